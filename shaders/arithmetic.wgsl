@@ -1,0 +1,45 @@
+// The IR's primitives that WGSL lacks, or leaves undefined somewhere.
+
+// 0 where the divisor is too near 0.
+fn divide(a: f32, b: f32) -> f32 {
+    let is_tiny = abs(b) < 1e-18;
+    return select(a / select(b, 1.0, is_tiny), 0.0, is_tiny);
+}
+
+// The sine of an angle in turns, within 2e-7. A device's own may be off by 5e-4.
+fn sin_turns(turns: f32) -> f32 {
+    let half_turn = turns - round(turns);
+    let t = max(min(half_turn, 0.5 - half_turn), -0.5 - half_turn);
+    let s = t * t;
+    return t * (6.283185 + s * (-41.341656 + s * (81.601006 + s * (-76.54978 + s * 39.536705))));
+}
+
+fn srgb_to_linear(encoded: f32) -> f32 {
+    let curved = pow((clamp(encoded, 0.04, 3e7) + 0.055) / 1.055, 2.4);
+    return select(curved, encoded / 12.92, encoded <= 0.04045);
+}
+
+fn linear_to_srgb(light: f32) -> f32 {
+    let curved = 1.055 * pow(max(light, 0.003), 1.0 / 2.4) - 0.055;
+    return select(curved, light * 12.92, light <= 0.0031308);
+}
+
+fn dot_1d(a: f32, b: f32) -> f32 {
+    return a * b;
+}
+
+fn largest_1d(v: f32) -> f32 {
+    return v;
+}
+
+fn largest_2d(v: vec2f) -> f32 {
+    return max(v.x, v.y);
+}
+
+fn largest_3d(v: vec3f) -> f32 {
+    return max(max(v.x, v.y), v.z);
+}
+
+fn largest_4d(v: vec4f) -> f32 {
+    return max(max(v.x, v.y), max(v.z, v.w));
+}

@@ -1,0 +1,18 @@
+// Curves from (0, 0) to (1, 1) that blend across a cell.
+
+fn fade_linear_nd(t: Point) -> Point {
+    return t;
+}
+
+fn fade_cubic_nd(t: Point) -> Point {
+    return t * t * (3.0 - 2.0 * t);
+}
+
+fn fade_quintic_nd(t: Point) -> Point {
+    return t * t * t * (t * (t * 6.0 - 15.0) + 10.0);
+}
+
+fn fade_steep_nd(t: Point) -> Point {
+    let rest = 1.0 - t;
+    return mix(t * t * t * t * t, 1.0 - rest * rest * rest * rest * rest, t);
+}

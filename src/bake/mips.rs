@@ -1,0 +1,108 @@
+//! A mip chain built from rows as they pass, so that no level is ever whole in memory.
+//!
+//! The filter is a tent, two texels of the smaller level wide. Each row is added to the few smaller rows that
+//! it touches, and a row goes on as soon as it is complete. That lets the first row wait for the last.
+
+use rustc_hash::FxHashMap;
+
+/// The sizes of every level, the largest first.
+pub fn sizes(size: [usize; 3], has_mips: bool) -> Vec<[usize; 3]> {
+    let smaller =
+        |size: &[usize; 3]| (has_mips && *size != [1; 3]).then(|| size.map(|side| (side / 2).max(1)));
+    std::iter::successors(Some(size), smaller).collect()
+}
+
+/// The filter along one axis.
+struct Axis {
+    /// For each larger texel, the smaller ones that it adds to, and with what weight.
+    targets: Vec<Vec<(usize, f32)>>,
+    /// For each smaller texel, how many additions complete it.
+    counts: Vec<usize>,
+}
+
+impl Axis {
+    fn new(from: usize, to: usize, wraps: bool) -> Self {
+        let (mut axis, ratio) =
+            (Self { targets: vec![Vec::new(); from], counts: vec![0; to] }, from as f64 / to as f64);
+        for target in 0..to {
+            let middle = (target as f64 + 0.5) * ratio;
+            let weigh = |source: i64| (source, 1.0 - (source as f64 + 0.5 - middle).abs() / ratio);
+            let taps: Vec<_> = ((middle - ratio).floor() as i64..=(middle + ratio) as i64)
+                .map(weigh)
+                .filter(|tap| tap.1 > 0.0)
+                .collect();
+            let total: f64 = taps.iter().map(|tap| tap.1).sum();
+            axis.counts[target] = taps.len();
+            for (source, weight) in taps {
+                let source =
+                    if wraps { source.rem_euclid(from as i64) } else { source.clamp(0, from as i64 - 1) };
+                axis.targets[source as usize].push((target, (weight / total) as f32));
+            }
+        }
+        axis
+    }
+}
+
+struct Level {
+    axes: [Axis; 3],
+    /// Unfinished rows by index, with how many additions each has had.
+    rows: FxHashMap<usize, (Vec<f32>, usize)>,
+}
+
+/// A row of a level. Its index counts through all slices.
+pub struct Row {
+    pub level: usize,
+    pub index: usize,
+    pub samples: Vec<f32>,
+}
+
+pub struct Chain {
+    levels: Vec<Level>,
+    channels: usize,
+}
+
+impl Chain {
+    pub fn new(sizes: &[[usize; 3]], channels: usize, wraps: bool) -> Self {
+        let level = |pair: &[[usize; 3]]| Level {
+            axes: [0, 1, 2].map(|axis| Axis::new(pair[0][axis], pair[1][axis], wraps)),
+            rows: FxHashMap::default(),
+        };
+        Self { levels: sizes.windows(2).map(level).collect(), channels }
+    }
+
+    /// Takes a row of one level, and adds the rows that it completes in all smaller levels to `finished`.
+    pub fn add(&mut self, level: usize, index: usize, samples: &[f32], finished: &mut Vec<Row>) {
+        let Some(Level { axes: [across, down, through], rows }) = self.levels.get_mut(level) else { return };
+        let mut narrow = vec![0.0; across.counts.len() * self.channels];
+        for (sample, targets) in samples.chunks_exact(self.channels).zip(&across.targets) {
+            for (target, weight) in targets {
+                narrow[target * self.channels..]
+                    .iter_mut()
+                    .zip(sample)
+                    .for_each(|(sum, value)| *sum += value * weight);
+            }
+        }
+        let mut complete = Vec::new();
+        for (slice, slice_weight) in &through.targets[index / down.targets.len()] {
+            for (y, row_weight) in &down.targets[index % down.targets.len()] {
+                let index = slice * down.counts.len() + y;
+                let (sums, count) = rows.entry(index).or_insert_with(|| (vec![0.0; narrow.len()], 0));
+                sums.iter_mut()
+                    .zip(&narrow)
+                    .for_each(|(sum, value)| *sum += value * (slice_weight * row_weight));
+                *count += 1;
+                if *count == through.counts[*slice] * down.counts[*y] {
+                    complete.extend(rows.remove(&index).map(|(samples, _)| Row {
+                        level: level + 1,
+                        index,
+                        samples,
+                    }));
+                }
+            }
+        }
+        for row in complete {
+            self.add(row.level, row.index, &row.samples, finished);
+            finished.push(row);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! From a graph to image files.
+//!
+//! A [`plan`] settles everything that can be refused before any work. Then one thread samples and packs
+//! strips while another compresses and writes them, so memory stays flat however large the image is.
+
+mod containers;
+mod engine;
+mod file_names;
+mod mips;
+mod plan;
+mod settings;
+mod strips;
+mod texels;
+mod writers;
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::sync_channel;
+
+#[cfg(feature = "editor")]
+pub(crate) use plan::EXTENSIONS;
+pub use settings::{Backend, BakeSettings, Compression};
+#[cfg(feature = "editor")]
+pub(crate) use texels::to_bytes;
+
+use self::engine::{Device, Engine};
+use self::plan::Plan;
+use crate::compile::{Flat, Numbers};
+use crate::replace::Replacement;
+use crate::{Diagnostic, Error, Graph};
+
+/// What a bake did.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Baked {
+    /// The files that were written.
+    pub files: Vec<PathBuf>,
+    /// The engine and its device, in words.
+    pub engine: String,
+    /// How many samples were taken.
+    pub samples: u64,
+    /// As from [`Graph::check`], for the outputs that were baked.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Graph {
+    /// Bakes to a file, in the format that its extension names. A failure leaves every earlier file whole.
+    ///
+    /// ```
+    /// use noiseloom::{BakeSettings, Graph};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("clouds.png");
+    /// let mut settings = BakeSettings::default();
+    /// settings.size = [256, 128];
+    /// Graph::example("clouds")?.bake(&path, &settings)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn bake(&self, path: impl AsRef<Path>, settings: &BakeSettings) -> Result<Baked, Error> {
+        self.bake_with_progress(path, settings, |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`Graph::bake`]. `progress` gets the share that is done, and can stop the bake.
+    pub fn bake_with_progress(
+        &self,
+        path: impl AsRef<Path>,
+        settings: &BakeSettings,
+        mut progress: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Baked, Error> {
+        let flat = Flat::new(self)?;
+        let chosen = std::slice::from_ref(flat.output(settings.output.as_deref())?);
+        let outputs = if settings.all_outputs { &flat.outputs } else { chosen };
+        let mut baked = Baked::default();
+        let mut work = Vec::new();
+        for (output, path) in
+            outputs.iter().zip(file_names::for_outputs(path.as_ref(), outputs, settings.all_outputs))
+        {
+            let program = flat.compile(std::slice::from_ref(output), Numbers::Folded)?;
+            let plan = Plan::new(&flat, &output.1, &program, settings, &path)?;
+            plan.files.iter().try_for_each(|file| self.spare_source(&file.path))?;
+            for warning in program.warnings.iter().chain(&plan.warnings) {
+                baked.warnings.extend((!baked.warnings.contains(warning)).then(|| warning.clone()));
+            }
+            work.push((program, plan));
+        }
+        let device = Device::find(settings.backend)?;
+        let count: usize = work.iter().map(|(_, plan)| plan.files.len()).sum();
+        let mut finished = Vec::new();
+        for (program, plan) in &work {
+            let engine = Engine::new(&device, &flat, program)?;
+            for file in &plan.files {
+                let done = finished.len() as f64;
+                let progress = |share: f64| progress((done + share) / count as f64);
+                finished.push((&file.path, write(&engine, plan, file, progress)?));
+                baked.samples += plan.samples(file);
+            }
+            baked.engine = engine.name();
+        }
+        for (path, replacement) in finished {
+            replacement.commit().map_err(Error::io("write", path))?;
+            baked.files.push(path.clone());
+        }
+        Ok(baked)
+    }
+}
+
+fn write(
+    engine: &Engine,
+    plan: &Plan,
+    file: &plan::File,
+    progress: impl FnMut(f64) -> ControlFlow<()>,
+) -> Result<Replacement, Error> {
+    let (replacement, handle) = Replacement::begin(&file.path).map_err(Error::io("write", &file.path))?;
+    let (sender, receiver) = sync_channel(2);
+    let (sampled, written) = std::thread::scope(|scope| {
+        let writer = scope.spawn(move || writers::write(plan, file, handle, receiver));
+        let sampled = strips::produce(engine, plan, file, sender, progress);
+        (sampled, writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    });
+    // When one side fails the other is cut off, and the first failure is the cause.
+    sampled?;
+    written.map_err(Error::io("write", &file.path))?;
+    Ok(replacement)
+}

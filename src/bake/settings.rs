@@ -1,0 +1,97 @@
+//! What a caller can ask of a bake.
+
+/// The engine that takes the samples. Both give the same picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "editor", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU if there is one, and otherwise the CPU.
+    #[default]
+    Auto,
+    /// Any device that wgpu finds, software ones included.
+    Gpu,
+    /// The vector units of all cores.
+    Cpu,
+}
+
+/// Block compression, for DDS.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "editor", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Compression {
+    /// BC4 for a Float, BC5 for a Vector, and BC7 for the rest.
+    Auto,
+    /// One channel.
+    Bc4,
+    /// Two channels, for normal maps.
+    Bc5,
+    /// Four channels.
+    Bc7,
+}
+
+/// The settings of [`Graph::bake`](crate::Graph::bake). Start from `default()`, and change what you need.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "editor", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[non_exhaustive]
+pub struct BakeSettings {
+    /// Width and height in pixels. By default 1024 × 1024.
+    pub size: [u32; 2],
+    /// Makes a volume of this many slices, with z spanning 0..1.
+    pub slices: Option<u32>,
+    /// The output to bake, instead of the default one.
+    pub output: Option<String>,
+    /// Writes one file per output, with the output's name added to the file's.
+    pub all_outputs: bool,
+    /// 8 or 16 bits per channel, instead of the format's default.
+    pub depth: Option<u8>,
+    /// Stores 16-bit floats, in EXR, DDS or KTX2.
+    pub half: bool,
+    /// x, y, width and height of the area to bake, in position units.
+    pub region: Option<[f64; 4]>,
+    /// Puts the first and last samples on the region's borders, so that neighbours share them.
+    pub edges: bool,
+    /// The time of the picture or of the first frame, in seconds.
+    pub time: f64,
+    /// Makes an animation of this many frames.
+    pub frames: Option<u32>,
+    /// The seconds that frames span if the graph does not loop. By default 4.
+    pub duration: f64,
+    /// The columns of a flipbook or a slice atlas, instead of a near square.
+    pub columns: Option<u32>,
+    /// Averages this many by this many samples in each pixel. By default 1.
+    pub samples: u32,
+    /// Hides banding in 8 bits.
+    pub dither: bool,
+    /// Adds a mip chain, in DDS or KTX2.
+    pub mips: bool,
+    /// Compresses a DDS.
+    pub compress: Option<Compression>,
+    /// The engine.
+    pub backend: Backend,
+}
+
+impl Default for BakeSettings {
+    fn default() -> Self {
+        Self {
+            size: [1024; 2],
+            slices: None,
+            output: None,
+            all_outputs: false,
+            depth: None,
+            half: false,
+            region: None,
+            edges: false,
+            time: 0.0,
+            frames: None,
+            duration: 4.0,
+            columns: None,
+            samples: 1,
+            dither: false,
+            mips: false,
+            compress: None,
+            backend: Backend::Auto,
+        }
+    }
+}

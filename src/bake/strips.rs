@@ -1,0 +1,197 @@
+//! Samples a file strip by strip, and packs the strips for its writer.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::mpsc::SyncSender;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::containers::{self, Level};
+use super::engine::Engine;
+use super::mips::{Chain, Row};
+use super::plan::{File, Layer, Plan};
+use crate::Error;
+use crate::slab::{Slab, finite};
+
+/// Bytes, and their offset among the file's texels. Without mips, pieces come in order.
+pub type Piece = (u64, Vec<u8>);
+
+/// The samples in a strip. A heavy graph takes fewer, so that it reports and stops as promptly.
+const STRIP_SAMPLES: u64 = 1 << 20;
+const STRIP_WORK: u64 = 1 << 32;
+
+/// Stops quietly if the writer has gone, which then has the error to report.
+pub fn produce(
+    engine: &Engine,
+    plan: &Plan,
+    file: &File,
+    writer: SyncSender<Piece>,
+    mut progress: impl FnMut(f64) -> ControlFlow<()>,
+) -> Result<(), Error> {
+    let ([width, height], channels) =
+        (plan.settings.size.map(|side| side as usize), plan.texels.carries.channels());
+    let (columns, total_rows) = (file.size[0] / width, file.size[1] * file.size[2]);
+    let samples =
+        STRIP_SAMPLES.min(STRIP_WORK / (plan.weight * u64::from(plan.settings.samples.pow(2)))) as usize;
+    let strip_rows = (samples / file.size[0]).max(1).next_multiple_of(32);
+    let mut packer = Packer::new(plan, file);
+    let (mut strip, mut cell, mut subsamples) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, layers) in plan.layers[file.layers.clone()].chunks(columns).enumerate() {
+        for top in (0..height).step_by(strip_rows) {
+            let (rows, first_row) = (top..height.min(top + strip_rows), index * height + top);
+            if progress(first_row as f64 / total_rows as f64).is_break() {
+                return Err(Error::Cancelled);
+            }
+            if columns == 1 {
+                sample(engine, plan, layers[0], rows, &mut strip, &mut subsamples)?;
+            } else {
+                // Cells past the last layer stay empty.
+                strip.clear();
+                strip.resize(rows.len() * file.size[0] * channels, 0.0);
+                for (column, layer) in layers.iter().enumerate() {
+                    sample(engine, plan, *layer, rows.clone(), &mut cell, &mut subsamples)?;
+                    for (row, part) in
+                        strip.chunks_mut(file.size[0] * channels).zip(cell.chunks(width * channels))
+                    {
+                        row[column * part.len()..][..part.len()].copy_from_slice(part);
+                    }
+                }
+            }
+            if packer.pack(first_row, &strip)?.into_iter().any(|piece| writer.send(piece).is_err()) {
+                return Ok(());
+            }
+        }
+    }
+    if progress(1.0).is_break() { Err(Error::Cancelled) } else { Ok(()) }
+}
+
+fn sample(
+    engine: &Engine,
+    plan: &Plan,
+    layer: Layer,
+    rows: Range<usize>,
+    pixels: &mut Vec<f32>,
+    subsamples: &mut Vec<f32>,
+) -> Result<(), Error> {
+    let (width, side) = (plan.settings.size[0] as usize, plan.settings.samples);
+    pixels.resize(rows.len() * width * plan.texels.carries.channels(), 0.0);
+    let fill = |step: u32, samples: &mut [f32]| {
+        let [xs, ys] = [(0, 0..width, step % side), (1, rows.clone(), step / side)].map(
+            |(axis, indices, step)| -> Vec<f32> {
+                let within = (f64::from(step) + 0.5) / f64::from(side) - 0.5;
+                indices
+                    .map(|index| {
+                        finite((plan.origin[axis] + (index as f64 + within) * plan.steps[axis]) as f32)
+                    })
+                    .collect()
+            },
+        );
+        engine.fill(
+            &Slab {
+                xs: &xs,
+                ys: &ys,
+                z: layer.z,
+                time: layer.time,
+                pixel: finite(plan.steps[0].abs() as f32),
+            },
+            samples,
+        )
+    };
+    fill(0, pixels)?;
+    for step in 1..side * side {
+        subsamples.resize(pixels.len(), 0.0);
+        fill(step, subsamples)?;
+        let share = 1.0 / (step + 1) as f32;
+        pixels.iter_mut().zip(subsamples.iter()).for_each(|(mean, sample)| *mean += (sample - *mean) * share);
+    }
+    Ok(())
+}
+
+struct Packer<'a> {
+    plan: &'a Plan<'a>,
+    levels: Vec<Level>,
+    chain: Chain,
+    /// Rows of blocks that wait for all their rows, by level and index, with how many they have.
+    waiting: FxHashMap<(usize, usize), (Vec<u8>, usize)>,
+}
+
+impl<'a> Packer<'a> {
+    fn new(plan: &'a Plan, file: &File) -> Self {
+        let levels = containers::levels(plan, file);
+        let sizes: Vec<_> = levels.iter().map(|level| level.size).collect();
+        Self {
+            plan,
+            levels,
+            chain: Chain::new(&sizes, plan.texels.carries.channels(), plan.wraps),
+            waiting: FxHashMap::default(),
+        }
+    }
+
+    fn pack(&mut self, first_row: usize, strip: &[f32]) -> Result<Vec<Piece>, Error> {
+        let (texels, row_length) =
+            (self.plan.texels, self.levels[0].size[0] * self.plan.texels.carries.channels());
+        let encode = |level: usize, index: usize, samples: &[f32]| {
+            let width = self.levels[level].size[0];
+            let mut bytes = vec![0; samples.len() / texels.carries.channels() * texels.size()];
+            let rows = bytes
+                .par_chunks_mut(width * texels.size())
+                .zip(samples.par_chunks(width * texels.carries.channels()));
+            rows.enumerate()
+                .with_min_len(8)
+                .for_each(|(y, (bytes, row))| texels.encode(row, index + y, bytes));
+            (level, index, bytes)
+        };
+        let mut smaller: Vec<Row> = Vec::new();
+        for (index, row) in (first_row..).zip(strip.chunks(row_length)) {
+            self.chain.add(0, index, row, &mut smaller);
+        }
+        let mut runs = vec![encode(0, first_row, strip)];
+        runs.extend(smaller.iter().map(|row| encode(row.level, row.index, &row.samples)));
+        if self.plan.compression.is_some() {
+            return self.compress(runs);
+        }
+        Ok(runs.into_iter().map(|(level, index, bytes)| (self.offset(level, index), bytes)).collect())
+    }
+
+    fn offset(&self, level: usize, index: usize) -> u64 {
+        self.levels[level].offset + index as u64 * self.levels[level].pitch
+    }
+
+    fn compress(&mut self, runs: Vec<(usize, usize, Vec<u8>)>) -> Result<Vec<Piece>, Error> {
+        let mut complete = Vec::new();
+        for (level, first_row, bytes) in runs {
+            let [width, height, _] = self.levels[level].size;
+            for (index, row) in (first_row..).zip(bytes.chunks(width * self.plan.texels.size())) {
+                let (slice, y) = (index / height, index % height);
+                let (key, rows) = ((level, slice * height.div_ceil(4) + y / 4), (height - y / 4 * 4).min(4));
+                let (block_row, count) =
+                    self.waiting.entry(key).or_insert_with(|| (vec![0; rows * row.len()], 0));
+                block_row[y % 4 * row.len()..][..row.len()].copy_from_slice(row);
+                *count += 1;
+                if *count == rows {
+                    complete.extend(
+                        self.waiting
+                            .remove(&key)
+                            .map(|(bytes, _)| (key, dds::Size::new(width as u32, rows as u32), bytes)),
+                    );
+                }
+            }
+        }
+        let color = if self.plan.texels.stored == 1 {
+            dds::ColorFormat::GRAYSCALE_U8
+        } else {
+            dds::ColorFormat::RGBA_U8
+        };
+        let mut options = dds::EncodeOptions::default();
+        options.parallel = false;
+        let compress = |((level, index), size, bytes): ((usize, usize), dds::Size, Vec<u8>)| {
+            let mut blocks = Vec::new();
+            let outcome = dds::ImageView::new(&bytes, size, color).map(|image| {
+                dds::encode(&mut blocks, image, containers::dds_format(self.plan), None, &options)
+            });
+            outcome.transpose().map_err(|error| Error::Unsupported(format!("cannot compress: {error}")))?;
+            Ok((self.offset(level, index), blocks))
+        };
+        complete.into_par_iter().map(compress).collect()
+    }
+}

@@ -1,0 +1,155 @@
+//! Writes packed strips in each file format.
+
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::sync::mpsc::Receiver;
+
+use super::containers;
+use super::plan::{File, Format, Plan};
+use super::strips::Piece;
+use super::texels::Number;
+use crate::Type;
+
+/// Past this many pixels, a PNG trades a little size for ten times the speed.
+const LARGE_PNG: usize = 1 << 21;
+
+type Sink = BufWriter<std::fs::File>;
+
+/// Pieces that come in order, as one stream.
+struct Stream {
+    pieces: Receiver<Piece>,
+    current: io::Cursor<Vec<u8>>,
+}
+
+impl Read for Stream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.current.position() == self.current.get_ref().len() as u64 {
+            self.current = io::Cursor::new(self.pieces.recv().map(|(_, bytes)| bytes).unwrap_or_default());
+        }
+        self.current.read(buffer)
+    }
+}
+
+pub fn write(plan: &Plan, file: &File, handle: std::fs::File, pieces: Receiver<Piece>) -> io::Result<()> {
+    let mut sink = BufWriter::with_capacity(1 << 18, handle);
+    let mut stream = Stream { pieces, current: Default::default() };
+    match plan.format {
+        Format::Png | Format::Apng => png(plan, file, &mut sink, &mut stream)?,
+        Format::Gif => gif(plan, file, &mut sink, &mut stream)?,
+        Format::Exr => exr(plan, file, &mut sink, &mut stream)?,
+        _ => {
+            let header = containers::header(plan, file)?;
+            sink.write_all(&header)?;
+            let mut position = 0;
+            for (offset, bytes) in stream.pieces {
+                if offset != position {
+                    sink.seek(SeekFrom::Start(header.len() as u64 + offset))?;
+                }
+                sink.write_all(&bytes)?;
+                position = offset + bytes.len() as u64;
+            }
+        }
+    }
+    sink.flush()
+}
+
+fn png(plan: &Plan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Result<()> {
+    let [width, height, frames] = file.size;
+    let mut encoder = png::Encoder::new(sink, width as u32, height as u32);
+    encoder.set_color(match plan.texels.stored {
+        1 => png::ColorType::Grayscale,
+        3 => png::ColorType::Rgb,
+        _ => png::ColorType::Rgba,
+    });
+    encoder.set_depth(if plan.texels.number == Number::Byte {
+        png::BitDepth::Eight
+    } else {
+        png::BitDepth::Sixteen
+    });
+    encoder.set_compression(if width * height * frames > LARGE_PNG {
+        png::Compression::Fast
+    } else {
+        png::Compression::Balanced
+    });
+    // Data gets no colour chunk, because some engines would apply it to the values.
+    if plan.texels.carries == Type::Color {
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    }
+    if plan.format == Format::Png {
+        let mut writer = encoder.write_header()?;
+        let mut rows = writer.stream_writer_with_size(1 << 18)?;
+        stream.pieces.iter().try_for_each(|(_, bytes)| rows.write_all(&bytes))?;
+        rows.finish()?;
+        return Ok(writer.finish()?);
+    }
+    // A multiple of all the usual frame rates, where it fits.
+    let ticks_per_second = if plan.frame_seconds <= 1.0 { 60_000.0 } else { 100.0 };
+    encoder.set_animated(frames as u32, 0)?;
+    encoder.set_frame_delay(
+        (plan.frame_seconds * ticks_per_second).round().max(1.0) as u16,
+        ticks_per_second as u16,
+    )?;
+    let mut writer = encoder.write_header()?;
+    let mut frame = vec![0; width * height * plan.texels.size()];
+    for _ in 0..frames {
+        stream.read_exact(&mut frame)?;
+        writer.write_image_data(&frame)?;
+    }
+    Ok(writer.finish()?)
+}
+
+fn gif(plan: &Plan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Result<()> {
+    let [width, height] = [file.size[0] as u16, file.size[1] as u16];
+    let mut encoder = gif::Encoder::new(sink, width, height, &[]).map_err(io::Error::other)?;
+    encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+    let mut pixels = vec![0; file.size[0] * file.size[1] * 4];
+    // Delays are whole hundredths, so it is each frame's start that is rounded, and errors do not add up.
+    let start = |index: usize| (index as f64 * plan.frame_seconds * 100.0).round();
+    for index in 0..file.size[2] {
+        stream.read_exact(&mut pixels)?;
+        pixels.iter_mut().skip(3).step_by(4).for_each(|alpha| *alpha = if *alpha < 128 { 0 } else { 255 });
+        let mut frame = gif::Frame::from_rgba_speed(width, height, &mut pixels, 10);
+        frame.delay = (start(index + 1) - start(index)) as u16;
+        frame.dispose = gif::DisposalMethod::Background;
+        encoder.write_frame(&frame).map_err(io::Error::other)?;
+    }
+    encoder.into_inner().map(drop).map_err(io::Error::other)
+}
+
+fn exr(plan: &Plan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Result<()> {
+    use exr::block::{UncompressedBlock, writer::ChunksWriter};
+    use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
+    use exr::meta::{BlockDescription, header::Header};
+
+    let (stored, size, width) = (plan.texels.stored, plan.texels.size() / plan.texels.stored, file.size[0]);
+    let sample_type = if plan.texels.number == Number::Half { SampleType::F16 } else { SampleType::F32 };
+    // Channels are stored by name, which is the reverse of their order in a texel.
+    let names: &[&str] = if stored == 1 { &["Y"] } else { &["A", "B", "G", "R"][4 - stored..] };
+    let channels = names.iter().map(|name| ChannelDescription::named(*name, sample_type)).collect();
+    let mut header = Header::new("image".into(), (width, file.size[1]), channels).with_encoding(
+        exr::compression::Compression::ZIP16,
+        BlockDescription::ScanLines,
+        LineOrder::Increasing,
+    );
+    header.own_attributes.layer_name = None;
+    let mut row = vec![0; width * plan.texels.size()];
+    let outcome = exr::block::write(sink, smallvec::smallvec![header], true, |meta, chunks| {
+        let mut compressor = chunks.sequential_blocks_compressor(&meta);
+        for (position, index) in meta.enumerate_ordered_header_block_indices() {
+            let mut data = Vec::with_capacity(index.pixel_size.height() * row.len());
+            for _ in 0..index.pixel_size.height() {
+                stream.read_exact(&mut row)?;
+                for channel in (0..stored).rev() {
+                    row.chunks_exact(size)
+                        .skip(channel)
+                        .step_by(stored)
+                        .for_each(|number| data.extend_from_slice(number));
+                }
+            }
+            compressor.compress_block(position, UncompressedBlock { index, data })?;
+        }
+        Ok(())
+    });
+    outcome.map_err(
+        |error| if let exr::error::Error::Io(error) = error { error } else { io::Error::other(error) },
+    )
+}

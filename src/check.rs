@@ -1,0 +1,74 @@
+//! Loading a graph, and checking that all of it compiles.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use crate::compile::{Flat, Numbers};
+use crate::{Cost, Diagnostic, Error, Graph, Type};
+
+/// What [`Graph::check`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// Nodes that break tiling or the loop, that differ between devices, or that have no effect.
+    pub warnings: Vec<Diagnostic>,
+    /// Each output, the default one first.
+    pub outputs: Vec<OutputReport>,
+}
+
+/// One output in a [`Report`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OutputReport {
+    /// Its name.
+    pub name: String,
+    /// What each sample holds.
+    pub value_type: Type,
+    /// The work in each sample.
+    pub cost: Cost,
+    /// Whether it changes with time.
+    pub animated: bool,
+}
+
+impl Graph {
+    /// Reads a graph file, and checks that it compiles.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::read_file(path.as_ref())?.checked()
+    }
+
+    /// Reads the content of a graph file, in any encoding that [`Graph::load`] takes. Text can also use `parse`.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Self::read(bytes, Path::new("graph"))?.checked()
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        self.check()?;
+        Ok(self)
+    }
+
+    /// Compiles every output, and reports its warnings and cost. It needs no GPU.
+    pub fn check(&self) -> Result<Report, Error> {
+        let flat = Flat::new(self)?;
+        let mut program = flat.compile(&flat.outputs, Numbers::Folded)?;
+        if flat.outputs.is_empty() {
+            let warning =
+                Diagnostic::warning("the graph has no outputs, so there is nothing to bake or export");
+            program.warnings.push(warning.with_help("add `outputs: { \"color\": \"a node's name\" }`"));
+        }
+        let outputs = program.entries.into_iter().map(|entry| OutputReport {
+            name: entry.name,
+            value_type: entry.carries,
+            cost: entry.cost,
+            animated: entry.timed,
+        });
+        Ok(Report { warnings: program.warnings, outputs: outputs.collect() })
+    }
+}
+
+impl FromStr for Graph {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::from_bytes(text.as_bytes())
+    }
+}

@@ -1,0 +1,212 @@
+//! The command line's grammar and help.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::{Backend, Compression, Target};
+
+const EXAMPLES: &str = "\
+GRAPH is a path, `-` for standard input, or the name of a built-in example.
+
+Examples:
+  noiseloom marble                             open an example in the editor
+  noiseloom bake clouds -o clouds.png --tile   bake a seamless texture
+  noiseloom export fire --target shadertoy     print a shader
+  noiseloom examples island > mine.ron         start a file of your own";
+
+const BAKE_EXAMPLES: &str = "\
+Examples:
+  noiseloom bake clouds -o clouds.png --tile --set roughness=0.7
+  noiseloom bake island -o tile.r16 --output height --size 513 --edges --region -1,0,1,1
+  noiseloom bake fire -o fire.gif --size 256 --frames 50
+  noiseloom bake fire -o 'fire_###.png' --frames 16
+  noiseloom bake cloud_volume -o volume.ktx2 --size 64x64x64 --mips";
+
+/// Compose noise in a node graph, and get the same picture as a shader, a texture or CPU code.
+#[derive(Parser)]
+#[command(name = "noiseloom", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The graph to open in the editor
+    pub graph: Option<PathBuf>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Bake a graph to an image, a volume or an animation
+    #[command(after_help = BAKE_EXAMPLES)]
+    Bake(Bake),
+    /// Export a graph as a shader
+    #[command(after_help = "Example:\n  noiseloom export marble --target unity -o Marble.hlsl")]
+    Export(Export),
+    /// Report errors, warnings and cost; needs no GPU
+    #[command(after_help = "Example:\n  noiseloom check --tile graphs/*.ron")]
+    Check(Check),
+    /// List the kinds of node, or describe one
+    Nodes {
+        /// A kind, such as Perlin
+        kind: Option<String>,
+        /// Print the whole reference as Markdown
+        #[arg(long, conflicts_with = "kind")]
+        markdown: bool,
+    },
+    /// List the built-in graphs, or print one
+    Examples {
+        /// An example, such as clouds
+        name: Option<String>,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Changes to the graph")]
+pub struct Overrides {
+    /// Use this seed
+    #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = clap::value_parser!(i64).range(i64::from(i32::MIN)..=i64::from(u32::MAX)))]
+    pub seed: Option<i64>,
+    /// Make it tile
+    #[arg(long)]
+    pub tile: bool,
+    /// Make it loop
+    #[arg(long = "loop", value_name = "SECONDS", allow_hyphen_values = true)]
+    pub loop_seconds: Option<f64>,
+    /// Set a Param, or any constant, as in base.scale=8; repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub struct Bake {
+    /// A path, `-` for standard input, or an example's name
+    pub graph: PathBuf,
+    /// The file: .png .exr .r16 .raw .r32 .npy .dds .ktx2 .apng or .gif; ### in its name numbers frames
+    #[arg(short = 'o', value_name = "FILE")]
+    pub file: PathBuf,
+    /// N, WxH, or WxHxD for a volume
+    #[arg(long, default_value = "1024", value_parser = size)]
+    pub size: Size,
+    /// The output to bake, instead of the first
+    #[arg(long, value_name = "NAME")]
+    pub output: Option<String>,
+    /// Write one file per output, as FILE_OUTPUT
+    #[arg(long, conflicts_with = "output")]
+    pub all_outputs: bool,
+    /// Bits per channel [default: 16 for a Float in PNG, else 8]
+    #[arg(long, value_name = "8|16", value_parser = depth)]
+    pub depth: Option<u8>,
+    /// Store 16-bit floats, in EXR, DDS or KTX2
+    #[arg(long)]
+    pub half: bool,
+    /// The area to bake, in position units
+    #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = region)]
+    pub region: Option<[f64; 4]>,
+    /// Put the outer samples on the region's borders, so that terrain tiles share them
+    #[arg(long)]
+    pub edges: bool,
+    /// The time of the picture, or of the first frame
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_hyphen_values = true)]
+    pub time: f64,
+    /// Bake an animation over the loop, or else over --duration
+    #[arg(long, value_name = "N")]
+    pub frames: Option<u32>,
+    /// The time that frames span if the graph does not loop
+    #[arg(long, value_name = "SECONDS", default_value_t = 4.0, allow_hyphen_values = true)]
+    pub duration: f64,
+    /// The columns of a flipbook or slice atlas [default: a near square]
+    #[arg(long, value_name = "N")]
+    pub columns: Option<u32>,
+    /// Average N × N samples in each pixel
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub samples: u32,
+    /// Hide banding in 8 bits
+    #[arg(long)]
+    pub dither: bool,
+    /// Add a mip chain, in DDS or KTX2
+    #[arg(long)]
+    pub mips: bool,
+    /// Block-compress a DDS
+    #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
+    pub compress: Option<Compression>,
+    /// The engine
+    #[arg(long, default_value = "auto")]
+    pub backend: Backend,
+    /// Threads for the CPU engine [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Bake again whenever the graph's file changes
+    #[arg(long)]
+    pub watch: bool,
+    #[command(flatten)]
+    pub overrides: Overrides,
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// A path, `-` for standard input, or an example's name
+    pub graph: PathBuf,
+    /// The file to write, instead of standard output
+    #[arg(short = 'o', value_name = "FILE")]
+    pub file: Option<PathBuf>,
+    /// The language or program to write for
+    #[arg(long, default_value = "wgsl")]
+    pub target: Target,
+    /// What every name starts with [default: the graph file's stem]
+    #[arg(long, value_name = "NAME")]
+    pub prefix: Option<String>,
+    /// Export only this output
+    #[arg(long, value_name = "NAME")]
+    pub output: Option<String>,
+    #[command(flatten)]
+    pub overrides: Overrides,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ReportFormat {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Paths, `-` for standard input, or examples' names
+    #[arg(required = true, value_name = "GRAPH")]
+    pub graphs: Vec<PathBuf>,
+    /// How to report
+    #[arg(long, default_value = "text")]
+    pub format: ReportFormat,
+    #[command(flatten)]
+    pub overrides: Overrides,
+}
+
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub plane: [u32; 2],
+    pub slices: Option<u32>,
+}
+
+fn size(text: &str) -> Result<Size, &'static str> {
+    let side = |side: &str| side.trim().parse::<u128>().ok().map(|side| side.try_into().unwrap_or(u32::MAX));
+    match text.split(['x', 'X', '×']).map(side).collect::<Option<Vec<u32>>>().as_deref() {
+        Some(&[side]) => Ok(Size { plane: [side; 2], slices: None }),
+        Some(&[width, height]) => Ok(Size { plane: [width, height], slices: None }),
+        Some(&[width, height, slices]) => Ok(Size { plane: [width, height], slices: Some(slices) }),
+        _ => Err("expected N, WxH or WxHxD, as in 512x256"),
+    }
+}
+
+fn depth(text: &str) -> Result<u8, &'static str> {
+    text.parse().ok().filter(|bits| matches!(bits, 8 | 16)).ok_or("expected 8 or 16")
+}
+
+fn region(text: &str) -> Result<[f64; 4], &'static str> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("expected four numbers, as in -1,-1,2,2")
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, as in base.scale=8")?;
+    Ok((name.to_owned(), value.trim().to_owned()))
+}

@@ -1,0 +1,121 @@
+//! `noiseloom bake`.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::arguments::Bake;
+use super::{input, report, say};
+use crate::{BakeSettings, Error, Graph};
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Shorter work shows no bar, and a watched file is looked at this often.
+const MOMENT: Duration = Duration::from_millis(200);
+
+pub fn run(arguments: &Bake) -> Result<(), Error> {
+    if arguments.watch && !arguments.graph.is_file() {
+        return Err(Error::Unsupported(format!(
+            "--watch needs a graph file, and {} is none",
+            arguments.graph.display()
+        )));
+    }
+    let content = || arguments.watch.then(|| std::fs::read(&arguments.graph).ok()).flatten();
+    let mut seen = content();
+    let graph = input::load(&arguments.graph, &arguments.overrides);
+    if let Some(threads) = arguments.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        pool.map_err(|error| Error::Unsupported(format!("cannot start {threads} threads: {error}")))?;
+    }
+    // Without a handler a bake still works, though Ctrl-C would leave its temporary file behind.
+    let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
+    let first = graph.and_then(|graph| bake(&graph, arguments));
+    if !arguments.watch {
+        return first;
+    }
+    first.unwrap_or_else(report);
+    say(format_args!("watching {}; Ctrl-C stops", arguments.graph.display()));
+    while !INTERRUPTED.load(Ordering::Relaxed) {
+        std::thread::sleep(MOMENT);
+        // An editor may take the file away for a moment while it saves.
+        let now = content();
+        if now.is_some() && now != seen {
+            seen = now;
+            input::load(&arguments.graph, &arguments.overrides)
+                .and_then(|graph| bake(&graph, arguments))
+                .unwrap_or_else(report);
+        }
+    }
+    Ok(())
+}
+
+fn bake(graph: &Graph, arguments: &Bake) -> Result<(), Error> {
+    let Bake {
+        all_outputs,
+        depth,
+        half,
+        region,
+        edges,
+        time,
+        frames,
+        duration,
+        columns,
+        samples,
+        dither,
+        mips,
+        compress,
+        backend,
+        ..
+    } = *arguments;
+    let (size, slices, output) = (arguments.size.plane, arguments.size.slices, arguments.output.clone());
+    let settings = BakeSettings {
+        size,
+        slices,
+        output,
+        all_outputs,
+        depth,
+        half,
+        region,
+        edges,
+        time,
+        frames,
+        duration,
+        columns,
+        samples,
+        dither,
+        mips,
+        compress,
+        backend,
+    };
+    let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::with_draw_target(Some(1000), ProgressDrawTarget::stderr()).with_style(style);
+    let start = Instant::now();
+    let baked = graph.bake_with_progress(&arguments.file, &settings, |share| {
+        if start.elapsed() > MOMENT {
+            bar.set_position((share * 1000.0) as u64);
+        }
+        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    bar.finish_and_clear();
+    let (baked, seconds) = (baked?, start.elapsed().as_secs_f64());
+    baked.warnings.iter().for_each(|warning| say(format_args!("{warning}\n")));
+    let names: Vec<String> = baked.files.iter().map(|file| file.display().to_string()).collect();
+    let written = match &names[..] {
+        [first, _, _, _, .., last] => format!("{} files, {first} to {last}", names.len()),
+        _ => names.join(", "),
+    };
+    let sides: Vec<String> = size.into_iter().chain(slices).map(|side| side.to_string()).collect();
+    let (frames, rate) = (
+        frames.map(|count| format!(", {count} frames")).unwrap_or_default(),
+        baked.samples as f64 / seconds / 1e6,
+    );
+    say(format_args!(
+        "wrote {written} ({}{frames}) on {} in {seconds:.2} s, {rate:.1} million samples/s",
+        sides.join("×"),
+        baked.engine
+    ));
+    Ok(())
+}

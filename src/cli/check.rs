@@ -1,0 +1,81 @@
+//! `noiseloom check`.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::arguments::{Check, ReportFormat};
+use super::{input, print, say};
+use crate::{Diagnostic, Error, OutputReport, Severity};
+
+struct Finding<'a> {
+    file: &'a Path,
+    is_valid: bool,
+    diagnostics: Vec<Diagnostic>,
+    outputs: Vec<OutputReport>,
+}
+
+/// Gives whether every graph is valid.
+pub fn run(arguments: &Check) -> Result<bool, Error> {
+    let findings = arguments.graphs.iter().map(|file| {
+        match input::load(file, &arguments.overrides).and_then(|graph| graph.check()) {
+            Ok(report) => {
+                Finding { file, is_valid: true, diagnostics: report.warnings, outputs: report.outputs }
+            }
+            Err(error) => {
+                Finding { file, is_valid: false, diagnostics: error.into_diagnostics(), outputs: Vec::new() }
+            }
+        }
+    });
+    let findings: Vec<Finding> = findings.collect();
+    let printed = match arguments.format {
+        ReportFormat::Json => {
+            print(&format!("{:#}\n", json!({ "graphs": findings.iter().map(to_json).collect::<Vec<_>>() })))
+        }
+        ReportFormat::Text => findings.iter().try_for_each(print_text),
+    };
+    // A closed pipe must not turn a failed check into a quiet success.
+    if findings.iter().all(|finding| finding.is_valid) { printed.map(|()| true) } else { Ok(false) }
+}
+
+fn print_text(finding: &Finding) -> Result<(), Error> {
+    finding.diagnostics.iter().for_each(|diagnostic| say(format_args!("{diagnostic}\n")));
+    if !finding.is_valid {
+        say(format_args!("{}: not valid", finding.file.display()));
+        return Ok(());
+    }
+    let lines = finding.outputs.iter().map(|OutputReport { name, value_type, cost, animated }| {
+        let (noises, operations, moves) = (cost.noise_evaluations, cost.operations, if *animated { ", animated" } else { "" });
+        format!("  {name:?}: {value_type:?}{moves}; cost per sample: {noises} noise evaluations, {operations} operations\n")
+    });
+    print(&format!("{}: ok\n{}", finding.file.display(), lines.collect::<String>()))
+}
+
+fn to_json(finding: &Finding) -> serde_json::Value {
+    let diagnostics = finding.diagnostics.iter().map(|diagnostic| {
+        json!({
+            "severity": if diagnostic.severity() == Severity::Error { "error" } else { "warning" },
+            "message": diagnostic.message(),
+            "help": diagnostic.help(),
+            "node": diagnostic.node(),
+            "field": diagnostic.field(),
+            "line": diagnostic.location().map(|location| location.line),
+            "column": diagnostic.location().map(|location| location.column),
+        })
+    });
+    let outputs = finding.outputs.iter().map(|output| {
+        json!({
+            "name": output.name,
+            "type": format!("{:?}", output.value_type),
+            "animated": output.animated,
+            "noise_evaluations": output.cost.noise_evaluations,
+            "operations": output.cost.operations,
+        })
+    });
+    json!({
+        "file": finding.file.to_string_lossy(),
+        "ok": finding.is_valid,
+        "diagnostics": diagnostics.collect::<Vec<_>>(),
+        "outputs": outputs.collect::<Vec<_>>(),
+    })
+}

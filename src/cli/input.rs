@@ -1,0 +1,60 @@
+//! Finds the graph that an argument names, and applies the flags that change it.
+
+use std::path::Path;
+
+use super::arguments::Overrides;
+use crate::file::parse_constant;
+use crate::nodes::Form;
+use crate::value::quote;
+use crate::{Diagnostic, Error, Graph};
+
+pub fn read(name: &Path) -> Result<Graph, Error> {
+    if name == Path::new("-") {
+        return Graph::read(std::io::stdin().lock(), Path::new("<stdin>"));
+    }
+    let word =
+        name.to_str().filter(|word| !word.contains(['/', '\\', '.']) && (name.is_dir() || !name.exists()));
+    match word.map(Graph::find_example) {
+        Some(Ok((example, _))) => Graph::example(example),
+        Some(Err(error)) if !name.exists() => {
+            let message = format!("there is no file or example named {:?}", name.display().to_string());
+            Err(Diagnostic::error(message).with_help(error.help().unwrap_or_default()).into())
+        }
+        _ => Graph::read_file(name),
+    }
+}
+
+pub fn load(name: &Path, overrides: &Overrides) -> Result<Graph, Error> {
+    let mut graph = read(name)?;
+    graph.tile |= overrides.tile;
+    graph.seed = overrides.seed.map_or(graph.seed, |seed| seed as u32);
+    graph.set_loop_seconds(overrides.loop_seconds.or(graph.loop_seconds))?;
+    for (name, text) in &overrides.set {
+        set(&mut graph, name, text)?;
+    }
+    Ok(graph)
+}
+
+/// `name` is a `Param`, `node.field`, or `group.node.field`.
+fn set(graph: &mut Graph, name: &str, text: &str) -> Result<(), Error> {
+    let (group, node, field) = match name.splitn(3, '.').collect::<Vec<_>>()[..] {
+        [group, node, field] => (Some(group), node, field),
+        [node, field] => (None, node, field),
+        _ => (None, graph.check_param(name).map(|()| name)?, "value"),
+    };
+    let network = graph
+        .network(group)
+        .ok_or_else(|| Diagnostic::error(format!("there is no group {:?}", group.unwrap_or_default())))?;
+    let port = network.node(node)?.port(&graph.groups, field)?;
+    // A shell takes the quotes off colours and code.
+    let needs_quotes = text.starts_with('#') || (port.field.form == Form::Code && !text.starts_with('"'));
+    let value = parse_constant(&if needs_quotes { quote(text) } else { text.to_owned() }, port.field)
+        .map_err(|error| {
+            let error = error.on_node(node).on_field(&port.name);
+            if port.field.is_input() || port.field.form == Form::Constant {
+                return error.with_help("--set takes a constant, such as 0.5, (1,2,3) or #ff8800");
+            }
+            error
+        })?;
+    Ok(graph.network_mut(group).set(node, &port, value)?)
+}

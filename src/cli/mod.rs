@@ -1,0 +1,96 @@
+//! The `noiseloom` program.
+
+mod arguments;
+mod bake;
+mod catalogue;
+mod check;
+mod input;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use self::arguments::{Arguments, Command, Export};
+use crate::{Error, Graph, nodes, replace};
+
+/// Runs the program with the process's arguments.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        None => edit(arguments.graph.as_deref()),
+        Some(Command::Bake(bake)) => bake::run(&bake),
+        Some(Command::Export(arguments)) => export(&arguments),
+        Some(Command::Check(check)) => match check::run(&check) {
+            Ok(false) => return ExitCode::FAILURE,
+            outcome => outcome.map(drop),
+        },
+        Some(Command::Nodes { markdown: true, .. }) => print(&catalogue::reference()),
+        Some(Command::Nodes { kind: None, .. }) => print(&catalogue::list()),
+        Some(Command::Nodes { kind: Some(kind), .. }) => {
+            nodes::find(&kind).map_err(Error::from).and_then(|kind| print(&catalogue::describe(kind)))
+        }
+        Some(Command::Examples { name: None }) => print(&catalogue::examples()),
+        Some(Command::Examples { name: Some(name) }) => {
+            Graph::find_example(&name).map_err(Error::from).and_then(|(_, text)| print(text))
+        }
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "noiseloom", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            report(error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+#[cfg(feature = "editor")]
+fn edit(graph: Option<&Path>) -> Result<(), Error> {
+    crate::editor::run(
+        graph.map(|name| Ok::<_, Error>((input::read(name)?, name.is_file().then_some(name)))).transpose()?,
+    )
+}
+
+#[cfg(not(feature = "editor"))]
+fn edit(_: Option<&Path>) -> Result<(), Error> {
+    Err(Error::Unsupported("this build has no editor; see `noiseloom --help`".to_owned()))
+}
+
+fn export(arguments: &Export) -> Result<(), Error> {
+    let mut graph = input::load(&arguments.graph, &arguments.overrides)?;
+    if let Some(output) = &arguments.output {
+        graph.keep_output(output)?;
+    }
+    let stem = arguments.graph.file_stem().unwrap_or_default().to_string_lossy();
+    let text = graph.export(arguments.target, arguments.prefix.as_deref().unwrap_or(&stem))?;
+    graph.check()?.warnings.iter().for_each(|warning| say(format_args!("{warning}\n")));
+    match arguments.file.as_deref().filter(|file| *file != Path::new("-")) {
+        Some(file) => graph.spare_source(file).and_then(|()| replace::write(file, text.as_bytes())),
+        None => print(&text),
+    }
+}
+
+fn print(text: &str) -> Result<(), Error> {
+    let mut stdout = io::stdout().lock();
+    stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+        .map_err(Error::io("write", Path::new("standard output")))
+}
+
+/// Unlike `eprintln`, it does not panic when nobody is listening.
+fn say(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+fn report(error: Error) {
+    say(Error::Invalid(error.into_diagnostics()));
+}

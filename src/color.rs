@@ -1,0 +1,30 @@
+//! Colour conversions for constants and for finished samples.
+
+pub fn srgb_to_linear(encoded: f64) -> f64 {
+    if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
+}
+
+pub fn linear_to_srgb(linear: f64) -> f64 {
+    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+}
+
+/// Reads `#rgb`, `#rgba`, `#rrggbb` or `#rrggbbaa`.
+pub fn parse_hex(text: &str) -> Option<[u8; 4]> {
+    let digits: Vec<u8> =
+        text.strip_prefix('#')?.chars().map(|c| c.to_digit(16).map(|d| d as u8)).collect::<Option<_>>()?;
+    let width = match digits.len() {
+        3 | 4 => 1,
+        6 | 8 => 2,
+        _ => return None,
+    };
+    let mut color = [255; 4];
+    for (channel, digits) in color.iter_mut().zip(digits.chunks(width)) {
+        *channel = digits[0] * 16 + digits[width - 1];
+    }
+    Some(color)
+}
+
+pub fn format_hex([red, green, blue, alpha]: [u8; 4]) -> String {
+    let opaque = format!("#{red:02x}{green:02x}{blue:02x}");
+    if alpha == 255 { opaque } else { format!("{opaque}{alpha:02x}") }
+}

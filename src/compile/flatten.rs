@@ -1,0 +1,113 @@
+//! Puts each group's nodes in its place, drops bypassed nodes, and lists what is left in order.
+
+use rustc_hash::FxHashMap;
+
+use crate::graph::{Endpoint, Network, Node};
+use crate::nodes::{self, Form, Kind};
+use crate::spelling::shorten;
+use crate::{Diagnostic, Graph, Value};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    Constant(Value),
+    /// A node's index, and its output's.
+    Wire(usize, usize),
+    /// The sample's own position.
+    Own,
+}
+
+pub struct FlatNode {
+    /// Its name, after those of the `Group` nodes that it lies in.
+    pub path: String,
+    pub kind: &'static Kind,
+    /// One for each of the kind's fields.
+    pub fields: Vec<Source>,
+}
+
+pub struct Flat<'a> {
+    pub graph: &'a Graph,
+    /// Each comes after those that it reads.
+    pub nodes: Vec<FlatNode>,
+    pub outputs: Vec<(String, Source)>,
+    /// What each node's outputs came to, by its path.
+    pub ends: FxHashMap<String, Vec<Source>>,
+}
+
+impl<'a> Flat<'a> {
+    pub fn new(graph: &'a Graph) -> Result<Self, Diagnostic> {
+        graph.check_groups()?;
+        let mut flat = Self { graph, nodes: Vec::new(), outputs: Vec::new(), ends: FxHashMap::default() };
+        let sources = flat.expand(&graph.root, "", &FxHashMap::default());
+        flat.outputs = graph.root.outputs.keys().cloned().zip(sources).collect();
+        Ok(flat)
+    }
+
+    /// The path of a node, after the path of the `Group` node that it lies in.
+    pub fn path(outer: &str, name: &str) -> String {
+        // A long name would be copied for every use of its group.
+        if outer.is_empty() { name.to_owned() } else { format!("{outer}.{}", shorten(name)) }
+    }
+
+    /// Attributes a diagnostic to a node, if there is one of that index.
+    pub fn blame(&self, node: usize, diagnostic: Diagnostic) -> Diagnostic {
+        match self.nodes.get(node) {
+            Some(node) => self.graph.locate(diagnostic.on_node(&node.path)),
+            None => diagnostic,
+        }
+    }
+
+    /// Returns the network's outputs. It recurses only as deep as groups nest.
+    fn expand(&mut self, network: &Network, outer: &str, inputs: &FxHashMap<&str, Source>) -> Vec<Source> {
+        let groups = &self.graph.groups;
+        let mut ends: FxHashMap<&str, Vec<Source>> = FxHashMap::default();
+        let resolve = |ends: &FxHashMap<&str, Vec<Source>>, from: &Endpoint| -> Source {
+            let index = network
+                .get(&from.node)
+                .and_then(|node| node.outputs(groups).position(|name| name == from.output));
+            let source = index.and_then(|index| ends.get(from.node.as_str())?.get(index));
+            source.cloned().unwrap_or(Source::Constant(Value::Number(0.0)))
+        };
+        for node in network.upstream_first() {
+            let path = Self::path(outer, &node.name);
+            let mut given: FxHashMap<&str, Source> =
+                network.wires_into(&node.name).map(|(input, from)| (input, resolve(&ends, &from))).collect();
+            let sources = if node.bypass {
+                let first = node.ports(groups).iter().find_map(|port| given.remove(port.name.as_str()));
+                vec![first.unwrap_or(Source::Constant(Value::Number(0.0))); node.outputs(groups).count()]
+            } else if *node.kind == nodes::INPUT {
+                vec![
+                    inputs
+                        .get(node.name.as_str())
+                        .cloned()
+                        .unwrap_or_else(|| Source::Constant(node.value("value"))),
+                ]
+            } else {
+                for (name, value) in &node.values {
+                    given.entry(name).or_insert_with(|| Source::Constant(value.clone()));
+                }
+                match node.group.as_ref().and_then(|group| groups.get(group)) {
+                    Some(group) => self.expand(
+                        group,
+                        &if outer.is_empty() { shorten(&path) } else { path.clone() },
+                        &given,
+                    ),
+                    None => self.push(node, &path, given),
+                }
+            };
+            self.ends.insert(path, sources.clone());
+            ends.insert(&node.name, sources);
+        }
+        network.outputs.values().map(|from| resolve(&ends, from)).collect()
+    }
+
+    fn push(&mut self, node: &Node, path: &str, mut given: FxHashMap<&str, Source>) -> Vec<Source> {
+        let fields = node.kind.fields.iter().map(|field| match given.remove(field.name) {
+            Some(Source::Constant(value)) => Source::Constant(value.completed(&field.default())),
+            Some(wire) => wire,
+            None if field.form == Form::Position => Source::Own,
+            None => Source::Constant(field.default()),
+        });
+        self.nodes.push(FlatNode { path: path.to_owned(), kind: node.kind, fields: fields.collect() });
+        (0..node.kind.outputs.len()).map(|output| Source::Wire(self.nodes.len() - 1, output)).collect()
+    }
+}

@@ -1,0 +1,327 @@
+//! Runs each node's formula in the scope that the plan gave it.
+
+use rustc_hash::FxHashMap;
+
+use super::plan::Plan;
+use super::survey::Survey;
+use super::{Entry, Flat, Numbers, Program, Source};
+use crate::ir::cost::Cost;
+use crate::ir::{self, Argument, ENTRY_ARGUMENTS, Function, Id, Label, Op, Scalar, Seed, emit, trace};
+use crate::limits::{DIAGNOSTICS, OPERATIONS};
+use crate::nodes::{Context, Period, Sample, Signal, Traits};
+use crate::{Diagnostic, Error, Type, Value};
+
+struct Lowering<'a> {
+    flat: &'a Flat<'a>,
+    plan: &'a Plan,
+    survey: &'a Survey,
+    numbers: Numbers,
+    program: Program,
+    /// How many instructions the finished functions hold.
+    size: usize,
+    /// Each node's outputs, within its own scope.
+    signals: Vec<Vec<Signal>>,
+    /// For each output that a function returns: that function, the index of its first result, and its type.
+    results: FxHashMap<(usize, usize), (usize, usize, Type)>,
+    helpers: FxHashMap<&'static str, usize>,
+    errors: Vec<Diagnostic>,
+}
+
+/// One node, being lowered at one sample.
+struct Visit<'a, 'b> {
+    lowering: &'a mut Lowering<'b>,
+    node: usize,
+    scope: usize,
+    sample: Sample,
+}
+
+pub fn lower(
+    flat: &Flat,
+    plan: &Plan,
+    survey: &Survey,
+    outputs: &[(String, Source)],
+    numbers: Numbers,
+) -> Result<Program, Error> {
+    let mut lowering = Lowering {
+        flat,
+        plan,
+        survey,
+        numbers,
+        program: Program {
+            functions: Vec::new(),
+            entries: Vec::new(),
+            uniforms: Vec::new(),
+            warnings: Vec::new(),
+        },
+        size: 0,
+        signals: vec![Vec::new(); flat.nodes.len()],
+        results: FxHashMap::default(),
+        helpers: FxHashMap::default(),
+        errors: Vec::new(),
+    };
+    for scope in (0..plan.scopes.len()).rev().filter(|scope| !plan.scopes[*scope].results.is_empty()) {
+        lowering.function(scope);
+    }
+    let entries: Vec<(Function, Type)> =
+        (0..).zip(outputs).map(|(scope, output)| lowering.entry(scope, output)).collect();
+    if lowering.is_too_large() {
+        lowering
+            .errors
+            .push(Diagnostic::error(format!("the graph's code passes the limit of {OPERATIONS} operations")));
+    }
+    if !lowering.errors.is_empty() {
+        return Err(Error::Invalid(lowering.errors));
+    }
+    let mut program = lowering.program;
+    for ((function, carries), (name, source)) in entries.into_iter().zip(outputs) {
+        let (name, timed) = (name.clone(), survey.of(source, 0).timed);
+        program.entries.push(Entry {
+            name,
+            carries,
+            function: program.functions.len(),
+            cost: Cost::default(),
+            timed,
+        });
+        program.functions.push(function);
+    }
+    Ok(program)
+}
+
+impl Lowering<'_> {
+    fn is_too_large(&self) -> bool {
+        self.size as u64 > OPERATIONS
+    }
+
+    fn function(&mut self, scope: usize) {
+        let results = &self.plan.scopes[scope].results;
+        let name = results.last().map_or("", |(node, _)| &self.flat.nodes[*node].path);
+        let function = trace(name, &Sample::arguments(), |arguments| {
+            self.run(scope, Sample::from_ids(arguments));
+            results
+                .iter()
+                .flat_map(|(node, output)| self.signals[*node][*output].parts())
+                .map(|part| part.0)
+                .collect()
+        });
+        let mut first = 0;
+        for &(node, output) in results {
+            let carries = self.signals[node][output].carries;
+            self.results.insert((node, output), (self.program.functions.len(), first, carries));
+            first += carries.channels();
+        }
+        self.size += function.instructions.len();
+        self.program.functions.push(function);
+    }
+
+    fn entry(&mut self, scope: usize, (name, source): &(String, Source)) -> (Function, Type) {
+        let mut carries = Type::Float;
+        let function = trace(name, &ENTRY_ARGUMENTS, |arguments| {
+            let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].map(|index| Scalar(arguments[index]));
+            let (graph, zero) = (self.flat.graph, Scalar::from(0.0));
+            let sample = Sample {
+                position: [x, y, z],
+                time: graph.loop_seconds.map_or(time, |seconds| time.modulo(self.number(seconds))),
+                footprint: [[pixel, zero], [zero, pixel]],
+                period: Period::cube(if graph.tile { 1.0 } else { 0.0 }),
+                nesting: zero,
+                seed: self.seed(graph.seed),
+            };
+            self.run(scope, sample);
+            let signal = self.read(source, scope, sample);
+            carries = signal.carries;
+            signal.parts().iter().map(|part| part.0).collect()
+        });
+        self.size += function.instructions.len();
+        (function, carries)
+    }
+
+    fn run(&mut self, scope: usize, sample: Sample) {
+        for &node in &self.plan.scopes[scope].nodes {
+            self.signals[node] = self.visit(node, scope, sample);
+        }
+    }
+
+    fn visit(&mut self, node: usize, scope: usize, sample: Sample) -> Vec<Signal> {
+        let kind = self.flat.nodes[node].kind;
+        if (self.size + ir::traced_length()) as u64 > OPERATIONS {
+            return vec![Scalar::from(0.0).into(); kind.outputs.len()];
+        }
+        let outer = ir::set_origin(node as u32);
+        let mut signals = (kind.lower)(&mut Visit { lowering: self, node, scope, sample });
+        signals.truncate(kind.outputs.len());
+        for (output, signal) in
+            (0..).zip(&signals).filter(|(output, _)| self.plan.wanted[node] >> output & 1 == 1)
+        {
+            let letters = if signal.carries == Type::Color { "rgba" } else { "xyzw" };
+            for (part, letter) in signal.parts().iter().zip(letters.chars()) {
+                ir::label(
+                    part.0,
+                    Label { output, channel: (signal.carries != Type::Float).then_some(letter) },
+                );
+            }
+        }
+        ir::set_origin(outer);
+        signals
+    }
+
+    fn read(&mut self, source: &Source, scope: usize, sample: Sample) -> Signal {
+        match *source {
+            Source::Own => sample.position.into(),
+            Source::Constant(ref value) => {
+                let (carries, channels) = value.channels();
+                Signal::from_fn(carries, |channel| self.number(channels[channel]))
+            }
+            Source::Wire(node, output) => match self.plan.homes[node] {
+                None => self.visit(node, scope, sample)[output],
+                Some(home) if home == scope => self.signals[node][output],
+                Some(_) => {
+                    let (function, first, carries) = self.results[&(node, output)];
+                    let results = ir::call(
+                        &self.program.functions,
+                        function,
+                        &sample.ids(),
+                        first..first + carries.channels(),
+                    );
+                    Signal::from_fn(carries, |channel| results[channel])
+                }
+            },
+        }
+    }
+
+    /// The slot of a new number in the editor's buffer, if there is that buffer.
+    fn uniform(&mut self, bits: u32) -> Option<u32> {
+        (self.numbers == Numbers::Live).then(|| {
+            self.program.uniforms.push(bits);
+            self.program.uniforms.len() as u32 - 1
+        })
+    }
+
+    fn number(&mut self, number: f64) -> Scalar {
+        let number = ir::representable(number as f32);
+        self.uniform(number.to_bits())
+            .map_or_else(|| number.into(), |slot| Scalar(emit(Op::Uniform(slot), &[])))
+    }
+
+    fn seed(&mut self, seed: u32) -> Seed {
+        self.uniform(seed).map_or_else(|| Seed::constant(seed), |slot| Seed(emit(Op::UniformSeed(slot), &[])))
+    }
+}
+
+impl Visit<'_, '_> {
+    fn position(&self, field: &str) -> usize {
+        self.lowering.flat.nodes[self.node].kind.position(field)
+    }
+
+    fn source(&self, field: &str) -> &Source {
+        &self.lowering.flat.nodes[self.node].fields[self.position(field)]
+    }
+}
+
+impl Context for Visit<'_, '_> {
+    fn sample(&self) -> Sample {
+        self.sample
+    }
+
+    fn option(&self, field: &str) -> &Value {
+        if let Source::Constant(value) = self.source(field) { value } else { &Value::Number(0.0) }
+    }
+
+    fn input(&mut self, field: &str) -> Signal {
+        self.input_at(field, &self.sample.clone())
+    }
+
+    fn input_at(&mut self, field: &str, sample: &Sample) -> Signal {
+        let (node, position) = (&self.lowering.flat.nodes[self.node], self.position(field));
+        let (field, source) = (&node.kind.fields[position], &node.fields[position]);
+        let inner = self.lowering.plan.sources.get(&(self.node, position)).copied();
+        if let Some(inner) = inner {
+            self.lowering.run(inner, *sample);
+        }
+        let signal = self.lowering.read(source, inner.unwrap_or(self.scope), *sample);
+        let signal = signal.to(field.takes().unwrap_or(signal.carries));
+        match (field.range.0 as f32, field.range.1 as f32) {
+            (low, high) if high.is_finite() => signal.map(|value| value.clamp(low, high)),
+            (low, _) if low.is_finite() => signal.map(|value| value.max(low)),
+            _ => signal,
+        }
+    }
+
+    fn traits(&self, field: &str) -> Traits {
+        self.lowering.survey.of(self.source(field), self.node)
+    }
+
+    fn number(&mut self, number: f64) -> Scalar {
+        self.lowering.number(number)
+    }
+
+    fn seed(&mut self) -> Seed {
+        let own = self.option("seed").as_seed();
+        self.sample.seed.mix(self.lowering.seed(own))
+    }
+
+    fn param(&mut self) -> Signal {
+        if self.lowering.numbers != Numbers::Params {
+            return self.input("value");
+        }
+        let carries = self.option("value").channels().0;
+        Signal::from_fn(carries, |channel| Scalar(emit(Op::Param(self.node as u32, channel as u8), &[])))
+    }
+
+    fn wants(&self, output: &str) -> bool {
+        let outputs = self.lowering.flat.nodes[self.node].kind.outputs;
+        outputs
+            .iter()
+            .position(|it| it.name == output)
+            .is_some_and(|at| self.lowering.plan.wanted[self.node] >> at & 1 == 1)
+    }
+
+    fn may_repeat(&self) -> bool {
+        let graph = self.lowering.flat.graph;
+        graph.tile || (graph.loop_seconds.is_some() && self.lowering.plan.scrolled[self.node])
+    }
+
+    fn loop_seconds(&mut self) -> Option<Scalar> {
+        Some(self.lowering.number(self.lowering.flat.graph.loop_seconds?))
+    }
+
+    fn shared(
+        &mut self,
+        name: &'static str,
+        arguments: &[(&'static str, Scalar)],
+        formula: fn(&[Scalar]) -> Vec<Scalar>,
+    ) -> Vec<Scalar> {
+        let values: Vec<Scalar> = arguments.iter().map(|(_, value)| *value).collect();
+        if values.iter().all(|value| value.known().is_some()) {
+            return formula(&values);
+        }
+        let functions = &mut self.lowering.program.functions;
+        let index = *self.lowering.helpers.entry(name).or_insert_with(|| {
+            let arguments: Vec<Argument> = arguments.iter().map(|(name, _)| Argument::number(name)).collect();
+            functions.push(trace(name, &arguments, |ids| {
+                ir::set_origin(u32::MAX);
+                formula(&ids.iter().map(|id| Scalar(*id)).collect::<Vec<_>>())
+                    .iter()
+                    .map(|result| result.0)
+                    .collect()
+            }));
+            functions.len() - 1
+        });
+        let ids: Vec<Id> = values.iter().map(|value| value.0).collect();
+        ir::call(functions, index, &ids, 0..functions[index].results.len())
+    }
+
+    fn report_adjusted(&mut self, field: &str, channels: &[Scalar]) {
+        for (channel, value) in (0..).zip(channels).filter(|_| self.lowering.numbers == Numbers::Recorded) {
+            emit(
+                Op::Adjusted { node: self.node as u32, field: self.position(field) as u8, channel },
+                &[value.0],
+            );
+        }
+    }
+
+    fn fail(&mut self, error: Diagnostic) {
+        if self.lowering.errors.len() < DIAGNOSTICS {
+            self.lowering.errors.push(self.lowering.flat.blame(self.node, error));
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Decides where each node's code goes, so that it is written once.
+//!
+//! A scope is a set of nodes that are computed at one sample: an output, a `source` input, or a function.
+//! A node that one scope reads lives in that scope. A node that several read, or that one reads at many
+//! samples, goes in a function, which it shares with the nodes that the same scopes read.
+
+use rustc_hash::FxHashMap;
+
+use super::{Flat, Source};
+use crate::nodes::{Family, Reads};
+
+/// Scopes inside scopes are lowered by recursion, so a deeper one starts a function instead.
+const DEEPEST: usize = 24;
+
+#[derive(Default)]
+pub struct Scope {
+    /// Upstream first.
+    pub nodes: Vec<usize>,
+    /// For a function, the scopes that call it, in order.
+    callers: Vec<usize>,
+    /// For a function, the node and output of each result.
+    pub results: Vec<(usize, usize)>,
+    must_call: bool,
+    depth: usize,
+}
+
+pub struct Plan {
+    /// The outputs' come first. A function comes after its callers.
+    pub scopes: Vec<Scope>,
+    /// Each node's scope. `None` if it is unused, or so cheap that every reader computes it.
+    pub homes: Vec<Option<usize>>,
+    /// The scope of each input that a node reads at another sample.
+    pub sources: FxHashMap<(usize, usize), usize>,
+    /// A bit for each output of a node that something reads.
+    pub wanted: Vec<u32>,
+    /// Whether a Time Scroll lies downstream of a node.
+    pub scrolled: Vec<bool>,
+}
+
+impl Plan {
+    pub fn has_functions(&self) -> bool {
+        self.scopes.iter().any(|scope| !scope.results.is_empty())
+    }
+
+    fn home_for(&mut self, readers: Vec<usize>, functions: &mut FxHashMap<Vec<usize>, usize>) -> usize {
+        if let Some((&newest, others)) = readers.split_last() {
+            let scope = &self.scopes[newest];
+            if !scope.must_call && others.iter().all(|other| scope.callers.binary_search(other).is_ok()) {
+                return newest;
+            }
+        }
+        *functions.entry(readers).or_insert_with_key(|callers| {
+            self.scopes.push(Scope { callers: callers.clone(), ..Scope::default() });
+            self.scopes.len() - 1
+        })
+    }
+}
+
+pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
+    let count = flat.nodes.len();
+    let mut plan = Plan {
+        scopes: outputs.iter().map(|_| Scope::default()).collect(),
+        homes: vec![None; count],
+        sources: FxHashMap::default(),
+        wanted: vec![0; count],
+        scrolled: vec![false; count],
+    };
+    // For each node, the scope and the output of each read.
+    let mut reads: Vec<Vec<(usize, usize)>> = vec![Vec::new(); count];
+    for (scope, (_, source)) in outputs.iter().enumerate() {
+        if let Source::Wire(node, output) = *source {
+            reads[node].push((scope, output));
+        }
+    }
+    let mut functions = FxHashMap::default();
+    for (index, node) in flat.nodes.iter().enumerate().rev() {
+        let mut own_reads = std::mem::take(&mut reads[index]);
+        own_reads.sort_unstable();
+        plan.wanted[index] = own_reads.iter().fold(0, |wanted, (_, output)| wanted | 1 << output);
+        let is_leaf = !node.fields.iter().any(|field| matches!(field, Source::Wire(..)));
+        if own_reads.is_empty() || (is_leaf && node.kind.family == Family::Plumbing) {
+            continue;
+        }
+        let mut readers: Vec<usize> = own_reads.iter().map(|(scope, _)| *scope).collect();
+        readers.dedup();
+        let home = plan.home_for(readers, &mut functions);
+        plan.homes[index] = Some(home);
+        plan.scopes[home].nodes.push(index);
+        let is_result = |output: &usize| own_reads.iter().any(|read| read.0 != home && read.1 == *output);
+        plan.scopes[home]
+            .results
+            .extend((0..node.kind.outputs.len()).filter(is_result).map(|output| (index, output)));
+        for (position, (field, source)) in node.kind.fields.iter().zip(&node.fields).enumerate() {
+            let Source::Wire(upstream, output) = *source else { continue };
+            let mut reader = home;
+            if field.reads != Reads::Here {
+                let depth = plan.scopes[home].depth + 1;
+                reader = plan.scopes.len();
+                plan.scopes.push(Scope {
+                    must_call: field.reads == Reads::Many || depth > DEEPEST,
+                    depth,
+                    ..Scope::default()
+                });
+                plan.sources.insert((index, position), reader);
+            }
+            reads[upstream].push((reader, output));
+            plan.scrolled[upstream] |= plan.scrolled[index] || field.reads == Reads::Moving;
+        }
+    }
+    for scope in &mut plan.scopes {
+        scope.nodes.reverse();
+        scope.results.reverse();
+    }
+    plan
+}

@@ -1,0 +1,93 @@
+//! Asks each node whether it tiles and loops, and words the warnings.
+
+use rustc_hash::FxHashSet;
+
+use super::plan::Plan;
+use super::{Flat, Source};
+use crate::nodes::{Fault, Probe, Repeats, Traits};
+use crate::spelling::shorten;
+use crate::{Diagnostic, Value};
+
+/// More would only bury the first ones.
+const MOST_WARNINGS: usize = 100;
+
+pub struct Survey {
+    /// For each output of each node.
+    traits: Vec<Vec<Traits>>,
+    faults: Vec<(usize, Fault)>,
+}
+
+pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey {
+    let mut survey = Survey { traits: vec![Vec::new(); flat.nodes.len()], faults: Vec::new() };
+    for (index, node) in flat.nodes.iter().enumerate().filter(|(index, _)| plan.wanted[*index] != 0) {
+        let fields: Vec<(Traits, Option<&Value>)> = (node.fields.iter())
+            .map(|source| {
+                (
+                    survey.of(source, index),
+                    if let Source::Constant(value) = source { Some(value) } else { None },
+                )
+            })
+            .collect();
+        for (position, output) in node.kind.outputs.iter().enumerate() {
+            let mut probe = Probe {
+                node: index,
+                kind: node.kind,
+                output: output.name,
+                fields: &fields,
+                faults: &mut survey.faults,
+            };
+            let is_wanted = plan.wanted[index] >> position & 1 == 1;
+            survey.traits[index].push(if is_wanted {
+                (node.kind.survey)(&mut probe)
+            } else {
+                Traits::default()
+            });
+        }
+    }
+    for (_, source) in outputs {
+        if let Repeats::AsPosition(origin) = survey.of(source, 0).repeats {
+            survey.faults.push((origin, Fault::RawPosition));
+        }
+    }
+    survey
+}
+
+impl Survey {
+    /// The traits of a field of the node `reader`.
+    pub fn of(&self, source: &Source, reader: usize) -> Traits {
+        match source {
+            Source::Wire(node, output) => self.traits[*node][*output],
+            Source::Constant(value) => {
+                Traits { is_color: matches!(value, Value::Color(_)), ..Traits::default() }
+            }
+            Source::Own => Traits::of_position(reader),
+        }
+    }
+
+    pub fn warnings(&self, flat: &Flat) -> Vec<Diagnostic> {
+        let (tiles, loops) = (flat.graph.tile, flat.graph.loop_seconds.is_some());
+        let mut seen = FxHashSet::default();
+        let worded = self.faults.iter().filter_map(|(node, fault)| {
+            let (message, help) = match *fault {
+                Fault::Always(cause, instead) => (cause.to_owned(), instead),
+                Fault::Tiling(cause, instead) if tiles => (format!("breaks tiling: {cause}"), instead),
+                Fault::Looping(cause, instead) if loops => (format!("breaks the loop: {cause}"), instead),
+                Fault::RawPosition if tiles => (
+                    "breaks tiling: it gives a raw position, which never repeats".to_owned(),
+                    "use a Wave, Shape or Checker for patterns, and a Transform or Warp to move a noise",
+                ),
+                Fault::ScrollsOver(culprit) if loops => (
+                    format!(
+                        "breaks the loop: it scrolls over {:?}, which never repeats",
+                        shorten(&flat.nodes[culprit].path)
+                    ),
+                    "scroll only nodes that can tile, and bring the rest in after the TimeScroll",
+                ),
+                _ => return None,
+            };
+            seen.insert((*node, message.clone()))
+                .then(|| flat.blame(*node, Diagnostic::warning(message).with_help(help)))
+        });
+        worded.take(MOST_WARNINGS).collect()
+    }
+}

@@ -1,0 +1,115 @@
+//! The twins of `hash.wgsl`, `gradient.wgsl`, the two lattices and the points of `scatter.wgsl`.
+
+use fearless_simd::prelude::*;
+
+use super::lanes::{F, I, U, polynomial, splat};
+use crate::ir::WRAP_ARGUMENTS;
+
+const MULTIPLIERS: [u32; 4] = [0x8da6_b343, 0xd816_3841, 0xcb1a_b31f, 0x6c8e_9cf5];
+
+#[inline(always)]
+pub fn mix_bits<S: Simd>(bits: U<S>) -> U<S> {
+    let once = (bits ^ (bits >> 16)) * 0x21f0_aaad;
+    let twice = (once ^ (once >> 15)) * 0x735a_2d97;
+    twice ^ (twice >> 15)
+}
+
+#[inline(always)]
+fn more_bits<S: Simd>(bits: U<S>) -> U<S> {
+    mix_bits::<S>(bits + 0x9e37_79b9)
+}
+
+#[derive(Clone, Copy)]
+pub struct Lattice {
+    pub seed: u32,
+    pub wrap: Option<[f32; WRAP_ARGUMENTS]>,
+}
+
+impl Lattice {
+    #[inline(always)]
+    pub fn bits<S: Simd, const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {
+        if let Some([across_x, across_y, down_x, down_y, duals @ .., lead_across, lead_down, layers]) =
+            self.wrap
+        {
+            let x: F<S> = cell[0].to_float();
+            let y: F<S> = if D > 1 { cell[1].to_float() } else { splat(x.token(), 0.0) };
+            let across: I<S> = (x * duals[0] + y * duals[1] + lead_across).floor().to_int();
+            let down: I<S> = (x * duals[2] + y * duals[3] + lead_down).floor().to_int();
+            cell[0] = cell[0] - across * across_x as i32 - down * down_x as i32;
+            if D > 1 {
+                cell[1] = cell[1] - across * across_y as i32 - down * down_y as i32;
+            }
+            if D > 2 {
+                let stacks: I<S> =
+                    ((cell[2].to_float::<F<S>>() + 0.5) * (1.0 / layers.max(1.0))).floor().to_int();
+                cell[2] -= stacks * layers as i32;
+            }
+        }
+        let mut bits = cell[0].cast_unsigned() * MULTIPLIERS[0] + self.seed;
+        for axis in 1..D {
+            bits ^= cell[axis].cast_unsigned() * MULTIPLIERS[axis] + self.seed;
+        }
+        mix_bits::<S>(bits)
+    }
+}
+
+#[inline(always)]
+pub fn whole<S: Simd, const D: usize>(cell: [F<S>; D]) -> [I<S>; D] {
+    let mut whole = [cell[0].to_int(); D];
+    for axis in 1..D {
+        whole[axis] = cell[axis].to_int();
+    }
+    whole
+}
+
+#[inline(always)]
+pub fn unit_value<S: Simd>(bits: U<S>) -> F<S> {
+    (bits >> 8).cast_signed().to_float::<F<S>>() * (1.0 / 16_777_216.0)
+}
+
+#[inline(always)]
+pub fn unit_point<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
+    let words = [bits, more_bits::<S>(bits)];
+    let mut point = [splat(bits.token(), 0.0); D];
+    for axis in 0..D {
+        let half = if axis % 2 == 0 { words[axis / 2] >> 16 } else { words[axis / 2] & 0xffff };
+        point[axis] = half.cast_signed().to_float::<F<S>>().mul_add(1.0 / 65_536.0, 0.5 / 65_536.0);
+    }
+    point
+}
+
+#[inline(always)]
+fn signed_unit<S: Simd>(bits: U<S>) -> F<S> {
+    bits.cast_signed().to_float::<F<S>>() * (1.0 / 2_147_483_648.0)
+}
+
+#[inline(always)]
+fn circle<S: Simd>(bits: U<S>) -> [F<S>; 2] {
+    let t = signed_unit::<S>(bits);
+    let x = polynomial::<S, 4>(t * t, [0.999_893_3, -1.233_361_2, 0.252_555_6, -0.019_094_4]);
+    let y = t * polynomial::<S, 3>(t * t, [1.570_163, -0.642_049, 0.071_853_7]);
+    [F::<S>::from_bits(x.to_bits() ^ (bits << 31)), y]
+}
+
+#[inline(always)]
+pub fn gradient<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
+    let ([x, y], middle) = (circle::<S>(bits), signed_unit::<S>(bits << 15));
+    let parts = match D {
+        1 => [signed_unit::<S>(bits); 4],
+        2 => [x, y, x, x],
+        3 => {
+            let radius = (-middle).mul_add(middle, 1.0).sqrt();
+            [x * radius, y * radius, middle, x]
+        }
+        _ => {
+            let (first, second) = (middle.mul_add(0.5, 0.5).sqrt(), middle.mul_add(-0.5, 0.5).sqrt());
+            let [z, w] = circle::<S>(more_bits::<S>(bits));
+            [x * first, y * first, z * second, w * second]
+        }
+    };
+    let mut gradient = [x; D];
+    for axis in 0..D {
+        gradient[axis] = parts[axis];
+    }
+    gradient
+}

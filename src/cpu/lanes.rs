@@ -1,0 +1,129 @@
+//! Vectors of the processor's own width, and the functions that it lacks.
+
+use fearless_simd::prelude::*;
+
+pub type F<S> = <S as Simd>::f32s;
+pub type I<S> = <S as Simd>::i32s;
+pub type U<S> = <S as Simd>::u32s;
+pub type Mask<S> = <S as Simd>::mask32s;
+
+#[inline(always)]
+pub fn splat<S: Simd>(simd: S, number: f32) -> F<S> {
+    F::<S>::splat(simd, number)
+}
+
+/// Coefficients come lowest power first.
+#[inline(always)]
+pub fn polynomial<S: Simd, const N: usize>(x: F<S>, coefficients: [f32; N]) -> F<S> {
+    let mut sum = splat(x.token(), coefficients[N - 1]);
+    for power in (0..N - 1).rev() {
+        sum = sum.mul_add(x, coefficients[power]);
+    }
+    sum
+}
+
+#[inline(always)]
+pub fn mix<S: Simd>(a: F<S>, b: F<S>, amount: F<S>) -> F<S> {
+    (b - a).mul_add(amount, a)
+}
+
+#[inline(always)]
+pub fn dot<S: Simd, const D: usize>(a: [F<S>; D], b: [F<S>; D]) -> F<S> {
+    let mut sum = a[0] * b[0];
+    for axis in 1..D {
+        sum = a[axis].mul_add(b[axis], sum);
+    }
+    sum
+}
+
+/// The twin of `sin_turns` in `shaders/arithmetic.wgsl`.
+#[inline(always)]
+pub fn sin_turns<S: Simd>(turns: F<S>) -> F<S> {
+    let half = turns - turns.round_ties_even();
+    let t = half.min(-half + 0.5).max(-half - 0.5);
+    t * polynomial::<S, 5>(t * t, [6.283_185, -41.341_656, 81.601_006, -76.549_78, 39.536_705])
+}
+
+/// From −126 to 127. The series is Taylor's, over half an octave each way.
+#[inline(always)]
+pub fn exp2<S: Simd>(x: F<S>) -> F<S> {
+    const TERMS: [f32; 8] = [
+        1.0,
+        std::f32::consts::LN_2,
+        0.240_226_5,
+        0.055_504_11,
+        0.009_618_129,
+        0.001_333_355_8,
+        0.000_154_035_3,
+        0.000_015_252_734,
+    ];
+    let whole = x.round_ties_even();
+    let power = F::<S>::from_bits((whole.to_int::<I<S>>() + 127).cast_unsigned() << 23);
+    polynomial::<S, 8>(x - whole, TERMS) * power
+}
+
+/// Of normal, positive numbers. The series is that of atanh, on a mantissa from √½ to √2.
+#[inline(always)]
+pub fn log2<S: Simd>(x: F<S>) -> F<S> {
+    let exponent = (x.to_bits() - std::f32::consts::FRAC_1_SQRT_2.to_bits()).cast_signed() >> 23;
+    let mantissa = F::<S>::from_bits(x.to_bits() - (exponent << 23).cast_unsigned());
+    let t = (mantissa - 1.0) / (mantissa + 1.0);
+    let series = polynomial::<S, 5>(t * t, [2.885_39, 0.961_796_7, 0.577_078, 0.412_198_57, 0.320_598_9]);
+    t.mul_add(series, exponent.to_float::<F<S>>())
+}
+
+/// The lanes of two vectors, picked by the low bits of each index. `None` where that would be slow.
+#[inline(always)]
+pub fn permute<S: Simd>(simd: S, table: [F<S>; 2], indices: U<S>) -> Option<F<S>> {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use fearless_simd::{f32x8, f32x16, u32x8, u32x16};
+        let [low, high] = [table[0].as_slice(), table[1].as_slice()];
+        if let Some(wide) = simd.level().as_avx512() {
+            let (low, high) = (f32x16::from_slice(wide, low), f32x16::from_slice(wide, high));
+            let picked = x86::permute_16(
+                wide,
+                low.into(),
+                high.into(),
+                u32x16::from_slice(wide, indices.as_slice()).into(),
+            );
+            return Some(F::<S>::from_slice(simd, f32x16::simd_from(wide, picked).as_slice()));
+        }
+        if let Some(wide) = simd.level().as_avx2() {
+            let (low, high) = (f32x8::from_slice(wide, low), f32x8::from_slice(wide, high));
+            let picked = x86::permute_8(
+                wide,
+                low.into(),
+                high.into(),
+                u32x8::from_slice(wide, indices.as_slice()).into(),
+            );
+            return Some(F::<S>::from_slice(simd, f32x8::simd_from(wide, picked).as_slice()));
+        }
+    }
+    let _ = (simd, table, indices);
+    None
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn permute_16(_token: Avx512, low: __m512, high: __m512, indices: __m512i) -> __m512 {
+            _mm512_permutex2var_ps(low, indices, high)
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn permute_8(_token: Avx2, low: __m256, high: __m256, indices: __m256i) -> __m256 {
+            let is_high = _mm256_castsi256_ps(_mm256_slli_epi32::<28>(indices));
+            _mm256_blendv_ps(
+                _mm256_permutevar8x32_ps(low, indices),
+                _mm256_permutevar8x32_ps(high, indices),
+                is_high,
+            )
+        }
+    );
+}

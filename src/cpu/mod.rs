@@ -1,0 +1,25 @@
+//! The CPU engine. It runs the IR over blocks of 16 × 16 samples, which stay in the first-level cache.
+//!
+//! Each step of a [`tape`] covers a whole block, so interpreting costs little. Nearby samples share lattice
+//! points, so [`smooth`] and [`cells`] hash those once per block. Whether they can has no effect on a result.
+//!
+//! Vector code gets its instruction set by being inlined into `Simd::vectorize`. Hence `#[inline(always)]`
+//! throughout, and index loops where an iterator's closure would not be inlined.
+#![allow(clippy::needless_range_loop)]
+
+mod block;
+mod cells;
+mod gabor;
+mod hash;
+mod kernel;
+mod lanes;
+mod machine;
+mod sampler;
+mod seekers;
+mod smooth;
+mod table;
+mod tape;
+
+pub use sampler::{Grid, Sample, Sampler};
+#[cfg(feature = "bake")]
+pub use tape::unroll;

@@ -1,0 +1,321 @@
+//! Sampling a graph on the CPU: one point, many points, or a grid.
+
+use std::sync::Arc;
+
+use fearless_simd::{Level, Simd, dispatch};
+use rayon::prelude::*;
+
+use super::block::{Line, SIDE};
+use super::machine::Machine;
+use super::tape::Tape;
+use crate::compile::{Flat, Numbers, Program};
+use crate::slab::{Slab, finite, reduce_time};
+use crate::{Error, Graph, Type};
+
+/// Fewer samples than this are not worth waking other threads for.
+const FEWEST_IN_PARALLEL: usize = 8192;
+
+/// One output of a graph, compiled for this processor. It is `Send + Sync`, and cheap to clone.
+///
+/// ```
+/// use noiseloom::{Graph, Grid};
+///
+/// let mut graph = Graph::example("clouds")?;
+/// graph.set_seed(7).set_param("roughness", 0.6)?;
+/// let density = graph.sampler("density")?.with_time(2.5);
+///
+/// let mut chunk = vec![0.0; 65 * 65];
+/// density.grid(&Grid::plane(65, 65).origin([1.0, 0.0, 0.0]).step(1.0 / 64.0), &mut chunk)?;
+/// assert_eq!(chunk[64], density.point([2.0, 0.0, 0.0])[0]);
+/// # Ok::<(), noiseloom::Error>(())
+/// ```
+///
+/// A sample is the same whichever call takes it, on any number of threads. A position, time or pixel size
+/// that is NaN counts as 0, and one beyond ±10¹² counts as that. Every result is finite.
+#[derive(Clone, Debug)]
+pub struct Sampler {
+    tape: Arc<Tape>,
+    carries: Type,
+    loop_seconds: Option<f64>,
+    time: f32,
+    pixel: Option<f32>,
+    is_parallel: bool,
+    pub(crate) level: Level,
+}
+
+/// The channels of one sample. It reads as a slice of 1, 3 or 4 numbers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample {
+    channels: [f32; 4],
+    length: usize,
+}
+
+impl std::ops::Deref for Sample {
+    type Target = [f32];
+
+    fn deref(&self) -> &[f32] {
+        &self.channels[..self.length]
+    }
+}
+
+/// Evenly spaced positions. Sample (i, j, k) lies at origin + (i, j, k) × step, and i runs fastest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    size: [usize; 3],
+    origin: [f64; 3],
+    steps: [f64; 3],
+}
+
+impl Grid {
+    /// A 2D grid from the origin, whose width spans one unit.
+    pub fn plane(width: usize, height: usize) -> Self {
+        Self::volume(width, height, 1)
+    }
+
+    /// A 3D grid from the origin, whose width spans one unit.
+    pub fn volume(width: usize, height: usize, depth: usize) -> Self {
+        Self { size: [width, height, depth], origin: [0.0; 3], steps: [1.0 / width.max(1) as f64; 3] }
+    }
+
+    /// Puts the first sample here.
+    #[must_use]
+    pub fn origin(self, origin: [f64; 3]) -> Self {
+        Self { origin, ..self }
+    }
+
+    /// Sets the distance between samples, along every axis.
+    #[must_use]
+    pub fn step(self, step: f64) -> Self {
+        self.steps([step; 3])
+    }
+
+    /// Sets the distance between samples along each axis.
+    #[must_use]
+    pub fn steps(self, steps: [f64; 3]) -> Self {
+        Self { steps, ..self }
+    }
+
+    /// How many samples it has.
+    pub fn samples(&self) -> usize {
+        self.size.iter().fold(1, |product, side| side.saturating_mul(product))
+    }
+}
+
+impl Graph {
+    /// Compiles an output for the CPU, with the seed and the `Param`s as they are now.
+    pub fn sampler(&self, output: &str) -> Result<Sampler, Error> {
+        let flat = Flat::new(self)?;
+        Sampler::new(&flat.compile(std::slice::from_ref(flat.output(Some(output))?), Numbers::Folded)?, self)
+    }
+}
+
+impl Sampler {
+    pub(crate) fn new(program: &Program, graph: &Graph) -> Result<Self, Error> {
+        let (tape, carries) = (Arc::new(Tape::new(program)?), program.entries[0].carries);
+        Ok(Self {
+            tape,
+            carries,
+            loop_seconds: graph.loop_seconds,
+            time: 0.0,
+            pixel: None,
+            is_parallel: true,
+            level: Level::new(),
+        })
+    }
+
+    /// What each sample holds. [`Type::channels`] gives how many numbers that is.
+    pub fn value_type(&self) -> Type {
+        self.carries
+    }
+
+    /// Samples at this time in seconds, instead of 0. A loop stays exact however large it is.
+    #[must_use]
+    pub fn with_time(&self, seconds: f64) -> Self {
+        Self { time: reduce_time(seconds, self.loop_seconds), ..self.clone() }
+    }
+
+    /// Sets the pixel width that lines, edges and slopes use. It is otherwise a grid's step along x, or 1/1024.
+    #[must_use]
+    pub fn with_pixel(&self, width: f32) -> Self {
+        Self { pixel: Some(finite(width)), ..self.clone() }
+    }
+
+    /// Keeps all work on the calling thread. Otherwise large calls use rayon's current pool.
+    #[must_use]
+    pub fn single_threaded(&self) -> Self {
+        Self { is_parallel: false, ..self.clone() }
+    }
+
+    /// The sample at one position. [`Sampler::points`] is many times quicker per sample.
+    pub fn point(&self, position: [f32; 3]) -> Sample {
+        let mut sample = Sample { channels: [0.0; 4], length: self.carries.channels() };
+        self.scatter(&[position], &mut sample.channels[..sample.length]);
+        sample
+    }
+
+    /// Fills `samples` with the channels of each position in turn.
+    pub fn points(&self, positions: &[[f32; 3]], samples: &mut [f32]) -> Result<(), Error> {
+        self.check_length(positions.len(), samples)?;
+        if self.is_parallel && positions.len() >= FEWEST_IN_PARALLEL {
+            let chunks = samples.par_chunks_mut(FEWEST_IN_PARALLEL / 4 * self.carries.channels());
+            chunks
+                .zip(positions.par_chunks(FEWEST_IN_PARALLEL / 4))
+                .for_each(|(samples, positions)| self.scatter(positions, samples));
+        } else {
+            self.scatter(positions, samples);
+        }
+        Ok(())
+    }
+
+    /// Fills `samples` with the channels of each of the grid's samples in turn. This is the quickest call.
+    pub fn grid(&self, grid: &Grid, samples: &mut [f32]) -> Result<(), Error> {
+        self.check_length(grid.samples(), samples)?;
+        if samples.is_empty() {
+            return Ok(());
+        }
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| -> Vec<f32> {
+            (0..grid.size[axis])
+                .map(|index| finite((grid.origin[axis] + index as f64 * grid.steps[axis]) as f32))
+                .collect()
+        });
+        let pixel = self.pixel.unwrap_or(finite(grid.steps[0].abs() as f32));
+        let fill = |(samples, z): (&mut [f32], &f32)| {
+            self.fill(&Slab { xs: &xs, ys: &ys, z: *z, time: self.time, pixel }, samples)
+        };
+        let slice_length = samples.len() / zs.len();
+        if self.is_parallel && zs.len() > 1 && grid.samples() >= FEWEST_IN_PARALLEL {
+            samples.par_chunks_mut(slice_length).zip(&zs).for_each(fill);
+        } else {
+            samples.chunks_mut(slice_length).zip(&zs).for_each(fill);
+        }
+        Ok(())
+    }
+
+    fn check_length(&self, count: usize, samples: &[f32]) -> Result<(), Error> {
+        let (expected, found) = (count.saturating_mul(self.carries.channels()), samples.len());
+        if expected == found { Ok(()) } else { Err(Error::BufferLength { expected, found }) }
+    }
+
+    /// `samples` has room for exactly the slab, which is not empty.
+    pub(crate) fn fill(&self, slab: &Slab, samples: &mut [f32]) {
+        let band_length = SIDE * slab.xs.len() * self.carries.channels();
+        let fill = |(samples, ys): (&mut [f32], &[f32])| {
+            Machine::with(
+                &self.tape,
+                |machine| dispatch!(self.level, simd => self.band(simd, machine, &Slab { ys, ..*slab }, samples)),
+            );
+        };
+        if self.is_parallel && slab.xs.len() * slab.ys.len() >= FEWEST_IN_PARALLEL {
+            samples.par_chunks_mut(band_length).zip(slab.ys.par_chunks(SIDE)).for_each(fill);
+        } else {
+            samples.chunks_mut(band_length).zip(slab.ys.chunks(SIDE)).for_each(fill);
+        }
+    }
+
+    /// One row of blocks. Spare lanes repeat the last sample, so that they do not widen a block's extent.
+    #[inline(always)]
+    fn band<S: Simd>(&self, simd: S, machine: &mut Machine, slab: &Slab, samples: &mut [f32]) {
+        let channels = self.carries.channels();
+        for (column, xs) in slab.xs.chunks(SIDE).enumerate() {
+            if let Some(register) = machine.argument(&self.tape, 0) {
+                *register = [Line(
+                    xs.try_into().unwrap_or_else(|_| std::array::from_fn(|lane| xs[lane.min(xs.len() - 1)])),
+                ); SIDE];
+            }
+            if let Some(register) = machine.argument(&self.tape, 1) {
+                for (line, y) in register.iter_mut().zip(slab.ys) {
+                    *line = Line([*y; SIDE]);
+                }
+            }
+            if let Some(register) = machine.argument(&self.tape, 2) {
+                *register = [Line([slab.z; SIDE]); SIDE];
+            }
+            self.run(simd, machine, slab.ys.len(), [slab.time, slab.pixel]);
+            for line in 0..slab.ys.len() {
+                self.copy_line(
+                    machine,
+                    line,
+                    &mut samples[(line * slab.xs.len() + column * SIDE) * channels..][..xs.len() * channels],
+                );
+            }
+        }
+    }
+
+    fn scatter(&self, positions: &[[f32; 3]], samples: &mut [f32]) {
+        Machine::with(
+            &self.tape,
+            |machine| dispatch!(self.level, simd => self.scatter_with(simd, machine, positions, samples)),
+        );
+    }
+
+    #[inline(always)]
+    fn scatter_with<S: Simd>(
+        &self,
+        simd: S,
+        machine: &mut Machine,
+        positions: &[[f32; 3]],
+        samples: &mut [f32],
+    ) {
+        let line_length = SIDE * self.carries.channels();
+        for (positions, samples) in positions.chunks(SIDE * SIDE).zip(samples.chunks_mut(SIDE * line_length))
+        {
+            for axis in 0..3 {
+                let Some(register) = machine.argument(&self.tape, axis) else { continue };
+                for (line, positions) in register.iter_mut().zip(positions.chunks(SIDE)) {
+                    let mut lanes = [positions[0][axis]; SIDE];
+                    for lane in 1..positions.len().min(SIDE) {
+                        lanes[lane] = positions[lane][axis];
+                    }
+                    for lane in 0..SIDE {
+                        line.0[lane] = finite(lanes[lane]);
+                    }
+                }
+            }
+            self.run(
+                simd,
+                machine,
+                positions.len().div_ceil(SIDE),
+                [self.time, self.pixel.unwrap_or(1.0 / 1024.0)],
+            );
+            for (line, samples) in samples.chunks_mut(line_length).enumerate() {
+                self.copy_line(machine, line, samples);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(&self, simd: S, machine: &mut Machine, lines: usize, time_and_pixel: [f32; 2]) {
+        for (index, value) in (3..).zip(time_and_pixel) {
+            if let Some(register) = machine.argument(&self.tape, index) {
+                register[0] = Line([value; SIDE]);
+            }
+        }
+        machine.run(simd, &self.tape, lines);
+    }
+
+    #[inline(always)]
+    fn copy_line(&self, machine: &Machine, line: usize, samples: &mut [f32]) {
+        #[inline(always)]
+        fn interleave<const N: usize>(tape: &Tape, machine: &Machine, line: usize, samples: &mut [f32]) {
+            let mut whole = [[0.0; N]; SIDE];
+            for channel in 0..N {
+                let values = machine.result(tape, channel, line);
+                for lane in 0..SIDE {
+                    whole[lane][channel] = values[lane];
+                }
+            }
+            // A copy of known length is a few stores, and one of unknown length is a call.
+            match samples.len() == N * SIDE {
+                true => samples[..N * SIDE].copy_from_slice(whole.as_flattened()),
+                false => {
+                    samples.iter_mut().zip(whole.as_flattened()).for_each(|(sample, value)| *sample = *value)
+                }
+            }
+        }
+        match self.carries.channels() {
+            1 => interleave::<1>(&self.tape, machine, line, samples),
+            3 => interleave::<3>(&self.tape, machine, line, samples),
+            _ => interleave::<4>(&self.tape, machine, line, samples),
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Two ways to get what a lattice point holds: hash it, or look it up among the few that a block touches.
+
+use fearless_simd::prelude::*;
+
+use super::hash::{Lattice, whole};
+use super::kernel::box_cells;
+use super::lanes::{F, I, Mask, U, permute, splat};
+
+/// What a noise keeps at its lattice points.
+pub trait Content: Copy {
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> [F<S>; D];
+}
+
+pub trait Lookup<S: Simd, const D: usize> {
+    /// A lattice point for each lane.
+    type Spot: Copy;
+
+    fn locate(&self, point: [F<S>; D]) -> Self::Spot;
+    /// The next point along an axis.
+    fn step(&self, spot: Self::Spot, axis: usize) -> Self::Spot;
+    fn step_where(&self, spot: Self::Spot, axis: usize, mask: Mask<S>) -> Self::Spot;
+    fn read(&self, spot: Self::Spot) -> [F<S>; D];
+}
+
+pub struct Hashed<C>(pub C, pub Lattice);
+
+impl<S: Simd, const D: usize, C: Content> Lookup<S, D> for Hashed<C> {
+    type Spot = [I<S>; D];
+
+    #[inline(always)]
+    fn locate(&self, point: [F<S>; D]) -> Self::Spot {
+        whole::<S, D>(point)
+    }
+
+    #[inline(always)]
+    fn step(&self, mut spot: Self::Spot, axis: usize) -> Self::Spot {
+        spot[axis] += 1;
+        spot
+    }
+
+    #[inline(always)]
+    fn step_where(&self, mut spot: Self::Spot, axis: usize, mask: Mask<S>) -> Self::Spot {
+        spot[axis] = mask.select(spot[axis] + 1, spot[axis]);
+        spot
+    }
+
+    #[inline(always)]
+    fn read(&self, spot: Self::Spot) -> [F<S>; D] {
+        C::at::<S, D>(spot, &self.1)
+    }
+}
+
+/// A box of lattice points, held in two vectors for each channel.
+pub struct Table<S: Simd, const D: usize> {
+    channels: [[F<S>; 2]; D],
+    strides: [F<S>; D],
+    steps: [U<S>; D],
+    /// 1.5 × 2²³ less the index of the box's corner. A float that large shows a whole number in its low bits.
+    bias: F<S>,
+}
+
+impl<S: Simd, const D: usize> Table<S, D> {
+    /// How many points fit: none if this processor has no quick permute.
+    #[inline(always)]
+    pub fn capacity(simd: S) -> usize {
+        if permute(simd, [splat(simd, 0.0); 2], U::<S>::splat(simd, 0)).is_some() {
+            2 * F::<S>::LEN
+        } else {
+            0
+        }
+    }
+
+    #[inline(always)]
+    pub fn new<C: Content>(simd: S, lattice: &Lattice, corner: [f32; D], sides: [f32; D]) -> Self {
+        let zero = splat(simd, 0.0);
+        let mut table =
+            Self { channels: [[zero; 2]; D], strides: [zero; D], steps: [zero.to_bits(); D], bias: zero };
+        let (mut stride, mut bias) = (1.0, 12_582_912.0);
+        for axis in 0..D {
+            table.strides[axis] = splat(simd, stride);
+            table.steps[axis] = table.strides[axis].to_int::<I<S>>().cast_unsigned();
+            bias -= corner[axis] * stride;
+            stride *= sides[axis];
+        }
+        table.bias = splat(simd, bias);
+        table.fill::<C>(0, lattice, corner, sides);
+        if stride > F::<S>::LEN as f32 {
+            table.fill::<C>(1, lattice, corner, sides);
+        }
+        table
+    }
+
+    #[inline(always)]
+    fn fill<C: Content>(&mut self, half: usize, lattice: &Lattice, corner: [f32; D], sides: [f32; D]) {
+        let points = box_cells::<S, D>(self.bias.token(), half * F::<S>::LEN, corner, sides);
+        let content = C::at::<S, D>(whole::<S, D>(points), lattice);
+        for channel in 0..D {
+            self.channels[channel][half] = content[channel];
+        }
+    }
+}
+
+impl<S: Simd, const D: usize> Lookup<S, D> for Table<S, D> {
+    type Spot = U<S>;
+
+    #[inline(always)]
+    fn locate(&self, point: [F<S>; D]) -> U<S> {
+        let mut index = point[0] + self.bias;
+        for axis in 1..D {
+            index = point[axis].mul_add(self.strides[axis], index);
+        }
+        index.to_bits()
+    }
+
+    #[inline(always)]
+    fn step(&self, spot: U<S>, axis: usize) -> U<S> {
+        spot + self.steps[axis]
+    }
+
+    #[inline(always)]
+    fn step_where(&self, spot: U<S>, axis: usize, mask: Mask<S>) -> U<S> {
+        mask.select(spot + self.steps[axis], spot)
+    }
+
+    #[inline(always)]
+    fn read(&self, spot: U<S>) -> [F<S>; D] {
+        let mut content = [self.bias; D];
+        for channel in 0..D {
+            content[channel] = permute(spot.token(), self.channels[channel], spot).unwrap_or(self.bias);
+        }
+        content
+    }
+}

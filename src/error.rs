@@ -1,0 +1,91 @@
+//! The one error type of the library.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Diagnostic, render_all};
+
+/// Why an operation failed. The message names the cause and is fit to show to a user.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The graph, or an edit to it, is not valid. There is at least one diagnostic.
+    #[error("{}", render_all(.0))]
+    Invalid(Vec<Diagnostic>),
+    /// The graph has no output of this name.
+    #[error("{}", unknown("output", name, known))]
+    #[non_exhaustive]
+    UnknownOutput {
+        /// The name that was asked for. It is empty if the default output was.
+        name: String,
+        /// The graph's outputs.
+        known: Vec<String>,
+    },
+    /// The graph has no `Param` of this name.
+    #[error("{}", unknown("Param", name, known))]
+    #[non_exhaustive]
+    UnknownParam {
+        /// The name that was asked for.
+        name: String,
+        /// The graph's `Param`s.
+        known: Vec<String>,
+    },
+    /// A buffer does not have room for exactly the samples asked for.
+    #[error("the buffer holds {found} numbers, but the samples need {expected}")]
+    #[non_exhaustive]
+    BufferLength {
+        /// Samples times channels.
+        expected: usize,
+        /// The buffer's length.
+        found: usize,
+    },
+    /// A file could not be read or written.
+    #[error("cannot {action} {}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// `read` or `write`.
+        action: &'static str,
+        /// The file.
+        path: PathBuf,
+        /// What the system reported.
+        source: io::Error,
+    },
+    /// The settings of a bake or an export cannot be met.
+    #[error("{0}")]
+    Unsupported(String),
+    /// There is no GPU, or it failed.
+    #[error("{0}")]
+    Gpu(String),
+    /// The caller stopped a bake.
+    #[error("cancelled; nothing was written")]
+    Cancelled,
+}
+
+fn unknown(what: &str, name: &str, known: &[String]) -> String {
+    if known.is_empty() {
+        return format!("the graph has no {what}s");
+    }
+    let advice = crate::spelling::advice(name, known.iter().map(String::as_str));
+    format!("the graph has no {what} {name:?}; {advice}")
+}
+
+impl Error {
+    pub(crate) fn io(action: &'static str, path: &Path) -> impl Fn(io::Error) -> Self + use<> {
+        let path = path.to_owned();
+        move |source| Self::Io { action, path: path.clone(), source }
+    }
+
+    /// The error as a list of diagnostics, whichever kind it is.
+    pub fn into_diagnostics(self) -> Vec<Diagnostic> {
+        match self {
+            Self::Invalid(diagnostics) => diagnostics,
+            other => vec![Diagnostic::error(other.to_string())],
+        }
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Invalid(vec![diagnostic])
+    }
+}

@@ -1,0 +1,34 @@
+//! The graphs that are built into the program.
+
+use std::path::Path;
+
+use crate::{Diagnostic, Error, Graph, spelling};
+
+macro_rules! examples {
+    ($($name:ident)*) => {
+        &[$((stringify!($name), include_str!(concat!("../../graphs/", stringify!($name), ".ron")))),*]
+    };
+}
+
+/// In the order of the gallery.
+const EXAMPLES: &[(&str, &str)] = examples!(clouds cells curve_1d height_lines marble value_from_scratch);
+
+impl Graph {
+    /// The name and the text of each built-in example.
+    pub fn examples() -> impl Iterator<Item = (&'static str, &'static str)> + Clone {
+        EXAMPLES.iter().copied()
+    }
+
+    /// A built-in example, such as `"clouds"` or `"island"`.
+    pub fn example(name: &str) -> Result<Self, Error> {
+        let (name, text) = Self::find_example(name)?;
+        Self::read(text.as_bytes(), Path::new(name))
+    }
+
+    pub(crate) fn find_example(name: &str) -> Result<(&'static str, &'static str), Diagnostic> {
+        spelling::find(name, Self::examples(), |example| example.0).ok_or_else(|| {
+            Diagnostic::error(format!("there is no example {:?}", spelling::shorten(name)))
+                .with_help(spelling::advice(name, Self::examples().map(|example| example.0)))
+        })
+    }
+}

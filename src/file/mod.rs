@@ -1,0 +1,61 @@
+//! The graph file: the one place where text becomes a graph, and a graph becomes text.
+//!
+//! [`decode`] makes text of the bytes, [`scan`] sets comments aside and names the usual accidents,
+//! [`syntax`] takes RON apart piece by piece, and [`read`] gives the pieces their meaning.
+
+mod decode;
+mod examples;
+mod read;
+mod scan;
+mod syntax;
+mod write;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+#[cfg(feature = "cli")]
+pub(crate) use syntax::parse_constant;
+
+use crate::limits::FILE_BYTES;
+use crate::{Error, Graph, replace};
+
+/// The format that this release writes. It reads this one and every earlier one.
+const VERSION: u32 = 1;
+
+impl Graph {
+    /// Reads a graph without compiling it, so that the editor can open one that needs mending.
+    pub(crate) fn read(source: impl Read, name: &Path) -> Result<Self, Error> {
+        let mut bytes = Vec::new();
+        source.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(Error::io("read", name))?;
+        let name = name.display().to_string();
+        read::graph(decode::text(&bytes, &name)?, name).map_err(Error::Invalid)
+    }
+
+    pub(crate) fn read_file(path: &Path) -> Result<Self, Error> {
+        let graph = Self::read(File::open(path).map_err(Error::io("read", path))?, path)?;
+        Ok(Self { path: path.canonicalize().ok(), ..graph })
+    }
+
+    /// Refuses to write a bake or an export over the file that the graph came from.
+    #[cfg(feature = "bake")]
+    pub(crate) fn spare_source(&self, output: &Path) -> Result<(), Error> {
+        if self.path.is_some() && self.path == output.canonicalize().ok() {
+            return Err(Error::Unsupported(format!(
+                "{} is the input graph itself; choose another output",
+                output.display()
+            )));
+        }
+        Ok(())
+    }
+
+    /// The graph as the text of a graph file. The same graph always gives the same text.
+    pub fn to_ron(&self) -> String {
+        write::graph(self)
+    }
+
+    /// Writes a graph file. A failure leaves any earlier file whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        replace::write(path.as_ref(), self.to_ron().as_bytes())
+    }
+}

@@ -1,0 +1,426 @@
+//! Gives the pieces of a file their meaning, and collects every independent error on the way.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::VERSION;
+use super::scan::{comment_lines, scan};
+use super::syntax::{self, Entry};
+use crate::diagnostic::SourceMap;
+use crate::graph::{Endpoint, Groups, Network, Node, check_loop};
+use crate::limits::{DIAGNOSTICS, NODES};
+use crate::nodes::{self, Field, Form};
+use crate::spelling::{advice, find, shorten};
+use crate::{Diagnostic, Graph};
+
+const GRAPH_FIELDS: &[&str] =
+    &["version", "seed", "tile", "loop_seconds", "groups", "nodes", "outputs", "layout"];
+const GROUP_FIELDS: &[&str] = &["nodes", "outputs", "layout"];
+const SEED: Field = Field::new("seed", Form::Seed, 0.0, "").range(i32::MIN as f64, u32::MAX as f64);
+
+type Fields<'a> = FxHashMap<&'static str, &'a str>;
+
+/// A network whose nodes exist, but whose fields wait until every group's ports are known.
+struct Pending<'a> {
+    group: Option<String>,
+    nodes: Vec<(String, Vec<Entry<'a>>)>,
+    outputs: Vec<Entry<'a>>,
+    /// Nodes that could not be made. Wires from them are no further error.
+    failed: FxHashSet<String>,
+}
+
+struct Reader<'a> {
+    code: &'a str,
+    source: SourceMap,
+    comments: Vec<Range<usize>>,
+    /// Which comments have become notes.
+    claimed: Vec<bool>,
+    errors: Vec<Diagnostic>,
+}
+
+pub fn graph(text: String, name: String) -> Result<Graph, Vec<Diagnostic>> {
+    let source = SourceMap::new(name, text);
+    let scanned = scan(source.text()).map_err(|(error, span)| vec![error.at(source.at(span))])?;
+    let claimed = vec![false; scanned.comments.len()];
+    let mut reader =
+        Reader { code: &scanned.code, source, comments: scanned.comments, claimed, errors: Vec::new() };
+    match reader.graph() {
+        Some(mut graph) if reader.errors.is_empty() => {
+            graph.source = Some(Arc::new(reader.source));
+            graph.check_groups().map_err(|error| vec![error])?;
+            Ok(graph)
+        }
+        _ => {
+            reader
+                .errors
+                .sort_by_key(|error| error.location().map_or((usize::MAX, 0), |at| (at.line, at.column)));
+            Err(reader.errors)
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn span(&self, piece: &str) -> Range<usize> {
+        let start = piece.as_ptr().addr().saturating_sub(self.code.as_ptr().addr());
+        start..start + piece.len()
+    }
+
+    /// The name in front of a value.
+    fn key(&self, value: &str) -> &'a str {
+        let before = self.code[..self.span(value).start].trim_end().trim_end_matches(':').trim_end();
+        let start = match before.strip_suffix('"') {
+            Some(quoted) => quoted.rfind('"').unwrap_or(0),
+            None => before.trim_end_matches(|last: char| last.is_alphanumeric() || last == '_').len(),
+        };
+        &before[start..]
+    }
+
+    fn is_full(&self) -> bool {
+        self.errors.len() > DIAGNOSTICS
+    }
+
+    fn fail(&mut self, error: Diagnostic, piece: &str) {
+        if self.errors.len() < DIAGNOSTICS {
+            self.errors.push(error.at(self.source.at(self.span(piece))));
+        } else if !self.is_full() {
+            self.errors.push(Diagnostic::error(format!("stopped after {DIAGNOSTICS} errors")));
+        }
+    }
+
+    fn ok<T>(&mut self, result: Result<T, Diagnostic>, piece: &str) -> Option<T> {
+        result.map_err(|error| self.fail(error, piece)).ok()
+    }
+
+    fn expect<T>(&mut self, value: Option<T>, what: &str, piece: &str) -> Option<T> {
+        self.ok(
+            value.ok_or_else(|| Diagnostic::error(format!("expected {what}, found {}", shorten(piece)))),
+            piece,
+        )
+    }
+
+    fn fields(&mut self, entries: Vec<Entry<'a>>, known: &[&'static str]) -> Fields<'a> {
+        let mut fields = Fields::default();
+        for (name, value) in entries {
+            let error = match find(&name, known.iter(), |name| name) {
+                _ if self.is_full() => break,
+                Some(field) if fields.insert(field, value).is_none() => continue,
+                Some(field) => Diagnostic::error("this field is given twice").on_field(field),
+                None => Diagnostic::error(format!("there is no field `{}` here", shorten(&name)))
+                    .with_help(advice(&name, known.iter().copied())),
+            };
+            self.fail(error, self.key(value));
+        }
+        fields
+    }
+
+    /// The entries of a map, without repeats.
+    fn map(&mut self, text: Option<&&'a str>, what: &str) -> Vec<Entry<'a>> {
+        let expected = format!("{what} names in quotes within braces, as in {{ \"name\": … }}");
+        let mut entries =
+            text.and_then(|text| self.expect(syntax::map(text), &expected, text)).unwrap_or_default();
+        let mut seen = FxHashSet::default();
+        entries.retain(|(name, value)| {
+            let is_new = seen.insert(name.clone());
+            if !is_new {
+                self.fail(
+                    Diagnostic::error(format!("the {what} {:?} is given twice", shorten(name))),
+                    self.key(value),
+                );
+            }
+            is_new
+        });
+        entries
+    }
+
+    /// Takes the unclaimed comments that start within `span`.
+    fn claim(&mut self, span: Range<usize>) -> String {
+        let mut lines = Vec::new();
+        for index in self.comments.partition_point(|comment| comment.start < span.start)..self.comments.len()
+        {
+            let comment = self.comments[index].clone();
+            if comment.start >= span.end {
+                break;
+            }
+            if !std::mem::replace(&mut self.claimed[index], true) {
+                lines.extend(comment_lines(&self.source.text()[comment]));
+            }
+        }
+        lines.join("\n").trim_matches('\n').to_owned()
+    }
+
+    /// The comments above an entry of a map, within it, and after it on its last line.
+    fn note(&mut self, value: &str) -> String {
+        let above = self.code[..self.span(self.key(value)).start].trim_end().len();
+        let end = self.span(value).end;
+        let after = &self.code[end..];
+        self.claim(above..end + after.len() - after.trim_start_matches([' ', ',']).len())
+    }
+
+    fn top_fields(&mut self) -> Option<Fields<'a>> {
+        let code = self.code.trim();
+        let foreign = |what: String| {
+            Diagnostic::error(what).with_help("a graph starts with `Graph(` and has `version` and `nodes`")
+        };
+        let (name, body) = syntax::split_name(code);
+        if !body.starts_with('(') || !(name.is_empty() || name.eq_ignore_ascii_case("Graph")) {
+            let what = match body.chars().next() {
+                _ if code.is_empty() => "the file is empty",
+                Some('(') => "this is a RON file of another program, not a Noiseloom graph",
+                Some('{' | '[') if name.is_empty() => {
+                    "this is JSON, or a RON file of another program, not a Noiseloom graph"
+                }
+                _ => "this is not a Noiseloom graph",
+            };
+            self.fail(foreign(what.to_owned()), code);
+            return None;
+        }
+        let Some(entries) = syntax::check(self.code).ok().and_then(|()| syntax::fields(body)) else {
+            let (message, at) =
+                syntax::check(self.code).err().unwrap_or(("expected `name: value` fields".to_owned(), 0));
+            self.fail(Diagnostic::error(format!("syntax error: {message}")), &self.code[at..at]);
+            return None;
+        };
+        let given = |field: &str| {
+            entries.iter().find(|(name, _)| name.eq_ignore_ascii_case(field)).map(|entry| entry.1)
+        };
+        match given("version").map(|text| (syntax::number(text), text)) {
+            _ if given("nodes").is_none() && (name.is_empty() || given("version").is_none()) => {
+                self.fail(
+                    foreign("this has no `nodes`, so it is a RON file of another program".to_owned()),
+                    code,
+                );
+                return None;
+            }
+            Some((Some(version), text)) if version > VERSION.into() => {
+                let message = format!(
+                    "the file has version {}, which is newer than this Noiseloom reads ({VERSION})",
+                    shorten(text)
+                );
+                self.fail(Diagnostic::error(message).with_help("update Noiseloom"), text);
+                return None;
+            }
+            Some((version, text)) => {
+                drop(self.expect(version.filter(|version| *version == 1.0), "version 1", text))
+            }
+            None => self
+                .fail(Diagnostic::error("the graph has no `version`").with_help("add `version: 1,`"), name),
+        }
+        Some(self.fields(entries, GRAPH_FIELDS))
+    }
+
+    fn graph(&mut self) -> Option<Graph> {
+        let fields = self.top_fields()?;
+        let mut graph = Graph::new();
+        if let Some(text) = fields.get("seed") {
+            let seed = syntax::parse_constant(text, &SEED).and_then(|seed| SEED.accept(seed));
+            graph.seed =
+                self.ok(seed.map_err(|error| error.on_field("seed")), text).map_or(0, |seed| seed.as_seed());
+        }
+        if let Some(text) = fields.get("tile") {
+            graph.tile =
+                self.expect(syntax::flag(text), "true or false for `tile`", text).unwrap_or_default();
+        }
+        if let Some(text) = fields.get("loop_seconds").filter(|text| **text != "None") {
+            let bare = text.strip_prefix("Some").map_or(*text, |inner| inner.trim_matches(['(', ')', ' ']));
+            let seconds = self.expect(syntax::number(bare), "a number for `loop_seconds`", text);
+            graph.loop_seconds = seconds.and_then(|seconds| self.ok(check_loop(seconds), text));
+        }
+        let mut pending = Vec::new();
+        let groups = self.map(fields.get("groups"), "group");
+        let names: FxHashSet<String> = groups.iter().map(|(name, _)| name.clone()).collect();
+        for (name, text) in &groups {
+            let entries =
+                self.expect(syntax::fields(syntax::split_name(text).1), "Group(nodes: …, outputs: …)", text);
+            let fields = self.fields(entries.unwrap_or_default(), GROUP_FIELDS);
+            let (mut network, rest) = self.network(&fields, Some(name), &names)?;
+            network.note = self.note(text);
+            graph.groups.insert(name.clone(), network);
+            pending.push(rest);
+        }
+        let (root, rest) = self.network(&fields, None, &names)?;
+        graph.root = root;
+        pending.push(rest);
+        for pending in &pending {
+            self.outputs(&mut graph, pending);
+        }
+        for pending in pending {
+            self.wire(&mut graph, pending);
+        }
+        graph.root.note = self.claim(0..self.code.len());
+        Some(graph)
+    }
+
+    fn network(
+        &mut self,
+        fields: &Fields<'a>,
+        group: Option<&str>,
+        groups: &FxHashSet<String>,
+    ) -> Option<(Network, Pending<'a>)> {
+        let entries = self.map(fields.get("nodes"), "node");
+        if let Some((_, text)) = entries.get(NODES.saturating_sub(self.source.nodes())) {
+            self.fail(
+                Diagnostic::error(format!("the graph passes the limit of {NODES} nodes")),
+                self.key(text),
+            );
+            return None;
+        }
+        let mut network = Network::default();
+        let outputs = self.map(fields.get("outputs"), "output");
+        let mut pending = Pending {
+            group: group.map(str::to_owned),
+            nodes: Vec::new(),
+            outputs,
+            failed: FxHashSet::default(),
+        };
+        for (name, text) in entries {
+            self.source.add(group, &name, None, self.span(self.key(text)));
+            let made = self.node(&name, text, group.is_some(), groups);
+            match made
+                .and_then(|(node, fields)| self.ok(network.insert(node), self.key(text)).map(|()| fields))
+            {
+                Some(fields) => pending.nodes.push((name, fields)),
+                None => drop(pending.failed.insert(name)),
+            }
+        }
+        for (name, text) in self.map(fields.get("layout"), "node") {
+            let place = syntax::numbers(text).and_then(|pair| <[f64; 2]>::try_from(pair).ok());
+            let place = self.expect(
+                place.filter(|pair| pair.iter().all(|part| part.abs() < 1e9)),
+                "a place, as in (240, 0)",
+                text,
+            );
+            // A place for a node that is gone is a common leftover of editing by hand, and harms nothing.
+            if let Some(node) = network.get_mut(&name) {
+                node.place = place.map(|pair| pair.map(|part| part as f32));
+            }
+        }
+        Some((network, pending))
+    }
+
+    /// A node, and the fields that are still to be read.
+    fn node(
+        &mut self,
+        name: &str,
+        text: &'a str,
+        in_group: bool,
+        groups: &FxHashSet<String>,
+    ) -> Option<(Node, Vec<Entry<'a>>)> {
+        let (kind, body) = syntax::split_name(text);
+        let refuse = |message: &str| Diagnostic::error(message).on_node(name);
+        let Some(mut entries) = syntax::fields(body).filter(|_| !kind.is_empty() && !self.is_full()) else {
+            self.fail(refuse("expected a kind with named fields, as in Perlin(scale: 3)"), text);
+            return None;
+        };
+        let mut node =
+            Node::new(name, self.ok(nodes::find(kind).map_err(|error| error.on_node(name)), kind)?);
+        node.note = self.note(text);
+        match (*node.kind == nodes::PARAM, *node.kind == nodes::INPUT) {
+            (true, _) if in_group => self.fail(
+                refuse("a group cannot hold a Param").with_help("use an Input, and wire a Param to it"),
+                kind,
+            ),
+            (_, true) if !in_group => {
+                self.fail(refuse("an Input belongs in a group").with_help("use a Param here"), kind)
+            }
+            _ => {}
+        }
+        let is_group = *node.kind == nodes::GROUP;
+        let own =
+            entries.extract_if(.., |(field, _)| is_group || field.eq_ignore_ascii_case("bypass")).collect();
+        let own = self.fields(own, &["bypass", "group", "inputs"]);
+        node.bypass = own
+            .get("bypass")
+            .and_then(|text| self.expect(syntax::flag(text), "true or false", text))
+            .unwrap_or_default();
+        if is_group {
+            let text = own.get("group").copied().unwrap_or(kind);
+            let group = self.expect(syntax::string(text), "`group: \"name\"`", text)?;
+            if !groups.contains(&group) {
+                let mut known: Vec<&str> = groups.iter().map(String::as_str).collect();
+                known.sort_unstable();
+                let help = advice(&group, known.into_iter());
+                self.fail(refuse(&format!("there is no group {:?}", shorten(&group))).with_help(help), text);
+                return None;
+            }
+            node.group = Some(group);
+            entries = self.map(own.get("inputs"), "input");
+        }
+        Some((node, entries))
+    }
+
+    /// Records outputs by name first, because one group's outputs may come from another's.
+    fn outputs(&mut self, graph: &mut Graph, pending: &Pending<'a>) {
+        let unresolved = Endpoint { node: String::new(), output: String::new() };
+        let names = pending.outputs.iter().map(|(name, _)| (name.clone(), unresolved.clone()));
+        graph.network_mut(pending.group.as_deref()).outputs.extend(names);
+    }
+
+    fn endpoint(
+        &mut self,
+        network: &Network,
+        groups: &Groups,
+        pending: &Pending<'a>,
+        wire: &str,
+    ) -> Option<Result<Endpoint, Diagnostic>> {
+        let is_excused = pending.failed.contains(wire)
+            || wire.split('.').next().is_some_and(|node| pending.failed.contains(node));
+        (!is_excused && !self.is_full()).then(|| network.endpoint(groups, wire))
+    }
+
+    fn wire(&mut self, graph: &mut Graph, pending: Pending<'a>) {
+        let group = pending.group.as_deref();
+        let Some(network) = graph.network(group) else { return };
+        let (mut wires, mut values, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
+        for (name, entries) in &pending.nodes {
+            let Some(node) = network.get(name) else { continue };
+            let mut seen = FxHashSet::default();
+            for (field, text) in entries {
+                if self.is_full() {
+                    return;
+                }
+                let Some(port) = self.ok(node.port(&graph.groups, field), self.key(text)) else { continue };
+                let here = |error: Diagnostic| error.on_node(name).on_field(&port.name);
+                if !seen.insert(port.name.clone()) {
+                    self.fail(here(Diagnostic::error("this field is given twice")), self.key(text));
+                    continue;
+                }
+                self.source.add(group, name, Some(&port.name), self.span(text));
+                if let Some(wire) =
+                    syntax::string(text).filter(|wire| port.field.is_input() && !wire.starts_with('#'))
+                {
+                    let from = self.endpoint(network, &graph.groups, &pending, &wire);
+                    let from = from.and_then(|from| self.ok(from.map_err(here), text));
+                    wires.extend(from.map(|from| (from, name.clone(), port.name)));
+                } else {
+                    let value =
+                        syntax::parse_constant(text, port.field).and_then(|value| port.field.accept(value));
+                    values.extend(self.ok(value.map_err(here), text).map(|value| (name, port.name, value)));
+                }
+            }
+        }
+        for (name, text) in &pending.outputs {
+            let wire = self.expect(syntax::string(text), "a node's name in quotes", text);
+            let from = wire.and_then(|wire| self.endpoint(network, &graph.groups, &pending, &wire));
+            outputs.extend(from.and_then(|from| self.ok(from, text)).map(|from| (name.clone(), from)));
+        }
+        let network = graph.network_mut(group);
+        network.outputs.extend(outputs);
+        for (name, field, value) in values {
+            network.get_mut(name).map(|node| node.values.insert(field, value));
+        }
+        for cycle in network.connect_all(wires).err().unwrap_or_default() {
+            let mut names: Vec<String> =
+                cycle.iter().take(20).map(|name| format!("{:?}", shorten(name))).collect();
+            names.extend((cycle.len() > 20).then(|| format!("{} more", cycle.len() - 20)));
+            let error = Diagnostic::error(format!(
+                "the wires form a cycle: {} reads {}",
+                names.join(" reads "),
+                names[0]
+            ));
+            let span = self.source.span(group, &cycle[0], None).unwrap_or_default();
+            self.fail(error.on_node(&cycle[0]).with_help("remove one of these wires"), &self.code[span]);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The standard form of a graph file: one line for each node, so that one edit is a small diff.
+
+use super::VERSION;
+use crate::graph::{Endpoint, Groups, Network, Node};
+use crate::value::{format_number, quote, widen};
+use crate::{Graph, Value};
+
+struct Writer<'a> {
+    text: String,
+    depth: usize,
+    groups: &'a Groups,
+}
+
+pub fn graph(graph: &Graph) -> String {
+    let mut writer = Writer { text: String::new(), depth: 0, groups: &graph.groups };
+    writer.note(&graph.root.note);
+    writer.block("Graph(", ")", |writer| {
+        writer.line(&format!("version: {VERSION},"));
+        if graph.seed != 0 {
+            writer.line(&format!("seed: {},", graph.seed));
+        }
+        if graph.tile {
+            writer.line("tile: true,");
+        }
+        if let Some(seconds) = graph.loop_seconds {
+            writer.line(&format!("loop_seconds: {},", format_number(seconds)));
+        }
+        if !graph.groups.is_empty() {
+            writer.block("groups: {", "},", |writer| {
+                for (name, group) in &graph.groups {
+                    writer.note(&group.note);
+                    writer.block(&format!("{}: Group(", quote(name)), "),", |writer| writer.network(group));
+                }
+            });
+        }
+        writer.network(&graph.root);
+    });
+    writer.text
+}
+
+impl Writer<'_> {
+    fn line(&mut self, line: &str) {
+        self.text.extend(["    ".repeat(self.depth).as_str(), line, "\n"]);
+    }
+
+    fn block(&mut self, open: &str, close: &str, inside: impl FnOnce(&mut Self)) {
+        self.line(open);
+        self.depth += 1;
+        inside(self);
+        self.depth -= 1;
+        self.line(close);
+    }
+
+    fn note(&mut self, note: &str) {
+        for line in note
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace('\0', " ")
+            .trim_end()
+            .lines()
+            .skip_while(|line| line.trim().is_empty())
+        {
+            self.line(format!("// {line}").trim_end());
+        }
+    }
+
+    fn network(&mut self, network: &Network) {
+        self.block("nodes: {", "},", |writer| {
+            for node in network.nodes() {
+                writer.note(&node.note);
+                writer.line(&format!("{}: {},", quote(&node.name), writer.node(network, node)));
+            }
+        });
+        let outputs = network
+            .outputs
+            .iter()
+            .map(|(name, from)| format!(" {}: {}", quote(name), self.wire(network, from)));
+        let outputs = outputs.collect::<Vec<_>>().join(",");
+        self.line(&format!("outputs: {{{outputs} }},"));
+        if network.nodes().any(|node| node.place.is_some()) {
+            self.block("layout: {", "},", |writer| {
+                for (node, place) in network.nodes().filter_map(|node| Some((node, node.place?))) {
+                    writer.line(&format!(
+                        "{}: {},",
+                        quote(&node.name),
+                        Value::Tuple(place.map(widen).to_vec())
+                    ));
+                }
+            });
+        }
+    }
+
+    fn wire(&self, network: &Network, from: &Endpoint) -> String {
+        let default = network.get(&from.node).and_then(|node| node.outputs(self.groups).next());
+        if default == Some(&from.output) {
+            quote(&from.node)
+        } else {
+            quote(&format!("{}.{}", from.node, from.output))
+        }
+    }
+
+    fn node(&self, network: &Network, node: &Node) -> String {
+        let wires: Vec<(&str, Endpoint)> = network.wires_into(&node.name).collect();
+        let given = |name: String| {
+            let wire =
+                wires.iter().find(|(input, _)| *input == name).map(|(_, from)| self.wire(network, from));
+            let value = wire.or_else(|| Some(node.values.get(&name)?.to_string()))?;
+            Some(format!("{}: {value}", if node.group.is_some() { quote(&name) } else { name }))
+        };
+        let mut fields: Vec<String> =
+            node.ports(self.groups).into_iter().filter_map(|port| given(port.name)).collect();
+        if let Some(group) = &node.group {
+            let inputs = (!fields.is_empty()).then(|| format!("inputs: {{ {} }}", fields.join(", ")));
+            fields = [format!("group: {}", quote(group))].into_iter().chain(inputs).collect();
+        }
+        fields.extend(node.bypass.then(|| "bypass: true".to_owned()));
+        if fields.is_empty() {
+            node.kind.name.to_owned()
+        } else {
+            format!("{}({})", node.kind.name, fields.join(", "))
+        }
+    }
+}

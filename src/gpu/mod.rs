@@ -1,0 +1,66 @@
+//! The GPU engine: finds a device, and turns its faults into errors.
+
+mod renderer;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub use renderer::Renderer;
+
+use crate::Error;
+
+const NO_ADAPTER: &str = "no GPU was found. Install a Vulkan, Metal, DirectX 12 or OpenGL driver (on Debian or Ubuntu, \
+    `apt install mesa-vulkan-drivers` gives one that needs no hardware), or use `--backend cpu`";
+
+#[derive(Clone)]
+pub struct Gpu {
+    pub device: wgpu::Device,
+    queue: wgpu::Queue,
+    pub name: String,
+    pub is_software: bool,
+    /// The first fault since the last check. Without a handler, wgpu would panic on it.
+    fault: Arc<Mutex<Option<String>>>,
+}
+
+impl Gpu {
+    /// The best device among `backends`. The environment variable `WGPU_BACKEND` narrows them.
+    pub fn new(backends: wgpu::Backends, needs_hardware: bool) -> Result<Self, Error> {
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        descriptor.backends &= backends;
+        descriptor.flags = wgpu::InstanceFlags::empty().with_env();
+        let options = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::HighPerformance,
+            ..Default::default()
+        };
+        let adapter = pollster::block_on(wgpu::Instance::new(descriptor).request_adapter(&options)).ok();
+        let is_software =
+            adapter.as_ref().is_some_and(|adapter| adapter.get_info().device_type == wgpu::DeviceType::Cpu);
+        let adapter = adapter
+            .filter(|_| !(needs_hardware && is_software))
+            .ok_or_else(|| Error::Gpu(NO_ADAPTER.to_owned()))?;
+        let request = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&request)).map_err(failure)?;
+        let fault = Arc::new(Mutex::new(None));
+        let record = |fault: Arc<Mutex<Option<String>>>| {
+            move |message: String| {
+                drop(fault.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(message))
+            }
+        };
+        let (on_error, on_loss) = (record(fault.clone()), record(fault.clone()));
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| on_error(error.to_string())));
+        device.set_device_lost_callback(move |_, message| on_loss(format!("the device was lost. {message}")));
+        Ok(Self { device, queue, name: adapter.get_info().name, is_software, fault })
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        self.fault
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
+            .map_or(Ok(()), |message| Err(failure(message)))
+    }
+}
+
+fn failure(cause: impl ToString) -> Error {
+    let cause: String = cause.to_string().split_whitespace().take(60).collect::<Vec<_>>().join(" ");
+    Error::Gpu(format!("the GPU failed: {cause}"))
+}

@@ -1,0 +1,212 @@
+//! The document: nodes, wires and settings. It cannot hold a cycle, and knows nothing of text or pictures.
+
+mod network;
+mod ports;
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+pub(crate) use network::{Endpoint, Network, Node, check_name};
+pub(crate) use ports::{Groups, Port};
+
+use crate::diagnostic::SourceMap;
+use crate::{Diagnostic, Error, Value, nodes, spelling};
+
+/// A noise graph. Load one, or build one:
+///
+/// ```
+/// use noiseloom::Graph;
+///
+/// let mut graph = Graph::new();
+/// graph.add("base", "Perlin")?.set("base", "scale", 3)?;
+/// graph.add("hills", "OctaveSum")?.connect("base", "hills", "source")?;
+/// graph.set_output("height", "hills")?;
+///
+/// let [height] = graph.sampler("height")?.point([0.3, 0.7, 0.0])[..] else { unreachable!() };
+/// assert!((0.0..=1.0).contains(&height));
+/// # Ok::<(), noiseloom::Error>(())
+/// ```
+///
+/// Nodes, fields and choices have the names that graph files use. An edit that fails changes nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    pub(crate) seed: u32,
+    pub(crate) tile: bool,
+    pub(crate) loop_seconds: Option<f64>,
+    /// Its note is the comment at the top of the file.
+    pub(crate) root: Network,
+    pub(crate) groups: Groups,
+    /// Where each part was written, if the graph came from text.
+    pub(crate) source: Option<Arc<SourceMap>>,
+    /// The real path of its file, if it came from one.
+    pub(crate) path: Option<std::path::PathBuf>,
+}
+
+impl Graph {
+    /// A graph with no nodes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a node of a kind such as `"Perlin"`, with every field at its default.
+    pub fn add(&mut self, name: &str, kind: &str) -> Result<&mut Self, Error> {
+        let kind = nodes::find(kind).map_err(|error| error.on_node(name))?;
+        if *kind == nodes::GROUP || *kind == nodes::INPUT {
+            return Err(Diagnostic::error("groups are defined in a graph file or in the editor")
+                .on_node(name)
+                .into());
+        }
+        self.root.insert(Node::new(name, kind))?;
+        Ok(self)
+    }
+
+    /// Removes a node, with its wires and the outputs that show it.
+    pub fn remove(&mut self, node: &str) -> Result<&mut Self, Error> {
+        self.root.node(node)?;
+        self.root.remove(node);
+        Ok(self)
+    }
+
+    /// Gives an input or an option a constant, in place of any wire.
+    pub fn set(&mut self, node: &str, field: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
+        let port = self.root.node(node)?.port(&self.groups, field)?;
+        self.root.set(node, &port, value.into())?;
+        Ok(self)
+    }
+
+    /// Wires `from`, which is `"node"` or `"node.output"`, to an input of `node`. It refuses a cycle.
+    pub fn connect(&mut self, from: &str, node: &str, input: &str) -> Result<&mut Self, Error> {
+        let port = self.root.node(node)?.port(&self.groups, input)?;
+        let from =
+            self.root.endpoint(&self.groups, from).map_err(|error| error.on_node(node).on_field(input))?;
+        self.root.connect(&from, node, &port)?;
+        Ok(self)
+    }
+
+    /// Names `from`, which is `"node"` or `"node.output"`, as an output. The first one is the default.
+    pub fn set_output(&mut self, name: &str, from: &str) -> Result<&mut Self, Error> {
+        let from = self.root.endpoint(&self.groups, from)?;
+        self.root.outputs.insert(name.to_owned(), from);
+        Ok(self)
+    }
+
+    /// Drops every output but this one, as for an export that shows one picture.
+    pub fn keep_output(&mut self, name: &str) -> Result<&mut Self, Error> {
+        if !self.root.outputs.contains_key(name) {
+            return Err(Error::UnknownOutput {
+                name: name.to_owned(),
+                known: self.outputs().map(str::to_owned).collect(),
+            });
+        }
+        self.root.outputs.retain(|output, _| output == name);
+        Ok(self)
+    }
+
+    /// The names of the outputs, the default one first.
+    pub fn outputs(&self) -> impl Iterator<Item = &str> {
+        self.root.outputs.keys().map(String::as_str)
+    }
+
+    /// The name and value of each `Param`.
+    pub fn params(&self) -> impl Iterator<Item = (&str, Value)> {
+        self.root
+            .nodes()
+            .filter(|node| *node.kind == nodes::PARAM)
+            .map(|node| (node.name.as_str(), node.value("value")))
+    }
+
+    /// Sets a `Param`. Its `min` and `max` bound only its slider.
+    pub fn set_param(&mut self, name: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
+        self.check_param(name)?;
+        self.set(name, "value", value)
+    }
+
+    pub(crate) fn check_param(&self, name: &str) -> Result<(), Error> {
+        if self.root.get(name).is_some_and(|node| *node.kind == nodes::PARAM) {
+            return Ok(());
+        }
+        Err(Error::UnknownParam {
+            name: name.to_owned(),
+            known: self.params().map(|(param, _)| param.to_owned()).collect(),
+        })
+    }
+
+    /// The seed that every node's own is hashed with.
+    pub fn seed(&self) -> u32 {
+        self.seed
+    }
+
+    /// Picks another variation of the whole graph.
+    pub fn set_seed(&mut self, seed: u32) -> &mut Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Whether the graph is set to repeat with period 1 in x, y and z.
+    pub fn tile(&self) -> bool {
+        self.tile
+    }
+
+    /// Turns tiling on or off. [`Graph::check`] names any node that stands in its way.
+    pub fn set_tile(&mut self, tile: bool) -> &mut Self {
+        self.tile = tile;
+        self
+    }
+
+    /// The length of the loop, if the graph is set to loop.
+    pub fn loop_seconds(&self) -> Option<f64> {
+        self.loop_seconds
+    }
+
+    /// Makes the graph loop, or not. The length must be positive and finite.
+    pub fn set_loop_seconds(&mut self, seconds: Option<f64>) -> Result<&mut Self, Error> {
+        self.loop_seconds = seconds.map(check_loop).transpose()?;
+        Ok(self)
+    }
+
+    /// The comment at the top of the graph's file.
+    pub fn description(&self) -> &str {
+        &self.root.note
+    }
+
+    /// Points a diagnostic at its line of the file. A node in a group is named through its users.
+    pub(crate) fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let (Some(source), Some(path)) = (&self.source, diagnostic.node()) else { return diagnostic };
+        let mut group: Option<&str> = None;
+        let mut names = path.split('.');
+        let node = names.next_back().unwrap_or_default();
+        for user in names {
+            group = self.network(group).and_then(|network| network.node(user).ok()?.group.as_deref());
+        }
+        match source.find(group, node, diagnostic.field(), diagnostic.part()) {
+            Some(location) => diagnostic.at(location),
+            None => diagnostic,
+        }
+    }
+
+    /// A group's network, or the top one.
+    pub(crate) fn network(&self, group: Option<&str>) -> Option<&Network> {
+        group.map_or(Some(&self.root), |group| self.groups.get(group))
+    }
+
+    /// A group's network, or else the top one.
+    pub(crate) fn network_mut(&mut self, group: Option<&str>) -> &mut Network {
+        group.and_then(|group| self.groups.get_mut(group)).unwrap_or(&mut self.root)
+    }
+}
+
+pub(crate) fn check_loop(seconds: f64) -> Result<f64, Diagnostic> {
+    // Within these, a 32-bit time can still be divided by the length.
+    if (1e-6..=1e12).contains(&seconds) {
+        return Ok(seconds);
+    }
+    let message = format!("a loop cannot last {} seconds", crate::value::format_number(seconds));
+    Err(Diagnostic::error(message)
+        .on_field("loop_seconds")
+        .with_help("give a positive, finite length, from 1e-6 to 1e12"))
+}
+
+fn unknown<T>(what: &str, name: &str, known: &IndexMap<String, T>) -> Diagnostic {
+    Diagnostic::error(format!("there is no {what} {:?}", spelling::shorten(name)))
+        .with_help(spelling::advice(name, known.keys().map(String::as_str)))
+}

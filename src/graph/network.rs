@@ -1,0 +1,237 @@
+//! One petgraph DAG of named nodes: the top level of a graph, or a group.
+
+use indexmap::IndexMap;
+use petgraph::Direction::Incoming;
+use petgraph::algo::{has_path_connecting, kosaraju_scc, toposort};
+use petgraph::stable_graph::{NodeIndex, StableDiGraph};
+use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashSet;
+
+use super::{Groups, Port, unknown};
+use crate::nodes::Kind;
+use crate::spelling::shorten;
+use crate::{Diagnostic, Value};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Node {
+    /// Changed only through [`Network::rename`].
+    pub name: String,
+    pub kind: &'static Kind,
+    /// The group that a `Group` node uses.
+    pub group: Option<String>,
+    /// The constants that were given. A wired input may keep one, for when the wire goes.
+    pub values: IndexMap<String, Value>,
+    /// Hands on the first wired input unchanged.
+    pub bypass: bool,
+    pub note: String,
+    pub place: Option<[f32; 2]>,
+}
+
+impl Node {
+    pub fn new(name: &str, kind: &'static Kind) -> Self {
+        let (name, values) = (name.to_owned(), IndexMap::new());
+        Self { name, kind, group: None, values, bypass: false, note: String::new(), place: None }
+    }
+
+    /// The constant in one of the kind's own fields.
+    pub fn value(&self, field: &str) -> Value {
+        self.values
+            .get(field)
+            .cloned()
+            .unwrap_or_else(|| self.kind.fields[self.kind.position(field)].default())
+    }
+}
+
+/// One output of one node.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Endpoint {
+    pub node: String,
+    pub output: String,
+}
+
+#[derive(Clone, Debug)]
+struct Wire {
+    output: String,
+    input: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Network {
+    dag: StableDiGraph<Node, Wire>,
+    /// In the order of the file.
+    names: IndexMap<String, NodeIndex>,
+    pub outputs: IndexMap<String, Endpoint>,
+    pub note: String,
+}
+
+pub fn check_name(name: &str) -> Result<(), Diagnostic> {
+    let reason = match (name.contains('.'), name.starts_with('#')) {
+        (true, _) => "a name cannot hold a `.`, which parts a node from its output",
+        (_, true) => "a name cannot start with `#`, which marks a colour",
+        _ => return Ok(()),
+    };
+    Err(Diagnostic::error(reason).on_node(name))
+}
+
+impl Network {
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = &Node> + Clone {
+        self.names.values().map(|index| &self.dag[*index])
+    }
+
+    fn index(&self, name: &str) -> Result<NodeIndex, Diagnostic> {
+        self.names.get(name).copied().ok_or_else(|| unknown("node", name, &self.names))
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Node> {
+        self.names.get(name).map(|index| &self.dag[*index])
+    }
+
+    pub fn node(&self, name: &str) -> Result<&Node, Diagnostic> {
+        Ok(&self.dag[self.index(name)?])
+    }
+
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut Node> {
+        self.names.get(name).map(|index| &mut self.dag[*index])
+    }
+
+    fn check_free(&self, name: &str) -> Result<(), Diagnostic> {
+        check_name(name)?;
+        match self.names.contains_key(name) {
+            true => Err(Diagnostic::error("this name is given twice")
+                .on_node(name)
+                .with_help("rename one of the two")),
+            false => Ok(()),
+        }
+    }
+
+    pub fn insert(&mut self, node: Node) -> Result<(), Diagnostic> {
+        self.check_free(&node.name)?;
+        self.names.insert(node.name.clone(), self.dag.add_node(node));
+        Ok(())
+    }
+
+    pub fn remove(&mut self, name: &str) -> Option<Node> {
+        self.outputs.retain(|_, from| from.node != name);
+        self.dag.remove_node(self.names.shift_remove(name)?)
+    }
+
+    #[cfg(feature = "editor")]
+    pub fn rename(&mut self, old: &str, new: &str) -> Result<(), Diagnostic> {
+        let index = self.index(old)?;
+        self.check_free(new)?;
+        self.names = self
+            .names
+            .drain(..)
+            .map(|(name, at)| (if at == index { new.to_owned() } else { name }, at))
+            .collect();
+        new.clone_into(&mut self.dag[index].name);
+        self.outputs
+            .values_mut()
+            .filter(|from| from.node == old)
+            .for_each(|from| new.clone_into(&mut from.node));
+        Ok(())
+    }
+
+    /// Resolves `"node"` or `"node.output"`.
+    pub fn endpoint(&self, groups: &Groups, text: &str) -> Result<Endpoint, Diagnostic> {
+        let (node, output) = text.split_once('.').map_or((text, None), |(node, output)| (node, Some(output)));
+        Ok(Endpoint { node: node.to_owned(), output: self.node(node)?.output(groups, output)? })
+    }
+
+    /// The name of each wired input of a node, and where its wire comes from.
+    pub fn wires_into(&self, node: &str) -> impl Iterator<Item = (&str, Endpoint)> + use<'_> {
+        let edges =
+            self.names.get(node).into_iter().flat_map(|index| self.dag.edges_directed(*index, Incoming));
+        edges.map(|edge| {
+            let Wire { output, input } = edge.weight();
+            (input.as_str(), Endpoint { node: self.dag[edge.source()].name.clone(), output: output.clone() })
+        })
+    }
+
+    pub fn disconnect(&mut self, node: &str, input: &str) {
+        let Some(index) = self.names.get(node) else { return };
+        let edge = self.dag.edges_directed(*index, Incoming).find(|edge| edge.weight().input == input);
+        if let Some(edge) = edge.map(|edge| edge.id()) {
+            self.dag.remove_edge(edge);
+        }
+    }
+
+    pub fn set(&mut self, node: &str, port: &Port, value: Value) -> Result<(), Diagnostic> {
+        let index = self.index(node)?;
+        let value = port.field.accept(value).map_err(|error| error.on_node(node).on_field(&port.name))?;
+        self.disconnect(node, &port.name);
+        self.dag[index].values.insert(port.name.clone(), value);
+        Ok(())
+    }
+
+    /// Replaces any wire into that input.
+    pub fn connect(&mut self, from: &Endpoint, node: &str, port: &Port) -> Result<(), Diagnostic> {
+        let (source, target) = (self.index(&from.node)?, self.index(node)?);
+        let refuse = |message: String| Err(Diagnostic::error(message).on_node(node).on_field(&port.name));
+        if !port.field.is_input() {
+            return refuse(format!("an option takes no wire; it expects {}", port.field.expects()));
+        }
+        if has_path_connecting(&self.dag, target, source, None) {
+            return refuse(format!(
+                "this wire would make a cycle, because {:?} depends on this node",
+                shorten(&from.node)
+            ));
+        }
+        self.disconnect(node, &port.name);
+        self.dag.add_edge(source, target, Wire { output: from.output.clone(), input: port.name.clone() });
+        Ok(())
+    }
+
+    /// Adds wires to unwired inputs, with one check for cycles. On failure it adds none, and gives the cycles.
+    pub fn connect_all(&mut self, wires: Vec<(Endpoint, String, String)>) -> Result<(), Vec<Vec<String>>> {
+        let mut added = Vec::new();
+        for (from, node, input) in wires {
+            if let (Some(source), Some(target)) = (self.names.get(&from.node), self.names.get(&node)) {
+                added.push(self.dag.add_edge(*source, *target, Wire { output: from.output, input }));
+            }
+        }
+        if toposort(&self.dag, None).is_ok() {
+            return Ok(());
+        }
+        let cycles = kosaraju_scc(&self.dag).iter().filter_map(|tangle| self.cycle_within(tangle)).collect();
+        for edge in added {
+            self.dag.remove_edge(edge);
+        }
+        Err(cycles)
+    }
+
+    /// One cycle among nodes that all reach each other, with each node reading the next.
+    fn cycle_within(&self, tangle: &[NodeIndex]) -> Option<Vec<String>> {
+        let members: FxHashSet<NodeIndex> = tangle.iter().copied().collect();
+        let mut path = indexmap::IndexSet::new();
+        let mut current = *tangle.iter().min()?;
+        while path.insert(current) {
+            current = self.dag.neighbors_directed(current, Incoming).find(|next| members.contains(next))?;
+        }
+        Some(
+            path.iter()
+                .skip(path.get_index_of(&current)?)
+                .map(|index| self.dag[*index].name.clone())
+                .collect(),
+        )
+    }
+
+    /// Every node, after those that it reads. The order depends only on the order of names and fields.
+    pub fn upstream_first(&self) -> Vec<&Node> {
+        let mut order = Vec::with_capacity(self.names.len());
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<(NodeIndex, bool)> =
+            self.names.values().rev().map(|index| (*index, false)).collect();
+        while let Some((index, is_ready)) = pending.pop() {
+            if is_ready {
+                order.push(&self.dag[index]);
+            } else if seen.insert(index) {
+                let mut wires: Vec<_> = self.dag.edges_directed(index, Incoming).collect();
+                wires.sort_by(|a, b| b.weight().input.cmp(&a.weight().input));
+                pending.push((index, true));
+                pending.extend(wires.iter().map(|edge| (edge.source(), false)));
+            }
+        }
+        order
+    }
+}

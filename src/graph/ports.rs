@@ -1,0 +1,138 @@
+//! A node's fields and outputs: its kind's, or for a `Group` node, those of the group that it uses.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::{Graph, Network, Node, unknown};
+use crate::limits::{NESTING, NODES};
+use crate::nodes::{self, Field};
+use crate::spelling::{advice, find, shorten};
+use crate::{Diagnostic, Value};
+
+pub type Groups = IndexMap<String, Network>;
+
+const GROUP_INPUT: Field = Field::any("input", "An input of the group.");
+
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub name: String,
+    pub field: &'static Field,
+    pub default: Value,
+}
+
+impl Port {
+    fn of_field(field: &'static Field) -> Self {
+        Self { name: field.name.to_owned(), field, default: field.default() }
+    }
+
+    fn of_input(input: &Node) -> Option<Self> {
+        (*input.kind == nodes::INPUT).then(|| Self {
+            name: input.name.clone(),
+            field: &GROUP_INPUT,
+            default: input.value("value"),
+        })
+    }
+}
+
+impl Node {
+    fn definition<'a>(&self, groups: &'a Groups) -> Option<&'a Network> {
+        groups.get(self.group.as_deref()?)
+    }
+
+    pub fn ports(&self, groups: &Groups) -> Vec<Port> {
+        match self.definition(groups) {
+            Some(group) => group.nodes().filter_map(Port::of_input).collect(),
+            None => self.kind.fields.iter().map(Port::of_field).collect(),
+        }
+    }
+
+    pub fn port(&self, groups: &Groups, name: &str) -> Result<Port, Diagnostic> {
+        let found = match self.definition(groups) {
+            Some(group) => group.get(name).and_then(Port::of_input),
+            None => self.kind.field(name).map(Port::of_field),
+        };
+        found.ok_or_else(|| {
+            let owner = self.group.as_deref().unwrap_or(self.kind.name);
+            Diagnostic::error(format!("{} has no field `{}`", shorten(owner), shorten(name)))
+                .on_node(&self.name)
+                .with_help(advice(name, self.ports(groups).iter().map(|port| port.name.as_str())))
+        })
+    }
+
+    /// The default output comes first.
+    pub fn outputs<'a>(&self, groups: &'a Groups) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        let of_group =
+            self.definition(groups).into_iter().flat_map(|group| group.outputs.keys().map(String::as_str));
+        self.kind.outputs.iter().map(|output| output.name).chain(of_group)
+    }
+
+    /// The standard name of an output, or of the default one.
+    pub fn output(&self, groups: &Groups, name: Option<&str>) -> Result<String, Diagnostic> {
+        let found = match name {
+            Some(name) if self.definition(groups).is_some_and(|group| group.outputs.contains_key(name)) => {
+                Some(name)
+            }
+            Some(name) => find(name, self.outputs(groups), |output| output),
+            None => self.outputs(groups).next(),
+        };
+        found.map(str::to_owned).ok_or_else(|| {
+            let name = name.unwrap_or("to read");
+            Diagnostic::error(format!("{:?} has no output {}", shorten(&self.name), shorten(name)))
+                .with_help(advice(name, self.outputs(groups)))
+        })
+    }
+}
+
+impl Graph {
+    /// Refuses groups that are missing, contain themselves, nest too deep, or expand past the node limit.
+    pub(crate) fn check_groups(&self) -> Result<(), Diagnostic> {
+        let mut sizes = FxHashMap::default();
+        let mut check = |network: &'_ Network, name: Option<&str>| -> Result<usize, Diagnostic> {
+            let mut open: Vec<String> = name.into_iter().map(str::to_owned).collect();
+            Ok(self.expanded_size(network, &mut open, &mut sizes)?.0)
+        };
+        let size = check(&self.root, None).map_err(|error| self.locate(error))?;
+        if size > NODES {
+            let cause = if self.groups.is_empty() { "" } else { ", with its groups expanded" };
+            return Err(Diagnostic::error(format!("the graph passes the limit of {NODES} nodes{cause}")));
+        }
+        self.groups.iter().try_for_each(|(name, group)| check(group, Some(name)).map(drop))
+    }
+
+    /// The number of nodes, and how deep groups nest. `open` lists the groups that this network lies in.
+    fn expanded_size(
+        &self,
+        network: &Network,
+        open: &mut Vec<String>,
+        sizes: &mut FxHashMap<String, (usize, usize)>,
+    ) -> Result<(usize, usize), Diagnostic> {
+        let (mut total, mut depth) = (network.nodes().len(), 0);
+        for (node, name) in network.nodes().filter_map(|node| Some((node, node.group.as_ref()?))) {
+            let refuse = |message: String| Diagnostic::error(message).on_node(&node.name);
+            let group = self
+                .groups
+                .get(name)
+                .ok_or_else(|| unknown("group", name, &self.groups).on_node(&node.name))?;
+            if let Some(start) = open.iter().position(|outer| outer == name) {
+                let chain: Vec<String> =
+                    open[start..].iter().chain([name]).map(|name| format!("{:?}", shorten(name))).collect();
+                return Err(refuse(format!("a group contains itself: {}", chain.join(" uses "))));
+            }
+            if open.len() + sizes.get(name).map_or(0, |size| size.1) >= NESTING {
+                return Err(refuse(format!("groups are nested past the limit of {NESTING} deep")));
+            }
+            if !sizes.contains_key(name) {
+                open.push(name.clone());
+                let size = self.expanded_size(group, open, sizes).map_err(|error| {
+                    let path = format!("{}.{}", node.name, error.node().unwrap_or_default());
+                    error.on_node(&path)
+                })?;
+                open.pop();
+                sizes.insert(name.clone(), size);
+            }
+            total = total.saturating_add(sizes[name].0);
+            depth = depth.max(sizes[name].1 + 1);
+        }
+        Ok((total, depth))
+    }
+}

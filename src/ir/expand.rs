@@ -1,0 +1,168 @@
+//! Inlines every call into one function, folding and sharing as it goes.
+
+use rustc_hash::FxHashMap;
+
+use super::builder::{begin_loop, end_loop};
+use super::{Function, Id, Loop, Op, Operands, Scalar, emit, label, set_origin, trace, traced_length};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Loops {
+    Keep,
+    Unroll,
+}
+
+/// `functions[entry]` without calls, or `None` if that takes more than `budget` steps.
+pub fn expand(functions: &[Function], entry: usize, loops: Loops, budget: u64) -> Option<Function> {
+    let function = &functions[entry];
+    let expanded = trace(&function.name, &function.arguments, |arguments| {
+        let used: Operands = function.used_arguments.iter().map(|index| arguments[*index as usize]).collect();
+        let mut expander = Expander { functions, loops, frames: Vec::new(), calls: FxHashMap::default() };
+        expander.enter(entry as u32, used);
+        for _ in 0..budget {
+            if let Some(results) = expander.step() {
+                return results;
+            }
+            if traced_length() as u64 > budget / 4 {
+                break;
+            }
+        }
+        Vec::new()
+    });
+    (!expanded.results.is_empty()).then_some(expanded)
+}
+
+/// A call in progress. The stack is explicit because calls nest as deep as a graph is long.
+struct Frame<'a> {
+    key: (u32, Operands),
+    function: &'a Function,
+    /// The new value of each of the function's instructions.
+    values: Vec<Id>,
+    blocks: Vec<Block<'a>>,
+}
+
+struct Block<'a> {
+    rest: &'a [Id],
+    /// The loop that this is the body of, its count, and the round.
+    repeats: Option<(&'a Loop, Scalar, u32)>,
+}
+
+struct Expander<'a> {
+    functions: &'a [Function],
+    loops: Loops,
+    frames: Vec<Frame<'a>>,
+    /// The results of finished calls, so that each is expanded once.
+    calls: FxHashMap<(u32, Operands), Vec<Id>>,
+}
+
+impl Expander<'_> {
+    fn enter(&mut self, index: u32, arguments: Operands) {
+        let function = &self.functions[index as usize];
+        let mut values = vec![Id(0); function.instructions.len()];
+        for (slot, argument) in function.used_arguments.iter().zip(&arguments) {
+            values[*slot as usize] = *argument;
+        }
+        let blocks = vec![Block { rest: &function.body, repeats: None }];
+        self.frames.push(Frame { key: (index, arguments), function, values, blocks });
+    }
+
+    /// Handles one instruction or the end of one block. Returns the results when all is done.
+    fn step(&mut self) -> Option<Vec<Id>> {
+        let frame = self.frames.last_mut()?;
+        let function = frame.function;
+        let Some(block) = frame.blocks.last_mut() else {
+            let results: Vec<Id> = function.results.iter().map(|id| frame.values[id.index()]).collect();
+            let key = self.frames.pop()?.key;
+            self.calls.insert(key, results.clone());
+            return self.frames.is_empty().then_some(results);
+        };
+        let Some((&id, rest)) = block.rest.split_first() else {
+            frame.end_block(self.loops);
+            return None;
+        };
+        let instruction = &function[id];
+        let renamed =
+            |operands: &[Id]| -> Operands { operands.iter().map(|id| frame.values[id.index()]).collect() };
+        let operands = renamed(&instruction.operands);
+        set_origin(instruction.origin);
+        let value = match instruction.op {
+            Op::Call(callee) => match self.calls.get(&(callee, operands.clone())) {
+                Some(results) => results[0],
+                None => {
+                    // This instruction is met again once the callee is done.
+                    self.enter(callee, operands);
+                    return None;
+                }
+            },
+            Op::Result(index) => match &function[instruction.operands[0]] {
+                call @ super::Instruction { op: Op::Call(callee), .. } => {
+                    self.calls[&(*callee, renamed(&call.operands))][index as usize]
+                }
+                _ => emit(instruction.op, &operands),
+            },
+            Op::Final(index, slot) => {
+                let carry = function.loops[index as usize].carries[slot as usize].as_ref();
+                carry.map_or(id, |carry| frame.values[carry.current.index()])
+            }
+            Op::Loop(index) => {
+                block.rest = rest;
+                frame.begin_block(&function.loops[index as usize], Scalar(operands[0]), self.loops);
+                return None;
+            }
+            Op::Argument(_) | Op::Round(_) | Op::Carried(..) => frame.values[id.index()],
+            op => emit(op, &operands),
+        };
+        if let Some(name) = instruction.label {
+            label(value, name);
+        }
+        block.rest = rest;
+        frame.values[id.index()] = value;
+        None
+    }
+}
+
+impl<'a> Frame<'a> {
+    fn value(&self, id: Id) -> Scalar {
+        Scalar(self.values[id.index()])
+    }
+
+    fn carry(&mut self, repeated: &Loop, values: &[Scalar]) {
+        for (carry, value) in repeated.carries.iter().flatten().zip(values) {
+            self.values[carry.current.index()] = value.0;
+        }
+    }
+
+    fn begin_block(&mut self, repeated: &'a Loop, count: Scalar, loops: Loops) {
+        let first: Vec<_> =
+            repeated.carries.iter().flatten().map(|carry| (carry.name, self.value(carry.first))).collect();
+        let (round, current) = match loops {
+            Loops::Keep => begin_loop(repeated.most, &first),
+            Loops::Unroll => (0.0.into(), first.iter().map(|(_, value)| *value).collect()),
+        };
+        self.values[repeated.round.index()] = round.0;
+        self.carry(repeated, &current);
+        self.blocks.push(Block { rest: &repeated.body, repeats: Some((repeated, count, 0)) });
+    }
+
+    fn end_block(&mut self, loops: Loops) {
+        let Some(Block { repeats: Some((repeated, count, round)), .. }) = self.blocks.pop() else { return };
+        let carries = repeated.carries.iter().flatten();
+        if loops == Loops::Keep {
+            let next: Vec<Scalar> = carries.map(|carry| self.value(carry.next)).collect();
+            return self.carry(repeated, &end_loop(count, &next));
+        }
+        // Where the count differs between samples, rounds past a sample's own count change no result.
+        let next: Vec<Scalar> = carries
+            .map(|carry| match self.value(carry.next) {
+                next if carry.is_result => {
+                    Scalar::from(round as f32).if_less(count, next, self.value(carry.current))
+                }
+                next => next,
+            })
+            .collect();
+        self.carry(repeated, &next);
+        if round + 1 < count.known().map_or(repeated.most, |count| count as u32) {
+            self.values[repeated.round.index()] = Scalar::from((round + 1) as f32).0;
+            self.blocks.push(Block { rest: &repeated.body, repeats: Some((repeated, count, round + 1)) });
+        }
+    }
+}

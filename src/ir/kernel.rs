@@ -1,0 +1,84 @@
+//! The noise kernels: the only code that exists twice, in `shaders/` and in `cpu`.
+//!
+//! A kernel's operands are its coordinates in cells, its own settings, its seed, and then, if the
+//! lattice wraps, [`WRAP_ARGUMENTS`] numbers that say how.
+
+/// The two xy periods in cells (4), their duals (4), the duals' offsets (2), and the z period (1).
+pub const WRAP_ARGUMENTS: usize = 11;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fade {
+    Linear,
+    Cubic,
+    Quintic,
+    Steep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Metric {
+    Euclidean,
+    Manhattan,
+    Chebyshev,
+    Minkowski,
+}
+
+/// What a search among the cells' points must get right. Each does more work than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Search {
+    /// Gives the distance to the nearest point.
+    Nearest,
+    /// Gives the distances to the nearest two.
+    Second,
+    /// Gives the nearest point's cell, then its place in that cell.
+    Site,
+    /// Gives the distance to the border of the nearest point's region. Euclidean only.
+    Border,
+    /// Gives a smooth minimum of the distances.
+    Smooth,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Noise {
+    Hash,
+    /// Hashes the bits of the coordinates, not their cell.
+    ExactHash,
+    Value(Fade),
+    Perlin(Fade),
+    /// Its coordinates run along the edges of the simplices.
+    Simplex,
+    /// Settings: frequency, direction in turns, and spread of direction in turns.
+    Gabor,
+    /// Settings: jitter, Minkowski exponent, and smoothness.
+    Cells(Metric, Search),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Kernel {
+    pub noise: Noise,
+    pub dims: u8,
+    pub wraps: bool,
+}
+
+impl Kernel {
+    /// The index of the seed among the operands.
+    pub fn seed_operand(self) -> usize {
+        usize::from(self.dims) + if matches!(self.noise, Noise::Gabor | Noise::Cells(..)) { 3 } else { 0 }
+    }
+
+    pub fn results(self) -> usize {
+        match self.noise {
+            Noise::Cells(_, Search::Second) => 2,
+            Noise::Cells(_, Search::Site) => 2 * usize::from(self.dims),
+            _ => 1,
+        }
+    }
+
+    /// No result is larger than this.
+    pub fn magnitude(self) -> f32 {
+        match self.noise {
+            Noise::Cells(_, Search::Site) => 2e9,
+            Noise::Cells(..) => 16.0,
+            _ => 1.01,
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The intermediate representation that both engines run.
+//!
+//! Every value is one `f32`, or a `u32` seed, and is assigned once. Vectors exist only while a node is
+//! lowered, so an unused channel costs nothing. Arithmetic saturates at [`crate::limits::MAGNITUDE`];
+//! [`bounds`] finds the few places where a back end has to enforce that.
+
+pub mod bounds;
+mod builder;
+pub mod cost;
+pub mod expand;
+mod kernel;
+mod math;
+mod primitive;
+mod scalar;
+
+pub use builder::{emit, label, repeat, set_origin, trace, traced_length};
+pub use kernel::{Fade, Kernel, Metric, Noise, Search, WRAP_ARGUMENTS};
+pub use primitive::{Primitive, representable};
+pub use scalar::{Scalar, Seed};
+use smallvec::SmallVec;
+
+/// A value: the index of the instruction that gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Id(u32);
+
+impl Id {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub type Operands = SmallVec<[Id; 4]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// The bits of an `f32`.
+    Number(u32),
+    Seed(u32),
+    Argument(u32),
+    /// One channel of a `Param` that stays adjustable.
+    Param(u32, u8),
+    /// A slot of the buffer that holds the editor's numbers.
+    Uniform(u32),
+    UniformSeed(u32),
+    Primitive(Primitive),
+    /// Gives its results through [`Op::Result`] if it has several.
+    Kernel(Kernel),
+    /// Gives its results through [`Op::Result`] if it has several.
+    Call(u32),
+    Result(u32),
+    /// Runs one of the function's loops. Its operand is the count.
+    Loop(u32),
+    /// The number of the loop's current round.
+    Round(u32),
+    /// A loop's carried value at the start of a round.
+    Carried(u32, u32),
+    /// A loop's carried value after the last round. Its operand is the loop.
+    Final(u32, u32),
+    /// Records the value that a node's field was moved to, for the editor to show.
+    Adjusted {
+        node: u32,
+        field: u8,
+        channel: u8,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Instruction {
+    pub op: Op,
+    pub operands: Operands,
+    /// The node that first asked for this value.
+    pub origin: u32,
+    /// Set where the value is an output of that node, and so deserves a name.
+    pub label: Option<Label>,
+    /// Whether the result could pass the limit on magnitude.
+    pub saturates: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Label {
+    pub output: u8,
+    /// `None` for a Float.
+    pub channel: Option<char>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Carry {
+    pub name: &'static str,
+    pub current: Id,
+    pub first: Id,
+    pub next: Id,
+    /// Whether the value is read after the loop.
+    pub is_result: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// The count never passes this.
+    pub most: u32,
+    pub round: Id,
+    /// `None` where nothing reads the value.
+    pub carries: Vec<Option<Carry>>,
+    pub body: Vec<Id>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Argument {
+    pub name: &'static str,
+    pub is_seed: bool,
+}
+
+impl Argument {
+    pub const fn number(name: &'static str) -> Self {
+        Self { name, is_seed: false }
+    }
+}
+
+/// What every output is a function of.
+pub const ENTRY_ARGUMENTS: [Argument; 5] = [
+    Argument::number("x"),
+    Argument::number("y"),
+    Argument::number("z"),
+    Argument::number("time"),
+    Argument::number("pixel"),
+];
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    pub name: String,
+    pub arguments: Vec<Argument>,
+    pub instructions: Vec<Instruction>,
+    pub loops: Vec<Loop>,
+    /// The instructions to run, in order. Dead ones are not listed.
+    pub body: Vec<Id>,
+    pub results: Vec<Id>,
+    /// The arguments that are read. A call passes these and no others.
+    pub used_arguments: Vec<u32>,
+}
+
+impl std::ops::Index<Id> for Function {
+    type Output = Instruction;
+
+    fn index(&self, id: Id) -> &Instruction {
+        &self.instructions[id.index()]
+    }
+}
+
+impl Function {
+    /// Every live instruction, those in loops too.
+    pub fn live(&self) -> impl Iterator<Item = Id> + '_ {
+        self.body.iter().chain(self.loops.iter().flat_map(|repeated| &repeated.body)).copied()
+    }
+
+    pub fn number(&self, id: Id) -> Option<f32> {
+        if let Op::Number(bits) = self[id].op { Some(f32::from_bits(bits)) } else { None }
+    }
+}
+
+/// Calls `functions[index]` with a value for each of its arguments, and gives the `wanted` results.
+pub fn call(
+    functions: &[Function],
+    index: usize,
+    arguments: &[Id],
+    wanted: std::ops::Range<usize>,
+) -> Vec<Scalar> {
+    let function = &functions[index];
+    let passed: Operands = function.used_arguments.iter().map(|used| arguments[*used as usize]).collect();
+    let call = emit(Op::Call(index as u32), &passed);
+    let result = |at: usize| match function.number(function.results[at]) {
+        Some(number) => number.into(),
+        None if function.results.len() == 1 => Scalar(call),
+        None => Scalar(emit(Op::Result(at as u32), &[call])),
+    };
+    wanted.map(result).collect()
+}

@@ -1,0 +1,89 @@
+//! Compose noise in a node graph, and get the same picture as a shader, a texture or CPU code.
+//!
+//! ```
+//! use noiseloom::{Graph, Grid, Target};
+//!
+//! let mut graph: Graph = r#"Graph(
+//!     version: 1,
+//!     nodes: {
+//!         "roughness": Param(value: 0.5),
+//!         "base": Perlin(scale: 3),
+//!         "hills": OctaveSum(source: "base", persistence: "roughness"),
+//!     },
+//!     outputs: { "height": "hills" },
+//! )"#.parse()?;
+//! graph.set_seed(42).set_param("roughness", 0.45)?;
+//!
+//! // On a server: heights from the CPU.
+//! let mut heights = vec![0.0; 64 * 64];
+//! graph.sampler("height")?.grid(&Grid::plane(64, 64), &mut heights)?;
+//!
+//! // On the player's GPU: the same heights from `terrain_height(p, time, pixel)`.
+//! let shader = graph.export(Target::Wgsl, "terrain")?;
+//! # Ok::<(), noiseloom::Error>(())
+//! ```
+//!
+//! Start at [`Graph`]. With `default-features = false` you get all of the above, and nothing of egui, wgpu
+//! or clap. Each feature includes those before it:
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `bake` | `Graph::bake`, which writes image files |
+//! | `gpu` | Baking through wgpu |
+//! | `cli` | The `noiseloom` program, without its window |
+//! | `editor` (default) | The window |
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+// Top down: a module uses only those in the paragraphs below its own.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
+
+#[cfg(feature = "cli")]
+mod cli;
+
+#[cfg(feature = "editor")]
+mod editor;
+
+#[cfg(feature = "bake")]
+mod bake;
+
+#[cfg(feature = "gpu")]
+mod gpu;
+
+mod check;
+mod cpu;
+mod shader;
+
+mod compile;
+mod file;
+
+mod graph;
+
+mod nodes;
+
+mod ir;
+
+mod color;
+mod diagnostic;
+mod error;
+mod limits;
+mod replace;
+mod slab;
+mod spelling;
+mod value;
+
+#[cfg(feature = "bake")]
+pub use bake::{Backend, BakeSettings, Baked, Compression};
+pub use check::{OutputReport, Report};
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::main as run_program;
+pub use cpu::{Grid, Sample, Sampler};
+pub use diagnostic::{Diagnostic, Location, Severity};
+pub use error::Error;
+pub use graph::Graph;
+pub use ir::cost::Cost;
+pub use shader::Target;
+pub use value::{Type, Value};

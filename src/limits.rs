@@ -1,0 +1,31 @@
+//! Every limit on a graph or a bake. `docs/limits.md` lists them for users.
+
+pub const FILE_BYTES: usize = 16 << 20;
+/// Brackets inside brackets in a file, and groups inside groups.
+pub const NESTING: usize = 64;
+/// Commas, colons and comments in one file, which bounds the parser's time and memory.
+pub const FILE_SEPARATORS: usize = 500_000;
+/// Errors reported from one run: about a screenful.
+pub const DIAGNOSTICS: usize = 10;
+pub const NODES: usize = 10_000;
+pub const NOISE_EVALUATIONS: u64 = 4_096;
+/// Bounds the graphs that multiply work without reading any noise.
+pub const OPERATIONS: u64 = 1_000_000;
+/// Stops of a ramp, or points of a curve.
+pub const CONTROL_POINTS: usize = 256;
+pub const EXPRESSION_BYTES: usize = 1_000;
+/// Bounds how deep the parser recurses.
+pub const EXPRESSION_OPERATORS: usize = 128;
+pub const EXPRESSION_NESTING: usize = 32;
+#[cfg(feature = "bake")]
+pub const IMAGE_SIDE: u32 = 65_536;
+/// A frame of a GIF or an APNG is encoded whole, so this bounds the memory.
+#[cfg(feature = "bake")]
+pub const ANIMATION_SIDE: u32 = 4_096;
+#[cfg(feature = "bake")]
+pub const SUPERSAMPLES: u32 = 16;
+
+/// Arithmetic saturates here, so that the product of any two values is still finite.
+pub const MAGNITUDE: f32 = 1e18;
+/// A sample's position, time and pixel size saturate here, which leaves room to scale them unguarded.
+pub const COORDINATE: f32 = 1e12;

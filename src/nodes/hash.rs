@@ -1,0 +1,92 @@
+//! White noise.
+
+use super::support::lattice::{self, DIMS, Lattice, Layout, POSITION, SCALE, SEED, W, channel_seed};
+use super::{Context, Family, Fault, Field, Kind, Output, Probe, Signal, Traits};
+use crate::Type;
+use crate::ir::{Kernel, Noise, Op, Scalar, Seed, emit};
+
+pub const KINDS: &[Kind] = &[Kind {
+    name: "Hash",
+    family: Family::Noise,
+    help: "White noise, uniform in 0..1: one random value for each cell.",
+    aliases: &["white noise", "random", "cell noise", "static"],
+    fields: &[
+        POSITION,
+        SCALE,
+        W,
+        DIMS,
+        SEED,
+        Field::flag(
+            "cells",
+            true,
+            "One value per cell. Off, one per exact position, which differs between devices.",
+        ),
+        Field::choice(
+            "method",
+            &["Integer", "Sine", "DoubleSine"],
+            "`Integer` is the same everywhere. The others are the tutorials' hashes, and differ between devices.",
+        ),
+    ],
+    outputs: &[Output::VALUE, Output::VECTOR, Output::COLOR],
+    lower,
+    survey,
+}];
+
+/// The tutorials' weights for each channel, and one more for a fourth dimension.
+const SINE_WEIGHTS: [[f32; 4]; 3] =
+    [[12.9898, 78.233, 37.719, 94.673], [39.346, 11.135, 83.155, 27.157], [73.156, 52.235, 9.151, 61.417]];
+
+/// A noise's `value`, `vector` and `color`, from its three channels.
+pub fn outputs(channel: impl Fn(usize) -> Scalar) -> Vec<Signal> {
+    let vector = Signal::from_fn(Type::Vector, channel);
+    vec![vector.channels[0].into(), vector, vector.to(Type::Color)]
+}
+
+fn lower(context: &mut dyn Context) -> Vec<Signal> {
+    let mut lattice = Lattice::new(context, Layout::VALUES);
+    let (seed, cells, method) = (context.seed(), context.flag("cells"), context.choice("method"));
+    if !cells {
+        lattice.wrap.clear();
+    }
+    if method == "Integer" {
+        let noise = if cells { Noise::Hash } else { Noise::ExactHash };
+        return outputs(|channel| lattice.kernel(noise, channel_seed(seed, channel)));
+    }
+    let mut point = if cells { lattice.wrapped_cell() } else { lattice.coordinates };
+    // Seeds shift the pattern, and with every seed at 0 it is the tutorials' own.
+    point[0] = point[0] + (shift(seed) - shift(Seed::constant(0).mix(Seed::constant(0))));
+    let sines: Vec<Scalar> = point.iter().map(|axis| axis.device_sin()).collect();
+    outputs(|channel| {
+        let weights = SINE_WEIGHTS[channel].map(Scalar::from);
+        let (angle, gain): (Scalar, f64) = match (method.as_str(), &point[..], channel) {
+            ("Sine", ..) => (Scalar::dot(&point, &weights), 43_758.545_312_3),
+            (_, [x], 0) => (*x + 0.546, 143_758.545_3),
+            _ => (Scalar::dot(&sines, &weights), 143_758.545_3),
+        };
+        (angle.device_sin() * gain as f32).fract()
+    })
+}
+
+fn shift(seed: Seed) -> Scalar {
+    let kernel = Kernel { noise: Noise::Hash, dims: 1, wraps: false };
+    (Scalar(emit(Op::Kernel(kernel), &[Scalar::from(0.0).0, seed.0])) * 4096.0).floor()
+}
+
+fn survey(probe: &mut Probe) -> Traits {
+    let traits = lattice::survey(probe, Layout::VALUES.fewest);
+    let instead = "use `method: Integer` with `cells: true` for the same picture everywhere";
+    if !probe.is("method", "Integer") {
+        probe.warn(Fault::Always(
+            "a sine hash magnifies the last bit of a float, so it differs between devices",
+            instead,
+        ));
+    }
+    if probe.is("cells", "true") {
+        return traits;
+    }
+    probe.warn(Fault::Always(
+        "`cells: false` magnifies the last bit of a float, so it differs between devices",
+        instead,
+    ));
+    probe.break_tiling(traits, "it hashes the exact position", "use `cells: true` and a high scale")
+}

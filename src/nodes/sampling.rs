@@ -1,0 +1,180 @@
+//! Nodes that read their source once, somewhere else.
+
+use super::support::{Grain, Pair, Rotation, XY, round_away_from_origin};
+use super::{
+    Context, Family, Fault, Field, Kind, Output, Period, Probe, Reads, Repeats, Sample, Signal, Traits,
+};
+use crate::Value;
+use crate::ir::Scalar;
+
+const SOURCE: Field =
+    Field::any("source", "What to move. Everything upstream moves with it.").read(Reads::Elsewhere);
+
+pub const KINDS: &[Kind] = &[
+    Kind {
+        name: "TimeScroll",
+        family: Family::Sampling,
+        help: "The source at position + velocity × time. Along z, it makes a 3D noise evolve in place.",
+        aliases: &["animate", "pan", "panner", "drift", "evolve"],
+        fields: &[
+            SOURCE.read(Reads::Moving),
+            Field::vector("velocity", [0.1, 0.0, 0.0], "Units per second.").slider(-1.0, 1.0),
+        ],
+        outputs: &[Output::ANY],
+        lower: time_scroll,
+        survey: survey_scroll,
+    },
+    Kind {
+        name: "Transform",
+        family: Family::Sampling,
+        help: "The source at rotate(position × scale) + offset.",
+        aliases: &["mapping", "move", "translate", "rotate", "scale", "domain"],
+        fields: &[
+            SOURCE,
+            Field::vector("scale", [1.0; 3], "Above 1, the source's features shrink.").slider(0.0, 8.0),
+            Field::angle("rotation", 0.0, "Degrees about the origin."),
+            Field::vector("offset", [0.0; 3], "Added to the position last.").slider(-1.0, 1.0),
+        ],
+        outputs: &[Output::ANY],
+        lower: |context| {
+            let (scale, turn) = (context.vector("scale"), Rotation::degrees(context.float("rotation")));
+            let mut sample =
+                context.sample().mapped(|[x, y]| turn.apply([x * scale[0], y * scale[1]]), scale[2]);
+            if !context.traits("scale").is_steady() || !context.traits("rotation").is_steady() {
+                sample.period = Period::cube(0.0);
+            }
+            let sample = sample.shifted(&context.vector("offset"));
+            vec![context.input_at("source", &sample)]
+        },
+        survey: survey_transform,
+    },
+    Kind {
+        name: "Warp",
+        family: Family::Sampling,
+        help: "The source at position + amount × (2 × by − 1).",
+        aliases: &["domain warp", "distort", "displace"],
+        fields: &[
+            SOURCE,
+            Field::vector("by", [0.5; 3], "The push, with 0.5 for none. A noise's `vector` suits it."),
+            Field::float("amount", 0.1, "The farthest push, in position units."),
+        ],
+        outputs: &[Output::ANY],
+        lower: |context| {
+            let amount = context.float("amount");
+            let push = context.vector("by").map(|by| amount * (by * 2.0 - 1.0));
+            vec![context.input_at("source", &context.sample().shifted(&push))]
+        },
+        survey: |probe| probe.inputs_but("source"),
+    },
+];
+
+fn can_loop(source: Traits, velocity: Traits) -> bool {
+    source.repeats == Repeats::Exactly && velocity.is_steady() && !velocity.timed
+}
+
+fn time_scroll(context: &mut dyn Context) -> Vec<Signal> {
+    let (mut sample, mut velocity) = (context.sample(), context.vector("velocity"));
+    let source = context.traits("source");
+    if let Some(seconds) = context.loop_seconds().filter(|_| can_loop(source, context.traits("velocity"))) {
+        // Over one loop the source must move by a period: one that it has, or one that it is now given.
+        let [x, y, z] = velocity.map(|speed| speed * seconds);
+        let snapped = whole_cells(context, source.grain, [x, y], 0);
+        let [x, y] = close_in_plane(&mut sample.period, [x, y], snapped);
+        let [z, _] = whole_cells(context, source.grain, [z, 0.0.into()], 2);
+        close_in_depth(&mut sample, z);
+        velocity = [x, y, z].map(|travel| travel / seconds);
+        context.report_adjusted("velocity", &velocity);
+    }
+    vec![context.input_at("source", &sample.shifted(&velocity.map(|speed| speed * sample.time)))]
+}
+
+/// Moves a step that starts at `axis` to whole cells of the coarsest noise, whose scale can then stay.
+fn whole_cells(context: &mut dyn Context, grain: Grain, step: Pair, axis: usize) -> Pair {
+    let first = grain.cell[axis];
+    if first == 0.0 {
+        return step;
+    }
+    let second = grain.cell.get(axis + 1).copied().filter(|side| *side > 0.0).unwrap_or(first);
+    let sides = [first, second].map(|side| context.number(side));
+    let cells = round_away_from_origin([step[0] / sides[0], step[1] / sides[1]]);
+    let stretch = cells[0].abs().max(cells[1].abs()).if_less(grain.fewest as f32, grain.fewest as f32, 1.0);
+    [0, 1].map(|axis| cells[axis] * stretch * sides[axis])
+}
+
+/// Returns the travel: `free` if the period has room for it as a new edge, else whole edges near `wanted`.
+fn close_in_plane(period: &mut Period, wanted: Pair, free: Pair) -> Pair {
+    let cross = |a: Pair, b: Pair| (a[0] * b[1] - a[1] * b[0]).abs();
+    let [first, second] = period.edges;
+    let only = [first[0] + second[0], first[1] + second[1]];
+    let is_aside = cross(only, free).if_less(0.1 * Scalar::length(&only) * Scalar::length(&free), 0.0, 1.0);
+    let has_room = cross(first, second).if_zero(is_aside, 0.0);
+    let whole = period.step(round_away_from_origin(period.count(wanted)));
+    let takes_first = Scalar::length(&first).if_zero(has_room, 0.0);
+    for axis in 0..2 {
+        period.edges[0][axis] = takes_first.if_zero(first[axis], free[axis]);
+        period.edges[1][axis] = (has_room - takes_first).if_zero(second[axis], free[axis]);
+    }
+    [0, 1].map(|axis| has_room.if_zero(whole[axis], free[axis]))
+}
+
+/// Gives z a period that divides `travel`, and stretches z a little so that the old period still holds.
+fn close_in_depth(sample: &mut Sample, travel: Scalar) {
+    let old = sample.period.depth;
+    let new = travel.abs() / (travel.abs() / old).round().max(1.0);
+    let stretch = (old * new).if_zero(1.0, (old / new).round().max(1.0) * new / old);
+    sample.position[2] = sample.position[2] * stretch;
+    sample.period.depth = new.if_zero(old, new);
+}
+
+fn survey_scroll(probe: &mut Probe) -> Traits {
+    let (source, velocity) = (probe.traits("source"), probe.traits("velocity"));
+    let traits = probe.inputs_but("source");
+    let speeds = probe.constant("velocity").map(|velocity| velocity.channels().1);
+    let moves =
+        (0..3).any(|axis| source.axes >> axis & 1 == 1 && speeds.is_none_or(|speeds| speeds[axis] != 0.0));
+    if !moves {
+        let instead = "scroll along an axis that the source uses; along z, give its noises `dims: 3`";
+        probe.warn(Fault::Always(
+            "it has no effect, because its source does not vary along its velocity",
+            instead,
+        ));
+        return traits;
+    }
+    match source.repeats {
+        Repeats::AsPosition(node) | Repeats::Never(node) => probe.warn(Fault::ScrollsOver(node)),
+        _ if can_loop(source, velocity) => {}
+        _ => probe.warn(Fault::Looping(
+            "its velocity varies",
+            "use a constant velocity, and a Warp for the variation",
+        )),
+    }
+    Traits { timed: true, ..traits }
+}
+
+fn survey_transform(probe: &mut Probe) -> Traits {
+    let mut traits = probe.inputs();
+    if !probe.is("rotation", "0") && probe.traits("source").axes & XY != 0 {
+        traits.axes |= XY;
+    }
+    traits = survey_turn(probe, traits);
+    let scale = probe.constant("scale").map_or([0.0; 4], |scale| scale.channels().1);
+    for (side, scale) in traits.grain.cell.iter_mut().zip(scale) {
+        *side = if scale == 0.0 { 0.0 } else { *side / scale.abs() };
+    }
+    if (scale[0] == 0.0) != (scale[1] == 0.0) {
+        traits.flattened_by = Some(probe.node);
+    }
+    probe.need_steady(traits, &["scale", "rotation"])
+}
+
+/// Breaks tiling if the node's `rotation` turns a source that was squashed to a line.
+pub fn survey_turn(probe: &mut Probe, traits: Traits) -> Traits {
+    match probe.traits("source").flattened_by {
+        Some(node) if probe.constant("rotation") != Some(&Value::Number(0.0)) => {
+            let cause = "it has a scale of 0 on one axis, and a later node rotates it";
+            probe.faults.push((node, Fault::Tiling(cause, "set that scale on the noise itself")));
+            Traits { repeats: Repeats::Never(node), ..traits }
+        }
+        _ => traits,
+    }
+}

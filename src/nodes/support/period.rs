@@ -1,0 +1,53 @@
+//! The steps that must leave a field unchanged. They travel upstream with the position.
+
+use crate::ir::Scalar;
+
+pub type Pair = [Scalar; 2];
+
+/// A step of zero asks for nothing.
+#[derive(Clone, Copy, Debug)]
+pub struct Period {
+    /// Two steps in the xy plane.
+    pub edges: [Pair; 2],
+    /// A step along z.
+    pub depth: Scalar,
+}
+
+impl Period {
+    /// A cube of this side, which is 0 for no period at all.
+    pub fn cube(side: f32) -> Self {
+        let (side, zero) = (Scalar::from(side), Scalar::from(0.0));
+        Self { edges: [[side, zero], [zero, side]], depth: side }
+    }
+
+    /// How many of each edge make up `step`.
+    pub fn count(&self, step: Pair) -> Pair {
+        dual(self.edges).map(|row| Scalar::dot(&row, &step))
+    }
+
+    /// The step that is this many of each edge.
+    pub fn step(&self, counts: Pair) -> Pair {
+        [0, 1].map(|axis| self.edges[0][axis] * counts[0] + self.edges[1][axis] * counts[1])
+    }
+
+    /// Takes whole periods off `offset`, as many as `whole` makes of each count.
+    pub fn reduce(&self, offset: Pair, whole: fn(Scalar) -> Scalar) -> Pair {
+        let periods = self.step(self.count(offset).map(whole));
+        [offset[0] - periods[0], offset[1] - periods[1]]
+    }
+}
+
+/// The rows of the inverse of the matrix with these columns. If one column is zero, so is its row.
+pub fn dual([first, second]: [Pair; 2]) -> [Pair; 2] {
+    let area = first[0] * second[1] - first[1] * second[0];
+    [(first, [second[1], -second[0]]), (second, [-first[1], first[0]])].map(|(column, across)| {
+        [0, 1].map(|axis| area.if_zero(column[axis] / Scalar::dot(&column, &column), across[axis] / area))
+    })
+}
+
+/// The nearest whole pair, which is zero only for zero.
+pub fn round_away_from_origin([x, y]: Pair) -> Pair {
+    let (wide, tall) = (x.abs(), y.abs());
+    let at_least_one = |value: Scalar| value.sign() * value.abs().round().max(1.0);
+    [wide.if_less(tall, x.round(), at_least_one(x)), wide.if_less(tall, at_least_one(y), y.round())]
+}

@@ -1,0 +1,75 @@
+//! The value on a wire, and the conversions between types.
+
+use crate::Type;
+use crate::ir::Scalar;
+
+/// Channels that the type lacks hold what a conversion to `Packed` would give.
+#[derive(Clone, Copy, Debug)]
+pub struct Signal {
+    pub carries: Type,
+    pub channels: [Scalar; 4],
+}
+
+impl From<Scalar> for Signal {
+    fn from(value: Scalar) -> Self {
+        Self { carries: Type::Float, channels: [value, value, value, 1.0.into()] }
+    }
+}
+
+impl From<[Scalar; 3]> for Signal {
+    fn from([x, y, z]: [Scalar; 3]) -> Self {
+        Self { carries: Type::Vector, channels: [x, y, z, 1.0.into()] }
+    }
+}
+
+impl Signal {
+    /// Asks `channel` for each channel that the type has.
+    pub fn from_fn(carries: Type, mut channel: impl FnMut(usize) -> Scalar) -> Self {
+        match carries {
+            Type::Float => channel(0).into(),
+            Type::Vector => Self::from(std::array::from_fn::<_, 3, _>(channel)),
+            Type::Packed | Type::Color => Self { carries, channels: std::array::from_fn(channel) },
+        }
+    }
+
+    pub fn xyz(self) -> [Scalar; 3] {
+        [self.channels[0], self.channels[1], self.channels[2]]
+    }
+
+    pub fn parts(&self) -> &[Scalar] {
+        &self.channels[..self.carries.channels()]
+    }
+
+    /// The channels that arithmetic applies to: all but a colour's alpha.
+    pub fn operands(&self) -> &[Scalar] {
+        if self.carries == Type::Color { &self.channels[..3] } else { self.parts() }
+    }
+
+    /// Arithmetic on each channel, given its index.
+    pub fn map_indexed(self, mut formula: impl FnMut(usize, Scalar) -> Scalar) -> Self {
+        let count = self.operands().len();
+        Self::from_fn(self.carries, |at| {
+            if at < count { formula(at, self.channels[at]) } else { self.channels[at] }
+        })
+    }
+
+    pub fn map(self, formula: impl Fn(Scalar) -> Scalar) -> Self {
+        self.map_indexed(|_, channel| formula(channel))
+    }
+
+    /// Converts, keeping the look.
+    pub fn to(self, carries: Type) -> Self {
+        let [x, y, z] = self.xyz();
+        match (self.carries, carries) {
+            (from, to) if from == to => self,
+            (Type::Color, Type::Float) => (x * 0.2126 + y * 0.7152 + z * 0.0722).linear_to_srgb().into(),
+            (_, Type::Float) => ((x + y + z) / 3.0).into(),
+            (Type::Color, _) => {
+                let encoded = self.map(Scalar::linear_to_srgb);
+                Self::from_fn(carries, |at| encoded.channels[at])
+            }
+            (_, Type::Color) => Self { carries, ..self }.map(Scalar::srgb_to_linear),
+            _ => Self::from_fn(carries, |at| self.channels[at]),
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! WGSL for the statements of one function. Values take their names from the graph's nodes.
+
+use std::fmt::Write;
+
+use super::expression::{self, Code, channel, list};
+use super::module::{ModuleWriter, part_name};
+use super::names::{Namer, identifier};
+use crate::ir::{Function, Id, Loop, Op};
+use crate::limits::MAGNITUDE;
+
+/// A longer expression gets a name of its own. That also keeps far from any parser's limit on depth.
+const LONGEST_INLINE: usize = 48;
+
+pub struct Body<'a, 'b> {
+    module: &'a mut ModuleWriter<'b>,
+    function: &'a Function,
+    namer: Namer,
+    codes: Vec<Code>,
+    /// Whether a value is read exactly once, and in the block that computes it.
+    is_read_once: Vec<bool>,
+    pub text: String,
+}
+
+fn read_once(function: &Function) -> Vec<bool> {
+    let count = function.instructions.len();
+    let (mut reads, mut homes) = (vec![0_u32; count], vec![0; count]);
+    let blocks = || {
+        [&function.body].into_iter().chain(function.loops.iter().map(|repeated| &repeated.body)).enumerate()
+    };
+    blocks().for_each(|(index, block)| block.iter().for_each(|id| homes[id.index()] = index));
+    for (index, block) in blocks() {
+        for operand in block.iter().flat_map(|id| &function[*id].operands) {
+            reads[operand.index()] += if homes[operand.index()] == index { 1 } else { 2 };
+        }
+    }
+    // A loop's variables change together, so their new values are all computed first.
+    for carry in function.loops.iter().flat_map(|repeated| repeated.carries.iter().flatten()) {
+        reads[carry.first.index()] += 1;
+        reads[carry.next.index()] += 2;
+    }
+    function.results.iter().for_each(|id| reads[id.index()] += 1);
+    reads.iter().map(|reads| *reads == 1).collect()
+}
+
+impl<'a, 'b> Body<'a, 'b> {
+    /// `parameters` are the names in the function's signature.
+    pub fn new(module: &'a mut ModuleWriter<'b>, function: &'a Function, parameters: &[&str]) -> Self {
+        let mut namer = Namer::default();
+        for name in parameters.iter().chain(&["params", "numbers"]) {
+            namer.claim(name);
+        }
+        let codes = vec![Code::default(); function.instructions.len()];
+        Self { module, function, namer, codes, is_read_once: read_once(function), text: String::new() }
+    }
+
+    pub fn set_argument(&mut self, index: u32, code: String) {
+        self.codes[index as usize] = Code::atom(code);
+    }
+
+    /// Writes the statements, and gives the results.
+    pub fn write(&mut self) -> Vec<Code> {
+        self.block(&self.function.body, 1);
+        self.codes_of(&self.function.results)
+    }
+
+    fn codes_of(&self, ids: &[Id]) -> Vec<Code> {
+        ids.iter().map(|id| self.codes[id.index()].clone()).collect()
+    }
+
+    pub fn line(&mut self, depth: usize, line: std::fmt::Arguments) {
+        // Writing to a string cannot fail.
+        let _ = writeln!(self.text, "{:indent$}{line}", "", indent = 4 * depth);
+    }
+
+    pub fn local(&mut self, wish: &str) -> String {
+        let wish = identifier(wish, "node").to_lowercase();
+        // A local must not hide anything of the module's own.
+        let hides = wish
+            .strip_prefix(&self.module.library.prefix)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('_'));
+        self.namer.claim(&if hides {
+            format!("{}_{wish}", if wish.starts_with("its") { "own" } else { "its" })
+        } else {
+            wish
+        })
+    }
+
+    fn name_for(&mut self, id: Id) -> String {
+        let instruction = &self.function[id];
+        let Some(node) = self.module.flat.nodes.get(instruction.origin as usize) else {
+            return self.local("part");
+        };
+        let mut wish = identifier(&node.path, node.kind.name);
+        match instruction.label {
+            Some(label) => {
+                if label.output > 0 {
+                    wish.extend(["_", node.kind.outputs[usize::from(label.output)].name]);
+                }
+                wish.extend(label.channel.into_iter().flat_map(|letter| ['_', letter]));
+            }
+            None => wish.push_str("_part"),
+        }
+        self.local(&wish)
+    }
+
+    fn block(&mut self, block: &[Id], depth: usize) {
+        for &id in block {
+            let instruction = &self.function[id];
+            let operands = self.codes_of(&instruction.operands);
+            let mut code = match instruction.op {
+                Op::Number(bits) => Code::number(f32::from_bits(bits)),
+                Op::Seed(seed) => Code::atom(format!("{seed:#010x}u")),
+                Op::Param(node, at) => Code::atom(self.module.param(node as usize, at.into())),
+                Op::Uniform(slot) => Code::atom(format!("bitcast<f32>(numbers[{}][{}])", slot / 4, slot % 4)),
+                Op::UniformSeed(slot) => Code::atom(format!("numbers[{}][{}]", slot / 4, slot % 4)),
+                Op::Primitive(primitive) => {
+                    expression::primitive(&mut self.module.library, primitive, &operands)
+                }
+                Op::Kernel(kernel) => {
+                    expression::kernel(&mut self.module.library, kernel, &operands, self.module.wraps)
+                }
+                Op::Call(callee) => {
+                    let (name, takes_params) = &self.module.callees[callee as usize];
+                    let params = takes_params.then(|| Code::atom("params".to_owned()));
+                    Code::atom(format!(
+                        "{name}({})",
+                        list(&operands.iter().cloned().chain(params).collect::<Vec<_>>())
+                    ))
+                }
+                Op::Result(at) => {
+                    Code::atom(self.result(instruction.operands[0], &operands[0].text, at as usize))
+                }
+                Op::Loop(index) => {
+                    self.repeat(id, &self.function.loops[index as usize], &operands[0].text, depth);
+                    continue;
+                }
+                Op::Final(index, slot) => {
+                    let carry = self.function.loops[index as usize].carries[slot as usize].as_ref();
+                    carry.map(|carry| self.codes[carry.current.index()].clone()).unwrap_or_default()
+                }
+                Op::Argument(_) | Op::Round(_) | Op::Carried(..) | Op::Adjusted { .. } => continue,
+            };
+            if instruction.saturates {
+                code = Code::atom(format!("clamp({}, {:?}, {MAGNITUDE:?})", code.text, -MAGNITUDE));
+            }
+            let is_short = self.is_read_once[id.index()]
+                && instruction.label.is_none()
+                && code.text.len() <= LONGEST_INLINE;
+            let needs_name = match instruction.op {
+                Op::Kernel(_) | Op::Call(_) | Op::Param(..) => true,
+                Op::Primitive(_) => !is_short,
+                _ => false,
+            };
+            if needs_name {
+                let name = self.name_for(id);
+                self.line(depth, format_args!("let {name} = {};", code.text));
+                code = Code::atom(name);
+            }
+            self.codes[id.index()] = code;
+        }
+    }
+
+    fn result(&self, of: Id, results: &str, at: usize) -> String {
+        match self.function[of].op {
+            Op::Kernel(kernel) => expression::kernel_result(kernel, results, at),
+            Op::Call(callee) => match self.module.program.functions[callee as usize].results.len() {
+                count @ ..=4 => channel(results, at, count),
+                _ => format!("{results}.{}", part_name(at)),
+            },
+            _ => results.to_owned(),
+        }
+    }
+
+    fn repeat(&mut self, id: Id, repeated: &Loop, count: &str, depth: usize) {
+        let node = self.module.flat.nodes.get(self.function[id].origin as usize);
+        let owner = node.map_or_else(String::new, |node| identifier(&node.path, node.kind.name));
+        let carries = || repeated.carries.iter().flatten();
+        for carry in carries() {
+            let (name, first) = (
+                self.local(&format!("{owner}_{}", carry.name)),
+                self.codes[carry.first.index()].text.clone(),
+            );
+            self.line(depth, format_args!("var {name} = {first};"));
+            self.codes[carry.current.index()] = Code::atom(name);
+        }
+        let round = self.local("octave");
+        self.line(depth, format_args!("for (var {round} = 0.0; {round} < {count}; {round} += 1.0) {{"));
+        self.codes[repeated.round.index()] = Code::atom(round);
+        self.block(&repeated.body, depth + 1);
+        for carry in carries().filter(|carry| carry.next != carry.current) {
+            let [current, next] = [carry.current, carry.next].map(|id| self.codes[id.index()].text.clone());
+            self.line(depth + 1, format_args!("{current} = {next};"));
+        }
+        self.line(depth, format_args!("}}"));
+    }
+}

@@ -1,0 +1,147 @@
+//! WGSL for one primitive or kernel.
+
+use super::library::{Library, Variant};
+use crate::ir::{Fade, Kernel, Metric, Noise, Primitive, Search, WRAP_ARGUMENTS};
+
+/// How tightly an expression's outermost operator binds.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub enum Binding {
+    Sum,
+    Product,
+    #[default]
+    Atom,
+}
+
+#[derive(Clone, Default)]
+pub struct Code {
+    pub text: String,
+    pub binding: Binding,
+    /// The constant that it is, if it is one.
+    pub number: Option<f32>,
+}
+
+impl Code {
+    pub fn atom(text: String) -> Self {
+        Self { text, ..Self::default() }
+    }
+
+    pub fn number(number: f32) -> Self {
+        Self { number: Some(number), ..Self::atom(format!("{number:?}")) }
+    }
+
+    /// In brackets, unless it binds at least this tightly.
+    fn within(&self, binding: Binding) -> String {
+        if self.binding >= binding { self.text.clone() } else { format!("({})", self.text) }
+    }
+}
+
+pub fn list(parts: &[Code]) -> String {
+    parts.iter().map(|part| part.text.as_str()).collect::<Vec<_>>().join(", ")
+}
+
+pub fn type_of(channels: usize) -> String {
+    if channels == 1 { "f32".to_owned() } else { format!("vec{channels}f") }
+}
+
+pub fn vector(parts: &[Code]) -> String {
+    if let [only] = parts { only.text.clone() } else { format!("{}({})", type_of(parts.len()), list(parts)) }
+}
+
+/// The part of a vector of `count` channels.
+pub fn channel(vector: &str, at: usize, count: usize) -> String {
+    if count == 1 { vector.to_owned() } else { format!("{vector}.{}", ["x", "y", "z", "w"][at]) }
+}
+
+pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code]) -> Code {
+    // The right side is bracketed even at equal binding, so that the order of rounding is the IR's.
+    let infix = |operator: char, binding: Binding, right: Binding| Code {
+        text: format!("{} {operator} {}", operands[0].within(binding), operands[1].within(right)),
+        binding,
+        number: None,
+    };
+    let function = match primitive {
+        Primitive::Add => return infix('+', Binding::Sum, Binding::Product),
+        Primitive::Subtract => return infix('-', Binding::Sum, Binding::Product),
+        Primitive::Multiply => return infix('*', Binding::Product, Binding::Atom),
+        Primitive::Divide if operands[1].number.is_some_and(|divisor| divisor.abs() >= 1e-18) => {
+            return infix('/', Binding::Product, Binding::Atom);
+        }
+        Primitive::Negate => {
+            return Code {
+                binding: Binding::Product,
+                ..Code::atom(format!("-{}", operands[0].within(Binding::Atom)))
+            };
+        }
+        Primitive::IfLess => {
+            let [a, b, then, otherwise] = [0, 1, 2, 3].map(|at| &operands[at].text);
+            return Code::atom(format!("select({otherwise}, {then}, {a} < {b})"));
+        }
+        Primitive::Abs => "abs",
+        Primitive::Floor => "floor",
+        Primitive::Round => "round",
+        Primitive::Sqrt => "sqrt",
+        Primitive::Exp2 => "exp2",
+        Primitive::Log2 => "log2",
+        Primitive::DeviceSin => "sin",
+        Primitive::Min => "min",
+        Primitive::Max => "max",
+        Primitive::Clamp => "clamp",
+        Primitive::Divide => "divide",
+        Primitive::SinTurns => "sin_turns",
+        Primitive::SrgbToLinear => "srgb_to_linear",
+        Primitive::LinearToSrgb => "linear_to_srgb",
+        Primitive::MixSeeds => "mix_seeds",
+        Primitive::Reseed => "octave_seed",
+    };
+    Code::atom(format!("{}({})", library.name(function, Variant::PLAIN), list(operands)))
+}
+
+/// `module_wraps` is whether the module's `Lattice` has periods, which this kernel may leave at 0.
+pub fn kernel(library: &mut Library, kernel: Kernel, operands: &[Code], module_wraps: bool) -> Code {
+    let fade = |fade: Fade| ["linear", "cubic", "quintic", "steep"][fade as usize];
+    let metric = |metric: Metric| ["euclidean", "manhattan", "chebyshev", "minkowski"][metric as usize];
+    let (function, choice) = match kernel.noise {
+        Noise::Hash => ("hash_nd", ""),
+        Noise::ExactHash => ("exact_hash_nd", ""),
+        Noise::Value(chosen) => ("value_nd", fade(chosen)),
+        Noise::Perlin(chosen) => ("perlin_nd", fade(chosen)),
+        Noise::Simplex => ("simplex_nd", ""),
+        Noise::Gabor => ("gabor_nd", ""),
+        Noise::Cells(chosen, Search::Nearest) => ("nearest_nd", metric(chosen)),
+        Noise::Cells(chosen, Search::Second) => ("nearest_two_nd", metric(chosen)),
+        Noise::Cells(chosen, Search::Site) => ("site_nd", metric(chosen)),
+        Noise::Cells(chosen, Search::Border) => ("border_nd", metric(chosen)),
+        Noise::Cells(chosen, Search::Smooth) => ("smooth_nearest_nd", metric(chosen)),
+    };
+    let (dims, seed) = (usize::from(kernel.dims), kernel.seed_operand());
+    let mut arguments = vec![vector(&operands[..dims])];
+    if seed > dims {
+        let settings =
+            library.name(if kernel.noise == Noise::Gabor { "Waves" } else { "Points" }, Variant::PLAIN);
+        arguments.push(format!("{settings}({})", list(&operands[dims..seed])));
+    }
+    arguments.push(if module_wraps {
+        let none = vec![Code::number(0.0); WRAP_ARGUMENTS];
+        let wrap = if kernel.wraps { &operands[seed + 1..] } else { &none };
+        let parts = [&wrap[..4], &wrap[4..8], &wrap[8..10], &wrap[10..]].map(vector).join(", ");
+        format!("{}({}, {parts})", library.name("Lattice", Variant::PLAIN), operands[seed].text)
+    } else {
+        operands[seed].text.clone()
+    });
+    Code::atom(format!(
+        "{}({})",
+        library.name(function, Variant { dims: kernel.dims, choice }),
+        arguments.join(", ")
+    ))
+}
+
+/// One result of a kernel that has several.
+pub fn kernel_result(kernel: Kernel, results: &str, at: usize) -> String {
+    let dims = usize::from(kernel.dims);
+    match kernel.noise {
+        Noise::Cells(_, Search::Site) => {
+            channel(&format!("{results}.{}", ["cell", "place"][at / dims]), at % dims, dims)
+        }
+        _ => channel(results, at, 2),
+    }
+}

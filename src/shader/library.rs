@@ -1,0 +1,109 @@
+//! Copies the items of `shaders/` that a module calls into it. `shaders/README.md` has the rules.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use super::names::{Namer, replace_identifiers};
+
+const COMMON: [&str; 10] = [
+    include_str!("../../shaders/arithmetic.wgsl"),
+    include_str!("../../shaders/hash.wgsl"),
+    include_str!("../../shaders/gradient.wgsl"),
+    include_str!("../../shaders/fade.wgsl"),
+    include_str!("../../shaders/value.wgsl"),
+    include_str!("../../shaders/perlin.wgsl"),
+    include_str!("../../shaders/simplex.wgsl"),
+    include_str!("../../shaders/scatter.wgsl"),
+    include_str!("../../shaders/cells.wgsl"),
+    include_str!("../../shaders/gabor.wgsl"),
+];
+const LATTICES: [&str; 2] =
+    [include_str!("../../shaders/lattice_open.wgsl"), include_str!("../../shaders/lattice_wrapped.wgsl")];
+
+type Items = FxHashMap<&'static str, &'static str>;
+
+static ITEMS: LazyLock<[Items; 2]> = LazyLock::new(|| {
+    let named = |item: &'static str| {
+        let declaration = item.lines().find(|line| !line.starts_with("//"))?;
+        Some((declaration.split([' ', '(']).nth(1)?, item.trim_end()))
+    };
+    LATTICES.map(|lattice| {
+        COMMON.iter().chain([&lattice]).flat_map(|file| file.split("\n\n")).filter_map(named).collect()
+    })
+});
+
+/// Which copy of an item is meant.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub dims: u8,
+    /// The fade or the metric.
+    pub choice: &'static str,
+}
+
+impl Variant {
+    pub const PLAIN: Self = Self { dims: 0, choice: "" };
+}
+
+pub struct Library {
+    items: &'static Items,
+    pub prefix: String,
+    /// Every name at the module's top level.
+    pub namer: Namer,
+    /// The name of each copy, and whether it depends on the choice.
+    included: FxHashMap<(&'static str, Variant), (String, bool)>,
+    pub text: String,
+}
+
+impl Library {
+    pub fn new(prefix: &str, wraps: bool) -> Self {
+        let (items, prefix) = (&ITEMS[usize::from(wraps)], prefix.to_owned());
+        Self { items, prefix, namer: Namer::default(), included: FxHashMap::default(), text: String::new() }
+    }
+
+    /// Includes an item and all that it needs, and gives its name in the module.
+    pub fn name(&mut self, item: &str, variant: Variant) -> String {
+        self.include(item, variant).map_or_else(|| item.to_owned(), |(name, _)| name)
+    }
+
+    fn include(&mut self, word: &str, variant: Variant) -> Option<(String, bool)> {
+        let Variant { dims, choice } = variant;
+        if let "fade_nd" | "metric_nd" = word {
+            let (name, _) = self.include(&word.replace("_nd", &format!("_{choice}_nd")), variant)?;
+            return Some((name, true));
+        }
+        let stem = word.strip_suffix("_nd");
+        let special = stem.and_then(|stem| self.items.get_key_value(format!("{stem}_{dims}d").as_str()));
+        let (&item, &source) = special.or_else(|| self.items.get_key_value(word))?;
+        let general = if stem.is_some() { Variant { dims, choice: "" } } else { Variant::PLAIN };
+        if let Some(known) =
+            self.included.get(&(item, general)).or_else(|| self.included.get(&(item, variant)))
+        {
+            return Some(known.clone());
+        }
+        let mut has_choice = false;
+        let vector =
+            |letter: char| if dims == 1 { format!("{letter}32") } else { format!("vec{dims}{letter}") };
+        let text = replace_identifiers(source, |word| match word {
+            _ if word == item => Some("\0".to_owned()),
+            "Point" => Some(vector('f')),
+            "Cell" => Some(vector('i')),
+            "Bits" => Some(vector('u')),
+            "DIMS" => Some(dims.to_string()),
+            _ => {
+                let (name, depends) =
+                    self.include(if word == "dot" && dims == 1 { "dot_nd" } else { word }, variant)?;
+                has_choice |= depends;
+                Some(name)
+            }
+        });
+        let name = self.namer.claim(&match stem {
+            Some(stem) if has_choice => format!("{}_{stem}_{choice}_{dims}d", self.prefix),
+            Some(stem) => format!("{}_{stem}_{dims}d", self.prefix),
+            None => format!("{}_{word}", self.prefix),
+        });
+        self.text.extend(["\n", &text.replace('\0', &name), "\n"]);
+        self.included.insert((item, if has_choice { variant } else { general }), (name.clone(), has_choice));
+        Some((name, has_choice))
+    }
+}

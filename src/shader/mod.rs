@@ -1,0 +1,84 @@
+//! From IR to shader text: one WGSL module, and every export target from that.
+
+mod body;
+mod expression;
+mod html;
+mod library;
+mod module;
+mod names;
+#[cfg(feature = "gpu")]
+pub mod render;
+mod targets;
+mod translate;
+
+use crate::compile::{Flat, Numbers};
+use crate::{Error, Graph};
+
+/// A shader language, or a whole shader. Each export opens with a comment on how to call it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Target {
+    /// Plain WGSL functions, with no bindings or entry points.
+    #[default]
+    Wgsl,
+    /// A whole WGSL shader, with entry points and a uniform.
+    WgslFragment,
+    /// GLSL ES 3.00 functions, with no `#version` or `main`.
+    Glsl,
+    /// A Shadertoy image shader.
+    Shadertoy,
+    /// HLSL functions.
+    Hlsl,
+    /// An include file for Unity's Custom Function node.
+    Unity,
+    /// One web page that plays the graph, with a control for each `Param`.
+    Html,
+}
+
+impl Target {
+    /// The usual file extension, without its dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Wgsl | Self::WgslFragment => "wgsl",
+            Self::Glsl | Self::Shadertoy => "glsl",
+            Self::Hlsl | Self::Unity => "hlsl",
+            Self::Html => "html",
+        }
+    }
+}
+
+impl Graph {
+    /// The graph as shader text. Every name in it starts with `prefix`, made into a legal identifier.
+    ///
+    /// Targets that show one picture show the default output.
+    ///
+    /// ```
+    /// use noiseloom::{Graph, Target};
+    ///
+    /// let wgsl = Graph::example("clouds")?.export(Target::Wgsl, "sky")?;
+    /// assert!(wgsl.contains("fn sky_color(p: vec3f, time: f32, pixel: f32) -> vec4f"));
+    /// # Ok::<(), noiseloom::Error>(())
+    /// ```
+    pub fn export(&self, target: Target, prefix: &str) -> Result<String, Error> {
+        targets::export(self, self.wgsl_module(prefix)?, target)
+    }
+
+    /// Plain WGSL functions, which naga has yet to validate.
+    fn wgsl_module(&self, prefix: &str) -> Result<module::Module, Error> {
+        let flat = Flat::new(self)?;
+        flat.output(None)?;
+        let mut program = flat.compile(&flat.outputs, Numbers::Folded)?;
+        let has_params = self.params().next().is_some();
+        if has_params {
+            program = flat.compile(&flat.outputs, Numbers::Params)?;
+        }
+        Ok(module::write(&flat, &program, &names::identifier(prefix, "noise"), has_params))
+    }
+
+    /// What [`Graph::export`] gives for WGSL, without its header or naga's pass over it.
+    #[cfg(feature = "internals")]
+    pub(crate) fn unvalidated_wgsl(&self) -> Result<String, Error> {
+        Ok(self.wgsl_module("noise")?.text)
+    }
+}

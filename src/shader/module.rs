@@ -1,0 +1,213 @@
+//! One WGSL module of plain functions, from a program.
+
+use super::body::Body;
+use super::expression::{Code, channel, list, type_of, vector};
+use super::library::Library;
+use super::names::{Namer, identifier, words};
+use crate::compile::{Flat, Program, Source};
+use crate::ir::{Function, Op, representable};
+use crate::limits::COORDINATE;
+use crate::{Type, Value, nodes};
+
+pub struct Param {
+    node: usize,
+    pub name: String,
+    pub member: String,
+    pub value: Value,
+    pub slider: [f64; 2],
+}
+
+impl Param {
+    pub fn carries(&self) -> Type {
+        self.value.channels().0
+    }
+
+    /// The saved value, as a shader holds it.
+    pub fn numbers(&self) -> Vec<f32> {
+        self.value.channels().1[..self.carries().channels()]
+            .iter()
+            .map(|part| representable(*part as f32))
+            .collect()
+    }
+}
+
+pub struct Output {
+    pub name: String,
+    pub carries: Type,
+    /// The function that uses the saved `Param`s.
+    pub function: String,
+    /// The function that takes them. It exists only if there are any.
+    pub function_with: String,
+}
+
+/// A module's text, and the names that callers use.
+pub struct Module {
+    pub text: String,
+    pub outputs: Vec<Output>,
+    pub params: Vec<Param>,
+    pub params_type: String,
+    pub params_function: String,
+    /// For adding more to the module.
+    pub library: Library,
+}
+
+pub struct ModuleWriter<'a> {
+    pub flat: &'a Flat<'a>,
+    pub program: &'a Program,
+    pub library: Library,
+    /// Whether any lattice repeats.
+    pub wraps: bool,
+    /// Each function's name, and whether it takes the `Param`s.
+    pub callees: Vec<(String, bool)>,
+    params: Vec<Param>,
+    params_type: String,
+}
+
+/// A member of a struct of results. Bevy's importer refuses members that end in a digit.
+pub fn part_name(index: usize) -> String {
+    format!(
+        "part_{}",
+        index.to_string().bytes().map(|digit| char::from(digit - b'0' + b'a')).collect::<String>()
+    )
+}
+
+fn params_of(flat: &Flat) -> Vec<Param> {
+    let mut namer = Namer::default();
+    let params = flat.graph.root.nodes().filter(|node| *node.kind == nodes::PARAM).filter_map(|node| {
+        let &[Source::Wire(index, _)] = flat.ends.get(&node.name)?.as_slice() else { return None };
+        let mut member = namer.claim(&identifier(&node.name, "param"));
+        while member.ends_with(|last: char| last.is_ascii_digit()) {
+            member = namer.claim(&format!("{member}_value"));
+        }
+        let slider = ["min", "max"].map(|end| node.value(end).number());
+        Some(Param { node: index, name: node.name.clone(), member, value: node.value("value"), slider })
+    });
+    params.collect()
+}
+
+/// `prefix` is a legal identifier. With `has_params`, the program was compiled to keep them adjustable.
+pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool) -> Module {
+    let mut is_called = vec![false; program.functions.len()];
+    program.entries.iter().for_each(|entry| is_called[entry.function] = true);
+    let mut wraps = false;
+    for (index, function) in program.functions.iter().enumerate().rev() {
+        for id in function.live().filter(|_| is_called[index]).collect::<Vec<_>>() {
+            match function[id].op {
+                Op::Call(callee) => is_called[callee as usize] = true,
+                Op::Kernel(kernel) => wraps |= kernel.wraps,
+                _ => {}
+            }
+        }
+    }
+    // The public names are claimed first, so that no other takes them.
+    let mut library = Library::new(prefix, wraps);
+    let mut claim = |name: &str| {
+        library.namer.claim(&format!("{prefix}_{}", if name.is_empty() { "output" } else { name }))
+    };
+    let functions: Vec<String> = program.entries.iter().map(|entry| claim(&words(&entry.name))).collect();
+    let outputs: Vec<Output> = (program.entries.iter().zip(functions))
+        .map(|(entry, function)| {
+            let function_with = claim(&format!("{}_with", &function[prefix.len() + 1..]));
+            Output { name: entry.name.clone(), carries: entry.carries, function, function_with }
+        })
+        .collect();
+    let (params_type, params_function) = (claim("Params"), claim("params"));
+    let params = if has_params { params_of(flat) } else { Vec::new() };
+    let mut writer = ModuleWriter { flat, program, library, wraps, callees: Vec::new(), params, params_type };
+
+    let mut text = writer.params_items(&params_function);
+    let mut shared = String::new();
+    for (function, is_called) in
+        program.functions.iter().zip(is_called).take(program.functions.len() - outputs.len())
+    {
+        let callee = if is_called { writer.callee(function, &mut shared) } else { Default::default() };
+        writer.callees.push(callee);
+    }
+    for (entry, output) in program.entries.iter().zip(&outputs) {
+        shared += &writer.entry(&program.functions[entry.function], output, &params_function);
+    }
+    text.extend([std::mem::take(&mut writer.library.text), shared]);
+    let ModuleWriter { params, params_type, library, .. } = writer;
+    Module { text, outputs, params, params_type, params_function, library }
+}
+
+impl ModuleWriter<'_> {
+    pub fn param(&self, node: usize, at: usize) -> String {
+        let param = self.params.iter().find(|param| param.node == node);
+        param.map_or_else(String::new, |param| {
+            channel(&format!("params.{}", param.member), at, param.carries().channels())
+        })
+    }
+
+    fn params_items(&self, params_function: &str) -> String {
+        if self.params.is_empty() {
+            return String::new();
+        }
+        let member =
+            |param: &Param| format!("    {}: {},\n", param.member, type_of(param.carries().channels()));
+        let saved =
+            |param: &Param| vector(&param.numbers().into_iter().map(Code::number).collect::<Vec<_>>());
+        let (members, name) = (self.params.iter().map(member).collect::<String>(), &self.params_type);
+        let values = self.params.iter().map(saved).collect::<Vec<_>>().join(", ");
+        format!(
+            "\nstruct {name} {{\n{members}}}\n\nfn {params_function}() -> {name} {{\n    return {name}({values});\n}}\n"
+        )
+    }
+
+    fn callee(&mut self, function: &Function, text: &mut String) -> (String, bool) {
+        let name = format!("{}_at_{}", self.library.prefix, identifier(&function.name, "node"));
+        let name = self.library.namer.claim(&name);
+        let takes_params = function.live().any(|id| match function[id].op {
+            Op::Call(callee) => self.callees[callee as usize].1,
+            op => matches!(op, Op::Param(..)),
+        });
+        let count = function.results.len();
+        let mut returns = type_of(count);
+        if count > 4 {
+            returns = self.library.namer.claim(&format!("{name}_results"));
+            let members: String = (0..count).map(|at| format!("    {}: f32,\n", part_name(at))).collect();
+            *text += &format!("\nstruct {returns} {{\n{members}}}\n");
+        }
+        let params = takes_params.then(|| format!("params: {}", self.params_type));
+        let mut body = Body::new(self, function, &[]);
+        let mut parameters = Vec::new();
+        for index in &function.used_arguments {
+            let argument = function.arguments[*index as usize];
+            let local = body.local(argument.name);
+            parameters.push(format!("{local}: {}", if argument.is_seed { "u32" } else { "f32" }));
+            body.set_argument(*index, local);
+        }
+        parameters.extend(params);
+        let results = body.write();
+        let result = if count > 4 { format!("{returns}({})", list(&results)) } else { vector(&results) };
+        *text += &format!(
+            "\nfn {name}({}) -> {returns} {{\n{}    return {result};\n}}\n",
+            parameters.join(", "),
+            body.text
+        );
+        (name, takes_params)
+    }
+
+    fn entry(&mut self, function: &Function, output: &Output, params_function: &str) -> String {
+        let (params_type, has_params) = (self.params_type.clone(), !self.params.is_empty());
+        let mut body = Body::new(self, function, &["p", "time", "pixel"]);
+        for index in &function.used_arguments {
+            let (local, given) =
+                [("x", "p.x"), ("y", "p.y"), ("z", "p.z"), ("seconds", "time"), ("pixel_width", "pixel")]
+                    [*index as usize];
+            let local = body.local(local);
+            body.line(1, format_args!("let {local} = clamp({given}, -{COORDINATE:e}, {COORDINATE:e});"));
+            body.set_argument(*index, local);
+        }
+        let (result, returns) = (vector(&body.write()), type_of(output.carries.channels()));
+        let (statements, Output { function, function_with, .. }) = (body.text, output);
+        let plain = format!("\nfn {function}(p: vec3f, time: f32, pixel: f32) -> {returns} {{\n");
+        if !has_params {
+            return format!("{plain}{statements}    return {result};\n}}\n");
+        }
+        format!(
+            "\nfn {function_with}(p: vec3f, time: f32, pixel: f32, params: {params_type}) -> {returns} {{\n{statements}    \
+             return {result};\n}}\n{plain}    return {function_with}(p, time, pixel, {params_function}());\n}}\n"
+        )
+    }
+}

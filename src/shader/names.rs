@@ -1,0 +1,84 @@
+//! The one place where users' text becomes an identifier or a comment.
+
+use naga::keywords::wgsl::{BUILTIN_IDENTIFIER_SET, RESERVED_SET};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+const LONGEST: usize = 64;
+
+/// ASCII letters and digits in words parted by single underscores. It may be empty, or start with a digit.
+pub fn words(text: &str) -> String {
+    let words =
+        text.split(|character: char| !character.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let mut joined = words.take(LONGEST).collect::<Vec<_>>().join("_");
+    joined.truncate(LONGEST);
+    joined.trim_end_matches('_').to_owned()
+}
+
+/// A legal identifier in every target, but perhaps a keyword.
+pub fn identifier(text: &str, fallback: &str) -> String {
+    match words(text) {
+        name if name.is_empty() => fallback.to_owned(),
+        name if name.starts_with(|first: char| first.is_ascii_digit())
+            || name == "gl"
+            || name.starts_with("gl_") =>
+        {
+            format!("{fallback}_{name}")
+        }
+        name => name,
+    }
+}
+
+/// One line of plain ASCII that cannot end or extend a comment, nor a script element around it.
+pub fn inert(text: &str) -> String {
+    let is_plain =
+        |character: char| character.is_ascii_alphanumeric() || " .,:;!'\"()[]+-=_%&".contains(character);
+    text.chars()
+        .take(200)
+        .map(|character| if is_plain(character) { character } else { ' ' })
+        .collect::<String>()
+        .trim()
+        .to_owned()
+}
+
+/// Replaces each identifier in code for which `rename` has an answer. Comments and members stay.
+pub fn replace_identifiers(code: &str, mut rename: impl FnMut(&str) -> Option<String>) -> String {
+    let mut result = String::with_capacity(code.len());
+    let mut rest = code;
+    while let Some(first) = rest.chars().next() {
+        let is_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
+        let length = match first {
+            _ if rest.starts_with("//") => rest.find('\n').unwrap_or(rest.len()),
+            _ if is_word(first) => rest.find(|next| !is_word(next)).unwrap_or(rest.len()),
+            _ => first.len_utf8(),
+        };
+        let (token, after) = rest.split_at(length);
+        let renamed = (is_word(first) && !result.ends_with('.')).then(|| rename(token)).flatten();
+        result.push_str(renamed.as_deref().unwrap_or(token));
+        rest = after;
+    }
+    result
+}
+
+/// Hands out names that are unique and are not keywords.
+#[derive(Default)]
+pub struct Namer {
+    taken: FxHashSet<String>,
+    counts: FxHashMap<String, u32>,
+}
+
+impl Namer {
+    pub fn claim(&mut self, wish: &str) -> String {
+        let mut name = wish.to_owned();
+        // Unity's shader library defines `real` as a macro.
+        while RESERVED_SET.contains(&name)
+            || BUILTIN_IDENTIFIER_SET.contains(&name)
+            || name == "real"
+            || !self.taken.insert(name.clone())
+        {
+            let count = self.counts.entry(wish.to_owned()).or_insert(1);
+            *count += 1;
+            name = format!("{wish}_{count}");
+        }
+        name
+    }
+}

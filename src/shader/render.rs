@@ -1,0 +1,42 @@
+//! The whole shader that the GPU engine draws one tile of samples with.
+
+use super::module;
+use super::targets::COVERING_TRIANGLE;
+use crate::Type;
+use crate::compile::{Flat, Program};
+
+/// The most samples along a tile's side.
+pub const TILE_SIDE: usize = 1024;
+/// What a sample holds if the device cut its loops short. As a float it is a NaN, which no graph gives.
+pub const CUT_SHORT: u32 = u32::MAX;
+
+/// Draws the first entry's bits. `job` holds z, time, pixel and 2.0, and then each column's x and each row's y.
+pub fn wgsl(flat: &Flat, program: &Program, checks_loops: bool) -> String {
+    let module = module::write(flat, program, "graph", false);
+    let (function, table) = (&module.outputs[0].function, TILE_SIDE / 4);
+    let channels = match module.outputs[0].carries {
+        Type::Float => "vec4f(value)",
+        Type::Vector => "vec4f(value, 1.0)",
+        _ => "value",
+    };
+    // Mesa's software devices allow 65,535 rounds over all loops, and then run each only once. So a last
+    // loop, of a length that no compiler can know, shows whether that happened.
+    let check = format!(
+        "var rounds = 0.0;\n    for (; rounds < job.two + f32(bits.x & 1u); rounds += 1.0) {{}}\n    \
+         if rounds < 2.0 {{\n        return vec4u({CUT_SHORT}u);\n    }}\n    "
+    );
+    format!(
+        "struct Job {{ z: f32, time: f32, pixel: f32, two: f32, xs: array<vec4f, {table}>, ys: array<vec4f, {table}> }}\n\
+         @group(0) @binding(0) var<uniform> job: Job;\n\
+         @group(0) @binding(1) var<uniform> numbers: array<vec4u, {}>;\n{}\n\
+         @vertex\nfn vertex{COVERING_TRIANGLE}\n\
+         @fragment\nfn fragment(@builtin(position) position: vec4f) -> @location(0) vec4u {{\n    \
+         let at = vec2u(position.xy);\n    \
+         let p = vec3f(job.xs[at.x >> 2u][at.x & 3u], job.ys[at.y >> 2u][at.y & 3u], job.z);\n    \
+         let value = {function}(p, job.time, job.pixel);\n    \
+         let bits = bitcast<vec4u>({channels});\n    {}return bits;\n}}\n",
+        program.uniforms.len().div_ceil(4).max(1),
+        module.text,
+        if checks_loops { &check } else { "" },
+    )
+}

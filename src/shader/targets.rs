@@ -1,0 +1,211 @@
+//! What each export target puts around the module.
+
+use super::expression::type_of;
+use super::library::Variant;
+use super::module::{Module, Output, Param};
+use super::names::inert;
+use super::{Target, html, translate};
+use crate::{Error, Graph, Type};
+
+pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<String, Error> {
+    let about: Vec<String> =
+        graph.description().lines().take(4).map(inert).filter(|line| !line.is_empty()).collect();
+    let (usage, code) = match target {
+        Target::Wgsl => {
+            translate::validate(&module.text)?;
+            (function_usage(graph, &module, "vec3f", type_of), module.text)
+        }
+        Target::Glsl => {
+            let code = translate::glsl(&mut module)?;
+            (function_usage(graph, &module, "vec3", |channels| c_type("vec", channels)), code)
+        }
+        Target::Hlsl => {
+            let code = translate::hlsl(&mut module)?;
+            (function_usage(graph, &module, "float3", |channels| c_type("float", channels)), code)
+        }
+        Target::WgslFragment => fragment(graph, module)?,
+        Target::Shadertoy => shadertoy(graph, module)?,
+        Target::Unity => unity(module)?,
+        Target::Html => {
+            let picture = add_picture(graph, &mut module);
+            let code = translate::glsl(&mut module)?;
+            return Ok(html::page(graph, &module, &code, &picture));
+        }
+    };
+    let lines = about.iter().map(String::as_str).chain(["Made with Noiseloom.", ""]).chain(usage.lines());
+    Ok(lines.map(|line| format!("{}\n", format!("// {line}").trim_end())).collect::<String>() + &code)
+}
+
+pub fn c_type(vector: &str, channels: usize) -> String {
+    if channels == 1 { "float".to_owned() } else { format!("{vector}{channels}") }
+}
+
+fn meaning(carries: Type) -> &'static str {
+    if carries == Type::Color { ", linear-light RGBA" } else { "" }
+}
+
+fn saved(param: &Param) -> String {
+    param.numbers().iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(", ")
+}
+
+fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(usize) -> String) -> String {
+    let mut usage = String::new();
+    for Output { function, carries, .. } in &module.outputs {
+        usage += &format!(
+            "  {function}(p, time, pixel) gives a {}{}\n",
+            type_name(carries.channels()),
+            meaning(*carries)
+        );
+    }
+    usage += &format!(
+        "\np is a {position}: x runs right and y down, and an image's width spans 0..1. time is in seconds.\n"
+    );
+    usage += "pixel is a pixel's width in the units of p; only lines, edges and slopes use it.\n";
+    if graph.tile {
+        usage += "It tiles, with period 1 in x, y and z.\n";
+    }
+    if let Some(seconds) = graph.loop_seconds {
+        usage += &format!(
+            "It loops every {seconds} seconds. For long runs, reduce time before it becomes a float.\n"
+        );
+    }
+    if let (Some(output), [_, ..]) = (module.outputs.first(), &module.params[..]) {
+        let Module { params_type, params_function, .. } = module;
+        usage += &format!(
+            "\nTo adjust it, take the {params_type} from {params_function}(), change it, and call\n"
+        );
+        usage += &format!("{}(p, time, pixel, params). Its members:\n", output.function_with);
+        usage.extend(
+            module
+                .params
+                .iter()
+                .map(|param| format!("  {} = {}{}\n", param.member, saved(param), meaning(param.carries()))),
+        );
+    }
+    usage
+}
+
+/// Adds a function from a pixel's centre, the size and the time to what an 8-bit bake stores.
+fn add_picture(graph: &Graph, module: &mut Module) -> String {
+    let name = module.library.namer.claim(&format!("{}_picture", module.library.prefix));
+    let Output { function, function_with, carries, .. } = &module.outputs[0];
+    let (function, parameter, argument) = match module.params.is_empty() {
+        true => (function, String::new(), ""),
+        false => (function_with, format!(", params: {}", module.params_type), ", params"),
+    };
+    let shown = match carries {
+        Type::Float | Type::Vector => "vec4f(vec3f(value), 1.0)".to_owned(),
+        Type::Packed => "value".to_owned(),
+        Type::Color => {
+            let encode = module.library.name("linear_to_srgb", Variant::PLAIN);
+            format!("vec4f({encode}(value.r), {encode}(value.g), {encode}(value.b), value.a)")
+        }
+    };
+    let span = if graph.tile { "size" } else { "size.x" };
+    module.text += &format!(
+        "{}\nfn {name}(center: vec2f, size: vec2f, time: f32{parameter}) -> vec4f {{\n    \
+         let value = {function}(vec3f(center / {span}, 0.0), time, 1.0 / size.x{argument});\n    return saturate({shown});\n}}\n",
+        std::mem::take(&mut module.library.text)
+    );
+    name
+}
+
+fn fragment(graph: &Graph, mut module: Module) -> Result<(String, String), Error> {
+    let picture = add_picture(graph, &mut module);
+    let [uniforms_type, uniforms, vertex, fragment] = ["Uniforms", "uniforms", "vertex", "fragment"]
+        .map(|name| module.library.namer.claim(&format!("{}_{name}", module.library.prefix)));
+    let mut usage = format!(
+        "Draw three vertices with {vertex} and {fragment}, to a format that is not sRGB, such as rgba8unorm.\n\
+         Group 0, binding 0 is a uniform buffer of 32-bit floats, at these bytes:\n  0: width and height in pixels\n  8: time in seconds\n"
+    );
+    let mut offset: usize = 16;
+    for param in &module.params {
+        let channels = param.carries().channels();
+        offset = offset.next_multiple_of(4 * channels.next_power_of_two());
+        usage += &format!("  {offset}: {}, saved as {}\n", param.member, saved(param));
+        offset += 4 * channels;
+    }
+    usage += &format!("It is {} bytes long.\n", offset.next_multiple_of(16));
+    let (member, argument) = match module.params.is_empty() {
+        true => Default::default(),
+        false => {
+            (format!("    @align(16) params: {},\n", module.params_type), format!(", {uniforms}.params"))
+        }
+    };
+    let code = format!(
+        "{}\nstruct {uniforms_type} {{\n    size: vec2f,\n    time: f32,\n{member}}}\n\n\
+         @group(0) @binding(0) var<uniform> {uniforms}: {uniforms_type};\n\n\
+         @vertex\nfn {vertex}{COVERING_TRIANGLE}\n\
+         @fragment\nfn {fragment}(@builtin(position) position: vec4f) -> @location(0) vec4f {{\n    \
+         return {picture}(position.xy, {uniforms}.size, {uniforms}.time{argument});\n}}\n",
+        module.text
+    );
+    translate::validate(&code)?;
+    Ok((usage, code))
+}
+
+/// A vertex function, after its name, whose three vertices cover the target.
+pub const COVERING_TRIANGLE: &str = "(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {\n    \
+    return vec4f(f32(index & 1u) * 4.0 - 1.0, f32(index >> 1u) * 4.0 - 1.0, 0.0, 1.0);\n}\n";
+
+fn shadertoy(graph: &Graph, mut module: Module) -> Result<(String, String), Error> {
+    let picture = add_picture(graph, &mut module);
+    let mut code =
+        translate::glsl(&mut module)? + "\nvoid mainImage(out vec4 fragColor, in vec2 fragCoord) {\n";
+    let mut usage = "Paste all of this into Shadertoy's Image tab.\n".to_owned();
+    if !module.params.is_empty() {
+        usage += "The graph's Params are set in mainImage, at the end.\n";
+        code += &format!("    {} params;\n", module.params_type);
+    }
+    for param in &module.params {
+        code += &format!(
+            "    params.{} = {}({});\n",
+            param.member,
+            c_type("vec", param.carries().channels()),
+            saved(param)
+        );
+    }
+    let argument = if module.params.is_empty() { "" } else { ", params" };
+    code += &format!(
+        "    fragColor = {picture}(vec2(fragCoord.x, iResolution.y - fragCoord.y), iResolution.xy, iTime{argument});\n}}\n"
+    );
+    Ok((usage, code))
+}
+
+fn unity(mut module: Module) -> Result<(String, String), Error> {
+    let guard = format!("NOISELOOM_{}_INCLUDED", module.library.prefix);
+    let mut code = format!("\n#ifndef {guard}\n#define {guard}\n{}", translate::hlsl(&mut module)?);
+    let mut usage =
+        "In Shader Graph, add a Custom Function node of Type File and Precision Single, with this file as\n\
+        its Source. Unity's v runs up, so give it (u, 1 - v, 0) as Position. Its Name, and its output Out:\n"
+            .to_owned();
+    let port =
+        |param: &Param| format!(", {} In_{}", c_type("float", param.carries().channels()), param.member);
+    let ports: String = module.params.iter().map(port).collect();
+    for Output { function, function_with, carries, .. } in &module.outputs {
+        let (name, returns) =
+            (module.library.namer.claim(&format!("{function}_float")), c_type("float", carries.channels()));
+        usage +=
+            &format!("  {}: {returns}{}\n", name.strip_suffix("_float").unwrap_or(&name), meaning(*carries));
+        code += &format!(
+            "\nvoid {name}(float3 Position, float Time, float Pixel{ports}, out {returns} Out)\n{{\n"
+        );
+        if module.params.is_empty() {
+            code += &format!("    Out = {function}(Position, Time, Pixel);\n}}\n");
+            continue;
+        }
+        code += &format!("    {} params = {}();\n", module.params_type, module.params_function);
+        code.extend(module.params.iter().map(|param| format!("    params.{0} = In_{0};\n", param.member)));
+        code += &format!("    Out = {function_with}(Position, Time, Pixel, params);\n}}\n");
+    }
+    usage += "Its inputs, in order:\n  Position: float3\n  Time: float, in seconds\n  Pixel: float, a pixel's width in position units\n";
+    for param in &module.params {
+        usage += &format!(
+            "  {}: {}, saved as {}\n",
+            param.member,
+            c_type("float", param.carries().channels()),
+            saved(param)
+        );
+    }
+    Ok((usage, code + "\n#endif\n"))
+}
