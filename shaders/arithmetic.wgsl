@@ -11,7 +11,7 @@ fn sin_turns(turns: f32) -> f32 {
     let half_turn = turns - round(turns);
     let t = max(min(half_turn, 0.5 - half_turn), -0.5 - half_turn);
     let s = t * t;
-    return t * (6.283185 + s * (-41.341656 + s * (81.601006 + s * (-76.54978 + s * 39.536705))));
+    return t * (6.2831855 + s * (-41.341656 + s * (81.601006 + s * (-76.54978 + s * 39.536705))));
 }
 
 fn srgb_to_linear(encoded: f32) -> f32 {

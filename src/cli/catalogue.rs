@@ -71,7 +71,7 @@ pub fn reference() -> String {
             kinds.iter().map(|kind| format!("[{}](#{})", kind.name, kind.name.to_lowercase())).collect();
         text += &format!("- **{}:** {}\n", family.title(), links.join(", "));
     }
-    for kind in nodes::by_family().into_iter().flat_map(|(_, kinds)| kinds) {
+    for kind in nodes::by_family().into_values().flatten() {
         let (name, help) = (kind.name, kind.help);
         text += &format!(
             "\n## {name}\n\n![{name}](images/nodes/node_{name}.png)\n\n{help}\n\nOutputs: {}.\n",

@@ -54,9 +54,7 @@ pub fn main() -> ExitCode {
 
 #[cfg(feature = "editor")]
 fn edit(graph: Option<&Path>) -> Result<(), Error> {
-    crate::editor::run(
-        graph.map(|name| Ok::<_, Error>((input::read(name)?, name.is_file().then_some(name)))).transpose()?,
-    )
+    crate::editor::run(graph.map(|name| Ok::<_, Error>((input::read(name)?, name))).transpose()?)
 }
 
 #[cfg(not(feature = "editor"))]

@@ -44,8 +44,12 @@ impl<'a> Flat<'a> {
 
     /// The path of a node, after the path of the `Group` node that it lies in.
     pub fn path(outer: &str, name: &str) -> String {
-        // A long name would be copied for every use of its group.
-        if outer.is_empty() { name.to_owned() } else { format!("{outer}.{}", shorten(name)) }
+        // A long name would be copied for every node of every use of its group.
+        match outer {
+            "" => name.to_owned(),
+            _ if outer.contains('.') => format!("{outer}.{}", shorten(name)),
+            _ => format!("{}.{}", shorten(outer), shorten(name)),
+        }
     }
 
     /// Attributes a diagnostic to a node, if there is one of that index.
@@ -86,11 +90,7 @@ impl<'a> Flat<'a> {
                     given.entry(name).or_insert_with(|| Source::Constant(value.clone()));
                 }
                 match node.group.as_ref().and_then(|group| groups.get(group)) {
-                    Some(group) => self.expand(
-                        group,
-                        &if outer.is_empty() { shorten(&path) } else { path.clone() },
-                        &given,
-                    ),
+                    Some(group) => self.expand(group, &path, &given),
                     None => self.push(node, &path, given),
                 }
             };

@@ -108,8 +108,6 @@ pub fn gradient<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
         }
     };
     let mut gradient = [x; D];
-    for axis in 0..D {
-        gradient[axis] = parts[axis];
-    }
+    gradient.copy_from_slice(&parts[..D]);
     gradient
 }

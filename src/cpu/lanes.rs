@@ -41,7 +41,7 @@ pub fn dot<S: Simd, const D: usize>(a: [F<S>; D], b: [F<S>; D]) -> F<S> {
 pub fn sin_turns<S: Simd>(turns: F<S>) -> F<S> {
     let half = turns - turns.round_ties_even();
     let t = half.min(-half + 0.5).max(-half - 0.5);
-    t * polynomial::<S, 5>(t * t, [6.283_185, -41.341_656, 81.601_006, -76.549_78, 39.536_705])
+    t * polynomial::<S, 5>(t * t, [std::f32::consts::TAU, -41.341_656, 81.601_006, -76.549_78, 39.536_705])
 }
 
 /// From −126 to 127. The series is Taylor's, over half an octave each way.

@@ -40,7 +40,7 @@ pub struct Sampler {
     time: f32,
     pixel: Option<f32>,
     is_parallel: bool,
-    pub(crate) level: Level,
+    level: Level,
 }
 
 /// The channels of one sample. It reads as a slice of 1, 3 or 4 numbers.
@@ -144,6 +144,11 @@ impl Sampler {
     #[must_use]
     pub fn single_threaded(&self) -> Self {
         Self { is_parallel: false, ..self.clone() }
+    }
+
+    #[cfg(feature = "internals")]
+    pub(crate) fn at_level(&self, level: Level) -> Self {
+        Self { level, ..self.clone() }
     }
 
     /// The sample at one position. [`Sampler::points`] is many times quicker per sample.

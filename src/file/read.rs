@@ -202,7 +202,7 @@ impl<'a> Reader<'a> {
                 return None;
             }
             Some((version, text)) => {
-                drop(self.expect(version.filter(|version| *version == 1.0), "version 1", text))
+                _ = self.expect(version.filter(|version| *version == 1.0), "version 1", text)
             }
             None => self
                 .fail(Diagnostic::error("the graph has no `version`").with_help("add `version: 1,`"), name),

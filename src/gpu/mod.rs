@@ -14,7 +14,7 @@ const NO_ADAPTER: &str = "no GPU was found. Install a Vulkan, Metal, DirectX 12 
 #[derive(Clone)]
 pub struct Gpu {
     pub device: wgpu::Device,
-    queue: wgpu::Queue,
+    pub queue: wgpu::Queue,
     pub name: String,
     pub is_software: bool,
     /// The first fault since the last check. Without a handler, wgpu would panic on it.
@@ -42,7 +42,7 @@ impl Gpu {
         let fault = Arc::new(Mutex::new(None));
         let record = |fault: Arc<Mutex<Option<String>>>| {
             move |message: String| {
-                drop(fault.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(message))
+                _ = fault.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(message)
             }
         };
         let (on_error, on_loss) = (record(fault.clone()), record(fault.clone()));

@@ -6,7 +6,7 @@ mod ports;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-pub(crate) use network::{Endpoint, Network, Node, check_name};
+pub(crate) use network::{Endpoint, Network, Node};
 pub(crate) use ports::{Groups, Port};
 
 use crate::diagnostic::SourceMap;

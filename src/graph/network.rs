@@ -64,7 +64,7 @@ pub struct Network {
     pub note: String,
 }
 
-pub fn check_name(name: &str) -> Result<(), Diagnostic> {
+fn check_name(name: &str) -> Result<(), Diagnostic> {
     let reason = match (name.contains('.'), name.starts_with('#')) {
         (true, _) => "a name cannot hold a `.`, which parts a node from its output",
         (_, true) => "a name cannot start with `#`, which marks a colour",
@@ -130,6 +130,31 @@ impl Network {
             .filter(|from| from.node == old)
             .for_each(|from| new.clone_into(&mut from.node));
         Ok(())
+    }
+
+    #[cfg(feature = "editor")]
+    pub fn nodes_mut(&mut self) -> impl Iterator<Item = &mut Node> {
+        self.dag.node_weights_mut()
+    }
+
+    /// Follows a new name for an input or an output of a `Group` node.
+    #[cfg(feature = "editor")]
+    pub fn rename_port(&mut self, node: &str, is_input: bool, old: &str, new: &str) {
+        let Some(&index) = self.names.get(node) else { return };
+        let direction = if is_input { Incoming } else { petgraph::Direction::Outgoing };
+        for edge in self.dag.edges_directed(index, direction).map(|edge| edge.id()).collect::<Vec<_>>() {
+            let port = if is_input { &mut self.dag[edge].input } else { &mut self.dag[edge].output };
+            if port == old {
+                new.clone_into(port);
+            }
+        }
+        if is_input {
+            let values = &mut self.dag[index].values;
+            values.shift_remove(old).map(|value| values.insert(new.to_owned(), value));
+        } else {
+            let shown = self.outputs.values_mut().filter(|from| from.node == node && from.output == old);
+            shown.for_each(|from| new.clone_into(&mut from.output));
+        }
     }
 
     /// Resolves `"node"` or `"node.output"`.

@@ -10,7 +10,8 @@ const JITTER: Field =
 const EXPONENT: Field =
     Field::float("exponent", 3.0, "For `Minkowski`: 1 gives diamonds, 2 circles, and more gives squares.")
         .range(1.0, 32.0)
-        .slider(1.0, 8.0);
+        .slider(1.0, 8.0)
+        .only_for("metric", &["Minkowski"]);
 const METRIC: Field = Field::choice(
     "metric",
     &["Euclidean", "Manhattan", "Chebyshev", "Minkowski"],

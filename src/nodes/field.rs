@@ -45,12 +45,23 @@ pub struct Field {
     pub slider: (f64, f64),
     /// A constant outside this is an error, and a wired value is clamped to it.
     pub range: (f64, f64),
+    /// An option, and its values for which this field has an effect. The editor hides it otherwise.
+    pub only_for: Option<(&'static str, &'static [&'static str])>,
 }
 
 impl Field {
     pub const fn new(name: &'static str, form: Form, default: f64, help: &'static str) -> Self {
         let range = (f64::NEG_INFINITY, f64::INFINITY);
-        Self { name, help, form, reads: Reads::Here, default: [default; 3], slider: (0.0, 1.0), range }
+        Self {
+            name,
+            help,
+            form,
+            reads: Reads::Here,
+            default: [default; 3],
+            slider: (0.0, 1.0),
+            range,
+            only_for: None,
+        }
     }
 
     pub const fn float(name: &'static str, default: f64, help: &'static str) -> Self {
@@ -92,6 +103,10 @@ impl Field {
 
     pub const fn at_least(self, low: f64) -> Self {
         Self { range: (low, f64::INFINITY), ..self }
+    }
+
+    pub const fn only_for(self, option: &'static str, values: &'static [&'static str]) -> Self {
+        Self { only_for: Some((option, values)), ..self }
     }
 
     pub const fn read(self, reads: Reads) -> Self {

@@ -35,7 +35,8 @@ pub const KINDS: &[Kind] = &[
                 0.1,
                 "For `SmoothMin` and `SmoothMax`: how near a and b start to blend.",
             )
-            .at_least(0.0),
+            .at_least(0.0)
+            .only_for("op", &["SmoothMin", "SmoothMax"]),
             Field::choice(
                 "op",
                 &[

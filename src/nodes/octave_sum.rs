@@ -21,7 +21,8 @@ pub const KINDS: &[Kind] = &[Kind {
         Field::angle("rotation", 36.869898, "Degrees that each octave turns, which hides the lattice."),
         Field::float("gain", 2.0, "For the last three modes: how strongly high ground lets detail through.")
             .at_least(0.0)
-            .slider(0.0, 4.0),
+            .slider(0.0, 4.0)
+            .only_for("mode", &["RidgedMultifractal", "HybridMultifractal", "HeteroTerrain"]),
         Field::choice(
             "mode",
             &[

@@ -58,7 +58,9 @@ pub const KINDS: &[Kind] = &[
             ROTATION,
             Field::float("softness", 0.0, "The width of the edge. It is never sharper than a pixel.")
                 .at_least(0.0),
-            Field::new("sides", Form::Whole, 6.0, "For `Polygon`.").range(3.0, 64.0),
+            Field::new("sides", Form::Whole, 6.0, "For `Polygon`.")
+                .range(3.0, 64.0)
+                .only_for("shape", &["Polygon"]),
             Field::choice("shape", &["Circle", "Box", "Polygon"], "The outline."),
         ],
         outputs: &[Output::VALUE, Output::float("distance")],
@@ -75,7 +77,7 @@ pub const KINDS: &[Kind] = &[
             Field::float("scale", 4.0, "Waves per unit.").slider(0.0, 32.0),
             ROTATION,
             Field::float("phase", 0.0, "Waves to shift by. A noise here bends the lines."),
-            CENTER,
+            CENTER.only_for("shape", &["Rings"]),
             Field::choice("shape", &["Bands", "Rings"], "Bands start at the origin, and rings at `center`."),
             Field::choice("profile", &["Sine", "Saw", "Triangle"], "The form of one wave."),
         ],

@@ -14,7 +14,9 @@ pub const KINDS: &[Kind] = &[
         aliases: &["smoothstep", "gamma", "contrast", "ease", "bias"],
         fields: &[
             VALUE,
-            Field::float("power", 2.0, "How sharp `In`, `Out` and `InOut` are.").slider(0.0, 8.0),
+            Field::float("power", 2.0, "How sharp `In`, `Out` and `InOut` are.")
+                .slider(0.0, 8.0)
+                .only_for("curve", &["InOut", "In", "Out"]),
             Field::choice(
                 "curve",
                 &["InOut", "In", "Out", "Smoothstep", "Smootherstep"],

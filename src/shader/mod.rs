@@ -17,6 +17,7 @@ use crate::{Error, Graph};
 /// A shader language, or a whole shader. Each export opens with a comment on how to call it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "editor", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Target {
     /// Plain WGSL functions, with no bindings or entry points.

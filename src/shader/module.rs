@@ -32,7 +32,6 @@ impl Param {
 }
 
 pub struct Output {
-    pub name: String,
     pub carries: Type,
     /// The function that uses the saved `Param`s.
     pub function: String,
@@ -108,7 +107,7 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool) -> 
     let outputs: Vec<Output> = (program.entries.iter().zip(functions))
         .map(|(entry, function)| {
             let function_with = claim(&format!("{}_with", &function[prefix.len() + 1..]));
-            Output { name: entry.name.clone(), carries: entry.carries, function, function_with }
+            Output { carries: entry.carries, function, function_with }
         })
         .collect();
     let (params_type, params_function) = (claim("Params"), claim("params"));

@@ -48,7 +48,9 @@ pub fn check(code: &str) -> Result<(), Diagnostic> {
             ')' | ']' | ',' | '.' | '=' => {}
             _ if is_word_character(character) || character.is_ascii_whitespace() => {}
             _ => {
-                return refuse(format!("only one expression is allowed, and {character:?} is no part of one"));
+                return refuse(format!(
+                    "only one expression is allowed, and {character:?} is no part of one"
+                ));
             }
         }
         operators += usize::from(character == '[');

@@ -11,7 +11,8 @@ pub const POSITION: Field =
     Field::new("position", Form::Position, 0.0, "Where to sample. By default, the sample's own position.");
 pub const SCALE: Field =
     Field::vector("scale", [4.0; 3], "Cells per unit, along each axis.").slider(0.0, 32.0);
-pub const W: Field = Field::float("w", 0.0, "The fourth coordinate, in cells.").slider(-4.0, 4.0);
+pub const W: Field =
+    Field::float("w", 0.0, "The fourth coordinate, in cells.").slider(-4.0, 4.0).only_for("dims", &["4"]);
 pub const DIMS: Field =
     Field::new("dims", Form::Whole, 2.0, "How many of x, y, z and w it varies along.").range(1.0, 4.0);
 pub const SEED: Field =

@@ -1,0 +1,117 @@
+//! What the compiler has to say of the graph, worked out off the window's thread.
+
+use std::sync::Arc;
+
+use eframe::egui;
+use rustc_hash::FxHashMap;
+
+use super::preview::Subject;
+use super::worker::Worker;
+use crate::compile::{Flat, Numbers};
+use crate::ir::Op;
+use crate::{Diagnostic, Error, Graph, Severity, Target, Value, cpu};
+
+#[derive(Default)]
+pub struct Findings {
+    pub diagnostics: Vec<Diagnostic>,
+    /// By node and field, the channels that tiling or looping put in place of the typed ones.
+    adjusted: FxHashMap<(String, &'static str), Vec<f64>>,
+    pub wgsl: String,
+}
+
+type Question = (Arc<Graph>, Subject, bool);
+
+pub struct Analysis {
+    worker: Worker<Question, Findings>,
+    asked: Option<Question>,
+    pub findings: Findings,
+}
+
+impl Findings {
+    fn gather(&mut self, graph: &Graph, subject: &Subject) -> Result<(), Error> {
+        let flat = Flat::new(graph)?;
+        let outputs: Vec<_> = flat.outputs.iter().cloned().chain(subject.resolve(&flat).ok()).collect();
+        self.diagnostics = flat.compile(&outputs, Numbers::Folded)?.warnings;
+        for output in outputs.chunks(1).filter(|_| graph.tile || graph.loop_seconds.is_some()) {
+            let function = cpu::unroll(&flat.compile(output, Numbers::Recorded)?)?;
+            for instruction in function.body.iter().map(|id| &function[*id]) {
+                let Op::Adjusted { node, field, channel } = instruction.op else { continue };
+                let node = &flat.nodes[node as usize];
+                let channels = self
+                    .adjusted
+                    .entry((node.path.clone(), node.kind.fields[usize::from(field)].name))
+                    .or_default();
+                // A node is met once per octave, and it is the first that counts.
+                channels.extend(
+                    function
+                        .number(instruction.operands[0])
+                        .filter(|_| channels.len() == usize::from(channel))
+                        .map(f64::from),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// The value in use, in words, if it is not the typed one.
+    pub fn adjusted(&self, path: &str, field: &'static str, typed: &Value) -> Option<String> {
+        let channels = self.adjusted.get(&(path.to_owned(), field))?;
+        let differs = channels
+            .iter()
+            .zip(typed.channels().1)
+            .any(|(used, typed)| (used - typed).abs() > 1e-3 * typed.abs().max(1e-3));
+        let mut parts: Vec<String> =
+            channels.iter().map(|part| ((part * 1000.0).round() / 1000.0 + 0.0).to_string()).collect();
+        if parts.iter().all(|part| *part == parts[0]) {
+            parts.truncate(1);
+        }
+        differs.then(|| parts.join(", "))
+    }
+
+    /// Those about a node, or about anything in the group that it uses.
+    pub fn about<'a>(&'a self, path: &'a str) -> impl Iterator<Item = &'a Diagnostic> {
+        let concerns = move |node: &str| {
+            node.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        self.diagnostics.iter().filter(move |diagnostic| diagnostic.node().is_some_and(concerns))
+    }
+
+    pub fn worst(&self, path: &str) -> Option<Severity> {
+        self.about(path).map(Diagnostic::severity).min_by_key(|severity| *severity != Severity::Error)
+    }
+}
+
+impl Analysis {
+    pub fn new(context: &egui::Context) -> Self {
+        let worker = Worker::new(context, |(graph, subject, wants_wgsl): Question| {
+            let mut findings = Findings::default();
+            if let Err(error) = findings.gather(&graph, &subject) {
+                findings.diagnostics = error.into_diagnostics();
+            }
+            if wants_wgsl {
+                findings.wgsl = graph
+                    .export(Target::Wgsl, "graph")
+                    .unwrap_or_else(|error| format!("// {}", super::status::summary(error)));
+            }
+            findings
+        });
+        Self { worker, asked: None, findings: Findings::default() }
+    }
+
+    pub fn update(&mut self, graph: &Arc<Graph>, subject: Subject, wants_wgsl: bool) {
+        if let Some(findings) = self.worker.take() {
+            self.findings = findings;
+        }
+        let is_known = self
+            .asked
+            .as_ref()
+            .is_some_and(|asked| Arc::ptr_eq(&asked.0, graph) && asked.1 == subject && asked.2 >= wants_wgsl);
+        if !is_known && self.worker.is_idle() {
+            self.worker.start(self.asked.insert((graph.clone(), subject, wants_wgsl)).clone());
+        }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.worker.is_idle()
+    }
+}

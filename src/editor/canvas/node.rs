@@ -1,0 +1,226 @@
+//! One node in full, drawn by `egui_node_editor`. No other file knows that crate.
+//!
+//! The crate lays out every node on every frame, draws wires over nodes and rewrites positions as it zooms.
+//! So only its node widget is used, for the nodes in view, on a mirror of the graph.
+
+use std::borrow::Cow;
+
+use eframe::egui::{self, Align2, Color32, Pos2, Rect, Sense, TextStyle, Ui, vec2};
+use egui_node_editor::{
+    AnyParameterId, DataTypeTrait, GraphNodeWidget, InputParamKind, NodeDataTrait, NodeId, NodeResponse,
+    PanZoom, UserResponseTrait, WidgetValueTrait,
+};
+
+use super::scene::Scene;
+use crate::Type;
+use crate::editor::model::shape::ROW;
+use crate::editor::theme;
+
+/// What the user did to a node. Rows count through its fields and then its outputs.
+pub enum Touch {
+    Clicked,
+    Dragged(egui::Vec2),
+    WireFrom(usize),
+}
+
+/// Where the crate left room for the parts that are ours to draw.
+#[derive(Default)]
+pub struct Slots {
+    zoom: f32,
+    thumbnail_height: f32,
+    title_color: Color32,
+    /// The type of outputs that follow their inputs.
+    carries: Option<Type>,
+    pub rows: Vec<Rect>,
+    pub thumbnail: Option<Rect>,
+}
+
+impl Slots {
+    fn take(&self, ui: &mut Ui, height: f32) -> Rect {
+        ui.allocate_exact_size(vec2(ui.available_width(), height * self.zoom), Sense::empty()).0
+    }
+
+    fn add_row(&mut self, ui: &mut Ui) {
+        self.rows.push(self.take(ui, ROW));
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Nothing;
+
+impl UserResponseTrait for Nothing {}
+
+struct Port {
+    carries: Option<Type>,
+    is_output: bool,
+}
+
+/// The crate joins only equal types, and here any type converts to any other.
+impl PartialEq for Port {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Port {}
+
+impl DataTypeTrait<Slots> for Port {
+    fn data_type_color(&self, slots: &mut Slots) -> Color32 {
+        theme::port(self.carries.or(slots.carries.filter(|_| self.is_output)))
+    }
+
+    fn name(&self) -> Cow<'_, str> {
+        Cow::Borrowed("port")
+    }
+}
+
+#[derive(Default)]
+struct Part;
+
+type MirrorGraph = egui_node_editor::Graph<Part, Port, Part>;
+type Responses = Vec<NodeResponse<Nothing, Part>>;
+
+impl WidgetValueTrait for Part {
+    type Response = Nothing;
+    type UserState = Slots;
+    type NodeData = Self;
+
+    fn value_widget(&mut self, _: &str, _: NodeId, ui: &mut Ui, slots: &mut Slots, _: &Self) -> Vec<Nothing> {
+        slots.add_row(ui);
+        Vec::new()
+    }
+}
+
+impl NodeDataTrait for Part {
+    type Response = Nothing;
+    type UserState = Slots;
+    type DataType = Port;
+    type ValueType = Self;
+
+    fn output_ui(&self, ui: &mut Ui, _: NodeId, _: &MirrorGraph, slots: &mut Slots, _: &str) -> Responses {
+        slots.add_row(ui);
+        Vec::new()
+    }
+
+    fn bottom_ui(&self, ui: &mut Ui, _: NodeId, _: &MirrorGraph, slots: &mut Slots) -> Responses {
+        slots.thumbnail = Some(slots.take(ui, slots.thumbnail_height));
+        Vec::new()
+    }
+
+    fn titlebar_color(&self, _: &Ui, _: NodeId, _: &MirrorGraph, slots: &mut Slots) -> Option<Color32> {
+        Some(slots.title_color)
+    }
+
+    fn can_delete(&self, _: NodeId, _: &MirrorGraph, _: &mut Slots) -> bool {
+        false
+    }
+}
+
+#[derive(Default)]
+pub struct Mirror {
+    graph: MirrorGraph,
+    /// In the order of the scene's nodes.
+    ids: Vec<NodeId>,
+    pan_zoom: PanZoom,
+}
+
+impl Mirror {
+    pub fn new(scene: &Scene) -> Self {
+        let mut mirror = Self::default();
+        for item in &scene.items {
+            mirror.ids.push(mirror.graph.add_node(String::new(), Part, |graph, id| {
+                for port in &item.shape.ports {
+                    let kind = if port.field.is_input() {
+                        InputParamKind::ConnectionOrConstant
+                    } else {
+                        InputParamKind::ConstantOnly
+                    };
+                    graph.add_input_param(
+                        id,
+                        String::new(),
+                        Port { carries: port.field.takes(), is_output: false },
+                        Part,
+                        kind,
+                        true,
+                    );
+                }
+                for output in 0..item.shape.outputs.len() {
+                    graph.add_output_param(
+                        id,
+                        String::new(),
+                        Port { carries: item.declared_type(output), is_output: true },
+                    );
+                }
+            }));
+        }
+        mirror
+    }
+
+    /// Restyles `ui` for this zoom, with the heights that [`crate::editor::model::shape`] counts on.
+    pub fn zoom(&mut self, ui: &mut Ui, zoom: f32) {
+        self.pan_zoom.zoom = 1.0;
+        self.pan_zoom.zoom(ui.clip_rect(), ui.style(), zoom);
+        ui.set_style(self.pan_zoom.zoomed_style.clone());
+        let style = ui.style_mut();
+        (style.spacing.item_spacing.y, style.spacing.interact_size.y) = (0.0, 18.0 * zoom);
+        if style.visuals.dark_mode {
+            style.visuals.widgets.inactive.weak_bg_fill = Color32::from_gray(0x2d);
+            style.visuals.widgets.inactive.bg_fill = Color32::from_gray(0x2d);
+        }
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &Scene,
+        index: usize,
+        mut corner: Pos2,
+        title_color: Color32,
+        carries: Option<Type>,
+    ) -> (Slots, Vec<Touch>) {
+        let (node_id, zoom) = (self.ids[index], self.pan_zoom.zoom);
+        let mut slots = Slots {
+            zoom,
+            thumbnail_height: scene.items[index].shape.thumbnail,
+            title_color,
+            carries,
+            ..Slots::default()
+        };
+        let widget = GraphNodeWidget {
+            position: &mut corner,
+            graph: &mut self.graph,
+            port_locations: &mut Default::default(),
+            node_rects: &mut Default::default(),
+            node_id,
+            ongoing_drag: None,
+            selected: false,
+            pan: egui::Vec2::ZERO,
+        };
+        let responses = widget.show(&self.pan_zoom, ui, &mut slots);
+        let node = &self.graph[node_id];
+        let ports = || {
+            node.input_ids().map(AnyParameterId::Input).chain(node.output_ids().map(AnyParameterId::Output))
+        };
+        let touch = |response| match response {
+            NodeResponse::SelectNode(_) => Some(Touch::Clicked),
+            NodeResponse::MoveNode { drag_delta, .. } => Some(Touch::Dragged(drag_delta)),
+            NodeResponse::ConnectEventStarted(_, port) => {
+                ports().position(|other| other == port).map(Touch::WireFrom)
+            }
+            _ => None,
+        };
+        (slots, responses.into_iter().filter_map(touch).collect())
+    }
+}
+
+/// The node's name, and its kind where there is room.
+pub fn paint_title(ui: &Ui, rect: Rect, name: &str, kind: &str) {
+    let (painter, font) = (ui.painter_at(rect), TextStyle::Body.resolve(ui.style()));
+    let taken = painter.text(rect.left_center(), Align2::LEFT_CENTER, name, font.clone(), Color32::WHITE);
+    let faint = Color32::from_white_alpha(120);
+    let kind = painter.layout_no_wrap(kind.to_owned(), egui::FontId::proportional(font.size * 0.85), faint);
+    let place = Align2::RIGHT_CENTER.anchor_size(rect.right_center(), kind.size());
+    if place.left() > taken.right() + font.size * 0.5 {
+        painter.galley(place.min, kind, faint);
+    }
+}

@@ -1,0 +1,244 @@
+//! Draws the scene: the grid, the wires under the nodes, and each node in as much detail as the zoom shows.
+
+use eframe::egui::epaint::CubicBezierShape;
+use eframe::egui::{
+    self, Align2, Color32, FontId, Painter, Pos2, Rect, Sense, Stroke, StrokeKind, TextStyle, Ui, pos2, vec2,
+};
+
+use super::node::{Touch, paint_title};
+use super::scene::Socket;
+use super::{Canvas, Surroundings};
+use crate::editor::model::Edit;
+use crate::editor::model::shape::{MARGIN, TITLE};
+use crate::editor::panels::fields::{Row, value_of};
+use crate::editor::preview::Subject;
+use crate::editor::{status, theme};
+use crate::graph::Node;
+
+/// Below these zooms, a node has no widgets, and then no words or picture either.
+pub const DETAIL_ZOOM: f32 = 0.5;
+const SKETCH_ZOOM: f32 = 0.12;
+
+pub fn wire_curve(from: Pos2, to: Pos2, stroke: Stroke) -> CubicBezierShape {
+    let bend = vec2(((to.x - from.x).abs() * 0.5).max(from.distance(to) * 0.2), 0.0);
+    CubicBezierShape::from_points_stroke(
+        [from, from + bend, to - bend, to],
+        false,
+        Color32::TRANSPARENT,
+        stroke,
+    )
+}
+
+impl Canvas {
+    pub(super) fn paint_grid(&self, ui: &Ui) {
+        let (painter, rect) = (ui.painter(), self.rect);
+        painter.rect_filled(rect, 0.0, theme::canvas(ui.visuals()));
+        let step = 100.0 * self.zoom * (0.5 / self.zoom).log2().ceil().max(0.0).exp2();
+        let stroke = Stroke::new(1.0, ui.visuals().text_color().gamma_multiply(0.06));
+        let lines = |axis: usize| {
+            (0..=(rect.size()[axis] / step) as usize)
+                .map(move |line| rect.min[axis] + self.pan[axis].rem_euclid(step) + step * line as f32)
+        };
+        lines(0).for_each(|x| _ = painter.vline(x, rect.y_range(), stroke));
+        lines(1).for_each(|y| _ = painter.hline(rect.x_range(), y, stroke));
+    }
+
+    pub(super) fn curve_of(&self, wire: [Socket; 2], stroke: Stroke) -> CubicBezierShape {
+        let [from, to] = wire.map(|socket| self.on_screen(self.scene.place_of(socket)));
+        wire_curve(from, to, stroke)
+    }
+
+    pub(super) fn paint_wires(
+        &self,
+        painter: &Painter,
+        around: &Surroundings,
+        highlighted: Option<[Socket; 2]>,
+    ) {
+        for &wire @ [(source, row), _] in &self.scene.wires {
+            let item = &self.scene.items[source];
+            let carries = item
+                .declared_type(row - item.shape.ports.len())
+                .or_else(|| around.thumbnails.carries(&item.path));
+            let stroke = match highlighted == Some(wire) {
+                true => Stroke::new(4.0, theme::ACCENT),
+                false => Stroke::new((2.5 * self.zoom).clamp(1.0, 3.0), theme::port(carries)),
+            };
+            let curve = self.curve_of(wire, stroke);
+            if Rect::from_points(&curve.points).expand(2.0).intersects(self.rect) {
+                painter.add(curve);
+            }
+        }
+    }
+
+    pub(super) fn show_node(
+        &mut self,
+        ui: &mut Ui,
+        index: usize,
+        node: &Node,
+        around: &mut Surroundings,
+    ) -> Vec<Touch> {
+        let (item, zoom) = (&self.scene.items[index], self.zoom);
+        let rect = Rect::from_min_size(self.on_screen(item.rect.min), item.rect.size() * zoom);
+        let title = Rect::from_min_size(rect.min, vec2(rect.width(), TITLE * zoom));
+        let title_color =
+            if node.bypass { Color32::from_gray(0x70) } else { theme::family(item.kind.family) };
+        let (mut touches, thumbnail);
+        if zoom >= DETAIL_ZOOM {
+            let slots;
+            (slots, touches) = self.mirror.show(
+                ui,
+                &self.scene,
+                index,
+                rect.min,
+                title_color,
+                around.thumbnails.carries(&item.path),
+            );
+            paint_title(
+                ui,
+                title.shrink2(vec2(10.0 * zoom, 0.0)),
+                &node.name,
+                node.group.as_deref().unwrap_or(item.kind.name),
+            );
+            touches.extend(self.show_rows(ui, index, node, &slots.rows, around).then_some(Touch::Clicked));
+            thumbnail = slots.thumbnail.unwrap_or(Rect::NOTHING).shrink2(vec2(0.0, 2.5 * zoom));
+        } else {
+            let response = ui.interact(rect, ui.id().with(&node.name), Sense::CLICK | Sense::DRAG);
+            touches = response.clicked().then_some(Touch::Clicked).into_iter().collect();
+            touches.extend(response.dragged().then(|| Touch::Dragged(response.drag_delta())));
+            let title = Rect::from_min_size(
+                rect.min,
+                vec2(rect.width(), title.height().max(15.0).min(rect.height() * 0.5)),
+            );
+            ui.painter().rect_filled(rect, 2.0, theme::node_body(ui.visuals()));
+            ui.painter().rect_filled(title, 2.0, title_color);
+            if zoom >= SKETCH_ZOOM {
+                ui.painter_at(title).text(
+                    title.left_center() + vec2(3.0, 0.0),
+                    Align2::LEFT_CENTER,
+                    &node.name,
+                    FontId::proportional(11.0),
+                    Color32::WHITE,
+                );
+            }
+            thumbnail = Rect::from_min_max(title.left_bottom(), rect.max).shrink(MARGIN * zoom);
+        }
+        let subject = || Subject::Node(item.path.clone(), 0);
+        if let Some(texture) = (zoom >= SKETCH_ZOOM)
+            .then(|| around.thumbnails.get(&item.path, around.document.picture(), subject, around.time))
+            .flatten()
+        {
+            // The picture is twice as wide as it is high, and is cropped to fit.
+            let shape = vec2(thumbnail.width() / 2.0, thumbnail.height());
+            let crop = Rect::from_center_size(pos2(0.5, 0.5), shape / shape.max_elem());
+            ui.painter().image(
+                texture,
+                thumbnail,
+                crop,
+                if node.bypass { Color32::GRAY } else { Color32::WHITE },
+            );
+        }
+        self.decorate(ui, index, node, rect, title, around);
+        touches
+    }
+
+    /// Gives whether a row was clicked.
+    fn show_rows(
+        &self,
+        ui: &mut Ui,
+        index: usize,
+        node: &Node,
+        rows: &[Rect],
+        around: &mut Surroundings,
+    ) -> bool {
+        let (item, network) = (&self.scene.items[index], around.document.network());
+        let wires: Vec<_> = network.wires_into(&node.name).collect();
+        let mut is_clicked = false;
+        for (port, rect) in item.shape.ports.iter().zip(rows) {
+            let wire = wires.iter().any(|wire| wire.0 == port.name).then_some("");
+            let adjusted = around.findings.adjusted(&item.path, port.field.name, &value_of(node, port));
+            is_clicked |= Row { node, port, wire, adjusted }.show(ui, *rect, around.edits);
+        }
+        let font = TextStyle::Body.resolve(ui.style());
+        for (at, (output, rect)) in item.shape.outputs.iter().zip(&rows[item.shape.ports.len()..]).enumerate()
+        {
+            let from = crate::graph::Endpoint { node: node.name.clone(), output: output.clone() };
+            let taken = ui.painter_at(*rect).text(
+                rect.right_center(),
+                Align2::RIGHT_CENTER,
+                output,
+                font.clone(),
+                ui.visuals().strong_text_color(),
+            );
+            if let Some((name, _)) = network.outputs.iter().find(|(_, shown)| **shown == from) {
+                let room = rect.with_max_x(taken.left() - 4.0);
+                ui.painter_at(room).text(
+                    rect.left_center(),
+                    Align2::LEFT_CENTER,
+                    format!("output: {name}"),
+                    font.clone(),
+                    theme::ACCENT,
+                );
+            }
+            let response = ui.interact(taken, ui.id().with((&node.name, at)), Sense::CLICK);
+            response.context_menu(|ui| {
+                around
+                    .edits
+                    .extend(ui.button("Make this an output").clicked().then_some(Edit::AddOutput(from)))
+            });
+            if response.on_hover_text("Click to preview it, and right-click to make it an output").clicked() {
+                (*around.chosen_output, is_clicked) = (Some((item.path.clone(), at)), true);
+            }
+        }
+        is_clicked
+    }
+
+    /// The outline of a selected or faulty node, its note, and its help on hover.
+    fn decorate(
+        &self,
+        ui: &mut Ui,
+        index: usize,
+        node: &Node,
+        rect: Rect,
+        title: Rect,
+        around: &Surroundings,
+    ) {
+        let item = &self.scene.items[index];
+        let fault = around.findings.worst(&item.path).map(|severity| theme::severity(ui.visuals(), severity));
+        if let Some(color) = item.is_selected.then(|| ui.visuals().strong_text_color()).or(fault) {
+            ui.painter().rect_stroke(rect, 4.0 * self.zoom, Stroke::new(1.5, color), StrokeKind::Outside);
+        }
+        if let Some(color) = fault {
+            ui.painter().circle_filled(rect.right_top(), 8.0, color);
+            ui.painter().text(
+                rect.right_top(),
+                Align2::CENTER_CENTER,
+                "!",
+                FontId::proportional(13.0),
+                theme::canvas(ui.visuals()),
+            );
+        }
+        if self.zoom >= DETAIL_ZOOM && !node.note.is_empty() {
+            let mut job = egui::text::LayoutJob::simple(
+                node.note.replace('\n', " "),
+                FontId::proportional(11.0 * self.zoom),
+                ui.visuals().text_color(),
+                rect.width(),
+            );
+            (job.wrap.max_rows, job.wrap.break_anywhere) = (1, true);
+            let galley = ui.painter().layout_job(job);
+            ui.painter().galley(rect.min - vec2(0.0, galley.size().y + 2.0), galley, Color32::WHITE);
+        }
+        if ui.rect_contains_pointer(title) {
+            ui.interact(title, ui.id().with((&node.name, "help")), Sense::hover()).on_hover_ui(|ui| {
+                ui.label(format!("{}: {}", item.kind.name, item.kind.help.replace('`', "")));
+                Some(&node.note).filter(|note| !note.is_empty()).map(|note| ui.weak(note));
+                for diagnostic in around.findings.about(&item.path) {
+                    ui.colored_label(
+                        theme::severity(ui.visuals(), diagnostic.severity()),
+                        status::describe(diagnostic),
+                    );
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The shapes and wires of the network on show. It is rebuilt after an edit, not on every frame.
+
+use eframe::egui::{Pos2, Rect, Vec2, vec2};
+use rustc_hash::FxHashMap;
+
+use crate::Type;
+use crate::editor::model::shape::{Shape, WIDTH};
+use crate::editor::model::{Document, LooseEnd};
+use crate::graph::Endpoint;
+use crate::nodes::Kind;
+
+pub struct Item {
+    pub name: String,
+    pub path: String,
+    pub kind: &'static Kind,
+    pub shape: Shape,
+    /// In the graph's units.
+    pub rect: Rect,
+    pub is_selected: bool,
+}
+
+/// An item's index and one of its rows.
+pub type Socket = (usize, usize);
+
+#[derive(Default)]
+pub struct Scene {
+    pub items: Vec<Item>,
+    /// From an output to an input.
+    pub wires: Vec<[Socket; 2]>,
+    pub indices: FxHashMap<String, usize>,
+}
+
+impl Item {
+    pub fn declared_type(&self, output: usize) -> Option<Type> {
+        self.kind.outputs.get(output)?.carries
+    }
+
+    pub fn row_of(&self, name: &str, is_output: bool) -> Option<usize> {
+        match is_output {
+            true => {
+                Some(self.shape.ports.len() + self.shape.outputs.iter().position(|output| output == name)?)
+            }
+            false => self.shape.ports.iter().position(|port| port.name == name),
+        }
+    }
+}
+
+impl Scene {
+    pub fn new(document: &Document) -> Self {
+        let (network, mut scene) = (document.network(), Self::default());
+        for node in network.nodes() {
+            let (shape, path) =
+                (Shape::of(node, network, &document.graph().groups), document.path_of(&node.name));
+            scene.indices.insert(node.name.clone(), scene.items.len());
+            scene.items.push(Item {
+                name: node.name.clone(),
+                path,
+                kind: node.kind,
+                shape,
+                rect: Rect::ZERO,
+                is_selected: false,
+            });
+        }
+        for node in network.nodes() {
+            let wire = |(input, from): (&str, Endpoint)| {
+                Some([scene.socket(&from.node, &from.output, true)?, scene.socket(&node.name, input, false)?])
+            };
+            let wires: Vec<_> = network.wires_into(&node.name).filter_map(wire).collect();
+            scene.wires.extend(wires);
+        }
+        scene
+    }
+
+    /// Takes the places and the selection, which change without a rebuild.
+    pub fn follow(&mut self, document: &Document) {
+        for (item, node) in self.items.iter_mut().zip(document.network().nodes()) {
+            item.rect =
+                Rect::from_min_size(node.place.unwrap_or_default().into(), vec2(WIDTH, item.shape.height()));
+            item.is_selected = false;
+        }
+        document
+            .selection
+            .iter()
+            .filter_map(|name| self.indices.get(name))
+            .for_each(|index| self.items[*index].is_selected = true);
+    }
+
+    pub fn socket(&self, node: &str, port: &str, is_output: bool) -> Option<Socket> {
+        let index = *self.indices.get(node)?;
+        Some((index, self.items[index].row_of(port, is_output)?))
+    }
+
+    pub fn place_of(&self, (index, row): Socket) -> Pos2 {
+        self.items[index].rect.min + Vec2::from(self.items[index].shape.port(row))
+    }
+
+    pub fn end_at(&self, (index, row): Socket) -> LooseEnd {
+        let Item { name, shape, .. } = &self.items[index];
+        match shape.ports.get(row) {
+            Some(port) => LooseEnd::Input { node: name.clone(), input: port.name.clone() },
+            None => LooseEnd::Output(Endpoint {
+                node: name.clone(),
+                output: shape.outputs[row - shape.ports.len()].clone(),
+            }),
+        }
+    }
+
+    /// The input or output nearest to a place that is on a node or within `margin` of one.
+    pub fn socket_near(&self, place: Pos2, margin: f32, wants_output: bool) -> Option<Socket> {
+        let near = self.items.iter().enumerate().filter(|(_, item)| item.rect.expand(margin).contains(place));
+        let sockets = near.flat_map(|(index, Item { shape, .. })| {
+            let suits = move |row: &usize| {
+                shape.ports.get(*row).map_or(wants_output, |port| !wants_output && port.field.is_input())
+            };
+            (0..shape.ports.len() + shape.outputs.len()).filter(suits).map(move |row| (index, row))
+        });
+        sockets.min_by(|a, b| {
+            self.place_of(*a).distance_sq(place).total_cmp(&self.place_of(*b).distance_sq(place))
+        })
+    }
+
+    pub fn bounds(&self) -> Rect {
+        self.items.iter().fold(Rect::NOTHING, |all, item| all.union(item.rect))
+    }
+}

@@ -1,0 +1,200 @@
+//! Opening, saving and everything else that touches the disk. No path through here loses unsaved work.
+
+mod dialogs;
+mod output;
+mod preferences;
+mod recovery;
+mod start;
+mod watch;
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::{self, ViewportCommand};
+
+pub use self::dialogs::Dialog;
+pub use self::output::RunningBake;
+use self::preferences::Preferences;
+use self::recovery::{Orphan, Recovery};
+pub use self::start::StartScreen;
+use self::watch::OpenFile;
+use super::Editor;
+use super::model::Document;
+use crate::{Error, Graph};
+
+/// A way of leaving the open graph.
+#[derive(Clone)]
+pub enum Leave {
+    New,
+    /// Asks which file to open.
+    Browse,
+    Open(PathBuf),
+    Example(&'static str),
+    Quit,
+}
+
+pub struct Files {
+    /// The folder of the preferences and the recovery copies.
+    home: PathBuf,
+    pub preferences: Preferences,
+    stored: Preferences,
+    recovery: Recovery,
+    orphans: Vec<Orphan>,
+    open: Option<OpenFile>,
+    /// What to call a graph that has no file.
+    untitled: String,
+    /// Another program's version, which waits for the user's word.
+    rival: Option<Graph>,
+    pub dialog: Option<Dialog>,
+    pub bake: Option<RunningBake>,
+    pub has_system_dialogs: bool,
+    may_close: bool,
+}
+
+impl Files {
+    pub fn new(context: &egui::Context, home: PathBuf) -> Self {
+        let (preferences, recovery) = (Preferences::load(&home), Recovery::new(context, &home));
+        Self {
+            home,
+            stored: preferences.clone(),
+            preferences,
+            orphans: recovery.orphans(),
+            recovery,
+            open: None,
+            untitled: "untitled".to_owned(),
+            rival: None,
+            dialog: None,
+            bake: None,
+            has_system_dialogs: true,
+            may_close: false,
+        }
+    }
+
+    fn path(&self) -> Option<&Path> {
+        self.open.as_ref().map(|open| open.path.as_path())
+    }
+
+    pub fn name(&self) -> String {
+        self.path()
+            .and_then(Path::file_stem)
+            .map_or_else(|| self.untitled.clone(), |stem| stem.to_string_lossy().into_owned())
+    }
+
+    pub fn is_asking(&self) -> bool {
+        self.dialog.is_some() || self.rival.is_some() || !self.orphans.is_empty()
+    }
+
+    fn belong_to(&mut self, context: &egui::Context, path: Option<&Path>) {
+        (self.open, self.rival) = (path.map(|path| OpenFile::new(context, path)), None);
+        if let Some(open) = &self.open {
+            self.preferences.note_recent(&open.path);
+        }
+    }
+}
+
+impl Editor {
+    /// Shows another graph. `name` is its file, or with `is_file` false only what to call it.
+    pub(super) fn replace(&mut self, context: &egui::Context, graph: Graph, name: &Path, is_file: bool) {
+        self.document = Document::new(graph, true);
+        self.files.belong_to(context, is_file.then_some(name));
+        self.files.untitled = name.display().to_string();
+        self.canvas.wants_framing = true;
+        self.preview.reset();
+        self.thumbnails.clear();
+        self.status.tell("");
+    }
+
+    /// Leaves at once if nothing is unsaved, and otherwise asks.
+    pub(super) fn request(&mut self, context: &egui::Context, leave: Leave) {
+        match leave {
+            Leave::Browse => self.browse(context, None),
+            _ if self.document.is_modified() => self.files.dialog = Some(Dialog::Unsaved(leave)),
+            _ => self.leave(context, leave),
+        }
+    }
+
+    fn leave(&mut self, context: &egui::Context, leave: Leave) {
+        let (graph, name, is_file) = match &leave {
+            Leave::New | Leave::Browse => (Ok(Graph::new()), Path::new("untitled"), false),
+            Leave::Open(path) => (Graph::read_file(path), path.as_path(), true),
+            Leave::Example(name) => (Graph::example(name), Path::new(name), false),
+            Leave::Quit => {
+                self.files.may_close = true;
+                return context.send_viewport_cmd(ViewportCommand::Close);
+            }
+        };
+        match graph {
+            Ok(graph) => self.replace(context, graph, name, is_file),
+            Err(error) => self.files.dialog = Some(Dialog::failure("The file cannot be opened", error)),
+        }
+    }
+
+    /// Saves to the graph's file, or asks for one. `then` follows only a save that worked.
+    pub(super) fn save(&mut self, context: &egui::Context, asks: bool, then: Option<Leave>) {
+        match self.files.path().filter(|_| !asks).map(Path::to_owned) {
+            Some(path) => self.save_to(context, &path, then),
+            None => self.browse(context, Some(then)),
+        }
+    }
+
+    fn save_to(&mut self, context: &egui::Context, path: &Path, then: Option<Leave>) {
+        if let Err(error) = self.document.graph().save(path) {
+            self.files.dialog = Some(Dialog::failure("The graph was not saved", error));
+            return;
+        }
+        self.document.mark_saved(true);
+        self.files.belong_to(context, Some(path));
+        self.status.tell(format!("Saved {}", path.display()));
+        then.into_iter().for_each(|leave| self.leave(context, leave));
+    }
+
+    /// Follows the disk and the window: dropped files, a request to close, and changes by other programs.
+    pub(super) fn follow_files(&mut self, context: &egui::Context) {
+        let (dropped, is_closing) = context.input(|input| {
+            (
+                input.raw.dropped_files.first().map(|file| file.path().to_owned()),
+                input.viewport().close_requested(),
+            )
+        });
+        if let Some(path) = dropped {
+            self.files.dialog = None;
+            self.request(context, Leave::Open(path));
+        }
+        if is_closing && self.document.is_modified() && !self.files.may_close {
+            context.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.request(context, Leave::Quit);
+        }
+        if let Some(path) =
+            self.files.open.as_mut().and_then(|open| open.has_changed().then(|| open.path.clone()))
+        {
+            self.take_change(Graph::read_file(&path));
+        }
+        let Files { recovery, open, preferences, stored, home, dialog, .. } = &mut self.files;
+        let unsaved = Some(self.document.graph()).filter(|_| self.document.is_modified());
+        if let Err(error) = recovery.update(context, unsaved, open.as_ref().map(|open| open.path.as_path())) {
+            self.status.fail(crate::Diagnostic::error(format!("there is no recovery copy: {error}")));
+        }
+        if preferences != stored && dialog.is_none() {
+            preferences.save(home);
+            stored.clone_from(preferences);
+        }
+    }
+
+    fn take_change(&mut self, changed: Result<Graph, Error>) {
+        match changed {
+            Ok(graph) if self.document.is_modified() => self.files.rival = Some(graph),
+            Ok(graph) => {
+                self.document.reload(graph);
+                self.status.tell("Reloaded, because another program changed the file");
+            }
+            Err(error) => self.status.fail(error),
+        }
+    }
+
+    /// A window that ends any other way, as when the display goes, keeps its recovery copy.
+    pub(super) fn close_files(&mut self) {
+        self.files.preferences.save(&self.files.home);
+        if self.files.may_close || !self.document.is_modified() {
+            self.files.recovery.close();
+        }
+    }
+}

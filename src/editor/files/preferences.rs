@@ -1,0 +1,43 @@
+//! What the editor remembers between runs.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{BakeSettings, Target, replace};
+
+const FILE: &str = "preferences.ron";
+const MOST_RECENT: usize = 8;
+
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Preferences {
+    pub recent: Vec<PathBuf>,
+    pub is_light: bool,
+    pub bake: BakeSettings,
+    pub bake_path: String,
+    pub target: Target,
+    pub export_path: String,
+}
+
+impl Preferences {
+    pub fn load(folder: &Path) -> Self {
+        std::fs::read_to_string(folder.join(FILE))
+            .ok()
+            .and_then(|text| ron::from_str(&text).ok())
+            .unwrap_or_default()
+    }
+
+    /// They are a convenience, so a failure is not worth a message.
+    pub fn save(&self, folder: &Path) {
+        if let (Ok(()), Ok(text)) = (std::fs::create_dir_all(folder), ron::to_string(self)) {
+            _ = replace::write(&folder.join(FILE), text.as_bytes());
+        }
+    }
+
+    pub fn note_recent(&mut self, path: &Path) {
+        self.recent.retain(|known| known != path);
+        self.recent.insert(0, path.to_owned());
+        self.recent.truncate(MOST_RECENT);
+    }
+}

@@ -1,0 +1,150 @@
+//! A copy of unsaved work, for after a crash.
+//!
+//! Each window has its own folder, and locks a file in it for as long as it lives. So a folder that can be
+//! locked was left by a window that is gone.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use eframe::egui;
+
+use crate::editor::worker::Worker;
+use crate::{Error, Graph, replace};
+
+/// How long after an edit the copy is made.
+const DELAY: Duration = Duration::from_millis(1500);
+const COPY: &str = "graph.ron";
+/// Holds the path of the file that the graph belongs in.
+const ORIGIN: &str = "origin";
+
+/// A folder, held against other windows.
+struct Claim {
+    folder: PathBuf,
+    lock: File,
+}
+
+impl Claim {
+    fn take(folder: PathBuf) -> io::Result<Self> {
+        let lock = File::options().create(true).append(true).open(folder.join("lock"))?;
+        lock.try_lock()?;
+        Ok(Self { folder, lock })
+    }
+
+    fn remove(self) {
+        drop(self.lock);
+        _ = fs::remove_dir_all(self.folder);
+    }
+}
+
+/// Work that a window left behind. Dropping it leaves it for next time.
+pub struct Orphan {
+    claim: Claim,
+    pub origin: Option<PathBuf>,
+}
+
+impl Orphan {
+    pub fn read(&self) -> Result<Graph, Error> {
+        Graph::read_file(&self.claim.folder.join(COPY))
+    }
+
+    pub fn discard(self) {
+        self.claim.remove();
+    }
+}
+
+/// The folder to write in, the graph or `None` to remove the copy, and the graph's own path.
+type Job = (PathBuf, Option<Arc<Graph>>, String);
+
+pub struct Recovery {
+    root: PathBuf,
+    claim: Option<Claim>,
+    worker: Worker<Job, Result<(), Error>>,
+    copied: Option<Arc<Graph>>,
+    due: Option<Instant>,
+    /// Recovered work, which is removed only once this window has its own copy.
+    adopted: Option<Orphan>,
+}
+
+fn write((folder, graph, origin): Job) -> Result<(), Error> {
+    let Some(graph) = graph else {
+        _ = fs::remove_file(folder.join(COPY));
+        return Ok(());
+    };
+    replace::write(&folder.join(ORIGIN), origin.as_bytes())?;
+    graph.save(folder.join(COPY))
+}
+
+impl Recovery {
+    pub fn new(context: &egui::Context, home: &Path) -> Self {
+        Self {
+            root: home.join("recovery"),
+            claim: None,
+            worker: Worker::new(context, write),
+            copied: None,
+            due: None,
+            adopted: None,
+        }
+    }
+
+    pub fn orphans(&self) -> Vec<Orphan> {
+        let folders = fs::read_dir(&self.root).into_iter().flatten().flatten().map(|entry| entry.path());
+        let claims = folders
+            .filter(|folder| folder.join(COPY).is_file())
+            .filter_map(|folder| Claim::take(folder).ok());
+        let orphan = |claim: Claim| Orphan {
+            origin: fs::read_to_string(claim.folder.join(ORIGIN))
+                .ok()
+                .filter(|path| !path.is_empty())
+                .map(PathBuf::from),
+            claim,
+        };
+        claims.map(orphan).collect()
+    }
+
+    pub fn adopt(&mut self, orphan: Orphan) {
+        self.adopted = Some(orphan);
+    }
+
+    /// `unsaved` is the graph, unless it is safe in its own file.
+    pub fn update(
+        &mut self,
+        context: &egui::Context,
+        unsaved: Option<&Arc<Graph>>,
+        origin: Option<&Path>,
+    ) -> Result<(), Error> {
+        if self.worker.take().transpose()?.is_some() {
+            self.adopted.take().into_iter().for_each(Orphan::discard);
+        }
+        if unsaved.map(Arc::as_ptr) == self.copied.as_ref().map(Arc::as_ptr) && self.adopted.is_none() {
+            self.due = None;
+            return Ok(());
+        }
+        let wait = self.due.get_or_insert(Instant::now() + DELAY).saturating_duration_since(Instant::now());
+        if !self.worker.is_idle() || (unsaved.is_some() && !wait.is_zero()) {
+            context.request_repaint_after(wait);
+            return Ok(());
+        }
+        (self.copied, self.due) = (unsaved.cloned(), None);
+        let new_claim = || {
+            fs::create_dir_all(&self.root).and_then(|()| {
+                Claim::take(tempfile::Builder::new().prefix("window-").tempdir_in(&self.root)?.keep())
+            })
+        };
+        let claim = self.claim.take().map_or_else(new_claim, Ok).map_err(Error::io("write", &self.root))?;
+        let origin = origin.map(|path| path.display().to_string()).unwrap_or_default();
+        self.worker.start((self.claim.insert(claim).folder.clone(), unsaved.cloned(), origin));
+        Ok(())
+    }
+
+    /// For when the user has saved or given up their work, and the window closes.
+    pub fn close(&mut self) {
+        while !self.worker.is_idle() && self.worker.take().is_none() {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        self.claim.take().into_iter().for_each(Claim::remove);
+        self.adopted.take().into_iter().for_each(Orphan::discard);
+    }
+}

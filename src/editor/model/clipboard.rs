@@ -1,0 +1,99 @@
+//! Copying nodes as the text of a graph file, and bringing such text in.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::arrange::place_missing;
+use super::edit::{Place, free_name};
+use crate::graph::{Endpoint, Network, Node};
+use crate::{Diagnostic, Error, Graph};
+
+/// Copies the named nodes, moved by `shift`, with the wires among them. Gives each one's new name.
+pub fn copy_nodes(
+    to: &mut Place,
+    from: &Network,
+    names: &[String],
+    shift: [f32; 2],
+) -> Result<FxHashMap<String, String>, Diagnostic> {
+    let mut renamed = FxHashMap::default();
+    let chosen: rustc_hash::FxHashSet<&String> = names.iter().collect();
+    for node in from.nodes().filter(|node| chosen.contains(&node.name)) {
+        let place = node.place.map(|[x, y]| [(x + shift[0]).round(), (y + shift[1]).round()]);
+        renamed.insert(node.name.clone(), to.add(Node { place, ..node.clone() })?);
+    }
+    let wires = renamed
+        .iter()
+        .flat_map(|(old, new)| from.wires_into(old).map(move |(input, from)| (from, new, input)));
+    let inner = wires.filter_map(|(from, node, input)| {
+        Some((Endpoint { node: renamed.get(&from.node)?.clone(), ..from }, node.clone(), input.to_owned()))
+    });
+    to.network_mut()
+        .connect_all(inner.collect())
+        .map_err(|_| Diagnostic::error("the copied wires form a cycle"))?;
+    Ok(renamed)
+}
+
+/// The groups that a network uses, each after those that it uses itself.
+fn used_groups(graph: &Graph, network: &Network, used: &mut Vec<String>) {
+    for name in network.nodes().filter_map(|node| node.group.as_ref()) {
+        if let Some(group) = graph.groups.get(name).filter(|_| !used.contains(name)) {
+            used_groups(graph, group, used);
+            used.push(name.clone());
+        }
+    }
+}
+
+pub fn copy(graph: &Graph, network: &Network, names: &[String]) -> Result<String, Diagnostic> {
+    let (mut part, mut used) = (Graph::new(), Vec::new());
+    copy_nodes(&mut Place { graph: &mut part, group: None }, network, names, [0.0; 2])?;
+    used_groups(graph, &part.root, &mut used);
+    part.groups = used.into_iter().map(|name| (name.clone(), graph.groups[&name].clone())).collect();
+    Ok(part.to_ron())
+}
+
+pub fn paste(here: &mut Place, text: &str, place: [f32; 2]) -> Result<Vec<String>, Error> {
+    let mut part = Graph::read(text.as_bytes(), Path::new("the clipboard"))?;
+    place_missing(&mut part);
+    let (mut used, mut new_names) = (Vec::new(), FxHashMap::<String, String>::default());
+    used_groups(&part, &part.root, &mut used);
+    let relink = |network: &mut Network, new_names: &FxHashMap<String, String>| {
+        network
+            .nodes_mut()
+            .for_each(|node| node.group = node.group.as_ref().map(|group| new_names[group].clone()));
+    };
+    // A group that is already here is shared. One that only has the same name gets another.
+    for name in used {
+        let mut group = part.groups[&name].clone();
+        relink(&mut group, &new_names);
+        let text_of = |group: &Network| {
+            Graph { root: group.clone(), groups: here.graph.groups.clone(), ..Graph::new() }.to_ron()
+        };
+        let is_here = here.graph.groups.get(&name).is_some_and(|known| text_of(known) == text_of(&group));
+        let new_name = if is_here {
+            name.clone()
+        } else {
+            free_name(&name, |name| here.graph.groups.contains_key(name))
+        };
+        here.graph.groups.insert(new_name.clone(), group);
+        new_names.insert(name, new_name);
+    }
+    relink(&mut part.root, &new_names);
+    let corner = [0, 1]
+        .map(|axis| part.root.nodes().filter_map(|node| Some(node.place?[axis])).fold(f32::MAX, f32::min));
+    let names: Vec<String> = part.root.nodes().map(|node| node.name.clone()).collect();
+    let renamed = copy_nodes(here, &part.root, &names, [place[0] - corner[0], place[1] - corner[1]])?;
+    Ok(names.iter().map(|name| renamed[name].clone()).collect())
+}
+
+/// The copies read the same outside nodes as the originals.
+pub fn duplicate(here: &mut Place, names: &[String]) -> Result<Vec<String>, Diagnostic> {
+    let before = here.network().clone();
+    let renamed = copy_nodes(here, &before, names, [40.0; 2])?;
+    for (old, new) in &renamed {
+        for (input, from) in before.wires_into(old).filter(|(_, from)| !renamed.contains_key(&from.node)) {
+            here.connect(&from, new, input)?;
+        }
+    }
+    Ok(names.iter().filter_map(|name| renamed.get(name).cloned()).collect())
+}

@@ -1,0 +1,284 @@
+//! Every change that the editor can make to a graph.
+
+use super::shape::WIDTH;
+use super::{arrange, clipboard, grouping};
+use crate::graph::{Endpoint, Network, Node};
+use crate::nodes::{self, Form, Kind};
+use crate::{Diagnostic, Error, Graph, Value};
+
+/// A node that the search menu offers.
+#[derive(Clone, Debug)]
+pub struct Template {
+    pub kind: &'static Kind,
+    pub group: Option<String>,
+    /// An option and its choice, as for Math's `Multiply`.
+    pub preset: Option<(&'static str, &'static str)>,
+}
+
+/// The fixed end of a wire that is being dragged.
+#[derive(Clone, Debug, PartialEq)]
+pub enum LooseEnd {
+    Output(Endpoint),
+    Input { node: String, input: String },
+}
+
+#[derive(Clone, Debug)]
+pub enum Edit {
+    Add {
+        template: Template,
+        place: [f32; 2],
+        wire: Option<LooseEnd>,
+    },
+    Remove(Vec<String>),
+    Move(Vec<String>, [f32; 2]),
+    /// `None` puts the default back.
+    Set {
+        node: String,
+        field: String,
+        value: Option<Value>,
+    },
+    Connect {
+        from: Endpoint,
+        node: String,
+        input: String,
+    },
+    Disconnect {
+        node: String,
+        input: String,
+    },
+    /// Puts `inserted` into the wire that ends at an input.
+    Insert {
+        inserted: String,
+        node: String,
+        input: String,
+    },
+    Rename {
+        old: String,
+        new: String,
+    },
+    Note {
+        node: String,
+        note: String,
+    },
+    Bypass(Vec<String>),
+    /// Moves an input's constant into a `Param`, or inside a group into an `Input`.
+    MakeParam {
+        node: String,
+        input: String,
+    },
+    Group(Vec<String>),
+    Ungroup(String),
+    Paste {
+        text: String,
+        place: [f32; 2],
+    },
+    Duplicate(Vec<String>),
+    Arrange,
+    AddOutput(Endpoint),
+    RenameOutput {
+        old: String,
+        new: String,
+    },
+    RemoveOutput(String),
+    MakeDefaultOutput(String),
+    Seed(u32),
+    Tile(bool),
+    Loop(Option<f64>),
+    Describe(String),
+}
+
+/// `wish`, or it with a number that makes it free.
+pub fn free_name(wish: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let wish = wish.replace('.', " ");
+    let wish = wish.trim_start_matches('#');
+    let stem = wish
+        .rsplit_once(' ')
+        .filter(|(_, count)| count.parse::<u32>().is_ok())
+        .map_or(wish, |(stem, _)| stem);
+    std::iter::once(wish.to_owned())
+        .chain((2..).map(|count| format!("{stem} {count}")))
+        .find(|name| !is_taken(name))
+        .unwrap_or_default()
+}
+
+/// One network of a graph, open for editing.
+pub struct Place<'a> {
+    pub graph: &'a mut Graph,
+    pub group: Option<&'a str>,
+}
+
+impl Place<'_> {
+    pub fn network(&self) -> &Network {
+        self.graph.network(self.group).unwrap_or(&self.graph.root)
+    }
+
+    pub fn network_mut(&mut self) -> &mut Network {
+        self.graph.network_mut(self.group)
+    }
+
+    /// Adds a node under a free name, which it returns. A `Param` and an `Input` stand for each other.
+    pub fn add(&mut self, mut node: Node) -> Result<String, Diagnostic> {
+        node.name = free_name(&node.name, |name| self.network().get(name).is_some());
+        if *node.kind == nodes::PARAM || *node.kind == nodes::INPUT {
+            node.kind = if self.group.is_some() { &nodes::INPUT } else { &nodes::PARAM };
+        }
+        let name = node.name.clone();
+        self.network_mut().insert(node).map(|()| name)
+    }
+
+    pub fn connect(&mut self, from: &Endpoint, node: &str, input: &str) -> Result<(), Diagnostic> {
+        let port = self.network().node(node)?.port(&self.graph.groups, input)?;
+        self.network_mut().connect(from, node, &port)
+    }
+
+    pub fn set(&mut self, node: &str, field: &str, value: Value) -> Result<(), Diagnostic> {
+        let port = self.network().node(node)?.port(&self.graph.groups, field)?;
+        self.network_mut().set(node, &port, value)
+    }
+
+    pub fn first_output(&self, node: &str) -> Result<Endpoint, Diagnostic> {
+        self.network().endpoint(&self.graph.groups, node)
+    }
+
+    /// The input that a wire most likely means: not `position`, if there is another kind of source.
+    fn main_input(&self, node: &str) -> Result<String, Diagnostic> {
+        let ports = self.network().node(node)?.ports(&self.graph.groups);
+        let main = ports.into_iter().find(|port| port.field.is_input());
+        main.map(|port| port.name)
+            .ok_or_else(|| Diagnostic::error("it has no input to take the wire").on_node(node))
+    }
+
+    fn each(&mut self, names: &[String], change: impl Fn(&mut Node)) {
+        names.iter().for_each(|name| self.network_mut().get_mut(name).into_iter().for_each(&change));
+    }
+
+    fn add_template(
+        &mut self,
+        template: Template,
+        place: [f32; 2],
+        wire: Option<LooseEnd>,
+    ) -> Result<String, Diagnostic> {
+        let title = template
+            .group
+            .as_deref()
+            .or(template.preset.map(|(_, choice)| choice))
+            .unwrap_or(template.kind.name);
+        let words: String = title
+            .chars()
+            .flat_map(|letter| letter.is_uppercase().then_some(' ').into_iter().chain(letter.to_lowercase()))
+            .collect();
+        let mut node = Node {
+            group: template.group.clone(),
+            place: Some(place.map(f32::round)),
+            ..Node::new(words.trim(), template.kind)
+        };
+        node.values.extend(
+            template.preset.map(|(option, choice)| (option.to_owned(), Value::Choice(choice.to_owned()))),
+        );
+        let name = self.add(node)?;
+        match wire {
+            Some(LooseEnd::Output(from)) => self.connect(&from, &name, &self.main_input(&name)?)?,
+            Some(LooseEnd::Input { node, input }) => {
+                self.connect(&self.first_output(&name)?, &node, &input)?
+            }
+            None => {}
+        }
+        Ok(name)
+    }
+
+    fn make_param(&mut self, node: &str, input: &str) -> Result<String, Diagnostic> {
+        let owner = self.network().node(node)?;
+        let port = owner.port(&self.graph.groups, input)?;
+        if port.field.form == Form::Position {
+            return Err(Diagnostic::error("a fixed position would make the node flat").on_node(node));
+        }
+        let value = owner.values.get(&port.name).unwrap_or(&port.default).completed(&port.default);
+        let place = owner.place.map(|[x, y]| [x - WIDTH - 50.0, y - 110.0]);
+        let mut param = Node { place, ..Node::new(&port.name, &nodes::PARAM) };
+        let (low, high) = value
+            .numbers()
+            .iter()
+            .fold(port.field.slider, |(low, high), number| (low.min(*number), high.max(*number)));
+        param.values.extend(
+            [("value", value), ("min", low.into()), ("max", high.into())]
+                .map(|(field, value)| (field.to_owned(), value)),
+        );
+        let name = self.add(param)?;
+        self.connect(&self.first_output(&name)?, node, input).map(|()| name)
+    }
+
+    fn rename_output(&mut self, old: &str, new: &str) -> Result<(), Diagnostic> {
+        let outputs = &mut self.network_mut().outputs;
+        let index = outputs
+            .get_index_of(old)
+            .ok_or_else(|| Diagnostic::error(format!("there is no output {old:?}")))?;
+        outputs
+            .replace_index(index, new.to_owned())
+            .map_err(|_| Diagnostic::error(format!("there is already an output {new:?}")))?;
+        grouping::rename_port(self.graph, self.group, false, old, new);
+        Ok(())
+    }
+}
+
+impl Edit {
+    pub fn keeps_picture(&self) -> bool {
+        matches!(self, Self::Move(..) | Self::Note { .. } | Self::Arrange)
+    }
+
+    /// Gives the nodes to select, if it made any.
+    pub fn apply(self, graph: &mut Graph, group: Option<&str>) -> Result<Option<Vec<String>>, Error> {
+        let mut here = Place { graph, group };
+        match self {
+            Self::Add { template, place, wire } => {
+                return Ok(Some(vec![here.add_template(template, place, wire)?]));
+            }
+            Self::MakeParam { node, input } => return Ok(Some(vec![here.make_param(&node, &input)?])),
+            Self::Group(names) => return Ok(Some(vec![grouping::group(&mut here, &names)?])),
+            Self::Ungroup(name) => return Ok(Some(grouping::ungroup(&mut here, &name)?)),
+            Self::Paste { text, place } => return clipboard::paste(&mut here, &text, place).map(Some),
+            Self::Duplicate(names) => return Ok(Some(clipboard::duplicate(&mut here, &names)?)),
+            Self::Rename { old, new } => {
+                here.network_mut().rename(&old, &new)?;
+                grouping::rename_port(here.graph, group, true, &old, &new);
+                return Ok(Some(vec![new]));
+            }
+            Self::Remove(names) => names.iter().for_each(|name| _ = here.network_mut().remove(name)),
+            Self::Move(names, [right, down]) => {
+                here.each(&names, |node| {
+                    node.place = node
+                        .place
+                        .map(|[x, y]| [x + right, y + down].map(|part| part.round().clamp(-1e7, 1e7)))
+                });
+            }
+            Self::Set { node, field, value: Some(value) } => here.set(&node, &field, value)?,
+            Self::Set { node, field, value: None } => {
+                here.each(&[node], |node| _ = node.values.shift_remove(&field))
+            }
+            Self::Connect { from, node, input } => here.connect(&from, &node, &input)?,
+            Self::Disconnect { node, input } => here.network_mut().disconnect(&node, &input),
+            Self::Insert { inserted, node, input } => {
+                let wire = here.network().wires_into(&node).find(|wire| wire.0 == input).map(|wire| wire.1);
+                wire.map(|from| here.connect(&from, &inserted, &here.main_input(&inserted)?)).transpose()?;
+                here.connect(&here.first_output(&inserted)?, &node, &input)?;
+            }
+            Self::Note { node, note } => here.each(&[node], |node| node.note.clone_from(&note)),
+            Self::Bypass(names) => here.each(&names, |node| node.bypass = !node.bypass),
+            Self::Arrange => arrange::arrange(here.graph, group),
+            Self::AddOutput(from) => {
+                let outputs = &mut here.network_mut().outputs;
+                outputs.insert(free_name(&from.node, |name| outputs.contains_key(name)), from);
+            }
+            Self::RenameOutput { old, new } => here.rename_output(&old, &new)?,
+            Self::RemoveOutput(name) => _ = here.network_mut().outputs.shift_remove(&name),
+            Self::MakeDefaultOutput(name) => {
+                let outputs = &mut here.network_mut().outputs;
+                outputs.get_index_of(&name).into_iter().for_each(|index| outputs.move_index(index, 0));
+            }
+            Self::Seed(seed) => here.graph.seed = seed,
+            Self::Tile(tile) => here.graph.tile = tile,
+            Self::Loop(seconds) => _ = here.graph.set_loop_seconds(seconds)?,
+            Self::Describe(note) => here.network_mut().note = note,
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,173 @@
+//! The graph being edited, its history, and every edit that can be made to it. Nothing here draws.
+
+pub mod arrange;
+pub mod clipboard;
+mod edit;
+mod grouping;
+pub mod shape;
+
+use std::sync::Arc;
+
+pub use edit::{Edit, LooseEnd, Template};
+
+use crate::compile::Flat;
+use crate::graph::Network;
+use crate::{Error, Graph};
+
+const MOST_UNDO_STEPS: usize = 500;
+
+pub struct Document {
+    graph: Arc<Graph>,
+    saved: Option<Arc<Graph>>,
+    undo: Vec<Arc<Graph>>,
+    redo: Vec<Arc<Graph>>,
+    /// Whether further edits join the last undo step, as they do during a drag.
+    is_step_open: bool,
+    /// The graph as of the last edit that could change a picture. Workers compare it by address.
+    picture: Arc<Graph>,
+    /// The `Group` nodes that have been entered, the outermost first.
+    entered: Vec<String>,
+    pub selection: Vec<String>,
+}
+
+impl Document {
+    pub fn new(mut graph: Graph, is_saved: bool) -> Self {
+        arrange::place_missing(&mut graph);
+        let graph = Arc::new(graph);
+        let (saved, picture) = (is_saved.then(|| graph.clone()), graph.clone());
+        Self {
+            graph,
+            saved,
+            undo: Vec::new(),
+            redo: Vec::new(),
+            is_step_open: false,
+            picture,
+            entered: Vec::new(),
+            selection: Vec::new(),
+        }
+    }
+
+    pub fn graph(&self) -> &Arc<Graph> {
+        &self.graph
+    }
+
+    pub fn picture(&self) -> &Arc<Graph> {
+        &self.picture
+    }
+
+    pub fn is_modified(&self) -> bool {
+        self.saved.as_ref().is_none_or(|saved| !Arc::ptr_eq(saved, &self.graph))
+    }
+
+    pub fn mark_saved(&mut self, is_saved: bool) {
+        self.saved = is_saved.then(|| self.graph.clone());
+    }
+
+    pub fn entered(&self) -> &[String] {
+        &self.entered
+    }
+
+    /// The group on show, or `None` at the top level.
+    pub fn group(&self) -> Option<&str> {
+        self.entered
+            .iter()
+            .try_fold(None, |outer, name| Some(self.graph.network(outer)?.get(name)?.group.as_deref()))?
+    }
+
+    pub fn network(&self) -> &Network {
+        self.graph.network(self.group()).unwrap_or(&self.graph.root)
+    }
+
+    /// What the compiler calls a node on show.
+    pub fn path_of(&self, node: &str) -> String {
+        Flat::path(&self.entered.iter().fold(String::new(), |outer, name| Flat::path(&outer, name)), node)
+    }
+
+    pub fn enter(&mut self, node: &str) {
+        if self.network().get(node).is_some_and(|node| node.group.is_some()) {
+            self.entered.push(node.to_owned());
+            self.selection.clear();
+        }
+    }
+
+    pub fn leave_to(&mut self, depth: usize) {
+        self.selection = self.entered.drain(depth.min(self.entered.len())..).take(1).collect();
+    }
+
+    /// An edit that fails changes nothing.
+    pub fn edit(&mut self, edit: Edit) -> Result<(), Error> {
+        let (mut graph, keeps_picture) = (Graph::clone(&self.graph), edit.keeps_picture());
+        let selection = edit.apply(&mut graph, self.group())?;
+        if !keeps_picture {
+            grouping::drop_dangling_wires(&mut graph);
+            graph.source = None;
+            graph.check_groups()?;
+        }
+        self.push(graph, keeps_picture);
+        self.selection = selection.unwrap_or(std::mem::take(&mut self.selection));
+        Ok(())
+    }
+
+    /// Takes the graph that another program saved, as a step that can be undone.
+    pub fn reload(&mut self, mut graph: Graph) {
+        arrange::place_missing(&mut graph);
+        self.end_step();
+        self.push(graph, false);
+        self.end_step();
+        self.mark_saved(true);
+    }
+
+    fn push(&mut self, graph: Graph, keeps_picture: bool) {
+        let before = std::mem::replace(&mut self.graph, Arc::new(graph));
+        if !std::mem::replace(&mut self.is_step_open, true) {
+            self.undo.push(before);
+            self.undo.drain(..self.undo.len().saturating_sub(MOST_UNDO_STEPS));
+        }
+        self.redo.clear();
+        if !keeps_picture {
+            self.follow_graph();
+        }
+    }
+
+    /// Forgets nodes that are gone.
+    fn follow_graph(&mut self) {
+        self.picture = self.graph.clone();
+        while !self.entered.is_empty() && self.group().is_none() {
+            self.entered.pop();
+        }
+        let selection = std::mem::take(&mut self.selection);
+        self.selection = selection.into_iter().filter(|name| self.network().get(name).is_some()).collect();
+    }
+
+    pub fn end_step(&mut self) {
+        self.is_step_open = false;
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        self.travel(|document| (&mut document.undo, &mut document.redo));
+    }
+
+    pub fn redo(&mut self) {
+        self.travel(|document| (&mut document.redo, &mut document.undo));
+    }
+
+    fn travel(&mut self, stacks: fn(&mut Self) -> (&mut History, &mut History)) {
+        let current = self.graph.clone();
+        let (from, to) = stacks(self);
+        let Some(graph) = from.pop() else { return };
+        to.push(current);
+        self.graph = graph;
+        self.end_step();
+        self.follow_graph();
+    }
+}
+
+type History = Vec<Arc<Graph>>;

@@ -1,0 +1,49 @@
+//! What a node shows and how large that is. Every row has one height, so this needs no layout pass.
+
+use crate::graph::{Groups, Network, Node, Port};
+use crate::nodes::PARAM;
+
+pub const WIDTH: f32 = 200.0;
+pub const TITLE: f32 = 28.0;
+pub const ROW: f32 = 21.0;
+pub const THUMBNAIL: f32 = 90.0;
+pub const MARGIN: f32 = 5.0;
+
+pub struct Shape {
+    pub ports: Vec<Port>,
+    pub outputs: Vec<String>,
+    pub thumbnail: f32,
+}
+
+/// The fields that have an effect or a wire.
+pub fn relevant_ports(node: &Node, network: &Network, groups: &Groups) -> Vec<Port> {
+    let mut ports = node.ports(groups);
+    ports.retain(|port| {
+        port.field
+            .only_for
+            .is_none_or(|(option, values)| values.contains(&node.value(option).to_string().as_str()))
+            || network.wires_into(&node.name).any(|(input, _)| input == port.name)
+    });
+    ports
+}
+
+impl Shape {
+    pub fn of(node: &Node, network: &Network, groups: &Groups) -> Self {
+        let (mut ports, mut thumbnail) = (relevant_ports(node, network, groups), THUMBNAIL);
+        if *node.kind == PARAM {
+            // Its range is in the side panel, and its picture is flat.
+            ports.truncate(1);
+            thumbnail = ROW;
+        }
+        Self { ports, outputs: node.outputs(groups).map(str::to_owned).collect(), thumbnail }
+    }
+
+    pub fn height(&self) -> f32 {
+        TITLE + ROW * (self.ports.len() + self.outputs.len()) as f32 + self.thumbnail + MARGIN
+    }
+
+    /// From the node's corner to a port. Rows count through the fields and then the outputs.
+    pub fn port(&self, row: usize) -> [f32; 2] {
+        [if row < self.ports.len() { 0.0 } else { WIDTH }, TITLE + ROW * (row as f32 + 0.5)]
+    }
+}

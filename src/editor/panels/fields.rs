@@ -1,0 +1,204 @@
+//! The widget for each form of field, on a node and in the side panel alike.
+
+use eframe::egui::{self, Align2, DragValue, Rect, Sense, TextStyle, Ui, UiBuilder, pos2, vec2};
+
+use super::points;
+use crate::editor::model::Edit;
+use crate::editor::theme;
+use crate::graph::{Node, Port};
+use crate::nodes::{Field, Form};
+use crate::{Value, color};
+
+/// One field of one node, drawn as a label and a widget.
+pub struct Row<'a> {
+    pub node: &'a Node,
+    pub port: &'a Port,
+    /// The node that its wire comes from.
+    pub wire: Option<&'a str>,
+    /// The value that tiling or looping uses instead.
+    pub adjusted: Option<String>,
+}
+
+pub fn value_of(node: &Node, port: &Port) -> Value {
+    node.values.get(&port.name).unwrap_or(&port.default).completed(&port.default)
+}
+
+impl Row<'_> {
+    /// Gives whether the label was clicked.
+    pub fn show(&self, ui: &mut Ui, rect: Rect, edits: &mut Vec<Edit>) -> bool {
+        let (node, port, value) = (self.node, self.port, value_of(self.node, self.port));
+        let is_own = port.field.form == Form::Position && !node.values.contains_key(&port.name);
+        let share = if matches!(value, Value::Tuple(_) | Value::Text(_)) { 0.3 } else { 0.46 };
+        let (label_rect, mut widget_rect) = rect.split_left_right_at_fraction(share);
+        let (font, painter) = (TextStyle::Body.resolve(ui.style()), ui.painter_at(rect));
+        ui.painter_at(label_rect).text(
+            label_rect.left_center(),
+            Align2::LEFT_CENTER,
+            port.name.replace('_', " "),
+            font.clone(),
+            ui.visuals().text_color(),
+        );
+        let label = ui.interact(label_rect, ui.id().with((&node.name, &port.name)), Sense::CLICK);
+        label.widget_info(|| {
+            egui::WidgetInfo::labeled(
+                egui::WidgetType::Label,
+                true,
+                format!("{} of {}", port.name, node.name),
+            )
+        });
+        label.context_menu(|ui| self.menu(ui, &value, edits));
+        let label = label.on_hover_ui(|ui| {
+            ui.label(port.field.help.replace('`', ""));
+            self.adjusted.iter().for_each(|used| {
+                _ = ui.colored_label(theme::ACCENT, format!("To tile or loop, it is {used}."))
+            });
+            ui.weak("Right-click for more.");
+        });
+        if let Some(note) = self.wire.or(is_own.then_some("own")) {
+            ui.painter_at(widget_rect).text(
+                widget_rect.right_center(),
+                Align2::RIGHT_CENTER,
+                note,
+                font,
+                ui.visuals().weak_text_color(),
+            );
+            return label.clicked();
+        }
+        if let Some(used) = &self.adjusted {
+            let text = if used.len() > 10 || share < 0.4 { "≈".to_owned() } else { format!("≈{used}") };
+            let taken =
+                painter.text(widget_rect.right_center(), Align2::RIGHT_CENTER, text, font, theme::ACCENT);
+            ui.interact(taken, label.id.with("adjusted"), Sense::hover())
+                .on_hover_text(format!("To tile or loop, it is {used}."));
+            widget_rect.max.x = taken.left() - 2.0;
+        }
+        if let Some(value) =
+            widget(ui, widget_rect.shrink2(vec2(0.0, rect.height() * 0.06)), label.id, port.field, value)
+        {
+            edits.push(Edit::Set { node: node.name.clone(), field: port.name.clone(), value: Some(value) });
+        }
+        label.clicked()
+    }
+
+    fn menu(&self, ui: &mut Ui, value: &Value, edits: &mut Vec<Edit>) {
+        let (node, input) = (self.node.name.clone(), self.port.name.clone());
+        if self.wire.is_some() {
+            return edits
+                .extend(ui.button("Disconnect").clicked().then_some(Edit::Disconnect { node, input }));
+        }
+        let field = self.port.field;
+        if matches!(field.form, Form::Input(_)) && ui.button("Turn into a Param").clicked() {
+            edits.push(Edit::MakeParam { node: node.clone(), input: input.clone() });
+        }
+        let (carries, [x, y, z, _]) = value.channels();
+        let [x, y, z] = [x, y, z]
+            .map(|part| if carries == crate::Type::Color { color::linear_to_srgb(part) } else { part });
+        let forms = [
+            ("Use a number", Value::Number(x)),
+            ("Use a vector", Value::Tuple(vec![x, y, z])),
+            ("Use a colour", Value::Color([x, y, z, 1.0].map(|part| (part * 255.0).round() as u8))),
+        ];
+        let has_forms =
+            field.form == Form::Constant || (field.is_input() && field.takes() != Some(crate::Type::Float));
+        let others = forms
+            .into_iter()
+            .filter(|(_, other)| has_forms && std::mem::discriminant(other) != std::mem::discriminant(value));
+        for (label, value) in others.map(|(label, other)| (label, Some(other))).chain([("Reset", None)]) {
+            if ui.button(label).clicked() {
+                edits.push(Edit::Set { node: node.clone(), field: input.clone(), value });
+            }
+        }
+    }
+}
+
+/// A child that fills `rect`, and cannot push its parent's layout around.
+fn cell(ui: &mut Ui, rect: Rect, id: egui::Id) -> Ui {
+    let layout = egui::Layout::centered_and_justified(egui::Direction::TopDown);
+    let mut child = ui.new_child(UiBuilder::new().id(id).max_rect(rect).layout(layout));
+    child.shrink_clip_rect(rect.expand(1.0));
+    child.spacing_mut().interact_size = rect.size();
+    child.spacing_mut().button_padding = vec2(2.0, 0.0);
+    child
+}
+
+fn number(ui: &mut Ui, field: &Field, number: &mut f64, label: egui::Id) {
+    let drag = DragValue::new(number)
+        .range(field.range.0.max(-3e38)..=field.range.1.min(3e38))
+        .clamp_existing_to_range(false);
+    let drag = match field.form {
+        Form::Whole | Form::Seed => drag.speed(0.05).max_decimals(0),
+        _ => drag
+            .speed((field.slider.1 - field.slider.0) / 300.0)
+            .custom_formatter(|number, _| short_number(number)),
+    };
+    if ui.add(drag.update_while_editing(false)).labelled_by(label).changed()
+        && matches!(field.form, Form::Whole | Form::Seed)
+    {
+        *number = number.round();
+    }
+}
+
+fn short_number(number: f64) -> String {
+    let rounded = (number * 1e4).round() / 1e4;
+    crate::value::format_number(if rounded == 0.0 { number } else { rounded })
+}
+
+/// Gives the new value if the user changed it.
+pub fn widget(ui: &mut Ui, rect: Rect, label: egui::Id, field: &Field, before: Value) -> Option<Value> {
+    let mut value = before.clone();
+    let ui = &mut cell(ui, rect, label.with("widget"));
+    match (&mut value, field.form) {
+        (Value::Number(value), _) => number(ui, field, value, label),
+        (Value::Tuple(parts), _) => {
+            let width = rect.width() / parts.len() as f32;
+            for (index, part) in parts.iter_mut().enumerate() {
+                let rect = Rect::from_min_size(
+                    pos2(rect.left() + width * index as f32, rect.top()),
+                    vec2(width - 1.0, rect.height()),
+                );
+                number(&mut cell(ui, rect, label.with(index)), field, part, label);
+            }
+        }
+        (Value::Color(color), _) => points::color_button(ui, color),
+        (Value::Flag(flag), _) => {
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                ui.spacing_mut().interact_size.x = rect.height();
+                ui.add(egui::Checkbox::without_text(flag)).labelled_by(label)
+            });
+        }
+        (Value::Choice(chosen), Form::Choice(choices)) => {
+            let menu = egui::ComboBox::from_id_salt(label)
+                .selected_text(chosen.as_str())
+                .width(rect.width())
+                .height(600.0)
+                .truncate();
+            menu.show_ui(ui, |ui| {
+                choices
+                    .iter()
+                    .for_each(|choice| _ = ui.selectable_value(chosen, (*choice).to_owned(), *choice))
+            })
+            .response
+            .labelled_by(label);
+        }
+        (Value::Text(code), _) => {
+            let editor = egui::TextEdit::singleline(code)
+                .font(TextStyle::Monospace)
+                .margin(vec2(2.0, 0.0))
+                .char_limit(crate::limits::EXPRESSION_BYTES);
+            ui.add(editor).labelled_by(label);
+        }
+        (Value::Stops(stops), _) => points::paint_stops(ui.painter(), rect, stops),
+        (Value::Points(points), _) => {
+            let font = TextStyle::Body.resolve(ui.style());
+            ui.painter().text(
+                rect.right_center(),
+                Align2::RIGHT_CENTER,
+                format!("{} points", points.len()),
+                font,
+                ui.visuals().weak_text_color(),
+            );
+        }
+        _ => {}
+    }
+    (value != before).then_some(value)
+}

@@ -1,0 +1,260 @@
+//! The tabs under the preview: the selected node, the whole graph, and the shader.
+
+mod code;
+pub mod fields;
+mod points;
+
+use std::hash::{BuildHasher, RandomState};
+
+use eframe::egui::{self, DragValue, Sense, TextEdit, Ui, vec2};
+
+use self::fields::{Row, value_of};
+use super::analysis::Findings;
+use super::model::{Document, Edit, shape};
+use super::{status, theme};
+use crate::graph::Node;
+use crate::{Diagnostic, Value, nodes};
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Tab {
+    Node,
+    #[default]
+    Graph,
+    Wgsl,
+}
+
+#[derive(Default)]
+pub struct Panels {
+    pub tab: Tab,
+    /// Puts the caret in the node's name on the next frame.
+    pub is_renaming: bool,
+    last_selected: Option<String>,
+}
+
+/// A name that is typed freely and takes effect on Enter or on leaving the field.
+fn name_field(ui: &mut Ui, what: &str, name: &str, width: f32, takes_focus: bool) -> Option<String> {
+    let id = ui.id().with((what, name));
+    let mut text: String = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| name.to_owned());
+    let mut output = TextEdit::singleline(&mut text).id(id.with("field")).desired_width(width).show(ui);
+    let response = &output.response;
+    ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(what));
+    if takes_focus {
+        response.request_focus();
+        let [start, end] = [0, name.chars().count()].map(egui::text::CCursor::new);
+        output.state.cursor.set_char_range(Some(egui::text::CCursorRange::two(start, end)));
+        output.state.store(ui.ctx(), response.id);
+    }
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, text));
+        return None;
+    }
+    ui.data_mut(|data| data.remove::<String>(id));
+    (text != name && !text.is_empty() && !ui.input(|input| input.key_pressed(egui::Key::Escape)))
+        .then_some(text)
+}
+
+fn note_field(ui: &mut Ui, hint: &str, note: &str) -> Option<String> {
+    let mut text = note.to_owned();
+    let response =
+        ui.add(TextEdit::multiline(&mut text).hint_text(hint).desired_rows(1).desired_width(f32::INFINITY));
+    ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(hint));
+    response.changed().then_some(text)
+}
+
+fn list<'a>(ui: &mut Ui, diagnostics: impl Iterator<Item = &'a Diagnostic>) {
+    for diagnostic in diagnostics {
+        ui.colored_label(
+            theme::severity(ui.visuals(), diagnostic.severity()),
+            status::describe(diagnostic).replace('`', ""),
+        );
+    }
+}
+
+impl Panels {
+    pub fn show(&mut self, ui: &mut Ui, document: &Document, findings: &Findings, edits: &mut Vec<Edit>) {
+        let selected = document.selection.last().and_then(|name| document.network().get(name));
+        if self.last_selected.as_ref() != selected.map(|node| &node.name) && self.tab != Tab::Wgsl
+            || self.is_renaming
+        {
+            self.tab = if selected.is_some() { Tab::Node } else { Tab::Graph };
+        }
+        self.last_selected = selected.map(|node| node.name.clone());
+        ui.horizontal(|ui| {
+            for (tab, label) in [(Tab::Graph, "Graph"), (Tab::Node, "Node"), (Tab::Wgsl, "WGSL")] {
+                ui.selectable_value(&mut self.tab, tab, label);
+            }
+        });
+        let is_renaming = std::mem::take(&mut self.is_renaming);
+        if self.tab == Tab::Wgsl {
+            return code::show(ui, &findings.wgsl);
+        }
+        let area =
+            egui::ScrollArea::vertical().id_salt((self.tab as u8, &self.last_selected)).auto_shrink(false);
+        area.show(ui, |ui| match (self.tab, selected) {
+            (Tab::Node, Some(node)) => node_tab(ui, document, node, findings, is_renaming, edits),
+            (Tab::Node, None) => _ = ui.weak("Select a node to edit it here."),
+            _ => graph_tab(ui, document, findings, edits),
+        });
+    }
+}
+
+fn node_tab(
+    ui: &mut Ui,
+    document: &Document,
+    node: &Node,
+    findings: &Findings,
+    is_renaming: bool,
+    edits: &mut Vec<Edit>,
+) {
+    let (network, path, name) = (document.network(), document.path_of(&node.name), &node.name);
+    ui.horizontal(|ui| {
+        edits.extend(
+            name_field(ui, "Name", name, 130.0, is_renaming)
+                .map(|new| Edit::Rename { old: name.clone(), new }),
+        );
+        if ui
+            .checkbox(&mut { node.bypass }, "Bypass")
+            .on_hover_text("Hand on the first wired input unchanged (B)")
+            .changed()
+        {
+            edits.push(Edit::Bypass(vec![name.clone()]));
+        }
+        ui.strong(node.kind.name).on_hover_text(node.kind.help.replace('`', ""));
+    });
+    list(ui, findings.about(&path));
+    let wires: Vec<_> = network.wires_into(name).collect();
+    let mut ports = shape::relevant_ports(node, network, &document.graph().groups);
+    // The large editors come first, where they need no scrolling.
+    ports.sort_by_key(|port| port.default.length() == 0);
+    for port in &ports {
+        let before = value_of(node, port);
+        let mut value = before.clone();
+        match &mut value {
+            Value::Stops(stops) => points::ramp_editor(ui, node, stops),
+            Value::Points(points) => points::curve_editor(ui, node, points),
+            Value::Text(code) => {
+                _ = ui
+                    .add(TextEdit::multiline(code).code_editor().desired_rows(2).desired_width(f32::INFINITY))
+            }
+            _ => {
+                let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::hover());
+                let wire = wires.iter().find(|wire| wire.0 == port.name).map(|wire| wire.1.node.as_str());
+                Row { node, port, wire, adjusted: findings.adjusted(&path, port.field.name, &before) }
+                    .show(ui, rect, edits);
+            }
+        }
+        edits.extend((value != before).then(|| Edit::Set {
+            node: name.clone(),
+            field: port.name.clone(),
+            value: Some(value),
+        }));
+    }
+    edits.extend(note_field(ui, "Note", &node.note).map(|note| Edit::Note { node: name.clone(), note }));
+    ui.weak(node.kind.help.replace('`', ""));
+}
+
+fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
+    let (mut seed, mut tile, mut loops, mut seconds) =
+        (graph.seed, graph.tile, graph.loop_seconds.is_some(), graph.loop_seconds.unwrap_or(10.0));
+    ui.horizontal(|ui| {
+        edits.extend(
+            ui.add(DragValue::new(&mut seed).speed(0.1).prefix("seed "))
+                .changed()
+                .then_some(Edit::Seed(seed)),
+        );
+        if ui.button("🎲").on_hover_text("A random seed").clicked() {
+            edits.push(Edit::Seed((RandomState::new().hash_one(seed) % 99_999 + 1) as u32));
+        }
+        edits.extend(
+            ui.checkbox(&mut tile, "Tile")
+                .on_hover_text("Repeat with period 1 in x, y and z")
+                .changed()
+                .then_some(Edit::Tile(tile)),
+        );
+        let is_switched = ui
+            .checkbox(&mut loops, "Loop")
+            .on_hover_text("Return to the first picture after this many seconds")
+            .changed();
+        let length = DragValue::new(&mut seconds)
+            .speed(0.1)
+            .range(0.1..=1e6)
+            .clamp_existing_to_range(false)
+            .suffix(" s");
+        edits.extend(
+            (ui.add_enabled(loops, length).changed() || is_switched)
+                .then_some(Edit::Loop(loops.then_some(seconds))),
+        );
+    });
+}
+
+fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {
+    let (rect, label) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::hover());
+    let (left, right) = rect.split_left_right_at_fraction(0.3);
+    let font = egui::TextStyle::Body.resolve(ui.style());
+    ui.painter_at(left).text(
+        left.left_center(),
+        egui::Align2::LEFT_CENTER,
+        &node.name,
+        font,
+        ui.visuals().text_color(),
+    );
+    label.widget_info(|| {
+        egui::WidgetInfo::labeled(egui::WidgetType::Label, true, format!("Param {}", node.name))
+    });
+    let label = if node.note.is_empty() { label } else { label.on_hover_text(&node.note) };
+    let [min, max] = ["min", "max"].map(|end| node.value(end).number());
+    let Value::Number(mut number) = node.value("value") else {
+        return fields::widget(
+            ui,
+            right,
+            label.id,
+            &node.kind.fields[0].slider(min, max),
+            node.value("value"),
+        );
+    };
+    let mut child = ui.new_child(egui::UiBuilder::new().id_salt(&node.name).max_rect(right));
+    child.spacing_mut().slider_width = right.width() - 60.0;
+    let slider = egui::Slider::new(&mut number, min..=max).clamping(egui::SliderClamping::Never);
+    child.add(slider).labelled_by(label.id).changed().then_some(Value::Number(number))
+}
+
+fn graph_tab(ui: &mut Ui, document: &Document, findings: &Findings, edits: &mut Vec<Edit>) {
+    let network = document.network();
+    switches(ui, document.graph(), edits);
+    list(ui, findings.diagnostics.iter());
+    for node in network.nodes().filter(|node| *node.kind == nodes::PARAM) {
+        edits.extend(param_row(ui, node).map(|value| Edit::Set {
+            node: node.name.clone(),
+            field: "value".to_owned(),
+            value: Some(value),
+        }));
+    }
+    ui.separator();
+    ui.strong(if document.group().is_some() { "The group's outputs" } else { "Outputs" });
+    if network.outputs.is_empty() {
+        ui.weak("None yet. Select a node and press O to make it one.");
+    }
+    for (index, (name, from)) in network.outputs.iter().enumerate() {
+        ui.horizontal(|ui| {
+            if ui.radio(index == 0, "").on_hover_text("The default output").clicked() {
+                edits.push(Edit::MakeDefaultOutput(name.clone()));
+            }
+            edits.extend(
+                name_field(ui, "Output name", name, 100.0, false)
+                    .map(|new| Edit::RenameOutput { old: name.clone(), new }),
+            );
+            edits.extend(
+                ui.small_button("🗙")
+                    .on_hover_text("Remove this output")
+                    .clicked()
+                    .then(|| Edit::RemoveOutput(name.clone())),
+            );
+            ui.add(
+                egui::Label::new(egui::RichText::new(format!("{}.{}", from.node, from.output)).weak())
+                    .truncate(),
+            );
+        });
+    }
+    ui.separator();
+    edits.extend(note_field(ui, "Description", &network.note).map(Edit::Describe));
+}

@@ -1,0 +1,68 @@
+//! Colours and spacing, dark and light.
+
+use eframe::egui::{self, Color32, Theme, Visuals};
+
+use crate::nodes::Family;
+use crate::{Severity, Type};
+
+pub const ACCENT: Color32 = Color32::from_rgb(0xf2, 0xa1, 0x3c);
+
+pub fn install(context: &egui::Context) {
+    context.all_styles_mut(|style| {
+        style.interaction.selectable_labels = false;
+        style.spacing.item_spacing = egui::vec2(6.0, 5.0);
+        style.spacing.button_padding = egui::vec2(6.0, 2.0);
+        style.spacing.scroll = egui::style::ScrollStyle::solid();
+    });
+    context.style_mut_of(Theme::Dark, |style| {
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill) =
+            (Color32::from_rgb(0x26, 0x27, 0x2b), Color32::from_rgb(0x2b, 0x2c, 0x31));
+        visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(0xc4);
+        visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(0xdc);
+        visuals.selection.bg_fill = Color32::from_rgb(0x3a, 0x62, 0x96);
+        visuals.selection.stroke.color = Color32::WHITE;
+    });
+}
+
+pub fn canvas(visuals: &Visuals) -> Color32 {
+    if visuals.dark_mode { Color32::from_rgb(0x1a, 0x1b, 0x1e) } else { Color32::from_rgb(0xd9, 0xdb, 0xe0) }
+}
+
+/// What `egui_node_editor` fills a node with.
+pub fn node_body(visuals: &Visuals) -> Color32 {
+    if visuals.dark_mode { Color32::from_gray(0x3f) } else { Color32::WHITE }
+}
+
+/// Dark enough for a white title in both themes.
+pub fn family(family: Family) -> Color32 {
+    match family {
+        Family::Noise => Color32::from_rgb(0x9a, 0x55, 0x2a),
+        Family::Sampling => Color32::from_rgb(0x5c, 0x4a, 0x9e),
+        Family::Pattern => Color32::from_rgb(0x9c, 0x3f, 0x62),
+        Family::Shaping => Color32::from_rgb(0x2d, 0x66, 0x8f),
+        Family::Color => Color32::from_rgb(0x7d, 0x72, 0x24),
+        Family::Surface => Color32::from_rgb(0x2c, 0x7a, 0x5c),
+        Family::Plumbing => Color32::from_rgb(0x56, 0x5c, 0x68),
+    }
+}
+
+/// `None` is a port that takes any type.
+pub fn port(carries: Option<Type>) -> Color32 {
+    match carries {
+        None => Color32::from_rgb(0x52, 0xb7, 0x9c),
+        Some(Type::Float) => Color32::from_rgb(0x98, 0x9e, 0xa8),
+        Some(Type::Vector) => Color32::from_rgb(0x7d, 0x86, 0xf0),
+        Some(Type::Packed) => Color32::from_rgb(0xd6, 0x72, 0xc4),
+        Some(Type::Color) => Color32::from_rgb(0xdb, 0xb9, 0x2e),
+    }
+}
+
+pub fn severity(visuals: &Visuals, severity: Severity) -> Color32 {
+    match (severity, visuals.dark_mode) {
+        (Severity::Error, true) => Color32::from_rgb(0xff, 0x73, 0x6b),
+        (Severity::Error, false) => Color32::from_rgb(0xc4, 0x22, 0x1a),
+        (_, true) => Color32::from_rgb(0xf5, 0xcd, 0x54),
+        (_, false) => Color32::from_rgb(0x9a, 0x67, 0x00),
+    }
+}

@@ -1,0 +1,137 @@
+//! Small pictures of nodes and examples, from the CPU engine, which needs no shader build.
+
+use std::sync::Arc;
+
+use eframe::egui::{self, ColorImage, TextureHandle};
+use rustc_hash::FxHashMap;
+
+use super::preview::Subject;
+use super::worker::Worker;
+use crate::compile::{Flat, Numbers};
+use crate::{Error, Graph, Grid, Sampler, Type, bake};
+
+const SIZE: [usize; 2] = [160, 80];
+/// A graph that weighs more gets a coarser picture.
+const LIGHT_WEIGHT: u64 = 20_000;
+const BATCH: usize = 8;
+/// Animated thumbnails advance in steps of this many seconds.
+const TICK: f64 = 0.125;
+
+#[derive(Clone)]
+struct Order {
+    key: String,
+    graph: Arc<Graph>,
+    subject: Subject,
+    time: f64,
+}
+
+struct Drawn {
+    image: ColorImage,
+    carries: Type,
+    is_animated: bool,
+}
+
+struct Thumbnail {
+    order: Order,
+    texture: Option<(TextureHandle, Type)>,
+    is_animated: bool,
+    /// When it arrived, so that the oldest is renewed first.
+    turn: u64,
+}
+
+pub struct Thumbnails {
+    worker: Worker<Vec<Order>, Vec<(Order, Option<Drawn>)>>,
+    known: FxHashMap<String, Thumbnail>,
+    wanted: Vec<(u64, Order)>,
+    turn: u64,
+}
+
+fn draw(flat: &Flat, order: &Order) -> Result<Drawn, Error> {
+    let program = flat.compile(&[order.subject.resolve(flat)?], Numbers::Folded)?;
+    let entry = &program.entries[0];
+    let size = SIZE.map(|side| side / ((entry.cost.weight() / LIGHT_WEIGHT).isqrt() as usize + 1).min(8));
+    // The unit square's full height, and as much around it as fits.
+    let step = 1.0 / size[1] as f64;
+    let grid = Grid::plane(size[0], size[1]).step(step).origin([
+        0.5 - step * (size[0] as f64 - 1.0) / 2.0,
+        step / 2.0,
+        0.0,
+    ]);
+    let mut samples = vec![0.0; grid.samples() * entry.carries.channels()];
+    Sampler::new(&program, flat.graph)?.single_threaded().with_time(order.time).grid(&grid, &mut samples)?;
+    let image = ColorImage::from_rgba_unmultiplied(size, &bake::to_bytes(entry.carries, &samples));
+    Ok(Drawn { image, carries: entry.carries, is_animated: entry.timed })
+}
+
+fn draw_all(orders: Vec<Order>) -> Vec<(Order, Option<Drawn>)> {
+    let of_one_graph = |orders: &[Order]| {
+        let flat = Flat::new(&orders[0].graph).ok();
+        orders
+            .iter()
+            .map(|order| (order.clone(), flat.as_ref().and_then(|flat| draw(flat, order).ok())))
+            .collect::<Vec<_>>()
+    };
+    orders.chunk_by(|a, b| Arc::ptr_eq(&a.graph, &b.graph)).flat_map(of_one_graph).collect()
+}
+
+impl Thumbnails {
+    pub fn new(context: &egui::Context) -> Self {
+        Self {
+            worker: Worker::new(context, draw_all),
+            known: FxHashMap::default(),
+            wanted: Vec::new(),
+            turn: 0,
+        }
+    }
+
+    /// The latest picture under this key. If that is out of date, a new one is ordered.
+    pub fn get(
+        &mut self,
+        key: &str,
+        graph: &Arc<Graph>,
+        subject: impl FnOnce() -> Subject,
+        time: f64,
+    ) -> Option<egui::TextureId> {
+        let (known, time) = (self.known.get(key), (time / TICK).floor() * TICK);
+        if known.is_none_or(|known| {
+            !Arc::ptr_eq(&known.order.graph, graph) || (known.is_animated && known.order.time != time)
+        }) {
+            let order = Order { key: key.to_owned(), graph: graph.clone(), subject: subject(), time };
+            self.wanted.push((known.map_or(0, |known| known.turn), order));
+        }
+        Some(known?.texture.as_ref()?.0.id())
+    }
+
+    /// The type that a picture turned out to have.
+    pub fn carries(&self, key: &str) -> Option<Type> {
+        Some(self.known.get(key)?.texture.as_ref()?.1)
+    }
+
+    pub fn receive(&mut self, context: &egui::Context) {
+        for (order, drawn) in self.worker.take().unwrap_or_default() {
+            self.turn += 1;
+            let is_animated = drawn.as_ref().is_some_and(|drawn| drawn.is_animated);
+            let texture = drawn.map(|drawn| {
+                (context.load_texture("thumbnail", drawn.image, egui::TextureOptions::LINEAR), drawn.carries)
+            });
+            self.known.insert(order.key.clone(), Thumbnail { order, texture, is_animated, turn: self.turn });
+        }
+    }
+
+    /// Sends off the oldest of this frame's orders.
+    pub fn send(&mut self) {
+        if self.worker.is_idle() && !self.wanted.is_empty() {
+            self.wanted.sort_by_key(|(turn, _)| *turn);
+            self.worker.start(self.wanted.drain(..).take(BATCH).map(|(_, order)| order).collect());
+        }
+        self.wanted.clear();
+    }
+
+    pub fn clear(&mut self) {
+        self.known.clear();
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.worker.is_idle()
+    }
+}
