@@ -18,6 +18,8 @@ impl Device {
     pub fn find(backend: Backend) -> Result<Self, Error> {
         match backend {
             #[cfg(feature = "gpu")]
+            Backend::Auto if !crate::gpu::may_have_hardware() => Ok(Self::Cpu),
+            #[cfg(feature = "gpu")]
             Backend::Auto => {
                 Ok(Gpu::new(wgpu::Backends::PRIMARY, true).map_or(Self::Cpu, |gpu| Self::Gpu(gpu, true)))
             }

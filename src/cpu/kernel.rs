@@ -131,8 +131,12 @@ fn run_in<S: Simd, const D: usize>(
         Noise::Perlin(fade) => {
             smooth::run::<S, D>(simd, smooth::Faded::<true>(fade), job, 0..vectors, &mut results[0])
         }
-        Noise::Simplex => smooth::run::<S, D>(simd, smooth::Simplex, job, 0..vectors, &mut results[0]),
-        Noise::Gabor => gabor::run::<S, D>(simd, job, vectors, &mut results[0]),
+        // These guards keep code that no node can ask for out of the program.
+        Noise::Simplex if const { D > 1 } => {
+            smooth::run::<S, D>(simd, smooth::Simplex, job, 0..vectors, &mut results[0])
+        }
+        Noise::Gabor if const { D == 2 || D == 3 } => gabor::run::<S, D>(simd, job, vectors, &mut results[0]),
+        Noise::Simplex | Noise::Gabor => unreachable!("the node table bounds `dims`"),
         Noise::Cells(metric, search) => {
             cells::run::<S, D>(simd, metric, search, job, 0..vectors, results, pool)
         }

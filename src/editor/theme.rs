@@ -9,6 +9,11 @@ pub const ACCENT: Color32 = Color32::from_rgb(0xf2, 0xa1, 0x3c);
 
 pub fn install(context: &egui::Context) {
     context.all_styles_mut(|style| {
+        // Zoomed nodes are off the pixel grid on purpose.
+        #[cfg(debug_assertions)]
+        {
+            style.debug.show_unaligned = false;
+        }
         style.interaction.selectable_labels = false;
         style.spacing.item_spacing = egui::vec2(6.0, 5.0);
         style.spacing.button_padding = egui::vec2(6.0, 2.0);

@@ -60,6 +60,14 @@ impl Gpu {
     }
 }
 
+/// False only where it is sure. Loading drivers just to find none is slow, and some of them print errors.
+pub fn may_have_hardware() -> bool {
+    !cfg!(target_os = "linux")
+        || ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/mali0"]
+            .iter()
+            .any(|device| std::path::Path::new(device).exists())
+}
+
 fn failure(cause: impl ToString) -> Error {
     let cause: String = cause.to_string().split_whitespace().take(60).collect::<Vec<_>>().join(" ");
     Error::Gpu(format!("the GPU failed: {cause}"))

@@ -1,28 +1,58 @@
 //! Finds the instructions whose result could pass the limit on magnitude.
 //!
 //! Drivers may assume that infinity and NaN never occur, so they must never be made. Guarding every
-//! sum would double the cost of a shader. This pass follows an upper bound on each value instead.
+//! sum would double the cost of a shader. This pass follows the range of each value instead.
 
 use super::{Function, Id, Op, Primitive};
 use crate::limits::{COORDINATE, MAGNITUDE};
+
+/// The least and the greatest that a value can be.
+#[derive(Clone, Copy)]
+struct Range(f32, f32);
+
+impl Range {
+    const EMPTY: Self = Self(f32::MAX, f32::MIN);
+    const ANY: Self = Self::within(MAGNITUDE);
+
+    const fn within(magnitude: f32) -> Self {
+        Self(-magnitude, magnitude)
+    }
+
+    fn union(self, other: Self) -> Self {
+        Self(self.0.min(other.0), self.1.max(other.1))
+    }
+
+    fn magnitude(self) -> f32 {
+        self.1.max(-self.0)
+    }
+
+    fn saturated(self) -> Self {
+        Self(self.0.clamp(-MAGNITUDE, MAGNITUDE), self.1.clamp(-MAGNITUDE, MAGNITUDE))
+    }
+
+    /// For a formula that is monotone in each operand.
+    fn combine(self, other: Self, formula: impl Fn(f32, f32) -> f32) -> Self {
+        let corners = [(self.0, other.0), (self.0, other.1), (self.1, other.0), (self.1, other.1)]
+            .map(|(a, b)| formula(a, b));
+        corners.into_iter().fold(Self::EMPTY, |all, corner| all.union(Self(corner, corner)))
+    }
+}
 
 /// Sets `saturates` throughout. Callees come before callers, and the last `entries` functions are outputs.
 ///
 /// With `follow_rounds`, a loop is followed round by round, which takes as long as one sample does.
 pub fn mark(functions: &mut [Function], entries: usize, follow_rounds: bool) {
     let first_entry = functions.len() - entries;
-    let mut summary = Summary {
-        arguments: functions.iter().map(|function| vec![0.0; function.used_arguments.len()]).collect(),
-        results: Vec::new(),
-        follow_rounds,
-    };
+    let arguments =
+        functions.iter().map(|function| vec![Range::EMPTY; function.used_arguments.len()]).collect();
+    let mut summary = Summary { arguments, results: Vec::new(), follow_rounds };
     // First what each function can return whatever it is given, then what each is in fact given.
     for function in &mut functions[..first_entry] {
-        let results = summary.walk(function, &vec![MAGNITUDE; function.used_arguments.len()]);
+        let results = summary.walk(function, &vec![Range::ANY; function.used_arguments.len()]);
         summary.results.push(results);
     }
     for (index, arguments) in summary.arguments.iter_mut().enumerate() {
-        arguments.fill(if index < first_entry { 0.0 } else { COORDINATE });
+        arguments.fill(Range::within(if index < first_entry { 0.0 } else { COORDINATE }));
     }
     for (index, function) in functions.iter_mut().enumerate().rev() {
         summary.walk(function, &summary.arguments[index].clone());
@@ -30,89 +60,106 @@ pub fn mark(functions: &mut [Function], entries: usize, follow_rounds: bool) {
 }
 
 struct Summary {
-    arguments: Vec<Vec<f32>>,
-    results: Vec<Vec<f32>>,
+    arguments: Vec<Vec<Range>>,
+    /// One range for all of a function's results.
+    results: Vec<Range>,
     follow_rounds: bool,
 }
 
+/// Which values are read by anything but a clamp, which needs no guard in front of it.
+fn read_unclamped(function: &Function) -> Vec<bool> {
+    let mut is_read = vec![false; function.instructions.len()];
+    let readers = function.live().filter(|id| function[*id].op != Op::Primitive(Primitive::Clamp));
+    let carries = function.loops.iter().flat_map(|repeated| repeated.carries.iter().flatten());
+    let reads = readers.flat_map(|id| &function[id].operands).chain(&function.results);
+    reads
+        .chain(carries.flat_map(|carry| [&carry.first, &carry.next]))
+        .for_each(|id| is_read[id.index()] = true);
+    is_read
+}
+
 impl Summary {
-    fn walk(&mut self, function: &mut Function, arguments: &[f32]) -> Vec<f32> {
-        let mut bounds = vec![0.0; function.instructions.len()];
-        for (index, bound) in function.used_arguments.iter().zip(arguments) {
-            bounds[*index as usize] = *bound;
+    fn walk(&mut self, function: &mut Function, arguments: &[Range]) -> Range {
+        let mut ranges = vec![Range::EMPTY; function.instructions.len()];
+        for (index, range) in function.used_arguments.iter().zip(arguments) {
+            ranges[*index as usize] = *range;
         }
-        self.block(function, &function.body, &mut bounds);
-        for (instruction, bound) in function.instructions.iter_mut().zip(&bounds) {
-            instruction.saturates = *bound > MAGNITUDE;
+        self.block(function, &function.body, &mut ranges);
+        let is_read = read_unclamped(function);
+        for ((instruction, range), is_read) in function.instructions.iter_mut().zip(&ranges).zip(is_read) {
+            instruction.saturates = is_read && range.magnitude() > MAGNITUDE;
         }
-        function.results.iter().map(|id| bounds[id.index()].min(MAGNITUDE)).collect()
+        function.results.iter().fold(Range::EMPTY, |all, id| all.union(ranges[id.index()].saturated()))
     }
 
-    fn block(&mut self, function: &Function, block: &[Id], bounds: &mut [f32]) {
-        let read = |bounds: &[f32], id: Id| bounds[id.index()].min(MAGNITUDE);
+    fn block(&mut self, function: &Function, block: &[Id], ranges: &mut [Range]) {
+        let read = |ranges: &[Range], id: Id| ranges[id.index()].saturated();
         for &id in block {
             let operands = &function[id].operands;
-            let bound = match function[id].op {
-                Op::Number(bits) => f32::from_bits(bits).abs(),
-                Op::Param(..) => f32::MAX,
-                Op::Uniform(_) => MAGNITUDE,
-                Op::Primitive(primitive) => {
-                    let divisor = operands.get(1).and_then(|id| function.number(*id));
-                    primitive_bound(primitive, |index| read(bounds, operands[index]), divisor)
-                }
-                Op::Kernel(kernel) => kernel.magnitude(),
+            let range = match function[id].op {
+                Op::Number(bits) => Range(f32::from_bits(bits), f32::from_bits(bits)),
+                Op::Param(..) => Range::within(f32::MAX),
+                Op::Uniform(_) => Range::ANY,
+                Op::Primitive(primitive) => primitive_range(primitive, |index| read(ranges, operands[index])),
+                Op::Kernel(kernel) => Range::within(kernel.magnitude()),
                 Op::Call(callee) => {
-                    for (most, operand) in self.arguments[callee as usize].iter_mut().zip(operands) {
-                        *most = most.max(read(bounds, *operand));
+                    for (given, operand) in self.arguments[callee as usize].iter_mut().zip(operands) {
+                        *given = given.union(read(ranges, *operand));
                     }
-                    self.results[callee as usize].iter().copied().fold(0.0, f32::max)
+                    self.results[callee as usize]
                 }
-                Op::Result(_) => read(bounds, operands[0]),
-                Op::Round(index) => function.loops[index as usize].most as f32,
+                Op::Result(_) => read(ranges, operands[0]),
+                Op::Round(index) => Range(0.0, function.loops[index as usize].most as f32),
                 Op::Loop(index) => {
                     let repeated = &function.loops[index as usize];
                     for round in 0..if self.follow_rounds { repeated.most } else { 1 } {
                         for carry in repeated.carries.iter().flatten() {
-                            let incoming = read(bounds, if round == 0 { carry.first } else { carry.next });
-                            let current = &mut bounds[carry.current.index()];
-                            *current = if self.follow_rounds { current.max(incoming) } else { MAGNITUDE };
+                            let incoming = read(ranges, if round == 0 { carry.first } else { carry.next });
+                            let current = &mut ranges[carry.current.index()];
+                            *current = if self.follow_rounds { current.union(incoming) } else { Range::ANY };
                         }
-                        self.block(function, &repeated.body, bounds);
+                        self.block(function, &repeated.body, ranges);
                     }
-                    0.0
+                    continue;
                 }
                 Op::Final(index, slot) => {
                     let carry = &function.loops[index as usize].carries[slot as usize];
-                    carry.as_ref().map_or(0.0, |carry| read(bounds, carry.next))
+                    carry.as_ref().map_or(Range::EMPTY, |carry| read(ranges, carry.next))
                 }
-                Op::Argument(_)
-                | Op::Carried(..)
-                | Op::Seed(_)
-                | Op::UniformSeed(_)
-                | Op::Adjusted { .. } => 0.0,
+                Op::Seed(_) | Op::UniformSeed(_) => Range::within(0.0),
+                Op::Argument(_) | Op::Carried(..) | Op::Adjusted { .. } => continue,
             };
-            bounds[id.index()] = bounds[id.index()].max(bound);
+            ranges[id.index()] = ranges[id.index()].union(range);
         }
     }
 }
 
-fn primitive_bound(primitive: Primitive, operand: impl Fn(usize) -> f32, divisor: Option<f32>) -> f32 {
+fn primitive_range(primitive: Primitive, operand: impl Fn(usize) -> Range) -> Range {
     let a = operand(0);
     match primitive {
-        Primitive::Negate | Primitive::Abs => a,
-        Primitive::Floor | Primitive::Round => a.ceil(),
-        Primitive::Sqrt => a.sqrt(),
-        Primitive::Exp2 => a.min(59.0).exp2(),
-        Primitive::Log2 => 128.0,
-        Primitive::SinTurns | Primitive::DeviceSin => 1.01,
-        Primitive::SrgbToLinear => (a + 1.0).powf(2.4).min(MAGNITUDE),
-        Primitive::LinearToSrgb => 13.0 * a,
-        Primitive::Add | Primitive::Subtract => a + operand(1),
-        Primitive::Multiply => a * operand(1),
-        Primitive::Divide => a / divisor.unwrap_or(0.0).abs().max(1.0 / MAGNITUDE),
-        Primitive::Min | Primitive::Max => a.max(operand(1)),
-        Primitive::Clamp => operand(1).max(operand(2)),
-        Primitive::IfLess => operand(2).max(operand(3)),
-        Primitive::MixSeeds | Primitive::Reseed => 0.0,
+        Primitive::Negate => Range(-a.1, -a.0),
+        Primitive::Abs => Range(0.0, a.magnitude()),
+        Primitive::Floor | Primitive::Round => Range(a.0.floor(), a.1.ceil()),
+        Primitive::Sqrt => Range(0.0, a.magnitude().sqrt()),
+        Primitive::Exp2 => Range(0.0, a.1.min(59.0).exp2()),
+        Primitive::Log2 => Range::within(128.0),
+        Primitive::SinTurns | Primitive::DeviceSin => Range::within(1.01),
+        Primitive::SrgbToLinear => Range::within((a.magnitude() + 1.0).powf(2.4).min(MAGNITUDE)),
+        Primitive::LinearToSrgb => Range::within(13.0 * a.magnitude()),
+        Primitive::Add => a.combine(operand(1), |a, b| a + b),
+        Primitive::Subtract => a.combine(operand(1), |a, b| a - b),
+        Primitive::Multiply => a.combine(operand(1), |a, b| a * b),
+        Primitive::Divide => match operand(1) {
+            // A divisor that is clearly away from 0, even after a device's rounding.
+            b if b.0.max(-b.1) > 1e-3 * b.magnitude().min(1.0) + 1.0 / MAGNITUDE => {
+                a.combine(b, |a, b| a / b)
+            }
+            _ => Range::within(a.magnitude() * MAGNITUDE),
+        },
+        Primitive::Min => a.combine(operand(1), f32::min),
+        Primitive::Max => a.combine(operand(1), f32::max),
+        Primitive::Clamp => Range(operand(1).0, operand(2).1),
+        Primitive::IfLess => operand(2).union(operand(3)),
+        Primitive::MixSeeds | Primitive::Reseed => Range::within(0.0),
     }
 }

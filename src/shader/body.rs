@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashMap;
+
 use super::expression::{self, Code, channel, list};
 use super::module::{ModuleWriter, part_name};
 use super::names::{Namer, identifier};
@@ -18,6 +20,8 @@ pub struct Body<'a, 'b> {
     codes: Vec<Code>,
     /// Whether a value is read exactly once, and in the block that computes it.
     is_read_once: Vec<bool>,
+    /// The values that a loop hands to its next round.
+    carried_names: FxHashMap<Id, &'static str>,
     pub text: String,
 }
 
@@ -50,7 +54,17 @@ impl<'a, 'b> Body<'a, 'b> {
             namer.claim(name);
         }
         let codes = vec![Code::default(); function.instructions.len()];
-        Self { module, function, namer, codes, is_read_once: read_once(function), text: String::new() }
+        let carries = function.loops.iter().flat_map(|repeated| repeated.carries.iter().flatten());
+        let carried_names = carries.map(|carry| (carry.next, carry.name)).collect();
+        Self {
+            module,
+            function,
+            namer,
+            codes,
+            carried_names,
+            is_read_once: read_once(function),
+            text: String::new(),
+        }
     }
 
     pub fn set_argument(&mut self, index: u32, code: String) {
@@ -74,19 +88,22 @@ impl<'a, 'b> Body<'a, 'b> {
 
     pub fn local(&mut self, wish: &str) -> String {
         let wish = identifier(wish, "node").to_lowercase();
-        // A local must not hide anything of the module's own.
-        let hides = wish
-            .strip_prefix(&self.module.library.prefix)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with('_'));
-        self.namer.claim(&if hides {
-            format!("{}_{wish}", if wish.starts_with("its") { "own" } else { "its" })
-        } else {
-            wish
-        })
+        loop {
+            let name = self.namer.claim(&wish);
+            if self.module.library.namer.allow_local(&name) {
+                return name;
+            }
+        }
     }
 
     fn name_for(&mut self, id: Id) -> String {
         let instruction = &self.function[id];
+        if let Some(carried) = self.carried_names.get(&id) {
+            return self.local(&format!("next_{carried}"));
+        }
+        if let (Op::Call(callee), None) = (instruction.op, instruction.label) {
+            return self.local(&self.module.program.functions[callee as usize].name);
+        }
         let Some(node) = self.module.flat.nodes.get(instruction.origin as usize) else {
             return self.local("part");
         };

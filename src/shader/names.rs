@@ -63,16 +63,24 @@ pub fn replace_identifiers(code: &str, mut rename: impl FnMut(&str) -> Option<St
 #[derive(Default)]
 pub struct Namer {
     taken: FxHashSet<String>,
+    locals: FxHashSet<String>,
     counts: FxHashMap<String, u32>,
 }
 
 impl Namer {
+    /// Whether a local can have this name without hiding one of these. If so, it is never handed out.
+    pub fn allow_local(&mut self, name: &str) -> bool {
+        self.locals.insert(name.to_owned());
+        !self.taken.contains(name)
+    }
+
     pub fn claim(&mut self, wish: &str) -> String {
         let mut name = wish.to_owned();
         // Unity's shader library defines `real` as a macro.
         while RESERVED_SET.contains(&name)
             || BUILTIN_IDENTIFIER_SET.contains(&name)
             || name == "real"
+            || self.locals.contains(&name)
             || !self.taken.insert(name.clone())
         {
             let count = self.counts.entry(wish.to_owned()).or_insert(1);

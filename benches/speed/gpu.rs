@@ -1,0 +1,40 @@
+//! Generated shaders, beside one written by hand and beside each other.
+
+use noiseloom::internals::Device;
+use noiseloom::{Graph, Target};
+
+use crate::draw::Drawing;
+use crate::{fractal, race, table};
+
+fn drawing<'a>(device: &'a Device, functions: &str) -> Drawing<'a> {
+    let main = "@fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f { return vec4f(noise_out(vec3f(at.xy, at.x * 1e-3) / 2048.0, 0.0, 0.0)); }";
+    let drawing = Drawing::new(device, &format!("{functions}{main}"), 1024, &[]);
+    drawing.draw();
+    drawing
+}
+
+pub fn run() {
+    let device = Device::new(wgpu::Backends::all()).unwrap();
+    let generated = |graph: &Graph| drawing(&device, &graph.export(Target::Wgsl, "noise").unwrap());
+    let (ours, by_hand) = (generated(&fractal("Perlin", 2)), drawing(&device, include_str!("by_hand.wgsl")));
+    assert!(
+        ours.pixels().iter().zip(by_hand.pixels()).all(|(a, b)| (a - b).abs() < 1e-4),
+        "the two shaders must do the same work"
+    );
+    let [time, peer] = race(41, [&mut || ours.draw(), &mut || by_hand.draw()]);
+    println!(
+        "On {}, Perlin 2D takes {:.2}× the time of the shader written by hand.\n",
+        device.name(),
+        time / peer
+    );
+
+    table(&["Noise", "ms for 1024²", "÷ Perlin 2D by hand", "Tiling ÷ not"]);
+    for (kind, dims) in
+        ["Value", "Perlin", "Simplex", "Worley"].into_iter().flat_map(|kind| [(kind, 2), (kind, 3)])
+    {
+        let (open, tiled) = (generated(&fractal(kind, dims)), generated(fractal(kind, dims).set_tile(true)));
+        let [time, tiling, peer] =
+            race(9, [&mut || open.draw(), &mut || tiled.draw(), &mut || by_hand.draw()]);
+        println!("| {kind} {dims}D | {time:.1} | {:.2} | {:.2} |", time / peer, tiling / time);
+    }
+}

@@ -1,0 +1,103 @@
+//! `cargo bench`, or `cargo bench -- cpu` for one part. `docs/performance.md` explains the figures.
+//!
+//! Machines are noisy, so rivals take turns within one run and each figure is a median.
+
+mod bake;
+mod compile;
+mod cpu;
+#[path = "../../tests/all/support/draw.rs"]
+mod draw;
+mod editor;
+mod gpu;
+
+use std::time::Instant;
+
+use noiseloom::Graph;
+
+const PARTS: [(&str, fn()); 6] = [
+    ("cpu", cpu::against_peers),
+    ("calls", cpu::other_calls),
+    ("gpu", gpu::run),
+    ("compile", compile::run),
+    ("bake", bake::run),
+    ("editor", editor::run),
+];
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if let [flag, job @ ..] = &arguments[..]
+        && flag == "--alone"
+    {
+        return alone(job);
+    }
+    for (name, run) in
+        PARTS.iter().filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
+    {
+        println!("\n## {name}\n");
+        run();
+    }
+}
+
+/// The median milliseconds of each job, over rounds in which each runs once.
+fn race<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64; N] {
+    let mut times = [(); N].map(|()| Vec::new());
+    for _ in 0..rounds {
+        for (job, times) in jobs.iter_mut().zip(&mut times) {
+            let start = Instant::now();
+            job();
+            times.push(start.elapsed().as_secs_f64() * 1e3);
+        }
+    }
+    times.map(median)
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn table(headings: &[&str]) {
+    println!("| {} |\n|{}", headings.join(" | "), "---|".repeat(headings.len()));
+}
+
+/// A graph whose one output, `out`, is the node `out`.
+fn graph(nodes: &str) -> Graph {
+    text(nodes).parse().unwrap()
+}
+
+fn text(nodes: &str) -> String {
+    format!("Graph(version: 1, nodes: {{ {nodes} }}, outputs: {{ \"out\": \"out\" }})")
+}
+
+/// Six octaves. Over 2048 samples a unit, the first has cells of 256 samples.
+fn fractal(kind: &str, dims: usize) -> Graph {
+    graph(&format!(r#""base": {kind}(scale: 8, dims: {dims}), "out": OctaveSum(source: "base")"#))
+}
+
+/// Runs a job in a process of its own, and gives its seconds and peak MiB. Only Linux reports the peak.
+fn measure_alone(job: &[&str]) -> [f64; 2] {
+    let output = std::process::Command::new(std::env::current_exe().unwrap())
+        .arg("--alone")
+        .args(job)
+        .output()
+        .unwrap();
+    let numbers: Vec<f64> = String::from_utf8_lossy(&output.stdout)
+        .split_whitespace()
+        .map(|number| number.parse().unwrap())
+        .collect();
+    numbers.try_into().unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
+}
+
+fn alone(job: &[String]) {
+    let start = Instant::now();
+    match job {
+        [graph, size, file] => bake::bake(&Graph::load(graph).unwrap(), size.parse().unwrap(), file.as_ref()),
+        [graph] => assert!(Graph::load(graph).is_err()),
+        _ => unreachable!(),
+    }
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let peak = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
+    println!("{} {}", start.elapsed().as_secs_f64(), peak.map_or(f64::NAN, |kibibytes| kibibytes / 1024.0));
+}
