@@ -1,6 +1,8 @@
 //! The CPU engine beside other noise libraries.
 
 use std::hint::black_box;
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
 
 use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
 use noise::{MultiFractal, NoiseFn};
@@ -50,30 +52,31 @@ quick_batch!(perlin_2d, perlin_3d, Perlin);
 quick_batch!(simplex_2d, simplex_3d, Simplex);
 quick_batch!(worley_2d, worley_3d, Cellular);
 
-#[dispatch_simd(A)]
-fn quick_grid(samples: &mut [f32]) {
-    quick_noise::Grid::<2, A>::new(2048, 2048)
-        .builder::<Fbm, Perlin>()
-        .octaves(6)
-        .frequency(FREQUENCY)
-        .fill(samples);
+/// The program in `benches/native_peer`, waiting for jobs.
+struct NativePeer(Child);
+
+impl NativePeer {
+    fn start() -> Self {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo
+            .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/native_peer"))
+            .env("RUSTFLAGS", "-C target-cpu=native");
+        cargo.args(["run", "--quiet", "--release", "--target-dir", env!("CARGO_TARGET_TMPDIR")]);
+        let mut peer = Self(cargo.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
+        peer.run("grid");
+        peer
+    }
+
+    fn run(&mut self, job: &str) {
+        writeln!(self.0.stdin.as_ref().unwrap(), "{job}").unwrap();
+        self.0.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    }
 }
 
-#[dispatch_simd(A)]
-fn quick_warped(samples: &mut [f32]) {
-    let grid = quick_noise::Grid::<2, A>::new(2048, 2048);
-    let across = grid.builder::<Fbm, Perlin>().octaves(1).frequency(FREQUENCY).seed(1).into_iter();
-    let down = grid.builder::<Fbm, Perlin>().octaves(1).frequency(FREQUENCY).seed(2).into_iter();
-    grid.warp_builder::<Fbm, Perlin>(200.0, across, down).octaves(6).frequency(FREQUENCY).fill(samples);
-}
-
-#[dispatch_simd(A)]
-fn quick_points(xs: &[f32], ys: &[f32], samples: &mut [f32]) {
-    use quick_noise::simd::SimdSliceIterExt;
-    BatchNoise::<2, Fbm, Perlin>::builder(xs.simd_iter::<A>(), ys.simd_iter::<A>())
-        .octaves(6)
-        .frequency(8.0)
-        .fill(samples);
+impl Drop for NativePeer {
+    fn drop(&mut self) {
+        self.0.wait().unwrap();
+    }
 }
 
 fn lite(kind: NoiseType) -> FastNoiseLite {
@@ -113,16 +116,26 @@ pub fn against_peers() {
         ("Worley", [worley_2d, worley_3d], NoiseType::Cellular, noise_rs::<noise::Worley>),
     ];
     let [mut ours, mut theirs, mut tiled] = [(); 3].map(|()| vec![1.0; SAMPLES]);
-    table(&["Noise", "Noiseloom, ms", "÷ quick-noise", "÷ fastnoise-lite", "÷ noise", "Tiling ÷ not"]);
+    let mut native = NativePeer::start();
+    table(&[
+        "Noise",
+        "Noiseloom, ms",
+        "÷ quick-noise, native",
+        "÷ quick-noise, dispatched",
+        "÷ fastnoise-lite",
+        "÷ noise",
+        "Tiling ÷ not",
+    ]);
     for ((kind, quick, lite_kind, noise_rs), dims) in
         peers.into_iter().flat_map(|peers| [(peers, 2), (peers, 3)])
     {
         let (open, wrapped, lite) =
             (sampler(&fractal(kind, dims)), sampler(fractal(kind, dims).set_tile(true)), lite(lite_kind));
-        let [time, quick, tiling] = race(
+        let [time, best, quick, tiling] = race(
             15,
             [
                 &mut || open.grid(&grid(dims), &mut ours).unwrap(),
+                &mut || native.run(&format!("{kind} {dims}")),
                 &mut || quick[dims - 2](&mut theirs),
                 &mut || wrapped.grid(&grid(dims), &mut tiled).unwrap(),
             ],
@@ -136,7 +149,8 @@ pub fn against_peers() {
         let [lite, noise] =
             race(3, [&mut by_lite, &mut || noise_rs(dims)]).map(|share| time / (share * SLOW_SHARE as f64));
         println!(
-            "| {kind} {dims}D | {time:.1} | {:.2} | {lite:.3} | {noise:.3} | {:.2} |",
+            "| {kind} {dims}D | {time:.1} | {:.2} | {:.2} | {lite:.3} | {noise:.3} | {:.2} |",
+            time / best,
             time / quick,
             tiling / time
         );
@@ -149,6 +163,7 @@ pub fn other_calls() {
     let row = |case: &str, peer: &str, [time, theirs]: [f64; 2]| {
         println!("| {case} | {time:.1} | {peer} | {:.2} |", time / theirs)
     };
+    let mut native = NativePeer::start();
     table(&["Case", "Noiseloom, ms", "Beside", "Ratio"]);
 
     let warped = sampler(&graph(
@@ -157,25 +172,21 @@ pub fn other_calls() {
     row(
         "Warped",
         "quick-noise's warp",
-        race(9, [&mut || warped.grid(&grid(2), &mut ours).unwrap(), &mut || quick_warped(&mut theirs)]),
+        race(9, [&mut || warped.grid(&grid(2), &mut ours).unwrap(), &mut || native.run("warp")]),
     );
     row(
         "Grid",
         "quick-noise's grid path",
-        race(9, [&mut || perlin.grid(&grid(2), &mut ours).unwrap(), &mut || quick_grid(&mut theirs)]),
+        race(9, [&mut || perlin.grid(&grid(2), &mut ours).unwrap(), &mut || native.run("grid")]),
     );
 
     let mut random = fastrand::Rng::with_seed(1);
     let points: Vec<[f32; 3]> =
         (0..SAMPLES).map(|_| [random.f32() * 100.0, random.f32() * 100.0, 0.0]).collect();
-    let [xs, ys] = [0, 1].map(|axis| points.iter().map(|point| point[axis]).collect::<Vec<f32>>());
     row(
         "Scattered points",
         "quick-noise's batch",
-        race(
-            9,
-            [&mut || perlin.points(&points, &mut ours).unwrap(), &mut || quick_points(&xs, &ys, &mut theirs)],
-        ),
+        race(9, [&mut || perlin.points(&points, &mut ours).unwrap(), &mut || native.run("points")]),
     );
 
     let (lite, million) = (lite(NoiseType::Perlin), &points[..1_000_000]);
@@ -200,6 +211,19 @@ pub fn other_calls() {
         "One thread",
         "two threads",
         race(25, [&mut || perlin.grid(&grid(2), &mut ours).unwrap(), &mut on_two]),
+    );
+
+    // What the machine itself gains from its second core, with nothing shared.
+    let both = |one: &mut [f32], other: &mut [f32]| {
+        std::thread::scope(|scope| {
+            _ = [one, other].map(|half| scope.spawn(|| perlin.grid(&Grid::plane(2048, 1024), half).unwrap()))
+        })
+    };
+    let (top, bottom) = theirs.split_at_mut(SAMPLES / 2);
+    row(
+        "One thread",
+        "two unrelated threads",
+        race(25, [&mut || perlin.grid(&grid(2), &mut ours).unwrap(), &mut || both(top, bottom)]),
     );
 
     let (tall, mut many) = (Grid::plane(2048, 20_480), vec![1.0; 10 * SAMPLES]);

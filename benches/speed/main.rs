@@ -83,7 +83,7 @@ fn measure_alone(job: &[&str]) -> [f64; 2] {
         .unwrap();
     let numbers: Vec<f64> = String::from_utf8_lossy(&output.stdout)
         .split_whitespace()
-        .map(|number| number.parse().unwrap())
+        .map(|number| number.parse::<f64>().unwrap())
         .collect();
     numbers.try_into().unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
 }

@@ -79,7 +79,7 @@ fn dds(plan: &Plan, file: &File) -> io::Result<Vec<u8>> {
     let [width, height, depth] = file.size.map(|side| side as u32);
     let format =
         DxgiFormat::try_from(dds_format(plan)).map_err(|()| io::Error::other("DDS lacks this format"))?;
-    let format = if plan.texels.carries == Type::Color { format.to_srgb() } else { format };
+    let format = if plan.is_color { format.to_srgb() } else { format };
     let header = if file.is_stack {
         Dx10Header::new_volume(width, height, depth, format)
     } else {
@@ -94,7 +94,7 @@ fn ktx2(plan: &Plan, file: &File) -> io::Result<Vec<u8>> {
     use ktx2::{Format, Header, Index, LevelIndex, dfd};
     let format = match (plan.texels.number, plan.texels.carries) {
         (Number::Byte, Type::Float) => Format::R8_UNORM,
-        (Number::Byte, Type::Color) => Format::R8G8B8A8_SRGB,
+        (Number::Byte, _) if plan.is_color => Format::R8G8B8A8_SRGB,
         (Number::Byte, _) => Format::R8G8B8A8_UNORM,
         (Number::Half, Type::Float) => Format::R16_SFLOAT,
         (Number::Half, _) => Format::R16G16B16A16_SFLOAT,

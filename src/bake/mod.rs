@@ -81,7 +81,11 @@ impl Graph {
             for warning in program.warnings.iter().chain(&plan.warnings) {
                 baked.warnings.extend((!baked.warnings.contains(warning)).then(|| warning.clone()));
             }
-            work.push((program, plan));
+            let is_converted = plan.texels.carries != program.entries[0].carries;
+            let converted = is_converted.then(|| {
+                flat.compile_as(std::slice::from_ref(output), Numbers::Folded, Some(plan.texels.carries))
+            });
+            work.push((converted.transpose()?.unwrap_or(program), plan));
         }
         let device = Device::find(settings.backend)?;
         let count: usize = work.iter().map(|(_, plan)| plan.files.len()).sum();

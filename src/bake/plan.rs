@@ -55,6 +55,8 @@ pub struct File {
 pub struct Plan<'a> {
     pub settings: &'a BakeSettings,
     pub format: Format,
+    pub is_color: bool,
+    /// Its `carries` is the type to sample. That is not `Color` where the engine can encode to sRGB itself.
     pub texels: Texels,
     pub compression: Option<Compression>,
     /// The position of the first pixel's sample, and the steps across and down.
@@ -175,12 +177,17 @@ impl<'a> Plan<'a> {
             (Format::Png | Format::Apng, Type::Color) if is_opaque(program)? => 3,
             _ => carries.channels(),
         };
-        let texels = Texels {
+        let mut texels = Texels {
             carries,
             stored,
             number: number_for(settings, (extension, format), carries)?,
             dither: settings.dither,
         };
+        let is_averaged = settings.mips || settings.samples > 1;
+        if carries == Type::Color && !is_averaged && !matches!(texels.number, Number::Half | Number::Single) {
+            // A ramp's own conversion to linear light then cancels, and neither is computed.
+            texels.carries = if stored == 3 { Type::Vector } else { Type::Packed };
+        }
 
         let spans = settings.size.map(|side| f64::from(if settings.edges { side.max(2) - 1 } else { side }));
         let [x, y, width, height] =
@@ -209,6 +216,7 @@ impl<'a> Plan<'a> {
         let mut plan = Self {
             settings,
             format,
+            is_color: carries == Type::Color,
             texels,
             compression: settings.compress.map(|chosen| match (chosen, carries) {
                 (Compression::Auto, Type::Float) => Compression::Bc4,

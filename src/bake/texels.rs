@@ -37,7 +37,7 @@ static SRGB_BYTES: LazyLock<SrgbBytes> = LazyLock::new(|| SrgbBytes {
 
 impl SrgbBytes {
     fn encode(&self, light: f32) -> u8 {
-        let byte = self.at_bin_start[((light * 4096.0) as usize).min(4096)];
+        let byte = self.at_bin_start[((light * 4096.0) as u32).min(4096) as usize];
         byte.saturating_add(u8::from(light >= self.next_step[usize::from(byte)]))
     }
 }
@@ -90,7 +90,7 @@ impl Texels {
         convert: impl Fn(f32, bool, usize) -> [u8; N],
     ) {
         let numbers = bytes.as_chunks_mut::<N>().0;
-        if self.stored == 1 {
+        if self.stored == self.carries.channels() && self.carries != Type::Color && !self.dither {
             return numbers
                 .iter_mut()
                 .zip(row)
@@ -101,8 +101,8 @@ impl Texels {
         for (x, (texel, sample)) in
             numbers.chunks_exact_mut(self.stored).zip(row.chunks_exact(channels)).enumerate()
         {
-            for channel in 0..3 {
-                texel[channel] = convert(sample[channel.min(channels - 1)], is_color, x);
+            for (channel, number) in texel.iter_mut().enumerate().take(3) {
+                *number = convert(sample[channel.min(channels - 1)], is_color, x);
             }
             if let Some(alpha) = texel.get_mut(3) {
                 *alpha = convert(sample.get(3).copied().unwrap_or(1.0), false, x);

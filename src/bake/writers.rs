@@ -7,7 +7,6 @@ use super::containers;
 use super::plan::{File, Format, Plan};
 use super::strips::Piece;
 use super::texels::Number;
-use crate::Type;
 
 /// Past this many pixels, a PNG trades a little size for ten times the speed.
 const LARGE_PNG: usize = 1 << 21;
@@ -71,7 +70,7 @@ fn png(plan: &Plan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Re
         png::Compression::Balanced
     });
     // Data gets no colour chunk, because some engines would apply it to the values.
-    if plan.texels.carries == Type::Color {
+    if plan.is_color {
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     }
     if plan.format == Format::Png {

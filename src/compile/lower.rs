@@ -41,6 +41,7 @@ pub fn lower(
     survey: &Survey,
     outputs: &[(String, Source)],
     numbers: Numbers,
+    convert: Option<Type>,
 ) -> Result<Program, Error> {
     let mut lowering = Lowering {
         flat,
@@ -63,7 +64,7 @@ pub fn lower(
         lowering.function(scope);
     }
     let entries: Vec<(Function, Type)> =
-        (0..).zip(outputs).map(|(scope, output)| lowering.entry(scope, output)).collect();
+        (0..).zip(outputs).map(|(scope, output)| lowering.entry(scope, output, convert)).collect();
     if lowering.is_too_large() {
         lowering
             .errors
@@ -113,7 +114,12 @@ impl Lowering<'_> {
         self.program.functions.push(function);
     }
 
-    fn entry(&mut self, scope: usize, (name, source): &(String, Source)) -> (Function, Type) {
+    fn entry(
+        &mut self,
+        scope: usize,
+        (name, source): &(String, Source),
+        convert: Option<Type>,
+    ) -> (Function, Type) {
         let mut carries = Type::Float;
         let function = trace(name, &ENTRY_ARGUMENTS, |arguments| {
             let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].map(|index| Scalar(arguments[index]));
@@ -128,7 +134,8 @@ impl Lowering<'_> {
             };
             self.run(scope, sample);
             let signal = self.read(source, scope, sample);
-            carries = signal.carries;
+            carries = convert.unwrap_or(signal.carries);
+            let signal = signal.to(carries);
             signal.parts().iter().map(|part| part.0).collect()
         });
         self.size += function.instructions.len();

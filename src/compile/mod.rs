@@ -57,11 +57,21 @@ impl Flat<'_> {
 
     /// Compiles these outputs. Limits are checked when numbers are folded, as only then is the cost known.
     pub fn compile(&self, outputs: &[(String, Source)], numbers: Numbers) -> Result<Program, Error> {
+        self.compile_as(outputs, numbers, None)
+    }
+
+    /// As [`Flat::compile`], with every output converted to one type if that is given.
+    pub fn compile_as(
+        &self,
+        outputs: &[(String, Source)],
+        numbers: Numbers,
+        convert: Option<Type>,
+    ) -> Result<Program, Error> {
         let plan = plan::plan(self, outputs);
         let survey = survey::survey(self, &plan, outputs);
-        let mut program = lower::lower(self, &plan, &survey, outputs, numbers)?;
+        let mut program = lower::lower(self, &plan, &survey, outputs, numbers, convert)?;
         program.warnings = survey.warnings(self);
-        if plan.has_functions() {
+        if plan.may_repeat_work() {
             inline_where_cheaper(&mut program);
         }
         let costs = cost::measure(&program.functions);
@@ -70,6 +80,9 @@ impl Flat<'_> {
             if numbers == Numbers::Folded {
                 self.check_cost(entry, costs[entry.function].1)?;
             }
+        }
+        if numbers != Numbers::Live && (self.graph.tile || self.graph.loop_seconds.is_some()) {
+            unroll_where_cheaper(&mut program);
         }
         let is_quick =
             costs.iter().fold(0, |sum: u64, (cost, _)| sum.saturating_add(cost.operations)) <= OPERATIONS;
@@ -100,7 +113,7 @@ impl Flat<'_> {
 /// Two functions that read a node at the same sample each compute it. Inlining finds and shares that.
 fn inline_where_cheaper(program: &mut Program) {
     let size: usize = program.functions.iter().map(|function| function.instructions.len()).sum();
-    let budget = (16 * size + 20_000).min(4 * OPERATIONS as usize) / program.entries.len().max(1);
+    let budget = (8 * size + 20_000).min(OPERATIONS as usize) / program.entries.len().max(1);
     let costs = cost::measure(&program.functions);
     for entry in &program.entries {
         let Some(inlined) = expand(&program.functions, entry.function, Loops::Keep, budget as u64) else {
@@ -109,6 +122,22 @@ fn inline_where_cheaper(program: &mut Program) {
         let (before, after) = (costs[entry.function].0, cost::measure(std::slice::from_ref(&inlined))[0].0);
         if after.noise_evaluations < before.noise_evaluations || before.operations > OPERATIONS {
             program.functions[entry.function] = inlined;
+        }
+    }
+}
+
+/// Inside a loop, each octave's lattice is fitted to the period for every sample. Unrolled, the fits fold away.
+fn unroll_where_cheaper(program: &mut Program) {
+    const BUDGET: u64 = 40_000;
+    const MOST_NOISES: u64 = 64;
+    let budget = BUDGET.min(8 * BUDGET / program.entries.len().max(1) as u64);
+    for entry in program.entries.iter_mut().filter(|entry| entry.cost.noise_evaluations <= MOST_NOISES) {
+        let Some(unrolled) = expand(&program.functions, entry.function, Loops::Unroll, budget) else {
+            continue;
+        };
+        let cost = cost::measure(std::slice::from_ref(&unrolled))[0].0;
+        if 2 * cost.operations < entry.cost.operations {
+            (program.functions[entry.function], entry.cost.operations) = (unrolled, cost.operations);
         }
     }
 }

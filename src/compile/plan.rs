@@ -38,8 +38,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn has_functions(&self) -> bool {
-        self.scopes.iter().any(|scope| !scope.results.is_empty())
+    /// Whether a caller can get results that it does not need, or reach one function by two routes.
+    pub fn may_repeat_work(&self) -> bool {
+        let is_shared = |scope: &Scope| scope.callers.len() > 1;
+        let mut shared = self.scopes.iter().filter(|scope| is_shared(scope));
+        shared.any(|scope| {
+            scope.results.len() > 1 || scope.callers.iter().any(|caller| is_shared(&self.scopes[*caller]))
+        })
     }
 
     fn home_for(&mut self, readers: Vec<usize>, functions: &mut FxHashMap<Vec<usize>, usize>) -> usize {

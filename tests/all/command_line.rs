@@ -1,0 +1,115 @@
+//! The program, as a script sees it.
+
+use noiseloom::Graph;
+
+use crate::support::{program, read_npy, run, settings, text, wait_until};
+
+#[test]
+fn flags_change_the_graph_as_the_library_does() {
+    let folder = tempfile::tempdir().unwrap();
+    let flags = "bake clouds -o a.npy --size 8x4 --output density --seed -1 --tile --loop 3 --time -1 --region -1,-1,2,2 --set roughness=.7 --set base.scale=(8,2) --backend cpu --threads 1";
+    let (status, out, log) = run(&mut program(folder.path(), flags));
+    assert!(
+        status == 0 && out.is_empty() && log.starts_with("wrote a.npy (8×4) on the CPU (1 thread)"),
+        "{log}"
+    );
+    let mut graph = Graph::example("clouds").unwrap();
+    graph
+        .set_seed(u32::MAX)
+        .set_tile(true)
+        .set_loop_seconds(Some(3.0))
+        .unwrap()
+        .set_param("roughness", 0.7)
+        .unwrap()
+        .set("base", "scale", [8, 2])
+        .unwrap();
+    let settings = settings([8, 4], |it| {
+        (it.output, it.time, it.region) = (Some("density".to_owned()), 2.0, Some([-1.0, -1.0, 2.0, 2.0]))
+    });
+    graph.bake(folder.path().join("b.npy"), &settings).unwrap();
+    assert_eq!(read_npy(&folder.path().join("a.npy")), read_npy(&folder.path().join("b.npy")));
+}
+
+#[test]
+fn the_exit_status_tells_bad_input_from_wrong_usage() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("bad.ron"), text(r#""out": Perlin(dims: 5)"#)).unwrap();
+    let cases = [
+        ("check marble --tile", 0, "breaks tiling"),
+        ("export marble --tile", 0, "breaks tiling"),
+        ("bake marble --tile -o a.png --size 4", 0, "breaks tiling"),
+        ("check clouds bad.ron", 1, "bad.ron:4:"),
+        ("bake clods -o a.png", 1, "did you mean `clouds`"),
+        ("check clouds --set rougness=1", 1, "did you mean `roughness`"),
+        ("check clouds --set roughness=0,5", 1, "--set takes a constant"),
+        ("check clouds --loop -2", 1, "loop_seconds"),
+        ("nodes Nope", 1, "no kind of node"),
+        ("bake clouds", 2, "-o"),
+        ("bake clouds -o a.png --size big", 2, "WxH"),
+    ];
+    for (arguments, expected, message) in cases {
+        let (status, _, log) = run(&mut program(folder.path(), arguments));
+        assert!(status == expected && log.contains(message), "{arguments}: {status} {log}");
+    }
+    let (status, out, _) = run(&mut program(folder.path(), "check --format json bad.ron clouds"));
+    let report: serde_json::Value = serde_json::from_str(&out).unwrap();
+    let found = &report["graphs"][0]["diagnostics"][0];
+    assert!(
+        status == 1
+            && found["line"] == 4
+            && found["field"] == "dims"
+            && report["graphs"][1]["outputs"][0]["noise_evaluations"] == 6,
+        "{out}"
+    );
+}
+
+#[test]
+fn listings_and_exports_go_to_standard_output() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = |arguments: &str| run(&mut program(folder.path(), arguments)).1;
+    assert!(
+        out("examples").starts_with("clouds ")
+            && out("nodes").contains("OctaveSum")
+            && out("nodes worley").contains("jitter")
+            && out("completions bash").contains("--all-outputs")
+    );
+    std::fs::write(folder.path().join("2 skies.ron"), out("examples clouds")).unwrap();
+    let piped = run(program(folder.path(), "export - --prefix sky")
+        .stdin(std::fs::File::open(folder.path().join("2 skies.ron")).unwrap()))
+    .1;
+    assert!(
+        piped.contains("fn sky_color(p: vec3f, time: f32, pixel: f32) -> vec4f")
+            && piped.contains("fn sky_density_with(")
+    );
+    assert!(run(program(folder.path(), "export").arg("2 skies.ron")).1.contains("fn noise_2_skies_color("));
+}
+
+#[test]
+fn with_no_adapter_a_bake_uses_the_cpu_or_says_what_to_install() {
+    let folder = tempfile::tempdir().unwrap();
+    let bake = |backend: &str| {
+        run(program(folder.path(), &format!("bake clouds -o a.png --size 4 --backend {backend}"))
+            .env("WGPU_BACKEND", "noop"))
+    };
+    assert!(matches!(bake("auto"), (0, _, log) if log.contains("the CPU")));
+    assert!(matches!(bake("gpu"), (1, _, log) if log.contains("mesa-vulkan-drivers")));
+}
+
+#[test]
+fn watch_bakes_again_and_outlives_a_broken_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (source, image, log) =
+        (folder.path().join("a.ron"), folder.path().join("a.npy"), folder.path().join("log"));
+    std::fs::write(&source, text(r#""out": Mix(a: 1, b: 1)"#)).unwrap();
+    let mut child = program(folder.path(), "bake a.ron -o a.npy --size 1 --watch")
+        .stderr(std::fs::File::create(&log).unwrap())
+        .spawn()
+        .unwrap();
+    wait_until("the first bake", || image.exists());
+    std::fs::write(&source, "Graph(").unwrap();
+    wait_until("the error shows", || std::fs::read_to_string(&log).unwrap().contains("syntax error"));
+    assert_eq!(read_npy(&image).1, [1.0]);
+    std::fs::write(&source, text(r#""out": Mix(a: 2, b: 2)"#)).unwrap();
+    wait_until("the second bake", || read_npy(&image).1 == [2.0]);
+    child.kill().and_then(|()| child.wait()).unwrap();
+}

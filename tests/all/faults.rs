@@ -1,0 +1,77 @@
+//! No failure damages a file.
+#![cfg(unix)]
+
+use std::fs;
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::process::{Command, Stdio};
+
+use noiseloom::Graph;
+
+use crate::support::{file_names, program, run, wait_until};
+
+#[test]
+fn a_save_follows_links_keeps_permissions_and_spares_what_is_read_only() {
+    let (folder, graph) = (tempfile::tempdir().unwrap(), Graph::example("clouds").unwrap());
+    let (real, link) = (folder.path().join("real.ron"), folder.path().join("link.ron"));
+    fs::write(&real, "old")
+        .and_then(|()| fs::set_permissions(&real, PermissionsExt::from_mode(0o640)))
+        .and_then(|()| symlink("real.ron", &link))
+        .unwrap();
+    graph.save(&link).unwrap();
+    assert!(
+        link.is_symlink()
+            && fs::read_to_string(&real).unwrap() == graph.to_ron()
+            && fs::metadata(&real).unwrap().permissions().mode() & 0o777 == 0o640
+    );
+    assert!(
+        matches!(run(&mut program(folder.path(), "export real.ron -o link.ron")), (1, _, log) if log.contains("input graph"))
+    );
+    fs::set_permissions(&real, PermissionsExt::from_mode(0o440)).unwrap();
+    assert!(Graph::new().save(&real).unwrap_err().to_string().contains("read-only"));
+    assert_eq!((fs::read_to_string(&real).unwrap(), file_names(folder.path()).len()), (graph.to_ron(), 2));
+}
+
+#[test]
+fn a_full_disk_leaves_the_earlier_file() {
+    for name in ["a.png", "a.exr", "a.npy", "a.gif", "a.dds"] {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join(name), "old").unwrap();
+        // A limit on file size fails a write just as a full disk does.
+        let script =
+            format!("trap '' XFSZ; ulimit -f 4; exec \"$0\" bake granite -o {name} --size 256 --backend cpu");
+        let (status, _, log) = run(Command::new("sh").current_dir(&folder).args([
+            "-c",
+            &script,
+            env!("CARGO_BIN_EXE_noiseloom"),
+        ]));
+        assert!(status == 1 && log.contains(&format!("cannot write {name}")), "{log}");
+        assert_eq!(
+            (fs::read(folder.path().join(name)).unwrap(), file_names(folder.path()).len()),
+            (b"old".to_vec(), 1)
+        );
+    }
+}
+
+#[test]
+fn an_interrupt_leaves_the_earlier_file() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.png"), "old").unwrap();
+    let mut child = program(folder.path(), "bake island -o a.png --size 65536 --backend cpu")
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    wait_until("the bake starts", || file_names(folder.path()).len() == 2);
+    run(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]));
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+    assert_eq!(
+        (fs::read(folder.path().join("a.png")).unwrap(), file_names(folder.path()).len()),
+        (b"old".to_vec(), 1)
+    );
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    assert_eq!(run(program(".".as_ref(), "export clouds").stdout(writer)), (0, String::new(), String::new()));
+}
