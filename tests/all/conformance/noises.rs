@@ -130,8 +130,11 @@ fn gabor(q: &[f64]) -> f64 {
     (0.5 + 0.22 * sum).clamp(0.0, 1.0)
 }
 
-/// Each nearby point's distance, cell and place, the nearest first.
-pub fn points(q: &[f64], metric: &str) -> Option<Vec<(f64, Vec<f64>, Vec<f64>)>> {
+/// A distance, a cell and a place.
+type Point = (f64, Vec<f64>, Vec<f64>);
+
+/// The nearby points, the nearest first.
+pub fn points(q: &[f64], metric: &str) -> Option<Vec<Point>> {
     let power = [("Euclidean", 2), ("Manhattan", 1), ("Chebyshev", 0), ("Minkowski", 3)]
         .iter()
         .find(|known| known.0 == metric)?
@@ -215,7 +218,7 @@ fn worley_is_exact_where_a_three_by_three_search_misses_and_smooths_by_its_formu
         .filter(|(q, points)| (0..2).any(|axis| (points[1].1[axis] - q[axis].floor()).abs() > 1.0))
         .count();
     assert!(misses > 0, "the patch must hold samples that need a wider search");
-    let smooth = |points: &[(f64, Vec<f64>, Vec<f64>)]| {
+    let smooth = |points: &[Point]| {
         let weights =
             points.iter().map(|point| ((8.0 - (point.0 - points[0].0) * 16.0).exp2() - 1.0).max(0.0) / 255.0);
         (points[0].0 - weights.sum::<f64>().log2() / 16.0).max(0.0)

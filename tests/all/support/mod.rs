@@ -34,8 +34,8 @@ pub fn patch(corner: [f32; 3], span: f32, side: usize) -> Patch {
         (0..side).map(|index| start + (index as f32 + lead) * span / side as f32).collect()
     };
     Patch {
-        xs: axis(corner[0], 0.3183),
-        ys: axis(corner[1], 0.7071),
+        xs: axis(corner[0], 0.3171),
+        ys: axis(corner[1], 0.6943),
         z: corner[2],
         time: 1.37,
         pixel: span / side as f32,

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Installs the committed tree from git and from its packaged crate, and uses both away from the checkout.
+# The window check needs Xvfb and xdotool, which scripts/test.sh installs.
+set -euo pipefail
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+export CARGO_TARGET_DIR=$work/target
+cd "$work"
+
+use_installed() {
+    "$1/bin/noiseloom" bake island -o "$1/island.png" --size 256
+    "$1/bin/noiseloom" export island -o "$1/island.wgsl"
+    grep -q 'fn island_height(' "$1/island.wgsl"
+    XDG_DATA_HOME=$work/data xvfb-run -a bash -c '
+        "$0" marble &
+        timeout 60 xdotool search --sync --name "^marble" >/dev/null && sleep 2 && kill $!' "$1/bin/noiseloom"
+}
+
+start=$SECONDS
+cargo install --quiet --locked --git "file://$checkout" --root from-git noiseloom
+echo "From git: a cold build took $((SECONDS - start)) s, and the program is $(wc -c <from-git/bin/noiseloom) bytes."
+use_installed from-git
+
+git clone --quiet "$checkout" clone
+cargo package --quiet --locked --no-verify --manifest-path clone/Cargo.toml
+tar xzf target/package/noiseloom-*.crate
+crate=$(echo noiseloom-*/)
+cargo install --quiet --locked --path "$crate" --root from-crate
+use_installed from-crate
+
+cargo new --quiet --vcs none game
+echo "noiseloom = { path = \"../$crate\", default-features = false }" >>game/Cargo.toml
+cp "$crate/examples/terrain_chunks.rs" game/src/main.rs
+cargo run --quiet --manifest-path game/Cargo.toml | grep 'height at the middle'
+echo "Both installs and the library work."

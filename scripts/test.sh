@@ -1,0 +1,56 @@
+#!/usr/bin/env bash
+# Installs what is missing, then runs rustfmt, clippy and every test.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+if ! command -v cargo >/dev/null; then
+    echo "This needs Rust 1.95 or later. Install it with rustup." >&2
+    exit 1
+fi
+
+for browser in "${CHROMIUM:-chromium}" chromium-browser google-chrome; do
+    if command -v "$browser" >/dev/null; then
+        export CHROMIUM=$browser
+        break
+    fi
+done
+
+if command -v apt-get >/dev/null; then
+    # A linker, software Vulkan and OpenGL, a display with what a window needs, and the shader checkers.
+    packages=(gcc libc6-dev mesa-vulkan-drivers libvulkan1 libegl1 libgl1-mesa-dri libgles2 xvfb xdotool
+        libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1 glslang-tools)
+    if [ -z "${CHROMIUM:-}" ]; then
+        if grep -qs '^ID=ubuntu' /etc/os-release; then packages+=(chromium-browser); else packages+=(chromium); fi
+    fi
+    missing=()
+    for package in "${packages[@]}"; do
+        [ "$(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+    done
+    if [ ${#missing[@]} -gt 0 ]; then
+        echo "Installing: ${missing[*]}"
+        as_root=(env DEBIAN_FRONTEND=noninteractive)
+        [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
+        "${as_root[@]}" apt-get update -qq
+        "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    fi
+else
+    echo "The tests need a graphics driver (a software one will do), glslangValidator, and Chromium (set CHROMIUM"
+    echo "to its path). On Linux they also need EGL, Xvfb and xdotool. A test that lacks its tool fails."
+fi
+if ! { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1; then
+    echo "Installing: rustfmt clippy"
+    rustup component add rustfmt clippy
+fi
+
+cargo fmt --check
+rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs benches/native_peer/src/main.rs
+cargo clippy --locked --all-targets -- -D warnings
+for features in "" bake gpu cli; do
+    cargo clippy --locked --no-default-features --features "$features" -- -D warnings
+done
+lean=$(cargo tree --locked --no-default-features --edges normal --prefix none)
+if grep -E '^(egui|eframe|wgpu|clap)' <<<"$lean"; then
+    echo "The library must not need these without its default features." >&2
+    exit 1
+fi
+INSTA_UPDATE=no cargo test --locked "$@"
