@@ -5,7 +5,8 @@ set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-export CARGO_TARGET_DIR=$work/target
+# With no target folder given, the first install is a cold build.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$work/target}
 cd "$work"
 
 use_installed() {
@@ -19,12 +20,12 @@ use_installed() {
 
 start=$SECONDS
 cargo install --quiet --locked --git "file://$checkout" --root from-git noiseloom
-echo "From git: a cold build took $((SECONDS - start)) s, and the program is $(wc -c <from-git/bin/noiseloom) bytes."
+echo "From git: the build took $((SECONDS - start)) s, and the program is $(wc -c <from-git/bin/noiseloom) bytes."
 use_installed from-git
 
 git clone --quiet "$checkout" clone
 cargo package --quiet --locked --no-verify --manifest-path clone/Cargo.toml
-tar xzf target/package/noiseloom-*.crate
+tar xzf "$CARGO_TARGET_DIR"/package/noiseloom-*.crate
 crate=$(echo noiseloom-*/)
 cargo install --quiet --locked --path "$crate" --root from-crate
 use_installed from-crate

@@ -25,6 +25,7 @@ convert "$work"/{cloudy_sky,fire,caustics,island,cracked_mud,stained_glass,nebul
 
 bake cells --size 192 --output rock -o "$work/open.png"
 bake cells --size 192 --output rock --tile -o "$work/tiled.png"
-montage "$work"/{open,open,tiled,tiled,open,open,tiled,tiled}.png -tile 4x2 -geometry +0+0 -normalize -strip -quality 85 docs/images/tiling.jpg
+montage "$work"/{open,open,tiled,tiled,open,open,tiled,tiled}.png -tile 4x2 -geometry +0+0 "$work/both.png"
+convert "$work/both.png" -normalize -strip -quality 85 docs/images/tiling.jpg
 bake lava --size 160 --frames 5 --columns 5 -o "$work/loop.png"
 convert "$work/loop.png" -strip -quality 85 docs/images/loop.jpg

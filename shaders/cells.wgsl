@@ -78,7 +78,7 @@ fn search_nd(q: Point, wants_second: bool, points: Points, lattice: Lattice) -> 
         if nearest_possible * nearest_possible >= limit {
             break;
         }
-        offset = Cell(-ring);
+        offset = Cell(0 - ring);
         for (var index = 0; index < cube_size_nd(ring); index++) {
             if is_candidate_nd(q, offset, ring, limit, points) {
                 found = visit_nd(found, q, home + offset, points, lattice);
@@ -117,7 +117,7 @@ fn border_nd(unconfined: Point, points: Points, lattice: Lattice) -> f32 {
         if ring > 1 && ring_distance_nd(q, ring, points) >= reach {
             break;
         }
-        var offset = Cell(-ring);
+        var offset = Cell(0 - ring);
         for (var index = 0; index < cube_size_nd(ring); index++) {
             let cell = Cell(floor(q)) + offset;
             if is_candidate_nd(q, offset, ring, reach * reach, points) {
@@ -144,7 +144,7 @@ fn smooth_nearest_nd(unconfined: Point, points: Points, lattice: Lattice) -> f32
         if ring > 1 && ring_distance_nd(q, ring, points) >= reach {
             break;
         }
-        var offset = Cell(-ring);
+        var offset = Cell(0 - ring);
         for (var index = 0; index < cube_size_nd(ring); index++) {
             let cell = Cell(floor(q)) + offset;
             if is_candidate_nd(q, offset, ring, reach * reach, points) {

@@ -171,8 +171,8 @@ pub fn other_calls() {
     ));
     row(
         "Warped",
-        "quick-noise's warp",
-        race(9, [&mut || warped.grid(&grid(2), &mut ours).unwrap(), &mut || native.run("warp")]),
+        "quick-noise's batch, not warped",
+        race(9, [&mut || warped.grid(&grid(2), &mut ours).unwrap(), &mut || native.run("Perlin 2")]),
     );
     row(
         "Grid",

@@ -26,13 +26,13 @@ pub struct Texels {
 /// Exact sRGB bytes without a power. No bin is wide enough to hold two steps.
 struct SrgbBytes {
     at_bin_start: [u8; 4097],
-    /// The least light that rounds past each byte.
+    /// The least light that rounds past each byte. A half rounds up, even after a trip through linear light.
     next_step: [f32; 256],
 }
 
 static SRGB_BYTES: LazyLock<SrgbBytes> = LazyLock::new(|| SrgbBytes {
     at_bin_start: std::array::from_fn(|bin| (linear_to_srgb(bin as f64 / 4096.0) * 255.0).round() as u8),
-    next_step: std::array::from_fn(|byte| srgb_to_linear((byte as f64 + 0.5) / 255.0) as f32),
+    next_step: std::array::from_fn(|byte| srgb_to_linear((byte as f64 + 0.4999) / 255.0) as f32),
 });
 
 impl SrgbBytes {

@@ -36,7 +36,9 @@ fn cells(field: &Field) -> [String; 3] {
     };
     takes.extend(field.limits().filter(|_| field.form != Form::Seed).map(|limits| format!(", {limits}")));
     let default = if field.form == Form::Position { "own".to_owned() } else { field.default().to_string() };
-    [takes, default, field.help.to_owned()]
+    let condition =
+        field.only_for.map(|(option, values)| format!(" Only with `{option}` {}.", values.join(", ")));
+    [takes, default, field.help.to_owned() + &condition.unwrap_or_default()]
 }
 
 fn outputs(kind: &Kind) -> String {

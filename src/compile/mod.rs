@@ -9,7 +9,7 @@ pub use flatten::{Flat, Source};
 
 use crate::ir::cost::{self, Cost};
 use crate::ir::expand::{Loops, expand};
-use crate::ir::{Function, bounds};
+use crate::ir::{Function, Op, bounds};
 use crate::limits::{NOISE_EVALUATIONS, OPERATIONS};
 use crate::{Diagnostic, Error, Type};
 
@@ -129,14 +129,19 @@ fn inline_where_cheaper(program: &mut Program) {
 /// Inside a loop, each octave's lattice is fitted to the period for every sample. Unrolled, the fits fold away.
 fn unroll_where_cheaper(program: &mut Program) {
     const BUDGET: u64 = 40_000;
-    const MOST_NOISES: u64 = 64;
+    // Drivers inline every kernel, and take long over many.
+    const MOST_NOISES: u64 = 16;
     let budget = BUDGET.min(8 * BUDGET / program.entries.len().max(1) as u64);
     for entry in program.entries.iter_mut().filter(|entry| entry.cost.noise_evaluations <= MOST_NOISES) {
         let Some(unrolled) = expand(&program.functions, entry.function, Loops::Unroll, budget) else {
             continue;
         };
         let cost = cost::measure(std::slice::from_ref(&unrolled))[0].0;
-        if 2 * cost.operations < entry.cost.operations {
+        let kernels = unrolled
+            .live()
+            .filter_map(|id| if let Op::Kernel(kernel) = unrolled[id].op { Some(kernel) } else { None });
+        let points: u64 = kernels.map(|kernel| kernel.points()).sum();
+        if 2 * cost.operations < entry.cost.operations && points <= 16 * MOST_NOISES {
             (program.functions[entry.function], entry.cost.operations) = (unrolled, cost.operations);
         }
     }

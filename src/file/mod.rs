@@ -34,7 +34,9 @@ impl Graph {
 
     pub(crate) fn read_file(path: &Path) -> Result<Self, Error> {
         let graph = Self::read(File::open(path).map_err(Error::io("read", path))?, path)?;
-        Ok(Self { path: path.canonicalize().ok(), ..graph })
+        #[cfg(feature = "bake")]
+        let graph = Self { path: path.canonicalize().ok(), ..graph };
+        Ok(graph)
     }
 
     /// Refuses to write a bake or an export over the file that the graph came from.

@@ -39,6 +39,7 @@ pub struct Graph {
     /// Where each part was written, if the graph came from text.
     pub(crate) source: Option<Arc<SourceMap>>,
     /// The real path of its file, if it came from one.
+    #[cfg(feature = "bake")]
     pub(crate) path: Option<std::path::PathBuf>,
 }
 

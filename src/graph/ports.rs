@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::{Graph, Network, Node, unknown};
+use crate::Diagnostic;
 use crate::limits::{NESTING, NODES};
 use crate::nodes::{self, Field};
 use crate::spelling::{advice, find, shorten};
-use crate::{Diagnostic, Value};
 
 pub type Groups = IndexMap<String, Network>;
 
@@ -17,18 +17,26 @@ const GROUP_INPUT: Field = Field::any("input", "An input of the group.");
 pub struct Port {
     pub name: String,
     pub field: &'static Field,
-    pub default: Value,
+    #[cfg(feature = "editor")]
+    pub default: crate::Value,
 }
 
 impl Port {
     fn of_field(field: &'static Field) -> Self {
-        Self { name: field.name.to_owned(), field, default: field.default() }
+        Self {
+            name: field.name.to_owned(),
+            field,
+            #[cfg(feature = "editor")]
+            default: field.default(),
+        }
     }
 
     fn of_input(input: &Node) -> Option<Self> {
         (*input.kind == nodes::INPUT).then(|| Self {
             name: input.name.clone(),
             field: &GROUP_INPUT,
+
+            #[cfg(feature = "editor")]
             default: input.value("value"),
         })
     }

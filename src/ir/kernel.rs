@@ -73,6 +73,12 @@ impl Kernel {
         }
     }
 
+    /// About how many lattice points it hashes.
+    pub fn points(self) -> u64 {
+        let side: u64 = if matches!(self.noise, Noise::Cells(..) | Noise::Gabor) { 3 } else { 2 };
+        side.pow(self.dims.into())
+    }
+
     /// No result is larger than this.
     pub fn magnitude(self) -> f32 {
         match self.noise {

@@ -7,11 +7,10 @@ use crate::ir::{Metric, Noise, Scalar, Search, Seed};
 
 const JITTER: Field =
     Field::float("jitter", 1.0, "How far points stray from their cells' centres.").range(0.0, 1.0);
-const EXPONENT: Field =
-    Field::float("exponent", 3.0, "For `Minkowski`: 1 gives diamonds, 2 circles, and more gives squares.")
-        .range(1.0, 32.0)
-        .slider(1.0, 8.0)
-        .only_for("metric", &["Minkowski"]);
+const EXPONENT: Field = Field::float("exponent", 3.0, "1 gives diamonds, 2 circles, and more gives squares.")
+    .range(1.0, 32.0)
+    .slider(1.0, 8.0)
+    .only_for("metric", &["Minkowski"]);
 const METRIC: Field = Field::choice(
     "metric",
     &["Euclidean", "Manhattan", "Chebyshev", "Minkowski"],

@@ -42,10 +42,15 @@ pub struct Field {
     pub reads: Reads,
     default: [f64; 3],
     /// The usual values, which set the feel of a widget.
+    #[cfg_attr(
+        not(any(feature = "editor", feature = "internals")),
+        expect(dead_code, reason = "only widgets use it")
+    )]
     pub slider: (f64, f64),
     /// A constant outside this is an error, and a wired value is clamped to it.
     pub range: (f64, f64),
     /// An option, and its values for which this field has an effect. The editor hides it otherwise.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program shows it"))]
     pub only_for: Option<(&'static str, &'static [&'static str])>,
 }
 

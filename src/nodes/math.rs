@@ -30,13 +30,9 @@ pub const KINDS: &[Kind] = &[
         fields: &[
             Field::any("a", "The first operand, and the only one of a function such as `Sin`."),
             Field::any("b", "The second operand."),
-            Field::float(
-                "smoothness",
-                0.1,
-                "For `SmoothMin` and `SmoothMax`: how near a and b start to blend.",
-            )
-            .at_least(0.0)
-            .only_for("op", &["SmoothMin", "SmoothMax"]),
+            Field::float("smoothness", 0.1, "How near a and b start to blend.")
+                .at_least(0.0)
+                .only_for("op", &["SmoothMin", "SmoothMax"]),
             Field::choice(
                 "op",
                 &[

@@ -71,6 +71,7 @@ impl Output {
 pub struct Kind {
     pub name: &'static str,
     pub family: Family,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program shows it"))]
     pub help: &'static str,
     /// What other tools call it, for search and for advice.
     pub aliases: &'static [&'static str],

@@ -19,7 +19,7 @@ pub const KINDS: &[Kind] = &[Kind {
         Field::float("persistence", 0.5, "Each octave's weight, relative to the one before.").at_least(0.0),
         Field::float("lacunarity", 2.0, "Each octave's scale, relative to the one before.").slider(1.0, 4.0),
         Field::angle("rotation", 36.869898, "Degrees that each octave turns, which hides the lattice."),
-        Field::float("gain", 2.0, "For the last three modes: how strongly high ground lets detail through.")
+        Field::float("gain", 2.0, "How strongly high ground lets detail through.")
             .at_least(0.0)
             .slider(0.0, 4.0)
             .only_for("mode", &["RidgedMultifractal", "HybridMultifractal", "HeteroTerrain"]),

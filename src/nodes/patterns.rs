@@ -58,7 +58,7 @@ pub const KINDS: &[Kind] = &[
             ROTATION,
             Field::float("softness", 0.0, "The width of the edge. It is never sharper than a pixel.")
                 .at_least(0.0),
-            Field::new("sides", Form::Whole, 6.0, "For `Polygon`.")
+            Field::new("sides", Form::Whole, 6.0, "How many sides.")
                 .range(3.0, 64.0)
                 .only_for("shape", &["Polygon"]),
             Field::choice("shape", &["Circle", "Box", "Polygon"], "The outline."),

@@ -49,7 +49,7 @@ fn run_spirv(spirv: &[u8]) -> Vec<f32> {
     .pixels()
 }
 
-const HLSL: &str = "-D -V -e main";
+const HLSL: &str = "-D -V -Od -e main";
 
 #[test]
 fn two_wgsl_exports_share_a_module_whatever_their_nodes_are_called() {
@@ -172,7 +172,7 @@ fn every_example_compiles_in_every_target() {
                     "{}float4 main() : SV_Target {{ return length({function}(0, 0, 0)); }}",
                     export(target)
                 ),
-                &format!("{HLSL} -Od"),
+                HLSL,
             );
         }
         assert!(export(Target::WgslFragment).contains("@fragment"));

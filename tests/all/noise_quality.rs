@@ -87,8 +87,10 @@ fn the_hash_is_uncorrelated_with_itself_other_seeds_other_channels_and_its_mirro
             ("channel", field(&hash(0, 0), axes, 1, 1.0)),
             ("mirror", field(&hash(0, 0), axes, 0, -1.0)),
         ] {
-            let found = sigmas(&correlations(&own, &spectrum(&other)));
-            assert!(found < 6.5, "{dims}D with another {what}: {found}σ");
+            // Against its mirror image each pair of cells counts twice, which makes σ √2 times as large.
+            let found = sigmas(&correlations(&own, &spectrum(&other)))
+                / if what == "mirror" { 2_f32.sqrt() } else { 1.0 };
+            assert!(found < 6.0, "{dims}D with another {what}: {found}σ");
         }
         let mut bins = [0.0_f32; 256];
         values.iter().for_each(|value| bins[((value + 0.5) * 256.0) as usize] += 1.0);
@@ -126,10 +128,14 @@ fn gradient_noises_fill_their_range_and_stay_in_it() {
         ("Simplex", 3, 0.48),
         ("Simplex", 4, 0.46),
     ] {
+        // The slice must pass through peaks: mid-cell for Perlin, and near lattice points for Simplex.
+        let z = if kind == "Perlin" { 0.5 } else { 0.25 };
         let samples = on_cpu(
-            &graph(&format!(r#""out": {kind}(dims: {dims}, scale: 1)"#)),
+            &graph(&format!(
+                r#""n": {kind}(dims: {dims}, scale: (97.3, 97.3, 1)), "out": Transform(source: "n", rotation: 31)"#
+            )),
             "out",
-            &patch([0.0, 0.0, 0.5], 317.3, 1024),
+            &patch([0.0, 0.0, z], 317.3, 1024),
         );
         let farthest = samples.iter().fold(0.0, |most: f32, value| most.max((value - 0.5).abs()));
         assert!((reaches..=0.5).contains(&farthest), "{kind} in {dims}D reaches {farthest}");

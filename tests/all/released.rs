@@ -30,35 +30,3 @@ fn every_released_file_opens_and_gives_its_picture() {
     }
     assert_eq!(lines.next(), None);
 }
-
-#[test]
-fn zz_once() {
-    use std::fmt::Write;
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let folder = root.join("tests/fixtures/format-1");
-    for (name, _) in Graph::examples() {
-        let path = root.join(format!("graphs/{name}.ron"));
-        let home = tempfile::tempdir().unwrap();
-        let editor = noiseloom::internals::Editor::new(
-            &Default::default(),
-            home.path().into(),
-            Some((Graph::load(&path).unwrap(), &path)),
-        );
-        editor.graph().save(&path).unwrap();
-        if ["lava", "mesas", "stained_glass", "floor_tiles", "wood", "noisy_circle"].contains(&name) {
-            editor.graph().save(folder.join(format!("{name}.ron"))).unwrap();
-        }
-    }
-    let mut text = String::new();
-    for name in file_names(&folder).iter().filter(|name| name.ends_with(".ron")) {
-        let graph = Graph::load(folder.join(name)).unwrap();
-        for output in graph.outputs() {
-            let values: Vec<String> = on_cpu(&graph, output, &patch([-0.45, 0.1, 0.3], 1.3, 3))
-                .iter()
-                .map(|v| format!("{v:.6}"))
-                .collect();
-            writeln!(text, "{name} {output}: {}", values.join(" ")).unwrap();
-        }
-    }
-    std::fs::write(folder.join("values.txt"), text).unwrap();
-}

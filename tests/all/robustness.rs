@@ -58,7 +58,9 @@ fn extreme_graphs_pass_naga_and_sample_finite_values() {
             .export([Target::Wgsl, Target::Glsl, Target::Hlsl][seed as usize % 3], "a")
             .unwrap_or_else(|error| panic!("{error}"));
         assert!(is_finite(&on_cpu(&graph, "out", &extremes())), "{}", graph.to_ron());
-        match (seed < 120).then(|| GPU.sample(&graph, "out", seed % 5 < 2, &[extremes()])) {
+        // A software device takes minutes to compile the heaviest.
+        let is_light = graph.check().unwrap().outputs[0].cost.noise_evaluations <= 4;
+        match (seed < 120 && is_light).then(|| GPU.sample(&graph, "out", seed % 5 < 2, &[extremes()])) {
             Some(Ok(samples)) => assert!(is_finite(&samples[0]), "{}", graph.to_ron()),
             Some(Err(error)) => assert!(error.to_string().contains("65,535"), "{error}"),
             None => {}

@@ -1,10 +1,16 @@
-//! quick-noise at its best: built for this very processor, which makes it several times quicker than its
-//! run-time dispatch does. It runs the job named on each line of its input, and answers with an empty line.
+//! quick-noise at its best: built for this very processor. It runs the job named on each line of its input,
+//! and answers with an empty line.
 
 use quick_noise::simd::SimdSliceIterExt;
 use quick_noise::{BatchNoise, Cellular, Fbm, Grid, Perlin, Simplex, Value};
 
 const FREQUENCY: f32 = 1.0 / 256.0;
+
+/// Keeps each job a function of its own. Inlined into one, they take the compiler many minutes.
+#[inline(never)]
+fn apart(job: impl FnOnce()) {
+    job();
+}
 
 fn main() {
     let (plane, volume) = (Grid::<2>::new(2048, 2048), Grid::<3>::new(256, 256, 64));
@@ -14,7 +20,7 @@ fn main() {
     });
     macro_rules! fill {
         ($builder:expr) => {
-            $builder.octaves(6).frequency(FREQUENCY).fill(&mut samples)
+            apart(|| $builder.octaves(6).frequency(FREQUENCY).fill(&mut samples))
         };
     }
     macro_rules! batch {
@@ -29,7 +35,6 @@ fn main() {
             }
         };
     }
-    let push = |seed: i64| plane.builder::<Fbm, Perlin>().octaves(1).frequency(FREQUENCY).seed(seed);
     for line in std::io::stdin().lines().map_while(Result::ok) {
         match line.split_once(' ').unwrap_or((&line, "")) {
             ("Value", dims) => batch!(Value, dims),
@@ -37,9 +42,6 @@ fn main() {
             ("Simplex", dims) => batch!(Simplex, dims),
             ("Worley", dims) => batch!(Cellular, dims),
             ("grid", _) => fill!(plane.builder::<Fbm, Perlin>()),
-            ("warp", _) => {
-                fill!(plane.warp_builder::<Fbm, Perlin>(200.0, push(1).into_iter(), push(2).into_iter()))
-            }
             _ => fill!(BatchNoise::<2, Fbm, Perlin>::builder(xs.simd_iter_static(), ys.simd_iter_static())),
         }
         std::hint::black_box(&samples);

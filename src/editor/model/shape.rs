@@ -8,6 +8,8 @@ pub const TITLE: f32 = 28.0;
 pub const ROW: f32 = 21.0;
 pub const THUMBNAIL: f32 = 90.0;
 pub const MARGIN: f32 = 5.0;
+/// What the node widget adds below its content.
+const FOOT: f32 = 15.0;
 
 pub struct Shape {
     pub ports: Vec<Port>,
@@ -39,7 +41,7 @@ impl Shape {
     }
 
     pub fn height(&self) -> f32 {
-        TITLE + ROW * (self.ports.len() + self.outputs.len()) as f32 + self.thumbnail + MARGIN
+        TITLE + ROW * (self.ports.len() + self.outputs.len()) as f32 + self.thumbnail + FOOT
     }
 
     /// From the node's corner to a port. Rows count through the fields and then the outputs.

@@ -60,7 +60,7 @@ const MODES: [(Mode, &str, &str); 5] = [
     (Mode::Flat, "2D", "The picture. Drag to pan, scroll to zoom, and double-click to reset."),
     (Mode::Tiled, "3×3", "The unit square repeated, as a baked texture would be, to show any seam"),
     (Mode::Profile, "1D", "The values along the row under the pointer"),
-    (Mode::Height, "Height", "A lit height field. Drag to orbit."),
+    (Mode::Height, "Height", "A lit height field; a colour lies on the output named height. Drag to orbit."),
     (Mode::Sphere, "Sphere", "A ball that samples the noise in space. Drag to orbit."),
 ];
 

@@ -88,7 +88,14 @@ pub fn profile(painter: &Painter, rect: Rect, picture: &Picture, height: f32) {
 pub fn height_field(painter: &Painter, rect: Rect, picture: &Picture, [turn, tilt]: [f32; 2]) {
     const RELIEF: f32 = 0.3;
     let side = picture.side();
-    let height = |x: usize, y: usize| picture.image[(x.min(side - 1), y.min(side - 1))].intensity() * RELIEF;
+    let height = |x: usize, y: usize| {
+        let index = y.min(side - 1) * side + x.min(side - 1);
+        RELIEF
+            * picture
+                .heights
+                .as_ref()
+                .map_or(picture.image.pixels[index].intensity(), |heights| heights[index].clamp(0.0, 1.0))
+    };
     let ((sin_turn, cos_turn), (sin_tilt, cos_tilt)) = (turn.sin_cos(), tilt.clamp(0.1, 1.5).sin_cos());
     let mut mesh = Mesh::default();
     for (x, y) in (0..side * side).map(|index| (index % side, index / side)) {

@@ -42,6 +42,8 @@ pub struct Picture {
     pub view: View,
     pub image: ColorImage,
     pub samples: Vec<f32>,
+    /// For the height field of a colour: the graph's `height` output, if it has one.
+    pub heights: Option<Vec<f32>>,
     pub carries: Type,
     pub cost: Cost,
     pub is_animated: bool,
@@ -130,18 +132,30 @@ impl Painter {
         let start = Instant::now();
         let (engine, lighting) = match view.mode {
             Mode::Sphere => ("CPU".to_owned(), sample_sphere(sampler, &view, side, &mut samples)?),
-            _ => (self.sample_plane(sampler, &graph, &view, side, &mut samples), Vec::new()),
+            _ => (
+                view.with_slab(&graph, side, |slab| self.sample_plane(sampler, slab, &mut samples)),
+                Vec::new(),
+            ),
         };
         let measured = start.elapsed().as_secs_f64() / (weight * (side * side) as f64);
         self.seconds_per_weight =
             Some(self.seconds_per_weight.map_or(measured, |before| (before * before * measured).cbrt()));
         let (image, histogram, range) = show(carries, &samples, view.channel, side, &lighting);
+        let heights = (view.mode == Mode::Height && carries != Type::Float)
+            .then(|| graph.sampler("height").ok())
+            .flatten();
+        let heights = heights.filter(|sampler| sampler.value_type() == Type::Float).map(|sampler| {
+            let mut heights = vec![0.0; side * side];
+            view.with_slab(&graph, side, |slab| sampler.fill(slab, &mut heights));
+            heights
+        });
         self.compiled = Some(compiled);
         let (pipelines_built, gpu_fault) = (self.pipelines_built, self.gpu_fault.take());
         Ok(Picture {
             view,
             image,
             samples,
+            heights,
             carries,
             cost,
             is_animated,
@@ -154,32 +168,31 @@ impl Painter {
     }
 
     /// Gives the name of the engine that did it.
-    fn sample_plane(
-        &mut self,
-        sampler: &Sampler,
-        graph: &Graph,
-        view: &View,
-        side: usize,
-        samples: &mut [f32],
-    ) -> String {
-        let [xs, ys] = [0, 1].map(|axis| -> Vec<f32> {
-            (0..side)
-                .map(|index| finite(view.position(axis, (index as f64 + 0.5) / side as f64) as f32))
-                .collect()
-        });
-        let pixel = finite((view.width() / side as f64) as f32);
-        let slab =
-            Slab { xs: &xs, ys: &ys, z: view.z, time: reduce_time(view.time, graph.loop_seconds), pixel };
+    fn sample_plane(&mut self, sampler: &Sampler, slab: &Slab, samples: &mut [f32]) -> String {
         if let (Some((_, slot @ Some(_))), Some(Some(gpu))) = (&mut self.pipeline, &self.gpu) {
-            match slot.as_ref().map(|renderer| renderer.fill(&slab, samples)) {
+            match slot.as_ref().map(|renderer| renderer.fill(slab, samples)) {
                 Some(Err(error)) => (*slot, self.gpu_fault) = (None, Some(error)),
                 _ => return gpu.name.clone(),
             }
             // The next shader looks for a device again, in case this one is gone.
             self.gpu = None;
         }
-        sampler.fill(&slab, samples);
+        sampler.fill(slab, samples);
         "CPU".to_owned()
+    }
+}
+
+impl View {
+    fn with_slab<T>(&self, graph: &Graph, side: usize, fill: impl FnOnce(&Slab) -> T) -> T {
+        let [xs, ys] = [0, 1].map(|axis| -> Vec<f32> {
+            (0..side)
+                .map(|index| finite(self.position(axis, (index as f64 + 0.5) / side as f64) as f32))
+                .collect()
+        });
+        let pixel = finite((self.width() / side as f64) as f32);
+        let slab =
+            Slab { xs: &xs, ys: &ys, z: self.z, time: reduce_time(self.time, graph.loop_seconds), pixel };
+        fill(&slab)
     }
 }
 

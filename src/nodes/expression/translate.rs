@@ -45,7 +45,14 @@ pub fn run(code: &str, arguments: &[(&str, Vec<Scalar>)]) -> Result<Vec<Scalar>,
         refuse("an expression works on floats and vectors of them only".to_owned(), span)
     };
     let (_, function) = module.functions.iter().next().ok_or_else(|| unsupported(None))?;
-    let mut replay = Replay { module: &module, function, arguments, values: FxHashMap::default() };
+    let mut replay = Replay {
+        module: &module,
+        function,
+        arguments,
+        values: FxHashMap::default(),
+        variables: FxHashMap::default(),
+        culprit: None,
+    };
     let (result, _) = function
         .named_expressions
         .iter()
@@ -59,8 +66,10 @@ struct Replay<'a> {
     module: &'a Module,
     function: &'a naga::Function,
     arguments: &'a [(&'a str, Vec<Scalar>)],
-    /// A variable's entry holds what was last stored in it.
+    variables: FxHashMap<Handle<naga::LocalVariable>, Scalar>,
     values: FxHashMap<Handle<Expression>, Vec<Scalar>>,
+    /// The innermost expression that has no meaning here.
+    culprit: Option<Handle<Expression>>,
 }
 
 impl Replay<'_> {
@@ -68,17 +77,18 @@ impl Replay<'_> {
     fn block(&mut self, block: &Block, mask: Scalar) -> Result<(), Handle<Expression>> {
         for statement in block {
             match statement {
-                Statement::Emit(range) => {
-                    range.clone().try_for_each(|handle| self.value(handle).map(drop))?
-                }
                 Statement::If { condition, accept, reject } => {
                     let condition = self.value(*condition)?[0];
                     self.block(accept, mask.min(condition))?;
                     self.block(reject, mask.min(1.0 - condition))?;
                 }
                 Statement::Store { pointer, value } => {
-                    let stored = mask.if_zero(self.value(*pointer)?[0], self.value(*value)?[0]);
-                    self.values.insert(*pointer, vec![stored]);
+                    let Expression::LocalVariable(variable) = self.function.expressions[*pointer] else {
+                        return Err(*pointer);
+                    };
+                    let value = self.value(*value)?[0];
+                    let stored = self.variables.entry(variable).or_insert(value);
+                    *stored = mask.if_zero(*stored, value);
                 }
                 _ => {}
             }
@@ -90,7 +100,8 @@ impl Replay<'_> {
         if let Some(known) = self.values.get(&handle) {
             return Ok(known.clone());
         }
-        let parts = self.compute(handle).filter(|parts| (1..=4).contains(&parts.len())).ok_or(handle)?;
+        let parts = self.compute(handle).filter(|parts| (1..=4).contains(&parts.len()));
+        let parts = parts.ok_or_else(|| *self.culprit.get_or_insert(handle))?;
         self.values.insert(handle, parts.clone());
         Ok(parts)
     }
@@ -108,7 +119,7 @@ impl Replay<'_> {
             Expression::Literal(Literal::F32(value)) => number(value),
             Expression::Literal(Literal::I32(value)) => number(value as f32),
             Expression::Literal(Literal::Bool(value)) => number(u8::from(value).into()),
-            Expression::LocalVariable(_) => number(0.0),
+            Expression::LocalVariable(variable) => Some(vec![*self.variables.get(&variable)?]),
             Expression::ZeroValue(ty) => match self.module.types[ty].inner {
                 TypeInner::Vector { size, .. } => Some(vec![0.0.into(); size as usize]),
                 _ => number(0.0),

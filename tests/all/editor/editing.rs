@@ -90,7 +90,7 @@ fn nodes_are_renamed_noted_bypassed_and_given_params_and_stops() {
     window.click("Note");
     window.send([Event::Text("Why.".to_owned())]);
     window.expect("// Why.\n        \"layers\": OctaveSum(source: \"base\", octaves: 2, bypass: true)");
-    let label = window.find("octaves of layers").center();
+    let label = window.port("layers", "octaves", false) + vec2(35.0, 0.0);
     window.drag_with(PointerButton::Secondary, label, label);
     window.click("Turn into a Param");
     window.expect(r#""octaves": Param(value: 2, min: 1, max: 16)"#);

@@ -45,7 +45,7 @@ pub fn graph(seed: u64, style: Style) -> Graph {
             };
             let numbers = [number(), number(), number()];
             let takes_wire = position == 0 && field.name != "period"
-                || ["b", "by", "phase", "offset"].contains(&field.name)
+                || ["b", "by"].contains(&field.name)
                 || (is_wild && random.u8(..4) == 0);
             let value: Value = match (&field.default, random.choice(&field.choices)) {
                 _ if field.is_input && takes_wire && !wires.is_empty() => {
