@@ -45,7 +45,7 @@ fi
 cargo fmt --check
 rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs benches/native_peer/src/main.rs
 cargo clippy --locked --all-targets -- -D warnings
-for features in "" bake gpu cli; do
+for features in "" bake gpu cli editor; do
     cargo clippy --locked --no-default-features --features "$features" -- -D warnings
 done
 lean=$(cargo tree --locked --no-default-features --edges normal --prefix none)

@@ -29,6 +29,12 @@ impl View<'_> {
         F::<S>::from_slice(simd, &self.lines[(at / SIDE) & self.mask & (SIDE - 1)].0[at % SIDE..][..lanes])
     }
 
+    /// A view whose mask the compiler knows, and so need not apply.
+    #[inline(always)]
+    pub fn varying(lines: &Register) -> View<'_> {
+        View { lines, mask: SIDE - 1 }
+    }
+
     pub fn is_uniform(self) -> bool {
         self.mask == 0
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::block::{Register, View, store};
+use super::block::{Register, SIDE, View, store};
 use super::cells::{self, Pool};
 use super::hash::{Lattice, unit_value};
 use super::lanes::{F, I, splat};
@@ -16,9 +16,10 @@ const FARTHEST: f32 = 536_870_912.0;
 /// Blocks farther out share no work, because their tables' indices would not be exact.
 const FARTHEST_SHARED: f32 = 65_536.0;
 
+#[derive(Clone, Copy)]
 pub struct Job<'a> {
-    /// Each coordinate is a view times a constant.
-    pub coordinates: [(View<'a>, f32); 4],
+    /// Each coordinate is a register times a constant.
+    pub coordinates: [(&'a Register, f32); 4],
     pub settings: [View<'a>; 3],
     pub lattice: Lattice,
 }
@@ -35,7 +36,7 @@ impl Job<'_> {
     pub fn near<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
         let mut q = [splat(simd, 0.0); D];
         for axis in 0..D {
-            q[axis] = self.coordinates[axis].0.load(simd, index) * self.coordinates[axis].1;
+            q[axis] = View::varying(self.coordinates[axis].0).load(simd, index) * self.coordinates[axis].1;
         }
         q
     }
@@ -55,22 +56,35 @@ impl Job<'_> {
         if vectors.len() < 2 {
             return None;
         }
-        let mut low = self.near::<S, D>(simd, vectors.start);
-        let mut high = low;
-        for index in vectors.start + 1..vectors.end {
-            let q = self.near::<S, D>(simd, index);
-            for axis in 0..D {
-                (low[axis], high[axis]) = (low[axis].min(q[axis]), high[axis].max(q[axis]));
-            }
-        }
         let mut extent = Extent { low: [0.0; D], high: [0.0; D] };
         let mut is_near = true;
         for axis in 0..D {
-            (extent.low[axis], extent.high[axis]) = (low[axis].reduce_min(), high[axis].reduce_max());
+            let (register, factor) = self.coordinates[axis];
+            let whole = 0..SIDE * SIDE / F::<S>::LEN;
+            // With a known count, the usual case unrolls.
+            let [low, high] = if vectors == whole {
+                ends(simd, register, whole)
+            } else {
+                ends(simd, register, vectors.clone())
+            };
+            (extent.low[axis], extent.high[axis]) =
+                if factor < 0.0 { (high * factor, low * factor) } else { (low * factor, high * factor) };
             is_near &= extent.low[axis] > -FARTHEST_SHARED && extent.high[axis] < FARTHEST_SHARED;
         }
         is_near.then_some(extent)
     }
+}
+
+/// The least and the greatest value in some of a register's vectors.
+#[inline(always)]
+fn ends<S: Simd>(simd: S, register: &Register, vectors: Range<usize>) -> [f32; 2] {
+    let mut low = View::varying(register).load(simd, vectors.start);
+    let mut high = low;
+    for index in vectors.start + 1..vectors.end {
+        let value = View::varying(register).load(simd, index);
+        (low, high) = (low.min(value), high.max(value));
+    }
+    [low.reduce_min(), high.reduce_max()]
 }
 
 /// The cells of a box, one per lane, from this index on. x runs fastest.

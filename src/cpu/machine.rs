@@ -20,6 +20,8 @@ pub struct Machine {
     #[allow(clippy::vec_box)]
     registers: Vec<Box<Register>>,
     spares: [Box<Register>; 8],
+    /// For a kernel's coordinates that are the same for every sample.
+    broadcasts: [Box<Register>; 4],
     pool: Box<Pool>,
 }
 
@@ -68,7 +70,7 @@ impl Machine {
             let vectors = if step.is_uniform { 1 } else { lines.min(SIDE) } * (SIDE / F::<S>::LEN);
             self.step(simd, tape, step, vectors);
             for index in 0..if step.saturates { vectors } else { 0 } {
-                let value = View { lines: &self.spares[0], mask: SIDE - 1 }.load(simd, index);
+                let value = View::varying(&self.spares[0]).load(simd, index);
                 store::<S>(&mut self.spares[0], index, value.max(-MAGNITUDE).min(MAGNITUDE));
             }
             for &(result, register) in &step.results {
@@ -93,20 +95,43 @@ impl Machine {
             }};
         }
         let primitive = match step.action {
-            Action::WeightedSum([first, second]) => return each!(a: 0, b: 1 => a * first + b * second),
+            Action::WeightedSum([first, second]) => {
+                let whole = SIDE * SIDE / F::<S>::LEN;
+                let (&[Operand::Varying(a), Operand::Varying(b)], true) = (operands, vectors == whole) else {
+                    return each!(a: 0, b: 1 => a * first + b * second);
+                };
+                // The commonest step by far. With nothing left to look up, it unrolls.
+                let (a, b) =
+                    (View::varying(&self.registers[a as usize]), View::varying(&self.registers[b as usize]));
+                for index in 0..whole {
+                    store::<S>(result, index, a.load(simd, index) * first + b.load(simd, index) * second);
+                }
+                return;
+            }
             Action::Kernel(kernel, factors, seed) => {
                 let (dims, wrap) = (usize::from(kernel.dims), kernel.seed_operand());
+                let first = operand(0);
+                let mut coordinates = [(first.lines, 1.0); 4];
+                for (axis, broadcast) in self.broadcasts.iter_mut().enumerate().take(dims) {
+                    let mut lines = operand(axis).lines;
+                    if operand(axis).is_uniform() {
+                        broadcast.fill(lines[0]);
+                        lines = broadcast;
+                    }
+                    coordinates[axis] = (lines, factors[axis]);
+                }
                 let job = Job {
-                    coordinates: [
-                        (operand(0), factors[0]),
-                        (operand(1), factors[1]),
-                        (operand(2), factors[2]),
-                        (operand(3), factors[3]),
-                    ],
-                    settings: [operand(dims), operand(dims + 1), operand(dims + 2)],
+                    coordinates,
+                    settings: if wrap > dims {
+                        [operand(dims), operand(dims + 1), operand(dims + 2)]
+                    } else {
+                        [first; 3]
+                    },
                     lattice: Lattice {
                         seed,
-                        wrap: kernel.wraps.then(|| std::array::from_fn(|at| operand(wrap + at).first())),
+                        wrap: kernel.wraps.then(|| {
+                            std::array::from_fn(|at| view(&self.registers, tape, operands[wrap + at]).first())
+                        }),
                     },
                 };
                 return kernel::run(simd, kernel, &job, vectors, &mut self.spares, &mut self.pool);

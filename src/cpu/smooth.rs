@@ -46,6 +46,7 @@ pub fn run<S: Simd, const D: usize>(
     simd.vectorize(
         #[inline(always)]
         || {
+            let (job, result) = (*job, &mut *result);
             // With the choice made outside the loop, corners share the work on their axes.
             if job.lattice.wrap.is_none() {
                 let lookup = Hashed(noise, Lattice { wrap: None, ..job.lattice });
@@ -80,6 +81,8 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
     simd.vectorize(
         #[inline(always)]
         || {
+            // A copy cannot alias the result, so it stays in registers.
+            let (job, result) = (*job, &mut *result);
             let capacity = Table::<S, D>::capacity(simd) as f32;
             let extent = if capacity > 0.0 { job.extent::<S, D>(simd, vectors.clone()) } else { None };
             let extent = extent.ok_or(f32::MAX)?;
@@ -93,6 +96,21 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
                 return Err(points / capacity);
             }
             let table = Table::<S, D>::new::<N>(simd, &job.lattice, corner, sides);
+            if points == (1 << D) as f32 {
+                // All samples lie in one cell, so the lookups move out of the loop.
+                let mut home = [splat(simd, 0.0); D];
+                for axis in 0..D {
+                    home[axis] = splat(simd, corner[axis]);
+                }
+                for index in vectors {
+                    let mut local = job.near::<S, D>(simd, index);
+                    for axis in 0..D {
+                        local[axis] -= home[axis];
+                    }
+                    store::<S>(result, index, noise.blend(&table, table.locate(home), local));
+                }
+                return Ok(());
+            }
             for index in vectors {
                 store::<S>(result, index, sample::<S, D>(noise, &table, job.near::<S, D>(simd, index)));
             }

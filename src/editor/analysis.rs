@@ -111,6 +111,7 @@ impl Analysis {
         }
     }
 
+    #[cfg(feature = "internals")]
     pub fn is_idle(&self) -> bool {
         self.worker.is_idle()
     }

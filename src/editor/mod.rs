@@ -183,7 +183,10 @@ impl Editor {
             if let Some(picture) = &self.preview.picture {
                 let (noises, operations) = (picture.cost.noise_evaluations, picture.cost.operations);
                 ui.weak(format!("Per sample: {noises} noise evaluations, {operations} operations"))
-                    .on_hover_text(format!("Drawn at {0}×{0} on {1}", picture.image.size[0], picture.engine));
+                    .on_hover_text(format!(
+                        "Drawn at {0}×{0} on {1}. Shaders built so far: {2}",
+                        picture.image.size[0], picture.engine, picture.pipelines_built
+                    ));
             }
             self.show_bake_progress(ui);
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {

@@ -131,6 +131,7 @@ impl Thumbnails {
         self.known.clear();
     }
 
+    #[cfg(feature = "internals")]
     pub fn is_idle(&self) -> bool {
         self.worker.is_idle()
     }

@@ -31,9 +31,11 @@ fn with_builder<T>(action: impl FnOnce(&mut Builder) -> T) -> T {
 /// Records what `body` computes from the arguments. Traces nest, but share no values.
 pub fn trace(name: &str, arguments: &[Argument], body: impl FnOnce(&[Id]) -> Vec<Id>) -> Function {
     let function = Function { name: name.to_owned(), arguments: arguments.to_vec(), ..Function::default() };
+    // Room for a typical function, which saves growing the table several times.
+    let existing = FxHashMap::with_capacity_and_hasher(256, Default::default());
     TRACES.with_borrow_mut(|traces| {
         let origin = traces.last().map_or(u32::MAX, |outer| outer.origin);
-        traces.push(Builder { function, origin, ..Builder::default() });
+        traces.push(Builder { function, origin, existing, ..Builder::default() });
     });
     let ids: Vec<Id> = (0..arguments.len() as u32).map(|index| emit(Op::Argument(index), &[])).collect();
     let results = body(&ids);

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::expression::{self, Code, channel, list};
 use super::module::{ModuleWriter, part_name};
@@ -81,16 +82,29 @@ impl<'a, 'b> Body<'a, 'b> {
         ids.iter().map(|id| self.codes[id.index()].clone()).collect()
     }
 
+    /// As [`Body::codes_of`], without copying what nothing else will read.
+    fn take_codes(&mut self, ids: &[Id]) -> SmallVec<[Code; 4]> {
+        let take = |id: &Id| match (self.is_read_once[id.index()], self.function[*id].op) {
+            (true, Op::Primitive(_) | Op::Result(_) | Op::Number(_)) => {
+                std::mem::take(&mut self.codes[id.index()])
+            }
+            _ => self.codes[id.index()].clone(),
+        };
+        ids.iter().map(take).collect()
+    }
+
     pub fn line(&mut self, depth: usize, line: std::fmt::Arguments) {
         // Writing to a string cannot fail.
         let _ = writeln!(self.text, "{:indent$}{line}", "", indent = 4 * depth);
     }
 
     pub fn local(&mut self, wish: &str) -> String {
-        let wish = identifier(wish, "node").to_lowercase();
+        let mut wish = identifier(wish, "node");
+        wish.make_ascii_lowercase();
         loop {
             let name = self.namer.claim(&wish);
-            if self.module.library.namer.allow_local(&name) {
+            if !name.starts_with(&self.module.library.prefix) || self.module.library.namer.allow_local(&name)
+            {
                 return name;
             }
         }
@@ -123,7 +137,7 @@ impl<'a, 'b> Body<'a, 'b> {
     fn block(&mut self, block: &[Id], depth: usize) {
         for &id in block {
             let instruction = &self.function[id];
-            let operands = self.codes_of(&instruction.operands);
+            let operands = self.take_codes(&instruction.operands);
             let mut code = match instruction.op {
                 Op::Number(bits) => Code::number(f32::from_bits(bits)),
                 Op::Seed(seed) => Code::atom(format!("{seed:#010x}u")),

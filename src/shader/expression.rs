@@ -1,5 +1,7 @@
 //! WGSL for one primitive or kernel.
 
+use std::borrow::Cow;
+
 use super::library::{Library, Variant};
 use crate::ir::{Fade, Kernel, Metric, Noise, Primitive, Search, WRAP_ARGUMENTS};
 
@@ -30,8 +32,8 @@ impl Code {
     }
 
     /// In brackets, unless it binds at least this tightly.
-    fn within(&self, binding: Binding) -> String {
-        if self.binding >= binding { self.text.clone() } else { format!("({})", self.text) }
+    fn within(&self, binding: Binding) -> Cow<'_, str> {
+        if self.binding >= binding { Cow::Borrowed(&self.text) } else { format!("({})", self.text).into() }
     }
 }
 

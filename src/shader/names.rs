@@ -7,11 +7,17 @@ const LONGEST: usize = 64;
 
 /// ASCII letters and digits in words parted by single underscores. It may be empty, or start with a digit.
 pub fn words(text: &str) -> String {
-    let words =
-        text.split(|character: char| !character.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let mut joined = words.take(LONGEST).collect::<Vec<_>>().join("_");
+    let mut joined = String::with_capacity(text.len().min(LONGEST) + 16);
+    for word in text
+        .split(|character: char| !character.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .take(LONGEST)
+    {
+        joined.extend([word, "_"]);
+    }
     joined.truncate(LONGEST);
-    joined.trim_end_matches('_').to_owned()
+    joined.truncate(joined.trim_end_matches('_').len());
+    joined
 }
 
 /// A legal identifier in every target, but perhaps a keyword.
@@ -75,7 +81,14 @@ impl Namer {
     }
 
     pub fn claim(&mut self, wish: &str) -> String {
-        let mut name = wish.to_owned();
+        // A wish that has been numbered before is taken, so the search goes on from there.
+        let mut name = match self.counts.get_mut(wish) {
+            Some(count) => {
+                *count += 1;
+                format!("{wish}_{count}")
+            }
+            None => wish.to_owned(),
+        };
         // Unity's shader library defines `real` as a macro.
         while RESERVED_SET.contains(&name)
             || BUILTIN_IDENTIFIER_SET.contains(&name)

@@ -156,6 +156,7 @@ impl Preview {
             .unwrap_or(Subject::Output(None))
     }
 
+    #[cfg(feature = "internals")]
     pub fn is_idle(&self) -> bool {
         self.worker.is_idle()
     }
