@@ -4,48 +4,116 @@ use fearless_simd::prelude::*;
 
 use super::lanes::F;
 
-/// The samples in a line, and the lines in a block.
-pub const SIDE: usize = 16;
+/// The samples in a line: the widest vector.
+pub const WIDTH: usize = 16;
+/// A block of a grid is two columns of this many lines, so that its halves and quarters are compact too.
+pub const ROWS: usize = 32;
+/// More lines would spread each step's set-up further, but spill from the first-level cache.
+pub const LINES: usize = 2 * ROWS;
+pub const SAMPLES: usize = LINES * WIDTH;
 
-#[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub struct Line(pub [f32; SIDE]);
+pub struct Block([f32; SAMPLES]);
 
-pub type Register = [Line; SIDE];
+impl Block {
+    #[inline(always)]
+    pub fn lines(&mut self) -> &mut [[f32; WIDTH]] {
+        self.0.as_chunks_mut().0
+    }
 
-/// A register, or one line that stands for all of them.
-#[derive(Clone, Copy)]
-pub struct View<'a> {
-    pub lines: &'a Register,
-    /// `SIDE − 1`, or 0 where every sample has the same value.
-    pub mask: usize,
+    /// `index` counts vectors.
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, index: usize, value: F<S>) {
+        let lanes = F::<S>::LEN;
+        value.store_slice(&mut self.0[(index * lanes) & (SAMPLES - lanes)..][..lanes]);
+    }
+
+    #[inline(always)]
+    pub fn view(&self, shape: Shape) -> View<'_> {
+        View::new(&self.0, shape)
+    }
 }
 
-impl View<'_> {
-    /// The vector at this index, in vectors.
+/// What is known of a block's values without reading them.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    /// Whether the first line stands for all of them.
+    pub is_uniform: bool,
+    /// Finite only for values that are linear across a grid, but for rounding. It then bounds their magnitude,
+    /// and [`ROUNDING`] times it bounds how far rounding has moved them.
+    pub bulk: f32,
+}
+
+impl Shape {
+    pub const ANY: Self = Self { is_uniform: false, bulk: f32::INFINITY };
+    pub const UNIFORM: Self = Self { is_uniform: true, ..Self::ANY };
+}
+
+pub const ROUNDING: f32 = 6.0 * f32::EPSILON;
+/// A sum of two products adds a sixth of [`ROUNDING`] at most, so this factor on its terms' bulk covers it.
+pub const BULK_GROWTH: f32 = 1.25;
+
+pub struct Register {
+    /// Boxed, so that swapping two costs a pointer.
+    pub block: Box<Block>,
+    pub shape: Shape,
+}
+
+impl Default for Register {
+    fn default() -> Self {
+        Self { block: Box::new(Block([0.0; SAMPLES])), shape: Shape::ANY }
+    }
+}
+
+/// A block of values, or one line that stands for all of them.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    values: &'a [f32; SAMPLES],
+    mask: u32,
+    bulk: f32,
+}
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    pub fn new(values: &'a [f32; SAMPLES], shape: Shape) -> Self {
+        Self { values, mask: if shape.is_uniform { 0 } else { u32::MAX }, bulk: shape.bulk }
+    }
+
+    /// The same view, which is not uniform, with a mask that the compiler knows and so need not apply.
+    #[inline(always)]
+    pub fn unmasked(self) -> Self {
+        Self { mask: u32::MAX, ..self }
+    }
+
+    #[inline(always)]
+    fn run(self, index: usize, length: usize) -> &'a [f32] {
+        &self.values[(index * length) & (self.mask as usize & (SAMPLES - length))..][..length]
+    }
+
+    #[inline(always)]
+    pub fn line(self, index: usize) -> &'a [f32] {
+        self.run(index, WIDTH)
+    }
+
+    /// `index` counts vectors.
     #[inline(always)]
     pub fn load<S: Simd>(self, simd: S, index: usize) -> F<S> {
-        let (lanes, at) = (F::<S>::LEN, index * F::<S>::LEN);
-        F::<S>::from_slice(simd, &self.lines[(at / SIDE) & self.mask & (SIDE - 1)].0[at % SIDE..][..lanes])
+        F::<S>::from_slice(simd, self.run(index, F::<S>::LEN))
     }
 
-    /// A view whose mask the compiler knows, and so need not apply.
     #[inline(always)]
-    pub fn varying(lines: &Register) -> View<'_> {
-        View { lines, mask: SIDE - 1 }
-    }
-
     pub fn is_uniform(self) -> bool {
         self.mask == 0
     }
 
-    pub fn first(self) -> f32 {
-        self.lines[0].0[0]
+    /// See [`Shape::bulk`].
+    #[inline(always)]
+    pub fn bulk(self) -> f32 {
+        if self.is_uniform() { self.first().abs() } else { self.bulk }
     }
-}
 
-#[inline(always)]
-pub fn store<S: Simd>(register: &mut Register, index: usize, value: F<S>) {
-    let at = index * F::<S>::LEN;
-    value.store_slice(&mut register[(at / SIDE) & (SIDE - 1)].0[at % SIDE..][..F::<S>::LEN]);
+    #[inline(always)]
+    pub fn first(self) -> f32 {
+        self.values[0]
+    }
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::block::{Register, store};
+use super::block::{Block, Register};
 use super::hash::{Lattice, unit_point, whole};
 use super::kernel::{Extent, Job, box_cells, halves};
 use super::lanes::{F, dot, exp2, log2, splat};
@@ -16,6 +16,10 @@ use crate::ir::{Metric, Search};
 
 /// The most cells that a block looks through for its list.
 const CAPACITY: usize = 768;
+/// How many vectors' searches fit in the processor's registers at once.
+const BATCH: usize = 4;
+/// Halving a block saves about a third of its visits, which pays for a second list beyond this many.
+const VISITS_WORTH_A_LIST: usize = 600;
 
 /// Room for a list: each point's cell and place by axis, and its least squared distance to the block.
 pub struct Pool {
@@ -27,6 +31,19 @@ pub struct Pool {
 impl Default for Pool {
     fn default() -> Self {
         Self { cells: [[0.0; CAPACITY]; 4], places: [[0.0; CAPACITY]; 4], gaps: [0.0; CAPACITY] }
+    }
+}
+
+impl Pool {
+    /// A listed point's cell and its place in that, in every lane.
+    #[inline(always)]
+    fn point<S: Simd, const D: usize>(&self, simd: S, index: usize) -> ([F<S>; D], [F<S>; D]) {
+        let (mut cell, mut place) = ([splat(simd, 0.0); D], [splat(simd, 0.0); D]);
+        for axis in 0..D {
+            (cell[axis], place[axis]) =
+                (splat(simd, self.cells[axis][index]), splat(simd, self.places[axis][index]));
+        }
+        (cell, place)
     }
 }
 
@@ -111,11 +128,7 @@ impl<S: Simd> Points<'_, S> {
         if let Some(list) = list {
             let (simd, mut seeker) = (q[0].token(), fresh);
             for index in 0..list.length.min(CAPACITY) {
-                let (mut cell, mut place) = (q, q);
-                for axis in 0..D {
-                    (cell[axis], place[axis]) =
-                        (splat(simd, pool.cells[axis][index]), splat(simd, pool.places[axis][index]));
-                }
+                let (cell, place) = pool.point::<S, D>(simd, index);
                 seeker.visit(self.visit(q, cell, place));
             }
             if seeker.reach().simd_le(list.covers).all_true() {
@@ -123,6 +136,43 @@ impl<S: Simd> Points<'_, S> {
             }
         }
         self.walk(q, fresh)
+    }
+
+    /// The distance to the nearest point for [`BATCH`] vectors, which share one pass over the list.
+    #[inline(always)]
+    fn nearest_in_batch<const D: usize>(
+        &self,
+        job: &Job,
+        first: usize,
+        list: List,
+        pool: &Pool,
+        result: &mut Block,
+    ) {
+        let simd = self.jitter.token();
+        let fresh = Nearest::<S, 1>::new(simd);
+        let (mut qs, mut seekers) = ([[self.jitter; D]; BATCH], [fresh; BATCH]);
+        for at in 0..BATCH {
+            qs[at] = job.near::<S, D>(simd, first + at);
+        }
+        for index in 0..list.length.min(CAPACITY) {
+            let (cell, place) = pool.point::<S, D>(simd, index);
+            for at in 0..BATCH {
+                seekers[at].visit(self.visit(qs[at], cell, place));
+            }
+        }
+        let mut reach = seekers[0].0[0];
+        for at in 0..BATCH {
+            reach = reach.max(seekers[at].0[0]);
+            result.store::<S>(first + at, seekers[at].0[0].sqrt());
+        }
+        if reach.simd_gt(list.covers).any_true() {
+            for index in first..first + BATCH {
+                result.store::<S>(
+                    index,
+                    self.seek(job.near::<S, D>(simd, index), fresh, Some(list), pool).0[0].sqrt(),
+                );
+            }
+        }
     }
 
     #[inline(never)]
@@ -243,7 +293,7 @@ pub fn run<S: Simd, const D: usize>(
     search: Search,
     job: &Job,
     vectors: Range<usize>,
-    results: &mut [Box<Register>],
+    results: &mut [Register],
     pool: &mut Pool,
 ) {
     // The usual case gets a copy with no choices left in its loops.
@@ -282,7 +332,7 @@ fn run_whole<S: Simd, const D: usize>(
     search: Search,
     job: &Job,
     vectors: Range<usize>,
-    results: &mut [Box<Register>],
+    results: &mut [Register],
     pool: &mut Pool,
 ) -> bool {
     let [jitter, exponent, smoothness] = job.settings;
@@ -290,7 +340,7 @@ fn run_whole<S: Simd, const D: usize>(
         metric,
         jitter: splat(simd, jitter.first()),
         exponent: splat(simd, exponent.first()),
-        lattice: &job.lattice,
+        lattice: job.lattice,
     };
     let cube = 3_usize.pow(D as u32);
     let mut list = None;
@@ -301,14 +351,20 @@ fn run_whole<S: Simd, const D: usize>(
         list = points.list(&extent, search, smoothness, cube * vectors.len() * F::<S>::LEN / 4, pool);
         // A listed point costs about a quarter of a walked one.
         let longest = cube * if matches!(search, Search::Nearest | Search::Site) { 4 } else { 8 };
-        if list.is_some_and(|list| list.length > longest) {
-            if vectors.len() >= 8 {
-                return false;
-            }
-            list = None;
+        let length = list.map_or(0, |list| list.length);
+        if vectors.len() >= 8 && (length > longest || length * vectors.len() > VISITS_WORTH_A_LIST) {
+            return false;
+        }
+        list = list.filter(|list| list.length <= longest);
+    }
+    let mut rest = vectors;
+    if let (Some(list), Metric::Euclidean, Search::Nearest) = (list, metric, search) {
+        while rest.len() >= BATCH {
+            points.nearest_in_batch::<D>(job, rest.start, list, pool, &mut results[0].block);
+            rest.start += BATCH;
         }
     }
-    for index in vectors {
+    for index in rest {
         let q = job.confined::<S, D>(simd, index);
         (points.jitter, points.exponent) = (jitter.load(simd, index), exponent.load(simd, index));
         match search {
@@ -319,26 +375,25 @@ fn run_whole<S: Simd, const D: usize>(
                         .seek(q, Smooth::new(distance, smoothness.load(simd, index)), list, pool)
                         .distance();
                 }
-                store::<S>(&mut results[0], index, distance);
+                results[0].block.store::<S>(index, distance);
             }
             Search::Second => {
                 let [first, second] = points.seek(q, Nearest::<S, 2>::new(simd), list, pool).0;
-                store::<S>(&mut results[0], index, first.sqrt());
-                store::<S>(&mut results[1], index, second.sqrt());
+                results[0].block.store::<S>(index, first.sqrt());
+                results[1].block.store::<S>(index, second.sqrt());
             }
             Search::Site | Search::Border => {
                 let Site(site) = points.seek(q, Site::new(simd), list, pool);
                 if search == Search::Border {
-                    store::<S>(
-                        &mut results[0],
+                    results[0].block.store::<S>(
                         index,
                         points.seek(q, Border::new(site, q), list, pool).distance.max(0.0),
                     );
                     continue;
                 }
                 for axis in 0..D {
-                    store::<S>(&mut results[axis], index, site.cell[axis]);
-                    store::<S>(&mut results[D + axis], index, site.place[axis]);
+                    results[axis].block.store::<S>(index, site.cell[axis]);
+                    results[D + axis].block.store::<S>(index, site.place[axis]);
                 }
             }
         }

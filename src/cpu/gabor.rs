@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::block::{Register, store};
+use super::block::Block;
 use super::cells::next_offset;
 use super::hash::{mix_bits, unit_point, whole};
 use super::kernel::Job;
@@ -28,7 +28,7 @@ fn wave<S: Simd, const D: usize>(
     window * window * window * sin_turns::<S>(along.mul_add(frequency, phase))
 }
 
-pub fn run<S: Simd, const D: usize>(simd: S, job: &Job, vectors: usize, result: &mut Register) {
+pub fn run<S: Simd, const D: usize>(simd: S, job: &Job, vectors: usize, result: &mut Block) {
     simd.vectorize(
         #[inline(always)]
         || {
@@ -54,7 +54,7 @@ pub fn run<S: Simd, const D: usize>(simd: S, job: &Job, vectors: usize, result: 
                         break;
                     }
                 }
-                store::<S>(result, index, sum.mul_add(0.22, 0.5).max(0.0).min(1.0));
+                result.store::<S>(index, sum.mul_add(0.22, 0.5).max(0.0).min(1.0));
             }
         },
     );

@@ -19,31 +19,56 @@ fn more_bits<S: Simd>(bits: U<S>) -> U<S> {
     mix_bits::<S>(bits + 0x9e37_79b9)
 }
 
-#[derive(Clone, Copy)]
+/// How a lattice repeats.
+#[derive(Clone, Copy, Debug)]
+pub struct Wrap {
+    periods: [[i32; 2]; 2],
+    duals: [[f32; 2]; 2],
+    leads: [f32; 2],
+    layers: i32,
+    stacks_per_layer: f32,
+}
+
+impl Wrap {
+    pub fn new([ax, ay, bx, by, duals @ .., first, second, layers]: [f32; WRAP_ARGUMENTS]) -> Self {
+        Self {
+            periods: [[ax as i32, ay as i32], [bx as i32, by as i32]],
+            duals: [[duals[0], duals[1]], [duals[2], duals[3]]],
+            leads: [first, second],
+            layers: layers as i32,
+            stacks_per_layer: 1.0 / layers.max(1.0),
+        }
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd, const D: usize>(&self, cell: &mut [I<S>; D]) {
+        let x: F<S> = cell[0].to_float();
+        let y: F<S> = if D > 1 { cell[1].to_float() } else { splat(x.token(), 0.0) };
+        for edge in 0..2 {
+            let count: I<S> =
+                (x * self.duals[edge][0] + y * self.duals[edge][1] + self.leads[edge]).floor().to_int();
+            for axis in 0..D.min(2) {
+                cell[axis] -= count * self.periods[edge][axis];
+            }
+        }
+        if D > 2 {
+            let stacks: I<S> = ((cell[2].to_float::<F<S>>() + 0.5) * self.stacks_per_layer).floor().to_int();
+            cell[2] -= stacks * self.layers;
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct Lattice {
     pub seed: u32,
-    pub wrap: Option<[f32; WRAP_ARGUMENTS]>,
+    pub wrap: Option<Wrap>,
 }
 
 impl Lattice {
     #[inline(always)]
     pub fn bits<S: Simd, const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {
-        if let Some([across_x, across_y, down_x, down_y, duals @ .., lead_across, lead_down, layers]) =
-            self.wrap
-        {
-            let x: F<S> = cell[0].to_float();
-            let y: F<S> = if D > 1 { cell[1].to_float() } else { splat(x.token(), 0.0) };
-            let across: I<S> = (x * duals[0] + y * duals[1] + lead_across).floor().to_int();
-            let down: I<S> = (x * duals[2] + y * duals[3] + lead_down).floor().to_int();
-            cell[0] = cell[0] - across * across_x as i32 - down * down_x as i32;
-            if D > 1 {
-                cell[1] = cell[1] - across * across_y as i32 - down * down_y as i32;
-            }
-            if D > 2 {
-                let stacks: I<S> =
-                    ((cell[2].to_float::<F<S>>() + 0.5) * (1.0 / layers.max(1.0))).floor().to_int();
-                cell[2] -= stacks * layers as i32;
-            }
+        if let Some(wrap) = &self.wrap {
+            wrap.apply::<S, D>(&mut cell);
         }
         let mut bits = cell[0].cast_unsigned() * MULTIPLIERS[0] + self.seed;
         for axis in 1..D {
@@ -91,10 +116,11 @@ fn circle<S: Simd>(bits: U<S>) -> [F<S>; 2] {
     [F::<S>::from_bits(x.to_bits() ^ (bits << 31)), y]
 }
 
+/// Parts past the last axis mean nothing.
 #[inline(always)]
-pub fn gradient<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
+pub fn gradient<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; 4] {
     let ([x, y], middle) = (circle::<S>(bits), signed_unit::<S>(bits << 15));
-    let parts = match D {
+    match D {
         1 => [signed_unit::<S>(bits); 4],
         2 => [x, y, x, x],
         3 => {
@@ -106,8 +132,5 @@ pub fn gradient<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
             let [z, w] = circle::<S>(more_bits::<S>(bits));
             [x * first, y * first, z * second, w * second]
         }
-    };
-    let mut gradient = [x; D];
-    gradient.copy_from_slice(&parts[..D]);
-    gradient
+    }
 }

@@ -4,24 +4,29 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::block::{Register, SIDE, View, store};
+use super::blend::blend;
+use super::block::{ROUNDING, ROWS, Register, View, WIDTH};
 use super::cells::{self, Pool};
+use super::gabor;
 use super::hash::{Lattice, unit_value};
 use super::lanes::{F, I, splat};
-use super::{gabor, smooth};
-use crate::ir::{Kernel, Noise};
+use super::smooth::{Cubic, Perlin, Quintic, Simplex, Value, White};
+use crate::ir::{Fade, Kernel, Noise};
 
 /// Keeps cells within the range of an `i32`.
 const FARTHEST: f32 = 536_870_912.0;
 /// Blocks farther out share no work, because their tables' indices would not be exact.
 const FARTHEST_SHARED: f32 = 65_536.0;
+/// The most cells by which an extent may be too wide, where that saves reading every sample.
+const WIDEST_MARGIN: f32 = 0.1;
 
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
-    /// Each coordinate is a register times a constant.
-    pub coordinates: [(&'a Register, f32); 4],
+    pub coordinates: [View<'a>; 4],
+    /// What to multiply each coordinate by.
+    pub factors: [f32; 4],
     pub settings: [View<'a>; 3],
-    pub lattice: Lattice,
+    pub lattice: &'a Lattice,
 }
 
 /// The least and the greatest coordinates in part of a block.
@@ -36,7 +41,7 @@ impl Job<'_> {
     pub fn near<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
         let mut q = [splat(simd, 0.0); D];
         for axis in 0..D {
-            q[axis] = View::varying(self.coordinates[axis].0).load(simd, index) * self.coordinates[axis].1;
+            q[axis] = self.coordinates[axis].load(simd, index) * self.factors[axis];
         }
         q
     }
@@ -59,13 +64,19 @@ impl Job<'_> {
         let mut extent = Extent { low: [0.0; D], high: [0.0; D] };
         let mut is_near = true;
         for axis in 0..D {
-            let (register, factor) = self.coordinates[axis];
-            let whole = 0..SIDE * SIDE / F::<S>::LEN;
-            // With a known count, the usual case unrolls.
-            let [low, high] = if vectors == whole {
-                ends(simd, register, whole)
+            let (values, factor) = (self.coordinates[axis], self.factors[axis]);
+            let margin = 2.0 * ROUNDING * values.bulk();
+            let [low, high] = if values.is_uniform() {
+                [values.first(); 2]
+            } else if margin * factor.abs() < WIDEST_MARGIN {
+                let [low, high] = ends_of_corners(
+                    values,
+                    vectors.start * F::<S>::LEN / WIDTH,
+                    (vectors.end * F::<S>::LEN - 1) / WIDTH,
+                );
+                [low - margin, high + margin]
             } else {
-                ends(simd, register, vectors.clone())
+                ends(simd, values, vectors.clone())
             };
             (extent.low[axis], extent.high[axis]) =
                 if factor < 0.0 { (high * factor, low * factor) } else { (low * factor, high * factor) };
@@ -75,16 +86,40 @@ impl Job<'_> {
     }
 }
 
-/// The least and the greatest value in some of a register's vectors.
+/// The least and the greatest value at the corners of some lines of a grid: part of a column, or both columns.
 #[inline(always)]
-fn ends<S: Simd>(simd: S, register: &Register, vectors: Range<usize>) -> [f32; 2] {
-    let mut low = View::varying(register).load(simd, vectors.start);
-    let mut high = low;
-    for index in vectors.start + 1..vectors.end {
-        let value = View::varying(register).load(simd, index);
-        (low, high) = (low.min(value), high.max(value));
+fn ends_of_corners(values: View, first: usize, last: usize) -> [f32; 2] {
+    let (left_bottom, right_top) = if first / ROWS == last / ROWS { (last, first) } else { (ROWS - 1, ROWS) };
+    let [a, b] = [values.line(first)[0], values.line(left_bottom)[0]];
+    let [c, d] = [values.line(right_top)[WIDTH - 1], values.line(last)[WIDTH - 1]];
+    // No value is NaN, so these need not be as slow as `min` and `max`.
+    let lesser = |a: f32, b: f32| if a < b { a } else { b };
+    let greater = |a: f32, b: f32| if a > b { a } else { b };
+    [lesser(lesser(a, b), lesser(c, d)), greater(greater(a, b), greater(c, d))]
+}
+
+/// The least and the greatest value in some vectors, of which there is at least one.
+#[inline(always)]
+fn ends<S: Simd>(simd: S, values: View, vectors: Range<usize>) -> [f32; 2] {
+    let (values, last) = (values.unmasked(), vectors.end - 1);
+    let (mut lows, mut highs) = ([values.load(simd, last); 4], [values.load(simd, last); 4]);
+    // Four chains, because each comparison must wait for the one before.
+    let mut index = vectors.start;
+    while index + 4 <= vectors.end {
+        for chain in 0..4 {
+            let value = values.load(simd, index + chain);
+            (lows[chain], highs[chain]) = (lows[chain].min(value), highs[chain].max(value));
+        }
+        index += 4;
     }
-    [low.reduce_min(), high.reduce_max()]
+    for index in index..last {
+        let value = values.load(simd, index);
+        (lows[0], highs[0]) = (lows[0].min(value), highs[0].max(value));
+    }
+    [
+        lows[0].min(lows[1]).min(lows[2].min(lows[3])).reduce_min(),
+        highs[0].max(highs[1]).max(highs[2].max(highs[3])).reduce_max(),
+    ]
 }
 
 /// The cells of a box, one per lane, from this index on. x runs fastest.
@@ -118,7 +153,7 @@ pub fn run<S: Simd>(
     kernel: Kernel,
     job: &Job,
     vectors: usize,
-    results: &mut [Box<Register>],
+    results: &mut [Register],
     pool: &mut Pool,
 ) {
     match kernel.dims {
@@ -134,22 +169,25 @@ fn run_in<S: Simd, const D: usize>(
     noise: Noise,
     job: &Job,
     vectors: usize,
-    results: &mut [Box<Register>],
+    results: &mut [Register],
     pool: &mut Pool,
 ) {
     match noise {
-        Noise::Hash => smooth::run::<S, D>(simd, smooth::White, job, 0..vectors, &mut results[0]),
-        Noise::Value(fade) => {
-            smooth::run::<S, D>(simd, smooth::Faded::<false>(fade), job, 0..vectors, &mut results[0])
+        Noise::Hash => blend::<S, D>(simd, White, job, vectors, results),
+        // The default fades get copies with no choice left in their loops.
+        Noise::Value(Fade::Cubic) if const { D == 2 || D == 3 } => {
+            blend::<S, D>(simd, Value(Cubic), job, vectors, results)
         }
-        Noise::Perlin(fade) => {
-            smooth::run::<S, D>(simd, smooth::Faded::<true>(fade), job, 0..vectors, &mut results[0])
+        Noise::Perlin(Fade::Quintic) if const { D == 2 || D == 3 } => {
+            blend::<S, D>(simd, Perlin(Quintic), job, vectors, results)
         }
+        Noise::Value(fade) => blend::<S, D>(simd, Value(fade), job, vectors, results),
+        Noise::Perlin(fade) => blend::<S, D>(simd, Perlin(fade), job, vectors, results),
         // These guards keep code that no node can ask for out of the program.
-        Noise::Simplex if const { D > 1 } => {
-            smooth::run::<S, D>(simd, smooth::Simplex, job, 0..vectors, &mut results[0])
+        Noise::Simplex if const { D > 1 } => blend::<S, D>(simd, Simplex, job, vectors, results),
+        Noise::Gabor if const { D == 2 || D == 3 } => {
+            gabor::run::<S, D>(simd, job, vectors, &mut results[0].block)
         }
-        Noise::Gabor if const { D == 2 || D == 3 } => gabor::run::<S, D>(simd, job, vectors, &mut results[0]),
         Noise::Simplex | Noise::Gabor => unreachable!("the node table bounds `dims`"),
         Noise::Cells(metric, search) => {
             cells::run::<S, D>(simd, metric, search, job, 0..vectors, results, pool)
@@ -165,7 +203,7 @@ fn run_in<S: Simd, const D: usize>(
                         let bits = (q[axis] + 0.0).to_bits().cast_signed();
                         cell[axis] = bits ^ (bits >> 15);
                     }
-                    store::<S>(&mut results[0], index, unit_value::<S>(job.lattice.bits::<S, D>(cell)));
+                    results[0].block.store::<S>(index, unit_value::<S>(job.lattice.bits::<S, D>(cell)));
                 }
             },
         ),

@@ -72,36 +72,38 @@ pub fn log2<S: Simd>(x: F<S>) -> F<S> {
     t.mul_add(series, exponent.to_float::<F<S>>())
 }
 
-/// The lanes of two vectors, picked by the low bits of each index. `None` where that would be slow.
+/// The lanes of one or two vectors, picked by the low bits of each index. `None` where that would be slow.
 #[inline(always)]
-pub fn permute<S: Simd>(simd: S, table: [F<S>; 2], indices: U<S>) -> Option<F<S>> {
+pub fn permute<S: Simd>(simd: S, table: &[F<S>], indices: U<S>) -> Option<F<S>> {
     #[cfg(target_arch = "x86_64")]
     {
         use fearless_simd::{f32x8, f32x16, u32x8, u32x16};
-        let [low, high] = [table[0].as_slice(), table[1].as_slice()];
+        let (low, high) = (table[0].as_slice(), table[table.len() - 1].as_slice());
         if let Some(wide) = simd.level().as_avx512() {
-            let (low, high) = (f32x16::from_slice(wide, low), f32x16::from_slice(wide, high));
-            let picked = x86::permute_16(
-                wide,
-                low.into(),
-                high.into(),
-                u32x16::from_slice(wide, indices.as_slice()).into(),
-            );
+            let (low, high) = (f32x16::from_slice(wide, low).into(), f32x16::from_slice(wide, high).into());
+            let indices = u32x16::from_slice(wide, indices.as_slice()).into();
+            let picked = x86::permute_16(wide, low, (table.len() > 1).then_some(high), indices);
             return Some(F::<S>::from_slice(simd, f32x16::simd_from(wide, picked).as_slice()));
         }
         if let Some(wide) = simd.level().as_avx2() {
-            let (low, high) = (f32x8::from_slice(wide, low), f32x8::from_slice(wide, high));
-            let picked = x86::permute_8(
-                wide,
-                low.into(),
-                high.into(),
-                u32x8::from_slice(wide, indices.as_slice()).into(),
-            );
+            let (low, high) = (f32x8::from_slice(wide, low).into(), f32x8::from_slice(wide, high).into());
+            let indices = u32x8::from_slice(wide, indices.as_slice()).into();
+            let picked = x86::permute_8(wide, low, (table.len() > 1).then_some(high), indices);
             return Some(F::<S>::from_slice(simd, f32x8::simd_from(wide, picked).as_slice()));
         }
     }
     let _ = (simd, table, indices);
     None
+}
+
+/// Starts to bring a number into the second-level cache, where the processor can be told to. Any address will do.
+#[inline(always)]
+pub fn prefetch<S: Simd>(simd: S, number: *const f32) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(token) = simd.level().as_sse2() {
+        x86::prefetch(token, number);
+    }
+    let _ = (simd, number);
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -110,20 +112,26 @@ mod x86 {
 
     fearless_simd::kernel!(
         #[inline(always)]
-        pub fn permute_16(_token: Avx512, low: __m512, high: __m512, indices: __m512i) -> __m512 {
+        pub fn prefetch(_token: Sse2, number: *const f32) {
+            _mm_prefetch::<_MM_HINT_T1>(number.cast());
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn permute_16(_token: Avx512, low: __m512, high: Option<__m512>, indices: __m512i) -> __m512 {
+            let Some(high) = high else { return _mm512_permutexvar_ps(indices, low) };
             _mm512_permutex2var_ps(low, indices, high)
         }
     );
 
     fearless_simd::kernel!(
         #[inline(always)]
-        pub fn permute_8(_token: Avx2, low: __m256, high: __m256, indices: __m256i) -> __m256 {
+        pub fn permute_8(_token: Avx2, low: __m256, high: Option<__m256>, indices: __m256i) -> __m256 {
+            let from_low = _mm256_permutevar8x32_ps(low, indices);
+            let Some(high) = high else { return from_low };
             let is_high = _mm256_castsi256_ps(_mm256_slli_epi32::<28>(indices));
-            _mm256_blendv_ps(
-                _mm256_permutevar8x32_ps(low, indices),
-                _mm256_permutevar8x32_ps(high, indices),
-                is_high,
-            )
+            _mm256_blendv_ps(from_low, _mm256_permutevar8x32_ps(high, indices), is_high)
         }
     );
 }

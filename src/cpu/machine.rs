@@ -4,24 +4,20 @@ use std::cell::RefCell;
 
 use fearless_simd::prelude::*;
 
-use super::block::{Register, SIDE, View, store};
+use super::block::{BULK_GROWTH, Block, LINES, ROWS, Register, SAMPLES, Shape, View, WIDTH};
 use super::cells::Pool;
-use super::hash::Lattice;
+use super::hash::{Lattice, Wrap};
 use super::kernel::{self, Job};
 use super::lanes::{F, exp2, log2, sin_turns, splat};
-use super::tape::{Action, Operand, Step, Tape};
+use super::tape::{Action, Call, Operand, Step, Tape};
 use crate::ir::Primitive;
 use crate::limits::MAGNITUDE;
 
 /// A thread's working memory. It grows to suit the largest tape that the thread has run.
 #[derive(Default)]
 pub struct Machine {
-    // Boxed, so that swapping two costs a pointer.
-    #[allow(clippy::vec_box)]
-    registers: Vec<Box<Register>>,
-    spares: [Box<Register>; 8],
-    /// For a kernel's coordinates that are the same for every sample.
-    broadcasts: [Box<Register>; 4],
+    registers: Vec<Register>,
+    spares: [Register; 8],
     pool: Box<Pool>,
 }
 
@@ -30,14 +26,26 @@ thread_local! {
 }
 
 #[inline(always)]
-fn view<'a>(registers: &'a [Box<Register>], tape: &'a Tape, operand: Operand) -> View<'a> {
+fn view<'a>(registers: &'a [Register], tape: &'a Tape, operand: Operand) -> View<'a> {
     match operand {
-        Operand::Constant(index) => View {
-            lines: tape.constants[index as usize..].first_chunk().expect("the constants are padded"),
-            mask: 0,
-        },
-        Operand::Uniform(index) => View { lines: &registers[index as usize], mask: 0 },
-        Operand::Varying(index) => View { lines: &registers[index as usize], mask: SIDE - 1 },
+        Operand::Constant(index) => tape.constants.view(index),
+        Operand::Register(index) => registers[index as usize].block.view(registers[index as usize].shape),
+    }
+}
+
+/// The commonest step by far, over a whole block. With nothing left to look up, it unrolls. `a` is not uniform.
+#[inline(always)]
+fn weighted_sum<S: Simd>(simd: S, [(a, first), (b, second)]: [(View, f32); 2], result: &mut Block) {
+    let (a, vectors) = (a.unmasked(), 0..SAMPLES / F::<S>::LEN);
+    if b.is_uniform() {
+        let term = b.load(simd, 0) * second;
+        for index in vectors {
+            result.store::<S>(index, a.load(simd, index) * first + term);
+        }
+    } else {
+        for index in vectors {
+            result.store::<S>(index, a.load(simd, index) * first + b.unmasked().load(simd, index) * second);
+        }
     }
 }
 
@@ -45,97 +53,124 @@ impl Machine {
     pub fn with<T>(tape: &Tape, work: impl FnOnce(&mut Self) -> T) -> T {
         MACHINE.with_borrow_mut(|machine| {
             if machine.registers.len() < tape.registers {
-                machine.registers.resize_with(tape.registers, Box::default);
+                machine.registers.resize_with(tape.registers, Register::default);
             }
             work(machine)
         })
     }
 
-    /// Where to put one of the entry's arguments before each run, if it is read.
+    /// Where to put one of the entry's arguments before a run, if it is read.
     #[inline(always)]
-    pub fn argument(&mut self, tape: &Tape, index: usize) -> Option<&mut Register> {
-        Some(&mut self.registers[tape.arguments[index]? as usize])
+    pub fn argument(&mut self, tape: &Tape, index: usize, shape: Shape) -> Option<&mut [[f32; WIDTH]]> {
+        let register = &mut self.registers[tape.arguments[index]? as usize];
+        register.shape = shape;
+        Some(register.block.lines())
     }
 
-    /// One line of one channel of the last run's results.
+    /// One channel of the last run's results.
     #[inline(always)]
-    pub fn result<'a>(&'a self, tape: &'a Tape, channel: usize, line: usize) -> &'a [f32; SIDE] {
-        let view = view(&self.registers, tape, tape.results[channel]);
-        &view.lines[line & view.mask & (SIDE - 1)].0
+    pub fn result<'a>(&'a self, tape: &'a Tape, channel: usize) -> View<'a> {
+        view(&self.registers, tape, tape.results[channel])
     }
 
     #[inline(always)]
     pub fn run<S: Simd>(&mut self, simd: S, tape: &Tape, lines: usize) {
         for step in &tape.steps {
-            let vectors = if step.is_uniform { 1 } else { lines.min(SIDE) } * (SIDE / F::<S>::LEN);
+            let mut is_uniform = true;
+            for operand in &step.operands {
+                if let Operand::Register(index) = operand {
+                    is_uniform &= self.registers[*index as usize].shape.is_uniform;
+                }
+            }
+            let vectors = if is_uniform { 1 } else { lines.min(LINES) } * (WIDTH / F::<S>::LEN);
+            let bulk = if is_uniform || lines < ROWS { f32::INFINITY } else { self.bulk(tape, step) };
             self.step(simd, tape, step, vectors);
+            let result: &mut Block = &mut self.spares[0].block;
             for index in 0..if step.saturates { vectors } else { 0 } {
-                let value = View::varying(&self.spares[0]).load(simd, index);
-                store::<S>(&mut self.spares[0], index, value.max(-MAGNITUDE).min(MAGNITUDE));
+                let value = result.view(Shape::ANY).load(simd, index);
+                result.store::<S>(index, value.max(-MAGNITUDE).min(MAGNITUDE));
             }
             for &(result, register) in &step.results {
-                std::mem::swap(&mut self.spares[result as usize], &mut self.registers[register as usize]);
+                let register = &mut self.registers[register as usize];
+                std::mem::swap(&mut self.spares[result as usize].block, &mut register.block);
+                register.shape = Shape { is_uniform, bulk };
             }
         }
+    }
+
+    /// Sums, and products with a uniform value, keep a grid's coordinates linear.
+    #[inline(always)]
+    fn bulk(&self, tape: &Tape, step: &Step) -> f32 {
+        let operand = |at: usize| view(&self.registers, tape, step.operands[at]);
+        let bulk = BULK_GROWTH
+            * match step.action {
+                Action::WeightedSum([first, second]) => {
+                    operand(0).bulk() * first.abs() + operand(1).bulk() * second.abs()
+                }
+                Action::Primitive(Primitive::Multiply)
+                    if operand(0).is_uniform() || operand(1).is_uniform() =>
+                {
+                    operand(0).bulk() * operand(1).bulk()
+                }
+                _ => return f32::INFINITY,
+            };
+        // Below the limit, nothing saturates.
+        if bulk < MAGNITUDE { bulk } else { f32::INFINITY }
+    }
+
+    /// Apart from the other steps, whose loops would otherwise pay for its set-up.
+    #[inline(never)]
+    fn call<S: Simd>(&mut self, simd: S, tape: &Tape, call: &Call, operands: &[Operand], vectors: usize) {
+        let operand = |at: usize| view(&self.registers, tape, operands[at]);
+        let (dims, wrap) = (usize::from(call.kernel.dims), call.kernel.seed_operand());
+        let first = operand(0);
+        let mut job = Job {
+            coordinates: [first; 4],
+            factors: call.factors,
+            settings: [first; 3],
+            lattice: &call.lattice,
+        };
+        for axis in 1..dims {
+            job.coordinates[axis] = operand(axis);
+        }
+        for at in dims..wrap {
+            job.settings[at - dims] = operand(at);
+        }
+        let changing;
+        if operands.len() > wrap {
+            let wrap = Wrap::new(std::array::from_fn(|at| operand(wrap + at).first()));
+            changing = Lattice { wrap: Some(wrap), ..call.lattice };
+            job.lattice = &changing;
+        }
+        kernel::run(simd, call.kernel, &job, vectors, &mut self.spares, &mut self.pool);
     }
 
     #[inline(always)]
     fn step<S: Simd>(&mut self, simd: S, tape: &Tape, step: &Step, vectors: usize) {
         let operands = step.operands.as_slice();
-        let operand = |at: usize| view(&self.registers, tape, operands[at.min(operands.len() - 1)]);
-        let result: &mut Register = &mut self.spares[0];
+        let operand = |at: usize| view(&self.registers, tape, operands[at]);
+        let result: &mut Block = &mut self.spares[0].block;
         // Stores the formula of the named operands for each vector.
         macro_rules! each {
             ($($name:ident: $at:literal),* => $formula:expr) => {{
                 $(let $name = operand($at);)*
                 for index in 0..vectors {
                     $(let $name = $name.load(simd, index);)*
-                    store::<S>(result, index, $formula);
+                    result.store::<S>(index, $formula);
                 }
             }};
         }
         let primitive = match step.action {
             Action::WeightedSum([first, second]) => {
-                let whole = SIDE * SIDE / F::<S>::LEN;
-                let (&[Operand::Varying(a), Operand::Varying(b)], true) = (operands, vectors == whole) else {
+                let (a, b) = (operand(0), operand(1));
+                if vectors < SAMPLES / F::<S>::LEN {
                     return each!(a: 0, b: 1 => a * first + b * second);
-                };
-                // The commonest step by far. With nothing left to look up, it unrolls.
-                let (a, b) =
-                    (View::varying(&self.registers[a as usize]), View::varying(&self.registers[b as usize]));
-                for index in 0..whole {
-                    store::<S>(result, index, a.load(simd, index) * first + b.load(simd, index) * second);
                 }
-                return;
+                let ordered =
+                    if a.is_uniform() { [(b, second), (a, first)] } else { [(a, first), (b, second)] };
+                return weighted_sum(simd, ordered, result);
             }
-            Action::Kernel(kernel, factors, seed) => {
-                let (dims, wrap) = (usize::from(kernel.dims), kernel.seed_operand());
-                let first = operand(0);
-                let mut coordinates = [(first.lines, 1.0); 4];
-                for (axis, broadcast) in self.broadcasts.iter_mut().enumerate().take(dims) {
-                    let mut lines = operand(axis).lines;
-                    if operand(axis).is_uniform() {
-                        broadcast.fill(lines[0]);
-                        lines = broadcast;
-                    }
-                    coordinates[axis] = (lines, factors[axis]);
-                }
-                let job = Job {
-                    coordinates,
-                    settings: if wrap > dims {
-                        [operand(dims), operand(dims + 1), operand(dims + 2)]
-                    } else {
-                        [first; 3]
-                    },
-                    lattice: Lattice {
-                        seed,
-                        wrap: kernel.wraps.then(|| {
-                            std::array::from_fn(|at| view(&self.registers, tape, operands[wrap + at]).first())
-                        }),
-                    },
-                };
-                return kernel::run(simd, kernel, &job, vectors, &mut self.spares, &mut self.pool);
-            }
+            Action::Kernel(ref call) => return self.call(simd, tape, call, operands, vectors),
             Action::Primitive(primitive) => primitive,
         };
         match primitive {

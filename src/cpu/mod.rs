@@ -1,4 +1,4 @@
-//! The CPU engine. It runs the IR over blocks of 16 × 16 samples, which stay in the first-level cache.
+//! The CPU engine. It runs the IR over blocks of 32 × 32 samples, which stay in the first-level cache.
 //!
 //! Each step of a [`tape`] covers a whole block, so interpreting costs little. Nearby samples share lattice
 //! points, so [`smooth`] and [`cells`] hash those once per block. Whether they can has no effect on a result.
@@ -7,8 +7,10 @@
 //! throughout, and index loops where an iterator's closure would not be inlined.
 #![allow(clippy::needless_range_loop)]
 
+mod blend;
 mod block;
 mod cells;
+mod feed;
 mod gabor;
 mod hash;
 mod kernel;

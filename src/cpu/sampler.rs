@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::block::{Line, SIDE};
-use super::machine::Machine;
+use super::block::ROWS;
+use super::feed::Feed;
 use super::tape::Tape;
 use crate::compile::{Flat, Numbers, Program};
 use crate::slab::{Slab, finite, reduce_time};
@@ -203,124 +203,23 @@ impl Sampler {
 
     /// `samples` has room for exactly the slab, which is not empty.
     pub(crate) fn fill(&self, slab: &Slab, samples: &mut [f32]) {
-        let band_length = SIDE * slab.xs.len() * self.carries.channels();
+        let band_length = ROWS * slab.xs.len() * self.carries.channels();
         let fill = |(samples, ys): (&mut [f32], &[f32])| {
-            Machine::with(
-                &self.tape,
-                |machine| dispatch!(self.level, simd => self.band(simd, machine, &Slab { ys, ..*slab }, samples)),
-            );
+            Feed::with(&self.tape, [slab.time, slab.pixel], |feed| {
+                dispatch!(self.level, simd => feed.band(simd, &Slab { ys, ..*slab }, samples));
+            });
         };
         if self.is_parallel && slab.xs.len() * slab.ys.len() >= FEWEST_IN_PARALLEL {
-            samples.par_chunks_mut(band_length).zip(slab.ys.par_chunks(SIDE)).for_each(fill);
+            samples.par_chunks_mut(band_length).zip(slab.ys.par_chunks(ROWS)).for_each(fill);
         } else {
-            samples.chunks_mut(band_length).zip(slab.ys.chunks(SIDE)).for_each(fill);
-        }
-    }
-
-    /// One row of blocks. Spare lanes repeat the last sample, so that they do not widen a block's extent.
-    #[inline(always)]
-    fn band<S: Simd>(&self, simd: S, machine: &mut Machine, slab: &Slab, samples: &mut [f32]) {
-        let channels = self.carries.channels();
-        for (column, xs) in slab.xs.chunks(SIDE).enumerate() {
-            if let Some(register) = machine.argument(&self.tape, 0) {
-                *register = [Line(
-                    xs.try_into().unwrap_or_else(|_| std::array::from_fn(|lane| xs[lane.min(xs.len() - 1)])),
-                ); SIDE];
-            }
-            if let Some(register) = machine.argument(&self.tape, 1) {
-                for (line, y) in register.iter_mut().zip(slab.ys) {
-                    *line = Line([*y; SIDE]);
-                }
-            }
-            if let Some(register) = machine.argument(&self.tape, 2) {
-                *register = [Line([slab.z; SIDE]); SIDE];
-            }
-            self.run(simd, machine, slab.ys.len(), [slab.time, slab.pixel]);
-            for line in 0..slab.ys.len() {
-                self.copy_line(
-                    machine,
-                    line,
-                    &mut samples[(line * slab.xs.len() + column * SIDE) * channels..][..xs.len() * channels],
-                );
-            }
+            samples.chunks_mut(band_length).zip(slab.ys.chunks(ROWS)).for_each(fill);
         }
     }
 
     fn scatter(&self, positions: &[[f32; 3]], samples: &mut [f32]) {
-        Machine::with(
-            &self.tape,
-            |machine| dispatch!(self.level, simd => self.scatter_with(simd, machine, positions, samples)),
-        );
-    }
-
-    #[inline(always)]
-    fn scatter_with<S: Simd>(
-        &self,
-        simd: S,
-        machine: &mut Machine,
-        positions: &[[f32; 3]],
-        samples: &mut [f32],
-    ) {
-        let line_length = SIDE * self.carries.channels();
-        for (positions, samples) in positions.chunks(SIDE * SIDE).zip(samples.chunks_mut(SIDE * line_length))
-        {
-            for axis in 0..3 {
-                let Some(register) = machine.argument(&self.tape, axis) else { continue };
-                for (line, positions) in register.iter_mut().zip(positions.chunks(SIDE)) {
-                    let mut lanes = [positions[0][axis]; SIDE];
-                    for lane in 1..positions.len().min(SIDE) {
-                        lanes[lane] = positions[lane][axis];
-                    }
-                    for lane in 0..SIDE {
-                        line.0[lane] = finite(lanes[lane]);
-                    }
-                }
-            }
-            self.run(
-                simd,
-                machine,
-                positions.len().div_ceil(SIDE),
-                [self.time, self.pixel.unwrap_or(1.0 / 1024.0)],
-            );
-            for (line, samples) in samples.chunks_mut(line_length).enumerate() {
-                self.copy_line(machine, line, samples);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn run<S: Simd>(&self, simd: S, machine: &mut Machine, lines: usize, time_and_pixel: [f32; 2]) {
-        for (index, value) in (3..).zip(time_and_pixel) {
-            if let Some(register) = machine.argument(&self.tape, index) {
-                register[0] = Line([value; SIDE]);
-            }
-        }
-        machine.run(simd, &self.tape, lines);
-    }
-
-    #[inline(always)]
-    fn copy_line(&self, machine: &Machine, line: usize, samples: &mut [f32]) {
-        #[inline(always)]
-        fn interleave<const N: usize>(tape: &Tape, machine: &Machine, line: usize, samples: &mut [f32]) {
-            let mut whole = [[0.0; N]; SIDE];
-            for channel in 0..N {
-                let values = machine.result(tape, channel, line);
-                for lane in 0..SIDE {
-                    whole[lane][channel] = values[lane];
-                }
-            }
-            // A copy of known length is a few stores, and one of unknown length is a call.
-            match samples.len() == N * SIDE {
-                true => samples[..N * SIDE].copy_from_slice(whole.as_flattened()),
-                false => {
-                    samples.iter_mut().zip(whole.as_flattened()).for_each(|(sample, value)| *sample = *value)
-                }
-            }
-        }
-        match self.carries.channels() {
-            1 => interleave::<1>(&self.tape, machine, line, samples),
-            3 => interleave::<3>(&self.tape, machine, line, samples),
-            _ => interleave::<4>(&self.tape, machine, line, samples),
-        }
+        let time_and_pixel = [self.time, self.pixel.unwrap_or(1.0 / 1024.0)];
+        Feed::with(&self.tape, time_and_pixel, |feed| {
+            dispatch!(self.level, simd => feed.points(simd, positions, samples));
+        });
     }
 }

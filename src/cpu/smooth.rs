@@ -1,131 +1,22 @@
 //! The twins of `value.wgsl`, `perlin.wgsl` and `simplex.wgsl`, and of the hash of cells.
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
 
-use super::block::{Register, store};
+use super::blend::Blend;
 use super::hash::{Lattice, gradient, unit_value};
-use super::kernel::{Job, halves};
-use super::lanes::{F, I, dot, mix, splat};
-use super::table::{Content, Hashed, Lookup, Table};
+use super::lanes::{F, I, Mask, mix, splat};
+use super::table::{Content, Held, Lookup};
 use crate::ir::Fade;
-
-pub trait Blend: Content {
-    /// The noise, from the sample's lattice point and its offset from that.
-    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
-        self,
-        lookup: &L,
-        home: L::Spot,
-        local: [F<S>; D],
-    ) -> F<S>;
-}
-
-#[inline(always)]
-fn sample<S: Simd, const D: usize>(noise: impl Blend, lookup: &impl Lookup<S, D>, q: [F<S>; D]) -> F<S> {
-    let (mut home, mut local) = (q, q);
-    for axis in 0..D {
-        home[axis] = q[axis].floor();
-        local[axis] = q[axis] - home[axis];
-    }
-    noise.blend(lookup, lookup.locate(home), local)
-}
-
-pub fn run<S: Simd, const D: usize>(
-    simd: S,
-    noise: impl Blend,
-    job: &Job,
-    vectors: Range<usize>,
-    result: &mut Register,
-) {
-    let Err(overflow) = run_from_table::<S, D, _>(simd, noise, job, vectors.clone(), result) else { return };
-    // Halving a block takes off at most half its points, and a part must keep enough samples to pay.
-    if overflow <= vectors.len() as f32 / 8.0 {
-        return halves(vectors).into_iter().for_each(|half| run::<S, D>(simd, noise, job, half, result));
-    }
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            let (job, result) = (*job, &mut *result);
-            // With the choice made outside the loop, corners share the work on their axes.
-            if job.lattice.wrap.is_none() {
-                let lookup = Hashed(noise, Lattice { wrap: None, ..job.lattice });
-                for index in vectors {
-                    store::<S>(
-                        result,
-                        index,
-                        sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)),
-                    );
-                }
-            } else {
-                for index in vectors {
-                    store::<S>(
-                        result,
-                        index,
-                        sample::<S, D>(noise, &Hashed(noise, job.lattice), job.confined::<S, D>(simd, index)),
-                    );
-                }
-            }
-        },
-    );
-}
-
-/// Fails with how many tables the samples' lattice points would fill.
-fn run_from_table<S: Simd, const D: usize, N: Blend>(
-    simd: S,
-    noise: N,
-    job: &Job,
-    vectors: Range<usize>,
-    result: &mut Register,
-) -> Result<(), f32> {
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            // A copy cannot alias the result, so it stays in registers.
-            let (job, result) = (*job, &mut *result);
-            let capacity = Table::<S, D>::capacity(simd) as f32;
-            let extent = if capacity > 0.0 { job.extent::<S, D>(simd, vectors.clone()) } else { None };
-            let extent = extent.ok_or(f32::MAX)?;
-            let (mut corner, mut sides, mut points) = ([0.0; D], [0.0; D], 1.0);
-            for axis in 0..D {
-                corner[axis] = extent.low[axis].floor();
-                sides[axis] = extent.high[axis].floor() - corner[axis] + 2.0;
-                points *= sides[axis];
-            }
-            if points > capacity {
-                return Err(points / capacity);
-            }
-            let table = Table::<S, D>::new::<N>(simd, &job.lattice, corner, sides);
-            if points == (1 << D) as f32 {
-                // All samples lie in one cell, so the lookups move out of the loop.
-                let mut home = [splat(simd, 0.0); D];
-                for axis in 0..D {
-                    home[axis] = splat(simd, corner[axis]);
-                }
-                for index in vectors {
-                    let mut local = job.near::<S, D>(simd, index);
-                    for axis in 0..D {
-                        local[axis] -= home[axis];
-                    }
-                    store::<S>(result, index, noise.blend(&table, table.locate(home), local));
-                }
-                return Ok(());
-            }
-            for index in vectors {
-                store::<S>(result, index, sample::<S, D>(noise, &table, job.near::<S, D>(simd, index)));
-            }
-            Ok(())
-        },
-    )
-}
 
 #[derive(Clone, Copy)]
 pub struct White;
 
 impl Content for White {
+    const FLAT_AXES: usize = 4;
+
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> [F<S>; D] {
-        [unit_value::<S>(lattice.bits::<S, D>(point)); D]
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> Held<S> {
+        [unit_value::<S>(lattice.bits::<S, D>(point)); 4]
     }
 }
 
@@ -141,17 +32,42 @@ impl Blend for White {
     }
 }
 
-/// Perlin noise, or value noise without `GRADIENTS`.
-#[derive(Clone, Copy)]
-pub struct Faded<const GRADIENTS: bool>(pub Fade);
+/// The curve that blends across a cell.
+pub trait Curve: Copy {
+    fn at<S: Simd>(self, t: F<S>) -> F<S>;
+}
 
-impl<const GRADIENTS: bool> Content for Faded<GRADIENTS> {
+#[derive(Clone, Copy)]
+pub struct Cubic;
+
+impl Curve for Cubic {
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> [F<S>; D] {
-        if GRADIENTS {
-            gradient::<S, D>(lattice.bits::<S, D>(point))
-        } else {
-            White::at::<S, D>(point, lattice)
+    fn at<S: Simd>(self, t: F<S>) -> F<S> {
+        t * t * t.mul_add(-2.0, 3.0)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Quintic;
+
+impl Curve for Quintic {
+    #[inline(always)]
+    fn at<S: Simd>(self, t: F<S>) -> F<S> {
+        t * t * t * t.mul_add(6.0, -15.0).mul_add(t, 10.0)
+    }
+}
+
+impl Curve for Fade {
+    #[inline(always)]
+    fn at<S: Simd>(self, t: F<S>) -> F<S> {
+        match self {
+            Self::Linear => t,
+            Self::Cubic => Cubic.at::<S>(t),
+            Self::Quintic => Quintic.at::<S>(t),
+            Self::Steep => {
+                let rest = -t + 1.0;
+                mix::<S>(t * t * t * t * t, -(rest * rest * rest * rest * rest) + 1.0, t)
+            }
         }
     }
 }
@@ -176,24 +92,64 @@ macro_rules! along {
     };
 }
 
-impl<const GRADIENTS: bool> Faded<GRADIENTS> {
-    #[inline(always)]
-    fn corner<S: Simd, const D: usize, L: Lookup<S, D>>(
+/// A noise that blends the corners of a square lattice, one axis after another.
+trait Square {
+    /// The blend along x, from this point to the next.
+    fn edge<S: Simd, const D: usize, L: Lookup<S, D>>(
         lookup: &L,
         spot: L::Spot,
         local: [F<S>; D],
-        _: [F<S>; D],
-    ) -> F<S> {
-        if GRADIENTS { dot::<S, D>(lookup.read(spot), local) } else { lookup.read(spot)[0] }
-    }
+        fades: [F<S>; D],
+    ) -> F<S>;
 
-    along!(edge, 0, corner);
     along!(face, 1, edge);
     along!(cube, 2, face);
     along!(hypercube, 3, cube);
+
+    #[inline(always)]
+    fn cell<S: Simd, const D: usize, L: Lookup<S, D>>(
+        curve: impl Curve,
+        lookup: &L,
+        home: L::Spot,
+        local: [F<S>; D],
+    ) -> F<S> {
+        let mut fades = local;
+        for t in &mut fades {
+            *t = curve.at::<S>(*t);
+        }
+        Self::hypercube(lookup, home, local, fades)
+    }
 }
 
-impl<const GRADIENTS: bool> Blend for Faded<GRADIENTS> {
+#[derive(Clone, Copy)]
+pub struct Value<C>(pub C);
+
+/// A point holds its value and the rise from there to the next point along x.
+impl<C: Curve> Content for Value<C> {
+    const FLAT_AXES: usize = 1;
+
+    #[inline(always)]
+    fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Lattice) -> Held<S> {
+        let value = White::at::<S, D>(point, lattice)[0];
+        point[0] += 1;
+        [value, White::at::<S, D>(point, lattice)[0] - value, value, value]
+    }
+}
+
+impl<C> Square for Value<C> {
+    #[inline(always)]
+    fn edge<S: Simd, const D: usize, L: Lookup<S, D>>(
+        lookup: &L,
+        spot: L::Spot,
+        _: [F<S>; D],
+        fades: [F<S>; D],
+    ) -> F<S> {
+        let [value, rise, ..] = lookup.read(spot);
+        rise.mul_add(fades[0], value)
+    }
+}
+
+impl<C: Curve> Blend for Value<C> {
     #[inline(always)]
     fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
         self,
@@ -201,29 +157,58 @@ impl<const GRADIENTS: bool> Blend for Faded<GRADIENTS> {
         home: L::Spot,
         local: [F<S>; D],
     ) -> F<S> {
-        let mut fades = local;
-        match self.0 {
-            Fade::Linear => {}
-            Fade::Cubic => {
-                for t in &mut fades {
-                    *t = *t * *t * t.mul_add(-2.0, 3.0);
-                }
-            }
-            Fade::Quintic => {
-                for t in &mut fades {
-                    *t = *t * *t * *t * t.mul_add(6.0, -15.0).mul_add(*t, 10.0);
-                }
-            }
-            Fade::Steep => {
-                for t in &mut fades {
-                    let rest = -*t + 1.0;
-                    *t = mix::<S>(*t * *t * *t * *t * *t, -(rest * rest * rest * rest * rest) + 1.0, *t);
-                }
-            }
-        }
-        let blended = Self::hypercube(lookup, home, local, fades);
-        if GRADIENTS { blended.mul_add(1.0 / (D as f32).sqrt(), 0.5) } else { blended }
+        Self::cell(self.0, lookup, home, local)
     }
+}
+
+#[derive(Clone, Copy)]
+pub struct Perlin<C>(pub C);
+
+impl<C: Curve> Content for Perlin<C> {
+    #[inline(always)]
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> Held<S> {
+        gradient::<S, D>(lattice.bits::<S, D>(point))
+    }
+}
+
+impl<C> Square for Perlin<C> {
+    #[inline(always)]
+    fn edge<S: Simd, const D: usize, L: Lookup<S, D>>(
+        lookup: &L,
+        spot: L::Spot,
+        local: [F<S>; D],
+        fades: [F<S>; D],
+    ) -> F<S> {
+        let (near, gradient) = (slope::<S, D>(lookup.read(spot), local), lookup.read(lookup.step(spot, 0)));
+        // Starting from minus the near end gives the rise with no subtraction.
+        let mut rise = gradient[0].mul_sub(local[0] - 1.0, near);
+        for axis in 1..D {
+            rise = gradient[axis].mul_add(local[axis], rise);
+        }
+        rise.mul_add(fades[0], near)
+    }
+}
+
+impl<C: Curve> Blend for Perlin<C> {
+    #[inline(always)]
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
+        self,
+        lookup: &L,
+        home: L::Spot,
+        local: [F<S>; D],
+    ) -> F<S> {
+        Self::cell(self.0, lookup, home, local).mul_add(1.0 / (D as f32).sqrt(), 0.5)
+    }
+}
+
+/// How far a gradient rises over an offset.
+#[inline(always)]
+fn slope<S: Simd, const D: usize>(gradient: Held<S>, offset: [F<S>; D]) -> F<S> {
+    let mut sum = gradient[0] * offset[0];
+    for axis in 1..D {
+        sum = gradient[axis].mul_add(offset[axis], sum);
+    }
+    sum
 }
 
 #[derive(Clone, Copy)]
@@ -231,7 +216,7 @@ pub struct Simplex;
 
 impl Content for Simplex {
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Lattice) -> [F<S>; D] {
+    fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Lattice) -> Held<S> {
         if let [a, b, c] = &mut point[..] {
             let layer = *a + *b + *c;
             let stack: I<S> = ((layer.to_float::<F<S>>() + 0.5) * (1.0 / 3.0)).floor().to_int();
@@ -250,7 +235,7 @@ impl Simplex {
         lookup: &L,
         mut spot: L::Spot,
         mut away: [F<S>; D],
-        ranks: [I<S>; D],
+        leads: &[[Mask<S>; D]; D],
     ) -> F<S> {
         if steps > D {
             return sum;
@@ -260,7 +245,7 @@ impl Simplex {
             if steps == D {
                 (spot, away[axis]) = (lookup.step(spot, axis), away[axis] + (shift - 1.0));
             } else if steps > 0 {
-                let is_taken = ranks[axis].simd_ge((D - steps) as i32);
+                let is_taken = leads[axis][D - steps];
                 spot = lookup.step_where(spot, axis, is_taken);
                 away[axis] += is_taken.select(splat(sum.token(), shift - 1.0), splat(sum.token(), shift));
             }
@@ -270,7 +255,14 @@ impl Simplex {
             bump = (-away[axis]).mul_add(away[axis], bump);
         }
         let squared = bump.max(0.0) * bump.max(0.0);
-        (squared * squared).mul_add(dot::<S, D>(lookup.read(spot), away), sum)
+        (squared * squared).mul_add(slope::<S, D>(lookup.read(spot), away), sum)
+    }
+
+    #[inline(always)]
+    fn count_lead<S: Simd, const D: usize>(at_least: &mut [Mask<S>; D], is_ahead: Mask<S>) {
+        for count in (1..D).rev() {
+            at_least[count] |= if count == 1 { is_ahead } else { at_least[count - 1] & is_ahead };
+        }
     }
 
     #[inline(always)]
@@ -288,24 +280,26 @@ impl Blend for Simplex {
         local: [F<S>; D],
     ) -> F<S> {
         let simd = local[0].token();
-        let (mut ranks, mut total, mut away) = ([I::<S>::splat(simd, 0); D], local[0], local);
+        // For each axis and count, whether the sample is farther along it than along that many others.
+        let mut leads = [[Mask::<S>::splat(simd, false); D]; D];
+        let (mut total, mut away) = (local[0], local);
         for axis in 1..D {
             total += local[axis];
             for earlier in 0..axis {
-                let leads = local[earlier].simd_ge(local[axis]);
-                ranks[earlier] = leads.select(ranks[earlier] + 1, ranks[earlier]);
-                ranks[axis] = leads.select(ranks[axis], ranks[axis] + 1);
+                let is_ahead = local[earlier].simd_ge(local[axis]);
+                Self::count_lead::<S, D>(&mut leads[earlier], is_ahead);
+                Self::count_lead::<S, D>(&mut leads[axis], !is_ahead);
             }
         }
         for axis in 0..D {
             away[axis] = total.mul_add(-Self::unskew(D), local[axis]);
         }
         // Written out, because a compiler would not unroll so long a loop.
-        let mut sum = Self::add_corner(splat(simd, -0.0), 0, lookup, home, away, ranks);
-        sum = Self::add_corner(sum, 1, lookup, home, away, ranks);
-        sum = Self::add_corner(sum, 2, lookup, home, away, ranks);
-        sum = Self::add_corner(sum, 3, lookup, home, away, ranks);
-        sum = Self::add_corner(sum, 4, lookup, home, away, ranks);
+        let mut sum = Self::add_corner(splat(simd, -0.0), 0, lookup, home, away, &leads);
+        sum = Self::add_corner(sum, 1, lookup, home, away, &leads);
+        sum = Self::add_corner(sum, 2, lookup, home, away, &leads);
+        sum = Self::add_corner(sum, 3, lookup, home, away, &leads);
+        sum = Self::add_corner(sum, 4, lookup, home, away, &leads);
         sum.mul_add([0.0, 49.6, 53.8, 54.2][D - 1], 0.5)
     }
 }

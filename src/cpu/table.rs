@@ -6,9 +6,15 @@ use super::hash::{Lattice, whole};
 use super::kernel::box_cells;
 use super::lanes::{F, I, Mask, U, permute, splat};
 
+/// What a lattice point holds. Channels that a noise never reads cost nothing.
+pub type Held<S> = [F<S>; 4];
+
 /// What a noise keeps at its lattice points.
 pub trait Content: Copy {
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> [F<S>; D];
+    /// Along this many axes, from x on, a sample reads its own point and not the next.
+    const FLAT_AXES: usize = 0;
+
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> Held<S>;
 }
 
 pub trait Lookup<S: Simd, const D: usize> {
@@ -19,7 +25,7 @@ pub trait Lookup<S: Simd, const D: usize> {
     /// The next point along an axis.
     fn step(&self, spot: Self::Spot, axis: usize) -> Self::Spot;
     fn step_where(&self, spot: Self::Spot, axis: usize, mask: Mask<S>) -> Self::Spot;
-    fn read(&self, spot: Self::Spot) -> [F<S>; D];
+    fn read(&self, spot: Self::Spot) -> Held<S>;
 }
 
 pub struct Hashed<C>(pub C, pub Lattice);
@@ -45,36 +51,40 @@ impl<S: Simd, const D: usize, C: Content> Lookup<S, D> for Hashed<C> {
     }
 
     #[inline(always)]
-    fn read(&self, spot: Self::Spot) -> [F<S>; D] {
+    fn read(&self, spot: Self::Spot) -> Held<S> {
         C::at::<S, D>(spot, &self.1)
     }
 }
 
 /// A box of lattice points, held in two vectors for each channel.
+#[derive(Clone, Copy)]
 pub struct Table<S: Simd, const D: usize> {
-    channels: [[F<S>; 2]; D],
+    channels: [[F<S>; 2]; 4],
     strides: [F<S>; D],
     steps: [U<S>; D],
     /// 1.5 × 2²³ less the index of the box's corner. A float that large shows a whole number in its low bits.
     bias: F<S>,
+    /// Whether the second vectors are in use.
+    pub is_long: bool,
 }
 
 impl<S: Simd, const D: usize> Table<S, D> {
     /// How many points fit: none if this processor has no quick permute.
     #[inline(always)]
     pub fn capacity(simd: S) -> usize {
-        if permute(simd, [splat(simd, 0.0); 2], U::<S>::splat(simd, 0)).is_some() {
-            2 * F::<S>::LEN
-        } else {
-            0
-        }
+        if permute(simd, &[splat(simd, 0.0)], U::<S>::splat(simd, 0)).is_some() { 2 * F::<S>::LEN } else { 0 }
     }
 
     #[inline(always)]
     pub fn new<C: Content>(simd: S, lattice: &Lattice, corner: [f32; D], sides: [f32; D]) -> Self {
         let zero = splat(simd, 0.0);
-        let mut table =
-            Self { channels: [[zero; 2]; D], strides: [zero; D], steps: [zero.to_bits(); D], bias: zero };
+        let mut table = Self {
+            channels: [[zero; 2]; 4],
+            strides: [zero; D],
+            steps: [zero.to_bits(); D],
+            bias: zero,
+            is_long: false,
+        };
         let (mut stride, mut bias) = (1.0, 12_582_912.0);
         for axis in 0..D {
             table.strides[axis] = splat(simd, stride);
@@ -84,17 +94,24 @@ impl<S: Simd, const D: usize> Table<S, D> {
         }
         table.bias = splat(simd, bias);
         table.fill::<C>(0, lattice, corner, sides);
-        if stride > F::<S>::LEN as f32 {
+        table.is_long = stride > F::<S>::LEN as f32;
+        if table.is_long {
             table.fill::<C>(1, lattice, corner, sides);
         }
         table
+    }
+
+    /// The same table. Given a constant, the compiler keeps only the one way to read it.
+    #[inline(always)]
+    pub fn known_to_be(self, is_long: bool) -> Self {
+        Self { is_long, ..self }
     }
 
     #[inline(always)]
     fn fill<C: Content>(&mut self, half: usize, lattice: &Lattice, corner: [f32; D], sides: [f32; D]) {
         let points = box_cells::<S, D>(self.bias.token(), half * F::<S>::LEN, corner, sides);
         let content = C::at::<S, D>(whole::<S, D>(points), lattice);
-        for channel in 0..D {
+        for channel in 0..4 {
             self.channels[channel][half] = content[channel];
         }
     }
@@ -123,10 +140,12 @@ impl<S: Simd, const D: usize> Lookup<S, D> for Table<S, D> {
     }
 
     #[inline(always)]
-    fn read(&self, spot: U<S>) -> [F<S>; D] {
-        let mut content = [self.bias; D];
-        for channel in 0..D {
-            content[channel] = permute(spot.token(), self.channels[channel], spot).unwrap_or(self.bias);
+    fn read(&self, spot: U<S>) -> Held<S> {
+        let mut content = [self.bias; 4];
+        for channel in 0..4 {
+            content[channel] =
+                permute(spot.token(), &self.channels[channel][..1 + usize::from(self.is_long)], spot)
+                    .unwrap_or(self.bias);
         }
         content
     }

@@ -2,19 +2,18 @@
 
 use smallvec::SmallVec;
 
-use super::block::{Line, SIDE};
+use super::block::{SAMPLES, Shape, View, WIDTH};
+use super::hash::{Lattice, Wrap};
 use crate::compile::Program;
 use crate::ir::expand::{Loops, expand};
-use crate::ir::{ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Primitive, bounds};
+use crate::ir::{ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Operands, Primitive, bounds};
 use crate::limits::OPERATIONS;
 use crate::{Diagnostic, Error};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Operand {
     Constant(u32),
-    /// A register whose first line stands for every sample.
-    Uniform(u32),
-    Varying(u32),
+    Register(u32),
 }
 
 #[derive(Debug)]
@@ -22,8 +21,17 @@ pub enum Action {
     Primitive(Primitive),
     /// The sum of two operands, each times a constant. It rounds just as the three primitives would.
     WeightedSum([f32; 2]),
-    /// Holds a factor for each coordinate, and the seed.
-    Kernel(Kernel, [f32; 4], u32),
+    Kernel(Box<Call>),
+}
+
+/// What is known of a kernel's operands before it runs.
+#[derive(Debug)]
+pub struct Call {
+    pub kernel: Kernel,
+    /// Each coordinate is an operand times one of these.
+    pub factors: [f32; 4],
+    /// It has its wrap if that is constant. Otherwise the step's last operands give it.
+    pub lattice: Lattice,
 }
 
 #[derive(Debug)]
@@ -32,19 +40,39 @@ pub struct Step {
     pub operands: SmallVec<[Operand; 4]>,
     /// The index of each result that is read, and its register.
     pub results: SmallVec<[(u32, u32); 2]>,
-    pub is_uniform: bool,
     pub saturates: bool,
 }
 
 #[derive(Debug, Default)]
 pub struct Tape {
     pub steps: Vec<Step>,
-    /// Padded, so that a whole register can start at any constant.
-    pub constants: Vec<Line>,
+    pub constants: Constants,
     pub registers: usize,
     /// The register of each of [`ENTRY_ARGUMENTS`] that is read.
     pub arguments: [Option<u32>; ENTRY_ARGUMENTS.len()],
     pub results: Vec<Operand>,
+}
+
+/// A line for each number. Padding aligns the lines, and lets a whole block start at any of them.
+#[derive(Debug, Default)]
+pub struct Constants {
+    lines: Vec<f32>,
+    start: usize,
+}
+
+impl Constants {
+    fn new(numbers: &[f32]) -> Self {
+        let mut lines = vec![0.0; numbers.len() * WIDTH + SAMPLES];
+        let start = lines.as_ptr().align_offset(size_of::<[f32; WIDTH]>()) % WIDTH;
+        lines[start..].chunks_mut(WIDTH).zip(numbers).for_each(|(line, number)| line.fill(*number));
+        Self { lines, start }
+    }
+
+    #[inline(always)]
+    pub fn view(&self, index: u32) -> View<'_> {
+        let from_line = &self.lines[self.start + index as usize * WIDTH..];
+        View::new(from_line.first_chunk().expect("the constants are padded"), Shape::UNIFORM)
+    }
 }
 
 /// The first entry, with no calls or loops left. Every seed in it is a constant.
@@ -62,9 +90,9 @@ pub fn unroll(program: &Program) -> Result<Function, Error> {
 struct Recorder<'a> {
     function: &'a Function,
     tape: Tape,
-    is_uniform: Vec<bool>,
     homes: Vec<Option<Operand>>,
     free: Vec<u32>,
+    numbers: Vec<f32>,
 }
 
 impl Tape {
@@ -74,15 +102,13 @@ impl Tape {
         let mut recorder = Recorder {
             function,
             tape: Self::default(),
-            is_uniform: vec![true; count],
             homes: vec![None; count],
             free: Vec::new(),
+            numbers: Vec::new(),
         };
         let mut parts: rustc_hash::FxHashMap<Id, Vec<(u32, Id)>> = Default::default();
         for id in &function.body {
             let instruction = &function[*id];
-            recorder.is_uniform[id.index()] = !matches!(instruction.op, Op::Argument(0..=2))
-                && instruction.operands.iter().all(|operand| recorder.is_uniform[operand.index()]);
             if let Op::Result(index) = instruction.op {
                 parts.entry(instruction.operands[0]).or_default().push((index, *id));
             }
@@ -93,7 +119,7 @@ impl Tape {
         }
         let mut tape = recorder.tape;
         tape.steps.reverse();
-        tape.constants.extend([Line::default(); SIDE]);
+        tape.constants = Constants::new(&recorder.numbers);
         Ok(tape)
     }
 }
@@ -102,21 +128,17 @@ impl Recorder<'_> {
     fn operand(&mut self, id: Id) -> Operand {
         *self.homes[id.index()].get_or_insert_with(|| {
             if let Some(number) = self.function.number(id) {
-                self.tape.constants.push(Line([number; SIDE]));
-                return Operand::Constant(self.tape.constants.len() as u32 - 1);
+                self.numbers.push(number);
+                return Operand::Constant(self.numbers.len() as u32 - 1);
             }
             let register = self.free.pop().unwrap_or(self.tape.registers as u32);
             self.tape.registers = self.tape.registers.max(register as usize + 1);
-            if self.is_uniform[id.index()] { Operand::Uniform(register) } else { Operand::Varying(register) }
+            Operand::Register(register)
         })
     }
 
     fn register(&self, id: Id) -> Option<u32> {
-        if let Some(Operand::Uniform(register) | Operand::Varying(register)) = self.homes[id.index()] {
-            Some(register)
-        } else {
-            None
-        }
+        if let Some(Operand::Register(register)) = self.homes[id.index()] { Some(register) } else { None }
     }
 
     /// A value as another one times a constant, which may be 1.
@@ -131,6 +153,23 @@ impl Recorder<'_> {
             .map(|factor| (a, factor))
             .or_else(|| Some((b, self.function.number(a)?)))
             .unwrap_or((id, 1.0))
+    }
+
+    /// Takes what is constant out of a kernel's operands.
+    fn call(&self, kernel: Kernel, operands: &mut Operands) -> Call {
+        let mut factors = [1.0; 4];
+        for (operand, factor) in operands.iter_mut().zip(&mut factors).take(kernel.dims.into()) {
+            (*operand, *factor) = self.scaled(*operand);
+        }
+        let Op::Seed(seed) = self.function[operands.remove(kernel.seed_operand())].op else {
+            unreachable!("unrolling folds every seed")
+        };
+        let constants = operands[kernel.seed_operand()..].iter().filter_map(|id| self.function.number(*id));
+        let wrap = constants.collect::<Vec<_>>().try_into().ok().map(Wrap::new);
+        if wrap.is_some() {
+            operands.truncate(kernel.seed_operand());
+        }
+        Call { kernel, factors, lattice: Lattice { seed, wrap } }
     }
 
     fn record(&mut self, id: Id, values: &[(u32, Id)]) {
@@ -148,27 +187,12 @@ impl Recorder<'_> {
                 Action::WeightedSum([first, if primitive == Primitive::Add { second } else { -second }])
             }
             Op::Primitive(primitive) => Action::Primitive(primitive),
-            Op::Kernel(kernel) => {
-                let mut factors = [1.0; 4];
-                for (operand, factor) in operands.iter_mut().zip(&mut factors).take(kernel.dims.into()) {
-                    (*operand, *factor) = self.scaled(*operand);
-                }
-                let Op::Seed(seed) = self.function[operands.remove(kernel.seed_operand())].op else {
-                    unreachable!("unrolling folds every seed")
-                };
-                Action::Kernel(kernel, factors, seed)
-            }
+            Op::Kernel(kernel) => Action::Kernel(Box::new(self.call(kernel, &mut operands))),
             _ => return,
         };
         // A step writes to spare registers and then swaps them in, so it may reuse its operands'.
         self.free.extend(results.iter().map(|(_, register)| register));
         let operands = operands.iter().map(|operand| self.operand(*operand)).collect();
-        self.tape.steps.push(Step {
-            action,
-            operands,
-            results,
-            is_uniform: self.is_uniform[id.index()],
-            saturates: instruction.saturates,
-        });
+        self.tape.steps.push(Step { action, operands, results, saturates: instruction.saturates });
     }
 }

@@ -1,6 +1,6 @@
 //! One graph, one picture: across engines, blocks, threads and rewrites of the graph.
 
-use noiseloom::{Graph, Grid};
+use noiseloom::{Graph, Grid, internals};
 
 use crate::support::random::{self, Style};
 use crate::support::{GPU, assert_close, graph, on_cpu, on_gpu, patch};
@@ -108,5 +108,41 @@ fn value_noise_from_scratch_equals_the_built_in_one() {
             0.0,
             "the two outputs",
         );
+    }
+}
+
+/// A block finds its lattice points from its corners, which rounding and sharp turns must not fool.
+#[test]
+fn a_grid_equals_its_points_one_by_one_at_any_scale_turn_and_shape() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for round in 0..240 {
+        let kind = ["Hash", "Value", "Perlin", "Simplex", "Worley", "Voronoi"][round % 6];
+        let (dims, scale, turn) = (random.u8(2..=3), 2_f32.powi(random.i32(0..8)), random.i32(-180..180));
+        // Going far out and back leaves steps of rounding that are many samples wide.
+        let far = [0.0, 30.0, 3e3, 3e5][random.usize(..4)];
+        let mut graph = graph(&format!(
+            r#""n": {kind}(dims: {dims}, scale: ({scale}, {}, 3)), "turned": Transform(source: "n", rotation: {turn}),
+               "back": Transform(source: "turned", offset: (-{far}, -{far})), "far": Transform(source: "back", rotation: {}, offset: ({far}, {far})),
+               "out": OctaveSum(source: "far", octaves: 3)"#,
+            if random.bool() { scale } else { -scale },
+            random.i32(-90..90),
+        ));
+        let (width, height) = [(96, 64), (49, 33), (17, 70), (700, 3), (1, 40)][round % 5];
+        let step = [1.0 / 512.0, 1.0 / 4096.0, -1.0 / 512.0][random.usize(..3)];
+        let positions: Vec<[f32; 3]> = (0..width * height)
+            .map(|at| [(at % width) as f32 * step, (at / width) as f32 * step, 0.0])
+            .collect();
+        let sampler = graph.set_tile(round % 7 == 0).sampler("out").unwrap();
+        for (name, sampler) in internals::on_each_instruction_set(&sampler).into_iter().take(2) {
+            let [mut from_grid, mut from_points] = [(); 2].map(|()| vec![0.0; positions.len()]);
+            sampler.grid(&Grid::plane(width, height).step(step.into()), &mut from_grid).unwrap();
+            sampler.points(&positions, &mut from_points).unwrap();
+            let alone: Vec<f32> = positions.iter().map(|position| sampler.point(*position)[0]).collect();
+            assert!(
+                from_grid == alone && from_points == alone,
+                "{name}, {width}x{height}: {}",
+                graph.to_ron()
+            );
+        }
     }
 }

@@ -1,0 +1,161 @@
+//! Runs a noise that blends lattice points over a block, sharing as much work as its samples allow.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+
+use super::block::{Block, Register};
+use super::hash::Lattice;
+use super::kernel::{Job, halves};
+use super::lanes::{F, splat};
+use super::table::{Content, Hashed, Lookup, Table};
+
+pub trait Blend: Content {
+    /// The noise, from the sample's lattice point and its offset from that.
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
+        self,
+        lookup: &L,
+        home: L::Spot,
+        local: [F<S>; D],
+    ) -> F<S>;
+}
+
+/// A sample's lattice point, and its offset from that.
+#[inline(always)]
+fn locate<S: Simd, const D: usize, L: Lookup<S, D>>(lookup: &L, q: [F<S>; D]) -> (L::Spot, [F<S>; D]) {
+    let (mut home, mut local) = (q, q);
+    for axis in 0..D {
+        home[axis] = q[axis].floor();
+        local[axis] = q[axis] - home[axis];
+    }
+    (lookup.locate(home), local)
+}
+
+#[inline(always)]
+fn sample<S: Simd, const D: usize>(noise: impl Blend, lookup: &impl Lookup<S, D>, q: [F<S>; D]) -> F<S> {
+    let (home, local) = locate(lookup, q);
+    noise.blend(lookup, home, local)
+}
+
+pub fn blend<S: Simd, const D: usize>(
+    simd: S,
+    noise: impl Blend,
+    job: &Job,
+    vectors: usize,
+    results: &mut [Register],
+) {
+    run::<S, D>(simd, noise, job, 0..vectors, &mut results[0].block);
+}
+
+fn run<S: Simd, const D: usize>(
+    simd: S,
+    noise: impl Blend,
+    job: &Job,
+    vectors: Range<usize>,
+    result: &mut Block,
+) {
+    let Err(overflow) = run_from_table::<S, D, _>(simd, noise, job, vectors.clone(), result) else { return };
+    // A part must keep enough samples to pay for its table.
+    if overflow <= vectors.len() as f32 / 2.0 {
+        for half in halves(vectors) {
+            // Halving takes off about a third of the points, so past this a half would overflow too.
+            if overflow > 1.6 {
+                halves(half).into_iter().for_each(|quarter| run::<S, D>(simd, noise, job, quarter, result));
+            } else {
+                run::<S, D>(simd, noise, job, half, result);
+            }
+        }
+        return;
+    }
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let (job, result) = (*job, &mut *result);
+            // With the choice made outside the loop, corners share the work on their axes.
+            if job.lattice.wrap.is_none() {
+                let lookup = Hashed(noise, Lattice { wrap: None, ..*job.lattice });
+                for index in vectors {
+                    result
+                        .store::<S>(index, sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)));
+                }
+            } else {
+                let lookup = Hashed(noise, *job.lattice);
+                for index in vectors {
+                    result
+                        .store::<S>(index, sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)));
+                }
+            }
+        },
+    );
+}
+
+/// Fails with how many tables the samples' lattice points would fill.
+fn run_from_table<S: Simd, const D: usize, N: Blend>(
+    simd: S,
+    noise: N,
+    job: &Job,
+    vectors: Range<usize>,
+    result: &mut Block,
+) -> Result<(), f32> {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            // A copy cannot alias the result, so it stays in registers.
+            let (job, result) = (*job, &mut *result);
+            let capacity = Table::<S, D>::capacity(simd) as f32;
+            let extent = if capacity > 0.0 { job.extent::<S, D>(simd, vectors.clone()) } else { None };
+            let extent = extent.ok_or(f32::MAX)?;
+            let (mut corner, mut sides, mut points, mut is_one_cell) = ([0.0; D], [0.0; D], 1.0, true);
+            for axis in 0..D {
+                corner[axis] = extent.low[axis].floor();
+                let crossings = extent.high[axis].floor() - corner[axis];
+                sides[axis] = crossings + if axis < N::FLAT_AXES { 1.0 } else { 2.0 };
+                points *= sides[axis];
+                is_one_cell &= crossings == 0.0;
+            }
+            if points > capacity {
+                return Err(points / capacity);
+            }
+            let table = Table::<S, D>::new::<N>(simd, job.lattice, corner, sides);
+            if is_one_cell {
+                // The lookups move out of the loop.
+                let mut home = [splat(simd, 0.0); D];
+                for axis in 0..D {
+                    home[axis] = splat(simd, corner[axis]);
+                }
+                for index in vectors {
+                    let mut local = job.near::<S, D>(simd, index);
+                    for axis in 0..D {
+                        local[axis] -= home[axis];
+                    }
+                    result
+                        .store::<S>(index, noise.blend(&table.known_to_be(true), table.locate(home), local));
+                }
+                return Ok(());
+            }
+            match table.is_long || D > 2 {
+                true => look_up(simd, noise, &table.known_to_be(true), &job, vectors, result),
+                false => look_up(simd, noise, &table.known_to_be(false), &job, vectors, result),
+            }
+            Ok(())
+        },
+    )
+}
+
+#[inline(always)]
+fn look_up<S: Simd, const D: usize>(
+    simd: S,
+    noise: impl Blend,
+    table: &Table<S, D>,
+    job: &Job,
+    vectors: Range<usize>,
+    result: &mut Block,
+) {
+    // Finding each vector's cell a turn early shortens the chain that the processor waits on.
+    let mut next = locate(table, job.near::<S, D>(simd, vectors.start));
+    for index in vectors {
+        let (home, local) = next;
+        next = locate(table, job.near::<S, D>(simd, index + 1));
+        result.store::<S>(index, noise.blend(table, home, local));
+    }
+}
