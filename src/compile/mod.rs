@@ -129,8 +129,9 @@ fn inline_where_cheaper(program: &mut Program) {
 /// Inside a loop, each octave's lattice is fitted to the period for every sample. Unrolled, the fits fold away.
 fn unroll_where_cheaper(program: &mut Program) {
     const BUDGET: u64 = 40_000;
-    // Drivers inline every kernel, and take long over many.
+    // Drivers inline every kernel and each point that it hashes, and take long over many.
     const MOST_NOISES: u64 = 16;
+    const MOST_POINTS: u64 = 256;
     let budget = BUDGET.min(8 * BUDGET / program.entries.len().max(1) as u64);
     for entry in program.entries.iter_mut().filter(|entry| entry.cost.noise_evaluations <= MOST_NOISES) {
         let Some(unrolled) = expand(&program.functions, entry.function, Loops::Unroll, budget) else {
@@ -141,7 +142,7 @@ fn unroll_where_cheaper(program: &mut Program) {
             .live()
             .filter_map(|id| if let Op::Kernel(kernel) = unrolled[id].op { Some(kernel) } else { None });
         let points: u64 = kernels.map(|kernel| kernel.points()).sum();
-        if 2 * cost.operations < entry.cost.operations && points <= 16 * MOST_NOISES {
+        if 2 * cost.operations < entry.cost.operations && points <= MOST_POINTS {
             (program.functions[entry.function], entry.cost.operations) = (unrolled, cost.operations);
         }
     }

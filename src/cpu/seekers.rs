@@ -49,7 +49,7 @@ impl<S: Simd, const D: usize, const N: usize> Seeker<S, D> for Nearest<S, N> {
     }
 }
 
-/// The nearest point. Of two that tie, it is the one that a shader meets first.
+/// The nearest point. Of two that tie, it is the one in the lower cell, by the last axis that differs.
 #[derive(Clone, Copy)]
 pub struct Site<S: Simd, const D: usize>(pub Visit<S, D>);
 

@@ -73,16 +73,12 @@ impl<'a, 'b> Body<'a, 'b> {
     }
 
     /// Writes the statements, and gives the results.
-    pub fn write(&mut self) -> Vec<Code> {
+    pub fn write(&mut self) -> SmallVec<[Code; 4]> {
         self.block(&self.function.body, 1);
-        self.codes_of(&self.function.results)
+        self.take_codes(&self.function.results)
     }
 
-    fn codes_of(&self, ids: &[Id]) -> Vec<Code> {
-        ids.iter().map(|id| self.codes[id.index()].clone()).collect()
-    }
-
-    /// As [`Body::codes_of`], without copying what nothing else will read.
+    /// The code of each value. What nothing else will read is moved, not copied.
     fn take_codes(&mut self, ids: &[Id]) -> SmallVec<[Code; 4]> {
         let take = |id: &Id| match (self.is_read_once[id.index()], self.function[*id].op) {
             (true, Op::Primitive(_) | Op::Result(_) | Op::Number(_)) => {

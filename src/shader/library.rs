@@ -75,12 +75,6 @@ impl Library {
         let stem = word.strip_suffix("_nd");
         let special = stem.and_then(|stem| self.items.get_key_value(format!("{stem}_{dims}d").as_str()));
         let (&item, &source) = special.or_else(|| self.items.get_key_value(word))?;
-        // Bevy's importer refuses aliases.
-        if let Some((_, aliased)) =
-            source.split_once("\nalias ").and_then(|(_, alias)| alias.split_once(" = "))
-        {
-            return Some((aliased.trim_end_matches(';').to_owned(), false));
-        }
         let general = if stem.is_some() { Variant { dims, choice: "" } } else { Variant::PLAIN };
         if let Some(known) =
             self.included.get(&(item, general)).or_else(|| self.included.get(&(item, variant)))
@@ -95,6 +89,8 @@ impl Library {
             "Point" => Some(vector('f')),
             "Cell" => Some(vector('i')),
             "Bits" => Some(vector('u')),
+            // An open lattice is only its seed. Bevy's importer would refuse an alias.
+            "Lattice" if !self.items.contains_key(word) => Some("u32".to_owned()),
             "DIMS" => Some(dims.to_string()),
             _ => {
                 let (name, depends) =

@@ -146,3 +146,22 @@ fn a_grid_equals_its_points_one_by_one_at_any_scale_turn_and_shape() {
         }
     }
 }
+
+#[test]
+fn both_engines_give_a_tie_between_points_to_the_lowest_cell() {
+    let whole = vec![-0.25, 0.0, 0.25, 0.5];
+    let patch = internals::Patch { xs: whole.clone(), ys: whole.clone(), z: 0.25, time: 0.0, pixel: 0.01 };
+    for dims in 1..=4 {
+        // Each sample is on a corner of the lattice, as far from all the points around it.
+        let graph =
+            graph(&format!(r#""v": Voronoi(dims: {dims}, jitter: 0), "out": Mix(a: "v.center", amount: 0)"#));
+        let corners = whole.iter().flat_map(|y| whole.iter().map(|x| [*x, *y, 0.25]));
+        let expected: Vec<f32> = corners
+            .flat_map(|corner| [0, 1, 2].map(|axis| corner[axis] - if axis < dims { 0.125 } else { 0.0 }))
+            .collect();
+        assert_eq!(on_cpu(&graph, "out", &patch), expected, "{dims}D");
+        assert_eq!(on_gpu(&graph, "out", &patch), expected, "{dims}D");
+        let values = crate::support::graph(&format!(r#""out": Voronoi(dims: {dims}, jitter: 0)"#));
+        assert_eq!(on_cpu(&values, "out", &patch), on_gpu(&values, "out", &patch), "{dims}D");
+    }
+}
