@@ -6,6 +6,7 @@ mod commands;
 mod files;
 mod gesture;
 mod model;
+mod named;
 mod panels;
 mod preview;
 #[cfg(feature = "internals")]
@@ -13,6 +14,7 @@ mod probe;
 mod status;
 mod theme;
 mod thumbnails;
+mod window;
 mod worker;
 
 use std::path::{Path, PathBuf};
@@ -27,7 +29,8 @@ use self::panels::{Panels, Tab};
 use self::preview::Preview;
 use self::status::Status;
 use self::thumbnails::Thumbnails;
-use crate::{Error, Graph};
+pub use self::window::run;
+use crate::Graph;
 
 const FIRST_EXAMPLE: &str = "clouds";
 
@@ -46,26 +49,6 @@ pub struct Editor {
     typing_in: Option<egui::Id>,
 }
 
-/// Opens the window on a graph and the name that it was given by, or else on the start screen.
-pub fn run(opened: Option<(Graph, &Path)>) -> Result<(), Error> {
-    let folders = directories::ProjectDirs::from("", "", "Noiseloom");
-    let home = folders.map_or_else(
-        || std::env::temp_dir().join("noiseloom"),
-        |folders| folders.data_local_dir().to_owned(),
-    );
-    let viewport = egui::ViewportBuilder::default()
-        .with_app_id("noiseloom")
-        .with_inner_size([1280.0, 720.0])
-        .with_min_inner_size([800.0, 560.0]);
-    let options = eframe::NativeOptions { viewport: viewport.with_drag_and_drop(true), ..Default::default() };
-    eframe::run_native("Noiseloom", options, Box::new(|creation| Ok(Box::new(Editor::new(&creation.egui_ctx, home, opened))))).map_err(|error| {
-        Error::Gpu(format!(
-            "cannot open the editor: {error}\nIt needs a display and a graphics driver (on Debian or Ubuntu, `apt install \
-             mesa-vulkan-drivers libxkbcommon-x11-0`). `noiseloom bake` needs neither."
-        ))
-    })
-}
-
 impl Editor {
     /// `home` is the folder for preferences and recovery copies.
     pub fn new(context: &egui::Context, home: PathBuf, opened: Option<(Graph, &Path)>) -> Self {
@@ -73,7 +56,7 @@ impl Editor {
         let mut editor = Self {
             document: Document::new(Graph::new(), true),
             canvas: Canvas::default(),
-            preview: Preview::new(context),
+            preview: Preview::new(context, true),
             panels: Panels::default(),
             thumbnails: Thumbnails::new(context),
             analysis: Analysis::new(context),
@@ -208,9 +191,5 @@ impl Editor {
 impl eframe::App for Editor {
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         self.show(ui);
-    }
-
-    fn on_exit(&mut self) {
-        self.close_files();
     }
 }

@@ -1,6 +1,6 @@
 //! What tests and benchmarks need to see of the window.
 
-use eframe::egui::{ColorImage, Pos2};
+use eframe::egui::{ColorImage, Key, Pos2, Ui};
 
 use super::Editor;
 use crate::Graph;
@@ -9,6 +9,12 @@ impl Editor {
     /// Asks for paths inside the window, where a test can type them.
     pub fn without_system_dialogs(mut self) -> Self {
         self.files.has_system_dialogs = false;
+        self
+    }
+
+    /// As a window that has opened again after its device was lost.
+    pub fn resumed(mut self, context: &eframe::egui::Context, copy: &std::path::Path) -> Self {
+        self.resume(context, copy);
         self
     }
 
@@ -48,5 +54,13 @@ impl Editor {
     /// Destroys the preview's device, as a driver reset would.
     pub fn lose_device(&mut self) {
         self.preview.loses_device = true;
+    }
+}
+
+/// Destroys the window's own device when F12 is pressed, just before it has to draw.
+pub fn lose_window_device_on_request(ui: &Ui, frame: &eframe::Frame) {
+    if let Some(state) = frame.wgpu_render_state().filter(|_| ui.input(|input| input.key_pressed(Key::F12))) {
+        state.device.destroy();
+        _ = state.device.poll(wgpu::PollType::wait_indefinitely());
     }
 }

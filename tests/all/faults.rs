@@ -2,7 +2,9 @@
 #![cfg(unix)]
 
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use noiseloom::Graph;
@@ -29,6 +31,38 @@ fn a_save_follows_links_keeps_permissions_and_spares_what_is_read_only() {
     fs::set_permissions(&real, PermissionsExt::from_mode(0o440)).unwrap();
     assert!(Graph::new().save(&real).unwrap_err().to_string().contains("read-only"));
     assert_eq!((fs::read_to_string(&real).unwrap(), file_names(folder.path()).len()), (graph.to_ron(), 2));
+}
+
+#[test]
+fn a_read_only_folder_leaves_the_earlier_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (shelf, copy) = (folder.path().join("shelf"), folder.path().join("noiseloom"));
+    let allow = |path: &Path, mode| fs::set_permissions(path, PermissionsExt::from_mode(mode)).unwrap();
+    fs::create_dir(&shelf).unwrap();
+    // Root may write anywhere, so another user runs a copy that it can reach.
+    let is_root = fs::metadata(&shelf).unwrap().uid() == 0;
+    assert_eq!(run(Command::new("cp").arg(env!("CARGO_BIN_EXE_noiseloom")).arg(&copy)).0, 0);
+    allow(folder.path(), 0o755);
+    for (name, job) in [("a.png", "bake granite --size 16 --backend cpu"), ("a.wgsl", "export granite")] {
+        fs::write(shelf.join(name), "old").unwrap();
+        allow(&shelf.join(name), 0o666);
+        let attempt = |mode| {
+            let mut command = Command::new(&copy);
+            if is_root {
+                command.uid(65_534).gid(65_534);
+            }
+            allow(&shelf, mode);
+            let (status, _, log) = run(command.current_dir(&shelf).args(job.split(' ')).args(["-o", name]));
+            (status, log, fs::read(shelf.join(name)).unwrap() == b"old")
+        };
+        let (status, log, is_kept) = attempt(0o555);
+        assert!(
+            status == 1 && is_kept && log.contains(&format!("cannot write {name}: Permission denied")),
+            "{log}"
+        );
+        assert!(matches!(attempt(0o777), (0, _, false)), "only the folder stood in the way");
+    }
+    assert_eq!(file_names(&shelf), ["a.png", "a.wgsl"]);
 }
 
 #[test]

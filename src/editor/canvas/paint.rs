@@ -180,6 +180,13 @@ impl Canvas {
                 );
             }
             let response = ui.interact(taken, ui.id().with((&node.name, at)), Sense::CLICK);
+            response.widget_info(|| {
+                egui::WidgetInfo::labeled(
+                    egui::WidgetType::Button,
+                    true,
+                    format!("{output} from {}", node.name),
+                )
+            });
             response.context_menu(|ui| {
                 around
                     .edits

@@ -65,7 +65,7 @@ fn system_dialog(near: &Path) -> rfd::FileDialog {
 }
 
 /// Gives whether Enter was pressed in it.
-fn path_field(ui: &mut Ui, text: &mut String, can_browse: bool, replaces: bool) -> bool {
+fn path_field(ui: &mut Ui, text: &mut String, can_browse: bool, replaces: fn(&str) -> bool) -> bool {
     let is_entered = ui.horizontal(|ui| {
         let label = ui.label("File");
         let field = ui.add(egui::TextEdit::singleline(text).desired_width(390.0)).labelled_by(label.id);
@@ -84,7 +84,7 @@ fn path_field(ui: &mut Ui, text: &mut String, can_browse: bool, replaces: bool) 
         }
         is_entered
     });
-    if replaces && Path::new(text).is_file() {
+    if replaces(text) {
         ui.colored_label(
             theme::severity(ui.visuals(), Severity::Warning),
             "This file exists, and will be replaced.",
@@ -108,11 +108,15 @@ impl Editor {
 
     /// Asks for a file to open, or with `saving` for one to save to.
     pub(super) fn browse(&mut self, context: &egui::Context, saving: Option<Option<Leave>>) {
-        let near = self.suggest("ron");
+        let mut near = self.suggest("ron");
         if self.files.has_system_dialogs {
             let (dialog, start) =
                 (system_dialog(&near).add_filter("Noiseloom graph", &["ron", "RON"]), Instant::now());
             match if saving.is_some() { dialog.save_file() } else { dialog.pick_file() } {
+                // The system asked about another name than the one that would be replaced.
+                Some(path) if saving.is_some() && !path.exists() && with_ron(path.clone()).exists() => {
+                    near = with_ron(path)
+                }
                 Some(path) => return self.take_path(context, path, saving),
                 // Nobody cancels this fast: the desktop has no dialog to show.
                 None if start.elapsed() < Duration::from_millis(400) => self.files.has_system_dialogs = false,
@@ -175,24 +179,9 @@ impl Editor {
             ui.label(format!("Noiseloom stopped while {name} had unsaved edits."));
             buttons(ui, &["Recover", "Not now", "Discard it"])
         });
-        match answer.map(|answer| (answer, orphan.read())) {
-            Some((0, Ok(graph))) => {
-                self.replace(
-                    context,
-                    graph,
-                    orphan.origin.as_deref().unwrap_or(Path::new("recovered")),
-                    orphan.origin.is_some(),
-                );
-                self.document.mark_saved(false);
-                // The others are offered again next time, so that none replaces this one.
-                self.files.orphans.clear();
-                self.files.dialog = None;
-                self.files.recovery.adopt(orphan);
-            }
-            Some((0, Err(error))) => {
-                self.files.dialog = Some(Dialog::failure("The copy cannot be read", error))
-            }
-            Some((1, _)) => {}
+        match answer {
+            Some(0) => self.recover(context, orphan),
+            Some(1) => {}
             Some(_) => orphan.discard(),
             None => self.files.orphans.push(orphan),
         }
@@ -241,17 +230,22 @@ impl Editor {
             }),
             Dialog::Path { text, saving } => {
                 modal(context, if saving.is_some() { "Save the graph" } else { "Open a graph" }, |ui| {
-                    let is_entered = path_field(ui, text, false, saving.is_some());
+                    let replaces: fn(&str) -> bool =
+                        if saving.is_some() { |path| with_ron(path.into()).is_file() } else { |_| false };
+                    let is_entered = path_field(ui, text, false, replaces);
                     confirm(ui, is_entered, if saving.is_some() { "Save" } else { "Open" })
                 })
             }
             Dialog::Bake => modal(context, "Bake a texture", |ui| {
-                let is_entered = path_field(ui, &mut preferences.bake_path, can_browse, true);
+                let is_entered =
+                    path_field(ui, &mut preferences.bake_path, can_browse, |path| Path::new(path).is_file());
                 output::bake_form(ui, graph, &mut preferences.bake_path, &mut preferences.bake);
                 confirm(ui, is_entered, "Bake")
             }),
             Dialog::Export => modal(context, "Export a shader", |ui| {
-                let is_entered = path_field(ui, &mut preferences.export_path, can_browse, true);
+                let is_entered = path_field(ui, &mut preferences.export_path, can_browse, |path| {
+                    Path::new(path).is_file()
+                });
                 output::export_form(ui, &mut preferences.export_path, &mut preferences.target);
                 confirm(ui, is_entered, "Export")
             }),

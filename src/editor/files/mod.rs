@@ -19,6 +19,7 @@ pub use self::start::StartScreen;
 use self::watch::OpenFile;
 use super::Editor;
 use super::model::Document;
+use super::preview::Preview;
 use crate::{Error, Graph};
 
 /// A way of leaving the open graph.
@@ -188,6 +189,46 @@ impl Editor {
             }
             Err(error) => self.status.fail(error),
         }
+    }
+
+    fn recover(&mut self, context: &egui::Context, orphan: Orphan) {
+        let graph = match orphan.read() {
+            Ok(graph) => graph,
+            Err(error) => return self.files.dialog = Some(Dialog::failure("The copy cannot be read", error)),
+        };
+        let origin = orphan.origin.as_deref();
+        self.replace(context, graph, origin.unwrap_or(Path::new("recovered")), origin.is_some());
+        self.document.mark_saved(false);
+        // The others are offered again next time, so that none replaces this one.
+        self.files.orphans.clear();
+        self.files.dialog = None;
+        self.files.recovery.adopt(orphan);
+    }
+
+    /// Ends a window whose device is lost. Gives the graph's file, or else the folder of a fresh copy.
+    pub(super) fn hand_over(mut self) -> Result<(Option<PathBuf>, Option<PathBuf>), Error> {
+        let file = self.files.path().map(Path::to_owned);
+        if !self.document.is_modified() && file.as_deref().is_some_and(|file| Graph::read_file(file).is_ok())
+        {
+            self.close_files();
+            return Ok((file, None));
+        }
+        self.files.preferences.save(&self.files.home);
+        Ok((None, Some(self.files.recovery.leave_behind(self.document.graph(), file.as_deref())?)))
+    }
+
+    /// Takes up where [`Editor::hand_over`] left off. The preview may have caused the loss, so it uses the CPU.
+    pub(super) fn resume(&mut self, context: &egui::Context, copy: &Path) {
+        self.preview = Preview::new(context, false);
+        let details = "The window has opened again, and the preview now runs on the CPU.".to_owned();
+        let news = Dialog::Failure { title: "The graphics device was lost", details };
+        self.files.dialog = None;
+        if let Some(orphan) =
+            std::mem::take(&mut self.files.orphans).into_iter().find(|orphan| orphan.is_in(copy))
+        {
+            self.recover(context, orphan);
+        }
+        self.files.dialog.get_or_insert(news);
     }
 
     /// A window that ends any other way, as when the display goes, keeps its recovery copy.

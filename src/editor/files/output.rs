@@ -10,6 +10,7 @@ use clap::ValueEnum;
 use eframe::egui::{self, ComboBox, DragValue, Ui};
 
 use crate::bake::EXTENSIONS;
+use crate::editor::named::Named;
 use crate::{BakeSettings, Baked, Compression, Error, Graph, Target};
 
 pub struct RunningBake {
@@ -110,12 +111,17 @@ pub fn bake_form(ui: &mut Ui, graph: &Graph, path: &mut String, settings: &mut B
     settings.dither &= has_depth || extension == "gif";
     egui::Grid::new("bake").num_columns(2).spacing([14.0, 6.0]).show(ui, |ui| {
         row(ui, "Format", "It follows the file's extension", |ui| {
-            ComboBox::from_id_salt("format").selected_text(&extension).height(400.0).show_ui(ui, |ui| {
-                EXTENSIONS
-                    .iter()
-                    .filter(|(name, _)| ui.selectable_label(*name == extension, *name).clicked())
-                    .for_each(|(name, _)| set_extension(path, name));
-            });
+            ComboBox::from_id_salt("format")
+                .selected_text(&extension)
+                .height(400.0)
+                .show_ui(ui, |ui| {
+                    EXTENSIONS
+                        .iter()
+                        .filter(|(name, _)| ui.selectable_label(*name == extension, *name).clicked())
+                        .for_each(|(name, _)| set_extension(path, name));
+                })
+                .response
+                .named("File format");
             for (depth, label) in [(None, "Default"), (Some(8), "8 bit"), (Some(16), "16 bit")]
                 .into_iter()
                 .filter(|_| has_depth)

@@ -50,6 +50,10 @@ impl Orphan {
         Graph::read_file(&self.claim.folder.join(COPY))
     }
 
+    pub fn is_in(&self, folder: &Path) -> bool {
+        self.claim.folder == folder
+    }
+
     pub fn discard(self) {
         self.claim.remove();
     }
@@ -128,6 +132,12 @@ impl Recovery {
             return Ok(());
         }
         (self.copied, self.due) = (unsaved.cloned(), None);
+        let job = self.job(unsaved, origin)?;
+        self.worker.start(job);
+        Ok(())
+    }
+
+    fn job(&mut self, graph: Option<&Arc<Graph>>, origin: Option<&Path>) -> Result<Job, Error> {
         let new_claim = || {
             fs::create_dir_all(&self.root).and_then(|()| {
                 Claim::take(tempfile::Builder::new().prefix("window-").tempdir_in(&self.root)?.keep())
@@ -135,15 +145,28 @@ impl Recovery {
         };
         let claim = self.claim.take().map_or_else(new_claim, Ok).map_err(Error::io("write", &self.root))?;
         let origin = origin.map(|path| path.display().to_string()).unwrap_or_default();
-        self.worker.start((self.claim.insert(claim).folder.clone(), unsaved.cloned(), origin));
-        Ok(())
+        Ok((self.claim.insert(claim).folder.clone(), graph.cloned(), origin))
+    }
+
+    fn wait_for_worker(&mut self) {
+        while !self.worker.is_idle() && self.worker.take().is_none() {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    }
+
+    /// Makes a copy at once, and leaves it for the next window. Gives its folder.
+    pub fn leave_behind(mut self, graph: &Arc<Graph>, origin: Option<&Path>) -> Result<PathBuf, Error> {
+        self.wait_for_worker();
+        let job = self.job(Some(graph), origin)?;
+        let folder = job.0.clone();
+        write(job)?;
+        self.adopted.into_iter().for_each(Orphan::discard);
+        Ok(folder)
     }
 
     /// For when the user has saved or given up their work, and the window closes.
     pub fn close(&mut self) {
-        while !self.worker.is_idle() && self.worker.take().is_none() {
-            std::thread::sleep(Duration::from_millis(5));
-        }
+        self.wait_for_worker();
         self.claim.take().into_iter().for_each(Claim::remove);
         self.adopted.take().into_iter().for_each(Orphan::discard);
     }

@@ -4,6 +4,7 @@ use eframe::egui::{self, Align2, DragValue, Rect, Sense, TextStyle, Ui, UiBuilde
 
 use super::points;
 use crate::editor::model::Edit;
+use crate::editor::named::Named;
 use crate::editor::theme;
 use crate::graph::{Node, Port};
 use crate::nodes::{Field, Form};
@@ -69,6 +70,7 @@ impl Row<'_> {
             let taken =
                 painter.text(widget_rect.right_center(), Align2::RIGHT_CENTER, text, font, theme::ACCENT);
             ui.interact(taken, label.id.with("adjusted"), Sense::hover())
+                .named(&format!("{} is adjusted to {used}", port.name))
                 .on_hover_text(format!("To tile or loop, it is {used}."));
             widget_rect.max.x = taken.left() - 2.0;
         }

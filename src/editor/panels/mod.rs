@@ -11,6 +11,7 @@ use eframe::egui::{self, DragValue, Sense, TextEdit, Ui, vec2};
 use self::fields::{Row, value_of};
 use super::analysis::Findings;
 use super::model::{Document, Edit, shape};
+use super::named::Named;
 use super::{status, theme};
 use crate::graph::Node;
 use crate::{Diagnostic, Value, nodes};
@@ -36,8 +37,7 @@ fn name_field(ui: &mut Ui, what: &str, name: &str, width: f32, takes_focus: bool
     let id = ui.id().with((what, name));
     let mut text: String = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| name.to_owned());
     let mut output = TextEdit::singleline(&mut text).id(id.with("field")).desired_width(width).show(ui);
-    let response = &output.response;
-    ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(what));
+    let response = (*output.response).clone().named(what);
     if takes_focus {
         response.request_focus();
         let [start, end] = [0, name.chars().count()].map(egui::text::CCursor::new);
@@ -57,8 +57,7 @@ fn note_field(ui: &mut Ui, hint: &str, note: &str) -> Option<String> {
     let mut text = note.to_owned();
     let response =
         ui.add(TextEdit::multiline(&mut text).hint_text(hint).desired_rows(1).desired_width(f32::INFINITY));
-    ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(hint));
-    response.changed().then_some(text)
+    response.named(hint).changed().then_some(text)
 }
 
 fn list<'a>(ui: &mut Ui, diagnostics: impl Iterator<Item = &'a Diagnostic>) {
@@ -159,6 +158,7 @@ fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
     ui.horizontal(|ui| {
         edits.extend(
             ui.add(DragValue::new(&mut seed).speed(0.1).prefix("seed "))
+                .named("Seed")
                 .changed()
                 .then_some(Edit::Seed(seed)),
         );
@@ -181,7 +181,7 @@ fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
             .clamp_existing_to_range(false)
             .suffix(" s");
         edits.extend(
-            (ui.add_enabled(loops, length).changed() || is_switched)
+            (ui.add_enabled(loops, length).named("Loop length").changed() || is_switched)
                 .then_some(Edit::Loop(loops.then_some(seconds))),
         );
     });
@@ -236,7 +236,8 @@ fn graph_tab(ui: &mut Ui, document: &Document, findings: &Findings, edits: &mut 
     }
     for (index, (name, from)) in network.outputs.iter().enumerate() {
         ui.horizontal(|ui| {
-            if ui.radio(index == 0, "").on_hover_text("The default output").clicked() {
+            if ui.radio(index == 0, "").named("Default output").on_hover_text("The default output").clicked()
+            {
                 edits.push(Edit::MakeDefaultOutput(name.clone()));
             }
             edits.extend(

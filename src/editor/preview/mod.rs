@@ -11,6 +11,7 @@ use eframe::egui::{
 
 use self::render::{Painter, Picture, Request, View};
 use super::model::Document;
+use super::named::Named;
 use super::status::{Status, summary};
 use super::worker::Worker;
 use super::{gesture, theme};
@@ -92,8 +93,8 @@ pub struct Preview {
 }
 
 impl Preview {
-    pub fn new(context: &egui::Context) -> Self {
-        let mut painter = Painter::default();
+    pub fn new(context: &egui::Context, may_use_gpu: bool) -> Self {
+        let mut painter = Painter::new(may_use_gpu);
         let subject = Subject::Output(None);
         Self {
             worker: Worker::new(context, move |request| painter.paint(request)),
@@ -224,9 +225,11 @@ impl Preview {
             let subject = self.subject(document);
             let title = crate::spelling::shorten(&subject.title(document.graph()));
             ui.allocate_ui(vec2(150.0, ui.available_height()), |ui| {
-                egui::ComboBox::from_id_salt("subject").selected_text(title).width(150.0).truncate().show_ui(
-                    ui,
-                    |ui| {
+                egui::ComboBox::from_id_salt("subject")
+                    .selected_text(title)
+                    .width(150.0)
+                    .truncate()
+                    .show_ui(ui, |ui| {
                         ui.selectable_value(&mut self.pinned, None, "Follow the selection");
                         for name in document.graph().outputs() {
                             ui.selectable_value(
@@ -235,8 +238,9 @@ impl Preview {
                                 format!("Output: {name}"),
                             );
                         }
-                    },
-                );
+                    })
+                    .response
+                    .named("Subject");
             });
             if ui
                 .selectable_label(self.pinned.is_some(), "Pin")
@@ -272,7 +276,8 @@ impl Preview {
                         .range(-1e6..=1e6)
                         .prefix("z "),
                 )
-                .on_hover_text("The slice to show of a 3D noise");
+                .on_hover_text("The slice to show of a 3D noise")
+                .named("Slice");
             });
         });
     }
@@ -391,7 +396,7 @@ impl Preview {
                 .suffix(" s")
                 .fixed_decimals(2)
                 .clamping(egui::SliderClamping::Never);
-            self.is_playing &= !ui.add(slider).dragged();
+            self.is_playing &= !ui.add(slider).named("Time").dragged();
         });
     }
 }

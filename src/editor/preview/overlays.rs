@@ -3,6 +3,7 @@
 use eframe::egui::{self, Align2, Color32, FontId, Mesh, Painter, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 use super::render::{BINS, Picture};
+use crate::editor::named::Named;
 use crate::editor::theme;
 
 impl Picture {
@@ -29,9 +30,11 @@ pub fn checkers(painter: &Painter, rect: Rect) {
 
 pub fn histogram(ui: &mut Ui, picture: Option<&Picture>) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 28.0), Sense::hover());
-    response.on_hover_text("The histogram from 0 to 1, with the least and the greatest value in view");
+    let response =
+        response.on_hover_text("The histogram from 0 to 1, with the least and the greatest value in view");
     ui.painter().rect_filled(rect, 2.0, ui.visuals().extreme_bg_color);
     let Some(picture) = picture else { return };
+    response.named(&format!("Histogram, from {:.3} to {:.3}", picture.range[0], picture.range[1]));
     let (tallest, width) =
         (picture.histogram.into_iter().fold(1, u32::max) as f32, rect.width() / BINS as f32);
     for (bin, count) in picture.histogram.into_iter().enumerate() {

@@ -77,6 +77,10 @@ pub struct Painter {
 }
 
 impl Painter {
+    pub fn new(may_use_gpu: bool) -> Self {
+        Self { gpu: (!may_use_gpu).then_some(None), ..Self::default() }
+    }
+
     fn compile(&mut self, graph: &Arc<Graph>, subject: &Subject) -> Result<Compiled, Error> {
         let flat = Flat::new(graph)?;
         let output = [(String::new(), subject.resolve(&flat)?.1)];

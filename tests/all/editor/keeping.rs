@@ -1,3 +1,5 @@
+use noiseloom::Target;
+
 use super::*;
 use crate::support::file_names;
 
@@ -5,14 +7,6 @@ fn edited(home: &Path) -> Window {
     let mut window = Window::open(home, Some(CHAIN));
     window.click("Tile");
     window
-}
-
-fn copies(home: &Path) -> usize {
-    std::fs::read_dir(home.join("recovery"))
-        .into_iter()
-        .flatten()
-        .filter(|folder| folder.as_ref().unwrap().path().join("graph.ron").exists())
-        .count()
 }
 
 #[derive(Debug)]
@@ -119,49 +113,115 @@ fn open_windows_leave_each_others_recovery_copies_alone() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
-fn work_is_recovered_after_the_real_process_is_killed() {
-    use std::io::BufRead;
-    use std::process::{Child, Command, Stdio};
-
-    struct Running(Child);
-
-    impl Drop for Running {
-        fn drop(&mut self) {
-            self.0.kill().and_then(|()| self.0.wait()).unwrap();
-        }
-    }
-
-    let data = tempfile::tempdir().unwrap();
-    let home = data.path().join("noiseloom");
-    let mut server = Running(
-        Command::new("Xvfb")
-            .args("-displayfd 1 -nolisten tcp -screen 0 1280x720x24".split(' '))
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap(),
-    );
-    let display = format!(
-        ":{}",
-        std::io::BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap()
-    );
-    let mut command = crate::support::program(data.path(), "cells");
-    let editor = Running(
-        command
-            .env("DISPLAY", &display)
-            .env_remove("WAYLAND_DISPLAY")
-            .env("XDG_DATA_HOME", data.path())
-            .spawn()
-            .unwrap(),
-    );
-    wait_until("an edit is copied", || {
-        let script = "search --name Noiseloom windowfocus key ctrl+a ctrl+d sleep 2";
-        Command::new("xdotool").args(script.split(' ')).env("DISPLAY", &display).output().unwrap();
-        copies(&home) == 1
+fn files_open_by_name_by_a_drop_and_from_the_start_screen() {
+    let home = tempfile::tempdir().unwrap();
+    let mut window = Window::open(home.path(), Some(CHAIN));
+    let [named, dropped] = ["wood", "lava"].map(|name| {
+        let path = home.path().join(format!("{name}.ron"));
+        Graph::example(name).unwrap().save(&path).map(|()| path).unwrap()
     });
-    drop(editor);
-    let mut window = Window::open(&home, None);
-    window.click("Recover");
-    window.expect(r#""panes 2": Voronoi"#);
-    assert!(window.editor().title().contains('*'));
+    window.press(CTRL, Key::O);
+    window.enter(&named.display().to_string());
+    assert_eq!(window.text(), Graph::example("wood").unwrap().to_ron());
+    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(dropped)));
+    window.send([]);
+    assert_eq!(window.editor().title(), "lava – Noiseloom");
+    window.press(CTRL | Modifiers::SHIFT, Key::S);
+    window.press(CTRL, Key::A);
+    window.send([Event::Text(named.with_extension("").display().to_string())]);
+    assert!(window.shows("will be replaced"));
+    window.click("Cancel");
+    window.press(CTRL | Modifiers::SHIFT, Key::O);
+    window.click("Example marble");
+    assert_eq!(window.text(), Graph::example("marble").unwrap().to_ron());
+}
+
+#[test]
+fn closing_the_window_asks_about_unsaved_work() {
+    let home = tempfile::tempdir().unwrap();
+    let mut window = edited(home.path());
+    let root = window.harness.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
+    root.events.push(egui::ViewportEvent::Close);
+    window.send([]);
+    assert!(window.commands.contains(&egui::ViewportCommand::CancelClose));
+    window.click("Cancel");
+    window.press(CTRL, Key::Q);
+    assert!(!window.commands.contains(&egui::ViewportCommand::Close));
+    window.click("Save");
+    assert!(window.commands.contains(&egui::ViewportCommand::Close));
+    assert_eq!(std::fs::read_to_string(home.path().join("graph.ron")).unwrap(), window.text());
+}
+
+#[test]
+fn edits_can_be_kept_over_another_programs() {
+    let home = tempfile::tempdir().unwrap();
+    let mut window = edited(home.path());
+    let text = window.text();
+    Graph::new().save(home.path().join("graph.ron")).unwrap();
+    window.wait("it asks", |window| window.shows("The file has changed"));
+    window.click("Keep my edits");
+    assert!(window.text() == text && window.editor().title().contains('*'));
+}
+
+#[test]
+fn a_recovery_copy_waits_until_it_is_taken_or_discarded() {
+    let home = tempfile::tempdir().unwrap();
+    edited(home.path()).wait("there is a copy", |_| copies(home.path()) == 1);
+    for (answer, left) in [("Not now", 1), ("Discard it", 0)] {
+        // A process that another test starts holds the last window's lock for a moment.
+        let mut window = Window::open(home.path(), None);
+        wait_until("it is offered", || {
+            window.shows("Recover unsaved work?") || {
+                window = Window::open(home.path(), None);
+                false
+            }
+        });
+        window.click(answer);
+        assert_eq!(copies(home.path()), left);
+    }
+}
+
+#[test]
+fn a_window_that_opens_again_after_a_lost_device_says_so_and_previews_on_the_cpu() {
+    let home = tempfile::tempdir().unwrap();
+    let folder = home.path().join("recovery/left");
+    std::fs::create_dir_all(&folder).and_then(|()| std::fs::write(folder.join("graph.ron"), CHAIN)).unwrap();
+    let mut window =
+        Window::of(|context| Editor::new(context, home.path().to_owned(), None).resumed(context, &folder));
+    window.picture();
+    assert!(window.shows("The graphics device was lost") && window.editor().picture().unwrap().1 == "CPU");
+    assert_eq!(window.text(), CHAIN.parse::<Graph>().unwrap().to_ron());
+}
+
+#[test]
+fn the_dialogs_offer_every_format_and_target() {
+    let home = tempfile::tempdir().unwrap();
+    let mut window =
+        Window::open(home.path(), Some(&CHAIN.replace(r#""color": "tint""#, r#""height": "sum""#)));
+    let preferences = || std::fs::read_to_string(home.path().join("preferences.ron")).unwrap();
+    std::fs::write(home.path().join("preferences.ron"), preferences().replace("1024", "8")).unwrap();
+    window = Window::open(home.path(), Some(&window.text()));
+    for extension in ["exr", "r16", "raw", "r32", "npy", "dds", "ktx2", "apng", "gif", "png"] {
+        window.press(CTRL, Key::B);
+        window.click("File format");
+        window.click(extension);
+        window.click("Bake");
+        window.wait("it is baked", |window| window.shows(&format!("graph.{extension} on")));
+    }
+    let targets = [
+        ("wgsl-fragment", Target::WgslFragment),
+        ("glsl", Target::Glsl),
+        ("shadertoy", Target::Shadertoy),
+        ("hlsl", Target::Hlsl),
+        ("unity", Target::Unity),
+        ("html", Target::Html),
+        ("wgsl", Target::Wgsl),
+    ];
+    for (name, target) in targets {
+        window.press(CTRL, Key::E);
+        window.click(name);
+        window.click("Export");
+        let written = std::fs::read_to_string(home.path().join(format!("graph.{}", target.extension())));
+        assert!(written.unwrap() == window.editor().graph().export(target, "graph").unwrap(), "{name}");
+    }
 }

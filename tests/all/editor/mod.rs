@@ -1,8 +1,12 @@
 //! The editor, driven through real input events.
 
+mod adjusting;
 mod editing;
 mod keeping;
+#[cfg(target_os = "linux")]
+mod real_window;
 mod seeing;
+mod steering;
 
 use std::path::Path;
 
@@ -26,6 +30,8 @@ struct Window {
     harness: Harness<'static, Editor>,
     /// The text that was last copied.
     clipboard: String,
+    /// All that the window has asked of the system.
+    commands: Vec<egui::ViewportCommand>,
 }
 
 impl Window {
@@ -34,12 +40,13 @@ impl Window {
         let file = home.join("graph.ron");
         let graph =
             text.map(|text| std::fs::write(&file, text).map(|()| Graph::load(&file).unwrap()).unwrap());
+        Self::of(|context| Editor::new(context, home.to_owned(), graph.map(|graph| (graph, &*file))))
+    }
+
+    fn of(editor: impl FnOnce(&egui::Context) -> Editor) -> Self {
         let harness = Harness::builder().with_size(vec2(1500.0, 1000.0)).with_step_dt(0.05).with_max_steps(2);
-        let harness = harness.build_eframe(|creation| {
-            Editor::new(&creation.egui_ctx, home.to_owned(), graph.map(|graph| (graph, &*file)))
-                .without_system_dialogs()
-        });
-        let mut window = Self { harness, clipboard: String::new() };
+        let harness = harness.build_eframe(|creation| editor(&creation.egui_ctx).without_system_dialogs());
+        let mut window = Self { harness, clipboard: String::new(), commands: Vec::new() };
         window.send([]);
         window
     }
@@ -62,6 +69,9 @@ impl Window {
         for event in events.into_iter().map(Some).chain([None, None, None]) {
             self.harness.input_mut().events.extend(event);
             self.harness.step();
+            self.commands.extend(
+                self.harness.output().viewport_output.values().flat_map(|viewport| viewport.commands.clone()),
+            );
             for command in &self.harness.output().platform_output.commands {
                 if let egui::OutputCommand::CopyText(text) = command {
                     self.clipboard.clone_from(text);
@@ -112,6 +122,35 @@ impl Window {
         self.drag(self.find(label).center(), self.find(label).center());
     }
 
+    fn right_click(&mut self, place: Pos2) {
+        self.drag_with(PointerButton::Secondary, place, place);
+    }
+
+    fn double_click(&mut self, pos: Pos2) {
+        let click =
+            |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: PLAIN };
+        self.hover(pos);
+        self.send([true, false, true, false].map(click));
+    }
+
+    /// Rests the pointer for long enough to bring up help, and to part one click from the next.
+    fn hover(&mut self, place: Pos2) {
+        self.send([Event::PointerMoved(place - vec2(1.0, 0.0)), Event::PointerMoved(place)]);
+        (0..7).for_each(|_| self.send([]));
+    }
+
+    fn type_into(&mut self, label: &str, text: &str) {
+        self.click(label);
+        self.enter(text);
+    }
+
+    /// The colour that the window really draws at each place.
+    fn screen(&mut self) -> impl Fn(Pos2) -> [u8; 3] + use<> {
+        self.picture();
+        let image = self.harness.render().unwrap();
+        move |place| [0, 1, 2].map(|channel| image.get_pixel(place.x as u32, place.y as u32).0[channel])
+    }
+
     fn shows(&self, part: &str) -> bool {
         self.harness.query_all_by_label_contains(part).next().is_some()
     }
@@ -149,4 +188,13 @@ impl Window {
         });
         self.editor().picture().map(|(image, _, pipelines)| (image.clone(), pipelines)).unwrap()
     }
+}
+
+/// How many recovery copies there are.
+fn copies(home: &Path) -> usize {
+    std::fs::read_dir(home.join("recovery"))
+        .into_iter()
+        .flatten()
+        .filter(|folder| folder.as_ref().unwrap().path().join("graph.ron").exists())
+        .count()
 }
