@@ -39,10 +39,14 @@ pub fn run() {
 
     let folder = tempfile::tempdir().unwrap();
     let [file, image] = ["graph.ron", "image.npy"].map(|name| folder.path().join(name).display().to_string());
-    let [base, small, large] = [3, 1000, 10_000].map(|count| {
-        std::fs::write(&file, text(&chain(count, SHARED))).unwrap();
-        let runs: Vec<[f64; 2]> = (0..7).map(|_| measure_alone(&[&file, "64", &image])).collect();
-        [0, 1].map(|figure| crate::median(runs.iter().map(|run| run[figure]).collect()))
+    let texts = [3, 1000, 10_000].map(|count| text(&chain(count, SHARED)));
+    let bake = |text: &String| {
+        std::fs::write(&file, text).unwrap();
+        measure_alone(&[&file, "64", &image])
+    };
+    let rounds: Vec<_> = (0..15).map(|_| texts.each_ref().map(bake)).collect();
+    let [base, small, large] = [0, 1, 2].map(|size| {
+        [0, 1].map(|figure| crate::median(rounds.iter().map(|round| round[size][figure]).collect()))
     });
     let [time, memory] = [0, 1].map(|figure| (large[figure] - base[figure]) / (small[figure] - base[figure]));
     println!(

@@ -28,13 +28,29 @@ pub fn run() {
         time / peer
     );
 
-    table(&["Noise", "ms for 1024²", "÷ Perlin 2D by hand", "Tiling ÷ not"]);
+    table(&[
+        "Noise",
+        "ms for 1024²",
+        "÷ Perlin 2D by hand",
+        "Tiling ÷ not",
+        "The same, with a `Param` for the scale",
+    ]);
     for (kind, dims) in
         ["Value", "Perlin", "Simplex", "Worley"].into_iter().flat_map(|kind| [(kind, 2), (kind, 3)])
     {
         let (open, tiled) = (generated(&fractal(kind, dims)), generated(fractal(kind, dims).set_tile(true)));
-        let [time, tiling, peer] =
-            race(9, [&mut || open.draw(), &mut || tiled.draw(), &mut || by_hand.draw()]);
-        println!("| {kind} {dims}D | {time:.1} | {:.2} | {:.2} |", time / peer, tiling / time);
+        let mut adjustable = fractal(kind, dims);
+        adjustable.add("size", "Param").unwrap().set_param("size", 8.0).unwrap();
+        let adjustable = generated(adjustable.connect("size", "base", "scale").unwrap().set_tile(true));
+        let [time, tiling, adjusting, peer] = race(
+            9,
+            [&mut || open.draw(), &mut || tiled.draw(), &mut || adjustable.draw(), &mut || by_hand.draw()],
+        );
+        println!(
+            "| {kind} {dims}D | {time:.1} | {:.2} | {:.2} | {:.2} |",
+            time / peer,
+            tiling / time,
+            adjusting / time
+        );
     }
 }

@@ -1,6 +1,7 @@
 //! From a graph to IR. Each pass takes time in proportion to the graph, and none recurses along it.
 
 mod flatten;
+mod inline;
 mod lower;
 mod plan;
 mod survey;
@@ -8,8 +9,7 @@ mod survey;
 pub use flatten::{Flat, Source};
 
 use crate::ir::cost::{self, Cost};
-use crate::ir::expand::{Loops, expand};
-use crate::ir::{Function, Op, bounds};
+use crate::ir::{Function, bounds};
 use crate::limits::{NOISE_EVALUATIONS, OPERATIONS};
 use crate::{Diagnostic, Error, Type};
 
@@ -72,7 +72,7 @@ impl Flat<'_> {
         let mut program = lower::lower(self, &plan, &survey, outputs, numbers, convert)?;
         program.warnings = survey.warnings(self);
         if plan.may_repeat_work() {
-            inline_where_cheaper(&mut program);
+            inline::inline_where_cheaper(&mut program);
         }
         let costs = cost::measure(&program.functions);
         for entry in &mut program.entries {
@@ -82,7 +82,7 @@ impl Flat<'_> {
             }
         }
         if numbers != Numbers::Live && (self.graph.tile || self.graph.loop_seconds.is_some()) {
-            unroll_where_cheaper(&mut program);
+            inline::unroll_where_cheaper(&mut program);
         }
         let is_quick =
             costs.iter().fold(0, |sum: u64, (cost, _)| sum.saturating_add(cost.operations)) <= OPERATIONS;
@@ -107,43 +107,5 @@ impl Flat<'_> {
             "nested sources multiply: use fewer octaves, or fewer nodes that read a source several times",
         );
         Err(self.blame(heaviest as usize, error))
-    }
-}
-
-/// Two functions that read a node at the same sample each compute it. Inlining finds and shares that.
-fn inline_where_cheaper(program: &mut Program) {
-    let size: usize = program.functions.iter().map(|function| function.instructions.len()).sum();
-    let budget = (8 * size + 20_000).min(OPERATIONS as usize) / program.entries.len().max(1);
-    let costs = cost::measure(&program.functions);
-    for entry in &program.entries {
-        let Some(inlined) = expand(&program.functions, entry.function, Loops::Keep, budget as u64) else {
-            continue;
-        };
-        let (before, after) = (costs[entry.function].0, cost::measure(std::slice::from_ref(&inlined))[0].0);
-        if after.noise_evaluations < before.noise_evaluations || before.operations > OPERATIONS {
-            program.functions[entry.function] = inlined;
-        }
-    }
-}
-
-/// Inside a loop, each octave's lattice is fitted to the period for every sample. Unrolled, the fits fold away.
-fn unroll_where_cheaper(program: &mut Program) {
-    const BUDGET: u64 = 40_000;
-    // Drivers inline every kernel and each point that it hashes, and take long over many.
-    const MOST_NOISES: u64 = 16;
-    const MOST_POINTS: u64 = 256;
-    let budget = BUDGET.min(8 * BUDGET / program.entries.len().max(1) as u64);
-    for entry in program.entries.iter_mut().filter(|entry| entry.cost.noise_evaluations <= MOST_NOISES) {
-        let Some(unrolled) = expand(&program.functions, entry.function, Loops::Unroll, budget) else {
-            continue;
-        };
-        let cost = cost::measure(std::slice::from_ref(&unrolled))[0].0;
-        let kernels = unrolled
-            .live()
-            .filter_map(|id| if let Op::Kernel(kernel) = unrolled[id].op { Some(kernel) } else { None });
-        let points: u64 = kernels.map(|kernel| kernel.points()).sum();
-        if 2 * cost.operations < entry.cost.operations && points <= MOST_POINTS {
-            (program.functions[entry.function], entry.cost.operations) = (unrolled, cost.operations);
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! The CPU engine. It runs the IR over blocks of 32 × 32 samples, which stay in the first-level cache.
 //!
 //! Each step of a [`tape`] covers a whole block, so interpreting costs little. Nearby samples share lattice
-//! points, so [`smooth`] and [`cells`] hash those once per block. Whether they can has no effect on a result.
+//! points, so [`blend`] and [`cells`] hash those once per block. Whether they can has no effect on a result.
 //!
 //! Vector code gets its instruction set by being inlined into `Simd::vectorize`. Hence `#[inline(always)]`
 //! throughout, and index loops where an iterator's closure would not be inlined.

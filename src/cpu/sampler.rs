@@ -14,6 +14,8 @@ use crate::{Error, Graph, Type};
 
 /// Fewer samples than this are not worth waking other threads for.
 const FEWEST_IN_PARALLEL: usize = 8192;
+/// Each thread has its own registers, and this many take 64 MiB.
+const MOST_REGISTERS_IN_PARALLEL: usize = 16_384;
 
 /// One output of a graph, compiled for this processor. It is `Send + Sync`, and cheap to clone.
 ///
@@ -113,12 +115,12 @@ impl Sampler {
     pub(crate) fn new(program: &Program, graph: &Graph) -> Result<Self, Error> {
         let (tape, carries) = (Arc::new(Tape::new(program)?), program.entries[0].carries);
         Ok(Self {
+            is_parallel: tape.registers <= MOST_REGISTERS_IN_PARALLEL,
             tape,
             carries,
             loop_seconds: graph.loop_seconds,
             time: 0.0,
             pixel: None,
-            is_parallel: true,
             level: Level::new(),
         })
     }

@@ -12,7 +12,8 @@ pub const CUT_SHORT: u32 = u32::MAX;
 
 /// Draws the first entry's bits. `job` holds z, time, pixel and 2.0, and then each column's x and each row's y.
 pub fn wgsl(flat: &Flat, program: &Program, checks_loops: bool) -> String {
-    let module = module::write(flat, program, "graph", false);
+    let inlined = program.without_deep_calls();
+    let module = module::write(flat, inlined.as_ref().unwrap_or(program), "graph", false);
     let (function, table) = (&module.outputs[0].function, TILE_SIDE / 4);
     let channels = match module.outputs[0].carries {
         Type::Float => "vec4f(value)",

@@ -86,6 +86,20 @@ fn a_chain_of_ten_thousand_nodes_needs_little_stack() {
 }
 
 #[test]
+fn a_long_chain_of_sources_gives_one_picture_on_both_engines() {
+    let links: String = (1..300)
+        .map(|index| format!("\"{index}\": Transform(offset: (0.5, 0), source: \"{}\"),", index - 1))
+        .collect();
+    let graph =
+        graph(&format!("\"0\": Perlin(scale: 1), {links} \"out\": OctaveSum(source: \"299\", octaves: 2)"));
+    let patch = patch([0.0; 3], 1.0, 8);
+    for is_live in [false, true] {
+        let samples = GPU.sample(&graph, "out", is_live, std::slice::from_ref(&patch)).unwrap();
+        assert_close(&samples[0], &on_cpu(&graph, "out", &patch), 1e-4, 0.0, "a deep graph");
+    }
+}
+
+#[test]
 fn a_cap_on_loops_is_never_silent() {
     let sum =
         |source: &str| format!("OctaveSum(source: \"{source}\", octaves: 16, lacunarity: 1, persistence: 1)");

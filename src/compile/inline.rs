@@ -1,0 +1,64 @@
+//! Inlines calls and unrolls loops, only where that makes a program cheaper.
+
+use super::Program;
+use crate::ir::expand::{Loops, expand};
+use crate::ir::{Op, cost};
+use crate::limits::OPERATIONS;
+
+/// Two functions that read a node at the same sample each compute it. Inlining finds and shares that.
+pub fn inline_where_cheaper(program: &mut Program) {
+    let size: usize = program.functions.iter().map(|function| function.instructions.len()).sum();
+    let budget = (8 * size + 20_000).min(OPERATIONS as usize) / program.entries.len().max(1);
+    let costs = cost::measure(&program.functions);
+    for entry in &program.entries {
+        let Some(inlined) = expand(&program.functions, entry.function, Loops::Keep, budget as u64) else {
+            continue;
+        };
+        let (before, after) = (costs[entry.function].0, cost::measure(std::slice::from_ref(&inlined))[0].0);
+        if after.noise_evaluations < before.noise_evaluations || before.operations > OPERATIONS {
+            program.functions[entry.function] = inlined;
+        }
+    }
+}
+
+/// Inside a loop, each octave's lattice is fitted to the period for every sample. Unrolled, the fits fold away.
+pub fn unroll_where_cheaper(program: &mut Program) {
+    const BUDGET: u64 = 40_000;
+    // Drivers inline every kernel and each point that it hashes, and take long over many.
+    const MOST_NOISES: u64 = 16;
+    const MOST_POINTS: u64 = 256;
+    let budget = BUDGET.min(8 * BUDGET / program.entries.len().max(1) as u64);
+    for entry in program.entries.iter_mut().filter(|entry| entry.cost.noise_evaluations <= MOST_NOISES) {
+        let Some(unrolled) = expand(&program.functions, entry.function, Loops::Unroll, budget) else {
+            continue;
+        };
+        let cost = cost::measure(std::slice::from_ref(&unrolled))[0].0;
+        let kernels = unrolled
+            .live()
+            .filter_map(|id| if let Op::Kernel(kernel) = unrolled[id].op { Some(kernel) } else { None });
+        let points: u64 = kernels.map(|kernel| kernel.points()).sum();
+        if 2 * cost.operations < entry.cost.operations && points <= MOST_POINTS {
+            (program.functions[entry.function], entry.cost.operations) = (unrolled, cost.operations);
+        }
+    }
+}
+
+#[cfg(feature = "gpu")]
+impl Program {
+    /// The first entry alone and inlined, if its calls nest deeply.
+    ///
+    /// Mesa inlines every function into every caller, which for a long chain takes minutes and gigabytes.
+    pub fn without_deep_calls(&self) -> Option<Self> {
+        const DEEPEST: usize = 32;
+        let mut depths: Vec<usize> = Vec::new();
+        for function in &self.functions {
+            let below = |id| if let Op::Call(callee) = function[id].op { depths[callee as usize] } else { 0 };
+            depths.push(1 + function.live().map(below).max().unwrap_or(0));
+        }
+        let entry = self.entries.first().filter(|entry| depths[entry.function] > DEEPEST)?;
+        let mut functions = vec![expand(&self.functions, entry.function, Loops::Keep, 16 * OPERATIONS)?];
+        crate::ir::bounds::mark(&mut functions, 1, entry.cost.operations <= OPERATIONS);
+        let entries = vec![super::Entry { name: entry.name.clone(), function: 0, ..*entry }];
+        Some(Self { functions, entries, uniforms: self.uniforms.clone(), warnings: Vec::new() })
+    }
+}
