@@ -1,5 +1,5 @@
-// Exact searches among one point per cell. q and all distances are in cells. A search takes the 3 × 3
-// cells first, then ring after ring for as long as a point there could still matter.
+// Exact searches among one point per cell. q and all distances are in cells. A search takes the cells
+// of `neighbours.wgsl` first, then ring after ring for as long as a point there could still matter.
 
 struct Points {
     jitter: f32,
@@ -32,8 +32,8 @@ fn metric_minkowski_nd(away: Point, points: Points) -> f32 {
 }
 
 // Where a cell's point lies within it.
-fn place_nd(cell: Cell, points: Points, lattice: Lattice) -> Point {
-    return 0.5 + (unit_point_nd(lattice_bits_nd(cell, lattice)) - 0.5) * points.jitter;
+fn place_nd(bits: u32, points: Points) -> Point {
+    return 0.5 + (unit_point_nd(bits) - 0.5) * points.jitter;
 }
 
 // No point of this ring is nearer, by any metric.
@@ -55,103 +55,12 @@ struct Found_nd {
     place: Point,
 }
 
-fn visit_nd(found: Found_nd, q: Point, cell: Cell, points: Points, lattice: Lattice) -> Found_nd {
-    let place = place_nd(cell, points, lattice);
+fn visit_nd(found: Found_nd, q: Point, cell: Cell, bits: u32, points: Points) -> Found_nd {
+    let place = place_nd(bits, points);
     let squared = metric_nd((Point(cell) - q) + place, points);
     let wins = squared < found.first;
     let second = min(found.second, max(found.first, squared));
     return Found_nd(min(found.first, squared), second, select(found.cell, Point(cell), wins), select(found.place, place, wins));
-}
-
-// A step of `x` and `y` cells, along those of the two axes that there are.
-fn planar_1d(x: i32, y: i32) -> i32 {
-    return x;
-}
-
-fn planar_2d(x: i32, y: i32) -> vec2i {
-    return vec2i(x, y);
-}
-
-fn planar_3d(x: i32, y: i32) -> vec3i {
-    return vec3i(x, y, 0);
-}
-
-fn planar_4d(x: i32, y: i32) -> vec4i {
-    return vec4i(x, y, 0, 0);
-}
-
-// Visits three cells along x. Written out, they share the hashing of their other axes.
-fn visit_row_nd(found: Found_nd, q: Point, middle: Cell, points: Points, lattice: Lattice) -> Found_nd {
-    let one = visit_nd(found, q, middle - planar_nd(1, 0), points, lattice);
-    let two = visit_nd(one, q, middle, points, lattice);
-    return visit_nd(two, q, middle + planar_nd(1, 0), points, lattice);
-}
-
-fn nothing_found_nd() -> Found_nd {
-    return Found_nd(1e9, 1e9, Point(0.0), Point(0.0));
-}
-
-// Searches 3 × 3 cells in x and y.
-fn search_layer_nd(q: Point, middle: Cell, points: Points, lattice: Lattice) -> Found_nd {
-    let one = visit_row_nd(nothing_found_nd(), q, middle - planar_nd(0, 1), points, lattice);
-    let two = visit_row_nd(one, q, middle, points, lattice);
-    return visit_row_nd(two, q, middle + planar_nd(0, 1), points, lattice);
-}
-
-// Of two points that tie, the one in the lower layer wins.
-fn merge_nd(found: Found_nd, layer: Found_nd, is_lower: bool) -> Found_nd {
-    let wins = layer.first < found.first || (layer.first == found.first && is_lower);
-    let second = min(min(found.second, layer.second), max(found.first, layer.first));
-    return Found_nd(min(found.first, layer.first), second, select(found.cell, layer.cell, wins), select(found.place, layer.place, wins));
-}
-
-// The offsets of three layers along an axis, nearest first.
-fn layer_offset(q: f32, turn: i32) -> i32 {
-    return select(select(2 * turn - 3, 3 - 2 * turn, q - floor(q) > 0.5), 0, turn == 0);
-}
-
-// Whether a layer could hold a point within the squared distance `limit`. The margin covers rounding.
-fn is_in_reach(q: f32, offset: i32, limit: f32, points: Points) -> bool {
-    let gap = max(abs(f32(offset) + 0.5 - (q - floor(q))) - 0.5 * points.jitter - 0.001, 0.0);
-    return gap * gap <= limit;
-}
-
-fn search_near_1d(q: f32, wants_second: bool, points: Points, lattice: Lattice) -> Found_nd {
-    return visit_row_nd(nothing_found_nd(), q, i32(floor(q)), points, lattice);
-}
-
-fn search_near_2d(q: vec2f, wants_second: bool, points: Points, lattice: Lattice) -> Found_nd {
-    return search_layer_nd(q, vec2i(floor(q)), points, lattice);
-}
-
-fn search_near_3d(q: vec3f, wants_second: bool, points: Points, lattice: Lattice) -> Found_nd {
-    var found = nothing_found_nd();
-    for (var turn = 0; turn < 3; turn++) {
-        let z = layer_offset(q.z, turn);
-        if !is_in_reach(q.z, z, select(found.first, found.second, wants_second), points) {
-            break;
-        }
-        let layer = search_layer_nd(q, vec3i(floor(q)) + vec3i(0, 0, z), points, lattice);
-        found = merge_nd(found, layer, layer.cell.z < found.cell.z);
-    }
-    return found;
-}
-
-fn search_near_4d(q: vec4f, wants_second: bool, points: Points, lattice: Lattice) -> Found_nd {
-    var found = nothing_found_nd();
-    for (var outer_turn = 0; outer_turn < 3; outer_turn++) {
-        let w = layer_offset(q.w, outer_turn);
-        for (var turn = 0; turn < 3; turn++) {
-            let z = layer_offset(q.z, turn);
-            let limit = select(found.first, found.second, wants_second);
-            if !(is_in_reach(q.z, z, limit, points) && is_in_reach(q.w, w, limit, points)) {
-                break;
-            }
-            let layer = search_layer_nd(q, vec4i(floor(q)) + vec4i(0, 0, z, w), points, lattice);
-            found = merge_nd(found, layer, dot(layer.cell.zw - found.cell.zw, vec2f(1.0, 4.0)) < 0.0);
-        }
-    }
-    return found;
 }
 
 // `second` is exact only if it is wanted.
@@ -167,7 +76,7 @@ fn search_nd(q: Point, wants_second: bool, points: Points, lattice: Lattice) -> 
         var offset = Cell(0 - ring);
         for (var index = 0; index < cube_size_nd(ring); index++) {
             if is_candidate_nd(q, offset, ring, limit, points) {
-                found = visit_nd(found, q, home + offset, points, lattice);
+                found = visit_nd(found, q, home + offset, lattice_bits_nd(home + offset, lattice), points);
             }
             offset = next_offset_nd(offset, ring);
         }
@@ -207,7 +116,7 @@ fn border_nd(unconfined: Point, points: Points, lattice: Lattice) -> f32 {
         for (var index = 0; index < cube_size_nd(ring); index++) {
             let cell = Cell(floor(q)) + offset;
             if is_candidate_nd(q, offset, ring, reach * reach, points) {
-                let place = place_nd(cell, points, lattice);
+                let place = place_nd(lattice_bits_nd(cell, lattice), points);
                 let between = (Point(cell) - found.cell) + (place - found.place);
                 let apart = dot(between, between);
                 let plane = dot(nearest + 0.5 * between, between) / sqrt(max(apart, 1e-12));
@@ -234,7 +143,7 @@ fn smooth_nearest_nd(unconfined: Point, points: Points, lattice: Lattice) -> f32
         for (var index = 0; index < cube_size_nd(ring); index++) {
             let cell = Cell(floor(q)) + offset;
             if is_candidate_nd(q, offset, ring, reach * reach, points) {
-                let away = sqrt(metric_nd((Point(cell) - q) + place_nd(cell, points, lattice), points));
+                let away = sqrt(metric_nd((Point(cell) - q) + place_nd(lattice_bits_nd(cell, lattice), points), points));
                 sum += max(exp2(clamp((nearest - away) / width, -9.0, 0.0)) * 256.0 - 1.0, 0.0) / 255.0;
             }
             offset = next_offset_nd(offset, ring);

@@ -24,19 +24,29 @@ fn cell_bits_1d(cell: i32, seed: u32) -> u32 {
     return mix_bits(u32(cell) * 0x8da6b343u + seed);
 }
 
-fn cell_bits_2d(cell: vec2i, seed: u32) -> u32 {
+// What x and y give to a cell's hash.
+fn plane_key(cell: vec2i, seed: u32) -> u32 {
     let axes = vec2u(cell) * vec2u(0x8da6b343u, 0xd8163841u) + seed;
-    return mix_bits(axes.x ^ axes.y);
+    return axes.x ^ axes.y;
 }
 
-fn cell_bits_3d(cell: vec3i, seed: u32) -> u32 {
-    let axes = vec3u(cell) * vec3u(0x8da6b343u, 0xd8163841u, 0xcb1ab31fu) + seed;
-    return mix_bits(axes.x ^ axes.y ^ axes.z);
+// What z gives to a cell's hash.
+fn layer_key_3d(cell: vec3i, seed: u32) -> u32 {
+    return u32(cell.z) * 0xcb1ab31fu + seed;
 }
 
-fn cell_bits_4d(cell: vec4i, seed: u32) -> u32 {
-    let axes = vec4u(cell) * vec4u(0x8da6b343u, 0xd8163841u, 0xcb1ab31fu, 0x6c8e9cf5u) + seed;
-    return mix_bits(axes.x ^ axes.y ^ axes.z ^ axes.w);
+// What z and w give to a cell's hash.
+fn layer_key_4d(cell: vec4i, seed: u32) -> u32 {
+    let axes = vec2u(cell.zw) * vec2u(0xcb1ab31fu, 0x6c8e9cf5u) + seed;
+    return axes.x ^ axes.y;
+}
+
+fn lattice_bits_2d(cell: vec2i, lattice: Lattice) -> u32 {
+    return mix_bits(lattice_plane_key(cell, lattice));
+}
+
+fn lattice_bits_nd(cell: Cell, lattice: Lattice) -> u32 {
+    return mix_bits(lattice_plane_key(cell.xy, lattice) ^ lattice_layer_key_nd(cell, lattice));
 }
 
 // The top 24 bits, which a float holds exactly, as 0..1.

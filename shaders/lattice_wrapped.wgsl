@@ -26,14 +26,12 @@ fn lattice_bits_1d(cell: i32, lattice: Lattice) -> u32 {
     return cell_bits_nd(wrap_plane(vec2i(cell, 0), lattice).x, lattice.seed);
 }
 
-fn lattice_bits_2d(cell: vec2i, lattice: Lattice) -> u32 {
-    return cell_bits_nd(wrap_plane(cell, lattice), lattice.seed);
+fn lattice_plane_key(cell: vec2i, lattice: Lattice) -> u32 {
+    return plane_key(wrap_plane(cell, lattice), lattice.seed);
 }
 
-fn lattice_bits_3d(cell: vec3i, lattice: Lattice) -> u32 {
-    return cell_bits_nd(vec3i(wrap_plane(cell.xy, lattice), wrap_depth(cell.z, lattice)), lattice.seed);
-}
-
-fn lattice_bits_4d(cell: vec4i, lattice: Lattice) -> u32 {
-    return cell_bits_nd(vec4i(wrap_plane(cell.xy, lattice), wrap_depth(cell.z, lattice), cell.w), lattice.seed);
+fn lattice_layer_key_nd(cell: Cell, lattice: Lattice) -> u32 {
+    var wrapped = cell;
+    wrapped.z = wrap_depth(cell.z, lattice);
+    return layer_key_nd(wrapped, lattice.seed);
 }

@@ -131,13 +131,13 @@ pub fn against_peers() {
     {
         let (open, wrapped, lite) =
             (sampler(&fractal(kind, dims)), sampler(fractal(kind, dims).set_tile(true)), lite(lite_kind));
-        let [time, best, quick, tiling] = race(
-            15,
+        let [time, tiling, best, quick] = race(
+            41,
             [
                 &mut || open.grid(&grid(dims), &mut ours).unwrap(),
+                &mut || wrapped.grid(&grid(dims), &mut tiled).unwrap(),
                 &mut || native.run(&format!("{kind} {dims}")),
                 &mut || quick[dims - 2](&mut theirs),
-                &mut || wrapped.grid(&grid(dims), &mut tiled).unwrap(),
             ],
         );
         let mut by_lite = || {
@@ -206,32 +206,18 @@ pub fn other_calls() {
         rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap(),
         fractal("Perlin", 2).sampler("out").unwrap(),
     );
-    let mut on_two = || pool.install(|| threaded.grid(&grid(2), &mut theirs).unwrap());
-    row(
-        "One thread",
-        "two threads",
-        race(25, [&mut || perlin.grid(&grid(2), &mut ours).unwrap(), &mut on_two]),
-    );
-
-    // What the machine itself gains from its second core, with nothing shared.
-    let both = |one: &mut [f32], other: &mut [f32]| {
-        std::thread::scope(|scope| {
-            _ = [one, other].map(|half| scope.spawn(|| perlin.grid(&Grid::plane(2048, 1024), half).unwrap()))
-        })
-    };
-    let (top, bottom) = theirs.split_at_mut(SAMPLES / 2);
-    row(
-        "One thread",
-        "two unrelated threads",
-        race(25, [&mut || perlin.grid(&grid(2), &mut ours).unwrap(), &mut || both(top, bottom)]),
-    );
-
     let (tall, mut many) = (Grid::plane(2048, 20_480), vec![1.0; 10 * SAMPLES]);
+    let mut others = many.clone();
+    for (case, grid) in [("One thread", grid(2)), ("One thread, ten times the samples", tall)] {
+        let (one, two) = (&mut many[..grid.samples()], &mut others[..grid.samples()]);
+        let mut on_two = || pool.install(|| threaded.grid(&grid, two).unwrap());
+        row(case, "two threads", race(25, [&mut || perlin.grid(&grid, one).unwrap(), &mut on_two]));
+    }
     row(
         "Ten times the samples",
         "2048²",
         race(
-            7,
+            21,
             [&mut || perlin.grid(&tall, &mut many).unwrap(), &mut || {
                 perlin.grid(&grid(2), &mut ours).unwrap()
             }],

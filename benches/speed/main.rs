@@ -38,7 +38,9 @@ fn main() {
     }
 }
 
-/// The median milliseconds of each job, over rounds in which each runs once.
+/// The milliseconds of each job, from rounds in which each runs once.
+///
+/// The machine's speed drifts, so each time is the first job's median times a median ratio within a round.
 fn race<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64; N] {
     let mut times = [(); N].map(|()| Vec::new());
     for _ in 0..rounds {
@@ -48,7 +50,10 @@ fn race<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64;
             times.push(start.elapsed().as_secs_f64() * 1e3);
         }
     }
-    times.map(median)
+    let first = times[0].clone();
+    times.map(|times| {
+        median(first.clone()) * median(times.iter().zip(&first).map(|(time, first)| time / first).collect())
+    })
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

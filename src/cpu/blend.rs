@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::block::{Block, Register};
 use super::hash::Lattice;
-use super::kernel::{Job, halves};
+use super::job::{Job, halves};
 use super::lanes::{F, splat};
 use super::table::{Content, Hashed, Lookup, Table};
 

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 
 use super::block::{Block, Register};
 use super::hash::{Lattice, unit_point, whole};
-use super::kernel::{Extent, Job, box_cells, halves};
+use super::job::{Extent, Job, box_cells, halves};
 use super::lanes::{F, dot, exp2, log2, splat};
 use super::seekers::{Border, Nearest, Seeker, Site, Smooth, Visit};
 use crate::ir::{Metric, Search};

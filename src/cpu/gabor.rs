@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::block::Block;
 use super::cells::next_offset;
 use super::hash::{mix_bits, unit_point, whole};
-use super::kernel::Job;
+use super::job::Job;
 use super::lanes::{F, U, dot, sin_turns, splat};
 
 #[inline(always)]

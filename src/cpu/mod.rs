@@ -13,6 +13,7 @@ mod cells;
 mod feed;
 mod gabor;
 mod hash;
+mod job;
 mod kernel;
 mod lanes;
 mod machine;

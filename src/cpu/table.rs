@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::hash::{Lattice, whole};
-use super::kernel::box_cells;
+use super::job::box_cells;
 use super::lanes::{F, I, Mask, U, permute, splat};
 
 /// What a lattice point holds. Channels that a noise never reads cost nothing.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::{Namer, replace_identifiers};
 
-const COMMON: [&str; 10] = [
+const COMMON: [&str; 11] = [
     include_str!("../../shaders/arithmetic.wgsl"),
     include_str!("../../shaders/hash.wgsl"),
     include_str!("../../shaders/gradient.wgsl"),
@@ -16,6 +16,7 @@ const COMMON: [&str; 10] = [
     include_str!("../../shaders/simplex.wgsl"),
     include_str!("../../shaders/scatter.wgsl"),
     include_str!("../../shaders/cells.wgsl"),
+    include_str!("../../shaders/neighbours.wgsl"),
     include_str!("../../shaders/gabor.wgsl"),
 ];
 const LATTICES: [&str; 2] =

@@ -1,0 +1,144 @@
+//! A kernel's operands over one block, and the cells that they reach.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+
+use super::block::{ROUNDING, ROWS, View, WIDTH};
+use super::hash::Lattice;
+use super::lanes::{F, splat};
+
+/// Keeps cells within the range of an `i32`.
+const FARTHEST: f32 = 536_870_912.0;
+/// Blocks farther out share no work, because their tables' indices would not be exact.
+const FARTHEST_SHARED: f32 = 65_536.0;
+/// The most cells by which an extent may be too wide, where that saves reading every sample.
+const WIDEST_MARGIN: f32 = 0.1;
+
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub coordinates: [View<'a>; 4],
+    /// What to multiply each coordinate by.
+    pub factors: [f32; 4],
+    pub settings: [View<'a>; 3],
+    pub lattice: &'a Lattice,
+}
+
+/// The least and the greatest coordinates in part of a block.
+pub struct Extent<const D: usize> {
+    pub low: [f32; D],
+    pub high: [f32; D],
+}
+
+impl Job<'_> {
+    /// The coordinates of one vector of samples, if they are known to have an [`Extent`].
+    #[inline(always)]
+    pub fn near<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
+        let mut q = [splat(simd, 0.0); D];
+        for axis in 0..D {
+            q[axis] = self.coordinates[axis].load(simd, index) * self.factors[axis];
+        }
+        q
+    }
+
+    #[inline(always)]
+    pub fn confined<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
+        let mut q = self.near::<S, D>(simd, index);
+        for axis in 0..D {
+            q[axis] = q[axis].max(-FARTHEST).min(FARTHEST);
+        }
+        q
+    }
+
+    /// `None` if the samples are too few or too far out to share work.
+    #[inline(always)]
+    pub fn extent<S: Simd, const D: usize>(&self, simd: S, vectors: Range<usize>) -> Option<Extent<D>> {
+        if vectors.len() < 2 {
+            return None;
+        }
+        let mut extent = Extent { low: [0.0; D], high: [0.0; D] };
+        let mut is_near = true;
+        for axis in 0..D {
+            let (values, factor) = (self.coordinates[axis], self.factors[axis]);
+            let margin = 2.0 * ROUNDING * values.bulk();
+            let [low, high] = if values.is_uniform() {
+                [values.first(); 2]
+            } else if margin * factor.abs() < WIDEST_MARGIN {
+                let [low, high] = ends_of_corners(
+                    values,
+                    vectors.start * F::<S>::LEN / WIDTH,
+                    (vectors.end * F::<S>::LEN - 1) / WIDTH,
+                );
+                [low - margin, high + margin]
+            } else {
+                ends(simd, values, vectors.clone())
+            };
+            (extent.low[axis], extent.high[axis]) =
+                if factor < 0.0 { (high * factor, low * factor) } else { (low * factor, high * factor) };
+            is_near &= extent.low[axis] > -FARTHEST_SHARED && extent.high[axis] < FARTHEST_SHARED;
+        }
+        is_near.then_some(extent)
+    }
+}
+
+/// The least and the greatest value at the corners of some lines of a grid: part of a column, or both columns.
+#[inline(always)]
+fn ends_of_corners(values: View, first: usize, last: usize) -> [f32; 2] {
+    let (left_bottom, right_top) = if first / ROWS == last / ROWS { (last, first) } else { (ROWS - 1, ROWS) };
+    let [a, b] = [values.line(first)[0], values.line(left_bottom)[0]];
+    let [c, d] = [values.line(right_top)[WIDTH - 1], values.line(last)[WIDTH - 1]];
+    // No value is NaN, so these need not be as slow as `min` and `max`.
+    let lesser = |a: f32, b: f32| if a < b { a } else { b };
+    let greater = |a: f32, b: f32| if a > b { a } else { b };
+    [lesser(lesser(a, b), lesser(c, d)), greater(greater(a, b), greater(c, d))]
+}
+
+/// The least and the greatest value in some vectors, of which there is at least one.
+#[inline(always)]
+fn ends<S: Simd>(simd: S, values: View, vectors: Range<usize>) -> [f32; 2] {
+    let (values, last) = (values.unmasked(), vectors.end - 1);
+    let (mut lows, mut highs) = ([values.load(simd, last); 4], [values.load(simd, last); 4]);
+    // Four chains, because each comparison must wait for the one before.
+    let mut index = vectors.start;
+    while index + 4 <= vectors.end {
+        for chain in 0..4 {
+            let value = values.load(simd, index + chain);
+            (lows[chain], highs[chain]) = (lows[chain].min(value), highs[chain].max(value));
+        }
+        index += 4;
+    }
+    for index in index..last {
+        let value = values.load(simd, index);
+        (lows[0], highs[0]) = (lows[0].min(value), highs[0].max(value));
+    }
+    [
+        lows[0].min(lows[1]).min(lows[2].min(lows[3])).reduce_min(),
+        highs[0].max(highs[1]).max(highs[2].max(highs[3])).reduce_max(),
+    ]
+}
+
+/// The cells of a box, one per lane, from this index on. x runs fastest.
+#[inline(always)]
+pub fn box_cells<S: Simd, const D: usize>(
+    simd: S,
+    first: usize,
+    corner: [f32; D],
+    sides: [f32; D],
+) -> [F<S>; D] {
+    const LANES: [f32; 16] =
+        [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0, 13.0, 14.0, 15.0];
+    let mut rest = F::<S>::from_slice(simd, &LANES[..F::<S>::LEN]) + first as f32;
+    let mut cell = [rest; D];
+    for axis in 0..D - 1 {
+        let rows = ((rest + 0.5) * (1.0 / sides[axis])).floor();
+        cell[axis] = rows.mul_add(-sides[axis], rest + corner[axis]);
+        rest = rows;
+    }
+    cell[D - 1] = rest + corner[D - 1];
+    cell
+}
+
+pub fn halves(vectors: Range<usize>) -> [Range<usize>; 2] {
+    let middle = vectors.start.midpoint(vectors.end);
+    [vectors.start..middle, middle..vectors.end]
+}
