@@ -30,7 +30,7 @@ pub fn run() {
     };
     table(&["16,384² to", "Seconds", "Peak MiB", "Time per pixel ÷ 4,096²"]);
     for extension in ["png", "raw"] {
-        let ([small, _], [large, peak]) = (measure(4096, extension, 7), measure(16_384, extension, 3));
+        let ([small, _], [large, peak]) = (measure(4096, extension, 7), measure(16_384, extension, 5));
         println!("| .{extension} | {large:.2} | {peak:.0} | {:.2} |", large / small / 16.0);
     }
 

@@ -206,13 +206,14 @@ pub fn other_calls() {
         rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap(),
         fractal("Perlin", 2).sampler("out").unwrap(),
     );
-    let (tall, mut many) = (Grid::plane(2048, 20_480), vec![1.0; 10 * SAMPLES]);
-    let mut others = many.clone();
-    for (case, grid) in [("One thread", grid(2)), ("One thread, ten times the samples", tall)] {
-        let (one, two) = (&mut many[..grid.samples()], &mut others[..grid.samples()]);
-        let mut on_two = || pool.install(|| threaded.grid(&grid, two).unwrap());
-        row(case, "two threads", race(25, [&mut || perlin.grid(&grid, one).unwrap(), &mut on_two]));
+    for (case, calls) in [("One thread", 1), ("One thread, ten calls in a row", 10)] {
+        let mut on_one = || (0..calls).for_each(|_| perlin.grid(&grid(2), &mut ours).unwrap());
+        let mut on_two =
+            || (0..calls).for_each(|_| pool.install(|| threaded.grid(&grid(2), &mut theirs).unwrap()));
+        row(case, "two threads", race(25, [&mut on_one, &mut on_two]));
     }
+
+    let (tall, mut many) = (Grid::plane(2048, 20_480), vec![1.0; 10 * SAMPLES]);
     row(
         "Ten times the samples",
         "2048²",

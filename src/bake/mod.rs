@@ -6,6 +6,7 @@
 mod containers;
 mod engine;
 mod file_names;
+mod flush;
 mod mips;
 mod plan;
 mod settings;
@@ -24,6 +25,7 @@ pub use settings::{Backend, BakeSettings, Compression};
 pub(crate) use texels::to_bytes;
 
 use self::engine::{Device, Engine};
+use self::flush::flushing;
 use self::plan::Plan;
 use crate::compile::{Flat, Numbers};
 use crate::replace::Replacement;
@@ -117,7 +119,7 @@ fn write(
     let (replacement, handle) = Replacement::begin(&file.path).map_err(Error::io("write", &file.path))?;
     let (sender, receiver) = sync_channel(2);
     let (sampled, written) = std::thread::scope(|scope| {
-        let writer = scope.spawn(move || writers::write(plan, file, handle, receiver));
+        let writer = scope.spawn(|| flushing(&handle, || writers::write(plan, file, &handle, receiver)));
         let sampled = strips::produce(engine, plan, file, sender, progress);
         (sampled, writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });

@@ -11,7 +11,7 @@ use super::texels::Number;
 /// Past this many pixels, a PNG trades a little size for ten times the speed.
 const LARGE_PNG: usize = 1 << 21;
 
-type Sink = BufWriter<std::fs::File>;
+type Sink<'a> = BufWriter<&'a std::fs::File>;
 
 /// Pieces that come in order, as one stream.
 struct Stream {
@@ -28,7 +28,7 @@ impl Read for Stream {
     }
 }
 
-pub fn write(plan: &Plan, file: &File, handle: std::fs::File, pieces: Receiver<Piece>) -> io::Result<()> {
+pub fn write(plan: &Plan, file: &File, handle: &std::fs::File, pieces: Receiver<Piece>) -> io::Result<()> {
     let mut sink = BufWriter::with_capacity(1 << 18, handle);
     let mut stream = Stream { pieces, current: Default::default() };
     match plan.format {

@@ -1,9 +1,8 @@
 //! Cuts positions into blocks for the machine, and puts its results in the caller's order.
 
-use std::slice::ChunksMut;
-
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
+use smallvec::SmallVec;
 
 use super::block::{LINES, ROWS, SAMPLES, Shape, View, WIDTH};
 use super::lanes::prefetch;
@@ -11,6 +10,28 @@ use super::machine::Machine;
 use super::tape::Tape;
 use crate::limits::COORDINATE;
 use crate::slab::Slab;
+
+/// A thread's share of a grid: part of one row of blocks.
+pub struct Tile<'a> {
+    xs: &'a [f32],
+    ys: &'a [f32],
+    rows: SmallVec<[&'a mut [f32]; ROWS]>,
+}
+
+impl<'a> Tile<'a> {
+    /// Narrow enough that a wide strip of few rows still keeps many threads at work.
+    const WIDEST: usize = 1024;
+
+    pub fn cut(slab: &'a Slab, channels: usize, samples: &'a mut [f32]) -> impl Iterator<Item = Self> {
+        let row_length = slab.xs.len() * channels;
+        samples.chunks_mut(ROWS * row_length).zip(slab.ys.chunks(ROWS)).flat_map(move |(band, ys)| {
+            let mut rows: Vec<_> =
+                band.chunks_mut(row_length).map(|row| row.chunks_mut(Self::WIDEST * channels)).collect();
+            let tile = move |xs| Self { xs, ys, rows: rows.iter_mut().filter_map(Iterator::next).collect() };
+            slab.xs.chunks(Self::WIDEST).map(tile)
+        })
+    }
+}
 
 pub struct Feed<'a> {
     tape: &'a Tape,
@@ -23,17 +44,17 @@ impl Feed<'_> {
         Machine::with(tape, |machine| work(&mut Feed { tape, machine, time_and_pixel }));
     }
 
-    /// One row of blocks. A block's lines run down one column, and then down the next.
+    /// A block's lines run down one column, and then down the next.
     #[inline(always)]
-    pub fn band<S: Simd>(&mut self, simd: S, slab: &Slab, samples: &mut [f32]) {
-        let (rows, channels) = (slab.ys.len(), self.tape.results.len());
-        let (block_width, row_length) = (LINES / rows * WIDTH, slab.xs.len() * channels);
-        let is_grid = rows == ROWS && slab.xs.is_sorted() && slab.ys.is_sorted();
+    pub fn tile<S: Simd>(&mut self, simd: S, tile: &mut Tile, z: f32) {
+        let (rows, channels) = (tile.ys.len(), self.tape.results.len());
+        let block_width = LINES / rows * WIDTH;
+        let is_grid = rows == ROWS && tile.xs.is_sorted() && tile.ys.is_sorted();
         let shape = |along: &[f32]| match along {
             [first, .., last] if is_grid => Shape { is_uniform: false, bulk: first.abs().max(last.abs()) },
             _ => Shape::ANY,
         };
-        for (block, xs) in slab.xs.chunks(block_width).enumerate() {
+        for (block, xs) in tile.xs.chunks(block_width).enumerate() {
             let columns = xs.len().div_ceil(WIDTH);
             if let Some(lines) = self.machine.argument(self.tape, 0, shape(xs)) {
                 for (lines, xs) in lines.chunks_mut(rows).zip(xs.chunks(WIDTH)) {
@@ -46,24 +67,23 @@ impl Feed<'_> {
                     }
                 }
             }
-            if let Some(lines) = self.machine.argument(self.tape, 1, shape(slab.ys)) {
+            if let Some(lines) = self.machine.argument(self.tape, 1, shape(tile.ys)) {
                 for lines in lines.chunks_mut(rows).take(columns) {
-                    for (line, y) in lines.iter_mut().zip(slab.ys) {
+                    for (line, y) in lines.iter_mut().zip(tile.ys) {
                         f32x16::splat(simd, *y).store_slice(line);
                     }
                 }
             }
             // Rows lie far apart, so the processor would not fetch them until it had to write.
-            for row in 0..rows {
-                let start = row * row_length + block * block_width * channels;
+            let start = block * block_width * channels;
+            for row in &tile.rows {
                 for column in 1..=columns * channels {
-                    prefetch(simd, samples.as_ptr().wrapping_add(start + column * WIDTH - 1));
+                    prefetch(simd, row.as_ptr().wrapping_add(start + column * WIDTH - 1));
                 }
             }
-            self.set_uniform(2, slab.z);
+            self.set_uniform(2, z);
             self.run(simd, columns * rows);
-            let rows = samples[block * block_width * channels..].chunks_mut(row_length);
-            self.copy_out(simd, rows, xs.len());
+            self.copy_out(simd, tile.rows.iter_mut().map(|row| &mut row[start..]), xs.len());
         }
     }
 
@@ -109,7 +129,12 @@ impl Feed<'_> {
 
     /// Puts up to `width` samples at the start of each row.
     #[inline(always)]
-    fn copy_out<S: Simd>(&self, simd: S, rows: ChunksMut<f32>, width: usize) {
+    fn copy_out<'a, S: Simd>(
+        &self,
+        simd: S,
+        rows: impl ExactSizeIterator<Item = &'a mut [f32]>,
+        width: usize,
+    ) {
         let result = |channel: usize| self.machine.result(self.tape, channel);
         match self.tape.results.len() {
             1 => copy_rows(simd, [result(0)], rows, width),
@@ -120,7 +145,12 @@ impl Feed<'_> {
 }
 
 #[inline(always)]
-fn copy_rows<S: Simd, const N: usize>(simd: S, channels: [View; N], rows: ChunksMut<f32>, width: usize) {
+fn copy_rows<'a, S: Simd, const N: usize>(
+    simd: S,
+    channels: [View; N],
+    rows: impl ExactSizeIterator<Item = &'a mut [f32]>,
+    width: usize,
+) {
     let height = rows.len();
     for (mut line, row) in rows.enumerate() {
         let length = row.len().min(N * width);

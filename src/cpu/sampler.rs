@@ -5,8 +5,7 @@ use std::sync::Arc;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::block::ROWS;
-use super::feed::Feed;
+use super::feed::{Feed, Tile};
 use super::tape::Tape;
 use crate::compile::{Flat, Numbers, Program};
 use crate::slab::{Slab, finite, reduce_time};
@@ -205,16 +204,16 @@ impl Sampler {
 
     /// `samples` has room for exactly the slab, which is not empty.
     pub(crate) fn fill(&self, slab: &Slab, samples: &mut [f32]) {
-        let band_length = ROWS * slab.xs.len() * self.carries.channels();
-        let fill = |(samples, ys): (&mut [f32], &[f32])| {
+        let fill = |mut tile: Tile| {
             Feed::with(&self.tape, [slab.time, slab.pixel], |feed| {
-                dispatch!(self.level, simd => feed.band(simd, &Slab { ys, ..*slab }, samples));
+                dispatch!(self.level, simd => feed.tile(simd, &mut tile, slab.z));
             });
         };
+        let tiles = Tile::cut(slab, self.carries.channels(), samples);
         if self.is_parallel && slab.xs.len() * slab.ys.len() >= FEWEST_IN_PARALLEL {
-            samples.par_chunks_mut(band_length).zip(slab.ys.par_chunks(ROWS)).for_each(fill);
+            tiles.collect::<Vec<_>>().into_par_iter().for_each(fill);
         } else {
-            samples.chunks_mut(band_length).zip(slab.ys.chunks(ROWS)).for_each(fill);
+            tiles.for_each(fill);
         }
     }
 

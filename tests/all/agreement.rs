@@ -127,7 +127,7 @@ fn a_grid_equals_its_points_one_by_one_at_any_scale_turn_and_shape() {
             if random.bool() { scale } else { -scale },
             random.i32(-90..90),
         ));
-        let (width, height) = [(96, 64), (49, 33), (17, 70), (700, 3), (1, 40)][round % 5];
+        let (width, height) = [(96, 64), (49, 33), (17, 70), (1100, 3), (1, 40)][round % 5];
         let step = [1.0 / 512.0, 1.0 / 4096.0, -1.0 / 512.0][random.usize(..3)];
         let positions: Vec<[f32; 3]> = (0..width * height)
             .map(|at| [(at % width) as f32 * step, (at / width) as f32 * step, 0.0])
