@@ -18,6 +18,9 @@ pub fn flushing(file: &File, write: impl FnOnce() -> io::Result<()>) -> io::Resu
                 let length = file.metadata()?.len();
                 if length >= flushed + FEWEST_BYTES {
                     file.sync_data()?;
+                    // Reusing its pages is quicker than finding new ones, and leaves other files in the cache.
+                    #[cfg(target_os = "linux")]
+                    let _ = rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed);
                     flushed = length;
                 }
             }
