@@ -239,7 +239,8 @@ fn the_profile_plots_the_values_and_the_height_field_orbits() {
 #[test]
 fn a_heavy_graph_is_first_drawn_coarsely_while_the_last_picture_stays() {
     let home = tempfile::tempdir().unwrap();
-    let heavy = r#""a": Worley(dims: 3), "b": OctaveSum(source: "a", octaves: 16), "heavy": OctaveSum(source: "b", octaves: 16), "flat":"#;
+    let heavy = r#""a": Perlin, "b": OctaveSum(source: "a", octaves: 16), "c": OctaveSum(source: "b", octaves: 16),
+        "heavy": OctaveSum(source: "c", octaves: 16), "flat":"#;
     let mut window = Window::open(
         home.path(),
         Some(&RULER.replace("time / 20.0", "0.0").replacen(r#""flat":"#, heavy, 1)),
