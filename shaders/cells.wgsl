@@ -55,12 +55,16 @@ struct Found_nd {
     place: Point,
 }
 
+fn merge_nd(found: Found_nd, other: Found_nd, wins_ties: bool) -> Found_nd {
+    let wins = other.first < found.first || (other.first == found.first && wins_ties);
+    let second = min(min(found.second, other.second), max(found.first, other.first));
+    return Found_nd(min(found.first, other.first), second, select(found.cell, other.cell, wins), select(found.place, other.place, wins));
+}
+
 fn visit_nd(found: Found_nd, q: Point, cell: Cell, bits: u32, points: Points) -> Found_nd {
     let place = place_nd(bits, points);
     let squared = metric_nd((Point(cell) - q) + place, points);
-    let wins = squared < found.first;
-    let second = min(found.second, max(found.first, squared));
-    return Found_nd(min(found.first, squared), second, select(found.cell, Point(cell), wins), select(found.place, place, wins));
+    return merge_nd(found, Found_nd(squared, 1e9, Point(cell), place), false);
 }
 
 // `second` is exact only if it is wanted.

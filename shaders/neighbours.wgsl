@@ -1,4 +1,5 @@
 // The first part of a search among cells: those next to the sample's own, a layer of 3 × 3 at a time.
+// Of two points that tie, the one in the lower layer wins.
 
 // A step in x and y.
 fn planar_2d(x: i32, y: i32) -> vec2i {
@@ -44,13 +45,6 @@ fn search_layer_nd(q: Point, middle: Cell, square: Square, key: u32, points: Poi
     let one = visit_row_nd(nothing_found_nd(), q, middle - planar_nd(0, 1), square.top ^ vec3u(key), points);
     let two = visit_row_nd(one, q, middle, square.middle ^ vec3u(key), points);
     return visit_row_nd(two, q, middle + planar_nd(0, 1), square.bottom ^ vec3u(key), points);
-}
-
-// Of two points that tie, the one in the lower layer wins.
-fn merge_nd(found: Found_nd, layer: Found_nd, is_lower: bool) -> Found_nd {
-    let wins = layer.first < found.first || (layer.first == found.first && is_lower);
-    let second = min(min(found.second, layer.second), max(found.first, layer.first));
-    return Found_nd(min(found.first, layer.first), second, select(found.cell, layer.cell, wins), select(found.place, layer.place, wins));
 }
 
 // The offsets of three layers along an axis, nearest first.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::block::{Block, Register};
+use super::block::Block;
 use super::hash::Lattice;
 use super::job::{Job, halves};
 use super::lanes::{F, splat};
@@ -42,9 +42,9 @@ pub fn blend<S: Simd, const D: usize>(
     noise: impl Blend,
     job: &Job,
     vectors: usize,
-    results: &mut [Register],
+    results: &mut [Box<Block>],
 ) {
-    run::<S, D>(simd, noise, job, 0..vectors, &mut results[0].block);
+    run::<S, D>(simd, noise, job, 0..vectors, &mut results[0]);
 }
 
 fn run<S: Simd, const D: usize>(

@@ -15,6 +15,12 @@ pub const SAMPLES: usize = LINES * WIDTH;
 #[repr(align(64))]
 pub struct Block([f32; SAMPLES]);
 
+impl Default for Block {
+    fn default() -> Self {
+        Self([0.0; SAMPLES])
+    }
+}
+
 impl Block {
     #[inline(always)]
     pub fn lines(&mut self) -> &mut [[f32; WIDTH]] {
@@ -61,7 +67,7 @@ pub struct Register {
 
 impl Default for Register {
     fn default() -> Self {
-        Self { block: Box::new(Block([0.0; SAMPLES])), shape: Shape::ANY }
+        Self { block: Box::default(), shape: Shape::ANY }
     }
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::block::{Block, Register};
+use super::block::Block;
 use super::hash::{Lattice, unit_point, whole};
 use super::job::{Extent, Job, box_cells, halves};
 use super::lanes::{F, dot, exp2, log2, splat};
@@ -79,7 +79,7 @@ impl<S: Simd> Points<'_, S> {
     #[inline(always)]
     fn squared<const D: usize>(&self, away: [F<S>; D]) -> F<S> {
         if self.metric == Metric::Euclidean {
-            return dot::<S, D>(away, away);
+            return dot::<S, D>(&away, away);
         }
         let (mut sum, mut longest) = (away[0].abs(), away[0].abs());
         for axis in 1..D {
@@ -293,7 +293,7 @@ pub fn run<S: Simd, const D: usize>(
     search: Search,
     job: &Job,
     vectors: Range<usize>,
-    results: &mut [Register],
+    results: &mut [Box<Block>],
     pool: &mut Pool,
 ) {
     // The usual case gets a copy with no choices left in its loops.
@@ -332,7 +332,7 @@ fn run_whole<S: Simd, const D: usize>(
     search: Search,
     job: &Job,
     vectors: Range<usize>,
-    results: &mut [Register],
+    results: &mut [Box<Block>],
     pool: &mut Pool,
 ) -> bool {
     let [jitter, exponent, smoothness] = job.settings;
@@ -360,7 +360,7 @@ fn run_whole<S: Simd, const D: usize>(
     let mut rest = vectors;
     if let (Some(list), Metric::Euclidean, Search::Nearest) = (list, metric, search) {
         while rest.len() >= BATCH {
-            points.nearest_in_batch::<D>(job, rest.start, list, pool, &mut results[0].block);
+            points.nearest_in_batch::<D>(job, rest.start, list, pool, &mut results[0]);
             rest.start += BATCH;
         }
     }
@@ -375,25 +375,25 @@ fn run_whole<S: Simd, const D: usize>(
                         .seek(q, Smooth::new(distance, smoothness.load(simd, index)), list, pool)
                         .distance();
                 }
-                results[0].block.store::<S>(index, distance);
+                results[0].store::<S>(index, distance);
             }
             Search::Second => {
                 let [first, second] = points.seek(q, Nearest::<S, 2>::new(simd), list, pool).0;
-                results[0].block.store::<S>(index, first.sqrt());
-                results[1].block.store::<S>(index, second.sqrt());
+                results[0].store::<S>(index, first.sqrt());
+                results[1].store::<S>(index, second.sqrt());
             }
             Search::Site | Search::Border => {
                 let Site(site) = points.seek(q, Site::new(simd), list, pool);
                 if search == Search::Border {
-                    results[0].block.store::<S>(
+                    results[0].store::<S>(
                         index,
                         points.seek(q, Border::new(site, q), list, pool).distance.max(0.0),
                     );
                     continue;
                 }
                 for axis in 0..D {
-                    results[axis].block.store::<S>(index, site.cell[axis]);
-                    results[D + axis].block.store::<S>(index, site.place[axis]);
+                    results[axis].store::<S>(index, site.cell[axis]);
+                    results[D + axis].store::<S>(index, site.place[axis]);
                 }
             }
         }

@@ -18,7 +18,7 @@ fn wave<S: Simd, const D: usize>(
     for axis in 0..D {
         away[axis] += place[axis];
     }
-    let window = (-dot::<S, D>(away, away) + 1.0).max(0.0);
+    let window = (-dot::<S, D>(&away, away) + 1.0).max(0.0);
     if !window.simd_gt(0.0).any_true() {
         return window;
     }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::blend::blend;
-use super::block::Register;
+use super::block::Block;
 use super::cells::{self, Pool};
 use super::gabor;
 use super::hash::unit_value;
@@ -17,7 +17,7 @@ pub fn run<S: Simd>(
     kernel: Kernel,
     job: &Job,
     vectors: usize,
-    results: &mut [Register],
+    results: &mut [Box<Block>],
     pool: &mut Pool,
 ) {
     match kernel.dims {
@@ -33,7 +33,7 @@ fn run_in<S: Simd, const D: usize>(
     noise: Noise,
     job: &Job,
     vectors: usize,
-    results: &mut [Register],
+    results: &mut [Box<Block>],
     pool: &mut Pool,
 ) {
     match noise {
@@ -49,9 +49,7 @@ fn run_in<S: Simd, const D: usize>(
         Noise::Perlin(fade) => blend::<S, D>(simd, Perlin(fade), job, vectors, results),
         // These guards keep code that no node can ask for out of the program.
         Noise::Simplex if const { D > 1 } => blend::<S, D>(simd, Simplex, job, vectors, results),
-        Noise::Gabor if const { D == 2 || D == 3 } => {
-            gabor::run::<S, D>(simd, job, vectors, &mut results[0].block)
-        }
+        Noise::Gabor if const { D == 2 || D == 3 } => gabor::run::<S, D>(simd, job, vectors, &mut results[0]),
         Noise::Simplex | Noise::Gabor => unreachable!("the node table bounds `dims`"),
         Noise::Cells(metric, search) => {
             cells::run::<S, D>(simd, metric, search, job, 0..vectors, results, pool)
@@ -67,7 +65,7 @@ fn run_in<S: Simd, const D: usize>(
                         let bits = (q[axis] + 0.0).to_bits().cast_signed();
                         cell[axis] = bits ^ (bits >> 15);
                     }
-                    results[0].block.store::<S>(index, unit_value::<S>(job.lattice.bits::<S, D>(cell)));
+                    results[0].store::<S>(index, unit_value::<S>(job.lattice.bits::<S, D>(cell)));
                 }
             },
         ),

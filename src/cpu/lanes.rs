@@ -27,8 +27,9 @@ pub fn mix<S: Simd>(a: F<S>, b: F<S>, amount: F<S>) -> F<S> {
     (b - a).mul_add(amount, a)
 }
 
+/// Any parts of `a` past those of `b` are left out.
 #[inline(always)]
-pub fn dot<S: Simd, const D: usize>(a: [F<S>; D], b: [F<S>; D]) -> F<S> {
+pub fn dot<S: Simd, const D: usize>(a: &[F<S>], b: [F<S>; D]) -> F<S> {
     let mut sum = a[0] * b[0];
     for axis in 1..D {
         sum = a[axis].mul_add(b[axis], sum);

@@ -18,7 +18,7 @@ use crate::limits::MAGNITUDE;
 #[derive(Default)]
 pub struct Machine {
     registers: Vec<Register>,
-    spares: [Register; 8],
+    spares: [Box<Block>; 8],
     pool: Box<Pool>,
 }
 
@@ -86,14 +86,14 @@ impl Machine {
             let vectors = if is_uniform { 1 } else { lines.min(LINES) } * (WIDTH / F::<S>::LEN);
             let bulk = if is_uniform || lines < ROWS { f32::INFINITY } else { self.bulk(tape, step) };
             self.step(simd, tape, step, vectors);
-            let result: &mut Block = &mut self.spares[0].block;
+            let result: &mut Block = &mut self.spares[0];
             for index in 0..if step.saturates { vectors } else { 0 } {
                 let value = result.view(Shape::ANY).load(simd, index);
                 result.store::<S>(index, value.max(-MAGNITUDE).min(MAGNITUDE));
             }
             for &(result, register) in &step.results {
                 let register = &mut self.registers[register as usize];
-                std::mem::swap(&mut self.spares[result as usize].block, &mut register.block);
+                std::mem::swap(&mut self.spares[result as usize], &mut register.block);
                 register.shape = Shape { is_uniform, bulk };
             }
         }
@@ -150,7 +150,7 @@ impl Machine {
     fn step<S: Simd>(&mut self, simd: S, tape: &Tape, step: &Step, vectors: usize) {
         let operands = step.operands.as_slice();
         let operand = |at: usize| view(&self.registers, tape, operands[at]);
-        let result: &mut Block = &mut self.spares[0].block;
+        let result: &mut Block = &mut self.spares[0];
         // Stores the formula of the named operands for each vector.
         macro_rules! each {
             ($($name:ident: $at:literal),* => $formula:expr) => {{

@@ -111,8 +111,8 @@ impl<S: Simd, const D: usize> Seeker<S, D> for Border<S, D> {
                 (point.cell[axis] - self.site.cell[axis]) + (point.place[axis] - self.site.place[axis]);
             to_middle[axis] = between[axis].mul_add(0.5, self.to_site[axis]);
         }
-        let apart = dot::<S, D>(between, between);
-        let plane = dot::<S, D>(to_middle, between) / apart.max(1e-12).sqrt();
+        let apart = dot::<S, D>(&between, between);
+        let plane = dot::<S, D>(&to_middle, between) / apart.max(1e-12).sqrt();
         self.distance = apart.simd_lt(1e-12).select(self.distance, self.distance.min(plane));
     }
 

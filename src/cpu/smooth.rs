@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::blend::Blend;
 use super::hash::{Lattice, gradient, unit_value};
-use super::lanes::{F, I, Mask, mix, splat};
+use super::lanes::{F, I, Mask, dot, mix, splat};
 use super::table::{Content, Held, Lookup};
 use crate::ir::Fade;
 
@@ -179,7 +179,7 @@ impl<C> Square for Perlin<C> {
         local: [F<S>; D],
         fades: [F<S>; D],
     ) -> F<S> {
-        let (near, gradient) = (slope::<S, D>(lookup.read(spot), local), lookup.read(lookup.step(spot, 0)));
+        let (near, gradient) = (dot::<S, D>(&lookup.read(spot), local), lookup.read(lookup.step(spot, 0)));
         // Starting from minus the near end gives the rise with no subtraction.
         let mut rise = gradient[0].mul_sub(local[0] - 1.0, near);
         for axis in 1..D {
@@ -199,16 +199,6 @@ impl<C: Curve> Blend for Perlin<C> {
     ) -> F<S> {
         Self::cell(self.0, lookup, home, local).mul_add(1.0 / (D as f32).sqrt(), 0.5)
     }
-}
-
-/// How far a gradient rises over an offset.
-#[inline(always)]
-fn slope<S: Simd, const D: usize>(gradient: Held<S>, offset: [F<S>; D]) -> F<S> {
-    let mut sum = gradient[0] * offset[0];
-    for axis in 1..D {
-        sum = gradient[axis].mul_add(offset[axis], sum);
-    }
-    sum
 }
 
 #[derive(Clone, Copy)]
@@ -255,7 +245,7 @@ impl Simplex {
             bump = (-away[axis]).mul_add(away[axis], bump);
         }
         let squared = bump.max(0.0) * bump.max(0.0);
-        (squared * squared).mul_add(slope::<S, D>(lookup.read(spot), away), sum)
+        (squared * squared).mul_add(dot::<S, D>(&lookup.read(spot), away), sum)
     }
 
     #[inline(always)]

@@ -65,7 +65,7 @@ fn system_dialog(near: &Path) -> rfd::FileDialog {
 }
 
 /// Gives whether Enter was pressed in it.
-fn path_field(ui: &mut Ui, text: &mut String, can_browse: bool, replaces: fn(&str) -> bool) -> bool {
+fn path_field(ui: &mut Ui, text: &mut String, can_browse: bool, replaces: impl Fn(&Path) -> bool) -> bool {
     let is_entered = ui.horizontal(|ui| {
         let label = ui.label("File");
         let field = ui.add(egui::TextEdit::singleline(text).desired_width(390.0)).labelled_by(label.id);
@@ -84,7 +84,7 @@ fn path_field(ui: &mut Ui, text: &mut String, can_browse: bool, replaces: fn(&st
         }
         is_entered
     });
-    if replaces(text) {
+    if replaces(Path::new(text)) {
         ui.colored_label(
             theme::severity(ui.visuals(), Severity::Warning),
             "This file exists, and will be replaced.",
@@ -230,22 +230,18 @@ impl Editor {
             }),
             Dialog::Path { text, saving } => {
                 modal(context, if saving.is_some() { "Save the graph" } else { "Open a graph" }, |ui| {
-                    let replaces: fn(&str) -> bool =
-                        if saving.is_some() { |path| with_ron(path.into()).is_file() } else { |_| false };
+                    let replaces = |path: &Path| saving.is_some() && with_ron(path.to_owned()).is_file();
                     let is_entered = path_field(ui, text, false, replaces);
                     confirm(ui, is_entered, if saving.is_some() { "Save" } else { "Open" })
                 })
             }
             Dialog::Bake => modal(context, "Bake a texture", |ui| {
-                let is_entered =
-                    path_field(ui, &mut preferences.bake_path, can_browse, |path| Path::new(path).is_file());
+                let is_entered = path_field(ui, &mut preferences.bake_path, can_browse, Path::is_file);
                 output::bake_form(ui, graph, &mut preferences.bake_path, &mut preferences.bake);
                 confirm(ui, is_entered, "Bake")
             }),
             Dialog::Export => modal(context, "Export a shader", |ui| {
-                let is_entered = path_field(ui, &mut preferences.export_path, can_browse, |path| {
-                    Path::new(path).is_file()
-                });
+                let is_entered = path_field(ui, &mut preferences.export_path, can_browse, Path::is_file);
                 output::export_form(ui, &mut preferences.export_path, &mut preferences.target);
                 confirm(ui, is_entered, "Export")
             }),

@@ -1,5 +1,6 @@
 //! The preview's thread. It builds shaders and takes samples, so that the window never waits for either.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -59,6 +60,8 @@ struct Compiled {
     graph: Arc<Graph>,
     subject: Subject,
     sampler: Sampler,
+    /// The graph's `height` output, once a height field has asked for it.
+    relief: OnceCell<Option<Sampler>>,
     cost: Cost,
     is_animated: bool,
 }
@@ -110,6 +113,7 @@ impl Painter {
             graph: graph.clone(),
             subject: subject.clone(),
             sampler: Sampler::new(&folded, graph)?,
+            relief: OnceCell::new(),
             cost,
             is_animated,
         })
@@ -145,10 +149,11 @@ impl Painter {
         self.seconds_per_weight =
             Some(self.seconds_per_weight.map_or(measured, |before| (before * before * measured).cbrt()));
         let (image, histogram, range) = show(carries, &samples, view.channel, side, &lighting);
-        let heights = (view.mode == Mode::Height && carries != Type::Float)
-            .then(|| graph.sampler("height").ok())
-            .flatten();
-        let heights = heights.filter(|sampler| sampler.value_type() == Type::Float).map(|sampler| {
+        let compile_relief =
+            || graph.sampler("height").ok().filter(|sampler| sampler.value_type() == Type::Float);
+        let relief = (view.mode == Mode::Height && carries != Type::Float)
+            .then(|| compiled.relief.get_or_init(compile_relief));
+        let heights = relief.and_then(Option::as_ref).map(|sampler| {
             let mut heights = vec![0.0; side * side];
             view.with_slab(&graph, side, |slab| sampler.fill(slab, &mut heights));
             heights

@@ -2,19 +2,13 @@
 
 use super::*;
 
-fn label_of(window: &Window, node: &str, field: &str) -> Pos2 {
-    window.port(node, field, false) + vec2(35.0, 0.0)
-}
-
 #[test]
 fn each_form_of_field_has_a_widget() {
     let home = tempfile::tempdir().unwrap();
     let mut window = Window::open(home.path(), Some(&CHAIN.replace("Perlin", r#"Expression(code: "p.x")"#)));
     let beside =
         |window: &Window, node: &str, field: &str| window.port(node, field, false) + vec2(108.0, 0.0);
-    let click = |window: &mut Window, node: &str, field: &str| {
-        window.drag(beside(window, node, field), beside(window, node, field))
-    };
+    let click = |window: &mut Window, node: &str, field: &str| window.click_at(beside(window, node, field));
     click(&mut window, "sum", "persistence");
     window.enter("0.25");
     click(&mut window, "sum", "mode");
@@ -40,7 +34,7 @@ fn a_fields_menu_disconnects_converts_and_resets() {
         ("Reset", "OctaveSum(octaves"),
     ];
     for (choice, result) in steps {
-        window.right_click(label_of(&window, "sum", "source"));
+        window.right_click(window.field_name("sum", "source"));
         window.click(choice);
         window.expect(result);
     }

@@ -11,7 +11,7 @@ fn a_graph_is_built_previewed_and_saved_with_pointer_and_keyboard() {
     let noise = window.picture().0;
     window.drag(window.port("worley", "gap", true), pos2(420.0, 200.0));
     window.enter("fbm");
-    window.drag_with(PointerButton::Secondary, pos2(750.0, 200.0), pos2(750.0, 200.0));
+    window.right_click(pos2(750.0, 200.0));
     window.enter("gradient map");
     window.drag(window.port("color ramp", "value", false), window.port("octave sum", "value", true));
     window.press(PLAIN, Key::O);
@@ -90,8 +90,7 @@ fn nodes_are_renamed_noted_bypassed_and_given_params_and_stops() {
     window.click("Note");
     window.send([Event::Text("Why.".to_owned())]);
     window.expect("// Why.\n        \"layers\": OctaveSum(source: \"base\", octaves: 2, bypass: true)");
-    let label = window.port("layers", "octaves", false) + vec2(35.0, 0.0);
-    window.drag_with(PointerButton::Secondary, label, label);
+    window.right_click(window.field_name("layers", "octaves"));
     window.click("Turn into a Param");
     window.expect(r#""octaves": Param(value: 2, min: 1, max: 16)"#);
     window.select("tint");

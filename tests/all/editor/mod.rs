@@ -118,8 +118,12 @@ impl Window {
         self.harness.get_all_by_label(label).last().unwrap().rect()
     }
 
+    fn click_at(&mut self, place: Pos2) {
+        self.drag(place, place);
+    }
+
     fn click(&mut self, label: &str) {
-        self.drag(self.find(label).center(), self.find(label).center());
+        self.click_at(self.find(label).center());
     }
 
     fn right_click(&mut self, place: Pos2) {
@@ -163,8 +167,12 @@ impl Window {
         self.editor().locate(node, Some((port, is_output))).unwrap()
     }
 
+    fn field_name(&self, node: &str, field: &str) -> Pos2 {
+        self.port(node, field, false) + vec2(35.0, 0.0)
+    }
+
     fn select(&mut self, node: &str) {
-        self.drag(self.title(node), self.title(node));
+        self.click_at(self.title(node));
     }
 
     fn add(&mut self, query: &str, place: Pos2) {

@@ -200,7 +200,7 @@ fn thumbnails_and_the_shader_follow_an_edit() {
     );
     window.click("WGSL");
     assert_eq!(window.screen()(thumbnail), [64; 3]);
-    window.drag(field, field);
+    window.click_at(field);
     window.enter("1.5");
     assert_eq!(window.screen()(thumbnail), [223; 3]);
     window.click("Copy WGSL");

@@ -125,7 +125,7 @@ fn hovering_explains_nodes_fields_and_faults() {
     window.picture();
     let places = [
         (window.title("sum"), "The weighted average"),
-        (window.port("sum", "lacunarity", false) + vec2(35.0, 0.0), "relative to the one before"),
+        (window.field_name("sum", "lacunarity"), "relative to the one before"),
         (window.title("base"), "differs between devices"),
     ];
     for (place, help) in places {
