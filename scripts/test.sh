@@ -16,9 +16,10 @@ for browser in "${CHROMIUM:-chromium}" chromium-browser google-chrome; do
 done
 
 if command -v apt-get >/dev/null; then
-    # A linker, software Vulkan and OpenGL, a display with what a window needs, and the shader checkers.
+    # A linker, software Vulkan and OpenGL, a display with what a window needs, and what reads our exports.
     packages=(gcc libc6-dev mesa-vulkan-drivers libvulkan1 libegl1 libgl1-mesa-dri libgles2 xvfb xdotool
-        libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1 glslang-tools)
+        libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1 glslang-tools godot3)
+    command -v npm >/dev/null || packages+=(nodejs npm)
     if [ -z "${CHROMIUM:-}" ]; then
         if grep -qs '^ID=ubuntu' /etc/os-release; then packages+=(chromium-browser); else packages+=(chromium); fi
     fi
@@ -35,16 +36,21 @@ if command -v apt-get >/dev/null; then
     fi
 else
     echo "The tests need a graphics driver (a software one will do), glslangValidator, and Chromium (set CHROMIUM"
-    echo "to its path). On Linux they also need EGL, Xvfb and xdotool. A test that lacks its tool fails."
+    echo "to its path). On Linux they also need EGL, Xvfb, xdotool and godot3. npm fetches three.js."
+    echo "A test that lacks its tool fails."
 fi
 if ! { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1; then
     echo "Installing: rustfmt clippy"
     rustup component add rustfmt clippy
 fi
 
+(cd tests/web && npm ci --silent --no-audit --no-fund && npx eslint .)
 cargo fmt --check
-rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs benches/native_peer/src/main.rs
+rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs tests/shims/*.rs benches/native_peer/src/main.rs
 cargo clippy --locked --all-targets -- -D warnings
+for shim in tests/shims/*.rs; do
+    clippy-driver --edition 2024 --crate-type cdylib --emit metadata --out-dir "${CARGO_TARGET_DIR:-target}" -D warnings "$shim"
+done
 for features in "" bake gpu cli editor; do
     cargo clippy --locked --no-default-features --features "$features" -- -D warnings
 done

@@ -3,7 +3,27 @@
 // 0 where the divisor is too near 0.
 fn divide(a: f32, b: f32) -> f32 {
     let is_tiny = abs(b) < 1e-18;
-    return select(a / select(b, 1.0, is_tiny), 0.0, is_tiny);
+    return choose(a / choose(b, 1.0, is_tiny), 0.0, is_tiny);
+}
+
+// Whole where b goes into a. A device that multiplies by 1 / b makes 41 / 41 less than 1.
+fn divide_exactly(a: f32, b: f32) -> f32 {
+    let quotient = divide(a, b);
+    let whole = round(quotient);
+    return choose(quotient, whole, whole * b == a);
+}
+
+// For GLSL, where it becomes `mix`. SwiftShader takes minutes over a function with many a `?:`.
+fn choose(otherwise: f32, then: f32, condition: bool) -> f32 {
+    return select(vec2f(otherwise), vec2f(then), vec2<bool>(condition)).x;
+}
+
+fn choose_1d(otherwise: f32, then: f32, condition: bool) -> f32 {
+    return choose(otherwise, then, condition);
+}
+
+fn choose_nd(otherwise: Point, then: Point, condition: bool) -> Point {
+    return select(otherwise, then, Point(f32(condition)) > Point(0.0));
 }
 
 // The sine of an angle in turns, within 2e-7. A device's own may be off by 5e-4.
@@ -16,12 +36,12 @@ fn sin_turns(turns: f32) -> f32 {
 
 fn srgb_to_linear(encoded: f32) -> f32 {
     let curved = pow((clamp(encoded, 0.04, 3e7) + 0.055) / 1.055, 2.4);
-    return select(curved, encoded / 12.92, encoded <= 0.04045);
+    return choose(curved, encoded / 12.92, encoded <= 0.04045);
 }
 
 fn linear_to_srgb(light: f32) -> f32 {
     let curved = 1.055 * pow(max(light, 0.003), 1.0 / 2.4) - 0.055;
-    return select(curved, light * 12.92, light <= 0.0031308);
+    return choose(curved, light * 12.92, light <= 0.0031308);
 }
 
 fn dot_1d(a: f32, b: f32) -> f32 {

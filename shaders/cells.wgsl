@@ -44,7 +44,7 @@ fn ring_distance_nd(q: Point, ring: i32, points: Points) -> f32 {
 // Whether a cell is new in this ring, and could hold a point within the squared distance `limit`.
 fn is_candidate_nd(q: Point, offset: Cell, ring: i32, limit: f32, points: Points) -> bool {
     let gap = max(abs(Point(offset) + 0.5 - (q - floor(q))) - 0.5 * points.jitter, Point(0.0));
-    return ring == 1 || (largest_nd(abs(Point(offset))) == f32(ring) && metric_nd(gap, points) < limit);
+    return (ring == 1) | ((largest_nd(abs(Point(offset))) == f32(ring)) & (metric_nd(gap, points) < limit));
 }
 
 // The squared distances to the nearest two points, and the nearest one's cell and place in it.
@@ -56,9 +56,9 @@ struct Found_nd {
 }
 
 fn merge_nd(found: Found_nd, other: Found_nd, wins_ties: bool) -> Found_nd {
-    let wins = other.first < found.first || (other.first == found.first && wins_ties);
+    let wins = (other.first < found.first) | ((other.first == found.first) & wins_ties);
     let second = min(min(found.second, other.second), max(found.first, other.first));
-    return Found_nd(min(found.first, other.first), second, select(found.cell, other.cell, wins), select(found.place, other.place, wins));
+    return Found_nd(min(found.first, other.first), second, choose_nd(found.cell, other.cell, wins), choose_nd(found.place, other.place, wins));
 }
 
 fn visit_nd(found: Found_nd, q: Point, cell: Cell, bits: u32, points: Points) -> Found_nd {
@@ -72,7 +72,7 @@ fn search_nd(q: Point, wants_second: bool, points: Points, lattice: Lattice) -> 
     let home = Cell(floor(q));
     var found = search_near_nd(q, wants_second, points, lattice);
     for (var ring = 2; ring < 8; ring++) {
-        let limit = select(found.first, found.second, wants_second);
+        let limit = choose(found.first, found.second, wants_second);
         let nearest_possible = ring_distance_nd(q, ring, points);
         if nearest_possible * nearest_possible >= limit {
             break;
@@ -124,7 +124,7 @@ fn border_nd(unconfined: Point, points: Points, lattice: Lattice) -> f32 {
                 let between = (Point(cell) - found.cell) + (place - found.place);
                 let apart = dot(between, between);
                 let plane = dot(nearest + 0.5 * between, between) / sqrt(max(apart, 1e-12));
-                border = min(border, select(plane, 8.0, apart < 1e-12));
+                border = min(border, choose(plane, 8.0, apart < 1e-12));
             }
             offset = next_offset_nd(offset, ring);
         }

@@ -10,7 +10,7 @@ use crate::{Cost, Diagnostic, Error, Graph, Type};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// Nodes that break tiling or the loop, that differ between devices, or that have no effect.
+    /// Nodes that break tiling or the loop or are spoilt by them, that differ between devices, or that have no effect.
     pub warnings: Vec<Diagnostic>,
     /// Each output, the default one first.
     pub outputs: Vec<OutputReport>,
@@ -42,7 +42,8 @@ impl Graph {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        self.check()?;
+        let flat = Flat::new(&self)?;
+        flat.compile(&flat.outputs, Numbers::Folded)?;
         Ok(self)
     }
 
@@ -50,6 +51,7 @@ impl Graph {
     pub fn check(&self) -> Result<Report, Error> {
         let flat = Flat::new(self)?;
         let mut program = flat.compile(&flat.outputs, Numbers::Folded)?;
+        program.warnings.extend(flat.fits(&flat.outputs)?.warnings(&flat));
         if flat.outputs.is_empty() {
             let warning =
                 Diagnostic::warning("the graph has no outputs, so there is nothing to bake or export");

@@ -53,12 +53,13 @@ mod bake;
 mod gpu;
 
 mod check;
-mod cpu;
+mod sample;
 mod shader;
 
 mod compile;
 mod file;
 
+mod cpu;
 mod graph;
 
 mod nodes;

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use tempfile::TempPath;
 
@@ -25,6 +26,50 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("its symbolic links form a loop"))
 }
 
+/// Passes over a file system that will not do something, as a share may not sync. A failure to do it stays one.
+pub fn unless_refused(outcome: io::Result<()>) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    // What Apple's systems and Windows say, for which there is no kind of error.
+    let codes: &[i32] = if cfg!(target_vendor = "apple") {
+        &[25, 45]
+    } else if cfg!(windows) {
+        &[1, 50]
+    } else {
+        &[]
+    };
+    let is_refusal = |error: &io::Error| {
+        matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported)
+            || error.raw_os_error().is_some_and(|code| codes.contains(&code))
+    };
+    outcome.or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })
+}
+
+/// Tries again for two seconds while a scanner or an engine holds the file, which only on Windows stops anything.
+fn while_held<T>(is_windows: bool, mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    // Access denied, a sharing violation, a lock violation, and a file that is mapped.
+    const HELD: [i32; 4] = [5, 32, 33, 1224];
+    for doubling in 0..8 {
+        match attempt() {
+            Err(error) if is_windows && error.raw_os_error().is_some_and(|code| HELD.contains(&code)) => {
+                std::thread::sleep(Duration::from_millis(8 << doubling));
+            }
+            outcome => return outcome,
+        }
+    }
+    attempt()
+}
+
+/// Its mode bits say whether anyone may write it. Only trying says whether this user may.
+fn check_writable(path: &Path, old: &fs::Metadata) -> io::Result<()> {
+    if old.permissions().readonly() {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+    }
+    match File::options().write(true).open(path) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Err(error),
+        _ => Ok(()),
+    }
+}
+
 impl Replacement {
     /// Returns the file to write the new content to.
     pub fn begin(path: &Path) -> io::Result<(Self, File)> {
@@ -33,9 +78,7 @@ impl Replacement {
             let file = File::options().write(true).open(path)?;
             return Ok((Self { target: path.to_owned(), temporary: None }, file));
         }
-        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
-        }
+        old.iter().try_for_each(|old| check_writable(path, old))?;
         let target = follow_links(path)?;
         let folder =
             target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
@@ -45,16 +88,20 @@ impl Replacement {
             .make_in(folder, |path| File::create_new(path))?
             .into_parts();
         if let Some(old) = old {
-            file.set_permissions(old.permissions())?;
+            unless_refused(file.set_permissions(old.permissions()))?;
         }
         Ok((Self { target, temporary: Some(temporary) }, file))
     }
 
     /// Puts the new content in place, once it is on the disk.
     pub fn commit(self) -> io::Result<()> {
-        let Some(temporary) = self.temporary else { return Ok(()) };
-        File::options().write(true).open(&temporary)?.sync_all()?;
-        temporary.persist(&self.target).map_err(|failure| failure.error)
+        let Some(mut temporary) = self.temporary else { return Ok(()) };
+        unless_refused(
+            while_held(cfg!(windows), || File::options().write(true).open(&temporary))?.sync_all(),
+        )?;
+        while_held(cfg!(windows), || fs::rename(&temporary, &self.target))?;
+        temporary.disable_cleanup(true);
+        Ok(())
     }
 }
 
@@ -66,4 +113,25 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
         replacement.commit()
     };
     attempt().map_err(Error::io("write", path))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_held_file_is_tried_again_on_windows_and_no_other_failure_is() {
+        let attempts_until = |is_windows, code, freed_after| {
+            let mut attempts = 0;
+            let outcome = while_held(is_windows, || {
+                attempts += 1;
+                if attempts > freed_after { Ok(()) } else { Err(io::Error::from_raw_os_error(code)) }
+            });
+            (outcome.is_ok(), attempts)
+        };
+        assert_eq!(attempts_until(true, 32, 3), (true, 4));
+        assert_eq!(attempts_until(true, 5, 100), (false, 9));
+        assert_eq!(attempts_until(true, 112, 3), (false, 1), "a full disk");
+        assert_eq!(attempts_until(false, 32, 3), (false, 1));
+    }
 }

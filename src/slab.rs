@@ -18,6 +18,12 @@ pub fn finite(number: f32) -> f32 {
     if number.is_nan() { 0.0 } else { number.clamp(-COORDINATE, COORDINATE) }
 }
 
+/// Takes whole tiles off a coordinate, as a shader's entry does.
+#[inline(always)]
+pub fn within_tile(coordinate: f32, side: f32) -> f32 {
+    coordinate - side * (coordinate / side).floor()
+}
+
 /// Takes whole loops off a time while it is still precise.
 pub fn reduce_time(seconds: f64, loop_seconds: Option<f64>) -> f32 {
     finite(loop_seconds.map_or(seconds, |length| seconds.rem_euclid(length)) as f32)

@@ -2,9 +2,10 @@
 
 use std::io;
 
-use super::plan::{File, Format, Plan};
+use super::format::Format;
+use super::mips;
+use super::plan::{File, Plan};
 use super::texels::Number;
-use super::{Compression, mips};
 use crate::Type;
 
 #[derive(Clone, Copy)]
@@ -20,8 +21,7 @@ pub struct Level {
 pub fn levels(plan: &Plan, file: &File) -> Vec<Level> {
     let (block, bytes) = match plan.compression {
         None => (1, plan.texels.size()),
-        Some(Compression::Bc4) => (4, 8),
-        Some(_) => (4, 16),
+        Some(compression) => (4, compression.block_bytes()),
     };
     let level = |size: [usize; 3]| {
         let pitch = (size[0].div_ceil(block) * bytes) as u64;
@@ -60,11 +60,10 @@ fn npy(plan: &Plan, file: &File) -> Vec<u8> {
     [b"\x93NUMPY\x01\x00", &(description.len() as u16).to_le_bytes()[..], description.as_bytes()].concat()
 }
 
-pub fn dds_format(plan: &Plan) -> dds::Format {
+fn dds_format(plan: &Plan) -> dds::Format {
     match (plan.compression, plan.texels.number, plan.texels.stored) {
-        (Some(Compression::Bc4), ..) => dds::Format::BC4_UNORM,
-        (Some(Compression::Bc5), ..) => dds::Format::BC5_UNORM,
-        (Some(_), ..) => dds::Format::BC7_UNORM,
+        (Some(compression), ..) => compression.format(),
+        _ if plan.texels.is_blue_first => dds::Format::B8G8R8A8_UNORM,
         (_, Number::Byte, 1) => dds::Format::R8_UNORM,
         (_, Number::Byte, _) => dds::Format::R8G8B8A8_UNORM,
         (_, Number::Half, 1) => dds::Format::R16_FLOAT,
@@ -79,14 +78,20 @@ fn dds(plan: &Plan, file: &File) -> io::Result<Vec<u8>> {
     let [width, height, depth] = file.size.map(|side| side as u32);
     let format =
         DxgiFormat::try_from(dds_format(plan)).map_err(|()| io::Error::other("DDS lacks this format"))?;
-    let format = if plan.is_color { format.to_srgb() } else { format };
+    let format = if plan.is_color && !plan.settings.legacy_dds { format.to_srgb() } else { format };
     let header = if file.is_stack {
         Dx10Header::new_volume(width, height, depth, format)
     } else {
         Dx10Header::new_image(width, height, format)
     };
     let mut bytes = Vec::new();
-    Header::from(header).with_mipmap_count(levels(plan, file).len() as u32).write(&mut bytes)?;
+    let header = match plan.settings.legacy_dds {
+        true => Header::from(
+            header.to_dx9().ok_or_else(|| io::Error::other("the older header lacks this format"))?,
+        ),
+        false => Header::from(header),
+    };
+    header.with_mipmap_count(levels(plan, file).len() as u32).write(&mut bytes)?;
     Ok(bytes)
 }
 

@@ -1,11 +1,12 @@
 //! The two engines behind one interface.
 
 use super::Backend;
-use crate::compile::{Flat, Program};
+use crate::compile::Flat;
 #[cfg(feature = "gpu")]
 use crate::gpu::{Gpu, Renderer};
+use crate::ir::Program;
 use crate::slab::Slab;
-use crate::{Error, Sampler};
+use crate::{Diagnostic, Error, Sampler};
 
 pub enum Device {
     Cpu,
@@ -34,49 +35,64 @@ impl Device {
     }
 }
 
-pub enum Engine {
-    Cpu(Sampler),
-    /// Holds the device's name.
+pub struct Engine<'a> {
+    program: &'a Program,
+    /// Holds the device's name, and whether the CPU may stand in for it.
     #[cfg(feature = "gpu")]
-    Gpu(Box<Renderer>, String),
+    gpu: Option<(Renderer, String, bool)>,
+    cpu: Option<Sampler>,
+    /// Why the CPU took over.
+    pub warning: Option<Diagnostic>,
 }
 
-impl Engine {
-    pub fn new(device: &Device, flat: &Flat, program: &Program) -> Result<Self, Error> {
-        match device {
-            Device::Cpu => {}
+impl<'a> Engine<'a> {
+    #[cfg_attr(not(feature = "gpu"), expect(unused_variables, unused_mut))]
+    pub fn new(device: &Device, flat: &Flat, program: &'a Program) -> Result<Self, Error> {
+        let mut engine = Self {
+            program,
             #[cfg(feature = "gpu")]
-            Device::Gpu(gpu, is_optional) => {
-                match Renderer::new(
-                    gpu,
-                    program,
-                    &crate::shader::render::wgsl(flat, program, gpu.is_software),
-                ) {
-                    Err(_) if *is_optional => {}
-                    renderer => return Ok(Self::Gpu(Box::new(renderer?), gpu.name.clone())),
-                }
+            gpu: None,
+            cpu: None,
+            warning: None,
+        };
+        #[cfg(feature = "gpu")]
+        if let Device::Gpu(gpu, is_optional) = device {
+            match Renderer::new(gpu, program, &crate::shader::render::wgsl(flat, program, gpu.is_software)) {
+                Ok(renderer) => engine.gpu = Some((renderer, gpu.name.clone(), *is_optional)),
+                Err(error) if *is_optional => engine.leave_gpu(&error),
+                Err(error) => return Err(error),
             }
         }
-        Ok(Self::Cpu(Sampler::new(program, flat.graph)?))
+        Ok(engine)
+    }
+
+    #[cfg(feature = "gpu")]
+    fn leave_gpu(&mut self, error: &Error) {
+        (self.gpu, self.warning) =
+            (None, Some(Diagnostic::warning(format!("the CPU took over, because {error}"))));
     }
 
     pub fn name(&self) -> String {
-        match self {
-            Self::Cpu(_) => match rayon::current_num_threads() {
-                1 => "the CPU (1 thread)".to_owned(),
-                threads => format!("the CPU ({threads} threads)"),
-            },
-            #[cfg(feature = "gpu")]
-            Self::Gpu(_, name) => format!("the GPU ({name})"),
+        #[cfg(feature = "gpu")]
+        if let Some((_, name, _)) = &self.gpu {
+            return format!("the GPU ({name})");
+        }
+        match rayon::current_num_threads() {
+            1 => "the CPU (1 thread)".to_owned(),
+            threads => format!("the CPU ({threads} threads)"),
         }
     }
 
-    pub fn fill(&self, slab: &Slab, samples: &mut [f32]) -> Result<(), Error> {
-        match self {
-            Self::Cpu(sampler) => sampler.fill(slab, samples),
-            #[cfg(feature = "gpu")]
-            Self::Gpu(renderer, _) => renderer.fill(slab, samples)?,
+    pub fn fill(&mut self, slab: &Slab, samples: &mut [f32]) -> Result<(), Error> {
+        #[cfg(feature = "gpu")]
+        if let Some((renderer, _, is_optional)) = &self.gpu {
+            match renderer.fill(slab, samples) {
+                Err(error) if *is_optional => self.leave_gpu(&error),
+                outcome => return outcome,
+            }
         }
+        let sampler = self.cpu.take().map_or_else(|| Sampler::new(self.program), Ok)?;
+        self.cpu.insert(sampler).fill(slab, samples);
         Ok(())
     }
 }

@@ -5,6 +5,8 @@ use std::io;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use crate::replace::unless_refused;
+
 const INTERVAL: Duration = Duration::from_millis(10);
 const FEWEST_BYTES: u64 = 8 << 20;
 
@@ -17,7 +19,7 @@ pub fn flushing(file: &File, write: impl FnOnce() -> io::Result<()>) -> io::Resu
                 // A pipe or a device has no length, and so is left alone.
                 let length = file.metadata()?.len();
                 if length >= flushed + FEWEST_BYTES {
-                    file.sync_data()?;
+                    unless_refused(file.sync_data())?;
                     // Reusing its pages is quicker than finding new ones, and leaves other files in the cache.
                     #[cfg(target_os = "linux")]
                     let _ = rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed);

@@ -2,6 +2,7 @@
 //!
 //! The filter is a tent, two texels of the smaller level wide. Each row is added to the few smaller rows that
 //! it touches, and a row goes on as soon as it is complete. That lets the first row wait for the last.
+//! Each cell of a sheet is filtered on its own, for as long as it has a texel.
 
 use rustc_hash::FxHashMap;
 
@@ -20,11 +21,26 @@ struct Axis {
     counts: Vec<usize>,
 }
 
+/// How an axis of an image is laid out.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// How many frames or slices lie side by side.
+    pub cells: usize,
+    /// Whether the two ends of each one meet.
+    pub wraps: bool,
+}
+
 impl Axis {
-    fn new(from: usize, to: usize, wraps: bool) -> Self {
+    fn new(from: usize, to: usize, layout: Layout) -> Self {
+        let Layout { cells, wraps } =
+            if to < layout.cells { Layout { cells: 1, wraps: false } } else { layout };
         let (mut axis, ratio) =
             (Self { targets: vec![Vec::new(); from], counts: vec![0; to] }, from as f64 / to as f64);
+        // A texel belongs to the cell that its middle is in.
+        let start_of = |cell: usize| ((2 * cell * from + cells - 1) / (2 * cells)) as i64;
         for target in 0..to {
+            let cell = (2 * target + 1) * cells / (2 * to);
+            let (start, end) = (start_of(cell), start_of(cell + 1));
             let middle = (target as f64 + 0.5) * ratio;
             let weigh = |source: i64| (source, 1.0 - (source as f64 + 0.5 - middle).abs() / ratio);
             let taps: Vec<_> = ((middle - ratio).floor() as i64..=(middle + ratio) as i64)
@@ -34,8 +50,11 @@ impl Axis {
             let total: f64 = taps.iter().map(|tap| tap.1).sum();
             axis.counts[target] = taps.len();
             for (source, weight) in taps {
-                let source =
-                    if wraps { source.rem_euclid(from as i64) } else { source.clamp(0, from as i64 - 1) };
+                let source = if wraps {
+                    start + (source - start).rem_euclid(end - start)
+                } else {
+                    source.clamp(start, end - 1)
+                };
                 axis.targets[source as usize].push((target, (weight / total) as f32));
             }
         }
@@ -62,9 +81,9 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub fn new(sizes: &[[usize; 3]], channels: usize, wraps: bool) -> Self {
+    pub fn new(sizes: &[[usize; 3]], channels: usize, layouts: [Layout; 3]) -> Self {
         let level = |pair: &[[usize; 3]]| Level {
-            axes: [0, 1, 2].map(|axis| Axis::new(pair[0][axis], pair[1][axis], wraps)),
+            axes: [0, 1, 2].map(|axis| Axis::new(pair[0][axis], pair[1][axis], layouts[axis])),
             rows: FxHashMap::default(),
         };
         Self { levels: sizes.windows(2).map(level).collect(), channels }

@@ -3,11 +3,15 @@
 //! A [`plan`] settles everything that can be refused before any work. Then one thread samples and packs
 //! strips while another compresses and writes them, so memory stays flat however large the image is.
 
+mod average;
+mod blocks;
 mod containers;
 mod engine;
 mod file_names;
 mod flush;
+mod format;
 mod mips;
+mod palette;
 mod plan;
 mod settings;
 mod strips;
@@ -18,14 +22,16 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
 
-#[cfg(feature = "editor")]
-pub(crate) use plan::EXTENSIONS;
 pub use settings::{Backend, BakeSettings, Compression};
 #[cfg(feature = "editor")]
 pub(crate) use texels::to_bytes;
+#[cfg(feature = "editor")]
+pub(crate) use {average::Averaging, format::EXTENSIONS};
 
 use self::engine::{Device, Engine};
 use self::flush::flushing;
+use self::format::Format;
+use self::palette::Census;
 use self::plan::Plan;
 use crate::compile::{Flat, Numbers};
 use crate::replace::Replacement;
@@ -43,6 +49,14 @@ pub struct Baked {
     pub samples: u64,
     /// As from [`Graph::check`], for the outputs that were baked.
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Baked {
+    fn warn<'a>(&mut self, warnings: impl IntoIterator<Item = &'a Diagnostic>) {
+        for warning in warnings {
+            self.warnings.extend((!self.warnings.contains(warning)).then(|| warning.clone()));
+        }
+    }
 }
 
 impl Graph {
@@ -69,7 +83,15 @@ impl Graph {
         settings: &BakeSettings,
         mut progress: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Baked, Error> {
-        let flat = Flat::new(self)?;
+        let ([across, down], mut fitted) = (settings.spans(), None);
+        format::require(!settings.fit_tile || self.tile, || {
+            "--fit-tile needs a graph that tiles; add --tile".to_owned()
+        })?;
+        if settings.fit_tile {
+            plan::check_numbers(settings)?;
+            fitted.insert(self.clone()).set_tile_height(down / across)?;
+        }
+        let flat = Flat::new(fitted.as_ref().unwrap_or(self))?;
         let chosen = std::slice::from_ref(flat.output(settings.output.as_deref())?);
         let outputs = if settings.all_outputs { &flat.outputs } else { chosen };
         let mut baked = Baked::default();
@@ -78,11 +100,10 @@ impl Graph {
             outputs.iter().zip(file_names::for_outputs(path.as_ref(), outputs, settings.all_outputs))
         {
             let program = flat.compile(std::slice::from_ref(output), Numbers::Folded)?;
-            let plan = Plan::new(&flat, &output.1, &program, settings, &path)?;
+            let plan = Plan::new(flat.graph, &flat.traits(output), &program, settings, &path)?;
             plan.files.iter().try_for_each(|file| self.spare_source(&file.path))?;
-            for warning in program.warnings.iter().chain(&plan.warnings) {
-                baked.warnings.extend((!baked.warnings.contains(warning)).then(|| warning.clone()));
-            }
+            let fits = flat.fits(std::slice::from_ref(output))?.warnings(&flat);
+            baked.warn(program.warnings.iter().chain(&fits).chain(&plan.warnings));
             let is_converted = plan.texels.carries != program.entries[0].carries;
             let converted = is_converted.then(|| {
                 flat.compile_as(std::slice::from_ref(output), Numbers::Folded, Some(plan.texels.carries))
@@ -93,14 +114,15 @@ impl Graph {
         let count: usize = work.iter().map(|(_, plan)| plan.files.len()).sum();
         let mut finished = Vec::new();
         for (program, plan) in &work {
-            let engine = Engine::new(&device, &flat, program)?;
+            let mut engine = Engine::new(&device, &flat, program)?;
             for file in &plan.files {
                 let done = finished.len() as f64;
                 let progress = |share: f64| progress((done + share) / count as f64);
-                finished.push((&file.path, write(&engine, plan, file, progress)?));
+                finished.push((&file.path, write(&mut engine, plan, file, progress)?));
                 baked.samples += plan.samples(file);
             }
             baked.engine = engine.name();
+            baked.warn(&engine.warning);
         }
         for (path, replacement) in finished {
             replacement.commit().map_err(Error::io("write", path))?;
@@ -111,16 +133,30 @@ impl Graph {
 }
 
 fn write(
-    engine: &Engine,
+    engine: &mut Engine,
     plan: &Plan,
     file: &plan::File,
-    progress: impl FnMut(f64) -> ControlFlow<()>,
+    mut progress: impl FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Replacement, Error> {
     let (replacement, handle) = Replacement::begin(&file.path).map_err(Error::io("write", &file.path))?;
+    // A GIF is sampled twice, so that its palette suits every frame and none has to be kept.
+    let (mut palette, mut done) = (None, 0.0);
+    if plan.format == Format::Gif {
+        let mut census = Census::new();
+        let count = |(_, bytes): strips::Piece| {
+            census.count(&bytes);
+            true
+        };
+        strips::produce(engine, plan, file, count, |share| progress(share / 2.0))?;
+        (palette, done) = (Some(census.palette()), 0.5);
+    }
     let (sender, receiver) = sync_channel(2);
     let (sampled, written) = std::thread::scope(|scope| {
-        let writer = scope.spawn(|| flushing(&handle, || writers::write(plan, file, &handle, receiver)));
-        let sampled = strips::produce(engine, plan, file, sender, progress);
+        let writer =
+            scope.spawn(|| flushing(&handle, || writers::write(plan, file, palette, &handle, receiver)));
+        let send = move |piece| sender.send(piece).is_ok();
+        let sampled =
+            strips::produce(engine, plan, file, send, |share| progress(done + share * (1.0 - done)));
         (sampled, writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
     // When one side fails the other is cut off, and the first failure is the cause.

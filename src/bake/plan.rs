@@ -2,38 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use super::average::Averaging;
+use super::format::{self, Format, format_of, number_for, require};
 use super::texels::{Number, Texels};
 use super::{BakeSettings, Compression, file_names};
-use crate::compile::{Flat, Program, Source};
+use crate::ir::Program;
 use crate::limits::{ANIMATION_SIDE, IMAGE_SIDE, SUPERSAMPLES};
+use crate::nodes::Traits;
 use crate::slab::reduce_time;
-use crate::{Diagnostic, Error, Type, cpu, spelling};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Format {
-    Png,
-    Exr,
-    Raw16,
-    Raw32,
-    Npy,
-    Dds,
-    Ktx2,
-    Apng,
-    Gif,
-}
-
-pub const EXTENSIONS: [(&str, Format); 10] = [
-    ("png", Format::Png),
-    ("exr", Format::Exr),
-    ("r16", Format::Raw16),
-    ("raw", Format::Raw16),
-    ("r32", Format::Raw32),
-    ("npy", Format::Npy),
-    ("dds", Format::Dds),
-    ("ktx2", Format::Ktx2),
-    ("apng", Format::Apng),
-    ("gif", Format::Gif),
-];
+use crate::{Diagnostic, Error, Graph, Type, cpu};
 
 /// One frame or slice.
 #[derive(Clone, Copy)]
@@ -58,36 +35,23 @@ pub struct Plan<'a> {
     pub is_color: bool,
     /// Its `carries` is the type to sample. That is not `Color` where the engine can encode to sRGB itself.
     pub texels: Texels,
+    pub averaging: Averaging,
     pub compression: Option<Compression>,
     /// The position of the first pixel's sample, and the steps across and down.
     pub origin: [f64; 2],
     pub steps: [f64; 2],
     pub layers: Vec<Layer>,
     pub frame_seconds: f64,
-    /// Whether the image's edges meet.
-    pub wraps: bool,
+    /// See [`crate::ir::Entry::tile`].
+    pub tile: Option<[f64; 3]>,
+    /// Along each axis, whether the two ends of a frame or a volume meet.
+    pub wraps: [bool; 3],
     pub weight: u64,
     pub files: Vec<File>,
     pub warnings: Vec<Diagnostic>,
 }
 
-fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error::Unsupported(otherwise())) }
-}
-
-fn format_of(path: &Path) -> Result<(&'static str, Format), Error> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy();
-    EXTENSIONS.into_iter().find(|(name, _)| extension.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let known = EXTENSIONS.map(|(name, _)| format!(".{name}")).join(", ");
-        Error::Unsupported(format!(
-            "unknown extension {:?} in {}; use one of {known}",
-            spelling::shorten(&extension),
-            path.display()
-        ))
-    })
-}
-
-fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
+pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
     let counts = [
         ("the width", Some(settings.size[0]), IMAGE_SIDE),
         ("the height", Some(settings.size[1]), IMAGE_SIDE),
@@ -115,73 +79,40 @@ fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
     require(matches!(settings.depth, None | Some(8 | 16)), || "--depth is 8 or 16".to_owned())
 }
 
-/// How a channel is stored, after refusing the options that the format cannot hold.
-fn number_for(
-    settings: &BakeSettings,
-    (extension, format): (&str, Format),
-    carries: Type,
-) -> Result<Number, Error> {
-    use Format::{Apng, Dds, Exr, Gif, Ktx2, Npy, Png, Raw16, Raw32};
-    let cannot = |what: &str| format!(".{extension} cannot hold {what}");
-    require(!settings.mips || matches!(format, Dds | Ktx2), || cannot("--mips; use .dds or .ktx2"))?;
-    require(settings.compress.is_none() || format == Dds, || cannot("--compress; use .dds"))?;
-    require(!settings.half || matches!(format, Exr | Dds | Ktx2), || {
-        cannot("--half; use .exr, .dds or .ktx2")
-    })?;
-    require(carries == Type::Float || !matches!(format, Raw16 | Raw32), || {
-        cannot(&format!("a {carries:?}, only a Float; choose another --output, or use .npy or .exr"))
-    })?;
-    require(settings.slices.is_none() || !matches!(format, Apng | Gif), || {
-        cannot("a volume; use .ktx2, .dds, .npy or .png")
-    })?;
-    let number = match (format, settings.depth, settings.half) {
-        (_, None | Some(16), true) | (Exr, Some(16), _) => Number::Half,
-        // There is no 16-bit sRGB texture format.
-        (Dds | Ktx2, Some(16), _) if carries == Type::Color => Number::Half,
-        (Exr | Npy | Raw32, None, _) => Number::Single,
-        (Png, None, _) if carries == Type::Float && !settings.dither => Number::BigEndianShort,
-        (Png | Apng, Some(16), _) => Number::BigEndianShort,
-        (Raw16, None | Some(16), _) | (Dds | Ktx2, Some(16), _) => Number::Short,
-        (Png | Apng | Gif | Dds | Ktx2, None | Some(8), false) => Number::Byte,
-        (_, depth, _) => {
-            return Err(Error::Unsupported(cannot(&format!("--depth {} here", depth.unwrap_or_default()))));
-        }
-    };
-    require(number == Number::Byte || !settings.dither, || {
-        "--dither is for 8 bits, and this file has more".to_owned()
-    })?;
-    require(number == Number::Byte || settings.compress.is_none(), || {
-        "--compress sets the depth itself".to_owned()
-    })?;
-    Ok(number)
-}
-
 fn is_opaque(program: &Program) -> Result<bool, Error> {
+    if program.entries[0].carries.channels() < 4 {
+        return Ok(true);
+    }
     let function = cpu::unroll(program)?;
     Ok(function.number(function.results[3]) == Some(1.0))
 }
 
 impl<'a> Plan<'a> {
     pub fn new(
-        flat: &Flat,
-        source: &Source,
+        graph: &Graph,
+        traits: &Traits,
         program: &Program,
         settings: &'a BakeSettings,
         path: &Path,
     ) -> Result<Self, Error> {
-        let (graph, entry, (extension, format)) = (flat.graph, &program.entries[0], format_of(path)?);
+        let (entry, (extension, format)) = (&program.entries[0], format_of(path)?);
         check_numbers(settings)?;
         let carries = entry.carries;
+        let is_opaque = is_opaque(program)?;
+        let compression = format::compression_for(settings, carries, is_opaque)?;
         let stored = match (format, carries) {
+            (Format::Dds, _) if settings.legacy_dds || compression.is_some() => 4,
             (Format::Gif, _) | (Format::Dds | Format::Ktx2, Type::Vector) => 4,
-            (Format::Png | Format::Apng, Type::Color) if is_opaque(program)? => 3,
+            (Format::Png | Format::Apng, Type::Color) if is_opaque => 3,
             _ => carries.channels(),
         };
         let mut texels = Texels {
             carries,
             stored,
             number: number_for(settings, (extension, format), carries)?,
-            dither: settings.dither,
+            dither: settings.dither.then(|| settings.size.map(|side| side as usize)),
+            is_premultiplied: format == Format::Exr && carries == Type::Color,
+            is_blue_first: settings.legacy_dds && compression.is_none(),
         };
         let is_averaged = settings.mips || settings.samples > 1;
         if carries == Type::Color && !is_averaged && !matches!(texels.number, Number::Half | Number::Single) {
@@ -189,9 +120,9 @@ impl<'a> Plan<'a> {
             texels.carries = if stored == 3 { Type::Vector } else { Type::Packed };
         }
 
-        let spans = settings.size.map(|side| f64::from(if settings.edges { side.max(2) - 1 } else { side }));
+        let (spans, tile) = (settings.spans(), graph.tile_sides());
         let [x, y, width, height] =
-            settings.region.unwrap_or([0.0, 0.0, 1.0, if graph.tile { 1.0 } else { spans[1] / spans[0] }]);
+            settings.region.unwrap_or([0.0, 0.0, 1.0, tile.map_or(spans[1] / spans[0], |sides| sides[1])]);
         let (steps, inset) = ([width / spans[0], height / spans[1]], if settings.edges { 0.0 } else { 0.5 });
 
         let seconds = graph.loop_seconds.unwrap_or(settings.duration);
@@ -218,36 +149,48 @@ impl<'a> Plan<'a> {
             format,
             is_color: carries == Type::Color,
             texels,
-            compression: settings.compress.map(|chosen| match (chosen, carries) {
-                (Compression::Auto, Type::Float) => Compression::Bc4,
-                (Compression::Auto, Type::Vector) => Compression::Bc5,
-                (Compression::Auto, _) => Compression::Bc7,
-                _ => chosen,
-            }),
+            averaging: Averaging::new(carries, traits, texels.number.range()),
+            compression,
             origin: [x + inset * steps[0], y + inset * steps[1]],
             steps,
             layers: layers.collect(),
             frame_seconds,
-            wraps: graph.tile && !settings.edges && width.fract() == 0.0 && height.fract() == 0.0,
+            tile: entry.tile.and(tile),
+            wraps: [0, 1, 2].map(|axis| {
+                let tiles = tile.map_or(0.5, |sides| [width, height, 1.0][axis] / sides[axis]);
+                !settings.edges && (tiles - tiles.round()).abs() < 1e-9
+            }),
             weight: entry.cost.weight(),
             files: Vec::new(),
             warnings: Vec::new(),
         };
         plan.lay_out(path, frames)?;
-        let is_normal_map =
-            matches!(source, Source::Wire(node, _) if flat.nodes[*node].kind.name == "NormalMap");
-        if settings.compress == Some(Compression::Auto) && carries == Type::Vector && !is_normal_map {
-            plan.warnings.push(
-                Diagnostic::warning("BC5 keeps only x and y of a Vector")
-                    .with_help("`--compress=bc7` keeps z too"),
-            );
-        }
-        if settings.compress.is_some() && plan.files[0].size[..2].iter().any(|side| side % 4 != 0) {
+        plan.warnings.extend(format::loss_in(settings, carries, is_opaque, traits.is_normal));
+        if compression.is_some() && settings.size.iter().any(|side| side % 4 != 0) {
             plan.warnings.push(Diagnostic::warning(
-                "most engines take a compressed texture only if its sides are multiples of 4",
+                match plan.files[0].size[..2].iter().any(|side| side % 4 != 0) {
+                    true => "most engines take a compressed texture only if its sides are multiples of 4",
+                    false => {
+                        "neighbouring frames share blocks, and bleed, unless their sides are multiples of 4"
+                    }
+                },
             ));
         }
+        plan.warnings.extend(plan.stretch().filter(|_| traits.needs_square_pixels).map(|stretch| {
+            let help = match tile.is_some() && settings.region.is_none() {
+                true => "`--fit-tile` gives the tile the image's shape, and `tile_height` does so in the graph",
+                false => "give --region the same shape as --size",
+            };
+            let message = format!("each pixel is {stretch:.2} times as tall as it is wide, so normals, slopes and line widths are wrong along y");
+            Diagnostic::warning(message).with_help(help)
+        }));
         Ok(plan)
+    }
+
+    /// A pixel's height over its width, unless it is as good as square.
+    fn stretch(&self) -> Option<f64> {
+        Some((self.steps[1] / self.steps[0]).abs())
+            .filter(|ratio| (ratio - 1.0).abs() > 0.02 && !self.settings.size.contains(&1))
     }
 
     /// Decides between numbered files, a stack of images and an atlas.
@@ -283,18 +226,9 @@ impl<'a> Plan<'a> {
             let what = if is_animation { "a frame" } else { "the sheet" };
             format!("{what} would be {}×{}, past the limit of {limit} a side", size[0], size[1])
         })?;
-        require(
-            !is_animation
-                || (0.01..=600.0).contains(&self.frame_seconds)
-                || (self.format == Format::Apng && self.frame_seconds < 0.01),
-            || {
-                format!(
-                    "a frame would last {} seconds, but the format's limit is from 0.01 to 600",
-                    self.frame_seconds
-                )
-            },
-        )?;
-        self.wraps &= is_stack || count == 1;
+        if is_animation {
+            self.warnings.extend(format::check_timing(self.format, self.frame_seconds, count)?);
+        }
         let file = |index: usize| File {
             path: file_names::numbered(path, index)
                 .filter(|_| is_numbered)

@@ -21,7 +21,7 @@ pub enum Backend {
 #[cfg_attr(feature = "editor", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Compression {
-    /// BC4 for a Float, BC5 for a Vector, and BC7 for the rest.
+    /// BC4 for a Float, BC5 for a Vector, and BC7 for the rest. With the older header, BC1 or BC3.
     Auto,
     /// One channel.
     Bc4,
@@ -29,6 +29,10 @@ pub enum Compression {
     Bc5,
     /// Four channels.
     Bc7,
+    /// DXT1: three channels, and alpha that is clear or opaque, at half the size.
+    Bc1,
+    /// DXT5: four channels, for programs that lack BC7.
+    Bc3,
 }
 
 /// The settings of [`Graph::bake`](crate::Graph::bake). Start from `default()`, and change what you need.
@@ -68,8 +72,19 @@ pub struct BakeSettings {
     pub mips: bool,
     /// Compresses a DDS.
     pub compress: Option<Compression>,
+    /// Gives a DDS the older header, which three.js and Godot 3 need. It holds 8 bits, BC1 or BC3.
+    pub legacy_dds: bool,
+    /// Gives a tiling graph's tile the image's shape, so that nothing is stretched.
+    pub fit_tile: bool,
     /// The engine.
     pub backend: Backend,
+}
+
+impl BakeSettings {
+    /// How many steps from pixel to pixel the width and the height hold.
+    pub(super) fn spans(&self) -> [f64; 2] {
+        self.size.map(|side| f64::from(if self.edges { side.max(2) - 1 } else { side }))
+    }
 }
 
 impl Default for BakeSettings {
@@ -91,6 +106,8 @@ impl Default for BakeSettings {
             dither: false,
             mips: false,
             compress: None,
+            legacy_dds: false,
+            fit_tile: false,
             backend: Backend::Auto,
         }
     }

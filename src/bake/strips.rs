@@ -1,17 +1,17 @@
 //! Samples a file strip by strip, and packs the strips for its writer.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::mpsc::SyncSender;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::blocks;
 use super::containers::{self, Level};
 use super::engine::Engine;
-use super::mips::{Chain, Row};
+use super::mips::{Chain, Layout, Row};
 use super::plan::{File, Layer, Plan};
-use crate::Error;
 use crate::slab::{Slab, finite};
+use crate::{Compression, Error};
 
 /// Bytes, and their offset among the file's texels. Without mips, pieces come in order.
 pub type Piece = (u64, Vec<u8>);
@@ -20,12 +20,12 @@ pub type Piece = (u64, Vec<u8>);
 const STRIP_SAMPLES: u64 = 1 << 20;
 const STRIP_WORK: u64 = 1 << 32;
 
-/// Stops quietly if the writer has gone, which then has the error to report.
+/// Stops quietly if `take` gives false, as a writer that has gone does: it then has the error to report.
 pub fn produce(
-    engine: &Engine,
+    engine: &mut Engine,
     plan: &Plan,
     file: &File,
-    writer: SyncSender<Piece>,
+    mut take: impl FnMut(Piece) -> bool,
     mut progress: impl FnMut(f64) -> ControlFlow<()>,
 ) -> Result<(), Error> {
     let ([width, height], channels) =
@@ -57,7 +57,7 @@ pub fn produce(
                     }
                 }
             }
-            if packer.pack(first_row, &strip)?.into_iter().any(|piece| writer.send(piece).is_err()) {
+            if packer.pack(first_row, &strip)?.into_iter().any(|piece| !take(piece)) {
                 return Ok(());
             }
         }
@@ -66,7 +66,7 @@ pub fn produce(
 }
 
 fn sample(
-    engine: &Engine,
+    engine: &mut Engine,
     plan: &Plan,
     layer: Layer,
     rows: Range<usize>,
@@ -81,7 +81,8 @@ fn sample(
                 let within = (f64::from(step) + 0.5) / f64::from(side) - 0.5;
                 indices
                     .map(|index| {
-                        finite((plan.origin[axis] + (index as f64 + within) * plan.steps[axis]) as f32)
+                        let position = plan.origin[axis] + (index as f64 + within) * plan.steps[axis];
+                        finite(plan.tile.map_or(position, |sides| within_tile(position, sides[axis])) as f32)
                     })
                     .collect()
             },
@@ -97,14 +98,13 @@ fn sample(
             samples,
         )
     };
-    fill(0, pixels)?;
-    for step in 1..side * side {
-        subsamples.resize(pixels.len(), 0.0);
-        fill(step, subsamples)?;
-        let share = 1.0 / (step + 1) as f32;
-        pixels.iter_mut().zip(subsamples.iter()).for_each(|(mean, sample)| *mean += (sample - *mean) * share);
-    }
-    Ok(())
+    plan.averaging.average(side * side, pixels, subsamples, fill)
+}
+
+/// Takes whole tiles off a coordinate while it has 64 bits. What is a border but for rounding becomes 0.
+fn within_tile(coordinate: f64, side: f64) -> f64 {
+    let tiles = coordinate / side;
+    if (tiles - tiles.round()).abs() < 1e-12 { 0.0 } else { coordinate.rem_euclid(side) }
 }
 
 struct Packer<'a> {
@@ -119,10 +119,13 @@ impl<'a> Packer<'a> {
     fn new(plan: &'a Plan, file: &File) -> Self {
         let levels = containers::levels(plan, file);
         let sizes: Vec<_> = levels.iter().map(|level| level.size).collect();
+        let cells = [0, 1].map(|axis| file.size[axis] / plan.settings.size[axis] as usize);
+        let layouts = [0, 1, 2]
+            .map(|axis| Layout { cells: cells.get(axis).map_or(1, |cells| *cells), wraps: plan.wraps[axis] });
         Self {
             plan,
             levels,
-            chain: Chain::new(&sizes, plan.texels.carries.channels(), plan.wraps),
+            chain: Chain::new(&sizes, plan.texels.carries.channels(), layouts),
             waiting: FxHashMap::default(),
         }
     }
@@ -142,13 +145,16 @@ impl<'a> Packer<'a> {
             (level, index, bytes)
         };
         let mut smaller: Vec<Row> = Vec::new();
-        for (index, row) in (first_row..).zip(strip.chunks(row_length)) {
-            self.chain.add(0, index, row, &mut smaller);
+        for (index, row) in (first_row..).zip(strip.chunks(row_length)).filter(|_| self.levels.len() > 1) {
+            let mut terms = row.to_vec();
+            self.plan.averaging.to_terms(&mut terms);
+            self.chain.add(0, index, &terms, &mut smaller);
         }
+        smaller.iter_mut().for_each(|row| self.plan.averaging.to_samples(&mut row.samples));
         let mut runs = vec![encode(0, first_row, strip)];
         runs.extend(smaller.iter().map(|row| encode(row.level, row.index, &row.samples)));
-        if self.plan.compression.is_some() {
-            return self.compress(runs);
+        if let Some(compression) = self.plan.compression {
+            return self.compress(compression, runs);
         }
         Ok(runs.into_iter().map(|(level, index, bytes)| (self.offset(level, index), bytes)).collect())
     }
@@ -157,7 +163,11 @@ impl<'a> Packer<'a> {
         self.levels[level].offset + index as u64 * self.levels[level].pitch
     }
 
-    fn compress(&mut self, runs: Vec<(usize, usize, Vec<u8>)>) -> Result<Vec<Piece>, Error> {
+    fn compress(
+        &mut self,
+        compression: Compression,
+        runs: Vec<(usize, usize, Vec<u8>)>,
+    ) -> Result<Vec<Piece>, Error> {
         let mut complete = Vec::new();
         for (level, first_row, bytes) in runs {
             let [width, height, _] = self.levels[level].size;
@@ -169,28 +179,12 @@ impl<'a> Packer<'a> {
                 block_row[y % 4 * row.len()..][..row.len()].copy_from_slice(row);
                 *count += 1;
                 if *count == rows {
-                    complete.extend(
-                        self.waiting
-                            .remove(&key)
-                            .map(|(bytes, _)| (key, dds::Size::new(width as u32, rows as u32), bytes)),
-                    );
+                    complete.extend(self.waiting.remove(&key).map(|(bytes, _)| (key, width, bytes)));
                 }
             }
         }
-        let color = if self.plan.texels.stored == 1 {
-            dds::ColorFormat::GRAYSCALE_U8
-        } else {
-            dds::ColorFormat::RGBA_U8
-        };
-        let mut options = dds::EncodeOptions::default();
-        options.parallel = false;
-        let compress = |((level, index), size, bytes): ((usize, usize), dds::Size, Vec<u8>)| {
-            let mut blocks = Vec::new();
-            let outcome = dds::ImageView::new(&bytes, size, color).map(|image| {
-                dds::encode(&mut blocks, image, containers::dds_format(self.plan), None, &options)
-            });
-            outcome.transpose().map_err(|error| Error::Unsupported(format!("cannot compress: {error}")))?;
-            Ok((self.offset(level, index), blocks))
+        let compress = |((level, index), width, bytes): ((usize, usize), usize, Vec<u8>)| {
+            Ok((self.offset(level, index), blocks::compress(compression, self.plan.is_color, width, &bytes)?))
         };
         complete.into_par_iter().map(compress).collect()
     }

@@ -14,13 +14,31 @@ pub enum Number {
     Single,
 }
 
+const LARGEST_HALF: f32 = 65_504.0;
+
+impl Number {
+    /// The least and the greatest that it holds.
+    pub fn range(self) -> [f32; 2] {
+        match self {
+            Self::Byte | Self::Short | Self::BigEndianShort => [0.0, 1.0],
+            Self::Half => [-LARGEST_HALF, LARGEST_HALF],
+            Self::Single => [f32::MIN, f32::MAX],
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Texels {
     pub carries: Type,
     /// Channels per texel. A Float fills the first three, and a missing alpha is 1.
     pub stored: usize,
     pub number: Number,
-    pub dither: bool,
+    /// The size of a frame, if it is dithered. Every frame gets the same pattern, which so stands still.
+    pub dither: Option<[usize; 2]>,
+    /// Whether a colour is stored times its alpha.
+    pub is_premultiplied: bool,
+    /// Whether four bytes are stored as blue, green, red and alpha.
+    pub is_blue_first: bool,
 }
 
 /// Exact sRGB bytes without a power. No bin is wide enough to hold two steps.
@@ -62,9 +80,9 @@ impl Texels {
         let rounded = |value: f32, top: f32| (value.clamp(0.0, 1.0) * top + 0.000_01 + 8_388_608.0).to_bits();
         let short = |value: f32, is_light: bool| rounded(encoded(value, is_light), 65_535.0) as u16;
         match self.number {
-            Number::Byte if self.dither => {
+            Number::Byte if let Some([width, height]) = self.dither => {
                 self.each(row, bytes, |value, is_light, x| {
-                    [(encoded(value, is_light) * 255.0 + dither_threshold(x, y)) as u8]
+                    [(encoded(value, is_light) * 255.0 + dither_threshold(x % width, y % height)) as u8]
                 });
             }
             Number::Byte => self.each(row, bytes, |value, is_light, _| {
@@ -75,9 +93,12 @@ impl Texels {
                 self.each(row, bytes, |value, is_light, _| short(value, is_light).to_be_bytes())
             }
             Number::Half => self.each(row, bytes, |value, _, _| {
-                half::f16::from_f32(value.clamp(-65_504.0, 65_504.0)).to_le_bytes()
+                half::f16::from_f32(value.clamp(-LARGEST_HALF, LARGEST_HALF)).to_le_bytes()
             }),
             Number::Single => self.each(row, bytes, |value, _, _| value.to_le_bytes()),
+        }
+        if self.is_blue_first {
+            bytes.as_chunks_mut::<4>().0.iter_mut().for_each(|texel| texel.swap(0, 2));
         }
     }
 
@@ -90,7 +111,7 @@ impl Texels {
         convert: impl Fn(f32, bool, usize) -> [u8; N],
     ) {
         let numbers = bytes.as_chunks_mut::<N>().0;
-        if self.stored == self.carries.channels() && self.carries != Type::Color && !self.dither {
+        if self.stored == self.carries.channels() && self.carries != Type::Color && self.dither.is_none() {
             return numbers
                 .iter_mut()
                 .zip(row)
@@ -101,8 +122,9 @@ impl Texels {
         for (x, (texel, sample)) in
             numbers.chunks_exact_mut(self.stored).zip(row.chunks_exact(channels)).enumerate()
         {
+            let cover = if self.is_premultiplied { sample[3] } else { 1.0 };
             for (channel, number) in texel.iter_mut().enumerate().take(3) {
-                *number = convert(sample[channel.min(channels - 1)], is_color, x);
+                *number = convert(sample[channel.min(channels - 1)] * cover, is_color, x);
             }
             if let Some(alpha) = texel.get_mut(3) {
                 *alpha = convert(sample.get(3).copied().unwrap_or(1.0), false, x);
@@ -115,6 +137,14 @@ impl Texels {
 #[cfg(feature = "editor")]
 pub fn to_bytes(carries: Type, samples: &[f32]) -> Vec<u8> {
     let mut bytes = vec![0; 4 * samples.len() / carries.channels()];
-    Texels { carries, stored: 4, number: Number::Byte, dither: false }.encode(samples, 0, &mut bytes);
+    Texels {
+        carries,
+        stored: 4,
+        number: Number::Byte,
+        dither: None,
+        is_premultiplied: false,
+        is_blue_first: false,
+    }
+    .encode(samples, 0, &mut bytes);
     bytes
 }

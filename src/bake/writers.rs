@@ -4,7 +4,9 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::sync::mpsc::Receiver;
 
 use super::containers;
-use super::plan::{File, Format, Plan};
+use super::format::Format;
+use super::palette::Palette;
+use super::plan::{File, Plan};
 use super::strips::Piece;
 use super::texels::Number;
 
@@ -28,13 +30,20 @@ impl Read for Stream {
     }
 }
 
-pub fn write(plan: &Plan, file: &File, handle: &std::fs::File, pieces: Receiver<Piece>) -> io::Result<()> {
+/// A GIF comes with its `palette`, and no other format does.
+pub fn write(
+    plan: &Plan,
+    file: &File,
+    palette: Option<Palette>,
+    handle: &std::fs::File,
+    pieces: Receiver<Piece>,
+) -> io::Result<()> {
     let mut sink = BufWriter::with_capacity(1 << 18, handle);
     let mut stream = Stream { pieces, current: Default::default() };
-    match plan.format {
-        Format::Png | Format::Apng => png(plan, file, &mut sink, &mut stream)?,
-        Format::Gif => gif(plan, file, &mut sink, &mut stream)?,
-        Format::Exr => exr(plan, file, &mut sink, &mut stream)?,
+    match (plan.format, palette) {
+        (_, Some(palette)) => gif(plan, file, palette, &mut sink, &mut stream)?,
+        (Format::Png | Format::Apng, _) => png(plan, file, &mut sink, &mut stream)?,
+        (Format::Exr, _) => exr(plan, file, &mut sink, &mut stream)?,
         _ => {
             let header = containers::header(plan, file)?;
             sink.write_all(&header)?;
@@ -49,6 +58,12 @@ pub fn write(plan: &Plan, file: &File, handle: &std::fs::File, pieces: Receiver<
         }
     }
     sink.flush()
+}
+
+/// A frame's length in whole ticks. It is each frame's start that is rounded, so that errors do not add up.
+fn delay(plan: &Plan, frame: usize, ticks_per_second: f64) -> u16 {
+    let start = |frame: usize| (frame as f64 * plan.frame_seconds * ticks_per_second).round();
+    (start(frame + 1) - start(frame)) as u16
 }
 
 fn png(plan: &Plan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Result<()> {
@@ -83,31 +98,32 @@ fn png(plan: &Plan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Re
     // A multiple of all the usual frame rates, where it fits.
     let ticks_per_second = if plan.frame_seconds <= 1.0 { 60_000.0 } else { 100.0 };
     encoder.set_animated(frames as u32, 0)?;
-    encoder.set_frame_delay(
-        (plan.frame_seconds * ticks_per_second).round().max(1.0) as u16,
-        ticks_per_second as u16,
-    )?;
     let mut writer = encoder.write_header()?;
     let mut frame = vec![0; width * height * plan.texels.size()];
-    for _ in 0..frames {
+    for index in 0..frames {
+        writer.set_frame_delay(delay(plan, index, ticks_per_second).max(1), ticks_per_second as u16)?;
         stream.read_exact(&mut frame)?;
         writer.write_image_data(&frame)?;
     }
     Ok(writer.finish()?)
 }
 
-fn gif(plan: &Plan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Result<()> {
+fn gif(
+    plan: &Plan,
+    file: &File,
+    mut palette: Palette,
+    sink: &mut Sink,
+    stream: &mut Stream,
+) -> io::Result<()> {
     let [width, height] = [file.size[0] as u16, file.size[1] as u16];
-    let mut encoder = gif::Encoder::new(sink, width, height, &[]).map_err(io::Error::other)?;
+    let mut encoder = gif::Encoder::new(sink, width, height, &palette.bytes()).map_err(io::Error::other)?;
     encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
     let mut pixels = vec![0; file.size[0] * file.size[1] * 4];
-    // Delays are whole hundredths, so it is each frame's start that is rounded, and errors do not add up.
-    let start = |index: usize| (index as f64 * plan.frame_seconds * 100.0).round();
     for index in 0..file.size[2] {
         stream.read_exact(&mut pixels)?;
-        pixels.iter_mut().skip(3).step_by(4).for_each(|alpha| *alpha = if *alpha < 128 { 0 } else { 255 });
-        let mut frame = gif::Frame::from_rgba_speed(width, height, &mut pixels, 10);
-        frame.delay = (start(index + 1) - start(index)) as u16;
+        let indices: Vec<u8> = pixels.as_chunks().0.iter().map(|texel| palette.index(*texel)).collect();
+        let mut frame = gif::Frame::from_indexed_pixels(width, height, indices, palette.clear);
+        frame.delay = delay(plan, index, 100.0);
         frame.dispose = gif::DisposalMethod::Background;
         encoder.write_frame(&frame).map_err(io::Error::other)?;
     }
@@ -121,8 +137,10 @@ fn exr(plan: &Plan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Re
 
     let (stored, size, width) = (plan.texels.stored, plan.texels.size() / plan.texels.stored, file.size[0]);
     let sample_type = if plan.texels.number == Number::Half { SampleType::F16 } else { SampleType::F32 };
-    // Channels are stored by name, which is the reverse of their order in a texel.
-    let names: &[&str] = if stored == 1 { &["Y"] } else { &["A", "B", "G", "R"][4 - stored..] };
+    // Channels are stored by name, which is the reverse of their order in a texel. Some readers need a
+    // Float as Y, and some refuse a file without colour, so it is stored as both; the copies compress away.
+    let names: &[&str] =
+        if stored == 1 { &["B", "G", "R", "Y"] } else { &["A", "B", "G", "R"][4 - stored..] };
     let channels = names.iter().map(|name| ChannelDescription::named(*name, sample_type)).collect();
     let mut header = Header::new("image".into(), (width, file.size[1]), channels).with_encoding(
         exr::compression::Compression::ZIP16,
@@ -137,7 +155,7 @@ fn exr(plan: &Plan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Re
             let mut data = Vec::with_capacity(index.pixel_size.height() * row.len());
             for _ in 0..index.pixel_size.height() {
                 stream.read_exact(&mut row)?;
-                for channel in (0..stored).rev() {
+                for channel in (0..names.len()).rev().map(|channel| channel.min(stored - 1)) {
                     row.chunks_exact(size)
                         .skip(channel)
                         .step_by(stored)

@@ -70,6 +70,9 @@ pub struct Overrides {
     /// Make it tile
     #[arg(long)]
     pub tile: bool,
+    /// The tile's period along y, for an image that is not square
+    #[arg(long, value_name = "HEIGHT", allow_hyphen_values = true)]
+    pub tile_height: Option<f64>,
     /// Make it loop
     #[arg(long = "loop", value_name = "SECONDS", allow_hyphen_values = true)]
     pub loop_seconds: Option<f64>,
@@ -130,6 +133,12 @@ pub struct Bake {
     /// Block-compress a DDS
     #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
     pub compress: Option<Compression>,
+    /// Give a DDS the older header, for three.js and Godot 3
+    #[arg(long)]
+    pub legacy_dds: bool,
+    /// Give the tile the image's shape, so that nothing is stretched
+    #[arg(long, conflicts_with = "tile_height")]
+    pub fit_tile: bool,
     /// The engine
     #[arg(long, default_value = "auto")]
     pub backend: Backend,

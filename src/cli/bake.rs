@@ -66,6 +66,8 @@ fn bake(graph: &Graph, arguments: &Bake) -> Result<(), Error> {
         dither,
         mips,
         compress,
+        legacy_dds,
+        fit_tile,
         backend,
         ..
     } = *arguments;
@@ -87,6 +89,8 @@ fn bake(graph: &Graph, arguments: &Bake) -> Result<(), Error> {
         dither,
         mips,
         compress,
+        legacy_dds,
+        fit_tile,
         backend,
     };
     let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")

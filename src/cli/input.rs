@@ -27,6 +27,7 @@ pub fn read(name: &Path) -> Result<Graph, Error> {
 pub fn load(name: &Path, overrides: &Overrides) -> Result<Graph, Error> {
     let mut graph = read(name)?;
     graph.tile |= overrides.tile;
+    graph.set_tile_height(overrides.tile_height.unwrap_or(graph.tile_height()))?;
     graph.seed = overrides.seed.map_or(graph.seed, |seed| seed as u32);
     graph.set_loop_seconds(overrides.loop_seconds.or(graph.loop_seconds))?;
     for (name, text) in &overrides.set {

@@ -1,9 +1,11 @@
 //! Puts each group's nodes in its place, drops bypassed nodes, and lists what is left in order.
 
+use std::cell::{Cell, RefCell};
+
 use rustc_hash::FxHashMap;
 
 use crate::graph::{Endpoint, Network, Node};
-use crate::nodes::{self, Form, Kind};
+use crate::nodes::{self, Form, Kind, SPREAD_PARTS};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Graph, Value};
 
@@ -31,12 +33,26 @@ pub struct Flat<'a> {
     pub outputs: Vec<(String, Source)>,
     /// What each node's outputs came to, by its path.
     pub ends: FxHashMap<String, Vec<Source>>,
+    /// The spread of each input that has been measured, by node and field.
+    pub(super) spreads: RefCell<FxHashMap<(usize, usize), Spread>>,
+    /// Set once that is the only way to stay within the limits, so that later programs agree with the first.
+    pub(super) is_thrifty: Cell<bool>,
 }
+
+/// See [`crate::nodes::Context::spread`].
+pub type Spread = [[f64; SPREAD_PARTS]; 4];
 
 impl<'a> Flat<'a> {
     pub fn new(graph: &'a Graph) -> Result<Self, Diagnostic> {
         graph.check_groups()?;
-        let mut flat = Self { graph, nodes: Vec::new(), outputs: Vec::new(), ends: FxHashMap::default() };
+        let mut flat = Self {
+            graph,
+            nodes: Vec::new(),
+            outputs: Vec::new(),
+            ends: FxHashMap::default(),
+            spreads: RefCell::default(),
+            is_thrifty: Cell::new(false),
+        };
         let sources = flat.expand(&graph.root, "", &FxHashMap::default());
         flat.outputs = graph.root.outputs.keys().cloned().zip(sources).collect();
         Ok(flat)

@@ -1,8 +1,7 @@
 //! Inlines calls and unrolls loops, only where that makes a program cheaper.
 
-use super::Program;
 use crate::ir::expand::{Loops, expand};
-use crate::ir::{Op, cost};
+use crate::ir::{Op, Program, bounds, cost};
 use crate::limits::OPERATIONS;
 
 /// Two functions that read a node at the same sample each compute it. Inlining finds and shares that.
@@ -43,11 +42,11 @@ pub fn unroll_where_cheaper(program: &mut Program) {
     }
 }
 
-#[cfg(feature = "gpu")]
 impl Program {
-    /// The first entry alone and inlined, if its calls nest deeply.
+    /// The same program, with each entry inlined whose calls nest deeply. `None` if there is no such entry.
     ///
-    /// Mesa inlines every function into every caller, which for a long chain takes minutes and gigabytes.
+    /// WebGL refuses calls 256 deep. Mesa inlines every function into every caller, which for a long chain
+    /// takes minutes and gigabytes.
     pub fn without_deep_calls(&self) -> Option<Self> {
         const DEEPEST: usize = 32;
         let mut depths: Vec<usize> = Vec::new();
@@ -55,10 +54,21 @@ impl Program {
             let below = |id| if let Op::Call(callee) = function[id].op { depths[callee as usize] } else { 0 };
             depths.push(1 + function.live().map(below).max().unwrap_or(0));
         }
-        let entry = self.entries.first().filter(|entry| depths[entry.function] > DEEPEST)?;
-        let mut functions = vec![expand(&self.functions, entry.function, Loops::Keep, 16 * OPERATIONS)?];
-        crate::ir::bounds::mark(&mut functions, 1, entry.cost.operations <= OPERATIONS);
-        let entries = vec![super::Entry { name: entry.name.clone(), function: 0, ..*entry }];
-        Some(Self { functions, entries, uniforms: self.uniforms.clone(), warnings: Vec::new() })
+        let mut deep = self.entries.iter().filter(|entry| depths[entry.function] > DEEPEST).peekable();
+        deep.peek()?;
+        let mut functions = self.functions.clone();
+        for entry in deep {
+            functions[entry.function] =
+                expand(&self.functions, entry.function, Loops::Keep, 16 * OPERATIONS)?;
+        }
+        let operations =
+            self.entries.iter().fold(0, |sum: u64, entry| sum.saturating_add(entry.cost.operations));
+        bounds::mark(&mut functions, self.entries.len(), operations <= OPERATIONS);
+        Some(Self {
+            functions,
+            entries: self.entries.clone(),
+            uniforms: self.uniforms.clone(),
+            ..Self::default()
+        })
     }
 }

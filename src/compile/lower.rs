@@ -4,19 +4,22 @@ use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
 use super::survey::Survey;
-use super::{Entry, Flat, Numbers, Program, Source};
+use super::{Flat, Numbers, Options, Recorded, Source, spread};
 use crate::ir::cost::Cost;
-use crate::ir::{self, Argument, ENTRY_ARGUMENTS, Function, Id, Label, Op, Scalar, Seed, emit, trace};
+use crate::ir::{
+    self, Argument, ENTRY_ARGUMENTS, Entry, Function, Id, Label, Op, Program, Scalar, Seed, emit, trace,
+};
 use crate::limits::{DIAGNOSTICS, OPERATIONS};
-use crate::nodes::{Context, Period, Sample, Signal, Traits};
+use crate::nodes::{Context, Fit, Period, Repeats, SPREAD_PARTS, Sample, Signal, Traits};
 use crate::{Diagnostic, Error, Type, Value};
 
 struct Lowering<'a> {
     flat: &'a Flat<'a>,
     plan: &'a Plan,
     survey: &'a Survey,
-    numbers: Numbers,
+    options: Options,
     program: Program,
+    records: Vec<(usize, Fit)>,
     /// How many instructions the finished functions hold.
     size: usize,
     /// Each node's outputs, within its own scope.
@@ -40,20 +43,15 @@ pub fn lower(
     plan: &Plan,
     survey: &Survey,
     outputs: &[(String, Source)],
-    numbers: Numbers,
-    convert: Option<Type>,
-) -> Result<Program, Error> {
+    options: Options,
+) -> Result<Recorded, Error> {
     let mut lowering = Lowering {
         flat,
         plan,
         survey,
-        numbers,
-        program: Program {
-            functions: Vec::new(),
-            entries: Vec::new(),
-            uniforms: Vec::new(),
-            warnings: Vec::new(),
-        },
+        options,
+        program: Program { loop_seconds: options.loop_seconds, ..Program::default() },
+        records: Vec::new(),
         size: 0,
         signals: vec![Vec::new(); flat.nodes.len()],
         results: FxHashMap::default(),
@@ -64,7 +62,7 @@ pub fn lower(
         lowering.function(scope);
     }
     let entries: Vec<(Function, Type)> =
-        (0..).zip(outputs).map(|(scope, output)| lowering.entry(scope, output, convert)).collect();
+        (0..).zip(outputs).map(|(scope, output)| lowering.entry(scope, output)).collect();
     if lowering.is_too_large() {
         lowering
             .errors
@@ -75,17 +73,21 @@ pub fn lower(
     }
     let mut program = lowering.program;
     for ((function, carries), (name, source)) in entries.into_iter().zip(outputs) {
-        let (name, timed) = (name.clone(), survey.of(source, 0).timed);
+        let (name, traits) = (name.clone(), survey.of(source, 0));
         program.entries.push(Entry {
             name,
             carries,
             function: program.functions.len(),
             cost: Cost::default(),
-            timed,
+            timed: traits.timed,
+            tile: options
+                .tile
+                .filter(|_| traits.repeats == Repeats::Exactly)
+                .map(|sides| sides.map(|side| side as f32)),
         });
         program.functions.push(function);
     }
-    Ok(program)
+    Ok((program, lowering.records))
 }
 
 impl Lowering<'_> {
@@ -93,11 +95,21 @@ impl Lowering<'_> {
         self.size as u64 > OPERATIONS
     }
 
+    /// What an output is asked for.
+    fn period(&self) -> Period {
+        Period::of_box(self.options.tile.unwrap_or_default().map(|side| Scalar::from(side as f32)))
+    }
+
     fn function(&mut self, scope: usize) {
         let results = &self.plan.scopes[scope].results;
         let name = results.last().map_or("", |(node, _)| &self.flat.nodes[*node].path);
         let function = trace(name, &Sample::arguments(), |arguments| {
-            self.run(scope, Sample::from_ids(arguments));
+            let mut sample = Sample::from_ids(arguments);
+            // With the period as constants, the fits to it fold away.
+            if !results.iter().any(|(node, _)| self.plan.moved[*node]) {
+                sample.period = self.period();
+            }
+            self.run(scope, sample);
             results
                 .iter()
                 .flat_map(|(node, output)| self.signals[*node][*output].parts())
@@ -114,27 +126,22 @@ impl Lowering<'_> {
         self.program.functions.push(function);
     }
 
-    fn entry(
-        &mut self,
-        scope: usize,
-        (name, source): &(String, Source),
-        convert: Option<Type>,
-    ) -> (Function, Type) {
+    fn entry(&mut self, scope: usize, (name, source): &(String, Source)) -> (Function, Type) {
         let mut carries = Type::Float;
         let function = trace(name, &ENTRY_ARGUMENTS, |arguments| {
             let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].map(|index| Scalar(arguments[index]));
             let (graph, zero) = (self.flat.graph, Scalar::from(0.0));
             let sample = Sample {
                 position: [x, y, z],
-                time: graph.loop_seconds.map_or(time, |seconds| time.modulo(self.number(seconds))),
+                time: self.options.loop_seconds.map_or(time, |seconds| time.modulo(self.number(seconds))),
                 footprint: [[pixel, zero], [zero, pixel]],
-                period: Period::cube(if graph.tile { 1.0 } else { 0.0 }),
+                period: self.period(),
                 nesting: zero,
                 seed: self.seed(graph.seed),
             };
             self.run(scope, sample);
             let signal = self.read(source, scope, sample);
-            carries = convert.unwrap_or(signal.carries);
+            carries = self.options.convert.unwrap_or(signal.carries);
             let signal = signal.to(carries);
             signal.parts().iter().map(|part| part.0).collect()
         });
@@ -197,7 +204,7 @@ impl Lowering<'_> {
 
     /// The slot of a new number in the editor's buffer, if there is that buffer.
     fn uniform(&mut self, bits: u32) -> Option<u32> {
-        (self.numbers == Numbers::Live).then(|| {
+        (self.options.numbers == Numbers::Live).then(|| {
             self.program.uniforms.push(bits);
             self.program.uniforms.len() as u32 - 1
         })
@@ -267,7 +274,7 @@ impl Context for Visit<'_, '_> {
     }
 
     fn param(&mut self) -> Signal {
-        if self.lowering.numbers != Numbers::Params {
+        if self.lowering.options.numbers != Numbers::Params {
             return self.input("value");
         }
         let carries = self.option("value").channels().0;
@@ -283,12 +290,12 @@ impl Context for Visit<'_, '_> {
     }
 
     fn may_repeat(&self) -> bool {
-        let graph = self.lowering.flat.graph;
-        graph.tile || (graph.loop_seconds.is_some() && self.lowering.plan.scrolled[self.node])
+        let options = self.lowering.options;
+        options.tile.is_some() || (options.loop_seconds.is_some() && self.lowering.plan.scrolled[self.node])
     }
 
     fn loop_seconds(&mut self) -> Option<Scalar> {
-        Some(self.lowering.number(self.lowering.flat.graph.loop_seconds?))
+        Some(self.lowering.number(self.lowering.options.loop_seconds?))
     }
 
     fn shared(
@@ -317,13 +324,36 @@ impl Context for Visit<'_, '_> {
         ir::call(functions, index, &ids, 0..functions[index].results.len())
     }
 
-    fn report_adjusted(&mut self, field: &str, channels: &[Scalar]) {
-        for (channel, value) in (0..).zip(channels).filter(|_| self.lowering.numbers == Numbers::Recorded) {
-            emit(
-                Op::Adjusted { node: self.node as u32, field: self.position(field) as u8, channel },
-                &[value.0],
-            );
+    fn report(&mut self, fit: Fit, numbers: &[Scalar]) {
+        if self.lowering.options.numbers == Numbers::Recorded {
+            let operands: Vec<Id> = numbers.iter().map(|number| number.0).collect();
+            emit(Op::Record(self.lowering.records.len() as u32), &operands);
+            self.lowering.records.push((self.node, fit));
         }
+    }
+
+    fn detail(&mut self, field: &str) -> [Scalar; 2] {
+        let details = self.traits(field).detail;
+        [0, 1].map(|axis| {
+            let size = self.number(details[axis].size);
+            let Some(param) =
+                details[axis].param.filter(|_| self.lowering.options.numbers == Numbers::Params)
+            else {
+                return size;
+            };
+            let source = Source::Wire(param, 0);
+            let saved = self.lowering.survey.of(&source, param).saved.map_or(1.0, |saved| saved.0[axis]);
+            size * (saved as f32 / self.lowering.read(&source, self.scope, self.sample).channels[axis]).abs()
+        })
+    }
+
+    fn spread(&mut self, field: &str) -> [[Scalar; SPREAD_PARTS]; 4] {
+        let measured = self.lowering.flat.spreads.borrow().get(&(self.node, self.position(field))).copied();
+        measured.unwrap_or_else(spread::uniform).map(|means| means.map(|mean| self.number(mean)))
+    }
+
+    fn is_thrifty(&self) -> bool {
+        self.lowering.options.is_thrifty
     }
 
     fn fail(&mut self, error: Diagnostic) {

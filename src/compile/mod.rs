@@ -1,16 +1,19 @@
 //! From a graph to IR. Each pass takes time in proportion to the graph, and none recurses along it.
 
+mod fits;
 mod flatten;
 mod inline;
 mod lower;
 mod plan;
+mod spread;
 mod survey;
 
 pub use flatten::{Flat, Source};
 
 use crate::ir::cost::{self, Cost};
-use crate::ir::{Function, bounds};
+use crate::ir::{Entry, Program, bounds};
 use crate::limits::{NOISE_EVALUATIONS, OPERATIONS};
+use crate::nodes::{Fit, Reads, Traits};
 use crate::{Diagnostic, Error, Type};
 
 /// What becomes of the graph's numbers.
@@ -26,23 +29,20 @@ pub enum Numbers {
     Recorded,
 }
 
-pub struct Entry {
-    pub name: String,
-    pub carries: Type,
-    pub function: usize,
-    pub cost: Cost,
-    /// Whether it changes with time.
-    pub timed: bool,
+#[derive(Clone, Copy)]
+struct Options {
+    numbers: Numbers,
+    /// The type to convert every output to.
+    convert: Option<Type>,
+    /// The sides of the tile.
+    tile: Option<[f64; 3]>,
+    loop_seconds: Option<f64>,
+    /// See [`crate::nodes::Context::is_thrifty`].
+    is_thrifty: bool,
 }
 
-pub struct Program {
-    /// Callees come before their callers, and the entries last.
-    pub functions: Vec<Function>,
-    pub entries: Vec<Entry>,
-    /// The bits of each number, for [`Numbers::Live`].
-    pub uniforms: Vec<u32>,
-    pub warnings: Vec<Diagnostic>,
-}
+/// A program, with the node and the meaning of each [`crate::ir::Op::Record`] in it.
+type Recorded = (Program, Vec<(usize, Fit)>);
 
 impl Flat<'_> {
     /// The named output, or the default one.
@@ -67,9 +67,42 @@ impl Flat<'_> {
         numbers: Numbers,
         convert: Option<Type>,
     ) -> Result<Program, Error> {
+        Ok(self.compile_within_limits(outputs, Options { convert, ..self.options(numbers) })?.0)
+    }
+
+    /// What is known of an output without sampling it.
+    pub fn traits(&self, output: &(String, Source)) -> Traits {
+        let outputs = std::slice::from_ref(output);
+        survey::survey(self, &plan::plan(self, outputs), outputs).of(&output.1, 0)
+    }
+
+    fn options(&self, numbers: Numbers) -> Options {
+        let (tile, loop_seconds) = (self.graph.tile_sides(), self.graph.loop_seconds);
+        Options { numbers, convert: None, tile, loop_seconds, is_thrifty: self.is_thrifty.get() }
+    }
+
+    fn compile_within_limits(
+        &self,
+        outputs: &[(String, Source)],
+        options: Options,
+    ) -> Result<Recorded, Error> {
+        self.run_passes(outputs, options).or_else(|error| {
+            let can_save =
+                |node: &flatten::FlatNode| node.kind.fields.iter().any(|field| field.reads == Reads::Many);
+            if options.is_thrifty || !self.nodes.iter().any(can_save) {
+                return Err(error);
+            }
+            self.run_passes(outputs, Options { is_thrifty: true, ..options })
+                .inspect(|_| self.is_thrifty.set(true))
+        })
+    }
+
+    fn run_passes(&self, outputs: &[(String, Source)], options: Options) -> Result<Recorded, Error> {
+        let numbers = options.numbers;
         let plan = plan::plan(self, outputs);
         let survey = survey::survey(self, &plan, outputs);
-        let mut program = lower::lower(self, &plan, &survey, outputs, numbers, convert)?;
+        self.measure(&survey);
+        let (mut program, records) = lower::lower(self, &plan, &survey, outputs, options)?;
         program.warnings = survey.warnings(self);
         if plan.may_repeat_work() {
             inline::inline_where_cheaper(&mut program);
@@ -81,13 +114,13 @@ impl Flat<'_> {
                 self.check_cost(entry, costs[entry.function].1)?;
             }
         }
-        if numbers != Numbers::Live && (self.graph.tile || self.graph.loop_seconds.is_some()) {
+        if numbers != Numbers::Live && (options.tile.is_some() || options.loop_seconds.is_some()) {
             inline::unroll_where_cheaper(&mut program);
         }
         let is_quick =
             costs.iter().fold(0, |sum: u64, (cost, _)| sum.saturating_add(cost.operations)) <= OPERATIONS;
         bounds::mark(&mut program.functions, program.entries.len(), is_quick);
-        Ok(program)
+        Ok((program, records))
     }
 
     fn check_cost(&self, entry: &Entry, heaviest: u32) -> Result<(), Diagnostic> {

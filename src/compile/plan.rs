@@ -35,6 +35,8 @@ pub struct Plan {
     pub wanted: Vec<u32>,
     /// Whether a Time Scroll lies downstream of a node.
     pub scrolled: Vec<bool>,
+    /// Whether a node that may change the period lies downstream of a node.
+    pub moved: Vec<bool>,
 }
 
 impl Plan {
@@ -69,6 +71,7 @@ pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
         sources: FxHashMap::default(),
         wanted: vec![0; count],
         scrolled: vec![false; count],
+        moved: vec![false; count],
     };
     // For each node, the scope and the output of each read.
     let mut reads: Vec<Vec<(usize, usize)>> = vec![Vec::new(); count];
@@ -110,6 +113,8 @@ pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
             }
             reads[upstream].push((reader, output));
             plan.scrolled[upstream] |= plan.scrolled[index] || field.reads == Reads::Moving;
+            plan.moved[upstream] |=
+                plan.moved[index] || matches!(field.reads, Reads::Elsewhere | Reads::Moving);
         }
     }
     for scope in &mut plan.scopes {

@@ -9,16 +9,19 @@ use crate::spelling::shorten;
 use crate::{Diagnostic, Value};
 
 /// More would only bury the first ones.
-const MOST_WARNINGS: usize = 100;
+pub const MOST_WARNINGS: usize = 100;
 
 pub struct Survey {
     /// For each output of each node.
     traits: Vec<Vec<Traits>>,
     faults: Vec<(usize, Fault)>,
+    /// See [`Probe::measured`].
+    pub measured: Vec<(usize, usize)>,
 }
 
 pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey {
-    let mut survey = Survey { traits: vec![Vec::new(); flat.nodes.len()], faults: Vec::new() };
+    let mut survey =
+        Survey { traits: vec![Vec::new(); flat.nodes.len()], faults: Vec::new(), measured: Vec::new() };
     for (index, node) in flat.nodes.iter().enumerate().filter(|(index, _)| plan.wanted[*index] != 0) {
         let fields: Vec<(Traits, Option<&Value>)> = (node.fields.iter())
             .map(|source| {
@@ -35,6 +38,7 @@ pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey 
                 output: output.name,
                 fields: &fields,
                 faults: &mut survey.faults,
+                measured: &mut survey.measured,
             };
             let is_wanted = plan.wanted[index] >> position & 1 == 1;
             survey.traits[index].push(if is_wanted {
@@ -57,9 +61,11 @@ impl Survey {
     pub fn of(&self, source: &Source, reader: usize) -> Traits {
         match source {
             Source::Wire(node, output) => self.traits[*node][*output],
-            Source::Constant(value) => {
-                Traits { is_color: matches!(value, Value::Color(_)), ..Traits::default() }
-            }
+            Source::Constant(value) => Traits {
+                is_color: matches!(value, Value::Color(_)),
+                saved: Some((value.channels().1, None)),
+                ..Traits::default()
+            },
             Source::Own => Traits::of_position(reader),
         }
     }
@@ -82,6 +88,13 @@ impl Survey {
                         shorten(&flat.nodes[culprit].path)
                     ),
                     "scroll only nodes that can tile, and bring the rest in after the TimeScroll",
+                ),
+                Fault::TurnsDirections(origin) => (
+                    format!(
+                        "it turns the picture of {:?}, but not the directions in it",
+                        shorten(&flat.nodes[origin].path)
+                    ),
+                    "turn the height or the potential instead, and take the normals or the flow last",
                 ),
                 _ => return None,
             };

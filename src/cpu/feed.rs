@@ -105,7 +105,11 @@ impl Feed<'_> {
                         }
                     };
                     let confined = along.max(-COORDINATE).min(COORDINATE);
-                    along.is_nan().select(f32x16::splat(simd, 0.0), confined).store_slice(line);
+                    let mut along = along.is_nan().select(f32x16::splat(simd, 0.0), confined);
+                    if let Some(sides) = self.tape.tile {
+                        along -= (along / sides[axis]).floor() * sides[axis];
+                    }
+                    along.store_slice(line);
                 }
             }
             self.run(simd, positions.len().div_ceil(WIDTH));

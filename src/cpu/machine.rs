@@ -200,7 +200,11 @@ impl Machine {
             Primitive::Max => each!(a: 0, b: 1 => a.max(b)),
             Primitive::Clamp => each!(a: 0, low: 1, high: 2 => a.max(low).min(high)),
             Primitive::IfLess => each!(a: 0, b: 1, c: 2, d: 3 => a.simd_lt(b).select(c, d)),
-            Primitive::Add | Primitive::Subtract | Primitive::MixSeeds | Primitive::Reseed => {
+            Primitive::Add
+            | Primitive::Subtract
+            | Primitive::MixSeeds
+            | Primitive::Reseed
+            | Primitive::SeedFraction => {
                 unreachable!("a tape has weighted sums, and no arithmetic on seeds")
             }
         }

@@ -24,5 +24,4 @@ mod table;
 mod tape;
 
 pub use sampler::{Grid, Sample, Sampler};
-#[cfg(feature = "bake")]
 pub use tape::unroll;

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::feed::{Feed, Tile};
 use super::tape::Tape;
-use crate::compile::{Flat, Numbers, Program};
-use crate::slab::{Slab, finite, reduce_time};
-use crate::{Error, Graph, Type};
+use crate::ir::Program;
+use crate::slab::{Slab, finite, reduce_time, within_tile};
+use crate::{Error, Type};
 
 /// Fewer samples than this are not worth waking other threads for.
 const FEWEST_IN_PARALLEL: usize = 8192;
@@ -102,22 +102,14 @@ impl Grid {
     }
 }
 
-impl Graph {
-    /// Compiles an output for the CPU, with the seed and the `Param`s as they are now.
-    pub fn sampler(&self, output: &str) -> Result<Sampler, Error> {
-        let flat = Flat::new(self)?;
-        Sampler::new(&flat.compile(std::slice::from_ref(flat.output(Some(output))?), Numbers::Folded)?, self)
-    }
-}
-
 impl Sampler {
-    pub(crate) fn new(program: &Program, graph: &Graph) -> Result<Self, Error> {
+    pub(crate) fn new(program: &Program) -> Result<Self, Error> {
         let (tape, carries) = (Arc::new(Tape::new(program)?), program.entries[0].carries);
         Ok(Self {
             is_parallel: tape.registers <= MOST_REGISTERS_IN_PARALLEL,
             tape,
             carries,
-            loop_seconds: graph.loop_seconds,
+            loop_seconds: program.loop_seconds,
             time: 0.0,
             pixel: None,
             level: Level::new(),
@@ -204,6 +196,12 @@ impl Sampler {
 
     /// `samples` has room for exactly the slab, which is not empty.
     pub(crate) fn fill(&self, slab: &Slab, samples: &mut [f32]) {
+        let wrapped = self.tape.tile.map(|[width, height, depth]| {
+            let wrap =
+                |along: &[f32], side| along.iter().map(|at| within_tile(*at, side)).collect::<Vec<_>>();
+            (wrap(slab.xs, width), wrap(slab.ys, height), within_tile(slab.z, depth))
+        });
+        let slab = &wrapped.as_ref().map_or(*slab, |(xs, ys, z)| Slab { xs, ys, z: *z, ..*slab });
         let fill = |mut tile: Tile| {
             Feed::with(&self.tape, [slab.time, slab.pixel], |feed| {
                 dispatch!(self.level, simd => feed.tile(simd, &mut tile, slab.z));

@@ -4,9 +4,8 @@ use smallvec::SmallVec;
 
 use super::block::{SAMPLES, Shape, View, WIDTH};
 use super::hash::{Lattice, Wrap};
-use crate::compile::Program;
 use crate::ir::expand::{Loops, expand};
-use crate::ir::{ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Operands, Primitive, bounds};
+use crate::ir::{ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Operands, Primitive, Program, bounds};
 use crate::limits::OPERATIONS;
 use crate::{Diagnostic, Error};
 
@@ -51,6 +50,8 @@ pub struct Tape {
     /// The register of each of [`ENTRY_ARGUMENTS`] that is read.
     pub arguments: [Option<u32>; ENTRY_ARGUMENTS.len()],
     pub results: Vec<Operand>,
+    /// See [`crate::ir::Entry::tile`].
+    pub tile: Option<[f32; 3]>,
 }
 
 /// A line for each number. Padding aligns the lines, and lets a whole block start at any of them.
@@ -119,6 +120,7 @@ impl Tape {
         }
         let mut tape = recorder.tape;
         tape.steps.reverse();
+        tape.tile = program.entries[0].tile;
         tape.constants = Constants::new(&recorder.numbers);
         Ok(tape)
     }

@@ -8,8 +8,7 @@ use rustc_hash::FxHashMap;
 use super::preview::Subject;
 use super::worker::Worker;
 use crate::compile::{Flat, Numbers};
-use crate::ir::Op;
-use crate::{Diagnostic, Error, Graph, Severity, Target, Value, cpu};
+use crate::{Diagnostic, Error, Graph, Severity, Target, Value};
 
 #[derive(Default)]
 pub struct Findings {
@@ -32,23 +31,13 @@ impl Findings {
         let flat = Flat::new(graph)?;
         let outputs: Vec<_> = flat.outputs.iter().cloned().chain(subject.resolve(&flat).ok()).collect();
         self.diagnostics = flat.compile(&outputs, Numbers::Folded)?.warnings;
-        for output in outputs.chunks(1).filter(|_| graph.tile || graph.loop_seconds.is_some()) {
-            let function = cpu::unroll(&flat.compile(output, Numbers::Recorded)?)?;
-            for instruction in function.body.iter().map(|id| &function[*id]) {
-                let Op::Adjusted { node, field, channel } = instruction.op else { continue };
-                let node = &flat.nodes[node as usize];
-                let channels = self
-                    .adjusted
-                    .entry((node.path.clone(), node.kind.fields[usize::from(field)].name))
-                    .or_default();
-                // A node is met once per octave, and it is the first that counts.
-                channels.extend(
-                    function
-                        .number(instruction.operands[0])
-                        .filter(|_| channels.len() == usize::from(channel))
-                        .map(f64::from),
-                );
-            }
+        let fits = flat.fits(&outputs)?;
+        self.diagnostics.extend(fits.warnings(&flat));
+        for (node, field, used) in fits.moved() {
+            self.adjusted.insert(
+                (flat.nodes[node].path.clone(), field),
+                used.iter().map(|part| f64::from(*part)).collect(),
+            );
         }
         Ok(())
     }

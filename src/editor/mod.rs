@@ -89,6 +89,7 @@ impl Editor {
             egui::Theme::Dark
         });
         self.thumbnails.receive(&context);
+        gesture::follow(&context);
         self.run_shortcuts(&context);
         let mut edits = Vec::new();
         egui::Panel::top("menus").show(ui, |ui| egui::MenuBar::new().ui(ui, |ui| self.show_top_bar(ui)));
@@ -115,6 +116,7 @@ impl Editor {
         self.take_edits(&context, edits);
         self.show_dialogs(&context);
         self.follow_files(&context);
+        self.keep_work(&context);
         self.preview.update(&context, &self.document, &mut self.status);
         self.analysis.update(
             self.document.picture(),
@@ -189,6 +191,16 @@ impl Editor {
 }
 
 impl eframe::App for Editor {
+    /// This alone runs while the window is minimised or hidden.
+    fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        self.guard_closing(context);
+        self.keep_work(context);
+    }
+
+    fn on_exit(&mut self) {
+        self.close_files();
+    }
+
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         self.show(ui);
     }

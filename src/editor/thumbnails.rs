@@ -11,7 +11,7 @@ use crate::compile::{Flat, Numbers};
 use crate::{Error, Graph, Grid, Sampler, Type, bake};
 
 const SIZE: [usize; 2] = [160, 80];
-/// A graph that weighs more gets a coarser picture.
+/// A graph that weighs more gets a coarser picture, and one far lighter gets four samples to a pixel.
 const LIGHT_WEIGHT: u64 = 20_000;
 const BATCH: usize = 8;
 /// Animated thumbnails advance in steps of this many seconds.
@@ -47,18 +47,22 @@ pub struct Thumbnails {
 }
 
 fn draw(flat: &Flat, order: &Order) -> Result<Drawn, Error> {
-    let program = flat.compile(&[order.subject.resolve(flat)?], Numbers::Folded)?;
+    let output = [order.subject.resolve(flat)?];
+    let program = flat.compile(&output, Numbers::Folded)?;
     let entry = &program.entries[0];
     let size = SIZE.map(|side| side / ((entry.cost.weight() / LIGHT_WEIGHT).isqrt() as usize + 1).min(8));
     // The unit square's full height, and as much around it as fits.
     let step = 1.0 / size[1] as f64;
-    let grid = Grid::plane(size[0], size[1]).step(step).origin([
-        0.5 - step * (size[0] as f64 - 1.0) / 2.0,
-        step / 2.0,
-        0.0,
-    ]);
-    let mut samples = vec![0.0; grid.samples() * entry.carries.channels()];
-    Sampler::new(&program, flat.graph)?.single_threaded().with_time(order.time).grid(&grid, &mut samples)?;
+    let side: u32 = if entry.cost.weight() < LIGHT_WEIGHT / 4 { 2 } else { 1 };
+    let sampler = Sampler::new(&program)?.single_threaded().with_time(order.time);
+    let fill = |index: u32, samples: &mut [f32]| {
+        let [x, y] = [index % side, index / side].map(|at| (f64::from(at) + 0.5) / f64::from(side) * step);
+        let origin = [0.5 - step * size[0] as f64 / 2.0 + x, y, 0.0];
+        sampler.grid(&Grid::plane(size[0], size[1]).step(step).origin(origin), samples)
+    };
+    let mut samples = vec![0.0; size[0] * size[1] * entry.carries.channels()];
+    let averaging = bake::Averaging::new(entry.carries, &flat.traits(&output[0]), [0.0, 1.0]);
+    averaging.average(side * side, &mut samples, &mut Vec::new(), fill)?;
     let image = ColorImage::from_rgba_unmultiplied(size, &bake::to_bytes(entry.carries, &samples));
     Ok(Drawn { image, carries: entry.carries, is_animated: entry.timed })
 }

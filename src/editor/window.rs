@@ -25,6 +25,10 @@ static IS_LOST: AtomicBool = AtomicBool::new(false);
 struct Window<'a>(&'a mut Editor);
 
 impl eframe::App for Window<'_> {
+    fn logic(&mut self, context: &egui::Context, frame: &mut eframe::Frame) {
+        self.0.logic(context, frame);
+    }
+
     fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
         if IS_LOST.load(Ordering::Relaxed) {
             panic::resume_unwind(Box::new(()));
@@ -35,7 +39,7 @@ impl eframe::App for Window<'_> {
     }
 
     fn on_exit(&mut self) {
-        self.0.close_files();
+        self.0.on_exit();
     }
 }
 

@@ -9,14 +9,14 @@ use super::VERSION;
 use super::scan::{comment_lines, scan};
 use super::syntax::{self, Entry};
 use crate::diagnostic::SourceMap;
-use crate::graph::{Endpoint, Groups, Network, Node, check_loop};
+use crate::graph::{Endpoint, Groups, Network, Node, check_loop, check_tile_height};
 use crate::limits::{DIAGNOSTICS, NODES};
 use crate::nodes::{self, Field, Form};
 use crate::spelling::{advice, find, shorten};
 use crate::{Diagnostic, Graph};
 
 const GRAPH_FIELDS: &[&str] =
-    &["version", "seed", "tile", "loop_seconds", "groups", "nodes", "outputs", "layout"];
+    &["version", "seed", "tile", "tile_height", "loop_seconds", "groups", "nodes", "outputs", "layout"];
 const GROUP_FIELDS: &[&str] = &["nodes", "outputs", "layout"];
 const SEED: Field = Field::new("seed", Form::Seed, 0.0, "").range(i32::MIN as f64, u32::MAX as f64);
 
@@ -221,6 +221,10 @@ impl<'a> Reader<'a> {
         if let Some(text) = fields.get("tile") {
             graph.tile =
                 self.expect(syntax::flag(text), "true or false for `tile`", text).unwrap_or_default();
+        }
+        if let Some(text) = fields.get("tile_height") {
+            let height = self.expect(syntax::number(text), "a number for `tile_height`", text);
+            graph.tile_height = height.and_then(|height| self.ok(check_tile_height(height), text)?);
         }
         if let Some(text) = fields.get("loop_seconds").filter(|text| **text != "None") {
             let bare = text.strip_prefix("Some").map_or(*text, |inner| inner.trim_matches(['(', ')', ' ']));

@@ -22,6 +22,9 @@ pub fn graph(graph: &Graph) -> String {
         if graph.tile {
             writer.line("tile: true,");
         }
+        if let Some(height) = graph.tile_height {
+            writer.line(&format!("tile_height: {},", format_number(height)));
+        }
         if let Some(seconds) = graph.loop_seconds {
             writer.line(&format!("loop_seconds: {},", format_number(seconds)));
         }

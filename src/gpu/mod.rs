@@ -1,5 +1,6 @@
 //! The GPU engine: finds a device, and turns its faults into errors.
 
+mod loss;
 mod renderer;
 
 use std::sync::{Arc, Mutex, PoisonError};
@@ -51,6 +52,13 @@ impl Gpu {
         Ok(Self { device, queue, name: adapter.get_info().name, is_software, fault })
     }
 
+    /// Waits for all that was submitted.
+    fn finish(&self) -> Result<(), Error> {
+        let waited = loss::unless_lost(|| self.device.poll(wgpu::PollType::wait_indefinitely()));
+        waited.ok_or_else(|| failure("the device was lost"))?.map_err(failure)?;
+        self.check()
+    }
+
     fn check(&self) -> Result<(), Error> {
         self.fault
             .lock()
@@ -63,6 +71,7 @@ impl Gpu {
 /// False only where it is sure. Loading drivers just to find none is slow, and some of them print errors.
 pub fn may_have_hardware() -> bool {
     !cfg!(target_os = "linux")
+        || ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].iter().any(|chosen| std::env::var_os(chosen).is_some())
         || ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/mali0"]
             .iter()
             .any(|device| std::path::Path::new(device).exists())

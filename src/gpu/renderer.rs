@@ -1,15 +1,19 @@
 //! Draws a program's samples tile by tile, and reads them back.
 
+use std::cell::Cell;
 use std::sync::mpsc;
 
 use super::{Gpu, failure};
 use crate::Error;
-use crate::compile::Program;
+use crate::ir::Program;
 use crate::shader::render::{CUT_SHORT, TILE_SIDE};
 use crate::slab::Slab;
 
 /// The work in one submission, in operations. Far more could trip the system's watchdog.
 const WORK_PER_TILE: u64 = 1 << 30;
+
+/// The shader's `Job`, and then the tile's number.
+const JOB_NUMBERS: usize = 4 + 2 * TILE_SIDE + 4;
 
 pub struct Renderer {
     gpu: Gpu,
@@ -21,6 +25,8 @@ pub struct Renderer {
     readback: wgpu::Buffer,
     channels: usize,
     samples_per_tile: usize,
+    /// Each tile's number is copied last, behind its samples. Metal reports a failed submission as finished.
+    tiles_drawn: Cell<u32>,
 }
 
 impl Renderer {
@@ -39,10 +45,12 @@ impl Renderer {
                 mapped_at_creation: false,
             })
         };
-        let job = buffer(4 * (4 + 2 * TILE_SIDE), wgpu::BufferUsages::UNIFORM);
+        let job = buffer(4 * JOB_NUMBERS, wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_SRC);
         let numbers = buffer(16 * program.uniforms.len().div_ceil(4).max(1), wgpu::BufferUsages::UNIFORM);
-        let readback =
-            buffer(4 * channels.next_power_of_two() * TILE_SIDE * TILE_SIDE, wgpu::BufferUsages::MAP_READ);
+        let readback = buffer(
+            4 * channels.next_power_of_two() * TILE_SIDE * TILE_SIDE + 4,
+            wgpu::BufferUsages::MAP_READ,
+        );
         let uniform = wgpu::BindingType::Buffer {
             ty: wgpu::BufferBindingType::Uniform,
             has_dynamic_offset: false,
@@ -117,6 +125,7 @@ impl Renderer {
             readback,
             channels,
             samples_per_tile: 1,
+            tiles_drawn: Cell::new(0),
         };
         renderer.update(program, entry.cost.weight());
         Ok(renderer)
@@ -147,7 +156,9 @@ impl Renderer {
 
     /// Returns the bytes between rows in the readback buffer.
     fn draw(&self, tile: &Slab) -> usize {
-        let mut job = [0.0; 4 + 2 * TILE_SIDE];
+        let mut job = [0.0; JOB_NUMBERS];
+        self.tiles_drawn.set(self.tiles_drawn.get() % 1_000_000 + 1);
+        job[JOB_NUMBERS - 1] = self.tiles_drawn.get() as f32;
         job[..4].copy_from_slice(&[tile.z, tile.time, tile.pixel, 2.0]);
         job[4..][..tile.xs.len()].copy_from_slice(tile.xs);
         job[4 + TILE_SIDE..][..tile.ys.len()].copy_from_slice(tile.ys);
@@ -182,6 +193,13 @@ impl Renderer {
             destination,
             extent(tile.xs.len(), tile.ys.len()),
         );
+        encoder.copy_buffer_to_buffer(
+            &self.job,
+            4 * (JOB_NUMBERS as u64 - 1),
+            &self.readback,
+            (pitch * tile.ys.len()) as u64,
+            4,
+        );
         self.gpu.queue.submit([encoder.finish()]);
         pitch
     }
@@ -194,12 +212,12 @@ impl Renderer {
     ) -> Result<(), Error> {
         self.gpu.check()?;
         let (sender, receiver) = mpsc::channel();
-        let slice = self.readback.slice(..(pitch * height) as u64);
+        let slice = self.readback.slice(..(pitch * height + 4) as u64);
         slice.map_async(wgpu::MapMode::Read, move |outcome| drop(sender.send(outcome)));
-        self.gpu.device.poll(wgpu::PollType::wait_indefinitely()).map_err(failure)?;
-        self.gpu.check()?;
+        self.gpu.finish()?;
         receiver.recv().map_err(failure)?.map_err(failure)?;
         let mapped = slice.get_mapped_range().map_err(failure)?;
+        let is_drawn = mapped[pitch * height..] == (self.tiles_drawn.get() as f32).to_ne_bytes();
         let mut is_cut_short = false;
         for (row, bytes) in rows.zip(mapped.chunks(pitch)) {
             if self.channels == 3 {
@@ -215,6 +233,9 @@ impl Renderer {
         }
         drop(mapped);
         self.readback.unmap();
+        if !is_drawn {
+            return Err(failure("the device dropped its work"));
+        }
         if is_cut_short {
             let cause =
                 "stops a shader after 65,535 loop rounds, and this graph needs more; use `--backend cpu`";

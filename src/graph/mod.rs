@@ -32,6 +32,8 @@ use crate::{Diagnostic, Error, Value, nodes, spelling};
 pub struct Graph {
     pub(crate) seed: u32,
     pub(crate) tile: bool,
+    /// `None` for a square tile.
+    pub(crate) tile_height: Option<f64>,
     pub(crate) loop_seconds: Option<f64>,
     /// Its note is the comment at the top of the file.
     pub(crate) root: Network,
@@ -154,6 +156,22 @@ impl Graph {
         self
     }
 
+    /// The period along y when the graph tiles. Along x and z it is 1.
+    pub fn tile_height(&self) -> f64 {
+        self.tile_height.unwrap_or(1.0)
+    }
+
+    /// Gives the tile the shape of an image that is not square: 0.25 for one of 512 × 128 pixels.
+    pub fn set_tile_height(&mut self, height: f64) -> Result<&mut Self, Error> {
+        self.tile_height = check_tile_height(height)?;
+        Ok(self)
+    }
+
+    /// The tile's sides, if the graph is set to tile.
+    pub(crate) fn tile_sides(&self) -> Option<[f64; 3]> {
+        self.tile.then(|| [1.0, self.tile_height(), 1.0])
+    }
+
     /// The length of the loop, if the graph is set to loop.
     pub fn loop_seconds(&self) -> Option<f64> {
         self.loop_seconds
@@ -194,6 +212,17 @@ impl Graph {
     pub(crate) fn network_mut(&mut self, group: Option<&str>) -> &mut Network {
         group.and_then(|group| self.groups.get_mut(group)).unwrap_or(&mut self.root)
     }
+}
+
+/// Gives the height unless it is 1.
+pub(crate) fn check_tile_height(height: f64) -> Result<Option<f64>, Diagnostic> {
+    // As flat or as tall as an image can be.
+    if (1.0 / 65_536.0..=65_536.0).contains(&height) {
+        return Ok(Some(height).filter(|height| *height != 1.0));
+    }
+    Err(Diagnostic::error(format!("a tile cannot be {} high", crate::value::format_number(height)))
+        .on_field("tile_height")
+        .with_help("give an image's height over its width, from 1/65536 to 65536"))
 }
 
 pub(crate) fn check_loop(seconds: f64) -> Result<f64, Diagnostic> {

@@ -127,7 +127,7 @@ impl Summary {
                     carry.as_ref().map_or(Range::EMPTY, |carry| read(ranges, carry.next))
                 }
                 Op::Seed(_) | Op::UniformSeed(_) => Range::within(0.0),
-                Op::Argument(_) | Op::Carried(..) | Op::Adjusted { .. } => continue,
+                Op::Argument(_) | Op::Carried(..) | Op::Record(_) => continue,
             };
             ranges[id.index()] = ranges[id.index()].union(range);
         }
@@ -160,6 +160,7 @@ fn primitive_range(primitive: Primitive, operand: impl Fn(usize) -> Range) -> Ra
         Primitive::Max => a.combine(operand(1), f32::max),
         Primitive::Clamp => Range(operand(1).0, operand(2).1),
         Primitive::IfLess => operand(2).union(operand(3)),
+        Primitive::SeedFraction => Range(0.0, 1.0),
         Primitive::MixSeeds | Primitive::Reseed => Range::within(0.0),
     }
 }

@@ -74,6 +74,7 @@ pub fn traced_length() -> usize {
 
 /// Runs `body` `count` times, at least once and at most `most`. It gets the round and the carried values.
 pub fn repeat(
+    name: &'static str,
     count: Scalar,
     most: u32,
     first: &[(&'static str, Scalar)],
@@ -83,16 +84,20 @@ pub fn repeat(
     if most <= 1 {
         return body(Scalar::from(0.0), &first.iter().map(|(_, value)| *value).collect::<Vec<_>>());
     }
-    let (round, current) = begin_loop(most, first);
+    let (round, current) = begin_loop(name, most, first);
     let next = body(round, &current);
     end_loop(count, &next)
 }
 
-pub(super) fn begin_loop(most: u32, first: &[(&'static str, Scalar)]) -> (Scalar, Vec<Scalar>) {
+pub(super) fn begin_loop(
+    name: &'static str,
+    most: u32,
+    first: &[(&'static str, Scalar)],
+) -> (Scalar, Vec<Scalar>) {
     with_builder(|builder| {
         let index = builder.function.loops.len() as u32;
         builder.open_loops.push(index);
-        builder.function.loops.push(Loop { most, round: Id(0), carries: Vec::new(), body: Vec::new() });
+        builder.function.loops.push(Loop { name, most, round: Id(0), carries: Vec::new(), body: Vec::new() });
         let depth = builder.open_loops.len() as u32;
         let round = builder.push(Op::Round(index), &[], depth);
         builder.function.loops[index as usize].round = round;
@@ -194,7 +199,7 @@ fn remove_dead_code(function: &mut Function) {
     let mut live = vec![false; function.instructions.len()];
     let mut running = vec![false; function.loops.len()];
     let mut pending = function.results.clone();
-    pending.extend(function.live().filter(|id| matches!(function[*id].op, Op::Adjusted { .. })));
+    pending.extend(function.live().filter(|id| matches!(function[*id].op, Op::Record(_))));
     while let Some(id) = pending.pop() {
         if std::mem::replace(&mut live[id.index()], true) {
             continue;

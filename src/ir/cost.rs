@@ -12,19 +12,22 @@ pub struct Cost {
     pub noise_evaluations: u64,
     /// Arithmetic operations, with a noise counted as one.
     pub operations: u64,
+    /// The machine operations inside the kernels.
+    kernel_work: u64,
 }
 
 impl Cost {
     /// Roughly how many machine operations one sample takes.
     #[cfg(feature = "bake")]
     pub(crate) fn weight(&self) -> u64 {
-        self.noise_evaluations.saturating_mul(300).saturating_add(self.operations).max(1)
+        self.kernel_work.saturating_add(self.operations).max(1)
     }
 
     fn add(&mut self, other: Self, times: u64) {
         let add = |total: &mut u64, part: u64| *total = total.saturating_add(part.saturating_mul(times));
         add(&mut self.noise_evaluations, other.noise_evaluations);
         add(&mut self.operations, other.operations);
+        add(&mut self.kernel_work, other.kernel_work);
     }
 }
 
@@ -56,7 +59,7 @@ fn block_cost(function: &Function, block: &[Id], callees: &[(Cost, u32)]) -> (Co
                 if let Noise::Cells(..) = kernel.noise {
                     searches.insert(instruction.origin);
                 }
-                cost = Cost { noise_evaluations: is_new.into(), operations: 1 };
+                cost = Cost { noise_evaluations: is_new.into(), operations: 1, kernel_work: kernel.work() };
             }
             Op::Call(callee) => {
                 cost.operations = 1;

@@ -135,7 +135,7 @@ impl<'a> Frame<'a> {
         let first: Vec<_> =
             repeated.carries.iter().flatten().map(|carry| (carry.name, self.value(carry.first))).collect();
         let (round, current) = match loops {
-            Loops::Keep => begin_loop(repeated.most, &first),
+            Loops::Keep => begin_loop(repeated.name, repeated.most, &first),
             Loops::Unroll => (0.0.into(), first.iter().map(|(_, value)| *value).collect()),
         };
         self.values[repeated.round.index()] = round.0;

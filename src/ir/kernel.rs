@@ -79,6 +79,29 @@ impl Kernel {
         side.pow(self.dims.into())
     }
 
+    /// Roughly how many operations it takes a shader, for the slowest of samples that run together.
+    pub fn work(self) -> u64 {
+        let dims = u64::from(self.dims);
+        let hash = 10 + 2 * dims + if self.wraps { 16 } else { 0 };
+        let (points, each) = match self.noise {
+            Noise::Hash | Noise::ExactHash => (1, 2),
+            Noise::Value(_) => (self.points(), 6),
+            Noise::Perlin(_) => (self.points(), 12 * dims),
+            Noise::Simplex => (dims + 1, 18 * dims),
+            Noise::Gabor => (self.points(), 160),
+            Noise::Cells(metric, search) => {
+                // These walk the ring of cells around the nearest ones too, and the last two do so twice.
+                let outer_walks = match search {
+                    Search::Nearest | Search::Site | Search::Second => 1,
+                    Search::Border | Search::Smooth => 3,
+                };
+                let measure = if metric == Metric::Minkowski { 30 * dims } else { 10 * dims };
+                (self.points() + outer_walks * 5_u64.pow(self.dims.into()), measure)
+            }
+        };
+        points * (hash + each)
+    }
+
     /// No result is larger than this.
     pub fn magnitude(self) -> f32 {
         match self.noise {

@@ -9,6 +9,11 @@ impl Scalar {
         Self::from(0.0).if_less(self.abs(), otherwise, then)
     }
 
+    /// Whichever of the two is farther from 0.
+    pub fn larger(self, other: Self) -> Self {
+        self.abs().if_less(other.abs(), other, self)
+    }
+
     pub fn saturate(self) -> Self {
         self.clamp(0.0, 1.0)
     }

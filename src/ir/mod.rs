@@ -11,11 +11,14 @@ pub mod expand;
 mod kernel;
 mod math;
 mod primitive;
+mod program;
 mod scalar;
+pub mod steps;
 
 pub use builder::{emit, label, repeat, set_origin, trace, traced_length};
 pub use kernel::{Fade, Kernel, Metric, Noise, Search, WRAP_ARGUMENTS};
 pub use primitive::{Primitive, representable};
+pub use program::{Entry, Program};
 pub use scalar::{Scalar, Seed};
 use smallvec::SmallVec;
 
@@ -56,12 +59,8 @@ pub enum Op {
     Carried(u32, u32),
     /// A loop's carried value after the last round. Its operand is the loop.
     Final(u32, u32),
-    /// Records the value that a node's field was moved to, for the editor to show.
-    Adjusted {
-        node: u32,
-        field: u8,
-        channel: u8,
-    },
+    /// Keeps its operands, for the compiler to read once they are folded. It is never run.
+    Record(u32),
 }
 
 #[derive(Clone, Debug)]
@@ -95,6 +94,8 @@ pub struct Carry {
 
 #[derive(Clone, Debug)]
 pub struct Loop {
+    /// What a round is called.
+    pub name: &'static str,
     /// The count never passes this.
     pub most: u32,
     pub round: Id,

@@ -39,6 +39,8 @@ pub enum Primitive {
     MixSeeds,
     /// The seed for an octave, given as a whole `f32`. Octave 0 keeps the seed.
     Reseed,
+    /// The top 24 bits of a seed, as 0..1.
+    SeedFraction,
 }
 
 /// 2³² over the golden ratio: keeps 0 from hashing to 0.
@@ -67,6 +69,7 @@ impl Primitive {
         let result = match self {
             Self::MixSeeds => return mix_seeds(bits[0], bits[1]),
             Self::Reseed => return if b == 0.0 { bits[0] } else { mix_seeds(bits[0], !(b as u32)) },
+            Self::SeedFraction => (bits[0] >> 8) as f32 / 16_777_216.0,
             Self::Negate => -a,
             Self::Abs => a.abs(),
             Self::Floor => a.floor(),

@@ -133,6 +133,11 @@ impl Seed {
         Self(emit(Op::Primitive(Primitive::MixSeeds), &[self.0, other.0]))
     }
 
+    /// A number that is uniform in 0..1, if the seed has been hashed.
+    pub fn fraction(self) -> Scalar {
+        Scalar(emit(Op::Primitive(Primitive::SeedFraction), &[self.0]))
+    }
+
     pub fn for_octave(self, octave: Scalar) -> Self {
         Self(emit(Op::Primitive(Primitive::Reseed), &[self.0, octave.0]))
     }

@@ -80,7 +80,7 @@ pub const KINDS: &[Kind] = &[
         ],
         outputs: &[Output::ANY],
         lower: |context| {
-            let (_, position) = Points::new(context).site();
+            let (_, position) = Points::new(context, Layout::VALUES).site();
             vec![context.input_at("source", &Sample { position, ..context.sample() })]
         },
         survey: |probe| lattice::survey(probe, Layout::VALUES.fewest),
@@ -96,8 +96,8 @@ struct Points {
 }
 
 impl Points {
-    fn new(context: &mut dyn Context) -> Self {
-        let lattice = Lattice::new(context, Layout::VALUES);
+    fn new(context: &mut dyn Context, layout: Layout) -> Self {
+        let lattice = Lattice::new(context, layout);
         let metric = match context.choice("metric").as_str() {
             // On a line every metric is the same.
             _ if lattice.coordinates.len() == 1 => Metric::Euclidean,
@@ -130,7 +130,7 @@ impl Points {
 }
 
 fn worley(context: &mut dyn Context) -> Vec<Signal> {
-    let points = Points::new(context);
+    let points = Points::new(context, Layout { fewest: Layout::VALUES.fewest, ..Layout::SQUARE });
     let two = points.search(Search::Second, 0.0);
     let smoothness = context.float("smoothness");
     let distance = match smoothness.known() {
@@ -142,7 +142,7 @@ fn worley(context: &mut dyn Context) -> Vec<Signal> {
 }
 
 fn voronoi(context: &mut dyn Context) -> Vec<Signal> {
-    let points = Points::new(context);
+    let points = Points::new(context, Layout::VALUES);
     let (cell, center) = points.site();
     // Channel 0 of the seed placed the point, and its value must not depend on where that is.
     let random = hash::outputs(|at| {

@@ -30,7 +30,7 @@ pub enum Reads {
     Elsewhere,
     /// Once, at a sample that moves with time.
     Moving,
-    /// At several samples.
+    /// At several samples, which keep the period.
     Many,
 }
 

@@ -20,7 +20,12 @@ pub const KINDS: &[Kind] = &[
             let (([a, b], _), amount) = (context.pair("a", "b"), context.float("amount"));
             vec![Signal::from_fn(a.carries, |at| a.channels[at].mix(b.channels[at], amount))]
         },
-        survey: |probe| probe.inputs(),
+        survey: |probe| {
+            let ends = ["a", "b"].map(|end| probe.traits(end));
+            let is_flat = |end: &Traits| end.saved.is_some_and(|(normal, _)| normal[..3] == [0.5, 0.5, 1.0]);
+            let is_normal = ends.iter().all(|end| end.is_normal || is_flat(end));
+            Traits { is_normal, ..probe.inputs() }
+        },
     },
     Kind {
         name: "Math",
@@ -120,6 +125,8 @@ fn survey(probe: &mut Probe) -> Traits {
         (true, _) | (_, true) => probe.inputs_but("a"),
         _ => probe.inputs(),
     };
-    traits.is_color &= !probe.is("op", "Length") && !probe.is("op", "Dot");
+    if probe.is("op", "Length") || probe.is("op", "Dot") {
+        (traits.is_color, traits.directions) = (false, None);
+    }
     traits
 }

@@ -21,7 +21,7 @@ mod surfaces;
 
 pub use field::{Field, Form, Reads};
 pub use plumbing::{GROUP, INPUT, PARAM};
-pub use support::{Context, Fault, Period, Probe, Repeats, Sample, Signal, Traits};
+pub use support::{Context, Fault, Fit, Period, Probe, Repeats, SPREAD_PARTS, Sample, Signal, Traits};
 
 use crate::{Type, spelling};
 

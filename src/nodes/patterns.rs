@@ -2,6 +2,7 @@
 
 use std::f32::consts::TAU;
 
+use super::support::copies::{self, Extent};
 use super::support::lattice::{self, DIMS, Lattice, Layout, POSITION, SCALE, can_fit};
 use super::support::{Grain, Pair, Rotation, XY, round_away_from_origin};
 use super::{Context, Family, Field, Form, Kind, Output, Probe, Signal, Traits};
@@ -27,10 +28,10 @@ pub const KINDS: &[Kind] = &[
         outputs: &[Output::VALUE],
         lower: |context| {
             let (shape, size) = (context.choice("shape"), context.float("size"));
-            let [x, y] = from_center(context, shape == "Radial");
+            let [x, y] = Rotation::degrees(context.float("rotation")).apply(from_center(context));
             vec![Signal::from(match shape.as_str() {
                 "Linear" => (x / size + 0.5).saturate(),
-                "Radial" => (Scalar::length(&[x, y]) * 2.0 / size).saturate(),
+                "Radial" => (radial(context) * 2.0 / size).saturate(),
                 _ => (y.atan2(x) / TAU).fract(),
             })]
         },
@@ -85,6 +86,9 @@ pub const KINDS: &[Kind] = &[
         lower: wave,
         survey: |probe| {
             let mut traits = survey_centered(probe);
+            (traits.detail, traits.is_broad) =
+                (probe.detail_at_scale("scale"), probe.saved("scale").is_none());
+            traits = traits.finer_by(2.0);
             if probe.is("shape", "Rings") || !probe.follows_sample() {
                 return traits;
             }
@@ -102,8 +106,10 @@ pub const KINDS: &[Kind] = &[
         outputs: &[Output::VALUE],
         lower: |context| {
             // The pattern repeats every two cells, so it is pairs of cells that are fitted to a tile.
-            let pairs =
-                Lattice::new(context, Layout { plane: [[0.5, 0.0], [0.0, 0.5]], depth: 0.5, fewest: 1.0 });
+            let pairs = Lattice::new(
+                context,
+                Layout { plane: [[0.5, 0.0], [0.0, 0.5]], depth: 0.5, ..Layout::REGULAR },
+            );
             let odd = |odd: Scalar, axis: &Scalar| (odd - axis.fract().step(0.5)).abs();
             vec![pairs.coordinates.iter().fold(0.0.into(), odd).into()]
         },
@@ -111,36 +117,53 @@ pub const KINDS: &[Kind] = &[
     },
 ];
 
-/// The position in the pattern's own frame. With `repeats`, it is taken from the nearest copy of the centre.
-fn from_center(context: &mut dyn Context, repeats: bool) -> Pair {
+fn from_center(context: &mut dyn Context) -> Pair {
     let (position, center) = (context.vector("position"), context.vector("center"));
-    let mut offset = [position[0] - center[0], position[1] - center[1]];
-    if repeats && can_fit(context, &[]) {
-        offset = context.sample().period.reduce(offset, Scalar::round);
-    }
-    Rotation::degrees(context.float("rotation")).apply(offset)
+    [position[0] - center[0], position[1] - center[1]]
+}
+
+/// The `distance` of the position in the pattern's own frame, or the least over its copies if it has a period.
+fn from_nearest_copy(context: &mut dyn Context, extent: Extent, distance: impl Fn(Pair) -> Scalar) -> Scalar {
+    let (offset, turn) = (from_center(context), Rotation::degrees(context.float("rotation")));
+    let distance = |offset: Pair| distance(turn.apply(offset));
+    if can_fit(context, &[]) { copies::nearest(context, offset, extent, distance) } else { distance(offset) }
+}
+
+fn radial(context: &mut dyn Context) -> Scalar {
+    from_nearest_copy(context, Extent::Round, |offset| Scalar::length(&offset))
 }
 
 fn survey_centered(probe: &mut Probe) -> Traits {
-    Traits { grain: Grain { cell: [1.0, 1.0, 0.0], fewest: 1.0 }, ..probe.fitted(XY) }
+    Traits { grain: Grain { cell: [1.0, 1.0, 0.0], fewest: 1.0 }, is_broad: true, ..probe.fitted(XY) }
+}
+
+fn box_distance([x, y]: Pair, radius: [Scalar; 3]) -> Scalar {
+    let past = [x.abs() - radius[0], y.abs() - radius[1]];
+    Scalar::length(&past.map(|side| side.max(0.0))) + past[0].max(past[1]).min(0.0)
+}
+
+fn polygon_distance([x, y]: Pair, radius: Scalar, sides: Scalar) -> Scalar {
+    // Turn the nearest side to the bottom, where it lies flat.
+    let turns = (x.atan2(y) / TAU * sides).round() / sides;
+    let [out, along] = Rotation([turns.cos_turns(), turns.sin_turns()]).apply([y, x]);
+    let half_side = radius * (0.5 / sides).sin_turns() / (0.5 / sides).cos_turns();
+    let past = out - radius;
+    past.if_less(0.0, past, Scalar::length(&[past, (along.abs() - half_side).max(0.0)]))
 }
 
 fn shape(context: &mut dyn Context) -> Vec<Signal> {
-    let ([x, y], radius) = (from_center(context, true), context.vector("radius"));
+    let (radius, size) = (context.vector("radius"), context.traits("radius"));
+    let within =
+        |reach: Scalar| if size.is_steady() && !size.timed { Extent::Within(reach) } else { Extent::Varying };
     let distance = match context.choice("shape").as_str() {
-        "Circle" => Scalar::length(&[x, y]) - radius[0],
+        "Circle" => radial(context) - radius[0],
         "Box" => {
-            let past = [x.abs() - radius[0], y.abs() - radius[1]];
-            Scalar::length(&past.map(|side| side.max(0.0))) + past[0].max(past[1]).min(0.0)
+            from_nearest_copy(context, within(Scalar::length(&radius[..2])), |at| box_distance(at, radius))
         }
         _ => {
-            // Turn the nearest side to the bottom, where it lies flat.
             let sides = context.number(context.option("sides").number());
-            let turns = (x.atan2(y) / TAU * sides).round() / sides;
-            let [out, along] = Rotation([turns.cos_turns(), turns.sin_turns()]).apply([y, x]);
-            let half_side = radius[0] * (0.5 / sides).sin_turns() / (0.5 / sides).cos_turns();
-            let past = out - radius[0];
-            past.if_less(0.0, past, Scalar::length(&[past, (along.abs() - half_side).max(0.0)]))
+            let corners = within(radius[0].abs() / (0.5 / sides).cos_turns());
+            from_nearest_copy(context, corners, |at| polygon_distance(at, radius[0], sides))
         }
     };
     let half_width = context.float("softness").max(context.sample().pixel()) * 0.5;
@@ -150,7 +173,7 @@ fn shape(context: &mut dyn Context) -> Vec<Signal> {
 fn wave(context: &mut dyn Context) -> Vec<Signal> {
     let scale = context.float("scale");
     let waves = if context.choice("shape") == "Rings" {
-        Scalar::length(&from_center(context, true)) * scale
+        radial(context) * scale
     } else {
         let mut per_unit = Rotation::degrees(context.float("rotation")).0.map(|part| part * scale);
         if can_fit(context, &["scale", "rotation"]) {
@@ -161,7 +184,7 @@ fn wave(context: &mut dyn Context) -> Vec<Signal> {
             per_unit = [0, 1].map(|axis| {
                 per_unit[axis] + (whole[0] - exact[0]) * rows[0][axis] + (whole[1] - exact[1]) * rows[1][axis]
             });
-            context.report_adjusted("scale", &[scale.sign() * Scalar::length(&per_unit)]);
+            context.report_moved("scale", false, &[scale], &[scale.sign() * Scalar::length(&per_unit)]);
         }
         Scalar::dot(&per_unit, &context.vector("position"))
     } + context.float("phase");

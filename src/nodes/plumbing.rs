@@ -25,8 +25,9 @@ pub const KINDS: &[Kind] = &[
         lower: |context| {
             let (seconds, mut period) = (context.sample().time, context.float("period"));
             if let Some(length) = context.loop_seconds() {
-                period = period.if_zero(0.0, length / (length / period.abs()).round().max(1.0));
-                context.report_adjusted("period", &[period]);
+                let asked = period.abs();
+                period = period.if_zero(0.0, length / (length / asked).round().max(1.0));
+                context.report_moved("period", true, &[asked], &[period]);
             }
             vec![seconds.into(), (0.5 - 0.5 * (seconds / period).cos_turns()).into()]
         },
@@ -88,6 +89,7 @@ pub const PARAM: Kind = Kind {
     lower: |context| vec![context.param()],
     survey: |probe| Traits {
         is_color: matches!(probe.constant("value"), Some(Value::Color(_))),
+        saved: probe.constant("value").map(|value| (value.channels().1, Some(probe.node))),
         ..Traits::default()
     },
 };

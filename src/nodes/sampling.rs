@@ -1,8 +1,8 @@
 //! Nodes that read their source once, somewhere else.
 
-use super::support::{Grain, Pair, Rotation, XY, round_away_from_origin};
+use super::support::{Grain, Pair, Reach, Rotation, XY, round_away_from_origin};
 use super::{
-    Context, Family, Fault, Field, Kind, Output, Period, Probe, Reads, Repeats, Sample, Signal, Traits,
+    Context, Family, Fault, Field, Fit, Kind, Output, Period, Probe, Reads, Repeats, Sample, Signal, Traits,
 };
 use crate::Value;
 use crate::ir::Scalar;
@@ -41,7 +41,7 @@ pub const KINDS: &[Kind] = &[
             let mut sample =
                 context.sample().mapped(|[x, y]| turn.apply([x * scale[0], y * scale[1]]), scale[2]);
             if !context.traits("scale").is_steady() || !context.traits("rotation").is_steady() {
-                sample.period = Period::cube(0.0);
+                sample.period = Period::none();
             }
             let sample = sample.shifted(&context.vector("offset"));
             vec![context.input_at("source", &sample)]
@@ -82,8 +82,12 @@ fn time_scroll(context: &mut dyn Context) -> Vec<Signal> {
         let [x, y] = close_in_plane(&mut sample.period, [x, y], snapped);
         let [z, _] = whole_cells(context, source.grain, [z, 0.0.into()], 2);
         close_in_depth(&mut sample, z);
-        velocity = [x, y, z].map(|travel| travel / seconds);
-        context.report_adjusted("velocity", &velocity);
+        let asked = std::mem::replace(&mut velocity, [x, y, z].map(|travel| travel / seconds));
+        // A change of speed does not show along an axis that the source ignores.
+        let shown =
+            [0, 1, 2].map(|axis| if source.axes >> axis & 1 == 1 { velocity[axis] } else { asked[axis] });
+        context.report_moved("velocity", true, &asked, &shown);
+        context.report(Fit::Evolves, &[Scalar::length(&[x, y]).if_zero(z, 0.0)]);
     }
     vec![context.input_at("source", &sample.shifted(&velocity.map(|speed| speed * sample.time)))]
 }
@@ -148,7 +152,12 @@ fn survey_scroll(probe: &mut Probe) -> Traits {
             "use a constant velocity, and a Warp for the variation",
         )),
     }
-    Traits { timed: true, ..traits }
+    let per_second = traits.reach.per_second + longest(probe.saved("velocity"));
+    Traits { timed: true, reach: Reach { per_second, ..traits.reach }, ..traits }
+}
+
+fn longest(channels: Option<[f64; 4]>) -> f64 {
+    channels.map_or(0.0, |[x, y, ..]| x.abs().max(y.abs()))
 }
 
 fn survey_transform(probe: &mut Probe) -> Traits {
@@ -164,11 +173,39 @@ fn survey_transform(probe: &mut Probe) -> Traits {
     if (scale[0] == 0.0) != (scale[1] == 0.0) {
         traits.flattened_by = Some(probe.node);
     }
+    let (scale, param) = probe.traits("scale").saved.unwrap_or(([1.0; 4], None));
+    if is_turned(probe) {
+        let [x, y] = traits.detail;
+        traits.detail = [if x.size == 0.0 || (0.0 < y.size && y.size < x.size) { y } else { x }; 2];
+    }
+    for (detail, scale) in traits.detail.iter_mut().zip(scale) {
+        detail.size = if scale == 0.0 { 0.0 } else { detail.size / scale.abs() };
+        detail.param = detail.param.or(param);
+    }
+    let (Reach { distance, per_second }, zoom) = (traits.reach, longest(Some(scale)).max(1e-9));
+    traits.reach =
+        Reach { distance: (distance + longest(probe.saved("offset"))) / zoom, per_second: per_second / zoom };
+    if scale[0] < 0.0 || scale[1] < 0.0 {
+        warn_of_turned_directions(probe);
+    }
     probe.need_steady(traits, &["scale", "rotation"])
 }
 
-/// Breaks tiling if the node's `rotation` turns a source that was squashed to a line.
+fn is_turned(probe: &Probe) -> bool {
+    probe.saved("rotation").is_none_or(|degrees| degrees[0] % 360.0 != 0.0)
+}
+
+fn warn_of_turned_directions(probe: &mut Probe) {
+    if let Some(origin) = probe.traits("source").directions {
+        probe.warn(Fault::TurnsDirections(origin));
+    }
+}
+
+/// Warns of a source that the node's `rotation` spoils: directions, or one that was squashed to a line.
 pub fn survey_turn(probe: &mut Probe, traits: Traits) -> Traits {
+    if is_turned(probe) {
+        warn_of_turned_directions(probe);
+    }
     match probe.traits("source").flattened_by {
         Some(node) if probe.constant("rotation") != Some(&Value::Number(0.0)) => {
             let cause = "it has a scale of 0 on one axis, and a later node rotates it";

@@ -1,10 +1,13 @@
 //! Noises that are continuous everywhere.
 
 use super::support::lattice::{self, DIMS, Lattice, Layout, POSITION, SCALE, SEED, W, channel_seed};
-use super::{Context, Family, Field, Kind, Output, Signal, hash};
+use super::{Context, Family, Field, Fit, Kind, Output, Signal, hash};
 use crate::ir::{Fade, Noise, Scalar};
 
 const FADE_HELP: &str = "The curve that blends across a cell. `Steep` is Easing's `InOut` at power 5.";
+
+/// With one layer, Perlin noise has the same slopes in x and y at every z.
+const GRADIENTS: Layout = Layout { when_single: [Some(Fit::OneCell), Some(Fit::OneLayer)], ..Layout::SQUARE };
 
 pub const KINDS: &[Kind] = &[
     Kind {
@@ -38,7 +41,7 @@ pub const KINDS: &[Kind] = &[
             Field::choice("fade", &["Quintic", "Linear", "Cubic", "Steep"], FADE_HELP),
         ],
         outputs: &[Output::VALUE, Output::VECTOR],
-        lower: |context| faded(context, Layout::SQUARE, Noise::Perlin),
+        lower: |context| faded(context, GRADIENTS, Noise::Perlin),
         survey: |probe| lattice::survey(probe, 1.0),
     },
     Kind {
@@ -50,7 +53,7 @@ pub const KINDS: &[Kind] = &[
         outputs: &[Output::VALUE, Output::VECTOR],
         lower: simplex,
         survey: |probe| {
-            let traits = lattice::survey(probe, 1.0);
+            let traits = lattice::survey(probe, 1.0).finer_by(2.0);
             if !probe.is("dims", "4") || !probe.follows_sample() {
                 return traits;
             }
@@ -87,7 +90,10 @@ pub const KINDS: &[Kind] = &[
             let settings = [context.float("frequency"), direction, (1.0 - context.float("anisotropy")) * 0.5];
             vec![lattice.kernel_at(Noise::Gabor, &lattice.coordinates, &settings, context.seed())[0].into()]
         },
-        survey: |probe| lattice::survey(probe, 1.0),
+        survey: |probe| {
+            let waves = probe.saved("frequency").map_or(2.0, |frequency| frequency[0]);
+            lattice::survey(probe, 1.0).finer_by((2.0 * waves).max(1.0))
+        },
     },
 ];
 
@@ -119,7 +125,7 @@ fn simplex(context: &mut dyn Context) -> Vec<Signal> {
             // repeats in xy and in z separately, every three layers of points.
             let plane = [[0.5_f32.sqrt(), 1.0 / 6.0_f32.sqrt()], [0.0, 2.0 / 6.0_f32.sqrt()]];
             let mut lattice =
-                Lattice::new(context, Layout { plane, depth: 2.0 / 3.0_f32.sqrt(), fewest: 1.0 });
+                Lattice::new(context, Layout { plane, depth: 2.0 / 3.0_f32.sqrt(), ..Layout::SQUARE });
             let [u, v, t] = [0, 1, 2].map(|axis| lattice.coordinates[axis]);
             lattice.coordinates = vec![u + t, v - u + t, t - v];
             lattice.wrap.last_mut().into_iter().for_each(|layers| *layers = *layers * 3.0);

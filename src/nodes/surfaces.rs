@@ -1,6 +1,6 @@
 //! Nodes that take the slope of their source.
 
-use super::{Context, Family, Field, Kind, Output, Reads, Signal};
+use super::{Context, Family, Field, Kind, Output, Probe, Reads, Signal, Traits};
 use crate::Type;
 use crate::ir::Scalar;
 
@@ -30,7 +30,7 @@ pub const KINDS: &[Kind] = &[
             let scale = 0.5 / Scalar::length(&normal);
             vec![normal.map(|part| part * scale + 0.5).into()]
         },
-        survey: |probe| probe.inputs(),
+        survey: |probe| Traits { is_normal: true, ..survey_directions(probe) },
     },
     Kind {
         name: "Slope",
@@ -43,7 +43,7 @@ pub const KINDS: &[Kind] = &[
             let slope = Scalar::length(&tilt(context));
             vec![slope.into(), (slope.atan2(1.0.into()) * std::f32::consts::FRAC_2_PI).into()]
         },
-        survey: |probe| probe.inputs(),
+        survey: |probe| Traits { needs_square_pixels: true, ..probe.inputs() },
     },
     Kind {
         name: "Curl",
@@ -60,19 +60,26 @@ pub const KINDS: &[Kind] = &[
         ],
         outputs: &[Output::VECTOR, Output::of("flow", Type::Vector)],
         lower: curl,
-        survey: |probe| probe.inputs(),
+        survey: survey_directions,
     },
 ];
 
-/// The slope of each channel along an axis, by a central difference over `step`.
+fn survey_directions(probe: &mut Probe) -> Traits {
+    Traits { directions: Some(probe.node), needs_square_pixels: true, ..probe.inputs() }
+}
+
+/// The slope of each channel along an axis, by a central difference over `step`, or more where that is too short.
 fn derivative(context: &mut dyn Context, field: &str, axis: usize, step: Scalar) -> Signal {
-    let [before, after] = [-0.5, 0.5].map(|side: f32| {
+    let step = step.max(context.shortest_step(field, axis));
+    let ends = [-0.5, 0.5].map(|side: f32| context.sample().position[axis] + step * side);
+    let [before, after] = ends.map(|end| {
         let mut sample = context.sample();
-        sample.position[axis] = sample.position[axis] + step * side;
+        sample.position[axis] = end;
         let value = context.input_at(field, &sample);
         value.to(value.carries.min(Type::Vector))
     });
-    after.map_indexed(|channel, value| (value - before.channels[channel]) / step)
+    // The ends are rounded, so they are not quite `step` apart.
+    after.map_indexed(|channel, value| (value - before.channels[channel]) / (ends[1] - ends[0]))
 }
 
 fn tilt(context: &mut dyn Context) -> [Scalar; 2] {

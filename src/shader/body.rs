@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::expression::{self, Code, channel, list};
 use super::module::{ModuleWriter, part_name};
-use super::names::{Namer, identifier};
-use crate::ir::{Function, Id, Loop, Op};
+use super::names::{Namer, identifier, unreserved_in_glsl};
+use crate::ir::{Function, Id, Loop, Op, steps};
 use crate::limits::MAGNITUDE;
 
 /// A longer expression gets a name of its own. That also keeps far from any parser's limit on depth.
@@ -21,6 +21,7 @@ pub struct Body<'a, 'b> {
     codes: Vec<Code>,
     /// Whether a value is read exactly once, and in the block that computes it.
     is_read_once: Vec<bool>,
+    feeds_step: Vec<bool>,
     /// The values that a loop hands to its next round.
     carried_names: FxHashMap<Id, &'static str>,
     pub text: String,
@@ -48,7 +49,7 @@ fn read_once(function: &Function) -> Vec<bool> {
 }
 
 impl<'a, 'b> Body<'a, 'b> {
-    /// `parameters` are the names in the function's signature.
+    /// `parameters` are the names in an entry's signature. Other functions have none yet.
     pub fn new(module: &'a mut ModuleWriter<'b>, function: &'a Function, parameters: &[&str]) -> Self {
         let mut namer = Namer::default();
         for name in parameters.iter().chain(&["params", "numbers"]) {
@@ -64,6 +65,7 @@ impl<'a, 'b> Body<'a, 'b> {
             codes,
             carried_names,
             is_read_once: read_once(function),
+            feeds_step: steps::feeds_step(function, !parameters.is_empty()),
             text: String::new(),
         }
     }
@@ -95,8 +97,7 @@ impl<'a, 'b> Body<'a, 'b> {
     }
 
     pub fn local(&mut self, wish: &str) -> String {
-        let mut wish = identifier(wish, "node");
-        wish.make_ascii_lowercase();
+        let wish = unreserved_in_glsl(identifier(&wish.to_ascii_lowercase(), "node"), "node");
         loop {
             let name = self.namer.claim(&wish);
             if !name.starts_with(&self.module.library.prefix) || self.module.library.namer.allow_local(&name)
@@ -140,9 +141,12 @@ impl<'a, 'b> Body<'a, 'b> {
                 Op::Param(node, at) => Code::atom(self.module.param(node as usize, at.into())),
                 Op::Uniform(slot) => Code::atom(format!("bitcast<f32>(numbers[{}][{}])", slot / 4, slot % 4)),
                 Op::UniformSeed(slot) => Code::atom(format!("numbers[{}][{}]", slot / 4, slot % 4)),
-                Op::Primitive(primitive) => {
-                    expression::primitive(&mut self.module.library, primitive, &operands)
-                }
+                Op::Primitive(primitive) => expression::primitive(
+                    &mut self.module.library,
+                    primitive,
+                    &operands,
+                    self.feeds_step[id.index()],
+                ),
                 Op::Kernel(kernel) => {
                     expression::kernel(&mut self.module.library, kernel, &operands, self.module.wraps)
                 }
@@ -165,7 +169,7 @@ impl<'a, 'b> Body<'a, 'b> {
                     let carry = self.function.loops[index as usize].carries[slot as usize].as_ref();
                     carry.map(|carry| self.codes[carry.current.index()].clone()).unwrap_or_default()
                 }
-                Op::Argument(_) | Op::Round(_) | Op::Carried(..) | Op::Adjusted { .. } => continue,
+                Op::Argument(_) | Op::Round(_) | Op::Carried(..) | Op::Record(_) => continue,
             };
             if instruction.saturates {
                 code = Code::atom(format!("clamp({}, {:?}, {MAGNITUDE:?})", code.text, -MAGNITUDE));
@@ -210,7 +214,7 @@ impl<'a, 'b> Body<'a, 'b> {
             self.line(depth, format_args!("var {name} = {first};"));
             self.codes[carry.current.index()] = Code::atom(name);
         }
-        let round = self.local("octave");
+        let round = self.local(repeated.name);
         self.line(depth, format_args!("for (var {round} = 0.0; {round} < {count}; {round} += 1.0) {{"));
         self.codes[repeated.round.index()] = Code::atom(round);
         self.block(&repeated.body, depth + 1);

@@ -54,7 +54,12 @@ pub fn channel(vector: &str, at: usize, count: usize) -> String {
     if count == 1 { vector.to_owned() } else { format!("{vector}.{}", ["x", "y", "z", "w"][at]) }
 }
 
-pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code]) -> Code {
+fn is_power_of_two(number: f32) -> bool {
+    number.to_bits().trailing_zeros() >= f32::MANTISSA_DIGITS - 1
+}
+
+/// `feeds_step` is whether the last bit of the result can decide a floor or a comparison.
+pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code], feeds_step: bool) -> Code {
     // The right side is bracketed even at equal binding, so that the order of rounding is the IR's.
     let infix = |operator: char, binding: Binding, right: Binding| Code {
         text: format!("{} {operator} {}", operands[0].within(binding), operands[1].within(right)),
@@ -65,6 +70,9 @@ pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code])
         Primitive::Add => return infix('+', Binding::Sum, Binding::Product),
         Primitive::Subtract => return infix('-', Binding::Sum, Binding::Product),
         Primitive::Multiply => return infix('*', Binding::Product, Binding::Atom),
+        Primitive::Divide if feeds_step && !operands[1].number.is_some_and(is_power_of_two) => {
+            "divide_exactly"
+        }
         Primitive::Divide if operands[1].number.is_some_and(|divisor| divisor.abs() >= 1e-18) => {
             return infix('/', Binding::Product, Binding::Atom);
         }
@@ -76,7 +84,8 @@ pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code])
         }
         Primitive::IfLess => {
             let [a, b, then, otherwise] = [0, 1, 2, 3].map(|at| &operands[at].text);
-            return Code::atom(format!("select({otherwise}, {then}, {a} < {b})"));
+            let select = library.name("choose", Variant::PLAIN);
+            return Code::atom(format!("{select}({otherwise}, {then}, {a} < {b})"));
         }
         Primitive::Abs => "abs",
         Primitive::Floor => "floor",
@@ -94,6 +103,7 @@ pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code])
         Primitive::LinearToSrgb => "linear_to_srgb",
         Primitive::MixSeeds => "mix_seeds",
         Primitive::Reseed => "octave_seed",
+        Primitive::SeedFraction => "unit_value",
     };
     Code::atom(format!("{}({})", library.name(function, Variant::PLAIN), list(operands)))
 }

@@ -49,6 +49,8 @@ impl Variant {
 pub struct Library {
     items: &'static Items,
     pub prefix: String,
+    /// Whether the module is to become GLSL.
+    is_for_glsl: bool,
     /// Every name at the module's top level.
     pub namer: Namer,
     /// The name of each copy, and whether it depends on the choice.
@@ -57,9 +59,16 @@ pub struct Library {
 }
 
 impl Library {
-    pub fn new(prefix: &str, wraps: bool) -> Self {
+    pub fn new(prefix: &str, wraps: bool, is_for_glsl: bool) -> Self {
         let (items, prefix) = (&ITEMS[usize::from(wraps)], prefix.to_owned());
-        Self { items, prefix, namer: Namer::default(), included: FxHashMap::default(), text: String::new() }
+        Self {
+            items,
+            prefix,
+            is_for_glsl,
+            namer: Namer::default(),
+            included: FxHashMap::default(),
+            text: String::new(),
+        }
     }
 
     /// Includes an item and all that it needs, and gives its name in the module.
@@ -69,6 +78,9 @@ impl Library {
 
     fn include(&mut self, word: &str, variant: Variant) -> Option<(String, bool)> {
         let Variant { dims, choice } = variant;
+        if word.starts_with("choose") && !self.is_for_glsl {
+            return Some(("select".to_owned(), false));
+        }
         if let "fade_nd" | "metric_nd" = word {
             let (name, _) = self.include(&word.replace("_nd", &format!("_{choice}_nd")), variant)?;
             return Some((name, true));

@@ -62,11 +62,12 @@ impl Graph {
     /// # Ok::<(), noiseloom::Error>(())
     /// ```
     pub fn export(&self, target: Target, prefix: &str) -> Result<String, Error> {
-        targets::export(self, self.wgsl_module(prefix)?, target)
+        let is_for_glsl = matches!(target, Target::Glsl | Target::Shadertoy | Target::Html);
+        targets::export(self, self.wgsl_module(prefix, is_for_glsl)?, target)
     }
 
     /// Plain WGSL functions, which naga has yet to validate.
-    fn wgsl_module(&self, prefix: &str) -> Result<module::Module, Error> {
+    fn wgsl_module(&self, prefix: &str, is_for_glsl: bool) -> Result<module::Module, Error> {
         let flat = Flat::new(self)?;
         flat.output(None)?;
         let mut program = flat.compile(&flat.outputs, Numbers::Folded)?;
@@ -74,12 +75,12 @@ impl Graph {
         if has_params {
             program = flat.compile(&flat.outputs, Numbers::Params)?;
         }
-        Ok(module::write(&flat, &program, &names::identifier(prefix, "noise"), has_params))
+        Ok(module::write(&flat, &program, prefix, has_params, is_for_glsl))
     }
 
     /// What [`Graph::export`] gives for WGSL, without its header or naga's pass over it.
     #[cfg(feature = "internals")]
     pub(crate) fn unvalidated_wgsl(&self) -> Result<String, Error> {
-        Ok(self.wgsl_module("noise")?.text)
+        Ok(self.wgsl_module("noise", false)?.text)
     }
 }

@@ -3,9 +3,9 @@
 use super::body::Body;
 use super::expression::{Code, channel, list, type_of, vector};
 use super::library::Library;
-use super::names::{Namer, identifier, words};
-use crate::compile::{Flat, Program, Source};
-use crate::ir::{Function, Op, representable};
+use super::names::{Namer, identifier, unreserved_in_glsl, words};
+use crate::compile::{Flat, Source};
+use crate::ir::{Entry, Function, Op, Program, representable};
 use crate::limits::COORDINATE;
 use crate::{Type, Value, nodes};
 
@@ -70,11 +70,16 @@ pub fn part_name(index: usize) -> String {
     )
 }
 
-fn params_of(flat: &Flat) -> Vec<Param> {
+fn public_name(text: &str, fallback: &str, is_for_glsl: bool) -> String {
+    let name = identifier(text, fallback);
+    if is_for_glsl { unreserved_in_glsl(name, fallback) } else { name }
+}
+
+fn params_of(flat: &Flat, is_for_glsl: bool) -> Vec<Param> {
     let mut namer = Namer::default();
     let params = flat.graph.root.nodes().filter(|node| *node.kind == nodes::PARAM).filter_map(|node| {
         let &[Source::Wire(index, _)] = flat.ends.get(&node.name)?.as_slice() else { return None };
-        let mut member = namer.claim(&identifier(&node.name, "param"));
+        let mut member = namer.claim(&public_name(&node.name, "param", is_for_glsl));
         while member.ends_with(|last: char| last.is_ascii_digit()) {
             member = namer.claim(&format!("{member}_value"));
         }
@@ -84,8 +89,10 @@ fn params_of(flat: &Flat) -> Vec<Param> {
     params.collect()
 }
 
-/// `prefix` is a legal identifier. With `has_params`, the program was compiled to keep them adjustable.
-pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool) -> Module {
+/// With `has_params`, the program was compiled to keep them adjustable.
+pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_for_glsl: bool) -> Module {
+    let (inlined, prefix) = (program.without_deep_calls(), &public_name(prefix, "noise", is_for_glsl));
+    let program = inlined.as_ref().unwrap_or(program);
     let mut is_called = vec![false; program.functions.len()];
     program.entries.iter().for_each(|entry| is_called[entry.function] = true);
     let mut wraps = false;
@@ -99,7 +106,7 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool) -> 
         }
     }
     // The public names are claimed first, so that no other takes them.
-    let mut library = Library::new(prefix, wraps);
+    let mut library = Library::new(prefix, wraps, is_for_glsl);
     let mut claim = |name: &str| {
         library.namer.claim(&format!("{prefix}_{}", if name.is_empty() { "output" } else { name }))
     };
@@ -111,7 +118,7 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool) -> 
         })
         .collect();
     let (params_type, params_function) = (claim("Params"), claim("params"));
-    let params = if has_params { params_of(flat) } else { Vec::new() };
+    let params = if has_params { params_of(flat, is_for_glsl) } else { Vec::new() };
     let mut writer = ModuleWriter { flat, program, library, wraps, callees: Vec::new(), params, params_type };
 
     let mut text = writer.params_items(&params_function);
@@ -123,7 +130,7 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool) -> 
         writer.callees.push(callee);
     }
     for (entry, output) in program.entries.iter().zip(&outputs) {
-        shared += &writer.entry(&program.functions[entry.function], output, &params_function);
+        shared += &writer.entry(entry, output, &params_function);
     }
     text.extend([std::mem::take(&mut writer.library.text), shared]);
     let ModuleWriter { params, params_type, library, .. } = writer;
@@ -187,15 +194,25 @@ impl ModuleWriter<'_> {
         (name, takes_params)
     }
 
-    fn entry(&mut self, function: &Function, output: &Output, params_function: &str) -> String {
+    fn entry(&mut self, entry: &Entry, output: &Output, params_function: &str) -> String {
+        let function = &self.program.functions[entry.function];
         let (params_type, has_params) = (self.params_type.clone(), !self.params.is_empty());
         let mut body = Body::new(self, function, &["p", "time", "pixel"]);
         for index in &function.used_arguments {
             let (local, given) =
                 [("x", "p.x"), ("y", "p.y"), ("z", "p.z"), ("seconds", "time"), ("pixel_width", "pixel")]
                     [*index as usize];
+            let mut value = format!("clamp({given}, -{COORDINATE:e}, {COORDINATE:e})");
+            if let Some(side) = entry.tile.and_then(|sides| sides.get(*index as usize).copied()) {
+                let outer = body.local(&format!("outer_{local}"));
+                body.line(1, format_args!("let {outer} = {value};"));
+                value = match side {
+                    1.0 => format!("{outer} - floor({outer})"),
+                    _ => format!("{outer} - {side:?} * floor({outer} / {side:?})"),
+                };
+            }
             let local = body.local(local);
-            body.line(1, format_args!("let {local} = clamp({given}, -{COORDINATE:e}, {COORDINATE:e});"));
+            body.line(1, format_args!("let {local} = {value};"));
             body.set_argument(*index, local);
         }
         let (result, returns) = (vector(&body.write()), type_of(output.carries.channels()));

@@ -4,6 +4,8 @@ use naga::keywords::wgsl::{BUILTIN_IDENTIFIER_SET, RESERVED_SET};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const LONGEST: usize = 64;
+/// What WebGL's extensions keep, and naga does not know of.
+const EXTENSION_KEYWORDS: &str = "samplerExternalOES samplerVideoWEBGL yuvCscStandardEXT itu_601 itu_601_full_range itu_709 pixelLocalANGLE ipixelLocalANGLE upixelLocalANGLE";
 
 /// ASCII letters and digits in words parted by single underscores. It may be empty, or start with a digit.
 pub fn words(text: &str) -> String {
@@ -31,6 +33,16 @@ pub fn identifier(text: &str, fallback: &str) -> String {
             format!("{fallback}_{name}")
         }
         name => name,
+    }
+}
+
+/// An identifier that GLSL and WebGL do not keep for themselves, with or without more words after it.
+pub fn unreserved_in_glsl(name: String, fallback: &str) -> String {
+    let is_keyword = EXTENSION_KEYWORDS.split(' ').any(|keyword| keyword == name);
+    if is_keyword || matches!(name.split('_').next(), Some("webgl" | "GL")) {
+        format!("{fallback}_{name}")
+    } else {
+        name
     }
 }
 

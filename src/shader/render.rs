@@ -3,7 +3,8 @@
 use super::module;
 use super::targets::COVERING_TRIANGLE;
 use crate::Type;
-use crate::compile::{Flat, Program};
+use crate::compile::Flat;
+use crate::ir::Program;
 
 /// The most samples along a tile's side.
 pub const TILE_SIDE: usize = 1024;
@@ -12,8 +13,7 @@ pub const CUT_SHORT: u32 = u32::MAX;
 
 /// Draws the first entry's bits. `job` holds z, time, pixel and 2.0, and then each column's x and each row's y.
 pub fn wgsl(flat: &Flat, program: &Program, checks_loops: bool) -> String {
-    let inlined = program.without_deep_calls();
-    let module = module::write(flat, inlined.as_ref().unwrap_or(program), "graph", false);
+    let module = module::write(flat, program, "graph", false, false);
     let (function, table) = (&module.outputs[0].function, TILE_SIDE / 4);
     let channels = match module.outputs[0].carries {
         Type::Float => "vec4f(value)",

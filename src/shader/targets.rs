@@ -62,7 +62,10 @@ fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(
     );
     usage += "pixel is a pixel's width in the units of p; only lines, edges and slopes use it.\n";
     if graph.tile {
-        usage += "It tiles, with period 1 in x, y and z.\n";
+        usage += &match graph.tile_height {
+            None => "It tiles, with period 1 in x, y and z.\n".to_owned(),
+            Some(height) => format!("It tiles, with period 1 in x and z, and {height} in y.\n"),
+        };
     }
     if let Some(seconds) = graph.loop_seconds {
         usage += &format!(
@@ -101,7 +104,7 @@ fn add_picture(graph: &Graph, module: &mut Module) -> String {
             format!("vec4f({encode}(value.r), {encode}(value.g), {encode}(value.b), value.a)")
         }
     };
-    let span = if graph.tile { "size" } else { "size.x" };
+    let span = if graph.tile && graph.tile_height.is_none() { "size" } else { "size.x" };
     module.text += &format!(
         "{}\nfn {name}(center: vec2f, size: vec2f, time: f32{parameter}) -> vec4f {{\n    \
          let value = {function}(vec3f(center / {span}, 0.0), time, 1.0 / size.x{argument});\n    return saturate({shown});\n}}\n",

@@ -123,7 +123,9 @@ fn float_and_raw_formats_hold_the_samples() {
                     names.chars().map(move |name| channel(name).sample_data.value_by_flat_index(at).to_f32())
                 })
                 .collect();
-            assert_close(&read, &values, tolerance, 0.0, output);
+            let cover = |at: usize| if output == "rgba" && at % 4 < 3 { values[at | 3] } else { 1.0 };
+            let expected: Vec<f32> = (0..values.len()).map(|at| values[at] * cover(at)).collect();
+            assert_close(&read, &expected, tolerance, 0.0, output);
         }
     }
     for name in ["a.r16", "a.raw"] {

@@ -10,7 +10,9 @@ fn flags_change_the_graph_as_the_library_does() {
     let flags = "bake clouds -o a.npy --size 8x4 --output density --seed -1 --tile --loop 3 --time -1 --region -1,-1,2,2 --set roughness=.7 --set base.scale=(8,2) --backend cpu --threads 1";
     let (status, out, log) = run(&mut program(folder.path(), flags));
     assert!(
-        status == 0 && out.is_empty() && log.starts_with("wrote a.npy (8×4) on the CPU (1 thread)"),
+        status == 0
+            && out.is_empty()
+            && log.lines().last().unwrap().starts_with("wrote a.npy (8×4) on the CPU (1 thread)"),
         "{log}"
     );
     let mut graph = Graph::example("clouds").unwrap();

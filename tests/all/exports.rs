@@ -6,7 +6,7 @@ use noiseloom::internals::Patch;
 use noiseloom::{Graph, Target};
 
 use crate::support::draw::Drawing;
-use crate::support::{GPU, assert_close, graph, on_cpu, run, srgb};
+use crate::support::{GPU, assert_close, browser, graph, on_cpu, run, srgb};
 
 /// Every kernel family, a Param with a keyword for its name, tiling and a loop.
 fn everything() -> Graph {
@@ -205,14 +205,8 @@ fn the_page_draws_the_bake_in_chromium_and_its_slider_works() {
     let page = graph.export(Target::Html, "a").unwrap();
     assert_eq!(page.matches("</script>").count(), 2);
     std::fs::write(folder.path().join("a.html"), page + report).unwrap();
-    let flags = "--headless --no-sandbox --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync \
-        --use-angle=swiftshader --enable-unsafe-swiftshader --dump-dom";
-    let (place, browser) =
-        (folder.path().display(), std::env::var("CHROMIUM").unwrap_or("chromium".to_owned()));
-    let (_, dom, log) = run(Command::new(browser).args(flags.split_whitespace()).args([
-        format!("--user-data-dir={place}/profile"),
-        format!("file://{place}/a.html?time=1.25&size=32"),
-    ]));
+    let address = format!("file://{}/a.html?time=1.25&size=32", folder.path().display());
+    let (_, dom, log) = run(browser::chromium(folder.path()).args(["--dump-dom", &address]));
     let listed =
         dom.split_once("<body>&lt;").unwrap_or_else(|| panic!("{log}")).1.split("&gt;").next().unwrap();
     let bytes: Vec<f32> = listed.split(' ').map(|byte| byte.parse::<f32>().unwrap() / 255.0).collect();
@@ -223,6 +217,44 @@ fn the_page_draws_the_bake_in_chromium_and_its_slider_works() {
         0.0,
         "the canvas",
     );
+}
+
+#[test]
+fn no_condition_is_a_vector_which_hlsl_2021_would_refuse() {
+    use naga::{BinaryOperator, Expression, TypeInner};
+    for graph in crate::conformance::graphs() {
+        for tile in [false, true] {
+            let module = naga::front::wgsl::parse_str(
+                &graph.clone().set_tile(tile).export(Target::Wgsl, "a").unwrap(),
+            )
+            .unwrap();
+            let info = naga::valid::Validator::new(Default::default(), Default::default())
+                .validate(&module)
+                .unwrap();
+            for (handle, function) in module.functions.iter() {
+                for (_, expression) in function.expressions.iter() {
+                    if let Expression::Select { condition, .. }
+                    | Expression::Binary {
+                        op: BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr,
+                        left: condition,
+                        ..
+                    } = *expression
+                    {
+                        assert!(
+                            matches!(
+                                info[handle][condition].ty.inner_with(&module.types),
+                                TypeInner::Scalar(_)
+                            ),
+                            "{:?}",
+                            function.name
+                        );
+                    }
+                }
+            }
+        }
+    }
+    let exact = graph(r#""out": Hash(cells: false, dims: 3)"#).export(Target::Hlsl, "a").unwrap();
+    assert!(exact.contains("a_exact_hash_3d") && !exact.contains('?'), "{exact}");
 }
 
 #[test]

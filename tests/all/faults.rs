@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 
 use noiseloom::Graph;
 
-use crate::support::{file_names, program, run, wait_until};
+use crate::support::{assert_close, file_names, program, read_npy, run, shim, wait_until};
 
 #[test]
 fn a_save_follows_links_keeps_permissions_and_spares_what_is_read_only() {
@@ -60,6 +60,11 @@ fn a_read_only_folder_leaves_the_earlier_file() {
             status == 1 && is_kept && log.contains(&format!("cannot write {name}: Permission denied")),
             "{log}"
         );
+        if is_root {
+            allow(&shelf.join(name), 0o644);
+            assert!(matches!(attempt(0o777), (1, _, true)), "the file is another user's");
+            allow(&shelf.join(name), 0o666);
+        }
         assert!(matches!(attempt(0o777), (0, _, false)), "only the folder stood in the way");
     }
     assert_eq!(file_names(&shelf), ["a.png", "a.wgsl"]);
@@ -108,4 +113,56 @@ fn a_closed_pipe_ends_quietly() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     assert_eq!(run(program(".".as_ref(), "export clouds").stdout(writer)), (0, String::new(), String::new()));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_sync_that_is_refused_does_not_fail_a_save_and_one_that_fails_does() {
+    let folder = tempfile::tempdir().unwrap();
+    let library = shim("refusing_sync", folder.path());
+    // Invalid, not supported and not implemented; then an error of the device, and a full disk.
+    for (code, status) in [("22", 0), ("95", 0), ("38", 0), ("5", 1), ("28", 1)] {
+        for job in ["export clouds -o a", "bake clouds --size 2048 --backend cpu -o a.npy"] {
+            let path = folder.path().join(job.rsplit(' ').next().unwrap());
+            fs::write(&path, "old").unwrap();
+            let (found, _, log) =
+                run(program(folder.path(), job).env("LD_PRELOAD", &library).env("SYNC_ERROR", code));
+            assert_eq!(
+                (found, fs::metadata(&path).unwrap().len() == 3),
+                (status, status == 1),
+                "{code}: {log}"
+            );
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_bake_whose_device_is_lost_finishes_on_the_cpu_or_fails_with_a_message() {
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = serde_json::json!({
+        "file_format_version": "1.0.0",
+        "ICD": { "api_version": "1.3.0", "library_path": shim("failing_driver", folder.path()) },
+    });
+    fs::write(folder.path().join("driver.json"), manifest.to_string()).unwrap();
+    let bake = |backend: &str, good_waits: &str| {
+        let job =
+            format!("bake clouds --all-outputs --size 32 --frames 6 --backend {backend} -o {backend}.npy");
+        let mut command = program(folder.path(), &job);
+        let (status, _, log) = run(command
+            .env("VK_ICD_FILENAMES", folder.path().join("driver.json"))
+            .env("GOOD_WAITS", good_waits));
+        assert!(!log.contains("panicked"), "{log}");
+        (status, log)
+    };
+    let samples = |backend: &str| read_npy(&folder.path().join(format!("{backend}_color.npy"))).1;
+    assert!(matches!(bake("auto", "1000"), (0, log) if log.contains("on the GPU")));
+    assert_eq!(bake("cpu", "0").0, 0);
+    for good_waits in ["0", "3"] {
+        let (status, log) = bake("auto", good_waits);
+        assert!(status == 0 && log.contains("the CPU took over") && log.contains("on the CPU"), "{log}");
+        assert_close(&samples("auto"), &samples("cpu"), 1e-4, 0.0, "the picture");
+        let (status, log) = bake("gpu", good_waits);
+        assert!(status == 1 && log.contains("device was lost"), "{log}");
+    }
 }

@@ -110,6 +110,7 @@ impl Editor {
     pub(super) fn browse(&mut self, context: &egui::Context, saving: Option<Option<Leave>>) {
         let mut near = self.suggest("ron");
         if self.files.has_system_dialogs {
+            self.copy_work_now();
             let (dialog, start) =
                 (system_dialog(&near).add_filter("Noiseloom graph", &["ron", "RON"]), Instant::now());
             match if saving.is_some() { dialog.save_file() } else { dialog.pick_file() } {

@@ -148,32 +148,59 @@ impl Editor {
         then.into_iter().for_each(|leave| self.leave(context, leave));
     }
 
-    /// Follows the disk and the window: dropped files, a request to close, and changes by other programs.
+    /// Asks before the window closes on unsaved work, and brings it back into view to do so.
+    pub(super) fn guard_closing(&mut self, context: &egui::Context) {
+        let is_closing = context.input(|input| input.viewport().close_requested());
+        if is_closing && self.document.is_modified() && !self.files.may_close {
+            for command in
+                [ViewportCommand::CancelClose, ViewportCommand::Minimized(false), ViewportCommand::Focus]
+            {
+                context.send_viewport_cmd(command);
+            }
+            self.request(context, Leave::Quit);
+        }
+    }
+
+    /// Keeps the recovery copy up to date. It waits for a pause in the editing, but not behind a dialog.
+    pub(super) fn keep_work(&mut self, context: &egui::Context) {
+        if self.files.dialog.is_some() {
+            return self.copy_work_now();
+        }
+        let unsaved = Some(self.document.graph()).filter(|_| self.document.is_modified());
+        let origin = self.files.open.as_ref().map(|open| open.path.as_path());
+        let outcome = self.files.recovery.update(context, unsaved, origin);
+        self.report_copy(outcome);
+    }
+
+    /// For when this thread may not come back: a system dialog blocks it, and the system can end it unasked.
+    fn copy_work_now(&mut self) {
+        if self.document.is_modified() {
+            let origin = self.files.open.as_ref().map(|open| open.path.as_path());
+            let outcome = self.files.recovery.copy_now(self.document.graph(), origin);
+            self.report_copy(outcome);
+        }
+    }
+
+    fn report_copy(&mut self, outcome: Result<(), Error>) {
+        if let Err(error) = outcome {
+            self.status.fail(crate::Diagnostic::error(format!("there is no recovery copy: {error}")));
+        }
+    }
+
+    /// Follows the disk: dropped files, and changes by other programs.
     pub(super) fn follow_files(&mut self, context: &egui::Context) {
-        let (dropped, is_closing) = context.input(|input| {
-            (
-                input.raw.dropped_files.first().map(|file| file.path().to_owned()),
-                input.viewport().close_requested(),
-            )
-        });
-        if let Some(path) = dropped {
+        if let Some(path) =
+            context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
+        {
             self.files.dialog = None;
             self.request(context, Leave::Open(path));
-        }
-        if is_closing && self.document.is_modified() && !self.files.may_close {
-            context.send_viewport_cmd(ViewportCommand::CancelClose);
-            self.request(context, Leave::Quit);
         }
         if let Some(path) =
             self.files.open.as_mut().and_then(|open| open.has_changed().then(|| open.path.clone()))
         {
             self.take_change(Graph::read_file(&path));
         }
-        let Files { recovery, open, preferences, stored, home, dialog, .. } = &mut self.files;
-        let unsaved = Some(self.document.graph()).filter(|_| self.document.is_modified());
-        if let Err(error) = recovery.update(context, unsaved, open.as_ref().map(|open| open.path.as_path())) {
-            self.status.fail(crate::Diagnostic::error(format!("there is no recovery copy: {error}")));
-        }
+        let Files { preferences, stored, home, dialog, .. } = &mut self.files;
         if preferences != stored && dialog.is_none() {
             preferences.save(home);
             stored.clone_from(preferences);
@@ -231,11 +258,13 @@ impl Editor {
         self.files.dialog.get_or_insert(news);
     }
 
-    /// A window that ends any other way, as when the display goes, keeps its recovery copy.
+    /// A window that ends any other way, as on Cmd+Q or when the display goes, leaves a recovery copy.
     pub(super) fn close_files(&mut self) {
         self.files.preferences.save(&self.files.home);
         if self.files.may_close || !self.document.is_modified() {
             self.files.recovery.close();
+        } else {
+            self.copy_work_now();
         }
     }
 }

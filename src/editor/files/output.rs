@@ -106,6 +106,8 @@ pub fn bake_form(ui: &mut Ui, graph: &Graph, path: &mut String, settings: &mut B
     settings.output.take_if(|name| !graph.outputs().any(|output| output == name));
     settings.compress.take_if(|_| extension != "dds");
     settings.depth.take_if(|_| !has_depth);
+    settings.legacy_dds &= extension == "dds";
+    settings.fit_tile &= graph.tile;
     settings.mips &= is_texture;
     settings.half &= is_texture || extension == "exr";
     settings.dither &= has_depth || extension == "gif";
@@ -129,6 +131,10 @@ pub fn bake_form(ui: &mut Ui, graph: &Graph, path: &mut String, settings: &mut B
                 ui.selectable_value(&mut settings.depth, depth, label);
             }
             (is_texture || extension == "exr").then(|| ui.checkbox(&mut settings.half, "Half float"));
+            if extension == "dds" {
+                ui.checkbox(&mut settings.legacy_dds, "Legacy")
+                    .on_hover_text("The older header, for three.js and Godot 3");
+            }
         });
         row(ui, "Output", "Which of the graph's outputs", |ui| {
             let shown = settings.output.as_deref().or(graph.outputs().next()).unwrap_or("none").to_owned();
@@ -142,6 +148,10 @@ pub fn bake_form(ui: &mut Ui, graph: &Graph, path: &mut String, settings: &mut B
         row(ui, "Size", "Width and height in pixels, and the slices of a volume", |ui| {
             settings.size.iter_mut().for_each(|side| count(ui, side));
             optional(ui, "Volume", &mut settings.slices, 64, count);
+            if graph.tile {
+                ui.checkbox(&mut settings.fit_tile, "Fit the tile")
+                    .on_hover_text("Give the tile the image's shape, so that nothing is stretched");
+            }
         });
         row(ui, "Area", "x, y, width and height in position units", |ui| {
             ui.checkbox(&mut settings.edges, "Edges")

@@ -154,14 +154,21 @@ impl Recovery {
         }
     }
 
+    /// Makes a copy before it returns, unless there is one.
+    pub fn copy_now(&mut self, graph: &Arc<Graph>, origin: Option<&Path>) -> Result<(), Error> {
+        self.wait_for_worker();
+        if self.copied.replace(graph.clone()).is_none_or(|copied| !Arc::ptr_eq(&copied, graph)) {
+            write(self.job(Some(graph), origin)?)?;
+            self.adopted.take().into_iter().for_each(Orphan::discard);
+        }
+        Ok(())
+    }
+
     /// Makes a copy at once, and leaves it for the next window. Gives its folder.
     pub fn leave_behind(mut self, graph: &Arc<Graph>, origin: Option<&Path>) -> Result<PathBuf, Error> {
-        self.wait_for_worker();
-        let job = self.job(Some(graph), origin)?;
-        let folder = job.0.clone();
-        write(job)?;
-        self.adopted.into_iter().for_each(Orphan::discard);
-        Ok(folder)
+        self.copied = None;
+        self.copy_now(graph, origin)?;
+        Ok(self.job(None, origin)?.0)
     }
 
     /// For when the user has saved or given up their work, and the window closes.

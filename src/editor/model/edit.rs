@@ -83,6 +83,7 @@ pub enum Edit {
     MakeDefaultOutput(String),
     Seed(u32),
     Tile(bool),
+    TileHeight(f64),
     Loop(Option<f64>),
     Describe(String),
 }
@@ -276,6 +277,7 @@ impl Edit {
             }
             Self::Seed(seed) => here.graph.seed = seed,
             Self::Tile(tile) => here.graph.tile = tile,
+            Self::TileHeight(height) => _ = here.graph.set_tile_height(height)?,
             Self::Loop(seconds) => _ = here.graph.set_loop_seconds(seconds)?,
             Self::Describe(note) => here.network_mut().note = note,
         }

@@ -185,6 +185,19 @@ fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
                 .then_some(Edit::Loop(loops.then_some(seconds))),
         );
     });
+    if tile {
+        let mut height = graph.tile_height();
+        let field = DragValue::new(&mut height)
+            .speed(0.01)
+            .range(0.01..=100.0)
+            .clamp_existing_to_range(false)
+            .prefix("tile height ");
+        let field = ui
+            .add(field)
+            .named("Tile height")
+            .on_hover_text("The image's height over its width, so that nothing is stretched");
+        edits.extend(field.changed().then_some(Edit::TileHeight(height)));
+    }
 }
 
 fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {

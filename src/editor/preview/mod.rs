@@ -73,7 +73,7 @@ impl View {
     /// The coordinate that is this share of the way across the view.
     fn position(&self, axis: usize, share: f64) -> f64 {
         let position = self.center[axis] + (share - 0.5) * self.width();
-        if self.mode == Mode::Tiled { position.rem_euclid(1.0) } else { position }
+        if self.mode == Mode::Tiled { position.rem_euclid([1.0, self.tile_height][axis]) } else { position }
     }
 }
 
@@ -103,6 +103,7 @@ impl Preview {
                 mode: Mode::Flat,
                 center: [0.5; 2],
                 span: 1.0,
+                tile_height: 1.0,
                 z: 0.0,
                 time: 0.0,
                 channel: None,
@@ -189,6 +190,7 @@ impl Preview {
             context.request_repaint();
         }
         self.view.subject = self.subject(document);
+        self.view.tile_height = graph.tile_sides().map_or(1.0, |sides| sides[1]);
         // The height field is turned here, and needs no new samples for that.
         let view = View {
             orbit: if self.view.mode == Mode::Sphere { self.view.orbit } else { [0.0; 2] },

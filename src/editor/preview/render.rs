@@ -22,6 +22,8 @@ pub struct View {
     pub mode: Mode,
     pub center: [f64; 2],
     pub span: f64,
+    /// What the tiled view repeats after, along y.
+    pub tile_height: f64,
     pub z: f32,
     pub time: f64,
     /// The one channel to show, in grey.
@@ -112,7 +114,7 @@ impl Painter {
         Ok(Compiled {
             graph: graph.clone(),
             subject: subject.clone(),
-            sampler: Sampler::new(&folded, graph)?,
+            sampler: Sampler::new(&folded)?,
             relief: OnceCell::new(),
             cost,
             is_animated,

@@ -56,7 +56,7 @@ fn lower(context: &mut dyn Context) -> Vec<Signal> {
 fn survey(probe: &mut Probe) -> Traits {
     let [reads_time, reads_position] =
         ["time", "p"].map(|name| screen::names(code(probe.constant("code"))).any(|(_, word)| word == name));
-    let mut traits = Traits { is_color: false, ..probe.inputs() };
+    let mut traits = Traits { is_color: false, directions: None, ..probe.inputs() };
     if reads_time {
         traits.timed = true;
         probe.warn(Fault::Looping(
@@ -65,7 +65,7 @@ fn survey(probe: &mut Probe) -> Traits {
         ));
     }
     if reads_position {
-        traits.axes = XYZ;
+        (traits.axes, traits.is_broad) = (XYZ, true);
         traits = probe.break_tiling(
             traits,
             "it reads `p`, which never repeats",

@@ -1,8 +1,11 @@
 //! What a node's formula may ask of the compiler.
 
-use super::{Sample, Signal, Traits};
+use super::{Fit, Pair, Sample, Signal, Traits};
 use crate::ir::{Scalar, Seed};
 use crate::{Diagnostic, Type, Value};
+
+/// How many equal shares [`Context::spread`] cuts an input's values into.
+pub const SPREAD_PARTS: usize = 8;
 
 pub trait Context {
     /// The sample that the node is asked for.
@@ -31,8 +34,14 @@ pub trait Context {
         arguments: &[(&'static str, Scalar)],
         formula: fn(&[Scalar]) -> Vec<Scalar>,
     ) -> Vec<Scalar>;
-    /// Says what a field was moved to in order to tile or loop.
-    fn report_adjusted(&mut self, field: &str, channels: &[Scalar]);
+    /// Says how the node was fitted to the tile or the loop, for warnings and for the editor.
+    fn report(&mut self, fit: Fit, numbers: &[Scalar]);
+    /// The size of an input's main features along x and y, or 0 where it is not known.
+    fn detail(&mut self, field: &str) -> Pair;
+    /// For each channel of an input that the survey measured, the means of equal shares of its sorted values.
+    fn spread(&mut self, field: &str) -> [[Scalar; SPREAD_PARTS]; 4];
+    /// Whether the graph passes a limit unless nodes read their inputs as seldom as they can.
+    fn is_thrifty(&self) -> bool;
     fn fail(&mut self, error: Diagnostic);
 }
 
@@ -55,6 +64,20 @@ impl dyn Context + '_ {
         let widest = first.carries.max(second.carries);
         let alpha = if first.carries == Type::Color { first } else { second }.channels[3];
         ([first.to(widest), second.to(widest)], alpha)
+    }
+
+    /// Reports that a field has the channels `used` in place of `asked`.
+    pub fn report_moved(&mut self, field: &'static str, is_speed: bool, asked: &[Scalar], used: &[Scalar]) {
+        self.report(Fit::Moved { field, is_speed }, &[asked, used].concat());
+    }
+
+    /// The shortest step along an axis that 32 bits still tell from its rounding, as far out as an input samples.
+    pub fn shortest_step(&mut self, field: &str, axis: usize) -> Scalar {
+        const SHARE_OF_DISTANCE: f32 = 1.0 / 262_144.0;
+        let (Sample { position: [x, y, z], time, .. }, reach) = (self.sample(), self.traits(field).reach);
+        // A turn mixes x and y.
+        let own = if axis == 2 { z.abs() } else { x.abs().max(y.abs()) };
+        (own + self.number(reach.distance) + time.abs() * self.number(reach.per_second)) * SHARE_OF_DISTANCE
     }
 
     pub fn choice(&self, field: &str) -> String {

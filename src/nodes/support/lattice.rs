@@ -3,7 +3,7 @@
 //! A lattice repeats when each edge of the period spans a whole number of cells. So the map from
 //! position to cells moves to the nearest one that does that, and the lattice wraps at those edges.
 
-use super::{Context, Grain, Pair, Period, Probe, Repeats, Traits, dual, round_away_from_origin};
+use super::{Context, Fit, Grain, Pair, Period, Probe, Repeats, Traits, dual, round_away_from_origin};
 use crate::ir::{Kernel, Noise, Op, Scalar, Seed, emit};
 use crate::nodes::{Field, Form};
 
@@ -27,12 +27,17 @@ pub struct Layout {
     pub depth: f32,
     /// The shortest period along z that is not flat, in cells.
     pub fewest: f32,
+    /// What becomes of the noise if its period holds one cell along x or y, and if it does along z.
+    pub when_single: [Option<Fit>; 2],
 }
 
 impl Layout {
-    pub const SQUARE: Self = Self { plane: [[1.0, 0.0], [0.0, 1.0]], depth: 1.0, fewest: 1.0 };
+    /// For patterns that are alike in every cell.
+    pub const REGULAR: Self =
+        Self { plane: [[1.0, 0.0], [0.0, 1.0]], depth: 1.0, fewest: 1.0, when_single: [None; 2] };
+    pub const SQUARE: Self = Self { when_single: [Some(Fit::OneCell), None], ..Self::REGULAR };
     /// For noises that hold one value per lattice point.
-    pub const VALUES: Self = Self { fewest: 2.0, ..Self::SQUARE };
+    pub const VALUES: Self = Self { fewest: 2.0, when_single: [Some(Fit::Flat), None], ..Self::REGULAR };
 }
 
 pub struct Lattice {
@@ -77,8 +82,15 @@ impl Lattice {
             depth_scale = layers.if_zero(depth_scale, depth_scale.sign() * layers / depth);
             wrap = [&fitted[4..], &[if dims > 2 { layers } else { 0.0.into() }]].concat();
             let unit = |axis: usize| Scalar::from(layout.plane[0][axis].hypot(layout.plane[1][axis]));
-            let [x, y] = [0, 1].map(|axis| scale[axis].sign() * Scalar::length(&columns[axis]) / unit(axis));
-            context.report_adjusted("scale", &[x, y, depth_scale / layout.depth][..dims.min(3)]);
+            let [x, y] = [0, 1].map(|axis| Scalar::length(&columns[axis]) / unit(axis));
+            let x = if dims == 1 { Scalar::length(&[x, y]) } else { x };
+            let used = [x * scale[0].sign(), y * scale[1].sign(), depth_scale / layout.depth];
+            context.report_moved("scale", false, &scale[..dims.min(3)], &used[..dims.min(3)]);
+            let is_one = |cells: Scalar| (cells - 1.0).if_zero(1.0, 0.0);
+            let [across, down] = [2, 4].map(|end| is_one(Scalar::length(&wrap[end - 2..end]).round()));
+            for (fit, holds) in layout.when_single.into_iter().zip([across.max(down), is_one(wrap[10])]) {
+                fit.into_iter().for_each(|fit| context.report(fit, &[holds]));
+            }
         }
         let [x, y] = [0, 1].map(|axis| position[0] * columns[0][axis] + position[1] * columns[1][axis]);
         let mut coordinates = [x, y, position[2] * depth_scale][..dims.min(3)].to_vec();
@@ -195,6 +207,8 @@ pub fn survey(probe: &mut Probe, fewest: f32) -> Traits {
     if !probe.follows_sample() {
         return traits;
     }
+    (traits.detail, traits.is_broad) = (probe.detail_at_scale("scale"), probe.saved("scale").is_none());
+    traits.detail[dims.min(2)..].fill(Default::default());
     if let Some((_, scale)) = probe.constant("scale").map(crate::Value::channels) {
         let Grain { cell, fewest: before } = &mut traits.grain;
         for axis in (0..dims).filter(|axis| scale[*axis] != 0.0) {

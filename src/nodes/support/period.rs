@@ -14,10 +14,14 @@ pub struct Period {
 }
 
 impl Period {
-    /// A cube of this side, which is 0 for no period at all.
-    pub fn cube(side: f32) -> Self {
-        let (side, zero) = (Scalar::from(side), Scalar::from(0.0));
-        Self { edges: [[side, zero], [zero, side]], depth: side }
+    /// A box along the axes.
+    pub fn of_box([width, height, depth]: [Scalar; 3]) -> Self {
+        Self { edges: [[width, 0.0.into()], [0.0.into(), height]], depth }
+    }
+
+    /// Asks for nothing.
+    pub fn none() -> Self {
+        Self::of_box([0.0.into(); 3])
     }
 
     /// How many of each edge make up `step`.

@@ -1,6 +1,6 @@
 //! What is known of a field without sampling it: what it varies with, and whether it tiles.
 
-use crate::nodes::{Form, Kind};
+use crate::nodes::{Form, Kind, Reads};
 use crate::{Type, Value};
 
 pub const XY: u8 = 0b011;
@@ -26,6 +26,22 @@ pub struct Grain {
     pub fewest: f64,
 }
 
+/// The size of a field's main features along one axis.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Detail {
+    /// With every `Param` as it is saved. It is 0 where nothing is known.
+    pub size: f64,
+    /// A `Param` that it shrinks with.
+    pub param: Option<usize>,
+}
+
+/// How much farther from the origin a field's nodes sample than the field is itself asked.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reach {
+    pub distance: f64,
+    pub per_second: f64,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
     /// A bit for each axis that the field varies along.
@@ -36,12 +52,31 @@ pub struct Traits {
     /// A node that squashes the plane to a line, which then tiles only if it is not turned.
     pub flattened_by: Option<usize>,
     pub is_color: bool,
+    /// Along x and y.
+    pub detail: [Detail; 2],
+    /// Whether it may also have features far larger than its detail, as a shape or a raw position has.
+    pub is_broad: bool,
+    pub reach: Reach,
+    /// The channels of a constant or a `Param`, with the node of the `Param`.
+    pub saved: Option<([f64; 4], Option<usize>)>,
+    /// A node whose normals or flow it holds. They do not turn when the picture is turned.
+    pub directions: Option<usize>,
+    /// Whether it is 0.5 + 0.5 × a vector of length 1.
+    pub is_normal: bool,
+    /// Whether it holds slopes or lines, which are wrong in a stretched image.
+    pub needs_square_pixels: bool,
 }
 
 impl Traits {
     /// The sample's own position, as given by this node.
     pub fn of_position(node: usize) -> Self {
         Self { axes: XYZ, repeats: Repeats::AsPosition(node), ..Self::default() }
+    }
+
+    /// With features that are this many times smaller than its cells. A cell of Perlin noise is half a wave.
+    pub fn finer_by(mut self, factor: f64) -> Self {
+        self.detail.iter_mut().for_each(|detail| detail.size /= factor);
+        self
     }
 
     /// Whether it is the same all over the image.
@@ -58,6 +93,18 @@ impl Traits {
             grain: Grain { cell, fewest: self.grain.fewest.max(other.grain.fewest) },
             flattened_by: self.flattened_by.or(other.flattened_by),
             is_color: self.is_color || other.is_color,
+            detail: [0, 1].map(|axis| {
+                if self.detail[axis].size < other.detail[axis].size { other } else { self }.detail[axis]
+            }),
+            reach: Reach {
+                distance: self.reach.distance.max(other.reach.distance),
+                per_second: self.reach.per_second.max(other.reach.per_second),
+            },
+            is_broad: self.is_broad || other.is_broad,
+            saved: None,
+            directions: self.directions.or(other.directions),
+            is_normal: false,
+            needs_square_pixels: self.needs_square_pixels || other.needs_square_pixels,
         }
     }
 }
@@ -71,6 +118,8 @@ pub enum Fault {
     ScrollsOver(usize),
     /// The node gives a position, and something other than a noise reads it.
     RawPosition,
+    /// The node turns or mirrors the normals or the flow that come from this one.
+    TurnsDirections(usize),
     Always(&'static str, &'static str),
 }
 
@@ -82,6 +131,8 @@ pub struct Probe<'a> {
     /// For each field, its traits, and its value unless it is wired or is the sample's position.
     pub fields: &'a [(Traits, Option<&'a Value>)],
     pub faults: &'a mut Vec<(usize, Fault)>,
+    /// The node and field of each input whose spread of values a formula will ask for.
+    pub measured: &'a mut Vec<(usize, usize)>,
 }
 
 impl Probe<'_> {
@@ -105,16 +156,22 @@ impl Probe<'_> {
     /// As [`Probe::inputs`], but `carried` may be a position, and then the result is one too.
     pub fn inputs_but(&mut self, carried: &str) -> Traits {
         let mut all = Traits::default();
-        let mut position = None;
+        let (mut position, mut moved) = (None, None);
         for (field, (traits, _)) in self.kind.fields.iter().zip(self.fields) {
-            let mut traits =
-                Traits { is_color: traits.is_color && field.form == Form::Input(None), ..*traits };
+            let mut traits = *traits;
+            if field.form != Form::Input(None) {
+                (traits.is_color, traits.directions) = (false, None);
+            }
+            if matches!(field.reads, Reads::Elsewhere | Reads::Moving) {
+                moved = Some(traits);
+            }
             if let Repeats::AsPosition(origin) = traits.repeats {
                 traits.repeats = if field.name == carried {
                     position = Some(origin);
                     Repeats::Exactly
                 } else {
                     self.faults.push((origin, Fault::RawPosition));
+                    traits.is_broad = true;
                     Repeats::Never(origin)
                 };
             }
@@ -123,10 +180,33 @@ impl Probe<'_> {
         if let (Some(origin), Repeats::Exactly) = (position, all.repeats) {
             all.repeats = Repeats::AsPosition(origin);
         }
+        if let Some(source) = moved {
+            (all.detail, all.is_broad, all.is_normal) = (source.detail, source.is_broad, source.is_normal);
+        }
         let declared = self.kind.outputs.iter().find(|output| output.name == self.output);
-        all.is_color =
-            declared.and_then(|output| output.carries).map_or(all.is_color, |it| it == Type::Color);
+        let declared = declared.and_then(|output| output.carries);
+        all.is_color = declared.map_or(all.is_color, |it| it == Type::Color);
+        all.directions.take_if(|_| declared.is_some() || all.is_color);
         all
+    }
+
+    /// The channels of an input that is a constant or a `Param`.
+    pub fn saved(&self, field: &str) -> Option<[f64; 4]> {
+        self.traits(field).saved.map(|(channels, _)| channels)
+    }
+
+    /// The detail of a pattern that has `field` features to a unit. A wire other than a `Param` counts as 4.
+    pub fn detail_at_scale(&self, field: &str) -> [Detail; 2] {
+        let (scale, param) = self.traits(field).saved.unwrap_or(([4.0; 4], None));
+        [0, 1].map(|axis| Detail {
+            size: if scale[axis] == 0.0 { 0.0 } else { 1.0 / scale[axis].abs() },
+            param,
+        })
+    }
+
+    /// Lets the formula ask for [`super::Context::spread`] of this input.
+    pub fn measure(&mut self, field: &str) {
+        self.measured.push((self.node, self.kind.position(field)));
     }
 
     /// The traits of a pattern that fits itself to the period, over the given axes of its `position`.

@@ -137,6 +137,16 @@ fn cases(kind: &KindFacts) -> Vec<Case<'_>> {
         .collect()
 }
 
+/// The graph of every case.
+pub fn graphs() -> Vec<Graph> {
+    internals::catalogue()
+        .iter()
+        .filter(|kind| kind.name != "Input")
+        .flat_map(cases)
+        .map(|case| case.graph())
+        .collect()
+}
+
 fn conform(engine: impl Fn(&Graph, &[Patch]) -> Vec<Vec<f32>>) {
     // Around the origin with few samples per cell, then close up, where blocks share their lattice points.
     let patches = [

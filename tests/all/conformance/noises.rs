@@ -5,13 +5,13 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use super::{At, Case, first};
 use crate::support::linear;
 
-fn scramble(bits: u32) -> u32 {
+pub fn scramble(bits: u32) -> u32 {
     [(16, 0x21f0aaad), (15, 0x735a2d97), (15, 1)]
         .iter()
         .fold(bits, |bits, (shift, factor)| (bits ^ bits >> shift).wrapping_mul(*factor))
 }
 
-fn again(bits: u32) -> u32 {
+pub fn again(bits: u32) -> u32 {
     scramble(bits.wrapping_add(0x9e3779b9))
 }
 

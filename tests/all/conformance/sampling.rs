@@ -1,7 +1,9 @@
 //! The nodes that read their source elsewhere, and the patterns.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::sync::LazyLock;
 
+use super::noises::{again, scramble};
 use super::{At, Case, first, second};
 
 fn rotate([x, y, z]: [f64; 3], degrees: f64) -> [f64; 3] {
@@ -9,15 +11,28 @@ fn rotate([x, y, z]: [f64; 3], degrees: f64) -> [f64; 3] {
     [x * cos + y * sin, y * cos - x * sin, z]
 }
 
+/// The mean of the source, over 4,096 points of the R2 sequence in a square of 16 units.
+static SOURCE_MEAN: LazyLock<f64> = LazyLock::new(|| {
+    let plastic = 1.324_717_957_244_746_f64;
+    let along = |index: u32, power: i32| 16.0 * (f64::from(index) / plastic.powi(power)).fract() - 8.0;
+    (0..4096).map(|index| first([along(index, 1), along(index, 2), 0.0])).sum::<f64>() / 4096.0
+});
+
+/// The graph's seed is 9. With no known cells, the step is up to 8 units each way.
+fn stagger(octave: u32, axis: u32) -> f64 {
+    let seed = if octave == 0 { 9 } else { scramble(again(9) ^ !octave) };
+    f64::from(scramble(again(seed) ^ !axis) >> 8) / 2_f64.powi(20) - 8.0
+}
+
 fn octave_sum(case: &Case, At { mut p, mut pixel, .. }: At) -> Option<f64> {
     let (mode, mut sum, mut total, mut mask, mut product) = (case.option("mode"), 0.0, 0.0, 1.0, 1.0);
-    for (octave, share) in [1.0, 1.0, 1.0, 0.5].into_iter().enumerate() {
-        let fade = if case.option("antialias") == "true" && octave > 0 {
-            (2.0 - 16.0 * pixel).clamp(0.0, 1.0)
-        } else {
-            1.0
-        };
-        let (v, weight) = (first(p), 0.6_f64.powi(octave as i32) * share * fade);
+    for (octave, share) in (0..).zip([1.0, 1.0, 1.0, 0.5]) {
+        let is_on = |option: &str| f64::from(case.option(option) == "true");
+        let lost = is_on("antialias")
+            * f64::from(octave > 0)
+            * (1.0 - (2.0 - 8.0 * pixel).clamp(0.0, 1.0) * (1.0 - 16.0 * pixel * pixel));
+        let v = first([0, 1, 2].map(|axis| p[axis as usize] + is_on("stagger") * stagger(octave, axis)));
+        let (v, weight) = (v + lost * (*SOURCE_MEAN - v), 0.6_f64.powi(octave as i32) * share);
         let layer = match mode {
             "Plain" | "Multifractal" => v,
             "Billow" => (2.0 * v - 1.0).abs(),
@@ -64,7 +79,11 @@ pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
             first([x + 0.1, y + 0.2, z + 0.3])
         }
         ("Warp", _) => first(p.map(|axis| axis + 0.1 * (2.0 * second(p) - 1.0))),
-        ("Contour", _) => line(6.0 * first(p) - (6.0 * first(p)).round(), 6.0 * across.hypot(down)),
+        ("Contour", _) => {
+            let steepest = |ahead: f64, behind: [f64; 3]| ahead.abs().max((first(p) - first(behind)).abs());
+            let slope = steepest(across, [x - pixel, y, z]).hypot(steepest(down, [x, y - pixel, z]));
+            line(6.0 * first(p) - (6.0 * first(p)).round(), 6.0 * slope)
+        }
         ("Plot", _) => line(y - (1.0 - first(p)), across.hypot(down + pixel)),
         ("Slope", "value") => east.hypot(south),
         ("Slope", "angle") => east.hypot(south).atan() / FRAC_PI_2,

@@ -225,3 +225,38 @@ fn the_dialogs_offer_every_format_and_target() {
         assert!(written.unwrap() == window.editor().graph().export(target, "graph").unwrap(), "{name}");
     }
 }
+
+#[test]
+fn a_window_that_is_closed_while_minimised_comes_back_to_ask() {
+    let home = tempfile::tempdir().unwrap();
+    let mut window = edited(home.path());
+    let mut input = egui::RawInput::default();
+    let root = input.viewports.entry(egui::ViewportId::ROOT).or_default();
+    (root.minimized, root.events) = (Some(true), vec![egui::ViewportEvent::Close]);
+    let context = window.harness.ctx.clone();
+    let output = context.run_logic(&input, |context| {
+        eframe::App::logic(window.harness.state_mut(), context, &mut eframe::Frame::_new_kittest())
+    });
+    let commands = &output.viewport_commands[&egui::ViewportId::ROOT];
+    assert!(
+        commands.contains(&egui::ViewportCommand::CancelClose)
+            && commands.contains(&egui::ViewportCommand::Minimized(false))
+    );
+    assert_eq!(copies(home.path()), 1);
+    window.send([]);
+    assert!(window.shows("Save your changes?"));
+}
+
+#[test]
+fn an_exit_that_nobody_asked_about_and_an_open_dialog_each_copy_the_work_at_once() {
+    for is_exit in [true, false] {
+        let home = tempfile::tempdir().unwrap();
+        let mut window = edited(home.path());
+        match is_exit {
+            true => eframe::App::on_exit(window.harness.state_mut()),
+            false => window.press(CTRL, Key::B),
+        }
+        let folder = std::fs::read_dir(home.path().join("recovery")).unwrap().next().unwrap().unwrap().path();
+        assert_eq!(std::fs::read_to_string(folder.join("graph.ron")).unwrap(), window.text());
+    }
+}

@@ -1,18 +1,10 @@
 //! The real program, on a display of its own.
 
-use std::io::{BufRead, BufReader, Read};
-use std::process::{Child, Command, Stdio};
+use std::io::Read;
+use std::process::{Command, Stdio};
 
 use super::*;
-use crate::support::{program, run};
-
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).unwrap();
-    }
-}
+use crate::support::{Running, display, program, run};
 
 struct Desktop {
     data: tempfile::TempDir,
@@ -22,11 +14,8 @@ struct Desktop {
 
 impl Desktop {
     fn start() -> Self {
-        let arguments = "-displayfd 1 -nolisten tcp -noreset -screen 0 1280x720x24".split(' ');
-        let mut server =
-            Running(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).spawn().unwrap());
-        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        Self { data: tempfile::tempdir().unwrap(), display: format!(":{number}"), _server: server }
+        let (server, display) = display();
+        Self { data: tempfile::tempdir().unwrap(), display, _server: server }
     }
 
     fn home(&self) -> std::path::PathBuf {

@@ -154,3 +154,36 @@ fn the_theme_changes_and_is_remembered() {
     assert_eq!(brightness(&mut window), [true; 2]);
     assert_eq!(brightness(&mut Window::open(home.path(), Some(CHAIN))), [true; 2]);
 }
+
+#[test]
+fn on_macos_a_wheel_zooms_and_two_fingers_pan_though_both_report_points() {
+    use egui::TouchPhase::{End, Move, Start};
+    let home = tempfile::tempdir().unwrap();
+    let mut window = Window::open(home.path(), Some(CHAIN));
+    window.harness.ctx.set_os(egui::os::OperatingSystem::Mac);
+    window.hover(window.title("sum") - vec2(0.0, 80.0));
+    for (phases, zooms) in [(&[Start, Move, Move, End][..], false), (&[Move], true)] {
+        let (before, gap) = (window.title("base"), window.title("sum").x - window.title("base").x);
+        let scroll = |phase: &egui::TouchPhase| Event::MouseWheel {
+            unit: egui::MouseWheelUnit::Point,
+            delta: vec2(0.0, -14.0),
+            phase: *phase,
+            modifiers: PLAIN,
+        };
+        window.send(phases.iter().map(scroll));
+        assert!(
+            window.title("base") != before
+                && (window.title("sum").x - window.title("base").x < gap - 1.0) == zooms
+        );
+    }
+}
+
+#[test]
+fn the_editor_warns_of_a_fit_and_sets_the_tiles_height() {
+    let home = tempfile::tempdir().unwrap();
+    let mut window = Window::open(home.path(), Some(&CHAIN.replace("Perlin", "Value")));
+    window.click("Tile");
+    window.type_into("Tile height", "0.25");
+    window.expect("tile_height: 0.25");
+    window.wait("it warns", |window| window.shows("flattened by tiling"));
+}

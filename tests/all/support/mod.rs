@@ -1,10 +1,12 @@
 //! What several tests share.
 
+pub mod browser;
 pub mod draw;
 pub mod random;
 
-use std::path::Path;
-use std::process::Command;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 
 use noiseloom::internals::{Device, Patch};
@@ -89,6 +91,62 @@ pub fn run(command: &mut Command) -> (i32, String, String) {
     let [out, error] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     (output.status.code().unwrap_or(-1), out, error)
+}
+
+/// A process that ends with the test.
+pub struct Running(pub Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).unwrap();
+    }
+}
+
+/// A display server, and its name.
+pub fn display() -> (Running, String) {
+    let arguments = "-displayfd 1 -nolisten tcp -noreset -screen 0 1280x720x24".split(' ');
+    let mut server = Running(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).spawn().unwrap());
+    let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    (server, format!(":{number}"))
+}
+
+/// Builds a shared library of `tests/shims` in a folder.
+pub fn shim(name: &str, folder: &Path) -> PathBuf {
+    let (source, library) =
+        (format!("{}/tests/shims/{name}.rs", env!("CARGO_MANIFEST_DIR")), folder.join("shim.so"));
+    let (status, _, log) = run(Command::new("rustc")
+        .args(["--edition=2024", "--crate-type=cdylib", &source, "-o"])
+        .arg(&library));
+    assert_eq!(status, 0, "{log}");
+    library
+}
+
+pub const ENGINES: [Backend; 2] = [Backend::Cpu, Backend::Gpu];
+
+/// The bytes of a baked file, and the bake's warnings.
+pub fn bake(
+    graph: &Graph,
+    name: &str,
+    size: [u32; 2],
+    change: impl FnOnce(&mut BakeSettings),
+) -> (Vec<u8>, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let baked = graph.bake(folder.path().join(name), &settings(size, change)).unwrap();
+    (std::fs::read(&baked.files[0]).unwrap(), baked.warnings.iter().map(ToString::to_string).collect())
+}
+
+/// The samples of a bake, untouched.
+pub fn baked_samples(graph: &Graph, size: [u32; 2], change: impl FnOnce(&mut BakeSettings)) -> Vec<f32> {
+    npyz::NpyFile::new(&bake(graph, "a.npy", size, change).0[..]).unwrap().into_vec().unwrap()
+}
+
+pub fn mean(values: &[f32]) -> f32 {
+    (values.iter().map(|value| f64::from(*value)).sum::<f64>() / values.len() as f64) as f32
+}
+
+pub fn deviation(values: &[f32]) -> f32 {
+    let middle = mean(values);
+    mean(&values.iter().map(|value| (value - middle).powi(2)).collect::<Vec<_>>()).sqrt()
 }
 
 pub fn read_npy(path: &Path) -> (Vec<u64>, Vec<f32>) {

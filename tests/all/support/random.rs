@@ -7,6 +7,8 @@ use noiseloom::{Graph, Value};
 pub enum Style {
     /// No node magnifies rounding errors, or has many steps.
     Gentle,
+    /// Any node, with numbers as in `Gentle`.
+    Any,
     /// Any node, with wires into any input and numbers at their extremes.
     Wild,
 }
@@ -20,7 +22,7 @@ pub fn graph(seed: u64, style: Style) -> Graph {
     let mut kinds = catalogue();
     kinds.retain(|kind| {
         !["Group", "Input"].contains(&kind.name)
-            && (is_wild || GENTLE.split_whitespace().any(|name| name == kind.name))
+            && (style != Style::Gentle || GENTLE.split_whitespace().any(|name| name == kind.name))
     });
     let (mut graph, mut wires) = (Graph::new(), Vec::<String>::new());
     for index in 0..random.usize(2..8) {
@@ -46,6 +48,7 @@ pub fn graph(seed: u64, style: Style) -> Graph {
             let numbers = [number(), number(), number()];
             let takes_wire = position == 0 && field.name != "period"
                 || ["b", "by"].contains(&field.name)
+                || (kind.name, field.name) == ("Expression", "a")
                 || (is_wild && random.u8(..4) == 0);
             let value: Value = match (&field.default, random.choice(&field.choices)) {
                 _ if field.is_input && takes_wire && !wires.is_empty() => {
@@ -66,6 +69,7 @@ pub fn graph(seed: u64, style: Style) -> Graph {
                 (Value::Points(_), _) if is_wild => {
                     Value::Points(numbers[..random.usize(..4)].iter().map(|at| [*at, numbers[0]]).collect())
                 }
+                (Value::Text(_), _) if !is_wild => "a * a + sin(a * 3.0)".into(),
                 (Value::Text(_), _) => {
                     ["pow(a, a) / a", "tan(a) * exp(a)", "log(p / time)"][random.usize(..3)].into()
                 }

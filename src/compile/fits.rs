@@ -1,0 +1,145 @@
+//! What tiling and looping did to each node: the values in use, and warnings where that spoils the picture.
+//!
+//! Formulas report their fits as IR, and unrolling folds that to numbers. So a fit is judged as it really is,
+//! through every Param, Transform and octave.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+
+use super::survey::MOST_WARNINGS;
+use super::{Flat, Numbers, Source};
+use crate::ir::Op;
+use crate::nodes::{Fit, Reads};
+use crate::{Diagnostic, Error, cpu};
+
+/// A scale or a speed may change by this factor without a warning.
+const MOST_CHANGE: f32 = 1.3;
+
+/// The numbers of each report, by node. A node reports once for each octave or place that it is read at.
+#[derive(Default)]
+pub struct Fits(IndexMap<(usize, Fit), Vec<Vec<f32>>>);
+
+impl Flat<'_> {
+    pub fn fits(&self, outputs: &[(String, Source)]) -> Result<Fits, Error> {
+        let mut fits = Fits::default();
+        if !self.graph.tile && self.graph.loop_seconds.is_none() {
+            return Ok(fits);
+        }
+        let mut seen = FxHashSet::default();
+        for output in outputs {
+            if matches!(output.1, Source::Wire(node, at) if !seen.insert((node, at))) {
+                continue;
+            }
+            let (program, records) =
+                self.run_passes(std::slice::from_ref(output), self.options(Numbers::Recorded))?;
+            let function = cpu::unroll(&program)?;
+            for instruction in function.body.iter().map(|id| &function[*id]) {
+                let Op::Record(index) = instruction.op else { continue };
+                let numbers =
+                    instruction.operands.iter().map(|id| function.number(*id)).collect::<Option<_>>();
+                fits.0.entry(records[index as usize]).or_default().extend(numbers);
+            }
+        }
+        fits.0.sort_by(|a, _, b, _| a.0.cmp(&b.0));
+        Ok(fits)
+    }
+}
+
+/// The channels that were asked for, and those in use.
+fn halves(numbers: &[f32]) -> (&[f32], &[f32]) {
+    numbers.split_at(numbers.len() / 2)
+}
+
+fn is_far(asked: &[f32], used: &[f32]) -> bool {
+    let length = |parts: &mut dyn Iterator<Item = f32>| parts.fold(0.0, f32::hypot);
+    let shorter = length(&mut asked.iter().copied()).min(length(&mut used.iter().copied()));
+    length(&mut asked.iter().zip(used).map(|(a, b)| a - b)) > (MOST_CHANGE - 1.0) * shorter + 1e-6
+}
+
+fn in_words(channels: &[f32]) -> String {
+    let digits = |part: &f32| {
+        format!("{part:.2e}").parse::<f64>().map_or_else(|_| part.to_string(), |it| (it + 0.0).to_string())
+    };
+    match &channels.iter().map(digits).collect::<Vec<_>>()[..] {
+        [first, rest @ ..] if rest.iter().all(|part| part == first) => first.clone(),
+        parts => format!("({})", parts.join(", ")),
+    }
+}
+
+impl Fits {
+    /// The node, the field, and the channels in use where it is first read.
+    #[cfg(feature = "editor")]
+    pub fn moved(&self) -> impl Iterator<Item = (usize, &'static str, &[f32])> {
+        self.0.iter().filter_map(|((node, fit), reports)| match fit {
+            Fit::Moved { field, .. } => Some((*node, *field, halves(reports.first()?).1)),
+            _ => None,
+        })
+    }
+
+    fn holds(&self, node: usize, fit: Fit) -> bool {
+        self.0.get(&(node, fit)).is_some_and(|reports| reports.iter().any(|numbers| numbers[0] != 0.0))
+    }
+
+    /// For each node, whether a scroll lies downstream of it, and whether one that runs along z alone does.
+    fn scrolled(&self, flat: &Flat) -> Vec<[bool; 2]> {
+        let mut scrolled = vec![[false; 2]; flat.nodes.len()];
+        for (index, node) in flat.nodes.iter().enumerate().rev() {
+            for (field, source) in node.kind.fields.iter().zip(&node.fields) {
+                let Source::Wire(upstream, _) = *source else { continue };
+                let moves = field.reads == Reads::Moving && flat.graph.loop_seconds.is_some();
+                scrolled[upstream][0] |= scrolled[index][0] || moves;
+                scrolled[upstream][1] |= scrolled[index][1] || (moves && self.holds(index, Fit::Evolves));
+            }
+        }
+        scrolled
+    }
+
+    /// At most one for each node, since one cause often has several signs.
+    pub fn warnings(&self, flat: &Flat) -> Vec<Diagnostic> {
+        let (scrolled, mut warnings) = (self.scrolled(flat), IndexMap::new());
+        for (&(node, fit), reports) in &self.0 {
+            let [is_scrolled, evolves] = scrolled[node];
+            let (cause, remedy) = match (flat.graph.tile, is_scrolled) {
+                (true, false) => {
+                    ("tiling", "use a whole scale of 2 or more, or 0 along an axis that should not vary")
+                }
+                (true, true) => (
+                    "tiling and looping",
+                    "use a whole scale of 2 or more, and let each loop scroll it by two cells or more",
+                ),
+                (false, _) => (
+                    "the loop",
+                    "let the TimeScroll travel two cells or more in each loop: raise its velocity, or the loop's length",
+                ),
+            };
+            let warning = match fit {
+                Fit::Moved { field, is_speed } => {
+                    let is_spoilt = |(asked, used): &(&[f32], &[f32])| {
+                        let parts = if is_speed { asked.len() } else { 1 };
+                        asked.chunks(parts).zip(used.chunks(parts)).any(|(asked, used)| is_far(asked, used))
+                    };
+                    let Some((asked, used)) = reports.iter().map(|numbers| halves(numbers)).find(is_spoilt) else { continue };
+                    let (cause, remedy) = match is_speed {
+                        true => ("the loop", "make the loop longer, or type the value in use if it looks right"),
+                        false => (cause, remedy),
+                    };
+                    let message = format!("{} becomes {} for the sake of {cause}", in_words(asked), in_words(used));
+                    Diagnostic::warning(message).on_field(field).with_help(remedy)
+                }
+                _ if !self.holds(node, fit) => continue,
+                Fit::Flat => Diagnostic::warning(format!("it is flattened by {cause}, with one cell left to repeat")).with_help(remedy),
+                Fit::OneCell if !flat.graph.tile => {
+                    Diagnostic::warning("the loop turns it into stripes, with one cell left to repeat").with_help(remedy)
+                }
+                Fit::OneLayer if evolves => Diagnostic::warning("it barely moves, because the loop covers one cell of its depth")
+                    .with_help("let each loop travel two cells or more along z: raise the velocity, the loop's length, or the scale's z"),
+                Fit::Crowded => Diagnostic::warning("it may have a seam, because it reaches over more than four tiles")
+                    .with_help("make it smaller, or stretch it less with the Transforms after it"),
+                Fit::OneCell | Fit::OneLayer | Fit::Evolves => continue,
+            };
+            // A node reports a moved field first, and what follows from that says more.
+            warnings.insert(node, warning);
+        }
+        warnings.into_iter().take(MOST_WARNINGS).map(|(node, warning)| flat.blame(node, warning)).collect()
+    }
+}

@@ -1,0 +1,61 @@
+//! Measures how an input's values are spread, for a formula that needs a mean which no rule can give.
+//!
+//! The input is sampled on the CPU at time 0, with its `Param`s as saved and no period, so that a small tile
+//! cannot bias it.
+
+use super::flatten::Spread;
+use super::survey::Survey;
+use super::{Flat, Numbers, Options, Source};
+use crate::limits::MEASURED_INPUTS;
+use crate::nodes::{SPREAD_PARTS, Traits};
+use crate::{Error, Sampler};
+
+const POINTS: usize = 4096;
+/// The side of the square that they cover, in the input's cells: about a cell to a point.
+const CELLS: f64 = 64.0;
+/// The steps of the R2 sequence, whose points cover a square evenly and line up with no lattice.
+const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
+
+/// What stands in for an input that could not be measured: uniform in 0..1.
+pub fn uniform() -> Spread {
+    [std::array::from_fn(|part| (part as f64 + 0.5) / SPREAD_PARTS as f64); 4]
+}
+
+impl Flat<'_> {
+    /// The survey lists inputs upstream first, so the program for one finds those that it needs already done.
+    pub(super) fn measure(&self, survey: &Survey) {
+        for &(node, field) in survey.measured.iter().take(MEASURED_INPUTS) {
+            if !self.spreads.borrow().contains_key(&(node, field)) {
+                let source = &self.nodes[node].fields[field];
+                // What stops this will stop the whole graph too, and is reported there.
+                let Ok(spread) = self.spread(source, survey.of(source, node)) else { return };
+                self.spreads.borrow_mut().insert((node, field), spread);
+            }
+        }
+    }
+
+    fn spread(&self, source: &Source, traits: Traits) -> Result<Spread, Error> {
+        let options = Options { tile: None, loop_seconds: None, ..self.options(Numbers::Folded) };
+        let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
+        let sides = traits.detail.map(|detail| CELLS * if detail.size > 0.0 { detail.size } else { 0.25 });
+        let point = |index: usize| {
+            let [x, y] = [0, 1].map(|axis| ((index as f64 * STEPS[axis]).fract() - 0.5) * sides[axis]);
+            [x as f32, y as f32, 0.0]
+        };
+        let (channels, mut spread) = (sampler.value_type().channels(), uniform());
+        let mut samples = vec![0.0; POINTS * channels];
+        sampler.points(&(0..POINTS).map(point).collect::<Vec<_>>(), &mut samples)?;
+        for (channel, means) in spread.iter_mut().enumerate().take(channels) {
+            let mut values: Vec<f64> =
+                samples[channel..].iter().step_by(channels).map(|at| f64::from(*at)).collect();
+            values.sort_by(f64::total_cmp);
+            // Rounded, so that the last bits of one processor's arithmetic do not reach an export.
+            let unit =
+                (values[0].abs().max(values[POINTS - 1].abs()).max(1e-30).log2().round() - 14.0).exp2();
+            for (mean, part) in means.iter_mut().zip(values.chunks(POINTS / SPREAD_PARTS)) {
+                *mean = (part.iter().sum::<f64>() / part.len() as f64 / unit).round() * unit;
+            }
+        }
+        Ok(spread)
+    }
+}

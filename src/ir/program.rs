@@ -1,0 +1,30 @@
+//! What the compiler hands to an engine.
+
+use super::Function;
+use super::cost::Cost;
+use crate::{Diagnostic, Type};
+
+/// One output of a graph.
+#[derive(Clone)]
+pub struct Entry {
+    pub name: String,
+    pub carries: Type,
+    pub function: usize,
+    pub cost: Cost,
+    /// Whether it changes with time.
+    pub timed: bool,
+    /// The sides of the tile, if it is known to repeat. An engine takes whole tiles off each position, so
+    /// that opposite borders are equal to the last bit.
+    pub tile: Option<[f32; 3]>,
+}
+
+#[derive(Default)]
+pub struct Program {
+    /// Callees come before their callers, and the entries last.
+    pub functions: Vec<Function>,
+    pub entries: Vec<Entry>,
+    /// The bits of each number that [`super::Op::Uniform`] reads.
+    pub uniforms: Vec<u32>,
+    pub loop_seconds: Option<f64>,
+    pub warnings: Vec<Diagnostic>,
+}
