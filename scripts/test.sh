@@ -59,4 +59,5 @@ if grep -E '^(egui|eframe|wgpu|clap)' <<<"$lean"; then
     echo "The library must not need these without its default features." >&2
     exit 1
 fi
+cargo test --locked --no-default-features --lib "$@"
 INSTA_UPDATE=no cargo test --locked "$@"

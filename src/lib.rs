@@ -36,9 +36,15 @@
 #![warn(missing_docs)]
 
 // Top down: a module uses only those in the paragraphs below its own.
-#[cfg(feature = "internals")]
+#[cfg(all(test, feature = "editor"))]
+extern crate self as noiseloom;
+#[cfg(all(test, feature = "editor"))]
+#[path = "../tests/inside/mod.rs"]
+mod suite;
+
+#[cfg(feature = "editor")]
 #[doc(hidden)]
-pub mod internals;
+pub mod bench;
 
 #[cfg(feature = "cli")]
 mod cli;
@@ -66,6 +72,7 @@ mod nodes;
 
 mod ir;
 
+mod choice;
 mod color;
 mod diagnostic;
 mod error;

@@ -1,11 +1,10 @@
 //! Replacing a file in one step, so that a failure leaves the old one whole.
 
 use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-
-use tempfile::TempPath;
 
 use crate::Error;
 
@@ -13,7 +12,13 @@ use crate::Error;
 pub struct Replacement {
     target: PathBuf,
     /// `None` for a device or a pipe, which is written in place.
-    temporary: Option<TempPath>,
+    temporary: Option<PathBuf>,
+}
+
+impl Drop for Replacement {
+    fn drop(&mut self) {
+        self.temporary.iter().for_each(|path| _ = fs::remove_file(path));
+    }
 }
 
 /// Where a chain of symbolic links ends, whether or not a file is there yet.
@@ -82,25 +87,24 @@ impl Replacement {
         let target = follow_links(path)?;
         let folder =
             target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // Created like any new file, so that the user's umask applies and not tempfile's private mode.
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".noiseloom-")
-            .make_in(folder, |path| File::create_new(path))?
-            .into_parts();
+        let temporary =
+            std::path::absolute(folder)?.join(format!(".noiseloom-{:016x}", RandomState::new().hash_one(())));
+        let file = File::create_new(&temporary)?;
+        let replacement = Self { target, temporary: Some(temporary) };
         if let Some(old) = old {
             unless_refused(file.set_permissions(old.permissions()))?;
         }
-        Ok((Self { target, temporary: Some(temporary) }, file))
+        Ok((replacement, file))
     }
 
     /// Puts the new content in place, once it is on the disk.
-    pub fn commit(self) -> io::Result<()> {
-        let Some(mut temporary) = self.temporary else { return Ok(()) };
+    pub fn commit(mut self) -> io::Result<()> {
+        let Some(temporary) = &self.temporary else { return Ok(()) };
         unless_refused(
-            while_held(cfg!(windows), || File::options().write(true).open(&temporary))?.sync_all(),
+            while_held(cfg!(windows), || File::options().write(true).open(temporary))?.sync_all(),
         )?;
-        while_held(cfg!(windows), || fs::rename(&temporary, &self.target))?;
-        temporary.disable_cleanup(true);
+        while_held(cfg!(windows), || fs::rename(temporary, &self.target))?;
+        self.temporary = None;
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! How compiling grows with the graph, and how quickly a graph past a limit is refused.
 
-use noiseloom::{Graph, Target, internals};
+use noiseloom::{Graph, Target, bench};
 
 use crate::{graph, measure_alone, race, table, text};
 
@@ -26,7 +26,7 @@ pub fn run() {
         [("Shared nodes", SHARED), ("Warps", r#"Warp(source: "@", by: "n0.vector", amount: 0.001)"#)]
     {
         let [small, middle, large] = [400, 1000, 4000].map(|count| graph(&chain(count, link)));
-        let wgsl = |graph: &Graph| internals::unvalidated_wgsl(graph).unwrap().len() as f64;
+        let wgsl = |graph: &Graph| bench::unvalidated_wgsl(graph).unwrap().len() as f64;
         let [time, checked] =
             race(15, [&mut || _ = wgsl(&middle), &mut || _ = middle.export(Target::Wgsl, "noise").unwrap()]);
         let [short, long] = race(9, [&mut || _ = wgsl(&small), &mut || _ = wgsl(&large)]);

@@ -6,7 +6,7 @@ use std::process::{Child, Command, Stdio};
 
 use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
 use noise::{MultiFractal, NoiseFn};
-use noiseloom::{Grid, Sampler, internals};
+use noiseloom::{Grid, Sampler, bench};
 use quick_noise::simd::dispatch_simd;
 use quick_noise::{BatchNoise, Cellular, Fbm, Perlin, Simplex, Value};
 
@@ -225,7 +225,7 @@ pub fn other_calls() {
         ),
     );
 
-    for (name, narrow) in internals::on_each_instruction_set(&perlin).into_iter().skip(1) {
+    for (name, narrow) in bench::on_each_instruction_set(&perlin).into_iter().skip(1) {
         row(
             name,
             "the best instruction set",

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use eframe::egui::{self, Event, Modifiers, PointerButton, pos2, vec2};
 use noiseloom::Graph;
-use noiseloom::internals::Editor;
+use noiseloom::bench::Editor;
 
 use crate::{median, table};
 

@@ -1,20 +1,20 @@
 //! Generated shaders, beside one written by hand and beside each other.
 
-use noiseloom::internals::Device;
 use noiseloom::{Graph, Target};
 
 use crate::draw::Drawing;
 use crate::{fractal, race, table};
 
-fn drawing<'a>(device: &'a Device, functions: &str) -> Drawing<'a> {
+fn drawing<'a>(device: &'a (wgpu::Device, wgpu::Queue), functions: &str) -> Drawing<'a> {
     let main = "@fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f { return vec4f(noise_out(vec3f(at.xy, at.x * 1e-3) / 2048.0, 0.0, 0.0)); }";
-    let drawing = Drawing::new(device, &format!("{functions}{main}"), 1024, &[]);
+    let drawing = Drawing::new((&device.0, &device.1), &format!("{functions}{main}"), 1024, &[]);
     drawing.draw();
     drawing
 }
 
 pub fn run() {
-    let device = Device::new(wgpu::Backends::all()).unwrap();
+    let adapter = pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default())).unwrap();
+    let device = pollster::block_on(adapter.request_device(&Default::default())).unwrap();
     let generated = |graph: &Graph| drawing(&device, &graph.export(Target::Wgsl, "noise").unwrap());
     let (ours, by_hand) = (generated(&fractal("Perlin", 2)), drawing(&device, include_str!("by_hand.wgsl")));
     assert!(
@@ -24,7 +24,7 @@ pub fn run() {
     let [time, peer] = race(41, [&mut || ours.draw(), &mut || by_hand.draw()]);
     println!(
         "On {}, Perlin 2D takes {:.2}× the time of the shader written by hand.\n",
-        device.name(),
+        adapter.get_info().name,
         time / peer
     );
 

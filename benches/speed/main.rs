@@ -5,7 +5,7 @@
 mod bake;
 mod compile;
 mod cpu;
-#[path = "../../tests/all/support/draw.rs"]
+#[path = "../../tests/inside/support/draw.rs"]
 mod draw;
 mod editor;
 mod gpu;

@@ -37,46 +37,92 @@ pub enum Compression {
 
 /// The settings of [`Graph::bake`](crate::Graph::bake). Start from `default()`, and change what you need.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
 #[cfg_attr(feature = "editor", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct BakeSettings {
     /// Width and height in pixels. By default 1024 × 1024.
+    #[cfg_attr(feature = "cli", arg(skip))]
     pub size: [u32; 2],
     /// Makes a volume of this many slices, with z spanning 0..1.
+    #[cfg_attr(feature = "cli", arg(skip))]
     pub slices: Option<u32>,
     /// The output to bake, instead of the default one.
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_name = "NAME", help = "The output to bake, instead of the first")
+    )]
     pub output: Option<String>,
     /// Writes one file per output, with the output's name added to the file's.
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, conflicts_with = "output", help = "Write one file per output, as FILE_OUTPUT")
+    )]
     pub all_outputs: bool,
     /// 8 or 16 bits per channel, instead of the format's default.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "8|16", value_parser = flags::depth, help = "Bits per channel [default: 16 for a Float in PNG, else 8]"))]
     pub depth: Option<u8>,
     /// Stores 16-bit floats, in EXR, DDS or KTX2.
+    #[cfg_attr(feature = "cli", arg(long, help = "Store 16-bit floats, in EXR, DDS or KTX2"))]
     pub half: bool,
     /// x, y, width and height of the area to bake, in position units.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = flags::region, help = "The area to bake, in position units"))]
     pub region: Option<[f64; 4]>,
     /// Puts the first and last samples on the region's borders, so that neighbours share them.
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, help = "Put the outer samples on the region's borders, so that terrain tiles share them")
+    )]
     pub edges: bool,
     /// The time of the picture or of the first frame, in seconds.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SECONDS", default_value_t = BakeSettings::default().time, allow_hyphen_values = true, help = "The time of the picture, or of the first frame"))]
     pub time: f64,
     /// Makes an animation of this many frames.
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_name = "N", help = "Bake an animation over the loop, or else over --duration")
+    )]
     pub frames: Option<u32>,
     /// The seconds that frames span if the graph does not loop. By default 4.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SECONDS", default_value_t = BakeSettings::default().duration, allow_hyphen_values = true, help = "The time that frames span if the graph does not loop"))]
     pub duration: f64,
     /// The columns of a flipbook or a slice atlas, instead of a near square.
+    #[cfg_attr(
+        feature = "cli",
+        arg(
+            long,
+            value_name = "N",
+            help = "The columns of a flipbook or slice atlas [default: a near square]"
+        )
+    )]
     pub columns: Option<u32>,
     /// Averages this many by this many samples in each pixel. By default 1.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = BakeSettings::default().samples, help = "Average N × N samples in each pixel"))]
     pub samples: u32,
     /// Hides banding in 8 bits.
+    #[cfg_attr(feature = "cli", arg(long, help = "Hide banding in 8 bits"))]
     pub dither: bool,
     /// Adds a mip chain, in DDS or KTX2.
+    #[cfg_attr(feature = "cli", arg(long, help = "Add a mip chain, in DDS or KTX2"))]
     pub mips: bool,
     /// Compresses a DDS.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "auto", help = "Block-compress a DDS"))]
     pub compress: Option<Compression>,
     /// Gives a DDS the older header, which three.js and Godot 3 need. It holds 8 bits, BC1 or BC3.
+    #[cfg_attr(feature = "cli", arg(long, help = "Give a DDS the older header, for three.js and Godot 3"))]
     pub legacy_dds: bool,
     /// Gives a tiling graph's tile the image's shape, so that nothing is stretched.
+    #[cfg_attr(
+        feature = "cli",
+        arg(
+            long,
+            conflicts_with = "tile_height",
+            help = "Give the tile the image's shape, so that nothing is stretched"
+        )
+    )]
     pub fit_tile: bool,
     /// The engine.
+    #[cfg_attr(feature = "cli", arg(long, default_value = "auto", help = "The engine"))]
     pub backend: Backend,
 }
 
@@ -110,5 +156,18 @@ impl Default for BakeSettings {
             fit_tile: false,
             backend: Backend::Auto,
         }
+    }
+}
+
+/// Readers of the flags that have a form of their own.
+#[cfg(feature = "cli")]
+mod flags {
+    pub fn depth(text: &str) -> Result<u8, &'static str> {
+        text.parse().ok().filter(|bits| matches!(bits, 8 | 16)).ok_or("expected 8 or 16")
+    }
+
+    pub fn region(text: &str) -> Result<[f64; 4], &'static str> {
+        let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+        numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("expected four numbers, as in -1,-1,2,2")
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::{Backend, Compression, Target};
+use crate::{BakeSettings, Target};
 
 const EXAMPLES: &str = "\
 GRAPH is a path, `-` for standard input, or the name of a built-in example.
@@ -91,57 +91,8 @@ pub struct Bake {
     /// N, WxH, or WxHxD for a volume
     #[arg(long, default_value = "1024", value_parser = size)]
     pub size: Size,
-    /// The output to bake, instead of the first
-    #[arg(long, value_name = "NAME")]
-    pub output: Option<String>,
-    /// Write one file per output, as FILE_OUTPUT
-    #[arg(long, conflicts_with = "output")]
-    pub all_outputs: bool,
-    /// Bits per channel [default: 16 for a Float in PNG, else 8]
-    #[arg(long, value_name = "8|16", value_parser = depth)]
-    pub depth: Option<u8>,
-    /// Store 16-bit floats, in EXR, DDS or KTX2
-    #[arg(long)]
-    pub half: bool,
-    /// The area to bake, in position units
-    #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = region)]
-    pub region: Option<[f64; 4]>,
-    /// Put the outer samples on the region's borders, so that terrain tiles share them
-    #[arg(long)]
-    pub edges: bool,
-    /// The time of the picture, or of the first frame
-    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_hyphen_values = true)]
-    pub time: f64,
-    /// Bake an animation over the loop, or else over --duration
-    #[arg(long, value_name = "N")]
-    pub frames: Option<u32>,
-    /// The time that frames span if the graph does not loop
-    #[arg(long, value_name = "SECONDS", default_value_t = 4.0, allow_hyphen_values = true)]
-    pub duration: f64,
-    /// The columns of a flipbook or slice atlas [default: a near square]
-    #[arg(long, value_name = "N")]
-    pub columns: Option<u32>,
-    /// Average N × N samples in each pixel
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    pub samples: u32,
-    /// Hide banding in 8 bits
-    #[arg(long)]
-    pub dither: bool,
-    /// Add a mip chain, in DDS or KTX2
-    #[arg(long)]
-    pub mips: bool,
-    /// Block-compress a DDS
-    #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
-    pub compress: Option<Compression>,
-    /// Give a DDS the older header, for three.js and Godot 3
-    #[arg(long)]
-    pub legacy_dds: bool,
-    /// Give the tile the image's shape, so that nothing is stretched
-    #[arg(long, conflicts_with = "tile_height")]
-    pub fit_tile: bool,
-    /// The engine
-    #[arg(long, default_value = "auto")]
-    pub backend: Backend,
+    #[command(flatten)]
+    pub settings: BakeSettings,
     /// Threads for the CPU engine [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -204,15 +155,6 @@ fn size(text: &str) -> Result<Size, &'static str> {
         Some(&[width, height, slices]) => Ok(Size { plane: [width, height], slices: Some(slices) }),
         _ => Err("expected N, WxH or WxHxD, as in 512x256"),
     }
-}
-
-fn depth(text: &str) -> Result<u8, &'static str> {
-    text.parse().ok().filter(|bits| matches!(bits, 8 | 16)).ok_or("expected 8 or 16")
-}
-
-fn region(text: &str) -> Result<[f64; 4], &'static str> {
-    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("expected four numbers, as in -1,-1,2,2")
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -52,47 +52,8 @@ pub fn run(arguments: &Bake) -> Result<(), Error> {
 }
 
 fn bake(graph: &Graph, arguments: &Bake) -> Result<(), Error> {
-    let Bake {
-        all_outputs,
-        depth,
-        half,
-        region,
-        edges,
-        time,
-        frames,
-        duration,
-        columns,
-        samples,
-        dither,
-        mips,
-        compress,
-        legacy_dds,
-        fit_tile,
-        backend,
-        ..
-    } = *arguments;
-    let (size, slices, output) = (arguments.size.plane, arguments.size.slices, arguments.output.clone());
-    let settings = BakeSettings {
-        size,
-        slices,
-        output,
-        all_outputs,
-        depth,
-        half,
-        region,
-        edges,
-        time,
-        frames,
-        duration,
-        columns,
-        samples,
-        dither,
-        mips,
-        compress,
-        legacy_dds,
-        fit_tile,
-        backend,
-    };
+    let (size, slices, frames) = (arguments.size.plane, arguments.size.slices, arguments.settings.frames);
+    let settings = BakeSettings { size, slices, ..arguments.settings.clone() };
     let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::with_draw_target(Some(1000), ProgressDrawTarget::stderr()).with_style(style);

@@ -24,20 +24,21 @@ pub fn examples() -> String {
 }
 
 /// What it takes, its default, and its help.
-fn cells(field: &Field) -> [String; 3] {
+fn cells(kind: &Kind, field: &Field) -> [String; 3] {
     let mut takes = match field.form {
         Form::Input(None) => "any input".to_owned(),
         Form::Input(_) | Form::Position => {
             field.takes().map(|takes| format!("{takes:?} input")).unwrap_or_default()
         }
-        Form::Choice(choices) => choices.join(", "),
+        Form::Choice(choices) => choices.listed(),
         Form::Stops | Form::Points => "a list".to_owned(),
         _ => field.expects(),
     };
     takes.extend(field.limits().filter(|_| field.form != Form::Seed).map(|limits| format!(", {limits}")));
     let default = if field.form == Form::Position { "own".to_owned() } else { field.default().to_string() };
-    let condition =
-        field.only_for.map(|(option, values)| format!(" Only with `{option}` {}.", values.join(", ")));
+    let condition = field
+        .only_for
+        .map(|only| format!(" Only with `{}` {}.", only.option, only.values(kind.fields).join(", ")));
     [takes, default, field.help.to_owned() + &condition.unwrap_or_default()]
 }
 
@@ -56,7 +57,7 @@ fn outputs(kind: &Kind) -> String {
 pub fn describe(kind: &Kind) -> String {
     let mut text = format!("{}\n{}\n\n", kind.name, kind.help);
     for field in kind.fields {
-        let [takes, default, help] = cells(field);
+        let [takes, default, help] = cells(kind, field);
         text += &format!("  {}: {takes} [default: {default}]\n      {help}\n", field.name);
     }
     text + &format!("\nOutputs: {}\nAlso known as: {}\n", outputs(kind), kind.aliases.join(", "))
@@ -83,7 +84,7 @@ pub fn reference() -> String {
             text += "\n| Field | Takes | Default | Meaning |\n|---|---|---|---|\n";
         }
         for field in kind.fields {
-            let [takes, default, help] = cells(field);
+            let [takes, default, help] = cells(kind, field);
             text += &format!("| `{}` | {takes} | `{default}` | {help} |\n", field.name);
         }
     }

@@ -2,7 +2,7 @@
 
 mod arguments;
 mod bake;
-mod catalogue;
+pub(crate) mod catalogue;
 mod check;
 mod input;
 

@@ -143,3 +143,18 @@ impl Fits {
         warnings.into_iter().take(MOST_WARNINGS).map(|(node, warning)| flat.blame(node, warning)).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::compile::Flat;
+    use crate::compile::testing::graph;
+
+    #[test]
+    fn only_a_scale_that_moves_far_is_warned_of() {
+        for (scale, count) in [(1.52, 1), (4.2, 0)] {
+            let mut graph = graph(&format!(r#""out": Perlin(scale: {scale})"#));
+            let flat = Flat::new(graph.set_tile(true)).unwrap();
+            assert_eq!(flat.fits(&flat.outputs).unwrap().warnings(&flat).len(), count);
+        }
+    }
+}

@@ -127,3 +127,19 @@ impl<'a> Flat<'a> {
         (0..node.kind.outputs.len()).map(|output| Source::Wire(self.nodes.len() - 1, output)).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Flat, Source};
+    use crate::compile::testing::{graph, index_of};
+
+    #[test]
+    fn nodes_come_upstream_first_and_a_bypassed_one_hands_on_its_input() {
+        let graph = graph(
+            r#""out": Fract(value: "skipped"), "skipped": Fract(value: "noise", bypass: true), "noise": Perlin"#,
+        );
+        let flat = Flat::new(&graph).unwrap();
+        assert_eq!((flat.nodes.len(), index_of(&flat, "noise")), (2, 0));
+        assert_eq!((&flat.nodes[0].fields[0], &flat.nodes[1].fields[0]), (&Source::Own, &Source::Wire(0, 0)));
+    }
+}

@@ -72,3 +72,18 @@ impl Program {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::compile::Numbers;
+    use crate::compile::testing::{graph, program};
+
+    #[test]
+    fn octaves_are_unrolled_only_where_they_are_fitted_to_a_tile() {
+        let mut graph = graph(r#""noise": Perlin, "out": OctaveSum(source: "noise")"#);
+        for tile in [false, true] {
+            let program = program(graph.set_tile(tile), Numbers::Folded);
+            assert_eq!(program.functions[program.entries[0].function].loops.is_empty(), tile);
+        }
+    }
+}

@@ -10,7 +10,7 @@ use crate::ir::{
     self, Argument, ENTRY_ARGUMENTS, Entry, Function, Id, Label, Op, Program, Scalar, Seed, emit, trace,
 };
 use crate::limits::{DIAGNOSTICS, OPERATIONS};
-use crate::nodes::{Context, Fit, Period, Repeats, SPREAD_PARTS, Sample, Signal, Traits};
+use crate::nodes::{Context, Fit, Key, Output, Period, Repeats, SPREAD_PARTS, Sample, Signal, Traits};
 use crate::{Diagnostic, Error, Type, Value};
 
 struct Lowering<'a> {
@@ -103,7 +103,7 @@ impl Lowering<'_> {
     fn function(&mut self, scope: usize) {
         let results = &self.plan.scopes[scope].results;
         let name = results.last().map_or("", |(node, _)| &self.flat.nodes[*node].path);
-        let function = trace(name, &Sample::arguments(), |arguments| {
+        let function = trace(name, Sample::arguments(), |arguments| {
             let mut sample = Sample::from_ids(arguments);
             // With the period as constants, the fits to it fold away.
             if !results.iter().any(|(node, _)| self.plan.moved[*node]) {
@@ -222,12 +222,8 @@ impl Lowering<'_> {
 }
 
 impl Visit<'_, '_> {
-    fn position(&self, field: &str) -> usize {
-        self.lowering.flat.nodes[self.node].kind.position(field)
-    }
-
-    fn source(&self, field: &str) -> &Source {
-        &self.lowering.flat.nodes[self.node].fields[self.position(field)]
+    fn source(&self, field: usize) -> &Source {
+        &self.lowering.flat.nodes[self.node].fields[field]
     }
 }
 
@@ -236,16 +232,12 @@ impl Context for Visit<'_, '_> {
         self.sample
     }
 
-    fn option(&self, field: &str) -> &Value {
+    fn value_of(&self, field: usize) -> &Value {
         if let Source::Constant(value) = self.source(field) { value } else { &Value::Number(0.0) }
     }
 
-    fn input(&mut self, field: &str) -> Signal {
-        self.input_at(field, &self.sample.clone())
-    }
-
-    fn input_at(&mut self, field: &str, sample: &Sample) -> Signal {
-        let (node, position) = (&self.lowering.flat.nodes[self.node], self.position(field));
+    fn signal_of(&mut self, position: usize, sample: &Sample) -> Signal {
+        let node = &self.lowering.flat.nodes[self.node];
         let (field, source) = (&node.kind.fields[position], &node.fields[position]);
         let inner = self.lowering.plan.sources.get(&(self.node, position)).copied();
         if let Some(inner) = inner {
@@ -260,7 +252,7 @@ impl Context for Visit<'_, '_> {
         }
     }
 
-    fn traits(&self, field: &str) -> Traits {
+    fn traits_of(&self, field: usize) -> Traits {
         self.lowering.survey.of(self.source(field), self.node)
     }
 
@@ -268,24 +260,24 @@ impl Context for Visit<'_, '_> {
         self.lowering.number(number)
     }
 
-    fn seed(&mut self) -> Seed {
-        let own = self.option("seed").as_seed();
+    fn seed(&mut self, field: Key<Seed>) -> Seed {
+        let own = self.value_of(field.index).as_seed();
         self.sample.seed.mix(self.lowering.seed(own))
     }
 
-    fn param(&mut self) -> Signal {
+    fn param(&mut self, field: Key<Value>) -> Signal {
         if self.lowering.options.numbers != Numbers::Params {
-            return self.input("value");
+            return self.signal_of(field.index, &self.sample.clone());
         }
-        let carries = self.option("value").channels().0;
+        let carries = self.value_of(field.index).channels().0;
         Signal::from_fn(carries, |channel| Scalar(emit(Op::Param(self.node as u32, channel as u8), &[])))
     }
 
-    fn wants(&self, output: &str) -> bool {
+    fn wants(&self, output: Output) -> bool {
         let outputs = self.lowering.flat.nodes[self.node].kind.outputs;
         outputs
             .iter()
-            .position(|it| it.name == output)
+            .position(|it| *it == output)
             .is_some_and(|at| self.lowering.plan.wanted[self.node] >> at & 1 == 1)
     }
 
@@ -298,25 +290,22 @@ impl Context for Visit<'_, '_> {
         Some(self.lowering.number(self.lowering.options.loop_seconds?))
     }
 
-    fn shared(
+    fn call_shared(
         &mut self,
         name: &'static str,
         arguments: &[(&'static str, Scalar)],
-        formula: fn(&[Scalar]) -> Vec<Scalar>,
+        formula: &dyn Fn(Vec<Scalar>) -> Vec<Scalar>,
     ) -> Vec<Scalar> {
         let values: Vec<Scalar> = arguments.iter().map(|(_, value)| *value).collect();
         if values.iter().all(|value| value.known().is_some()) {
-            return formula(&values);
+            return formula(values);
         }
         let functions = &mut self.lowering.program.functions;
         let index = *self.lowering.helpers.entry(name).or_insert_with(|| {
             let arguments: Vec<Argument> = arguments.iter().map(|(name, _)| Argument::number(name)).collect();
             functions.push(trace(name, &arguments, |ids| {
                 ir::set_origin(u32::MAX);
-                formula(&ids.iter().map(|id| Scalar(*id)).collect::<Vec<_>>())
-                    .iter()
-                    .map(|result| result.0)
-                    .collect()
+                formula(ids.iter().map(|id| Scalar(*id)).collect()).iter().map(|result| result.0).collect()
             }));
             functions.len() - 1
         });
@@ -332,8 +321,8 @@ impl Context for Visit<'_, '_> {
         }
     }
 
-    fn detail(&mut self, field: &str) -> [Scalar; 2] {
-        let details = self.traits(field).detail;
+    fn detail(&mut self, field: Key<Signal>) -> [Scalar; 2] {
+        let details = self.traits_of(field.index).detail;
         [0, 1].map(|axis| {
             let size = self.number(details[axis].size);
             let Some(param) =
@@ -347,8 +336,8 @@ impl Context for Visit<'_, '_> {
         })
     }
 
-    fn spread(&mut self, field: &str) -> [[Scalar; SPREAD_PARTS]; 4] {
-        let measured = self.lowering.flat.spreads.borrow().get(&(self.node, self.position(field))).copied();
+    fn spread(&mut self, field: Key<Signal>) -> [[Scalar; SPREAD_PARTS]; 4] {
+        let measured = self.lowering.flat.spreads.borrow().get(&(self.node, field.index)).copied();
         measured.unwrap_or_else(spread::uniform).map(|means| means.map(|mean| self.number(mean)))
     }
 
@@ -360,5 +349,22 @@ impl Context for Visit<'_, '_> {
         if self.lowering.errors.len() < DIAGNOSTICS {
             self.lowering.errors.push(self.lowering.flat.blame(self.node, error));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::compile::Numbers;
+    use crate::compile::testing::{graph, program};
+    use crate::ir::Op;
+
+    #[test]
+    fn a_param_folds_stays_adjustable_or_goes_to_the_buffer() {
+        let graph = graph(r#""out": Param(value: 0.25)"#);
+        let ops = [Numbers::Folded, Numbers::Params, Numbers::Live].map(|numbers| {
+            let function = &program(&graph, numbers).functions[0];
+            function[function.results[0]].op
+        });
+        assert!(matches!(ops, [Op::Number(0x3e80_0000), Op::Param(0, 0), Op::Uniform(_)]), "{ops:?}");
     }
 }

@@ -7,13 +7,15 @@ mod lower;
 mod plan;
 mod spread;
 mod survey;
+#[cfg(test)]
+pub mod testing;
 
 pub use flatten::{Flat, Source};
 
 use crate::ir::cost::{self, Cost};
 use crate::ir::{Entry, Program, bounds};
 use crate::limits::{NOISE_EVALUATIONS, OPERATIONS};
-use crate::nodes::{Fit, Reads, Traits};
+use crate::nodes::{Fit, Reads};
 use crate::{Diagnostic, Error, Type};
 
 /// What becomes of the graph's numbers.
@@ -71,7 +73,8 @@ impl Flat<'_> {
     }
 
     /// What is known of an output without sampling it.
-    pub fn traits(&self, output: &(String, Source)) -> Traits {
+    #[cfg(feature = "bake")]
+    pub fn traits(&self, output: &(String, Source)) -> crate::nodes::Traits {
         let outputs = std::slice::from_ref(output);
         survey::survey(self, &plan::plan(self, outputs), outputs).of(&output.1, 0)
     }

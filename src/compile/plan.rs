@@ -123,3 +123,23 @@ pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
     }
     plan
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::compile::Flat;
+    use crate::compile::testing::{graph, index_of};
+
+    #[test]
+    fn a_node_gets_a_function_only_if_it_is_read_at_several_samples() {
+        for (reader, has_function) in
+            [(r#"Mix(a: "noise", b: "noise")"#, false), (r#"Slope(height: "noise")"#, true)]
+        {
+            let graph = graph(&format!(r#""noise": Perlin, "unused": Value, "out": {reader}"#));
+            let flat = Flat::new(&graph).unwrap();
+            let plan = super::plan(&flat, &flat.outputs);
+            let home = plan.homes[index_of(&flat, "noise")].unwrap();
+            assert_eq!(!plan.scopes[home].results.is_empty(), has_function);
+            assert_eq!(plan.homes[index_of(&flat, "unused")], None);
+        }
+    }
+}

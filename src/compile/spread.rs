@@ -59,3 +59,19 @@ impl Flat<'_> {
         Ok(spread)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::compile::testing::graph;
+    use crate::compile::{Flat, Numbers};
+
+    #[test]
+    fn white_noise_is_measured_as_uniform() {
+        let graph = graph(r#""noise": Hash, "out": OctaveSum(source: "noise", antialias: true)"#);
+        let flat = Flat::new(&graph).unwrap();
+        flat.compile(&flat.outputs, Numbers::Folded).unwrap();
+        for (part, mean) in flat.spreads.borrow()[&(1, 0)][0].iter().enumerate() {
+            assert!((mean - (part as f64 + 0.5) / 8.0).abs() < 0.03, "{part}: {mean}");
+        }
+    }
+}

@@ -34,8 +34,8 @@ pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey 
         for (position, output) in node.kind.outputs.iter().enumerate() {
             let mut probe = Probe {
                 node: index,
-                kind: node.kind,
-                output: output.name,
+                declared: node.kind.fields,
+                output: *output,
                 fields: &fields,
                 faults: &mut survey.faults,
                 measured: &mut survey.measured,
@@ -102,5 +102,23 @@ impl Survey {
                 .then(|| flat.blame(*node, Diagnostic::warning(message).with_help(help)))
         });
         worded.take(MOST_WARNINGS).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::compile::testing::graph;
+    use crate::compile::{Flat, plan};
+
+    #[test]
+    fn axes_are_followed_and_a_raw_position_is_blamed_only_when_tiling() {
+        let mut graph =
+            graph(r#""here": Position, "line": Perlin(dims: 1), "out": Mix(a: "here", b: "line")"#);
+        for tile in [false, true] {
+            let flat = Flat::new(graph.set_tile(tile)).unwrap();
+            let survey = super::survey(&flat, &plan::plan(&flat, &flat.outputs), &flat.outputs);
+            assert_eq!(survey.of(&flat.ends["line"][0], 0).axes, 0b001);
+            assert_eq!(survey.warnings(&flat).iter().any(|it| it.to_string().contains("raw position")), tile);
+        }
     }
 }

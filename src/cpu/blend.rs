@@ -54,7 +54,12 @@ fn run<S: Simd, const D: usize>(
     vectors: Range<usize>,
     result: &mut Block,
 ) {
-    let Err(overflow) = run_from_table::<S, D, _>(simd, noise, job, vectors.clone(), result) else { return };
+    // Code that a constant rules out is never built, which is much of the library's build time.
+    let from_table = match const { Table::<S, D>::CAPACITY > 0 } {
+        true => run_from_table::<S, D, _>(simd, noise, job, vectors.clone(), result),
+        false => Err(f32::MAX),
+    };
+    let Err(overflow) = from_table else { return };
     // A part must keep enough samples to pay for its table.
     if overflow <= vectors.len() as f32 / 2.0 {
         for half in halves(vectors) {
@@ -72,7 +77,7 @@ fn run<S: Simd, const D: usize>(
         || {
             let (job, result) = (*job, &mut *result);
             // With the choice made outside the loop, corners share the work on their axes.
-            if job.lattice.wrap.is_none() {
+            if const { D > 1 } && job.lattice.wrap.is_none() {
                 let lookup = Hashed(noise, Lattice { wrap: None, ..*job.lattice });
                 for index in vectors {
                     result
@@ -102,9 +107,8 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
         || {
             // A copy cannot alias the result, so it stays in registers.
             let (job, result) = (*job, &mut *result);
-            let capacity = Table::<S, D>::capacity(simd) as f32;
-            let extent = if capacity > 0.0 { job.extent::<S, D>(simd, vectors.clone()) } else { None };
-            let extent = extent.ok_or(f32::MAX)?;
+            let capacity = Table::<S, D>::CAPACITY as f32;
+            let extent = job.extent::<S, D>(simd, vectors.clone()).ok_or(f32::MAX)?;
             let (mut corner, mut sides, mut points, mut is_one_cell) = ([0.0; D], [0.0; D], 1.0, true);
             for axis in 0..D {
                 corner[axis] = extent.low[axis].floor();
@@ -117,7 +121,7 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
                 return Err(points / capacity);
             }
             let table = Table::<S, D>::new::<N>(simd, job.lattice, corner, sides);
-            if is_one_cell {
+            if const { D == 2 || D == 3 } && is_one_cell {
                 // The lookups move out of the loop.
                 let mut home = [splat(simd, 0.0); D];
                 for axis in 0..D {
@@ -133,9 +137,10 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
                 }
                 return Ok(());
             }
-            match table.is_long || D > 2 {
-                true => look_up(simd, noise, &table.known_to_be(true), &job, vectors, result),
-                false => look_up(simd, noise, &table.known_to_be(false), &job, vectors, result),
+            if const { D != 2 } || table.is_long {
+                look_up(simd, noise, &table.known_to_be(true), &job, vectors, result);
+            } else {
+                look_up(simd, noise, &table.known_to_be(false), &job, vectors, result);
             }
             Ok(())
         },

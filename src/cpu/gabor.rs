@@ -3,9 +3,8 @@
 use fearless_simd::prelude::*;
 
 use super::block::Block;
-use super::cells::next_offset;
 use super::hash::{mix_bits, unit_point, whole};
-use super::job::Job;
+use super::job::{Job, next_offset};
 use super::lanes::{F, U, dot, sin_turns, splat};
 
 #[inline(always)]

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{F, I, U, polynomial, splat};
-use crate::ir::WRAP_ARGUMENTS;
+use crate::ir;
 
 const MULTIPLIERS: [u32; 4] = [0x8da6_b343, 0xd816_3841, 0xcb1a_b31f, 0x6c8e_9cf5];
 
@@ -30,14 +30,9 @@ pub struct Wrap {
 }
 
 impl Wrap {
-    pub fn new([ax, ay, bx, by, duals @ .., first, second, layers]: [f32; WRAP_ARGUMENTS]) -> Self {
-        Self {
-            periods: [[ax as i32, ay as i32], [bx as i32, by as i32]],
-            duals: [[duals[0], duals[1]], [duals[2], duals[3]]],
-            leads: [first, second],
-            layers: layers as i32,
-            stacks_per_layer: 1.0 / layers.max(1.0),
-        }
+    pub fn new(ir::Wrap { periods, duals, leads, layers }: ir::Wrap<f32>) -> Self {
+        let periods = periods.map(|period| period.map(|cells| cells as i32));
+        Self { periods, duals, leads, layers: layers as i32, stacks_per_layer: 1.0 / layers.max(1.0) }
     }
 
     #[inline(always)]

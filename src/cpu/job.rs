@@ -142,3 +142,16 @@ pub fn halves(vectors: Range<usize>) -> [Range<usize>; 2] {
     let middle = vectors.start.midpoint(vectors.end);
     [vectors.start..middle, middle..vectors.end]
 }
+
+/// Counts through a cube like an odometer, x first. Gives false when it has come round.
+#[inline(always)]
+pub fn next_offset<const D: usize>(offset: &mut [i32; D], ring: i32) -> bool {
+    for digit in offset {
+        if *digit < ring {
+            *digit += 1;
+            return true;
+        }
+        *digit = -ring;
+    }
+    false
+}

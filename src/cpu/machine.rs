@@ -11,7 +11,7 @@ use super::job::Job;
 use super::kernel;
 use super::lanes::{F, exp2, log2, sin_turns, splat};
 use super::tape::{Action, Call, Operand, Step, Tape};
-use crate::ir::Primitive;
+use crate::ir::{self, Primitive};
 use crate::limits::MAGNITUDE;
 
 /// A thread's working memory. It grows to suit the largest tape that the thread has run.
@@ -139,7 +139,7 @@ impl Machine {
         }
         let changing;
         if operands.len() > wrap {
-            let wrap = Wrap::new(std::array::from_fn(|at| operand(wrap + at).first()));
+            let wrap = Wrap::new(ir::Wrap::from_operands(|at| operand(wrap + at).first()));
             changing = Lattice { wrap: Some(wrap), ..call.lattice };
             job.lattice = &changing;
         }

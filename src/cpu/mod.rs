@@ -18,7 +18,6 @@ mod kernel;
 mod lanes;
 mod machine;
 mod sampler;
-mod seekers;
 mod smooth;
 mod table;
 mod tape;

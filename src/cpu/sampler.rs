@@ -139,7 +139,7 @@ impl Sampler {
         Self { is_parallel: false, ..self.clone() }
     }
 
-    #[cfg(feature = "internals")]
+    #[cfg(feature = "editor")]
     pub(crate) fn at_level(&self, level: Level) -> Self {
         Self { level, ..self.clone() }
     }

@@ -70,10 +70,8 @@ pub struct Table<S: Simd, const D: usize> {
 
 impl<S: Simd, const D: usize> Table<S, D> {
     /// How many points fit: none if this processor has no quick permute.
-    #[inline(always)]
-    pub fn capacity(simd: S) -> usize {
-        if permute(simd, &[splat(simd, 0.0)], U::<S>::splat(simd, 0)).is_some() { 2 * F::<S>::LEN } else { 0 }
-    }
+    pub const CAPACITY: usize =
+        if cfg!(target_arch = "x86_64") && F::<S>::LEN >= 8 { 2 * F::<S>::LEN } else { 0 };
 
     #[inline(always)]
     pub fn new<C: Content>(simd: S, lattice: &Lattice, corner: [f32; D], sides: [f32; D]) -> Self {

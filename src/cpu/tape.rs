@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::block::{SAMPLES, Shape, View, WIDTH};
 use super::hash::{Lattice, Wrap};
 use crate::ir::expand::{Loops, expand};
-use crate::ir::{ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Operands, Primitive, Program, bounds};
+use crate::ir::{self, ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Operands, Primitive, Program, bounds};
 use crate::limits::OPERATIONS;
 use crate::{Diagnostic, Error};
 
@@ -166,8 +166,11 @@ impl Recorder<'_> {
         let Op::Seed(seed) = self.function[operands.remove(kernel.seed_operand())].op else {
             unreachable!("unrolling folds every seed")
         };
-        let constants = operands[kernel.seed_operand()..].iter().filter_map(|id| self.function.number(*id));
-        let wrap = constants.collect::<Vec<_>>().try_into().ok().map(Wrap::new);
+        let constants: Option<Vec<f32>> =
+            operands[kernel.seed_operand()..].iter().map(|id| self.function.number(*id)).collect();
+        let wrap = constants
+            .filter(|_| kernel.wraps)
+            .map(|numbers| Wrap::new(ir::Wrap::from_operands(|at| numbers[at])));
         if wrap.is_some() {
             operands.truncate(kernel.seed_operand());
         }
@@ -196,5 +199,23 @@ impl Recorder<'_> {
         self.free.extend(results.iter().map(|(_, register)| register));
         let operands = operands.iter().map(|operand| self.operand(*operand)).collect();
         self.tape.steps.push(Step { action, operands, results, saturates: instruction.saturates });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::compile::Numbers;
+    use crate::compile::testing::{graph, program};
+
+    #[test]
+    fn registers_are_reused_so_that_they_do_not_grow_with_octaves() {
+        let [few, many] = [4, 16].map(|octaves| {
+            let graph =
+                graph(&format!(r#""noise": Perlin, "out": OctaveSum(source: "noise", octaves: {octaves})"#));
+            super::Tape::new(&program(&graph, Numbers::Folded)).unwrap()
+        });
+        assert!(many.steps.len() > 3 * few.steps.len());
+        // Which ones are free when differs by one.
+        assert!(many.registers <= few.registers + 1, "{} and {}", many.registers, few.registers);
     }
 }

@@ -100,7 +100,6 @@ impl Analysis {
         }
     }
 
-    #[cfg(feature = "internals")]
     pub fn is_idle(&self) -> bool {
         self.worker.is_idle()
     }

@@ -9,7 +9,6 @@ mod model;
 mod named;
 mod panels;
 mod preview;
-#[cfg(feature = "internals")]
 mod probe;
 mod status;
 mod theme;

@@ -135,7 +135,6 @@ impl Thumbnails {
         self.known.clear();
     }
 
-    #[cfg(feature = "internals")]
     pub fn is_idle(&self) -> bool {
         self.worker.is_idle()
     }

@@ -34,8 +34,6 @@ impl eframe::App for Window<'_> {
             panic::resume_unwind(Box::new(()));
         }
         self.0.ui(ui, frame);
-        #[cfg(feature = "internals")]
-        super::probe::lose_window_device_on_request(ui, frame);
     }
 
     fn on_exit(&mut self) {

@@ -11,14 +11,13 @@ use super::syntax::{self, Entry};
 use crate::diagnostic::SourceMap;
 use crate::graph::{Endpoint, Groups, Network, Node, check_loop, check_tile_height};
 use crate::limits::{DIAGNOSTICS, NODES};
-use crate::nodes::{self, Field, Form};
+use crate::nodes::{self, Field};
 use crate::spelling::{advice, find, shorten};
 use crate::{Diagnostic, Graph};
 
 const GRAPH_FIELDS: &[&str] =
     &["version", "seed", "tile", "tile_height", "loop_seconds", "groups", "nodes", "outputs", "layout"];
 const GROUP_FIELDS: &[&str] = &["nodes", "outputs", "layout"];
-const SEED: Field = Field::new("seed", Form::Seed, 0.0, "").range(i32::MIN as f64, u32::MAX as f64);
 
 type Fields<'a> = FxHashMap<&'static str, &'a str>;
 
@@ -214,7 +213,7 @@ impl<'a> Reader<'a> {
         let fields = self.top_fields()?;
         let mut graph = Graph::new();
         if let Some(text) = fields.get("seed") {
-            let seed = syntax::parse_constant(text, &SEED).and_then(|seed| SEED.accept(seed));
+            let seed = syntax::parse_constant(text, &Field::SEED).and_then(|seed| Field::SEED.accept(seed));
             graph.seed =
                 self.ok(seed.map_err(|error| error.on_field("seed")), text).map_or(0, |seed| seed.as_seed());
         }

@@ -1,13 +1,15 @@
 //! The document: nodes, wires and settings. It cannot hold a cycle, and knows nothing of text or pictures.
 
 mod network;
+mod node;
 mod ports;
 
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-pub(crate) use network::{Endpoint, Network, Node};
-pub(crate) use ports::{Groups, Port};
+pub(crate) use network::{Endpoint, Network};
+pub(crate) use node::{Node, Port};
+pub(crate) use ports::Groups;
 
 use crate::diagnostic::SourceMap;
 use crate::{Diagnostic, Error, Value, nodes, spelling};

@@ -7,40 +7,10 @@ use petgraph::stable_graph::{NodeIndex, StableDiGraph};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashSet;
 
-use super::{Groups, Port, unknown};
-use crate::nodes::Kind;
+use super::node::{Node, Port};
+use super::unknown;
 use crate::spelling::shorten;
 use crate::{Diagnostic, Value};
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Node {
-    /// Changed only through [`Network::rename`].
-    pub name: String,
-    pub kind: &'static Kind,
-    /// The group that a `Group` node uses.
-    pub group: Option<String>,
-    /// The constants that were given. A wired input may keep one, for when the wire goes.
-    pub values: IndexMap<String, Value>,
-    /// Hands on the first wired input unchanged.
-    pub bypass: bool,
-    pub note: String,
-    pub place: Option<[f32; 2]>,
-}
-
-impl Node {
-    pub fn new(name: &str, kind: &'static Kind) -> Self {
-        let (name, values) = (name.to_owned(), IndexMap::new());
-        Self { name, kind, group: None, values, bypass: false, note: String::new(), place: None }
-    }
-
-    /// The constant in one of the kind's own fields.
-    pub fn value(&self, field: &str) -> Value {
-        self.values
-            .get(field)
-            .cloned()
-            .unwrap_or_else(|| self.kind.fields[self.kind.position(field)].default())
-    }
-}
 
 /// One output of one node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -155,12 +125,6 @@ impl Network {
             let shown = self.outputs.values_mut().filter(|from| from.node == node && from.output == old);
             shown.for_each(|from| new.clone_into(&mut from.output));
         }
-    }
-
-    /// Resolves `"node"` or `"node.output"`.
-    pub fn endpoint(&self, groups: &Groups, text: &str) -> Result<Endpoint, Diagnostic> {
-        let (node, output) = text.split_once('.').map_or((text, None), |(node, output)| (node, Some(output)));
-        Ok(Endpoint { node: node.to_owned(), output: self.node(node)?.output(groups, output)? })
     }
 
     /// The name of each wired input of a node, and where its wire comes from.

@@ -3,44 +3,14 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::{Graph, Network, Node, unknown};
+use super::network::{Endpoint, Network};
+use super::node::{Node, Port};
+use super::{Graph, unknown};
 use crate::Diagnostic;
 use crate::limits::{NESTING, NODES};
-use crate::nodes::{self, Field};
 use crate::spelling::{advice, find, shorten};
 
 pub type Groups = IndexMap<String, Network>;
-
-const GROUP_INPUT: Field = Field::any("input", "An input of the group.");
-
-#[derive(Clone, Debug)]
-pub struct Port {
-    pub name: String,
-    pub field: &'static Field,
-    #[cfg(feature = "editor")]
-    pub default: crate::Value,
-}
-
-impl Port {
-    fn of_field(field: &'static Field) -> Self {
-        Self {
-            name: field.name.to_owned(),
-            field,
-            #[cfg(feature = "editor")]
-            default: field.default(),
-        }
-    }
-
-    fn of_input(input: &Node) -> Option<Self> {
-        (*input.kind == nodes::INPUT).then(|| Self {
-            name: input.name.clone(),
-            field: &GROUP_INPUT,
-
-            #[cfg(feature = "editor")]
-            default: input.value("value"),
-        })
-    }
-}
 
 impl Node {
     fn definition<'a>(&self, groups: &'a Groups) -> Option<&'a Network> {
@@ -88,6 +58,14 @@ impl Node {
             Diagnostic::error(format!("{:?} has no output {}", shorten(&self.name), shorten(name)))
                 .with_help(advice(name, self.outputs(groups)))
         })
+    }
+}
+
+impl Network {
+    /// Resolves `"node"` or `"node.output"`.
+    pub fn endpoint(&self, groups: &Groups, text: &str) -> Result<Endpoint, Diagnostic> {
+        let (node, output) = text.split_once('.').map_or((text, None), |(node, output)| (node, Some(output)));
+        Ok(Endpoint { node: node.to_owned(), output: self.node(node)?.output(groups, output)? })
     }
 }
 

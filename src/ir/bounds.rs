@@ -164,3 +164,24 @@ fn primitive_range(primitive: Primitive, operand: impl Fn(usize) -> Range) -> Ra
         Primitive::MixSeeds | Primitive::Reseed => Range::within(0.0),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::ir::Scalar;
+    use crate::ir::testing::{iterated, traced};
+
+    fn guards(formula: fn(Scalar, Scalar) -> Scalar) -> usize {
+        let mut functions = [traced(formula)];
+        super::mark(&mut functions, 1, true);
+        functions[0].instructions.iter().filter(|instruction| instruction.saturates).count()
+    }
+
+    #[test]
+    fn only_what_can_pass_the_limit_is_guarded() {
+        assert_eq!([guards(|x, y| x + y), guards(|x, y| x * y), guards(|x, y| x.saturate() * y)], [0, 1, 0]);
+        assert_eq!(
+            [guards(|x, _| iterated(x, 5, |it| it * 10.0)), guards(|x, _| iterated(x, 7, |it| it * 10.0))],
+            [0, 1]
+        );
+    }
+}

@@ -1,4 +1,4 @@
-//! Builds a function while plain Rust arithmetic on [`Scalar`]s runs.
+//! Builds a function while plain Rust arithmetic on [`Scalar`](super::Scalar)s runs.
 //!
 //! The function being traced is held per thread, which is what lets a node's formula read like the
 //! formula. Each new instruction is folded if it can be, shared if it exists, and placed outside every
@@ -8,7 +8,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::{Argument, Carry, Function, Id, Instruction, Label, Loop, Op, Operands, Primitive, Scalar};
+use super::{Argument, Carry, Function, Id, Instruction, Label, Loop, Op, Operands, Primitive};
 
 #[derive(Default)]
 struct Builder {
@@ -72,28 +72,8 @@ pub fn traced_length() -> usize {
     with_builder(|builder| builder.function.instructions.len())
 }
 
-/// Runs `body` `count` times, at least once and at most `most`. It gets the round and the carried values.
-pub fn repeat(
-    name: &'static str,
-    count: Scalar,
-    most: u32,
-    first: &[(&'static str, Scalar)],
-    body: impl FnOnce(Scalar, &[Scalar]) -> Vec<Scalar>,
-) -> Vec<Scalar> {
-    let most = count.known().map_or(most, |count| count as u32);
-    if most <= 1 {
-        return body(Scalar::from(0.0), &first.iter().map(|(_, value)| *value).collect::<Vec<_>>());
-    }
-    let (round, current) = begin_loop(name, most, first);
-    let next = body(round, &current);
-    end_loop(count, &next)
-}
-
-pub(super) fn begin_loop(
-    name: &'static str,
-    most: u32,
-    first: &[(&'static str, Scalar)],
-) -> (Scalar, Vec<Scalar>) {
+/// Gives the round, and each carried value at its start.
+pub(super) fn begin_loop(name: &'static str, most: u32, first: &[(&'static str, Id)]) -> (Id, Vec<Id>) {
     with_builder(|builder| {
         let index = builder.function.loops.len() as u32;
         builder.open_loops.push(index);
@@ -101,27 +81,26 @@ pub(super) fn begin_loop(
         let depth = builder.open_loops.len() as u32;
         let round = builder.push(Op::Round(index), &[], depth);
         builder.function.loops[index as usize].round = round;
-        let carry = |(slot, &(name, first)): (u32, &(&'static str, Scalar))| {
+        let carry = |(slot, &(name, first)): (u32, &(&'static str, Id))| {
             let current = builder.push(Op::Carried(index, slot), &[], depth);
-            let carry = Carry { name, current, first: first.0, next: current, is_result: false };
+            let carry = Carry { name, current, first, next: current, is_result: false };
             builder.function.loops[index as usize].carries.push(Some(carry));
-            Scalar(current)
+            current
         };
-        (Scalar(round), (0..).zip(first).map(carry).collect())
+        (round, (0..).zip(first).map(carry).collect())
     })
 }
 
-pub(super) fn end_loop(count: Scalar, next: &[Scalar]) -> Vec<Scalar> {
+/// Gives each carried value after the last round.
+pub(super) fn end_loop(count: Id, next: &[Id]) -> Vec<Id> {
     with_builder(|builder| {
         let index = builder.open_loops.pop().expect("a loop was begun");
         for (carry, next) in builder.function.loops[index as usize].carries.iter_mut().flatten().zip(next) {
-            carry.next = next.0;
+            carry.next = *next;
         }
         let depth = builder.open_loops.len() as u32;
-        let run = builder.push(Op::Loop(index), &[count.0], depth);
-        (0..next.len() as u32)
-            .map(|slot| Scalar(builder.push(Op::Final(index, slot), &[run], depth)))
-            .collect()
+        let run = builder.push(Op::Loop(index), &[count], depth);
+        (0..next.len() as u32).map(|slot| builder.push(Op::Final(index, slot), &[run], depth)).collect()
     })
 }
 
@@ -228,4 +207,28 @@ fn remove_dead_code(function: &mut Function) {
     // Arguments are the first instructions.
     function.used_arguments =
         (0..function.arguments.len() as u32).filter(|index| live[*index as usize]).collect();
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::ir::Primitive::{Add, Floor, Multiply};
+    use crate::ir::Scalar;
+    use crate::ir::testing::{iterated, primitives, traced};
+
+    #[test]
+    fn constants_fold_equal_values_are_shared_and_dead_ones_go() {
+        let function = traced(|x, y| {
+            _ = y.abs();
+            x.floor() * (Scalar::from(3.0) - 2.0) + x.floor() + y * 0.0
+        });
+        assert_eq!((primitives(&function), function.used_arguments), (vec![Floor, Add], vec![0]));
+    }
+
+    #[test]
+    fn what_no_round_changes_stays_outside_the_loop() {
+        let function = traced(|x, y| iterated(x, 3, |value| value * y.floor()));
+        // Those outside are listed first.
+        assert_eq!(primitives(&function), [Floor, Multiply]);
+        assert!(function.body.iter().any(|id| function[*id].op == crate::ir::Op::Primitive(Floor)));
+    }
 }

@@ -79,3 +79,14 @@ fn block_cost(function: &Function, block: &[Id], callees: &[(Cost, u32)]) -> (Co
     }
     (total, heaviest.1)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::ir::testing::{iterated, traced};
+
+    #[test]
+    fn a_loop_costs_its_body_for_each_round() {
+        let function = traced(|x, y| iterated(x, 5, |it| it * it + y.floor()));
+        assert_eq!(super::measure(&[function])[0].0.operations, 5 * 2 + 1);
+    }
+}

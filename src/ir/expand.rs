@@ -125,20 +125,20 @@ impl<'a> Frame<'a> {
         Scalar(self.values[id.index()])
     }
 
-    fn carry(&mut self, repeated: &Loop, values: &[Scalar]) {
+    fn carry(&mut self, repeated: &Loop, values: &[Id]) {
         for (carry, value) in repeated.carries.iter().flatten().zip(values) {
-            self.values[carry.current.index()] = value.0;
+            self.values[carry.current.index()] = *value;
         }
     }
 
     fn begin_block(&mut self, repeated: &'a Loop, count: Scalar, loops: Loops) {
         let first: Vec<_> =
-            repeated.carries.iter().flatten().map(|carry| (carry.name, self.value(carry.first))).collect();
+            repeated.carries.iter().flatten().map(|carry| (carry.name, self.value(carry.first).0)).collect();
         let (round, current) = match loops {
             Loops::Keep => begin_loop(repeated.name, repeated.most, &first),
-            Loops::Unroll => (0.0.into(), first.iter().map(|(_, value)| *value).collect()),
+            Loops::Unroll => (Scalar::from(0.0).0, first.iter().map(|(_, value)| *value).collect()),
         };
-        self.values[repeated.round.index()] = round.0;
+        self.values[repeated.round.index()] = round;
         self.carry(repeated, &current);
         self.blocks.push(Block { rest: &repeated.body, repeats: Some((repeated, count, 0)) });
     }
@@ -147,16 +147,16 @@ impl<'a> Frame<'a> {
         let Some(Block { repeats: Some((repeated, count, round)), .. }) = self.blocks.pop() else { return };
         let carries = repeated.carries.iter().flatten();
         if loops == Loops::Keep {
-            let next: Vec<Scalar> = carries.map(|carry| self.value(carry.next)).collect();
-            return self.carry(repeated, &end_loop(count, &next));
+            let next: Vec<Id> = carries.map(|carry| self.value(carry.next).0).collect();
+            return self.carry(repeated, &end_loop(count.0, &next));
         }
         // Where the count differs between samples, rounds past a sample's own count change no result.
-        let next: Vec<Scalar> = carries
+        let next: Vec<Id> = carries
             .map(|carry| match self.value(carry.next) {
                 next if carry.is_result => {
-                    Scalar::from(round as f32).if_less(count, next, self.value(carry.current))
+                    Scalar::from(round as f32).if_less(count, next, self.value(carry.current)).0
                 }
-                next => next,
+                next => next.0,
             })
             .collect();
         self.carry(repeated, &next);
@@ -164,5 +164,21 @@ impl<'a> Frame<'a> {
             self.values[repeated.round.index()] = Scalar::from((round + 1) as f32).0;
             self.blocks.push(Block { rest: &repeated.body, repeats: Some((repeated, count, round + 1)) });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Loops, expand};
+    use crate::ir::call;
+    use crate::ir::testing::{iterated, traced};
+
+    #[test]
+    fn calls_and_loops_of_constants_fold_away_within_the_budget() {
+        let mut functions = vec![traced(|x, y| iterated(x, 4, |it| it * y))];
+        functions.push(traced(|x, _| call(&functions, 0, &[(x * 0.0 + 5.0).0, (x * 0.0 + 2.0).0], 0..1)[0]));
+        let function = expand(&functions, 1, Loops::Unroll, 1000).unwrap();
+        assert_eq!(function.number(function.results[0]), Some(80.0));
+        assert!(expand(&functions, 1, Loops::Unroll, 10).is_none());
     }
 }

@@ -1,26 +1,37 @@
 //! The noise kernels: the only code that exists twice, in `shaders/` and in `cpu`.
 //!
 //! A kernel's operands are its coordinates in cells, its own settings, its seed, and then, if the
-//! lattice wraps, [`WRAP_ARGUMENTS`] numbers that say how.
+//! lattice wraps, the numbers of a [`Wrap`].
 
-/// The two xy periods in cells (4), their duals (4), the duals' offsets (2), and the z period (1).
-pub const WRAP_ARGUMENTS: usize = 11;
+use crate::choice::choices;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Fade {
-    Linear,
-    Cubic,
-    Quintic,
-    Steep,
+/// How a lattice repeats. Cells that are whole periods apart hash alike, and a period of 0 is none.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wrap<T> {
+    /// Two periods in the xy plane, in cells.
+    pub periods: [[T; 2]; 2],
+    /// For each, the row that counts those periods in a cell's xy.
+    pub duals: [[T; 2]; 2],
+    /// For each, what is added to that count to keep it off its steps.
+    pub leads: [T; 2],
+    /// The period along z.
+    pub layers: T,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Metric {
-    Euclidean,
-    Manhattan,
-    Chebyshev,
-    Minkowski,
+impl<T> Wrap<T> {
+    /// From a kernel's operands after its seed, by their index.
+    pub fn from_operands(operand: impl Fn(usize) -> T) -> Self {
+        let pair = |first: usize| [operand(first), operand(first + 1)];
+        Self { periods: [pair(0), pair(2)], duals: [pair(4), pair(6)], leads: pair(8), layers: operand(10) }
+    }
+
+    pub fn operands(self) -> impl Iterator<Item = T> {
+        self.periods.into_iter().chain(self.duals).chain([self.leads]).flatten().chain([self.layers])
+    }
 }
+
+choices!(pub Fade { Linear, Cubic, Quintic, Steep });
+choices!(pub Metric { Euclidean, Manhattan, Chebyshev, Minkowski });
 
 /// What a search among the cells' points must get right. Each does more work than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

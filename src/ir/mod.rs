@@ -6,6 +6,7 @@
 
 pub mod bounds;
 mod builder;
+mod bundle;
 pub mod cost;
 pub mod expand;
 mod kernel;
@@ -14,9 +15,12 @@ mod primitive;
 mod program;
 mod scalar;
 pub mod steps;
+#[cfg(test)]
+pub mod testing;
 
-pub use builder::{emit, label, repeat, set_origin, trace, traced_length};
-pub use kernel::{Fade, Kernel, Metric, Noise, Search, WRAP_ARGUMENTS};
+pub use builder::{emit, label, set_origin, trace, traced_length};
+pub use bundle::{Bundle, repeat};
+pub use kernel::{Fade, Kernel, Metric, Noise, Search, Wrap};
 pub use primitive::{Primitive, representable};
 pub use program::{Entry, Program};
 pub use scalar::{Scalar, Seed};

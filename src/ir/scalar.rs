@@ -18,6 +18,18 @@ impl From<f32> for Scalar {
     }
 }
 
+impl Default for Scalar {
+    fn default() -> Self {
+        0.0.into()
+    }
+}
+
+impl Default for Seed {
+    fn default() -> Self {
+        Self::constant(0)
+    }
+}
+
 fn apply<const N: usize>(primitive: Primitive, operands: [Scalar; N]) -> Scalar {
     Scalar(emit(Op::Primitive(primitive), &operands.map(|operand| operand.0)))
 }

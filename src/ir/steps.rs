@@ -32,3 +32,17 @@ pub fn feeds_step(function: &Function, is_entry: bool) -> Vec<bool> {
     }
     feeds
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::ir::testing::traced;
+    use crate::ir::{Op, Primitive};
+
+    #[test]
+    fn a_quotient_feeds_a_step_only_if_a_floor_reads_it() {
+        let function = traced(|x, y| (x / 3.0 + 1.0).floor() + y / 3.0);
+        let feeds = super::feeds_step(&function, true);
+        let quotients = function.live().filter(|id| function[*id].op == Op::Primitive(Primitive::Divide));
+        assert_eq!(quotients.map(|id| feeds[id.index()]).collect::<Vec<_>>(), [true, false]);
+    }
+}

@@ -1,104 +1,138 @@
 //! Nodes that make and combine colours.
 
-use super::{Context, Family, Field, Form, Kind, Output, Signal};
-use crate::ir::Scalar;
-use crate::{Type, Value};
+use super::shaping::Transition;
+use super::support::prelude::*;
+use crate::Value;
 
-pub const KINDS: &[Kind] = &[
-    Kind {
-        name: "ColorRamp",
-        family: Family::Color,
-        help: "Gives each value a colour from a gradient. The end colours extend outward.",
-        aliases: &["gradient map", "colorize", "palette", "ramp"],
-        fields: &[
-            Field::float("value", 0.0, "The place on the gradient."),
-            Field::new(
-                "stops",
-                Form::Stops,
-                0.0,
-                "Pairs of a place and a colour, in any order. With none, it is black.",
-            ),
-            Field::choice("blend", &["Linear", "Smooth", "Constant"], "How one stop gives way to the next."),
-            Field::choice("space", &["Srgb", "Linear", "Oklab"], "The colour space that stops are mixed in."),
-        ],
-        outputs: &[Output::COLOR],
-        lower: color_ramp,
-        survey: |probe| probe.inputs(),
-    },
-    Kind {
-        name: "Blend",
-        family: Family::Color,
-        help: "Lays b over a in a layer mode. Colours blend as sRGB, as in an image editor, and b's alpha masks it.",
-        aliases: &["layer", "overlay", "screen", "composite", "mix color"],
-        fields: &[
-            Field::any("a", "The lower layer."),
-            Field::any("b", "The upper layer."),
-            Field::float("mask", 1.0, "The upper layer's opacity.").range(0.0, 1.0),
-            Field::choice(
-                "mode",
-                &[
-                    "Normal",
-                    "Multiply",
-                    "Screen",
-                    "Overlay",
-                    "SoftLight",
-                    "HardLight",
-                    "Darken",
-                    "Lighten",
-                    "Add",
-                    "Subtract",
-                    "Difference",
-                    "Dodge",
-                    "Burn",
-                ],
-                "`Add` and `Subtract` do not clamp. The rest follow the W3C's compositing formulas.",
-            ),
-        ],
-        outputs: &[Output::ANY],
-        lower: blend,
-        survey: |probe| probe.inputs(),
-    },
-    Kind {
-        name: "ToHsv",
-        family: Family::Color,
-        help: "The hue, saturation and value of a colour's sRGB components, each in 0..1.",
-        aliases: &["rgb to hsv", "separate hsv"],
-        fields: &[Field::color("color", "The colour to take apart.")],
-        outputs: &[Output::float("hue"), Output::float("saturation"), Output::VALUE, Output::float("alpha")],
-        lower: |context| {
-            let [red, green, blue, alpha] = context.input("color").to(Type::Packed).channels;
-            let value = red.max(green).max(blue);
-            let chroma = value - red.min(green).min(blue);
-            let not_red = green.if_less(value, (red - green) / chroma + 4.0, (blue - red) / chroma + 2.0);
-            let hue = (red.if_less(value, not_red, (green - blue) / chroma) / 6.0).fract();
-            [hue, chroma / value, value, alpha].map(Signal::from).to_vec()
-        },
-        survey: |probe| probe.inputs(),
-    },
-    Kind {
-        name: "FromHsv",
-        family: Family::Color,
-        help: "A colour from hue, saturation and value.",
-        aliases: &["hsv to rgb", "combine hsv", "rainbow"],
-        fields: &[
-            Field::float("hue", 0.0, "In turns from red. It wraps around."),
-            Field::float("saturation", 1.0, "0 is grey."),
-            Field::float("value", 1.0, "The brightest sRGB component."),
-            Field::float("alpha", 1.0, "The opacity."),
-        ],
-        outputs: &[Output::COLOR],
-        lower: |context| {
-            let [hue, saturation, value, alpha] =
-                ["hue", "saturation", "value", "alpha"].map(|part| context.float(part));
-            let [red, green, blue] = [0.0, 2.0, 1.0].map(|third: f32| {
-                let pure = (((hue + third / 3.0).fract() * 6.0 - 3.0).abs() - 1.0).saturate();
-                value * Scalar::from(1.0).mix(pure, saturation)
-            });
-            vec![Signal { carries: Type::Packed, channels: [red, green, blue, alpha] }.to(Type::Color)]
-        },
-        survey: |probe| probe.inputs(),
-    },
-];
+pub const KINDS: &[Kind] = &[ColorRamp::KIND, Blend::KIND, ToHsv::KIND, FromHsv::KIND];
+
+choices!(Space { Srgb, Linear, Oklab });
+
+kind! {
+    ColorRamp in Color: "Gives each value a colour from a gradient. The end colours extend outward.";
+    aliases ["gradient map", "colorize", "palette", "ramp"];
+    outputs [Output::COLOR];
+    value: Float = float(0.0, "The place on the gradient.");
+    stops: Stops = of_form(
+        Form::Stops,
+        0.0,
+        "Pairs of a place and a colour, in any order. With none, it is black.",
+    );
+    blend: Transition = choice("How one stop gives way to the next.");
+    space: Space = choice("The colour space that stops are mixed in.");
+}
+
+impl Formula for ColorRamp {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let mut stops = context.option(self.stops);
+        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (value, blend, space) =
+            (context.get(self.value), context.option(self.blend), context.option(self.space));
+        let mut channels = in_space(stops.first().map_or([0, 0, 0, 255], |stop| stop.1), space)
+            .map(|part| context.number(part));
+        for ends in stops.windows(2) {
+            let (from, to) = (context.number(ends[0].0), context.number(ends[1].0));
+            let progress = match blend {
+                Transition::Linear => value.ramp(from, to),
+                Transition::Smooth => value.ramp(from, to).smoothstep(),
+                Transition::Constant => value.step(to),
+            };
+            let (before, after) = (in_space(ends[0].1, space), in_space(ends[1].1, space));
+            channels =
+                [0, 1, 2, 3].map(|at| channels[at] + progress * context.number(after[at] - before[at]));
+        }
+        let mixed = Signal { carries: Type::Color, channels };
+        vec![match space {
+            Space::Srgb => mixed.map(Scalar::srgb_to_linear),
+            Space::Linear => mixed,
+            Space::Oklab => {
+                let cones = mixed.xyz().map(|root| root * root * root);
+                mixed.map_indexed(|at, _| Scalar::dot(&cones, &FROM_CONES[at].map(Scalar::from)))
+            }
+        }]
+    }
+}
+
+choices! {
+    LayerMode {
+        Normal, Multiply, Screen, Overlay, SoftLight, HardLight, Darken, Lighten,
+        Add, Subtract, Difference, Dodge, Burn,
+    }
+}
+
+kind! {
+    Blend in Color:
+        "Lays b over a in a layer mode. Colours blend as sRGB, as in an image editor, and b's alpha masks \
+         it.";
+    aliases ["layer", "overlay", "screen", "composite", "mix color"];
+    outputs [Output::ANY];
+    a: Any = any("The lower layer.");
+    b: Any = any("The upper layer.");
+    mask: Float = float(1.0, "The upper layer's opacity.").range(0.0, 1.0);
+    mode: LayerMode = choice(
+        "`Add` and `Subtract` do not clamp. The rest follow the W3C's compositing formulas.",
+    ).in_menu();
+}
+
+impl Formula for Blend {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let (([lower, upper], _), mask, mode) =
+            (context.pair(self.a, self.b), context.get(self.mask), context.option(self.mode));
+        if lower.carries != Type::Color {
+            return vec![lower.map_indexed(|at, a| a.mix(layer_mode(mode, a, upper.channels[at]), mask))];
+        }
+        let [lower, upper] = [lower, upper].map(|layer| layer.to(Type::Packed).channels);
+        let cover = upper[3] * mask;
+        let alpha = lower[3].mix(1.0, cover);
+        let channel = |at: usize| match at {
+            3 => alpha,
+            _ => {
+                lower[at].mix(upper[at].mix(layer_mode(mode, lower[at], upper[at]), lower[3]), cover / alpha)
+            }
+        };
+        vec![Signal::from_fn(Type::Packed, channel).to(Type::Color)]
+    }
+}
+
+kind! {
+    ToHsv in Color: "The hue, saturation and value of a colour's sRGB components, each in 0..1.";
+    aliases ["rgb to hsv", "separate hsv"];
+    outputs [Output::float("hue"), Output::float("saturation"), Output::VALUE, Output::float("alpha")];
+    color: Any = color("The colour to take apart.");
+}
+
+impl Formula for ToHsv {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let [red, green, blue, alpha] = context.get(self.color).to(Type::Packed).channels;
+        let value = red.max(green).max(blue);
+        let chroma = value - red.min(green).min(blue);
+        let not_red = green.if_less(value, (red - green) / chroma + 4.0, (blue - red) / chroma + 2.0);
+        let hue = (red.if_less(value, not_red, (green - blue) / chroma) / 6.0).fract();
+        [hue, chroma / value, value, alpha].map(Signal::from).to_vec()
+    }
+}
+
+kind! {
+    FromHsv in Color: "A colour from hue, saturation and value.";
+    aliases ["hsv to rgb", "combine hsv", "rainbow"];
+    outputs [Output::COLOR];
+    hue: Float = float(0.0, "In turns from red. It wraps around.");
+    saturation: Float = float(1.0, "0 is grey.");
+    value: Float = float(1.0, "The brightest sRGB component.");
+    alpha: Float = float(1.0, "The opacity.");
+}
+
+impl Formula for FromHsv {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let [hue, saturation, value, alpha] =
+            [self.hue, self.saturation, self.value, self.alpha].map(|part| context.get(part));
+        let [red, green, blue] = [0.0, 2.0, 1.0].map(|third: f32| {
+            let pure = (((hue + third / 3.0).fract() * 6.0 - 3.0).abs() - 1.0).saturate();
+            value * Scalar::from(1.0).mix(pure, saturation)
+        });
+        vec![Signal { carries: Type::Packed, channels: [red, green, blue, alpha] }.to(Type::Color)]
+    }
+}
 
 // Björn Ottosson's matrices between linear sRGB and cone responses. Oklab is a linear map of the cube
 // roots of the responses, so mixing those roots is mixing in Oklab.
@@ -113,12 +147,12 @@ const FROM_CONES: [[f32; 3]; 3] = [
     [-0.004_196_086, -0.703_418_6, 1.707_614_7],
 ];
 
-fn in_space(color: [u8; 4], space: &str) -> [f64; 4] {
+fn in_space(color: [u8; 4], space: Space) -> [f64; 4] {
     let linear @ [red, green, blue, alpha] = Value::Color(color).channels().1;
     match space {
-        "Srgb" => color.map(|byte| f64::from(byte) / 255.0),
-        "Linear" => linear,
-        _ => {
+        Space::Srgb => color.map(|byte| f64::from(byte) / 255.0),
+        Space::Linear => linear,
+        Space::Oklab => {
             let [long, medium, short] =
                 TO_CONES.map(|row| (row[0] * red + row[1] * green + row[2] * blue).cbrt());
             [long, medium, short, alpha]
@@ -126,70 +160,26 @@ fn in_space(color: [u8; 4], space: &str) -> [f64; 4] {
     }
 }
 
-fn color_ramp(context: &mut dyn Context) -> Vec<Signal> {
-    let mut stops =
-        if let Value::Stops(stops) = context.option("stops") { stops.clone() } else { Vec::new() };
-    stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (value, blend, space) = (context.float("value"), context.choice("blend"), context.choice("space"));
-    let mut channels = in_space(stops.first().map_or([0, 0, 0, 255], |stop| stop.1), &space)
-        .map(|part| context.number(part));
-    for ends in stops.windows(2) {
-        let (from, to) = (context.number(ends[0].0), context.number(ends[1].0));
-        let progress = match blend.as_str() {
-            "Linear" => value.ramp(from, to),
-            "Smooth" => value.ramp(from, to).smoothstep(),
-            _ => value.step(to),
-        };
-        let (before, after) = (in_space(ends[0].1, &space), in_space(ends[1].1, &space));
-        channels = [0, 1, 2, 3].map(|at| channels[at] + progress * context.number(after[at] - before[at]));
-    }
-    let mixed = Signal { carries: Type::Color, channels };
-    vec![match space.as_str() {
-        "Srgb" => mixed.map(Scalar::srgb_to_linear),
-        "Linear" => mixed,
-        _ => {
-            let cones = mixed.xyz().map(|root| root * root * root);
-            mixed.map_indexed(|at, _| Scalar::dot(&cones, &FROM_CONES[at].map(Scalar::from)))
-        }
-    }]
-}
-
-fn layer_mode(mode: &str, a: Scalar, b: Scalar) -> Scalar {
+fn layer_mode(mode: LayerMode, a: Scalar, b: Scalar) -> Scalar {
     let screen = |a: Scalar, b: Scalar| a + b - a * b;
     let hard_light = |a: Scalar, b: Scalar| b.if_less(0.5, a * b * 2.0, screen(a, b * 2.0 - 1.0));
     let dodge = |a: Scalar, room: Scalar| a.if_less(room, a / room, a.if_zero(0.0, 1.0));
     match mode {
-        "Normal" => b,
-        "Multiply" => a * b,
-        "Screen" => screen(a, b),
-        "Overlay" => hard_light(b, a),
-        "SoftLight" => {
+        LayerMode::Normal => b,
+        LayerMode::Multiply => a * b,
+        LayerMode::Screen => screen(a, b),
+        LayerMode::Overlay => hard_light(b, a),
+        LayerMode::SoftLight => {
             let lifted = a.if_less(0.25, ((a * 16.0 - 12.0) * a + 4.0) * a, a.sqrt());
             a + (b * 2.0 - 1.0) * b.if_less(0.5, a * (1.0 - a), lifted - a)
         }
-        "HardLight" => hard_light(a, b),
-        "Darken" => a.min(b),
-        "Lighten" => a.max(b),
-        "Add" => a + b,
-        "Subtract" => a - b,
-        "Difference" => (a - b).abs(),
-        "Dodge" => dodge(a, 1.0 - b),
-        _ => 1.0 - dodge(1.0 - a, b),
+        LayerMode::HardLight => hard_light(a, b),
+        LayerMode::Darken => a.min(b),
+        LayerMode::Lighten => a.max(b),
+        LayerMode::Add => a + b,
+        LayerMode::Subtract => a - b,
+        LayerMode::Difference => (a - b).abs(),
+        LayerMode::Dodge => dodge(a, 1.0 - b),
+        LayerMode::Burn => 1.0 - dodge(1.0 - a, b),
     }
-}
-
-fn blend(context: &mut dyn Context) -> Vec<Signal> {
-    let (([lower, upper], _), mask, mode) =
-        (context.pair("a", "b"), context.float("mask"), context.choice("mode"));
-    if lower.carries != Type::Color {
-        return vec![lower.map_indexed(|at, a| a.mix(layer_mode(&mode, a, upper.channels[at]), mask))];
-    }
-    let [lower, upper] = [lower, upper].map(|layer| layer.to(Type::Packed).channels);
-    let cover = upper[3] * mask;
-    let alpha = lower[3].mix(1.0, cover);
-    let channel = |at: usize| match at {
-        3 => alpha,
-        _ => lower[at].mix(upper[at].mix(layer_mode(&mode, lower[at], upper[at]), lower[3]), cover / alpha),
-    };
-    vec![Signal::from_fn(Type::Packed, channel).to(Type::Color)]
 }

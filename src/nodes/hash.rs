@@ -1,36 +1,78 @@
 //! White noise.
 
-use super::support::lattice::{self, DIMS, Lattice, Layout, POSITION, SCALE, SEED, W, channel_seed};
-use super::{Context, Family, Fault, Field, Kind, Output, Probe, Signal, Traits};
-use crate::Type;
-use crate::ir::{Kernel, Noise, Op, Scalar, Seed, emit};
+use super::support::lattice::{self, DIMS, Lattice, Layout, POSITION, SCALE, W, channel_seed, placing};
+use super::support::prelude::*;
+use crate::ir::{Kernel, Noise, Op, emit};
 
-pub const KINDS: &[Kind] = &[Kind {
-    name: "Hash",
-    family: Family::Noise,
-    help: "White noise, uniform in 0..1: one random value for each cell.",
-    aliases: &["white noise", "random", "cell noise", "static"],
-    fields: &[
-        POSITION,
-        SCALE,
-        W,
-        DIMS,
-        SEED,
-        Field::flag(
-            "cells",
-            true,
-            "One value per cell. Off, one per exact position, which differs between devices.",
-        ),
-        Field::choice(
-            "method",
-            &["Integer", "Sine", "DoubleSine"],
-            "`Integer` is the same everywhere. The others are the tutorials' hashes, and differ between devices.",
-        ),
-    ],
-    outputs: &[Output::VALUE, Output::VECTOR, Output::COLOR],
-    lower,
-    survey,
-}];
+pub const KINDS: &[Kind] = &[Hash::KIND];
+
+choices!(Method { Integer, Sine, DoubleSine });
+
+kind! {
+    Hash in Noise: "White noise, uniform in 0..1: one random value for each cell.";
+    aliases ["white noise", "random", "cell noise", "static"];
+    outputs [Output::VALUE, Output::VECTOR, Output::COLOR];
+    position: Vector = POSITION;
+    scale: Vector = SCALE;
+    w: Float = W => dims in [4];
+    dims: u8 = DIMS;
+    seed: Seed = SEED;
+    cells: bool = flag(
+        true,
+        "One value per cell. Off, one per exact position, which differs between devices.",
+    );
+    method: Method = choice(
+        "`Integer` is the same everywhere. The others are the tutorials' hashes, and differ between \
+         devices.",
+    );
+}
+
+impl Formula for Hash {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let mut lattice = Lattice::new(context, placing!(self, w), Layout::VALUES);
+        let (seed, cells, method) =
+            (context.seed(self.seed), context.option(self.cells), context.option(self.method));
+        if !cells {
+            lattice.wrap = None;
+        }
+        if method == Method::Integer {
+            let noise = if cells { Noise::Hash } else { Noise::ExactHash };
+            return outputs(|channel| lattice.kernel(noise, channel_seed(seed, channel)));
+        }
+        let mut point = if cells { lattice.wrapped_cell() } else { lattice.coordinates };
+        // Seeds shift the pattern, and with every seed at 0 it is the tutorials' own.
+        point[0] = point[0] + (shift(seed) - shift(Seed::constant(0).mix(Seed::constant(0))));
+        let sines: Vec<Scalar> = point.iter().map(|axis| axis.device_sin()).collect();
+        outputs(|channel| {
+            let weights = SINE_WEIGHTS[channel].map(Scalar::from);
+            let (angle, gain): (Scalar, f64) = match (method, &point[..], channel) {
+                (Method::Integer | Method::Sine, ..) => (Scalar::dot(&point, &weights), 43_758.545_312_3),
+                (Method::DoubleSine, [x], 0) => (*x + 0.546, 143_758.545_3),
+                (Method::DoubleSine, ..) => (Scalar::dot(&sines, &weights), 143_758.545_3),
+            };
+            (angle.device_sin() * gain as f32).fract()
+        })
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let traits = lattice::survey(probe, placing!(self), Layout::VALUES.fewest);
+        let instead = "use `method: Integer` with `cells: true` for the same picture everywhere";
+        if probe.option(self.method) != Method::Integer {
+            probe.warn(Fault::Always(
+                "a sine hash magnifies the last bit of a float, so it differs between devices",
+                instead,
+            ));
+        }
+        if probe.option(self.cells) {
+            return traits;
+        }
+        probe.warn(Fault::Always(
+            "`cells: false` magnifies the last bit of a float, so it differs between devices",
+            instead,
+        ));
+        probe.break_tiling(traits, "it hashes the exact position", "use `cells: true` and a high scale")
+    }
+}
 
 /// The tutorials' weights for each channel, and one more for a fourth dimension.
 const SINE_WEIGHTS: [[f32; 4]; 3] =
@@ -42,51 +84,7 @@ pub fn outputs(channel: impl Fn(usize) -> Scalar) -> Vec<Signal> {
     vec![vector.channels[0].into(), vector, vector.to(Type::Color)]
 }
 
-fn lower(context: &mut dyn Context) -> Vec<Signal> {
-    let mut lattice = Lattice::new(context, Layout::VALUES);
-    let (seed, cells, method) = (context.seed(), context.flag("cells"), context.choice("method"));
-    if !cells {
-        lattice.wrap.clear();
-    }
-    if method == "Integer" {
-        let noise = if cells { Noise::Hash } else { Noise::ExactHash };
-        return outputs(|channel| lattice.kernel(noise, channel_seed(seed, channel)));
-    }
-    let mut point = if cells { lattice.wrapped_cell() } else { lattice.coordinates };
-    // Seeds shift the pattern, and with every seed at 0 it is the tutorials' own.
-    point[0] = point[0] + (shift(seed) - shift(Seed::constant(0).mix(Seed::constant(0))));
-    let sines: Vec<Scalar> = point.iter().map(|axis| axis.device_sin()).collect();
-    outputs(|channel| {
-        let weights = SINE_WEIGHTS[channel].map(Scalar::from);
-        let (angle, gain): (Scalar, f64) = match (method.as_str(), &point[..], channel) {
-            ("Sine", ..) => (Scalar::dot(&point, &weights), 43_758.545_312_3),
-            (_, [x], 0) => (*x + 0.546, 143_758.545_3),
-            _ => (Scalar::dot(&sines, &weights), 143_758.545_3),
-        };
-        (angle.device_sin() * gain as f32).fract()
-    })
-}
-
 fn shift(seed: Seed) -> Scalar {
     let kernel = Kernel { noise: Noise::Hash, dims: 1, wraps: false };
     (Scalar(emit(Op::Kernel(kernel), &[Scalar::from(0.0).0, seed.0])) * 4096.0).floor()
-}
-
-fn survey(probe: &mut Probe) -> Traits {
-    let traits = lattice::survey(probe, Layout::VALUES.fewest);
-    let instead = "use `method: Integer` with `cells: true` for the same picture everywhere";
-    if !probe.is("method", "Integer") {
-        probe.warn(Fault::Always(
-            "a sine hash magnifies the last bit of a float, so it differs between devices",
-            instead,
-        ));
-    }
-    if probe.is("cells", "true") {
-        return traits;
-    }
-    probe.warn(Fault::Always(
-        "`cells: false` magnifies the last bit of a float, so it differs between devices",
-        instead,
-    ));
-    probe.break_tiling(traits, "it hashes the exact position", "use `cells: true` and a high scale")
 }

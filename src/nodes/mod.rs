@@ -1,12 +1,12 @@
 //! The catalogue. A kind of node is declared once, here, with its help, fields and formula.
 //!
 //! The file reader, the compiler, the editor, `noiseloom nodes`, the reference and the conformance tests
-//! all work from these tables. To add a node, add one [`Kind`] to the `KINDS` of its family's file.
+//! all work from these tables. To add a node, declare it with `kind!` in its family's file and list it in
+//! that file's `KINDS`.
 
 mod cells;
 mod colors;
 mod expression;
-mod field;
 mod hash;
 mod lines;
 mod math;
@@ -19,87 +19,22 @@ mod smooth_noise;
 mod support;
 mod surfaces;
 
-pub use field::{Field, Form, Reads};
+#[cfg(test)]
+mod contributing;
+
 pub use plumbing::{GROUP, INPUT, PARAM};
-pub use support::{Context, Fault, Fit, Period, Probe, Repeats, SPREAD_PARTS, Sample, Signal, Traits};
+pub use support::context::{Context, SPREAD_PARTS};
+pub use support::declare::{Key, Output};
+pub use support::field::{Field, Form, Reads};
+pub use support::fit::Fit;
+pub use support::kind::{Family, Kind};
+pub use support::period::Period;
+pub use support::probe::Probe;
+pub use support::sample::Sample;
+pub use support::signal::Signal;
+pub use support::traits::{Fault, Repeats, Traits};
 
-use crate::{Type, spelling};
-
-/// Where a kind is listed in menus and in the reference.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Family {
-    Noise,
-    Sampling,
-    Pattern,
-    Shaping,
-    Color,
-    Surface,
-    Plumbing,
-}
-
-#[cfg(feature = "cli")]
-impl Family {
-    pub fn title(self) -> &'static str {
-        ["Noises", "Sampling elsewhere", "Patterns", "Shaping", "Colour", "Surfaces", "Inputs and plumbing"]
-            [self as usize]
-    }
-}
-
-#[derive(Debug)]
-pub struct Output {
-    pub name: &'static str,
-    /// `None` where it follows the inputs.
-    pub carries: Option<Type>,
-}
-
-impl Output {
-    const VALUE: Self = Self::float("value");
-    const ANY: Self = Self { name: "value", carries: None };
-    const VECTOR: Self = Self::of("vector", Type::Vector);
-    const COLOR: Self = Self::of("color", Type::Color);
-
-    const fn of(name: &'static str, carries: Type) -> Self {
-        Self { name, carries: Some(carries) }
-    }
-
-    const fn float(name: &'static str) -> Self {
-        Self::of(name, Type::Float)
-    }
-}
-
-#[derive(Debug)]
-pub struct Kind {
-    pub name: &'static str,
-    pub family: Family,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program shows it"))]
-    pub help: &'static str,
-    /// What other tools call it, for search and for advice.
-    pub aliases: &'static [&'static str],
-    pub fields: &'static [Field],
-    pub outputs: &'static [Output],
-    /// The formula: one signal for each output.
-    pub lower: fn(&mut dyn Context) -> Vec<Signal>,
-    /// Whether an output tiles and loops. [`Probe::inputs`] suits a node that only reads its inputs.
-    pub survey: fn(&mut Probe) -> Traits,
-}
-
-impl PartialEq for Kind {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-    }
-}
-
-impl Kind {
-    /// The index of the field with exactly this name.
-    pub fn position(&self, field: &str) -> usize {
-        let found = self.fields.iter().position(|candidate| candidate.name == field);
-        found.expect("a formula reads only the fields that its kind declares")
-    }
-
-    pub fn field(&self, name: &str) -> Option<&'static Field> {
-        spelling::find(name, self.fields.iter(), |field| field.name)
-    }
-}
+use crate::spelling;
 
 pub fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
     [

@@ -1,117 +1,140 @@
 //! Where values come from, and how they are packed.
 
-use super::{Family, Fault, Field, Form, Kind, Output, Signal, Traits};
-use crate::{Type, Value};
+use super::support::prelude::*;
+use crate::Value;
 
-pub const KINDS: &[Kind] = &[
-    Kind {
-        name: "Position",
-        family: Family::Plumbing,
-        help: "The sample's position. The image's width spans 0..1, and y runs down.",
-        aliases: &["uv", "coordinates", "texture coordinate"],
-        fields: &[],
-        outputs: &[Output::of("position", Type::Vector)],
-        lower: |context| vec![context.sample().position.into()],
-        survey: |probe| Traits::of_position(probe.node),
-    },
-    Kind {
-        name: "Time",
-        family: Family::Plumbing,
-        help: "The time in seconds, and a wave that rises from 0 to 1 and back.",
-        aliases: &["clock", "pulse", "oscillator"],
-        fields: &[Field::float("period", 1.0, "Seconds per wave. A loop holds a whole number of them.")
-            .slider(0.0, 10.0)],
-        outputs: &[Output::float("seconds"), Output::float("wave")],
-        lower: |context| {
-            let (seconds, mut period) = (context.sample().time, context.float("period"));
-            if let Some(length) = context.loop_seconds() {
-                let asked = period.abs();
-                period = period.if_zero(0.0, length / (length / asked).round().max(1.0));
-                context.report_moved("period", true, &[asked], &[period]);
-            }
-            vec![seconds.into(), (0.5 - 0.5 * (seconds / period).cos_turns()).into()]
-        },
-        survey: |probe| {
-            if probe.output == "seconds" {
-                probe
-                    .warn(Fault::Looping("its `seconds` only ever grows", "use its `wave`, or a TimeScroll"));
-            }
-            Traits { timed: true, ..probe.inputs() }
-        },
-    },
-    PARAM,
-    Kind {
-        name: "Split",
-        family: Family::Plumbing,
-        help: "The channels of a value. A colour gives its sRGB components and alpha.",
-        aliases: &["separate", "decompose", "channels"],
-        fields: &[Field::any("value", "What to take apart.")],
-        outputs: &[Output::float("x"), Output::float("y"), Output::float("z"), Output::float("w")],
-        lower: |context| context.input("value").to(Type::Packed).channels.map(Signal::from).to_vec(),
-        survey: |probe| probe.inputs(),
-    },
-    Kind {
-        name: "Combine",
-        family: Family::Plumbing,
-        help: "Packs numbers into a vector, or into four data channels.",
-        aliases: &["compose", "merge", "pack", "append"],
-        fields: &[
-            Field::float("x", 0.0, "Red, in an image."),
-            Field::float("y", 0.0, "Green, in an image."),
-            Field::float("z", 0.0, "Blue, in an image."),
-            Field::float("w", 1.0, "Alpha, in an image."),
-        ],
-        outputs: &[Output::VECTOR, Output::of("packed", Type::Packed)],
-        lower: |context| {
-            let packed = Signal {
-                carries: Type::Packed,
-                channels: ["x", "y", "z", "w"].map(|axis| context.float(axis)),
-            };
-            vec![packed.to(Type::Vector), packed]
-        },
-        survey: |probe| probe.inputs(),
-    },
-    GROUP,
-    INPUT,
-];
+pub const KINDS: &[Kind] = &[Position::KIND, Time::KIND, PARAM, Split::KIND, Combine::KIND, GROUP, INPUT];
 
-pub const PARAM: Kind = Kind {
-    name: "Param",
-    family: Family::Plumbing,
-    help: "A named control. It stays adjustable in the editor, with `--set`, in the library and in exported shaders.",
-    aliases: &["parameter", "uniform", "constant", "slider", "variable"],
-    fields: &[
-        Field::new("value", Form::Constant, 0.0, "The saved value: a number, a tuple or a colour."),
-        Field::new("min", Form::Number, 0.0, "The low end of its slider."),
-        Field::new("max", Form::Number, 1.0, "The high end of its slider."),
-    ],
-    outputs: &[Output::ANY],
-    lower: |context| vec![context.param()],
-    survey: |probe| Traits {
-        is_color: matches!(probe.constant("value"), Some(Value::Color(_))),
-        saved: probe.constant("value").map(|value| (value.channels().1, Some(probe.node))),
-        ..Traits::default()
-    },
-};
+pub const PARAM: Kind = Param::KIND;
+pub const GROUP: Kind = Group::KIND;
+pub const INPUT: Kind = Input::KIND;
+const SECONDS: Output = Output::float("seconds");
 
-/// The compiler puts a group's nodes in its place, so neither this nor [`INPUT`] has a formula to run.
-pub const GROUP: Kind = Kind {
-    name: "Group",
-    family: Family::Plumbing,
-    help: "One use of a subgraph from the file's `groups`. Its inputs are that group's Input nodes.",
-    aliases: &["subgraph", "macro", "function"],
-    fields: &[],
-    outputs: &[],
-    lower: |_| Vec::new(),
-    survey: |probe| probe.inputs(),
-};
+kind! {
+    Position in Plumbing: "The sample's position. The image's width spans 0..1, and y runs down.";
+    aliases ["uv", "coordinates", "texture coordinate"];
+    outputs [Output::of("position", Type::Vector)];
+}
 
-pub const INPUT: Kind = Kind {
-    name: "Input",
-    family: Family::Plumbing,
-    help: "An input of the group that it is in. It can feed a `source`, so a group can be a fractal of its own.",
-    aliases: &["group input", "port"],
-    fields: &[Field::new("value", Form::Constant, 0.0, "The default: a number, a tuple or a colour.")],
-    outputs: &[Output::ANY],
-    ..GROUP
-};
+impl Formula for Position {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        vec![context.sample().position.into()]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        Traits::of_position(probe.node)
+    }
+}
+
+kind! {
+    Time in Plumbing: "The time in seconds, and a wave that rises from 0 to 1 and back.";
+    aliases ["clock", "pulse", "oscillator"];
+    outputs [SECONDS, Output::float("wave")];
+    period: Float = float(1.0, "Seconds per wave. A loop holds a whole number of them.").slider(0.0, 10.0);
+}
+
+impl Formula for Time {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let (seconds, mut period) = (context.sample().time, context.get(self.period));
+        if let Some(length) = context.loop_seconds() {
+            let asked = period.abs();
+            period = period.if_zero(0.0, length / (length / asked).round().max(1.0));
+            context.report_moved(self.period, true, &[asked], &[period]);
+        }
+        vec![seconds.into(), (0.5 - 0.5 * (seconds / period).cos_turns()).into()]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        if probe.output == SECONDS {
+            probe.warn(Fault::Looping("its `seconds` only ever grows", "use its `wave`, or a TimeScroll"));
+        }
+        Traits { timed: true, ..probe.inputs() }
+    }
+}
+
+kind! {
+    Split in Plumbing: "The channels of a value. A colour gives its sRGB components and alpha.";
+    aliases ["separate", "decompose", "channels"];
+    outputs [Output::float("x"), Output::float("y"), Output::float("z"), Output::float("w")];
+    value: Any = any("What to take apart.");
+}
+
+impl Formula for Split {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        context.get(self.value).to(Type::Packed).channels.map(Signal::from).to_vec()
+    }
+}
+
+kind! {
+    Combine in Plumbing: "Packs numbers into a vector, or into four data channels.";
+    aliases ["compose", "merge", "pack", "append"];
+    outputs [Output::VECTOR, Output::of("packed", Type::Packed)];
+    x: Float = float(0.0, "Red, in an image.");
+    y: Float = float(0.0, "Green, in an image.");
+    z: Float = float(0.0, "Blue, in an image.");
+    w: Float = float(1.0, "Alpha, in an image.");
+}
+
+impl Formula for Combine {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let packed = Signal {
+            carries: Type::Packed,
+            channels: [self.x, self.y, self.z, self.w].map(|axis| context.get(axis)),
+        };
+        vec![packed.to(Type::Vector), packed]
+    }
+}
+
+kind! {
+    Param in Plumbing:
+        "A named control. It stays adjustable in the editor, with `--set`, in the library and in exported \
+         shaders.";
+    aliases ["parameter", "uniform", "constant", "slider", "variable"];
+    outputs [Output::ANY];
+    value: Value = of_form(Form::Constant, 0.0, "The saved value: a number, a tuple or a colour.");
+    min: f64 = of_form(Form::Number, 0.0, "The low end of its slider.");
+    max: f64 = of_form(Form::Number, 1.0, "The high end of its slider.");
+}
+
+impl Formula for Param {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        vec![context.param(self.value)]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        Traits {
+            is_color: matches!(probe.constant(self.value), Some(Value::Color(_))),
+            saved: probe.constant(self.value).map(|value| (value.channels().1, Some(probe.node))),
+            ..Traits::default()
+        }
+    }
+}
+
+kind! {
+    Group in Plumbing:
+        "One use of a subgraph from the file's `groups`. Its inputs are that group's Input nodes.";
+    aliases ["subgraph", "macro", "function"];
+    outputs [];
+}
+
+impl Formula for Group {
+    /// The compiler puts a group's nodes in its place, so neither this nor an Input has a formula to run.
+    fn lower(self, _: &mut dyn Context) -> Vec<Signal> {
+        Vec::new()
+    }
+}
+
+kind! {
+    Input in Plumbing:
+        "An input of the group that it is in. It can feed a `source`, so a group can be a fractal of its \
+         own.";
+    aliases ["group input", "port"];
+    outputs [Output::ANY];
+    value: Value = of_form(Form::Constant, 0.0, "The default: a number, a tuple or a colour.");
+}
+
+impl Formula for Input {
+    fn lower(self, _: &mut dyn Context) -> Vec<Signal> {
+        Vec::new()
+    }
+}

@@ -1,95 +1,153 @@
 //! Nodes that read their source once, somewhere else.
 
-use super::support::{Grain, Pair, Reach, Rotation, XY, round_away_from_origin};
-use super::{
-    Context, Family, Fault, Field, Fit, Kind, Output, Period, Probe, Reads, Repeats, Sample, Signal, Traits,
-};
+use super::support::period::round_away_from_origin;
+use super::support::prelude::*;
+use super::support::traits::{Grain, Reach};
 use crate::Value;
-use crate::ir::Scalar;
 
-const SOURCE: Field =
-    Field::any("source", "What to move. Everything upstream moves with it.").read(Reads::Elsewhere);
+pub const KINDS: &[Kind] = &[TimeScroll::KIND, Transform::KIND, Warp::KIND];
 
-pub const KINDS: &[Kind] = &[
-    Kind {
-        name: "TimeScroll",
-        family: Family::Sampling,
-        help: "The source at position + velocity × time. Along z, it makes a 3D noise evolve in place.",
-        aliases: &["animate", "pan", "panner", "drift", "evolve"],
-        fields: &[
-            SOURCE.read(Reads::Moving),
-            Field::vector("velocity", [0.1, 0.0, 0.0], "Units per second.").slider(-1.0, 1.0),
-        ],
-        outputs: &[Output::ANY],
-        lower: time_scroll,
-        survey: survey_scroll,
-    },
-    Kind {
-        name: "Transform",
-        family: Family::Sampling,
-        help: "The source at rotate(position × scale) + offset.",
-        aliases: &["mapping", "move", "translate", "rotate", "scale", "domain"],
-        fields: &[
-            SOURCE,
-            Field::vector("scale", [1.0; 3], "Above 1, the source's features shrink.").slider(0.0, 8.0),
-            Field::angle("rotation", 0.0, "Degrees about the origin."),
-            Field::vector("offset", [0.0; 3], "Added to the position last.").slider(-1.0, 1.0),
-        ],
-        outputs: &[Output::ANY],
-        lower: |context| {
-            let (scale, turn) = (context.vector("scale"), Rotation::degrees(context.float("rotation")));
-            let mut sample =
-                context.sample().mapped(|[x, y]| turn.apply([x * scale[0], y * scale[1]]), scale[2]);
-            if !context.traits("scale").is_steady() || !context.traits("rotation").is_steady() {
-                sample.period = Period::none();
-            }
-            let sample = sample.shifted(&context.vector("offset"));
-            vec![context.input_at("source", &sample)]
-        },
-        survey: survey_transform,
-    },
-    Kind {
-        name: "Warp",
-        family: Family::Sampling,
-        help: "The source at position + amount × (2 × by − 1).",
-        aliases: &["domain warp", "distort", "displace"],
-        fields: &[
-            SOURCE,
-            Field::vector("by", [0.5; 3], "The push, with 0.5 for none. A noise's `vector` suits it."),
-            Field::float("amount", 0.1, "The farthest push, in position units."),
-        ],
-        outputs: &[Output::ANY],
-        lower: |context| {
-            let amount = context.float("amount");
-            let push = context.vector("by").map(|by| amount * (by * 2.0 - 1.0));
-            vec![context.input_at("source", &context.sample().shifted(&push))]
-        },
-        survey: |probe| probe.inputs_but("source"),
-    },
-];
+const SOURCE: Declared<Any> = any("What to move. Everything upstream moves with it.").read(Reads::Elsewhere);
+
+kind! {
+    TimeScroll in Sampling:
+        "The source at position + velocity × time. Along z, it makes a 3D noise evolve in place.";
+    aliases ["animate", "pan", "panner", "drift", "evolve"];
+    outputs [Output::ANY];
+    source: Any = SOURCE.read(Reads::Moving);
+    velocity: Vector = vector([0.1, 0.0, 0.0], "Units per second.").slider(-1.0, 1.0);
+}
+
+impl Formula for TimeScroll {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let (mut sample, mut velocity) = (context.sample(), context.get(self.velocity));
+        let source = context.traits(self.source);
+        if let Some(seconds) =
+            context.loop_seconds().filter(|_| can_loop(source, context.traits(self.velocity)))
+        {
+            // Over one loop the source must move by a period: one that it has, or one that it is now given.
+            let [x, y, z] = velocity.map(|speed| speed * seconds);
+            let snapped = whole_cells(context, source.grain, [x, y], 0);
+            let [x, y] = close_in_plane(&mut sample.period, [x, y], snapped);
+            let [z, _] = whole_cells(context, source.grain, [z, 0.0.into()], 2);
+            close_in_depth(&mut sample, z);
+            let asked = std::mem::replace(&mut velocity, [x, y, z].map(|travel| travel / seconds));
+            // A change of speed does not show along an axis that the source ignores.
+            let shown =
+                [0, 1, 2].map(|axis| if source.axes >> axis & 1 == 1 { velocity[axis] } else { asked[axis] });
+            context.report_moved(self.velocity, true, &asked, &shown);
+            context.report(Fit::Evolves, &[Scalar::length(&[x, y]).if_zero(z, 0.0)]);
+        }
+        vec![context.at(self.source, &sample.shifted(&velocity.map(|speed| speed * sample.time)))]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let (source, velocity) = (probe.traits(self.source), probe.traits(self.velocity));
+        let traits = probe.inputs_but(self.source);
+        let speeds = probe.constant(self.velocity).map(|velocity| velocity.channels().1);
+        let moves = (0..3)
+            .any(|axis| source.axes >> axis & 1 == 1 && speeds.is_none_or(|speeds| speeds[axis] != 0.0));
+        if !moves {
+            let instead = "scroll along an axis that the source uses; along z, give its noises `dims: 3`";
+            probe.warn(Fault::Always(
+                "it has no effect, because its source does not vary along its velocity",
+                instead,
+            ));
+            return traits;
+        }
+        match source.repeats {
+            Repeats::AsPosition(node) | Repeats::Never(node) => probe.warn(Fault::ScrollsOver(node)),
+            _ if can_loop(source, velocity) => {}
+            _ => probe.warn(Fault::Looping(
+                "its velocity varies",
+                "use a constant velocity, and a Warp for the variation",
+            )),
+        }
+        let per_second = traits.reach.per_second + longest(probe.saved(self.velocity));
+        Traits { timed: true, reach: Reach { per_second, ..traits.reach }, ..traits }
+    }
+}
+
+kind! {
+    Transform in Sampling: "The source at rotate(position × scale) + offset.";
+    aliases ["mapping", "move", "translate", "rotate", "scale", "domain"];
+    outputs [Output::ANY];
+    source: Any = SOURCE;
+    scale: Vector = vector([1.0; 3], "Above 1, the source's features shrink.").slider(0.0, 8.0);
+    rotation: Float = angle(0.0, "Degrees about the origin.");
+    offset: Vector = vector([0.0; 3], "Added to the position last.").slider(-1.0, 1.0);
+}
+
+impl Formula for Transform {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let (scale, turn) = (context.get(self.scale), Rotation::degrees(context.get(self.rotation)));
+        let mut sample = context.sample().mapped(|[x, y]| turn.apply([x * scale[0], y * scale[1]]), scale[2]);
+        if !context.traits(self.scale).is_steady() || !context.traits(self.rotation).is_steady() {
+            sample.period = Period::default();
+        }
+        let sample = sample.shifted(&context.get(self.offset));
+        vec![context.at(self.source, &sample)]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let mut traits = probe.inputs();
+        if probe.constant(self.rotation) != Some(&Value::Number(0.0))
+            && probe.traits(self.source).axes & XY != 0
+        {
+            traits.axes |= XY;
+        }
+        traits = survey_turn(probe, self.source, self.rotation, traits);
+        let scale = probe.constant(self.scale).map_or([0.0; 4], |scale| scale.channels().1);
+        for (side, scale) in traits.grain.cell.iter_mut().zip(scale) {
+            *side = if scale == 0.0 { 0.0 } else { *side / scale.abs() };
+        }
+        if (scale[0] == 0.0) != (scale[1] == 0.0) {
+            traits.flattened_by = Some(probe.node);
+        }
+        let (scale, param) = probe.traits(self.scale).saved.unwrap_or(([1.0; 4], None));
+        if is_turned(probe, self.rotation) {
+            let [x, y] = traits.detail;
+            traits.detail = [if x.size == 0.0 || (0.0 < y.size && y.size < x.size) { y } else { x }; 2];
+        }
+        for (detail, scale) in traits.detail.iter_mut().zip(scale) {
+            detail.size = if scale == 0.0 { 0.0 } else { detail.size / scale.abs() };
+            detail.param = detail.param.or(param);
+        }
+        let (Reach { distance, per_second }, zoom) = (traits.reach, longest(Some(scale)).max(1e-9));
+        traits.reach = Reach {
+            distance: (distance + longest(probe.saved(self.offset))) / zoom,
+            per_second: per_second / zoom,
+        };
+        if scale[0] < 0.0 || scale[1] < 0.0 {
+            warn_of_turned_directions(probe, self.source);
+        }
+        probe.need_steady(traits, &[probe.traits(self.scale), probe.traits(self.rotation)])
+    }
+}
+
+kind! {
+    Warp in Sampling: "The source at position + amount × (2 × by − 1).";
+    aliases ["domain warp", "distort", "displace"];
+    outputs [Output::ANY];
+    source: Any = SOURCE;
+    by: Vector = vector([0.5; 3], "The push, with 0.5 for none. A noise's `vector` suits it.");
+    amount: Float = float(0.1, "The farthest push, in position units.");
+}
+
+impl Formula for Warp {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let amount = context.get(self.amount);
+        let push = context.get(self.by).map(|by| amount * (by * 2.0 - 1.0));
+        vec![context.at(self.source, &context.sample().shifted(&push))]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.inputs_but(self.source)
+    }
+}
 
 fn can_loop(source: Traits, velocity: Traits) -> bool {
     source.repeats == Repeats::Exactly && velocity.is_steady() && !velocity.timed
-}
-
-fn time_scroll(context: &mut dyn Context) -> Vec<Signal> {
-    let (mut sample, mut velocity) = (context.sample(), context.vector("velocity"));
-    let source = context.traits("source");
-    if let Some(seconds) = context.loop_seconds().filter(|_| can_loop(source, context.traits("velocity"))) {
-        // Over one loop the source must move by a period: one that it has, or one that it is now given.
-        let [x, y, z] = velocity.map(|speed| speed * seconds);
-        let snapped = whole_cells(context, source.grain, [x, y], 0);
-        let [x, y] = close_in_plane(&mut sample.period, [x, y], snapped);
-        let [z, _] = whole_cells(context, source.grain, [z, 0.0.into()], 2);
-        close_in_depth(&mut sample, z);
-        let asked = std::mem::replace(&mut velocity, [x, y, z].map(|travel| travel / seconds));
-        // A change of speed does not show along an axis that the source ignores.
-        let shown =
-            [0, 1, 2].map(|axis| if source.axes >> axis & 1 == 1 { velocity[axis] } else { asked[axis] });
-        context.report_moved("velocity", true, &asked, &shown);
-        context.report(Fit::Evolves, &[Scalar::length(&[x, y]).if_zero(z, 0.0)]);
-    }
-    vec![context.input_at("source", &sample.shifted(&velocity.map(|speed| speed * sample.time)))]
 }
 
 /// Moves a step that starts at `axis` to whole cells of the coarsest noise, whose scale can then stay.
@@ -130,84 +188,27 @@ fn close_in_depth(sample: &mut Sample, travel: Scalar) {
     sample.period.depth = new.if_zero(old, new);
 }
 
-fn survey_scroll(probe: &mut Probe) -> Traits {
-    let (source, velocity) = (probe.traits("source"), probe.traits("velocity"));
-    let traits = probe.inputs_but("source");
-    let speeds = probe.constant("velocity").map(|velocity| velocity.channels().1);
-    let moves =
-        (0..3).any(|axis| source.axes >> axis & 1 == 1 && speeds.is_none_or(|speeds| speeds[axis] != 0.0));
-    if !moves {
-        let instead = "scroll along an axis that the source uses; along z, give its noises `dims: 3`";
-        probe.warn(Fault::Always(
-            "it has no effect, because its source does not vary along its velocity",
-            instead,
-        ));
-        return traits;
-    }
-    match source.repeats {
-        Repeats::AsPosition(node) | Repeats::Never(node) => probe.warn(Fault::ScrollsOver(node)),
-        _ if can_loop(source, velocity) => {}
-        _ => probe.warn(Fault::Looping(
-            "its velocity varies",
-            "use a constant velocity, and a Warp for the variation",
-        )),
-    }
-    let per_second = traits.reach.per_second + longest(probe.saved("velocity"));
-    Traits { timed: true, reach: Reach { per_second, ..traits.reach }, ..traits }
-}
-
 fn longest(channels: Option<[f64; 4]>) -> f64 {
     channels.map_or(0.0, |[x, y, ..]| x.abs().max(y.abs()))
 }
 
-fn survey_transform(probe: &mut Probe) -> Traits {
-    let mut traits = probe.inputs();
-    if !probe.is("rotation", "0") && probe.traits("source").axes & XY != 0 {
-        traits.axes |= XY;
-    }
-    traits = survey_turn(probe, traits);
-    let scale = probe.constant("scale").map_or([0.0; 4], |scale| scale.channels().1);
-    for (side, scale) in traits.grain.cell.iter_mut().zip(scale) {
-        *side = if scale == 0.0 { 0.0 } else { *side / scale.abs() };
-    }
-    if (scale[0] == 0.0) != (scale[1] == 0.0) {
-        traits.flattened_by = Some(probe.node);
-    }
-    let (scale, param) = probe.traits("scale").saved.unwrap_or(([1.0; 4], None));
-    if is_turned(probe) {
-        let [x, y] = traits.detail;
-        traits.detail = [if x.size == 0.0 || (0.0 < y.size && y.size < x.size) { y } else { x }; 2];
-    }
-    for (detail, scale) in traits.detail.iter_mut().zip(scale) {
-        detail.size = if scale == 0.0 { 0.0 } else { detail.size / scale.abs() };
-        detail.param = detail.param.or(param);
-    }
-    let (Reach { distance, per_second }, zoom) = (traits.reach, longest(Some(scale)).max(1e-9));
-    traits.reach =
-        Reach { distance: (distance + longest(probe.saved("offset"))) / zoom, per_second: per_second / zoom };
-    if scale[0] < 0.0 || scale[1] < 0.0 {
-        warn_of_turned_directions(probe);
-    }
-    probe.need_steady(traits, &["scale", "rotation"])
+fn is_turned(probe: &Probe, rotation: Key<Float>) -> bool {
+    probe.saved(rotation).is_none_or(|degrees| degrees[0] % 360.0 != 0.0)
 }
 
-fn is_turned(probe: &Probe) -> bool {
-    probe.saved("rotation").is_none_or(|degrees| degrees[0] % 360.0 != 0.0)
-}
-
-fn warn_of_turned_directions(probe: &mut Probe) {
-    if let Some(origin) = probe.traits("source").directions {
+fn warn_of_turned_directions(probe: &mut Probe, source: Key<Any>) {
+    if let Some(origin) = probe.traits(source).directions {
         probe.warn(Fault::TurnsDirections(origin));
     }
 }
 
 /// Warns of a source that the node's `rotation` spoils: directions, or one that was squashed to a line.
-pub fn survey_turn(probe: &mut Probe, traits: Traits) -> Traits {
-    if is_turned(probe) {
-        warn_of_turned_directions(probe);
+pub fn survey_turn(probe: &mut Probe, source: Key<Any>, rotation: Key<Float>, traits: Traits) -> Traits {
+    if is_turned(probe, rotation) {
+        warn_of_turned_directions(probe, source);
     }
-    match probe.traits("source").flattened_by {
-        Some(node) if probe.constant("rotation") != Some(&Value::Number(0.0)) => {
+    match probe.traits(source).flattened_by {
+        Some(node) if probe.constant(rotation) != Some(&Value::Number(0.0)) => {
             let cause = "it has a scale of 0 on one axis, and a later node rotates it";
             probe.faults.push((node, Fault::Tiling(cause, "set that scale on the noise itself")));
             Traits { repeats: Repeats::Never(node), ..traits }

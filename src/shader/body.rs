@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::expression::{self, Code, channel, list};
-use super::module::{ModuleWriter, part_name};
 use super::names::{Namer, identifier, unreserved_in_glsl};
+use super::scope::{Scope, part_name};
 use crate::ir::{Function, Id, Loop, Op, steps};
 use crate::limits::MAGNITUDE;
 
@@ -15,7 +15,7 @@ use crate::limits::MAGNITUDE;
 const LONGEST_INLINE: usize = 48;
 
 pub struct Body<'a, 'b> {
-    module: &'a mut ModuleWriter<'b>,
+    module: &'a mut Scope<'b>,
     function: &'a Function,
     namer: Namer,
     codes: Vec<Code>,
@@ -50,7 +50,7 @@ fn read_once(function: &Function) -> Vec<bool> {
 
 impl<'a, 'b> Body<'a, 'b> {
     /// `parameters` are the names in an entry's signature. Other functions have none yet.
-    pub fn new(module: &'a mut ModuleWriter<'b>, function: &'a Function, parameters: &[&str]) -> Self {
+    pub fn new(module: &'a mut Scope<'b>, function: &'a Function, parameters: &[&str]) -> Self {
         let mut namer = Namer::default();
         for name in parameters.iter().chain(&["params", "numbers"]) {
             namer.claim(name);

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::library::{Library, Variant};
-use crate::ir::{Fade, Kernel, Metric, Noise, Primitive, Search, WRAP_ARGUMENTS};
+use crate::choice::Choice;
+use crate::ir::{Kernel, Noise, Primitive, Search, Wrap};
 
 /// How tightly an expression's outermost operator binds.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -110,20 +111,18 @@ pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code],
 
 /// `module_wraps` is whether the module's `Lattice` has periods, which this kernel may leave at 0.
 pub fn kernel(library: &mut Library, kernel: Kernel, operands: &[Code], module_wraps: bool) -> Code {
-    let fade = |fade: Fade| ["linear", "cubic", "quintic", "steep"][fade as usize];
-    let metric = |metric: Metric| ["euclidean", "manhattan", "chebyshev", "minkowski"][metric as usize];
     let (function, choice) = match kernel.noise {
         Noise::Hash => ("hash_nd", ""),
         Noise::ExactHash => ("exact_hash_nd", ""),
-        Noise::Value(chosen) => ("value_nd", fade(chosen)),
-        Noise::Perlin(chosen) => ("perlin_nd", fade(chosen)),
+        Noise::Value(chosen) => ("value_nd", chosen.name()),
+        Noise::Perlin(chosen) => ("perlin_nd", chosen.name()),
         Noise::Simplex => ("simplex_nd", ""),
         Noise::Gabor => ("gabor_nd", ""),
-        Noise::Cells(chosen, Search::Nearest) => ("nearest_nd", metric(chosen)),
-        Noise::Cells(chosen, Search::Second) => ("nearest_two_nd", metric(chosen)),
-        Noise::Cells(chosen, Search::Site) => ("site_nd", metric(chosen)),
-        Noise::Cells(chosen, Search::Border) => ("border_nd", metric(chosen)),
-        Noise::Cells(chosen, Search::Smooth) => ("smooth_nearest_nd", metric(chosen)),
+        Noise::Cells(chosen, Search::Nearest) => ("nearest_nd", chosen.name()),
+        Noise::Cells(chosen, Search::Second) => ("nearest_two_nd", chosen.name()),
+        Noise::Cells(chosen, Search::Site) => ("site_nd", chosen.name()),
+        Noise::Cells(chosen, Search::Border) => ("border_nd", chosen.name()),
+        Noise::Cells(chosen, Search::Smooth) => ("smooth_nearest_nd", chosen.name()),
     };
     let (dims, seed) = (usize::from(kernel.dims), kernel.seed_operand());
     let mut arguments = vec![vector(&operands[..dims])];
@@ -133,9 +132,10 @@ pub fn kernel(library: &mut Library, kernel: Kernel, operands: &[Code], module_w
         arguments.push(format!("{settings}({})", list(&operands[dims..seed])));
     }
     arguments.push(if module_wraps {
-        let none = vec![Code::number(0.0); WRAP_ARGUMENTS];
-        let wrap = if kernel.wraps { &operands[seed + 1..] } else { &none };
-        let parts = [&wrap[..4], &wrap[4..8], &wrap[8..10], &wrap[10..]].map(vector).join(", ");
+        let operand =
+            |at: usize| if kernel.wraps { operands[seed + 1 + at].clone() } else { Code::number(0.0) };
+        let Wrap { periods, duals, leads, layers } = Wrap::from_operands(operand);
+        let parts = [periods.as_flattened(), duals.as_flattened(), &leads, &[layers]].map(vector).join(", ");
         format!("{}({}, {parts})", library.name("Lattice", Variant::PLAIN), operands[seed].text)
     } else {
         operands[seed].text.clone()

@@ -1,6 +1,7 @@
 //! One self-contained page that plays a graph on WebGL 2.
 
-use super::module::{Module, Param};
+use super::module::Module;
+use super::scope::Param;
 use crate::{Graph, Type, Value};
 
 /// A JavaScript string in which nothing can end the script or open a tag.

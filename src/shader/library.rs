@@ -77,7 +77,7 @@ impl Library {
     }
 
     fn include(&mut self, word: &str, variant: Variant) -> Option<(String, bool)> {
-        let Variant { dims, choice } = variant;
+        let (dims, choice) = (variant.dims, variant.choice.to_lowercase());
         if word.starts_with("choose") && !self.is_for_glsl {
             return Some(("select".to_owned(), false));
         }

@@ -8,6 +8,7 @@ mod module;
 mod names;
 #[cfg(feature = "gpu")]
 pub mod render;
+mod scope;
 mod targets;
 mod translate;
 
@@ -79,7 +80,7 @@ impl Graph {
     }
 
     /// What [`Graph::export`] gives for WGSL, without its header or naga's pass over it.
-    #[cfg(feature = "internals")]
+    #[cfg(feature = "editor")]
     pub(crate) fn unvalidated_wgsl(&self) -> Result<String, Error> {
         Ok(self.wgsl_module("noise", false)?.text)
     }

@@ -1,35 +1,14 @@
 //! One WGSL module of plain functions, from a program.
 
 use super::body::Body;
-use super::expression::{Code, channel, list, type_of, vector};
+use super::expression::{Code, list, type_of, vector};
 use super::library::Library;
 use super::names::{Namer, identifier, unreserved_in_glsl, words};
+use super::scope::{Param, Scope, part_name};
 use crate::compile::{Flat, Source};
-use crate::ir::{Entry, Function, Op, Program, representable};
+use crate::ir::{Entry, Function, Op, Program};
 use crate::limits::COORDINATE;
-use crate::{Type, Value, nodes};
-
-pub struct Param {
-    node: usize,
-    pub name: String,
-    pub member: String,
-    pub value: Value,
-    pub slider: [f64; 2],
-}
-
-impl Param {
-    pub fn carries(&self) -> Type {
-        self.value.channels().0
-    }
-
-    /// The saved value, as a shader holds it.
-    pub fn numbers(&self) -> Vec<f32> {
-        self.value.channels().1[..self.carries().channels()]
-            .iter()
-            .map(|part| representable(*part as f32))
-            .collect()
-    }
-}
+use crate::{Type, nodes};
 
 pub struct Output {
     pub carries: Type,
@@ -48,26 +27,6 @@ pub struct Module {
     pub params_function: String,
     /// For adding more to the module.
     pub library: Library,
-}
-
-pub struct ModuleWriter<'a> {
-    pub flat: &'a Flat<'a>,
-    pub program: &'a Program,
-    pub library: Library,
-    /// Whether any lattice repeats.
-    pub wraps: bool,
-    /// Each function's name, and whether it takes the `Param`s.
-    pub callees: Vec<(String, bool)>,
-    params: Vec<Param>,
-    params_type: String,
-}
-
-/// A member of a struct of results. Bevy's importer refuses members that end in a digit.
-pub fn part_name(index: usize) -> String {
-    format!(
-        "part_{}",
-        index.to_string().bytes().map(|digit| char::from(digit - b'0' + b'a')).collect::<String>()
-    )
 }
 
 fn public_name(text: &str, fallback: &str, is_for_glsl: bool) -> String {
@@ -119,7 +78,7 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
         .collect();
     let (params_type, params_function) = (claim("Params"), claim("params"));
     let params = if has_params { params_of(flat, is_for_glsl) } else { Vec::new() };
-    let mut writer = ModuleWriter { flat, program, library, wraps, callees: Vec::new(), params, params_type };
+    let mut writer = Scope { flat, program, library, wraps, callees: Vec::new(), params, params_type };
 
     let mut text = writer.params_items(&params_function);
     let mut shared = String::new();
@@ -133,18 +92,11 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
         shared += &writer.entry(entry, output, &params_function);
     }
     text.extend([std::mem::take(&mut writer.library.text), shared]);
-    let ModuleWriter { params, params_type, library, .. } = writer;
+    let Scope { params, params_type, library, .. } = writer;
     Module { text, outputs, params, params_type, params_function, library }
 }
 
-impl ModuleWriter<'_> {
-    pub fn param(&self, node: usize, at: usize) -> String {
-        let param = self.params.iter().find(|param| param.node == node);
-        param.map_or_else(String::new, |param| {
-            channel(&format!("params.{}", param.member), at, param.carries().channels())
-        })
-    }
-
+impl Scope<'_> {
     fn params_items(&self, params_function: &str) -> String {
         if self.params.is_empty() {
             return String::new();

@@ -2,8 +2,9 @@
 
 use super::expression::type_of;
 use super::library::Variant;
-use super::module::{Module, Output, Param};
+use super::module::{Module, Output};
 use super::names::inert;
+use super::scope::Param;
 use super::{Target, html, translate};
 use crate::{Error, Graph, Type};
 

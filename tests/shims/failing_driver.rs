@@ -1,5 +1,6 @@
 //! A Vulkan driver that passes for hardware. It is Mesa's software one, until `GOOD_WAITS` waits have passed:
-//! after that, every wait reports a lost device.
+//! after that, every wait reports a lost device. So does every wait of a process that has found, and removed, a
+//! file called `lose` in its folder.
 //!
 //! SAFETY, throughout: each function has the signature that Vulkan gives its name, and hands its arguments on.
 
@@ -39,6 +40,9 @@ fn from_mesa(name: &CStr) -> usize {
 
 unsafe extern "C" fn wait<const AT: usize>(a: usize, b: usize, c: usize, d: usize, e: usize) -> i32 {
     let outcome = unsafe { transmute::<usize, Wait>(REAL[AT].load(Relaxed))(a, b, c, d, e) };
+    if std::fs::remove_file("lose").is_ok() {
+        WAITS.store(usize::MAX / 2, Relaxed);
+    }
     if WAITS.fetch_add(1, Relaxed) < std::env::var("GOOD_WAITS").unwrap().parse().unwrap() {
         outcome
     } else {

@@ -104,7 +104,6 @@ impl Canvas {
     }
 
     /// Where a node's title, or one of its inputs or outputs, is on the screen.
-    #[cfg(feature = "internals")]
     pub fn locate(&self, node: &str, port: Option<(&str, bool)>) -> Option<Pos2> {
         Some(self.on_screen(match port {
             Some((port, is_output)) => self.scene.place_of(self.scene.socket(node, port, is_output)?),

@@ -68,11 +68,7 @@ impl Search {
             let (best, alias) =
                 by_alias.chain([(score(kind.name), "")]).max_by_key(|(score, _)| *score).unwrap_or_default();
             scored.push((best, Offer { title: kind.name.to_owned(), alias, template: template.clone() }));
-            for field in kind
-                .fields
-                .iter()
-                .filter(|field| !query.is_empty() && ["op", "mode", "shape"].contains(&field.name))
-            {
+            for field in kind.fields.iter().filter(|field| !query.is_empty() && field.is_in_menu) {
                 let Form::Choice(choices) = field.form else { continue };
                 scored.extend(choices.iter().map(|choice| {
                     let template = Template { preset: Some((field.name, choice)), ..template.clone() };

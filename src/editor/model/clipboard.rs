@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::arrange::place_missing;
-use super::edit::{Place, free_name};
+use super::place::{Place, free_name};
 use crate::graph::{Endpoint, Network, Node};
 use crate::{Diagnostic, Error, Graph};
 

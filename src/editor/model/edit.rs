@@ -1,8 +1,9 @@
 //! Every change that the editor can make to a graph.
 
+use super::place::{Place, free_name};
 use super::shape::WIDTH;
 use super::{arrange, clipboard, grouping};
-use crate::graph::{Endpoint, Network, Node};
+use crate::graph::{Endpoint, Node};
 use crate::nodes::{self, Form, Kind};
 use crate::{Diagnostic, Error, Graph, Value};
 
@@ -88,59 +89,7 @@ pub enum Edit {
     Describe(String),
 }
 
-/// `wish`, or it with a number that makes it free.
-pub fn free_name(wish: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let wish = wish.replace('.', " ");
-    let wish = wish.trim_start_matches('#');
-    let stem = wish
-        .rsplit_once(' ')
-        .filter(|(_, count)| count.parse::<u32>().is_ok())
-        .map_or(wish, |(stem, _)| stem);
-    std::iter::once(wish.to_owned())
-        .chain((2..).map(|count| format!("{stem} {count}")))
-        .find(|name| !is_taken(name))
-        .unwrap_or_default()
-}
-
-/// One network of a graph, open for editing.
-pub struct Place<'a> {
-    pub graph: &'a mut Graph,
-    pub group: Option<&'a str>,
-}
-
 impl Place<'_> {
-    pub fn network(&self) -> &Network {
-        self.graph.network(self.group).unwrap_or(&self.graph.root)
-    }
-
-    pub fn network_mut(&mut self) -> &mut Network {
-        self.graph.network_mut(self.group)
-    }
-
-    /// Adds a node under a free name, which it returns. A `Param` and an `Input` stand for each other.
-    pub fn add(&mut self, mut node: Node) -> Result<String, Diagnostic> {
-        node.name = free_name(&node.name, |name| self.network().get(name).is_some());
-        if *node.kind == nodes::PARAM || *node.kind == nodes::INPUT {
-            node.kind = if self.group.is_some() { &nodes::INPUT } else { &nodes::PARAM };
-        }
-        let name = node.name.clone();
-        self.network_mut().insert(node).map(|()| name)
-    }
-
-    pub fn connect(&mut self, from: &Endpoint, node: &str, input: &str) -> Result<(), Diagnostic> {
-        let port = self.network().node(node)?.port(&self.graph.groups, input)?;
-        self.network_mut().connect(from, node, &port)
-    }
-
-    pub fn set(&mut self, node: &str, field: &str, value: Value) -> Result<(), Diagnostic> {
-        let port = self.network().node(node)?.port(&self.graph.groups, field)?;
-        self.network_mut().set(node, &port, value)
-    }
-
-    pub fn first_output(&self, node: &str) -> Result<Endpoint, Diagnostic> {
-        self.network().endpoint(&self.graph.groups, node)
-    }
-
     /// The input that a wire most likely means: not `position`, if there is another kind of source.
     fn main_input(&self, node: &str) -> Result<String, Diagnostic> {
         let ports = self.network().node(node)?.ports(&self.graph.groups);

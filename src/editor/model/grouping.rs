@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::clipboard::copy_nodes;
-use super::edit::{Place, free_name};
+use super::place::{Place, free_name};
 use super::shape::WIDTH;
 use crate::graph::{Endpoint, Network, Node};
 use crate::{Diagnostic, Graph, nodes};

@@ -4,6 +4,7 @@ pub mod arrange;
 pub mod clipboard;
 mod edit;
 mod grouping;
+mod place;
 pub mod shape;
 
 use std::sync::Arc;

@@ -23,7 +23,7 @@ pub fn relevant_ports(node: &Node, network: &Network, groups: &Groups) -> Vec<Po
     ports.retain(|port| {
         port.field
             .only_for
-            .is_none_or(|(option, values)| values.contains(&node.value(option).to_string().as_str()))
+            .is_none_or(|only| only.values(node.kind.fields).contains(&node.value(only.option).to_string()))
             || network.wires_into(&node.name).any(|(input, _)| input == port.name)
     });
     ports

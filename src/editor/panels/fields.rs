@@ -175,9 +175,7 @@ pub fn widget(ui: &mut Ui, rect: Rect, label: egui::Id, field: &Field, before: V
                 .height(600.0)
                 .truncate();
             menu.show_ui(ui, |ui| {
-                choices
-                    .iter()
-                    .for_each(|choice| _ = ui.selectable_value(chosen, (*choice).to_owned(), *choice))
+                choices.iter().for_each(|choice| _ = ui.selectable_value(chosen, choice.to_owned(), choice))
             })
             .response
             .labelled_by(label);

@@ -221,7 +221,7 @@ fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {
             ui,
             right,
             label.id,
-            &node.kind.fields[0].slider(min, max),
+            &node.kind.fields[0].with_slider(min, max),
             node.value("value"),
         );
     };

@@ -2,10 +2,11 @@
 
 use eframe::egui::{self, Color32, DragValue, Mesh, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
 
+use crate::compile::{Flat, Numbers, Source};
 use crate::editor::theme;
 use crate::graph::Node;
 use crate::limits::CONTROL_POINTS;
-use crate::{Graph, Grid, Type, bake};
+use crate::{Graph, Sampler, Type, bake};
 
 type Stop = (f64, [u8; 4]);
 
@@ -45,20 +46,18 @@ pub fn paint_stops(painter: &Painter, rect: Rect, stops: &[Stop]) {
     paint_strip(painter, rect, all.map(|(place, color)| (place as f32, color32(color))));
 }
 
-/// What the node gives for a `value` from 0 to 1, from the engine itself.
-fn probe(node: &Node) -> Vec<f32> {
+/// What the node gives for an input from 0 to 1, from the engine itself.
+fn probe(node: &Node, carries: Type) -> Vec<f32> {
     let attempt = || -> Result<Vec<f32>, crate::Error> {
         let mut graph = Graph::new();
         graph.root.insert(Node { name: "node".to_owned(), bypass: false, ..node.clone() })?;
-        graph
-            .add("p", "Position")?
-            .add("x", "Split")?
-            .connect("p", "x", "value")?
-            .connect("x", "node", "value")?
-            .set_output("out", "node")?;
-        let sampler = graph.sampler("out")?;
-        let mut samples = vec![0.0; (PROBES + 1) * sampler.value_type().channels()];
-        sampler.grid(&Grid::plane(PROBES + 1, 1).step(1.0 / PROBES as f64), &mut samples).map(|()| samples)
+        let mut flat = Flat::new(graph.set_output("out", "node")?)?;
+        // Its first input gets the position, which is the same along every axis.
+        flat.nodes[0].fields[0] = Source::Own;
+        let sampler = Sampler::new(&flat.compile_as(&flat.outputs, Numbers::Folded, Some(carries))?)?;
+        let positions: Vec<[f32; 3]> = (0..=PROBES).map(|at| [at as f32 / PROBES as f32; 3]).collect();
+        let mut samples = vec![0.0; positions.len() * carries.channels()];
+        sampler.points(&positions, &mut samples).map(|()| samples)
     };
     attempt().unwrap_or_default()
 }
@@ -85,7 +84,7 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>) {
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 42.0), Sense::click());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Gradient"));
     let rect = Rect::from_min_max(whole.min + vec2(7.0, 0.0), whole.max - vec2(7.0, 16.0));
-    let bytes = bake::to_bytes(Type::Color, &probe(node));
+    let bytes = bake::to_bytes(Type::Color, &probe(node, Type::Color));
     let colors = bytes.as_chunks::<4>().0;
     paint_strip(
         ui.painter(),
@@ -155,7 +154,7 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>) {
             rounded((rect.bottom() - pointer.y) / rect.height()),
         ]
     };
-    let line = probe(node)
+    let line = probe(node, Type::Float)
         .into_iter()
         .enumerate()
         .map(|(index, y)| on_screen(index as f32 / PROBES as f32, y))

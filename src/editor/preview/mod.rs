@@ -1,7 +1,14 @@
 //! The large picture, and the controls around it.
+//!
+//! Each frame, the [`view`] is compared with the last one that was asked for. If it differs and the thread in
+//! [`render`] is idle, a draft is ordered; once nothing changes, a full picture follows. No request ever queues.
 
+mod engine;
 mod overlays;
+mod picture;
 mod render;
+mod sphere;
+mod view;
 
 use std::sync::Arc;
 
@@ -9,53 +16,16 @@ use eframe::egui::{
     self, Align2, Color32, DragValue, FontId, Rect, Sense, Stroke, TextureHandle, Ui, Vec2, pos2, vec2,
 };
 
-use self::render::{Painter, Picture, Request, View};
+use self::picture::Picture;
+use self::render::{Painter, Request};
+pub use self::view::Subject;
+use self::view::{Mode, View};
 use super::model::Document;
 use super::named::Named;
 use super::status::{Status, summary};
+use super::theme;
 use super::worker::Worker;
-use super::{gesture, theme};
-use crate::compile::{Flat, Source};
-use crate::{Diagnostic, Error, Graph, Severity, Type};
-
-/// What to make a picture of.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Subject {
-    /// An output of the graph, or its default one.
-    Output(Option<String>),
-    /// A node's path, and the index of its output.
-    Node(String, usize),
-}
-
-impl Subject {
-    pub fn resolve(&self, flat: &Flat) -> Result<(String, Source), Error> {
-        let (path, output) = match self {
-            Self::Output(name) => return flat.output(name.as_deref()).cloned(),
-            Self::Node(path, output) => (path, *output),
-        };
-        let source = flat.ends.get(path).and_then(|ends| ends.get(output).or(ends.first()));
-        Ok((
-            path.clone(),
-            source.ok_or_else(|| Diagnostic::error("there is nothing to show").on_node(path))?.clone(),
-        ))
-    }
-
-    fn title(&self, graph: &Graph) -> String {
-        match self {
-            Self::Output(name) => name.as_deref().or(graph.outputs().next()).unwrap_or("Nothing").to_owned(),
-            Self::Node(path, _) => path.clone(),
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    Flat,
-    Tiled,
-    Profile,
-    Height,
-    Sphere,
-}
+use crate::{Error, Graph, Severity, Type};
 
 const MODES: [(Mode, &str, &str); 5] = [
     (Mode::Flat, "2D", "The picture. Drag to pan, scroll to zoom, and double-click to reset."),
@@ -65,23 +35,11 @@ const MODES: [(Mode, &str, &str); 5] = [
     (Mode::Sphere, "Sphere", "A ball that samples the noise in space. Drag to orbit."),
 ];
 
-impl View {
-    fn width(&self) -> f64 {
-        self.span * if self.mode == Mode::Tiled { 3.0 } else { 1.0 }
-    }
-
-    /// The coordinate that is this share of the way across the view.
-    fn position(&self, axis: usize, share: f64) -> f64 {
-        let position = self.center[axis] + (share - 0.5) * self.width();
-        if self.mode == Mode::Tiled { position.rem_euclid([1.0, self.tile_height][axis]) } else { position }
-    }
-}
-
 pub struct Preview {
     worker: Worker<Request, Result<Picture, Error>>,
     pub view: View,
     /// The last request, and whether it was a draft.
-    asked: Option<(Arc<Graph>, View, bool)>,
+    pub(super) asked: Option<(Arc<Graph>, View, bool)>,
     pub picture: Option<Picture>,
     texture: Option<TextureHandle>,
     error: Option<String>,
@@ -89,6 +47,7 @@ pub struct Preview {
     pub pinned: Option<Subject>,
     /// A node's path, and the output of it that was clicked.
     pub chosen_output: Option<(String, usize)>,
+    #[cfg(test)]
     pub loses_device: bool,
 }
 
@@ -117,6 +76,7 @@ impl Preview {
             is_playing: true,
             pinned: None,
             chosen_output: None,
+            #[cfg(test)]
             loses_device: false,
         }
     }
@@ -158,7 +118,6 @@ impl Preview {
             .unwrap_or(Subject::Output(None))
     }
 
-    #[cfg(feature = "internals")]
     pub fn is_idle(&self) -> bool {
         self.worker.is_idle()
     }
@@ -196,8 +155,7 @@ impl Preview {
             orbit: if self.view.mode == Mode::Sphere { self.view.orbit } else { [0.0; 2] },
             ..self.view.clone()
         };
-        let is_new = self.loses_device
-            || self.asked.as_ref().is_none_or(|asked| !Arc::ptr_eq(&asked.0, graph) || asked.1 != view);
+        let is_new = self.asked.as_ref().is_none_or(|asked| !Arc::ptr_eq(&asked.0, graph) || asked.1 != view);
         let is_coarse = self.asked.as_ref().is_some_and(|asked| asked.2)
             && self.picture.as_ref().is_some_and(|picture| picture.image.size[0] < view.side);
         if self.worker.is_idle()
@@ -208,6 +166,7 @@ impl Preview {
                 graph: graph.clone(),
                 view,
                 is_draft: is_new,
+                #[cfg(test)]
                 loses_device: std::mem::take(&mut self.loses_device),
             });
         }
@@ -288,33 +247,10 @@ impl Preview {
         self.pinned = self.pinned.is_none().then(|| self.subject(document));
     }
 
-    fn navigate(&mut self, ui: &Ui, response: &egui::Response) {
-        let (view, rect) = (&mut self.view, response.rect);
-        let (mut pan, zoom) = if response.hovered() { gesture::scroll(ui) } else { (Vec2::ZERO, 1.0) };
-        let mut anchor = Vec2::ZERO;
-        if matches!(view.mode, Mode::Height | Mode::Sphere) {
-            let turn = response.drag_delta() * 0.01;
-            view.orbit = [view.orbit[0] + turn.x, (view.orbit[1] + turn.y).clamp(-1.5, 1.5)];
-        } else {
-            pan += response.drag_delta();
-            anchor = response.hover_pos().map_or(anchor, |pointer| pointer - rect.center());
-        }
-        let before = view.width();
-        view.span = (view.span / f64::from(zoom)).clamp(1e-9, 1e9);
-        for axis in 0..2 {
-            view.center[axis] += (f64::from(anchor[axis]) * (before - view.width())
-                - f64::from(pan[axis]) * before)
-                / f64::from(rect.width());
-        }
-        if response.double_clicked() {
-            (view.center, view.span) = ([0.5; 2], 1.0);
-        }
-    }
-
     fn image(&mut self, ui: &mut Ui, rect: Rect, document: &Document) {
         let response = ui.interact(rect, ui.id().with("picture"), Sense::click_and_drag());
         response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Image, true, "Preview"));
-        self.navigate(ui, &response);
+        self.view.navigate(ui, &response);
         self.view.side = if self.view.mode == Mode::Height {
             160
         } else {

@@ -1,23 +1,10 @@
 //! What the preview draws from a picture's samples: the histogram, the profile and the height field.
 
-use eframe::egui::{self, Align2, Color32, FontId, Mesh, Painter, Rect, Sense, Stroke, Ui, pos2, vec2};
+use eframe::egui::{Align2, Color32, FontId, Mesh, Painter, Rect, Sense, Stroke, Ui, pos2, vec2};
 
-use super::render::{BINS, Picture};
+use super::picture::{BINS, Picture};
 use crate::editor::named::Named;
 use crate::editor::theme;
-
-impl Picture {
-    fn side(&self) -> usize {
-        self.image.size[0]
-    }
-
-    /// The sample at a place in the picture, from (0, 0) to (1, 1).
-    pub fn sample(&self, place: egui::Vec2) -> &[f32] {
-        let [x, y] =
-            [place.x, place.y].map(|share| ((share * self.side() as f32) as usize).min(self.side() - 1));
-        &self.samples[(y * self.side() + x) * self.carries.channels()..][..self.carries.channels()]
-    }
-}
 
 pub fn checkers(painter: &Painter, rect: Rect) {
     let (count, side) = (16, rect.width() / 16.0);

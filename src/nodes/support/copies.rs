@@ -3,7 +3,9 @@
 //! The copy with the nearest centre is not always the nearest: a turned box reaches into the next tile, and
 //! a sheared period brings other centres closer. So the copies around it are tried too.
 
-use super::{Context, Fit, Pair, dual};
+use super::context::Context;
+use super::fit::Fit;
+use super::period::{Pair, dual};
 use crate::ir::{Scalar, repeat};
 
 /// The most copies that are tried to each side of the first.
@@ -45,9 +47,10 @@ pub fn nearest(
     let rings = needed.map(|rings| rings.min(MOST_RINGS as f32));
     let [columns, rows] = rings.map(|rings| rings * 2.0 + 1.0);
     let most = (2 * MOST_RINGS + 1).pow(2);
-    repeat("copy", columns * rows, most, &[("nearest", distance(offset))], |copy, nearest| {
+    repeat("copy", columns * rows, most, ("nearest", distance(offset)), |copy, (name, nearest)| {
         let row = ((copy + 0.5) / columns).floor();
         let step = period.step([copy - row * columns - rings[0], row - rings[1]]);
-        vec![nearest[0].min(distance([offset[0] - step[0], offset[1] - step[1]]))]
-    })[0]
+        (name, nearest.min(distance([offset[0] - step[0], offset[1] - step[1]])))
+    })
+    .1
 }

@@ -1,23 +1,37 @@
 //! From a position to a lattice's cells, fitted to the period if there is one.
-//!
-//! A lattice repeats when each edge of the period spans a whole number of cells. So the map from
-//! position to cells moves to the nearest one that does that, and the lattice wraps at those edges.
 
-use super::{Context, Fit, Grain, Pair, Period, Probe, Repeats, Traits, dual, round_away_from_origin};
-use crate::ir::{Kernel, Noise, Op, Scalar, Seed, emit};
-use crate::nodes::{Field, Form};
+use super::context::Context;
+use super::declare::{Declared, Float, Key, Vector, float, of_form, vector, whole};
+use super::field::Form;
+use super::fit::Fit;
+use super::period::{Pair, Period, dual};
+use super::probe::Probe;
+use super::traits::{Grain, Repeats, Traits};
+use super::whole_cells::{Unfitted, fit_line, fit_plane};
+use crate::ir::{Kernel, Noise, Op, Scalar, Seed, Wrap, emit};
 
-pub const POSITION: Field =
-    Field::new("position", Form::Position, 0.0, "Where to sample. By default, the sample's own position.");
-pub const SCALE: Field =
-    Field::vector("scale", [4.0; 3], "Cells per unit, along each axis.").slider(0.0, 32.0);
-pub const W: Field =
-    Field::float("w", 0.0, "The fourth coordinate, in cells.").slider(-4.0, 4.0).only_for("dims", &["4"]);
-pub const DIMS: Field =
-    Field::new("dims", Form::Whole, 2.0, "How many of x, y, z and w it varies along.").range(1.0, 4.0);
-pub const SEED: Field =
-    Field::new("seed", Form::Seed, 0.0, "Picks another pattern. It is hashed with the graph's seed.")
-        .range(i32::MIN as f64, u32::MAX as f64);
+pub const POSITION: Declared<Vector> =
+    of_form(Form::Position, 0.0, "Where to sample. By default, the sample's own position.");
+pub const SCALE: Declared<Vector> = vector([4.0; 3], "Cells per unit, along each axis.").slider(0.0, 32.0);
+pub const W: Declared<Float> = float(0.0, "The fourth coordinate, in cells.").slider(-4.0, 4.0);
+pub const DIMS: Declared<u8> = whole(2, "How many of x, y, z and w it varies along.").range(1.0, 4.0);
+
+/// The fields that place a lattice.
+#[derive(Clone, Copy)]
+pub struct Placing {
+    pub position: Key<Vector>,
+    pub scale: Key<Vector>,
+    pub dims: Key<u8>,
+    pub w: Option<Key<Float>>,
+}
+
+/// The [`Placing`] of a node whose fields have the same names. Add `w` if it has that one.
+macro_rules! placing {
+    ($node:expr $(, $w:ident)?) => {
+        $crate::nodes::support::lattice::Placing { position: $node.position, scale: $node.scale, dims: $node.dims, w: None$(.or(Some($node.$w)))? }
+    };
+}
+pub(crate) use placing;
 
 /// How cells lie in scaled space.
 #[derive(Clone, Copy)]
@@ -44,58 +58,83 @@ pub struct Lattice {
     pub position: [Scalar; 3],
     /// The position in cells: one number for each dimension.
     pub coordinates: Vec<Scalar>,
-    /// The kernel's last operands. Empty if it does not wrap.
-    pub wrap: Vec<Scalar>,
+    pub wrap: Option<Wrap<Scalar>>,
     columns: [Pair; 2],
     depth_scale: Scalar,
 }
 
-/// Whether the node's `position` has a period that its scale can be fitted to.
-pub fn can_fit(context: &dyn Context, fields: &[&str]) -> bool {
+/// Whether a node's `position` has a period that it can be fitted to, given the traits of its scale and rotation.
+pub fn can_fit(context: &dyn Context, position: Key<Vector>, settings: &[Traits]) -> bool {
     context.may_repeat()
-        && matches!(context.traits("position").repeats, Repeats::AsPosition(_))
-        && fields.iter().all(|field| context.traits(field).is_steady())
+        && matches!(context.traits(position).repeats, Repeats::AsPosition(_))
+        && settings.iter().all(Traits::is_steady)
 }
 
 impl Lattice {
-    /// The lattice of a node with the fields `position`, `scale` and `dims`, and `w` if it has four.
-    pub fn new(context: &mut dyn Context, layout: Layout) -> Self {
-        let dims = context.option("dims").number() as usize;
-        let (position, scale) = (context.vector("position"), context.vector("scale"));
-        let mut columns = [0, 1].map(|axis| layout.plane.map(|row| scale[axis] * row[axis]));
-        let mut depth_scale = scale[2] * layout.depth;
-        let mut wrap = Vec::new();
+    pub fn new(context: &mut dyn Context, placing: Placing, layout: Layout) -> Self {
+        let dims = usize::from(context.option(placing.dims));
+        let (position, scale) = (context.get(placing.position), context.get(placing.scale));
+        let columns = [0, 1].map(|axis| layout.plane.map(|row| scale[axis] * row[axis]));
+        let mut lattice = Self {
+            position,
+            coordinates: Vec::new(),
+            wrap: None,
+            columns,
+            depth_scale: scale[2] * layout.depth,
+        };
         if dims == 1 {
-            columns[1] = [0.0.into(); 2];
+            lattice.columns[1] = [0.0.into(); 2];
         }
-        if can_fit(context, &["scale"]) {
-            let Period { edges, depth } = context.sample().period;
-            let names = ["xx", "xy", "yx", "yy", "across_x", "across_y", "down_x", "down_y"];
-            let arguments: Vec<_> = names.into_iter().zip([columns, edges].concat().concat()).collect();
-            let fitted = match dims {
-                1 => context.shared("fit_line", &arguments, |numbers| fit(numbers, whole_line)),
-                _ => context.shared("fit_plane", &arguments, |numbers| fit(numbers, whole_plane)),
-            };
-            columns = [[fitted[0], fitted[1]], [fitted[2], fitted[3]]];
-            let layers = (depth_scale * depth).abs();
-            let layers = layers.if_zero(0.0, layers.round().max(layout.fewest));
-            depth_scale = layers.if_zero(depth_scale, depth_scale.sign() * layers / depth);
-            wrap = [&fitted[4..], &[if dims > 2 { layers } else { 0.0.into() }]].concat();
-            let unit = |axis: usize| Scalar::from(layout.plane[0][axis].hypot(layout.plane[1][axis]));
-            let [x, y] = [0, 1].map(|axis| Scalar::length(&columns[axis]) / unit(axis));
-            let x = if dims == 1 { Scalar::length(&[x, y]) } else { x };
-            let used = [x * scale[0].sign(), y * scale[1].sign(), depth_scale / layout.depth];
-            context.report_moved("scale", false, &scale[..dims.min(3)], &used[..dims.min(3)]);
-            let is_one = |cells: Scalar| (cells - 1.0).if_zero(1.0, 0.0);
-            let [across, down] = [2, 4].map(|end| is_one(Scalar::length(&wrap[end - 2..end]).round()));
-            for (fit, holds) in layout.when_single.into_iter().zip([across.max(down), is_one(wrap[10])]) {
-                fit.into_iter().for_each(|fit| context.report(fit, &[holds]));
-            }
+        if can_fit(context, placing.position, &[context.traits(placing.scale)]) {
+            let wrap = lattice.fit(context, dims, layout);
+            lattice.report(context, placing.scale, &scale[..dims.min(3)], wrap, layout);
         }
-        let [x, y] = [0, 1].map(|axis| position[0] * columns[0][axis] + position[1] * columns[1][axis]);
-        let mut coordinates = [x, y, position[2] * depth_scale][..dims.min(3)].to_vec();
-        coordinates.extend((dims == 4).then(|| context.float("w")));
-        Self { position, coordinates, wrap, columns, depth_scale }
+        let [x, y] = [0, 1]
+            .map(|axis| position[0] * lattice.columns[0][axis] + position[1] * lattice.columns[1][axis]);
+        lattice.coordinates = [x, y, position[2] * lattice.depth_scale][..dims.min(3)].to_vec();
+        lattice.coordinates.extend(placing.w.filter(|_| dims == 4).map(|w| context.get(w)));
+        lattice
+    }
+
+    /// Makes the period span whole cells: in the plane as [`super::whole_cells`] does, and along z by rounding.
+    fn fit(&mut self, context: &mut dyn Context, dims: usize, layout: Layout) -> Wrap<Scalar> {
+        let Period { edges, depth } = context.sample().period;
+        let given = Unfitted { columns: self.columns, edges };
+        let fitted = if dims == 1 {
+            context.shared("fit_line", given, fit_line)
+        } else {
+            context.shared("fit_plane", given, fit_plane)
+        };
+        self.columns = fitted.columns;
+        let layers = (self.depth_scale * depth).abs();
+        let layers = layers.if_zero(0.0, layers.round().max(layout.fewest));
+        self.depth_scale = layers.if_zero(self.depth_scale, self.depth_scale.sign() * layers / depth);
+        *self.wrap.insert(Wrap { layers: if dims > 2 { layers } else { 0.0.into() }, ..fitted.wrap })
+    }
+
+    /// Reports the scale in use in place of the one `asked` for, and any period of a single cell.
+    fn report(
+        &self,
+        context: &mut dyn Context,
+        scale: Key<Vector>,
+        asked: &[Scalar],
+        wrap: Wrap<Scalar>,
+        layout: Layout,
+    ) {
+        let unit = |axis: usize| Scalar::from(layout.plane[0][axis].hypot(layout.plane[1][axis]));
+        let [x, y] = [0, 1].map(|axis| Scalar::length(&self.columns[axis]) / unit(axis));
+        let sizes = [
+            if asked.len() == 1 { Scalar::length(&[x, y]) } else { x },
+            y,
+            self.depth_scale.abs() / layout.depth,
+        ];
+        let used: Vec<Scalar> = asked.iter().zip(sizes).map(|(asked, size)| size * asked.sign()).collect();
+        context.report_moved(scale, false, asked, &used);
+        let is_one = |cells: Scalar| (cells - 1.0).if_zero(1.0, 0.0);
+        let [across, down] = wrap.periods.map(|period| is_one(Scalar::length(&period).round()));
+        for (fit, holds) in layout.when_single.into_iter().zip([across.max(down), is_one(wrap.layers)]) {
+            fit.into_iter().for_each(|fit| context.report(fit, &[holds]));
+        }
     }
 
     /// Runs a kernel at these coordinates, with this lattice's wrapping.
@@ -106,9 +145,10 @@ impl Lattice {
         settings: &[Scalar],
         seed: Seed,
     ) -> Vec<Scalar> {
-        let kernel = Kernel { noise, dims: coordinates.len() as u8, wraps: !self.wrap.is_empty() };
-        let ids = |scalars: &[Scalar]| -> Vec<_> { scalars.iter().map(|scalar| scalar.0).collect() };
-        let operands = [ids(coordinates), ids(settings), vec![seed.0], ids(&self.wrap)].concat();
+        let kernel = Kernel { noise, dims: coordinates.len() as u8, wraps: self.wrap.is_some() };
+        let given = coordinates.iter().chain(settings).map(|number| number.0).chain([seed.0]);
+        let operands: Vec<_> =
+            given.chain(self.wrap.into_iter().flat_map(Wrap::operands).map(|number| number.0)).collect();
         Scalar::results(emit(Op::Kernel(kernel), &operands), kernel.results())
     }
 
@@ -119,10 +159,9 @@ impl Lattice {
     /// The sample's cell, moved by whole periods as the kernels move it.
     pub fn wrapped_cell(&self) -> Vec<Scalar> {
         let mut cell: Vec<Scalar> = self.coordinates.iter().map(|coordinate| coordinate.floor()).collect();
-        if let [ax, ay, bx, by, ref duals @ .., first, second, layers] = self.wrap[..] {
-            let counts = [(&duals[..2], first), (&duals[2..], second)]
-                .map(|(row, lead)| (Scalar::dot(row, &cell) + lead).floor());
-            let steps = [ax * counts[0] + bx * counts[1], ay * counts[0] + by * counts[1]];
+        if let Some(Wrap { periods, duals, leads, layers }) = self.wrap {
+            let counts = [0, 1].map(|edge| (Scalar::dot(&duals[edge], &cell) + leads[edge]).floor());
+            let steps = Period { edges: periods, depth: layers }.step(counts);
             cell.iter_mut().zip(steps).for_each(|(axis, step)| *axis = *axis - step);
             if let Some(z) = cell.get_mut(2) {
                 *z = *z - layers * ((*z + 0.5) / layers).floor();
@@ -138,7 +177,7 @@ impl Lattice {
             None => self.position[axis],
         };
         let z = along(2, self.depth_scale);
-        if self.wrap.is_empty() {
+        if self.wrap.is_none() {
             return [along(0, self.columns[0][0]), along(1, self.columns[1][1]), z];
         }
         let [[xx, xy], [yx, yy]] = self.columns;
@@ -153,70 +192,24 @@ impl Lattice {
     }
 }
 
-/// Whole edges that span a plane, unless one of them is zero. They are also the lattice's periods.
-fn whole_plane(exact: [Pair; 2]) -> [[Pair; 2]; 2] {
-    let [first, second] = exact.map(round_away_from_origin);
-    let area = |[a, b]: [Pair; 2]| a[0] * b[1] - a[1] * b[0];
-    let side = area(exact).if_less(0.0, -1.0, 1.0) * area([first, second]).if_zero(1.0, 0.0);
-    let side = side * Scalar::dot(&second, &second).if_zero(0.0, 1.0);
-    let (wide, tall) = (first[0].abs(), first[1].abs());
-    let nudge = [wide.if_less(tall, -first[1].sign(), 0.0), wide.if_less(tall, 0.0, first[0].sign())];
-    [[first, [0, 1].map(|axis| second[axis] + side * nudge[axis])]; 2]
-}
-
-/// A line has one period, so the two edges span it or nothing: the noise runs along an edge or a diagonal.
-fn whole_line(exact: [Pair; 2]) -> [[Pair; 2]; 2] {
-    let spans = exact.map(|edge| edge[0]);
-    let longer = spans[0].abs().max(spans[1].abs());
-    let [across, down] = spans.map(|span| (span / longer).round());
-    let cells = (spans[0] * across + spans[1] * down) / (across.abs() + down.abs());
-    let (cells, zero) = (cells.if_zero(0.0, cells.round().max(1.0)), Scalar::from(0.0));
-    [[[cells * across, zero], [cells * down, zero]], [[cells, zero], [zero, zero]]]
-}
-
-/// From a map's columns and a period's edges to the fitted columns and a kernel's xy wrap operands.
-fn fit(numbers: &[Scalar], whole: fn([Pair; 2]) -> [[Pair; 2]; 2]) -> Vec<Scalar> {
-    let pairs = |at: usize| [[numbers[at], numbers[at + 1]], [numbers[at + 2], numbers[at + 3]]];
-    let (columns, edges) = (pairs(0), pairs(4));
-    let exact = edges.map(|edge| [0, 1].map(|axis| columns[0][axis] * edge[0] + columns[1][axis] * edge[1]));
-    let [spans, periods] = whole(exact);
-    let counts = dual(edges);
-    let fitted = [0, 1].map(|column| {
-        [0, 1].map(|axis| {
-            let [first, second] =
-                [0, 1].map(|edge| (spans[edge][axis] - exact[edge][axis]) * counts[edge][column]);
-            columns[column][axis] + (first + second)
-        })
-    });
-    // A lattice point's count of periods is a multiple of 1 / area. Each lead puts the border between two
-    // such values, and away from the rows of points that lie along an edge, where rounding could split them.
-    let duals = dual(periods);
-    let area = (periods[0][0] * periods[1][1] - periods[0][1] * periods[1][0]).abs();
-    let leads = [0, 1].map(|edge| {
-        let other = periods[1 - edge];
-        let lead = (other[0].abs().max(other[1].abs()) * 0.37).floor() + 0.5;
-        lead / area.if_zero(Scalar::dot(&periods[edge], &periods[edge]), area)
-    });
-    [fitted.concat(), periods.concat(), duals.concat(), leads.to_vec()].concat()
-}
-
 /// The traits of a noise whose shortest period is `fewest` cells.
-pub fn survey(probe: &mut Probe, fewest: f32) -> Traits {
-    let dims = probe.constant("dims").map_or(2, |dims| dims.number() as usize).min(3);
-    let mut traits = probe.fitted((1 << dims) - 1);
-    if !probe.follows_sample() {
+pub fn survey(probe: &mut Probe, placing: Placing, fewest: f32) -> Traits {
+    let dims = usize::from(probe.option(placing.dims)).min(3);
+    let mut traits = probe.fitted(placing.position, (1 << dims) - 1);
+    if !probe.follows_sample(placing.position) {
         return traits;
     }
-    (traits.detail, traits.is_broad) = (probe.detail_at_scale("scale"), probe.saved("scale").is_none());
+    (traits.detail, traits.is_broad) =
+        (probe.detail_at_scale(placing.scale), probe.saved(placing.scale).is_none());
     traits.detail[dims.min(2)..].fill(Default::default());
-    if let Some((_, scale)) = probe.constant("scale").map(crate::Value::channels) {
+    if let Some((_, scale)) = probe.constant(placing.scale).map(crate::Value::channels) {
         let Grain { cell, fewest: before } = &mut traits.grain;
         for axis in (0..dims).filter(|axis| scale[*axis] != 0.0) {
             cell[axis] = cell[axis].max(1.0 / scale[axis].abs());
         }
         *before = before.max(fewest.into());
     }
-    probe.need_steady(traits, &["scale"])
+    probe.need_steady(traits, &[probe.traits(placing.scale)])
 }
 
 /// The seed of a further, independent channel. Channel 0 has the node's own.

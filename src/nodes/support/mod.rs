@@ -1,17 +1,32 @@
-//! What the formulas of nodes are written with.
+//! What nodes are declared and written with.
 
-mod context;
+pub mod context;
 pub mod copies;
-mod fit;
+pub mod declare;
+pub mod field;
+pub mod fit;
+pub mod kind;
 pub mod lattice;
-mod period;
-mod sample;
-mod signal;
-mod survey;
+pub mod period;
+pub mod probe;
+pub mod sample;
+pub mod signal;
+pub mod traits;
+mod whole_cells;
 
-pub use context::{Context, SPREAD_PARTS};
-pub use fit::Fit;
-pub use period::{Pair, Period, dual, round_away_from_origin};
-pub use sample::{Rotation, Sample};
-pub use signal::Signal;
-pub use survey::{Fault, Grain, Probe, Reach, Repeats, Traits, XY, XYZ};
+/// What nearly every node needs.
+pub mod prelude {
+    pub use super::context::Context;
+    pub use super::declare::*;
+    pub use super::field::{Form, Reads};
+    pub use super::fit::Fit;
+    pub(crate) use super::kind::{Family, Formula, Kind, kind};
+    pub use super::period::{Pair, Period};
+    pub use super::probe::Probe;
+    pub use super::sample::{Rotation, Sample};
+    pub use super::signal::Signal;
+    pub use super::traits::{Fault, Repeats, Traits, XY};
+    pub use crate::Type;
+    pub(crate) use crate::choice::choices;
+    pub use crate::ir::{Scalar, Seed};
+}

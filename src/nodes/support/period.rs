@@ -4,8 +4,8 @@ use crate::ir::Scalar;
 
 pub type Pair = [Scalar; 2];
 
-/// A step of zero asks for nothing.
-#[derive(Clone, Copy, Debug)]
+/// A step of zero asks for nothing, and the default has only those.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Period {
     /// Two steps in the xy plane.
     pub edges: [Pair; 2],
@@ -17,11 +17,6 @@ impl Period {
     /// A box along the axes.
     pub fn of_box([width, height, depth]: [Scalar; 3]) -> Self {
         Self { edges: [[width, 0.0.into()], [0.0.into(), height]], depth }
-    }
-
-    /// Asks for nothing.
-    pub fn none() -> Self {
-        Self::of_box([0.0.into(); 3])
     }
 
     /// How many of each edge make up `step`.

@@ -1,9 +1,11 @@
 //! Everything that a field is a function of, and the ways that nodes move it.
 
-use super::{Pair, Period};
-use crate::ir::{Argument, Id, Scalar, Seed};
+use std::sync::LazyLock;
 
-#[derive(Clone, Copy, Debug)]
+use super::period::{Pair, Period};
+use crate::ir::{Argument, Bundle, Id, Scalar, Seed, trace};
+
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Sample {
     pub position: [Scalar; 3],
     pub time: Scalar,
@@ -31,60 +33,60 @@ impl Rotation {
     }
 }
 
+/// Its seed is no number, and is left as it is.
+impl Bundle for Sample {
+    fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
+        let Self {
+            position: [x, y, z],
+            time,
+            footprint: [[across_x, across_y], [down_x, down_y]],
+            period,
+            nesting,
+            seed: _,
+        } = self;
+        let Period { edges: [[first_x, first_y], [second_x, second_y]], depth } = period;
+        vec![
+            ("x", x),
+            ("y", y),
+            ("z", z),
+            ("time", time),
+            ("pixel_across_x", across_x),
+            ("pixel_across_y", across_y),
+            ("pixel_down_x", down_x),
+            ("pixel_down_y", down_y),
+            ("period_across_x", first_x),
+            ("period_across_y", first_y),
+            ("period_down_x", second_x),
+            ("period_down_y", second_y),
+            ("period_z", depth),
+            ("nesting", nesting),
+        ]
+    }
+}
+
 impl Sample {
-    pub const NAMES: [&'static str; 14] = [
-        "x",
-        "y",
-        "z",
-        "time",
-        "pixel_across_x",
-        "pixel_across_y",
-        "pixel_down_x",
-        "pixel_down_y",
-        "period_across_x",
-        "period_across_y",
-        "period_down_x",
-        "period_down_y",
-        "period_z",
-        "nesting",
-    ];
-
     /// The arguments of a function of a sample: its numbers, then its seed.
-    pub fn arguments() -> Vec<Argument> {
-        Self::NAMES
-            .map(Argument::number)
-            .into_iter()
-            .chain([Argument { name: "seed", is_seed: true }])
-            .collect()
-    }
-
-    pub fn numbers(&self) -> [Scalar; 14] {
-        let ([x, y, z], [[a, b], [c, d]]) = (self.position, self.footprint);
-        let [[e, f], [g, h]] = self.period.edges;
-        [x, y, z, self.time, a, b, c, d, e, f, g, h, self.period.depth, self.nesting]
-    }
-
-    pub fn from_numbers(numbers: &[Scalar], seed: Seed) -> Self {
-        let pairs = |at: usize| [[numbers[at], numbers[at + 1]], [numbers[at + 2], numbers[at + 3]]];
-        Self {
-            position: [numbers[0], numbers[1], numbers[2]],
-            time: numbers[3],
-            footprint: pairs(4),
-            period: Period { edges: pairs(8), depth: numbers[12] },
-            nesting: numbers[13],
-            seed,
-        }
+    pub fn arguments() -> &'static [Argument] {
+        static ARGUMENTS: LazyLock<Vec<Argument>> = LazyLock::new(|| {
+            let mut arguments = Vec::new();
+            trace("", &[], |_| {
+                arguments
+                    .extend(Sample::default().named().into_iter().map(|(name, _)| Argument::number(name)));
+                Vec::new()
+            });
+            arguments.push(Argument { name: "seed", is_seed: true });
+            arguments
+        });
+        &ARGUMENTS
     }
 
     pub fn ids(&self) -> Vec<Id> {
-        self.numbers().iter().map(|number| number.0).chain([self.seed.0]).collect()
+        self.values().iter().map(|number| number.0).chain([self.seed.0]).collect()
     }
 
     pub fn from_ids(ids: &[Id]) -> Self {
-        Self::from_numbers(
-            &ids.iter().map(|id| Scalar(*id)).collect::<Vec<_>>(),
-            Seed(ids[Self::NAMES.len()]),
-        )
+        Self { seed: Seed(ids[ids.len() - 1]), ..Self::default() }
+            .with_values(ids.iter().copied().map(Scalar))
     }
 
     pub fn shifted(mut self, offset: &[Scalar]) -> Self {

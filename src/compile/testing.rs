@@ -1,0 +1,19 @@
+//! Small graphs for the tests of a pass.
+
+use super::{Flat, Numbers};
+use crate::Graph;
+use crate::ir::Program;
+
+/// A graph whose one output is the node `out`.
+pub fn graph(nodes: &str) -> Graph {
+    format!(r#"Graph(version: 1, nodes: {{ {nodes} }}, outputs: {{ "out": "out" }})"#).parse().unwrap()
+}
+
+pub fn program(graph: &Graph, numbers: Numbers) -> Program {
+    let flat = Flat::new(graph).unwrap();
+    flat.compile(&flat.outputs, numbers).unwrap()
+}
+
+pub fn index_of(flat: &Flat, path: &str) -> usize {
+    flat.nodes.iter().position(|node| node.path == path).unwrap()
+}

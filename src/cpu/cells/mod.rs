@@ -1,0 +1,183 @@
+//! The twin of `cells.wgsl`: exact searches among one point per cell.
+//!
+//! A block makes a [`list`] of the few [`points`] that can matter to its samples, and shows them to [`seekers`]. A vector of samples that turns out to
+//! reach past that list, or that has no list, walks the cells ring by ring as the shader does.
+
+mod list;
+mod points;
+mod seekers;
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+
+pub use self::list::Pool;
+use self::list::{CAPACITY, List};
+use self::points::Points;
+use self::seekers::{Border, Nearest, Seeker, Site, Smooth};
+use super::block::Block;
+use super::job::{Job, halves};
+use super::lanes::{F, splat};
+use crate::ir::{Metric, Search};
+
+/// How many vectors' searches fit in the processor's registers at once.
+const BATCH: usize = 4;
+/// Halving a block saves about a third of its visits, which pays for a second list beyond this many.
+const VISITS_WORTH_A_LIST: usize = 600;
+
+impl<S: Simd> Points<'_, S> {
+    /// The distance to the nearest point for [`BATCH`] vectors, which share one pass over the list.
+    #[inline(always)]
+    fn nearest_in_batch<const D: usize>(
+        &self,
+        job: &Job,
+        first: usize,
+        list: List,
+        pool: &Pool,
+        result: &mut Block,
+    ) {
+        let simd = self.jitter.token();
+        let fresh = Nearest::<S, 1>::new(simd);
+        let (mut qs, mut seekers) = ([[self.jitter; D]; BATCH], [fresh; BATCH]);
+        for at in 0..BATCH {
+            qs[at] = job.near::<S, D>(simd, first + at);
+        }
+        for index in 0..list.length.min(CAPACITY) {
+            let (cell, place) = pool.point::<S, D>(simd, index);
+            for at in 0..BATCH {
+                seekers[at].visit(self.visit(qs[at], cell, place));
+            }
+        }
+        let mut reach = seekers[0].0[0];
+        for at in 0..BATCH {
+            reach = reach.max(seekers[at].0[0]);
+            result.store::<S>(first + at, seekers[at].0[0].sqrt());
+        }
+        if reach.simd_gt(list.covers).any_true() {
+            for index in first..first + BATCH {
+                result.store::<S>(
+                    index,
+                    self.seek(job.near::<S, D>(simd, index), fresh, Some(list), pool).0[0].sqrt(),
+                );
+            }
+        }
+    }
+}
+
+pub fn run<S: Simd, const D: usize>(
+    simd: S,
+    metric: Metric,
+    search: Search,
+    job: &Job,
+    vectors: Range<usize>,
+    results: &mut [Box<Block>],
+    pool: &mut Pool,
+) {
+    // The usual case gets a copy with no choices left in its loops.
+    let is_done = match (metric, search) {
+        (Metric::Euclidean, Search::Nearest) if const { D == 2 || D == 3 } => simd.vectorize(
+            #[inline(always)]
+            || {
+                run_whole::<S, D, true>(
+                    simd,
+                    Metric::Euclidean,
+                    Search::Nearest,
+                    job,
+                    vectors.clone(),
+                    results,
+                    pool,
+                )
+            },
+        ),
+        _ => simd.vectorize(
+            #[inline(always)]
+            || run_whole::<S, D, false>(simd, metric, search, job, vectors.clone(), results, pool),
+        ),
+    };
+    if !is_done {
+        halves(vectors)
+            .into_iter()
+            .for_each(|half| run::<S, D>(simd, metric, search, job, half, results, pool));
+    }
+}
+
+/// Gives false, having done nothing, if two shorter lists would be quicker than one.
+#[inline(always)]
+fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
+    simd: S,
+    metric: Metric,
+    search: Search,
+    job: &Job,
+    vectors: Range<usize>,
+    results: &mut [Box<Block>],
+    pool: &mut Pool,
+) -> bool {
+    let [jitter, exponent, smoothness] = job.settings;
+    let mut points = Points {
+        metric,
+        jitter: splat(simd, jitter.first()),
+        exponent: splat(simd, exponent.first()),
+        lattice: job.lattice,
+    };
+    let cube = 3_usize.pow(D as u32);
+    let mut list = None;
+    if let Some(extent) =
+        job.extent::<S, D>(simd, vectors.clone()).filter(|_| jitter.is_uniform() && exponent.is_uniform())
+    {
+        let smoothness = if smoothness.is_uniform() { smoothness.first() } else { 1.0 };
+        list = points.list(&extent, search, smoothness, cube * vectors.len() * F::<S>::LEN / 4, pool);
+        // A listed point costs about a quarter of a walked one.
+        let longest = cube * if matches!(search, Search::Nearest | Search::Site) { 4 } else { 8 };
+        let length = list.map_or(0, |list| list.length);
+        if vectors.len() >= 8 && (length > longest || length * vectors.len() > VISITS_WORTH_A_LIST) {
+            return false;
+        }
+        list = list.filter(|list| list.length <= longest);
+    }
+    let mut rest = vectors;
+    if IS_USUAL && let Some(list) = list {
+        while rest.len() >= BATCH {
+            points.nearest_in_batch::<D>(job, rest.start, list, pool, &mut results[0]);
+            rest.start += BATCH;
+        }
+    }
+    for index in rest {
+        let q = job.confined::<S, D>(simd, index);
+        (points.jitter, points.exponent) = (jitter.load(simd, index), exponent.load(simd, index));
+        if IS_USUAL {
+            results[0].store::<S>(index, points.seek(q, Nearest::<S, 1>::new(simd), list, pool).0[0].sqrt());
+            continue;
+        }
+        match search {
+            Search::Nearest | Search::Smooth => {
+                let mut distance = points.seek(q, Nearest::<S, 1>::new(simd), list, pool).0[0].sqrt();
+                if search == Search::Smooth {
+                    distance = points
+                        .seek(q, Smooth::new(distance, smoothness.load(simd, index)), list, pool)
+                        .distance();
+                }
+                results[0].store::<S>(index, distance);
+            }
+            Search::Second => {
+                let [first, second] = points.seek(q, Nearest::<S, 2>::new(simd), list, pool).0;
+                results[0].store::<S>(index, first.sqrt());
+                results[1].store::<S>(index, second.sqrt());
+            }
+            Search::Site | Search::Border => {
+                let Site(site) = points.seek(q, Site::new(simd), list, pool);
+                if search == Search::Border {
+                    results[0].store::<S>(
+                        index,
+                        points.seek(q, Border::new(site, q), list, pool).distance.max(0.0),
+                    );
+                    continue;
+                }
+                for axis in 0..D {
+                    results[axis].store::<S>(index, site.cell[axis]);
+                    results[D + axis].store::<S>(index, site.place[axis]);
+                }
+            }
+        }
+    }
+    true
+}

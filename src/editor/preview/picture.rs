@@ -1,0 +1,68 @@
+//! A finished picture: its samples, and what is worked out from them for the window.
+
+use eframe::egui::{self, Color32, ColorImage};
+
+use super::view::View;
+use crate::{Cost, Error, Type, bake};
+
+pub const BINS: usize = 64;
+
+pub struct Picture {
+    pub view: View,
+    pub image: ColorImage,
+    pub samples: Vec<f32>,
+    /// For the height field of a colour: the graph's `height` output, if it has one.
+    pub heights: Option<Vec<f32>>,
+    pub carries: Type,
+    pub cost: Cost,
+    pub is_animated: bool,
+    pub histogram: [u32; BINS],
+    pub range: [f32; 2],
+    pub engine: String,
+    pub pipelines_built: u32,
+    /// Why the CPU has just taken over.
+    pub gpu_fault: Option<Error>,
+}
+
+impl Picture {
+    pub fn side(&self) -> usize {
+        self.image.size[0]
+    }
+
+    /// The sample at a place in the picture, from (0, 0) to (1, 1).
+    pub fn sample(&self, place: egui::Vec2) -> &[f32] {
+        let [x, y] =
+            [place.x, place.y].map(|share| ((share * self.side() as f32) as usize).min(self.side() - 1));
+        &self.samples[(y * self.side() + x) * self.carries.channels()..][..self.carries.channels()]
+    }
+}
+
+/// The image, the histogram of its bytes, and the least and greatest sample on show.
+pub fn show(
+    carries: Type,
+    samples: &[f32],
+    channel: Option<usize>,
+    side: usize,
+    lighting: &[[f32; 2]],
+) -> (ColorImage, [u32; BINS], [f32; 2]) {
+    let channel = channel.filter(|channel| *channel < carries.channels());
+    let shown = channel.map_or(0..carries.channels().min(3), |channel| channel..channel + 1);
+    let (mut histogram, mut range) = ([0; BINS], [f32::MAX, f32::MIN]);
+    let bytes = bake::to_bytes(carries, samples);
+    let pixel = |(index, (texel, sample)): (usize, (&[u8], &[f32]))| {
+        for at in shown.clone() {
+            histogram[usize::from(texel[at]) * BINS / 256] += 1;
+            range = [range[0].min(sample[at]), range[1].max(sample[at])];
+        }
+        let color = channel
+            .map_or(Color32::from_rgba_unmultiplied(texel[0], texel[1], texel[2], texel[3]), |at| {
+                Color32::from_gray(texel[at])
+            });
+        lighting.get(index).map_or(color, |[light, cover]| {
+            (color * Color32::from_gray((light * 255.0) as u8)).gamma_multiply(*cover)
+        })
+    };
+    let pixels =
+        bytes.chunks_exact(4).zip(samples.chunks_exact(carries.channels())).enumerate().map(pixel).collect();
+    (ColorImage::new([side; 2], pixels), histogram, range)
+}

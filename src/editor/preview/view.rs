@@ -1,0 +1,113 @@
+//! What the preview looks at, and from where. Two equal views of one graph give the same picture.
+
+use eframe::egui::{self, Ui, Vec2};
+
+use crate::compile::{Flat, Source};
+use crate::editor::gesture;
+use crate::slab::{Slab, finite, reduce_time};
+use crate::{Diagnostic, Error, Graph};
+
+/// What to make a picture of.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Subject {
+    /// An output of the graph, or its default one.
+    Output(Option<String>),
+    /// A node's path, and the index of its output.
+    Node(String, usize),
+}
+
+impl Subject {
+    pub fn resolve(&self, flat: &Flat) -> Result<(String, Source), Error> {
+        let (path, output) = match self {
+            Self::Output(name) => return flat.output(name.as_deref()).cloned(),
+            Self::Node(path, output) => (path, *output),
+        };
+        let source = flat.ends.get(path).and_then(|ends| ends.get(output).or(ends.first()));
+        Ok((
+            path.clone(),
+            source.ok_or_else(|| Diagnostic::error("there is nothing to show").on_node(path))?.clone(),
+        ))
+    }
+
+    pub fn title(&self, graph: &Graph) -> String {
+        match self {
+            Self::Output(name) => name.as_deref().or(graph.outputs().next()).unwrap_or("Nothing").to_owned(),
+            Self::Node(path, _) => path.clone(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Flat,
+    Tiled,
+    Profile,
+    Height,
+    Sphere,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct View {
+    pub subject: Subject,
+    pub mode: Mode,
+    pub center: [f64; 2],
+    pub span: f64,
+    /// What the tiled view repeats after, along y.
+    pub tile_height: f64,
+    pub z: f32,
+    pub time: f64,
+    /// The one channel to show, in grey.
+    pub channel: Option<usize>,
+    /// Turn and tilt, in radians.
+    pub orbit: [f32; 2],
+    pub side: usize,
+}
+
+impl View {
+    pub fn width(&self) -> f64 {
+        self.span * if self.mode == Mode::Tiled { 3.0 } else { 1.0 }
+    }
+
+    /// The coordinate that is this share of the way across the view.
+    pub fn position(&self, axis: usize, share: f64) -> f64 {
+        let position = self.center[axis] + (share - 0.5) * self.width();
+        if self.mode == Mode::Tiled { position.rem_euclid([1.0, self.tile_height][axis]) } else { position }
+    }
+
+    /// The positions of a square picture of this many samples a side.
+    pub fn with_slab<T>(&self, graph: &Graph, side: usize, fill: impl FnOnce(&Slab) -> T) -> T {
+        let [xs, ys] = [0, 1].map(|axis| -> Vec<f32> {
+            (0..side)
+                .map(|index| finite(self.position(axis, (index as f64 + 0.5) / side as f64) as f32))
+                .collect()
+        });
+        let pixel = finite((self.width() / side as f64) as f32);
+        let slab =
+            Slab { xs: &xs, ys: &ys, z: self.z, time: reduce_time(self.time, graph.loop_seconds), pixel };
+        fill(&slab)
+    }
+
+    /// Follows the drags and scrolls on the picture.
+    pub fn navigate(&mut self, ui: &Ui, response: &egui::Response) {
+        let rect = response.rect;
+        let (mut pan, zoom) = if response.hovered() { gesture::scroll(ui) } else { (Vec2::ZERO, 1.0) };
+        let mut anchor = Vec2::ZERO;
+        if matches!(self.mode, Mode::Height | Mode::Sphere) {
+            let turn = response.drag_delta() * 0.01;
+            self.orbit = [self.orbit[0] + turn.x, (self.orbit[1] + turn.y).clamp(-1.5, 1.5)];
+        } else {
+            pan += response.drag_delta();
+            anchor = response.hover_pos().map_or(anchor, |pointer| pointer - rect.center());
+        }
+        let before = self.width();
+        self.span = (self.span / f64::from(zoom)).clamp(1e-9, 1e9);
+        for axis in 0..2 {
+            self.center[axis] += (f64::from(anchor[axis]) * (before - self.width())
+                - f64::from(pan[axis]) * before)
+                / f64::from(rect.width());
+        }
+        if response.double_clicked() {
+            (self.center, self.span) = ([0.5; 2], 1.0);
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! Structs of named values: what a loop carries, and what a function takes or gives.
+
+use super::{Scalar, builder};
+
+pub trait Bundle: Copy {
+    /// Every number in it, always in one order, with the name that it has in a shader.
+    fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)>;
+
+    fn named(mut self) -> Vec<(&'static str, Scalar)> {
+        self.numbers().into_iter().map(|(name, number)| (name, *number)).collect()
+    }
+
+    fn values(self) -> Vec<Scalar> {
+        self.named().into_iter().map(|(_, value)| value).collect()
+    }
+
+    /// The same struct with these numbers in it.
+    fn with_values(mut self, values: impl IntoIterator<Item = Scalar>) -> Self {
+        self.numbers().into_iter().zip(values).for_each(|((_, number), value)| *number = value);
+        self
+    }
+}
+
+/// One value and its name.
+impl Bundle for (&'static str, Scalar) {
+    fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
+        vec![(self.0, &mut self.1)]
+    }
+}
+
+/// Runs `body` `count` times, at least once and at most `most`. It gets the round and the state.
+pub fn repeat<State: Bundle>(
+    name: &'static str,
+    count: Scalar,
+    most: u32,
+    first: State,
+    body: impl FnOnce(Scalar, State) -> State,
+) -> State {
+    let most = count.known().map_or(most, |count| count as u32);
+    if most <= 1 {
+        return body(Scalar::from(0.0), first);
+    }
+    let carried: Vec<_> = first.named().into_iter().map(|(name, value)| (name, value.0)).collect();
+    let (round, current) = builder::begin_loop(name, most, &carried);
+    let next = body(Scalar(round), first.with_values(current.into_iter().map(Scalar)));
+    let next: Vec<_> = next.values().into_iter().map(|value| value.0).collect();
+    first.with_values(builder::end_loop(count.0, &next).into_iter().map(Scalar))
+}

@@ -1,0 +1,121 @@
+//! What is known of a field without sampling it: what it varies with, and whether it tiles.
+
+pub const XY: u8 = 0b011;
+pub const XYZ: u8 = 0b111;
+
+/// What a field does one period further on.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Repeats {
+    #[default]
+    Exactly,
+    /// It has moved by that period, as a position does. Holds the node that it comes from.
+    AsPosition(usize),
+    /// Anything. Holds a node that is to blame.
+    Never(usize),
+}
+
+/// The coarsest lattice upstream.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Grain {
+    /// A cell's sides, or 0 where they are not known.
+    pub cell: [f64; 3],
+    /// A period of fewer cells would be flat.
+    pub fewest: f64,
+}
+
+/// The size of a field's main features along one axis.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Detail {
+    /// With every `Param` as it is saved. It is 0 where nothing is known.
+    pub size: f64,
+    /// A `Param` that it shrinks with.
+    pub param: Option<usize>,
+}
+
+/// How much farther from the origin a field's nodes sample than the field is itself asked.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reach {
+    pub distance: f64,
+    pub per_second: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traits {
+    /// A bit for each axis that the field varies along.
+    pub axes: u8,
+    pub timed: bool,
+    pub repeats: Repeats,
+    pub grain: Grain,
+    /// A node that squashes the plane to a line, which then tiles only if it is not turned.
+    pub flattened_by: Option<usize>,
+    pub is_color: bool,
+    /// Along x and y.
+    pub detail: [Detail; 2],
+    /// Whether it may also have features far larger than its detail, as a shape or a raw position has.
+    pub is_broad: bool,
+    pub reach: Reach,
+    /// The channels of a constant or a `Param`, with the node of the `Param`.
+    pub saved: Option<([f64; 4], Option<usize>)>,
+    /// A node whose normals or flow it holds. They do not turn when the picture is turned.
+    pub directions: Option<usize>,
+    /// Whether it is 0.5 + 0.5 × a vector of length 1.
+    pub is_normal: bool,
+    /// Whether it holds slopes or lines, which are wrong in a stretched image.
+    pub needs_square_pixels: bool,
+}
+
+impl Traits {
+    /// The sample's own position, as given by this node.
+    pub fn of_position(node: usize) -> Self {
+        Self { axes: XYZ, repeats: Repeats::AsPosition(node), ..Self::default() }
+    }
+
+    /// With features that are this many times smaller than its cells. A cell of Perlin noise is half a wave.
+    pub fn finer_by(mut self, factor: f64) -> Self {
+        self.detail.iter_mut().for_each(|detail| detail.size /= factor);
+        self
+    }
+
+    /// Whether it is the same all over the image.
+    pub fn is_steady(&self) -> bool {
+        self.axes == 0
+    }
+
+    pub(super) fn join(self, other: Self) -> Self {
+        let cell = [0, 1, 2].map(|axis| self.grain.cell[axis].max(other.grain.cell[axis]));
+        Self {
+            axes: self.axes | other.axes,
+            timed: self.timed || other.timed,
+            repeats: if self.repeats == Repeats::Exactly { other.repeats } else { self.repeats },
+            grain: Grain { cell, fewest: self.grain.fewest.max(other.grain.fewest) },
+            flattened_by: self.flattened_by.or(other.flattened_by),
+            is_color: self.is_color || other.is_color,
+            detail: [0, 1].map(|axis| {
+                if self.detail[axis].size < other.detail[axis].size { other } else { self }.detail[axis]
+            }),
+            reach: Reach {
+                distance: self.reach.distance.max(other.reach.distance),
+                per_second: self.reach.per_second.max(other.reach.per_second),
+            },
+            is_broad: self.is_broad || other.is_broad,
+            saved: None,
+            directions: self.directions.or(other.directions),
+            is_normal: false,
+            needs_square_pixels: self.needs_square_pixels || other.needs_square_pixels,
+        }
+    }
+}
+
+/// Something that `check` warns of. Each holds its cause, and then what to do instead.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Fault {
+    Tiling(&'static str, &'static str),
+    Looping(&'static str, &'static str),
+    /// The Time Scroll cannot loop, because this node upstream does not repeat.
+    ScrollsOver(usize),
+    /// The node gives a position, and something other than a noise reads it.
+    RawPosition,
+    /// The node turns or mirrors the normals or the flow that come from this one.
+    TurnsDirections(usize),
+    Always(&'static str, &'static str),
+}

@@ -1,0 +1,58 @@
+//! What the functions of a module share: its library, its callees and its `Param`s.
+
+use super::expression::channel;
+use super::library::Library;
+use crate::compile::Flat;
+use crate::ir::{Program, representable};
+use crate::{Type, Value};
+
+pub struct Param {
+    pub node: usize,
+    pub name: String,
+    pub member: String,
+    pub value: Value,
+    pub slider: [f64; 2],
+}
+
+impl Param {
+    pub fn carries(&self) -> Type {
+        self.value.channels().0
+    }
+
+    /// The saved value, as a shader holds it.
+    pub fn numbers(&self) -> Vec<f32> {
+        self.value.channels().1[..self.carries().channels()]
+            .iter()
+            .map(|part| representable(*part as f32))
+            .collect()
+    }
+}
+
+pub struct Scope<'a> {
+    pub flat: &'a Flat<'a>,
+    pub program: &'a Program,
+    pub library: Library,
+    /// Whether any lattice repeats.
+    pub wraps: bool,
+    /// Each function's name, and whether it takes the `Param`s.
+    pub callees: Vec<(String, bool)>,
+    pub params: Vec<Param>,
+    pub params_type: String,
+}
+
+/// A member of a struct of results. Bevy's importer refuses members that end in a digit.
+pub fn part_name(index: usize) -> String {
+    format!(
+        "part_{}",
+        index.to_string().bytes().map(|digit| char::from(digit - b'0' + b'a')).collect::<String>()
+    )
+}
+
+impl Scope<'_> {
+    pub fn param(&self, node: usize, at: usize) -> String {
+        let param = self.params.iter().find(|param| param.node == node);
+        param.map_or_else(String::new, |param| {
+            channel(&format!("params.{}", param.member), at, param.carries().channels())
+        })
+    }
+}

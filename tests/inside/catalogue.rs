@@ -1,0 +1,45 @@
+//! The gallery and the node reference keep up with the node table.
+
+use std::path::Path;
+
+use crate::suite::support::internals;
+use noiseloom::Graph;
+
+use crate::suite::support::file_names;
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+#[test]
+fn the_node_reference_is_current_and_has_a_picture_of_each_node() {
+    let reference = std::fs::read_to_string(root().join("docs/nodes.md")).unwrap();
+    assert!(crate::cli::catalogue::reference() == reference, "run scripts/pictures.sh");
+    for kind in internals::catalogue() {
+        assert!(
+            root().join(format!("docs/images/nodes/node_{}.png", kind.name)).is_file(),
+            "{} has no picture",
+            kind.name
+        );
+    }
+}
+
+#[test]
+fn the_gallery_is_built_in_clean_and_uses_every_node() {
+    let mut names: Vec<String> = Graph::examples().map(|(name, _)| format!("{name}.ron")).collect();
+    names.sort();
+    assert_eq!(names, file_names(&root().join("graphs")));
+    for (name, text) in Graph::examples() {
+        let graph = Graph::example(name).unwrap();
+        assert_eq!(graph.check().unwrap().warnings, [], "{name}");
+        assert!(
+            graph.description().lines().count() == 1 && graph.params().count() > 0 && text.contains("layout"),
+            "{name}"
+        );
+    }
+    for kind in internals::catalogue() {
+        let uses =
+            |text: &str| ["(", ","].iter().any(|end| text.contains(&format!("\": {}{end}", kind.name)));
+        assert!(Graph::examples().any(|(_, text)| uses(text)), "no example has a {}", kind.name);
+    }
+}

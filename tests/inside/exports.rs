@@ -1,0 +1,235 @@
+//! Exported shaders: compiled by other people's compilers, run, and compared with the bake.
+
+use std::process::Command;
+
+use crate::suite::support::internals::Patch;
+use noiseloom::{Graph, Target};
+
+use crate::suite::support::draw::Drawing;
+use crate::suite::support::{GPU, assert_close, everything, graph, on_cpu, run, srgb};
+
+/// 32² samples at time 1.25, from the corner to one unit, or two, further on.
+fn baked(graph: &Graph, corner: f32, span: f32) -> Vec<f32> {
+    let axis: Vec<f32> = (0..32).map(|at| corner + (at as f32 + 0.5) * span / 32.0).collect();
+    on_cpu(graph, "out", &Patch { xs: axis.clone(), ys: axis, z: 0.0, time: 1.25, pixel: span / 32.0 })
+}
+
+fn shown(graph: &Graph) -> Vec<f32> {
+    baked(graph, 0.0, 1.0).iter().map(|light| srgb((*light).into()) as f32).collect()
+}
+
+fn glslang(extension: &str, code: &str, flags: &str) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(extension), code).unwrap();
+    let (status, log, _) = run(Command::new("glslangValidator")
+        .current_dir(&folder)
+        .args(flags.split_whitespace())
+        .arg(extension));
+    assert_eq!(status, 0, "{log}");
+    std::fs::read(folder.path().join("frag.spv")).unwrap_or_default()
+}
+
+fn run_spirv(spirv: &[u8]) -> Vec<f32> {
+    let module = naga::front::spv::parse_u8_slice(spirv, &Default::default()).unwrap();
+    let info = naga::valid::Validator::new(Default::default(), Default::default()).validate(&module).unwrap();
+    Drawing::new(
+        GPU.handles(),
+        &naga::back::wgsl::write_string(&module, &info, naga::back::wgsl::WriterFlags::empty()).unwrap(),
+        32,
+        &[],
+    )
+    .pixels()
+}
+
+const HLSL: &str = "-D -V -Od -e main";
+
+#[test]
+fn two_wgsl_exports_share_a_module_whatever_their_nodes_are_called() {
+    let other = graph(
+        r#""mix": Value, "p": Fract(value: "mix"), "target": Param, "雲": Mix(a: "p", b: "target"), "a_mix_bits": Warp(source: "雲", by: "雲"), "out": Contour(value: "a_mix_bits")"#,
+    );
+    let [first, second] = [(everything(), "a"), (other, "a_b")]
+        .map(|(graph, prefix)| graph.export(Target::Wgsl, prefix).unwrap());
+    let main = "@fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f {
+        var params = a_params(); params.input = 0.3;
+        let p = vec3f(at.xy / 16.0 - 1.5, 0.0);
+        return a_out_with(p, 1.25, 0.0625, params) + floor(0.5 * a_b_out(p, 0.0, 0.0625));
+    }";
+    let expected = baked(everything().set_param("input", 0.3).unwrap(), -1.5, 2.0);
+    assert_close(
+        &Drawing::new(GPU.handles(), &[&first, &second, main].concat(), 32, &[]).pixels(),
+        &expected,
+        1e-4,
+        0.0,
+        "WGSL",
+    );
+}
+
+#[test]
+fn the_whole_wgsl_shader_takes_the_uniform_that_its_header_describes() {
+    let code = everything().export(Target::WgslFragment, "a").unwrap();
+    assert!(code.contains("16: input") && code.contains("32: tint2") && code.contains("48 bytes"), "{code}");
+    let found = Drawing::new(
+        GPU.handles(),
+        &code,
+        32,
+        &[32.0, 32.0, 1.25, 0.0, 0.3, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0],
+    )
+    .pixels();
+    assert_close(
+        &found,
+        &shown(everything().set_param("input", 0.3).unwrap().set_param("tint2", "#00ff00").unwrap()),
+        1e-4,
+        0.0,
+        "wgsl-fragment",
+    );
+}
+
+#[test]
+fn glsl_and_hlsl_run_and_match_the_bake_at_negative_coordinates() {
+    let (graph, expected) = (everything(), baked(&everything(), -1.5, 2.0));
+    let twice = |target: Target| graph.export(target, "a").unwrap() + &graph.export(target, "b").unwrap();
+    let glsl = |code: String, body: &str| {
+        glslang(
+            "a.frag",
+            &format!(
+                "#version 310 es\nprecision highp float;\nconst vec3 iResolution = vec3(32); const float iTime = 1.25;\n{code}\nlayout(location = 0) out vec4 o; void main() {{ {body} }}"
+            ),
+            "-V",
+        )
+    };
+    assert_close(
+        &run_spirv(&glsl(
+            twice(Target::Glsl),
+            "o = b_out(vec3(gl_FragCoord.xy / 16.0 - 1.5, 0), 1.25, 0.0625);",
+        )),
+        &expected,
+        1e-4,
+        0.0,
+        "GLSL",
+    );
+    let shadertoy = glsl(
+        graph.export(Target::Shadertoy, "a").unwrap(),
+        "mainImage(o, vec2(gl_FragCoord.x, 32.0 - gl_FragCoord.y));",
+    );
+    assert_close(&run_spirv(&shadertoy), &shown(&graph), 1e-4, 0.0, "Shadertoy");
+    let hlsl = |code: String, body: &str| {
+        glslang(
+            "a.frag",
+            &format!(
+                "{code}\nfloat4 main(float4 at : SV_Position) : SV_Target {{ float3 p = float3(at.xy / 16.0 - 1.5, 0); {body} }}"
+            ),
+            HLSL,
+        )
+    };
+    assert_close(
+        &run_spirv(&hlsl(twice(Target::Hlsl), "return b_out(p, 1.25, 0.0625);")),
+        &expected,
+        1e-4,
+        0.0,
+        "HLSL",
+    );
+    let unity = hlsl(
+        twice(Target::Unity).repeat(2),
+        "float4 o; a_out_float(p, 1.25, 0.0625, 0.6, b_params().tint2_value, o); return o;",
+    );
+    assert_close(&run_spirv(&unity), &expected, 1e-4, 0.0, "Unity");
+}
+
+#[test]
+fn every_example_compiles_in_every_target() {
+    use naga_oil::compose::{ComposableModuleDescriptor, Composer, NagaModuleDescriptor};
+    for (name, _) in Graph::examples() {
+        let graph = Graph::example(name).unwrap();
+        let (export, function) = (
+            |target: Target| graph.export(target, name).unwrap(),
+            format!("{name}_{}", graph.outputs().next().unwrap()),
+        );
+        let page = export(Target::Html);
+        let head = "#version 300 es\nprecision highp float; uniform vec3 iResolution; uniform float iTime; out vec4 o;\n";
+        glslang(
+            "a.frag",
+            &format!(
+                "{head}{}void main() {{ o = vec4(0); o.x = length({function}(vec3(0), 0.0, 0.0)); }}",
+                export(Target::Glsl)
+            ),
+            "",
+        );
+        glslang(
+            "a.frag",
+            &format!("{head}{}void main() {{ mainImage(o, gl_FragCoord.xy); }}", export(Target::Shadertoy)),
+            "",
+        );
+        glslang("a.frag", page[page.find("#version").unwrap()..].split("</script>").next().unwrap(), "");
+        for target in [Target::Hlsl, Target::Unity] {
+            glslang(
+                "a.frag",
+                &format!(
+                    "{}float4 main() : SV_Target {{ return length({function}(0, 0, 0)); }}",
+                    export(target)
+                ),
+                HLSL,
+            );
+        }
+        assert!(export(Target::WgslFragment).contains("@fragment"));
+        let mut composer = Composer::default();
+        composer
+            .add_composable_module(ComposableModuleDescriptor {
+                source: &export(Target::Wgsl),
+                file_path: name,
+                as_name: Some("noise".to_owned()),
+                ..Default::default()
+            })
+            .unwrap();
+        let source = &format!(
+            "#import noise\n@fragment fn main() -> @location(0) vec4f {{ return vec4f(length(noise::{function}(vec3f(0.0), 0.0, 0.0))); }}"
+        );
+        composer
+            .make_naga_module(NagaModuleDescriptor { source, file_path: "main", ..Default::default() })
+            .unwrap();
+    }
+}
+
+#[test]
+fn no_condition_is_a_vector_which_hlsl_2021_would_refuse() {
+    use naga::{BinaryOperator, Expression, TypeInner};
+    for graph in crate::suite::conformance::graphs() {
+        for tile in [false, true] {
+            let module = naga::front::wgsl::parse_str(
+                &graph.clone().set_tile(tile).export(Target::Wgsl, "a").unwrap(),
+            )
+            .unwrap();
+            let info = naga::valid::Validator::new(Default::default(), Default::default())
+                .validate(&module)
+                .unwrap();
+            for (handle, function) in module.functions.iter() {
+                for (_, expression) in function.expressions.iter() {
+                    if let Expression::Select { condition, .. }
+                    | Expression::Binary {
+                        op: BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr,
+                        left: condition,
+                        ..
+                    } = *expression
+                    {
+                        assert!(
+                            matches!(
+                                info[handle][condition].ty.inner_with(&module.types),
+                                TypeInner::Scalar(_)
+                            ),
+                            "{:?}",
+                            function.name
+                        );
+                    }
+                }
+            }
+        }
+    }
+    let exact = graph(r#""out": Hash(cells: false, dims: 3)"#).export(Target::Hlsl, "a").unwrap();
+    assert!(exact.contains("a_exact_hash_3d") && !exact.contains('?'), "{exact}");
+}
+
+#[test]
+fn exported_wgsl_reads_well() {
+    let code = Graph::example("clouds").unwrap().export(Target::Wgsl, "sky").unwrap();
+    insta::assert_snapshot!(code);
+}

@@ -1,0 +1,193 @@
+//! Real programs, running the manual's recipes as they are printed and loading what is baked.
+
+use std::path::Path;
+use std::process::Command;
+
+use noiseloom::{Graph, Target};
+
+use crate::browser;
+use crate::support::{
+    assert_close, bake, baked_samples, display, everything, graph, mean, program, run, srgb,
+};
+
+/// Runs the commands under a heading of `docs/engines.md` in a folder, and gives the code that follows them.
+fn recipe(heading: &str, folder: &Path) -> &'static str {
+    let section = include_str!("../../docs/engines.md").split_once(&format!("# {heading}\n")).unwrap().1;
+    let mut blocks = section.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1);
+    blocks.next().unwrap().lines().for_each(|line| command(line.strip_prefix("noiseloom ").unwrap(), folder));
+    blocks.next().unwrap()
+}
+
+fn command(arguments: &str, folder: &Path) {
+    let (status, _, log) = run(&mut program(folder, arguments));
+    assert_eq!(status, 0, "{log}");
+}
+
+/// Block compression moves single texels by much, so it is judged by its mean error.
+fn expect_picture(found: &[f32], expected: &[f32], is_compressed: bool, what: &str) {
+    let error = mean(&found.iter().zip(expected).map(|(a, b)| (a - b).abs()).collect::<Vec<_>>());
+    assert!(error < 0.015, "{what}: {error}");
+    let (tolerance, share) = if is_compressed { (0.25, 1e-3) } else { (BYTE, 0.0) };
+    assert_close(found, expected, tolerance, share, what);
+}
+
+/// The RGBA of an 8-bit bake, as the `image` crate reads it.
+fn picture(graph: &Graph, side: u32) -> Vec<f32> {
+    image::load_from_memory(&bake(graph, "a.png", [side; 2], |it| it.depth = Some(8)).0)
+        .unwrap()
+        .to_rgba32f()
+        .into_raw()
+}
+
+const BYTE: f32 = 1.01 / 255.0;
+
+#[test]
+fn three_js_draws_the_bake_by_each_recipe() {
+    let expected = picture(&Graph::example("clouds").unwrap(), 256);
+    let recipes = [
+        ("A shader on WebGL", "", false),
+        ("A shader on WebGPU", "", false),
+        ("A KTX2 texture", "", false),
+        ("An EXR texture", "", false),
+        ("A DDS texture", "", true),
+        ("A DDS texture", "bake clouds --size 256 --mips --legacy-dds --compress=bc3 -o clouds.dds", true),
+        ("A DDS texture", "bake clouds --size 256 --mips --legacy-dds -o clouds.dds", false),
+    ];
+    for (heading, other_bake, is_compressed) in recipes {
+        let (folder, name) = (tempfile::tempdir().unwrap(), heading.replace(' ', "_") + ".js");
+        let code = recipe(heading, folder.path());
+        other_bake.lines().for_each(|line| command(line, folder.path()));
+        std::fs::write(folder.path().join(&name), format!("{code}export {{ material }};")).unwrap();
+        expect_picture(&browser::draw(folder.path(), &[name], 256)[0], &expected, is_compressed, heading);
+    }
+}
+
+fn expect_pages_to_draw(pages: &[(String, Graph)]) {
+    let folder = tempfile::tempdir().unwrap();
+    let names: Vec<String> = pages.iter().map(|(prefix, _)| format!("{prefix}.html")).collect();
+    for ((prefix, graph), name) in pages.iter().zip(&names) {
+        std::fs::write(folder.path().join(name), graph.export(Target::Html, prefix).unwrap()).unwrap();
+    }
+    for ((prefix, graph), found) in pages.iter().zip(browser::draw(folder.path(), &names, 50)) {
+        // Samples that fall on a step may fall either way.
+        assert_close(&found, &picture(graph, 50), BYTE, 0.01, prefix);
+    }
+}
+
+#[test]
+fn every_examples_page_draws_its_bake() {
+    expect_pages_to_draw(
+        &Graph::examples()
+            .map(|(name, _)| (name.to_owned(), Graph::example(name).unwrap()))
+            .collect::<Vec<_>>(),
+    );
+}
+
+#[test]
+fn no_name_or_depth_makes_a_page_that_webgl_refuses() {
+    let names = "GL_ES GL_FRAGMENT_PRECISION_HIGH __VERSION__ webgl_a _webgl_a WEBGL_a gl_Position gl GL length main defined \
+        float highp precision attribute varying uniform sampler2D samplerExternalOES sampler3DRect image2D half fixed \
+        input output superp interface asm goto resource mat3x2 invariant centroid flat layout texture uSize uParams oColor mix";
+    let mut named = graph(r#""out": Perlin"#);
+    let mut last = "out".to_owned();
+    for name in names.split_whitespace() {
+        let sum = format!("{name} 2");
+        named.add(name, "Param").unwrap().set_param(name, 0.005).unwrap().add(&sum, "Math").unwrap();
+        named
+            .connect(&last, &sum, "a")
+            .unwrap()
+            .connect(name, &sum, "b")
+            .unwrap()
+            .set_output("out", &sum)
+            .unwrap();
+        last = sum;
+    }
+    let mut pages: Vec<_> = ["webgl_sky", "webgl", "_webgl_", "GL", "gl", "naga"]
+        .map(|prefix| (prefix.to_owned(), named.clone()))
+        .into();
+    // Each link is read from two places, which makes it a function.
+    let link = |at: usize| {
+        format!(
+            r#""t{at}": Transform(source: "n{0}"), "n{at}": Mix(a: "t{at}", b: "n{0}", amount: 0),"#,
+            at - 1
+        )
+    };
+    let links: String = (1..300).map(link).collect();
+    pages.push((
+        "deep".to_owned(),
+        graph(&format!(r#""n0": Perlin, {links} "out": Transform(source: "n299")"#)),
+    ));
+    expect_pages_to_draw(&pages);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn godot_runs_its_recipe_and_loads_each_kind_of_file() {
+    let (folder, (_server, display)) = (tempfile::tempdir().unwrap(), display());
+    let code = recipe("Godot", folder.path());
+    for (flags, name) in
+        [("--legacy-dds", "plain.dds"), ("--legacy-dds --compress=bc3", "bc3.dds"), ("", "island.png")]
+    {
+        command(&format!("bake island --size 256 {flags} -o {name}"), folder.path());
+    }
+    let report = r#"
+var file = File.new()
+file.open("res://heights", File.WRITE)
+for height in shape.map_data:
+    file.store_float(height / 20.0)
+var png = Image.new()
+png.load("res://island.png")
+file.open("res://pictures", File.WRITE)
+for image in [png, load("res://plain.dds").get_data(), load("res://bc3.dds").get_data(), material.albedo_texture.get_data()]:
+    image.decompress()
+    image.clear_mipmaps()
+    image.convert(Image.FORMAT_RGBA8)
+    file.store_buffer(image.get_data())
+file.close()
+quit()"#;
+    let body: String = code.lines().chain(report.lines()).map(|line| format!("    {line}\n")).collect();
+    std::fs::write(folder.path().join("test.gd"), format!("extends SceneTree\nfunc _init():\n{body}"))
+        .unwrap();
+    std::fs::write(folder.path().join("project.godot"), "").unwrap();
+    let mut godot = Command::new("timeout");
+    godot.args("120 godot3 --audio-driver Dummy --quit -s test.gd".split(' ')).current_dir(&folder);
+    let (_, out, log) = run(godot.env("DISPLAY", display).env("HOME", folder.path()));
+    let read = |name: &str| std::fs::read(folder.path().join(name)).unwrap_or_else(|_| panic!("{out}{log}"));
+    let island = Graph::example("island").unwrap();
+    let heights =
+        baked_samples(&island, [129; 2], |it| (it.output, it.edges) = (Some("height".to_owned()), true));
+    assert_close(&bytemuck::pod_collect_to_vec(&read("heights")), &heights, 1e-3, 0.0, "the heights");
+    let (pictures, expected): (Vec<f32>, _) =
+        (read("pictures").iter().map(|byte| f32::from(*byte) / 255.0).collect(), picture(&island, 256));
+    assert_eq!(pictures.len(), 4 * expected.len(), "{out}{log}");
+    for (index, found) in pictures.chunks(expected.len()).enumerate() {
+        expect_picture(found, &expected, index > 1, "a picture");
+    }
+}
+
+#[test]
+fn the_page_draws_the_bake_in_chromium_and_its_slider_works() {
+    let hostile = "// </script><script>document.write('pwned')</script> \\\n";
+    let graph: Graph =
+        (hostile.to_owned() + &everything().to_ron().replace("\"input\"", "\"</script>\"")).parse().unwrap();
+    let report = "<script>const slider = document.querySelector('input'); slider.value = 0.3; slider.dispatchEvent(new Event('input'));
+        const bytes = new Uint8Array(4096); gl.readPixels(0, 0, 32, 32, gl.RGBA, gl.UNSIGNED_BYTE, bytes); document.body.textContent = '<' + bytes.join(' ') + '>';</script>";
+    let folder = tempfile::tempdir().unwrap();
+    let page = graph.export(Target::Html, "a").unwrap();
+    assert_eq!(page.matches("</script>").count(), 2);
+    std::fs::write(folder.path().join("a.html"), page + report).unwrap();
+    let address = format!("file://{}/a.html?time=1.25&size=32", folder.path().display());
+    let (_, dom, log) = run(browser::chromium(folder.path()).args(["--dump-dom", &address]));
+    let listed =
+        dom.split_once("<body>&lt;").unwrap_or_else(|| panic!("{log}")).1.split("&gt;").next().unwrap();
+    let bytes: Vec<f32> = listed.split(' ').map(|byte| byte.parse::<f32>().unwrap() / 255.0).collect();
+    let light = baked_samples(everything().set_param("input", 0.3).unwrap(), [32, 32], |it| it.time = 1.25);
+    let shown: Vec<f32> = light.iter().map(|light| srgb((*light).into()) as f32).collect();
+    assert_close(
+        &bytes.chunks(128).rev().collect::<Vec<_>>().concat(),
+        &shown,
+        0.6 / 255.0,
+        0.0,
+        "the canvas",
+    );
+}

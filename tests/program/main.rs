@@ -1,0 +1,9 @@
+//! Tests that run the `noiseloom` program, and the programs that read what it writes.
+
+mod browser;
+mod command_line;
+mod consumers;
+mod faults;
+#[cfg(target_os = "linux")]
+mod real_window;
+mod support;
