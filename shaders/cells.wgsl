@@ -105,31 +105,8 @@ fn site_nd(q: Point, points: Points, lattice: Lattice) -> Found_nd {
 }
 
 // The distance to the nearest plane halfway between the nearest point and another.
-fn border_nd(unconfined: Point, points: Points, lattice: Lattice) -> f32 {
-    let q = confine_nd(unconfined);
-    let found = search_nd(q, false, points, lattice);
-    let nearest = (found.cell - q) + found.place;
-    var border = 8.0;
-    for (var ring = 1; ring < 8; ring++) {
-        // A plane within `border` belongs to a point within this.
-        let reach = sqrt(found.first) + 2.0 * border;
-        if ring > 1 && ring_distance_nd(q, ring, points) >= reach {
-            break;
-        }
-        var offset = Cell(0 - ring);
-        for (var index = 0; index < cube_size_nd(ring); index++) {
-            let cell = Cell(floor(q)) + offset;
-            if is_candidate_nd(q, offset, ring, reach * reach, points) {
-                let place = place_nd(lattice_bits_nd(cell, lattice), points);
-                let between = (Point(cell) - found.cell) + (place - found.place);
-                let apart = dot(between, between);
-                let plane = dot(nearest + 0.5 * between, between) / sqrt(max(apart, 1e-12));
-                border = min(border, choose(plane, 8.0, apart < 1e-12));
-            }
-            offset = next_offset_nd(offset, ring);
-        }
-    }
-    return max(border, 0.0);
+fn border_nd(q: Point, points: Points, lattice: Lattice) -> f32 {
+    return sloped_border_nd(q, points, lattice).value;
 }
 
 // A log-sum-exp minimum of the distances. Its weights reach 0 at `smoothness` past the nearest point.

@@ -16,3 +16,20 @@ fn fade_steep_nd(t: Point) -> Point {
     let rest = 1.0 - t;
     return mix(t * t * t * t * t, 1.0 - rest * rest * rest * rest * rest, t);
 }
+
+fn fade_slope_linear_nd(t: Point) -> Point {
+    return Point(1.0);
+}
+
+fn fade_slope_cubic_nd(t: Point) -> Point {
+    return 6.0 * (t - t * t);
+}
+
+fn fade_slope_quintic_nd(t: Point) -> Point {
+    return 30.0 * (t - t * t) * (t - t * t);
+}
+
+fn fade_slope_steep_nd(t: Point) -> Point {
+    let rest = 1.0 - t;
+    return 1.0 + (t * t) * (t * t) * (5.0 * rest - t) + (rest * rest) * (rest * rest) * (5.0 * t - rest);
+}

@@ -20,6 +20,20 @@ fn simplex_corner_nd(home: Point, corner: Point, local: Point, unskew: f32, latt
     return (bump * bump) * (bump * bump) * dot(gradient_nd(bits), away);
 }
 
+// For each axis, how many others the sample is not as far along.
+fn simplex_rank_3d(local: vec3f) -> vec3f {
+    let leads = step(local.yzz, local.xxy);
+    return vec3f(leads.x + leads.y, 1.0 - leads.x + leads.z, 2.0 - leads.y - leads.z);
+}
+
+// For each axis, how many others the sample is not as far along.
+fn simplex_rank_4d(local: vec4f) -> vec4f {
+    let x_leads = step(local.yzw, local.xxx);
+    let leads = step(local.zww, local.yyz);
+    let rest = vec3f(leads.x + leads.y, 1.0 - leads.x + leads.z, 2.0 - leads.y - leads.z);
+    return vec4f(dot(x_leads, vec3f(1.0)), rest + 1.0 - x_leads);
+}
+
 // Simplex noise in 0..1, from 3 hashes.
 fn simplex_2d(q: vec2f, lattice: Lattice) -> f32 {
     let home = floor(confine_nd(q));
@@ -35,8 +49,7 @@ fn simplex_2d(q: vec2f, lattice: Lattice) -> f32 {
 fn simplex_3d(q: vec3f, lattice: Lattice) -> f32 {
     let home = floor(confine_nd(q));
     let local = confine_nd(q) - home;
-    let leads = step(local.yzz, local.xxy);
-    let rank = vec3f(leads.x + leads.y, 1.0 - leads.x + leads.z, 2.0 - leads.y - leads.z);
+    let rank = simplex_rank_nd(local);
     var sum = simplex_corner_nd(home, vec3f(0.0), local, 1.0 / 6.0, lattice);
     sum += simplex_corner_nd(home, step(vec3f(2.0), rank), local, 1.0 / 6.0, lattice);
     sum += simplex_corner_nd(home, step(vec3f(1.0), rank), local, 1.0 / 6.0, lattice);
@@ -48,10 +61,7 @@ fn simplex_3d(q: vec3f, lattice: Lattice) -> f32 {
 fn simplex_4d(q: vec4f, lattice: Lattice) -> f32 {
     let home = floor(confine_nd(q));
     let local = confine_nd(q) - home;
-    let x_leads = step(local.yzw, local.xxx);
-    let leads = step(local.zww, local.yyz);
-    let rest = vec3f(leads.x + leads.y, 1.0 - leads.x + leads.z, 2.0 - leads.y - leads.z);
-    let rank = vec4f(dot(x_leads, vec3f(1.0)), rest + 1.0 - x_leads);
+    let rank = simplex_rank_nd(local);
     var sum = simplex_corner_nd(home, vec4f(0.0), local, 0.1381966, lattice);
     sum += simplex_corner_nd(home, step(vec4f(3.0), rank), local, 0.1381966, lattice);
     sum += simplex_corner_nd(home, step(vec4f(2.0), rank), local, 0.1381966, lattice);

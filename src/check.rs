@@ -3,7 +3,11 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use fearless_simd::Level;
+
 use crate::compile::{Flat, Numbers};
+use crate::cpu::{Compiled, Scope, check_box};
+use crate::ir::Entry;
 use crate::{Cost, Diagnostic, Error, Graph, Type};
 
 /// What [`Graph::check`] found.
@@ -28,6 +32,8 @@ pub struct OutputReport {
     pub cost: Cost,
     /// Whether it changes with time.
     pub animated: bool,
+    /// For each channel, a lowest and a highest value that no sample ever leaves.
+    pub range: Vec<[f32; 2]>,
 }
 
 impl Graph {
@@ -47,8 +53,18 @@ impl Graph {
         Ok(self)
     }
 
-    /// Compiles every output, and reports its warnings and cost. It needs no GPU.
+    /// Compiles every output, and reports its warnings, cost and range. It needs no GPU.
     pub fn check(&self) -> Result<Report, Error> {
+        self.report(None)
+    }
+
+    /// As [`Graph::check`], with ranges that hold within this box, at any time.
+    pub fn check_within(&self, low: [f64; 3], high: [f64; 3]) -> Result<Report, Error> {
+        check_box(low, high)?;
+        self.report(Some([low, high]))
+    }
+
+    fn report(&self, corners: Option<[[f64; 3]; 2]>) -> Result<Report, Error> {
         let flat = Flat::new(self)?;
         let mut program = flat.compile(&flat.outputs, Numbers::Folded)?;
         program.warnings.extend(flat.fits(&flat.outputs)?.warnings(&flat));
@@ -57,13 +73,18 @@ impl Graph {
                 Diagnostic::warning("the graph has no outputs, so there is nothing to bake or export");
             program.warnings.push(warning.with_help("add `outputs: { \"color\": \"a node's name\" }`"));
         }
-        let outputs = program.entries.into_iter().map(|entry| OutputReport {
-            name: entry.name,
-            value_type: entry.carries,
-            cost: entry.cost,
-            animated: entry.timed,
-        });
-        Ok(Report { warnings: program.warnings, outputs: outputs.collect() })
+        let output = |(index, entry): (usize, &Entry)| {
+            Ok(OutputReport {
+                name: entry.name.clone(),
+                value_type: entry.carries,
+                cost: entry.cost,
+                animated: entry.timed,
+                range: Compiled::new(&program, index)?
+                    .range(Scope { corners, ..Scope::default() }, Level::new()),
+            })
+        };
+        let outputs = program.entries.iter().enumerate().map(output).collect::<Result<_, Error>>()?;
+        Ok(Report { warnings: program.warnings, outputs })
     }
 }
 

@@ -53,6 +53,9 @@ pub enum Error {
     /// The settings of a bake or an export cannot be met.
     #[error("{0}")]
     Unsupported(String),
+    /// A number given to a call is not one that it can take.
+    #[error("{0}")]
+    Argument(String),
     /// There is no GPU, or it failed.
     #[error("{0}")]
     Gpu(String),

@@ -11,6 +11,8 @@ pub const NODES: usize = 10_000;
 pub const NOISE_EVALUATIONS: u64 = 4_096;
 /// Bounds the graphs that multiply work without reading any noise.
 pub const OPERATIONS: u64 = 1_000_000;
+/// Derivatives of derivatives. Each level multiplies the work, and the rounding.
+pub const DERIVATIVE_ORDER: u8 = 4;
 /// Each takes a program of its own to measure.
 pub const MEASURED_INPUTS: usize = 64;
 /// Stops of a ramp, or points of a curve.

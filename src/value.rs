@@ -179,3 +179,31 @@ impl From<&str> for Value {
         color::parse_hex(text).map_or_else(|| Self::Text(text.to_owned()), Self::Color)
     }
 }
+
+/// Each channel's range, to four digits.
+#[cfg(feature = "cli")]
+pub fn describe_range(channels: &[[f32; 2]]) -> String {
+    let describe = |&[low, high]: &[f32; 2]| {
+        // Nothing that people build means a number this large.
+        let is_open = |end: f32| end.abs() >= 1e9;
+        let size =
+            [low, high].into_iter().filter(|end| !is_open(*end)).fold(0.0, |size, end| end.abs().max(size));
+        let digits = 10_f64.powi(3 - size.max(1e-9).log10().floor() as i32);
+        let [from, to] = [low, high].map(|end| {
+            let rounded = (f64::from(end) * digits).round() / digits + 0.0;
+            format!("{rounded:.3e}").parse().map_or_else(|_| end.to_string(), format_number)
+        });
+        match (is_open(low), is_open(high)) {
+            (true, true) => "unbounded".to_owned(),
+            (true, false) => format!("{to} or less"),
+            (false, true) => format!("{from} or more"),
+            _ if from == to => from,
+            _ => format!("{from} to {to}"),
+        }
+    };
+    let mut parts: Vec<String> = channels.iter().map(describe).collect();
+    if parts.iter().all(|part| *part == parts[0]) {
+        parts.truncate(1);
+    }
+    parts.join(", ")
+}

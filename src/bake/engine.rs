@@ -41,22 +41,38 @@ pub struct Engine<'a> {
     #[cfg(feature = "gpu")]
     gpu: Option<(Renderer, String, bool)>,
     cpu: Option<Sampler>,
-    /// Why the CPU took over.
+    /// What positions are measured from.
+    pub origin: Option<[f64; 3]>,
+    /// Why the CPU took over, or why it should have.
     pub warning: Option<Diagnostic>,
 }
 
 impl<'a> Engine<'a> {
     #[cfg_attr(not(feature = "gpu"), expect(unused_variables, unused_mut))]
-    pub fn new(device: &Device, flat: &Flat, program: &'a Program) -> Result<Self, Error> {
+    pub fn new(
+        device: &Device,
+        flat: &Flat,
+        program: &'a Program,
+        anchor: Option<[f64; 3]>,
+    ) -> Result<Self, Error> {
         let mut engine = Self {
             program,
             #[cfg(feature = "gpu")]
             gpu: None,
             cpu: None,
+            origin: anchor,
             warning: None,
         };
         #[cfg(feature = "gpu")]
-        if let Device::Gpu(gpu, is_optional) = device {
+        if let Device::Gpu(gpu, is_optional) = device
+            && (anchor.is_none() || !is_optional)
+        {
+            engine.warning = engine.origin.take().map(|_| {
+                Diagnostic::warning(
+                    "the region is so far out that the GPU's 32 bits misplace samples, and may show as steps",
+                )
+                .with_help("use `--backend cpu`, which keeps 64 bits of the position")
+            });
             match Renderer::new(gpu, program, &crate::shader::render::wgsl(flat, program, gpu.is_software)) {
                 Ok(renderer) => engine.gpu = Some((renderer, gpu.name.clone(), *is_optional)),
                 Err(error) if *is_optional => engine.leave_gpu(&error),
@@ -91,7 +107,11 @@ impl<'a> Engine<'a> {
                 outcome => return outcome,
             }
         }
-        let sampler = self.cpu.take().map_or_else(|| Sampler::new(self.program), Ok)?;
+        let sampler = match (self.cpu.take(), self.origin) {
+            (Some(sampler), _) => sampler,
+            (None, None) => Sampler::new(self.program)?,
+            (None, Some(origin)) => Sampler::new(self.program)?.with_origin(origin)?,
+        };
         self.cpu.insert(sampler).fill(slab, samples);
         Ok(())
     }

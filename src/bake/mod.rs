@@ -114,7 +114,7 @@ impl Graph {
         let count: usize = work.iter().map(|(_, plan)| plan.files.len()).sum();
         let mut finished = Vec::new();
         for (program, plan) in &work {
-            let mut engine = Engine::new(&device, &flat, program)?;
+            let mut engine = Engine::new(&device, &flat, program, plan.anchor)?;
             for file in &plan.files {
                 let done = finished.len() as f64;
                 let progress = |share: f64| progress((done + share) / count as f64);

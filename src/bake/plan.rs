@@ -12,10 +12,13 @@ use crate::nodes::Traits;
 use crate::slab::reduce_time;
 use crate::{Diagnostic, Error, Graph, Type, cpu};
 
+/// This many steps from 0, 32 bits misplace a sample by 1/256 of a step.
+const FARTHEST_STEPS: f64 = 65_536.0;
+
 /// One frame or slice.
 #[derive(Clone, Copy)]
 pub struct Layer {
-    pub z: f32,
+    pub z: f64,
     pub time: f32,
 }
 
@@ -40,6 +43,8 @@ pub struct Plan<'a> {
     /// The position of the first pixel's sample, and the steps across and down.
     pub origin: [f64; 2],
     pub steps: [f64; 2],
+    /// Where 32 bits would show: a point nearby, which positions are then measured from.
+    pub anchor: Option<[f64; 3]>,
     pub layers: Vec<Layer>,
     pub frame_seconds: f64,
     /// See [`crate::ir::Entry::tile`].
@@ -72,6 +77,12 @@ pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
     require(settings.region.is_none_or(is_region), || {
         "--region must be finite, with a width and a height other than 0".to_owned()
     })?;
+    require(settings.region_z.is_none_or(|[z, depth]| (z + depth).is_finite() && depth != 0.0), || {
+        "--region must be finite, with a depth other than 0".to_owned()
+    })?;
+    require(settings.region_z.is_none() || settings.slices.is_some(), || {
+        "a region with z and a depth needs a volume; for one slice, use --size WxHx1".to_owned()
+    })?;
     require(settings.time.is_finite(), || "--time must be finite".to_owned())?;
     require(settings.duration > 0.0 && settings.duration.is_finite(), || {
         "--duration must be positive and finite".to_owned()
@@ -83,7 +94,7 @@ fn is_opaque(program: &Program) -> Result<bool, Error> {
     if program.entries[0].carries.channels() < 4 {
         return Ok(true);
     }
-    let function = cpu::unroll(program)?;
+    let function = cpu::unroll(program, 0)?;
     Ok(function.number(function.results[3]) == Some(1.0))
 }
 
@@ -135,10 +146,17 @@ impl<'a> Plan<'a> {
         require(count <= 1 << 20, || {
             format!("frames times slices is {count}, past the limit of {}", 1 << 20)
         })?;
+        let [z, depth] = settings.region_z.unwrap_or([0.0, 1.0]);
+        let slice_step = settings
+            .slices
+            .map_or(0.0, |slices| depth / f64::from(slices - u32::from(settings.edges)).max(1.0));
+        let tile_in_use = entry.tile.and(tile);
+        let is_far = [(x, steps[0]), (y, steps[1]), (z, slice_step)]
+            .iter()
+            .any(|(at, step)| at.abs() > step.abs() * FARTHEST_STEPS);
+        let anchor = (is_far && tile_in_use.is_none()).then_some([x, y, z]);
         let layer = |frame: u32, slice: u32| Layer {
-            z: settings.slices.map_or(0.0, |slices| {
-                (f64::from(slice) + inset) / f64::from(slices - u32::from(settings.edges)).max(1.0)
-            }) as f32,
+            z: z + (f64::from(slice) + inset) * slice_step,
             time: reduce_time(settings.time + f64::from(frame) * frame_seconds, graph.loop_seconds),
         };
         let layers = (0..frames.unwrap_or(1))
@@ -155,9 +173,10 @@ impl<'a> Plan<'a> {
             steps,
             layers: layers.collect(),
             frame_seconds,
-            tile: entry.tile.and(tile),
+            tile: tile_in_use,
+            anchor,
             wraps: [0, 1, 2].map(|axis| {
-                let tiles = tile.map_or(0.5, |sides| [width, height, 1.0][axis] / sides[axis]);
+                let tiles = tile.map_or(0.5, |sides| [width, height, depth][axis] / sides[axis]);
                 !settings.edges && (tiles - tiles.round()).abs() < 1e-9
             }),
             weight: entry.cost.weight(),

@@ -44,7 +44,7 @@ pub struct BakeSettings {
     /// Width and height in pixels. By default 1024 × 1024.
     #[cfg_attr(feature = "cli", arg(skip))]
     pub size: [u32; 2],
-    /// Makes a volume of this many slices, with z spanning 0..1.
+    /// Makes a volume of this many slices.
     #[cfg_attr(feature = "cli", arg(skip))]
     pub slices: Option<u32>,
     /// The output to bake, instead of the default one.
@@ -66,8 +66,11 @@ pub struct BakeSettings {
     #[cfg_attr(feature = "cli", arg(long, help = "Store 16-bit floats, in EXR, DDS or KTX2"))]
     pub half: bool,
     /// x, y, width and height of the area to bake, in position units.
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = flags::region, help = "The area to bake, in position units"))]
+    #[cfg_attr(feature = "cli", arg(skip))]
     pub region: Option<[f64; 4]>,
+    /// z and depth of a volume's region, instead of 0 and 1.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub region_z: Option<[f64; 2]>,
     /// Puts the first and last samples on the region's borders, so that neighbours share them.
     #[cfg_attr(
         feature = "cli",
@@ -143,6 +146,7 @@ impl Default for BakeSettings {
             depth: None,
             half: false,
             region: None,
+            region_z: None,
             edges: false,
             time: 0.0,
             frames: None,
@@ -164,10 +168,5 @@ impl Default for BakeSettings {
 mod flags {
     pub fn depth(text: &str) -> Result<u8, &'static str> {
         text.parse().ok().filter(|bits| matches!(bits, 8 | 16)).ok_or("expected 8 or 16")
-    }
-
-    pub fn region(text: &str) -> Result<[f64; 4], &'static str> {
-        let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-        numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("expected four numbers, as in -1,-1,2,2")
     }
 }

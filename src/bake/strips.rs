@@ -75,14 +75,18 @@ fn sample(
 ) -> Result<(), Error> {
     let (width, side) = (plan.settings.size[0] as usize, plan.settings.samples);
     pixels.resize(rows.len() * width * plan.texels.carries.channels(), 0.0);
+    let anchor = engine.origin.unwrap_or_default();
+    let coordinate = |axis: usize, start: f64, further: f64| {
+        let position = (start - anchor[axis]) + further;
+        finite(plan.tile.map_or(position, |sides| within_tile(position, sides[axis])) as f32)
+    };
     let fill = |step: u32, samples: &mut [f32]| {
         let [xs, ys] = [(0, 0..width, step % side), (1, rows.clone(), step / side)].map(
             |(axis, indices, step)| -> Vec<f32> {
                 let within = (f64::from(step) + 0.5) / f64::from(side) - 0.5;
                 indices
                     .map(|index| {
-                        let position = plan.origin[axis] + (index as f64 + within) * plan.steps[axis];
-                        finite(plan.tile.map_or(position, |sides| within_tile(position, sides[axis])) as f32)
+                        coordinate(axis, plan.origin[axis], (index as f64 + within) * plan.steps[axis])
                     })
                     .collect()
             },
@@ -91,7 +95,7 @@ fn sample(
             &Slab {
                 xs: &xs,
                 ys: &ys,
-                z: layer.z,
+                z: coordinate(2, layer.z, 0.0),
                 time: layer.time,
                 pixel: finite(plan.steps[0].abs() as f32),
             },

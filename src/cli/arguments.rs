@@ -41,7 +41,7 @@ pub enum Command {
     /// Export a graph as a shader
     #[command(after_help = "Example:\n  noiseloom export marble --target unity -o Marble.hlsl")]
     Export(Export),
-    /// Report errors, warnings and cost; needs no GPU
+    /// Report errors, warnings, ranges and cost; needs no GPU
     #[command(after_help = "Example:\n  noiseloom check --tile graphs/*.ron")]
     Check(Check),
     /// List the kinds of node, or describe one
@@ -91,6 +91,9 @@ pub struct Bake {
     /// N, WxH, or WxHxD for a volume
     #[arg(long, default_value = "1024", value_parser = size)]
     pub size: Size,
+    /// The area to bake, in position units; X,Y,Z,W,H,D for a volume
+    #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = region)]
+    pub region: Option<Region>,
     #[command(flatten)]
     pub settings: BakeSettings,
     /// Threads for the CPU engine [default: all cores]
@@ -119,6 +122,9 @@ pub struct Export {
     /// Export only this output
     #[arg(long, value_name = "NAME")]
     pub output: Option<String>,
+    /// Add PREFIX_OUTPUT_gradient for each Float output: its value, and its slopes along x, y and z
+    #[arg(long)]
+    pub gradients: bool,
     #[command(flatten)]
     pub overrides: Overrides,
 }
@@ -137,6 +143,9 @@ pub struct Check {
     /// How to report
     #[arg(long, default_value = "text")]
     pub format: ReportFormat,
+    /// Give ranges within this area, with z in 0..1, or within the box X,Y,Z,W,H,D
+    #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = region)]
+    pub region: Option<Region>,
     #[command(flatten)]
     pub overrides: Overrides,
 }
@@ -154,6 +163,24 @@ fn size(text: &str) -> Result<Size, &'static str> {
         Some(&[width, height]) => Ok(Size { plane: [width, height], slices: None }),
         Some(&[width, height, slices]) => Ok(Size { plane: [width, height], slices: Some(slices) }),
         _ => Err("expected N, WxH or WxHxD, as in 512x256"),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Region {
+    /// x, y, width and height.
+    pub plane: [f64; 4],
+    /// z and depth.
+    pub along_z: Option<[f64; 2]>,
+}
+
+fn region(text: &str) -> Result<Region, &'static str> {
+    match text.split(',').map(|number| number.trim().parse().ok()).collect::<Option<Vec<f64>>>().as_deref() {
+        Some(&[x, y, width, height]) => Ok(Region { plane: [x, y, width, height], along_z: None }),
+        Some(&[x, y, z, width, height, depth]) => {
+            Ok(Region { plane: [x, y, width, height], along_z: Some([z, depth]) })
+        }
+        _ => Err("expected four numbers, as in -1,-1,2,2, or six for a box"),
     }
 }
 

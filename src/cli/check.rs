@@ -4,9 +4,10 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::arguments::{Check, ReportFormat};
+use super::arguments::{Check, Region, ReportFormat};
 use super::{input, print, say};
-use crate::{Diagnostic, Error, OutputReport, Severity};
+use crate::value::describe_range;
+use crate::{Diagnostic, Error, Graph, OutputReport, Report, Severity};
 
 struct Finding<'a> {
     file: &'a Path,
@@ -18,7 +19,7 @@ struct Finding<'a> {
 /// Gives whether every graph is valid.
 pub fn run(arguments: &Check) -> Result<bool, Error> {
     let findings = arguments.graphs.iter().map(|file| {
-        match input::load(file, &arguments.overrides).and_then(|graph| graph.check()) {
+        match input::load(file, &arguments.overrides).and_then(|graph| check(&graph, arguments.region)) {
             Ok(report) => {
                 Finding { file, is_valid: true, diagnostics: report.warnings, outputs: report.outputs }
             }
@@ -38,15 +39,23 @@ pub fn run(arguments: &Check) -> Result<bool, Error> {
     if findings.iter().all(|finding| finding.is_valid) { printed.map(|()| true) } else { Ok(false) }
 }
 
+fn check(graph: &Graph, region: Option<Region>) -> Result<Report, Error> {
+    let Some(Region { plane: [x, y, width, height], along_z }) = region else { return graph.check() };
+    // A bake with no more than a plane's region samples z = 0, or 0..1 for a volume.
+    let [z, depth] = along_z.unwrap_or([0.0, 1.0]);
+    graph.check_within([x, y, z], [x + width, y + height, z + depth])
+}
+
 fn print_text(finding: &Finding) -> Result<(), Error> {
     finding.diagnostics.iter().for_each(|diagnostic| say(format_args!("{diagnostic}\n")));
     if !finding.is_valid {
         say(format_args!("{}: not valid", finding.file.display()));
         return Ok(());
     }
-    let lines = finding.outputs.iter().map(|OutputReport { name, value_type, cost, animated }| {
+    let lines = finding.outputs.iter().map(|OutputReport { name, value_type, cost, animated, range }| {
         let (noises, operations, moves) = (cost.noise_evaluations, cost.operations, if *animated { ", animated" } else { "" });
-        format!("  {name:?}: {value_type:?}{moves}; cost per sample: {noises} noise evaluations, {operations} operations\n")
+        let range = describe_range(range);
+        format!("  {name:?}: {value_type:?}{moves}; range: {range}; cost per sample: {noises} noise evaluations, {operations} operations\n")
     });
     print(&format!("{}: ok\n{}", finding.file.display(), lines.collect::<String>()))
 }
@@ -68,6 +77,7 @@ fn to_json(finding: &Finding) -> serde_json::Value {
             "name": output.name,
             "type": format!("{:?}", output.value_type),
             "animated": output.animated,
+            "range": output.range,
             "noise_evaluations": output.cost.noise_evaluations,
             "operations": output.cost.operations,
         })

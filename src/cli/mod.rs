@@ -68,7 +68,8 @@ fn export(arguments: &Export) -> Result<(), Error> {
         graph.keep_output(output)?;
     }
     let stem = arguments.graph.file_stem().unwrap_or_default().to_string_lossy();
-    let text = graph.export(arguments.target, arguments.prefix.as_deref().unwrap_or(&stem))?;
+    let export = if arguments.gradients { Graph::export_with_gradients } else { Graph::export };
+    let text = export(&graph, arguments.target, arguments.prefix.as_deref().unwrap_or(&stem))?;
     graph.check()?.warnings.iter().for_each(|warning| say(format_args!("{warning}\n")));
     match arguments.file.as_deref().filter(|file| *file != Path::new("-")) {
         Some(file) => graph.spare_source(file).and_then(|()| replace::write(file, text.as_bytes())),

@@ -32,7 +32,7 @@ impl Flat<'_> {
             }
             let (program, records) =
                 self.run_passes(std::slice::from_ref(output), self.options(Numbers::Recorded))?;
-            let function = cpu::unroll(&program)?;
+            let function = cpu::unroll(&program, 0)?;
             for instruction in function.body.iter().map(|id| &function[*id]) {
                 let Op::Record(index) = instruction.op else { continue };
                 let numbers =

@@ -6,11 +6,13 @@ use super::plan::Plan;
 use super::survey::Survey;
 use super::{Flat, Numbers, Options, Recorded, Source, spread};
 use crate::ir::cost::Cost;
+use crate::ir::derive::{Dual, Twins};
 use crate::ir::{
-    self, Argument, ENTRY_ARGUMENTS, Entry, Function, Id, Label, Op, Program, Scalar, Seed, emit, trace,
+    self, Argument, Bundle, ENTRY_ARGUMENTS, Entry, Function, Id, Label, Op, Program, Scalar, Seed, emit,
+    trace,
 };
 use crate::limits::{DIAGNOSTICS, OPERATIONS};
-use crate::nodes::{Context, Fit, Key, Output, Period, Repeats, SPREAD_PARTS, Sample, Signal, Traits};
+use crate::nodes::{Along, Context, Fit, Key, Output, Period, Repeats, SPREAD_PARTS, Sample, Signal, Traits};
 use crate::{Diagnostic, Error, Type, Value};
 
 struct Lowering<'a> {
@@ -27,6 +29,7 @@ struct Lowering<'a> {
     /// For each output that a function returns: that function, the index of its first result, and its type.
     results: FxHashMap<(usize, usize), (usize, usize, Type)>,
     helpers: FxHashMap<&'static str, usize>,
+    twins: Twins,
     errors: Vec<Diagnostic>,
 }
 
@@ -56,13 +59,16 @@ pub fn lower(
         signals: vec![Vec::new(); flat.nodes.len()],
         results: FxHashMap::default(),
         helpers: FxHashMap::default(),
+        twins: Twins::default(),
         errors: Vec::new(),
     };
     for scope in (0..plan.scopes.len()).rev().filter(|scope| !plan.scopes[*scope].results.is_empty()) {
         lowering.function(scope);
     }
-    let entries: Vec<(Function, Type)> =
-        (0..).zip(outputs).map(|(scope, output)| lowering.entry(scope, output)).collect();
+    let entries: Vec<(Function, Type)> = (0..)
+        .zip(outputs)
+        .map(|(scope, output)| lowering.entry(scope, output, options.is_gradient(scope, outputs.len())))
+        .collect();
     if lowering.is_too_large() {
         lowering
             .errors
@@ -73,10 +79,12 @@ pub fn lower(
     }
     let mut program = lowering.program;
     for ((function, carries), (name, source)) in entries.into_iter().zip(outputs) {
+        let is_gradient = options.is_gradient(program.entries.len(), outputs.len());
         let (name, traits) = (name.clone(), survey.of(source, 0));
         program.entries.push(Entry {
             name,
             carries,
+            is_gradient,
             function: program.functions.len(),
             cost: Cost::default(),
             timed: traits.timed,
@@ -126,7 +134,12 @@ impl Lowering<'_> {
         self.program.functions.push(function);
     }
 
-    fn entry(&mut self, scope: usize, (name, source): &(String, Source)) -> (Function, Type) {
+    fn entry(
+        &mut self,
+        scope: usize,
+        (name, source): &(String, Source),
+        has_gradient: bool,
+    ) -> (Function, Type) {
         let mut carries = Type::Float;
         let function = trace(name, &ENTRY_ARGUMENTS, |arguments| {
             let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].map(|index| Scalar(arguments[index]));
@@ -139,6 +152,15 @@ impl Lowering<'_> {
                 nesting: zero,
                 seed: self.seed(graph.seed),
             };
+            if has_gradient {
+                carries = Type::Packed;
+                let Dual { value, slopes: [x, y, z, _] } =
+                    self.differentiate(&sample, Along::SPACE, |lowering, sample| {
+                        lowering.run(scope, sample);
+                        vec![lowering.read(source, scope, sample).channels[0]]
+                    })[0];
+                return vec![value.0, x.0, y.0, z.0];
+            }
             self.run(scope, sample);
             let signal = self.read(source, scope, sample);
             carries = self.options.convert.unwrap_or(signal.carries);
@@ -147,6 +169,34 @@ impl Lowering<'_> {
         });
         self.size += function.instructions.len();
         (function, carries)
+    }
+
+    /// Traces a formula as a function of its own, and emits that here with its slopes.
+    fn differentiate(
+        &mut self,
+        sample: &Sample,
+        along: &[Along],
+        formula: impl FnOnce(&mut Self, Sample) -> Vec<Scalar>,
+    ) -> Vec<Dual> {
+        let (arguments, known): (_, Vec<_>) =
+            (sample.duals(along), sample.values().iter().map(|it| it.known()).collect());
+        let function = trace("", Sample::arguments(), |ids| {
+            let mut inner = Sample::from_ids(ids);
+            // With the period as constants, the fits to it fold away.
+            for ((_, number), known) in inner.numbers().into_iter().zip(known).skip(ir::derive::DIRECTIONS) {
+                *number = known.map_or(*number, Scalar::from);
+            }
+            formula(self, inner).iter().map(|result| result.0).collect()
+        });
+        if (self.size + function.instructions.len()) as u64 > OPERATIONS {
+            self.size += function.instructions.len();
+            return vec![Dual::constant(0.0.into()); function.results.len()];
+        }
+        let functions = &mut self.program.functions;
+        let before = functions.len();
+        let results = self.twins.apply(functions, &function, &arguments);
+        self.size += functions[before..].iter().map(|twin| twin.instructions.len()).sum::<usize>();
+        results
     }
 
     fn run(&mut self, scope: usize, sample: Sample) {
@@ -311,6 +361,18 @@ impl Context for Visit<'_, '_> {
         });
         let ids: Vec<Id> = values.iter().map(|value| value.0).collect();
         ir::call(functions, index, &ids, 0..functions[index].results.len())
+    }
+
+    fn differentiate(
+        &mut self,
+        sample: &Sample,
+        along: &[Along],
+        formula: &mut dyn FnMut(&mut dyn Context, Sample) -> Vec<Scalar>,
+    ) -> Vec<Dual> {
+        let (node, scope) = (self.node, self.scope);
+        self.lowering.differentiate(sample, along, |lowering, sample| {
+            formula(&mut Visit { lowering, node, scope, sample }, sample)
+        })
     }
 
     fn report(&mut self, fit: Fit, numbers: &[Scalar]) {

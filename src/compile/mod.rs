@@ -36,11 +36,19 @@ struct Options {
     numbers: Numbers,
     /// The type to convert every output to.
     convert: Option<Type>,
+    /// How many of the last outputs give their value and its three slopes.
+    gradients: usize,
     /// The sides of the tile.
     tile: Option<[f64; 3]>,
     loop_seconds: Option<f64>,
     /// See [`crate::nodes::Context::is_thrifty`].
     is_thrifty: bool,
+}
+
+impl Options {
+    fn is_gradient(&self, output: usize, outputs: usize) -> bool {
+        output + self.gradients >= outputs
+    }
 }
 
 /// A program, with the node and the meaning of each [`crate::ir::Op::Record`] in it.
@@ -72,6 +80,17 @@ impl Flat<'_> {
         Ok(self.compile_within_limits(outputs, Options { convert, ..self.options(numbers) })?.0)
     }
 
+    /// Compiles `plain` outputs, and then `sloped` ones: Floats, each as its value and its slopes along x, y and z.
+    pub fn compile_with_gradients(
+        &self,
+        plain: &[(String, Source)],
+        sloped: &[(String, Source)],
+        numbers: Numbers,
+    ) -> Result<Program, Error> {
+        let options = Options { gradients: sloped.len(), ..self.options(numbers) };
+        Ok(self.compile_within_limits(&[plain, sloped].concat(), options)?.0)
+    }
+
     /// What is known of an output without sampling it.
     #[cfg(feature = "bake")]
     pub fn traits(&self, output: &(String, Source)) -> crate::nodes::Traits {
@@ -81,7 +100,14 @@ impl Flat<'_> {
 
     fn options(&self, numbers: Numbers) -> Options {
         let (tile, loop_seconds) = (self.graph.tile_sides(), self.graph.loop_seconds);
-        Options { numbers, convert: None, tile, loop_seconds, is_thrifty: self.is_thrifty.get() }
+        Options {
+            numbers,
+            convert: None,
+            gradients: 0,
+            tile,
+            loop_seconds,
+            is_thrifty: self.is_thrifty.get(),
+        }
     }
 
     fn compile_within_limits(
@@ -104,6 +130,7 @@ impl Flat<'_> {
         let numbers = options.numbers;
         let plan = plan::plan(self, outputs);
         let survey = survey::survey(self, &plan, outputs);
+        survey.check_order(self)?;
         self.measure(&survey);
         let (mut program, records) = lower::lower(self, &plan, &survey, outputs, options)?;
         program.warnings = survey.warnings(self);

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::plan::Plan;
 use super::{Flat, Source};
+use crate::limits::DERIVATIVE_ORDER;
 use crate::nodes::{Fault, Probe, Repeats, Traits};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Value};
@@ -68,6 +69,17 @@ impl Survey {
             },
             Source::Own => Traits::of_position(reader),
         }
+    }
+
+    /// Blames the first node whose derivatives nest too deep.
+    pub fn check_order(&self, flat: &Flat) -> Result<(), Diagnostic> {
+        let is_too_deep =
+            |outputs: &Vec<Traits>| outputs.iter().any(|traits| traits.order > DERIVATIVE_ORDER);
+        let Some(node) = self.traits.iter().position(is_too_deep) else { return Ok(()) };
+        let error = Diagnostic::error(format!("derivatives nest past the limit of {DERIVATIVE_ORDER}")).with_help(
+            "Curvature counts twice; Derivative, Erosion, the Exact method and the Damped, Swiss and Jordan modes count once",
+        );
+        Err(flat.blame(node, error))
     }
 
     pub fn warnings(&self, flat: &Flat) -> Vec<Diagnostic> {

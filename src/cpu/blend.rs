@@ -4,20 +4,50 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::block::Block;
+use super::block::{Outputs, Results};
 use super::hash::Lattice;
 use super::job::{Job, halves};
-use super::lanes::{F, splat};
-use super::table::{Content, Hashed, Lookup, Table};
+use super::lanes::{F, I, Sloped, splat};
+use super::table::{Content, Hashed, Held, Lookup, Table};
 
 pub trait Blend: Content {
+    /// Whether its slopes are kept. Otherwise the compiler drops the work on them.
+    const IS_SLOPED: bool = false;
+
     /// The noise, from the sample's lattice point and its offset from that.
     fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
         self,
         lookup: &L,
         home: L::Spot,
         local: [F<S>; D],
-    ) -> F<S>;
+    ) -> Sloped<S, D>;
+}
+
+/// The same noise, with its slopes.
+#[derive(Clone, Copy)]
+pub struct WithSlopes<N>(pub N);
+
+impl<N: Content> Content for WithSlopes<N> {
+    const FLAT_AXES: usize = N::FLAT_AXES;
+
+    #[inline(always)]
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> Held<S> {
+        N::at::<S, D>(point, lattice)
+    }
+}
+
+impl<N: Blend> Blend for WithSlopes<N> {
+    const IS_SLOPED: bool = true;
+
+    #[inline(always)]
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
+        self,
+        lookup: &L,
+        home: L::Spot,
+        local: [F<S>; D],
+    ) -> Sloped<S, D> {
+        self.0.blend(lookup, home, local)
+    }
 }
 
 /// A sample's lattice point, and its offset from that.
@@ -32,31 +62,25 @@ fn locate<S: Simd, const D: usize, L: Lookup<S, D>>(lookup: &L, q: [F<S>; D]) ->
 }
 
 #[inline(always)]
-fn sample<S: Simd, const D: usize>(noise: impl Blend, lookup: &impl Lookup<S, D>, q: [F<S>; D]) -> F<S> {
+fn sample<S: Simd, const D: usize>(
+    noise: impl Blend,
+    lookup: &impl Lookup<S, D>,
+    q: [F<S>; D],
+) -> Sloped<S, D> {
     let (home, local) = locate(lookup, q);
     noise.blend(lookup, home, local)
 }
 
-pub fn blend<S: Simd, const D: usize>(
+pub fn run<S: Simd, const D: usize, N: Blend>(
     simd: S,
-    noise: impl Blend,
-    job: &Job,
-    vectors: usize,
-    results: &mut [Box<Block>],
-) {
-    run::<S, D>(simd, noise, job, 0..vectors, &mut results[0]);
-}
-
-fn run<S: Simd, const D: usize>(
-    simd: S,
-    noise: impl Blend,
+    noise: N,
     job: &Job,
     vectors: Range<usize>,
-    result: &mut Block,
+    results: &mut Results,
 ) {
     // Code that a constant rules out is never built, which is much of the library's build time.
-    let from_table = match const { Table::<S, D>::CAPACITY > 0 } {
-        true => run_from_table::<S, D, _>(simd, noise, job, vectors.clone(), result),
+    let from_table = match const { Table::<S, D>::CAPACITY > 0 && (!N::IS_SLOPED || D == 2 || D == 3) } {
+        true => run_from_table::<S, D, _>(simd, noise, job, vectors.clone(), results),
         false => Err(f32::MAX),
     };
     let Err(overflow) = from_table else { return };
@@ -65,9 +89,11 @@ fn run<S: Simd, const D: usize>(
         for half in halves(vectors) {
             // Halving takes off about a third of the points, so past this a half would overflow too.
             if overflow > 1.6 {
-                halves(half).into_iter().for_each(|quarter| run::<S, D>(simd, noise, job, quarter, result));
+                halves(half)
+                    .into_iter()
+                    .for_each(|quarter| run::<S, D, N>(simd, noise, job, quarter, results));
             } else {
-                run::<S, D>(simd, noise, job, half, result);
+                run::<S, D, N>(simd, noise, job, half, results);
             }
         }
         return;
@@ -75,19 +101,25 @@ fn run<S: Simd, const D: usize>(
     simd.vectorize(
         #[inline(always)]
         || {
-            let (job, result) = (*job, &mut *result);
+            let (job, result) = (*job, &mut Outputs::new(results));
             // With the choice made outside the loop, corners share the work on their axes.
             if const { D > 1 } && job.lattice.wrap.is_none() {
                 let lookup = Hashed(noise, Lattice { wrap: None, ..*job.lattice });
                 for index in vectors {
-                    result
-                        .store::<S>(index, sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)));
+                    result.store(
+                        index,
+                        sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)),
+                        N::IS_SLOPED,
+                    );
                 }
             } else {
                 let lookup = Hashed(noise, *job.lattice);
                 for index in vectors {
-                    result
-                        .store::<S>(index, sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)));
+                    result.store(
+                        index,
+                        sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)),
+                        N::IS_SLOPED,
+                    );
                 }
             }
         },
@@ -100,13 +132,13 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
     noise: N,
     job: &Job,
     vectors: Range<usize>,
-    result: &mut Block,
+    results: &mut Results,
 ) -> Result<(), f32> {
     simd.vectorize(
         #[inline(always)]
         || {
             // A copy cannot alias the result, so it stays in registers.
-            let (job, result) = (*job, &mut *result);
+            let (job, result) = (*job, &mut Outputs::new(results));
             let capacity = Table::<S, D>::CAPACITY as f32;
             let extent = job.extent::<S, D>(simd, vectors.clone()).ok_or(f32::MAX)?;
             let (mut corner, mut sides, mut points, mut is_one_cell) = ([0.0; D], [0.0; D], 1.0, true);
@@ -132,8 +164,11 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
                     for axis in 0..D {
                         local[axis] -= home[axis];
                     }
-                    result
-                        .store::<S>(index, noise.blend(&table.known_to_be(true), table.locate(home), local));
+                    result.store(
+                        index,
+                        noise.blend(&table.known_to_be(true), table.locate(home), local),
+                        N::IS_SLOPED,
+                    );
                 }
                 return Ok(());
             }
@@ -148,19 +183,19 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
 }
 
 #[inline(always)]
-fn look_up<S: Simd, const D: usize>(
+fn look_up<S: Simd, const D: usize, N: Blend>(
     simd: S,
-    noise: impl Blend,
+    noise: N,
     table: &Table<S, D>,
     job: &Job,
     vectors: Range<usize>,
-    result: &mut Block,
+    result: &mut Outputs,
 ) {
     // Finding each vector's cell a turn early shortens the chain that the processor waits on.
     let mut next = locate(table, job.near::<S, D>(simd, vectors.start));
     for index in vectors {
         let (home, local) = next;
         next = locate(table, job.near::<S, D>(simd, index + 1));
-        result.store::<S>(index, noise.blend(table, home, local));
+        result.store(index, noise.blend(table, home, local), N::IS_SLOPED);
     }
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::F;
+use super::lanes::{F, Sloped};
 
 /// The samples in a line: the widest vector.
 pub const WIDTH: usize = 16;
@@ -11,6 +11,8 @@ pub const ROWS: usize = 32;
 /// More lines would spread each step's set-up further, but spill from the first-level cache.
 pub const LINES: usize = 2 * ROWS;
 pub const SAMPLES: usize = LINES * WIDTH;
+
+pub type Line = [f32; WIDTH];
 
 #[repr(align(64))]
 pub struct Block([f32; SAMPLES]);
@@ -37,6 +39,27 @@ impl Block {
     #[inline(always)]
     pub fn view(&self, shape: Shape) -> View<'_> {
         View::new(&self.0, shape)
+    }
+}
+
+/// Room for the most results that a kernel has.
+pub type Results = [Box<Block>; 8];
+
+/// The first results, out of their boxes, so that a loop need not load their addresses again.
+pub struct Outputs<'a>([&'a mut Block; 5]);
+
+impl<'a> Outputs<'a> {
+    #[inline(always)]
+    pub fn new([value, x, y, z, w, ..]: &'a mut Results) -> Self {
+        Self([value, x, y, z, w])
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd, const D: usize>(&mut self, index: usize, found: Sloped<S, D>, is_sloped: bool) {
+        self.0[0].store::<S>(index, found.value);
+        for axis in 0..if is_sloped { D } else { 0 } {
+            self.0[1 + axis].store::<S>(index, found.along[axis]);
+        }
     }
 }
 

@@ -27,12 +27,39 @@ pub struct Wrap {
     leads: [f32; 2],
     layers: i32,
     stacks_per_layer: f32,
+    /// Half a layer, and the layers that z counts from.
+    depth_lead: f32,
 }
 
 impl Wrap {
     pub fn new(ir::Wrap { periods, duals, leads, layers }: ir::Wrap<f32>) -> Self {
         let periods = periods.map(|period| period.map(|cells| cells as i32));
-        Self { periods, duals, leads, layers: layers as i32, stacks_per_layer: 1.0 / layers.max(1.0) }
+        Self {
+            periods,
+            duals,
+            leads,
+            layers: layers as i32,
+            stacks_per_layer: 1.0 / layers.max(1.0),
+            depth_lead: 0.5,
+        }
+    }
+
+    /// Counts cells from `origin`. Whole periods are taken off that, so that the counts stay small.
+    fn count_from(&mut self, origin: &mut [i128; 4]) {
+        let ([[ax, ay], [bx, by]], [x, y, ..]) = (self.periods.map(|period| period.map(i128::from)), *origin);
+        let area = ax * by - ay * bx;
+        let counts = match area {
+            0 => [(ax * x + ay * y, ax * ax + ay * ay), (bx * x + by * y, bx * bx + by * by)],
+            _ => [(by * x - bx * y, area), (ax * y - ay * x, area)],
+        };
+        for (edge, (count, per)) in counts.into_iter().enumerate().filter(|(_, (_, per))| *per != 0) {
+            self.leads[edge] += (count % per) as f32 / per as f32;
+            (0..2).for_each(|axis| origin[axis] -= count / per * i128::from(self.periods[edge][axis]));
+        }
+        if self.layers > 0 {
+            origin[2] %= i128::from(self.layers);
+            self.depth_lead += origin[2] as f32;
+        }
     }
 
     #[inline(always)]
@@ -47,7 +74,8 @@ impl Wrap {
             }
         }
         if D > 2 {
-            let stacks: I<S> = ((cell[2].to_float::<F<S>>() + 0.5) * self.stacks_per_layer).floor().to_int();
+            let stacks: I<S> =
+                ((cell[2].to_float::<F<S>>() + self.depth_lead) * self.stacks_per_layer).floor().to_int();
             cell[2] -= stacks * self.layers;
         }
     }
@@ -55,19 +83,30 @@ impl Wrap {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Lattice {
-    pub seed: u32,
+    /// For each axis, the seed and the share of the hash that the origin's cell has.
+    pub seeds: [u32; 4],
     pub wrap: Option<Wrap>,
 }
 
 impl Lattice {
+    /// The same lattice, with its cells counted from this one. Hashes repeat every 2³² cells.
+    pub fn counted_from(mut self, mut origin: [i128; 4]) -> Self {
+        self.wrap.iter_mut().for_each(|wrap| wrap.count_from(&mut origin));
+        for axis in 0..4 {
+            self.seeds[axis] =
+                (origin[axis] as u32).wrapping_mul(MULTIPLIERS[axis]).wrapping_add(self.seeds[axis]);
+        }
+        self
+    }
+
     #[inline(always)]
     pub fn bits<S: Simd, const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {
         if let Some(wrap) = &self.wrap {
             wrap.apply::<S, D>(&mut cell);
         }
-        let mut bits = cell[0].cast_unsigned() * MULTIPLIERS[0] + self.seed;
+        let mut bits = cell[0].cast_unsigned() * MULTIPLIERS[0] + self.seeds[0];
         for axis in 1..D {
-            bits ^= cell[axis].cast_unsigned() * MULTIPLIERS[axis] + self.seed;
+            bits ^= cell[axis].cast_unsigned() * MULTIPLIERS[axis] + self.seeds[axis];
         }
         mix_bits::<S>(bits)
     }

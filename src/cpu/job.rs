@@ -20,6 +20,8 @@ pub struct Job<'a> {
     pub coordinates: [View<'a>; 4],
     /// What to multiply each coordinate by.
     pub factors: [f32; 4],
+    /// What to add to each after that.
+    pub leads: [f32; 4],
     pub settings: [View<'a>; 3],
     pub lattice: &'a Lattice,
 }
@@ -36,7 +38,7 @@ impl Job<'_> {
     pub fn near<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
         let mut q = [splat(simd, 0.0); D];
         for axis in 0..D {
-            q[axis] = self.coordinates[axis].load(simd, index) * self.factors[axis];
+            q[axis] = self.coordinates[axis].load(simd, index).mul_add(self.factors[axis], self.leads[axis]);
         }
         q
     }
@@ -75,6 +77,12 @@ impl Job<'_> {
             };
             (extent.low[axis], extent.high[axis]) =
                 if factor < 0.0 { (high * factor, low * factor) } else { (low * factor, high * factor) };
+            if self.leads[axis] != 0.0 {
+                // A sample's sum may round once where these round twice.
+                let margin = (extent.high[axis].max(-extent.low[axis]) + 4.0) * ROUNDING;
+                extent.low[axis] += self.leads[axis] - margin;
+                extent.high[axis] += self.leads[axis] + margin;
+            }
             is_near &= extent.low[axis] > -FARTHEST_SHARED && extent.high[axis] < FARTHEST_SHARED;
         }
         is_near.then_some(extent)

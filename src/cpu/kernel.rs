@@ -2,9 +2,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::blend::blend;
-use super::block::Block;
-use super::cells::{self, Pool};
+use super::blend::{self, WithSlopes};
+use super::block::Results;
+use super::cells::{self, Pool, Quest};
 use super::gabor;
 use super::hash::unit_value;
 use super::job::Job;
@@ -17,43 +17,58 @@ pub fn run<S: Simd>(
     kernel: Kernel,
     job: &Job,
     vectors: usize,
-    results: &mut [Box<Block>],
+    results: &mut Results,
     pool: &mut Pool,
 ) {
     match kernel.dims {
-        1 => run_in::<S, 1>(simd, kernel.noise, job, vectors, results, pool),
-        2 => run_in::<S, 2>(simd, kernel.noise, job, vectors, results, pool),
-        3 => run_in::<S, 3>(simd, kernel.noise, job, vectors, results, pool),
-        _ => run_in::<S, 4>(simd, kernel.noise, job, vectors, results, pool),
+        1 => run_in::<S, 1>(simd, kernel, job, vectors, results, pool),
+        2 => run_in::<S, 2>(simd, kernel, job, vectors, results, pool),
+        3 => run_in::<S, 3>(simd, kernel, job, vectors, results, pool),
+        _ => run_in::<S, 4>(simd, kernel, job, vectors, results, pool),
     }
 }
 
 fn run_in<S: Simd, const D: usize>(
     simd: S,
-    noise: Noise,
+    kernel: Kernel,
     job: &Job,
     vectors: usize,
-    results: &mut [Box<Block>],
+    results: &mut Results,
     pool: &mut Pool,
 ) {
-    match noise {
-        Noise::Hash => blend::<S, D>(simd, White, job, vectors, results),
+    macro_rules! blend {
+        ($noise:expr) => {
+            match kernel.is_sloped() {
+                true => blend::run::<S, D, _>(simd, WithSlopes($noise), job, 0..vectors, results),
+                false => blend::run::<S, D, _>(simd, $noise, job, 0..vectors, results),
+            }
+        };
+    }
+    match kernel.noise {
+        Noise::Hash => blend::run::<S, D, _>(simd, White, job, 0..vectors, results),
         // The default fades get copies with no choice left in their loops.
         Noise::Value(Fade::Cubic) if const { D == 2 || D == 3 } => {
-            blend::<S, D>(simd, Value(Cubic), job, vectors, results)
+            blend!(Value(Cubic))
         }
         Noise::Perlin(Fade::Quintic) if const { D == 2 || D == 3 } => {
-            blend::<S, D>(simd, Perlin(Quintic), job, vectors, results)
+            blend!(Perlin(Quintic))
         }
-        Noise::Value(fade) => blend::<S, D>(simd, Value(fade), job, vectors, results),
-        Noise::Perlin(fade) => blend::<S, D>(simd, Perlin(fade), job, vectors, results),
+        Noise::Value(fade) => blend!(Value(fade)),
+        Noise::Perlin(fade) => blend!(Perlin(fade)),
         // These guards keep code that no node can ask for out of the program.
-        Noise::Simplex if const { D > 1 } => blend::<S, D>(simd, Simplex, job, vectors, results),
-        Noise::Gabor if const { D == 2 || D == 3 } => gabor::run::<S, D>(simd, job, vectors, &mut results[0]),
-        Noise::Simplex | Noise::Gabor => unreachable!("the node table bounds `dims`"),
-        Noise::Cells(metric, search) => {
-            cells::run::<S, D>(simd, metric, search, job, 0..vectors, results, pool)
+        Noise::Simplex if const { D > 1 } => blend!(Simplex),
+        Noise::Gabor if const { D == 2 || D == 3 } => {
+            gabor::run::<S, D>(simd, job, kernel.is_sloped(), vectors, results)
         }
+        Noise::Simplex | Noise::Gabor => unreachable!("the node table bounds `dims`"),
+        Noise::Cells(metric, search) => cells::run::<S, D>(
+            simd,
+            Quest { metric, search, is_sloped: kernel.is_sloped() },
+            job,
+            0..vectors,
+            results,
+            pool,
+        ),
         Noise::ExactHash => simd.vectorize(
             #[inline(always)]
             || {

@@ -7,6 +7,13 @@ pub type I<S> = <S as Simd>::i32s;
 pub type U<S> = <S as Simd>::u32s;
 pub type Mask<S> = <S as Simd>::mask32s;
 
+/// A kernel's value, and the vector that a sloped one gives with it.
+#[derive(Clone, Copy)]
+pub struct Sloped<S: Simd, const D: usize> {
+    pub value: F<S>,
+    pub along: [F<S>; D],
+}
+
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, number: f32) -> F<S> {
     F::<S>::splat(simd, number)

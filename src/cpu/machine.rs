@@ -3,8 +3,9 @@
 use std::cell::RefCell;
 
 use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 
-use super::block::{BULK_GROWTH, Block, LINES, ROWS, Register, SAMPLES, Shape, View, WIDTH};
+use super::block::{BULK_GROWTH, Block, LINES, Line, ROWS, Register, Results, SAMPLES, Shape, View, WIDTH};
 use super::cells::Pool;
 use super::hash::{Lattice, Wrap};
 use super::job::Job;
@@ -18,7 +19,7 @@ use crate::limits::MAGNITUDE;
 #[derive(Default)]
 pub struct Machine {
     registers: Vec<Register>,
-    spares: [Box<Block>; 8],
+    spares: Results,
     pool: Box<Pool>,
 }
 
@@ -50,6 +51,10 @@ fn weighted_sum<S: Simd>(simd: S, [(a, first), (b, second)]: [(View, f32); 2], r
     }
 }
 
+fn vectors_of<S: Simd>(_: S, samples: usize) -> usize {
+    samples.div_ceil(F::<S>::LEN)
+}
+
 impl Machine {
     pub fn with<T>(tape: &Tape, work: impl FnOnce(&mut Self) -> T) -> T {
         MACHINE.with_borrow_mut(|machine| {
@@ -57,6 +62,30 @@ impl Machine {
                 machine.registers.resize_with(tape.registers, Register::default);
             }
             work(machine)
+        })
+    }
+
+    /// Runs a kernel at one line of points, and gives a line of each of its first results.
+    pub fn probe(
+        level: Level,
+        call: &Call,
+        points: &[Line; 4],
+        settings: [f32; 3],
+        count: usize,
+    ) -> [Line; 5] {
+        MACHINE.with_borrow_mut(|Self { registers, spares, pool }| {
+            let lines = points.iter().copied().chain(settings.map(|setting| [setting; WIDTH]));
+            registers.resize_with(registers.len().max(7), Register::default);
+            registers.iter_mut().zip(lines).for_each(|(register, line)| register.block.lines()[0] = line);
+            let job = Job {
+                coordinates: [0, 1, 2, 3].map(|at| registers[at].block.view(Shape::ANY)),
+                factors: [1.0; 4],
+                leads: [0.0; 4],
+                settings: [4, 5, 6].map(|at| registers[at].block.view(Shape::UNIFORM)),
+                lattice: &call.lattice,
+            };
+            dispatch!(level, simd => kernel::run(simd, call.kernel, &job, vectors_of(simd, count), spares, pool));
+            std::array::from_fn(|at| spares[at].lines()[0])
         })
     }
 
@@ -76,7 +105,7 @@ impl Machine {
 
     #[inline(always)]
     pub fn run<S: Simd>(&mut self, simd: S, tape: &Tape, lines: usize) {
-        for step in &tape.steps {
+        for step in tape.steps.iter() {
             let mut is_uniform = true;
             for operand in &step.operands {
                 if let Operand::Register(index) = operand {
@@ -128,6 +157,7 @@ impl Machine {
         let mut job = Job {
             coordinates: [first; 4],
             factors: call.factors,
+            leads: call.leads,
             settings: [first; 3],
             lattice: &call.lattice,
         };
@@ -171,12 +201,14 @@ impl Machine {
                     if a.is_uniform() { [(b, second), (a, first)] } else { [(a, first), (b, second)] };
                 return weighted_sum(simd, ordered, result);
             }
-            Action::Kernel(ref call) => return self.call(simd, tape, call, operands, vectors),
+            Action::Kernel(index) => {
+                return self.call(simd, tape, &tape.calls[index as usize], operands, vectors);
+            }
             Action::Primitive(primitive) => primitive,
         };
         match primitive {
             Primitive::Negate => each!(a: 0 => -a),
-            Primitive::Abs => each!(a: 0 => a.abs()),
+            Primitive::Abs | Primitive::Remoteness => each!(a: 0 => a.abs()),
             Primitive::Floor => each!(a: 0 => a.floor()),
             Primitive::Round => each!(a: 0 => a.round_ties_even()),
             Primitive::Sqrt => each!(a: 0 => a.sqrt()),

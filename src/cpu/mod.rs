@@ -10,6 +10,7 @@
 mod blend;
 mod block;
 mod cells;
+mod compiled;
 mod feed;
 mod gabor;
 mod hash;
@@ -17,10 +18,13 @@ mod job;
 mod kernel;
 mod lanes;
 mod machine;
+mod origin;
+mod range;
 mod sampler;
 mod smooth;
 mod table;
 mod tape;
 
+pub use compiled::{Compiled, Scope, check_box};
 pub use sampler::{Grid, Sample, Sampler};
 pub use tape::unroll;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
+use super::compiled::{Compiled, Scope, check_box};
 use super::feed::{Feed, Tile};
 use super::tape::Tape;
 use crate::ir::Program;
@@ -35,9 +36,10 @@ const MOST_REGISTERS_IN_PARALLEL: usize = 16_384;
 /// that is NaN counts as 0, and one beyond ±10¹² counts as that. Every result is finite.
 #[derive(Clone, Debug)]
 pub struct Sampler {
+    compiled: Arc<Compiled>,
     tape: Arc<Tape>,
     carries: Type,
-    loop_seconds: Option<f64>,
+    origin: Option<[f64; 3]>,
     time: f32,
     pixel: Option<f32>,
     is_parallel: bool,
@@ -104,12 +106,14 @@ impl Grid {
 
 impl Sampler {
     pub(crate) fn new(program: &Program) -> Result<Self, Error> {
-        let (tape, carries) = (Arc::new(Tape::new(program)?), program.entries[0].carries);
+        let compiled = Arc::new(Compiled::new(program, 0)?);
+        let (tape, carries) = (compiled.tape(None), program.entries[0].carries);
         Ok(Self {
             is_parallel: tape.registers <= MOST_REGISTERS_IN_PARALLEL,
             tape,
             carries,
-            loop_seconds: program.loop_seconds,
+            compiled,
+            origin: None,
             time: 0.0,
             pixel: None,
             level: Level::new(),
@@ -124,13 +128,51 @@ impl Sampler {
     /// Samples at this time in seconds, instead of 0. A loop stays exact however large it is.
     #[must_use]
     pub fn with_time(&self, seconds: f64) -> Self {
-        Self { time: reduce_time(seconds, self.loop_seconds), ..self.clone() }
+        Self { time: reduce_time(seconds, self.compiled.loop_seconds()), ..self.clone() }
     }
 
     /// Sets the pixel width that lines, edges and slopes use. It is otherwise a grid's step along x, or 1/1024.
     #[must_use]
     pub fn with_pixel(&self, width: f32) -> Self {
         Self { pixel: Some(finite(width)), ..self.clone() }
+    }
+
+    /// Measures all positions from this point, which keeps its 64 bits, so that a world has no edge where it
+    /// turns rough. It replaces any earlier origin, and is quick enough to call for each chunk.
+    ///
+    /// ```
+    /// let ground = noiseloom::Graph::example("mountains")?.sampler("height")?;
+    /// let (west, east) = (ground.with_origin([1e9, 0.0, 0.0])?, ground.with_origin([1e9 + 0.25, 0.0, 0.0])?);
+    /// assert!((west.point([0.25, 0.1, 0.0])[0] - east.point([0.0, 0.1, 0.0])[0]).abs() < 1e-4);
+    /// # Ok::<(), noiseloom::Error>(())
+    /// ```
+    pub fn with_origin(&self, origin: [f64; 3]) -> Result<Self, Error> {
+        if !origin.iter().all(|axis| axis.is_finite()) {
+            return Err(Error::Argument(format!("an origin must be finite, and {origin:?} is not")));
+        }
+        Ok(Self { tape: self.compiled.tape(Some(origin)), origin: Some(origin), ..self.clone() })
+    }
+
+    /// For each channel, a lowest and a highest value that no sample in this box leaves, at the sampler's time.
+    ///
+    /// It takes about as long as a hundred samples of a grid. A graph that uses the pixel's size gets tighter
+    /// ranges after [`Sampler::with_pixel`].
+    ///
+    /// ```
+    /// let density = noiseloom::Graph::example("voxel_world")?.sampler("density")?;
+    /// let [_, highest] = density.range([0.0, 200.0, 0.0], [15.0, 215.0, 15.0])?[0];
+    /// assert!(highest < 0.0, "this chunk is all air");
+    /// # Ok::<(), noiseloom::Error>(())
+    /// ```
+    pub fn range(&self, low: [f64; 3], high: [f64; 3]) -> Result<Vec<[f32; 2]>, Error> {
+        check_box(low, high)?;
+        let scope = Scope {
+            corners: Some([low, high]),
+            origin: self.origin,
+            time: Some(self.time),
+            pixel: self.pixel,
+        };
+        Ok(self.compiled.range(scope, self.level))
     }
 
     /// Keeps all work on the calling thread. Otherwise large calls use rayon's current pool.

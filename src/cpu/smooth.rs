@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::blend::Blend;
 use super::hash::{Lattice, gradient, unit_value};
-use super::lanes::{F, I, Mask, dot, mix, splat};
+use super::lanes::{F, I, Mask, Sloped, dot, mix, splat};
 use super::table::{Content, Held, Lookup};
 use crate::ir::Fade;
 
@@ -26,16 +26,20 @@ impl Blend for White {
         self,
         lookup: &L,
         home: L::Spot,
-        _: [F<S>; D],
-    ) -> F<S> {
-        lookup.read(home)[0]
+        local: [F<S>; D],
+    ) -> Sloped<S, D> {
+        Sloped { value: lookup.read(home)[0], along: [splat(local[0].token(), 0.0); D] }
     }
 }
 
 /// The curve that blends across a cell.
 pub trait Curve: Copy {
     fn at<S: Simd>(self, t: F<S>) -> F<S>;
+    fn slope<S: Simd>(self, t: F<S>) -> F<S>;
 }
+
+/// Along each axis, the curve and its slope.
+type Fades<S, const D: usize> = [[F<S>; 2]; D];
 
 #[derive(Clone, Copy)]
 pub struct Cubic;
@@ -44,6 +48,11 @@ impl Curve for Cubic {
     #[inline(always)]
     fn at<S: Simd>(self, t: F<S>) -> F<S> {
         t * t * t.mul_add(-2.0, 3.0)
+    }
+
+    #[inline(always)]
+    fn slope<S: Simd>(self, t: F<S>) -> F<S> {
+        (t - t * t) * 6.0
     }
 }
 
@@ -54,6 +63,11 @@ impl Curve for Quintic {
     #[inline(always)]
     fn at<S: Simd>(self, t: F<S>) -> F<S> {
         t * t * t * t.mul_add(6.0, -15.0).mul_add(t, 10.0)
+    }
+
+    #[inline(always)]
+    fn slope<S: Simd>(self, t: F<S>) -> F<S> {
+        (t - t * t) * (t - t * t) * 30.0
     }
 }
 
@@ -70,6 +84,19 @@ impl Curve for Fade {
             }
         }
     }
+
+    #[inline(always)]
+    fn slope<S: Simd>(self, t: F<S>) -> F<S> {
+        let rest = -t + 1.0;
+        match self {
+            Self::Linear => splat(t.token(), 1.0),
+            Self::Cubic => Cubic.slope::<S>(t),
+            Self::Quintic => Quintic.slope::<S>(t),
+            Self::Steep => {
+                (t * t) * (t * t) * (rest * 5.0 - t) + (rest * rest) * (rest * rest) * (t * 5.0 - rest) + 1.0
+            }
+        }
+    }
 }
 
 /// Defines a function that blends two results of `$lower` along `$axis`, if there is that axis.
@@ -80,27 +107,38 @@ macro_rules! along {
             lookup: &L,
             spot: L::Spot,
             mut local: [F<S>; D],
-            fades: [F<S>; D],
-        ) -> F<S> {
+            fades: Fades<S, D>,
+        ) -> Sloped<S, D> {
             let near = Self::$lower(lookup, spot, local, fades);
             if $axis >= D {
                 return near;
             }
             local[$axis] -= 1.0;
-            mix::<S>(near, Self::$lower(lookup, lookup.step(spot, $axis), local, fades), fades[$axis])
+            let (far, [fade, rate]) =
+                (Self::$lower(lookup, lookup.step(spot, $axis), local, fades), fades[$axis]);
+            let mut along = near.along;
+            for axis in 0..if Self::HAS_GRADIENTS { D } else { $axis } {
+                along[axis] = mix::<S>(near.along[axis], far.along[axis], fade);
+            }
+            let rise = far.value - near.value;
+            along[$axis] = if Self::HAS_GRADIENTS { rise.mul_add(rate, along[$axis]) } else { rise * rate };
+            Sloped { value: rise.mul_add(fade, near.value), along }
         }
     };
 }
 
 /// A noise that blends the corners of a square lattice, one axis after another.
 trait Square {
+    /// Whether a corner slopes. Otherwise a blend has no slope along an axis until it is blended along that.
+    const HAS_GRADIENTS: bool;
+
     /// The blend along x, from this point to the next.
     fn edge<S: Simd, const D: usize, L: Lookup<S, D>>(
         lookup: &L,
         spot: L::Spot,
         local: [F<S>; D],
-        fades: [F<S>; D],
-    ) -> F<S>;
+        fades: Fades<S, D>,
+    ) -> Sloped<S, D>;
 
     along!(face, 1, edge);
     along!(cube, 2, face);
@@ -112,10 +150,10 @@ trait Square {
         lookup: &L,
         home: L::Spot,
         local: [F<S>; D],
-    ) -> F<S> {
-        let mut fades = local;
-        for t in &mut fades {
-            *t = curve.at::<S>(*t);
+    ) -> Sloped<S, D> {
+        let mut fades = [[local[0]; 2]; D];
+        for axis in 0..D {
+            fades[axis] = [curve.at::<S>(local[axis]), curve.slope::<S>(local[axis])];
         }
         Self::hypercube(lookup, home, local, fades)
     }
@@ -137,15 +175,17 @@ impl<C: Curve> Content for Value<C> {
 }
 
 impl<C> Square for Value<C> {
+    const HAS_GRADIENTS: bool = false;
+
     #[inline(always)]
     fn edge<S: Simd, const D: usize, L: Lookup<S, D>>(
         lookup: &L,
         spot: L::Spot,
         _: [F<S>; D],
-        fades: [F<S>; D],
-    ) -> F<S> {
+        fades: Fades<S, D>,
+    ) -> Sloped<S, D> {
         let [value, rise, ..] = lookup.read(spot);
-        rise.mul_add(fades[0], value)
+        Sloped { value: rise.mul_add(fades[0][0], value), along: [rise * fades[0][1]; D] }
     }
 }
 
@@ -156,7 +196,7 @@ impl<C: Curve> Blend for Value<C> {
         lookup: &L,
         home: L::Spot,
         local: [F<S>; D],
-    ) -> F<S> {
+    ) -> Sloped<S, D> {
         Self::cell(self.0, lookup, home, local)
     }
 }
@@ -172,20 +212,28 @@ impl<C: Curve> Content for Perlin<C> {
 }
 
 impl<C> Square for Perlin<C> {
+    const HAS_GRADIENTS: bool = true;
+
     #[inline(always)]
     fn edge<S: Simd, const D: usize, L: Lookup<S, D>>(
         lookup: &L,
         spot: L::Spot,
         local: [F<S>; D],
-        fades: [F<S>; D],
-    ) -> F<S> {
-        let (near, gradient) = (dot::<S, D>(&lookup.read(spot), local), lookup.read(lookup.step(spot, 0)));
+        fades: Fades<S, D>,
+    ) -> Sloped<S, D> {
+        let (own, gradient) = (lookup.read(spot), lookup.read(lookup.step(spot, 0)));
+        let (near, [fade, rate]) = (dot::<S, D>(&own, local), fades[0]);
         // Starting from minus the near end gives the rise with no subtraction.
         let mut rise = gradient[0].mul_sub(local[0] - 1.0, near);
         for axis in 1..D {
             rise = gradient[axis].mul_add(local[axis], rise);
         }
-        rise.mul_add(fades[0], near)
+        let mut along = local;
+        for axis in 0..D {
+            along[axis] = mix::<S>(own[axis], gradient[axis], fade);
+        }
+        along[0] = rise.mul_add(rate, along[0]);
+        Sloped { value: rise.mul_add(fade, near), along }
     }
 }
 
@@ -196,9 +244,18 @@ impl<C: Curve> Blend for Perlin<C> {
         lookup: &L,
         home: L::Spot,
         local: [F<S>; D],
-    ) -> F<S> {
-        Self::cell(self.0, lookup, home, local).mul_add(1.0 / (D as f32).sqrt(), 0.5)
+    ) -> Sloped<S, D> {
+        about_half(Self::cell(self.0, lookup, home, local), 1.0 / (D as f32).sqrt())
     }
+}
+
+/// 0.5 + `gain` × the sum.
+#[inline(always)]
+fn about_half<S: Simd, const D: usize>(mut sum: Sloped<S, D>, gain: f32) -> Sloped<S, D> {
+    for axis in 0..D {
+        sum.along[axis] *= gain;
+    }
+    Sloped { value: sum.value.mul_add(gain, 0.5), ..sum }
 }
 
 #[derive(Clone, Copy)]
@@ -220,32 +277,38 @@ impl Simplex {
     /// Adds the bump of the corner that is `steps` along the path to the far one.
     #[inline(always)]
     fn add_corner<S: Simd, const D: usize, L: Lookup<S, D>>(
-        sum: F<S>,
+        mut sum: Sloped<S, D>,
         steps: usize,
         lookup: &L,
         mut spot: L::Spot,
         mut away: [F<S>; D],
         leads: &[[Mask<S>; D]; D],
-    ) -> F<S> {
+    ) -> Sloped<S, D> {
         if steps > D {
             return sum;
         }
-        let shift = steps as f32 * Self::unskew(D);
+        let (simd, shift) = (sum.value.token(), steps as f32 * Self::unskew(D));
         for axis in 0..D {
             if steps == D {
                 (spot, away[axis]) = (lookup.step(spot, axis), away[axis] + (shift - 1.0));
             } else if steps > 0 {
                 let is_taken = leads[axis][D - steps];
                 spot = lookup.step_where(spot, axis, is_taken);
-                away[axis] += is_taken.select(splat(sum.token(), shift - 1.0), splat(sum.token(), shift));
+                away[axis] += is_taken.select(splat(simd, shift - 1.0), splat(simd, shift));
             }
         }
-        let mut bump = splat(sum.token(), 0.5);
+        let mut bump = splat(simd, 0.5);
         for axis in 0..D {
             bump = (-away[axis]).mul_add(away[axis], bump);
         }
-        let squared = bump.max(0.0) * bump.max(0.0);
-        (squared * squared).mul_add(dot::<S, D>(&lookup.read(spot), away), sum)
+        let (bump, gradient) = (bump.max(0.0), lookup.read(spot));
+        let (squared, rise) = (bump * bump, dot::<S, D>(&gradient, away));
+        let fall = squared * bump * rise * -8.0;
+        for axis in 0..D {
+            sum.along[axis] =
+                fall.mul_add(away[axis], (squared * squared).mul_add(gradient[axis], sum.along[axis]));
+        }
+        Sloped { value: (squared * squared).mul_add(rise, sum.value), ..sum }
     }
 
     #[inline(always)]
@@ -268,7 +331,7 @@ impl Blend for Simplex {
         lookup: &L,
         home: L::Spot,
         local: [F<S>; D],
-    ) -> F<S> {
+    ) -> Sloped<S, D> {
         let simd = local[0].token();
         // For each axis and count, whether the sample is farther along it than along that many others.
         let mut leads = [[Mask::<S>::splat(simd, false); D]; D];
@@ -285,11 +348,20 @@ impl Blend for Simplex {
             away[axis] = total.mul_add(-Self::unskew(D), local[axis]);
         }
         // Written out, because a compiler would not unroll so long a loop.
-        let mut sum = Self::add_corner(splat(simd, -0.0), 0, lookup, home, away, &leads);
+        let mut sum = Sloped { value: splat(simd, -0.0), along: [splat(simd, -0.0); D] };
+        sum = Self::add_corner(sum, 0, lookup, home, away, &leads);
         sum = Self::add_corner(sum, 1, lookup, home, away, &leads);
         sum = Self::add_corner(sum, 2, lookup, home, away, &leads);
         sum = Self::add_corner(sum, 3, lookup, home, away, &leads);
         sum = Self::add_corner(sum, 4, lookup, home, away, &leads);
-        sum.mul_add([0.0, 49.6, 53.8, 54.2][D - 1], 0.5)
+        // The slopes so far are per unskewed unit.
+        let mut total = sum.along[0];
+        for axis in 1..D {
+            total += sum.along[axis];
+        }
+        for axis in 0..D {
+            sum.along[axis] = total.mul_add(-Self::unskew(D), sum.along[axis]);
+        }
+        about_half(sum, [0.0, 49.6, 53.8, 54.2][D - 1])
     }
 }

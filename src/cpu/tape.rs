@@ -1,9 +1,12 @@
 //! A program as a straight list of steps over registers.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::block::{SAMPLES, Shape, View, WIDTH};
 use super::hash::{Lattice, Wrap};
+use super::origin::Placed;
 use crate::ir::expand::{Loops, expand};
 use crate::ir::{self, ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Operands, Primitive, Program, bounds};
 use crate::limits::OPERATIONS;
@@ -20,17 +23,37 @@ pub enum Action {
     Primitive(Primitive),
     /// The sum of two operands, each times a constant. It rounds just as the three primitives would.
     WeightedSum([f32; 2]),
-    Kernel(Box<Call>),
+    /// One of the tape's calls.
+    Kernel(u32),
 }
 
 /// What is known of a kernel's operands before it runs.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Call {
     pub kernel: Kernel,
     /// Each coordinate is an operand times one of these.
     pub factors: [f32; 4],
+    /// And one of these is added to it.
+    pub leads: [f32; 4],
     /// It has its wrap if that is constant. Otherwise the step's last operands give it.
     pub lattice: Lattice,
+}
+
+impl Call {
+    /// With every factor at 1. Its `lattice` wraps if the kernel's periods are constants.
+    pub fn new(function: &Function, kernel: Kernel, operands: &[Id]) -> Self {
+        let constants: Option<SmallVec<[f32; 11]>> =
+            operands[kernel.seed_operand() + 1..].iter().map(|id| function.number(*id)).collect();
+        let wrap = constants
+            .filter(|_| kernel.wraps)
+            .map(|numbers| Wrap::new(ir::Wrap::from_operands(|at| numbers[at])));
+        let seed = match function[operands[kernel.seed_operand()]].op {
+            Op::Seed(seed) => seed,
+            Op::UniformSeed(_) => 0,
+            _ => unreachable!("unrolling folds every seed"),
+        };
+        Self { kernel, factors: [1.0; 4], leads: [0.0; 4], lattice: Lattice { seeds: [seed; 4], wrap } }
+    }
 }
 
 #[derive(Debug)]
@@ -42,9 +65,12 @@ pub struct Step {
     pub saturates: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Tape {
-    pub steps: Vec<Step>,
+    pub steps: Arc<Vec<Step>>,
+    pub calls: Vec<Call>,
+    /// What depends on the origin: each such constant with its base, and each such call with its anchor.
+    movable: Arc<[Vec<(u32, u32)>; 2]>,
     pub constants: Constants,
     pub registers: usize,
     /// The register of each of [`ENTRY_ARGUMENTS`] that is read.
@@ -55,18 +81,19 @@ pub struct Tape {
 }
 
 /// A line for each number. Padding aligns the lines, and lets a whole block start at any of them.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Constants {
-    lines: Vec<f32>,
+    numbers: Vec<f32>,
+    lines: Arc<Vec<f32>>,
     start: usize,
 }
 
 impl Constants {
-    fn new(numbers: &[f32]) -> Self {
+    fn new(numbers: Vec<f32>) -> Self {
         let mut lines = vec![0.0; numbers.len() * WIDTH + SAMPLES];
         let start = lines.as_ptr().align_offset(size_of::<[f32; WIDTH]>()) % WIDTH;
-        lines[start..].chunks_mut(WIDTH).zip(numbers).for_each(|(line, number)| line.fill(*number));
-        Self { lines, start }
+        lines[start..].chunks_mut(WIDTH).zip(&numbers).for_each(|(line, number)| line.fill(*number));
+        Self { numbers, lines: Arc::new(lines), start }
     }
 
     #[inline(always)]
@@ -76,12 +103,12 @@ impl Constants {
     }
 }
 
-/// The first entry, with no calls or loops left. Every seed in it is a constant.
-pub fn unroll(program: &Program) -> Result<Function, Error> {
+/// An entry with no calls or loops left. Every seed in it is a constant.
+pub fn unroll(program: &Program, entry: usize) -> Result<Function, Error> {
     let too_long =
         || Diagnostic::error(format!("the graph's code passes the limit of {OPERATIONS} operations"));
     let mut function =
-        expand(&program.functions, program.entries[0].function, Loops::Unroll, 16 * OPERATIONS)
+        expand(&program.functions, program.entries[entry].function, Loops::Unroll, 16 * OPERATIONS)
             .ok_or_else(too_long)?;
     bounds::mark(std::slice::from_mut(&mut function), 1, false);
     Ok(function)
@@ -91,18 +118,22 @@ pub fn unroll(program: &Program) -> Result<Function, Error> {
 struct Recorder<'a> {
     function: &'a Function,
     tape: Tape,
+    steps: Vec<Step>,
+    movable: [Vec<(u32, u32)>; 2],
     homes: Vec<Option<Operand>>,
     free: Vec<u32>,
     numbers: Vec<f32>,
 }
 
 impl Tape {
-    pub fn new(program: &Program) -> Result<Self, Error> {
-        let function = &unroll(program)?;
+    /// `function` has no calls or loops. If it has an origin, the tape must be [`Tape::moved`] there.
+    pub fn new(function: &Function, tile: Option<[f32; 3]>) -> Self {
         let count = function.instructions.len();
         let mut recorder = Recorder {
             function,
             tape: Self::default(),
+            steps: Vec::new(),
+            movable: Default::default(),
             homes: vec![None; count],
             free: Vec::new(),
             numbers: Vec::new(),
@@ -118,18 +149,41 @@ impl Tape {
         for id in function.body.iter().rev() {
             recorder.record(*id, parts.get(id).map_or(&[(0, *id)], Vec::as_slice));
         }
-        let mut tape = recorder.tape;
-        tape.steps.reverse();
-        tape.tile = program.entries[0].tile;
-        tape.constants = Constants::new(&recorder.numbers);
-        Ok(tape)
+        recorder.steps.reverse();
+        let Recorder { tape, steps, movable, numbers, .. } = recorder;
+        Self {
+            steps: Arc::new(steps),
+            movable: Arc::new(movable),
+            constants: Constants::new(numbers),
+            tile,
+            ..tape
+        }
+    }
+
+    /// This tape, which has not been moved before, at an origin.
+    pub fn moved(&self, placed: &Placed) -> Self {
+        let (mut tape, [constants, calls]) = (self.clone(), &*self.movable);
+        if !constants.is_empty() {
+            let mut numbers = self.constants.numbers.clone();
+            constants.iter().for_each(|(at, base)| numbers[*at as usize] = placed.number(*base));
+            tape.constants = Constants::new(numbers);
+        }
+        calls.iter().for_each(|(at, anchor)| {
+            tape.calls[*at as usize] = placed.anchored(self.calls[*at as usize], *anchor)
+        });
+        tape
     }
 }
 
 impl Recorder<'_> {
     fn operand(&mut self, id: Id) -> Operand {
         *self.homes[id.index()].get_or_insert_with(|| {
-            if let Some(number) = self.function.number(id) {
+            let mut number = self.function.number(id);
+            if let Op::Uniform(base) = self.function[id].op {
+                self.movable[0].push((self.numbers.len() as u32, base));
+                number = Some(0.0);
+            }
+            if let Some(number) = number {
                 self.numbers.push(number);
                 return Operand::Constant(self.numbers.len() as u32 - 1);
             }
@@ -158,23 +212,19 @@ impl Recorder<'_> {
     }
 
     /// Takes what is constant out of a kernel's operands.
-    fn call(&self, kernel: Kernel, operands: &mut Operands) -> Call {
-        let mut factors = [1.0; 4];
-        for (operand, factor) in operands.iter_mut().zip(&mut factors).take(kernel.dims.into()) {
+    fn call(&mut self, kernel: Kernel, operands: &mut Operands) -> Action {
+        let (mut call, index) = (Call::new(self.function, kernel, operands), self.tape.calls.len() as u32);
+        for (operand, factor) in operands.iter_mut().zip(&mut call.factors).take(kernel.dims.into()) {
             (*operand, *factor) = self.scaled(*operand);
         }
-        let Op::Seed(seed) = self.function[operands.remove(kernel.seed_operand())].op else {
-            unreachable!("unrolling folds every seed")
-        };
-        let constants: Option<Vec<f32>> =
-            operands[kernel.seed_operand()..].iter().map(|id| self.function.number(*id)).collect();
-        let wrap = constants
-            .filter(|_| kernel.wraps)
-            .map(|numbers| Wrap::new(ir::Wrap::from_operands(|at| numbers[at])));
-        if wrap.is_some() {
+        if let Op::UniformSeed(anchor) = self.function[operands.remove(kernel.seed_operand())].op {
+            self.movable[1].push((index, anchor));
+        }
+        if call.lattice.wrap.is_some() {
             operands.truncate(kernel.seed_operand());
         }
-        Call { kernel, factors, lattice: Lattice { seed, wrap } }
+        self.tape.calls.push(call);
+        Action::Kernel(index)
     }
 
     fn record(&mut self, id: Id, values: &[(u32, Id)]) {
@@ -192,13 +242,13 @@ impl Recorder<'_> {
                 Action::WeightedSum([first, if primitive == Primitive::Add { second } else { -second }])
             }
             Op::Primitive(primitive) => Action::Primitive(primitive),
-            Op::Kernel(kernel) => Action::Kernel(Box::new(self.call(kernel, &mut operands))),
+            Op::Kernel(kernel) => self.call(kernel, &mut operands),
             _ => return,
         };
         // A step writes to spare registers and then swaps them in, so it may reuse its operands'.
         self.free.extend(results.iter().map(|(_, register)| register));
         let operands = operands.iter().map(|operand| self.operand(*operand)).collect();
-        self.tape.steps.push(Step { action, operands, results, saturates: instruction.saturates });
+        self.steps.push(Step { action, operands, results, saturates: instruction.saturates });
     }
 }
 
@@ -212,7 +262,8 @@ mod tests {
         let [few, many] = [4, 16].map(|octaves| {
             let graph =
                 graph(&format!(r#""noise": Perlin, "out": OctaveSum(source: "noise", octaves: {octaves})"#));
-            super::Tape::new(&program(&graph, Numbers::Folded)).unwrap()
+            let function = super::unroll(&program(&graph, Numbers::Folded), 0).unwrap();
+            super::Tape::new(&function, None)
         });
         assert!(many.steps.len() > 3 * few.steps.len());
         // Which ones are free when differs by one.

@@ -10,6 +10,7 @@ mod named;
 mod panels;
 mod preview;
 mod probe;
+mod ranges;
 mod status;
 mod theme;
 mod thumbnails;
@@ -26,6 +27,7 @@ use self::files::{Dialog, Files, StartScreen};
 use self::model::{Document, Edit};
 use self::panels::{Panels, Tab};
 use self::preview::Preview;
+use self::ranges::Ranges;
 use self::status::Status;
 use self::thumbnails::Thumbnails;
 pub use self::window::run;
@@ -41,6 +43,7 @@ pub struct Editor {
     panels: Panels,
     thumbnails: Thumbnails,
     analysis: Analysis,
+    ranges: Ranges,
     files: Files,
     status: Status,
     title: String,
@@ -59,6 +62,7 @@ impl Editor {
             panels: Panels::default(),
             thumbnails: Thumbnails::new(context),
             analysis: Analysis::new(context),
+            ranges: Ranges::new(context),
             files: Files::new(context, home),
             status: Status::default(),
             title: String::new(),
@@ -109,7 +113,15 @@ impl Editor {
             let (document, chosen_output) = (&mut self.document, &mut self.preview.chosen_output);
             self.canvas.show(
                 ui,
-                &mut Surroundings { document, findings, thumbnails, chosen_output, edits: &mut edits, time },
+                &mut Surroundings {
+                    document,
+                    findings,
+                    ranges: &mut self.ranges,
+                    thumbnails,
+                    chosen_output,
+                    edits: &mut edits,
+                    time,
+                },
             );
         });
         self.take_edits(&context, edits);

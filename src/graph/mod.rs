@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 pub(crate) use network::{Endpoint, Network};
-pub(crate) use node::{Node, Port};
+pub(crate) use node::Node;
+#[cfg(feature = "editor")]
+pub(crate) use node::Port;
 pub(crate) use ports::Groups;
 
 use crate::diagnostic::SourceMap;

@@ -138,7 +138,7 @@ fn primitive_range(primitive: Primitive, operand: impl Fn(usize) -> Range) -> Ra
     let a = operand(0);
     match primitive {
         Primitive::Negate => Range(-a.1, -a.0),
-        Primitive::Abs => Range(0.0, a.magnitude()),
+        Primitive::Abs | Primitive::Remoteness => Range(0.0, a.magnitude()),
         Primitive::Floor | Primitive::Round => Range(a.0.floor(), a.1.ceil()),
         Primitive::Sqrt => Range(0.0, a.magnitude().sqrt()),
         Primitive::Exp2 => Range(0.0, a.1.min(59.0).exp2()),

@@ -68,6 +68,16 @@ pub fn label(id: Id, label: Label) {
     });
 }
 
+pub(super) fn promise(id: Id, bounds: [f32; 2]) {
+    with_builder(|builder| builder.function.instructions[id.index()].promise = Some(bounds));
+}
+
+/// Gives a value the label and the promise of the instruction that it is a copy of.
+pub(super) fn inherit(id: Id, from: &Instruction) {
+    from.label.into_iter().for_each(|name| label(id, name));
+    from.promise.into_iter().for_each(|bounds| promise(id, bounds));
+}
+
 pub fn traced_length() -> usize {
     with_builder(|builder| builder.function.instructions.len())
 }
@@ -129,6 +139,7 @@ impl Builder {
             operands,
             origin: self.origin,
             label: None,
+            promise: None,
             saturates: false,
         });
         self.depths.push(depth);

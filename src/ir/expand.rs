@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{begin_loop, end_loop};
-use super::{Function, Id, Loop, Op, Operands, Scalar, emit, label, set_origin, trace, traced_length};
+use super::builder::{begin_loop, end_loop, inherit};
+use super::{Function, Id, Loop, Op, Operands, Scalar, emit, set_origin, trace, traced_length};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Loops {
@@ -111,9 +111,7 @@ impl Expander<'_> {
             Op::Argument(_) | Op::Round(_) | Op::Carried(..) => frame.values[id.index()],
             op => emit(op, &operands),
         };
-        if let Some(name) = instruction.label {
-            label(value, name);
-        }
+        inherit(value, instruction);
         block.rest = rest;
         frame.values[id.index()] = value;
         None

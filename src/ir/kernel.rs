@@ -68,9 +68,17 @@ pub struct Kernel {
     pub noise: Noise,
     pub dims: u8,
     pub wraps: bool,
+    /// Above 0, it gives one value and then a vector. For a smooth noise that is its slope per cell. For a
+    /// search it is the step to the point found, or for `Border` the step across that border between points.
+    /// `Second` then gives the second point alone. Above 1, it also counts the differences taken of it.
+    pub order: u8,
 }
 
 impl Kernel {
+    pub fn is_sloped(self) -> bool {
+        self.order > 0
+    }
+
     /// The index of the seed among the operands.
     pub fn seed_operand(self) -> usize {
         usize::from(self.dims) + if matches!(self.noise, Noise::Gabor | Noise::Cells(..)) { 3 } else { 0 }
@@ -78,6 +86,7 @@ impl Kernel {
 
     pub fn results(self) -> usize {
         match self.noise {
+            _ if self.is_sloped() => 1 + usize::from(self.dims),
             Noise::Cells(_, Search::Second) => 2,
             Noise::Cells(_, Search::Site) => 2 * usize::from(self.dims),
             _ => 1,
@@ -110,7 +119,7 @@ impl Kernel {
                 (self.points() + outer_walks * 5_u64.pow(self.dims.into()), measure)
             }
         };
-        points * (hash + each)
+        points * (hash + each * if self.is_sloped() { 2 } else { 1 })
     }
 
     /// No result is larger than this.
@@ -118,6 +127,8 @@ impl Kernel {
         match self.noise {
             Noise::Cells(_, Search::Site) => 2e9,
             Noise::Cells(..) => 16.0,
+            Noise::Gabor if self.is_sloped() => 1e5,
+            _ if self.is_sloped() => 16.0,
             _ => 1.01,
         }
     }

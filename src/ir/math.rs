@@ -1,6 +1,6 @@
 //! Functions built from the primitives. Each is finite everywhere, and gives 0 where it has no value.
 
-use std::f32::consts::{FRAC_PI_2, LN_2, LOG2_E, PI, TAU};
+use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, TAU};
 
 use super::Scalar;
 
@@ -28,7 +28,7 @@ impl Scalar {
 
     /// Always below 1, even for a tiny negative value.
     pub fn fract(self) -> Self {
-        (self - self.floor()).min(1.0 - f32::EPSILON / 2.0)
+        (self - self.floor()).known_within(0.0, 1.0).min(1.0 - f32::EPSILON / 2.0)
     }
 
     pub fn sign(self) -> Self {
@@ -52,7 +52,7 @@ impl Scalar {
     /// The cubic 3t² − 2t³ of a value clamped to 0..1.
     pub fn smoothstep(self) -> Self {
         let t = self.saturate();
-        t * t * (3.0 - 2.0 * t)
+        (t * t * (3.0 - 2.0 * t)).known_within(0.0, 1.0)
     }
 
     /// Rises from 0 at `low` to 1 at `high`, and is a step where the two are equal.
@@ -106,9 +106,10 @@ impl Scalar {
         const ODD_POWERS: [f32; 6] =
             [0.999_977_2, -0.332_622_8, 0.193_540_4, -0.116_426_5, 0.052_647_34, -0.011_719_13];
         let (across, up) = (x.abs(), self.abs());
-        let slope = across.min(up) / across.max(up);
+        let slope = (across.min(up) / across.max(up)).known_within(0.0, 1.0);
         let octant =
             slope * ODD_POWERS.iter().rev().fold(Self::from(0.0), |sum, term| sum * (slope * slope) + *term);
+        let octant = octant.known_within(0.0, FRAC_PI_4);
         let quadrant = across.if_less(up, FRAC_PI_2 - octant, octant);
         let half = x.if_less(0.0, PI - quadrant, quadrant);
         self.if_less(0.0, -half, half)

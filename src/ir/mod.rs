@@ -8,7 +8,9 @@ pub mod bounds;
 mod builder;
 mod bundle;
 pub mod cost;
+pub mod derive;
 pub mod expand;
+pub mod far;
 mod kernel;
 mod math;
 mod primitive;
@@ -75,6 +77,8 @@ pub struct Instruction {
     pub origin: u32,
     /// Set where the value is an output of that node, and so deserves a name.
     pub label: Option<Label>,
+    /// Bounds that the formula is known to keep to, but for rounding, and that intervals alone would not find.
+    pub promise: Option<[f32; 2]>,
     /// Whether the result could pass the limit on magnitude.
     pub saturates: bool,
 }

@@ -9,6 +9,8 @@ use crate::limits::MAGNITUDE;
 pub enum Primitive {
     Negate,
     Abs,
+    /// The magnitude of what 32 bits hold of a value: all of it, less any 64-bit origin. It has no slope.
+    Remoteness,
     Floor,
     /// Ties go to even.
     Round,
@@ -71,7 +73,7 @@ impl Primitive {
             Self::Reseed => return if b == 0.0 { bits[0] } else { mix_seeds(bits[0], !(b as u32)) },
             Self::SeedFraction => (bits[0] >> 8) as f32 / 16_777_216.0,
             Self::Negate => -a,
-            Self::Abs => a.abs(),
+            Self::Abs | Self::Remoteness => a.abs(),
             Self::Floor => a.floor(),
             Self::Round => a.round_ties_even(),
             Self::Sqrt => a.sqrt(),

@@ -9,6 +9,8 @@ use crate::{Diagnostic, Type};
 pub struct Entry {
     pub name: String,
     pub carries: Type,
+    /// Whether it gives the value of the output of this name, and then its slopes.
+    pub is_gradient: bool,
     pub function: usize,
     pub cost: Cost,
     /// Whether it changes with time.

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::builder::{emit, known};
+use super::builder::{emit, known, promise};
 use super::primitive::representable;
 use super::{Id, Op, Primitive};
 
@@ -77,8 +77,20 @@ impl Scalar {
         known(self.0)
     }
 
+    /// The same value, which its formula keeps between these two. It costs nothing, and tightens stated ranges.
+    pub fn known_within(self, one: impl Into<Self>, other: impl Into<Self>) -> Self {
+        if let (Some(one), Some(other)) = (one.into().known(), other.into().known()) {
+            promise(self.0, [one.min(other), one.max(other)]);
+        }
+        self
+    }
+
     pub fn abs(self) -> Self {
         apply(Primitive::Abs, [self])
+    }
+
+    pub fn remoteness(self) -> Self {
+        apply(Primitive::Remoteness, [self])
     }
 
     pub fn floor(self) -> Self {

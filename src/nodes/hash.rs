@@ -2,7 +2,7 @@
 
 use super::support::lattice::{self, DIMS, Lattice, Layout, POSITION, SCALE, W, channel_seed, placing};
 use super::support::prelude::*;
-use crate::ir::{Kernel, Noise, Op, emit};
+use crate::ir::Noise;
 
 pub const KINDS: &[Kind] = &[Hash::KIND];
 
@@ -85,6 +85,5 @@ pub fn outputs(channel: impl Fn(usize) -> Scalar) -> Vec<Signal> {
 }
 
 fn shift(seed: Seed) -> Scalar {
-    let kernel = Kernel { noise: Noise::Hash, dims: 1, wraps: false };
-    (Scalar(emit(Op::Kernel(kernel), &[Scalar::from(0.0).0, seed.0])) * 4096.0).floor()
+    (lattice::run_kernel(Noise::Hash, &[0.0.into()], &[], seed, None)[0] * 4096.0).floor()
 }

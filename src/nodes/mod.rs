@@ -6,6 +6,7 @@
 
 mod cells;
 mod colors;
+mod erosion;
 mod expression;
 mod hash;
 mod lines;
@@ -30,7 +31,7 @@ pub use support::fit::Fit;
 pub use support::kind::{Family, Kind};
 pub use support::period::Period;
 pub use support::probe::Probe;
-pub use support::sample::Sample;
+pub use support::sample::{Along, Sample};
 pub use support::signal::Signal;
 pub use support::traits::{Fault, Repeats, Traits};
 
@@ -50,6 +51,7 @@ pub fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
         expression::KINDS,
         colors::KINDS,
         surfaces::KINDS,
+        erosion::KINDS,
         plumbing::KINDS,
     ]
     .into_iter()

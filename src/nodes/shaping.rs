@@ -31,7 +31,7 @@ impl Formula for Easing {
                 Ease::In => ease_in,
                 Ease::Out => ease_out,
                 Ease::Smoothstep => value.smoothstep(),
-                Ease::Smootherstep => t * t * t * (t * (t * 6.0 - 15.0) + 10.0),
+                Ease::Smootherstep => (t * t * t * (t * (t * 6.0 - 15.0) + 10.0)).known_within(0.0, 1.0),
             }
         })]
     }
@@ -129,15 +129,18 @@ impl Formula for Curve {
                 .map(|number| context.number(number))
             })
             .collect();
+        let [lowest, highest] = [f64::min, f64::max]
+            .map(|end| points.iter().map(|point| point[1]).reduce(end).unwrap_or(0.0) as f32);
         vec![context.get(self.value).map(|value| {
-            segments.iter().fold(start, |sum, &[from, to, rise, linear, square, cube]| {
+            let sum = segments.iter().fold(start, |sum, &[from, to, rise, linear, square, cube]| {
                 let t = value.ramp(from, to);
                 sum + match blend {
-                    Transition::Smooth => t * (linear + t * (square + t * cube)),
+                    Transition::Smooth => (t * (linear + t * (square + t * cube))).known_within(0.0, rise),
                     Transition::Linear => t * rise,
                     Transition::Constant => value.step(to) * rise,
                 }
-            })
+            });
+            sum.known_within(lowest, highest)
         })]
     }
 }

@@ -2,12 +2,17 @@
 
 use super::support::prelude::*;
 
-pub const KINDS: &[Kind] = &[NormalMap::KIND, Slope::KIND, Curl::KIND];
+pub const KINDS: &[Kind] = &[NormalMap::KIND, Slope::KIND, Curl::KIND, Derivative::KIND, Curvature::KIND];
 
 const HEIGHT: Declared<Float> = float(0.0, "The surface.").read(Reads::Many);
 const STRENGTH_HELP: &str = "The height of 1, in position units.";
 
+const METHOD: Declared<Method> = choice(
+    "`Difference` compares nearby samples, and so sees steps. `Exact` is the derivative, at any pixel size.",
+);
+
 choices!(Convention { OpenGl, DirectX });
+choices!(Method { Difference, Exact });
 
 kind! {
     NormalMap in Surface:
@@ -20,11 +25,12 @@ kind! {
     convention: Convention = choice(
         "Green is up for `OpenGl` (Unity, Godot, Bevy) and down for `DirectX` (Unreal).",
     );
+    method: Method = METHOD;
 }
 
 impl Formula for NormalMap {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        let [across, down] = tilt(context, self.height, self.strength);
+        let [across, down] = tilt(context, self.height, self.strength, self.method);
         let left = -across;
         let up = match context.option(self.convention) {
             Convention::OpenGl => down,
@@ -32,11 +38,11 @@ impl Formula for NormalMap {
         };
         let normal = [left, up, 1.0.into()];
         let scale = 0.5 / Scalar::length(&normal);
-        vec![normal.map(|part| part * scale + 0.5).into()]
+        vec![normal.map(|part| (part * scale).known_within(-0.5, 0.5) + 0.5).into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        Traits { is_normal: true, ..survey_directions(probe) }
+        Traits { is_normal: true, ..survey_directions(probe, self.height, self.method) }
     }
 }
 
@@ -47,16 +53,17 @@ kind! {
     outputs [Output::VALUE, Output::float("angle")];
     height: Float = HEIGHT;
     strength: Float = float(1.0, STRENGTH_HELP);
+    method: Method = METHOD;
 }
 
 impl Formula for Slope {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        let slope = Scalar::length(&tilt(context, self.height, self.strength));
+        let slope = Scalar::length(&tilt(context, self.height, self.strength, self.method));
         vec![slope.into(), (slope.atan2(1.0.into()) * std::f32::consts::FRAC_2_PI).into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        Traits { needs_square_pixels: true, ..probe.inputs() }
+        survey_slopes(probe, self.height, self.method)
     }
 }
 
@@ -69,13 +76,24 @@ kind! {
     source: Any = any("The potential.").read(Reads::Many);
     strength: Float = float(0.25, "Scales the flow.");
     step: Float = float(0.004, "The distance that slopes are taken over.")
-        .at_least(0.000_001).slider(0.0, 0.1);
+        .at_least(0.000_001).slider(0.0, 0.1) => method in [Method::Difference];
+    method: Method = METHOD;
 }
 
 impl Formula for Curl {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (step, strength) = (context.get(self.step), context.get(self.strength));
-        let [x, y, z] = [0, 1, 2].map(|axis| derivative(context, self.source, axis, step));
+        let [x, y, z] = match context.option(self.method) {
+            Method::Difference => [0, 1, 2].map(|axis| difference(context, self.source, axis, step)),
+            Method::Exact => {
+                let potential =
+                    context.differentiate(&context.sample(), Along::SPACE, &mut |context, sample| {
+                        up_to_vector(context.at(self.source, &sample)).parts().to_vec()
+                    });
+                let carries = if potential.len() == 1 { Type::Float } else { Type::Vector };
+                [0, 1, 2].map(|axis| Signal::from_fn(carries, |channel| potential[channel].slopes[axis]))
+            }
+        };
         let flow = match (x.carries, x.channels, y.channels, z.channels) {
             (Type::Float, x, y, _) => [y[0], -x[0], 0.0.into()],
             (_, x, y, z) => [y[2] - z[1], z[0] - x[2], x[1] - y[0]],
@@ -85,30 +103,95 @@ impl Formula for Curl {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        survey_directions(probe)
+        survey_directions(probe, self.source, self.method)
     }
 }
 
-fn survey_directions(probe: &mut Probe) -> Traits {
-    Traits { directions: Some(probe.node), needs_square_pixels: true, ..probe.inputs() }
+const GRADIENT: Output = Output::of("gradient", Type::Vector);
+const RATE: Output = Output::float("rate");
+
+kind! {
+    Derivative in Surface:
+        "The exact slopes of the source: along x, y and z per position unit, and its `rate` per second. A step adds \
+         nothing to them.";
+    aliases ["ddx", "dfdx", "differentiate", "analytic gradient", "partial"];
+    outputs [GRADIENT, RATE];
+    source: Float = float(0.0, "Any graph.").read(Reads::Many);
+}
+
+impl Formula for Derivative {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let mut along = if context.wants(GRADIENT) { Along::SPACE.to_vec() } else { Vec::new() };
+        along.extend(context.wants(RATE).then_some(Along::Time));
+        let [x, y, z, rate] =
+            context.sloped(self.source, &context.sample(), &along).1.map(|slope| slope.channels[0]);
+        vec![[x, y, z].into(), rate.into()]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let directions = (probe.output == GRADIENT).then_some(probe.node);
+        Traits { directions, ..probe.differentiating(self.source, 1) }
+    }
+}
+
+kind! {
+    Curvature in Surface:
+        "0.5 − strength × (∂²/∂x² + ∂²/∂y²), so that ridges are light and hollows dark. It is not clamped.";
+    aliases ["laplacian", "cavity", "convexity", "pointiness", "edge wear"];
+    outputs [Output::VALUE];
+    height: Float = HEIGHT;
+    strength: Float = float(0.004, "The contrast. Halve a feature's size, and it needs a quarter of this.").slider(0.0, 0.02);
+}
+
+impl Formula for Curvature {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let slopes = context.differentiate(&context.sample(), Along::PLANE, &mut |context, sample| {
+            context.height(self.height, &sample).1.to_vec()
+        });
+        vec![(0.5 - context.get(self.strength) * (slopes[0].slopes[0] + slopes[1].slopes[1])).into()]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.differentiating(self.height, 2)
+    }
+}
+
+fn survey_slopes<T>(probe: &mut Probe, field: Key<T>, method: Key<Method>) -> Traits {
+    let times = u8::from(probe.option(method) == Method::Exact);
+    Traits { needs_square_pixels: true, ..probe.differentiating(field, times) }
+}
+
+fn survey_directions<T>(probe: &mut Probe, field: Key<T>, method: Key<Method>) -> Traits {
+    Traits { directions: Some(probe.node), ..survey_slopes(probe, field, method) }
+}
+
+fn up_to_vector(value: Signal) -> Signal {
+    value.to(value.carries.min(Type::Vector))
 }
 
 /// The slope of each channel along an axis, by a central difference over `step`, or more where that is too short.
-fn derivative<T>(context: &mut dyn Context, field: Key<T>, axis: usize, step: Scalar) -> Signal {
+fn difference<T>(context: &mut dyn Context, field: Key<T>, axis: usize, step: Scalar) -> Signal {
     let step = step.max(context.shortest_step(field, axis));
     let ends = [-0.5, 0.5].map(|side: f32| context.sample().position[axis] + step * side);
     let [before, after] = ends.map(|end| {
         let mut sample = context.sample();
         sample.position[axis] = end;
-        let value = context.signal_of(field.index, &sample);
-        value.to(value.carries.min(Type::Vector))
+        up_to_vector(context.signal_of(field.index, &sample))
     });
     // The ends are rounded, so they are not quite `step` apart.
     after.map_indexed(|channel, value| (value - before.channels[channel]) / (ends[1] - ends[0]))
 }
 
-fn tilt(context: &mut dyn Context, height: Key<Float>, strength: Key<Float>) -> [Scalar; 2] {
+fn tilt(
+    context: &mut dyn Context,
+    height: Key<Float>,
+    strength: Key<Float>,
+    method: Key<Method>,
+) -> [Scalar; 2] {
     let (pixel, strength) = (context.sample().pixel(), context.get(strength));
+    if context.option(method) == Method::Exact {
+        return context.height(height, &context.sample()).1.map(|slope| slope * strength);
+    }
     let step = pixel.if_zero(1.0 / 1024.0, pixel);
-    [0, 1].map(|axis| derivative(context, height, axis, step).channels[0] * strength)
+    [0, 1].map(|axis| difference(context, height, axis, step).channels[0] * strength)
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::{Namer, replace_identifiers};
 
-const COMMON: [&str; 11] = [
+const COMMON: [&str; 12] = [
     include_str!("../../shaders/arithmetic.wgsl"),
     include_str!("../../shaders/hash.wgsl"),
     include_str!("../../shaders/gradient.wgsl"),
@@ -18,6 +18,7 @@ const COMMON: [&str; 11] = [
     include_str!("../../shaders/cells.wgsl"),
     include_str!("../../shaders/neighbours.wgsl"),
     include_str!("../../shaders/gabor.wgsl"),
+    include_str!("../../shaders/sloped.wgsl"),
 ];
 const LATTICES: [&str; 2] =
     [include_str!("../../shaders/lattice_open.wgsl"), include_str!("../../shaders/lattice_wrapped.wgsl")];
@@ -81,7 +82,7 @@ impl Library {
         if word.starts_with("choose") && !self.is_for_glsl {
             return Some(("select".to_owned(), false));
         }
-        if let "fade_nd" | "metric_nd" = word {
+        if let "fade_nd" | "fade_slope_nd" | "metric_nd" = word {
             let (name, _) = self.include(&word.replace("_nd", &format!("_{choice}_nd")), variant)?;
             return Some((name, true));
         }

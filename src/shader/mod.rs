@@ -13,7 +13,7 @@ mod targets;
 mod translate;
 
 use crate::compile::{Flat, Numbers};
-use crate::{Error, Graph};
+use crate::{Error, Graph, Type};
 
 /// A shader language, or a whole shader. Each export opens with a comment on how to call it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,18 +63,39 @@ impl Graph {
     /// # Ok::<(), noiseloom::Error>(())
     /// ```
     pub fn export(&self, target: Target, prefix: &str) -> Result<String, Error> {
+        self.export_as(target, prefix, false)
+    }
+
+    /// As [`Graph::export`], with one more function for each Float output, named as its own with `_gradient`.
+    /// That gives a four-vector: the value, and its exact slopes along x, y and z.
+    pub fn export_with_gradients(&self, target: Target, prefix: &str) -> Result<String, Error> {
+        self.export_as(target, prefix, true)
+    }
+
+    fn export_as(&self, target: Target, prefix: &str, has_gradients: bool) -> Result<String, Error> {
         let is_for_glsl = matches!(target, Target::Glsl | Target::Shadertoy | Target::Html);
-        targets::export(self, self.wgsl_module(prefix, is_for_glsl)?, target)
+        targets::export(self, self.wgsl_module(prefix, is_for_glsl, has_gradients)?, target)
     }
 
     /// Plain WGSL functions, which naga has yet to validate.
-    fn wgsl_module(&self, prefix: &str, is_for_glsl: bool) -> Result<module::Module, Error> {
+    fn wgsl_module(
+        &self,
+        prefix: &str,
+        is_for_glsl: bool,
+        has_gradients: bool,
+    ) -> Result<module::Module, Error> {
         let flat = Flat::new(self)?;
         flat.output(None)?;
         let mut program = flat.compile(&flat.outputs, Numbers::Folded)?;
+        let floats =
+            flat.outputs.iter().zip(&program.entries).filter(|(_, entry)| entry.carries == Type::Float);
+        let sloped: Vec<_> = floats.filter(|_| has_gradients).map(|(output, _)| output.clone()).collect();
+        if !sloped.is_empty() {
+            program = flat.compile_with_gradients(&flat.outputs, &sloped, Numbers::Folded)?;
+        }
         let has_params = self.params().next().is_some();
         if has_params {
-            program = flat.compile(&flat.outputs, Numbers::Params)?;
+            program = flat.compile_with_gradients(&flat.outputs, &sloped, Numbers::Params)?;
         }
         Ok(module::write(&flat, &program, prefix, has_params, is_for_glsl))
     }
@@ -82,6 +103,6 @@ impl Graph {
     /// What [`Graph::export`] gives for WGSL, without its header or naga's pass over it.
     #[cfg(feature = "editor")]
     pub(crate) fn unvalidated_wgsl(&self) -> Result<String, Error> {
-        Ok(self.wgsl_module("noise", false)?.text)
+        Ok(self.wgsl_module("noise", false, false)?.text)
     }
 }

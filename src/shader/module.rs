@@ -12,6 +12,7 @@ use crate::{Type, nodes};
 
 pub struct Output {
     pub carries: Type,
+    pub is_gradient: bool,
     /// The function that uses the saved `Param`s.
     pub function: String,
     /// The function that takes them. It exists only if there are any.
@@ -69,14 +70,21 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
     let mut claim = |name: &str| {
         library.namer.claim(&format!("{prefix}_{}", if name.is_empty() { "output" } else { name }))
     };
-    let functions: Vec<String> = program.entries.iter().map(|entry| claim(&words(&entry.name))).collect();
-    let outputs: Vec<Output> = (program.entries.iter().zip(functions))
-        .map(|(entry, function)| {
-            let function_with = claim(&format!("{}_with", &function[prefix.len() + 1..]));
-            Output { carries: entry.carries, function, function_with }
-        })
-        .collect();
+    let (plain, sloped) =
+        program.entries.split_at(program.entries.partition_point(|entry| !entry.is_gradient));
+    let functions: Vec<String> = plain.iter().map(|entry| claim(&words(&entry.name))).collect();
+    let output = |entry: &Entry, function: String, claim: &mut dyn FnMut(&str) -> String| {
+        let function_with = claim(&format!("{}_with", &function[prefix.len() + 1..]));
+        Output { carries: entry.carries, is_gradient: entry.is_gradient, function, function_with }
+    };
+    let mut outputs: Vec<Output> =
+        plain.iter().zip(functions).map(|(entry, function)| output(entry, function, &mut claim)).collect();
     let (params_type, params_function) = (claim("Params"), claim("params"));
+    for entry in sloped {
+        let own = &outputs[plain.iter().position(|it| it.name == entry.name).unwrap_or(0)].function;
+        let function = claim(&format!("{}_gradient", &own[prefix.len() + 1..]));
+        outputs.push(output(entry, function, &mut claim));
+    }
     let params = if has_params { params_of(flat, is_for_glsl) } else { Vec::new() };
     let mut writer = Scope { flat, program, library, wraps, callees: Vec::new(), params, params_type };
 

@@ -45,17 +45,23 @@ fn meaning(carries: Type) -> &'static str {
     if carries == Type::Color { ", linear-light RGBA" } else { "" }
 }
 
+impl Output {
+    fn meaning(&self) -> &'static str {
+        if self.is_gradient { ": the value, and its slopes along x, y and z" } else { meaning(self.carries) }
+    }
+}
+
 fn saved(param: &Param) -> String {
     param.numbers().iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(", ")
 }
 
 fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(usize) -> String) -> String {
     let mut usage = String::new();
-    for Output { function, carries, .. } in &module.outputs {
+    for output @ Output { function, carries, .. } in &module.outputs {
         usage += &format!(
             "  {function}(p, time, pixel) gives a {}{}\n",
             type_name(carries.channels()),
-            meaning(*carries)
+            output.meaning()
         );
     }
     usage += &format!(
@@ -186,11 +192,11 @@ fn unity(mut module: Module) -> Result<(String, String), Error> {
     let port =
         |param: &Param| format!(", {} In_{}", c_type("float", param.carries().channels()), param.member);
     let ports: String = module.params.iter().map(port).collect();
-    for Output { function, function_with, carries, .. } in &module.outputs {
+    for output @ Output { function, function_with, carries, .. } in &module.outputs {
         let (name, returns) =
             (module.library.namer.claim(&format!("{function}_float")), c_type("float", carries.channels()));
         usage +=
-            &format!("  {}: {returns}{}\n", name.strip_suffix("_float").unwrap_or(&name), meaning(*carries));
+            &format!("  {}: {returns}{}\n", name.strip_suffix("_float").unwrap_or(&name), output.meaning());
         code += &format!(
             "\nvoid {name}(float3 Position, float Time, float Pixel{ports}, out {returns} Out)\n{{\n"
         );

@@ -14,18 +14,66 @@ use fearless_simd::prelude::*;
 pub use self::list::Pool;
 use self::list::{CAPACITY, List};
 use self::points::Points;
-use self::seekers::{Border, Nearest, Seeker, Site, Smooth};
-use super::block::Block;
+use self::seekers::{Border, Nearest, Rival, Seeker, Site, Smooth, Visit};
+use super::block::{Block, Outputs, Results};
 use super::job::{Job, halves};
-use super::lanes::{F, splat};
+use super::lanes::{F, Sloped, dot, splat};
 use crate::ir::{Metric, Search};
 
 /// How many vectors' searches fit in the processor's registers at once.
 const BATCH: usize = 4;
+const SLOPED_BATCH: usize = 2;
 /// Halving a block saves about a third of its visits, which pays for a second list beyond this many.
 const VISITS_WORTH_A_LIST: usize = 600;
 
+/// What a kernel seeks.
+#[derive(Clone, Copy)]
+pub struct Quest {
+    pub metric: Metric,
+    pub search: Search,
+    pub is_sloped: bool,
+}
+
 impl<S: Simd> Points<'_, S> {
+    /// As [`Points::nearest_in_batch`], with the steps. A list runs from lower cells to higher, so the first of
+    /// two points that tie is the one that a [`Site`] would keep.
+    #[inline(always)]
+    fn steps_in_batch<const D: usize>(
+        &self,
+        job: &Job,
+        first: usize,
+        list: List,
+        pool: &Pool,
+        outputs: &mut Outputs,
+    ) {
+        let simd = self.jitter.token();
+        let mut qs = [[self.jitter; D]; SLOPED_BATCH];
+        for at in 0..SLOPED_BATCH {
+            qs[at] = job.near::<S, D>(simd, first + at);
+        }
+        let mut best =
+            [Sloped::<S, D> { value: Nearest::<S, 1>::new(simd).0[0], along: qs[0] }; SLOPED_BATCH];
+        for index in 0..list.length.min(CAPACITY) {
+            let (cell, place) = pool.point::<S, D>(simd, index);
+            for at in 0..SLOPED_BATCH {
+                let step = Visit::<S, D> { cell, place, squared: self.jitter }.seen_from(qs[at]).along;
+                let squared = dot::<S, D>(&step, step);
+                let wins = squared.simd_lt(best[at].value);
+                best[at].value = best[at].value.min(squared);
+                for axis in 0..D {
+                    best[at].along[axis] = wins.select(step[axis], best[at].along[axis]);
+                }
+            }
+        }
+        for at in 0..SLOPED_BATCH {
+            let found = match best[at].value.simd_gt(list.covers).any_true() {
+                true => self.walk(qs[at], Site::new(simd)).0.seen_from(qs[at]),
+                false => Sloped { value: best[at].value.sqrt(), ..best[at] },
+            };
+            outputs.store(first + at, found, true);
+        }
+    }
+
     /// The distance to the nearest point for [`BATCH`] vectors, which share one pass over the list.
     #[inline(always)]
     fn nearest_in_batch<const D: usize>(
@@ -66,22 +114,20 @@ impl<S: Simd> Points<'_, S> {
 
 pub fn run<S: Simd, const D: usize>(
     simd: S,
-    metric: Metric,
-    search: Search,
+    quest: Quest,
     job: &Job,
     vectors: Range<usize>,
-    results: &mut [Box<Block>],
+    results: &mut Results,
     pool: &mut Pool,
 ) {
     // The usual case gets a copy with no choices left in its loops.
-    let is_done = match (metric, search) {
+    let is_done = match (quest.metric, quest.search) {
         (Metric::Euclidean, Search::Nearest) if const { D == 2 || D == 3 } => simd.vectorize(
             #[inline(always)]
             || {
                 run_whole::<S, D, true>(
                     simd,
-                    Metric::Euclidean,
-                    Search::Nearest,
+                    Quest { metric: Metric::Euclidean, search: Search::Nearest, ..quest },
                     job,
                     vectors.clone(),
                     results,
@@ -91,13 +137,11 @@ pub fn run<S: Simd, const D: usize>(
         ),
         _ => simd.vectorize(
             #[inline(always)]
-            || run_whole::<S, D, false>(simd, metric, search, job, vectors.clone(), results, pool),
+            || run_whole::<S, D, false>(simd, quest, job, vectors.clone(), results, pool),
         ),
     };
     if !is_done {
-        halves(vectors)
-            .into_iter()
-            .for_each(|half| run::<S, D>(simd, metric, search, job, half, results, pool));
+        halves(vectors).into_iter().for_each(|half| run::<S, D>(simd, quest, job, half, results, pool));
     }
 }
 
@@ -105,14 +149,13 @@ pub fn run<S: Simd, const D: usize>(
 #[inline(always)]
 fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
     simd: S,
-    metric: Metric,
-    search: Search,
+    quest: Quest,
     job: &Job,
     vectors: Range<usize>,
-    results: &mut [Box<Block>],
+    results: &mut Results,
     pool: &mut Pool,
 ) -> bool {
-    let [jitter, exponent, smoothness] = job.settings;
+    let (Quest { metric, search, is_sloped }, [jitter, exponent, smoothness]) = (quest, job.settings);
     let mut points = Points {
         metric,
         jitter: splat(simd, jitter.first()),
@@ -136,6 +179,10 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
     }
     let mut rest = vectors;
     if IS_USUAL && let Some(list) = list {
+        while is_sloped && rest.len() >= SLOPED_BATCH {
+            points.steps_in_batch::<D>(job, rest.start, list, pool, &mut Outputs::new(results));
+            rest.start += SLOPED_BATCH;
+        }
         while rest.len() >= BATCH {
             points.nearest_in_batch::<D>(job, rest.start, list, pool, &mut results[0]);
             rest.start += BATCH;
@@ -144,6 +191,15 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
     for index in rest {
         let q = job.confined::<S, D>(simd, index);
         (points.jitter, points.exponent) = (jitter.load(simd, index), exponent.load(simd, index));
+        if is_sloped {
+            let Site(site) = points.seek(q, Site::new(simd), list, pool);
+            let found = match search {
+                Search::Nearest => site.seen_from(q),
+                _ => points.seek(q, Rival::new(site, q, search == Search::Border), list, pool).found(q),
+            };
+            Outputs::new(results).store(index, found, true);
+            continue;
+        }
         if IS_USUAL {
             results[0].store::<S>(index, points.seek(q, Nearest::<S, 1>::new(simd), list, pool).0[0].sqrt());
             continue;

@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::cpu::lanes::{F, I, dot, exp2, log2, splat};
+use crate::cpu::lanes::{F, I, Sloped, dot, exp2, log2, splat};
 
 /// One point, as each lane's sample sees it.
 #[derive(Clone, Copy)]
@@ -13,6 +13,17 @@ pub struct Visit<S: Simd, const D: usize> {
     pub cell: [F<S>; D],
     pub place: [F<S>; D],
     pub squared: F<S>,
+}
+
+impl<S: Simd, const D: usize> Visit<S, D> {
+    /// The distance to it, and the step.
+    #[inline(always)]
+    pub fn seen_from(&self, mut q: [F<S>; D]) -> Sloped<S, D> {
+        for axis in 0..D {
+            q[axis] = (self.cell[axis] - q[axis]) + self.place[axis];
+        }
+        Sloped { value: self.squared.sqrt(), along: q }
+    }
 }
 
 pub trait Seeker<S: Simd, const D: usize>: Copy {
@@ -94,17 +105,15 @@ pub struct Border<S: Simd, const D: usize> {
 
 impl<S: Simd, const D: usize> Border<S, D> {
     #[inline(always)]
-    pub fn new(site: Visit<S, D>, mut q: [F<S>; D]) -> Self {
-        for axis in 0..D {
-            q[axis] = (site.cell[axis] - q[axis]) + site.place[axis];
-        }
-        Self { site, to_site: q, distance: splat(site.squared.token(), 8.0) }
+    pub fn new(site: Visit<S, D>, q: [F<S>; D]) -> Self {
+        Self { site, to_site: site.seen_from(q).along, distance: splat(site.squared.token(), 8.0) }
     }
 }
 
-impl<S: Simd, const D: usize> Seeker<S, D> for Border<S, D> {
+impl<S: Simd, const D: usize> Border<S, D> {
+    /// The distance to the plane halfway to a point, which is far for the site itself, and the step to it.
     #[inline(always)]
-    fn visit(&mut self, point: Visit<S, D>) {
+    fn plane(&self, point: Visit<S, D>) -> Sloped<S, D> {
         let (mut between, mut to_middle) = (self.to_site, self.to_site);
         for axis in 0..D {
             between[axis] =
@@ -113,7 +122,14 @@ impl<S: Simd, const D: usize> Seeker<S, D> for Border<S, D> {
         }
         let apart = dot::<S, D>(&between, between);
         let plane = dot::<S, D>(&to_middle, between) / apart.max(1e-12).sqrt();
-        self.distance = apart.simd_lt(1e-12).select(self.distance, self.distance.min(plane));
+        Sloped { value: apart.simd_lt(1e-12).select(splat(apart.token(), FAR), plane), along: between }
+    }
+}
+
+impl<S: Simd, const D: usize> Seeker<S, D> for Border<S, D> {
+    #[inline(always)]
+    fn visit(&mut self, point: Visit<S, D>) {
+        self.distance = self.distance.min(self.plane(point).value);
     }
 
     #[inline(always)]
@@ -121,6 +137,52 @@ impl<S: Simd, const D: usize> Seeker<S, D> for Border<S, D> {
         // The margin covers rounding.
         let reach = self.distance.mul_add(2.0, self.site.squared.sqrt() + 0.001);
         reach * reach
+    }
+}
+
+/// A point other than the nearest: the second nearest, or the one behind the nearest border.
+#[derive(Clone, Copy)]
+pub struct Rival<S: Simd, const D: usize> {
+    border: Border<S, D>,
+    is_by_border: bool,
+    /// By border, its `squared` is the distance to that.
+    best: Site<S, D>,
+}
+
+impl<S: Simd, const D: usize> Rival<S, D> {
+    #[inline(always)]
+    pub fn new(site: Visit<S, D>, q: [F<S>; D], is_by_border: bool) -> Self {
+        Self { border: Border::new(site, q), is_by_border, best: Site::new(q[0].token()) }
+    }
+
+    #[inline(always)]
+    pub fn found(&self, q: [F<S>; D]) -> Sloped<S, D> {
+        if self.is_by_border {
+            return Sloped { value: self.border.distance.max(0.0), ..self.border.plane(self.best.0) };
+        }
+        self.best.0.seen_from(q)
+    }
+}
+
+impl<S: Simd, const D: usize> Seeker<S, D> for Rival<S, D> {
+    #[inline(always)]
+    fn visit(&mut self, mut point: Visit<S, D>) {
+        if self.is_by_border {
+            point.squared = self.border.plane(point).value;
+            self.border.distance = self.border.distance.min(point.squared);
+        } else {
+            let mut is_site = point.cell[0].simd_eq(self.border.site.cell[0]);
+            for axis in 1..D {
+                is_site &= point.cell[axis].simd_eq(self.border.site.cell[axis]);
+            }
+            point.squared = is_site.select(splat(point.squared.token(), 2.0 * FAR), point.squared);
+        }
+        self.best.visit(point);
+    }
+
+    #[inline(always)]
+    fn reach(&self) -> F<S> {
+        if self.is_by_border { self.border.reach() } else { self.best.reach() }
     }
 }
 

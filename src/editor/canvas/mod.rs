@@ -17,6 +17,7 @@ use self::search::{Answer, Search};
 use super::analysis::Findings;
 use super::model::shape::WIDTH;
 use super::model::{Document, Edit, LooseEnd};
+use super::ranges::Ranges;
 use super::thumbnails::Thumbnails;
 use super::{gesture, theme};
 use crate::Graph;
@@ -25,6 +26,7 @@ use crate::Graph;
 pub struct Surroundings<'a> {
     pub document: &'a mut Document,
     pub findings: &'a Findings,
+    pub ranges: &'a mut Ranges,
     pub thumbnails: &'a mut Thumbnails,
     pub chosen_output: &'a mut Option<(String, usize)>,
     pub edits: &'a mut Vec<Edit>,

@@ -192,7 +192,12 @@ impl Canvas {
                     .edits
                     .extend(ui.button("Make this an output").clicked().then_some(Edit::AddOutput(from)))
             });
-            if response.on_hover_text("Click to preview it, and right-click to make it an output").clicked() {
+            let response = response.on_hover_ui(|ui| {
+                let range = around.ranges.of(around.document.picture(), Subject::Node(item.path.clone(), at));
+                ui.label(format!("Range: {}", range.unwrap_or("…")));
+                ui.weak("Click to preview it, and right-click to make it an output");
+            });
+            if response.clicked() {
                 (*around.chosen_output, is_clicked) = (Some((item.path.clone(), at)), true);
             }
         }

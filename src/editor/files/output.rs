@@ -159,6 +159,13 @@ pub fn bake_form(ui: &mut Ui, graph: &Graph, path: &mut String, settings: &mut B
             optional(ui, "Region", &mut settings.region, [0.0, 0.0, 1.0, 1.0], |ui, region| {
                 region.iter_mut().for_each(|part| _ = ui.add(DragValue::new(part).speed(0.01)))
             });
+            if settings.slices.is_none() {
+                settings.region_z = None;
+            } else {
+                optional(ui, "z and depth", &mut settings.region_z, [0.0, 1.0], |ui, along| {
+                    along.iter_mut().for_each(|part| _ = ui.add(DragValue::new(part).speed(0.01)))
+                });
+            }
         });
         row(ui, "Time", "Frames make a flipbook, or numbered files if the name has ###", |ui| {
             ui.add(DragValue::new(&mut settings.time).speed(0.05).suffix(" s"));

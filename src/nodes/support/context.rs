@@ -3,9 +3,10 @@
 use super::declare::{Any, Constant, Key, Output, Wired};
 use super::fit::Fit;
 use super::period::Pair;
-use super::sample::Sample;
+use super::sample::{Along, Sample};
 use super::signal::Signal;
 use super::traits::Traits;
+use crate::ir::derive::{DIRECTIONS, Dual};
 use crate::ir::{Bundle, Scalar, Seed};
 use crate::{Diagnostic, Type, Value};
 
@@ -42,6 +43,14 @@ pub trait Context {
         arguments: &[(&'static str, Scalar)],
         formula: &dyn Fn(Vec<Scalar>) -> Vec<Scalar>,
     ) -> Vec<Scalar>;
+    /// The results of a formula at `sample`, with their slopes. It may use no value but those of its own sample,
+    /// and no input that is read [`Here`](super::field::Reads::Here).
+    fn differentiate(
+        &mut self,
+        sample: &Sample,
+        along: &[Along],
+        formula: &mut dyn FnMut(&mut dyn Context, Sample) -> Vec<Scalar>,
+    ) -> Vec<Dual>;
     /// Says how the node was fitted to the tile or the loop, for warnings and for the editor.
     fn report(&mut self, fit: Fit, numbers: &[Scalar]);
     /// Whether the graph passes a limit unless nodes read their inputs as seldom as they can.
@@ -58,6 +67,29 @@ impl dyn Context + '_ {
     /// An input that is not declared as [`Reads::Here`](super::field::Reads::Here), at any sample.
     pub fn at<T: Wired>(&mut self, field: Key<T>, sample: &Sample) -> T {
         T::from_signal(self.signal_of(field.index, sample))
+    }
+
+    /// As `at`, with the input's slopes by [`Along`]. Those that are not asked for are 0.
+    pub fn sloped<T>(
+        &mut self,
+        field: Key<T>,
+        sample: &Sample,
+        along: &[Along],
+    ) -> (Signal, [Signal; DIRECTIONS]) {
+        let mut carries = Type::Float;
+        let duals = self.differentiate(sample, along, &mut |context, sample| {
+            let signal = context.signal_of(field.index, &sample);
+            carries = signal.carries;
+            signal.parts().to_vec()
+        });
+        let slopes = std::array::from_fn(|at| Signal::from_fn(carries, |channel| duals[channel].slopes[at]));
+        (Signal::from_fn(carries, |channel| duals[channel].value), slopes)
+    }
+
+    /// A Float input and its slopes along x and y.
+    pub fn height(&mut self, field: Key<Scalar>, sample: &Sample) -> (Scalar, Pair) {
+        let (height, [across, down, ..]) = self.sloped(field, sample, Along::PLANE);
+        (height.channels[0], [across.channels[0], down.channels[0]])
     }
 
     pub fn option<T: Constant>(&self, field: Key<T>) -> T {
@@ -98,7 +130,7 @@ impl dyn Context + '_ {
         const SHARE_OF_DISTANCE: f32 = 1.0 / 262_144.0;
         let (Sample { position: [x, y, z], time, .. }, reach) = (self.sample(), self.traits(field).reach);
         // A turn mixes x and y.
-        let own = if axis == 2 { z.abs() } else { x.abs().max(y.abs()) };
+        let own = if axis == 2 { z.remoteness() } else { x.remoteness().max(y.remoteness()) };
         (own + self.number(reach.distance) + time.abs() * self.number(reach.per_second)) * SHARE_OF_DISTANCE
     }
 }

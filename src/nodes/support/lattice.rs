@@ -74,6 +74,31 @@ impl Lattice {
     pub fn new(context: &mut dyn Context, placing: Placing, layout: Layout) -> Self {
         let dims = usize::from(context.option(placing.dims));
         let (position, scale) = (context.get(placing.position), context.get(placing.scale));
+        let fitted =
+            can_fit(context, placing.position, &[context.traits(placing.scale)]).then_some(placing.scale);
+        let mut lattice = Self::at(context, position, &scale[..dims.min(3)], layout, fitted);
+        lattice.coordinates.extend(placing.w.filter(|_| dims == 4).map(|w| context.get(w)));
+        lattice
+    }
+
+    /// A lattice in the xy plane at the sample's own position, for a node that has no `position`.
+    pub fn planar<T>(context: &mut dyn Context, scale: Key<T>, layout: Layout) -> Self {
+        let sample = context.sample();
+        let cells = context.signal_of(scale.index, &sample).xyz();
+        let fitted = (context.may_repeat() && context.traits(scale).is_steady()).then_some(scale);
+        Self::at(context, sample.position, &cells[..2], layout, fitted)
+    }
+
+    /// `scale` has a number for each dimension. If it is to be `fitted`, that is the field which it came from.
+    fn at<T>(
+        context: &mut dyn Context,
+        position: [Scalar; 3],
+        scale: &[Scalar],
+        layout: Layout,
+        fitted: Option<Key<T>>,
+    ) -> Self {
+        let (dims, asked) = (scale.len(), scale);
+        let scale = [0, 1, 2].map(|axis| asked.get(axis).copied().unwrap_or_default());
         let columns = [0, 1].map(|axis| layout.plane.map(|row| scale[axis] * row[axis]));
         let mut lattice = Self {
             position,
@@ -82,17 +107,13 @@ impl Lattice {
             columns,
             depth_scale: scale[2] * layout.depth,
         };
-        if dims == 1 {
-            lattice.columns[1] = [0.0.into(); 2];
-        }
-        if can_fit(context, placing.position, &[context.traits(placing.scale)]) {
+        if let Some(field) = fitted {
             let wrap = lattice.fit(context, dims, layout);
-            lattice.report(context, placing.scale, &scale[..dims.min(3)], wrap, layout);
+            lattice.report(context, field, asked, wrap, layout);
         }
         let [x, y] = [0, 1]
             .map(|axis| position[0] * lattice.columns[0][axis] + position[1] * lattice.columns[1][axis]);
-        lattice.coordinates = [x, y, position[2] * lattice.depth_scale][..dims.min(3)].to_vec();
-        lattice.coordinates.extend(placing.w.filter(|_| dims == 4).map(|w| context.get(w)));
+        lattice.coordinates = [x, y, position[2] * lattice.depth_scale][..dims].to_vec();
         lattice
     }
 
@@ -113,10 +134,10 @@ impl Lattice {
     }
 
     /// Reports the scale in use in place of the one `asked` for, and any period of a single cell.
-    fn report(
+    fn report<T>(
         &self,
         context: &mut dyn Context,
-        scale: Key<Vector>,
+        scale: Key<T>,
         asked: &[Scalar],
         wrap: Wrap<Scalar>,
         layout: Layout,
@@ -145,11 +166,7 @@ impl Lattice {
         settings: &[Scalar],
         seed: Seed,
     ) -> Vec<Scalar> {
-        let kernel = Kernel { noise, dims: coordinates.len() as u8, wraps: self.wrap.is_some() };
-        let given = coordinates.iter().chain(settings).map(|number| number.0).chain([seed.0]);
-        let operands: Vec<_> =
-            given.chain(self.wrap.into_iter().flat_map(Wrap::operands).map(|number| number.0)).collect();
-        Scalar::results(emit(Op::Kernel(kernel), &operands), kernel.results())
+        run_kernel(noise, coordinates, settings, seed, self.wrap)
     }
 
     pub fn kernel(&self, noise: Noise, seed: Seed) -> Scalar {
@@ -190,6 +207,20 @@ impl Lattice {
         });
         [x, y, z]
     }
+}
+
+pub fn run_kernel(
+    noise: Noise,
+    coordinates: &[Scalar],
+    settings: &[Scalar],
+    seed: Seed,
+    wrap: Option<Wrap<Scalar>>,
+) -> Vec<Scalar> {
+    let kernel = Kernel { noise, dims: coordinates.len() as u8, wraps: wrap.is_some(), order: 0 };
+    let given = coordinates.iter().chain(settings).map(|number| number.0).chain([seed.0]);
+    let operands: Vec<_> =
+        given.chain(wrap.into_iter().flat_map(Wrap::operands).map(|number| number.0)).collect();
+    Scalar::results(emit(Op::Kernel(kernel), &operands), kernel.results())
 }
 
 /// The traits of a noise whose shortest period is `fewest` cells.

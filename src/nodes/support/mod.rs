@@ -23,7 +23,7 @@ pub mod prelude {
     pub(crate) use super::kind::{Family, Formula, Kind, kind};
     pub use super::period::{Pair, Period};
     pub use super::probe::Probe;
-    pub use super::sample::{Rotation, Sample};
+    pub use super::sample::{Along, Rotation, Sample};
     pub use super::signal::Signal;
     pub use super::traits::{Fault, Repeats, Traits, XY};
     pub use crate::Type;

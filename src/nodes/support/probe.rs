@@ -40,6 +40,12 @@ impl Probe<'_> {
         self.joined(Some(carried.name))
     }
 
+    /// As [`Probe::inputs`], for a node that differentiates `field` this many times.
+    pub fn differentiating<T>(&mut self, field: Key<T>, times: u8) -> Traits {
+        let all = self.inputs();
+        Traits { order: all.order.max(self.traits(field).order.saturating_add(times)), ..all }
+    }
+
     fn joined(&mut self, carried: Option<&str>) -> Traits {
         let mut all = Traits::default();
         let (mut position, mut moved) = (None, None);

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::period::{Pair, Period};
+use crate::ir::derive::Dual;
 use crate::ir::{Argument, Bundle, Id, Scalar, Seed, trace};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,6 +16,20 @@ pub struct Sample {
     /// How many Octave Sums lie downstream, which keeps the seeds of nested ones apart.
     pub nesting: Scalar,
     pub seed: Seed,
+}
+
+/// What a slope is taken along.
+#[derive(Clone, Copy, Debug)]
+pub enum Along {
+    X,
+    Y,
+    Z,
+    Time,
+}
+
+impl Along {
+    pub const PLANE: &[Self] = &[Self::X, Self::Y];
+    pub const SPACE: &[Self] = &[Self::X, Self::Y, Self::Z];
 }
 
 /// A cosine and a sine, perhaps both scaled.
@@ -87,6 +102,13 @@ impl Sample {
     pub fn from_ids(ids: &[Id]) -> Self {
         Self { seed: Seed(ids[ids.len() - 1]), ..Self::default() }
             .with_values(ids.iter().copied().map(Scalar))
+    }
+
+    /// Its [`Sample::ids`], each with a slope of 1 along itself if it is one of `along`.
+    pub fn duals(&self, along: &[Along]) -> Vec<Dual> {
+        let mut duals: Vec<Dual> = self.ids().into_iter().map(|id| Dual::constant(Scalar(id))).collect();
+        along.iter().for_each(|along| duals[*along as usize].slopes[*along as usize] = 1.0.into());
+        duals
     }
 
     pub fn shifted(mut self, offset: &[Scalar]) -> Self {

@@ -62,6 +62,8 @@ pub struct Traits {
     pub is_normal: bool,
     /// Whether it holds slopes or lines, which are wrong in a stretched image.
     pub needs_square_pixels: bool,
+    /// How deep its derivatives nest.
+    pub order: u8,
 }
 
 impl Traits {
@@ -102,6 +104,7 @@ impl Traits {
             directions: self.directions.or(other.directions),
             is_normal: false,
             needs_square_pixels: self.needs_square_pixels || other.needs_square_pixels,
+            order: self.order.max(other.order),
         }
     }
 }

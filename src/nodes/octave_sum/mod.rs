@@ -1,7 +1,11 @@
 //! Fractals of any source.
 
+mod blur;
+mod modes;
+
+use self::blur::Blur;
+use self::modes::{Feel, Mode};
 use super::sampling;
-use super::support::context::SPREAD_PARTS;
 use super::support::prelude::*;
 use crate::ir::{Bundle, repeat};
 
@@ -9,13 +13,11 @@ pub const KINDS: &[Kind] = &[OctaveSum::KIND];
 
 const MOST_OCTAVES: u32 = 16;
 
-choices!(Mode { Plain, Ridged, Billow, Multifractal, RidgedMultifractal, HybridMultifractal, HeteroTerrain });
-
 kind! {
     OctaveSum in Sampling:
         "The weighted average of the source at finer and finer scales. A source in 0..1 stays in 0..1, in \
          every mode.";
-    aliases ["fbm", "fractal", "turbulence", "musgrave", "ridged", "billow", "detail"];
+    aliases ["fbm", "fractal", "turbulence", "musgrave", "ridged", "billow", "detail", "erosion fbm", "derivative fbm"];
     outputs [Output::ANY];
     source: Any = any("What to layer: a noise, or any graph.").read(Reads::Elsewhere);
     octaves: Float = float(6.0, "How many layers. A fraction scales the weight of the last.")
@@ -24,12 +26,20 @@ kind! {
     lacunarity: Float = float(2.0, "Each octave's scale, relative to the one before.").slider(1.0, 4.0);
     rotation: Float = angle(36.869898, "Degrees that each octave turns, which hides the lattice.");
     gain: Float = float(2.0, "How strongly high ground lets detail through.").at_least(0.0).slider(0.0, 4.0)
-        => mode in [Mode::RidgedMultifractal, Mode::HybridMultifractal, Mode::HeteroTerrain];
+        => mode in [Mode::RidgedMultifractal, Mode::HybridMultifractal, Mode::HeteroTerrain, Mode::Swiss];
+    damping: Float = float(0.5, "How strongly the slope so far acts on each octave. Call it k.").at_least(0.0)
+        => mode in [Mode::Damped, Mode::Swiss, Mode::Jordan];
     mode: Mode = choice(
         "`Billow` averages abs(2v − 1), and `Ridged` one minus that. `Multifractal` is m / (1 + m), where \
          m is the product of mix(1, 2v, weight). The rest average each octave times a mask, which starts at \
          1 and is then gain × the previous masked octave (× the average so far for `HeteroTerrain`), \
-         clamped to 0..1. `RidgedMultifractal` does so with the square of `Ridged`.",
+         clamped to 0..1. `RidgedMultifractal` does so with the square of `Ridged`. The last three keep a running \
+         slope d, to which each octave adds its gradient g in its own units. `Damped` adds g, and averages \
+         0.5 + (v − 0.5) / (1 + (k |d|)²). For the other two, n is 2v − 1 and c is the side of the source's \
+         cells. `Swiss` averages (1 − |n|) × mask, and adds −2n g × mask × weight. The next octave \
+         is moved by 0.3 k c² d in the sum's units, and its mask is this one's × gain × half the weighted sum, with that factor \
+         clamped to 0..1. `Jordan` averages n² × mask, and adds 2n g. The next octave is moved by 0.7 k c² d in its own, \
+         and its mask is 1 − min(2k, 1) / (1 + (4c |d|)²).",
     ).in_menu();
     reseed: bool = flag(true, "Gives every octave after the first its own seed.");
     antialias: bool = flag(
@@ -54,6 +64,10 @@ struct Octaves {
     /// For each channel.
     sums: [Scalar; 4],
     masks: [Scalar; 4],
+    /// The running slopes, along this octave's axes.
+    slopes: [Pair; 4],
+    /// This octave's scale, relative to the first.
+    zoom: Scalar,
 }
 
 impl Bundle for Octaves {
@@ -62,67 +76,9 @@ impl Bundle for Octaves {
         numbers.extend([("weight", &mut self.weight), ("total", &mut self.total)]);
         numbers.extend(["sum", "sum_y", "sum_z", "sum_w"].into_iter().zip(&mut self.sums));
         numbers.extend(["mask", "mask_y", "mask_z", "mask_w"].into_iter().zip(&mut self.masks));
+        numbers.extend(["slope_x", "slope_y"].into_iter().cycle().zip(self.slopes.as_flattened_mut()));
+        numbers.push(("zoom", &mut self.zoom));
         numbers
-    }
-}
-
-impl Mode {
-    /// What an octave adds, before its weight.
-    fn layer(self, value: Scalar, mask: Scalar) -> Scalar {
-        let billow = (value * 2.0 - 1.0).abs();
-        let ridge = 1.0 - billow;
-        match self {
-            Self::Plain | Self::Multifractal => value,
-            Self::Billow => billow,
-            Self::Ridged => ridge,
-            Self::RidgedMultifractal => ridge * ridge * mask,
-            Self::HybridMultifractal | Self::HeteroTerrain => value * mask,
-        }
-    }
-
-    /// Whether its layers fold the source over, which doubles their frequency.
-    fn folds(self) -> bool {
-        matches!(self, Self::Ridged | Self::Billow | Self::RidgedMultifractal)
-    }
-
-    /// Whether it is a product of its layers, and not their average.
-    fn multiplies(self) -> bool {
-        self == Self::Multifractal
-    }
-}
-
-/// What it takes to fade an octave to its mean.
-#[derive(Clone, Copy)]
-struct Blur {
-    /// The sides of the source's cells, with 0 for an axis that it does not vary along.
-    cell: Pair,
-    spread: [[Scalar; SPREAD_PARTS]; 4],
-    /// Whether the first octave is spared, as all that shows of features far larger than the cells.
-    is_broad: bool,
-}
-
-impl Blur {
-    fn new(context: &mut dyn Context, source: Key<Any>) -> Self {
-        let (traits, sides) = (context.traits(source), context.detail(source));
-        let guess = context.number(if traits.grain.cell[0] > 0.0 { traits.grain.cell[0] } else { 0.25 });
-        let cell = sides.map(|side| (sides[0] + sides[1]).if_zero(guess, side));
-        Self { cell, spread: context.spread(source), is_broad: traits.is_broad }
-    }
-
-    /// The share of an octave's contrast that a pixel keeps.
-    fn sharpness(&self, sample: &Sample, octave: Scalar, mode: Mode) -> Scalar {
-        let [across, down] =
-            sample.footprint.map(|step| Scalar::length(&[step[0] / self.cell[0], step[1] / self.cell[1]]));
-        let cells = across.max(down) * if mode.folds() { 2.0 } else { 1.0 };
-        // The first factor is what averaging over the pixel takes, and the second removes what would alias.
-        let sharpness = (1.0 - cells * cells).max(0.0) * (2.0 - 2.0 * cells).saturate();
-        if self.is_broad { octave.if_zero(1.0, sharpness) } else { sharpness }
-    }
-
-    /// The mean of a formula over the source's values.
-    fn mean(&self, channel: usize, formula: impl Fn(Scalar) -> Scalar) -> Scalar {
-        self.spread[channel].into_iter().fold(Scalar::from(0.0), |sum, part| sum + formula(part))
-            / SPREAD_PARTS as f32
     }
 }
 
@@ -136,20 +92,38 @@ impl OctaveSum {
         })
     }
 
-    /// The octave's sample, and the source there. `base` is the sum's own sample.
-    fn read(
+    /// The octave's sample, and how far `stagger` shifts it. `base` is the sum's own sample.
+    fn place(
         self,
         context: &mut dyn Context,
         base: Sample,
         octave: Scalar,
         state: &Octaves,
-    ) -> (Sample, Signal) {
+    ) -> (Sample, Vec<Scalar>) {
         let own_seed = base.seed.for_octave(octave + octave.min(1.0) * (base.nesting * MOST_OCTAVES as f32));
         let seed = if context.option(self.reseed) { own_seed } else { base.seed };
         let sample = Sample { time: base.time, nesting: base.nesting + 1.0, seed, ..state.sample };
-        let shift =
-            if context.option(self.stagger) { self.stagger(context, own_seed).to_vec() } else { Vec::new() };
-        (sample, context.at(self.source, &sample.shifted(&shift)))
+        (
+            sample,
+            if context.option(self.stagger) { self.stagger(context, own_seed).to_vec() } else { Vec::new() },
+        )
+    }
+
+    fn feel(self, context: &mut dyn Context) -> Feel {
+        let [width, height] = context.detail(self.source);
+        Feel { damping: context.get(self.damping), cell: width.max(height).if_zero(0.25, width.max(height)) }
+    }
+
+    /// The source and each channel's gradient, where the running slope has pushed the sample.
+    fn read_sloped(
+        self,
+        context: &mut dyn Context,
+        sample: Sample,
+        push: Option<Pair>,
+    ) -> (Signal, [Pair; 4]) {
+        let sample = sample.shifted(push.as_slice().as_flattened());
+        let (source, [across, down, ..]) = context.sloped(self.source, &sample, Along::PLANE);
+        (source, std::array::from_fn(|channel| [across.channels[channel], down.channels[channel]]))
     }
 }
 
@@ -157,7 +131,8 @@ impl Formula for OctaveSum {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let [octaves, persistence, gain, lacunarity] =
             [self.octaves, self.persistence, self.gain, self.lacunarity].map(|key| context.get(key));
-        let turn = Rotation(Rotation::degrees(context.get(self.rotation)).0.map(|part| part * lacunarity));
+        let rotation = Rotation::degrees(context.get(self.rotation));
+        let turn = Rotation(rotation.0.map(|part| part * lacunarity));
         let mut base = context.sample();
         if !context.traits(self.lacunarity).is_steady() || !context.traits(self.rotation).is_steady() {
             base.period = Period::default();
@@ -169,12 +144,28 @@ impl Formula for OctaveSum {
         let mode = context.option(self.mode);
         let modes = [mode, mode, mode, if context.traits(self.source).is_color { Mode::Plain } else { mode }];
 
+        let feel = mode.feels_slope().then(|| self.feel(context));
         let sums = modes.map(|mode| if mode.multiplies() { 1.0 } else { 0.0 }.into());
-        let first =
-            Octaves { sample: base, weight: 1.0.into(), total: 0.0.into(), sums, masks: [1.0.into(); 4] };
+        let first = Octaves {
+            sample: base,
+            weight: 1.0.into(),
+            total: 0.0.into(),
+            sums,
+            masks: [1.0.into(); 4],
+            slopes: Default::default(),
+            zoom: 1.0.into(),
+        };
         let mut carries = Type::Float;
         let last = repeat("octave", octaves.ceil(), MOST_OCTAVES, first, |octave, state| {
-            let (sample, source) = self.read(context, base, octave, &state);
+            let (sample, shift) = self.place(context, base, octave, &state);
+            let (source, gradients) = match feel {
+                Some(feel) => self.read_sloped(
+                    context,
+                    sample.shifted(&shift),
+                    feel.push(mode, state.slopes[0], state.zoom),
+                ),
+                None => (context.at(self.source, &sample.shifted(&shift)), Default::default()),
+            };
             carries = source.carries;
             let is_whole = octaves.known().is_some_and(|octaves| octaves.fract() == 0.0);
             let share = if is_whole { 1.0.into() } else { (octaves - octave).min(1.0) };
@@ -184,24 +175,33 @@ impl Formula for OctaveSum {
                 sample: sample.mapped(|step| turn.apply(step), lacunarity),
                 weight: state.weight * decay,
                 total: state.total * keep + weight,
+                zoom: state.zoom * lacunarity.abs(),
                 ..state
             };
             for (channel, &value) in source.parts().iter().enumerate() {
-                let (mode, sum, mask) = (modes[channel], state.sums[channel], state.masks[channel]);
+                let (mode, sum, mut mask) = (modes[channel], state.sums[channel], state.masks[channel]);
+                let blur = blur.map(|blur| (blur, blur.sharpness(&sample, octave, mode)));
+                let share =
+                    mode.share_of_slope(value, mask * state.weight) * blur.map_or(1.0.into(), |it| it.1);
+                let slope = [0, 1].map(|axis| state.slopes[channel][axis] + gradients[channel][axis] * share);
+                next.slopes[channel] =
+                    rotation.apply(slope).map(|part| part * lacunarity.if_less(0.0, -1.0, 1.0));
+                if let (Mode::Damped, Some(feel)) = (mode, feel) {
+                    mask = feel.mask(mode, slope);
+                }
                 let blurred = |formula: &dyn Fn(Scalar) -> Scalar| match blur {
                     None => formula(value),
-                    Some(blur) => {
-                        let sharpness = blur.sharpness(&sample, octave, mode);
-                        blur.mean(channel, formula).mix(formula(value), sharpness)
-                    }
+                    Some((blur, sharpness)) => blur.mean(channel, formula).mix(formula(value), sharpness),
                 };
                 let layer = blurred(&|value| mode.layer(value, mask));
                 next.sums[channel] = match mode.multiplies() {
                     true => sum * Scalar::from(1.0).mix(layer * 2.0, weight),
                     false => sum * keep + layer * weight,
                 };
-                next.masks[channel] = match mode {
-                    Mode::HeteroTerrain => (next.sums[channel] / next.total * gain).saturate(),
+                next.masks[channel] = match (mode, feel) {
+                    (Mode::Jordan, Some(feel)) => feel.mask(mode, slope),
+                    (Mode::Swiss, _) => mask * (next.sums[channel] * (gain * 0.5)).saturate(),
+                    (Mode::HeteroTerrain, _) => (next.sums[channel] / next.total * gain).saturate(),
                     _ => blurred(&|value| (mode.layer(value, mask) * gain).saturate()),
                 };
             }
@@ -209,12 +209,16 @@ impl Formula for OctaveSum {
         });
         vec![Signal::from_fn(carries, |channel| {
             let sum = last.sums[channel];
-            sum / if modes[channel].multiplies() { sum.abs() + 1.0 } else { last.total }
+            match modes[channel].multiplies() {
+                true => (sum / (sum.abs() + 1.0)).known_within(-1.0, 1.0),
+                false => sum / last.total,
+            }
         })]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        let mut traits = Traits { is_normal: false, ..probe.inputs() };
+        let times = probe.option(self.mode).feels_slope().into();
+        let mut traits = Traits { is_normal: false, ..probe.differentiating(self.source, times) };
         if probe.traits(self.source).axes & XY != 0 {
             traits.axes |= XY;
         }

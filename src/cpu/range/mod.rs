@@ -1,0 +1,234 @@
+//! Bounds on a function's results over a box, which no sample ever leaves.
+//!
+//! Each value has an interval, and a plane over the box with an interval for the rest. The plane is what keeps
+//! a box small through an octave's turns, and lets the slopes of octaves cancel. Every step rounds outward.
+
+mod noise;
+mod span;
+
+use fearless_simd::Level;
+
+use self::span::ROUNDING;
+pub use self::span::Span;
+use super::origin::Placed;
+use super::tape::Call;
+use crate::ir::{Function, Id, Op, Primitive};
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Bound {
+    hull: Span,
+    /// How much the value rises from the box's middle to its side, along each axis.
+    tilt: [f64; 3],
+    /// The value less that plane.
+    rest: Span,
+}
+
+impl From<Span> for Bound {
+    fn from(span: Span) -> Self {
+        Self { hull: span, tilt: [0.0; 3], rest: span }
+    }
+}
+
+impl Bound {
+    fn times(self, factor: f64) -> Self {
+        Self {
+            hull: self.hull.times(factor),
+            tilt: self.tilt.map(|rise| rise * factor),
+            rest: self.rest.times(factor),
+        }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        let tilt = [0, 1, 2].map(|axis| self.tilt[axis] + other.tilt[axis]);
+        Self { hull: self.hull.plus(other.hull), tilt, rest: self.rest.plus(other.rest) }.tightened()
+    }
+
+    fn tightened(self) -> Self {
+        let plane = self.rest.widened(self.tilt.iter().map(|rise| rise.abs()).sum());
+        Self { hull: plane.cut(self.hull), ..self }
+    }
+
+    /// As 32 bits hold it.
+    fn rounded(self) -> Self {
+        let hull = self.hull.rounded();
+        match self.tilt == [0.0; 3] || hull.magnitude() >= Span::ANY.1 {
+            true => hull.into(),
+            false => Self { hull, rest: self.rest.widened(hull.magnitude() * ROUNDING), ..self },
+        }
+    }
+}
+
+/// Where to bound a function.
+pub struct Domain<'a> {
+    /// For each of the entry's arguments. The first three are the box.
+    pub arguments: [Span; 5],
+    pub placed: Option<&'a Placed<'a>>,
+    pub level: Level,
+}
+
+/// The span of each result. `function` has no calls or loops.
+pub fn spans(function: &Function, domain: &Domain) -> Vec<Span> {
+    let mut walk = Walk { function, domain, bounds: vec![Bound::default(); function.instructions.len()] };
+    for &id in &function.body {
+        let mut bound = walk.instruction(id);
+        if let Some([low, high]) = function[id].promise {
+            let promised = Span(low.into(), high.into());
+            bound.hull = bound.hull.cut(promised.widened(promised.magnitude() * 4e-6));
+        }
+        walk.bounds[id.index()] = bound.rounded();
+    }
+    function.results.iter().map(|id| walk.bounds[id.index()].hull).collect()
+}
+
+struct Walk<'a> {
+    function: &'a Function,
+    domain: &'a Domain<'a>,
+    bounds: Vec<Bound>,
+}
+
+impl Walk<'_> {
+    fn instruction(&self, id: Id) -> Bound {
+        let operands = &self.function[id].operands[..];
+        match self.function[id].op {
+            Op::Number(bits) => Span::point(f32::from_bits(bits).into()).into(),
+            Op::Uniform(base) => {
+                self.domain.placed.map_or(Span::ANY, |it| Span::point(it.number(base).into())).into()
+            }
+            Op::Argument(index) => {
+                let hull = self.domain.arguments[index as usize];
+                let tilt = [0, 1, 2].map(|axis| if axis == index { hull.radius() } else { 0.0 });
+                Bound { hull, tilt, rest: Span::point(hull.middle()) }
+            }
+            Op::Primitive(primitive) => self.primitive(primitive, operands),
+            Op::Kernel(_) => self.kernel(id, 0),
+            // A kernel's own bound is that of its first result.
+            Op::Result(0) => self.bounds[operands[0].index()],
+            Op::Result(at) => self.kernel(operands[0], at as usize),
+            _ => Bound::default(),
+        }
+    }
+
+    fn kernel(&self, id: Id, result: usize) -> Bound {
+        let (Op::Kernel(kernel), operands) = (self.function[id].op, &self.function[id].operands) else {
+            return Span::ANY.into();
+        };
+        let mut call = Call::new(self.function, kernel, operands);
+        if let (Op::UniformSeed(anchor), Some(placed)) =
+            (self.function[operands[kernel.seed_operand()]].op, self.domain.placed)
+        {
+            call = placed.anchored(call, anchor);
+        }
+        let mut given = [Bound::default(); 7];
+        for (at, operand) in operands[..kernel.seed_operand()].iter().enumerate() {
+            given[at] = self.bounds[operand.index()];
+            if at < kernel.dims.into() && call.leads[at] != 0.0 {
+                // The kernel may round its product and this sum as one.
+                let lead = Span::point(call.leads[at].into()).widened(given[at].hull.magnitude() * ROUNDING);
+                given[at] = given[at].plus(lead.into()).rounded();
+            }
+        }
+        noise::bound(&call, &given, result, self.domain.level)
+    }
+
+    fn primitive(&self, primitive: Primitive, operands: &[Id]) -> Bound {
+        let bound = |at: usize| self.bounds[operands[at].index()];
+        let (a, span) = (bound(0), |at: usize| bound(at).hull);
+        match primitive {
+            Primitive::Negate => a.times(-1.0),
+            Primitive::Abs if a.hull.0 >= 0.0 => a,
+            Primitive::Abs if a.hull.1 <= 0.0 => a.times(-1.0),
+            Primitive::Add | Primitive::Subtract => {
+                let sum = a.plus(if primitive == Primitive::Add { bound(1) } else { bound(1).times(-1.0) });
+                let known =
+                    if primitive == Primitive::Add { self.mix(operands) } else { self.remainder(operands) };
+                Bound { hull: known.map_or(sum.hull, |known| sum.hull.cut(known)), ..sum }
+            }
+            Primitive::Multiply if span(1).is_point() => a.times(span(1).0),
+            Primitive::Multiply if a.hull.is_point() => bound(1).times(a.hull.0),
+            Primitive::Multiply if operands[0] == operands[1] => {
+                Span(a.hull.abs().0.powi(2), a.hull.magnitude().powi(2)).into()
+            }
+            Primitive::Divide if span(1).is_point() && span(1).magnitude() > 1e-17 => {
+                let quotient = a.times(1.0 / span(1).0);
+                let hull = span::primitive(primitive, span);
+                Bound { hull, rest: quotient.rest.widened(hull.magnitude() * 2.0 * ROUNDING), ..quotient }
+            }
+            Primitive::Min | Primitive::Max if a.hull.1 <= span(1).0 => {
+                bound(usize::from(primitive == Primitive::Max))
+            }
+            Primitive::Min | Primitive::Max if span(1).1 <= a.hull.0 => {
+                bound(usize::from(primitive == Primitive::Min))
+            }
+            Primitive::Clamp if span(1).0 <= a.hull.0 && a.hull.1 <= span(2).1 => a,
+            Primitive::IfLess if a.hull.1 < span(1).0 => bound(2),
+            Primitive::IfLess if a.hull.0 >= span(1).1 => bound(3),
+            _ => span::primitive(primitive, span).into(),
+        }
+    }
+
+    fn operands_of(&self, id: Id, primitive: Primitive) -> Option<&[Id]> {
+        (self.function[id].op == Op::Primitive(primitive)).then_some(&self.function[id].operands[..])
+    }
+
+    /// The span of a + (b − a) × t, if these are the terms of such a sum. Intervals would count a twice.
+    fn mix(&self, terms: &[Id]) -> Option<Span> {
+        let (span, product) =
+            (|id: Id| self.bounds[id.index()].hull, self.operands_of(terms[1], Primitive::Multiply)?);
+        let b = match (
+            self.operands_of(product[0], Primitive::Subtract),
+            self.operands_of(product[0], Primitive::Negate),
+        ) {
+            (Some(&[b, a]), _) if a == terms[0] => span(b),
+            (_, Some(&[a])) if a == terms[0] => Span::default(),
+            _ => return None,
+        };
+        let (a, t) = (span(terms[0]), span(product[1]));
+        let [first, second] = [t.0, t.1].map(|t| a.times(1.0 - t).plus(b.times(t)));
+        let size = (a.magnitude() + b.magnitude()) * t.magnitude().max(1.0);
+        let margin = size * 2.0 * ROUNDING;
+        (size < Span::ANY.1).then(|| match t.0 >= 0.0 && t.1 <= 1.0 && a.0 >= 0.0 && b.0 >= 0.0 {
+            true => first.union(second).loosened(margin),
+            false => first.union(second).widened(margin),
+        })
+    }
+
+    /// The span of a − round(a), or of a − d × floor(a / d) for a constant d, if these are the terms of such.
+    fn remainder(&self, terms: &[Id]) -> Option<Span> {
+        if self.operands_of(terms[1], Primitive::Round) == Some(&terms[..1]) {
+            return Some(Span::within(0.5));
+        }
+        if self.operands_of(terms[1], Primitive::Floor) == Some(&terms[..1]) {
+            return Some(Span(0.0, 1.0));
+        }
+        let &[divisor, count] = self.operands_of(terms[1], Primitive::Multiply)? else { return None };
+        let quotient = self.operands_of(self.operands_of(count, Primitive::Floor)?[0], Primitive::Divide)?;
+        let (size, by) =
+            (self.bounds[terms[0].index()].hull.magnitude(), f64::from(self.function.number(divisor)?));
+        let is_exact = by.abs() > 1e-17 && size / by.abs() < Span::ANY.1;
+        (quotient == [terms[0], divisor] && is_exact)
+            .then(|| Span::around([0.0, by]).widened((size + by.abs()) * 4.0 * ROUNDING))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Domain, Level, Span, spans};
+    use crate::ir::Scalar;
+    use crate::ir::testing::traced;
+
+    fn span_of(formula: impl FnOnce(Scalar, Scalar) -> Scalar) -> [f64; 2] {
+        let domain = Domain { arguments: [Span(-1.0, 1.0); 5], placed: None, level: Level::new() };
+        let Span(low, high) = spans(&traced(formula), &domain)[0];
+        [low, high].map(|end| (end * 1e4).round() / 1e4)
+    }
+
+    #[test]
+    fn turning_there_and_back_leaves_a_box_as_it_was() {
+        assert_eq!(span_of(|x, y| (x * 0.6 + y * 0.8) * 0.6 - (y * 0.6 - x * 0.8) * 0.8), [-1.0, 1.0]);
+    }
+
+    #[test]
+    fn a_mix_stays_between_its_ends() {
+        assert_eq!(span_of(|x, y| (x * x).mix(y * y, (x * y).abs())), [0.0, 1.0]);
+    }
+}

@@ -1,0 +1,48 @@
+//! The range of the output port under the pointer, worked out off the window's thread.
+
+use std::sync::Arc;
+
+use eframe::egui;
+use fearless_simd::Level;
+
+use super::preview::Subject;
+use super::worker::Worker;
+use crate::compile::{Flat, Numbers};
+use crate::cpu::{Compiled, Scope};
+use crate::value::describe_range;
+use crate::{Error, Graph};
+
+type Question = (Arc<Graph>, Subject);
+
+pub struct Ranges {
+    worker: Worker<Question, String>,
+    asked: Option<Question>,
+    answer: Option<String>,
+}
+
+fn range((graph, subject): &Question) -> Result<String, Error> {
+    let flat = Flat::new(graph)?;
+    let program = flat.compile(&[subject.resolve(&flat)?], Numbers::Folded)?;
+    Ok(describe_range(&Compiled::new(&program, 0)?.range(Scope::default(), Level::new())))
+}
+
+impl Ranges {
+    pub fn new(context: &egui::Context) -> Self {
+        let worker =
+            Worker::new(context, |question| range(&question).unwrap_or_else(|_| "not known".to_owned()));
+        Self { worker, asked: None, answer: None }
+    }
+
+    /// In words, once it is known.
+    pub fn of(&mut self, graph: &Arc<Graph>, subject: Subject) -> Option<&str> {
+        self.answer = self.worker.take().or(self.answer.take());
+        if self.asked.as_ref().is_some_and(|asked| Arc::ptr_eq(&asked.0, graph) && asked.1 == subject) {
+            return self.answer.as_deref();
+        }
+        if self.worker.is_idle() {
+            self.answer = None;
+            self.worker.start(self.asked.insert((graph.clone(), subject)).clone());
+        }
+        None
+    }
+}
