@@ -23,6 +23,8 @@ bake docs/nodes.ron --all-outputs --size 96 --time 1.3 -o docs/images/nodes/node
 } >docs/gallery.md
 convert "$work"/{cloudy_sky,fire,caustics,island,cracked_mud,stained_glass,nebula}.png +append -strip -quality 85 docs/images/strip.jpg
 
+bake mountains --size 896x384 --region -0.2,0.1,1.4,0.6 -o "$work/wide.png"
+convert "$work/wide.png" -alpha off -strip -quality 85 docs/images/mountains.jpg
 bake cells --size 192 --output rock -o "$work/open.png"
 bake cells --size 192 --output rock --tile -o "$work/tiled.png"
 montage "$work"/{open,open,tiled,tiled,open,open,tiled,tiled}.png -tile 4x2 -geometry +0+0 "$work/both.png"

@@ -3,6 +3,7 @@
 //! Machines are noisy, so rivals take turns within one run and each figure is a median.
 
 mod bake;
+mod calculus;
 mod compile;
 mod cpu;
 #[path = "../../tests/inside/support/draw.rs"]
@@ -14,9 +15,10 @@ use std::time::Instant;
 
 use noiseloom::Graph;
 
-const PARTS: [(&str, fn()); 6] = [
+const PARTS: [(&str, fn()); 7] = [
     ("cpu", cpu::against_peers),
     ("calls", cpu::other_calls),
+    ("calculus", calculus::run),
     ("gpu", gpu::run),
     ("compile", compile::run),
     ("bake", bake::run),

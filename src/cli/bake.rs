@@ -53,7 +53,8 @@ pub fn run(arguments: &Bake) -> Result<(), Error> {
 
 fn bake(graph: &Graph, arguments: &Bake) -> Result<(), Error> {
     let (size, slices, frames) = (arguments.size.plane, arguments.size.slices, arguments.settings.frames);
-    let (region, region_z) = (arguments.region.map(|it| it.plane), arguments.region.and_then(|it| it.along_z));
+    let (region, region_z) =
+        (arguments.region.map(|it| it.plane), arguments.region.and_then(|it| it.along_z));
     let settings = BakeSettings { size, slices, region, region_z, ..arguments.settings.clone() };
     let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());

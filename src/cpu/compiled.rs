@@ -96,7 +96,7 @@ impl Compiled {
             scope.time.map_or(self.loop_seconds.map_or(any, |seconds| Span(0.0, seconds).rounded()), exactly);
         let [xs, ys, zs] = [0, 1, 2].map(|axis| {
             let side =
-                scope.corners.map_or(any, |[low, high]| Span(low[axis], high[axis]).cut(any).rounded());
+                scope.corners.map_or(Span::ANY, |[low, high]| Span(low[axis], high[axis]).cut(any).rounded());
             self.tile.map_or([Some(side), None], |sides| tiled(side, sides[axis]))
         });
         let mut all: Vec<Span> = Vec::new();

@@ -38,7 +38,7 @@ fn run_in<S: Simd, const D: usize>(
 ) {
     macro_rules! blend {
         ($noise:expr) => {
-            match kernel.is_sloped() {
+            match kernel.is_sloped {
                 true => blend::run::<S, D, _>(simd, WithSlopes($noise), job, 0..vectors, results),
                 false => blend::run::<S, D, _>(simd, $noise, job, 0..vectors, results),
             }
@@ -58,12 +58,12 @@ fn run_in<S: Simd, const D: usize>(
         // These guards keep code that no node can ask for out of the program.
         Noise::Simplex if const { D > 1 } => blend!(Simplex),
         Noise::Gabor if const { D == 2 || D == 3 } => {
-            gabor::run::<S, D>(simd, job, kernel.is_sloped(), vectors, results)
+            gabor::run::<S, D>(simd, job, kernel.is_sloped, vectors, results)
         }
         Noise::Simplex | Noise::Gabor => unreachable!("the node table bounds `dims`"),
         Noise::Cells(metric, search) => cells::run::<S, D>(
             simd,
-            Quest { metric, search, is_sloped: kernel.is_sloped() },
+            Quest { metric, search, is_sloped: kernel.is_sloped },
             job,
             0..vectors,
             results,

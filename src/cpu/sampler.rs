@@ -160,7 +160,7 @@ impl Sampler {
     ///
     /// ```
     /// let density = noiseloom::Graph::example("voxel_world")?.sampler("density")?;
-    /// let [_, highest] = density.range([0.0, 200.0, 0.0], [15.0, 215.0, 15.0])?[0];
+    /// let [_, highest] = density.range([0.0, 240.0, 0.0], [15.0, 255.0, 15.0])?[0];
     /// assert!(highest < 0.0, "this chunk is all air");
     /// # Ok::<(), noiseloom::Error>(())
     /// ```

@@ -68,15 +68,17 @@ pub struct Kernel {
     pub noise: Noise,
     pub dims: u8,
     pub wraps: bool,
-    /// Above 0, it gives one value and then a vector. For a smooth noise that is its slope per cell. For a
+    /// Whether it gives one value and then a vector. For a smooth noise that is its slope per cell. For a
     /// search it is the step to the point found, or for `Border` the step across that border between points.
-    /// `Second` then gives the second point alone. Above 1, it also counts the differences taken of it.
-    pub order: u8,
+    /// `Second` then gives the second point alone.
+    pub is_sloped: bool,
+    /// How many differences it lies under. That changes no result, but sets the span of the next.
+    pub differences: u8,
 }
 
 impl Kernel {
-    pub fn is_sloped(self) -> bool {
-        self.order > 0
+    pub fn new(noise: Noise, dims: usize, wraps: bool) -> Self {
+        Self { noise, dims: dims as u8, wraps, is_sloped: false, differences: 0 }
     }
 
     /// The index of the seed among the operands.
@@ -86,7 +88,7 @@ impl Kernel {
 
     pub fn results(self) -> usize {
         match self.noise {
-            _ if self.is_sloped() => 1 + usize::from(self.dims),
+            _ if self.is_sloped => 1 + usize::from(self.dims),
             Noise::Cells(_, Search::Second) => 2,
             Noise::Cells(_, Search::Site) => 2 * usize::from(self.dims),
             _ => 1,
@@ -119,7 +121,7 @@ impl Kernel {
                 (self.points() + outer_walks * 5_u64.pow(self.dims.into()), measure)
             }
         };
-        points * (hash + each * if self.is_sloped() { 2 } else { 1 })
+        points * (hash + each * if self.is_sloped { 2 } else { 1 })
     }
 
     /// No result is larger than this.
@@ -127,8 +129,8 @@ impl Kernel {
         match self.noise {
             Noise::Cells(_, Search::Site) => 2e9,
             Noise::Cells(..) => 16.0,
-            Noise::Gabor if self.is_sloped() => 1e5,
-            _ if self.is_sloped() => 16.0,
+            Noise::Gabor if self.is_sloped => 1e5,
+            _ if self.is_sloped => 16.0,
             _ => 1.01,
         }
     }

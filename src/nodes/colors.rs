@@ -41,6 +41,11 @@ impl Formula for ColorRamp {
             channels =
                 [0, 1, 2, 3].map(|at| channels[at] + progress * context.number(after[at] - before[at]));
         }
+        for (at, channel) in channels.iter_mut().enumerate().filter(|_| !stops.is_empty()) {
+            let parts = stops.iter().map(|stop| in_space(stop.1, space)[at] as f32);
+            *channel =
+                channel.known_within(parts.clone().fold(f32::MAX, f32::min), parts.fold(f32::MIN, f32::max));
+        }
         let mixed = Signal { carries: Type::Color, channels };
         vec![match space {
             Space::Srgb => mixed.map(Scalar::srgb_to_linear),

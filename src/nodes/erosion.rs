@@ -23,16 +23,16 @@ kind! {
     aliases ["erode", "hydraulic erosion", "gullies", "mountains", "weathering"];
     outputs [Output::VALUE, Output::float("ridges")];
     height: Float = float(0.0, "The land to carve.").read(Reads::Many);
-    scale: Float = float(10.0, "About how many of the largest gullies fit in a unit.").at_least(0.0).slider(1.0, 32.0);
+    scale: Float = float(12.0, "About how many of the largest gullies fit in a unit.").at_least(0.0).slider(1.0, 32.0);
     octaves: Float = float(5.0, "How often gullies branch. A fraction scales the last.").range(1.0, MOST_OCTAVES as f64);
     strength: Float = float(0.25, "How far the first octave may move the height, times the scale.");
     persistence: Float = float(0.5, "Each octave's depth, relative to the one before.").range(0.0, 1.0);
-    gullies: Float = float(0.6, "The depth of gullies on slopes, relative to that of peaks and valleys.").range(0.0, 1.0);
-    branching: Float = float(1.0, "0 runs every gully straight downhill. More turns small ones into large ones.").range(0.0, 2.0);
+    gullies: Float = float(0.65, "The depth of gullies on slopes, relative to that of peaks and valleys.").range(0.0, 1.0);
+    branching: Float = float(0.8, "0 runs every gully straight downhill. More turns small ones into large ones.").range(0.0, 2.0);
     detail: Float = float(1.5, "Less keeps small gullies to steep sides, and more lets them reach crests and streams.")
         .range(0.25, 4.0);
-    softness: Float = float(0.5, "Rounds the bottoms of valleys, as sediment does.").range(0.0, 1.0);
-    flat: Float = float(0.5, "Gullies fade out where the rise over run is below this.").at_least(0.0).slider(0.0, 2.0);
+    softness: Float = float(0.7, "Rounds the bottoms of valleys, as sediment does.").range(0.0, 1.0);
+    flat: Float = float(1.0, "Gullies fade out where the rise over run is below this.").at_least(0.0).slider(0.0, 2.0);
     level: Float = float(0.5, "Level ground above this height becomes a peak, and below it a valley.");
     relief: Float = float(0.2, "How far from `level` peaks and valleys take their full depth.").at_least(0.0);
     seed: Seed = SEED;
@@ -82,7 +82,7 @@ impl Bundle for Carving {
 /// Rises from 0 with a slope of 2, and levels off at 1.
 fn ease_out(value: Scalar) -> Scalar {
     let rest = 1.0 - value.min(1.0);
-    1.0 - rest * rest
+    (1.0 - rest * rest).known_within(0.0, 1.0)
 }
 
 /// Rises from 0 as a parabola, and goes on as `value` less half the `width`.

@@ -66,7 +66,7 @@ impl Formula for Math {
             match op {
                 Operation::Length => Scalar::length(first.operands()),
                 Operation::Dot => Scalar::dot(first.operands(), second.operands()),
-                Operation::Normalize => (a / Scalar::length(first.operands())).known_within(-1.0, 1.0),
+                Operation::Normalize => (a / Scalar::length(first.operands())).clamp(-1.0, 1.0),
                 Operation::Add => a + b,
                 Operation::Subtract => a - b,
                 Operation::Multiply => a * b,

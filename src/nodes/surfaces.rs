@@ -38,7 +38,7 @@ impl Formula for NormalMap {
         };
         let normal = [left, up, 1.0.into()];
         let scale = 0.5 / Scalar::length(&normal);
-        vec![normal.map(|part| (part * scale).known_within(-0.5, 0.5) + 0.5).into()]
+        vec![normal.map(|part| (part * scale).clamp(-0.5, 0.5) + 0.5).into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {

@@ -124,7 +124,7 @@ pub fn kernel(library: &mut Library, kernel: Kernel, operands: &[Code], module_w
         Noise::Cells(chosen, Search::Border) => ("border_nd", chosen.name()),
         Noise::Cells(chosen, Search::Smooth) => ("smooth_nearest_nd", chosen.name()),
     };
-    let function = &format!("{}{function}", if kernel.is_sloped() { "sloped_" } else { "" });
+    let function = &format!("{}{function}", if kernel.is_sloped { "sloped_" } else { "" });
     let (dims, seed) = (usize::from(kernel.dims), kernel.seed_operand());
     let mut arguments = vec![vector(&operands[..dims])];
     if seed > dims {
@@ -152,8 +152,8 @@ pub fn kernel(library: &mut Library, kernel: Kernel, operands: &[Code], module_w
 pub fn kernel_result(kernel: Kernel, results: &str, at: usize) -> String {
     let dims = usize::from(kernel.dims);
     match kernel.noise {
-        _ if kernel.is_sloped() && at == 0 => format!("{results}.value"),
-        _ if kernel.is_sloped() => channel(&format!("{results}.along"), at - 1, dims),
+        _ if kernel.is_sloped && at == 0 => format!("{results}.value"),
+        _ if kernel.is_sloped => channel(&format!("{results}.along"), at - 1, dims),
         Noise::Cells(_, Search::Site) => {
             channel(&format!("{results}.{}", ["cell", "place"][at / dims]), at % dims, dims)
         }

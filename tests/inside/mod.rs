@@ -3,8 +3,10 @@
 mod agreement;
 mod averaging;
 mod bakes;
+mod calculus;
 mod catalogue;
 mod conformance;
+mod distance;
 mod editor;
 mod exports;
 mod files;
@@ -13,6 +15,7 @@ mod layers;
 mod library;
 mod noise_quality;
 mod numbers;
+mod ranges;
 mod released;
 mod robustness;
 mod support;

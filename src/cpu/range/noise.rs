@@ -58,7 +58,8 @@ fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
     let (nearest, second) = (length(side), length(side + 0.5));
     match search {
         Search::Site if result < dims => {
-            let cell = given[result].hull.cut(Span::within(536_870_912.0));
+            // Without an origin, a kernel keeps its coordinates within 2²⁹.
+            let cell = given[result].hull.union(given[result].hull.cut(Span::within(536_870_912.0)));
             Span((cell.0 - nearest).floor(), (cell.1 + nearest).floor())
                 .widened(cell.magnitude() * 8.0 * ROUNDING)
         }
@@ -67,9 +68,9 @@ fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
         _ if given[..dims].iter().any(|axis| axis.hull.magnitude() > 1e6) && search == Search::Border => {
             Span(0.0, 8.0)
         }
-        _ if kernel.is_sloped() && result > 0 => Span::within(16.0),
+        _ if kernel.is_sloped && result > 0 => Span::within(16.0),
         Search::Nearest | Search::Smooth => Span(0.0, nearest),
-        Search::Second if result == 0 && !kernel.is_sloped() => Span(0.0, nearest),
+        Search::Second if result == 0 && !kernel.is_sloped => Span(0.0, nearest),
         Search::Second | Search::Border => Span(0.0, second),
     }
 }
@@ -119,7 +120,7 @@ pub fn bound(call: &Call, given: &[Bound], result: usize, level: Level) -> Bound
         }
         (_, Some([_, bend])) if result > 0 => nearby(bend * reach(&euclidean)),
         (_, Some([slope, bend])) => {
-            let (found, reach) = (probe(Kernel { order: 1, ..kernel }, &points), reach(&euclidean));
+            let (found, reach) = (probe(Kernel { is_sloped: true, ..kernel }, &points), reach(&euclidean));
             let found = found.map(|line| std::array::from_fn(|lane| f64::from(line[lane])));
             let mut bound =
                 from_slopes(&found[..=dims], coordinates, &strays, 0.5 * bend * reach * reach + 8.0 * ERROR);
@@ -129,9 +130,7 @@ pub fn bound(call: &Call, given: &[Bound], result: usize, level: Level) -> Bound
         }
         (Noise::Value(Fade::Linear), _) if result == 0 => nearby(reach(&manhattan)),
         (Noise::Perlin(Fade::Linear), _) if result == 0 => nearby(3.0 * reach(&manhattan)),
-        (Noise::Cells(metric, search), _)
-            if search != Search::Site && (result == 0 || !kernel.is_sloped()) =>
-        {
+        (Noise::Cells(metric, search), _) if search != Search::Site && (result == 0 || !kernel.is_sloped) => {
             let is_round = matches!(metric, Metric::Euclidean | Metric::Chebyshev);
             // A distance changes no faster than the sample moves. The smooth minimum's cut-off adds to that.
             nearby(

@@ -5,7 +5,7 @@ use crate::ir::{Kernel, Metric, Noise, Op, Scalar, Search, emit};
 
 /// Half the span of a difference, in cells, by how many the kernel already lies under. Each magnifies the
 /// rounding of the one before, and so must be wider.
-const HALF_SPANS: [f32; 4] = [1.0 / 1024.0, 1.0 / 512.0, 1.0 / 64.0, 1.0 / 16.0];
+const HALF_SPANS: [f32; 4] = [1.0 / 1024.0, 1.0 / 64.0, 1.0 / 16.0, 1.0 / 8.0];
 /// Four times the spacing of 32-bit numbers, as a share of their size.
 const SHORTEST: f32 = 1.0 / 2_097_152.0;
 
@@ -21,7 +21,7 @@ pub fn kernel(kernel: Kernel, operands: &[Dual]) -> Vec<Dual> {
     let found = match kernel.noise {
         Noise::Cells(_, Search::Smooth) => by_differences(kernel, &given),
         Noise::Cells(_, Search::Site) => run(kernel, &given).into_iter().map(|it| (it, Vec::new())).collect(),
-        Noise::Cells(metric, Search::Second) if kernel.order == 0 => [Search::Nearest, Search::Second]
+        Noise::Cells(metric, Search::Second) if !kernel.is_sloped => [Search::Nearest, Search::Second]
             .map(|search| exactly(Kernel { noise: Noise::Cells(metric, search), ..kernel }, &given).remove(0))
             .to_vec(),
         _ => exactly(kernel, &given),
@@ -59,12 +59,11 @@ type Partials = (Scalar, Vec<Scalar>);
 
 /// The partials of the first result come from the sloped kernel.
 fn exactly(kernel: Kernel, given: &[Scalar]) -> Vec<Partials> {
-    let (results, dims) =
-        (run(Kernel { order: kernel.order.max(1), ..kernel }, given), usize::from(kernel.dims));
+    let (results, dims) = (run(Kernel { is_sloped: true, ..kernel }, given), usize::from(kernel.dims));
     let (value, rest) = (results[0], &results[1..]);
     let Noise::Cells(metric, search) = kernel.noise else {
         let mut found =
-            if kernel.is_sloped() { by_differences(kernel, given) } else { vec![(value, Vec::new())] };
+            if kernel.is_sloped { by_differences(kernel, given) } else { vec![(value, Vec::new())] };
         found[0].1 = rest.to_vec();
         return found;
     };
@@ -102,7 +101,7 @@ fn by_differences(kernel: Kernel, given: &[Scalar]) -> Vec<Partials> {
 /// The slope of each result along one operand.
 fn difference(kernel: Kernel, given: &[Scalar], operand: usize) -> Vec<Scalar> {
     let dims = usize::from(kernel.dims);
-    let mut half = Scalar::from(HALF_SPANS[usize::from(kernel.order).min(HALF_SPANS.len() - 1)]);
+    let mut half = Scalar::from(HALF_SPANS[usize::from(kernel.differences).min(HALF_SPANS.len() - 1)]);
     if kernel.noise == Noise::Gabor && operand != dims {
         half = half / given[dims].max(1.0);
     }
@@ -112,7 +111,7 @@ fn difference(kernel: Kernel, given: &[Scalar], operand: usize) -> Vec<Scalar> {
     if matches!(kernel.noise, Noise::Cells(..)) && (operand == dims || operand == dims + 2) {
         ends = ends.map(Scalar::saturate);
     }
-    let deeper = Kernel { order: kernel.order + u8::from(kernel.order > 0), ..kernel };
+    let deeper = Kernel { differences: kernel.differences + 1, ..kernel };
     let [before, after] = ends.map(|end| {
         let mut moved = given.to_vec();
         moved[operand] = end;

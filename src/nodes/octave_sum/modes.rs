@@ -28,7 +28,7 @@ impl Mode {
             Self::Ridged => ridge,
             Self::RidgedMultifractal => ridge * ridge * mask,
             Self::HybridMultifractal | Self::HeteroTerrain => value * mask,
-            Self::Damped => (mask - 1.0) * (value - 0.5) + value,
+            Self::Damped => value.mix(0.5, 1.0 - mask),
             Self::Swiss => ridge * mask,
             Self::Jordan => billow * billow * mask,
         }

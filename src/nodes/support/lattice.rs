@@ -216,7 +216,7 @@ pub fn run_kernel(
     seed: Seed,
     wrap: Option<Wrap<Scalar>>,
 ) -> Vec<Scalar> {
-    let kernel = Kernel { noise, dims: coordinates.len() as u8, wraps: wrap.is_some(), order: 0 };
+    let kernel = Kernel::new(noise, coordinates.len(), wrap.is_some());
     let given = coordinates.iter().chain(settings).map(|number| number.0).chain([seed.0]);
     let operands: Vec<_> =
         given.chain(wrap.into_iter().flat_map(Wrap::operands).map(|number| number.0)).collect();

@@ -3,6 +3,7 @@
 mod noises;
 mod pointwise;
 mod sampling;
+mod slopes;
 
 use crate::suite::support::internals::{self, Device, FieldFacts, KindFacts, Patch};
 use noiseloom::{Graph, Value};
@@ -25,9 +26,24 @@ pub struct At {
     pixel: f64,
 }
 
+impl At {
+    fn all_in(patch: &Patch) -> impl Iterator<Item = Self> {
+        let at = |x: f32, y: f32| Self {
+            p: [x, y, patch.z].map(f64::from),
+            time: patch.time,
+            pixel: patch.pixel.into(),
+        };
+        patch.ys.iter().flat_map(move |y| patch.xs.iter().map(move |x| at(*x, *y)))
+    }
+}
+
 /// What feeds the first and second wired inputs. The Expressions in [`Case::graph`] are the same.
 fn first([x, y, z]: [f64; 3]) -> f64 {
     0.5 + 0.6 * (2.0 * x + y + z).sin()
+}
+
+fn first_slopes([x, y, z]: [f64; 3]) -> [f64; 3] {
+    [2.0, 1.0, 1.0].map(|factor| 0.6 * factor * (2.0 * x + y + z).cos())
 }
 
 fn second([x, y, _]: [f64; 3]) -> f64 {
@@ -42,6 +58,7 @@ fn constants(kind: &str) -> &'static str {
         }
         "Gabor" => "scale: (4, 3, 2), seed: 5, rotation: 30, anisotropy: 0.6",
         "OctaveSum" => "octaves: 3.5, persistence: 0.6, gain: 1.5",
+        "Erosion" => "scale: 3, octaves: 2.5, seed: 5",
         "TimeScroll" => "velocity: (0.1, -0.2, 0.3)",
         "Transform" => "scale: (2, 0.5), rotation: 30, offset: (0.1, 0.2, 0.3)",
         "Gradient" | "Wave" => "rotation: 30",
@@ -96,20 +113,14 @@ impl Case<'_> {
         text.parse().unwrap_or_else(|error| panic!("{error}"))
     }
 
-    fn expected(&self, patch: &Patch) -> Vec<f32> {
-        let at = |x: &f32, y: &f32| At {
-            p: [*x, *y, patch.z].map(f64::from),
-            time: patch.time,
-            pixel: patch.pixel.into(),
-        };
-        let formula = |at: At| {
-            noises::formula(self, at)
-                .or_else(|| sampling::formula(self, at))
-                .or_else(|| pointwise::formula(self, at))
-        };
-        let samples = patch.ys.iter().flat_map(|y| patch.xs.iter().map(move |x| at(x, y)));
+    fn formula(&self, at: At) -> Vec<f64> {
+        let formulas = [noises::formula, slopes::formula, sampling::formula, pointwise::formula];
         let missing = || panic!("no formula for {}.{} with {:?}", self.kind.name, self.output, self.options);
-        samples.flat_map(|at| formula(at).unwrap_or_else(missing)).map(|value| value as f32).collect()
+        formulas.iter().find_map(|formula| formula(self, at)).unwrap_or_else(missing)
+    }
+
+    fn expected(&self, patch: &Patch) -> Vec<f32> {
+        At::all_in(patch).flat_map(|at| self.formula(at)).map(|value| value as f32).collect()
     }
 }
 
@@ -159,7 +170,9 @@ fn conform(engine: impl Fn(&Graph, &[Patch]) -> Vec<Vec<f32>>) {
         assert!(!cases.is_empty(), "{} has no case", kind.name);
         // Differences divide rounding errors by a small step, and so are checked only near the origin.
         let (tolerance, count) =
-            if ["Curl", "Contour", "Plot", "NormalMap", "Slope", "OctaveSum", "Math"].contains(&kind.name) {
+            if ["Curl", "Contour", "Plot", "NormalMap", "Slope", "OctaveSum", "Math", "Erosion"]
+                .contains(&kind.name)
+            {
                 (3e-4, 2)
             } else {
                 (1e-4, 3)

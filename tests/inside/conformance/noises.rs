@@ -16,9 +16,15 @@ pub fn again(bits: u32) -> u32 {
 }
 
 /// The graph's seed is 9, and the node's is 5.
+pub fn own_seed() -> u32 {
+    scramble(again(9) ^ 5)
+}
+
 fn hash(cell: &[f64], channel: u32) -> u32 {
-    let own = scramble(again(9) ^ 5);
-    let seed = if channel == 0 { own } else { scramble(again(own) ^ channel) };
+    seeded_hash(cell, if channel == 0 { own_seed() } else { scramble(again(own_seed()) ^ channel) })
+}
+
+pub fn seeded_hash(cell: &[f64], seed: u32) -> u32 {
     let terms = cell.iter().zip([0x8da6b343_u32, 0xd8163841, 0xcb1ab31f, 0x6c8e9cf5]);
     scramble(
         terms.fold(0, |bits, (axis, factor)| {
@@ -160,7 +166,9 @@ pub fn points(q: &[f64], metric: &str) -> Option<Vec<Point>> {
 
 pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
     const SCALE: [f64; 3] = [4.0, 3.0, 2.0];
-    case.kind.fields.iter().find(|field| field.name == "seed")?;
+    ["seed", "dims"]
+        .iter()
+        .try_for_each(|name| case.kind.fields.iter().find(|field| field.name == *name).map(drop))?;
     let q = &[at.p[0] * SCALE[0], at.p[1] * SCALE[1], at.p[2] * SCALE[2], -1.3]
         [..case.option("dims").parse().unwrap()];
     let channels = |channel: &dyn Fn(u32) -> Option<f64>| match case.output {

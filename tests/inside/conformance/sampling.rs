@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::LazyLock;
 
 use super::noises::{again, scramble};
-use super::{At, Case, first, second};
+use super::{At, Case, first, first_slopes, second};
 
 fn rotate([x, y, z]: [f64; 3], degrees: f64) -> [f64; 3] {
     let (sin, cos) = degrees.to_radians().sin_cos();
@@ -64,7 +64,11 @@ fn outline(corners: &[[f64; 2]], x: f64, y: f64) -> f64 {
 pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
     let (p @ [x, y, z], pixel) = (at.p, at.pixel);
     let [u, v, _] = rotate([x - 0.5, y - 0.5, 0.0], 30.0);
+    let is_exact = case.options.contains(&("method", "Exact".to_owned()));
     let slopes = |step: f64| {
+        if is_exact {
+            return [0, 1].map(|axis| first_slopes(p)[axis]);
+        }
         [(step / 2.0, 0.0), (0.0, step / 2.0)]
             .map(|(dx, dy)| (first([x + dx, y + dy, z]) - first([x - dx, y - dy, z])) / step)
     };
@@ -72,7 +76,9 @@ pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
     let line = |height: f64, slope: f64| (1.25 - height.abs() / slope).clamp(0.0, 1.0);
     let ([east, south], [flow_x, flow_y]) = (slopes(pixel), slopes(0.004));
     Some(vec![match (case.kind.name, case.output) {
-        ("OctaveSum", _) => octave_sum(case, at)?,
+        ("OctaveSum", _) => {
+            super::slopes::sloped_sum(case.option("mode"), p).or_else(|| octave_sum(case, at))?
+        }
         ("TimeScroll", _) => first([x + 0.1 * at.time, y - 0.2 * at.time, z + 0.3 * at.time]),
         ("Transform", _) => {
             let [x, y, z] = rotate([2.0 * x, 0.5 * y, z], 30.0);

@@ -16,6 +16,24 @@ pub enum Style {
 const GENTLE: &str = "Value Perlin Simplex Gabor Worley Voronoi OctaveSum TimeScroll Transform Warp CellLookup Gradient Wave \
     Remap Curve Mix ColorRamp Split Combine Time Position Param";
 
+/// The graph with one more output, `float`, that holds `out` as a Float.
+pub fn with_float(mut graph: Graph) -> Graph {
+    let from = graph.root.outputs["out"].clone();
+    graph
+        .add("float", "Combine")
+        .unwrap()
+        .connect(&format!("{}.{}", from.node, from.output), "float", "x")
+        .unwrap();
+    graph
+        .add("first", "Split")
+        .unwrap()
+        .connect("float", "first", "value")
+        .unwrap()
+        .set_output("float", "first.x")
+        .unwrap();
+    graph
+}
+
 pub fn graph(seed: u64, style: Style) -> Graph {
     let mut random = fastrand::Rng::with_seed(seed);
     let is_wild = style == Style::Wild;
@@ -30,7 +48,7 @@ pub fn graph(seed: u64, style: Style) -> Graph {
         // The first is a noise, and every later one reads the one before.
         let suits = |kind: &&crate::suite::support::internals::KindFacts| {
             (index == 0)
-                == (kind.fields.iter().any(|field| field.name == "seed") && kind.name != "CellLookup")
+                == (kind.fields.iter().any(|field| field.name == "seed") && kind.fields[0].name == "position")
                 || (index > 0 && is_wild)
         };
         let kind = random.choice(kinds.iter().filter(suits).collect::<Vec<_>>()).unwrap();
