@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes the node reference, the gallery page and their pictures. It needs ImageMagick.
+# Makes the node reference, the gallery page, their pictures and those of the recipes. It needs ImageMagick.
 # NOISELOOM names a program that is already built.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -22,6 +22,14 @@ bake docs/nodes.ron --all-outputs --size 96 --time 1.3 -o docs/images/nodes/node
     done
 } >docs/gallery.md
 convert "$work"/{cloudy_sky,fire,caustics,island,cracked_mud,stained_glass,nebula}.png +append -strip -quality 85 docs/images/strip.jpg
+
+mkdir -p docs/images/recipes
+for name in $(sed -n 's|^!\[\](images/recipes/\(.*\)\.jpg)$|\1|p' docs/recipes.md); do
+    nodes=$(sed -n "\|recipes/$name.jpg|,/^\`\`\`$/p" docs/recipes.md | grep '^"')
+    if [ "$name" = planet ]; then size=320x160; else size=160; fi
+    echo "Graph(version: 1, nodes: { $nodes }, outputs: { \"out\": \"out\" })" | bake - --size "$size" -o "$work/recipe.png"
+    convert "$work/recipe.png" -background black -alpha remove -strip -quality 85 "docs/images/recipes/$name.jpg"
+done
 
 bake mountains --size 896x384 --region -0.2,0.1,1.4,0.6 -o "$work/wide.png"
 convert "$work/wide.png" -alpha off -strip -quality 85 docs/images/mountains.jpg

@@ -26,6 +26,11 @@ fn choose_nd(otherwise: Point, then: Point, condition: bool) -> Point {
     return select(otherwise, then, Point(f32(condition)) > Point(0.0));
 }
 
+// As `mix`, and exact at both ends.
+fn mix_exactly(a: f32, b: f32, amount: f32) -> f32 {
+    return choose(a + (b - a) * amount, b, amount == 1.0);
+}
+
 // The sine of an angle in turns, within 2e-7. A device's own may be off by 5e-4.
 fn sin_turns(turns: f32) -> f32 {
     let half_turn = turns - round(turns);

@@ -48,3 +48,8 @@ fn next_offset_4d(offset: vec4i, ring: i32) -> vec4i {
     let carry = select(offset.yzw + vec3i(1, 0, 0), vec3i(0 - ring, far_carry), offset.y == ring);
     return select(offset + vec4i(1, 0, 0, 0), vec4i(0 - ring, carry), offset.x == ring);
 }
+
+// Where the point of q's cell lies within it, at full jitter.
+fn cell_point_nd(q: Point, lattice: Lattice) -> Point {
+    return unit_point_nd(lattice_bits_nd(Cell(floor(confine_nd(q))), lattice));
+}

@@ -37,7 +37,7 @@ pub struct OutputReport {
 }
 
 impl Graph {
-    /// Reads a graph file, and checks that it compiles.
+    /// Reads a graph file, and checks that it compiles. Its images are read only once they are needed.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::read_file(path.as_ref())?.checked()
     }
@@ -48,7 +48,8 @@ impl Graph {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        let flat = Flat::new(&self)?;
+        let mut flat = Flat::new(&self)?;
+        flat.reads_images = false;
         flat.compile(&flat.outputs, Numbers::Folded)?;
         Ok(self)
     }

@@ -28,7 +28,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `bake` | `Graph::bake`, which writes image files |
+//! | `bake` | `Graph::bake`, which writes image files, and the reading of those that `Image` nodes name |
 //! | `gpu` | Baking through wgpu |
 //! | `cli` | The `noiseloom` program, without its window |
 //! | `editor` (default) | The window |
@@ -76,6 +76,7 @@ mod choice;
 mod color;
 mod diagnostic;
 mod error;
+mod image;
 mod limits;
 mod replace;
 mod slab;
@@ -92,6 +93,7 @@ pub use cpu::{Grid, Sample, Sampler};
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use error::Error;
 pub use graph::Graph;
+pub use image::Pixels;
 pub use ir::cost::Cost;
 pub use shader::Target;
 pub use value::{Type, Value};

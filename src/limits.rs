@@ -17,6 +17,13 @@ pub const DERIVATIVE_ORDER: u8 = 4;
 pub const MEASURED_INPUTS: usize = 64;
 /// Stops of a ramp, or points of a curve.
 pub const CONTROL_POINTS: usize = 256;
+/// The side of an image that a graph reads. Every desktop GPU takes a texture this large.
+pub const TEXTURE_SIDE: u32 = 8_192;
+/// Different images in one program. Every GPU can bind this many.
+pub const TEXTURES: usize = 16;
+/// The numbers in an image saturate here, which leaves room to filter them unguarded.
+pub const TEXEL: f32 = 1e9;
+pub const PATH_BYTES: usize = 4_096;
 pub const EXPRESSION_BYTES: usize = 1_000;
 /// Bounds how deep the parser recurses.
 pub const EXPRESSION_OPERATORS: usize = 128;

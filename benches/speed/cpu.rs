@@ -1,8 +1,6 @@
 //! The CPU engine beside other noise libraries.
 
 use std::hint::black_box;
-use std::io::{Read, Write};
-use std::process::{Child, Command, Stdio};
 
 use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
 use noise::{MultiFractal, NoiseFn};
@@ -12,7 +10,7 @@ use quick_noise::{BatchNoise, Cellular, Fbm, Perlin, Simplex, Value};
 
 use crate::{fractal, graph, race, table};
 
-const SAMPLES: usize = 2048 * 2048;
+pub const SAMPLES: usize = 2048 * 2048;
 const FREQUENCY: f32 = 1.0 / 256.0;
 /// The slow libraries take this share of the samples, and their time is scaled up.
 const SLOW_SHARE: usize = 16;
@@ -21,7 +19,7 @@ fn size(dims: usize) -> [usize; 3] {
     if dims == 2 { [2048, 2048, 1] } else { [256, 256, 64] }
 }
 
-fn grid(dims: usize) -> Grid {
+pub fn grid(dims: usize) -> Grid {
     let [width, height, depth] = size(dims);
     Grid::volume(width, height, depth).step(1.0 / 2048.0)
 }
@@ -52,34 +50,7 @@ quick_batch!(perlin_2d, perlin_3d, Perlin);
 quick_batch!(simplex_2d, simplex_3d, Simplex);
 quick_batch!(worley_2d, worley_3d, Cellular);
 
-/// The program in `benches/native_peer`, waiting for jobs.
-struct NativePeer(Child);
-
-impl NativePeer {
-    fn start() -> Self {
-        let mut cargo = Command::new(env!("CARGO"));
-        cargo
-            .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/native_peer"))
-            .env("RUSTFLAGS", "-C target-cpu=native");
-        cargo.args(["run", "--quiet", "--release", "--target-dir", env!("CARGO_TARGET_TMPDIR")]);
-        let mut peer = Self(cargo.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
-        peer.run("grid");
-        peer
-    }
-
-    fn run(&mut self, job: &str) {
-        writeln!(self.0.stdin.as_ref().unwrap(), "{job}").unwrap();
-        self.0.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
-    }
-}
-
-impl Drop for NativePeer {
-    fn drop(&mut self) {
-        self.0.wait().unwrap();
-    }
-}
-
-fn lite(kind: NoiseType) -> FastNoiseLite {
+pub fn lite(kind: NoiseType) -> FastNoiseLite {
     let mut noise = FastNoiseLite::new();
     noise.set_noise_type(Some(kind));
     noise.set_fractal_type(Some(FractalType::FBm));
@@ -116,11 +87,9 @@ pub fn against_peers() {
         ("Worley", [worley_2d, worley_3d], NoiseType::Cellular, noise_rs::<noise::Worley>),
     ];
     let [mut ours, mut theirs, mut tiled] = [(); 3].map(|()| vec![1.0; SAMPLES]);
-    let mut native = NativePeer::start();
     table(&[
         "Noise",
         "Noiseloom, ms",
-        "÷ quick-noise, native",
         "÷ quick-noise, dispatched",
         "÷ fastnoise-lite",
         "÷ noise",
@@ -131,12 +100,11 @@ pub fn against_peers() {
     {
         let (open, wrapped, lite) =
             (sampler(&fractal(kind, dims)), sampler(fractal(kind, dims).set_tile(true)), lite(lite_kind));
-        let [time, tiling, best, quick] = race(
-            41,
+        let [time, tiling, quick] = race(
+            15,
             [
                 &mut || open.grid(&grid(dims), &mut ours).unwrap(),
                 &mut || wrapped.grid(&grid(dims), &mut tiled).unwrap(),
-                &mut || native.run(&format!("{kind} {dims}")),
                 &mut || quick[dims - 2](&mut theirs),
             ],
         );
@@ -149,8 +117,7 @@ pub fn against_peers() {
         let [lite, noise] =
             race(3, [&mut by_lite, &mut || noise_rs(dims)]).map(|share| time / (share * SLOW_SHARE as f64));
         println!(
-            "| {kind} {dims}D | {time:.1} | {:.2} | {:.2} | {lite:.3} | {noise:.3} | {:.2} |",
-            time / best,
+            "| {kind} {dims}D | {time:.1} | {:.2} | {lite:.3} | {noise:.3} | {:.2} |",
             time / quick,
             tiling / time
         );
@@ -163,7 +130,6 @@ pub fn other_calls() {
     let row = |case: &str, peer: &str, [time, theirs]: [f64; 2]| {
         println!("| {case} | {time:.1} | {peer} | {:.2} |", time / theirs)
     };
-    let mut native = NativePeer::start();
     table(&["Case", "Noiseloom, ms", "Beside", "Ratio"]);
 
     let warped = sampler(&graph(
@@ -171,33 +137,11 @@ pub fn other_calls() {
     ));
     row(
         "Warped",
-        "quick-noise's batch, not warped",
-        race(9, [&mut || warped.grid(&grid(2), &mut ours).unwrap(), &mut || native.run("Perlin 2")]),
-    );
-    row(
-        "Grid",
-        "quick-noise's grid path",
-        race(9, [&mut || perlin.grid(&grid(2), &mut ours).unwrap(), &mut || native.run("grid")]),
-    );
-
-    let mut random = fastrand::Rng::with_seed(1);
-    let points: Vec<[f32; 3]> =
-        (0..SAMPLES).map(|_| [random.f32() * 100.0, random.f32() * 100.0, 0.0]).collect();
-    row(
-        "Scattered points",
-        "quick-noise's batch",
-        race(9, [&mut || perlin.points(&points, &mut ours).unwrap(), &mut || native.run("points")]),
-    );
-
-    let (lite, million) = (lite(NoiseType::Perlin), &points[..1_000_000]);
-    let mut by_us = || million.iter().for_each(|point| _ = black_box(perlin.point(*point)));
-    row(
-        "A million single points",
-        "fastnoise-lite",
+        "not warped",
         race(
-            3,
-            [&mut by_us, &mut || {
-                million.iter().for_each(|[x, y, _]| _ = black_box(lite.get_noise_2d(*x, *y)))
+            9,
+            [&mut || warped.grid(&grid(2), &mut ours).unwrap(), &mut || {
+                perlin.grid(&grid(2), &mut theirs).unwrap()
             }],
         ),
     );

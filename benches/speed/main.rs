@@ -10,12 +10,14 @@ mod cpu;
 mod draw;
 mod editor;
 mod gpu;
+mod jobs;
 
 use std::time::Instant;
 
 use noiseloom::Graph;
 
-const PARTS: [(&str, fn()); 7] = [
+const PARTS: [(&str, fn()); 8] = [
+    ("jobs", jobs::run),
     ("cpu", cpu::against_peers),
     ("calls", cpu::other_calls),
     ("calculus", calculus::run),

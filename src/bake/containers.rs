@@ -12,10 +12,20 @@ use crate::Type;
 pub struct Level {
     pub size: [usize; 3],
     /// From the end of the header.
-    pub offset: u64,
+    offset: u64,
     /// The bytes in a row, or in four rows if they are compressed.
-    pub pitch: u64,
+    pitch: u64,
+    /// How many of those a slice has, and the bytes from one slice to the next.
+    rows: usize,
+    slice_pitch: u64,
     length: u64,
+}
+
+impl Level {
+    /// `index` counts rows through all slices.
+    pub fn offset_of(&self, index: usize) -> u64 {
+        self.offset + (index / self.rows) as u64 * self.slice_pitch + (index % self.rows) as u64 * self.pitch
+    }
 }
 
 pub fn levels(plan: &Plan, file: &File) -> Vec<Level> {
@@ -25,9 +35,11 @@ pub fn levels(plan: &Plan, file: &File) -> Vec<Level> {
     };
     let level = |size: [usize; 3]| {
         let pitch = (size[0].div_ceil(block) * bytes) as u64;
-        Level { size, offset: 0, pitch, length: pitch * (size[1].div_ceil(block) as u64 * size[2] as u64) }
+        let (rows, slice_pitch) = (size[1].div_ceil(block), pitch * size[1].div_ceil(block) as u64);
+        Level { size, offset: 0, pitch, rows, slice_pitch, length: slice_pitch * size[2] as u64 }
     };
-    let mut levels: Vec<Level> = mips::sizes(file.size, plan.settings.mips).into_iter().map(level).collect();
+    let mut levels: Vec<Level> =
+        mips::sizes(file.size, plan.settings.mips, plan.settings.cube).into_iter().map(level).collect();
     let mut end: u64 = 0;
     let mut place = |level: &mut Level, alignment: u64| {
         level.offset = end.next_multiple_of(alignment);
@@ -35,6 +47,12 @@ pub fn levels(plan: &Plan, file: &File) -> Vec<Level> {
     };
     match plan.format {
         Format::Ktx2 => levels.iter_mut().rev().for_each(|level| place(level, bytes.max(4) as u64)),
+        // Each face has its own chain.
+        Format::Dds if plan.settings.cube => {
+            levels.iter_mut().for_each(|level| level.length = level.slice_pitch);
+            levels.iter_mut().for_each(|level| place(level, 1));
+            levels.iter_mut().for_each(|level| level.slice_pitch = end);
+        }
         _ => levels.iter_mut().for_each(|level| place(level, 1)),
     }
     levels
@@ -79,7 +97,9 @@ fn dds(plan: &Plan, file: &File) -> io::Result<Vec<u8>> {
     let format =
         DxgiFormat::try_from(dds_format(plan)).map_err(|()| io::Error::other("DDS lacks this format"))?;
     let format = if plan.is_color && !plan.settings.legacy_dds { format.to_srgb() } else { format };
-    let header = if file.is_stack {
+    let header = if file.is_stack && plan.settings.cube {
+        Dx10Header::new_cube_map(width, height, format)
+    } else if file.is_stack {
         Dx10Header::new_volume(width, height, depth, format)
     } else {
         Dx10Header::new_image(width, height, format)
@@ -117,9 +137,9 @@ fn ktx2(plan: &Plan, file: &File) -> io::Result<Vec<u8>> {
         type_size,
         pixel_width: file.size[0] as u32,
         pixel_height: file.size[1] as u32,
-        pixel_depth: if file.is_stack { file.size[2] as u32 } else { 0 },
+        pixel_depth: if file.is_stack && !plan.settings.cube { file.size[2] as u32 } else { 0 },
         layer_count: 0,
-        face_count: 1,
+        face_count: if file.is_stack && plan.settings.cube { 6 } else { 1 },
         level_count: levels.len() as u32,
         supercompression_scheme: None,
         index: Index {

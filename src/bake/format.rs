@@ -75,6 +75,9 @@ pub fn number_for(
     require(settings.slices.is_none() || !matches!(format, Apng | Gif), || {
         cannot("a volume; use .ktx2, .dds, .npy or .png")
     })?;
+    require(!settings.cube || !matches!(format, Apng | Gif), || {
+        cannot("a cube; use .ktx2, .dds, .npy or .png")
+    })?;
     let number = match (format, settings.depth, settings.half) {
         (_, None | Some(16), true) | (Exr, Some(16), _) => Number::Half,
         // There is no 16-bit sRGB texture format.

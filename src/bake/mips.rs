@@ -6,10 +6,13 @@
 
 use rustc_hash::FxHashMap;
 
-/// The sizes of every level, the largest first.
-pub fn sizes(size: [usize; 3], has_mips: bool) -> Vec<[usize; 3]> {
-    let smaller =
-        |size: &[usize; 3]| (has_mips && *size != [1; 3]).then(|| size.map(|side| (side / 2).max(1)));
+/// The sizes of every level, the largest first. A cube keeps its faces.
+pub fn sizes(size: [usize; 3], has_mips: bool, is_cube: bool) -> Vec<[usize; 3]> {
+    let smaller = |&size: &[usize; 3]| {
+        let [width, height, depth] = size.map(|side| (side / 2).max(1));
+        Some([width, height, if is_cube { size[2] } else { depth }])
+            .filter(|smaller| has_mips && *smaller != size)
+    };
     std::iter::successors(Some(size), smaller).collect()
 }
 

@@ -91,7 +91,8 @@ impl Graph {
             plan::check_numbers(settings)?;
             fitted.insert(self.clone()).set_tile_height(down / across)?;
         }
-        let flat = Flat::new(fitted.as_ref().unwrap_or(self))?;
+        let mut flat = Flat::new(fitted.as_ref().unwrap_or(self))?;
+        flat.is_cube = settings.cube;
         let chosen = std::slice::from_ref(flat.output(settings.output.as_deref())?);
         let outputs = if settings.all_outputs { &flat.outputs } else { chosen };
         let mut baked = Baked::default();

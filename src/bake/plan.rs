@@ -83,6 +83,12 @@ pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
     require(settings.region_z.is_none() || settings.slices.is_some(), || {
         "a region with z and a depth needs a volume; for one slice, use --size WxHx1".to_owned()
     })?;
+    require(!settings.cube || (settings.size[0] == settings.size[1] && settings.slices.is_none()), || {
+        "a face of --cube is square; give --size one number".to_owned()
+    })?;
+    require(!settings.cube || settings.region.is_none(), || {
+        "--cube samples every direction, so it takes no --region".to_owned()
+    })?;
     require(settings.time.is_finite(), || "--time must be finite".to_owned())?;
     require(settings.duration > 0.0 && settings.duration.is_finite(), || {
         "--duration must be positive and finite".to_owned()
@@ -131,7 +137,8 @@ impl<'a> Plan<'a> {
             texels.carries = if stored == 3 { Type::Vector } else { Type::Packed };
         }
 
-        let (spans, tile) = (settings.spans(), graph.tile_sides());
+        let (spans, tile) = (settings.spans(), graph.tile_sides().filter(|_| !settings.cube));
+        let slices = settings.layer_count().unwrap_or(1);
         let [x, y, width, height] =
             settings.region.unwrap_or([0.0, 0.0, 1.0, tile.map_or(spans[1] / spans[0], |sides| sides[1])]);
         let (steps, inset) = ([width / spans[0], height / spans[1]], if settings.edges { 0.0 } else { 0.5 });
@@ -142,7 +149,7 @@ impl<'a> Plan<'a> {
             .frames
             .or_else(|| is_animation.then(|| (seconds * 25.0).round().clamp(2.0, 250.0) as u32));
         let frame_seconds = seconds / f64::from(frames.unwrap_or(1));
-        let count = u64::from(frames.unwrap_or(1)) * u64::from(settings.slices.unwrap_or(1));
+        let count = u64::from(frames.unwrap_or(1)) * u64::from(slices);
         require(count <= 1 << 20, || {
             format!("frames times slices is {count}, past the limit of {}", 1 << 20)
         })?;
@@ -156,11 +163,11 @@ impl<'a> Plan<'a> {
             .any(|(at, step)| at.abs() > step.abs() * FARTHEST_STEPS);
         let anchor = (is_far && tile_in_use.is_none()).then_some([x, y, z]);
         let layer = |frame: u32, slice: u32| Layer {
-            z: z + (f64::from(slice) + inset) * slice_step,
+            z: if settings.cube { slice.into() } else { z + (f64::from(slice) + inset) * slice_step },
             time: reduce_time(settings.time + f64::from(frame) * frame_seconds, graph.loop_seconds),
         };
-        let layers = (0..frames.unwrap_or(1))
-            .flat_map(|frame| (0..settings.slices.unwrap_or(1)).map(move |slice| layer(frame, slice)));
+        let layers =
+            (0..frames.unwrap_or(1)).flat_map(|frame| (0..slices).map(move |slice| layer(frame, slice)));
 
         let mut plan = Self {
             settings,
@@ -214,13 +221,15 @@ impl<'a> Plan<'a> {
 
     /// Decides between numbered files, a stack of images and an atlas.
     fn lay_out(&mut self, path: &Path, frames: Option<u32>) -> Result<(), Error> {
-        let ([width, height], slices) = (self.settings.size.map(|side| side as usize), self.settings.slices);
+        let ([width, height], slices) =
+            (self.settings.size.map(|side| side as usize), self.settings.layer_count());
         let is_animation = matches!(self.format, Format::Apng | Format::Gif);
         let is_numbered = !is_animation
             && self.layers.len() + usize::from(frames.is_some()) > 1
             && file_names::numbered(path, 0).is_some();
         require(is_numbered || frames.is_none() || slices.is_none(), || {
-            "one file cannot hold both frames and slices; put ### in its name for a file per frame".to_owned()
+            "one file cannot hold both frames and slices or faces; put ### in its name for a file per frame"
+                .to_owned()
         })?;
         let file_count = if is_numbered { frames.or(slices).unwrap_or(1) as usize } else { 1 };
         let count = self.layers.len() / file_count;

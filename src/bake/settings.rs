@@ -124,12 +124,23 @@ pub struct BakeSettings {
         )
     )]
     pub fit_tile: bool,
+    /// Bakes the six faces of a cube at unit directions: +X, −X, +Y, −Y, +Z and −Z, as Vulkan and Direct3D orient them.
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, help = "Bake the six faces of a cube map, sampled at unit directions")
+    )]
+    pub cube: bool,
     /// The engine.
     #[cfg_attr(feature = "cli", arg(long, default_value = "auto", help = "The engine"))]
     pub backend: Backend,
 }
 
 impl BakeSettings {
+    /// How many slices or faces each frame has, if it is not one plain image.
+    pub(super) fn layer_count(&self) -> Option<u32> {
+        if self.cube { Some(6) } else { self.slices }
+    }
+
     /// How many steps from pixel to pixel the width and the height hold.
     pub(super) fn spans(&self) -> [f64; 2] {
         self.size.map(|side| f64::from(if self.edges { side.max(2) - 1 } else { side }))
@@ -158,6 +169,7 @@ impl Default for BakeSettings {
             compress: None,
             legacy_dds: false,
             fit_tile: false,
+            cube: false,
             backend: Backend::Auto,
         }
     }

@@ -160,11 +160,10 @@ impl<'a> Packer<'a> {
         if let Some(compression) = self.plan.compression {
             return self.compress(compression, runs);
         }
-        Ok(runs.into_iter().map(|(level, index, bytes)| (self.offset(level, index), bytes)).collect())
-    }
-
-    fn offset(&self, level: usize, index: usize) -> u64 {
-        self.levels[level].offset + index as u64 * self.levels[level].pitch
+        Ok(runs
+            .into_iter()
+            .map(|(level, index, bytes)| (self.levels[level].offset_of(index), bytes))
+            .collect())
     }
 
     fn compress(
@@ -188,7 +187,10 @@ impl<'a> Packer<'a> {
             }
         }
         let compress = |((level, index), width, bytes): ((usize, usize), usize, Vec<u8>)| {
-            Ok((self.offset(level, index), blocks::compress(compression, self.plan.is_color, width, &bytes)?))
+            Ok((
+                self.levels[level].offset_of(index),
+                blocks::compress(compression, self.plan.is_color, width, &bytes)?,
+            ))
         };
         complete.into_par_iter().map(compress).collect()
     }

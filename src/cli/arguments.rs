@@ -21,7 +21,8 @@ Examples:
   noiseloom bake island -o tile.r16 --output height --size 513 --edges --region -1,0,1,1
   noiseloom bake fire -o fire.gif --size 256 --frames 50
   noiseloom bake fire -o 'fire_###.png' --frames 16
-  noiseloom bake cloud_volume -o volume.ktx2 --size 64x64x64 --mips";
+  noiseloom bake cloud_volume -o volume.ktx2 --size 64x64x64 --mips
+  noiseloom bake planet -o planet.ktx2 --output globe --cube --size 512";
 
 /// Compose noise in a node graph, and get the same picture as a shader, a texture or CPU code.
 #[derive(Parser)]
@@ -99,7 +100,7 @@ pub struct Bake {
     /// Threads for the CPU engine [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
-    /// Bake again whenever the graph's file changes
+    /// Bake again whenever the graph's file or one of its images changes
     #[arg(long)]
     pub watch: bool,
     #[command(flatten)]

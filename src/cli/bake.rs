@@ -1,6 +1,7 @@
 //! `noiseloom bake`.
 
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -8,6 +9,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::arguments::Bake;
 use super::{input, report, say};
+use crate::image::{Stamp, stamp};
 use crate::{BakeSettings, Error, Graph};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
@@ -25,6 +27,7 @@ pub fn run(arguments: &Bake) -> Result<(), Error> {
     let content = || arguments.watch.then(|| std::fs::read(&arguments.graph).ok()).flatten();
     let mut seen = content();
     let graph = input::load(&arguments.graph, &arguments.overrides);
+    let mut images = stamped_images(&graph);
     if let Some(threads) = arguments.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         pool.map_err(|error| Error::Unsupported(format!("cannot start {threads} threads: {error}")))?;
@@ -41,14 +44,17 @@ pub fn run(arguments: &Bake) -> Result<(), Error> {
         std::thread::sleep(MOMENT);
         // An editor may take the file away for a moment while it saves.
         let now = content();
-        if now.is_some() && now != seen {
-            seen = now;
-            input::load(&arguments.graph, &arguments.overrides)
-                .and_then(|graph| bake(&graph, arguments))
-                .unwrap_or_else(report);
+        if now.is_some() && (now != seen || images.iter().any(|(file, then)| stamp(file) != *then)) {
+            let graph = input::load(&arguments.graph, &arguments.overrides);
+            (seen, images) = (now, stamped_images(&graph));
+            graph.and_then(|graph| bake(&graph, arguments)).unwrap_or_else(report);
         }
     }
     Ok(())
+}
+
+fn stamped_images(graph: &Result<Graph, Error>) -> Vec<(PathBuf, Stamp)> {
+    graph.iter().flat_map(Graph::image_files).map(|file| (file.clone(), stamp(&file))).collect()
 }
 
 fn bake(graph: &Graph, arguments: &Bake) -> Result<(), Error> {
@@ -75,12 +81,13 @@ fn bake(graph: &Graph, arguments: &Bake) -> Result<(), Error> {
         _ => names.join(", "),
     };
     let sides: Vec<String> = size.into_iter().chain(slices).map(|side| side.to_string()).collect();
+    let faces = if settings.cube { ", 6 faces" } else { "" };
     let (frames, rate) = (
         frames.map(|count| format!(", {count} frames")).unwrap_or_default(),
         baked.samples as f64 / seconds / 1e6,
     );
     say(format_args!(
-        "wrote {written} ({}{frames}) on {} in {seconds:.2} s, {rate:.1} million samples/s",
+        "wrote {written} ({}{faces}{frames}) on {} in {seconds:.2} s, {rate:.1} million samples/s",
         sides.join("×"),
         baked.engine
     ));

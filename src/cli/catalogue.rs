@@ -31,7 +31,7 @@ fn cells(kind: &Kind, field: &Field) -> [String; 3] {
             field.takes().map(|takes| format!("{takes:?} input")).unwrap_or_default()
         }
         Form::Choice(choices) => choices.listed(),
-        Form::Stops | Form::Points => "a list".to_owned(),
+        Form::Stops | Form::Points | Form::Branches => "a list".to_owned(),
         _ => field.expects(),
     };
     takes.extend(field.limits().filter(|_| field.form != Form::Seed).map(|limits| format!(", {limits}")));

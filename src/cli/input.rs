@@ -47,8 +47,9 @@ fn set(graph: &mut Graph, name: &str, text: &str) -> Result<(), Error> {
         .network(group)
         .ok_or_else(|| Diagnostic::error(format!("there is no group {:?}", group.unwrap_or_default())))?;
     let port = network.node(node)?.port(&graph.groups, field)?;
-    // A shell takes the quotes off colours and code.
-    let needs_quotes = text.starts_with('#') || (port.field.form == Form::Code && !text.starts_with('"'));
+    // A shell takes the quotes off colours, code and paths.
+    let needs_quotes = text.starts_with('#')
+        || (matches!(port.field.form, Form::Code | Form::Path) && !text.starts_with('"'));
     let value = parse_constant(&if needs_quotes { quote(text) } else { text.to_owned() }, port.field)
         .map_err(|error| {
             let error = error.on_node(node).on_field(&port.name);

@@ -22,7 +22,9 @@ pub struct Fits(IndexMap<(usize, Fit), Vec<Vec<f32>>>);
 impl Flat<'_> {
     pub fn fits(&self, outputs: &[(String, Source)]) -> Result<Fits, Error> {
         let mut fits = Fits::default();
-        if !self.graph.tile && self.graph.loop_seconds.is_none() {
+        let is_circled =
+            self.nodes.iter().flat_map(|node| node.kind.fields).any(|field| field.reads == Reads::Around);
+        if !self.graph.tile && self.graph.loop_seconds.is_none() && !is_circled {
             return Ok(fits);
         }
         let mut seen = FxHashSet::default();
@@ -80,14 +82,15 @@ impl Fits {
         self.0.get(&(node, fit)).is_some_and(|reports| reports.iter().any(|numbers| numbers[0] != 0.0))
     }
 
-    /// For each node, whether a scroll lies downstream of it, and whether one that runs along z alone does.
-    fn scrolled(&self, flat: &Flat) -> Vec<[bool; 2]> {
-        let mut scrolled = vec![[false; 2]; flat.nodes.len()];
+    /// For each node, whether these lie downstream of it: a scroll, one that runs along z alone, and a full turn.
+    fn scrolled(&self, flat: &Flat) -> Vec<[bool; 3]> {
+        let mut scrolled = vec![[false; 3]; flat.nodes.len()];
         for (index, node) in flat.nodes.iter().enumerate().rev() {
-            for (field, source) in node.kind.fields.iter().zip(&node.fields) {
+            for (field, source) in node.kind.inputs().zip(&node.fields) {
                 let Source::Wire(upstream, _) = *source else { continue };
                 let moves = field.reads == Reads::Moving && flat.graph.loop_seconds.is_some();
                 scrolled[upstream][0] |= scrolled[index][0] || moves;
+                scrolled[upstream][2] |= scrolled[index][2] || field.reads == Reads::Around;
                 scrolled[upstream][1] |= scrolled[index][1] || (moves && self.holds(index, Fit::Evolves));
             }
         }
@@ -98,8 +101,9 @@ impl Fits {
     pub fn warnings(&self, flat: &Flat) -> Vec<Diagnostic> {
         let (scrolled, mut warnings) = (self.scrolled(flat), IndexMap::new());
         for (&(node, fit), reports) in &self.0 {
-            let [is_scrolled, evolves] = scrolled[node];
+            let [is_scrolled, evolves, is_circled] = scrolled[node];
             let (cause, remedy) = match (flat.graph.tile, is_scrolled) {
+                (_, false) if is_circled => ("the turn of a Polar", "use a whole scale of 2 or more along x"),
                 (true, false) => {
                     ("tiling", "use a whole scale of 2 or more, or 0 along an axis that should not vary")
                 }
@@ -128,11 +132,15 @@ impl Fits {
                 }
                 _ if !self.holds(node, fit) => continue,
                 Fit::Flat => Diagnostic::warning(format!("it is flattened by {cause}, with one cell left to repeat")).with_help(remedy),
-                Fit::OneCell if !flat.graph.tile => {
+                Fit::OneCell if is_scrolled && !flat.graph.tile => {
                     Diagnostic::warning("the loop turns it into stripes, with one cell left to repeat").with_help(remedy)
                 }
                 Fit::OneLayer if evolves => Diagnostic::warning("it barely moves, because the loop covers one cell of its depth")
                     .with_help("let each loop travel two cells or more along z: raise the velocity, the loop's length, or the scale's z"),
+                Fit::Seam(why, remedy) => {
+                    let broken = if is_circled { "the turn of a Polar" } else if flat.graph.tile { "tiling" } else { "the loop" };
+                    Diagnostic::warning(format!("breaks {broken}: {why}")).with_help(remedy)
+                }
                 Fit::Crowded => Diagnostic::warning("it may have a seam, because it reaches over more than four tiles")
                     .with_help("make it smaller, or stretch it less with the Transforms after it"),
                 Fit::OneCell | Fit::OneLayer | Fit::Evolves => continue,

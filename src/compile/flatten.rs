@@ -1,13 +1,14 @@
 //! Puts each group's nodes in its place, drops bypassed nodes, and lists what is left in order.
 
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::graph::{Endpoint, Network, Node};
 use crate::nodes::{self, Form, Kind, SPREAD_PARTS};
 use crate::spelling::shorten;
-use crate::{Diagnostic, Graph, Value};
+use crate::{Diagnostic, Graph, Pixels, Value};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Source {
@@ -22,7 +23,7 @@ pub struct FlatNode {
     /// Its name, after those of the `Group` nodes that it lies in.
     pub path: String,
     pub kind: &'static Kind,
-    /// One for each of the kind's fields.
+    /// One for each of [`Kind::inputs`].
     pub fields: Vec<Source>,
 }
 
@@ -37,6 +38,12 @@ pub struct Flat<'a> {
     pub(super) spreads: RefCell<FxHashMap<(usize, usize), Spread>>,
     /// Set once that is the only way to stay within the limits, so that later programs agree with the first.
     pub(super) is_thrifty: Cell<bool>,
+    /// Each image that has been asked for, so that all of its programs agree even if the file changes.
+    images: RefCell<FxHashMap<String, Result<Arc<Pixels>, String>>>,
+    /// Otherwise a placeholder stands in for each.
+    pub reads_images: bool,
+    /// Whether x and y are a place on a face of a cube, and z its number. The graph is then read in that direction.
+    pub is_cube: bool,
 }
 
 /// See [`crate::nodes::Context::spread`].
@@ -52,6 +59,9 @@ impl<'a> Flat<'a> {
             ends: FxHashMap::default(),
             spreads: RefCell::default(),
             is_thrifty: Cell::new(false),
+            images: RefCell::default(),
+            reads_images: true,
+            is_cube: false,
         };
         let sources = flat.expand(&graph.root, "", &FxHashMap::default());
         flat.outputs = graph.root.outputs.keys().cloned().zip(sources).collect();
@@ -74,6 +84,12 @@ impl<'a> Flat<'a> {
             Some(node) => self.graph.locate(diagnostic.on_node(&node.path)),
             None => diagnostic,
         }
+    }
+
+    /// Fails with the cause.
+    pub(super) fn image(&self, path: &str) -> Result<Arc<Pixels>, String> {
+        let read = || self.graph.images.get(if self.reads_images { path } else { "" });
+        self.images.borrow_mut().entry(path.to_owned()).or_insert_with(read).clone()
     }
 
     /// Returns the network's outputs. It recurses only as deep as groups nest.
@@ -123,7 +139,13 @@ impl<'a> Flat<'a> {
             None if field.form == Form::Position => Source::Own,
             None => Source::Constant(field.default()),
         });
-        self.nodes.push(FlatNode { path: path.to_owned(), kind: node.kind, fields: fields.collect() });
+        let mut fields: Vec<Source> = fields.collect();
+        fields.extend(node.branches().iter().enumerate().map(|(index, [_, number])| {
+            given
+                .remove(nodes::branch_name(index).as_str())
+                .unwrap_or(Source::Constant(Value::Number(*number)))
+        }));
+        self.nodes.push(FlatNode { path: path.to_owned(), kind: node.kind, fields });
         (0..node.kind.outputs.len()).map(|output| Source::Wire(self.nodes.len() - 1, output)).collect()
     }
 }

@@ -28,7 +28,7 @@ pub fn unroll_where_cheaper(program: &mut Program) {
     const MOST_POINTS: u64 = 256;
     let budget = BUDGET.min(8 * BUDGET / program.entries.len().max(1) as u64);
     for entry in program.entries.iter_mut().filter(|entry| entry.cost.noise_evaluations <= MOST_NOISES) {
-        let Some(unrolled) = expand(&program.functions, entry.function, Loops::Unroll, budget) else {
+        let Some(unrolled) = expand(&program.functions, entry.function, Loops::UnrollShort, budget) else {
             continue;
         };
         let cost = cost::measure(std::slice::from_ref(&unrolled))[0].0;
@@ -68,6 +68,7 @@ impl Program {
             functions,
             entries: self.entries.clone(),
             uniforms: self.uniforms.clone(),
+            textures: self.textures.clone(),
             ..Self::default()
         })
     }

@@ -1,5 +1,6 @@
 //! From a graph to IR. Each pass takes time in proportion to the graph, and none recurses along it.
 
+mod cube;
 mod fits;
 mod flatten;
 mod inline;
@@ -43,6 +44,8 @@ struct Options {
     loop_seconds: Option<f64>,
     /// See [`crate::nodes::Context::is_thrifty`].
     is_thrifty: bool,
+    /// See [`Flat::is_cube`].
+    is_cube: bool,
 }
 
 impl Options {
@@ -107,6 +110,7 @@ impl Flat<'_> {
             tile,
             loop_seconds,
             is_thrifty: self.is_thrifty.get(),
+            is_cube: self.is_cube,
         }
     }
 
@@ -144,7 +148,9 @@ impl Flat<'_> {
                 self.check_cost(entry, costs[entry.function].1)?;
             }
         }
-        if numbers != Numbers::Live && (options.tile.is_some() || options.loop_seconds.is_some()) {
+        if numbers != Numbers::Live
+            && (options.tile.is_some() || options.loop_seconds.is_some() || plan.circled.contains(&true))
+        {
             inline::unroll_where_cheaper(&mut program);
         }
         let is_quick =
@@ -167,7 +173,7 @@ impl Flat<'_> {
             "output {output:?} takes {count} {what} per sample, past the limit of {limit}"
         ))
         .with_help(
-            "nested sources multiply: use fewer octaves, or fewer nodes that read a source several times",
+            "nested sources multiply: use fewer octaves, a lower quality, or fewer nodes that read a source several times",
         );
         Err(self.blame(heaviest as usize, error))
     }

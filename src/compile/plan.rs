@@ -35,6 +35,8 @@ pub struct Plan {
     pub wanted: Vec<u32>,
     /// Whether a Time Scroll lies downstream of a node.
     pub scrolled: Vec<bool>,
+    /// Whether a node that gives its source a period of its own lies downstream of a node.
+    pub circled: Vec<bool>,
     /// Whether a node that may change the period lies downstream of a node.
     pub moved: Vec<bool>,
 }
@@ -72,6 +74,7 @@ pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
         wanted: vec![0; count],
         scrolled: vec![false; count],
         moved: vec![false; count],
+        circled: vec![false; count],
     };
     // For each node, the scope and the output of each read.
     let mut reads: Vec<Vec<(usize, usize)>> = vec![Vec::new(); count];
@@ -98,7 +101,7 @@ pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
         plan.scopes[home]
             .results
             .extend((0..node.kind.outputs.len()).filter(is_result).map(|output| (index, output)));
-        for (position, (field, source)) in node.kind.fields.iter().zip(&node.fields).enumerate() {
+        for (position, (field, source)) in node.kind.inputs().zip(&node.fields).enumerate() {
             let Source::Wire(upstream, output) = *source else { continue };
             let mut reader = home;
             if field.reads != Reads::Here {
@@ -113,8 +116,8 @@ pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
             }
             reads[upstream].push((reader, output));
             plan.scrolled[upstream] |= plan.scrolled[index] || field.reads == Reads::Moving;
-            plan.moved[upstream] |=
-                plan.moved[index] || matches!(field.reads, Reads::Elsewhere | Reads::Moving);
+            plan.moved[upstream] |= plan.moved[index] || field.reads.is_moved();
+            plan.circled[upstream] |= plan.circled[index] || field.reads == Reads::Around;
         }
     }
     for scope in &mut plan.scopes {

@@ -24,7 +24,7 @@ pub fn uniform() -> Spread {
 impl Flat<'_> {
     /// The survey lists inputs upstream first, so the program for one finds those that it needs already done.
     pub(super) fn measure(&self, survey: &Survey) {
-        for &(node, field) in survey.measured.iter().take(MEASURED_INPUTS) {
+        for &(node, field) in survey.found.measured.iter().take(MEASURED_INPUTS) {
             if !self.spreads.borrow().contains_key(&(node, field)) {
                 let source = &self.nodes[node].fields[field];
                 // What stops this will stop the whole graph too, and is reported there.
@@ -35,7 +35,8 @@ impl Flat<'_> {
     }
 
     fn spread(&self, source: &Source, traits: Traits) -> Result<Spread, Error> {
-        let options = Options { tile: None, loop_seconds: None, ..self.options(Numbers::Folded) };
+        let options =
+            Options { tile: None, loop_seconds: None, is_cube: false, ..self.options(Numbers::Folded) };
         let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
         let sides = traits.detail.map(|detail| CELLS * if detail.size > 0.0 { detail.size } else { 0.25 });
         let point = |index: usize| {

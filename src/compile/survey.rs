@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::plan::Plan;
 use super::{Flat, Source};
 use crate::limits::DERIVATIVE_ORDER;
-use crate::nodes::{Fault, Probe, Repeats, Traits};
+use crate::nodes::{Fault, Findings, Probe, Repeats, Traits};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Value};
 
@@ -15,14 +15,17 @@ pub const MOST_WARNINGS: usize = 100;
 pub struct Survey {
     /// For each output of each node.
     traits: Vec<Vec<Traits>>,
-    faults: Vec<(usize, Fault)>,
-    /// See [`Probe::measured`].
-    pub measured: Vec<(usize, usize)>,
+    pub found: Findings,
+    /// For each node, whether an output tiles only if it does.
+    must_tile: Vec<bool>,
 }
 
 pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey {
-    let mut survey =
-        Survey { traits: vec![Vec::new(); flat.nodes.len()], faults: Vec::new(), measured: Vec::new() };
+    let mut survey = Survey {
+        traits: vec![Vec::new(); flat.nodes.len()],
+        found: Findings::default(),
+        must_tile: vec![false; flat.nodes.len()],
+    };
     for (index, node) in flat.nodes.iter().enumerate().filter(|(index, _)| plan.wanted[*index] != 0) {
         let fields: Vec<(Traits, Option<&Value>)> = (node.fields.iter())
             .map(|source| {
@@ -35,11 +38,10 @@ pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey 
         for (position, output) in node.kind.outputs.iter().enumerate() {
             let mut probe = Probe {
                 node: index,
-                declared: node.kind.fields,
+                kind: node.kind,
                 output: *output,
                 fields: &fields,
-                faults: &mut survey.faults,
-                measured: &mut survey.measured,
+                found: &mut survey.found,
             };
             let is_wanted = plan.wanted[index] >> position & 1 == 1;
             survey.traits[index].push(if is_wanted {
@@ -51,7 +53,18 @@ pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey 
     }
     for (_, source) in outputs {
         if let Repeats::AsPosition(origin) = survey.of(source, 0).repeats {
-            survey.faults.push((origin, Fault::RawPosition));
+            survey.found.faults.push((origin, Fault::RawPosition));
+        }
+        if let Source::Wire(node, _) = source {
+            survey.must_tile[*node] = true;
+        }
+    }
+    for (index, node) in flat.nodes.iter().enumerate().rev() {
+        for (field, source) in node.fields.iter().enumerate() {
+            if let Source::Wire(upstream, _) = source {
+                survey.must_tile[*upstream] |=
+                    survey.must_tile[index] && !survey.found.freed.contains(&(index, field));
+            }
         }
     }
     survey
@@ -83,9 +96,10 @@ impl Survey {
     }
 
     pub fn warnings(&self, flat: &Flat) -> Vec<Diagnostic> {
-        let (tiles, loops) = (flat.graph.tile, flat.graph.loop_seconds.is_some());
+        let loops = flat.graph.loop_seconds.is_some();
         let mut seen = FxHashSet::default();
-        let worded = self.faults.iter().filter_map(|(node, fault)| {
+        let worded = self.found.faults.iter().filter_map(|(node, fault)| {
+let tiles = flat.graph.tile && self.must_tile[*node];
             let (message, help) = match *fault {
                 Fault::Always(cause, instead) => (cause.to_owned(), instead),
                 Fault::Tiling(cause, instead) if tiles => (format!("breaks tiling: {cause}"), instead),
@@ -100,6 +114,10 @@ impl Survey {
                         shorten(&flat.nodes[culprit].path)
                     ),
                     "scroll only nodes that can tile, and bring the rest in after the TimeScroll",
+                ),
+                Fault::TurnsOver(culprit) => (
+                    format!("it may have a seam, because {:?} never repeats along x", shorten(&flat.nodes[culprit].path)),
+                    "give it only nodes that can tile or that vary along y alone, and bring the rest in after it",
                 ),
                 Fault::TurnsDirections(origin) => (
                     format!(

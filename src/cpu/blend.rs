@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::block::{Outputs, Results};
-use super::hash::Lattice;
+use super::hash::Hasher;
 use super::job::{Job, halves};
 use super::lanes::{F, I, Sloped, splat};
 use super::table::{Content, Hashed, Held, Lookup, Table};
@@ -31,7 +31,7 @@ impl<N: Content> Content for WithSlopes<N> {
     const FLAT_AXES: usize = N::FLAT_AXES;
 
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> Held<S> {
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
         N::at::<S, D>(point, lattice)
     }
 }
@@ -104,8 +104,8 @@ pub fn run<S: Simd, const D: usize, N: Blend>(
             let (job, result) = (*job, &mut Outputs::new(results));
             // With the choice made outside the loop, corners share the work on their axes.
             if const { D > 1 } && job.lattice.wrap.is_none() {
-                let lookup = Hashed(noise, Lattice { wrap: None, ..*job.lattice });
                 for index in vectors {
+                    let lookup = Hashed(noise, Hasher { wrap: None, ..job.hasher::<S, D>(simd, index) });
                     result.store(
                         index,
                         sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)),
@@ -113,8 +113,8 @@ pub fn run<S: Simd, const D: usize, N: Blend>(
                     );
                 }
             } else {
-                let lookup = Hashed(noise, *job.lattice);
                 for index in vectors {
+                    let lookup = Hashed(noise, job.hasher::<S, D>(simd, index));
                     result.store(
                         index,
                         sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)),
@@ -152,7 +152,7 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
             if points > capacity {
                 return Err(points / capacity);
             }
-            let table = Table::<S, D>::new::<N>(simd, job.lattice, corner, sides);
+            let table = Table::<S, D>::new::<N>(simd, &job.lattice.hasher(simd), corner, sides);
             if const { D == 2 || D == 3 } && is_one_cell {
                 // The lookups move out of the loop.
                 let mut home = [splat(simd, 0.0); D];

@@ -7,16 +7,17 @@ use fearless_simd::Level;
 use super::origin::Placed;
 use super::range::{self, Domain, Span};
 use super::tape::{Tape, unroll};
-use crate::Error;
 use crate::ir::far::Far;
 use crate::ir::{Function, Program, bounds};
 use crate::limits::{COORDINATE, MAGNITUDE};
 use crate::slab::within_tile;
+use crate::{Error, Pixels};
 
 #[derive(Debug)]
 pub struct Compiled {
     function: Function,
     tile: Option<[f32; 3]>,
+    images: Arc<[Arc<Pixels>]>,
     loop_seconds: Option<f64>,
     /// Each is made when it is first needed.
     near: OnceLock<Arc<Tape>>,
@@ -53,6 +54,7 @@ impl Compiled {
             function,
             tile,
             loop_seconds: program.loop_seconds,
+            images: program.textures.iter().map(|texture| texture.pixels.clone()).collect(),
             near: OnceLock::new(),
             far: OnceLock::new(),
         })
@@ -64,7 +66,10 @@ impl Compiled {
 
     pub fn tape(&self, origin: Option<[f64; 3]>) -> Arc<Tape> {
         match origin {
-            None => self.near.get_or_init(|| Arc::new(Tape::new(&self.function, self.tile))).clone(),
+            None => self
+                .near
+                .get_or_init(|| Arc::new(Tape::new(&self.function, self.tile, self.images.clone())))
+                .clone(),
             Some(origin) => Arc::new(self.far().1.moved(&self.placed(origin))),
         }
     }
@@ -73,7 +78,7 @@ impl Compiled {
         self.far.get_or_init(|| {
             let mut far = Far::new(&self.function);
             bounds::mark(std::slice::from_mut(&mut far.function), 1, false);
-            let tape = Tape::new(&far.function, self.tile);
+            let tape = Tape::new(&far.function, self.tile, self.images.clone());
             (far, tape)
         })
     }

@@ -52,7 +52,7 @@ pub fn run<S: Simd, const D: usize>(
         #[inline(always)]
         || {
             for index in 0..vectors {
-                let q = job.confined::<S, D>(simd, index);
+                let (q, hasher) = (job.confined::<S, D>(simd, index), job.hasher::<S, D>(simd, index));
                 let waves = [
                     job.settings[0].load(simd, index),
                     job.settings[1].load(simd, index),
@@ -65,7 +65,7 @@ pub fn run<S: Simd, const D: usize>(
                         cell[axis] = q[axis].floor() + offset[axis] as f32;
                         to_cell[axis] = cell[axis] - q[axis];
                     }
-                    let bits = job.lattice.bits::<S, D>(whole::<S, D>(cell));
+                    let bits = hasher.bits::<D>(whole::<S, D>(cell));
                     sum = sum
                         + wave::<S, D>(to_cell, bits, waves, is_sloped.then_some(&mut along))
                         + wave::<S, D>(

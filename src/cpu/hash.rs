@@ -19,6 +19,11 @@ fn more_bits<S: Simd>(bits: U<S>) -> U<S> {
     mix_bits::<S>(bits + 0x9e37_79b9)
 }
 
+#[inline(always)]
+pub fn mix_seeds<S: Simd>(first: U<S>, second: U<S>) -> U<S> {
+    mix_bits::<S>(more_bits::<S>(first) ^ second)
+}
+
 /// How a lattice repeats.
 #[derive(Clone, Copy, Debug)]
 pub struct Wrap {
@@ -100,8 +105,26 @@ impl Lattice {
     }
 
     #[inline(always)]
-    pub fn bits<S: Simd, const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {
-        if let Some(wrap) = &self.wrap {
+    pub fn hasher<S: Simd>(&self, simd: S) -> Hasher<'_, S> {
+        let mut seeds = [U::<S>::splat(simd, 0); 4];
+        for axis in 0..4 {
+            seeds[axis] = U::<S>::splat(simd, self.seeds[axis]);
+        }
+        Hasher { seeds, wrap: self.wrap.as_ref() }
+    }
+}
+
+/// A lattice for each lane. They share their periods.
+#[derive(Clone, Copy)]
+pub struct Hasher<'a, S: Simd> {
+    pub seeds: [U<S>; 4],
+    pub wrap: Option<&'a Wrap>,
+}
+
+impl<S: Simd> Hasher<'_, S> {
+    #[inline(always)]
+    pub fn bits<const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {
+        if let Some(wrap) = self.wrap {
             wrap.apply::<S, D>(&mut cell);
         }
         let mut bits = cell[0].cast_unsigned() * MULTIPLIERS[0] + self.seeds[0];

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::block::{ROUNDING, ROWS, View, WIDTH};
-use super::hash::Lattice;
+use super::hash::{Hasher, Lattice};
 use super::lanes::{F, splat};
 
 /// Keeps cells within the range of an `i32`.
@@ -24,6 +24,8 @@ pub struct Job<'a> {
     pub leads: [f32; 4],
     pub settings: [View<'a>; 3],
     pub lattice: &'a Lattice,
+    /// Where samples differ in their seeds: the bits that each adds to the lattice's, for each axis.
+    pub salts: Option<[View<'a>; 4]>,
 }
 
 /// The least and the greatest coordinates in part of a block.
@@ -32,7 +34,19 @@ pub struct Extent<const D: usize> {
     pub high: [f32; D],
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// The lattices of one vector of samples.
+    #[inline(always)]
+    pub fn hasher<S: Simd, const D: usize>(&self, simd: S, index: usize) -> Hasher<'a, S> {
+        let mut hasher = self.lattice.hasher(simd);
+        if let Some(salts) = self.salts {
+            for axis in 0..D {
+                hasher.seeds[axis] += salts[axis].load(simd, index).to_bits();
+            }
+        }
+        hasher
+    }
+
     /// The coordinates of one vector of samples, if they are known to have an [`Extent`].
     #[inline(always)]
     pub fn near<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
@@ -52,10 +66,10 @@ impl Job<'_> {
         q
     }
 
-    /// `None` if the samples are too few or too far out to share work.
+    /// `None` if the samples are too few, too far out or too differently seeded to share work.
     #[inline(always)]
     pub fn extent<S: Simd, const D: usize>(&self, simd: S, vectors: Range<usize>) -> Option<Extent<D>> {
-        if vectors.len() < 2 {
+        if vectors.len() < 2 || self.salts.is_some() {
             return None;
         }
         let mut extent = Extent { low: [0.0; D], high: [0.0; D] };

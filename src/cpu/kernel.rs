@@ -6,7 +6,7 @@ use super::blend::{self, WithSlopes};
 use super::block::Results;
 use super::cells::{self, Pool, Quest};
 use super::gabor;
-use super::hash::unit_value;
+use super::hash::{unit_point, unit_value, whole};
 use super::job::Job;
 use super::lanes::I;
 use super::smooth::{Cubic, Perlin, Quintic, Simplex, Value, White};
@@ -60,7 +60,20 @@ fn run_in<S: Simd, const D: usize>(
         Noise::Gabor if const { D == 2 || D == 3 } => {
             gabor::run::<S, D>(simd, job, kernel.is_sloped, vectors, results)
         }
-        Noise::Simplex | Noise::Gabor => unreachable!("the node table bounds `dims`"),
+        Noise::Point if const { D == 2 } => simd.vectorize(
+            #[inline(always)]
+            || {
+                for index in 0..vectors {
+                    let [x, y] = job.confined::<S, 2>(simd, index);
+                    let bits = job.hasher::<S, 2>(simd, index).bits(whole::<S, 2>([x.floor(), y.floor()]));
+                    let [across, down] = unit_point::<S, 2>(bits);
+                    results[0].store::<S>(index, across);
+                    results[1].store::<S>(index, down);
+                }
+            },
+        ),
+        Noise::Simplex | Noise::Gabor | Noise::Point => unreachable!("the node table bounds `dims`"),
+        Noise::Texel(_) => unreachable!("the machine reads images"),
         Noise::Cells(metric, search) => cells::run::<S, D>(
             simd,
             Quest { metric, search, is_sloped: kernel.is_sloped },
@@ -80,7 +93,8 @@ fn run_in<S: Simd, const D: usize>(
                         let bits = (q[axis] + 0.0).to_bits().cast_signed();
                         cell[axis] = bits ^ (bits >> 15);
                     }
-                    results[0].store::<S>(index, unit_value::<S>(job.lattice.bits::<S, D>(cell)));
+                    results[0]
+                        .store::<S>(index, unit_value::<S>(job.hasher::<S, D>(simd, index).bits::<D>(cell)));
                 }
             },
         ),

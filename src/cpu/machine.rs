@@ -7,12 +7,12 @@ use fearless_simd::{Level, dispatch};
 
 use super::block::{BULK_GROWTH, Block, LINES, Line, ROWS, Register, Results, SAMPLES, Shape, View, WIDTH};
 use super::cells::Pool;
-use super::hash::{Lattice, Wrap};
+use super::hash::{Wrap, mix_seeds, unit_value};
 use super::job::Job;
-use super::kernel;
-use super::lanes::{F, exp2, log2, sin_turns, splat};
+use super::lanes::{F, I, exp2, log2, sin_turns, splat};
 use super::tape::{Action, Call, Operand, Step, Tape};
-use crate::ir::{self, Primitive};
+use super::{kernel, texel};
+use crate::ir::{self, Noise, Primitive};
 use crate::limits::MAGNITUDE;
 
 /// A thread's working memory. It grows to suit the largest tape that the thread has run.
@@ -83,6 +83,7 @@ impl Machine {
                 leads: [0.0; 4],
                 settings: [4, 5, 6].map(|at| registers[at].block.view(Shape::UNIFORM)),
                 lattice: &call.lattice,
+                salts: None,
             };
             dispatch!(level, simd => kernel::run(simd, call.kernel, &job, vectors_of(simd, count), spares, pool));
             std::array::from_fn(|at| spares[at].lines()[0])
@@ -160,6 +161,7 @@ impl Machine {
             leads: call.leads,
             settings: [first; 3],
             lattice: &call.lattice,
+            salts: None,
         };
         for axis in 1..dims {
             job.coordinates[axis] = operand(axis);
@@ -167,13 +169,25 @@ impl Machine {
         for at in dims..wrap {
             job.settings[at - dims] = operand(at);
         }
-        let changing;
-        if operands.len() > wrap {
-            let wrap = Wrap::new(ir::Wrap::from_operands(|at| operand(wrap + at).first()));
-            changing = Lattice { wrap: Some(wrap), ..call.lattice };
-            job.lattice = &changing;
+        let mut lattice = call.lattice;
+        if call.kernel.wraps && lattice.wrap.is_none() {
+            lattice.wrap = Some(Wrap::new(ir::Wrap::from_operands(|at| operand(wrap + at).first())));
         }
-        kernel::run(simd, call.kernel, &job, vectors, &mut self.spares, &mut self.pool);
+        if call.is_salted {
+            let salt = operand(operands.len() - 1);
+            let first = salt.first().to_bits();
+            match (0..vectors).all(|index| salt.load(simd, index).to_bits().simd_eq(first).all_true()) {
+                true => lattice.seeds = lattice.seeds.map(|seed| seed.wrapping_add(first)),
+                false => job.salts = Some([salt; 4]),
+            }
+        }
+        job.lattice = &lattice;
+        match call.kernel.noise {
+            Noise::Texel(image) => {
+                texel::run(simd, &tape.images[usize::from(image)], &job, vectors, &mut self.spares)
+            }
+            _ => kernel::run(simd, call.kernel, &job, vectors, &mut self.spares, &mut self.pool),
+        }
     }
 
     #[inline(always)]
@@ -232,13 +246,17 @@ impl Machine {
             Primitive::Max => each!(a: 0, b: 1 => a.max(b)),
             Primitive::Clamp => each!(a: 0, low: 1, high: 2 => a.max(low).min(high)),
             Primitive::IfLess => each!(a: 0, b: 1, c: 2, d: 3 => a.simd_lt(b).select(c, d)),
-            Primitive::Add
-            | Primitive::Subtract
-            | Primitive::MixSeeds
-            | Primitive::Reseed
-            | Primitive::SeedFraction => {
-                unreachable!("a tape has weighted sums, and no arithmetic on seeds")
+            Primitive::Mix => each!(a: 0, b: 1, c: 2 => c.simd_eq(1.0).select(b, a + (b - a) * c)),
+            // A register holds a seed as the bits of a float.
+            Primitive::MixSeeds => {
+                each!(a: 0, b: 1 => F::<S>::from_bits(mix_seeds::<S>(a.to_bits(), b.to_bits())))
             }
+            Primitive::Reseed => each!(a: 0, b: 1 => {
+                let mixed = mix_seeds::<S>(a.to_bits(), !b.to_int::<I<S>>().cast_unsigned());
+                b.simd_eq(0.0).select(a, F::<S>::from_bits(mixed))
+            }),
+            Primitive::SeedFraction => each!(a: 0 => unit_value::<S>(a.to_bits())),
+            Primitive::Add | Primitive::Subtract => unreachable!("a tape has weighted sums"),
         }
     }
 }

@@ -24,6 +24,7 @@ mod sampler;
 mod smooth;
 mod table;
 mod tape;
+mod texel;
 
 pub use compiled::{Compiled, Scope, check_box};
 pub use sampler::{Grid, Sample, Sampler};

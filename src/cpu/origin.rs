@@ -18,7 +18,7 @@ impl<'a> Placed<'a> {
         representable(self.bases[base as usize] as f32)
     }
 
-    /// A call with its seed, and with its cells counted from the origin's.
+    /// A call with its cells counted from the origin's.
     pub fn anchored(&self, mut call: Call, anchor: u32) -> Call {
         let (anchor, mut cell) = (&self.far.anchors[anchor as usize], [0; 4]);
         for (axis, parts) in anchor.parts.iter().enumerate() {
@@ -32,7 +32,6 @@ impl<'a> Placed<'a> {
             let stack = (cell[0] + cell[1] + cell[2]) / 3;
             cell = [cell[0] - stack, stack - cell[2], 3 * stack, 0];
         }
-        call.lattice.seeds = [anchor.seed; 4];
         Call { lattice: call.lattice.counted_from(cell), ..call }
     }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::blend::Blend;
-use super::hash::{Lattice, gradient, unit_value};
+use super::hash::{Hasher, gradient, unit_value};
 use super::lanes::{F, I, Mask, Sloped, dot, mix, splat};
 use super::table::{Content, Held, Lookup};
 use crate::ir::Fade;
@@ -15,8 +15,8 @@ impl Content for White {
     const FLAT_AXES: usize = 4;
 
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> Held<S> {
-        [unit_value::<S>(lattice.bits::<S, D>(point)); 4]
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
+        [unit_value::<S>(lattice.bits::<D>(point)); 4]
     }
 }
 
@@ -167,7 +167,7 @@ impl<C: Curve> Content for Value<C> {
     const FLAT_AXES: usize = 1;
 
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Lattice) -> Held<S> {
+    fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
         let value = White::at::<S, D>(point, lattice)[0];
         point[0] += 1;
         [value, White::at::<S, D>(point, lattice)[0] - value, value, value]
@@ -206,8 +206,8 @@ pub struct Perlin<C>(pub C);
 
 impl<C: Curve> Content for Perlin<C> {
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> Held<S> {
-        gradient::<S, D>(lattice.bits::<S, D>(point))
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
+        gradient::<S, D>(lattice.bits::<D>(point))
     }
 }
 
@@ -263,13 +263,13 @@ pub struct Simplex;
 
 impl Content for Simplex {
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Lattice) -> Held<S> {
+    fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
         if let [a, b, c] = &mut point[..] {
             let layer = *a + *b + *c;
             let stack: I<S> = ((layer.to_float::<F<S>>() + 0.5) * (1.0 / 3.0)).floor().to_int();
             (*a, *b, *c) = (*a - stack, stack - *c, layer);
         }
-        gradient::<S, D>(lattice.bits::<S, D>(point))
+        gradient::<S, D>(lattice.bits::<D>(point))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::hash::{Lattice, whole};
+use super::hash::{Hasher, whole};
 use super::job::box_cells;
 use super::lanes::{F, I, Mask, U, permute, splat};
 
@@ -14,7 +14,7 @@ pub trait Content: Copy {
     /// Along this many axes, from x on, a sample reads its own point and not the next.
     const FLAT_AXES: usize = 0;
 
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Lattice) -> Held<S>;
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S>;
 }
 
 pub trait Lookup<S: Simd, const D: usize> {
@@ -28,9 +28,9 @@ pub trait Lookup<S: Simd, const D: usize> {
     fn read(&self, spot: Self::Spot) -> Held<S>;
 }
 
-pub struct Hashed<C>(pub C, pub Lattice);
+pub struct Hashed<'a, S: Simd, C>(pub C, pub Hasher<'a, S>);
 
-impl<S: Simd, const D: usize, C: Content> Lookup<S, D> for Hashed<C> {
+impl<S: Simd, const D: usize, C: Content> Lookup<S, D> for Hashed<'_, S, C> {
     type Spot = [I<S>; D];
 
     #[inline(always)]
@@ -74,7 +74,7 @@ impl<S: Simd, const D: usize> Table<S, D> {
         if cfg!(target_arch = "x86_64") && F::<S>::LEN >= 8 { 2 * F::<S>::LEN } else { 0 };
 
     #[inline(always)]
-    pub fn new<C: Content>(simd: S, lattice: &Lattice, corner: [f32; D], sides: [f32; D]) -> Self {
+    pub fn new<C: Content>(simd: S, lattice: &Hasher<S>, corner: [f32; D], sides: [f32; D]) -> Self {
         let zero = splat(simd, 0.0);
         let mut table = Self {
             channels: [[zero; 2]; 4],
@@ -106,7 +106,7 @@ impl<S: Simd, const D: usize> Table<S, D> {
     }
 
     #[inline(always)]
-    fn fill<C: Content>(&mut self, half: usize, lattice: &Lattice, corner: [f32; D], sides: [f32; D]) {
+    fn fill<C: Content>(&mut self, half: usize, lattice: &Hasher<S>, corner: [f32; D], sides: [f32; D]) {
         let points = box_cells::<S, D>(self.bias.token(), half * F::<S>::LEN, corner, sides);
         let content = C::at::<S, D>(whole::<S, D>(points), lattice);
         for channel in 0..4 {

@@ -10,7 +10,7 @@ use super::origin::Placed;
 use crate::ir::expand::{Loops, expand};
 use crate::ir::{self, ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Operands, Primitive, Program, bounds};
 use crate::limits::OPERATIONS;
-use crate::{Diagnostic, Error};
+use crate::{Diagnostic, Error, Pixels};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Operand {
@@ -35,8 +35,10 @@ pub struct Call {
     pub factors: [f32; 4],
     /// And one of these is added to it.
     pub leads: [f32; 4],
-    /// It has its wrap if that is constant. Otherwise the step's last operands give it.
+    /// It has its wrap if that is constant. Otherwise the operands after its settings give it.
     pub lattice: Lattice,
+    /// Whether its seed is no constant, but the step's last operand.
+    pub is_salted: bool,
 }
 
 impl Call {
@@ -49,10 +51,16 @@ impl Call {
             .map(|numbers| Wrap::new(ir::Wrap::from_operands(|at| numbers[at])));
         let seed = match function[operands[kernel.seed_operand()]].op {
             Op::Seed(seed) => seed,
-            Op::UniformSeed(_) => 0,
-            _ => unreachable!("unrolling folds every seed"),
+            _ => 0,
         };
-        Self { kernel, factors: [1.0; 4], leads: [0.0; 4], lattice: Lattice { seeds: [seed; 4], wrap } }
+        let is_salted = !matches!(function[operands[kernel.seed_operand()]].op, Op::Seed(_));
+        Self {
+            kernel,
+            is_salted,
+            factors: [1.0; 4],
+            leads: [0.0; 4],
+            lattice: Lattice { seeds: [seed; 4], wrap },
+        }
     }
 }
 
@@ -78,6 +86,7 @@ pub struct Tape {
     pub results: Vec<Operand>,
     /// See [`crate::ir::Entry::tile`].
     pub tile: Option<[f32; 3]>,
+    pub images: Arc<[Arc<Pixels>]>,
 }
 
 /// A line for each number. Padding aligns the lines, and lets a whole block start at any of them.
@@ -103,7 +112,7 @@ impl Constants {
     }
 }
 
-/// An entry with no calls or loops left. Every seed in it is a constant.
+/// An entry with no calls or loops left.
 pub fn unroll(program: &Program, entry: usize) -> Result<Function, Error> {
     let too_long =
         || Diagnostic::error(format!("the graph's code passes the limit of {OPERATIONS} operations"));
@@ -127,7 +136,7 @@ struct Recorder<'a> {
 
 impl Tape {
     /// `function` has no calls or loops. If it has an origin, the tape must be [`Tape::moved`] there.
-    pub fn new(function: &Function, tile: Option<[f32; 3]>) -> Self {
+    pub fn new(function: &Function, tile: Option<[f32; 3]>, images: Arc<[Arc<Pixels>]>) -> Self {
         let count = function.instructions.len();
         let mut recorder = Recorder {
             function,
@@ -156,6 +165,7 @@ impl Tape {
             movable: Arc::new(movable),
             constants: Constants::new(numbers),
             tile,
+            images,
             ..tape
         }
     }
@@ -179,6 +189,9 @@ impl Recorder<'_> {
     fn operand(&mut self, id: Id) -> Operand {
         *self.homes[id.index()].get_or_insert_with(|| {
             let mut number = self.function.number(id);
+            if let Op::Seed(bits) = self.function[id].op {
+                number = Some(f32::from_bits(bits));
+            }
             if let Op::Uniform(base) = self.function[id].op {
                 self.movable[0].push((self.numbers.len() as u32, base));
                 number = Some(0.0);
@@ -217,12 +230,12 @@ impl Recorder<'_> {
         for (operand, factor) in operands.iter_mut().zip(&mut call.factors).take(kernel.dims.into()) {
             (*operand, *factor) = self.scaled(*operand);
         }
-        if let Op::UniformSeed(anchor) = self.function[operands.remove(kernel.seed_operand())].op {
-            self.movable[1].push((index, anchor));
-        }
+        self.movable[1].extend(kernel.anchor.map(|anchor| (index, anchor)));
+        let seed = operands.remove(kernel.seed_operand());
         if call.lattice.wrap.is_some() {
             operands.truncate(kernel.seed_operand());
         }
+        operands.extend(call.is_salted.then_some(seed));
         self.tape.calls.push(call);
         Action::Kernel(index)
     }
@@ -263,7 +276,7 @@ mod tests {
             let graph =
                 graph(&format!(r#""noise": Perlin, "out": OctaveSum(source: "noise", octaves: {octaves})"#));
             let function = super::unroll(&program(&graph, Numbers::Folded), 0).unwrap();
-            super::Tape::new(&function, None)
+            super::Tape::new(&function, None, [].into())
         });
         assert!(many.steps.len() > 3 * few.steps.len());
         // Which ones are free when differs by one.

@@ -17,6 +17,7 @@ use std::path::Path;
 #[cfg(feature = "cli")]
 pub(crate) use syntax::parse_constant;
 
+use crate::image::paths;
 use crate::limits::FILE_BYTES;
 use crate::{Error, Graph, replace};
 
@@ -33,22 +34,27 @@ impl Graph {
     }
 
     pub(crate) fn read_file(path: &Path) -> Result<Self, Error> {
-        let graph = Self::read(File::open(path).map_err(Error::io("read", path))?, path)?;
+        let mut graph = Self::read(File::open(path).map_err(Error::io("read", path))?, path)?;
+        graph.images.folder = path.is_file().then(|| paths::folder_of(path));
         #[cfg(feature = "bake")]
         let graph = Self { path: path.canonicalize().ok(), ..graph };
         Ok(graph)
     }
 
-    /// Refuses to write a bake or an export over the file that the graph came from.
+    /// Refuses to write a bake or an export over the file that the graph came from, or an image that it reads.
     #[cfg(feature = "bake")]
     pub(crate) fn spare_source(&self, output: &Path) -> Result<(), Error> {
-        if self.path.is_some() && self.path == output.canonicalize().ok() {
-            return Err(Error::Unsupported(format!(
-                "{} is the input graph itself; choose another output",
-                output.display()
-            )));
-        }
-        Ok(())
+        let Ok(target) = output.canonicalize() else { return Ok(()) };
+        let what = match self
+            .image_files()
+            .iter()
+            .any(|file| file.canonicalize().is_ok_and(|file| file == target))
+        {
+            true => "an image that the graph reads",
+            false if self.path == Some(target) => "the input graph itself",
+            false => return Ok(()),
+        };
+        Err(Error::Unsupported(format!("{} is {what}; choose another output", output.display())))
     }
 
     /// The graph as the text of a graph file. The same graph always gives the same text.
@@ -56,8 +62,10 @@ impl Graph {
         write::graph(self)
     }
 
-    /// Writes a graph file. A failure leaves any earlier file whole.
+    /// Writes a graph file, with the paths of its images relative to that. A failure leaves any earlier file whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        replace::write(path.as_ref(), self.to_ron().as_bytes())
+        let mut moved = self.clone();
+        moved.move_to(Some(&paths::folder_of(path.as_ref())));
+        replace::write(path.as_ref(), moved.to_ron().as_bytes())
     }
 }

@@ -11,9 +11,9 @@ use super::syntax::{self, Entry};
 use crate::diagnostic::SourceMap;
 use crate::graph::{Endpoint, Groups, Network, Node, check_loop, check_tile_height};
 use crate::limits::{DIAGNOSTICS, NODES};
-use crate::nodes::{self, Field};
+use crate::nodes::{self, Field, Form};
 use crate::spelling::{advice, find, shorten};
-use crate::{Diagnostic, Graph};
+use crate::{Diagnostic, Graph, Value};
 
 const GRAPH_FIELDS: &[&str] =
     &["version", "seed", "tile", "tile_height", "loop_seconds", "groups", "nodes", "outputs", "layout"];
@@ -350,7 +350,27 @@ impl<'a> Reader<'a> {
             node.group = Some(group);
             entries = self.map(own.get("inputs"), "input");
         }
+        self.branches(&mut node, &mut entries)?;
         Some((node, entries))
+    }
+
+    /// Gives a node its stops at once, since each is an input. What a stop holds then counts as a field.
+    fn branches(&mut self, node: &mut Node, entries: &mut Vec<Entry<'a>>) -> Option<()> {
+        let is_list = |name: &str| node.kind.field(name).filter(|field| field.form == Form::Branches);
+        let lists: Vec<_> = entries.extract_if(.., |(name, _)| is_list(name).is_some()).collect();
+        let Some(field) = lists.first().and_then(|(name, _)| is_list(name)) else { return Some(()) };
+        let text = self.fields(lists, &[field.name])[field.name];
+        let refuse = || Diagnostic::error(format!("expected {}, found {}", field.expects(), shorten(text)));
+        let outcome = syntax::stops(text).ok_or_else(refuse).and_then(|stops| {
+            let points = stops.iter().map(|(place, held)| [*place, syntax::number(held).unwrap_or(0.0)]);
+            Ok((field.accept(Value::Points(points.collect()))?, stops))
+        });
+        let (points, stops) =
+            self.ok(outcome.map_err(|error| error.on_node(&node.name).on_field(field.name)), text)?;
+        node.values.insert(field.name.to_owned(), points);
+        let others = stops.into_iter().enumerate().filter(|(_, (_, held))| syntax::number(held).is_none());
+        entries.extend(others.map(|(index, (_, held))| (nodes::branch_name(index), held)));
+        Some(())
     }
 
     /// Records outputs by name first, because one group's outputs may come from another's.

@@ -130,6 +130,12 @@ fn items(text: &str) -> Option<Vec<&str>> {
     items.ok().filter(|_| parser.end().is_ok())
 }
 
+/// The place of each stop in `[(place, anything), …]`, and the text of what it holds.
+pub fn stops(text: &str) -> Option<Vec<(f64, &str)>> {
+    let stop = |item| if let [place, held] = items(item)?[..] { Some((number(place)?, held)) } else { None };
+    items(text)?.into_iter().map(stop).collect()
+}
+
 pub fn string(text: &str) -> Option<String> {
     ron::from_str(text).ok()
 }
@@ -170,10 +176,11 @@ pub fn parse_constant(text: &str, field: &Field) -> Result<Value, Diagnostic> {
             };
             list()?.into_iter().map(stop).collect::<Result<_, _>>().map(Value::Stops)
         }
-        (Form::Points, _) => {
+        (Form::Points | Form::Branches, _) => {
             let point = |item: &str| numbers(item).and_then(|pair| pair.try_into().ok()).ok_or_else(refuse);
             list()?.into_iter().map(point).collect::<Result<_, _>>().map(Value::Points)
         }
+        (Form::Path, Some(path)) => Ok(Value::Text(path)),
         (Form::Code, Some(code)) => Ok(Value::Text(code.replace('\u{a0}', " "))),
         (Form::Choice(_), word) if word.is_some() || split_name(text).1.is_empty() => {
             Ok(Value::Choice(word.unwrap_or_else(|| text.to_owned())))

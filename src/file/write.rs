@@ -1,7 +1,8 @@
 //! The standard form of a graph file: one line for each node, so that one edit is a small diff.
 
 use super::VERSION;
-use crate::graph::{Endpoint, Groups, Network, Node};
+use crate::graph::{Endpoint, Groups, Network, Node, Port};
+use crate::nodes::{Form, branch_name};
 use crate::value::{format_number, quote, widen};
 use crate::{Graph, Value};
 
@@ -104,14 +105,30 @@ impl Writer<'_> {
 
     fn node(&self, network: &Network, node: &Node) -> String {
         let wires: Vec<(&str, Endpoint)> = network.wires_into(&node.name).collect();
-        let given = |name: String| {
+        let held = |name: &str| {
             let wire =
                 wires.iter().find(|(input, _)| *input == name).map(|(_, from)| self.wire(network, from));
-            let value = wire.or_else(|| Some(node.values.get(&name)?.to_string()))?;
-            Some(format!("{}: {value}", if node.group.is_some() { quote(&name) } else { name }))
+            wire.or_else(|| Some(node.values.get(name)?.to_string()))
         };
-        let mut fields: Vec<String> =
-            node.ports(self.groups).into_iter().filter_map(|port| given(port.name)).collect();
+        let stop = |(index, [place, number]): (usize, &[f64; 2])| {
+            format!(
+                "({}, {})",
+                format_number(*place),
+                held(&branch_name(index)).unwrap_or_else(|| format_number(*number))
+            )
+        };
+        let (mut ports, stops) = (node.ports(self.groups), node.branches());
+        ports.truncate(ports.len() - stops.len());
+        let given = |port: Port| {
+            let value = match port.field.form {
+                Form::Branches => {
+                    format!("[{}]", stops.iter().enumerate().map(stop).collect::<Vec<_>>().join(", "))
+                }
+                _ => held(&port.name)?,
+            };
+            Some(format!("{}: {value}", if node.group.is_some() { quote(&port.name) } else { port.name }))
+        };
+        let mut fields: Vec<String> = ports.into_iter().filter_map(given).collect();
         if let Some(group) = &node.group {
             let inputs = (!fields.is_empty()).then(|| format!("inputs: {{ {} }}", fields.join(", ")));
             fields = [format!("group: {}", quote(group))].into_iter().chain(inputs).collect();

@@ -2,6 +2,7 @@
 
 mod loss;
 mod renderer;
+mod textures;
 
 use std::sync::{Arc, Mutex, PoisonError};
 

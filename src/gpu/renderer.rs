@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::mpsc;
 
-use super::{Gpu, failure};
+use super::{Gpu, failure, textures};
 use crate::Error;
 use crate::ir::Program;
 use crate::shader::render::{CUT_SHORT, TILE_SIDE};
@@ -19,6 +19,7 @@ pub struct Renderer {
     gpu: Gpu,
     pipeline: wgpu::RenderPipeline,
     bindings: wgpu::BindGroup,
+    images: wgpu::BindGroup,
     job: wgpu::Buffer,
     numbers: wgpu::Buffer,
     target: wgpu::Texture,
@@ -73,6 +74,7 @@ impl Renderer {
                 resource: buffer.as_entire_binding(),
             }),
         });
+        let (image_layout, images) = textures::bind(gpu, &program.textures);
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: None,
             source: wgpu::ShaderSource::Wgsl(wgsl.into()),
@@ -80,7 +82,7 @@ impl Renderer {
         gpu.check()?;
         let layout = wgpu::PipelineLayoutDescriptor {
             label: None,
-            bind_group_layouts: &[Some(&layout)],
+            bind_group_layouts: &[Some(&layout), Some(&image_layout)],
             immediate_size: 0,
         };
         let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -119,6 +121,7 @@ impl Renderer {
             gpu: gpu.clone(),
             pipeline,
             bindings,
+            images,
             job,
             numbers,
             target,
@@ -177,6 +180,7 @@ impl Renderer {
         });
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, &self.bindings, &[]);
+        pass.set_bind_group(crate::shader::textures::GROUP, &self.images, &[]);
         pass.set_scissor_rect(0, 0, tile.xs.len() as u32, tile.ys.len() as u32);
         pass.draw(0..3, 0..1);
         drop(pass);

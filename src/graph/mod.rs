@@ -1,5 +1,6 @@
 //! The document: nodes, wires and settings. It cannot hold a cycle, and knows nothing of text or pictures.
 
+mod images;
 mod network;
 mod node;
 mod ports;
@@ -8,9 +9,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 pub(crate) use network::{Endpoint, Network};
-pub(crate) use node::Node;
-#[cfg(feature = "editor")]
-pub(crate) use node::Port;
+pub(crate) use node::{Node, Port};
 pub(crate) use ports::Groups;
 
 use crate::diagnostic::SourceMap;
@@ -42,6 +41,7 @@ pub struct Graph {
     /// Its note is the comment at the top of the file.
     pub(crate) root: Network,
     pub(crate) groups: Groups,
+    pub(crate) images: crate::image::Store,
     /// Where each part was written, if the graph came from text.
     pub(crate) source: Option<Arc<SourceMap>>,
     /// The real path of its file, if it came from one.

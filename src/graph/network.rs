@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::node::{Node, Port};
 use super::unknown;
+use crate::nodes::{Form, branch_name};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Value};
 
@@ -102,12 +103,11 @@ impl Network {
         Ok(())
     }
 
-    #[cfg(feature = "editor")]
     pub fn nodes_mut(&mut self) -> impl Iterator<Item = &mut Node> {
         self.dag.node_weights_mut()
     }
 
-    /// Follows a new name for an input or an output of a `Group` node.
+    /// Follows a new name for an input or an output of a node whose ports can change.
     #[cfg(feature = "editor")]
     pub fn rename_port(&mut self, node: &str, is_input: bool, old: &str, new: &str) {
         let Some(&index) = self.names.get(node) else { return };
@@ -149,6 +149,12 @@ impl Network {
         let index = self.index(node)?;
         let value = port.field.accept(value).map_err(|error| error.on_node(node).on_field(&port.name))?;
         self.disconnect(node, &port.name);
+        if port.field.form == Form::Branches {
+            for gone in (value.length()..self.dag[index].value(&port.name).length()).map(branch_name) {
+                self.disconnect(node, &gone);
+                self.dag[index].values.shift_remove(&gone);
+            }
+        }
         self.dag[index].values.insert(port.name.clone(), value);
         Ok(())
     }

@@ -26,6 +26,16 @@ impl Node {
         Self { name, kind, group: None, values, bypass: false, note: String::new(), place: None }
     }
 
+    /// The place and the number of each of its stops that take wires.
+    pub fn branches(&self) -> Vec<[f64; 2]> {
+        let field = self.kind.fields.iter().find(|field| field.form == Form::Branches);
+        if let Some(Value::Points(stops)) = field.map(|field| self.value(field.name)) {
+            stops
+        } else {
+            Vec::new()
+        }
+    }
+
     /// The constant in one of the kind's own fields.
     pub fn value(&self, field: &str) -> Value {
         let default = || self.kind.field(field).map_or(Value::Number(0.0), Field::default);
@@ -41,6 +51,8 @@ pub struct Port {
     pub field: &'static Field,
     #[cfg(feature = "editor")]
     pub default: crate::Value,
+    #[cfg(feature = "editor")]
+    pub label: String,
 }
 
 impl Port {
@@ -50,6 +62,21 @@ impl Port {
             field,
             #[cfg(feature = "editor")]
             default: field.default(),
+            #[cfg(feature = "editor")]
+            label: field.name.replace('_', " "),
+        }
+    }
+
+    /// The input of one of a node's stops, from its place and its number.
+    #[cfg_attr(not(feature = "editor"), expect(unused_variables))]
+    pub(super) fn of_branch((index, [place, number]): (usize, &[f64; 2])) -> Self {
+        Self {
+            name: nodes::branch_name(index),
+            field: &Field::BRANCH,
+            #[cfg(feature = "editor")]
+            default: Value::Number(*number),
+            #[cfg(feature = "editor")]
+            label: format!("at {}", crate::value::format_number(*place)),
         }
     }
 
@@ -60,6 +87,8 @@ impl Port {
 
             #[cfg(feature = "editor")]
             default: input.value("value"),
+            #[cfg(feature = "editor")]
+            label: input.name.replace('_', " "),
         })
     }
 }

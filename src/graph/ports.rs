@@ -20,14 +20,21 @@ impl Node {
     pub fn ports(&self, groups: &Groups) -> Vec<Port> {
         match self.definition(groups) {
             Some(group) => group.nodes().filter_map(Port::of_input).collect(),
-            None => self.kind.fields.iter().map(Port::of_field).collect(),
+            None => {
+                let own = self.kind.fields.iter().map(Port::of_field);
+                own.chain(self.branches().iter().enumerate().map(Port::of_branch)).collect()
+            }
         }
     }
 
     pub fn port(&self, groups: &Groups, name: &str) -> Result<Port, Diagnostic> {
         let found = match self.definition(groups) {
             Some(group) => group.get(name).and_then(Port::of_input),
-            None => self.kind.field(name).map(Port::of_field),
+            None => self
+                .kind
+                .field(name)
+                .map(Port::of_field)
+                .or_else(|| self.ports(groups).into_iter().find(|port| port.name == name)),
         };
         found.ok_or_else(|| {
             let owner = self.group.as_deref().unwrap_or(self.kind.name);

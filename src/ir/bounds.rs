@@ -109,10 +109,10 @@ impl Summary {
                     self.results[callee as usize]
                 }
                 Op::Result(_) => read(ranges, operands[0]),
-                Op::Round(index) => Range(0.0, function.loops[index as usize].most as f32),
+                Op::Round(index) => Range(0.0, function.loops[index as usize].rounds.most as f32),
                 Op::Loop(index) => {
                     let repeated = &function.loops[index as usize];
-                    for round in 0..if self.follow_rounds { repeated.most } else { 1 } {
+                    for round in 0..if self.follow_rounds { repeated.rounds.most } else { 1 } {
                         for carry in repeated.carries.iter().flatten() {
                             let incoming = read(ranges, if round == 0 { carry.first } else { carry.next });
                             let current = &mut ranges[carry.current.index()];
@@ -160,6 +160,10 @@ fn primitive_range(primitive: Primitive, operand: impl Fn(usize) -> Range) -> Ra
         Primitive::Max => a.combine(operand(1), f32::max),
         Primitive::Clamp => Range(operand(1).0, operand(2).1),
         Primitive::IfLess => operand(2).union(operand(3)),
+        Primitive::Mix => {
+            let (b, Range(least, most)) = (operand(1), operand(2));
+            a.combine(b, |a, b| a + (b - a) * least).union(a.combine(b, |a, b| a + (b - a) * most))
+        }
         Primitive::SeedFraction => Range(0.0, 1.0),
         Primitive::MixSeeds | Primitive::Reseed => Range::within(0.0),
     }

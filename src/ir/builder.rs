@@ -8,7 +8,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::{Argument, Carry, Function, Id, Instruction, Label, Loop, Op, Operands, Primitive};
+use super::{Argument, Carry, Function, Id, Instruction, Label, Loop, Op, Operands, Primitive, Rounds};
 
 #[derive(Default)]
 struct Builder {
@@ -83,11 +83,11 @@ pub fn traced_length() -> usize {
 }
 
 /// Gives the round, and each carried value at its start.
-pub(super) fn begin_loop(name: &'static str, most: u32, first: &[(&'static str, Id)]) -> (Id, Vec<Id>) {
+pub(super) fn begin_loop(rounds: Rounds, first: &[(&'static str, Id)]) -> (Id, Vec<Id>) {
     with_builder(|builder| {
         let index = builder.function.loops.len() as u32;
         builder.open_loops.push(index);
-        builder.function.loops.push(Loop { name, most, round: Id(0), carries: Vec::new(), body: Vec::new() });
+        builder.function.loops.push(Loop { rounds, round: Id(0), carries: Vec::new(), body: Vec::new() });
         let depth = builder.open_loops.len() as u32;
         let round = builder.push(Op::Round(index), &[], depth);
         builder.function.loops[index as usize].round = round;
@@ -153,7 +153,7 @@ impl Builder {
     /// Folds constants, and applies the identities that hold because every value is finite.
     fn simplify(&mut self, primitive: Primitive, operands: &[Id]) -> Option<Id> {
         use Primitive::{
-            Add, Divide, IfLess, LinearToSrgb, Max, Min, Multiply, Negate, SrgbToLinear, Subtract,
+            Add, Divide, IfLess, LinearToSrgb, Max, Min, Mix, Multiply, Negate, SrgbToLinear, Subtract,
         };
         let mut bits = [Some(0); 4];
         for (bits, id) in bits.iter_mut().zip(operands) {
@@ -175,7 +175,9 @@ impl Builder {
             }
             (Subtract, Some(0.0), _) => Some(self.emit(Op::Primitive(Negate), &operands[1..])),
             (Subtract, ..) if operands[0] == operands[1] => Some(self.emit(Op::Number(0), &[])),
-            (Min | Max, ..) if operands[0] == operands[1] => Some(operands[0]),
+            (Min | Max | Mix, ..) if operands[0] == operands[1] => Some(operands[0]),
+            (Mix, ..) if bits[2] == Some(0) => Some(operands[0]),
+            (Mix, ..) if bits[2] == Some(1.0_f32.to_bits()) => Some(operands[1]),
             (IfLess, Some(a), Some(b)) => Some(operands[if a < b { 2 } else { 3 }]),
             (IfLess, ..) if operands[2] == operands[3] => Some(operands[2]),
             (LinearToSrgb, ..) if inner.op == Op::Primitive(SrgbToLinear) => Some(inner.operands[0]),

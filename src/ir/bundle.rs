@@ -1,6 +1,6 @@
 //! Structs of named values: what a loop carries, and what a function takes or gives.
 
-use super::{Scalar, builder};
+use super::{Rounds, Scalar, builder};
 
 pub trait Bundle: Copy {
     /// Every number in it, always in one order, with the name that it has in a shader.
@@ -36,12 +36,32 @@ pub fn repeat<State: Bundle>(
     first: State,
     body: impl FnOnce(Scalar, State) -> State,
 ) -> State {
-    let most = count.known().map_or(most, |count| count as u32);
+    run(Rounds { name, most, stay_rolled: false }, count, first, body)
+}
+
+/// As [`repeat`], for rounds so many that a shader's size must not follow their count.
+pub fn repeat_rolled<State: Bundle>(
+    name: &'static str,
+    count: Scalar,
+    most: u32,
+    first: State,
+    body: impl FnOnce(Scalar, State) -> State,
+) -> State {
+    run(Rounds { name, most, stay_rolled: true }, count, first, body)
+}
+
+fn run<State: Bundle>(
+    rounds: Rounds,
+    count: Scalar,
+    first: State,
+    body: impl FnOnce(Scalar, State) -> State,
+) -> State {
+    let most = count.known().map_or(rounds.most, |count| count as u32);
     if most <= 1 {
         return body(Scalar::from(0.0), first);
     }
     let carried: Vec<_> = first.named().into_iter().map(|(name, value)| (name, value.0)).collect();
-    let (round, current) = builder::begin_loop(name, most, &carried);
+    let (round, current) = builder::begin_loop(Rounds { most, ..rounds }, &carried);
     let next = body(Scalar(round), first.with_values(current.into_iter().map(Scalar)));
     let next: Vec<_> = next.values().into_iter().map(|value| value.0).collect();
     first.with_values(builder::end_loop(count.0, &next).into_iter().map(Scalar))

@@ -67,7 +67,7 @@ fn block_cost(function: &Function, block: &[Id], callees: &[(Cost, u32)]) -> (Co
             }
             Op::Loop(index) => {
                 let repeated = &function.loops[index as usize];
-                cost.add(block_cost(function, &repeated.body, callees).0, repeated.most.into());
+                cost.add(block_cost(function, &repeated.body, callees).0, repeated.rounds.most.into());
             }
             _ => {}
         }

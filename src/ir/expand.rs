@@ -3,12 +3,20 @@
 use rustc_hash::FxHashMap;
 
 use super::builder::{begin_loop, end_loop, inherit};
-use super::{Function, Id, Loop, Op, Operands, Scalar, emit, set_origin, trace, traced_length};
+use super::{Function, Id, Loop, Op, Operands, Rounds, Scalar, emit, set_origin, trace, traced_length};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Loops {
     Keep,
+    /// Unrolls all but those that [stay rolled](super::Rounds::stay_rolled).
+    UnrollShort,
     Unroll,
+}
+
+impl Loops {
+    fn keeps(self, repeated: &Loop) -> bool {
+        self == Self::Keep || (self == Self::UnrollShort && repeated.rounds.stay_rolled)
+    }
 }
 
 /// `functions[entry]` without calls, or `None` if that takes more than `budget` steps.
@@ -132,9 +140,12 @@ impl<'a> Frame<'a> {
     fn begin_block(&mut self, repeated: &'a Loop, count: Scalar, loops: Loops) {
         let first: Vec<_> =
             repeated.carries.iter().flatten().map(|carry| (carry.name, self.value(carry.first).0)).collect();
-        let (round, current) = match loops {
-            Loops::Keep => begin_loop(repeated.name, repeated.most, &first),
-            Loops::Unroll => (Scalar::from(0.0).0, first.iter().map(|(_, value)| *value).collect()),
+        let (round, current) = match loops.keeps(repeated) {
+            true => {
+                let most = count.known().map_or(repeated.rounds.most, |count| count as u32);
+                begin_loop(Rounds { most, ..repeated.rounds }, &first)
+            }
+            false => (Scalar::from(0.0).0, first.iter().map(|(_, value)| *value).collect()),
         };
         self.values[repeated.round.index()] = round;
         self.carry(repeated, &current);
@@ -144,7 +155,7 @@ impl<'a> Frame<'a> {
     fn end_block(&mut self, loops: Loops) {
         let Some(Block { repeats: Some((repeated, count, round)), .. }) = self.blocks.pop() else { return };
         let carries = repeated.carries.iter().flatten();
-        if loops == Loops::Keep {
+        if loops.keeps(repeated) {
             let next: Vec<Id> = carries.map(|carry| self.value(carry.next).0).collect();
             return self.carry(repeated, &end_loop(count.0, &next));
         }
@@ -158,7 +169,7 @@ impl<'a> Frame<'a> {
             })
             .collect();
         self.carry(repeated, &next);
-        if round + 1 < count.known().map_or(repeated.most, |count| count as u32) {
+        if round + 1 < count.known().map_or(repeated.rounds.most, |count| count as u32) {
             self.values[repeated.round.index()] = Scalar::from((round + 1) as f32).0;
             self.blocks.push(Block { rest: &repeated.body, repeats: Some((repeated, count, round + 1)) });
         }

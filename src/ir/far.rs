@@ -28,12 +28,11 @@ enum Term {
 /// A kernel whose coordinates have bases.
 #[derive(Clone, Debug)]
 pub struct Anchor {
-    pub seed: u32,
     /// For each coordinate, the whole cells of its base and the fraction that is left.
     pub parts: Vec<Option<[Base; 2]>>,
 }
 
-/// In its function, [`Op::Uniform`] is one of the bases, and [`Op::UniformSeed`] is one of the anchors.
+/// In its function, [`Op::Uniform`] is one of the bases, and a kernel names its anchor.
 #[derive(Debug, Default)]
 pub struct Far {
     pub function: Function,
@@ -51,7 +50,7 @@ struct Split {
 fn can_anchor(function: &Function, id: Id) -> bool {
     let is_constant = |ids: &[Id]| ids.iter().all(|id| function.number(*id).is_some());
     matches!(function[id].op, Op::Kernel(kernel)
-        if kernel.noise != Noise::ExactHash && is_constant(&function[id].operands[kernel.seed_operand() + 1..]))
+        if !matches!(kernel.noise, Noise::ExactHash | Noise::Texel(_)) && is_constant(&function[id].operands[kernel.seed_operand() + 1..]))
 }
 
 impl Far {
@@ -145,9 +144,7 @@ impl Far {
             Op::Result(at) => Some(self.result(function, instruction.operands[0], given[0].rest, at, splits)),
             _ if given.iter().all(|split| split.base.is_none()) => None,
             Op::Primitive(primitive) => self.primitive(primitive, &given, &joined(self)),
-            Op::Kernel(kernel) if can_anchor(function, id) => {
-                self.kernel(function, kernel, &instruction.operands, &given, joined(self))
-            }
+            Op::Kernel(kernel) if can_anchor(function, id) => Some(self.kernel(kernel, &given, joined(self))),
             _ => None,
         };
         kept.unwrap_or_else(|| Split { base: None, rest: Scalar(emit(instruction.op, &joined(self))) })
@@ -180,6 +177,13 @@ impl Far {
                 let divisor = constant(1).filter(|divisor| divisor.abs() >= 1.0 / MAGNITUDE)?;
                 (Some(self.term(Term::Over(base?, divisor.to_bits()))), rest / divisor)
             }
+            Primitive::Mix if base.is_some() && given[1].base.is_some() => {
+                // The second end, measured from the base of the first.
+                let gap = self.sum([given[1], Split { base, rest: 0.0.into() }], true);
+                let far_end =
+                    gap.rest + gap.base.map_or(0.0.into(), |base| Scalar(emit(Op::Uniform(base), &[])));
+                (base, rest.switch(far_end, Scalar(joined[2])))
+            }
             Primitive::IfLess => {
                 let [a, b] = match (base, given[1].base) {
                     (None, None) => [rest, given[1].rest],
@@ -198,24 +202,16 @@ impl Far {
         Some(Split { base, rest })
     }
 
-    fn kernel(
-        &mut self,
-        function: &Function,
-        kernel: Kernel,
-        ids: &[Id],
-        given: &[Split],
-        mut operands: Operands,
-    ) -> Option<Split> {
-        let (dims, at) = (usize::from(kernel.dims), kernel.seed_operand());
-        let Op::Seed(seed) = function[ids[at]].op else { return None };
+    fn kernel(&mut self, kernel: Kernel, given: &[Split], mut operands: Operands) -> Split {
+        let dims = usize::from(kernel.dims);
         // The 3D simplex lattice repeats its layers in threes.
         let step = if (kernel.noise, dims) == (Noise::Simplex, 3) { 3 } else { 1 };
         let parts =
             given[..dims].iter().map(|split| split.base.map(|base| self.parted(base, step))).collect();
         operands.iter_mut().zip(&given[..dims]).for_each(|(operand, split)| *operand = split.rest.0);
-        operands[at] = emit(Op::UniformSeed(self.anchors.len() as u32), &[]);
-        self.anchors.push(Anchor { seed, parts });
-        Some(Split { base: None, rest: Scalar(emit(Op::Kernel(kernel), &operands)) })
+        let kernel = Kernel { anchor: Some(self.anchors.len() as u32), ..kernel };
+        self.anchors.push(Anchor { parts });
+        Split { base: None, rest: Scalar(emit(Op::Kernel(kernel), &operands)) }
     }
 
     /// The cell of a point counts from the whole cells that were taken out of its kernel's coordinates.

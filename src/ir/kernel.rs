@@ -4,6 +4,7 @@
 //! lattice wraps, the numbers of a [`Wrap`].
 
 use crate::choice::choices;
+use crate::limits::TEXEL;
 
 /// How a lattice repeats. Cells that are whole periods apart hash alike, and a period of 0 is none.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,6 +54,10 @@ pub enum Noise {
     Hash,
     /// Hashes the bits of the coordinates, not their cell.
     ExactHash,
+    /// Gives the place of a cell's point at full jitter. It has two dimensions.
+    Point,
+    /// Gives the four channels of a texel of one of the program's images. It has two dimensions, and its seed is unused.
+    Texel(u8),
     Value(Fade),
     Perlin(Fade),
     /// Its coordinates run along the edges of the simplices.
@@ -61,6 +66,13 @@ pub enum Noise {
     Gabor,
     /// Settings: jitter, Minkowski exponent, and smoothness.
     Cells(Metric, Search),
+}
+
+impl Noise {
+    /// Whether it is constant but for steps.
+    pub fn is_stepped(self) -> bool {
+        matches!(self, Self::Hash | Self::ExactHash | Self::Point | Self::Texel(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -74,11 +86,13 @@ pub struct Kernel {
     pub is_sloped: bool,
     /// How many differences it lies under. That changes no result, but sets the span of the next.
     pub differences: u8,
+    /// In a [far](super::far) function, the anchor that its cells are counted from.
+    pub anchor: Option<u32>,
 }
 
 impl Kernel {
     pub fn new(noise: Noise, dims: usize, wraps: bool) -> Self {
-        Self { noise, dims: dims as u8, wraps, is_sloped: false, differences: 0 }
+        Self { noise, dims: dims as u8, wraps, is_sloped: false, differences: 0, anchor: None }
     }
 
     /// The index of the seed among the operands.
@@ -89,7 +103,8 @@ impl Kernel {
     pub fn results(self) -> usize {
         match self.noise {
             _ if self.is_sloped => 1 + usize::from(self.dims),
-            Noise::Cells(_, Search::Second) => 2,
+            Noise::Cells(_, Search::Second) | Noise::Point => 2,
+            Noise::Texel(_) => 4,
             Noise::Cells(_, Search::Site) => 2 * usize::from(self.dims),
             _ => 1,
         }
@@ -106,7 +121,7 @@ impl Kernel {
         let dims = u64::from(self.dims);
         let hash = 10 + 2 * dims + if self.wraps { 16 } else { 0 };
         let (points, each) = match self.noise {
-            Noise::Hash | Noise::ExactHash => (1, 2),
+            Noise::Hash | Noise::ExactHash | Noise::Point | Noise::Texel(_) => (1, 2),
             Noise::Value(_) => (self.points(), 6),
             Noise::Perlin(_) => (self.points(), 12 * dims),
             Noise::Simplex => (dims + 1, 18 * dims),
@@ -129,6 +144,7 @@ impl Kernel {
         match self.noise {
             Noise::Cells(_, Search::Site) => 2e9,
             Noise::Cells(..) => 16.0,
+            Noise::Texel(_) => TEXEL,
             Noise::Gabor if self.is_sloped => 1e5,
             _ if self.is_sloped => 16.0,
             _ => 1.01,

@@ -21,10 +21,10 @@ pub mod steps;
 pub mod testing;
 
 pub use builder::{emit, label, set_origin, trace, traced_length};
-pub use bundle::{Bundle, repeat};
+pub use bundle::{Bundle, repeat, repeat_rolled};
 pub use kernel::{Fade, Kernel, Metric, Noise, Search, Wrap};
 pub use primitive::{Primitive, representable};
-pub use program::{Entry, Program};
+pub use program::{Entry, Program, Texture};
 pub use scalar::{Scalar, Seed};
 use smallvec::SmallVec;
 
@@ -100,12 +100,19 @@ pub struct Carry {
     pub is_result: bool,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Rounds {
+    /// What one is called.
+    pub name: &'static str,
+    /// Their count never passes this.
+    pub most: u32,
+    /// Whether a shader keeps them as a loop even where unrolling would save work.
+    pub stay_rolled: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct Loop {
-    /// What a round is called.
-    pub name: &'static str,
-    /// The count never passes this.
-    pub most: u32,
+    pub rounds: Rounds,
     pub round: Id,
     /// `None` where nothing reads the value.
     pub carries: Vec<Option<Carry>>,

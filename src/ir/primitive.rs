@@ -37,6 +37,8 @@ pub enum Primitive {
     Clamp,
     /// `if a < b { c } else { d }`.
     IfLess,
+    /// `a + (b − a) × c`, but exactly `b` where `c` is 1. So at either end, the other has no effect at all.
+    Mix,
     /// Hashes two seeds into one.
     MixSeeds,
     /// The seed for an octave, given as a whole `f32`. Octave 0 keeps the seed.
@@ -70,7 +72,7 @@ impl Primitive {
         let precisely = |function: fn(f64) -> f64| function(f64::from(a)) as f32;
         let result = match self {
             Self::MixSeeds => return mix_seeds(bits[0], bits[1]),
-            Self::Reseed => return if b == 0.0 { bits[0] } else { mix_seeds(bits[0], !(b as u32)) },
+            Self::Reseed => return if b == 0.0 { bits[0] } else { mix_seeds(bits[0], !(b as i32 as u32)) },
             Self::SeedFraction => (bits[0] >> 8) as f32 / 16_777_216.0,
             Self::Negate => -a,
             Self::Abs | Self::Remoteness => a.abs(),
@@ -95,6 +97,8 @@ impl Primitive {
             Self::Clamp => a.max(b).min(c),
             Self::IfLess if a < b => c,
             Self::IfLess => d,
+            Self::Mix if c == 1.0 => b,
+            Self::Mix => a + (b - a) * c,
         };
         representable(result).to_bits()
     }

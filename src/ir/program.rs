@@ -1,8 +1,10 @@
 //! What the compiler hands to an engine.
 
+use std::sync::Arc;
+
 use super::Function;
 use super::cost::Cost;
-use crate::{Diagnostic, Type};
+use crate::{Diagnostic, Pixels, Type};
 
 /// One output of a graph.
 #[derive(Clone)]
@@ -20,6 +22,14 @@ pub struct Entry {
     pub tile: Option<[f32; 3]>,
 }
 
+/// What [`super::Noise::Texel`] reads.
+#[derive(Clone)]
+pub struct Texture {
+    /// As the graph spells it.
+    pub path: String,
+    pub pixels: Arc<Pixels>,
+}
+
 #[derive(Default)]
 pub struct Program {
     /// Callees come before their callers, and the entries last.
@@ -27,6 +37,7 @@ pub struct Program {
     pub entries: Vec<Entry>,
     /// The bits of each number that [`super::Op::Uniform`] reads.
     pub uniforms: Vec<u32>,
+    pub textures: Vec<Texture>,
     pub loop_seconds: Option<f64>,
     pub warnings: Vec<Diagnostic>,
 }

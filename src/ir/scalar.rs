@@ -143,6 +143,11 @@ impl Scalar {
         apply(Primitive::Clamp, [self, low.into(), high.into()])
     }
 
+    /// As [`Scalar::mix`], and exactly `other` where `amount` is 1.
+    pub fn switch(self, other: Self, amount: Self) -> Self {
+        apply(Primitive::Mix, [self, other, amount])
+    }
+
     pub fn if_less(self, than: impl Into<Self>, then: impl Into<Self>, otherwise: impl Into<Self>) -> Self {
         apply(Primitive::IfLess, [self, than.into(), then.into(), otherwise.into()])
     }
@@ -162,6 +167,7 @@ impl Seed {
         Scalar(emit(Op::Primitive(Primitive::SeedFraction), &[self.0]))
     }
 
+    /// The seed for a whole number. 0 keeps the seed.
     pub fn for_octave(self, octave: Scalar) -> Self {
         Self(emit(Op::Primitive(Primitive::Reseed), &[self.0, octave.0]))
     }

@@ -6,7 +6,9 @@ use super::{Function, Op, Primitive};
 ///
 /// What another function or another round may read counts too. So do the results, unless it `is_entry`.
 pub fn feeds_step(function: &Function, is_entry: bool) -> Vec<bool> {
-    use Primitive::{Abs, Add, Clamp, Divide, Floor, IfLess, Max, Min, Multiply, Negate, Round, Subtract};
+    use Primitive::{
+        Abs, Add, Clamp, Divide, Floor, IfLess, Max, Min, Mix, Multiply, Negate, Round, Subtract,
+    };
     let (mut feeds, mut is_live) =
         (vec![false; function.instructions.len()], vec![false; function.instructions.len()]);
     function.live().for_each(|id| is_live[id.index()] = true);
@@ -19,15 +21,14 @@ pub fn feeds_step(function: &Function, is_entry: bool) -> Vec<bool> {
         function.instructions.iter().enumerate().rev().filter(|(index, _)| is_live[*index])
     {
         let operands = &instruction.operands[..];
-        let deciding =
-            match instruction.op {
-                Op::Primitive(
-                    Negate | Abs | Add | Subtract | Multiply | Divide | Min | Max | Clamp | IfLess,
-                ) if feeds[index] => operands,
-                Op::Primitive(IfLess) => &operands[..2],
-                Op::Primitive(Floor | Round) | Op::Kernel(_) | Op::Call(_) => operands,
-                _ => &[],
-            };
+        let deciding = match instruction.op {
+            Op::Primitive(
+                Negate | Abs | Add | Subtract | Multiply | Divide | Min | Max | Clamp | IfLess | Mix,
+            ) if feeds[index] => operands,
+            Op::Primitive(IfLess) => &operands[..2],
+            Op::Primitive(Floor | Round) | Op::Kernel(_) | Op::Call(_) => operands,
+            _ => &[],
+        };
         deciding.iter().for_each(|id| feeds[id.index()] = true);
     }
     feeds

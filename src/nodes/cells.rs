@@ -34,7 +34,7 @@ macro_rules! sites {
 kind! {
     Worley in Noise:
         "The distance in cells to the nearest random point, to the second nearest, and their difference.";
-    aliases ["cellular", "cellular distance", "F1", "F2", "bubbles"];
+    aliases ["cellular", "cellular distance", "F1", "F2", "bubbles", "voronoi texture", "cells 1"];
     outputs [Output::float("distance"), SECOND, GAP];
     position: Vector = POSITION;
     scale: Vector = SCALE;
@@ -72,7 +72,7 @@ kind! {
     Voronoi in Noise:
         "The regions around Worley's points: a random value and colour for each, its point, and the \
          distance in cells to its border.";
-    aliases ["cells", "cellular value", "mosaic", "cracks", "distance to edge"];
+    aliases ["cells", "cellular value", "mosaic", "cracks", "distance to edge", "cellular noise"];
     outputs [Output::VALUE, Output::COLOR, CENTER, Output::float("edge")];
     position: Vector = POSITION;
     scale: Vector = SCALE;
@@ -107,7 +107,7 @@ impl Formula for Voronoi {
         if probe.output == CENTER {
             traits.axes |= probe.traits(self.position).axes;
             if probe.follows_sample(self.position) && traits.repeats == Repeats::Exactly {
-                traits.repeats = Repeats::AsPosition(probe.node);
+                (traits.repeats, traits.open_axes) = (Repeats::AsPosition(probe.node), XYZ);
             }
         }
         traits

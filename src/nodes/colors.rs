@@ -32,11 +32,7 @@ impl Formula for ColorRamp {
             .map(|part| context.number(part));
         for ends in stops.windows(2) {
             let (from, to) = (context.number(ends[0].0), context.number(ends[1].0));
-            let progress = match blend {
-                Transition::Linear => value.ramp(from, to),
-                Transition::Smooth => value.ramp(from, to).smoothstep(),
-                Transition::Constant => value.step(to),
-            };
+            let progress = blend.progress(value, from, to);
             let (before, after) = (in_space(ends[0].1, space), in_space(ends[1].1, space));
             channels =
                 [0, 1, 2, 3].map(|at| channels[at] + progress * context.number(after[at] - before[at]));

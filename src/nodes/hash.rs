@@ -6,11 +6,11 @@ use crate::ir::Noise;
 
 pub const KINDS: &[Kind] = &[Hash::KIND];
 
-choices!(Method { Integer, Sine, DoubleSine });
+choices!(Method { Integer, Sine, DoubleSine, Blue });
 
 kind! {
     Hash in Noise: "White noise, uniform in 0..1: one random value for each cell.";
-    aliases ["white noise", "random", "cell noise", "static"];
+    aliases ["white noise", "random", "cell noise", "static", "blue noise", "dither", "white noise texture"];
     outputs [Output::VALUE, Output::VECTOR, Output::COLOR];
     position: Vector = POSITION;
     scale: Vector = SCALE;
@@ -22,8 +22,8 @@ kind! {
         "One value per cell. Off, one per exact position, which differs between devices.",
     );
     method: Method = choice(
-        "`Integer` is the same everywhere. The others are the tutorials' hashes, and differ between \
-         devices.",
+        "`Integer` is the same everywhere. `Blue` has no low frequencies in x and y, which suits dithering, and always \
+        has cells. The sines are the tutorials' hashes, and differ between devices.",
     );
 }
 
@@ -32,6 +32,9 @@ impl Formula for Hash {
         let mut lattice = Lattice::new(context, placing!(self, w), Layout::VALUES);
         let (seed, cells, method) =
             (context.seed(self.seed), context.option(self.cells), context.option(self.method));
+        if method == Method::Blue {
+            return outputs(|channel| blue(&lattice, channel_seed(seed, channel)));
+        }
         if !cells {
             lattice.wrap = None;
         }
@@ -46,7 +49,9 @@ impl Formula for Hash {
         outputs(|channel| {
             let weights = SINE_WEIGHTS[channel].map(Scalar::from);
             let (angle, gain): (Scalar, f64) = match (method, &point[..], channel) {
-                (Method::Integer | Method::Sine, ..) => (Scalar::dot(&point, &weights), 43_758.545_312_3),
+                (Method::Integer | Method::Blue | Method::Sine, ..) => {
+                    (Scalar::dot(&point, &weights), 43_758.545_312_3)
+                }
                 (Method::DoubleSine, [x], 0) => (*x + 0.546, 143_758.545_3),
                 (Method::DoubleSine, ..) => (Scalar::dot(&sines, &weights), 143_758.545_3),
             };
@@ -56,6 +61,9 @@ impl Formula for Hash {
 
     fn survey(self, probe: &mut Probe) -> Traits {
         let traits = lattice::survey(probe, placing!(self), Layout::VALUES.fewest);
+        if probe.option(self.method) == Method::Blue {
+            return traits;
+        }
         let instead = "use `method: Integer` with `cells: true` for the same picture everywhere";
         if probe.option(self.method) != Method::Integer {
             probe.warn(Fault::Always(
@@ -82,6 +90,30 @@ const SINE_WEIGHTS: [[f32; 4]; 3] =
 pub fn outputs(channel: impl Fn(usize) -> Scalar) -> Vec<Signal> {
     let vector = Signal::from_fn(Type::Vector, channel);
     vec![vector.channels[0].into(), vector, vector.to(Type::Color)]
+}
+
+/// A cell's hash less the mean of its neighbours', made uniform again by the exact distribution of that difference.
+fn blue(lattice: &Lattice, seed: Seed) -> Scalar {
+    let cell: Vec<Scalar> = lattice.coordinates.iter().map(|axis| axis.floor()).collect();
+    let hash = |axis: usize, step: f32| {
+        let mut cell = cell.clone();
+        cell[axis] = cell[axis] + step;
+        lattice.kernel_at(Noise::Hash, &cell, &[], seed)[0]
+    };
+    let axes = cell.len().min(2);
+    let (count, half) = (2.0 * axes as f32, axes as f32);
+    let excess = (0..axes).fold(hash(0, 0.0) * count, |sum, axis| sum - hash(axis, -1.0) - hash(axis, 1.0));
+    // The chance of so large an excess is an integral of Irwin and Hall's distribution.
+    let room = count - excess.abs();
+    let near = room.min(count - room);
+    let fifth = |base: Scalar| (base * base) * (base * base) * base;
+    let curve = if axes == 1 {
+        near * near * near / 6.0
+    } else {
+        (fifth(near) - fifth((near - 1.0).max(0.0)) * 4.0) / 120.0
+    };
+    let tail = (((room - half).max(0.0) + curve) / count).clamp(0.0, 0.5);
+    excess.if_less(0.0, tail, 1.0 - tail)
 }
 
 fn shift(seed: Seed) -> Scalar {

@@ -52,7 +52,7 @@ impl Formula for Contour {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        Traits { needs_square_pixels: true, ..probe.inputs() }
+        Traits { needs_square_pixels: true, reads_pixel: true, ..probe.inputs() }
     }
 }
 
@@ -77,7 +77,7 @@ impl Formula for Plot {
 
     fn survey(self, probe: &mut Probe) -> Traits {
         let traits = probe.inputs();
-        Traits { axes: traits.axes | XY, needs_square_pixels: true, ..traits }
+        Traits { axes: traits.axes | XY, needs_square_pixels: true, reads_pixel: true, ..traits }
     }
 }
 

@@ -4,17 +4,24 @@
 //! all work from these tables. To add a node, declare it with `kind!` in its family's file and list it in
 //! that file's `KINDS`.
 
+mod bricks;
 mod cells;
 mod colors;
 mod erosion;
 mod expression;
 mod hash;
+mod image;
 mod lines;
 mod math;
+mod neighbourhood;
 mod octave_sum;
 mod patterns;
 mod plumbing;
+mod projections;
 mod sampling;
+mod scatter;
+mod select;
+mod shapes;
 mod shaping;
 mod smooth_noise;
 mod support;
@@ -26,11 +33,11 @@ mod contributing;
 pub use plumbing::{GROUP, INPUT, PARAM};
 pub use support::context::{Context, SPREAD_PARTS};
 pub use support::declare::{Key, Output};
-pub use support::field::{Field, Form, Reads};
+pub use support::field::{Field, Form, Reads, branch_name};
 pub use support::fit::Fit;
 pub use support::kind::{Family, Kind};
 pub use support::period::Period;
-pub use support::probe::Probe;
+pub use support::probe::{Findings, Probe};
 pub use support::sample::{Along, Sample};
 pub use support::signal::Signal;
 pub use support::traits::{Fault, Repeats, Traits};
@@ -44,14 +51,21 @@ pub fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
         cells::KINDS,
         octave_sum::KINDS,
         sampling::KINDS,
+        projections::KINDS,
+        scatter::KINDS,
         patterns::KINDS,
+        shapes::KINDS,
+        bricks::KINDS,
+        image::KINDS,
         shaping::KINDS,
         lines::KINDS,
         math::KINDS,
+        select::KINDS,
         expression::KINDS,
         colors::KINDS,
         surfaces::KINDS,
         erosion::KINDS,
+        neighbourhood::KINDS,
         plumbing::KINDS,
     ]
     .into_iter()
@@ -63,6 +77,12 @@ pub fn by_family() -> std::collections::BTreeMap<Family, Vec<&'static Kind>> {
     let mut families = std::collections::BTreeMap::<_, Vec<_>>::new();
     kinds().for_each(|kind| families.entry(kind.family).or_default().push(kind));
     families
+}
+
+/// The kind that a dropped image becomes.
+#[cfg(feature = "editor")]
+pub fn reader_of_images() -> &'static Kind {
+    &image::Image::KIND
 }
 
 pub fn find(name: &str) -> Result<&'static Kind, crate::Diagnostic> {

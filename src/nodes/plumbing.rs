@@ -54,7 +54,7 @@ impl Formula for Time {
 
 kind! {
     Split in Plumbing: "The channels of a value. A colour gives its sRGB components and alpha.";
-    aliases ["separate", "decompose", "channels"];
+    aliases ["separate", "decompose", "channels", "separate xyz", "rgba split"];
     outputs [Output::float("x"), Output::float("y"), Output::float("z"), Output::float("w")];
     value: Any = any("What to take apart.");
 }
@@ -63,11 +63,19 @@ impl Formula for Split {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         context.get(self.value).to(Type::Packed).channels.map(Signal::from).to_vec()
     }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let (whole, traits) = (probe.traits(self.value), probe.inputs());
+        let axis = probe.kind.outputs.iter().position(|output| *output == probe.output).unwrap_or(0);
+        // One channel of a position repeats along the other axes.
+        let is_position = matches!(whole.repeats, Repeats::AsPosition(_));
+        Traits { open_axes: if is_position { XYZ & 1 << axis } else { traits.open_axes }, ..traits }
+    }
 }
 
 kind! {
     Combine in Plumbing: "Packs numbers into a vector, or into four data channels.";
-    aliases ["compose", "merge", "pack", "append"];
+    aliases ["compose", "merge", "pack", "append", "combine xyz", "rgba merge"];
     outputs [Output::VECTOR, Output::of("packed", Type::Packed)];
     x: Float = float(0.0, "Red, in an image.");
     y: Float = float(0.0, "Green, in an image.");

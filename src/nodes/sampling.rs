@@ -5,9 +5,10 @@ use super::support::prelude::*;
 use super::support::traits::{Grain, Reach};
 use crate::Value;
 
-pub const KINDS: &[Kind] = &[TimeScroll::KIND, Transform::KIND, Warp::KIND];
+pub const KINDS: &[Kind] = &[TimeScroll::KIND, Transform::KIND, Warp::KIND, Reseed::KIND];
 
-const SOURCE: Declared<Any> = any("What to move. Everything upstream moves with it.").read(Reads::Elsewhere);
+pub const SOURCE: Declared<Any> =
+    any("What to move. Everything upstream moves with it.").read(Reads::Elsewhere);
 
 kind! {
     TimeScroll in Sampling:
@@ -70,19 +71,58 @@ impl Formula for TimeScroll {
 
 kind! {
     Transform in Sampling: "The source at rotate(position × scale) + offset.";
-    aliases ["mapping", "move", "translate", "rotate", "scale", "domain"];
+    aliases ["mapping", "move", "translate", "rotate", "scale", "domain", "transformation 2d", "vector rotate", "domain scale", "domain offset", "domain rotate"];
     outputs [Output::ANY];
     source: Any = SOURCE;
     scale: Vector = vector([1.0; 3], "Above 1, the source's features shrink.").slider(0.0, 8.0);
     rotation: Float = angle(0.0, "Degrees about the origin.");
     offset: Vector = vector([0.0; 3], "Added to the position last.").slider(-1.0, 1.0);
+    axis: Vector = vector([0.0, 0.0, 1.0], "What it turns about. About any other than z, only right angles tile.").slider(-1.0, 1.0);
+}
+
+fn upright() -> Value {
+    Value::Tuple(vec![0.0, 0.0, 1.0])
+}
+
+impl Transform {
+    /// The sample, scaled and then turned about any axis. An axis of no length counts as z.
+    fn tilted(self, context: &mut dyn Context, scale: Vector, Rotation([cos, sin]): Rotation) -> Sample {
+        let (sample, [x, y, z]) = (context.sample(), context.get(self.axis));
+        let length = Scalar::length(&[x, y, z]);
+        let axis = [x / length, y / length, length.if_zero(1.0, z / length)];
+        let map = |step: Vector| {
+            let step = [0, 1, 2].map(|at| step[at] * scale[at]);
+            let along = Scalar::dot(&axis, &step) * (1.0 - cos);
+            [(0, 1, 2), (1, 2, 0), (2, 0, 1)].map(|(i, j, k)| {
+                step[i] * cos + (step[j] * axis[k] - step[k] * axis[j]) * sin + axis[i] * along
+            })
+        };
+        // A period survives if each of its three steps ends up in the plane or along z.
+        let (Period { edges: [first, second], depth }, zero) = (sample.period, Scalar::from(0.0));
+        let steps = [[first[0], first[1], zero], [second[0], second[1], zero], [zero, zero, depth]].map(map);
+        let has = |part: Scalar, step: &Vector| (Scalar::length(step) * 1e-5).if_less(part.abs(), 1.0, 0.0);
+        let (is_level, is_deep) =
+            (steps.map(|step| has(Scalar::length(&step[..2]), &step)), steps.map(|step| has(step[2], &step)));
+        let is_slanted = Scalar::dot(&is_level, &is_deep).min(1.0);
+        let remedy = "turn it about z, or by a right angle about x or y";
+        context.report(Fit::Seam("it tilts the period out of its plane", remedy), &[is_slanted]);
+        let level = |step: usize| [0, 1].map(|at| steps[step][at] * is_level[step] * (1.0 - is_slanted));
+        let gaps = [1.0 - is_level[0], is_level[0] * (1.0 - is_level[1])];
+        let edges = [0, 1].map(|edge| [0, 1].map(|at| level(edge)[at] + level(2)[at] * gaps[edge]));
+        let depth = Scalar::dot(&steps.map(|step| step[2].abs()), &is_deep) * (1.0 - is_slanted);
+        Sample { period: Period { edges, depth }, ..sample.sent(map(sample.position), map) }
+    }
 }
 
 impl Formula for Transform {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (scale, turn) = (context.get(self.scale), Rotation::degrees(context.get(self.rotation)));
-        let mut sample = context.sample().mapped(|[x, y]| turn.apply([x * scale[0], y * scale[1]]), scale[2]);
-        if !context.traits(self.scale).is_steady() || !context.traits(self.rotation).is_steady() {
+        let mut sample = match context.value_of(self.axis.index) == &upright() {
+            true => context.sample().mapped(|[x, y]| turn.apply([x * scale[0], y * scale[1]]), scale[2]),
+            false => self.tilted(context, scale, turn),
+        };
+        let settings = [context.traits(self.scale), context.traits(self.rotation), context.traits(self.axis)];
+        if !settings.iter().all(Traits::is_steady) {
             sample.period = Period::default();
         }
         let sample = sample.shifted(&context.get(self.offset));
@@ -95,6 +135,7 @@ impl Formula for Transform {
             && probe.traits(self.source).axes & XY != 0
         {
             traits.axes |= XY;
+            traits.open_axes = turned(traits.open_axes);
         }
         traits = survey_turn(probe, self.source, self.rotation, traits);
         let scale = probe.constant(self.scale).map_or([0.0; 4], |scale| scale.channels().1);
@@ -121,13 +162,22 @@ impl Formula for Transform {
         if scale[0] < 0.0 || scale[1] < 0.0 {
             warn_of_turned_directions(probe, self.source);
         }
-        probe.need_steady(traits, &[probe.traits(self.scale), probe.traits(self.rotation)])
+        if probe.constant(self.axis) != Some(&upright()) {
+            let widened = |axes: u8| if axes == 0 { 0 } else { XYZ };
+            (traits.axes, traits.open_axes, traits.grain.cell) =
+                (widened(traits.axes), widened(traits.open_axes), [0.0; 3]);
+            probe.found.is_tilted = true;
+        }
+        probe.need_steady(
+            traits,
+            &[probe.traits(self.scale), probe.traits(self.rotation), probe.traits(self.axis)],
+        )
     }
 }
 
 kind! {
     Warp in Sampling: "The source at position + amount × (2 × by − 1).";
-    aliases ["domain warp", "distort", "displace"];
+    aliases ["domain warp", "distort", "displace", "vector warp", "directional warp", "domain warp gradient"];
     outputs [Output::ANY];
     source: Any = SOURCE;
     by: Vector = vector([0.5; 3], "The push, with 0.5 for none. A noise's `vector` suits it.");
@@ -142,6 +192,32 @@ impl Formula for Warp {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        probe.inputs_but(self.source)
+    }
+}
+
+kind! {
+    Reseed in Sampling:
+        "The source, with every seed upstream hashed with a number. A cell's or a brick's random value gives each its \
+        own pattern.";
+    aliases ["seed offset", "variations", "randomize", "per cell", "random per brick", "iterate variations"];
+    outputs [Output::ANY];
+    source: Any = any("What to vary.").read(Reads::Elsewhere);
+    seed: Float = float(0.0, "Any number. Steps of 1/65,536 count, so a smooth field gives white noise.").slider(0.0, 100.0);
+}
+
+impl Formula for Reseed {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        const STEPS: f32 = 65_536.0;
+        let (sample, steps) = (context.sample(), (context.get(self.seed).clamp(-2e9, 2e9) * STEPS).round());
+        let whole = (steps / STEPS).floor();
+        // The last number is never 0, and never that of an octave.
+        let seed = sample.seed.for_octave(whole).for_octave(steps - whole * STEPS + STEPS);
+        vec![context.at(self.source, &sample.reseeded(seed))]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.found.is_reseeded = true;
         probe.inputs_but(self.source)
     }
 }
@@ -196,7 +272,7 @@ fn is_turned(probe: &Probe, rotation: Key<Float>) -> bool {
     probe.saved(rotation).is_none_or(|degrees| degrees[0] % 360.0 != 0.0)
 }
 
-fn warn_of_turned_directions(probe: &mut Probe, source: Key<Any>) {
+pub fn warn_of_turned_directions(probe: &mut Probe, source: Key<Any>) {
     if let Some(origin) = probe.traits(source).directions {
         probe.warn(Fault::TurnsDirections(origin));
     }
@@ -210,8 +286,8 @@ pub fn survey_turn(probe: &mut Probe, source: Key<Any>, rotation: Key<Float>, tr
     match probe.traits(source).flattened_by {
         Some(node) if probe.constant(rotation) != Some(&Value::Number(0.0)) => {
             let cause = "it has a scale of 0 on one axis, and a later node rotates it";
-            probe.faults.push((node, Fault::Tiling(cause, "set that scale on the noise itself")));
-            Traits { repeats: Repeats::Never(node), ..traits }
+            probe.found.faults.push((node, Fault::Tiling(cause, "set that scale on the noise itself")));
+            Traits { repeats: Repeats::Never(node), open_axes: traits.axes, ..traits }
         }
         _ => traits,
     }

@@ -8,6 +8,17 @@ const VALUE: Declared<Any> = any("What to reshape.");
 
 choices!(pub Transition { Linear, Smooth, Constant });
 
+impl Transition {
+    /// How far `value` has gone from one stop to the next, in 0..1.
+    pub fn progress(self, value: Scalar, from: Scalar, to: Scalar) -> Scalar {
+        match self {
+            Self::Linear => value.ramp(from, to),
+            Self::Smooth => value.ramp(from, to).smoothstep(),
+            Self::Constant => value.step(to),
+        }
+    }
+}
+
 choices!(Ease { InOut, In, Out, Smoothstep, Smootherstep });
 
 kind! {
@@ -54,7 +65,7 @@ impl Formula for Fract {
 
 kind! {
     Remap in Shaping: "A linear map from one range to another. An empty first range gives `to_min`.";
-    aliases ["map range", "levels", "fit", "invert", "clamp", "threshold"];
+    aliases ["map range", "levels", "fit", "invert", "clamp", "threshold", "histogram scan", "histogram range", "tones", "tones step"];
     outputs [Output::ANY];
     value: Any = VALUE;
     from_min: Float = float(0.0, "Becomes `to_min`.");

@@ -37,7 +37,7 @@ impl Formula for Value {
 
 kind! {
     Perlin in Noise: "Gradient noise: 0.5 on lattice points, with true extremes of 0 and 1.";
-    aliases ["noise", "gradient noise", "noise texture", "clouds"];
+    aliases ["noise", "gradient noise", "noise texture", "clouds", "perlin noise"];
     outputs [Output::VALUE, Output::VECTOR];
     position: Vector = POSITION;
     scale: Vector = SCALE;
@@ -120,7 +120,7 @@ impl Formula for Simplex {
 
 kind! {
     Gabor in Noise: "Short waves scattered at random, in 0..1: fibres, ripples and brushed metal.";
-    aliases ["anisotropic", "directional", "fibres"];
+    aliases ["anisotropic", "directional", "fibres", "gabor texture", "anisotropic noise", "scratches"];
     outputs [Output::VALUE];
     position: Vector = POSITION;
     scale: Vector = SCALE;

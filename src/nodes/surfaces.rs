@@ -158,7 +158,8 @@ impl Formula for Curvature {
 
 fn survey_slopes<T>(probe: &mut Probe, field: Key<T>, method: Key<Method>) -> Traits {
     let times = u8::from(probe.option(method) == Method::Exact);
-    Traits { needs_square_pixels: true, ..probe.differentiating(field, times) }
+    let traits = probe.differentiating(field, times);
+    Traits { needs_square_pixels: true, reads_pixel: traits.reads_pixel || times == 0, ..traits }
 }
 
 fn survey_directions<T>(probe: &mut Probe, field: Key<T>, method: Key<Method>) -> Traits {

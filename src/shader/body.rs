@@ -214,7 +214,7 @@ impl<'a, 'b> Body<'a, 'b> {
             self.line(depth, format_args!("var {name} = {first};"));
             self.codes[carry.current.index()] = Code::atom(name);
         }
-        let round = self.local(repeated.name);
+        let round = self.local(repeated.rounds.name);
         self.line(depth, format_args!("for (var {round} = 0.0; {round} < {count}; {round} += 1.0) {{"));
         self.codes[repeated.round.index()] = Code::atom(round);
         self.block(&repeated.body, depth + 1);

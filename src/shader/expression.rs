@@ -102,6 +102,7 @@ pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code],
         Primitive::SinTurns => "sin_turns",
         Primitive::SrgbToLinear => "srgb_to_linear",
         Primitive::LinearToSrgb => "linear_to_srgb",
+        Primitive::Mix => "mix_exactly",
         Primitive::MixSeeds => "mix_seeds",
         Primitive::Reseed => "octave_seed",
         Primitive::SeedFraction => "unit_value",
@@ -114,6 +115,11 @@ pub fn kernel(library: &mut Library, kernel: Kernel, operands: &[Code], module_w
     let (function, choice) = match kernel.noise {
         Noise::Hash => ("hash_nd", ""),
         Noise::ExactHash => ("exact_hash_nd", ""),
+        Noise::Point => ("cell_point_nd", ""),
+        Noise::Texel(image) => {
+            let texture = &library.textures[usize::from(image)];
+            return Code::atom(format!("textureLoad({texture}, vec2i({}), 0)", vector(&operands[..2])));
+        }
         Noise::Value(chosen) => ("value_nd", chosen.name()),
         Noise::Perlin(chosen) => ("perlin_nd", chosen.name()),
         Noise::Simplex => ("simplex_nd", ""),
@@ -157,6 +163,6 @@ pub fn kernel_result(kernel: Kernel, results: &str, at: usize) -> String {
         Noise::Cells(_, Search::Site) => {
             channel(&format!("{results}.{}", ["cell", "place"][at / dims]), at % dims, dims)
         }
-        _ => channel(results, at, 2),
+        _ => channel(results, at, kernel.results()),
     }
 }

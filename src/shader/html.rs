@@ -1,7 +1,10 @@
 //! One self-contained page that plays a graph on WebGL 2.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use super::module::Module;
 use super::scope::Param;
+use crate::ir::Texture;
 use crate::{Graph, Type, Value};
 
 /// A JavaScript string in which nothing can end the script or open a tag.
@@ -25,6 +28,15 @@ fn describe(param: &Param) -> String {
     )
 }
 
+fn embed((name, Texture { pixels, .. }): (&String, &Texture)) -> String {
+    let ([width, height], channels, (bits, bytes)) =
+        (pixels.size(), pixels.channels(), pixels.little_endian());
+    let (name, data) = (quoted(name), BASE64_STANDARD.encode(bytes));
+    format!(
+        "    {{ name: {name}, width: {width}, height: {height}, channels: {channels}, bits: {bits}, data: \"{data}\" }},\n"
+    )
+}
+
 pub fn page(graph: &Graph, module: &Module, glsl: &str, picture: &str) -> String {
     let (declaration, argument) = match module.params.is_empty() {
         true => Default::default(),
@@ -35,11 +47,12 @@ pub fn page(graph: &Graph, module: &Module, glsl: &str, picture: &str) -> String
          oColor = {picture}(vec2(gl_FragCoord.x, uSize.y - gl_FragCoord.y), uSize, uTime{argument});\n}}\n"
     );
     let settings = format!(
-        "{{\n  title: {},\n  about: {},\n  loopSeconds: {:?},\n  params: [\n{}  ],\n}}",
+        "{{\n  title: {},\n  about: {},\n  loopSeconds: {:?},\n  params: [\n{}  ],\n  images: [\n{}  ],\n}}",
         quoted(&module.library.prefix),
         quoted(graph.description()),
         graph.loop_seconds.unwrap_or(0.0),
-        module.params.iter().map(|param| format!("    {},\n", describe(param))).collect::<String>()
+        module.params.iter().map(|param| format!("    {},\n", describe(param))).collect::<String>(),
+        module.library.textures.iter().zip(&module.textures).map(embed).collect::<String>()
     );
     // The shader holds identifiers and numbers only, and the settings hold no `@`.
     include_str!("page.html").replace("@SHADER@", &shader).replace("@GRAPH@", &settings)

@@ -57,6 +57,8 @@ pub struct Library {
     /// The name of each copy, and whether it depends on the choice.
     included: FxHashMap<(&'static str, Variant), (String, bool)>,
     pub text: String,
+    /// The name of each of the program's textures.
+    pub textures: Vec<String>,
 }
 
 impl Library {
@@ -69,6 +71,7 @@ impl Library {
             namer: Namer::default(),
             included: FxHashMap::default(),
             text: String::new(),
+            textures: Vec::new(),
         }
     }
 

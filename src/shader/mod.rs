@@ -10,6 +10,7 @@ mod names;
 pub mod render;
 mod scope;
 mod targets;
+pub mod textures;
 mod translate;
 
 use crate::compile::{Flat, Numbers};

@@ -5,8 +5,9 @@ use super::expression::{Code, list, type_of, vector};
 use super::library::Library;
 use super::names::{Namer, identifier, unreserved_in_glsl, words};
 use super::scope::{Param, Scope, part_name};
+use super::textures;
 use crate::compile::{Flat, Source};
-use crate::ir::{Entry, Function, Op, Program};
+use crate::ir::{Entry, Function, Op, Program, Texture};
 use crate::limits::COORDINATE;
 use crate::{Type, nodes};
 
@@ -26,6 +27,7 @@ pub struct Module {
     pub params: Vec<Param>,
     pub params_type: String,
     pub params_function: String,
+    pub textures: Vec<Texture>,
     /// For adding more to the module.
     pub library: Library,
 }
@@ -86,9 +88,10 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
         outputs.push(output(entry, function, &mut claim));
     }
     let params = if has_params { params_of(flat, is_for_glsl) } else { Vec::new() };
+    let declarations = textures::declare(&mut library, &program.textures);
     let mut writer = Scope { flat, program, library, wraps, callees: Vec::new(), params, params_type };
 
-    let mut text = writer.params_items(&params_function);
+    let mut text = declarations + &writer.params_items(&params_function);
     let mut shared = String::new();
     for (function, is_called) in
         program.functions.iter().zip(is_called).take(program.functions.len() - outputs.len())
@@ -101,7 +104,15 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
     }
     text.extend([std::mem::take(&mut writer.library.text), shared]);
     let Scope { params, params_type, library, .. } = writer;
-    Module { text, outputs, params, params_type, params_function, library }
+    Module {
+        text,
+        outputs,
+        params,
+        params_type,
+        params_function,
+        textures: program.textures.clone(),
+        library,
+    }
 }
 
 impl Scope<'_> {

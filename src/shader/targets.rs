@@ -5,12 +5,13 @@ use super::library::Variant;
 use super::module::{Module, Output};
 use super::names::inert;
 use super::scope::Param;
-use super::{Target, html, translate};
+use super::{Target, html, textures, translate};
 use crate::{Error, Graph, Type};
 
 pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<String, Error> {
     let about: Vec<String> =
         graph.description().lines().take(4).map(inert).filter(|line| !line.is_empty()).collect();
+    let bindings = textures::usage(&module, target);
     let (usage, code) = match target {
         Target::Wgsl => {
             translate::validate(&module.text)?;
@@ -33,7 +34,12 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<Strin
             return Ok(html::page(graph, &module, &code, &picture));
         }
     };
-    let lines = about.iter().map(String::as_str).chain(["Made with Noiseloom.", ""]).chain(usage.lines());
+    let lines = about
+        .iter()
+        .map(String::as_str)
+        .chain(["Made with Noiseloom.", ""])
+        .chain(usage.lines())
+        .chain(bindings.lines());
     Ok(lines.map(|line| format!("{}\n", format!("// {line}").trim_end())).collect::<String>() + &code)
 }
 
@@ -160,8 +166,8 @@ pub const COVERING_TRIANGLE: &str = "(@builtin(vertex_index) index: u32) -> @bui
 
 fn shadertoy(graph: &Graph, mut module: Module) -> Result<(String, String), Error> {
     let picture = add_picture(graph, &mut module);
-    let mut code =
-        translate::glsl(&mut module)? + "\nvoid mainImage(out vec4 fragColor, in vec2 fragCoord) {\n";
+    let mut code = textures::use_channels(translate::glsl(&mut module)?, &module)?
+        + "\nvoid mainImage(out vec4 fragColor, in vec2 fragCoord) {\n";
     let mut usage = "Paste all of this into Shadertoy's Image tab.\n".to_owned();
     if !module.params.is_empty() {
         usage += "The graph's Params are set in mainImage, at the end.\n";

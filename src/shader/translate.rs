@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::module::Module;
 use super::names::replace_identifiers;
+use super::textures;
 use crate::Error;
 
 fn fault(error: impl std::fmt::Display) -> Error {
@@ -36,7 +37,7 @@ pub fn glsl(module: &mut Module) -> Result<String, Error> {
     let writer = glsl::Writer::new(&mut text, &parsed, &info, &options, &pipeline, Default::default());
     writer.and_then(|mut writer| writer.write()).map_err(fault)?;
     let (start, end) = (text.find('\n').unwrap_or(0), text.rfind("void main()").unwrap_or(text.len()));
-    Ok(restore_names(&text[start..end], module))
+    Ok(restore_names(&textures::name_in_glsl(&text[start..end], module), module))
 }
 
 pub fn hlsl(module: &mut Module) -> Result<String, Error> {
@@ -44,7 +45,7 @@ pub fn hlsl(module: &mut Module) -> Result<String, Error> {
     let options = hlsl::Options { force_loop_bounding: false, ..Default::default() };
     let mut text = String::new();
     hlsl::Writer::new(&mut text, &options, &Default::default()).write(&parsed, &info, None).map_err(fault)?;
-    Ok(restore_names(&text, module))
+    Ok(restore_names(&textures::unbind_in_hlsl(text, module), module))
 }
 
 /// Undoes naga's changes to public names, puts its helpers behind the prefix, and notes the members' names.

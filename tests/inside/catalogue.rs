@@ -43,3 +43,31 @@ fn the_gallery_is_built_in_clean_and_uses_every_node() {
         assert!(Graph::examples().any(|(_, text)| uses(text)), "no example has a {}", kind.name);
     }
 }
+
+#[test]
+fn each_recipe_is_clean_varies_and_has_its_picture() {
+    let page = include_str!("../../docs/recipes.md");
+    for section in page.split("![](").skip(1) {
+        let graph = crate::suite::support::graph(
+            section.split("```ron").nth(1).unwrap().split("```").next().unwrap(),
+        );
+        assert_eq!(graph.check().unwrap().warnings, []);
+        assert!(
+            crate::suite::support::deviation(&crate::suite::support::baked_samples(&graph, [32; 2], |_| {}))
+                > 0.03
+        );
+        assert!(root().join("docs").join(section.split(')').next().unwrap()).is_file());
+    }
+}
+
+#[test]
+fn each_material_tiles_and_has_every_map() {
+    for name in ["brick_wall", "parquet", "hex_paving", "pebbles", "fallen_leaves", "rusted_metal"] {
+        let graph = Graph::example(name).unwrap();
+        assert!(
+            graph.tile()
+                && graph.outputs().take(5).eq(["color", "normal", "roughness", "height", "occlusion"]),
+            "{name}"
+        );
+    }
+}

@@ -146,7 +146,7 @@ fn every_example_compiles_in_every_target() {
             format!("{name}_{}", graph.outputs().next().unwrap()),
         );
         let page = export(Target::Html);
-        let head = "#version 300 es\nprecision highp float; uniform vec3 iResolution; uniform float iTime; out vec4 o;\n";
+        let head = "#version 300 es\nprecision highp float; uniform vec3 iResolution; uniform float iTime; uniform sampler2D iChannel0; out vec4 o;\n";
         glslang(
             "a.frag",
             &format!(

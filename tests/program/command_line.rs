@@ -115,3 +115,22 @@ fn watch_bakes_again_and_outlives_a_broken_file() {
     wait_until("the second bake", || read_npy(&image).1 == [2.0]);
     child.kill().and_then(|()| child.wait()).unwrap();
 }
+
+#[test]
+fn check_gives_ranges_within_a_region_and_export_adds_gradients() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.ron"), text(r#""out": Expression(code: "p.x + 2.0 * p.z")"#))
+        .unwrap();
+    let (_, out, _) = run(&mut program(folder.path(), "check a.ron --format json --region -1,0,3,2,1,1"));
+    let range =
+        &serde_json::from_str::<serde_json::Value>(&out).unwrap()["graphs"][0]["outputs"][0]["range"][0];
+    assert!(
+        [5.0, 9.0].iter().zip(0..).all(|(end, at)| (range[at].as_f64().unwrap() - end).abs() < 1e-4),
+        "{out}"
+    );
+    assert!(
+        run(&mut program(folder.path(), "export a.ron --gradients"))
+            .1
+            .contains("fn a_out_gradient(p: vec3f, time: f32, pixel: f32) -> vec4f")
+    );
+}

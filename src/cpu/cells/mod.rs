@@ -160,7 +160,7 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
         metric,
         jitter: splat(simd, jitter.first()),
         exponent: splat(simd, exponent.first()),
-        lattice: job.lattice,
+        lattice: job.lattice.hasher(simd),
     };
     let cube = 3_usize.pow(D as u32);
     let mut list = None;
@@ -190,6 +190,7 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
     }
     for index in rest {
         let q = job.confined::<S, D>(simd, index);
+        points.lattice = job.hasher::<S, D>(simd, index);
         (points.jitter, points.exponent) = (jitter.load(simd, index), exponent.load(simd, index));
         if is_sloped {
             let Site(site) = points.seek(q, Site::new(simd), list, pool);

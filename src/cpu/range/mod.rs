@@ -113,9 +113,7 @@ impl Walk<'_> {
             return Span::ANY.into();
         };
         let mut call = Call::new(self.function, kernel, operands);
-        if let (Op::UniformSeed(anchor), Some(placed)) =
-            (self.function[operands[kernel.seed_operand()]].op, self.domain.placed)
-        {
+        if let (Some(anchor), Some(placed)) = (kernel.anchor, self.domain.placed) {
             call = placed.anchored(call, anchor);
         }
         let mut given = [Bound::default(); 7];
@@ -162,6 +160,8 @@ impl Walk<'_> {
             Primitive::Clamp if span(1).0 <= a.hull.0 && a.hull.1 <= span(2).1 => a,
             Primitive::IfLess if a.hull.1 < span(1).0 => bound(2),
             Primitive::IfLess if a.hull.0 >= span(1).1 => bound(3),
+            Primitive::Mix if span(2) == Span::point(0.0) => a,
+            Primitive::Mix if span(2) == Span::point(1.0) => bound(1),
             _ => span::primitive(primitive, span).into(),
         }
     }
@@ -182,14 +182,7 @@ impl Walk<'_> {
             (_, Some(&[a])) if a == terms[0] => Span::default(),
             _ => return None,
         };
-        let (a, t) = (span(terms[0]), span(product[1]));
-        let [first, second] = [t.0, t.1].map(|t| a.times(1.0 - t).plus(b.times(t)));
-        let size = (a.magnitude() + b.magnitude()) * t.magnitude().max(1.0);
-        let margin = size * 2.0 * ROUNDING;
-        (size < Span::ANY.1).then(|| match t.0 >= 0.0 && t.1 <= 1.0 && a.0 >= 0.0 && b.0 >= 0.0 {
-            true => first.union(second).loosened(margin),
-            false => first.union(second).widened(margin),
-        })
+        span(terms[0]).mixed(b, span(product[1]))
     }
 
     /// The span of a − round(a), or of a − d × floor(a / d) for a constant d, if these are the terms of such.

@@ -38,6 +38,8 @@ fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
     let dims = usize::from(kernel.dims);
     let Noise::Cells(metric, search) = kernel.noise else {
         return match kernel.noise {
+            Noise::Point => Span(0.0, 1.0),
+            Noise::Texel(_) => Span::within(kernel.magnitude().into()),
             _ if result > 0 => {
                 Span::within(steepest(kernel).map_or(kernel.magnitude().into(), |[slope, _]| slope))
             }
@@ -79,8 +81,9 @@ fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
 pub fn bound(call: &Call, given: &[Bound], result: usize, level: Level) -> Bound {
     let (kernel, dims) = (call.kernel, usize::from(call.kernel.dims));
     let (all, (coordinates, settings)) = (everywhere(kernel, given, result), given.split_at(dims));
-    let is_known =
-        settings.iter().all(|setting| setting.hull.is_point()) && kernel.wraps == call.lattice.wrap.is_some();
+    let is_known = settings.iter().all(|setting| setting.hull.is_point())
+        && kernel.wraps == call.lattice.wrap.is_some()
+        && !call.is_salted;
     if !is_known || coordinates.iter().any(|axis| axis.hull.magnitude() > 1e6 || axis.hull.radius() > 2.0) {
         return all.into();
     }

@@ -114,6 +114,17 @@ impl Span {
         Self(greater(greater(self.0, -self.1), 0.0), self.magnitude())
     }
 
+    /// The span of self + (other − self) × t, unless that may saturate.
+    pub fn mixed(self, other: Self, t: Self) -> Option<Self> {
+        let [first, second] = [t.0, t.1].map(|t| self.times(1.0 - t).plus(other.times(t)));
+        let size = (self.magnitude() + other.magnitude()) * t.magnitude().max(1.0);
+        let margin = size * 2.0 * ROUNDING;
+        (size < Self::ANY.1).then(|| match t.0 >= 0.0 && t.1 <= 1.0 && self.0 >= 0.0 && other.0 >= 0.0 {
+            true => first.union(second).loosened(margin),
+            false => first.union(second).widened(margin),
+        })
+    }
+
     fn sin_turns(self) -> Self {
         let holds = |turns: f64| (self.0 - turns).ceil() <= self.1 - turns;
         let ends = Self::around([self.0, self.1].map(|end| (end.fract() * TAU).sin()));
@@ -163,6 +174,7 @@ pub fn primitive(primitive: Primitive, operand: impl Fn(usize) -> Span) -> Span 
         Primitive::Max => Span(greater(a.0, operand(1).0), greater(a.1, operand(1).1)),
         Primitive::Clamp => a.cut(Span(operand(1).0, operand(2).1)),
         Primitive::IfLess => operand(2).union(operand(3)),
+        Primitive::Mix => a.mixed(operand(1), operand(2)).unwrap_or(Span::ANY),
         Primitive::SeedFraction => Span(0.0, 1.0),
         Primitive::MixSeeds | Primitive::Reseed => Span::default(),
     }

@@ -97,6 +97,15 @@ impl Canvas {
         self.in_graph(self.focus(context)).into()
     }
 
+    /// The node that a dropped file lands on, if any, and its place.
+    pub fn under_pointer(&self, context: &egui::Context) -> (Option<String>, [f32; 2]) {
+        let pointer = context.pointer_latest_pos().filter(|pointer| self.rect.contains(*pointer));
+        let item = pointer.and_then(|pointer| {
+            self.scene.items.iter().rfind(|item| item.rect.contains(self.in_graph(pointer)))
+        });
+        (item.map(|item| item.name.clone()), self.paste_place(context))
+    }
+
     pub fn open_search(&mut self, context: &egui::Context) {
         self.search = Some(Search::new(self.focus(context), None));
     }

@@ -16,11 +16,11 @@ pub use self::output::RunningBake;
 use self::preferences::Preferences;
 use self::recovery::{Orphan, Recovery};
 pub use self::start::StartScreen;
-use self::watch::OpenFile;
+use self::watch::{OpenFile, OpenImages};
 use super::Editor;
-use super::model::Document;
+use super::model::{Document, Edit};
 use super::preview::Preview;
-use crate::{Error, Graph};
+use crate::{Error, Graph, image};
 
 /// A way of leaving the open graph.
 #[derive(Clone)]
@@ -41,6 +41,7 @@ pub struct Files {
     recovery: Recovery,
     orphans: Vec<Orphan>,
     open: Option<OpenFile>,
+    images: OpenImages,
     /// What to call a graph that has no file.
     untitled: String,
     /// Another program's version, which waits for the user's word.
@@ -61,6 +62,7 @@ impl Files {
             orphans: recovery.orphans(),
             recovery,
             open: None,
+            images: OpenImages::default(),
             untitled: "untitled".to_owned(),
             rival: None,
             dialog: None,
@@ -142,6 +144,7 @@ impl Editor {
             self.files.dialog = Some(Dialog::failure("The graph was not saved", error));
             return;
         }
+        self.document.belong_to(path);
         self.document.mark_saved(true);
         self.files.belong_to(context, Some(path));
         self.status.tell(format!("Saved {}", path.display()));
@@ -189,11 +192,29 @@ impl Editor {
 
     /// Follows the disk: dropped files, and changes by other programs.
     pub(super) fn follow_files(&mut self, context: &egui::Context) {
-        if let Some(path) =
-            context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
-        {
+        let dropped: Vec<_> = context
+            .input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        let is_image = |file: &PathBuf| {
+            file.extension()
+                .is_some_and(|own| image::EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
+        };
+        let (images, others): (Vec<_>, Vec<_>) = dropped.into_iter().partition(is_image);
+        for (index, file) in images.into_iter().enumerate() {
+            let (node, [x, y]) = self.canvas.under_pointer(context);
+            self.files.dialog = None;
+            self.apply(Edit::Image {
+                file,
+                node: node.filter(|_| index == 0),
+                place: [x, y + 300.0 * index as f32],
+            });
+        }
+        if let Some(path) = others.into_iter().next() {
             self.files.dialog = None;
             self.request(context, Leave::Open(path));
+        }
+        if self.files.images.have_changed(context, self.document.picture()) {
+            self.document.refresh();
+            self.status.tell("Reloaded an image that another program changed");
         }
         if let Some(path) =
             self.files.open.as_mut().and_then(|open| open.has_changed().then(|| open.path.clone()))
@@ -225,6 +246,7 @@ impl Editor {
         };
         let origin = orphan.origin.as_deref();
         self.replace(context, graph, origin.unwrap_or(Path::new("recovered")), origin.is_some());
+        origin.into_iter().for_each(|origin| self.document.belong_to(origin));
         self.document.mark_saved(false);
         // The others are offered again next time, so that none replaces this one.
         self.files.orphans.clear();

@@ -1,4 +1,4 @@
-//! Notices when another program changes the open file.
+//! Notices when another program changes the open file, or an image that it reads.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,27 +7,25 @@ use std::time::Duration;
 
 use eframe::egui;
 
+use crate::Graph;
+use crate::image::stamp;
+
 const INTERVAL: Duration = Duration::from_millis(400);
 
-pub struct OpenFile {
-    pub path: PathBuf,
-    /// What this window last read or wrote.
-    content: Vec<u8>,
-    is_touched: Arc<AtomicBool>,
-}
+/// A thread looks at the files' stamps for as long as this lives, and wakes the window only when one changes.
+#[derive(Default)]
+struct Watch(Arc<AtomicBool>);
 
-impl OpenFile {
-    /// A thread looks at the file's stamp, and wakes the window only when that changes.
-    pub fn new(context: &egui::Context, path: &Path) -> Self {
-        let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        let (is_touched, watched, context) =
-            (Arc::new(AtomicBool::new(false)), path.clone(), context.clone());
-        let stamp = move || std::fs::metadata(&watched).ok().map(|file| (file.modified().ok(), file.len()));
-        let (flag, mut seen) = (Arc::downgrade(&is_touched), stamp());
+impl Watch {
+    fn new(context: &egui::Context, files: Vec<PathBuf>) -> Self {
+        let (watch, context) = (Self::default(), context.clone());
+        let stamps = move || files.iter().map(|file| stamp(file)).collect::<Vec<_>>();
+        let (flag, mut seen) = (Arc::downgrade(&watch.0), stamps());
         std::thread::spawn(move || {
-            while let Some(flag) = flag.upgrade() {
-                let now = stamp();
-                if std::mem::replace(&mut seen, now) != now {
+            while let Some(flag) = flag.upgrade().filter(|_| !seen.is_empty()) {
+                let now = stamps();
+                if now != seen {
+                    seen = now;
                     flag.store(true, Ordering::Relaxed);
                     context.request_repaint();
                 }
@@ -35,13 +33,53 @@ impl OpenFile {
                 std::thread::sleep(INTERVAL);
             }
         });
-        Self { content: std::fs::read(&path).unwrap_or_default(), path, is_touched }
+        watch
+    }
+
+    fn was_touched(&self) -> bool {
+        self.0.swap(false, Ordering::Relaxed)
+    }
+}
+
+pub struct OpenFile {
+    pub path: PathBuf,
+    /// What this window last read or wrote.
+    content: Vec<u8>,
+    watch: Watch,
+}
+
+impl OpenFile {
+    pub fn new(context: &egui::Context, path: &Path) -> Self {
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        let watch = Watch::new(context, vec![path.clone()]);
+        Self { content: std::fs::read(&path).unwrap_or_default(), path, watch }
     }
 
     /// Gives true once for each change of content.
     pub fn has_changed(&mut self) -> bool {
-        let now =
-            self.is_touched.swap(false, Ordering::Relaxed).then(|| std::fs::read(&self.path).ok()).flatten();
+        let now = self.watch.was_touched().then(|| std::fs::read(&self.path).ok()).flatten();
         now.filter(|now| *now != self.content).map(|now| self.content = now).is_some()
+    }
+}
+
+#[derive(Default)]
+pub struct OpenImages {
+    graph: Arc<Graph>,
+    files: Vec<PathBuf>,
+    watch: Watch,
+}
+
+impl OpenImages {
+    /// Gives true once for each change to one of this graph's images.
+    pub fn have_changed(&mut self, context: &egui::Context, graph: &Arc<Graph>) -> bool {
+        let was_touched = self.watch.was_touched();
+        if !Arc::ptr_eq(&self.graph, graph) {
+            self.graph = graph.clone();
+            let files = graph.image_files();
+            if files != self.files {
+                (self.watch, self.files) = (Watch::new(context, files.clone()), files);
+            }
+        }
+        was_touched
     }
 }

@@ -49,12 +49,15 @@ pub fn copy(graph: &Graph, network: &Network, names: &[String]) -> Result<String
     copy_nodes(&mut Place { graph: &mut part, group: None }, network, names, [0.0; 2])?;
     used_groups(graph, &part.root, &mut used);
     part.groups = used.into_iter().map(|name| (name.clone(), graph.groups[&name].clone())).collect();
+    part.images = graph.images.clone();
+    part.move_to(None);
     Ok(part.to_ron())
 }
 
 pub fn paste(here: &mut Place, text: &str, place: [f32; 2]) -> Result<Vec<String>, Error> {
     let mut part = Graph::read(text.as_bytes(), Path::new("the clipboard"))?;
     place_missing(&mut part);
+    part.move_to(here.graph.images.folder.as_deref());
     let (mut used, mut new_names) = (Vec::new(), FxHashMap::<String, String>::default());
     used_groups(&part, &part.root, &mut used);
     let relink = |network: &mut Network, new_names: &FxHashMap<String, String>| {

@@ -1,9 +1,12 @@
 //! Every change that the editor can make to a graph.
 
+use std::path::{Path, PathBuf};
+
 use super::place::{Place, free_name};
 use super::shape::WIDTH;
 use super::{arrange, clipboard, grouping};
 use crate::graph::{Endpoint, Node};
+use crate::image::paths;
 use crate::nodes::{self, Form, Kind};
 use crate::{Diagnostic, Error, Graph, Value};
 
@@ -37,6 +40,18 @@ pub enum Edit {
         node: String,
         field: String,
         value: Option<Value>,
+    },
+    /// Removes one of the stops that take wires. The others keep theirs.
+    RemoveStop {
+        node: String,
+        field: String,
+        index: usize,
+    },
+    /// Gives the image to the node, if that reads one, and otherwise to a new node.
+    Image {
+        file: PathBuf,
+        node: Option<String>,
+        place: [f32; 2],
     },
     Connect {
         from: Endpoint,
@@ -157,6 +172,47 @@ impl Place<'_> {
         self.connect(&self.first_output(&name)?, node, input).map(|()| name)
     }
 
+    fn remove_stop(&mut self, node: &str, field: &str, index: usize) -> Result<(), Diagnostic> {
+        let (mut stops, gone) = (self.network().node(node)?.branches(), nodes::branch_name(index));
+        self.network_mut().disconnect(node, &gone);
+        self.each(&[node.to_owned()], |node| _ = node.values.shift_remove(&gone));
+        for later in index + 1..stops.len() {
+            self.network_mut().rename_port(
+                node,
+                true,
+                &nodes::branch_name(later),
+                &nodes::branch_name(later - 1),
+            );
+        }
+        stops.drain(index.min(stops.len())..(index + 1).min(stops.len()));
+        self.set(node, field, Value::Points(stops))
+    }
+
+    fn take_image(
+        &mut self,
+        file: &Path,
+        node: Option<String>,
+        place: [f32; 2],
+    ) -> Result<String, Diagnostic> {
+        let relative = self.graph.images.folder.as_deref().and_then(|folder| paths::spell(folder, file));
+        let path = relative.or_else(|| file.to_str().map(str::to_owned));
+        let path = path.ok_or_else(|| {
+            Diagnostic::error(format!("{} is no name that a graph can hold", file.display()))
+        })?;
+        let name = match node.filter(|node| self.network().get(node).and_then(Node::path_field).is_some()) {
+            Some(name) => name,
+            None => {
+                let stem = file.file_stem().unwrap_or_default().to_string_lossy().replace(['.', '#'], " ");
+                self.add(Node {
+                    place: Some(place.map(f32::round)),
+                    ..Node::new(stem.trim(), nodes::reader_of_images())
+                })?
+            }
+        };
+        let field = self.network().node(&name)?.path_field().unwrap_or_default();
+        self.set(&name, field, Value::Text(path)).map(|()| name)
+    }
+
     fn rename_output(&mut self, old: &str, new: &str) -> Result<(), Diagnostic> {
         let outputs = &mut self.network_mut().outputs;
         let index = outputs
@@ -183,6 +239,7 @@ impl Edit {
                 return Ok(Some(vec![here.add_template(template, place, wire)?]));
             }
             Self::MakeParam { node, input } => return Ok(Some(vec![here.make_param(&node, &input)?])),
+            Self::Image { file, node, place } => return Ok(Some(vec![here.take_image(&file, node, place)?])),
             Self::Group(names) => return Ok(Some(vec![grouping::group(&mut here, &names)?])),
             Self::Ungroup(name) => return Ok(Some(grouping::ungroup(&mut here, &name)?)),
             Self::Paste { text, place } => return clipboard::paste(&mut here, &text, place).map(Some),
@@ -204,6 +261,7 @@ impl Edit {
             Self::Set { node, field, value: None } => {
                 here.each(&[node], |node| _ = node.values.shift_remove(&field))
             }
+            Self::RemoveStop { node, field, index } => here.remove_stop(&node, &field, index)?,
             Self::Connect { from, node, input } => here.connect(&from, &node, &input)?,
             Self::Disconnect { node, input } => here.network_mut().disconnect(&node, &input),
             Self::Insert { inserted, node, input } => {

@@ -7,12 +7,14 @@ mod grouping;
 mod place;
 pub mod shape;
 
+use std::path::Path;
 use std::sync::Arc;
 
 pub use edit::{Edit, LooseEnd, Template};
 
 use crate::compile::Flat;
 use crate::graph::Network;
+use crate::image::paths;
 use crate::{Error, Graph};
 
 const MOST_UNDO_STEPS: usize = 500;
@@ -62,6 +64,20 @@ impl Document {
 
     pub fn mark_saved(&mut self, is_saved: bool) {
         self.saved = is_saved.then(|| self.graph.clone());
+    }
+
+    /// Makes the paths of its images relative to a file. That changes no picture, and is no step to undo.
+    pub fn belong_to(&mut self, file: &Path) {
+        let (mut graph, was_saved) = (Graph::clone(&self.graph), !self.is_modified());
+        graph.move_to(Some(&paths::folder_of(file)));
+        graph.path = file.canonicalize().ok();
+        self.graph = Arc::new(graph);
+        self.mark_saved(was_saved);
+    }
+
+    /// Has every picture drawn again, as when an image has changed.
+    pub fn refresh(&mut self) {
+        self.picture = Arc::new(Graph::clone(&self.graph));
     }
 
     pub fn entered(&self) -> &[String] {

@@ -35,7 +35,7 @@ impl Row<'_> {
         ui.painter_at(label_rect).text(
             label_rect.left_center(),
             Align2::LEFT_CENTER,
-            port.name.replace('_', " "),
+            &port.label,
             font.clone(),
             ui.visuals().text_color(),
         );
@@ -180,6 +180,10 @@ pub fn widget(ui: &mut Ui, rect: Rect, label: egui::Id, field: &Field, before: V
             .response
             .labelled_by(label);
         }
+        (Value::Text(path), Form::Path) => {
+            ui.add(egui::TextEdit::singleline(path).margin(vec2(2.0, 0.0)).hint_text("drop a file here"))
+                .labelled_by(label);
+        }
         (Value::Text(code), _) => {
             let editor = egui::TextEdit::singleline(code)
                 .font(TextStyle::Monospace)
@@ -193,7 +197,7 @@ pub fn widget(ui: &mut Ui, rect: Rect, label: egui::Id, field: &Field, before: V
             ui.painter().text(
                 rect.right_center(),
                 Align2::RIGHT_CENTER,
-                format!("{} points", points.len()),
+                format!("{} {}", points.len(), if field.form == Form::Branches { "stops" } else { "points" }),
                 font,
                 ui.visuals().weak_text_color(),
             );

@@ -14,6 +14,7 @@ use super::model::{Document, Edit, shape};
 use super::named::Named;
 use super::{status, theme};
 use crate::graph::Node;
+use crate::nodes::Form;
 use crate::{Diagnostic, Value, nodes};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -130,8 +131,15 @@ fn node_tab(
         let mut value = before.clone();
         match &mut value {
             Value::Stops(stops) => points::ramp_editor(ui, node, stops),
+            Value::Points(stops) if port.field.form == Form::Branches => {
+                edits.extend(points::stop_list(ui, stops).map(|index| Edit::RemoveStop {
+                    node: name.clone(),
+                    field: port.name.clone(),
+                    index,
+                }));
+            }
             Value::Points(points) => points::curve_editor(ui, node, points),
-            Value::Text(code) => {
+            Value::Text(code) if port.field.form == Form::Code => {
                 _ = ui
                     .add(TextEdit::multiline(code).code_editor().desired_rows(2).desired_width(f32::INFINITY))
             }

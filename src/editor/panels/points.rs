@@ -3,6 +3,7 @@
 use eframe::egui::{self, Color32, DragValue, Mesh, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 use crate::compile::{Flat, Numbers, Source};
+use crate::editor::named::Named;
 use crate::editor::theme;
 use crate::graph::Node;
 use crate::limits::CONTROL_POINTS;
@@ -180,4 +181,29 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>) {
         index += 1;
         !response.secondary_clicked()
     });
+}
+
+/// The places of stops that take wires. Gives the index of one to remove.
+pub fn stop_list(ui: &mut Ui, stops: &mut Vec<[f64; 2]>) -> Option<usize> {
+    let mut removed = None;
+    ui.horizontal_wrapped(|ui| {
+        for (index, [place, _]) in stops.iter_mut().enumerate() {
+            let drag = DragValue::new(place)
+                .speed(0.002)
+                .range(-1e6..=1e6)
+                .clamp_existing_to_range(false)
+                .prefix("at ");
+            ui.add(drag).named(&format!("Place of stop {}", index + 1));
+            let remove = ui.small_button("🗙").named(&format!("Remove stop {}", index + 1));
+            removed = removed.or(remove.on_hover_text("Remove this stop").clicked().then_some(index));
+        }
+        if ui.add_enabled(stops.len() < CONTROL_POINTS, egui::Button::new("Add a stop")).clicked() {
+            // In the middle of the widest gap.
+            let mut places: Vec<f64> = stops.iter().map(|stop| stop[0]).chain([0.0, 1.0]).collect();
+            places.sort_by(f64::total_cmp);
+            let widest = places.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
+            stops.extend(widest.map(|ends| [(ends[0].midpoint(ends[1]) * 1000.0).round() / 1000.0, 0.5]));
+        }
+    });
+    removed
 }

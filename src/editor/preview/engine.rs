@@ -3,10 +3,12 @@
 //! A program's numbers are in a buffer, so a pipeline is built only when the shader's text changes. A fault
 //! never fails a picture. It is kept for the window to tell of, and the next shader looks for a device again.
 
+use std::sync::Arc;
+
 use crate::compile::{Flat, Numbers, Source};
 use crate::gpu::{Gpu, Renderer};
 use crate::slab::Slab;
-use crate::{Error, Sampler, shader};
+use crate::{Error, Pixels, Sampler, shader};
 
 #[derive(Default)]
 enum Device {
@@ -21,6 +23,7 @@ pub struct Engine {
     device: Device,
     /// The text of the last shader.
     wgsl: String,
+    images: Vec<Arc<Pixels>>,
     /// Its pipeline, unless that has failed.
     renderer: Option<Renderer>,
     pub pipelines_built: u32,
@@ -42,10 +45,12 @@ impl Engine {
         let Device::Found(gpu) = &self.device else { return Ok(()) };
         let live = flat.compile(output, Numbers::Live)?;
         let wgsl = shader::render::wgsl(flat, &live, gpu.is_software);
-        if wgsl != self.wgsl {
+        let images: Vec<_> = live.textures.iter().map(|texture| texture.pixels.clone()).collect();
+        let are_same = images.iter().map(Arc::as_ptr).eq(self.images.iter().map(Arc::as_ptr));
+        if wgsl != self.wgsl || !are_same {
             self.pipelines_built += 1;
             self.renderer = Renderer::new(gpu, &live, &wgsl).map_err(|error| self.fault = Some(error)).ok();
-            self.wgsl = wgsl;
+            (self.wgsl, self.images) = (wgsl, images);
             // A driver may leave its compiling to the first draw, which must not count as a slow picture.
             let first = Slab { xs: &[0.0], ys: &[0.0], z: 0.0, time: 0.0, pixel: 1.0 };
             let sample = &mut [0.0; 4][..live.entries[0].carries.channels()];

@@ -18,7 +18,7 @@ fn carried_operands(op: Op, operands: &[Id]) -> &[Id] {
     match op {
         Op::Primitive(Floor | Round | Remoteness | MixSeeds | Reseed | SeedFraction) => &[],
         Op::Primitive(IfLess) => &operands[2..],
-        Op::Kernel(Kernel { noise: Noise::Hash | Noise::ExactHash, .. }) => &[],
+        Op::Kernel(kernel) if kernel.noise.is_stepped() => &[],
         // A point moves with the jitter alone.
         Op::Kernel(Kernel { noise: Noise::Cells(_, Search::Site), dims, .. }) => {
             &operands[dims.into()..][..1]

@@ -195,7 +195,7 @@ impl Walk<'_> {
                 .zip(unpacked(ids, &masks))
                 .for_each(|(carry, dual)| walk.duals[carry.current.index()] = dual);
         };
-        let (round, current) = begin_loop(repeated.name, repeated.most, &first);
+        let (round, current) = begin_loop(repeated.rounds, &first);
         self.duals[repeated.round.index()] = Dual::constant(Scalar(round));
         carry(self, &current);
         self.block(&repeated.body);

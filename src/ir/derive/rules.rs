@@ -34,6 +34,7 @@ pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual
             // Half open, so that ramps which meet end to end count once.
             Primitive::Clamp => a.if_less(given(1), 0.0, a.if_less(given(2), slope(0), 0.0)),
             Primitive::IfLess => a.if_less(given(1), slope(2), slope(3)),
+            Primitive::Mix => slope(0).switch(slope(1), given(2)) + slope(2) * (given(1) - a),
             Primitive::Floor
             | Primitive::Round
             | Primitive::Remoteness

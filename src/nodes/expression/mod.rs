@@ -4,16 +4,17 @@ mod builtins;
 mod screen;
 mod translate;
 
+use self::translate::Operand;
 use super::support::prelude::*;
-use super::support::traits::XYZ;
+use crate::Diagnostic;
 
 pub const KINDS: &[Kind] = &[Expression::KIND];
 
 kind! {
     Expression in Shaping:
         "One WGSL expression over `a`, `b`, `c`, `d`, the position `p` and `time`, with the usual maths \
-         built-ins, swizzles, `PI` and `TAU`.";
-    aliases ["formula", "code", "wgsl", "custom", "script"];
+         built-ins, swizzles, `PI` and `TAU`. It may start with `let name = …;` statements.";
+    aliases ["formula", "code", "wgsl", "custom", "script", "pixel processor", "custom shader", "osl"];
     outputs [Output::ANY];
     code: String = of_form(
         Form::Code,
@@ -26,6 +27,32 @@ kind! {
     d: Any = any("As `a`.");
 }
 
+/// Each statement is an expression of its own, to which the earlier ones are arguments.
+fn evaluate<'a>(code: &'a str, given: Vec<(&'a str, Vec<Scalar>)>) -> Result<Vec<Scalar>, Diagnostic> {
+    let mut known: Vec<_> =
+        given.into_iter().map(|(name, parts)| (name, Operand { parts, is_boolean: false })).collect();
+    for statement in screen::statements(code)? {
+        let value =
+            translate::run(&code[statement.span.clone()], &known).map_err(|error| statement.locate(error))?;
+        let name = statement.name.unwrap_or_default();
+        known.retain(|(earlier, _)| *earlier != name);
+        known.push((name, value));
+    }
+    Ok(known.pop().map_or_else(Vec::new, |(_, value)| value.parts))
+}
+
+/// The axes of `p` that the code reads.
+fn axes_read(code: &str) -> u8 {
+    let axes = |(span, _): (std::ops::Range<usize>, &str)| match code[span.end..].strip_prefix('.') {
+        None => XYZ,
+        Some(rest) => {
+            let letters = rest.trim_start().chars().map_while(|letter| "xyz_rgb".find(letter));
+            letters.fold(0, |axes, at| axes | 1 << (at % 4)) & XYZ
+        }
+    };
+    screen::names(code).filter(|(_, word)| *word == "p").map(axes).fold(0, |all, axes| all | axes)
+}
+
 impl Formula for Expression {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let mut arguments: Vec<(&str, Vec<Scalar>)> = Vec::new();
@@ -36,11 +63,10 @@ impl Formula for Expression {
         let sample = context.sample();
         arguments.extend([("p", sample.position.to_vec()), ("time", vec![sample.time])]);
         let code = &context.option(self.code);
-        let parts =
-            screen::check(code).and_then(|()| translate::run(code, &arguments)).unwrap_or_else(|error| {
-                context.fail(error.on_field(self.code.name));
-                vec![0.0.into()]
-            });
+        let parts = evaluate(code, arguments).unwrap_or_else(|error| {
+            context.fail(error.on_field(self.code.name));
+            vec![0.0.into()]
+        });
         let carries = [Type::Float, Type::Vector, Type::Vector, Type::Packed][parts.len() - 1];
         vec![Signal::from_fn(carries, |at| parts.get(at).copied().unwrap_or_else(|| 0.0.into()))]
     }
@@ -58,12 +84,14 @@ impl Formula for Expression {
             ));
         }
         if reads_position {
+            let open_axes = traits.open_axes | axes_read(&code);
             (traits.axes, traits.is_broad) = (XYZ, true);
             traits = probe.break_tiling(
                 traits,
                 "it reads `p`, which never repeats",
                 "wire a Wave or a noise to an input",
             );
+            traits.open_axes = open_axes;
         }
         traits
     }

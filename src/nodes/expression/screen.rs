@@ -1,12 +1,15 @@
-//! Refuses text that is more than one small expression, before a parser sees it.
+//! Refuses text that is more than a few `let`s and one small expression, before a parser sees it.
 
 use std::ops::Range;
+
+use naga::keywords::wgsl::RESERVED_SET;
 
 use super::builtins;
 use crate::limits::{EXPRESSION_NESTING, EXPRESSION_OPERATORS};
 use crate::{Diagnostic, spelling};
 
-const NAMES: &str = "a b c d p time PI TAU true false f32 vec2 vec3 vec4 vec2f vec3f vec4f select any all";
+const NAMES: &str = "a b c d p time PI TAU true false select any all";
+const TYPES: &str = "f32 vec2 vec3 vec4 vec2f vec3f vec4f";
 
 fn is_word_character(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
@@ -26,12 +29,76 @@ pub fn names(code: &str) -> impl Iterator<Item = (Range<usize>, &str)> {
     })
 }
 
-pub fn check(code: &str) -> Result<(), Diagnostic> {
+/// One expression of the code, and the name that `let` gives it, unless it is the last.
+pub struct Statement<'a> {
+    pub name: Option<&'a str>,
+    pub span: Range<usize>,
+}
+
+/// The code's statements, each of which is safe to parse.
+pub fn statements(code: &str) -> Result<Vec<Statement<'_>>, Diagnostic> {
+    let (mut statements, mut start, mut operators) = (Vec::<Statement>::new(), 0, 0);
+    loop {
+        let statement = statement_at(code, start)?;
+        let known: Vec<&str> = statements.iter().filter_map(|earlier| earlier.name).collect();
+        check(&code[statement.span.clone()], &known, &mut operators)
+            .map_err(|error| statement.locate(error))?;
+        let is_last = statement.name.is_none();
+        start = statement.span.end + 1;
+        statements.push(statement);
+        if is_last {
+            return Ok(statements);
+        }
+    }
+}
+
+fn statement_at(code: &str, start: usize) -> Result<Statement<'_>, Diagnostic> {
+    let rest = code[start..].trim_start();
+    let at = |rest: &str| code.len() - rest.len();
+    let Some(named) =
+        rest.strip_prefix("let").filter(|after| !after.starts_with(is_word_character)).map(str::trim_start)
+    else {
+        let refuse = || {
+            Diagnostic::error("after its `let`s, the code must end with an expression")
+                .within(start - 1..start)
+        };
+        return if start > 0 && rest.is_empty() {
+            Err(refuse())
+        } else {
+            Ok(Statement { name: None, span: start..code.len() })
+        };
+    };
+    let (name, after) = named.split_at(named.find(|next| !is_word_character(next)).unwrap_or(named.len()));
+    let parts = after.trim_start().strip_prefix('=').and_then(|value| Some((at(value), value.find(';')?)));
+    let Some((first, length)) = parts.filter(|_| name.starts_with(|first: char| !first.is_ascii_digit()))
+    else {
+        return Err(Diagnostic::error("expected `let name = value;`").within(at(rest)..at(after)));
+    };
+    if RESERVED_SET.contains(name)
+        || name.starts_with('_')
+        || name == "bool"
+        || TYPES.split(' ').any(|word| word == name)
+    {
+        let message = format!("WGSL keeps the name `{}` for itself", spelling::shorten(name));
+        return Err(Diagnostic::error(message).within(at(named)..at(after)));
+    }
+    Ok(Statement { name: Some(name), span: first..first + length })
+}
+
+impl Statement<'_> {
+    /// An error about this expression, as one about the whole code.
+    pub fn locate(&self, error: Diagnostic) -> Diagnostic {
+        let part = error.part().unwrap_or(0..self.span.len());
+        error.within(self.span.start + part.start..self.span.start + part.end)
+    }
+}
+
+/// `named` are the names of earlier statements, and `operators` counts theirs too.
+fn check(code: &str, named: &[&str], operators: &mut usize) -> Result<(), Diagnostic> {
     if code.trim().is_empty() {
         return Err(Diagnostic::error("the expression is empty"));
     }
     let mut open: Vec<usize> = Vec::new();
-    let mut operators = 0;
     for (at, character) in code.char_indices() {
         let refuse = |message: String| Err(Diagnostic::error(message).within(at..at + character.len_utf8()));
         match character {
@@ -43,8 +110,8 @@ pub fn check(code: &str) -> Result<(), Diagnostic> {
             '/' if code[at + 1..].starts_with(['/', '*']) => {
                 return refuse("an expression cannot hold a comment".to_owned());
             }
-            '+' | '-' | '*' | '/' | '%' | '<' | '>' | '!' | '&' | '|' => operators += 1,
-            '.' if !code[at + 1..].starts_with(|next: char| next.is_ascii_digit()) => operators += 1,
+            '+' | '-' | '*' | '/' | '%' | '<' | '>' | '!' | '&' | '|' => *operators += 1,
+            '.' if !code[at + 1..].starts_with(|next: char| next.is_ascii_digit()) => *operators += 1,
             ')' | ']' | ',' | '.' | '=' => {}
             _ if is_word_character(character) || character.is_ascii_whitespace() => {}
             _ => {
@@ -53,13 +120,13 @@ pub fn check(code: &str) -> Result<(), Diagnostic> {
                 ));
             }
         }
-        operators += usize::from(character == '[');
+        *operators += usize::from(character == '[');
         if open.len() > EXPRESSION_NESTING {
             return refuse(format!(
                 "the expression is nested too deep: the limit is {EXPRESSION_NESTING} brackets"
             ));
         }
-        if operators > EXPRESSION_OPERATORS {
+        if *operators > EXPRESSION_OPERATORS {
             return refuse(format!(
                 "the expression is too long: the limit is {EXPRESSION_OPERATORS} operators"
             ));
@@ -68,7 +135,12 @@ pub fn check(code: &str) -> Result<(), Diagnostic> {
     if let Some(at) = open.pop() {
         return Err(Diagnostic::error("this bracket is never closed").within(at..at + 1));
     }
-    let known = || NAMES.split(' ').chain(builtins::NAMES.split(' '));
+    let known = || {
+        named
+            .iter()
+            .copied()
+            .chain([NAMES, TYPES, builtins::NAMES].into_iter().flat_map(|words| words.split(' ')))
+    };
     match names(code).find(|(_, word)| !known().any(|name| name == *word)) {
         Some((span, word)) => {
             Err(Diagnostic::error(format!("an expression knows no `{}`", spelling::shorten(word)))

@@ -13,15 +13,25 @@ use super::builtins::{self, each};
 use crate::Diagnostic;
 use crate::ir::Scalar;
 
-/// The channels of `code`, which has passed the screen.
-pub fn run(code: &str, arguments: &[(&str, Vec<Scalar>)]) -> Result<Vec<Scalar>, Diagnostic> {
-    let declare = |(name, parts): &(&str, Vec<Scalar>)| match parts.len() {
-        1 => format!("{name}: f32"),
-        count => format!("{name}: vec{count}f"),
+/// A value that an expression is given, or gives.
+pub struct Operand {
+    pub parts: Vec<Scalar>,
+    pub is_boolean: bool,
+}
+
+/// The value of `code`, which has passed the screen.
+pub fn run(code: &str, arguments: &[(&str, Operand)]) -> Result<Operand, Diagnostic> {
+    let declare = |(name, Operand { parts, is_boolean }): &(&str, Operand)| {
+        let part = if *is_boolean { "bool" } else { "f32" };
+        if parts.len() == 1 {
+            format!("{name}: {part}")
+        } else {
+            format!("{name}: vec{}<{part}>", parts.len())
+        }
     };
     let parameters = arguments.iter().map(declare).collect::<Vec<_>>().join(", ");
     let (pi, tau) = (std::f64::consts::PI, std::f64::consts::TAU);
-    let head = format!("fn formula({parameters}) {{ const PI = {pi}; const TAU = {tau}; let result = (");
+    let head = format!("const PI = {pi}; const TAU = {tau}; fn formula({parameters}) {{ let _result = (");
     let source = format!("{head}{code}); }}");
     let refuse = |message: String, span: Option<Span>| {
         let inside = |at: usize| at.saturating_sub(head.len()).min(code.len());
@@ -32,19 +42,22 @@ pub fn run(code: &str, arguments: &[(&str, Vec<Scalar>)]) -> Result<Vec<Scalar>,
     };
     let module = naga::front::wgsl::parse_str(&source)
         .map_err(|error| refuse(error.message().to_owned(), error.labels().next().map(|(span, _)| span)))?;
-    Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).map_err(|error| {
-        let causes = std::iter::successors(Some(error.as_inner() as &dyn Error), |cause| (*cause).source());
-        let cause = causes.last().map(ToString::to_string).unwrap_or_default();
-        // naga names values by their index, which means nothing to a user.
-        let message =
-            if cause.contains('[') { "these types do not go together here".to_owned() } else { cause };
-        refuse(message, error.spans().last().map(|(span, _)| *span))
-            .with_help("an input is an f32, a vec3f or a vec4f, as it is wired; widen a number with vec3f(a)")
-    })?;
+    let info =
+        Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).map_err(|error| {
+            let causes =
+                std::iter::successors(Some(error.as_inner() as &dyn Error), |cause| (*cause).source());
+            let cause = causes.last().map(ToString::to_string).unwrap_or_default();
+            // naga names values by their index, which means nothing to a user.
+            let message =
+                if cause.contains('[') { "these types do not go together here".to_owned() } else { cause };
+            refuse(message, error.spans().last().map(|(span, _)| *span)).with_help(
+                "an input is an f32, a vec3f or a vec4f, as it is wired; widen a number with vec3f(a)",
+            )
+        })?;
     let unsupported = |span: Option<Span>| {
         refuse("an expression works on floats and vectors of them only".to_owned(), span)
     };
-    let (_, function) = module.functions.iter().next().ok_or_else(|| unsupported(None))?;
+    let (handle, function) = module.functions.iter().next().ok_or_else(|| unsupported(None))?;
     let mut replay = Replay {
         module: &module,
         function,
@@ -56,16 +69,19 @@ pub fn run(code: &str, arguments: &[(&str, Vec<Scalar>)]) -> Result<Vec<Scalar>,
     let (result, _) = function
         .named_expressions
         .iter()
-        .find(|(_, name)| *name == "result")
+        .find(|(_, name)| *name == "_result")
         .ok_or_else(|| unsupported(None))?;
     let outcome = replay.block(&function.body, 1.0.into()).and_then(|()| replay.value(*result));
-    outcome.map_err(|handle| unsupported(Some(function.expressions.get_span(handle))))
+    let parts = outcome.map_err(|handle| unsupported(Some(function.expressions.get_span(handle))))?;
+    let is_boolean =
+        info[handle][*result].ty.inner_with(&module.types).scalar_kind() == Some(ScalarKind::Bool);
+    Ok(Operand { parts, is_boolean })
 }
 
 struct Replay<'a> {
     module: &'a Module,
     function: &'a naga::Function,
-    arguments: &'a [(&'a str, Vec<Scalar>)],
+    arguments: &'a [(&'a str, Operand)],
     variables: FxHashMap<Handle<naga::LocalVariable>, Scalar>,
     values: FxHashMap<Handle<Expression>, Vec<Scalar>>,
     /// The innermost expression that has no meaning here.
@@ -124,7 +140,7 @@ impl Replay<'_> {
                 TypeInner::Vector { size, .. } => Some(vec![0.0.into(); size as usize]),
                 _ => number(0.0),
             },
-            Expression::FunctionArgument(index) => Some(self.arguments.get(index as usize)?.1.clone()),
+            Expression::FunctionArgument(index) => Some(self.arguments.get(index as usize)?.1.parts.clone()),
             Expression::Load { pointer: inner }
             | Expression::As { expr: inner, kind: ScalarKind::Float, convert: Some(_) } => {
                 self.value(inner).ok()

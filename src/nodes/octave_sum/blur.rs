@@ -24,8 +24,10 @@ impl Blur {
 
     /// The share of an octave's contrast that a pixel keeps.
     pub fn sharpness(&self, sample: &Sample, octave: Scalar, mode: Mode) -> Scalar {
-        let [across, down] =
-            sample.footprint.map(|step| Scalar::length(&[step[0] / self.cell[0], step[1] / self.cell[1]]));
+        let [across, down] = sample.footprint.map(|step| {
+            // Cells are taken to be as deep as they are wide.
+            Scalar::length(&[step[0] / self.cell[0], step[1] / self.cell[1], step[2] / self.cell[0]])
+        });
         let cells = across.max(down) * if mode.folds() { 2.0 } else { 1.0 };
         // The first factor is what averaging over the pixel takes, and the second removes what would alias.
         let sharpness = (1.0 - cells * cells).max(0.0) * (2.0 - 2.0 * cells).saturate();

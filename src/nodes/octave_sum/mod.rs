@@ -17,7 +17,7 @@ kind! {
     OctaveSum in Sampling:
         "The weighted average of the source at finer and finer scales. A source in 0..1 stays in 0..1, in \
          every mode.";
-    aliases ["fbm", "fractal", "turbulence", "musgrave", "ridged", "billow", "detail", "erosion fbm", "derivative fbm"];
+    aliases ["fbm", "fractal", "turbulence", "musgrave", "ridged", "billow", "detail", "erosion fbm", "derivative fbm", "fractal sum", "fractal fbm", "fractal ridged", "clouds 2"];
     outputs [Output::ANY];
     source: Any = any("What to layer: a noise, or any graph.").read(Reads::Elsewhere);
     octaves: Float = float(6.0, "How many layers. A fraction scales the weight of the last.")
@@ -102,7 +102,18 @@ impl OctaveSum {
     ) -> (Sample, Vec<Scalar>) {
         let own_seed = base.seed.for_octave(octave + octave.min(1.0) * (base.nesting * MOST_OCTAVES as f32));
         let seed = if context.option(self.reseed) { own_seed } else { base.seed };
-        let sample = Sample { time: base.time, nesting: base.nesting + 1.0, seed, ..state.sample };
+        let mut sample = Sample {
+            time: base.time,
+            nesting: base.nesting + 1.0,
+            seed,
+            cell_shift: base.cell_shift,
+            ..state.sample
+        };
+        for (step, first) in
+            sample.footprint.iter_mut().zip(base.footprint).filter(|(_, first)| first[2].known() == Some(0.0))
+        {
+            step[2] = first[2];
+        }
         (
             sample,
             if context.option(self.stagger) { self.stagger(context, own_seed).to_vec() } else { Vec::new() },
@@ -221,9 +232,11 @@ impl Formula for OctaveSum {
         let mut traits = Traits { is_normal: false, ..probe.differentiating(self.source, times) };
         if probe.traits(self.source).axes & XY != 0 {
             traits.axes |= XY;
+            traits.open_axes = turned(traits.open_axes);
         }
         if probe.option(self.antialias) {
             probe.measure(self.source);
+            traits.reads_pixel = true;
         }
         let traits = sampling::survey_turn(probe, self.source, self.rotation, traits);
         probe.need_steady(traits, &[probe.traits(self.lacunarity), probe.traits(self.rotation)])

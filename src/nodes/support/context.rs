@@ -1,5 +1,7 @@
 //! What a node's formula may ask of the compiler.
 
+use std::sync::Arc;
+
 use super::declare::{Any, Constant, Key, Output, Wired};
 use super::fit::Fit;
 use super::period::Pair;
@@ -8,7 +10,7 @@ use super::signal::Signal;
 use super::traits::Traits;
 use crate::ir::derive::{DIRECTIONS, Dual};
 use crate::ir::{Bundle, Scalar, Seed};
-use crate::{Diagnostic, Type, Value};
+use crate::{Diagnostic, Pixels, Type, Value};
 
 /// How many equal shares [`Context::spread`] cuts an input's values into.
 pub const SPREAD_PARTS: usize = 8;
@@ -53,6 +55,10 @@ pub trait Context {
     ) -> Vec<Dual>;
     /// Says how the node was fitted to the tile or the loop, for warnings and for the editor.
     fn report(&mut self, fit: Fit, numbers: &[Scalar]);
+    /// The input of one of the node's [branches](super::field::Form::Branches), at its own sample.
+    fn branch(&mut self, index: usize) -> Signal;
+    /// An image's index in the program and its pixels, or why it cannot be had.
+    fn image(&mut self, path: &str) -> Result<(u8, Arc<Pixels>), String>;
     /// Whether the graph passes a limit unless nodes read their inputs as seldom as they can.
     fn is_thrifty(&self) -> bool;
     fn fail(&mut self, error: Diagnostic);

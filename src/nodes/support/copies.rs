@@ -6,6 +6,7 @@
 use super::context::Context;
 use super::fit::Fit;
 use super::period::{Pair, dual};
+use super::traits::Traits;
 use crate::ir::{Scalar, repeat};
 
 /// The most copies that are tried to each side of the first.
@@ -19,6 +20,17 @@ pub enum Extent {
     Within(Scalar),
     /// It varies across the image, and is taken to be under one period.
     Varying,
+}
+
+impl Extent {
+    /// For an outline that reaches this far, by fields with these traits.
+    pub fn of(reach: Scalar, fields: &[Traits]) -> Self {
+        if fields.iter().all(|field| field.is_steady() && !field.timed) {
+            Self::Within(reach)
+        } else {
+            Self::Varying
+        }
+    }
 }
 
 /// The least `distance` from any copy. `offset` is the step from the shape's own centre to the sample.

@@ -1,6 +1,6 @@
 //! A node's inputs and options: their defaults, and the values that they accept.
 
-use crate::limits::{CONTROL_POINTS, EXPRESSION_BYTES};
+use crate::limits::{CONTROL_POINTS, EXPRESSION_BYTES, PATH_BYTES};
 use crate::value::format_number;
 use crate::{Diagnostic, Type, Value, spelling};
 
@@ -19,7 +19,11 @@ pub enum Form {
     Choice(Choices),
     Stops,
     Points,
+    /// Points whose second numbers are the defaults of further inputs, which follow the node's declared fields.
+    Branches,
     Code,
+    /// The path of an image.
+    Path,
 }
 
 /// The names that an option can take.
@@ -74,8 +78,22 @@ pub enum Reads {
     Elsewhere,
     /// Once, at a sample that moves with time.
     Moving,
+    /// Once, at a sample that is given a period of 1 along x.
+    Around,
     /// At several samples, which keep the period.
     Many,
+}
+
+impl Reads {
+    /// Whether it is once, at a sample that may have another period.
+    pub fn is_moved(self) -> bool {
+        matches!(self, Self::Elsewhere | Self::Moving | Self::Around)
+    }
+}
+
+/// The name of the input of one of [`Form::Branches`].
+pub fn branch_name(index: usize) -> String {
+    format!("stop_{}", index + 1)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -103,6 +121,8 @@ impl Field {
         slider: (i32::MIN as f64, u32::MAX as f64),
         ..Self::new("seed", Form::Seed, 0.0, "Picks another pattern. It is hashed with the graph's seed.")
     };
+
+    pub const BRANCH: Self = Self::new("stop", Form::Input(None), 0.0, "What the node gives at this place.");
 
     pub const fn new(name: &'static str, form: Form, default: f64, help: &'static str) -> Self {
         let range = (f64::NEG_INFINITY, f64::INFINITY);
@@ -143,7 +163,8 @@ impl Field {
             Form::Flag => Value::Flag(x != 0.0),
             Form::Choice(choices) => Value::Choice(choices.names[choices.default].to_owned()),
             Form::Stops => Value::Stops(vec![(0.0, [0, 0, 0, 255]), (1.0, [255; 4])]),
-            Form::Points => Value::Points(vec![[0.0, 0.0], [1.0, 1.0]]),
+            Form::Path => Value::Text(String::new()),
+            Form::Points | Form::Branches => Value::Points(vec![[0.0, 0.0], [1.0, 1.0]]),
             Form::Code => Value::Text("a".to_owned()),
             Form::Input(Some(Type::Color)) => Value::Color([0, 0, 0, 255]),
             _ if x == y && y == z => Value::Number(x),
@@ -163,6 +184,8 @@ impl Field {
             Form::Stops => "a list of stops, as in [(0, \"#000000\"), (1, \"#ffffff\")]",
             Form::Points => "a list of points, as in [(0, 0), (1, 1)]",
             Form::Code => "an expression in quotes",
+            Form::Branches => "a list of stops, as in [(0.3, \"sea\"), (0.8, 1)]",
+            Form::Path => "a path in quotes",
         }
         .to_owned()
     }
@@ -210,7 +233,7 @@ impl Field {
                         .with_help(spelling::advice(&word, choices.iter()))),
                 }
             }
-            (Form::Stops | Form::Points, value) if value.length() > CONTROL_POINTS => {
+            (Form::Stops | Form::Points | Form::Branches, value) if value.length() > CONTROL_POINTS => {
                 Err(refuse(format!("{} entries pass the limit of {CONTROL_POINTS}", value.length())))
             }
             (Form::Code, Value::Text(code)) if code.len() > EXPRESSION_BYTES => Err(refuse(format!(
@@ -218,9 +241,13 @@ impl Field {
                 code.len()
             ))
             .with_help("split it over several Expression nodes")),
+            (Form::Path, Value::Text(path)) if path.len() > PATH_BYTES => Err(refuse(format!(
+                "the path is too long: {} bytes pass the limit of {PATH_BYTES}",
+                path.len()
+            ))),
             (Form::Stops, value @ Value::Stops(_))
-            | (Form::Points, value @ Value::Points(_))
-            | (Form::Code, value @ Value::Text(_)) => Ok(value),
+            | (Form::Points | Form::Branches, value @ Value::Points(_))
+            | (Form::Code | Form::Path, value @ Value::Text(_)) => Ok(value),
             (_, other) => Err(refuse(format!(
                 "expected {}, found {}",
                 self.expects(),

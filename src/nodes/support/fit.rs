@@ -15,4 +15,6 @@ pub enum Fit {
     Evolves,
     /// A shape reaches over more tiles than are searched.
     Crowded,
+    /// It cannot repeat with the period that it was given. Holds the cause, and what to do instead.
+    Seam(&'static str, &'static str),
 }

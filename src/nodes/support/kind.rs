@@ -101,6 +101,11 @@ impl PartialEq for Kind {
 }
 
 impl Kind {
+    /// Its fields, and then without end what each of its [branches](super::field::Form::Branches) is.
+    pub fn inputs(&self) -> impl Iterator<Item = &'static Field> + Clone + use<> {
+        self.fields.iter().chain(std::iter::repeat(&Field::BRANCH))
+    }
+
     pub fn field(&self, name: &str) -> Option<&'static Field> {
         spelling::find(name, self.fields.iter(), |field| field.name)
     }

@@ -61,6 +61,10 @@ pub struct Lattice {
     pub wrap: Option<Wrap<Scalar>>,
     columns: [Pair; 2],
     depth_scale: Scalar,
+    /// How many of the scale's cells make up one of the lattice's, along x and y.
+    groups: Pair,
+    /// See [`Sample::cell_shift`](super::sample::Sample::cell_shift).
+    shift: Scalar,
 }
 
 /// Whether a node's `position` has a period that it can be fitted to, given the traits of its scale and rotation.
@@ -76,7 +80,7 @@ impl Lattice {
         let (position, scale) = (context.get(placing.position), context.get(placing.scale));
         let fitted =
             can_fit(context, placing.position, &[context.traits(placing.scale)]).then_some(placing.scale);
-        let mut lattice = Self::at(context, position, &scale[..dims.min(3)], layout, fitted);
+        let mut lattice = Self::at(context, position, &scale[..dims.min(3)], [1.0.into(); 2], layout, fitted);
         lattice.coordinates.extend(placing.w.filter(|_| dims == 4).map(|w| context.get(w)));
         lattice
     }
@@ -86,35 +90,51 @@ impl Lattice {
         let sample = context.sample();
         let cells = context.signal_of(scale.index, &sample).xyz();
         let fitted = (context.may_repeat() && context.traits(scale).is_steady()).then_some(scale);
-        Self::at(context, sample.position, &cells[..2], layout, fitted)
+        Self::at(context, sample.position, &cells[..2], [1.0.into(); 2], layout, fitted)
     }
 
     /// `scale` has a number for each dimension. If it is to be `fitted`, that is the field which it came from.
-    fn at<T>(
+    pub fn at<T>(
         context: &mut dyn Context,
         position: [Scalar; 3],
         scale: &[Scalar],
+        groups: Pair,
         layout: Layout,
         fitted: Option<Key<T>>,
     ) -> Self {
         let (dims, asked) = (scale.len(), scale);
         let scale = [0, 1, 2].map(|axis| asked.get(axis).copied().unwrap_or_default());
-        let columns = [0, 1].map(|axis| layout.plane.map(|row| scale[axis] * row[axis]));
+        let columns = [0, 1].map(|axis| layout.plane.map(|row| scale[axis] / groups[axis] * row[axis]));
         let mut lattice = Self {
             position,
             coordinates: Vec::new(),
             wrap: None,
             columns,
+            groups,
+            shift: if layout.when_single[0].is_some() && dims > 1 {
+                context.sample().cell_shift
+            } else {
+                0.0.into()
+            },
             depth_scale: scale[2] * layout.depth,
         };
         if let Some(field) = fitted {
             let wrap = lattice.fit(context, dims, layout);
             lattice.report(context, field, asked, wrap, layout);
         }
-        let [x, y] = [0, 1]
-            .map(|axis| position[0] * lattice.columns[0][axis] + position[1] * lattice.columns[1][axis]);
-        lattice.coordinates = [x, y, position[2] * lattice.depth_scale][..dims].to_vec();
+        let [x, y] = lattice.in_cells([position[0], position[1]]);
+        lattice.coordinates = [x, y + lattice.shift, position[2] * lattice.depth_scale][..dims].to_vec();
         lattice
+    }
+
+    /// A step in the plane, in cells.
+    pub fn in_cells(&self, [x, y]: Pair) -> Pair {
+        [0, 1].map(|axis| x * self.columns[0][axis] + y * self.columns[1][axis])
+    }
+
+    /// How far apart the opposite sides of a cell are, in position units.
+    pub fn sides(&self) -> Pair {
+        [0, 1].map(|axis| 1.0 / Scalar::length(&self.columns.map(|column| column[axis])))
     }
 
     /// Makes the period span whole cells: in the plane as [`super::whole_cells`] does, and along z by rounding.
@@ -143,7 +163,7 @@ impl Lattice {
         layout: Layout,
     ) {
         let unit = |axis: usize| Scalar::from(layout.plane[0][axis].hypot(layout.plane[1][axis]));
-        let [x, y] = [0, 1].map(|axis| Scalar::length(&self.columns[axis]) / unit(axis));
+        let [x, y] = [0, 1].map(|axis| Scalar::length(&self.columns[axis]) * self.groups[axis] / unit(axis));
         let sizes = [
             if asked.len() == 1 { Scalar::length(&[x, y]) } else { x },
             y,
@@ -189,7 +209,9 @@ impl Lattice {
 
     /// The position of a point given in cells. Along axes that the lattice ignores, it is the sample's.
     pub fn position_of(&self, point: &[Scalar]) -> [Scalar; 3] {
-        let along = |axis: usize, scale: Scalar| match point.get(axis) {
+        let mut unshifted = point.to_vec();
+        unshifted.iter_mut().skip(1).take(1).for_each(|y| *y = *y - self.shift);
+        let along = |axis: usize, scale: Scalar| match unshifted.get(axis) {
             Some(cells) => scale.if_zero(self.position[axis], *cells / scale),
             None => self.position[axis],
         };
@@ -203,7 +225,7 @@ impl Lattice {
         let inverse = dual(self.columns);
         let [x, y] = [0, 1].map(|axis| {
             let on_line = self.position[axis] + Scalar::dot(&self.columns[axis], &gap) / size;
-            (xx * yy - xy * yx).if_zero(on_line, Scalar::dot(&inverse[axis], point))
+            (xx * yy - xy * yx).if_zero(on_line, Scalar::dot(&inverse[axis], &unshifted))
         });
         [x, y, z]
     }
@@ -226,21 +248,31 @@ pub fn run_kernel(
 /// The traits of a noise whose shortest period is `fewest` cells.
 pub fn survey(probe: &mut Probe, placing: Placing, fewest: f32) -> Traits {
     let dims = usize::from(probe.option(placing.dims)).min(3);
-    let mut traits = probe.fitted(placing.position, (1 << dims) - 1);
+    let traits = probe.fitted(placing.position, (1 << dims) - 1);
     if !probe.follows_sample(placing.position) {
         return traits;
     }
-    (traits.detail, traits.is_broad) =
-        (probe.detail_at_scale(placing.scale), probe.saved(placing.scale).is_none());
+    survey_scale(probe, traits, placing.scale, dims, fewest)
+}
+
+/// Adds to `traits` what follows from a lattice's scale.
+pub fn survey_scale(
+    probe: &mut Probe,
+    mut traits: Traits,
+    scale: Key<Vector>,
+    dims: usize,
+    fewest: f32,
+) -> Traits {
+    (traits.detail, traits.is_broad) = (probe.detail_at_scale(scale), probe.saved(scale).is_none());
     traits.detail[dims.min(2)..].fill(Default::default());
-    if let Some((_, scale)) = probe.constant(placing.scale).map(crate::Value::channels) {
+    if let Some((_, scale)) = probe.constant(scale).map(crate::Value::channels) {
         let Grain { cell, fewest: before } = &mut traits.grain;
         for axis in (0..dims).filter(|axis| scale[*axis] != 0.0) {
             cell[axis] = cell[axis].max(1.0 / scale[axis].abs());
         }
         *before = before.max(fewest.into());
     }
-    probe.need_steady(traits, &[probe.traits(placing.scale)])
+    probe.need_steady(traits, &[probe.traits(scale)])
 }
 
 /// The seed of a further, independent channel. Channel 0 has the node's own.

@@ -5,6 +5,7 @@ pub mod copies;
 pub mod declare;
 pub mod field;
 pub mod fit;
+pub mod frame;
 pub mod kind;
 pub mod lattice;
 pub mod period;
@@ -25,7 +26,7 @@ pub mod prelude {
     pub use super::probe::Probe;
     pub use super::sample::{Along, Rotation, Sample};
     pub use super::signal::Signal;
-    pub use super::traits::{Fault, Repeats, Traits, XY};
+    pub use super::traits::{Fault, Repeats, Traits, XY, XYZ, turned};
     pub use crate::Type;
     pub(crate) use crate::choice::choices;
     pub use crate::ir::{Scalar, Seed};

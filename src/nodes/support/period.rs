@@ -19,6 +19,12 @@ impl Period {
         Self { edges: [[width, 0.0.into()], [0.0.into(), height]], depth }
     }
 
+    /// 1 if a pattern that repeats after `every` along x and y does not repeat with these edges, and otherwise 0.
+    pub fn splits(&self, every: [f32; 2]) -> Scalar {
+        let parts = self.edges.into_iter().flat_map(|edge| [0, 1].map(|axis| edge[axis] / every[axis]));
+        parts.fold(Scalar::from(0.0), |worst, count| worst.max((count - count.round()).abs())).step(1e-5)
+    }
+
     /// How many of each edge make up `step`.
     pub fn count(&self, step: Pair) -> Pair {
         dual(self.edges).map(|row| Scalar::dot(&row, &step))

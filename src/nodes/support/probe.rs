@@ -1,20 +1,35 @@
 //! What a node's survey may ask, and the rules that most nodes share.
 
+use rustc_hash::FxHashSet;
+
 use super::declare::{Constant, Key, Output, Vector};
-use super::field::{Field, Form, Reads};
+use super::field::Form;
+use super::kind::Kind;
 use super::traits::{Detail, Fault, Repeats, Traits};
 use crate::{Type, Value};
+
+/// What surveys have found, apart from traits.
+#[derive(Default)]
+pub struct Findings {
+    pub faults: Vec<(usize, Fault)>,
+    /// The node and field of each input whose spread of values a formula will ask for.
+    pub measured: Vec<(usize, usize)>,
+    /// The node and field of each input that need not repeat for the node to.
+    pub freed: FxHashSet<(usize, usize)>,
+    /// Whether any node gives a pixel a step along z.
+    pub is_tilted: bool,
+    /// Whether any node [reseeds](super::sample::Sample::reseeded) a sample.
+    pub is_reseeded: bool,
+}
 
 /// One output of one node, under survey.
 pub struct Probe<'a> {
     pub node: usize,
-    pub declared: &'static [Field],
+    pub kind: &'static Kind,
     pub output: Output,
     /// For each field, its traits, and its value unless it is wired or is the sample's position.
     pub fields: &'a [(Traits, Option<&'a Value>)],
-    pub faults: &'a mut Vec<(usize, Fault)>,
-    /// The node and field of each input whose spread of values a formula will ask for.
-    pub measured: &'a mut Vec<(usize, usize)>,
+    pub found: &'a mut Findings,
 }
 
 impl Probe<'_> {
@@ -49,12 +64,35 @@ impl Probe<'_> {
     fn joined(&mut self, carried: Option<&str>) -> Traits {
         let mut all = Traits::default();
         let (mut position, mut moved) = (None, None);
-        for (field, (traits, _)) in self.declared.iter().zip(self.fields) {
+        for (index, (field, (traits, _))) in self.kind.inputs().zip(self.fields).enumerate() {
             let mut traits = *traits;
+            if self.found.freed.contains(&(self.node, index)) {
+                let Traits {
+                    timed,
+                    is_color,
+                    directions,
+                    needs_square_pixels,
+                    reads_pixel,
+                    order,
+                    is_normal,
+                    ..
+                } = traits;
+                traits = Traits {
+                    timed,
+                    is_color,
+                    directions,
+                    needs_square_pixels,
+                    reads_pixel,
+                    order,
+                    is_normal,
+                    is_broad: true,
+                    ..Traits::default()
+                };
+            }
             if field.form != Form::Input(None) {
                 (traits.is_color, traits.directions) = (false, None);
             }
-            if matches!(field.reads, Reads::Elsewhere | Reads::Moving) {
+            if field.reads.is_moved() {
                 moved = Some(traits);
             }
             if let Repeats::AsPosition(origin) = traits.repeats {
@@ -62,7 +100,7 @@ impl Probe<'_> {
                     position = Some(origin);
                     Repeats::Exactly
                 } else {
-                    self.faults.push((origin, Fault::RawPosition));
+                    self.found.faults.push((origin, Fault::RawPosition));
                     traits.is_broad = true;
                     Repeats::Never(origin)
                 };
@@ -97,18 +135,23 @@ impl Probe<'_> {
 
     /// Lets the formula ask for [`Context::spread`](super::context::Context::spread) of this input.
     pub fn measure<T>(&mut self, field: Key<T>) {
-        self.measured.push((self.node, field.index));
+        self.found.measured.push((self.node, field.index));
+    }
+
+    /// Says that an input is read with no period, in a space of its own. How it varies and repeats then does not count.
+    pub fn free<T>(&mut self, field: Key<T>) {
+        self.found.freed.insert((self.node, field.index));
     }
 
     /// The traits of a pattern that fits itself to the period, over the given axes of its `position`.
     pub fn fitted(&mut self, position: Key<Vector>, axes: u8) -> Traits {
         let mut all = self.inputs_but(position);
         if let Repeats::AsPosition(_) = all.repeats {
-            all.repeats = Repeats::Exactly;
+            (all.repeats, all.open_axes) = (Repeats::Exactly, 0);
         }
         if self.traits(position).repeats == Repeats::AsPosition(self.node) {
             let others =
-                self.declared.iter().zip(self.fields).filter(|(field, _)| field.form != Form::Position);
+                self.kind.inputs().zip(self.fields).filter(|(field, _)| field.form != Form::Position);
             all.axes = others.fold(axes, |axes, (_, (traits, _))| axes | traits.axes);
         }
         all
@@ -120,12 +163,12 @@ impl Probe<'_> {
     }
 
     pub fn warn(&mut self, fault: Fault) {
-        self.faults.push((self.node, fault));
+        self.found.faults.push((self.node, fault));
     }
 
     pub fn break_tiling(&mut self, traits: Traits, cause: &'static str, instead: &'static str) -> Traits {
         self.warn(Fault::Tiling(cause, instead));
-        Traits { repeats: Repeats::Never(self.node), ..traits }
+        Traits { repeats: Repeats::Never(self.node), open_axes: traits.axes, ..traits }
     }
 
     /// Breaks tiling unless the node's scale and rotation are the same all over the image.

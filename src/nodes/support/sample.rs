@@ -11,10 +11,13 @@ pub struct Sample {
     pub position: [Scalar; 3],
     pub time: Scalar,
     /// The steps to the next pixel across and down.
-    pub footprint: [Pair; 2],
+    pub footprint: [[Scalar; 3]; 2],
     pub period: Period,
     /// How many Octave Sums lie downstream, which keeps the seeds of nested ones apart.
     pub nesting: Scalar,
+    /// Whole cells that noises add to y. In 2D and 4D the hash of cell 0 is the same for every seed, so a sample
+    /// that is [`Sample::reseeded`] moves that cell out of the unit square.
+    pub cell_shift: Scalar,
     pub seed: Seed,
 }
 
@@ -38,8 +41,15 @@ pub struct Rotation(pub Pair);
 
 impl Rotation {
     pub fn degrees(angle: Scalar) -> Self {
-        let turns = angle / 360.0;
+        Self::turns(angle / 360.0)
+    }
+
+    pub fn turns(turns: Scalar) -> Self {
         Self([turns.cos_turns(), turns.sin_turns()])
+    }
+
+    pub fn reversed(self) -> Self {
+        Self([self.0[0], -self.0[1]])
     }
 
     pub fn apply(self, [x, y]: Pair) -> Pair {
@@ -54,9 +64,10 @@ impl Bundle for Sample {
         let Self {
             position: [x, y, z],
             time,
-            footprint: [[across_x, across_y], [down_x, down_y]],
+            footprint: [[across_x, across_y, across_z], [down_x, down_y, down_z]],
             period,
             nesting,
+            cell_shift,
             seed: _,
         } = self;
         let Period { edges: [[first_x, first_y], [second_x, second_y]], depth } = period;
@@ -67,14 +78,17 @@ impl Bundle for Sample {
             ("time", time),
             ("pixel_across_x", across_x),
             ("pixel_across_y", across_y),
+            ("pixel_across_z", across_z),
             ("pixel_down_x", down_x),
             ("pixel_down_y", down_y),
+            ("pixel_down_z", down_z),
             ("period_across_x", first_x),
             ("period_across_y", first_y),
             ("period_down_x", second_x),
             ("period_down_y", second_y),
             ("period_z", depth),
             ("nesting", nesting),
+            ("cell_shift", cell_shift),
         ]
     }
 }
@@ -111,6 +125,11 @@ impl Sample {
         duals
     }
 
+    /// Of the small shifts, 11 gives the unit square's first cell the most values over all seeds.
+    pub fn reseeded(self, seed: Seed) -> Self {
+        Self { seed, cell_shift: 11.0.into(), ..self }
+    }
+
     pub fn shifted(mut self, offset: &[Scalar]) -> Self {
         self.position.iter_mut().zip(offset).for_each(|(axis, step)| *axis = *axis + *step);
         self
@@ -118,13 +137,21 @@ impl Sample {
 
     /// Applies a linear map to the position, and so to the pixel and the period.
     pub fn mapped(self, plane: impl Fn(Pair) -> Pair, depth: Scalar) -> Self {
-        let [x, y] = plane([self.position[0], self.position[1]]);
+        let map = |[x, y, z]: [Scalar; 3]| {
+            let [x, y] = plane([x, y]);
+            [x, y, z * depth]
+        };
         Self {
-            position: [x, y, self.position[2] * depth],
-            footprint: self.footprint.map(&plane),
+            position: map(self.position),
+            footprint: self.footprint.map(map),
             period: Period { edges: self.period.edges.map(&plane), depth: self.period.depth * depth.abs() },
             ..self
         }
+    }
+
+    /// At another position, with no period. `slope` gives the step there for a small step here.
+    pub fn sent(self, position: [Scalar; 3], slope: impl Fn([Scalar; 3]) -> [Scalar; 3]) -> Self {
+        Self { position, footprint: self.footprint.map(slope), period: Period::default(), ..self }
     }
 
     /// The width of a pixel, in this sample's units.

@@ -57,6 +57,16 @@ impl Signal {
         self.map_indexed(|_, channel| formula(channel))
     }
 
+    /// A colour times its alpha, as it must be to be averaged. Other types stay as they are.
+    pub fn premultiplied(self) -> Self {
+        if self.carries == Type::Color { self.map(|part| part * self.channels[3]) } else { self }
+    }
+
+    /// Undoes [`Signal::premultiplied`].
+    pub fn straightened(self) -> Self {
+        if self.carries == Type::Color { self.map(|part| part / self.channels[3]) } else { self }
+    }
+
     /// Converts, keeping the look.
     pub fn to(self, carries: Type) -> Self {
         let [x, y, z] = self.xyz();

@@ -3,6 +3,11 @@
 pub const XY: u8 = 0b011;
 pub const XYZ: u8 = 0b111;
 
+/// The axes that a field can vary along once it is turned about z.
+pub fn turned(axes: u8) -> u8 {
+    if axes & XY == 0 { axes } else { axes | XY }
+}
+
 /// What a field does one period further on.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Repeats {
@@ -45,6 +50,8 @@ pub struct Traits {
     pub axes: u8,
     pub timed: bool,
     pub repeats: Repeats,
+    /// A bit for each axis along which it may not repeat.
+    pub open_axes: u8,
     pub grain: Grain,
     /// A node that squashes the plane to a line, which then tiles only if it is not turned.
     pub flattened_by: Option<usize>,
@@ -62,6 +69,8 @@ pub struct Traits {
     pub is_normal: bool,
     /// Whether it holds slopes or lines, which are wrong in a stretched image.
     pub needs_square_pixels: bool,
+    /// Whether it depends on the size of a pixel.
+    pub reads_pixel: bool,
     /// How deep its derivatives nest.
     pub order: u8,
 }
@@ -69,7 +78,7 @@ pub struct Traits {
 impl Traits {
     /// The sample's own position, as given by this node.
     pub fn of_position(node: usize) -> Self {
-        Self { axes: XYZ, repeats: Repeats::AsPosition(node), ..Self::default() }
+        Self { axes: XYZ, open_axes: XYZ, repeats: Repeats::AsPosition(node), ..Self::default() }
     }
 
     /// With features that are this many times smaller than its cells. A cell of Perlin noise is half a wave.
@@ -88,6 +97,8 @@ impl Traits {
         Self {
             axes: self.axes | other.axes,
             timed: self.timed || other.timed,
+            open_axes: self.open_axes | other.open_axes,
+            reads_pixel: self.reads_pixel || other.reads_pixel,
             repeats: if self.repeats == Repeats::Exactly { other.repeats } else { self.repeats },
             grain: Grain { cell, fewest: self.grain.fewest.max(other.grain.fewest) },
             flattened_by: self.flattened_by.or(other.flattened_by),
@@ -116,6 +127,8 @@ pub enum Fault {
     Looping(&'static str, &'static str),
     /// The Time Scroll cannot loop, because this node upstream does not repeat.
     ScrollsOver(usize),
+    /// The node needs its source to repeat along x, and this node upstream does not.
+    TurnsOver(usize),
     /// The node gives a position, and something other than a noise reads it.
     RawPosition,
     /// The node turns or mirrors the normals or the flow that come from this one.

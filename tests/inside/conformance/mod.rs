@@ -1,5 +1,7 @@
 //! Every node, output and choice in the node table, on every engine, against a formula of the tests' own.
 
+mod elsewhere;
+mod layouts;
 mod noises;
 mod pointwise;
 mod sampling;
@@ -62,7 +64,19 @@ fn constants(kind: &str) -> &'static str {
         "TimeScroll" => "velocity: (0.1, -0.2, 0.3)",
         "Transform" => "scale: (2, 0.5), rotation: 30, offset: (0.1, 0.2, 0.3)",
         "Gradient" | "Wave" => "rotation: 30",
-        "Shape" => "rotation: 30, radius: (0.6, 0.4), softness: 0.3, sides: 5",
+        "Shape" => "rotation: 30, radius: (0.6, 0.4), softness: 0.3, sides: 5, thickness: 0.2",
+        "Solid" => "rotation: 30, radius: (0.6, 0.4, 0.5), softness: 0.3, roundness: 0.5",
+        "Bricks" => "scale: (1, 3), offset: 0.3, bevel: 0.2, roundness: 0.4, seed: 5",
+        "Image" => r#"path: "tiny""#,
+        "SampleAt" => r#"position: "both""#,
+        "Project" => "radius: 0.7",
+        "Mirror" => "center: (0.2, 0.1), rotation: 20, folds: 3",
+        "Scatter" => {
+            "scale: (2, 3), jitter: 0.8, density: 0.7, size: 1.5, size_jitter: 0.3, rotation: 20, rotation_jitter: 40, seed: 5"
+        }
+        "Blur" => "radius: 0.4, anisotropy: 0.3, rotation: 30, quality: 1",
+        "Occlusion" => "radius: 0.5, strength: 0.8, quality: 1",
+        "Select" => r#"stops: [(0.9, 0.25), (0.2, "second"), (0.5, "first")]"#,
         "Easing" => "power: 2.5",
         "Fract" => "times: 3",
         "Remap" => "from_min: 0.2, from_max: 0.7, to_min: 3, to_max: -1",
@@ -110,11 +124,20 @@ impl Case<'_> {
             constants(self.kind.name),
             self.output
         );
-        text.parse().unwrap_or_else(|error| panic!("{error}"))
+        let mut graph: Graph = text.parse().unwrap_or_else(|error| panic!("{error}"));
+        graph.set_image("tiny", layouts::tiny_image());
+        graph
     }
 
     fn formula(&self, at: At) -> Vec<f64> {
-        let formulas = [noises::formula, slopes::formula, sampling::formula, pointwise::formula];
+        let formulas = [
+            elsewhere::formula,
+            layouts::formula,
+            noises::formula,
+            slopes::formula,
+            sampling::formula,
+            pointwise::formula,
+        ];
         let missing = || panic!("no formula for {}.{} with {:?}", self.kind.name, self.output, self.options);
         formulas.iter().find_map(|formula| formula(self, at)).unwrap_or_else(missing)
     }
@@ -141,7 +164,8 @@ fn cases(kind: &KindFacts) -> Vec<Case<'_>> {
         }
     }
     // These differ between devices by design, and have tests of their own.
-    variants.retain(|options| kind.name != "Hash" || (options[1].1 == "true" && options[2].1 == "Integer"));
+    variants
+        .retain(|options| kind.name != "Hash" || (options[1].1 == "true" && !options[2].1.contains("Sine")));
     variants
         .iter()
         .flat_map(|options| kind.outputs.iter().map(|output| Case { kind, options: options.clone(), output }))
@@ -207,7 +231,12 @@ fn every_other_instruction_set_gives_the_same_values() {
             for ((name, sampler), patch) in
                 samplers.iter().flat_map(|sampler| patches.iter().map(move |patch| (sampler, patch)))
             {
-                let tolerance = if kind.name == "Hash" && case.output != "color" { 0.0 } else { 1e-4 };
+                let tolerance =
+                    if kind.name == "Hash" && case.output != "color" && case.option("method") == "Integer" {
+                        0.0
+                    } else {
+                        1e-4
+                    };
                 assert_close(
                     &patch.on_cpu(&graph, sampler),
                     &patch.on_cpu(&graph, &samplers[0].1),

@@ -20,7 +20,7 @@ pub fn own_seed() -> u32 {
     scramble(again(9) ^ 5)
 }
 
-fn hash(cell: &[f64], channel: u32) -> u32 {
+pub fn hash(cell: &[f64], channel: u32) -> u32 {
     seeded_hash(cell, if channel == 0 { own_seed() } else { scramble(again(own_seed()) ^ channel) })
 }
 
@@ -33,11 +33,11 @@ pub fn seeded_hash(cell: &[f64], seed: u32) -> u32 {
     )
 }
 
-fn white(cell: &[f64], channel: u32) -> f64 {
+pub fn white(cell: &[f64], channel: u32) -> f64 {
     f64::from(hash(cell, channel) >> 8) / 2_f64.powi(24)
 }
 
-fn halves(bits: u32) -> [f64; 4] {
+pub fn halves(bits: u32) -> [f64; 4] {
     [bits >> 16, bits & 0xffff, again(bits) >> 16, again(bits) & 0xffff]
         .map(|half| (f64::from(half) + 0.5) / 65536.0)
 }
@@ -96,6 +96,22 @@ fn blend(q: &[f64], fade: &str, corner: impl Fn(&[f64]) -> f64) -> Option<f64> {
             })
             .sum(),
     )
+}
+
+/// The chance that a uniform number less the mean of n more is below this cell's, by the general formula.
+fn blue(cell: &[f64], channel: u32) -> f64 {
+    let beside = |at: usize| {
+        let mut cell = cell.to_vec();
+        cell[at / 2] += [-1.0, 1.0][at % 2];
+        white(&cell, channel)
+    };
+    let n = 2 * cell.len().min(2);
+    let excess = n as f64 * white(cell, channel) - (0..n).map(beside).sum::<f64>();
+    let factorial = |n: usize| (1..=n).product::<usize>() as f64;
+    let term = |x: f64, k: usize| {
+        (-1_f64).powi(k as i32) * (x - k as f64).max(0.0).powi(n as i32 + 1) / factorial(k) / factorial(n - k)
+    };
+    (0..=n).map(|k| term(excess + n as f64, k) - term(excess, k)).sum::<f64>() / (n * (n + 1)) as f64
 }
 
 fn simplex(q: &[f64], channel: u32) -> f64 {
@@ -178,6 +194,9 @@ pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
         _ => None,
     };
     match case.kind.name {
+        "Hash" if case.option("method") == "Blue" => {
+            return channels(&|channel| Some(blue(&cells(q, 0, 0)[0], channel)));
+        }
         "Hash" => return channels(&|channel| Some(white(&cells(q, 0, 0)[0], channel))),
         "Value" => return channels(&|channel| blend(q, case.option("fade"), |cell| white(cell, channel))),
         "Perlin" => {

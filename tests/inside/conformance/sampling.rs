@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::noises::{again, scramble};
 use super::{At, Case, first, first_slopes, second};
 
-fn rotate([x, y, z]: [f64; 3], degrees: f64) -> [f64; 3] {
+pub fn rotate([x, y, z]: [f64; 3], degrees: f64) -> [f64; 3] {
     let (sin, cos) = degrees.to_radians().sin_cos();
     [x * cos + y * sin, y * cos - x * sin, z]
 }
@@ -49,15 +49,15 @@ fn octave_sum(case: &Case, At { mut p, mut pixel, .. }: At) -> Option<f64> {
     Some(if mode == "Multifractal" { product / (1.0 + product.abs()) } else { sum / total })
 }
 
-/// The signed distance to a convex outline, from its corners.
-fn outline(corners: &[[f64; 2]], x: f64, y: f64) -> f64 {
+/// The signed distance to an outline, from its corners.
+pub fn outline(corners: &[[f64; 2]], x: f64, y: f64) -> f64 {
     let sides = corners.iter().zip(corners.iter().cycle().skip(1)).map(|(from, to)| {
         let ([dx, dy], [px, py]) = ([to[0] - from[0], to[1] - from[1]], [x - from[0], y - from[1]]);
         let along = ((px * dx + py * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
-        ((px - along * dx).hypot(py - along * dy), dx * py - dy * px > 0.0)
+        ((px - along * dx).hypot(py - along * dy), (py < 0.0) != (py < dy) && px < py * dx / dy)
     });
     let (distance, is_inside) =
-        sides.fold((f64::MAX, true), |all, side| (all.0.min(side.0), all.1 && side.1));
+        sides.fold((f64::MAX, false), |all, side| (all.0.min(side.0), all.1 != side.1));
     if is_inside { -distance } else { distance }
 }
 
@@ -121,6 +121,15 @@ pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
             let corner = |index: u8| FRAC_PI_2 + TAU * (f64::from(index) + 0.5) / 5.0;
             let distance = match case.option("shape") {
                 "Circle" => u.hypot(v) - 0.6,
+                "Ring" => (u.hypot(v) - 0.6).abs() - 0.1,
+                "Line" => outline(&[[0.6, 0.1], [-0.6, 0.1], [-0.6, -0.1], [0.6, -0.1]], u, v),
+                "Star" => {
+                    let corner = |index: usize| {
+                        let (sin, cos) = (PI * index as f64 / 5.0).sin_cos();
+                        [sin, -cos].map(|part| part * [0.6, 0.3][index % 2])
+                    };
+                    outline(&std::array::from_fn::<_, 10, _>(corner), u, v)
+                }
                 "Box" => outline(&[[0.6, 0.4], [-0.6, 0.4], [-0.6, -0.4], [0.6, -0.4]], u, v),
                 "Polygon" => outline(
                     &[0, 1, 2, 3, 4].map(|index| {

@@ -174,3 +174,24 @@ fn undoing_any_run_of_edits_restores_the_same_file() {
         }
     }
 }
+
+#[test]
+fn a_selects_stops_take_wires_and_keep_them_when_another_is_removed() {
+    let home = tempfile::tempdir().unwrap();
+    let mut window = Window::open(home.path(), Some(CHAIN));
+    window.add("select", pos2(400.0, 700.0));
+    window.click("Add a stop");
+    window.drag(window.port("base", "value", true), window.port("select", "stop_3", false));
+    window.expect(r#"Select(stops: [(0, 0), (1, 1), (0.5, "base")])"#);
+    window.select("select");
+    window.click("Remove stop 1");
+    window.expect(r#"Select(stops: [(1, 1), (0.5, "base")])"#);
+}
+
+#[test]
+fn an_output_port_tells_its_range() {
+    let home = tempfile::tempdir().unwrap();
+    let mut window = Window::open(home.path(), Some(CHAIN));
+    window.hover(window.find("value from sum").center());
+    window.wait("the range shows", |window| window.shows("0 to 1"));
+}

@@ -260,3 +260,33 @@ fn an_exit_that_nobody_asked_about_and_an_open_dialog_each_copy_the_work_at_once
         assert_eq!(std::fs::read_to_string(folder.join("graph.ron")).unwrap(), window.text());
     }
 }
+
+#[test]
+fn a_dropped_image_becomes_a_node_reloads_and_follows_save_as() {
+    let home = tempfile::tempdir().unwrap();
+    let (mut window, file) = (Window::open(home.path(), Some(CHAIN)), home.path().join("my.mask.png"));
+    let paint =
+        |side: u32, grey: u8| image::GrayImage::from_pixel(side, side, [grey].into()).save(&file).unwrap();
+    let shows = |grey: u8| {
+        move |window: &Window| {
+            window
+                .editor()
+                .picture()
+                .is_some_and(|(image, ..)| image.pixels.iter().all(|pixel| pixel.r() == grey))
+        }
+    };
+    paint(2, 40);
+    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(file.clone())));
+    window.wait("the image shows", shows(40));
+    window.expect(r#""my mask": Image(path: "my.mask.png")"#);
+    paint(3, 200);
+    window.wait("the new image shows", shows(200));
+    std::fs::create_dir(home.path().join("deep")).unwrap();
+    window.press(CTRL | Modifiers::SHIFT, Key::S);
+    window.enter(&home.path().join("deep/moved.ron").display().to_string());
+    window.expect(r#"Image(path: "../my.mask.png")"#);
+    assert!(
+        Graph::load(home.path().join("deep/moved.ron")).unwrap().to_ron() == window.text()
+            && !window.editor().title().contains('*')
+    );
+}

@@ -87,6 +87,11 @@ pub fn graph(seed: u64, style: Style) -> Graph {
                 (Value::Points(_), _) if is_wild => {
                     Value::Points(numbers[..random.usize(..4)].iter().map(|at| [*at, numbers[0]]).collect())
                 }
+                _ if field.name == "path" => "builtin:island".into(),
+                _ if field.name == "quality" => 1.into(),
+                _ if field.name == "folds" => random.u32(1..7).into(),
+                // Other axes are all but never the right angles that tile.
+                _ if field.name == "axis" && (style == Style::Gentle || random.bool()) => continue,
                 (Value::Text(_), _) if !is_wild => "a * a + sin(a * 3.0)".into(),
                 (Value::Text(_), _) => {
                     ["pow(a, a) / a", "tan(a) * exp(a)", "log(p / time)"][random.usize(..3)].into()

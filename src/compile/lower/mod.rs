@@ -1,19 +1,21 @@
 //! Runs each node's formula in the scope that the plan gave it.
 
+mod visit;
+
 use rustc_hash::FxHashMap;
 
+use self::visit::Visit;
 use super::plan::Plan;
 use super::survey::Survey;
-use super::{Flat, Numbers, Options, Recorded, Source, spread};
+use super::{Flat, Numbers, Options, Recorded, Source, cube};
 use crate::ir::cost::Cost;
 use crate::ir::derive::{Dual, Twins};
 use crate::ir::{
-    self, Argument, Bundle, ENTRY_ARGUMENTS, Entry, Function, Id, Label, Op, Program, Scalar, Seed, emit,
-    trace,
+    self, Bundle, ENTRY_ARGUMENTS, Entry, Function, Label, Op, Program, Scalar, Seed, emit, trace,
 };
-use crate::limits::{DIAGNOSTICS, OPERATIONS};
-use crate::nodes::{Along, Context, Fit, Key, Output, Period, Repeats, SPREAD_PARTS, Sample, Signal, Traits};
-use crate::{Diagnostic, Error, Type, Value};
+use crate::limits::OPERATIONS;
+use crate::nodes::{Along, Fit, Period, Repeats, Sample, Signal};
+use crate::{Diagnostic, Error, Type};
 
 struct Lowering<'a> {
     flat: &'a Flat<'a>,
@@ -31,14 +33,6 @@ struct Lowering<'a> {
     helpers: FxHashMap<&'static str, usize>,
     twins: Twins,
     errors: Vec<Diagnostic>,
-}
-
-/// One node, being lowered at one sample.
-struct Visit<'a, 'b> {
-    lowering: &'a mut Lowering<'b>,
-    node: usize,
-    scope: usize,
-    sample: Sample,
 }
 
 pub fn lower(
@@ -90,7 +84,7 @@ pub fn lower(
             timed: traits.timed,
             tile: options
                 .tile
-                .filter(|_| traits.repeats == Repeats::Exactly)
+                .filter(|_| traits.repeats == Repeats::Exactly && !options.is_cube)
                 .map(|sides| sides.map(|side| side as f32)),
         });
         program.functions.push(function);
@@ -116,6 +110,12 @@ impl Lowering<'_> {
             // With the period as constants, the fits to it fold away.
             if !results.iter().any(|(node, _)| self.plan.moved[*node]) {
                 sample.period = self.period();
+            }
+            if !self.survey.found.is_reseeded {
+                sample.cell_shift = 0.0.into();
+            }
+            if !self.survey.found.is_tilted && !self.options.is_cube {
+                sample.footprint.iter_mut().for_each(|step| step[2] = 0.0.into());
             }
             self.run(scope, sample);
             results
@@ -147,11 +147,13 @@ impl Lowering<'_> {
             let sample = Sample {
                 position: [x, y, z],
                 time: self.options.loop_seconds.map_or(time, |seconds| time.modulo(self.number(seconds))),
-                footprint: [[pixel, zero], [zero, pixel]],
+                footprint: [[pixel, zero, zero], [zero, pixel, zero]],
                 period: self.period(),
                 nesting: zero,
+                cell_shift: zero,
                 seed: self.seed(graph.seed),
             };
+            let sample = if self.options.is_cube { cube::direction(sample) } else { sample };
             if has_gradient {
                 carries = Type::Packed;
                 let Dual { value, slopes: [x, y, z, _] } =
@@ -268,149 +270,6 @@ impl Lowering<'_> {
 
     fn seed(&mut self, seed: u32) -> Seed {
         self.uniform(seed).map_or_else(|| Seed::constant(seed), |slot| Seed(emit(Op::UniformSeed(slot), &[])))
-    }
-}
-
-impl Visit<'_, '_> {
-    fn source(&self, field: usize) -> &Source {
-        &self.lowering.flat.nodes[self.node].fields[field]
-    }
-}
-
-impl Context for Visit<'_, '_> {
-    fn sample(&self) -> Sample {
-        self.sample
-    }
-
-    fn value_of(&self, field: usize) -> &Value {
-        if let Source::Constant(value) = self.source(field) { value } else { &Value::Number(0.0) }
-    }
-
-    fn signal_of(&mut self, position: usize, sample: &Sample) -> Signal {
-        let node = &self.lowering.flat.nodes[self.node];
-        let (field, source) = (&node.kind.fields[position], &node.fields[position]);
-        let inner = self.lowering.plan.sources.get(&(self.node, position)).copied();
-        if let Some(inner) = inner {
-            self.lowering.run(inner, *sample);
-        }
-        let signal = self.lowering.read(source, inner.unwrap_or(self.scope), *sample);
-        let signal = signal.to(field.takes().unwrap_or(signal.carries));
-        match (field.range.0 as f32, field.range.1 as f32) {
-            (low, high) if high.is_finite() => signal.map(|value| value.clamp(low, high)),
-            (low, _) if low.is_finite() => signal.map(|value| value.max(low)),
-            _ => signal,
-        }
-    }
-
-    fn traits_of(&self, field: usize) -> Traits {
-        self.lowering.survey.of(self.source(field), self.node)
-    }
-
-    fn number(&mut self, number: f64) -> Scalar {
-        self.lowering.number(number)
-    }
-
-    fn seed(&mut self, field: Key<Seed>) -> Seed {
-        let own = self.value_of(field.index).as_seed();
-        self.sample.seed.mix(self.lowering.seed(own))
-    }
-
-    fn param(&mut self, field: Key<Value>) -> Signal {
-        if self.lowering.options.numbers != Numbers::Params {
-            return self.signal_of(field.index, &self.sample.clone());
-        }
-        let carries = self.value_of(field.index).channels().0;
-        Signal::from_fn(carries, |channel| Scalar(emit(Op::Param(self.node as u32, channel as u8), &[])))
-    }
-
-    fn wants(&self, output: Output) -> bool {
-        let outputs = self.lowering.flat.nodes[self.node].kind.outputs;
-        outputs
-            .iter()
-            .position(|it| *it == output)
-            .is_some_and(|at| self.lowering.plan.wanted[self.node] >> at & 1 == 1)
-    }
-
-    fn may_repeat(&self) -> bool {
-        let options = self.lowering.options;
-        options.tile.is_some() || (options.loop_seconds.is_some() && self.lowering.plan.scrolled[self.node])
-    }
-
-    fn loop_seconds(&mut self) -> Option<Scalar> {
-        Some(self.lowering.number(self.lowering.options.loop_seconds?))
-    }
-
-    fn call_shared(
-        &mut self,
-        name: &'static str,
-        arguments: &[(&'static str, Scalar)],
-        formula: &dyn Fn(Vec<Scalar>) -> Vec<Scalar>,
-    ) -> Vec<Scalar> {
-        let values: Vec<Scalar> = arguments.iter().map(|(_, value)| *value).collect();
-        if values.iter().all(|value| value.known().is_some()) {
-            return formula(values);
-        }
-        let functions = &mut self.lowering.program.functions;
-        let index = *self.lowering.helpers.entry(name).or_insert_with(|| {
-            let arguments: Vec<Argument> = arguments.iter().map(|(name, _)| Argument::number(name)).collect();
-            functions.push(trace(name, &arguments, |ids| {
-                ir::set_origin(u32::MAX);
-                formula(ids.iter().map(|id| Scalar(*id)).collect()).iter().map(|result| result.0).collect()
-            }));
-            functions.len() - 1
-        });
-        let ids: Vec<Id> = values.iter().map(|value| value.0).collect();
-        ir::call(functions, index, &ids, 0..functions[index].results.len())
-    }
-
-    fn differentiate(
-        &mut self,
-        sample: &Sample,
-        along: &[Along],
-        formula: &mut dyn FnMut(&mut dyn Context, Sample) -> Vec<Scalar>,
-    ) -> Vec<Dual> {
-        let (node, scope) = (self.node, self.scope);
-        self.lowering.differentiate(sample, along, |lowering, sample| {
-            formula(&mut Visit { lowering, node, scope, sample }, sample)
-        })
-    }
-
-    fn report(&mut self, fit: Fit, numbers: &[Scalar]) {
-        if self.lowering.options.numbers == Numbers::Recorded {
-            let operands: Vec<Id> = numbers.iter().map(|number| number.0).collect();
-            emit(Op::Record(self.lowering.records.len() as u32), &operands);
-            self.lowering.records.push((self.node, fit));
-        }
-    }
-
-    fn detail(&mut self, field: Key<Signal>) -> [Scalar; 2] {
-        let details = self.traits_of(field.index).detail;
-        [0, 1].map(|axis| {
-            let size = self.number(details[axis].size);
-            let Some(param) =
-                details[axis].param.filter(|_| self.lowering.options.numbers == Numbers::Params)
-            else {
-                return size;
-            };
-            let source = Source::Wire(param, 0);
-            let saved = self.lowering.survey.of(&source, param).saved.map_or(1.0, |saved| saved.0[axis]);
-            size * (saved as f32 / self.lowering.read(&source, self.scope, self.sample).channels[axis]).abs()
-        })
-    }
-
-    fn spread(&mut self, field: Key<Signal>) -> [[Scalar; SPREAD_PARTS]; 4] {
-        let measured = self.lowering.flat.spreads.borrow().get(&(self.node, field.index)).copied();
-        measured.unwrap_or_else(spread::uniform).map(|means| means.map(|mean| self.number(mean)))
-    }
-
-    fn is_thrifty(&self) -> bool {
-        self.lowering.options.is_thrifty
-    }
-
-    fn fail(&mut self, error: Diagnostic) {
-        if self.lowering.errors.len() < DIAGNOSTICS {
-            self.lowering.errors.push(self.lowering.flat.blame(self.node, error));
-        }
     }
 }
 

@@ -1,0 +1,121 @@
+//! Twenty-five ways that games ask for noise, each beside the fastest library at it.
+
+use std::hint::black_box;
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
+
+use fastnoise_lite::NoiseType;
+use noiseloom::{Grid, Sampler, bench};
+
+use crate::cpu::{SAMPLES, grid, lite};
+use crate::{fractal, race, table};
+
+/// The program in `benches/native_peer`, waiting for jobs.
+struct Peer(Child);
+
+impl Peer {
+    fn start(processor: &str) -> Self {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/native_peer"));
+        cargo.env("RUSTFLAGS", format!("-C target-cpu={processor}"));
+        cargo.args([
+            "run",
+            "--quiet",
+            "--release",
+            "--target-dir",
+            &format!("{}/{processor}", env!("CARGO_TARGET_TMPDIR")),
+        ]);
+        let mut peer = Self(cargo.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
+        peer.run("Value plane 256");
+        peer
+    }
+
+    fn run(&mut self, job: &str) {
+        writeln!(self.0.stdin.as_ref().unwrap(), "{job}").unwrap();
+        self.0.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    }
+}
+
+impl Drop for Peer {
+    fn drop(&mut self) {
+        self.0.wait().unwrap();
+    }
+}
+
+/// A noise, how its samples lie, and the width of its first cells in samples.
+type Job = (&'static str, &'static str, u32);
+
+fn jobs() -> Vec<Job> {
+    let all = |layout, width| ["Value", "Perlin", "Simplex", "Worley"].map(|noise| (noise, layout, width));
+    let mut jobs = [all("plane", 256), all("plane", 32), all("volume", 256), all("volume", 32)].concat();
+    jobs.extend(
+        [256, 64].into_iter().flat_map(|width| ["Perlin", "Simplex"].map(|noise| (noise, "chunks", width))),
+    );
+    jobs.extend(
+        ["unturned-plane", "unturned-volume", "points-2", "points-3", "single"]
+            .map(|layout| ("Perlin", layout, 256)),
+    );
+    jobs
+}
+
+fn sampler((noise, layout, width): Job, instructions: &str) -> Sampler {
+    let is_flat = layout.ends_with("plane") || ["points-2", "single"].contains(&layout);
+    let mut graph = fractal(noise, if is_flat { 2 } else { 3 });
+    graph.set("base", "scale", 2048.0 / f64::from(width)).unwrap();
+    if layout.starts_with("unturned") {
+        graph.set("out", "rotation", 0).unwrap();
+    }
+    let samplers = bench::on_each_instruction_set(&graph.sampler("out").unwrap().single_threaded());
+    samplers.into_iter().find(|(name, _)| *name == instructions).unwrap().1
+}
+
+fn sample(sampler: &Sampler, layout: &str, points: &[[f32; 3]], samples: &mut [f32]) {
+    let chunk = |index: u32| {
+        let corner = [index % 16, index / 16 % 16, index / 256].map(|at| f64::from(at) / 128.0);
+        Grid::volume(16, 16, 16).origin(corner).step(1.0 / 2048.0)
+    };
+    match layout {
+        "plane" | "unturned-plane" => sampler.grid(&grid(2), samples).unwrap(),
+        "volume" | "unturned-volume" => sampler.grid(&grid(3), samples).unwrap(),
+        "chunks" => (0..)
+            .zip(samples.chunks_mut(4096))
+            .for_each(|(index, part)| sampler.grid(&chunk(index), part).unwrap()),
+        "single" => points[..SAMPLES / 8].iter().for_each(|point| _ = black_box(sampler.point(*point))),
+        _ => sampler.points(points, samples).unwrap(),
+    }
+}
+
+/// `ONLY=Worley cargo bench -- jobs` runs the jobs that have that word.
+pub fn run() {
+    let sets = bench::on_each_instruction_set(&fractal("Value", 2).sampler("out").unwrap());
+    let (mut random, mut samples) = (fastrand::Rng::with_seed(1), vec![1.0; SAMPLES]);
+    let points: Vec<[f32; 3]> = (0..SAMPLES).map(|_| [(); 3].map(|()| random.f32() * 12.5)).collect();
+    let (lite, only) = (lite(NoiseType::Perlin), std::env::var("ONLY").unwrap_or_default());
+    for (rank, (instructions, _)) in sets.iter().enumerate().filter(|(_, (name, _))| !name.starts_with("SSE"))
+    {
+        let (mut peer, mut ratios) =
+            (Peer::start(if rank == 0 { "native" } else { "x86-64-v3" }), Vec::new());
+        table(&[&format!("With {instructions}"), "Noiseloom, ms", "÷ the peer"]);
+        for job @ (noise, layout, width) in jobs() {
+            let (name, sampler) = (format!("{noise} {layout} {width}"), sampler(job, instructions));
+            if !only.split(',').any(|word| name.contains(word)) {
+                continue;
+            }
+            let mut by_peer = || match layout {
+                "single" => points[..SAMPLES / 8]
+                    .iter()
+                    .for_each(|[x, y, _]| _ = black_box(lite.get_noise_2d(x * 2048.0, y * 2048.0))),
+                _ => peer.run(&name),
+            };
+            let [ours, theirs] =
+                race(7, [&mut || sample(&sampler, layout, &points, &mut samples), &mut by_peer]);
+            println!("| {name} | {ours:.1} | {:.2} |", ours / theirs);
+            ratios.push(ours / theirs);
+        }
+        let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+        println!(
+            "\nThe geometric mean is {mean:.2}, and the worst {:.2}.\n",
+            ratios.into_iter().fold(0.0, f64::max)
+        );
+    }
+}

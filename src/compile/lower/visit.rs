@@ -1,0 +1,182 @@
+//! What a formula asks of the compiler, answered for one node at one sample.
+
+use std::sync::Arc;
+
+use super::Lowering;
+use crate::compile::{Numbers, Source, spread};
+use crate::ir::derive::Dual;
+use crate::ir::{self, Argument, Id, Op, Scalar, Seed, Texture, emit, trace};
+use crate::limits::{DIAGNOSTICS, TEXTURES};
+use crate::nodes::{Along, Context, Field, Fit, Key, Output, SPREAD_PARTS, Sample, Signal, Traits};
+use crate::{Diagnostic, Pixels, Value};
+
+/// One node, being lowered at one sample.
+pub struct Visit<'a, 'b> {
+    pub(super) lowering: &'a mut Lowering<'b>,
+    pub node: usize,
+    pub scope: usize,
+    pub sample: Sample,
+}
+
+impl Visit<'_, '_> {
+    fn source(&self, field: usize) -> &Source {
+        &self.lowering.flat.nodes[self.node].fields[field]
+    }
+}
+
+impl Context for Visit<'_, '_> {
+    fn sample(&self) -> Sample {
+        self.sample
+    }
+
+    fn value_of(&self, field: usize) -> &Value {
+        if let Source::Constant(value) = self.source(field) { value } else { &Value::Number(0.0) }
+    }
+
+    fn signal_of(&mut self, position: usize, sample: &Sample) -> Signal {
+        let node = &self.lowering.flat.nodes[self.node];
+        let (field, source) =
+            (node.kind.fields.get(position).unwrap_or(&Field::BRANCH), &node.fields[position]);
+        let inner = self.lowering.plan.sources.get(&(self.node, position)).copied();
+        if let Some(inner) = inner {
+            self.lowering.run(inner, *sample);
+        }
+        let signal = self.lowering.read(source, inner.unwrap_or(self.scope), *sample);
+        let signal = signal.to(field.takes().unwrap_or(signal.carries));
+        match (field.range.0 as f32, field.range.1 as f32) {
+            (low, high) if high.is_finite() => signal.map(|value| value.clamp(low, high)),
+            (low, _) if low.is_finite() => signal.map(|value| value.max(low)),
+            _ => signal,
+        }
+    }
+
+    fn traits_of(&self, field: usize) -> Traits {
+        self.lowering.survey.of(self.source(field), self.node)
+    }
+
+    fn number(&mut self, number: f64) -> Scalar {
+        self.lowering.number(number)
+    }
+
+    fn seed(&mut self, field: Key<Seed>) -> Seed {
+        let own = self.value_of(field.index).as_seed();
+        self.sample.seed.mix(self.lowering.seed(own))
+    }
+
+    fn param(&mut self, field: Key<Value>) -> Signal {
+        if self.lowering.options.numbers != Numbers::Params {
+            return self.signal_of(field.index, &self.sample.clone());
+        }
+        let carries = self.value_of(field.index).channels().0;
+        Signal::from_fn(carries, |channel| Scalar(emit(Op::Param(self.node as u32, channel as u8), &[])))
+    }
+
+    fn wants(&self, output: Output) -> bool {
+        let outputs = self.lowering.flat.nodes[self.node].kind.outputs;
+        outputs
+            .iter()
+            .position(|it| *it == output)
+            .is_some_and(|at| self.lowering.plan.wanted[self.node] >> at & 1 == 1)
+    }
+
+    fn may_repeat(&self) -> bool {
+        let options = self.lowering.options;
+        options.tile.is_some()
+            || self.lowering.plan.circled[self.node]
+            || (options.loop_seconds.is_some() && self.lowering.plan.scrolled[self.node])
+    }
+
+    fn loop_seconds(&mut self) -> Option<Scalar> {
+        Some(self.lowering.number(self.lowering.options.loop_seconds?))
+    }
+
+    fn call_shared(
+        &mut self,
+        name: &'static str,
+        arguments: &[(&'static str, Scalar)],
+        formula: &dyn Fn(Vec<Scalar>) -> Vec<Scalar>,
+    ) -> Vec<Scalar> {
+        let values: Vec<Scalar> = arguments.iter().map(|(_, value)| *value).collect();
+        if values.iter().all(|value| value.known().is_some()) {
+            return formula(values);
+        }
+        let functions = &mut self.lowering.program.functions;
+        let index = *self.lowering.helpers.entry(name).or_insert_with(|| {
+            let arguments: Vec<Argument> = arguments.iter().map(|(name, _)| Argument::number(name)).collect();
+            functions.push(trace(name, &arguments, |ids| {
+                ir::set_origin(u32::MAX);
+                formula(ids.iter().map(|id| Scalar(*id)).collect()).iter().map(|result| result.0).collect()
+            }));
+            functions.len() - 1
+        });
+        let ids: Vec<Id> = values.iter().map(|value| value.0).collect();
+        ir::call(functions, index, &ids, 0..functions[index].results.len())
+    }
+
+    fn differentiate(
+        &mut self,
+        sample: &Sample,
+        along: &[Along],
+        formula: &mut dyn FnMut(&mut dyn Context, Sample) -> Vec<Scalar>,
+    ) -> Vec<Dual> {
+        let (node, scope) = (self.node, self.scope);
+        self.lowering.differentiate(sample, along, |lowering, sample| {
+            formula(&mut Visit { lowering, node, scope, sample }, sample)
+        })
+    }
+
+    fn report(&mut self, fit: Fit, numbers: &[Scalar]) {
+        if self.lowering.options.numbers == Numbers::Recorded {
+            let operands: Vec<Id> = numbers.iter().map(|number| number.0).collect();
+            emit(Op::Record(self.lowering.records.len() as u32), &operands);
+            self.lowering.records.push((self.node, fit));
+        }
+    }
+
+    fn detail(&mut self, field: Key<Signal>) -> [Scalar; 2] {
+        let details = self.traits_of(field.index).detail;
+        [0, 1].map(|axis| {
+            let size = self.number(details[axis].size);
+            let Some(param) =
+                details[axis].param.filter(|_| self.lowering.options.numbers == Numbers::Params)
+            else {
+                return size;
+            };
+            let source = Source::Wire(param, 0);
+            let saved = self.lowering.survey.of(&source, param).saved.map_or(1.0, |saved| saved.0[axis]);
+            size * (saved as f32 / self.lowering.read(&source, self.scope, self.sample).channels[axis]).abs()
+        })
+    }
+
+    fn spread(&mut self, field: Key<Signal>) -> [[Scalar; SPREAD_PARTS]; 4] {
+        let measured = self.lowering.flat.spreads.borrow().get(&(self.node, field.index)).copied();
+        measured.unwrap_or_else(spread::uniform).map(|means| means.map(|mean| self.number(mean)))
+    }
+
+    fn branch(&mut self, index: usize) -> Signal {
+        self.signal_of(self.lowering.flat.nodes[self.node].kind.fields.len() + index, &self.sample.clone())
+    }
+
+    fn image(&mut self, path: &str) -> Result<(u8, Arc<Pixels>), String> {
+        let textures = &mut self.lowering.program.textures;
+        let index = textures.iter().position(|texture| texture.path == path).unwrap_or(textures.len());
+        if index == TEXTURES {
+            return Err(format!("the graph passes the limit of {TEXTURES} different images"));
+        }
+        if index == textures.len() {
+            textures.push(Texture { path: path.to_owned(), pixels: self.lowering.flat.image(path)? });
+        }
+        Ok((index as u8, textures[index].pixels.clone()))
+    }
+
+    fn is_thrifty(&self) -> bool {
+        self.lowering.options.is_thrifty
+    }
+
+    fn fail(&mut self, error: Diagnostic) {
+        let error = self.lowering.flat.blame(self.node, error);
+        if self.lowering.errors.len() < DIAGNOSTICS && !self.lowering.errors.contains(&error) {
+            self.lowering.errors.push(error);
+        }
+    }
+}

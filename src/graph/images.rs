@@ -1,0 +1,67 @@
+//! The images that a graph names, and keeping their paths true when it moves.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Graph, Node};
+use crate::image::paths;
+use crate::nodes::Form;
+use crate::{Pixels, Value};
+
+impl Node {
+    /// The name of its field that holds an image's path, if it has one.
+    pub fn path_field(&self) -> Option<&'static str> {
+        self.kind.fields.iter().find(|field| field.form == Form::Path).map(|field| field.name)
+    }
+}
+
+impl Graph {
+    /// The path in each `Image` node, as the graph spells it.
+    pub fn image_paths(&self) -> impl Iterator<Item = &str> {
+        let nodes = self.groups.values().chain([&self.root]).flat_map(|network| network.nodes());
+        nodes.filter_map(|node| match node.values.get(node.path_field()?)? {
+            Value::Text(path) if !path.is_empty() => Some(path.as_str()),
+            _ => None,
+        })
+    }
+
+    /// Hands in the pixels for a path, so that no file is read for it. They are not saved with the graph.
+    ///
+    /// ```
+    /// use noiseloom::{Graph, Pixels};
+    ///
+    /// let mut graph = Graph::new();
+    /// graph.add("mask", "Image")?.set("mask", "path", "mask.png")?.set_output("land", "mask.value")?;
+    /// graph.set_image("mask.png", Pixels::from_u8([2, 1], 1, &[0, 255])?);
+    /// assert_eq!(graph.sampler("land")?.point([0.5, 0.5, 0.0])[0], 0.5);
+    /// # Ok::<(), noiseloom::Error>(())
+    /// ```
+    pub fn set_image(&mut self, path: &str, pixels: Pixels) -> &mut Self {
+        self.images.given.insert(path.to_owned(), Arc::new(pixels));
+        self
+    }
+
+    /// The files that its images are in, or should be.
+    #[cfg(feature = "bake")]
+    pub(crate) fn image_files(&self) -> Vec<std::path::PathBuf> {
+        self.image_paths().filter_map(|path| self.images.file(path)).collect()
+    }
+
+    /// Spells each path for a graph in `folder`, which is absolute. Without a folder, paths are spelt in full.
+    pub(crate) fn move_to(&mut self, folder: Option<&Path>) {
+        let images = self.images.clone();
+        let respell = |path: &str| {
+            // A graph that has no file yet may name an image that will be beside its file.
+            let file = images.file(path).filter(|file| images.folder.is_some() || file.exists())?;
+            let Some(folder) = folder else { return file.to_str().map(str::to_owned) };
+            let stays = Path::new(path).is_relative() && paths::locate(folder, path) == file;
+            paths::spell(folder, &file).filter(|_| !stays)
+        };
+        for node in self.groups.values_mut().chain([&mut self.root]).flat_map(|network| network.nodes_mut()) {
+            if let Some(Value::Text(path)) = node.path_field().and_then(|field| node.values.get_mut(field)) {
+                *path = respell(path).unwrap_or_else(|| path.clone());
+            }
+        }
+        self.images.folder = folder.map(Path::to_owned);
+    }
+}

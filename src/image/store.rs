@@ -1,0 +1,97 @@
+//! Finds the pixels that a path stands for, and reads a file again only once it has changed.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::time::SystemTime;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::Pixels;
+use super::paths::{self, BUILT_IN};
+use crate::limits::TEXTURES;
+
+/// What shows that a file has changed. It is `None` for one that is missing.
+pub type Stamp = Option<(Option<SystemTime>, u64)>;
+
+pub fn stamp(path: &Path) -> Stamp {
+    std::fs::metadata(path).ok().map(|file| (file.modified().ok(), file.len()))
+}
+
+fn grey(side: u32, bytes: &[u8]) -> Arc<Pixels> {
+    Arc::new(Pixels::from_u8([side; 2], 1, bytes).expect("a built-in image is whole"))
+}
+
+/// What stands in where there is no image yet: grey checks.
+pub fn placeholder() -> Arc<Pixels> {
+    static CHECKS: LazyLock<Arc<Pixels>> =
+        LazyLock::new(|| grey(8, &std::array::from_fn::<_, 64, _>(|at| [96, 160][(at + at / 8) % 2])));
+    CHECKS.clone()
+}
+
+fn built_in(name: &str) -> Result<Arc<Pixels>, String> {
+    const FILE: &[u8] = include_bytes!("island.pgm");
+    static ISLAND: LazyLock<Arc<Pixels>> = LazyLock::new(|| grey(128, &FILE[FILE.len() - 128 * 128..]));
+    match name {
+        "island" => Ok(ISLAND.clone()),
+        _ => Err(format!("the only built-in image is `{BUILT_IN}island`")),
+    }
+}
+
+#[cfg(feature = "bake")]
+fn read(path: &Path) -> Result<Pixels, String> {
+    let explain = |error: std::io::Error| match error.kind() {
+        std::io::ErrorKind::NotFound => format!("there is no file at {}", path.display()),
+        _ => error.to_string(),
+    };
+    // Opening a pipe would wait for a writer.
+    if !std::fs::metadata(path).map_err(explain)?.is_file() {
+        return Err("it is not a regular file".to_owned());
+    }
+    super::decode::pixels(std::io::BufReader::new(std::fs::File::open(path).map_err(explain)?))
+}
+
+#[cfg(not(feature = "bake"))]
+fn read(_: &Path) -> Result<Pixels, String> {
+    Err("this build reads no image files; turn on the `bake` feature, or call `Graph::set_image`".to_owned())
+}
+
+/// A graph's images. Its clones share what has been read.
+#[derive(Clone, Debug, Default)]
+pub struct Store {
+    /// What paths are relative to, unless that is the current folder.
+    pub folder: Option<PathBuf>,
+    /// Those that the program handed in, by their path.
+    pub given: FxHashMap<String, Arc<Pixels>>,
+    /// The one that was used last comes last.
+    read: Arc<Mutex<IndexMap<PathBuf, (Stamp, Arc<Pixels>)>>>,
+}
+
+impl Store {
+    /// The file that a path means, unless it means none.
+    pub fn file(&self, path: &str) -> Option<PathBuf> {
+        let folder = || self.folder.clone().or_else(|| std::env::current_dir().ok()).unwrap_or_default();
+        let is_file = !path.is_empty() && !path.starts_with(BUILT_IN) && !self.given.contains_key(path);
+        is_file.then(|| paths::locate(&folder(), path))
+    }
+
+    /// Fails with the cause.
+    pub fn get(&self, path: &str) -> Result<Arc<Pixels>, String> {
+        let Some(file) = self.file(path) else {
+            let given = self.given.get(path).cloned().map(Ok);
+            return given
+                .or_else(|| path.strip_prefix(BUILT_IN).map(built_in))
+                .unwrap_or_else(|| Ok(placeholder()));
+        };
+        let (now, mut known) = (stamp(&file), self.read.lock().unwrap_or_else(PoisonError::into_inner));
+        let pixels = match known.shift_remove(&file) {
+            Some((then, pixels)) if then == now => pixels,
+            _ => Arc::new(read(&file)?),
+        };
+        if known.len() >= TEXTURES {
+            known.shift_remove_index(0);
+        }
+        known.insert(file, (now, pixels.clone()));
+        Ok(pixels)
+    }
+}

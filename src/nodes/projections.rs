@@ -1,0 +1,283 @@
+//! Nodes that read their source once, through a map that is not linear.
+
+use std::f32::consts::TAU;
+
+use super::sampling::{SOURCE, warn_of_turned_directions};
+use super::shapes::by_nearest_ray;
+use super::support::frame::{CENTER, ROTATION, UNIT_GRAIN};
+use super::support::lattice::POSITION;
+use super::support::prelude::*;
+
+pub const KINDS: &[Kind] = &[SampleAt::KIND, Project::KIND, Mirror::KIND, Polar::KIND];
+
+kind! {
+    SampleAt in Sampling:
+        "The source at any position, such as a brick's `local` or `center`.";
+    aliases ["custom uv", "remap uv", "uv mapper", "evaluate at", "vector input", "lookup", "domain"];
+    outputs [Output::ANY];
+    source: Any = SOURCE;
+    position: Vector = POSITION.read(Reads::Many);
+}
+
+impl Formula for SampleAt {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let sample = context.sample();
+        let mut moved = match context.traits(self.source).reads_pixel {
+            false => sample.sent(context.get(self.position), |step| step),
+            true => {
+                let (position, [by_x, by_y, by_z, _]) = context.sloped(self.position, &sample, Along::SPACE);
+                let slope = |axis: usize| [by_x, by_y, by_z].map(|slopes| slopes.channels[axis]);
+                sample.sent(position.xyz(), |step| [0, 1, 2].map(|axis| Scalar::dot(&slope(axis), &step)))
+            }
+        };
+        if matches!(context.traits(self.position).repeats, Repeats::AsPosition(_)) {
+            moved.period = sample.period;
+        }
+        vec![context.at(self.source, &moved)]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let (source, position) = (probe.traits(self.source), probe.traits(self.position));
+        probe.found.is_tilted |= source.reads_pixel;
+        let mut traits = match probe.follows_sample(self.position) {
+            true => {
+                let traits = probe.inputs_but(self.position);
+                let is_whole = source.repeats == Repeats::Exactly;
+                if is_whole { Traits { repeats: Repeats::Exactly, open_axes: 0, ..traits } } else { traits }
+            }
+            false => {
+                probe.free(self.source);
+                probe.inputs()
+            }
+        };
+        traits.order = traits.order.max(position.order.saturating_add(source.reads_pixel.into()));
+        traits
+    }
+}
+
+choices!(Surface { Sphere, Cylinder, Ground });
+
+kind! {
+    Project in Sampling:
+        "Lays the image onto a surface in the source's space, whose y is up.";
+    aliases ["planet", "equirectangular", "spherical", "panorama", "skybox", "latlong", "heightmap", "remove dimension", "ground plane"];
+    outputs [Output::ANY];
+    source: Any = SOURCE;
+    radius: Float = float(1.0, "The surface's radius. A larger one shows more of the source.").slider(0.0, 4.0)
+        => onto in [Surface::Sphere, Surface::Cylinder];
+    onto: Surface = choice(
+        "With φ = 2πx and θ = 2πy, `Sphere` reads radius × (sin θ cos φ, cos θ, sin θ sin φ), so a 2:1 image is a whole \
+        planet. `Cylinder` reads radius × (cos φ, θ, sin φ). `Ground` reads (x, z, 0), which lays a 2D map under a world.",
+    ).in_menu();
+}
+
+/// The one of the edges' steps along an axis that is not 0, and 1 if both are not.
+fn only_step(period: &Period, axis: usize) -> (Scalar, Scalar) {
+    let [first, second] = period.edges.map(|edge| edge[axis]);
+    let is_shared = (first.abs().min(second.abs()) / first.larger(second).abs()).step(1e-5);
+    (is_shared.if_zero(first.larger(second), 0.0), is_shared)
+}
+
+impl Formula for Project {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let (sample, radius, zero) = (context.sample(), context.get(self.radius), Scalar::from(0.0));
+        let (Sample { position: [x, y, z], period, .. }, around) = (sample, radius * TAU);
+        let [cos, sin] = Rotation::turns(x).0;
+        let (moved, has_seam) = match context.option(self.onto) {
+            Surface::Sphere => {
+                let [up, out] = Rotation::turns(y).0;
+                let (east, south) = ([-out * sin, zero, out * cos], [up * cos, -out, up * sin]);
+                let slope = |[x, y, _]: [Scalar; 3]| {
+                    [0, 1, 2].map(|axis| (east[axis] * x + south[axis] * y) * around)
+                };
+                (
+                    sample.sent([out * cos, up, out * sin].map(|part| part * radius), slope),
+                    period.splits([1.0; 2]),
+                )
+            }
+            Surface::Cylinder => {
+                let slope = |[x, y, _]: [Scalar; 3]| [-sin * x, y, cos * x].map(|part| part * around);
+                let (mut moved, (height, is_slanted)) =
+                    (sample.sent([cos * radius, y * around, sin * radius], slope), only_step(&period, 1));
+                if context.traits(self.radius).is_steady() {
+                    moved.period.edges[1][1] = height * around;
+                }
+                (moved, period.splits([1.0, 0.0]).max(is_slanted))
+            }
+            Surface::Ground => {
+                // A step down an upright slice covers no ground, so a pixel counts as being as deep as it is wide.
+                let (pixel, (width, is_slanted)) = (sample.pixel(), only_step(&period, 0));
+                let (footprint, period) =
+                    ([[pixel, zero, zero], [zero, pixel, zero]], Period::of_box([width, period.depth, zero]));
+                (Sample { position: [x, z, zero], footprint, period, ..sample }, is_slanted)
+            }
+        };
+        let remedy = "turn and scale its source instead of its result, and keep a sphere's tile square";
+        context.report(
+            Fit::Seam("its surface does not repeat with a period that is turned or is not whole", remedy),
+            &[has_seam],
+        );
+        vec![context.at(self.source, &moved)]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let (source, onto) = (probe.traits(self.source), probe.option(self.onto));
+        if onto == Surface::Ground {
+            let (mut traits, lay) = (probe.inputs(), |axes: u8| axes & 1 | (axes & 0b010) << 1);
+            (traits.axes, traits.open_axes) = (lay(source.axes), lay(source.open_axes));
+            (traits.grain.cell, traits.detail[1]) =
+                ([source.grain.cell[0], 0.0, source.grain.cell[1]], Default::default());
+            return traits;
+        }
+        probe.found.is_tilted = true;
+        if source.axes != 0 && source.axes & 0b100 == 0 && source.axes & 1 != 0 {
+            let instead = "give its noises `dims: 3`";
+            probe.warn(Fault::Always(
+                "its source does not vary along z, so it is stretched and mirrored",
+                instead,
+            ));
+        }
+        if onto == Surface::Sphere {
+            probe.free(self.source);
+        }
+        let mut traits = Traits { grain: UNIT_GRAIN, detail: source.detail, ..probe.inputs() };
+        (traits.axes, traits.open_axes) =
+            (XY, traits.open_axes & 0b010 | probe.traits(self.radius).open_axes);
+        let traits = traits.finer_by(
+            std::f64::consts::TAU * probe.saved(self.radius).map_or(1.0, |radius| radius[0].abs().max(1e-9)),
+        );
+        if onto == Surface::Cylinder {
+            probe.need_steady(traits, &[probe.traits(self.radius)])
+        } else {
+            traits
+        }
+    }
+}
+
+kind! {
+    Mirror in Sampling:
+        "The source, folded over lines through the centre. What is kept is the wedge that starts below the centre and \
+        opens to the right. It tiles with 1 fold or an even number, if one line is upright or level.";
+    aliases ["kaleidoscope", "symmetry", "reflect", "fold", "flip", "symmetry slice"];
+    outputs [Output::ANY];
+    source: Any = SOURCE;
+    center: Vector = CENTER;
+    rotation: Float = ROTATION;
+    folds: u8 = whole(1, "How many lines, evenly spaced. The first is upright at rotation 0.").range(1.0, 64.0).slider(1.0, 12.0);
+}
+
+impl Mirror {
+    /// 1 unless the picture is the same on the two sides of each border, half a period from the centre.
+    fn has_seam(period: &Period, turn: Rotation, folds: u8) -> Scalar {
+        let [first, second] = period.edges;
+        let is_sheared =
+            (Scalar::dot(&first, &second) / (Scalar::length(&first) * Scalar::length(&second))).abs();
+        let is_astray = |edge: Pair| match folds {
+            3.. if folds % 2 == 1 => Scalar::length(&edge).if_zero(0.0, 1.0),
+            _ => {
+                let [x, y] = turn.apply(edge);
+                (x.atan2(y) * f32::from(folds.max(2))).sin().abs()
+            }
+        };
+        is_sheared.max(is_astray(first)).max(is_astray(second)).step(1e-3)
+    }
+}
+
+impl Formula for Mirror {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let (sample, center, folds) =
+            (context.sample(), context.get(self.center), context.option(self.folds));
+        let (turn, [x, y, z]) = (Rotation::degrees(context.get(self.rotation)), sample.position);
+        let mut offset = [x - center[0], y - center[1]];
+        if context.may_repeat() {
+            offset = sample.period.reduce(offset, Scalar::round);
+            let remedy =
+                "use 1 fold or an even number, with a line along the border, and do not turn its result";
+            context.report(
+                Fit::Seam("its lines do not run along the borders", remedy),
+                &[Self::has_seam(&sample.period, turn, folds)],
+            );
+        }
+        let [x, y] = turn.apply(offset);
+        let wedge = match folds {
+            1 => Rotation::turns(0.0.into()),
+            2 => Rotation([y.if_less(0.0, -1.0, 1.0), 0.0.into()]),
+            _ => by_nearest_ray([x, y], f32::from(folds).into()),
+        };
+        let side = wedge.apply([y, x])[1].if_less(0.0, -1.0, 1.0);
+        let fold = |step: Pair| {
+            let [x, y] = turn.apply(step);
+            let [out, aside] = wedge.apply([y, x]);
+            turn.reversed().apply([aside * side, out])
+        };
+        let [x, y] = fold(offset);
+        let mut moved = sample.sent([x + center[0], y + center[1], z], |[x, y, z]| {
+            let [x, y] = fold([x, y]);
+            [x, y, z]
+        });
+        moved.period =
+            if folds == 1 { sample.period } else { Period { depth: sample.period.depth, ..moved.period } };
+        vec![context.at(self.source, &moved)]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let source = probe.traits(self.source);
+        warn_of_turned_directions(probe, self.source);
+        // Two folds make any picture meet itself, but only in the plane.
+        if probe.option(self.folds) > 1 && source.open_axes & 0b100 == 0 {
+            probe.free(self.source);
+        }
+        let mut traits = probe.inputs();
+        traits.axes |= turned(source.axes);
+        traits.open_axes = turned(traits.open_axes);
+        (traits.detail, traits.is_broad, traits.grain) = (source.detail, source.is_broad, source.grain);
+        traits.grain.cell[..2].fill(1.0);
+        probe.need_steady(traits, &[probe.traits(self.rotation)])
+    }
+}
+
+kind! {
+    Polar in Sampling:
+        "The source at (the angle in turns from x toward y, twice the distance, z). The source is made to repeat \
+        along x, so there is no seam.";
+    aliases ["polar coordinates", "cartesian to polar", "circle map", "radial", "tunnel", "vortex"];
+    outputs [Output::ANY];
+    source: Any = SOURCE.read(Reads::Around);
+    center: Vector = CENTER;
+}
+
+impl Formula for Polar {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let (sample, center) = (context.sample(), context.get(self.center));
+        let [x, y] = [0, 1].map(|axis| sample.position[axis] - center[axis]);
+        let distance = Scalar::length(&[x, y]);
+        let (outward, circle) = (
+            Rotation([distance.if_zero(1.0, x / distance), y / distance]),
+            distance.max(sample.pixel() * 0.5) * TAU,
+        );
+        let mut moved =
+            sample.sent([(y.atan2(x) / TAU).fract(), distance * 2.0, sample.position[2]], |[x, y, z]| {
+                let [out, around] = outward.apply([x, y]);
+                [around / circle, out * 2.0, z]
+            });
+        moved.period = Period::of_box([1.0.into(), 0.0.into(), sample.period.depth]);
+        vec![context.at(self.source, &moved)]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let source = probe.traits(self.source);
+        if let (Repeats::AsPosition(node) | Repeats::Never(node), 1) = (source.repeats, source.open_axes & 1)
+        {
+            probe.warn(Fault::TurnsOver(node));
+        }
+        warn_of_turned_directions(probe, self.source);
+        probe.free(self.source);
+        let mut traits = probe.inputs();
+        traits.axes |= turned(source.axes);
+        probe.break_tiling(
+            traits,
+            "its angle does not meet that of the next tile",
+            "leave tiling off, or Scatter it, which cuts out its square",
+        )
+    }
+}

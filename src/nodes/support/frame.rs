@@ -1,0 +1,50 @@
+//! What the patterns that have a centre share.
+
+use super::copies::{self, Extent};
+use super::lattice::can_fit;
+use super::prelude::*;
+use super::traits::Grain;
+
+pub const CENTER: Declared<Vector> = vector([0.5, 0.5, 0.0], "The pattern's middle.");
+pub const ROTATION: Declared<Float> = angle(0.0, "Degrees from x toward y.");
+/// A loop carries such a pattern past by whole units.
+pub const UNIT_GRAIN: Grain = Grain { cell: [1.0, 1.0, 0.0], fewest: 1.0 };
+
+/// The fields that place it.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub position: Key<Vector>,
+    pub center: Key<Vector>,
+    pub rotation: Key<Float>,
+}
+
+impl Frame {
+    pub fn offset(self, context: &mut dyn Context) -> Pair {
+        let (position, center) = (context.get(self.position), context.get(self.center));
+        [position[0] - center[0], position[1] - center[1]]
+    }
+
+    /// The `distance` of the position in this frame, or the least over its copies if it has a period.
+    pub fn nearest(
+        self,
+        context: &mut dyn Context,
+        extent: Extent,
+        distance: impl Fn(Pair) -> Scalar,
+    ) -> Scalar {
+        let (offset, turn) = (self.offset(context), Rotation::degrees(context.get(self.rotation)));
+        let distance = |offset: Pair| distance(turn.apply(offset));
+        if can_fit(context, self.position, &[]) {
+            copies::nearest(context, offset, extent, distance)
+        } else {
+            distance(offset)
+        }
+    }
+
+    pub fn radial(self, context: &mut dyn Context) -> Scalar {
+        self.nearest(context, Extent::Round, |offset| Scalar::length(&offset))
+    }
+}
+
+pub fn survey_centered(probe: &mut Probe, position: Key<Vector>, axes: u8) -> Traits {
+    Traits { grain: UNIT_GRAIN, is_broad: true, ..probe.fitted(position, axes) }
+}
