@@ -3,10 +3,8 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use fearless_simd::Level;
-
 use crate::compile::{Flat, Numbers};
-use crate::cpu::{Compiled, Scope, check_box};
+use crate::cpu::{Scope, check_box, range_of};
 use crate::ir::Entry;
 use crate::{Cost, Diagnostic, Error, Graph, Type};
 
@@ -80,8 +78,7 @@ impl Graph {
                 value_type: entry.carries,
                 cost: entry.cost,
                 animated: entry.timed,
-                range: Compiled::new(&program, index)?
-                    .range(Scope { corners, ..Scope::default() }, Level::new()),
+                range: range_of(&program, index, Scope { corners, ..Scope::default() })?,
             })
         };
         let outputs = program.entries.iter().enumerate().map(output).collect::<Result<_, Error>>()?;

@@ -1,13 +1,40 @@
 //! From a graph to a [`Sampler`].
 
-use crate::compile::{Flat, Numbers};
+use crate::compile::{Flat, Numbers, Source};
+use crate::cpu::{Adjustable, Param};
+use crate::ir::{Op, Program};
 use crate::{Error, Graph, Sampler, Type};
+
+impl Flat<'_> {
+    /// It runs with its `Param`s folded, until one is changed.
+    fn sampler(&self, compile: impl Fn(Numbers) -> Result<Program, Error>) -> Result<Sampler, Error> {
+        let sampler = Sampler::new(&compile(Numbers::Folded)?)?;
+        let param = |(name, value): (&str, _)| {
+            let node = if let Some([Source::Wire(node, _)]) = self.ends.get(name).map(Vec::as_slice) {
+                *node as u32
+            } else {
+                u32::MAX
+            };
+            Param { name: name.to_owned(), node, value }
+        };
+        let params: Vec<Param> = self.graph.params().map(param).collect();
+        let reads_one = |program: &Program| {
+            program
+                .functions
+                .iter()
+                .any(|function| function.live().any(|id| matches!(function[id].op, Op::Param(..))))
+        };
+        let program = (!params.is_empty()).then(|| compile(Numbers::Params)).transpose()?.filter(reads_one);
+        Ok(sampler.adjustable(Adjustable::new(params, program)))
+    }
+}
 
 impl Graph {
     /// Compiles an output for the CPU, with the seed and the `Param`s as they are now.
     pub fn sampler(&self, output: &str) -> Result<Sampler, Error> {
         let flat = Flat::new(self)?;
-        Sampler::new(&flat.compile(std::slice::from_ref(flat.output(Some(output))?), Numbers::Folded)?)
+        let outputs = std::slice::from_ref(flat.output(Some(output))?);
+        flat.sampler(|numbers| flat.compile(outputs, numbers))
     }
 
     /// As [`Graph::sampler`], for a Float output. Each sample is its value, then its exact slopes along x, y and z.
@@ -22,7 +49,7 @@ impl Graph {
         let flat = Flat::new(self)?;
         let outputs = std::slice::from_ref(flat.output(Some(output))?);
         match flat.compile(outputs, Numbers::Folded)?.entries[0].carries {
-            Type::Float => Sampler::new(&flat.compile_with_gradients(&[], outputs, Numbers::Folded)?),
+            Type::Float => flat.sampler(|numbers| flat.compile_with_gradients(&[], outputs, numbers)),
             other => Err(Error::Unsupported(format!(
                 "only a Float has a gradient, and output {:?} is a {other:?}; take one channel with a Split",
                 crate::spelling::shorten(output)

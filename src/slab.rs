@@ -3,6 +3,7 @@
 use crate::limits::COORDINATE;
 
 /// A sample for every x in every row y, at one z. Both engines get these same numbers, worked out in `f64`.
+#[cfg(feature = "bake")]
 #[derive(Clone, Copy)]
 pub struct Slab<'a> {
     pub xs: &'a [f32],

@@ -11,13 +11,15 @@ mod draw;
 mod editor;
 mod gpu;
 mod jobs;
+mod savings;
 
 use std::time::Instant;
 
 use noiseloom::Graph;
 
-const PARTS: [(&str, fn()); 8] = [
+const PARTS: [(&str, fn()); 9] = [
     ("jobs", jobs::run),
+    ("savings", savings::run),
     ("cpu", cpu::against_peers),
     ("calls", cpu::other_calls),
     ("calculus", calculus::run),

@@ -41,6 +41,9 @@ pub struct Engine<'a> {
     #[cfg(feature = "gpu")]
     gpu: Option<(Renderer, String, bool)>,
     cpu: Option<Sampler>,
+    tolerance: f64,
+    /// Whole slices that were sampled along with an earlier one, by their z and time. The next comes last.
+    ahead: Vec<([f32; 2], Vec<f32>)>,
     /// What positions are measured from.
     pub origin: Option<[f64; 3]>,
     /// Why the CPU took over, or why it should have.
@@ -54,12 +57,15 @@ impl<'a> Engine<'a> {
         flat: &Flat,
         program: &'a Program,
         anchor: Option<[f64; 3]>,
+        tolerance: f64,
     ) -> Result<Self, Error> {
         let mut engine = Self {
             program,
             #[cfg(feature = "gpu")]
             gpu: None,
             cpu: None,
+            tolerance,
+            ahead: Vec::new(),
             origin: anchor,
             warning: None,
         };
@@ -99,7 +105,8 @@ impl<'a> Engine<'a> {
         }
     }
 
-    pub fn fill(&mut self, slab: &Slab, samples: &mut [f32]) -> Result<(), Error> {
+    /// `next` is the z of each slab that will follow, if they differ from this one in that alone.
+    pub fn fill(&mut self, slab: &Slab, next: &[f32], samples: &mut [f32]) -> Result<(), Error> {
         #[cfg(feature = "gpu")]
         if let Some((renderer, _, is_optional)) = &self.gpu {
             match renderer.fill(slab, samples) {
@@ -109,10 +116,29 @@ impl<'a> Engine<'a> {
         }
         let sampler = match (self.cpu.take(), self.origin) {
             (Some(sampler), _) => sampler,
-            (None, None) => Sampler::new(self.program)?,
-            (None, Some(origin)) => Sampler::new(self.program)?.with_origin(origin)?,
+            (None, None) => Sampler::new(self.program)?.with_tolerance(self.tolerance)?,
+            (None, Some(origin)) => {
+                Sampler::new(self.program)?.with_tolerance(self.tolerance)?.with_origin(origin)?
+            }
         };
-        self.cpu.insert(sampler).fill(slab, samples);
+        let sampler = self.cpu.insert(sampler);
+        match self.ahead.pop().filter(|(place, _)| *place == [slab.z, slab.time]) {
+            Some((_, slice)) => samples.copy_from_slice(&slice),
+            None if next.is_empty() => sampler.fill(slab, samples),
+            // The CPU shares much of its work among the slices of a volume.
+            None => {
+                let mut all = vec![0.0; (1 + next.len()) * samples.len()];
+                sampler.fill_box(
+                    [slab.xs.to_vec(), slab.ys.to_vec(), [&[slab.z], next].concat()],
+                    slab.time,
+                    slab.pixel,
+                    &mut all,
+                );
+                let slices = all.chunks(samples.len()).skip(1).zip(next).rev();
+                self.ahead = slices.map(|(slice, z)| ([*z, slab.time], slice.to_vec())).collect();
+                samples.copy_from_slice(&all[..samples.len()]);
+            }
+        }
         Ok(())
     }
 }

@@ -115,7 +115,7 @@ impl Graph {
         let count: usize = work.iter().map(|(_, plan)| plan.files.len()).sum();
         let mut finished = Vec::new();
         for (program, plan) in &work {
-            let mut engine = Engine::new(&device, &flat, program, plan.anchor)?;
+            let mut engine = Engine::new(&device, &flat, program, plan.anchor, settings.tolerance)?;
             for file in &plan.files {
                 let done = finished.len() as f64;
                 let progress = |share: f64| progress((done + share) / count as f64);

@@ -89,6 +89,7 @@ pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
     require(!settings.cube || settings.region.is_none(), || {
         "--cube samples every direction, so it takes no --region".to_owned()
     })?;
+    cpu::check_tolerance(settings.tolerance)?;
     require(settings.time.is_finite(), || "--time must be finite".to_owned())?;
     require(settings.duration > 0.0 && settings.duration.is_finite(), || {
         "--duration must be positive and finite".to_owned()

@@ -130,6 +130,18 @@ pub struct BakeSettings {
         arg(long, help = "Bake the six faces of a cube map, sampled at unit directions")
     )]
     pub cube: bool,
+    /// Lets each sample on the CPU be off by this much, where that saves time. By default 0, which is exact.
+    #[cfg_attr(
+        feature = "cli",
+        arg(
+            long,
+            value_name = "ERROR",
+            default_value_t = 0.0,
+            allow_hyphen_values = true,
+            help = "Let each sample be off by this much, where that makes the CPU quicker"
+        )
+    )]
+    pub tolerance: f64,
     /// The engine.
     #[cfg_attr(feature = "cli", arg(long, default_value = "auto", help = "The engine"))]
     pub backend: Backend,
@@ -170,6 +182,7 @@ impl Default for BakeSettings {
             legacy_dds: false,
             fit_tile: false,
             cube: false,
+            tolerance: 0.0,
             backend: Backend::Auto,
         }
     }

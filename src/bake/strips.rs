@@ -42,14 +42,28 @@ pub fn produce(
             if progress(first_row as f64 / total_rows as f64).is_break() {
                 return Err(Error::Cancelled);
             }
+            // Each of these, with those after it that are worth sampling along with it.
+            let together = |column: usize| {
+                let rest = &plan.layers[file.layers.start + index * columns + column..file.layers.end];
+                let count = if plan.settings.samples == 1 && rows.len() == height {
+                    samples / (width * height)
+                } else {
+                    1
+                };
+                &rest[..rest
+                    .iter()
+                    .take(count.clamp(1, 16))
+                    .take_while(|layer| layer.time == rest[0].time)
+                    .count()]
+            };
             if columns == 1 {
-                sample(engine, plan, layers[0], rows, &mut strip, &mut subsamples)?;
+                sample(engine, plan, together(0), rows.clone(), &mut strip, &mut subsamples)?;
             } else {
                 // Cells past the last layer stay empty.
                 strip.clear();
                 strip.resize(rows.len() * file.size[0] * channels, 0.0);
-                for (column, layer) in layers.iter().enumerate() {
-                    sample(engine, plan, *layer, rows.clone(), &mut cell, &mut subsamples)?;
+                for column in 0..layers.len() {
+                    sample(engine, plan, together(column), rows.clone(), &mut cell, &mut subsamples)?;
                     for (row, part) in
                         strip.chunks_mut(file.size[0] * channels).zip(cell.chunks(width * channels))
                     {
@@ -68,7 +82,7 @@ pub fn produce(
 fn sample(
     engine: &mut Engine,
     plan: &Plan,
-    layer: Layer,
+    layers: &[Layer],
     rows: Range<usize>,
     pixels: &mut Vec<f32>,
     subsamples: &mut Vec<f32>,
@@ -80,6 +94,8 @@ fn sample(
         let position = (start - anchor[axis]) + further;
         finite(plan.tile.map_or(position, |sides| within_tile(position, sides[axis])) as f32)
     };
+    let (layer, next): (_, Vec<f32>) =
+        (layers[0], layers[1..].iter().map(|layer| coordinate(2, layer.z, 0.0)).collect());
     let fill = |step: u32, samples: &mut [f32]| {
         let [xs, ys] = [(0, 0..width, step % side), (1, rows.clone(), step / side)].map(
             |(axis, indices, step)| -> Vec<f32> {
@@ -99,6 +115,7 @@ fn sample(
                 time: layer.time,
                 pixel: finite(plan.steps[0].abs() as f32),
             },
+            &next,
             samples,
         )
     };

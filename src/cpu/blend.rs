@@ -7,7 +7,9 @@ use fearless_simd::prelude::*;
 use super::block::{Outputs, Results};
 use super::hash::Hasher;
 use super::job::{Job, halves};
+use super::kernel::Scratch;
 use super::lanes::{F, I, Sloped, splat};
+use super::shelf::Shelf;
 use super::table::{Content, Hashed, Held, Lookup, Table};
 
 pub trait Blend: Content {
@@ -29,6 +31,8 @@ pub struct WithSlopes<N>(pub N);
 
 impl<N: Content> Content for WithSlopes<N> {
     const FLAT_AXES: usize = N::FLAT_AXES;
+    const MOST_CHANNELS: usize = N::MOST_CHANNELS;
+    const SHELF_SHARE: f32 = N::SHELF_SHARE;
 
     #[inline(always)]
     fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
@@ -71,37 +75,70 @@ fn sample<S: Simd, const D: usize>(
     noise.blend(lookup, home, local)
 }
 
+/// The lattice points that some samples touch.
+#[derive(Clone, Copy)]
+struct Reach<const D: usize> {
+    corner: [f32; D],
+    sides: [f32; D],
+    points: f32,
+    is_one_cell: bool,
+}
+
+#[inline(always)]
+fn reach<S: Simd, const D: usize, N: Blend>(simd: S, job: &Job, vectors: Range<usize>) -> Option<Reach<D>> {
+    let extent = job.extent::<S, D>(simd, vectors)?;
+    let mut reach = Reach { corner: [0.0; D], sides: [0.0; D], points: 1.0, is_one_cell: true };
+    for axis in 0..D {
+        reach.corner[axis] = extent.low[axis].floor();
+        let crossings = extent.high[axis].floor() - reach.corner[axis];
+        reach.sides[axis] = crossings + if axis < N::FLAT_AXES { 1.0 } else { 2.0 };
+        reach.points *= reach.sides[axis];
+        reach.is_one_cell &= crossings == 0.0;
+    }
+    Some(reach)
+}
+
+/// Takes the lattice's points from registers if they fit, else from a shelf if samples share enough of them, and
+/// else hashes them for each sample.
 pub fn run<S: Simd, const D: usize, N: Blend>(
     simd: S,
     noise: N,
     job: &Job,
     vectors: Range<usize>,
-    results: &mut Results,
+    scratch: &mut Scratch,
 ) {
-    // Code that a constant rules out is never built, which is much of the library's build time.
-    let from_table = match const { Table::<S, D>::CAPACITY > 0 && (!N::IS_SLOPED || D == 2 || D == 3) } {
-        true => run_from_table::<S, D, _>(simd, noise, job, vectors.clone(), results),
-        false => Err(f32::MAX),
+    let reach = match vectors.len() < 2 {
+        true => None,
+        false => simd.vectorize(
+            #[inline(always)]
+            || reach::<S, D, N>(simd, job, vectors.clone()),
+        ),
     };
-    let Err(overflow) = from_table else { return };
-    // A part must keep enough samples to pay for its table.
-    if overflow <= vectors.len() as f32 / 2.0 {
-        for half in halves(vectors) {
-            // Halving takes off about a third of the points, so past this a half would overflow too.
-            if overflow > 1.6 {
-                halves(half)
-                    .into_iter()
-                    .for_each(|quarter| run::<S, D, N>(simd, noise, job, quarter, results));
-            } else {
-                run::<S, D, N>(simd, noise, job, half, results);
-            }
+    // Code that a constant rules out is never built, which is much of the library's build time.
+    if let Some(reach) = reach {
+        let capacity = Table::<S, D>::CAPACITY as f32;
+        if const { Table::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) } && reach.points <= capacity {
+            return from_table::<S, D, N>(simd, noise, job, vectors, reach, &mut scratch.results);
         }
-        return;
+        // Halving takes off about a third of the points. The widest vectors permute far quicker than they load.
+        if const { F::<S>::LEN == 16 && (D == 2 || D == 3) }
+            && reach.points <= 1.6 * capacity
+            && vectors.len() >= 8
+        {
+            return halves(vectors)
+                .into_iter()
+                .for_each(|half| run::<S, D, N>(simd, noise, job, half, scratch));
+        }
+        if const { D > 1 && N::SHELF_SHARE > 0.0 && (D < 4 || !N::IS_SLOPED) }
+            && reach.points <= N::SHELF_SHARE * (vectors.len() * F::<S>::LEN) as f32
+        {
+            return from_shelf::<S, D, N>(simd, noise, job, vectors, reach, scratch);
+        }
     }
     simd.vectorize(
         #[inline(always)]
         || {
-            let (job, result) = (*job, &mut Outputs::new(results));
+            let (job, result) = (*job, &mut Outputs::new(&mut scratch.results));
             // With the choice made outside the loop, corners share the work on their axes.
             if const { D > 1 } && job.lattice.wrap.is_none() {
                 for index in vectors {
@@ -126,38 +163,47 @@ pub fn run<S: Simd, const D: usize, N: Blend>(
     );
 }
 
-/// Fails with how many tables the samples' lattice points would fill.
-fn run_from_table<S: Simd, const D: usize, N: Blend>(
+fn from_shelf<S: Simd, const D: usize, N: Blend>(
     simd: S,
     noise: N,
     job: &Job,
     vectors: Range<usize>,
+    reach: Reach<D>,
+    scratch: &mut Scratch,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let shelf = Shelf::<S, D>::new::<N>(
+                &mut scratch.shelf,
+                &job.lattice.hasher(simd),
+                reach.corner,
+                reach.sides,
+            );
+            look_up(simd, noise, &shelf, &{ *job }, vectors, &mut Outputs::new(&mut scratch.results));
+        },
+    );
+}
+
+fn from_table<S: Simd, const D: usize, N: Blend>(
+    simd: S,
+    noise: N,
+    job: &Job,
+    vectors: Range<usize>,
+    reach: Reach<D>,
     results: &mut Results,
-) -> Result<(), f32> {
+) {
     simd.vectorize(
         #[inline(always)]
         || {
             // A copy cannot alias the result, so it stays in registers.
             let (job, result) = (*job, &mut Outputs::new(results));
-            let capacity = Table::<S, D>::CAPACITY as f32;
-            let extent = job.extent::<S, D>(simd, vectors.clone()).ok_or(f32::MAX)?;
-            let (mut corner, mut sides, mut points, mut is_one_cell) = ([0.0; D], [0.0; D], 1.0, true);
-            for axis in 0..D {
-                corner[axis] = extent.low[axis].floor();
-                let crossings = extent.high[axis].floor() - corner[axis];
-                sides[axis] = crossings + if axis < N::FLAT_AXES { 1.0 } else { 2.0 };
-                points *= sides[axis];
-                is_one_cell &= crossings == 0.0;
-            }
-            if points > capacity {
-                return Err(points / capacity);
-            }
-            let table = Table::<S, D>::new::<N>(simd, &job.lattice.hasher(simd), corner, sides);
-            if const { D == 2 || D == 3 } && is_one_cell {
+            let table = Table::<S, D>::new::<N>(simd, &job.lattice.hasher(simd), reach.corner, reach.sides);
+            if reach.is_one_cell {
                 // The lookups move out of the loop.
                 let mut home = [splat(simd, 0.0); D];
                 for axis in 0..D {
-                    home[axis] = splat(simd, corner[axis]);
+                    home[axis] = splat(simd, reach.corner[axis]);
                 }
                 for index in vectors {
                     let mut local = job.near::<S, D>(simd, index);
@@ -170,23 +216,20 @@ fn run_from_table<S: Simd, const D: usize, N: Blend>(
                         N::IS_SLOPED,
                     );
                 }
-                return Ok(());
-            }
-            if const { D != 2 } || table.is_long {
+            } else if const { D != 2 } || table.is_long {
                 look_up(simd, noise, &table.known_to_be(true), &job, vectors, result);
             } else {
                 look_up(simd, noise, &table.known_to_be(false), &job, vectors, result);
             }
-            Ok(())
         },
-    )
+    );
 }
 
 #[inline(always)]
 fn look_up<S: Simd, const D: usize, N: Blend>(
     simd: S,
     noise: N,
-    table: &Table<S, D>,
+    table: &impl Lookup<S, D>,
     job: &Job,
     vectors: Range<usize>,
     result: &mut Outputs,

@@ -6,10 +6,8 @@ use super::lanes::{F, Sloped};
 
 /// The samples in a line: the widest vector.
 pub const WIDTH: usize = 16;
-/// A block of a grid is two columns of this many lines, so that its halves and quarters are compact too.
-pub const ROWS: usize = 32;
 /// More lines would spread each step's set-up further, but spill from the first-level cache.
-pub const LINES: usize = 2 * ROWS;
+pub const LINES: usize = 64;
 pub const SAMPLES: usize = LINES * WIDTH;
 
 pub type Line = [f32; WIDTH];
@@ -68,7 +66,7 @@ impl<'a> Outputs<'a> {
 pub struct Shape {
     /// Whether the first line stands for all of them.
     pub is_uniform: bool,
-    /// Finite only for values that are linear across a grid, but for rounding. It then bounds their magnitude,
+    /// Finite only for values that are linear across a brick, but for rounding. It then bounds their magnitude,
     /// and [`ROUNDING`] times it bounds how far rounding has moved them.
     pub bulk: f32,
 }
@@ -139,6 +137,11 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub fn bulk(self) -> f32 {
         if self.is_uniform() { self.first().abs() } else { self.bulk }
+    }
+
+    #[inline(always)]
+    pub fn at(self, index: usize) -> f32 {
+        self.run(index, 1)[0]
     }
 
     #[inline(always)]

@@ -4,24 +4,58 @@ use std::sync::{Arc, OnceLock};
 
 use fearless_simd::Level;
 
+use super::machine::Inputs;
 use super::origin::Placed;
 use super::range::{self, Domain, Span};
-use super::tape::{Tape, unroll};
+use super::single::Single;
+use super::steady::{Numbers, Params, Steady};
+use super::tape::{Layout, Tape, unroll};
 use crate::ir::far::Far;
 use crate::ir::{Function, Program, bounds};
 use crate::limits::{COORDINATE, MAGNITUDE};
 use crate::slab::within_tile;
 use crate::{Error, Pixels};
 
+/// A function, and each way to run it. Those are made when they are first needed.
+#[derive(Debug)]
+pub struct Form {
+    pub function: Function,
+    pub steady: Steady,
+    tapes: [OnceLock<Tape>; 3],
+    single: OnceLock<Single>,
+}
+
+impl Form {
+    fn new(function: Function) -> Self {
+        Self { steady: Steady::new(&function), function, tapes: Default::default(), single: OnceLock::new() }
+    }
+
+    pub fn tape(&self, layout: Layout) -> &Tape {
+        self.tapes[layout as usize].get_or_init(|| Tape::new(&self.function, &self.steady, layout))
+    }
+
+    #[inline(always)]
+    pub fn single(&self) -> &Single {
+        self.single.get_or_init(|| Single::new(&self.function, &self.steady))
+    }
+}
+
 #[derive(Debug)]
 pub struct Compiled {
-    function: Function,
-    tile: Option<[f32; 3]>,
+    near: Form,
+    far: OnceLock<(Far, Form)>,
+    /// See [`crate::ir::Entry::tile`].
+    pub tile: Option<[f32; 3]>,
+    pub loop_seconds: Option<f64>,
     images: Arc<[Arc<Pixels>]>,
-    loop_seconds: Option<f64>,
-    /// Each is made when it is first needed.
-    near: OnceLock<Arc<Tape>>,
-    far: OnceLock<(Far, Tape)>,
+}
+
+/// An output with its `Param`s and its origin in place.
+#[derive(Debug)]
+pub struct Settled {
+    pub compiled: Arc<Compiled>,
+    is_far: bool,
+    pub numbers: Numbers,
 }
 
 /// What a range holds over.
@@ -29,7 +63,6 @@ pub struct Compiled {
 pub struct Scope {
     /// The lowest and the highest corner, if not everywhere.
     pub corners: Option<[[f64; 3]; 2]>,
-    pub origin: Option<[f64; 3]>,
     /// Each of these is any, if it is not given.
     pub time: Option<f32>,
     pub pixel: Option<f32>,
@@ -47,62 +80,92 @@ pub fn check_box(low: [f64; 3], high: [f64; 3]) -> Result<(), Error> {
     }
 }
 
+/// The range of each channel of an entry that has no `Param`s left.
+pub fn range_of(program: &Program, entry: usize, scope: Scope) -> Result<Vec<[f32; 2]>, Error> {
+    Ok(Compiled::new(program, entry)?.settle(&|_, _| 0.0, None).range(scope, Level::new()))
+}
+
 impl Compiled {
-    pub fn new(program: &Program, entry: usize) -> Result<Self, Error> {
-        let (function, tile) = (unroll(program, entry)?, program.entries[entry].tile);
-        Ok(Self {
-            function,
-            tile,
+    pub fn new(program: &Program, entry: usize) -> Result<Arc<Self>, Error> {
+        Ok(Arc::new(Self {
+            near: Form::new(unroll(program, entry)?),
+            far: OnceLock::new(),
+            tile: program.entries[entry].tile,
             loop_seconds: program.loop_seconds,
             images: program.textures.iter().map(|texture| texture.pixels.clone()).collect(),
-            near: OnceLock::new(),
+        }))
+    }
+
+    /// Another function, over the same tile, loop and images.
+    pub fn with_function(&self, mut function: Function) -> Arc<Self> {
+        bounds::mark(std::slice::from_mut(&mut function), 1, false);
+        Arc::new(Self {
+            near: Form::new(function),
             far: OnceLock::new(),
+            images: self.images.clone(),
+            ..*self
         })
     }
 
-    pub fn loop_seconds(&self) -> Option<f64> {
-        self.loop_seconds
-    }
-
-    pub fn tape(&self, origin: Option<[f64; 3]>) -> Arc<Tape> {
-        match origin {
-            None => self
-                .near
-                .get_or_init(|| Arc::new(Tape::new(&self.function, self.tile, self.images.clone())))
-                .clone(),
-            Some(origin) => Arc::new(self.far().1.moved(&self.placed(origin))),
-        }
-    }
-
-    fn far(&self) -> &(Far, Tape) {
+    fn far(&self) -> &(Far, Form) {
         self.far.get_or_init(|| {
-            let mut far = Far::new(&self.function);
-            bounds::mark(std::slice::from_mut(&mut far.function), 1, false);
-            let tape = Tape::new(&far.function, self.tile, self.images.clone());
-            (far, tape)
+            let mut far = Far::new(&self.near.function);
+            let mut function = std::mem::take(&mut far.function);
+            bounds::mark(std::slice::from_mut(&mut function), 1, false);
+            (far, Form::new(function))
         })
     }
 
-    fn placed(&self, origin: [f64; 3]) -> Placed<'_> {
+    pub fn settle(self: &Arc<Self>, params: Params, origin: Option<[f64; 3]>) -> Settled {
+        let Some(origin) = origin else {
+            return Settled {
+                compiled: self.clone(),
+                is_far: false,
+                numbers: self.near.steady.settle(params, None),
+            };
+        };
         let reduced = |axis: usize| match self.tile {
             Some(sides) => origin[axis].rem_euclid(sides[axis].into()),
             None => origin[axis].clamp(-f64::from(MAGNITUDE), MAGNITUDE.into()),
         };
-        Placed::new(&self.far().0, [0, 1, 2].map(reduced))
+        let ((far, form), near) = (self.far(), self.near.steady.values(params, None));
+        let placed = Placed::new(far, [0, 1, 2].map(reduced), |id| {
+            self.near.steady.slot(id).map_or(0.0, |slot| near[slot as usize])
+        });
+        Settled { compiled: self.clone(), is_far: true, numbers: form.steady.settle(params, Some(&placed)) }
+    }
+}
+
+impl Settled {
+    #[inline(always)]
+    pub fn form(&self) -> &Form {
+        if self.is_far { &self.compiled.far().1 } else { &self.compiled.near }
+    }
+
+    #[inline(always)]
+    pub fn inputs(&self) -> Inputs<'_> {
+        Inputs { numbers: &self.numbers, images: &self.compiled.images }
+    }
+
+    /// The span of each instruction, given those of the entry's arguments.
+    pub fn spans(&self, arguments: [Span; 5], level: Level) -> Vec<Span> {
+        range::spans(
+            &self.form().function,
+            &Domain { arguments, steady: &self.form().steady, numbers: &self.numbers, level },
+        )
     }
 
     /// The lowest and the highest value of each channel.
     pub fn range(&self, scope: Scope, level: Level) -> Vec<[f32; 2]> {
-        let placed = scope.origin.map(|origin| self.placed(origin));
-        let function = if placed.is_some() { &self.far().0.function } else { &self.function };
         let any = Span::within(COORDINATE.into());
         let exactly = |number: f32| Span::point(number.into());
-        let time =
-            scope.time.map_or(self.loop_seconds.map_or(any, |seconds| Span(0.0, seconds).rounded()), exactly);
+        let time = scope
+            .time
+            .map_or(self.compiled.loop_seconds.map_or(any, |seconds| Span(0.0, seconds).rounded()), exactly);
         let [xs, ys, zs] = [0, 1, 2].map(|axis| {
             let side =
                 scope.corners.map_or(Span::ANY, |[low, high]| Span(low[axis], high[axis]).cut(any).rounded());
-            self.tile.map_or([Some(side), None], |sides| tiled(side, sides[axis]))
+            self.compiled.tile.map_or([Some(side), None], |sides| tiled(side, sides[axis]))
         });
         let mut all: Vec<Span> = Vec::new();
         for index in 0..8 {
@@ -110,7 +173,8 @@ impl Compiled {
                 continue;
             };
             let arguments = [x, y, z, time, scope.pixel.map_or(any, exactly)];
-            let spans = range::spans(function, &Domain { arguments, placed: placed.as_ref(), level });
+            let spans = self.spans(arguments, level);
+            let spans: Vec<Span> = self.form().function.results.iter().map(|id| spans[id.index()]).collect();
             all.iter_mut().zip(&spans).for_each(|(all, span)| *all = all.union(*span));
             if all.is_empty() {
                 all = spans;

@@ -1,150 +1,187 @@
-//! Cuts positions into blocks for the machine, and puts its results in the caller's order.
+//! Gives the machine its positions brick by brick, and puts its results in the caller's order.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use smallvec::SmallVec;
 
-use super::block::{LINES, ROWS, SAMPLES, Shape, View, WIDTH};
+use super::block::{SAMPLES, Shape, View, WIDTH};
+use super::brick::Brick;
+use super::coarse::Field;
 use super::lanes::prefetch;
-use super::machine::Machine;
-use super::tape::Tape;
+use super::machine::{Inputs, Machine, view};
+use super::tape::{List, Tape};
+use super::tile::Tile;
 use crate::limits::COORDINATE;
-use crate::slab::Slab;
-
-/// A thread's share of a grid: part of one row of blocks.
-pub struct Tile<'a> {
-    xs: &'a [f32],
-    ys: &'a [f32],
-    rows: SmallVec<[&'a mut [f32]; ROWS]>,
-}
-
-impl<'a> Tile<'a> {
-    /// Narrow enough that a wide strip of few rows still keeps many threads at work.
-    const WIDEST: usize = 1024;
-
-    pub fn cut(slab: &'a Slab, channels: usize, samples: &'a mut [f32]) -> impl Iterator<Item = Self> {
-        let row_length = slab.xs.len() * channels;
-        samples.chunks_mut(ROWS * row_length).zip(slab.ys.chunks(ROWS)).flat_map(move |(band, ys)| {
-            let mut rows: Vec<_> =
-                band.chunks_mut(row_length).map(|row| row.chunks_mut(Self::WIDEST * channels)).collect();
-            let tile = move |xs| Self { xs, ys, rows: rows.iter_mut().filter_map(Iterator::next).collect() };
-            slab.xs.chunks(Self::WIDEST).map(tile)
-        })
-    }
-}
 
 pub struct Feed<'a> {
-    tape: &'a Tape,
-    machine: &'a mut Machine,
-    time_and_pixel: [f32; 2],
+    pub tape: &'a Tape,
+    pub inputs: Inputs<'a>,
+    pub machine: &'a mut Machine,
+    pub time_and_pixel: [f32; 2],
+}
+
+/// Where a brick lies in its tile.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub start: [usize; 3],
+    pub size: [usize; 3],
+}
+
+impl Place {
+    #[inline(always)]
+    pub fn brick(self) -> Brick {
+        Brick { columns: self.size[0].div_ceil(WIDTH), rows: self.size[1], layers: self.size[2] }
+    }
 }
 
 impl Feed<'_> {
-    pub fn with(tape: &Tape, time_and_pixel: [f32; 2], work: impl FnOnce(&mut Feed)) {
-        Machine::with(tape, |machine| work(&mut Feed { tape, machine, time_and_pixel }));
-    }
-
-    /// A block's lines run down one column, and then down the next.
+    /// `fields` give the arguments after the entry's five.
     #[inline(always)]
-    pub fn tile<S: Simd>(&mut self, simd: S, tile: &mut Tile, z: f32) {
-        let (rows, channels) = (tile.ys.len(), self.tape.results.len());
-        let block_width = LINES / rows * WIDTH;
-        let is_grid = rows == ROWS && tile.xs.is_sorted() && tile.ys.is_sorted();
-        let shape = |along: &[f32]| match along {
-            [first, .., last] if is_grid => Shape { is_uniform: false, bulk: first.abs().max(last.abs()) },
-            _ => Shape::ANY,
-        };
-        for (block, xs) in tile.xs.chunks(block_width).enumerate() {
-            let columns = xs.len().div_ceil(WIDTH);
-            if let Some(lines) = self.machine.argument(self.tape, 0, shape(xs)) {
-                for (lines, xs) in lines.chunks_mut(rows).zip(xs.chunks(WIDTH)) {
-                    let xs = match xs.first_chunk::<WIDTH>() {
-                        Some(xs) => f32x16::from_slice(simd, xs),
-                        None => f32x16::simd_from(simd, padded(xs)),
-                    };
-                    for line in lines {
-                        xs.store_slice(line);
+    pub fn tile<S: Simd>(&mut self, simd: S, tile: &mut Tile, fields: &[Field]) {
+        let (tape, along) = (self.tape, tile.along);
+        let full = Brick::within(along.map(<[f32]>::len), tape.layers);
+        let is_monotone = along.map(|along| along.is_sorted() || along.is_sorted_by(|a, b| a >= b));
+        let [first, second, third] = [[0, 1, 2], [1, 0, 2], [2, 0, 1]][tape.inner_axis];
+        let mut place = Place { start: [0; 3], size: [0; 3] };
+        for part in tile.parts(full, third) {
+            (place.start[third], place.size[third]) = part;
+            for part in tile.parts(full, second) {
+                (place.start[second], place.size[second], place.size[first]) = (part.0, part.1, 0);
+                for (start, size) in tile.parts(full, first) {
+                    // What the outer list has spread lies in a brick's shape, so it runs again for a smaller one.
+                    let is_new = std::mem::replace(&mut place.size[first], size) != size;
+                    place.start[first] = start;
+                    self.prefetch(simd, tile, place);
+                    for list in &[&tape.outer, &tape.inner][usize::from(!is_new)..] {
+                        self.give(simd, list, (along, is_monotone), fields, place);
+                        self.machine.run(simd, self.inputs, &list.steps, place.brick());
                     }
+                    let (height, [x, y, z]) = (along[1].len(), place.start);
+                    let rows = tile.rows[z * height..][..place.size[2] * height].chunks_exact_mut(height);
+                    let rows = rows
+                        .flat_map(|layer| &mut layer[y..y + place.size[1]])
+                        .map(|row| &mut row[x * tape.results.len()..]);
+                    self.copy_out(simd, rows, place.size[1] * place.size[2], place.size[0]);
                 }
             }
-            if let Some(lines) = self.machine.argument(self.tape, 1, shape(tile.ys)) {
-                for lines in lines.chunks_mut(rows).take(columns) {
-                    for (line, y) in lines.iter_mut().zip(tile.ys) {
-                        f32x16::splat(simd, *y).store_slice(line);
-                    }
-                }
-            }
-            // Rows lie far apart, so the processor would not fetch them until it had to write.
-            let start = block * block_width * channels;
-            for row in &tile.rows {
-                for column in 1..=columns * channels {
-                    prefetch(simd, row.as_ptr().wrapping_add(start + column * WIDTH - 1));
-                }
-            }
-            self.set_uniform(2, z);
-            self.run(simd, columns * rows);
-            self.copy_out(simd, tile.rows.iter_mut().map(|row| &mut row[start..]), xs.len());
         }
     }
 
+    /// Rows lie far apart, so the processor would not fetch them until it had to write.
     #[inline(always)]
-    pub fn points<S: Simd>(&mut self, simd: S, positions: &[[f32; 3]], samples: &mut [f32]) {
-        let line_length = WIDTH * self.tape.results.len();
-        for (positions, samples) in positions.chunks(SAMPLES).zip(samples.chunks_mut(LINES * line_length)) {
-            for axis in 0..3 {
-                let Some(lines) = self.machine.argument(self.tape, axis, Shape::ANY) else { continue };
-                for (line, positions) in lines.iter_mut().zip(positions.chunks(WIDTH)) {
-                    let along = match positions.first_chunk::<WIDTH>() {
-                        Some(positions) => f32x16::from_fn(simd, |lane| positions[lane][axis]),
-                        None => {
-                            let mut along = f32x16::splat(simd, positions[0][axis]);
-                            for lane in 1..positions.len() {
-                                along[lane] = positions[lane][axis];
-                            }
-                            along
-                        }
-                    };
-                    let confined = along.max(-COORDINATE).min(COORDINATE);
-                    let mut along = along.is_nan().select(f32x16::splat(simd, 0.0), confined);
-                    if let Some(sides) = self.tape.tile {
-                        along -= (along / sides[axis]).floor() * sides[axis];
-                    }
-                    along.store_slice(line);
+    fn prefetch<S: Simd>(&self, simd: S, tile: &Tile, place: Place) {
+        let (channels, height, [x, y, z]) = (self.tape.results.len(), tile.along[1].len(), place.start);
+        for layer in z..z + place.size[2] {
+            for row in &tile.rows[layer * height + y..][..place.size[1]] {
+                let mut offset = WIDTH - 1;
+                while offset < place.size[0] * channels {
+                    prefetch(simd, row.as_ptr().wrapping_add(x * channels + offset));
+                    offset += WIDTH;
                 }
             }
-            self.run(simd, positions.len().div_ceil(WIDTH));
-            self.copy_out(simd, samples.chunks_mut(line_length), WIDTH);
         }
     }
 
+    /// Sets a list's arguments. Spare lanes repeat the last sample, so that they do not widen a block's extent.
     #[inline(always)]
-    fn set_uniform(&mut self, argument: usize, value: f32) {
-        if let Some(lines) = self.machine.argument(self.tape, argument, Shape::UNIFORM) {
-            lines[0] = [value; WIDTH];
+    fn give<S: Simd>(
+        &mut self,
+        simd: S,
+        list: &List,
+        (along, is_monotone): ([&[f32]; 3], [bool; 3]),
+        fields: &[Field],
+        place: Place,
+    ) {
+        for &(index, register) in &list.arguments {
+            let register = &mut self.machine.registers[register as usize];
+            let values = match index {
+                0..3 => &along[index][place.start[index]..][..place.size[index]],
+                3 | 4 => &self.time_and_pixel[index - 3..][..1],
+                _ => {
+                    register.shape = Shape::ANY;
+                    fields[index - 5].fill(simd, place, &mut register.block);
+                    continue;
+                }
+            };
+            let (last, (whole, rest)) = (values[values.len() - 1], values.as_chunks::<WIDTH>());
+            for (line, values) in register.block.lines().iter_mut().zip(whole) {
+                *line = *values;
+            }
+            if !rest.is_empty() {
+                register.block.lines()[whole.len()] = padded(rest);
+            }
+            let bulk =
+                if index < 3 && is_monotone[index] { values[0].abs().max(last.abs()) } else { f32::INFINITY };
+            register.shape = Shape { is_uniform: self.tape.layout.of_argument(index) == 0, bulk };
         }
     }
 
+    /// `tile` has the sides to take off each position.
     #[inline(always)]
-    fn run<S: Simd>(&mut self, simd: S, lines: usize) {
-        self.set_uniform(3, self.time_and_pixel[0]);
-        self.set_uniform(4, self.time_and_pixel[1]);
-        self.machine.run(simd, self.tape, lines);
+    pub fn points<S: Simd>(
+        &mut self,
+        simd: S,
+        positions: &[[f32; 3]],
+        tile: Option<[f32; 3]>,
+        samples: &mut [f32],
+    ) {
+        let (tape, line_length) = (self.tape, WIDTH * self.tape.results.len());
+        for (block, (positions, samples)) in
+            positions.chunks(SAMPLES).zip(samples.chunks_mut(SAMPLES * tape.results.len())).enumerate()
+        {
+            let brick = Brick { columns: positions.len().div_ceil(WIDTH), rows: 1, layers: 1 };
+            for list in &[&tape.outer, &tape.inner][block.min(1)..] {
+                for &(index, register) in &list.arguments {
+                    let register = &mut self.machine.registers[register as usize];
+                    register.shape = if index < 3 { Shape::ANY } else { Shape::UNIFORM };
+                    match index {
+                        0..3 => take_axis(simd, positions, index, tile, register.block.lines()),
+                        _ => register.block.lines()[0] = [self.time_and_pixel[index - 3]; WIDTH],
+                    }
+                }
+                self.machine.run(simd, self.inputs, &list.steps, brick);
+            }
+            self.copy_out(simd, samples.chunks_mut(line_length), brick.columns, WIDTH);
+        }
     }
 
-    /// Puts up to `width` samples at the start of each row.
+    /// Puts up to `width` samples at the start of each of `height` rows.
     #[inline(always)]
     fn copy_out<'a, S: Simd>(
         &self,
         simd: S,
-        rows: impl ExactSizeIterator<Item = &'a mut [f32]>,
+        rows: impl Iterator<Item = &'a mut [f32]>,
+        height: usize,
         width: usize,
     ) {
-        let result = |channel: usize| self.machine.result(self.tape, channel);
+        let result =
+            |channel: usize| view(&self.machine.registers, self.inputs.numbers, self.tape.results[channel]);
         match self.tape.results.len() {
-            1 => copy_rows(simd, [result(0)], rows, width),
-            3 => copy_rows(simd, [result(0), result(1), result(2)], rows, width),
-            _ => copy_rows(simd, [result(0), result(1), result(2), result(3)], rows, width),
+            1 => copy_rows(simd, [result(0)], rows, height, width),
+            3 => copy_rows(simd, [result(0), result(1), result(2)], rows, height, width),
+            _ => copy_rows(simd, [result(0), result(1), result(2), result(3)], rows, height, width),
         }
+    }
+}
+
+#[inline(always)]
+fn take_axis<S: Simd>(
+    simd: S,
+    positions: &[[f32; 3]],
+    axis: usize,
+    tile: Option<[f32; 3]>,
+    lines: &mut [[f32; WIDTH]],
+) {
+    for (line, positions) in lines.iter_mut().zip(positions.chunks(WIDTH)) {
+        let along = match positions.first_chunk::<WIDTH>() {
+            Some(positions) => f32x16::from_fn(simd, |lane| positions[lane][axis]),
+            None => f32x16::from_fn(simd, |lane| positions[lane.min(positions.len() - 1)][axis]),
+        };
+        let mut along =
+            along.is_nan().select(f32x16::splat(simd, 0.0), along.max(-COORDINATE).min(COORDINATE));
+        if let Some(sides) = tile {
+            along -= (along / sides[axis]).floor() * sides[axis];
+        }
+        along.store_slice(line);
     }
 }
 
@@ -152,10 +189,10 @@ impl Feed<'_> {
 fn copy_rows<'a, S: Simd, const N: usize>(
     simd: S,
     channels: [View; N],
-    rows: impl ExactSizeIterator<Item = &'a mut [f32]>,
+    rows: impl Iterator<Item = &'a mut [f32]>,
+    height: usize,
     width: usize,
 ) {
-    let height = rows.len();
     for (mut line, row) in rows.enumerate() {
         let length = row.len().min(N * width);
         let mut parts = row[..length].chunks_exact_mut(N * WIDTH);
@@ -189,7 +226,6 @@ fn interleaved<S: Simd, const N: usize>(simd: S, channels: [View; N], line: usiz
     vectors
 }
 
-/// Spare lanes repeat the last sample, so that they do not widen the block's extent.
 #[inline(never)]
 fn padded(xs: &[f32]) -> [f32; WIDTH] {
     std::array::from_fn(|lane| xs[lane.min(xs.len() - 1)])

@@ -79,10 +79,15 @@ impl Wrap {
             }
         }
         if D > 2 {
-            let stacks: I<S> =
-                ((cell[2].to_float::<F<S>>() + self.depth_lead) * self.stacks_per_layer).floor().to_int();
-            cell[2] -= stacks * self.layers;
+            cell[2] = self.depth::<S>(cell[2]);
         }
+    }
+
+    #[inline(always)]
+    fn depth<S: Simd>(&self, layer: I<S>) -> I<S> {
+        layer
+            - ((layer.to_float::<F<S>>() + self.depth_lead) * self.stacks_per_layer).floor().to_int::<I<S>>()
+                * self.layers
     }
 }
 
@@ -123,7 +128,20 @@ pub struct Hasher<'a, S: Simd> {
 
 impl<S: Simd> Hasher<'_, S> {
     #[inline(always)]
-    pub fn bits<const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {
+    pub fn bits<const D: usize>(&self, cell: [I<S>; D]) -> U<S> {
+        mix_bits::<S>(self.key(cell))
+    }
+
+    /// What z adds to the key of a cell in the plane.
+    #[inline(always)]
+    pub fn layer_key(&self, layer: I<S>) -> U<S> {
+        let layer = if let Some(wrap) = self.wrap { wrap.depth::<S>(layer) } else { layer };
+        layer.cast_unsigned() * MULTIPLIERS[2] + self.seeds[2]
+    }
+
+    /// A cell's hash before it is mixed.
+    #[inline(always)]
+    pub fn key<const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {
         if let Some(wrap) = self.wrap {
             wrap.apply::<S, D>(&mut cell);
         }
@@ -131,7 +149,7 @@ impl<S: Simd> Hasher<'_, S> {
         for axis in 1..D {
             bits ^= cell[axis].cast_unsigned() * MULTIPLIERS[axis] + self.seeds[axis];
         }
-        mix_bits::<S>(bits)
+        bits
     }
 }
 
@@ -151,11 +169,18 @@ pub fn unit_value<S: Simd>(bits: U<S>) -> F<S> {
 
 #[inline(always)]
 pub fn unit_point<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
+    jittered_point::<S, D>(bits, splat(bits.token(), 1.0))
+}
+
+/// A point within `jitter` / 2 of the middle of the unit cube.
+#[inline(always)]
+pub fn jittered_point<S: Simd, const D: usize>(bits: U<S>, jitter: F<S>) -> [F<S>; D] {
+    let (step, first) = (jitter * (1.0 / 65_536.0), jitter.mul_add(0.5 / 65_536.0 - 0.5, 0.5));
     let words = [bits, more_bits::<S>(bits)];
     let mut point = [splat(bits.token(), 0.0); D];
     for axis in 0..D {
         let half = if axis % 2 == 0 { words[axis / 2] >> 16 } else { words[axis / 2] & 0xffff };
-        point[axis] = half.cast_signed().to_float::<F<S>>().mul_add(1.0 / 65_536.0, 0.5 / 65_536.0);
+        point[axis] = half.cast_signed().to_float::<F<S>>().mul_add(step, first);
     }
     point
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::block::{ROUNDING, ROWS, View, WIDTH};
+use super::block::{LINES, ROUNDING, View, WIDTH};
 use super::hash::{Hasher, Lattice};
 use super::lanes::{F, splat};
 
@@ -26,6 +26,8 @@ pub struct Job<'a> {
     pub lattice: &'a Lattice,
     /// Where samples differ in their seeds: the bits that each adds to the lattice's, for each axis.
     pub salts: Option<[View<'a>; 4]>,
+    /// See [`Brick::run`](super::brick::Brick::run).
+    pub run: Option<usize>,
 }
 
 /// The least and the greatest coordinates in part of a block.
@@ -66,6 +68,18 @@ impl<'a> Job<'a> {
         q
     }
 
+    /// The last of `D` coordinates, for each of the `count` samples of a [`Stack`](super::brick::Stack).
+    #[inline(always)]
+    pub fn depths<S: Simd, const D: usize>(&self, simd: S, count: usize) -> [f32; LINES] {
+        let mut depths = [0.0; LINES];
+        for (index, part) in
+            depths.chunks_exact_mut(F::<S>::LEN).take(count.div_ceil(F::<S>::LEN)).enumerate()
+        {
+            self.confined::<S, D>(simd, index)[D - 1].store_slice(part);
+        }
+        depths
+    }
+
     /// `None` if the samples are too few, too far out or too differently seeded to share work.
     #[inline(always)]
     pub fn extent<S: Simd, const D: usize>(&self, simd: S, vectors: Range<usize>) -> Option<Extent<D>> {
@@ -74,17 +88,23 @@ impl<'a> Job<'a> {
         }
         let mut extent = Extent { low: [0.0; D], high: [0.0; D] };
         let mut is_near = true;
+        let (first, last) = (vectors.start * F::<S>::LEN / WIDTH, (vectors.end * F::<S>::LEN - 1) / WIDTH);
+        let corners = match self.run {
+            Some(run) if first as u32 / run as u32 == last as u32 / run as u32 => {
+                Some([first, first, last, last])
+            }
+            Some(run) if (first as u32 % run as u32) + ((last + 1) as u32 % run as u32) == 0 => {
+                Some([first, first + run - 1, last + 1 - run, last])
+            }
+            _ => None,
+        };
         for axis in 0..D {
             let (values, factor) = (self.coordinates[axis], self.factors[axis]);
             let margin = 2.0 * ROUNDING * values.bulk();
             let [low, high] = if values.is_uniform() {
                 [values.first(); 2]
-            } else if margin * factor.abs() < WIDEST_MARGIN {
-                let [low, high] = ends_of_corners(
-                    values,
-                    vectors.start * F::<S>::LEN / WIDTH,
-                    (vectors.end * F::<S>::LEN - 1) / WIDTH,
-                );
+            } else if let Some(lines) = corners.filter(|_| margin * factor.abs() < WIDEST_MARGIN) {
+                let [low, high] = ends_of_corners(values, lines);
                 [low - margin, high + margin]
             } else {
                 ends(simd, values, vectors.clone())
@@ -103,16 +123,18 @@ impl<'a> Job<'a> {
     }
 }
 
-/// The least and the greatest value at the corners of some lines of a grid: part of a column, or both columns.
+/// The least and the greatest value at the ends of these lines.
 #[inline(always)]
-fn ends_of_corners(values: View, first: usize, last: usize) -> [f32; 2] {
-    let (left_bottom, right_top) = if first / ROWS == last / ROWS { (last, first) } else { (ROWS - 1, ROWS) };
-    let [a, b] = [values.line(first)[0], values.line(left_bottom)[0]];
-    let [c, d] = [values.line(right_top)[WIDTH - 1], values.line(last)[WIDTH - 1]];
+fn ends_of_corners(values: View, lines: [usize; 4]) -> [f32; 2] {
     // No value is NaN, so these need not be as slow as `min` and `max`.
     let lesser = |a: f32, b: f32| if a < b { a } else { b };
     let greater = |a: f32, b: f32| if a > b { a } else { b };
-    [lesser(lesser(a, b), lesser(c, d)), greater(greater(a, b), greater(c, d))]
+    let (mut low, mut high) = (f32::MAX, f32::MIN);
+    for line in lines {
+        let (start, end) = (values.line(line)[0], values.line(line)[WIDTH - 1]);
+        (low, high) = (lesser(low, lesser(start, end)), greater(high, greater(start, end)));
+    }
+    [low, high]
 }
 
 /// The least and the greatest value in some vectors, of which there is at least one.

@@ -4,27 +4,62 @@ use fearless_simd::prelude::*;
 
 use super::blend::{self, WithSlopes};
 use super::block::Results;
+use super::brick::Stack;
 use super::cells::{self, Pool, Quest};
-use super::gabor;
+use super::fade::{Cubic, Quintic};
 use super::hash::{unit_point, unit_value, whole};
 use super::job::Job;
 use super::lanes::I;
-use super::smooth::{Cubic, Perlin, Quintic, Simplex, Value, White};
-use crate::ir::{Fade, Kernel, Noise};
+use super::shelf::Storage;
+use super::simplex::Simplex;
+use super::square::{Perlin, Value, White};
+use super::{gabor, stack};
+use crate::ir::{Fade, Kernel, Metric, Noise, Search};
 
-pub fn run<S: Simd>(
-    simd: S,
-    kernel: Kernel,
-    job: &Job,
-    vectors: usize,
-    results: &mut Results,
-    pool: &mut Pool,
-) {
+/// What kernels write to, and work in.
+#[derive(Default)]
+pub struct Scratch {
+    pub results: Results,
+    pub pool: Box<Pool>,
+    pub shelf: Storage,
+}
+
+/// Whether [`run_stack`] takes it.
+pub fn can_stack(kernel: Kernel) -> bool {
+    match kernel.noise {
+        Noise::Value(_) | Noise::Perlin(_) => matches!(kernel.dims, 2 | 3),
+        Noise::Cells(metric, search) => {
+            (metric, search, kernel.dims, kernel.is_sloped) == (Metric::Euclidean, Search::Nearest, 3, false)
+        }
+        _ => false,
+    }
+}
+
+/// Gives what [`run`] would, to the last bit.
+pub fn run_stack<S: Simd>(simd: S, kernel: Kernel, job: &Job, stack: Stack, scratch: &mut Scratch) {
+    macro_rules! stack {
+        ($noise:expr) => {
+            match (kernel.dims, kernel.is_sloped) {
+                (2, false) => stack::run::<S, 2, _, false>(simd, $noise, job, stack, scratch),
+                (2, true) => stack::run::<S, 2, _, true>(simd, $noise, job, stack, scratch),
+                (_, false) => stack::run::<S, 3, _, false>(simd, $noise, job, stack, scratch),
+                (_, true) => stack::run::<S, 3, _, true>(simd, $noise, job, stack, scratch),
+            }
+        };
+    }
+    match kernel.noise {
+        Noise::Value(fade) => stack!(Value(fade)),
+        Noise::Perlin(fade) => stack!(Perlin(fade)),
+        _ => cells::run_stack(simd, job, stack, &mut scratch.results[0], &mut scratch.pool),
+    }
+}
+
+pub fn run<S: Simd>(simd: S, kernel: Kernel, job: &Job, vectors: usize, scratch: &mut Scratch) {
     match kernel.dims {
-        1 => run_in::<S, 1>(simd, kernel, job, vectors, results, pool),
-        2 => run_in::<S, 2>(simd, kernel, job, vectors, results, pool),
-        3 => run_in::<S, 3>(simd, kernel, job, vectors, results, pool),
-        _ => run_in::<S, 4>(simd, kernel, job, vectors, results, pool),
+        1 => run_in::<S, 1>(simd, kernel, job, vectors, scratch),
+        2 => run_in::<S, 2>(simd, kernel, job, vectors, scratch),
+        3 => run_in::<S, 3>(simd, kernel, job, vectors, scratch),
+        _ => run_in::<S, 4>(simd, kernel, job, vectors, scratch),
     }
 }
 
@@ -33,19 +68,18 @@ fn run_in<S: Simd, const D: usize>(
     kernel: Kernel,
     job: &Job,
     vectors: usize,
-    results: &mut Results,
-    pool: &mut Pool,
+    scratch: &mut Scratch,
 ) {
     macro_rules! blend {
         ($noise:expr) => {
             match kernel.is_sloped {
-                true => blend::run::<S, D, _>(simd, WithSlopes($noise), job, 0..vectors, results),
-                false => blend::run::<S, D, _>(simd, $noise, job, 0..vectors, results),
+                true => blend::run::<S, D, _>(simd, WithSlopes($noise), job, 0..vectors, scratch),
+                false => blend::run::<S, D, _>(simd, $noise, job, 0..vectors, scratch),
             }
         };
     }
     match kernel.noise {
-        Noise::Hash => blend::run::<S, D, _>(simd, White, job, 0..vectors, results),
+        Noise::Hash => blend::run::<S, D, _>(simd, White, job, 0..vectors, scratch),
         // The default fades get copies with no choice left in their loops.
         Noise::Value(Fade::Cubic) if const { D == 2 || D == 3 } => {
             blend!(Value(Cubic))
@@ -58,7 +92,7 @@ fn run_in<S: Simd, const D: usize>(
         // These guards keep code that no node can ask for out of the program.
         Noise::Simplex if const { D > 1 } => blend!(Simplex),
         Noise::Gabor if const { D == 2 || D == 3 } => {
-            gabor::run::<S, D>(simd, job, kernel.is_sloped, vectors, results)
+            gabor::run::<S, D>(simd, job, kernel.is_sloped, vectors, &mut scratch.results)
         }
         Noise::Point if const { D == 2 } => simd.vectorize(
             #[inline(always)]
@@ -67,8 +101,8 @@ fn run_in<S: Simd, const D: usize>(
                     let [x, y] = job.confined::<S, 2>(simd, index);
                     let bits = job.hasher::<S, 2>(simd, index).bits(whole::<S, 2>([x.floor(), y.floor()]));
                     let [across, down] = unit_point::<S, 2>(bits);
-                    results[0].store::<S>(index, across);
-                    results[1].store::<S>(index, down);
+                    scratch.results[0].store::<S>(index, across);
+                    scratch.results[1].store::<S>(index, down);
                 }
             },
         ),
@@ -79,8 +113,8 @@ fn run_in<S: Simd, const D: usize>(
             Quest { metric, search, is_sloped: kernel.is_sloped },
             job,
             0..vectors,
-            results,
-            pool,
+            &mut scratch.results,
+            &mut scratch.pool,
         ),
         Noise::ExactHash => simd.vectorize(
             #[inline(always)]
@@ -93,7 +127,7 @@ fn run_in<S: Simd, const D: usize>(
                         let bits = (q[axis] + 0.0).to_bits().cast_signed();
                         cell[axis] = bits ^ (bits >> 15);
                     }
-                    results[0]
+                    scratch.results[0]
                         .store::<S>(index, unit_value::<S>(job.hasher::<S, D>(simd, index).bits::<D>(cell)));
                 }
             },

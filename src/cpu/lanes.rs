@@ -14,6 +14,17 @@ pub struct Sloped<S: Simd, const D: usize> {
     pub along: [F<S>; D],
 }
 
+impl<S: Simd, const D: usize> Sloped<S, D> {
+    /// 0.5 + `gain` × this.
+    #[inline(always)]
+    pub fn about_half(mut self, gain: f32) -> Self {
+        for axis in 0..D {
+            self.along[axis] *= gain;
+        }
+        Self { value: self.value.mul_add(gain, 0.5), ..self }
+    }
+}
+
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, number: f32) -> F<S> {
     F::<S>::splat(simd, number)
@@ -104,6 +115,43 @@ pub fn permute<S: Simd>(simd: S, table: &[F<S>], indices: U<S>) -> Option<F<S>> 
     None
 }
 
+/// Each lane's four numbers, from the low 16 bits of its index on, as a vector for each of the four.
+#[inline(always)]
+pub fn gather<S: Simd>(simd: S, numbers: &[f32; 1 << 16 | 4], indices: &[u32]) -> [F<S>; 4] {
+    let four = |lane: usize| -> &[f32; 4] {
+        numbers[usize::from(indices[lane] as u16)..].first_chunk().unwrap_or(&[0.0; 4])
+    };
+    let mut channels = [splat(simd, 0.0); 4];
+    #[cfg(target_arch = "x86_64")]
+    if let Some(wide) = simd.level().as_avx2() {
+        for first in (0..F::<S>::LEN).step_by(8) {
+            let low = [four(first), four(first + 1), four(first + 2), four(first + 3)];
+            let rows = x86::transpose(
+                wide,
+                low,
+                [four(first + 4), four(first + 5), four(first + 6), four(first + 7)],
+            );
+            for channel in 0..4 {
+                fearless_simd::f32x8::simd_from(wide, rows[channel])
+                    .store_slice(&mut channels[channel].as_mut_slice()[first..first + 8]);
+            }
+        }
+        return channels;
+    }
+    for lane in 0..4 {
+        channels[lane] = F::<S>::from_slice(simd, four(lane));
+    }
+    interleaved::<S>(channels)
+}
+
+/// The first lane of each vector, then the second lane of each, and so on.
+#[inline(always)]
+pub fn interleaved<S: Simd>([a, b, c, d]: [F<S>; 4]) -> [F<S>; 4] {
+    let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
+    let ((first, second), (third, fourth)) = (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
+    [first, second, third, fourth]
+}
+
 /// Starts to bring a number into the second-level cache, where the processor can be told to. Any address will do.
 #[inline(always)]
 pub fn prefetch<S: Simd>(simd: S, number: *const f32) {
@@ -117,6 +165,26 @@ pub fn prefetch<S: Simd>(simd: S, number: *const f32) {
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::x86_64::*;
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn transpose(_token: Avx2, low: [&[f32; 4]; 4], high: [&[f32; 4]; 4]) -> [__m256; 4] {
+            let mut rows = [_mm256_setzero_ps(); 4];
+            for row in 0..4 {
+                rows[row] = _mm256_set_m128(bytemuck::cast(*high[row]), bytemuck::cast(*low[row]));
+            }
+            let (near_low, near_high) =
+                (_mm256_unpacklo_ps(rows[0], rows[1]), _mm256_unpackhi_ps(rows[0], rows[1]));
+            let (far_low, far_high) =
+                (_mm256_unpacklo_ps(rows[2], rows[3]), _mm256_unpackhi_ps(rows[2], rows[3]));
+            [
+                _mm256_shuffle_ps::<0x44>(near_low, far_low),
+                _mm256_shuffle_ps::<0xee>(near_low, far_low),
+                _mm256_shuffle_ps::<0x44>(near_high, far_high),
+                _mm256_shuffle_ps::<0xee>(near_high, far_high),
+            ]
+        }
+    );
 
     fearless_simd::kernel!(
         #[inline(always)]

@@ -1,4 +1,4 @@
-//! The CPU engine. It runs the IR over blocks of 32 × 32 samples, which stay in the first-level cache.
+//! The CPU engine. It runs the IR over [bricks](brick) of 1,024 samples, which stay in the first-level cache.
 //!
 //! Each step of a [`tape`] covers a whole block, so interpreting costs little. Nearby samples share lattice
 //! points, so [`blend`] and [`cells`] hash those once per block. Whether they can has no effect on a result.
@@ -7,25 +7,42 @@
 //! throughout, and index loops where an iterator's closure would not be inlined.
 #![allow(clippy::needless_range_loop)]
 
+mod arithmetic;
 mod blend;
 mod block;
+mod brick;
 mod cells;
+mod coarse;
 mod compiled;
+mod fade;
 mod feed;
+mod fill;
 mod gabor;
+mod grid;
 mod hash;
 mod job;
 mod kernel;
 mod lanes;
 mod machine;
 mod origin;
+mod params;
 mod range;
 mod sampler;
-mod smooth;
+mod shelf;
+mod simplex;
+mod single;
+mod square;
+mod stack;
+mod steady;
 mod table;
 mod tape;
 mod texel;
+mod tile;
 
-pub use compiled::{Compiled, Scope, check_box};
-pub use sampler::{Grid, Sample, Sampler};
+pub use compiled::{Scope, check_box, range_of};
+pub use grid::Grid;
+pub use params::{Adjustable, Param};
+#[cfg(feature = "bake")]
+pub use sampler::check_tolerance;
+pub use sampler::{Sample, Sampler};
 pub use tape::unroll;

@@ -1,8 +1,8 @@
 //! What a 64-bit origin comes to in the numbers and the kernels of a [`Far`] function.
 
-use super::tape::Call;
+use super::steady::Call;
 use crate::ir::far::Far;
-use crate::ir::{Noise, representable};
+use crate::ir::{Id, Noise, representable};
 
 pub struct Placed<'a> {
     far: &'a Far,
@@ -10,8 +10,8 @@ pub struct Placed<'a> {
 }
 
 impl<'a> Placed<'a> {
-    pub fn new(far: &'a Far, origin: [f64; 3]) -> Self {
-        Self { far, bases: far.bases(origin) }
+    pub fn new(far: &'a Far, origin: [f64; 3], steady: impl Fn(Id) -> f32) -> Self {
+        Self { far, bases: far.bases(origin, steady) }
     }
 
     pub fn number(&self, base: u32) -> f32 {

@@ -5,17 +5,21 @@ use std::sync::Arc;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::compiled::{Compiled, Scope, check_box};
-use super::feed::{Feed, Tile};
-use super::tape::Tape;
+use super::coarse::Tolerance;
+use super::compiled::{Compiled, Scope, Settled, check_box};
+use super::fill::{FEWEST_IN_PARALLEL, Filling};
+use super::grid::Grid;
+use super::machine::Machine;
+use super::params::{Adjustable, Changes};
+use super::single;
+use super::tape::Layout;
 use crate::ir::Program;
-use crate::slab::{Slab, finite, reduce_time, within_tile};
-use crate::{Error, Type};
+#[cfg(feature = "bake")]
+use crate::slab::Slab;
+use crate::slab::{finite, reduce_time, within_tile};
+use crate::{Error, Type, Value};
 
-/// Fewer samples than this are not worth waking other threads for.
-const FEWEST_IN_PARALLEL: usize = 8192;
-/// Each thread has its own registers, and this many take 64 MiB.
-const MOST_REGISTERS_IN_PARALLEL: usize = 16_384;
+const DEFAULT_PIXEL: f32 = 1.0 / 1024.0;
 
 /// One output of a graph, compiled for this processor. It is `Send + Sync`, and cheap to clone.
 ///
@@ -36,8 +40,10 @@ const MOST_REGISTERS_IN_PARALLEL: usize = 16_384;
 /// that is NaN counts as 0, and one beyond ±10¹² counts as that. Every result is finite.
 #[derive(Clone, Debug)]
 pub struct Sampler {
-    compiled: Arc<Compiled>,
-    tape: Arc<Tape>,
+    settled: Arc<Settled>,
+    adjustable: Arc<Adjustable>,
+    changes: Changes,
+    tolerance: Option<Arc<Tolerance>>,
     carries: Type,
     origin: Option<[f64; 3]>,
     time: f32,
@@ -61,63 +67,28 @@ impl std::ops::Deref for Sample {
     }
 }
 
-/// Evenly spaced positions. Sample (i, j, k) lies at origin + (i, j, k) × step, and i runs fastest.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Grid {
-    size: [usize; 3],
-    origin: [f64; 3],
-    steps: [f64; 3],
-}
-
-impl Grid {
-    /// A 2D grid from the origin, whose width spans one unit.
-    pub fn plane(width: usize, height: usize) -> Self {
-        Self::volume(width, height, 1)
-    }
-
-    /// A 3D grid from the origin, whose width spans one unit.
-    pub fn volume(width: usize, height: usize, depth: usize) -> Self {
-        Self { size: [width, height, depth], origin: [0.0; 3], steps: [1.0 / width.max(1) as f64; 3] }
-    }
-
-    /// Puts the first sample here.
-    #[must_use]
-    pub fn origin(self, origin: [f64; 3]) -> Self {
-        Self { origin, ..self }
-    }
-
-    /// Sets the distance between samples, along every axis.
-    #[must_use]
-    pub fn step(self, step: f64) -> Self {
-        self.steps([step; 3])
-    }
-
-    /// Sets the distance between samples along each axis.
-    #[must_use]
-    pub fn steps(self, steps: [f64; 3]) -> Self {
-        Self { steps, ..self }
-    }
-
-    /// How many samples it has.
-    pub fn samples(&self) -> usize {
-        self.size.iter().fold(1, |product, side| side.saturating_mul(product))
-    }
-}
-
 impl Sampler {
     pub(crate) fn new(program: &Program) -> Result<Self, Error> {
-        let compiled = Arc::new(Compiled::new(program, 0)?);
-        let (tape, carries) = (compiled.tape(None), program.entries[0].carries);
         Ok(Self {
-            is_parallel: tape.registers <= MOST_REGISTERS_IN_PARALLEL,
-            tape,
-            carries,
-            compiled,
+            settled: Arc::new(Compiled::new(program, 0)?.settle(&|_, _| 0.0, None)),
+            adjustable: Arc::default(),
+            changes: Changes::default(),
+            tolerance: None,
+            carries: program.entries[0].carries,
+            is_parallel: true,
             origin: None,
             time: 0.0,
             pixel: None,
             level: Level::new(),
         })
+    }
+
+    pub(crate) fn adjustable(self, adjustable: Adjustable) -> Self {
+        Self { adjustable: Arc::new(adjustable), ..self }
+    }
+
+    fn settle(&self, compiled: &Arc<Compiled>, origin: Option<[f64; 3]>) -> Settled {
+        compiled.settle(&|node, channel| self.adjustable.value(&self.changes, node, channel), origin)
     }
 
     /// What each sample holds. [`Type::channels`] gives how many numbers that is.
@@ -128,7 +99,7 @@ impl Sampler {
     /// Samples at this time in seconds, instead of 0. A loop stays exact however large it is.
     #[must_use]
     pub fn with_time(&self, seconds: f64) -> Self {
-        Self { time: reduce_time(seconds, self.compiled.loop_seconds()), ..self.clone() }
+        Self { time: reduce_time(seconds, self.settled.compiled.loop_seconds), ..self.clone() }
     }
 
     /// Sets the pixel width that lines, edges and slopes use. It is otherwise a grid's step along x, or 1/1024.
@@ -150,7 +121,43 @@ impl Sampler {
         if !origin.iter().all(|axis| axis.is_finite()) {
             return Err(Error::Argument(format!("an origin must be finite, and {origin:?} is not")));
         }
-        Ok(Self { tape: self.compiled.tape(Some(origin)), origin: Some(origin), ..self.clone() })
+        Ok(Self {
+            settled: Arc::new(self.settle(&self.settled.compiled, Some(origin))),
+            origin: Some(origin),
+            ..self.clone()
+        })
+    }
+
+    /// The same output with another value for a `Param`. It compiles nothing, and is quick enough to call for each frame.
+    ///
+    /// The value must have the type of the saved one, though a number also serves for a Vector. Samples are those of
+    /// [`Graph::set_param`](crate::Graph::set_param) but for rounding, as a shader's are.
+    ///
+    /// ```
+    /// let mut graph = noiseloom::Graph::example("clouds")?;
+    /// let rough = graph.sampler("density")?.with_param("roughness", 0.7)?;
+    /// let again = graph.set_param("roughness", 0.7)?.sampler("density")?;
+    /// assert!((rough.point([0.3, 0.1, 0.0])[0] - again.point([0.3, 0.1, 0.0])[0]).abs() < 1e-6);
+    /// # Ok::<(), noiseloom::Error>(())
+    /// ```
+    pub fn with_param(&self, name: &str, value: impl Into<Value>) -> Result<Self, Error> {
+        let mut sampler =
+            Self { changes: self.adjustable.change(&self.changes, name, value.into())?, ..self.clone() };
+        if let Some(compiled) = self.adjustable.compiled()? {
+            sampler.settled = Arc::new(sampler.settle(compiled, self.origin));
+            sampler.tolerance =
+                self.tolerance.as_ref().map(|tolerance| Arc::new(Tolerance::new(tolerance.most)));
+        }
+        Ok(sampler)
+    }
+
+    /// Lets each channel of a grid's samples be off by this much, where that saves time. 0 is exact.
+    ///
+    /// Slow octaves are then sampled coarsely and interpolated, and those too faint to show are dropped. Whatever
+    /// feeds a step stays exact, and so do points. A sample then depends on its grid, and can leave a range by as much.
+    pub fn with_tolerance(&self, tolerance: f64) -> Result<Self, Error> {
+        check_tolerance(tolerance)?;
+        Ok(Self { tolerance: (tolerance > 0.0).then(|| Arc::new(Tolerance::new(tolerance))), ..self.clone() })
     }
 
     /// For each channel, a lowest and a highest value that no sample in this box leaves, at the sampler's time.
@@ -166,13 +173,8 @@ impl Sampler {
     /// ```
     pub fn range(&self, low: [f64; 3], high: [f64; 3]) -> Result<Vec<[f32; 2]>, Error> {
         check_box(low, high)?;
-        let scope = Scope {
-            corners: Some([low, high]),
-            origin: self.origin,
-            time: Some(self.time),
-            pixel: self.pixel,
-        };
-        Ok(self.compiled.range(scope, self.level))
+        let scope = Scope { corners: Some([low, high]), time: Some(self.time), pixel: self.pixel };
+        Ok(self.settled.range(scope, self.level))
     }
 
     /// Keeps all work on the calling thread. Otherwise large calls use rayon's current pool.
@@ -186,23 +188,33 @@ impl Sampler {
         Self { level, ..self.clone() }
     }
 
-    /// The sample at one position. [`Sampler::points`] is many times quicker per sample.
+    /// The sample at one position. [`Sampler::points`] is several times quicker per sample.
     pub fn point(&self, position: [f32; 3]) -> Sample {
-        let mut sample = Sample { channels: [0.0; 4], length: self.carries.channels() };
-        self.scatter(&[position], &mut sample.channels[..sample.length]);
-        sample
+        let (settled, mut arguments) =
+            (&*self.settled, [0.0, 0.0, 0.0, self.time, self.pixel.unwrap_or(DEFAULT_PIXEL)]);
+        for axis in 0..3 {
+            let along = finite(position[axis]);
+            arguments[axis] = settled.compiled.tile.map_or(along, |sides| within_tile(along, sides[axis]));
+        }
+        let (single, inputs) = (settled.form().single(), settled.inputs());
+        let channels = Machine::with(
+            single::REGISTERS,
+            |machine| dispatch!(self.level, simd => single.run(simd, machine, inputs, arguments)),
+        );
+        Sample { channels, length: self.carries.channels() }
     }
 
     /// Fills `samples` with the channels of each position in turn.
     pub fn points(&self, positions: &[[f32; 3]], samples: &mut [f32]) -> Result<(), Error> {
         self.check_length(positions.len(), samples)?;
-        if self.is_parallel && positions.len() >= FEWEST_IN_PARALLEL {
+        let filling = self.filling(self.time, self.pixel.unwrap_or(DEFAULT_PIXEL));
+        if filling.is_parallel(self.settled.form().tape(Layout::Points), positions.len()) {
             let chunks = samples.par_chunks_mut(FEWEST_IN_PARALLEL / 4 * self.carries.channels());
             chunks
                 .zip(positions.par_chunks(FEWEST_IN_PARALLEL / 4))
-                .for_each(|(samples, positions)| self.scatter(positions, samples));
+                .for_each(|(samples, positions)| filling.points(positions, samples));
         } else {
-            self.scatter(positions, samples);
+            filling.points(positions, samples);
         }
         Ok(())
     }
@@ -213,21 +225,12 @@ impl Sampler {
         if samples.is_empty() {
             return Ok(());
         }
-        let [xs, ys, zs] = [0, 1, 2].map(|axis| -> Vec<f32> {
-            (0..grid.size[axis])
-                .map(|index| finite((grid.origin[axis] + index as f64 * grid.steps[axis]) as f32))
-                .collect()
-        });
-        let pixel = self.pixel.unwrap_or(finite(grid.steps[0].abs() as f32));
-        let fill = |(samples, z): (&mut [f32], &f32)| {
-            self.fill(&Slab { xs: &xs, ys: &ys, z: *z, time: self.time, pixel }, samples)
-        };
-        let slice_length = samples.len() / zs.len();
-        if self.is_parallel && zs.len() > 1 && grid.samples() >= FEWEST_IN_PARALLEL {
-            samples.par_chunks_mut(slice_length).zip(&zs).for_each(fill);
-        } else {
-            samples.chunks_mut(slice_length).zip(&zs).for_each(fill);
-        }
+        self.fill_box(
+            [0, 1, 2].map(|axis| grid.along(axis).collect()),
+            self.time,
+            self.pixel.unwrap_or(grid.pixel()),
+            samples,
+        );
         Ok(())
     }
 
@@ -236,31 +239,47 @@ impl Sampler {
         if expected == found { Ok(()) } else { Err(Error::BufferLength { expected, found }) }
     }
 
-    /// `samples` has room for exactly the slab, which is not empty.
-    pub(crate) fn fill(&self, slab: &Slab, samples: &mut [f32]) {
-        let wrapped = self.tape.tile.map(|[width, height, depth]| {
-            let wrap =
-                |along: &[f32], side| along.iter().map(|at| within_tile(*at, side)).collect::<Vec<_>>();
-            (wrap(slab.xs, width), wrap(slab.ys, height), within_tile(slab.z, depth))
-        });
-        let slab = &wrapped.as_ref().map_or(*slab, |(xs, ys, z)| Slab { xs, ys, z: *z, ..*slab });
-        let fill = |mut tile: Tile| {
-            Feed::with(&self.tape, [slab.time, slab.pixel], |feed| {
-                dispatch!(self.level, simd => feed.tile(simd, &mut tile, slab.z));
-            });
-        };
-        let tiles = Tile::cut(slab, self.carries.channels(), samples);
-        if self.is_parallel && slab.xs.len() * slab.ys.len() >= FEWEST_IN_PARALLEL {
-            tiles.collect::<Vec<_>>().into_par_iter().for_each(fill);
-        } else {
-            tiles.for_each(fill);
+    fn filling(&self, time: f32, pixel: f32) -> Filling<'_> {
+        Filling {
+            settled: &self.settled,
+            coarse: None,
+            time_and_pixel: [time, pixel],
+            may_use_threads: self.is_parallel,
+            level: self.level,
         }
     }
 
-    fn scatter(&self, positions: &[[f32; 3]], samples: &mut [f32]) {
-        let time_and_pixel = [self.time, self.pixel.unwrap_or(1.0 / 1024.0)];
-        Feed::with(&self.tape, time_and_pixel, |feed| {
-            dispatch!(self.level, simd => feed.points(simd, positions, samples));
-        });
+    /// `samples` has room for exactly the slab, which is not empty.
+    #[cfg(feature = "bake")]
+    pub(crate) fn fill(&self, slab: &Slab, samples: &mut [f32]) {
+        self.fill_box([slab.xs.to_vec(), slab.ys.to_vec(), vec![slab.z]], slab.time, slab.pixel, samples);
+    }
+
+    /// `samples` has room for exactly one at every x in every row y of every layer z, and is not empty.
+    pub(crate) fn fill_box(&self, mut along: [Vec<f32>; 3], time: f32, pixel: f32, samples: &mut [f32]) {
+        for (along, side) in along.iter_mut().zip(self.settled.compiled.tile.into_iter().flatten()) {
+            along.iter_mut().for_each(|at| *at = within_tile(*at, side));
+        }
+        let (along, exact) = (along.each_ref().map(Vec::as_slice), self.filling(time, pixel));
+        let near = || self.settle(&self.settled.compiled, None);
+        let Some(plan) = self.tolerance.as_ref().and_then(|tolerance| tolerance.plan(&exact, along, near))
+        else {
+            return exact.grid(along, samples);
+        };
+        let (fine, coarse) = (
+            self.settle(&plan.fine, self.origin),
+            plan.coarse.as_ref().map(|coarse| self.settle(coarse, self.origin)),
+        );
+        Filling { settled: &fine, coarse: coarse.as_ref().map(|coarse| (coarse, plan.stride)), ..exact }
+            .grid(along, samples);
+    }
+}
+
+pub fn check_tolerance(tolerance: f64) -> Result<(), Error> {
+    match tolerance >= 0.0 && tolerance.is_finite() {
+        true => Ok(()),
+        false => Err(Error::Argument(format!(
+            "a tolerance must be finite, and 0 or more, which {tolerance} is not"
+        ))),
     }
 }

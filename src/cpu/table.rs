@@ -1,4 +1,4 @@
-//! Two ways to get what a lattice point holds: hash it, or look it up among the few that a block touches.
+//! Two ways to get what a lattice point holds: hash it, or pick it from registers, if a block touches few.
 
 use fearless_simd::prelude::*;
 
@@ -13,6 +13,10 @@ pub type Held<S> = [F<S>; 4];
 pub trait Content: Copy {
     /// Along this many axes, from x on, a sample reads its own point and not the next.
     const FLAT_AXES: usize = 0;
+    /// It has this many channels, or one for each dimension if that is fewer.
+    const MOST_CHANNELS: usize = 4;
+    /// A [shelf](super::shelf) pays for itself with up to this many points for each sample.
+    const SHELF_SHARE: f32 = 1.0;
 
     fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S>;
 }
@@ -26,6 +30,12 @@ pub trait Lookup<S: Simd, const D: usize> {
     fn step(&self, spot: Self::Spot, axis: usize) -> Self::Spot;
     fn step_where(&self, spot: Self::Spot, axis: usize, mask: Mask<S>) -> Self::Spot;
     fn read(&self, spot: Self::Spot) -> Held<S>;
+
+    /// That point, and the next along x.
+    #[inline(always)]
+    fn read_pair(&self, spot: Self::Spot) -> [Held<S>; 2] {
+        [self.read(spot), self.read(self.step(spot, 0))]
+    }
 }
 
 pub struct Hashed<'a, S: Simd, C>(pub C, pub Hasher<'a, S>);

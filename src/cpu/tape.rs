@@ -1,115 +1,93 @@
-//! A program as a straight list of steps over registers.
+//! A function as two lists of steps over registers.
+//!
+//! Bricks are visited along one *inner* axis first. The steps that do not depend on that axis form the outer list,
+//! which runs once for each such row of bricks.
 
-use std::sync::Arc;
-
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::block::{SAMPLES, Shape, View, WIDTH};
-use super::hash::{Lattice, Wrap};
-use super::origin::Placed;
+use super::brick::{Axes, X, Y, Z};
+use super::kernel::can_stack;
+use super::steady::{Action, Slot, Steady};
+use crate::ir::branches::{Branches, Condition, Item};
 use crate::ir::expand::{Loops, expand};
-use crate::ir::{self, ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Operands, Primitive, Program, bounds};
+use crate::ir::{Function, Id, Noise, Op, Program, bounds};
 use crate::limits::OPERATIONS;
-use crate::{Diagnostic, Error, Pixels};
+use crate::{Diagnostic, Error};
 
-#[derive(Clone, Copy, Debug)]
-pub enum Operand {
-    Constant(u32),
-    Register(u32),
+/// The most values that are kept from the outer list for the inner. Each takes a register of its own.
+const MOST_KEPT: usize = 1_024;
+/// A test and a jump cost about as much as this many steps.
+const LEAST_WORK: u64 = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Layout {
+    /// Each sample has its own x, y and z, and they lie in a row.
+    Points,
+    /// z is the same for all.
+    Plane,
+    Volume,
 }
 
-#[derive(Debug)]
-pub enum Action {
-    Primitive(Primitive),
-    /// The sum of two operands, each times a constant. It rounds just as the three primitives would.
-    WeightedSum([f32; 2]),
-    /// One of the tape's calls.
-    Kernel(u32),
-}
+impl Layout {
+    pub fn axes(self) -> Axes {
+        [X, X | Y, X | Y | Z][self as usize]
+    }
 
-/// What is known of a kernel's operands before it runs.
-#[derive(Clone, Copy, Debug)]
-pub struct Call {
-    pub kernel: Kernel,
-    /// Each coordinate is an operand times one of these.
-    pub factors: [f32; 4],
-    /// And one of these is added to it.
-    pub leads: [f32; 4],
-    /// It has its wrap if that is constant. Otherwise the operands after its settings give it.
-    pub lattice: Lattice,
-    /// Whether its seed is no constant, but the step's last operand.
-    pub is_salted: bool,
-}
-
-impl Call {
-    /// With every factor at 1. Its `lattice` wraps if the kernel's periods are constants.
-    pub fn new(function: &Function, kernel: Kernel, operands: &[Id]) -> Self {
-        let constants: Option<SmallVec<[f32; 11]>> =
-            operands[kernel.seed_operand() + 1..].iter().map(|id| function.number(*id)).collect();
-        let wrap = constants
-            .filter(|_| kernel.wraps)
-            .map(|numbers| Wrap::new(ir::Wrap::from_operands(|at| numbers[at])));
-        let seed = match function[operands[kernel.seed_operand()]].op {
-            Op::Seed(seed) => seed,
-            _ => 0,
-        };
-        let is_salted = !matches!(function[operands[kernel.seed_operand()]].op, Op::Seed(_));
-        Self {
-            kernel,
-            is_salted,
-            factors: [1.0; 4],
-            leads: [0.0; 4],
-            lattice: Lattice { seeds: [seed; 4], wrap },
+    /// Those that an argument varies along. Any after the entry's five varies along all.
+    pub fn of_argument(self, index: usize) -> Axes {
+        match index {
+            0..3 if self != Self::Points => self.axes() & 1 << index,
+            3 | 4 => 0,
+            _ => self.axes(),
         }
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Operand {
+    Steady(Slot),
+    Register(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Work {
+    Action(Action),
+    /// A call whose last coordinate alone follows this axis, so that it can share work along that.
+    Stack(u32, Axes),
+    /// Copies its operand, which has these axes, along the step's.
+    Spread(Axes),
+    /// Unless its condition holds for some sample, it gives zeros as its results and skips this many steps.
+    Branch(Condition, usize),
+}
+
 #[derive(Debug)]
 pub struct Step {
-    pub action: Action,
+    pub work: Work,
+    pub axes: Axes,
     pub operands: SmallVec<[Operand; 4]>,
     /// The index of each result that is read, and its register.
     pub results: SmallVec<[(u32, u32); 2]>,
     pub saturates: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
+pub struct List {
+    /// The index and the register of each argument that it needs to be given.
+    pub arguments: Vec<(usize, u32)>,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Debug)]
 pub struct Tape {
-    pub steps: Arc<Vec<Step>>,
-    pub calls: Vec<Call>,
-    /// What depends on the origin: each such constant with its base, and each such call with its anchor.
-    movable: Arc<[Vec<(u32, u32)>; 2]>,
-    pub constants: Constants,
+    pub layout: Layout,
+    pub inner_axis: usize,
+    pub outer: List,
+    pub inner: List,
     pub registers: usize,
-    /// The register of each of [`ENTRY_ARGUMENTS`] that is read.
-    pub arguments: [Option<u32>; ENTRY_ARGUMENTS.len()],
     pub results: Vec<Operand>,
-    /// See [`crate::ir::Entry::tile`].
-    pub tile: Option<[f32; 3]>,
-    pub images: Arc<[Arc<Pixels>]>,
-}
-
-/// A line for each number. Padding aligns the lines, and lets a whole block start at any of them.
-#[derive(Clone, Debug, Default)]
-pub struct Constants {
-    numbers: Vec<f32>,
-    lines: Arc<Vec<f32>>,
-    start: usize,
-}
-
-impl Constants {
-    fn new(numbers: Vec<f32>) -> Self {
-        let mut lines = vec![0.0; numbers.len() * WIDTH + SAMPLES];
-        let start = lines.as_ptr().align_offset(size_of::<[f32; WIDTH]>()) % WIDTH;
-        lines[start..].chunks_mut(WIDTH).zip(&numbers).for_each(|(line, number)| line.fill(*number));
-        Self { numbers, lines: Arc::new(lines), start }
-    }
-
-    #[inline(always)]
-    pub fn view(&self, index: u32) -> View<'_> {
-        let from_line = &self.lines[self.start + index as usize * WIDTH..];
-        View::new(from_line.first_chunk().expect("the constants are padded"), Shape::UNIFORM)
-    }
+    /// How deep a brick should be. Stacks like it deep, and other kernels like a cube.
+    pub layers: usize,
 }
 
 /// An entry with no calls or loops left.
@@ -126,160 +104,268 @@ pub fn unroll(program: &Program, entry: usize) -> Result<Function, Error> {
 /// Builds a tape from its end, so that a register is taken at a value's last use and freed where it is made.
 struct Recorder<'a> {
     function: &'a Function,
-    tape: Tape,
-    steps: Vec<Step>,
-    movable: [Vec<(u32, u32)>; 2],
-    homes: Vec<Option<Operand>>,
+    steady: &'a Steady,
+    /// Those that each instruction depends on.
+    axes: Vec<Axes>,
+    /// The values that are in the inner list. Those of the outer one keep their registers while that runs.
+    is_inner: Vec<bool>,
+    is_recording_inner: bool,
+    /// Of each value that is still to be made, along its own axes or spread along more.
+    homes: FxHashMap<(Id, Axes), u32>,
+    parts: FxHashMap<Id, Vec<(u32, Id)>>,
     free: Vec<u32>,
-    numbers: Vec<f32>,
+    registers: u32,
+    list: List,
+}
+
+/// The axis along which the most work stays the same, and which values are not spared by that.
+fn choose_inner(function: &Function, steady: &Steady, axes: &[Axes], layout: Layout) -> (usize, Vec<bool>) {
+    let work = |id: Id| if let Op::Kernel(kernel) = function[id].op { kernel.work() } else { 0 };
+    let spared = |axis: usize| -> u64 {
+        let share = |id: &Id| work(*id) << (3 * axes[id.index()].count_ones());
+        function.body.iter().filter(|id| axes[id.index()] >> axis & 1 == 0).map(share).sum()
+    };
+    let axis = (0..layout.axes().count_ones() as usize).rev().max_by_key(|axis| spared(*axis)).unwrap_or(0);
+    let is_inner: Vec<bool> = axes.iter().map(|axes| axes >> axis & 1 == 1).collect();
+    let reads = function.body.iter().filter(|id| is_inner[id.index()]).flat_map(|id| &function[*id].operands);
+    let kept = reads.filter(|id| !is_inner[id.index()] && steady.slot(**id).is_none()).count();
+    (axis, if kept > MOST_KEPT { vec![true; axes.len()] } else { is_inner })
 }
 
 impl Tape {
-    /// `function` has no calls or loops. If it has an origin, the tape must be [`Tape::moved`] there.
-    pub fn new(function: &Function, tile: Option<[f32; 3]>, images: Arc<[Arc<Pixels>]>) -> Self {
-        let count = function.instructions.len();
-        let mut recorder = Recorder {
-            function,
-            tape: Self::default(),
-            steps: Vec::new(),
-            movable: Default::default(),
-            homes: vec![None; count],
-            free: Vec::new(),
-            numbers: Vec::new(),
-        };
-        let mut parts: rustc_hash::FxHashMap<Id, Vec<(u32, Id)>> = Default::default();
-        for id in &function.body {
-            let instruction = &function[*id];
-            if let Op::Result(index) = instruction.op {
-                parts.entry(instruction.operands[0]).or_default().push((index, *id));
+    /// `function` has no calls or loops.
+    pub fn new(function: &Function, steady: &Steady, layout: Layout) -> Self {
+        let (mut axes, mut parts) =
+            (vec![0; function.instructions.len()], FxHashMap::<Id, Vec<_>>::default());
+        for &id in &function.body {
+            axes[id.index()] = match function[id].op {
+                Op::Argument(index) => layout.of_argument(index as usize),
+                _ => function[id].operands.iter().fold(0, |all, operand| all | axes[operand.index()]),
+            };
+            if let Op::Result(index) = function[id].op {
+                parts.entry(function[id].operands[0]).or_default().push((index, id));
             }
         }
-        recorder.tape.results = function.results.iter().map(|id| recorder.operand(*id)).collect();
-        for id in function.body.iter().rev() {
-            recorder.record(*id, parts.get(id).map_or(&[(0, *id)], Vec::as_slice));
-        }
-        recorder.steps.reverse();
-        let Recorder { tape, steps, movable, numbers, .. } = recorder;
+        let (inner_axis, is_inner) = choose_inner(function, steady, &axes, layout);
+        let moving = function.body.iter().filter(|id| steady.slot(**id).is_none());
+        let (inner, outer): (Vec<Id>, Vec<Id>) = moving.partition(|id| is_inner[id.index()]);
+        let mut recorder = Recorder {
+            function,
+            steady,
+            axes,
+            is_inner,
+            is_recording_inner: true,
+            homes: FxHashMap::default(),
+            parts,
+            free: Vec::new(),
+            registers: 0,
+            list: List::default(),
+        };
+        let results = function.results.iter().map(|id| recorder.operand(*id, layout.axes())).collect();
+        let (branches, kept) = (Branches::new(function), function.results.iter().copied());
+        let inner_list = recorder.list(&branches.arrange(&inner, kept.clone(), LEAST_WORK));
+        recorder.is_recording_inner = false;
+        let handed_on = inner.iter().flat_map(|id| function[*id].operands.clone()).chain(kept);
+        let outer = recorder.list(&branches.arrange(&outer, handed_on, LEAST_WORK));
+        let likes_cubes = |step: &Step| match step.work {
+            Work::Action(Action::Kernel(_)) => step.axes & Z != 0 && step.axes != Z,
+            Work::Stack(call, _) => matches!(steady.calls[call as usize].kernel.noise, Noise::Cells(..)),
+            _ => false,
+        };
+        let layers = if inner_list.steps.iter().any(likes_cubes) { 8 } else { 16 };
         Self {
-            steps: Arc::new(steps),
-            movable: Arc::new(movable),
-            constants: Constants::new(numbers),
-            tile,
-            images,
-            ..tape
+            layout,
+            inner_axis,
+            outer,
+            inner: inner_list,
+            registers: recorder.registers as usize,
+            results,
+            layers,
         }
-    }
-
-    /// This tape, which has not been moved before, at an origin.
-    pub fn moved(&self, placed: &Placed) -> Self {
-        let (mut tape, [constants, calls]) = (self.clone(), &*self.movable);
-        if !constants.is_empty() {
-            let mut numbers = self.constants.numbers.clone();
-            constants.iter().for_each(|(at, base)| numbers[*at as usize] = placed.number(*base));
-            tape.constants = Constants::new(numbers);
-        }
-        calls.iter().for_each(|(at, anchor)| {
-            tape.calls[*at as usize] = placed.anchored(self.calls[*at as usize], *anchor)
-        });
-        tape
     }
 }
 
 impl Recorder<'_> {
-    fn operand(&mut self, id: Id) -> Operand {
-        *self.homes[id.index()].get_or_insert_with(|| {
-            let mut number = self.function.number(id);
-            if let Op::Seed(bits) = self.function[id].op {
-                number = Some(f32::from_bits(bits));
-            }
-            if let Op::Uniform(base) = self.function[id].op {
-                self.movable[0].push((self.numbers.len() as u32, base));
-                number = Some(0.0);
-            }
-            if let Some(number) = number {
-                self.numbers.push(number);
-                return Operand::Constant(self.numbers.len() as u32 - 1);
-            }
-            let register = self.free.pop().unwrap_or(self.tape.registers as u32);
-            self.tape.registers = self.tape.registers.max(register as usize + 1);
-            Operand::Register(register)
-        })
+    fn list(&mut self, items: &[Item]) -> List {
+        self.record(items);
+        self.list.steps.reverse();
+        std::mem::take(&mut self.list)
     }
 
-    fn register(&self, id: Id) -> Option<u32> {
-        if let Some(Operand::Register(register)) = self.homes[id.index()] { Some(register) } else { None }
-    }
-
-    /// A value as another one times a constant, which may be 1.
-    fn scaled(&self, id: Id) -> (Id, f32) {
-        let instruction = &self.function[id];
-        let (Op::Primitive(Primitive::Multiply), false) = (instruction.op, instruction.saturates) else {
-            return (id, 1.0);
-        };
-        let (a, b) = (instruction.operands[0], instruction.operands[1]);
-        self.function
-            .number(b)
-            .map(|factor| (a, factor))
-            .or_else(|| Some((b, self.function.number(a)?)))
-            .unwrap_or((id, 1.0))
-    }
-
-    /// Takes what is constant out of a kernel's operands.
-    fn call(&mut self, kernel: Kernel, operands: &mut Operands) -> Action {
-        let (mut call, index) = (Call::new(self.function, kernel, operands), self.tape.calls.len() as u32);
-        for (operand, factor) in operands.iter_mut().zip(&mut call.factors).take(kernel.dims.into()) {
-            (*operand, *factor) = self.scaled(*operand);
+    /// A value along `axes`. One that has no axes serves for any.
+    fn operand(&mut self, id: Id, axes: Axes) -> Operand {
+        if let Some(slot) = self.steady.slot(id) {
+            return Operand::Steady(slot);
         }
-        self.movable[1].extend(kernel.anchor.map(|anchor| (index, anchor)));
-        let seed = operands.remove(kernel.seed_operand());
-        if call.lattice.wrap.is_some() {
-            operands.truncate(kernel.seed_operand());
-        }
-        operands.extend(call.is_salted.then_some(seed));
-        self.tape.calls.push(call);
-        Action::Kernel(index)
+        let is_kept = self.is_recording_inner && !self.is_inner[id.index()];
+        let register =
+            self.homes.entry((id, if self.axes[id.index()] == 0 { 0 } else { axes })).or_insert_with(|| {
+                let register = if is_kept { None } else { self.free.pop() }.unwrap_or(self.registers);
+                self.registers = self.registers.max(register + 1);
+                register
+            });
+        Operand::Register(*register)
     }
 
-    fn record(&mut self, id: Id, values: &[(u32, Id)]) {
-        let instruction = &self.function[id];
-        let results: SmallVec<[(u32, u32); 2]> =
-            values.iter().filter_map(|(index, id)| Some((*index, self.register(*id)?))).collect();
-        let mut operands = instruction.operands.clone();
-        let action = match instruction.op {
-            _ if results.is_empty() => return,
-            Op::Argument(index) => return self.tape.arguments[index as usize] = Some(results[0].1),
-            Op::Primitive(primitive @ (Primitive::Add | Primitive::Subtract)) => {
-                let [(a, first), (b, second)] =
-                    [operands[0], operands[1]].map(|operand| self.scaled(operand));
-                operands.copy_from_slice(&[a, b]);
-                Action::WeightedSum([first, if primitive == Primitive::Add { second } else { -second }])
+    fn record(&mut self, items: &[Item]) {
+        for item in items.iter().rev() {
+            match item {
+                Item::Run(id) => {
+                    self.spreads(*id);
+                    self.instruction(*id);
+                }
+                Item::Branch(condition, inside) => self.branch(*condition, inside),
             }
-            Op::Primitive(primitive) => Action::Primitive(primitive),
-            Op::Kernel(kernel) => self.call(kernel, &mut operands),
-            _ => return,
+        }
+    }
+
+    fn branch(&mut self, condition: Condition, items: &[Item]) {
+        let (mut results, after) = (SmallVec::new(), self.list.steps.len());
+        Item::for_each_id(items, &mut |id| {
+            results.extend((0..8).filter_map(|axes| Some((0, *self.homes.get(&(id, axes))?))));
+        });
+        self.record(items);
+        let tested = match condition {
+            Condition::NotZero(id) | Condition::NotOne(id) => [id; 2],
+            Condition::Less(a, b) | Condition::NotLess(a, b) => [a, b],
         };
+        let axes = self.axes[tested[0].index()] | self.axes[tested[1].index()];
+        let (work, operands) =
+            (Work::Branch(condition, self.list.steps.len() - after), tested.map(|id| self.operand(id, axes)));
+        self.list.steps.push(Step {
+            work,
+            axes,
+            operands: SmallVec::from_slice(&operands),
+            results,
+            saturates: false,
+        });
+    }
+
+    /// A value is spread as soon as it is made, so that each copy is in the same branch and the same list.
+    fn spreads(&mut self, id: Id) {
+        let own = self.axes[id.index()];
+        for axes in (0..8).filter(|axes| *axes != own) {
+            if let Some(register) = self.homes.remove(&(id, axes)) {
+                self.free.push(register);
+                let (operands, results) =
+                    (smallvec::smallvec![self.operand(id, own)], smallvec::smallvec![(0, register)]);
+                self.list.steps.push(Step {
+                    work: Work::Spread(own),
+                    axes,
+                    operands,
+                    results,
+                    saturates: false,
+                });
+            }
+        }
+    }
+
+    /// The axis that only a call's last coordinate follows, if it has code for that.
+    fn stack_axis(&self, call: u32, operands: &[Id]) -> Option<Axes> {
+        let slots = &self.steady.calls[call as usize];
+        let (coordinates, rest) = operands.split_at(slots.kernel.dims.into());
+        let (last, others) = coordinates.split_last()?;
+        let (axis, plane) =
+            (self.axes[last.index()], others.iter().fold(0, |all, id| all | self.axes[id.index()]));
+        let is_apart = matches!(axis, Y | Z)
+            && plane & (X | axis) == X
+            && rest.iter().all(|id| self.axes[id.index()] == 0);
+        (is_apart && can_stack(slots.kernel)).then_some(axis)
+    }
+
+    fn instruction(&mut self, id: Id) {
+        let axes = self.axes[id.index()];
+        if let Op::Argument(index) = self.function[id].op {
+            return self
+                .list
+                .arguments
+                .extend(self.homes.get(&(id, axes)).map(|register| (index as usize, *register)));
+        }
+        let Some((action, ids)) = self.steady.action(self.function, id) else { return };
+        let values = self.parts.remove(&id).unwrap_or_else(|| vec![(0, id)]);
+        let results: SmallVec<[(u32, u32); 2]> = values
+            .iter()
+            .filter_map(|(index, id)| Some((*index, self.homes.remove(&(*id, axes))?)))
+            .collect();
+        if results.is_empty() {
+            return;
+        }
         // A step writes to spare registers and then swaps them in, so it may reuse its operands'.
         self.free.extend(results.iter().map(|(_, register)| register));
-        let operands = operands.iter().map(|operand| self.operand(*operand)).collect();
-        self.steps.push(Step { action, operands, results, saturates: instruction.saturates });
+        let stack = if let Action::Kernel(call) = action {
+            self.stack_axis(call, &ids).map(|axis| (call, axis))
+        } else {
+            None
+        };
+        let operands = ids.iter().map(|id| match stack {
+            Some((_, axis)) => {
+                self.operand(*id, if self.axes[id.index()] == axis { axis } else { axes & !axis })
+            }
+            None => self.operand(*id, axes),
+        });
+        let (operands, work) =
+            (operands.collect(), stack.map_or(Work::Action(action), |(call, axis)| Work::Stack(call, axis)));
+        self.list.steps.push(Step { work, axes, operands, results, saturates: self.function[id].saturates });
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::{Layout, Steady, Step, Tape, Work};
     use crate::compile::Numbers;
     use crate::compile::testing::{graph, program};
+    use crate::cpu::steady::Action;
+
+    fn tape(nodes: &str, layout: Layout) -> Tape {
+        let function = super::unroll(&program(&graph(nodes), Numbers::Folded), 0).unwrap();
+        Tape::new(&function, &Steady::new(&function), layout)
+    }
+
+    fn kernels(steps: &[Step]) -> usize {
+        steps
+            .iter()
+            .filter(|step| matches!(step.work, Work::Stack(..) | Work::Action(Action::Kernel(_))))
+            .count()
+    }
 
     #[test]
     fn registers_are_reused_so_that_they_do_not_grow_with_octaves() {
         let [few, many] = [4, 16].map(|octaves| {
-            let graph =
-                graph(&format!(r#""noise": Perlin, "out": OctaveSum(source: "noise", octaves: {octaves})"#));
-            let function = super::unroll(&program(&graph, Numbers::Folded), 0).unwrap();
-            super::Tape::new(&function, None, [].into())
+            tape(
+                &format!(r#""noise": Perlin, "out": OctaveSum(source: "noise", octaves: {octaves})"#),
+                Layout::Plane,
+            )
         });
-        assert!(many.steps.len() > 3 * few.steps.len());
+        assert!(many.inner.steps.len() > 3 * few.inner.steps.len());
         // Which ones are free when differs by one.
         assert!(many.registers <= few.registers + 1, "{} and {}", many.registers, few.registers);
+    }
+
+    #[test]
+    fn a_map_under_a_volume_is_computed_once_for_each_column() {
+        let nodes = r#""a": Perlin, "b": OctaveSum(source: "a"), "c": Project(source: "b", onto: Ground), "out": Expression(code: "a - p.y", a: "c")"#;
+        let tape = tape(nodes, Layout::Volume);
+        assert_eq!((tape.inner_axis, kernels(&tape.outer.steps), kernels(&tape.inner.steps)), (1, 6, 0));
+    }
+
+    #[test]
+    fn a_mask_can_skip_every_octave_that_it_hides() {
+        let nodes = r#""a": Perlin, "b": OctaveSum(source: "a", reseed: true, stagger: true), "mask": Shape"#;
+        for hider in [
+            r#"Mix(a: "b", amount: "mask")"#,
+            r#"Math(a: "b", b: "mask", op: Multiply)"#,
+            r#"Blend(b: "b", mask: "mask")"#,
+            r#"Select(value: "mask", stops: [(0, 0), (0.5, "b"), (1, "b")])"#,
+        ] {
+            let steps = tape(&format!(r#"{nodes}, "out": {hider}"#), Layout::Plane).inner.steps;
+            let skipped = |at: usize| {
+                if let Work::Branch(_, count) = steps[at].work {
+                    kernels(&steps[at + 1..][..count])
+                } else {
+                    0
+                }
+            };
+            assert_eq!((0..steps.len()).map(skipped).max(), Some(6), "{hider}");
+        }
     }
 }

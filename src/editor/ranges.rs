@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use eframe::egui;
-use fearless_simd::Level;
 
 use super::preview::Subject;
 use super::worker::Worker;
 use crate::compile::{Flat, Numbers};
-use crate::cpu::{Compiled, Scope};
+use crate::cpu::{Scope, range_of};
 use crate::value::describe_range;
 use crate::{Error, Graph};
 
@@ -23,7 +22,7 @@ pub struct Ranges {
 fn range((graph, subject): &Question) -> Result<String, Error> {
     let flat = Flat::new(graph)?;
     let program = flat.compile(&[subject.resolve(&flat)?], Numbers::Folded)?;
-    Ok(describe_range(&Compiled::new(&program, 0)?.range(Scope::default(), Level::new())))
+    Ok(describe_range(&range_of(&program, 0, Scope::default())?))
 }
 
 impl Ranges {

@@ -14,6 +14,8 @@ use crate::limits::TEXTURES;
 /// What shows that a file has changed. It is `None` for one that is missing.
 pub type Stamp = Option<(Option<SystemTime>, u64)>;
 
+type Stamped = (Stamp, Arc<Pixels>);
+
 pub fn stamp(path: &Path) -> Stamp {
     std::fs::metadata(path).ok().map(|file| (file.modified().ok(), file.len()))
 }
@@ -64,7 +66,7 @@ pub struct Store {
     /// Those that the program handed in, by their path.
     pub given: FxHashMap<String, Arc<Pixels>>,
     /// The one that was used last comes last.
-    read: Arc<Mutex<IndexMap<PathBuf, (Stamp, Arc<Pixels>)>>>,
+    read: Arc<Mutex<IndexMap<PathBuf, Stamped>>>,
 }
 
 impl Store {

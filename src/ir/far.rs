@@ -16,10 +16,11 @@ type Base = u32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Term {
     Origin(u32),
-    /// The bits of an `f32`, here and in the next two.
-    Number(u32),
-    Times(Base, u32),
-    Over(Base, u32),
+    /// A [steady](Function::steady) value of the function that was split.
+    Steady(Id),
+    Negated(Base),
+    Times(Base, Id),
+    Over(Base, Id),
     Sum(Base, Base),
     /// The greatest multiple of this whole number that is not above the base.
     Whole(Base, u8),
@@ -44,11 +45,19 @@ pub struct Far {
 struct Split {
     base: Option<Base>,
     rest: Scalar,
+    /// What it was in the function that is being split, if it is steady.
+    steady: Option<Id>,
 }
 
-/// Whether a kernel's cells can be counted from elsewhere: it has cells, and any period of them is constant.
-fn can_anchor(function: &Function, id: Id) -> bool {
-    let is_constant = |ids: &[Id]| ids.iter().all(|id| function.number(*id).is_some());
+impl Split {
+    fn new(base: Option<Base>, rest: Scalar) -> Self {
+        Self { base, rest, steady: None }
+    }
+}
+
+/// Whether a kernel's cells can be counted from elsewhere: it has cells, and any period of them is steady.
+fn can_anchor(function: &Function, id: Id, splits: &[Split]) -> bool {
+    let is_constant = |ids: &[Id]| ids.iter().all(|id| splits[id.index()].steady.is_some());
     matches!(function[id].op, Op::Kernel(kernel)
         if !matches!(kernel.noise, Noise::ExactHash | Noise::Texel(_)) && is_constant(&function[id].operands[kernel.seed_operand() + 1..]))
 }
@@ -56,15 +65,15 @@ fn can_anchor(function: &Function, id: Id) -> bool {
 impl Far {
     /// `function` has no calls and no loops.
     pub fn new(function: &Function) -> Self {
-        let mut far = Self::default();
+        let (mut far, is_steady) = (Self::default(), function.steady());
         far.function = trace(&function.name, &function.arguments, |_| {
-            let mut splits = vec![Split { base: None, rest: 0.0.into() }; function.instructions.len()];
+            let mut splits = vec![Split::new(None, 0.0.into()); function.instructions.len()];
             for &id in &function.body {
                 let split = far.instruction(function, id, &splits);
                 if split.base.is_none() {
                     inherit(split.rest.0, &function[id]);
                 }
-                splits[id.index()] = split;
+                splits[id.index()] = Split { steady: is_steady[id.index()].then_some(id), ..split };
             }
             function.results.iter().map(|id| far.joined(function, *id, &splits).0).collect()
         });
@@ -72,15 +81,17 @@ impl Far {
     }
 
     /// The value of each base.
-    pub fn bases(&self, origin: [f64; 3]) -> Vec<f64> {
+    pub fn bases(&self, origin: [f64; 3], steady: impl Fn(Id) -> f32) -> Vec<f64> {
         let mut bases: Vec<f64> = Vec::with_capacity(self.terms.len());
         for term in &self.terms {
-            let (base, number) = (|at: Base| bases[at as usize], |bits: u32| f64::from(f32::from_bits(bits)));
+            let (base, number) = (|at: Base| bases[at as usize], |id: Id| f64::from(steady(id)));
             let value = match *term {
                 Term::Origin(axis) => origin[axis as usize],
-                Term::Number(bits) => number(bits),
-                Term::Times(at, bits) => base(at) * number(bits),
-                Term::Over(at, bits) => base(at) / number(bits),
+                Term::Steady(id) => number(id),
+                Term::Negated(at) => -base(at),
+                Term::Times(at, factor) => base(at) * number(factor),
+                Term::Over(_, divisor) if steady(divisor).abs() < 1.0 / MAGNITUDE => 0.0,
+                Term::Over(at, divisor) => base(at) / number(divisor),
                 Term::Sum(first, second) => base(first) + base(second),
                 Term::Whole(at, step) => (base(at) / f64::from(step)).floor() * f64::from(step),
             };
@@ -94,7 +105,7 @@ impl Far {
     }
 
     fn negated(&mut self, base: Base) -> Base {
-        self.term(Term::Times(base, (-1.0_f32).to_bits()))
+        self.term(Term::Negated(base))
     }
 
     /// The whole steps in a base, and what is left.
@@ -106,28 +117,26 @@ impl Far {
 
     /// A value in 32 bits.
     fn joined(&self, function: &Function, id: Id, splits: &[Split]) -> Scalar {
-        let Split { base: Some(base), rest } = splits[id.index()] else { return splits[id.index()].rest };
+        let Split { base: Some(base), rest, .. } = splits[id.index()] else { return splits[id.index()].rest };
         let sum = rest + Scalar(emit(Op::Uniform(base), &[]));
         inherit(sum.0, &function[id]);
         sum
     }
 
     /// One of the two has a base. A constant joins the base, where it keeps the rest small.
-    fn sum(&mut self, [first, mut second]: [Split; 2], is_difference: bool) -> Split {
+    fn sum(&mut self, [first, second]: [Split; 2], is_difference: bool) -> Split {
         if is_difference && first.base == second.base {
-            return Split { base: None, rest: first.rest - second.rest };
+            return Split::new(None, first.rest - second.rest);
         }
-        if is_difference {
-            second = Split { base: second.base.map(|base| self.negated(base)), rest: -second.rest };
-        }
-        let [first, second] = [first, second].map(|split| match (split.base, split.rest.known()) {
-            (None, Some(number)) => {
-                Split { base: Some(self.term(Term::Number(number.to_bits()))), rest: 0.0.into() }
-            }
-            _ => split,
+        let [first, mut second] = [first, second].map(|split| match split.steady {
+            Some(id) => Split::new(Some(self.term(Term::Steady(id))), 0.0.into()),
+            None => split,
         });
+        if is_difference {
+            second = Split::new(second.base.map(|base| self.negated(base)), -second.rest);
+        }
         let base = first.base.zip(second.base).map(|(first, second)| self.term(Term::Sum(first, second)));
-        Split { base: base.or(first.base).or(second.base), rest: first.rest + second.rest }
+        Split::new(base.or(first.base).or(second.base), first.rest + second.rest)
     }
 
     fn instruction(&mut self, function: &Function, id: Id, splits: &[Split]) -> Split {
@@ -137,23 +146,23 @@ impl Far {
             instruction.operands.iter().map(|id| far.joined(function, *id, splits).0).collect()
         };
         let kept = match instruction.op {
-            Op::Argument(axis @ 0..3) => Some(Split {
-                base: Some(self.term(Term::Origin(axis))),
-                rest: Scalar(emit(instruction.op, &[])),
-            }),
+            Op::Argument(axis @ 0..3) => {
+                Some(Split::new(Some(self.term(Term::Origin(axis))), Scalar(emit(instruction.op, &[]))))
+            }
             Op::Result(at) => Some(self.result(function, instruction.operands[0], given[0].rest, at, splits)),
             _ if given.iter().all(|split| split.base.is_none()) => None,
             Op::Primitive(primitive) => self.primitive(primitive, &given, &joined(self)),
-            Op::Kernel(kernel) if can_anchor(function, id) => Some(self.kernel(kernel, &given, joined(self))),
+            Op::Kernel(kernel) if can_anchor(function, id, splits) => {
+                Some(self.kernel(kernel, &given, joined(self)))
+            }
             _ => None,
         };
-        kept.unwrap_or_else(|| Split { base: None, rest: Scalar(emit(instruction.op, &joined(self))) })
+        kept.unwrap_or_else(|| Split::new(None, Scalar(emit(instruction.op, &joined(self)))))
     }
 
     /// `None` where the result takes the `joined` operands.
     fn primitive(&mut self, primitive: Primitive, given: &[Split], joined: &[Id]) -> Option<Split> {
-        let Split { base, rest } = given[0];
-        let constant = |at: usize| given[at].rest.known().filter(|_| given[at].base.is_none());
+        let Split { base, rest, .. } = given[0];
         let mut fraction = |step: u8| {
             let [whole, fraction] = self.parted(base?, step);
             Some((Some(whole), rest + Scalar(emit(Op::Uniform(fraction), &[])).clamp(0.0, step.into())))
@@ -169,17 +178,14 @@ impl Far {
                 return Some(self.sum([given[0], given[1]], primitive == Primitive::Subtract));
             }
             Primitive::Multiply => {
-                let (moving, factor) =
-                    constant(1).map(|it| (given[0], it)).or_else(|| Some((given[1], constant(0)?)))?;
-                (Some(self.term(Term::Times(moving.base?, factor.to_bits()))), moving.rest * factor)
+                let [moving, factor] =
+                    if given[1].steady.is_some() { [given[0], given[1]] } else { [given[1], given[0]] };
+                (Some(self.term(Term::Times(moving.base?, factor.steady?))), moving.rest * factor.rest)
             }
-            Primitive::Divide => {
-                let divisor = constant(1).filter(|divisor| divisor.abs() >= 1.0 / MAGNITUDE)?;
-                (Some(self.term(Term::Over(base?, divisor.to_bits()))), rest / divisor)
-            }
+            Primitive::Divide => (Some(self.term(Term::Over(base?, given[1].steady?))), rest / given[1].rest),
             Primitive::Mix if base.is_some() && given[1].base.is_some() => {
                 // The second end, measured from the base of the first.
-                let gap = self.sum([given[1], Split { base, rest: 0.0.into() }], true);
+                let gap = self.sum([given[1], Split::new(base, 0.0.into())], true);
                 let far_end =
                     gap.rest + gap.base.map_or(0.0.into(), |base| Scalar(emit(Op::Uniform(base), &[])));
                 (base, rest.switch(far_end, Scalar(joined[2])))
@@ -199,7 +205,7 @@ impl Far {
             }
             _ => return None,
         };
-        Some(Split { base, rest })
+        Some(Split::new(base, rest))
     }
 
     fn kernel(&mut self, kernel: Kernel, given: &[Split], mut operands: Operands) -> Split {
@@ -211,20 +217,17 @@ impl Far {
         operands.iter_mut().zip(&given[..dims]).for_each(|(operand, split)| *operand = split.rest.0);
         let kernel = Kernel { anchor: Some(self.anchors.len() as u32), ..kernel };
         self.anchors.push(Anchor { parts });
-        Split { base: None, rest: Scalar(emit(Op::Kernel(kernel), &operands)) }
+        Split::new(None, Scalar(emit(Op::Kernel(kernel), &operands)))
     }
 
     /// The cell of a point counts from the whole cells that were taken out of its kernel's coordinates.
     fn result(&mut self, function: &Function, of: Id, results: Scalar, at: u32, splits: &[Split]) -> Split {
         let is_cell = matches!(function[of].op,
             Op::Kernel(Kernel { noise: Noise::Cells(_, Search::Site), dims, .. }) if at < dims.into());
-        let base = (is_cell && can_anchor(function, of))
+        let base = (is_cell && can_anchor(function, of, splits))
             .then(|| splits[function[of].operands[at as usize].index()].base)
             .flatten();
-        Split {
-            base: base.map(|base| self.parted(base, 1)[0]),
-            rest: Scalar(emit(Op::Result(at), &[results.0])),
-        }
+        Split::new(base.map(|base| self.parted(base, 1)[0]), Scalar(emit(Op::Result(at), &[results.0])))
     }
 }
 
@@ -236,8 +239,9 @@ mod tests {
 
     #[test]
     fn only_the_fraction_of_a_far_origin_reaches_32_bits() {
-        let far = Far::new(&traced(|x, _| (x * 3.0 + 0.125).fract()));
-        let bases = far.bases([1e12 + 0.25, 0.0, 0.0]);
+        let function = traced(|x, _| (x * 3.0 + 0.125).fract());
+        let far = Far::new(&function);
+        let bases = far.bases([1e12 + 0.25, 0.0, 0.0], |id| function.number(id).unwrap());
         let uniform =
             |id| if let Op::Uniform(at) = far.function[id].op { Some(bases[at as usize]) } else { None };
         assert_eq!(far.function.live().filter_map(uniform).collect::<Vec<_>>(), [0.875]);

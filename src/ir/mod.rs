@@ -5,6 +5,7 @@
 //! [`bounds`] finds the few places where a back end has to enforce that.
 
 pub mod bounds;
+pub mod branches;
 mod builder;
 mod bundle;
 pub mod cost;
@@ -162,6 +163,18 @@ impl std::ops::Index<Id> for Function {
 }
 
 impl Function {
+    /// For each instruction, whether it follows from constants, `Param`s and uniforms by arithmetic alone.
+    pub fn steady(&self) -> Vec<bool> {
+        let mut is_steady = vec![false; self.instructions.len()];
+        for id in &self.body {
+            is_steady[id.index()] = match self[*id].op {
+                Op::Primitive(_) => self[*id].operands.iter().all(|operand| is_steady[operand.index()]),
+                op => matches!(op, Op::Number(_) | Op::Seed(_) | Op::Param(..) | Op::Uniform(_)),
+            };
+        }
+        is_steady
+    }
+
     /// Every live instruction, those in loops too.
     pub fn live(&self) -> impl Iterator<Item = Id> + '_ {
         self.body.iter().chain(self.loops.iter().flat_map(|repeated| &repeated.body)).copied()

@@ -143,9 +143,12 @@ impl Scalar {
         apply(Primitive::Clamp, [self, low.into(), high.into()])
     }
 
-    /// As [`Scalar::mix`], and exactly `other` where `amount` is 1.
+    /// As [`Scalar::mix`], and exactly `other` where `amount` is 1. So an engine can skip the end that is hidden.
     pub fn switch(self, other: Self, amount: Self) -> Self {
-        apply(Primitive::Mix, [self, other, amount])
+        match amount.known() {
+            Some(1.0) | None => apply(Primitive::Mix, [self, other, amount]),
+            Some(_) => self.mix(other, amount),
+        }
     }
 
     pub fn if_less(self, than: impl Into<Self>, then: impl Into<Self>, otherwise: impl Into<Self>) -> Self {

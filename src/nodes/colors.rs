@@ -80,18 +80,21 @@ impl Formula for Blend {
         let (([lower, upper], _), mask, mode) =
             (context.pair(self.a, self.b), context.get(self.mask), context.option(self.mode));
         if lower.carries != Type::Color {
-            return vec![lower.map_indexed(|at, a| a.mix(layer_mode(mode, a, upper.channels[at]), mask))];
+            return vec![lower.map_indexed(|at, a| a.switch(layer_mode(mode, a, upper.channels[at]), mask))];
         }
         let [lower, upper] = [lower, upper].map(|layer| layer.to(Type::Packed).channels);
         let cover = upper[3] * mask;
         let alpha = lower[3].mix(1.0, cover);
         let channel = |at: usize| match at {
             3 => alpha,
-            _ => {
-                lower[at].mix(upper[at].mix(layer_mode(mode, lower[at], upper[at]), lower[3]), cover / alpha)
-            }
+            _ => lower[at]
+                .switch(upper[at].switch(layer_mode(mode, lower[at], upper[at]), lower[3]), cover / alpha),
         };
-        vec![Signal::from_fn(Type::Packed, channel).to(Type::Color)]
+        // The upper layer's own alpha is part of `cover`, so only this lets the mask hide all of that layer.
+        let masked = |at: usize| {
+            if upper[3].known().is_some() { channel(at) } else { mask.if_zero(lower[at], channel(at)) }
+        };
+        vec![Signal::from_fn(Type::Packed, masked).to(Type::Color)]
     }
 }
 

@@ -16,7 +16,7 @@ kind! {
 impl Formula for Mix {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (([a, b], _), amount) = (context.pair(self.a, self.b), context.get(self.amount));
-        vec![Signal::from_fn(a.carries, |at| a.channels[at].mix(b.channels[at], amount))]
+        vec![Signal::from_fn(a.carries, |at| a.channels[at].switch(b.channels[at], amount))]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {

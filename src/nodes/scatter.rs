@@ -156,7 +156,8 @@ impl Scatter {
         let strength = match source.carries {
             Type::Color => source.channels[3].saturate(),
             _ => source.parts().iter().fold(Scalar::from(0.0), |most, part| most.max(part.abs())),
-        } * shows;
+        };
+        let strength = shows.if_zero(0.0, strength);
         let cover = if source.carries == Type::Color { strength } else { strength.if_zero(0.0, 1.0) };
         let rank = if context.option(self.blend) == Overlap::Over {
             strength.if_zero(0.0, chances[1])
@@ -164,7 +165,12 @@ impl Scatter {
             strength
         };
         (
-            Layer { channels: source.premultiplied().channels.map(|part| part * shows), cover, rank, random },
+            Layer {
+                channels: source.premultiplied().channels.map(|part| shows.if_zero(0.0, part)),
+                cover,
+                rank,
+                random,
+            },
             source.carries,
         )
     }

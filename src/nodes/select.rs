@@ -30,7 +30,11 @@ impl Formula for Select {
         stops.sort_by(|a, b| a.0.total_cmp(&b.0));
         let widest = stops.iter().map(|(_, input)| input.carries).max().unwrap_or(Type::Float);
         let mut result = stops.first().map_or(Scalar::from(0.0).into(), |(_, input)| input.to(widest));
-        for ends in stops.windows(2) {
+        // Between two stops with one wire, the result already is that.
+        for ends in stops
+            .windows(2)
+            .filter(|ends| ends[0].1.parts() != ends[1].1.parts() || ends[0].1.carries != ends[1].1.carries)
+        {
             let progress = blend.progress(value, context.number(ends[0].0), context.number(ends[1].0));
             let next = ends[1].1.to(widest);
             result = Signal::from_fn(widest, |at| result.channels[at].switch(next.channels[at], progress));

@@ -2,21 +2,26 @@
 
 use std::fmt::Write;
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::expression::{self, Code, channel, list};
 use super::names::{Namer, identifier, unreserved_in_glsl};
 use super::scope::{Scope, part_name};
+use crate::ir::branches::{Branches, Condition, Item};
 use crate::ir::{Function, Id, Loop, Op, steps};
 use crate::limits::MAGNITUDE;
 
 /// A longer expression gets a name of its own. That also keeps far from any parser's limit on depth.
 const LONGEST_INLINE: usize = 48;
+/// A device runs neighbouring pixels together, so an `if` pays only around a noise or more.
+const LEAST_WORK: u64 = 150;
 
 pub struct Body<'a, 'b> {
     module: &'a mut Scope<'b>,
     function: &'a Function,
+    branches: Branches<'a>,
     namer: Namer,
     codes: Vec<Code>,
     /// Whether a value is read exactly once, and in the block that computes it.
@@ -61,6 +66,7 @@ impl<'a, 'b> Body<'a, 'b> {
         Self {
             module,
             function,
+            branches: Branches::new(function),
             namer,
             codes,
             carried_names,
@@ -76,7 +82,7 @@ impl<'a, 'b> Body<'a, 'b> {
 
     /// Writes the statements, and gives the results.
     pub fn write(&mut self) -> SmallVec<[Code; 4]> {
-        self.block(&self.function.body, 1);
+        self.block(&self.function.body, self.function.results.iter().copied(), 1);
         self.take_codes(&self.function.results)
     }
 
@@ -131,64 +137,116 @@ impl<'a, 'b> Body<'a, 'b> {
         self.local(&wish)
     }
 
-    fn block(&mut self, block: &[Id], depth: usize) {
-        for &id in block {
-            let instruction = &self.function[id];
-            let operands = self.take_codes(&instruction.operands);
-            let mut code = match instruction.op {
-                Op::Number(bits) => Code::number(f32::from_bits(bits)),
-                Op::Seed(seed) => Code::atom(format!("{seed:#010x}u")),
-                Op::Param(node, at) => Code::atom(self.module.param(node as usize, at.into())),
-                Op::Uniform(slot) => Code::atom(format!("bitcast<f32>(numbers[{}][{}])", slot / 4, slot % 4)),
-                Op::UniformSeed(slot) => Code::atom(format!("numbers[{}][{}]", slot / 4, slot % 4)),
-                Op::Primitive(primitive) => expression::primitive(
-                    &mut self.module.library,
-                    primitive,
-                    &operands,
-                    self.feeds_step[id.index()],
-                ),
-                Op::Kernel(kernel) => {
-                    expression::kernel(&mut self.module.library, kernel, &operands, self.module.wraps)
-                }
-                Op::Call(callee) => {
-                    let (name, takes_params) = &self.module.callees[callee as usize];
-                    let params = takes_params.then(|| Code::atom("params".to_owned()));
-                    Code::atom(format!(
-                        "{name}({})",
-                        list(&operands.iter().cloned().chain(params).collect::<Vec<_>>())
-                    ))
-                }
-                Op::Result(at) => {
-                    Code::atom(self.result(instruction.operands[0], &operands[0].text, at as usize))
-                }
-                Op::Loop(index) => {
-                    self.repeat(id, &self.function.loops[index as usize], &operands[0].text, depth);
-                    continue;
-                }
-                Op::Final(index, slot) => {
-                    let carry = self.function.loops[index as usize].carries[slot as usize].as_ref();
-                    carry.map(|carry| self.codes[carry.current.index()].clone()).unwrap_or_default()
-                }
-                Op::Argument(_) | Op::Round(_) | Op::Carried(..) | Op::Record(_) => continue,
-            };
-            if instruction.saturates {
-                code = Code::atom(format!("clamp({}, {:?}, {MAGNITUDE:?})", code.text, -MAGNITUDE));
-            }
-            let is_short = self.is_read_once[id.index()]
-                && instruction.label.is_none()
-                && code.text.len() <= LONGEST_INLINE;
-            let needs_name = match instruction.op {
-                Op::Kernel(_) | Op::Call(_) | Op::Param(..) => true,
-                Op::Primitive(_) => !is_short,
-                _ => false,
-            };
-            if needs_name {
-                let name = self.name_for(id);
-                self.line(depth, format_args!("let {name} = {};", code.text));
-                code = Code::atom(name);
-            }
-            self.codes[id.index()] = code;
+    /// `kept` are read after it.
+    fn block(&mut self, block: &[Id], kept: impl IntoIterator<Item = Id>, depth: usize) {
+        let kept: Vec<Id> = kept.into_iter().collect();
+        let items = self.branches.arrange(block, kept.iter().copied(), LEAST_WORK);
+        let mut reads: FxHashMap<Id, u32> = FxHashMap::default();
+        if items.iter().any(|item| matches!(item, Item::Branch(..))) {
+            block
+                .iter()
+                .flat_map(|id| self.branches.reads(*id))
+                .chain(kept)
+                .for_each(|id| *reads.entry(id).or_default() += 1);
         }
+        self.items(&items, &reads, depth);
+    }
+
+    /// `reads` counts those of each value in the whole block.
+    fn items(&mut self, items: &[Item], reads: &FxHashMap<Id, u32>, depth: usize) {
+        for item in items {
+            match item {
+                Item::Run(id) => self.instruction(*id, depth),
+                Item::Branch(condition, inside) => self.branch(*condition, inside, reads, depth),
+            }
+        }
+    }
+
+    /// What is read after a branch leaves it through a variable, which is 0 if the branch is skipped.
+    fn branch(&mut self, condition: Condition, items: &[Item], reads: &FxHashMap<Id, u32>, depth: usize) {
+        let mut unread: IndexMap<Id, u32> = IndexMap::new();
+        Item::for_each_id(items, &mut |id| {
+            self.branches.reads(id).iter().for_each(|read| _ = unread.get_mut(read).map(|count| *count -= 1));
+            unread.insert(id, reads.get(&id).copied().unwrap_or(0));
+        });
+        let mut exits = Vec::new();
+        for (id, _) in unread.into_iter().filter(|(_, count)| *count > 0) {
+            let is_seed = matches!(self.function[id].op, Op::Primitive(primitive) if primitive.gives_seed());
+            let name = self.name_for(id);
+            self.line(depth, format_args!("var {name} = {};", if is_seed { "0u" } else { "0.0" }));
+            exits.push((id, name));
+        }
+        let code = |id: Id| &self.codes[id.index()].text;
+        let test = match condition {
+            Condition::NotZero(id) => format!("{} != 0.0", code(id)),
+            Condition::NotOne(id) => format!("{} != 1.0", code(id)),
+            Condition::Less(a, b) => format!("{} < {}", code(a), code(b)),
+            Condition::NotLess(a, b) => format!("{} >= {}", code(a), code(b)),
+        };
+        self.line(depth, format_args!("if {test} {{"));
+        self.items(items, reads, depth + 1);
+        for (id, name) in exits {
+            let value = std::mem::replace(&mut self.codes[id.index()], Code::atom(name.clone())).text;
+            self.line(depth + 1, format_args!("{name} = {value};"));
+        }
+        self.line(depth, format_args!("}}"));
+    }
+
+    fn instruction(&mut self, id: Id, depth: usize) {
+        let instruction = &self.function[id];
+        let operands = self.take_codes(&instruction.operands);
+        let mut code = match instruction.op {
+            Op::Number(bits) => Code::number(f32::from_bits(bits)),
+            Op::Seed(seed) => Code::atom(format!("{seed:#010x}u")),
+            Op::Param(node, at) => Code::atom(self.module.param(node as usize, at.into())),
+            Op::Uniform(slot) => Code::atom(format!("bitcast<f32>(numbers[{}][{}])", slot / 4, slot % 4)),
+            Op::UniformSeed(slot) => Code::atom(format!("numbers[{}][{}]", slot / 4, slot % 4)),
+            Op::Primitive(primitive) => expression::primitive(
+                &mut self.module.library,
+                primitive,
+                &operands,
+                self.feeds_step[id.index()],
+            ),
+            Op::Kernel(kernel) => {
+                expression::kernel(&mut self.module.library, kernel, &operands, self.module.wraps)
+            }
+            Op::Call(callee) => {
+                let (name, takes_params) = &self.module.callees[callee as usize];
+                let params = takes_params.then(|| Code::atom("params".to_owned()));
+                Code::atom(format!(
+                    "{name}({})",
+                    list(&operands.iter().cloned().chain(params).collect::<Vec<_>>())
+                ))
+            }
+            Op::Result(at) => {
+                Code::atom(self.result(instruction.operands[0], &operands[0].text, at as usize))
+            }
+            Op::Loop(index) => {
+                self.repeat(id, &self.function.loops[index as usize], &operands[0].text, depth);
+                return;
+            }
+            Op::Final(index, slot) => {
+                let carry = self.function.loops[index as usize].carries[slot as usize].as_ref();
+                carry.map(|carry| self.codes[carry.current.index()].clone()).unwrap_or_default()
+            }
+            Op::Argument(_) | Op::Round(_) | Op::Carried(..) | Op::Record(_) => return,
+        };
+        if instruction.saturates {
+            code = Code::atom(format!("clamp({}, {:?}, {MAGNITUDE:?})", code.text, -MAGNITUDE));
+        }
+        let is_short =
+            self.is_read_once[id.index()] && instruction.label.is_none() && code.text.len() <= LONGEST_INLINE;
+        let needs_name = match instruction.op {
+            Op::Kernel(_) | Op::Call(_) | Op::Param(..) => true,
+            Op::Primitive(_) => !is_short,
+            _ => false,
+        };
+        if needs_name {
+            let name = self.name_for(id);
+            self.line(depth, format_args!("let {name} = {};", code.text));
+            code = Code::atom(name);
+        }
+        self.codes[id.index()] = code;
     }
 
     fn result(&self, of: Id, results: &str, at: usize) -> String {
@@ -217,7 +275,7 @@ impl<'a, 'b> Body<'a, 'b> {
         let round = self.local(repeated.rounds.name);
         self.line(depth, format_args!("for (var {round} = 0.0; {round} < {count}; {round} += 1.0) {{"));
         self.codes[repeated.round.index()] = Code::atom(round);
-        self.block(&repeated.body, depth + 1);
+        self.block(&repeated.body, carries().map(|carry| carry.next), depth + 1);
         for carry in carries().filter(|carry| carry.next != carry.current) {
             let [current, next] = [carry.current, carry.next].map(|id| self.codes[id.index()].text.clone());
             self.line(depth + 1, format_args!("{current} = {next};"));

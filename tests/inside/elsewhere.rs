@@ -73,7 +73,9 @@ fn each_copy_and_each_reseeded_cell_has_its_own_seed_on_both_engines() {
         "Worley(scale: 0, dims: 3)",
     ] {
         for user in [r#"Scatter(source: "a", jitter: 0)"#, r#"Reseed(source: "a", seed: "cells")"#] {
-            let graph = graph(&format!(r#""a": {source}, "cells": Hash, "out": {user}"#));
+            let graph = graph(&format!(
+                r#""a": {source}, "cells": Expression(code: "dot(floor(p.xy * 4.0), vec2f(0.001, -70.0))"), "out": {user}"#
+            ));
             let samples = on_cpu(&graph, "out", &patch([0.0; 3], 1.0, 32));
             assert_close(&on_gpu(&graph, "out", &patch([0.0; 3], 1.0, 32)), &samples, 1e-4, 0.0, source);
             let distinct: std::collections::BTreeSet<u32> =

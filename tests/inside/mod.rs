@@ -22,6 +22,7 @@ mod patterns;
 mod ranges;
 mod released;
 mod robustness;
+mod savings;
 mod support;
 mod tiling;
 mod warnings;

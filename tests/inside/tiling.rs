@@ -93,7 +93,10 @@ fn the_step_across_the_border_is_like_those_inside_at_any_image_size() {
         (0..300).zip([[96, 96], [80, 33], [2, 3], [1, 7], [5, 64]].into_iter().cycle())
     {
         let mut graph = random::graph(seed, if seed < 150 { Style::Gentle } else { Style::Any });
-        if warnings(graph.set_tile(true)).iter().any(|warning| warning.contains("breaks")) {
+        if warnings(graph.set_tile(true))
+            .iter()
+            .any(|warning| warning.contains("breaks") || warning.contains("`cells: false`"))
+        {
             continue;
         }
         graph.bake(file.path(), &settings([width, height], |_| {})).unwrap();

@@ -3,9 +3,11 @@
 //! A block makes a [`list`] of the few [`points`] that can matter to its samples, and shows them to [`seekers`]. A vector of samples that turns out to
 //! reach past that list, or that has no list, walks the cells ring by ring as the shader does.
 
+mod around;
 mod list;
 mod points;
 mod seekers;
+mod stack;
 
 use std::ops::Range;
 
@@ -15,6 +17,7 @@ pub use self::list::Pool;
 use self::list::{CAPACITY, List};
 use self::points::Points;
 use self::seekers::{Border, Nearest, Rival, Seeker, Site, Smooth, Visit};
+pub use self::stack::run as run_stack;
 use super::block::{Block, Outputs, Results};
 use super::job::{Job, halves};
 use super::lanes::{F, Sloped, dot, splat};
@@ -168,9 +171,19 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
         job.extent::<S, D>(simd, vectors.clone()).filter(|_| jitter.is_uniform() && exponent.is_uniform())
     {
         let smoothness = if smoothness.is_uniform() { smoothness.first() } else { 1.0 };
-        list = points.list(&extent, search, smoothness, cube * vectors.len() * F::<S>::LEN / 4, pool);
-        // A listed point costs about a quarter of a walked one.
-        let longest = cube * if matches!(search, Search::Nearest | Search::Site) { 4 } else { 8 };
+        // A listed point costs about a quarter of a walked one, and a third of one that is hashed with its neighbours.
+        let longest = cube
+            * if IS_USUAL && !is_sloped {
+                3
+            } else if matches!(search, Search::Nearest | Search::Site) {
+                4
+            } else {
+                8
+            };
+        // About half of the cells that a list looks through give it a point, and a block is halved four times at most.
+        let most_cells = (cube * vectors.len() * F::<S>::LEN / 4)
+            .min(2 * longest * (vectors.len() * F::<S>::LEN / 128).max(2));
+        list = points.list(&extent, search, smoothness, most_cells, pool);
         let length = list.map_or(0, |list| list.length);
         if vectors.len() >= 8 && (length > longest || length * vectors.len() > VISITS_WORTH_A_LIST) {
             return false;
@@ -199,6 +212,10 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
                 _ => points.seek(q, Rival::new(site, q, search == Search::Border), list, pool).found(q),
             };
             Outputs::new(results).store(index, found, true);
+            continue;
+        }
+        if IS_USUAL && list.is_none() {
+            results[0].store::<S>(index, points.nearest_around(q).sqrt());
             continue;
         }
         if IS_USUAL {

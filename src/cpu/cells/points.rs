@@ -6,7 +6,7 @@
 use fearless_simd::prelude::*;
 
 use super::seekers::{Seeker, Visit};
-use crate::cpu::hash::{Hasher, unit_point, whole};
+use crate::cpu::hash::{Hasher, jittered_point, whole};
 use crate::cpu::job::next_offset;
 use crate::cpu::lanes::{F, dot, exp2, log2, splat};
 use crate::ir::Metric;
@@ -40,11 +40,7 @@ impl<S: Simd> Points<'_, S> {
     /// Where a cell's point lies within it.
     #[inline(always)]
     pub fn place<const D: usize>(&self, cell: [F<S>; D]) -> [F<S>; D] {
-        let mut place = unit_point::<S, D>(self.lattice.bits::<D>(whole::<S, D>(cell)));
-        for axis in 0..D {
-            place[axis] = (place[axis] - 0.5).mul_add(self.jitter, 0.5);
-        }
-        place
+        jittered_point::<S, D>(self.lattice.bits::<D>(whole::<S, D>(cell)), self.jitter)
     }
 
     #[inline(always)]

@@ -3,16 +3,15 @@
 //! Each value has an interval, and a plane over the box with an interval for the rest. The plane is what keeps
 //! a box small through an octave's turns, and lets the slopes of octaves cancel. Every step rounds outward.
 
-mod noise;
+pub mod noise;
 mod span;
 
 use fearless_simd::Level;
 
 use self::span::ROUNDING;
 pub use self::span::Span;
-use super::origin::Placed;
-use super::tape::Call;
-use crate::ir::{Function, Id, Op, Primitive};
+use super::steady::{Numbers, Steady};
+use crate::ir::{Function, Id, Op, Primitive, representable};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Bound {
@@ -62,11 +61,12 @@ impl Bound {
 pub struct Domain<'a> {
     /// For each of the entry's arguments. The first three are the box.
     pub arguments: [Span; 5],
-    pub placed: Option<&'a Placed<'a>>,
+    pub steady: &'a Steady,
+    pub numbers: &'a Numbers,
     pub level: Level,
 }
 
-/// The span of each result. `function` has no calls or loops.
+/// The span of each instruction. `function` has no calls or loops.
 pub fn spans(function: &Function, domain: &Domain) -> Vec<Span> {
     let mut walk = Walk { function, domain, bounds: vec![Bound::default(); function.instructions.len()] };
     for &id in &function.body {
@@ -77,7 +77,7 @@ pub fn spans(function: &Function, domain: &Domain) -> Vec<Span> {
         }
         walk.bounds[id.index()] = bound.rounded();
     }
-    function.results.iter().map(|id| walk.bounds[id.index()].hull).collect()
+    walk.bounds.into_iter().map(|bound| bound.hull).collect()
 }
 
 struct Walk<'a> {
@@ -89,11 +89,11 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn instruction(&self, id: Id) -> Bound {
         let operands = &self.function[id].operands[..];
+        if let Some(slot) = self.domain.steady.slot(id) {
+            // The bits of a seed may be no number.
+            return Span::point(representable(self.domain.numbers.values[slot as usize]).into()).into();
+        }
         match self.function[id].op {
-            Op::Number(bits) => Span::point(f32::from_bits(bits).into()).into(),
-            Op::Uniform(base) => {
-                self.domain.placed.map_or(Span::ANY, |it| Span::point(it.number(base).into())).into()
-            }
             Op::Argument(index) => {
                 let hull = self.domain.arguments[index as usize];
                 let tilt = [0, 1, 2].map(|axis| if axis == index { hull.radius() } else { 0.0 });
@@ -112,10 +112,7 @@ impl Walk<'_> {
         let (Op::Kernel(kernel), operands) = (self.function[id].op, &self.function[id].operands) else {
             return Span::ANY.into();
         };
-        let mut call = Call::new(self.function, kernel, operands);
-        if let (Some(anchor), Some(placed)) = (kernel.anchor, self.domain.placed) {
-            call = placed.anchored(call, anchor);
-        }
+        let call = &self.domain.numbers.calls[self.domain.steady.call(id)];
         let mut given = [Bound::default(); 7];
         for (at, operand) in operands[..kernel.seed_operand()].iter().enumerate() {
             given[at] = self.bounds[operand.index()];
@@ -125,7 +122,7 @@ impl Walk<'_> {
                 given[at] = given[at].plus(lead.into()).rounded();
             }
         }
-        noise::bound(&call, &given, result, self.domain.level)
+        noise::bound(call, &given, result, self.domain.level)
     }
 
     fn primitive(&self, primitive: Primitive, operands: &[Id]) -> Bound {
@@ -205,13 +202,20 @@ impl Walk<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Domain, Level, Span, spans};
+    use super::{Domain, Level, Span, Steady, spans};
     use crate::ir::Scalar;
     use crate::ir::testing::traced;
 
     fn span_of(formula: impl FnOnce(Scalar, Scalar) -> Scalar) -> [f64; 2] {
-        let domain = Domain { arguments: [Span(-1.0, 1.0); 5], placed: None, level: Level::new() };
-        let Span(low, high) = spans(&traced(formula), &domain)[0];
+        let function = traced(formula);
+        let steady = Steady::new(&function);
+        let domain = Domain {
+            arguments: [Span(-1.0, 1.0); 5],
+            steady: &steady,
+            numbers: &steady.settle(&|_, _| 0.0, None),
+            level: Level::new(),
+        };
+        let Span(low, high) = spans(&function, &domain)[function.results[0].index()];
         [low, high].map(|end| (end * 1e4).round() / 1e4)
     }
 

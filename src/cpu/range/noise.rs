@@ -6,7 +6,7 @@ use super::Bound;
 use super::span::{ROUNDING, Span};
 use crate::cpu::block::WIDTH;
 use crate::cpu::machine::Machine;
-use crate::cpu::tape::Call;
+use crate::cpu::steady::Call;
 use crate::ir::{Fade, Kernel, Metric, Noise, Search};
 
 /// What the engines' arithmetic may put a kernel's value off by.
@@ -19,7 +19,7 @@ const EIGHTHS: [[f64; 3]; 8] = {
 
 /// The most that a smooth noise slopes and bends, per cell, in any direction and for any choice of its lattice
 /// points. Each is the greatest that a numerical search over the cell found, and 3% more.
-fn steepest(kernel: Kernel) -> Option<[f64; 2]> {
+pub fn steepest(kernel: Kernel) -> Option<[f64; 2]> {
     let by_dims = match kernel.noise {
         Noise::Value(Fade::Cubic) => [[1.5, 6.0]; 4],
         Noise::Value(Fade::Quintic) => [[1.88, 7.06]; 4],
@@ -78,7 +78,7 @@ fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
 }
 
 /// One result of a kernel.
-pub fn bound(call: &Call, given: &[Bound], result: usize, level: Level) -> Bound {
+pub(super) fn bound(call: &Call, given: &[Bound], result: usize, level: Level) -> Bound {
     let (kernel, dims) = (call.kernel, usize::from(call.kernel.dims));
     let (all, (coordinates, settings)) = (everywhere(kernel, given, result), given.split_at(dims));
     let is_known = settings.iter().all(|setting| setting.hull.is_point())

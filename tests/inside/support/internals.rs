@@ -5,12 +5,14 @@ use crate::nodes::{self, Form};
 use crate::slab::{Slab, reduce_time};
 use crate::{Error, Graph, Sampler, Type, Value};
 
+#[derive(Clone)]
 pub struct KindFacts {
     pub name: &'static str,
     pub fields: Vec<FieldFacts>,
     pub outputs: Vec<&'static str>,
 }
 
+#[derive(Clone)]
 pub struct FieldFacts {
     pub name: &'static str,
     pub is_input: bool,

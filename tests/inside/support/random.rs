@@ -1,6 +1,6 @@
 //! Seeded random graphs, drawn from the node table.
 
-use crate::suite::support::internals::catalogue;
+use crate::suite::support::internals::{KindFacts, catalogue};
 use noiseloom::{Graph, Value};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,12 +46,16 @@ pub fn graph(seed: u64, style: Style) -> Graph {
     for index in 0..random.usize(2..8) {
         let name = format!("{} {index}", ["node", "mix", "雲", "a\"b"][random.usize(..4)]);
         // The first is a noise, and every later one reads the one before.
-        let suits = |kind: &&crate::suite::support::internals::KindFacts| {
+        let suits = |kind: &&KindFacts| {
             (index == 0)
                 == (kind.fields.iter().any(|field| field.name == "seed") && kind.fields[0].name == "position")
                 || (index > 0 && is_wild)
         };
         let kind = random.choice(kinds.iter().filter(suits).collect::<Vec<_>>()).unwrap();
+        let kind = kind.clone();
+        // Two of these in a row would pass the limit on cost.
+        let is_heavy = |kind: &KindFacts| ["Blur", "Occlusion", "Scatter"].contains(&kind.name);
+        kinds.retain(|other| is_wild || !is_heavy(&kind) || !is_heavy(other));
         graph.add(&name, kind.name).unwrap();
         for (position, field) in kind.fields.iter().enumerate() {
             let mut number = || match (is_wild && random.bool(), field.name) {

@@ -1,0 +1,72 @@
+//! One call's work, shared among threads.
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use super::coarse::{Field, Knots};
+use super::compiled::Settled;
+use super::feed::Feed;
+use super::machine::Machine;
+use super::tape::{Layout, Tape};
+use super::tile::{self, Tile};
+
+/// Fewer samples than this are not worth waking other threads for.
+pub const FEWEST_IN_PARALLEL: usize = 8192;
+/// Each thread has its own registers, and this many take 64 MiB.
+const MOST_REGISTERS_IN_PARALLEL: usize = 16_384;
+/// Enough that a thread which finishes early finds more to do.
+const TILES_PER_THREAD: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Filling<'a> {
+    pub settled: &'a Settled,
+    /// What gives its further arguments, and at every how many samples.
+    pub coarse: Option<(&'a Settled, usize)>,
+    pub time_and_pixel: [f32; 2],
+    pub may_use_threads: bool,
+    pub level: Level,
+}
+
+impl Filling<'_> {
+    pub fn is_parallel(&self, tape: &Tape, samples: usize) -> bool {
+        self.may_use_threads && samples >= FEWEST_IN_PARALLEL && tape.registers <= MOST_REGISTERS_IN_PARALLEL
+    }
+
+    fn feed(&self, tape: &Tape, work: impl FnOnce(&mut Feed)) {
+        let (inputs, time_and_pixel) = (self.settled.inputs(), self.time_and_pixel);
+        Machine::with(tape.registers, |machine| work(&mut Feed { tape, inputs, machine, time_and_pixel }));
+    }
+
+    /// On the calling thread.
+    pub fn points(&self, positions: &[[f32; 3]], samples: &mut [f32]) {
+        let (tape, tile) = (self.settled.form().tape(Layout::Points), self.settled.compiled.tile);
+        self.feed(tape, |feed| dispatch!(self.level, simd => feed.points(simd, positions, tile, samples)));
+    }
+
+    /// Whole tiles have been taken off the positions.
+    pub fn grid(&self, along: [&[f32]; 3], samples: &mut [f32]) {
+        let size = along.map(<[f32]>::len);
+        let tape = self.settled.form().tape(if size[2] == 1 { Layout::Plane } else { Layout::Volume });
+        let is_parallel = self.is_parallel(tape, size.iter().product());
+        let wanted = if is_parallel { TILES_PER_THREAD * rayon::current_num_threads() } else { 1 };
+        let tiles = Tile::cut(along, tile::sides(size, wanted, tape.inner_axis), tape.results.len(), samples);
+        match is_parallel {
+            true => tiles.collect::<Vec<_>>().into_par_iter().for_each(|tile| self.tile(tape, tile)),
+            false => tiles.for_each(|tile| self.tile(tape, tile)),
+        }
+    }
+
+    fn tile(&self, tape: &Tape, mut tile: Tile) {
+        let knots;
+        let mut fields = Vec::new();
+        if let Some((settled, stride)) = self.coarse {
+            knots = tile.along.map(|along| Knots::new(along, stride));
+            let (along, channels) =
+                (knots.each_ref().map(|knots| knots.along.as_slice()), settled.form().function.results.len());
+            let mut samples = vec![0.0; along.iter().fold(channels, |count, along| count * along.len())];
+            Self { settled, coarse: None, may_use_threads: false, ..*self }.grid(along, &mut samples);
+            fields.extend((0..channels).map(|channel| Field::new(&knots, &samples, channel, channels)));
+        }
+        self.feed(tape, |feed| dispatch!(self.level, simd => feed.tile(simd, &mut tile, &fields)));
+    }
+}

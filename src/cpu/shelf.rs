@@ -1,0 +1,109 @@
+//! A box of lattice points in memory, for a block that touches more than fit in registers.
+//!
+//! Each lane loads its point's channels side by side, and a transposition sorts them. That takes no gather or permute
+//! instruction, so it serves every instruction set.
+
+use fearless_simd::prelude::*;
+
+use super::block::SAMPLES;
+use super::hash::{Hasher, whole};
+use super::job::box_cells;
+use super::lanes::{F, I, Mask, U, gather, interleaved, splat};
+use super::table::{Content, Held, Lookup};
+
+/// Any 16-bit index, after any step, stays within this. So no load needs a check. Only its start is ever touched.
+pub struct Storage(Vec<f32>);
+
+impl Default for Storage {
+    fn default() -> Self {
+        Self(vec![0.0; (1 << 16) + 16 * SAMPLES])
+    }
+}
+
+pub struct Shelf<'a, S: Simd, const D: usize> {
+    numbers: &'a [f32],
+    corner: [F<S>; D],
+    strides: [F<S>; D],
+    steps: [usize; D],
+}
+
+/// The numbers that a point takes.
+const fn pitch<C: Content>(dims: usize) -> usize {
+    if C::MOST_CHANNELS <= 2 || dims <= 2 { 2 } else { 4 }
+}
+
+impl<'a, S: Simd, const D: usize> Shelf<'a, S, D> {
+    /// The box has no more points than a block has samples.
+    #[inline(always)]
+    pub fn new<C: Content>(
+        storage: &'a mut Storage,
+        lattice: &Hasher<S>,
+        corner: [f32; D],
+        sides: [f32; D],
+    ) -> Self {
+        let (simd, lanes, pitch) = (lattice.seeds[0].token(), F::<S>::LEN, pitch::<C>(D));
+        let (mut corners, mut strides, mut steps, mut stride) =
+            ([splat(simd, 0.0); D], [splat(simd, 0.0); D], [0; D], pitch);
+        for axis in 0..D {
+            (corners[axis], strides[axis], steps[axis]) =
+                (splat(simd, corner[axis]), splat(simd, stride as f32), stride);
+            stride *= sides[axis] as usize;
+        }
+        for (index, room) in
+            storage.0.chunks_exact_mut(pitch * lanes).take(stride.div_ceil(pitch * lanes)).enumerate()
+        {
+            let held =
+                C::at::<S, D>(whole::<S, D>(box_cells::<S, D>(simd, index * lanes, corner, sides)), lattice);
+            let (low, high) = held[0].interleave(held[1]);
+            let vectors = if pitch == 2 { [low, high, low, high] } else { interleaved::<S>(held) };
+            for at in 0..pitch {
+                vectors[at].store_slice(&mut room[at * lanes..][..lanes]);
+            }
+        }
+        Self { numbers: &storage.0, corner: corners, strides, steps }
+    }
+}
+
+impl<S: Simd, const D: usize> Lookup<S, D> for Shelf<'_, S, D> {
+    /// Each lane's index, and a step that all share.
+    type Spot = (U<S>, usize);
+
+    #[inline(always)]
+    fn locate(&self, point: [F<S>; D]) -> Self::Spot {
+        let mut index = (point[0] - self.corner[0]) * self.strides[0];
+        for axis in 1..D {
+            index = (point[axis] - self.corner[axis]).mul_add(self.strides[axis], index);
+        }
+        (index.to_int::<I<S>>().cast_unsigned(), 0)
+    }
+
+    #[inline(always)]
+    fn step(&self, (indices, shared): Self::Spot, axis: usize) -> Self::Spot {
+        (indices, shared + self.steps[axis])
+    }
+
+    #[inline(always)]
+    fn step_where(&self, (indices, shared): Self::Spot, axis: usize, mask: Mask<S>) -> Self::Spot {
+        (
+            indices
+                + mask.select(
+                    U::<S>::splat(indices.token(), self.steps[axis] as u32),
+                    U::<S>::splat(indices.token(), 0),
+                ),
+            shared,
+        )
+    }
+
+    #[inline(always)]
+    fn read(&self, (indices, shared): Self::Spot) -> Held<S> {
+        // Loading each index is quicker than the extractions that a compiler would put in place of that.
+        let lanes = std::hint::black_box(&indices).as_slice();
+        gather(indices.token(), self.numbers[shared..].first_chunk().expect("the storage is padded"), lanes)
+    }
+
+    #[inline(always)]
+    fn read_pair(&self, spot: Self::Spot) -> [Held<S>; 2] {
+        let own @ [.., x, y] = self.read(spot);
+        [own, if D == 2 { [x, y, x, y] } else { self.read(self.step(spot, 0)) }]
+    }
+}

@@ -1,0 +1,293 @@
+//! One sample alone. Arithmetic is scalar, and kernels that do not depend on each other share a vector.
+
+use fearless_simd::prelude::*;
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::block::{Register, Shape};
+use super::hash::{Lattice, Wrap};
+use super::job::Job;
+use super::kernel::Scratch;
+use super::lanes::F;
+use super::machine::{Inputs, Machine};
+use super::steady::{Action, Slot, Steady};
+use super::{arithmetic, kernel};
+use crate::ir::{self, ENTRY_ARGUMENTS, Function, Id, Kernel, Noise, Op, Primitive};
+use crate::limits::MAGNITUDE;
+
+/// The most kernels in a batch: one vector of AVX2.
+const LANES: usize = 8;
+/// For four coordinates, their seeds, and three settings.
+pub const REGISTERS: usize = 11;
+
+/// Its operands and its result are indices of values: the steady ones, then the arguments, then the rest.
+#[derive(Debug)]
+struct Step {
+    action: Action,
+    operands: [u32; 4],
+    result: u32,
+    saturates: bool,
+}
+
+#[derive(Debug)]
+struct Lane {
+    call: usize,
+    operands: Vec<u32>,
+    first_result: usize,
+}
+
+/// Arithmetic, and then the batches of kernels that it makes ready.
+#[derive(Debug, Default)]
+struct Round {
+    steps: Vec<Step>,
+    batches: Vec<Vec<Lane>>,
+}
+
+#[derive(Debug)]
+pub struct Single {
+    rounds: Vec<Round>,
+    /// How many values there are, after the steady ones.
+    length: usize,
+    results: Vec<u32>,
+}
+
+/// What the kernels of a batch share. One with a period of its own is alone.
+type Kin<'a> = (usize, Kernel, Option<&'a Vec<Slot>>, Option<Id>);
+
+impl Single {
+    pub fn new(function: &Function, steady: &Steady) -> Self {
+        let (mut actions, mut is_read) = (FxHashMap::default(), vec![false; function.instructions.len()]);
+        function.results.iter().for_each(|id| is_read[id.index()] = true);
+        for &id in function.body.iter().rev() {
+            let action = steady.action(function, id).filter(|_| is_read[id.index()]);
+            let reads = if let Op::Result(_) = function[id].op {
+                Some(&function[id].operands)
+            } else {
+                action.as_ref().map(|it| &it.1)
+            };
+            reads.into_iter().flatten().for_each(|read| is_read[read.index()] = true);
+            actions.extend(action.map(|action| (id, action)));
+        }
+        // The index of each value, and the first round that can read it.
+        let (mut places, mut next) = (vec![(0, 0); is_read.len()], steady.length() + ENTRY_ARGUMENTS.len());
+        let (mut rounds, mut kernels) = (Vec::<Round>::new(), IndexMap::<Kin, Vec<Lane>>::new());
+        for &id in &function.body {
+            let round =
+                function[id].operands.iter().map(|operand| places[operand.index()].1).max().unwrap_or(0);
+            rounds.resize_with(rounds.len().max(round + 1), Round::default);
+            let indices =
+                |ids: &[Id]| -> Vec<u32> { ids.iter().map(|id| places[id.index()].0 as u32).collect() };
+            places[id.index()] = match (function[id].op, actions.remove(&id)) {
+                (Op::Kernel(kernel), Some((_, operands))) => {
+                    let (call, first_result) = (steady.call(id), next);
+                    let wrap = steady.calls[call].wrap.as_ref();
+                    let alone = (kernel.wraps && (wrap.is_none() || kernel.anchor.is_some())).then_some(id);
+                    let kin = (round, Kernel { anchor: None, differences: 0, ..kernel }, wrap, alone);
+                    kernels.entry(kin).or_default().push(Lane {
+                        call,
+                        operands: indices(&operands),
+                        first_result,
+                    });
+                    next += kernel.results();
+                    (first_result, round + 1)
+                }
+                (_, Some((action, operands))) => {
+                    let operands = indices(&operands);
+                    let operands = [0, 1, 2, 3].map(|at| operands.get(at).copied().unwrap_or(0));
+                    rounds[round].steps.push(Step {
+                        action,
+                        operands,
+                        result: next as u32,
+                        saturates: function[id].saturates,
+                    });
+                    next += 1;
+                    (next - 1, round)
+                }
+                (Op::Argument(index), _) => (steady.length() + index as usize, 0),
+                (Op::Result(index), _) => {
+                    (places[function[id].operands[0].index()].0 + index as usize, round)
+                }
+                _ => (steady.slot(id).unwrap_or(0) as usize, round),
+            };
+        }
+        for ((round, ..), mut lanes) in kernels {
+            while !lanes.is_empty() {
+                rounds[round].batches.push(lanes.split_off(lanes.len().saturating_sub(LANES)));
+            }
+        }
+        let results = function.results.iter().map(|id| places[id.index()].0 as u32).collect();
+        Self { rounds, length: next - steady.length(), results }
+    }
+
+    /// The machine has [`REGISTERS`].
+    #[inline(always)]
+    pub fn run<S: Simd>(
+        &self,
+        simd: S,
+        machine: &mut Machine,
+        inputs: Inputs,
+        arguments: [f32; 5],
+    ) -> [f32; 4] {
+        let (Machine { registers, scratch, values }, steady) = (machine, &inputs.numbers.values[..]);
+        if values.len() < steady.len() + self.length {
+            values.resize(steady.len() + self.length, 0.0);
+        }
+        let values = &mut values[..];
+        values[..steady.len()].copy_from_slice(steady);
+        values[steady.len()..][..5].copy_from_slice(&arguments);
+        for Round { steps, batches } in &self.rounds {
+            for step in steps {
+                let value = |at: usize| values[step.operands[at] as usize];
+                let result = match step.action {
+                    Action::WeightedSum { factors: [first, second], sign } => {
+                        value(0) * steady[first as usize] + value(1) * (steady[second as usize] * sign)
+                    }
+                    Action::Primitive(primitive) => {
+                        scalar(simd, primitive, [value(0), value(1), value(2), value(3)], registers, scratch)
+                    }
+                    Action::Kernel(_) => 0.0,
+                };
+                values[step.result as usize] =
+                    if step.saturates { result.clamp(-MAGNITUDE, MAGNITUDE) } else { result };
+            }
+            for lanes in batches {
+                batch(simd, lanes, inputs, values, registers, scratch);
+            }
+        }
+        let mut channels = [0.0; 4];
+        channels.iter_mut().zip(&self.results).for_each(|(channel, at)| *channel = values[*at as usize]);
+        channels
+    }
+}
+
+#[inline(always)]
+fn scalar<S: Simd>(
+    simd: S,
+    primitive: Primitive,
+    operands: [f32; 4],
+    registers: &mut [Register],
+    scratch: &mut Scratch,
+) -> f32 {
+    let [a, b, c, d] = operands;
+    match primitive {
+        Primitive::Negate => -a,
+        Primitive::Abs => a.abs(),
+        Primitive::Floor => a.floor(),
+        Primitive::Sqrt => a.sqrt(),
+        Primitive::Multiply => a * b,
+        Primitive::Divide => {
+            if b.abs() < 1.0 / MAGNITUDE {
+                0.0
+            } else {
+                a / b
+            }
+        }
+        Primitive::Min => a.min(b),
+        Primitive::Max => a.max(b),
+        Primitive::Clamp => a.max(b).min(c),
+        Primitive::IfLess => {
+            if a < b {
+                c
+            } else {
+                d
+            }
+        }
+        Primitive::Mix => {
+            if c == 1.0 {
+                b
+            } else {
+                a + (b - a) * c
+            }
+        }
+        _ => by_vector(simd, primitive, operands, registers, scratch),
+    }
+}
+
+/// For what a vector approximates, so that a sample alone is the same as in a block.
+#[inline(never)]
+fn by_vector<S: Simd>(
+    simd: S,
+    primitive: Primitive,
+    operands: [f32; 4],
+    registers: &mut [Register],
+    scratch: &mut Scratch,
+) -> f32 {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            for at in 0..2 {
+                registers[at].block.store::<S>(0, F::<S>::splat(simd, operands[at]));
+            }
+            let [a, b] = [registers[0].block.view(Shape::UNIFORM), registers[1].block.view(Shape::UNIFORM)];
+            arithmetic::run(simd, primitive, &[a, b, b, b], 1, &mut scratch.results[0]);
+            scratch.results[0].lines()[0][0]
+        },
+    )
+}
+
+#[inline(always)]
+fn batch<S: Simd>(
+    simd: S,
+    lanes: &[Lane],
+    inputs: Inputs,
+    values: &mut [f32],
+    registers: &mut [Register],
+    scratch: &mut Scratch,
+) {
+    let (calls, vectors) = (&inputs.numbers.calls, lanes.len().div_ceil(F::<S>::LEN));
+    let (kernel, value) =
+        (calls[lanes[0].call].kernel, |lane: &Lane, at: usize| values[lane.operands[at] as usize]);
+    let (dims, settings) = (usize::from(kernel.dims), kernel.seed_operand());
+    if let Noise::Texel(image) = kernel.noise {
+        for lane in lanes {
+            let [x, y] = [0, 1]
+                .map(|axis| (values[lane.operands[axis] as usize] * calls[lane.call].factors[axis]) as usize);
+            values[lane.first_result..][..4].copy_from_slice(&inputs.images[usize::from(image)].texel(x, y));
+        }
+        return;
+    }
+    let Some(registers) = registers.first_chunk_mut::<REGISTERS>() else { return };
+    for axis in 0..dims.min(4) {
+        // Spare lanes are at the origin, with the seed 0.
+        let [mut operands, mut factors, mut leads, mut seeds] = [[0.0; 16]; 4];
+        for (at, lane) in lanes.iter().enumerate().take(LANES) {
+            let call = &calls[lane.call];
+            let salt = if call.is_salted { value(lane, lane.operands.len() - 1).to_bits() } else { 0 };
+            (operands[at], factors[at], leads[at]) =
+                (value(lane, axis), call.factors[axis], call.leads[axis]);
+            seeds[at] = f32::from_bits(call.lattice.seeds[axis].wrapping_add(salt));
+        }
+        for index in 0..vectors.min(LANES.div_ceil(F::<S>::LEN)) {
+            let vector =
+                |line: &[f32; 16]| F::<S>::from_slice(simd, &line[index * F::<S>::LEN..][..F::<S>::LEN]);
+            registers[axis]
+                .block
+                .store::<S>(index, vector(&operands).mul_add(vector(&factors), vector(&leads)));
+            registers[4 + axis].block.store::<S>(index, vector(&seeds));
+        }
+    }
+    for at in dims..settings {
+        registers[8 + at - dims].block.lines()[0] =
+            std::array::from_fn(|lane| value(&lanes[lane.min(lanes.len() - 1)], at));
+    }
+    let mut lattice = Lattice { seeds: [0; 4], wrap: calls[lanes[0].call].lattice.wrap };
+    if kernel.wraps && lattice.wrap.is_none() {
+        lattice.wrap = Some(Wrap::new(ir::Wrap::from_operands(|at| value(&lanes[0], settings + at))));
+    }
+    let view = |at: usize| registers[at].block.view(Shape::ANY);
+    let job = Job {
+        coordinates: [view(0), view(1), view(2), view(3)],
+        factors: [1.0; 4],
+        leads: [0.0; 4],
+        settings: [view(8), view(9), view(10)],
+        lattice: &lattice,
+        salts: Some([view(4), view(5), view(6), view(7)]),
+        run: None,
+    };
+    kernel::run(simd, kernel, &job, vectors, scratch);
+    for result in 0..kernel.results() {
+        for (lane, found) in lanes.iter().zip(&scratch.results[result].lines()[0]) {
+            values[lane.first_result + result] = *found;
+        }
+    }
+}
