@@ -5,9 +5,9 @@ use noiseloom::{Graph, Target};
 use crate::draw::Drawing;
 use crate::{fractal, race, table};
 
-fn drawing<'a>(device: &'a (wgpu::Device, wgpu::Queue), functions: &str) -> Drawing<'a> {
+fn drawing<'a>(device: &'a (wgpu::Device, wgpu::Queue), functions: &str, uniform: &[f32]) -> Drawing<'a> {
     let main = "@fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f { return vec4f(noise_out(vec3f(at.xy, at.x * 1e-3) / 2048.0, 0.0, 0.0)); }";
-    let drawing = Drawing::new((&device.0, &device.1), &format!("{functions}{main}"), 1024, &[]);
+    let drawing = Drawing::new((&device.0, &device.1), &format!("{functions}{main}"), 1024, uniform);
     drawing.draw();
     drawing
 }
@@ -15,8 +15,9 @@ fn drawing<'a>(device: &'a (wgpu::Device, wgpu::Queue), functions: &str) -> Draw
 pub fn run() {
     let adapter = pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default())).unwrap();
     let device = pollster::block_on(adapter.request_device(&Default::default())).unwrap();
-    let generated = |graph: &Graph| drawing(&device, &graph.export(Target::Wgsl, "noise").unwrap());
-    let (ours, by_hand) = (generated(&fractal("Perlin", 2)), drawing(&device, include_str!("by_hand.wgsl")));
+    let generated = |graph: &Graph| drawing(&device, &graph.export(Target::Wgsl, "noise").unwrap(), &[]);
+    let (ours, by_hand) =
+        (generated(&fractal("Perlin", 2)), drawing(&device, include_str!("by_hand.wgsl"), &[]));
     assert!(
         ours.pixels().iter().zip(by_hand.pixels()).all(|(a, b)| (a - b).abs() < 1e-4),
         "the two shaders must do the same work"
@@ -34,6 +35,7 @@ pub fn run() {
         "÷ Perlin 2D by hand",
         "Tiling ÷ not",
         "The same, with a `Param` for the scale",
+        "The same, from a uniform",
     ]);
     for (kind, dims) in
         ["Value", "Perlin", "Simplex", "Worley"].into_iter().flat_map(|kind| [(kind, 2), (kind, 3)])
@@ -41,16 +43,28 @@ pub fn run() {
         let (open, tiled) = (generated(&fractal(kind, dims)), generated(fractal(kind, dims).set_tile(true)));
         let mut adjustable = fractal(kind, dims);
         adjustable.add("size", "Param").unwrap().set_param("size", 8.0).unwrap();
-        let adjustable = generated(adjustable.connect("size", "base", "scale").unwrap().set_tile(true));
-        let [time, tiling, adjusting, peer] = race(
+        adjustable.connect("size", "base", "scale").unwrap().set_tile(true);
+        let setting = "@group(0) @binding(0) var<uniform> size: vec4f;
+            fn noise_out(p: vec3f, time: f32, pixel: f32) -> f32 { return open_out_with(p, time, pixel, open_Params(size.x)); }";
+        let uniform =
+            drawing(&device, &(adjustable.export(Target::Wgsl, "open").unwrap() + setting), &[8.0; 4]);
+        let adjustable = generated(&adjustable);
+        let [time, tiling, adjusting, setting, peer] = race(
             9,
-            [&mut || open.draw(), &mut || tiled.draw(), &mut || adjustable.draw(), &mut || by_hand.draw()],
+            [
+                &mut || open.draw(),
+                &mut || tiled.draw(),
+                &mut || adjustable.draw(),
+                &mut || uniform.draw(),
+                &mut || by_hand.draw(),
+            ],
         );
         println!(
-            "| {kind} {dims}D | {time:.1} | {:.2} | {:.2} | {:.2} |",
+            "| {kind} {dims}D | {time:.1} | {:.2} | {:.2} | {:.2} | {:.2} |",
             time / peer,
             tiling / time,
-            adjusting / time
+            adjusting / time,
+            setting / time
         );
     }
 }

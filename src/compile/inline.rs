@@ -21,7 +21,9 @@ pub fn inline_where_cheaper(program: &mut Program) {
 }
 
 /// Inside a loop, each octave's lattice is fitted to the period for every sample. Unrolled, the fits fold away.
-pub fn unroll_where_cheaper(program: &mut Program) {
+///
+/// With a `Param` for a scale, part of each folds here, and the rest where a driver is given the saved values.
+pub fn unroll_where_cheaper(program: &mut Program, has_params: bool) {
     const BUDGET: u64 = 40_000;
     // Drivers inline every kernel and each point that it hashes, and take long over many.
     const MOST_NOISES: u64 = 16;
@@ -35,8 +37,14 @@ pub fn unroll_where_cheaper(program: &mut Program) {
         let kernels = unrolled
             .live()
             .filter_map(|id| if let Op::Kernel(kernel) = unrolled[id].op { Some(kernel) } else { None });
-        let points: u64 = kernels.map(|kernel| kernel.points()).sum();
-        if 2 * cost.operations < entry.cost.operations && points <= MOST_POINTS {
+        let (points, wraps) = kernels
+            .fold((0, false), |(points, wraps), kernel| (points + kernel.points(), wraps || kernel.wraps));
+        let is_cheaper = if has_params && wraps {
+            8 * cost.operations < 7 * entry.cost.operations
+        } else {
+            2 * cost.operations < entry.cost.operations
+        };
+        if is_cheaper && points <= MOST_POINTS {
             (program.functions[entry.function], entry.cost.operations) = (unrolled, cost.operations);
         }
     }

@@ -151,7 +151,7 @@ impl Flat<'_> {
         if numbers != Numbers::Live
             && (options.tile.is_some() || options.loop_seconds.is_some() || plan.circled.contains(&true))
         {
-            inline::unroll_where_cheaper(&mut program);
+            inline::unroll_where_cheaper(&mut program, numbers == Numbers::Params);
         }
         let is_quick =
             costs.iter().fold(0, |sum: u64, (cost, _)| sum.saturating_add(cost.operations)) <= OPERATIONS;

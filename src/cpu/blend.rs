@@ -9,21 +9,9 @@ use super::hash::Hasher;
 use super::job::{Job, halves};
 use super::kernel::Scratch;
 use super::lanes::{F, I, Sloped, splat};
+use super::scattered;
 use super::shelf::Shelf;
-use super::table::{Content, Hashed, Held, Lookup, Table};
-
-pub trait Blend: Content {
-    /// Whether its slopes are kept. Otherwise the compiler drops the work on them.
-    const IS_SLOPED: bool = false;
-
-    /// The noise, from the sample's lattice point and its offset from that.
-    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
-        self,
-        lookup: &L,
-        home: L::Spot,
-        local: [F<S>; D],
-    ) -> Sloped<S, D>;
-}
+use super::table::{Blend, Content, Hashed, Held, Lookup, Table};
 
 /// The same noise, with its slopes.
 #[derive(Clone, Copy)]
@@ -33,6 +21,8 @@ impl<N: Content> Content for WithSlopes<N> {
     const FLAT_AXES: usize = N::FLAT_AXES;
     const MOST_CHANNELS: usize = N::MOST_CHANNELS;
     const SHELF_SHARE: f32 = N::SHELF_SHARE;
+    const MOST_TABLES: f32 = N::MOST_TABLES;
+    const IS_GRADIENT_AT_CORNERS: bool = N::IS_GRADIENT_AT_CORNERS;
 
     #[inline(always)]
     fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
@@ -120,20 +110,39 @@ pub fn run<S: Simd, const D: usize, N: Blend>(
         if const { Table::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) } && reach.points <= capacity {
             return from_table::<S, D, N>(simd, noise, job, vectors, reach, &mut scratch.results);
         }
-        // Halving takes off about a third of the points. The widest vectors permute far quicker than they load.
-        if const { F::<S>::LEN == 16 && (D == 2 || D == 3) }
-            && reach.points <= 1.6 * capacity
-            && vectors.len() >= 8
+        // The widest vectors permute far quicker than they load. A part must keep enough samples to pay for its table.
+        let most_tables = if F::<S>::LEN == 16 {
+            N::MOST_TABLES.max(4.0)
+        } else if D == 2 {
+            N::MOST_TABLES
+        } else {
+            1.0
+        };
+        if const { Table::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) }
+            && reach.points <= capacity * most_tables.min(vectors.len() as f32 / 4.0)
         {
-            return halves(vectors)
-                .into_iter()
-                .for_each(|half| run::<S, D, N>(simd, noise, job, half, scratch));
+            for half in halves(vectors) {
+                // Halving takes off about a third of the points, so past this a half would overflow too.
+                match reach.points > 1.6 * capacity {
+                    true => halves(half)
+                        .into_iter()
+                        .for_each(|quarter| run::<S, D, N>(simd, noise, job, quarter, scratch)),
+                    false => run::<S, D, N>(simd, noise, job, half, scratch),
+                }
+            }
+            return;
         }
         if const { D > 1 && N::SHELF_SHARE > 0.0 && (D < 4 || !N::IS_SLOPED) }
             && reach.points <= N::SHELF_SHARE * (vectors.len() * F::<S>::LEN) as f32
         {
             return from_shelf::<S, D, N>(simd, noise, job, vectors, reach, scratch);
         }
+    }
+    if const { N::IS_GRADIENT_AT_CORNERS && (D == 2 || D == 3) }
+        && vectors.len() >= 4
+        && job.lattice.wrap.is_none()
+    {
+        return scattered::run::<S, D, N>(simd, noise, job, vectors, &mut scratch.results);
     }
     simd.vectorize(
         #[inline(always)]

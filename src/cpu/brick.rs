@@ -22,11 +22,20 @@ pub struct Brick {
 }
 
 impl Brick {
-    /// The largest that suits a box of samples. It is as near a cube as `layers` allows, so that it reaches few cells.
-    pub fn within([width, height, depth]: [usize; 3], layers: usize) -> Self {
-        let layers = depth.min(layers.max(LINES / height));
-        let rows = height.min(LINES / layers.max(2));
-        Self { columns: width.div_ceil(WIDTH).min(LINES / (rows * layers)), rows, layers }
+    /// For kernels that share the few cells which a block reaches.
+    pub const SQUARE: Self = Self { columns: 2, rows: 32, layers: 1 };
+    pub const CUBE: Self = Self { columns: 1, rows: 8, layers: 8 };
+    /// For kernels that share work along z.
+    pub const DEEP: Self = Self { columns: 1, rows: 4, layers: 16 };
+    /// For work so light that writing it takes the most time.
+    pub const WIDE: Self = Self { columns: 8, rows: 4, layers: 2 };
+
+    /// The nearest to this that fits in a box of samples, and is as full as that allows.
+    pub fn within(self, [width, height, depth]: [usize; 3]) -> Self {
+        let columns = width.div_ceil(WIDTH);
+        let layers = depth.min(self.layers.max(LINES / (height * columns)));
+        let rows = height.min((LINES / (layers * columns.min(self.columns))).max(1));
+        Self { columns: columns.min(LINES / (rows * layers)), rows, layers }
     }
 
     /// As much of it as a value has.

@@ -38,7 +38,7 @@ impl Feed<'_> {
     #[inline(always)]
     pub fn tile<S: Simd>(&mut self, simd: S, tile: &mut Tile, fields: &[Field]) {
         let (tape, along) = (self.tape, tile.along);
-        let full = Brick::within(along.map(<[f32]>::len), tape.layers);
+        let full = tape.brick.within(along.map(<[f32]>::len));
         let is_monotone = along.map(|along| along.is_sorted() || along.is_sorted_by(|a, b| a >= b));
         let [first, second, third] = [[0, 1, 2], [1, 0, 2], [2, 0, 1]][tape.inner_axis];
         let mut place = Place { start: [0; 3], size: [0; 3] };
@@ -173,7 +173,12 @@ fn take_axis<S: Simd>(
 ) {
     for (line, positions) in lines.iter_mut().zip(positions.chunks(WIDTH)) {
         let along = match positions.first_chunk::<WIDTH>() {
-            Some(positions) => f32x16::from_fn(simd, |lane| positions[lane][axis]),
+            // With the axis a constant, this becomes a few shuffles.
+            Some(positions) => match axis {
+                0 => f32x16::from_fn(simd, |lane| positions[lane][0]),
+                1 => f32x16::from_fn(simd, |lane| positions[lane][1]),
+                _ => f32x16::from_fn(simd, |lane| positions[lane][2]),
+            },
             None => f32x16::from_fn(simd, |lane| positions[lane.min(positions.len() - 1)][axis]),
         };
         let mut along =

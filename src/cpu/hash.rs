@@ -190,27 +190,50 @@ fn signed_unit<S: Simd>(bits: U<S>) -> F<S> {
     bits.cast_signed().to_float::<F<S>>() * (1.0 / 2_147_483_648.0)
 }
 
+/// 2 to this power.
+const fn power(exponent: i32) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+/// How long [`gradient`]s are. Powers of two change no digit, and these let bits be used without scaling them.
+pub const fn gradient_length(dims: usize) -> f32 {
+    power([0, 69, 100, 100][dims - 1]) as f32
+}
+
+/// Its radius is 2⁶⁹.
 #[inline(always)]
 fn circle<S: Simd>(bits: U<S>) -> [F<S>; 2] {
-    let t = signed_unit::<S>(bits);
-    let x = polynomial::<S, 4>(t * t, [0.999_893_3, -1.233_361_2, 0.252_555_6, -0.019_094_4]);
-    let y = t * polynomial::<S, 3>(t * t, [1.570_163, -0.642_049, 0.071_853_7]);
+    const fn term(coefficient: f32, order: i32) -> f32 {
+        (coefficient as f64 * power(69 - 31 * order)) as f32
+    }
+    let t: F<S> = bits.cast_signed().to_float();
+    let x = polynomial::<S, 4>(
+        t * t,
+        const { [term(0.999_893_3, 0), term(-1.233_361_2, 2), term(0.252_555_6, 4), term(-0.019_094_4, 6)] },
+    );
+    let y = t * polynomial::<S, 3>(
+        t * t,
+        const { [term(1.570_163, 1), term(-0.642_049, 3), term(0.071_853_7, 5)] },
+    );
     [F::<S>::from_bits(x.to_bits() ^ (bits << 31)), y]
 }
 
 /// Parts past the last axis mean nothing.
 #[inline(always)]
 pub fn gradient<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; 4] {
-    let ([x, y], middle) = (circle::<S>(bits), signed_unit::<S>(bits << 15));
+    let ([x, y], middle) = (circle::<S>(bits), (bits << 15).cast_signed().to_float::<F<S>>());
     match D {
         1 => [signed_unit::<S>(bits); 4],
         2 => [x, y, x, x],
         3 => {
-            let radius = (-middle).mul_add(middle, 1.0).sqrt();
-            [x * radius, y * radius, middle, x]
+            let radius = (-middle).mul_add(middle, power(62) as f32).sqrt();
+            [x * radius, y * radius, middle * power(69) as f32, x]
         }
         _ => {
-            let (first, second) = (middle.mul_add(0.5, 0.5).sqrt(), middle.mul_add(-0.5, 0.5).sqrt());
+            let (first, second) = (
+                middle.mul_add(power(30) as f32, power(61) as f32).sqrt(),
+                middle.mul_add(-power(30) as f32, power(61) as f32).sqrt(),
+            );
             let [z, w] = circle::<S>(more_bits::<S>(bits));
             [x * first, y * first, z * second, w * second]
         }

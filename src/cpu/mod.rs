@@ -28,6 +28,7 @@ mod origin;
 mod params;
 mod range;
 mod sampler;
+mod scattered;
 mod shelf;
 mod simplex;
 mod single;

@@ -107,3 +107,34 @@ impl<S: Simd, const D: usize> Lookup<S, D> for Shelf<'_, S, D> {
         [own, if D == 2 { [x, y, x, y] } else { self.read(self.step(spot, 0)) }]
     }
 }
+
+/// A shelf for lanes that are often all in one cell. A point is then read once, for all of them.
+pub struct Close<'a, S: Simd, const D: usize>(pub Shelf<'a, S, D>);
+
+impl<S: Simd, const D: usize> Lookup<S, D> for Close<'_, S, D> {
+    /// That on the shelf, and the index that all lanes have, if they do.
+    type Spot = ((U<S>, usize), Option<usize>);
+
+    #[inline(always)]
+    fn locate(&self, point: [F<S>; D]) -> Self::Spot {
+        let spot @ (indices, _) = self.0.locate(point);
+        (spot, indices.simd_eq(indices[0]).all_true().then_some(indices[0] as usize))
+    }
+
+    #[inline(always)]
+    fn step(&self, (spot, index): Self::Spot, axis: usize) -> Self::Spot {
+        (self.0.step(spot, axis), index)
+    }
+
+    #[inline(always)]
+    fn step_where(&self, (spot, _): Self::Spot, axis: usize, mask: Mask<S>) -> Self::Spot {
+        (self.0.step_where(spot, axis, mask), None)
+    }
+
+    #[inline(always)]
+    fn read(&self, (spot, index): Self::Spot) -> Held<S> {
+        let Some(index) = index else { return self.0.read(spot) };
+        let (simd, numbers) = (spot.0.token(), &self.0.numbers[index + spot.1..][..4]);
+        [splat(simd, numbers[0]), splat(simd, numbers[1]), splat(simd, numbers[2]), splat(simd, numbers[3])]
+    }
+}

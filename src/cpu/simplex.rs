@@ -2,15 +2,16 @@
 
 use fearless_simd::prelude::*;
 
-use super::blend::Blend;
-use super::hash::{Hasher, gradient};
+use super::hash::{Hasher, gradient, gradient_length};
 use super::lanes::{F, I, Mask, Sloped, dot, splat};
-use super::table::{Content, Held, Lookup};
+use super::table::{Blend, Content, Held, Lookup};
 
 #[derive(Clone, Copy)]
 pub struct Simplex;
 
 impl Content for Simplex {
+    const MOST_TABLES: f32 = 8.0;
+
     #[inline(always)]
     fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
         if let [a, b, c] = &mut point[..] {
@@ -111,6 +112,6 @@ impl Blend for Simplex {
         for axis in 0..D {
             sum.along[axis] = total.mul_add(-Self::unskew(D), sum.along[axis]);
         }
-        sum.about_half([0.0, 49.6, 53.8, 54.2][D - 1])
+        sum.about_half([0.0, 49.6, 53.8, 54.2][D - 1] / gradient_length(D))
     }
 }

@@ -5,11 +5,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::blend::Blend;
 use super::fade::Curve;
-use super::hash::{Hasher, gradient, unit_value};
+use super::hash::{Hasher, gradient, gradient_length, unit_value};
 use super::lanes::{F, I, Sloped, mix, splat};
-use super::table::{Content, Held, Lookup};
+use super::table::{Blend, Content, Held, Lookup};
 
 #[derive(Clone, Copy)]
 pub struct White;
@@ -17,6 +16,7 @@ pub struct White;
 impl Content for White {
     const FLAT_AXES: usize = 4;
     const SHELF_SHARE: f32 = 0.0;
+    const MOST_TABLES: f32 = 8.0;
 
     #[inline(always)]
     fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
@@ -127,7 +127,7 @@ pub trait Square: Content {
             }
             end.along[D - 1] = rise.value;
         }
-        blended(ends[0], ends[1], fade, D - 1, D).about_half(1.0 / (D as f32).sqrt())
+        blended(ends[0], ends[1], fade, D - 1, D).about_half(1.0 / (D as f32).sqrt() / gradient_length(D))
     }
 
     #[inline(always)]
@@ -160,6 +160,7 @@ impl<C: Curve> Content for Value<C> {
     const FLAT_AXES: usize = 1;
     const MOST_CHANNELS: usize = 2;
     const SHELF_SHARE: f32 = 0.4;
+    const MOST_TABLES: f32 = 4.5;
 
     #[inline(always)]
     fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
@@ -193,6 +194,8 @@ impl<C: Curve> Square for Value<C> {
 pub struct Perlin<C>(pub C);
 
 impl<C: Curve> Content for Perlin<C> {
+    const IS_GRADIENT_AT_CORNERS: bool = true;
+
     #[inline(always)]
     fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
         gradient::<S, D>(lattice.bits::<D>(point))

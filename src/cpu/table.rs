@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::hash::{Hasher, whole};
 use super::job::box_cells;
-use super::lanes::{F, I, Mask, U, permute, splat};
+use super::lanes::{F, I, Mask, Sloped, U, permute, splat};
 
 /// What a lattice point holds. Channels that a noise never reads cost nothing.
 pub type Held<S> = [F<S>; 4];
@@ -17,6 +17,10 @@ pub trait Content: Copy {
     const MOST_CHANNELS: usize = 4;
     /// A [shelf](super::shelf) pays for itself with up to this many points for each sample.
     const SHELF_SHARE: f32 = 1.0;
+    /// In the plane, splitting a block pays where its points would fill up to this many tables.
+    const MOST_TABLES: f32 = 1.0;
+    /// Whether a sample reads every corner of its cell, and each holds the gradient of its hash.
+    const IS_GRADIENT_AT_CORNERS: bool = false;
 
     fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S>;
 }
@@ -157,4 +161,17 @@ impl<S: Simd, const D: usize> Lookup<S, D> for Table<S, D> {
         }
         content
     }
+}
+
+pub trait Blend: Content {
+    /// Whether its slopes are kept. Otherwise the compiler drops the work on them.
+    const IS_SLOPED: bool = false;
+
+    /// The noise, from the sample's lattice point and its offset from that.
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
+        self,
+        lookup: &L,
+        home: L::Spot,
+        local: [F<S>; D],
+    ) -> Sloped<S, D>;
 }

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::brick::{Axes, X, Y, Z};
+use super::brick::{Axes, Brick, X, Y, Z};
 use super::kernel::can_stack;
 use super::steady::{Action, Slot, Steady};
 use crate::ir::branches::{Branches, Condition, Item};
@@ -86,8 +86,8 @@ pub struct Tape {
     pub inner: List,
     pub registers: usize,
     pub results: Vec<Operand>,
-    /// How deep a brick should be. Stacks like it deep, and other kernels like a cube.
-    pub layers: usize,
+    /// The shape that suits its inner list.
+    pub brick: Brick,
 }
 
 /// An entry with no calls or loops left.
@@ -172,7 +172,13 @@ impl Tape {
             Work::Stack(call, _) => matches!(steady.calls[call as usize].kernel.noise, Noise::Cells(..)),
             _ => false,
         };
-        let layers = if inner_list.steps.iter().any(likes_cubes) { 8 } else { 16 };
+        let is_kernel = |step: &Step| matches!(step.work, Work::Stack(..) | Work::Action(Action::Kernel(_)));
+        let brick = match layout {
+            _ if !inner_list.steps.iter().any(is_kernel) => Brick::WIDE,
+            Layout::Volume if inner_list.steps.iter().any(likes_cubes) => Brick::CUBE,
+            Layout::Volume => Brick::DEEP,
+            _ => Brick::SQUARE,
+        };
         Self {
             layout,
             inner_axis,
@@ -180,7 +186,7 @@ impl Tape {
             inner: inner_list,
             registers: recorder.registers as usize,
             results,
-            layers,
+            brick,
         }
     }
 }

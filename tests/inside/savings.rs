@@ -112,7 +112,7 @@ fn a_hidden_branch_is_behind_an_if_and_changes_nothing() {
     ] {
         let mut graph = graph(&format!(r#"{nodes}, "out": {node}"#));
         let code = graph.export(Target::Wgsl, "a").unwrap();
-        assert!(code.contains("    if mask != 0.0 {\n        var sum_x"), "{code}");
+        assert!(code.contains(" != 0.0 {\n        var sum_x"), "{code}");
         let [a, b, t] =
             ["a", "sum", "mask"].map(|name| on_cpu(graph.set_output(name, name).unwrap(), name, &patch));
         let expected: Vec<f32> = (0..a.len()).map(|at| formula(a[at], b[at], t[at])).collect();
@@ -183,11 +183,24 @@ fn share_of_tolerance(sampler: &Sampler, tolerance: f64, grid: Grid) -> f64 {
 fn no_error_passes_the_tolerance() {
     let (mut random, mut used) = (fastrand::Rng::with_seed(8), 0);
     let examples = Graph::examples().map(|(name, _)| Graph::example(name).unwrap());
+    // Few random graphs are smooth enough to save on, so fractals under smooth steps join them.
+    let fractals = (0..240).map(|seed| {
+        let noise = ["Value", "Perlin", "Simplex"][seed % 3];
+        let code = ["a", "a * a * 3", "sin(a * 9)", "abs(a)", "a * p.x + p.y"][seed % 5];
+        graph(&format!(
+            r#""a": {noise}(dims: {}, scale: {}, seed: {seed}), "sum": OctaveSum(source: "a", octaves: {}),
+            "out": Expression(a: "sum", code: "{code}")"#,
+            2 + seed % 2,
+            0.25 * (1 + seed % 11) as f64,
+            2 + seed % 7
+        ))
+    });
     for graph in (0..500)
         .map(|seed| {
             random::graph(seed, [Style::Gentle, Style::Gentle, Style::Any, Style::Wild][seed as usize % 4])
         })
         .chain(examples)
+        .chain(fractals)
     {
         let Ok(sampler) = graph.sampler(graph.outputs().next().unwrap()) else { continue };
         let (tolerance, [width, height, depth]) = (0.3_f64.powi(random.i32(2..9)), SIZES[random.usize(..5)]);

@@ -79,10 +79,7 @@ fn fit(Unfitted { columns, edges }: Unfitted, round: fn([Pair; 2]) -> Whole) -> 
             columns[column][axis] + (first + second)
         })
     });
-    Fitted {
-        columns,
-        wrap: Wrap { periods, duals: dual(periods), leads: leads(periods), layers: 0.0.into() },
-    }
+    Fitted { columns, wrap: wrap(periods) }
 }
 
 fn signed_area([first, second]: [Pair; 2]) -> Scalar {
@@ -112,13 +109,18 @@ fn whole_on_line(exact: [Pair; 2]) -> Whole {
     Whole { spans: [[cells * across, zero], [cells * down, zero]], periods: [[cells, zero], [zero, zero]] }
 }
 
+/// A shader with a `Param` for the scale does this for every sample, so it takes only one division for each period.
+///
 /// A lattice point's count of periods is a multiple of 1 / area. Each lead puts the border between two
 /// such values, and away from the rows of points that lie along an edge, where rounding could split them.
-fn leads(periods: [Pair; 2]) -> Pair {
-    let area = signed_area(periods).abs();
-    [0, 1].map(|edge| {
-        let other = periods[1 - edge];
-        let lead = (other[0].abs().max(other[1].abs()) * 0.37).floor() + 0.5;
-        lead / area.if_zero(Scalar::dot(&periods[edge], &periods[edge]), area)
-    })
+fn wrap(periods @ [first, second]: [Pair; 2]) -> Wrap<Scalar> {
+    let area = signed_area(periods);
+    let shares = periods.map(|period| 1.0 / area.if_zero(Scalar::dot(&period, &period), area));
+    let across = [[second[1], -second[0]], [-first[1], first[0]]];
+    let duals = [0, 1]
+        .map(|edge| [0, 1].map(|axis| area.if_zero(periods[edge][axis], across[edge][axis]) * shares[edge]));
+    let leads = [0, 1].map(|edge| {
+        ((across[edge][0].abs().max(across[edge][1].abs()) * 0.37).floor() + 0.5) * shares[edge].abs()
+    });
+    Wrap { periods, duals, leads, layers: 0.0.into() }
 }
