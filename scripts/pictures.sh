@@ -10,7 +10,7 @@ trap 'rm -rf "$work"' EXIT
 bake() { "${noiseloom[@]}" bake --backend cpu --depth 8 --samples 2 "$@"; }
 
 "${noiseloom[@]}" nodes --markdown >docs/nodes.md
-bake docs/nodes.ron --all-outputs --size 96 --time 1.3 -o docs/images/nodes/node.png
+bake src/nodes/pictures.ron --all-outputs --size 96 --time 1.3 -o docs/images/nodes/node.png
 
 {
     printf '# Gallery\n\n<!-- Made by scripts/pictures.sh. -->\n\n'

@@ -84,7 +84,7 @@ mod spelling;
 mod value;
 
 #[cfg(feature = "bake")]
-pub use bake::{Backend, BakeSettings, Baked, Compression};
+pub use bake::{Backend, BakeSettings, Baked, Compression, Material};
 pub use check::{OutputReport, Report};
 #[cfg(feature = "cli")]
 #[doc(hidden)]

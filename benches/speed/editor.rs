@@ -1,6 +1,6 @@
 //! The interface's own work per frame at 1920 × 1080: layout and tessellation, without the drawing.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Event, Modifiers, PointerButton, pos2, vec2};
 use noiseloom::Graph;
@@ -29,9 +29,45 @@ fn field(count: usize) -> Graph {
 struct Window {
     context: egui::Context,
     editor: Editor,
+    _home: tempfile::TempDir,
+}
+
+/// Noises that are each mixed into the last, so that every node is in the picture.
+fn tangle(count: usize) -> Graph {
+    let layer = |index: usize| {
+        let kind = ["Perlin", "Value", "Simplex", "Worley"][index % 4];
+        format!(
+            r#""n{index}": {kind}(seed: {index}), "r{index}": Remap(value: "n{index}", from_min: 0.1),
+            "m{index}": Mix(a: "m{}", b: "r{index}", amount: 0.1),"#,
+            index - 1
+        )
+    };
+    let (last, nodes) = (count / 3, (1..=count / 3).map(layer).collect::<String>());
+    format!(r#"Graph(version: 1, nodes: {{ "m0": Perlin, {nodes} }}, outputs: {{ "out": "m{last}" }})"#)
+        .parse()
+        .unwrap()
 }
 
 impl Window {
+    fn on(graph: Graph) -> Self {
+        let (home, context) = (tempfile::tempdir().unwrap(), egui::Context::default());
+        let editor = Editor::new(&context, home.path().to_owned(), Some((graph, "bench".as_ref())));
+        Self { context, editor, _home: home }
+    }
+
+    /// The milliseconds from a new wire to a picture with it, at sixty frames a second.
+    fn first_picture(&mut self, index: usize) -> f64 {
+        let start = Instant::now();
+        self.editor.rewire([&format!("n{index}"), "value"], [&format!("m{}", index + 1), "amount"]);
+        loop {
+            let taken = self.frame(Vec::new()).0;
+            if self.editor.is_up_to_date() {
+                return start.elapsed().as_secs_f64() * 1e3;
+            }
+            std::thread::sleep(Duration::from_secs_f64((16.7 - taken).max(0.0) / 1e3));
+        }
+    }
+
     /// Gives the milliseconds that it took, and whether the window asked for another.
     fn frame(&mut self, events: Vec<Event>) -> (f64, bool) {
         let input = egui::RawInput {
@@ -89,9 +125,7 @@ pub fn run() {
         "The same, dragging a node",
     ]);
     for count in [200, 1000] {
-        let (home, context) = (tempfile::tempdir().unwrap(), egui::Context::default());
-        let editor = Editor::new(&context, home.path().to_owned(), Some((field(count), "field".as_ref())));
-        let mut window = Window { context, editor };
+        let mut window = Window::on(field(count));
         let whole = window.settled();
         let [near, far] = [1.0, 0.501].map(|zoom| {
             window.zoom_to(zoom);
@@ -99,4 +133,21 @@ pub fn run() {
         });
         println!("| {count} | {whole:.1} | {near:.1} | {far:.1} | {:.1} |", window.dragging(count));
     }
+    let mut window = Window::on(tangle(300));
+    window.settled();
+    // Each comes while the full picture, the shader and the thumbnails of the last are still being made.
+    let times: Vec<f64> = (1..=21)
+        .map(|index| {
+            (0..index % 7).for_each(|_| {
+                window.frame(Vec::new());
+                std::thread::sleep(Duration::from_millis(40));
+            });
+            window.first_picture(4 * index)
+        })
+        .collect();
+    let longest = times.iter().copied().fold(0.0, f64::max);
+    println!("\nOn 300 nodes, a new wire shows in {:.0} ms, and in {longest:.0} ms at worst.", median(times));
+    window.settled();
+    let asked = (0..100).filter(|_| window.frame(Vec::new()).1).count();
+    println!("Once idle, the window asks for another frame after {asked} of 100.");
 }

@@ -10,9 +10,12 @@ mod engine;
 mod file_names;
 mod flush;
 mod format;
+mod material;
 mod mips;
 mod palette;
 mod plan;
+#[cfg(feature = "cli")]
+mod preset;
 mod settings;
 mod strips;
 mod texels;
@@ -22,7 +25,9 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
 
-pub use settings::{Backend, BakeSettings, Compression};
+#[cfg(feature = "cli")]
+pub(crate) use preset::Preset;
+pub use settings::{Backend, BakeSettings, Compression, Material};
 #[cfg(feature = "editor")]
 pub(crate) use texels::to_bytes;
 #[cfg(feature = "editor")]
@@ -81,27 +86,45 @@ impl Graph {
         &self,
         path: impl AsRef<Path>,
         settings: &BakeSettings,
+        progress: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Baked, Error> {
+        self.bake_if_allowed(path.as_ref(), settings, |_| Ok(()), progress)
+    }
+
+    /// `allow` sees every file that is to be written, before any is.
+    pub(crate) fn bake_if_allowed(
+        &self,
+        path: &Path,
+        settings: &BakeSettings,
+        allow: impl FnOnce(&[&Path]) -> Result<(), Error>,
         mut progress: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Baked, Error> {
-        let ([across, down], mut fitted) = (settings.spans(), None);
+        let mut adapted =
+            settings.material.map(|material| material::with_maps(self, material, settings)).transpose()?;
+        let [across, down] = settings.spans();
         format::require(!settings.fit_tile || self.tile, || {
             "--fit-tile needs a graph that tiles; add --tile".to_owned()
         })?;
         if settings.fit_tile {
             plan::check_numbers(settings)?;
-            fitted.insert(self.clone()).set_tile_height(down / across)?;
+            adapted.get_or_insert_with(|| self.clone()).set_tile_height(down / across)?;
         }
-        let mut flat = Flat::new(fitted.as_ref().unwrap_or(self))?;
+        let mut flat = Flat::new(adapted.as_ref().unwrap_or(self))?;
         flat.is_cube = settings.cube;
-        let chosen = std::slice::from_ref(flat.output(settings.output.as_deref())?);
-        let outputs = if settings.all_outputs { &flat.outputs } else { chosen };
+        let is_several = settings.all_outputs || settings.material.is_some();
+        let outputs = match &settings.node {
+            // An empty list is the error of having no default output.
+            _ if is_several => flat.output(None).map(|_| flat.outputs.clone())?,
+            Some(node) => vec![flat.named(node)?],
+            None => vec![flat.output(settings.output.as_deref())?.clone()],
+        };
         let mut baked = Baked::default();
         let mut work = Vec::new();
-        for (output, path) in
-            outputs.iter().zip(file_names::for_outputs(path.as_ref(), outputs, settings.all_outputs))
-        {
+        for (output, path) in outputs.iter().zip(file_names::for_outputs(path, &outputs, is_several)) {
             let program = flat.compile(std::slice::from_ref(output), Numbers::Folded)?;
-            let plan = Plan::new(flat.graph, &flat.traits(output), &program, settings, &path)?;
+            let mut traits = flat.traits(output);
+            traits.is_normal |= settings.material.is_some() && output.0.eq_ignore_ascii_case("normal");
+            let plan = Plan::new(flat.graph, &traits, &program, settings, &path)?;
             plan.files.iter().try_for_each(|file| self.spare_source(&file.path))?;
             let fits = flat.fits(std::slice::from_ref(output))?.warnings(&flat);
             baked.warn(program.warnings.iter().chain(&fits).chain(&plan.warnings));
@@ -111,6 +134,7 @@ impl Graph {
             });
             work.push((converted.transpose()?.unwrap_or(program), plan));
         }
+        allow(&work.iter().flat_map(|(_, plan)| &plan.files).map(|file| &*file.path).collect::<Vec<_>>())?;
         let device = Device::find(settings.backend)?;
         let count: usize = work.iter().map(|(_, plan)| plan.files.len()).sum();
         let mut finished = Vec::new();

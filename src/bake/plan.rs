@@ -144,11 +144,8 @@ impl<'a> Plan<'a> {
             settings.region.unwrap_or([0.0, 0.0, 1.0, tile.map_or(spans[1] / spans[0], |sides| sides[1])]);
         let (steps, inset) = ([width / spans[0], height / spans[1]], if settings.edges { 0.0 } else { 0.5 });
 
-        let seconds = graph.loop_seconds.unwrap_or(settings.duration);
-        let is_animation = matches!(format, Format::Apng | Format::Gif);
-        let frames = settings
-            .frames
-            .or_else(|| is_animation.then(|| (seconds * 25.0).round().clamp(2.0, 250.0) as u32));
+        let (frames, seconds) =
+            settings.animation(graph.loop_seconds, matches!(format, Format::Apng | Format::Gif));
         let frame_seconds = seconds / f64::from(frames.unwrap_or(1));
         let count = u64::from(frames.unwrap_or(1)) * u64::from(slices);
         require(count <= 1 << 20, || {

@@ -3,7 +3,7 @@
 /// The engine that takes the samples. Both give the same picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[cfg_attr(feature = "editor", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Backend {
     /// A hardware GPU if there is one, and otherwise the CPU.
@@ -18,7 +18,7 @@ pub enum Backend {
 /// Block compression, for DDS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[cfg_attr(feature = "editor", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Compression {
     /// BC4 for a Float, BC5 for a Vector, and BC7 for the rest. With the older header, BC1 or BC3.
@@ -35,10 +35,34 @@ pub enum Compression {
     Bc3,
 }
 
+/// A program whose set of maps to write, each with its name, its packing and its direction of green.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Material {
+    /// glTF, three.js and Bevy: occlusion, roughness and metallic in one map.
+    Gltf,
+    /// Godot's ORM material.
+    Godot,
+    /// Unity's built-in and universal pipelines: metallic, with smoothness in alpha.
+    Unity,
+    /// Unity's high-definition pipeline: a mask map.
+    UnityHdrp,
+    /// Unreal: an ORM map, and normals with green down.
+    Unreal,
+    /// A file for each map.
+    Blender,
+}
+
 /// The settings of [`Graph::bake`](crate::Graph::bake). Start from `default()`, and change what you need.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
-#[cfg_attr(feature = "editor", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(
+    feature = "cli",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct BakeSettings {
     /// Width and height in pixels. By default 1024 × 1024.
@@ -59,6 +83,13 @@ pub struct BakeSettings {
         arg(long, conflicts_with = "output", help = "Write one file per output, as FILE_OUTPUT")
     )]
     pub all_outputs: bool,
+    /// Bakes `"node"` or `"node.output"` instead of an output.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", conflicts_with_all = ["output", "all_outputs"], help = "Bake a node instead of an output, as NODE or NODE.OUTPUT"))]
+    pub node: Option<String>,
+    /// Writes a file for each of a material's maps, from the outputs named `color`, `normal`, `roughness`,
+    /// `metallic`, `height`, `occlusion` and `emission`.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ENGINE", conflicts_with_all = ["output", "all_outputs", "node"], help = "Write this engine's set of maps, as FILE_MAP"))]
+    pub material: Option<Material>,
     /// 8 or 16 bits per channel, instead of the format's default.
     #[cfg_attr(feature = "cli", arg(long, value_name = "8|16", value_parser = flags::depth, help = "Bits per channel [default: 16 for a Float in PNG, else 8]"))]
     pub depth: Option<u8>,
@@ -153,6 +184,15 @@ impl BakeSettings {
         if self.cube { Some(6) } else { self.slices }
     }
 
+    /// How many frames there are, and the seconds that they span. A GIF or an APNG always has some.
+    pub(crate) fn animation(&self, loop_seconds: Option<f64>, is_animation: bool) -> (Option<u32>, f64) {
+        let seconds = loop_seconds.unwrap_or(self.duration);
+        (
+            self.frames.or_else(|| is_animation.then(|| (seconds * 25.0).round().clamp(2.0, 250.0) as u32)),
+            seconds,
+        )
+    }
+
     /// How many steps from pixel to pixel the width and the height hold.
     pub(super) fn spans(&self) -> [f64; 2] {
         self.size.map(|side| f64::from(if self.edges { side.max(2) - 1 } else { side }))
@@ -166,6 +206,8 @@ impl Default for BakeSettings {
             slices: None,
             output: None,
             all_outputs: false,
+            node: None,
+            material: None,
             depth: None,
             half: false,
             region: None,

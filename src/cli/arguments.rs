@@ -22,7 +22,9 @@ Examples:
   noiseloom bake fire -o fire.gif --size 256 --frames 50
   noiseloom bake fire -o 'fire_###.png' --frames 16
   noiseloom bake cloud_volume -o volume.ktx2 --size 64x64x64 --mips
-  noiseloom bake planet -o planet.ktx2 --output globe --cube --size 512";
+  noiseloom bake planet -o planet.ktx2 --output globe --cube --size 512
+  noiseloom bake brick_wall -o wall.png --material unreal --size 2048
+  noiseloom bake stone.ron --preset game -o textures/";
 
 /// Compose noise in a node graph, and get the same picture as a shader, a texture or CPU code.
 #[derive(Parser)]
@@ -38,7 +40,7 @@ pub struct Arguments {
 pub enum Command {
     /// Bake a graph to an image, a volume or an animation
     #[command(after_help = BAKE_EXAMPLES)]
-    Bake(Bake),
+    Bake(Box<Bake>),
     /// Export a graph as a shader
     #[command(after_help = "Example:\n  noiseloom export marble --target unity -o Marble.hlsl")]
     Export(Export),
@@ -87,8 +89,11 @@ pub struct Bake {
     /// A path, `-` for standard input, or an example's name
     pub graph: PathBuf,
     /// The file: .png .exr .r16 .raw .r32 .npy .dds .ktx2 .apng or .gif; ### in its name numbers frames
-    #[arg(short = 'o', value_name = "FILE")]
-    pub file: PathBuf,
+    #[arg(short = 'o', value_name = "FILE", required_unless_present = "preset")]
+    pub file: Option<PathBuf>,
+    /// Use settings that are saved in the graph. Its files go beside the graph, or in the folder that -o names
+    #[arg(long, value_name = "NAME")]
+    pub preset: Option<String>,
     /// N, WxH, or WxHxD for a volume
     #[arg(long, default_value = "1024", value_parser = size)]
     pub size: Size,

@@ -1,7 +1,7 @@
 //! `noiseloom bake`.
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::arguments::Bake;
 use super::{input, report, say};
+use crate::bake::Preset;
 use crate::image::{Stamp, stamp};
 use crate::{BakeSettings, Error, Graph};
 
@@ -17,7 +18,10 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 /// Shorter work shows no bar, and a watched file is looked at this often.
 const MOMENT: Duration = Duration::from_millis(200);
 
-pub fn run(arguments: &Bake) -> Result<(), Error> {
+/// Whether a flag was typed, by its field's name.
+type IsGiven<'a> = &'a dyn Fn(&str) -> bool;
+
+pub fn run(arguments: &Bake, is_given: IsGiven) -> Result<(), Error> {
     if arguments.watch && !arguments.graph.is_file() {
         return Err(Error::Unsupported(format!(
             "--watch needs a graph file, and {} is none",
@@ -34,7 +38,7 @@ pub fn run(arguments: &Bake) -> Result<(), Error> {
     }
     // Without a handler a bake still works, though Ctrl-C would leave its temporary file behind.
     let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
-    let first = graph.and_then(|graph| bake(&graph, arguments));
+    let first = graph.and_then(|graph| bake(&graph, arguments, is_given));
     if !arguments.watch {
         return first;
     }
@@ -47,7 +51,7 @@ pub fn run(arguments: &Bake) -> Result<(), Error> {
         if now.is_some() && (now != seen || images.iter().any(|(file, then)| stamp(file) != *then)) {
             let graph = input::load(&arguments.graph, &arguments.overrides);
             (seen, images) = (now, stamped_images(&graph));
-            graph.and_then(|graph| bake(&graph, arguments)).unwrap_or_else(report);
+            graph.and_then(|graph| bake(&graph, arguments, is_given)).unwrap_or_else(report);
         }
     }
     Ok(())
@@ -57,16 +61,49 @@ fn stamped_images(graph: &Result<Graph, Error>) -> Vec<(PathBuf, Stamp)> {
     graph.iter().flat_map(Graph::image_files).map(|file| (file.clone(), stamp(&file))).collect()
 }
 
-fn bake(graph: &Graph, arguments: &Bake) -> Result<(), Error> {
-    let (size, slices, frames) = (arguments.size.plane, arguments.size.slices, arguments.settings.frames);
+/// The file, the settings, and the folder that a preset must stay in.
+fn resolve(
+    graph: &Graph,
+    arguments: &Bake,
+    is_given: IsGiven,
+) -> Result<(PathBuf, BakeSettings, Option<PathBuf>), Error> {
+    let (size, slices) = (arguments.size.plane, arguments.size.slices);
     let (region, region_z) =
         (arguments.region.map(|it| it.plane), arguments.region.and_then(|it| it.along_z));
-    let settings = BakeSettings { size, slices, region, region_z, ..arguments.settings.clone() };
+    let flags = BakeSettings { size, slices, region, region_z, ..arguments.settings.clone() };
+    let Some(name) = &arguments.preset else {
+        return Ok((arguments.file.clone().unwrap_or_default(), flags, None));
+    };
+    let preset = graph.preset(name)?;
+    let settings = preset.overridden(&flags, |setting| match setting {
+        "slices" => is_given("size"),
+        "region_z" => is_given("region"),
+        "output" | "all_outputs" | "node" | "material" => {
+            ["output", "all_outputs", "node", "material"].into_iter().any(is_given)
+        }
+        _ => is_given(setting),
+    })?;
+    let folder = match &arguments.file {
+        Some(file) if file.extension().is_some() && !file.is_dir() => {
+            return Ok((file.clone(), settings, None));
+        }
+        Some(folder) => {
+            std::fs::create_dir_all(folder).map(|()| &**folder).map_err(Error::io("write", folder))?
+        }
+        None => arguments.graph.parent().filter(|_| arguments.graph.is_file()).unwrap_or(Path::new("")),
+    };
+    Ok((folder.join(&preset.file), settings, Some(folder.to_owned())))
+}
+
+fn bake(graph: &Graph, arguments: &Bake, is_given: IsGiven) -> Result<(), Error> {
+    let (file, settings, folder) = resolve(graph, arguments, is_given)?;
+    let BakeSettings { size, slices, frames, .. } = settings;
+    let allow = |files: &[&Path]| folder.map_or(Ok(()), |folder| Preset::confine(&folder, files));
     let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::with_draw_target(Some(1000), ProgressDrawTarget::stderr()).with_style(style);
     let start = Instant::now();
-    let baked = graph.bake_with_progress(&arguments.file, &settings, |share| {
+    let baked = graph.bake_if_allowed(&file, &settings, allow, |share| {
         if start.elapsed() > MOMENT {
             bar.set_position((share * 1000.0) as u64);
         }

@@ -67,7 +67,7 @@ pub fn reference() -> String {
     let mut text = "# Nodes\n\n<!-- Made by scripts/pictures.sh from the tables in src/nodes. Edit those. -->\n\n\
         An *input* takes a wire or a constant; the other fields take only a constant. A constant outside a field's\n\
         range is an error, and a wired value is clamped to it. The first output is the default one.\n\
-        [The file format](file-format.md) explains types, and [nodes.ron](nodes.ron) made the pictures.\n\n"
+        [The file format](file-format.md) explains types, and [pictures.ron](../src/nodes/pictures.ron) made the pictures.\n\n"
         .to_owned();
     for (family, kinds) in nodes::by_family() {
         let links: Vec<String> =

@@ -40,10 +40,16 @@ pub fn run(arguments: &Check) -> Result<bool, Error> {
 }
 
 fn check(graph: &Graph, region: Option<Region>) -> Result<Report, Error> {
-    let Some(Region { plane: [x, y, width, height], along_z }) = region else { return graph.check() };
-    // A bake with no more than a plane's region samples z = 0, or 0..1 for a volume.
-    let [z, depth] = along_z.unwrap_or([0.0, 1.0]);
-    graph.check_within([x, y, z], [x + width, y + height, z + depth])
+    let mut report = match region {
+        None => graph.check()?,
+        Some(Region { plane: [x, y, width, height], along_z }) => {
+            // A bake with no more than a plane's region samples z = 0, or 0..1 for a volume.
+            let [z, depth] = along_z.unwrap_or([0.0, 1.0]);
+            graph.check_within([x, y, z], [x + width, y + height, z + depth])?
+        }
+    };
+    report.warnings.extend(graph.presets().filter_map(|(_, preset)| preset.err()).map(Diagnostic::warning));
+    Ok(report)
 }
 
 fn print_text(finding: &Finding) -> Result<(), Error> {

@@ -11,17 +11,24 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::parser::ValueSource;
+use clap::{CommandFactory, FromArgMatches};
 
 use self::arguments::{Arguments, Command, Export};
 use crate::{Error, Graph, nodes, replace};
 
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let matches = Arguments::command().get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let is_given = |name: &str| {
+        matches.subcommand().is_some_and(|(_, flags)| {
+            flags.ids().any(|id| id == name) && flags.value_source(name) == Some(ValueSource::CommandLine)
+        })
+    };
     let outcome = match arguments.command {
         None => edit(arguments.graph.as_deref()),
-        Some(Command::Bake(bake)) => bake::run(&bake),
+        Some(Command::Bake(bake)) => bake::run(&bake, &is_given),
         Some(Command::Export(arguments)) => export(&arguments),
         Some(Command::Check(check)) => match check::run(&check) {
             Ok(false) => return ExitCode::FAILURE,

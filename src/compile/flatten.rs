@@ -78,6 +78,28 @@ impl<'a> Flat<'a> {
         }
     }
 
+    /// The source that `node` or `node.output` names. A node in a group comes after that group's user.
+    #[cfg(feature = "bake")]
+    pub fn named(&self, name: &str) -> Result<(String, Source), Diagnostic> {
+        let (groups, mut network, mut outer, mut rest) =
+            (&self.graph.groups, &self.graph.root, String::new(), name);
+        let from = loop {
+            let inner = rest.split_once('.').and_then(|(user, inner)| {
+                Some((user, inner, groups.get(network.get(user)?.group.as_ref()?)?))
+            });
+            match (network.endpoint(groups, rest), inner) {
+                (Err(_), Some((user, inner, group))) => {
+                    (network, outer, rest) = (group, Self::path(&outer, user), inner)
+                }
+                (from, _) => break from?,
+            }
+        };
+        let index = network.node(&from.node)?.outputs(groups).position(|output| output == from.output);
+        let source = index.and_then(|index| self.ends.get(&Self::path(&outer, &from.node))?.get(index));
+        let source = source.ok_or_else(|| Diagnostic::error("it has no output").on_node(name))?;
+        Ok((name.to_owned(), source.clone()))
+    }
+
     /// Attributes a diagnostic to a node, if there is one of that index.
     pub fn blame(&self, node: usize, diagnostic: Diagnostic) -> Diagnostic {
         match self.nodes.get(node) {
@@ -110,6 +132,8 @@ impl<'a> Flat<'a> {
             let sources = if node.bypass {
                 let first = node.ports(groups).iter().find_map(|port| given.remove(port.name.as_str()));
                 vec![first.unwrap_or(Source::Constant(Value::Number(0.0))); node.outputs(groups).count()]
+            } else if *node.kind == nodes::REROUTE {
+                vec![given.remove("value").unwrap_or_else(|| Source::Constant(node.value("value")))]
             } else if *node.kind == nodes::INPUT {
                 vec![
                     inputs

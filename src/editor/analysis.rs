@@ -16,6 +16,8 @@ pub struct Findings {
     /// By node and field, the channels that tiling or looping put in place of the typed ones.
     adjusted: FxHashMap<(String, &'static str), Vec<f64>>,
     pub wgsl: String,
+    /// Whether all this is about an earlier graph.
+    pub is_stale: bool,
 }
 
 type Question = (Arc<Graph>, Subject, bool);
@@ -97,7 +99,9 @@ impl Analysis {
             .is_some_and(|asked| Arc::ptr_eq(&asked.0, graph) && asked.1 == subject && asked.2 >= wants_wgsl);
         if !is_known && self.worker.is_idle() {
             self.worker.start(self.asked.insert((graph.clone(), subject, wants_wgsl)).clone());
+            self.findings.is_stale = true;
         }
+        self.findings.is_stale |= !is_known;
     }
 
     pub fn is_idle(&self) -> bool {

@@ -1,22 +1,29 @@
-//! The menus and their shortcuts, from one table.
+//! Every command, in one table that the menus, the toolbar, the shortcuts and the help all read.
 
-use eframe::egui::{self, Event, Key, KeyboardShortcut, Modifiers, Ui, ViewportCommand};
+use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, ViewportCommand};
 
 use super::Editor;
+use super::canvas::Framing;
 use super::files::{Dialog, Leave, StartScreen};
 use super::model::{Edit, clipboard};
+use super::variations::Variations;
+use crate::graph::Endpoint;
 
-struct Command {
-    menu: &'static str,
-    label: &'static str,
+pub struct Command {
+    pub menu: &'static str,
+    pub label: &'static str,
     /// The first is the one that the menu shows.
-    keys: &'static [(Modifiers, Key)],
-    is_enabled: fn(&Editor) -> bool,
-    run: fn(&mut Editor, &egui::Context),
+    pub keys: &'static [(Modifiers, Key)],
+    /// Its button in the toolbar, if it has one.
+    pub tool: Option<&'static str>,
+    /// Whether it works on the selection, and so is in its context menu.
+    pub is_contextual: bool,
+    pub is_enabled: fn(&Editor) -> bool,
+    pub run: fn(&mut Editor, &egui::Context),
 }
 
 const NONE: Modifiers = Modifiers::NONE;
-const CTRL: Modifiers = Modifiers::COMMAND;
+pub const CTRL: Modifiers = Modifiers::COMMAND;
 const CTRL_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 const fn command(
@@ -25,41 +32,70 @@ const fn command(
     keys: &'static [(Modifiers, Key)],
     run: fn(&mut Editor, &egui::Context),
 ) -> Command {
-    Command { menu, label, keys, is_enabled: |_| true, run }
+    Command { menu, label, keys, tool: None, is_contextual: false, is_enabled: |_| true, run }
 }
 
 impl Command {
+    pub fn shortcut(&self, context: &egui::Context) -> String {
+        let first = self
+            .keys
+            .first()
+            .map(|(modifiers, key)| context.format_shortcut(&KeyboardShortcut::new(*modifiers, *key)));
+        first.unwrap_or_default()
+    }
+
+    const fn tool(self, button: &'static str) -> Self {
+        Self { tool: Some(button), ..self }
+    }
+
+    const fn on(self, is_enabled: fn(&Editor) -> bool) -> Self {
+        Self { is_contextual: true, is_enabled, ..self }
+    }
+
+    const fn on_nodes_or_frame(self) -> Self {
+        self.on(|editor| !editor.document.selection.is_empty() || editor.canvas.frame.is_some())
+    }
+
     const fn when(self, is_enabled: fn(&Editor) -> bool) -> Self {
         Self { is_enabled, ..self }
     }
 
     const fn on_selection(self) -> Self {
-        self.when(|editor| !editor.document.selection.is_empty())
+        self.on(|editor| !editor.document.selection.is_empty())
     }
 
     const fn on_group(self) -> Self {
-        self.when(|editor| editor.selected().is_some_and(|node| node.group.is_some()))
+        self.on(|editor| editor.selected().is_some_and(|node| node.group.is_some()))
     }
 }
 
-const COMMANDS: &[Command] = &[
-    command("File", "New", &[(CTRL, Key::N)], |editor, context| editor.request(context, Leave::New)),
-    command("File", "Open…", &[(CTRL, Key::O)], |editor, context| editor.request(context, Leave::Browse)),
+pub const COMMANDS: &[Command] = &[
+    command("File", "New", &[(CTRL, Key::N)], |editor, context| editor.request(context, Leave::New))
+        .tool("🗋"),
+    command("File", "Open…", &[(CTRL, Key::O)], |editor, context| editor.request(context, Leave::Browse))
+        .tool("🗁"),
     command("File", "Examples and recent files…", &[(CTRL_SHIFT, Key::O)], |editor, _| {
         editor.files.dialog = Some(Dialog::Start(StartScreen::new()))
     }),
-    command("File", "Save", &[(CTRL, Key::S)], |editor, context| editor.save(context, false, None)),
+    command("File", "Save", &[(CTRL, Key::S)], |editor, context| editor.save(context, false, None))
+        .tool("💾"),
     command("File", "Save as…", &[(CTRL_SHIFT, Key::S)], |editor, context| {
         editor.save(context, true, None)
     }),
-    command("File", "Bake a texture…", &[(CTRL, Key::B)], |editor, _| editor.ask_output(Dialog::Bake))
-        .when(|editor| editor.files.bake.is_none()),
-    command("File", "Export a shader…", &[(CTRL, Key::E)], |editor, _| editor.ask_output(Dialog::Export)),
+    command("File", "Bake a texture…", &[(CTRL, Key::B)], |editor, _| editor.ask_bake())
+        .when(|editor| editor.files.bake.is_none())
+        .tool("Bake…"),
+    command("File", "Repeat the last bake", &[(NONE, Key::F5)], |editor, _| editor.bake_again())
+        .when(|editor| editor.files.bake.is_none())
+        .tool("Again"),
+    command("File", "Export a shader…", &[(CTRL, Key::E)], |editor, _| editor.ask_export()).tool("Export…"),
     command("File", "Quit", &[(CTRL, Key::Q)], |editor, context| editor.request(context, Leave::Quit)),
     command("Edit", "Undo", &[(CTRL, Key::Z)], |editor, _| editor.document.undo())
-        .when(|editor| editor.document.can_undo()),
+        .when(|editor| editor.document.can_undo())
+        .tool("⟲"),
     command("Edit", "Redo", &[(CTRL_SHIFT, Key::Z), (CTRL, Key::Y)], |editor, _| editor.document.redo())
-        .when(|editor| editor.document.can_redo()),
+        .when(|editor| editor.document.can_redo())
+        .tool("⟳"),
     command("Edit", "Cut", &[(CTRL, Key::X)], |editor, context| editor.copy(context, true)).on_selection(),
     command("Edit", "Copy", &[(CTRL, Key::C)], |editor, context| editor.copy(context, false)).on_selection(),
     command("Edit", "Paste", &[(CTRL, Key::V)], |_, context| {
@@ -68,20 +104,38 @@ const COMMANDS: &[Command] = &[
     command("Edit", "Duplicate", &[(CTRL, Key::D)], |editor, _| editor.edit_selection(Edit::Duplicate))
         .on_selection(),
     command("Edit", "Delete", &[(NONE, Key::Delete), (NONE, Key::Backspace)], |editor, _| {
-        editor.edit_selection(Edit::Remove)
+        match editor.canvas.frame.take() {
+            Some(title) => editor.apply(Edit::Frame(title, None)),
+            None => editor.edit_selection(Edit::Remove),
+        }
     })
-    .on_selection(),
+    .on_nodes_or_frame(),
     command("Edit", "Select all", &[(CTRL, Key::A)], |editor, _| {
         editor.document.selection = editor.document.network().nodes().map(|node| node.name.clone()).collect();
     }),
+    command("Edit", "Copy the shader", &[], |editor, context| editor.copy_shader(context)),
+    command("Edit", "Copy the picture", &[], |editor, context| editor.copy_picture(context))
+        .when(|editor| editor.preview.picture().is_some()),
     command("Nodes", "Add…", &[(NONE, Key::Space), (NONE, Key::Tab)], |editor, context| {
+        editor.preview.is_maximised = false;
         editor.canvas.open_search(context)
-    }),
-    command("Nodes", "Rename", &[(NONE, Key::F2)], |editor, _| editor.panels.is_renaming = true)
-        .on_selection(),
+    })
+    .tool("➕ Add"),
+    command("Nodes", "Find…", &[(CTRL, Key::F)], |editor, _| {
+        editor.preview.is_maximised = false;
+        editor.canvas.open_finder()
+    })
+    .tool("🔍 Find"),
+    command("Nodes", "Rename", &[(NONE, Key::F2)], |editor, _| {
+        editor.canvas.wants_frame_renamed = editor.canvas.frame.is_some();
+        editor.panels.is_renaming = editor.canvas.frame.is_none();
+    })
+    .on_nodes_or_frame(),
     command("Nodes", "Make an output", &[(NONE, Key::O)], |editor, _| editor.make_output()).on_selection(),
     command("Nodes", "Bypass or restore", &[(NONE, Key::B)], |editor, _| editor.edit_selection(Edit::Bypass))
         .on_selection(),
+    command("Nodes", "Put in a frame", &[(CTRL, Key::J)], |editor, context| editor.add_frame(context))
+        .on(|editor| editor.canvas.frame.is_none()),
     command("Nodes", "Group", &[(CTRL, Key::G)], |editor, _| editor.edit_selection(Edit::Group))
         .on_selection(),
     command("Nodes", "Ungroup", &[(CTRL_SHIFT, Key::G)], |editor, _| {
@@ -92,22 +146,45 @@ const COMMANDS: &[Command] = &[
         editor.document.enter(&editor.document.selection.last().cloned().unwrap_or_default())
     })
     .on_group(),
+    command("Nodes", "Keep the group in my library", &[], |editor, context| {
+        editor.keep_in_library(context, &editor.document.selection.last().cloned().unwrap_or_default())
+    })
+    .on_group(),
     command("Nodes", "Leave the group", &[(NONE, Key::U)], |editor, _| {
         editor.document.leave_to(editor.document.entered().len() - 1)
     })
     .when(|editor| !editor.document.entered().is_empty()),
     command("Nodes", "Arrange all", &[(NONE, Key::L)], |editor, _| {
         editor.apply(Edit::Arrange);
-        editor.canvas.wants_framing = true;
+        editor.canvas.framing = Some(Framing::All);
+    })
+    .tool("Arrange"),
+    command("View", "Zoom to the selection", &[(NONE, Key::F)], |editor, _| {
+        editor.canvas.framing = Some(Framing::Selection)
+    })
+    .tool("Fit"),
+    command("View", "Zoom to all", &[(NONE, Key::Home)], |editor, _| {
+        editor.canvas.framing = Some(Framing::All)
     }),
-    command("View", "Frame all", &[(NONE, Key::F), (NONE, Key::Home)], |editor, _| {
-        editor.canvas.wants_framing = true
+    command("View", "Minimap on or off", &[], |editor, _| editor.canvas.has_minimap ^= true),
+    command("View", "Explore variations", &[(NONE, Key::V)], |editor, _| {
+        editor.variations = editor.variations.is_none().then(Variations::new)
+    })
+    .tool("🎲 Vary"),
+    command("View", "Maximise the preview", &[(NONE, Key::M)], |editor, _| {
+        editor.preview.is_maximised ^= true
+    }),
+    command("View", "Compare with the next", &[(NONE, Key::C)], |editor, _| {
+        editor.preview.toggle_comparison(&editor.document)
     }),
     command("View", "Play or pause", &[(NONE, Key::K)], |editor, _| editor.preview.is_playing ^= true),
     command("View", "Pin the preview", &[(NONE, Key::P)], |editor, _| {
         editor.preview.toggle_pin(&editor.document)
     }),
     command("View", "Light or dark theme", &[], |editor, _| editor.files.preferences.is_light ^= true),
+    command("Help", "Shortcuts…", &[(NONE, Key::F1)], |editor, _| {
+        editor.files.dialog = Some(Dialog::Shortcuts)
+    }),
 ];
 
 impl Editor {
@@ -119,82 +196,48 @@ impl Editor {
         self.apply(edit(self.document.selection.clone()));
     }
 
-    fn make_output(&mut self) {
-        let Some(node) = self.selected() else { return };
+    /// The output of the selected node that is in the preview.
+    pub(super) fn selected_output(&self) -> Option<Endpoint> {
+        let node = self.selected()?;
         let chosen = self
             .preview
             .chosen_output
             .as_ref()
             .filter(|(path, _)| *path == self.document.path_of(&node.name));
-        let output = node.outputs(&self.document.graph().groups).nth(chosen.map_or(0, |chosen| chosen.1));
-        if let Some(output) = output {
-            self.apply(Edit::AddOutput(crate::graph::Endpoint {
-                node: node.name.clone(),
-                output: output.to_owned(),
-            }));
+        let output = node.outputs(&self.document.graph().groups).nth(chosen.map_or(0, |chosen| chosen.1))?;
+        Some(Endpoint { node: node.name.clone(), output: output.to_owned() })
+    }
+
+    fn make_output(&mut self) {
+        self.selected_output().into_iter().for_each(|from| self.apply(Edit::AddOutput(from)));
+    }
+
+    /// It begins with its title open for typing.
+    fn add_frame(&mut self, context: &egui::Context) {
+        let nodes = std::mem::take(&mut self.document.selection);
+        self.apply(Edit::AddFrame(nodes, self.canvas.paste_place(context)));
+        self.canvas.frame = self.document.network().frames.keys().last().cloned();
+        self.canvas.wants_frame_renamed = true;
+    }
+
+    fn copy_picture(&mut self, context: &egui::Context) {
+        let Some(mut image) = self.preview.picture().map(|picture| picture.image.clone()) else { return };
+        // The system takes the bytes as they are, and expects straight alpha.
+        for pixel in &mut image.pixels {
+            let [red, green, blue, alpha] = pixel.to_srgba_unmultiplied();
+            *pixel = egui::Color32::from_rgba_premultiplied(red, green, blue, alpha);
         }
+        self.status.tell(format!("Copied the picture, at {0}×{0}", image.width()));
+        context.copy_image(image);
     }
 
     fn copy(&mut self, context: &egui::Context, removes: bool) {
-        match clipboard::copy(self.document.graph(), self.document.network(), &self.document.selection) {
-            Ok(text) => context.copy_text(text),
+        match clipboard::extract(self.document.graph(), self.document.network(), &self.document.selection) {
+            Ok(part) => context.copy_text(part.to_ron()),
             Err(error) => return self.status.fail(error),
         }
         if removes {
             self.edit_selection(Edit::Remove);
-        }
-    }
-
-    pub(super) fn show_menus(&mut self, ui: &mut Ui) {
-        for menu in COMMANDS.chunk_by(|a, b| a.menu == b.menu) {
-            ui.menu_button(menu[0].menu, |ui| {
-                for command in menu {
-                    let keys = command.keys.first().map(|(modifiers, key)| {
-                        ui.ctx().format_shortcut(&KeyboardShortcut::new(*modifiers, *key))
-                    });
-                    if ui
-                        .add_enabled(
-                            (command.is_enabled)(self),
-                            egui::Button::new(command.label).shortcut_text(keys.unwrap_or_default()),
-                        )
-                        .clicked()
-                    {
-                        (command.run)(self, &ui.ctx().clone());
-                    }
-                }
-            });
-        }
-    }
-
-    pub(super) fn run_shortcuts(&mut self, context: &egui::Context) {
-        if self.files.is_asking() || self.canvas.is_searching() {
-            return;
-        }
-        let is_typing = context.text_edit_focused();
-        for event in context.input(|input| input.events.clone()) {
-            // The system's clipboard keys arrive as events of their own.
-            let (held, pressed) = match event {
-                Event::Key { key, pressed: true, modifiers, .. } => (modifiers, key),
-                Event::Cut => (CTRL, Key::X),
-                Event::Copy => (CTRL, Key::C),
-                Event::Paste(text) if !is_typing => {
-                    self.apply(Edit::Paste { text, place: self.canvas.paste_place(context) });
-                    continue;
-                }
-                _ => continue,
-            };
-            let matches = |command: &&Command| {
-                command.keys.iter().any(|(modifiers, key)| *key == pressed && held.matches_exact(*modifiers))
-            };
-            if let Some(command) = COMMANDS
-                .iter()
-                .find(matches)
-                .filter(|command| (command.is_enabled)(self) && (!is_typing || command.menu == "File"))
-            {
-                context.input_mut(|input| input.consume_key(held, pressed));
-                (command.run)(self, context);
-                self.document.end_step();
-            }
         }
     }
 }

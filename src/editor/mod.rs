@@ -1,10 +1,15 @@
-//! The window. Its parts draw the document and hand back edits; three threads do all compiling and sampling.
+//! The window. Its parts draw the document and hand back edits; other threads do all compiling and sampling.
 
 mod analysis;
 mod canvas;
+mod chrome;
 mod commands;
+mod entry;
 mod files;
+mod fitting;
 mod gesture;
+mod help;
+mod keyboard;
 mod model;
 mod named;
 mod panels;
@@ -14,7 +19,9 @@ mod ranges;
 mod status;
 mod theme;
 mod thumbnails;
+mod variations;
 mod window;
+mod words;
 mod worker;
 
 use std::path::{Path, PathBuf};
@@ -23,15 +30,17 @@ use eframe::egui::{self, Ui, ViewportCommand};
 
 use self::analysis::Analysis;
 use self::canvas::{Canvas, Surroundings};
-use self::files::{Dialog, Files, StartScreen};
+use self::files::{Dialog, Files, Library, StartScreen};
 use self::model::{Document, Edit};
 use self::panels::{Panels, Tab};
 use self::preview::Preview;
 use self::ranges::Ranges;
 use self::status::Status;
 use self::thumbnails::Thumbnails;
+use self::variations::Variations;
 pub use self::window::run;
-use crate::Graph;
+use self::worker::Worker;
+use crate::{Error, Graph};
 
 const FIRST_EXAMPLE: &str = "clouds";
 
@@ -44,11 +53,15 @@ pub struct Editor {
     thumbnails: Thumbnails,
     analysis: Analysis,
     ranges: Ranges,
+    fitter: Worker<fitting::Order, (fitting::Order, Result<Edit, Error>)>,
+    variations: Option<Variations>,
     files: Files,
     status: Status,
     title: String,
     /// The text field that edits last came from. Typing in one is one undo step.
     typing_in: Option<egui::Id>,
+    /// Whether text has been typed into a field, and nothing has ended that since.
+    is_mid_line: bool,
 }
 
 impl Editor {
@@ -57,16 +70,22 @@ impl Editor {
         theme::install(context);
         let mut editor = Self {
             document: Document::new(Graph::new(), true),
-            canvas: Canvas::default(),
+            canvas: Canvas::new(Library::folder(&home)),
             preview: Preview::new(context, true),
             panels: Panels::default(),
             thumbnails: Thumbnails::new(context),
             analysis: Analysis::new(context),
             ranges: Ranges::new(context),
+            fitter: Worker::new(context, |order| {
+                let outcome = fitting::measure(&order);
+                (order, outcome)
+            }),
+            variations: None,
             files: Files::new(context, home),
             status: Status::default(),
             title: String::new(),
             typing_in: None,
+            is_mid_line: false,
         };
         editor.files.dialog = opened.is_none().then(|| Dialog::Start(StartScreen::new()));
         let (graph, name) = opened
@@ -97,34 +116,16 @@ impl Editor {
         let mut edits = Vec::new();
         egui::Panel::top("menus").show(ui, |ui| egui::MenuBar::new().ui(ui, |ui| self.show_top_bar(ui)));
         egui::Panel::bottom("status").show(ui, |ui| ui.horizontal(|ui| self.show_status(ui)));
-        let width = ui.available_width();
-        egui::Panel::right(egui::Id::new(("side", width > 1600.0)))
-            .default_size(width * 0.26)
-            .size_range(330.0..=(width * 0.6).max(330.0))
-            .show(ui, |ui| {
-                ui.add_space(4.0);
-                self.preview.show(ui, &self.document);
-                ui.separator();
-                self.panels.show(ui, &self.document, &self.analysis.findings, &mut edits);
-            });
-        egui::CentralPanel::no_frame().show(ui, |ui| {
-            let (findings, thumbnails, time) =
-                (&self.analysis.findings, &mut self.thumbnails, self.preview.view.time);
-            let (document, chosen_output) = (&mut self.document, &mut self.preview.chosen_output);
-            self.canvas.show(
-                ui,
-                &mut Surroundings {
-                    document,
-                    findings,
-                    ranges: &mut self.ranges,
-                    thumbnails,
-                    chosen_output,
-                    edits: &mut edits,
-                    time,
-                },
-            );
-        });
+        if self.preview.is_maximised {
+            self.show_maximised(ui, &mut edits);
+        } else {
+            self.show_workbench(ui, &mut edits);
+        }
+        let subject = self.preview.subject(&self.document);
+        self.variations
+            .take_if(|grid| !grid.show(&context, &self.document, subject, &mut self.thumbnails, &mut edits));
         self.take_edits(&context, edits);
+        self.follow_fit();
         self.show_dialogs(&context);
         self.follow_files(&context);
         self.keep_work(&context);
@@ -146,6 +147,63 @@ impl Editor {
         }
     }
 
+    /// The preview takes the canvas's place, and the fields stay beside it.
+    fn show_maximised(&mut self, ui: &mut Ui, edits: &mut Vec<Edit>) {
+        egui::Panel::right("fields").default_size(330.0).min_size(330.0).show(ui, |ui| {
+            self.panels.show(ui, &self.document, &self.analysis.findings, edits);
+        });
+        egui::CentralPanel::default_margins().show(ui, |ui| self.preview.show(ui, &self.document));
+    }
+
+    fn show_workbench(&mut self, ui: &mut Ui, edits: &mut Vec<Edit>) {
+        let width = ui.available_width();
+        let side = egui::Panel::right(egui::Id::new(("side", width > 1600.0))).default_size(width * 0.28);
+        side.size_range(350.0..=(width - 200.0).max(350.0)).show(ui, |ui| {
+            ui.add_space(4.0);
+            self.preview.show(ui, &self.document);
+            self.panels.show(ui, &self.document, &self.analysis.findings, edits);
+        });
+        egui::Panel::top("tools").show(ui, |ui| ui.horizontal(|ui| self.show_toolbar(ui)));
+        egui::CentralPanel::no_frame().show(ui, |ui| {
+            let mut around = Surroundings {
+                document: &mut self.document,
+                findings: &self.analysis.findings,
+                ranges: &mut self.ranges,
+                thumbnails: &mut self.thumbnails,
+                chosen_output: &mut self.preview.chosen_output,
+                edits,
+                time: self.preview.view.time,
+            };
+            self.canvas.show(ui, &mut around);
+            self.show_context_menu(ui, edits);
+        });
+    }
+
+    fn follow_fit(&mut self) {
+        // An answer about a graph or a group that has gone could hit another node of the same name.
+        let is_current = |order: &fitting::Order| {
+            std::sync::Arc::ptr_eq(&order.graph, self.document.picture())
+                && self.document.path_of(&order.node) == order.path
+        };
+        match self.fitter.take().filter(|(order, _)| is_current(order)) {
+            Some((_, Ok(edit))) => self.apply(edit),
+            Some((_, Err(error))) => self.status.fail(error),
+            None => {}
+        }
+        if let (Some(fit), Some(node), true) =
+            (self.panels.fit.take(), self.document.selection.last(), self.fitter.is_idle())
+        {
+            let (graph, view) = (self.document.picture().clone(), self.preview.view.clone());
+            self.fitter.start(fitting::Order {
+                fit,
+                graph,
+                node: node.clone(),
+                path: self.document.path_of(node),
+                view,
+            });
+        }
+    }
+
     fn take_edits(&mut self, context: &egui::Context, edits: Vec<Edit>) {
         let typing_in = context.memory(|memory| memory.focused()).filter(|_| context.text_edit_focused());
         if std::mem::replace(&mut self.typing_in, typing_in) != typing_in {
@@ -158,46 +216,6 @@ impl Editor {
         if typing_in.is_none() && !context.input(|input| input.pointer.any_down()) {
             self.document.end_step();
         }
-    }
-
-    fn show_top_bar(&mut self, ui: &mut Ui) {
-        self.show_menus(ui);
-        ui.separator();
-        let names: Vec<String> =
-            [self.files.name()].into_iter().chain(self.document.entered().iter().cloned()).collect();
-        for (depth, name) in names.iter().map(|name| crate::spelling::shorten(name)).enumerate() {
-            if depth + 1 == names.len() {
-                ui.strong(name);
-            } else if ui.button(format!("{name}  ›")).on_hover_text("Back to here").clicked() {
-                self.document.leave_to(depth);
-            }
-        }
-    }
-
-    fn show_status(&mut self, ui: &mut Ui) {
-        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            if let Some(picture) = &self.preview.picture {
-                let (noises, operations) = (picture.cost.noise_evaluations, picture.cost.operations);
-                ui.weak(format!("Per sample: {noises} noise evaluations, {operations} operations"))
-                    .on_hover_text(format!(
-                        "Drawn at {0}×{0} on {1}. Shaders built so far: {2}",
-                        picture.image.size[0], picture.engine, picture.pipelines_built
-                    ));
-            }
-            self.show_bake_progress(ui);
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                let text = match (&*self.status.text, self.status.severity) {
-                    ("", _) => egui::RichText::new(
-                        "Space adds a node. Scroll to zoom, and drag with the middle or right button to pan.",
-                    )
-                    .weak(),
-                    (text, Some(severity)) => egui::RichText::new(text.replace('`', ""))
-                        .color(theme::severity(ui.visuals(), severity)),
-                    (text, None) => text.into(),
-                };
-                ui.add(egui::Label::new(text).truncate());
-            });
-        });
     }
 }
 

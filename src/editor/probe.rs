@@ -10,9 +10,23 @@ impl Editor {
         self.canvas.locate(node, port)
     }
 
+    /// Whether the preview is of the graph as it stands.
+    pub fn is_up_to_date(&self) -> bool {
+        !self.preview.main.is_stale
+    }
+
+    /// Wires a node's output to an input, as a drag would.
+    pub fn rewire(&mut self, [node, output]: [&str; 2], [reader, input]: [&str; 2]) {
+        let from = crate::graph::Endpoint { node: node.to_owned(), output: output.to_owned() };
+        self.apply(super::Edit::Connect { from, node: reader.to_owned(), input: input.to_owned() });
+    }
+
     /// Whether no thread is at work for the window.
     pub fn is_idle(&self) -> bool {
-        self.preview.is_idle() && self.analysis.is_idle() && self.thumbnails.is_idle()
+        self.preview.is_idle()
+            && self.analysis.is_idle()
+            && self.thumbnails.is_idle()
+            && self.fitter.is_idle()
     }
 }
 
@@ -48,13 +62,12 @@ impl Editor {
     /// The preview's image, the engine that drew it, and how many pipelines have been built.
     pub fn picture(&self) -> Option<(&eframe::egui::ColorImage, &str, u32)> {
         self.preview
-            .picture
-            .as_ref()
+            .picture()
             .map(|picture| (&picture.image, picture.engine.as_str(), picture.pipelines_built))
     }
 
     /// Destroys the preview's device, as a driver reset would.
     pub fn lose_device(&mut self) {
-        (self.preview.loses_device, self.preview.asked) = (true, None);
+        (self.preview.main.loses_device, self.preview.main.asked) = (true, None);
     }
 }

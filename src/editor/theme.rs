@@ -28,6 +28,39 @@ pub fn install(context: &egui::Context) {
         visuals.selection.bg_fill = Color32::from_rgb(0x3a, 0x62, 0x96);
         visuals.selection.stroke.color = Color32::WHITE;
     });
+    context.style_mut_of(Theme::Light, |style| {
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill) =
+            (Color32::from_rgb(0xf1, 0xf2, 0xf4), Color32::from_rgb(0xf8, 0xf8, 0xfa));
+        visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(0x30);
+        visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(0x20);
+        visuals.widgets.inactive.weak_bg_fill = Color32::from_rgb(0xde, 0xe0, 0xe5);
+        visuals.widgets.inactive.bg_fill = Color32::from_rgb(0xd2, 0xd5, 0xdb);
+    });
+}
+
+/// From 0 to 1. It rises slowly enough that what is renewed within a moment does not flicker.
+pub fn staleness(context: &egui::Context, what: &str, is_stale: bool) -> f32 {
+    let faded = context.animate_bool_with_time(
+        egui::Id::new(("stale", what)),
+        is_stale,
+        if is_stale { 0.3 } else { 0.0 },
+    );
+    (2.0 * faded - 1.0).max(0.0)
+}
+
+/// Says that something is out of date. `what` is that in full.
+pub fn mark_stale(ui: &mut egui::Ui, what: &str, is_stale: bool) {
+    let color = severity(ui.visuals(), Severity::Warning).gamma_multiply(staleness(ui.ctx(), what, is_stale));
+    let label = ui.colored_label(color, if is_stale { "updating…" } else { "" });
+    if is_stale {
+        super::named::Named::named(label, what).on_hover_text(what);
+    }
+}
+
+/// The accent, dark enough for text on a light ground.
+pub fn accent_text(visuals: &Visuals) -> Color32 {
+    if visuals.dark_mode { ACCENT } else { Color32::from_rgb(0xa8, 0x5a, 0x00) }
 }
 
 pub fn canvas(visuals: &Visuals) -> Color32 {

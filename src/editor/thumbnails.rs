@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eframe::egui::{self, ColorImage, TextureHandle};
+use eframe::egui::{self, Color32, ColorImage, Rect, TextureHandle};
 use rustc_hash::FxHashMap;
 
 use super::preview::Subject;
@@ -10,7 +10,8 @@ use super::worker::Worker;
 use crate::compile::{Flat, Numbers};
 use crate::{Error, Graph, Grid, Sampler, Type, bake};
 
-const SIZE: [usize; 2] = [160, 80];
+const WIDE: [usize; 2] = [160, 80];
+const SQUARE: [usize; 2] = [160, 160];
 /// A graph that weighs more gets a coarser picture, and one far lighter gets four samples to a pixel.
 const LIGHT_WEIGHT: u64 = 20_000;
 const BATCH: usize = 8;
@@ -23,6 +24,7 @@ struct Order {
     graph: Arc<Graph>,
     subject: Subject,
     time: f64,
+    size: [usize; 2],
 }
 
 struct Drawn {
@@ -39,6 +41,24 @@ struct Thumbnail {
     turn: u64,
 }
 
+/// A thumbnail, ready to paint.
+#[derive(Clone, Copy)]
+pub struct Shown {
+    texture: egui::TextureId,
+    size: egui::Vec2,
+    /// Whether it is of an earlier graph.
+    pub is_stale: bool,
+}
+
+impl Shown {
+    /// Cropped to fill `rect`.
+    pub fn paint(self, painter: &egui::Painter, rect: Rect) {
+        let shape = rect.size() / self.size;
+        let crop = Rect::from_center_size(egui::pos2(0.5, 0.5), shape / shape.max_elem());
+        painter.image(self.texture, rect, crop, Color32::WHITE);
+    }
+}
+
 pub struct Thumbnails {
     worker: Worker<Vec<Order>, Vec<(Order, Option<Drawn>)>>,
     known: FxHashMap<String, Thumbnail>,
@@ -50,7 +70,8 @@ fn draw(flat: &Flat, order: &Order) -> Result<Drawn, Error> {
     let output = [order.subject.resolve(flat)?];
     let program = flat.compile(&output, Numbers::Folded)?;
     let entry = &program.entries[0];
-    let size = SIZE.map(|side| side / ((entry.cost.weight() / LIGHT_WEIGHT).isqrt() as usize + 1).min(8));
+    let size =
+        order.size.map(|side| side / ((entry.cost.weight() / LIGHT_WEIGHT).isqrt() as usize + 1).min(8));
     // The unit square's full height, and as much around it as fits.
     let step = 1.0 / size[1] as f64;
     let side: u32 = if entry.cost.weight() < LIGHT_WEIGHT / 4 { 2 } else { 1 };
@@ -95,15 +116,32 @@ impl Thumbnails {
         graph: &Arc<Graph>,
         subject: impl FnOnce() -> Subject,
         time: f64,
-    ) -> Option<egui::TextureId> {
+    ) -> Option<Shown> {
+        self.sized(key, graph, subject, time, WIDE)
+    }
+
+    /// Larger, and of the unit square alone.
+    pub fn square(&mut self, key: &str, graph: &Arc<Graph>, subject: &Subject) -> Option<Shown> {
+        self.sized(key, graph, || subject.clone(), 0.0, SQUARE)
+    }
+
+    fn sized(
+        &mut self,
+        key: &str,
+        graph: &Arc<Graph>,
+        subject: impl FnOnce() -> Subject,
+        time: f64,
+        size: [usize; 2],
+    ) -> Option<Shown> {
         let (known, time) = (self.known.get(key), (time / TICK).floor() * TICK);
         if known.is_none_or(|known| {
             !Arc::ptr_eq(&known.order.graph, graph) || (known.is_animated && known.order.time != time)
         }) {
-            let order = Order { key: key.to_owned(), graph: graph.clone(), subject: subject(), time };
+            let order = Order { key: key.to_owned(), graph: graph.clone(), subject: subject(), time, size };
             self.wanted.push((known.map_or(0, |known| known.turn), order));
         }
-        Some(known?.texture.as_ref()?.0.id())
+        let ((texture, _), is_stale) = (known?.texture.as_ref()?, !Arc::ptr_eq(&known?.order.graph, graph));
+        Some(Shown { texture: texture.id(), size: texture.size_vec2(), is_stale })
     }
 
     /// The type that a picture turned out to have.
@@ -125,7 +163,8 @@ impl Thumbnails {
     /// Sends off the oldest of this frame's orders.
     pub fn send(&mut self) {
         if self.worker.is_idle() && !self.wanted.is_empty() {
-            self.wanted.sort_by_key(|(turn, _)| *turn);
+            // Pictures in menus and dialogs are on top, and are what the user waits for.
+            self.wanted.sort_by_key(|(turn, order)| (!order.key.starts_with('#'), *turn));
             self.worker.start(self.wanted.drain(..).take(BATCH).map(|(_, order)| order).collect());
         }
         self.wanted.clear();

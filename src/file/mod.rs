@@ -15,7 +15,7 @@ use std::io::Read;
 use std::path::Path;
 
 #[cfg(feature = "cli")]
-pub(crate) use syntax::parse_constant;
+pub(crate) use syntax::{fields, parse_constant, split_name};
 
 use crate::image::paths;
 use crate::limits::FILE_BYTES;

@@ -15,9 +15,20 @@ use crate::nodes::{self, Field, Form};
 use crate::spelling::{advice, find, shorten};
 use crate::{Diagnostic, Graph, Value};
 
-const GRAPH_FIELDS: &[&str] =
-    &["version", "seed", "tile", "tile_height", "loop_seconds", "groups", "nodes", "outputs", "layout"];
-const GROUP_FIELDS: &[&str] = &["nodes", "outputs", "layout"];
+const GRAPH_FIELDS: &[&str] = &[
+    "version",
+    "seed",
+    "tile",
+    "tile_height",
+    "loop_seconds",
+    "groups",
+    "nodes",
+    "outputs",
+    "layout",
+    "frames",
+    "presets",
+];
+const GROUP_FIELDS: &[&str] = &["nodes", "outputs", "layout", "frames"];
 
 type Fields<'a> = FxHashMap<&'static str, &'a str>;
 
@@ -244,6 +255,8 @@ impl<'a> Reader<'a> {
         }
         let (root, rest) = self.network(&fields, None, &names)?;
         graph.root = root;
+        let presets = self.map(fields.get("presets"), "preset");
+        graph.presets = presets.into_iter().map(|(name, text)| (name, text.to_owned())).collect();
         pending.push(rest);
         for pending in &pending {
             self.outputs(&mut graph, pending);
@@ -288,18 +301,24 @@ impl<'a> Reader<'a> {
             }
         }
         for (name, text) in self.map(fields.get("layout"), "node") {
-            let place = syntax::numbers(text).and_then(|pair| <[f64; 2]>::try_from(pair).ok());
-            let place = self.expect(
-                place.filter(|pair| pair.iter().all(|part| part.abs() < 1e9)),
-                "a place, as in (240, 0)",
-                text,
-            );
+            let place = self.lengths(text, "a place, as in (240, 0)");
             // A place for a node that is gone is a common leftover of editing by hand, and harms nothing.
             if let Some(node) = network.get_mut(&name) {
-                node.place = place.map(|pair| pair.map(|part| part as f32));
+                node.place = place;
             }
         }
+        for (title, text) in self.map(fields.get("frames"), "frame") {
+            let area = self.lengths(text, "a corner and a size, as in (0, 0, 500, 300)");
+            network.frames.extend(area.map(|area| (title, area)));
+        }
         Some((network, pending))
+    }
+
+    /// A tuple of distances on the canvas.
+    fn lengths<const N: usize>(&mut self, text: &str, what: &str) -> Option<[f32; N]> {
+        let parts = syntax::numbers(text).and_then(|parts| <[f64; N]>::try_from(parts).ok());
+        let parts = parts.filter(|parts| parts.iter().all(|part| part.abs() < 1e9));
+        Some(self.expect(parts, what, text)?.map(|part| part as f32))
     }
 
     /// A node, and the fields that are still to be read.

@@ -38,6 +38,7 @@ pub fn graph(graph: &Graph) -> String {
             });
         }
         writer.network(&graph.root);
+        writer.map("presets", graph.presets.iter().map(|(name, text)| (name, text.clone())));
     });
     writer.text
 }
@@ -81,15 +82,17 @@ impl Writer<'_> {
             .map(|(name, from)| format!(" {}: {}", quote(name), self.wire(network, from)));
         let outputs = outputs.collect::<Vec<_>>().join(",");
         self.line(&format!("outputs: {{{outputs} }},"));
-        if network.nodes().any(|node| node.place.is_some()) {
-            self.block("layout: {", "},", |writer| {
-                for (node, place) in network.nodes().filter_map(|node| Some((node, node.place?))) {
-                    writer.line(&format!(
-                        "{}: {},",
-                        quote(&node.name),
-                        Value::Tuple(place.map(widen).to_vec())
-                    ));
-                }
+        let tuple = |parts: &[f32]| Value::Tuple(parts.iter().copied().map(widen).collect()).to_string();
+        self.map("layout", network.nodes().filter_map(|node| Some((&node.name, tuple(&node.place?)))));
+        self.map("frames", network.frames.iter().map(|(title, area)| (title, tuple(area))));
+    }
+
+    /// Nothing, if there are no entries.
+    fn map<'a>(&mut self, field: &str, entries: impl Iterator<Item = (&'a String, String)>) {
+        let mut entries = entries.peekable();
+        if entries.peek().is_some() {
+            self.block(&format!("{field}: {{"), "},", |writer| {
+                entries.for_each(|(name, text)| writer.line(&format!("{}: {text},", quote(name))));
             });
         }
     }

@@ -1,6 +1,8 @@
 //! The document: nodes, wires and settings. It cannot hold a cycle, and knows nothing of text or pictures.
 
 mod images;
+#[cfg(feature = "bake")]
+mod maps;
 mod network;
 mod node;
 mod ports;
@@ -8,6 +10,8 @@ mod ports;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+#[cfg(feature = "bake")]
+pub(crate) use maps::Map;
 pub(crate) use network::{Endpoint, Network};
 pub(crate) use node::{Node, Port};
 pub(crate) use ports::Groups;
@@ -41,6 +45,8 @@ pub struct Graph {
     /// Its note is the comment at the top of the file.
     pub(crate) root: Network,
     pub(crate) groups: Groups,
+    /// Bake presets, as their text. So one that is broken, or from a later release, stops nothing and is kept.
+    pub(crate) presets: IndexMap<String, String>,
     pub(crate) images: crate::image::Store,
     /// Where each part was written, if the graph came from text.
     pub(crate) source: Option<Arc<SourceMap>>,

@@ -33,6 +33,8 @@ pub struct Network {
     names: IndexMap<String, NodeIndex>,
     pub outputs: IndexMap<String, Endpoint>,
     pub note: String,
+    /// Titled areas behind the nodes: left, top, width and height.
+    pub frames: IndexMap<String, [f32; 4]>,
 }
 
 fn check_name(name: &str) -> Result<(), Diagnostic> {
@@ -135,6 +137,13 @@ impl Network {
             let Wire { output, input } = edge.weight();
             (input.as_str(), Endpoint { node: self.dag[edge.source()].name.clone(), output: output.clone() })
         })
+    }
+
+    /// Each node and input that a wire from this node ends at.
+    #[cfg(feature = "editor")]
+    pub fn readers_of(&self, node: &str) -> Vec<(String, String)> {
+        let edges = self.names.get(node).into_iter().flat_map(|index| self.dag.edges(*index));
+        edges.map(|edge| (self.dag[edge.target()].name.clone(), edge.weight().input.clone())).collect()
     }
 
     pub fn disconnect(&mut self, node: &str, input: &str) {

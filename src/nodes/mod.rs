@@ -18,6 +18,8 @@ mod octave_sum;
 mod patterns;
 mod plumbing;
 mod projections;
+#[cfg(feature = "bake")]
+pub mod roles;
 mod sampling;
 mod scatter;
 mod select;
@@ -30,7 +32,7 @@ mod surfaces;
 #[cfg(test)]
 mod contributing;
 
-pub use plumbing::{GROUP, INPUT, PARAM};
+pub use plumbing::{GROUP, INPUT, PARAM, REROUTE};
 pub use support::context::{Context, SPREAD_PARTS};
 pub use support::declare::{Key, Output};
 pub use support::field::{Field, Form, Reads, branch_name};
@@ -77,12 +79,6 @@ pub fn by_family() -> std::collections::BTreeMap<Family, Vec<&'static Kind>> {
     let mut families = std::collections::BTreeMap::<_, Vec<_>>::new();
     kinds().for_each(|kind| families.entry(kind.family).or_default().push(kind));
     families
-}
-
-/// The kind that a dropped image becomes.
-#[cfg(feature = "editor")]
-pub fn reader_of_images() -> &'static Kind {
-    &image::Image::KIND
 }
 
 pub fn find(name: &str) -> Result<&'static Kind, crate::Diagnostic> {

@@ -3,9 +3,11 @@
 use super::support::prelude::*;
 use crate::Value;
 
-pub const KINDS: &[Kind] = &[Position::KIND, Time::KIND, PARAM, Split::KIND, Combine::KIND, GROUP, INPUT];
+pub const KINDS: &[Kind] =
+    &[Position::KIND, Time::KIND, PARAM, Split::KIND, Combine::KIND, REROUTE, GROUP, INPUT];
 
 pub const PARAM: Kind = Param::KIND;
+pub const REROUTE: Kind = Reroute::KIND;
 pub const GROUP: Kind = Group::KIND;
 pub const INPUT: Kind = Input::KIND;
 const SECONDS: Output = Output::float("seconds");
@@ -115,6 +117,20 @@ impl Formula for Param {
             saved: probe.constant(self.value).map(|value| (value.channels().1, Some(probe.node))),
             ..Traits::default()
         }
+    }
+}
+
+kind! {
+    Reroute in Plumbing: "A bend in a wire. It hands on its input unchanged, and costs nothing.";
+    aliases ["dot", "knot", "relay"];
+    outputs [Output::ANY];
+    value: Any = any("What to hand on.");
+}
+
+impl Formula for Reroute {
+    /// The compiler drops it as it does a bypassed node, so there is no formula to run.
+    fn lower(self, _: &mut dyn Context) -> Vec<Signal> {
+        Vec::new()
     }
 }
 

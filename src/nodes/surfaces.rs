@@ -42,7 +42,8 @@ impl Formula for NormalMap {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        Traits { is_normal: true, ..survey_directions(probe, self.height, self.method) }
+        let is_green_down = probe.option(self.convention) == Convention::DirectX;
+        Traits { is_normal: true, is_green_down, ..survey_directions(probe, self.height, self.method) }
     }
 }
 

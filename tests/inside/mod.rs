@@ -16,6 +16,7 @@ mod formats;
 mod images;
 mod layers;
 mod library;
+mod materials;
 mod noise_quality;
 mod numbers;
 mod patterns;

@@ -5,5 +5,6 @@ mod command_line;
 mod consumers;
 mod faults;
 #[cfg(target_os = "linux")]
+mod presets;
 mod real_window;
 mod support;

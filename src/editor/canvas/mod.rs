@@ -1,25 +1,34 @@
 //! The node canvas: a view of the document that turns pointer input into edits.
 
+mod camera;
+mod frames;
+mod minimap;
 mod node;
+mod offers;
 mod paint;
 mod scene;
 mod search;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::{
     self, Color32, PointerButton, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, vec2,
 };
 
+pub use self::camera::Framing;
 use self::node::{Mirror, Touch};
+use self::offers::Pick;
+pub use self::paint::output_menu;
 use self::scene::{Scene, Socket};
-use self::search::{Answer, Search};
+use self::search::{Answer, Purpose, Search};
 use super::analysis::Findings;
+use super::files::Library;
 use super::model::shape::WIDTH;
 use super::model::{Document, Edit, LooseEnd};
 use super::ranges::Ranges;
+use super::theme;
 use super::thumbnails::Thumbnails;
-use super::{gesture, theme};
 use crate::Graph;
 
 /// What the canvas reads and changes of the rest of the editor.
@@ -43,6 +52,18 @@ enum Drag {
     Box(Pos2, Vec<String>),
     /// Holds whether the wire was pulled off an input.
     Wire(LooseEnd, bool),
+    Frame(frames::Carried),
+}
+
+/// What a context menu is about.
+#[derive(Clone)]
+pub enum Menu {
+    /// The selected ones.
+    Nodes,
+    /// The selected one.
+    Frame,
+    /// Holds the edits that bend it and that remove it.
+    Wire(Box<[Edit; 2]>),
 }
 
 pub struct Canvas {
@@ -55,11 +76,20 @@ pub struct Canvas {
     built: Option<(Arc<Graph>, Vec<String>)>,
     drag: Drag,
     search: Option<Search>,
-    pub wants_framing: bool,
+    /// The folder of the user's own groups.
+    library: PathBuf,
+    pub framing: Option<Framing>,
+    pub has_minimap: bool,
+    /// The selected frame's title. There is none while nodes are selected.
+    pub frame: Option<String>,
+    pub wants_frame_renamed: bool,
+    is_typing_title: bool,
+    /// An open context menu, and its place on the screen.
+    pub menu: Option<(Pos2, Menu)>,
 }
 
-impl Default for Canvas {
-    fn default() -> Self {
+impl Canvas {
+    pub fn new(library: PathBuf) -> Self {
         let (scene, mirror) = Default::default();
         Self {
             rect: Rect::ZERO,
@@ -70,18 +100,14 @@ impl Default for Canvas {
             built: None,
             drag: Drag::None,
             search: None,
-            wants_framing: true,
+            library,
+            framing: Some(Framing::All),
+            has_minimap: true,
+            frame: None,
+            wants_frame_renamed: false,
+            is_typing_title: false,
+            menu: None,
         }
-    }
-}
-
-impl Canvas {
-    fn on_screen(&self, place: Pos2) -> Pos2 {
-        self.rect.min + self.pan + place.to_vec2() * self.zoom
-    }
-
-    fn in_graph(&self, point: Pos2) -> Pos2 {
-        ((point - self.rect.min - self.pan) / self.zoom).to_pos2()
     }
 
     /// The pointer if it is over the canvas, and otherwise near the middle.
@@ -100,14 +126,20 @@ impl Canvas {
     /// The node that a dropped file lands on, if any, and its place.
     pub fn under_pointer(&self, context: &egui::Context) -> (Option<String>, [f32; 2]) {
         let pointer = context.pointer_latest_pos().filter(|pointer| self.rect.contains(*pointer));
-        let item = pointer.and_then(|pointer| {
-            self.scene.items.iter().rfind(|item| item.rect.contains(self.in_graph(pointer)))
-        });
+        let item = pointer.and_then(|pointer| self.scene.item_at(self.in_graph(pointer)));
         (item.map(|item| item.name.clone()), self.paste_place(context))
     }
 
     pub fn open_search(&mut self, context: &egui::Context) {
-        self.search = Some(Search::new(self.focus(context), None));
+        self.offer_nodes(self.focus(context), None);
+    }
+
+    fn offer_nodes(&mut self, place: Pos2, wire: Option<LooseEnd>) {
+        self.search = Some(Search::new(place, Purpose::Add(wire, Library::read(&self.library))));
+    }
+
+    pub fn open_finder(&mut self) {
+        self.search = Some(Search::new(self.rect.center_top() + vec2(-150.0, 12.0), Purpose::Find));
     }
 
     pub fn is_searching(&self) -> bool {
@@ -132,37 +164,9 @@ impl Canvas {
             self.built = Some((document.picture().clone(), document.entered().to_vec()));
         }
         self.scene.follow(document);
-        if std::mem::take(&mut self.wants_framing) || is_elsewhere {
-            let bounds = if self.scene.items.is_empty() {
-                Rect::from_min_size(Pos2::ZERO, Vec2::splat(100.0))
-            } else {
-                self.scene.bounds()
-            };
-            self.zoom = ((self.rect.size() - Vec2::splat(48.0)) / bounds.size()).min_elem().clamp(0.02, 1.0);
-            self.pan = self.rect.size() / 2.0 - bounds.center().to_vec2() * self.zoom;
+        if let Some(framing) = self.framing.take().or(is_elsewhere.then_some(Framing::All)) {
+            self.fit(framing, document);
         }
-    }
-
-    fn navigate(&mut self, ui: &Ui, background: &egui::Response) {
-        let Some(pointer) = ui.ctx().pointer_latest_pos() else { return };
-        let (mut pan, zoom) =
-            if ui.rect_contains_pointer(self.rect) { gesture::scroll(ui) } else { (Vec2::ZERO, 1.0) };
-        let (is_panning, origin, delta) = ui.input(|input| {
-            let buttons = &input.pointer;
-            (
-                buttons.middle_down() || (buttons.secondary_down() && buttons.is_decidedly_dragging()),
-                buttons.press_origin(),
-                buttons.delta(),
-            )
-        });
-        if (is_panning && origin.is_some_and(|origin| self.rect.contains(origin)))
-            || (background.dragged() && ui.input(|input| input.modifiers.alt))
-        {
-            pan += delta;
-        }
-        let anchor = self.in_graph(pointer);
-        self.zoom = (self.zoom * zoom).clamp(0.02, 2.0);
-        self.pan += pan + if zoom == 1.0 { Vec2::ZERO } else { pointer - self.on_screen(anchor) };
     }
 
     pub fn show(&mut self, ui: &mut Ui, around: &mut Surroundings) {
@@ -173,8 +177,13 @@ impl Canvas {
         self.rebuild(around.document);
         self.navigate(ui, &background);
         self.paint_grid(ui);
+        self.show_frames(ui, around);
         let landing = self.wire_under_dragged_node();
-        self.paint_wires(ui.painter(), around, landing);
+        let pointed = background
+            .hover_pos()
+            .filter(|_| matches!(self.drag, Drag::None))
+            .and_then(|pointer| Some((pointer, self.wire_near(pointer)?)));
+        self.paint_wires(ui.painter(), around, landing.or(pointed.map(|(_, wire)| wire)));
         if self.scene.items.is_empty() {
             let hint = "Press Space, or right-click, to add a node";
             ui.painter().text(
@@ -186,11 +195,11 @@ impl Canvas {
             );
         }
 
+        let plain = ui.style().clone();
         self.mirror.zoom(ui, self.zoom);
         let graph = around.document.graph().clone();
         let network = graph.network(around.document.group()).unwrap_or(&graph.root);
-        let view =
-            Rect::from_min_max(self.in_graph(self.rect.min), self.in_graph(self.rect.max)).expand(20.0);
+        let view = self.view().expand(20.0);
         let mut visible: Vec<_> = network
             .nodes()
             .enumerate()
@@ -203,10 +212,21 @@ impl Canvas {
             }
         }
 
-        if background.clicked() && !ui.input(|input| input.modifiers.shift) {
+        ui.set_style(plain);
+        self.show_minimap(ui, around.document);
+        self.notice_right_click(ui, around.document);
+
+        let wire_edits = pointed.and_then(|(pointer, wire)| Some((pointer, self.edits_of(wire, pointer)?)));
+        if let Some((_, [bend, _])) = wire_edits.clone().filter(|_| background.double_clicked()) {
+            around.edits.push(bend);
+        } else if background.clicked() && !ui.input(|input| input.modifiers.shift) {
             around.document.selection.clear();
+            self.frame = None;
         } else if background.secondary_clicked() {
-            self.open_search(ui.ctx());
+            match wire_edits {
+                Some((pointer, edits)) => self.menu = Some((pointer, Menu::Wire(Box::new(edits)))),
+                None => self.open_search(ui.ctx()),
+            }
         } else if background.drag_started_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.alt)
         {
             let (origin, adds) =
@@ -218,6 +238,47 @@ impl Canvas {
         }
         self.continue_drag(ui, landing, around);
         self.show_search(ui.ctx(), around);
+    }
+
+    /// A node's rows have menus of their own. Anywhere else on it opens that of the selection.
+    fn notice_right_click(&mut self, ui: &Ui, document: &mut Document) {
+        let click =
+            ui.input(|input| input.pointer.interact_pos().filter(|_| input.pointer.secondary_clicked()));
+        let Some(pointer) =
+            click.filter(|_| ui.rect_contains_pointer(self.rect) && !egui::Popup::is_any_open(ui.ctx()))
+        else {
+            return;
+        };
+        let Some(item) = self.scene.item_at(self.in_graph(pointer)) else { return };
+        if !item.is_selected {
+            document.selection = vec![item.name.clone()];
+        }
+        self.menu = Some((pointer, Menu::Nodes));
+    }
+
+    fn wire_near(&self, pointer: Pos2) -> Option<[Socket; 2]> {
+        const REACH: f32 = 6.0;
+        let is_near = |wire: &[Socket; 2]| {
+            let curve = self.curve_of(*wire, Stroke::NONE);
+            let passes = |ends: &[Pos2]| {
+                let along = ends[1] - ends[0];
+                let share = ((pointer - ends[0]).dot(along) / along.length_sq().max(1e-6)).clamp(0.0, 1.0);
+                pointer.distance(ends[0] + along * share) < REACH
+            };
+            Rect::from_points(&curve.points).expand(REACH).contains(pointer)
+                && curve.flatten(Some(1.0)).windows(2).any(passes)
+        };
+        self.scene.wires.iter().copied().find(is_near)
+    }
+
+    /// Those that bend a wire under the pointer, and that remove it.
+    fn edits_of(&self, wire: [Socket; 2], pointer: Pos2) -> Option<[Edit; 2]> {
+        let LooseEnd::Input { node, input } = self.scene.end_at(wire[1]) else { return None };
+        let place = (self.in_graph(pointer) - vec2(26.0, 10.0)).into();
+        Some([
+            Edit::Reroute { node: node.clone(), input: input.clone(), place },
+            Edit::Disconnect { node, input },
+        ])
     }
 
     fn touch(&mut self, ui: &Ui, index: usize, touch: Touch, around: &mut Surroundings) {
@@ -276,7 +337,7 @@ impl Canvas {
         if self.scene.wires.iter().flatten().any(|socket| socket.0 == index) {
             return None;
         }
-        let rect = Rect::from_min_max(self.on_screen(item.rect.min), self.on_screen(item.rect.max));
+        let rect = self.rect_on_screen(item.rect);
         let distance = |wire: &[Socket; 2]| {
             let curve = self.curve_of(*wire, Stroke::NONE);
             let points =
@@ -290,7 +351,7 @@ impl Canvas {
         let (pointer, is_released) =
             ui.input(|input| (input.pointer.latest_pos().unwrap_or_default(), !input.pointer.primary_down()));
         match &self.drag {
-            Drag::None => {}
+            Drag::None | Drag::Frame(_) => {}
             Drag::Nodes(_) => {
                 if let (true, Some(LooseEnd::Input { node, input })) =
                     (is_released, landing.map(|wire| self.scene.end_at(wire[1])))
@@ -342,7 +403,7 @@ impl Canvas {
                         around.edits.push(Edit::Connect { from, node, input });
                     }
                     (end, _) if !was_pulled_off && self.rect.contains(pointer) => {
-                        self.search = Some(Search::new(pointer, Some(end)))
+                        self.offer_nodes(pointer, Some(end))
                     }
                     _ => {}
                 }
@@ -355,16 +416,21 @@ impl Canvas {
 
     fn show_search(&mut self, context: &egui::Context, around: &mut Surroundings) {
         let Some(mut search) = self.search.take() else { return };
-        match search.show(context, around.document) {
-            Answer::Pending => self.search = Some(search),
-            Answer::Dismissed => {}
-            Answer::Picked(template) => {
-                let left = if matches!(search.wire, Some(LooseEnd::Input { .. })) { WIDTH } else { 0.0 };
-                around.edits.push(Edit::Add {
-                    template,
-                    place: (self.in_graph(search.place) - vec2(left, 30.0)).into(),
-                    wire: search.wire,
-                });
+        let pick = match search.show(context, around) {
+            Answer::Pending => return self.search = Some(search),
+            Answer::Dismissed => return,
+            Answer::Picked(pick) => pick,
+        };
+        let wire = if let Purpose::Add(wire, _) = search.purpose { wire } else { None };
+        let left = if matches!(wire, Some(LooseEnd::Input { .. })) { WIDTH } else { 0.0 };
+        let place = (self.in_graph(search.place) - vec2(left, 30.0)).into();
+        match pick {
+            Pick::Add(template) => around.edits.push(Edit::Add { template, place, wire }),
+            Pick::Import(group) => around.edits.push(Edit::Paste { text: group.graph.to_ron(), place, wire }),
+            Pick::Go(users, node) => {
+                around.document.go_to(&users, node);
+                self.framing = Some(Framing::Selection);
+                context.request_repaint();
             }
         }
     }

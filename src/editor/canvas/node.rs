@@ -29,8 +29,8 @@ pub struct Slots {
     zoom: f32,
     thumbnail_height: f32,
     title_color: Color32,
-    /// The type of outputs that follow their inputs.
-    carries: Option<Type>,
+    /// The type of each output.
+    carries: Vec<Option<Type>>,
     pub rows: Vec<Rect>,
     pub thumbnail: Option<Rect>,
 }
@@ -50,9 +50,10 @@ struct Nothing;
 
 impl UserResponseTrait for Nothing {}
 
-struct Port {
-    carries: Option<Type>,
-    is_output: bool,
+enum Port {
+    /// Holds the type that it takes.
+    Input(Option<Type>),
+    Output(usize),
 }
 
 /// The crate joins only equal types, and here any type converts to any other.
@@ -66,7 +67,10 @@ impl Eq for Port {}
 
 impl DataTypeTrait<Slots> for Port {
     fn data_type_color(&self, slots: &mut Slots) -> Color32 {
-        theme::port(self.carries.or(slots.carries.filter(|_| self.is_output)))
+        theme::port(match *self {
+            Self::Input(takes) => takes,
+            Self::Output(index) => slots.carries[index],
+        })
     }
 
     fn name(&self) -> Cow<'_, str> {
@@ -138,18 +142,14 @@ impl Mirror {
                     graph.add_input_param(
                         id,
                         String::new(),
-                        Port { carries: port.field.takes(), is_output: false },
+                        Port::Input(port.field.takes()),
                         Part,
                         kind,
                         true,
                     );
                 }
                 for output in 0..item.shape.outputs.len() {
-                    graph.add_output_param(
-                        id,
-                        String::new(),
-                        Port { carries: item.declared_type(output), is_output: true },
-                    );
+                    graph.add_output_param(id, String::new(), Port::Output(output));
                 }
             }));
         }
@@ -176,7 +176,7 @@ impl Mirror {
         index: usize,
         mut corner: Pos2,
         title_color: Color32,
-        carries: Option<Type>,
+        carries: Vec<Option<Type>>,
     ) -> (Slots, Vec<Touch>) {
         let (node_id, zoom) = (self.ids[index], self.pan_zoom.zoom);
         let mut slots = Slots {

@@ -2,18 +2,19 @@
 
 use eframe::egui::epaint::CubicBezierShape;
 use eframe::egui::{
-    self, Align2, Color32, FontId, Painter, Pos2, Rect, Sense, Stroke, StrokeKind, TextStyle, Ui, pos2, vec2,
+    self, Align2, Color32, FontId, Painter, Pos2, Rect, Sense, Stroke, StrokeKind, TextStyle, Ui, vec2,
 };
 
 use super::node::{Touch, paint_title};
-use super::scene::Socket;
+use super::scene::{Item, Socket};
 use super::{Canvas, Surroundings};
 use crate::editor::model::Edit;
 use crate::editor::model::shape::{MARGIN, TITLE};
 use crate::editor::panels::fields::{Row, value_of};
 use crate::editor::preview::Subject;
+use crate::editor::words::words;
 use crate::editor::{status, theme};
-use crate::graph::Node;
+use crate::graph::{Endpoint, Map, Node};
 
 /// Below these zooms, a node has no widgets, and then no words or picture either.
 pub const DETAIL_ZOOM: f32 = 0.5;
@@ -27,6 +28,39 @@ pub fn wire_curve(from: Pos2, to: Pos2, stroke: Stroke) -> CubicBezierShape {
         Color32::TRANSPARENT,
         stroke,
     )
+}
+
+pub fn output_menu(ui: &mut Ui, from: Endpoint, edits: &mut Vec<Edit>) {
+    edits.extend(ui.button("Make this an output").clicked().then(|| Edit::AddOutput(from.clone())));
+    ui.menu_button("Make it a material's…", |ui| {
+        for name in Map::ALL.map(|map| map.names()[0]) {
+            edits.extend(ui.button(name).clicked().then(|| Edit::SetOutput(name.to_owned(), from.clone())));
+        }
+    });
+}
+
+/// A reroute: a bar to drag, with a port at each end.
+fn show_bend(ui: &Ui, rect: Rect, item: &Item, color: Color32) -> Vec<Touch> {
+    let (radius, id) = (rect.height() / 2.0, ui.id().with(&item.name));
+    let outline = if item.is_selected {
+        Stroke::new(1.5, ui.visuals().strong_text_color())
+    } else {
+        Stroke::new(1.0, color)
+    };
+    ui.painter().rect(rect, radius, theme::node_body(ui.visuals()), outline, StrokeKind::Outside);
+    let body = ui.interact(rect, id, Sense::CLICK | Sense::DRAG);
+    let mut touches = Vec::from_iter(body.clicked().then_some(Touch::Clicked));
+    touches.extend(body.dragged().then(|| Touch::Dragged(body.drag_delta())));
+    for (row, center) in [rect.left_center(), rect.right_center()].into_iter().enumerate() {
+        ui.painter().circle_filled(center, radius / 2.0, color);
+        let port = ui.interact(
+            Rect::from_center_size(center, egui::Vec2::splat(2.0 * radius)),
+            id.with(row),
+            Sense::DRAG,
+        );
+        touches.extend(port.drag_started().then_some(Touch::WireFrom(row)));
+    }
+    touches
 }
 
 impl Canvas {
@@ -56,9 +90,7 @@ impl Canvas {
     ) {
         for &wire @ [(source, row), _] in &self.scene.wires {
             let item = &self.scene.items[source];
-            let carries = item
-                .declared_type(row - item.shape.ports.len())
-                .or_else(|| around.thumbnails.carries(&item.path));
+            let carries = item.carries(row - item.shape.ports.len(), around.thumbnails);
             let stroke = match highlighted == Some(wire) {
                 true => Stroke::new(4.0, theme::ACCENT),
                 false => Stroke::new((2.5 * self.zoom).clamp(1.0, 3.0), theme::port(carries)),
@@ -78,10 +110,21 @@ impl Canvas {
         around: &mut Surroundings,
     ) -> Vec<Touch> {
         let (item, zoom) = (&self.scene.items[index], self.zoom);
-        let rect = Rect::from_min_size(self.on_screen(item.rect.min), item.rect.size() * zoom);
+        let rect = self.rect_on_screen(item.rect);
         let title = Rect::from_min_size(rect.min, vec2(rect.width(), TITLE * zoom));
         let title_color =
             if node.bypass { Color32::from_gray(0x70) } else { theme::family(item.kind.family) };
+        let picture = |output: usize, around: &mut Surroundings| {
+            let subject = || Subject::Node(item.path.clone(), output);
+            around.thumbnails.get(&item.key(output), around.document.picture(), subject, around.time)
+        };
+        // Only compiling tells the type of an output that declares none, as those of a group do.
+        let untyped = (1..item.shape.outputs.len()).filter(|output| item.declared_type(*output).is_none());
+        untyped.filter(|_| zoom >= SKETCH_ZOOM).for_each(|output| _ = picture(output, around));
+        let shown = (zoom >= SKETCH_ZOOM).then(|| picture(0, around)).flatten();
+        if item.shape.is_bend {
+            return show_bend(ui, rect, item, theme::port(item.carries(0, around.thumbnails)));
+        }
         let (mut touches, thumbnail);
         if zoom >= DETAIL_ZOOM {
             let slots;
@@ -91,13 +134,13 @@ impl Canvas {
                 index,
                 rect.min,
                 title_color,
-                around.thumbnails.carries(&item.path),
+                (0..item.shape.outputs.len()).map(|output| item.carries(output, around.thumbnails)).collect(),
             );
             paint_title(
                 ui,
                 title.shrink2(vec2(10.0 * zoom, 0.0)),
                 &node.name,
-                node.group.as_deref().unwrap_or(item.kind.name),
+                &node.group.clone().unwrap_or_else(|| words(item.kind.name)),
             );
             touches.extend(self.show_rows(ui, index, node, &slots.rows, around).then_some(Touch::Clicked));
             thumbnail = slots.thumbnail.unwrap_or(Rect::NOTHING).shrink2(vec2(0.0, 2.5 * zoom));
@@ -122,20 +165,16 @@ impl Canvas {
             }
             thumbnail = Rect::from_min_max(title.left_bottom(), rect.max).shrink(MARGIN * zoom);
         }
-        let subject = || Subject::Node(item.path.clone(), 0);
-        if let Some(texture) = (zoom >= SKETCH_ZOOM)
-            .then(|| around.thumbnails.get(&item.path, around.document.picture(), subject, around.time))
-            .flatten()
-        {
-            // The picture is twice as wide as it is high, and is cropped to fit.
-            let shape = vec2(thumbnail.width() / 2.0, thumbnail.height());
-            let crop = Rect::from_center_size(pos2(0.5, 0.5), shape / shape.max_elem());
-            ui.painter().image(
-                texture,
-                thumbnail,
-                crop,
-                if node.bypass { Color32::GRAY } else { Color32::WHITE },
-            );
+        if let Some(shown) = shown {
+            shown.paint(ui.painter(), thumbnail);
+            if node.bypass {
+                ui.painter().rect_filled(thumbnail, 0.0, Color32::from_black_alpha(100));
+            }
+            if shown.is_stale {
+                let (corner, radius) = (thumbnail.right_top() + vec2(-8.0, 8.0) * zoom, 4.0 * zoom);
+                let color = theme::severity(&egui::Visuals::dark(), crate::Severity::Warning);
+                ui.painter().circle(corner, radius, color, Stroke::new(1.0, Color32::BLACK));
+            }
         }
         self.decorate(ui, index, node, rect, title, around);
         touches
@@ -161,7 +200,7 @@ impl Canvas {
         let font = TextStyle::Body.resolve(ui.style());
         for (at, (output, rect)) in item.shape.outputs.iter().zip(&rows[item.shape.ports.len()..]).enumerate()
         {
-            let from = crate::graph::Endpoint { node: node.name.clone(), output: output.clone() };
+            let from = Endpoint { node: node.name.clone(), output: output.clone() };
             let taken = ui.painter_at(*rect).text(
                 rect.right_center(),
                 Align2::RIGHT_CENTER,
@@ -176,7 +215,7 @@ impl Canvas {
                     Align2::LEFT_CENTER,
                     format!("output: {name}"),
                     font.clone(),
-                    theme::ACCENT,
+                    theme::accent_text(ui.visuals()),
                 );
             }
             let response = ui.interact(taken, ui.id().with((&node.name, at)), Sense::CLICK);
@@ -187,11 +226,7 @@ impl Canvas {
                     format!("{output} from {}", node.name),
                 )
             });
-            response.context_menu(|ui| {
-                around
-                    .edits
-                    .extend(ui.button("Make this an output").clicked().then_some(Edit::AddOutput(from)))
-            });
+            response.context_menu(|ui| output_menu(ui, from, around.edits));
             let response = response.on_hover_ui(|ui| {
                 let range = around.ranges.of(around.document.picture(), Subject::Node(item.path.clone(), at));
                 ui.label(format!("Range: {}", range.unwrap_or("…")));
@@ -242,7 +277,7 @@ impl Canvas {
         }
         if ui.rect_contains_pointer(title) {
             ui.interact(title, ui.id().with((&node.name, "help")), Sense::hover()).on_hover_ui(|ui| {
-                ui.label(format!("{}: {}", item.kind.name, item.kind.help.replace('`', "")));
+                ui.label(format!("{}: {}", words(item.kind.name), item.kind.help.replace('`', "")));
                 Some(&node.note).filter(|note| !note.is_empty()).map(|note| ui.weak(note));
                 for diagnostic in around.findings.about(&item.path) {
                     ui.colored_label(

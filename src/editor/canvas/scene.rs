@@ -1,11 +1,12 @@
 //! The shapes and wires of the network on show. It is rebuilt after an edit, not on every frame.
 
-use eframe::egui::{Pos2, Rect, Vec2, vec2};
+use eframe::egui::{Pos2, Rect, Vec2};
 use rustc_hash::FxHashMap;
 
 use crate::Type;
-use crate::editor::model::shape::{Shape, WIDTH};
+use crate::editor::model::shape::Shape;
 use crate::editor::model::{Document, LooseEnd};
+use crate::editor::thumbnails::Thumbnails;
 use crate::graph::Endpoint;
 use crate::nodes::Kind;
 
@@ -33,6 +34,16 @@ pub struct Scene {
 impl Item {
     pub fn declared_type(&self, output: usize) -> Option<Type> {
         self.kind.outputs.get(output)?.carries
+    }
+
+    /// What an output's thumbnail goes by.
+    pub fn key(&self, output: usize) -> String {
+        if output == 0 { self.path.clone() } else { format!("{}.#{output}", self.path) }
+    }
+
+    /// The declared type, or else the one that the output turned out to have.
+    pub fn carries(&self, output: usize, thumbnails: &Thumbnails) -> Option<Type> {
+        self.declared_type(output).or_else(|| thumbnails.carries(&self.key(output)))
     }
 
     pub fn row_of(&self, name: &str, is_output: bool) -> Option<usize> {
@@ -74,8 +85,7 @@ impl Scene {
     /// Takes the places and the selection, which change without a rebuild.
     pub fn follow(&mut self, document: &Document) {
         for (item, node) in self.items.iter_mut().zip(document.network().nodes()) {
-            item.rect =
-                Rect::from_min_size(node.place.unwrap_or_default().into(), vec2(WIDTH, item.shape.height()));
+            item.rect = Rect::from_min_size(node.place.unwrap_or_default().into(), item.shape.size().into());
             item.is_selected = false;
         }
         document
@@ -119,7 +129,8 @@ impl Scene {
         })
     }
 
-    pub fn bounds(&self) -> Rect {
-        self.items.iter().fold(Rect::NOTHING, |all, item| all.union(item.rect))
+    /// The one on top.
+    pub fn item_at(&self, place: Pos2) -> Option<&Item> {
+        self.items.iter().filter(|item| item.rect.contains(place)).max_by_key(|item| item.is_selected)
     }
 }

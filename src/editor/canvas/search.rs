@@ -1,18 +1,38 @@
-//! The menu that adds a node. It matches loosely, and knows other tools' words.
+//! The menu that adds a node or finds one, with a picture of each.
 
-use eframe::egui::{self, Key, Modifiers, Pos2, RichText};
-use fuzzy_matcher::FuzzyMatcher;
-use fuzzy_matcher::skim::SkimMatcherV2;
+use std::sync::{Arc, LazyLock};
 
-use crate::editor::model::{Document, LooseEnd, Template};
-use crate::editor::theme;
-use crate::nodes::{self, Form};
+use eframe::egui::{self, Align2, Key, Modifiers, Pos2, Rect, Sense, TextStyle, Ui, vec2};
+
+use super::Surroundings;
+use super::offers::{Offer, Pick, Query};
+use crate::editor::files::Library;
+use crate::editor::model::{LooseEnd, path_within};
+use crate::editor::preview::Subject;
+use crate::editor::{status, theme};
+use crate::nodes::roles;
+use crate::{Graph, Severity};
+
+const ROW: f32 = 32.0;
+const LIST_HEIGHT: f32 = 330.0;
+
+static PICTURES: LazyLock<Arc<Graph>> = LazyLock::new(|| {
+    Arc::new(Graph::read(roles::PICTURES.as_bytes(), "pictures".as_ref()).unwrap_or_default())
+});
+
+pub enum Purpose {
+    /// Holds the wire that waits for the new node, and the library as it was when the menu opened.
+    Add(Option<LooseEnd>, Library),
+    Find,
+}
 
 pub struct Search {
     /// On the screen.
     pub place: Pos2,
-    pub wire: Option<LooseEnd>,
+    pub purpose: Purpose,
     query: String,
+    /// For this query.
+    offers: Option<Vec<Offer>>,
     chosen: usize,
     is_new: bool,
 }
@@ -20,132 +40,166 @@ pub struct Search {
 pub enum Answer {
     Pending,
     Dismissed,
-    Picked(Template),
+    Picked(Pick),
 }
 
-struct Offer {
-    title: String,
-    /// The word that matched, if it was not the title.
-    alias: &'static str,
-    template: Template,
+fn paint_picture(ui: &Ui, rect: Rect, pick: &Pick, around: &mut Surroundings) {
+    let (key, graph, subject) = match pick {
+        Pick::Add(template) => {
+            let name = template.kind.name;
+            (format!("#kind {name}"), &*PICTURES, Subject::Output(Some(name.to_owned())))
+        }
+        Pick::Import(group) => (format!("#library {}", group.name), &group.graph, Subject::Output(None)),
+        Pick::Go(users, node) => {
+            let path = path_within(users, node);
+            (path.clone(), around.document.picture(), Subject::Node(path, 0))
+        }
+    };
+    ui.painter().rect_filled(rect, 0.0, ui.visuals().extreme_bg_color);
+    if let Some(shown) = around.thumbnails.get(&key, graph, || subject, 1.3) {
+        shown.paint(ui.painter(), rect);
+    }
+    if let Pick::Add(template) = pick {
+        ui.painter().rect_filled(
+            rect.with_max_x(rect.left() + 3.0),
+            0.0,
+            theme::family(template.kind.family),
+        );
+    }
+}
+
+fn show_offer(ui: &mut Ui, offer: &Offer, is_chosen: bool, around: &mut Surroundings) -> egui::Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::CLICK);
+    if !ui.is_rect_visible(rect) {
+        return response;
+    }
+    response
+        .widget_info(|| egui::WidgetInfo::selected(egui::WidgetType::Button, true, is_chosen, &offer.title));
+    let (visuals, font) =
+        (ui.style().interact_selectable(&response, is_chosen), TextStyle::Body.resolve(ui.style()));
+    if is_chosen || response.hovered() {
+        ui.painter().rect_filled(rect, 3.0, visuals.weak_bg_fill);
+    }
+    let picture = Rect::from_min_size(rect.min + vec2(2.0, 2.0), vec2(44.0, ROW - 4.0));
+    paint_picture(ui, picture, &offer.pick, around);
+    let start = picture.right_center() + vec2(8.0, 0.0);
+    let title = ui.painter_at(rect).text(
+        start,
+        Align2::LEFT_CENTER,
+        &offer.title,
+        font.clone(),
+        visuals.text_color(),
+    );
+    let (end, faint) = (rect.right_center() - vec2(6.0, 0.0), visuals.text_color().gamma_multiply(0.6));
+    ui.painter_at(rect.with_min_x(title.right() + 6.0)).text(
+        end,
+        Align2::RIGHT_CENTER,
+        &offer.aside,
+        font,
+        faint,
+    );
+    response
 }
 
 impl Search {
-    pub fn new(place: Pos2, wire: Option<LooseEnd>) -> Self {
-        Self { place, wire, query: String::new(), chosen: 0, is_new: true }
+    pub fn new(place: Pos2, purpose: Purpose) -> Self {
+        Self { place, purpose, query: String::new(), offers: None, chosen: 0, is_new: true }
     }
 
-    /// Kinds and groups, and once there is a query each of their choices too, the best match first.
-    fn offers(&self, document: &Document) -> Vec<Offer> {
-        let (query, matcher) =
-            (self.query.trim().replace("colour", "color"), SkimMatcherV2::default().ignore_case());
-        let score = |word: &str| {
-            let loose = matcher.fuzzy_match(&word.replace(' ', ""), &query.replace(' ', ""))?;
-            let is_exact = word.replace(' ', "").eq_ignore_ascii_case(&query.replace(' ', ""));
-            Some(
-                loose
-                    + if is_exact { 1000 } else { 0 }
-                    + if word.to_lowercase().starts_with(&query.to_lowercase()) { 100 } else { 0 },
-            )
-        };
-        let mut scored: Vec<(Option<i64>, Offer)> = Vec::new();
-        let misplaced = if document.group().is_some() { nodes::PARAM } else { nodes::INPUT };
-        let needs_input = matches!(self.wire, Some(LooseEnd::Output(_)));
-        for kind in nodes::by_family()
-            .into_values()
-            .flatten()
-            .filter(|kind| **kind != misplaced && **kind != nodes::GROUP)
-        {
-            if needs_input && !kind.fields.iter().any(|field| field.is_input()) {
-                continue;
+    /// `step` is how far the arrow keys have moved the choice.
+    fn show_list(
+        &mut self,
+        ui: &mut Ui,
+        step: isize,
+        is_entered: bool,
+        around: &mut Surroundings,
+    ) -> Option<Pick> {
+        let hint = if matches!(self.purpose, Purpose::Find) { "Find a node" } else { "Add a node" };
+        let (id, before) = (ui.id().with("query"), self.query.clone());
+        // First, so that it gets what is typed in the very frame that it opens.
+        ui.memory_mut(|memory| memory.request_focus(id));
+        ui.add(
+            egui::TextEdit::singleline(&mut self.query)
+                .id(id)
+                .hint_text(hint)
+                .lock_focus(true)
+                .desired_width(f32::INFINITY),
+        );
+        // The key that opened the menu arrives as text too.
+        self.query = self.query.trim_start().to_owned();
+        let is_changed = self.query != before;
+        if is_changed {
+            (self.offers, self.chosen) = (None, 0);
+        }
+        let offers = self.offers.get_or_insert_with(|| match &self.purpose {
+            Purpose::Add(wire, library) => Query::new(&self.query).things_to_add(
+                around.document,
+                &library.groups,
+                matches!(wire, Some(LooseEnd::Output(_))),
+            ),
+            Purpose::Find => Query::new(&self.query).nodes_of(around.document.graph()),
+        });
+        self.chosen = self.chosen.saturating_add_signed(step).min(offers.len().saturating_sub(1));
+        let (mut picked, mut explained) =
+            (offers.get(self.chosen).filter(|_| is_entered), offers.get(self.chosen));
+        let list = egui::ScrollArea::vertical()
+            .min_scrolled_height(LIST_HEIGHT)
+            .max_height(LIST_HEIGHT)
+            .auto_shrink(false);
+        let list = if is_changed || self.is_new { list.vertical_scroll_offset(0.0) } else { list };
+        list.show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 1.0;
+            let mut heading = "";
+            for (index, offer) in offers.iter().enumerate() {
+                if std::mem::replace(&mut heading, offer.heading) != offer.heading {
+                    ui.add_space(4.0);
+                    ui.strong(heading);
+                }
+                let response = show_offer(ui, offer, index == self.chosen, around);
+                if index == self.chosen && step != 0 {
+                    response.scroll_to_me(None);
+                }
+                explained = response.hovered().then_some(offer).or(explained);
+                picked = response.clicked().then_some(offer).or(picked);
             }
-            let template = Template { kind, group: None, preset: None };
-            let by_alias = kind
-                .aliases
-                .iter()
-                .filter(|_| !query.is_empty())
-                .map(|alias| (score(alias).map(|score| score - 20), *alias));
-            let (best, alias) =
-                by_alias.chain([(score(kind.name), "")]).max_by_key(|(score, _)| *score).unwrap_or_default();
-            scored.push((best, Offer { title: kind.name.to_owned(), alias, template: template.clone() }));
-            for field in kind.fields.iter().filter(|field| !query.is_empty() && field.is_in_menu) {
-                let Form::Choice(choices) = field.form else { continue };
-                scored.extend(choices.iter().map(|choice| {
-                    let template = Template { preset: Some((field.name, choice)), ..template.clone() };
-                    (
-                        score(choice).map(|score| score - 10),
-                        Offer { title: format!("{}: {choice}", kind.name), alias: "", template },
-                    )
-                }));
-            }
-        }
-        for name in document.graph().groups.keys() {
-            let template = Template { kind: &nodes::GROUP, group: Some(name.clone()), preset: None };
-            scored.push((score(name), Offer { title: name.clone(), alias: "group", template }));
-        }
-        if !query.is_empty() {
-            scored.sort_by_key(|(score, _)| std::cmp::Reverse(*score));
-        }
-        scored.into_iter().filter_map(|(score, offer)| score.map(|_| offer)).collect()
-    }
-
-    pub fn show(&mut self, context: &egui::Context, document: &Document) -> Answer {
-        let pressed = |key: Key| context.input_mut(|input| input.consume_key(Modifiers::NONE, key));
-        let (step, is_entered) =
-            (isize::from(pressed(Key::ArrowDown)) - isize::from(pressed(Key::ArrowUp)), pressed(Key::Enter));
-        let mut answer = if pressed(Key::Escape) { Answer::Dismissed } else { Answer::Pending };
-        let area = egui::Area::new("search".into())
-            .order(egui::Order::Foreground)
-            .fixed_pos(self.place)
-            .constrain(true)
-            .fade_in(false);
-        let shown = area.show(context, |ui| {
-            egui::Frame::popup(ui.style()).show(ui, |ui| {
-                ui.set_width(250.0);
-                let field = ui.add(
-                    egui::TextEdit::singleline(&mut self.query)
-                        .hint_text("Add a node")
-                        .lock_focus(true)
-                        .desired_width(f32::INFINITY),
-                );
-                field.request_focus();
-                // The key that opened the menu arrives as text too.
-                self.query = self.query.trim_start().to_owned();
-                let offers = self.offers(document);
-                self.chosen = if field.changed() {
-                    0
-                } else {
-                    self.chosen.saturating_add_signed(step).min(offers.len().saturating_sub(1))
-                };
-                egui::ScrollArea::vertical()
-                    .min_scrolled_height(240.0)
-                    .max_height(240.0)
-                    .auto_shrink(false)
-                    .show(ui, |ui| {
-                        ui.spacing_mut().item_spacing.y = 1.0;
-                        for (index, offer) in offers.iter().enumerate() {
-                            let mark = RichText::new("⏺").color(theme::family(offer.template.kind.family));
-                            let button =
-                                egui::Button::selectable(index == self.chosen, (mark, offer.title.as_str()))
-                                    .right_text(RichText::new(offer.alias).weak());
-                            let response = ui.add(button.min_size(egui::vec2(ui.available_width(), 0.0)));
-                            if index == self.chosen && (step != 0 || field.changed()) {
-                                response.scroll_to_me(None);
-                            }
-                            if response.clicked() || (is_entered && index == self.chosen) {
-                                answer = Answer::Picked(offer.template.clone());
-                            }
-                        }
-                    });
-                ui.weak(offers.get(self.chosen).map_or("Nothing matches.".to_owned(), |offer| {
-                    offer.template.kind.help.replace('`', "")
-                }));
+        });
+        // Of one height, so that the menu does not jump where it meets the window's edge.
+        egui::ScrollArea::vertical()
+            .id_salt("help")
+            .min_scrolled_height(48.0)
+            .max_height(48.0)
+            .auto_shrink(false)
+            .show(ui, |ui| {
+                ui.weak(explained.map_or("Nothing matches.", |offer| &offer.help));
             });
+        if let Purpose::Add(_, library) = &self.purpose {
+            for fault in &library.faults {
+                ui.colored_label(theme::severity(ui.visuals(), Severity::Warning), status::describe(fault));
+            }
+        }
+        picked.map(|offer| offer.pick.clone())
+    }
+
+    pub fn show(&mut self, context: &egui::Context, around: &mut Surroundings) -> Answer {
+        let pressed = |key: Key| context.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key));
+        let step = pressed(Key::ArrowDown) as isize - pressed(Key::ArrowUp) as isize;
+        let (is_entered, is_escaped) = (pressed(Key::Enter) > 0, pressed(Key::Escape) > 0);
+        let area = egui::Area::new("search".into()).order(egui::Order::Foreground).fixed_pos(self.place);
+        let shown = area.constrain(true).fade_in(false).show(context, |ui| {
+            let card = egui::Frame::popup(ui.style()).show(ui, |ui| {
+                ui.set_width(290.0);
+                self.show_list(ui, step, is_entered, around)
+            });
+            card.inner
         });
         let is_outside = context.input(|input| {
             input.pointer.any_pressed()
                 && input.pointer.interact_pos().is_some_and(|at| !shown.response.rect.contains(at))
         });
-        if !std::mem::take(&mut self.is_new) && is_outside { Answer::Dismissed } else { answer }
+        match (std::mem::take(&mut self.is_new), shown.inner) {
+            (_, Some(pick)) => Answer::Picked(pick),
+            (is_new, None) if is_escaped || (is_outside && !is_new) => Answer::Dismissed,
+            _ => Answer::Pending,
+        }
     }
 }

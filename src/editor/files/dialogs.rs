@@ -1,13 +1,14 @@
 //! The questions that the editor asks.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
-use eframe::egui::{self, Key, Ui};
+use eframe::egui::{self, Ui};
 
-use super::{Leave, RunningBake, StartScreen, output};
-use crate::editor::{Editor, status, theme};
-use crate::{Error, Graph, Severity, replace};
+use super::baking::{BakeDialog, Job};
+use super::browser::{Browser, ask_system, expand, system_dialog};
+use super::{Leave, Library, StartScreen, forms};
+use crate::editor::{Editor, help};
+use crate::{Error, Graph, replace};
 
 pub enum Dialog {
     Start(StartScreen),
@@ -16,13 +17,26 @@ pub enum Dialog {
     Path {
         text: String,
         saving: Option<Option<Leave>>,
+        browser: Browser,
     },
-    Bake,
-    Export,
+    Bake(BakeDialog),
+    Export(Browser),
+    /// Asks before these files are replaced.
+    Replace(Vec<PathBuf>, Write),
+    Shortcuts,
     Failure {
         title: &'static str,
         details: String,
     },
+}
+
+/// Something that writes files.
+pub enum Write {
+    Bake(Box<Job>),
+    Export(PathBuf),
+    /// Holds what follows it.
+    Save(PathBuf, Option<Leave>),
+    Library(PathBuf, Box<Graph>),
 }
 
 impl Dialog {
@@ -59,47 +73,13 @@ fn modal<T>(context: &egui::Context, title: &str, content: impl FnOnce(&mut Ui) 
     (shown.inner, is_dismissed)
 }
 
-fn system_dialog(near: &Path) -> rfd::FileDialog {
-    let dialog = rfd::FileDialog::new().set_file_name(near.file_name().unwrap_or_default().to_string_lossy());
-    near.parent().into_iter().fold(dialog, rfd::FileDialog::set_directory)
-}
-
-/// Gives whether Enter was pressed in it.
-fn path_field(ui: &mut Ui, text: &mut String, can_browse: bool, replaces: impl Fn(&Path) -> bool) -> bool {
-    let is_entered = ui.horizontal(|ui| {
-        let label = ui.label("File");
-        let field = ui.add(egui::TextEdit::singleline(text).desired_width(390.0)).labelled_by(label.id);
-        if can_browse && ui.button("Browse…").clicked() {
-            system_dialog(Path::new(text))
-                .save_file()
-                .into_iter()
-                .for_each(|path| *text = path.display().to_string());
-        }
-        let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        if ui.memory(|memory| memory.focused().is_none())
-            && !is_entered
-            && !ui.input(|input| input.pointer.any_down())
-        {
-            field.request_focus();
-        }
-        is_entered
-    });
-    if replaces(Path::new(text)) {
-        ui.colored_label(
-            theme::severity(ui.visuals(), Severity::Warning),
-            "This file exists, and will be replaced.",
-        );
-    }
-    is_entered.inner
-}
-
 fn with_ron(path: PathBuf) -> PathBuf {
     if path.extension().is_none() { path.with_extension("ron") } else { path }
 }
 
 impl Editor {
     /// A file named after the graph, beside it or in the working folder.
-    fn suggest(&self, extension: &str) -> PathBuf {
+    pub(super) fn suggest(&self, extension: &str) -> PathBuf {
         let beside = self.files.path().map(|path| path.with_extension(extension));
         beside.unwrap_or_else(|| {
             std::env::current_dir().unwrap_or_default().join(format!("{}.{extension}", self.files.name()))
@@ -108,68 +88,113 @@ impl Editor {
 
     /// Asks for a file to open, or with `saving` for one to save to.
     pub(super) fn browse(&mut self, context: &egui::Context, saving: Option<Option<Leave>>) {
-        let mut near = self.suggest("ron");
+        let near = self.suggest("ron");
         if self.files.has_system_dialogs {
             self.copy_work_now();
-            let (dialog, start) =
-                (system_dialog(&near).add_filter("Noiseloom graph", &["ron", "RON"]), Instant::now());
-            match if saving.is_some() { dialog.save_file() } else { dialog.pick_file() } {
-                // The system asked about another name than the one that would be replaced.
-                Some(path) if saving.is_some() && !path.exists() && with_ron(path.clone()).exists() => {
-                    near = with_ron(path)
+            let dialog = system_dialog(&near).add_filter("Noiseloom graph", &["ron", "RON"]);
+            match ask_system(|| if saving.is_some() { dialog.save_file() } else { dialog.pick_file() }) {
+                // The system has asked about a file of exactly this name.
+                Some(Some(path)) if saving.is_some() && path.exists() => {
+                    return self.save_to(context, &path, saving.flatten());
                 }
-                Some(path) => return self.take_path(context, path, saving),
-                // Nobody cancels this fast: the desktop has no dialog to show.
-                None if start.elapsed() < Duration::from_millis(400) => self.files.has_system_dialogs = false,
-                None => return,
+                Some(Some(path)) => return self.take_path(context, path, saving),
+                Some(None) => return,
+                None => self.files.has_system_dialogs = false,
             }
         }
-        self.files.dialog = Some(Dialog::Path { text: near.display().to_string(), saving });
+        self.files.dialog =
+            Some(Dialog::Path { text: near.display().to_string(), saving, browser: Browser::open() });
     }
 
     fn take_path(&mut self, context: &egui::Context, path: PathBuf, saving: Option<Option<Leave>>) {
         match saving {
-            Some(then) => self.save_to(context, &with_ron(path), then),
+            Some(then) => self.write_or_ask(context, Write::Save(with_ron(path), then)),
             None => self.request(context, Leave::Open(path)),
         }
     }
 
-    /// Opens the bake or the export dialog, with the last folder and format, and this graph's name.
-    pub(in crate::editor) fn ask_output(&mut self, dialog: Dialog) {
-        let is_bake = matches!(dialog, Dialog::Bake);
-        let (fresh, name) = (
-            self.suggest(if is_bake { "png" } else { self.files.preferences.target.extension() }),
-            self.files.name(),
-        );
-        let path = if is_bake {
-            &mut self.files.preferences.bake_path
-        } else {
-            &mut self.files.preferences.export_path
-        };
-        let last = Path::new(path);
+    /// The `last` folder and format, with this graph's name.
+    pub(super) fn suggest_output(&self, last: &str, extension: &str) -> String {
+        let (last, name) = (Path::new(last), self.files.name());
         let chosen = match (last.file_name().map(|name| name.to_string_lossy()), last.extension()) {
             (Some(file), _) if file.starts_with(&name) => last.to_owned(),
             (_, Some(extension)) => last.with_file_name(format!("{name}.{}", extension.to_string_lossy())),
-            _ => fresh,
+            _ => self.suggest(extension),
         };
-        (*path, self.files.dialog) = (chosen.display().to_string(), Some(dialog));
+        chosen.display().to_string()
+    }
+
+    pub(in crate::editor) fn ask_export(&mut self) {
+        let preferences = &self.files.preferences;
+        self.files.preferences.export_path =
+            self.suggest_output(&preferences.export_path, preferences.target.extension());
+        self.files.dialog = Some(Dialog::Export(Browser::default()));
+    }
+
+    /// In the language that was last exported to.
+    pub(in crate::editor) fn copy_shader(&mut self, context: &egui::Context) {
+        let target = self.files.preferences.target;
+        match self.document.graph().export(target, &self.files.name()) {
+            Ok(text) => {
+                context.copy_text(text);
+                self.status.tell(format!("Copied the shader, as {}", target.extension().to_uppercase()));
+            }
+            Err(error) => self.status.fail(error),
+        }
+    }
+
+    pub(in crate::editor) fn keep_in_library(&mut self, context: &egui::Context, node: &str) {
+        match Library::entry(&Library::folder(&self.files.home), &self.document, node) {
+            Ok((path, graph)) => self.write_or_ask(context, Write::Library(path, Box::new(graph))),
+            Err(error) => self.status.fail(error),
+        }
+    }
+
+    /// A bake finds its files, and asks, as it starts.
+    fn write_or_ask(&mut self, context: &egui::Context, write: Write) {
+        let path = match &write {
+            Write::Save(path, _) if self.files.path() == std::path::absolute(path).ok().as_deref() => None,
+            Write::Export(path) | Write::Save(path, _) | Write::Library(path, _) => Some(path.clone()),
+            Write::Bake(_) => None,
+        };
+        match path.filter(|path| path.is_file()) {
+            Some(path) => self.files.dialog = Some(Dialog::Replace(vec![path], write)),
+            None => self.write(context, write),
+        }
+    }
+
+    fn write(&mut self, context: &egui::Context, write: Write) {
+        let (outcome, title, news) = match write {
+            Write::Bake(job) => return self.start_bake(*job),
+            Write::Save(path, then) => return self.save_to(context, &path, then),
+            Write::Export(path) => {
+                (self.export(&path), "Nothing was exported", format!("Exported {}", path.display()))
+            }
+            Write::Library(path, graph) => (
+                graph.save(&path),
+                "The group was not kept",
+                format!("The add menu now offers it in every graph, from {}", path.display()),
+            ),
+        };
+        match outcome {
+            Ok(()) => self.status.tell(news),
+            Err(error) => self.files.dialog = Some(Dialog::failure(title, error)),
+        }
     }
 
     /// The graph, knowing its file so that nothing is written over that.
-    fn graph_for_output(&self) -> Graph {
+    pub(super) fn graph_for_output(&self) -> Graph {
         Graph {
             path: self.files.path().and_then(|path| path.canonicalize().ok()),
             ..Graph::clone(self.document.graph())
         }
     }
 
-    fn export(&mut self) -> Result<(), Error> {
-        let (graph, path) = (self.graph_for_output(), Path::new(&self.files.preferences.export_path));
+    fn export(&self, path: &Path) -> Result<(), Error> {
+        let graph = self.graph_for_output();
         let text = graph
             .export(self.files.preferences.target, &path.file_stem().unwrap_or_default().to_string_lossy())?;
-        graph.spare_source(path).and_then(|()| replace::write(path, text.as_bytes()))?;
-        self.status.tell(format!("Exported {}", path.display()));
-        Ok(())
+        graph.spare_source(path).and_then(|()| replace::write(path, text.as_bytes()))
     }
 
     fn offer_recovery(&mut self, context: &egui::Context) {
@@ -205,46 +230,59 @@ impl Editor {
             self.offer_recovery(context);
         } else if self.files.rival.is_some() {
             self.offer_reload(context);
-        } else if let Some(mut dialog) = self.files.dialog.take()
-            && !self.show_dialog(context, &mut dialog)
-        {
-            self.files.dialog = Some(dialog);
+        } else if let Some(mut dialog) = self.files.dialog.take() {
+            match self.show_dialog(context, &mut dialog) {
+                (Some(answer), _) => self.answer(context, dialog, answer),
+                (None, true) => {}
+                (None, false) => self.files.dialog = Some(dialog),
+            }
         }
     }
 
-    /// Gives whether the dialog is over.
-    fn show_dialog(&mut self, context: &egui::Context, dialog: &mut Dialog) -> bool {
-        let (can_browse, name) = (self.files.has_system_dialogs, self.files.name());
-        let (graph, preferences) = (self.document.graph(), &mut self.files.preferences);
-        let confirm = |ui: &mut Ui, is_entered: bool, verb: &str| {
-            buttons(ui, &[verb, "Cancel"]).or(is_entered.then_some(0))
-        };
-        let (answer, is_dismissed) = match dialog {
+    /// Gives the index of the button that was clicked, and whether the dialog is over without one.
+    fn show_dialog(&mut self, context: &egui::Context, dialog: &mut Dialog) -> (Option<usize>, bool) {
+        let (name, files) = (self.files.name(), &mut self.files);
+        let confirm =
+            |ui: &mut Ui, is_entered: bool, labels: &[&str]| buttons(ui, labels).or(is_entered.then_some(0));
+        match dialog {
             Dialog::Start(screen) => {
                 let (choice, is_dismissed) =
-                    modal(context, "", |ui| screen.show(ui, &preferences.recent, &mut self.thumbnails));
-                return choice.map(|leave| self.request(context, leave)).is_some() || is_dismissed;
+                    modal(context, "", |ui| screen.show(ui, &files.preferences.recent, &mut self.thumbnails));
+                (None, choice.map(|leave| self.request(context, leave)).is_some() || is_dismissed)
             }
             Dialog::Unsaved(_) => modal(context, "Save your changes?", |ui| {
                 ui.label(format!("{name} has edits that are not saved."));
                 buttons(ui, &["Save", "Discard", "Cancel"])
             }),
-            Dialog::Path { text, saving } => {
-                modal(context, if saving.is_some() { "Save the graph" } else { "Open a graph" }, |ui| {
-                    let replaces = |path: &Path| saving.is_some() && with_ron(path.to_owned()).is_file();
-                    let is_entered = path_field(ui, text, false, replaces);
-                    confirm(ui, is_entered, if saving.is_some() { "Save" } else { "Open" })
+            Dialog::Path { text, saving, browser } => {
+                let [title, verb] =
+                    if saving.is_some() { ["Save the graph", "Save"] } else { ["Open a graph", "Open"] };
+                modal(context, title, |ui| {
+                    let is_entered = browser.show(ui, text, "ron", &mut false);
+                    confirm(ui, is_entered, &[verb, "Cancel"])
                 })
             }
-            Dialog::Bake => modal(context, "Bake a texture", |ui| {
-                let is_entered = path_field(ui, &mut preferences.bake_path, can_browse, Path::is_file);
-                output::bake_form(ui, graph, &mut preferences.bake_path, &mut preferences.bake);
-                confirm(ui, is_entered, "Bake")
+            Dialog::Bake(dialog) => modal(context, "Bake a texture", |ui| {
+                let is_entered = self.show_bake_form(ui, dialog);
+                confirm(ui, is_entered, &["Bake", "Cancel"])
             }),
-            Dialog::Export => modal(context, "Export a shader", |ui| {
-                let is_entered = path_field(ui, &mut preferences.export_path, can_browse, Path::is_file);
-                output::export_form(ui, &mut preferences.export_path, &mut preferences.target);
-                confirm(ui, is_entered, "Export")
+            Dialog::Export(browser) => modal(context, "Export a shader", |ui| {
+                let (path, target) = (&mut files.preferences.export_path, &mut files.preferences.target);
+                let is_entered = browser.show(ui, path, target.extension(), &mut files.has_system_dialogs);
+                forms::export_form(ui, path, target);
+                confirm(ui, is_entered, &["Export", "Copy instead", "Cancel"])
+            }),
+            Dialog::Replace(existing, _) => modal(context, "Replace what is there?", |ui| {
+                existing
+                    .iter()
+                    .take(8)
+                    .for_each(|file| _ = ui.label(format!("{} will be replaced.", file.display())));
+                (existing.len() > 8).then(|| ui.label(format!("So will {} more.", existing.len() - 8)));
+                buttons(ui, &["Replace", "Cancel"])
+            }),
+            Dialog::Shortcuts => modal(context, "Shortcuts", |ui| {
+                help::show(ui);
+                buttons(ui, &["Close"])
             }),
             Dialog::Failure { title, details } => modal(context, title, |ui| {
                 egui::ScrollArea::both().max_height(320.0).show(ui, |ui| {
@@ -255,43 +293,29 @@ impl Editor {
                 ui.label("The graph in the editor is as it was.");
                 buttons(ui, &["Close"])
             }),
-        };
-        match (dialog, answer) {
-            (Dialog::Unsaved(leave), Some(0)) => self.save(context, false, Some(leave.clone())),
-            (Dialog::Unsaved(leave), Some(1)) => self.leave(context, leave.clone()),
-            (Dialog::Path { text, saving }, Some(0)) => {
-                self.take_path(context, PathBuf::from(text.as_str()), saving.take())
-            }
-            (Dialog::Bake, Some(0)) => {
-                let (path, settings) =
-                    (PathBuf::from(&self.files.preferences.bake_path), self.files.preferences.bake.clone());
-                self.files.bake = Some(RunningBake::start(self.graph_for_output().into(), path, settings));
-            }
-            (Dialog::Export, Some(0)) => {
-                self.files.dialog =
-                    self.export().err().map(|error| Dialog::failure("Nothing was exported", error))
-            }
-            _ => {}
         }
-        answer.is_some() || is_dismissed
     }
 
-    pub(in crate::editor) fn show_bake_progress(&mut self, ui: &mut Ui) {
-        let Some(outcome) = self.files.bake.as_mut().and_then(|bake| bake.show(ui)) else { return };
-        self.files.bake = None;
-        match outcome {
-            Ok(baked) => {
-                let files = if let [file] = &baked.files[..] {
-                    file.display().to_string()
-                } else {
-                    format!("{} files", baked.files.len())
-                };
-                let warning =
-                    baked.warnings.first().map(|warning| format!(". Warning: {}", status::describe(warning)));
-                self.status.tell(format!("Baked {files} on {}{}", baked.engine, warning.unwrap_or_default()));
+    fn answer(&mut self, context: &egui::Context, dialog: Dialog, button: usize) {
+        let preferences = &self.files.preferences;
+        match (dialog, button) {
+            (Dialog::Unsaved(leave), 0) => self.save(context, false, Some(leave)),
+            (Dialog::Unsaved(leave), 1) => self.leave(context, leave),
+            (Dialog::Path { text, saving, .. }, 0) => self.take_path(context, expand(&text), saving),
+            (Dialog::Bake(dialog), 0) => {
+                self.start_bake(dialog.job(&preferences.bake_path, &preferences.bake))
             }
-            Err(Error::Cancelled) => self.status.tell("The bake was cancelled, and nothing was written"),
-            Err(error) => self.files.dialog = Some(Dialog::failure("Nothing was baked", error)),
+            (Dialog::Export(_), 0) => {
+                self.write_or_ask(context, Write::Export(expand(&preferences.export_path)))
+            }
+            (Dialog::Export(_), 1) => self.copy_shader(context),
+            (Dialog::Replace(existing, mut write), 0) => {
+                if let Write::Bake(job) = &mut write {
+                    job.replaces.extend(existing);
+                }
+                self.write(context, write);
+            }
+            _ => {}
         }
     }
 }

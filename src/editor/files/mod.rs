@@ -1,7 +1,10 @@
 //! Opening, saving and everything else that touches the disk. No path through here loses unsaved work.
 
+mod baking;
+mod browser;
 mod dialogs;
-mod output;
+mod forms;
+mod library;
 mod preferences;
 mod recovery;
 mod start;
@@ -11,8 +14,9 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, ViewportCommand};
 
+use self::baking::{Job, RunningBake};
 pub use self::dialogs::Dialog;
-pub use self::output::RunningBake;
+pub use self::library::{Library, LibraryGroup};
 use self::preferences::Preferences;
 use self::recovery::{Orphan, Recovery};
 pub use self::start::StartScreen;
@@ -48,6 +52,8 @@ pub struct Files {
     rival: Option<Graph>,
     pub dialog: Option<Dialog>,
     pub bake: Option<RunningBake>,
+    /// Of the open graph, in this window.
+    last_bake: Option<Job>,
     pub has_system_dialogs: bool,
     may_close: bool,
 }
@@ -67,6 +73,7 @@ impl Files {
             rival: None,
             dialog: None,
             bake: None,
+            last_bake: None,
             has_system_dialogs: true,
             may_close: false,
         }
@@ -100,7 +107,7 @@ impl Editor {
         self.document = Document::new(graph, true);
         self.files.belong_to(context, is_file.then_some(name));
         self.files.untitled = name.display().to_string();
-        self.canvas.wants_framing = true;
+        (self.canvas.framing, self.files.last_bake) = (Some(super::canvas::Framing::All), None);
         self.preview.reset();
         self.thumbnails.clear();
         self.status.tell("");

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::baking::Job;
 use crate::{BakeSettings, Target, replace};
 
 const FILE: &str = "preferences.ron";
@@ -16,6 +17,10 @@ pub struct Preferences {
     pub is_light: bool,
     pub bake: BakeSettings,
     pub bake_path: String,
+    /// Whether a bake's width and height are set one by one.
+    pub has_free_sides: bool,
+    /// Recent graph files, each with the bake to repeat.
+    bakes: Vec<(PathBuf, Job)>,
     pub target: Target,
     pub export_path: String,
 }
@@ -33,6 +38,16 @@ impl Preferences {
         if let (Ok(()), Ok(text)) = (std::fs::create_dir_all(folder), ron::to_string(self)) {
             _ = replace::write(&folder.join(FILE), text.as_bytes());
         }
+    }
+
+    pub fn last_bake(&self, graph: &Path) -> Option<&Job> {
+        self.bakes.iter().find(|(known, _)| known == graph).map(|(_, job)| job)
+    }
+
+    pub fn note_bake(&mut self, graph: &Path, job: &Job) {
+        self.bakes.retain(|(known, _)| known != graph);
+        self.bakes.insert(0, (graph.to_owned(), job.clone()));
+        self.bakes.truncate(4 * MOST_RECENT);
     }
 
     pub fn note_recent(&mut self, path: &Path) {

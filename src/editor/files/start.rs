@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use eframe::egui::{self, Align2, Color32, FontId, Rect, Sense, Ui, pos2, vec2};
+use eframe::egui::{self, Align2, FontId, Sense, Ui, vec2};
 
 use super::Leave;
 use crate::Graph;
@@ -77,13 +77,8 @@ fn card(ui: &mut Ui, name: &str, graph: &Arc<Graph>, thumbnails: &mut Thumbnails
     let picture = rect.with_max_y(rect.top() + CARD.x / 2.0);
     ui.painter().rect_filled(rect, 3.0, ui.visuals().extreme_bg_color);
     // No node's path starts with `#`.
-    if let Some(texture) = thumbnails.get(&format!("#{name}"), graph, || Subject::Output(None), 0.0) {
-        ui.painter().image(
-            texture,
-            picture,
-            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-            Color32::WHITE,
-        );
+    if let Some(shown) = thumbnails.get(&format!("#{name}"), graph, || Subject::Output(None), 0.0) {
+        shown.paint(ui.painter(), picture);
     }
     ui.painter().text(
         rect.center_bottom() - vec2(0.0, 11.0),

@@ -1,17 +1,35 @@
 //! Automatic layout: columns from left to right, with each node beside those that read it.
+//!
+//! A column that is too tall is split, and a row that is too long is wrapped like text, so that the whole has
+//! about a window's shape. The nodes of each frame are laid out by themselves, and stay in it.
 
-use rustc_hash::FxHashMap;
+use eframe::egui::{Rect, Vec2, pos2, vec2};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::frames;
 use super::shape::{Shape, WIDTH};
 use crate::Graph;
-use crate::graph::{Groups, Network};
+use crate::graph::{Groups, Network, Node};
 
-const GAPS: [f32; 2] = [50.0, 24.0];
+const GAPS: Vec2 = vec2(50.0, 24.0);
+const PITCH: f32 = WIDTH + GAPS.x;
+const BETWEEN_ROWS: f32 = 120.0;
+/// The width over the height to aim for.
+const SHAPE: f32 = 1.6;
+/// Up to this size a layout is easy to take in, whatever its shape.
+const SMALL: Vec2 = vec2(6.0 * PITCH, 1100.0);
 
-fn places(network: &Network, groups: &Groups) -> Vec<(String, [f32; 2])> {
+type Layout = Vec<(String, Rect)>;
+
+fn bounds(layout: &Layout) -> Rect {
+    layout.iter().map(|entry| entry.1).reduce(Rect::union).unwrap_or(Rect::ZERO)
+}
+
+/// The last readers come first.
+fn columns<'a>(network: &'a Network, chosen: &FxHashSet<String>) -> Vec<Vec<&'a Node>> {
     let mut depths: FxHashMap<String, usize> = FxHashMap::default();
-    let mut columns: Vec<Vec<&crate::graph::Node>> = Vec::new();
-    for node in network.upstream_first().into_iter().rev() {
+    let mut columns: Vec<Vec<&Node>> = Vec::new();
+    for node in network.upstream_first().into_iter().rev().filter(|node| chosen.contains(&node.name)) {
         let depth = depths.get(&node.name).copied().unwrap_or(0);
         columns.resize(columns.len().max(depth + 1), Vec::new());
         columns[depth].push(node);
@@ -19,69 +37,139 @@ fn places(network: &Network, groups: &Groups) -> Vec<(String, [f32; 2])> {
             depths.entry(from.node).and_modify(|known| *known = (*known).max(depth + 1)).or_insert(depth + 1);
         }
     }
+    columns
+}
+
+/// Columns of nodes from left to right, each at x = 0 and about y = 0.
+fn stacks(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Vec<Layout> {
+    let tallest = (chosen.len() as f32 * PITCH * 300.0).sqrt().max(SMALL.y);
     // For each node, the sum and the count of the heights of the ports that read it.
     let mut pulls: FxHashMap<String, (f32, f32)> = FxHashMap::default();
-    let mut places = Vec::new();
-    for (depth, column) in columns.iter().enumerate() {
+    let mut stacks = Vec::new();
+    for column in columns(network, chosen) {
         let wish = |name: &str| pulls.get(name).map_or(0.0, |(sum, count)| sum / count);
-        let mut stack: Vec<_> = column
+        let mut column: Vec<_> = column
             .iter()
             .rev()
             .map(|node| (wish(&node.name), *node, Shape::of(node, network, groups)))
             .collect();
-        stack.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let height: f32 = stack.iter().map(|(.., shape)| shape.height() + GAPS[1]).sum();
-        // Halfway back to the middle, so that a long chain does not drift.
-        let mut top =
-            0.5 * stack.iter().map(|entry| entry.0).sum::<f32>() / stack.len() as f32 - height / 2.0;
-        for (_, node, shape) in stack {
-            places.push((
-                node.name.clone(),
-                [(columns.len() - 1 - depth) as f32 * (WIDTH + GAPS[0]), (top / 10.0).round() * 10.0],
-            ));
-            for (input, from) in network.wires_into(&node.name) {
-                let pull = pulls.entry(from.node).or_default();
-                *pull = (
-                    pull.0
-                        + top
-                        + shape.port(shape.ports.iter().position(|port| port.name == input).unwrap_or(0))[1],
-                    pull.1 + 1.0,
-                );
+        column.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let height_of =
+            |stack: &[(f32, &Node, Shape)]| stack.iter().map(|entry| entry.2.size()[1] + GAPS.y).sum::<f32>();
+        let parts = (height_of(&column) / tallest).ceil() as usize;
+        for stack in column.chunks(column.len().div_ceil(parts)) {
+            // Halfway back to the middle, so that a long chain does not drift.
+            let mut top = 0.5 * stack.iter().map(|entry| entry.0).sum::<f32>() / stack.len() as f32
+                - height_of(stack) / 2.0;
+            let mut placed = Layout::new();
+            for (_, node, shape) in stack {
+                placed.push((node.name.clone(), Rect::from_min_size(pos2(0.0, top), shape.size().into())));
+                for (input, from) in network.wires_into(&node.name) {
+                    let row = shape.ports.iter().position(|port| port.name == input).unwrap_or(0);
+                    let pull = pulls.entry(from.node).or_default();
+                    *pull = (pull.0 + top + shape.port(row)[1], pull.1 + 1.0);
+                }
+                top += shape.size()[1] + GAPS.y;
             }
-            top += shape.height() + GAPS[1];
+            stacks.push(placed);
         }
     }
-    places
+    stacks.reverse();
+    stacks
+}
+
+/// How far to move each block, to set them in rows no wider than `width`.
+fn wrap(blocks: &[Rect], width: f32) -> Vec<Vec2> {
+    let (mut shifts, mut top, mut rest) = (Vec::new(), 0.0, blocks);
+    while !rest.is_empty() {
+        let lefts = rest.iter().scan(0.0, |next, block| {
+            Some(std::mem::replace(next, *next + block.width().max(WIDTH) + GAPS.x))
+        });
+        let lefts: Vec<f32> = lefts.take_while(|left| *left < width).collect();
+        let (row, later) = rest.split_at(lefts.len());
+        let all = row.iter().copied().fold(Rect::NOTHING, Rect::union);
+        shifts.extend(row.iter().zip(lefts).map(|(block, left)| vec2(left - block.left(), top - all.top())));
+        (top, rest) = (top + all.height() + BETWEEN_ROWS, later);
+    }
+    shifts
+}
+
+/// As [`wrap`], at the width that shows the whole largest in a window.
+fn pack(blocks: &[Rect]) -> Vec<Vec2> {
+    let length: f32 = blocks.iter().map(|block| block.width().max(WIDTH) + GAPS.x).sum();
+    let extent = |shifts: &Vec<Vec2>| {
+        let all = blocks
+            .iter()
+            .zip(shifts)
+            .fold(Rect::NOTHING, |all, (block, shift)| all.union(block.translate(*shift)));
+        all.width().max(all.height() * SHAPE).max(SMALL.x)
+    };
+    // Each further row must pay for the long wires that lead to it.
+    let options = (1..=blocks.len().min(120)).map(|rows| (rows, wrap(blocks, length / rows as f32)));
+    let cost = |(rows, shifts): &(usize, Vec<Vec2>)| extent(shifts) * if *rows == 1 { 1.0 } else { 1.4 };
+    options.min_by(|a, b| cost(a).total_cmp(&cost(b))).map(|(_, shifts)| shifts).unwrap_or_default()
+}
+
+fn moved(layout: Layout, shift: Vec2) -> impl Iterator<Item = (String, Rect)> {
+    layout.into_iter().map(move |(name, rect)| (name, rect.translate(shift)))
+}
+
+fn lay_out(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Layout {
+    let stacks = stacks(network, groups, chosen);
+    let shifts = pack(&stacks.iter().map(bounds).collect::<Vec<_>>());
+    stacks.into_iter().zip(shifts).flat_map(|(stack, shift)| moved(stack, shift)).collect()
+}
+
+fn settle(network: &mut Network, layout: impl Iterator<Item = (String, Rect)>) {
+    for (name, rect) in layout {
+        if let Some(node) = network.get_mut(&name) {
+            node.place = Some([rect.left(), rect.top()].map(|part| (part / 10.0).round() * 10.0));
+        }
+    }
 }
 
 /// Places the nodes that have no place yet, below those that have.
-fn place_missing_in(graph: &mut Graph, group: Option<&str>) {
-    let Some(network) =
-        graph.network(group).filter(|network| network.nodes().any(|node| node.place.is_none()))
-    else {
-        return;
-    };
-    let bottoms = network
-        .nodes()
-        .filter_map(|node| Some(node.place?[1] + Shape::of(node, network, &graph.groups).height() + GAPS[1]));
-    let mut places = places(network, &graph.groups);
-    places.retain(|(name, _)| network.get(name).is_some_and(|node| node.place.is_none()));
-    let shift = bottoms.reduce(f32::max).unwrap_or(0.0)
-        - places.iter().map(|(_, place)| place[1]).fold(f32::MAX, f32::min);
-    for (name, [x, y]) in places {
-        if let Some(node) = graph.network_mut(group).get_mut(&name) {
-            node.place = Some([x, y + shift]);
-        }
-    }
-}
-
 pub fn place_missing(graph: &mut Graph) {
     for group in graph.groups.keys().cloned().map(Some).chain([None]).collect::<Vec<_>>() {
-        place_missing_in(graph, group.as_deref());
+        let Some(network) = graph.network(group.as_deref()) else { continue };
+        let (placed, missing): (Vec<&Node>, Vec<&Node>) =
+            network.nodes().partition(|node| node.place.is_some());
+        if missing.is_empty() {
+            continue;
+        }
+        let bottoms =
+            placed.iter().map(|node| frames::outline(node, network, &graph.groups).bottom() + GAPS.y);
+        let shift = vec2(0.0, bottoms.reduce(f32::max).unwrap_or(0.0));
+        let layout = lay_out(network, &graph.groups, &missing.iter().map(|node| node.name.clone()).collect());
+        settle(graph.network_mut(group.as_deref()), moved(layout, shift));
     }
 }
 
 pub fn arrange(graph: &mut Graph, group: Option<&str>) {
-    graph.network_mut(group).nodes_mut().for_each(|node| node.place = None);
-    place_missing_in(graph, group);
+    let Some(network) = graph.network(group) else { return };
+    let mut loose: FxHashSet<String> = network.nodes().map(|node| node.name.clone()).collect();
+    let mut frames: Vec<(&String, Rect)> =
+        network.frames.iter().map(|(title, area)| (title, frames::rect_of(area))).collect();
+    // A node in several goes with the smallest.
+    frames.sort_by(|a, b| a.1.area().total_cmp(&b.1.area()));
+    let mut blocks = Vec::new();
+    for (title, rect) in frames {
+        let members =
+            frames::members(network, &graph.groups, rect).into_iter().filter(|name| loose.remove(name));
+        let layout = lay_out(network, &graph.groups, &members.collect());
+        let outline = frames::rect_of(&frames::area_of(frames::around(bounds(&layout))));
+        blocks.push((Some(title.clone()), outline, layout));
+    }
+    let layout = lay_out(network, &graph.groups, &loose);
+    blocks.extend((!loose.is_empty()).then(|| (None, bounds(&layout), layout)));
+    let order: FxHashMap<&str, usize> =
+        network.upstream_first().into_iter().map(|node| node.name.as_str()).zip(0..).collect();
+    blocks.sort_by_key(|(.., layout)| layout.iter().map(|(name, _)| order[name.as_str()]).max());
+
+    let shifts = pack(&blocks.iter().map(|block| block.1).collect::<Vec<_>>());
+    let network = graph.network_mut(group);
+    for ((title, outline, layout), shift) in blocks.into_iter().zip(shifts) {
+        network.frames.extend(title.map(|title| (title, frames::area_of(outline.translate(shift)))));
+        settle(network, moved(layout, shift));
+    }
 }

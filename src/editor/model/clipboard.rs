@@ -5,14 +5,15 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::arrange::place_missing;
+use super::frames;
 use super::place::{Place, free_name};
-use crate::graph::{Endpoint, Network, Node};
+use crate::graph::{Endpoint, Groups, Network, Node};
 use crate::{Diagnostic, Error, Graph};
 
 /// Copies the named nodes, moved by `shift`, with the wires among them. Gives each one's new name.
 pub fn copy_nodes(
     to: &mut Place,
-    from: &Network,
+    (from, groups): (&Network, &Groups),
     names: &[String],
     shift: [f32; 2],
 ) -> Result<FxHashMap<String, String>, Diagnostic> {
@@ -31,6 +32,14 @@ pub fn copy_nodes(
     to.network_mut()
         .connect_all(inner.collect())
         .map_err(|_| Diagnostic::error("the copied wires form a cycle"))?;
+    // A frame goes along if all that it holds does.
+    for (title, area) in &from.frames {
+        let rect = frames::rect_of(area);
+        let members = frames::members(from, groups, rect);
+        if members.len() > 1 && members.iter().all(|name| chosen.contains(name)) {
+            to.add_frame(title, rect.translate(shift.into()));
+        }
+    }
     Ok(renamed)
 }
 
@@ -44,14 +53,15 @@ fn used_groups(graph: &Graph, network: &Network, used: &mut Vec<String>) {
     }
 }
 
-pub fn copy(graph: &Graph, network: &Network, names: &[String]) -> Result<String, Diagnostic> {
+/// The named nodes as a graph of their own.
+pub fn extract(graph: &Graph, network: &Network, names: &[String]) -> Result<Graph, Diagnostic> {
     let (mut part, mut used) = (Graph::new(), Vec::new());
-    copy_nodes(&mut Place { graph: &mut part, group: None }, network, names, [0.0; 2])?;
+    copy_nodes(&mut Place { graph: &mut part, group: None }, (network, &graph.groups), names, [0.0; 2])?;
     used_groups(graph, &part.root, &mut used);
     part.groups = used.into_iter().map(|name| (name.clone(), graph.groups[&name].clone())).collect();
     part.images = graph.images.clone();
     part.move_to(None);
-    Ok(part.to_ron())
+    Ok(part)
 }
 
 pub fn paste(here: &mut Place, text: &str, place: [f32; 2]) -> Result<Vec<String>, Error> {
@@ -85,14 +95,16 @@ pub fn paste(here: &mut Place, text: &str, place: [f32; 2]) -> Result<Vec<String
     let corner = [0, 1]
         .map(|axis| part.root.nodes().filter_map(|node| Some(node.place?[axis])).fold(f32::MAX, f32::min));
     let names: Vec<String> = part.root.nodes().map(|node| node.name.clone()).collect();
-    let renamed = copy_nodes(here, &part.root, &names, [place[0] - corner[0], place[1] - corner[1]])?;
+    let renamed =
+        copy_nodes(here, (&part.root, &part.groups), &names, [place[0] - corner[0], place[1] - corner[1]])?;
     Ok(names.iter().map(|name| renamed[name].clone()).collect())
 }
 
 /// The copies read the same outside nodes as the originals.
 pub fn duplicate(here: &mut Place, names: &[String]) -> Result<Vec<String>, Diagnostic> {
     let before = here.network().clone();
-    let renamed = copy_nodes(here, &before, names, [40.0; 2])?;
+    let groups = here.graph.groups.clone();
+    let renamed = copy_nodes(here, (&before, &groups), names, [40.0; 2])?;
     for (old, new) in &renamed {
         for (input, from) in before.wires_into(old).filter(|(_, from)| !renamed.contains_key(&from.node)) {
             here.connect(&from, new, input)?;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::place::{Place, free_name};
 use super::shape::WIDTH;
-use super::{arrange, clipboard, grouping};
+use super::{arrange, clipboard, frames, grouping};
 use crate::graph::{Endpoint, Node};
 use crate::image::paths;
 use crate::nodes::{self, Form, Kind};
@@ -33,6 +33,8 @@ pub enum Edit {
         place: [f32; 2],
         wire: Option<LooseEnd>,
     },
+    /// Several edits, all or none.
+    All(Vec<Edit>),
     Remove(Vec<String>),
     Move(Vec<String>, [f32; 2]),
     /// `None` puts the default back.
@@ -84,13 +86,35 @@ pub enum Edit {
     },
     Group(Vec<String>),
     Ungroup(String),
+    /// Puts a reroute into the wire that ends at an input.
+    Reroute {
+        node: String,
+        input: String,
+        place: [f32; 2],
+    },
+    /// A frame around these nodes, or else an empty one at the place.
+    AddFrame(Vec<String>, [f32; 2]),
+    /// Gives a frame this area, or with `None` removes it.
+    Frame(String, Option<[f32; 4]>),
+    RenameFrame {
+        old: String,
+        new: String,
+    },
+    /// Gives a bake preset this text, or with `None` removes it.
+    Preset(String, Option<String>),
+    /// Sets a `Param`, also from inside a group.
+    Param(String, Value),
+    /// The wire goes to the last of the pasted nodes.
     Paste {
         text: String,
         place: [f32; 2],
+        wire: Option<LooseEnd>,
     },
     Duplicate(Vec<String>),
     Arrange,
     AddOutput(Endpoint),
+    /// In place of any output of that name.
+    SetOutput(String, Endpoint),
     RenameOutput {
         old: String,
         new: String,
@@ -105,14 +129,6 @@ pub enum Edit {
 }
 
 impl Place<'_> {
-    /// The input that a wire most likely means: not `position`, if there is another kind of source.
-    fn main_input(&self, node: &str) -> Result<String, Diagnostic> {
-        let ports = self.network().node(node)?.ports(&self.graph.groups);
-        let main = ports.into_iter().find(|port| port.field.is_input());
-        main.map(|port| port.name)
-            .ok_or_else(|| Diagnostic::error("it has no input to take the wire").on_node(node))
-    }
-
     fn each(&mut self, names: &[String], change: impl Fn(&mut Node)) {
         names.iter().for_each(|name| self.network_mut().get_mut(name).into_iter().for_each(&change));
     }
@@ -141,14 +157,7 @@ impl Place<'_> {
             template.preset.map(|(option, choice)| (option.to_owned(), Value::Choice(choice.to_owned()))),
         );
         let name = self.add(node)?;
-        match wire {
-            Some(LooseEnd::Output(from)) => self.connect(&from, &name, &self.main_input(&name)?)?,
-            Some(LooseEnd::Input { node, input }) => {
-                self.connect(&self.first_output(&name)?, &node, &input)?
-            }
-            None => {}
-        }
-        Ok(name)
+        self.attach(wire, &name).map(|()| name)
     }
 
     fn make_param(&mut self, node: &str, input: &str) -> Result<String, Diagnostic> {
@@ -205,7 +214,7 @@ impl Place<'_> {
                 let stem = file.file_stem().unwrap_or_default().to_string_lossy().replace(['.', '#'], " ");
                 self.add(Node {
                     place: Some(place.map(f32::round)),
-                    ..Node::new(stem.trim(), nodes::reader_of_images())
+                    ..Node::new(stem.trim(), nodes::roles::READS_IMAGES)
                 })?
             }
         };
@@ -228,7 +237,11 @@ impl Place<'_> {
 
 impl Edit {
     pub fn keeps_picture(&self) -> bool {
-        matches!(self, Self::Move(..) | Self::Note { .. } | Self::Arrange)
+        match self {
+            Self::All(edits) => edits.iter().all(Self::keeps_picture),
+            Self::Move(..) | Self::Note { .. } | Self::Arrange | Self::Preset(..) => true,
+            _ => matches!(self, Self::AddFrame(..) | Self::Frame(..) | Self::RenameFrame { .. }),
+        }
     }
 
     /// Gives the nodes to select, if it made any.
@@ -242,14 +255,39 @@ impl Edit {
             Self::Image { file, node, place } => return Ok(Some(vec![here.take_image(&file, node, place)?])),
             Self::Group(names) => return Ok(Some(vec![grouping::group(&mut here, &names)?])),
             Self::Ungroup(name) => return Ok(Some(grouping::ungroup(&mut here, &name)?)),
-            Self::Paste { text, place } => return clipboard::paste(&mut here, &text, place).map(Some),
+            Self::Paste { text, place, wire } => {
+                let names = clipboard::paste(&mut here, &text, place)?;
+                names.last().map(|last| here.attach(wire, last)).transpose()?;
+                return Ok(Some(names));
+            }
+            Self::Reroute { node, input, place } => {
+                let name = here.add(Node {
+                    place: Some(place.map(f32::round)),
+                    ..Node::new("reroute", &nodes::REROUTE)
+                })?;
+                here.insert(&name, &node, &input)?;
+                return Ok(Some(vec![name]));
+            }
+            Self::All(edits) => {
+                edits.into_iter().try_for_each(|edit| edit.apply(here.graph, group).map(drop))?
+            }
+            Self::AddFrame(names, place) => here.frame_nodes(&names, place),
+            Self::Frame(title, Some(area)) => {
+                _ = here.network_mut().frames.insert(title, frames::area_of(frames::rect_of(&area)))
+            }
+            Self::Frame(title, None) => _ = here.network_mut().frames.shift_remove(&title),
+            Self::RenameFrame { old, new } => here.rename_frame(&old, &new)?,
+            Self::Preset(name, Some(text)) => _ = here.graph.presets.insert(name, text),
+            Self::Preset(name, None) => _ = here.graph.presets.shift_remove(&name),
+            Self::Param(name, value) => _ = here.graph.set_param(&name, value)?,
+            Self::SetOutput(name, from) => _ = here.network_mut().outputs.insert(name, from),
             Self::Duplicate(names) => return Ok(Some(clipboard::duplicate(&mut here, &names)?)),
             Self::Rename { old, new } => {
                 here.network_mut().rename(&old, &new)?;
                 grouping::rename_port(here.graph, group, true, &old, &new);
                 return Ok(Some(vec![new]));
             }
-            Self::Remove(names) => names.iter().for_each(|name| _ = here.network_mut().remove(name)),
+            Self::Remove(names) => names.iter().try_for_each(|name| here.remove_and_heal(name))?,
             Self::Move(names, [right, down]) => {
                 here.each(&names, |node| {
                     node.place = node
@@ -264,16 +302,17 @@ impl Edit {
             Self::RemoveStop { node, field, index } => here.remove_stop(&node, &field, index)?,
             Self::Connect { from, node, input } => here.connect(&from, &node, &input)?,
             Self::Disconnect { node, input } => here.network_mut().disconnect(&node, &input),
-            Self::Insert { inserted, node, input } => {
-                let wire = here.network().wires_into(&node).find(|wire| wire.0 == input).map(|wire| wire.1);
-                wire.map(|from| here.connect(&from, &inserted, &here.main_input(&inserted)?)).transpose()?;
-                here.connect(&here.first_output(&inserted)?, &node, &input)?;
-            }
+            Self::Insert { inserted, node, input } => here.insert(&inserted, &node, &input)?,
             Self::Note { node, note } => here.each(&[node], |node| node.note.clone_from(&note)),
             Self::Bypass(names) => here.each(&names, |node| node.bypass = !node.bypass),
             Self::Arrange => arrange::arrange(here.graph, group),
             Self::AddOutput(from) => {
                 let outputs = &mut here.network_mut().outputs;
+                if let Some((name, _)) = outputs.iter().find(|(_, shown)| **shown == from) {
+                    return Err(Diagnostic::error(format!("it is the output {name:?} already"))
+                        .on_node(&from.node)
+                        .into());
+                }
                 outputs.insert(free_name(&from.node, |name| outputs.contains_key(name)), from);
             }
             Self::RenameOutput { old, new } => here.rename_output(&old, &new)?,

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::clipboard::copy_nodes;
+use super::frames;
 use super::place::{Place, free_name};
 use super::shape::WIDTH;
 use crate::graph::{Endpoint, Network, Node};
@@ -36,8 +37,9 @@ pub fn group(here: &mut Place, names: &[String]) -> Result<String, Diagnostic> {
     let [left, top] = corner(names.iter().map(|name| before.get(name)?.place));
     here.graph.groups.insert(group.clone(), Network::default());
 
+    let groups = here.graph.groups.clone();
     let mut inside = Place { graph: here.graph, group: Some(&group) };
-    copy_nodes(&mut inside, &before, &names, [-left, -top])?;
+    copy_nodes(&mut inside, (&before, &groups), &names, [-left, -top])?;
     let (entering, leaving): (Vec<_>, Vec<_>) = wires(&before)
         .into_iter()
         .filter(|(from, node, _)| names.contains(&from.node) != names.contains(node))
@@ -100,7 +102,8 @@ pub fn ungroup(here: &mut Place, name: &str) -> Result<Vec<String>, Diagnostic> 
         .as_ref()
         .filter(|_| !user.bypass)
         .ok_or_else(|| Diagnostic::error("only a Group node that is not bypassed can be ungrouped"))?;
-    let inside = here.graph.groups[group].clone();
+    let mut inside = here.graph.groups[group].clone();
+    let inner_frames = std::mem::take(&mut inside.frames);
     here.network_mut().remove(name);
     let given: FxHashMap<&str, Endpoint> = before.wires_into(name).collect();
     let is_input = |node: &&Node| *node.kind == nodes::INPUT;
@@ -108,7 +111,11 @@ pub fn ungroup(here: &mut Place, name: &str) -> Result<Vec<String>, Diagnostic> 
         inside.nodes().filter(|node| !is_input(node)).map(|node| node.name.clone()).collect();
     let ([x, y], [left, top]) =
         (user.place.unwrap_or_default(), corner(names.iter().map(|name| inside.get(name)?.place)));
-    let renamed = copy_nodes(here, &inside, &names, [x - left, y - top])?;
+    let (groups, shift) = (here.graph.groups.clone(), [x - left, y - top]);
+    let renamed = copy_nodes(here, (&inside, &groups), &names, shift)?;
+    inner_frames
+        .iter()
+        .for_each(|(title, area)| here.add_frame(title, frames::rect_of(area).translate(shift.into())));
     // What an endpoint inside the group comes to outside: a wire, or else a constant.
     let outside = |from: &Endpoint| match (
         renamed.get(&from.node),

@@ -3,9 +3,11 @@
 pub mod arrange;
 pub mod clipboard;
 mod edit;
+pub mod frames;
 mod grouping;
 mod place;
 pub mod shape;
+mod wiring;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -18,6 +20,11 @@ use crate::image::paths;
 use crate::{Error, Graph};
 
 const MOST_UNDO_STEPS: usize = 500;
+
+/// What the compiler calls a node that lies in these `Group` nodes.
+pub fn path_within(users: &[String], node: &str) -> String {
+    Flat::path(&users.iter().fold(String::new(), |outer, name| Flat::path(&outer, name)), node)
+}
 
 pub struct Document {
     graph: Arc<Graph>,
@@ -97,7 +104,7 @@ impl Document {
 
     /// What the compiler calls a node on show.
     pub fn path_of(&self, node: &str) -> String {
-        Flat::path(&self.entered.iter().fold(String::new(), |outer, name| Flat::path(&outer, name)), node)
+        path_within(&self.entered, node)
     }
 
     pub fn enter(&mut self, node: &str) {
@@ -105,6 +112,13 @@ impl Document {
             self.entered.push(node.to_owned());
             self.selection.clear();
         }
+    }
+
+    /// Shows a node, which lies within these `Group` nodes.
+    pub fn go_to(&mut self, users: &[String], node: String) {
+        self.entered.clear();
+        users.iter().for_each(|user| self.enter(user));
+        self.selection = vec![node];
     }
 
     pub fn leave_to(&mut self, depth: usize) {

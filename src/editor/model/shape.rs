@@ -1,7 +1,7 @@
 //! What a node shows and how large that is. Every row has one height, so this needs no layout pass.
 
 use crate::graph::{Groups, Network, Node, Port};
-use crate::nodes::PARAM;
+use crate::nodes::{PARAM, REROUTE};
 
 pub const WIDTH: f32 = 200.0;
 pub const TITLE: f32 = 28.0;
@@ -10,11 +10,14 @@ pub const THUMBNAIL: f32 = 90.0;
 pub const MARGIN: f32 = 5.0;
 /// What the node widget adds below its content.
 const FOOT: f32 = 15.0;
+const BEND: [f32; 2] = [52.0, 20.0];
 
 pub struct Shape {
     pub ports: Vec<Port>,
     pub outputs: Vec<String>,
     pub thumbnail: f32,
+    /// Whether it is a reroute, which shows only its two ports.
+    pub is_bend: bool,
 }
 
 /// The fields that have an effect or a wire.
@@ -37,15 +40,22 @@ impl Shape {
             ports.truncate(1);
             thumbnail = ROW;
         }
-        Self { ports, outputs: node.outputs(groups).map(str::to_owned).collect(), thumbnail }
+        Self {
+            ports,
+            outputs: node.outputs(groups).map(str::to_owned).collect(),
+            thumbnail,
+            is_bend: *node.kind == REROUTE,
+        }
     }
 
-    pub fn height(&self) -> f32 {
-        TITLE + ROW * (self.ports.len() + self.outputs.len()) as f32 + self.thumbnail + FOOT
+    pub fn size(&self) -> [f32; 2] {
+        let rows = (self.ports.len() + self.outputs.len()) as f32;
+        if self.is_bend { BEND } else { [WIDTH, TITLE + ROW * rows + self.thumbnail + FOOT] }
     }
 
     /// From the node's corner to a port. Rows count through the fields and then the outputs.
     pub fn port(&self, row: usize) -> [f32; 2] {
-        [if row < self.ports.len() { 0.0 } else { WIDTH }, TITLE + ROW * (row as f32 + 0.5)]
+        let down = if self.is_bend { BEND[1] / 2.0 } else { TITLE + ROW * (row as f32 + 0.5) };
+        [if row < self.ports.len() { 0.0 } else { self.size()[0] }, down]
     }
 }

@@ -1,11 +1,12 @@
 //! The widget for each form of field, on a node and in the side panel alike.
 
-use eframe::egui::{self, Align2, DragValue, Rect, Sense, TextStyle, Ui, UiBuilder, pos2, vec2};
+use eframe::egui::{self, Align2, Rect, Sense, TextStyle, Ui, UiBuilder, pos2, vec2};
 
 use super::points;
 use crate::editor::model::Edit;
 use crate::editor::named::Named;
-use crate::editor::theme;
+use crate::editor::words::words;
+use crate::editor::{entry, theme};
 use crate::graph::{Node, Port};
 use crate::nodes::{Field, Form};
 use crate::{Value, color};
@@ -29,13 +30,15 @@ impl Row<'_> {
     pub fn show(&self, ui: &mut Ui, rect: Rect, edits: &mut Vec<Edit>) -> bool {
         let (node, port, value) = (self.node, self.port, value_of(self.node, self.port));
         let is_own = port.field.form == Form::Position && !node.values.contains_key(&port.name);
-        let share = if matches!(value, Value::Tuple(_) | Value::Text(_)) { 0.3 } else { 0.46 };
+        let share =
+            if matches!(value, Value::Tuple(_) | Value::Text(_) | Value::Color(_)) { 0.34 } else { 0.46 };
         let (label_rect, mut widget_rect) = rect.split_left_right_at_fraction(share);
         let (font, painter) = (TextStyle::Body.resolve(ui.style()), ui.painter_at(rect));
         ui.painter_at(label_rect).text(
             label_rect.left_center(),
             Align2::LEFT_CENTER,
-            &port.label,
+            // A group's inputs have the names that their author gave them.
+            if node.group.is_some() { port.name.clone() } else { words(&port.label) },
             font.clone(),
             ui.visuals().text_color(),
         );
@@ -124,7 +127,7 @@ fn cell(ui: &mut Ui, rect: Rect, id: egui::Id) -> Ui {
 }
 
 fn number(ui: &mut Ui, field: &Field, number: &mut f64, label: egui::Id) {
-    let drag = DragValue::new(number)
+    let drag = entry::number(number)
         .range(field.range.0.max(-3e38)..=field.range.1.min(3e38))
         .clamp_existing_to_range(false);
     let drag = match field.form {
@@ -133,9 +136,7 @@ fn number(ui: &mut Ui, field: &Field, number: &mut f64, label: egui::Id) {
             .speed((field.slider.1 - field.slider.0) / 300.0)
             .custom_formatter(|number, _| short_number(number)),
     };
-    if ui.add(drag.update_while_editing(false)).labelled_by(label).changed()
-        && matches!(field.form, Form::Whole | Form::Seed)
-    {
+    if ui.add(drag).labelled_by(label).changed() && matches!(field.form, Form::Whole | Form::Seed) {
         *number = number.round();
     }
 }
@@ -161,7 +162,13 @@ pub fn widget(ui: &mut Ui, rect: Rect, label: egui::Id, field: &Field, before: V
                 number(&mut cell(ui, rect, label.with(index)), field, part, label);
             }
         }
-        (Value::Color(color), _) => points::color_button(ui, color),
+        (Value::Color(color), _) => {
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                (ui.spacing_mut().interact_size.x, ui.spacing_mut().item_spacing.x) =
+                    (rect.width() * 0.3, 2.0);
+                entry::color(ui, color, rect.width() * 0.7 - 2.0);
+            });
+        }
         (Value::Flag(flag), _) => {
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 ui.spacing_mut().interact_size.x = rect.height();
@@ -170,12 +177,14 @@ pub fn widget(ui: &mut Ui, rect: Rect, label: egui::Id, field: &Field, before: V
         }
         (Value::Choice(chosen), Form::Choice(choices)) => {
             let menu = egui::ComboBox::from_id_salt(label)
-                .selected_text(chosen.as_str())
+                .selected_text(words(chosen))
                 .width(rect.width())
                 .height(600.0)
                 .truncate();
             menu.show_ui(ui, |ui| {
-                choices.iter().for_each(|choice| _ = ui.selectable_value(chosen, choice.to_owned(), choice))
+                choices
+                    .iter()
+                    .for_each(|choice| _ = ui.selectable_value(chosen, choice.to_owned(), words(choice)))
             })
             .response
             .labelled_by(label);

@@ -6,14 +6,16 @@ mod points;
 
 use std::hash::{BuildHasher, RandomState};
 
-use eframe::egui::{self, DragValue, Sense, TextEdit, Ui, vec2};
+use eframe::egui::{self, Sense, TextEdit, Ui, vec2};
 
 use self::fields::{Row, value_of};
 use super::analysis::Findings;
+use super::fitting::Fit;
 use super::model::{Document, Edit, shape};
 use super::named::Named;
-use super::{status, theme};
-use crate::graph::Node;
+use super::words::words;
+use super::{entry, status, theme};
+use crate::graph::{Map, Node};
 use crate::nodes::Form;
 use crate::{Diagnostic, Value, nodes};
 
@@ -31,27 +33,9 @@ pub struct Panels {
     /// Puts the caret in the node's name on the next frame.
     pub is_renaming: bool,
     last_selected: Option<String>,
-}
-
-/// A name that is typed freely and takes effect on Enter or on leaving the field.
-fn name_field(ui: &mut Ui, what: &str, name: &str, width: f32, takes_focus: bool) -> Option<String> {
-    let id = ui.id().with((what, name));
-    let mut text: String = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| name.to_owned());
-    let mut output = TextEdit::singleline(&mut text).id(id.with("field")).desired_width(width).show(ui);
-    let response = (*output.response).clone().named(what);
-    if takes_focus {
-        response.request_focus();
-        let [start, end] = [0, name.chars().count()].map(egui::text::CCursor::new);
-        output.state.cursor.set_char_range(Some(egui::text::CCursorRange::two(start, end)));
-        output.state.store(ui.ctx(), response.id);
-    }
-    if response.has_focus() {
-        ui.data_mut(|data| data.insert_temp(id, text));
-        return None;
-    }
-    ui.data_mut(|data| data.remove::<String>(id));
-    (text != name && !text.is_empty() && !ui.input(|input| input.key_pressed(egui::Key::Escape)))
-        .then_some(text)
+    pub hand: points::Hand,
+    /// What the selected node's button has just asked for.
+    pub fit: Option<Fit>,
 }
 
 fn note_field(ui: &mut Ui, hint: &str, note: &str) -> Option<String> {
@@ -61,13 +45,19 @@ fn note_field(ui: &mut Ui, hint: &str, note: &str) -> Option<String> {
     response.named(hint).changed().then_some(text)
 }
 
-fn list<'a>(ui: &mut Ui, diagnostics: impl Iterator<Item = &'a Diagnostic>) {
-    for diagnostic in diagnostics {
-        ui.colored_label(
-            theme::severity(ui.visuals(), diagnostic.severity()),
-            status::describe(diagnostic).replace('`', ""),
-        );
+fn list<'a>(ui: &mut Ui, findings: &Findings, diagnostics: impl Iterator<Item = &'a Diagnostic>) {
+    let mut diagnostics = diagnostics.peekable();
+    // Either way it takes one id, so that a field below keeps its own, and with that the keyboard.
+    if diagnostics.peek().is_none() {
+        return ui.skip_ahead_auto_ids(1);
     }
+    ui.push_id("diagnostics", |ui| {
+        ui.multiply_opacity(if findings.is_stale { 0.5 } else { 1.0 });
+        for diagnostic in diagnostics {
+            let color = theme::severity(ui.visuals(), diagnostic.severity());
+            ui.colored_label(color, status::describe(diagnostic).replace('`', ""));
+        }
+    });
 }
 
 impl Panels {
@@ -78,11 +68,16 @@ impl Panels {
         {
             self.tab = if selected.is_some() { Tab::Node } else { Tab::Graph };
         }
-        self.last_selected = selected.map(|node| node.name.clone());
+        if self.last_selected.as_ref() != selected.map(|node| &node.name) {
+            (self.last_selected, self.hand) =
+                (selected.map(|node| node.name.clone()), points::Hand::default());
+        }
+        self.hand.begin_frame();
         ui.horizontal(|ui| {
             for (tab, label) in [(Tab::Graph, "Graph"), (Tab::Node, "Node"), (Tab::Wgsl, "WGSL")] {
                 ui.selectable_value(&mut self.tab, tab, label);
             }
+            theme::mark_stale(ui, "The messages and the shader are out of date", findings.is_stale);
         });
         let is_renaming = std::mem::take(&mut self.is_renaming);
         if self.tab == Tab::Wgsl {
@@ -91,73 +86,82 @@ impl Panels {
         let area =
             egui::ScrollArea::vertical().id_salt((self.tab as u8, &self.last_selected)).auto_shrink(false);
         area.show(ui, |ui| match (self.tab, selected) {
-            (Tab::Node, Some(node)) => node_tab(ui, document, node, findings, is_renaming, edits),
+            (Tab::Node, Some(node)) => self.node_tab(ui, document, node, findings, is_renaming, edits),
             (Tab::Node, None) => _ = ui.weak("Select a node to edit it here."),
             _ => graph_tab(ui, document, findings, edits),
         });
     }
-}
 
-fn node_tab(
-    ui: &mut Ui,
-    document: &Document,
-    node: &Node,
-    findings: &Findings,
-    is_renaming: bool,
-    edits: &mut Vec<Edit>,
-) {
-    let (network, path, name) = (document.network(), document.path_of(&node.name), &node.name);
-    ui.horizontal(|ui| {
-        edits.extend(
-            name_field(ui, "Name", name, 130.0, is_renaming)
-                .map(|new| Edit::Rename { old: name.clone(), new }),
-        );
-        if ui
-            .checkbox(&mut { node.bypass }, "Bypass")
-            .on_hover_text("Hand on the first wired input unchanged (B)")
-            .changed()
-        {
-            edits.push(Edit::Bypass(vec![name.clone()]));
+    fn node_tab(
+        &mut self,
+        ui: &mut Ui,
+        document: &Document,
+        node: &Node,
+        findings: &Findings,
+        is_renaming: bool,
+        edits: &mut Vec<Edit>,
+    ) {
+        let (network, path, name) = (document.network(), document.path_of(&node.name), &node.name);
+        ui.horizontal(|ui| {
+            edits.extend(
+                entry::word(ui, "Name", name, 130.0, is_renaming)
+                    .map(|new| Edit::Rename { old: name.clone(), new }),
+            );
+            if ui
+                .checkbox(&mut { node.bypass }, "Bypass")
+                .on_hover_text("Hand on the first wired input unchanged (B)")
+                .changed()
+            {
+                edits.push(Edit::Bypass(vec![name.clone()]));
+            }
+            ui.strong(words(node.kind.name)).on_hover_text(node.kind.help.replace('`', ""));
+        });
+        if let Some(fit) = Fit::of(node) {
+            let [label, help] = fit.words();
+            self.fit = ui.button(label).on_hover_text(help).clicked().then_some(fit);
         }
-        ui.strong(node.kind.name).on_hover_text(node.kind.help.replace('`', ""));
-    });
-    list(ui, findings.about(&path));
-    let wires: Vec<_> = network.wires_into(name).collect();
-    let mut ports = shape::relevant_ports(node, network, &document.graph().groups);
-    // The large editors come first, where they need no scrolling.
-    ports.sort_by_key(|port| port.default.length() == 0);
-    for port in &ports {
-        let before = value_of(node, port);
-        let mut value = before.clone();
-        match &mut value {
-            Value::Stops(stops) => points::ramp_editor(ui, node, stops),
-            Value::Points(stops) if port.field.form == Form::Branches => {
-                edits.extend(points::stop_list(ui, stops).map(|index| Edit::RemoveStop {
-                    node: name.clone(),
-                    field: port.name.clone(),
-                    index,
-                }));
-            }
-            Value::Points(points) => points::curve_editor(ui, node, points),
-            Value::Text(code) if port.field.form == Form::Code => {
-                _ = ui
-                    .add(TextEdit::multiline(code).code_editor().desired_rows(2).desired_width(f32::INFINITY))
-            }
-            _ => {
-                let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::hover());
-                let wire = wires.iter().find(|wire| wire.0 == port.name).map(|wire| wire.1.node.as_str());
-                Row { node, port, wire, adjusted: findings.adjusted(&path, port.field.name, &before) }
-                    .show(ui, rect, edits);
-            }
+        if node.kind.fields.iter().all(|field| field.form != Form::Code) {
+            list(ui, findings, findings.about(&path));
         }
-        edits.extend((value != before).then(|| Edit::Set {
-            node: name.clone(),
-            field: port.name.clone(),
-            value: Some(value),
-        }));
+        let wires: Vec<_> = network.wires_into(name).collect();
+        let mut ports = shape::relevant_ports(node, network, &document.graph().groups);
+        // The large editors come first, where they need no scrolling.
+        ports.sort_by_key(|port| port.default.length() == 0 && port.field.form != Form::Code);
+        for port in &ports {
+            let before = value_of(node, port);
+            let mut value = before.clone();
+            match &mut value {
+                Value::Stops(stops) => points::ramp_editor(ui, node, stops, &mut self.hand),
+                Value::Points(stops) if port.field.form == Form::Branches => {
+                    edits.extend(points::stop_list(ui, stops).map(|index| Edit::RemoveStop {
+                        node: name.clone(),
+                        field: port.name.clone(),
+                        index,
+                    }));
+                }
+                Value::Points(points) => points::curve_editor(ui, node, points, &mut self.hand),
+                Value::Text(code) if port.field.form == Form::Code => {
+                    let field = TextEdit::multiline(code).id_salt("code").code_editor().desired_rows(2);
+                    ui.add(field.desired_width(f32::INFINITY)).named("Code");
+                    // Below it, so that an error never moves what is being typed.
+                    list(ui, findings, findings.about(&path));
+                }
+                _ => {
+                    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::hover());
+                    let wire = wires.iter().find(|wire| wire.0 == port.name).map(|wire| wire.1.node.as_str());
+                    Row { node, port, wire, adjusted: findings.adjusted(&path, port.field.name, &before) }
+                        .show(ui, rect, edits);
+                }
+            }
+            edits.extend((value != before).then(|| Edit::Set {
+                node: name.clone(),
+                field: port.name.clone(),
+                value: Some(value),
+            }));
+        }
+        edits.extend(note_field(ui, "Note", &node.note).map(|note| Edit::Note { node: name.clone(), note }));
+        ui.weak(node.kind.help.replace('`', ""));
     }
-    edits.extend(note_field(ui, "Note", &node.note).map(|note| Edit::Note { node: name.clone(), note }));
-    ui.weak(node.kind.help.replace('`', ""));
 }
 
 fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
@@ -165,7 +169,7 @@ fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
         (graph.seed, graph.tile, graph.loop_seconds.is_some(), graph.loop_seconds.unwrap_or(10.0));
     ui.horizontal(|ui| {
         edits.extend(
-            ui.add(DragValue::new(&mut seed).speed(0.1).prefix("seed "))
+            ui.add(entry::number(&mut seed).speed(0.1).prefix("seed "))
                 .named("Seed")
                 .changed()
                 .then_some(Edit::Seed(seed)),
@@ -183,7 +187,7 @@ fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
             .checkbox(&mut loops, "Loop")
             .on_hover_text("Return to the first picture after this many seconds")
             .changed();
-        let length = DragValue::new(&mut seconds)
+        let length = entry::number(&mut seconds)
             .speed(0.1)
             .range(0.1..=1e6)
             .clamp_existing_to_range(false)
@@ -195,7 +199,7 @@ fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
     });
     if tile {
         let mut height = graph.tile_height();
-        let field = DragValue::new(&mut height)
+        let field = entry::number(&mut height)
             .speed(0.01)
             .range(0.01..=100.0)
             .clamp_existing_to_range(false)
@@ -235,14 +239,14 @@ fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {
     };
     let mut child = ui.new_child(egui::UiBuilder::new().id_salt(&node.name).max_rect(right));
     child.spacing_mut().slider_width = right.width() - 60.0;
-    let slider = egui::Slider::new(&mut number, min..=max).clamping(egui::SliderClamping::Never);
+    let slider = entry::slider(&mut number, min..=max).clamping(egui::SliderClamping::Never);
     child.add(slider).labelled_by(label.id).changed().then_some(Value::Number(number))
 }
 
 fn graph_tab(ui: &mut Ui, document: &Document, findings: &Findings, edits: &mut Vec<Edit>) {
     let network = document.network();
     switches(ui, document.graph(), edits);
-    list(ui, findings.diagnostics.iter());
+    list(ui, findings, findings.diagnostics.iter());
     for node in network.nodes().filter(|node| *node.kind == nodes::PARAM) {
         edits.extend(param_row(ui, node).map(|value| Edit::Set {
             node: node.name.clone(),
@@ -262,9 +266,19 @@ fn graph_tab(ui: &mut Ui, document: &Document, findings: &Findings, edits: &mut 
                 edits.push(Edit::MakeDefaultOutput(name.clone()));
             }
             edits.extend(
-                name_field(ui, "Output name", name, 100.0, false)
+                entry::word(ui, "Output name", name, 100.0, false)
                     .map(|new| Edit::RenameOutput { old: name.clone(), new }),
             );
+            let menu = ui.menu_button("⏷", |ui| {
+                for new in Map::ALL.map(|map| map.names()[0].to_owned()) {
+                    edits.extend(
+                        ui.button(&new).clicked().then(|| Edit::RenameOutput { old: name.clone(), new }),
+                    );
+                }
+            });
+            menu.response
+                .named("Map names")
+                .on_hover_text("The names that the lit view and a material bake know");
             edits.extend(
                 ui.small_button("🗙")
                     .on_hover_text("Remove this output")

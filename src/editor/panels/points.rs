@@ -1,10 +1,10 @@
 //! The editors of a ramp's stops and of a curve's points.
 
-use eframe::egui::{self, Color32, DragValue, Mesh, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
+use eframe::egui::{self, Color32, Key, Mesh, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 use crate::compile::{Flat, Numbers, Source};
 use crate::editor::named::Named;
-use crate::editor::theme;
+use crate::editor::{entry, theme};
 use crate::graph::Node;
 use crate::limits::CONTROL_POINTS;
 use crate::{Graph, Sampler, Type, bake};
@@ -17,12 +17,38 @@ fn color32([red, green, blue, alpha]: [u8; 4]) -> Color32 {
     Color32::from_rgba_unmultiplied(red, green, blue, alpha)
 }
 
-pub fn color_button(ui: &mut Ui, color: &mut [u8; 4]) {
-    // egui's picker goes through HSV, which can change a colour that nobody touched.
-    let mut edited = *color;
-    if ui.color_edit_button_srgba_unmultiplied(&mut edited).changed() {
-        *color = edited;
+/// The stop or the point that was last touched. While the user is at work on it, Delete is for it and not the node.
+#[derive(Default)]
+pub struct Hand {
+    chosen: usize,
+    was_pressed: bool,
+    pub takes_delete: bool,
+}
+
+impl Hand {
+    pub(super) fn begin_frame(&mut self) {
+        self.takes_delete = false;
     }
+
+    /// Removes the chosen one, if the key or the button asks for that and it is not the last. `area` is the whole editor.
+    fn remove<T>(&mut self, ui: &Ui, area: Rect, items: &mut Vec<T>, is_asked: bool) {
+        let is_over = ui.rect_contains_pointer(area);
+        if ui.input(|input| input.pointer.any_pressed()) && !ui.ctx().any_popup_open() {
+            self.was_pressed = is_over;
+        }
+        self.takes_delete = self.was_pressed || is_over;
+        let is_pressed =
+            ui.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace));
+        let is_key = is_pressed && self.takes_delete && !ui.ctx().text_edit_focused();
+        if (is_asked || is_key) && items.len() > 1 && self.chosen < items.len() {
+            items.remove(self.chosen);
+        }
+        self.chosen = self.chosen.min(items.len().saturating_sub(1));
+    }
+}
+
+fn coordinate<'a>(value: &'a mut f64, prefix: &str) -> egui::DragValue<'a> {
+    entry::number(value).speed(0.002).range(-1e6..=1e6).clamp_existing_to_range(false).prefix(prefix)
 }
 
 fn paint_strip(painter: &Painter, rect: Rect, colors: impl Iterator<Item = (f32, Color32)>) {
@@ -76,12 +102,10 @@ fn handle(ui: &Ui, index: usize, center: Pos2, what: &str) -> egui::Response {
     response.widget_info(|| {
         egui::WidgetInfo::labeled(egui::WidgetType::Other, true, format!("{what} {}", index + 1))
     });
-    response.on_hover_text("Drag to move, and right-click to remove")
+    response.on_hover_text("Drag to move. Delete or a right click removes it.")
 }
 
-pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>) {
-    let memory = ui.id().with(("chosen stop", &node.name));
-    let mut chosen: usize = ui.data(|data| data.get_temp(memory)).unwrap_or(0);
+pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, hand: &mut Hand) {
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 42.0), Sense::click());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Gradient"));
     let rect = Rect::from_min_max(whole.min + vec2(7.0, 0.0), whole.max - vec2(7.0, 16.0));
@@ -96,48 +120,39 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>) {
     if let Some(pointer) =
         response.interact_pointer_pos().filter(|_| response.clicked() && stops.len() < CONTROL_POINTS)
     {
-        chosen = stops.len();
+        hand.chosen = stops.len();
         stops.push((
             place_of(pointer),
             colors.get((place_of(pointer) * PROBES as f64).round() as usize).copied().unwrap_or([255; 4]),
         ));
     }
     response.on_hover_text("Click to add a stop");
-    let mut removed = None;
+    let mut is_removed = false;
     for (index, (place, color)) in stops.iter_mut().enumerate() {
         let center = pos2(rect.left() + rect.width() * place.clamp(0.0, 1.0) as f32, rect.bottom() + 8.0);
         let response = handle(ui, index, center, "Stop");
         if let Some(pointer) = response.interact_pointer_pos() {
-            (chosen, *place) = (index, if response.dragged() { place_of(pointer) } else { *place });
+            (hand.chosen, *place) = (index, if response.dragged() { place_of(pointer) } else { *place });
         }
-        removed = removed.or(response.secondary_clicked().then_some(index));
-        let outline = if index == chosen {
+        is_removed |= response.secondary_clicked();
+        let outline = if index == hand.chosen {
             Stroke::new(2.0, theme::ACCENT)
         } else {
             Stroke::new(1.0, ui.visuals().text_color())
         };
         ui.painter().circle(center, 6.0, color32(*color).to_opaque(), outline);
     }
-    chosen = chosen.min(stops.len().saturating_sub(1));
-    if let Some((place, color)) = stops.get_mut(chosen) {
-        ui.horizontal(|ui| {
-            ui.add(
-                DragValue::new(place)
-                    .speed(0.002)
-                    .range(-1e6..=1e6)
-                    .clamp_existing_to_range(false)
-                    .prefix("at "),
-            );
-            color_button(ui, color);
-            ui.monospace(crate::color::format_hex(*color));
-            removed = removed.or(ui.button("Remove stop").clicked().then_some(chosen));
-        });
-    }
-    removed.into_iter().for_each(|index| _ = stops.remove(index));
-    ui.data_mut(|data| data.insert_temp(memory, chosen));
+    let row = ui.horizontal(|ui| {
+        if let Some((place, color)) = stops.get_mut(hand.chosen) {
+            ui.add(coordinate(place, "at ")).named("Place of the stop");
+            entry::color(ui, color, 70.0);
+            is_removed |= ui.button("Remove stop").clicked();
+        }
+    });
+    hand.remove(ui, whole.union(row.response.rect), stops, is_removed);
 }
 
-pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>) {
+pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, hand: &mut Hand) {
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 130.0), Sense::click());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Curve editor"));
     let (rect, painter) = (whole.shrink(7.0), ui.painter_at(whole));
@@ -161,26 +176,32 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>) {
         .map(|(index, y)| on_screen(index as f32 / PROBES as f32, y))
         .collect();
     painter.line(line, Stroke::new(1.5, theme::ACCENT));
-    points.extend(
-        response
-            .interact_pointer_pos()
-            .filter(|_| response.clicked() && points.len() < CONTROL_POINTS)
-            .map(point_at),
-    );
+    if let Some(pointer) =
+        response.interact_pointer_pos().filter(|_| response.clicked() && points.len() < CONTROL_POINTS)
+    {
+        hand.chosen = points.len();
+        points.push(point_at(pointer));
+    }
     response.on_hover_text("Click to add a point");
-    let mut index = 0;
-    points.retain_mut(|point| {
+    let mut is_removed = false;
+    for (index, point) in points.iter_mut().enumerate() {
         let center = rect.clamp(on_screen(point[0] as f32, point[1] as f32));
         let response = handle(ui, index, center, "Point");
-        *point = response.interact_pointer_pos().filter(|_| response.dragged()).map_or(*point, point_at);
-        painter.circle_filled(
-            center,
-            if response.hovered() { 5.5 } else { 4.0 },
-            ui.visuals().strong_text_color(),
-        );
-        index += 1;
-        !response.secondary_clicked()
+        if let Some(pointer) = response.interact_pointer_pos() {
+            (hand.chosen, *point) = (index, if response.dragged() { point_at(pointer) } else { *point });
+        }
+        is_removed |= response.secondary_clicked();
+        let color = if index == hand.chosen { theme::ACCENT } else { ui.visuals().strong_text_color() };
+        painter.circle_filled(center, if response.hovered() { 5.5 } else { 4.0 }, color);
+    }
+    let row = ui.horizontal(|ui| {
+        if let Some([input, output]) = points.get_mut(hand.chosen) {
+            ui.add(coordinate(input, "in ")).named("Input of the point");
+            ui.add(coordinate(output, "out ")).named("Output of the point");
+            is_removed |= ui.button("Remove point").clicked();
+        }
     });
+    hand.remove(ui, whole.union(row.response.rect), points, is_removed);
 }
 
 /// The places of stops that take wires. Gives the index of one to remove.
@@ -188,12 +209,7 @@ pub fn stop_list(ui: &mut Ui, stops: &mut Vec<[f64; 2]>) -> Option<usize> {
     let mut removed = None;
     ui.horizontal_wrapped(|ui| {
         for (index, [place, _]) in stops.iter_mut().enumerate() {
-            let drag = DragValue::new(place)
-                .speed(0.002)
-                .range(-1e6..=1e6)
-                .clamp_existing_to_range(false)
-                .prefix("at ");
-            ui.add(drag).named(&format!("Place of stop {}", index + 1));
+            ui.add(coordinate(place, "at ")).named(&format!("Place of stop {}", index + 1));
             let remove = ui.small_button("🗙").named(&format!("Remove stop {}", index + 1));
             removed = removed.or(remove.on_hover_text("Remove this stop").clicked().then_some(index));
         }

@@ -1,31 +1,76 @@
-//! Fills the preview's samples: on the GPU while that works, and otherwise on the CPU.
+//! Fills the preview's samples: on the GPU once a shader for them is built, and until then on the CPU.
 //!
-//! A program's numbers are in a buffer, so a pipeline is built only when the shader's text changes. A fault
-//! never fails a picture. It is kept for the window to tell of, and the next shader looks for a device again.
+//! A program's numbers are in a buffer, so a pipeline is built only when the shader's text changes. That happens on
+//! a thread of its own. A fault never fails a picture. It is kept for the window to tell of, and the next
+//! shader looks for a device again.
 
 use std::sync::Arc;
 
-use crate::compile::{Flat, Numbers, Source};
+use super::view::Subject;
+use crate::compile::{Flat, Numbers};
 use crate::gpu::{Gpu, Renderer};
+use crate::ir::Program;
 use crate::slab::Slab;
-use crate::{Error, Pixels, Sampler, shader};
+use crate::{Error, Graph, Pixels, Sampler, shader};
 
-#[derive(Default)]
-enum Device {
-    #[default]
-    NotSought,
-    Absent,
-    Found(Gpu),
+/// A software driver takes many seconds over a longer shader, and then draws it slower than the CPU engine.
+const LONGEST_IN_SOFTWARE: usize = 16_000;
+
+pub struct Order {
+    graph: Arc<Graph>,
+    subject: Subject,
+    /// `None` asks for a device to be found.
+    gpu: Option<Gpu>,
+}
+
+/// What tells one shader from another.
+struct Source {
+    wgsl: String,
+    images: Vec<Arc<Pixels>>,
 }
 
 #[derive(Default)]
-pub struct Engine {
-    device: Device,
-    /// The text of the last shader.
-    wgsl: String,
-    images: Vec<Arc<Pixels>>,
-    /// Its pipeline, unless that has failed.
+pub struct Built {
+    /// `None` if there is no device.
+    gpu: Option<Gpu>,
+    source: Option<Source>,
+    /// `None` if the CPU is to draw this shader.
     renderer: Option<Renderer>,
+    fault: Option<Error>,
+}
+
+fn live(graph: &Graph, subject: &Subject, gpu: &Gpu) -> Result<(Program, Source), Error> {
+    let flat = Flat::new(graph)?;
+    let program = flat.compile(&[(String::new(), subject.resolve(&flat)?.1)], Numbers::Live)?;
+    let images = program.textures.iter().map(|texture| texture.pixels.clone()).collect();
+    let wgsl = shader::render::wgsl(&flat, &program, gpu.is_software);
+    Ok((program, Source { wgsl, images }))
+}
+
+pub fn build(Order { graph, subject, gpu }: Order) -> Built {
+    let gpu = match gpu.map_or_else(|| Gpu::new(wgpu::Backends::all(), false), Ok) {
+        Ok(gpu) => gpu,
+        Err(error) => return Built { fault: Some(error), ..Built::default() },
+    };
+    let mut built = Built::default();
+    let attempt = live(&graph, &subject, &gpu).and_then(|(program, source)| {
+        let source = built.source.insert(source);
+        if !gpu.is_software || source.wgsl.len() <= LONGEST_IN_SOFTWARE {
+            // A driver may leave its compiling to the first draw.
+            let first = Slab { xs: &[0.0], ys: &[0.0], z: 0.0, time: 0.0, pixel: 1.0 };
+            let renderer = built.renderer.insert(Renderer::new(&gpu, &program, &source.wgsl)?);
+            _ = renderer.fill(&first, &mut [0.0; 4][..program.entries[0].carries.channels()]);
+        }
+        Ok(())
+    });
+    Built { gpu: Some(gpu), fault: attempt.err(), ..built }
+}
+
+pub struct Engine {
+    may_use_gpu: bool,
+    built: Built,
+    /// Whether what is built is what is to be drawn.
+    is_current: bool,
     pub pipelines_built: u32,
     /// Why the CPU has just taken over.
     pub fault: Option<Error>,
@@ -33,48 +78,57 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(may_use_gpu: bool) -> Self {
-        Self { device: if may_use_gpu { Device::NotSought } else { Device::Absent }, ..Self::default() }
+        Self { may_use_gpu, built: Built::default(), is_current: false, pipelines_built: 0, fault: None }
     }
 
-    /// Gets ready to draw an output whose samples have this weight.
-    pub fn prepare(&mut self, flat: &Flat, output: &[(String, Source)], weight: u64) -> Result<(), Error> {
-        if let Device::NotSought = self.device {
-            let found = Gpu::new(wgpu::Backends::all(), false).map_err(|error| self.fault = Some(error));
-            self.device = found.map_or(Device::Absent, Device::Found);
-        }
-        let Device::Found(gpu) = &self.device else { return Ok(()) };
-        let live = flat.compile(output, Numbers::Live)?;
-        let wgsl = shader::render::wgsl(flat, &live, gpu.is_software);
-        let images: Vec<_> = live.textures.iter().map(|texture| texture.pixels.clone()).collect();
-        let are_same = images.iter().map(Arc::as_ptr).eq(self.images.iter().map(Arc::as_ptr));
-        if wgsl != self.wgsl || !are_same {
-            self.pipelines_built += 1;
-            self.renderer = Renderer::new(gpu, &live, &wgsl).map_err(|error| self.fault = Some(error)).ok();
-            (self.wgsl, self.images) = (wgsl, images);
-            // A driver may leave its compiling to the first draw, which must not count as a slow picture.
-            let first = Slab { xs: &[0.0], ys: &[0.0], z: 0.0, time: 0.0, pixel: 1.0 };
-            let sample = &mut [0.0; 4][..live.entries[0].carries.channels()];
-            self.renderer.iter().for_each(|renderer| _ = renderer.fill(&first, sample));
-        }
-        self.renderer.iter_mut().for_each(|renderer| renderer.update(&live, weight));
-        Ok(())
+    pub fn adopt(&mut self, mut built: Built) {
+        self.pipelines_built += u32::from(built.renderer.is_some());
+        (self.may_use_gpu, self.fault) = (built.gpu.is_some(), built.fault.take());
+        self.built = built;
     }
 
-    /// `sampler` is of the same output. Gives the name of the engine that did it.
-    pub fn fill(&mut self, sampler: &Sampler, slab: &Slab, samples: &mut [f32]) -> String {
-        if let (Some(renderer), Device::Found(gpu)) = (&self.renderer, &self.device) {
-            let Err(error) = renderer.fill(slab, samples) else { return gpu.name.clone() };
-            (self.renderer, self.device, self.fault) = (None, Device::NotSought, Some(error));
+    /// Gets ready to draw a subject whose samples have this weight.
+    pub fn prepare(&mut self, graph: &Graph, subject: &Subject, weight: u64) {
+        self.is_current = false;
+        let Built { gpu: Some(gpu), source, renderer, .. } = &mut self.built else { return };
+        let Ok((program, wanted)) = live(graph, subject, gpu) else {
+            // No build would do better.
+            (*source, *renderer, self.is_current) = (None, None, true);
+            return;
+        };
+        self.is_current = source.as_ref().is_some_and(|known| {
+            known.wgsl == wanted.wgsl
+                && known.images.iter().map(Arc::as_ptr).eq(wanted.images.iter().map(Arc::as_ptr))
+        });
+        renderer
+            .iter_mut()
+            .filter(|_| self.is_current)
+            .for_each(|renderer| renderer.update(&program, weight));
+    }
+
+    /// The build that the prepared subject still needs.
+    pub fn order(&self, graph: &Arc<Graph>, subject: &Subject) -> Option<Order> {
+        let order = || Order { graph: graph.clone(), subject: subject.clone(), gpu: self.built.gpu.clone() };
+        (self.may_use_gpu && !self.is_current).then(order)
+    }
+
+    /// The name of the device that will draw, unless the CPU will.
+    pub fn device(&self) -> Option<&str> {
+        Some(&self.built.gpu.as_ref().filter(|_| self.is_current && self.built.renderer.is_some())?.name)
+    }
+
+    /// `sampler` is of the prepared subject.
+    pub fn fill(&mut self, sampler: &Sampler, slab: &Slab, samples: &mut [f32]) {
+        if let Some(renderer) = self.built.renderer.as_ref().filter(|_| self.is_current) {
+            let Err(error) = renderer.fill(slab, samples) else { return };
+            (self.built, self.fault) = (Built::default(), Some(error));
         }
         sampler.fill(slab, samples);
-        "CPU".to_owned()
     }
 
     /// As a driver's reset would.
     #[cfg(test)]
     pub fn lose_device(&self) {
-        if let Device::Found(gpu) = &self.device {
-            gpu.device.destroy();
-        }
+        self.built.gpu.iter().for_each(|gpu| gpu.device.destroy());
     }
 }

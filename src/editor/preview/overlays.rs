@@ -3,8 +3,13 @@
 use eframe::egui::{Align2, Color32, FontId, Mesh, Painter, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 use super::picture::{BINS, Picture};
+use crate::Type;
 use crate::editor::named::Named;
 use crate::editor::theme;
+
+pub fn letters(carries: Type) -> [&'static str; 4] {
+    if carries == Type::Color { ["R", "G", "B", "A"] } else { ["X", "Y", "Z", "W"] }
+}
 
 pub fn checkers(painter: &Painter, rect: Rect) {
     let (count, side) = (16, rect.width() / 16.0);
@@ -15,34 +20,38 @@ pub fn checkers(painter: &Painter, rect: Rect) {
     }
 }
 
-pub fn histogram(ui: &mut Ui, picture: Option<&Picture>) {
+pub fn histogram(ui: &mut Ui, picture: Option<&Picture>, staleness: f32) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 28.0), Sense::hover());
-    let response =
-        response.on_hover_text("The histogram from 0 to 1, with the least and the greatest value in view");
     ui.painter().rect_filled(rect, 2.0, ui.visuals().extreme_bg_color);
     let Some(picture) = picture else { return };
-    response.named(&format!("Histogram, from {:.3} to {:.3}", picture.range[0], picture.range[1]));
+    let counted = match (picture.carries, picture.view.channel.filter(|at| *at < picture.carries.channels()))
+    {
+        (Type::Float, _) => "values".to_owned(),
+        (Type::Color, None) => "R, G and B, in sRGB".to_owned(),
+        (_, None) => "x, y and z".to_owned(),
+        (carries, Some(channel)) => format!("{} alone", letters(carries)[channel]),
+    };
+    let [least, greatest] = picture.range;
+    response.named(&format!("Histogram, from {least:.3} to {greatest:.3}, of {counted}")).on_hover_text(format!(
+        "How many pixels of the flat picture have each level from 0 to 1. It counts {counted}, and anything beyond is at the ends."
+    ));
+    let mut painter = ui.painter().clone();
+    painter.multiply_opacity(1.0 - 0.65 * staleness);
     let (tallest, width) =
         (picture.histogram.into_iter().fold(1, u32::max) as f32, rect.width() / BINS as f32);
     for (bin, count) in picture.histogram.into_iter().enumerate() {
         let (left, top) =
             (rect.left() + width * bin as f32, rect.bottom() - rect.height() * count as f32 / tallest);
-        ui.painter().rect_filled(
+        painter.rect_filled(
             Rect::from_min_max(pos2(left, top), pos2(left + width, rect.bottom())),
             0.0,
             ui.visuals().selection.bg_fill,
         );
     }
-    for (align, label, value) in
-        [(Align2::LEFT_TOP, "min", picture.range[0]), (Align2::RIGHT_TOP, "max", picture.range[1])]
-    {
-        ui.painter().text(
-            align.pos_in_rect(&rect.shrink(3.0)),
-            align,
-            format!("{label} {value:.3}"),
-            FontId::proportional(11.0),
-            ui.visuals().strong_text_color(),
-        );
+    let labels = [format!("min {least:.3}"), format!("counts {counted}"), format!("max {greatest:.3}")];
+    for (align, label) in [Align2::LEFT_TOP, Align2::CENTER_TOP, Align2::RIGHT_TOP].into_iter().zip(labels) {
+        let (place, font) = (align.pos_in_rect(&rect.shrink(3.0)), FontId::proportional(11.0));
+        painter.text(place, align, label, font, ui.visuals().strong_text_color());
     }
 }
 
@@ -61,14 +70,14 @@ pub fn profile(painter: &Painter, rect: Rect, picture: &Picture, height: f32) {
         .filter(|at| picture.view.channel.filter(|only| *only < channels).map_or(*at < 3, |only| only == *at))
     {
         let point = |column: usize| {
-            let share = (column as f32 + 0.5) / picture.side() as f32;
+            let share = (column as f32 + 0.5) / picture.side as f32;
             rect.lerp_inside(vec2(
                 share,
                 (high - picture.sample(vec2(share, height))[channel]) / (high - low),
             ))
         };
         painter.line(
-            (0..picture.side()).map(point).collect(),
+            (0..picture.side).map(point).collect(),
             Stroke::new(1.5, if channels == 1 { theme::ACCENT } else { colors[channel] }),
         );
     }
@@ -77,7 +86,7 @@ pub fn profile(painter: &Painter, rect: Rect, picture: &Picture, height: f32) {
 /// The picture as a lit height field. Quads go from back to front, so it needs no depth buffer.
 pub fn height_field(painter: &Painter, rect: Rect, picture: &Picture, [turn, tilt]: [f32; 2]) {
     const RELIEF: f32 = 0.3;
-    let side = picture.side();
+    let side = picture.side;
     let height = |x: usize, y: usize| {
         let index = y.min(side - 1) * side + x.min(side - 1);
         RELIEF

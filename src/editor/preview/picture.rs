@@ -1,15 +1,23 @@
 //! A finished picture: its samples, and what is worked out from them for the window.
 
+use std::sync::Arc;
+
 use eframe::egui::{self, Color32, ColorImage};
 
+use super::engine::Order;
 use super::view::View;
-use crate::{Cost, Error, Type, bake};
+use crate::{Cost, Error, Graph, Type, bake};
 
 pub const BINS: usize = 64;
 
 pub struct Picture {
+    pub graph: Arc<Graph>,
     pub view: View,
     pub image: ColorImage,
+    /// Whether more time would give a better one.
+    pub is_coarse: bool,
+    /// That of the samples. In a 3D view they are a small flat picture.
+    pub side: usize,
     pub samples: Vec<f32>,
     /// For the height field of a colour: the graph's `height` output, if it has one.
     pub heights: Option<Vec<f32>>,
@@ -22,18 +30,15 @@ pub struct Picture {
     pub pipelines_built: u32,
     /// Why the CPU has just taken over.
     pub gpu_fault: Option<Error>,
+    /// The shader that would draw it quicker.
+    pub order: Option<Order>,
 }
 
 impl Picture {
-    pub fn side(&self) -> usize {
-        self.image.size[0]
-    }
-
     /// The sample at a place in the picture, from (0, 0) to (1, 1).
     pub fn sample(&self, place: egui::Vec2) -> &[f32] {
-        let [x, y] =
-            [place.x, place.y].map(|share| ((share * self.side() as f32) as usize).min(self.side() - 1));
-        &self.samples[(y * self.side() + x) * self.carries.channels()..][..self.carries.channels()]
+        let [x, y] = [place.x, place.y].map(|share| ((share * self.side as f32) as usize).min(self.side - 1));
+        &self.samples[(y * self.side + x) * self.carries.channels()..][..self.carries.channels()]
     }
 }
 

@@ -44,6 +44,54 @@ pub enum Mode {
     Profile,
     Height,
     Sphere,
+    Lit,
+    Volume,
+}
+
+impl Mode {
+    pub fn is_flat(self) -> bool {
+        matches!(self, Self::Flat | Self::Tiled | Self::Profile)
+    }
+
+    pub fn has_light(self) -> bool {
+        matches!(self, Self::Lit | Self::Volume)
+    }
+}
+
+/// What a material is laid on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Body {
+    Plane,
+    Cube,
+    Sphere,
+    Terrain,
+}
+
+/// How the lit and the volume views are set up. None of it changes a sample.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Stage {
+    pub body: Body,
+    /// Where the light is in the sky, as seen from above: to the right, and toward the viewer. The horizon is 1 away.
+    pub light: [f32; 2],
+    /// Scales the displacement.
+    pub relief: f32,
+    pub has_shadows: bool,
+    pub zoom: f32,
+    pub is_cloud: bool,
+    /// The density that matter begins at, unless that is left to the view.
+    pub level: Option<f32>,
+}
+
+impl Stage {
+    pub const FIRST: Self = Self {
+        body: Body::Sphere,
+        light: [-0.62, 0.48],
+        relief: 1.0,
+        has_shadows: true,
+        zoom: 1.0,
+        is_cloud: false,
+        level: None,
+    };
 }
 
 #[derive(Clone, PartialEq)]
@@ -61,9 +109,37 @@ pub struct View {
     /// Turn and tilt, in radians.
     pub orbit: [f32; 2],
     pub side: usize,
+    pub stage: Stage,
 }
 
 impl View {
+    pub fn new() -> Self {
+        Self {
+            subject: Subject::Output(None),
+            mode: Mode::Flat,
+            center: [0.5; 2],
+            span: 1.0,
+            tile_height: 1.0,
+            z: 0.0,
+            time: 0.0,
+            channel: None,
+            orbit: [0.5, 0.6],
+            side: 256,
+            stage: Stage::FIRST,
+        }
+    }
+
+    /// Without all that leaves a 3D view's samples as they are.
+    pub fn of_samples(&self, is_animated: bool) -> Self {
+        Self {
+            orbit: [0.0; 2],
+            side: 0,
+            stage: Stage::FIRST,
+            time: if is_animated { self.time } else { 0.0 },
+            ..self.clone()
+        }
+    }
+
     pub fn width(&self) -> f64 {
         self.span * if self.mode == Mode::Tiled { 3.0 } else { 1.0 }
     }
@@ -87,17 +163,35 @@ impl View {
         fill(&slab)
     }
 
+    /// It stays above the horizon.
+    pub fn move_light(&mut self, to: Vec2) {
+        self.stage.light = (to / (to.length() / 0.99).max(1.0)).into();
+    }
+
     /// Follows the drags and scrolls on the picture.
     pub fn navigate(&mut self, ui: &Ui, response: &egui::Response) {
         let rect = response.rect;
         let (mut pan, zoom) = if response.hovered() { gesture::scroll(ui) } else { (Vec2::ZERO, 1.0) };
         let mut anchor = Vec2::ZERO;
-        if matches!(self.mode, Mode::Height | Mode::Sphere) {
-            let turn = response.drag_delta() * 0.01;
+        if !self.mode.is_flat() {
+            let mut turn = response.drag_delta() * 0.01;
+            if self.mode.has_light()
+                && (response.dragged_by(egui::PointerButton::Secondary)
+                    || ui.input(|input| input.modifiers.shift))
+            {
+                self.move_light(Vec2::from(self.stage.light) + std::mem::take(&mut turn) * 0.6);
+            }
             self.orbit = [self.orbit[0] + turn.x, (self.orbit[1] + turn.y).clamp(-1.5, 1.5)];
         } else {
             pan += response.drag_delta();
             anchor = response.hover_pos().map_or(anchor, |pointer| pointer - rect.center());
+        }
+        if self.mode.has_light() {
+            self.stage.zoom = (self.stage.zoom * zoom).clamp(0.5, 6.0);
+            if response.double_clicked() {
+                (self.orbit, self.stage.zoom) = (Self::new().orbit, 1.0);
+            }
+            return;
         }
         let before = self.width();
         self.span = (self.span / f64::from(zoom)).clamp(1e-9, 1e9);

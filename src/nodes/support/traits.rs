@@ -67,6 +67,8 @@ pub struct Traits {
     pub directions: Option<usize>,
     /// Whether it is 0.5 + 0.5 × a vector of length 1.
     pub is_normal: bool,
+    /// Whether it holds normals whose green points down the image, as DirectX has it.
+    pub is_green_down: bool,
     /// Whether it holds slopes or lines, which are wrong in a stretched image.
     pub needs_square_pixels: bool,
     /// Whether it depends on the size of a pixel.
@@ -114,6 +116,7 @@ impl Traits {
             saved: None,
             directions: self.directions.or(other.directions),
             is_normal: false,
+            is_green_down: self.is_green_down || other.is_green_down,
             needs_square_pixels: self.needs_square_pixels || other.needs_square_pixels,
             order: self.order.max(other.order),
         }

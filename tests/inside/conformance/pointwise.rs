@@ -171,7 +171,7 @@ pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
         ("Time", "seconds") => at.time,
         ("Time", "wave") => 0.5 - 0.5 * (TAU * at.time / 3.0).cos(),
         ("Param", _) => return Some(vec![1.0, 2.0, 3.0]),
-        ("Split", "x" | "y" | "z") => a,
+        ("Split", "x" | "y" | "z") | ("Reroute", _) => a,
         ("Combine", "vector") => return Some(vec![a, b, 0.0]),
         ("Combine", "packed") => return Some(vec![a, b, 0.0, 1.0]),
         _ => return None,

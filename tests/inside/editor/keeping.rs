@@ -95,6 +95,8 @@ fn bakes_and_exports_run_from_dialogs_that_remember() {
         ((file_names(home.path()), read("graph.png")), Window::open(home.path(), Some(CHAIN)));
     next.press(CTRL, Key::B);
     next.click("Bake");
+    next.wait("it asks", |window| window.shows("graph.png will be replaced"));
+    next.click("Replace");
     next.click("Cancel bake");
     next.wait("it stops", |window| window.shows("cancelled"));
     assert!((file_names(home.path()), read("graph.png")) == before);
@@ -129,6 +131,7 @@ fn files_open_by_name_by_a_drop_and_from_the_start_screen() {
     window.press(CTRL | Modifiers::SHIFT, Key::S);
     window.press(CTRL, Key::A);
     window.send([Event::Text(named.with_extension("").display().to_string())]);
+    window.press(PLAIN, Key::Enter);
     assert!(window.shows("will be replaced"));
     window.click("Cancel");
     window.press(CTRL | Modifiers::SHIFT, Key::O);
@@ -221,6 +224,9 @@ fn the_dialogs_offer_every_format_and_target() {
         window.press(CTRL, Key::E);
         window.click(name);
         window.click("Export");
+        if window.shows("will be replaced") {
+            window.click("Replace");
+        }
         let written = std::fs::read_to_string(home.path().join(format!("graph.{}", target.extension())));
         assert!(written.unwrap() == window.editor().graph().export(target, "graph").unwrap(), "{name}");
     }

@@ -1,10 +1,15 @@
 //! The editor, driven through real input events.
 
 mod adjusting;
+mod delivering;
 mod editing;
+mod exploring;
 mod keeping;
+mod lighting;
+mod organising;
 mod seeing;
 mod steering;
+mod typing;
 
 use std::path::Path;
 
@@ -30,6 +35,7 @@ struct Window {
     clipboard: String,
     /// All that the window has asked of the system.
     commands: Vec<egui::ViewportCommand>,
+    copied_image: Option<egui::ColorImage>,
 }
 
 impl Window {
@@ -44,7 +50,7 @@ impl Window {
     fn of(editor: impl FnOnce(&egui::Context) -> Editor) -> Self {
         let harness = Harness::builder().with_size(vec2(1500.0, 1000.0)).with_step_dt(0.05).with_max_steps(2);
         let harness = harness.build_eframe(|creation| editor(&creation.egui_ctx).without_system_dialogs());
-        let mut window = Self { harness, clipboard: String::new(), commands: Vec::new() };
+        let mut window = Self { harness, clipboard: String::new(), commands: Vec::new(), copied_image: None };
         window.send([]);
         window
     }
@@ -71,8 +77,10 @@ impl Window {
                 self.harness.output().viewport_output.values().flat_map(|viewport| viewport.commands.clone()),
             );
             for command in &self.harness.output().platform_output.commands {
-                if let egui::OutputCommand::CopyText(text) = command {
-                    self.clipboard.clone_from(text);
+                match command {
+                    egui::OutputCommand::CopyText(text) => self.clipboard.clone_from(text),
+                    egui::OutputCommand::CopyImage(image) => self.copied_image = Some(image.clone()),
+                    _ => {}
                 }
             }
         }
@@ -93,6 +101,43 @@ impl Window {
         self.press(CTRL, Key::A);
         self.send([Event::Text(text.to_owned())]);
         self.press(PLAIN, Key::Enter);
+    }
+
+    /// Each letter as a keyboard sends it: a key, and its text.
+    fn type_keys(&mut self, text: &str) {
+        for letter in text.chars().map(String::from) {
+            let keys = Key::from_name(&letter).into_iter().flat_map(|key| {
+                [true, false].map(|pressed| Event::Key {
+                    key,
+                    physical_key: None,
+                    pressed,
+                    repeat: false,
+                    modifiers: PLAIN,
+                })
+            });
+            self.harness.input_mut().events.extend(keys.chain([Event::Text(letter.clone())]));
+            self.harness.step();
+        }
+        self.send([]);
+    }
+
+    fn choose(&mut self, menu: &str, command: &str) {
+        self.click(menu);
+        self.click_at(self.harness.get_all_by_label_contains(command).last().unwrap().rect().center());
+    }
+
+    /// Does something that must change the graph, and checks that it is one step to undo and that a file keeps it.
+    #[track_caller]
+    fn edit(&mut self, action: impl FnOnce(&mut Self)) {
+        let before = self.text();
+        action(self);
+        let after = self.text();
+        assert_ne!(before, after);
+        assert_eq!(after.parse::<Graph>().unwrap().to_ron(), after);
+        self.press(CTRL, Key::Z);
+        assert_eq!(self.text(), before);
+        self.press(CTRL, Key::Y);
+        assert_eq!(self.text(), after);
     }
 
     fn drag_with(&mut self, button: PointerButton, from: Pos2, to: Pos2) {
@@ -194,6 +239,22 @@ impl Window {
         });
         self.editor().picture().map(|(image, _, pipelines)| (image.clone(), pipelines)).unwrap()
     }
+}
+
+/// A window on these nodes and outputs, with a folder of its own.
+fn window_on(nodes: &str, outputs: &str) -> (tempfile::TempDir, Window) {
+    let home = tempfile::tempdir().unwrap();
+    let window = Window::open(
+        home.path(),
+        Some(&format!("Graph(version: 1, nodes: {{ {nodes} }}, outputs: {{ {outputs} }})")),
+    );
+    (home, window)
+}
+
+fn window_on_chain() -> (tempfile::TempDir, Window) {
+    let home = tempfile::tempdir().unwrap();
+    let window = Window::open(home.path(), Some(CHAIN));
+    (home, window)
 }
 
 /// How many recovery copies there are.

@@ -92,7 +92,7 @@ fn the_canvas_pans_and_zooms_with_a_mouse_and_a_trackpad() {
     window.send([scroll(MouseWheelUnit::Line, vec2(0.0, -9.0))]);
     assert!(window.title("sum").x - window.title("base").x < 150.0);
     window.select("sum");
-    window.press(PLAIN, Key::F);
+    window.press(PLAIN, Key::Home);
     assert!(window.title("base").distance(start) < 0.1 && window.editor().selection() == ["sum"]);
 }
 

@@ -62,7 +62,7 @@ fn the_search_knows_other_tools_words_and_follows_keys_and_clicks() {
     }
     assert_eq!(window.editor().selection(), ["value"]);
     window.right_click(spot + vec2(300.0, 0.0));
-    window.click("⏺ Simplex ");
+    window.click("Simplex");
     assert_eq!(window.editor().selection(), ["simplex"]);
     window.drag(window.port("base", "scale", false), pos2(300.0, 850.0));
     window.enter("time");

@@ -1,63 +1,15 @@
-//! The bake and export dialogs, and the bake that runs behind the window.
+//! The fields of the bake and export dialogs.
 
-use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::thread::JoinHandle;
+use std::path::Path;
 
 use clap::ValueEnum;
-use eframe::egui::{self, ComboBox, DragValue, Ui};
+use eframe::egui::{self, ComboBox, Ui};
 
 use crate::bake::EXTENSIONS;
+use crate::editor::entry;
 use crate::editor::named::Named;
-use crate::{BakeSettings, Baked, Compression, Error, Graph, Target};
-
-pub struct RunningBake {
-    thread: Option<JoinHandle<Result<Baked, Error>>>,
-    /// In thousandths.
-    progress: Arc<AtomicU32>,
-    is_cancelled: Arc<AtomicBool>,
-}
-
-impl RunningBake {
-    pub fn start(graph: Arc<Graph>, path: PathBuf, settings: BakeSettings) -> Self {
-        let (progress, is_cancelled) = (Arc::<AtomicU32>::default(), Arc::<AtomicBool>::default());
-        let shared = (progress.clone(), is_cancelled.clone());
-        let thread = std::thread::spawn(move || {
-            graph.bake_with_progress(path, &settings, |share| {
-                shared.0.store((share * 1000.0) as u32, Ordering::Relaxed);
-                if shared.1.load(Ordering::Relaxed) {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            })
-        });
-        Self { thread: Some(thread), progress, is_cancelled }
-    }
-
-    /// Shows the progress, and gives the outcome once there is one.
-    pub fn show(&mut self, ui: &mut Ui) -> Option<Result<Baked, Error>> {
-        self.is_cancelled.fetch_or(ui.button("Cancel bake").clicked(), Ordering::Relaxed);
-        ui.add(
-            egui::ProgressBar::new(self.progress.load(Ordering::Relaxed) as f32 / 1000.0)
-                .desired_width(160.0)
-                .show_percentage(),
-        );
-        ui.ctx().request_repaint_after_secs(0.1);
-        let outcome = self.thread.take_if(|thread| thread.is_finished())?.join();
-        Some(outcome.unwrap_or_else(|_| Err(Error::Unsupported("the bake stopped unexpectedly".to_owned()))))
-    }
-}
-
-/// Waits, so that closing the window leaves no partial file.
-impl Drop for RunningBake {
-    fn drop(&mut self) {
-        self.is_cancelled.store(true, Ordering::Relaxed);
-        self.thread.take().map(JoinHandle::join);
-    }
-}
+use crate::editor::words::words;
+use crate::{BakeSettings, Compression, Graph, Material, Target};
 
 fn row(ui: &mut Ui, label: &str, help: &str, widgets: impl FnOnce(&mut Ui)) {
     ui.label(label).on_hover_text(help);
@@ -66,8 +18,7 @@ fn row(ui: &mut Ui, label: &str, help: &str, widgets: impl FnOnce(&mut Ui)) {
 }
 
 fn choice<T: ValueEnum + PartialEq>(ui: &mut Ui, id: &str, chosen: &mut T) {
-    let name =
-        |value: &T| value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
+    let name = |value: &T| value.to_possible_value().map(|value| words(value.get_name())).unwrap_or_default();
     ComboBox::from_id_salt(id).selected_text(name(chosen)).show_ui(ui, |ui| {
         T::value_variants()
             .iter()
@@ -91,15 +42,94 @@ fn optional<T>(
 }
 
 fn count(ui: &mut Ui, value: &mut u32) {
-    ui.add(DragValue::new(value).range(1..=crate::limits::IMAGE_SIDE));
+    ui.add(entry::number(value).range(1..=crate::limits::IMAGE_SIDE));
 }
 
 fn set_extension(path: &mut String, extension: &str) {
     *path = Path::new(path).with_extension(extension).display().to_string();
 }
 
+/// The whole material, or else one output, each output, or the node that is `previewed`.
+fn subject_rows(ui: &mut Ui, graph: &Graph, settings: &mut BakeSettings, previewed: Option<&str>) {
+    row(ui, "Material", "Writes every map, named and packed for an engine", |ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        ui.selectable_value(&mut settings.material, None, "No");
+        for (material, named) in
+            Material::value_variants().iter().filter_map(|it| Some((*it, it.to_possible_value()?)))
+        {
+            let help = named.get_help().map(ToString::to_string).unwrap_or_default();
+            ui.selectable_value(&mut settings.material, Some(material), words(named.get_name()))
+                .on_hover_text(help);
+        }
+    });
+    row(ui, "Output", "Which of the graph's outputs, or the node in the preview", |ui| {
+        if settings.material.is_some() {
+            let maps: Vec<&str> =
+                crate::graph::Map::ALL.into_iter().filter_map(|map| graph.output_for(map)).collect();
+            ui.weak(if maps.is_empty() {
+                "No output has a map's name, such as color or height".to_owned()
+            } else {
+                maps.join(", ")
+            });
+            return;
+        }
+        let (node, output) = (
+            settings.node.as_ref().map(|node| format!("Node {node}")),
+            settings.output.as_deref().or(graph.outputs().next()),
+        );
+        let menu = ComboBox::from_id_salt("output")
+            .selected_text(node.as_deref().or(output).unwrap_or("None"))
+            .truncate();
+        let shown = menu.show_ui(ui, |ui| {
+            for name in graph.outputs() {
+                if ui.selectable_value(&mut settings.output, Some(name.to_owned()), name).clicked() {
+                    settings.node = None;
+                }
+            }
+            if let Some(node) = previewed {
+                let is_clicked = ui
+                    .selectable_value(&mut settings.node, Some(node.to_owned()), "The previewed node")
+                    .clicked();
+                settings.all_outputs &= !is_clicked;
+            }
+        });
+        shown.response.named("What to bake");
+        ui.checkbox(&mut settings.all_outputs, "All, a file each");
+        settings.node.take_if(|_| settings.all_outputs);
+    });
+}
+
+/// While they are linked, the width and the height keep their proportion.
+fn sides(ui: &mut Ui, size: &mut [u32; 2], is_linked: &mut bool) {
+    // Kept from before the drag, so that rounding does not wear it down.
+    let id = ui.id().with("proportion");
+    let shape: [u32; 2] = ui.data(|data| data.get_temp(id)).unwrap_or(*size);
+    let mut is_dragged = false;
+    for (axis, name) in ["Width", "Height"].into_iter().enumerate() {
+        let field = ui.add(entry::number(&mut size[axis]).range(1..=crate::limits::IMAGE_SIDE)).named(name);
+        if field.changed() && *is_linked {
+            let other = f64::from(size[axis]) * f64::from(shape[1 - axis]) / f64::from(shape[axis].max(1));
+            size[1 - axis] = (other.round() as u32).clamp(1, crate::limits::IMAGE_SIDE);
+        }
+        is_dragged |= field.dragged();
+        if axis == 0 {
+            ui.toggle_value(is_linked, "🔗").named("Link the sides").on_hover_text("Keep the proportion");
+        }
+    }
+    ui.data_mut(
+        |data| if is_dragged { _ = data.insert_temp(id, shape) } else { data.remove::<[u32; 2]>(id) },
+    );
+}
+
 /// The form leaves set only what the chosen format can hold.
-pub fn bake_form(ui: &mut Ui, graph: &Graph, path: &mut String, settings: &mut BakeSettings) {
+pub fn bake_form(
+    ui: &mut Ui,
+    graph: &Graph,
+    path: &mut String,
+    settings: &mut BakeSettings,
+    is_linked: &mut bool,
+    previewed: Option<&str>,
+) {
     let extension = Path::new(path).extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let (is_texture, has_depth) =
         (["dds", "ktx2"].contains(&&*extension), ["png", "apng", "dds", "ktx2"].contains(&&*extension));
@@ -136,17 +166,9 @@ pub fn bake_form(ui: &mut Ui, graph: &Graph, path: &mut String, settings: &mut B
                     .on_hover_text("The older header, for three.js and Godot 3");
             }
         });
-        row(ui, "Output", "Which of the graph's outputs", |ui| {
-            let shown = settings.output.as_deref().or(graph.outputs().next()).unwrap_or("none").to_owned();
-            ComboBox::from_id_salt("output").selected_text(shown).show_ui(ui, |ui| {
-                graph.outputs().for_each(|name| {
-                    _ = ui.selectable_value(&mut settings.output, Some(name.to_owned()), name)
-                });
-            });
-            ui.checkbox(&mut settings.all_outputs, "All, a file each");
-        });
+        subject_rows(ui, graph, settings, previewed);
         row(ui, "Size", "Width and height in pixels, and the slices of a volume", |ui| {
-            settings.size.iter_mut().for_each(|side| count(ui, side));
+            sides(ui, &mut settings.size, is_linked);
             optional(ui, "Volume", &mut settings.slices, 64, count);
             if graph.tile {
                 ui.checkbox(&mut settings.fit_tile, "Fit the tile")
@@ -157,35 +179,40 @@ pub fn bake_form(ui: &mut Ui, graph: &Graph, path: &mut String, settings: &mut B
             ui.checkbox(&mut settings.edges, "Edges")
                 .on_hover_text("Put the outer samples on the borders, so that terrain tiles share them");
             optional(ui, "Region", &mut settings.region, [0.0, 0.0, 1.0, 1.0], |ui, region| {
-                region.iter_mut().for_each(|part| _ = ui.add(DragValue::new(part).speed(0.01)))
+                region.iter_mut().for_each(|part| _ = ui.add(entry::number(part).speed(0.01)))
             });
             if settings.slices.is_none() {
                 settings.region_z = None;
             } else {
                 optional(ui, "z and depth", &mut settings.region_z, [0.0, 1.0], |ui, along| {
-                    along.iter_mut().for_each(|part| _ = ui.add(DragValue::new(part).speed(0.01)))
+                    along.iter_mut().for_each(|part| _ = ui.add(entry::number(part).speed(0.01)))
                 });
             }
         });
         row(ui, "Time", "Frames make a flipbook, or numbered files if the name has ###", |ui| {
-            ui.add(DragValue::new(&mut settings.time).speed(0.05).suffix(" s"));
-            optional(ui, "Frames", &mut settings.frames, 32, count);
-            if settings.frames.is_some() && graph.loop_seconds.is_none() {
+            ui.add(entry::number(&mut settings.time).speed(0.05).suffix(" s"));
+            let is_animation = ["gif", "apng"].contains(&&*extension);
+            let (frames, seconds) = settings.animation(graph.loop_seconds, is_animation);
+            optional(ui, "Frames", &mut settings.frames, frames.unwrap_or(32), count);
+            if let Some(frames) = frames.filter(|_| is_animation) {
+                ui.weak(format!("{frames} frames, {:.0} a second", f64::from(frames) / seconds));
+            }
+            if frames.is_some() && graph.loop_seconds.is_none() {
                 ui.add(
-                    DragValue::new(&mut settings.duration)
+                    entry::number(&mut settings.duration)
                         .speed(0.05)
                         .range(0.01..=1e6)
                         .prefix("over ")
                         .suffix(" s"),
                 );
             }
-            if settings.frames.or(settings.slices).is_some() {
+            if settings.frames.or(settings.slices).is_some() && !is_animation {
                 optional(ui, "Columns", &mut settings.columns, 8, count);
             }
         });
         row(ui, "Quality", "Samples along each side of a pixel", |ui| {
             ui.add(
-                DragValue::new(&mut settings.samples)
+                entry::number(&mut settings.samples)
                     .speed(0.05)
                     .range(1..=crate::limits::SUPERSAMPLES)
                     .prefix("samples "),

@@ -1,0 +1,142 @@
+//! Each engine's set of maps, as more nodes on a copy of the graph.
+
+use super::{BakeSettings, Material};
+use crate::compile::Flat;
+use crate::graph::{Map, Node};
+use crate::nodes::{Kind, roles};
+use crate::{Error, Graph};
+
+#[derive(Clone, Copy)]
+enum Channel {
+    Of(Map),
+    /// One minus roughness.
+    Smoothness,
+    Zero,
+}
+
+#[derive(Clone, Copy)]
+enum Content {
+    Whole(Map),
+    Packed(&'static [Channel]),
+}
+
+/// The end of each file's name, and what it holds.
+fn files(material: Material) -> Vec<(&'static str, Content)> {
+    use Channel::{Of, Smoothness, Zero};
+    use Content::{Packed, Whole};
+    use Map::{Color, Emission, Height, Metallic, Normal, Occlusion, Roughness};
+    let orm = Packed(&[Of(Occlusion), Of(Roughness), Of(Metallic)]);
+    let (names, own) = match material {
+        Material::Gltf => (["baseColor", "normal", "height", "emissive"], vec![("orm", orm)]),
+        Material::Godot => (["albedo", "normal", "height", "emission"], vec![("orm", orm)]),
+        Material::Unreal => (["BaseColor", "Normal", "Height", "Emissive"], vec![("ORM", orm)]),
+        Material::Unity => (
+            ["BaseMap", "Normal", "Height", "Emission"],
+            vec![
+                ("MetallicSmoothness", Packed(&[Of(Metallic), Of(Metallic), Of(Metallic), Smoothness])),
+                ("Occlusion", Whole(Occlusion)),
+            ],
+        ),
+        Material::UnityHdrp => (
+            ["BaseMap", "Normal", "Height", "Emissive"],
+            vec![("MaskMap", Packed(&[Of(Metallic), Of(Occlusion), Zero, Smoothness]))],
+        ),
+        Material::Blender => (
+            ["color", "normal", "height", "emission"],
+            [Roughness, Metallic, Occlusion].map(|map| (map.names()[0], Whole(map))).to_vec(),
+        ),
+    };
+    names.into_iter().zip([Color, Normal, Height, Emission].map(Whole)).chain(own).collect()
+}
+
+struct Builder<'a> {
+    original: &'a Graph,
+    graph: Graph,
+}
+
+impl Builder<'_> {
+    fn wire(&self, map: Map) -> Option<String> {
+        let from = &self.original.root.outputs[self.original.output_for(map)?];
+        Some(format!("{}.{}", from.node, from.output))
+    }
+
+    /// Gives the new node's name.
+    fn add(&mut self, kind: &'static Kind, wires: &[(&str, &str)]) -> Result<String, Error> {
+        let mut names = (self.graph.root.nodes().len()..).map(|count| format!("map {count}"));
+        let name = names.find(|name| self.graph.root.get(name).is_none()).unwrap_or_default();
+        self.graph.root.insert(Node::new(&name, kind))?;
+        wires.iter().try_for_each(|(input, from)| self.graph.connect(from, &name, input).map(drop))?;
+        Ok(name)
+    }
+
+    fn inverse(&mut self, from: &str) -> Result<String, Error> {
+        let name = self.add(roles::RESCALES, &[("value", from)])?;
+        self.graph.set(&name, "to_min", 1)?.set(&name, "to_max", 0)?;
+        Ok(name)
+    }
+
+    /// A material that has only a height gets normals from that.
+    fn normals(&mut self, wants_green_down: bool) -> Result<Option<String>, Error> {
+        let (normals, is_green_down) = match (self.wire(Map::Normal), self.wire(Map::Height)) {
+            (Some(normals), _) => {
+                let flat = Flat::new(self.original)?;
+                (normals, flat.traits(flat.output(self.original.output_for(Map::Normal))?).is_green_down)
+            }
+            (None, Some(height)) => (self.add(roles::GIVES_NORMALS, &[("height", &height)])?, false),
+            (None, None) => return Ok(None),
+        };
+        if is_green_down == wants_green_down {
+            return Ok(Some(normals));
+        }
+        let parts = self.add(roles::UNPACKS, &[("value", &normals)])?;
+        let [x, y, z] = ["x", "y", "z"].map(|axis| format!("{parts}.{axis}"));
+        let y = self.inverse(&y)?;
+        self.add(roles::PACKS, &[("x", &x), ("y", &y), ("z", &z)]).map(Some)
+    }
+
+    /// `None` if the material has none of its channels.
+    fn pack(&mut self, channels: &[Channel], output: &str) -> Result<Option<String>, Error> {
+        let (name, mut is_used) = (self.add(roles::PACKS, &[])?, false);
+        for (channel, input) in channels.iter().zip(["x", "y", "z", "w"]) {
+            let (wire, plain) = match *channel {
+                Channel::Of(map) => (self.wire(map), map.plain()),
+                Channel::Smoothness => (
+                    self.wire(Map::Roughness).map(|from| self.inverse(&from)).transpose()?,
+                    1.0 - Map::Roughness.plain(),
+                ),
+                Channel::Zero => (None, 0.0),
+            };
+            is_used |= wire.is_some();
+            match wire {
+                Some(from) => self.graph.connect(&from, &name, input)?,
+                None => self.graph.set(&name, input, plain)?,
+            };
+        }
+        Ok(is_used.then(|| format!("{name}.{output}")))
+    }
+}
+
+/// The graph, with an output for each of the engine's files that it has anything for.
+pub fn with_maps(original: &Graph, material: Material, settings: &BakeSettings) -> Result<Graph, Error> {
+    let mut builder = Builder { original, graph: original.clone() };
+    builder.graph.root.outputs.clear();
+    for (name, content) in files(material) {
+        let wire = match content {
+            Content::Whole(Map::Normal) => builder.normals(material == Material::Unreal)?,
+            Content::Whole(map) => builder.wire(map),
+            // Compression would take three channels for a normal, and drop the last.
+            Content::Packed(channels @ [_, _, _]) if settings.compress.is_none() => {
+                builder.pack(channels, "vector")?
+            }
+            Content::Packed(channels) => builder.pack(channels, "packed")?,
+        };
+        wire.map(|from| builder.graph.set_output(name, &from).map(drop)).transpose()?;
+    }
+    if builder.graph.root.outputs.is_empty() {
+        let names = Map::ALL.map(|map| map.names()[0]).join(", ");
+        return Err(Error::Unsupported(format!(
+            "a material needs outputs with some of these names: {names}"
+        )));
+    }
+    Ok(builder.graph)
+}

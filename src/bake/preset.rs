@@ -1,0 +1,154 @@
+//! Bake settings that are saved with a graph under a name.
+//!
+//! A graph may be someone else's, so a preset names a file only within a folder that the user picks.
+
+use std::path::{Component, Path, PathBuf};
+
+use indexmap::IndexMap;
+use ron::extensions::Extensions;
+
+use super::BakeSettings;
+use crate::file::{fields, split_name};
+use crate::spelling::{advice, shorten};
+use crate::{Diagnostic, Error, Graph};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Preset {
+    /// Relative, with `/` between folders.
+    pub file: String,
+    pub settings: BakeSettings,
+}
+
+/// Each setting's name and its text.
+type Spelt = IndexMap<String, String>;
+
+fn options() -> ron::Options {
+    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
+}
+
+fn spell(settings: &BakeSettings) -> Spelt {
+    let text = options().to_string_pretty(settings, ron::ser::PrettyConfig::new().compact_structs(true));
+    let text = text.unwrap_or_default();
+    fields(&text).unwrap_or_default().into_iter().map(|(name, value)| (name, value.to_owned())).collect()
+}
+
+fn list(spelt: &Spelt) -> String {
+    format!(
+        "({})",
+        spelt.iter().map(|(name, value)| format!("{name}: {value}")).collect::<Vec<_>>().join(", ")
+    )
+}
+
+fn settings_of(spelt: &Spelt) -> Result<BakeSettings, String> {
+    let read = |spelt: &Spelt| options().from_str::<BakeSettings>(&list(spelt));
+    let defaults = spell(&BakeSettings::default());
+    for (name, value) in spelt {
+        if !defaults.contains_key(name) {
+            let advice = advice(name, defaults.keys().map(String::as_str));
+            return Err(format!("there is no setting `{}`; {advice}", shorten(name)));
+        }
+        read(&Spelt::from([(name.clone(), value.clone())]))
+            .map_err(|_| format!("`{name}` cannot be {}", shorten(value)))?;
+    }
+    read(spelt).map_err(|error| error.code.to_string())
+}
+
+/// Whether a name means the same on every system, and cannot climb out of its folder.
+fn stays_inside(file: &str) -> bool {
+    let is_plain = |part: &str| !part.is_empty() && !part.trim_end_matches(['.', ' ']).is_empty();
+    !file.contains(['\\', ':', '\0']) && file.split('/').all(is_plain)
+}
+
+impl Preset {
+    fn parse(text: &str) -> Result<Self, String> {
+        let entries =
+            fields(split_name(text).1).ok_or("expected fields, as in Preset(file: \"stone.png\")")?;
+        let mut spelt: Spelt = entries.into_iter().map(|(name, value)| (name, value.to_owned())).collect();
+        let file = spelt.shift_remove("file").and_then(|text| ron::from_str::<String>(&text).ok());
+        let file = file.ok_or("it needs a `file`, as in file: \"stone.png\"")?;
+        if !stays_inside(&file) {
+            return Err(format!("its file {:?} would lie outside the chosen folder", shorten(&file)));
+        }
+        let settings = settings_of(&spelt)?;
+        super::format::format_of(Path::new(&file)).map_err(|error| error.to_string())?;
+        super::plan::check_numbers(&settings).map_err(|error| error.to_string())?;
+        Ok(Self { file, settings })
+    }
+
+    /// With `path` relative to `folder` if it lies there, and otherwise its name alone.
+    #[cfg(feature = "editor")]
+    pub fn new(folder: &Path, path: &Path, settings: BakeSettings) -> Self {
+        let parts =
+            |path: &Path| path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
+        let inside = path.strip_prefix(folder).ok().map(parts).filter(|file| stays_inside(file));
+        let name = || path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Self { file: inside.unwrap_or_else(name), settings }
+    }
+
+    /// Only what differs from the defaults.
+    #[cfg(feature = "editor")]
+    pub fn to_text(&self) -> Result<String, Error> {
+        let (mut spelt, defaults) = (spell(&self.settings), spell(&BakeSettings::default()));
+        spelt.retain(|name, value| defaults[name] != *value);
+        spelt.shift_insert(0, "file".to_owned(), crate::value::quote(&self.file));
+        let text = format!("Preset{}", list(&spelt));
+        Self::parse(&text).map(|_| text).map_err(Error::Unsupported)
+    }
+
+    /// Its settings, but with those of `others` that `is_taken` names.
+    pub fn overridden(
+        &self,
+        others: &BakeSettings,
+        is_taken: impl Fn(&str) -> bool,
+    ) -> Result<BakeSettings, Error> {
+        let mut spelt = spell(&self.settings);
+        spelt.extend(spell(others).into_iter().filter(|(name, _)| is_taken(name)));
+        settings_of(&spelt).map_err(Error::Unsupported)
+    }
+
+    /// Refuses files that a link leads out of `folder`, and makes the folders of the others.
+    pub fn confine(folder: &Path, files: &[&Path]) -> Result<(), Error> {
+        let real = |path: &Path| Path::new(".").join(path).canonicalize();
+        let root = real(folder).map_err(Error::io("write", folder))?;
+        for file in files {
+            let nearest =
+                file.ancestors().find(|path| path.symlink_metadata().is_ok()).unwrap_or(Path::new(""));
+            let climbs = file
+                .strip_prefix(nearest)
+                .map_or(true, |rest| rest.components().any(|part| part == Component::ParentDir));
+            if climbs || !real(nearest).is_ok_and(|path| path.starts_with(&root)) {
+                let (file, root) = (file.display(), root.display());
+                return Err(Error::Unsupported(format!(
+                    "{file} leads outside {root}, where a preset must stay"
+                )));
+            }
+        }
+        let parents = files.iter().filter_map(|file| file.parent().map(PathBuf::from));
+        parents
+            .into_iter()
+            .try_for_each(|parent| std::fs::create_dir_all(&parent).map_err(Error::io("write", &parent)))
+    }
+}
+
+impl Graph {
+    /// Each preset's name, and its settings or why it cannot be used.
+    pub(crate) fn presets(&self) -> impl Iterator<Item = (&str, Result<Preset, String>)> {
+        self.presets.iter().map(|(name, text)| {
+            let blame = |cause| format!("the preset {:?} is broken: {cause}", shorten(name));
+            (name.as_str(), Preset::parse(text).map_err(blame))
+        })
+    }
+
+    pub(crate) fn preset(&self, name: &str) -> Result<Preset, Error> {
+        let Some((_, preset)) = self.presets().find(|(known, _)| *known == name) else {
+            let help = match self.presets.is_empty() {
+                true => "it has none; save one in the editor's bake dialog".to_owned(),
+                false => advice(name, self.presets.keys().map(String::as_str)),
+            };
+            return Err(Diagnostic::error(format!("the graph has no preset {:?}", shorten(name)))
+                .with_help(help)
+                .into());
+        };
+        preset.map_err(Error::Unsupported)
+    }
+}

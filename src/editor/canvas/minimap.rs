@@ -1,0 +1,54 @@
+//! A small map of the whole network, while part of it is out of view. A press or a drag on it goes there.
+
+use eframe::egui::emath::RectTransform;
+use eframe::egui::{Align2, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
+
+use super::Canvas;
+use crate::editor::model::{Document, frames};
+use crate::editor::named::Named;
+use crate::editor::theme;
+
+const LARGEST: Vec2 = vec2(190.0, 120.0);
+
+impl Canvas {
+    pub(super) fn show_minimap(&mut self, ui: &Ui, document: &Document) {
+        let (all, view) = (self.bounds(document), self.view());
+        if !self.has_minimap || !all.is_positive() || view.contains_rect(all) {
+            return;
+        }
+        let all = all.expand(all.size().max_elem() * 0.04);
+        let size = all.size() * (LARGEST / all.size()).min_elem();
+        let card =
+            Align2::RIGHT_BOTTOM.align_size_within_rect(size.max(Vec2::splat(50.0)), self.rect.shrink(10.0));
+        let (onto, painter) =
+            (RectTransform::from_to(all, Rect::from_center_size(card.center(), size)), ui.painter_at(card));
+        painter.rect(card, 4.0, ui.visuals().panel_fill, ui.visuals().window_stroke, StrokeKind::Inside);
+        for area in document.network().frames.values() {
+            painter.rect_filled(
+                onto.transform_rect(frames::rect_of(area)),
+                0.0,
+                ui.visuals().text_color().gamma_multiply(0.15),
+            );
+        }
+        for item in &self.scene.items {
+            let color = if item.is_selected {
+                ui.visuals().strong_text_color()
+            } else {
+                theme::family(item.kind.family)
+            };
+            painter.rect_filled(onto.transform_rect(item.rect), 0.0, color);
+        }
+        painter.rect_stroke(
+            onto.transform_rect(view).intersect(card),
+            1.0,
+            Stroke::new(1.0, theme::ACCENT),
+            StrokeKind::Inside,
+        );
+        let response =
+            ui.interact(card, ui.id().with("minimap"), Sense::CLICK | Sense::DRAG).named("Minimap");
+        if let Some(pointer) = response.interact_pointer_pos() {
+            self.look_at(onto.inverse().transform_pos_clamped(pointer));
+            ui.ctx().request_repaint();
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! What the search menu lists. It matches loosely, and knows other tools' words.
+
+use fuzzy_matcher::FuzzyMatcher;
+use fuzzy_matcher::skim::SkimMatcherV2;
+use rustc_hash::FxHashSet;
+
+use crate::Graph;
+use crate::editor::files::LibraryGroup;
+use crate::editor::model::{Document, Template};
+use crate::editor::words::words;
+use crate::graph::Network;
+use crate::nodes::{self, Form, Kind};
+
+#[derive(Clone)]
+pub enum Pick {
+    Add(Template),
+    Import(LibraryGroup),
+    /// A node, and the `Group` nodes that it lies in.
+    Go(Vec<String>, String),
+}
+
+pub struct Offer {
+    pub heading: &'static str,
+    pub title: String,
+    /// The word that matched, if it was not the title.
+    pub aside: String,
+    pub help: String,
+    pub pick: Pick,
+    score: Option<i64>,
+}
+
+pub struct Query {
+    /// In small letters, and without spaces.
+    text: String,
+    matcher: SkimMatcherV2,
+}
+
+impl Query {
+    pub fn new(typed: &str) -> Self {
+        Self { text: plain(typed), matcher: SkimMatcherV2::default().ignore_case() }
+    }
+
+    fn score(&self, word: &str) -> Option<i64> {
+        let loose = self.matcher.fuzzy_match(&word.replace(' ', ""), &self.text)?;
+        let word = plain(word);
+        Some(loose + 1000 * i64::from(word == self.text) + 100 * i64::from(word.starts_with(&self.text)))
+    }
+
+    /// Those that match, the best first. Without a query they keep their order, and their headings.
+    fn rank(&self, mut offers: Vec<Offer>) -> Vec<Offer> {
+        offers.retain(|offer| offer.score.is_some());
+        if !self.text.is_empty() {
+            offers.sort_by_key(|offer| std::cmp::Reverse(offer.score));
+            offers.iter_mut().for_each(|offer| offer.heading = "");
+        }
+        offers
+    }
+
+    /// A kind, and once there is a query each of its choices too.
+    fn of_kind(&self, kind: &'static Kind) -> Vec<Offer> {
+        let offer = |title: String, aside: &str, preset, score| Offer {
+            heading: kind.family.title(),
+            title,
+            aside: aside.to_owned(),
+            help: kind.help.replace('`', ""),
+            pick: Pick::Add(Template { kind, group: None, preset }),
+            score,
+        };
+        if self.text.is_empty() {
+            return vec![offer(words(kind.name), "", None, Some(0))];
+        }
+        // Another tool's word comes after a choice of that name, unless the kind's own name begins with it too.
+        let handicap = if plain(kind.name).starts_with(&self.text) { 5 } else { 20 };
+        let by_alias =
+            kind.aliases.iter().map(|alias| (self.score(alias).map(|score| score - handicap), *alias));
+        let (best, alias) =
+            by_alias.chain([(self.score(kind.name), "")]).max_by_key(|(score, _)| *score).unwrap_or_default();
+        let mut offers = vec![offer(words(kind.name), alias, None, best)];
+        for field in kind.fields.iter().filter(|field| field.is_in_menu) {
+            let Form::Choice(choices) = field.form else { continue };
+            offers.extend(choices.iter().map(|choice| {
+                let title = format!("{}: {}", words(kind.name), words(choice));
+                offer(title, "", Some((field.name, choice)), self.score(choice).map(|score| score - 10))
+            }));
+        }
+        offers
+    }
+
+    pub fn things_to_add(
+        &self,
+        document: &Document,
+        library: &[LibraryGroup],
+        needs_input: bool,
+    ) -> Vec<Offer> {
+        let misplaced = if document.group().is_some() { nodes::PARAM } else { nodes::INPUT };
+        let kinds = nodes::by_family().into_values().flatten().filter(|kind| {
+            **kind != misplaced
+                && **kind != nodes::GROUP
+                && (!needs_input || kind.fields.iter().any(|field| field.is_input()))
+        });
+        let group = |heading, name: &String, aside: &str, help: &str, pick| Offer {
+            heading,
+            title: name.clone(),
+            aside: aside.to_owned(),
+            help: help.to_owned(),
+            pick,
+            score: self.score(name),
+        };
+        let own = document.graph().groups.iter().map(|(name, network)| {
+            let template = Template { kind: &nodes::GROUP, group: Some(name.clone()), preset: None };
+            group("This graph's groups", name, "group", &network.note, Pick::Add(template))
+        });
+        let kept = library.iter().map(|kept| {
+            group("Your library", &kept.name, "library", kept.graph.description(), Pick::Import(kept.clone()))
+        });
+        self.rank(kinds.flat_map(|kind| self.of_kind(kind)).chain(own).chain(kept).collect())
+    }
+
+    /// By name, kind or note. The inside of each group is listed once, under its first user.
+    pub fn nodes_of(&self, graph: &Graph) -> Vec<Offer> {
+        let (mut offers, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending: Vec<(Vec<String>, &Network)> = vec![(Vec::new(), &graph.root)];
+        while let Some((users, network)) = pending.pop() {
+            for node in network.nodes() {
+                let by_note = plain(&node.note).contains(&self.text).then_some(0);
+                let score = self
+                    .score(&node.name)
+                    .max(self.score(node.kind.name).map(|score| score / 2))
+                    .max(by_note);
+                let title = users.iter().chain([&node.name]).cloned().collect::<Vec<_>>().join(" › ");
+                let pick = Pick::Go(users.clone(), node.name.clone());
+                offers.push(Offer {
+                    heading: "",
+                    title,
+                    aside: words(node.kind.name),
+                    help: node.note.clone(),
+                    pick,
+                    score,
+                });
+                let inside = node
+                    .group
+                    .as_ref()
+                    .filter(|group| seen.insert(*group))
+                    .and_then(|group| graph.groups.get(group));
+                pending.extend(
+                    inside.map(|inside| ([&users[..], std::slice::from_ref(&node.name)].concat(), inside)),
+                );
+            }
+        }
+        self.rank(offers)
+    }
+}
+
+fn plain(word: &str) -> String {
+    word.to_lowercase().replace(' ', "").replace("colour", "color")
+}

@@ -1,0 +1,276 @@
+//! The bake dialog with its presets, and the bake that runs behind the window.
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::thread::JoinHandle;
+
+use eframe::egui::{self, Ui};
+use serde::{Deserialize, Serialize};
+
+use super::browser::{Browser, expand};
+use super::dialogs::{Dialog, Write};
+use super::forms;
+use crate::bake::Preset;
+use crate::editor::model::Edit;
+use crate::editor::named::Named;
+use crate::editor::{Editor, status, theme};
+use crate::{BakeSettings, Baked, Error, Graph, Severity};
+
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Job {
+    path: PathBuf,
+    settings: BakeSettings,
+    /// The folder that it must stay in, if its file is a preset's.
+    confined_to: Option<PathBuf>,
+    /// The files that it may replace: those that it wrote last time, or that the user gave up.
+    pub replaces: Vec<PathBuf>,
+}
+
+enum Outcome {
+    Ended(Result<Baked, Error>),
+    /// Nothing was written, because these exist.
+    WouldReplace(Vec<PathBuf>),
+}
+
+pub struct RunningBake {
+    job: Job,
+    /// The file of the graph that it is of.
+    origin: Option<PathBuf>,
+    thread: Option<JoinHandle<Outcome>>,
+    /// In thousandths.
+    progress: Arc<AtomicU32>,
+    is_cancelled: Arc<AtomicBool>,
+}
+
+#[derive(Default)]
+pub struct BakeDialog {
+    browser: Browser,
+    preset_name: String,
+    /// The folder that the last preset was given, and the path that it made of that.
+    from_preset: Option<(PathBuf, PathBuf)>,
+    /// The presets as of this graph, since reading them takes time.
+    presets: Option<(Arc<Graph>, Vec<NamedPreset>)>,
+    fault: Option<String>,
+}
+
+type NamedPreset = (String, Result<Preset, String>);
+
+impl Job {
+    fn run(&self, graph: &Graph, progress: impl FnMut(f64) -> ControlFlow<()>) -> Outcome {
+        let mut in_the_way = Vec::new();
+        let allow = |files: &[&Path]| {
+            self.confined_to.iter().try_for_each(|folder| Preset::confine(folder, files))?;
+            let existing = files.iter().filter(|file| file.exists()).map(|file| file.to_path_buf());
+            in_the_way.extend(existing.filter(|file| !self.replaces.contains(file)));
+            if in_the_way.is_empty() { Ok(()) } else { Err(Error::Cancelled) }
+        };
+        let outcome = graph.bake_if_allowed(&self.path, &self.settings, allow, progress);
+        if in_the_way.is_empty() { Outcome::Ended(outcome) } else { Outcome::WouldReplace(in_the_way) }
+    }
+}
+
+impl RunningBake {
+    /// Shows the progress, and gives the outcome once there is one.
+    fn show(&mut self, ui: &mut Ui) -> Option<Outcome> {
+        self.is_cancelled.fetch_or(ui.button("Cancel bake").clicked(), Ordering::Relaxed);
+        let share = self.progress.load(Ordering::Relaxed) as f32 / 1000.0;
+        ui.add(egui::ProgressBar::new(share).desired_width(160.0).show_percentage());
+        ui.ctx().request_repaint_after_secs(0.1);
+        let outcome = self.thread.take_if(|thread| thread.is_finished())?.join();
+        Some(outcome.unwrap_or_else(|_| {
+            Outcome::Ended(Err(Error::Unsupported("the bake stopped unexpectedly".to_owned())))
+        }))
+    }
+}
+
+/// Waits, so that closing the window leaves no partial file.
+impl Drop for RunningBake {
+    fn drop(&mut self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+impl BakeDialog {
+    pub fn job(&self, path: &str, settings: &BakeSettings) -> Job {
+        let path = std::path::absolute(expand(path)).unwrap_or_default();
+        // Another format or name in the preset's folder is no reason to trust that folder.
+        let preset = self.from_preset.clone().filter(|(_, made)| made.parent() == path.parent());
+        Job {
+            path,
+            settings: settings.clone(),
+            confined_to: preset.map(|(folder, _)| folder),
+            replaces: Vec::new(),
+        }
+    }
+}
+
+impl Editor {
+    pub(super) fn start_bake(&mut self, job: Job) {
+        let (progress, is_cancelled) = (Arc::<AtomicU32>::default(), Arc::<AtomicBool>::default());
+        let (graph, shared) =
+            (self.graph_for_output(), (job.clone(), progress.clone(), is_cancelled.clone()));
+        let thread = std::thread::spawn(move || {
+            let (job, progress, is_cancelled) = shared;
+            job.run(&graph, |share| {
+                progress.store((share * 1000.0) as u32, Ordering::Relaxed);
+                if is_cancelled.load(Ordering::Relaxed) {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            })
+        });
+        let origin = self.files.path().map(Path::to_owned);
+        self.files.bake = Some(RunningBake { job, origin, thread: Some(thread), progress, is_cancelled });
+    }
+
+    /// Without a bake to repeat, it asks how.
+    pub(in crate::editor) fn bake_again(&mut self) {
+        let remembered = || self.files.preferences.last_bake(self.files.path()?).cloned();
+        match self.files.last_bake.clone().or_else(remembered) {
+            Some(job) => self.start_bake(job),
+            None => self.ask_bake(),
+        }
+    }
+
+    pub(in crate::editor) fn ask_bake(&mut self) {
+        let (path, previewed) =
+            (self.suggest_output(&self.files.preferences.bake_path, "png"), self.previewed_node());
+        let (preferences, graph) = (&mut self.files.preferences, self.document.graph());
+        preferences.bake_path = path;
+        preferences.bake.node =
+            previewed.filter(|_| preferences.bake.node.is_some() || graph.outputs().next().is_none());
+        preferences.bake.material.take_if(|_| graph.outputs().nth(1).is_none());
+        self.files.dialog = Some(Dialog::Bake(BakeDialog::default()));
+    }
+
+    /// As a bake names it.
+    fn previewed_node(&self) -> Option<String> {
+        let crate::editor::preview::Subject::Node(path, index) = self.preview.subject(&self.document) else {
+            return None;
+        };
+        let node = self.document.network().nodes().find(|node| self.document.path_of(&node.name) == path);
+        let output = node
+            .filter(|_| index > 0)
+            .and_then(|node| node.outputs(&self.document.graph().groups).nth(index));
+        Some(output.map_or(path.clone(), |output| format!("{path}.{output}")))
+    }
+
+    fn show_presets(&mut self, ui: &mut Ui, dialog: &mut BakeDialog) {
+        let (graph, home) = (self.document.graph().clone(), self.suggest("ron").with_file_name(""));
+        let preferences = &mut self.files.preferences;
+        let path = expand(&preferences.bake_path);
+        dialog.presets.take_if(|(known, _)| !Arc::ptr_eq(known, &graph));
+        let read =
+            || (graph.clone(), graph.presets().map(|(name, preset)| (name.to_owned(), preset)).collect());
+        let (presets, mut edit) = (&dialog.presets.get_or_insert_with(read).1, None);
+        ui.horizontal_wrapped(|ui| {
+            ui.label("Preset").on_hover_text(
+                "Presets are saved with the graph. `noiseloom bake GRAPH --preset NAME` runs one.",
+            );
+            for (name, preset) in
+                presets.iter().filter_map(|(name, preset)| Some((name, preset.as_ref().ok()?)))
+            {
+                if ui.selectable_label(*name == dialog.preset_name, crate::spelling::shorten(name)).clicked()
+                {
+                    // Its own folders count from the graph's. Anywhere else that the user has chosen, it gives only a name.
+                    let (folder, file) = match path.starts_with(&home) {
+                        true => (home.clone(), &*preset.file),
+                        false => {
+                            (path.with_file_name(""), preset.file.rsplit('/').next().unwrap_or_default())
+                        }
+                    };
+                    (preferences.bake_path, preferences.bake) =
+                        (folder.join(file).display().to_string(), preset.settings.clone());
+                    (dialog.preset_name, dialog.from_preset) =
+                        (name.clone(), Some((folder.clone(), folder.join(file))));
+                }
+            }
+            let field = egui::TextEdit::singleline(&mut dialog.preset_name)
+                .id_salt("preset")
+                .hint_text("a name")
+                .desired_width(90.0);
+            ui.add(field).named("Preset name");
+            let name = dialog.preset_name.trim();
+            if ui.add_enabled(!name.is_empty(), egui::Button::new("Save preset")).clicked() {
+                let text = Preset::new(&home, &path, preferences.bake.clone()).to_text();
+                dialog.fault = text.as_ref().err().map(ToString::to_string);
+                edit = text.ok().map(|text| Edit::Preset(name.to_owned(), Some(text)));
+            }
+            if graph.presets.contains_key(name) && ui.button("Remove preset").clicked() {
+                edit = Some(Edit::Preset(name.to_owned(), None));
+            }
+        });
+        ui.push_id("faults", |ui| {
+            for fault in presets.iter().filter_map(|(_, preset)| preset.as_ref().err()).chain(&dialog.fault) {
+                ui.colored_label(
+                    theme::severity(ui.visuals(), Severity::Warning),
+                    format!("Skipped: {}", fault.replace('`', "")),
+                );
+            }
+        });
+        if let Some(edit) = edit {
+            self.document.end_step();
+            self.apply(edit);
+        }
+    }
+
+    /// Gives whether the path was entered.
+    pub(super) fn show_bake_form(&mut self, ui: &mut Ui, dialog: &mut BakeDialog) -> bool {
+        let (previewed, files) = (self.previewed_node(), &mut self.files);
+        let preferences = &mut files.preferences;
+        let extension =
+            Path::new(&preferences.bake_path).extension().unwrap_or_default().to_string_lossy().into_owned();
+        let is_entered =
+            dialog.browser.show(ui, &mut preferences.bake_path, &extension, &mut files.has_system_dialogs);
+        let mut is_linked = !preferences.has_free_sides;
+        forms::bake_form(
+            ui,
+            self.document.graph(),
+            &mut preferences.bake_path,
+            &mut preferences.bake,
+            &mut is_linked,
+            previewed.as_deref(),
+        );
+        preferences.has_free_sides = !is_linked;
+        ui.separator();
+        self.show_presets(ui, dialog);
+        is_entered
+    }
+
+    pub(in crate::editor) fn show_bake_progress(&mut self, ui: &mut Ui) {
+        let Some(outcome) = self.files.bake.as_mut().and_then(|bake| bake.show(ui)) else { return };
+        let Some((mut job, origin)) =
+            self.files.bake.take().map(|bake| (bake.job.clone(), bake.origin.clone()))
+        else {
+            return;
+        };
+        match outcome {
+            Outcome::WouldReplace(files) => {
+                self.files.dialog = Some(Dialog::Replace(files, Write::Bake(Box::new(job))))
+            }
+            Outcome::Ended(Ok(baked)) => {
+                let files = match &baked.files[..] {
+                    [file] => file.display().to_string(),
+                    files => format!("{} files in {}", files.len(), job.path.with_file_name("").display()),
+                };
+                let warning =
+                    baked.warnings.first().map(|warning| format!(". Warning: {}", status::describe(warning)));
+                self.status.tell(format!("Baked {files} on {}{}", baked.engine, warning.unwrap_or_default()));
+                job.replaces = baked.files;
+                origin.iter().for_each(|origin| self.files.preferences.note_bake(origin, &job));
+                self.files.last_bake = Some(job).filter(|_| origin.as_deref() == self.files.path());
+            }
+            Outcome::Ended(Err(Error::Cancelled)) => {
+                self.status.tell("The bake was cancelled, and nothing was written")
+            }
+            Outcome::Ended(Err(error)) => {
+                self.files.dialog = Some(Dialog::failure("Nothing was baked", error))
+            }
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The user's own groups, for use in any graph. Each is a graph file in one folder, and holds one `Group` node.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::editor::model::{Document, clipboard};
+use crate::editor::status::summary;
+use crate::{Diagnostic, Error, Graph};
+
+#[derive(Clone)]
+pub struct LibraryGroup {
+    pub name: String,
+    pub graph: Arc<Graph>,
+}
+
+#[derive(Default)]
+pub struct Library {
+    pub groups: Vec<LibraryGroup>,
+    /// One for each file that was skipped.
+    pub faults: Vec<Diagnostic>,
+}
+
+impl Library {
+    pub fn folder(home: &Path) -> PathBuf {
+        home.join("library")
+    }
+
+    pub fn read(folder: &Path) -> Self {
+        let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut files: Vec<PathBuf> = entries
+            .filter(|file| {
+                file.is_file() && file.extension().is_some_and(|end| end.eq_ignore_ascii_case("ron"))
+            })
+            .collect();
+        files.sort();
+        let mut library = Self::default();
+        for file in files {
+            let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            match Graph::read_file(&file) {
+                Ok(mut graph) => {
+                    graph.move_to(None);
+                    library.groups.push(LibraryGroup { name, graph: Arc::new(graph) });
+                }
+                Err(error) => library.faults.push(Diagnostic::warning(format!(
+                    "Skipped {name}.ron in your library: {}",
+                    summary(error)
+                ))),
+            }
+        }
+        library
+    }
+
+    /// The file for a `Group` node, and the graph to put in it. The group takes the node's name.
+    pub fn entry(folder: &Path, document: &Document, name: &str) -> Result<(PathBuf, Graph), Error> {
+        let mut graph = clipboard::extract(document.graph(), document.network(), &[name.to_owned()])?;
+        if let Some(node) = graph.root.get_mut(name) {
+            let index = node.group.as_ref().and_then(|group| graph.groups.get_index_of(group));
+            if index.is_some_and(|index| graph.groups.replace_index(index, name.to_owned()).is_ok()) {
+                node.group = Some(name.to_owned());
+            }
+            let note = node.note.clone();
+            graph.root.note = note;
+        }
+        graph.set_output("value", name)?;
+        let plain = name
+            .chars()
+            .take(80)
+            .map(|next| if next.is_alphanumeric() || " -".contains(next) { next } else { '_' });
+        std::fs::create_dir_all(folder).map_err(Error::io("write", folder))?;
+        Ok((folder.join(format!("{}.ron", plain.collect::<String>().trim())), graph))
+    }
+}

@@ -1,0 +1,64 @@
+//! Titled frames. A node belongs to a frame by lying in it, so there is no list to keep in step.
+
+use eframe::egui::{Rect, Vec2, pos2, vec2};
+
+use super::place::{Place, free_name};
+use super::shape::Shape;
+use crate::Diagnostic;
+use crate::graph::{Groups, Network, Node};
+
+pub const TITLE: f32 = 34.0;
+const MARGIN: f32 = 20.0;
+const SMALLEST: Vec2 = vec2(120.0, 80.0);
+
+pub fn rect_of(&[x, y, width, height]: &[f32; 4]) -> Rect {
+    Rect::from_min_size(pos2(x, y), vec2(width, height).max(SMALLEST))
+}
+
+pub fn area_of(rect: Rect) -> [f32; 4] {
+    let size = rect.size().max(SMALLEST);
+    [rect.min.x, rect.min.y, size.x, size.y].map(|part| part.round().clamp(-1e7, 1e7))
+}
+
+pub fn outline(node: &Node, network: &Network, groups: &Groups) -> Rect {
+    Rect::from_min_size(node.place.unwrap_or_default().into(), Shape::of(node, network, groups).size().into())
+}
+
+/// A frame with room for this, and for its title.
+pub fn around(content: Rect) -> Rect {
+    content.expand(MARGIN).with_min_y(content.top() - MARGIN - TITLE)
+}
+
+pub fn members(network: &Network, groups: &Groups, frame: Rect) -> Vec<String> {
+    let inside = network.nodes().filter(|node| frame.contains(outline(node, network, groups).center()));
+    inside.map(|node| node.name.clone()).collect()
+}
+
+impl Place<'_> {
+    pub fn add_frame(&mut self, title: &str, rect: Rect) {
+        let frames = &mut self.network_mut().frames;
+        let title = if frames.contains_key(title) {
+            free_name(title, |title| frames.contains_key(title))
+        } else {
+            title.to_owned()
+        };
+        frames.insert(title, area_of(rect));
+    }
+
+    /// An empty one at `place`, if there are no nodes.
+    pub fn frame_nodes(&mut self, names: &[String], place: [f32; 2]) {
+        let (network, groups) = (self.network(), &self.graph.groups);
+        let outlines = names.iter().filter_map(|name| Some(outline(network.get(name)?, network, groups)));
+        let empty = Rect::from_min_size(place.into(), vec2(500.0, 360.0));
+        self.add_frame("Frame", outlines.reduce(Rect::union).map_or(empty, around));
+    }
+
+    pub fn rename_frame(&mut self, old: &str, new: &str) -> Result<(), Diagnostic> {
+        let frames = &mut self.network_mut().frames;
+        let renamed = frames.get_index_of(old).map(|index| frames.replace_index(index, new.to_owned()));
+        renamed
+            .transpose()
+            .map(drop)
+            .map_err(|_| Diagnostic::error(format!("there is already a frame {new:?}")))
+    }
+}

@@ -1,0 +1,90 @@
+//! What the 3D views share: the camera, the light, and turning light into pixels. In their space y is up.
+
+use std::sync::LazyLock;
+use std::sync::atomic::AtomicBool;
+
+use eframe::egui::{Color32, ColorImage};
+use glam::{Mat3, Vec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles, vec3};
+use rayon::prelude::*;
+
+use super::render::go_on;
+use super::view::View;
+use crate::{Error, color};
+
+pub const SUN: Vec3 = vec3(1.25, 1.18, 1.06);
+const DISTANCE: f32 = 3.2;
+
+/// The light that comes from all of the sky and the ground onto a surface that faces this way.
+pub fn sky(normal: Vec3) -> Vec3 {
+    vec3(0.14, 0.125, 0.11).lerp(vec3(0.33, 0.37, 0.44), 0.5 + 0.5 * normal.y)
+}
+
+pub struct Camera {
+    /// Its right, up and back.
+    axes: Mat3,
+    pub eye: Vec3,
+    /// The picture's width, for a length of 1 at a distance of 1.
+    focus: f32,
+    /// Toward the sun, which turns with the camera.
+    pub light: Vec3,
+}
+
+impl Camera {
+    /// `radius` is that of a ball which just fits the picture.
+    pub fn new(view: &View, radius: f32) -> Self {
+        let turn = Mat3::from_rotation_y(-view.orbit[0]);
+        let (axes, light) = (turn * Mat3::from_rotation_x(-view.orbit[1]), Vec2::from(view.stage.light));
+        Self {
+            axes,
+            eye: axes.z_axis * DISTANCE,
+            focus: view.stage.zoom * 0.5 * DISTANCE / radius,
+            light: turn * vec3(light.x, (1.0 - light.length_squared()).max(0.0).sqrt(), light.y),
+        }
+    }
+
+    /// A place in the picture from 0 to 1, and one over its distance.
+    pub fn project(&self, point: Vec3) -> Vec3 {
+        let seen = self.axes.transpose() * (point - self.eye);
+        let nearness = 1.0 / (-seen.z).max(0.05);
+        (0.5 + seen.xy() * Vec2::new(1.0, -1.0) * self.focus * nearness).extend(nearness)
+    }
+
+    pub fn ray(&self, place: Vec2) -> Vec3 {
+        (self.axes * vec3(place.x - 0.5, 0.5 - place.y, -self.focus)).normalize()
+    }
+}
+
+const LEVELS: usize = 4096;
+static ENCODED: LazyLock<[f32; LEVELS + 1]> =
+    LazyLock::new(|| std::array::from_fn(|level| color::linear_to_srgb(level as f64 / LEVELS as f64) as f32));
+
+/// Highlights roll off instead of clipping.
+fn encode(light: f32) -> f32 {
+    const KNEE: f32 = 0.75;
+    let over = (light - KNEE).max(0.0);
+    let level = light.min(KNEE) + (1.0 - KNEE) * over / (over + 1.0 - KNEE);
+    ENCODED[((level * LEVELS as f32) as usize).min(LEVELS)]
+}
+
+/// Averages `fine` × `fine` points in each pixel. `shade` gives the light at each, and how opaque it is.
+pub fn develop(
+    side: usize,
+    fine: usize,
+    is_superseded: &AtomicBool,
+    shade: impl Fn([usize; 2]) -> Vec4 + Sync,
+) -> Result<ColorImage, Error> {
+    let mut pixels = vec![Color32::TRANSPARENT; side * side];
+    pixels.par_chunks_mut(side).enumerate().try_for_each(|(y, row)| {
+        for (x, pixel) in row.iter_mut().enumerate() {
+            let point = |at: usize| {
+                let light = shade([x * fine + at % fine, y * fine + at / fine]);
+                (light.xyz().map(encode) * light.w).extend(light.w)
+            };
+            let mean = (0..fine * fine).map(point).sum::<Vec4>() * 255.0 / (fine * fine) as f32;
+            let [red, green, blue, alpha] = mean.to_array().map(|part| (part + 0.5) as u8);
+            *pixel = Color32::from_rgba_premultiplied(red, green, blue, alpha);
+        }
+        go_on(is_superseded)
+    })?;
+    Ok(ColorImage::new([side; 2], pixels))
+}

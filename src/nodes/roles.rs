@@ -1,0 +1,22 @@
+//! The kinds that the baker and the editor need for a job of their own.
+
+use super::Kind;
+
+/// Maps `value` from `from_min`..`from_max` to `to_min`..`to_max`.
+pub const RESCALES: &Kind = &super::shaping::Remap::KIND;
+/// Takes `value` apart into `x`, `y`, `z` and `w`.
+pub const UNPACKS: &Kind = &super::plumbing::Split::KIND;
+/// Puts those together as a `vector`, or `packed`.
+pub const PACKS: &Kind = &super::plumbing::Combine::KIND;
+/// Gives the normals of a `height`, with green up.
+pub const GIVES_NORMALS: &Kind = &super::surfaces::NormalMap::KIND;
+
+/// Maps `value` along `points`, with a `blend`.
+#[cfg(feature = "editor")]
+pub const BENDS: &Kind = &super::shaping::Curve::KIND;
+/// What a dropped image becomes.
+#[cfg(feature = "editor")]
+pub const READS_IMAGES: &Kind = &super::image::Image::KIND;
+/// A graph with an output named after each kind, which shows it at work.
+#[cfg(feature = "editor")]
+pub const PICTURES: &str = include_str!("pictures.ron");
