@@ -26,3 +26,23 @@ macro_rules! choices {
     };
 }
 pub(crate) use choices;
+
+/// Lets a public enum be parsed from the names that the command line gives its variants.
+macro_rules! named {
+    ($name:ident $what:literal { $($variant:ident $word:literal),+ $(,)? }) => {
+        impl std::str::FromStr for $name {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> Result<Self, Self::Err> {
+                // A variant that the list lacks does not compile.
+                let word = |value: &Self| match value { $(Self::$variant => $word),+ };
+                let all = [$(Self::$variant),+].into_iter();
+                $crate::spelling::find(&text.replace('_', "-"), all.clone(), word).ok_or_else(|| {
+                    let advice = $crate::spelling::advice(text, all.map(|value| word(&value)));
+                    $crate::Error::Argument(format!("there is no {} {:?}; {advice}", $what, $crate::spelling::shorten(text)))
+                })
+            }
+        }
+    };
+}
+pub(crate) use named;

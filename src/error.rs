@@ -56,6 +56,9 @@ pub enum Error {
     /// A number given to a call is not one that it can take.
     #[error("{0}")]
     Argument(String),
+    /// There is no memory for as many samples as were asked for.
+    #[error("{0}")]
+    TooLarge(String),
     /// There is no GPU, or it failed.
     #[error("{0}")]
     Gpu(String),
@@ -76,6 +79,12 @@ impl Error {
     pub(crate) fn io(action: &'static str, path: &Path) -> impl Fn(io::Error) -> Self + use<> {
         let path = path.to_owned();
         move |source| Self::Io { action, path: path.clone(), source }
+    }
+
+    /// For a buffer of this many numbers that cannot be had. `usize::MAX` stands for more than can be counted.
+    pub fn too_large(numbers: usize) -> Self {
+        let count = if numbers == usize::MAX { "so many".to_owned() } else { numbers.to_string() };
+        Self::TooLarge(format!("{count} numbers are too large to allocate; sample the grid in smaller parts"))
     }
 
     /// The error as a list of diagnostics, whichever kind it is.

@@ -1,5 +1,7 @@
 //! What a caller can ask of a bake.
 
+use crate::choice::named;
+
 /// The engine that takes the samples. Both give the same picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -54,6 +56,9 @@ pub enum Material {
     /// A file for each map.
     Blender,
 }
+
+named!(Compression "compression" { Auto "auto", Bc4 "bc4", Bc5 "bc5", Bc7 "bc7", Bc1 "bc1", Bc3 "bc3" });
+named!(Material "material" { Gltf "gltf", Godot "godot", Unity "unity", UnityHdrp "unity-hdrp", Unreal "unreal", Blender "blender" });
 
 /// The settings of [`Graph::bake`](crate::Graph::bake). Start from `default()`, and change what you need.
 #[derive(Clone, Debug, PartialEq)]

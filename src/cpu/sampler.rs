@@ -219,6 +219,36 @@ impl Sampler {
         Ok(())
     }
 
+    /// As [`Sampler::points`], for positions that are listed as `dimensions` numbers each. With 2, z is 0.
+    pub fn listed_points(
+        &self,
+        numbers: &[f32],
+        dimensions: usize,
+        samples: &mut [f32],
+    ) -> Result<(), Error> {
+        match (dimensions, numbers.as_chunks::<2>(), numbers.as_chunks::<3>()) {
+            (3, _, (positions, [])) => self.points(positions, samples),
+            (2, (positions, []), _) => {
+                self.check_length(positions.len(), samples)?;
+                // In parts, so that the copy stays small.
+                const PART: usize = 1 << 18;
+                positions.chunks(PART).zip(samples.chunks_mut(PART * self.carries.channels())).try_for_each(
+                    |(positions, samples)| {
+                        self.points(
+                            &positions.iter().map(|[x, y]| [*x, *y, 0.0]).collect::<Vec<_>>(),
+                            samples,
+                        )
+                    },
+                )
+            }
+            (2 | 3, ..) => Err(Error::Argument(format!(
+                "{} numbers are no whole count of positions of {dimensions}",
+                numbers.len()
+            ))),
+            _ => Err(Error::Argument(format!("a position has 2 or 3 numbers, not {dimensions}"))),
+        }
+    }
+
     /// Fills `samples` with the channels of each of the grid's samples in turn. This is the quickest call.
     pub fn grid(&self, grid: &Grid, samples: &mut [f32]) -> Result<(), Error> {
         self.check_length(grid.samples(), samples)?;
@@ -226,7 +256,7 @@ impl Sampler {
             return Ok(());
         }
         self.fill_box(
-            [0, 1, 2].map(|axis| grid.along(axis).collect()),
+            [grid.along(0)?, grid.along(1)?, grid.along(2)?],
             self.time,
             self.pixel.unwrap_or(grid.pixel()),
             samples,

@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui) {
     let mouse = ("Mouse", GESTURES.iter().map(|(what, how)| (*what, (*how).to_owned())).collect());
     let columns =
         [vec![of_menu("File"), of_menu("Edit")], vec![of_menu("Nodes")], vec![of_menu("View"), mouse]];
-    ui.set_max_width(800.0);
+    ui.set_max_width(760.0);
     ui.horizontal_top(|ui| {
         for (index, column) in columns.iter().enumerate() {
             egui::Grid::new(("shortcuts", index)).spacing([14.0, 2.0]).show(ui, |ui| {

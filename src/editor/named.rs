@@ -1,6 +1,6 @@
 //! Names for widgets that show none, so that a screen reader can say what they are.
 
-use eframe::egui::Response;
+use eframe::egui::{Response, accesskit};
 
 pub trait Named {
     fn named(self, name: &str) -> Self;
@@ -8,7 +8,12 @@ pub trait Named {
 
 impl Named for Response {
     fn named(self, name: &str) -> Self {
-        self.ctx.accesskit_node_builder(self.id, |node| node.set_label(name));
+        self.ctx.accesskit_node_builder(self.id, |node| {
+            let [left, top, right, bottom] =
+                [self.rect.min.x, self.rect.min.y, self.rect.max.x, self.rect.max.y].map(f64::from);
+            node.set_bounds(accesskit::Rect::new(left, top, right, bottom));
+            if node.role() == accesskit::Role::Label { node.set_value(name) } else { node.set_label(name) }
+        });
         self
     }
 }

@@ -87,6 +87,14 @@ impl Graph {
         Ok(self)
     }
 
+    /// Whether a node has a field of this name that takes a wire.
+    pub fn is_input(&self, node: &str, field: &str) -> bool {
+        self.root
+            .get(node)
+            .and_then(|node| node.port(&self.groups, field).ok())
+            .is_some_and(|port| port.field.is_input())
+    }
+
     /// Wires `from`, which is `"node"` or `"node.output"`, to an input of `node`. It refuses a cycle.
     pub fn connect(&mut self, from: &str, node: &str, input: &str) -> Result<&mut Self, Error> {
         let port = self.root.node(node)?.port(&self.groups, input)?;

@@ -2,6 +2,7 @@
 
 mod body;
 mod expression;
+mod godot;
 mod html;
 mod library;
 mod module;
@@ -13,6 +14,7 @@ mod targets;
 pub mod textures;
 mod translate;
 
+use crate::choice::named;
 use crate::compile::{Flat, Numbers};
 use crate::{Error, Graph, Type};
 
@@ -37,7 +39,20 @@ pub enum Target {
     Unity,
     /// One web page that plays the graph, with a control for each `Param`.
     Html,
+    /// A canvas shader that Godot 3 and 4 both take, with a uniform for each `Param`.
+    Godot,
+    /// The same, with Godot 3's pickers for colours.
+    Godot3,
+    /// The same, with Godot 4's pickers for colours.
+    Godot4,
+    /// Only its uniforms and functions, for a Godot shader of your own.
+    GodotInclude,
 }
+
+named!(Target "target" {
+    Wgsl "wgsl", WgslFragment "wgsl-fragment", Glsl "glsl", Shadertoy "shadertoy", Hlsl "hlsl", Unity "unity", Html "html",
+    Godot "godot", Godot3 "godot3", Godot4 "godot4", GodotInclude "godot-include"
+});
 
 impl Target {
     /// The usual file extension, without its dot.
@@ -47,7 +62,14 @@ impl Target {
             Self::Glsl | Self::Shadertoy => "glsl",
             Self::Hlsl | Self::Unity => "hlsl",
             Self::Html => "html",
+            Self::Godot | Self::Godot4 => "gdshader",
+            Self::Godot3 => "shader",
+            Self::GodotInclude => "gdshaderinc",
         }
+    }
+
+    fn is_godot(self) -> bool {
+        matches!(self, Self::Godot | Self::Godot3 | Self::Godot4 | Self::GodotInclude)
     }
 }
 
@@ -74,7 +96,9 @@ impl Graph {
     }
 
     fn export_as(&self, target: Target, prefix: &str, has_gradients: bool) -> Result<String, Error> {
-        let is_for_glsl = matches!(target, Target::Glsl | Target::Shadertoy | Target::Html);
+        let is_for_glsl =
+            matches!(target, Target::Glsl | Target::Shadertoy | Target::Html) || target.is_godot();
+        let prefix = &if target.is_godot() { godot::safe_prefix(prefix) } else { prefix.to_owned() };
         targets::export(self, self.wgsl_module(prefix, is_for_glsl, has_gradients)?, target)
     }
 

@@ -5,7 +5,7 @@ use super::library::Variant;
 use super::module::{Module, Output};
 use super::names::inert;
 use super::scope::Param;
-use super::{Target, html, textures, translate};
+use super::{Target, godot, html, textures, translate};
 use crate::{Error, Graph, Type};
 
 pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<String, Error> {
@@ -28,6 +28,9 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<Strin
         Target::WgslFragment => fragment(graph, module)?,
         Target::Shadertoy => shadertoy(graph, module)?,
         Target::Unity => unity(module)?,
+        Target::Godot | Target::Godot3 | Target::Godot4 | Target::GodotInclude => {
+            godot::export(graph, module, target)?
+        }
         Target::Html => {
             let picture = add_picture(graph, &mut module);
             let code = translate::glsl(&mut module)?;
@@ -52,7 +55,7 @@ fn meaning(carries: Type) -> &'static str {
 }
 
 impl Output {
-    fn meaning(&self) -> &'static str {
+    pub fn meaning(&self) -> &'static str {
         if self.is_gradient { ": the value, and its slopes along x, y and z" } else { meaning(self.carries) }
     }
 }
@@ -61,16 +64,9 @@ fn saved(param: &Param) -> String {
     param.numbers().iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(", ")
 }
 
-fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(usize) -> String) -> String {
-    let mut usage = String::new();
-    for output @ Output { function, carries, .. } in &module.outputs {
-        usage += &format!(
-            "  {function}(p, time, pixel) gives a {}{}\n",
-            type_name(carries.channels()),
-            output.meaning()
-        );
-    }
-    usage += &format!(
+/// What the arguments mean, and how the picture repeats along them.
+pub fn periods_usage(graph: &Graph, position: &str) -> String {
+    let mut usage = format!(
         "\np is a {position}: x runs right and y down, and an image's width spans 0..1. time is in seconds.\n"
     );
     usage += "pixel is a pixel's width in the units of p; only lines, edges and slopes use it.\n";
@@ -85,6 +81,19 @@ fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(
             "It loops every {seconds} seconds. For long runs, reduce time before it becomes a float.\n"
         );
     }
+    usage
+}
+
+fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(usize) -> String) -> String {
+    let mut usage = String::new();
+    for output @ Output { function, carries, .. } in &module.outputs {
+        usage += &format!(
+            "  {function}(p, time, pixel) gives a {}{}\n",
+            type_name(carries.channels()),
+            output.meaning()
+        );
+    }
+    usage += &periods_usage(graph, position);
     if let (Some(output), [_, ..]) = (module.outputs.first(), &module.params[..]) {
         let Module { params_type, params_function, .. } = module;
         usage += &format!(
@@ -102,7 +111,7 @@ fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(
 }
 
 /// Adds a function from a pixel's centre, the size and the time to what an 8-bit bake stores.
-fn add_picture(graph: &Graph, module: &mut Module) -> String {
+pub fn add_picture(graph: &Graph, module: &mut Module) -> String {
     let name = module.library.namer.claim(&format!("{}_picture", module.library.prefix));
     let Output { function, function_with, carries, .. } = &module.outputs[0];
     let (function, parameter, argument) = match module.params.is_empty() {

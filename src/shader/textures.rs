@@ -71,6 +71,9 @@ pub fn usage(module: &Module, target: Target) -> String {
         let place = match target {
             Target::Wgsl | Target::WgslFragment => format!("{name}, at group {GROUP}, binding {index}"),
             Target::Glsl | Target::Html => format!("the sampler2D {name}"),
+            Target::Godot | Target::Godot3 | Target::Godot4 | Target::GodotInclude => {
+                format!("the uniform {name}; import it as Lossless, without Fix Alpha Border")
+            }
             Target::Shadertoy => format!("iChannel{index}, with VFlip off"),
             Target::Hlsl => format!("the Texture2D {name}"),
             Target::Unity => format!(

@@ -9,7 +9,7 @@ use super::names::replace_identifiers;
 use super::textures;
 use crate::Error;
 
-fn fault(error: impl std::fmt::Display) -> Error {
+pub fn fault(error: impl std::fmt::Display) -> Error {
     Error::Unsupported(format!("the generated shader was refused, which is a fault in Noiseloom: {error}"))
 }
 

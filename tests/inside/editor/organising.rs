@@ -23,7 +23,7 @@ fn a_node_is_found_by_name_or_note_also_in_a_group_and_brought_into_view() {
     window.press(PLAIN, Key::Home);
     window.click_at(window.harness.get_by_label_contains("Find (").rect().center());
     window.enter("n37");
-    assert!(window.editor().selection() == ["n37"] && window.editor().locate("n36", None).is_none());
+    assert!(window.editor().selection() == ["n37"] && window.editor().locate("n35", None).is_none());
     window.press(CTRL, Key::F);
     window.enter("odd one");
     assert_eq!(window.editor().selection(), ["n59"]);

@@ -9,7 +9,7 @@ use super::maps::Maps;
 use crate::editor::preview::view::Body;
 
 /// How many tiles go round the sphere's equator. It is even, so that mirrored ones meet too.
-const AROUND: f32 = 4.0;
+const AROUND: f32 = 2.0;
 const CUBE_SIDE: f32 = 0.62;
 /// A terrain's peaks are at least this far above its valleys.
 const LEAST_TERRAIN: f32 = 0.14;

@@ -1,0 +1,218 @@
+//! Graphs.
+
+use std::ffi::c_char;
+
+use noiseloom::{Graph, Pixels, Value};
+
+use crate::boundary::{
+    Outcome, Status, bad_argument, give_text, given, guard, make, numbers, room, text, value,
+};
+
+/// A noise graph, with its seed and its Params.
+pub struct GraphHandle(pub(crate) Graph);
+
+fn nth<T>(mut items: impl Iterator<Item = T>, index: usize, what: &str) -> Outcome<T> {
+    items.nth(index).ok_or_else(|| bad_argument(format!("the graph has no {what} at index {index}")))
+}
+
+/// Reads a graph file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_load(path: *const c_char, result: *mut *mut GraphHandle) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    unsafe { make(result, || Ok(GraphHandle(Graph::load(text(path, "path")?)?))) }
+}
+
+/// Reads the text of a graph file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_parse(
+    source: *const c_char,
+    result: *mut *mut GraphHandle,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    unsafe { make(result, || Ok(GraphHandle(text(source, "source")?.parse()?))) }
+}
+
+/// A built-in example, such as "island".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_example(
+    name: *const c_char,
+    result: *mut *mut GraphHandle,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    unsafe { make(result, || Ok(GraphHandle(Graph::example(text(name, "name")?)?))) }
+}
+
+/// Its samplers live on. NULL is allowed.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_free(graph: Option<Box<GraphHandle>>) {
+    drop(graph);
+}
+
+/// 0 for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_seed(graph: Option<&GraphHandle>) -> u32 {
+    graph.map_or(0, |graph| graph.0.seed())
+}
+
+/// Picks another variation of the whole graph.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_set_seed(graph: Option<&mut GraphHandle>, seed: u32) -> Status {
+    guard(|| given(graph, "graph").map(|graph| _ = graph.0.set_seed(seed)))
+}
+
+/// Makes the graph repeat with period 1, or not.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_set_tile(graph: Option<&mut GraphHandle>, tile: bool) -> Status {
+    guard(|| given(graph, "graph").map(|graph| _ = graph.0.set_tile(tile)))
+}
+
+/// Makes the graph loop, or with 0 not.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_set_loop(graph: Option<&mut GraphHandle>, seconds: f64) -> Status {
+    guard(|| Ok(given(graph, "graph")?.0.set_loop_seconds((seconds != 0.0).then_some(seconds)).map(drop)?))
+}
+
+/// Sets a Param to a number, or to a tuple of 2 to 4.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_set_param(
+    graph: Option<&mut GraphHandle>,
+    name: *const c_char,
+    values: *const f64,
+    count: usize,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        Ok(given(graph, "graph")?.0.set_param(text(name, "name")?, value(values, count)?).map(drop)?)
+    })
+}
+
+/// Sets a Param to a colour, such as "#ff8800".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_set_color(
+    graph: Option<&mut GraphHandle>,
+    name: *const c_char,
+    hex: *const c_char,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        Ok(given(graph, "graph")?.0.set_param(text(name, "name")?, text(hex, "hex")?).map(drop)?)
+    })
+}
+
+/// Gives the Image nodes that name `path` these pixels: rows from the top, of 1 to 4 channels, as in a PNG.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_set_image(
+    graph: Option<&mut GraphHandle>,
+    path: *const c_char,
+    width: u32,
+    height: u32,
+    channels: usize,
+    pixels: *const u8,
+    length: usize,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        let pixels = Pixels::from_u8([width, height], channels, numbers(pixels, length, "pixels")?)?;
+        given(graph, "graph")?.0.set_image(text(path, "path")?, pixels);
+        Ok(())
+    })
+}
+
+/// 0 for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_output_count(graph: Option<&GraphHandle>) -> usize {
+    graph.map_or(0, |graph| graph.0.outputs().count())
+}
+
+/// The default output is the first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_output_name(
+    graph: Option<&GraphHandle>,
+    index: usize,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: Option<&mut usize>,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        give_text(nth(given(graph, "graph")?.0.outputs(), index, "output")?, buffer, capacity, needed)
+    })
+}
+
+/// 0 for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_param_count(graph: Option<&GraphHandle>) -> usize {
+    graph.map_or(0, |graph| graph.0.params().count())
+}
+
+/// Params are in the order of the file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_param_name(
+    graph: Option<&GraphHandle>,
+    index: usize,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: Option<&mut usize>,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        give_text(nth(given(graph, "graph")?.0.params(), index, "Param")?.0, buffer, capacity, needed)
+    })
+}
+
+/// Stores up to 4 numbers in `values`, and how many in `count`. A colour gives its sRGB components and alpha, in 0..1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_param_value(
+    graph: Option<&GraphHandle>,
+    index: usize,
+    values: *mut f64,
+    count: Option<&mut usize>,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        let parts = match nth(given(graph, "graph")?.0.params(), index, "Param")?.1 {
+            Value::Number(number) => vec![number],
+            Value::Tuple(parts) => parts,
+            Value::Color(bytes) => bytes.map(|byte| f64::from(byte) / 255.0).to_vec(),
+            _ => Vec::new(),
+        };
+        room(values, parts.len(), "values")?.copy_from_slice(&parts);
+        given(count, "count").map(|count| *count = parts.len())
+    })
+}
+
+/// The graph as the text of a graph file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_text(
+    graph: Option<&GraphHandle>,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: Option<&mut usize>,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe { give_text(&given(graph, "graph")?.0.to_ron(), buffer, capacity, needed) })
+}
+
+/// The graph as a shader. `target` is named as on the command line, such as "glsl". Every name in it starts with `prefix`.
+/// With `gradients`, each Float output also has a function for its slopes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_export(
+    graph: Option<&GraphHandle>,
+    target: *const c_char,
+    prefix: *const c_char,
+    gradients: bool,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: Option<&mut usize>,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        let export = if gradients { Graph::export_with_gradients } else { Graph::export };
+        give_text(
+            &export(&given(graph, "graph")?.0, text(target, "target")?.parse()?, text(prefix, "prefix")?)?,
+            buffer,
+            capacity,
+            needed,
+        )
+    })
+}

@@ -1,0 +1,18 @@
+//! Writes a WebAssembly module and its JavaScript: `noiseloom-glue INPUT FOLDER NAME`.
+
+use std::error::Error;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let [_, input, folder, name] = &std::env::args().collect::<Vec<_>>()[..] else {
+        return Err("expected INPUT FOLDER NAME".into());
+    };
+    let mut bindgen = wasm_bindgen_cli_support::Bindgen::new();
+    bindgen
+        .input_path(input)
+        .out_name(name)
+        .web(true)?
+        .typescript(true)
+        .remove_name_section(true)
+        .generate(folder)?;
+    Ok(())
+}

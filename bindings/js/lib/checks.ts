@@ -1,0 +1,66 @@
+// WebAssembly takes any value for a number, so each argument is checked before it gets there.
+
+/** A failure in Noiseloom. Its message names the cause. */
+export class NoiseloomError extends Error {
+  override name = "NoiseloomError";
+}
+
+/** Any array of numbers. */
+export type Numbers = ArrayLike<number>;
+
+/** A number, a tuple, or a colour such as "#ff8800". */
+export type ParamValue = number | Numbers | string;
+
+export function attempt<T>(call: () => T): T {
+  try {
+    return call();
+  } catch (error) {
+    throw error instanceof Error && error.name === "Error" ? new NoiseloomError(error.message) : error;
+  }
+}
+
+export function text(given: unknown, name: string): string {
+  if (typeof given !== "string") throw new TypeError(`${name} must be a string`);
+  return given;
+}
+
+export function number(given: unknown, name: string): number {
+  if (typeof given !== "number") throw new TypeError(`${name} must be a number`);
+  return given;
+}
+
+export function whole(given: unknown, name: string, least: number, most: number): number {
+  const value = number(given, name);
+  if (!Number.isInteger(value) || value < least || value > most) {
+    throw new RangeError(`${name} must be a whole number from ${least} to ${most}, not ${value}`);
+  }
+  return value;
+}
+
+/** A list, or a typed array, as it is. */
+export function numbers(given: unknown, name: string): Numbers {
+  const list = given as Numbers;
+  const isTyped = ArrayBuffer.isView(given) && (list.length === 0 || typeof list[0] === "number");
+  if (!isTyped && !(Array.isArray(given) && given.findIndex((item) => typeof item !== "number") < 0)) {
+    throw new TypeError(`${name} must be an array of numbers`);
+  }
+  return list;
+}
+
+/** The few numbers of a size, a position or a tuple. */
+export function tuple(given: unknown, name: string): Float64Array {
+  const list = typeof given === "number" ? [given] : numbers(given, name);
+  if (list.length > 4) throw new RangeError(`${name} cannot have ${list.length} numbers`);
+  return Float64Array.from(list);
+}
+
+/** With two numbers, z is 0. */
+export function position(given: unknown, name: string): [number, number, number] {
+  const list = numbers(given, name);
+  if (list.length !== 2 && list.length !== 3) throw new RangeError(`${name} has 2 or 3 numbers, not ${list.length}`);
+  return [list[0], list[1], list[2] ?? 0];
+}
+
+export function paramValue(given: ParamValue, name: string): [Float64Array, string | undefined] {
+  return typeof given === "string" ? [new Float64Array(), given] : [tuple(given, name), undefined];
+}

@@ -1,0 +1,20 @@
+// The entry point for Node, which reads the modules from the disk.
+
+import { readFileSync } from "node:fs";
+import * as exporting from "../wasm/exporting.js";
+import * as sampling from "../wasm/sampling.js";
+import { platform } from "./graph.js";
+
+export * from "./api.js";
+
+sampling.initSync({ module: readFileSync(new URL("../wasm/sampling_bg.wasm", import.meta.url)) });
+
+platform.loadExporter = () => {
+  exporting.initSync({ module: readFileSync(new URL("../wasm/exporting_bg.wasm", import.meta.url)) });
+  platform.loadExporter = () => {};
+};
+
+/** Gets what `Graph.export` needs, so that its first call need not wait. */
+export async function preloadExport(): Promise<void> {
+  platform.loadExporter();
+}

@@ -1,0 +1,96 @@
+//! Noiseloom for JavaScript: the part that is WebAssembly. `lib/` gives it JavaScript's manners.
+
+#[cfg(not(feature = "export"))]
+mod sampler;
+
+use noiseloom::{Pixels, Value};
+use wasm_bindgen::prelude::*;
+
+type Outcome<T> = Result<T, JsError>;
+
+#[wasm_bindgen]
+pub struct RawGraph(noiseloom::Graph);
+
+fn value(numbers: &[f64], color: Option<String>) -> Value {
+    match (color, numbers) {
+        (Some(hex), _) => Value::from(&*hex),
+        (None, [number]) => Value::Number(*number),
+        (None, parts) => Value::Tuple(parts.to_vec()),
+    }
+}
+
+#[wasm_bindgen]
+impl RawGraph {
+    pub fn parse(bytes: &[u8]) -> Outcome<Self> {
+        Ok(Self(noiseloom::Graph::from_bytes(bytes)?))
+    }
+
+    pub fn example(name: &str) -> Outcome<Self> {
+        Ok(Self(noiseloom::Graph::example(name)?))
+    }
+
+    pub fn examples() -> Vec<String> {
+        noiseloom::Graph::examples().map(|(name, _)| name.to_owned()).collect()
+    }
+
+    pub fn seed(&self) -> u32 {
+        self.0.seed()
+    }
+
+    pub fn set_seed(&mut self, seed: u32) {
+        self.0.set_seed(seed);
+    }
+
+    pub fn tile(&self) -> bool {
+        self.0.tile()
+    }
+
+    pub fn set_tile(&mut self, tile: bool) {
+        self.0.set_tile(tile);
+    }
+
+    pub fn loop_seconds(&self) -> Option<f64> {
+        self.0.loop_seconds()
+    }
+
+    pub fn set_loop_seconds(&mut self, seconds: Option<f64>) -> Outcome<()> {
+        Ok(self.0.set_loop_seconds(seconds).map(drop)?)
+    }
+
+    pub fn outputs(&self) -> Vec<String> {
+        self.0.outputs().map(str::to_owned).collect()
+    }
+
+    /// Each name, followed by its value in JSON.
+    pub fn params(&self) -> Vec<String> {
+        let json = |value: Value| value.to_string().replace('(', "[").replace(')', "]");
+        self.0.params().flat_map(|(name, value)| [name.to_owned(), json(value)]).collect()
+    }
+
+    pub fn set_param(&mut self, name: &str, numbers: &[f64], color: Option<String>) -> Outcome<()> {
+        Ok(self.0.set_param(name, value(numbers, color)).map(drop)?)
+    }
+
+    pub fn set_image(
+        &mut self,
+        path: &str,
+        width: u32,
+        height: u32,
+        channels: usize,
+        bytes: &[u8],
+    ) -> Outcome<()> {
+        self.0.set_image(path, Pixels::from_u8([width, height], channels, bytes)?);
+        Ok(())
+    }
+
+    pub fn text(&self) -> String {
+        self.0.to_ron()
+    }
+
+    #[cfg(feature = "export")]
+    pub fn shader(&self, target: &str, prefix: &str, has_gradients: bool) -> Outcome<String> {
+        let export =
+            if has_gradients { noiseloom::Graph::export_with_gradients } else { noiseloom::Graph::export };
+        Ok(export(&self.0, target.parse()?, prefix)?)
+    }
+}

@@ -1,0 +1,17 @@
+//! Noiseloom for Python.
+
+mod baking;
+mod convert;
+mod graph;
+mod sampler;
+mod threads;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{graph::Graph, sampler::Sampler};
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals, reason = "Python's name for it")]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+}

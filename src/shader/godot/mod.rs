@@ -1,0 +1,103 @@
+//! Godot's shading language, as far as Godot 3.2 and 4 agree on it.
+//!
+//! It looks like GLSL, but 3.2 has no structs and no unsigned literals. So it is written here, from naga's form of
+//! the WGSL module.
+
+mod function;
+mod spelling;
+
+use self::function::Writer;
+use self::spelling::float;
+use super::module::Module;
+use super::scope::Param;
+use super::targets::{add_picture, c_type, periods_usage};
+use super::{Target, translate};
+use crate::shader::library::Variant;
+use crate::{Error, Graph, Type, Value};
+
+/// These begin keywords, such as `hint_color`, and so cannot begin our names.
+const KEYWORD_STARTS: [&str; 8] =
+    ["filter", "group", "hint", "instance", "render", "repeat", "shader", "source"];
+
+/// Built-in variables are in capitals.
+pub fn safe_prefix(prefix: &str) -> String {
+    let words = super::names::words(prefix);
+    let first = words.split('_').next().unwrap_or_default();
+    let is_reserved = KEYWORD_STARTS.contains(&first)
+        || (first.len() > 1 && first.bytes().all(|byte| byte.is_ascii_uppercase()));
+    if is_reserved { format!("noise_{words}") } else { words }
+}
+
+/// A canvas shader gets its colours as they are picked, and any other gets them in linear light.
+fn declare(param: &Param, name: &str, target: Target) -> String {
+    let numbers = match param.value {
+        Value::Color(bytes) if target != Target::GodotInclude => {
+            bytes.map(|byte| f32::from(byte) / 255.0).to_vec()
+        }
+        _ => param.numbers(),
+    };
+    let [min, max] = param.slider.map(|end| end as f32);
+    let hint = match (param.carries(), target) {
+        (Type::Float, _) if min < max && (max - min).is_finite() => {
+            format!(" : hint_range({}, {})", float(min.min(numbers[0])), float(max.max(numbers[0])))
+        }
+        (Type::Color, Target::Godot3) => " : hint_color".to_owned(),
+        (Type::Color, Target::Godot4) => " : source_color".to_owned(),
+        _ => String::new(),
+    };
+    let (type_name, parts) =
+        (c_type("vec", numbers.len()), numbers.iter().copied().map(float).collect::<Vec<_>>().join(", "));
+    let value = if numbers.len() == 1 { parts } else { format!("{type_name}({parts})") };
+    format!("uniform {type_name} {name}{hint} = {value};\n")
+}
+
+/// Gives the usage and the code.
+pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(String, String), Error> {
+    let (prefix, is_whole) = (module.library.prefix.clone(), target != Target::GodotInclude);
+    let (mut uniforms, mut reads) = (String::new(), Vec::new());
+    for param in &module.params {
+        let wish = format!("{prefix}_{}", param.member);
+        let is_taken = module.outputs.iter().any(|output| output.function == wish);
+        let name = module.library.namer.claim(&if is_taken { format!("{wish}_param") } else { wish });
+        uniforms += &declare(param, &name, target);
+        reads.push(if is_whole && param.carries() == Type::Color {
+            let decode = module.library.name("srgb_to_linear", Variant::PLAIN);
+            format!("vec4({decode}({name}.r), {decode}({name}.g), {decode}({name}.b), {name}.a)")
+        } else {
+            name
+        });
+    }
+    uniforms.extend(module.library.textures.iter().map(|name| format!("uniform sampler2D {name};\n")));
+    // A function must come before those that call it.
+    module.text.insert_str(0, &std::mem::take(&mut module.library.text));
+    let picture = is_whole.then(|| add_picture(graph, &mut module));
+    let (parsed, info) = translate::validate(&module.text)?;
+    let functions = Writer::write_all(&parsed, &info, &module, &reads)?;
+
+    let mut usage = match picture {
+        Some(_) => "A canvas_item shader for a ColorRect. For a spatial shader, export to godot-include instead.\n",
+        None => "In Godot 4, #include this file. In Godot 3, paste it after shader_type. Colours are in linear light.\n",
+    }
+    .to_owned();
+    usage += "Godot 3 needs GLES3. Its functions read the uniforms:\n";
+    usage.extend(module.outputs.iter().map(|output| {
+        format!(
+            "  {}(p, time, pixel) gives a {}{}\n",
+            output.function,
+            c_type("vec", output.carries.channels()),
+            output.meaning()
+        )
+    }));
+    usage += &periods_usage(graph, "vec3");
+    let Some(picture) = picture else { return Ok((usage, format!("\n{uniforms}{functions}"))) };
+    let [time, speed] = ["time", "speed"].map(|name| module.library.namer.claim(&format!("{prefix}_{name}")));
+    usage += &format!("The picture is of the time {time} + {speed} * TIME.\n");
+    let code = format!(
+        "\nshader_type canvas_item;\n\n{uniforms}uniform float {time} = 0.0;\nuniform float {speed} = 1.0;\n{functions}\n\
+         void fragment() {{\n    \
+         vec2 per_pixel = sqrt(dFdx(UV) * dFdx(UV) + dFdy(UV) * dFdy(UV));\n    \
+         vec2 size = max(round(1.0 / per_pixel), vec2(1.0));\n    \
+         COLOR = {picture}(UV * size, size, {time} + {speed} * TIME);\n}}\n"
+    );
+    Ok((usage, code))
+}
