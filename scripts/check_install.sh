@@ -34,4 +34,13 @@ cargo new --quiet --vcs none game
 echo "noiseloom = { path = \"../$crate\", default-features = false }" >>game/Cargo.toml
 cp "$crate/examples/terrain_chunks.rs" game/src/main.rs
 cargo run --quiet --manifest-path game/Cargo.toml | grep 'height at the middle'
-echo "Both installs and the library work."
+
+python3 -m venv python
+python/bin/pip install --quiet "git+file://$checkout#subdirectory=bindings/python"
+for name in $(from-git/bin/noiseloom examples | cut -d' ' -f1); do
+    from-git/bin/noiseloom bake "$name" --backend cpu --size 32 -o baked.npy 2>/dev/null
+    python/bin/python -c "import noiseloom, numpy
+found = noiseloom.Graph.example('$name').sampler().grid((32, 32), (1 / 64, 1 / 64))
+assert abs(found - numpy.load('baked.npy')).max() <= 1e-4"
+done
+echo "Both installs, the library and the Python package work."

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing, then runs rustfmt, clippy and every test.
+# Installs what is missing, then runs every linter and test.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -19,6 +19,9 @@ if command -v apt-get >/dev/null; then
     # A linker, software Vulkan and OpenGL, a display with what a window needs, and what reads our exports.
     packages=(gcc libc6-dev mesa-vulkan-drivers libvulkan1 libegl1 libgl1-mesa-dri libgles2 xvfb xdotool
         libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1 glslang-tools godot3)
+    # What the bindings are built and checked with.
+    packages+=(g++ pkg-config valgrind mono-mcs mono-runtime)
+    python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
     command -v npm >/dev/null || packages+=(nodejs npm)
     if [ -z "${CHROMIUM:-}" ]; then
         if grep -qs '^ID=ubuntu' /etc/os-release; then packages+=(chromium-browser); else packages+=(chromium); fi
@@ -37,6 +40,7 @@ if command -v apt-get >/dev/null; then
 else
     echo "The tests need a graphics driver (a software one will do), glslangValidator, and Chromium (set CHROMIUM"
     echo "to its path). On Linux they also need EGL, Xvfb, xdotool and godot3. npm fetches three.js."
+    echo "The bindings need a C++ compiler, pkg-config, valgrind, Mono, Python 3.10 and Node 20."
     echo "A test that lacks its tool fails."
 fi
 if ! { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1; then
@@ -45,7 +49,7 @@ if ! { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1; then
 fi
 
 (cd tests/web && npm ci --silent --no-audit --no-fund && npx eslint .)
-cargo fmt --check
+cargo fmt --all --check
 rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs tests/shims/*.rs benches/native_peer/src/main.rs
 cargo clippy --locked --all-targets -- -D warnings
 for shim in tests/shims/*.rs; do
@@ -54,6 +58,8 @@ done
 for features in "" bake gpu cli editor; do
     cargo clippy --locked --no-default-features --features "$features" -- -D warnings
 done
+cargo clippy --locked --workspace --exclude noiseloom --all-targets -- -D warnings
+cargo clippy --locked -p noiseloom-js --features export -- -D warnings
 lean=$(cargo tree --locked --no-default-features --edges normal --prefix none)
 if grep -E '^(egui|eframe|wgpu|clap)' <<<"$lean"; then
     echo "The library must not need these without its default features." >&2
@@ -61,3 +67,5 @@ if grep -E '^(egui|eframe|wgpu|clap)' <<<"$lean"; then
 fi
 cargo test --locked --no-default-features --lib "$@"
 INSTA_UPDATE=no cargo test --locked "$@"
+# Arguments pick among the Rust tests alone.
+[ $# -gt 0 ] || bindings/test.sh

@@ -2,10 +2,11 @@
 # Builds the package's WebAssembly into wasm/, and its JavaScript into dist/. `npm pack` runs this.
 set -euo pipefail
 cd "$(dirname "$0")"
-[ -x node_modules/.bin/wasm-opt ] || npm ci --silent --no-audit --no-fund
+[ -x node_modules/.bin/tsc ] || npm ci --silent --no-audit --no-fund
 built=$(cd ../.. && mkdir -p "${CARGO_TARGET_DIR:-target}" && cd "${CARGO_TARGET_DIR:-target}" && pwd)
 export CARGO_TARGET_DIR=$built
-export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="-C target-feature=+simd128 --remap-path-prefix=${HOME:-/}=~"
+# The code is made small, but the kernels' short loops must still be unrolled.
+export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="-C target-feature=+simd128 -C llvm-args=-unroll-optsize-threshold=300 --remap-path-prefix=${HOME:-/}=~"
 
 mkdir -p wasm
 for module in sampling exporting; do

@@ -1,30 +1,28 @@
 //! Real programs, running the manual's recipes as they are printed and loading what is baked.
 
 use std::path::Path;
-use std::process::Command;
 
 use noiseloom::{Graph, Target};
 
 use crate::browser;
-use crate::support::{
-    assert_close, bake, baked_samples, display, everything, graph, mean, program, run, srgb,
-};
+use crate::support::{assert_close, bake, baked_samples, everything, graph, mean, program, run, srgb};
 
-/// Runs the commands under a heading of `docs/engines.md` in a folder, and gives the code that follows them.
-fn recipe(heading: &str, folder: &Path) -> &'static str {
-    let section = include_str!("../../docs/engines.md").split_once(&format!("# {heading}\n")).unwrap().1;
+/// Runs the commands under a heading of the manual in a folder, and gives the code that follows them.
+pub fn recipe(heading: &str, folder: &Path) -> &'static str {
+    let manual = concat!(include_str!("../../docs/engines.md"), include_str!("../../docs/godot.md"));
+    let section = manual.split_once(&format!("# {heading}\n")).unwrap().1;
     let mut blocks = section.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1);
     blocks.next().unwrap().lines().for_each(|line| command(line.strip_prefix("noiseloom ").unwrap(), folder));
     blocks.next().unwrap()
 }
 
-fn command(arguments: &str, folder: &Path) {
+pub fn command(arguments: &str, folder: &Path) {
     let (status, _, log) = run(&mut program(folder, arguments));
     assert_eq!(status, 0, "{log}");
 }
 
 /// Block compression moves single texels by much, so it is judged by its mean error.
-fn expect_picture(found: &[f32], expected: &[f32], is_compressed: bool, what: &str) {
+pub fn expect_picture(found: &[f32], expected: &[f32], is_compressed: bool, what: &str) {
     let error = mean(&found.iter().zip(expected).map(|(a, b)| (a - b).abs()).collect::<Vec<_>>());
     assert!(error < 0.015, "{what}: {error}");
     let (tolerance, share) = if is_compressed { (0.25, 1e-3) } else { (BYTE, 0.0) };
@@ -32,7 +30,7 @@ fn expect_picture(found: &[f32], expected: &[f32], is_compressed: bool, what: &s
 }
 
 /// The RGBA of an 8-bit bake, as the `image` crate reads it.
-fn picture(graph: &Graph, side: u32) -> Vec<f32> {
+pub fn picture(graph: &Graph, side: u32) -> Vec<f32> {
     image::load_from_memory(&bake(graph, "a.png", [side; 2], |it| it.depth = Some(8)).0)
         .unwrap()
         .to_rgba32f()
@@ -118,51 +116,6 @@ fn no_name_or_depth_makes_a_page_that_webgl_refuses() {
         graph(&format!(r#""n0": Perlin, {links} "out": Transform(source: "n299")"#)),
     ));
     expect_pages_to_draw(&pages);
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn godot_runs_its_recipe_and_loads_each_kind_of_file() {
-    let (folder, (_server, display)) = (tempfile::tempdir().unwrap(), display());
-    let code = recipe("Godot", folder.path());
-    for (flags, name) in
-        [("--legacy-dds", "plain.dds"), ("--legacy-dds --compress=bc3", "bc3.dds"), ("", "island.png")]
-    {
-        command(&format!("bake island --size 256 {flags} -o {name}"), folder.path());
-    }
-    let report = r#"
-var file = File.new()
-file.open("res://heights", File.WRITE)
-for height in shape.map_data:
-    file.store_float(height / 20.0)
-var png = Image.new()
-png.load("res://island.png")
-file.open("res://pictures", File.WRITE)
-for image in [png, load("res://plain.dds").get_data(), load("res://bc3.dds").get_data(), material.albedo_texture.get_data()]:
-    image.decompress()
-    image.clear_mipmaps()
-    image.convert(Image.FORMAT_RGBA8)
-    file.store_buffer(image.get_data())
-file.close()
-quit()"#;
-    let body: String = code.lines().chain(report.lines()).map(|line| format!("    {line}\n")).collect();
-    std::fs::write(folder.path().join("test.gd"), format!("extends SceneTree\nfunc _init():\n{body}"))
-        .unwrap();
-    std::fs::write(folder.path().join("project.godot"), "").unwrap();
-    let mut godot = Command::new("timeout");
-    godot.args("120 godot3 --audio-driver Dummy --quit -s test.gd".split(' ')).current_dir(&folder);
-    let (_, out, log) = run(godot.env("DISPLAY", display).env("HOME", folder.path()));
-    let read = |name: &str| std::fs::read(folder.path().join(name)).unwrap_or_else(|_| panic!("{out}{log}"));
-    let island = Graph::example("island").unwrap();
-    let heights =
-        baked_samples(&island, [129; 2], |it| (it.output, it.edges) = (Some("height".to_owned()), true));
-    assert_close(&bytemuck::pod_collect_to_vec(&read("heights")), &heights, 1e-3, 0.0, "the heights");
-    let (pictures, expected): (Vec<f32>, _) =
-        (read("pictures").iter().map(|byte| f32::from(*byte) / 255.0).collect(), picture(&island, 256));
-    assert_eq!(pictures.len(), 4 * expected.len(), "{out}{log}");
-    for (index, found) in pictures.chunks(expected.len()).enumerate() {
-        expect_picture(found, &expected, index > 1, "a picture");
-    }
 }
 
 #[test]

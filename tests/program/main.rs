@@ -5,6 +5,8 @@ mod command_line;
 mod consumers;
 mod faults;
 #[cfg(target_os = "linux")]
+#[cfg(target_os = "linux")]
+mod godot;
 mod presets;
 mod real_window;
 mod support;

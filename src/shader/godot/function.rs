@@ -291,6 +291,20 @@ impl<'a> Writer<'a> {
         })
     }
 
+    /// Godot drops the brackets around a sign, so two in a row would reach its driver as `--`.
+    fn has_minus(&self, value: Handle<Expression>) -> bool {
+        let is_signed = matches!(self.function.expressions[value], Expression::Literal(_) | Expression::Unary { .. });
+        is_signed && self.one(value).is_ok_and(|code| code.starts_with("(-"))
+    }
+
+    fn opposite(&self, value: Handle<Expression>) -> Result<String, Error> {
+        Ok(match self.function.expressions[value] {
+            Expression::Literal(naga::Literal::F32(number)) => spelling::exact_float(-number),
+            _ if self.has_minus(value) => bare(&self.one(value)?)[1..].to_owned(),
+            _ => format!("(-{})", self.one(value)?),
+        })
+    }
+
     /// A scalar or a vector, which binds as tightly as a name does.
     fn operation(&self, operation: &Expression, value: Handle<Expression>) -> Result<String, Error> {
         let shape_of = |value| shape(self.type_of(value)).ok_or_else(|| unknown(operation));
@@ -322,7 +336,10 @@ impl<'a> Writer<'a> {
                     pattern[..size as usize].iter().map(|at| letter(*at as usize)).collect::<String>()
                 )
             }
-            Expression::Unary { op: UnaryOperator::Negate, expr } => format!("(-{})", self.one(expr)?),
+            Expression::Unary { op: UnaryOperator::Negate, expr } => self.opposite(expr)?,
+            Expression::Binary { op: naga::BinaryOperator::Subtract, left, right } if self.has_minus(right) => {
+                format!("({} + {})", self.one(left)?, self.opposite(right)?)
+            }
             Expression::Unary { op: UnaryOperator::LogicalNot, expr } => format!("(!{})", self.one(expr)?),
             Expression::Unary { op: UnaryOperator::BitwiseNot, expr } => format!("(~{})", self.one(expr)?),
             Expression::Binary { op, left, right } => {

@@ -97,7 +97,9 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(Stri
          void fragment() {{\n    \
          vec2 per_pixel = sqrt(dFdx(UV) * dFdx(UV) + dFdy(UV) * dFdy(UV));\n    \
          vec2 size = max(round(1.0 / per_pixel), vec2(1.0));\n    \
-         COLOR = {picture}(UV * size, size, {time} + {speed} * TIME);\n}}\n"
+         // UV has a little error, which must not move a sample off its pixel's centre.\n    \
+         vec2 center = floor(UV * size) + 0.5;\n    \
+         COLOR = {picture}(distance(center, UV * size) < 0.02 ? center : UV * size, size, {time} + {speed} * TIME);\n}}\n"
     );
     Ok((usage, code))
 }

@@ -9,7 +9,7 @@ pub fn float(number: f32) -> String {
 }
 
 /// Godot hands its driver only six digits of a literal, so a number that needs more is a sum of two.
-fn exact_float(number: f32) -> String {
+pub fn exact_float(number: f32) -> String {
     let six_digits = |number: f32| format!("{number:.5e}").parse().unwrap_or(number);
     let lead: f32 = six_digits(number);
     match six_digits(number - lead) {

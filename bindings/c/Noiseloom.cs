@@ -1,0 +1,150 @@
+// Noiseloom for Unity and other C#, over the C library. noiseloom.h describes each call.
+
+using System;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Noiseloom
+{
+    public enum Status { Ok, BadArgument, BadGraph, UnknownName, BadLength, Io, Unsupported, TooLarge, Internal }
+
+    public sealed class NoiseloomException : Exception
+    {
+        public readonly Status Status;
+
+        internal NoiseloomException(Status status, string message) : base(message) { Status = status; }
+    }
+
+    public sealed class Graph : SafeHandle
+    {
+        Graph() : base(IntPtr.Zero, true) { }
+        public override bool IsInvalid => handle == IntPtr.Zero;
+        protected override bool ReleaseHandle() { Native.noiseloom_graph_free(handle); return true; }
+
+        public static Graph Load(string path) => Native.Made(Native.noiseloom_graph_load(Native.Text(path), out Graph made), made);
+        public static Graph Parse(string text) => Native.Made(Native.noiseloom_graph_parse(Native.Text(text), out Graph made), made);
+        public static Graph Example(string name) => Native.Made(Native.noiseloom_graph_example(Native.Text(name), out Graph made), made);
+
+        public uint Seed
+        {
+            get { return Native.noiseloom_graph_seed(this); }
+            set { Native.Check(Native.noiseloom_graph_set_seed(this, value)); }
+        }
+
+        public void SetTile(bool tile) => Native.Check(Native.noiseloom_graph_set_tile(this, tile));
+        public void SetLoop(double seconds) => Native.Check(Native.noiseloom_graph_set_loop(this, seconds));
+        public void SetColor(string name, string hex) => Native.Check(Native.noiseloom_graph_set_color(this, Native.Text(name), Native.Text(hex)));
+
+        public void SetParam(string name, params double[] values) =>
+            Native.Check(Native.noiseloom_graph_set_param(this, Native.Text(name), values, Native.Length(values)));
+
+        public void SetImage(string path, uint width, uint height, uint channels, byte[] pixels) =>
+            Native.Check(Native.noiseloom_graph_set_image(this, Native.Text(path), width, height, (UIntPtr)channels, pixels, Native.Length(pixels)));
+
+        public Sampler Sampler(string output = null) =>
+            Native.Made(Native.noiseloom_graph_sampler(this, Native.Text(output), out Sampler made), made);
+
+        public Sampler GradientSampler(string output = null) =>
+            Native.Made(Native.noiseloom_graph_gradient_sampler(this, Native.Text(output), out Sampler made), made);
+
+        public string Export(string target, string prefix, bool gradients = false)
+        {
+            Native.Check(Native.noiseloom_graph_export(this, Native.Text(target), Native.Text(prefix), gradients, null, UIntPtr.Zero, out UIntPtr needed));
+            var bytes = new byte[(int)needed];
+            Native.Check(Native.noiseloom_graph_export(this, Native.Text(target), Native.Text(prefix), gradients, bytes, needed, out needed));
+            return Encoding.UTF8.GetString(bytes, 0, bytes.Length - 1);
+        }
+    }
+
+    public sealed class Sampler : SafeHandle
+    {
+        Sampler() : base(IntPtr.Zero, true) { }
+        public override bool IsInvalid => handle == IntPtr.Zero;
+        protected override bool ReleaseHandle() { Native.noiseloom_sampler_free(handle); return true; }
+
+        public int Channels => (int)Native.noiseloom_sampler_channels(this);
+        public Sampler WithTime(double seconds) => Native.Made(Native.noiseloom_sampler_with_time(this, seconds, out Sampler made), made);
+        public Sampler WithPixel(float width) => Native.Made(Native.noiseloom_sampler_with_pixel(this, width, out Sampler made), made);
+        public Sampler WithTolerance(double tolerance) => Native.Made(Native.noiseloom_sampler_with_tolerance(this, tolerance, out Sampler made), made);
+        public Sampler SingleThreaded() => Native.Made(Native.noiseloom_sampler_single_threaded(this, out Sampler made), made);
+
+        public Sampler WithOrigin(double x, double y, double z) =>
+            Native.Made(Native.noiseloom_sampler_with_origin(this, new[] { x, y, z }, out Sampler made), made);
+
+        public Sampler WithParam(string name, params double[] values) =>
+            Native.Made(Native.noiseloom_sampler_with_param(this, Native.Text(name), values, Native.Length(values), out Sampler made), made);
+
+        public void Grid(float[] samples, uint width, uint height, uint depth = 1, double[] origin = null, double[] step = null) =>
+            Native.Check(Native.noiseloom_sampler_grid(this, (UIntPtr)width, (UIntPtr)height, (UIntPtr)depth,
+                Native.Three(origin), Native.Three(step), samples, Native.Length(samples)));
+
+        public void Points(float[] samples, float[] positions, uint dimensions = 3)
+        {
+            if (positions == null || dimensions == 0 || positions.Length % dimensions != 0)
+                throw new ArgumentException("positions must hold a whole count of positions");
+            Native.Check(Native.noiseloom_sampler_points(this, positions, (UIntPtr)(positions.Length / dimensions),
+                (UIntPtr)dimensions, samples, Native.Length(samples)));
+        }
+
+        /// <summary>The lowest and then the highest value of each channel.</summary>
+        public float[] Range(double[] low, double[] high)
+        {
+            var ranges = new float[2 * Channels];
+            Native.Check(Native.noiseloom_sampler_range(this, Native.Three(low), Native.Three(high), ranges, Native.Length(ranges)));
+            return ranges;
+        }
+    }
+
+    static class Native
+    {
+        const string Library = "noiseloom";
+
+        internal static byte[] Text(string text) => text == null ? null : Encoding.UTF8.GetBytes(text + "\0");
+        internal static UIntPtr Length(Array array) => (UIntPtr)(array?.Length ?? 0);
+        internal static T Made<T>(Status status, T made) { Check(status); return made; }
+
+        internal static double[] Three(double[] numbers)
+        {
+            if (numbers != null && numbers.Length != 3) throw new ArgumentException("a position or a step has 3 numbers");
+            return numbers;
+        }
+
+        internal static void Check(Status status)
+        {
+            if (status == Status.Ok) return;
+            IntPtr message = noiseloom_last_error();
+            int length = 0;
+            while (Marshal.ReadByte(message, length) != 0) length++;
+            var bytes = new byte[length];
+            Marshal.Copy(message, bytes, 0, length);
+            throw new NoiseloomException(status, Encoding.UTF8.GetString(bytes));
+        }
+
+        [DllImport(Library)] internal static extern IntPtr noiseloom_last_error();
+        [DllImport(Library)] internal static extern Status noiseloom_graph_load(byte[] path, out Graph made);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_parse(byte[] source, out Graph made);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_example(byte[] name, out Graph made);
+        [DllImport(Library)] internal static extern void noiseloom_graph_free(IntPtr graph);
+        [DllImport(Library)] internal static extern uint noiseloom_graph_seed(Graph graph);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_set_seed(Graph graph, uint seed);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_set_tile(Graph graph, [MarshalAs(UnmanagedType.I1)] bool tile);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_set_loop(Graph graph, double seconds);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_set_param(Graph graph, byte[] name, double[] values, UIntPtr count);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_set_color(Graph graph, byte[] name, byte[] hex);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_set_image(Graph graph, byte[] path, uint width, uint height, UIntPtr channels, byte[] pixels, UIntPtr length);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_export(Graph graph, byte[] target, byte[] prefix, [MarshalAs(UnmanagedType.I1)] bool gradients, [Out] byte[] buffer, UIntPtr capacity, out UIntPtr needed);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_sampler(Graph graph, byte[] output, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_gradient_sampler(Graph graph, byte[] output, out Sampler made);
+        [DllImport(Library)] internal static extern void noiseloom_sampler_free(IntPtr sampler);
+        [DllImport(Library)] internal static extern UIntPtr noiseloom_sampler_channels(Sampler sampler);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_with_time(Sampler sampler, double seconds, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_with_pixel(Sampler sampler, float width, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_with_tolerance(Sampler sampler, double tolerance, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_single_threaded(Sampler sampler, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_with_origin(Sampler sampler, double[] origin, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_with_param(Sampler sampler, byte[] name, double[] values, UIntPtr count, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_grid(Sampler sampler, UIntPtr width, UIntPtr height, UIntPtr depth, double[] origin, double[] step, [Out] float[] samples, UIntPtr length);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_points(Sampler sampler, float[] positions, UIntPtr count, UIntPtr dimensions, [Out] float[] samples, UIntPtr length);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_range(Sampler sampler, double[] low, double[] high, [Out] float[] ranges, UIntPtr length);
+    }
+}

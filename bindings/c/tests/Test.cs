@@ -1,0 +1,45 @@
+// Each C# declaration, against a formula.
+
+using System;
+using System.Linq;
+using Noiseloom;
+
+static class Test
+{
+    const string Plane = @"Graph(version: 1, nodes: { ""höhe"": Param(value: 2), ""tint"": Param(value: ""#000000""),
+        ""h"": Expression(a: ""höhe"", code: ""a * p.x + 3.0 * p.y + time""), ""i"": Image(path: ""mask"") },
+        outputs: { ""height"": ""h"", ""tint"": ""tint"", ""mask"": ""i.value"" })";
+
+    static void Expect(Sampler sampler, params float[] expected)
+    {
+        var found = new float[sampler.Channels];
+        sampler.Points(found, new float[] { 1, 1 }, 2);
+        if (!found.SequenceEqual(expected)) throw new Exception("found " + string.Join(", ", found));
+    }
+
+    static void Check(bool holds) { if (!holds) throw new Exception("a check failed"); }
+
+    static void Main()
+    {
+        var graph = Graph.Parse(Plane);
+        graph.Seed = 7;
+        graph.SetParam("höhe", 4);
+        graph.SetColor("tint", "#ff0000");
+        graph.SetImage("mask", 1, 1, 1, new byte[] { 255 });
+        graph.SetTile(false);
+        graph.SetLoop(0);
+        Expect(graph.Sampler().SingleThreaded().WithPixel(1).WithTolerance(0), 7);
+        Expect(graph.Sampler().WithTime(1).WithOrigin(1, 0, 0).WithParam("höhe", 5), 14);
+        Expect(graph.GradientSampler("height"), 7, 4, 3, 0);
+        Expect(graph.Sampler("tint"), 1, 0, 0, 1);
+        Expect(graph.Sampler("mask"), 1);
+        var samples = new float[4];
+        graph.Sampler().Grid(samples, 2, 2);
+        Check(samples.SequenceEqual(new[] { 0, 2, 1.5f, 3.5f }) && graph.Seed == 7);
+        Check(Math.Abs(graph.Sampler().Range(new double[3], new double[] { 1, 1, 1 })[1] - 7) < 0.01);
+        Check(graph.Export("hlsl", "hill").Contains("float hill_height(float3"));
+        try { Graph.Load("kein Glück.ron"); Check(false); }
+        catch (NoiseloomException error) { Check(error.Status == Status.Io && error.Message.Contains("kein Glück.ron")); }
+        Console.WriteLine("C#: the calls are right");
+    }
+}

@@ -1,0 +1,100 @@
+// The installed package in Node. EXPECTED names a folder of the command line's bakes.
+
+import assert from "node:assert/strict";
+import { readFileSync, readdirSync } from "node:fs";
+import { test } from "node:test";
+import { Worker } from "node:worker_threads";
+import { Graph, NoiseloomError } from "noiseloom";
+
+const expected = (name) => readFileSync(`${process.env.EXPECTED}/${name}`);
+const plane = () =>
+  Graph.parse(`Graph(version: 1, nodes: { "rise": Param(value: 2), "tint": Param(value: "#000000"), "way": Param(value: (1, 2, 3)),
+    "h": Expression(a: "rise", code: "a * p.x + 3.0 * p.y + 5.0 * p.z + time") }, outputs: { "height": "h", "tint": "tint" })`);
+
+for (const name of readdirSync(process.env.EXPECTED).filter((file) => file.endsWith(".npy"))) {
+  test(`${name} has the command line's values`, () => {
+    const [graph, file] = [Graph.example(name.slice(0, -4)), expected(name)];
+    graph.seed = 7;
+    const found = graph.sampler().withTime(1.25).grid([32, 32], { origin: [1 / 64, 1 / 64] });
+    const baked = new Float32Array(new Uint8Array(file.subarray(10 + file.readUInt16LE(8))).buffer);
+    assert.equal(found.length, baked.length);
+    const worst = Math.max(...found.map((value, at) => Math.abs(value - baked[at])));
+    assert.ok(worst <= 1e-4, `off by ${worst}`);
+  });
+}
+
+test("each call follows the formula", () => {
+  const graph = plane().setParam("rise", 4).setParam("tint", "#ff0000");
+  const sampler = graph.sampler("height");
+  assert.deepEqual([graph.params, graph.outputs], [{ rise: 4, tint: "#ff0000", way: [1, 2, 3] }, ["height", "tint"]]);
+  assert.deepEqual(sampler.grid([2, 2, 2], { origin: [1, 1, 1], step: [1, 2, 3] }), Float32Array.of(12, 16, 18, 22, 27, 31, 33, 37));
+  assert.equal(sampler.withParam("rise", 6).withTime(0.5).withOrigin([1, 0]).point(1, 1), 15.5);
+  assert.deepEqual([...graph.gradientSampler().points([1, 1, 1])], [12, 4, 3, 5]);
+  assert.deepEqual(sampler.range([0, 0, 0], [1, 1, 1])[0].map((end) => Math.round(end * 100) + 0), [0, 1200]);
+  assert.deepEqual([...graph.sampler("tint").grid([1, 1])], [1, 0, 0, 1]);
+  assert.ok(new Set(Graph.example("clouds").sampler("density").withOrigin([1e9, 0]).grid([256, 1])).size > 250);
+});
+
+test("points come in any kind of array, and in any number", () => {
+  const sampler = plane().sampler();
+  for (const given of [[1, 2, 0, 3, 4, 0], Float64Array.of(1, 2, 0, 3, 4, 0), Int16Array.of(1, 2, 0, 3, 4, 0), [[1, 2], [3, 4, 0]]]) {
+    assert.deepEqual([...sampler.points(given)], [8, 18]);
+  }
+  const many = Float32Array.from({ length: 1_200_001 }, (_, at) => at % 1000).subarray(1);
+  assert.ok(sampler.points(many, 2).every((value, at) => value === 2 * many[2 * at] + 3 * many[2 * at + 1]));
+});
+
+test("it exports what the command line does, and takes pixels", () => {
+  assert.equal(Graph.example("island").export("glsl", { prefix: "island" }), expected("island.glsl").toString());
+  const graph = Graph.parse(Buffer.from(`Graph(version: 1, nodes: { "a": Image(path: "mask") }, outputs: { "a": "a.value" })`));
+  assert.throws(() => graph.sampler(), /mask/);
+  graph.setImage("mask", { width: 2, height: 1, data: Uint8ClampedArray.of(0, 255) });
+  assert.equal(graph.sampler().point(0.75, 0.5), 1);
+  assert.match(graph.export("godot"), /mask \(2 x 1\)/);
+});
+
+test("bad input throws an error that names the cause, and the module goes on", () => {
+  const [graph, sampler] = [plane(), plane().sampler()];
+  const calls = [
+    [() => Graph.parse(`Graph(version: 1, nodes: { "a": Prelin })`), NoiseloomError, /Perlin/],
+    [() => Graph.parse(Uint8Array.of(0xff, 0, 0xfd)), NoiseloomError, /./],
+    [() => Graph.parse("(".repeat(2 ** 25)), NoiseloomError, /MiB/],
+    [() => Graph.parse(null), TypeError, /string/],
+    [() => (graph.seed = 1.5), RangeError, /seed/],
+    [() => graph.setParam("rize", 1), NoiseloomError, /rise/],
+    [() => graph.setParam("rise", NaN), NoiseloomError, /rise/],
+    [() => graph.setParam("rise", {}), TypeError, /rise/],
+    [() => graph.sampler("hight"), NoiseloomError, /height/],
+    [() => graph.export("glsk"), NoiseloomError, /glsl/],
+    [() => sampler.grid([4]), NoiseloomError, /2 or 3/],
+    [() => sampler.grid([4, -1]), RangeError, /-1/],
+    [() => sampler.grid(["4", "4"]), TypeError, /size/],
+    [() => sampler.grid([23_000, 23_400]), NoiseloomError, /too large/],
+    [() => sampler.grid([2 ** 32 + 1, 1]), NoiseloomError, /too large/],
+    [() => sampler.points([1, 2, 3, 4]), RangeError, /4 numbers/],
+    [() => sampler.points([[1, 2], [3]]), RangeError, /2 or 3/],
+    [() => sampler.points(undefined), TypeError, /positions/],
+    [() => sampler.withOrigin([NaN, 0]), NoiseloomError, /origin/],
+  ];
+  for (const [call, kind, cause] of calls) {
+    assert.throws(call, (error) => error instanceof kind && cause.test(error.message), call.toString());
+  }
+  assert.equal(sampler.point(1, 1), 5);
+});
+
+test("the deepest graphs fit WebAssembly's stack", () => {
+  const chain = (link) => Array.from({ length: 9_000 }, (_, at) => `"n${at + 1}": ${link(`"n${at}"`)},`).join("");
+  for (const link of [(last) => `Transform(source: ${last})`, (last) => `Mix(a: ${last}, amount: 0)`]) {
+    const graph = Graph.parse(`Graph(version: 1, nodes: { "n0": Position, ${chain(link)} }, outputs: { "out": "n9000" })`);
+    assert.equal(graph.sampler().point(0.25, 0), 0.25);
+  }
+});
+
+test("a worker samples too", async () => {
+  const code = `import("${import.meta.resolve("noiseloom")}").then(({ Graph }) => {
+    const { parentPort, workerData } = require("node:worker_threads");
+    parentPort.postMessage(Graph.parse(workerData).sampler().point(1, 1));
+  })`;
+  const worker = new Worker(code, { eval: true, workerData: plane().toRon() });
+  assert.equal(await new Promise((resolve, reject) => worker.on("message", resolve).on("error", reject)), 5);
+});

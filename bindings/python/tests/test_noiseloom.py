@@ -1,0 +1,178 @@
+"""The installed package. EXPECTED names a folder of the command line's bakes."""
+
+import multiprocessing
+import os
+import pickle
+import re
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import noiseloom
+from noiseloom import Graph
+
+CHECKOUT = Path(__file__).parents[3]
+EXPECTED = Path(os.environ["EXPECTED"])
+
+
+@pytest.fixture
+def plane():
+    graph = Graph()
+    graph.add("rise", "Param", value=2)
+    graph.set_output("height", graph.add("h", "Expression", a="rise", code="a * p.x + 3.0 * p.y + 5.0 * p.z + time"))
+    return graph
+
+
+@pytest.mark.parametrize("name", [path.stem for path in sorted((CHECKOUT / "graphs").glob("*.ron"))])
+def test_each_example_gives_the_command_lines_values(name):
+    graph = Graph.load(CHECKOUT / "graphs" / f"{name}.ron")
+    graph.seed = 7
+    found, expected = (
+        graph.sampler().with_time(1.25).grid((32, 32), (1 / 64, 1 / 64)),
+        np.load(EXPECTED / f"{name}.npy"),
+    )
+    assert name in Graph.examples() and found.dtype == np.float32 and found.shape == expected.shape
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-4)
+
+
+def test_grids_follow_the_formula_with_their_axes_in_reverse(plane):
+    z, y, x = np.mgrid[:2, :3, :4]
+    found = plane.sampler("height").grid((4, 3, 2), origin=np.ones(3), step=[1, 2, 3])
+    np.testing.assert_array_equal(found, 2 * (1 + x) + 3 * (1 + 2 * y) + 5 * (1 + 3 * z))
+    out = np.empty((3, 4), np.float32)
+    assert plane.sampler().grid([4, 3], out=out) is out
+    np.testing.assert_array_equal(out, (2 * x[0] + 3 * y[0]) / 4)
+    assert plane.sampler().grid((0, 5)).shape == (5, 0)
+
+
+def test_points_come_in_any_kind_of_array(plane):
+    sampler, places = plane.sampler(), np.arange(24.0).reshape(2, 4, 3)
+    unaligned = np.frombuffer(b"x" + places.astype("f4").tobytes(), "f4", offset=1).reshape(places.shape)
+    kinds = [places.astype(kind) for kind in ["f2", "f4", ">f8", "i8", "u1"]]
+    for given in [*kinds, np.asfortranarray(places), places[::-1, ::2], places.tolist(), unaligned]:
+        np.testing.assert_array_equal(sampler.points(given), np.asarray(given, float) @ [2, 3, 5])
+    np.testing.assert_array_equal(sampler.points(places[..., :2]), places[..., :2] @ [2, 3])
+    assert sampler.points((1, 1)) == 5 and sampler.points(np.empty((0, 3))).shape == (0,)
+
+
+def test_params_time_origins_gradients_and_ranges(plane):
+    plane.set_param("rise", np.float32(4))
+    sampler = plane.sampler()
+    assert plane.params == {"rise": 4} and plane.outputs == ["height"]
+    assert sampler.with_param("rise", 6).with_time(0.5).with_origin((1, 0)).points((1, 1)) == 15.5
+    assert plane.gradient_sampler().points((1, 1, 1)).tolist() == [12, 4, 3, 5]
+    np.testing.assert_allclose(sampler.range((0, 0, 0), (1, 1, 1)), [0, 12], atol=0.01)
+    np.testing.assert_allclose(plane.gradient_sampler().range((0, 0), (1, 1)), [[0, 4, 3, 5], [7, 4, 3, 5]], atol=0.01)
+    far = Graph.example("clouds").sampler("density").with_origin((1e9, 0)).grid((256, 1))
+    assert len(np.unique(far)) > 250
+
+
+def test_a_graph_is_built_with_every_form_of_field():
+    graph = Graph()
+    graph.add("a", "Perlin", scale=(2, 3), dims=3)
+    graph.add("b", "OctaveSum", source="a.vector", mode="Ridged", reseed=False)
+    graph.add("c", "Curve", value="b", points=[(0, 1), (1, 0)])
+    graph.add("d", "ColorRamp", value="c", stops=[(0, "#ff0000"), (1, "#0000ff")])
+    graph.add("e", "Mix", a="#00ff00", b="d")
+    graph.add("f", "Expression", code="a")
+    text = graph.to_ron()
+    for part in ["scale: (2, 3), dims: 3", 'source: "a.vector", mode: Ridged, reseed: false', "[(0, 1), (1, 0)]"]:
+        assert part in text
+    assert '[(0, "#ff0000"), (1, "#0000ff")]' in text and 'a: "#00ff00", b: "d"' in text and 'code: "a"' in text
+    with pytest.raises(noiseloom.Error, match="scale"):
+        graph.add("g", "Perlin", dims=3, skale=2)
+    assert graph.to_ron() == text == pickle.loads(pickle.dumps(graph)).to_ron() == Graph.parse(text.encode()).to_ron()
+
+
+@pytest.mark.parametrize("pixels", [np.array([[0, 51]], "u1"), np.array([[0, 13107]], "u2"), [[0, 0.2]]])
+def test_an_array_is_an_image(pixels):
+    graph = Graph()
+    graph.set_output("out", graph.add("mask", "Image", path="given") + ".value")
+    graph.set_image("given", pixels)
+    assert graph.sampler().points((0.75, 0.5)) == pytest.approx(0.2)
+
+
+def test_it_bakes_exports_and_shows_itself(plane, tmp_path):
+    assert plane.bake(tmp_path / "a.npy", (4, 2), region=(0, 0, 3, 1), edges=True, time=1) == [tmp_path / "a.npy"]
+    assert np.load(tmp_path / "a.npy").tolist() == [[1, 3, 5, 7], [4, 6, 8, 10]]
+    maps = Graph.example("pebbles").bake(str(tmp_path / "p.png"), 8, material="unity-hdrp")
+    assert [path.name for path in maps] == ["p_BaseMap.png", "p_Normal.png", "p_Height.png", "p_MaskMap.png"]
+    assert Graph.example("island").export("glsl", prefix="island") == (EXPECTED / "island.glsl").read_text()
+    (tmp_path / "shown.png").write_bytes(Graph.example("island")._repr_png_())
+    assert Image.open(tmp_path / "shown.png").size == (256, 256) and Graph()._repr_png_() is None
+    plane.tile = True
+    with pytest.warns(UserWarning, match="til"):
+        plane.bake(tmp_path / "a.npy", 2)
+    assert plane.check()
+
+
+@pytest.mark.parametrize(
+    ("call", "kind", "cause"),
+    [
+        (lambda graph: Graph.parse('Graph(version: 1, nodes: { "a": Prelin })'), Exception, "Perlin"),
+        (lambda graph: Graph.parse("\ud800"), ValueError, "surrogate"),
+        (lambda graph: Graph.parse(None), TypeError, "text"),
+        (lambda graph: Graph.load("no such file.ron"), OSError, "no such file.ron"),
+        (lambda graph: graph.set_param("rize", 1), ValueError, "rise"),
+        (lambda graph: graph.set_param("rise", float("nan")), Exception, "rise"),
+        (lambda graph: graph.set_param("rise", {}), TypeError, "rise"),
+        (lambda graph: setattr(graph, "seed", 1.5), TypeError, "seed"),
+        (lambda graph: graph.sampler("hight"), ValueError, "height"),
+        (lambda graph: graph.export("glsk"), ValueError, "glsl"),
+        (lambda graph: graph.bake("a.png", mip=True), TypeError, "mip"),
+        (lambda graph: graph.sampler().points([[1, 2, 3, 4]]), ValueError, r"\[1, 4\]"),
+        (lambda graph: graph.sampler().points([[1, 2], [3]]), ValueError, "positions"),
+        (lambda graph: graph.sampler().points([["a", "b"]]), TypeError, "numbers"),
+        (lambda graph: graph.sampler().points(np.ones(2, complex)), TypeError, "complex"),
+        (lambda graph: graph.sampler().grid((4,)), ValueError, "2 or 3"),
+        (lambda graph: graph.sampler().grid((4, -1)), ValueError, "size"),
+        (lambda graph: graph.sampler().grid((4, 4), step=(1, 2, 3, 4)), ValueError, "step"),
+        (lambda graph: graph.sampler().grid((4, 2), out=np.empty((4, 2), "f4").T), ValueError, "contiguous"),
+        (lambda graph: graph.sampler().grid((10**8, 10**8)), MemoryError, "too large"),
+        (lambda graph: graph.sampler().grid((2**40, 2**40, 2**40)), MemoryError, "too large"),
+    ],
+)
+def test_bad_input_raises_an_error_that_names_the_cause(plane, call, kind, cause):
+    with pytest.raises(noiseloom.Error, match=cause) as caught:
+        call(plane)
+    assert isinstance(caught.value, kind)
+
+
+@pytest.mark.parametrize("is_alone", [False, True])
+def test_other_threads_run_while_it_samples(is_alone):
+    sampler = Graph.example("mountains").sampler("height")
+    sampler, out = sampler.single_threaded() if is_alone else sampler, np.full((3000, 3000), np.nan, "f4")
+    worker = threading.Thread(target=lambda: sampler.grid((3000, 3000), out=out))
+    worker.start()
+    seen_half_done = False
+    while worker.is_alive():
+        seen_half_done |= len(set(np.isnan(out[::100, 0]).tolist())) == 2
+    assert seen_half_done and not np.isnan(out).any()
+
+
+def total(graph):
+    return graph.sampler("density").grid((512, 512)).sum()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_forked_child_samples_after_its_parent_has():
+    graph = Graph.example("clouds")
+    expected = total(graph)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(total, [graph]).get(timeout=120) == expected
+
+
+def test_the_manual_and_the_example_run(tmp_path):
+    code = "".join(re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs/python.md").read_text(), re.DOTALL))
+    subprocess.run([sys.executable, "-W", "error", "-c", code], cwd=tmp_path, check=True)
+    assert Graph.load(tmp_path / "hills.ron").outputs == ["height", "color"]
+    subprocess.run(
+        [sys.executable, CHECKOUT / "bindings/python/examples/plot_terrain.py", "a.png"], cwd=tmp_path, check=True
+    )
+    assert np.asarray(Image.open(tmp_path / "a.png").convert("L"))[200:500, 200:500].std() > 15

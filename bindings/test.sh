@@ -1,0 +1,85 @@
+#!/usr/bin/env bash
+# Builds each binding's package, installs it away from the checkout, and tests it there against the program's values.
+# scripts/test.sh runs this, once it has built the program and installed the tools: test.sh [c] [python] [js]
+set -euo pipefail
+cd "$(dirname "$0")/.."
+checkout=$PWD
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+mkdir -p "${CARGO_TARGET_DIR:=target}"
+CARGO_TARGET_DIR=$(cd "$CARGO_TARGET_DIR" && pwd)
+export CARGO_TARGET_DIR EXPECTED=$work/expected
+noiseloom=${NOISELOOM:-$CARGO_TARGET_DIR/debug/noiseloom}
+
+# The code of one language on a page of the manual.
+manual() { sed -n "/^\`\`\`$2\$/,/^\`\`\`\$/p" "$checkout/docs/$1.md" | grep -v '^```'; }
+
+test_c() {
+    cargo test --locked -p noiseloom-c
+    bindings/c/install.sh "$work/prefix"
+    cd "$work"
+    export PKG_CONFIG_PATH=$work/prefix/lib/pkgconfig LD_LIBRARY_PATH=$work/prefix/lib MONO_PATH=$work
+    local source=$checkout/bindings/c strict=(-Wall -Wextra -Wpedantic -Werror) shared static
+    read -ra shared <<<"$(pkg-config --cflags --libs noiseloom)"
+    read -ra static <<<"$(pkg-config --cflags --libs --static noiseloom | sed 's/-lnoiseloom/-l:libnoiseloom.a/')"
+    cc -std=c99 "${strict[@]}" -g "$source/tests/test.c" "${shared[@]}" -lpthread -lm -o test-shared
+    cc -std=c99 "${strict[@]}" "$source/tests/test.c" "${static[@]}" -o test-static
+    LD_LIBRARY_PATH='' ./test-static "$EXPECTED" "${examples[@]}"
+    # The threads of its pool live until the process ends, and so does what they hold.
+    valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite \
+        ./test-shared "$EXPECTED" "${examples[@]}"
+    c++ -x c++ "${strict[@]}" "$source/examples/chunks.c" "${shared[@]}" -o chunks
+    ./chunks >chunks.txt
+    grep -q 'all air' chunks.txt
+    grep -q 'voxels of rock' chunks.txt
+    manual c c | cc -x c "${strict[@]}" - "${shared[@]}" -o manual
+    ./manual | grep '^The middle is 0\.'
+    mcs -warnaserror -warn:4 -out:test.exe "$source/Noiseloom.cs" "$source/tests/Test.cs"
+    mono test.exe
+    { echo 'using Noiseloom; class Manual { static void Main() {' && manual c csharp && echo '} }'; } >Manual.cs
+    mcs -out:manual.exe "$source/Noiseloom.cs" Manual.cs
+    mono manual.exe | grep '^0'
+}
+
+test_python() {
+    python3 -m venv "$work/python"
+    export PATH=$work/python/bin:$PATH PYTHONDONTWRITEBYTECODE=1
+    pip install --quiet --disable-pip-version-check -r bindings/python/requirements-test.txt
+    ruff check --no-cache bindings
+    ruff format --no-cache --check bindings
+    maturin build --release --manifest-path bindings/python/Cargo.toml --out "$work/wheels"
+    cd "$work"
+    pip install --quiet --disable-pip-version-check wheels/noiseloom-*-abi3-*.whl
+    mypy --strict "$checkout"/bindings/python/{python/noiseloom,examples} "$checkout/bindings/bench/main.py"
+    python -m mypy.stubtest noiseloom
+    pytest -q -p no:cacheprovider "$checkout/bindings/python/tests"
+}
+
+test_js() {
+    local source=$checkout/bindings/js
+    cd "$source"
+    npm ci --silent --no-audit --no-fund
+    npm pack --silent --pack-destination "$work"
+    npx eslint .
+    mkdir "$work/js"
+    cd "$work/js"
+    echo '{ "type": "module" }' >package.json
+    npm install --silent --no-audit --no-fund "$work"/noiseloom-*.tgz
+    ln -s "$source"/node_modules/{three,vite,playwright-core} node_modules/
+    cp "$source"/tests/* "$source"/examples/terrain/* .
+    manual javascript js | tee manual.js >manual.ts
+    "$source/node_modules/.bin/tsc" --strict --noEmit --module nodenext --target es2022 manual.ts
+    node manual.js | grep '^0\.'
+    node --test --test-concurrency=1 --test-reporter=spec ./*.test.js
+}
+
+mkdir "$EXPECTED"
+mapfile -t examples < <("$noiseloom" examples | cut -d' ' -f1)
+for name in "${examples[@]}"; do
+    "$noiseloom" bake "$name" --backend cpu --size 32 --seed 7 --time 1.25 -o "$EXPECTED/$name.npy" 2>/dev/null
+done
+"$noiseloom" export island --target glsl -o "$EXPECTED/island.glsl"
+[ $# -gt 0 ] || set -- c python js
+for language in "$@"; do
+    ("test_$language")
+done
