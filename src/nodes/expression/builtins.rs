@@ -2,8 +2,6 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
-use naga::{BinaryOperator, MathFunction};
-
 use crate::ir::Scalar;
 
 pub const NAMES: &str = "abs acos asin atan atan2 ceil clamp cos cosh cross degrees distance dot exp exp2 floor fma \
@@ -11,10 +9,7 @@ pub const NAMES: &str = "abs acos asin atan atan2 ceil clamp cos cosh cross degr
     smoothstep sqrt step tan tanh trunc";
 
 /// Applies a formula to each channel. An operand with one channel serves for all.
-pub fn each(
-    operands: &[Vec<Scalar>],
-    formula: impl Fn([Scalar; 3]) -> Option<Scalar>,
-) -> Option<Vec<Scalar>> {
+pub fn each<T: Copy>(operands: &[Vec<T>], formula: impl Fn([T; 3]) -> Option<T>) -> Option<Vec<T>> {
     let channel = |at: usize| {
         formula([0, 1, 2].map(|operand| {
             let parts = &operands[operand.min(operands.len() - 1)];
@@ -25,78 +20,150 @@ pub fn each(
 }
 
 /// Truth is 1, and falsehood 0.
-pub fn operator(operator: BinaryOperator, a: Scalar, b: Scalar) -> Option<Scalar> {
-    use BinaryOperator as Op;
+pub fn operator(operator: &str, a: Scalar, b: Scalar) -> Option<Scalar> {
     Some(match operator {
-        Op::Add => a + b,
-        Op::Subtract => a - b,
-        Op::Multiply => a * b,
-        Op::Divide => a / b,
-        Op::Modulo => b.if_zero(0.0, a - b * (a / b).trunc()),
-        Op::Equal => (a - b).if_zero(1.0, 0.0),
-        Op::NotEqual => (a - b).if_zero(0.0, 1.0),
-        Op::Less => a.if_less(b, 1.0, 0.0),
-        Op::LessEqual => b.step(a),
-        Op::Greater => b.if_less(a, 1.0, 0.0),
-        Op::GreaterEqual => a.step(b),
-        Op::And | Op::LogicalAnd => a.min(b),
-        Op::InclusiveOr | Op::LogicalOr => a.max(b),
+        "negate" => -a,
+        "!" => 1.0 - a,
+        "+" => a + b,
+        "-" => a - b,
+        "*" => a * b,
+        "/" => a / b,
+        "%" => b.if_zero(0.0, a - b * (a / b).trunc()),
+        "==" => (a - b).if_zero(1.0, 0.0),
+        "!=" => (a - b).if_zero(0.0, 1.0),
+        "<" => a.if_less(b, 1.0, 0.0),
+        "<=" => b.step(a),
+        ">" => b.if_less(a, 1.0, 0.0),
+        ">=" => a.step(b),
+        "&" | "&&" => a.min(b),
+        "|" | "||" => a.max(b),
         _ => return None,
     })
 }
 
-pub fn function(function: MathFunction, operands: &[Vec<Scalar>]) -> Option<Vec<Scalar>> {
-    use MathFunction as F;
+pub fn function(function: &str, operands: &[Vec<Scalar>]) -> Option<Vec<Scalar>> {
     let (first, last) = (operands.first()?, operands.last()?);
     match function {
-        F::Dot => Some(vec![Scalar::dot(first, last)]),
-        F::Length => Some(vec![Scalar::length(first)]),
-        F::Distance => Some(vec![Scalar::length(&each(operands, |[a, b, _]| Some(a - b))?)]),
-        F::Normalize => each(operands, |[a, ..]| Some(a / Scalar::length(first))),
-        F::Reflect => each(operands, |[a, b, _]| Some(a - 2.0 * Scalar::dot(first, last) * b)),
-        F::Cross => {
+        "dot" => Some(vec![Scalar::dot(first, last)]),
+        "length" => Some(vec![Scalar::length(first)]),
+        "distance" => Some(vec![Scalar::length(&each(operands, |[a, b, _]| Some(a - b))?)]),
+        "normalize" => each(operands, |[a, ..]| Some(a / Scalar::length(first))),
+        "reflect" => each(operands, |[a, b, _]| Some(a - 2.0 * Scalar::dot(first, last) * b)),
+        "cross" => {
             Some([(1, 2), (2, 0), (0, 1)].map(|(i, j)| first[i] * last[j] - first[j] * last[i]).to_vec())
         }
         _ => each(operands, |[a, b, c]| {
             let arcsine = || a.atan2((1.0 - a * a).sqrt());
             let within_one = |value: Scalar| Scalar::from(1.0).if_less(a.abs(), 0.0, value);
             Some(match function {
-                F::Abs => a.abs(),
-                F::Acos => within_one(FRAC_PI_2 - arcsine()),
-                F::Asin => within_one(arcsine()),
-                F::Atan => a.atan2(1.0.into()),
-                F::Atan2 => a.atan2(b),
-                F::Ceil => a.ceil(),
-                F::Clamp => a.max(b).min(c),
-                F::Cos => a.cos(),
-                F::Cosh => (a.exp() + (-a).exp()) * 0.5,
-                F::Degrees => a * (180.0 / PI),
-                F::Exp => a.exp(),
-                F::Exp2 => a.exp2(),
-                F::Floor => a.floor(),
-                F::Fma => a * b + c,
-                F::Fract => a.fract(),
-                F::InverseSqrt => 1.0 / a.sqrt(),
-                F::Log => a.ln(),
-                F::Log2 => a.log2(),
-                F::Max => a.max(b),
-                F::Min => a.min(b),
-                F::Mix => a.mix(b, c),
-                F::Pow => a.pow(b),
-                F::Radians => a * (PI / 180.0),
-                F::Round => a.round(),
-                F::Saturate => a.saturate(),
-                F::Sign => a.sign(),
-                F::Sin => a.sin(),
-                F::Sinh => (a.exp() - (-a).exp()) * 0.5,
-                F::SmoothStep => c.ramp(a, b).smoothstep(),
-                F::Sqrt => a.sqrt(),
-                F::Step => b.step(a),
-                F::Tan => a.sin() / a.cos(),
-                F::Tanh => 1.0 - 2.0 / ((a * 2.0).exp() + 1.0),
-                F::Trunc => a.trunc(),
+                "abs" => a.abs(),
+                "acos" => within_one(FRAC_PI_2 - arcsine()),
+                "asin" => within_one(arcsine()),
+                "atan" => a.atan2(1.0.into()),
+                "atan2" => a.atan2(b),
+                "ceil" => a.ceil(),
+                "clamp" => a.max(b).min(c),
+                "cos" => a.cos(),
+                "cosh" => (a.exp() + (-a).exp()) * 0.5,
+                "degrees" => a * (180.0 / PI),
+                "exp" => a.exp(),
+                "exp2" => a.exp2(),
+                "floor" => a.floor(),
+                "fma" => a * b + c,
+                "fract" => a.fract(),
+                "inverseSqrt" => 1.0 / a.sqrt(),
+                "log" => a.ln(),
+                "log2" => a.log2(),
+                "max" => a.max(b),
+                "min" => a.min(b),
+                "mix" => a.mix(b, c),
+                "pow" => a.pow(b),
+                "radians" => a * (PI / 180.0),
+                "round" => a.round(),
+                "saturate" => a.saturate(),
+                "sign" => a.sign(),
+                "sin" => a.sin(),
+                "sinh" => (a.exp() - (-a).exp()) * 0.5,
+                "smoothstep" => c.ramp(a, b).smoothstep(),
+                "sqrt" => a.sqrt(),
+                "step" => b.step(a),
+                "tan" => a.sin() / a.cos(),
+                "tanh" => 1.0 - 2.0 / ((a * 2.0).exp() + 1.0),
+                "trunc" => a.trunc(),
                 _ => return None,
             })
         }),
     }
+}
+
+pub fn arity(function: &str) -> Option<usize> {
+    match function {
+        "clamp" | "fma" | "mix" | "smoothstep" => Some(3),
+        "atan2" | "cross" | "distance" | "dot" | "max" | "min" | "pow" | "reflect" | "step" => Some(2),
+        _ => NAMES.split(' ').any(|name| name == function).then_some(1),
+    }
+}
+
+/// As [`operator`], on literals.
+pub fn exact_operator(operator: &str, a: f64, b: f64, is_whole: bool) -> Option<f64> {
+    Some(match operator {
+        "negate" => -a,
+        "!" => 1.0 - a,
+        "+" => a + b,
+        "-" => a - b,
+        "*" => a * b,
+        "/" if is_whole => (a / b).trunc(),
+        "/" => a / b,
+        "%" => a % b,
+        "==" => f64::from(a == b),
+        "!=" => f64::from(a != b),
+        "<" => f64::from(a < b),
+        "<=" => f64::from(a <= b),
+        ">" => f64::from(a > b),
+        ">=" => f64::from(a >= b),
+        "&" | "&&" => (a as i64 & b as i64) as f64,
+        "|" | "||" => (a as i64 | b as i64) as f64,
+        "<<" => a * b.exp2(),
+        ">>" => (a / b.exp2()).floor(),
+        _ => return None,
+    })
+}
+
+/// As [`function`], on literals, for those that work channel by channel.
+pub fn exact_function(function: &str, [a, b, c]: [f64; 3]) -> Option<f64> {
+    Some(match function {
+        "abs" => a.abs(),
+        "acos" => a.acos(),
+        "asin" => a.asin(),
+        "atan" => a.atan(),
+        "atan2" => a.atan2(b),
+        "ceil" => a.ceil(),
+        "clamp" => a.max(b).min(c),
+        "cos" => a.cos(),
+        "cosh" => a.cosh(),
+        "degrees" => a.to_degrees(),
+        "exp" => a.exp(),
+        "exp2" => a.exp2(),
+        "floor" => a.floor(),
+        "fma" => a.mul_add(b, c),
+        "fract" => a - a.floor(),
+        "inverseSqrt" => 1.0 / a.sqrt(),
+        "log" => a.ln(),
+        "log2" => a.log2(),
+        "max" => a.max(b),
+        "min" => a.min(b),
+        "pow" => a.powf(b),
+        "radians" => a.to_radians(),
+        "round" => a.round_ties_even(),
+        "saturate" => a.clamp(0.0, 1.0),
+        "sign" => f64::from(a > 0.0) - f64::from(a < 0.0),
+        "sin" => a.sin(),
+        "sinh" => a.sinh(),
+        "sqrt" => a.sqrt(),
+        "step" => f64::from(a <= b),
+        "tan" => a.tan(),
+        "tanh" => a.tanh(),
+        "trunc" => a.trunc(),
+        _ => return None,
+    })
 }

@@ -1,10 +1,13 @@
-//! A node whose formula the user types. naga parses it, and only its meaning reaches the IR.
+//! A node whose formula the user types. Only its meaning reaches the IR.
 
 mod builtins;
+#[cfg(test)]
+mod by_naga;
+mod operand;
+mod parse;
 mod screen;
-mod translate;
 
-use self::translate::Operand;
+use self::operand::{Operand, Sort};
 use super::support::prelude::*;
 use crate::Diagnostic;
 
@@ -30,15 +33,15 @@ kind! {
 /// Each statement is an expression of its own, to which the earlier ones are arguments.
 fn evaluate<'a>(code: &'a str, given: Vec<(&'a str, Vec<Scalar>)>) -> Result<Vec<Scalar>, Diagnostic> {
     let mut known: Vec<_> =
-        given.into_iter().map(|(name, parts)| (name, Operand { parts, is_boolean: false })).collect();
+        given.into_iter().map(|(name, parts)| (name, Operand::sampled(false, parts))).collect();
     for statement in screen::statements(code)? {
         let value =
-            translate::run(&code[statement.span.clone()], &known).map_err(|error| statement.locate(error))?;
+            parse::run(&code[statement.span.clone()], &known).map_err(|error| statement.locate(error))?;
         let name = statement.name.unwrap_or_default();
         known.retain(|(earlier, _)| *earlier != name);
-        known.push((name, value));
+        known.push((name, Operand::sampled(value.sort == Sort::Boolean, value.scalars())));
     }
-    Ok(known.pop().map_or_else(Vec::new, |(_, value)| value.parts))
+    Ok(known.pop().map_or_else(Vec::new, |(_, value)| value.scalars()))
 }
 
 /// The axes of `p` that the code reads.

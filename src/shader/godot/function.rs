@@ -293,7 +293,8 @@ impl<'a> Writer<'a> {
 
     /// Godot drops the brackets around a sign, so two in a row would reach its driver as `--`.
     fn has_minus(&self, value: Handle<Expression>) -> bool {
-        let is_signed = matches!(self.function.expressions[value], Expression::Literal(_) | Expression::Unary { .. });
+        let is_signed =
+            matches!(self.function.expressions[value], Expression::Literal(_) | Expression::Unary { .. });
         is_signed && self.one(value).is_ok_and(|code| code.starts_with("(-"))
     }
 
@@ -337,7 +338,9 @@ impl<'a> Writer<'a> {
                 )
             }
             Expression::Unary { op: UnaryOperator::Negate, expr } => self.opposite(expr)?,
-            Expression::Binary { op: naga::BinaryOperator::Subtract, left, right } if self.has_minus(right) => {
+            Expression::Binary { op: naga::BinaryOperator::Subtract, left, right }
+                if self.has_minus(right) =>
+            {
                 format!("({} + {})", self.one(left)?, self.opposite(right)?)
             }
             Expression::Unary { op: UnaryOperator::LogicalNot, expr } => format!("(!{})", self.one(expr)?),
