@@ -34,6 +34,10 @@
 //! | `editor` (default) | The window |
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+#![cfg_attr(
+    all(feature = "cli", target_family = "wasm"),
+    expect(dead_code, reason = "a page has no command line")
+)]
 
 // Top down: a module uses only those in the paragraphs below its own.
 #[cfg(all(test, feature = "editor"))]
@@ -46,7 +50,7 @@ mod suite;
 #[doc(hidden)]
 pub mod bench;
 
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
 mod cli;
 
 #[cfg(feature = "editor")]
@@ -86,7 +90,7 @@ mod value;
 #[cfg(feature = "bake")]
 pub use bake::{Backend, BakeSettings, Baked, Compression, Material};
 pub use check::{OutputReport, Report};
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
 #[doc(hidden)]
 pub use cli::main as run_program;
 pub use cpu::{Grid, Sample, Sampler};

@@ -12,6 +12,7 @@ mod flush;
 mod format;
 mod material;
 mod mips;
+mod output;
 mod palette;
 mod plan;
 #[cfg(feature = "cli")]
@@ -23,7 +24,6 @@ mod writers;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::sync_channel;
 
 #[cfg(feature = "cli")]
 pub(crate) use preset::Preset;
@@ -34,12 +34,8 @@ pub(crate) use texels::to_bytes;
 pub(crate) use {average::Averaging, format::EXTENSIONS};
 
 use self::engine::{Device, Engine};
-use self::flush::flushing;
-use self::format::Format;
-use self::palette::Census;
 use self::plan::Plan;
 use crate::compile::{Flat, Numbers};
-use crate::replace::Replacement;
 use crate::{Diagnostic, Error, Graph};
 
 /// What a bake did.
@@ -97,8 +93,34 @@ impl Graph {
         path: &Path,
         settings: &BakeSettings,
         allow: impl FnOnce(&[&Path]) -> Result<(), Error>,
-        mut progress: impl FnMut(f64) -> ControlFlow<()>,
+        progress: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Baked, Error> {
+        let (baked, finished) = self.bake_each(path, settings, allow, progress, output::to_disk)?;
+        for (path, replacement) in baked.files.iter().zip(finished) {
+            replacement.commit().map_err(Error::io("write", path))?;
+        }
+        Ok(baked)
+    }
+
+    /// Gives the content of each file, and writes none.
+    #[cfg(all(feature = "editor", any(target_family = "wasm", test)))]
+    pub(crate) fn bake_in_memory(
+        &self,
+        name: &Path,
+        settings: &BakeSettings,
+        progress: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<(Baked, Vec<Vec<u8>>), Error> {
+        self.bake_each(name, settings, |_| Ok(()), progress, output::to_memory)
+    }
+
+    fn bake_each<T>(
+        &self,
+        path: &Path,
+        settings: &BakeSettings,
+        allow: impl FnOnce(&[&Path]) -> Result<(), Error>,
+        mut progress: impl FnMut(f64) -> ControlFlow<()>,
+        write: fn(&mut Engine, &Plan, &plan::File, output::Progress) -> Result<T, Error>,
+    ) -> Result<(Baked, Vec<T>), Error> {
         let mut adapted =
             settings.material.map(|material| material::with_maps(self, material, settings)).transpose()?;
         let [across, down] = settings.spans();
@@ -142,50 +164,14 @@ impl Graph {
             let mut engine = Engine::new(&device, &flat, program, plan.anchor, settings.tolerance)?;
             for file in &plan.files {
                 let done = finished.len() as f64;
-                let progress = |share: f64| progress((done + share) / count as f64);
-                finished.push((&file.path, write(&mut engine, plan, file, progress)?));
+                let mut progress = |share: f64| progress((done + share) / count as f64);
+                finished.push(write(&mut engine, plan, file, &mut progress)?);
+                baked.files.push(file.path.clone());
                 baked.samples += plan.samples(file);
             }
             baked.engine = engine.name();
             baked.warn(&engine.warning);
         }
-        for (path, replacement) in finished {
-            replacement.commit().map_err(Error::io("write", path))?;
-            baked.files.push(path.clone());
-        }
-        Ok(baked)
+        Ok((baked, finished))
     }
-}
-
-fn write(
-    engine: &mut Engine,
-    plan: &Plan,
-    file: &plan::File,
-    mut progress: impl FnMut(f64) -> ControlFlow<()>,
-) -> Result<Replacement, Error> {
-    let (replacement, handle) = Replacement::begin(&file.path).map_err(Error::io("write", &file.path))?;
-    // A GIF is sampled twice, so that its palette suits every frame and none has to be kept.
-    let (mut palette, mut done) = (None, 0.0);
-    if plan.format == Format::Gif {
-        let mut census = Census::new();
-        let count = |(_, bytes): strips::Piece| {
-            census.count(&bytes);
-            true
-        };
-        strips::produce(engine, plan, file, count, |share| progress(share / 2.0))?;
-        (palette, done) = (Some(census.palette()), 0.5);
-    }
-    let (sender, receiver) = sync_channel(2);
-    let (sampled, written) = std::thread::scope(|scope| {
-        let writer =
-            scope.spawn(|| flushing(&handle, || writers::write(plan, file, palette, &handle, receiver)));
-        let send = move |piece| sender.send(piece).is_ok();
-        let sampled =
-            strips::produce(engine, plan, file, send, |share| progress(done + share * (1.0 - done)));
-        (sampled, writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    });
-    // When one side fails the other is cut off, and the first failure is the cause.
-    sampled?;
-    written.map_err(Error::io("write", &file.path))?;
-    Ok(replacement)
 }

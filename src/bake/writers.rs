@@ -13,7 +13,11 @@ use super::texels::Number;
 /// Past this many pixels, a PNG trades a little size for ten times the speed.
 const LARGE_PNG: usize = 1 << 21;
 
-type Sink<'a> = BufWriter<&'a std::fs::File>;
+pub trait Destination: Write + Seek {}
+
+impl<T: Write + Seek> Destination for T {}
+
+type Sink<'a> = BufWriter<&'a mut dyn Destination>;
 
 /// Pieces that come in order, as one stream.
 struct Stream {
@@ -35,7 +39,7 @@ pub fn write(
     plan: &Plan,
     file: &File,
     palette: Option<Palette>,
-    handle: &std::fs::File,
+    handle: &mut dyn Destination,
     pieces: Receiver<Piece>,
 ) -> io::Result<()> {
     let mut sink = BufWriter::with_capacity(1 << 18, handle);

@@ -7,7 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::{BakeSettings, Target};
 
 const EXAMPLES: &str = "\
-GRAPH is a path, `-` for standard input, or the name of a built-in example.
+GRAPH is a path, `-` for standard input, the name of a built-in example, or a link.
 
 Examples:
   noiseloom marble                             open an example in the editor
@@ -59,6 +59,14 @@ pub enum Command {
     Examples {
         /// An example, such as clouds
         name: Option<String>,
+    },
+    /// Print a link that holds a graph
+    Link {
+        /// A path, `-` for standard input, or an example's name
+        graph: PathBuf,
+        /// The address of a web editor to open it in [default: NOISELOOM_SITE]
+        #[arg(long, value_name = "URL")]
+        site: Option<String>,
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },

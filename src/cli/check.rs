@@ -19,7 +19,8 @@ struct Finding<'a> {
 /// Gives whether every graph is valid.
 pub fn run(arguments: &Check) -> Result<bool, Error> {
     let findings = arguments.graphs.iter().map(|file| {
-        match input::load(file, &arguments.overrides).and_then(|graph| check(&graph, arguments.region)) {
+        let (name, file) = (file, input::title(file));
+        match input::load(name, &arguments.overrides).and_then(|graph| check(&graph, arguments.region)) {
             Ok(report) => {
                 Finding { file, is_valid: true, diagnostics: report.warnings, outputs: report.outputs }
             }

@@ -3,12 +3,24 @@
 use std::path::Path;
 
 use super::arguments::Overrides;
-use crate::file::parse_constant;
+use crate::file::{link, parse_constant};
 use crate::nodes::Form;
 use crate::value::quote;
 use crate::{Diagnostic, Error, Graph};
 
+fn as_link(name: &Path) -> Option<&str> {
+    name.to_str().filter(|text| link::is_link(text) && !name.exists())
+}
+
+/// What to call the graph that an argument names.
+pub fn title(name: &Path) -> &Path {
+    as_link(name).map_or(name, |_| Path::new(link::NAME))
+}
+
 pub fn read(name: &Path) -> Result<Graph, Error> {
+    if let Some(link) = as_link(name) {
+        return Graph::from_link(link);
+    }
     if name == Path::new("-") {
         return Graph::read(std::io::stdin().lock(), Path::new("<stdin>"));
     }

@@ -43,6 +43,10 @@ pub fn main() -> ExitCode {
         Some(Command::Examples { name: Some(name) }) => {
             Graph::find_example(&name).map_err(Error::from).and_then(|(_, text)| print(text))
         }
+        Some(Command::Link { graph, site }) => {
+            let site = site.or_else(|| std::env::var("NOISELOOM_SITE").ok());
+            input::read(&graph).and_then(|graph| print(&(graph.to_link(site.as_deref()) + "\n")))
+        }
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "noiseloom", &mut script);
@@ -61,7 +65,9 @@ pub fn main() -> ExitCode {
 
 #[cfg(feature = "editor")]
 fn edit(graph: Option<&Path>) -> Result<(), Error> {
-    crate::editor::run(graph.map(|name| Ok::<_, Error>((input::read(name)?, name))).transpose()?)
+    crate::editor::run(
+        graph.map(|name| Ok::<_, Error>((input::read(name)?, input::title(name)))).transpose()?,
+    )
 }
 
 #[cfg(not(feature = "editor"))]
@@ -74,7 +80,7 @@ fn export(arguments: &Export) -> Result<(), Error> {
     if let Some(output) = &arguments.output {
         graph.keep_output(output)?;
     }
-    let stem = arguments.graph.file_stem().unwrap_or_default().to_string_lossy();
+    let stem = input::title(&arguments.graph).file_stem().unwrap_or_default().to_string_lossy();
     let export = if arguments.gradients { Graph::export_with_gradients } else { Graph::export };
     let text = export(&graph, arguments.target, arguments.prefix.as_deref().unwrap_or(&stem))?;
     graph.check()?.warnings.iter().for_each(|warning| say(format_args!("{warning}\n")));

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use eframe::egui;
 use rustc_hash::FxHashMap;
 
+use super::platform::Worker;
 use super::preview::Subject;
-use super::worker::Worker;
 use crate::compile::{Flat, Numbers};
 use crate::{Diagnostic, Error, Graph, Severity, Target, Value};
 
@@ -74,7 +74,7 @@ impl Findings {
 
 impl Analysis {
     pub fn new(context: &egui::Context) -> Self {
-        let worker = Worker::new(context, |(graph, subject, wants_wgsl): Question| {
+        let worker = Worker::new(context, async |(graph, subject, wants_wgsl): Question| {
             let mut findings = Findings::default();
             if let Err(error) = findings.gather(&graph, &subject) {
                 findings.diagnostics = error.into_diagnostics();

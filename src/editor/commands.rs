@@ -1,11 +1,12 @@
 //! Every command, in one table that the menus, the toolbar, the shortcuts and the help all read.
 
-use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, ViewportCommand};
+use eframe::egui::{self, Key, KeyboardShortcut, Modifiers};
 
 use super::Editor;
 use super::canvas::Framing;
 use super::files::{Dialog, Leave, StartScreen};
 use super::model::{Edit, clipboard};
+use super::platform::{self, IS_PAGE};
 use super::variations::Variations;
 use crate::graph::Endpoint;
 
@@ -85,10 +86,17 @@ pub const COMMANDS: &[Command] = &[
     command("File", "Bake a texture…", &[(CTRL, Key::B)], |editor, _| editor.ask_bake())
         .when(|editor| editor.files.bake.is_none())
         .tool("Bake…"),
-    command("File", "Repeat the last bake", &[(NONE, Key::F5)], |editor, _| editor.bake_again())
-        .when(|editor| editor.files.bake.is_none())
-        .tool("Again"),
+    command(
+        "File",
+        "Repeat the last bake",
+        if IS_PAGE { &[(CTRL, Key::Enter)] } else { &[(NONE, Key::F5), (CTRL, Key::Enter)] },
+        |editor, _| editor.bake_again(),
+    )
+    .when(|editor| editor.files.bake.is_none())
+    .tool("Again"),
     command("File", "Export a shader…", &[(CTRL, Key::E)], |editor, _| editor.ask_export()).tool("Export…"),
+    command("File", "Copy link", &[(CTRL_SHIFT, Key::L)], |editor, context| editor.copy_link(context)),
+    #[cfg(not(target_family = "wasm"))]
     command("File", "Quit", &[(CTRL, Key::Q)], |editor, context| editor.request(context, Leave::Quit)),
     command("Edit", "Undo", &[(CTRL, Key::Z)], |editor, _| editor.document.undo())
         .when(|editor| editor.document.can_undo())
@@ -98,9 +106,7 @@ pub const COMMANDS: &[Command] = &[
         .tool("⟳"),
     command("Edit", "Cut", &[(CTRL, Key::X)], |editor, context| editor.copy(context, true)).on_selection(),
     command("Edit", "Copy", &[(CTRL, Key::C)], |editor, context| editor.copy(context, false)).on_selection(),
-    command("Edit", "Paste", &[(CTRL, Key::V)], |_, context| {
-        context.send_viewport_cmd(ViewportCommand::RequestPaste)
-    }),
+    command("Edit", "Paste", &[(CTRL, Key::V)], |_, context| platform::request_paste(context)),
     command("Edit", "Duplicate", &[(CTRL, Key::D)], |editor, _| editor.edit_selection(Edit::Duplicate))
         .on_selection(),
     command("Edit", "Delete", &[(NONE, Key::Delete), (NONE, Key::Backspace)], |editor, _| {

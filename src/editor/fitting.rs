@@ -61,7 +61,7 @@ fn input_samples(Order { graph, path, view, .. }: &Order) -> Result<Vec<f32>, Er
     let (sampler, channels) = (Sampler::new(&program)?, program.entries[0].carries.channels());
     let side = ((EFFORT / (program.entries[0].cost.weight() + 1)).isqrt() as usize).clamp(48, 512);
     let mut samples = vec![0.0; side * side * channels];
-    view.with_slab(graph, side, |slab| sampler.fill(slab, &mut samples));
+    sampler.fill(&view.positions(graph, side).slab(), &mut samples);
     let mut values: Vec<f32> =
         samples.chunks(channels).flat_map(|sample| &sample[..channels.min(3)]).copied().collect();
     values.sort_by(f32::total_cmp);

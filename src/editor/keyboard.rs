@@ -4,7 +4,6 @@ use eframe::egui::{self, Event, Key};
 
 use super::Editor;
 use super::commands::{COMMANDS, CTRL, Command};
-use super::model::Edit;
 
 impl Editor {
     /// Whether the keyboard is, or is about to be, a field's or a dialog's alone.
@@ -32,6 +31,12 @@ impl Editor {
             };
             // The system's clipboard keys arrive as events of their own.
             let (held, pressed) = match event {
+                Event::Paste(text)
+                    if !is_typing && matches!(self.files.dialog, Some(super::Dialog::Start(_))) =>
+                {
+                    self.take_text(context, text);
+                    continue;
+                }
                 _ if self.is_keyboard_taken() => continue,
                 Event::Key { key: Key::Delete | Key::Backspace, .. } if self.panels.hand.takes_delete => {
                     continue;
@@ -46,7 +51,7 @@ impl Editor {
                 Event::Cut => (CTRL, Key::X),
                 Event::Copy => (CTRL, Key::C),
                 Event::Paste(text) if !is_typing => {
-                    self.apply(Edit::Paste { text, place: self.canvas.paste_place(context), wire: None });
+                    self.take_text(context, text);
                     continue;
                 }
                 _ => continue,

@@ -13,6 +13,7 @@ mod keyboard;
 mod model;
 mod named;
 mod panels;
+mod platform;
 mod preview;
 mod probe;
 mod ranges;
@@ -20,26 +21,25 @@ mod status;
 mod theme;
 mod thumbnails;
 mod variations;
-mod window;
 mod words;
-mod worker;
 
 use std::path::{Path, PathBuf};
 
-use eframe::egui::{self, Ui, ViewportCommand};
+use eframe::egui::{self, Ui};
 
 use self::analysis::Analysis;
 use self::canvas::{Canvas, Surroundings};
 use self::files::{Dialog, Files, Library, StartScreen};
 use self::model::{Document, Edit};
 use self::panels::{Panels, Tab};
+use self::platform::Worker;
+#[cfg(not(target_family = "wasm"))]
+pub use self::platform::run;
 use self::preview::Preview;
 use self::ranges::Ranges;
 use self::status::Status;
 use self::thumbnails::Thumbnails;
 use self::variations::Variations;
-pub use self::window::run;
-use self::worker::Worker;
 use crate::{Error, Graph};
 
 const FIRST_EXAMPLE: &str = "clouds";
@@ -76,7 +76,7 @@ impl Editor {
             thumbnails: Thumbnails::new(context),
             analysis: Analysis::new(context),
             ranges: Ranges::new(context),
-            fitter: Worker::new(context, |order| {
+            fitter: Worker::new(context, async |order| {
                 let outcome = fitting::measure(&order);
                 (order, outcome)
             }),
@@ -142,7 +142,7 @@ impl Editor {
             if self.document.is_modified() { " *" } else { "" }
         );
         if title != self.title {
-            context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            platform::set_title(&context, &title);
             self.title = title;
         }
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use eframe::egui;
 
+use super::platform::Worker;
 use super::preview::Subject;
-use super::worker::Worker;
 use crate::compile::{Flat, Numbers};
 use crate::cpu::{Scope, range_of};
 use crate::value::describe_range;
@@ -27,8 +27,9 @@ fn range((graph, subject): &Question) -> Result<String, Error> {
 
 impl Ranges {
     pub fn new(context: &egui::Context) -> Self {
-        let worker =
-            Worker::new(context, |question| range(&question).unwrap_or_else(|_| "not known".to_owned()));
+        let worker = Worker::new(context, async |question| {
+            range(&question).unwrap_or_else(|_| "not known".to_owned())
+        });
         Self { worker, asked: None, answer: None }
     }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use eframe::egui::{self, Color32, ColorImage, Rect, TextureHandle};
 use rustc_hash::FxHashMap;
 
+use super::platform::Worker;
 use super::preview::Subject;
-use super::worker::Worker;
 use crate::compile::{Flat, Numbers};
 use crate::{Error, Graph, Grid, Sampler, Type, bake};
 
@@ -88,15 +88,16 @@ fn draw(flat: &Flat, order: &Order) -> Result<Drawn, Error> {
     Ok(Drawn { image, carries: entry.carries, is_animated: entry.timed })
 }
 
-fn draw_all(orders: Vec<Order>) -> Vec<(Order, Option<Drawn>)> {
-    let of_one_graph = |orders: &[Order]| {
+async fn draw_all(orders: Vec<Order>) -> Vec<(Order, Option<Drawn>)> {
+    let mut drawn = Vec::new();
+    for orders in orders.chunk_by(|a, b| Arc::ptr_eq(&a.graph, &b.graph)) {
         let flat = Flat::new(&orders[0].graph).ok();
-        orders
-            .iter()
-            .map(|order| (order.clone(), flat.as_ref().and_then(|flat| draw(flat, order).ok())))
-            .collect::<Vec<_>>()
-    };
-    orders.chunk_by(|a, b| Arc::ptr_eq(&a.graph, &b.graph)).flat_map(of_one_graph).collect()
+        for order in orders {
+            super::platform::breathe().await;
+            drawn.push((order.clone(), flat.as_ref().and_then(|flat| draw(flat, order).ok())));
+        }
+    }
+    drawn
 }
 
 impl Thumbnails {

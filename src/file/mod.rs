@@ -5,6 +5,8 @@
 
 mod decode;
 mod examples;
+#[cfg(feature = "cli")]
+pub(crate) mod link;
 mod read;
 mod scan;
 mod syntax;
@@ -14,8 +16,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
+pub(crate) use syntax::parse_constant;
 #[cfg(feature = "cli")]
-pub(crate) use syntax::{fields, parse_constant, split_name};
+pub(crate) use syntax::{fields, split_name};
 
 use crate::image::paths;
 use crate::limits::FILE_BYTES;

@@ -26,6 +26,11 @@ pub struct Gpu {
 impl Gpu {
     /// The best device among `backends`. The environment variable `WGPU_BACKEND` narrows them.
     pub fn new(backends: wgpu::Backends, needs_hardware: bool) -> Result<Self, Error> {
+        pollster::block_on(Self::request(backends, needs_hardware))
+    }
+
+    /// As [`Gpu::new`], for where nothing may block.
+    pub async fn request(backends: wgpu::Backends, needs_hardware: bool) -> Result<Self, Error> {
         let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
         descriptor.backends &= backends;
         descriptor.flags = wgpu::InstanceFlags::empty().with_env();
@@ -33,14 +38,14 @@ impl Gpu {
             power_preference: wgpu::PowerPreference::HighPerformance,
             ..Default::default()
         };
-        let adapter = pollster::block_on(wgpu::Instance::new(descriptor).request_adapter(&options)).ok();
+        let adapter = wgpu::Instance::new(descriptor).request_adapter(&options).await.ok();
         let is_software =
             adapter.as_ref().is_some_and(|adapter| adapter.get_info().device_type == wgpu::DeviceType::Cpu);
         let adapter = adapter
             .filter(|_| !(needs_hardware && is_software))
             .ok_or_else(|| Error::Gpu(NO_ADAPTER.to_owned()))?;
         let request = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
-        let (device, queue) = pollster::block_on(adapter.request_device(&request)).map_err(failure)?;
+        let (device, queue) = adapter.request_device(&request).await.map_err(failure)?;
         let fault = Arc::new(Mutex::new(None));
         let record = |fault: Arc<Mutex<Option<String>>>| {
             move |message: String| {
@@ -50,7 +55,10 @@ impl Gpu {
         let (on_error, on_loss) = (record(fault.clone()), record(fault.clone()));
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| on_error(error.to_string())));
         device.set_device_lost_callback(move |_, message| on_loss(format!("the device was lost. {message}")));
-        Ok(Self { device, queue, name: adapter.get_info().name, is_software, fault })
+        // A browser may keep the name to itself.
+        let name =
+            Some(adapter.get_info().name).filter(|name| !name.is_empty()).unwrap_or("WebGPU".to_owned());
+        Ok(Self { device, queue, name, is_software, fault })
     }
 
     /// Waits for all that was submitted.

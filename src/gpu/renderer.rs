@@ -1,7 +1,6 @@
 //! Draws a program's samples tile by tile, and reads them back.
 
 use std::cell::Cell;
-use std::sync::mpsc;
 
 use super::{Gpu, failure, textures};
 use crate::Error;
@@ -142,6 +141,11 @@ impl Renderer {
 
     /// `samples` has room for exactly the slab, which is not empty.
     pub fn fill(&self, slab: &Slab, samples: &mut [f32]) -> Result<(), Error> {
+        pollster::block_on(self.filled(slab, samples))
+    }
+
+    /// As [`Renderer::fill`], for where nothing may block.
+    pub async fn filled(&self, slab: &Slab<'_>, samples: &mut [f32]) -> Result<(), Error> {
         let width = slab.xs.len().min(TILE_SIDE).min(self.samples_per_tile / 8);
         let height = (self.samples_per_tile / width).min(TILE_SIDE);
         let row_length = slab.xs.len() * self.channels;
@@ -151,7 +155,7 @@ impl Renderer {
                     .chunks_mut(row_length)
                     .map(|row| &mut row[column * width * self.channels..][..xs.len() * self.channels]);
                 let pitch = self.draw(&Slab { xs, ys, ..*slab });
-                self.read(pitch, ys.len(), rows)?;
+                self.read(pitch, ys.len(), rows).await?;
             }
         }
         Ok(())
@@ -208,18 +212,18 @@ impl Renderer {
         pitch
     }
 
-    fn read<'a>(
+    async fn read<'a>(
         &self,
         pitch: usize,
         height: usize,
         rows: impl Iterator<Item = &'a mut [f32]>,
     ) -> Result<(), Error> {
         self.gpu.check()?;
-        let (sender, receiver) = mpsc::channel();
+        let (sender, receiver) = futures_channel::oneshot::channel();
         let slice = self.readback.slice(..(pitch * height + 4) as u64);
         slice.map_async(wgpu::MapMode::Read, move |outcome| drop(sender.send(outcome)));
         self.gpu.finish()?;
-        receiver.recv().map_err(failure)?.map_err(failure)?;
+        receiver.await.map_err(failure)?.map_err(failure)?;
         let mapped = slice.get_mapped_range().map_err(failure)?;
         let is_drawn = mapped[pitch * height..] == (self.tiles_drawn.get() as f32).to_ne_bytes();
         let mut is_cut_short = false;

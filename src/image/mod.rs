@@ -1,16 +1,21 @@
 //! The images that a graph reads: their pixels, their files, and the paths to those.
 
 #[cfg(feature = "bake")]
-mod decode;
+pub mod decode;
 pub mod paths;
 mod pixels;
 mod store;
 
 pub use pixels::Pixels;
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
+pub use store::Stamp;
 #[cfg(feature = "cli")]
-pub use store::{Stamp, stamp};
+pub use store::stamp;
 pub use store::{Store, placeholder};
 
-/// How the name of a file that can be read ends.
+/// Whether a file's name ends as that of an image that can be read does.
 #[cfg(feature = "editor")]
-pub const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "exr"];
+pub fn is_named_as_one(file: &std::path::Path) -> bool {
+    file.extension()
+        .is_some_and(|own| ["png", "jpg", "jpeg", "exr"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+}

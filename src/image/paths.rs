@@ -4,6 +4,8 @@ use std::path::{Component, Path, PathBuf};
 
 /// What the name of a built-in image starts with.
 pub const BUILT_IN: &str = "builtin:";
+/// What stands before the name of an image that a link left out.
+pub const LEFT_OUT: &str = "missing:";
 
 fn parts(text: &str) -> Vec<&str> {
     text.split(['/', '\\']).filter(|part| !part.is_empty() && *part != ".").collect()

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::Pixels;
-use super::paths::{self, BUILT_IN};
+use super::paths::{self, BUILT_IN, LEFT_OUT};
 use crate::limits::TEXTURES;
 
 /// What shows that a file has changed. It is `None` for one that is missing.
@@ -44,6 +44,7 @@ fn built_in(name: &str) -> Result<Arc<Pixels>, String> {
 fn read(path: &Path) -> Result<Pixels, String> {
     let explain = |error: std::io::Error| match error.kind() {
         std::io::ErrorKind::NotFound => format!("there is no file at {}", path.display()),
+        std::io::ErrorKind::Unsupported => "no file can be read here; hand in the image".to_owned(),
         _ => error.to_string(),
     };
     // Opening a pipe would wait for a writer.
@@ -73,7 +74,9 @@ impl Store {
     /// The file that a path means, unless it means none.
     pub fn file(&self, path: &str) -> Option<PathBuf> {
         let folder = || self.folder.clone().or_else(|| std::env::current_dir().ok()).unwrap_or_default();
-        let is_file = !path.is_empty() && !path.starts_with(BUILT_IN) && !self.given.contains_key(path);
+        let is_file = !path.is_empty()
+            && ![BUILT_IN, LEFT_OUT].iter().any(|start| path.starts_with(start))
+            && !self.given.contains_key(path);
         is_file.then(|| paths::locate(&folder(), path))
     }
 
@@ -83,6 +86,10 @@ impl Store {
             let given = self.given.get(path).cloned().map(Ok);
             return given
                 .or_else(|| path.strip_prefix(BUILT_IN).map(built_in))
+                .or_else(|| {
+                    path.starts_with(LEFT_OUT)
+                        .then(|| Err("a link holds no images; give this node the file".to_owned()))
+                })
                 .unwrap_or_else(|| Ok(placeholder()));
         };
         let (now, mut known) = (stamp(&file), self.read.lock().unwrap_or_else(PoisonError::into_inner));

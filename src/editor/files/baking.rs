@@ -1,10 +1,7 @@
 //! The bake dialog with its presets, and the bake that runs behind the window.
 
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::thread::JoinHandle;
 
 use eframe::egui::{self, Ui};
 use serde::{Deserialize, Serialize};
@@ -15,34 +12,26 @@ use super::forms;
 use crate::bake::Preset;
 use crate::editor::model::Edit;
 use crate::editor::named::Named;
+use crate::editor::platform::{BakeOutcome as Outcome, Baking, IS_PAGE};
 use crate::editor::{Editor, status, theme};
-use crate::{BakeSettings, Baked, Error, Graph, Severity};
+use crate::{BakeSettings, Error, Graph, Severity};
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Job {
-    path: PathBuf,
-    settings: BakeSettings,
+    pub path: PathBuf,
+    pub settings: BakeSettings,
     /// The folder that it must stay in, if its file is a preset's.
-    confined_to: Option<PathBuf>,
+    pub confined_to: Option<PathBuf>,
     /// The files that it may replace: those that it wrote last time, or that the user gave up.
     pub replaces: Vec<PathBuf>,
-}
-
-enum Outcome {
-    Ended(Result<Baked, Error>),
-    /// Nothing was written, because these exist.
-    WouldReplace(Vec<PathBuf>),
 }
 
 pub struct RunningBake {
     job: Job,
     /// The file of the graph that it is of.
     origin: Option<PathBuf>,
-    thread: Option<JoinHandle<Outcome>>,
-    /// In thousandths.
-    progress: Arc<AtomicU32>,
-    is_cancelled: Arc<AtomicBool>,
+    baking: Baking,
 }
 
 #[derive(Default)]
@@ -58,45 +47,21 @@ pub struct BakeDialog {
 
 type NamedPreset = (String, Result<Preset, String>);
 
-impl Job {
-    fn run(&self, graph: &Graph, progress: impl FnMut(f64) -> ControlFlow<()>) -> Outcome {
-        let mut in_the_way = Vec::new();
-        let allow = |files: &[&Path]| {
-            self.confined_to.iter().try_for_each(|folder| Preset::confine(folder, files))?;
-            let existing = files.iter().filter(|file| file.exists()).map(|file| file.to_path_buf());
-            in_the_way.extend(existing.filter(|file| !self.replaces.contains(file)));
-            if in_the_way.is_empty() { Ok(()) } else { Err(Error::Cancelled) }
-        };
-        let outcome = graph.bake_if_allowed(&self.path, &self.settings, allow, progress);
-        if in_the_way.is_empty() { Outcome::Ended(outcome) } else { Outcome::WouldReplace(in_the_way) }
-    }
-}
-
 impl RunningBake {
     /// Shows the progress, and gives the outcome once there is one.
     fn show(&mut self, ui: &mut Ui) -> Option<Outcome> {
-        self.is_cancelled.fetch_or(ui.button("Cancel bake").clicked(), Ordering::Relaxed);
-        let share = self.progress.load(Ordering::Relaxed) as f32 / 1000.0;
-        ui.add(egui::ProgressBar::new(share).desired_width(160.0).show_percentage());
+        if ui.button("Cancel bake").clicked() {
+            self.baking.cancel();
+        }
+        ui.add(egui::ProgressBar::new(self.baking.progress()).desired_width(160.0).show_percentage());
         ui.ctx().request_repaint_after_secs(0.1);
-        let outcome = self.thread.take_if(|thread| thread.is_finished())?.join();
-        Some(outcome.unwrap_or_else(|_| {
-            Outcome::Ended(Err(Error::Unsupported("the bake stopped unexpectedly".to_owned())))
-        }))
-    }
-}
-
-/// Waits, so that closing the window leaves no partial file.
-impl Drop for RunningBake {
-    fn drop(&mut self) {
-        self.is_cancelled.store(true, Ordering::Relaxed);
-        self.thread.take().map(JoinHandle::join);
+        self.baking.outcome()
     }
 }
 
 impl BakeDialog {
     pub fn job(&self, path: &str, settings: &BakeSettings) -> Job {
-        let path = std::path::absolute(expand(path)).unwrap_or_default();
+        let path = std::path::absolute(expand(path)).unwrap_or_else(|_| path.into());
         // Another format or name in the preset's folder is no reason to trust that folder.
         let preset = self.from_preset.clone().filter(|(_, made)| made.parent() == path.parent());
         Job {
@@ -110,22 +75,9 @@ impl BakeDialog {
 
 impl Editor {
     pub(super) fn start_bake(&mut self, job: Job) {
-        let (progress, is_cancelled) = (Arc::<AtomicU32>::default(), Arc::<AtomicBool>::default());
-        let (graph, shared) =
-            (self.graph_for_output(), (job.clone(), progress.clone(), is_cancelled.clone()));
-        let thread = std::thread::spawn(move || {
-            let (job, progress, is_cancelled) = shared;
-            job.run(&graph, |share| {
-                progress.store((share * 1000.0) as u32, Ordering::Relaxed);
-                if is_cancelled.load(Ordering::Relaxed) {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            })
-        });
+        let baking = Baking::start(job.clone(), self.graph_for_output());
         let origin = self.files.path().map(Path::to_owned);
-        self.files.bake = Some(RunningBake { job, origin, thread: Some(thread), progress, is_cancelled });
+        self.files.bake = Some(RunningBake { job, origin, baking });
     }
 
     /// Without a bake to repeat, it asks how.
@@ -256,6 +208,7 @@ impl Editor {
             Outcome::Ended(Ok(baked)) => {
                 let files = match &baked.files[..] {
                     [file] => file.display().to_string(),
+                    files if IS_PAGE => format!("{} files", files.len()),
                     files => format!("{} files in {}", files.len(), job.path.with_file_name("").display()),
                 };
                 let warning =

@@ -5,23 +5,13 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use eframe::egui::{self, Key, Ui};
 
 use crate::Severity;
+use crate::editor::platform::{self, IS_PAGE};
 use crate::editor::theme;
 
 /// With the user's home in place of a leading `~`.
 pub fn expand(typed: &str) -> PathBuf {
     let rest = Path::new(typed).strip_prefix("~").ok();
     rest.zip(std::env::home_dir()).map_or_else(|| PathBuf::from(typed), |(rest, home)| home.join(rest))
-}
-
-pub fn system_dialog(near: &Path) -> rfd::FileDialog {
-    let dialog = rfd::FileDialog::new().set_file_name(near.file_name().unwrap_or_default().to_string_lossy());
-    near.parent().into_iter().fold(dialog, rfd::FileDialog::set_directory)
-}
-
-/// Gives `None` if the desktop has no dialog to show. Nobody cancels that fast.
-pub fn ask_system(ask: impl FnOnce() -> Option<PathBuf>) -> Option<Option<PathBuf>> {
-    let start = std::time::Instant::now();
-    Some(ask()).filter(|answer| answer.is_some() || start.elapsed().as_millis() >= 400)
 }
 
 /// A folder, and whether each name in it is a file's. Folders come first.
@@ -48,7 +38,7 @@ fn list(folder: &Path) -> Listing {
 
 impl Browser {
     pub fn open() -> Self {
-        Self { is_open: true, listing: None }
+        Self { is_open: !IS_PAGE, listing: None }
     }
 
     /// Gives whether a file was chosen, by Enter or a double click. Only files with this extension are listed.
@@ -62,11 +52,8 @@ impl Browser {
         let row = ui.horizontal(|ui| {
             let label = ui.label("File");
             let field = ui.add(egui::TextEdit::singleline(text).desired_width(400.0)).labelled_by(label.id);
-            if ui.selectable_label(self.is_open, "Browse…").clicked() {
-                match has_system_dialogs
-                    .then(|| ask_system(|| system_dialog(&expand(text)).save_file()))
-                    .flatten()
-                {
+            if !IS_PAGE && ui.selectable_label(self.is_open, "Browse…").clicked() {
+                match has_system_dialogs.then(|| platform::ask_path(&expand(text), true, false)).flatten() {
                     Some(answer) => answer.into_iter().for_each(|path| *text = path.display().to_string()),
                     None => (*has_system_dialogs, self.is_open) = (false, !self.is_open),
                 }

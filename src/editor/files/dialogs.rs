@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use eframe::egui::{self, Ui};
 
 use super::baking::{BakeDialog, Job};
-use super::browser::{Browser, ask_system, expand, system_dialog};
+use super::browser::{Browser, expand};
 use super::{Leave, Library, StartScreen, forms};
+use crate::editor::platform::{self, IS_PAGE};
 use crate::editor::{Editor, help};
-use crate::{Error, Graph, replace};
+use crate::{Error, Graph};
 
 pub enum Dialog {
     Start(StartScreen),
@@ -91,15 +92,14 @@ impl Editor {
         let near = self.suggest("ron");
         if self.files.has_system_dialogs {
             self.copy_work_now();
-            let dialog = system_dialog(&near).add_filter("Noiseloom graph", &["ron", "RON"]);
-            match ask_system(|| if saving.is_some() { dialog.save_file() } else { dialog.pick_file() }) {
+            match platform::ask_path(&near, saving.is_some(), true) {
                 // The system has asked about a file of exactly this name.
                 Some(Some(path)) if saving.is_some() && path.exists() => {
                     return self.save_to(context, &path, saving.flatten());
                 }
                 Some(Some(path)) => return self.take_path(context, path, saving),
                 Some(None) => return,
-                None => self.files.has_system_dialogs = false,
+                None => self.files.has_system_dialogs = IS_PAGE,
             }
         }
         self.files.dialog =
@@ -157,7 +157,7 @@ impl Editor {
             Write::Export(path) | Write::Save(path, _) | Write::Library(path, _) => Some(path.clone()),
             Write::Bake(_) => None,
         };
-        match path.filter(|path| path.is_file()) {
+        match path.filter(|path| platform::exists(path)) {
             Some(path) => self.files.dialog = Some(Dialog::Replace(vec![path], write)),
             None => self.write(context, write),
         }
@@ -171,9 +171,9 @@ impl Editor {
                 (self.export(&path), "Nothing was exported", format!("Exported {}", path.display()))
             }
             Write::Library(path, graph) => (
-                graph.save(&path),
+                platform::keep(&path, &graph.to_ron()),
                 "The group was not kept",
-                format!("The add menu now offers it in every graph, from {}", path.display()),
+                "The add menu now offers it in every graph".to_owned(),
             ),
         };
         match outcome {
@@ -194,7 +194,7 @@ impl Editor {
         let graph = self.graph_for_output();
         let text = graph
             .export(self.files.preferences.target, &path.file_stem().unwrap_or_default().to_string_lossy())?;
-        graph.spare_source(path).and_then(|()| replace::write(path, text.as_bytes()))
+        graph.spare_source(path).and_then(|()| platform::deliver(path, text.as_bytes()))
     }
 
     fn offer_recovery(&mut self, context: &egui::Context) {

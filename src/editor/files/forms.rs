@@ -225,7 +225,11 @@ pub fn bake_form(
                 });
             }
         });
-        row(ui, "Engine", "Both give the same picture", |ui| choice(ui, "backend", &mut settings.backend));
+        if !crate::editor::platform::IS_PAGE {
+            row(ui, "Engine", "Both give the same picture", |ui| {
+                choice(ui, "backend", &mut settings.backend)
+            });
+        }
     });
 }
 

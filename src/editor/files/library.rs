@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::editor::model::{Document, clipboard};
+use crate::editor::platform;
 use crate::editor::status::summary;
 use crate::{Diagnostic, Error, Graph};
 
@@ -26,17 +27,13 @@ impl Library {
     }
 
     pub fn read(folder: &Path) -> Self {
-        let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-        let mut files: Vec<PathBuf> = entries
-            .filter(|file| {
-                file.is_file() && file.extension().is_some_and(|end| end.eq_ignore_ascii_case("ron"))
-            })
-            .collect();
+        let mut files = platform::kept_in(folder);
+        files.retain(|file| file.extension().is_some_and(|end| end.eq_ignore_ascii_case("ron")));
         files.sort();
         let mut library = Self::default();
         for file in files {
             let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            match Graph::read_file(&file) {
+            match platform::read_kept_graph(&file) {
                 Ok(mut graph) => {
                     graph.move_to(None);
                     library.groups.push(LibraryGroup { name, graph: Arc::new(graph) });
@@ -66,7 +63,6 @@ impl Library {
             .chars()
             .take(80)
             .map(|next| if next.is_alphanumeric() || " -".contains(next) { next } else { '_' });
-        std::fs::create_dir_all(folder).map_err(Error::io("write", folder))?;
         Ok((folder.join(format!("{}.ron", plain.collect::<String>().trim())), graph))
     }
 }

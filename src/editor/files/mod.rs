@@ -1,12 +1,12 @@
 //! Opening, saving and everything else that touches the disk. No path through here loses unsaved work.
 
+mod arrivals;
 mod baking;
 mod browser;
 mod dialogs;
 mod forms;
 mod library;
 mod preferences;
-mod recovery;
 mod start;
 mod watch;
 
@@ -14,17 +14,18 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, ViewportCommand};
 
-use self::baking::{Job, RunningBake};
+pub use self::baking::Job;
+use self::baking::RunningBake;
 pub use self::dialogs::Dialog;
 pub use self::library::{Library, LibraryGroup};
 use self::preferences::Preferences;
-use self::recovery::{Orphan, Recovery};
 pub use self::start::StartScreen;
 use self::watch::{OpenFile, OpenImages};
 use super::Editor;
-use super::model::{Document, Edit};
+use super::model::Document;
+use super::platform::{self, IS_PAGE, Orphan, Recovery};
 use super::preview::Preview;
-use crate::{Error, Graph, image};
+use crate::{Error, Graph};
 
 /// A way of leaving the open graph.
 #[derive(Clone)]
@@ -34,6 +35,8 @@ pub enum Leave {
     Browse,
     Open(PathBuf),
     Example(&'static str),
+    /// A graph that has no file here, and what to call it.
+    Given(Box<Graph>, String),
     Quit,
 }
 
@@ -83,6 +86,11 @@ impl Files {
         self.open.as_ref().map(|open| open.path.as_path())
     }
 
+    /// What a recovery copy is of: a file, or on a page a name.
+    fn origin(&self) -> Option<PathBuf> {
+        self.path().map(Path::to_owned).or_else(|| IS_PAGE.then(|| self.name().into()))
+    }
+
     pub fn name(&self) -> String {
         self.path()
             .and_then(Path::file_stem)
@@ -127,6 +135,7 @@ impl Editor {
             Leave::New | Leave::Browse => (Ok(Graph::new()), Path::new("untitled"), false),
             Leave::Open(path) => (Graph::read_file(path), path.as_path(), true),
             Leave::Example(name) => (Graph::example(name), Path::new(name), false),
+            Leave::Given(graph, name) => (Ok(Graph::clone(graph)), Path::new(name), false),
             Leave::Quit => {
                 self.files.may_close = true;
                 return context.send_viewport_cmd(ViewportCommand::Close);
@@ -140,20 +149,25 @@ impl Editor {
 
     /// Saves to the graph's file, or asks for one. `then` follows only a save that worked.
     pub(super) fn save(&mut self, context: &egui::Context, asks: bool, then: Option<Leave>) {
-        match self.files.path().filter(|_| !asks).map(Path::to_owned) {
+        let download = IS_PAGE.then(|| self.suggest("ron"));
+        match self.files.path().map(Path::to_owned).or(download).filter(|_| !asks) {
             Some(path) => self.save_to(context, &path, then),
             None => self.browse(context, Some(then)),
         }
     }
 
     fn save_to(&mut self, context: &egui::Context, path: &Path, then: Option<Leave>) {
-        if let Err(error) = self.document.graph().save(path) {
+        if let Err(error) = platform::save_graph(self.document.graph(), path) {
             self.files.dialog = Some(Dialog::failure("The graph was not saved", error));
             return;
         }
-        self.document.belong_to(path);
+        if IS_PAGE {
+            self.files.untitled = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        } else {
+            self.document.belong_to(path);
+            self.files.belong_to(context, Some(path));
+        }
         self.document.mark_saved(true);
-        self.files.belong_to(context, Some(path));
         self.status.tell(format!("Saved {}", path.display()));
         then.into_iter().for_each(|leave| self.leave(context, leave));
     }
@@ -173,20 +187,20 @@ impl Editor {
 
     /// Keeps the recovery copy up to date. It waits for a pause in the editing, but not behind a dialog.
     pub(super) fn keep_work(&mut self, context: &egui::Context) {
-        if self.files.dialog.is_some() {
+        if self.files.dialog.is_some() && self.document.is_modified() {
             return self.copy_work_now();
         }
         let unsaved = Some(self.document.graph()).filter(|_| self.document.is_modified());
-        let origin = self.files.open.as_ref().map(|open| open.path.as_path());
-        let outcome = self.files.recovery.update(context, unsaved, origin);
+        let origin = self.files.origin();
+        let outcome = self.files.recovery.update(context, unsaved, origin.as_deref());
         self.report_copy(outcome);
     }
 
     /// For when this thread may not come back: a system dialog blocks it, and the system can end it unasked.
     fn copy_work_now(&mut self) {
         if self.document.is_modified() {
-            let origin = self.files.open.as_ref().map(|open| open.path.as_path());
-            let outcome = self.files.recovery.copy_now(self.document.graph(), origin);
+            let origin = self.files.origin();
+            let outcome = self.files.recovery.copy_now(self.document.graph(), origin.as_deref());
             self.report_copy(outcome);
         }
     }
@@ -199,26 +213,7 @@ impl Editor {
 
     /// Follows the disk: dropped files, and changes by other programs.
     pub(super) fn follow_files(&mut self, context: &egui::Context) {
-        let dropped: Vec<_> = context
-            .input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-        let is_image = |file: &PathBuf| {
-            file.extension()
-                .is_some_and(|own| image::EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
-        };
-        let (images, others): (Vec<_>, Vec<_>) = dropped.into_iter().partition(is_image);
-        for (index, file) in images.into_iter().enumerate() {
-            let (node, [x, y]) = self.canvas.under_pointer(context);
-            self.files.dialog = None;
-            self.apply(Edit::Image {
-                file,
-                node: node.filter(|_| index == 0),
-                place: [x, y + 300.0 * index as f32],
-            });
-        }
-        if let Some(path) = others.into_iter().next() {
-            self.files.dialog = None;
-            self.request(context, Leave::Open(path));
-        }
+        self.take_arrivals(context);
         if self.files.images.have_changed(context, self.document.picture()) {
             self.document.refresh();
             self.status.tell("Reloaded an image that another program changed");
@@ -252,8 +247,8 @@ impl Editor {
             Err(error) => return self.files.dialog = Some(Dialog::failure("The copy cannot be read", error)),
         };
         let origin = orphan.origin.as_deref();
-        self.replace(context, graph, origin.unwrap_or(Path::new("recovered")), origin.is_some());
-        origin.into_iter().for_each(|origin| self.document.belong_to(origin));
+        self.replace(context, graph, origin.unwrap_or(Path::new("recovered")), origin.is_some() && !IS_PAGE);
+        origin.filter(|_| !IS_PAGE).into_iter().for_each(|origin| self.document.belong_to(origin));
         self.document.mark_saved(false);
         // The others are offered again next time, so that none replaces this one.
         self.files.orphans.clear();
@@ -261,7 +256,16 @@ impl Editor {
         self.files.recovery.adopt(orphan);
     }
 
+    /// Takes up the work in one recovery copy, without asking.
+    pub(super) fn take_up(&mut self, context: &egui::Context, copy: &Path) {
+        if let Some(index) = self.files.orphans.iter().position(|orphan| orphan.is_in(copy)) {
+            let orphan = self.files.orphans.remove(index);
+            self.recover(context, orphan);
+        }
+    }
+
     /// Ends a window whose device is lost. Gives the graph's file, or else the folder of a fresh copy.
+    #[cfg(not(target_family = "wasm"))]
     pub(super) fn hand_over(mut self) -> Result<(Option<PathBuf>, Option<PathBuf>), Error> {
         let file = self.files.path().map(Path::to_owned);
         if !self.document.is_modified() && file.as_deref().is_some_and(|file| Graph::read_file(file).is_ok())
@@ -279,11 +283,8 @@ impl Editor {
         let details = "The window has opened again, and the preview now runs on the CPU.".to_owned();
         let news = Dialog::Failure { title: "The graphics device was lost", details };
         self.files.dialog = None;
-        if let Some(orphan) =
-            std::mem::take(&mut self.files.orphans).into_iter().find(|orphan| orphan.is_in(copy))
-        {
-            self.recover(context, orphan);
-        }
+        self.take_up(context, copy);
+        self.files.orphans.clear();
         self.files.dialog.get_or_insert(news);
     }
 

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::baking::Job;
-use crate::{BakeSettings, Target, replace};
+use crate::editor::platform;
+use crate::{BakeSettings, Target};
 
 const FILE: &str = "preferences.ron";
 const MOST_RECENT: usize = 8;
@@ -27,17 +28,12 @@ pub struct Preferences {
 
 impl Preferences {
     pub fn load(folder: &Path) -> Self {
-        std::fs::read_to_string(folder.join(FILE))
-            .ok()
-            .and_then(|text| ron::from_str(&text).ok())
-            .unwrap_or_default()
+        platform::read_kept(&folder.join(FILE)).and_then(|text| ron::from_str(&text).ok()).unwrap_or_default()
     }
 
     /// They are a convenience, so a failure is not worth a message.
     pub fn save(&self, folder: &Path) {
-        if let (Ok(()), Ok(text)) = (std::fs::create_dir_all(folder), ron::to_string(self)) {
-            _ = replace::write(&folder.join(FILE), text.as_bytes());
-        }
+        _ = ron::to_string(self).map(|text| platform::keep(&folder.join(FILE), &text));
     }
 
     pub fn last_bake(&self, graph: &Path) -> Option<&Job> {

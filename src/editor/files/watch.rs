@@ -19,10 +19,13 @@ struct Watch(Arc<AtomicBool>);
 impl Watch {
     fn new(context: &egui::Context, files: Vec<PathBuf>) -> Self {
         let (watch, context) = (Self::default(), context.clone());
+        if files.is_empty() || crate::editor::platform::IS_PAGE {
+            return watch;
+        }
         let stamps = move || files.iter().map(|file| stamp(file)).collect::<Vec<_>>();
         let (flag, mut seen) = (Arc::downgrade(&watch.0), stamps());
         std::thread::spawn(move || {
-            while let Some(flag) = flag.upgrade().filter(|_| !seen.is_empty()) {
+            while let Some(flag) = flag.upgrade() {
                 let now = stamps();
                 if now != seen {
                     seen = now;

@@ -1,6 +1,7 @@
 //! Every change that the editor can make to a graph.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::place::{Place, free_name};
 use super::shape::WIDTH;
@@ -8,7 +9,7 @@ use super::{arrange, clipboard, frames, grouping};
 use crate::graph::{Endpoint, Node};
 use crate::image::paths;
 use crate::nodes::{self, Form, Kind};
-use crate::{Diagnostic, Error, Graph, Value};
+use crate::{Diagnostic, Error, Graph, Pixels, Value};
 
 /// A node that the search menu offers.
 #[derive(Clone, Debug)]
@@ -52,6 +53,8 @@ pub enum Edit {
     /// Gives the image to the node, if that reads one, and otherwise to a new node.
     Image {
         file: PathBuf,
+        /// Its content, where the file cannot be read again.
+        pixels: Option<Arc<Pixels>>,
         node: Option<String>,
         place: [f32; 2],
     },
@@ -222,6 +225,26 @@ impl Place<'_> {
         self.set(&name, field, Value::Text(path)).map(|()| name)
     }
 
+    /// They go to each node that names a file of that name, if there are any. Gives the node to select otherwise.
+    fn take_pixels(
+        &mut self,
+        file: &Path,
+        pixels: Arc<Pixels>,
+        node: Option<String>,
+        place: [f32; 2],
+    ) -> Result<Option<Vec<String>>, Diagnostic> {
+        let name = file.to_string_lossy();
+        let is_wanted = |path: &&str| path.rsplit(['/', '\\', ':']).next() == Some(&name);
+        let is_aimed =
+            node.as_ref().is_some_and(|node| self.network().get(node).and_then(Node::path_field).is_some());
+        let wanted: Vec<String> = self.graph.image_paths().filter(is_wanted).map(str::to_owned).collect();
+        let taker =
+            (wanted.is_empty() || is_aimed).then(|| self.take_image(file, node, place)).transpose()?;
+        let paths = wanted.into_iter().chain(taker.as_ref().map(|_| name.into_owned()));
+        self.graph.images.given.extend(paths.map(|path| (path, pixels.clone())));
+        Ok(taker.map(|taker| vec![taker]))
+    }
+
     fn rename_output(&mut self, old: &str, new: &str) -> Result<(), Diagnostic> {
         let outputs = &mut self.network_mut().outputs;
         let index = outputs
@@ -252,7 +275,12 @@ impl Edit {
                 return Ok(Some(vec![here.add_template(template, place, wire)?]));
             }
             Self::MakeParam { node, input } => return Ok(Some(vec![here.make_param(&node, &input)?])),
-            Self::Image { file, node, place } => return Ok(Some(vec![here.take_image(&file, node, place)?])),
+            Self::Image { file, pixels: Some(pixels), node, place } => {
+                return Ok(here.take_pixels(&file, pixels, node, place)?);
+            }
+            Self::Image { file, node, place, .. } => {
+                return Ok(Some(vec![here.take_image(&file, node, place)?]));
+            }
             Self::Group(names) => return Ok(Some(vec![grouping::group(&mut here, &names)?])),
             Self::Ungroup(name) => return Ok(Some(grouping::ungroup(&mut here, &name)?)),
             Self::Paste { text, place, wire } => {

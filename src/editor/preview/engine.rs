@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::view::Subject;
 use crate::compile::{Flat, Numbers};
+use crate::editor::platform;
 use crate::gpu::{Gpu, Renderer};
 use crate::ir::Program;
 use crate::slab::Slab;
@@ -47,23 +48,29 @@ fn live(graph: &Graph, subject: &Subject, gpu: &Gpu) -> Result<(Program, Source)
     Ok((program, Source { wgsl, images }))
 }
 
-pub fn build(Order { graph, subject, gpu }: Order) -> Built {
-    let gpu = match gpu.map_or_else(|| Gpu::new(wgpu::Backends::all(), false), Ok) {
+pub async fn build(Order { graph, subject, gpu }: Order) -> Built {
+    let found = match gpu {
+        Some(gpu) => Ok(gpu),
+        None => Gpu::request(platform::BACKENDS, false).await,
+    };
+    let gpu = match found {
         Ok(gpu) => gpu,
         Err(error) => return Built { fault: Some(error), ..Built::default() },
     };
     let mut built = Built::default();
-    let attempt = live(&graph, &subject, &gpu).and_then(|(program, source)| {
+    let attempt = async {
+        let (program, source) = live(&graph, &subject, &gpu)?;
         let source = built.source.insert(source);
         if !gpu.is_software || source.wgsl.len() <= LONGEST_IN_SOFTWARE {
             // A driver may leave its compiling to the first draw.
             let first = Slab { xs: &[0.0], ys: &[0.0], z: 0.0, time: 0.0, pixel: 1.0 };
             let renderer = built.renderer.insert(Renderer::new(&gpu, &program, &source.wgsl)?);
-            _ = renderer.fill(&first, &mut [0.0; 4][..program.entries[0].carries.channels()]);
+            _ = renderer.filled(&first, &mut [0.0; 4][..program.entries[0].carries.channels()]).await;
         }
         Ok(())
-    });
-    Built { gpu: Some(gpu), fault: attempt.err(), ..built }
+    };
+    let fault = attempt.await.err();
+    Built { gpu: Some(gpu), fault, ..built }
 }
 
 pub struct Engine {
@@ -118,9 +125,9 @@ impl Engine {
     }
 
     /// `sampler` is of the prepared subject.
-    pub fn fill(&mut self, sampler: &Sampler, slab: &Slab, samples: &mut [f32]) {
+    pub async fn fill(&mut self, sampler: &Sampler, slab: &Slab<'_>, samples: &mut [f32]) {
         if let Some(renderer) = self.built.renderer.as_ref().filter(|_| self.is_current) {
-            let Err(error) = renderer.fill(slab, samples) else { return };
+            let Err(error) = renderer.filled(slab, samples).await else { return };
             (self.built, self.fault) = (Built::default(), Some(error));
         }
         sampler.fill(slab, samples);

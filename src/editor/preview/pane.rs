@@ -13,8 +13,8 @@ use super::engine::{self, Built, Order};
 use super::picture::Picture;
 use super::render::{Painter, Request};
 use super::view::View;
+use crate::editor::platform::Worker;
 use crate::editor::status::{Status, summary};
-use crate::editor::worker::Worker;
 use crate::{Error, Graph, Severity};
 
 pub struct Pane {
@@ -40,7 +40,7 @@ impl Pane {
         let is_superseded = Arc::<AtomicBool>::default();
         let mut painter = Painter::new(may_use_gpu, is_superseded.clone());
         Self {
-            painter: Worker::new(context, move |request| painter.paint(request)),
+            painter: Worker::new(context, async move |request| painter.paint(request).await),
             builder: Worker::new(context, engine::build),
             order: None,
             built: None,

@@ -6,9 +6,9 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
 use eframe::egui::ColorImage;
+use web_time::Instant;
 
 use super::engine::{Built, Engine};
 use super::lit::{self, Maps, Material};
@@ -17,7 +17,7 @@ use super::sphere;
 use super::view::{Mode, Subject, View};
 use super::volume::{self, Density};
 use crate::compile::{Flat, Numbers};
-use crate::slab::Slab;
+use crate::editor::platform;
 use crate::{Cost, Error, Graph, Sampler, Type};
 
 /// The seconds that a picture's samples may take while things move, and once they are still.
@@ -92,27 +92,14 @@ impl Compiled {
         let is_needed = view.mode == Mode::Height && self.sampler.value_type() != Type::Float;
         let sampler = is_needed.then(|| self.relief.get_or_init(compile))?.as_ref()?;
         let mut heights = vec![0.0; side * side];
-        view.with_slab(&self.graph, side, |slab| sampler.fill(slab, &mut heights));
+        sampler.fill(&view.positions(&self.graph, side).slab(), &mut heights);
         Some(heights)
     }
 }
 
-/// Fills a slab a few rows at a time, and gives up between them if the picture is no longer wanted.
-pub fn fill_in_bands(
-    slab: &Slab,
-    samples: &mut [f32],
-    is_superseded: &AtomicBool,
-    mut fill: impl FnMut(&Slab, &mut [f32]),
-) -> Result<(), Error> {
-    let rows = slab.ys.len().div_ceil(16).next_multiple_of(32);
-    for (ys, band) in slab.ys.chunks(rows).zip(samples.chunks_mut(samples.len() / slab.ys.len() * rows)) {
-        go_on(is_superseded)?;
-        fill(&Slab { ys, ..*slab }, band);
-    }
-    Ok(())
-}
-
-pub fn go_on(is_superseded: &AtomicBool) -> Result<(), Error> {
+/// Between the steps of a picture: gives up if that is no longer wanted.
+pub async fn go_on(is_superseded: &AtomicBool) -> Result<(), Error> {
+    platform::breathe().await;
     if is_superseded.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
 }
 
@@ -140,7 +127,12 @@ impl Painter {
         *speed = (*speed * *speed * start.elapsed().as_secs_f64() / work).cbrt();
     }
 
-    fn lit(&mut self, compiled: &mut Compiled, view: &View, is_draft: bool) -> Result<ColorImage, Error> {
+    async fn lit(
+        &mut self,
+        compiled: &mut Compiled,
+        view: &View,
+        is_draft: bool,
+    ) -> Result<ColorImage, Error> {
         let material = match &mut compiled.material {
             Some(material) => material,
             none => none.insert(Material::new(&compiled.graph, &view.subject)?),
@@ -156,7 +148,7 @@ impl Painter {
             Some((known, maps)) if *known == key && maps.side >= side * 3 / 4 => maps,
             other => {
                 let start = Instant::now();
-                let maps = material.sample(&compiled.graph, view, side, &self.is_superseded)?;
+                let maps = material.sample(&compiled.graph, view, side, &self.is_superseded).await?;
                 self.note_speed(start, weight * (side * side) as f64, false);
                 &other.insert((key, maps)).1
             }
@@ -168,16 +160,24 @@ impl Painter {
             !is_draft,
             &self.is_superseded,
         )
+        .await
     }
 
-    fn volume(&mut self, compiled: &mut Compiled, view: &View, is_draft: bool) -> Result<ColorImage, Error> {
+    async fn volume(
+        &mut self,
+        compiled: &mut Compiled,
+        view: &View,
+        is_draft: bool,
+    ) -> Result<ColorImage, Error> {
         let (weight, key) = (compiled.weight(), view.of_samples(compiled.is_animated));
         let side = (self.affordable_samples(weight, is_draft, false).cbrt() as usize)
             .clamp(16, if is_draft { 48 } else { 160 });
         let density = match &mut compiled.density {
             Some((known, density)) if *known == key && density.side >= side * 3 / 4 => density,
             other => {
-                &other.insert((key, Density::sample(&compiled.sampler, view, side, &self.is_superseded)?)).1
+                &other
+                    .insert((key, Density::sample(&compiled.sampler, view, side, &self.is_superseded).await?))
+                    .1
             }
         };
         volume::draw(
@@ -186,9 +186,10 @@ impl Painter {
             view.side.min(if is_draft { DRAFT_SIDE / 2 } else { 800 }),
             &self.is_superseded,
         )
+        .await
     }
 
-    pub fn paint(&mut self, request: Request) -> Result<Picture, Error> {
+    pub async fn paint(&mut self, request: Request) -> Result<Picture, Error> {
         #[cfg(test)]
         if request.loses_device {
             self.engine.lose_device();
@@ -204,15 +205,15 @@ impl Painter {
         if needs_preparing {
             self.engine.prepare(&graph, &view.subject, compiled.cost.weight());
         }
-        let picture = self.draw(&mut compiled, view, is_draft);
+        let picture = self.draw(&mut compiled, view, is_draft).await;
         self.compiled = Some(compiled);
         picture
     }
 
-    fn draw(&mut self, compiled: &mut Compiled, view: View, is_draft: bool) -> Result<Picture, Error> {
+    async fn draw(&mut self, compiled: &mut Compiled, view: View, is_draft: bool) -> Result<Picture, Error> {
         let scene = match view.mode {
-            Mode::Lit => Some(self.lit(compiled, &view, is_draft)?),
-            Mode::Volume => Some(self.volume(compiled, &view, is_draft)?),
+            Mode::Lit => Some(self.lit(compiled, &view, is_draft).await?),
+            Mode::Volume => Some(self.volume(compiled, &view, is_draft).await?),
             _ => None,
         };
         let Compiled { graph, sampler, .. } = &*compiled;
@@ -226,10 +227,14 @@ impl Painter {
         if view.mode == Mode::Sphere {
             lighting = sphere::sample(sampler, compiled.varies_in_depth, &view, side, &mut samples)?;
         } else {
-            let fill = |slab: &Slab, band: &mut [f32]| {
-                if is_on_gpu { self.engine.fill(sampler, slab, band) } else { sampler.fill(slab, band) }
-            };
-            view.with_slab(graph, side, |slab| fill_in_bands(slab, &mut samples, &self.is_superseded, fill))?;
+            for (slab, band) in view.positions(graph, side).bands(&mut samples) {
+                go_on(&self.is_superseded).await?;
+                if is_on_gpu {
+                    self.engine.fill(sampler, &slab, band).await
+                } else {
+                    sampler.fill(&slab, band)
+                }
+            }
         }
         if scene.is_none() {
             self.note_speed(start, compiled.weight() * (side * side) as f64, is_on_gpu);

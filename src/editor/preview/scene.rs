@@ -67,14 +67,14 @@ fn encode(light: f32) -> f32 {
 }
 
 /// Averages `fine` × `fine` points in each pixel. `shade` gives the light at each, and how opaque it is.
-pub fn develop(
+pub async fn develop(
     side: usize,
     fine: usize,
     is_superseded: &AtomicBool,
     shade: impl Fn([usize; 2]) -> Vec4 + Sync,
 ) -> Result<ColorImage, Error> {
     let mut pixels = vec![Color32::TRANSPARENT; side * side];
-    pixels.par_chunks_mut(side).enumerate().try_for_each(|(y, row)| {
+    let draw_row = |y: usize, row: &mut [Color32]| {
         for (x, pixel) in row.iter_mut().enumerate() {
             let point = |at: usize| {
                 let light = shade([x * fine + at % fine, y * fine + at / fine]);
@@ -84,7 +84,11 @@ pub fn develop(
             let [red, green, blue, alpha] = mean.to_array().map(|part| (part + 0.5) as u8);
             *pixel = Color32::from_rgba_premultiplied(red, green, blue, alpha);
         }
-        go_on(is_superseded)
-    })?;
+    };
+    let rows = 16 * rayon::current_num_threads();
+    for (index, band) in pixels.chunks_mut(rows * side).enumerate() {
+        go_on(is_superseded).await?;
+        band.par_chunks_mut(side).enumerate().for_each(|(y, row)| draw_row(index * rows + y, row));
+    }
     Ok(ColorImage::new([side; 2], pixels))
 }

@@ -112,6 +112,27 @@ pub struct View {
     pub stage: Stage,
 }
 
+pub struct Positions {
+    xs: Vec<f32>,
+    ys: Vec<f32>,
+    z: f32,
+    time: f32,
+    pixel: f32,
+}
+
+impl Positions {
+    pub fn slab(&self) -> Slab<'_> {
+        Slab { xs: &self.xs, ys: &self.ys, z: self.z, time: self.time, pixel: self.pixel }
+    }
+
+    /// A few rows at a time, each with its part of `samples`, so that the work can stop between them.
+    pub fn bands<'a>(&self, samples: &'a mut [f32]) -> impl Iterator<Item = (Slab<'_>, &'a mut [f32])> {
+        let rows = self.ys.len().div_ceil(16).next_multiple_of(32);
+        let length = samples.len() / self.ys.len() * rows;
+        self.ys.chunks(rows).map(|ys| Slab { ys, ..self.slab() }).zip(samples.chunks_mut(length))
+    }
+}
+
 impl View {
     pub fn new() -> Self {
         Self {
@@ -151,16 +172,15 @@ impl View {
     }
 
     /// The positions of a square picture of this many samples a side.
-    pub fn with_slab<T>(&self, graph: &Graph, side: usize, fill: impl FnOnce(&Slab) -> T) -> T {
-        let [xs, ys] = [0, 1].map(|axis| -> Vec<f32> {
+    pub fn positions(&self, graph: &Graph, side: usize) -> Positions {
+        let along = |axis| {
             (0..side)
                 .map(|index| finite(self.position(axis, (index as f64 + 0.5) / side as f64) as f32))
                 .collect()
-        });
-        let pixel = finite((self.width() / side as f64) as f32);
-        let slab =
-            Slab { xs: &xs, ys: &ys, z: self.z, time: reduce_time(self.time, graph.loop_seconds), pixel };
-        fill(&slab)
+        };
+        let (time, pixel) =
+            (reduce_time(self.time, graph.loop_seconds), finite((self.width() / side as f64) as f32));
+        Positions { xs: along(0), ys: along(1), z: self.z, time, pixel }
     }
 
     /// It stays above the horizon.

@@ -34,7 +34,7 @@ impl Density {
     }
 
     /// The cube starts at the corner of the unit square and at the slice, and its side is the view's span.
-    pub fn sample(
+    pub async fn sample(
         sampler: &Sampler,
         view: &View,
         side: usize,
@@ -43,7 +43,7 @@ impl Density {
         let (channels, step) = (sampler.value_type().channels(), view.span / (side - 1) as f64);
         let (sampler, mut samples) = (sampler.with_time(view.time), vec![0.0; side.pow(3) * channels]);
         for (index, layers) in samples.chunks_mut(8 * side * side * channels).enumerate() {
-            go_on(is_superseded)?;
+            go_on(is_superseded).await?;
             let origin =
                 [view.center[0] - 0.5, view.center[1] - 0.5, f64::from(view.z) + (8 * index) as f64 * step];
             let grid = Grid::volume(side, side, layers.len() / (side * side * channels));
@@ -157,7 +157,7 @@ impl Tracer<'_> {
     }
 }
 
-pub fn draw(
+pub async fn draw(
     density: &Density,
     view: &View,
     side: usize,
@@ -179,4 +179,5 @@ pub fn draw(
             None => tracer.surface(way, stage.has_shadows).unwrap_or(Vec4::ZERO),
         }
     })
+    .await
 }

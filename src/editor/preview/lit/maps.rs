@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4, vec2};
 
 use crate::compile::{Flat, Numbers, Source};
-use crate::editor::preview::render::fill_in_bands;
+use crate::editor::preview::render::go_on;
 use crate::editor::preview::view::{Subject, View};
 use crate::graph::Map;
 use crate::{Error, Graph, Sampler, Type};
@@ -74,7 +74,7 @@ impl Material {
         Ok(material)
     }
 
-    pub fn sample(
+    pub async fn sample(
         &self,
         graph: &Graph,
         view: &View,
@@ -90,9 +90,10 @@ impl Material {
         for (map, sampler) in &self.samplers {
             let channels = sampler.value_type().channels();
             let mut samples = vec![0.0; side * side * channels];
-            view.with_slab(graph, side, |slab| {
-                fill_in_bands(slab, &mut samples, is_superseded, |slab, band| sampler.fill(slab, band))
-            })?;
+            for (slab, band) in view.positions(graph, side).bands(&mut samples) {
+                go_on(is_superseded).await?;
+                sampler.fill(&slab, band);
+            }
             for (texel, sample) in texels.iter_mut().zip(samples.chunks_exact(channels)) {
                 let (three, share) = (|| Vec3::from_slice(sample), sample[0].clamp(0.0, 1.0));
                 match map {

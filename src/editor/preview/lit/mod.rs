@@ -79,7 +79,7 @@ fn shade(texel: &Texel, normal: Vec3, toward_eye: Vec3, light: Vec3, sunlit: f32
         + texel.emission
 }
 
-pub fn draw(
+pub async fn draw(
     maps: &Maps,
     view: &View,
     side: usize,
@@ -89,11 +89,16 @@ pub fn draw(
     let (stage, fine) = (view.stage, if is_fine && side <= 1000 { 2 } else { 1 });
     let camera =
         Camera::new(view, if matches!(stage.body, Body::Plane | Body::Terrain) { 0.68 } else { 0.57 });
-    let mesh = Mesh::new(maps, stage.body, stage.relief, if is_fine { 640 } else { 128 });
-    go_on(is_superseded)?;
+    let mesh = Mesh::new(
+        maps,
+        stage.body,
+        stage.relief,
+        if is_fine { 400 + 120 * rayon::current_num_threads().min(3).saturating_sub(1) } else { 128 },
+    );
+    go_on(is_superseded).await?;
     let shadows =
         stage.has_shadows.then(|| Shadows::new(&mesh, camera.light, if is_fine { 1280 } else { 320 }));
-    go_on(is_superseded)?;
+    go_on(is_superseded).await?;
     let hits = mesh.rasterize(side * fine, |point| camera.project(point));
     develop(side, fine, is_superseded, |[x, y]| {
         let hit = &hits[y * side * fine + x];
@@ -106,4 +111,5 @@ pub fn draw(
         let sunlit = shadows.as_ref().map_or(1.0, |shadows| shadows.light_at(&vertex));
         shade(&texel, normal, (camera.eye - vertex.position).normalize(), camera.light, sunlit).extend(1.0)
     })
+    .await
 }

@@ -11,10 +11,10 @@ pub struct Worker<Job, Outcome> {
 }
 
 impl<Job: Send + 'static, Outcome: Send + 'static> Worker<Job, Outcome> {
-    pub fn new(context: &egui::Context, mut work: impl FnMut(Job) -> Outcome + Send + 'static) -> Self {
+    pub fn new(context: &egui::Context, mut work: impl AsyncFnMut(Job) -> Outcome + Send + 'static) -> Self {
         let ((jobs, inbox), (outbox, outcomes), context) = (channel(), channel(), context.clone());
         std::thread::spawn(move || {
-            while inbox.recv().is_ok_and(|job| outbox.send(work(job)).is_ok()) {
+            while inbox.recv().is_ok_and(|job| outbox.send(pollster::block_on(work(job))).is_ok()) {
                 context.request_repaint();
             }
         });

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Ui};
 
-use super::Editor;
+use crate::editor::Editor;
 use crate::{Error, Graph};
 
 /// Set for the fresh process. It names the recovery copy's folder, or nothing if the graph is in its own file.
@@ -60,6 +60,7 @@ fn home() -> PathBuf {
 pub fn run(opened: Option<(Graph, &Path)>) -> Result<(), Error> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("noiseloom")
+        .with_icon(eframe::icon_data::from_png_bytes(include_bytes!("../../icon.png")).unwrap_or_default())
         .with_inner_size([1280.0, 720.0])
         .with_min_inner_size([800.0, 560.0])
         .with_drag_and_drop(true);

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use eframe::egui;
 
-use crate::editor::worker::Worker;
+use super::Worker;
 use crate::{Error, Graph, replace};
 
 /// How long after an edit the copy is made.
@@ -86,7 +86,7 @@ impl Recovery {
         Self {
             root: home.join("recovery"),
             claim: None,
-            worker: Worker::new(context, write),
+            worker: Worker::new(context, async |job| write(job)),
             copied: None,
             due: None,
             adopted: None,

@@ -1,0 +1,87 @@
+//! The desktop: threads, a disk, and the system's dialogs.
+
+mod baking;
+mod recovery;
+mod window;
+mod worker;
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::{self, ViewportCommand};
+
+pub use self::baking::Baking;
+pub use self::recovery::{Orphan, Recovery};
+pub use self::window::run;
+pub use self::worker::Worker;
+use super::Arrival;
+use crate::{Error, Graph, replace};
+
+pub const BACKENDS: wgpu::Backends = wgpu::Backends::all();
+
+/// A worker has a thread of its own, and holds nothing up.
+pub async fn breathe() {}
+
+pub fn read_kept(path: &Path) -> Option<String> {
+    std::fs::read_to_string(path).ok()
+}
+
+pub fn keep(path: &Path, text: &str) -> Result<(), Error> {
+    path.parent().into_iter().try_for_each(std::fs::create_dir_all).map_err(Error::io("write", path))?;
+    replace::write(path, text.as_bytes())
+}
+
+pub fn kept_in(folder: &Path) -> Vec<PathBuf> {
+    std::fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|path| path.is_file())
+        .collect()
+}
+
+pub fn read_kept_graph(path: &Path) -> Result<Graph, Error> {
+    Graph::read_file(path)
+}
+
+pub fn exists(path: &Path) -> bool {
+    path.is_file()
+}
+
+pub fn save_graph(graph: &Graph, path: &Path) -> Result<(), Error> {
+    graph.save(path)
+}
+
+pub fn deliver(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    replace::write(path, bytes)
+}
+
+/// Gives `None` if the desktop has no dialog to show, and `Some(None)` if the user cancelled it.
+pub fn ask_path(near: &Path, is_saving: bool, is_graph: bool) -> Option<Option<PathBuf>> {
+    let dialog = rfd::FileDialog::new().set_file_name(near.file_name().unwrap_or_default().to_string_lossy());
+    let dialog = near.parent().into_iter().fold(dialog, rfd::FileDialog::set_directory);
+    let dialog = if is_graph { dialog.add_filter("Noiseloom graph", &["ron", "RON"]) } else { dialog };
+    let start = std::time::Instant::now();
+    // Nobody cancels this fast.
+    Some(if is_saving { dialog.save_file() } else { dialog.pick_file() })
+        .filter(|answer| answer.is_some() || start.elapsed().as_millis() >= 400)
+}
+
+pub fn arrivals(context: &egui::Context) -> Vec<Arrival> {
+    context.input(|input| {
+        input.raw.dropped_files.iter().map(|file| Arrival::File(file.path().to_owned())).collect()
+    })
+}
+
+pub fn request_paste(context: &egui::Context) {
+    context.send_viewport_cmd(ViewportCommand::RequestPaste);
+}
+
+pub fn set_title(context: &egui::Context, title: &str) {
+    context.send_viewport_cmd(ViewportCommand::Title(title.to_owned()));
+}
+
+/// The address of a web editor for links to open in.
+pub fn site() -> Option<String> {
+    std::env::var("NOISELOOM_SITE").ok().or(option_env!("NOISELOOM_SITE").map(str::to_owned))
+}

@@ -1,0 +1,44 @@
+//! What the page's own script, `web/site/host.js`, does for the editor.
+
+use js_sys::{Array, Promise};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(raw_module = "./host.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = nextTask)]
+    pub fn next_task() -> Promise;
+    pub fn read(key: &str) -> Option<String>;
+    #[wasm_bindgen(catch)]
+    pub fn write(key: &str, text: &str) -> Result<(), JsValue>;
+    pub fn keys() -> Vec<String>;
+
+    /// The id, the name, the text and the images of each piece of work that no open tab has.
+    #[wasm_bindgen(js_name = abandonedWork)]
+    pub fn abandoned_work() -> Vec<Array>;
+    #[wasm_bindgen(catch, js_name = keepWork)]
+    pub fn keep_work(name: &str, text: &str, images: Array) -> Result<(), JsValue>;
+    #[wasm_bindgen(js_name = dropWork)]
+    pub fn drop_work(id: Option<&str>);
+
+    pub fn download(name: &str, bytes: &[u8]);
+    #[wasm_bindgen(js_name = pickFiles)]
+    pub fn pick_files();
+    #[wasm_bindgen(js_name = requestPaste)]
+    pub fn request_paste();
+    #[wasm_bindgen(js_name = setTitle)]
+    pub fn set_title(title: &str);
+    pub fn site() -> String;
+    /// Puts a message in the editor's place, which can draw no more.
+    pub fn stop(cause: &str);
+
+    pub type Bake;
+    #[wasm_bindgen(js_name = startBake)]
+    pub fn start_bake(text: &str, images: Array, name: &str, settings: &str) -> Bake;
+    #[wasm_bindgen(method, getter)]
+    pub fn progress(this: &Bake) -> f32;
+    /// Once it has ended: why it failed, or else nothing, its first warning and its files.
+    #[wasm_bindgen(method, getter)]
+    pub fn report(this: &Bake) -> Option<Vec<String>>;
+    #[wasm_bindgen(method)]
+    pub fn cancel(this: &Bake);
+}

@@ -1,0 +1,37 @@
+//! The files that a graph's images came from. A recovery copy and a bake's worker get those, and not the pixels.
+
+use std::cell::RefCell;
+use std::sync::{Arc, Weak};
+
+use js_sys::{Array, Uint8Array};
+
+use crate::image::decode;
+use crate::{Graph, Pixels};
+
+thread_local!(static FILES: RefCell<Vec<(Weak<Pixels>, Uint8Array)>> = RefCell::default());
+
+pub fn read(file: Uint8Array) -> Result<Arc<Pixels>, String> {
+    let pixels = Arc::new(decode::pixels(std::io::Cursor::new(file.to_vec()))?);
+    FILES.with_borrow_mut(|files| {
+        files.retain(|(known, _)| known.strong_count() > 0);
+        files.push((Arc::downgrade(&pixels), file));
+    });
+    Ok(pixels)
+}
+
+/// Pairs of a path and a file.
+pub fn files_of(graph: &Graph) -> Array {
+    let pair = |path: &str| {
+        let pixels = Arc::as_ptr(graph.images.given.get(path)?);
+        FILES.with_borrow(|files| {
+            Some(Array::of2(&path.into(), &files.iter().find(|(known, _)| known.as_ptr() == pixels)?.1))
+        })
+    };
+    graph.image_paths().filter_map(pair).collect()
+}
+
+/// One that cannot be read is left to its node to tell of.
+pub fn give(graph: &mut Graph, files: &Array) {
+    let image = |pair: Array| Some((pair.get(0).as_string()?, read(pair.get(1).into()).ok()?));
+    graph.images.given.extend(files.iter().filter_map(|pair| image(pair.into())));
+}

@@ -1,0 +1,63 @@
+//! A graph in a link: its text, compressed with a checksum, in the address's fragment. No server ever sees that.
+
+use std::path::Path;
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use miniz_oxide::deflate::compress_to_vec_zlib;
+use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
+
+use crate::image::paths::{BUILT_IN, LEFT_OUT};
+use crate::limits::FILE_BYTES;
+use crate::{Diagnostic, Error, Graph, Value};
+
+const MARK: &str = "#graph=";
+/// What a link starts with where there is no site to open it at.
+const NO_SITE: &str = "noiseloom:";
+/// What a graph from a link is called.
+pub const NAME: &str = "shared";
+
+pub fn is_link(text: &str) -> bool {
+    text.trim().split_once(MARK).is_some_and(|(address, _)| !address.contains(char::is_whitespace))
+}
+
+impl Graph {
+    /// Keeps only the name of each image file, as a path that no file is read for. A link then neither tells of its
+    /// sender's folders, nor reads from its receiver's.
+    fn without_files(mut self) -> Self {
+        for node in self.groups.values_mut().chain([&mut self.root]).flat_map(|network| network.nodes_mut()) {
+            let path = node.path_field().and_then(|field| node.values.get_mut(field));
+            if let Some(Value::Text(path)) = path
+                && !path.is_empty()
+                && !path.starts_with(BUILT_IN)
+            {
+                *path = format!("{LEFT_OUT}{}", path.rsplit(['/', '\\', ':']).next().unwrap_or_default());
+            }
+        }
+        self
+    }
+
+    pub(crate) fn to_link(&self, site: Option<&str>) -> String {
+        let packed = compress_to_vec_zlib(self.clone().without_files().to_ron().as_bytes(), 9);
+        let site = site.and_then(|site| site.split('#').next()).filter(|site| !site.is_empty());
+        format!("{}{MARK}{}", site.unwrap_or(NO_SITE), BASE64_URL_SAFE_NO_PAD.encode(packed))
+    }
+
+    /// Mail may have broken it into lines.
+    pub(crate) fn from_link(link: &str) -> Result<Self, Error> {
+        let damaged = || {
+            Diagnostic::error("the link is cut off or altered")
+                .with_help("ask for it again, and copy all of it")
+        };
+        let letters: String = link.split_once(MARK).ok_or_else(damaged)?.1.split_whitespace().collect();
+        let packed = BASE64_URL_SAFE_NO_PAD.decode(letters).map_err(|_| damaged())?;
+        let text =
+            decompress_to_vec_zlib_with_limit(&packed, FILE_BYTES).map_err(|error| match error.status {
+                TINFLStatus::HasMoreOutput => Diagnostic::error(format!(
+                    "the link unpacks to more than the limit of {} MiB",
+                    FILE_BYTES >> 20
+                )),
+                _ => damaged(),
+            })?;
+        Self::read(&text[..], Path::new("the link")).map(Self::without_files)
+    }
+}

@@ -1,0 +1,76 @@
+// What the editor asks of the browser. `src/editor/platform/page/host.rs` declares each. A bake's worker loads this too,
+// so nothing here touches the document until it is called.
+
+import { current, isAtRisk, quietly } from "./work.js";
+
+export { abandonedWork, dropWork, keepWork } from "./work.js";
+
+/** The page's script fills this in. */
+export const page = { module: undefined, takeFiles: undefined, takeText: undefined, hasStopped: false };
+
+const waiting = [];
+const channel = new MessageChannel();
+channel.port1.onmessage = () => waiting.shift()();
+
+/** Unlike a timer, it is never slowed down. */
+export function nextTask() {
+  channel.port2.postMessage(null);
+  return new Promise((resolve) => waiting.push(resolve));
+}
+
+export const read = (key) => quietly(() => localStorage.getItem(key)) ?? undefined;
+export const write = (key, text) => localStorage.setItem(key, text);
+export const keys = () => quietly(() => Object.keys(localStorage)) ?? [];
+export const site = () => location.origin + location.pathname;
+
+export function setTitle(title) {
+  document.title = title;
+}
+
+export function download(name, bytes) {
+  const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export function pickFiles() {
+  const input = Object.assign(document.createElement("input"), { type: "file", multiple: true, accept: ".ron,.png,.jpg,.jpeg,.exr" });
+  input.onchange = () => page.takeFiles(input.files);
+  input.click();
+}
+
+export function requestPaste() {
+  Promise.resolve()
+    .then(() => navigator.clipboard.readText())
+    .then(page.takeText, () => alert("The browser lets only Ctrl+V paste here."));
+}
+
+export function startBake(text, images, name, settings) {
+  const worker = new Worker(new URL("bake.js", import.meta.url), { type: "module" });
+  const bake = { progress: 0, report: undefined, cancel: () => worker.terminate() };
+  const end = (report) => {
+    bake.report = report;
+    worker.terminate();
+  };
+  worker.onerror = () => end(["the bake's worker could not start"]);
+  worker.onmessage = ({ data }) => {
+    if (typeof data === "number") return (bake.progress = data);
+    if (data.file) download(data.file, data.content);
+    end(data.report);
+  };
+  worker.postMessage([page.module, text, images, name, settings]);
+  return bake;
+}
+
+export function stop(cause) {
+  if (page.hasStopped) return;
+  page.hasStopped = true;
+  const [sign, message, bar, buttons, rescue, reload] = ["#sign", "#sign p", "progress", "#sign div", "#rescue", "#reload"].map((selector) => document.querySelector(selector));
+  const advice = isAtRisk() ? "Download your graph before you reload." : "Your work is kept, and a reload brings it back.";
+  message.textContent = current.text === undefined ? cause : `${cause} ${advice}`;
+  [sign.hidden, bar.hidden, buttons.hidden, rescue.hidden] = [false, true, false, current.text === undefined];
+  rescue.onclick = () => download(`${current.name}.ron`, current.text);
+  reload.onclick = () => location.reload();
+}
+
+addEventListener("beforeunload", (event) => isAtRisk() && event.preventDefault());
