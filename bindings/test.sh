@@ -45,12 +45,12 @@ test_python() {
     python3 -m venv "$work/python"
     export PATH=$work/python/bin:$PATH PYTHONDONTWRITEBYTECODE=1
     pip install --quiet --disable-pip-version-check -r bindings/python/requirements-test.txt
-    ruff check --no-cache bindings
-    ruff format --no-cache --check bindings
+    ruff check --no-cache bindings scripts
+    ruff format --no-cache --check bindings scripts
     maturin build --release --manifest-path bindings/python/Cargo.toml --out "$work/wheels"
     cd "$work"
     pip install --quiet --disable-pip-version-check wheels/noiseloom-*-abi3-*.whl
-    mypy --strict "$checkout"/bindings/python/{python/noiseloom,examples} "$checkout/bindings/bench/main.py"
+    mypy --strict "$checkout"/bindings/python/{python/noiseloom,examples} "$checkout"/{bindings/bench/main.py,scripts/notices.py}
     python -m mypy.stubtest noiseloom
     pytest -q -p no:cacheprovider "$checkout/bindings/python/tests"
 }

@@ -35,6 +35,8 @@ echo "noiseloom = { path = \"../$crate\", default-features = false }" >>game/Car
 cp "$crate/examples/terrain_chunks.rs" game/src/main.rs
 cargo run --quiet --manifest-path game/Cargo.toml | grep 'height at the middle'
 
+(cd "$checkout" && scripts/check_archive.sh)
+
 python3 -m venv python
 python/bin/pip install --quiet "git+file://$checkout#subdirectory=bindings/python"
 for name in $(from-git/bin/noiseloom examples | cut -d' ' -f1); do

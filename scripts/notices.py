@@ -12,7 +12,9 @@ LICENCE_FILE = re.compile(r"(un)?licen[cs]e|copying|notice|[ou]fl|hack-regular\.
 
 
 def cargo(*arguments: str) -> str:
-    return subprocess.run(["cargo", *arguments, "--locked"], check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+    return subprocess.run(
+        ["cargo", *arguments, "--locked"], check=True, stdout=subprocess.PIPE, encoding="utf-8"
+    ).stdout
 
 
 def main(root: str, target: str) -> None:

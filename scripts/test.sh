@@ -20,7 +20,7 @@ if command -v apt-get >/dev/null; then
     packages=(gcc libc6-dev mesa-vulkan-drivers libvulkan1 libegl1 libgl1-mesa-dri libgles2 xvfb xdotool
         libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1 glslang-tools godot3)
     # What the bindings are built and checked with.
-    packages+=(g++ pkg-config valgrind mono-mcs mono-runtime)
+    packages+=(xauth g++ pkg-config valgrind mono-mcs mono-runtime)
     python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
     command -v npm >/dev/null || packages+=(nodejs npm)
     if [ -z "${CHROMIUM:-}" ]; then
@@ -68,4 +68,12 @@ fi
 cargo test --locked --no-default-features --lib "$@"
 INSTA_UPDATE=no cargo test --locked "$@"
 # Arguments pick among the Rust tests alone.
-[ $# -gt 0 ] || bindings/test.sh
+[ $# = 0 ] || exit 0
+
+NOISELOOM=$(cd "${CARGO_TARGET_DIR:-target}" && pwd)/debug/noiseloom
+export NOISELOOM
+bindings/test.sh
+scripts/check_archive.sh
+scripts/with_wasm.sh cargo clippy --locked --target wasm32-unknown-unknown -p noiseloom -p noiseloom-web --lib -- -D warnings
+scripts/web.sh
+(cd web && npm ci --silent --no-audit --no-fund && npx eslint . && node --test --test-reporter=spec tests/editor.test.js)

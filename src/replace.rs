@@ -111,9 +111,9 @@ impl Replacement {
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let attempt = || -> io::Result<()> {
-        let (replacement, mut file) = Replacement::begin(path)?;
-        file.write_all(bytes)?;
-        drop(file);
+        let (replacement, file) = Replacement::begin(path)?;
+        // It is closed at the end of this line, since Windows moves no open file.
+        { file }.write_all(bytes)?;
         replacement.commit()
     };
     attempt().map_err(Error::io("write", path))

@@ -7,6 +7,7 @@ mod faults;
 #[cfg(target_os = "linux")]
 #[cfg(target_os = "linux")]
 mod godot;
+mod links;
 mod presets;
 mod real_window;
 mod support;

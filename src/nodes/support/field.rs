@@ -128,7 +128,7 @@ impl Field {
         let range = (f64::NEG_INFINITY, f64::INFINITY);
         Self {
             name,
-            help,
+            help: if_shown(help),
             form,
             reads: Reads::Here,
             default: [default; 3],
@@ -255,4 +255,9 @@ impl Field {
             ))),
         }
     }
+}
+
+/// Only the program shows help, so a game or a web page need not carry it.
+pub const fn if_shown(help: &'static str) -> &'static str {
+    if cfg!(feature = "cli") { help } else { "" }
 }

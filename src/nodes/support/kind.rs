@@ -63,7 +63,7 @@ macro_rules! kind {
             pub const KIND: Kind = Kind {
                 name: stringify!($name),
                 family: Family::$family,
-                help: $help,
+                help: $crate::nodes::support::field::if_shown($help),
                 aliases: &$aliases,
                 fields: &[$(
                     $declared

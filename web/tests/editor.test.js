@@ -1,0 +1,175 @@
+// The built site. NOISELOOM names the command-line program, whose results the page's are held to.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync, readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { deflateSync, gzipSync } from "node:zlib";
+import { PNG } from "pngjs";
+import { ADDRESS, DIST, Editor, difference, launch, program, scratch } from "./site.js";
+
+/** Where things are in a window of 1280 × 720. */
+const AT = { granite: [640, 260], canvas: [200, 620], lit: [1148, 63], cancelBake: [1000, 709], recover: [410, 385], cancel: [530, 385] };
+const PLAIN = `Graph(version: 1, nodes: { "a": Perlin, "b": Value }, outputs: { "height": "a", "roughness": "b" })`;
+const linkTo = (text) => `${ADDRESS}#graph=${deflateSync(text).toString("base64url")}`;
+const edit = (editor) => editor.click(AT.canvas).then(() => editor.press("Space")).then(() => editor.enter("worley"));
+
+test("the site is at most 6 MB, gzipped", (context) => {
+  const size = readdirSync(DIST).reduce((sum, name) => sum + gzipSync(readFileSync(join(DIST, name))).length, 0);
+  context.diagnostic(`${size} bytes`);
+  assert.ok(size <= 6e6);
+});
+
+for (const graphics of ["WebGL", "WebGPU"]) {
+  test(`the whole job works on ${graphics}`, async (context) => {
+    const profile = await launch(context, graphics === "WebGPU");
+    const editor = await Editor.open(await profile());
+    await editor.look(`${graphics}-start`);
+    await editor.click(AT.granite);
+    await editor.until("text", /"stone"/);
+    await editor.until("engine", graphics === "WebGPU" ? /^(?!CPU$)./ : /^CPU$/);
+    const before = await editor.look(`${graphics}-example`);
+
+    await editor.page.mouse.move(...AT.canvas);
+    await editor.press("p", "Space");
+    await editor.enter("checker");
+    await editor.press("Home");
+    await editor.drag(await editor.locate("checker", "value", true), await editor.locate("stone", "mask", false));
+    await editor.until("text", /"stone": Blend\(.*mask: "checker"/);
+    assert.ok(difference(await editor.look(`${graphics}-wired`), before) > 20);
+
+    const work = await editor.text;
+    writeFileSync(join(scratch, "work.ron"), work);
+    assert.equal(await editor.download(() => editor.press("Control+b", "Enter")), "granite.png");
+    program("bake", "work.ron", "-o", "expected.png", "--backend", "cpu");
+    assert.ok(difference("granite.png", "expected.png") <= 1);
+
+    await editor.page.reload();
+    await editor.ready();
+    assert.deepEqual([await editor.text, await editor.page.title()], [work, "granite * – Noiseloom"]);
+    await editor.press("Control+Shift+L");
+    await editor.until("news", /Copied a link/);
+    const link = await editor.page.evaluate(() => navigator.clipboard.readText());
+    assert.equal(program("export", link), program("export", "work.ron", "--prefix", "shared"));
+    await editor.page.close();
+
+    const other = await Editor.open(await profile(), link);
+    assert.equal(await other.text, work);
+    const flat = await other.look(`${graphics}-link`);
+    await other.click(AT.lit);
+    assert.ok(difference(await other.look(`${graphics}-lit`), flat) > 20);
+  });
+}
+
+test("files and images open, save, export and survive a closed tab", async (context) => {
+  const profile = await (await launch(context, false))();
+  let editor = await Editor.open(profile);
+  const [chooser] = await Promise.all([editor.page.waitForEvent("filechooser"), editor.press("Escape", "Control+o")]);
+  const text = `Graph(version: 1, nodes: { "a": Image(path: "art/mask.png") }, outputs: { "color": "a" })`;
+  await chooser.setFiles({ name: "mine.ron", mimeType: "text/plain", buffer: Buffer.from(text) });
+  await editor.until("text", /art\/mask/);
+  await editor.drop(["mask.png", PNG.sync.write({ width: 1, height: 1, data: Buffer.of(200, 100, 50, 255) })]);
+  await editor.until("engine", /CPU/);
+  assert.deepEqual([...(await editor.look("image")).subarray(0, 3)], [200, 100, 50]);
+  await editor.page.close();
+
+  editor = await Editor.open(profile);
+  await editor.look("recovery");
+  await editor.click(AT.recover);
+  await editor.until("text", /art\/mask/);
+  await editor.download(() => editor.press("Control+b", "Enter"));
+  assert.deepEqual([...PNG.sync.read(readFileSync(join(scratch, "mine.png"))).data.subarray(0, 4)], [200, 100, 50, 255]);
+  assert.equal(await editor.download(() => editor.press("Control+s")), "mine.ron");
+  assert.equal(readFileSync(join(scratch, "mine.ron"), "utf8"), await editor.text);
+
+  await editor.drop(["plain.ron", PLAIN]);
+  await editor.until("text", /Perlin/);
+  await editor.press("Control+a", "Control+c", "Control+v");
+  await editor.until("text", /"b 2": Value/);
+  assert.equal(await editor.download(() => editor.press("Control+e", "Enter")), "plain.wgsl");
+  assert.match(readFileSync(join(scratch, "plain.wgsl"), "utf8"), /fn plain_height\(/);
+});
+
+test("a material downloads as one archive, and a long bake can be cancelled", async (context) => {
+  const profile = await launch(context, false);
+  const withSettings = async (settings) => {
+    const made = await profile();
+    await made.addInitScript((text) => localStorage.setItem("noiseloom/preferences.ron", text), `(bake: (${settings}))`);
+    return Editor.open(made, linkTo(PLAIN));
+  };
+  let editor = await withSettings("size: (64, 64), material: Some(Godot)");
+  assert.equal(await editor.download(() => editor.press("Control+b", "Enter")), "shared.zip");
+  execFileSync("python3", ["-m", "zipfile", "-e", "shared.zip", "."], { cwd: scratch });
+  program("bake", linkTo(PLAIN), "-o", "own.png", "--size", "64", "--material", "godot");
+  assert.ok(["normal", "height", "orm"].every((map) => difference(`shared_${map}.png`, `own_${map}.png`) <= 1));
+
+  editor = await withSettings("size: (8192, 8192), samples: 16");
+  await editor.press("Control+b", "Enter");
+  await editor.look("baking");
+  await editor.click(AT.cancelBake);
+  await editor.until("news", /cancelled/);
+});
+
+test("a link never takes unsaved work, reads no file, and says what is wrong with it", async (context) => {
+  const editor = await Editor.open(await (await launch(context, false))(), linkTo(PLAIN));
+  await edit(editor);
+  const [work, whole] = [await editor.text, linkTo(PLAIN.replace("Perlin", "Simplex"))];
+  const altered = whole.slice(0, -30) + (whole.at(-30) === "A" ? "B" : "A") + whole.slice(-29);
+  for (const [link, cause] of [[whole.slice(0, -9), /cut off/], [linkTo(" ".repeat(2 ** 24 + 9)), /16 MiB/], [altered, /altered/]]) {
+    await editor.page.goto(link);
+    await editor.until("news", cause);
+    await editor.press("Escape");
+  }
+  await editor.page.goto(whole);
+  await editor.look("asks");
+  await editor.press("Escape");
+  assert.equal(await editor.text, work);
+
+  const hostile = `// <img src=x onerror="document.title='run'">\nGraph(version: 1, nodes: { "</script>": Image(path: "/etc/mask.png") }, outputs: {})`;
+  const other = await Editor.open(editor.page.context(), linkTo(hostile));
+  assert.match(await other.text, /<img src=x[^]*"<\/script>": Image\(path: "missing:mask.png"\)/);
+  assert.equal(await other.page.title(), "shared – Noiseloom");
+  await editor.page.bringToFront();
+  await editor.page.goto(ADDRESS);
+  assert.equal(await (await editor.ready()).text, work);
+});
+
+test("full storage and a lost graphics context are told of, and lose nothing", async (context) => {
+  const editor = await Editor.open(await (await launch(context, false))(), linkTo(PLAIN));
+  await editor.page.evaluate(() => {
+    for (let size = 2 ** 22, count = 0; size >= 1; ) {
+      try {
+        localStorage.setItem(`f${count++}`, "x".repeat(size));
+      } catch {
+        size /= 2;
+      }
+    }
+  });
+  await edit(editor);
+  await editor.until("news", /storage is full/);
+  const work = await editor.text;
+  await editor.page.evaluate(() => document.querySelector("canvas").getContext("webgl2").getExtension("WEBGL_lose_context").loseContext());
+  await editor.page.getByText("The graphics context was lost. Download your graph").waitFor();
+  const name = await editor.download(() => editor.page.getByText("Download the graph").click());
+  assert.equal(readFileSync(join(scratch, name), "utf8"), work);
+});
+
+test("a lost WebGPU device is told of, and a reload brings the work back", async (context) => {
+  const profile = await (await launch(context, true))();
+  await profile.addInitScript(() => {
+    const request = GPUAdapter.prototype.requestDevice;
+    GPUAdapter.prototype.requestDevice = async function (...given) {
+      const device = await request.apply(this, given);
+      window.firstDevice ??= device;
+      return device;
+    };
+  });
+  const editor = await Editor.open(profile, linkTo(PLAIN));
+  await edit(editor);
+  const work = await editor.text;
+  await editor.page.evaluate(() => window.firstDevice.destroy());
+  await editor.page.getByText("a reload brings it back").waitFor();
+  await Promise.all([editor.page.waitForEvent("load"), editor.page.getByRole("button", { name: "Reload" }).click()]);
+  assert.equal(await (await editor.ready()).text, work);
+});
