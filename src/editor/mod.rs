@@ -226,6 +226,11 @@ impl eframe::App for Editor {
         self.keep_work(context);
     }
 
+    #[cfg(target_family = "wasm")]
+    fn as_any_mut(&mut self) -> Option<&mut dyn std::any::Any> {
+        Some(self)
+    }
+
     fn on_exit(&mut self) {
         self.close_files();
     }

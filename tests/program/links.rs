@@ -5,7 +5,10 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use crate::support::{program, run, text};
 
 fn link_to(text: &[u8]) -> String {
-    format!("https://example.org/#graph={}", BASE64_URL_SAFE_NO_PAD.encode(miniz_oxide::deflate::compress_to_vec_zlib(text, 6)))
+    format!(
+        "https://example.org/#graph={}",
+        BASE64_URL_SAFE_NO_PAD.encode(miniz_oxide::deflate::compress_to_vec_zlib(text, 6))
+    )
 }
 
 #[test]
@@ -13,9 +16,14 @@ fn a_link_stands_for_its_graph_and_a_damaged_one_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let with = |arguments: &str| run(&mut program(folder.path(), arguments));
     let link = with("link brick_wall --site https://example.org/a/#old").1.trim().to_owned();
-    assert!(link.starts_with("https://example.org/a/#graph=") && with("link fire").1.starts_with("noiseloom:#graph="));
+    assert!(
+        link.starts_with("https://example.org/a/#graph=")
+            && with("link fire").1.starts_with("noiseloom:#graph=")
+    );
     assert_eq!(with(&format!("export {link}")).1, with("export brick_wall --prefix shared").1);
-    let altered = (40..link.len()).step_by(97).map(|at| format!("{}{}{}", &link[..at], if &link[at..=at] == "A" { 'B' } else { 'A' }, &link[at + 1..]));
+    let altered = (40..link.len()).step_by(97).map(|at| {
+        format!("{}{}{}", &link[..at], if &link[at..=at] == "A" { 'B' } else { 'A' }, &link[at + 1..])
+    });
     for damaged in altered.chain([1, 4, 400].map(|cut| link[..link.len() - cut].to_owned())) {
         let (status, _, log) = with(&format!("check {damaged}"));
         assert!(status == 1 && log.contains("cut off or altered"), "{log}");
@@ -26,7 +34,8 @@ fn a_link_stands_for_its_graph_and_a_damaged_one_is_refused() {
 #[test]
 fn a_link_reads_no_file_and_tells_of_no_folder() {
     let folder = tempfile::tempdir().unwrap();
-    let (with, file) = (|arguments: &str| run(&mut program(folder.path(), arguments)), folder.path().join("secret.png"));
+    let (with, file) =
+        (|arguments: &str| run(&mut program(folder.path(), arguments)), folder.path().join("secret.png"));
     image::GrayImage::new(2, 2).save(&file).unwrap();
     for path in ["secret.png", file.to_str().unwrap()] {
         let graph = text(&format!(r#""out": Image(path: {path:?})"#));

@@ -169,7 +169,8 @@ fn the_shader_and_the_picture_go_to_the_clipboard() {
 
 #[test]
 fn a_copied_link_opens_in_another_window_once_its_work_is_safe() {
-    let ((_home, mut window), (_other_home, mut other)) = (window_on_chain(), window_on(MATERIAL[0], MATERIAL[1]));
+    let ((_home, mut window), (_other_home, mut other)) =
+        (window_on_chain(), window_on(MATERIAL[0], MATERIAL[1]));
     window.choose("File", "Copy link");
     other.click("Tile");
     let work = other.text();
@@ -186,8 +187,11 @@ fn a_copied_link_opens_in_another_window_once_its_work_is_safe() {
 fn a_bake_in_memory_has_the_bytes_of_one_on_the_disk() {
     let (folder, graph) = (tempfile::tempdir().unwrap(), Graph::example("fire").unwrap());
     for name in ["a.png", "a.exr", "a.gif", "a.apng", "a.ktx2", "a_##.npy"] {
-        let settings = crate::suite::support::settings([40, 70], |it| (it.frames, it.mips) = (Some(3), name == "a.ktx2"));
-        let (_, contents) = graph.bake_in_memory(name.as_ref(), &settings, |_| std::ops::ControlFlow::Continue(())).unwrap();
+        let settings = crate::suite::support::settings([40, 70], |it| {
+            (it.frames, it.mips) = (Some(3), name == "a.ktx2")
+        });
+        let (_, contents) =
+            graph.bake_in_memory(name.as_ref(), &settings, |_| std::ops::ControlFlow::Continue(())).unwrap();
         let files = graph.bake(folder.path().join(name), &settings).unwrap().files;
         assert!(files.iter().map(|file| std::fs::read(file).unwrap()).eq(contents), "{name}");
     }
