@@ -10,17 +10,22 @@ mod cpu;
 mod draw;
 mod editor;
 mod gpu;
+#[cfg(target_arch = "x86_64")]
 mod jobs;
+#[cfg(target_arch = "x86_64")]
+mod libraries;
 mod savings;
 
 use std::time::Instant;
 
 use noiseloom::Graph;
 
-const PARTS: [(&str, fn()); 9] = [
+const PARTS: &[(&str, fn())] = &[
+    #[cfg(target_arch = "x86_64")]
     ("jobs", jobs::run),
     ("savings", savings::run),
-    ("cpu", cpu::against_peers),
+    #[cfg(target_arch = "x86_64")]
+    ("cpu", libraries::run),
     ("calls", cpu::other_calls),
     ("calculus", calculus::run),
     ("gpu", gpu::run),

@@ -11,7 +11,10 @@ impl Named for Response {
         self.ctx.accesskit_node_builder(self.id, |node| {
             let [left, top, right, bottom] =
                 [self.rect.min.x, self.rect.min.y, self.rect.max.x, self.rect.max.y].map(f64::from);
-            node.set_bounds(accesskit::Rect::new(left, top, right, bottom));
+            // A slider has its own, which leave out its number.
+            if node.bounds().is_none() {
+                node.set_bounds(accesskit::Rect::new(left, top, right, bottom));
+            }
             if node.role() == accesskit::Role::Label { node.set_value(name) } else { node.set_label(name) }
         });
         self

@@ -70,6 +70,9 @@ kind! {
     quality: u8 = whole(2, "16, 32, 64 or 128 taps.").range(1.0, 4.0);
 }
 
+/// Opposite rises on a plane cancel only this nearly, and a NormalMap or a Contour would show what is left.
+const ROUNDING_ON_A_PLANE: f32 = 3e-5;
+
 impl Formula for Occlusion {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let pairs: u16 = 4 << context.option(self.quality);
@@ -87,7 +90,8 @@ impl Formula for Occlusion {
                         * strength;
                     rise / Scalar::length(&[rise, distance])
                 });
-                (name, sum + (ahead + behind).max(0.0))
+                let hollow = ahead + behind;
+                (name, sum + hollow.min((hollow - ROUNDING_ON_A_PLANE) * 2.0).max(0.0))
             });
         vec![(1.0 - hidden * (0.5 / count)).saturate().into()]
     }

@@ -156,6 +156,8 @@ fn occlusion_is_one_on_a_slope_and_a_peak_and_less_in_a_hollow() {
             .point([0.0; 3])[0]
     });
     assert_close(&[slope, peak, hollow], &[1.0, 1.0, 1.0 - 0.5_f32.sqrt()], 1e-5, 0.0, "a cone of 45°");
+    let plane = graph(r#""a": Expression(code: "0.7 * p.x - 0.3 * p.y"), "out": Occlusion(height: "a")"#);
+    assert_eq!(on_cpu(&plane, "out", &patch([0.0; 3], 1.0, 32)), [1.0; 32 * 32]);
 }
 
 #[test]

@@ -192,7 +192,7 @@ ground.material_override.shader = load("res://a.shader")
 var camera = Camera.new()
 camera.set_orthogonal(2.0, 0.1, 9.0)
 camera.translation = Vector3(0, 3, 0)
-camera.rotation_degrees = Vector3(-90, 180, 0)
+camera.rotation_degrees = Vector3(-90, 0, 0)
 ground.add_child(camera)
 "#;
     let log = godot(folder.path(), &(scene.to_owned() + &snapshot("ground", "\"res://a.rgba\"")));

@@ -10,7 +10,7 @@ import { PNG } from "pngjs";
 import { ADDRESS, DIST, Editor, difference, launch, program, scratch } from "./site.js";
 
 /** Where things are in a window of 1280 × 720. */
-const AT = { granite: [640, 260], canvas: [200, 620], lit: [1148, 63], cancelBake: [1000, 709], recover: [410, 385], cancel: [530, 385] };
+const AT = { granite: [640, 260], canvas: [200, 620], lit: [1148, 63], cancelBake: [1000, 709], recover: [410, 385] };
 const PLAIN = `Graph(version: 1, nodes: { "a": Perlin, "b": Value }, outputs: { "height": "a", "roughness": "b" })`;
 const linkTo = (text) => `${ADDRESS}#graph=${deflateSync(text).toString("base64url")}`;
 const edit = (editor) => editor.click(AT.canvas).then(() => editor.press("Space")).then(() => editor.enter("worley"));
@@ -35,8 +35,8 @@ for (const graphics of ["WebGL", "WebGPU"]) {
     await editor.press("p", "Space");
     await editor.enter("checker");
     await editor.press("Home");
-    await editor.drag(await editor.locate("checker", "value", true), await editor.locate("stone", "mask", false));
-    await editor.until("text", /"stone": Blend\(.*mask: "checker"/);
+    await editor.drag(await editor.locate("checker", "value", true), await editor.locate("stone", "value", false));
+    await editor.until("text", /"stone": ColorRamp\(\s*value: "checker"/);
     assert.ok(difference(await editor.look(`${graphics}-wired`), before) > 20);
 
     const work = await editor.text;

@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::seekers::{Seeker, Visit};
+use super::seekers::{FAR, Seeker, Visit};
 use crate::cpu::hash::{Hasher, jittered_point, whole};
 use crate::cpu::job::next_offset;
 use crate::cpu::lanes::{F, dot, exp2, log2, splat};
@@ -79,7 +79,14 @@ impl<S: Simd> Points<'_, S> {
                             is_new |= offset[axis].abs() == ring;
                         }
                         if ring == 1 || (is_new && self.squared(gap).simd_le(seeker.reach()).any_true()) {
-                            seeker.visit(self.visit(q, cell, self.place(cell)));
+                            let mut visit = self.visit(q, cell, self.place(cell));
+                            // Past 2²⁴ cells an offset may round to a nearer cell, which would count again
+                            // whenever another lane walks this far.
+                            for axis in 0..if ring == 1 { 0 } else { D } {
+                                let is_exact = (cell[axis] - home[axis]).simd_eq(offset[axis] as f32);
+                                visit.squared = is_exact.select(visit.squared, splat(q[0].token(), FAR));
+                            }
+                            seeker.visit(visit);
                         }
                         if !next_offset(&mut offset, ring) {
                             break;

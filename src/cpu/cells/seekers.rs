@@ -32,7 +32,7 @@ pub trait Seeker<S: Simd, const D: usize>: Copy {
     fn reach(&self) -> F<S>;
 }
 
-const FAR: f32 = 1e9;
+pub const FAR: f32 = 1e9;
 
 /// The squared distances to the nearest `N` points, for 1 or 2.
 #[derive(Clone, Copy)]

@@ -66,11 +66,11 @@ fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
                 .widened(cell.magnitude() * 8.0 * ROUNDING)
         }
         Search::Site => Span(0.0, 1.0),
+        _ if kernel.is_sloped && result > 0 => Span::within(16.0),
         // Past 2²⁴ cells, 32 bits no longer tell one cell from the next.
         _ if given[..dims].iter().any(|axis| axis.hull.magnitude() > 1e6) && search == Search::Border => {
             Span(0.0, 8.0)
         }
-        _ if kernel.is_sloped && result > 0 => Span::within(16.0),
         Search::Nearest | Search::Smooth => Span(0.0, nearest),
         Search::Second if result == 0 && !kernel.is_sloped => Span(0.0, nearest),
         Search::Second | Search::Border => Span(0.0, second),
