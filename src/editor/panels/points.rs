@@ -145,7 +145,7 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, hand: &mut H
     let row = ui.horizontal(|ui| {
         if let Some((place, color)) = stops.get_mut(hand.chosen) {
             ui.add(coordinate(place, "at ")).named("Place of the stop");
-            entry::color(ui, color, 70.0);
+            entry::color(ui, color, 78.0);
             is_removed |= ui.button("Remove stop").clicked();
         }
     });
