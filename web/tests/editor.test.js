@@ -10,7 +10,7 @@ import { PNG } from "pngjs";
 import { ADDRESS, DIST, Editor, difference, launch, program, scratch } from "./site.js";
 
 /** Where things are in a window of 1280 × 720. */
-const AT = { granite: [640, 260], canvas: [200, 620], lit: [1148, 63], cancelBake: [1000, 709], recover: [410, 385] };
+const AT = { granite: [640, 260], canvas: [200, 620], lit: [1148, 63], cancelBake: [945, 709], recover: [410, 385] };
 const PLAIN = `Graph(version: 1, nodes: { "a": Perlin, "b": Value }, outputs: { "height": "a", "roughness": "b" })`;
 const linkTo = (text) => `${ADDRESS}#graph=${deflateSync(text).toString("base64url")}`;
 const edit = (editor) => editor.click(AT.canvas).then(() => editor.press("Space")).then(() => editor.enter("worley"));
@@ -28,7 +28,6 @@ for (const graphics of ["WebGL", "WebGPU"]) {
     await editor.look(`${graphics}-start`);
     await editor.click(AT.granite);
     await editor.until("text", /"stone"/);
-    await editor.until("engine", graphics === "WebGPU" ? /^(?!CPU$)./ : /^CPU$/);
     const before = await editor.look(`${graphics}-example`);
 
     await editor.page.mouse.move(...AT.canvas);
@@ -37,6 +36,8 @@ for (const graphics of ["WebGL", "WebGPU"]) {
     await editor.press("Home");
     await editor.drag(await editor.locate("checker", "value", true), await editor.locate("stone", "value", false));
     await editor.until("text", /"stone": ColorRamp\(\s*value: "checker"/);
+    // Not sooner: granite's shader is so long that a software device leaves it to the CPU.
+    await editor.until("engine", graphics === "WebGPU" ? /^(?!CPU$)./ : /^CPU$/);
     assert.ok(difference(await editor.look(`${graphics}-wired`), before) > 20);
 
     const work = await editor.text;
@@ -95,7 +96,7 @@ test("a material downloads as one archive, and a long bake can be cancelled", as
   const profile = await launch(context, false);
   const withSettings = async (settings) => {
     const made = await profile();
-    await made.addInitScript((text) => localStorage.setItem("noiseloom/preferences.ron", text), `(bake: (${settings}))`);
+    await made.addInitScript((text) => location.host && localStorage.setItem("noiseloom/preferences.ron", text), `(bake: (${settings}))`);
     return Editor.open(made, linkTo(PLAIN));
   };
   let editor = await withSettings("size: (64, 64), material: Some(Godot)");
@@ -158,6 +159,7 @@ test("full storage and a lost graphics context are told of, and lose nothing", a
 test("a lost WebGPU device is told of, and a reload brings the work back", async (context) => {
   const profile = await (await launch(context, true))();
   await profile.addInitScript(() => {
+    if (!location.host) return;
     const request = GPUAdapter.prototype.requestDevice;
     GPUAdapter.prototype.requestDevice = async function (...given) {
       const device = await request.apply(this, given);
