@@ -41,7 +41,7 @@ export async function launch(test, hasWebGpu) {
   });
   return async () => {
     const profile = await browser.newContext({ viewport: { width: 1280, height: 720 }, permissions: ["clipboard-read", "clipboard-write"] });
-    profile.setDefaultTimeout(Number(process.env.TO ?? 120_000));
+    profile.setDefaultTimeout(120_000);
     profile.on("weberror", (error) => faults.push(error.error().message));
     profile.on("request", (request) => request.url().includes(new URL(ADDRESS).origin) || faults.push(request.url()));
     return profile;
