@@ -14,8 +14,13 @@ noiseloom=${NOISELOOM:-$CARGO_TARGET_DIR/debug/noiseloom}
 # The code of one language on a page of the manual.
 manual() { sed -n "/^\`\`\`$2\$/,/^\`\`\`\$/p" "$checkout/docs/$1.md" | grep -v '^```'; }
 
+# The first digits of the island's height at its middle, which those pages print. Arguments go to the bake.
+middle() {
+    "$noiseloom" bake island --output height --backend cpu --size 1 --region 0.499,0.499,0.002,0.002 "$@" -o "$work/middle.npy" 2>/dev/null
+    tail -c 4 "$work/middle.npy" | od -An -f | tr -d ' ' | cut -c 1-5
+}
+
 test_c() {
-    cargo test --locked -p noiseloom-c
     bindings/c/install.sh "$work/prefix"
     cd "$work"
     export PKG_CONFIG_PATH=$work/prefix/lib/pkgconfig LD_LIBRARY_PATH=$work/prefix/lib MONO_PATH=$work
@@ -33,12 +38,12 @@ test_c() {
     grep -q 'all air' chunks.txt
     grep -q 'voxels of rock' chunks.txt
     manual c c | cc -x c "${strict[@]}" - "${shared[@]}" -o manual
-    ./manual | grep '^The middle is 0\.'
+    ./manual | grep "^The middle is $rugged_middle"
     mcs -warnaserror -warn:4 -out:test.exe "$source/Noiseloom.cs" "$source/tests/Test.cs"
     mono test.exe
     { echo 'using Noiseloom; class Manual { static void Main() {' && manual c csharp && echo '} }'; } >Manual.cs
     mcs -out:manual.exe "$source/Noiseloom.cs" Manual.cs
-    mono manual.exe | grep '^0'
+    mono manual.exe | grep "^$plain_middle"
 }
 
 test_python() {
@@ -69,7 +74,7 @@ test_js() {
     cp "$source"/tests/* "$source"/examples/terrain/* .
     manual javascript js | tee manual.js >manual.ts
     "$source/node_modules/.bin/tsc" --strict --noEmit --module nodenext --target es2022 manual.ts
-    node manual.js | grep '^0\.'
+    node manual.js | grep "^$rugged_middle"
     node --test --test-concurrency=1 --test-reporter=spec ./*.test.js
 }
 
@@ -79,6 +84,8 @@ for name in "${examples[@]}"; do
     "$noiseloom" bake "$name" --backend cpu --size 32 --seed 7 --time 1.25 -o "$EXPECTED/$name.npy" 2>/dev/null
 done
 "$noiseloom" export island --target glsl -o "$EXPECTED/island.glsl"
+plain_middle=$(middle)
+rugged_middle=$(middle --seed 7 --set ruggedness=0.6)
 [ $# -gt 0 ] || set -- c python js
 for language in "$@"; do
     ("test_$language")

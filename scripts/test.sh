@@ -51,6 +51,13 @@ fi
 (cd tests/web && npm ci --silent --no-audit --no-fund && npx eslint .)
 cargo fmt --all --check
 rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs tests/shims/*.rs benches/native_peer/src/main.rs
+if [ $# = 0 ]; then
+    # The site's link takes minutes on one core, so the other builds go on beside it.
+    site_log=$(mktemp)
+    scripts/web.sh >"$site_log" 2>&1 &
+    site=$!
+    trap 'kill $site 2>/dev/null || true; rm -f "$site_log"' EXIT
+fi
 cargo clippy --locked --all-targets -- -D warnings
 for shim in tests/shims/*.rs; do
     clippy-driver --edition 2024 --crate-type cdylib --emit metadata --out-dir "${CARGO_TARGET_DIR:-target}" -D warnings "$shim"
@@ -66,7 +73,7 @@ if grep -E '^(egui|eframe|wgpu|clap)' <<<"$lean"; then
     exit 1
 fi
 cargo test --locked --no-default-features --lib "$@"
-INSTA_UPDATE=no cargo test --locked "$@"
+INSTA_UPDATE=no cargo test --locked -p noiseloom -p noiseloom-c "$@"
 # Arguments pick among the Rust tests alone.
 [ $# = 0 ] || exit 0
 
@@ -75,5 +82,5 @@ export NOISELOOM
 bindings/test.sh
 scripts/check_archive.sh
 scripts/with_wasm.sh cargo clippy --locked --target wasm32-unknown-unknown -p noiseloom -p noiseloom-web --lib -- -D warnings
-scripts/web.sh
+wait $site || { cat "$site_log" && exit 1; }
 (cd web && npm ci --silent --no-audit --no-fund && npx eslint . && node --test --test-reporter=spec tests/editor.test.js)

@@ -84,6 +84,7 @@ mod image;
 mod limits;
 mod replace;
 mod slab;
+mod sorting;
 mod spelling;
 mod value;
 

@@ -1,7 +1,5 @@
 //! What the benchmarks of the CPU engine share, and its other ways to be called.
 
-use std::hint::black_box;
-
 use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
 use noiseloom::{Grid, Sampler, bench};
 

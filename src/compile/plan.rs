@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Flat, Source};
 use crate::nodes::{Family, Reads};
+use crate::sorting::sort_by;
 
 /// Scopes inside scopes are lowered by recursion, so a deeper one starts a function instead.
 const DEEPEST: usize = 24;
@@ -86,7 +87,7 @@ pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
     let mut functions = FxHashMap::default();
     for (index, node) in flat.nodes.iter().enumerate().rev() {
         let mut own_reads = std::mem::take(&mut reads[index]);
-        own_reads.sort_unstable();
+        sort_by(&mut own_reads, Ord::cmp);
         plan.wanted[index] = own_reads.iter().fold(0, |wanted, (_, output)| wanted | 1 << output);
         let is_leaf = !node.fields.iter().any(|field| matches!(field, Source::Wire(..)));
         if own_reads.is_empty() || (is_leaf && node.kind.family == Family::Plumbing) {

@@ -8,6 +8,7 @@ use super::survey::Survey;
 use super::{Flat, Numbers, Options, Source};
 use crate::limits::MEASURED_INPUTS;
 use crate::nodes::{SPREAD_PARTS, Traits};
+use crate::sorting::sort_by;
 use crate::{Error, Sampler};
 
 const POINTS: usize = 4096;
@@ -49,7 +50,7 @@ impl Flat<'_> {
         for (channel, means) in spread.iter_mut().enumerate().take(channels) {
             let mut values: Vec<f64> =
                 samples[channel..].iter().step_by(channels).map(|at| f64::from(*at)).collect();
-            values.sort_by(f64::total_cmp);
+            sort_by(&mut values, f64::total_cmp);
             // Rounded, so that the last bits of one processor's arithmetic do not reach an export.
             let unit =
                 (values[0].abs().max(values[POINTS - 1].abs()).max(1e-30).log2().round() - 14.0).exp2();

@@ -12,6 +12,7 @@ use crate::diagnostic::SourceMap;
 use crate::graph::{Endpoint, Groups, Network, Node, check_loop, check_tile_height};
 use crate::limits::{DIAGNOSTICS, NODES};
 use crate::nodes::{self, Field, Form};
+use crate::sorting::{sort_by, sort_by_key};
 use crate::spelling::{advice, find, shorten};
 use crate::{Diagnostic, Graph, Value};
 
@@ -63,9 +64,9 @@ pub fn graph(text: String, name: String) -> Result<Graph, Vec<Diagnostic>> {
             Ok(graph)
         }
         _ => {
-            reader
-                .errors
-                .sort_by_key(|error| error.location().map_or((usize::MAX, 0), |at| (at.line, at.column)));
+            sort_by_key(&mut reader.errors, |error| {
+                error.location().map_or((usize::MAX, 0), |at| (at.line, at.column))
+            });
             Err(reader.errors)
         }
     }
@@ -361,7 +362,7 @@ impl<'a> Reader<'a> {
             let group = self.expect(syntax::string(text), "`group: \"name\"`", text)?;
             if !groups.contains(&group) {
                 let mut known: Vec<&str> = groups.iter().map(String::as_str).collect();
-                known.sort_unstable();
+                sort_by(&mut known, Ord::cmp);
                 let help = advice(&group, known.into_iter());
                 self.fail(refuse(&format!("there is no group {:?}", shorten(&group))).with_help(help), text);
                 return None;

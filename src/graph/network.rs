@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use super::node::{Node, Port};
 use super::unknown;
 use crate::nodes::{Form, branch_name};
+use crate::sorting::sort_by;
 use crate::spelling::shorten;
 use crate::{Diagnostic, Value};
 
@@ -231,7 +232,7 @@ impl Network {
                 order.push(&self.dag[index]);
             } else if seen.insert(index) {
                 let mut wires: Vec<_> = self.dag.edges_directed(index, Incoming).collect();
-                wires.sort_by(|a, b| b.weight().input.cmp(&a.weight().input));
+                sort_by(&mut wires, |a, b| b.weight().input.cmp(&a.weight().input));
                 pending.push((index, true));
                 pending.extend(wires.iter().map(|edge| (edge.source(), false)));
             }

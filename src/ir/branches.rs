@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Function, Id, Noise, Op, Operands, Primitive};
+use crate::sorting::sort_by_key;
 
 /// A shader's blocks may nest only so deep.
 const DEEPEST: usize = 24;
@@ -69,7 +70,7 @@ impl<'a> Branches<'a> {
         let count = function.instructions.len();
         let (mut has_plateaus, mut cones) = (vec![false; count], vec![0_u64; count]);
         let mut live: Vec<Id> = function.live().collect();
-        live.sort_unstable_by_key(|id| id.index());
+        sort_by_key(&mut live, |id| id.index());
         for id in live {
             let operands = || function[id].operands.iter().map(|operand| operand.index());
             has_plateaus[id.index()] = match function[id].op {

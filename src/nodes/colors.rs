@@ -3,6 +3,7 @@
 use super::shaping::Transition;
 use super::support::prelude::*;
 use crate::Value;
+use crate::sorting::sort_by;
 
 pub const KINDS: &[Kind] = &[ColorRamp::KIND, Blend::KIND, ToHsv::KIND, FromHsv::KIND];
 
@@ -25,7 +26,7 @@ kind! {
 impl Formula for ColorRamp {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let mut stops = context.option(self.stops);
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut stops, |a, b| a.0.total_cmp(&b.0));
         let (value, blend, space) =
             (context.get(self.value), context.option(self.blend), context.option(self.space));
         let mut channels = in_space(stops.first().map_or([0, 0, 0, 255], |stop| stop.1), space)

@@ -2,6 +2,7 @@
 
 use super::shaping::Transition;
 use super::support::prelude::*;
+use crate::sorting::sort_by;
 
 pub const KINDS: &[Kind] = &[Select::KIND];
 
@@ -27,7 +28,7 @@ impl Formula for Select {
             (context.get(self.value), context.option(self.blend), context.option(self.stops));
         let mut stops: Vec<(f64, Signal)> =
             (0..places.len()).map(|index| (places[index][0], context.branch(index))).collect();
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut stops, |a, b| a.0.total_cmp(&b.0));
         let widest = stops.iter().map(|(_, input)| input.carries).max().unwrap_or(Type::Float);
         let mut result = stops.first().map_or(Scalar::from(0.0).into(), |(_, input)| input.to(widest));
         // Between two stops with one wire, the result already is that.

@@ -1,6 +1,7 @@
 //! Nodes that reshape each channel of a value.
 
 use super::support::prelude::*;
+use crate::sorting::sort_by;
 
 pub const KINDS: &[Kind] = &[Easing::KIND, Fract::KIND, Remap::KIND, Terrace::KIND, Curve::KIND];
 
@@ -122,7 +123,7 @@ kind! {
 impl Formula for Curve {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let mut points = context.option(self.points);
-        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        sort_by(&mut points, |a, b| a[0].total_cmp(&b[0]));
         let (blend, slopes) = (context.option(self.blend), slopes(&points));
         let start = context.number(points.first().map_or(0.0, |point| point[1]));
         let segments: Vec<[Scalar; 6]> = (points.windows(2).zip(slopes.windows(2)))

@@ -33,7 +33,7 @@ fn faces_meet_along_every_edge() {
     let faces = baked_samples(&graph(r#""out": Perlin(dims: 3, scale: 2.7)"#), [9; 2], |it| {
         (it.cube, it.edges) = (true, true)
     });
-    let on_border = |at: &usize| at % 9 % 8 == 0 || at / 9 % 9 % 8 == 0;
+    let on_border = |at: &usize| [at % 9, at / 9 % 9].iter().any(|along| [0, 8].contains(along));
     for at in (0..faces.len()).filter(on_border) {
         let mut others = (0..faces.len()).filter(on_border).filter(|other| other / 81 != at / 81);
         assert!(others.any(|other| (faces[other] - faces[at]).abs() < 1e-6));

@@ -108,7 +108,7 @@ fn a_graph_that_is_within_the_limits_only_with_one_sided_lines_still_opens() {
 #[test]
 fn whole_numbers_divide_exactly_on_a_device_that_multiplies_by_the_reciprocal() {
     let wholes = r#""b": Expression(code: "floor(p.x) + 33.0"), "a": Expression(code: "floor(p.y) * a", a: "b"), "q": Math(op: Divide, a: "a", b: "b")"#;
-    let (zero, row): (fn(usize) -> f32, fn(usize) -> f32) = (|_| 0.0, |at| (at / 32) as f32);
+    let [zero, row]: [fn(usize) -> f32; 2] = [|_| 0.0, |at| (at / 32) as f32];
     let cases = [
         (r#"Math(op: Modulo, a: "a", b: "b")"#, zero),
         (r#"Expression(code: "a % b + (floor(p.y) * 41.0) % 41.0", a: "a", b: "b")"#, zero),

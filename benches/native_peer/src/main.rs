@@ -33,12 +33,20 @@ fn main() {
         macro_rules! batch {
             ($noise:ident) => {{
                 let solid = |grid: &Grid<3>, samples: &mut [f32]| {
-                    fill!(BatchNoise::<3, Fbm, $noise>::builder(grid.x_iter(), grid.y_iter(), grid.z_iter()), samples)
+                    fill!(
+                        BatchNoise::<3, Fbm, $noise>::builder(grid.x_iter(), grid.y_iter(), grid.z_iter()),
+                        samples
+                    )
                 };
                 match layout {
-                    "plane" => fill!(BatchNoise::<2, Fbm, $noise>::builder(plane.x_iter(), plane.y_iter()), &mut samples),
+                    "plane" => fill!(
+                        BatchNoise::<2, Fbm, $noise>::builder(plane.x_iter(), plane.y_iter()),
+                        &mut samples
+                    ),
                     "volume" => solid(&volume, &mut samples),
-                    _ => (0..).zip(samples.chunks_mut(4096)).for_each(|(index, part)| solid(&chunk(index), part)),
+                    _ => (0..)
+                        .zip(samples.chunks_mut(4096))
+                        .for_each(|(index, part)| solid(&chunk(index), part)),
                 }
             }};
         }

@@ -33,7 +33,7 @@ int main(void) {
     noiseloom_graph_free(graph);
 
     for (int y = 0; y < 256; y += SIDE) {
-        const double corner[3] = {1e9, y, 0}, low[3] = {0, 0, 0}, high[3] = {SIDE - 1, SIDE - 1, SIDE - 1};
+        const double corner[3] = {1e9, (double)y, 0}, low[3] = {0, 0, 0}, high[3] = {SIDE - 1, SIDE - 1, SIDE - 1};
         noiseloom_sampler *chunk;
         float range[2];
         check(noiseloom_sampler_with_origin(world, corner, &chunk));

@@ -11,13 +11,13 @@ export interface GridOptions {
 /** Positions are handed over this many at a time, so that any count fits in WebAssembly's memory. */
 const BATCH = 1 << 18;
 
-/** One output of a graph, compiled. It never changes, and its `with` methods compile nothing. */
+/** One output of a graph, compiled. It never changes, and its `with` methods compile nothing. `Graph.sampler` makes one. */
 export class Sampler {
   readonly #raw: RawSampler;
   /** How many numbers each sample has: 1, 3 or 4. Colours are in linear light. */
   readonly channels: number;
 
-  /** Use `Graph.sampler` to make one. */
+  /** @internal */
   constructor(raw: RawSampler) {
     this.#raw = raw;
     this.channels = raw.channels();

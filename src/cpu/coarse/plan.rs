@@ -12,6 +12,7 @@ use crate::cpu::compiled::{Compiled, Settled};
 use crate::cpu::range::Span;
 use crate::ir::{Argument, Function, Id, Op, Operands, Scalar, emit, trace};
 use crate::limits::COORDINATE;
+use crate::sorting::sort_by;
 
 /// The rest is left for rounding, and for products of errors.
 const SPENT: f64 = 0.9;
@@ -109,7 +110,7 @@ impl Analysis<'_> {
         let cost = |id: &Id| (self.sensitivities[id.index()] * self.spans[id.index()].radius(), *id);
         let mut costs: Vec<(f64, Id)> =
             self.function.body.iter().filter(is_noise).map(cost).filter(|it| it.0.is_finite()).collect();
-        costs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut costs, |a, b| a.0.total_cmp(&b.0));
         let mut spent = 0.0;
         for (cost, id) in costs {
             if spent + cost <= budget {

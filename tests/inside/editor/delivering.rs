@@ -50,7 +50,8 @@ fn a_material_takes_three_actions_and_then_one_even_in_the_next_window() {
 #[test]
 fn a_bake_an_export_and_save_as_ask_before_they_replace_a_file() {
     let (home, mut window) = window_on(MATERIAL[0], MATERIAL[1]);
-    let actions: [(&str, &dyn Fn(&mut Window)); 3] = [
+    type Action<'a> = &'a dyn Fn(&mut Window);
+    let actions: [(&str, Action); 3] = [
         ("graph_height.png", &|window| {
             window.press(CTRL, Key::B);
             window.click("Blender");
