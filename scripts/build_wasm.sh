@@ -4,8 +4,9 @@ set -euo pipefail
 mkdir -p "$2"
 folder=$(cd "$2" && pwd)
 cd "$(dirname "$0")/.."
-# Without a threshold, no loop is unrolled in code that was compiled for size.
-export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="-C target-feature=+simd128 -C llvm-args=-unroll-threshold=300 --remap-path-prefix=${HOME:-/}=~"
+# Without a threshold, no loop is unrolled in code that was compiled for size. Past eight rounds it gains nothing.
+unrolling="-C llvm-args=-unroll-threshold=300 -C llvm-args=-unroll-full-max-count=8"
+export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="-C target-feature=+simd128 $unrolling --remap-path-prefix=${HOME:-/}=~"
 
 scripts/with_wasm.sh cargo build --locked --profile web --target wasm32-unknown-unknown -p "$1" --features "${4:-}"
 cargo run --locked --quiet -p noiseloom-glue -- "${CARGO_TARGET_DIR:-target}/wasm32-unknown-unknown/web/${1//-/_}.wasm" "$folder" "$3"
