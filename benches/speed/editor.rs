@@ -121,17 +121,21 @@ pub fn run() {
         "Nodes",
         "All in view, ms",
         "Zoom 1",
+        "The farthest zoom with pictures",
         "The farthest zoom with widgets",
         "The same, dragging a node",
     ]);
     for count in [200, 1000] {
         let mut window = Window::on(field(count));
         let whole = window.settled();
-        let [near, far] = [1.0, 0.501].map(|zoom| {
+        let [near, sketched, far] = [1.0, 0.161, 0.501].map(|zoom| {
             window.zoom_to(zoom);
             window.settled()
         });
-        println!("| {count} | {whole:.1} | {near:.1} | {far:.1} | {:.1} |", window.dragging(count));
+        println!(
+            "| {count} | {whole:.1} | {near:.1} | {sketched:.1} | {far:.1} | {:.1} |",
+            window.dragging(count)
+        );
     }
     let mut window = Window::on(tangle(300));
     window.settled();

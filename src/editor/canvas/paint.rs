@@ -18,7 +18,7 @@ use crate::graph::{Endpoint, Map, Node};
 
 /// Below these zooms, a node has no widgets, and then no words or picture either.
 pub const DETAIL_ZOOM: f32 = 0.5;
-const SKETCH_ZOOM: f32 = 0.12;
+const SKETCH_ZOOM: f32 = 0.16;
 
 pub fn wire_curve(from: Pos2, to: Pos2, stroke: Stroke) -> CubicBezierShape {
     let bend = vec2(((to.x - from.x).abs() * 0.5).max(from.distance(to) * 0.2), 0.0);
