@@ -5,44 +5,12 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::block::{Outputs, Results};
-use super::hash::Hasher;
+use super::corners;
 use super::job::{Job, halves};
 use super::kernel::Scratch;
-use super::lanes::{F, I, Sloped, splat};
-use super::scattered;
+use super::lanes::{F, splat};
 use super::shelf::Shelf;
-use super::table::{Blend, Content, Hashed, Held, Lookup, Table};
-
-/// The same noise, with its slopes.
-#[derive(Clone, Copy)]
-pub struct WithSlopes<N>(pub N);
-
-impl<N: Content> Content for WithSlopes<N> {
-    const FLAT_AXES: usize = N::FLAT_AXES;
-    const MOST_CHANNELS: usize = N::MOST_CHANNELS;
-    const SHELF_SHARE: f32 = N::SHELF_SHARE;
-    const MOST_TABLES: f32 = N::MOST_TABLES;
-    const IS_GRADIENT_AT_CORNERS: bool = N::IS_GRADIENT_AT_CORNERS;
-
-    #[inline(always)]
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
-        N::at::<S, D>(point, lattice)
-    }
-}
-
-impl<N: Blend> Blend for WithSlopes<N> {
-    const IS_SLOPED: bool = true;
-
-    #[inline(always)]
-    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
-        self,
-        lookup: &L,
-        home: L::Spot,
-        local: [F<S>; D],
-    ) -> Sloped<S, D> {
-        self.0.blend(lookup, home, local)
-    }
-}
+use super::table::{Blend, Hashed, Lookup, Table};
 
 /// A sample's lattice point, and its offset from that.
 #[inline(always)]
@@ -55,16 +23,6 @@ fn locate<S: Simd, const D: usize, L: Lookup<S, D>>(lookup: &L, q: [F<S>; D]) ->
     (lookup.locate(home), local)
 }
 
-#[inline(always)]
-fn sample<S: Simd, const D: usize>(
-    noise: impl Blend,
-    lookup: &impl Lookup<S, D>,
-    q: [F<S>; D],
-) -> Sloped<S, D> {
-    let (home, local) = locate(lookup, q);
-    noise.blend(lookup, home, local)
-}
-
 /// The lattice points that some samples touch.
 #[derive(Clone, Copy)]
 struct Reach<const D: usize> {
@@ -74,41 +32,48 @@ struct Reach<const D: usize> {
     is_one_cell: bool,
 }
 
-#[inline(always)]
-fn reach<S: Simd, const D: usize, N: Blend>(simd: S, job: &Job, vectors: Range<usize>) -> Option<Reach<D>> {
-    let extent = job.extent::<S, D>(simd, vectors)?;
-    let mut reach = Reach { corner: [0.0; D], sides: [0.0; D], points: 1.0, is_one_cell: true };
-    for axis in 0..D {
-        reach.corner[axis] = extent.low[axis].floor();
-        let crossings = extent.high[axis].floor() - reach.corner[axis];
-        reach.sides[axis] = crossings + if axis < N::FLAT_AXES { 1.0 } else { 2.0 };
-        reach.points *= reach.sides[axis];
-        reach.is_one_cell &= crossings == 0.0;
-    }
-    Some(reach)
+/// See [`Content::FLAT_AXES`](super::table::Content::FLAT_AXES).
+#[inline(never)]
+fn reach<S: Simd, const D: usize>(
+    simd: S,
+    job: &Job,
+    vectors: Range<usize>,
+    flat_axes: usize,
+) -> Option<Reach<D>> {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let extent = job.extent::<S, D>(simd, vectors)?;
+            let mut reach = Reach { corner: [0.0; D], sides: [0.0; D], points: 1.0, is_one_cell: true };
+            for axis in 0..D {
+                reach.corner[axis] = extent.low[axis].floor();
+                let crossings = extent.high[axis].floor() - reach.corner[axis];
+                reach.sides[axis] = crossings + if axis < flat_axes { 1.0 } else { 2.0 };
+                reach.points *= reach.sides[axis];
+                reach.is_one_cell &= crossings == 0.0;
+            }
+            Some(reach)
+        },
+    )
 }
 
 /// Takes the lattice's points from registers if they fit, else from a shelf if samples share enough of them, and
 /// else hashes them for each sample.
-pub fn run<S: Simd, const D: usize, N: Blend>(
+pub fn run<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     job: &Job,
     vectors: Range<usize>,
     scratch: &mut Scratch,
 ) {
-    let reach = match vectors.len() < 2 {
-        true => None,
-        false => simd.vectorize(
-            #[inline(always)]
-            || reach::<S, D, N>(simd, job, vectors.clone()),
-        ),
-    };
     // Code that a constant rules out is never built, which is much of the library's build time.
-    if let Some(reach) = reach {
+    if const { D > 1 }
+        && vectors.len() > 1
+        && let Some(reach) = reach::<S, D>(simd, job, vectors.clone(), N::FLAT_AXES)
+    {
         let capacity = Table::<S, D>::CAPACITY as f32;
         if const { Table::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) } && reach.points <= capacity {
-            return from_table::<S, D, N>(simd, noise, job, vectors, reach, &mut scratch.results);
+            return from_table::<S, D, N, IS_SLOPED>(simd, noise, job, vectors, reach, &mut scratch.results);
         }
         // The widest vectors permute far quicker than they load. A part must keep enough samples to pay for its table.
         let most_tables = if F::<S>::LEN == 16 {
@@ -126,53 +91,41 @@ pub fn run<S: Simd, const D: usize, N: Blend>(
                 match reach.points > 1.6 * capacity {
                     true => halves(half)
                         .into_iter()
-                        .for_each(|quarter| run::<S, D, N>(simd, noise, job, quarter, scratch)),
-                    false => run::<S, D, N>(simd, noise, job, half, scratch),
+                        .for_each(|quarter| run::<S, D, N, IS_SLOPED>(simd, noise, job, quarter, scratch)),
+                    false => run::<S, D, N, IS_SLOPED>(simd, noise, job, half, scratch),
                 }
             }
             return;
         }
-        if const { D > 1 && N::SHELF_SHARE > 0.0 && (D < 4 || !N::IS_SLOPED) }
+        if const { N::SHELF_SHARE > 0.0 && (D < 4 || !IS_SLOPED) }
             && reach.points <= N::SHELF_SHARE * (vectors.len() * F::<S>::LEN) as f32
         {
-            return from_shelf::<S, D, N>(simd, noise, job, vectors, reach, scratch);
+            return from_shelf::<S, D, N, IS_SLOPED>(simd, noise, job, vectors, reach, scratch);
         }
     }
-    if const { N::IS_GRADIENT_AT_CORNERS && (D == 2 || D == 3) }
-        && vectors.len() >= 4
-        && job.lattice.wrap.is_none()
-    {
-        return scattered::run::<S, D, N>(simd, noise, job, vectors, &mut scratch.results);
+    if const { N::READS_CORNERS } {
+        return corners::run::<S, D, N, IS_SLOPED>(
+            simd,
+            noise,
+            job,
+            vectors,
+            (&mut scratch.results, &mut scratch.corners),
+        );
     }
     simd.vectorize(
         #[inline(always)]
         || {
             let (job, result) = (*job, &mut Outputs::new(&mut scratch.results));
-            // With the choice made outside the loop, corners share the work on their axes.
-            if const { D > 1 } && job.lattice.wrap.is_none() {
-                for index in vectors {
-                    let lookup = Hashed(noise, Hasher { wrap: None, ..job.hasher::<S, D>(simd, index) });
-                    result.store(
-                        index,
-                        sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)),
-                        N::IS_SLOPED,
-                    );
-                }
-            } else {
-                for index in vectors {
-                    let lookup = Hashed(noise, job.hasher::<S, D>(simd, index));
-                    result.store(
-                        index,
-                        sample::<S, D>(noise, &lookup, job.confined::<S, D>(simd, index)),
-                        N::IS_SLOPED,
-                    );
-                }
+            for index in vectors {
+                let lookup = Hashed(noise, job.hasher::<S, D>(simd, index));
+                let (home, local) = locate(&lookup, job.confined::<S, D>(simd, index));
+                result.store(index, noise.blend::<S, D, _, IS_SLOPED>(&lookup, home, local), IS_SLOPED);
             }
         },
     );
 }
 
-fn from_shelf<S: Simd, const D: usize, N: Blend>(
+fn from_shelf<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     job: &Job,
@@ -183,18 +136,21 @@ fn from_shelf<S: Simd, const D: usize, N: Blend>(
     simd.vectorize(
         #[inline(always)]
         || {
-            let shelf = Shelf::<S, D>::new::<N>(
-                &mut scratch.shelf,
-                &job.lattice.hasher(simd),
-                reach.corner,
-                reach.sides,
+            let shelf =
+                Shelf::<S, D>::new::<N>(&mut scratch.shelf, simd, job.lattice, reach.corner, reach.sides);
+            look_up::<S, D, N, IS_SLOPED>(
+                simd,
+                noise,
+                &shelf,
+                &{ *job },
+                vectors,
+                &mut Outputs::new(&mut scratch.results),
             );
-            look_up(simd, noise, &shelf, &{ *job }, vectors, &mut Outputs::new(&mut scratch.results));
         },
     );
 }
 
-fn from_table<S: Simd, const D: usize, N: Blend>(
+fn from_table<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     job: &Job,
@@ -207,7 +163,7 @@ fn from_table<S: Simd, const D: usize, N: Blend>(
         || {
             // A copy cannot alias the result, so it stays in registers.
             let (job, result) = (*job, &mut Outputs::new(results));
-            let table = Table::<S, D>::new::<N>(simd, &job.lattice.hasher(simd), reach.corner, reach.sides);
+            let table = Table::<S, D>::new::<N>(simd, job.lattice, reach.corner, reach.sides);
             if reach.is_one_cell {
                 // The lookups move out of the loop.
                 let mut home = [splat(simd, 0.0); D];
@@ -221,21 +177,25 @@ fn from_table<S: Simd, const D: usize, N: Blend>(
                     }
                     result.store(
                         index,
-                        noise.blend(&table.known_to_be(true), table.locate(home), local),
-                        N::IS_SLOPED,
+                        noise.blend::<S, D, _, IS_SLOPED>(
+                            &table.known_to_be(true),
+                            table.locate(home),
+                            local,
+                        ),
+                        IS_SLOPED,
                     );
                 }
             } else if const { D != 2 } || table.is_long {
-                look_up(simd, noise, &table.known_to_be(true), &job, vectors, result);
+                look_up::<S, D, N, IS_SLOPED>(simd, noise, &table.known_to_be(true), &job, vectors, result);
             } else {
-                look_up(simd, noise, &table.known_to_be(false), &job, vectors, result);
+                look_up::<S, D, N, IS_SLOPED>(simd, noise, &table.known_to_be(false), &job, vectors, result);
             }
         },
     );
 }
 
 #[inline(always)]
-fn look_up<S: Simd, const D: usize, N: Blend>(
+fn look_up<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     table: &impl Lookup<S, D>,
@@ -248,6 +208,6 @@ fn look_up<S: Simd, const D: usize, N: Blend>(
     for index in vectors {
         let (home, local) = next;
         next = locate(table, job.near::<S, D>(simd, index + 1));
-        result.store(index, noise.blend(table, home, local), N::IS_SLOPED);
+        result.store(index, noise.blend::<S, D, _, IS_SLOPED>(table, home, local), IS_SLOPED);
     }
 }

@@ -132,11 +132,33 @@ impl<S: Simd> Hasher<'_, S> {
         mix_bits::<S>(self.key(cell))
     }
 
-    /// What z adds to the key of a cell in the plane.
+    /// What one axis adds to a cell's key. It serves for x and y only where the lattice does not wrap.
     #[inline(always)]
-    pub fn layer_key(&self, layer: I<S>) -> U<S> {
-        let layer = if let Some(wrap) = self.wrap { wrap.depth::<S>(layer) } else { layer };
-        layer.cast_unsigned() * MULTIPLIERS[2] + self.seeds[2]
+    pub fn axis_key(&self, axis: usize, mut cell: I<S>) -> U<S> {
+        if let (2, Some(wrap)) = (axis, self.wrap) {
+            cell = wrap.depth::<S>(cell);
+        }
+        cell.cast_unsigned() * MULTIPLIERS[axis] + self.seeds[axis]
+    }
+
+    /// The keys in the plane of a cell's four corners, x first. On a line, the last two mean nothing.
+    #[inline(always)]
+    pub fn square_keys<const D: usize>(&self, home: [I<S>; D]) -> [U<S>; 4] {
+        let mut keys = [self.seeds[0]; 4];
+        if self.wrap.is_some() {
+            for corner in 0..2 * D.min(2) {
+                let x = home[0] + (corner % 2) as i32;
+                keys[corner] = if const { D == 1 } {
+                    self.key([x])
+                } else {
+                    self.key([x, home[1 % D] + (corner / 2) as i32])
+                };
+            }
+            return keys;
+        }
+        let (x, y) = (self.axis_key(0, home[0]), self.axis_key(1, home[1 % D]));
+        let (next_x, next_y) = (x + MULTIPLIERS[0], y + MULTIPLIERS[1]);
+        if const { D == 1 } { [x, next_x, x, x] } else { [x ^ y, next_x ^ y, x ^ next_y, next_x ^ next_y] }
     }
 
     /// A cell's hash before it is mixed.
@@ -176,7 +198,7 @@ pub fn unit_point<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
 #[inline(always)]
 pub fn jittered_point<S: Simd, const D: usize>(bits: U<S>, jitter: F<S>) -> [F<S>; D] {
     let (step, first) = (jitter * (1.0 / 65_536.0), jitter.mul_add(0.5 / 65_536.0 - 0.5, 0.5));
-    let words = [bits, more_bits::<S>(bits)];
+    let words = [bits, if const { D > 2 } { more_bits::<S>(bits) } else { bits }];
     let mut point = [splat(bits.token(), 0.0); D];
     for axis in 0..D {
         let half = if axis % 2 == 0 { words[axis / 2] >> 16 } else { words[axis / 2] & 0xffff };

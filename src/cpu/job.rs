@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::block::{LINES, ROUNDING, View, WIDTH};
+use super::block::{LINES, ROUNDING, SAMPLES, View, WIDTH};
 use super::hash::{Hasher, Lattice};
 use super::lanes::{F, splat};
 
@@ -80,10 +80,19 @@ impl<'a> Job<'a> {
         depths
     }
 
-    /// `None` if the samples are too few, too far out or too differently seeded to share work.
+    /// `None` if the samples are too few, too far out, too far apart or too differently seeded to share work.
     #[inline(always)]
     pub fn extent<S: Simd, const D: usize>(&self, simd: S, vectors: Range<usize>) -> Option<Extent<D>> {
         if vectors.len() < 2 || self.salts.is_some() {
+            return None;
+        }
+        let mut cells = 1.0;
+        for axis in 0..D {
+            let [first, last] =
+                [vectors.start, vectors.end - 1].map(|at| self.coordinates[axis].at(at * F::<S>::LEN));
+            cells *= ((last - first) * self.factors[axis]).abs().max(1.0);
+        }
+        if cells > SAMPLES as f32 {
             return None;
         }
         let mut extent = Extent { low: [0.0; D], high: [0.0; D] };
@@ -138,27 +147,32 @@ fn ends_of_corners(values: View, lines: [usize; 4]) -> [f32; 2] {
 }
 
 /// The least and the greatest value in some vectors, of which there is at least one.
-#[inline(always)]
+#[inline(never)]
 fn ends<S: Simd>(simd: S, values: View, vectors: Range<usize>) -> [f32; 2] {
-    let (values, last) = (values.unmasked(), vectors.end - 1);
-    let (mut lows, mut highs) = ([values.load(simd, last); 4], [values.load(simd, last); 4]);
-    // Four chains, because each comparison must wait for the one before.
-    let mut index = vectors.start;
-    while index + 4 <= vectors.end {
-        for chain in 0..4 {
-            let value = values.load(simd, index + chain);
-            (lows[chain], highs[chain]) = (lows[chain].min(value), highs[chain].max(value));
-        }
-        index += 4;
-    }
-    for index in index..last {
-        let value = values.load(simd, index);
-        (lows[0], highs[0]) = (lows[0].min(value), highs[0].max(value));
-    }
-    [
-        lows[0].min(lows[1]).min(lows[2].min(lows[3])).reduce_min(),
-        highs[0].max(highs[1]).max(highs[2].max(highs[3])).reduce_max(),
-    ]
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let (values, last) = (values.unmasked(), vectors.end - 1);
+            let (mut lows, mut highs) = ([values.load(simd, last); 4], [values.load(simd, last); 4]);
+            // Four chains, because each comparison must wait for the one before.
+            let mut index = vectors.start;
+            while index + 4 <= vectors.end {
+                for chain in 0..4 {
+                    let value = values.load(simd, index + chain);
+                    (lows[chain], highs[chain]) = (lows[chain].min(value), highs[chain].max(value));
+                }
+                index += 4;
+            }
+            for index in index..last {
+                let value = values.load(simd, index);
+                (lows[0], highs[0]) = (lows[0].min(value), highs[0].max(value));
+            }
+            [
+                lows[0].min(lows[1]).min(lows[2].min(lows[3])).reduce_min(),
+                highs[0].max(highs[1]).max(highs[2].max(highs[3])).reduce_max(),
+            ]
+        },
+    )
 }
 
 /// The cells of a box, one per lane, from this index on. x runs fastest.

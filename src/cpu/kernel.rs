@@ -2,19 +2,18 @@
 
 use fearless_simd::prelude::*;
 
-use super::blend::{self, WithSlopes};
 use super::block::Results;
 use super::brick::Stack;
 use super::cells::{self, Pool, Quest};
-use super::fade::{Cubic, Quintic};
+
 use super::hash::{unit_point, unit_value, whole};
 use super::job::Job;
 use super::lanes::I;
 use super::shelf::Storage;
 use super::simplex::Simplex;
 use super::square::{Perlin, Value, White};
-use super::{gabor, stack};
-use crate::ir::{Fade, Kernel, Metric, Noise, Search};
+use super::{blend, corners, gabor, stack};
+use crate::ir::{Kernel, Metric, Noise, Search};
 
 /// What kernels write to, and work in.
 #[derive(Default)]
@@ -22,6 +21,8 @@ pub struct Scratch {
     pub results: Results,
     pub pool: Box<Pool>,
     pub shelf: Storage,
+    pub depths: Box<stack::Depths>,
+    pub corners: Box<corners::Batch>,
 }
 
 /// Whether [`run_stack`] takes it.
@@ -73,20 +74,13 @@ fn run_in<S: Simd, const D: usize>(
     macro_rules! blend {
         ($noise:expr) => {
             match kernel.is_sloped {
-                true => blend::run::<S, D, _>(simd, WithSlopes($noise), job, 0..vectors, scratch),
-                false => blend::run::<S, D, _>(simd, $noise, job, 0..vectors, scratch),
+                true => blend::run::<S, D, _, true>(simd, $noise, job, 0..vectors, scratch),
+                false => blend::run::<S, D, _, false>(simd, $noise, job, 0..vectors, scratch),
             }
         };
     }
     match kernel.noise {
-        Noise::Hash => blend::run::<S, D, _>(simd, White, job, 0..vectors, scratch),
-        // The default fades get copies with no choice left in their loops.
-        Noise::Value(Fade::Cubic) if const { D == 2 || D == 3 } => {
-            blend!(Value(Cubic))
-        }
-        Noise::Perlin(Fade::Quintic) if const { D == 2 || D == 3 } => {
-            blend!(Perlin(Quintic))
-        }
+        Noise::Hash => blend::run::<S, D, _, false>(simd, White, job, 0..vectors, scratch),
         Noise::Value(fade) => blend!(Value(fade)),
         Noise::Perlin(fade) => blend!(Perlin(fade)),
         // These guards keep code that no node can ask for out of the program.

@@ -17,9 +17,11 @@ pub struct Sloped<S: Simd, const D: usize> {
 impl<S: Simd, const D: usize> Sloped<S, D> {
     /// 0.5 + `gain` × this.
     #[inline(always)]
-    pub fn about_half(mut self, gain: f32) -> Self {
-        for axis in 0..D {
-            self.along[axis] *= gain;
+    pub fn about_half<const IS_SLOPED: bool>(mut self, gain: f32) -> Self {
+        if IS_SLOPED {
+            for axis in 0..D {
+                self.along[axis] *= gain;
+            }
         }
         Self { value: self.value.mul_add(gain, 0.5), ..self }
     }

@@ -14,6 +14,7 @@ mod brick;
 mod cells;
 mod coarse;
 mod compiled;
+mod corners;
 mod fade;
 mod feed;
 mod fill;
@@ -28,7 +29,7 @@ mod origin;
 mod params;
 mod range;
 mod sampler;
-mod scattered;
+
 mod shelf;
 mod simplex;
 mod single;

@@ -6,10 +6,10 @@
 use fearless_simd::prelude::*;
 
 use super::block::SAMPLES;
-use super::hash::{Hasher, whole};
+use super::hash::{Lattice, whole};
 use super::job::box_cells;
 use super::lanes::{F, I, Mask, U, gather, interleaved, splat};
-use super::table::{Content, Held, Lookup};
+use super::table::{Content, Held, Layers, Lookup};
 
 /// Any 16-bit index, after any step, stays within this. So no load needs a check. Only its start is ever touched.
 pub struct Storage(Vec<f32>);
@@ -17,6 +17,38 @@ pub struct Storage(Vec<f32>);
 impl Default for Storage {
     fn default() -> Self {
         Self(vec![0.0; (1 << 16) + 16 * SAMPLES])
+    }
+}
+
+impl Storage {
+    /// Writes the first `count` numbers of a box.
+    #[inline(never)]
+    fn fill<S: Simd, const D: usize, C: Content>(
+        &mut self,
+        simd: S,
+        lattice: &Lattice,
+        [corner, sides]: [[f32; D]; 2],
+        count: usize,
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (lanes, pitch, lattice) = (F::<S>::LEN, pitch::<C>(D), lattice.hasher(simd));
+                for (index, room) in
+                    self.0.chunks_exact_mut(pitch * lanes).take(count.div_ceil(pitch * lanes)).enumerate()
+                {
+                    let held = C::at::<S, D>(
+                        whole::<S, D>(box_cells::<S, D>(simd, index * lanes, corner, sides)),
+                        &lattice,
+                    );
+                    let (low, high) = held[0].interleave(held[1]);
+                    let vectors = if pitch == 2 { [low, high, low, high] } else { interleaved::<S>(held) };
+                    for at in 0..pitch {
+                        vectors[at].store_slice(&mut room[at * lanes..][..lanes]);
+                    }
+                }
+            },
+        );
     }
 }
 
@@ -37,29 +69,19 @@ impl<'a, S: Simd, const D: usize> Shelf<'a, S, D> {
     #[inline(always)]
     pub fn new<C: Content>(
         storage: &'a mut Storage,
-        lattice: &Hasher<S>,
+        simd: S,
+        lattice: &Lattice,
         corner: [f32; D],
         sides: [f32; D],
     ) -> Self {
-        let (simd, lanes, pitch) = (lattice.seeds[0].token(), F::<S>::LEN, pitch::<C>(D));
         let (mut corners, mut strides, mut steps, mut stride) =
-            ([splat(simd, 0.0); D], [splat(simd, 0.0); D], [0; D], pitch);
+            ([splat(simd, 0.0); D], [splat(simd, 0.0); D], [0; D], pitch::<C>(D));
         for axis in 0..D {
             (corners[axis], strides[axis], steps[axis]) =
                 (splat(simd, corner[axis]), splat(simd, stride as f32), stride);
             stride *= sides[axis] as usize;
         }
-        for (index, room) in
-            storage.0.chunks_exact_mut(pitch * lanes).take(stride.div_ceil(pitch * lanes)).enumerate()
-        {
-            let held =
-                C::at::<S, D>(whole::<S, D>(box_cells::<S, D>(simd, index * lanes, corner, sides)), lattice);
-            let (low, high) = held[0].interleave(held[1]);
-            let vectors = if pitch == 2 { [low, high, low, high] } else { interleaved::<S>(held) };
-            for at in 0..pitch {
-                vectors[at].store_slice(&mut room[at * lanes..][..lanes]);
-            }
-        }
+        storage.fill::<S, D, C>(simd, lattice, [corner, sides], stride);
         Self { numbers: &storage.0, corner: corners, strides, steps }
     }
 }
@@ -110,6 +132,19 @@ impl<S: Simd, const D: usize> Lookup<S, D> for Shelf<'_, S, D> {
 
 /// A shelf for lanes that are often all in one cell. A point is then read once, for all of them.
 pub struct Close<'a, S: Simd, const D: usize>(pub Shelf<'a, S, D>);
+
+impl<S: Simd, const D: usize> Layers<S, D> for Close<'_, S, D> {
+    #[inline(always)]
+    fn foot(&self, mut home: [F<S>; D]) -> Self::Spot {
+        home[D - 1] = self.0.corner[D - 1];
+        self.locate(home)
+    }
+
+    #[inline(always)]
+    fn raised(&self, ((indices, _), index): Self::Spot, layer: i32) -> Self::Spot {
+        ((indices, (layer - self.0.corner[D - 1][0] as i32) as usize * self.0.steps[D - 1]), index)
+    }
+}
 
 impl<S: Simd, const D: usize> Lookup<S, D> for Close<'_, S, D> {
     /// That on the shelf, and the index that all lanes have, if they do.

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::hash::{Hasher, gradient, gradient_length};
-use super::lanes::{F, I, Mask, Sloped, dot, splat};
+use super::lanes::{F, I, Mask, Sloped, U, dot, splat};
 use super::table::{Blend, Content, Held, Lookup};
 
 #[derive(Clone, Copy)]
@@ -11,6 +11,11 @@ pub struct Simplex;
 
 impl Content for Simplex {
     const MOST_TABLES: f32 = 8.0;
+
+    #[inline(always)]
+    fn from_hashes<S: Simd, const D: usize>(own: U<S>, _: U<S>) -> Held<S> {
+        gradient::<S, D>(own)
+    }
 
     #[inline(always)]
     fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
@@ -26,7 +31,7 @@ impl Content for Simplex {
 impl Simplex {
     /// Adds the bump of the corner that is `steps` along the path to the far one.
     #[inline(always)]
-    fn add_corner<S: Simd, const D: usize, L: Lookup<S, D>>(
+    fn add_corner<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         mut sum: Sloped<S, D>,
         steps: usize,
         lookup: &L,
@@ -34,9 +39,6 @@ impl Simplex {
         mut away: [F<S>; D],
         leads: &[[Mask<S>; D]; D],
     ) -> Sloped<S, D> {
-        if steps > D {
-            return sum;
-        }
         let (simd, shift) = (sum.value.token(), steps as f32 * Self::unskew(D));
         for axis in 0..D {
             if steps == D {
@@ -53,10 +55,12 @@ impl Simplex {
         }
         let (bump, gradient) = (bump.max(0.0), lookup.read(spot));
         let (squared, rise) = (bump * bump, dot::<S, D>(&gradient, away));
-        let fall = squared * bump * rise * -8.0;
-        for axis in 0..D {
-            sum.along[axis] =
-                fall.mul_add(away[axis], (squared * squared).mul_add(gradient[axis], sum.along[axis]));
+        if IS_SLOPED {
+            let fall = squared * bump * rise * -8.0;
+            for axis in 0..D {
+                sum.along[axis] =
+                    fall.mul_add(away[axis], (squared * squared).mul_add(gradient[axis], sum.along[axis]));
+            }
         }
         Sloped { value: (squared * squared).mul_add(rise, sum.value), ..sum }
     }
@@ -76,7 +80,7 @@ impl Simplex {
 
 impl Blend for Simplex {
     #[inline(always)]
-    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
         lookup: &L,
         home: L::Spot,
@@ -99,19 +103,25 @@ impl Blend for Simplex {
         }
         // Written out, because a compiler would not unroll so long a loop.
         let mut sum = Sloped { value: splat(simd, -0.0), along: [splat(simd, -0.0); D] };
-        sum = Self::add_corner(sum, 0, lookup, home, away, &leads);
-        sum = Self::add_corner(sum, 1, lookup, home, away, &leads);
-        sum = Self::add_corner(sum, 2, lookup, home, away, &leads);
-        sum = Self::add_corner(sum, 3, lookup, home, away, &leads);
-        sum = Self::add_corner(sum, 4, lookup, home, away, &leads);
-        // The slopes so far are per unskewed unit.
-        let mut total = sum.along[0];
-        for axis in 1..D {
-            total += sum.along[axis];
+        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 0, lookup, home, away, &leads);
+        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 1, lookup, home, away, &leads);
+        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 2, lookup, home, away, &leads);
+        if const { D > 2 } {
+            sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 3, lookup, home, away, &leads);
         }
-        for axis in 0..D {
-            sum.along[axis] = total.mul_add(-Self::unskew(D), sum.along[axis]);
+        if const { D > 3 } {
+            sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 4, lookup, home, away, &leads);
         }
-        sum.about_half([0.0, 49.6, 53.8, 54.2][D - 1] / gradient_length(D))
+        if IS_SLOPED {
+            // The slopes so far are per unskewed unit.
+            let mut total = sum.along[0];
+            for axis in 1..D {
+                total += sum.along[axis];
+            }
+            for axis in 0..D {
+                sum.along[axis] = total.mul_add(-Self::unskew(D), sum.along[axis]);
+            }
+        }
+        sum.about_half::<IS_SLOPED>([0.0, 49.6, 53.8, 54.2][D - 1] / gradient_length(D))
     }
 }

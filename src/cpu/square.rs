@@ -5,10 +5,11 @@
 
 use fearless_simd::prelude::*;
 
-use super::fade::Curve;
+use super::fade;
 use super::hash::{Hasher, gradient, gradient_length, unit_value};
-use super::lanes::{F, I, Sloped, mix, splat};
+use super::lanes::{F, I, Sloped, U, mix, splat};
 use super::table::{Blend, Content, Held, Lookup};
+use crate::ir::Fade;
 
 #[derive(Clone, Copy)]
 pub struct White;
@@ -19,14 +20,14 @@ impl Content for White {
     const MOST_TABLES: f32 = 8.0;
 
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
-        [unit_value::<S>(lattice.bits::<D>(point)); 4]
+    fn from_hashes<S: Simd, const D: usize>(own: U<S>, _: U<S>) -> Held<S> {
+        [unit_value::<S>(own); 4]
     }
 }
 
 impl Blend for White {
     #[inline(always)]
-    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
         lookup: &L,
         home: L::Spot,
@@ -43,7 +44,7 @@ type Layer<S, const D: usize> = [Sloped<S, D>; 2];
 
 /// `near` and `far` blended along an axis. Only their first `slopes` slopes are other than 0.
 #[inline(always)]
-fn blended<S: Simd, const D: usize>(
+fn blended<S: Simd, const D: usize, const IS_SLOPED: bool>(
     near: Sloped<S, D>,
     far: Sloped<S, D>,
     [fade, rate]: [F<S>; 2],
@@ -51,10 +52,12 @@ fn blended<S: Simd, const D: usize>(
     slopes: usize,
 ) -> Sloped<S, D> {
     let (mut along, rise) = (near.along, far.value - near.value);
-    for other in 0..slopes {
-        along[other] = mix::<S>(near.along[other], far.along[other], fade);
+    if IS_SLOPED {
+        for other in 0..slopes {
+            along[other] = mix::<S>(near.along[other], far.along[other], fade);
+        }
+        along[axis] = if axis < slopes { rise.mul_add(rate, along[axis]) } else { rise * rate };
     }
-    along[axis] = if axis < slopes { rise.mul_add(rate, along[axis]) } else { rise * rate };
     Sloped { value: rise.mul_add(fade, near.value), along }
 }
 
@@ -62,23 +65,24 @@ fn blended<S: Simd, const D: usize>(
 macro_rules! along {
     ($name:ident, $axis:literal, $lower:ident) => {
         #[inline(always)]
-        fn $name<S: Simd, const D: usize, L: Lookup<S, D>>(
+        fn $name<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
             lookup: &L,
             spot: L::Spot,
             mut local: [F<S>; D],
             fades: Fades<S, D>,
         ) -> Layer<S, D> {
-            let near = Self::$lower(lookup, spot, local, fades);
-            if $axis + 1 >= D {
+            let near = Self::$lower::<S, D, L, IS_SLOPED>(lookup, spot, local, fades);
+            if const { $axis + 1 >= D } {
                 return near;
             }
             local[$axis] -= 1.0;
-            let far = Self::$lower(lookup, lookup.step(spot, $axis), local, fades);
+            let far = Self::$lower::<S, D, L, IS_SLOPED>(lookup, lookup.step(spot, $axis), local, fades);
             let slopes = if Self::HAS_GRADIENTS { D - 1 } else { $axis };
-            [
-                blended(near[0], far[0], fades[$axis], $axis, slopes),
-                blended(near[1], far[1], fades[$axis], $axis, $axis),
-            ]
+            let on_layer = blended::<S, D, IS_SLOPED>(near[0], far[0], fades[$axis], $axis, slopes);
+            match Self::HAS_GRADIENTS {
+                true => [on_layer, blended::<S, D, IS_SLOPED>(near[1], far[1], fades[$axis], $axis, $axis)],
+                false => [on_layer; 2],
+            }
         }
     };
 }
@@ -88,11 +92,10 @@ pub trait Square: Content {
     /// Whether a corner slopes. Otherwise a blend has no slope along an axis until it is blended along that.
     const HAS_GRADIENTS: bool;
 
-    /// The curve and its slope.
-    fn fade<S: Simd>(self, t: F<S>) -> [F<S>; 2];
+    fn fade(self) -> Fade;
 
     /// The blend along x, from this point to the next. On a line, it is the point alone.
-    fn edge<S: Simd, const D: usize, L: Lookup<S, D>>(
+    fn edge<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         lookup: &L,
         spot: L::Spot,
         local: [F<S>; D],
@@ -109,77 +112,91 @@ pub trait Square: Content {
 
     /// The noise, `depth` of the way from one layer to the next.
     #[inline(always)]
-    fn between<S: Simd, const D: usize>(
+    fn between<S: Simd, const D: usize, const IS_SLOPED: bool>(
         layers: [Layer<S, D>; 2],
         depth: F<S>,
         fade: [F<S>; 2],
     ) -> Sloped<S, D> {
         let mut ends = [layers[0][0], layers[1][0]];
         if !Self::HAS_GRADIENTS {
-            return blended(ends[0], ends[1], fade, D - 1, D - 1);
+            return blended::<S, D, IS_SLOPED>(ends[0], ends[1], fade, D - 1, D - 1);
         }
         for side in 0..2 {
             let (end, rise, away) =
                 (&mut ends[side], layers[side][1], if side == 0 { depth } else { depth - 1.0 });
             end.value = rise.value.mul_add(away, end.value);
-            for axis in 0..D - 1 {
-                end.along[axis] = rise.along[axis].mul_add(away, end.along[axis]);
+            if IS_SLOPED {
+                for axis in 0..D - 1 {
+                    end.along[axis] = rise.along[axis].mul_add(away, end.along[axis]);
+                }
+                end.along[D - 1] = rise.value;
             }
-            end.along[D - 1] = rise.value;
         }
-        blended(ends[0], ends[1], fade, D - 1, D).about_half(1.0 / (D as f32).sqrt() / gradient_length(D))
+        blended::<S, D, IS_SLOPED>(ends[0], ends[1], fade, D - 1, D)
+            .about_half::<IS_SLOPED>(1.0 / (D as f32).sqrt() / gradient_length(D))
     }
 
     #[inline(always)]
-    fn cell<S: Simd, const D: usize, L: Lookup<S, D>>(
+    fn cell<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
         lookup: &L,
         home: L::Spot,
         local: [F<S>; D],
     ) -> Sloped<S, D> {
-        let mut fades = [[local[0]; 2]; D];
-        for axis in 0..D {
-            fades[axis] = self.fade::<S>(local[axis]);
+        let fades = fade::curves::<S, D, IS_SLOPED>(self.fade(), local);
+        if const { D == 1 && !Self::HAS_GRADIENTS } {
+            return Self::edge::<S, D, L, IS_SLOPED>(lookup, home, local, fades)[0];
         }
-        if D == 1 && !Self::HAS_GRADIENTS {
-            return Self::edge(lookup, home, local, fades)[0];
+        let (mut layers, mut spot) = ([Self::no_layer(local[0].token()); 2], home);
+        if const { D == 4 } {
+            // Sixteen corners gain nothing from being written out, and take long to build.
+            for _ in 0..2 {
+                layers = [layers[1], Self::layer::<S, D, L, IS_SLOPED>(lookup, spot, local, fades)];
+                spot = lookup.step(spot, D - 1);
+            }
+        } else {
+            layers[0] = Self::layer::<S, D, L, IS_SLOPED>(lookup, spot, local, fades);
+            layers[1] = Self::layer::<S, D, L, IS_SLOPED>(lookup, lookup.step(spot, D - 1), local, fades);
         }
-        let layers = [
-            Self::layer(lookup, home, local, fades),
-            Self::layer(lookup, lookup.step(home, D - 1), local, fades),
-        ];
-        Self::between(layers, local[D - 1], fades[D - 1])
+        Self::between::<S, D, IS_SLOPED>(layers, local[D - 1], fades[D - 1])
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Value<C>(pub C);
+pub struct Value(pub Fade);
 
 /// A point holds its value and the rise from there to the next point along x.
-impl<C: Curve> Content for Value<C> {
+impl Content for Value {
     const FLAT_AXES: usize = 1;
     const MOST_CHANNELS: usize = 2;
     const SHELF_SHARE: f32 = 0.4;
     const MOST_TABLES: f32 = 4.5;
+    const READS_CORNERS: bool = true;
+
+    #[inline(always)]
+    fn from_hashes<S: Simd, const D: usize>(own: U<S>, next: U<S>) -> Held<S> {
+        let value = unit_value::<S>(own);
+        [value, unit_value::<S>(next) - value, value, value]
+    }
 
     #[inline(always)]
     fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
-        let value = White::at::<S, D>(point, lattice)[0];
+        let own = lattice.bits::<D>(point);
         point[0] += 1;
-        [value, White::at::<S, D>(point, lattice)[0] - value, value, value]
+        Self::from_hashes::<S, D>(own, lattice.bits::<D>(point))
     }
 }
 
-impl<C: Curve> Square for Value<C> {
+impl Square for Value {
     const HAS_GRADIENTS: bool = false;
 
     #[inline(always)]
-    fn fade<S: Simd>(self, t: F<S>) -> [F<S>; 2] {
-        [self.0.at::<S>(t), self.0.slope::<S>(t)]
+    fn fade(self) -> Fade {
+        self.0
     }
 
     #[inline(always)]
-    fn edge<S: Simd, const D: usize, L: Lookup<S, D>>(
+    fn edge<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         lookup: &L,
         spot: L::Spot,
         _: [F<S>; D],
@@ -191,34 +208,34 @@ impl<C: Curve> Square for Value<C> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Perlin<C>(pub C);
+pub struct Perlin(pub Fade);
 
-impl<C: Curve> Content for Perlin<C> {
-    const IS_GRADIENT_AT_CORNERS: bool = true;
+impl Content for Perlin {
+    const READS_CORNERS: bool = true;
 
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
-        gradient::<S, D>(lattice.bits::<D>(point))
+    fn from_hashes<S: Simd, const D: usize>(own: U<S>, _: U<S>) -> Held<S> {
+        gradient::<S, D>(own)
     }
 }
 
-impl<C: Curve> Square for Perlin<C> {
+impl Square for Perlin {
     const HAS_GRADIENTS: bool = true;
 
     #[inline(always)]
-    fn fade<S: Simd>(self, t: F<S>) -> [F<S>; 2] {
-        [self.0.at::<S>(t), self.0.slope::<S>(t)]
+    fn fade(self) -> Fade {
+        self.0
     }
 
     #[inline(always)]
-    fn edge<S: Simd, const D: usize, L: Lookup<S, D>>(
+    fn edge<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         lookup: &L,
         spot: L::Spot,
         local: [F<S>; D],
         fades: Fades<S, D>,
     ) -> Layer<S, D> {
         let flat = |value: F<S>| Sloped { value, along: local };
-        if D == 1 {
+        if const { D == 1 } {
             return [flat(splat(local[0].token(), 0.0)), flat(lookup.read(spot)[0])];
         }
         let ([own, next], [fade, rate]) = (lookup.read_pair(spot), fades[0]);
@@ -231,25 +248,27 @@ impl<C: Curve> Square for Perlin<C> {
         for axis in 1..D - 1 {
             rise = next[axis].mul_add(local[axis], rise);
         }
-        for axis in 0..D - 1 {
-            along[axis] = mix::<S>(own[axis], next[axis], fade);
+        if IS_SLOPED {
+            for axis in 0..D - 1 {
+                along[axis] = mix::<S>(own[axis], next[axis], fade);
+            }
+            along[0] = rise.mul_add(rate, along[0]);
         }
-        along[0] = rise.mul_add(rate, along[0]);
         [
             Sloped { value: rise.mul_add(fade, near), along },
-            blended(flat(own[D - 1]), flat(next[D - 1]), fades[0], 0, 0),
+            blended::<S, D, IS_SLOPED>(flat(own[D - 1]), flat(next[D - 1]), fades[0], 0, 0),
         ]
     }
 }
 
 impl<N: Square> Blend for N {
     #[inline(always)]
-    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
         lookup: &L,
         home: L::Spot,
         local: [F<S>; D],
     ) -> Sloped<S, D> {
-        self.cell(lookup, home, local)
+        self.cell::<S, D, L, IS_SLOPED>(lookup, home, local)
     }
 }

@@ -6,21 +6,105 @@ use fearless_simd::prelude::*;
 
 use super::block::{LINES, Outputs, SAMPLES, WIDTH};
 use super::brick::Stack;
-use super::hash::Hasher;
+use super::fade;
+use super::hash::{mix_bits, whole};
 use super::job::Job;
 use super::kernel::Scratch;
-use super::lanes::{F, splat};
+use super::lanes::{F, I, Mask, U, splat};
 use super::shelf::{Close, Shelf};
 use super::square::Square;
-use super::table::{Hashed, Lookup};
+use super::table::{Content, Hashed, Held, Layers, Lookup};
+use crate::ir::Fade;
 
 /// For each sample of a column.
-struct Depths {
+pub struct Depths {
     cells: [f32; LINES],
     locals: [f32; LINES],
     fades: [[f32; LINES]; 2],
-    /// For the first sample in each cell, the index after the last.
-    ends: [usize; LINES],
+    /// A bit for each sample that is the last in its cell.
+    lasts: u64,
+}
+
+impl Default for Depths {
+    fn default() -> Self {
+        Self { cells: [0.0; LINES], locals: [0.0; LINES], fades: [[0.0; LINES]; 2], lasts: 0 }
+    }
+}
+
+impl Depths {
+    #[inline(never)]
+    fn measure<S: Simd, const D: usize>(&mut self, simd: S, fade: Fade, job: &Job, count: usize) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let lanes = F::<S>::LEN;
+                for index in 0..count.min(LINES).div_ceil(lanes) {
+                    let (depth, first) = (job.confined::<S, D>(simd, index)[D - 1], index * lanes);
+                    let (cell, local) = (depth.floor(), depth - depth.floor());
+                    let [[curve, slope]] = fade::curves::<S, 1, true>(fade, [local]);
+                    cell.store_slice(&mut self.cells[first..][..lanes]);
+                    local.store_slice(&mut self.locals[first..][..lanes]);
+                    curve.store_slice(&mut self.fades[0][first..][..lanes]);
+                    slope.store_slice(&mut self.fades[1][first..][..lanes]);
+                }
+                self.lasts = 1 << (count - 1);
+                for at in 1..count.min(LINES) {
+                    self.lasts |= u64::from(self.cells[at - 1] != self.cells[at]) << (at - 1);
+                }
+            },
+        );
+    }
+}
+
+/// In the plane, a tiling ties x to y, so each layer is hashed afresh.
+impl<S: Simd, const D: usize, C: Content> Layers<S, D> for Hashed<'_, S, C> {
+    #[inline(always)]
+    fn raised(&self, mut foot: Self::Spot, layer: i32) -> Self::Spot {
+        foot[D - 1] = I::<S>::splat(foot[0].token(), layer);
+        foot
+    }
+}
+
+/// In a volume, all layers share the keys of a column's corners in the plane.
+struct Pillars<'a, S: Simd, C>(Hashed<'a, S, C>);
+
+impl<S: Simd, const D: usize, C: Content> Lookup<S, D> for Pillars<'_, S, C> {
+    /// The keys of the four corners, and which of them it is.
+    type Spot = ([U<S>; 4], usize);
+
+    #[inline(always)]
+    fn locate(&self, point: [F<S>; D]) -> Self::Spot {
+        (self.0.1.square_keys(whole::<S, D>(point)), 0)
+    }
+
+    #[inline(always)]
+    fn step(&self, (keys, corner): Self::Spot, axis: usize) -> Self::Spot {
+        (keys, corner | 1 << axis)
+    }
+
+    fn step_where(&self, _: Self::Spot, _: usize, _: Mask<S>) -> Self::Spot {
+        unreachable!("all lanes read the same corners")
+    }
+
+    #[inline(always)]
+    fn read(&self, (keys, corner): Self::Spot) -> Held<S> {
+        let own = mix_bits::<S>(keys[corner]);
+        C::from_hashes::<S, D>(
+            own,
+            if const { C::FLAT_AXES > 0 } { mix_bits::<S>(keys[corner | 1]) } else { own },
+        )
+    }
+}
+
+impl<S: Simd, const D: usize, C: Content> Layers<S, D> for Pillars<'_, S, C> {
+    #[inline(always)]
+    fn raised(&self, (mut keys, _): Self::Spot, layer: i32) -> Self::Spot {
+        let key = self.0.1.axis_key(2, I::<S>::splat(keys[0].token(), layer));
+        for corner in 0..4 {
+            keys[corner] ^= key;
+        }
+        (keys, 0)
+    }
 }
 
 pub fn run<S: Simd, const D: usize, N: Square, const IS_SLOPED: bool>(
@@ -28,55 +112,23 @@ pub fn run<S: Simd, const D: usize, N: Square, const IS_SLOPED: bool>(
     noise: N,
     job: &Job,
     stack: Stack,
-    scratch: &mut Scratch,
+    Scratch { results, shelf, depths, .. }: &mut Scratch,
 ) {
+    depths.measure::<S, D>(simd, noise.fade(), job, stack.count);
     simd.vectorize(
         #[inline(always)]
         || {
-            let (job, lanes, count) = (*job, F::<S>::LEN, stack.count.min(LINES));
-            let cells = job.depths::<S, D>(simd, count);
-            let mut depths =
-                Depths { cells, locals: [0.0; LINES], fades: [[0.0; LINES]; 2], ends: [count; LINES] };
-            for first in (0..count).step_by(lanes) {
-                let depth = F::<S>::from_slice(simd, &cells[first..][..lanes]);
-                let [fade, rate] = noise.fade::<S>(depth - depth.floor());
-                depth.floor().store_slice(&mut depths.cells[first..][..lanes]);
-                (depth - depth.floor()).store_slice(&mut depths.locals[first..][..lanes]);
-                fade.store_slice(&mut depths.fades[0][first..][..lanes]);
-                rate.store_slice(&mut depths.fades[1][first..][..lanes]);
-            }
-            for at in (1..count).rev() {
-                depths.ends[at - 1] =
-                    if depths.cells[at - 1] == depths.cells[at] { depths.ends[at] } else { at };
-            }
-            let (hasher, outputs) = (job.lattice.hasher(simd), &mut Outputs::new(&mut scratch.results));
-            if const { D == 3 }
-                && let Some([corner, sides]) =
-                    shelved_box::<S, D, N>(simd, &job, stack, &depths.cells[..count])
+            let (job, outputs) = (&{ *job }, &mut Outputs::new(results));
+            let hashed = Hashed(noise, job.lattice.hasher(simd));
+            if const { D == 2 } {
+                columns::<S, D, N, IS_SLOPED>(simd, noise, &hashed, job, stack, depths, outputs);
+            } else if let Some([corner, sides]) =
+                shelved_box::<S, D, N>(simd, job, stack, &depths.cells[..stack.count])
             {
-                let shelf = Close(Shelf::<S, D>::new::<N>(&mut scratch.shelf, &hasher, corner, sides));
-                return columns::<S, D, N, IS_SLOPED>(simd, noise, &shelf, &job, stack, &depths, outputs);
-            }
-            // With the choice made outside the loop, corners share the work on their axes.
-            match hasher.wrap {
-                None => columns::<S, D, N, IS_SLOPED>(
-                    simd,
-                    noise,
-                    &Hashed(noise, Hasher { wrap: None, ..hasher }),
-                    &job,
-                    stack,
-                    &depths,
-                    outputs,
-                ),
-                Some(_) => columns::<S, D, N, IS_SLOPED>(
-                    simd,
-                    noise,
-                    &Hashed(noise, hasher),
-                    &job,
-                    stack,
-                    &depths,
-                    outputs,
-                ),
+                let shelf = Close(Shelf::<S, D>::new::<N>(shelf, simd, job.lattice, corner, sides));
+                columns::<S, D, N, IS_SLOPED>(simd, noise, &shelf, job, stack, depths, outputs);
+            } else {
+                columns::<S, D, N, IS_SLOPED>(simd, noise, &Pillars(hashed), job, stack, depths, outputs);
             }
         },
     );
@@ -113,41 +165,41 @@ fn shelved_box<S: Simd, const D: usize, N: Square>(
 fn columns<S: Simd, const D: usize, N: Square, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
-    lookup: &impl Lookup<S, D>,
+    lookup: &impl Layers<S, D>,
     job: &Job,
     stack: Stack,
     depths: &Depths,
     outputs: &mut Outputs,
 ) {
     for vector in 0..stack.lines * (WIDTH / F::<S>::LEN) {
-        let (mut home, (first, step)) =
+        let (mut home, (mut index, step)) =
             (job.confined::<S, D>(simd, vector), stack.place(vector, F::<S>::LEN));
-        let (mut local, mut fades) = (home, [[home[0]; 2]; D]);
+        let mut local = home;
         for axis in 0..D - 1 {
             home[axis] = local[axis].floor();
             local[axis] -= home[axis];
-            fades[axis] = noise.fade::<S>(local[axis]);
         }
-        let (mut layers, mut last, mut start) = ([N::no_layer(simd); 2], i32::MIN, 0);
-        while start < stack.count {
-            let (cell, end) = (depths.cells[start % LINES] as i32, depths.ends[start % LINES]);
-            home[D - 1] = splat(simd, depths.cells[start % LINES]);
-            let mut spot = lookup.locate(home);
-            for side in 0..2 {
-                if side == 1 || last != cell {
-                    layers = [layers[1], N::layer(lookup, spot, local, fades)];
-                }
-                spot = lookup.step(spot, D - 1);
+        let (foot, fades) = (lookup.foot(home), fade::curves::<S, D, IS_SLOPED>(noise.fade(), local));
+        let (mut layers, mut last, mut start, mut lasts) =
+            ([N::no_layer(simd); 2], i32::MIN, 0, depths.lasts);
+        while lasts != 0 {
+            let (cell, end) = (depths.cells[start % LINES] as i32, lasts.trailing_zeros() as usize + 1);
+            for layer in cell + i32::from(last == cell)..cell + 2 {
+                layers = [
+                    layers[1],
+                    N::layer::<S, D, _, IS_SLOPED>(lookup, lookup.raised(foot, layer), local, fades),
+                ];
             }
             for at in start..end.min(LINES) {
                 let fade = [splat(simd, depths.fades[0][at]), splat(simd, depths.fades[1][at])];
                 outputs.store(
-                    first + at * step,
-                    N::between::<S, D>(layers, splat(simd, depths.locals[at]), fade),
+                    index,
+                    N::between::<S, D, IS_SLOPED>(layers, splat(simd, depths.locals[at]), fade),
                     IS_SLOPED,
                 );
+                index += step;
             }
-            (last, start) = (cell + 1, end);
+            (last, start, lasts) = (cell + 1, end, lasts & (lasts - 1));
         }
     }
 }

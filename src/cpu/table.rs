@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::hash::{Hasher, whole};
+use super::hash::{Hasher, Lattice, whole};
 use super::job::box_cells;
 use super::lanes::{F, I, Mask, Sloped, U, permute, splat};
 
@@ -19,10 +19,17 @@ pub trait Content: Copy {
     const SHELF_SHARE: f32 = 1.0;
     /// In the plane, splitting a block pays where its points would fill up to this many tables.
     const MOST_TABLES: f32 = 1.0;
-    /// Whether a sample reads every corner of its cell, and each holds the gradient of its hash.
-    const IS_GRADIENT_AT_CORNERS: bool = false;
+    /// Whether a sample reads every corner of its cell.
+    const READS_CORNERS: bool = false;
 
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S>;
+    /// From the hash of a point, and that of the next along x.
+    fn from_hashes<S: Simd, const D: usize>(own: U<S>, next: U<S>) -> Held<S>;
+
+    #[inline(always)]
+    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> Held<S> {
+        let own = lattice.bits::<D>(point);
+        Self::from_hashes::<S, D>(own, own)
+    }
 }
 
 pub trait Lookup<S: Simd, const D: usize> {
@@ -40,6 +47,18 @@ pub trait Lookup<S: Simd, const D: usize> {
     fn read_pair(&self, spot: Self::Spot) -> [Held<S>; 2] {
         [self.read(spot), self.read(self.step(spot, 0))]
     }
+}
+
+/// A lookup for columns of samples, which find their place in the plane only once.
+pub trait Layers<S: Simd, const D: usize>: Lookup<S, D> {
+    /// The last coordinate is not read.
+    #[inline(always)]
+    fn foot(&self, home: [F<S>; D]) -> Self::Spot {
+        self.locate(home)
+    }
+
+    /// A column's point in one layer.
+    fn raised(&self, foot: Self::Spot, layer: i32) -> Self::Spot;
 }
 
 pub struct Hashed<'a, S: Simd, C>(pub C, pub Hasher<'a, S>);
@@ -88,7 +107,7 @@ impl<S: Simd, const D: usize> Table<S, D> {
         if cfg!(target_arch = "x86_64") && F::<S>::LEN >= 8 { 2 * F::<S>::LEN } else { 0 };
 
     #[inline(always)]
-    pub fn new<C: Content>(simd: S, lattice: &Hasher<S>, corner: [f32; D], sides: [f32; D]) -> Self {
+    pub fn new<C: Content>(simd: S, lattice: &Lattice, corner: [f32; D], sides: [f32; D]) -> Self {
         let zero = splat(simd, 0.0);
         let mut table = Self {
             channels: [[zero; 2]; 4],
@@ -105,11 +124,8 @@ impl<S: Simd, const D: usize> Table<S, D> {
             stride *= sides[axis];
         }
         table.bias = splat(simd, bias);
-        table.fill::<C>(0, lattice, corner, sides);
         table.is_long = stride > F::<S>::LEN as f32;
-        if table.is_long {
-            table.fill::<C>(1, lattice, corner, sides);
-        }
+        table.fill::<C>(lattice, corner, sides);
         table
     }
 
@@ -119,13 +135,21 @@ impl<S: Simd, const D: usize> Table<S, D> {
         Self { is_long, ..self }
     }
 
-    #[inline(always)]
-    fn fill<C: Content>(&mut self, half: usize, lattice: &Hasher<S>, corner: [f32; D], sides: [f32; D]) {
-        let points = box_cells::<S, D>(self.bias.token(), half * F::<S>::LEN, corner, sides);
-        let content = C::at::<S, D>(whole::<S, D>(points), lattice);
-        for channel in 0..4 {
-            self.channels[channel][half] = content[channel];
-        }
+    #[inline(never)]
+    fn fill<C: Content>(&mut self, lattice: &Lattice, corner: [f32; D], sides: [f32; D]) {
+        let simd = self.bias.token();
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                for half in 0..1 + usize::from(self.is_long) {
+                    let points = box_cells::<S, D>(simd, half * F::<S>::LEN, corner, sides);
+                    let content = C::at::<S, D>(whole::<S, D>(points), &lattice.hasher(simd));
+                    for channel in 0..D.min(C::MOST_CHANNELS) {
+                        self.channels[channel][half] = content[channel];
+                    }
+                }
+            },
+        );
     }
 }
 
@@ -154,7 +178,7 @@ impl<S: Simd, const D: usize> Lookup<S, D> for Table<S, D> {
     #[inline(always)]
     fn read(&self, spot: U<S>) -> Held<S> {
         let mut content = [self.bias; 4];
-        for channel in 0..4 {
+        for channel in 0..D {
             content[channel] =
                 permute(spot.token(), &self.channels[channel][..1 + usize::from(self.is_long)], spot)
                     .unwrap_or(self.bias);
@@ -164,11 +188,8 @@ impl<S: Simd, const D: usize> Lookup<S, D> for Table<S, D> {
 }
 
 pub trait Blend: Content {
-    /// Whether its slopes are kept. Otherwise the compiler drops the work on them.
-    const IS_SLOPED: bool = false;
-
-    /// The noise, from the sample's lattice point and its offset from that.
-    fn blend<S: Simd, const D: usize, L: Lookup<S, D>>(
+    /// The noise, from the sample's lattice point and its offset from that. Slopes mean nothing unless `IS_SLOPED`.
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
         lookup: &L,
         home: L::Spot,

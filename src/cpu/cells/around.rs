@@ -125,7 +125,7 @@ impl<S: Simd> Points<'_, S> {
                     break;
                 }
                 let cell = toward.mul_add([0.0, 1.0, -1.0][turn], home);
-                around.fill(&mut layer, self.lattice.layer_key(cell.to_int()));
+                around.fill(&mut layer, self.lattice.axis_key(2, cell.to_int()));
                 nearest = nearest.min(nearest_in::<S>(&layer, cell - q[D - 1]));
             }
         }

@@ -93,7 +93,7 @@ fn certain_reach<S: Simd>([firsts, seconds]: [F<S>; 2], search: Search, smoothne
 
 impl<S: Simd> Points<'_, S> {
     /// Lists the points that can matter within `extent`, unless that means more than `most_cells` cells.
-    #[inline(always)]
+    #[inline(never)]
     pub fn list<const D: usize>(
         &self,
         extent: &Extent<D>,
@@ -102,21 +102,27 @@ impl<S: Simd> Points<'_, S> {
         most_cells: usize,
         pool: &mut Pool,
     ) -> Option<List> {
-        let usual = usual_reach(self.metric, search, smoothness);
-        let (mut corner, mut sides, mut count) = ([0.0; D], [0.0; D], 1.0);
-        for axis in 0..D {
-            corner[axis] = (extent.low[axis] - usual).floor();
-            sides[axis] = (extent.high[axis] + usual).floor() - corner[axis] + 1.0;
-            count *= sides[axis];
-        }
-        if count > most_cells.min(CAPACITY) as f32 {
-            return None;
-        }
-        // Whole vectors are filled. Their spare lanes hold cells past the box, whose points are as real.
-        let filled = (count as usize).next_multiple_of(F::<S>::LEN);
-        let farthest = self.fill(pool, filled, [corner, sides], extent);
-        let covers = certain_reach::<S>(farthest, search, smoothness).min((usual - 0.02) * (usual - 0.02));
-        Some(List { length: pool.keep_within::<S, D>(self.jitter.token(), filled, covers), covers })
+        self.jitter.token().vectorize(
+            #[inline(always)]
+            || {
+                let usual = usual_reach(self.metric, search, smoothness);
+                let (mut corner, mut sides, mut count) = ([0.0; D], [0.0; D], 1.0);
+                for axis in 0..D {
+                    corner[axis] = (extent.low[axis] - usual).floor();
+                    sides[axis] = (extent.high[axis] + usual).floor() - corner[axis] + 1.0;
+                    count *= sides[axis];
+                }
+                if count > most_cells.min(CAPACITY) as f32 {
+                    return None;
+                }
+                // Whole vectors are filled. Their spare lanes hold cells past the box, whose points are as real.
+                let filled = (count as usize).next_multiple_of(F::<S>::LEN);
+                let farthest = self.fill(pool, filled, [corner, sides], extent);
+                let covers =
+                    certain_reach::<S>(farthest, search, smoothness).min((usual - 0.02) * (usual - 0.02));
+                Some(List { length: pool.keep_within::<S, D>(self.jitter.token(), filled, covers), covers })
+            },
+        )
     }
 
     /// Puts a box's points in the pool. Gives each lane's least two squared distances to the block's far side.

@@ -104,7 +104,7 @@ fn from_layers<S: Simd>(points: &Points<S>, job: &Job, stack: Stack, depths: &[f
                 let cell = (home + turn as f32) as i32;
                 let place = (cell & 3) as usize;
                 if std::mem::replace(&mut held[place], cell) != cell {
-                    around.fill(&mut layers[place], points.lattice.layer_key(I::<S>::splat(simd, cell)));
+                    around.fill(&mut layers[place], points.lattice.axis_key(2, I::<S>::splat(simd, cell)));
                 }
                 nearest = nearest.min(nearest_in::<S>(&layers[place], splat(simd, (home + turn as f32) - z)));
             }
