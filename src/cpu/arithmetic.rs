@@ -1,8 +1,9 @@
 //! Each primitive, over some vectors.
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::block::{Block, SAMPLES, View};
+use super::block::{Block, SAMPLES, View, WIDTH};
 use super::hash::{mix_seeds, unit_value};
 use super::lanes::{F, I, exp2, log2, sin_turns, splat};
 use crate::ir::Primitive;
@@ -33,6 +34,30 @@ pub fn weighted_sum<S: Simd>(simd: S, terms: [(View, f32); 2], vectors: usize, r
     }
 }
 
+/// See [`Fused`](super::fuse::Fused).
+#[inline(always)]
+pub fn fused<S: Simd>(
+    simd: S,
+    [a, b, c, d, e]: [View; 5],
+    [sign, h, k]: [f32; 3],
+    vectors: usize,
+    result: &mut Block,
+) {
+    let lines = result.lines().iter_mut().enumerate().take(vectors * F::<S>::LEN / WIDTH);
+    let load = |view: View, line: usize| f32x16::from_slice(simd, view.line(line));
+    if b.is_uniform() && d.is_uniform() {
+        let (b, d) = (b.first(), d.first() * sign);
+        for (at, line) in lines {
+            ((load(a, at) * b + load(c, at) * d) * h + load(e, at) * k).store_slice(line);
+        }
+    } else {
+        for (at, line) in lines {
+            let sum = (load(c, at) * load(d, at)).mul_add(sign, load(a, at) * load(b, at));
+            (sum * h + load(e, at) * k).store_slice(line);
+        }
+    }
+}
+
 #[inline(always)]
 pub fn holds_anywhere<S: Simd>(simd: S, condition: Condition, [a, b]: [View; 2], vectors: usize) -> bool {
     for index in 0..vectors {
@@ -50,8 +75,17 @@ pub fn holds_anywhere<S: Simd>(simd: S, condition: Condition, [a, b]: [View; 2],
     false
 }
 
-#[inline(always)]
+/// Out of line, so that blocks and single samples share one copy.
+#[inline(never)]
 pub fn run<S: Simd>(simd: S, primitive: Primitive, operands: &[View; 4], vectors: usize, result: &mut Block) {
+    simd.vectorize(
+        #[inline(always)]
+        || run_inlined(simd, primitive, operands, vectors, result),
+    );
+}
+
+#[inline(always)]
+fn run_inlined<S: Simd>(simd: S, primitive: Primitive, operands: &[View; 4], vectors: usize, result: &mut Block) {
     // Stores the formula of the named operands for each vector.
     macro_rules! each {
         ($($name:ident: $at:literal),* => $formula:expr) => {{

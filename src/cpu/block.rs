@@ -54,9 +54,21 @@ impl<'a> Outputs<'a> {
 
     #[inline(always)]
     pub fn store<S: Simd, const D: usize>(&mut self, index: usize, found: Sloped<S, D>, is_sloped: bool) {
-        self.0[0].store::<S>(index, found.value);
-        for axis in 0..if is_sloped { D } else { 0 } {
-            self.0[1 + axis].store::<S>(index, found.along[axis]);
+        self.store_value::<S>(index, found.value);
+        if is_sloped {
+            self.store_along::<S, D>(index, found.along);
+        }
+    }
+
+    #[inline(always)]
+    pub fn store_value<S: Simd>(&mut self, index: usize, value: F<S>) {
+        self.0[0].store::<S>(index, value);
+    }
+
+    #[inline(always)]
+    pub fn store_along<S: Simd, const D: usize>(&mut self, index: usize, along: [F<S>; D]) {
+        for axis in 0..D {
+            self.0[1 + axis].store::<S>(index, along[axis]);
         }
     }
 }

@@ -3,10 +3,11 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::block::{SAMPLES, Shape, View, WIDTH};
+use super::block::{Results, SAMPLES, Shape, View, WIDTH};
 use super::brick::Brick;
 use super::coarse::Field;
-use super::lanes::prefetch;
+use super::kernel::Scratch;
+use super::lanes::{F, prefetch, splat, transposed};
 use super::machine::{Inputs, Machine, view};
 use super::tape::{List, Tape};
 use super::tile::Tile;
@@ -130,11 +131,15 @@ impl Feed<'_> {
         {
             let brick = Brick { columns: positions.len().div_ceil(WIDTH), rows: 1, layers: 1 };
             for list in &[&tape.outer, &tape.inner][block.min(1)..] {
+                let Machine { registers, scratch: Scratch { results, .. }, .. } = &mut *self.machine;
+                if list.arguments.iter().any(|(index, _)| *index < 3) {
+                    take_axes(simd, positions, tile, results);
+                }
                 for &(index, register) in &list.arguments {
-                    let register = &mut self.machine.registers[register as usize];
-                    register.shape = if index < 3 { Shape::ANY } else { Shape::UNIFORM };
+                    let register = &mut registers[register as usize];
+register.shape = if index < 3 { Shape::ANY } else { Shape::UNIFORM };
                     match index {
-                        0..3 => take_axis(simd, positions, index, tile, register.block.lines()),
+                        0..3 => std::mem::swap(&mut register.block, &mut results[index]),
                         _ => register.block.lines()[0] = [self.time_and_pixel[index - 3]; WIDTH],
                     }
                 }
@@ -163,31 +168,39 @@ impl Feed<'_> {
     }
 }
 
+/// Sorts a block's positions into x, y and z. Spare lanes repeat the last.
 #[inline(always)]
-fn take_axis<S: Simd>(
-    simd: S,
-    positions: &[[f32; 3]],
-    axis: usize,
-    tile: Option<[f32; 3]>,
-    lines: &mut [[f32; WIDTH]],
-) {
-    for (line, positions) in lines.iter_mut().zip(positions.chunks(WIDTH)) {
-        let along = match positions.first_chunk::<WIDTH>() {
-            // With the axis a constant, this becomes a few shuffles.
-            Some(positions) => match axis {
-                0 => f32x16::from_fn(simd, |lane| positions[lane][0]),
-                1 => f32x16::from_fn(simd, |lane| positions[lane][1]),
-                _ => f32x16::from_fn(simd, |lane| positions[lane][2]),
-            },
-            None => f32x16::from_fn(simd, |lane| positions[lane.min(positions.len() - 1)][axis]),
+fn take_axes<S: Simd>(simd: S, positions: &[[f32; 3]], tile: Option<[f32; 3]>, [xs, ys, zs, ..]: &mut Results) {
+    let (lanes, numbers, axes) = (F::<S>::LEN, positions.as_flattened(), [&mut **xs, ys, zs]);
+    let spare = &mut [0.0; 3 * WIDTH + 1];
+    for index in 0..positions.len().next_multiple_of(WIDTH) / lanes {
+        // Each position is read with the number after it.
+        let first = 3 * lanes * index;
+        let numbers = match numbers.get(first..=first + 3 * lanes) {
+            Some(numbers) => numbers,
+            None => pad_positions(positions, lanes * index, spare),
         };
-        let mut along =
-            along.is_nan().select(f32x16::splat(simd, 0.0), along.max(-COORDINATE).min(COORDINATE));
-        if let Some(sides) = tile {
-            along -= (along / sides[axis]).floor() * sides[axis];
+        for line in 0..(3 * lanes).div_ceil(WIDTH) {
+            prefetch(simd, numbers.as_ptr().wrapping_add(3 * SAMPLES + line * WIDTH));
         }
-        along.store_slice(line);
+        let sorted = transposed(simd, |lane| numbers[3 * lane..].first_chunk().unwrap_or(&[0.0; 4]));
+        for axis in 0..3 {
+            let along = sorted[axis].max(-COORDINATE).min(COORDINATE);
+            let mut along = sorted[axis].is_nan().select(splat(simd, 0.0), along);
+            if let Some(sides) = tile {
+                along -= (along / sides[axis]).floor() * sides[axis];
+            }
+            axes[axis].store::<S>(index, along);
+        }
     }
+}
+
+#[inline(never)]
+fn pad_positions<'a>(positions: &[[f32; 3]], first: usize, room: &'a mut [f32; 3 * WIDTH + 1]) -> &'a [f32; 3 * WIDTH + 1] {
+    for (at, position) in (first..).zip(room.as_chunks_mut().0) {
+        *position = positions[at.min(positions.len() - 1)];
+    }
+    room
 }
 
 #[inline(always)]
@@ -209,9 +222,17 @@ fn copy_rows<'a, S: Simd, const N: usize>(
             line += height;
         }
         if let rest @ [_, ..] = parts.into_remainder() {
-            let vectors = interleaved(simd, channels, line).map(<[f32; WIDTH]>::from);
-            rest.copy_from_slice(&vectors.as_flattened()[..rest.len()]);
+            copy_few(&channels, line, rest);
         }
+    }
+}
+
+/// The start of one line.
+#[inline(never)]
+fn copy_few(channels: &[View], line: usize, samples: &mut [f32]) {
+    for (first, channel) in channels.iter().enumerate() {
+        let places = samples.iter_mut().skip(first).step_by(channels.len());
+        places.zip(channel.line(line)).for_each(|(place, value)| *place = *value);
     }
 }
 

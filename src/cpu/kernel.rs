@@ -5,7 +5,6 @@ use fearless_simd::prelude::*;
 use super::block::Results;
 use super::brick::Stack;
 use super::cells::{self, Pool, Quest};
-
 use super::hash::{unit_point, unit_value, whole};
 use super::job::Job;
 use super::lanes::I;
@@ -29,9 +28,7 @@ pub struct Scratch {
 pub fn can_stack(kernel: Kernel) -> bool {
     match kernel.noise {
         Noise::Value(_) | Noise::Perlin(_) => matches!(kernel.dims, 2 | 3),
-        Noise::Cells(metric, search) => {
-            (metric, search, kernel.dims, kernel.is_sloped) == (Metric::Euclidean, Search::Nearest, 3, false)
-        }
+        Noise::Cells(Metric::Euclidean, Search::Nearest) => kernel.dims == 3,
         _ => false,
     }
 }
@@ -51,7 +48,7 @@ pub fn run_stack<S: Simd>(simd: S, kernel: Kernel, job: &Job, stack: Stack, scra
     match kernel.noise {
         Noise::Value(fade) => stack!(Value(fade)),
         Noise::Perlin(fade) => stack!(Perlin(fade)),
-        _ => cells::run_stack(simd, job, stack, &mut scratch.results[0], &mut scratch.pool),
+        _ => cells::run_stack(simd, job, stack, kernel.is_sloped, &mut scratch.results, &mut scratch.pool),
     }
 }
 

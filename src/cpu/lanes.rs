@@ -120,9 +120,12 @@ pub fn permute<S: Simd>(simd: S, table: &[F<S>], indices: U<S>) -> Option<F<S>> 
 /// Each lane's four numbers, from the low 16 bits of its index on, as a vector for each of the four.
 #[inline(always)]
 pub fn gather<S: Simd>(simd: S, numbers: &[f32; 1 << 16 | 4], indices: &[u32]) -> [F<S>; 4] {
-    let four = |lane: usize| -> &[f32; 4] {
-        numbers[usize::from(indices[lane] as u16)..].first_chunk().unwrap_or(&[0.0; 4])
-    };
+    transposed(simd, |lane| numbers[usize::from(indices[lane] as u16)..].first_chunk().unwrap_or(&[0.0; 4]))
+}
+
+/// Each lane's four numbers, as a vector for each of the four.
+#[inline(always)]
+pub fn transposed<'a, S: Simd>(simd: S, four: impl Fn(usize) -> &'a [f32; 4]) -> [F<S>; 4] {
     let mut channels = [splat(simd, 0.0); 4];
     #[cfg(target_arch = "x86_64")]
     if let Some(wide) = simd.level().as_avx2() {

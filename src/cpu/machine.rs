@@ -8,6 +8,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::block::{BULK_GROWTH, Block, Line, Register, Shape, View, WIDTH};
 use super::brick::{Brick, Stack};
+use super::fuse::Fused;
 use super::hash::Wrap;
 use super::job::Job;
 use super::kernel::{self, Scratch};
@@ -123,6 +124,15 @@ impl Machine {
                     [(operand(0), factor(0)), (operand(1), factor(1) * sign)];
                 bulk = BULK_GROWTH * (a.bulk() * first.abs() + b.bulk() * second.abs());
                 arithmetic::weighted_sum(simd, terms, vectors, result);
+            }
+            Work::Fused(Fused { factors, signs }) => {
+                let [h, k] = [0, 1].map(|at| inputs.numbers.values[factors[at] as usize] * signs[1 + at]);
+                let operands @ [a, b, c, d, e] = [operand(0), operand(1), operand(2), operand(3), operand(4)];
+                if b.is_uniform() && d.is_uniform() {
+                    let inner = BULK_GROWTH * (a.bulk() * b.bulk() + c.bulk() * d.bulk());
+                    bulk = BULK_GROWTH * (inner * h.abs() + e.bulk() * k.abs());
+                }
+                arithmetic::fused(simd, operands, [signs[0], h, k], vectors, result);
             }
             Work::Action(Action::Primitive(primitive)) => {
                 let operands = [operand(0), operand(1), operand(2), operand(3)];

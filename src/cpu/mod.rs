@@ -18,6 +18,7 @@ mod corners;
 mod fade;
 mod feed;
 mod fill;
+mod fuse;
 mod gabor;
 mod grid;
 mod hash;
@@ -29,7 +30,6 @@ mod origin;
 mod params;
 mod range;
 mod sampler;
-
 mod shelf;
 mod simplex;
 mod single;

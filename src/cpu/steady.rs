@@ -11,7 +11,7 @@ use super::origin::Placed;
 use crate::ir::{self, Function, Id, Kernel, Op, Operands, Primitive, representable};
 
 pub type Slot = u32;
-const ONE: Slot = 0;
+pub const ONE: Slot = 0;
 
 /// The channel of a `Param`, by its node.
 pub type Params<'a> = &'a dyn Fn(u32, u8) -> f32;
@@ -118,7 +118,7 @@ impl Steady {
     }
 
     /// A value as another one times a steady factor, which may be 1.
-    fn scaled(&self, function: &Function, id: Id) -> (Id, Slot) {
+    pub fn scaled(&self, function: &Function, id: Id) -> (Id, Slot) {
         let instruction = &function[id];
         let (Op::Primitive(Primitive::Multiply), false, &[a, b]) =
             (instruction.op, instruction.saturates, &instruction.operands[..])

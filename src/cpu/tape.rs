@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::brick::{Axes, Brick, X, Y, Z};
+use super::fuse::{Fused, Fuser};
 use super::kernel::can_stack;
-use super::steady::{Action, Slot, Steady};
+use super::steady::{Action, ONE, Slot, Steady};
 use crate::ir::branches::{Branches, Condition, Item};
 use crate::ir::expand::{Loops, expand};
 use crate::ir::{Function, Id, Noise, Op, Program, bounds};
@@ -53,6 +54,7 @@ pub enum Operand {
 #[derive(Clone, Copy, Debug)]
 pub enum Work {
     Action(Action),
+    Fused(Fused),
     /// A call whose last coordinate alone follows this axis, so that it can share work along that.
     Stack(u32, Axes),
     /// Copies its operand, which has these axes, along the step's.
@@ -65,7 +67,7 @@ pub enum Work {
 pub struct Step {
     pub work: Work,
     pub axes: Axes,
-    pub operands: SmallVec<[Operand; 4]>,
+    pub operands: SmallVec<[Operand; 5]>,
     /// The index of each result that is read, and its register.
     pub results: SmallVec<[(u32, u32); 2]>,
     pub saturates: bool,
@@ -105,6 +107,7 @@ pub fn unroll(program: &Program, entry: usize) -> Result<Function, Error> {
 struct Recorder<'a> {
     function: &'a Function,
     steady: &'a Steady,
+    fuser: Fuser<'a>,
     /// Those that each instruction depends on.
     axes: Vec<Axes>,
     /// The values that are in the inner list. Those of the outer one keep their registers while that runs.
@@ -152,6 +155,7 @@ impl Tape {
         let mut recorder = Recorder {
             function,
             steady,
+            fuser: Fuser::new(function, steady),
             axes,
             is_inner,
             is_recording_inner: true,
@@ -162,11 +166,11 @@ impl Tape {
             list: List::default(),
         };
         let results = function.results.iter().map(|id| recorder.operand(*id, layout.axes())).collect();
-        let (branches, kept) = (Branches::new(function), function.results.iter().copied());
-        let inner_list = recorder.list(&branches.arrange(&inner, kept.clone(), LEAST_WORK));
+        let (branches, kept) = (Branches::new(function), &function.results);
+        let inner_list = recorder.list(&branches.arrange(&inner, kept, LEAST_WORK));
         recorder.is_recording_inner = false;
-        let handed_on = inner.iter().flat_map(|id| function[*id].operands.clone()).chain(kept);
-        let outer = recorder.list(&branches.arrange(&outer, handed_on, LEAST_WORK));
+        let handed_on: Vec<Id> = inner.iter().flat_map(|id| &function[*id].operands).chain(kept).copied().collect();
+        let outer = recorder.list(&branches.arrange(&outer, &handed_on, LEAST_WORK));
         let likes_cubes = |step: &Step| match step.work {
             Work::Action(Action::Kernel(_)) => step.axes & Z != 0 && step.axes != Z,
             Work::Stack(call, _) => matches!(steady.calls[call as usize].kernel.noise, Noise::Cells(..)),
@@ -298,6 +302,11 @@ impl Recorder<'_> {
         }
         // A step writes to spare registers and then swaps them in, so it may reuse its operands'.
         self.free.extend(results.iter().map(|(_, register)| register));
+        let saturates = self.function[id].saturates;
+        if let Some((fused, ids)) = self.fuser.fuse(id, &|id| self.axes[id.index()] == axes) {
+            let operands = ids.map(|id| id.map_or(Operand::Steady(ONE), |id| self.operand(id, axes))).into();
+            return self.list.steps.push(Step { work: Work::Fused(fused), axes, operands, results, saturates });
+        }
         let stack = if let Action::Kernel(call) = action {
             self.stack_axis(call, &ids).map(|axis| (call, axis))
         } else {
@@ -311,7 +320,7 @@ impl Recorder<'_> {
         });
         let (operands, work) =
             (operands.collect(), stack.map_or(Work::Action(action), |(call, axis)| Work::Stack(call, axis)));
-        self.list.steps.push(Step { work, axes, operands, results, saturates: self.function[id].saturates });
+        self.list.steps.push(Step { work, axes, operands, results, saturates });
     }
 }
 

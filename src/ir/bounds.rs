@@ -30,6 +30,13 @@ impl Range {
         Self(self.0.clamp(-MAGNITUDE, MAGNITUDE), self.1.clamp(-MAGNITUDE, MAGNITUDE))
     }
 
+    /// The margin is far more than any device's rounding.
+    fn cut(self, [low, high]: [f32; 2]) -> Self {
+        let margin = 0.01 * Self(low, high).magnitude();
+        let [least, most] = [self.0, self.1].map(|end| end.max(low - margin).min(high + margin));
+        Self(least, most)
+    }
+
     /// For a formula that is monotone in each operand.
     fn combine(self, other: Self, formula: impl Fn(f32, f32) -> f32) -> Self {
         let corners = [(self.0, other.0), (self.0, other.1), (self.1, other.0), (self.1, other.1)]
@@ -129,6 +136,7 @@ impl Summary {
                 Op::Seed(_) | Op::UniformSeed(_) => Range::within(0.0),
                 Op::Argument(_) | Op::Carried(..) | Op::Record(_) => continue,
             };
+            let range = function[id].promise.map_or(range, |promise| range.cut(promise));
             ranges[id.index()] = ranges[id.index()].union(range);
         }
     }

@@ -114,7 +114,7 @@ impl<'a> Branches<'a> {
     }
 
     /// `block` in an order with branches, each of more than `least_work`. `kept` are read after the block.
-    pub fn arrange(&self, block: &[Id], kept: impl IntoIterator<Item = Id>, least_work: u64) -> Vec<Item> {
+    pub fn arrange(&self, block: &[Id], kept: &[Id], least_work: u64) -> Vec<Item> {
         let (guards, mut homes) = self.guard(block, kept);
         // A guard that saves too little gives its values to the nearest above it that does not.
         let mut standing = vec![0; guards.len()];
@@ -148,10 +148,10 @@ impl<'a> Branches<'a> {
     }
 
     /// The guards, and the innermost one that covers all uses of each value that is work.
-    fn guard(&self, block: &[Id], kept: impl IntoIterator<Item = Id>) -> (Vec<Guard>, FxHashMap<Id, usize>) {
+    fn guard(&self, block: &[Id], kept: &[Id]) -> (Vec<Guard>, FxHashMap<Id, usize>) {
         let mut guards = vec![Guard { parent: 0, depth: 0, condition: None, work: 0 }];
         let mut children: FxHashMap<(usize, Condition), usize> = FxHashMap::default();
-        let mut uses: FxHashMap<Id, usize> = kept.into_iter().map(|id| (id, 0)).collect();
+        let mut uses: FxHashMap<Id, usize> = kept.iter().map(|id| (*id, 0)).collect();
         let mut homes = FxHashMap::default();
         for &id in block.iter().rev() {
             let home = uses.get(&id).copied().unwrap_or(0);
@@ -197,7 +197,7 @@ mod tests {
     /// How many instructions each outermost branch has.
     fn branches(formula: fn(Scalar, Scalar) -> Scalar) -> Vec<usize> {
         let function = traced(formula);
-        let items = Branches::new(&function).arrange(&function.body, function.results.clone(), 0);
+        let items = Branches::new(&function).arrange(&function.body, &function.results, 0);
         items
             .iter()
             .filter_map(|item| if let Item::Branch(_, inside) = item { Some(inside.len()) } else { None })

@@ -128,15 +128,14 @@ impl Far {
         if is_difference && first.base == second.base {
             return Split::new(None, first.rest - second.rest);
         }
-        let [first, mut second] = [first, second].map(|split| match split.steady {
+        let [first, second] = [first, second].map(|split| match split.steady {
             Some(id) => Split::new(Some(self.term(Term::Steady(id))), 0.0.into()),
             None => split,
         });
-        if is_difference {
-            second = Split::new(second.base.map(|base| self.negated(base)), -second.rest);
-        }
-        let base = first.base.zip(second.base).map(|(first, second)| self.term(Term::Sum(first, second)));
-        Split::new(base.or(first.base).or(second.base), first.rest + second.rest)
+        let added = if is_difference { second.base.map(|base| self.negated(base)) } else { second.base };
+        let base = first.base.zip(added).map(|(first, added)| self.term(Term::Sum(first, added)));
+        let rest = if is_difference { first.rest - second.rest } else { first.rest + second.rest };
+        Split::new(base.or(first.base).or(added), rest)
     }
 
     fn instruction(&mut self, function: &Function, id: Id, splits: &[Split]) -> Split {

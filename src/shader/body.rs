@@ -140,7 +140,7 @@ impl<'a, 'b> Body<'a, 'b> {
     /// `kept` are read after it.
     fn block(&mut self, block: &[Id], kept: impl IntoIterator<Item = Id>, depth: usize) {
         let kept: Vec<Id> = kept.into_iter().collect();
-        let items = self.branches.arrange(block, kept.iter().copied(), LEAST_WORK);
+        let items = self.branches.arrange(block, &kept, LEAST_WORK);
         let mut reads: FxHashMap<Id, u32> = FxHashMap::default();
         if items.iter().any(|item| matches!(item, Item::Branch(..))) {
             block

@@ -85,16 +85,19 @@ impl Graph {
     /// assert!(wgsl.contains("fn sky_color(p: vec3f, time: f32, pixel: f32) -> vec4f"));
     /// # Ok::<(), noiseloom::Error>(())
     /// ```
+    #[inline]
     pub fn export(&self, target: Target, prefix: &str) -> Result<String, Error> {
         self.export_as(target, prefix, false)
     }
 
     /// As [`Graph::export`], with one more function for each Float output, named as its own with `_gradient`.
     /// That gives a four-vector: the value, and its exact slopes along x, y and z.
+    #[inline]
     pub fn export_with_gradients(&self, target: Target, prefix: &str) -> Result<String, Error> {
         self.export_as(target, prefix, true)
     }
 
+    #[inline]
     fn export_as(&self, target: Target, prefix: &str, has_gradients: bool) -> Result<String, Error> {
         let is_for_glsl =
             matches!(target, Target::Glsl | Target::Shadertoy | Target::Html) || target.is_godot();

@@ -8,6 +8,7 @@ use super::scope::Param;
 use super::{Target, godot, html, textures, translate};
 use crate::{Error, Graph, Type};
 
+#[inline]
 pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<String, Error> {
     let about: Vec<String> =
         graph.description().lines().take(4).map(inert).filter(|line| !line.is_empty()).collect();
@@ -173,6 +174,7 @@ fn fragment(graph: &Graph, mut module: Module) -> Result<(String, String), Error
 pub const COVERING_TRIANGLE: &str = "(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {\n    \
     return vec4f(f32(index & 1u) * 4.0 - 1.0, f32(index >> 1u) * 4.0 - 1.0, 0.0, 1.0);\n}\n";
 
+#[inline]
 fn shadertoy(graph: &Graph, mut module: Module) -> Result<(String, String), Error> {
     let picture = add_picture(graph, &mut module);
     let mut code = textures::use_channels(translate::glsl(&mut module)?, &module)?
@@ -197,6 +199,7 @@ fn shadertoy(graph: &Graph, mut module: Module) -> Result<(String, String), Erro
     Ok((usage, code))
 }
 
+#[inline]
 fn unity(mut module: Module) -> Result<(String, String), Error> {
     let guard = format!("NOISELOOM_{}_INCLUDED", module.library.prefix);
     let mut code = format!("\n#ifndef {guard}\n#define {guard}\n{}", translate::hlsl(&mut module)?);

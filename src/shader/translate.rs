@@ -1,4 +1,7 @@
 //! Validates WGSL, and turns it into GLSL and HLSL, all through naga.
+//!
+//! naga's writers are generic, and take seconds to build. So every function on the way to them is `#[inline]`, which
+//! leaves that to the programs that export.
 
 use naga::back::{glsl, hlsl};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
@@ -20,6 +23,7 @@ pub fn validate(wgsl: &str) -> Result<(naga::Module, ModuleInfo), Error> {
 }
 
 /// GLSL ES 3.00 functions, with no `#version` and no `main`.
+#[inline]
 pub fn glsl(module: &mut Module) -> Result<String, Error> {
     // naga writes GLSL only for an entry point, so it gets an empty one, which is cut off again.
     let (parsed, info) = validate(&format!("{}\n@fragment fn main() {{}}", module.text))?;
@@ -40,6 +44,7 @@ pub fn glsl(module: &mut Module) -> Result<String, Error> {
     Ok(restore_names(&textures::name_in_glsl(&text[start..end], module), module))
 }
 
+#[inline]
 pub fn hlsl(module: &mut Module) -> Result<String, Error> {
     let (parsed, info) = validate(&module.text)?;
     let options = hlsl::Options { force_loop_bounding: false, ..Default::default() };

@@ -19,12 +19,16 @@ pub const CAPACITY: usize = 768;
 pub struct Pool {
     cells: [[f32; CAPACITY]; 4],
     places: [[f32; CAPACITY]; 4],
-    gaps: [f32; CAPACITY],
+    pub gaps: [f32; CAPACITY],
+    /// Room for the indices of some points.
+    pub picks: [u16; CAPACITY],
+    /// For a [stack](super::stack): the step along z to each point, from each of some samples of a column.
+    pub rises: [[f32; 8]; CAPACITY],
 }
 
 impl Default for Pool {
     fn default() -> Self {
-        Self { cells: [[0.0; CAPACITY]; 4], places: [[0.0; CAPACITY]; 4], gaps: [0.0; CAPACITY] }
+        Self { cells: [[0.0; CAPACITY]; 4], places: [[0.0; CAPACITY]; 4], gaps: [0.0; CAPACITY], picks: [0; CAPACITY], rises: [[0.0; 8]; CAPACITY] }
     }
 }
 

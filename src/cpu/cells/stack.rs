@@ -2,24 +2,27 @@
 //!
 //! A point's distance in the plane is then the same for a whole column of samples.
 
+use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::around::{Around, nearest_in};
-use super::list::{List, Pool};
+use super::list::{CAPACITY, List, Pool};
 use super::points::Points;
-use super::seekers::Nearest;
-use crate::cpu::block::{Block, LINES, WIDTH};
+use super::seekers::{Nearest, Site};
+use crate::cpu::block::{Block, LINES, Outputs, Results, WIDTH};
 use crate::cpu::brick::Stack;
 use crate::cpu::job::{Extent, Job};
-use crate::cpu::lanes::{F, I, splat};
+use crate::cpu::lanes::{F, I, Sloped, splat};
 use crate::ir::{Metric, Search};
 
 /// A longer list is slower than hashing the layers around each column.
 const LONGEST_LIST: usize = 48;
+/// With steps wanted, the only other way is to walk.
+const LONGEST_SLOPED_LIST: usize = 192;
 /// How many of a column's samples fit in the processor's registers at once.
 const BATCH: usize = 8;
 
-pub fn run<S: Simd>(simd: S, job: &Job, stack: Stack, result: &mut Block, pool: &mut Pool) {
+pub fn run<S: Simd>(simd: S, job: &Job, stack: Stack, is_sloped: bool, results: &mut Results, pool: &mut Pool) {
     simd.vectorize(
         #[inline(always)]
         || {
@@ -31,16 +34,19 @@ pub fn run<S: Simd>(simd: S, job: &Job, stack: Stack, result: &mut Block, pool: 
             let depths = &all[..stack.count];
             let (lowest, highest) =
                 depths.iter().fold((f32::MAX, f32::MIN), |(low, high), z| (low.min(*z), high.max(*z)));
-            let mut list = None;
+            let (mut list, longest) = (None, if is_sloped { LONGEST_SLOPED_LIST } else { LONGEST_LIST });
             if let Some(Extent { low, high }) =
                 job.extent::<S, 2>(simd, 0..vectors).filter(|_| highest.max(-lowest) < 65_536.0)
             {
                 let extent = Extent { low: [low[0], low[1], lowest], high: [high[0], high[1], highest] };
-                list = points.list(&extent, Search::Nearest, 0.0, 3 * LONGEST_LIST, pool);
+                list = points.list(&extent, Search::Nearest, 0.0, 3 * longest, pool);
             }
-            match list.filter(|list| list.length <= LONGEST_LIST) {
-                Some(list) => from_list(&points, &job, stack, depths, (list, pool), result),
-                None => from_layers(&points, &job, stack, depths, result),
+            match list.filter(|list| list.length <= longest) {
+                None if !is_sloped => from_layers(&points, &job, stack, depths, &mut results[0]),
+                list => {
+                    let list = list.unwrap_or(List { length: 0, covers: 0.0 });
+                    from_list(&points, &job, stack, depths, (list, pool), is_sloped, &mut Outputs::new(results));
+                }
             }
         },
     );
@@ -52,38 +58,92 @@ fn from_list<S: Simd>(
     job: &Job,
     stack: Stack,
     depths: &[f32],
-    (list, pool): (List, &Pool),
-    result: &mut Block,
+    (list, pool): (List, &mut Pool),
+    is_sloped: bool,
+    outputs: &mut Outputs,
 ) {
     let (simd, fresh) = (points.jitter.token(), Nearest::<S, 1>::new(points.jitter.token()));
+    let length = list.length.min(CAPACITY);
     for start in (0..depths.len()).step_by(BATCH) {
-        let mut rises = [[0.0; BATCH]; LONGEST_LIST];
         let batch: [f32; BATCH] = std::array::from_fn(|at| depths[(start + at).min(depths.len() - 1)]);
-        for index in 0..list.length.min(LONGEST_LIST) {
+        for index in 0..length {
             let (cell, place) = pool.point::<S, 3>(simd, index);
-            for at in 0..BATCH {
-                rises[index][at] = (cell[2][0] - batch[at]) + place[2][0];
+            let rises = (-f32x8::from_slice(simd, &batch) + cell[2][0]) + place[2][0];
+            rises.store_slice(&mut pool.rises[index]);
+            if is_sloped {
+                pool.gaps[index] = rises.abs().reduce_min();
             }
         }
         for vector in 0..stack.lines * (WIDTH / F::<S>::LEN) {
-            let (q, mut nearest) = (job.near::<S, 2>(simd, vector), [fresh.0[0]; BATCH]);
-            for index in 0..list.length.min(LONGEST_LIST) {
-                let (cell, place) = pool.point::<S, 2>(simd, index);
-                let in_plane = points.visit(q, cell, place).squared;
+            let (q, mut nearest) = (job.confined::<S, 2>(simd, vector), [fresh.0[0]; BATCH]);
+            for index in 0..length {
+                let in_plane = in_plane::<S>(q, pool, index).value;
                 for at in 0..BATCH {
-                    let z = splat(simd, rises[index][at]);
+                    let z = splat(simd, pool.rises[index][at]);
                     nearest[at] = nearest[at].min(z.mul_add(z, in_plane));
                 }
             }
             let (first, step) = stack.place(vector, F::<S>::LEN);
-            for at in 0..BATCH.min(depths.len() - start) {
-                if nearest[at].simd_gt(list.covers).any_true() {
-                    nearest[at] = points.walk([q[0], q[1], splat(simd, batch[at])], fresh).0[0];
+            let (first, count, mut reach) = (first + start * step, BATCH.min(depths.len() - start), nearest[0]);
+            for at in 0..BATCH {
+                reach = reach.max(nearest[at]);
+                if at < count {
+                    outputs.store_value::<S>(first + at * step, nearest[at].sqrt());
                 }
-                result.store::<S>(first + (start + at) * step, nearest[at].sqrt());
+            }
+            if is_sloped && length > 0 {
+                store_steps::<S>(q, (nearest, reach), (length, pool), [first, step, count], outputs);
+            }
+            for at in 0..if reach.simd_gt(list.covers).any_true() { count } else { 0 } {
+                if { nearest }[at].simd_gt(list.covers).any_true() {
+                    let q = [q[0], q[1], splat(simd, batch[at])];
+                    outputs.store(first + at * step, points.walk(q, Site::new(simd)).0.seen_from(q), is_sloped);
+                }
             }
         }
     }
+}
+
+/// The step from each sample of a column to the first listed point at its `nearest` squared distance, which is the
+/// one that a [`Site`] would keep. Few points lie within the greatest of those, so a first pass picks them out.
+#[inline(always)]
+fn store_steps<S: Simd>(
+    q: [F<S>; 2],
+    (nearest, reach): ([F<S>; BATCH], F<S>),
+    (length, pool): (usize, &mut Pool),
+    [first, step, count]: [usize; 3],
+    outputs: &mut Outputs,
+) {
+    let (simd, mut kept) = (reach.token(), 0);
+    for index in 0..length {
+        let (in_plane, least_rise) = (in_plane::<S>(q, pool, index).value, splat(simd, pool.gaps[index]));
+        pool.picks[kept] = index as u16;
+        kept += usize::from(least_rise.mul_add(least_rise, in_plane).simd_le(reach).any_true());
+    }
+    for half in [0, BATCH / 2] {
+        let mut steps = [[reach; 3]; BATCH / 2];
+        for &index in pool.picks[..kept].iter().rev() {
+            let Sloped { value, along: [x, y] } = in_plane::<S>(q, pool, index.into());
+            for at in 0..BATCH / 2 {
+                let (z, old) = (splat(simd, pool.rises[usize::from(index)][half + at]), steps[at]);
+                let wins = z.mul_add(z, value).simd_eq(nearest[half + at]);
+                steps[at] = [wins.select(x, old[0]), wins.select(y, old[1]), wins.select(z, old[2])];
+            }
+        }
+        for at in 0..BATCH / 2 {
+            if half + at < count {
+                outputs.store_along::<S, 3>(first + (half + at) * step, steps[at]);
+            }
+        }
+    }
+}
+
+/// The squared distance in the plane to a listed point, and the step to it.
+#[inline(always)]
+fn in_plane<S: Simd>(q: [F<S>; 2], pool: &Pool, index: usize) -> Sloped<S, 2> {
+    let (cell, place) = pool.point::<S, 2>(q[0].token(), index);
+    let along @ [x, y] = [(cell[0] - q[0]) + place[0], (cell[1] - q[1]) + place[1]];
+    Sloped { value: y.mul_add(y, x * x), along }
 }
 
 #[inline(always)]

@@ -70,6 +70,11 @@ pub struct Domain<'a> {
 pub fn spans(function: &Function, domain: &Domain) -> Vec<Span> {
     let mut walk = Walk { function, domain, bounds: vec![Bound::default(); function.instructions.len()] };
     for &id in &function.body {
+        if let Some(slot) = domain.steady.slot(id) {
+            // The bits of a seed may be no number.
+            walk.bounds[id.index()] = Span::point(representable(domain.numbers.values[slot as usize]).into()).into();
+            continue;
+        }
         let mut bound = walk.instruction(id);
         if let Some([low, high]) = function[id].promise {
             let promised = Span(low.into(), high.into());
@@ -89,10 +94,6 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn instruction(&self, id: Id) -> Bound {
         let operands = &self.function[id].operands[..];
-        if let Some(slot) = self.domain.steady.slot(id) {
-            // The bits of a seed may be no number.
-            return Span::point(representable(self.domain.numbers.values[slot as usize]).into()).into();
-        }
         match self.function[id].op {
             Op::Argument(index) => {
                 let hull = self.domain.arguments[index as usize];

@@ -123,8 +123,12 @@ pub(super) fn bound(call: &Call, given: &[Bound], result: usize, level: Level) -
         }
         (_, Some([_, bend])) if result > 0 => nearby(bend * reach(&euclidean)),
         (_, Some([slope, bend])) => {
-            let (found, reach) = (probe(Kernel { is_sloped: true, ..kernel }, &points), reach(&euclidean));
-            let found = found.map(|line| std::array::from_fn(|lane| f64::from(line[lane])));
+            let reach = reach(&euclidean);
+            // An eighth this wide may hold any value.
+            if slope.min(0.5 * bend * reach) * reach > all.radius() {
+                return all.into();
+            }
+            let found = probe(Kernel { is_sloped: true, ..kernel }, &points).map(|line| std::array::from_fn(|lane| f64::from(line[lane])));
             let mut bound =
                 from_slopes(&found[..=dims], coordinates, &strays, 0.5 * bend * reach * reach + 8.0 * ERROR);
             bound.hull = bound.hull.cut(Span::around(found[0]).widened(slope * reach + 8.0 * ERROR)).cut(all);

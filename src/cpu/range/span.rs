@@ -84,30 +84,21 @@ impl Span {
     }
 
     /// The nearest 32-bit numbers outside it. A device may round a value that small to 0.
-    pub fn outward(self) -> [f32; 2] {
-        let Self(low, high) = self.cut(Self::ANY);
-        let up = |end: f64| match end as f32 {
-            near if near.abs() < f32::MIN_POSITIVE => {
-                if end > 0.0 {
-                    f32::MIN_POSITIVE
-                } else {
-                    0.0
-                }
-            }
-            near => {
-                if f64::from(near) < end {
-                    near.next_up()
-                } else {
-                    near
-                }
-            }
+    pub fn rounded(self) -> Self {
+        /// The bits of a 64-bit number that a 32-bit one lacks.
+        const SPARE: u64 = (1 << 29) - 1;
+        let (Self(low, high), least) = (self.cut(Self::ANY), f64::from(f32::MIN_POSITIVE));
+        let up = |end: f64| match f64::from_bits((end.to_bits() + SPARE * (!end.to_bits() >> 63)) & !SPARE) {
+            near if near.abs() >= least => near,
+            _ if end > 0.0 => least,
+            _ => 0.0,
         };
-        [0.0 - up(-low), up(high)]
+        Self(0.0 - up(-low), up(high))
     }
 
-    pub fn rounded(self) -> Self {
-        let [low, high] = self.outward();
-        Self(low.into(), high.into())
+    pub fn outward(self) -> [f32; 2] {
+        let Self(low, high) = self.rounded();
+        [low as f32, high as f32]
     }
 
     pub fn abs(self) -> Self {

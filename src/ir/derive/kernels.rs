@@ -70,9 +70,7 @@ fn exactly(kernel: Kernel, given: &[Scalar]) -> Vec<Partials> {
     // The step to a point shortens as the sample moves along it. That between two points stays.
     let (partials, follows): (Vec<Scalar>, f32) = match search {
         Search::Border => (rest.iter().map(|part| *part * (-1.0 / Scalar::length(rest))).collect(), 0.0),
-        _ => {
-            (lengthening(metric, value, rest, given[dims + 1]).into_iter().map(|part| -part).collect(), -1.0)
-        }
+        _ => (shortening(metric, value, rest, given[dims + 1]), -1.0),
     };
     let step = |axis: usize| {
         (rest[axis], (0..dims).map(|at| if at == axis { follows } else { 0.0 }.into()).collect())
@@ -80,14 +78,14 @@ fn exactly(kernel: Kernel, given: &[Scalar]) -> Vec<Partials> {
     std::iter::once((value, partials)).chain((0..dims).map(step)).take(kernel.results()).collect()
 }
 
-/// How fast the `length` of a step grows with each of its parts.
-fn lengthening(metric: Metric, length: Scalar, step: &[Scalar], exponent: Scalar) -> Vec<Scalar> {
+/// How fast the `length` of a step grows as each of its parts shrinks.
+fn shortening(metric: Metric, length: Scalar, step: &[Scalar], exponent: Scalar) -> Vec<Scalar> {
     let longest = step.iter().fold(Scalar::from(0.0), |longest, part| longest.max(part.abs()));
     let part = |part: &Scalar| match metric {
-        Metric::Euclidean => *part / length,
-        Metric::Manhattan => part.sign(),
-        Metric::Chebyshev => part.abs().if_less(longest, 0.0, part.sign()),
-        Metric::Minkowski => part.sign() * (part.abs() / length).pow_of_magnitude(exponent - 1.0),
+        Metric::Euclidean => (*part * (-1.0 / length)).known_within(-1.0, 1.0),
+        Metric::Manhattan => -part.sign(),
+        Metric::Chebyshev => part.abs().if_less(longest, 0.0, -part.sign()),
+        Metric::Minkowski => -part.sign() * (part.abs() / length).pow_of_magnitude(exponent - 1.0),
     };
     step.iter().map(part).collect()
 }

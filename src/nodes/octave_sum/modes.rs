@@ -28,7 +28,7 @@ impl Mode {
             Self::Ridged => ridge,
             Self::RidgedMultifractal => ridge * ridge * mask,
             Self::HybridMultifractal | Self::HeteroTerrain => value * mask,
-            Self::Damped => value.mix(0.5, 1.0 - mask),
+            Self::Damped => (value - 0.5) * mask + 0.5,
             Self::Swiss => ridge * mask,
             Self::Jordan => billow * billow * mask,
         }

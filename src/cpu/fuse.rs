@@ -1,0 +1,67 @@
+//! Joins up to six primitives into one step, so that what passes between them never goes through memory.
+
+use super::steady::{ONE, Slot, Steady};
+use crate::ir::{Function, Id, Op, Primitive};
+
+/// (a × b ± c × d) × ±h ± e × k, where h and k are steady. It rounds just as its primitives would.
+#[derive(Clone, Copy, Debug)]
+pub struct Fused {
+    /// h and k.
+    pub factors: [Slot; 2],
+    /// In the order of the formula. Where there is no last term, its sign is −0.
+    pub signs: [f32; 3],
+}
+
+/// a to e. One that is missing is 1.
+pub type Operands = [Option<Id>; 5];
+
+pub struct Fuser<'a> {
+    function: &'a Function,
+    steady: &'a Steady,
+    readers: Vec<u32>,
+}
+
+impl<'a> Fuser<'a> {
+    pub fn new(function: &'a Function, steady: &'a Steady) -> Self {
+        let mut readers = vec![0; function.instructions.len()];
+        for read in function.body.iter().flat_map(|id| &function[*id].operands).chain(&function.results) {
+            readers[read.index()] += 1;
+        }
+        Self { function, steady, readers }
+    }
+
+    /// `None` unless it does more than a weighted sum can. Only values that are `alike` join the step.
+    pub fn fuse(&self, id: Id, alike: &dyn Fn(Id) -> bool) -> Option<(Fused, Operands)> {
+        let can_join = |id: Id| self.readers[id.index()] == 1 && !self.function[id].saturates && alike(id);
+        let product = |id: Id| match (self.function[id].op, &self.function[id].operands[..]) {
+            (Op::Primitive(Primitive::Multiply), &[a, b]) if self.steady.slot(id).is_none() => {
+                let [a, b] = if self.steady.slot(a).is_some() { [b, a] } else { [a, b] };
+                let is_free = self.steady.slot(b).is_some() && !self.function[id].saturates;
+                if is_free || can_join(id) { (a, Some(b)) } else { (id, None) }
+            }
+            _ => (id, None),
+        };
+        let (terms, sign) = self.sum(id)?;
+        for (at, signs) in [(1, [sign, 1.0]), (0, [1.0, sign])] {
+            let [(inner, h), (e, k)] = [at, 1 - at].map(|at| self.steady.scaled(self.function, terms[at]));
+            if let Some((parts, between)) = self.sum(inner).filter(|_| can_join(inner) && can_join(terms[at])) {
+                let [(a, b), (c, d)] = parts.map(product);
+                let fused = Fused { factors: [h, k], signs: [between, signs[0], signs[1]] };
+                return Some((fused, [Some(a), b, Some(c), d, Some(e)]));
+            }
+        }
+        let [(a, b), (c, d)] = terms.map(product);
+        let has_product = [b, d].into_iter().flatten().any(|factor| self.steady.slot(factor).is_none());
+        has_product.then_some((Fused { factors: [ONE; 2], signs: [sign, 1.0, -0.0] }, [Some(a), b, Some(c), d, None]))
+    }
+
+    /// The terms of a sum or a difference that is not steady, and the sign of the second.
+    fn sum(&self, id: Id) -> Option<([Id; 2], f32)> {
+        let sign = match self.function[id].op {
+            Op::Primitive(Primitive::Add) => 1.0,
+            Op::Primitive(Primitive::Subtract) => -1.0,
+            _ => return None,
+        };
+        self.steady.slot(id).is_none().then_some(([0, 1].map(|at| self.function[id].operands[at]), sign))
+    }
+}
