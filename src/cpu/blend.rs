@@ -5,12 +5,54 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::block::{Outputs, Results};
-use super::corners;
+use super::{corners, fade};
+use super::square::Square;
 use super::job::{Job, halves};
 use super::kernel::Scratch;
-use super::lanes::{F, splat};
+use super::lanes::{F, Sloped, splat};
 use super::shelf::Shelf;
-use super::table::{Blend, Hashed, Lookup, Table};
+use super::table::{Content, Hashed, Lookup, Table};
+
+pub trait Blend: Content {
+    /// The noise, from the sample's lattice point and its offset from that. Slopes mean nothing unless `IS_SLOPED`.
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
+        self,
+        lookup: &L,
+        home: L::Spot,
+        local: [F<S>; D],
+    ) -> Sloped<S, D>;
+
+    /// Hashes each sample's own lattice points.
+    fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(self, simd: S, job: &Job, vectors: Range<usize>, scratch: &mut Scratch) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (job, result) = (*job, &mut Outputs::new(&mut scratch.results));
+                for index in vectors {
+                    let lookup = Hashed(self, job.hasher::<S, D>(simd, index));
+                    let (home, local) = locate(&lookup, job.confined::<S, D>(simd, index));
+                    result.store(index, self.blend::<S, D, _, IS_SLOPED>(&lookup, home, local), IS_SLOPED);
+                }
+            },
+        );
+    }
+}
+
+impl<N: Square> Blend for N {
+    #[inline(always)]
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
+        self,
+        lookup: &L,
+        home: L::Spot,
+        local: [F<S>; D],
+    ) -> Sloped<S, D> {
+        Self::cell::<S, D, L, IS_SLOPED>(lookup, home, local, fade::curves::<S, D, IS_SLOPED>(self.fade(), local))
+    }
+
+    fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(self, simd: S, job: &Job, vectors: Range<usize>, scratch: &mut Scratch) {
+        corners::run::<S, D, N, IS_SLOPED>(simd, self, job, vectors, (&mut scratch.results, &mut scratch.corners));
+    }
+}
 
 /// A sample's lattice point, and its offset from that.
 #[inline(always)]
@@ -32,7 +74,7 @@ struct Reach<const D: usize> {
     is_one_cell: bool,
 }
 
-/// See [`Content::FLAT_AXES`](super::table::Content::FLAT_AXES).
+/// See [`Content::FLAT_AXES`].
 #[inline(never)]
 fn reach<S: Simd, const D: usize>(
     simd: S,
@@ -103,26 +145,7 @@ pub fn run<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
             return from_shelf::<S, D, N, IS_SLOPED>(simd, noise, job, vectors, reach, scratch);
         }
     }
-    if const { N::READS_CORNERS } {
-        return corners::run::<S, D, N, IS_SLOPED>(
-            simd,
-            noise,
-            job,
-            vectors,
-            (&mut scratch.results, &mut scratch.corners),
-        );
-    }
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            let (job, result) = (*job, &mut Outputs::new(&mut scratch.results));
-            for index in vectors {
-                let lookup = Hashed(noise, job.hasher::<S, D>(simd, index));
-                let (home, local) = locate(&lookup, job.confined::<S, D>(simd, index));
-                result.store(index, noise.blend::<S, D, _, IS_SLOPED>(&lookup, home, local), IS_SLOPED);
-            }
-        },
-    );
+        noise.unshared::<S, D, IS_SLOPED>(simd, job, vectors, scratch);
 }
 
 fn from_shelf<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(

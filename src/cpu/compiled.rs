@@ -6,8 +6,8 @@ use fearless_simd::Level;
 
 use super::machine::Inputs;
 use super::origin::Placed;
-use super::range::{self, Domain, Span};
-use super::single::Single;
+use super::range::{self, Domain, Route, Span, Spans};
+use super::single::{Constants, Single};
 use super::steady::{Numbers, Params, Steady};
 use super::tape::{Layout, Tape, unroll};
 use crate::ir::far::Far;
@@ -23,21 +23,19 @@ pub struct Form {
     pub steady: Steady,
     tapes: [OnceLock<Tape>; 3],
     single: OnceLock<Single>,
+    route: OnceLock<Route>,
 }
 
 impl Form {
     fn new(function: Function) -> Self {
-        Self { steady: Steady::new(&function), function, tapes: Default::default(), single: OnceLock::new() }
+        Self { steady: Steady::new(&function), function, tapes: Default::default(), single: OnceLock::new(), route: OnceLock::new() }
     }
 
     pub fn tape(&self, layout: Layout) -> &Tape {
         self.tapes[layout as usize].get_or_init(|| Tape::new(&self.function, &self.steady, layout))
     }
 
-    #[inline(always)]
-    pub fn single(&self) -> &Single {
-        self.single.get_or_init(|| Single::new(&self.function, &self.steady))
-    }
+    
 }
 
 #[derive(Debug)]
@@ -56,6 +54,7 @@ pub struct Settled {
     pub compiled: Arc<Compiled>,
     is_far: bool,
     pub numbers: Numbers,
+    constants: OnceLock<Constants>,
 }
 
 /// What a range holds over.
@@ -121,7 +120,7 @@ impl Compiled {
             return Settled {
                 compiled: self.clone(),
                 is_far: false,
-                numbers: self.near.steady.settle(params, None),
+                numbers: self.near.steady.settle(params, None), constants: OnceLock::new(),
             };
         };
         let reduced = |axis: usize| match self.tile {
@@ -132,7 +131,7 @@ impl Compiled {
         let placed = Placed::new(far, [0, 1, 2].map(reduced), |id| {
             self.near.steady.slot(id).map_or(0.0, |slot| near[slot as usize])
         });
-        Settled { compiled: self.clone(), is_far: true, numbers: form.steady.settle(params, Some(&placed)) }
+        Settled { compiled: self.clone(), is_far: true, numbers: form.steady.settle(params, Some(&placed)), constants: OnceLock::new() }
     }
 }
 
@@ -147,12 +146,18 @@ impl Settled {
         Inputs { numbers: &self.numbers, images: &self.compiled.images }
     }
 
+    #[inline(always)]
+    pub fn single(&self) -> (&Single, &Constants) {
+        let Form { function, steady, single, .. } = self.form();
+        let single = single.get_or_init(|| Single::new(function, steady));
+        (single, self.constants.get_or_init(|| single.constants(&self.numbers)))
+    }
+
     /// The span of each instruction, given those of the entry's arguments.
-    pub fn spans(&self, arguments: [Span; 5], level: Level) -> Vec<Span> {
-        range::spans(
-            &self.form().function,
-            &Domain { arguments, steady: &self.form().steady, numbers: &self.numbers, level },
-        )
+    pub fn spans(&self, arguments: [Span; 5], level: Level) -> Spans {
+        let Form { function, steady, route, .. } = self.form();
+        let route = route.get_or_init(|| Route::new(function, steady));
+        range::spans(function, &Domain { arguments, steady, route, numbers: &self.numbers, level })
     }
 
     /// The lowest and the highest value of each channel.
@@ -167,20 +172,20 @@ impl Settled {
                 scope.corners.map_or(Span::ANY, |[low, high]| Span(low[axis], high[axis]).cut(any).rounded());
             self.compiled.tile.map_or([Some(side), None], |sides| tiled(side, sides[axis]))
         });
-        let mut all: Vec<Span> = Vec::new();
+        let results = &self.form().function.results;
+        let mut all = vec![[f32::MAX, f32::MIN]; results.len()];
         for index in 0..8 {
             let (Some(x), Some(y), Some(z)) = (xs[index & 1], ys[index >> 1 & 1], zs[index >> 2]) else {
                 continue;
             };
             let arguments = [x, y, z, time, scope.pixel.map_or(any, exactly)];
             let spans = self.spans(arguments, level);
-            let spans: Vec<Span> = self.form().function.results.iter().map(|id| spans[id.index()]).collect();
-            all.iter_mut().zip(&spans).for_each(|(all, span)| *all = all.union(*span));
-            if all.is_empty() {
-                all = spans;
+            for (all, id) in all.iter_mut().zip(results) {
+                let [low, high] = spans[*id].outward();
+                *all = [all[0].min(low), all[1].max(high)];
             }
         }
-        all.into_iter().map(Span::outward).collect()
+        all
     }
 }
 

@@ -1,8 +1,8 @@
 //! Value and Perlin noise at samples that share no lattice points.
 //!
-//! From a position to its noise is a longer chain than a processor can look ahead of. So the corners of some samples'
-//! cells are first hashed, and then blended, and each loop is short enough to overlap with its next round. It also
-//! lets all these noises share one copy of the hashing.
+//! From a position to its noise is a longer chain than a processor can look ahead of, so it is cut in three. One loop,
+//! which these noises share, finds the keys of some samples' corners. A second mixes those of one vector while it
+//! blends an earlier one, which keeps the integer and the floating-point units busy together.
 
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -10,16 +10,32 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::block::{Block, Outputs, Results, SAMPLES};
-use super::hash::{mix_bits, whole};
+use super::fade::{self, Fades};
+use super::hash::{Lattice, mix_bits, whole};
 use super::job::Job;
 use super::lanes::{F, Mask};
-use super::table::{Blend, Content, Held, Lookup};
+use super::square::Square;
+use super::table::{Content, Held, Lookup};
+use crate::ir::Fade;
 
-/// For each vector of a batch: the bits of its corners' hashes, and its offsets from the first corner.
+/// How many vectors ahead of its blend a vector's keys are mixed.
+const LEAD: usize = 2;
+
 #[derive(Default)]
 pub struct Batch {
+    /// For each corner of each vector: the bits of its key, and later of its hash.
     hashes: Block,
-    locals: Block,
+    /// For each vector: its offsets from the first corner, its fades, and their slopes.
+    places: Places,
+}
+
+#[repr(align(64))]
+struct Places([f32; 3 * SAMPLES / 2]);
+
+impl Default for Places {
+    fn default() -> Self {
+        Self([0.0; _])
+    }
 }
 
 /// The hash of each corner of a cell. A corner's index has a bit for each axis.
@@ -52,48 +68,82 @@ impl<S: Simd, const D: usize, C: Content> Lookup<S, D> for Corners<'_, S, C> {
 }
 
 impl Batch {
-    /// The room of each vector.
+    /// The keys or hashes of one vector.
     #[inline(always)]
-    fn rooms<S: Simd, const D: usize>(&mut self) -> impl Iterator<Item = (&mut [f32], &mut [f32])> {
-        let hashes = self.hashes.lines().as_flattened_mut().chunks_exact_mut(F::<S>::LEN << D);
-        hashes.zip(self.locals.lines().as_flattened_mut().chunks_exact_mut(F::<S>::LEN * D))
+    fn corners<S: Simd, const D: usize>(&mut self, at: usize) -> &mut [f32] {
+        let length = F::<S>::LEN << D;
+        &mut self.hashes.lines().as_flattened_mut()[(at * length) % SAMPLES..][..length]
     }
 
+    #[inline(always)]
+    fn places<S: Simd, const D: usize>(&mut self, at: usize) -> &mut [f32] {
+        let length = 3 * D * F::<S>::LEN;
+        &mut self.places.0[at % (SAMPLES / (F::<S>::LEN << D)) * length..][..length]
+    }
+
+    #[inline(always)]
+    fn mix<S: Simd, const D: usize>(&mut self, simd: S, at: usize) {
+        for key in self.corners::<S, D>(at).chunks_exact_mut(F::<S>::LEN) {
+            F::<S>::from_bits(mix_bits::<S>(F::<S>::from_slice(simd, key).to_bits())).store_slice(key);
+        }
+    }
+
+    /// Fills the batch, and mixes the keys of its first [`LEAD`] vectors.
     #[inline(never)]
-    fn hash<S: Simd, const D: usize>(&mut self, simd: S, job: &Job, vectors: Range<usize>) {
+    fn fill<S: Simd, const D: usize>(&mut self, simd: S, job: &Job, vectors: Range<usize>, (fade, is_sloped): (Fade, bool)) {
         simd.vectorize(
             #[inline(always)]
             || {
-                let (job, lanes) = (*job, F::<S>::LEN);
-                for (index, (hashes, locals)) in vectors.zip(self.rooms::<S, D>()) {
-                    let (mut home, lattice) =
-                        (job.confined::<S, D>(simd, index), job.hasher::<S, D>(simd, index));
-                    for axis in 0..D {
-                        let floor = home[axis].floor();
-                        (home[axis] - floor).store_slice(&mut locals[axis * lanes..][..lanes]);
-                        home[axis] = floor;
-                    }
-                    let home = whole::<S, D>(home);
-                    let (square, mut others) = (lattice.square_keys(home), [[lattice.seeds[0]; 2]; D]);
-                    for axis in 2..D {
-                        others[axis] =
-                            [lattice.axis_key(axis, home[axis]), lattice.axis_key(axis, home[axis] + 1)];
-                    }
-                    for corner in 0..1 << D {
-                        let mut key = square[corner % 4];
-                        for axis in 2..D {
-                            key ^= others[axis][corner >> axis & 1];
-                        }
-                        F::<S>::from_bits(mix_bits::<S>(key))
-                            .store_slice(&mut hashes[corner * lanes..][..lanes]);
-                    }
+                let is_usual = fade == Fade::Quintic && !is_sloped && job.salts.is_none() && job.lattice.wrap.is_none();
+                // The usual case gets a copy with no choices left in its loop.
+                if const { D == 2 || D == 3 } && is_usual {
+                    let job = Job { salts: None, lattice: &Lattice { wrap: None, ..*job.lattice }, ..*job };
+                    self.place::<S, D, false>(simd, &job, vectors.clone(), Fade::Quintic);
+                } else {
+                    self.place::<S, D, true>(simd, &{ *job }, vectors.clone(), fade);
+                }
+                for at in 0..vectors.len().min(LEAD) {
+                    self.mix::<S, D>(simd, at);
                 }
             },
         );
     }
+
+    #[inline(always)]
+    fn place<S: Simd, const D: usize, const IS_SLOPED: bool>(&mut self, simd: S, job: &Job, vectors: Range<usize>, fade: Fade) {
+        let lanes = F::<S>::LEN;
+        for (at, index) in vectors.enumerate() {
+            let (mut local, lattice) = (job.confined::<S, D>(simd, index), job.hasher::<S, D>(simd, index));
+            let mut home = local;
+            for axis in 0..D {
+                home[axis] = local[axis].floor();
+                local[axis] -= home[axis];
+            }
+            let (fades, places) = (fade::curves::<S, D, IS_SLOPED>(fade, local), self.places::<S, D>(at));
+            for axis in 0..D {
+                let parts = [local[axis], fades[axis][0], fades[axis][1]];
+                for part in 0..2 + usize::from(IS_SLOPED) {
+                    parts[part].store_slice(&mut places[(part * D + axis) * lanes..][..lanes]);
+                }
+            }
+            let home = whole::<S, D>(home);
+            let (square, mut others) = (lattice.square_keys(home), [[lattice.seeds[0]; 2]; D]);
+            for axis in 2..D {
+                others[axis] = [lattice.axis_key(axis, home[axis]), lattice.axis_key(axis, home[axis] + 1)];
+            }
+            let keys = self.corners::<S, D>(at);
+            for corner in 0..1 << D {
+                let mut key = square[corner % 4];
+                for axis in 2..D {
+                    key ^= others[axis][corner >> axis & 1];
+                }
+                F::<S>::from_bits(key).store_slice(&mut keys[corner * lanes..][..lanes]);
+            }
+        }
+    }
 }
 
-pub fn run<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
+pub fn run<S: Simd, const D: usize, N: Square, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     job: &Job,
@@ -103,20 +153,23 @@ pub fn run<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     simd.vectorize(
         #[inline(always)]
         || {
-            let (outputs, lanes) = (&mut Outputs::new(results), F::<S>::LEN);
-            let (mut first, most) = (vectors.start, SAMPLES / (lanes << D));
-            while first < vectors.end {
-                let part = first..vectors.end.min(first + most);
-                batch.hash::<S, D>(simd, job, part.clone());
-                for (index, (hashes, locals)) in part.zip(batch.rooms::<S, D>()) {
-                    let mut local = [F::<S>::from_slice(simd, &locals[..lanes]); D];
-                    for axis in 1..D {
-                        local[axis] = F::<S>::from_slice(simd, &locals[axis * lanes..][..lanes]);
+            let (outputs, most) = (&mut Outputs::new(results), SAMPLES / (F::<S>::LEN << D));
+            for first in vectors.clone().step_by(most) {
+                let count = most.min(vectors.end - first);
+                batch.fill::<S, D>(simd, job, first..first + count, (noise.fade(), IS_SLOPED));
+                for at in 0..count {
+                    if at + LEAD < count {
+                        batch.mix::<S, D>(simd, at + LEAD);
                     }
-                    let corners = Corners::<S, N>(simd, hashes, PhantomData);
-                    outputs.store(index, noise.blend::<S, D, _, IS_SLOPED>(&corners, 0, local), IS_SLOPED);
+                    let (zero, places, lanes) = (F::<S>::splat(simd, 0.0), batch.places::<S, D>(at), F::<S>::LEN);
+                    let (mut local, mut fades): (_, Fades<S, D>) = ([zero; D], [[zero; 2]; D]);
+                    for axis in 0..D {
+                        let part = |part: usize| F::<S>::from_slice(simd, &places[(part * D + axis) * lanes..][..lanes]);
+                        (local[axis], fades[axis]) = (part(0), [part(1), part(2)]);
+                    }
+                    let corners = Corners::<S, N>(simd, batch.corners::<S, D>(at), PhantomData);
+                    outputs.store(first + at, N::cell::<S, D, _, IS_SLOPED>(&corners, 0, local, fades), IS_SLOPED);
                 }
-                first += most;
             }
         },
     );

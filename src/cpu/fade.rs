@@ -5,12 +5,12 @@ use fearless_simd::prelude::*;
 use super::lanes::{F, mix, splat};
 use crate::ir::Fade;
 
-/// Along each axis, the curve that blends across a cell and, if `IS_SLOPED`, its slope.
+/// Along each axis, the curve that blends across a cell, and its slope.
+pub type Fades<S, const D: usize> = [[F<S>; 2]; D];
+
+/// Slopes mean nothing unless `IS_SLOPED`.
 #[inline(always)]
-pub fn curves<S: Simd, const D: usize, const IS_SLOPED: bool>(
-    fade: Fade,
-    local: [F<S>; D],
-) -> [[F<S>; 2]; D] {
+pub fn curves<S: Simd, const D: usize, const IS_SLOPED: bool>(fade: Fade, local: [F<S>; D]) -> Fades<S, D> {
     let mut curves = [[local[0]; 2]; D];
     // The choice is made once for all axes.
     macro_rules! each {

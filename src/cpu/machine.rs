@@ -9,7 +9,7 @@ use fearless_simd::{Level, dispatch};
 use super::block::{BULK_GROWTH, Block, Line, Register, Shape, View, WIDTH};
 use super::brick::{Brick, Stack};
 use super::fuse::Fused;
-use super::hash::Wrap;
+use super::hash::{Lattice, Wrap};
 use super::job::Job;
 use super::kernel::{self, Scratch};
 use super::lanes::F;
@@ -17,7 +17,7 @@ use super::steady::{Action, Call, Numbers};
 use super::tape::{Operand, Step, Work};
 use super::{arithmetic, texel};
 use crate::Pixels;
-use crate::ir::{self, Noise, Primitive};
+use crate::ir::{self, Kernel, Noise, Primitive};
 use crate::limits::MAGNITUDE;
 
 /// A thread's working memory. It grows to suit the largest tape that the thread has run.
@@ -66,24 +66,28 @@ impl Machine {
     /// Runs a kernel at one line of points, and gives a line of each of its first results.
     pub fn probe(
         level: Level,
-        call: &Call,
+        kernel: Kernel,
+        lattice: &Lattice,
         points: &[Line; 4],
         settings: [f32; 3],
         count: usize,
     ) -> [Line; 5] {
         Self::with(7, |Self { registers, scratch, .. }| {
-            let lines = points.iter().copied().chain(settings.map(|setting| [setting; WIDTH]));
-            registers.iter_mut().zip(lines).for_each(|(register, line)| register.block.lines()[0] = line);
+            let lines = |at: usize| if at < 4 { points[at] } else { [settings[at - 4]; WIDTH] };
+            for at in 0..kernel.seed_operand() {
+                let register = if at < kernel.dims.into() { at } else { at + 4 - usize::from(kernel.dims) };
+                registers[register].block.lines()[0] = lines(register);
+            }
             let job = Job {
                 coordinates: [0, 1, 2, 3].map(|at| registers[at].block.view(Shape::ANY)),
                 factors: [1.0; 4],
                 leads: [0.0; 4],
                 settings: [4, 5, 6].map(|at| registers[at].block.view(Shape::UNIFORM)),
-                lattice: &call.lattice,
+                lattice,
                 salts: None,
                 run: None,
             };
-            dispatch!(level, simd => kernel::run(simd, call.kernel, &job, vectors_of(simd, count), scratch));
+            dispatch!(level, simd => kernel::run(simd, kernel, &job, vectors_of(simd, count), scratch));
             std::array::from_fn(|at| scratch.results[at].lines()[0])
         })
     }

@@ -196,10 +196,10 @@ impl Sampler {
             let along = finite(position[axis]);
             arguments[axis] = settled.compiled.tile.map_or(along, |sides| within_tile(along, sides[axis]));
         }
-        let (single, inputs) = (settled.form().single(), settled.inputs());
+        let ((single, constants), inputs) = (settled.single(), settled.inputs());
         let channels = Machine::with(
             single::REGISTERS,
-            |machine| dispatch!(self.level, simd => single.run(simd, machine, inputs, arguments)),
+            |machine| dispatch!(self.level, simd => single.run(simd, machine, (inputs, constants), arguments)),
         );
         Sample { channels, length: self.carries.channels() }
     }

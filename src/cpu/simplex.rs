@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 
+use super::blend::Blend;
 use super::hash::{Hasher, gradient, gradient_length};
 use super::lanes::{F, I, Mask, Sloped, U, dot, splat};
-use super::table::{Blend, Content, Held, Lookup};
+use super::table::{Content, Held, Lookup};
 
 #[derive(Clone, Copy)]
 pub struct Simplex;

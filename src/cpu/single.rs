@@ -1,16 +1,18 @@
 //! One sample alone. Arithmetic is scalar, and kernels that do not depend on each other share a vector.
 
+use std::array::from_fn;
+
 use fearless_simd::prelude::*;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::block::{Register, Shape};
+use super::block::{Line, Register, Shape};
 use super::hash::{Lattice, Wrap};
 use super::job::Job;
 use super::kernel::Scratch;
 use super::lanes::F;
 use super::machine::{Inputs, Machine};
-use super::steady::{Action, Slot, Steady};
+use super::steady::{Action, Numbers, Slot, Steady};
 use super::{arithmetic, kernel};
 use crate::ir::{self, ENTRY_ARGUMENTS, Function, Id, Kernel, Noise, Op, Primitive};
 use crate::limits::MAGNITUDE;
@@ -36,11 +38,35 @@ struct Lane {
     first_result: usize,
 }
 
+/// Kernels that share a vector.
+#[derive(Debug)]
+struct Batch {
+    lanes: Vec<Lane>,
+    /// For each axis, the index of each lane's coordinate. Spare lanes repeat the last.
+    coordinates: [[u32; LANES]; 4],
+}
+
+/// One axis of a [`Batch`]. Spare lanes are at the origin, with the seed 0.
+#[derive(Clone, Copy, Debug, Default)]
+struct Axis {
+    factors: Line,
+    leads: Line,
+    seeds: Line,
+}
+
+/// What a [`Single`] needs of a sampler's numbers, in the order that it runs in.
+#[derive(Debug)]
+pub struct Constants {
+    /// For each step. Only a weighted sum reads them.
+    weights: Vec<[f32; 2]>,
+    axes: Vec<[Axis; 4]>,
+}
+
 /// Arithmetic, and then the batches of kernels that it makes ready.
 #[derive(Debug, Default)]
 struct Round {
     steps: Vec<Step>,
-    batches: Vec<Vec<Lane>>,
+    batches: Vec<Batch>,
 }
 
 #[derive(Debug)]
@@ -52,7 +78,7 @@ pub struct Single {
 }
 
 /// What the kernels of a batch share. One with a period of its own is alone.
-type Kin<'a> = (usize, Kernel, Option<&'a Vec<Slot>>, Option<Id>);
+type Kin<'a> = (usize, Kernel, bool, Option<&'a Vec<Slot>>, Option<Id>);
 
 impl Single {
     pub fn new(function: &Function, steady: &Steady) -> Self {
@@ -80,9 +106,9 @@ impl Single {
             places[id.index()] = match (function[id].op, actions.remove(&id)) {
                 (Op::Kernel(kernel), Some((_, operands))) => {
                     let (call, first_result) = (steady.call(id), next);
-                    let wrap = steady.calls[call].wrap.as_ref();
+                    let (wrap, is_salted) = (steady.calls[call].wrap.as_ref(), steady.calls[call].seed.is_none());
                     let alone = (kernel.wraps && (wrap.is_none() || kernel.anchor.is_some())).then_some(id);
-                    let kin = (round, Kernel { anchor: None, differences: 0, ..kernel }, wrap, alone);
+                    let kin = (round, Kernel { anchor: None, differences: 0, ..kernel }, is_salted, wrap, alone);
                     kernels.entry(kin).or_default().push(Lane {
                         call,
                         operands: indices(&operands),
@@ -112,11 +138,37 @@ impl Single {
         }
         for ((round, ..), mut lanes) in kernels {
             while !lanes.is_empty() {
-                rounds[round].batches.push(lanes.split_off(lanes.len().saturating_sub(LANES)));
+                let lanes = lanes.split_off(lanes.len().saturating_sub(LANES));
+                let operand = |axis: usize, at: usize| *lanes[at.min(lanes.len() - 1)].operands.get(axis).unwrap_or(&0);
+                let coordinates = from_fn(|axis| from_fn(|at| operand(axis, at)));
+                rounds[round].batches.push(Batch { lanes, coordinates });
             }
         }
         let results = function.results.iter().map(|id| places[id.index()].0 as u32).collect();
         Self { rounds, length: next - steady.length(), results }
+    }
+
+    pub fn constants(&self, numbers: &Numbers) -> Constants {
+        let mut constants = Constants { weights: Vec::new(), axes: Vec::new() };
+        for Round { steps, batches } in &self.rounds {
+            constants.weights.extend(steps.iter().map(|step| match step.action {
+                Action::WeightedSum { factors: [first, second], sign } => {
+                    [numbers.values[first as usize], numbers.values[second as usize] * sign]
+                }
+                _ => [0.0; 2],
+            }));
+            for batch in batches {
+                let mut axes = [Axis::default(); 4];
+                for (at, call) in batch.lanes.iter().map(|lane| &numbers.calls[lane.call]).enumerate() {
+                    for (axis, Axis { factors, leads, seeds }) in axes.iter_mut().enumerate() {
+                        (factors[at], leads[at]) = (call.factors[axis], call.leads[axis]);
+                        seeds[at] = f32::from_bits(call.lattice.seeds[axis]);
+                    }
+                }
+                constants.axes.push(axes);
+            }
+        }
+        constants
     }
 
     /// The machine has [`REGISTERS`].
@@ -125,7 +177,7 @@ impl Single {
         &self,
         simd: S,
         machine: &mut Machine,
-        inputs: Inputs,
+        (inputs, constants): (Inputs, &Constants),
         arguments: [f32; 5],
     ) -> [f32; 4] {
         let (Machine { registers, scratch, values }, steady) = (machine, &inputs.numbers.values[..]);
@@ -135,13 +187,12 @@ impl Single {
         let values = &mut values[..];
         values[..steady.len()].copy_from_slice(steady);
         values[steady.len()..][..5].copy_from_slice(&arguments);
+        let (mut weights, mut axes) = (constants.weights.iter(), constants.axes.iter());
         for Round { steps, batches } in &self.rounds {
-            for step in steps {
+            for (step, [first, second]) in steps.iter().zip(&mut weights) {
                 let value = |at: usize| values[step.operands[at] as usize];
                 let result = match step.action {
-                    Action::WeightedSum { factors: [first, second], sign } => {
-                        value(0) * steady[first as usize] + value(1) * (steady[second as usize] * sign)
-                    }
+                    Action::WeightedSum { .. } => value(0) * first + value(1) * second,
                     Action::Primitive(primitive) => {
                         scalar(simd, primitive, [value(0), value(1), value(2), value(3)], registers, scratch)
                     }
@@ -150,8 +201,8 @@ impl Single {
                 values[step.result as usize] =
                     if step.saturates { result.clamp(-MAGNITUDE, MAGNITUDE) } else { result };
             }
-            for lanes in batches {
-                batch(simd, lanes, inputs, values, registers, scratch);
+            for together in batches.iter().zip(&mut axes) {
+ batch(simd, together, inputs, values, registers, scratch);
             }
         }
         let mut channels = [0.0; 4];
@@ -228,7 +279,7 @@ fn by_vector<S: Simd>(
 #[inline(always)]
 fn batch<S: Simd>(
     simd: S,
-    lanes: &[Lane],
+    (Batch { lanes, coordinates }, axes): (&Batch, &[Axis; 4]),
     inputs: Inputs,
     values: &mut [f32],
     registers: &mut [Register],
@@ -248,27 +299,25 @@ fn batch<S: Simd>(
     }
     let Some(registers) = registers.first_chunk_mut::<REGISTERS>() else { return };
     for axis in 0..dims.min(4) {
-        // Spare lanes are at the origin, with the seed 0.
-        let [mut operands, mut factors, mut leads, mut seeds] = [[0.0; 16]; 4];
-        for (at, lane) in lanes.iter().enumerate().take(LANES) {
-            let call = &calls[lane.call];
-            let salt = if call.is_salted { value(lane, lane.operands.len() - 1).to_bits() } else { 0 };
-            (operands[at], factors[at], leads[at]) =
-                (value(lane, axis), call.factors[axis], call.leads[axis]);
-            seeds[at] = f32::from_bits(call.lattice.seeds[axis].wrapping_add(salt));
-        }
+        let Axis { factors, leads, seeds } = &axes[axis];
         for index in 0..vectors.min(LANES.div_ceil(F::<S>::LEN)) {
-            let vector =
-                |line: &[f32; 16]| F::<S>::from_slice(simd, &line[index * F::<S>::LEN..][..F::<S>::LEN]);
-            registers[axis]
-                .block
-                .store::<S>(index, vector(&operands).mul_add(vector(&factors), vector(&leads)));
-            registers[4 + axis].block.store::<S>(index, vector(&seeds));
+            let first = index * F::<S>::LEN;
+            let vector = |line: &Line| F::<S>::from_slice(simd, &line[first..][..F::<S>::LEN]);
+            let along = F::<S>::from_fn(simd, |lane| values[coordinates[axis][(first + lane).min(LANES - 1)] as usize]);
+            registers[axis].block.store::<S>(index, along.mul_add(vector(factors), vector(leads)));
+            registers[4 + axis].block.store::<S>(index, vector(seeds));
+        }
+    }
+    let salted = if calls[lanes[0].call].is_salted { &lanes[..] } else { &[] };
+    for (at, lane) in salted.iter().enumerate() {
+        for register in &mut registers[4..8] {
+            let (seed, salt) = (&mut register.block.lines()[0][at], value(lane, lane.operands.len() - 1));
+            *seed = f32::from_bits(seed.to_bits().wrapping_add(salt.to_bits()));
         }
     }
     for at in dims..settings {
         registers[8 + at - dims].block.lines()[0] =
-            std::array::from_fn(|lane| value(&lanes[lane.min(lanes.len() - 1)], at));
+            from_fn(|lane| value(&lanes[lane.min(lanes.len() - 1)], at));
     }
     let mut lattice = Lattice { seeds: [0; 4], wrap: calls[lanes[0].call].lattice.wrap };
     if kernel.wraps && lattice.wrap.is_none() {

@@ -5,10 +5,11 @@
 
 use fearless_simd::prelude::*;
 
-use super::fade;
+use super::blend::Blend;
+use super::fade::Fades;
 use super::hash::{Hasher, gradient, gradient_length, unit_value};
 use super::lanes::{F, I, Sloped, U, mix, splat};
-use super::table::{Blend, Content, Held, Lookup};
+use super::table::{Content, Held, Lookup};
 use crate::ir::Fade;
 
 #[derive(Clone, Copy)]
@@ -37,8 +38,6 @@ impl Blend for White {
     }
 }
 
-/// Along each axis, the curve and its slope.
-type Fades<S, const D: usize> = [[F<S>; 2]; D];
 /// The noise on a layer, and how fast it rises off that along the last axis.
 type Layer<S, const D: usize> = [Sloped<S, D>; 2];
 
@@ -138,12 +137,11 @@ pub trait Square: Content {
 
     #[inline(always)]
     fn cell<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
-        self,
         lookup: &L,
         home: L::Spot,
         local: [F<S>; D],
+        fades: Fades<S, D>,
     ) -> Sloped<S, D> {
-        let fades = fade::curves::<S, D, IS_SLOPED>(self.fade(), local);
         if const { D == 1 && !Self::HAS_GRADIENTS } {
             return Self::edge::<S, D, L, IS_SLOPED>(lookup, home, local, fades)[0];
         }
@@ -171,7 +169,6 @@ impl Content for Value {
     const MOST_CHANNELS: usize = 2;
     const SHELF_SHARE: f32 = 0.4;
     const MOST_TABLES: f32 = 4.5;
-    const READS_CORNERS: bool = true;
 
     #[inline(always)]
     fn from_hashes<S: Simd, const D: usize>(own: U<S>, next: U<S>) -> Held<S> {
@@ -211,8 +208,6 @@ impl Square for Value {
 pub struct Perlin(pub Fade);
 
 impl Content for Perlin {
-    const READS_CORNERS: bool = true;
-
     #[inline(always)]
     fn from_hashes<S: Simd, const D: usize>(own: U<S>, _: U<S>) -> Held<S> {
         gradient::<S, D>(own)
@@ -258,17 +253,5 @@ impl Square for Perlin {
             Sloped { value: rise.mul_add(fade, near), along },
             blended::<S, D, IS_SLOPED>(flat(own[D - 1]), flat(next[D - 1]), fades[0], 0, 0),
         ]
-    }
-}
-
-impl<N: Square> Blend for N {
-    #[inline(always)]
-    fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
-        self,
-        lookup: &L,
-        home: L::Spot,
-        local: [F<S>; D],
-    ) -> Sloped<S, D> {
-        self.cell::<S, D, L, IS_SLOPED>(lookup, home, local)
     }
 }

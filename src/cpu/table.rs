@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::hash::{Hasher, Lattice, whole};
 use super::job::box_cells;
-use super::lanes::{F, I, Mask, Sloped, U, permute, splat};
+use super::lanes::{F, I, Mask, U, permute, splat};
 
 /// What a lattice point holds. Channels that a noise never reads cost nothing.
 pub type Held<S> = [F<S>; 4];
@@ -19,8 +19,6 @@ pub trait Content: Copy {
     const SHELF_SHARE: f32 = 1.0;
     /// In the plane, splitting a block pays where its points would fill up to this many tables.
     const MOST_TABLES: f32 = 1.0;
-    /// Whether a sample reads every corner of its cell.
-    const READS_CORNERS: bool = false;
 
     /// From the hash of a point, and that of the next along x.
     fn from_hashes<S: Simd, const D: usize>(own: U<S>, next: U<S>) -> Held<S>;
@@ -185,14 +183,4 @@ impl<S: Simd, const D: usize> Lookup<S, D> for Table<S, D> {
         }
         content
     }
-}
-
-pub trait Blend: Content {
-    /// The noise, from the sample's lattice point and its offset from that. Slopes mean nothing unless `IS_SLOPED`.
-    fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
-        self,
-        lookup: &L,
-        home: L::Spot,
-        local: [F<S>; D],
-    ) -> Sloped<S, D>;
 }

@@ -107,6 +107,9 @@ impl Summary {
                 Op::Number(bits) => Range(f32::from_bits(bits), f32::from_bits(bits)),
                 Op::Param(..) => Range::within(f32::MAX),
                 Op::Uniform(_) => Range::ANY,
+                Op::Primitive(Primitive::Multiply) if operands[0] == operands[1] => {
+                    Range(0.0, read(ranges, operands[0]).magnitude().powi(2))
+                }
                 Op::Primitive(primitive) => primitive_range(primitive, |index| read(ranges, operands[index])),
                 Op::Kernel(kernel) => Range::within(kernel.magnitude()),
                 Op::Call(callee) => {

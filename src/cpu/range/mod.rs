@@ -4,13 +4,17 @@
 //! a box small through an octave's turns, and lets the slopes of octaves cancel. Every step rounds outward.
 
 pub mod noise;
+mod route;
 mod span;
 
 use fearless_simd::Level;
 
+pub use self::route::Route;
+use self::noise::Given;
+use self::route::Task;
 use self::span::ROUNDING;
 pub use self::span::Span;
-use super::steady::{Numbers, Steady};
+use super::steady::{Numbers, Slot, Steady};
 use crate::ir::{Function, Id, Op, Primitive, representable};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,6 +51,12 @@ impl Bound {
         Self { hull: plane.cut(self.hull), ..self }
     }
 
+    /// A little wider than [`Bound::rounded`], and quicker.
+    fn roughly_rounded(self) -> Self {
+        let margin = self.hull.magnitude() * ROUNDING + f64::from(f32::MIN_POSITIVE);
+        Self { hull: self.hull.widened(margin), rest: self.rest.widened(margin), ..self }
+    }
+
     /// As 32 bits hold it.
     fn rounded(self) -> Self {
         let hull = self.hull.rounded();
@@ -62,27 +72,43 @@ pub struct Domain<'a> {
     /// For each of the entry's arguments. The first three are the box.
     pub arguments: [Span; 5],
     pub steady: &'a Steady,
+    pub route: &'a Route,
     pub numbers: &'a Numbers,
     pub level: Level,
 }
 
-/// The span of each instruction. `function` has no calls or loops.
-pub fn spans(function: &Function, domain: &Domain) -> Vec<Span> {
-    let mut walk = Walk { function, domain, bounds: vec![Bound::default(); function.instructions.len()] };
-    for &id in &function.body {
-        if let Some(slot) = domain.steady.slot(id) {
-            // The bits of a seed may be no number.
-            walk.bounds[id.index()] = Span::point(representable(domain.numbers.values[slot as usize]).into()).into();
-            continue;
-        }
-        let mut bound = walk.instruction(id);
-        if let Some([low, high]) = function[id].promise {
-            let promised = Span(low.into(), high.into());
-            bound.hull = bound.hull.cut(promised.widened(promised.magnitude() * 4e-6));
-        }
-        walk.bounds[id.index()] = bound.rounded();
+/// The span of each instruction.
+pub struct Spans(Vec<Bound>);
+
+impl Spans {
+    pub fn into_vec(self) -> Vec<Span> {
+        self.0.into_iter().map(|bound| bound.hull).collect()
     }
-    walk.bounds.into_iter().map(|bound| bound.hull).collect()
+}
+
+impl std::ops::Index<Id> for Spans {
+    type Output = Span;
+
+    fn index(&self, id: Id) -> &Span {
+        &self.0[id.index()].hull
+    }
+}
+
+/// `function` has no calls or loops.
+pub fn spans(function: &Function, domain: &Domain) -> Spans {
+    let mut walk = Walk { function, domain, bounds: vec![Bound::default(); function.instructions.len()] };
+    let number = |slot: Slot| domain.numbers.values[slot as usize];
+    for &(id, task) in &domain.route.0 {
+        let bound = |id: Id| walk.bounds[id.index()];
+        walk.bounds[id.index()] = match task {
+            // The bits of a seed may be no number.
+            Task::Steady(slot) => Span::point(representable(number(slot)).into()).into(),
+            Task::Scale(position, factor) => bound(position).times(number(factor).into()).roughly_rounded(),
+            Task::Shift([a, b], sign) => bound(a).plus(bound(b).times(sign.into())).roughly_rounded(),
+            Task::Careful => walk.carefully(id),
+        };
+    }
+    Spans(walk.bounds)
 }
 
 struct Walk<'a> {
@@ -92,6 +118,16 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
+    #[inline(never)]
+    fn carefully(&self, id: Id) -> Bound {
+        let mut bound = self.instruction(id);
+        if let Some([low, high]) = self.function[id].promise {
+            let promised = Span(low.into(), high.into());
+            bound.hull = bound.hull.cut(promised.widened(promised.magnitude() * 4e-6));
+        }
+        bound.rounded()
+    }
+
     fn instruction(&self, id: Id) -> Bound {
         let operands = &self.function[id].operands[..];
         match self.function[id].op {
@@ -114,15 +150,17 @@ impl Walk<'_> {
             return Span::ANY.into();
         };
         let call = &self.domain.numbers.calls[self.domain.steady.call(id)];
-        let mut given = [Bound::default(); 7];
-        for (at, operand) in operands[..kernel.seed_operand()].iter().enumerate() {
-            given[at] = self.bounds[operand.index()];
-            if at < kernel.dims.into() && call.leads[at] != 0.0 {
+        let (coordinates, settings) = operands[..kernel.seed_operand()].split_at(kernel.dims.into());
+        let mut given = Given::default();
+        for ((own, operand), lead) in given.coordinates.iter_mut().zip(coordinates).zip(call.leads) {
+            *own = self.bounds[operand.index()];
+            if lead != 0.0 {
                 // The kernel may round its product and this sum as one.
-                let lead = Span::point(call.leads[at].into()).widened(given[at].hull.magnitude() * ROUNDING);
-                given[at] = given[at].plus(lead.into()).rounded();
+                let lead = Span::point(lead.into()).widened(own.hull.magnitude() * ROUNDING);
+                *own = own.plus(lead.into()).rounded();
             }
         }
+        given.settings.iter_mut().zip(settings).for_each(|(own, operand)| *own = self.bounds[operand.index()].hull);
         noise::bound(call, &given, result, self.domain.level)
     }
 
@@ -165,7 +203,8 @@ impl Walk<'_> {
     }
 
     fn operands_of(&self, id: Id, primitive: Primitive) -> Option<&[Id]> {
-        (self.function[id].op == Op::Primitive(primitive)).then_some(&self.function[id].operands[..])
+        matches!(self.function[id].op, Op::Primitive(own) if own == primitive)
+.then_some(&self.function[id].operands[..])
     }
 
     /// The span of a + (b − a) × t, if these are the terms of such a sum. Intervals would count a twice.
@@ -203,7 +242,7 @@ impl Walk<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Domain, Level, Span, Steady, spans};
+    use super::{Domain, Level, Route, Span, Steady, spans};
     use crate::ir::Scalar;
     use crate::ir::testing::traced;
 
@@ -213,10 +252,11 @@ mod tests {
         let domain = Domain {
             arguments: [Span(-1.0, 1.0); 5],
             steady: &steady,
+            route: &Route::new(&function, &steady),
             numbers: &steady.settle(&|_, _| 0.0, None),
             level: Level::new(),
         };
-        let Span(low, high) = spans(&function, &domain)[function.results[0].index()];
+        let Span(low, high) = spans(&function, &domain)[function.results[0]];
         [low, high].map(|end| (end * 1e4).round() / 1e4)
     }
 

@@ -1,21 +1,26 @@
 //! Bounds on a kernel: all that it can give, cut to what it gives near the middles of a box's eighths.
 
+use std::array::from_fn;
+
 use fearless_simd::Level;
 
 use super::Bound;
-use super::span::{ROUNDING, Span};
-use crate::cpu::block::WIDTH;
+use super::span::{ROUNDING, Span, greater};
+use crate::cpu::block::{Line, WIDTH};
 use crate::cpu::machine::Machine;
 use crate::cpu::steady::Call;
 use crate::ir::{Fade, Kernel, Metric, Noise, Search};
 
 /// What the engines' arithmetic may put a kernel's value off by.
 const ERROR: f64 = 2e-6;
-/// The middles of a box's eighths, if its sides are at ±1.
-const EIGHTHS: [[f64; 3]; 8] = {
+/// Along each axis, the middles of a box's eighths, if its sides are at ±1.
+const EIGHTHS: [Eight; 3] = {
     let (l, h) = (-0.5, 0.5);
-    [[l, l, l], [h, l, l], [l, h, l], [h, h, l], [l, l, h], [h, l, h], [l, h, h], [h, h, h]]
+    [[l, h, l, h, l, h, l, h], [l, l, h, h, l, l, h, h], [l, l, l, l, h, h, h, h]]
 };
+
+/// A number for each eighth of a box.
+type Eight = [f32; 8];
 
 /// The most that a smooth noise slopes and bends, per cell, in any direction and for any choice of its lattice
 /// points. Each is the greatest that a numerical search over the cell found, and 3% more.
@@ -33,8 +38,15 @@ pub fn steepest(kernel: Kernel) -> Option<[f64; 2]> {
     Some(by_dims[usize::from(kernel.dims) - 1].map(|most| most * 1.03))
 }
 
-/// All that one result can be. `given` holds the coordinates, and then the settings.
-fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
+/// A kernel's operands. Those that it lacks are 0.
+#[derive(Default)]
+pub(super) struct Given {
+    pub coordinates: [Bound; 4],
+    pub settings: [Span; 3],
+}
+
+/// All that one result can be.
+fn everywhere(kernel: Kernel, Given { coordinates, settings }: &Given, result: usize) -> Span {
     let dims = usize::from(kernel.dims);
     let Noise::Cells(metric, search) = kernel.noise else {
         return match kernel.noise {
@@ -48,12 +60,12 @@ fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
         };
     };
     // The point of a sample's own cell is within `side` along each axis, and that of the next cell within 1/2 more along one.
-    let (side, count) = (0.5 + 0.5 * given[dims].hull.magnitude().min(1.0), dims as f64);
+    let (side, count) = (0.5 + 0.5 * settings[0].magnitude().min(1.0), dims as f64);
     let power = match metric {
         Metric::Euclidean => 2.0,
         Metric::Manhattan => 1.0,
         Metric::Chebyshev => f64::INFINITY,
-        Metric::Minkowski => given[dims + 1].hull.0.clamp(1.0, 2.0),
+        Metric::Minkowski => settings[1].0.clamp(1.0, 2.0),
     };
     let length =
         |first: f64| first * (1.0 + (count - 1.0) * (side / first).powf(power)).powf(1.0 / power) * 1.001;
@@ -61,14 +73,14 @@ fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
     match search {
         Search::Site if result < dims => {
             // Without an origin, a kernel keeps its coordinates within 2²⁹.
-            let cell = given[result].hull.union(given[result].hull.cut(Span::within(536_870_912.0)));
+            let cell = coordinates[result].hull.union(coordinates[result].hull.cut(Span::within(536_870_912.0)));
             Span((cell.0 - nearest).floor(), (cell.1 + nearest).floor())
                 .widened(cell.magnitude() * 8.0 * ROUNDING)
         }
         Search::Site => Span(0.0, 1.0),
         _ if kernel.is_sloped && result > 0 => Span::within(16.0),
         // Past 2²⁴ cells, 32 bits no longer tell one cell from the next.
-        _ if given[..dims].iter().any(|axis| axis.hull.magnitude() > 1e6) && search == Search::Border => {
+        _ if coordinates.iter().any(|axis| axis.hull.magnitude() > 1e6) && search == Search::Border => {
             Span(0.0, 8.0)
         }
         Search::Nearest | Search::Smooth => Span(0.0, nearest),
@@ -77,99 +89,136 @@ fn everywhere(kernel: Kernel, given: &[Bound], result: usize) -> Span {
     }
 }
 
+/// A box, as a kernel's coordinates see it. Each list is by coordinate.
+struct Eighths {
+    /// See [`Bound::tilt`].
+    tilts: [[f32; 3]; 4],
+    /// From the box's middle to that of each eighth. The steps from there to its corners are the same.
+    steps: [Eight; 4],
+    /// How far a sample can be from that plane, with the rounding of all these.
+    strays: [f32; 4],
+}
+
+impl Eighths {
+    fn new(coordinates: &[Bound; 4]) -> Self {
+        let mut eighths = Self { tilts: [[0.0; 3]; 4], steps: [[0.0; 8]; 4], strays: [0.0; 4] };
+        for (at, &Bound { hull, tilt: [x, y, z], rest }) in coordinates.iter().enumerate() {
+            let size = rest.magnitude() + x.abs() + y.abs() + z.abs() + hull.magnitude();
+            eighths.strays[at] = (rest.radius() + (2.0 * size + 4.0) * ROUNDING) as f32;
+            eighths.tilts[at] = [x as f32, y as f32, z as f32];
+            eighths.steps[at] = on_plane(eighths.tilts[at]);
+        }
+        eighths
+    }
+
+    /// The farthest that a sample is from the middle of its eighth. Opposite corners are alike.
+    fn reach(&self, metric: Metric) -> f64 {
+        let length = |[a, b, c, d]: [f32; 4]| match metric {
+            Metric::Euclidean | Metric::Chebyshev => (a * a + b * b + (c * c + d * d)).sqrt(),
+            Metric::Manhattan | Metric::Minkowski => a.abs() + b.abs() + c.abs() + d.abs(),
+        };
+        let corners: [f32; 4] = from_fn(|corner| length(from_fn(|at| self.steps[at][corner])));
+        f64::from(greater(greater(corners[0], corners[1]), greater(corners[2], corners[3])) + length(self.strays))
+    }
+
+    fn middles(&self, coordinates: &[Bound; 4]) -> [Line; 4] {
+        let mut points = [[0.0; WIDTH]; 4];
+        for at in 0..4 {
+            let middle = coordinates[at].rest.middle() as f32;
+            for lane in 0..WIDTH {
+                points[at][lane] = middle + self.steps[at][lane % 8];
+            }
+        }
+        points
+    }
+
+    /// From each eighth's value and slopes, and from the most that the noise can `bend` away from those.
+    fn along_slopes(&self, values: &Eight, slopes: &[Line], bend: f32) -> Bound {
+        let (mut rises, mut margins) = ([[0.0; 8]; 3], [bend; 8]);
+        for ((slopes, tilt), stray) in slopes.iter().zip(&self.tilts).zip(self.strays) {
+            for lane in 0..8 {
+                margins[lane] += slopes[lane].abs() * stray;
+                for axis in 0..3 {
+                    rises[axis][lane] += slopes[lane] * tilt[axis];
+                }
+            }
+        }
+        let left_by = |plane: [f32; 3]| {
+            let (heights, mut middles, mut radii) = (on_plane(plane), *values, margins);
+            for lane in 0..8 {
+                middles[lane] -= heights[lane];
+                for axis in 0..3 {
+                    radii[lane] += 0.5 * (rises[axis][lane] - plane[axis]).abs();
+                }
+            }
+            around(middles, radii)
+        };
+        let tilt: [f32; 3] = from_fn(|axis| folded(rises[axis], |a, b| a + b) / 8.0);
+        Bound { hull: left_by([0.0; 3]), tilt: from_fn(|axis| tilt[axis].into()), rest: left_by(tilt) }
+    }
+}
+
 /// One result of a kernel.
-pub(super) fn bound(call: &Call, given: &[Bound], result: usize, level: Level) -> Bound {
-    let (kernel, dims) = (call.kernel, usize::from(call.kernel.dims));
-    let (all, (coordinates, settings)) = (everywhere(kernel, given, result), given.split_at(dims));
-    let is_known = settings.iter().all(|setting| setting.hull.is_point())
-        && kernel.wraps == call.lattice.wrap.is_some()
-        && !call.is_salted;
+pub(super) fn bound(call: &Call, given: &Given, result: usize, level: Level) -> Bound {
+    let (kernel, Given { coordinates, settings }) = (call.kernel, given);
+    let all = everywhere(kernel, given, result);
+    let is_known =
+        settings.iter().all(|setting| setting.is_point()) && kernel.wraps == call.lattice.wrap.is_some() && !call.is_salted;
     if !is_known || coordinates.iter().any(|axis| axis.hull.magnitude() > 1e6 || axis.hull.radius() > 2.0) {
         return all.into();
     }
-    // How far a sample can be from the plane of its coordinates, with the rounding of the middles.
-    let mut strays = [0.0; 4];
-    let mut points = [[0.0; WIDTH]; 4];
-    for (axis, coordinate) in coordinates.iter().enumerate() {
-        strays[axis] = coordinate.rest.radius() + (coordinate.hull.magnitude() + 4.0) * ROUNDING;
-        for (lane, point) in points[axis].iter_mut().enumerate() {
-            *point = (coordinate.rest.middle() + dot(&coordinate.tilt, &EIGHTHS[lane % 8])) as f32;
-        }
-    }
-    let settings = [0, 1, 2].map(|at| settings[at].hull.0 as f32);
-    let probe = |kernel: Kernel, points: &_| {
-        Machine::probe(level, &Call { kernel, ..*call }, points, settings, EIGHTHS.len())
-    };
-    // The longest step from an eighth's middle, by some length of steps. Opposite corners are alike.
-    let reach = |length: &dyn Fn(&[f64]) -> f64| {
-        let to_corner = |corner: &[f64; 3]| {
-            let mut step = [0.0; 4];
-            step.iter_mut().zip(coordinates).for_each(|(part, axis)| *part = dot(&axis.tilt, corner));
-            length(&step[..dims])
-        };
-        Span::around(EIGHTHS[..4].iter().map(to_corner)).1 + length(&strays[..dims])
-    };
-    let (euclidean, manhattan) =
-        (|step: &[f64]| dot(step, step).sqrt(), |step: &[f64]| step.iter().map(|part| part.abs()).sum());
-    // For a result that changes by at most `rise` within an eighth.
-    let nearby = |rise: f64| -> Bound {
-        let values = Span::around(probe(kernel, &points)[result][..8].iter().map(|value| f64::from(*value)));
-        values.widened(rise + 8.0 * ERROR).cut(all).into()
+    let (eighths, settings) = (Eighths::new(coordinates), from_fn(|at| settings[at].0 as f32));
+    let probe = |kernel: Kernel, points: &_| Machine::probe(level, kernel, &call.lattice, points, settings, 8);
+    let first_eight = |line: &Line| -> Eight { from_fn(|lane| line[lane]) };
+    // For a result that changes by at most `rate` for each cell that a sample moves.
+    let nearby = |rate: f64, metric: Metric| -> Bound {
+        let values = first_eight(&probe(kernel, &eighths.middles(coordinates))[result]);
+        around(values, [0.0; 8]).widened(rate * eighths.reach(metric) + 8.0 * ERROR).cut(all).into()
     };
     match (kernel.noise, steepest(kernel)) {
         (Noise::Hash, _) if coordinates.iter().all(|axis| axis.hull.0.floor() == axis.hull.1.floor()) => {
-            coordinates.iter().zip(&mut points).for_each(|(axis, line)| line.fill(axis.hull.0 as f32));
-            Span::point(probe(kernel, &points)[0][0].into()).into()
+            Span::point(probe(kernel, &from_fn(|at| [coordinates[at].hull.0 as f32; WIDTH]))[0][0].into()).into()
         }
-        (_, Some([_, bend])) if result > 0 => nearby(bend * reach(&euclidean)),
+        (_, Some([_, bend])) if result > 0 => nearby(bend, Metric::Euclidean),
         (_, Some([slope, bend])) => {
-            let reach = reach(&euclidean);
+            let reach = eighths.reach(Metric::Euclidean);
+            let (rise, sag) = (slope * reach + 8.0 * ERROR, 0.5 * bend * reach * reach + 8.0 * ERROR);
             // An eighth this wide may hold any value.
-            if slope.min(0.5 * bend * reach) * reach > all.radius() {
+            if rise > all.radius() && sag > all.radius() {
                 return all.into();
             }
-            let found = probe(Kernel { is_sloped: true, ..kernel }, &points).map(|line| std::array::from_fn(|lane| f64::from(line[lane])));
-            let mut bound =
-                from_slopes(&found[..=dims], coordinates, &strays, 0.5 * bend * reach * reach + 8.0 * ERROR);
-            bound.hull = bound.hull.cut(Span::around(found[0]).widened(slope * reach + 8.0 * ERROR)).cut(all);
+            let found = probe(Kernel { is_sloped: true, ..kernel }, &eighths.middles(coordinates));
+            let values = first_eight(&found[0]);
+            let mut bound = eighths.along_slopes(&values, &found[1..=kernel.dims.into()], sag as f32);
+            bound.hull = bound.hull.cut(around(values, [0.0; 8]).widened(rise)).cut(all);
             // A plane that explains little would only loosen the sums that it joins.
             if bound.rest.radius() < 0.7 * bound.hull.radius() { bound } else { bound.hull.into() }
         }
-        (Noise::Value(Fade::Linear), _) if result == 0 => nearby(reach(&manhattan)),
-        (Noise::Perlin(Fade::Linear), _) if result == 0 => nearby(3.0 * reach(&manhattan)),
+        (Noise::Value(Fade::Linear), _) if result == 0 => nearby(1.0, Metric::Manhattan),
+        (Noise::Perlin(Fade::Linear), _) if result == 0 => nearby(3.0, Metric::Manhattan),
         (Noise::Cells(metric, search), _) if search != Search::Site && (result == 0 || !kernel.is_sloped) => {
-            let is_round = matches!(metric, Metric::Euclidean | Metric::Chebyshev);
             // A distance changes no faster than the sample moves. The smooth minimum's cut-off adds to that.
-            nearby(
-                reach(if is_round { &euclidean } else { &manhattan })
-                    * if search == Search::Smooth { 2.0 } else { 1.001 },
-            )
+            nearby(if search == Search::Smooth { 2.0 } else { 1.001 }, metric)
         }
         _ => all.into(),
     }
 }
 
-/// From each eighth's value and slopes, and from the most that the noise can `bend` away from those.
-fn from_slopes(found: &[[f64; 8]], coordinates: &[Bound], strays: &[f64; 4], bend: f64) -> Bound {
-    let (values, slopes) = (found[0], &found[1..]);
-    let (mut tilts, mut margins) = ([[0.0; 8]; 3], [bend; 8]);
-    for ((slopes, coordinate), stray) in slopes.iter().zip(coordinates).zip(strays) {
-        for lane in 0..8 {
-            margins[lane] += slopes[lane].abs() * stray;
-            (0..3).for_each(|axis| tilts[axis][lane] += slopes[lane] * coordinate.tilt[axis]);
-        }
-    }
-    let left_by = |plane: [f64; 3]| {
-        let eighth = |lane: usize| {
-            let rise: f64 = (0..3).map(|axis| (tilts[axis][lane] - plane[axis]).abs()).sum();
-            Span::point(values[lane] - dot(&plane, &EIGHTHS[lane])).widened(0.5 * rise + margins[lane])
-        };
-        (1..8).map(eighth).fold(eighth(0), Span::union)
-    };
-    let tilt = tilts.map(|rises| rises.iter().sum::<f64>() / 8.0);
-    Bound { hull: left_by([0.0; 3]), tilt, rest: left_by(tilt) }
+/// A plane's height at the middle of each eighth.
+#[inline]
+fn on_plane([x, y, z]: [f32; 3]) -> Eight {
+    from_fn(|lane| x * EIGHTHS[0][lane] + y * EIGHTHS[1][lane] + z * EIGHTHS[2][lane])
 }
 
-fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a * b).sum()
+#[inline]
+fn around(middles: Eight, radii: Eight) -> Span {
+    let [below, above] = [from_fn(|lane| radii[lane] - middles[lane]), from_fn(|lane| radii[lane] + middles[lane])];
+    Span((-folded(below, greater)).into(), folded(above, greater).into())
+}
+
+/// In pairs, which a processor can take several of at once.
+#[inline]
+fn folded(eight: Eight, join: impl Fn(f32, f32) -> f32) -> f32 {
+    let [a, b, c, d] = from_fn(|lane| join(eight[lane], eight[lane + 4]));
+    join(join(a, c), join(b, d))
 }
