@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::block::{Block, SAMPLES, View, WIDTH};
 use super::hash::{mix_seeds, unit_value};
-use super::lanes::{F, I, exp2, log2, sin_turns, splat};
+use super::lanes::{F, I, exp2, log2, sin_turns};
 use crate::ir::Primitive;
 use crate::ir::branches::Condition;
 use crate::limits::MAGNITUDE;
@@ -40,22 +40,36 @@ pub fn fused<S: Simd>(
     simd: S,
     [a, b, c, d, e]: [View; 5],
     [sign, h, k]: [f32; 3],
+    numerator: Option<f32>,
     vectors: usize,
     result: &mut Block,
 ) {
     let lines = result.lines().iter_mut().enumerate().take(vectors * F::<S>::LEN / WIDTH);
     let load = |view: View, line: usize| f32x16::from_slice(simd, view.line(line));
-    if b.is_uniform() && d.is_uniform() {
+    macro_rules! in_general {
+        ($at:ident) => {
+            (load(c, $at) * load(d, $at)).mul_add(sign, load(a, $at) * load(b, $at)) * h + load(e, $at) * k
+        };
+    }
+    if let Some(numerator) = numerator {
+        for (at, line) in lines {
+            quotient(f32x16::splat(simd, numerator), in_general!(at)).store_slice(line);
+        }
+    } else if b.is_uniform() && d.is_uniform() {
         let (b, d) = (b.first(), d.first() * sign);
         for (at, line) in lines {
             ((load(a, at) * b + load(c, at) * d) * h + load(e, at) * k).store_slice(line);
         }
     } else {
         for (at, line) in lines {
-            let sum = (load(c, at) * load(d, at)).mul_add(sign, load(a, at) * load(b, at));
-            (sum * h + load(e, at) * k).store_slice(line);
+            in_general!(at).store_slice(line);
         }
     }
+}
+
+#[inline(always)]
+fn quotient<S: Simd, V: SimdFloat<S, Element = f32>>(a: V, b: V) -> V {
+    b.abs().simd_lt(1.0 / MAGNITUDE).select(V::splat(a.token(), 0.0), a / b)
 }
 
 #[inline(always)]
@@ -85,7 +99,13 @@ pub fn run<S: Simd>(simd: S, primitive: Primitive, operands: &[View; 4], vectors
 }
 
 #[inline(always)]
-fn run_inlined<S: Simd>(simd: S, primitive: Primitive, operands: &[View; 4], vectors: usize, result: &mut Block) {
+fn run_inlined<S: Simd>(
+    simd: S,
+    primitive: Primitive,
+    operands: &[View; 4],
+    vectors: usize,
+    result: &mut Block,
+) {
     // Stores the formula of the named operands for each vector.
     macro_rules! each {
         ($($name:ident: $at:literal),* => $formula:expr) => {{
@@ -115,9 +135,7 @@ fn run_inlined<S: Simd>(simd: S, primitive: Primitive, operands: &[View; 4], vec
             a.simd_le(0.003_130_8).select(a * 12.92, curved)
         }),
         Primitive::Multiply => each!(a: 0, b: 1 => a * b),
-        Primitive::Divide => {
-            each!(a: 0, b: 1 => b.abs().simd_lt(1.0 / MAGNITUDE).select(splat(simd, 0.0), a / b))
-        }
+        Primitive::Divide => each!(a: 0, b: 1 => quotient(a, b)),
         Primitive::Min => each!(a: 0, b: 1 => a.min(b)),
         Primitive::Max => each!(a: 0, b: 1 => a.max(b)),
         Primitive::Clamp => each!(a: 0, low: 1, high: 2 => a.max(low).min(high)),

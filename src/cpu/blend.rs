@@ -5,13 +5,13 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::block::{Outputs, Results};
-use super::{corners, fade};
-use super::square::Square;
 use super::job::{Job, halves};
 use super::kernel::Scratch;
 use super::lanes::{F, Sloped, splat};
 use super::shelf::Shelf;
+use super::square::Square;
 use super::table::{Content, Hashed, Lookup, Table};
+use super::{corners, fade};
 
 pub trait Blend: Content {
     /// The noise, from the sample's lattice point and its offset from that. Slopes mean nothing unless `IS_SLOPED`.
@@ -23,7 +23,13 @@ pub trait Blend: Content {
     ) -> Sloped<S, D>;
 
     /// Hashes each sample's own lattice points.
-    fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(self, simd: S, job: &Job, vectors: Range<usize>, scratch: &mut Scratch) {
+    fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(
+        self,
+        simd: S,
+        job: &Job,
+        vectors: Range<usize>,
+        scratch: &mut Scratch,
+    ) {
         simd.vectorize(
             #[inline(always)]
             || {
@@ -46,11 +52,28 @@ impl<N: Square> Blend for N {
         home: L::Spot,
         local: [F<S>; D],
     ) -> Sloped<S, D> {
-        Self::cell::<S, D, L, IS_SLOPED>(lookup, home, local, fade::curves::<S, D, IS_SLOPED>(self.fade(), local))
+        Self::cell::<S, D, L, IS_SLOPED>(
+            lookup,
+            home,
+            local,
+            fade::curves::<S, D, IS_SLOPED>(self.fade(), local),
+        )
     }
 
-    fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(self, simd: S, job: &Job, vectors: Range<usize>, scratch: &mut Scratch) {
-        corners::run::<S, D, N, IS_SLOPED>(simd, self, job, vectors, (&mut scratch.results, &mut scratch.corners));
+    fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(
+        self,
+        simd: S,
+        job: &Job,
+        vectors: Range<usize>,
+        scratch: &mut Scratch,
+    ) {
+        corners::run::<S, D, N, IS_SLOPED>(
+            simd,
+            self,
+            job,
+            vectors,
+            (&mut scratch.results, &mut scratch.corners),
+        );
     }
 }
 
@@ -145,7 +168,7 @@ pub fn run<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
             return from_shelf::<S, D, N, IS_SLOPED>(simd, noise, job, vectors, reach, scratch);
         }
     }
-        noise.unshared::<S, D, IS_SLOPED>(simd, job, vectors, scratch);
+    noise.unshared::<S, D, IS_SLOPED>(simd, job, vectors, scratch);
 }
 
 fn from_shelf<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(

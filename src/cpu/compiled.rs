@@ -28,14 +28,18 @@ pub struct Form {
 
 impl Form {
     fn new(function: Function) -> Self {
-        Self { steady: Steady::new(&function), function, tapes: Default::default(), single: OnceLock::new(), route: OnceLock::new() }
+        Self {
+            steady: Steady::new(&function),
+            function,
+            tapes: Default::default(),
+            single: OnceLock::new(),
+            route: OnceLock::new(),
+        }
     }
 
     pub fn tape(&self, layout: Layout) -> &Tape {
         self.tapes[layout as usize].get_or_init(|| Tape::new(&self.function, &self.steady, layout))
     }
-
-    
 }
 
 #[derive(Debug)]
@@ -120,7 +124,8 @@ impl Compiled {
             return Settled {
                 compiled: self.clone(),
                 is_far: false,
-                numbers: self.near.steady.settle(params, None), constants: OnceLock::new(),
+                numbers: self.near.steady.settle(params, None),
+                constants: OnceLock::new(),
             };
         };
         let reduced = |axis: usize| match self.tile {
@@ -131,7 +136,12 @@ impl Compiled {
         let placed = Placed::new(far, [0, 1, 2].map(reduced), |id| {
             self.near.steady.slot(id).map_or(0.0, |slot| near[slot as usize])
         });
-        Settled { compiled: self.clone(), is_far: true, numbers: form.steady.settle(params, Some(&placed)), constants: OnceLock::new() }
+        Settled {
+            compiled: self.clone(),
+            is_far: true,
+            numbers: form.steady.settle(params, Some(&placed)),
+            constants: OnceLock::new(),
+        }
     }
 }
 
@@ -154,9 +164,13 @@ impl Settled {
     }
 
     /// The span of each instruction, given those of the entry's arguments.
-    pub fn spans(&self, arguments: [Span; 5], level: Level) -> Spans {
-        let Form { function, steady, route, .. } = self.form();
-        let route = route.get_or_init(|| Route::new(function, steady));
+    pub fn spans(&self, arguments: [Span; 5], level: Level) -> Vec<Span> {
+        self.along(&Route::to_every_value(&self.form().function, &self.form().steady), arguments, level)
+            .into_vec()
+    }
+
+    fn along(&self, route: &Route, arguments: [Span; 5], level: Level) -> Spans {
+        let Form { function, steady, .. } = self.form();
         range::spans(function, &Domain { arguments, steady, route, numbers: &self.numbers, level })
     }
 
@@ -172,14 +186,15 @@ impl Settled {
                 scope.corners.map_or(Span::ANY, |[low, high]| Span(low[axis], high[axis]).cut(any).rounded());
             self.compiled.tile.map_or([Some(side), None], |sides| tiled(side, sides[axis]))
         });
-        let results = &self.form().function.results;
+        let Form { function, steady, route, .. } = self.form();
+        let (route, results) = (route.get_or_init(|| Route::to_results(function, steady)), &function.results);
         let mut all = vec![[f32::MAX, f32::MIN]; results.len()];
         for index in 0..8 {
             let (Some(x), Some(y), Some(z)) = (xs[index & 1], ys[index >> 1 & 1], zs[index >> 2]) else {
                 continue;
             };
             let arguments = [x, y, z, time, scope.pixel.map_or(any, exactly)];
-            let spans = self.spans(arguments, level);
+            let spans = self.along(route, arguments, level);
             for (all, id) in all.iter_mut().zip(results) {
                 let [low, high] = spans[*id].outward();
                 *all = [all[0].min(low), all[1].max(high)];

@@ -90,11 +90,18 @@ impl Batch {
 
     /// Fills the batch, and mixes the keys of its first [`LEAD`] vectors.
     #[inline(never)]
-    fn fill<S: Simd, const D: usize>(&mut self, simd: S, job: &Job, vectors: Range<usize>, (fade, is_sloped): (Fade, bool)) {
+    fn fill<S: Simd, const D: usize>(
+        &mut self,
+        simd: S,
+        job: &Job,
+        vectors: Range<usize>,
+        (fade, is_sloped): (Fade, bool),
+    ) {
         simd.vectorize(
             #[inline(always)]
             || {
-                let is_usual = fade == Fade::Quintic && !is_sloped && job.salts.is_none() && job.lattice.wrap.is_none();
+                let is_usual =
+                    fade == Fade::Quintic && !is_sloped && job.salts.is_none() && job.lattice.wrap.is_none();
                 // The usual case gets a copy with no choices left in its loop.
                 if const { D == 2 || D == 3 } && is_usual {
                     let job = Job { salts: None, lattice: &Lattice { wrap: None, ..*job.lattice }, ..*job };
@@ -110,7 +117,13 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn place<S: Simd, const D: usize, const IS_SLOPED: bool>(&mut self, simd: S, job: &Job, vectors: Range<usize>, fade: Fade) {
+    fn place<S: Simd, const D: usize, const IS_SLOPED: bool>(
+        &mut self,
+        simd: S,
+        job: &Job,
+        vectors: Range<usize>,
+        fade: Fade,
+    ) {
         let lanes = F::<S>::LEN;
         for (at, index) in vectors.enumerate() {
             let (mut local, lattice) = (job.confined::<S, D>(simd, index), job.hasher::<S, D>(simd, index));
@@ -161,14 +174,21 @@ pub fn run<S: Simd, const D: usize, N: Square, const IS_SLOPED: bool>(
                     if at + LEAD < count {
                         batch.mix::<S, D>(simd, at + LEAD);
                     }
-                    let (zero, places, lanes) = (F::<S>::splat(simd, 0.0), batch.places::<S, D>(at), F::<S>::LEN);
+                    let (zero, places, lanes) =
+                        (F::<S>::splat(simd, 0.0), batch.places::<S, D>(at), F::<S>::LEN);
                     let (mut local, mut fades): (_, Fades<S, D>) = ([zero; D], [[zero; 2]; D]);
                     for axis in 0..D {
-                        let part = |part: usize| F::<S>::from_slice(simd, &places[(part * D + axis) * lanes..][..lanes]);
+                        let part = |part: usize| {
+                            F::<S>::from_slice(simd, &places[(part * D + axis) * lanes..][..lanes])
+                        };
                         (local[axis], fades[axis]) = (part(0), [part(1), part(2)]);
                     }
                     let corners = Corners::<S, N>(simd, batch.corners::<S, D>(at), PhantomData);
-                    outputs.store(first + at, N::cell::<S, D, _, IS_SLOPED>(&corners, 0, local, fades), IS_SLOPED);
+                    outputs.store(
+                        first + at,
+                        N::cell::<S, D, _, IS_SLOPED>(&corners, 0, local, fades),
+                        IS_SLOPED,
+                    );
                 }
             }
         },

@@ -137,7 +137,7 @@ impl Feed<'_> {
                 }
                 for &(index, register) in &list.arguments {
                     let register = &mut registers[register as usize];
-register.shape = if index < 3 { Shape::ANY } else { Shape::UNIFORM };
+                    register.shape = if index < 3 { Shape::ANY } else { Shape::UNIFORM };
                     match index {
                         0..3 => std::mem::swap(&mut register.block, &mut results[index]),
                         _ => register.block.lines()[0] = [self.time_and_pixel[index - 3]; WIDTH],
@@ -170,7 +170,12 @@ register.shape = if index < 3 { Shape::ANY } else { Shape::UNIFORM };
 
 /// Sorts a block's positions into x, y and z. Spare lanes repeat the last.
 #[inline(always)]
-fn take_axes<S: Simd>(simd: S, positions: &[[f32; 3]], tile: Option<[f32; 3]>, [xs, ys, zs, ..]: &mut Results) {
+fn take_axes<S: Simd>(
+    simd: S,
+    positions: &[[f32; 3]],
+    tile: Option<[f32; 3]>,
+    [xs, ys, zs, ..]: &mut Results,
+) {
     let (lanes, numbers, axes) = (F::<S>::LEN, positions.as_flattened(), [&mut **xs, ys, zs]);
     let spare = &mut [0.0; 3 * WIDTH + 1];
     for index in 0..positions.len().next_multiple_of(WIDTH) / lanes {
@@ -196,7 +201,11 @@ fn take_axes<S: Simd>(simd: S, positions: &[[f32; 3]], tile: Option<[f32; 3]>, [
 }
 
 #[inline(never)]
-fn pad_positions<'a>(positions: &[[f32; 3]], first: usize, room: &'a mut [f32; 3 * WIDTH + 1]) -> &'a [f32; 3 * WIDTH + 1] {
+fn pad_positions<'a>(
+    positions: &[[f32; 3]],
+    first: usize,
+    room: &'a mut [f32; 3 * WIDTH + 1],
+) -> &'a [f32; 3 * WIDTH + 1] {
     for (at, position) in (first..).zip(room.as_chunks_mut().0) {
         *position = positions[at.min(positions.len() - 1)];
     }

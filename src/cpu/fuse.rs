@@ -1,4 +1,4 @@
-//! Joins up to six primitives into one step, so that what passes between them never goes through memory.
+//! Joins up to seven primitives into one step, so that what passes between them never goes through memory.
 
 use super::steady::{ONE, Slot, Steady};
 use crate::ir::{Function, Id, Op, Primitive};
@@ -10,6 +10,8 @@ pub struct Fused {
     pub factors: [Slot; 2],
     /// In the order of the formula. Where there is no last term, its sign is −0.
     pub signs: [f32; 3],
+    /// If there is one, the result is this over all of that.
+    pub numerator: Option<Slot>,
 }
 
 /// a to e. One that is missing is 1.
@@ -33,6 +35,14 @@ impl<'a> Fuser<'a> {
     /// `None` unless it does more than a weighted sum can. Only values that are `alike` join the step.
     pub fn fuse(&self, id: Id, alike: &dyn Fn(Id) -> bool) -> Option<(Fused, Operands)> {
         let can_join = |id: Id| self.readers[id.index()] == 1 && !self.function[id].saturates && alike(id);
+        if let (Op::Primitive(Primitive::Divide), &[above, below]) =
+            (self.function[id].op, &self.function[id].operands[..])
+        {
+            let numerator =
+                Some(self.steady.slot(above).filter(|_| can_join(below) && self.sum(below).is_some())?);
+            let (fused, operands) = self.fuse(below, alike)?;
+            return Some((Fused { numerator, ..fused }, operands));
+        }
         let product = |id: Id| match (self.function[id].op, &self.function[id].operands[..]) {
             (Op::Primitive(Primitive::Multiply), &[a, b]) if self.steady.slot(id).is_none() => {
                 let [a, b] = if self.steady.slot(a).is_some() { [b, a] } else { [a, b] };
@@ -44,15 +54,19 @@ impl<'a> Fuser<'a> {
         let (terms, sign) = self.sum(id)?;
         for (at, signs) in [(1, [sign, 1.0]), (0, [1.0, sign])] {
             let [(inner, h), (e, k)] = [at, 1 - at].map(|at| self.steady.scaled(self.function, terms[at]));
-            if let Some((parts, between)) = self.sum(inner).filter(|_| can_join(inner) && can_join(terms[at])) {
+            if let Some((parts, between)) = self.sum(inner).filter(|_| can_join(inner) && can_join(terms[at]))
+            {
                 let [(a, b), (c, d)] = parts.map(product);
-                let fused = Fused { factors: [h, k], signs: [between, signs[0], signs[1]] };
+                let fused = Fused { factors: [h, k], signs: [between, signs[0], signs[1]], numerator: None };
                 return Some((fused, [Some(a), b, Some(c), d, Some(e)]));
             }
         }
         let [(a, b), (c, d)] = terms.map(product);
         let has_product = [b, d].into_iter().flatten().any(|factor| self.steady.slot(factor).is_none());
-        has_product.then_some((Fused { factors: [ONE; 2], signs: [sign, 1.0, -0.0] }, [Some(a), b, Some(c), d, None]))
+        has_product.then_some((
+            Fused { factors: [ONE; 2], signs: [sign, 1.0, -0.0], numerator: None },
+            [Some(a), b, Some(c), d, None],
+        ))
     }
 
     /// The terms of a sum or a difference that is not steady, and the sign of the second.

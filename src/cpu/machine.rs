@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::block::{BULK_GROWTH, Block, Line, Register, Shape, View, WIDTH};
+use super::block::{BULK_GROWTH, Block, Register, Shape, View, WIDTH};
 use super::brick::{Brick, Stack};
 use super::fuse::Fused;
 use super::hash::{Lattice, Wrap};
@@ -63,32 +63,38 @@ impl Machine {
         })
     }
 
-    /// Runs a kernel at one line of points, and gives a line of each of its first results.
+    /// Runs a kernel at eight points, and gives its first results at each.
     pub fn probe(
         level: Level,
         kernel: Kernel,
         lattice: &Lattice,
-        points: &[Line; 4],
+        points: &[[f32; 8]; 4],
         settings: [f32; 3],
-        count: usize,
-    ) -> [Line; 5] {
+    ) -> [[f32; 8]; 5] {
         Self::with(7, |Self { registers, scratch, .. }| {
-            let lines = |at: usize| if at < 4 { points[at] } else { [settings[at - 4]; WIDTH] };
-            for at in 0..kernel.seed_operand() {
-                let register = if at < kernel.dims.into() { at } else { at + 4 - usize::from(kernel.dims) };
-                registers[register].block.lines()[0] = lines(register);
+            for (register, points) in registers.iter_mut().zip(points) {
+                register.block.lines()[0].as_chunks_mut().0.fill(*points);
             }
+            for (register, setting) in registers[4..].iter_mut().zip(settings) {
+                register.block.lines()[0] = [setting; WIDTH];
+            }
+            let along = |axis: usize| registers[axis].block.view(Shape::ANY);
+            let setting = |at: usize| registers[4 + at].block.view(Shape::UNIFORM);
             let job = Job {
-                coordinates: [0, 1, 2, 3].map(|at| registers[at].block.view(Shape::ANY)),
+                coordinates: [along(0), along(1), along(2), along(3)],
                 factors: [1.0; 4],
                 leads: [0.0; 4],
-                settings: [4, 5, 6].map(|at| registers[at].block.view(Shape::UNIFORM)),
+                settings: [setting(0), setting(1), setting(2)],
                 lattice,
                 salts: None,
                 run: None,
             };
-            dispatch!(level, simd => kernel::run(simd, kernel, &job, vectors_of(simd, count), scratch));
-            std::array::from_fn(|at| scratch.results[at].lines()[0])
+            dispatch!(level, simd => kernel::run(simd, kernel, &job, vectors_of(simd, 8), scratch));
+            let mut found = [[0.0; 8]; 5];
+            for (found, result) in found.iter_mut().zip(&mut scratch.results) {
+                found.copy_from_slice(&result.lines()[0][..8]);
+            }
+            found
         })
     }
 
@@ -129,14 +135,15 @@ impl Machine {
                 bulk = BULK_GROWTH * (a.bulk() * first.abs() + b.bulk() * second.abs());
                 arithmetic::weighted_sum(simd, terms, vectors, result);
             }
-            Work::Fused(Fused { factors, signs }) => {
+            Work::Fused(Fused { factors, signs, numerator }) => {
                 let [h, k] = [0, 1].map(|at| inputs.numbers.values[factors[at] as usize] * signs[1 + at]);
                 let operands @ [a, b, c, d, e] = [operand(0), operand(1), operand(2), operand(3), operand(4)];
-                if b.is_uniform() && d.is_uniform() {
+                let numerator = numerator.map(|slot| inputs.numbers.values[slot as usize]);
+                if b.is_uniform() && d.is_uniform() && numerator.is_none() {
                     let inner = BULK_GROWTH * (a.bulk() * b.bulk() + c.bulk() * d.bulk());
                     bulk = BULK_GROWTH * (inner * h.abs() + e.bulk() * k.abs());
                 }
-                arithmetic::fused(simd, operands, [signs[0], h, k], vectors, result);
+                arithmetic::fused(simd, operands, [signs[0], h, k], numerator, vectors, result);
             }
             Work::Action(Action::Primitive(primitive)) => {
                 let operands = [operand(0), operand(1), operand(2), operand(3)];

@@ -106,9 +106,11 @@ impl Single {
             places[id.index()] = match (function[id].op, actions.remove(&id)) {
                 (Op::Kernel(kernel), Some((_, operands))) => {
                     let (call, first_result) = (steady.call(id), next);
-                    let (wrap, is_salted) = (steady.calls[call].wrap.as_ref(), steady.calls[call].seed.is_none());
+                    let (wrap, is_salted) =
+                        (steady.calls[call].wrap.as_ref(), steady.calls[call].seed.is_none());
                     let alone = (kernel.wraps && (wrap.is_none() || kernel.anchor.is_some())).then_some(id);
-                    let kin = (round, Kernel { anchor: None, differences: 0, ..kernel }, is_salted, wrap, alone);
+                    let kin =
+                        (round, Kernel { anchor: None, differences: 0, ..kernel }, is_salted, wrap, alone);
                     kernels.entry(kin).or_default().push(Lane {
                         call,
                         operands: indices(&operands),
@@ -139,7 +141,8 @@ impl Single {
         for ((round, ..), mut lanes) in kernels {
             while !lanes.is_empty() {
                 let lanes = lanes.split_off(lanes.len().saturating_sub(LANES));
-                let operand = |axis: usize, at: usize| *lanes[at.min(lanes.len() - 1)].operands.get(axis).unwrap_or(&0);
+                let operand =
+                    |axis: usize, at: usize| *lanes[at.min(lanes.len() - 1)].operands.get(axis).unwrap_or(&0);
                 let coordinates = from_fn(|axis| from_fn(|at| operand(axis, at)));
                 rounds[round].batches.push(Batch { lanes, coordinates });
             }
@@ -202,7 +205,7 @@ impl Single {
                     if step.saturates { result.clamp(-MAGNITUDE, MAGNITUDE) } else { result };
             }
             for together in batches.iter().zip(&mut axes) {
- batch(simd, together, inputs, values, registers, scratch);
+                batch(simd, together, inputs, values, registers, scratch);
             }
         }
         let mut channels = [0.0; 4];
@@ -303,7 +306,9 @@ fn batch<S: Simd>(
         for index in 0..vectors.min(LANES.div_ceil(F::<S>::LEN)) {
             let first = index * F::<S>::LEN;
             let vector = |line: &Line| F::<S>::from_slice(simd, &line[first..][..F::<S>::LEN]);
-            let along = F::<S>::from_fn(simd, |lane| values[coordinates[axis][(first + lane).min(LANES - 1)] as usize]);
+            let along = F::<S>::from_fn(simd, |lane| {
+                values[coordinates[axis][(first + lane).min(LANES - 1)] as usize]
+            });
             registers[axis].block.store::<S>(index, along.mul_add(vector(factors), vector(leads)));
             registers[4 + axis].block.store::<S>(index, vector(seeds));
         }

@@ -169,7 +169,8 @@ impl Tape {
         let (branches, kept) = (Branches::new(function), &function.results);
         let inner_list = recorder.list(&branches.arrange(&inner, kept, LEAST_WORK));
         recorder.is_recording_inner = false;
-        let handed_on: Vec<Id> = inner.iter().flat_map(|id| &function[*id].operands).chain(kept).copied().collect();
+        let handed_on: Vec<Id> =
+            inner.iter().flat_map(|id| &function[*id].operands).chain(kept).copied().collect();
         let outer = recorder.list(&branches.arrange(&outer, &handed_on, LEAST_WORK));
         let likes_cubes = |step: &Step| match step.work {
             Work::Action(Action::Kernel(_)) => step.axes & Z != 0 && step.axes != Z,
@@ -305,7 +306,13 @@ impl Recorder<'_> {
         let saturates = self.function[id].saturates;
         if let Some((fused, ids)) = self.fuser.fuse(id, &|id| self.axes[id.index()] == axes) {
             let operands = ids.map(|id| id.map_or(Operand::Steady(ONE), |id| self.operand(id, axes))).into();
-            return self.list.steps.push(Step { work: Work::Fused(fused), axes, operands, results, saturates });
+            return self.list.steps.push(Step {
+                work: Work::Fused(fused),
+                axes,
+                operands,
+                results,
+                saturates,
+            });
         }
         let stack = if let Action::Kernel(call) = action {
             self.stack_axis(call, &ids).map(|axis| (call, axis))

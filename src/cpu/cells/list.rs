@@ -28,7 +28,13 @@ pub struct Pool {
 
 impl Default for Pool {
     fn default() -> Self {
-        Self { cells: [[0.0; CAPACITY]; 4], places: [[0.0; CAPACITY]; 4], gaps: [0.0; CAPACITY], picks: [0; CAPACITY], rises: [[0.0; 8]; CAPACITY] }
+        Self {
+            cells: [[0.0; CAPACITY]; 4],
+            places: [[0.0; CAPACITY]; 4],
+            gaps: [0.0; CAPACITY],
+            picks: [0; CAPACITY],
+            rises: [[0.0; 8]; CAPACITY],
+        }
     }
 }
 

@@ -22,7 +22,14 @@ const LONGEST_SLOPED_LIST: usize = 192;
 /// How many of a column's samples fit in the processor's registers at once.
 const BATCH: usize = 8;
 
-pub fn run<S: Simd>(simd: S, job: &Job, stack: Stack, is_sloped: bool, results: &mut Results, pool: &mut Pool) {
+pub fn run<S: Simd>(
+    simd: S,
+    job: &Job,
+    stack: Stack,
+    is_sloped: bool,
+    results: &mut Results,
+    pool: &mut Pool,
+) {
     simd.vectorize(
         #[inline(always)]
         || {
@@ -45,7 +52,15 @@ pub fn run<S: Simd>(simd: S, job: &Job, stack: Stack, is_sloped: bool, results: 
                 None if !is_sloped => from_layers(&points, &job, stack, depths, &mut results[0]),
                 list => {
                     let list = list.unwrap_or(List { length: 0, covers: 0.0 });
-                    from_list(&points, &job, stack, depths, (list, pool), is_sloped, &mut Outputs::new(results));
+                    from_list(
+                        &points,
+                        &job,
+                        stack,
+                        depths,
+                        (list, pool),
+                        is_sloped,
+                        &mut Outputs::new(results),
+                    );
                 }
             }
         },
@@ -84,7 +99,8 @@ fn from_list<S: Simd>(
                 }
             }
             let (first, step) = stack.place(vector, F::<S>::LEN);
-            let (first, count, mut reach) = (first + start * step, BATCH.min(depths.len() - start), nearest[0]);
+            let (first, count, mut reach) =
+                (first + start * step, BATCH.min(depths.len() - start), nearest[0]);
             for at in 0..BATCH {
                 reach = reach.max(nearest[at]);
                 if at < count {
@@ -97,7 +113,11 @@ fn from_list<S: Simd>(
             for at in 0..if reach.simd_gt(list.covers).any_true() { count } else { 0 } {
                 if { nearest }[at].simd_gt(list.covers).any_true() {
                     let q = [q[0], q[1], splat(simd, batch[at])];
-                    outputs.store(first + at * step, points.walk(q, Site::new(simd)).0.seen_from(q), is_sloped);
+                    outputs.store(
+                        first + at * step,
+                        points.walk(q, Site::new(simd)).0.seen_from(q),
+                        is_sloped,
+                    );
                 }
             }
         }

@@ -55,7 +55,7 @@ impl Plan {
     pub fn new(exact: &Settled, tolerance: f64, request: Request, level: Level) -> Option<Self> {
         let (function, [time, pixel]) =
             (&exact.form().function, [request.time, request.pixel].map(|it| Span::point(it.into())));
-        let within = |side: Span| exact.spans([side, side, side, time, pixel], level).into_vec();
+        let within = |side: Span| exact.spans([side, side, side, time, pixel], level);
         let spans = within(Span::within(COORDINATE.into()));
         let (sensitivities, is_dropped) = (sensitivities(function, &spans), vec![false; spans.len()]);
         let mut analysis = Analysis { function, spans, sensitivities, is_dropped };

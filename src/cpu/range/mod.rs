@@ -9,8 +9,8 @@ mod span;
 
 use fearless_simd::Level;
 
-pub use self::route::Route;
 use self::noise::Given;
+pub use self::route::Route;
 use self::route::Task;
 use self::span::ROUNDING;
 pub use self::span::Span;
@@ -51,9 +51,9 @@ impl Bound {
         Self { hull: plane.cut(self.hull), ..self }
     }
 
-    /// A little wider than [`Bound::rounded`], and quicker.
-    fn roughly_rounded(self) -> Self {
-        let margin = self.hull.magnitude() * ROUNDING + f64::from(f32::MIN_POSITIVE);
+    /// Wider than [`Bound::rounded`], and quicker. `size` is that of the values that were rounded.
+    fn roughly_rounded(self, size: f64) -> Self {
+        let margin = size * ROUNDING + f64::from(f32::MIN_POSITIVE);
         Self { hull: self.hull.widened(margin), rest: self.rest.widened(margin), ..self }
     }
 
@@ -77,7 +77,7 @@ pub struct Domain<'a> {
     pub level: Level,
 }
 
-/// The span of each instruction.
+/// The span of each instruction on a route.
 pub struct Spans(Vec<Bound>);
 
 impl Spans {
@@ -99,14 +99,24 @@ pub fn spans(function: &Function, domain: &Domain) -> Spans {
     let mut walk = Walk { function, domain, bounds: vec![Bound::default(); function.instructions.len()] };
     let number = |slot: Slot| domain.numbers.values[slot as usize];
     for &(id, task) in &domain.route.0 {
-        let bound = |id: Id| walk.bounds[id.index()];
-        walk.bounds[id.index()] = match task {
+        let bounds = &mut walk.bounds;
+        // Each arm stores its own result, which is quicker than a copy of one that they share.
+        match task {
             // The bits of a seed may be no number.
-            Task::Steady(slot) => Span::point(representable(number(slot)).into()).into(),
-            Task::Scale(position, factor) => bound(position).times(number(factor).into()).roughly_rounded(),
-            Task::Shift([a, b], sign) => bound(a).plus(bound(b).times(sign.into())).roughly_rounded(),
+            Task::Steady(slot) => bounds[id.index()] = Span::point(representable(number(slot)).into()).into(),
+            Task::Scale((value, factor)) => {
+                let product = bounds[value.index()].times(number(factor).into());
+                bounds[id.index()] = product.roughly_rounded(product.hull.magnitude());
+            }
+            Task::Sum([(a, first), (b, second)], sign) => {
+                let a = bounds[a.index()].times(number(first).into());
+                let b = bounds[b.index()].times((number(second) * sign).into());
+                bounds[id.index()] =
+                    a.plus(b).roughly_rounded(1.5 * (a.hull.magnitude() + b.hull.magnitude()));
+            }
+            Task::Noise => walk.bounds[id.index()] = walk.kernel(id, 0),
             Task::Careful => walk.carefully(id),
-        };
+        }
     }
     Spans(walk.bounds)
 }
@@ -119,13 +129,13 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     #[inline(never)]
-    fn carefully(&self, id: Id) -> Bound {
+    fn carefully(&mut self, id: Id) {
         let mut bound = self.instruction(id);
         if let Some([low, high]) = self.function[id].promise {
             let promised = Span(low.into(), high.into());
             bound.hull = bound.hull.cut(promised.widened(promised.magnitude() * 4e-6));
         }
-        bound.rounded()
+        self.bounds[id.index()] = bound.rounded();
     }
 
     fn instruction(&self, id: Id) -> Bound {
@@ -160,7 +170,11 @@ impl Walk<'_> {
                 *own = own.plus(lead.into()).rounded();
             }
         }
-        given.settings.iter_mut().zip(settings).for_each(|(own, operand)| *own = self.bounds[operand.index()].hull);
+        given
+            .settings
+            .iter_mut()
+            .zip(settings)
+            .for_each(|(own, operand)| *own = self.bounds[operand.index()].hull);
         noise::bound(call, &given, result, self.domain.level)
     }
 
@@ -204,7 +218,7 @@ impl Walk<'_> {
 
     fn operands_of(&self, id: Id, primitive: Primitive) -> Option<&[Id]> {
         matches!(self.function[id].op, Op::Primitive(own) if own == primitive)
-.then_some(&self.function[id].operands[..])
+            .then_some(&self.function[id].operands[..])
     }
 
     /// The span of a + (b − a) × t, if these are the terms of such a sum. Intervals would count a twice.
@@ -252,7 +266,7 @@ mod tests {
         let domain = Domain {
             arguments: [Span(-1.0, 1.0); 5],
             steady: &steady,
-            route: &Route::new(&function, &steady),
+            route: &Route::to_results(&function, &steady),
             numbers: &steady.settle(&|_, _| 0.0, None),
             level: Level::new(),
         };

@@ -6,7 +6,6 @@ use fearless_simd::Level;
 
 use super::Bound;
 use super::span::{ROUNDING, Span, greater};
-use crate::cpu::block::{Line, WIDTH};
 use crate::cpu::machine::Machine;
 use crate::cpu::steady::Call;
 use crate::ir::{Fade, Kernel, Metric, Noise, Search};
@@ -24,18 +23,20 @@ type Eight = [f32; 8];
 
 /// The most that a smooth noise slopes and bends, per cell, in any direction and for any choice of its lattice
 /// points. Each is the greatest that a numerical search over the cell found, and 3% more.
+#[inline]
 pub fn steepest(kernel: Kernel) -> Option<[f64; 2]> {
-    let by_dims = match kernel.noise {
-        Noise::Value(Fade::Cubic) => [[1.5, 6.0]; 4],
-        Noise::Value(Fade::Quintic) => [[1.88, 7.06]; 4],
-        Noise::Value(Fade::Steep) => [[1.45, 10.0]; 4],
-        Noise::Perlin(Fade::Cubic) => [[1.41, 6.0], [1.27, 6.93], [1.26, 6.69], [1.32, 6.56]],
-        Noise::Perlin(Fade::Quintic) => [[1.35, 7.5], [1.46, 6.53], [1.61, 6.14], [1.67, 6.52]],
-        Noise::Perlin(Fade::Steep) => [[1.52, 11.44]; 4],
-        Noise::Simplex => [[3.67, 25.7]; 4],
+    let by_dims: &[[f64; 2]; 4] = match kernel.noise {
+        Noise::Value(Fade::Cubic) => &[[1.5, 6.0]; 4],
+        Noise::Value(Fade::Quintic) => &[[1.88, 7.06]; 4],
+        Noise::Value(Fade::Steep) => &[[1.45, 10.0]; 4],
+        Noise::Perlin(Fade::Cubic) => &[[1.41, 6.0], [1.27, 6.93], [1.26, 6.69], [1.32, 6.56]],
+        Noise::Perlin(Fade::Quintic) => &[[1.35, 7.5], [1.46, 6.53], [1.61, 6.14], [1.67, 6.52]],
+        Noise::Perlin(Fade::Steep) => &[[1.52, 11.44]; 4],
+        Noise::Simplex => &[[3.67, 25.7]; 4],
         _ => return None,
     };
-    Some(by_dims[usize::from(kernel.dims) - 1].map(|most| most * 1.03))
+    let [slope, bend] = by_dims[usize::from(kernel.dims) - 1];
+    Some([slope * 1.03, bend * 1.03])
 }
 
 /// A kernel's operands. Those that it lacks are 0.
@@ -73,7 +74,8 @@ fn everywhere(kernel: Kernel, Given { coordinates, settings }: &Given, result: u
     match search {
         Search::Site if result < dims => {
             // Without an origin, a kernel keeps its coordinates within 2²⁹.
-            let cell = coordinates[result].hull.union(coordinates[result].hull.cut(Span::within(536_870_912.0)));
+            let cell =
+                coordinates[result].hull.union(coordinates[result].hull.cut(Span::within(536_870_912.0)));
             Span((cell.0 - nearest).floor(), (cell.1 + nearest).floor())
                 .widened(cell.magnitude() * 8.0 * ROUNDING)
         }
@@ -112,28 +114,29 @@ impl Eighths {
     }
 
     /// The farthest that a sample is from the middle of its eighth. Opposite corners are alike.
+    #[inline(always)]
     fn reach(&self, metric: Metric) -> f64 {
         let length = |[a, b, c, d]: [f32; 4]| match metric {
             Metric::Euclidean | Metric::Chebyshev => (a * a + b * b + (c * c + d * d)).sqrt(),
             Metric::Manhattan | Metric::Minkowski => a.abs() + b.abs() + c.abs() + d.abs(),
         };
         let corners: [f32; 4] = from_fn(|corner| length(from_fn(|at| self.steps[at][corner])));
-        f64::from(greater(greater(corners[0], corners[1]), greater(corners[2], corners[3])) + length(self.strays))
+        f64::from(
+            greater(greater(corners[0], corners[1]), greater(corners[2], corners[3])) + length(self.strays),
+        )
     }
 
-    fn middles(&self, coordinates: &[Bound; 4]) -> [Line; 4] {
-        let mut points = [[0.0; WIDTH]; 4];
-        for at in 0..4 {
-            let middle = coordinates[at].rest.middle() as f32;
-            for lane in 0..WIDTH {
-                points[at][lane] = middle + self.steps[at][lane % 8];
-            }
+    #[inline(always)]
+    fn middles(&self, coordinates: &[Bound; 4]) -> [Eight; 4] {
+        let mut points = self.steps;
+        for (points, coordinate) in points.iter_mut().zip(coordinates) {
+            points.iter_mut().for_each(|point| *point += coordinate.rest.middle() as f32);
         }
         points
     }
 
     /// From each eighth's value and slopes, and from the most that the noise can `bend` away from those.
-    fn along_slopes(&self, values: &Eight, slopes: &[Line], bend: f32) -> Bound {
+    fn along_slopes(&self, values: &Eight, slopes: &[Eight], bend: f32) -> Bound {
         let (mut rises, mut margins) = ([[0.0; 8]; 3], [bend; 8]);
         for ((slopes, tilt), stray) in slopes.iter().zip(&self.tilts).zip(self.strays) {
             for lane in 0..8 {
@@ -143,18 +146,13 @@ impl Eighths {
                 }
             }
         }
-        let left_by = |plane: [f32; 3]| {
-            let (heights, mut middles, mut radii) = (on_plane(plane), *values, margins);
-            for lane in 0..8 {
-                middles[lane] -= heights[lane];
-                for axis in 0..3 {
-                    radii[lane] += 0.5 * (rises[axis][lane] - plane[axis]).abs();
-                }
-            }
-            around(middles, radii)
-        };
+
         let tilt: [f32; 3] = from_fn(|axis| folded(rises[axis], |a, b| a + b) / 8.0);
-        Bound { hull: left_by([0.0; 3]), tilt: from_fn(|axis| tilt[axis].into()), rest: left_by(tilt) }
+        Bound {
+            hull: left_by([0.0; 3], values, &rises, margins),
+            tilt: from_fn(|axis| tilt[axis].into()),
+            rest: left_by(tilt, values, &rises, margins),
+        }
     }
 }
 
@@ -162,33 +160,37 @@ impl Eighths {
 pub(super) fn bound(call: &Call, given: &Given, result: usize, level: Level) -> Bound {
     let (kernel, Given { coordinates, settings }) = (call.kernel, given);
     let all = everywhere(kernel, given, result);
-    let is_known =
-        settings.iter().all(|setting| setting.is_point()) && kernel.wraps == call.lattice.wrap.is_some() && !call.is_salted;
+    let is_known = settings.iter().all(|setting| setting.is_point())
+        && kernel.wraps == call.lattice.wrap.is_some()
+        && !call.is_salted;
     if !is_known || coordinates.iter().any(|axis| axis.hull.magnitude() > 1e6 || axis.hull.radius() > 2.0) {
         return all.into();
     }
+    if let (Some([slope, bend]), 0) = (steepest(kernel), result) {
+        // The mean of the squared reaches to an eighth's corners. One this wide may hold any value.
+        let squared =
+            0.25 * coordinates.iter().map(|Bound { tilt: [x, y, z], .. }| x * x + y * y + z * z).sum::<f64>();
+        if slope * slope * squared > 0.25 && bend * squared > 1.0 {
+            return all.into();
+        }
+    }
     let (eighths, settings) = (Eighths::new(coordinates), from_fn(|at| settings[at].0 as f32));
-    let probe = |kernel: Kernel, points: &_| Machine::probe(level, kernel, &call.lattice, points, settings, 8);
-    let first_eight = |line: &Line| -> Eight { from_fn(|lane| line[lane]) };
+    let probe = |kernel: Kernel, points: &_| Machine::probe(level, kernel, &call.lattice, points, settings);
     // For a result that changes by at most `rate` for each cell that a sample moves.
     let nearby = |rate: f64, metric: Metric| -> Bound {
-        let values = first_eight(&probe(kernel, &eighths.middles(coordinates))[result]);
+        let values = probe(kernel, &eighths.middles(coordinates))[result];
         around(values, [0.0; 8]).widened(rate * eighths.reach(metric) + 8.0 * ERROR).cut(all).into()
     };
     match (kernel.noise, steepest(kernel)) {
         (Noise::Hash, _) if coordinates.iter().all(|axis| axis.hull.0.floor() == axis.hull.1.floor()) => {
-            Span::point(probe(kernel, &from_fn(|at| [coordinates[at].hull.0 as f32; WIDTH]))[0][0].into()).into()
+            Span::point(probe(kernel, &from_fn(|at| [coordinates[at].hull.0 as f32; 8]))[0][0].into()).into()
         }
         (_, Some([_, bend])) if result > 0 => nearby(bend, Metric::Euclidean),
         (_, Some([slope, bend])) => {
             let reach = eighths.reach(Metric::Euclidean);
             let (rise, sag) = (slope * reach + 8.0 * ERROR, 0.5 * bend * reach * reach + 8.0 * ERROR);
-            // An eighth this wide may hold any value.
-            if rise > all.radius() && sag > all.radius() {
-                return all.into();
-            }
             let found = probe(Kernel { is_sloped: true, ..kernel }, &eighths.middles(coordinates));
-            let values = first_eight(&found[0]);
+            let values = found[0];
             let mut bound = eighths.along_slopes(&values, &found[1..=kernel.dims.into()], sag as f32);
             bound.hull = bound.hull.cut(around(values, [0.0; 8]).widened(rise)).cut(all);
             // A plane that explains little would only loosen the sums that it joins.
@@ -204,6 +206,19 @@ pub(super) fn bound(call: &Call, given: &Given, result: usize, level: Level) -> 
     }
 }
 
+/// What is left of a noise once a plane is taken off it.
+#[inline(always)]
+fn left_by(plane: [f32; 3], values: &Eight, rises: &[Eight; 3], mut margins: Eight) -> Span {
+    let (heights, mut middles) = (on_plane(plane), *values);
+    for lane in 0..8 {
+        middles[lane] -= heights[lane];
+        for axis in 0..3 {
+            margins[lane] += 0.5 * (rises[axis][lane] - plane[axis]).abs();
+        }
+    }
+    around(middles, margins)
+}
+
 /// A plane's height at the middle of each eighth.
 #[inline]
 fn on_plane([x, y, z]: [f32; 3]) -> Eight {
@@ -212,7 +227,8 @@ fn on_plane([x, y, z]: [f32; 3]) -> Eight {
 
 #[inline]
 fn around(middles: Eight, radii: Eight) -> Span {
-    let [below, above] = [from_fn(|lane| radii[lane] - middles[lane]), from_fn(|lane| radii[lane] + middles[lane])];
+    let [below, above] =
+        [from_fn(|lane| radii[lane] - middles[lane]), from_fn(|lane| radii[lane] + middles[lane])];
     Span((-folded(below, greater)).into(), folded(above, greater).into())
 }
 

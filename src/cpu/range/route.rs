@@ -1,49 +1,102 @@
-//! How much care each of a function's values needs, worked out once for all boxes.
+//! Which of a function's values a range needs, and with how much care. It is worked out once for all boxes.
+//!
+//! Most values only carry a position to a smooth noise, or add up such noises. Their ends are not exact in any case,
+//! so they take a quicker way.
 
 use crate::cpu::steady::{Slot, Steady};
 use crate::ir::{Function, Id, Noise, Op, Primitive};
 
-/// Most values only carry a position to a noise. A plane describes those well, and their ends need not be exact.
+/// A value times a steady factor.
+pub type Term = (Id, Slot);
+
 #[derive(Clone, Copy, Debug)]
 pub enum Task {
     Steady(Slot),
-    /// A position times a steady factor.
-    Scale(Id, Slot),
-    /// The sum of two positions, with this sign on the second.
-    Shift([Id; 2], f32),
+    Scale(Term),
+    /// With this sign on the second.
+    Sum([Term; 2], f32),
+    /// A smooth noise, whose span is already wider than any rounding.
+    Noise,
     Careful,
 }
 
 #[derive(Debug)]
 pub struct Route(pub Vec<(Id, Task)>);
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Need {
+    None,
+    Rough,
+    Exact,
+}
+
+/// How many coordinates it has, if it is a smooth noise.
+fn smooth_dims(op: Op) -> usize {
+    match op {
+        Op::Kernel(kernel) if matches!(kernel.noise, Noise::Value(_) | Noise::Perlin(_) | Noise::Simplex) => {
+            kernel.dims.into()
+        }
+        _ => 0,
+    }
+}
+
 impl Route {
+    pub fn to_every_value(function: &Function, steady: &Steady) -> Self {
+        Self(
+            function
+                .body
+                .iter()
+                .map(|id| (*id, steady.slot(*id).map_or(Task::Careful, Task::Steady)))
+                .collect(),
+        )
+    }
+
     /// `function` has no calls or loops.
-    pub fn new(function: &Function, steady: &Steady) -> Self {
-        let mut needs_care = vec![false; function.instructions.len()];
-        function.results.iter().for_each(|id| needs_care[id.index()] = true);
-        let mut tasks = Vec::with_capacity(function.body.len());
+    pub fn to_results(function: &Function, steady: &Steady) -> Self {
+        let mut is_noise = vec![false; function.instructions.len()];
+        for &id in &function.body {
+            let is_part = |part: &Id| is_noise[part.index()] || steady.slot(*part).is_some();
+            is_noise[id.index()] = match function[id].op {
+                Op::Primitive(Primitive::Add) => {
+                    function[id].operands.iter().all(is_part) && steady.slot(id).is_none()
+                }
+                Op::Primitive(_) => is_noise[steady.scaled(function, id).0.index()],
+                op => smooth_dims(op) > 0,
+            };
+        }
+        let (mut needs, mut tasks) = (vec![Need::None; is_noise.len()], Vec::new());
+        function.results.iter().for_each(|id| needs[id.index()] = Need::Exact);
         for &id in function.body.iter().rev() {
-            let instruction = &function[id];
-            let task = match (steady.slot(id), instruction.op, &instruction.operands[..]) {
+            let (instruction, need) = (&function[id], needs[id.index()]);
+            if need == Need::None {
+                continue;
+            }
+            let may_hurry = (need == Need::Rough || is_noise[id.index()])
+                && !instruction.saturates
+                && instruction.promise.is_none();
+            let terms = || [0, 1].map(|at| steady.scaled(function, instruction.operands[at]));
+            let task = match (steady.slot(id), instruction.op, steady.scaled(function, id)) {
                 (Some(slot), ..) => Task::Steady(slot),
-                _ if needs_care[id.index()] || instruction.saturates => Task::Careful,
-                (_, Op::Primitive(Primitive::Add), &[a, b]) => Task::Shift([a, b], 1.0),
-                (_, Op::Primitive(Primitive::Subtract), &[a, b]) => Task::Shift([a, b], -1.0),
-                _ => match steady.scaled(function, id) {
-                    (position, factor) if position != id => Task::Scale(position, factor),
-                    _ => Task::Careful,
-                },
+                (_, Op::Primitive(Primitive::Add), _) if may_hurry => Task::Sum(terms(), 1.0),
+                (_, Op::Primitive(Primitive::Subtract), _) if may_hurry => Task::Sum(terms(), -1.0),
+                (.., term) if may_hurry && term.0 != id => Task::Scale(term),
+                (_, op, _) if may_hurry && smooth_dims(op) > 0 => Task::Noise,
+                _ => Task::Careful,
             };
-            let positions = match (task, instruction.op) {
-                (Task::Careful, Op::Kernel(kernel)) => match kernel.noise {
-                    Noise::Value(_) | Noise::Perlin(_) | Noise::Simplex => kernel.dims.into(),
-                    _ => 0,
-                },
-                (Task::Careful, _) => 0,
-                _ => instruction.operands.len(),
-            };
-            instruction.operands[positions..].iter().for_each(|operand| needs_care[operand.index()] = true);
+            let mut read = |id: Id, need: Need| needs[id.index()] = need.max(needs[id.index()]);
+            match task {
+                Task::Steady(_) => {}
+                Task::Scale((value, _)) => read(value, Need::Rough),
+                Task::Sum(terms, _) => terms.iter().for_each(|(value, _)| read(*value, Need::Rough)),
+                Task::Noise | Task::Careful => {
+                    for (at, operand) in instruction.operands.iter().enumerate() {
+                        read(
+                            *operand,
+                            if at < smooth_dims(instruction.op) { Need::Rough } else { Need::Exact },
+                        );
+                    }
+                }
+            }
             tasks.push((id, task));
         }
         tasks.reverse();

@@ -35,7 +35,7 @@ impl Span {
     }
 
     pub fn middle(self) -> f64 {
-        self.0.midpoint(self.1)
+        0.5 * (self.0 + self.1)
     }
 
     pub fn radius(self) -> f64 {
