@@ -24,10 +24,16 @@ pub fn find<'a, T>(
 }
 
 /// The nearest of `names` as a question, or else the first few of them as a list.
-pub fn advice<'a>(word: &str, names: impl Iterator<Item = &'a str> + Clone) -> String {
+pub fn advice<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> String {
+    advice_among(word, &mut { names })
+}
+
+/// Not generic, so that the library holds one copy.
+fn advice_among(word: &str, names: &mut dyn Iterator<Item = &str>) -> String {
+    let names: Vec<&str> = names.collect();
     let typed = plain(&shorten(word));
     let nearest = names
-        .clone()
+        .iter()
         .filter(|name| name.len() <= LONGEST_TYPO)
         .map(|name| (strsim::osa_distance(&typed, &plain(name)), name))
         .min_by_key(|(distance, _)| *distance)
@@ -35,7 +41,7 @@ pub fn advice<'a>(word: &str, names: impl Iterator<Item = &'a str> + Clone) -> S
     if let Some((_, name)) = nearest {
         return format!("did you mean `{name}`?");
     }
-    let mut listed: Vec<String> = names.take(13).map(|name| format!("`{}`", shorten(name))).collect();
+    let mut listed: Vec<String> = names.iter().take(13).map(|name| format!("`{}`", shorten(name))).collect();
     if let Some(last) = listed.get_mut(12) {
         *last = "…".to_owned();
     }

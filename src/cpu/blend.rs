@@ -23,6 +23,7 @@ pub trait Blend: Content {
     ) -> Sloped<S, D>;
 
     /// Hashes each sample's own lattice points.
+    #[inline(never)]
     fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(
         self,
         simd: S,
@@ -124,6 +125,7 @@ fn reach<S: Simd, const D: usize>(
 
 /// Takes the lattice's points from registers if they fit, else from a shelf if samples share enough of them, and
 /// else hashes them for each sample.
+#[inline(never)]
 pub fn run<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
@@ -171,6 +173,7 @@ pub fn run<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     noise.unshared::<S, D, IS_SLOPED>(simd, job, vectors, scratch);
 }
 
+#[inline(never)]
 fn from_shelf<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
@@ -196,6 +199,7 @@ fn from_shelf<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     );
 }
 
+#[inline(never)]
 fn from_table<S: Simd, const D: usize, N: Blend, const IS_SLOPED: bool>(
     simd: S,
     noise: N,

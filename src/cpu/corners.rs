@@ -103,7 +103,7 @@ impl Batch {
                 let is_usual =
                     fade == Fade::Quintic && !is_sloped && job.salts.is_none() && job.lattice.wrap.is_none();
                 // The usual case gets a copy with no choices left in its loop.
-                if const { D == 2 || D == 3 } && is_usual {
+                if const { (D == 2 || D == 3) && F::<S>::LEN > 4 } && is_usual {
                     let job = Job { salts: None, lattice: &Lattice { wrap: None, ..*job.lattice }, ..*job };
                     self.place::<S, D, false>(simd, &job, vectors.clone(), Fade::Quintic);
                 } else {
@@ -156,6 +156,7 @@ impl Batch {
     }
 }
 
+#[inline(never)]
 pub fn run<S: Simd, const D: usize, N: Square, const IS_SLOPED: bool>(
     simd: S,
     noise: N,

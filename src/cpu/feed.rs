@@ -56,12 +56,7 @@ impl Feed<'_> {
                         self.give(simd, list, (along, is_monotone), fields, place);
                         self.machine.run(simd, self.inputs, &list.steps, place.brick());
                     }
-                    let (height, [x, y, z]) = (along[1].len(), place.start);
-                    let rows = tile.rows[z * height..][..place.size[2] * height].chunks_exact_mut(height);
-                    let rows = rows
-                        .flat_map(|layer| &mut layer[y..y + place.size[1]])
-                        .map(|row| &mut row[x * tape.results.len()..]);
-                    self.copy_out(simd, rows, place.size[1] * place.size[2], place.size[0]);
+                    self.copy_out(simd, &mut tile.rows, along[1].len(), place);
                 }
             }
         }
@@ -125,7 +120,7 @@ impl Feed<'_> {
         tile: Option<[f32; 3]>,
         samples: &mut [f32],
     ) {
-        let (tape, line_length) = (self.tape, WIDTH * self.tape.results.len());
+        let tape = self.tape;
         for (block, (positions, samples)) in
             positions.chunks(SAMPLES).zip(samples.chunks_mut(SAMPLES * tape.results.len())).enumerate()
         {
@@ -145,26 +140,23 @@ impl Feed<'_> {
                 }
                 self.machine.run(simd, self.inputs, &list.steps, brick);
             }
-            self.copy_out(simd, samples.chunks_mut(line_length), brick.columns, WIDTH);
+            self.copy_out(simd, &mut [samples], 1, Place { start: [0; 3], size: [positions.len(), 1, 1] });
         }
     }
 
-    /// Puts up to `width` samples at the start of each of `height` rows.
-    #[inline(always)]
-    fn copy_out<'a, S: Simd>(
-        &self,
-        simd: S,
-        rows: impl Iterator<Item = &'a mut [f32]>,
-        height: usize,
-        width: usize,
-    ) {
+    /// Puts a brick's samples in their place among `rows`, of which each layer has `height`.
+    #[inline(never)]
+    fn copy_out<S: Simd>(&self, simd: S, rows: &mut [&mut [f32]], height: usize, place: Place) {
         let result =
             |channel: usize| view(&self.machine.registers, self.inputs.numbers, self.tape.results[channel]);
-        match self.tape.results.len() {
-            1 => copy_rows(simd, [result(0)], rows, height, width),
-            3 => copy_rows(simd, [result(0), result(1), result(2)], rows, height, width),
-            _ => copy_rows(simd, [result(0), result(1), result(2), result(3)], rows, height, width),
-        }
+        simd.vectorize(
+            #[inline(always)]
+            || match self.tape.results.len() {
+                1 => copy_rows(simd, [result(0)], rows, height, place),
+                3 => copy_rows(simd, [result(0), result(1), result(2)], rows, height, place),
+                _ => copy_rows(simd, [result(0), result(1), result(2), result(3)], rows, height, place),
+            },
+        );
     }
 }
 
@@ -213,25 +205,26 @@ fn pad_positions<'a>(
 }
 
 #[inline(always)]
-fn copy_rows<'a, S: Simd, const N: usize>(
+fn copy_rows<S: Simd, const N: usize>(
     simd: S,
     channels: [View; N],
-    rows: impl Iterator<Item = &'a mut [f32]>,
+    rows: &mut [&mut [f32]],
     height: usize,
-    width: usize,
+    Place { start: [x, y, z], size: [width, count, layers] }: Place,
 ) {
-    for (mut line, row) in rows.enumerate() {
-        let length = row.len().min(N * width);
-        let mut parts = row[..length].chunks_exact_mut(N * WIDTH);
-        for part in &mut parts {
-            let vectors = interleaved(simd, channels, line);
-            for index in 0..N {
-                vectors[index].store_slice(&mut part[index * WIDTH..][..WIDTH]);
+    for layer in 0..layers {
+        for (mut line, row) in (layer * count..).zip(&mut rows[(z + layer) * height + y..][..count]) {
+            let mut parts = row[N * x..][..N * width].chunks_exact_mut(N * WIDTH);
+            for part in &mut parts {
+                let vectors = interleaved(simd, channels, line);
+                for index in 0..N {
+                    vectors[index].store_slice(&mut part[index * WIDTH..][..WIDTH]);
+                }
+                line += count * layers;
             }
-            line += height;
-        }
-        if let rest @ [_, ..] = parts.into_remainder() {
-            copy_few(&channels, line, rest);
+            if let rest @ [_, ..] = parts.into_remainder() {
+                copy_few(&channels, line, rest);
+            }
         }
     }
 }

@@ -1,7 +1,6 @@
 //! One call's work, shared among threads.
 
 use fearless_simd::{Level, dispatch};
-use rayon::prelude::*;
 
 use super::coarse::{Field, Knots};
 use super::compiled::Settled;
@@ -11,7 +10,7 @@ use super::tape::{Layout, Tape};
 use super::tile::{self, Tile};
 
 /// Fewer samples than this are not worth waking other threads for.
-pub const FEWEST_IN_PARALLEL: usize = 8192;
+const FEWEST_IN_PARALLEL: usize = 8192;
 /// Each thread has its own registers, and this many take 64 MiB.
 const MOST_REGISTERS_IN_PARALLEL: usize = 16_384;
 /// Enough that a thread which finishes early finds more to do.
@@ -27,8 +26,17 @@ pub struct Filling<'a> {
     pub level: Level,
 }
 
+/// Works on each part, in rayon's current pool.
+fn share<T: Send>(parts: &mut [T], work: &(dyn Fn(&mut T) + Sync)) {
+    if parts.len() < 2 {
+        return parts.iter_mut().for_each(work);
+    }
+    let (first, second) = parts.split_at_mut(parts.len() / 2);
+    rayon_core::join(|| share(first, work), || share(second, work));
+}
+
 impl Filling<'_> {
-    pub fn is_parallel(&self, tape: &Tape, samples: usize) -> bool {
+    fn is_parallel(&self, tape: &Tape, samples: usize) -> bool {
         self.may_use_threads && samples >= FEWEST_IN_PARALLEL && tape.registers <= MOST_REGISTERS_IN_PARALLEL
     }
 
@@ -37,10 +45,25 @@ impl Filling<'_> {
         Machine::with(tape.registers, |machine| work(&mut Feed { tape, inputs, machine, time_and_pixel }));
     }
 
-    /// On the calling thread.
     pub fn points(&self, positions: &[[f32; 3]], samples: &mut [f32]) {
         let (tape, tile) = (self.settled.form().tape(Layout::Points), self.settled.compiled.tile);
-        self.feed(tape, |feed| dispatch!(self.level, simd => feed.points(simd, positions, tile, samples)));
+        let fill = |(positions, samples): &mut (&[[f32; 3]], &mut [f32])| {
+            self.feed(
+                tape,
+                |feed| dispatch!(self.level, simd => feed.points(simd, positions, tile, samples)),
+            );
+        };
+        if !self.is_parallel(tape, positions.len()) {
+            return fill(&mut (positions, samples));
+        }
+        let length = FEWEST_IN_PARALLEL / 4;
+        share(
+            &mut positions
+                .chunks(length)
+                .zip(samples.chunks_mut(length * tape.results.len()))
+                .collect::<Vec<_>>(),
+            &fill,
+        );
     }
 
     /// Whole tiles have been taken off the positions.
@@ -48,15 +71,15 @@ impl Filling<'_> {
         let size = along.map(<[f32]>::len);
         let tape = self.settled.form().tape(if size[2] == 1 { Layout::Plane } else { Layout::Volume });
         let is_parallel = self.is_parallel(tape, size.iter().product());
-        let wanted = if is_parallel { TILES_PER_THREAD * rayon::current_num_threads() } else { 1 };
+        let wanted = if is_parallel { TILES_PER_THREAD * rayon_core::current_num_threads() } else { 1 };
         let tiles = Tile::cut(along, tile::sides(size, wanted, tape.inner_axis), tape.results.len(), samples);
         match is_parallel {
-            true => tiles.collect::<Vec<_>>().into_par_iter().for_each(|tile| self.tile(tape, tile)),
-            false => tiles.for_each(|tile| self.tile(tape, tile)),
+            true => share(&mut tiles.collect::<Vec<_>>(), &|tile| self.tile(tape, tile)),
+            false => tiles.for_each(|mut tile| self.tile(tape, &mut tile)),
         }
     }
 
-    fn tile(&self, tape: &Tape, mut tile: Tile) {
+    fn tile(&self, tape: &Tape, tile: &mut Tile) {
         let knots;
         let mut fields = Vec::new();
         if let Some((settled, stride)) = self.coarse {
@@ -67,6 +90,6 @@ impl Filling<'_> {
             Self { settled, coarse: None, may_use_threads: false, ..*self }.grid(along, &mut samples);
             fields.extend((0..channels).map(|channel| Field::new(&knots, &samples, channel, channels)));
         }
-        self.feed(tape, |feed| dispatch!(self.level, simd => feed.tile(simd, &mut tile, &fields)));
+        self.feed(tape, |feed| dispatch!(self.level, simd => feed.tile(simd, tile, &fields)));
     }
 }

@@ -41,6 +41,7 @@ fn wave<S: Simd, const D: usize>(
     window * window * window * sine
 }
 
+#[inline(never)]
 pub fn run<S: Simd, const D: usize>(
     simd: S,
     job: &Job,

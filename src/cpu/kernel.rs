@@ -34,6 +34,7 @@ pub fn can_stack(kernel: Kernel) -> bool {
 }
 
 /// Gives what [`run`] would, to the last bit.
+#[inline(never)]
 pub fn run_stack<S: Simd>(simd: S, kernel: Kernel, job: &Job, stack: Stack, scratch: &mut Scratch) {
     macro_rules! stack {
         ($noise:expr) => {
@@ -52,6 +53,7 @@ pub fn run_stack<S: Simd>(simd: S, kernel: Kernel, job: &Job, stack: Stack, scra
     }
 }
 
+#[inline(never)]
 pub fn run<S: Simd>(simd: S, kernel: Kernel, job: &Job, vectors: usize, scratch: &mut Scratch) {
     match kernel.dims {
         1 => run_in::<S, 1>(simd, kernel, job, vectors, scratch),

@@ -4,7 +4,8 @@
 //! points, so [`blend`] and [`cells`] hash those once per block. Whether they can has no effect on a result.
 //!
 //! Vector code gets its instruction set by being inlined into `Simd::vectorize`. Hence `#[inline(always)]`
-//! throughout, and index loops where an iterator's closure would not be inlined.
+//! throughout, and index loops where an iterator's closure would not be inlined. Each kernel is itself
+//! `#[inline(never)]`, or the baseline's would be optimised again in every caller.
 #![allow(clippy::needless_range_loop)]
 
 mod arithmetic;

@@ -3,16 +3,14 @@
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
-use rayon::prelude::*;
 
 use super::coarse::Tolerance;
 use super::compiled::{Compiled, Scope, Settled, check_box};
-use super::fill::{FEWEST_IN_PARALLEL, Filling};
+use super::fill::Filling;
 use super::grid::Grid;
 use super::machine::Machine;
 use super::params::{Adjustable, Changes};
 use super::single;
-use super::tape::Layout;
 use crate::ir::Program;
 #[cfg(feature = "bake")]
 use crate::slab::Slab;
@@ -207,15 +205,7 @@ impl Sampler {
     /// Fills `samples` with the channels of each position in turn.
     pub fn points(&self, positions: &[[f32; 3]], samples: &mut [f32]) -> Result<(), Error> {
         self.check_length(positions.len(), samples)?;
-        let filling = self.filling(self.time, self.pixel.unwrap_or(DEFAULT_PIXEL));
-        if filling.is_parallel(self.settled.form().tape(Layout::Points), positions.len()) {
-            let chunks = samples.par_chunks_mut(FEWEST_IN_PARALLEL / 4 * self.carries.channels());
-            chunks
-                .zip(positions.par_chunks(FEWEST_IN_PARALLEL / 4))
-                .for_each(|(samples, positions)| filling.points(positions, samples));
-        } else {
-            filling.points(positions, samples);
-        }
+        self.filling(self.time, self.pixel.unwrap_or(DEFAULT_PIXEL)).points(positions, samples);
         Ok(())
     }
 

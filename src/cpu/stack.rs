@@ -107,6 +107,7 @@ impl<S: Simd, const D: usize, C: Content> Layers<S, D> for Pillars<'_, S, C> {
     }
 }
 
+#[inline(never)]
 pub fn run<S: Simd, const D: usize, N: Square, const IS_SLOPED: bool>(
     simd: S,
     noise: N,

@@ -30,6 +30,10 @@ fn with_builder<T>(action: impl FnOnce(&mut Builder) -> T) -> T {
 
 /// Records what `body` computes from the arguments. Traces nest, but share no values.
 pub fn trace(name: &str, arguments: &[Argument], body: impl FnOnce(&[Id]) -> Vec<Id>) -> Function {
+    end_trace(body(&begin_trace(name, arguments)))
+}
+
+fn begin_trace(name: &str, arguments: &[Argument]) -> Vec<Id> {
     let function = Function { name: name.to_owned(), arguments: arguments.to_vec(), ..Function::default() };
     // Room for a typical function, which saves growing the table several times.
     let existing = FxHashMap::with_capacity_and_hasher(256, Default::default());
@@ -37,8 +41,10 @@ pub fn trace(name: &str, arguments: &[Argument], body: impl FnOnce(&[Id]) -> Vec
         let origin = traces.last().map_or(u32::MAX, |outer| outer.origin);
         traces.push(Builder { function, origin, existing, ..Builder::default() });
     });
-    let ids: Vec<Id> = (0..arguments.len() as u32).map(|index| emit(Op::Argument(index), &[])).collect();
-    let results = body(&ids);
+    (0..arguments.len() as u32).map(|index| emit(Op::Argument(index), &[])).collect()
+}
+
+fn end_trace(results: Vec<Id>) -> Function {
     let mut function = TRACES.with_borrow_mut(Vec::pop).unwrap_or_default().function;
     function.results = results;
     remove_dead_code(&mut function);

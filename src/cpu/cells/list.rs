@@ -172,7 +172,9 @@ impl<S: Simd> Points<'_, S> {
         list: Option<List>,
         pool: &Pool,
     ) -> K {
-        if let Some(list) = list {
+        if const { D > 1 }
+            && let Some(list) = list
+        {
             let (simd, mut seeker) = (q[0].token(), fresh);
             for index in 0..list.length.min(CAPACITY) {
                 let (cell, place) = pool.point::<S, D>(simd, index);

@@ -115,6 +115,7 @@ impl<S: Simd> Points<'_, S> {
     }
 }
 
+#[inline(never)]
 pub fn run<S: Simd, const D: usize>(
     simd: S,
     quest: Quest,
@@ -167,8 +168,9 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
     };
     let cube = 3_usize.pow(D as u32);
     let mut list = None;
-    if let Some(extent) =
-        job.extent::<S, D>(simd, vectors.clone()).filter(|_| jitter.is_uniform() && exponent.is_uniform())
+    if const { D > 1 }
+        && let Some(extent) =
+            job.extent::<S, D>(simd, vectors.clone()).filter(|_| jitter.is_uniform() && exponent.is_uniform())
     {
         let smoothness = if smoothness.is_uniform() { smoothness.first() } else { 1.0 };
         // A listed point costs about a quarter of a walked one, and a third of one that is hashed with its neighbours.
@@ -191,7 +193,9 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
         list = list.filter(|list| list.length <= longest);
     }
     let mut rest = vectors;
-    if IS_USUAL && let Some(list) = list {
+    if const { IS_USUAL }
+        && let Some(list) = list
+    {
         while is_sloped && rest.len() >= SLOPED_BATCH {
             points.steps_in_batch::<D>(job, rest.start, list, pool, &mut Outputs::new(results));
             rest.start += SLOPED_BATCH;
@@ -205,52 +209,35 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
         let q = job.confined::<S, D>(simd, index);
         points.lattice = job.hasher::<S, D>(simd, index);
         (points.jitter, points.exponent) = (jitter.load(simd, index), exponent.load(simd, index));
-        if is_sloped {
+        if is_sloped || (!IS_USUAL && matches!(search, Search::Site | Search::Border)) {
             let Site(site) = points.seek(q, Site::new(simd), list, pool);
-            let found = match search {
-                Search::Nearest => site.seen_from(q),
-                _ => points.seek(q, Rival::new(site, q, search == Search::Border), list, pool).found(q),
-            };
-            Outputs::new(results).store(index, found, true);
-            continue;
-        }
-        if IS_USUAL && list.is_none() {
-            results[0].store::<S>(index, points.nearest_around(q).sqrt());
-            continue;
-        }
-        if IS_USUAL {
-            results[0].store::<S>(index, points.seek(q, Nearest::<S, 1>::new(simd), list, pool).0[0].sqrt());
-            continue;
-        }
-        match search {
-            Search::Nearest | Search::Smooth => {
-                let mut distance = points.seek(q, Nearest::<S, 1>::new(simd), list, pool).0[0].sqrt();
-                if search == Search::Smooth {
-                    distance = points
-                        .seek(q, Smooth::new(distance, smoothness.load(simd, index)), list, pool)
-                        .distance();
-                }
-                results[0].store::<S>(index, distance);
-            }
-            Search::Second => {
-                let [first, second] = points.seek(q, Nearest::<S, 2>::new(simd), list, pool).0;
-                results[0].store::<S>(index, first.sqrt());
-                results[1].store::<S>(index, second.sqrt());
-            }
-            Search::Site | Search::Border => {
-                let Site(site) = points.seek(q, Site::new(simd), list, pool);
-                if search == Search::Border {
-                    results[0].store::<S>(
-                        index,
-                        points.seek(q, Border::new(site, q), list, pool).distance.max(0.0),
-                    );
-                    continue;
-                }
+            if const { IS_USUAL } || search == Search::Nearest {
+                Outputs::new(results).store(index, site.seen_from(q), true);
+            } else if is_sloped {
+                let rival = points.seek(q, Rival::new(site, q, search == Search::Border), list, pool);
+                Outputs::new(results).store(index, rival.found(q), true);
+            } else if search == Search::Border {
+                results[0]
+                    .store::<S>(index, points.seek(q, Border::new(site, q), list, pool).distance.max(0.0));
+            } else {
                 for axis in 0..D {
                     results[axis].store::<S>(index, site.cell[axis]);
                     results[D + axis].store::<S>(index, site.place[axis]);
                 }
             }
+        } else if const { IS_USUAL } && list.is_none() {
+            results[0].store::<S>(index, points.nearest_around(q).sqrt());
+        } else if const { !IS_USUAL } && search == Search::Second {
+            let [first, second] = points.seek(q, Nearest::<S, 2>::new(simd), list, pool).0;
+            results[0].store::<S>(index, first.sqrt());
+            results[1].store::<S>(index, second.sqrt());
+        } else {
+            let mut distance = points.seek(q, Nearest::<S, 1>::new(simd), list, pool).0[0].sqrt();
+            if const { !IS_USUAL } && search == Search::Smooth {
+                let smooth = Smooth::new(distance, smoothness.load(simd, index));
+                distance = points.seek(q, smooth, list, pool).distance();
+            }
+            results[0].store::<S>(index, distance);
         }
     }
     true

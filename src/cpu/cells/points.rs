@@ -82,9 +82,11 @@ impl<S: Simd> Points<'_, S> {
                             let mut visit = self.visit(q, cell, self.place(cell));
                             // Past 2²⁴ cells an offset may round to a nearer cell, which would count again
                             // whenever another lane walks this far.
-                            for axis in 0..if ring == 1 { 0 } else { D } {
-                                let is_exact = (cell[axis] - home[axis]).simd_eq(offset[axis] as f32);
-                                visit.squared = is_exact.select(visit.squared, splat(q[0].token(), FAR));
+                            if ring > 1 {
+                                for axis in 0..D {
+                                    let is_exact = (cell[axis] - home[axis]).simd_eq(offset[axis] as f32);
+                                    visit.squared = is_exact.select(visit.squared, splat(q[0].token(), FAR));
+                                }
                             }
                             seeker.visit(visit);
                         }

@@ -22,6 +22,7 @@ const LONGEST_SLOPED_LIST: usize = 192;
 /// How many of a column's samples fit in the processor's registers at once.
 const BATCH: usize = 8;
 
+#[inline(never)]
 pub fn run<S: Simd>(
     simd: S,
     job: &Job,
