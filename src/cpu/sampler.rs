@@ -160,7 +160,7 @@ impl Sampler {
 
     /// For each channel, a lowest and a highest value that no sample in this box leaves, at the sampler's time.
     ///
-    /// It takes about as long as a thousand samples of a grid. A graph that uses the pixel's size gets tighter
+    /// It takes about as long as 400 samples of a volume. A graph that uses the pixel's size gets tighter
     /// ranges after [`Sampler::with_pixel`].
     ///
     /// ```

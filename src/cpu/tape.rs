@@ -364,6 +364,17 @@ mod tests {
     }
 
     #[test]
+    fn a_damped_octave_takes_four_steps_more_than_a_plain_one() {
+        let steps = |mode: &str, octaves: usize| {
+            let nodes =
+                format!(r#""a": Perlin, "out": OctaveSum(source: "a", mode: {mode}, octaves: {octaves})"#);
+            tape(&nodes, Layout::Points).inner.steps.len()
+        };
+        // The kernel, its two coordinates and the sum. Then the two slopes, the mask and the value less a half.
+        assert_eq!(["Plain", "Damped"].map(|mode| steps(mode, 7) - steps(mode, 6)), [4, 8]);
+    }
+
+    #[test]
     fn a_map_under_a_volume_is_computed_once_for_each_column() {
         let nodes = r#""a": Perlin, "b": OctaveSum(source: "a"), "c": Project(source: "b", onto: Ground), "out": Expression(code: "a - p.y", a: "c")"#;
         let tape = tape(nodes, Layout::Volume);

@@ -195,6 +195,17 @@ mod tests {
     fn only_what_can_pass_the_limit_is_guarded() {
         assert_eq!([guards(|x, y| x + y), guards(|x, y| x * y), guards(|x, y| x.saturate() * y)], [0, 1, 0]);
         assert_eq!(
+            [
+                guards(|x, y| y / (x.clamp(-9.0, 9.0) * x.clamp(-9.0, 9.0) + 1.0)),
+                guards(|x, y| y / (x.clamp(-9.0, 9.0) + 1.0))
+            ],
+            [0, 1]
+        );
+        assert_eq!(
+            [guards(|x, y| (x / x.abs()).known_within(-1.0, 1.0) * y), guards(|x, y| x / x.abs() * y)],
+            [0, 2]
+        );
+        assert_eq!(
             [guards(|x, _| iterated(x, 5, |it| it * 10.0)), guards(|x, _| iterated(x, 7, |it| it * 10.0))],
             [0, 1]
         );

@@ -233,8 +233,14 @@ impl Far {
 #[cfg(test)]
 mod tests {
     use super::Far;
-    use crate::ir::Op;
-    use crate::ir::testing::traced;
+    use crate::ir::testing::{primitives, traced};
+    use crate::ir::{Op, Primitive};
+
+    #[test]
+    fn a_turn_costs_no_more_far_out() {
+        let function = traced(|x, y| (y * 0.6 - x * 0.8).floor());
+        assert!(!primitives(&Far::new(&function).function).contains(&Primitive::Negate));
+    }
 
     #[test]
     fn only_the_fraction_of_a_far_origin_reaches_32_bits() {

@@ -77,7 +77,7 @@ impl Scalar {
         known(self.0)
     }
 
-    /// The same value, which its formula keeps between these two. It costs nothing, and tightens stated ranges.
+    /// The same value, which its formula keeps between these two. It costs nothing, tightens stated ranges, and spares guards.
     pub fn known_within(self, one: impl Into<Self>, other: impl Into<Self>) -> Self {
         if let (Some(one), Some(other)) = (one.into().known(), other.into().known()) {
             promise(self.0, [one.min(other), one.max(other)]);

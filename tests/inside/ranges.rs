@@ -44,6 +44,24 @@ fn no_sample_of_a_random_graph_leaves_its_range() {
     }
 }
 
+/// Where a box is small, its range is tight enough for rounding to matter.
+#[test]
+fn a_turned_fractal_keeps_to_its_range_in_small_boxes_near_and_far() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for round in 0..360 {
+        let kind = ["Value", "Perlin", "Simplex"][round % 3];
+        let graph = graph(&format!(
+            r#""a": {kind}(dims: {}, scale: {}), "out": OctaveSum(source: "a", octaves: {}, rotation: {}, stagger: {})"#,
+            random.u8(2..=4),
+            2_f32.powf(random.f32() * 12.0 - 10.0),
+            random.u8(1..=8),
+            random.i32(-180..180),
+            random.bool(),
+        ));
+        check_boxes(&graph, &graph.sampler("out").unwrap(), &mut random);
+    }
+}
+
 #[test]
 fn every_node_and_example_keeps_to_its_range() {
     let mut random = fastrand::Rng::with_seed(4);

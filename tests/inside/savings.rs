@@ -67,6 +67,34 @@ fn every_noise_is_the_same_in_any_brick_at_any_width_of_cell() {
 }
 
 #[test]
+fn a_volume_of_worley_noise_has_the_slopes_of_its_points_even_at_ties() {
+    for (jitter, step) in [0.0, 1.0]
+        .into_iter()
+        .flat_map(|jitter| [1.0 / 256.0, 1.0 / 16.0, 0.25, 0.5, 4.0].map(|step| (jitter, step)))
+    {
+        let graph = graph(&format!(r#""out": Worley(dims: 3, scale: 1, jitter: {jitter})"#));
+        for (name, sampler) in internals::on_each_instruction_set(&graph.gradient_sampler("out").unwrap()) {
+            for (size, origin) in [([19, 11, 21], [-1.0, 0.0, -0.5]), ([16, 4, 3], [7e4, 1.0, 2.0])] {
+                assert_calls_agree(&sampler, size, origin, step, &format!("{name}, jitter {jitter}"));
+            }
+        }
+    }
+}
+
+#[test]
+fn any_count_of_points_is_read_and_written_in_order() {
+    let sampler = graph(r#""out": Expression(code: "p")"#).sampler("out").unwrap();
+    for (name, sampler) in internals::on_each_instruction_set(&sampler) {
+        for count in (0..50).chain([1023, 1024, 1025, 9001]) {
+            let numbers: Vec<f32> = (0..3 * count).map(|at| at as f32).collect();
+            let mut found = vec![-1.0; numbers.len()];
+            sampler.points(numbers.as_chunks().0, &mut found).unwrap();
+            assert_eq!(found, numbers, "{name}");
+        }
+    }
+}
+
+#[test]
 fn random_graphs_and_the_gallery_are_the_same_whichever_call_takes_them() {
     let examples = Graph::examples().map(|(name, _)| Graph::example(name).unwrap());
     let randoms = (0..300).map(|seed| random::graph(seed, [Style::Any, Style::Wild][seed as usize % 2]));
