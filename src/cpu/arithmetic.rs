@@ -116,6 +116,16 @@ fn run_inlined<S: Simd>(
             }
         }};
     }
+    // The same by whole lines, for a formula so short that finding its operands would cost as much.
+    macro_rules! each_line {
+        ($($name:ident: $at:literal),* => $formula:expr) => {{
+            $(let $name = operands[$at];)*
+            for (at, line) in result.lines().iter_mut().enumerate().take((vectors * F::<S>::LEN).div_ceil(WIDTH)) {
+                $(let $name = f32x16::from_slice(simd, $name.line(at));)*
+                $formula.store_slice(line);
+            }
+        }};
+    }
     match primitive {
         Primitive::Negate => each!(a: 0 => -a),
         Primitive::Abs | Primitive::Remoteness => each!(a: 0 => a.abs()),
@@ -134,13 +144,13 @@ fn run_inlined<S: Simd>(
             let curved = exp2::<S>(log2::<S>(a.max(0.003)) * (1.0 / 2.4)).mul_add(1.055, -0.055);
             a.simd_le(0.003_130_8).select(a * 12.92, curved)
         }),
-        Primitive::Multiply => each!(a: 0, b: 1 => a * b),
+        Primitive::Multiply => each_line!(a: 0, b: 1 => a * b),
         Primitive::Divide => each!(a: 0, b: 1 => quotient(a, b)),
         Primitive::Min => each!(a: 0, b: 1 => a.min(b)),
         Primitive::Max => each!(a: 0, b: 1 => a.max(b)),
-        Primitive::Clamp => each!(a: 0, low: 1, high: 2 => a.max(low).min(high)),
-        Primitive::IfLess => each!(a: 0, b: 1, c: 2, d: 3 => a.simd_lt(b).select(c, d)),
-        Primitive::Mix => each!(a: 0, b: 1, c: 2 => c.simd_eq(1.0).select(b, a + (b - a) * c)),
+        Primitive::Clamp => each_line!(a: 0, low: 1, high: 2 => a.max(low).min(high)),
+        Primitive::IfLess => each_line!(a: 0, b: 1, c: 2, d: 3 => a.simd_lt(b).select(c, d)),
+        Primitive::Mix => each_line!(a: 0, b: 1, c: 2 => c.simd_eq(1.0).select(b, a + (b - a) * c)),
         // A register holds a seed as the bits of a float.
         Primitive::MixSeeds => {
             each!(a: 0, b: 1 => F::<S>::from_bits(mix_seeds::<S>(a.to_bits(), b.to_bits())))

@@ -165,8 +165,11 @@ impl Settled {
 
     /// The span of each instruction, given those of the entry's arguments.
     pub fn spans(&self, arguments: [Span; 5], level: Level) -> Vec<Span> {
-        self.along(&Route::to_every_value(&self.form().function, &self.form().steady), arguments, level)
-            .into_vec()
+        let Form { function, steady, .. } = self.form();
+        let found = self.along(&Route::to_every_value(function, steady), arguments, level);
+        let mut spans = vec![Span::default(); function.instructions.len()];
+        function.body.iter().for_each(|id| spans[id.index()] = found[*id]);
+        spans
     }
 
     fn along(&self, route: &Route, arguments: [Span; 5], level: Level) -> Spans {

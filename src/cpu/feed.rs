@@ -7,7 +7,7 @@ use super::block::{Results, SAMPLES, Shape, View, WIDTH};
 use super::brick::Brick;
 use super::coarse::Field;
 use super::kernel::Scratch;
-use super::lanes::{F, prefetch, splat, transposed};
+use super::lanes::{self, F, prefetch, splat, transposed};
 use super::machine::{Inputs, Machine, view};
 use super::tape::{List, Tape};
 use super::tile::Tile;
@@ -246,6 +246,15 @@ fn interleaved<S: Simd, const N: usize>(simd: S, channels: [View; N], line: usiz
         planes[channel] = f32x16::from_slice(simd, channels[channel].line(line));
     }
     let mut vectors = planes;
+    if const { N == 4 } {
+        vectors.copy_from_slice(&lanes::interleaved([
+            planes[0],
+            planes[1 % N],
+            planes[2 % N],
+            planes[3 % N],
+        ]));
+        return vectors;
+    }
     for index in 0..N {
         for lane in 0..WIDTH {
             vectors[index][lane] = planes[(index * WIDTH + lane) % N][(index * WIDTH + lane) / N];

@@ -8,7 +8,7 @@ use crate::ir::{Function, Id, Op, Primitive};
 pub struct Fused {
     /// h and k.
     pub factors: [Slot; 2],
-    /// In the order of the formula. Where there is no last term, its sign is −0.
+    /// In the order of the formula. A term that is missing has the sign −0.
     pub signs: [f32; 3],
     /// If there is one, the result is this over all of that.
     pub numerator: Option<Slot>,
@@ -51,14 +51,23 @@ impl<'a> Fuser<'a> {
             }
             _ => (id, None),
         };
+        // A lone product counts as a sum whose second term is −0.
+        let inside = |id: Id| match (self.sum(id), product(id)) {
+            (Some((parts, sign)), _) => {
+                let [(a, b), (c, d)] = parts.map(product);
+                Some((sign, [Some(a), b, Some(c), d]))
+            }
+            (None, (a, b)) => b.map(|b| (-0.0, [Some(a), Some(b), None, None])),
+        };
         let (terms, sign) = self.sum(id)?;
         for (at, signs) in [(1, [sign, 1.0]), (0, [1.0, sign])] {
             let [(inner, h), (e, k)] = [at, 1 - at].map(|at| self.steady.scaled(self.function, terms[at]));
-            if let Some((parts, between)) = self.sum(inner).filter(|_| can_join(inner) && can_join(terms[at]))
+            if let Some((between, [a, b, c, d])) =
+                inside(inner).filter(|_| can_join(inner) && can_join(terms[at]))
+                && (c.is_some() || inner != terms[at])
             {
-                let [(a, b), (c, d)] = parts.map(product);
                 let fused = Fused { factors: [h, k], signs: [between, signs[0], signs[1]], numerator: None };
-                return Some((fused, [Some(a), b, Some(c), d, Some(e)]));
+                return Some((fused, [a, b, c, d, Some(e)]));
             }
         }
         let [(a, b), (c, d)] = terms.map(product);

@@ -146,12 +146,12 @@ pub fn transposed<'a, S: Simd>(simd: S, four: impl Fn(usize) -> &'a [f32; 4]) ->
     for lane in 0..4 {
         channels[lane] = F::<S>::from_slice(simd, four(lane));
     }
-    interleaved::<S>(channels)
+    interleaved(channels)
 }
 
 /// The first lane of each vector, then the second lane of each, and so on.
 #[inline(always)]
-pub fn interleaved<S: Simd>([a, b, c, d]: [F<S>; 4]) -> [F<S>; 4] {
+pub fn interleaved<S: Simd, V: SimdFloat<S>>([a, b, c, d]: [V; 4]) -> [V; 4] {
     let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
     let ((first, second), (third, fourth)) = (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
     [first, second, third, fourth]

@@ -42,7 +42,7 @@ impl Storage {
                         &lattice,
                     );
                     let (low, high) = held[0].interleave(held[1]);
-                    let vectors = if pitch == 2 { [low, high, low, high] } else { interleaved::<S>(held) };
+                    let vectors = if pitch == 2 { [low, high, low, high] } else { interleaved(held) };
                     for at in 0..pitch {
                         vectors[at].store_slice(&mut room[at * lanes..][..lanes]);
                     }

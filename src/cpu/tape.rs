@@ -370,8 +370,8 @@ mod tests {
                 format!(r#""a": Perlin, "out": OctaveSum(source: "a", mode: {mode}, octaves: {octaves})"#);
             tape(&nodes, Layout::Points).inner.steps.len()
         };
-        // The kernel, its two coordinates and the sum. Then the two slopes, the mask and the value less a half.
-        assert_eq!(["Plain", "Damped"].map(|mode| steps(mode, 7) - steps(mode, 6)), [4, 8]);
+        // Each takes the kernel and its two coordinates, and two share a sum. Damping adds two slopes, a mask and a mix.
+        assert_eq!(["Plain", "Damped"].map(|mode| steps(mode, 8) - steps(mode, 6)), [7, 15]);
     }
 
     #[test]

@@ -7,6 +7,8 @@ pub mod noise;
 mod route;
 mod span;
 
+use std::cell::Cell;
+
 use fearless_simd::Level;
 
 use self::noise::Given;
@@ -17,7 +19,7 @@ pub use self::span::Span;
 use super::steady::{Numbers, Slot, Steady};
 use crate::ir::{Function, Id, Op, Primitive, representable};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Bound {
     hull: Span,
     /// How much the value rises from the box's middle to its side, along each axis.
@@ -33,6 +35,8 @@ impl From<Span> for Bound {
 }
 
 impl Bound {
+    const ZERO: Self = Self { hull: Span(0.0, 0.0), tilt: [0.0; 3], rest: Span(0.0, 0.0) };
+
     fn times(self, factor: f64) -> Self {
         Self {
             hull: self.hull.times(factor),
@@ -77,12 +81,17 @@ pub struct Domain<'a> {
     pub level: Level,
 }
 
-/// The span of each instruction on a route.
+thread_local! {
+    /// Making room for a walk anew would take a tenth of its time.
+    static ROOM: Cell<Vec<Bound>> = const { Cell::new(Vec::new()) };
+}
+
+/// The span of each instruction on a route. Those of others mean nothing.
 pub struct Spans(Vec<Bound>);
 
-impl Spans {
-    pub fn into_vec(self) -> Vec<Span> {
-        self.0.into_iter().map(|bound| bound.hull).collect()
+impl Drop for Spans {
+    fn drop(&mut self) {
+        ROOM.set(std::mem::take(&mut self.0));
     }
 }
 
@@ -96,7 +105,8 @@ impl std::ops::Index<Id> for Spans {
 
 /// `function` has no calls or loops.
 pub fn spans(function: &Function, domain: &Domain) -> Spans {
-    let mut walk = Walk { function, domain, bounds: vec![Bound::default(); function.instructions.len()] };
+    let mut walk = Walk { function, domain, bounds: ROOM.take() };
+    walk.bounds.resize(function.instructions.len(), Bound::ZERO);
     let number = |slot: Slot| domain.numbers.values[slot as usize];
     for &(id, task) in &domain.route.0 {
         let bounds = &mut walk.bounds;
@@ -151,7 +161,7 @@ impl Walk<'_> {
             // A kernel's own bound is that of its first result.
             Op::Result(0) => self.bounds[operands[0].index()],
             Op::Result(at) => self.kernel(operands[0], at as usize),
-            _ => Bound::default(),
+            _ => Bound::ZERO,
         }
     }
 
@@ -161,20 +171,21 @@ impl Walk<'_> {
         };
         let call = &self.domain.numbers.calls[self.domain.steady.call(id)];
         let (coordinates, settings) = operands[..kernel.seed_operand()].split_at(kernel.dims.into());
-        let mut given = Given::default();
-        for ((own, operand), lead) in given.coordinates.iter_mut().zip(coordinates).zip(call.leads) {
-            *own = self.bounds[operand.index()];
+        let (mut given, mut led) =
+            (Given { coordinates: [&Bound::ZERO; 4], settings: [Span::default(); 3] }, [None; 4]);
+        for (((own, led), operand), lead) in
+            given.coordinates.iter_mut().zip(&mut led).zip(coordinates).zip(call.leads)
+        {
+            *own = &self.bounds[operand.index()];
             if lead != 0.0 {
                 // The kernel may round its product and this sum as one.
                 let lead = Span::point(lead.into()).widened(own.hull.magnitude() * ROUNDING);
-                *own = own.plus(lead.into()).rounded();
+                *own = led.insert(own.plus(lead.into()).rounded());
             }
         }
-        given
-            .settings
-            .iter_mut()
-            .zip(settings)
-            .for_each(|(own, operand)| *own = self.bounds[operand.index()].hull);
+        for (own, operand) in given.settings.iter_mut().zip(settings) {
+            *own = self.bounds[operand.index()].hull;
+        }
         noise::bound(call, &given, result, self.domain.level)
     }
 

@@ -40,9 +40,8 @@ pub fn steepest(kernel: Kernel) -> Option<[f64; 2]> {
 }
 
 /// A kernel's operands. Those that it lacks are 0.
-#[derive(Default)]
-pub(super) struct Given {
-    pub coordinates: [Bound; 4],
+pub(super) struct Given<'a> {
+    pub coordinates: [&'a Bound; 4],
     pub settings: [Span; 3],
 }
 
@@ -102,9 +101,9 @@ struct Eighths {
 }
 
 impl Eighths {
-    fn new(coordinates: &[Bound; 4]) -> Self {
+    fn new(coordinates: &[&Bound; 4]) -> Self {
         let mut eighths = Self { tilts: [[0.0; 3]; 4], steps: [[0.0; 8]; 4], strays: [0.0; 4] };
-        for (at, &Bound { hull, tilt: [x, y, z], rest }) in coordinates.iter().enumerate() {
+        for (at, &Bound { hull, tilt: [x, y, z], rest }) in coordinates.iter().copied().enumerate() {
             let size = rest.magnitude() + x.abs() + y.abs() + z.abs() + hull.magnitude();
             eighths.strays[at] = (rest.radius() + (2.0 * size + 4.0) * ROUNDING) as f32;
             eighths.tilts[at] = [x as f32, y as f32, z as f32];
@@ -127,7 +126,7 @@ impl Eighths {
     }
 
     #[inline(always)]
-    fn middles(&self, coordinates: &[Bound; 4]) -> [Eight; 4] {
+    fn middles(&self, coordinates: &[&Bound; 4]) -> [Eight; 4] {
         let mut points = self.steps;
         for (points, coordinate) in points.iter_mut().zip(coordinates) {
             points.iter_mut().for_each(|point| *point += coordinate.rest.middle() as f32);
@@ -167,10 +166,10 @@ pub(super) fn bound(call: &Call, given: &Given, result: usize, level: Level) -> 
         return all.into();
     }
     if let (Some([slope, bend]), 0) = (steepest(kernel), result) {
-        // The mean of the squared reaches to an eighth's corners. One this wide may hold any value.
+        // The mean of the squared reaches to an eighth's corners. Past these, probing narrows a span by little.
         let squared =
             0.25 * coordinates.iter().map(|Bound { tilt: [x, y, z], .. }| x * x + y * y + z * z).sum::<f64>();
-        if slope * slope * squared > 0.25 && bend * squared > 1.0 {
+        if slope * slope * squared > 0.09 && bend * squared > 0.2 {
             return all.into();
         }
     }

@@ -27,6 +27,7 @@ pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual
             Primitive::Subtract => slope(0) - slope(1),
             Primitive::Multiply if a == given(1) => slope(0) * (a * 2.0),
             Primitive::Multiply => slope(0) * given(1) + slope(1) * a,
+            Primitive::Divide if given(1).known().is_some() => slope(0) * (1.0 / given(1)),
             Primitive::Divide => (slope(0) - slope(1) * value) / given(1),
             // At a tie these two take different operands, so a formula that uses both stays smooth.
             Primitive::Min => a.if_less(given(1), slope(0), slope(1)),

@@ -28,7 +28,7 @@ impl Mode {
             Self::Ridged => ridge,
             Self::RidgedMultifractal => ridge * ridge * mask,
             Self::HybridMultifractal | Self::HeteroTerrain => value * mask,
-            Self::Damped => (value - 0.5) * mask + 0.5,
+            Self::Damped => Scalar::from(0.5).switch(value, mask),
             Self::Swiss => ridge * mask,
             Self::Jordan => billow * billow * mask,
         }
