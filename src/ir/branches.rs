@@ -6,7 +6,6 @@
 use rustc_hash::FxHashMap;
 
 use super::{Function, Id, Noise, Op, Operands, Primitive};
-use crate::sorting::sort_by_key;
 
 /// A shader's blocks may nest only so deep.
 const DEEPEST: usize = 24;
@@ -69,9 +68,7 @@ impl<'a> Branches<'a> {
         use Primitive::{Clamp, Floor, IfLess, Max, Min, Round};
         let count = function.instructions.len();
         let (mut has_plateaus, mut cones) = (vec![false; count], vec![0_u64; count]);
-        let mut live: Vec<Id> = function.live().collect();
-        sort_by_key(&mut live, |id| id.index());
-        for id in live {
+        for id in function.live_in_order() {
             let operands = || function[id].operands.iter().map(|operand| operand.index());
             has_plateaus[id.index()] = match function[id].op {
                 Op::Primitive(Clamp | Floor | IfLess | Max | Min | Round) => true,

@@ -180,6 +180,13 @@ impl Function {
         self.body.iter().chain(self.loops.iter().flat_map(|repeated| &repeated.body)).copied()
     }
 
+    /// The same, with each after its operands.
+    pub fn live_in_order(&self) -> Vec<Id> {
+        let mut live: Vec<Id> = self.live().collect();
+        crate::sorting::sort_by_key(&mut live, |id| id.index());
+        live
+    }
+
     pub fn number(&self, id: Id) -> Option<f32> {
         if let Op::Number(bits) = self[id].op { Some(f32::from_bits(bits)) } else { None }
     }

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use super::DIRECTIONS;
 use crate::ir::{Function, Id, Kernel, Noise, Op, Primitive, Search};
-use crate::sorting::sort_by_key;
 
 /// A bit for each direction.
 pub type Mask = u8;
@@ -34,8 +33,7 @@ fn carried_operands(op: Op, operands: &[Id]) -> &[Id] {
 pub fn masks(function: &Function, arguments: &[Mask]) -> Vec<Mask> {
     let mut masks = vec![0; function.instructions.len()];
     function.used_arguments.iter().zip(arguments).for_each(|(at, mask)| masks[*at as usize] = *mask);
-    let mut live: Vec<Id> = function.live().collect();
-    sort_by_key(&mut live, |id| id.index());
+    let live = function.live_in_order();
     // A loop hands slopes back to its start, so this goes round until no mask grows.
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
