@@ -1,7 +1,7 @@
 //! What the benchmarks of the CPU engine share, and its other ways to be called.
 
 use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
-use noiseloom::{Grid, Sampler, bench};
+use noiseloom::{Graph, Grid, Sampler, bench};
 
 use crate::{fractal, graph, race, table};
 
@@ -26,8 +26,20 @@ pub fn lite(kind: NoiseType) -> FastNoiseLite {
     noise
 }
 
-pub fn sampler(graph: &noiseloom::Graph) -> Sampler {
+pub fn sampler(graph: &Graph) -> Sampler {
     graph.sampler("out").unwrap().single_threaded()
+}
+
+/// The processor's instruction sets from AVX2 up, or else its best. A figure for AVX-512 alone would flatter.
+pub fn wide_instruction_sets() -> impl Iterator<Item = &'static str> {
+    let sets = bench::on_each_instruction_set(&sampler(&fractal("Value", 2))).into_iter().map(|set| set.0);
+    sets.enumerate().filter(|(rank, name)| *rank == 0 || *name == "AVX2").map(|(_, name)| name)
+}
+
+/// The sampler on one thread, with one of those sets.
+pub fn on(instructions: &str, sampler: Sampler) -> Sampler {
+    let samplers = bench::on_each_instruction_set(&sampler.single_threaded());
+    samplers.into_iter().find(|(name, _)| *name == instructions).unwrap().1
 }
 
 pub fn other_calls() {

@@ -5,9 +5,9 @@ use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};
 
 use fastnoise_lite::NoiseType;
-use noiseloom::{Grid, Sampler, bench};
+use noiseloom::{Grid, Sampler};
 
-use crate::cpu::{SAMPLES, grid, lite};
+use crate::cpu::{SAMPLES, grid, lite, on, wide_instruction_sets};
 use crate::{fractal, race, table};
 
 /// The program in `benches/native_peer`, waiting for jobs.
@@ -65,8 +65,7 @@ fn sampler((noise, layout, width): Job, instructions: &str) -> Sampler {
     if layout.starts_with("unturned") {
         graph.set("out", "rotation", 0).unwrap();
     }
-    let samplers = bench::on_each_instruction_set(&graph.sampler("out").unwrap().single_threaded());
-    samplers.into_iter().find(|(name, _)| *name == instructions).unwrap().1
+    on(instructions, graph.sampler("out").unwrap())
 }
 
 fn sample(sampler: &Sampler, layout: &str, points: &[[f32; 3]], samples: &mut [f32]) {
@@ -87,12 +86,10 @@ fn sample(sampler: &Sampler, layout: &str, points: &[[f32; 3]], samples: &mut [f
 
 /// `ONLY=Worley cargo bench -- jobs` runs the jobs that have that word.
 pub fn run() {
-    let sets = bench::on_each_instruction_set(&fractal("Value", 2).sampler("out").unwrap());
     let (mut random, mut samples) = (fastrand::Rng::with_seed(1), vec![1.0; SAMPLES]);
     let points: Vec<[f32; 3]> = (0..SAMPLES).map(|_| [(); 3].map(|()| random.f32() * 12.5)).collect();
     let (lite, only) = (lite(NoiseType::Perlin), std::env::var("ONLY").unwrap_or_default());
-    for (rank, (instructions, _)) in sets.iter().enumerate().filter(|(_, (name, _))| !name.starts_with("SSE"))
-    {
+    for (rank, instructions) in wide_instruction_sets().enumerate() {
         let (mut peer, mut ratios) =
             (Peer::start(if rank == 0 { "native" } else { "x86-64-v3" }), Vec::new());
         table(&[&format!("With {instructions}"), "Noiseloom, ms", "÷ the peer"]);

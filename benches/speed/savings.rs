@@ -4,12 +4,8 @@ use std::hint::black_box;
 
 use noiseloom::{Graph, Grid, Sampler};
 
-use crate::cpu::{SAMPLES, grid};
+use crate::cpu::{SAMPLES, grid, on, wide_instruction_sets};
 use crate::{fractal, graph, race, table};
-
-fn sampler(graph: &Graph) -> Sampler {
-    graph.sampler("out").unwrap().single_threaded()
-}
 
 fn row(case: &str, beside: &str, samplers: [Sampler; 2], grid: Grid) {
     let [mut first, mut second] = samplers.map(|sampler| {
@@ -21,7 +17,12 @@ fn row(case: &str, beside: &str, samplers: [Sampler; 2], grid: Grid) {
 }
 
 pub fn run() {
-    table(&["Case", "ms", "Beside", "Ratio"]);
+    wide_instruction_sets().for_each(cases);
+}
+
+fn cases(instructions: &str) {
+    let sampler = |graph: &Graph| on(instructions, graph.sampler("out").unwrap());
+    table(&[&format!("With {instructions}"), "ms", "Beside", "Ratio"]);
     let world = |noise: &str, source: &str| {
         sampler(&graph(&format!(
             r#""a": {noise}, "sum": OctaveSum(source: "a"), "map": Project(source: "sum", onto: Ground), "out": Expression(code: "a - p.y", a: "{source}")"#
@@ -66,7 +67,7 @@ pub fn run() {
     let [time, compiling] =
         race(9, [&mut change, &mut || (0..1000).for_each(|_| _ = black_box(adjustable.sampler("out")))]);
     println!(
-        "| A thousand calls of `with_param` | {time:.1} | of `Graph::sampler` | {:.3} |",
+        "| A thousand calls of `with_param` | {time:.1} | of `Graph::sampler` | {:.3} |\n",
         time / compiling
     );
 }
