@@ -72,6 +72,9 @@ if grep -E '^(egui|eframe|wgpu|clap)' <<<"$lean"; then
     echo "The library must not need these without its default features." >&2
     exit 1
 fi
+# An install resolves without dev-dependencies. Asking for a program that is not there stops it before it compiles.
+install=$(cargo install --locked --path . --root "${CARGO_TARGET_DIR:-target}/install" --bin absent 2>&1 || true)
+grep -q 'no bin target named' <<<"$install" || { echo "$install" >&2 && exit 1; }
 cargo test --locked --no-default-features --lib "$@"
 INSTA_UPDATE=no cargo test --locked -p noiseloom -p noiseloom-c "$@"
 # Arguments pick among the Rust tests alone.
