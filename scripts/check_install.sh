@@ -33,7 +33,7 @@ use_installed from-crate
 cargo new --quiet --vcs none game
 echo "noiseloom = { path = \"../$crate\", default-features = false }" >>game/Cargo.toml
 cp "$crate/examples/terrain_chunks.rs" game/src/main.rs
-cargo run --quiet --manifest-path game/Cargo.toml | grep 'height at the middle'
+cargo run --quiet --manifest-path game/Cargo.toml | grep 'Ranges skipped [1-9]'
 
 (cd "$checkout" && scripts/check_archive.sh)
 
