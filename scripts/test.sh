@@ -72,6 +72,13 @@ if grep -E '^(egui|eframe|wgpu|clap)' <<<"$lean"; then
     echo "The library must not need these without its default features." >&2
     exit 1
 fi
+sampling_only=(env RUSTFLAGS="${RUSTFLAGS:-} --cfg noiseloom_sampling_only" cargo)
+"${sampling_only[@]}" clippy --locked --no-default-features -- -D warnings
+lean=$("${sampling_only[@]}" tree --locked --no-default-features --edges normal --prefix none)
+if grep '^naga' <<<"$lean"; then
+    echo "A build that only samples must not need naga." >&2
+    exit 1
+fi
 # An install resolves without dev-dependencies. Asking for a program that is not there stops it before it compiles.
 install=$(cargo install --locked --path . --root "${CARGO_TARGET_DIR:-target}/install" --bin absent 2>&1 || true)
 grep -q 'no bin target named' <<<"$install" || { echo "$install" >&2 && exit 1; }

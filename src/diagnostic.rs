@@ -7,6 +7,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use rustc_hash::FxHashMap;
 
+use crate::arrays::Each;
 use crate::spelling::shorten;
 
 /// Whether a [`Diagnostic`] stops the graph from being used.
@@ -75,7 +76,8 @@ impl SourceMap {
 
     fn key(group: Option<&str>, node: &str, field: Option<&str>) -> u64 {
         let head = |name: &'_ str| name.floor_char_boundary(200);
-        let names = [group, Some(node), field].map(|name| name.map(|name| (name.len(), &name[..head(name)])));
+        let names =
+            [group, Some(node), field].each(|name| name.map(|name| (name.len(), &name[..head(name)])));
         BuildHasherDefault::<DefaultHasher>::new().hash_one(names)
     }
 

@@ -32,11 +32,18 @@
 //! | `gpu` | Baking through wgpu |
 //! | `cli` | The `noiseloom` program, without its window |
 //! | `editor` (default) | The window |
+//!
+//! A game that exports no shader builds sooner with `--cfg noiseloom_sampling_only` among its `rustflags`. That leaves out
+//! `Graph::export` and naga, unless the `gpu` feature needs them.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 #![cfg_attr(
     all(feature = "cli", target_family = "wasm"),
     expect(dead_code, reason = "a page has no command line")
+)]
+#![cfg_attr(
+    all(noiseloom_sampling_only, not(feature = "gpu")),
+    allow(dead_code, unused_macros, unused_imports, reason = "only shaders use these")
 )]
 
 // Top down: a module uses only those in the paragraphs below its own.
@@ -64,6 +71,7 @@ mod gpu;
 
 mod check;
 mod sample;
+#[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
 mod shader;
 
 mod compile;
@@ -76,6 +84,7 @@ mod nodes;
 
 mod ir;
 
+mod arrays;
 mod choice;
 mod color;
 mod diagnostic;
@@ -100,5 +109,6 @@ pub use error::Error;
 pub use graph::Graph;
 pub use image::Pixels;
 pub use ir::cost::Cost;
+#[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
 pub use shader::Target;
 pub use value::{Type, Value};

@@ -1,5 +1,6 @@
 //! From a place on a face of a cube to a direction, as Vulkan and Direct3D orient the faces.
 
+use crate::arrays::Each;
 use crate::ir::Scalar;
 use crate::nodes::Sample;
 
@@ -16,20 +17,20 @@ const FACES: [[[f32; 3]; 3]; 6] = [
 /// `flat` has x and y in 0..1, and the face's number as its z.
 pub fn direction(flat: Sample) -> Sample {
     let [x, y, face] = flat.position;
-    let [middle, across, down] = [0, 1, 2].map(|way| {
-        [0, 1, 2].map(|axis| {
+    let [middle, across, down] = [0, 1, 2].each(|way| {
+        [0, 1, 2].each(|axis| {
             let parts = (0_u8..).zip(FACES).map(|(number, ways)| (f32::from(number) - 0.5, ways[way][axis]));
             parts.fold(Scalar::from(0.0), |before, (start, part)| face.if_less(start, before, part))
         })
     });
-    let [u, v] = [x, y].map(|place| place * 2.0 - 1.0);
-    let point = [0, 1, 2].map(|axis| middle[axis] + across[axis] * u + down[axis] * v);
+    let [u, v] = [x, y].each(|place| place * 2.0 - 1.0);
+    let point = [0, 1, 2].each(|axis| middle[axis] + across[axis] * u + down[axis] * v);
     // Taken from the point, so that two faces round it alike along their edge.
     let distance = Scalar::length(&point);
-    let (position, step) = (point.map(|part| part / distance), flat.footprint[0][0] * 2.0 / distance);
-    let footprint = [across, down].map(|way| {
+    let (position, step) = (point.each(|part| part / distance), flat.footprint[0][0] * 2.0 / distance);
+    let footprint = [across, down].each(|way| {
         let outward = Scalar::dot(&way, &position);
-        [0, 1, 2].map(|axis| (way[axis] - position[axis] * outward) * step)
+        [0, 1, 2].each(|axis| (way[axis] - position[axis] * outward) * step)
     });
     Sample { position, footprint, ..flat }
 }

@@ -6,6 +6,7 @@
 use super::flatten::Spread;
 use super::survey::Survey;
 use super::{Flat, Numbers, Options, Source};
+use crate::arrays::{Each, array_of};
 use crate::limits::MEASURED_INPUTS;
 use crate::nodes::{SPREAD_PARTS, Traits};
 use crate::sorting::sort_by;
@@ -19,7 +20,7 @@ const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
 
 /// What stands in for an input that could not be measured: uniform in 0..1.
 pub fn uniform() -> Spread {
-    [std::array::from_fn(|part| (part as f64 + 0.5) / SPREAD_PARTS as f64); 4]
+    [array_of(|part| (part as f64 + 0.5) / SPREAD_PARTS as f64); 4]
 }
 
 impl Flat<'_> {
@@ -39,9 +40,9 @@ impl Flat<'_> {
         let options =
             Options { tile: None, loop_seconds: None, is_cube: false, ..self.options(Numbers::Folded) };
         let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
-        let sides = traits.detail.map(|detail| CELLS * if detail.size > 0.0 { detail.size } else { 0.25 });
+        let sides = traits.detail.each(|detail| CELLS * if detail.size > 0.0 { detail.size } else { 0.25 });
         let point = |index: usize| {
-            let [x, y] = [0, 1].map(|axis| ((index as f64 * STEPS[axis]).fract() - 0.5) * sides[axis]);
+            let [x, y] = [0, 1].each(|axis| ((index as f64 * STEPS[axis]).fract() - 0.5) * sides[axis]);
             [x as f32, y as f32, 0.0]
         };
         let (channels, mut spread) = (sampler.value_type().channels(), uniform());

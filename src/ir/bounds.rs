@@ -4,6 +4,7 @@
 //! sum would double the cost of a shader. This pass follows the range of each value instead.
 
 use super::{Function, Id, Op, Primitive};
+use crate::arrays::Each;
 use crate::limits::{COORDINATE, MAGNITUDE};
 
 /// The least and the greatest that a value can be.
@@ -33,14 +34,14 @@ impl Range {
     /// The margin is far more than any device's rounding.
     fn cut(self, [low, high]: [f32; 2]) -> Self {
         let margin = 0.01 * Self(low, high).magnitude();
-        let [least, most] = [self.0, self.1].map(|end| end.max(low - margin).min(high + margin));
+        let [least, most] = [self.0, self.1].each(|end| end.max(low - margin).min(high + margin));
         Self(least, most)
     }
 
     /// For a formula that is monotone in each operand.
     fn combine(self, other: Self, formula: impl Fn(f32, f32) -> f32) -> Self {
         let corners = [(self.0, other.0), (self.0, other.1), (self.1, other.0), (self.1, other.1)]
-            .map(|(a, b)| formula(a, b));
+            .each(|(a, b)| formula(a, b));
         corners.into_iter().fold(Self::EMPTY, |all, corner| all.union(Self(corner, corner)))
     }
 }

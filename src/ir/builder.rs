@@ -51,6 +51,8 @@ fn end_trace(results: Vec<Id>) -> Function {
     function
 }
 
+/// Out of line, because every operator in every formula calls it.
+#[inline(never)]
 pub fn emit(op: Op, operands: &[Id]) -> Id {
     with_builder(|builder| builder.emit(op, operands))
 }

@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 
 use super::builder::inherit;
 use super::{Function, Id, Kernel, Noise, Op, Operands, Primitive, Scalar, Search, emit, trace};
+use crate::arrays::Each;
 use crate::limits::MAGNITUDE;
 
 /// The index of a [`Term`].
@@ -128,7 +129,7 @@ impl Far {
         if is_difference && first.base == second.base {
             return Split::new(None, first.rest - second.rest);
         }
-        let [first, second] = [first, second].map(|split| match split.steady {
+        let [first, second] = [first, second].each(|split| match split.steady {
             Some(id) => Split::new(Some(self.term(Term::Steady(id))), 0.0.into()),
             None => split,
         });

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use crate::arrays::Each;
 use crate::color;
 use crate::limits::MAGNITUDE;
 
@@ -68,7 +69,7 @@ impl Primitive {
 
     /// The bits of the result, from the bits of the operands.
     pub fn evaluate(self, bits: [u32; 4]) -> u32 {
-        let [a, b, c, d] = bits.map(f32::from_bits);
+        let [a, b, c, d] = bits.each(f32::from_bits);
         let precisely = |function: fn(f64) -> f64| function(f64::from(a)) as f32;
         let result = match self {
             Self::MixSeeds => return mix_seeds(bits[0], bits[1]),

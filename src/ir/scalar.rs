@@ -5,6 +5,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use super::builder::{emit, known, promise};
 use super::primitive::representable;
 use super::{Id, Op, Primitive};
+use crate::arrays::Each;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scalar(pub Id);
@@ -31,7 +32,7 @@ impl Default for Seed {
 }
 
 fn apply<const N: usize>(primitive: Primitive, operands: [Scalar; N]) -> Scalar {
-    Scalar(emit(Op::Primitive(primitive), &operands.map(|operand| operand.0)))
+    Scalar(emit(Op::Primitive(primitive), &operands.each(|operand| operand.0)))
 }
 
 macro_rules! operators {

@@ -65,40 +65,40 @@ impl Brick {
     fn long([column, row]: Pair, length: Scalar, is_upright: Scalar, place: Pair) -> Self {
         let cell = [is_upright.if_zero(column - place[0], column), is_upright.if_zero(row, row - place[1])];
         let size = [is_upright.if_zero(length, 1.0), is_upright.if_zero(1.0, length)];
-        Self { cell, center: [0, 1].map(|axis| cell[axis] + size[axis] * 0.5), size, is_upright }
+        Self { cell, center: [0, 1].each(|axis| cell[axis] + size[axis] * 0.5), size, is_upright }
     }
 
     fn herringbone(at: Pair, length: Scalar) -> Self {
-        let cell = at.map(Scalar::floor);
+        let cell = at.each(Scalar::floor);
         let diagonal = remainder(cell[0] - cell[1], length * 2.0);
         Self::long(cell, length, diagonal.step(length), [diagonal, length * 2.0 - 1.0 - diagonal])
     }
 
     fn basket(at: Pair, length: Scalar) -> Self {
-        let cell = at.map(Scalar::floor);
+        let cell = at.each(Scalar::floor);
         let is_upright = (cell[0].step(length) - cell[1].step(length)).abs();
-        Self::long(cell, length, is_upright, cell.map(|axis| remainder(axis, length)))
+        Self::long(cell, length, is_upright, cell.each(|axis| remainder(axis, length)))
     }
 
     /// The nearer of the middles in the sample's own row and in the one that it leans toward.
     fn hexagon([x, y]: Pair) -> Self {
-        let [own, other] = [y.floor(), y.floor() + y.fract().if_less(0.5, -1.0, 1.0)].map(|row| {
+        let [own, other] = [y.floor(), y.floor() + y.fract().if_less(0.5, -1.0, 1.0)].each(|row| {
             let shift = remainder(row, 2.0.into()) * 0.5;
             let column = (x - shift).floor();
             let away = [x - (column + shift + 0.5), y - (row + 0.5)];
             [column, row, shift, away[0] * away[0] + away[1] * away[1] * 0.75]
         });
-        let [column, row, shift] = [0, 1, 2].map(|part| other[3].if_less(own[3], other[part], own[part]));
-        let size = [1.0, 4.0 / 3.0].map(Scalar::from);
+        let [column, row, shift] = [0, 1, 2].each(|part| other[3].if_less(own[3], other[part], own[part]));
+        let size = [1.0, 4.0 / 3.0].each(Scalar::from);
         Self { cell: [column, row], center: [column + shift + 0.5, row + 0.5], size, is_upright: 0.0.into() }
     }
 }
 
 /// How far inside a hexagon of this width and height a point is, with the corners rounded over `rounding`.
 fn inside_hexagon(at: Pair, [width, height]: Pair, rounding: Scalar) -> Scalar {
-    let ([x, y], normal) = (at.map(Scalar::abs), [height * 0.25, width * 0.5]);
+    let ([x, y], normal) = (at.each(Scalar::abs), [height * 0.25, width * 0.5]);
     let [near, far] =
-        [x, -x].map(|x| Scalar::dot(&[-x, height * 0.5 - y], &normal) / Scalar::length(&normal));
+        [x, -x].each(|x| Scalar::dot(&[-x, height * 0.5 - y], &normal) / Scalar::length(&normal));
     near.smooth_min(far, rounding).smooth_min(width * 0.5 - x, rounding)
 }
 
@@ -110,7 +110,7 @@ impl Formula for Bricks {
         let length = (rows / columns).abs().round().clamp(2.0, 1024.0);
         let (scale, groups, cells) = match bond {
             Bond::Running | Bond::Hexagon => {
-                ([columns, rows], [1.0, 2.0].map(Scalar::from), [1.0, 2.0].map(Scalar::from))
+                ([columns, rows], [1.0, 2.0].each(Scalar::from), [1.0, 2.0].each(Scalar::from))
             }
             Bond::Herringbone | Bond::Basket => {
                 ([rows / length, rows], [2.0.into(), length * 2.0], [length * 2.0; 2])
@@ -118,8 +118,8 @@ impl Formula for Bricks {
         };
         let fitted = can_fit(context, self.position, &[context.traits(self.scale)]).then_some(self.scale);
         let lattice = Lattice::at(context, position, &scale, groups, Layout::REGULAR, fitted);
-        let group = [0, 1].map(|axis| lattice.coordinates[axis].floor());
-        let at = [0, 1].map(|axis| lattice.coordinates[axis].fract() * cells[axis]);
+        let group = [0, 1].each(|axis| lattice.coordinates[axis].floor());
+        let at = [0, 1].each(|axis| lattice.coordinates[axis].fract() * cells[axis]);
         let brick = match bond {
             Bond::Running => Brick::running(at, context.get(self.offset).fract()),
             Bond::Herringbone => Brick::herringbone(at, length),
@@ -127,31 +127,31 @@ impl Formula for Bricks {
             Bond::Hexagon => Brick::hexagon(at),
         };
 
-        let carry = [0, 1].map(|axis| ((brick.cell[axis] + 0.5) / cells[axis]).floor());
-        let [column, row] = [0, 1].map(|axis| brick.cell[axis] - carry[axis] * cells[axis]);
+        let carry = [0, 1].each(|axis| ((brick.cell[axis] + 0.5) / cells[axis]).floor());
+        let [column, row] = [0, 1].each(|axis| brick.cell[axis] - carry[axis] * cells[axis]);
         let key = [group[0] + carry[0], group[1] + carry[1], column + row * cells[0]];
         let random = run_kernel(Noise::Hash, &key, &[], context.seed(self.seed), lattice.wrap)[0];
-        let center = lattice.position_of(&[0, 1].map(|axis| group[axis] + brick.center[axis] / cells[axis]));
-        let away = [0, 1].map(|axis| at[axis] - brick.center[axis]);
-        let [u, v] = [0, 1].map(|axis| (away[axis] / brick.size[axis] + 0.5).known_within(0.0, 1.0));
+        let center = lattice.position_of(&[0, 1].each(|axis| group[axis] + brick.center[axis] / cells[axis]));
+        let away = [0, 1].each(|axis| at[axis] - brick.center[axis]);
+        let [u, v] = [0, 1].each(|axis| (away[axis] / brick.size[axis] + 0.5).known_within(0.0, 1.0));
         let local = [brick.is_upright.if_zero(u, v), brick.is_upright.if_zero(v, 1.0 - u), 0.0.into()];
 
         // From here on, lengths are in short sides. A scale of 0 has bricks without end.
         let sides =
-            [0, 1].map(|axis| lattice.sides()[axis] / cells[axis]).map(|side| side.if_zero(1e6, side));
+            [0, 1].each(|axis| lattice.sides()[axis] / cells[axis]).each(|side| side.if_zero(1e6, side));
         let short = (sides[0] * brick.size[0]).min(sides[1] * brick.size[1]);
         let [away, size] =
-            [away, brick.size].map(|cells| [0, 1].map(|axis| cells[axis] * (sides[axis] / short)));
+            [away, brick.size].each(|cells| [0, 1].each(|axis| cells[axis] * (sides[axis] / short)));
         let [mortar, bevel, roundness] =
-            [self.mortar, self.bevel, self.roundness].map(|key| context.get(key));
+            [self.mortar, self.bevel, self.roundness].each(|key| context.get(key));
         let inside = match bond {
             Bond::Hexagon => inside_hexagon(away, size, roundness * 0.25) - mortar * 0.5,
-            _ => -box_distance(away, size.map(|side| (side - mortar) * 0.5), roundness),
+            _ => -box_distance(away, size.each(|side| (side - mortar) * 0.5), roundness),
         };
         // The brick across the joint covers part of the pixel too, so a thin joint fades and does not flicker.
         let half_pixel = context.sample().pixel() / short * 0.5;
         let [own, other] = [inside, -mortar - inside.max(mortar * -0.5)]
-            .map(|depth| depth.ramp(-half_pixel, bevel + half_pixel));
+            .each(|depth| depth.ramp(-half_pixel, bevel + half_pixel));
         vec![
             (own + other).min(1.0).into(),
             random.into(),

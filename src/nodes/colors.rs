@@ -30,13 +30,13 @@ impl Formula for ColorRamp {
         let (value, blend, space) =
             (context.get(self.value), context.option(self.blend), context.option(self.space));
         let mut channels = in_space(stops.first().map_or([0, 0, 0, 255], |stop| stop.1), space)
-            .map(|part| context.number(part));
+            .each(|part| context.number(part));
         for ends in stops.windows(2) {
             let (from, to) = (context.number(ends[0].0), context.number(ends[1].0));
             let progress = blend.progress(value, from, to);
             let (before, after) = (in_space(ends[0].1, space), in_space(ends[1].1, space));
             channels =
-                [0, 1, 2, 3].map(|at| channels[at] + progress * context.number(after[at] - before[at]));
+                [0, 1, 2, 3].each(|at| channels[at] + progress * context.number(after[at] - before[at]));
         }
         for (at, channel) in channels.iter_mut().enumerate().filter(|_| !stops.is_empty()) {
             let parts = stops.iter().map(|stop| in_space(stop.1, space)[at] as f32);
@@ -48,8 +48,8 @@ impl Formula for ColorRamp {
             Space::Srgb => mixed.map(Scalar::srgb_to_linear),
             Space::Linear => mixed,
             Space::Oklab => {
-                let cones = mixed.xyz().map(|root| root * root * root);
-                mixed.map_indexed(|at, _| Scalar::dot(&cones, &FROM_CONES[at].map(Scalar::from)))
+                let cones = mixed.xyz().each(|root| root * root * root);
+                mixed.map_indexed(|at, _| Scalar::dot(&cones, &FROM_CONES[at].each(Scalar::from)))
             }
         }]
     }
@@ -83,7 +83,7 @@ impl Formula for Blend {
         if lower.carries != Type::Color {
             return vec![lower.map_indexed(|at, a| a.switch(layer_mode(mode, a, upper.channels[at]), mask))];
         }
-        let [lower, upper] = [lower, upper].map(|layer| layer.to(Type::Packed).channels);
+        let [lower, upper] = [lower, upper].each(|layer| layer.to(Type::Packed).channels);
         let cover = upper[3] * mask;
         let alpha = lower[3].mix(1.0, cover);
         let channel = |at: usize| match at {
@@ -113,7 +113,7 @@ impl Formula for ToHsv {
         let chroma = value - red.min(green).min(blue);
         let not_red = green.if_less(value, (red - green) / chroma + 4.0, (blue - red) / chroma + 2.0);
         let hue = (red.if_less(value, not_red, (green - blue) / chroma) / 6.0).fract();
-        [hue, chroma / value, value, alpha].map(Signal::from).to_vec()
+        [hue, chroma / value, value, alpha].each(Signal::from).to_vec()
     }
 }
 
@@ -130,8 +130,8 @@ kind! {
 impl Formula for FromHsv {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let [hue, saturation, value, alpha] =
-            [self.hue, self.saturation, self.value, self.alpha].map(|part| context.get(part));
-        let [red, green, blue] = [0.0, 2.0, 1.0].map(|third: f32| {
+            [self.hue, self.saturation, self.value, self.alpha].each(|part| context.get(part));
+        let [red, green, blue] = [0.0, 2.0, 1.0].each(|third: f32| {
             let pure = (((hue + third / 3.0).fract() * 6.0 - 3.0).abs() - 1.0).saturate();
             value * Scalar::from(1.0).mix(pure, saturation)
         });
@@ -155,11 +155,11 @@ const FROM_CONES: [[f32; 3]; 3] = [
 fn in_space(color: [u8; 4], space: Space) -> [f64; 4] {
     let linear @ [red, green, blue, alpha] = Value::Color(color).channels().1;
     match space {
-        Space::Srgb => color.map(|byte| f64::from(byte) / 255.0),
+        Space::Srgb => color.each(|byte| f64::from(byte) / 255.0),
         Space::Linear => linear,
         Space::Oklab => {
             let [long, medium, short] =
-                TO_CONES.map(|row| (row[0] * red + row[1] * green + row[2] * blue).cbrt());
+                TO_CONES.each(|row| (row[0] * red + row[1] * green + row[2] * blue).cbrt());
             [long, medium, short, alpha]
         }
     }

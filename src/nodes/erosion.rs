@@ -94,9 +94,9 @@ fn rounded(value: Scalar, width: Scalar) -> Scalar {
 /// The same repeats, in cells that are `zoom` times finer.
 fn finer(wrap: Wrap<Scalar>, zoom: Scalar) -> Wrap<Scalar> {
     Wrap {
-        periods: wrap.periods.map(|period| period.map(|cells| cells * zoom)),
-        duals: wrap.duals.map(|dual| dual.map(|part| part / zoom)),
-        leads: wrap.leads.map(|lead| lead / zoom),
+        periods: wrap.periods.each(|period| period.each(|cells| cells * zoom)),
+        duals: wrap.duals.each(|dual| dual.each(|part| part / zoom)),
+        leads: wrap.leads.each(|lead| lead / zoom),
         ..wrap
     }
 }
@@ -104,25 +104,25 @@ fn finer(wrap: Wrap<Scalar>, zoom: Scalar) -> Wrap<Scalar> {
 /// The cosine and sine of stripes that repeat along `side`. Each corner of the cell starts its own at a random
 /// phase. Where those cancel the blend is short, and stretching it keeps the gullies deep.
 fn stripes(cells: Pair, side: Pair, seed: Seed, wrap: Option<Wrap<Scalar>>) -> Pair {
-    let local = cells.map(|axis| axis - axis.floor());
-    let (blend, phase) = (local.map(Scalar::smoothstep), Scalar::dot(&local, &side) * STRIPES);
+    let local = cells.each(|axis| axis - axis.floor());
+    let (blend, phase) = (local.each(Scalar::smoothstep), Scalar::dot(&local, &side) * STRIPES);
     let corner = |x: f32, y: f32| {
         let random =
             run_kernel(Noise::Hash, &[cells[0].floor() + x, cells[1].floor() + y], &[], seed, wrap)[0];
         let turns = phase + random - (side[0] * x + side[1] * y) * STRIPES;
         [(turns + 0.25).sin_turns(), turns.sin_turns()]
     };
-    let mix = |near: Pair, far: Pair, axis: usize| [0, 1].map(|part| near[part].mix(far[part], blend[axis]));
+    let mix = |near: Pair, far: Pair, axis: usize| [0, 1].each(|part| near[part].mix(far[part], blend[axis]));
     let wave = mix(mix(corner(0.0, 0.0), corner(1.0, 0.0), 0), mix(corner(0.0, 1.0), corner(1.0, 1.0), 0), 1);
     let stretch = 1.0 / Scalar::length(&wave).max(0.5);
-    wave.map(|part| (part * stretch).clamp(-1.0, 1.0))
+    wave.each(|part| (part * stretch).clamp(-1.0, 1.0))
 }
 
 impl Formula for Erosion {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let [octaves, persistence, gullies, branching, detail, softness] =
             [self.octaves, self.persistence, self.gullies, self.branching, self.detail, self.softness]
-                .map(|key| context.get(key));
+                .each(|key| context.get(key));
         let (height, gradient) = context.height(self.height, &context.sample());
         let (lattice, seed) = (Lattice::planar(context, self.scale, Layout::SQUARE), context.seed(self.seed));
         let steepness = Scalar::length(&gradient);
@@ -137,7 +137,7 @@ impl Formula for Erosion {
             zoom: 1.0.into(),
             weight: 1.0.into(),
             sum: 0.0.into(),
-            uphill: gradient.map(|part| part / steepness),
+            uphill: gradient.each(|part| part / steepness),
             ground: Relief { value: stand, mask: onset(steep, stand) },
             ridges: Relief { value: stand, mask: ease_out(steep * 2.0) },
         };
@@ -152,11 +152,11 @@ impl Formula for Erosion {
             let turn = sine.if_less(0.0, 1.0, -1.0) * (branching * weight * zoom);
             let open = 1.0 - (1.0 - ground.mask).pow_of_magnitude(detail);
             Carving {
-                cells: [0, 1].map(|axis| cells[axis] * 2.0 + STAGGER[axis]),
+                cells: [0, 1].each(|axis| cells[axis] * 2.0 + STAGGER[axis]),
                 zoom: zoom * 2.0,
                 weight: weight * persistence,
                 sum: sum + value * (weight * share),
-                uphill: [0, 1].map(|axis| uphill[axis] + side[axis] * turn),
+                uphill: [0, 1].each(|axis| uphill[axis] + side[axis] * turn),
                 ground: Relief { value, mask: open * onset(sine.abs() * 1.25, crest) },
                 ridges: Relief {
                     value: ridges.value.mix(crest, ridges.mask * share),

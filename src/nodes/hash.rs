@@ -47,7 +47,7 @@ impl Formula for Hash {
         point[0] = point[0] + (shift(seed) - shift(Seed::constant(0).mix(Seed::constant(0))));
         let sines: Vec<Scalar> = point.iter().map(|axis| axis.device_sin()).collect();
         outputs(|channel| {
-            let weights = SINE_WEIGHTS[channel].map(Scalar::from);
+            let weights = SINE_WEIGHTS[channel].each(Scalar::from);
             let (angle, gain): (Scalar, f64) = match (method, &point[..], channel) {
                 (Method::Integer | Method::Blue | Method::Sine, ..) => {
                     (Scalar::dot(&point, &weights), 43_758.545_312_3)

@@ -23,21 +23,21 @@ impl Formula for Contour {
             (context.get(self.levels), context.get(self.width), stretch(context, self.value));
         let here = context.at(self.value, &context.sample()) * levels;
         let (level, ahead) =
-            (here.round(), neighbours(context, self.value, stretch).map(|value| value * levels));
-        let forward = ahead.map(|height| (height - here) / stretch);
+            (here.round(), neighbours(context, self.value, stretch).each(|value| value * levels));
+        let forward = ahead.each(|height| (height - here) / stretch);
         if context.is_thrifty() {
             return vec![line(here - level, forward, width).into()];
         }
-        let behind = neighbours(context, self.value, -stretch).map(|value| value * levels);
-        let backward = behind.map(|height| (here - height) / stretch);
+        let behind = neighbours(context, self.value, -stretch).each(|value| value * levels);
+        let backward = behind.each(|height| (here - height) / stretch);
         // A crease or a plateau cuts one difference short, so the larger is the slope.
-        let slope = [0, 1].map(|axis| forward[axis].larger(backward[axis]));
+        let slope = [0, 1].each(|axis| forward[axis].larger(backward[axis]));
 
         // A plateau on a level has no slope to measure from. Its last pixel takes half of the line, and the
         // first pixel off it covers all the way back to its edge.
         let is_level = |height: Scalar| (level.abs() * 2.0 * f32::EPSILON).step((height - level).abs());
-        let is_edge = [0, 1].map(|axis| (is_level(ahead[axis]) - is_level(behind[axis])).abs());
-        let is_cut_short = [0, 1].map(|axis| {
+        let is_edge = [0, 1].each(|axis| (is_level(ahead[axis]) - is_level(behind[axis])).abs());
+        let is_cut_short = [0, 1].each(|axis| {
             forward[axis].abs().min(backward[axis].abs()).if_less(
                 slope[axis].abs() * 0.999,
                 is_edge[axis],
@@ -71,7 +71,7 @@ impl Formula for Plot {
         let ahead = neighbours(context, self.value, stretch);
         let [_, y] = sample.period.reduce([sample.position[0], sample.position[1]], Scalar::floor);
         let y = if context.may_repeat() { y } else { sample.position[1] };
-        let slope = [0, 1].map(|step| (ahead[step] - value) / stretch + sample.footprint[step][1]);
+        let slope = [0, 1].each(|step| (ahead[step] - value) / stretch + sample.footprint[step][1]);
         vec![line(y + value - 1.0, slope, context.get(self.width)).into()]
     }
 
@@ -89,7 +89,7 @@ fn stretch(context: &mut dyn Context, value: Key<Float>) -> Scalar {
 /// The value this many pixels across, and this many down.
 fn neighbours(context: &mut dyn Context, value: Key<Float>, pixels: Scalar) -> Pair {
     let sample = context.sample();
-    sample.footprint.map(|step| context.at(value, &sample.shifted(&step.map(|part| part * pixels))))
+    sample.footprint.each(|step| context.at(value, &sample.shifted(&step.each(|part| part * pixels))))
 }
 
 /// How much of a pixel the line `height = 0` covers, given the height's change per pixel.

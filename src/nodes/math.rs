@@ -20,7 +20,7 @@ impl Formula for Mix {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        let ends = [self.a, self.b].map(|end| probe.traits(end));
+        let ends = [self.a, self.b].each(|end| probe.traits(end));
         let is_flat = |end: &Traits| end.saved.is_some_and(|(normal, _)| normal[..3] == [0.5, 0.5, 1.0]);
         let is_normal = ends.iter().all(|end| end.is_normal || is_flat(end));
         Traits { is_normal, ..probe.inputs() }

@@ -44,12 +44,13 @@ impl Formula for Blur {
                 let pair = (tap * 0.5).floor();
                 // Each pair stands for an equal share of the Gaussian.
                 let distance = ((1.0 - (pair + 0.5) * (2.0 / count)).ln() * -2.0).sqrt() * sigma;
-                let [x, y] =
-                    Rotation::turns(pair * TURNS_PER_PAIR + (tap * 0.5 - pair)).0.map(|part| part * distance);
+                let [x, y] = Rotation::turns(pair * TURNS_PER_PAIR + (tap * 0.5 - pair))
+                    .0
+                    .each(|part| part * distance);
                 let source = context.at(self.source, &sample.shifted(&turn.apply([x, y * across])));
                 carries = source.carries;
                 let terms = source.premultiplied().channels;
-                Sums([0, 1, 2, 3].map(|at| sums[at] + terms[at]))
+                Sums([0, 1, 2, 3].each(|at| sums[at] + terms[at]))
             });
         vec![Signal::from_fn(carries, |at| sums[at] / count).straightened()]
     }
@@ -84,8 +85,8 @@ impl Formula for Occlusion {
                 let (distance, heading) =
                     (radius * ((pair + 0.5) / count), Rotation::turns(pair * TURNS_PER_PAIR).0);
                 // The sine of the angle up to the ground is the share of the sky that it hides on that side.
-                let [ahead, behind] = [distance, -distance].map(|reach| {
-                    let rise = (context.at(self.height, &sample.shifted(&heading.map(|part| part * reach)))
+                let [ahead, behind] = [distance, -distance].each(|reach| {
+                    let rise = (context.at(self.height, &sample.shifted(&heading.each(|part| part * reach)))
                         - here)
                         * strength;
                     rise / Scalar::length(&[rise, distance])

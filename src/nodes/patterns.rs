@@ -75,17 +75,17 @@ impl Formula for Wave {
         let waves = match context.option(self.shape) {
             Fronts::Rings => frame.radial(context) * scale,
             Fronts::Bands => {
-                let mut per_unit = Rotation::degrees(context.get(self.rotation)).0.map(|part| part * scale);
+                let mut per_unit = Rotation::degrees(context.get(self.rotation)).0.each(|part| part * scale);
                 if can_fit(
                     context,
                     self.position,
                     &[context.traits(self.scale), context.traits(self.rotation)],
                 ) {
                     let period = context.sample().period;
-                    let exact = period.edges.map(|edge| Scalar::dot(&edge, &per_unit));
+                    let exact = period.edges.each(|edge| Scalar::dot(&edge, &per_unit));
                     let whole = round_away_from_origin(exact);
                     let rows = dual(period.edges);
-                    per_unit = [0, 1].map(|axis| {
+                    per_unit = [0, 1].each(|axis| {
                         per_unit[axis]
                             + (whole[0] - exact[0]) * rows[0][axis]
                             + (whole[1] - exact[1]) * rows[1][axis]

@@ -63,7 +63,7 @@ kind! {
 
 impl Formula for Split {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        context.get(self.value).to(Type::Packed).channels.map(Signal::from).to_vec()
+        context.get(self.value).to(Type::Packed).channels.each(Signal::from).to_vec()
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
@@ -89,7 +89,7 @@ impl Formula for Combine {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let packed = Signal {
             carries: Type::Packed,
-            channels: [self.x, self.y, self.z, self.w].map(|axis| context.get(axis)),
+            channels: [self.x, self.y, self.z, self.w].each(|axis| context.get(axis)),
         };
         vec![packed.to(Type::Vector), packed]
     }

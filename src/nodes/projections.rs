@@ -26,8 +26,8 @@ impl Formula for SampleAt {
             false => sample.sent(context.get(self.position), |step| step),
             true => {
                 let (position, [by_x, by_y, by_z, _]) = context.sloped(self.position, &sample, Along::SPACE);
-                let slope = |axis: usize| [by_x, by_y, by_z].map(|slopes| slopes.channels[axis]);
-                sample.sent(position.xyz(), |step| [0, 1, 2].map(|axis| Scalar::dot(&slope(axis), &step)))
+                let slope = |axis: usize| [by_x, by_y, by_z].each(|slopes| slopes.channels[axis]);
+                sample.sent(position.xyz(), |step| [0, 1, 2].each(|axis| Scalar::dot(&slope(axis), &step)))
             }
         };
         if matches!(context.traits(self.position).repeats, Repeats::AsPosition(_)) {
@@ -73,7 +73,7 @@ kind! {
 
 /// The one of the edges' steps along an axis that is not 0, and 1 if both are not.
 fn only_step(period: &Period, axis: usize) -> (Scalar, Scalar) {
-    let [first, second] = period.edges.map(|edge| edge[axis]);
+    let [first, second] = period.edges.each(|edge| edge[axis]);
     let is_shared = (first.abs().min(second.abs()) / first.larger(second).abs()).step(1e-5);
     (is_shared.if_zero(first.larger(second), 0.0), is_shared)
 }
@@ -88,15 +88,15 @@ impl Formula for Project {
                 let [up, out] = Rotation::turns(y).0;
                 let (east, south) = ([-out * sin, zero, out * cos], [up * cos, -out, up * sin]);
                 let slope = |[x, y, _]: [Scalar; 3]| {
-                    [0, 1, 2].map(|axis| (east[axis] * x + south[axis] * y) * around)
+                    [0, 1, 2].each(|axis| (east[axis] * x + south[axis] * y) * around)
                 };
                 (
-                    sample.sent([out * cos, up, out * sin].map(|part| part * radius), slope),
+                    sample.sent([out * cos, up, out * sin].each(|part| part * radius), slope),
                     period.splits([1.0; 2]),
                 )
             }
             Surface::Cylinder => {
-                let slope = |[x, y, _]: [Scalar; 3]| [-sin * x, y, cos * x].map(|part| part * around);
+                let slope = |[x, y, _]: [Scalar; 3]| [-sin * x, y, cos * x].each(|part| part * around);
                 let (mut moved, (height, is_slanted)) =
                     (sample.sent([cos * radius, y * around, sin * radius], slope), only_step(&period, 1));
                 if context.traits(self.radius).is_steady() {
@@ -249,7 +249,7 @@ kind! {
 impl Formula for Polar {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (sample, center) = (context.sample(), context.get(self.center));
-        let [x, y] = [0, 1].map(|axis| sample.position[axis] - center[axis]);
+        let [x, y] = [0, 1].each(|axis| sample.position[axis] - center[axis]);
         let distance = Scalar::length(&[x, y]);
         let (outward, circle) = (
             Rotation([distance.if_zero(1.0, x / distance), y / distance]),

@@ -27,19 +27,19 @@ impl Formula for TimeScroll {
             context.loop_seconds().filter(|_| can_loop(source, context.traits(self.velocity)))
         {
             // Over one loop the source must move by a period: one that it has, or one that it is now given.
-            let [x, y, z] = velocity.map(|speed| speed * seconds);
+            let [x, y, z] = velocity.each(|speed| speed * seconds);
             let snapped = whole_cells(context, source.grain, [x, y], 0);
             let [x, y] = close_in_plane(&mut sample.period, [x, y], snapped);
             let [z, _] = whole_cells(context, source.grain, [z, 0.0.into()], 2);
             close_in_depth(&mut sample, z);
-            let asked = std::mem::replace(&mut velocity, [x, y, z].map(|travel| travel / seconds));
+            let asked = std::mem::replace(&mut velocity, [x, y, z].each(|travel| travel / seconds));
             // A change of speed does not show along an axis that the source ignores.
-            let shown =
-                [0, 1, 2].map(|axis| if source.axes >> axis & 1 == 1 { velocity[axis] } else { asked[axis] });
+            let shown = [0, 1, 2]
+                .each(|axis| if source.axes >> axis & 1 == 1 { velocity[axis] } else { asked[axis] });
             context.report_moved(self.velocity, true, &asked, &shown);
             context.report(Fit::Evolves, &[Scalar::length(&[x, y]).if_zero(z, 0.0)]);
         }
-        vec![context.at(self.source, &sample.shifted(&velocity.map(|speed| speed * sample.time)))]
+        vec![context.at(self.source, &sample.shifted(&velocity.each(|speed| speed * sample.time)))]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
@@ -91,25 +91,27 @@ impl Transform {
         let length = Scalar::length(&[x, y, z]);
         let axis = [x / length, y / length, length.if_zero(1.0, z / length)];
         let map = |step: Vector| {
-            let step = [0, 1, 2].map(|at| step[at] * scale[at]);
+            let step = [0, 1, 2].each(|at| step[at] * scale[at]);
             let along = Scalar::dot(&axis, &step) * (1.0 - cos);
-            [(0, 1, 2), (1, 2, 0), (2, 0, 1)].map(|(i, j, k)| {
+            [(0, 1, 2), (1, 2, 0), (2, 0, 1)].each(|(i, j, k)| {
                 step[i] * cos + (step[j] * axis[k] - step[k] * axis[j]) * sin + axis[i] * along
             })
         };
         // A period survives if each of its three steps ends up in the plane or along z.
         let (Period { edges: [first, second], depth }, zero) = (sample.period, Scalar::from(0.0));
-        let steps = [[first[0], first[1], zero], [second[0], second[1], zero], [zero, zero, depth]].map(map);
+        let steps = [[first[0], first[1], zero], [second[0], second[1], zero], [zero, zero, depth]].each(map);
         let has = |part: Scalar, step: &Vector| (Scalar::length(step) * 1e-5).if_less(part.abs(), 1.0, 0.0);
-        let (is_level, is_deep) =
-            (steps.map(|step| has(Scalar::length(&step[..2]), &step)), steps.map(|step| has(step[2], &step)));
+        let (is_level, is_deep) = (
+            steps.each(|step| has(Scalar::length(&step[..2]), &step)),
+            steps.each(|step| has(step[2], &step)),
+        );
         let is_slanted = Scalar::dot(&is_level, &is_deep).min(1.0);
         let remedy = "turn it about z, or by a right angle about x or y";
         context.report(Fit::Seam("it tilts the period out of its plane", remedy), &[is_slanted]);
-        let level = |step: usize| [0, 1].map(|at| steps[step][at] * is_level[step] * (1.0 - is_slanted));
+        let level = |step: usize| [0, 1].each(|at| steps[step][at] * is_level[step] * (1.0 - is_slanted));
         let gaps = [1.0 - is_level[0], is_level[0] * (1.0 - is_level[1])];
-        let edges = [0, 1].map(|edge| [0, 1].map(|at| level(edge)[at] + level(2)[at] * gaps[edge]));
-        let depth = Scalar::dot(&steps.map(|step| step[2].abs()), &is_deep) * (1.0 - is_slanted);
+        let edges = [0, 1].each(|edge| [0, 1].each(|at| level(edge)[at] + level(2)[at] * gaps[edge]));
+        let depth = Scalar::dot(&steps.each(|step| step[2].abs()), &is_deep) * (1.0 - is_slanted);
         Sample { period: Period { edges, depth }, ..sample.sent(map(sample.position), map) }
     }
 }
@@ -187,7 +189,7 @@ kind! {
 impl Formula for Warp {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let amount = context.get(self.amount);
-        let push = context.get(self.by).map(|by| amount * (by * 2.0 - 1.0));
+        let push = context.get(self.by).each(|by| amount * (by * 2.0 - 1.0));
         vec![context.at(self.source, &context.sample().shifted(&push))]
     }
 
@@ -233,10 +235,10 @@ fn whole_cells(context: &mut dyn Context, grain: Grain, step: Pair, axis: usize)
         return step;
     }
     let second = grain.cell.get(axis + 1).copied().filter(|side| *side > 0.0).unwrap_or(first);
-    let sides = [first, second].map(|side| context.number(side));
+    let sides = [first, second].each(|side| context.number(side));
     let cells = round_away_from_origin([step[0] / sides[0], step[1] / sides[1]]);
     let stretch = cells[0].abs().max(cells[1].abs()).if_less(grain.fewest as f32, grain.fewest as f32, 1.0);
-    [0, 1].map(|axis| cells[axis] * stretch * sides[axis])
+    [0, 1].each(|axis| cells[axis] * stretch * sides[axis])
 }
 
 /// Returns the travel: `free` if the period has room for it as a new edge, else whole edges near `wanted`.
@@ -252,7 +254,7 @@ fn close_in_plane(period: &mut Period, wanted: Pair, free: Pair) -> Pair {
         period.edges[0][axis] = takes_first.if_zero(first[axis], free[axis]);
         period.edges[1][axis] = (has_room - takes_first).if_zero(second[axis], free[axis]);
     }
-    [0, 1].map(|axis| has_room.if_zero(whole[axis], free[axis]))
+    [0, 1].each(|axis| has_room.if_zero(whole[axis], free[axis]))
 }
 
 /// Gives z a period that divides `travel`, and stretches z a little so that the old period still holds.

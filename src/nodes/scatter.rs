@@ -71,10 +71,10 @@ impl Bundle for Pile {
 impl Layer {
     /// The higher of the two, and the lower.
     fn sorted(self, other: Self) -> [Self; 2] {
-        [(other, self), (self, other)].map(|(then, otherwise)| {
+        [(other, self), (self, other)].each(|(then, otherwise)| {
             let pick = |then: Scalar, otherwise: Scalar| self.rank.if_less(other.rank, then, otherwise);
             Self {
-                channels: [0, 1, 2, 3].map(|at| pick(then.channels[at], otherwise.channels[at])),
+                channels: [0, 1, 2, 3].each(|at| pick(then.channels[at], otherwise.channels[at])),
                 cover: pick(then.cover, otherwise.cover),
                 rank: pick(then.rank, otherwise.rank),
                 random: pick(then.random, otherwise.random),
@@ -83,7 +83,7 @@ impl Layer {
     }
 
     fn over(self, under: Self) -> Self {
-        let channels = [0, 1, 2, 3].map(|at| self.channels[at] + under.channels[at] * (1.0 - self.cover));
+        let channels = [0, 1, 2, 3].each(|at| self.channels[at] + under.channels[at] * (1.0 - self.cover));
         Self { channels, cover: self.cover + under.cover * (1.0 - self.cover), ..self }
     }
 }
@@ -92,7 +92,7 @@ impl Pile {
     fn with(self, copy: Layer, blend: Overlap) -> Self {
         let [top, beaten] = self.front.sorted(copy);
         let joined = |join: fn(Scalar, Scalar) -> Scalar| {
-            let channels = [0, 1, 2, 3].map(|at| join(self.front.channels[at], copy.channels[at]));
+            let channels = [0, 1, 2, 3].each(|at| join(self.front.channels[at], copy.channels[at]));
             Self { front: Layer { channels, ..top }, ..self }
         };
         match blend {
@@ -128,23 +128,23 @@ impl Scatter {
         jitter: Scalar,
         seed: Seed,
     ) -> (Layer, Type) {
-        let (sample, home) = (context.sample(), [0, 1].map(|axis| lattice.coordinates[axis].floor()));
-        let cell = [0, 1].map(|axis| home[axis] + step[axis]);
+        let (sample, home) = (context.sample(), [0, 1].each(|axis| lattice.coordinates[axis].floor()));
+        let cell = [0, 1].each(|axis| home[axis] + step[axis]);
         let draw =
             |noise: Noise, channel: usize| lattice.kernel_at(noise, &cell, &[], channel_seed(seed, channel));
         // Channels 0 to 3 are those of Voronoi's point and colour.
         let (place, random, chances, variety) =
             (draw(Noise::Point, 0), draw(Noise::Hash, 1)[0], draw(Noise::Point, 4), draw(Noise::Point, 5));
-        let place = [0, 1].map(|axis| (place[axis] - 0.5) * jitter + 0.5);
+        let place = [0, 1].each(|axis| (place[axis] - 0.5) * jitter + 0.5);
         let at_point =
-            Sample { position: lattice.position_of(&[0, 1].map(|axis| cell[axis] + place[axis])), ..sample };
+            Sample { position: lattice.position_of(&[0, 1].each(|axis| cell[axis] + place[axis])), ..sample };
         let size = context.at(self.size, &at_point) * (1.0 - context.get(self.size_jitter) * variety[0]);
         let degrees = context.at(self.rotation, &at_point)
             + context.get(self.rotation_jitter) * (variety[1] * 2.0 - 1.0);
-        let turn = Rotation(Rotation::degrees(degrees).0.map(|part| part / size));
+        let turn = Rotation(Rotation::degrees(degrees).0.each(|part| part / size));
 
-        let away = [0, 1].map(|axis| (lattice.coordinates[axis] - home[axis]) - (step[axis] + place[axis]));
-        let [u, v] = turn.apply(away).map(|part| part + 0.5);
+        let away = [0, 1].each(|axis| (lattice.coordinates[axis] - home[axis]) - (step[axis] + place[axis]));
+        let [u, v] = turn.apply(away).each(|part| part + 0.5);
         let within = |along: Scalar| along.if_less(0.0, 0.0, along.if_less(1.0, 1.0, 0.0));
         let is_there = chances[0].if_less(context.at(self.density, &at_point), size.if_zero(0.0, 1.0), 0.0);
         let shows = is_there * within(u) * within(v);
@@ -166,7 +166,7 @@ impl Scatter {
         };
         (
             Layer {
-                channels: source.premultiplied().channels.map(|part| shows.if_zero(0.0, part)),
+                channels: source.premultiplied().channels.each(|part| shows.if_zero(0.0, part)),
                 cover,
                 rank,
                 random,
@@ -183,7 +183,7 @@ impl Formula for Scatter {
             (context.get(self.jitter), context.seed(self.seed), context.option(self.blend));
         let window = self.window(context, jitter);
         let side = window.ceil().clamp(1.0, MOST_CELLS as f32);
-        let first = [0, 1].map(|axis| {
+        let first = [0, 1].each(|axis| {
             let within = lattice.coordinates[axis] - lattice.coordinates[axis].floor();
             (within - (window - 1.0) * 0.5).floor()
         });

@@ -43,7 +43,7 @@ impl Formula for Shape {
         let distance = match shape {
             Outline::Circle => frame.radial(context) - radius,
             Outline::Ring => {
-                let ring = frame.nearest(context, Extent::of(radius.abs(), &[size]), |at| {
+                let ring = frame.nearest(context, Extent::of(radius.abs(), &[size]), &|at| {
                     (Scalar::length(&at) - radius).abs()
                 });
                 ring - context.get(self.thickness) * 0.5
@@ -52,17 +52,17 @@ impl Formula for Shape {
                 let halves =
                     [radius, if shape == Outline::Box { height } else { context.get(self.thickness) * 0.5 }];
                 let extent = Extent::of(Scalar::length(&halves), &[size, context.traits(self.thickness)]);
-                frame.nearest(context, extent, |at| box_distance(at, halves, roundness))
+                frame.nearest(context, extent, &|at| box_distance(at, halves, roundness))
             }
             Outline::Polygon => {
                 let sides = context.number(context.option(self.sides).into());
                 let corners = Extent::of(radius.abs() / (0.5 / sides).cos_turns(), &[size]);
-                frame.nearest(context, corners, |at| polygon_distance(at, core, sides)) - rim
+                frame.nearest(context, corners, &|at| polygon_distance(at, core, sides)) - rim
             }
             Outline::Star => {
                 let (points, inner) =
                     (context.number(context.option(self.sides).into()), context.get(self.inner));
-                frame.nearest(context, Extent::of(radius.abs(), &[size]), |at| {
+                frame.nearest(context, Extent::of(radius.abs(), &[size]), &|at| {
                     star_distance(at, core, inner, points)
                 }) - rim
             }
@@ -106,11 +106,13 @@ impl Formula for Solid {
         let distance = match context.option(self.shape) {
             Body::Sphere => Scalar::length(&[frame.radial(context), z]) - radius[0],
             Body::Cylinder => box_distance([frame.radial(context), z], [radius[0], radius[2]], roundness),
-            Body::Box => frame.nearest(context, Extent::of(Scalar::length(&radius[..2]), &size), |[x, y]| {
-                box_distance([x, y, z], radius, roundness)
-            }),
+            Body::Box => {
+                frame.nearest(context, Extent::of(Scalar::length(&radius[..2]), &size), &|[x, y]| {
+                    box_distance([x, y, z], radius, roundness)
+                })
+            }
             Body::Torus => {
-                let ring = frame.nearest(context, Extent::of(radius[0].abs(), &size), |at| {
+                let ring = frame.nearest(context, Extent::of(radius[0].abs(), &size), &|at| {
                     (Scalar::length(&at) - radius[0]).abs()
                 });
                 Scalar::length(&[ring, z]) - context.get(self.thickness) * 0.5
@@ -139,9 +141,9 @@ fn survey(probe: &mut Probe, position: Key<Vector>, axes: u8) -> Traits {
 /// `roundness` is the corners' radius, as a share of the shortest of the `halves` of the sides.
 pub fn box_distance<const N: usize>(at: [Scalar; N], halves: [Scalar; N], roundness: Scalar) -> Scalar {
     let rim = halves[1..].iter().fold(halves[0], |least, half| least.min(*half)).max(0.0) * roundness;
-    let past: [Scalar; N] = std::array::from_fn(|axis| at[axis].abs() - (halves[axis] - rim));
+    let past: [Scalar; N] = array_of(|axis| at[axis].abs() - (halves[axis] - rim));
     let inside = past[1..].iter().fold(past[0], |most, side| most.max(*side)).min(0.0);
-    Scalar::length(&past.map(|side| side.max(0.0))) + inside - rim
+    Scalar::length(&past.each(|side| side.max(0.0))) + inside - rim
 }
 
 /// Takes (y, x) to how far it is along the nearest of `count` evenly spaced rays, and aside from that. The first
@@ -160,9 +162,9 @@ fn polygon_distance([x, y]: Pair, radius: Scalar, sides: Scalar) -> Scalar {
 /// One of its points is at the top.
 fn star_distance([x, y]: Pair, radius: Scalar, inner: Scalar, points: Scalar) -> Scalar {
     let [out, aside] = by_nearest_ray([x, -y], points).apply([-y, x]);
-    let valley = Rotation::turns(0.5 / points).0.map(|part| part * (radius * inner));
+    let valley = Rotation::turns(0.5 / points).0.each(|part| part * (radius * inner));
     let (from_tip, side) = ([out - radius, aside.abs()], [valley[0] - radius, valley[1]]);
     let share = (Scalar::dot(&from_tip, &side) / Scalar::dot(&side, &side)).saturate();
-    let distance = Scalar::length(&[0, 1].map(|axis| from_tip[axis] - side[axis] * share));
+    let distance = Scalar::length(&[0, 1].each(|axis| from_tip[axis] - side[axis] * share));
     (from_tip[0] * side[1]).if_less(from_tip[1] * side[0], -distance, distance)
 }

@@ -79,7 +79,7 @@ kind! {
 impl Formula for Remap {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let [low, high, to_min, to_max] =
-            [self.from_min, self.from_max, self.to_min, self.to_max].map(|end| context.get(end));
+            [self.from_min, self.from_max, self.to_min, self.to_max].each(|end| context.get(end));
         let clamp = context.option(self.clamp);
         vec![context.get(self.value).map(|value| {
             let t = (value - low) / (high - low);
@@ -138,11 +138,11 @@ impl Formula for Curve {
                     3.0 * rise - 2.0 * leaving - arriving,
                     leaving + arriving - 2.0 * rise,
                 ]
-                .map(|number| context.number(number))
+                .each(|number| context.number(number))
             })
             .collect();
         let [lowest, highest] = [f64::min, f64::max]
-            .map(|end| points.iter().map(|point| point[1]).reduce(end).unwrap_or(0.0) as f32);
+            .each(|end| points.iter().map(|point| point[1]).reduce(end).unwrap_or(0.0) as f32);
         vec![context.get(self.value).map(|value| {
             let sum = segments.iter().fold(start, |sum, &[from, to, rise, linear, square, cube]| {
                 let t = value.ramp(from, to);

@@ -88,7 +88,7 @@ impl Formula for Simplex {
                     placing!(self, w),
                     Layout { plane, depth: 2.0 / 3.0_f32.sqrt(), ..Layout::SQUARE },
                 );
-                let [u, v, t] = [0, 1, 2].map(|axis| lattice.coordinates[axis]);
+                let [u, v, t] = [0, 1, 2].each(|axis| lattice.coordinates[axis]);
                 lattice.coordinates = vec![u + t, v - u + t, t - v];
                 lattice.wrap.iter_mut().for_each(|wrap| wrap.layers = wrap.layers * 3.0);
                 lattice

@@ -38,7 +38,7 @@ impl Formula for NormalMap {
         };
         let normal = [left, up, 1.0.into()];
         let scale = 0.5 / Scalar::length(&normal);
-        vec![normal.map(|part| (part * scale).clamp(-0.5, 0.5) + 0.5).into()]
+        vec![normal.each(|part| (part * scale).clamp(-0.5, 0.5) + 0.5).into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
@@ -85,14 +85,14 @@ impl Formula for Curl {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (step, strength) = (context.get(self.step), context.get(self.strength));
         let [x, y, z] = match context.option(self.method) {
-            Method::Difference => [0, 1, 2].map(|axis| difference(context, self.source, axis, step)),
+            Method::Difference => [0, 1, 2].each(|axis| difference(context, self.source, axis, step)),
             Method::Exact => {
                 let potential =
                     context.differentiate(&context.sample(), Along::SPACE, &mut |context, sample| {
                         up_to_vector(context.at(self.source, &sample)).parts().to_vec()
                     });
                 let carries = if potential.len() == 1 { Type::Float } else { Type::Vector };
-                [0, 1, 2].map(|axis| Signal::from_fn(carries, |channel| potential[channel].slopes[axis]))
+                [0, 1, 2].each(|axis| Signal::from_fn(carries, |channel| potential[channel].slopes[axis]))
             }
         };
         let flow = match (x.carries, x.channels, y.channels, z.channels) {
@@ -125,7 +125,7 @@ impl Formula for Derivative {
         let mut along = if context.wants(GRADIENT) { Along::SPACE.to_vec() } else { Vec::new() };
         along.extend(context.wants(RATE).then_some(Along::Time));
         let [x, y, z, rate] =
-            context.sloped(self.source, &context.sample(), &along).1.map(|slope| slope.channels[0]);
+            context.sloped(self.source, &context.sample(), &along).1.each(|slope| slope.channels[0]);
         vec![[x, y, z].into(), rate.into()]
     }
 
@@ -174,8 +174,8 @@ fn up_to_vector(value: Signal) -> Signal {
 /// The slope of each channel along an axis, by a central difference over `step`, or more where that is too short.
 fn difference<T>(context: &mut dyn Context, field: Key<T>, axis: usize, step: Scalar) -> Signal {
     let step = step.max(context.shortest_step(field, axis));
-    let ends = [-0.5, 0.5].map(|side: f32| context.sample().position[axis] + step * side);
-    let [before, after] = ends.map(|end| {
+    let ends = [-0.5, 0.5].each(|side: f32| context.sample().position[axis] + step * side);
+    let [before, after] = ends.each(|end| {
         let mut sample = context.sample();
         sample.position[axis] = end;
         up_to_vector(context.signal_of(field.index, &sample))
@@ -192,8 +192,8 @@ fn tilt(
 ) -> [Scalar; 2] {
     let (pixel, strength) = (context.sample().pixel(), context.get(strength));
     if context.option(method) == Method::Exact {
-        return context.height(height, &context.sample()).1.map(|slope| slope * strength);
+        return context.height(height, &context.sample()).1.each(|slope| slope * strength);
     }
     let step = pixel.if_zero(1.0 / 1024.0, pixel);
-    [0, 1].map(|axis| difference(context, height, axis, step).channels[0] * strength)
+    [0, 1].each(|axis| difference(context, height, axis, step).channels[0] * strength)
 }

@@ -8,6 +8,7 @@ use self::visit::Visit;
 use super::plan::Plan;
 use super::survey::Survey;
 use super::{Flat, Numbers, Options, Recorded, Source, cube};
+use crate::arrays::Each;
 use crate::ir::cost::Cost;
 use crate::ir::derive::{Dual, Twins};
 use crate::ir::{
@@ -85,7 +86,7 @@ pub fn lower(
             tile: options
                 .tile
                 .filter(|_| traits.repeats == Repeats::Exactly && !options.is_cube)
-                .map(|sides| sides.map(|side| side as f32)),
+                .map(|sides| sides.each(|side| side as f32)),
         });
         program.functions.push(function);
     }
@@ -99,7 +100,7 @@ impl Lowering<'_> {
 
     /// What an output is asked for.
     fn period(&self) -> Period {
-        Period::of_box(self.options.tile.unwrap_or_default().map(|side| Scalar::from(side as f32)))
+        Period::of_box(self.options.tile.unwrap_or_default().each(|side| Scalar::from(side as f32)))
     }
 
     fn function(&mut self, scope: usize) {
@@ -142,7 +143,7 @@ impl Lowering<'_> {
     ) -> (Function, Type) {
         let mut carries = Type::Float;
         let function = trace(name, &ENTRY_ARGUMENTS, |arguments| {
-            let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].map(|index| Scalar(arguments[index]));
+            let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].each(|index| Scalar(arguments[index]));
             let (graph, zero) = (self.flat.graph, Scalar::from(0.0));
             let sample = Sample {
                 position: [x, y, z],

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Lowering;
+use crate::arrays::Each;
 use crate::compile::{Numbers, Source, spread};
 use crate::ir::derive::Dual;
 use crate::ir::{self, Argument, Id, Op, Scalar, Seed, Texture, emit, trace};
@@ -135,7 +136,7 @@ impl Context for Visit<'_, '_> {
 
     fn detail(&mut self, field: Key<Signal>) -> [Scalar; 2] {
         let details = self.traits_of(field.index).detail;
-        [0, 1].map(|axis| {
+        [0, 1].each(|axis| {
             let size = self.number(details[axis].size);
             let Some(param) =
                 details[axis].param.filter(|_| self.lowering.options.numbers == Numbers::Params)
@@ -150,7 +151,7 @@ impl Context for Visit<'_, '_> {
 
     fn spread(&mut self, field: Key<Signal>) -> [[Scalar; SPREAD_PARTS]; 4] {
         let measured = self.lowering.flat.spreads.borrow().get(&(self.node, field.index)).copied();
-        measured.unwrap_or_else(spread::uniform).map(|means| means.map(|mean| self.number(mean)))
+        measured.unwrap_or_else(spread::uniform).each(|means| means.each(|mean| self.number(mean)))
     }
 
     fn branch(&mut self, index: usize) -> Signal {

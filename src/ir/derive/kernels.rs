@@ -1,6 +1,7 @@
 //! The slopes of the noise kernels: exact where a kernel gives them, and central differences beyond that.
 
 use super::Dual;
+use crate::arrays::{Each, array_of};
 use crate::ir::{Kernel, Metric, Noise, Op, Scalar, Search, emit};
 
 /// Half the span of a difference, in cells, by how many the kernel already lies under. Each magnifies the
@@ -28,7 +29,7 @@ pub fn kernel(kernel: Kernel, operands: &[Dual]) -> Vec<Dual> {
     };
     let mut duals: Vec<Dual> = (found.iter())
         .map(|(value, partials)| {
-            let slopes = std::array::from_fn(|direction| {
+            let slopes = array_of(|direction| {
                 let along: Vec<Scalar> = operands[..dims].iter().map(|it| it.slopes[direction]).collect();
                 Scalar::dot(partials, &along)
             });
@@ -107,7 +108,7 @@ fn difference(kernel: Kernel, given: &[Scalar], operand: usize) -> Vec<Scalar> {
     let mut ends = [given[operand] - half, given[operand] + half];
     // A search is exact only while its jitter and its smoothness lie in 0..1.
     if matches!(kernel.noise, Noise::Cells(..)) && (operand == dims || operand == dims + 2) {
-        ends = ends.map(Scalar::saturate);
+        ends = ends.each(Scalar::saturate);
     }
     let deeper = Kernel { differences: kernel.differences + 1, ..kernel };
     let [before, after] = ends.map(|end| {

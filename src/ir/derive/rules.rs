@@ -3,12 +3,13 @@
 use std::f32::consts::{LN_2, TAU};
 
 use super::Dual;
+use crate::arrays::array_of;
 use crate::ir::{Primitive, Scalar};
 
 pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual {
     let given = |at: usize| operands[at].value;
     let a = given(0);
-    let slopes = std::array::from_fn(|direction| {
+    let slopes = array_of(|direction| {
         let slope = |at: usize| operands[at].slopes[direction];
         if operands.iter().all(|operand| operand.slopes[direction].known() == Some(0.0)) {
             return slope(0);

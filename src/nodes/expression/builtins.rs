@@ -2,6 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
+use crate::arrays::Each;
 use crate::ir::Scalar;
 
 pub const NAMES: &str = "abs acos asin atan atan2 ceil clamp cos cosh cross degrees distance dot exp exp2 floor fma \
@@ -11,7 +12,7 @@ pub const NAMES: &str = "abs acos asin atan atan2 ceil clamp cos cosh cross degr
 /// Applies a formula to each channel. An operand with one channel serves for all.
 pub fn each<T: Copy>(operands: &[Vec<T>], formula: impl Fn([T; 3]) -> Option<T>) -> Option<Vec<T>> {
     let channel = |at: usize| {
-        formula([0, 1, 2].map(|operand| {
+        formula([0, 1, 2].each(|operand| {
             let parts = &operands[operand.min(operands.len() - 1)];
             parts[at.min(parts.len() - 1)]
         }))
@@ -50,7 +51,7 @@ pub fn function(function: &str, operands: &[Vec<Scalar>]) -> Option<Vec<Scalar>>
         "normalize" => each(operands, |[a, ..]| Some(a / Scalar::length(first))),
         "reflect" => each(operands, |[a, b, _]| Some(a - 2.0 * Scalar::dot(first, last) * b)),
         "cross" => {
-            Some([(1, 2), (2, 0), (0, 1)].map(|(i, j)| first[i] * last[j] - first[j] * last[i]).to_vec())
+            Some([(1, 2), (2, 0), (0, 1)].each(|(i, j)| first[i] * last[j] - first[j] * last[i]).to_vec())
         }
         _ => each(operands, |[a, b, c]| {
             let arcsine = || a.atan2((1.0 - a * a).sqrt());

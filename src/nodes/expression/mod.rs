@@ -5,6 +5,7 @@ mod builtins;
 mod by_naga;
 mod operand;
 mod parse;
+mod reserved;
 mod screen;
 
 use self::operand::{Operand, Sort};
@@ -77,7 +78,7 @@ impl Formula for Expression {
     fn survey(self, probe: &mut Probe) -> Traits {
         let code = probe.option(self.code);
         let [reads_time, reads_position] =
-            ["time", "p"].map(|name| screen::names(&code).any(|(_, word)| word == name));
+            ["time", "p"].each(|name| screen::names(&code).any(|(_, word)| word == name));
         let mut traits = Traits { is_color: false, directions: None, ..probe.inputs() };
         if reads_time {
             traits.timed = true;

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use naga::keywords::wgsl::RESERVED_SET;
-
-use super::builtins;
+use super::{builtins, reserved};
 use crate::limits::{EXPRESSION_NESTING, EXPRESSION_OPERATORS};
 use crate::{Diagnostic, spelling};
 
@@ -74,7 +72,7 @@ fn statement_at(code: &str, start: usize) -> Result<Statement<'_>, Diagnostic> {
     else {
         return Err(Diagnostic::error("expected `let name = value;`").within(at(rest)..at(after)));
     };
-    if RESERVED_SET.contains(name)
+    if reserved::includes(name)
         || name.starts_with('_')
         || name == "bool"
         || TYPES.split(' ').any(|word| word == name)

@@ -18,13 +18,13 @@ impl Blur {
     pub fn new(context: &mut dyn Context, source: Key<Any>) -> Self {
         let (traits, sides) = (context.traits(source), context.detail(source));
         let guess = context.number(if traits.grain.cell[0] > 0.0 { traits.grain.cell[0] } else { 0.25 });
-        let cell = sides.map(|side| (sides[0] + sides[1]).if_zero(guess, side));
+        let cell = sides.each(|side| (sides[0] + sides[1]).if_zero(guess, side));
         Self { cell, spread: context.spread(source), is_broad: traits.is_broad }
     }
 
     /// The share of an octave's contrast that a pixel keeps.
     pub fn sharpness(&self, sample: &Sample, octave: Scalar, mode: Mode) -> Scalar {
-        let [across, down] = sample.footprint.map(|step| {
+        let [across, down] = sample.footprint.each(|step| {
             // Cells are taken to be as deep as they are wide.
             Scalar::length(&[step[0] / self.cell[0], step[1] / self.cell[1], step[2] / self.cell[0]])
         });

@@ -86,7 +86,7 @@ impl OctaveSum {
     /// A step of up to two cells each way. A scale that is not a constant counts as 1/4, so as not to move it.
     fn stagger(self, context: &mut dyn Context, seed: Seed) -> [Scalar; 3] {
         let cell = context.traits(self.source).grain.cell;
-        [0, 1, 2].map(|axis| {
+        [0, 1, 2].each(|axis| {
             let side = context.number(if cell[axis] > 0.0 { cell[axis] } else { 4.0 });
             (seed.mix(Seed::constant(!(axis as u32))).fraction() * 4.0 - 2.0) * side
         })
@@ -134,16 +134,16 @@ impl OctaveSum {
     ) -> (Signal, [Pair; 4]) {
         let sample = sample.shifted(push.as_slice().as_flattened());
         let (source, [across, down, ..]) = context.sloped(self.source, &sample, Along::PLANE);
-        (source, std::array::from_fn(|channel| [across.channels[channel], down.channels[channel]]))
+        (source, array_of(|channel| [across.channels[channel], down.channels[channel]]))
     }
 }
 
 impl Formula for OctaveSum {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let [octaves, persistence, gain, lacunarity] =
-            [self.octaves, self.persistence, self.gain, self.lacunarity].map(|key| context.get(key));
+            [self.octaves, self.persistence, self.gain, self.lacunarity].each(|key| context.get(key));
         let rotation = Rotation::degrees(context.get(self.rotation));
-        let turn = Rotation(rotation.0.map(|part| part * lacunarity));
+        let turn = Rotation(rotation.0.each(|part| part * lacunarity));
         let mut base = context.sample();
         if !context.traits(self.lacunarity).is_steady() || !context.traits(self.rotation).is_steady() {
             base.period = Period::default();
@@ -156,7 +156,7 @@ impl Formula for OctaveSum {
         let modes = [mode, mode, mode, if context.traits(self.source).is_color { Mode::Plain } else { mode }];
 
         let feel = mode.feels_slope().then(|| self.feel(context));
-        let sums = modes.map(|mode| if mode.multiplies() { 1.0 } else { 0.0 }.into());
+        let sums = modes.each(|mode| if mode.multiplies() { 1.0 } else { 0.0 }.into());
         let first = Octaves {
             sample: base,
             weight: 1.0.into(),
@@ -194,9 +194,10 @@ impl Formula for OctaveSum {
                 let blur = blur.map(|blur| (blur, blur.sharpness(&sample, octave, mode)));
                 let share =
                     mode.share_of_slope(value, mask * state.weight) * blur.map_or(1.0.into(), |it| it.1);
-                let slope = [0, 1].map(|axis| state.slopes[channel][axis] + gradients[channel][axis] * share);
+                let slope =
+                    [0, 1].each(|axis| state.slopes[channel][axis] + gradients[channel][axis] * share);
                 next.slopes[channel] =
-                    rotation.apply(slope).map(|part| part * lacunarity.if_less(0.0, -1.0, 1.0));
+                    rotation.apply(slope).each(|part| part * lacunarity.if_less(0.0, -1.0, 1.0));
                 if let (Mode::Damped, Some(feel)) = (mode, feel) {
                     mask = feel.mask(mode, slope);
                 }

@@ -77,6 +77,6 @@ impl Feel {
             Mode::Jordan => 0.7.into(),
             _ => return None,
         };
-        Some(slope.map(|part| part * (self.damping * self.cell * self.cell * reach)))
+        Some(slope.each(|part| part * (self.damping * self.cell * self.cell * reach)))
     }
 }

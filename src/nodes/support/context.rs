@@ -8,6 +8,7 @@ use super::period::Pair;
 use super::sample::{Along, Sample};
 use super::signal::Signal;
 use super::traits::Traits;
+use crate::arrays::array_of;
 use crate::ir::derive::{DIRECTIONS, Dual};
 use crate::ir::{Bundle, Scalar, Seed};
 use crate::{Diagnostic, Pixels, Type, Value};
@@ -88,7 +89,7 @@ impl dyn Context + '_ {
             carries = signal.carries;
             signal.parts().to_vec()
         });
-        let slopes = std::array::from_fn(|at| Signal::from_fn(carries, |channel| duals[channel].slopes[at]));
+        let slopes = array_of(|at| Signal::from_fn(carries, |channel| duals[channel].slopes[at]));
         (Signal::from_fn(carries, |channel| duals[channel].value), slopes)
     }
 

@@ -7,6 +7,7 @@ use super::context::Context;
 use super::fit::Fit;
 use super::period::{Pair, dual};
 use super::traits::Traits;
+use crate::arrays::Each;
 use crate::ir::{Scalar, repeat};
 
 /// The most copies that are tried to each side of the first.
@@ -38,13 +39,13 @@ pub fn nearest(
     context: &mut dyn Context,
     offset: Pair,
     extent: Extent,
-    distance: impl Fn(Pair) -> Scalar,
+    distance: &dyn Fn(Pair) -> Scalar,
 ) -> Scalar {
     let period = context.sample().period;
     let (offset, rows) = (period.reduce(offset, Scalar::round), dual(period.edges));
-    let needed = [0, 1].map(|edge| {
+    let needed = [0, 1].each(|edge| {
         // How far the points that are nearest to one centre reach along this edge, counted in edges.
-        let [own, other] = [edge, 1 - edge].map(|at| {
+        let [own, other] = [edge, 1 - edge].each(|at| {
             Scalar::dot(&rows[edge], &rows[at]).abs() * Scalar::dot(&period.edges[at], &period.edges[at])
         });
         let outline = match extent {
@@ -56,8 +57,8 @@ pub fn nearest(
         ((own + other) * 0.5 + outline - 0.501).ceil().max(0.0)
     });
     context.report(Fit::Crowded, &[needed[0].max(needed[1]).step(MOST_RINGS as f32 + 1.0)]);
-    let rings = needed.map(|rings| rings.min(MOST_RINGS as f32));
-    let [columns, rows] = rings.map(|rings| rings * 2.0 + 1.0);
+    let rings = needed.each(|rings| rings.min(MOST_RINGS as f32));
+    let [columns, rows] = rings.each(|rings| rings * 2.0 + 1.0);
     let most = (2 * MOST_RINGS + 1).pow(2);
     repeat("copy", columns * rows, most, ("nearest", distance(offset)), |copy, (name, nearest)| {
         let row = ((copy + 0.5) / columns).floor();

@@ -29,19 +29,19 @@ impl Frame {
         self,
         context: &mut dyn Context,
         extent: Extent,
-        distance: impl Fn(Pair) -> Scalar,
+        distance: &dyn Fn(Pair) -> Scalar,
     ) -> Scalar {
         let (offset, turn) = (self.offset(context), Rotation::degrees(context.get(self.rotation)));
         let distance = |offset: Pair| distance(turn.apply(offset));
         if can_fit(context, self.position, &[]) {
-            copies::nearest(context, offset, extent, distance)
+            copies::nearest(context, offset, extent, &distance)
         } else {
             distance(offset)
         }
     }
 
     pub fn radial(self, context: &mut dyn Context) -> Scalar {
-        self.nearest(context, Extent::Round, |offset| Scalar::length(&offset))
+        self.nearest(context, Extent::Round, &|offset| Scalar::length(&offset))
     }
 }
 

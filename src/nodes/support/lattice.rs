@@ -8,6 +8,7 @@ use super::period::{Pair, Period, dual};
 use super::probe::Probe;
 use super::traits::{Grain, Repeats, Traits};
 use super::whole_cells::{Unfitted, fit_line, fit_plane};
+use crate::arrays::Each;
 use crate::ir::{Kernel, Noise, Op, Scalar, Seed, Wrap, emit};
 
 pub const POSITION: Declared<Vector> =
@@ -103,8 +104,8 @@ impl Lattice {
         fitted: Option<Key<T>>,
     ) -> Self {
         let (dims, asked) = (scale.len(), scale);
-        let scale = [0, 1, 2].map(|axis| asked.get(axis).copied().unwrap_or_default());
-        let columns = [0, 1].map(|axis| layout.plane.map(|row| scale[axis] / groups[axis] * row[axis]));
+        let scale = [0, 1, 2].each(|axis| asked.get(axis).copied().unwrap_or_default());
+        let columns = [0, 1].each(|axis| layout.plane.each(|row| scale[axis] / groups[axis] * row[axis]));
         let mut lattice = Self {
             position,
             coordinates: Vec::new(),
@@ -129,12 +130,12 @@ impl Lattice {
 
     /// A step in the plane, in cells.
     pub fn in_cells(&self, [x, y]: Pair) -> Pair {
-        [0, 1].map(|axis| x * self.columns[0][axis] + y * self.columns[1][axis])
+        [0, 1].each(|axis| x * self.columns[0][axis] + y * self.columns[1][axis])
     }
 
     /// How far apart the opposite sides of a cell are, in position units.
     pub fn sides(&self) -> Pair {
-        [0, 1].map(|axis| 1.0 / Scalar::length(&self.columns.map(|column| column[axis])))
+        [0, 1].each(|axis| 1.0 / Scalar::length(&self.columns.each(|column| column[axis])))
     }
 
     /// Makes the period span whole cells: in the plane as [`super::whole_cells`] does, and along z by rounding.
@@ -163,7 +164,7 @@ impl Lattice {
         layout: Layout,
     ) {
         let unit = |axis: usize| Scalar::from(layout.plane[0][axis].hypot(layout.plane[1][axis]));
-        let [x, y] = [0, 1].map(|axis| Scalar::length(&self.columns[axis]) * self.groups[axis] / unit(axis));
+        let [x, y] = [0, 1].each(|axis| Scalar::length(&self.columns[axis]) * self.groups[axis] / unit(axis));
         let sizes = [
             if asked.len() == 1 { Scalar::length(&[x, y]) } else { x },
             y,
@@ -172,7 +173,7 @@ impl Lattice {
         let used: Vec<Scalar> = asked.iter().zip(sizes).map(|(asked, size)| size * asked.sign()).collect();
         context.report_moved(scale, false, asked, &used);
         let is_one = |cells: Scalar| (cells - 1.0).if_zero(1.0, 0.0);
-        let [across, down] = wrap.periods.map(|period| is_one(Scalar::length(&period).round()));
+        let [across, down] = wrap.periods.each(|period| is_one(Scalar::length(&period).round()));
         for (fit, holds) in layout.when_single.into_iter().zip([across.max(down), is_one(wrap.layers)]) {
             fit.into_iter().for_each(|fit| context.report(fit, &[holds]));
         }
@@ -197,7 +198,7 @@ impl Lattice {
     pub fn wrapped_cell(&self) -> Vec<Scalar> {
         let mut cell: Vec<Scalar> = self.coordinates.iter().map(|coordinate| coordinate.floor()).collect();
         if let Some(Wrap { periods, duals, leads, layers }) = self.wrap {
-            let counts = [0, 1].map(|edge| (Scalar::dot(&duals[edge], &cell) + leads[edge]).floor());
+            let counts = [0, 1].each(|edge| (Scalar::dot(&duals[edge], &cell) + leads[edge]).floor());
             let steps = Period { edges: periods, depth: layers }.step(counts);
             cell.iter_mut().zip(steps).for_each(|(axis, step)| *axis = *axis - step);
             if let Some(z) = cell.get_mut(2) {
@@ -223,7 +224,7 @@ impl Lattice {
         let gap: Vec<Scalar> = point.iter().zip(&self.coordinates).map(|(to, from)| *to - *from).collect();
         let size = Scalar::dot(&[xx, xy, yx, yy], &[xx, xy, yx, yy]);
         let inverse = dual(self.columns);
-        let [x, y] = [0, 1].map(|axis| {
+        let [x, y] = [0, 1].each(|axis| {
             let on_line = self.position[axis] + Scalar::dot(&self.columns[axis], &gap) / size;
             (xx * yy - xy * yx).if_zero(on_line, Scalar::dot(&inverse[axis], &unshifted))
         });

@@ -28,6 +28,7 @@ pub mod prelude {
     pub use super::signal::Signal;
     pub use super::traits::{Fault, Repeats, Traits, XY, XYZ, turned};
     pub use crate::Type;
+    pub use crate::arrays::{Each, array_of};
     pub(crate) use crate::choice::choices;
     pub use crate::ir::{Scalar, Seed};
 }

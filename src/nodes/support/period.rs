@@ -1,5 +1,6 @@
 //! The steps that must leave a field unchanged. They travel upstream with the position.
 
+use crate::arrays::Each;
 use crate::ir::Scalar;
 
 pub type Pair = [Scalar; 2];
@@ -21,23 +22,23 @@ impl Period {
 
     /// 1 if a pattern that repeats after `every` along x and y does not repeat with these edges, and otherwise 0.
     pub fn splits(&self, every: [f32; 2]) -> Scalar {
-        let parts = self.edges.into_iter().flat_map(|edge| [0, 1].map(|axis| edge[axis] / every[axis]));
+        let parts = self.edges.into_iter().flat_map(|edge| [0, 1].each(|axis| edge[axis] / every[axis]));
         parts.fold(Scalar::from(0.0), |worst, count| worst.max((count - count.round()).abs())).step(1e-5)
     }
 
     /// How many of each edge make up `step`.
     pub fn count(&self, step: Pair) -> Pair {
-        dual(self.edges).map(|row| Scalar::dot(&row, &step))
+        dual(self.edges).each(|row| Scalar::dot(&row, &step))
     }
 
     /// The step that is this many of each edge.
     pub fn step(&self, counts: Pair) -> Pair {
-        [0, 1].map(|axis| self.edges[0][axis] * counts[0] + self.edges[1][axis] * counts[1])
+        [0, 1].each(|axis| self.edges[0][axis] * counts[0] + self.edges[1][axis] * counts[1])
     }
 
     /// Takes whole periods off `offset`, as many as `whole` makes of each count.
     pub fn reduce(&self, offset: Pair, whole: fn(Scalar) -> Scalar) -> Pair {
-        let periods = self.step(self.count(offset).map(whole));
+        let periods = self.step(self.count(offset).each(whole));
         [offset[0] - periods[0], offset[1] - periods[1]]
     }
 }
@@ -45,8 +46,8 @@ impl Period {
 /// The rows of the inverse of the matrix with these columns. If one column is zero, so is its row.
 pub fn dual([first, second]: [Pair; 2]) -> [Pair; 2] {
     let area = first[0] * second[1] - first[1] * second[0];
-    [(first, [second[1], -second[0]]), (second, [-first[1], first[0]])].map(|(column, across)| {
-        [0, 1].map(|axis| area.if_zero(column[axis] / Scalar::dot(&column, &column), across[axis] / area))
+    [(first, [second[1], -second[0]]), (second, [-first[1], first[0]])].each(|(column, across)| {
+        [0, 1].each(|axis| area.if_zero(column[axis] / Scalar::dot(&column, &column), across[axis] / area))
     })
 }
 

@@ -6,6 +6,7 @@ use super::declare::{Constant, Key, Output, Vector};
 use super::field::Form;
 use super::kind::Kind;
 use super::traits::{Detail, Fault, Repeats, Traits};
+use crate::arrays::Each;
 use crate::{Type, Value};
 
 /// What surveys have found, apart from traits.
@@ -127,7 +128,7 @@ impl Probe<'_> {
     /// The detail of a pattern that has `field` features to a unit. A wire other than a `Param` counts as 4.
     pub fn detail_at_scale<T>(&self, field: Key<T>) -> [Detail; 2] {
         let (scale, param) = self.traits(field).saved.unwrap_or(([4.0; 4], None));
-        [0, 1].map(|axis| Detail {
+        [0, 1].each(|axis| Detail {
             size: if scale[axis] == 0.0 { 0.0 } else { 1.0 / scale[axis].abs() },
             param,
         })

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::period::{Pair, Period};
+use crate::arrays::Each;
 use crate::ir::derive::Dual;
 use crate::ir::{Argument, Bundle, Id, Scalar, Seed, trace};
 
@@ -143,15 +144,15 @@ impl Sample {
         };
         Self {
             position: map(self.position),
-            footprint: self.footprint.map(map),
-            period: Period { edges: self.period.edges.map(&plane), depth: self.period.depth * depth.abs() },
+            footprint: self.footprint.each(map),
+            period: Period { edges: self.period.edges.each(&plane), depth: self.period.depth * depth.abs() },
             ..self
         }
     }
 
     /// At another position, with no period. `slope` gives the step there for a small step here.
     pub fn sent(self, position: [Scalar; 3], slope: impl Fn([Scalar; 3]) -> [Scalar; 3]) -> Self {
-        Self { position, footprint: self.footprint.map(slope), period: Period::default(), ..self }
+        Self { position, footprint: self.footprint.each(slope), period: Period::default(), ..self }
     }
 
     /// The width of a pixel, in this sample's units.

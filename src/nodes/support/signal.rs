@@ -1,6 +1,7 @@
 //! The value on a wire, and the conversions between types.
 
 use crate::Type;
+use crate::arrays::array_of;
 use crate::ir::Scalar;
 
 /// Channels that the type lacks hold what a conversion to `Packed` would give.
@@ -25,10 +26,15 @@ impl From<[Scalar; 3]> for Signal {
 impl Signal {
     /// Asks `channel` for each channel that the type has.
     pub fn from_fn(carries: Type, mut channel: impl FnMut(usize) -> Scalar) -> Self {
+        Self::gathered(carries, &mut channel)
+    }
+
+    /// Not generic, so that the library holds one copy.
+    fn gathered(carries: Type, channel: &mut dyn FnMut(usize) -> Scalar) -> Self {
         match carries {
             Type::Float => channel(0).into(),
-            Type::Vector => Self::from(std::array::from_fn::<_, 3, _>(channel)),
-            Type::Packed | Type::Color => Self { carries, channels: std::array::from_fn(channel) },
+            Type::Vector => Self::from(array_of::<_, 3>(channel)),
+            Type::Packed | Type::Color => Self { carries, channels: array_of(channel) },
         }
     }
 

@@ -1,5 +1,7 @@
 //! What is known of a field without sampling it: what it varies with, and whether it tiles.
 
+use crate::arrays::Each;
+
 pub const XY: u8 = 0b011;
 pub const XYZ: u8 = 0b111;
 
@@ -95,7 +97,7 @@ impl Traits {
     }
 
     pub(super) fn join(self, other: Self) -> Self {
-        let cell = [0, 1, 2].map(|axis| self.grain.cell[axis].max(other.grain.cell[axis]));
+        let cell = [0, 1, 2].each(|axis| self.grain.cell[axis].max(other.grain.cell[axis]));
         Self {
             axes: self.axes | other.axes,
             timed: self.timed || other.timed,
@@ -105,7 +107,7 @@ impl Traits {
             grain: Grain { cell, fewest: self.grain.fewest.max(other.grain.fewest) },
             flattened_by: self.flattened_by.or(other.flattened_by),
             is_color: self.is_color || other.is_color,
-            detail: [0, 1].map(|axis| {
+            detail: [0, 1].each(|axis| {
                 if self.detail[axis].size < other.detail[axis].size { other } else { self }.detail[axis]
             }),
             reach: Reach {

@@ -10,6 +10,7 @@
 //! 4. Work out how a kernel counts whole periods in a cell.
 
 use super::period::{Pair, dual, round_away_from_origin};
+use crate::arrays::Each;
 use crate::ir::{Bundle, Scalar, Wrap};
 
 #[derive(Clone, Copy)]
@@ -68,14 +69,15 @@ pub fn fit_line(given: Unfitted) -> Fitted {
 }
 
 fn fit(Unfitted { columns, edges }: Unfitted, round: fn([Pair; 2]) -> Whole) -> Fitted {
-    let exact = edges.map(|edge| [0, 1].map(|axis| columns[0][axis] * edge[0] + columns[1][axis] * edge[1]));
+    let exact =
+        edges.each(|edge| [0, 1].each(|axis| columns[0][axis] * edge[0] + columns[1][axis] * edge[1]));
     let Whole { spans, periods } = round(exact);
     // How many of each edge a step along x or y is, and so how much of that edge's shortfall it must make up.
     let counts = dual(edges);
-    let columns = [0, 1].map(|column| {
-        [0, 1].map(|axis| {
+    let columns = [0, 1].each(|column| {
+        [0, 1].each(|axis| {
             let [first, second] =
-                [0, 1].map(|edge| (spans[edge][axis] - exact[edge][axis]) * counts[edge][column]);
+                [0, 1].each(|edge| (spans[edge][axis] - exact[edge][axis]) * counts[edge][column]);
             columns[column][axis] + (first + second)
         })
     });
@@ -88,22 +90,22 @@ fn signed_area([first, second]: [Pair; 2]) -> Scalar {
 
 /// Rounding can make two spans parallel, which would leave no area. The second then steps one cell aside.
 fn whole_in_plane(exact: [Pair; 2]) -> Whole {
-    let [first, second] = exact.map(round_away_from_origin);
+    let [first, second] = exact.each(round_away_from_origin);
     // 0 unless they are parallel and neither is zero. Its sign keeps the lattice from being mirrored.
     let side = signed_area(exact).if_less(0.0, -1.0, 1.0) * signed_area([first, second]).if_zero(1.0, 0.0);
     let side = side * Scalar::dot(&second, &second).if_zero(0.0, 1.0);
     let (wide, tall) = (first[0].abs(), first[1].abs());
     let aside = [wide.if_less(tall, -first[1].sign(), 0.0), wide.if_less(tall, 0.0, first[0].sign())];
-    let spans = [first, [0, 1].map(|axis| second[axis] + side * aside[axis])];
+    let spans = [first, [0, 1].each(|axis| second[axis] + side * aside[axis])];
     Whole { spans, periods: spans }
 }
 
 /// A line has one period, so the two edges span it or nothing: the noise runs along an edge or a diagonal.
 fn whole_on_line(exact: [Pair; 2]) -> Whole {
-    let spans = exact.map(|edge| edge[0]);
+    let spans = exact.each(|edge| edge[0]);
     let longer = spans[0].abs().max(spans[1].abs());
     // Each is −1, 0 or 1.
-    let [across, down] = spans.map(|span| (span / longer).round());
+    let [across, down] = spans.each(|span| (span / longer).round());
     let cells = (spans[0] * across + spans[1] * down) / (across.abs() + down.abs());
     let (cells, zero) = (cells.if_zero(0.0, cells.round().max(1.0)), Scalar::from(0.0));
     Whole { spans: [[cells * across, zero], [cells * down, zero]], periods: [[cells, zero], [zero, zero]] }
@@ -115,11 +117,12 @@ fn whole_on_line(exact: [Pair; 2]) -> Whole {
 /// such values, and away from the rows of points that lie along an edge, where rounding could split them.
 fn wrap(periods @ [first, second]: [Pair; 2]) -> Wrap<Scalar> {
     let area = signed_area(periods);
-    let shares = periods.map(|period| 1.0 / area.if_zero(Scalar::dot(&period, &period), area));
+    let shares = periods.each(|period| 1.0 / area.if_zero(Scalar::dot(&period, &period), area));
     let across = [[second[1], -second[0]], [-first[1], first[0]]];
-    let duals = [0, 1]
-        .map(|edge| [0, 1].map(|axis| area.if_zero(periods[edge][axis], across[edge][axis]) * shares[edge]));
-    let leads = [0, 1].map(|edge| {
+    let duals = [0, 1].each(|edge| {
+        [0, 1].each(|axis| area.if_zero(periods[edge][axis], across[edge][axis]) * shares[edge])
+    });
+    let leads = [0, 1].each(|edge| {
         ((across[edge][0].abs().max(across[edge][1].abs()) * 0.37).floor() + 0.5) * shares[edge].abs()
     });
     Wrap { periods, duals, leads, layers: 0.0.into() }
