@@ -1,12 +1,19 @@
 //! The interface's own work per frame at 1920 × 1080: layout and tessellation, without the drawing.
 
+use std::f32::consts::TAU;
 use std::time::{Duration, Instant};
 
-use eframe::egui::{self, Event, Modifiers, PointerButton, pos2, vec2};
+use eframe::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, pos2, vec2};
 use noiseloom::Graph;
 use noiseloom::bench::Editor;
 
 use crate::{median, table};
+
+const NODES: usize = 1000;
+/// Of each gesture.
+const FRAMES: u8 = 100;
+/// Of the canvas.
+const MIDDLE: Pos2 = pos2(700.0, 540.0);
 
 /// A dense field of wired nodes, so that as many are in view as can be.
 fn field(count: usize) -> Graph {
@@ -85,60 +92,97 @@ impl Window {
         )
     }
 
-    /// The median frame, once the threads have caught up.
-    fn settled(&mut self) -> f64 {
-        while self.frame(Vec::new()).1 || !self.editor.is_idle() {}
-        median((0..31).map(|_| self.frame(Vec::new()).0).collect())
+    /// Waits for the threads to catch up.
+    fn settle(&mut self) {
+        while self.frame(Vec::new()).1 || !self.editor.is_idle() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
     }
 
     fn zoom_to(&mut self, zoom: f32) {
         let now =
             (self.editor.locate("n1", None).unwrap().x - self.editor.locate("n0", None).unwrap().x) / 230.0;
-        self.frame(vec![Event::PointerMoved(pos2(700.0, 540.0))]);
+        self.frame(vec![Event::PointerMoved(MIDDLE)]);
         self.frame(vec![Event::Zoom(zoom / now)]);
     }
 
-    fn dragging(&mut self, count: usize) -> f64 {
-        let mut titles = (0..count).filter_map(|index| self.editor.locate(&format!("n{index}"), None));
-        let start = titles.find(|title| title.distance(pos2(700.0, 540.0)) < 200.0).unwrap();
-        self.frame(vec![Event::PointerMoved(start)]);
-        self.frame(vec![Event::PointerButton {
-            pos: start,
-            button: PointerButton::Primary,
-            pressed: true,
-            modifiers: Modifiers::NONE,
-        }]);
-        median(
-            (1..32)
-                .map(|step| self.frame(vec![Event::PointerMoved(start + vec2(4.0 * step as f32, 0.0))]).0)
-                .collect(),
-        )
+    /// The Perlin node that is nearest to the middle, and its title's place.
+    fn nearest(&self) -> (String, Pos2) {
+        let names = (0..NODES).step_by(4).map(|index| format!("n{index}"));
+        let titles = names.filter_map(|name| self.editor.locate(&name, None).map(|title| (name, title)));
+        titles.min_by(|a, b| a.1.distance(MIDDLE).total_cmp(&b.1.distance(MIDDLE))).unwrap()
+    }
+
+    /// The milliseconds of each of some frames, at sixty a second. `act` gets a swing from −1 to 1.
+    fn gesture(&mut self, mut act: impl FnMut(&mut Editor, f32) -> Vec<Event>) -> Vec<f64> {
+        self.settle();
+        let frame = |step: u8| {
+            let start = Instant::now();
+            let events = act(&mut self.editor, (f32::from(step) / f32::from(FRAMES) * TAU).sin());
+            self.frame(events);
+            let taken = start.elapsed();
+            std::thread::sleep(Duration::from_micros(16_667).saturating_sub(taken));
+            taken.as_secs_f64() * 1e3
+        };
+        (1..=FRAMES).map(frame).collect()
+    }
+
+    /// It ends where it began.
+    fn drag(&mut self, button: PointerButton, pos: Pos2) -> Vec<f64> {
+        let click = |pressed| vec![Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE }];
+        self.frame(vec![Event::PointerMoved(pos)]);
+        self.frame(click(true));
+        let times = self.gesture(|_, swing| vec![Event::PointerMoved(pos + vec2(150.0 * swing, 0.0))]);
+        self.frame(click(false));
+        times
+    }
+
+    fn press(&mut self, modifiers: Modifiers, key: Key) {
+        let event = |pressed| Event::Key { key, physical_key: None, pressed, repeat: false, modifiers };
+        self.frame(vec![event(true), event(false)]);
+    }
+
+    /// It only zooms in from where it began, so that the nodes keep their detail.
+    fn zooming(&mut self) -> Vec<f64> {
+        self.frame(vec![Event::PointerMoved(MIDDLE)]);
+        self.gesture(|_, swing| vec![Event::Zoom(1.01_f32.powf(swing))])
+    }
+
+    fn scrubbing(&mut self, node: &str) -> Vec<f64> {
+        self.gesture(|editor, swing| {
+            editor.set_number(node, "scale", f64::from(4.0 + swing));
+            Vec::new()
+        })
     }
 }
 
+/// The median frame, and the one that 19 in 20 are quicker than.
+fn usual_and_slow(mut times: Vec<f64>) -> String {
+    times.sort_by(f64::total_cmp);
+    format!("{:.1}; {:.1}", times[times.len() / 2], times[times.len() * 19 / 20 - 1])
+}
+
 pub fn run() {
-    table(&[
-        "Nodes",
-        "All in view, ms",
-        "Zoom 1",
-        "The farthest zoom with pictures",
-        "The farthest zoom with widgets",
-        "The same, dragging a node",
-    ]);
-    for count in [200, 1000] {
-        let mut window = Window::on(field(count));
-        let whole = window.settled();
-        let [near, sketched, far] = [1.0, 0.161, 0.501].map(|zoom| {
-            window.zoom_to(zoom);
-            window.settled()
-        });
+    table(&["1,000 nodes", "Panning, ms", "Zooming", "Dragging a node", "Changing a number", "Dragging all"]);
+    let views =
+        ["All in view", "The farthest zoom with pictures", "The farthest zoom with widgets", "Zoom 1"];
+    for (index, view) in views.into_iter().enumerate() {
+        let mut window = Window::on(field(NODES));
+        window.settle();
+        let [pictures, widgets] = window.editor.farthest_zooms().map(|zoom| Some(1.002 * zoom));
+        [None, pictures, widgets, Some(1.0)][index].into_iter().for_each(|zoom| window.zoom_to(zoom));
+        let (panning, zooming) = (window.drag(PointerButton::Middle, MIDDLE), window.zooming());
+        let (node, title) = window.nearest();
+        let (dragging, scrubbing) = (window.drag(PointerButton::Primary, title), window.scrubbing(&node));
+        window.press(Modifiers::COMMAND, Key::A);
+        let all = window.drag(PointerButton::Primary, window.nearest().1);
         println!(
-            "| {count} | {whole:.1} | {near:.1} | {sketched:.1} | {far:.1} | {:.1} |",
-            window.dragging(count)
+            "| {view} | {} |",
+            [panning, zooming, dragging, scrubbing, all].map(usual_and_slow).join(" | ")
         );
     }
     let mut window = Window::on(tangle(300));
-    window.settled();
+    window.settle();
     // Each comes while the full picture, the shader and the thumbnails of the last are still being made.
     let times: Vec<f64> = (1..=21)
         .map(|index| {
@@ -151,7 +195,10 @@ pub fn run() {
         .collect();
     let longest = times.iter().copied().fold(0.0, f64::max);
     println!("\nOn 300 nodes, a new wire shows in {:.0} ms, and in {longest:.0} ms at worst.", median(times));
-    window.settled();
+    window.settle();
+    // The recovery copy is still being written, and wakes the window when that is done.
+    std::thread::sleep(Duration::from_secs(1));
+    window.settle();
     let asked = (0..100).filter(|_| window.frame(Vec::new()).1).count();
     println!("Once idle, the window asks for another frame after {asked} of 100.");
 }

@@ -13,6 +13,8 @@ use crate::{Diagnostic, Error, Graph, Severity, Target, Value};
 #[derive(Default)]
 pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
+    /// By node, and by each `Group` node around that.
+    worst: FxHashMap<String, Severity>,
     /// By node and field, the channels that tiling or looping put in place of the typed ones.
     adjusted: FxHashMap<(String, &'static str), Vec<f64>>,
     pub wgsl: String,
@@ -68,7 +70,18 @@ impl Findings {
     }
 
     pub fn worst(&self, path: &str) -> Option<Severity> {
-        self.about(path).map(Diagnostic::severity).min_by_key(|severity| *severity != Severity::Error)
+        self.worst.get(path).copied()
+    }
+
+    fn note_worst(&mut self) {
+        for (node, severity) in self.diagnostics.iter().filter_map(|it| Some((it.node()?, it.severity()))) {
+            for path in node.match_indices('.').map(|(dot, _)| &node[..dot]).chain([node]) {
+                let worst = self.worst.entry(path.to_owned()).or_insert(severity);
+                if severity == Severity::Error {
+                    *worst = severity;
+                }
+            }
+        }
     }
 }
 
@@ -79,6 +92,7 @@ impl Analysis {
             if let Err(error) = findings.gather(&graph, &subject) {
                 findings.diagnostics = error.into_diagnostics();
             }
+            findings.note_worst();
             if wants_wgsl {
                 findings.wgsl = graph
                     .export(Target::Wgsl, "graph")

@@ -18,6 +18,7 @@ mod preview;
 mod probe;
 mod ranges;
 mod status;
+mod text;
 mod theme;
 mod thumbnails;
 mod variations;

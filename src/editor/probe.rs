@@ -3,11 +3,17 @@
 use eframe::egui::Pos2;
 
 use super::Editor;
+use super::canvas::Detail;
 
 impl Editor {
     /// Where a node's title is, or a port given by its name and whether it is an output.
     pub fn locate(&self, node: &str, port: Option<(&str, bool)>) -> Option<Pos2> {
         self.canvas.locate(node, port)
+    }
+
+    /// The farthest zooms at which nodes have pictures, and widgets.
+    pub fn farthest_zooms(&self) -> [f32; 2] {
+        [Detail::Sketch, Detail::Widgets].map(|detail| self.canvas.farthest_zoom(detail))
     }
 
     /// Whether the preview is of the graph as it stands.
@@ -19,6 +25,12 @@ impl Editor {
     pub fn rewire(&mut self, [node, output]: [&str; 2], [reader, input]: [&str; 2]) {
         let from = crate::graph::Endpoint { node: node.to_owned(), output: output.to_owned() };
         self.apply(super::Edit::Connect { from, node: reader.to_owned(), input: input.to_owned() });
+    }
+
+    /// Changes a number, as a drag on its field would.
+    pub fn set_number(&mut self, node: &str, field: &str, number: f64) {
+        let value = Some(number.into());
+        self.apply(super::Edit::Set { node: node.to_owned(), field: field.to_owned(), value });
     }
 
     /// Whether no thread is at work for the window.

@@ -6,6 +6,7 @@ use crate::nodes::Family;
 use crate::{Severity, Type};
 
 pub const ACCENT: Color32 = Color32::from_rgb(0xf2, 0xa1, 0x3c);
+pub const WARNING_ON_DARK: Color32 = Color32::from_rgb(0xf5, 0xcd, 0x54);
 
 pub fn install(context: &egui::Context) {
     context.all_styles_mut(|style| {
@@ -100,7 +101,7 @@ pub fn severity(visuals: &Visuals, severity: Severity) -> Color32 {
     match (severity, visuals.dark_mode) {
         (Severity::Error, true) => Color32::from_rgb(0xff, 0x73, 0x6b),
         (Severity::Error, false) => Color32::from_rgb(0xc4, 0x22, 0x1a),
-        (_, true) => Color32::from_rgb(0xf5, 0xcd, 0x54),
+        (_, true) => WARNING_ON_DARK,
         (_, false) => Color32::from_rgb(0x9a, 0x67, 0x00),
     }
 }

@@ -135,9 +135,10 @@ impl Thumbnails {
         size: [usize; 2],
     ) -> Option<Shown> {
         let (known, time) = (self.known.get(key), (time / TICK).floor() * TICK);
-        if known.is_none_or(|known| {
+        let is_wanted = known.is_none_or(|known| {
             !Arc::ptr_eq(&known.order.graph, graph) || (known.is_animated && known.order.time != time)
-        }) {
+        });
+        if is_wanted && self.worker.is_idle() {
             let order = Order { key: key.to_owned(), graph: graph.clone(), subject: subject(), time, size };
             self.wanted.push((known.map_or(0, |known| known.turn), order));
         }

@@ -1,5 +1,7 @@
 //! One petgraph DAG of named nodes: the top level of a graph, or a group.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use petgraph::Direction::Incoming;
 use petgraph::algo::{has_path_connecting, kosaraju_scc, toposort};
@@ -27,11 +29,12 @@ struct Wire {
     input: String,
 }
 
+/// Copies share what they have not changed, because the editor makes one for each edit and keeps hundreds.
 #[derive(Clone, Debug, Default)]
 pub struct Network {
-    dag: StableDiGraph<Node, Wire>,
+    dag: StableDiGraph<Arc<Node>, Arc<Wire>>,
     /// In the order of the file.
-    names: IndexMap<String, NodeIndex>,
+    names: Arc<IndexMap<String, NodeIndex>>,
     pub outputs: IndexMap<String, Endpoint>,
     pub note: String,
     /// Titled areas behind the nodes: left, top, width and height.
@@ -49,7 +52,7 @@ fn check_name(name: &str) -> Result<(), Diagnostic> {
 
 impl Network {
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = &Node> + Clone {
-        self.names.values().map(|index| &self.dag[*index])
+        self.names.values().map(|index| &*self.dag[*index])
     }
 
     fn index(&self, name: &str) -> Result<NodeIndex, Diagnostic> {
@@ -57,7 +60,7 @@ impl Network {
     }
 
     pub fn get(&self, name: &str) -> Option<&Node> {
-        self.names.get(name).map(|index| &self.dag[*index])
+        self.names.get(name).map(|index| &*self.dag[*index])
     }
 
     pub fn node(&self, name: &str) -> Result<&Node, Diagnostic> {
@@ -65,7 +68,7 @@ impl Network {
     }
 
     pub fn get_mut(&mut self, name: &str) -> Option<&mut Node> {
-        self.names.get(name).map(|index| &mut self.dag[*index])
+        self.names.get(name).map(|index| Arc::make_mut(&mut self.dag[*index]))
     }
 
     fn check_free(&self, name: &str) -> Result<(), Diagnostic> {
@@ -80,25 +83,23 @@ impl Network {
 
     pub fn insert(&mut self, node: Node) -> Result<(), Diagnostic> {
         self.check_free(&node.name)?;
-        self.names.insert(node.name.clone(), self.dag.add_node(node));
+        Arc::make_mut(&mut self.names).insert(node.name.clone(), self.dag.add_node(node.into()));
         Ok(())
     }
 
     pub fn remove(&mut self, name: &str) -> Option<Node> {
         self.outputs.retain(|_, from| from.node != name);
-        self.dag.remove_node(self.names.shift_remove(name)?)
+        self.dag.remove_node(Arc::make_mut(&mut self.names).shift_remove(name)?).map(Arc::unwrap_or_clone)
     }
 
     #[cfg(feature = "editor")]
     pub fn rename(&mut self, old: &str, new: &str) -> Result<(), Diagnostic> {
         let index = self.index(old)?;
         self.check_free(new)?;
-        self.names = self
-            .names
-            .drain(..)
-            .map(|(name, at)| (if at == index { new.to_owned() } else { name }, at))
-            .collect();
-        new.clone_into(&mut self.dag[index].name);
+        let names =
+            self.names.iter().map(|(name, at)| (if *at == index { new } else { name }.to_owned(), *at));
+        self.names = Arc::new(names.collect());
+        new.clone_into(&mut Arc::make_mut(&mut self.dag[index]).name);
         self.outputs
             .values_mut()
             .filter(|from| from.node == old)
@@ -107,7 +108,7 @@ impl Network {
     }
 
     pub fn nodes_mut(&mut self) -> impl Iterator<Item = &mut Node> {
-        self.dag.node_weights_mut()
+        self.dag.node_weights_mut().map(Arc::make_mut)
     }
 
     /// Follows a new name for an input or an output of a node whose ports can change.
@@ -116,13 +117,14 @@ impl Network {
         let Some(&index) = self.names.get(node) else { return };
         let direction = if is_input { Incoming } else { petgraph::Direction::Outgoing };
         for edge in self.dag.edges_directed(index, direction).map(|edge| edge.id()).collect::<Vec<_>>() {
-            let port = if is_input { &mut self.dag[edge].input } else { &mut self.dag[edge].output };
+            let wire = Arc::make_mut(&mut self.dag[edge]);
+            let port = if is_input { &mut wire.input } else { &mut wire.output };
             if port == old {
                 new.clone_into(port);
             }
         }
         if is_input {
-            let values = &mut self.dag[index].values;
+            let values = &mut Arc::make_mut(&mut self.dag[index]).values;
             values.shift_remove(old).map(|value| values.insert(new.to_owned(), value));
         } else {
             let shown = self.outputs.values_mut().filter(|from| from.node == node && from.output == old);
@@ -135,7 +137,7 @@ impl Network {
         let edges =
             self.names.get(node).into_iter().flat_map(|index| self.dag.edges_directed(*index, Incoming));
         edges.map(|edge| {
-            let Wire { output, input } = edge.weight();
+            let Wire { output, input } = &**edge.weight();
             (input.as_str(), Endpoint { node: self.dag[edge.source()].name.clone(), output: output.clone() })
         })
     }
@@ -162,10 +164,10 @@ impl Network {
         if port.field.form == Form::Branches {
             for gone in (value.length()..self.dag[index].value(&port.name).length()).map(branch_name) {
                 self.disconnect(node, &gone);
-                self.dag[index].values.shift_remove(&gone);
+                Arc::make_mut(&mut self.dag[index]).values.shift_remove(&gone);
             }
         }
-        self.dag[index].values.insert(port.name.clone(), value);
+        Arc::make_mut(&mut self.dag[index]).values.insert(port.name.clone(), value);
         Ok(())
     }
 
@@ -183,7 +185,11 @@ impl Network {
             ));
         }
         self.disconnect(node, &port.name);
-        self.dag.add_edge(source, target, Wire { output: from.output.clone(), input: port.name.clone() });
+        self.dag.add_edge(
+            source,
+            target,
+            Wire { output: from.output.clone(), input: port.name.clone() }.into(),
+        );
         Ok(())
     }
 
@@ -192,7 +198,7 @@ impl Network {
         let mut added = Vec::new();
         for (from, node, input) in wires {
             if let (Some(source), Some(target)) = (self.names.get(&from.node), self.names.get(&node)) {
-                added.push(self.dag.add_edge(*source, *target, Wire { output: from.output, input }));
+                added.push(self.dag.add_edge(*source, *target, Wire { output: from.output, input }.into()));
             }
         }
         if toposort(&self.dag, None).is_ok() {
@@ -229,7 +235,7 @@ impl Network {
             self.names.values().rev().map(|index| (*index, false)).collect();
         while let Some((index, is_ready)) = pending.pop() {
             if is_ready {
-                order.push(&self.dag[index]);
+                order.push(&*self.dag[index]);
             } else if seen.insert(index) {
                 let mut wires: Vec<_> = self.dag.edges_directed(index, Incoming).collect();
                 sort_by(&mut wires, |a, b| b.weight().input.cmp(&a.weight().input));

@@ -1,10 +1,10 @@
-//! Which part of the network the canvas shows.
+//! Which part of the network the canvas shows, and the grid that marks it.
 
-use eframe::egui::{self, Pos2, Rect, Ui, Vec2};
+use eframe::egui::{self, Pos2, Rect, Stroke, Ui, Vec2};
 
 use super::Canvas;
-use crate::editor::gesture;
 use crate::editor::model::{Document, frames};
+use crate::editor::{gesture, theme};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Framing {
@@ -53,6 +53,19 @@ impl Canvas {
             if bounds.is_positive() { bounds } else { Rect::from_min_size(Pos2::ZERO, Vec2::splat(100.0)) };
         self.zoom = ((self.rect.size() - Vec2::splat(48.0)) / bounds.size()).min_elem().clamp(0.02, 1.0);
         self.look_at(bounds.center());
+    }
+
+    pub(super) fn paint_grid(&self, ui: &Ui) {
+        let (painter, rect) = (ui.painter(), self.rect);
+        painter.rect_filled(rect, 0.0, theme::canvas(ui.visuals()));
+        let step = 100.0 * self.zoom * (0.5 / self.zoom).log2().ceil().max(0.0).exp2();
+        let stroke = Stroke::new(1.0, ui.visuals().text_color().gamma_multiply(0.06));
+        let lines = |axis: usize| {
+            (0..=(rect.size()[axis] / step) as usize)
+                .map(move |line| rect.min[axis] + self.pan[axis].rem_euclid(step) + step * line as f32)
+        };
+        lines(0).for_each(|x| _ = painter.vline(x, rect.y_range(), stroke));
+        lines(1).for_each(|y| _ = painter.hline(rect.x_range(), y, stroke));
     }
 
     pub(super) fn navigate(&mut self, ui: &Ui, background: &egui::Response) {

@@ -7,7 +7,7 @@ use eframe::egui::{
 use super::{Canvas, Drag, Menu, Surroundings};
 use crate::editor::model::{Edit, frames};
 use crate::editor::named::Named;
-use crate::editor::{entry, theme};
+use crate::editor::{entry, text, theme};
 
 /// A frame that is being dragged, with what it held when that began.
 pub struct Carried {
@@ -113,11 +113,12 @@ impl Canvas {
             around.edits.extend(typed.map(|new| Edit::RenameFrame { old: title.clone(), new }));
             self.is_typing_title = begins || ui.ctx().text_edit_focused();
         } else {
-            let font = FontId::proportional((17.0 * self.zoom).max(11.0));
-            ui.painter_at(bar).text(
-                bar.left_center() + vec2(8.0, 0.0),
+            let font = FontId::proportional((17.0 * text::scale_at(self.zoom)).max(11.0));
+            text::paint(
+                ui,
+                bar.with_min_x(bar.left() + 8.0),
                 Align2::LEFT_CENTER,
-                title,
+                title.clone(),
                 font,
                 ui.visuals().strong_text_color(),
             );

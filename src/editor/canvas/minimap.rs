@@ -4,6 +4,7 @@ use eframe::egui::emath::RectTransform;
 use eframe::egui::{Align2, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
 
 use super::Canvas;
+use super::blocks::Blocks;
 use crate::editor::model::{Document, frames};
 use crate::editor::named::Named;
 use crate::editor::theme;
@@ -30,14 +31,16 @@ impl Canvas {
                 ui.visuals().text_color().gamma_multiply(0.15),
             );
         }
+        let mut blocks = Blocks::new(ui, self.scene.items.len());
         for item in &self.scene.items {
             let color = if item.is_selected {
                 ui.visuals().strong_text_color()
             } else {
                 theme::family(item.kind.family)
             };
-            painter.rect_filled(onto.transform_rect(item.rect), 0.0, color);
+            blocks.add(onto.transform_rect(item.rect), color);
         }
+        blocks.paint(ui);
         painter.rect_stroke(
             onto.transform_rect(view).intersect(card),
             1.0,

@@ -1,6 +1,8 @@
 //! The node canvas: a view of the document that turns pointer input into edits.
 
+mod blocks;
 mod camera;
+mod detail;
 mod frames;
 mod minimap;
 mod node;
@@ -8,6 +10,7 @@ mod offers;
 mod paint;
 mod scene;
 mod search;
+mod wires;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -15,8 +18,10 @@ use std::sync::Arc;
 use eframe::egui::{
     self, Color32, PointerButton, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, vec2,
 };
+use indexmap::IndexSet;
 
 pub use self::camera::Framing;
+pub use self::detail::Detail;
 use self::node::{Mirror, Touch};
 use self::offers::Pick;
 pub use self::paint::output_menu;
@@ -49,7 +54,7 @@ enum Drag {
     /// Holds the part of the movement that whole units have not taken yet.
     Nodes(Vec2),
     /// Holds where it began, and what was selected before.
-    Box(Pos2, Vec<String>),
+    Box(Pos2, IndexSet<String>),
     /// Holds whether the wire was pulled off an input.
     Wire(LooseEnd, bool),
     Frame(frames::Carried),
@@ -70,6 +75,7 @@ pub struct Canvas {
     rect: Rect,
     pan: Vec2,
     zoom: f32,
+    detail: Detail,
     scene: Scene,
     mirror: Mirror,
     /// What the scene was built from.
@@ -95,6 +101,7 @@ impl Canvas {
             rect: Rect::ZERO,
             pan: Vec2::ZERO,
             zoom: 1.0,
+            detail: Detail::Widgets,
             scene,
             mirror,
             built: None,
@@ -154,14 +161,19 @@ impl Canvas {
         }))
     }
 
+    /// The farthest zoom that shows this much of each node.
+    pub fn farthest_zoom(&self, detail: Detail) -> f32 {
+        detail.farthest_zoom(self.rect.size(), self.scene.items.len())
+    }
+
     fn rebuild(&mut self, document: &Document) {
         let is_elsewhere = self.built.as_ref().is_none_or(|(_, entered)| entered != document.entered());
         if is_elsewhere
-            || self.built.as_ref().is_some_and(|(graph, _)| !Arc::ptr_eq(graph, document.picture()))
+            || self.built.as_ref().is_some_and(|(graph, _)| !Arc::ptr_eq(graph, document.wiring()))
         {
             self.scene = Scene::new(document);
             self.mirror = Mirror::new(&self.scene);
-            self.built = Some((document.picture().clone(), document.entered().to_vec()));
+            self.built = Some((document.wiring().clone(), document.entered().to_vec()));
         }
         self.scene.follow(document);
         if let Some(framing) = self.framing.take().or(is_elsewhere.then_some(Framing::All)) {
@@ -176,6 +188,7 @@ impl Canvas {
         ui.shrink_clip_rect(self.rect);
         self.rebuild(around.document);
         self.navigate(ui, &background);
+        self.detail = Detail::at(self.zoom, self.rect.size(), self.scene.items.len());
         self.paint_grid(ui);
         self.show_frames(ui, around);
         let landing = self.wire_under_dragged_node();
@@ -195,24 +208,7 @@ impl Canvas {
             );
         }
 
-        let plain = ui.style().clone();
-        self.mirror.zoom(ui, self.zoom);
-        let graph = around.document.graph().clone();
-        let network = graph.network(around.document.group()).unwrap_or(&graph.root);
-        let view = self.view().expand(20.0);
-        let mut visible: Vec<_> = network
-            .nodes()
-            .enumerate()
-            .filter(|(index, _)| self.scene.items[*index].rect.intersects(view))
-            .collect();
-        visible.sort_by_key(|(index, _)| self.scene.items[*index].is_selected);
-        for (index, node) in visible {
-            for touch in self.show_node(ui, index, node, around) {
-                self.touch(ui, index, touch, around);
-            }
-        }
-
-        ui.set_style(plain);
+        self.show_nodes(ui, around);
         self.show_minimap(ui, around.document);
         self.notice_right_click(ui, around.document);
 
@@ -233,11 +229,31 @@ impl Canvas {
                 ui.input(|input| (input.pointer.press_origin().unwrap_or_default(), input.modifiers.shift));
             self.drag = Drag::Box(
                 self.in_graph(origin),
-                if adds { around.document.selection.clone() } else { Vec::new() },
+                around.document.selection.iter().filter(|_| adds).cloned().collect(),
             );
         }
         self.continue_drag(ui, landing, around);
         self.show_search(ui.ctx(), around);
+    }
+
+    fn show_nodes(&mut self, ui: &mut Ui, around: &mut Surroundings) {
+        let graph = around.document.graph().clone();
+        let network = graph.network(around.document.group()).unwrap_or(&graph.root);
+        let (view, items) = (self.view().expand(20.0), &self.scene.items);
+        let mut visible: Vec<_> =
+            network.nodes().enumerate().filter(|(index, _)| items[*index].rect.intersects(view)).collect();
+        visible.sort_by_key(|(index, _)| items[*index].is_selected);
+        if self.detail == Detail::Block {
+            self.paint_blocks(ui, &visible, around);
+        }
+        let (plain, pointer) = (ui.style().clone(), paint::Pointer::of(ui));
+        self.mirror.zoom(ui, self.zoom);
+        for (index, node) in visible {
+            for touch in self.show_node(ui, (index, node), pointer, around) {
+                self.touch(ui, index, touch, around);
+            }
+        }
+        ui.set_style(plain);
     }
 
     /// A node's rows have menus of their own. Anywhere else on it opens that of the selection.
@@ -254,31 +270,6 @@ impl Canvas {
             document.selection = vec![item.name.clone()];
         }
         self.menu = Some((pointer, Menu::Nodes));
-    }
-
-    fn wire_near(&self, pointer: Pos2) -> Option<[Socket; 2]> {
-        const REACH: f32 = 6.0;
-        let is_near = |wire: &[Socket; 2]| {
-            let curve = self.curve_of(*wire, Stroke::NONE);
-            let passes = |ends: &[Pos2]| {
-                let along = ends[1] - ends[0];
-                let share = ((pointer - ends[0]).dot(along) / along.length_sq().max(1e-6)).clamp(0.0, 1.0);
-                pointer.distance(ends[0] + along * share) < REACH
-            };
-            Rect::from_points(&curve.points).expand(REACH).contains(pointer)
-                && curve.flatten(Some(1.0)).windows(2).any(passes)
-        };
-        self.scene.wires.iter().copied().find(is_near)
-    }
-
-    /// Those that bend a wire under the pointer, and that remove it.
-    fn edits_of(&self, wire: [Socket; 2], pointer: Pos2) -> Option<[Edit; 2]> {
-        let LooseEnd::Input { node, input } = self.scene.end_at(wire[1]) else { return None };
-        let place = (self.in_graph(pointer) - vec2(26.0, 10.0)).into();
-        Some([
-            Edit::Reroute { node: node.clone(), input: input.clone(), place },
-            Edit::Disconnect { node, input },
-        ])
     }
 
     fn touch(&mut self, ui: &Ui, index: usize, touch: Touch, around: &mut Surroundings) {
@@ -321,30 +312,6 @@ impl Canvas {
                 };
             }
         }
-    }
-
-    /// The wire that a lone, unwired node would be put into if it were dropped now.
-    fn wire_under_dragged_node(&self) -> Option<[Socket; 2]> {
-        let mut selected = self
-            .scene
-            .items
-            .iter()
-            .enumerate()
-            .filter(|(_, item)| item.is_selected && matches!(self.drag, Drag::Nodes(_)));
-        let (index, item) = selected.next().filter(|(_, item)| {
-            selected.next().is_none() && item.shape.ports.iter().any(|port| port.field.is_input())
-        })?;
-        if self.scene.wires.iter().flatten().any(|socket| socket.0 == index) {
-            return None;
-        }
-        let rect = self.rect_on_screen(item.rect);
-        let distance = |wire: &[Socket; 2]| {
-            let curve = self.curve_of(*wire, Stroke::NONE);
-            let points =
-                (2..23).map(|step| curve.sample(step as f32 / 24.0)).filter(|point| rect.contains(*point));
-            points.map(|point| (point.distance(rect.center()) as u32, *wire)).min()
-        };
-        self.scene.wires.iter().filter_map(distance).min().map(|(_, wire)| wire)
     }
 
     fn continue_drag(&mut self, ui: &Ui, landing: Option<[Socket; 2]>, around: &mut Surroundings) {
@@ -391,7 +358,7 @@ impl Canvas {
                     socket.map_or(pointer, |socket| self.on_screen(self.scene.place_of(socket)))
                 });
                 let (from, to) = if from_output { (fixed, loose) } else { (loose, fixed) };
-                ui.painter().add(paint::wire_curve(
+                ui.painter().add(wires::wire_curve(
                     from,
                     to,
                     Stroke::new(2.5, if target.is_some() { theme::ACCENT } else { Color32::GRAY }),

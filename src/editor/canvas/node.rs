@@ -14,7 +14,7 @@ use egui_node_editor::{
 use super::scene::Scene;
 use crate::Type;
 use crate::editor::model::shape::ROW;
-use crate::editor::theme;
+use crate::editor::{text, theme};
 
 /// What the user did to a node. Rows count through its fields and then its outputs.
 pub enum Touch {
@@ -158,10 +158,16 @@ impl Mirror {
 
     /// Restyles `ui` for this zoom, with the heights that [`crate::editor::model::shape`] counts on.
     pub fn zoom(&mut self, ui: &mut Ui, zoom: f32) {
+        let plain: Vec<f32> = ui.style().text_styles.values().map(|font| font.size).collect();
         self.pan_zoom.zoom = 1.0;
         self.pan_zoom.zoom(ui.clip_rect(), ui.style(), zoom);
         ui.set_style(self.pan_zoom.zoomed_style.clone());
         let style = ui.style_mut();
+        style
+            .text_styles
+            .values_mut()
+            .zip(plain)
+            .for_each(|(font, size)| font.size = size * text::scale_at(zoom));
         (style.spacing.item_spacing.y, style.spacing.interact_size.y) = (0.0, 18.0 * zoom);
         if style.visuals.dark_mode {
             style.visuals.widgets.inactive.weak_bg_fill = Color32::from_gray(0x2d);
@@ -215,8 +221,8 @@ impl Mirror {
 
 /// The node's name, and its kind where there is room.
 pub fn paint_title(ui: &Ui, rect: Rect, name: &str, kind: &str) {
-    let (painter, font) = (ui.painter_at(rect), TextStyle::Body.resolve(ui.style()));
-    let taken = painter.text(rect.left_center(), Align2::LEFT_CENTER, name, font.clone(), Color32::WHITE);
+    let (painter, font) = (ui.painter(), TextStyle::Body.resolve(ui.style()));
+    let taken = text::paint(ui, rect, Align2::LEFT_CENTER, name.to_owned(), font.clone(), Color32::WHITE);
     let faint = Color32::from_white_alpha(120);
     let kind = painter.layout_no_wrap(kind.to_owned(), egui::FontId::proportional(font.size * 0.85), faint);
     let place = Align2::RIGHT_CENTER.anchor_size(rect.right_center(), kind.size());

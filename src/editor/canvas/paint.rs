@@ -1,33 +1,59 @@
-//! Draws the scene: the grid, the wires under the nodes, and each node in as much detail as the zoom shows.
+//! Draws each node, in as much detail as the zoom shows.
 
-use eframe::egui::epaint::CubicBezierShape;
 use eframe::egui::{
-    self, Align2, Color32, FontId, Painter, Pos2, Rect, Sense, Stroke, StrokeKind, TextStyle, Ui, vec2,
+    self, Align2, Color32, FontId, Pos2, Rect, Sense, Stroke, StrokeKind, TextStyle, Ui, vec2,
 };
 
 use super::node::{Touch, paint_title};
-use super::scene::{Item, Socket};
-use super::{Canvas, Surroundings};
+use super::scene::Item;
+use super::{Canvas, Detail, Surroundings};
+use crate::Severity;
+use crate::editor::analysis::Findings;
 use crate::editor::model::Edit;
 use crate::editor::model::shape::{MARGIN, TITLE};
 use crate::editor::panels::fields::{Row, value_of};
 use crate::editor::preview::Subject;
+use crate::editor::thumbnails::Shown;
 use crate::editor::words::words;
-use crate::editor::{status, theme};
+use crate::editor::{status, text, theme};
 use crate::graph::{Endpoint, Map, Node};
 
-/// Below these zooms, a node has no widgets, and then no words or picture either.
-pub const DETAIL_ZOOM: f32 = 0.5;
-const SKETCH_ZOOM: f32 = 0.16;
+const FEW_NODES: usize = 200;
 
-pub fn wire_curve(from: Pos2, to: Pos2, stroke: Stroke) -> CubicBezierShape {
-    let bend = vec2(((to.x - from.x).abs() * 0.5).max(from.distance(to) * 0.2), 0.0);
-    CubicBezierShape::from_points_stroke(
-        [from, from + bend, to - bend, to],
-        false,
-        Color32::TRANSPARENT,
-        stroke,
-    )
+#[derive(Clone, Copy)]
+pub struct Pointer {
+    place: Option<Pos2>,
+    dragged: Option<egui::Id>,
+}
+
+impl Pointer {
+    /// Farther than a hand moves between one frame and a press in the next.
+    const REACH: f32 = 250.0;
+
+    pub fn of(ui: &Ui) -> Self {
+        Self { place: ui.ctx().pointer_latest_pos(), dragged: ui.ctx().dragged_id() }
+    }
+
+    fn is_in(self, rect: Rect) -> bool {
+        self.place.is_some_and(|place| rect.contains(place))
+    }
+
+    /// A finger has no place until it lands, and can land anywhere.
+    fn can_reach(self, rect: Rect, id: egui::Id) -> bool {
+        self.place.is_none() || self.is_in(rect.expand(Self::REACH)) || self.dragged == Some(id)
+    }
+}
+
+/// Lets a node without widgets be clicked and dragged.
+fn sense(ui: &Ui, rect: Rect, id: egui::Id) -> Vec<Touch> {
+    let response = ui.interact(rect, id, Sense::CLICK | Sense::DRAG);
+    let dragged = response.dragged().then(|| Touch::Dragged(response.drag_delta()));
+    response.clicked().then_some(Touch::Clicked).into_iter().chain(dragged).collect()
+}
+
+/// The radius of a node's corners, as its widget has it. Square ones take a third of the vertices.
+fn rounding(zoom: f32) -> u8 {
+    (4.0 * zoom) as u8
 }
 
 pub fn output_menu(ui: &mut Ui, from: Endpoint, edits: &mut Vec<Edit>) {
@@ -48,9 +74,7 @@ fn show_bend(ui: &Ui, rect: Rect, item: &Item, color: Color32) -> Vec<Touch> {
         Stroke::new(1.0, color)
     };
     ui.painter().rect(rect, radius, theme::node_body(ui.visuals()), outline, StrokeKind::Outside);
-    let body = ui.interact(rect, id, Sense::CLICK | Sense::DRAG);
-    let mut touches = Vec::from_iter(body.clicked().then_some(Touch::Clicked));
-    touches.extend(body.dragged().then(|| Touch::Dragged(body.drag_delta())));
+    let mut touches = sense(ui, rect, id);
     for (row, center) in [rect.left_center(), rect.right_center()].into_iter().enumerate() {
         ui.painter().circle_filled(center, radius / 2.0, color);
         let port = ui.interact(
@@ -63,121 +87,112 @@ fn show_bend(ui: &Ui, rect: Rect, item: &Item, color: Color32) -> Vec<Touch> {
     touches
 }
 
+/// Orders a node's pictures, and gives the one that it shows.
+fn pictures_of(item: &Item, around: &mut Surroundings) -> Option<Shown> {
+    let mut picture = |output: usize| {
+        let subject = || Subject::Node(item.path.clone(), output);
+        around.thumbnails.get(&item.key(output), around.document.picture(), subject, around.time)
+    };
+    // Only compiling tells the type of an output that declares none, as those of a group do.
+    let untyped = (1..item.shape.outputs.len()).filter(|output| item.declared_type(*output).is_none());
+    untyped.for_each(|output| _ = picture(output));
+    picture(0)
+}
+
 impl Canvas {
-    pub(super) fn paint_grid(&self, ui: &Ui) {
-        let (painter, rect) = (ui.painter(), self.rect);
-        painter.rect_filled(rect, 0.0, theme::canvas(ui.visuals()));
-        let step = 100.0 * self.zoom * (0.5 / self.zoom).log2().ceil().max(0.0).exp2();
-        let stroke = Stroke::new(1.0, ui.visuals().text_color().gamma_multiply(0.06));
-        let lines = |axis: usize| {
-            (0..=(rect.size()[axis] / step) as usize)
-                .map(move |line| rect.min[axis] + self.pan[axis].rem_euclid(step) + step * line as f32)
-        };
-        lines(0).for_each(|x| _ = painter.vline(x, rect.y_range(), stroke));
-        lines(1).for_each(|y| _ = painter.hline(rect.x_range(), y, stroke));
+    /// The title of a node without widgets, which stays tall enough for a name.
+    pub(super) fn small_title(&self, rect: Rect) -> Rect {
+        rect.with_max_y(rect.top() + (TITLE * self.zoom).max(15.0).min(rect.height() * 0.5))
     }
 
-    pub(super) fn curve_of(&self, wire: [Socket; 2], stroke: Stroke) -> CubicBezierShape {
-        let [from, to] = wire.map(|socket| self.on_screen(self.scene.place_of(socket)));
-        wire_curve(from, to, stroke)
-    }
-
-    pub(super) fn paint_wires(
-        &self,
-        painter: &Painter,
-        around: &Surroundings,
-        highlighted: Option<[Socket; 2]>,
-    ) {
-        for &wire @ [(source, row), _] in &self.scene.wires {
-            let item = &self.scene.items[source];
-            let carries = item.carries(row - item.shape.ports.len(), around.thumbnails);
-            let stroke = match highlighted == Some(wire) {
-                true => Stroke::new(4.0, theme::ACCENT),
-                false => Stroke::new((2.5 * self.zoom).clamp(1.0, 3.0), theme::port(carries)),
-            };
-            let curve = self.curve_of(wire, stroke);
-            if Rect::from_points(&curve.points).expand(2.0).intersects(self.rect) {
-                painter.add(curve);
-            }
-        }
-    }
-
+    /// A block has been painted already.
     pub(super) fn show_node(
         &mut self,
         ui: &mut Ui,
-        index: usize,
-        node: &Node,
+        (index, node): (usize, &Node),
+        pointer: Pointer,
         around: &mut Surroundings,
     ) -> Vec<Touch> {
-        let (item, zoom) = (&self.scene.items[index], self.zoom);
-        let rect = self.rect_on_screen(item.rect);
-        let title = Rect::from_min_size(rect.min, vec2(rect.width(), TITLE * zoom));
-        let title_color =
-            if node.bypass { Color32::from_gray(0x70) } else { theme::family(item.kind.family) };
-        let picture = |output: usize, around: &mut Surroundings| {
-            let subject = || Subject::Node(item.path.clone(), output);
-            around.thumbnails.get(&item.key(output), around.document.picture(), subject, around.time)
-        };
-        // Only compiling tells the type of an output that declares none, as those of a group do.
-        let untyped = (1..item.shape.outputs.len()).filter(|output| item.declared_type(*output).is_none());
-        untyped.filter(|_| zoom >= SKETCH_ZOOM).for_each(|output| _ = picture(output, around));
-        let shown = (zoom >= SKETCH_ZOOM).then(|| picture(0, around)).flatten();
-        if item.shape.is_bend {
+        let item = &self.scene.items[index];
+        let (rect, id) = (self.rect_on_screen(item.rect), ui.id().with(&item.name));
+        if item.shape.is_bend && self.detail > Detail::Block {
+            pictures_of(item, around);
             return show_bend(ui, rect, item, theme::port(item.carries(0, around.thumbnails)));
         }
-        let (mut touches, thumbnail);
-        if zoom >= DETAIL_ZOOM {
-            let slots;
-            (slots, touches) = self.mirror.show(
-                ui,
-                &self.scene,
-                index,
-                rect.min,
-                title_color,
-                (0..item.shape.outputs.len()).map(|output| item.carries(output, around.thumbnails)).collect(),
-            );
-            paint_title(
-                ui,
-                title.shrink2(vec2(10.0 * zoom, 0.0)),
-                &node.name,
-                &node.group.clone().unwrap_or_else(|| words(item.kind.name)),
-            );
-            touches.extend(self.show_rows(ui, index, node, &slots.rows, around).then_some(Touch::Clicked));
-            thumbnail = slots.thumbnail.unwrap_or(Rect::NOTHING).shrink2(vec2(0.0, 2.5 * zoom));
+        let (title, touches) = if self.detail == Detail::Widgets {
+            self.show_widgets(ui, (index, node), rect, around)
         } else {
-            let response = ui.interact(rect, ui.id().with(&node.name), Sense::CLICK | Sense::DRAG);
-            touches = response.clicked().then_some(Touch::Clicked).into_iter().collect();
-            touches.extend(response.dragged().then(|| Touch::Dragged(response.drag_delta())));
-            let title = Rect::from_min_size(
-                rect.min,
-                vec2(rect.width(), title.height().max(15.0).min(rect.height() * 0.5)),
-            );
-            ui.painter().rect_filled(rect, 2.0, theme::node_body(ui.visuals()));
-            ui.painter().rect_filled(title, 2.0, title_color);
-            if zoom >= SKETCH_ZOOM {
-                ui.painter_at(title).text(
-                    title.left_center() + vec2(3.0, 0.0),
-                    Align2::LEFT_CENTER,
-                    &node.name,
-                    FontId::proportional(11.0),
-                    Color32::WHITE,
-                );
+            let title = self.small_title(rect);
+            if self.detail == Detail::Sketch {
+                self.paint_sketch(ui, (index, node), [rect, title], around);
             }
-            thumbnail = Rect::from_min_max(title.left_bottom(), rect.max).shrink(MARGIN * zoom);
+            // A thousand widgets would take a good part of a frame.
+            let is_sensed = self.scene.items.len() <= FEW_NODES || pointer.can_reach(rect, id);
+            (title, if is_sensed { sense(ui, rect, id) } else { Vec::new() })
+        };
+        let item = &self.scene.items[index];
+        self.decorate(ui, item, node, rect, around.findings);
+        if pointer.is_in(title) && ui.rect_contains_pointer(title) {
+            let help = ui.interact(title, id.with("help"), Sense::hover());
+            help.on_hover_ui(|ui| self.explain(ui, item, node, around.findings));
         }
-        if let Some(shown) = shown {
-            shown.paint(ui.painter(), thumbnail);
-            if node.bypass {
-                ui.painter().rect_filled(thumbnail, 0.0, Color32::from_black_alpha(100));
-            }
-            if shown.is_stale {
-                let (corner, radius) = (thumbnail.right_top() + vec2(-8.0, 8.0) * zoom, 4.0 * zoom);
-                let color = theme::severity(&egui::Visuals::dark(), crate::Severity::Warning);
-                ui.painter().circle(corner, radius, color, Stroke::new(1.0, Color32::BLACK));
-            }
-        }
-        self.decorate(ui, index, node, rect, title, around);
         touches
+    }
+
+    fn paint_sketch(
+        &self,
+        ui: &Ui,
+        (index, node): (usize, &Node),
+        [rect, title]: [Rect; 2],
+        around: &mut Surroundings,
+    ) {
+        let (item, zoom) = (&self.scene.items[index], self.zoom);
+        ui.painter().rect_filled(rect, rounding(zoom), theme::node_body(ui.visuals()));
+        ui.painter().rect_filled(title, rounding(zoom), item.title_color(node));
+        let (room, font) = (title.shrink2(vec2(3.0, 0.0)), FontId::proportional(11.0));
+        text::paint(ui, room, Align2::LEFT_CENTER, node.name.clone(), font, Color32::WHITE);
+        let below = rect.with_min_y(title.bottom()).shrink(MARGIN * zoom);
+        self.paint_picture(ui, pictures_of(item, around), node, below);
+    }
+
+    /// Gives the place of the title too.
+    fn show_widgets(
+        &mut self,
+        ui: &mut Ui,
+        (index, node): (usize, &Node),
+        rect: Rect,
+        around: &mut Surroundings,
+    ) -> (Rect, Vec<Touch>) {
+        let (item, zoom) = (&self.scene.items[index], self.zoom);
+        let (title, shown) = (rect.with_max_y(rect.top() + TITLE * zoom), pictures_of(item, around));
+        let carries =
+            (0..item.shape.outputs.len()).map(|output| item.carries(output, around.thumbnails)).collect();
+        let (slots, mut touches) =
+            self.mirror.show(ui, &self.scene, index, rect.min, item.title_color(node), carries);
+        let kind = node.group.clone().unwrap_or_else(|| words(item.kind.name));
+        paint_title(ui, title.shrink2(vec2(10.0 * zoom, 0.0)), &node.name, &kind);
+        touches.extend(self.show_rows(ui, index, node, &slots.rows, around).then_some(Touch::Clicked));
+        self.paint_picture(
+            ui,
+            shown,
+            node,
+            slots.thumbnail.unwrap_or(Rect::NOTHING).shrink2(vec2(0.0, 2.5 * zoom)),
+        );
+        (title, touches)
+    }
+
+    fn paint_picture(&self, ui: &Ui, shown: Option<Shown>, node: &Node, rect: Rect) {
+        let Some(shown) = shown else { return };
+        shown.paint(ui.painter(), rect);
+        if node.bypass {
+            ui.painter().rect_filled(rect, 0.0, Color32::from_black_alpha(100));
+        }
+        if shown.is_stale {
+            let (corner, radius) = (rect.right_top() + vec2(-8.0, 8.0) * self.zoom, 4.0 * self.zoom);
+            // Two discs, which the toolkit has ready-made, and no outline, which it has not.
+            ui.painter().circle_filled(corner, radius + 1.0, Color32::BLACK);
+            ui.painter().circle_filled(corner, radius, theme::WARNING_ON_DARK);
+        }
     }
 
     /// Gives whether a row was clicked.
@@ -201,17 +216,19 @@ impl Canvas {
         for (at, (output, rect)) in item.shape.outputs.iter().zip(&rows[item.shape.ports.len()..]).enumerate()
         {
             let from = Endpoint { node: node.name.clone(), output: output.clone() };
-            let taken = ui.painter_at(*rect).text(
-                rect.right_center(),
+            let taken = text::paint(
+                ui,
+                *rect,
                 Align2::RIGHT_CENTER,
-                output,
+                output.clone(),
                 font.clone(),
                 ui.visuals().strong_text_color(),
             );
             if let Some((name, _)) = network.outputs.iter().find(|(_, shown)| **shown == from) {
                 let room = rect.with_max_x(taken.left() - 4.0);
-                ui.painter_at(room).text(
-                    rect.left_center(),
+                text::paint(
+                    ui,
+                    room,
                     Align2::LEFT_CENTER,
                     format!("output: {name}"),
                     font.clone(),
@@ -239,23 +256,16 @@ impl Canvas {
         is_clicked
     }
 
-    /// The outline of a selected or faulty node, its note, and its help on hover.
-    fn decorate(
-        &self,
-        ui: &mut Ui,
-        index: usize,
-        node: &Node,
-        rect: Rect,
-        title: Rect,
-        around: &Surroundings,
-    ) {
-        let item = &self.scene.items[index];
-        let fault = around.findings.worst(&item.path).map(|severity| theme::severity(ui.visuals(), severity));
-        if let Some(color) = item.is_selected.then(|| ui.visuals().strong_text_color()).or(fault) {
-            ui.painter().rect_stroke(rect, 4.0 * self.zoom, Stroke::new(1.5, color), StrokeKind::Outside);
+    /// The outline of a selected or faulty node, its badge, and its note.
+    fn decorate(&self, ui: &Ui, item: &Item, node: &Node, rect: Rect, findings: &Findings) {
+        let is_block = self.detail == Detail::Block;
+        if let Some(color) = item.outline(findings, ui.visuals()).filter(|_| !is_block) {
+            ui.painter().rect_stroke(rect, rounding(self.zoom), Stroke::new(1.5, color), StrokeKind::Outside);
         }
-        if let Some(color) = fault {
-            ui.painter().circle_filled(rect.right_top(), 8.0, color);
+        // A badge is larger than a block, so there only an error has one.
+        if let Some(fault) = findings.worst(&item.path).filter(|fault| !is_block || *fault == Severity::Error)
+        {
+            ui.painter().circle_filled(rect.right_top(), 8.0, theme::severity(ui.visuals(), fault));
             ui.painter().text(
                 rect.right_top(),
                 Align2::CENTER_CENTER,
@@ -264,10 +274,10 @@ impl Canvas {
                 theme::canvas(ui.visuals()),
             );
         }
-        if self.zoom >= DETAIL_ZOOM && !node.note.is_empty() {
+        if self.detail == Detail::Widgets && !node.note.is_empty() {
             let mut job = egui::text::LayoutJob::simple(
                 node.note.replace('\n', " "),
-                FontId::proportional(11.0 * self.zoom),
+                FontId::proportional(11.0 * text::scale_at(self.zoom)),
                 ui.visuals().text_color(),
                 rect.width(),
             );
@@ -275,17 +285,18 @@ impl Canvas {
             let galley = ui.painter().layout_job(job);
             ui.painter().galley(rect.min - vec2(0.0, galley.size().y + 2.0), galley, Color32::WHITE);
         }
-        if ui.rect_contains_pointer(title) {
-            ui.interact(title, ui.id().with((&node.name, "help")), Sense::hover()).on_hover_ui(|ui| {
-                ui.label(format!("{}: {}", words(item.kind.name), item.kind.help.replace('`', "")));
-                Some(&node.note).filter(|note| !note.is_empty()).map(|note| ui.weak(note));
-                for diagnostic in around.findings.about(&item.path) {
-                    ui.colored_label(
-                        theme::severity(ui.visuals(), diagnostic.severity()),
-                        status::describe(diagnostic),
-                    );
-                }
-            });
+    }
+
+    /// The help on a node's title.
+    fn explain(&self, ui: &mut Ui, item: &Item, node: &Node, findings: &Findings) {
+        (self.detail < Detail::Widgets).then(|| ui.strong(&node.name));
+        ui.label(format!("{}: {}", words(item.kind.name), item.kind.help.replace('`', "")));
+        Some(&node.note).filter(|note| !note.is_empty()).map(|note| ui.weak(note));
+        for diagnostic in findings.about(&item.path) {
+            ui.colored_label(
+                theme::severity(ui.visuals(), diagnostic.severity()),
+                status::describe(diagnostic),
+            );
         }
     }
 }

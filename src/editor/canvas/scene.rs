@@ -1,13 +1,17 @@
 //! The shapes and wires of the network on show. It is rebuilt after an edit, not on every frame.
 
-use eframe::egui::{Pos2, Rect, Vec2};
+use std::borrow::Cow;
+
+use eframe::egui::{Color32, Pos2, Rect, Vec2, Visuals};
 use rustc_hash::FxHashMap;
 
 use crate::Type;
+use crate::editor::analysis::Findings;
 use crate::editor::model::shape::Shape;
 use crate::editor::model::{Document, LooseEnd};
+use crate::editor::theme;
 use crate::editor::thumbnails::Thumbnails;
-use crate::graph::Endpoint;
+use crate::graph::{Endpoint, Node};
 use crate::nodes::Kind;
 
 pub struct Item {
@@ -37,8 +41,18 @@ impl Item {
     }
 
     /// What an output's thumbnail goes by.
-    pub fn key(&self, output: usize) -> String {
-        if output == 0 { self.path.clone() } else { format!("{}.#{output}", self.path) }
+    pub fn key(&self, output: usize) -> Cow<'_, str> {
+        if output == 0 { self.path.as_str().into() } else { format!("{}.#{output}", self.path).into() }
+    }
+
+    pub fn title_color(&self, node: &Node) -> Color32 {
+        if node.bypass { Color32::from_gray(0x70) } else { theme::family(self.kind.family) }
+    }
+
+    /// Only a selected or a faulty node has one.
+    pub fn outline(&self, findings: &Findings, visuals: &Visuals) -> Option<Color32> {
+        let fault = || findings.worst(&self.path).map(|severity| theme::severity(visuals, severity));
+        self.is_selected.then(|| visuals.strong_text_color()).or_else(fault)
     }
 
     /// The declared type, or else the one that the output turned out to have.

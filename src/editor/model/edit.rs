@@ -131,6 +131,16 @@ pub enum Edit {
     Describe(String),
 }
 
+/// How much an edit can change, and so how much must be worked out again.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reach {
+    /// No picture.
+    Layout,
+    /// Pictures, but not which nodes, rows and wires there are.
+    Values,
+    Wiring,
+}
+
 impl Place<'_> {
     fn each(&mut self, names: &[String], change: impl Fn(&mut Node)) {
         names.iter().for_each(|name| self.network_mut().get_mut(name).into_iter().for_each(&change));
@@ -259,11 +269,15 @@ impl Place<'_> {
 }
 
 impl Edit {
-    pub fn keeps_picture(&self) -> bool {
+    /// A [`Edit::Set`] reaches further if it shows or hides a row, which only its outcome tells.
+    pub(super) fn reach(&self) -> Reach {
         match self {
-            Self::All(edits) => edits.iter().all(Self::keeps_picture),
-            Self::Move(..) | Self::Note { .. } | Self::Arrange | Self::Preset(..) => true,
-            _ => matches!(self, Self::AddFrame(..) | Self::Frame(..) | Self::RenameFrame { .. }),
+            Self::All(edits) if edits.iter().all(|edit| edit.reach() == Reach::Layout) => Reach::Layout,
+            Self::Move(..) | Self::Note { .. } | Self::Arrange | Self::Preset(..) => Reach::Layout,
+            Self::AddFrame(..) | Self::Frame(..) | Self::RenameFrame { .. } => Reach::Layout,
+            Self::Set { .. } | Self::Param(..) | Self::Describe(_) => Reach::Values,
+            Self::Seed(_) | Self::Tile(_) | Self::TileHeight(_) | Self::Loop(_) => Reach::Values,
+            _ => Reach::Wiring,
         }
     }
 

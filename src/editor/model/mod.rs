@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 pub use edit::{Edit, LooseEnd, Template};
 
+use self::edit::Reach;
 use crate::compile::Flat;
 use crate::graph::Network;
 use crate::image::paths;
@@ -35,6 +36,8 @@ pub struct Document {
     is_step_open: bool,
     /// The graph as of the last edit that could change a picture. Workers compare it by address.
     picture: Arc<Graph>,
+    /// The same, as of the last edit that could change which nodes, rows and wires there are.
+    wiring: Arc<Graph>,
     /// The `Group` nodes that have been entered, the outermost first.
     entered: Vec<String>,
     pub selection: Vec<String>,
@@ -44,14 +47,14 @@ impl Document {
     pub fn new(mut graph: Graph, is_saved: bool) -> Self {
         arrange::place_missing(&mut graph);
         let graph = Arc::new(graph);
-        let (saved, picture) = (is_saved.then(|| graph.clone()), graph.clone());
         Self {
+            saved: is_saved.then(|| graph.clone()),
+            picture: graph.clone(),
+            wiring: graph.clone(),
             graph,
-            saved,
             undo: Vec::new(),
             redo: Vec::new(),
             is_step_open: false,
-            picture,
             entered: Vec::new(),
             selection: Vec::new(),
         }
@@ -63,6 +66,10 @@ impl Document {
 
     pub fn picture(&self) -> &Arc<Graph> {
         &self.picture
+    }
+
+    pub fn wiring(&self) -> &Arc<Graph> {
+        &self.wiring
     }
 
     pub fn is_modified(&self) -> bool {
@@ -127,14 +134,18 @@ impl Document {
 
     /// An edit that fails changes nothing.
     pub fn edit(&mut self, edit: Edit) -> Result<(), Error> {
-        let (mut graph, keeps_picture) = (Graph::clone(&self.graph), edit.keeps_picture());
+        let (mut graph, mut reach) = (Graph::clone(&self.graph), edit.reach());
+        let changed = if let Edit::Set { node, .. } = &edit { Some(node.clone()) } else { None };
         let selection = edit.apply(&mut graph, self.group())?;
-        if !keeps_picture {
+        if changed.is_some_and(|node| !shape::is_kept([&self.graph, &graph], self.group(), &node)) {
+            reach = Reach::Wiring;
+        }
+        graph.source.take_if(|_| reach != Reach::Layout);
+        if reach == Reach::Wiring {
             grouping::drop_dangling_wires(&mut graph);
-            graph.source = None;
             graph.check_groups()?;
         }
-        self.push(graph, keeps_picture);
+        self.push(graph, reach);
         self.selection = selection.unwrap_or(std::mem::take(&mut self.selection));
         Ok(())
     }
@@ -143,26 +154,28 @@ impl Document {
     pub fn reload(&mut self, mut graph: Graph) {
         arrange::place_missing(&mut graph);
         self.end_step();
-        self.push(graph, false);
+        self.push(graph, Reach::Wiring);
         self.end_step();
         self.mark_saved(true);
     }
 
-    fn push(&mut self, graph: Graph, keeps_picture: bool) {
+    fn push(&mut self, graph: Graph, reach: Reach) {
         let before = std::mem::replace(&mut self.graph, Arc::new(graph));
         if !std::mem::replace(&mut self.is_step_open, true) {
             self.undo.push(before);
             self.undo.drain(..self.undo.len().saturating_sub(MOST_UNDO_STEPS));
         }
         self.redo.clear();
-        if !keeps_picture {
-            self.follow_graph();
+        match reach {
+            Reach::Layout => {}
+            Reach::Values => self.picture = self.graph.clone(),
+            Reach::Wiring => self.follow_graph(),
         }
     }
 
     /// Forgets nodes that are gone.
     fn follow_graph(&mut self) {
-        self.picture = self.graph.clone();
+        (self.picture, self.wiring) = (self.graph.clone(), self.graph.clone());
         while !self.entered.is_empty() && self.group().is_none() {
             self.entered.pop();
         }

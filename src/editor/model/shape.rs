@@ -1,5 +1,6 @@
 //! What a node shows and how large that is. Every row has one height, so this needs no layout pass.
 
+use crate::Graph;
 use crate::graph::{Groups, Network, Node, Port};
 use crate::nodes::{PARAM, REROUTE};
 
@@ -30,6 +31,17 @@ pub fn relevant_ports(node: &Node, network: &Network, groups: &Groups) -> Vec<Po
             || network.wires_into(&node.name).any(|(input, _)| input == port.name)
     });
     ports
+}
+
+/// Whether a node has the same rows and wires in two graphs.
+pub fn is_kept(graphs: [&Graph; 2], group: Option<&str>, node: &str) -> bool {
+    let [before, after] = graphs.map(|graph| {
+        let network = graph.network(group)?;
+        let ports = relevant_ports(network.get(node)?, network, &graph.groups).into_iter();
+        let rows: Vec<_> = ports.map(|port| (port.name, port.label, port.default)).collect();
+        Some((rows, network.wires_into(node).count()))
+    });
+    before == after
 }
 
 impl Shape {

@@ -6,7 +6,7 @@ use super::points;
 use crate::editor::model::Edit;
 use crate::editor::named::Named;
 use crate::editor::words::words;
-use crate::editor::{entry, theme};
+use crate::editor::{entry, text, theme};
 use crate::graph::{Node, Port};
 use crate::nodes::{Field, Form};
 use crate::{Value, color};
@@ -33,9 +33,10 @@ impl Row<'_> {
         let share =
             if matches!(value, Value::Tuple(_) | Value::Text(_) | Value::Color(_)) { 0.34 } else { 0.46 };
         let (label_rect, mut widget_rect) = rect.split_left_right_at_fraction(share);
-        let (font, painter) = (TextStyle::Body.resolve(ui.style()), ui.painter_at(rect));
-        ui.painter_at(label_rect).text(
-            label_rect.left_center(),
+        let font = TextStyle::Body.resolve(ui.style());
+        text::paint(
+            ui,
+            label_rect,
             Align2::LEFT_CENTER,
             // A group's inputs have the names that their author gave them.
             if node.group.is_some() { port.name.clone() } else { words(&port.label) },
@@ -54,24 +55,34 @@ impl Row<'_> {
         let label = label.on_hover_ui(|ui| {
             ui.label(port.field.help.replace('`', ""));
             self.adjusted.iter().for_each(|used| {
-                _ = ui.colored_label(theme::ACCENT, format!("To tile or loop, it is {used}."))
+                _ = ui.colored_label(
+                    theme::accent_text(ui.visuals()),
+                    format!("To tile or loop, it is {used}."),
+                )
             });
             ui.weak("Right-click for more.");
         });
         if let Some(note) = self.wire.or(is_own.then_some("own")) {
-            ui.painter_at(widget_rect).text(
-                widget_rect.right_center(),
+            text::paint(
+                ui,
+                widget_rect,
                 Align2::RIGHT_CENTER,
-                note,
+                note.to_owned(),
                 font,
                 ui.visuals().weak_text_color(),
             );
             return label.clicked();
         }
         if let Some(used) = &self.adjusted {
-            let text = if used.len() > 10 || share < 0.4 { "≈".to_owned() } else { format!("≈{used}") };
-            let taken =
-                painter.text(widget_rect.right_center(), Align2::RIGHT_CENTER, text, font, theme::ACCENT);
+            let mark = if used.len() > 10 || share < 0.4 { "≈".to_owned() } else { format!("≈{used}") };
+            let taken = text::paint(
+                ui,
+                widget_rect,
+                Align2::RIGHT_CENTER,
+                mark,
+                font,
+                theme::accent_text(ui.visuals()),
+            );
             ui.interact(taken, label.id.with("adjusted"), Sense::hover())
                 .named(&format!("{} is adjusted to {used}", port.name))
                 .on_hover_text(format!("To tile or loop, it is {used}."));

@@ -14,10 +14,12 @@ use super::fitting::Fit;
 use super::model::{Document, Edit, shape};
 use super::named::Named;
 use super::words::words;
-use super::{entry, status, theme};
+use super::{entry, status, text, theme};
 use crate::graph::{Map, Node};
 use crate::nodes::Form;
 use crate::{Diagnostic, Value, nodes};
+
+const MOST_LISTED: usize = 50;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Tab {
@@ -53,10 +55,12 @@ fn list<'a>(ui: &mut Ui, findings: &Findings, diagnostics: impl Iterator<Item = 
     }
     ui.push_id("diagnostics", |ui| {
         ui.multiply_opacity(if findings.is_stale { 0.5 } else { 1.0 });
-        for diagnostic in diagnostics {
+        for diagnostic in diagnostics.by_ref().take(MOST_LISTED) {
             let color = theme::severity(ui.visuals(), diagnostic.severity());
             ui.colored_label(color, status::describe(diagnostic).replace('`', ""));
         }
+        let others = diagnostics.count();
+        (others > 0).then(|| ui.weak(format!("And {others} more. Each is on its node.")));
     });
 }
 
@@ -216,13 +220,7 @@ fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {
     let (rect, label) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::hover());
     let (left, right) = rect.split_left_right_at_fraction(0.3);
     let font = egui::TextStyle::Body.resolve(ui.style());
-    ui.painter_at(left).text(
-        left.left_center(),
-        egui::Align2::LEFT_CENTER,
-        &node.name,
-        font,
-        ui.visuals().text_color(),
-    );
+    text::paint(ui, left, egui::Align2::LEFT_CENTER, node.name.clone(), font, ui.visuals().text_color());
     label.widget_info(|| {
         egui::WidgetInfo::labeled(egui::WidgetType::Label, true, format!("Param {}", node.name))
     });
