@@ -103,7 +103,7 @@ impl Analysis {
         Self { worker, asked: None, findings: Findings::default() }
     }
 
-    pub fn update(&mut self, graph: &Arc<Graph>, subject: Subject, wants_wgsl: bool) {
+    pub fn update(&mut self, graph: &Arc<Graph>, subject: Subject, wants_wgsl: bool, may_start: bool) {
         if let Some(findings) = self.worker.take() {
             self.findings = findings;
         }
@@ -111,7 +111,7 @@ impl Analysis {
             .asked
             .as_ref()
             .is_some_and(|asked| Arc::ptr_eq(&asked.0, graph) && asked.1 == subject && asked.2 >= wants_wgsl);
-        if !is_known && self.worker.is_idle() {
+        if !is_known && may_start && self.worker.is_idle() {
             self.worker.start(self.asked.insert((graph.clone(), subject, wants_wgsl)).clone());
             self.findings.is_stale = true;
         }

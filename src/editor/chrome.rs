@@ -97,8 +97,10 @@ impl Editor {
     pub(super) fn show_status(&mut self, ui: &mut Ui) {
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             if let Some(picture) = self.preview.picture() {
-                let (noises, operations) = (picture.cost.noise_evaluations, picture.cost.operations);
-                ui.weak(format!("Per sample: {noises} noise evaluations, {operations} operations"))
+                let counted =
+                    |count: u64, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
+                let noises = counted(picture.cost.noise_evaluations, "noise evaluation");
+                ui.weak(format!("Per sample: {noises}, {}", counted(picture.cost.operations, "operation")))
                     .on_hover_text(format!(
                         "Drawn at {0}×{0} on {1}. Shaders built so far: {2}",
                         picture.image.size[0], picture.engine, picture.pipelines_built
@@ -108,6 +110,7 @@ impl Editor {
                 ui,
                 "The cost is out of date",
                 self.preview.main.is_stale && self.preview.picture().is_some(),
+                self.preview.main.error.is_some(),
             );
             let is_building = theme::staleness(ui.ctx(), "shader", self.preview.main.is_building()) > 0.0;
             ui.weak(if is_building { "Drawing on the CPU while the shader builds." } else { "" });

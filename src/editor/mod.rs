@@ -10,6 +10,7 @@ mod fitting;
 mod gesture;
 mod help;
 mod keyboard;
+mod lull;
 mod model;
 mod named;
 mod panels;
@@ -31,6 +32,7 @@ use eframe::egui::{self, Ui};
 use self::analysis::Analysis;
 use self::canvas::{Canvas, Surroundings};
 use self::files::{Dialog, Files, Library, StartScreen};
+use self::lull::Lull;
 use self::model::{Document, Edit};
 use self::panels::{Panels, Tab};
 use self::platform::Worker;
@@ -53,6 +55,7 @@ pub struct Editor {
     panels: Panels,
     thumbnails: Thumbnails,
     analysis: Analysis,
+    lull: Lull,
     ranges: Ranges,
     fitter: Worker<fitting::Order, (fitting::Order, Result<Edit, Error>)>,
     variations: Option<Variations>,
@@ -76,6 +79,7 @@ impl Editor {
             panels: Panels::default(),
             thumbnails: Thumbnails::new(context),
             analysis: Analysis::new(context),
+            lull: Lull::default(),
             ranges: Ranges::new(context),
             fitter: Worker::new(context, async |order| {
                 let outcome = fitting::measure(&order);
@@ -99,7 +103,7 @@ impl Editor {
     fn apply(&mut self, edit: Edit) {
         match self.document.edit(edit) {
             Ok(()) => self.status.tell(""),
-            Err(error) => self.status.fail(error),
+            Err(error) => self.status.refuse(error),
         }
     }
 
@@ -113,6 +117,9 @@ impl Editor {
         });
         self.thumbnails.receive(&context);
         gesture::follow(&context);
+        if context.input(|input| input.pointer.any_pressed()) {
+            self.status.move_on();
+        }
         self.run_shortcuts(&context);
         let mut edits = Vec::new();
         egui::Panel::top("menus").show(ui, |ui| egui::MenuBar::new().ui(ui, |ui| self.show_top_bar(ui)));
@@ -131,12 +138,14 @@ impl Editor {
         self.follow_files(&context);
         self.keep_work(&context);
         self.preview.update(&context, &self.document, &mut self.status);
+        self.lull.follow(&context, self.document.picture());
         self.analysis.update(
             self.document.picture(),
             self.preview.subject(&self.document),
             self.panels.tab == Tab::Wgsl,
+            self.lull.has_come(),
         );
-        self.thumbnails.send();
+        self.thumbnails.send(&context, self.lull.has_come());
         let title = format!(
             "{}{} – Noiseloom",
             self.files.name(),

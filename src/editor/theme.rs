@@ -36,6 +36,8 @@ pub fn install(context: &egui::Context) {
         visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(0x30);
         visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(0x20);
         visuals.widgets.inactive.weak_bg_fill = Color32::from_rgb(0xde, 0xe0, 0xe5);
+        // A white field would not show on a node or in a dialog.
+        visuals.text_edit_bg_color = Some(Color32::from_rgb(0xe4, 0xe6, 0xeb));
         visuals.widgets.inactive.bg_fill = Color32::from_rgb(0xd2, 0xd5, 0xdb);
     });
 }
@@ -50,10 +52,11 @@ pub fn staleness(context: &egui::Context, what: &str, is_stale: bool) -> f32 {
     (2.0 * faded - 1.0).max(0.0)
 }
 
-/// Says that something is out of date. `what` is that in full.
-pub fn mark_stale(ui: &mut egui::Ui, what: &str, is_stale: bool) {
+/// Says that something is out of date. `what` is that in full, and it `is_stuck` if an error stops its renewal.
+pub fn mark_stale(ui: &mut egui::Ui, what: &str, is_stale: bool, is_stuck: bool) {
     let color = severity(ui.visuals(), Severity::Warning).gamma_multiply(staleness(ui.ctx(), what, is_stale));
-    let label = ui.colored_label(color, if is_stale { "updating…" } else { "" });
+    let word = if is_stuck { "out of date" } else { "updating…" };
+    let label = ui.colored_label(color, if is_stale { word } else { "" });
     if is_stale {
         super::named::Named::named(label, what).on_hover_text(what);
     }

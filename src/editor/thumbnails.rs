@@ -64,6 +64,7 @@ pub struct Thumbnails {
     known: FxHashMap<String, Thumbnail>,
     wanted: Vec<(u64, Order)>,
     turn: u64,
+    is_held: bool,
 }
 
 fn draw(flat: &Flat, order: &Order) -> Result<Drawn, Error> {
@@ -107,6 +108,7 @@ impl Thumbnails {
             known: FxHashMap::default(),
             wanted: Vec::new(),
             turn: 0,
+            is_held: false,
         }
     }
 
@@ -138,7 +140,7 @@ impl Thumbnails {
         let is_wanted = known.is_none_or(|known| {
             !Arc::ptr_eq(&known.order.graph, graph) || (known.is_animated && known.order.time != time)
         });
-        if is_wanted && self.worker.is_idle() {
+        if is_wanted && !self.is_held && self.worker.is_idle() {
             let order = Order { key: key.to_owned(), graph: graph.clone(), subject: subject(), time, size };
             self.wanted.push((known.map_or(0, |known| known.turn), order));
         }
@@ -163,8 +165,12 @@ impl Thumbnails {
     }
 
     /// Sends off the oldest of this frame's orders.
-    pub fn send(&mut self) {
-        if self.worker.is_idle() && !self.wanted.is_empty() {
+    pub fn send(&mut self, context: &egui::Context, may_start: bool) {
+        // No orders were taken while it was held, so they need another frame.
+        if std::mem::replace(&mut self.is_held, !may_start) && may_start {
+            context.request_repaint();
+        }
+        if may_start && self.worker.is_idle() && !self.wanted.is_empty() {
             // Pictures in menus and dialogs are on top, and are what the user waits for.
             self.wanted.sort_by_key(|(turn, order)| (!order.key.starts_with('#'), *turn));
             self.worker.start(self.wanted.drain(..).take(BATCH).map(|(_, order)| order).collect());
@@ -177,6 +183,6 @@ impl Thumbnails {
     }
 
     pub fn is_idle(&self) -> bool {
-        self.worker.is_idle()
+        self.worker.is_idle() && !self.is_held
     }
 }

@@ -21,7 +21,7 @@ impl Detail {
     pub fn farthest_zoom(self, canvas: Vec2, nodes: usize) -> f32 {
         let (legible, most) = match self {
             Self::Block => return 0.0,
-            Self::Sketch => (0.16, 300),
+            Self::Sketch => (0.16, 360),
             Self::Widgets => (0.5, 36),
         };
         let affordable = (canvas.x * canvas.y / (most as f32 * NODE_AREA)).sqrt();

@@ -5,9 +5,11 @@ use eframe::egui::{
 };
 
 use super::{Canvas, Drag, Menu, Surroundings};
-use crate::editor::model::{Edit, frames};
+use crate::editor::model::{Document, Edit, frames};
 use crate::editor::named::Named;
 use crate::editor::{entry, text, theme};
+
+const TITLE_FIELD: f32 = 240.0;
 
 /// A frame that is being dragged, with what it held when that began.
 pub struct Carried {
@@ -18,6 +20,16 @@ pub struct Carried {
 }
 
 impl Canvas {
+    /// Pans no more than it must, so that the selected frame's title is not typed unseen.
+    pub(super) fn reveal_frame_title(&mut self, document: &Document) {
+        let Some(area) = self.frame.as_ref().and_then(|title| document.network().frames.get(title)) else {
+            return self.wants_frame_renamed = false;
+        };
+        let corner = self.on_screen(frames::rect_of(area).min);
+        let last = (self.rect.max - vec2(TITLE_FIELD, 80.0)).max(self.rect.min);
+        self.pan += corner.clamp(self.rect.min, last) - corner;
+    }
+
     pub(super) fn show_frames(&mut self, ui: &mut Ui, around: &mut Surroundings) {
         let mut all: Vec<(String, Rect)> = around
             .document
@@ -109,7 +121,7 @@ impl Canvas {
                     .max_rect(bar.shrink2(vec2(6.0, 0.0)))
                     .layout(egui::Layout::left_to_right(egui::Align::Center)),
             );
-            let typed = entry::word(ui, "Frame title", title, bar.width().min(240.0), begins);
+            let typed = entry::word(ui, "Frame title", title, bar.width().min(TITLE_FIELD), begins);
             around.edits.extend(typed.map(|new| Edit::RenameFrame { old: title.clone(), new }));
             self.is_typing_title = begins || ui.ctx().text_edit_focused();
         } else {

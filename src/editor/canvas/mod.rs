@@ -179,6 +179,9 @@ impl Canvas {
         if let Some(framing) = self.framing.take().or(is_elsewhere.then_some(Framing::All)) {
             self.fit(framing, document);
         }
+        if self.wants_frame_renamed {
+            self.reveal_frame_title(document);
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui, around: &mut Surroundings) {
@@ -266,9 +269,9 @@ impl Canvas {
             return;
         };
         let Some(item) = self.scene.item_at(self.in_graph(pointer)) else { return };
-        if !item.is_selected {
-            document.selection = vec![item.name.clone()];
-        }
+        // Commands for one node take the last.
+        document.selection.retain(|name| item.is_selected && *name != item.name);
+        document.selection.push(item.name.clone());
         self.menu = Some((pointer, Menu::Nodes));
     }
 

@@ -81,7 +81,7 @@ impl Panels {
             for (tab, label) in [(Tab::Graph, "Graph"), (Tab::Node, "Node"), (Tab::Wgsl, "WGSL")] {
                 ui.selectable_value(&mut self.tab, tab, label);
             }
-            theme::mark_stale(ui, "The messages and the shader are out of date", findings.is_stale);
+            theme::mark_stale(ui, "The messages and the shader are out of date", findings.is_stale, false);
         });
         let is_renaming = std::mem::take(&mut self.is_renaming);
         if self.tab == Tab::Wgsl {

@@ -121,9 +121,7 @@ impl Preview {
     /// Advances time, and keeps the pictures up to date.
     pub fn update(&mut self, context: &egui::Context, document: &Document, status: &mut Status) {
         let graph = document.picture();
-        let panes = [Some(&self.main), self.compared.as_ref().map(|_| &self.other)];
-        let is_animated =
-            panes.iter().flatten().flat_map(|pane| &pane.picture).any(|picture| picture.is_animated);
+        let is_animated = self.main.is_animated() || (self.compared.is_some() && self.other.is_animated());
         if self.is_playing && is_animated {
             let time = self.view.time + f64::from(context.input(|input| input.stable_dt.min(0.25)));
             self.view.time = graph.loop_seconds.map_or(time, |length| time % length);

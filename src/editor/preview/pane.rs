@@ -15,7 +15,7 @@ use super::render::{Painter, Request};
 use super::view::View;
 use crate::editor::platform::Worker;
 use crate::editor::status::{Status, summary};
-use crate::{Error, Graph, Severity};
+use crate::{Error, Graph};
 
 pub struct Pane {
     painter: Worker<Request, Result<Picture, Error>>,
@@ -55,6 +55,11 @@ impl Pane {
         }
     }
 
+    /// Whether time changes it, which it cannot while an error holds the last picture.
+    pub fn is_animated(&self) -> bool {
+        self.error.is_none() && self.picture.as_ref().is_some_and(|picture| picture.is_animated)
+    }
+
     pub fn is_building(&self) -> bool {
         !self.builder.is_idle() || self.built.is_some()
     }
@@ -67,8 +72,7 @@ impl Pane {
         match self.painter.take() {
             Some(Ok(mut picture)) => {
                 if let Some(fault) = picture.gpu_fault.take() {
-                    let text = format!("The preview now runs on the CPU: {}", summary(fault));
-                    *status = Status { text, severity: Some(Severity::Warning) };
+                    status.warn(format!("The preview now runs on the CPU: {}", summary(fault)));
                 }
                 let (image, options) = (picture.image.clone(), egui::TextureOptions::LINEAR);
                 match &mut self.texture {
@@ -88,6 +92,8 @@ impl Pane {
     /// Takes what the threads have finished, and orders the next picture if anything changed.
     pub fn update(&mut self, context: &egui::Context, graph: &Arc<Graph>, view: &View, status: &mut Status) {
         self.receive(context, status);
+        // Nothing will replace it.
+        self.picture.take_if(|_| graph.root.nodes().len() == 0);
         self.built = self.builder.take().or(self.built.take());
         let is_new =
             self.asked.as_ref().is_none_or(|asked| !Arc::ptr_eq(&asked.0, graph) || asked.1 != *view);

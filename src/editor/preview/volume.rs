@@ -68,11 +68,17 @@ impl Density {
         mix([first, first + side * side].map(|start| mix([row(start), row(start + side)], share.y)), share.z)
     }
 
-    /// 0 for a field with a sign. Otherwise the middle for a surface, and the least for a cloud.
+    /// Whether a tenth of it is about as thin as it gets. A plain noise is not, and would fill the cube.
+    fn has_clear_air(&self) -> bool {
+        let thin = self.range[0] + 0.02 * (self.range[1] - self.range[0]);
+        10 * self.values.iter().filter(|value| **value <= thin).count() >= self.values.len()
+    }
+
+    /// 0 for a field with a sign. Otherwise the middle, or for a cloud that has clear air around it, that air.
     fn natural_level(&self, is_cloud: bool) -> f32 {
         match self.range {
             [low, high] if low < 0.0 && high > 0.0 => 0.0,
-            [low, _] if is_cloud => low,
+            [low, _] if is_cloud && self.has_clear_air() => low,
             [low, high] => low.midpoint(high),
         }
     }

@@ -91,3 +91,23 @@ fn stops_and_points_are_moved_and_removed() {
     window.click("Remove stop");
     window.expect(r##"stops: [(0.5, "#808080")]"##);
 }
+
+#[test]
+fn a_number_that_shows_another_row_or_replaces_a_wire_reshapes_the_node() {
+    let (_home, mut window) = window_on_chain();
+    let before = window.port("base", "value", true);
+    let mut set = |node: &str, field: &str, number: f64| {
+        window.harness.state_mut().set_number(node, field, number);
+        window.send([]);
+        window.port("base", "value", true).y - before.y
+    };
+    // Only four dimensions have a row for w.
+    assert_eq!(
+        [set("base", "scale", 9.0), set("base", "dims", 4.0), set("base", "dims", 2.0)],
+        [0.0, 21.0, 0.0]
+    );
+    let middle = before.lerp(window.port("sum", "source", false), 0.5);
+    let wired = window.screen()(middle);
+    window.harness.state_mut().set_number("sum", "source", 0.5);
+    assert!(window.screen()(middle)[0] + 60 < wired[0]);
+}

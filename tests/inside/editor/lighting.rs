@@ -171,3 +171,17 @@ fn a_new_wire_is_first_drawn_on_the_cpu_and_until_then_all_is_marked_out_of_date
     window.picture();
     assert!(window.editor().picture().unwrap().1 != "CPU" && marks.iter().all(|mark| !window.shows(mark)));
 }
+
+#[test]
+fn a_cloud_begins_at_its_clear_air_or_else_at_its_middle() {
+    let cloud = |code: &str| {
+        let (_home, mut window) =
+            window_on(&format!(r#""it": Expression(code: "{code}")"#), r#""density": "it""#);
+        window.click("Volume");
+        window.click("Cloud");
+        window.picture().0.pixels.iter().map(|pixel| f32::from(pixel.a())).sum::<f32>()
+    };
+    // From its middle on, a slope is a ramp that has clear air below it.
+    let [slope, ramp] = ["1.0 + p.y", "max(p.y - 0.5, 0.0)"].map(cloud);
+    assert!(ramp > 0.0 && (slope / ramp - 1.0).abs() < 0.02, "{slope} and {ramp}");
+}

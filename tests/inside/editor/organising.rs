@@ -181,3 +181,49 @@ fn the_toolbar_runs_commands_and_help_lists_the_shortcuts() {
     window.choose("Help", "Shortcuts…");
     assert!(["Repeat the last bake", "F5", "Double-click a wire"].iter().all(|part| window.shows(part)));
 }
+
+#[test]
+fn a_frames_title_comes_into_view_to_be_typed() {
+    let (_home, mut window) = window_on_chain();
+    window.select("base");
+    window.drag_with(PointerButton::Middle, pos2(600.0, 900.0), pos2(600.0, 100.0));
+    assert!(window.title("base").y < -300.0);
+    window.press(CTRL, Key::J);
+    assert!(window.find("Frame title").top() > 45.0);
+    window.enter("Seen");
+    window.expect(r#""Seen": ("#);
+}
+
+#[test]
+fn a_context_menu_is_about_the_node_that_was_clicked_and_a_refusal_goes_at_the_next_click() {
+    let (_home, mut window) = window_on_chain();
+    window.press(CTRL, Key::A);
+    window.right_click(window.title("base"));
+    window.click("Make this an output");
+    window.expect(r#"outputs: { "color": "tint", "base": "base" }"#);
+    assert_eq!(window.editor().selection().len(), 3);
+    window.press(PLAIN, Key::O);
+    assert!(window.shows("already"));
+    window.select("sum");
+    assert!(!window.shows("already"));
+}
+
+#[test]
+fn a_thousand_nodes_in_view_are_few_meshes_and_any_of_them_is_clicked_and_dragged() {
+    let (_home, mut window) = window_on(&chain_of(1000), r#""out": "n0""#);
+    let meshes = window.harness.ctx.tessellate(window.harness.output().shapes.clone(), 1.0);
+    let vertices = meshes.iter().map(|clipped| match &clipped.primitive {
+        egui::epaint::Primitive::Mesh(mesh) => mesh.vertices.len(),
+        egui::epaint::Primitive::Callback(_) => 0,
+    });
+    let vertices: usize = vertices.sum();
+    assert!(meshes.len() < 50 && (8_000..50_000).contains(&vertices), "{} of {vertices}", meshes.len());
+    for node in ["n999", "n3"] {
+        window.select(node);
+        assert_eq!(window.editor().selection(), [node]);
+    }
+    // Each step is longer than the pointer's reach.
+    let (from, way) = (window.title("n3"), vec2(700.0, 700.0));
+    window.edit(|window| window.drag(from, from + way));
+    assert!(window.title("n3").distance(from + way) < 2.0);
+}

@@ -105,6 +105,10 @@ fn it_plays_by_default_and_asks_for_no_frames_when_paused() {
     let first = window.editor().picture().unwrap().0.clone();
     window.wait("it moves", |window| *window.editor().picture().unwrap().0 != first);
     window.click("Pause");
+    expect_sleep(&mut window);
+}
+
+fn expect_sleep(window: &mut Window) {
     window.send([Event::PointerGone]);
     window.wait("it sleeps", |window| {
         window.editor().is_idle()
@@ -115,6 +119,23 @@ fn it_plays_by_default_and_asks_for_no_frames_when_paused() {
                 .values()
                 .all(|viewport| viewport.repaint_delay.as_secs() > 3600)
     });
+}
+
+#[test]
+fn a_moving_picture_stops_at_an_error_and_goes_with_its_graph() {
+    let (_home, mut window) = window_on(r#""wave": Expression(code: "fract(time)")"#, r#""out": "wave""#);
+    window.select("wave");
+    window.wait("a picture comes", |window| window.shows("Per sample: 0 noise evaluations"));
+    window.click("Code");
+    window.type_keys("(");
+    window.press(PLAIN, Key::Escape);
+    expect_sleep(&mut window);
+    assert!(window.shows("The cost is out of date"));
+    window.press(CTRL, Key::Z);
+    window.wait("it is back", |window| window.editor().is_up_to_date());
+    window.press(CTRL, Key::N);
+    expect_sleep(&mut window);
+    assert!(!window.shows("Per sample") && !window.shows("Histogram") && !window.shows("out of date"));
 }
 
 #[test]
@@ -263,4 +284,24 @@ fn a_heavy_graph_is_first_drawn_coarsely_while_the_last_picture_stays() {
     window.send([Event::PointerMoved(window.title("heavy")), press(true), press(false), press(true)]);
     window.wait("a draft comes", |window| *window.editor().picture().unwrap().0 != light);
     assert!(side(&window) * 2 < light.size[0]);
+}
+
+#[test]
+fn a_large_graphs_messages_and_thumbnails_wait_for_a_lull_and_then_catch_up() {
+    let others: String = (0..120).map(|index| format!(r#""n{index}": Perlin, "#)).collect();
+    let (_home, mut window) =
+        window_on(&format!(r#"{others} "flat": Mix(a: 0.2, amount: 0)"#), r#""out": "flat""#);
+    window.select("flat");
+    window.press(PLAIN, Key::F);
+    let thumbnail = window.port("flat", "value", true) + vec2(-100.0, 55.0);
+    assert_eq!(window.screen()(thumbnail), [51; 3]);
+    for step in 0..=20 {
+        window.harness.state_mut().set_number("flat", "a", 0.6 + 0.01 * f64::from(step));
+        window.harness.step();
+        assert!(step == 0 || window.shows("The messages and the shader are out of date"));
+    }
+    window.picture();
+    assert_eq!(window.screen()(thumbnail), [204; 3]);
+    assert!(!window.shows("out of date"));
+    expect_sleep(&mut window);
 }

@@ -35,7 +35,6 @@ impl Baking {
         let (progress, is_cancelled) = (Arc::<AtomicU32>::default(), Arc::<AtomicBool>::default());
         let shared = (progress.clone(), is_cancelled.clone());
         let thread = std::thread::spawn(move || {
-            super::worker::give_way();
             run(&job, &graph, |share| {
                 shared.0.store((share * 1000.0) as u32, Ordering::Relaxed);
                 if shared.1.load(Ordering::Relaxed) {

@@ -10,18 +10,10 @@ pub struct Worker<Job, Outcome> {
     is_busy: bool,
 }
 
-/// Lets the window's thread go before this one, and before those that it starts. Windows and macOS see to that themselves.
-pub fn give_way() {
-    // On Linux, this is of the calling thread alone. Tests that share a process would starve each other's workers.
-    #[cfg(all(target_os = "linux", not(test)))]
-    let _ = rustix::process::nice(10);
-}
-
 impl<Job: Send + 'static, Outcome: Send + 'static> Worker<Job, Outcome> {
     pub fn new(context: &egui::Context, mut work: impl AsyncFnMut(Job) -> Outcome + Send + 'static) -> Self {
         let ((jobs, inbox), (outbox, outcomes), context) = (channel(), channel(), context.clone());
         std::thread::spawn(move || {
-            give_way();
             while inbox.recv().is_ok_and(|job| outbox.send(pollster::block_on(work(job))).is_ok()) {
                 context.request_repaint();
             }
