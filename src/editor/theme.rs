@@ -7,6 +7,8 @@ use crate::{Severity, Type};
 
 pub const ACCENT: Color32 = Color32::from_rgb(0xf2, 0xa1, 0x3c);
 pub const WARNING_ON_DARK: Color32 = Color32::from_rgb(0xf5, 0xcd, 0x54);
+/// Behind the preview in both themes, since a cloud or a pale surface would not show on a light ground.
+pub const BACKDROP: Color32 = Color32::from_rgb(0x1a, 0x1b, 0x1e);
 
 pub fn install(context: &egui::Context) {
     context.all_styles_mut(|style| {
@@ -68,7 +70,7 @@ pub fn accent_text(visuals: &Visuals) -> Color32 {
 }
 
 pub fn canvas(visuals: &Visuals) -> Color32 {
-    if visuals.dark_mode { Color32::from_rgb(0x1a, 0x1b, 0x1e) } else { Color32::from_rgb(0xd9, 0xdb, 0xe0) }
+    if visuals.dark_mode { BACKDROP } else { Color32::from_rgb(0xd9, 0xdb, 0xe0) }
 }
 
 /// What `egui_node_editor` fills a node with.

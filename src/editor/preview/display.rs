@@ -36,7 +36,7 @@ fn outline_unit_square(painter: &Painter, rect: Rect, picture: &Picture) {
 /// Paints the `part` of a picture that fills `rect`. `hovered` is a place in it from 0 to 1.
 fn paint(ui: &Ui, pane: &Pane, [rect, part]: [Rect; 2], orbit: [f32; 2], hovered: Option<Vec2>, name: &str) {
     let painter = ui.painter_at(part);
-    painter.rect_filled(rect, 0.0, theme::canvas(ui.visuals()));
+    painter.rect_filled(rect, 0.0, theme::BACKDROP);
     if let (Some(picture), Some(texture)) = (&pane.picture, &pane.texture) {
         let mode = picture.view.mode;
         if mode.is_flat() {
@@ -82,7 +82,7 @@ impl Preview {
         self.view.side = if self.view.mode == Mode::Height { 160 } else { pixels };
         let painter = ui.painter_at(rect);
         if document.graph().root.nodes().len() == 0 {
-            painter.rect_filled(rect, 0.0, theme::canvas(ui.visuals()));
+            painter.rect_filled(rect, 0.0, theme::BACKDROP);
             caption(
                 &painter,
                 rect,

@@ -185,3 +185,12 @@ fn a_cloud_begins_at_its_clear_air_or_else_at_its_middle() {
     let [slope, ramp] = ["1.0 + p.y", "max(p.y - 0.5, 0.0)"].map(cloud);
     assert!(ramp > 0.0 && (slope / ramp - 1.0).abs() < 0.02, "{slope} and {ramp}");
 }
+
+#[test]
+fn a_white_cloud_stands_out_in_the_light_theme() {
+    let (_home, mut window) = window_on(r#""it": Expression(code: "1.0 + p.y")"#, r#""density": "it""#);
+    ["View", "Light or dark theme ", "Volume", "Cloud"].iter().for_each(|label| window.click(label));
+    let preview = window.find("Preview");
+    let [cloud, air] = [preview.center(), preview.min + vec2(4.0, 4.0)].map(window.screen());
+    assert!(air[1] < 40 && cloud[1] > 100, "{cloud:?} on {air:?}");
+}
