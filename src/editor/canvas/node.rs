@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use eframe::egui::{self, Align2, Color32, Pos2, Rect, Sense, TextStyle, Ui, vec2};
+use eframe::egui::{self, Align2, Color32, Pos2, Rect, TextStyle, Ui, vec2};
 use egui_node_editor::{
     AnyParameterId, DataTypeTrait, GraphNodeWidget, InputParamKind, NodeDataTrait, NodeId, NodeResponse,
     PanZoom, UserResponseTrait, WidgetValueTrait,
@@ -37,7 +37,7 @@ pub struct Slots {
 
 impl Slots {
     fn take(&self, ui: &mut Ui, height: f32) -> Rect {
-        ui.allocate_exact_size(vec2(ui.available_width(), height * self.zoom), Sense::empty()).0
+        ui.allocate_space(vec2(ui.available_width(), height * self.zoom)).1
     }
 
     fn add_row(&mut self, ui: &mut Ui) {

@@ -9,7 +9,7 @@ use crate::editor::model::{Edit, LooseEnd};
 use crate::editor::theme;
 
 pub fn wire_curve(from: Pos2, to: Pos2, stroke: Stroke) -> CubicBezierShape {
-    let bend = vec2(((to.x - from.x).abs() * 0.5).max(from.distance(to) * 0.2), 0.0);
+    let bend = vec2(((to.x - from.x).abs() * 0.5).max(from.distance_sq(to).sqrt() * 0.2), 0.0);
     CubicBezierShape::from_points_stroke(
         [from, from + bend, to - bend, to],
         false,
@@ -26,9 +26,9 @@ fn points_along(curve: &CubicBezierShape) -> Vec<Pos2> {
 }
 
 impl Canvas {
-    fn curve_of(&self, wire: [Socket; 2], stroke: Stroke) -> CubicBezierShape {
+    fn curve_of(&self, wire: [Socket; 2]) -> CubicBezierShape {
         let [from, to] = wire.map(|socket| self.on_screen(self.scene.place_of(socket)));
-        wire_curve(from, to, stroke)
+        wire_curve(from, to, Stroke::NONE)
     }
 
     pub(super) fn paint_wires(
@@ -38,23 +38,24 @@ impl Canvas {
         highlighted: Option<[Socket; 2]>,
     ) {
         for &wire @ [(source, row), _] in &self.scene.wires {
+            let curve = self.curve_of(wire);
+            if !Rect::from_points(&curve.points).expand(2.0).intersects(self.rect) {
+                continue;
+            }
             let item = &self.scene.items[source];
             let carries = item.carries(row - item.shape.ports.len(), around.thumbnails);
             let stroke = match highlighted == Some(wire) {
                 true => Stroke::new(4.0, theme::ACCENT),
                 false => Stroke::new((2.5 * self.zoom).clamp(1.0, 3.0), theme::port(carries)),
             };
-            let curve = self.curve_of(wire, stroke);
-            if Rect::from_points(&curve.points).expand(2.0).intersects(self.rect) {
-                painter.line(points_along(&curve), stroke);
-            }
+            painter.line(points_along(&curve), stroke);
         }
     }
 
     pub(super) fn wire_near(&self, pointer: Pos2) -> Option<[Socket; 2]> {
         const REACH: f32 = 6.0;
         let is_near = |wire: &[Socket; 2]| {
-            let curve = self.curve_of(*wire, Stroke::NONE);
+            let curve = self.curve_of(*wire);
             let passes = |ends: &[Pos2]| {
                 let along = ends[1] - ends[0];
                 let share = ((pointer - ends[0]).dot(along) / along.length_sq().max(1e-6)).clamp(0.0, 1.0);
@@ -92,7 +93,7 @@ impl Canvas {
         }
         let rect = self.rect_on_screen(item.rect);
         let distance = |wire: &[Socket; 2]| {
-            let curve = self.curve_of(*wire, Stroke::NONE);
+            let curve = self.curve_of(*wire);
             let points =
                 (2..23).map(|step| curve.sample(step as f32 / 24.0)).filter(|point| rect.contains(*point));
             points.map(|point| (point.distance(rect.center()) as u32, *wire)).min()

@@ -134,6 +134,11 @@ impl Document {
 
     /// An edit that fails changes nothing.
     pub fn edit(&mut self, edit: Edit) -> Result<(), Error> {
+        // A move cannot fail, so a drag need not copy its nodes again on every frame.
+        if self.is_step_open && matches!(edit, Edit::Move(..)) {
+            let group = self.group().map(str::to_owned);
+            return edit.apply(Arc::make_mut(&mut self.graph), group.as_deref()).map(drop);
+        }
         let (mut graph, mut reach) = (Graph::clone(&self.graph), edit.reach());
         let changed = if let Edit::Set { node, .. } = &edit { Some(node.clone()) } else { None };
         let selection = edit.apply(&mut graph, self.group())?;
