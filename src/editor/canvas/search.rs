@@ -9,7 +9,7 @@ use super::offers::{Offer, Pick, Query};
 use crate::editor::files::Library;
 use crate::editor::model::{LooseEnd, path_within};
 use crate::editor::preview::Subject;
-use crate::editor::{status, theme};
+use crate::editor::{status, text, theme};
 use crate::nodes::roles;
 use crate::{Graph, Severity};
 
@@ -82,22 +82,10 @@ fn show_offer(ui: &mut Ui, offer: &Offer, is_chosen: bool, around: &mut Surround
     }
     let picture = Rect::from_min_size(rect.min + vec2(2.0, 2.0), vec2(44.0, ROW - 4.0));
     paint_picture(ui, picture, &offer.pick, around);
-    let start = picture.right_center() + vec2(8.0, 0.0);
-    let title = ui.painter_at(rect).text(
-        start,
-        Align2::LEFT_CENTER,
-        &offer.title,
-        font.clone(),
-        visuals.text_color(),
-    );
-    let (end, faint) = (rect.right_center() - vec2(6.0, 0.0), visuals.text_color().gamma_multiply(0.6));
-    ui.painter_at(rect.with_min_x(title.right() + 6.0)).text(
-        end,
-        Align2::RIGHT_CENTER,
-        &offer.aside,
-        font,
-        faint,
-    );
+    let (room, color) = (rect.with_min_x(picture.right() + 8.0), visuals.text_color());
+    let title = text::paint(ui, room, Align2::LEFT_CENTER, offer.title.clone(), font.clone(), color);
+    let rest = rect.with_min_x(title.right()).shrink2(vec2(6.0, 0.0));
+    text::paint(ui, rest, Align2::RIGHT_CENTER, offer.aside.clone(), font, color.gamma_multiply(0.6));
     response
 }
 
