@@ -1,4 +1,4 @@
-"""Prints the licences of all that a package is built from: notices.py PACKAGE TARGET"""
+"""Prints the licences of all that a package is built from: notices.py PACKAGE TARGET [FEATURES]"""
 
 import json
 import re
@@ -17,8 +17,9 @@ def cargo(*arguments: str) -> str:
     ).stdout
 
 
-def main(root: str, target: str) -> None:
-    tree = cargo("tree", "--package", root, "--target", target, "--edges", "normal,no-proc-macro", "--prefix", "none")
+def main(root: str, target: str, features: str = "") -> None:
+    chosen = ["--package", root, "--target", target, "--features", features]
+    tree = cargo("tree", *chosen, "--edges", "normal,no-proc-macro", "--prefix", "none")
     used = {tuple(line.split()[:2]) for line in tree.splitlines()}
     lines = ["Noiseloom is built from these packages. The texts of their licences follow the list.", ""]
     users: defaultdict[str, list[str]] = defaultdict(list)

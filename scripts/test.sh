@@ -18,7 +18,7 @@ done
 if command -v apt-get >/dev/null; then
     # A linker, software Vulkan and OpenGL, a display with what a window needs, and what reads our exports.
     packages=(gcc libc6-dev mesa-vulkan-drivers libvulkan1 libegl1 libgl1-mesa-dri libgles2 xvfb xdotool
-        libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1 glslang-tools godot3)
+        libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1 glslang-tools godot3 libjpeg-turbo-progs)
     # What the bindings are built and checked with.
     packages+=(xauth g++ pkg-config valgrind mono-mcs mono-runtime)
     python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
@@ -26,20 +26,26 @@ if command -v apt-get >/dev/null; then
     if [ -z "${CHROMIUM:-}" ]; then
         if grep -qs '^ID=ubuntu' /etc/os-release; then packages+=(chromium-browser); else packages+=(chromium); fi
     fi
+    as_root=(env DEBIAN_FRONTEND=noninteractive)
+    [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
     missing=()
     for package in "${packages[@]}"; do
         [ "$(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
     done
     if [ ${#missing[@]} -gt 0 ]; then
         echo "Installing: ${missing[*]}"
-        as_root=(env DEBIAN_FRONTEND=noninteractive)
-        [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
         "${as_root[@]}" apt-get update -qq
         "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
     fi
+    if ! command -v godot4 >/dev/null || ! command -v vkd3d-compiler >/dev/null; then
+        tools=${XDG_CACHE_HOME:-${HOME:-/tmp}/.cache}/noiseloom-tools
+        [ -d "$tools/bin" ] || "${as_root[@]}" apt-get update -qq
+        scripts/unstable_tools.sh "$tools"
+        export PATH=$tools/bin:$PATH
+    fi
 else
     echo "The tests need a graphics driver (a software one will do), glslangValidator, and Chromium (set CHROMIUM"
-    echo "to its path). On Linux they also need EGL, Xvfb, xdotool and godot3. npm fetches three.js."
+    echo "to its path). On Linux they also need EGL, Xvfb, xdotool, cjpeg, godot3, godot4 and vkd3d-compiler."
     echo "The bindings need a C++ compiler, pkg-config, valgrind, Mono, Python 3.10 and Node 20."
     echo "A test that lacks its tool fails."
 fi

@@ -3,16 +3,20 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use crate::compile::{Flat, Numbers};
-use crate::cpu::{Scope, check_box, range_of};
-use crate::ir::Entry;
+use crate::compile::{Flat, Numbers, Source};
+use crate::cpu::{Scope, check_box, narrowing_nodes, range_of};
+use crate::ir::{Entry, Program};
+use crate::limits::DIAGNOSTICS;
 use crate::{Cost, Diagnostic, Error, Graph, Type};
+
+/// A box within this distance of 0 is not far enough out for 64 bits to matter.
+const NEARBY: f64 = 64.0;
 
 /// What [`Graph::check`] found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// Nodes that break tiling or the loop or are spoilt by them, that differ between devices, or that have no effect.
+    /// What works, but perhaps not as it was meant to. Each names its node and a remedy.
     pub warnings: Vec<Diagnostic>,
     /// Each output, the default one first.
     pub outputs: Vec<OutputReport>,
@@ -32,6 +36,41 @@ pub struct OutputReport {
     pub animated: bool,
     /// For each channel, a lowest and a highest value that no sample ever leaves.
     pub range: Vec<[f32; 2]>,
+}
+
+impl Flat<'_> {
+    /// Every warning about these outputs that holds wherever they are sampled. `program` is theirs, with its numbers folded.
+    pub fn review(&self, outputs: &[(String, Source)], program: &Program) -> Result<Vec<Diagnostic>, Error> {
+        Ok(self.review_with(outputs, program, self.fits(outputs)?.warnings(self)))
+    }
+
+    /// As [`Flat::review`], for a caller that has the warnings about `fits` already.
+    pub fn review_with(
+        &self,
+        outputs: &[(String, Source)],
+        program: &Program,
+        fits: Vec<Diagnostic>,
+    ) -> Vec<Diagnostic> {
+        [self.graph.doubts(), program.warnings.clone(), fits, self.creases(outputs)].concat()
+    }
+
+    /// A warning for each node at which a position that is measured from an origin loses its 64 bits.
+    pub fn narrowings(&self, program: &Program) -> Result<Vec<Diagnostic>, Error> {
+        let mut nodes: Vec<u32> = Vec::new();
+        // An output that tiles has no far positions.
+        for entry in (0..program.entries.len()).filter(|entry| program.entries[*entry].tile.is_none()) {
+            let found: Vec<u32> =
+                narrowing_nodes(program, entry)?.into_iter().filter(|node| !nodes.contains(node)).collect();
+            nodes.extend(found);
+        }
+        let warning = Diagnostic::warning("a far position loses its 64 bits here, so far from 0 detail runs out and chunks do not meet")
+            .with_help("scale and turn positions only by constants or Params, and bend them with a Warp; near 0 this does no harm");
+        Ok(nodes
+            .into_iter()
+            .take(DIAGNOSTICS)
+            .map(|node| self.blame(node as usize, warning.clone()))
+            .collect())
+    }
 }
 
 impl Graph {
@@ -57,7 +96,14 @@ impl Graph {
         self.report(None)
     }
 
-    /// As [`Graph::check`], with ranges that hold within this box, at any time.
+    /// The warnings of [`Graph::check`] that bear on a shader. It is much quicker where there are many outputs.
+    #[cfg(all(feature = "cli", not(target_family = "wasm")))]
+    pub(crate) fn shader_warnings(&self) -> Result<Vec<Diagnostic>, Error> {
+        let flat = Flat::new(self)?;
+        flat.review(&flat.outputs, &flat.compile(&flat.outputs, Numbers::Folded)?)
+    }
+
+    /// As [`Graph::check`], with ranges that hold within this box, at any time. A box near 0 has no warnings about far positions.
     pub fn check_within(&self, low: [f64; 3], high: [f64; 3]) -> Result<Report, Error> {
         check_box(low, high)?;
         self.report(Some([low, high]))
@@ -65,12 +111,18 @@ impl Graph {
 
     fn report(&self, corners: Option<[[f64; 3]; 2]>) -> Result<Report, Error> {
         let flat = Flat::new(self)?;
-        let mut program = flat.compile(&flat.outputs, Numbers::Folded)?;
-        program.warnings.extend(flat.fits(&flat.outputs)?.warnings(&flat));
+        let program = flat.compile(&flat.outputs, Numbers::Folded)?;
+        let mut warnings = flat.review(&flat.outputs, &program)?;
+        // A graph that should tile and does not has been told so already.
+        if !self.tile
+            && corners.is_none_or(|corners| corners.as_flattened().iter().any(|axis| axis.abs() > NEARBY))
+        {
+            warnings.extend(flat.narrowings(&program)?);
+        }
         if flat.outputs.is_empty() {
             let warning =
                 Diagnostic::warning("the graph has no outputs, so there is nothing to bake or export");
-            program.warnings.push(warning.with_help("add `outputs: { \"color\": \"a node's name\" }`"));
+            warnings.push(warning.with_help("add `outputs: { \"color\": \"a node's name\" }`"));
         }
         let output = |(index, entry): (usize, &Entry)| {
             Ok(OutputReport {
@@ -82,7 +134,7 @@ impl Graph {
             })
         };
         let outputs = program.entries.iter().enumerate().map(output).collect::<Result<_, Error>>()?;
-        Ok(Report { warnings: program.warnings, outputs })
+        Ok(Report { warnings, outputs })
     }
 }
 

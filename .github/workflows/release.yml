@@ -1,4 +1,4 @@
-# Builds every download: the program for each platform, the wheels, the npm package and the site.
+# Builds every download: the program and the C library for each platform, the Python and npm packages, and the site.
 name: Release
 
 on:
@@ -14,37 +14,50 @@ defaults:
     shell: bash
 
 jobs:
-  program:
+  native:
     strategy:
       fail-fast: false
       matrix:
-        # The older Ubuntu gives a program that runs on more systems.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        include:
+          # Debian 12's older C library gives files that run on more systems than the runner's own would.
+          - { name: linux, os: ubuntu-24.04, container: "rust:bookworm" }
+          - { name: windows, os: windows-latest, container: "" }
+          - { name: macos, os: macos-latest, container: "" }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     steps:
-      - uses: actions/checkout@v5
-      - uses: actions/setup-python@v6
+      - uses: actions/checkout@v6
+      - if: matrix.name == 'linux'
+        run: |
+          apt-get update -qq && apt-get install -y -qq python3-venv
+          python3 -m venv /opt/python && echo /opt/python/bin >>"$GITHUB_PATH"
+      - if: matrix.name != 'linux'
+        uses: actions/setup-python@v6
         with:
-          python-version: "3.12"
+          python-version: "3.13"
       - run: rustup default stable && rustup update stable --no-self-update
       - run: scripts/package.sh
-      - run: pip install maturin && maturin build --release --manifest-path bindings/python/Cargo.toml --out downloads
-      - uses: actions/upload-artifact@v4
+      - run: bindings/c/package.sh
+      - run: pip install maturin && bindings/python/build.sh downloads
+      # The sdist is the same everywhere, and one copy is enough.
+      - if: matrix.name != 'linux'
+        run: rm downloads/noiseloom-*[0-9].tar.gz
+      - uses: actions/upload-artifact@v7
         with:
-          name: downloads-${{ matrix.os }}
+          name: downloads-${{ matrix.name }}
           path: downloads/*
           if-no-files-found: error
 
   web:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v6
       - run: rustup default stable && rustup update stable --no-self-update
       - run: scripts/web.sh
       - run: mkdir downloads && tar czf downloads/noiseloom-site.tar.gz -C dist .
       - run: npm pack --pack-destination ../../downloads
         working-directory: bindings/js
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: downloads-web
           path: downloads/*
@@ -52,12 +65,12 @@ jobs:
 
   release:
     if: github.ref_type == 'tag'
-    needs: [program, web]
+    needs: [native, web]
     runs-on: ubuntu-latest
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: downloads
           merge-multiple: true

@@ -1,6 +1,8 @@
 //! The two engines behind one interface.
 
 use super::Backend;
+use super::clipping::Tally;
+use super::plan::Plan;
 use crate::compile::Flat;
 #[cfg(feature = "gpu")]
 use crate::gpu::{Gpu, Renderer};
@@ -48,30 +50,27 @@ pub struct Engine<'a> {
     pub origin: Option<[f64; 3]>,
     /// Why the CPU took over, or why it should have.
     pub warning: Option<Diagnostic>,
+    /// Of the samples that have been stored.
+    pub tally: Tally,
 }
 
 impl<'a> Engine<'a> {
     #[cfg_attr(not(feature = "gpu"), expect(unused_variables, unused_mut))]
-    pub fn new(
-        device: &Device,
-        flat: &Flat,
-        program: &'a Program,
-        anchor: Option<[f64; 3]>,
-        tolerance: f64,
-    ) -> Result<Self, Error> {
+    pub fn new(device: &Device, flat: &Flat, program: &'a Program, plan: &Plan) -> Result<Self, Error> {
         let mut engine = Self {
             program,
             #[cfg(feature = "gpu")]
             gpu: None,
             cpu: None,
-            tolerance,
+            tolerance: plan.settings.tolerance,
             ahead: Vec::new(),
-            origin: anchor,
+            origin: plan.anchor,
             warning: None,
+            tally: Tally::new(plan),
         };
         #[cfg(feature = "gpu")]
         if let Device::Gpu(gpu, is_optional) = device
-            && (anchor.is_none() || !is_optional)
+            && (plan.anchor.is_none() || !is_optional)
         {
             engine.warning = engine.origin.take().map(|_| {
                 Diagnostic::warning(

@@ -51,13 +51,41 @@ fn files(material: Material) -> Vec<(&'static str, Content)> {
 
 struct Builder<'a> {
     original: &'a Graph,
+    flat: Flat<'a>,
     graph: Graph,
 }
 
 impl Builder<'_> {
-    fn wire(&self, map: Map) -> Option<String> {
-        let from = &self.original.root.outputs[self.original.output_for(map)?];
-        Some(format!("{}.{}", from.node, from.output))
+    /// The wire for a map. Data that is wired as a colour is turned into data, so that it is not stored as light.
+    fn wire(&mut self, map: Map) -> Result<Option<String>, Error> {
+        let Some(from) = self.original.wire_for(map) else { return Ok(None) };
+        let traits = self.flat.traits(&self.flat.named(&from)?);
+        Ok(Some(match map {
+            // An image's fourth channel is no part of a normal.
+            Map::Normal if traits.is_color || from.ends_with(".packed") && self.is_image(&from) => {
+                self.with_green(&from, false)?
+            }
+            _ if traits.is_color && !map.is_color() => {
+                let number = self.add(roles::PACKS, &[("x", &from)])?;
+                self.add(roles::UNPACKS, &[("value", &number)])? + ".x"
+            }
+            _ => from,
+        }))
+    }
+
+    fn is_image(&self, wire: &str) -> bool {
+        wire.split('.')
+            .next()
+            .and_then(|name| self.graph.root.get(name))
+            .is_some_and(|node| node.kind == roles::READS_IMAGES)
+    }
+
+    /// Normals as a Vector, with their green turned over or not.
+    fn with_green(&mut self, normals: &str, is_turned: bool) -> Result<String, Error> {
+        let parts = self.add(roles::UNPACKS, &[("value", normals)])?;
+        let [x, y, z] = ["x", "y", "z"].map(|axis| format!("{parts}.{axis}"));
+        let y = if is_turned { self.inverse(&y)? } else { y };
+        self.add(roles::PACKS, &[("x", &x), ("y", &y), ("z", &z)])
     }
 
     /// Gives the new node's name.
@@ -77,21 +105,19 @@ impl Builder<'_> {
 
     /// A material that has only a height gets normals from that.
     fn normals(&mut self, wants_green_down: bool) -> Result<Option<String>, Error> {
-        let (normals, is_green_down) = match (self.wire(Map::Normal), self.wire(Map::Height)) {
-            (Some(normals), _) => {
-                let flat = Flat::new(self.original)?;
-                (normals, flat.traits(flat.output(self.original.output_for(Map::Normal))?).is_green_down)
-            }
+        let (normals, is_green_down) = match (self.wire(Map::Normal)?, self.wire(Map::Height)?) {
+            (Some(normals), _) => (
+                normals,
+                self.flat.traits(self.flat.output(self.original.output_for(Map::Normal))?).is_green_down,
+            ),
             (None, Some(height)) => (self.add(roles::GIVES_NORMALS, &[("height", &height)])?, false),
             (None, None) => return Ok(None),
         };
         if is_green_down == wants_green_down {
-            return Ok(Some(normals));
+            Ok(Some(normals))
+        } else {
+            self.with_green(&normals, true).map(Some)
         }
-        let parts = self.add(roles::UNPACKS, &[("value", &normals)])?;
-        let [x, y, z] = ["x", "y", "z"].map(|axis| format!("{parts}.{axis}"));
-        let y = self.inverse(&y)?;
-        self.add(roles::PACKS, &[("x", &x), ("y", &y), ("z", &z)]).map(Some)
     }
 
     /// `None` if the material has none of its channels.
@@ -99,9 +125,9 @@ impl Builder<'_> {
         let (name, mut is_used) = (self.add(roles::PACKS, &[])?, false);
         for (channel, input) in channels.iter().zip(["x", "y", "z", "w"]) {
             let (wire, plain) = match *channel {
-                Channel::Of(map) => (self.wire(map), map.plain()),
+                Channel::Of(map) => (self.wire(map)?, map.plain()),
                 Channel::Smoothness => (
-                    self.wire(Map::Roughness).map(|from| self.inverse(&from)).transpose()?,
+                    self.wire(Map::Roughness)?.map(|from| self.inverse(&from)).transpose()?,
                     1.0 - Map::Roughness.plain(),
                 ),
                 Channel::Zero => (None, 0.0),
@@ -118,12 +144,12 @@ impl Builder<'_> {
 
 /// The graph, with an output for each of the engine's files that it has anything for.
 pub fn with_maps(original: &Graph, material: Material, settings: &BakeSettings) -> Result<Graph, Error> {
-    let mut builder = Builder { original, graph: original.clone() };
+    let mut builder = Builder { original, flat: Flat::new(original)?, graph: original.clone() };
     builder.graph.root.outputs.clear();
     for (name, content) in files(material) {
         let wire = match content {
             Content::Whole(Map::Normal) => builder.normals(material == Material::Unreal)?,
-            Content::Whole(map) => builder.wire(map),
+            Content::Whole(map) => builder.wire(map)?,
             // Compression would take three channels for a normal, and drop the last.
             Content::Packed(channels @ [_, _, _]) if settings.compress.is_none() => {
                 builder.pack(channels, "vector")?

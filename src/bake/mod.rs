@@ -5,6 +5,7 @@
 
 mod average;
 mod blocks;
+mod clipping;
 mod containers;
 mod engine;
 mod file_names;
@@ -25,13 +26,13 @@ mod writers;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-#[cfg(feature = "cli")]
-pub(crate) use preset::Preset;
 pub use settings::{Backend, BakeSettings, Compression, Material};
 #[cfg(feature = "editor")]
 pub(crate) use texels::to_bytes;
 #[cfg(feature = "editor")]
 pub(crate) use {average::Averaging, format::EXTENSIONS};
+#[cfg(feature = "cli")]
+pub(crate) use {preset::Preset, settings::flags};
 
 use self::engine::{Device, Engine};
 use self::plan::Plan;
@@ -48,7 +49,7 @@ pub struct Baked {
     pub engine: String,
     /// How many samples were taken.
     pub samples: u64,
-    /// As from [`Graph::check`], for the outputs that were baked.
+    /// As from [`Graph::check`], for the outputs that were baked, and how much of each was clipped.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -132,7 +133,7 @@ impl Graph {
             adapted.get_or_insert_with(|| self.clone()).set_tile_height(down / across)?;
         }
         let mut flat = Flat::new(adapted.as_ref().unwrap_or(self))?;
-        flat.is_cube = settings.cube;
+        (flat.is_cube, flat.samples_per_pixel) = (settings.cube, settings.samples);
         let is_several = settings.all_outputs || settings.material.is_some();
         let outputs = match &settings.node {
             // An empty list is the error of having no default output.
@@ -148,8 +149,10 @@ impl Graph {
             traits.is_normal |= settings.material.is_some() && output.0.eq_ignore_ascii_case("normal");
             let plan = Plan::new(flat.graph, &traits, &program, settings, &path)?;
             plan.files.iter().try_for_each(|file| self.spare_source(&file.path))?;
-            let fits = flat.fits(std::slice::from_ref(output))?.warnings(&flat);
-            baked.warn(program.warnings.iter().chain(&fits).chain(&plan.warnings));
+            baked.warn(flat.review(std::slice::from_ref(output), &program)?.iter().chain(&plan.warnings));
+            if plan.anchor.is_some() {
+                baked.warn(&flat.narrowings(&program)?);
+            }
             let is_converted = plan.texels.carries != program.entries[0].carries;
             let converted = is_converted.then(|| {
                 flat.compile_as(std::slice::from_ref(output), Numbers::Folded, Some(plan.texels.carries))
@@ -161,7 +164,7 @@ impl Graph {
         let count: usize = work.iter().map(|(_, plan)| plan.files.len()).sum();
         let mut finished = Vec::new();
         for (program, plan) in &work {
-            let mut engine = Engine::new(&device, &flat, program, plan.anchor, settings.tolerance)?;
+            let mut engine = Engine::new(&device, &flat, program, plan)?;
             for file in &plan.files {
                 let done = finished.len() as f64;
                 let mut progress = |share: f64| progress((done + share) / count as f64);
@@ -170,7 +173,7 @@ impl Graph {
                 baked.samples += plan.samples(file);
             }
             baked.engine = engine.name();
-            baked.warn(&engine.warning);
+            baked.warn(engine.warning.iter().chain(&engine.tally.warning(plan, &program.entries[0].name)));
         }
         Ok((baked, finished))
     }

@@ -6,6 +6,7 @@ use super::average::Averaging;
 use super::format::{self, Format, format_of, number_for, require};
 use super::texels::{Number, Texels};
 use super::{BakeSettings, Compression, file_names};
+use crate::graph::Map;
 use crate::ir::Program;
 use crate::limits::{ANIMATION_SIDE, IMAGE_SIDE, SUPERSAMPLES};
 use crate::nodes::Traits;
@@ -39,6 +40,9 @@ pub struct Plan<'a> {
     /// Its `carries` is the type to sample. That is not `Color` where the engine can encode to sRGB itself.
     pub texels: Texels,
     pub averaging: Averaging,
+    /// Whether the setting `range` is for this output, and that range if it is given.
+    pub takes_range: bool,
+    pub range: Option<[f64; 2]>,
     pub compression: Option<Compression>,
     /// The position of the first pixel's sample, and the steps across and down.
     pub origin: [f64; 2],
@@ -89,6 +93,12 @@ pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
     require(!settings.cube || settings.region.is_none(), || {
         "--cube samples every direction, so it takes no --region".to_owned()
     })?;
+    require(settings.range.is_none_or(|[low, high]| (high - low).is_finite() && low < high), || {
+        "--range must be finite, and run from low to high".to_owned()
+    })?;
+    require(settings.range.is_none() || !settings.all_outputs, || {
+        "--range is for one output, and not for --all-outputs".to_owned()
+    })?;
     cpu::check_tolerance(settings.tolerance)?;
     require(settings.time.is_finite(), || "--time must be finite".to_owned())?;
     require(settings.duration > 0.0 && settings.duration.is_finite(), || {
@@ -117,6 +127,13 @@ impl<'a> Plan<'a> {
         check_numbers(settings)?;
         let carries = entry.carries;
         let is_opaque = is_opaque(program)?;
+        let takes_range = match settings.material {
+            Some(_) => Map::named(&entry.name) == Some(Map::Height),
+            None => carries != Type::Color && !settings.all_outputs,
+        };
+        require(takes_range || settings.range.is_none() || settings.material.is_some(), || {
+            "--range is for data, and this output is a Color".to_owned()
+        })?;
         let compression = format::compression_for(settings, carries, is_opaque)?;
         let stored = match (format, carries) {
             (Format::Dds, _) if settings.legacy_dds || compression.is_some() => 4,
@@ -173,6 +190,8 @@ impl<'a> Plan<'a> {
             is_color: carries == Type::Color,
             texels,
             averaging: Averaging::new(carries, traits, texels.number.range()),
+            takes_range,
+            range: settings.range.filter(|_| takes_range),
             compression,
             origin: [x + inset * steps[0], y + inset * steps[1]],
             steps,
@@ -199,6 +218,14 @@ impl<'a> Plan<'a> {
                     }
                 },
             ));
+        }
+        if settings.cube && traits.axes != 0 && traits.axes & 0b100 == 0 && traits.axes & 1 != 0 {
+            let warning = Diagnostic::warning(format!(
+                "{:?} does not vary along z, so a cube shows it stretched and mirrored",
+                entry.name
+            ));
+            plan.warnings
+                .push(warning.with_help("give its noises `dims: 3`, and bake what comes before any Project"));
         }
         plan.warnings.extend(plan.stretch().filter(|_| traits.needs_square_pixels).map(|stretch| {
             let help = match tile.is_some() && settings.region.is_none() {

@@ -66,6 +66,11 @@ impl Preset {
         let mut spelt: Spelt = entries.into_iter().map(|(name, value)| (name, value.to_owned())).collect();
         let file = spelt.shift_remove("file").and_then(|text| ron::from_str::<String>(&text).ok());
         let file = file.ok_or("it needs a `file`, as in file: \"stone.png\"")?;
+        if let Some(help) = crate::image::paths::lost_backslashes(&file) {
+            return Err(format!("its file is {:?}; {help}", shorten(&file)));
+        }
+        // It may have been written on Windows.
+        let file = file.replace('\\', "/").trim_start_matches("./").to_owned();
         if !stays_inside(&file) {
             return Err(format!("its file {:?} would lie outside the chosen folder", shorten(&file)));
         }

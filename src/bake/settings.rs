@@ -101,6 +101,9 @@ pub struct BakeSettings {
     /// Stores 16-bit floats, in EXR, DDS or KTX2.
     #[cfg_attr(feature = "cli", arg(long, help = "Store 16-bit floats, in EXR, DDS or KTX2"))]
     pub half: bool,
+    /// The two values to store as 0 and 1, so that data outside 0..1 is not clipped. With a material, it is for the height.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, conflicts_with = "all_outputs", value_parser = flags::range, help = "Store LOW as 0 and HIGH as 1, so that a height is not clipped"))]
+    pub range: Option<[f64; 2]>,
     /// x, y, width and height of the area to bake, in position units.
     #[cfg_attr(feature = "cli", arg(skip))]
     pub region: Option<[f64; 4]>,
@@ -114,7 +117,7 @@ pub struct BakeSettings {
     )]
     pub edges: bool,
     /// The time of the picture or of the first frame, in seconds.
-    #[cfg_attr(feature = "cli", arg(long, value_name = "SECONDS", default_value_t = BakeSettings::default().time, allow_hyphen_values = true, help = "The time of the picture, or of the first frame"))]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SECONDS", default_value_t = BakeSettings::default().time, value_parser = flags::number, allow_hyphen_values = true, help = "The time of the picture, or of the first frame"))]
     pub time: f64,
     /// Makes an animation of this many frames.
     #[cfg_attr(
@@ -123,7 +126,7 @@ pub struct BakeSettings {
     )]
     pub frames: Option<u32>,
     /// The seconds that frames span if the graph does not loop. By default 4.
-    #[cfg_attr(feature = "cli", arg(long, value_name = "SECONDS", default_value_t = BakeSettings::default().duration, allow_hyphen_values = true, help = "The time that frames span if the graph does not loop"))]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SECONDS", default_value_t = BakeSettings::default().duration, value_parser = flags::number, allow_hyphen_values = true, help = "The time that frames span if the graph does not loop"))]
     pub duration: f64,
     /// The columns of a flipbook or a slice atlas, instead of a near square.
     #[cfg_attr(
@@ -173,6 +176,7 @@ pub struct BakeSettings {
             long,
             value_name = "ERROR",
             default_value_t = 0.0,
+            value_parser = flags::number,
             allow_hyphen_values = true,
             help = "Let each sample be off by this much, where that makes the CPU quicker"
         )
@@ -215,6 +219,7 @@ impl Default for BakeSettings {
             material: None,
             depth: None,
             half: false,
+            range: None,
             region: None,
             region_z: None,
             edges: false,
@@ -237,7 +242,21 @@ impl Default for BakeSettings {
 
 /// Readers of the flags that have a form of their own.
 #[cfg(feature = "cli")]
-mod flags {
+pub mod flags {
+    pub fn range(text: &str) -> Result<[f64; 2], &'static str> {
+        let ends: Option<Vec<f64>> = text.split(',').map(|end| end.trim().parse().ok()).collect();
+        ends.and_then(|ends| ends.try_into().ok())
+            .ok_or("expected two numbers with decimal points, as in -50,600.5")
+    }
+
+    pub fn number(text: &str) -> Result<f64, String> {
+        let pointed = || {
+            crate::file::with_decimal_points(text)
+                .map(|pointed| format!("it has a decimal comma; write {pointed}"))
+        };
+        text.parse().map_err(|_| pointed().unwrap_or_else(|| "expected a number".to_owned()))
+    }
+
     pub fn depth(text: &str) -> Result<u8, &'static str> {
         text.parse().ok().filter(|bits| matches!(bits, 8 | 16)).ok_or("expected 8 or 16")
     }

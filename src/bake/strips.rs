@@ -5,11 +5,11 @@ use std::ops::{ControlFlow, Range};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::blocks;
 use super::containers::{self, Level};
 use super::engine::Engine;
 use super::mips::{Chain, Layout, Row};
 use super::plan::{File, Layer, Plan};
+use super::{blocks, clipping};
 use crate::slab::{Slab, finite};
 use crate::{Compression, Error};
 
@@ -113,11 +113,14 @@ fn sample(
                 ys: &ys,
                 z: coordinate(2, layer.z, 0.0),
                 time: layer.time,
-                pixel: finite(plan.steps[0].abs() as f32),
+                pixel: finite((plan.steps[0].abs() / f64::from(side)) as f32),
             },
             &next,
             samples,
-        )
+        )?;
+        plan.range.into_iter().for_each(|range| clipping::fit(samples, range));
+        engine.tally.count(samples);
+        Ok(())
     };
     plan.averaging.average(side * side, pixels, subsamples, fill)
 }

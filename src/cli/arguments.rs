@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::bake::flags;
 use crate::{BakeSettings, Target};
 
 const EXAMPLES: &str = "\
@@ -82,10 +83,10 @@ pub struct Overrides {
     #[arg(long)]
     pub tile: bool,
     /// The tile's period along y, for an image that is not square
-    #[arg(long, value_name = "HEIGHT", allow_hyphen_values = true)]
+    #[arg(long, value_name = "HEIGHT", value_parser = flags::number, allow_hyphen_values = true)]
     pub tile_height: Option<f64>,
     /// Make it loop
-    #[arg(long = "loop", value_name = "SECONDS", allow_hyphen_values = true)]
+    #[arg(long = "loop", value_name = "SECONDS", value_parser = flags::number, allow_hyphen_values = true)]
     pub loop_seconds: Option<f64>,
     /// Set a Param, or any constant, as in base.scale=8; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]

@@ -5,17 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-
 use super::arguments::Bake;
-use super::{input, report, say};
+use super::{input, progress, report, say};
 use crate::bake::Preset;
 use crate::image::{Stamp, stamp};
-use crate::{BakeSettings, Error, Graph};
+use crate::{Backend, BakeSettings, Error, Graph};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// Shorter work shows no bar, and a watched file is looked at this often.
+/// A watched file is looked at this often.
 const MOMENT: Duration = Duration::from_millis(200);
 
 /// Whether a flag was typed, by its field's name.
@@ -99,17 +97,23 @@ fn bake(graph: &Graph, arguments: &Bake, is_given: IsGiven) -> Result<(), Error>
     let (file, settings, folder) = resolve(graph, arguments, is_given)?;
     let BakeSettings { size, slices, frames, .. } = settings;
     let allow = |files: &[&Path]| folder.map_or(Ok(()), |folder| Preset::confine(&folder, files));
-    let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::with_draw_target(Some(1000), ProgressDrawTarget::stderr()).with_style(style);
-    let start = Instant::now();
-    let baked = graph.bake_if_allowed(&file, &settings, allow, |share| {
-        if start.elapsed() > MOMENT {
-            bar.set_position((share * 1000.0) as u64);
+    let waiting = match settings.backend {
+        Backend::Gpu => {
+            "the driver is compiling the shader, which a software one can take minutes over; `--backend cpu` needs none"
         }
-        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        _ => "still at the first rows",
+    };
+    let start = Instant::now();
+    let baked = progress::shown(waiting, |show| {
+        graph.bake_if_allowed(&file, &settings, allow, |share| {
+            show(share);
+            if INTERRUPTED.load(Ordering::Relaxed) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        })
     });
-    bar.finish_and_clear();
     let (baked, seconds) = (baked?, start.elapsed().as_secs_f64());
     baked.warnings.iter().for_each(|warning| say(format_args!("{warning}\n")));
     let names: Vec<String> = baked.files.iter().map(|file| file.display().to_string()).collect();

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::arguments::Overrides;
-use crate::file::{link, parse_constant};
+use super::say;
+use crate::file::{doubt, link, parse_constant};
 use crate::nodes::Form;
 use crate::value::quote;
-use crate::{Diagnostic, Error, Graph};
+use crate::{Diagnostic, Error, Graph, Value};
 
 fn as_link(name: &Path) -> Option<&str> {
     name.to_str().filter(|text| link::is_link(text) && !name.exists())
@@ -65,10 +66,21 @@ fn set(graph: &mut Graph, name: &str, text: &str) -> Result<(), Error> {
     let value = parse_constant(&if needs_quotes { quote(text) } else { text.to_owned() }, port.field)
         .map_err(|error| {
             let error = error.on_node(node).on_field(&port.name);
-            if port.field.is_input() || port.field.form == Form::Constant {
+            if error.help().is_none_or(|help| help.starts_with("a wire"))
+                && (port.field.is_input() || port.field.form == Form::Constant)
+            {
                 return error.with_help("--set takes a constant, such as 0.5, (1,2,3) or #ff8800");
             }
             error
         })?;
+    let was_color = matches!(network.node(node)?.values.get(&port.name), Some(Value::Color(_)));
+    let not_a_color = (was_color && !matches!(value, Value::Color(_))).then(|| {
+        Diagnostic::warning(format!("it was a colour, and {text} is taken as plain numbers"))
+            .with_help("write a colour as #ff8800, in quotes if your shell needs them")
+            .on_field(&port.name)
+    });
+    // `check` sees what is doubtful in the value itself, but not in how it was typed.
+    let mistyped = doubt(&port, &value, text).filter(|_| doubt(&port, &value, "").is_none());
+    mistyped.or(not_a_color).into_iter().for_each(|warning| say(format_args!("{}\n", warning.on_node(node))));
     Ok(graph.network_mut(group).set(node, &port, value)?)
 }

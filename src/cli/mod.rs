@@ -5,6 +5,7 @@ mod bake;
 pub(crate) mod catalogue;
 mod check;
 mod input;
+mod progress;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -65,9 +66,14 @@ pub fn main() -> ExitCode {
 
 #[cfg(feature = "editor")]
 fn edit(graph: Option<&Path>) -> Result<(), Error> {
-    crate::editor::run(
-        graph.map(|name| Ok::<_, Error>((input::read(name)?, input::title(name)))).transpose()?,
-    )
+    let start = graph.map(|name| Ok::<_, Error>((input::read(name)?, input::title(name)))).transpose();
+    // One who starts it from Explorer or the Finder has no terminal in which to read why it did not open.
+    start.and_then(crate::editor::run).inspect_err(|error| {
+        if !cfg!(target_os = "linux") && !io::IsTerminal::is_terminal(&io::stderr()) {
+            let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error);
+            dialog.set_title("Noiseloom cannot open").set_description(error.to_string()).show();
+        }
+    })
 }
 
 #[cfg(not(feature = "editor"))]
@@ -83,7 +89,7 @@ fn export(arguments: &Export) -> Result<(), Error> {
     let stem = input::title(&arguments.graph).file_stem().unwrap_or_default().to_string_lossy();
     let export = if arguments.gradients { Graph::export_with_gradients } else { Graph::export };
     let text = export(&graph, arguments.target, arguments.prefix.as_deref().unwrap_or(&stem))?;
-    graph.check()?.warnings.iter().for_each(|warning| say(format_args!("{warning}\n")));
+    graph.shader_warnings()?.iter().for_each(|warning| say(format_args!("{warning}\n")));
     match arguments.file.as_deref().filter(|file| *file != Path::new("-")) {
         Some(file) => graph.spare_source(file).and_then(|()| replace::write(file, text.as_bytes())),
         None => print(&text),

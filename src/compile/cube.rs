@@ -2,7 +2,7 @@
 
 use crate::arrays::Each;
 use crate::ir::Scalar;
-use crate::nodes::Sample;
+use crate::nodes::{Sample, Tangents};
 
 /// For +X, −X, +Y, −Y, +Z and −Z: the way to the face's middle, and the ways across it and down it.
 const FACES: [[[f32; 3]; 3]; 6] = [
@@ -28,9 +28,10 @@ pub fn direction(flat: Sample) -> Sample {
     // Taken from the point, so that two faces round it alike along their edge.
     let distance = Scalar::length(&point);
     let (position, step) = (point.each(|part| part / distance), flat.footprint[0][0] * 2.0 / distance);
-    let footprint = [across, down].each(|way| {
+    let [across, down] = [across, down].each(|way| {
         let outward = Scalar::dot(&way, &position);
-        [0, 1, 2].each(|axis| (way[axis] - position[axis] * outward) * step)
+        [0, 1, 2].each(|axis| way[axis] - position[axis] * outward)
     });
-    Sample { position, footprint, ..flat }
+    let tangents = Tangents { across, down, outward: position.each(|part| part * 0.5) };
+    Sample { position, footprint: [across, down].each(|way| way.each(|part| part * step)), tangents, ..flat }
 }

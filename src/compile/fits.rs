@@ -4,7 +4,6 @@
 //! through every Param, Transform and octave.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
 
 use super::survey::MOST_WARNINGS;
 use super::{Flat, Numbers, Source};
@@ -24,26 +23,32 @@ impl Flat<'_> {
         let mut fits = Fits::default();
         let is_circled =
             self.nodes.iter().flat_map(|node| node.kind.fields).any(|field| field.reads == Reads::Around);
-        if !self.graph.tile && self.graph.loop_seconds.is_none() && !is_circled {
+        if outputs.is_empty() || (!self.graph.tile && self.graph.loop_seconds.is_none() && !is_circled) {
             return Ok(fits);
         }
-        let mut seen = FxHashSet::default();
-        for output in outputs {
-            if matches!(output.1, Source::Wire(node, at) if !seen.insert((node, at))) {
-                continue;
-            }
-            let (program, records) =
-                self.run_passes(std::slice::from_ref(output), self.options(Numbers::Recorded))?;
-            let function = cpu::unroll(&program, 0)?;
-            for instruction in function.body.iter().map(|id| &function[*id]) {
-                let Op::Record(index) = instruction.op else { continue };
-                let numbers =
-                    instruction.operands.iter().map(|id| function.number(*id)).collect::<Option<_>>();
-                fits.0.entry(records[index as usize]).or_default().extend(numbers);
-            }
-        }
+        self.record(outputs, &mut fits)?;
         fits.0.sort_by(|a, _, b, _| a.0.cmp(&b.0));
         Ok(fits)
+    }
+
+    /// Unrolls the outputs together, so that what they share is done once. If that is too much, it takes them in halves.
+    fn record(&self, outputs: &[(String, Source)], fits: &mut Fits) -> Result<(), Error> {
+        let unrolled = self.run_passes(outputs, self.options(Numbers::Recorded));
+        let (function, records) =
+            match unrolled.and_then(|(program, records)| Ok((cpu::unroll_all(program)?, records))) {
+                Err(_) if outputs.len() > 1 => {
+                    return outputs
+                        .chunks(outputs.len().div_ceil(2))
+                        .try_for_each(|half| self.record(half, fits));
+                }
+                outcome => outcome?,
+            };
+        for instruction in function.body.iter().map(|id| &function[*id]) {
+            let Op::Record(index) = instruction.op else { continue };
+            let numbers = instruction.operands.iter().map(|id| function.number(*id)).collect::<Option<_>>();
+            fits.0.entry(records[index as usize]).or_default().extend(numbers);
+        }
+        Ok(())
     }
 }
 
@@ -117,7 +122,7 @@ impl Fits {
                 ),
             };
             let warning = match fit {
-                Fit::Moved { field, is_speed } => {
+                Fit::Moved { field, is_speed, remedy: own } => {
                     let is_spoilt = |(asked, used): &(&[f32], &[f32])| {
                         let parts = if is_speed { asked.len() } else { 1 };
                         asked.chunks(parts).zip(used.chunks(parts)).any(|(asked, used)| is_far(asked, used))
@@ -125,7 +130,13 @@ impl Fits {
                     let Some((asked, used)) = reports.iter().map(|numbers| halves(numbers)).find(is_spoilt) else { continue };
                     let (cause, remedy) = match is_speed {
                         true => ("the loop", "make the loop longer, or type the value in use if it looks right"),
-                        false => (cause, remedy),
+                        false => (cause, own.filter(|_| !is_scrolled).unwrap_or(remedy)),
+                    };
+                    // A scale that is whole already was changed by a later node, or by the lattice's own shape.
+                    let is_whole = asked.iter().all(|part| part.fract() == 0.0 && part.abs() != 1.0);
+                    let remedy = match is_whole && !is_speed && !is_scrolled && own.is_none() {
+                        true => "type the value in use, or let the Transforms after it scale by whole numbers",
+                        false => remedy,
                     };
                     let message = format!("{} becomes {} for the sake of {cause}", in_words(asked), in_words(used));
                     Diagnostic::warning(message).on_field(field).with_help(remedy)

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::graph::{Endpoint, Network, Node};
+use crate::limits::TEXTURES;
 use crate::nodes::{self, Form, Kind, SPREAD_PARTS};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Graph, Pixels, Value};
@@ -44,6 +45,8 @@ pub struct Flat<'a> {
     pub reads_images: bool,
     /// Whether x and y are a place on a face of a cube, and z its number. The graph is then read in that direction.
     pub is_cube: bool,
+    /// See [`crate::nodes::Context::samples_per_pixel`].
+    pub samples_per_pixel: u32,
 }
 
 /// See [`crate::nodes::Context::spread`].
@@ -62,6 +65,7 @@ impl<'a> Flat<'a> {
             images: RefCell::default(),
             reads_images: true,
             is_cube: false,
+            samples_per_pixel: 1,
         };
         let sources = flat.expand(&graph.root, "", &FxHashMap::default());
         flat.outputs = graph.root.outputs.keys().cloned().zip(sources).collect();
@@ -112,6 +116,12 @@ impl<'a> Flat<'a> {
     pub(super) fn image(&self, path: &str) -> Result<Arc<Pixels>, String> {
         let read = || self.graph.images.get(if self.reads_images { path } else { "" });
         self.images.borrow_mut().entry(path.to_owned()).or_insert_with(read).clone()
+    }
+
+    /// As [`Flat::image`], but it reads no more files than one program can use.
+    pub(super) fn image_if_allowed(&self, path: &str) -> Option<Arc<Pixels>> {
+        let is_allowed = self.images.borrow().len() < TEXTURES || self.images.borrow().contains_key(path);
+        is_allowed.then(|| self.image(path).ok())?
     }
 
     /// Returns the network's outputs. It recurses only as deep as groups nest.

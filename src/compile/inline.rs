@@ -1,7 +1,8 @@
-//! Inlines calls and unrolls loops, only where that makes a program cheaper.
+//! Inlines calls and unrolls loops, only where that makes a program cheaper, or where a shader compiler needs it.
 
-use crate::ir::expand::{Loops, expand};
-use crate::ir::{Op, Program, bounds, cost};
+use crate::ir::expand::{Loops, expand, expand_some};
+use crate::ir::outline::{is_too_long, outline};
+use crate::ir::{Entry, Function, Op, Program, bounds, cost};
 use crate::limits::OPERATIONS;
 
 /// Two functions that read a node at the same sample each compute it. Inlining finds and shares that.
@@ -50,31 +51,86 @@ pub fn unroll_where_cheaper(program: &mut Program, has_params: bool) {
     }
 }
 
+/// For each function, how deep its calls nest, itself included.
+fn depths(functions: &[Function]) -> Vec<usize> {
+    let mut depths: Vec<usize> = Vec::new();
+    for function in functions {
+        depths.push(1 + callees(function).map(|callee| depths[callee]).max().unwrap_or(0));
+    }
+    depths
+}
+
+fn callees(function: &Function) -> impl Iterator<Item = usize> {
+    function
+        .live()
+        .filter_map(|id| if let Op::Call(callee) = function[id].op { Some(callee as usize) } else { None })
+}
+
+/// Cuts the depths into bands. A function that is called from a higher band takes in all of its own band.
+///
+/// Calls then nest about twice as deep as the square root of what they did, and the code grows by about its own size.
+fn inline_bands(functions: &[Function], depths: &[usize]) -> Option<Vec<Function>> {
+    let width = depths.iter().max()?.isqrt();
+    let band = |index: usize| depths[index] / width;
+    let mut is_top = vec![false; functions.len()];
+    for (index, function) in functions.iter().enumerate() {
+        callees(function).for_each(|callee| is_top[callee] |= band(callee) < band(index));
+    }
+    let function = |index: usize| match is_top[index] {
+        true => expand_some(
+            functions,
+            index,
+            Loops::Keep,
+            &|callee| band(callee as usize) == band(index),
+            16 * OPERATIONS,
+        ),
+        false => Some(functions[index].clone()),
+    };
+    (0..functions.len()).map(function).collect()
+}
+
 impl Program {
-    /// The same program, with each entry inlined whose calls nest deeply. `None` if there is no such entry.
+    /// The functions, with no calls that nest deeply. `None` if there are none, or if inlining them passes the limit.
     ///
     /// WebGL refuses calls 256 deep. Mesa inlines every function into every caller, which for a long chain
     /// takes minutes and gigabytes.
-    pub fn without_deep_calls(&self) -> Option<Self> {
+    fn without_deep_calls(&self) -> Option<Vec<Function>> {
         const DEEPEST: usize = 32;
-        let mut depths: Vec<usize> = Vec::new();
-        for function in &self.functions {
-            let below = |id| if let Op::Call(callee) = function[id].op { depths[callee as usize] } else { 0 };
-            depths.push(1 + function.live().map(below).max().unwrap_or(0));
+        /// Each deep output gets its own copy of all that it reads, so many of them must share instead.
+        const MOST_COPIES: usize = 8;
+        let depths = depths(&self.functions);
+        let deep: Vec<usize> = self
+            .entries
+            .iter()
+            .map(|entry| entry.function)
+            .filter(|entry| depths[*entry] > DEEPEST)
+            .collect();
+        match deep.len() {
+            0 => None,
+            1..=MOST_COPIES => deep.into_iter().try_fold(self.functions.clone(), |mut functions, entry| {
+                functions[entry] = expand(&self.functions, entry, Loops::Keep, 16 * OPERATIONS)?;
+                Some(functions)
+            }),
+            _ => inline_bands(&self.functions, &depths),
         }
-        let mut deep = self.entries.iter().filter(|entry| depths[entry.function] > DEEPEST).peekable();
-        deep.peek()?;
-        let mut functions = self.functions.clone();
-        for entry in deep {
-            functions[entry.function] =
-                expand(&self.functions, entry.function, Loops::Keep, 16 * OPERATIONS)?;
-        }
+    }
+
+    /// The same program, with calls and functions of a size that suits shader compilers. `None` if it has those already.
+    pub fn for_shader(&self) -> Option<Self> {
+        let functions = self
+            .without_deep_calls()
+            .or_else(|| self.functions.iter().any(is_too_long).then(|| self.functions.clone()))?;
+        let mut functions = outline(functions, self.entries.len());
+        let first = functions.len() - self.entries.len();
         let operations =
             self.entries.iter().fold(0, |sum: u64, entry| sum.saturating_add(entry.cost.operations));
         bounds::mark(&mut functions, self.entries.len(), operations <= OPERATIONS);
         Some(Self {
             functions,
-            entries: self.entries.clone(),
+            entries: (first..)
+                .zip(&self.entries)
+                .map(|(function, entry)| Entry { function, ..entry.clone() })
+                .collect(),
             uniforms: self.uniforms.clone(),
             textures: self.textures.clone(),
             ..Self::default()

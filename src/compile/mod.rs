@@ -1,5 +1,6 @@
 //! From a graph to IR. Each pass takes time in proportion to the graph, and none recurses along it.
 
+mod creases;
 mod cube;
 mod fits;
 mod flatten;
@@ -137,7 +138,7 @@ impl Flat<'_> {
         survey.check_order(self)?;
         self.measure(&survey);
         let (mut program, records) = lower::lower(self, &plan, &survey, outputs, options)?;
-        program.warnings = survey.warnings(self);
+        program.warnings.splice(..0, survey.warnings(self));
         if plan.may_repeat_work() {
             inline::inline_where_cheaper(&mut program);
         }

@@ -18,6 +18,11 @@ const CELLS: f64 = 64.0;
 /// The steps of the R2 sequence, whose points cover a square evenly and line up with no lattice.
 const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
 
+/// A point of the unit square. Any number of them, from 0 on, cover it evenly.
+pub fn even_point(index: usize) -> [f64; 2] {
+    STEPS.each(|step| (index as f64 * step).fract())
+}
+
 /// What stands in for an input that could not be measured: uniform in 0..1.
 pub fn uniform() -> Spread {
     [array_of(|part| (part as f64 + 0.5) / SPREAD_PARTS as f64); 4]
@@ -42,7 +47,7 @@ impl Flat<'_> {
         let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
         let sides = traits.detail.each(|detail| CELLS * if detail.size > 0.0 { detail.size } else { 0.25 });
         let point = |index: usize| {
-            let [x, y] = [0, 1].each(|axis| ((index as f64 * STEPS[axis]).fract() - 0.5) * sides[axis]);
+            let [x, y] = [0, 1].each(|axis| (even_point(index)[axis] - 0.5) * sides[axis]);
             [x as f32, y as f32, 0.0]
         };
         let (channels, mut spread) = (sampler.value_type().channels(), uniform());

@@ -4,10 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::plan::Plan;
 use super::{Flat, Source};
+use crate::graph::Map;
 use crate::limits::DERIVATIVE_ORDER;
-use crate::nodes::{Fault, Findings, Probe, Repeats, Traits};
+use crate::nodes::{Fault, Findings, Ground, Probe, Repeats, Traits};
 use crate::spelling::shorten;
-use crate::{Diagnostic, Value};
+use crate::{Diagnostic, Type, Value};
 
 /// More would only bury the first ones.
 pub const MOST_WARNINGS: usize = 100;
@@ -18,6 +19,8 @@ pub struct Survey {
     pub found: Findings,
     /// For each node, whether an output tiles only if it does.
     must_tile: Vec<bool>,
+    /// For each node.
+    pub grounds: Vec<Ground>,
 }
 
 pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey {
@@ -25,6 +28,7 @@ pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey 
         traits: vec![Vec::new(); flat.nodes.len()],
         found: Findings::default(),
         must_tile: vec![false; flat.nodes.len()],
+        grounds: vec![Ground::default(); flat.nodes.len()],
     };
     for (index, node) in flat.nodes.iter().enumerate().filter(|(index, _)| plan.wanted[*index] != 0) {
         let fields: Vec<(Traits, Option<&Value>)> = (node.fields.iter())
@@ -42,6 +46,7 @@ pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey 
                 output: *output,
                 fields: &fields,
                 found: &mut survey.found,
+                image: &|path| flat.image_if_allowed(path),
             };
             let is_wanted = plan.wanted[index] >> position & 1 == 1;
             survey.traits[index].push(if is_wanted {
@@ -57,6 +62,7 @@ pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey 
         }
         if let Source::Wire(node, _) = source {
             survey.must_tile[*node] = true;
+            survey.grounds[*node] = Ground::of(flat.is_cube);
         }
     }
     for (index, node) in flat.nodes.iter().enumerate().rev() {
@@ -64,6 +70,9 @@ pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey 
             if let Source::Wire(upstream, _) = source {
                 survey.must_tile[*upstream] |=
                     survey.must_tile[index] && !survey.found.freed.contains(&(index, field));
+                let own = survey.found.surfaces.get(&(index, field)).map(|is_curved| Ground::of(*is_curved));
+                survey.grounds[*upstream] =
+                    survey.grounds[*upstream].or(own.unwrap_or(survey.grounds[index]));
             }
         }
     }
@@ -95,39 +104,90 @@ impl Survey {
         Err(flat.blame(node, error))
     }
 
+    /// A warning if an output is named as one of a material's maps, and its type has spoilt it for that.
+    pub fn mistyped(
+        &self,
+        flat: &Flat,
+        (name, source): (&str, &Source),
+        carries: Type,
+    ) -> Option<Diagnostic> {
+        let (traits, is_color_map) = (self.of(source, 0), Map::named(name)?.is_color());
+        let (node, message, help) = match (traits.made_data_by, traits.image_color) {
+            (Some(node), _) if is_color_map && carries != Type::Float => (
+                node,
+                format!("it makes data of a colour, so output {name:?} is not stored or shaded as one"),
+                "lay the result over any colour with a Blend, as in Blend(a: \"#000000\", b: …), which gives a Color again",
+            ),
+            (_, Some(image)) if !is_color_map => (
+                image.node,
+                format!("output {name:?} gets its `color`, and so is stored as a colour and not as data"),
+                "wire its `value` instead, or `packed` for normals",
+            ),
+            _ => return None,
+        };
+        Some(flat.blame(node, Diagnostic::warning(message).with_help(help)))
+    }
+
+    /// The message and the help for a fault of a node, if it matters in this graph.
+    fn word(&self, flat: &Flat, node: usize, fault: &Fault) -> Option<(String, &'static str)> {
+        let (tiles, loops) = (flat.graph.tile && self.must_tile[node], flat.graph.loop_seconds.is_some());
+        let name = |node: usize| shorten(&flat.nodes[node].path);
+        Some(match *fault {
+            Fault::Always(cause, instead) => (cause.to_owned(), instead),
+            Fault::OnCurve(cause, instead) if self.grounds[node].may_be_curved => (cause.to_owned(), instead),
+            Fault::Tiling(cause, instead) if tiles => (format!("breaks tiling: {cause}"), instead),
+            Fault::Looping(cause, instead) if loops => (format!("breaks the loop: {cause}"), instead),
+            Fault::RawPosition if tiles => (
+                "breaks tiling: it gives a raw position, which never repeats".to_owned(),
+                "use a Wave, Shape or Checker for patterns, and a Transform or Warp to move a noise",
+            ),
+            Fault::ScrollsOver(culprit) if loops => (
+                format!("breaks the loop: it scrolls over {:?}, which never repeats", name(culprit)),
+                "scroll only nodes that can tile, and bring the rest in after the TimeScroll",
+            ),
+            Fault::TurnsOver(culprit) => (
+                format!("it may have a seam, because {:?} never repeats along x", name(culprit)),
+                "give it only nodes that can tile or that vary along y alone, and bring the rest in after it",
+            ),
+            // On a curved surface, normals are measured along tangents that turn with the picture.
+            Fault::TurnsDirections(origin)
+                if self.grounds[origin].may_be_flat || !self.of_node(origin).is_normal =>
+            {
+                (
+                    format!("it turns the picture of {:?}, but not the directions in it", name(origin)),
+                    "turn the height or the potential instead, and take the normals or the flow last",
+                )
+            }
+            Fault::SlopesMovedMap(mover) => (
+                format!(
+                    "its slopes do not follow the sphere, because {:?} has moved the sphere's map",
+                    name(mover)
+                ),
+                "put this node straight after the Project, and move its result instead",
+            ),
+            Fault::EncodesImage(image) => (
+                format!(
+                    "it takes the `color` of {:?} as data, which sRGB-encodes the floats in that file",
+                    name(image)
+                ),
+                "wire that image's `value` or `packed`, which are its numbers untouched",
+            ),
+            Fault::ReadsFacets(image, effect) => (
+                format!("its height has creases at every texel of {:?}: {effect}", name(image)),
+                "give that image `filter: Cubic`",
+            ),
+            _ => return None,
+        })
+    }
+
+    fn of_node(&self, node: usize) -> Traits {
+        self.of(&Source::Wire(node, 0), node)
+    }
+
     pub fn warnings(&self, flat: &Flat) -> Vec<Diagnostic> {
-        let loops = flat.graph.loop_seconds.is_some();
         let mut seen = FxHashSet::default();
         let worded = self.found.faults.iter().filter_map(|(node, fault)| {
-let tiles = flat.graph.tile && self.must_tile[*node];
-            let (message, help) = match *fault {
-                Fault::Always(cause, instead) => (cause.to_owned(), instead),
-                Fault::Tiling(cause, instead) if tiles => (format!("breaks tiling: {cause}"), instead),
-                Fault::Looping(cause, instead) if loops => (format!("breaks the loop: {cause}"), instead),
-                Fault::RawPosition if tiles => (
-                    "breaks tiling: it gives a raw position, which never repeats".to_owned(),
-                    "use a Wave, Shape or Checker for patterns, and a Transform or Warp to move a noise",
-                ),
-                Fault::ScrollsOver(culprit) if loops => (
-                    format!(
-                        "breaks the loop: it scrolls over {:?}, which never repeats",
-                        shorten(&flat.nodes[culprit].path)
-                    ),
-                    "scroll only nodes that can tile, and bring the rest in after the TimeScroll",
-                ),
-                Fault::TurnsOver(culprit) => (
-                    format!("it may have a seam, because {:?} never repeats along x", shorten(&flat.nodes[culprit].path)),
-                    "give it only nodes that can tile or that vary along y alone, and bring the rest in after it",
-                ),
-                Fault::TurnsDirections(origin) => (
-                    format!(
-                        "it turns the picture of {:?}, but not the directions in it",
-                        shorten(&flat.nodes[origin].path)
-                    ),
-                    "turn the height or the potential instead, and take the normals or the flow last",
-                ),
-                _ => return None,
-            };
+            let (message, help) = self.word(flat, *node, fault)?;
             seen.insert((*node, message.clone()))
                 .then(|| flat.blame(*node, Diagnostic::warning(message).with_help(help)))
         });

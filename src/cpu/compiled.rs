@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use fearless_simd::Level;
+use rustc_hash::FxHashSet;
 
 use super::machine::Inputs;
 use super::origin::Placed;
@@ -11,7 +12,7 @@ use super::single::{Constants, Single};
 use super::steady::{Numbers, Params, Steady};
 use super::tape::{Layout, Tape, unroll};
 use crate::ir::far::Far;
-use crate::ir::{Function, Program, bounds};
+use crate::ir::{Function, Id, Program, bounds};
 use crate::limits::{COORDINATE, MAGNITUDE};
 use crate::slab::within_tile;
 use crate::{Error, Pixels};
@@ -117,6 +118,11 @@ impl Compiled {
             bounds::mark(std::slice::from_mut(&mut function), 1, false);
             (far, Form::new(function))
         })
+    }
+
+    /// See [`Far::joins`].
+    pub fn joins(&self) -> &FxHashSet<Id> {
+        &self.far().0.joins
     }
 
     pub fn settle(self: &Arc<Self>, params: Params, origin: Option<[f64; 3]>) -> Settled {

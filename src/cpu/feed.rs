@@ -1,5 +1,7 @@
 //! Gives the machine its positions brick by brick, and puts its results in the caller's order.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
@@ -18,6 +20,8 @@ pub struct Feed<'a> {
     pub inputs: Inputs<'a>,
     pub machine: &'a mut Machine,
     pub time_and_pixel: [f32; 2],
+    /// Once it is set, the rest of the samples are left as they are.
+    pub stop: &'a AtomicBool,
 }
 
 /// Where a brick lies in its tile.
@@ -48,6 +52,9 @@ impl Feed<'_> {
             for part in tile.parts(full, second) {
                 (place.start[second], place.size[second], place.size[first]) = (part.0, part.1, 0);
                 for (start, size) in tile.parts(full, first) {
+                    if self.stop.load(Ordering::Relaxed) {
+                        return;
+                    }
                     // What the outer list has spread lies in a brick's shape, so it runs again for a smaller one.
                     let is_new = std::mem::replace(&mut place.size[first], size) != size;
                     place.start[first] = start;
@@ -124,6 +131,9 @@ impl Feed<'_> {
         for (block, (positions, samples)) in
             positions.chunks(SAMPLES).zip(samples.chunks_mut(SAMPLES * tape.results.len())).enumerate()
         {
+            if self.stop.load(Ordering::Relaxed) {
+                return;
+            }
             let brick = Brick { columns: positions.len().div_ceil(WIDTH), rows: 1, layers: 1 };
             for list in &[&tape.outer, &tape.inner][block.min(1)..] {
                 let Machine { registers, scratch: Scratch { results, .. }, .. } = &mut *self.machine;

@@ -1,5 +1,7 @@
 //! One call's work, shared among threads.
 
+use std::sync::atomic::AtomicBool;
+
 use fearless_simd::{Level, dispatch};
 
 use super::coarse::{Field, Knots};
@@ -23,6 +25,7 @@ pub struct Filling<'a> {
     pub coarse: Option<(&'a Settled, usize)>,
     pub time_and_pixel: [f32; 2],
     pub may_use_threads: bool,
+    pub stop: &'a AtomicBool,
     pub level: Level,
 }
 
@@ -41,8 +44,10 @@ impl Filling<'_> {
     }
 
     fn feed(&self, tape: &Tape, work: impl FnOnce(&mut Feed)) {
-        let (inputs, time_and_pixel) = (self.settled.inputs(), self.time_and_pixel);
-        Machine::with(tape.registers, |machine| work(&mut Feed { tape, inputs, machine, time_and_pixel }));
+        let (inputs, Self { time_and_pixel, stop, .. }) = (self.settled.inputs(), *self);
+        Machine::with(tape.registers, |machine| {
+            work(&mut Feed { tape, inputs, machine, time_and_pixel, stop })
+        });
     }
 
     pub fn points(&self, positions: &[[f32; 3]], samples: &mut [f32]) {

@@ -29,6 +29,7 @@ mod lanes;
 mod machine;
 mod origin;
 mod params;
+mod precision;
 mod range;
 mod sampler;
 mod shelf;
@@ -45,7 +46,10 @@ mod tile;
 pub use compiled::{Scope, check_box, range_of};
 pub use grid::Grid;
 pub use params::{Adjustable, Param};
+pub use precision::narrowing_nodes;
 #[cfg(feature = "bake")]
 pub use sampler::check_tolerance;
 pub use sampler::{Sample, Sampler};
+#[cfg(feature = "bake")]
 pub use tape::unroll;
+pub use tape::unroll_all;

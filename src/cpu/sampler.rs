@@ -1,6 +1,7 @@
 //! Sampling a graph on the CPU: one point, many points, or a grid.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use fearless_simd::{Level, dispatch};
 
@@ -47,6 +48,7 @@ pub struct Sampler {
     time: f32,
     pixel: Option<f32>,
     is_parallel: bool,
+    stop: Option<Arc<AtomicBool>>,
     level: Level,
 }
 
@@ -74,6 +76,7 @@ impl Sampler {
             tolerance: None,
             carries: program.entries[0].carries,
             is_parallel: true,
+            stop: None,
             origin: None,
             time: 0.0,
             pixel: None,
@@ -181,6 +184,13 @@ impl Sampler {
         Self { is_parallel: false, ..self.clone() }
     }
 
+    /// For the bindings: once the flag is set, a call returns soon, and leaves the rest of its samples as they were.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn stopped_by(&self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: Some(flag), ..self.clone() }
+    }
+
     #[cfg(feature = "editor")]
     pub(crate) fn at_level(&self, level: Level) -> Self {
         Self { level, ..self.clone() }
@@ -260,7 +270,9 @@ impl Sampler {
     }
 
     fn filling(&self, time: f32, pixel: f32) -> Filling<'_> {
+        static NEVER: AtomicBool = AtomicBool::new(false);
         Filling {
+            stop: self.stop.as_deref().unwrap_or(&NEVER),
             settled: &self.settled,
             coarse: None,
             time_and_pixel: [time, pixel],

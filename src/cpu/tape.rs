@@ -12,7 +12,7 @@ use super::kernel::can_stack;
 use super::steady::{Action, ONE, Slot, Steady};
 use crate::ir::branches::{Branches, Condition, Item};
 use crate::ir::expand::{Loops, expand};
-use crate::ir::{Function, Id, Noise, Op, Program, bounds};
+use crate::ir::{ENTRY_ARGUMENTS, Entry, Function, Id, Noise, Op, Program, bounds, call, trace};
 use crate::limits::OPERATIONS;
 use crate::{Diagnostic, Error};
 
@@ -94,11 +94,25 @@ pub struct Tape {
 
 /// An entry with no calls or loops left.
 pub fn unroll(program: &Program, entry: usize) -> Result<Function, Error> {
+    unroll_function(&program.functions, program.entries[entry].function)
+}
+
+/// One such function that gives the results of all the entries.
+pub fn unroll_all(Program { mut functions, entries, .. }: Program) -> Result<Function, Error> {
+    let all = trace("", &ENTRY_ARGUMENTS, |arguments| {
+        let results = |entry: &Entry| {
+            call(&functions, entry.function, arguments, 0..functions[entry.function].results.len())
+        };
+        entries.iter().flat_map(results).map(|result| result.0).collect()
+    });
+    functions.push(all);
+    unroll_function(&functions, functions.len() - 1)
+}
+
+fn unroll_function(functions: &[Function], index: usize) -> Result<Function, Error> {
     let too_long =
         || Diagnostic::error(format!("the graph's code passes the limit of {OPERATIONS} operations"));
-    let mut function =
-        expand(&program.functions, program.entries[entry].function, Loops::Unroll, 16 * OPERATIONS)
-            .ok_or_else(too_long)?;
+    let mut function = expand(functions, index, Loops::Unroll, 16 * OPERATIONS).ok_or_else(too_long)?;
     bounds::mark(std::slice::from_mut(&mut function), 1, false);
     Ok(function)
 }

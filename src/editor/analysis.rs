@@ -34,9 +34,8 @@ impl Findings {
     fn gather(&mut self, graph: &Graph, subject: &Subject) -> Result<(), Error> {
         let flat = Flat::new(graph)?;
         let outputs: Vec<_> = flat.outputs.iter().cloned().chain(subject.resolve(&flat).ok()).collect();
-        self.diagnostics = flat.compile(&outputs, Numbers::Folded)?.warnings;
-        let fits = flat.fits(&outputs)?;
-        self.diagnostics.extend(fits.warnings(&flat));
+        let (program, fits) = (flat.compile(&outputs, Numbers::Folded)?, flat.fits(&outputs)?);
+        self.diagnostics = flat.review_with(&outputs, &program, fits.warnings(&flat));
         for (node, field, used) in fits.moved() {
             self.adjusted.insert(
                 (flat.nodes[node].path.clone(), field),

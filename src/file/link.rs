@@ -16,8 +16,21 @@ const NO_SITE: &str = "noiseloom:";
 /// What a graph from a link is called.
 pub const NAME: &str = "shared";
 
+/// Whether a text holds a link, perhaps among other words. The text of a graph that tells of one is not that.
 pub fn is_link(text: &str) -> bool {
-    text.trim().split_once(MARK).is_some_and(|(address, _)| !address.contains(char::is_whitespace))
+    text.contains(MARK) && !text.lines().any(|line| line.trim_start().starts_with("Graph("))
+}
+
+/// The bytes that follow the mark. Any of the words after a link come too, and the packed text knows its own end.
+fn payload(link: &str) -> Option<Vec<u8>> {
+    // Mail breaks a link into lines, and a reply puts a quotation mark in front of each.
+    let is_filler =
+        |letter: &char| letter.is_whitespace() || matches!(letter, '>' | '|' | '\u{200b}' | '\u{ad}');
+    let letters = link.split_once(MARK)?.1.chars().filter(|letter| !is_filler(letter));
+    let mut letters: String =
+        letters.take_while(|letter| letter.is_ascii_alphanumeric() || "-_".contains(*letter)).collect();
+    letters.extend(std::iter::repeat_n('A', letters.len().next_multiple_of(4) - letters.len()));
+    BASE64_URL_SAFE_NO_PAD.decode(letters).ok()
 }
 
 impl Graph {
@@ -42,14 +55,12 @@ impl Graph {
         format!("{}{MARK}{}", site.unwrap_or(NO_SITE), BASE64_URL_SAFE_NO_PAD.encode(packed))
     }
 
-    /// Mail may have broken it into lines.
     pub(crate) fn from_link(link: &str) -> Result<Self, Error> {
         let damaged = || {
             Diagnostic::error("the link is cut off or altered")
                 .with_help("ask for it again, and copy all of it")
         };
-        let letters: String = link.split_once(MARK).ok_or_else(damaged)?.1.split_whitespace().collect();
-        let packed = BASE64_URL_SAFE_NO_PAD.decode(letters).map_err(|_| damaged())?;
+        let packed = payload(link).ok_or_else(damaged)?;
         let text =
             decompress_to_vec_zlib_with_limit(&packed, FILE_BYTES).map_err(|error| match error.status {
                 TINFLStatus::HasMoreOutput => Diagnostic::error(format!(

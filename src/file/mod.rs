@@ -4,6 +4,7 @@
 //! [`syntax`] takes RON apart piece by piece, and [`read`] gives the pieces their meaning.
 
 mod decode;
+mod doubts;
 mod examples;
 #[cfg(feature = "cli")]
 pub(crate) mod link;
@@ -17,9 +18,12 @@ use std::io::Read;
 use std::path::Path;
 
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
-pub(crate) use syntax::parse_constant;
+pub(crate) use {doubts::doubt, syntax::parse_constant};
 #[cfg(feature = "cli")]
-pub(crate) use syntax::{fields, split_name};
+pub(crate) use {
+    doubts::with_decimal_points,
+    syntax::{fields, split_name},
+};
 
 use crate::image::paths;
 use crate::limits::FILE_BYTES;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::VERSION;
+use super::doubts::with_decimal_points;
 use super::scan::{comment_lines, scan};
 use super::syntax::{self, Entry};
 use crate::diagnostic::SourceMap;
@@ -380,7 +381,13 @@ impl<'a> Reader<'a> {
         let lists: Vec<_> = entries.extract_if(.., |(name, _)| is_list(name).is_some()).collect();
         let Some(field) = lists.first().and_then(|(name, _)| is_list(name)) else { return Some(()) };
         let text = self.fields(lists, &[field.name])[field.name];
-        let refuse = || Diagnostic::error(format!("expected {}, found {}", field.expects(), shorten(text)));
+        let refuse = || {
+            let error = Diagnostic::error(format!("expected {}, found {}", field.expects(), shorten(text)));
+            let pointed = with_decimal_points(text).filter(|pointed| syntax::stops(pointed).is_some());
+            pointed.into_iter().fold(error, |error, pointed| {
+                error.with_help(format!("it has decimal commas; write {}", shorten(&pointed)))
+            })
+        };
         let outcome = syntax::stops(text).ok_or_else(refuse).and_then(|stops| {
             let points = stops.iter().map(|(place, held)| [*place, syntax::number(held).unwrap_or(0.0)]);
             Ok((field.accept(Value::Points(points.collect()))?, stops))
@@ -434,7 +441,10 @@ impl<'a> Reader<'a> {
                     syntax::string(text).filter(|wire| port.field.is_input() && !wire.starts_with('#'))
                 {
                     let from = self.endpoint(network, &graph.groups, &pending, &wire);
-                    let from = from.and_then(|from| self.ok(from.map_err(here), text));
+                    let as_color = |error| {
+                        syntax::color_help(&wire).into_iter().fold(here(error), Diagnostic::with_help)
+                    };
+                    let from = from.and_then(|from| self.ok(from.map_err(as_color), text));
                     wires.extend(from.map(|from| (from, name.clone(), port.name)));
                 } else {
                     let value =

@@ -64,6 +64,21 @@ fn decimal_comma(before: &str, after: &str) -> Option<Range<usize>> {
     (head.len() < before.len() && follows_field).then(|| head.len()..before.len() + 1 + digits)
 }
 
+/// Whether a string is the value of a `path` or a `file`, and has a backslash that starts no valid escape.
+fn is_pasted_path(before: &str, literal: &str) -> bool {
+    let name = before.trim_end().strip_suffix(':').unwrap_or_default().trim_end();
+    ["path", "file"].iter().any(|field| name.ends_with(field))
+        && literal.starts_with('"')
+        && literal.contains('\\')
+        && super::syntax::string(literal).is_none()
+}
+
+/// The colour that `rest` starts with.
+fn bare_color(rest: &str) -> Option<&str> {
+    let color = &rest[..=rest[1..].find(|next: char| !next.is_ascii_hexdigit())?];
+    crate::color::parse_hex(color).map(|_| color)
+}
+
 pub fn scan(text: &str) -> Result<Scanned, Failure> {
     let mut code = String::with_capacity(text.len());
     let mut comments = Vec::new();
@@ -89,6 +104,10 @@ pub fn scan(text: &str) -> Result<Scanned, Failure> {
             '"' | 'r' if character == '"' || starts_raw_string(&code, rest) => {
                 length = string_length(rest)
                     .ok_or_else(|| refuse("this text is never closed", "a `\"` is missing here or above"))?;
+                if is_pasted_path(&code, &rest[..length]) {
+                    let help = crate::image::paths::backslash_help(&rest[1..length - 1]);
+                    return Err((refuse("this path has single backslashes", &help).0, at..at + length));
+                }
             }
             '<' | '=' | '>'
                 if (at == 0 || code.ends_with('\n'))
@@ -102,6 +121,15 @@ pub fn scan(text: &str) -> Result<Scanned, Failure> {
             }
             '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
                 return Err(refuse("this is a curly quote", "use straight double quotes: \""));
+            }
+            '#' if let Some(digits) = bare_color(rest) => {
+                return Err(refuse("this colour has no quotes", &format!("write \"{digits}\"")));
+            }
+            ';' => {
+                return Err(refuse(
+                    "this is a semicolon",
+                    "part numbers with commas, and write points for any decimal commas",
+                ));
             }
             '\'' => return Err(refuse("this is a single quote", "use straight double quotes: \"")),
             '−' | '–' | '—' => {

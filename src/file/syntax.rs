@@ -6,6 +6,7 @@ use std::fmt;
 use ron::value::RawValue;
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, Visitor};
 
+use super::doubts::with_decimal_points;
 use crate::nodes::{Field, Form};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Value, color};
@@ -158,20 +159,39 @@ pub fn flag(text: &str) -> Option<bool> {
 fn hex(text: &str) -> Result<[u8; 4], Diagnostic> {
     color::parse_hex(text).ok_or_else(|| {
         Diagnostic::error(format!("{:?} is not a colour", shorten(text)))
-            .with_help("write \"#rrggbb\" or \"#rrggbbaa\"")
+            .with_help(color_help(text).unwrap_or_else(|| "write \"#rrggbb\" or \"#rrggbbaa\"".to_owned()))
     })
+}
+
+/// The help for a colour's digits that lack their `#`.
+pub fn color_help(text: &str) -> Option<String> {
+    let color = format!("#{}", text.trim_start_matches("0x"));
+    (color.len() > 6 && color::parse_hex(&color).is_some())
+        .then(|| format!("a colour starts with a #, as in \"{color}\""))
 }
 
 /// The constant that `text` spells, given the field that it is for. The field has yet to accept it.
 pub fn parse_constant(text: &str, field: &Field) -> Result<Value, Diagnostic> {
+    let fits = |text: &str| constant(text, field).and_then(|value| field.accept(value)).is_ok();
+    match with_decimal_points(text).filter(|pointed| !fits(text) && fits(pointed)) {
+        Some(pointed) => {
+            let error = Diagnostic::error(format!("{} has decimal commas", shorten(text)));
+            Err(error.with_help(format!("write {}", shorten(&pointed))))
+        }
+        None => constant(text, field),
+    }
+}
+
+fn constant(text: &str, field: &Field) -> Result<Value, Diagnostic> {
     let refuse = || Diagnostic::error(format!("expected {}, found {}", field.expects(), shorten(text)));
     let list = || items(text).ok_or_else(refuse);
     match (field.form, string(text)) {
         (Form::Stops, _) => {
             let stop = |item: &str| match items(item).as_deref() {
-                Some([at, color]) => {
-                    Ok((number(at).ok_or_else(refuse)?, hex(&string(color).ok_or_else(refuse)?)?))
-                }
+                Some([at, color]) => Ok((
+                    number(at).ok_or_else(refuse)?,
+                    hex(&string(color).unwrap_or_else(|| (*color).to_owned()))?,
+                )),
                 _ => Err(refuse()),
             };
             list()?.into_iter().map(stop).collect::<Result<_, _>>().map(Value::Stops)
@@ -190,6 +210,7 @@ pub fn parse_constant(text: &str, field: &Field) -> Result<Value, Diagnostic> {
             .or_else(|| numbers(text).map(Value::Tuple))
             .or_else(|| flag(text).map(Value::Flag))
             .ok_or_else(|| match split_name(text) {
+                _ if let Some(help) = color_help(text) => refuse().with_help(help),
                 (name, "") if field.is_input() => {
                     refuse().with_help(format!("a wire is in quotes: \"{}\"", shorten(name)))
                 }

@@ -1,12 +1,14 @@
 //! The images that a graph names, and keeping their paths true when it moves.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use indexmap::IndexSet;
 
 use super::{Graph, Node};
 use crate::image::paths;
 use crate::nodes::Form;
-use crate::{Pixels, Value};
+use crate::{Error, Pixels, Value};
 
 impl Node {
     /// The name of its field that holds an image's path, if it has one.
@@ -14,6 +16,10 @@ impl Node {
         self.kind.fields.iter().find(|field| field.form == Form::Path).map(|field| field.name)
     }
 }
+
+/// For the bindings, all that a graph's text leaves out: its folder, and for each image its path, whether it was handed
+/// in, and its pixels.
+type ImageState = (Option<PathBuf>, Vec<(String, bool, Vec<u8>)>);
 
 impl Graph {
     /// The path in each `Image` node, as the graph spells it.
@@ -41,9 +47,37 @@ impl Graph {
         self
     }
 
+    /// What [`Graph::restore_images`] needs, in another process or on another machine.
+    #[doc(hidden)]
+    pub fn image_state(&self) -> ImageState {
+        let in_files = self.image_paths().filter(|path| self.images.file(path).is_some());
+        let paths: IndexSet<&str> = self.images.given.keys().map(String::as_str).chain(in_files).collect();
+        let state = |path: &str| {
+            Some((
+                path.to_owned(),
+                self.images.given.contains_key(path),
+                self.images.get(path).ok()?.packed(),
+            ))
+        };
+        (self.images.folder.clone(), paths.into_iter().filter_map(state).collect())
+    }
+
+    /// An image goes on following its file if that is there and the same, and otherwise keeps the pixels that it had.
+    #[doc(hidden)]
+    pub fn restore_images(&mut self, (folder, images): ImageState) -> Result<(), Error> {
+        self.images.folder = folder;
+        for (path, was_given, bytes) in images {
+            let pixels = Pixels::unpacked(&bytes)?;
+            if was_given || !self.images.get(&path).is_ok_and(|found| *found == pixels) {
+                self.set_image(&path, pixels);
+            }
+        }
+        Ok(())
+    }
+
     /// The files that its images are in, or should be.
     #[cfg(feature = "bake")]
-    pub(crate) fn image_files(&self) -> Vec<std::path::PathBuf> {
+    pub(crate) fn image_files(&self) -> Vec<PathBuf> {
         self.image_paths().filter_map(|path| self.images.file(path)).collect()
     }
 

@@ -1,6 +1,7 @@
 //! The outputs that make up a material, which are known by their names.
 
-use crate::Graph;
+#[cfg(feature = "bake")]
+use crate::{Graph, nodes};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Map {
@@ -37,7 +38,18 @@ impl Map {
         }
     }
 
+    /// The map that an output of this name is.
+    pub fn named(output: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|map| map.names().iter().any(|name| output.eq_ignore_ascii_case(name)))
+    }
+
+    /// Whether it holds light. The others hold data.
+    pub fn is_color(self) -> bool {
+        matches!(self, Self::Color | Self::Emission)
+    }
+
     /// What a material without it has.
+    #[cfg(feature = "bake")]
     pub fn plain(self) -> f64 {
         match self {
             Self::Roughness => 0.8,
@@ -47,8 +59,28 @@ impl Map {
     }
 }
 
+#[cfg(feature = "bake")]
 impl Graph {
     pub(crate) fn output_for(&self, map: Map) -> Option<&str> {
         map.names().iter().find_map(|name| self.outputs().find(|output| output.eq_ignore_ascii_case(name)))
+    }
+
+    /// The wire that gives a map, as `node.output`. For data, an image gives the numbers that it stores and not its colour.
+    pub(crate) fn wire_for(&self, map: Map) -> Option<String> {
+        let mut from = self.root.outputs[self.output_for(map)?].clone();
+        let is = |name: &str, kind: &nodes::Kind| {
+            self.root.get(name).is_some_and(|node| node.kind == kind && !node.bypass)
+        };
+        while let Some((_, earlier)) =
+            self.root.wires_into(&from.node).next().filter(|_| is(&from.node, &nodes::REROUTE))
+        {
+            from = earlier;
+        }
+        let output = match is(&from.node, nodes::roles::READS_IMAGES) && from.output == "color" {
+            true if map == Map::Normal => "packed",
+            true if !map.is_color() => "value",
+            _ => &from.output,
+        };
+        Some(format!("{}.{output}", from.node))
     }
 }

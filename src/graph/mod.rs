@@ -1,7 +1,6 @@
 //! The document: nodes, wires and settings. It cannot hold a cycle, and knows nothing of text or pictures.
 
 mod images;
-#[cfg(feature = "bake")]
 mod maps;
 mod network;
 mod node;
@@ -10,7 +9,6 @@ mod ports;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-#[cfg(feature = "bake")]
 pub(crate) use maps::Map;
 pub(crate) use network::{Endpoint, Network};
 pub(crate) use node::{Node, Port};

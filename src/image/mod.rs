@@ -6,7 +6,7 @@ pub mod paths;
 mod pixels;
 mod store;
 
-pub use pixels::Pixels;
+pub use pixels::{Orientation, Pixels};
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
 pub use store::Stamp;
 #[cfg(feature = "cli")]
@@ -16,6 +16,6 @@ pub use store::{Store, placeholder};
 /// Whether a file's name ends as that of an image that can be read does.
 #[cfg(feature = "editor")]
 pub fn is_named_as_one(file: &std::path::Path) -> bool {
-    file.extension()
-        .is_some_and(|own| ["png", "jpg", "jpeg", "exr"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+    const EXTENSIONS: [&str; 10] = ["png", "jpg", "jpeg", "jfif", "exr", "tif", "tiff", "tga", "webp", "bmp"];
+    file.extension().is_some_and(|own| EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
 }

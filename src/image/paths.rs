@@ -16,7 +16,26 @@ fn is_rooted(text: &str) -> bool {
     matches!(text.as_bytes(), [b'/' | b'\\', ..] | [b'A'..=b'Z' | b'a'..=b'z', b':', b'/' | b'\\', ..])
 }
 
-/// With `is_lenient`, a name that is missing may match in another letter case, as it would on Windows.
+/// The help for a path whose backslashes were taken for escapes, as in a pasted `maps\tiles.png`.
+pub fn lost_backslashes(path: &str) -> Option<String> {
+    let escapes = [('\t', "/t"), ('\r', "/r"), ('\n', "/n"), ('\0', "/0")];
+    let meant = escapes.iter().fold(path.to_owned(), |path, (escape, typed)| path.replace(*escape, typed));
+    (meant != path).then(|| backslash_help(&meant))
+}
+
+pub fn backslash_help(path: &str) -> String {
+    let path: String = path.replace("\\\\", "/").replace('\\', "/").chars().take(200).collect();
+    format!("a backslash starts an escape, so write the path with slashes: \"{path}\"")
+}
+
+/// A name as Windows and macOS compare it: in any letter case, and with its accents composed or not.
+pub fn comparable(name: &str) -> String {
+    #[cfg(feature = "bake")]
+    let name = unicode_normalization::UnicodeNormalization::nfc(name).collect::<String>();
+    name.to_lowercase()
+}
+
+/// With `is_lenient`, a name that is missing may match any that is [`comparable`].
 fn follow(folder: &Path, parts: &[&str], is_lenient: bool) -> PathBuf {
     let mut path = folder.to_owned();
     for part in parts {
@@ -28,9 +47,7 @@ fn follow(folder: &Path, parts: &[&str], is_lenient: bool) -> PathBuf {
         let entries = (is_lenient && !path.join(part).exists()).then(|| path.read_dir().ok()).flatten();
         let mut names = entries.into_iter().flatten().flatten().map(|entry| entry.file_name());
         path.push(
-            names
-                .find(|name| name.to_string_lossy().to_lowercase() == part.to_lowercase())
-                .unwrap_or(part.into()),
+            names.find(|name| comparable(&name.to_string_lossy()) == comparable(part)).unwrap_or(part.into()),
         );
     }
     path

@@ -1,20 +1,75 @@
 //! An image in memory, at the depth that it came in.
 
+use std::borrow::Cow;
+
 use crate::Error;
 use crate::limits::{TEXEL, TEXTURE_SIDE};
 
-#[derive(Clone)]
-enum Numbers {
+#[derive(Clone, PartialEq)]
+pub enum Numbers {
     Bytes(Vec<u8>),
     Shorts(Vec<u16>),
     Floats(Vec<f32>),
+}
+
+/// A kind of number that an image can hold.
+pub trait Number: bytemuck::Pod + PartialEq {
+    const OPAQUE: Self;
+    fn keep(numbers: Vec<Self>) -> Numbers;
+}
+
+impl Number for u8 {
+    const OPAQUE: Self = Self::MAX;
+
+    fn keep(numbers: Vec<Self>) -> Numbers {
+        Numbers::Bytes(numbers)
+    }
+}
+
+impl Number for u16 {
+    const OPAQUE: Self = Self::MAX;
+
+    fn keep(numbers: Vec<Self>) -> Numbers {
+        Numbers::Shorts(numbers)
+    }
+}
+
+impl Number for f32 {
+    const OPAQUE: Self = 1.0;
+
+    fn keep(mut numbers: Vec<Self>) -> Numbers {
+        for number in &mut numbers {
+            *number = if number.abs() >= Self::MIN_POSITIVE { number.clamp(-TEXEL, TEXEL) } else { 0.0 };
+        }
+        Numbers::Floats(numbers)
+    }
+}
+
+/// How a picture must be turned to stand upright. It is an EXIF tag's value, less 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Orientation(u8);
+
+impl Orientation {
+    pub fn from_exif(tag: u8) -> Self {
+        Self(if (1..=8).contains(&tag) { tag - 1 } else { 0 })
+    }
+
+    /// From the upright picture's x and y to the file's, or back.
+    pub fn swapped<T>(self, [x, y]: [T; 2]) -> [T; 2] {
+        if self.0 >= 4 { [y, x] } else { [x, y] }
+    }
+
+    /// Whether the file's columns, and its rows, run against those of the upright picture.
+    pub fn flips(self) -> [bool; 2] {
+        [matches!(self.0, 1 | 2 | 6 | 7), matches!(self.0, 2 | 3 | 5 | 6)]
+    }
 }
 
 /// The content of an image, for [`Graph::set_image`](crate::Graph::set_image).
 ///
 /// Rows run from the top. A pixel has 1 to 4 channels: grey, grey and alpha, RGB, or RGBA. Whole numbers stand
 /// for 0..1, with sRGB colour and straight alpha, as in a PNG. Floats are linear and premultiplied, as in an EXR.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Pixels {
     size: [u32; 2],
     /// 1 or 4, as a GPU holds them.
@@ -22,6 +77,8 @@ pub struct Pixels {
     numbers: Numbers,
     /// The lowest and the highest number in each channel.
     ranges: [[f32; 2]; 4],
+    orientation: Orientation,
+    is_premultiplied: bool,
 }
 
 impl std::fmt::Debug for Pixels {
@@ -39,33 +96,38 @@ pub(super) fn check_size(size: [u64; 2]) -> Result<(), String> {
     }
 }
 
+/// An empty vector that can take this many, or an error where a failure to allocate would abort the process.
+pub fn room<T>(count: usize) -> Result<Vec<T>, String> {
+    let mut room = Vec::new();
+    let megabytes = count.saturating_mul(size_of::<T>()).div_ceil(1 << 20);
+    room.try_reserve_exact(count)
+        .map_err(|_| format!("it does not fit in memory: there is no room for {megabytes} MiB more"))?;
+    Ok(room)
+}
+
+pub fn zeros<T: Number>(count: usize) -> Result<Vec<T>, String> {
+    let mut numbers = room(count)?;
+    numbers.resize(count, T::zeroed());
+    Ok(numbers)
+}
+
 impl Pixels {
     /// An image of 8 bits per channel. `size` is its width and height, each at most 8,192.
     pub fn from_u8(size: [u32; 2], channels: usize, numbers: &[u8]) -> Result<Self, Error> {
-        Self::new(size, channels, numbers, u8::MAX, Numbers::Bytes)
+        Self::new(size, channels, numbers)
     }
 
     /// An image of 16 bits per channel.
     pub fn from_u16(size: [u32; 2], channels: usize, numbers: &[u16]) -> Result<Self, Error> {
-        Self::new(size, channels, numbers, u16::MAX, Numbers::Shorts)
+        Self::new(size, channels, numbers)
     }
 
     /// An image of floats. NaN counts as 0, and a number beyond ±10⁹ as that.
     pub fn from_f32(size: [u32; 2], channels: usize, numbers: &[f32]) -> Result<Self, Error> {
-        let finite =
-            |number: f32| if number.abs() >= f32::MIN_POSITIVE { number.clamp(-TEXEL, TEXEL) } else { 0.0 };
-        Self::new(size, channels, numbers, 1.0, |numbers| {
-            Numbers::Floats(numbers.into_iter().map(finite).collect())
-        })
+        Self::new(size, channels, numbers)
     }
 
-    fn new<T: Copy + PartialEq>(
-        size: [u32; 2],
-        channels: usize,
-        numbers: &[T],
-        opaque: T,
-        keep: impl FnOnce(Vec<T>) -> Numbers,
-    ) -> Result<Self, Error> {
+    fn new<T: Number>(size: [u32; 2], channels: usize, numbers: &[T]) -> Result<Self, Error> {
         check_size(size.map(u64::from))
             .map_err(|cause| Error::Argument(format!("the image cannot be used: {cause}")))?;
         if !(1..=4).contains(&channels) {
@@ -75,24 +137,55 @@ impl Pixels {
         if numbers.len() != expected {
             return Err(Error::BufferLength { expected, found: numbers.len() });
         }
-        let texels = numbers.chunks_exact(channels).map(|texel| match *texel {
+        Self::of(size, channels, numbers.into())
+            .map_err(|cause| Error::TooLarge(format!("the image cannot be used: {cause}")))
+    }
+
+    /// `numbers` fill a `size` that has been checked. They are kept without a copy if they are as a GPU holds them.
+    pub(super) fn of<T: Number>(size: [u32; 2], given: usize, numbers: Cow<[T]>) -> Result<Self, String> {
+        let texels = numbers.chunks_exact(given).map(|texel| match *texel {
             [red, green, blue, alpha] => [red, green, blue, alpha],
-            [red, green, blue] => [red, green, blue, opaque],
-            _ => [texel[0], texel[0], texel[0], texel.get(1).copied().unwrap_or(opaque)],
+            [red, green, blue] => [red, green, blue, T::OPAQUE],
+            _ => [texel[0], texel[0], texel[0], texel.get(1).copied().unwrap_or(T::OPAQUE)],
         });
-        let is_grey =
-            texels.clone().all(|[red, green, blue, alpha]| red == green && red == blue && alpha == opaque);
-        let (channels, numbers) = match is_grey {
-            true => (1, texels.map(|[grey, ..]| grey).collect()),
-            false => (4, texels.flatten().collect()),
+        let is_grey = given == 1
+            || texels
+                .clone()
+                .all(|[red, green, blue, alpha]| red == green && red == blue && alpha == T::OPAQUE);
+        let channels = if is_grey { 1 } else { 4 };
+        let numbers = if channels == given && matches!(numbers, Cow::Owned(_)) {
+            T::keep(numbers.into_owned())
+        } else {
+            let mut kept = room(texels.len() * channels)?;
+            texels.for_each(|texel| kept.extend_from_slice(&texel[..channels]));
+            T::keep(kept)
         };
-        let mut pixels = Self { size, channels, numbers: keep(numbers), ranges: [[1.0; 2]; 4] };
+        let (orientation, is_premultiplied) = (Orientation::default(), matches!(numbers, Numbers::Floats(_)));
+        let mut pixels =
+            Self { size, channels, numbers, ranges: [[1.0; 2]; 4], orientation, is_premultiplied };
         for channel in 0..channels {
             let numbers = (channel..pixels.length()).step_by(channels).map(|at| pixels.number(at));
             pixels.ranges[channel] =
                 numbers.fold([f32::MAX, f32::MIN], |[low, high], it| [low.min(it), high.max(it)]);
         }
         Ok(pixels)
+    }
+
+    pub(super) fn with_orientation(self, orientation: Orientation) -> Self {
+        Self { orientation, ..self }
+    }
+
+    pub(super) fn with_premultiplied(self, is_premultiplied: bool) -> Self {
+        Self { is_premultiplied, ..self }
+    }
+
+    pub(crate) fn orientation(&self) -> Orientation {
+        self.orientation
+    }
+
+    /// Whether its colours are stored times their alpha.
+    pub(crate) fn is_premultiplied(&self) -> bool {
+        self.is_premultiplied
     }
 
     /// Its width and height.
@@ -147,6 +240,36 @@ impl Pixels {
     #[cfg(feature = "gpu")]
     pub(crate) fn bytes(&self) -> Option<&[u8]> {
         if let Numbers::Bytes(bytes) = &self.numbers { Some(bytes) } else { None }
+    }
+
+    /// All of it, as bytes that [`Pixels::unpacked`] reads on any machine.
+    pub(crate) fn packed(&self) -> Vec<u8> {
+        let (bits, numbers) = self.little_endian();
+        let kind = [self.channels as u8, bits as u8, self.orientation.0, self.is_premultiplied.into()];
+        [self.size.map(u32::to_le_bytes).as_flattened(), &kind, &numbers].concat()
+    }
+
+    pub(crate) fn unpacked(bytes: &[u8]) -> Result<Self, Error> {
+        let ([width, height, [channels, bits, orientation, is_premultiplied]], numbers) =
+            match bytes.split_first_chunk::<12>() {
+                Some((head, numbers)) => (bytemuck::cast::<_, [[u8; 4]; 3]>(*head), numbers),
+                None => return Err(Error::Argument("an image's bytes are cut short".to_owned())),
+            };
+        let (size, channels) = ([width, height].map(u32::from_le_bytes), usize::from(channels));
+        let pixels = match bits {
+            8 => Self::new(size, channels, numbers),
+            16 => Self::new(
+                size,
+                channels,
+                &numbers.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect::<Vec<_>>(),
+            ),
+            _ => Self::new(
+                size,
+                channels,
+                &numbers.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect::<Vec<_>>(),
+            ),
+        };
+        Ok(pixels?.with_orientation(Orientation(orientation % 8)).with_premultiplied(is_premultiplied != 0))
     }
 
     /// The bits in a number, and the bytes of them all.

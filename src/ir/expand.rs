@@ -21,10 +21,34 @@ impl Loops {
 
 /// `functions[entry]` without calls, or `None` if that takes more than `budget` steps.
 pub fn expand(functions: &[Function], entry: usize, loops: Loops, budget: u64) -> Option<Function> {
+    expand_with(functions, entry, loops, &|_| true, budget)
+}
+
+/// As [`expand`], for only the callees that `inlines` picks by their index. It can take the place of the old function.
+pub fn expand_some(
+    functions: &[Function],
+    entry: usize,
+    loops: Loops,
+    inlines: &dyn Fn(u32) -> bool,
+    budget: u64,
+) -> Option<Function> {
+    let expanded = expand_with(functions, entry, loops, inlines, budget)?;
+    // Its callers go on passing what it used to read.
+    Some(Function { used_arguments: functions[entry].used_arguments.clone(), ..expanded })
+}
+
+fn expand_with(
+    functions: &[Function],
+    entry: usize,
+    loops: Loops,
+    inlines: &dyn Fn(u32) -> bool,
+    budget: u64,
+) -> Option<Function> {
     let function = &functions[entry];
     let expanded = trace(&function.name, &function.arguments, |arguments| {
         let used: Operands = function.used_arguments.iter().map(|index| arguments[*index as usize]).collect();
-        let mut expander = Expander { functions, loops, frames: Vec::new(), calls: FxHashMap::default() };
+        let mut expander =
+            Expander { functions, loops, inlines, frames: Vec::new(), calls: FxHashMap::default() };
         expander.enter(entry as u32, used);
         for _ in 0..budget {
             if let Some(results) = expander.step() {
@@ -57,6 +81,7 @@ struct Block<'a> {
 struct Expander<'a> {
     functions: &'a [Function],
     loops: Loops,
+    inlines: &'a dyn Fn(u32) -> bool,
     frames: Vec<Frame<'a>>,
     /// The results of finished calls, so that each is expanded once.
     calls: FxHashMap<(u32, Operands), Vec<Id>>,
@@ -93,7 +118,7 @@ impl Expander<'_> {
         let operands = renamed(&instruction.operands);
         set_origin(instruction.origin);
         let value = match instruction.op {
-            Op::Call(callee) => match self.calls.get(&(callee, operands.clone())) {
+            Op::Call(callee) if (self.inlines)(callee) => match self.calls.get(&(callee, operands.clone())) {
                 Some(results) => results[0],
                 None => {
                     // This instruction is met again once the callee is done.
@@ -102,7 +127,7 @@ impl Expander<'_> {
                 }
             },
             Op::Result(index) => match &function[instruction.operands[0]] {
-                call @ super::Instruction { op: Op::Call(callee), .. } => {
+                call @ super::Instruction { op: Op::Call(callee), .. } if (self.inlines)(*callee) => {
                     self.calls[&(*callee, renamed(&call.operands))][index as usize]
                 }
                 _ => emit(instruction.op, &operands),

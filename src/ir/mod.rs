@@ -14,6 +14,7 @@ pub mod expand;
 pub mod far;
 mod kernel;
 mod math;
+pub mod outline;
 mod primitive;
 mod program;
 mod scalar;

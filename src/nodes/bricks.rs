@@ -17,7 +17,8 @@ choices!(Bond { Running, Herringbone, Basket, Hexagon });
 kind! {
     Bricks in Pattern:
         "1 on a brick and 0 in the mortar. `random` is one value for each brick, and `local` runs from 0 to 1 across \
-        it, with x along its length. `center` is its position, and `edge` the distance in from its outline. That and the \
+        it. In a `Herringbone` or a `Basket` its x runs along each brick's length. In the other bonds it runs along the row, \
+        even where a brick is taller than it is wide. `center` is its position, and `edge` the distance in from its outline. That and the \
         widths are in bricks' short sides.";
     aliases ["brick texture", "brick generator", "tile generator", "tiles", "wall", "herringbone", "parquet", "hexagons", "beehive", "weave"];
     outputs [Output::VALUE, Output::float("random"), Output::of("local", Type::Vector), CENTER, Output::float("edge")];
@@ -117,7 +118,17 @@ impl Formula for Bricks {
             }
         };
         let fitted = can_fit(context, self.position, &[context.traits(self.scale)]).then_some(self.scale);
-        let lattice = Lattice::at(context, position, &scale, groups, Layout::REGULAR, fitted);
+        let remedy = Some(match bond {
+            Bond::Running | Bond::Hexagon => {
+                "its rows repeat in pairs, so use whole columns and an even number of rows"
+            }
+            Bond::Herringbone | Bond::Basket => {
+                "it repeats after two bricks' length, so use an even number of columns, and a multiple of that for the \
+                rows, such as (4, 8) or (2, 6)"
+            }
+        });
+        let lattice =
+            Lattice::at(context, position, &scale, groups, Layout { remedy, ..Layout::REGULAR }, fitted);
         let group = [0, 1].each(|axis| lattice.coordinates[axis].floor());
         let at = [0, 1].each(|axis| lattice.coordinates[axis].fract() * cells[axis]);
         let brick = match bond {

@@ -97,6 +97,11 @@ impl Formula for Blend {
         };
         vec![Signal::from_fn(Type::Packed, masked).to(Type::Color)]
     }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.doubt_numbers_as_colors();
+        probe.inputs()
+    }
 }
 
 kind! {
@@ -107,6 +112,11 @@ kind! {
 }
 
 impl Formula for ToHsv {
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.doubt_numbers_as_colors();
+        probe.inputs()
+    }
+
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let [red, green, blue, alpha] = context.get(self.color).to(Type::Packed).channels;
         let value = red.max(green).max(blue);

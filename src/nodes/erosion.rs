@@ -3,9 +3,15 @@
 //! Each octave draws stripes that run down the slope. Its own slope then joins that slope, so the next, finer
 //! stripes branch off its sides. Where the ground is level a stripe has no direction to take, so it fades to
 //! what the ground there already is: a crest or a hollow. That also keeps each octave's crests and streams whole.
+//!
+//! On a sphere the stripes lie on a 3D lattice, so that they have no poles and no seam.
+
+use std::f32::consts::TAU;
 
 use super::support::lattice::{Lattice, Layout, run_kernel};
 use super::support::prelude::*;
+use super::support::probe::Smoothness;
+use super::support::surface::{Form, Surface, cross, normalized, on_sphere};
 use crate::ir::{Bundle, Noise, Wrap, repeat};
 
 pub const KINDS: &[Kind] = &[Erosion::KIND];
@@ -14,12 +20,13 @@ const MOST_OCTAVES: u32 = 10;
 /// Stripes to a cell. With more, they would bend visibly from one lattice point's direction to the next.
 const STRIPES: f32 = 0.8;
 /// Added to each octave's cells, so that no two lattices share their lines.
-const STAGGER: [f32; 2] = [0.375, 0.625];
+const STAGGER: [f32; 3] = [0.375, 0.625, 0.25];
 
 kind! {
     Erosion in Surface:
         "Carves branching gullies and sharp crests into a height field. Each point stands alone, so chunks meet. \
-         `ridges` is 0 in a gully and 1 on a crest. It looks best on a smooth height of two or three octaves.";
+         `ridges` is 0 in a gully and 1 on a crest. It looks best on a smooth height of two or three octaves. \
+         It follows the sphere in a cube map, and before or after a Project.";
     aliases ["erode", "hydraulic erosion", "gullies", "mountains", "weathering"];
     outputs [Output::VALUE, Output::float("ridges")];
     height: Float = float(0.0, "The land to carve.").read(Reads::Many);
@@ -49,28 +56,38 @@ struct Relief {
 /// What one octave hands to the next.
 #[derive(Clone, Copy)]
 struct Carving {
-    cells: Pair,
+    cells: Vector,
     /// This octave's scale, relative to the first.
     zoom: Scalar,
     weight: Scalar,
     sum: Scalar,
     /// Gullies run along this.
-    uphill: Pair,
+    uphill: Vector,
     ground: Relief,
     ridges: Relief,
 }
 
 impl Bundle for Carving {
     fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
-        let Self { cells: [x, y], zoom, weight, sum, uphill: [uphill_x, uphill_y], ground, ridges } = self;
+        let Self {
+            cells: [x, y, z],
+            zoom,
+            weight,
+            sum,
+            uphill: [uphill_x, uphill_y, uphill_z],
+            ground,
+            ridges,
+        } = self;
         vec![
             ("x", x),
             ("y", y),
+            ("z", z),
             ("zoom", zoom),
             ("weight", weight),
             ("sum", sum),
             ("uphill_x", uphill_x),
             ("uphill_y", uphill_y),
+            ("uphill_z", uphill_z),
             ("ground", &mut ground.value),
             ("ground_mask", &mut ground.mask),
             ("ridges", &mut ridges.value),
@@ -97,34 +114,87 @@ fn finer(wrap: Wrap<Scalar>, zoom: Scalar) -> Wrap<Scalar> {
         periods: wrap.periods.each(|period| period.each(|cells| cells * zoom)),
         duals: wrap.duals.each(|dual| dual.each(|part| part / zoom)),
         leads: wrap.leads.each(|lead| lead / zoom),
-        ..wrap
+        layers: wrap.layers * zoom,
     }
 }
 
 /// The cosine and sine of stripes that repeat along `side`. Each corner of the cell starts its own at a random
 /// phase. Where those cancel the blend is short, and stretching it keeps the gullies deep.
-fn stripes(cells: Pair, side: Pair, seed: Seed, wrap: Option<Wrap<Scalar>>) -> Pair {
-    let local = cells.each(|axis| axis - axis.floor());
-    let (blend, phase) = (local.each(Scalar::smoothstep), Scalar::dot(&local, &side) * STRIPES);
-    let corner = |x: f32, y: f32| {
-        let random =
-            run_kernel(Noise::Hash, &[cells[0].floor() + x, cells[1].floor() + y], &[], seed, wrap)[0];
-        let turns = phase + random - (side[0] * x + side[1] * y) * STRIPES;
+fn stripes(cells: &[Scalar], side: &[Scalar], seed: Seed, wrap: Option<Wrap<Scalar>>) -> Pair {
+    let local: Vec<Scalar> = cells.iter().map(|axis| *axis - axis.floor()).collect();
+    let phase = Scalar::dot(&local, side) * STRIPES;
+    let corner = |index: usize| {
+        let steps: Vec<Scalar> = (0..cells.len()).map(|axis| ((index >> axis & 1) as f32).into()).collect();
+        let point: Vec<Scalar> = cells.iter().zip(&steps).map(|(axis, step)| axis.floor() + *step).collect();
+        let turns =
+            phase + run_kernel(Noise::Hash, &point, &[], seed, wrap)[0] - Scalar::dot(side, &steps) * STRIPES;
         [(turns + 0.25).sin_turns(), turns.sin_turns()]
     };
-    let mix = |near: Pair, far: Pair, axis: usize| [0, 1].each(|part| near[part].mix(far[part], blend[axis]));
-    let wave = mix(mix(corner(0.0, 0.0), corner(1.0, 0.0), 0), mix(corner(0.0, 1.0), corner(1.0, 1.0), 0), 1);
-    let stretch = 1.0 / Scalar::length(&wave).max(0.5);
-    wave.each(|part| (part * stretch).clamp(-1.0, 1.0))
+    let mut waves: Vec<Pair> = (0..1 << cells.len()).map(corner).collect();
+    for share in local.iter().map(|axis| axis.smoothstep()) {
+        waves =
+            waves.chunks(2).map(|ends| [0, 1].each(|part| ends[0][part].mix(ends[1][part], share))).collect();
+    }
+    let stretch = 1.0 / Scalar::length(&waves[0]).max(0.5);
+    waves[0].each(|part| (part * stretch).clamp(-1.0, 1.0))
 }
 
-impl Formula for Erosion {
-    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+/// Where a sample lies among the stripes' cells, and how the land slopes there.
+struct Site {
+    /// It has two dimensions on a plane, and three on a curved surface.
+    lattice: Lattice,
+    normal: Vector,
+    gradient: Vector,
+}
+
+impl Erosion {
+    fn flat_site(self, context: &mut dyn Context, [across, down]: Pair) -> Site {
+        let lattice = Lattice::planar(context, self.scale, Layout::SQUARE);
+        Site { lattice, normal: [0.0, 0.0, 1.0].each(Scalar::from), gradient: [across, down, 0.0.into()] }
+    }
+
+    fn curved_site(self, context: &mut dyn Context, surface: &Surface, slopes: Pair) -> Site {
+        let Sample { position, tangents, .. } = surface.sample;
+        let (position, [across, down], outward) = match surface.form {
+            // A map's unit is the length of its equator.
+            Form::Map => {
+                let (point, tangents) = on_sphere(position[0], position[1]);
+                (point.each(|part| part / TAU), [tangents.across, tangents.down], point)
+            }
+            _ => (position, surface.steps, tangents.outward),
+        };
+        let can_fit =
+            surface.form != Form::Map && context.may_repeat() && context.traits(self.scale).is_steady();
+        let scale = [context.get(self.scale); 3];
+        let lattice = Lattice::at(
+            context,
+            position,
+            &scale,
+            [1.0.into(); 2],
+            Layout::SQUARE,
+            can_fit.then_some(self.scale),
+        );
+        // A cube's faces are seen from inside and a map from outside, and the two must carve one planet alike.
+        let normal = cross(across, down);
+        let normal = normalized(normal.each(|part| part * Scalar::dot(&normal, &outward)));
+        Site {
+            lattice,
+            normal,
+            gradient: [0, 1, 2].each(|axis| across[axis] * slopes[0] + down[axis] * slopes[1]),
+        }
+    }
+
+    /// The carved height, and the ridges.
+    fn carve(
+        self,
+        context: &mut dyn Context,
+        height: Scalar,
+        Site { lattice, normal, gradient }: Site,
+    ) -> Pair {
         let [octaves, persistence, gullies, branching, detail, softness] =
             [self.octaves, self.persistence, self.gullies, self.branching, self.detail, self.softness]
                 .each(|key| context.get(key));
-        let (height, gradient) = context.height(self.height, &context.sample());
-        let (lattice, seed) = (Lattice::planar(context, self.scale, Layout::SQUARE), context.seed(self.seed));
+        let (dims, seed) = (lattice.coordinates.len(), context.seed(self.seed));
         let steepness = Scalar::length(&gradient);
         let steep = steepness / context.get(self.flat).max(1e-9);
         let stand =
@@ -133,7 +203,7 @@ impl Formula for Erosion {
         let onset =
             |slope: Scalar, stand: Scalar| ease_out(rounded(slope, softness * (0.5 - stand).saturate()));
         let first = Carving {
-            cells: [lattice.coordinates[0], lattice.coordinates[1]],
+            cells: array_of(|axis| lattice.coordinates.get(axis).copied().unwrap_or_default()),
             zoom: 1.0.into(),
             weight: 1.0.into(),
             sum: 0.0.into(),
@@ -143,20 +213,24 @@ impl Formula for Erosion {
         };
         let last = repeat("octave", octaves.ceil(), MOST_OCTAVES, first, |octave, state| {
             let Carving { cells, zoom, weight, sum, uphill, ground, ridges } = state;
-            let (share, per_length) = ((octaves - octave).min(1.0), 1.0 / Scalar::length(&uphill));
-            let side = [-uphill[1] * per_length, uphill[0] * per_length];
-            let [crest, sine] =
-                stripes(cells, side, seed.for_octave(octave), lattice.wrap.map(|wrap| finer(wrap, zoom)));
+            let (share, per_length) = ((octaves - octave).min(1.0), 1.0 / Scalar::length(&uphill[..dims]));
+            let side = cross(normal, uphill).each(|part| part * per_length);
+            let [crest, sine] = stripes(
+                &cells[..dims],
+                &side[..dims],
+                seed.for_octave(octave),
+                lattice.wrap.map(|wrap| finer(wrap, zoom)),
+            );
             let value = ground.value.mix(crest * gullies, ground.mask);
             // The sides of a gully count as straight, so that those which branch off it meet it at one angle.
             let turn = sine.if_less(0.0, 1.0, -1.0) * (branching * weight * zoom);
             let open = 1.0 - (1.0 - ground.mask).pow_of_magnitude(detail);
             Carving {
-                cells: [0, 1].each(|axis| cells[axis] * 2.0 + STAGGER[axis]),
+                cells: [0, 1, 2].each(|axis| cells[axis] * 2.0 + STAGGER[axis]),
                 zoom: zoom * 2.0,
                 weight: weight * persistence,
                 sum: sum + value * (weight * share),
-                uphill: [0, 1].each(|axis| uphill[axis] + side[axis] * turn),
+                uphill: [0, 1, 2].each(|axis| uphill[axis] + side[axis] * turn),
                 ground: Relief { value, mask: open * onset(sine.abs() * 1.25, crest) },
                 ridges: Relief {
                     value: ridges.value.mix(crest, ridges.mask * share),
@@ -166,12 +240,35 @@ impl Formula for Erosion {
         });
         let eroded = height + last.sum * (context.get(self.strength) / context.get(self.scale));
         // Where every octave had its way there is only the last one's stripes, which are neither crest nor gully.
-        vec![eroded.into(), (last.ridges.value * (1.0 - last.ridges.mask) * 0.5 + 0.5).saturate().into()]
+        [eroded, (last.ridges.value * (1.0 - last.ridges.mask) * 0.5 + 0.5).saturate()]
+    }
+}
+
+impl Formula for Erosion {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let surface = Surface::under(context, self.height);
+        let (height, slopes) = surface.height(context, self.height);
+        let site = match surface.form {
+            Form::Plane => self.flat_site(context, slopes),
+            Form::Curved | Form::Map => self.curved_site(context, &surface, slopes),
+        };
+        let mut results = self.carve(context, height, site);
+        if surface.form == Form::Curved && context.ground().may_be_flat {
+            let site = self.flat_site(context, slopes);
+            let flat = self.carve(context, height, site);
+            results = [0, 1].each(|at| surface.sample.if_curved(context, results[at], flat[at]));
+        }
+        results.each(Signal::from).to_vec()
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        let effect = "the gullies on their two sides do not meet, and leave cliffs";
+        let remedy = "erode a smooth height, and bring in ridges, cells and clamps after the Erosion";
+        probe.need_latitudes(self.height);
+        probe.need_smooth(self.height, Smoothness { sharpest: 0.5, effect, remedy });
         let mut traits = probe.differentiating(self.height, 1);
         traits.axes |= XY;
+        traits.faceted_by = None;
         if let Some(scale) =
             probe.constant(self.scale).map(|scale| scale.channels().1[0]).filter(|scale| *scale > 0.0)
         {

@@ -3,6 +3,7 @@
 use super::support::lattice::{self, DIMS, Lattice, Layout, POSITION, SCALE, W, channel_seed, placing};
 use super::support::prelude::*;
 use crate::ir::Noise;
+use crate::limits::COORDINATE;
 
 pub const KINDS: &[Kind] = &[Hash::KIND];
 
@@ -42,7 +43,9 @@ impl Formula for Hash {
             let noise = if cells { Noise::Hash } else { Noise::ExactHash };
             return outputs(|channel| lattice.kernel(noise, channel_seed(seed, channel)));
         }
-        let mut point = if cells { lattice.wrapped_cell() } else { lattice.coordinates };
+        let point = if cells { lattice.wrapped_cell() } else { lattice.coordinates };
+        // A clamp gives each cell as one 32-bit number, so that the sums below round alike from any origin.
+        let mut point: Vec<Scalar> = point.iter().map(|axis| axis.clamp(-COORDINATE, COORDINATE)).collect();
         // Seeds shift the pattern, and with every seed at 0 it is the tutorials' own.
         point[0] = point[0] + (shift(seed) - shift(Seed::constant(0).mix(Seed::constant(0))));
         let sines: Vec<Scalar> = point.iter().map(|axis| axis.device_sin()).collect();

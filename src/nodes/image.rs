@@ -3,6 +3,8 @@
 use super::support::frame::UNIT_GRAIN;
 use super::support::lattice::{Lattice, Layout, POSITION, can_fit, run_kernel};
 use super::support::prelude::*;
+use super::support::traits::ImageColor;
+use crate::image::Orientation;
 use crate::ir::Noise;
 use crate::{Diagnostic, Pixels, image};
 
@@ -10,45 +12,82 @@ pub const KINDS: &[Kind] = &[Image::KIND];
 
 /// Gives clear texels a little weight, so that a clear area keeps its colour.
 const LEAST_WEIGHT: f32 = 1e-6;
+/// How far past a border a sample may be rounded, and still read the texel that lies on it.
+const BORDER_ROUNDING: f32 = 1e-6;
+const WHOLE_PICTURES: &str = "let each period hold whole pictures: use whole scales in the Transforms after it, and with \
+    `fit: Width` set `tile_height` to the picture's height over its width";
 
 choices!(Filter { Linear, Nearest, Cubic });
 choices!(Wrap { Repeat, Clamp, Mirror });
+choices!(WrapY { Same, Repeat, Clamp, Mirror });
+choices!(Span { Square, Width });
+choices!(Align { Centers, Edges });
 
 kind! {
     Image in Pattern:
-        "A PNG, JPEG or EXR file, over the unit square. `value` and `packed` are the numbers that it stores, untouched, \
-        and `value` is the mean of red, green and blue.";
+        "A PNG, JPEG, EXR, TIFF, TGA, WebP or BMP file. `value` and `packed` are the numbers that it stores, untouched, \
+        and `value` is the mean of red, green and blue. Wire one of those for a height or any other data.";
     aliases ["image texture", "bitmap", "texture", "picture", "file", "painted mask", "png", "import"];
     outputs [Output::COLOR, Output::VALUE, Output::of("packed", Type::Packed)];
     path: String = of_form(Form::Path, 0.0, "The file, relative to the graph's own. `builtin:island` is a mask that needs no file.");
     position: Vector = POSITION;
     filter: Filter = choice("`Cubic` is Catmull-Rom: its slope has no steps, and it can overshoot a little.");
-    wrap: Wrap = choice("What lies beyond the unit square. `Repeat` tiles if the picture's own borders meet.");
+    wrap: Wrap = choice("What lies beyond the picture. `Repeat` tiles if the picture's own borders meet.");
+    wrap_y: WrapY = choice("The same for y alone. `Clamp` keeps the poles of a planet's map from meeting.");
+    fit: Span = choice(
+        "`Square` stretches the picture over the unit square. With `Width`, x spans 0..1 and texels are square, as in a bake.",
+    );
+    align: Align = choice("With `Edges` the outer texels lie on the borders, as in a bake with `--edges`.");
+    upright: bool = flag(false, "Turns the picture as its EXIF tag says, as a photo viewer does.");
 }
 
-/// The texels along one axis that a sample reads, and how far it is from the middle one to the next.
-fn taps(place: Scalar, count: Scalar, filter: Filter, wrap: Wrap) -> (Vec<Scalar>, Scalar) {
-    let within = match wrap {
-        Wrap::Repeat => place.fract(),
-        Wrap::Clamp => place.clamp(-2.0, 3.0),
-        Wrap::Mirror => (place * 0.5).fract() * 2.0,
-    };
-    let (offsets, lead): (&[f32], f32) = match filter {
-        Filter::Nearest => (&[0.0], 0.0),
-        Filter::Linear => (&[0.0, 1.0], 0.5),
-        Filter::Cubic => (&[-1.0, 0.0, 1.0, 2.0], 0.5),
-    };
-    let at = within * count - lead;
-    let texel = |offset: &f32| {
-        let index = at.floor() + *offset;
-        let modulo = |period: Scalar| index - period * ((index + 0.5) / period).floor();
-        match wrap {
-            Wrap::Repeat => modulo(count),
-            Wrap::Clamp => index.max(0.0).min(count - 1.0),
-            Wrap::Mirror => modulo(count * 2.0).min(count * 2.0 - 1.0 - modulo(count * 2.0)),
-        }
-    };
-    (offsets.iter().map(texel).collect(), at - at.floor())
+/// How the picture lies along x or y.
+#[derive(Clone, Copy)]
+struct Axis {
+    texels: u32,
+    wrap: Wrap,
+    align: Align,
+}
+
+impl Axis {
+    /// How many steps from texel to texel lie between its borders.
+    fn steps(self) -> u32 {
+        if self.align == Align::Edges { (self.texels - 1).max(1) } else { self.texels }
+    }
+
+    /// The texels that a sample reads, and how far it is from the middle one to the next. `place` is 0..1 in the picture.
+    fn taps(self, context: &mut dyn Context, place: Scalar, filter: Filter) -> (Vec<Scalar>, Scalar) {
+        let (count, is_centered) = (context.number(self.texels.into()), self.align == Align::Centers);
+        let steps = if is_centered { count } else { context.number(self.steps().into()) };
+        let within = match self.wrap {
+            Wrap::Repeat if is_centered => place.fract(),
+            // The far border has a texel of its own, and so still belongs to the picture.
+            Wrap::Repeat => {
+                (place - 0.5).abs().if_less(0.5 + BORDER_ROUNDING, place.saturate(), place.fract())
+            }
+            Wrap::Clamp => place.clamp(-2.0, 3.0),
+            Wrap::Mirror => (place * 0.5).fract() * 2.0,
+        };
+        let (offsets, lead): (&[f32], f32) = match filter {
+            Filter::Nearest => (&[0.0], 0.0),
+            Filter::Linear => (&[0.0, 1.0], 0.5),
+            Filter::Cubic => (&[-1.0, 0.0, 1.0, 2.0], 0.5),
+        };
+        let at = within * steps - if is_centered { lead } else { lead - 0.5 };
+        let texel = |offset: &f32| {
+            let index = at.floor() + *offset;
+            let modulo = |period: Scalar| index - period * ((index + 0.5) / period).floor();
+            let mirrored = |last: Scalar| modulo(steps * 2.0).min(last - modulo(steps * 2.0));
+            match self.wrap {
+                Wrap::Repeat if is_centered => modulo(count),
+                Wrap::Repeat => (index - steps).if_zero(count - 1.0, modulo(steps)),
+                Wrap::Clamp => index.max(0.0).min(count - 1.0),
+                Wrap::Mirror if is_centered => mirrored(count * 2.0 - 1.0),
+                Wrap::Mirror => mirrored(steps * 2.0).min(count - 1.0),
+            }
+        };
+        (offsets.iter().map(texel).collect(), at - at.floor())
+    }
 }
 
 fn interpolate(values: &[Scalar], t: Scalar) -> Scalar {
@@ -76,40 +115,104 @@ fn texel(index: u8, pixels: &Pixels, at: Pair) -> Signal {
     })
 }
 
+/// The picture as the node's options lay it out.
+struct Placement {
+    axes: [Axis; 2],
+    orientation: Orientation,
+    /// Its height in position units. Its width is 1.
+    height: f64,
+}
+
+/// Reads the options, from a formula's context and from a survey's probe alike.
+macro_rules! placement {
+    ($node:ident, $asked:ident, $pixels:expr) => {
+        Placement::new(
+            $pixels,
+            ($asked.option($node.wrap), $asked.option($node.wrap_y)),
+            $asked.option($node.fit),
+            $asked.option($node.align),
+            $asked.option($node.upright),
+        )
+    };
+}
+
+impl Placement {
+    fn new(
+        pixels: &Pixels,
+        (wrap, wrap_y): (Wrap, WrapY),
+        span: Span,
+        align: Align,
+        is_upright: bool,
+    ) -> Self {
+        let orientation = if is_upright { pixels.orientation() } else { Orientation::default() };
+        let wraps = [wrap, [wrap, Wrap::Repeat, Wrap::Clamp, Wrap::Mirror][wrap_y as usize]];
+        let size = orientation.swapped(pixels.size());
+        let axes = [0, 1].each(|axis| Axis { texels: size[axis], wrap: wraps[axis], align });
+        let height =
+            if span == Span::Width { f64::from(axes[1].steps()) / f64::from(axes[0].steps()) } else { 1.0 };
+        Self { axes, orientation, height }
+    }
+
+    fn repeats(&self) -> bool {
+        self.axes.iter().all(|axis| axis.wrap == Wrap::Repeat)
+    }
+
+    /// The distance after which it repeats along x and y, or 0 where it never does.
+    fn period(&self) -> [f64; 2] {
+        [0, 1].each(|axis| [1.0, 0.0, 2.0][self.axes[axis].wrap as usize] * [1.0, self.height][axis])
+    }
+
+    /// The texel of the file that lies at this column and row of the picture.
+    fn stored(&self, at: Pair) -> Pair {
+        let (at, axes) = (self.orientation.swapped(at), self.orientation.swapped(self.axes));
+        [0, 1].each(|axis| {
+            if self.orientation.flips()[axis] { (axes[axis].texels - 1) as f32 - at[axis] } else { at[axis] }
+        })
+    }
+}
+
 impl Image {
-    /// Where the sample is in the unit square and beyond it.
-    fn place(self, context: &mut dyn Context) -> Pair {
-        let (position, one) = (context.get(self.position), [Scalar::from(1.0); 2]);
-        let (wrap, can_fit) = (context.option(self.wrap), can_fit(context, self.position, &[]));
-        if can_fit && wrap == Wrap::Mirror {
-            let seam = Fit::Seam(
-                "a mirrored image repeats only after two units",
-                "put a Transform of scale 2 after it",
-            );
-            context.report(seam, &[context.sample().period.splits([2.0; 2])]);
+    /// Where the sample is in the picture, which spans 0..1, and beyond it.
+    fn place(self, context: &mut dyn Context, placement: &Placement) -> Pair {
+        let (position, can_fit) = (context.get(self.position), can_fit(context, self.position, &[]));
+        if can_fit && !placement.repeats() {
+            let seam = match placement.axes.iter().any(|axis| axis.wrap == Wrap::Mirror) {
+                true => Fit::Seam(
+                    "a mirrored image repeats only after two pictures",
+                    "put a Transform of scale 2 after it",
+                ),
+                false => Fit::Seam("its period does not hold whole pictures", WHOLE_PICTURES),
+            };
+            context
+                .report(seam, &[context.sample().period.splits(placement.period().each(|side| side as f32))]);
         }
-        let fitted = (can_fit && wrap == Wrap::Repeat).then_some(self.position);
-        let cells = Lattice::at(context, position, &one, one, Layout::REGULAR, fitted).coordinates;
+        let one = Scalar::from(1.0);
+        let scale = [one, if placement.height == 1.0 { one } else { context.number(1.0 / placement.height) }];
+        let layout = Layout { remedy: Some(WHOLE_PICTURES), ..Layout::REGULAR };
+        let fitted = (can_fit && placement.repeats()).then_some(self.position);
+        let cells = Lattice::at(context, position, &scale, [one; 2], layout, fitted).coordinates;
         [cells[0], cells[1]]
     }
 }
 
 impl Formula for Image {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        let (path, filter, wrap) =
-            (context.option(self.path), context.option(self.filter), context.option(self.wrap));
+        let (path, filter) = (context.option(self.path), context.option(self.filter));
         let (index, pixels) = context.image(&path).unwrap_or_else(|cause| {
-            context.fail(
-                Diagnostic::error(format!("cannot read the image {path:?}: {cause}"))
-                    .on_field(self.path.name),
+            let error = Diagnostic::error(format!("cannot read the image {path:?}: {cause}"))
+                .on_field(self.path.name);
+            context.diagnose(
+                image::paths::lost_backslashes(&path).into_iter().fold(error, Diagnostic::with_help),
             );
             (0, image::placeholder())
         });
-        let place = self.place(context);
+        let placement = placement!(self, context, &pixels);
+        let place = self.place(context, &placement);
         let [(columns, across), (rows, down)] =
-            [0, 1].map(|axis| taps(place[axis], context.number(pixels.size()[axis].into()), filter, wrap));
-        let texels: Vec<Vec<Signal>> =
-            rows.iter().map(|y| columns.iter().map(|x| texel(index, &pixels, [*x, *y])).collect()).collect();
+            [0, 1].map(|axis| placement.axes[axis].taps(context, place[axis], filter));
+        let row =
+            |y: &Scalar| columns.iter().map(|x| texel(index, &pixels, placement.stored([*x, *y]))).collect();
+        let texels: Vec<Vec<Signal>> = rows.iter().map(row).collect();
         let filtered = |term: &dyn Fn(Signal) -> Scalar| {
             let row = |row: &Vec<Signal>| {
                 interpolate(&row.iter().map(|texel| term(*texel)).collect::<Vec<_>>(), across)
@@ -126,35 +229,49 @@ impl Formula for Image {
 
         let (is_opaque, alpha) = (pixels.range(3) == [1.0; 2], packed.channels[3]);
         let weight = |alpha: Scalar| if is_opaque { alpha } else { alpha + LEAST_WEIGHT };
+        let straight = |texel: Signal, channel: usize| match pixels.is_premultiplied() {
+            true => texel.channels[channel] / texel.channels[3].if_zero(1.0, texel.channels[3]),
+            false => texel.channels[channel],
+        };
+        let mean = |light: &dyn Fn(Signal) -> Scalar| {
+            filtered(&|texel| light(texel) * weight(texel.channels[3])) / weight(alpha)
+        };
         let color = Signal::from_fn(Type::Color, |channel| match (channel, pixels.is_linear()) {
             (3, _) => alpha.saturate(),
-            (_, true) => packed.channels[channel] / alpha.if_zero(1.0, alpha),
-            (_, false) => {
-                let light =
-                    filtered(&|texel| texel.channels[channel].srgb_to_linear() * weight(texel.channels[3]));
-                (light / weight(alpha)).saturate()
-            }
+            (_, true) if pixels.is_premultiplied() => straight(packed, channel),
+            (_, true) => mean(&|texel| texel.channels[channel]),
+            (_, false) => mean(&|texel| straight(texel, channel).srgb_to_linear()).saturate(),
         });
         vec![color, value, packed]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        if probe.option(self.path).is_empty() {
+        let path = probe.option(self.path);
+        if path.is_empty() {
             probe.warn(Fault::Always(
                 "it has no file yet, so it shows grey checks",
                 "give it a `path`, or drop an image on the editor",
             ));
         }
+        let pixels = (probe.image)(&path).unwrap_or_else(image::placeholder);
+        let placement = placement!(self, probe, &pixels);
         let mut traits = Traits { grain: UNIT_GRAIN, is_broad: true, ..probe.fitted(self.position, XY) };
-        match probe.option(self.wrap) {
-            Wrap::Clamp if probe.follows_sample(self.position) => {
-                probe.break_tiling(traits, "a clamped image never repeats", "use `wrap: Repeat`")
+        traits.image_color =
+            traits.is_color.then_some(ImageColor { node: probe.node, is_linear: pixels.is_linear() });
+        traits.faceted_by =
+            (probe.option(self.filter) != Filter::Cubic).then_some(probe.node).or(traits.faceted_by);
+        let mut clamped = 0;
+        for (axis, period) in placement.period().into_iter().enumerate() {
+            match period {
+                0.0 => clamped |= 1 << axis,
+                _ => traits.grain.cell[axis] = period,
             }
-            Wrap::Mirror => {
-                traits.grain.cell[..2].fill(2.0);
-                traits
-            }
-            _ => traits,
         }
+        if clamped == 0 || !probe.follows_sample(self.position) {
+            return traits;
+        }
+        let instead = if clamped == 0b010 { "use `wrap_y: Same`" } else { "use `wrap: Repeat`" };
+        let open_axes = traits.open_axes | clamped;
+        Traits { open_axes, ..probe.break_tiling(traits, "a clamped image never repeats", instead) }
     }
 }

@@ -26,7 +26,7 @@ impl Formula for Contour {
             (here.round(), neighbours(context, self.value, stretch).each(|value| value * levels));
         let forward = ahead.each(|height| (height - here) / stretch);
         if context.is_thrifty() {
-            return vec![line(here - level, forward, width).into()];
+            return vec![line(context, here - level, forward, width).into()];
         }
         let behind = neighbours(context, self.value, -stretch).each(|value| value * levels);
         let backward = behind.each(|height| (here - height) / stretch);
@@ -48,7 +48,7 @@ impl Formula for Contour {
         let off_plateau = (pixels_off + 0.5).min(half).max(half - 0.5).saturate();
         let is_near_edge = is_level(here).if_zero(is_cut_short[0] + is_cut_short[1], is_edge[0] + is_edge[1]);
         let at_edge = is_level(here).if_zero(off_plateau, half.saturate());
-        vec![is_near_edge.if_zero(line(here - level, slope, width), at_edge).into()]
+        vec![is_near_edge.if_zero(line(context, here - level, slope, width), at_edge).into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
@@ -71,8 +71,9 @@ impl Formula for Plot {
         let ahead = neighbours(context, self.value, stretch);
         let [_, y] = sample.period.reduce([sample.position[0], sample.position[1]], Scalar::floor);
         let y = if context.may_repeat() { y } else { sample.position[1] };
-        let slope = [0, 1].each(|step| (ahead[step] - value) / stretch + sample.footprint[step][1]);
-        vec![line(y + value - 1.0, slope, context.get(self.width)).into()]
+        let slope = [0, 1].each(|step| (ahead[step] - value) / stretch + pixel_steps(context)[step][1]);
+        let width = context.get(self.width);
+        vec![line(context, y + value - 1.0, slope, width).into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
@@ -81,20 +82,27 @@ impl Formula for Plot {
     }
 }
 
+/// The steps to the next pixel of the picture, across and down. Lines keep their width however many samples that has.
+fn pixel_steps(context: &dyn Context) -> [Vector; 2] {
+    context.sample().footprint.each(|step| step.each(|part| part * context.samples_per_pixel()))
+}
+
 /// How many pixels a difference must span to rise above rounding. It is 1 except far from the origin.
 fn stretch(context: &mut dyn Context, value: Key<Float>) -> Scalar {
-    (context.shortest_step(value, 0) / context.sample().pixel()).max(1.0)
+    (context.shortest_step(value, 0) / (context.sample().pixel() * context.samples_per_pixel())).max(1.0)
 }
 
 /// The value this many pixels across, and this many down.
 fn neighbours(context: &mut dyn Context, value: Key<Float>, pixels: Scalar) -> Pair {
     let sample = context.sample();
-    sample.footprint.each(|step| context.at(value, &sample.shifted(&step.each(|part| part * pixels))))
+    pixel_steps(context).each(|step| context.at(value, &sample.shifted(&step.each(|part| part * pixels))))
 }
 
-/// How much of a pixel the line `height = 0` covers, given the height's change per pixel.
-fn line(height: Scalar, slope: Pair, width: Scalar) -> Scalar {
+/// How much of a sample's footprint the line `height = 0` covers, given the height's change per pixel.
+fn line(context: &dyn Context, height: Scalar, slope: Pair, width: Scalar) -> Scalar {
     let steepness = Scalar::length(&slope);
-    let coverage = (width * 0.5 + 0.5 - height.abs() / steepness).saturate().min(width);
+    let [width, distance] =
+        [width, height.abs() / steepness].each(|pixels| pixels * context.samples_per_pixel());
+    let coverage = (width * 0.5 + 0.5 - distance).saturate().min(width);
     steepness.if_less(1e-12, 0.0, coverage)
 }

@@ -20,6 +20,7 @@ impl Formula for Mix {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        probe.doubt_numbers_as_colors();
         let ends = [self.a, self.b].each(|end| probe.traits(end));
         let is_flat = |end: &Traits| end.saved.is_some_and(|(normal, _)| normal[..3] == [0.5, 0.5, 1.0]);
         let is_normal = ends.iter().all(|end| end.is_normal || is_flat(end));
@@ -94,19 +95,23 @@ impl Formula for Math {
         vec![if op.gives_float() { result.channels[0].into() } else { result }]
     }
 
-    /// A position plus something that repeats is still a position, so a noise that reads it tiles.
+    /// A position plus something that repeats is still a position, so a noise that reads it tiles. The
+    /// difference of two positions repeats.
     fn survey(self, probe: &mut Probe) -> Traits {
         let (a, b) = (probe.traits(self.a), probe.traits(self.b));
         let op = probe.option(self.op);
         let is_color = a.is_color || b.is_color;
         let mut traits = match (op == Operation::Add, op == Operation::Subtract) {
             _ if is_color => probe.inputs(),
+            (_, true) if probe.follows_sample(self.a) && probe.follows_sample(self.b) => {
+                probe.inputs_as_offsets()
+            }
             (true, _) if a.repeats == Repeats::Exactly => probe.inputs_but(self.b),
             (true, _) | (_, true) => probe.inputs_but(self.a),
             _ => probe.inputs(),
         };
         if op.gives_float() {
-            (traits.is_color, traits.directions) = (false, None);
+            (traits.is_color, traits.directions, traits.image_color) = (false, None, None);
         }
         traits
     }

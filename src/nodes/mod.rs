@@ -39,9 +39,10 @@ pub use support::field::{Field, Form, Reads, branch_name};
 pub use support::fit::Fit;
 pub use support::kind::{Family, Kind};
 pub use support::period::Period;
-pub use support::probe::{Findings, Probe};
-pub use support::sample::{Along, Sample};
+pub use support::probe::{Findings, Probe, Smoothness};
+pub use support::sample::{Along, Sample, Tangents};
 pub use support::signal::Signal;
+pub use support::surface::Ground;
 pub use support::traits::{Fault, Repeats, Traits};
 
 use crate::spelling;

@@ -4,6 +4,7 @@
 //! the last by the golden share of a half turn.
 
 use super::support::prelude::*;
+use super::support::surface::Surface;
 use crate::ir::{Bundle, repeat_rolled};
 
 pub const KINDS: &[Kind] = &[Blur::KIND, Occlusion::KIND];
@@ -56,6 +57,10 @@ impl Formula for Blur {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        probe.warn(Fault::OnCurve(
+            "it lies on a curved surface, but blurs only in the xy plane",
+            "soften the source itself, with fewer octaves; or blur the map, after the Project",
+        ));
         Traits { is_normal: false, ..probe.inputs() }
     }
 }
@@ -77,16 +82,16 @@ const ROUNDING_ON_A_PLANE: f32 = 3e-5;
 impl Formula for Occlusion {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let pairs: u16 = 4 << context.option(self.quality);
-        let (sample, radius, strength) =
-            (context.sample(), context.get(self.radius), context.get(self.strength));
-        let (here, count) = (context.at(self.height, &sample), f32::from(pairs));
+        let (surface, radius, strength) =
+            (Surface::under(context, self.height), context.get(self.radius), context.get(self.strength));
+        let (here, count) = (context.at(self.height, &surface.sample), f32::from(pairs));
         let (_, hidden) =
             repeat_rolled("pair", count.into(), pairs.into(), ("hidden", 0.0.into()), |pair, (name, sum)| {
                 let (distance, heading) =
                     (radius * ((pair + 0.5) / count), Rotation::turns(pair * TURNS_PER_PAIR).0);
                 // The sine of the angle up to the ground is the share of the sky that it hides on that side.
                 let [ahead, behind] = [distance, -distance].each(|reach| {
-                    let rise = (context.at(self.height, &sample.shifted(&heading.each(|part| part * reach)))
+                    let rise = (context.at(self.height, &surface.stepped(heading.each(|part| part * reach)))
                         - here)
                         * strength;
                     rise / Scalar::length(&[rise, distance])
@@ -98,6 +103,7 @@ impl Formula for Occlusion {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        probe.need_latitudes(self.height);
         Traits { needs_square_pixels: true, ..probe.inputs() }
     }
 }

@@ -130,13 +130,15 @@ kind! {
     dims: u8 = DIMS.range(1.0, 3.0);
 }
 
+const IN_PAIRS: &str = "its cells repeat in pairs, so use a whole scale that is even";
+
 impl Formula for Checker {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         // The pattern repeats every two cells, so it is pairs of cells that are fitted to a tile.
         let pairs = Lattice::new(
             context,
             placing!(self),
-            Layout { plane: [[0.5, 0.0], [0.0, 0.5]], depth: 0.5, ..Layout::REGULAR },
+            Layout { plane: [[0.5, 0.0], [0.0, 0.5]], depth: 0.5, remedy: Some(IN_PAIRS), ..Layout::REGULAR },
         );
         let odd = |odd: Scalar, axis: &Scalar| (odd - axis.fract().step(0.5)).abs();
         vec![pairs.coordinates.iter().fold(0.0.into(), odd).into()]

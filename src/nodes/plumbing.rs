@@ -68,6 +68,7 @@ impl Formula for Split {
 
     fn survey(self, probe: &mut Probe) -> Traits {
         let (whole, traits) = (probe.traits(self.value), probe.inputs());
+        let traits = probe.take_as_data(traits);
         let axis = probe.kind.outputs.iter().position(|output| *output == probe.output).unwrap_or(0);
         // One channel of a position repeats along the other axes.
         let is_position = matches!(whole.repeats, Repeats::AsPosition(_));

@@ -3,10 +3,12 @@
 use std::f32::consts::TAU;
 
 use super::sampling::{SOURCE, warn_of_turned_directions};
-use super::shapes::by_nearest_ray;
 use super::support::frame::{CENTER, ROTATION, UNIT_GRAIN};
 use super::support::lattice::POSITION;
 use super::support::prelude::*;
+use super::support::sample::Tangents;
+use super::support::surface::on_sphere;
+use super::support::traits::SphereMap;
 
 pub const KINDS: &[Kind] = &[SampleAt::KIND, Project::KIND, Mirror::KIND, Polar::KIND];
 
@@ -17,6 +19,11 @@ kind! {
     outputs [Output::ANY];
     source: Any = SOURCE;
     position: Vector = POSITION.read(Reads::Many);
+}
+
+/// Whether a SampleAt looks up a picture of its own, which any curved surface under the sample does not bend.
+fn is_flat_picture(source: Traits, position: Traits) -> bool {
+    source.axes & 0b100 == 0 && !matches!(position.repeats, Repeats::AsPosition(_))
 }
 
 impl Formula for SampleAt {
@@ -33,12 +40,18 @@ impl Formula for SampleAt {
         if matches!(context.traits(self.position).repeats, Repeats::AsPosition(_)) {
             moved.period = sample.period;
         }
+        if is_flat_picture(context.traits(self.source), context.traits(self.position)) {
+            moved = moved.flattened();
+        }
         vec![context.at(self.source, &moved)]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
         let (source, position) = (probe.traits(self.source), probe.traits(self.position));
         probe.found.is_tilted |= source.reads_pixel;
+        if is_flat_picture(source, position) {
+            probe.lay(self.source, false);
+        }
         let mut traits = match probe.follows_sample(self.position) {
             true => {
                 let traits = probe.inputs_but(self.position);
@@ -47,7 +60,7 @@ impl Formula for SampleAt {
             }
             false => {
                 probe.free(self.source);
-                probe.inputs()
+                Traits { sphere_map: position.sphere_map, ..probe.inputs() }
             }
         };
         traits.order = traits.order.max(position.order.saturating_add(source.reads_pixel.into()));
@@ -85,13 +98,14 @@ impl Formula for Project {
         let [cos, sin] = Rotation::turns(x).0;
         let (moved, has_seam) = match context.option(self.onto) {
             Surface::Sphere => {
-                let [up, out] = Rotation::turns(y).0;
-                let (east, south) = ([-out * sin, zero, out * cos], [up * cos, -out, up * sin]);
+                let (point, tangents) = on_sphere(x, y);
+                let east = [-point[2], zero, point[0]];
                 let slope = |[x, y, _]: [Scalar; 3]| {
-                    [0, 1, 2].each(|axis| (east[axis] * x + south[axis] * y) * around)
+                    [0, 1, 2].each(|axis| (east[axis] * x + tangents.down[axis] * y) * around)
                 };
+                let moved = sample.sent(point.each(|part| part * radius), slope);
                 (
-                    sample.sent([out * cos, up, out * sin].each(|part| part * radius), slope),
+                    Sample { tangents: tangents.mapped(|way| way.each(|part| part * radius)), ..moved },
                     period.splits([1.0; 2]),
                 )
             }
@@ -99,6 +113,9 @@ impl Formula for Project {
                 let slope = |[x, y, _]: [Scalar; 3]| [-sin * x, y, cos * x].each(|part| part * around);
                 let (mut moved, (height, is_slanted)) =
                     (sample.sent([cos * radius, y * around, sin * radius], slope), only_step(&period, 1));
+                let [across, down] =
+                    [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].each(|step| slope(step.each(Scalar::from)));
+                moved.tangents = Tangents { across, down, outward: [cos * radius, zero, sin * radius] };
                 if context.traits(self.radius).is_steady() {
                     moved.period.edges[1][1] = height * around;
                 }
@@ -109,7 +126,7 @@ impl Formula for Project {
                 let (pixel, (width, is_slanted)) = (sample.pixel(), only_step(&period, 0));
                 let (footprint, period) =
                     ([[pixel, zero, zero], [zero, pixel, zero]], Period::of_box([width, period.depth, zero]));
-                (Sample { position: [x, z, zero], footprint, period, ..sample }, is_slanted)
+                (Sample { position: [x, z, zero], footprint, period, ..sample.flattened() }, is_slanted)
             }
         };
         let remedy = "turn and scale its source instead of its result, and keep a sphere's tile square";
@@ -122,12 +139,13 @@ impl Formula for Project {
 
     fn survey(self, probe: &mut Probe) -> Traits {
         let (source, onto) = (probe.traits(self.source), probe.option(self.onto));
+        probe.lay(self.source, onto != Surface::Ground);
         if onto == Surface::Ground {
             let (mut traits, lay) = (probe.inputs(), |axes: u8| axes & 1 | (axes & 0b010) << 1);
             (traits.axes, traits.open_axes) = (lay(source.axes), lay(source.open_axes));
             (traits.grain.cell, traits.detail[1]) =
                 ([source.grain.cell[0], 0.0, source.grain.cell[1]], Default::default());
-            return traits;
+            return Traits { sphere_map: None, ..traits };
         }
         probe.found.is_tilted = true;
         if source.axes != 0 && source.axes & 0b100 == 0 && source.axes & 1 != 0 {
@@ -140,7 +158,8 @@ impl Formula for Project {
         if onto == Surface::Sphere {
             probe.free(self.source);
         }
-        let mut traits = Traits { grain: UNIT_GRAIN, detail: source.detail, ..probe.inputs() };
+        let sphere_map = (onto == Surface::Sphere).then_some(SphereMap::Whole);
+        let mut traits = Traits { grain: UNIT_GRAIN, detail: source.detail, sphere_map, ..probe.inputs() };
         (traits.axes, traits.open_axes) =
             (XY, traits.open_axes & 0b010 | probe.traits(self.radius).open_axes);
         let traits = traits.finer_by(
@@ -167,6 +186,24 @@ kind! {
 }
 
 impl Mirror {
+    /// Reflects a step from the centre into the wedge that is kept. `reflect` gets each distance across a line.
+    ///
+    /// Each reflection halves the wedges that are left. That takes only turns and magnitudes, which keep a far position's
+    /// 64 bits, as picking a wedge by its angle would not.
+    fn fold(step: Pair, turn: Rotation, folds: u8, reflect: &mut dyn FnMut(Scalar) -> Scalar) -> Pair {
+        let by_wedges = |count: f32| Rotation::turns((count * 0.5 / f32::from(folds)).into());
+        let [across, along] = turn.apply(step);
+        // The point is measured from the line that lies this many wedges on from the first.
+        let (mut point, mut line, mut wedges) = ([along, reflect(across)], 0.0, folds);
+        while wedges > 1 {
+            wedges = wedges.div_ceil(2);
+            let [along, across] = by_wedges(f32::from(wedges) - line).apply(point);
+            (point, line) = ([along, -reflect(-across)], wedges.into());
+        }
+        let [along, across] = by_wedges(-line).apply(point);
+        turn.reversed().apply([across, along])
+    }
+
     /// 1 unless the picture is the same on the two sides of each border, half a period from the centre.
     fn has_seam(period: &Period, turn: Rotation, folds: u8) -> Scalar {
         let [first, second] = period.edges;
@@ -198,21 +235,16 @@ impl Formula for Mirror {
                 &[Self::has_seam(&sample.period, turn, folds)],
             );
         }
-        let [x, y] = turn.apply(offset);
-        let wedge = match folds {
-            1 => Rotation::turns(0.0.into()),
-            2 => Rotation([y.if_less(0.0, -1.0, 1.0), 0.0.into()]),
-            _ => by_nearest_ray([x, y], f32::from(folds).into()),
-        };
-        let side = wedge.apply([y, x])[1].if_less(0.0, -1.0, 1.0);
-        let fold = |step: Pair| {
-            let [x, y] = turn.apply(step);
-            let [out, aside] = wedge.apply([y, x]);
-            turn.reversed().apply([aside * side, out])
-        };
-        let [x, y] = fold(offset);
+        let mut sides = Vec::new();
+        let [x, y] = Self::fold(offset, turn, folds, &mut |across| {
+            sides.push(across.if_less(0.0, -1.0, 1.0));
+            across.abs()
+        });
         let mut moved = sample.sent([x + center[0], y + center[1], z], |[x, y, z]| {
-            let [x, y] = fold([x, y]);
+            let mut sides = sides.iter();
+            let [x, y] = Self::fold([x, y], turn, folds, &mut |across| {
+                sides.next().map_or(across, |side| across * *side)
+            });
             [x, y, z]
         });
         moved.period =
@@ -228,6 +260,9 @@ impl Formula for Mirror {
             probe.free(self.source);
         }
         let mut traits = probe.inputs();
+        if probe.constant(self.rotation) != Some(&crate::Value::Number(0.0)) {
+            traits = probe.moving_rows(traits);
+        }
         traits.axes |= turned(source.axes);
         traits.open_axes = turned(traits.open_axes);
         (traits.detail, traits.is_broad, traits.grain) = (source.detail, source.is_broad, source.grain);
@@ -261,7 +296,7 @@ impl Formula for Polar {
                 [around / circle, out * 2.0, z]
             });
         moved.period = Period::of_box([1.0.into(), 0.0.into(), sample.period.depth]);
-        vec![context.at(self.source, &moved)]
+        vec![context.at(self.source, &moved.flattened())]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
@@ -272,6 +307,7 @@ impl Formula for Polar {
         }
         warn_of_turned_directions(probe, self.source);
         probe.free(self.source);
+        probe.lay(self.source, false);
         let mut traits = probe.inputs();
         traits.axes |= turned(source.axes);
         probe.break_tiling(

@@ -14,9 +14,20 @@ pub const GIVES_NORMALS: &Kind = &super::surfaces::NormalMap::KIND;
 /// Maps `value` along `points`, with a `blend`.
 #[cfg(feature = "editor")]
 pub const BENDS: &Kind = &super::shaping::Curve::KIND;
-/// What a dropped image becomes.
-#[cfg(feature = "editor")]
+/// Gives a file's `color`, and its numbers as `value` and `packed`. A dropped image becomes one.
 pub const READS_IMAGES: &Kind = &super::image::Image::KIND;
 /// A graph with an output named after each kind, which shows it at work.
 #[cfg(feature = "editor")]
 pub const PICTURES: &str = include_str!("pictures.ron");
+
+/// What the editor sets on a node that it adds. These are not the defaults, because saved graphs must keep their pictures.
+#[cfg(feature = "editor")]
+pub fn better_values(kind: &Kind) -> Vec<(String, crate::Value)> {
+    match kind == READS_IMAGES {
+        true => vec![
+            ("fit".to_owned(), crate::Value::Choice("Width".to_owned())),
+            ("upright".to_owned(), true.into()),
+        ],
+        false => Vec::new(),
+    }
+}

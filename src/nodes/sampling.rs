@@ -64,6 +64,8 @@ impl Formula for TimeScroll {
                 "use a constant velocity, and a Warp for the variation",
             )),
         }
+        let traits =
+            if speeds.is_some_and(|speeds| speeds[1] == 0.0) { traits } else { probe.moving_rows(traits) };
         let per_second = traits.reach.per_second + longest(probe.saved(self.velocity));
         Traits { timed: true, reach: Reach { per_second, ..traits.reach }, ..traits }
     }
@@ -143,6 +145,10 @@ impl Formula for Transform {
         let scale = probe.constant(self.scale).map_or([0.0; 4], |scale| scale.channels().1);
         for (side, scale) in traits.grain.cell.iter_mut().zip(scale) {
             *side = if scale == 0.0 { 0.0 } else { *side / scale.abs() };
+        }
+        let is_level = probe.constant(self.offset).is_some_and(|offset| offset.channels().1[1] == 0.0);
+        if !is_level || scale[..2] != [1.0; 2] || is_turned(probe, self.rotation) {
+            traits = probe.moving_rows(traits);
         }
         if (scale[0] == 0.0) != (scale[1] == 0.0) {
             traits.flattened_by = Some(probe.node);

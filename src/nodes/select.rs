@@ -42,4 +42,9 @@ impl Formula for Select {
         }
         vec![result]
     }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.doubt_numbers_as_colors();
+        probe.inputs()
+    }
 }

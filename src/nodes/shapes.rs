@@ -148,7 +148,7 @@ pub fn box_distance<const N: usize>(at: [Scalar; N], halves: [Scalar; N], roundn
 
 /// Takes (y, x) to how far it is along the nearest of `count` evenly spaced rays, and aside from that. The first
 /// ray runs along y.
-pub fn by_nearest_ray([x, y]: Pair, count: Scalar) -> Rotation {
+fn by_nearest_ray([x, y]: Pair, count: Scalar) -> Rotation {
     Rotation::turns((x.atan2(y) / TAU * count).round() / count)
 }
 

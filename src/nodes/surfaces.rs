@@ -1,6 +1,9 @@
 //! Nodes that take the slope of their source.
 
 use super::support::prelude::*;
+use super::support::probe::Smoothness;
+use super::support::surface::{Form, Surface};
+use crate::Diagnostic;
 
 pub const KINDS: &[Kind] = &[NormalMap::KIND, Slope::KIND, Curl::KIND, Derivative::KIND, Curvature::KIND];
 
@@ -17,7 +20,7 @@ choices!(Method { Difference, Exact });
 kind! {
     NormalMap in Surface:
         "The normal n of a height field, as 0.5 + 0.5 n. Slopes are in position units, so any bake size \
-         looks alike.";
+         looks alike. They follow the sphere in a cube map, and before or after a Project.";
     aliases ["normal", "bump", "height to normal"];
     outputs [Output::of("normal", Type::Vector)];
     height: Float = HEIGHT;
@@ -42,6 +45,7 @@ impl Formula for NormalMap {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        probe.need_latitudes(self.height);
         let is_green_down = probe.option(self.convention) == Convention::DirectX;
         Traits { is_normal: true, is_green_down, ..survey_directions(probe, self.height, self.method) }
     }
@@ -64,6 +68,7 @@ impl Formula for Slope {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        probe.need_latitudes(self.height);
         survey_slopes(probe, self.height, self.method)
     }
 }
@@ -95,6 +100,13 @@ impl Formula for Curl {
                 [0, 1, 2].each(|axis| Signal::from_fn(carries, |channel| potential[channel].slopes[axis]))
             }
         };
+        if x.carries == Type::Float && context.ground().may_be_curved {
+            let warning = Diagnostic::warning(
+                "it lies on a curved surface, but the flow of a Float is always in the xy plane",
+            );
+            context
+                .diagnose(warning.with_help("give it the `vector` of a 3D noise, whose flow runs every way"));
+        }
         let flow = match (x.carries, x.channels, y.channels, z.channels) {
             (Type::Float, x, y, _) => [y[0], -x[0], 0.0.into()],
             (_, x, y, z) => [y[2] - z[1], z[0] - x[2], x[1] - y[0]],
@@ -137,7 +149,8 @@ impl Formula for Derivative {
 
 kind! {
     Curvature in Surface:
-        "0.5 − strength × (∂²/∂x² + ∂²/∂y²), so that ridges are light and hollows dark. It is not clamped.";
+        "0.5 − strength × (∂²/∂x² + ∂²/∂y²), so that ridges are light and hollows dark. It is not clamped. A sharp \
+        crease has no width, and so does not show. On a sphere, x and y run along the surface.";
     aliases ["laplacian", "cavity", "convexity", "pointiness", "edge wear"];
     outputs [Output::VALUE];
     height: Float = HEIGHT;
@@ -146,13 +159,16 @@ kind! {
 
 impl Formula for Curvature {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        let slopes = context.differentiate(&context.sample(), Along::PLANE, &mut |context, sample| {
-            context.height(self.height, &sample).1.to_vec()
-        });
-        vec![(0.5 - context.get(self.strength) * (slopes[0].slopes[0] + slopes[1].slopes[1])).into()]
+        let laplacian = Surface::under(context, self.height).laplacian(context, self.height);
+        vec![(0.5 - context.get(self.strength) * laplacian).into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        let effect = "they have no width, and do not show";
+        let remedy = "round a bevel first, with an Easing of `curve: Smoothstep`; or subtract a Blur of the height from \
+            the height, which shows edges of any kind";
+        probe.need_latitudes(self.height);
+        probe.need_smooth(self.height, Smoothness { sharpest: 1.0, effect, remedy });
         probe.differentiating(self.height, 2)
     }
 }
@@ -190,10 +206,35 @@ fn tilt(
     strength: Key<Float>,
     method: Key<Method>,
 ) -> [Scalar; 2] {
-    let (pixel, strength) = (context.sample().pixel(), context.get(strength));
+    let (surface, strength) = (Surface::under(context, height), context.get(strength));
     if context.option(method) == Method::Exact {
-        return context.height(height, &context.sample()).1.each(|slope| slope * strength);
+        return surface.height(context, height).1.each(|slope| slope * strength);
     }
+    let pixel = context.sample().pixel();
     let step = pixel.if_zero(1.0 / 1024.0, pixel);
-    [0, 1].each(|axis| difference(context, height, axis, step).channels[0] * strength)
+    [0, 1].each(|axis| match surface.form {
+        Form::Plane => difference(context, height, axis, step).channels[0] * strength,
+        Form::Curved | Form::Map => difference_along(context, height, &surface, axis, step) * strength,
+    })
+}
+
+/// The slope across a surface or down it, by a central difference over about `step`.
+fn difference_along(
+    context: &mut dyn Context,
+    height: Key<Float>,
+    surface: &Surface,
+    axis: usize,
+    step: Scalar,
+) -> Scalar {
+    // Near a map's pole a step east spans many pixels. Over more turns than this, it would cut a corner.
+    const WIDEST: f32 = 1.0 / 32.0;
+    let way = surface.steps[axis];
+    let step = if (surface.form, axis) == (Form::Map, 0) { step.min(WIDEST / way[0]) } else { step };
+    let step = step.max(context.shortest_step(height, 0));
+    let [from, to] =
+        [-0.5, 0.5].each(|side: f32| surface.sample.shifted(&way.each(|part| part * (step * side))));
+    // The ends are rounded, so they are not quite `step` apart.
+    let run = Scalar::dot(&way, &[0, 1, 2].each(|at| to.position[at] - from.position[at]))
+        / Scalar::dot(&way, &way);
+    (context.at(height, &to) - context.at(height, &from)) / run
 }

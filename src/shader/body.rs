@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::expression::{self, Code, channel, list};
-use super::names::{Namer, identifier, unreserved_in_glsl};
+use super::names::{Namer, identifier, is_type_alias, unreserved_in_glsl};
 use super::scope::{Scope, part_name};
 use crate::ir::branches::{Branches, Condition, Item};
 use crate::ir::{Function, Id, Loop, Op, steps};
@@ -104,6 +104,7 @@ impl<'a, 'b> Body<'a, 'b> {
 
     pub fn local(&mut self, wish: &str) -> String {
         let wish = unreserved_in_glsl(identifier(&wish.to_ascii_lowercase(), "node"), "node");
+        let wish = if is_type_alias(&wish) { format!("node_{wish}") } else { wish };
         loop {
             let name = self.namer.claim(&wish);
             if !name.starts_with(&self.module.library.prefix) || self.module.library.namer.allow_local(&name)

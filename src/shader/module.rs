@@ -53,7 +53,7 @@ fn params_of(flat: &Flat, is_for_glsl: bool) -> Vec<Param> {
 
 /// With `has_params`, the program was compiled to keep them adjustable.
 pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_for_glsl: bool) -> Module {
-    let (inlined, prefix) = (program.without_deep_calls(), &public_name(prefix, "noise", is_for_glsl));
+    let (inlined, prefix) = (program.for_shader(), &public_name(prefix, "noise", is_for_glsl));
     let program = inlined.as_ref().unwrap_or(program);
     let mut is_called = vec![false; program.functions.len()];
     program.entries.iter().for_each(|entry| is_called[entry.function] = true);
@@ -82,14 +82,19 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
     let mut outputs: Vec<Output> =
         plain.iter().zip(functions).map(|(entry, function)| output(entry, function, &mut claim)).collect();
     let (params_type, params_function) = (claim("Params"), claim("params"));
+    let mut owners = plain.iter().enumerate();
     for entry in sloped {
-        let own = &outputs[plain.iter().position(|it| it.name == entry.name).unwrap_or(0)].function;
+        // They come in the order of their outputs.
+        let own =
+            &outputs[owners.find(|(_, it)| it.name == entry.name).map_or(0, |(index, _)| index)].function;
         let function = claim(&format!("{}_gradient", &own[prefix.len() + 1..]));
         outputs.push(output(entry, function, &mut claim));
     }
     let params = if has_params { params_of(flat, is_for_glsl) } else { Vec::new() };
     let declarations = textures::declare(&mut library, &program.textures);
-    let mut writer = Scope { flat, program, library, wraps, callees: Vec::new(), params, params_type };
+    let param_indices = params.iter().enumerate().map(|(index, param)| (param.node, index)).collect();
+    let mut writer =
+        Scope { flat, program, library, wraps, callees: Vec::new(), params, param_indices, params_type };
 
     let mut text = declarations + &writer.params_items(&params_function);
     let mut shared = String::new();

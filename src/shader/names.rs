@@ -46,6 +46,14 @@ pub fn unreserved_in_glsl(name: String, fallback: &str) -> String {
     }
 }
 
+/// Whether it is one of WGSL's short names for a type, such as `vec4f`. A local of that name would hide the type.
+pub fn is_type_alias(name: &str) -> bool {
+    matches!(
+        name.as_bytes(),
+        [b'v', b'e', b'c', b'2'..=b'4', _] | [b'm', b'a', b't', b'2'..=b'4', b'x', b'2'..=b'4', _]
+    )
+}
+
 /// One line of plain ASCII that cannot end or extend a comment, nor a script element around it.
 pub fn inert(text: &str) -> String {
     let is_plain =

@@ -1,5 +1,7 @@
 //! What the functions of a module share: its library, its callees and its `Param`s.
 
+use rustc_hash::FxHashMap;
+
 use super::expression::channel;
 use super::library::Library;
 use crate::compile::Flat;
@@ -37,6 +39,8 @@ pub struct Scope<'a> {
     /// Each function's name, and whether it takes the `Param`s.
     pub callees: Vec<(String, bool)>,
     pub params: Vec<Param>,
+    /// The index of each of those, by its node.
+    pub param_indices: FxHashMap<usize, usize>,
     pub params_type: String,
 }
 
@@ -50,7 +54,7 @@ pub fn part_name(index: usize) -> String {
 
 impl Scope<'_> {
     pub fn param(&self, node: usize, at: usize) -> String {
-        let param = self.params.iter().find(|param| param.node == node);
+        let param = self.param_indices.get(&node).map(|index| &self.params[*index]);
         param.map_or_else(String::new, |param| {
             channel(&format!("params.{}", param.member), at, param.carries().channels())
         })

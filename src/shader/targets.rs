@@ -24,6 +24,11 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<Strin
         }
         Target::Hlsl => {
             let code = translate::hlsl(&mut module)?;
+            // Unreal includes a file once for each Custom node. The checksum lets two graphs with one prefix still clash.
+            let checksum =
+                code.bytes().fold(0_u32, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
+            let guard = format!("NOISELOOM_{}_{checksum:08X}", module.library.prefix);
+            let code = format!("\n#ifndef {guard}\n#define {guard}\n{code}\n#endif\n");
             (function_usage(graph, &module, "float3", |channels| c_type("float", channels)), code)
         }
         Target::WgslFragment => fragment(graph, module)?,

@@ -81,7 +81,9 @@ pub fn usage(module: &Module, target: Target) -> String {
             ),
         };
         let [width, height] = pixels.size();
-        usage += &format!("  {} ({width} x {height}): {place}\n", inert(path));
+        let turn =
+            if pixels.orientation() == Default::default() { "" } else { "; do not turn it by its EXIF tag" };
+        usage += &format!("  {} ({width} x {height}): {place}{turn}\n", inert(path));
     }
     usage
 }

@@ -50,6 +50,8 @@ pub fn hlsl(module: &mut Module) -> Result<String, Error> {
     let options = hlsl::Options { force_loop_bounding: false, ..Default::default() };
     let mut text = String::new();
     hlsl::Writer::new(&mut text, &options, &Default::default()).write(&parsed, &info, None).map_err(fault)?;
+    // Compilers for Direct3D try to unroll every loop that is not marked, which takes them minutes over octaves of cells.
+    let text = text.replace("while(true)", "[loop] while(true)");
     Ok(restore_names(&textures::unbind_in_hlsl(text, module), module))
 }
 

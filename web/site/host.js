@@ -34,7 +34,7 @@ export function download(name, bytes) {
 }
 
 export function pickFiles() {
-  const input = Object.assign(document.createElement("input"), { type: "file", multiple: true, accept: ".ron,.png,.jpg,.jpeg,.exr" });
+  const input = Object.assign(document.createElement("input"), { type: "file", multiple: true, accept: ".ron,.png,.jpg,.jpeg,.jfif,.exr,.tif,.tiff,.tga,.webp,.bmp" });
   input.onchange = () => page.takeFiles(input.files);
   input.click();
 }

@@ -1,27 +1,11 @@
-// The entry point for pages, workers and bundlers, which fetches the modules from beside itself.
+// The entry point for pages and workers that use no bundler. It fetches the modules from beside itself.
 
-import * as exporting from "../wasm/exporting.js";
 import * as sampling from "../wasm/sampling.js";
-import { NoiseloomError } from "./checks.js";
+import { fetchExporter } from "./exporter.js";
 import { platform } from "./graph.js";
 
 export * from "./api.js";
+export { preloadExport } from "./exporter.js";
 
 await sampling.default();
-
-platform.loadExporter = () => {
-  // Only this kind of request can be waited for. A page may ask it only for text, so each byte is a character.
-  const request = new XMLHttpRequest();
-  request.open("GET", new URL("../wasm/exporting_bg.wasm", import.meta.url), false);
-  request.overrideMimeType("text/plain; charset=x-user-defined");
-  request.send();
-  if (request.status !== 200) throw new NoiseloomError(`cannot fetch ${request.responseURL}: status ${request.status}`);
-  exporting.initSync({ module: Uint8Array.from(request.responseText, (byte) => byte.charCodeAt(0)) });
-  platform.loadExporter = () => {};
-};
-
-/** Gets what `Graph.export` needs, so that its first call need not wait. */
-export async function preloadExport(): Promise<void> {
-  await exporting.default();
-  platform.loadExporter = () => {};
-}
+platform.loadExporter = fetchExporter;

@@ -36,7 +36,7 @@ pub fn settings(size: Option<&Bound<PyAny>>, keywords: Option<&Bound<PyDict>>) -
                 }
             };
         }
-        set!(output node all_outputs depth half region region_z edges time frames duration columns samples dither mips
+        set!(output node all_outputs depth half range region region_z edges time frames duration columns samples dither mips
             legacy_dds fit_tile cube tolerance);
     }
     Ok(settings)

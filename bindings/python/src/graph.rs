@@ -1,49 +1,106 @@
 //! Graphs: loading, building, baking and exporting.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use noiseloom::{BakeSettings, Error, Pixels, Value};
+use noiseloom::{BakeSettings, Baked, Error, Pixels, Value};
 use numpy::{PyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
-use crate::baking;
 use crate::convert::{array, from_value, raise, refuse, take, to_value};
 use crate::sampler::Sampler;
-use crate::threads::in_parallel;
+use crate::{baking, threads};
+
+/// The folder of a graph's images, and the path and the pixels of each, with whether it was handed in.
+type Images<'py> = (Option<PathBuf>, Vec<(String, bool, Bound<'py, PyBytes>)>);
 
 /// A noise graph. `Graph()` has no nodes.
-#[pyclass(module = "noiseloom")]
-pub struct Graph(noiseloom::Graph);
+// Long work takes the graph as it is at that moment, so another thread may go on changing it.
+#[pyclass(module = "noiseloom", frozen)]
+pub struct Graph(Mutex<Arc<noiseloom::Graph>>);
+
+impl From<noiseloom::Graph> for Graph {
+    fn from(graph: noiseloom::Graph) -> Self {
+        Self(Mutex::new(Arc::new(graph)))
+    }
+}
+
+/// The names and values of keyword arguments.
+fn values(fields: Option<&Bound<PyDict>>) -> PyResult<Vec<(String, Value)>> {
+    let value = |(field, given): (Bound<PyAny>, Bound<PyAny>)| {
+        let field: String = field.extract()?;
+        to_value(&given, &field).map(|value| (field, value))
+    };
+    fields.into_iter().flatten().map(value).collect()
+}
 
 impl Graph {
+    fn now(&self) -> Arc<noiseloom::Graph> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// `change` must not call Python, which could hand the GIL to a thread that then waits for this lock.
+    fn edit(
+        &self,
+        change: impl FnOnce(&mut noiseloom::Graph) -> Result<&mut noiseloom::Graph, Error>,
+    ) -> PyResult<()> {
+        let outcome =
+            change(Arc::make_mut(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))).map(drop);
+        outcome.map_err(raise)
+    }
+
+    fn work<T: Send + 'static>(
+        &self,
+        py: Python,
+        work: impl FnOnce(&noiseloom::Graph) -> Result<T, Error> + Send + 'static,
+    ) -> PyResult<T> {
+        let graph = self.now();
+        threads::owned(py, move |_| work(&graph))
+    }
+
     fn compile(
         &self,
         py: Python,
-        output: Option<&str>,
+        output: Option<String>,
         how: fn(&noiseloom::Graph, &str) -> Result<noiseloom::Sampler, Error>,
     ) -> PyResult<Sampler> {
-        let output = output.or(self.0.outputs().next()).unwrap_or_default();
-        in_parallel(py, || how(&self.0, output)).map(Sampler::new)
+        self.work(py, move |graph| {
+            how(graph, output.as_deref().or(graph.outputs().next()).unwrap_or_default())
+        })
+        .map(Sampler::new)
     }
 
-    /// All of the fields or none. As in a file, text in an input names a node.
-    fn set_fields(
-        &mut self,
-        mut graph: noiseloom::Graph,
-        node: &str,
-        fields: Option<&Bound<PyDict>>,
-    ) -> PyResult<()> {
-        for (field, given) in fields.into_iter().flatten() {
-            let field: String = field.extract()?;
-            match to_value(&given, &field)? {
-                Value::Text(from) if graph.is_input(node, &field) => graph.connect(&from, node, &field),
-                value => graph.set(node, &field, value),
+    /// After Ctrl-C it writes nothing.
+    fn bake_to(&self, py: Python, path: PathBuf, settings: BakeSettings) -> PyResult<Baked> {
+        let graph = self.now();
+        threads::owned(py, move |stop| {
+            let go_on = |_| {
+                if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            graph.bake_with_progress(path, &settings, go_on)
+        })
+    }
+
+    /// All of the fields or none, on a node that is first added if it has a `kind`. As in a file, text in an input names a node.
+    fn set_fields(&self, node: &str, kind: Option<&str>, fields: Option<&Bound<PyDict>>) -> PyResult<()> {
+        let values = values(fields)?;
+        self.edit(|graph| {
+            let mut changed = graph.clone();
+            kind.map(|kind| changed.add(node, kind)).transpose()?;
+            for (field, value) in values {
+                match value {
+                    Value::Text(from) if changed.is_input(node, &field) => {
+                        changed.connect(&from, node, &field)?
+                    }
+                    value => changed.set(node, &field, value)?,
+                };
             }
-            .map_err(raise)?;
-        }
-        self.0 = graph;
-        Ok(())
+            *graph = changed;
+            Ok(graph)
+        })
     }
 }
 
@@ -51,14 +108,14 @@ impl Graph {
 impl Graph {
     #[new]
     fn new() -> Self {
-        Self(noiseloom::Graph::new())
+        noiseloom::Graph::new().into()
     }
 
     /// Reads a graph file.
     #[staticmethod]
     fn load(path: &Bound<PyAny>) -> PyResult<Self> {
         let file: PathBuf = take(path, "path")?;
-        in_parallel(path.py(), || noiseloom::Graph::load(file)).map(Self)
+        threads::owned(path.py(), |_| noiseloom::Graph::load(file)).map(Self::from)
     }
 
     /// Reads the text or the bytes of a graph file.
@@ -66,13 +123,13 @@ impl Graph {
     fn parse(text: &Bound<PyAny>) -> PyResult<Self> {
         let bytes = text.cast::<PyBytes>().map(|bytes| bytes.as_bytes().to_vec());
         let bytes = bytes.or_else(|_| take(text, "text").map(String::into_bytes))?;
-        in_parallel(text.py(), || noiseloom::Graph::from_bytes(&bytes)).map(Self)
+        threads::owned(text.py(), move |_| noiseloom::Graph::from_bytes(&bytes)).map(Self::from)
     }
 
     /// A built-in example, such as "island".
     #[staticmethod]
     fn example(name: &str) -> PyResult<Self> {
-        noiseloom::Graph::example(name).map(Self).map_err(raise)
+        noiseloom::Graph::example(name).map(Self::from).map_err(raise)
     }
 
     /// The names of the built-in examples.
@@ -84,86 +141,85 @@ impl Graph {
     /// Picks a variation of the whole graph.
     #[getter]
     fn seed(&self) -> u32 {
-        self.0.seed()
+        self.now().seed()
     }
 
     #[setter]
-    fn set_seed(&mut self, seed: &Bound<PyAny>) -> PyResult<()> {
+    fn set_seed(&self, seed: &Bound<PyAny>) -> PyResult<()> {
         // Negative seeds wrap around, as they do in a file.
-        self.0.set_seed(seed.extract::<i32>().map(i32::cast_unsigned).or_else(|_| take(seed, "seed"))?);
-        Ok(())
+        let seed = seed.extract::<i32>().map(i32::cast_unsigned).or_else(|_| take(seed, "seed"))?;
+        self.edit(|graph| Ok(graph.set_seed(seed)))
     }
 
     /// Whether it repeats with period 1.
     #[getter]
     fn tile(&self) -> bool {
-        self.0.tile()
+        self.now().tile()
     }
 
     #[setter]
-    fn set_tile(&mut self, tile: bool) {
-        self.0.set_tile(tile);
+    fn set_tile(&self, tile: bool) -> PyResult<()> {
+        self.edit(|graph| Ok(graph.set_tile(tile)))
     }
 
     /// The length of its loop, or None.
     #[getter]
     fn loop_seconds(&self) -> Option<f64> {
-        self.0.loop_seconds()
+        self.now().loop_seconds()
     }
 
     #[setter]
-    fn set_loop_seconds(&mut self, seconds: Option<f64>) -> PyResult<()> {
-        self.0.set_loop_seconds(seconds).map(drop).map_err(raise)
+    fn set_loop_seconds(&self, seconds: Option<f64>) -> PyResult<()> {
+        self.edit(|graph| graph.set_loop_seconds(seconds))
     }
 
     /// The names of the outputs, the default one first.
     #[getter]
-    fn outputs(&self) -> Vec<&str> {
-        self.0.outputs().collect()
+    fn outputs(&self) -> Vec<String> {
+        self.now().outputs().map(str::to_owned).collect()
     }
 
     /// A copy of each Param's value, by its name.
     #[getter]
     fn params<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let params = PyDict::new(py);
-        self.0
+        self.now()
             .params()
             .try_for_each(|(name, value)| params.set_item(name, from_value(py, value)?))
             .map(|()| params)
     }
 
     /// Sets a Param to a number, a tuple, or a colour such as "#ff8800".
-    fn set_param(&mut self, name: &str, value: &Bound<PyAny>) -> PyResult<()> {
-        self.0.set_param(name, to_value(value, name)?).map(drop).map_err(raise)
+    fn set_param(&self, name: &str, value: &Bound<PyAny>) -> PyResult<()> {
+        let value = to_value(value, name)?;
+        self.edit(|graph| graph.set_param(name, value))
     }
 
     /// Adds a node of a kind such as "Perlin", and gives its name. Its fields are as for `set`.
     #[pyo3(signature = (name, kind, /, **fields))]
-    fn add(&mut self, name: String, kind: &str, fields: Option<&Bound<PyDict>>) -> PyResult<String> {
-        let mut graph = self.0.clone();
-        graph.add(&name, kind).map_err(raise)?;
-        self.set_fields(graph, &name, fields).map(|()| name)
+    fn add(&self, name: String, kind: &str, fields: Option<&Bound<PyDict>>) -> PyResult<String> {
+        self.set_fields(&name, Some(kind), fields).map(|()| name)
     }
 
     /// Sets fields, which are named as in a graph file. In an input, "node" or "node.output" is a wire.
     #[pyo3(signature = (node, /, **fields))]
-    fn set(&mut self, node: &str, fields: Option<&Bound<PyDict>>) -> PyResult<()> {
-        self.set_fields(self.0.clone(), node, fields)
+    fn set(&self, node: &str, fields: Option<&Bound<PyDict>>) -> PyResult<()> {
+        self.set_fields(node, None, fields)
     }
 
     /// Removes a node, with its wires and the outputs that show it.
-    fn remove(&mut self, node: &str) -> PyResult<()> {
-        self.0.remove(node).map(drop).map_err(raise)
+    fn remove(&self, node: &str) -> PyResult<()> {
+        self.edit(|graph| graph.remove(node))
     }
 
     /// Names "node" or "node.output" as an output.
-    fn set_output(&mut self, name: &str, source: &str) -> PyResult<()> {
-        self.0.set_output(name, source).map(drop).map_err(raise)
+    fn set_output(&self, name: &str, source: &str) -> PyResult<()> {
+        self.edit(|graph| graph.set_output(name, source))
     }
 
     /// Gives the Image nodes that name `path` an array shaped (height, width) or (height, width, channels).
     /// uint8 and uint16 are as in a PNG, and other numbers as in an EXR.
-    fn set_image(&mut self, path: &str, pixels: &Bound<PyAny>) -> PyResult<()> {
+    fn set_image(&self, path: &str, pixels: &Bound<PyAny>) -> PyResult<()> {
         let floats = array::<f32>(pixels, "pixels")?;
         let (size, channels) = match *floats.shape() {
             [height, width] => ([width, height], 1),
@@ -180,24 +236,23 @@ impl Graph {
         } else {
             Pixels::from_f32(size, channels, floats.as_slice()?)
         };
-        self.0.set_image(path, pixels.map_err(raise)?);
-        Ok(())
+        self.edit(|graph| Ok(graph.set_image(path, pixels?)))
     }
 
     /// Compiles every output, and gives the warnings.
     fn check(&self, py: Python) -> PyResult<Vec<String>> {
-        Ok(in_parallel(py, || self.0.check())?.warnings.iter().map(ToString::to_string).collect())
+        Ok(self.work(py, noiseloom::Graph::check)?.warnings.iter().map(ToString::to_string).collect())
     }
 
     /// Compiles an output, or the default one, with the seed and the Params as they are now.
     #[pyo3(signature = (output=None))]
-    fn sampler(&self, py: Python, output: Option<&str>) -> PyResult<Sampler> {
+    fn sampler(&self, py: Python, output: Option<String>) -> PyResult<Sampler> {
         self.compile(py, output, noiseloom::Graph::sampler)
     }
 
     /// The same for a Float output, with four channels: its value, then its exact slopes along x, y and z.
     #[pyo3(signature = (output=None))]
-    fn gradient_sampler(&self, py: Python, output: Option<&str>) -> PyResult<Sampler> {
+    fn gradient_sampler(&self, py: Python, output: Option<String>) -> PyResult<Sampler> {
         self.compile(py, output, noiseloom::Graph::gradient_sampler)
     }
 
@@ -206,7 +261,8 @@ impl Graph {
     fn export(&self, py: Python, target: &str, prefix: &str, gradients: bool) -> PyResult<String> {
         let export =
             if gradients { noiseloom::Graph::export_with_gradients } else { noiseloom::Graph::export };
-        in_parallel(py, || export(&self.0, target.parse()?, prefix))
+        let (target, prefix) = (target.parse().map_err(raise)?, prefix.to_owned());
+        self.work(py, move |graph| export(graph, target, &prefix))
     }
 
     /// Bakes on the CPU, and gives the files. Settings are named as the command line's flags are.
@@ -219,7 +275,7 @@ impl Graph {
         settings: Option<&Bound<PyDict>>,
     ) -> PyResult<Vec<PathBuf>> {
         let settings = baking::settings(size, settings)?;
-        let baked = in_parallel(py, || self.0.bake(path, &settings))?;
+        let baked = self.bake_to(py, path, settings)?;
         let warnings = py.import("warnings")?;
         baked
             .warnings
@@ -230,21 +286,40 @@ impl Graph {
 
     /// Writes a graph file.
     fn save(&self, path: PathBuf) -> PyResult<()> {
-        self.0.save(path).map_err(raise)
+        self.now().save(path).map_err(raise)
     }
 
     /// The text of a graph file.
     fn to_ron(&self) -> String {
-        self.0.to_ron()
+        self.now().to_ron()
     }
 
     fn __repr__(&self) -> String {
         format!("<noiseloom.Graph with outputs {:?}>", self.outputs())
     }
 
-    /// As its text, so without any pixels that were handed in.
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (String,))> {
-        Ok((py.get_type::<Self>().getattr("parse")?, (self.0.to_ron(),)))
+    /// A pickle holds the text and every image's pixels, so it gives the same values on a machine that lacks the files.
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (String,), Images<'py>)> {
+        let (text, (folder, images)) = self.work(py, |graph| Ok((graph.to_ron(), graph.image_state())))?;
+        let images =
+            images.into_iter().map(|(path, is_given, bytes)| (path, is_given, PyBytes::new(py, &bytes)));
+        Ok((py.get_type::<Self>().getattr("parse")?, (text,), (folder, images.collect())))
+    }
+
+    fn __setstate__(&self, state: Images) -> PyResult<()> {
+        let images =
+            state.1.into_iter().map(|(path, is_given, bytes)| (path, is_given, bytes.as_bytes().to_vec()));
+        let state = (state.0, images.collect());
+        self.edit(|graph| graph.restore_images(state).map(|()| graph))
+    }
+
+    fn __copy__(&self) -> Self {
+        Self(Mutex::new(self.now()))
+    }
+
+    #[pyo3(signature = (_memo, /))]
+    fn __deepcopy__(&self, _memo: &Bound<PyAny>) -> Self {
+        self.__copy__()
     }
 
     /// A notebook shows this picture of the default output.
@@ -256,8 +331,7 @@ impl Graph {
         let (file, mut settings) =
             (folder.getattr("name")?.extract::<PathBuf>()?.join("graph.png"), BakeSettings::default());
         (settings.size, settings.depth) = ([256; 2], Some(8));
-        let picture =
-            in_parallel(py, || self.0.bake(&file, &settings)).and_then(|_| Ok(std::fs::read(file)?));
+        let picture = self.bake_to(py, file.clone(), settings).and_then(|_| Ok(std::fs::read(file)?));
         folder.call_method0("cleanup")?;
         Ok(Some(PyBytes::new(py, &picture?)))
     }

@@ -1,16 +1,21 @@
 //! Samplers, and the arrays that they fill.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use noiseloom::{Error, Grid};
 use numpy::{PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::convert::{array, list, position, raise, refuse, take, to_value};
-use crate::threads::in_parallel;
+use crate::threads;
 
 type Samples<'py> = Bound<'py, PyArrayDyn<f32>>;
 
 /// Fewer samples than this are not worth waking another thread.
 const FEWEST_IN_PARALLEL: usize = 4096;
+/// A single thread fills more than this in the pool too, so that the caller's is free to see Ctrl-C.
+const MOST_IN_PLACE: usize = 1 << 16;
 
 /// One output of a graph, compiled for this processor. It never changes, and threads can share it.
 #[pyclass(module = "noiseloom", frozen)]
@@ -52,8 +57,10 @@ impl Sampler {
         let out = out.filter(|out| out.shape() == shape && out.is_c_contiguous()).ok_or_else(wrong)?;
         let mut held = out.try_readwrite().map_err(|_| wrong())?;
         let samples = held.as_slice_mut().map_err(|_| wrong())?;
-        if self.is_parallel && count >= FEWEST_IN_PARALLEL {
-            in_parallel(py, || work(&self.inner, samples))?;
+        if count >= if self.is_parallel { FEWEST_IN_PARALLEL } else { MOST_IN_PLACE } {
+            let stop = Arc::new(AtomicBool::new(false));
+            let sampler = self.inner.stopped_by(stop.clone());
+            threads::borrowed(py, &stop, || work(&sampler, samples))?;
         } else {
             py.detach(|| work(&self.inner.single_threaded(), samples)).map_err(raise)?;
         }
@@ -94,9 +101,9 @@ impl Sampler {
         self.with(self.inner.with_tolerance(tolerance))
     }
 
-    /// A sampler that works on the calling thread alone.
+    /// A sampler that uses only one core.
     fn single_threaded(&self) -> Self {
-        Self { inner: self.inner.clone(), is_parallel: false }
+        Self { inner: self.inner.single_threaded(), is_parallel: false }
     }
 
     /// Samples origin + (i, j, k) * step. `size` is (width, height) or (width, height, depth), and the array has those

@@ -149,6 +149,7 @@ impl Lowering<'_> {
                 position: [x, y, z],
                 time: self.options.loop_seconds.map_or(time, |seconds| time.modulo(self.number(seconds))),
                 footprint: [[pixel, zero, zero], [zero, pixel, zero]],
+                tangents: Default::default(),
                 period: self.period(),
                 nesting: zero,
                 cell_shift: zero,
@@ -160,12 +161,13 @@ impl Lowering<'_> {
                 let Dual { value, slopes: [x, y, z, _] } =
                     self.differentiate(&sample, Along::SPACE, |lowering, sample| {
                         lowering.run(scope, sample);
-                        vec![lowering.read(source, scope, sample).channels[0]]
+                        vec![lowering.read(source, scope, sample).to(Type::Float).channels[0]]
                     })[0];
                 return vec![value.0, x.0, y.0, z.0];
             }
             self.run(scope, sample);
             let signal = self.read(source, scope, sample);
+            self.program.warnings.extend(self.survey.mistyped(self.flat, (name, source), signal.carries));
             carries = self.options.convert.unwrap_or(signal.carries);
             let signal = signal.to(carries);
             signal.parts().iter().map(|part| part.0).collect()

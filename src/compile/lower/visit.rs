@@ -8,8 +8,8 @@ use crate::compile::{Numbers, Source, spread};
 use crate::ir::derive::Dual;
 use crate::ir::{self, Argument, Id, Op, Scalar, Seed, Texture, emit, trace};
 use crate::limits::{DIAGNOSTICS, TEXTURES};
-use crate::nodes::{Along, Context, Field, Fit, Key, Output, SPREAD_PARTS, Sample, Signal, Traits};
-use crate::{Diagnostic, Pixels, Value};
+use crate::nodes::{Along, Context, Field, Fit, Ground, Key, Output, SPREAD_PARTS, Sample, Signal, Traits};
+use crate::{Diagnostic, Pixels, Severity, Value};
 
 /// One node, being lowered at one sample.
 pub struct Visit<'a, 'b> {
@@ -85,6 +85,14 @@ impl Context for Visit<'_, '_> {
         options.tile.is_some()
             || self.lowering.plan.circled[self.node]
             || (options.loop_seconds.is_some() && self.lowering.plan.scrolled[self.node])
+    }
+
+    fn ground(&self) -> Ground {
+        self.lowering.survey.grounds[self.node]
+    }
+
+    fn samples_per_pixel(&self) -> f32 {
+        self.lowering.flat.samples_per_pixel as f32
     }
 
     fn loop_seconds(&mut self) -> Option<Scalar> {
@@ -174,10 +182,12 @@ impl Context for Visit<'_, '_> {
         self.lowering.options.is_thrifty
     }
 
-    fn fail(&mut self, error: Diagnostic) {
-        let error = self.lowering.flat.blame(self.node, error);
-        if self.lowering.errors.len() < DIAGNOSTICS && !self.lowering.errors.contains(&error) {
-            self.lowering.errors.push(error);
+    fn diagnose(&mut self, diagnostic: Diagnostic) {
+        let Lowering { flat, errors, program, .. } = &mut *self.lowering;
+        let list = if diagnostic.severity() == Severity::Error { errors } else { &mut program.warnings };
+        if list.len() < DIAGNOSTICS {
+            let diagnostic = flat.blame(self.node, diagnostic);
+            list.extend((!list.contains(&diagnostic)).then_some(diagnostic));
         }
     }
 }

@@ -68,7 +68,10 @@ impl Plan {
                 .map(|axis| Some(curves[axis][id.index()]?.bend * request.gaps[axis].powi(2) / 8.0))
                 .sum();
             let error = bends? * analysis.sensitivities[id.index()];
-            (error.is_finite() && analysis.spans[id.index()].magnitude() < COORDINATE.into()).then_some(error)
+            // A field has 32 bits, so one that holds a position would lose its detail far out.
+            let rounding = analysis.spans[id.index()].magnitude() * f64::from(f32::EPSILON);
+            (error.is_finite() && rounding * analysis.sensitivities[id.index()] <= ROUNDED * tolerance)
+                .then_some(error)
         };
         let options = STRIDES.into_iter().filter_map(|stride| {
             let fields = analysis.fields(left / (stride * stride) as f64, &error)?;

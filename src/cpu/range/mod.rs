@@ -13,7 +13,7 @@ use fearless_simd::Level;
 
 use self::noise::Given;
 pub use self::route::Route;
-use self::route::Task;
+use self::route::{Task, mix_parts, operands_of};
 use self::span::ROUNDING;
 pub use self::span::Span;
 use super::steady::{Numbers, Slot, Steady};
@@ -156,7 +156,7 @@ impl Walk<'_> {
                 let tilt = [0, 1, 2].map(|axis| if axis == index { hull.radius() } else { 0.0 });
                 Bound { hull, tilt, rest: Span::point(hull.middle()) }
             }
-            Op::Primitive(primitive) => self.primitive(primitive, operands),
+            Op::Primitive(primitive) => self.primitive(id, primitive),
             Op::Kernel(_) => self.kernel(id, 0),
             // A kernel's own bound is that of its first result.
             Op::Result(0) => self.bounds[operands[0].index()],
@@ -189,7 +189,8 @@ impl Walk<'_> {
         noise::bound(call, &given, result, self.domain.level)
     }
 
-    fn primitive(&self, primitive: Primitive, operands: &[Id]) -> Bound {
+    fn primitive(&self, id: Id, primitive: Primitive) -> Bound {
+        let operands = &self.function[id].operands[..];
         let bound = |at: usize| self.bounds[operands[at].index()];
         let (a, span) = (bound(0), |at: usize| bound(at).hull);
         match primitive {
@@ -198,8 +199,7 @@ impl Walk<'_> {
             Primitive::Abs if a.hull.1 <= 0.0 => a.times(-1.0),
             Primitive::Add | Primitive::Subtract => {
                 let sum = a.plus(if primitive == Primitive::Add { bound(1) } else { bound(1).times(-1.0) });
-                let known =
-                    if primitive == Primitive::Add { self.mix(operands) } else { self.remainder(operands) };
+                let known = if primitive == Primitive::Add { self.mix(id) } else { self.remainder(operands) };
                 Bound { hull: known.map_or(sum.hull, |known| sum.hull.cut(known)), ..sum }
             }
             Primitive::Multiply if span(1).is_point() => a.times(span(1).0),
@@ -227,36 +227,28 @@ impl Walk<'_> {
         }
     }
 
-    fn operands_of(&self, id: Id, primitive: Primitive) -> Option<&[Id]> {
-        matches!(self.function[id].op, Op::Primitive(own) if own == primitive)
-            .then_some(&self.function[id].operands[..])
-    }
-
-    /// The span of a + (b − a) × t, if these are the terms of such a sum. Intervals would count a twice.
-    fn mix(&self, terms: &[Id]) -> Option<Span> {
-        let (span, product) =
-            (|id: Id| self.bounds[id.index()].hull, self.operands_of(terms[1], Primitive::Multiply)?);
-        let b = match (
-            self.operands_of(product[0], Primitive::Subtract),
-            self.operands_of(product[0], Primitive::Negate),
-        ) {
-            (Some(&[b, a]), _) if a == terms[0] => span(b),
-            (_, Some(&[a])) if a == terms[0] => Span::default(),
-            _ => return None,
-        };
-        span(terms[0]).mixed(b, span(product[1]))
+    /// The span of a + (b − a) × t, if the instruction is such a sum. Intervals would count a twice.
+    fn mix(&self, id: Id) -> Option<Span> {
+        let (span, (b, t)) = (|id: Id| self.bounds[id.index()].hull, mix_parts(self.function, id)?);
+        span(self.function[id].operands[0]).mixed(b.map_or(Span::default(), span), span(t))
     }
 
     /// The span of a − round(a), or of a − d × floor(a / d) for a constant d, if these are the terms of such.
     fn remainder(&self, terms: &[Id]) -> Option<Span> {
-        if self.operands_of(terms[1], Primitive::Round) == Some(&terms[..1]) {
+        if operands_of(self.function, terms[1], Primitive::Round) == Some(&terms[..1]) {
             return Some(Span::within(0.5));
         }
-        if self.operands_of(terms[1], Primitive::Floor) == Some(&terms[..1]) {
+        if operands_of(self.function, terms[1], Primitive::Floor) == Some(&terms[..1]) {
             return Some(Span(0.0, 1.0));
         }
-        let &[divisor, count] = self.operands_of(terms[1], Primitive::Multiply)? else { return None };
-        let quotient = self.operands_of(self.operands_of(count, Primitive::Floor)?[0], Primitive::Divide)?;
+        let &[divisor, count] = operands_of(self.function, terms[1], Primitive::Multiply)? else {
+            return None;
+        };
+        let quotient = operands_of(
+            self.function,
+            operands_of(self.function, count, Primitive::Floor)?[0],
+            Primitive::Divide,
+        )?;
         let (size, by) =
             (self.bounds[terms[0].index()].hull.magnitude(), f64::from(self.function.number(divisor)?));
         let is_exact = by.abs() > 1e-17 && size / by.abs() < Span::ANY.1;

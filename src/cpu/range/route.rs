@@ -40,6 +40,21 @@ fn smooth_dims(op: Op) -> usize {
     }
 }
 
+pub fn operands_of(function: &Function, id: Id, primitive: Primitive) -> Option<&[Id]> {
+    (function[id].op == Op::Primitive(primitive)).then_some(&function[id].operands[..])
+}
+
+/// If an instruction is a + (b − a) × t, then b and t. b is `None` where it is 0.
+pub fn mix_parts(function: &Function, id: Id) -> Option<(Option<Id>, Id)> {
+    let &[a, product] = operands_of(function, id, Primitive::Add)? else { return None };
+    let &[gap, t] = operands_of(function, product, Primitive::Multiply)? else { return None };
+    match (operands_of(function, gap, Primitive::Subtract), operands_of(function, gap, Primitive::Negate)) {
+        (Some(&[b, start]), _) if start == a => Some((Some(b), t)),
+        (_, Some(&[start])) if start == a => Some((None, t)),
+        _ => None,
+    }
+}
+
 impl Route {
     pub fn to_every_value(function: &Function, steady: &Steady) -> Self {
         Self(
@@ -94,6 +109,10 @@ impl Route {
                             *operand,
                             if at < smooth_dims(instruction.op) { Need::Rough } else { Need::Exact },
                         );
+                    }
+                    // The bound of a mix also reads values that are not its operands.
+                    if let Some((b, t)) = mix_parts(function, id) {
+                        b.into_iter().chain([t]).for_each(|part| read(part, Need::Rough));
                     }
                 }
             }

@@ -166,6 +166,7 @@ impl Place<'_> {
             place: Some(place.map(f32::round)),
             ..Node::new(words.trim(), template.kind)
         };
+        node.values.extend(nodes::roles::better_values(template.kind));
         node.values.extend(
             template.preset.map(|(option, choice)| (option.to_owned(), Value::Choice(choice.to_owned()))),
         );
@@ -225,10 +226,9 @@ impl Place<'_> {
             Some(name) => name,
             None => {
                 let stem = file.file_stem().unwrap_or_default().to_string_lossy().replace(['.', '#'], " ");
-                self.add(Node {
-                    place: Some(place.map(f32::round)),
-                    ..Node::new(stem.trim(), nodes::roles::READS_IMAGES)
-                })?
+                let mut node = Node::new(stem.trim(), nodes::roles::READS_IMAGES);
+                node.values.extend(nodes::roles::better_values(node.kind));
+                self.add(Node { place: Some(place.map(f32::round)), ..node })?
             }
         };
         let field = self.network().node(&name)?.path_field().unwrap_or_default();
@@ -244,7 +244,9 @@ impl Place<'_> {
         place: [f32; 2],
     ) -> Result<Option<Vec<String>>, Diagnostic> {
         let name = file.to_string_lossy();
-        let is_wanted = |path: &&str| path.rsplit(['/', '\\', ':']).next() == Some(&name);
+        let is_wanted = |path: &&str| {
+            path.rsplit(['/', '\\', ':']).next().map(paths::comparable) == Some(paths::comparable(&name))
+        };
         let is_aimed =
             node.as_ref().is_some_and(|node| self.network().get(node).and_then(Node::path_field).is_some());
         let wanted: Vec<String> = self.graph.image_paths().filter(is_wanted).map(str::to_owned).collect();

@@ -3,6 +3,7 @@
 mod builtins;
 #[cfg(test)]
 mod by_naga;
+mod offsets;
 mod operand;
 mod parse;
 mod reserved;
@@ -68,7 +69,7 @@ impl Formula for Expression {
         arguments.extend([("p", sample.position.to_vec()), ("time", vec![sample.time])]);
         let code = &context.option(self.code);
         let parts = evaluate(code, arguments).unwrap_or_else(|error| {
-            context.fail(error.on_field(self.code.name));
+            context.diagnose(error.on_field(self.code.name));
             vec![0.0.into()]
         });
         let carries = [Type::Float, Type::Vector, Type::Vector, Type::Packed][parts.len() - 1];
@@ -79,7 +80,14 @@ impl Formula for Expression {
         let code = probe.option(self.code);
         let [reads_time, reads_position] =
             ["time", "p"].each(|name| screen::names(&code).any(|(_, word)| word == name));
-        let mut traits = Traits { is_color: false, directions: None, ..probe.inputs() };
+        let inputs = [self.a, self.b, self.c, self.d];
+        let positions = inputs.each(|input| probe.follows_sample(input));
+        let takes_offsets = positions.contains(&true) && offsets::cancel(&code, positions);
+        let traits = if takes_offsets { probe.inputs_as_offsets() } else { probe.inputs() };
+        let mut traits = probe.take_as_data(traits);
+        if inputs.iter().any(|input| probe.traits(*input).is_color) {
+            traits.made_data_by = Some(probe.node);
+        }
         if reads_time {
             traits.timed = true;
             probe.warn(Fault::Looping(
@@ -87,7 +95,9 @@ impl Formula for Expression {
                 "wire a Time's `wave` to an input",
             ));
         }
-        if reads_position {
+        if reads_position && takes_offsets {
+            traits.axes = XYZ;
+        } else if reads_position {
             let open_axes = traits.open_axes | axes_read(&code);
             (traits.axes, traits.is_broad) = (XYZ, true);
             traits = probe.break_tiling(

@@ -230,6 +230,12 @@ impl Formula for OctaveSum {
 
     fn survey(self, probe: &mut Probe) -> Traits {
         let times = probe.option(self.mode).feels_slope().into();
+        if times > 0 {
+            probe.warn(Fault::OnCurve(
+                "it lies on a curved surface, but its mode feels only the slopes along x and y",
+                "use another mode, and an Erosion after it, which follows the surface",
+            ));
+        }
         let mut traits = Traits { is_normal: false, ..probe.differentiating(self.source, times) };
         if probe.traits(self.source).axes & XY != 0 {
             traits.axes |= XY;
@@ -239,7 +245,7 @@ impl Formula for OctaveSum {
             probe.measure(self.source);
             traits.reads_pixel = true;
         }
-        let traits = sampling::survey_turn(probe, self.source, self.rotation, traits);
+        let traits = sampling::survey_turn(probe, self.source, self.rotation, probe.moving_rows(traits));
         probe.need_steady(traits, &[probe.traits(self.lacunarity), probe.traits(self.rotation)])
     }
 }

@@ -7,6 +7,7 @@ use super::fit::Fit;
 use super::period::Pair;
 use super::sample::{Along, Sample};
 use super::signal::Signal;
+use super::surface::Ground;
 use super::traits::Traits;
 use crate::arrays::array_of;
 use crate::ir::derive::{DIRECTIONS, Dual};
@@ -38,6 +39,9 @@ pub trait Context {
     fn wants(&self, output: Output) -> bool;
     /// Whether the sample can carry a period.
     fn may_repeat(&self) -> bool;
+    fn ground(&self) -> Ground;
+    /// How many samples a bake takes across each of its pixels. A sample's footprint is that much smaller.
+    fn samples_per_pixel(&self) -> f32;
     fn loop_seconds(&mut self) -> Option<Scalar>;
     /// See `shared`, below.
     fn call_shared(
@@ -62,7 +66,8 @@ pub trait Context {
     fn image(&mut self, path: &str) -> Result<(u8, Arc<Pixels>), String>;
     /// Whether the graph passes a limit unless nodes read their inputs as seldom as they can.
     fn is_thrifty(&self) -> bool;
-    fn fail(&mut self, error: Diagnostic);
+    /// Gives an error or a warning about this node.
+    fn diagnose(&mut self, diagnostic: Diagnostic);
 }
 
 impl dyn Context + '_ {
@@ -91,12 +96,6 @@ impl dyn Context + '_ {
         });
         let slopes = array_of(|at| Signal::from_fn(carries, |channel| duals[channel].slopes[at]));
         (Signal::from_fn(carries, |channel| duals[channel].value), slopes)
-    }
-
-    /// A Float input and its slopes along x and y.
-    pub fn height(&mut self, field: Key<Scalar>, sample: &Sample) -> (Scalar, Pair) {
-        let (height, [across, down, ..]) = self.sloped(field, sample, Along::PLANE);
-        (height.channels[0], [across.channels[0], down.channels[0]])
     }
 
     pub fn option<T: Constant>(&self, field: Key<T>) -> T {
@@ -129,7 +128,7 @@ impl dyn Context + '_ {
 
     /// Reports that a field has the channels `used` in place of `asked`.
     pub fn report_moved<T>(&mut self, field: Key<T>, is_speed: bool, asked: &[Scalar], used: &[Scalar]) {
-        self.report(Fit::Moved { field: field.name, is_speed }, &[asked, used].concat());
+        self.report(Fit::Moved { field: field.name, is_speed, remedy: None }, &[asked, used].concat());
     }
 
     /// The shortest step along an axis that 32 bits still tell from its rounding, as far out as an input samples.

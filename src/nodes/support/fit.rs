@@ -3,8 +3,9 @@
 /// Each comes with numbers. All but `Moved` hold if their one number is not 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fit {
-    /// A field was moved. The numbers are the channels that were asked for, then those in use.
-    Moved { field: &'static str, is_speed: bool },
+    /// A field was moved. The numbers are the channels that were asked for, then those in use. It may have a
+    /// remedy of its own, where a whole scale would not help.
+    Moved { field: &'static str, is_speed: bool, remedy: Option<&'static str> },
     /// The period holds one cell of a noise that has one value to a cell.
     Flat,
     /// The period holds one cell of a noise.

@@ -44,12 +44,19 @@ pub struct Layout {
     pub fewest: f32,
     /// What becomes of the noise if its period holds one cell along x or y, and if it does along z.
     pub when_single: [Option<Fit>; 2],
+    /// What to do where a tile changes the scale by much, if a whole scale is not enough.
+    pub remedy: Option<&'static str>,
 }
 
 impl Layout {
     /// For patterns that are alike in every cell.
-    pub const REGULAR: Self =
-        Self { plane: [[1.0, 0.0], [0.0, 1.0]], depth: 1.0, fewest: 1.0, when_single: [None; 2] };
+    pub const REGULAR: Self = Self {
+        plane: [[1.0, 0.0], [0.0, 1.0]],
+        depth: 1.0,
+        fewest: 1.0,
+        when_single: [None; 2],
+        remedy: None,
+    };
     pub const SQUARE: Self = Self { when_single: [Some(Fit::OneCell), None], ..Self::REGULAR };
     /// For noises that hold one value per lattice point.
     pub const VALUES: Self = Self { fewest: 2.0, when_single: [Some(Fit::Flat), None], ..Self::REGULAR };
@@ -171,7 +178,8 @@ impl Lattice {
             self.depth_scale.abs() / layout.depth,
         ];
         let used: Vec<Scalar> = asked.iter().zip(sizes).map(|(asked, size)| size * asked.sign()).collect();
-        context.report_moved(scale, false, asked, &used);
+        let moved = Fit::Moved { field: scale.name, is_speed: false, remedy: layout.remedy };
+        context.report(moved, &[asked, &used].concat());
         let is_one = |cells: Scalar| (cells - 1.0).if_zero(1.0, 0.0);
         let [across, down] = wrap.periods.each(|period| is_one(Scalar::length(&period).round()));
         for (fit, holds) in layout.when_single.into_iter().zip([across.max(down), is_one(wrap.layers)]) {

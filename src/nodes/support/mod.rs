@@ -12,6 +12,7 @@ pub mod period;
 pub mod probe;
 pub mod sample;
 pub mod signal;
+pub mod surface;
 pub mod traits;
 mod whole_cells;
 

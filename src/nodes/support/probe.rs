@@ -1,13 +1,25 @@
 //! What a node's survey may ask, and the rules that most nodes share.
 
-use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declare::{Constant, Key, Output, Vector};
 use super::field::Form;
 use super::kind::Kind;
-use super::traits::{Detail, Fault, Repeats, Traits};
+use super::traits::{Detail, Fault, Repeats, SphereMap, Traits};
 use crate::arrays::Each;
-use crate::{Type, Value};
+use crate::{Pixels, Type, Value};
+
+/// What a node needs of an input whose slope it takes. The compiler samples the input to see whether that holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Smoothness {
+    /// The most that the slope may jump by at a crease, as a share of its usual size.
+    pub sharpest: f32,
+    /// What a sharper crease does to the picture.
+    pub effect: &'static str,
+    pub remedy: &'static str,
+}
 
 /// What surveys have found, apart from traits.
 #[derive(Default)]
@@ -17,6 +29,10 @@ pub struct Findings {
     pub measured: Vec<(usize, usize)>,
     /// The node and field of each input that need not repeat for the node to.
     pub freed: FxHashSet<(usize, usize)>,
+    /// By node and field, each input that is read on a surface of its own, and whether that is curved.
+    pub surfaces: FxHashMap<(usize, usize), bool>,
+    /// The node and field of each input that should have no creases.
+    pub smooth: Vec<(usize, usize, Smoothness)>,
     /// Whether any node gives a pixel a step along z.
     pub is_tilted: bool,
     /// Whether any node [reseeds](super::sample::Sample::reseeded) a sample.
@@ -31,6 +47,8 @@ pub struct Probe<'a> {
     /// For each field, its traits, and its value unless it is wired or is the sample's position.
     pub fields: &'a [(Traits, Option<&'a Value>)],
     pub found: &'a mut Findings,
+    /// The pixels at a path, if they can be had.
+    pub image: &'a dyn Fn(&str) -> Option<Arc<Pixels>>,
 }
 
 impl Probe<'_> {
@@ -56,6 +74,16 @@ impl Probe<'_> {
         self.joined(Some(carried.name))
     }
 
+    /// As [`Probe::inputs`], for a node that takes only differences of the positions among them. Those repeat.
+    pub fn inputs_as_offsets(&mut self) -> Traits {
+        let offset = |(traits, value): &(Traits, _)| match traits.repeats {
+            Repeats::AsPosition(_) => (Traits { repeats: Repeats::Exactly, open_axes: 0, ..*traits }, *value),
+            _ => (*traits, *value),
+        };
+        let fields: Vec<_> = self.fields.iter().map(offset).collect();
+        Probe { fields: &fields, found: self.found, ..*self }.inputs()
+    }
+
     /// As [`Probe::inputs`], for a node that differentiates `field` this many times.
     pub fn differentiating<T>(&mut self, field: Key<T>, times: u8) -> Traits {
         let all = self.inputs();
@@ -68,30 +96,28 @@ impl Probe<'_> {
         for (index, (field, (traits, _))) in self.kind.inputs().zip(self.fields).enumerate() {
             let mut traits = *traits;
             if self.found.freed.contains(&(self.node, index)) {
-                let Traits {
-                    timed,
-                    is_color,
-                    directions,
-                    needs_square_pixels,
-                    reads_pixel,
-                    order,
-                    is_normal,
-                    ..
-                } = traits;
+                let fresh = Traits::default();
                 traits = Traits {
-                    timed,
-                    is_color,
-                    directions,
-                    needs_square_pixels,
-                    reads_pixel,
-                    order,
-                    is_normal,
+                    axes: 0,
+                    repeats: Repeats::Exactly,
+                    open_axes: 0,
+                    grain: fresh.grain,
+                    flattened_by: None,
+                    detail: fresh.detail,
                     is_broad: true,
-                    ..Traits::default()
+                    reach: fresh.reach,
+                    sphere_map: None,
+                    ..traits
                 };
             }
             if field.form != Form::Input(None) {
+                if let Some(image) = traits.image_color.filter(|image| image.is_linear)
+                    && field.takes() != Some(Type::Color)
+                {
+                    self.warn(Fault::EncodesImage(image.node));
+                }
                 (traits.is_color, traits.directions) = (false, None);
+                (traits.image_color, traits.made_data_by) = (None, None);
             }
             if field.reads.is_moved() {
                 moved = Some(traits);
@@ -113,10 +139,14 @@ impl Probe<'_> {
         }
         if let Some(source) = moved {
             (all.detail, all.is_broad, all.is_normal) = (source.detail, source.is_broad, source.is_normal);
+            all.sphere_map = source.sphere_map;
         }
         let declared = self.output.carries;
         all.is_color = declared.map_or(all.is_color, |it| it == Type::Color);
-        all.directions.take_if(|_| declared.is_some() || all.is_color);
+        if declared.is_some() || all.is_color {
+            (all.directions, all.made_data_by) = (None, None);
+        }
+        all.image_color.take_if(|_| !all.is_color);
         all
     }
 
@@ -144,6 +174,61 @@ impl Probe<'_> {
         self.found.freed.insert((self.node, field.index));
     }
 
+    /// Says that an input is read on a surface of its own, whatever this node's picture is laid on.
+    pub fn lay<T>(&mut self, field: Key<T>, is_curved: bool) {
+        self.found.surfaces.insert((self.node, field.index), is_curved);
+    }
+
+    /// Warns if an input is a sphere's map whose slopes cannot be made to follow the sphere.
+    pub fn need_latitudes<T>(&mut self, field: Key<T>) {
+        if let Some(SphereMap::MovedBy(node)) = self.traits(field).sphere_map {
+            self.warn(Fault::SlopesMovedMap(node));
+        }
+    }
+
+    /// Has the compiler warn if an input has creases.
+    pub fn need_smooth<T>(&mut self, field: Key<T>, smoothness: Smoothness) {
+        let need = (self.node, field.index, smoothness);
+        match self.traits(field).faceted_by {
+            Some(image) => self.warn(Fault::ReadsFacets(image, smoothness.effect)),
+            None if self.found.smooth.last() == Some(&need) => {}
+            None => self.found.smooth.push(need),
+        }
+    }
+
+    /// Warns of each float image whose colour the node takes as data, though its inputs are of any type.
+    pub fn take_as_data(&mut self, traits: Traits) -> Traits {
+        let images = self.fields.iter().filter_map(|(traits, _)| traits.image_color);
+        images.filter(|image| image.is_linear).for_each(|image| self.warn(Fault::EncodesImage(image.node)));
+        Traits { is_color: false, directions: None, image_color: None, ..traits }
+    }
+
+    /// Warns of a number that becomes a colour here, and that looks like a colour's bytes or its hex code.
+    pub fn doubt_numbers_as_colors(&mut self) {
+        const BRIGHTEST: f64 = 16.0;
+        let has_color = self.fields.iter().any(|(traits, _)| traits.is_color);
+        for (field, (traits, _)) in self.kind.inputs().zip(self.fields) {
+            let becomes_color =
+                field.takes() == Some(Type::Color) || (field.form == Form::Input(None) && has_color);
+            let is_doubtful = |(channels, _): ([f64; 4], _)| {
+                channels[..3].iter().all(|part| part.fract() == 0.0)
+                    && channels.iter().any(|part| *part > BRIGHTEST)
+            };
+            if becomes_color && !traits.is_color && traits.saved.is_some_and(is_doubtful) {
+                self.warn(Fault::Always(
+                    "it is given a number far above 1 where a colour belongs, so that is a blinding light",
+                    "write a colour in quotes, as \"#ff8800\", or with parts in 0..1, as (1, 0.5, 0)",
+                ));
+            }
+        }
+    }
+
+    /// `traits`, for a node that changes which row of its source a sample reads.
+    pub fn moving_rows(&self, traits: Traits) -> Traits {
+        let moved = |map| if map == SphereMap::Whole { SphereMap::MovedBy(self.node) } else { map };
+        Traits { sphere_map: traits.sphere_map.map(moved), ..traits }
+    }
+
     /// The traits of a pattern that fits itself to the period, over the given axes of its `position`.
     pub fn fitted(&mut self, position: Key<Vector>, axes: u8) -> Traits {
         let mut all = self.inputs_but(position);
@@ -159,7 +244,7 @@ impl Probe<'_> {
     }
 
     /// Whether `position` moves with the sample, so that a period applies to it.
-    pub fn follows_sample(&self, position: Key<Vector>) -> bool {
+    pub fn follows_sample<T>(&self, position: Key<T>) -> bool {
         matches!(self.traits(position).repeats, Repeats::AsPosition(_))
     }
 

@@ -13,6 +13,7 @@ pub struct Sample {
     pub time: Scalar,
     /// The steps to the next pixel across and down.
     pub footprint: [[Scalar; 3]; 2],
+    pub tangents: Tangents,
     pub period: Period,
     /// How many Octave Sums lie downstream, which keeps the seeds of nested ones apart.
     pub nesting: Scalar,
@@ -20,6 +21,22 @@ pub struct Sample {
     /// that is [`Sample::reseeded`] moves that cell out of the unit square.
     pub cell_shift: Scalar,
     pub seed: Seed,
+}
+
+/// How a curved surface lies at a sample. On a plane, all of it is 0.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tangents {
+    /// The directions in which the picture's x and y run there, of any length.
+    pub across: [Scalar; 3],
+    pub down: [Scalar; 3],
+    /// The normal, over the sum of the two curvatures. Its length is a cylinder's radius, and half of a sphere's.
+    pub outward: [Scalar; 3],
+}
+
+impl Tangents {
+    pub fn mapped(self, map: impl Fn([Scalar; 3]) -> [Scalar; 3]) -> Self {
+        Self { across: map(self.across), down: map(self.down), outward: map(self.outward) }
+    }
 }
 
 /// What a slope is taken along.
@@ -66,13 +83,14 @@ impl Bundle for Sample {
             position: [x, y, z],
             time,
             footprint: [[across_x, across_y, across_z], [down_x, down_y, down_z]],
+            tangents: Tangents { across, down, outward },
             period,
             nesting,
             cell_shift,
             seed: _,
         } = self;
         let Period { edges: [[first_x, first_y], [second_x, second_y]], depth } = period;
-        vec![
+        let mut numbers = vec![
             ("x", x),
             ("y", y),
             ("z", z),
@@ -90,7 +108,11 @@ impl Bundle for Sample {
             ("period_z", depth),
             ("nesting", nesting),
             ("cell_shift", cell_shift),
-        ]
+        ];
+        numbers.extend(["across_x", "across_y", "across_z"].into_iter().zip(across));
+        numbers.extend(["down_x", "down_y", "down_z"].into_iter().zip(down));
+        numbers.extend(["outward_x", "outward_y", "outward_z"].into_iter().zip(outward));
+        numbers
     }
 }
 
@@ -145,6 +167,7 @@ impl Sample {
         Self {
             position: map(self.position),
             footprint: self.footprint.each(map),
+            tangents: self.tangents.mapped(map),
             period: Period { edges: self.period.edges.each(&plane), depth: self.period.depth * depth.abs() },
             ..self
         }
@@ -152,7 +175,13 @@ impl Sample {
 
     /// At another position, with no period. `slope` gives the step there for a small step here.
     pub fn sent(self, position: [Scalar; 3], slope: impl Fn([Scalar; 3]) -> [Scalar; 3]) -> Self {
-        Self { position, footprint: self.footprint.each(slope), period: Period::default(), ..self }
+        let (footprint, tangents) = (self.footprint.each(&slope), self.tangents.mapped(&slope));
+        Self { position, footprint, tangents, period: Period::default(), ..self }
+    }
+
+    /// As a sample of a flat picture, whatever that picture is then laid on.
+    pub fn flattened(self) -> Self {
+        Self { tangents: Tangents::default(), ..self }
     }
 
     /// The width of a pixel, in this sample's units.

@@ -46,6 +46,23 @@ pub struct Reach {
     pub per_second: f64,
 }
 
+/// How a field holds the map that Project makes of a sphere.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SphereMap {
+    /// y is still the angle from the north pole, in turns.
+    Whole,
+    /// This node has moved it, so that its latitudes are no longer known.
+    MovedBy(usize),
+}
+
+/// The Image whose `color` a field holds.
+#[derive(Clone, Copy, Debug)]
+pub struct ImageColor {
+    pub node: usize,
+    /// Whether it stores floats. Those are linear light, so turning the colour into data changes them.
+    pub is_linear: bool,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
     /// A bit for each axis that the field varies along.
@@ -75,6 +92,12 @@ pub struct Traits {
     pub needs_square_pixels: bool,
     /// Whether it depends on the size of a pixel.
     pub reads_pixel: bool,
+    pub sphere_map: Option<SphereMap>,
+    pub image_color: Option<ImageColor>,
+    /// An Expression that made this data out of a colour.
+    pub made_data_by: Option<usize>,
+    /// An Image upstream whose filter has a step in its slope at every texel.
+    pub faceted_by: Option<usize>,
     /// How deep its derivatives nest.
     pub order: u8,
 }
@@ -120,6 +143,10 @@ impl Traits {
             is_normal: false,
             is_green_down: self.is_green_down || other.is_green_down,
             needs_square_pixels: self.needs_square_pixels || other.needs_square_pixels,
+            sphere_map: self.sphere_map.or(other.sphere_map),
+            image_color: self.image_color.or(other.image_color),
+            made_data_by: self.made_data_by.or(other.made_data_by),
+            faceted_by: self.faceted_by.or(other.faceted_by),
             order: self.order.max(other.order),
         }
     }
@@ -138,5 +165,13 @@ pub enum Fault {
     RawPosition,
     /// The node turns or mirrors the normals or the flow that come from this one.
     TurnsDirections(usize),
+    /// It holds only where the node's samples lie on a sphere or a cylinder.
+    OnCurve(&'static str, &'static str),
+    /// The node takes slopes of a sphere's map that this one has moved.
+    SlopesMovedMap(usize),
+    /// The node takes as data the colour of this Image, which stores floats.
+    EncodesImage(usize),
+    /// The node needs a smooth slope, which this Image does not give. Holds what comes of that.
+    ReadsFacets(usize, &'static str),
     Always(&'static str, &'static str),
 }

@@ -6,7 +6,7 @@
 
 use naga::valid::{FunctionInfo, ModuleInfo};
 use naga::{Block, Expression, Handle, ScalarKind, Statement, TypeInner, UnaryOperator};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::spelling::{self, shape, type_of, zero};
 use crate::Error;
@@ -24,6 +24,8 @@ pub struct Writer<'a> {
     module: &'a Module,
     /// How each `Param` is read.
     params: &'a [String],
+    /// For each function that takes the `Param`s, the name of the output that it stands for.
+    public_names: &'a FxHashMap<&'a str, &'a str>,
     function: &'a naga::Function,
     info: &'a FunctionInfo,
     namer: Namer,
@@ -55,15 +57,17 @@ impl<'a> Writer<'a> {
         module: &'a Module,
         params: &'a [String],
     ) -> Result<String, Error> {
+        let outputs = || module.outputs.iter();
+        let public_names = outputs().map(|output| (&*output.function_with, &*output.function)).collect();
+        let saved: FxHashSet<&String> =
+            outputs().map(|output| &output.function).chain([&module.params_function]).collect();
         let mut text = String::new();
         for (handle, function) in parsed.functions.iter() {
             // Those that hand on the saved values have no use beside uniforms.
-            let name = function.name.as_ref();
-            let is_saved = name == Some(&module.params_function)
-                || module.outputs.iter().any(|output| name == Some(&output.function));
-            if !is_saved || params.is_empty() {
+            if params.is_empty() || !function.name.as_ref().is_some_and(|name| saved.contains(name)) {
                 let (namer, arguments, variables, kept, results) = Default::default();
-                let writer = Self {
+                let writer = Writer {
+                    public_names: &public_names,
                     parsed,
                     module,
                     params,
@@ -84,11 +88,7 @@ impl<'a> Writer<'a> {
 
     fn name_of(&self, function: &'a naga::Function) -> &'a str {
         let name = function.name.as_deref().unwrap_or_default();
-        self.module
-            .outputs
-            .iter()
-            .find(|output| output.function_with == name)
-            .map_or(name, |output| &output.function)
+        self.public_names.get(name).copied().unwrap_or(name)
     }
 
     fn is_params(&self, inner: &TypeInner) -> bool {
@@ -279,13 +279,11 @@ impl<'a> Writer<'a> {
             Expression::Load { pointer } => self.parts(*pointer)?,
             Expression::ZeroValue(_) => self.zeros(self.type_of(value)),
             Expression::Compose { components, .. } if is_struct(value) => self.all(components)?,
+            Expression::AccessIndex { base, index } if self.is_params(self.type_of(*base)) => {
+                vec![self.params[*index as usize].clone()]
+            }
             Expression::AccessIndex { base, index } if is_struct(*base) => {
-                let members = if self.is_params(self.type_of(*base)) {
-                    self.params.to_vec()
-                } else {
-                    self.parts(*base)?
-                };
-                vec![members[*index as usize].clone()]
+                vec![self.parts(*base)?.swap_remove(*index as usize)]
             }
             other => vec![self.operation(other, value)?],
         })

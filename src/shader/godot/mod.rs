@@ -6,6 +6,8 @@
 mod function;
 mod spelling;
 
+use rustc_hash::FxHashSet;
+
 use self::function::Writer;
 use self::spelling::float;
 use super::module::Module;
@@ -16,8 +18,8 @@ use crate::shader::library::Variant;
 use crate::{Error, Graph, Type, Value};
 
 /// These begin keywords, such as `hint_color`, and so cannot begin our names.
-const KEYWORD_STARTS: [&str; 8] =
-    ["filter", "group", "hint", "instance", "render", "repeat", "shader", "source"];
+const KEYWORD_STARTS: [&str; 9] =
+    ["filter", "group", "hint", "instance", "render", "repeat", "shader", "source", "stencil"];
 
 /// Built-in variables are in capitals.
 pub fn safe_prefix(prefix: &str) -> String {
@@ -27,6 +29,18 @@ pub fn safe_prefix(prefix: &str) -> String {
         || (first.len() > 1 && first.bytes().all(|byte| byte.is_ascii_uppercase()));
     if is_reserved { format!("noise_{words}") } else { words }
 }
+
+/// Gives `ALBEDO` or `EMISSION` for a colour in linear light. The Compatibility renderer wants sRGB there, and decodes it by
+/// a cubic that is off by up to 6/255 in the dark. So this inverts that cubic, by Newton's method.
+const TO_ALBEDO: &str = "(vec3 light, bool output_is_srgb) {
+    vec3 root = sqrt(max(light, vec3(0.0)));
+    for (int i = 0; i < 4; i++) {
+        vec3 decoded = root * (root * (root * 0.305306 + 0.682171) + 0.0125229);
+        root -= (decoded - max(light, vec3(0.0))) / (root * (root * 0.915918 + 1.364342) + 0.0125229);
+    }
+    return output_is_srgb ? root : light;
+}
+";
 
 /// A canvas shader gets its colours as they are picked, and any other gets them in linear light.
 fn declare(param: &Param, name: &str, target: Target) -> String {
@@ -54,19 +68,37 @@ fn declare(param: &Param, name: &str, target: Target) -> String {
 /// Gives the usage and the code.
 pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(String, String), Error> {
     let (prefix, is_whole) = (module.library.prefix.clone(), target != Target::GodotInclude);
-    let (mut uniforms, mut reads) = (String::new(), Vec::new());
+    let (mut uniforms, mut reads, mut names) = (String::new(), Vec::new(), Vec::new());
+    let functions: FxHashSet<&String> = module.outputs.iter().map(|output| &output.function).collect();
     for param in &module.params {
         let wish = format!("{prefix}_{}", param.member);
-        let is_taken = module.outputs.iter().any(|output| output.function == wish);
-        let name = module.library.namer.claim(&if is_taken { format!("{wish}_param") } else { wish });
-        uniforms += &declare(param, &name, target);
-        reads.push(if is_whole && param.carries() == Type::Color {
-            let decode = module.library.name("srgb_to_linear", Variant::PLAIN);
-            format!("vec4({decode}({name}.r), {decode}({name}.g), {decode}({name}.b), {name}.a)")
+        let name = module.library.namer.claim(&if functions.contains(&wish) {
+            format!("{wish}_param")
         } else {
-            name
+            wish
+        });
+        uniforms += &declare(param, &name, target);
+        names.push(name);
+    }
+    // With HDR 2D, Godot 4 makes colour uniforms linear and wants linear output. Only such a uniform can tell a shader so.
+    let grey = (target == Target::Godot4).then(|| module.library.namer.claim(&format!("{prefix}_keep_grey")));
+    let decode = (grey.is_some()
+        || (is_whole && module.params.iter().any(|param| param.carries() == Type::Color)))
+    .then(|| module.library.name("srgb_to_linear", Variant::PLAIN));
+    let decoded = |color: &str| {
+        let decode = decode.as_deref().unwrap_or_default();
+        format!("vec4({decode}({color}.r), {decode}({color}.g), {decode}({color}.b), {color}.a)")
+    };
+    for (param, name) in module.params.iter().zip(names) {
+        reads.push(match &grey {
+            _ if !is_whole || param.carries() != Type::Color => name,
+            Some(grey) => format!("({grey}.r < 0.4 ? {name} : {})", decoded(&name)),
+            None => decoded(&name),
         });
     }
+    uniforms.extend(grey.iter().map(|grey| {
+        format!("// Leave this as it is. It shows whether the viewport has HDR 2D.\nuniform vec4 {grey} : source_color = vec4(0.5, 0.5, 0.5, 1.0);\n")
+    }));
     uniforms.extend(module.library.textures.iter().map(|name| format!("uniform sampler2D {name};\n")));
     // A function must come before those that call it.
     module.text.insert_str(0, &std::mem::take(&mut module.library.text));
@@ -89,7 +121,16 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(Stri
         )
     }));
     usage += &periods_usage(graph, "vec3");
-    let Some(picture) = picture else { return Ok((usage, format!("\n{uniforms}{functions}"))) };
+    let Some(picture) = picture else {
+        let helper = module.library.namer.claim(&format!("{prefix}_to_albedo"));
+        usage += &format!(
+            "For the same colour in every renderer, write ALBEDO = {helper}(color.rgb, OUTPUT_IS_SRGB).\n"
+        );
+        return Ok((usage, format!("\n{uniforms}{functions}\nvec3 {helper}{TO_ALBEDO}")));
+    };
+    let for_hdr = grey
+        .map(|grey| format!("    if ({grey}.r < 0.4) {{\n        COLOR = {};\n    }}\n", decoded("COLOR")));
+    let for_hdr = for_hdr.unwrap_or_default();
     let [time, speed] = ["time", "speed"].map(|name| module.library.namer.claim(&format!("{prefix}_{name}")));
     usage += &format!("The picture is of the time {time} + {speed} * TIME.\n");
     let code = format!(
@@ -99,7 +140,7 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(Stri
          vec2 size = max(round(1.0 / per_pixel), vec2(1.0));\n    \
          // UV has a little error, which must not move a sample off its pixel's centre.\n    \
          vec2 center = floor(UV * size) + 0.5;\n    \
-         COLOR = {picture}(distance(center, UV * size) < 0.02 ? center : UV * size, size, {time} + {speed} * TIME);\n}}\n"
+         COLOR = {picture}(distance(center, UV * size) < 0.02 ? center : UV * size, size, {time} + {speed} * TIME);\n{for_hdr}}}\n"
     );
     Ok((usage, code))
 }

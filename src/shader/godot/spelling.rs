@@ -8,11 +8,19 @@ pub fn float(number: f32) -> String {
     if text.contains('.') { text } else { text.replace('e', ".0e") }
 }
 
-/// Godot hands its driver only six digits of a literal, so a number that needs more is a sum of two.
+/// A literal as it reaches the driver: Godot 3 prints it again with six digits, and Godot 4 with 14 decimal places.
+fn reprinted(number: f32) -> [f32; 2] {
+    [format!("{number:.5e}"), format!("{number:.14}")].map(|text| text.parse().unwrap_or(number))
+}
+
+/// A number that needs more digits than that is a sum of two, and one that is too small even so is given by its bits.
 pub fn exact_float(number: f32) -> String {
-    let six_digits = |number: f32| format!("{number:.5e}").parse().unwrap_or(number);
-    let lead: f32 = six_digits(number);
-    match six_digits(number - lead) {
+    let [lead, _] = reprinted(number);
+    let [rest, _] = reprinted(number - lead);
+    match rest {
+        _ if reprinted(lead)[1] + reprinted(rest)[1] != number => {
+            format!("uintBitsToFloat({})", literal(Literal::U32(number.to_bits())).unwrap_or_default())
+        }
         0.0 if number >= 0.0 => float(number + 0.0),
         0.0 => format!("({})", float(number)),
         rest => format!("({} {} {})", float(lead), if rest < 0.0 { '-' } else { '+' }, float(rest.abs())),
@@ -101,12 +109,26 @@ mod tests {
     use super::exact_float;
 
     #[test]
-    fn any_float_survives_being_cut_to_six_digits() {
+    fn any_float_survives_being_cut_to_six_digits_or_to_14_places() {
         let mut random = fastrand::Rng::with_seed(1);
         for number in (0..20_000).map(|_| (random.f32() - 0.5) * 10_f32.powi(random.i32(-18..19))) {
             let text = exact_float(number).replace(" - ", " + -");
-            let cut = |part: &str| format!("{:.5e}", part.parse::<f32>().unwrap()).parse::<f32>().unwrap();
-            assert_eq!(text.trim_matches(['(', ')']).split(" + ").map(cut).sum::<f32>(), number, "{text}");
+            if let Some(bits) = text.strip_prefix("uintBitsToFloat(uint(") {
+                assert_eq!(bits.trim_end_matches(')').parse::<i32>().unwrap() as u32, number.to_bits());
+                assert!(number.abs() < 1e-5, "{number} needs no bits");
+                continue;
+            }
+            let parts =
+                || text.trim_matches(['(', ')']).split(" + ").map(|part| part.parse::<f32>().unwrap());
+            for reprint in
+                [|part| format!("{part:.5e}"), |part| format!("{part:.14}")] as [fn(f32) -> String; 2]
+            {
+                assert_eq!(
+                    parts().map(|part| reprint(part).parse::<f32>().unwrap()).sum::<f32>(),
+                    number,
+                    "{text}"
+                );
+            }
         }
     }
 }

@@ -19,6 +19,9 @@ class Graph:
     tile: bool
     loop_seconds: float | None
     def __new__(cls) -> Graph: ...
+    def __copy__(self) -> Graph: ...
+    def __deepcopy__(self, _memo: object, /) -> Graph: ...
+    def __setstate__(self, state: object) -> None: ...
     @staticmethod
     def load(path: _Path) -> Graph: ...
     @staticmethod
@@ -52,6 +55,7 @@ class Graph:
         material: str | None = ...,
         depth: int | None = ...,
         half: bool = ...,
+        range: Sequence[float] | None = ...,
         region: Sequence[float] | None = ...,
         region_z: Sequence[float] | None = ...,
         edges: bool = ...,

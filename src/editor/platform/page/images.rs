@@ -10,8 +10,8 @@ use crate::{Graph, Pixels};
 
 thread_local!(static FILES: RefCell<Vec<(Weak<Pixels>, Uint8Array)>> = RefCell::default());
 
-pub fn read(file: Uint8Array) -> Result<Arc<Pixels>, String> {
-    let pixels = Arc::new(decode::pixels(std::io::Cursor::new(file.to_vec()))?);
+pub fn read(name: &str, file: Uint8Array) -> Result<Arc<Pixels>, String> {
+    let pixels = Arc::new(decode::pixels(std::io::Cursor::new(file.to_vec()), name.as_ref())?);
     FILES.with_borrow_mut(|files| {
         files.retain(|(known, _)| known.strong_count() > 0);
         files.push((Arc::downgrade(&pixels), file));
@@ -32,6 +32,9 @@ pub fn files_of(graph: &Graph) -> Array {
 
 /// One that cannot be read is left to its node to tell of.
 pub fn give(graph: &mut Graph, files: &Array) {
-    let image = |pair: Array| Some((pair.get(0).as_string()?, read(pair.get(1).into()).ok()?));
+    let image = |pair: Array| {
+        let path = pair.get(0).as_string()?;
+        read(&path, pair.get(1).into()).ok().map(|pixels| (path, pixels))
+    };
     graph.images.given.extend(files.iter().filter_map(|pair| image(pair.into())));
 }

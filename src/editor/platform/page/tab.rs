@@ -30,7 +30,7 @@ fn arrive(arrival: Arrival) {
 #[wasm_bindgen(js_name = takeFile)]
 pub fn take_file(name: String, content: Uint8Array) {
     arrive(match crate::image::is_named_as_one(Path::new(&name)) {
-        true => Arrival::Image(name, images::read(content)),
+        true => Arrival::Image(name.clone(), images::read(&name, content)),
         // One byte past the limit is enough to be refused.
         false => Arrival::Graph(name, content.subarray(0, FILE_BYTES as u32 + 1).to_vec()),
     });

@@ -44,7 +44,7 @@ impl Material {
     /// The outputs that have a map's name. Without a colour or a height among them, the subject is one of those.
     pub fn new(graph: &Graph, subject: &Subject) -> Result<Self, Error> {
         let flat = Flat::new(graph)?;
-        let named = |map: Map| Some((map, flat.output(Some(graph.output_for(map)?)).ok()?.clone()));
+        let named = |map: Map| Some((map, flat.named(&graph.wire_for(map)?).ok()?));
         let mut sources: Vec<(Map, (String, Source))> = Map::ALL.into_iter().filter_map(named).collect();
         if !sources.iter().any(|(map, _)| matches!(map, Map::Color | Map::Height)) {
             let source = subject.resolve(&flat)?;

@@ -3,18 +3,23 @@
 //! A sample visits every cell whose copy could reach it, so copies are whole. What it gets does not depend on which
 //! further cells it visits.
 
+mod pile;
+
 use std::f32::consts::SQRT_2;
 
+use self::pile::{Layer, Pile, Stacking};
 use super::sampling::warn_of_turned_directions;
 use super::support::lattice::{self, Lattice, Layout, SCALE, channel_seed};
 use super::support::prelude::*;
-use crate::ir::{Bundle, Noise, repeat_rolled};
+use crate::Diagnostic;
+use crate::ir::{Noise, repeat_rolled};
 
 pub const KINDS: &[Kind] = &[Scatter::KIND];
 
 const LARGEST: f32 = 3.0;
 /// The most cells along an axis: the largest copy's diagonal and the jitter, rounded up.
 const MOST_CELLS: u32 = 6;
+const MOST_COPIES: usize = (MOST_CELLS * MOST_CELLS) as usize;
 const RANDOM: Output = Output::float("random");
 
 choices!(Overlap { Max, Add, Over });
@@ -39,74 +44,6 @@ kind! {
     );
 }
 
-/// One copy or several, with colours premultiplied.
-#[derive(Clone, Copy)]
-struct Layer {
-    channels: [Scalar; 4],
-    cover: Scalar,
-    /// The highest is on top. It is 0 for a layer that holds nothing.
-    rank: Scalar,
-    random: Scalar,
-}
-
-/// The copies so far. Only `Over` uses the `back`.
-#[derive(Clone, Copy)]
-struct Pile {
-    front: Layer,
-    back: Layer,
-}
-
-impl Bundle for Pile {
-    fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
-        let names = [
-            ["top", "top_y", "top_z", "top_w", "top_cover", "top_rank", "top_random"],
-            ["under", "under_y", "under_z", "under_w", "under_cover", "under_rank", "under_random"],
-        ];
-        let numbers = [&mut self.front, &mut self.back]
-            .map(|Layer { channels: [x, y, z, w], cover, rank, random }| [x, y, z, w, cover, rank, random]);
-        names.into_iter().flatten().zip(numbers.into_iter().flatten()).collect()
-    }
-}
-
-impl Layer {
-    /// The higher of the two, and the lower.
-    fn sorted(self, other: Self) -> [Self; 2] {
-        [(other, self), (self, other)].each(|(then, otherwise)| {
-            let pick = |then: Scalar, otherwise: Scalar| self.rank.if_less(other.rank, then, otherwise);
-            Self {
-                channels: [0, 1, 2, 3].each(|at| pick(then.channels[at], otherwise.channels[at])),
-                cover: pick(then.cover, otherwise.cover),
-                rank: pick(then.rank, otherwise.rank),
-                random: pick(then.random, otherwise.random),
-            }
-        })
-    }
-
-    fn over(self, under: Self) -> Self {
-        let channels = [0, 1, 2, 3].each(|at| self.channels[at] + under.channels[at] * (1.0 - self.cover));
-        Self { channels, cover: self.cover + under.cover * (1.0 - self.cover), ..self }
-    }
-}
-
-impl Pile {
-    fn with(self, copy: Layer, blend: Overlap) -> Self {
-        let [top, beaten] = self.front.sorted(copy);
-        let joined = |join: fn(Scalar, Scalar) -> Scalar| {
-            let channels = [0, 1, 2, 3].each(|at| join(self.front.channels[at], copy.channels[at]));
-            Self { front: Layer { channels, ..top }, ..self }
-        };
-        match blend {
-            Overlap::Max => joined(|a, b| a.max(b)),
-            Overlap::Add => joined(|a, b| a + b),
-            // The two highest copies are in their true order, which is all that an antialiased edge shows.
-            Overlap::Over => {
-                let [upper, lower] = self.back.sorted(beaten);
-                Self { front: top, back: upper.over(lower) }
-            }
-        }
-    }
-}
-
 impl Scatter {
     /// The width, in cells, within which the middles of the cells lie whose copies can reach a sample.
     fn window(self, context: &mut dyn Context, jitter: Scalar) -> Scalar {
@@ -117,6 +54,24 @@ impl Scatter {
         }
         let [cos, sin] = Rotation::degrees(context.get(self.rotation)).0;
         size * context.get(self.rotation_jitter).if_zero(cos.abs() + sin.abs(), SQRT_2) + jitter
+    }
+
+    /// How to add up `count` copies.
+    fn stacking(self, context: &mut dyn Context, count: Scalar) -> Stacking {
+        match context.option(self.blend) {
+            Overlap::Max => Stacking::Max,
+            Overlap::Add => Stacking::Add,
+            Overlap::Over if !context.traits(self.source).is_color => Stacking::TopTwo,
+            Overlap::Over if context.is_thrifty() => {
+                let cause = "to stay within the limit on cost, it keeps only its top two copies in order, so soft ones may show edges";
+                context.diagnose(
+                    Diagnostic::warning(cause)
+                        .with_help("use a smaller `size`, or fewer nodes that read it several times"),
+                );
+                Stacking::TopTwo
+            }
+            Overlap::Over => Stacking::InOrder(count.known().map_or(MOST_COPIES, |count| count as usize)),
+        }
     }
 
     /// The copy in the cell that is `step` from the sample's own, and its type.
@@ -152,7 +107,8 @@ impl Scatter {
             let [u, v] = turn.apply(lattice.in_cells([x, y]));
             [u, v, 0.0.into()]
         });
-        let source = context.at(self.source, &inside.reseeded(seed.for_octave(random * 16_777_216.0 + 1.0)));
+        let source = context
+            .at(self.source, &inside.flattened().reseeded(seed.for_octave(random * 16_777_216.0 + 1.0)));
         let strength = match source.carries {
             Type::Color => source.channels[3].saturate(),
             _ => source.parts().iter().fold(Scalar::from(0.0), |most, part| most.max(part.abs())),
@@ -179,36 +135,22 @@ impl Scatter {
 impl Formula for Scatter {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let lattice = Lattice::planar(context, self.scale, Layout::SQUARE);
-        let (jitter, seed, blend) =
-            (context.get(self.jitter), context.seed(self.seed), context.option(self.blend));
+        let (jitter, seed) = (context.get(self.jitter), context.seed(self.seed));
         let window = self.window(context, jitter);
         let side = window.ceil().clamp(1.0, MOST_CELLS as f32);
         let first = [0, 1].each(|axis| {
             let within = lattice.coordinates[axis] - lattice.coordinates[axis].floor();
             (within - (window - 1.0) * 0.5).floor()
         });
-        let zero = Scalar::from(0.0);
-        let (empty, mut carries) =
-            (Layer { channels: [zero; 4], cover: zero, rank: zero, random: zero }, Type::Float);
-        let pile = repeat_rolled(
-            "copy",
-            side * side,
-            MOST_CELLS.pow(2),
-            Pile { front: empty, back: empty },
-            |index, pile| {
-                let row = ((index + 0.5) / side).floor();
-                let copy;
-                (copy, carries) = self.copy(
-                    context,
-                    &lattice,
-                    [first[0] + (index - row * side), first[1] + row],
-                    jitter,
-                    seed,
-                );
-                pile.with(copy, blend)
-            },
-        );
-        let all = if blend == Overlap::Over { pile.front.over(pile.back) } else { pile.front };
+        let (stacking, mut carries) = (self.stacking(context, side * side), Type::Float);
+        let pile = repeat_rolled("copy", side * side, MOST_COPIES as u32, Pile::empty(), |index, pile| {
+            let row = ((index + 0.5) / side).floor();
+            let copy;
+            (copy, carries) =
+                self.copy(context, &lattice, [first[0] + (index - row * side), first[1] + row], jitter, seed);
+            pile.with(copy, stacking)
+        });
+        let all = pile.flattened(stacking);
         let mut value = Signal::from_fn(carries, |at| all.channels[at]);
         if carries == Type::Color {
             value.channels[3] = value.channels[3].min(1.0);
@@ -218,6 +160,7 @@ impl Formula for Scatter {
 
     fn survey(self, probe: &mut Probe) -> Traits {
         probe.free(self.source);
+        probe.lay(self.source, false);
         probe.found.is_reseeded = true;
         let mut traits = Traits { is_normal: false, ..probe.inputs() };
         traits.axes |= XY;

@@ -1,0 +1,77 @@
+//! Finds creases in the inputs whose slopes a node takes, by sampling them.
+//!
+//! No rule can say where a graph has one: a clamp may never be reached, and an easing may round it off again. So short
+//! lines are halved again and again, toward the greater change of slope. What is left of that change is a crease.
+
+use super::{Flat, Numbers, Options, Source, plan, spread, survey};
+use crate::arrays::Each;
+use crate::nodes::Traits;
+use crate::{Diagnostic, Error, Sampler, Type};
+
+/// Each takes a program of its own.
+const MOST_INPUTS: usize = 8;
+const LINES: usize = 2048;
+/// A line's length, as a share of the side of the square that they cover.
+const LENGTH: f32 = 1.0 / 512.0;
+const HALVINGS: usize = 9;
+/// Fewer lines than this may have met the tip of a cone, which spoils nothing.
+const FEWEST_CROSSINGS: usize = 3;
+
+/// A position, and the slopes along x and y there.
+type End = ([f32; 3], [f32; 2]);
+
+fn ends(sampler: &Sampler, positions: Vec<[f32; 3]>) -> Result<Vec<End>, Error> {
+    let mut samples = vec![0.0; 4 * positions.len()];
+    sampler.points(&positions, &mut samples)?;
+    Ok(positions.into_iter().zip(samples.chunks(4).map(|sample| [sample[1], sample[2]])).collect())
+}
+
+fn jump((_, first): &End, (_, second): &End) -> f32 {
+    (first[0] - second[0]).hypot(first[1] - second[1])
+}
+
+impl Flat<'_> {
+    /// A warning for each node that needs a smooth input, and has one with creases.
+    pub fn creases(&self, outputs: &[(String, Source)]) -> Vec<Diagnostic> {
+        let survey = survey::survey(self, &plan::plan(self, outputs), outputs);
+        let warning = |&(node, field, need): &(usize, usize, crate::nodes::Smoothness)| {
+            let (source, name) = (&self.nodes[node].fields[field], self.nodes[node].kind.fields[field].name);
+            // An input that cannot be differentiated once more is left alone.
+            let sharpness = self.sharpness(source, survey.of(source, node)).ok()?;
+            let warning = Diagnostic::warning(format!("it has sharp creases: {}", need.effect));
+            (sharpness > need.sharpest)
+                .then(|| self.blame(node, warning.on_field(name).with_help(need.remedy)))
+        };
+        survey.found.smooth.iter().take(MOST_INPUTS).filter_map(warning).collect()
+    }
+
+    /// How far the slope jumps at the sharpest creases, over its root mean square.
+    fn sharpness(&self, source: &Source, traits: Traits) -> Result<f32, Error> {
+        let options = Options {
+            gradients: 1,
+            convert: Some(Type::Float),
+            is_cube: false,
+            ..self.options(Numbers::Folded)
+        };
+        let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
+        // The unit square, or a few of the input's cells where those are larger.
+        let side = traits.detail.iter().fold(1.0, |side: f64, detail| side.max(4.0 * detail.size)) as f32;
+        let starts = (0..LINES).map(|index| spread::even_point(index).each(|along| along as f32 * side));
+        let starts: Vec<[f32; 3]> = starts.map(|[x, y]| [x, y, 0.0]).collect();
+        let stops =
+            starts.iter().map(|[x, y, _]| [x + 0.8 * LENGTH * side, y + 0.6 * LENGTH * side, 0.0]).collect();
+        let mut lines: Vec<(End, End)> =
+            ends(&sampler, starts)?.into_iter().zip(ends(&sampler, stops)?).collect();
+        let squares: f32 = lines.iter().map(|((_, [x, y]), _)| x * x + y * y).sum();
+        for _ in 0..HALVINGS {
+            let middles =
+                lines.iter().map(|(start, stop)| [0, 1, 2].each(|axis| start.0[axis].midpoint(stop.0[axis])));
+            for (middle, (start, stop)) in ends(&sampler, middles.collect())?.into_iter().zip(&mut lines) {
+                *(if jump(start, &middle) > jump(&middle, stop) { stop } else { start }) = middle;
+            }
+        }
+        let mut jumps: Vec<f32> = lines.iter().map(|(start, stop)| jump(start, stop)).collect();
+        crate::sorting::sort_by(&mut jumps, |a, b| b.total_cmp(a));
+        Ok(jumps[FEWEST_CROSSINGS - 1] / (squares / LINES as f32).sqrt().max(f32::MIN_POSITIVE))
+    }
+}

@@ -1,0 +1,170 @@
+//! The ground that a height stands on: a plane, a curved surface in space, or a sphere's map.
+//!
+//! A node that takes slopes asks for its [`Surface`], and steps along that instead of along x and y.
+
+use std::f32::consts::TAU;
+
+use super::context::Context;
+use super::declare::{Key, Vector};
+use super::period::Pair;
+use super::sample::{Along, Rotation, Sample, Tangents};
+use super::traits::SphereMap;
+use crate::arrays::Each;
+use crate::ir::Scalar;
+
+/// On a map, slopes are taken at least this many radians from a pole, where a step east would have no length.
+const NEAREST_POLE: f32 = 1e-3;
+
+/// What the nodes downstream lay a node's picture on.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ground {
+    /// Whether any of its samples lie on a plane.
+    pub may_be_flat: bool,
+    /// Whether any lie on a sphere or a cylinder, as in a cube map or upstream of a Project.
+    pub may_be_curved: bool,
+}
+
+impl Ground {
+    pub fn of(is_curved: bool) -> Self {
+        Self { may_be_flat: !is_curved, may_be_curved: is_curved }
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            may_be_flat: self.may_be_flat || other.may_be_flat,
+            may_be_curved: self.may_be_curved || other.may_be_curved,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Plane,
+    /// A surface in space. Where the sample has no [`Tangents`], it is the plane.
+    Curved,
+    /// The map that Project makes of a sphere, whose x runs east and whose y runs south.
+    Map,
+}
+
+#[derive(Clone, Copy)]
+pub struct Surface {
+    pub form: Form,
+    /// Where slopes are taken.
+    pub sample: Sample,
+    /// How the position changes for a unit of distance across the surface, and for one down it.
+    pub steps: [Vector; 2],
+}
+
+pub fn cross(a: Vector, b: Vector) -> Vector {
+    [(1, 2), (2, 0), (0, 1)].each(|(j, k)| a[j] * b[k] - a[k] * b[j])
+}
+
+pub fn normalized(vector: Vector) -> Vector {
+    vector.each(|part| (part / Scalar::length(&vector)).known_within(-1.0, 1.0))
+}
+
+/// The point of a unit sphere that a map shows at (x, y), and the tangents there.
+pub fn on_sphere(x: Scalar, y: Scalar) -> (Vector, Tangents) {
+    let ([cos, sin], [up, out]) = (Rotation::turns(x).0, Rotation::turns(y).0);
+    let (point, side) = ([out * cos, up, out * sin], out.if_less(0.0, -1.0, 1.0));
+    let (across, down) = ([-sin * side, 0.0.into(), cos * side], [up * cos, -out, up * sin]);
+    (point, Tangents { across, down, outward: point.each(|part| part * 0.5) })
+}
+
+/// The cosine and the sine of the angle from the north pole, with the sine kept away from 0.
+fn latitude(y: Scalar) -> Pair {
+    let [up, out] = Rotation::turns(y).0;
+    [up, out.abs().max(NEAREST_POLE) * out.if_less(0.0, -1.0, 1.0)]
+}
+
+impl Surface {
+    /// The ground under the input `height`.
+    pub fn under<T>(context: &dyn Context, height: Key<T>) -> Self {
+        let (mut sample, [zero, one]) = (context.sample(), [0.0, 1.0].each(Scalar::from));
+        let plane = [[one, zero, zero], [zero, one, zero]];
+        if context.traits(height).sphere_map == Some(SphereMap::Whole) {
+            let ([up, out], y) = (latitude(sample.position[1]), sample.position[1]);
+            sample.position[1] = y + (out - y.sin_turns()) * up / TAU;
+            return Self { form: Form::Map, sample, steps: [[1.0 / out.abs(), zero, zero], plane[1]] };
+        }
+        if !context.ground().may_be_curved {
+            return Self { form: Form::Plane, sample, steps: plane };
+        }
+        // Away from the middle of a cube's face, and after an uneven scale, the two are not at a right angle.
+        let Tangents { across, down, .. } = sample.tangents;
+        let across = normalized(across);
+        let down = normalized([0, 1, 2].each(|axis| down[axis] - across[axis] * Scalar::dot(&across, &down)));
+        let steps = [(plane[0], across), (plane[1], down)].each(|(flat, curved)| {
+            [0, 1, 2].each(|axis| sample.if_curved(context, curved[axis], flat[axis]))
+        });
+        Self { form: Form::Curved, sample, steps }
+    }
+
+    /// The axes that a height's slopes must be taken along.
+    pub fn axes(&self) -> &'static [Along] {
+        if self.form == Form::Curved { Along::SPACE } else { Along::PLANE }
+    }
+
+    /// A height, and its exact rise over run across the surface and down it.
+    pub fn height(&self, context: &mut dyn Context, field: Key<Scalar>) -> (Scalar, Pair) {
+        let (height, slopes) = context.sloped(field, &self.sample, self.axes());
+        let gradient = [0, 1, 2].each(|axis| slopes[axis].channels[0]);
+        (height.channels[0], self.steps.each(|step| Scalar::dot(&step, &gradient)))
+    }
+
+    /// The sum of a height's second derivatives along the surface, which on a plane is ∂²/∂x² + ∂²/∂y².
+    pub fn laplacian(&self, context: &mut dyn Context, field: Key<Scalar>) -> Scalar {
+        let axes = self.axes();
+        let gradient = context.differentiate(&self.sample, axes, &mut |context, sample| {
+            context.sloped(field, &sample, axes).1[..axes.len()]
+                .iter()
+                .map(|slope| slope.channels[0])
+                .collect()
+        });
+        let [across, down] = self.steps.each(|step| {
+            let rows: Vec<Scalar> = gradient.iter().map(|slope| Scalar::dot(&step, &slope.slopes)).collect();
+            Scalar::dot(&step, &rows)
+        });
+        let slopes: Vec<Scalar> = gradient.iter().map(|slope| slope.value).collect();
+        across + down + Scalar::dot(&self.bend(), &slopes)
+    }
+
+    /// The sum of the accelerations of the two straightest paths through the sample, in position units.
+    fn bend(&self) -> Vector {
+        let (zero, outward) = (Scalar::from(0.0), self.sample.tangents.outward);
+        match self.form {
+            Form::Plane => [zero; 3],
+            Form::Curved => outward.each(|part| -part / Scalar::dot(&outward, &outward)),
+            Form::Map => {
+                let [up, out] = latitude(self.sample.position[1]);
+                [zero, up / out * TAU, zero]
+            }
+        }
+    }
+
+    /// The sample that lies this far across the surface and down it.
+    pub fn stepped(&self, [across, down]: Pair) -> Sample {
+        if self.form == Form::Map {
+            // The step is taken on the sphere itself, so that it can pass a pole.
+            let ([up, out], [east, south]) =
+                (latitude(self.sample.position[1]), [across, down].each(|step| step * TAU));
+            let (ahead, side) = (out.abs() + up * south * out.sign(), out.sign());
+            let fall = Scalar::length(&[ahead, east]).atan2(up - out * south) - out.abs().atan2(up);
+            return self.sample.shifted(&[east.atan2(ahead) / TAU, fall * side / TAU]);
+        }
+        let (bend, reach) = (self.bend(), (across * across + down * down) * 0.25);
+        let offset = [0, 1, 2]
+            .each(|axis| self.steps[0][axis] * across + self.steps[1][axis] * down + bend[axis] * reach);
+        self.sample.shifted(&offset)
+    }
+}
+
+impl Sample {
+    /// Picks by whether this sample lies on a curved surface, for a node that [may](Ground::may_be_curved).
+    pub fn if_curved(&self, context: &dyn Context, curved: Scalar, flat: Scalar) -> Scalar {
+        match context.ground().may_be_flat {
+            true => Scalar::dot(&self.tangents.outward, &self.tangents.outward).if_zero(flat, curved),
+            false => curved,
+        }
+    }
+}
