@@ -21,8 +21,10 @@ middle() {
 }
 
 test_c() {
-    bindings/c/install.sh "$work/prefix"
+    mkdir "$work/prefix"
+    tar xzf "$(bindings/c/package.sh)" -C "$work/prefix" --strip-components=1
     cd "$work"
+    grep -q '^petgraph [0-9]' prefix/THIRD-PARTY-NOTICES.txt
     export PKG_CONFIG_PATH=$work/prefix/lib/pkgconfig LD_LIBRARY_PATH=$work/prefix/lib MONO_PATH=$work
     local source=$checkout/bindings/c strict=(-Wall -Wextra -Wpedantic -Werror) shared static
     read -ra shared <<<"$(pkg-config --cflags --libs noiseloom)"
@@ -52,10 +54,10 @@ test_python() {
     pip install --quiet --disable-pip-version-check -r bindings/python/requirements-test.txt
     ruff check --no-cache bindings scripts
     ruff format --no-cache --check bindings scripts
-    maturin build --release --manifest-path bindings/python/Cargo.toml --out "$work/wheels"
+    bindings/python/build.sh "$work/wheels"
     cd "$work"
     pip install --quiet --disable-pip-version-check wheels/noiseloom-*-abi3-*.whl
-    mypy --strict "$checkout"/bindings/python/{python/noiseloom,examples} "$checkout"/{bindings/bench/main.py,scripts/notices.py}
+    mypy --strict "$checkout"/bindings/python/{python/noiseloom,examples} "$checkout"/{bindings/bench/main.py,scripts/*.py}
     python -m mypy.stubtest noiseloom
     pytest -q -p no:cacheprovider "$checkout/bindings/python/tests"
 }
@@ -70,7 +72,9 @@ test_js() {
     cd "$work/js"
     echo '{ "type": "module" }' >package.json
     npm install --silent --no-audit --no-fund "$work"/noiseloom-*.tgz
-    ln -s "$source"/node_modules/{three,vite,playwright-core} node_modules/
+    for licence in LICENSE-MIT LICENSE-APACHE; do cmp "$checkout/$licence" "node_modules/noiseloom/$licence"; done
+    grep -q '^naga [0-9]' node_modules/noiseloom/THIRD-PARTY-NOTICES.txt
+    ln -s "$source"/node_modules/{three,vite,vite7,playwright-core} node_modules/
     cp "$source"/tests/* "$source"/examples/terrain/* .
     manual javascript js | tee manual.js >manual.ts
     "$source/node_modules/.bin/tsc" --strict --noEmit --module nodenext --target es2022 manual.ts

@@ -1,12 +1,17 @@
 #!/usr/bin/env bash
 # Builds the sdist and this platform's wheel, with the notices of all that is built in: build.sh FOLDER [MATURIN'S FLAGS]
+# The wheel is built from the sdist, as pip would build it, which shows that the sdist is whole.
 set -euo pipefail
 mkdir -p "$1"
 folder=$(cd "$1" && pwd)
 cd "$(dirname "$0")"
-notices=python/noiseloom/THIRD-PARTY-NOTICES.txt
-trap 'rm -f "$notices"' EXIT
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
 
-maturin sdist --out "$folder"
-"$(command -v python3 || command -v python)" ../../scripts/notices.py noiseloom-python "$(rustc --print host-tuple)" >"$notices"
-maturin build --release --locked --out "$folder" "${@:2}"
+maturin sdist --out "$work"
+tar xzf "$work"/noiseloom-*.tar.gz -C "$work" --strip-components=1
+mv "$work"/noiseloom-*.tar.gz "$folder"
+"$(command -v python3 || command -v python)" ../../scripts/notices.py noiseloom-python "$(rustc --print host-tuple)" \
+    >"$work/python/noiseloom/THIRD-PARTY-NOTICES.txt"
+cd "$work"
+maturin build --release --out "$folder" "${@:2}"

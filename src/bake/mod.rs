@@ -26,13 +26,15 @@ mod writers;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "cli")]
+pub(crate) use preset::Preset;
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
+pub(crate) use settings::flags;
 pub use settings::{Backend, BakeSettings, Compression, Material};
 #[cfg(feature = "editor")]
 pub(crate) use texels::to_bytes;
 #[cfg(feature = "editor")]
 pub(crate) use {average::Averaging, format::EXTENSIONS};
-#[cfg(feature = "cli")]
-pub(crate) use {preset::Preset, settings::flags};
 
 use self::engine::{Device, Engine};
 use self::plan::Plan;

@@ -1,8 +1,8 @@
 //! Finds the nodes at which a far position loses its 64 bits, where that shows.
 //!
 //! Most values are rightly narrowed to 32 bits: a mask is 0 far out, however its distance is rounded. It shows only if the
-//! narrowed value is still large when something takes its fraction, as a noise, a floor or a sine does. So one sample is
-//! worked out from a far origin, and the size of each value is looked at.
+//! narrowed value is still large when something takes its fraction, as a noise, a floor or a sine does, or subtracts nearly all
+//! of it, as a slope does. So one sample is worked out from a far origin, and the size of each value is looked at.
 
 use super::compiled::{Compiled, Settled};
 use crate::Error;
@@ -52,6 +52,11 @@ pub fn narrowing_nodes(program: &Program, entry: usize) -> Result<Vec<u32>, Erro
                 Op::Primitive(
                     Primitive::Floor | Primitive::Round | Primitive::SinTurns | Primitive::DeviceSin,
                 ) => 1,
+                Op::Primitive(Primitive::Subtract)
+                    if values[id.index()].abs() * LARGE < values[operands[0].index()].abs() =>
+                {
+                    2
+                }
                 _ => 0,
             };
             for node in operands[..fractions].iter().filter(is_large).filter_map(culprit) {

@@ -29,8 +29,10 @@ fn payload(link: &str) -> Option<Vec<u8>> {
     let letters = link.split_once(MARK)?.1.chars().filter(|letter| !is_filler(letter));
     let mut letters: String =
         letters.take_while(|letter| letter.is_ascii_alphanumeric() || "-_".contains(*letter)).collect();
+    // The last letter may hold bits of no whole byte, which a strict decoder would refuse.
+    let length = letters.len() * 3 / 4;
     letters.extend(std::iter::repeat_n('A', letters.len().next_multiple_of(4) - letters.len()));
-    BASE64_URL_SAFE_NO_PAD.decode(letters).ok()
+    Some(BASE64_URL_SAFE_NO_PAD.decode(letters).ok()?[..length].to_vec())
 }
 
 impl Graph {

@@ -3,18 +3,17 @@
 use std::borrow::Cow;
 
 use wgpu::TextureFormat::{R8Unorm, R32Float, Rgba8Unorm, Rgba32Float};
-use wgpu::util::DeviceExt;
 
 use super::Gpu;
 use crate::Pixels;
 use crate::ir::Texture;
 
+/// An image is converted and sent this many rows at a time, since a whole second copy may not fit in memory.
+const STRIP: u32 = 100;
+
 fn upload(gpu: &Gpu, pixels: &Pixels) -> wgpu::TextureView {
     // Not every device has 16-bit formats that read as 0..1.
-    let (formats, bytes) = match pixels.bytes() {
-        Some(bytes) => ([R8Unorm, Rgba8Unorm], Cow::Borrowed(bytes)),
-        None => ([R32Float, Rgba32Float], pixels.numbers().flat_map(f32::to_ne_bytes).collect()),
-    };
+    let formats = if pixels.bytes().is_some() { [R8Unorm, Rgba8Unorm] } else { [R32Float, Rgba32Float] };
     let [width, height] = pixels.size();
     let descriptor = wgpu::TextureDescriptor {
         label: None,
@@ -23,10 +22,28 @@ fn upload(gpu: &Gpu, pixels: &Pixels) -> wgpu::TextureView {
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,
         format: formats[usize::from(pixels.channels() > 1)],
-        usage: wgpu::TextureUsages::TEXTURE_BINDING,
+        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
         view_formats: &[],
     };
-    let texture = gpu.device.create_texture_with_data(&gpu.queue, &descriptor, Default::default(), &bytes);
+    let (texture, mut numbers) = (gpu.device.create_texture(&descriptor), pixels.numbers());
+    let row = width as usize * pixels.channels();
+    for y in (0..height).step_by(STRIP as usize) {
+        let rows = STRIP.min(height - y);
+        let (start, count) = (y as usize * row, rows as usize * row);
+        let strip: Cow<[u8]> = match pixels.bytes() {
+            Some(bytes) => bytes[start..start + count].into(),
+            None => numbers.by_ref().take(count).flat_map(f32::to_ne_bytes).collect(),
+        };
+        let place = wgpu::TexelCopyTextureInfo {
+            origin: wgpu::Origin3d { x: 0, y, z: 0 },
+            ..texture.as_image_copy()
+        };
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(strip.len() as u32 / rows),
+            ..Default::default()
+        };
+        gpu.queue.write_texture(place, &strip, layout, wgpu::Extent3d { height: rows, ..descriptor.size });
+    }
     texture.create_view(&Default::default())
 }
 

@@ -50,6 +50,7 @@ impl Number for f32 {
 pub struct Orientation(u8);
 
 impl Orientation {
+    #[cfg(feature = "bake")]
     pub fn from_exif(tag: u8) -> Self {
         Self(if (1..=8).contains(&tag) { tag - 1 } else { 0 })
     }
@@ -105,6 +106,7 @@ pub fn room<T>(count: usize) -> Result<Vec<T>, String> {
     Ok(room)
 }
 
+#[cfg(feature = "bake")]
 pub fn zeros<T: Number>(count: usize) -> Result<Vec<T>, String> {
     let mut numbers = room(count)?;
     numbers.resize(count, T::zeroed());
@@ -273,15 +275,13 @@ impl Pixels {
     }
 
     /// The bits in a number, and the bytes of them all.
-    pub(crate) fn little_endian(&self) -> (u32, Vec<u8>) {
-        match &self.numbers {
-            Numbers::Bytes(numbers) => (8, numbers.clone()),
-            Numbers::Shorts(numbers) => {
-                (16, numbers.iter().flat_map(|number| number.to_le_bytes()).collect())
-            }
-            Numbers::Floats(numbers) => {
-                (32, numbers.iter().flat_map(|number| number.to_le_bytes()).collect())
-            }
-        }
+    pub(crate) fn little_endian(&self) -> (usize, Cow<'_, [u8]>) {
+        let (size, bytes): (usize, &[u8]) = match &self.numbers {
+            Numbers::Bytes(numbers) => (1, numbers),
+            Numbers::Shorts(numbers) => (2, bytemuck::cast_slice(numbers)),
+            Numbers::Floats(numbers) => (4, bytemuck::cast_slice(numbers)),
+        };
+        let swapped = || bytes.chunks(size).flat_map(|number| number.iter().rev()).copied().collect();
+        (8 * size, if cfg!(target_endian = "little") { bytes.into() } else { swapped() })
     }
 }

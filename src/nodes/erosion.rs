@@ -11,7 +11,7 @@ use std::f32::consts::TAU;
 use super::support::lattice::{Lattice, Layout, run_kernel};
 use super::support::prelude::*;
 use super::support::probe::Smoothness;
-use super::support::surface::{Form, Surface, cross, normalized, on_sphere};
+use super::support::surface::{Geometry, TangentFrame, cross, normalized, on_sphere};
 use crate::ir::{Bundle, Noise, Wrap, repeat};
 
 pub const KINDS: &[Kind] = &[Erosion::KIND];
@@ -153,18 +153,19 @@ impl Erosion {
         Site { lattice, normal: [0.0, 0.0, 1.0].each(Scalar::from), gradient: [across, down, 0.0.into()] }
     }
 
-    fn curved_site(self, context: &mut dyn Context, surface: &Surface, slopes: Pair) -> Site {
+    fn curved_site(self, context: &mut dyn Context, surface: &TangentFrame, slopes: Pair) -> Site {
         let Sample { position, tangents, .. } = surface.sample;
-        let (position, [across, down], outward) = match surface.form {
+        let (position, [across, down], outward) = match surface.geometry {
             // A map's unit is the length of its equator.
-            Form::Map => {
+            Geometry::Map => {
                 let (point, tangents) = on_sphere(position[0], position[1]);
                 (point.each(|part| part / TAU), [tangents.across, tangents.down], point)
             }
             _ => (position, surface.steps, tangents.outward),
         };
-        let can_fit =
-            surface.form != Form::Map && context.may_repeat() && context.traits(self.scale).is_steady();
+        let can_fit = surface.geometry != Geometry::Map
+            && context.may_repeat()
+            && context.traits(self.scale).is_steady();
         let scale = [context.get(self.scale); 3];
         let lattice = Lattice::at(
             context,
@@ -246,14 +247,14 @@ impl Erosion {
 
 impl Formula for Erosion {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        let surface = Surface::under(context, self.height);
+        let surface = TangentFrame::under(context, self.height);
         let (height, slopes) = surface.height(context, self.height);
-        let site = match surface.form {
-            Form::Plane => self.flat_site(context, slopes),
-            Form::Curved | Form::Map => self.curved_site(context, &surface, slopes),
+        let site = match surface.geometry {
+            Geometry::Plane => self.flat_site(context, slopes),
+            Geometry::Curved | Geometry::Map => self.curved_site(context, &surface, slopes),
         };
         let mut results = self.carve(context, height, site);
-        if surface.form == Form::Curved && context.ground().may_be_flat {
+        if surface.geometry == Geometry::Curved && context.ground().may_be_flat {
             let site = self.flat_site(context, slopes);
             let flat = self.carve(context, height, site);
             results = [0, 1].each(|at| surface.sample.if_curved(context, results[at], flat[at]));

@@ -20,7 +20,7 @@ const WHOLE_PICTURES: &str = "let each period hold whole pictures: use whole sca
 choices!(Filter { Linear, Nearest, Cubic });
 choices!(Wrap { Repeat, Clamp, Mirror });
 choices!(WrapY { Same, Repeat, Clamp, Mirror });
-choices!(Span { Square, Width });
+choices!(Sizing { Square, Width });
 choices!(Align { Centers, Edges });
 
 kind! {
@@ -34,7 +34,7 @@ kind! {
     filter: Filter = choice("`Cubic` is Catmull-Rom: its slope has no steps, and it can overshoot a little.");
     wrap: Wrap = choice("What lies beyond the picture. `Repeat` tiles if the picture's own borders meet.");
     wrap_y: WrapY = choice("The same for y alone. `Clamp` keeps the poles of a planet's map from meeting.");
-    fit: Span = choice(
+    fit: Sizing = choice(
         "`Square` stretches the picture over the unit square. With `Width`, x spans 0..1 and texels are square, as in a bake.",
     );
     align: Align = choice("With `Edges` the outer texels lie on the borders, as in a bake with `--edges`.");
@@ -140,7 +140,7 @@ impl Placement {
     fn new(
         pixels: &Pixels,
         (wrap, wrap_y): (Wrap, WrapY),
-        span: Span,
+        sizing: Sizing,
         align: Align,
         is_upright: bool,
     ) -> Self {
@@ -148,8 +148,11 @@ impl Placement {
         let wraps = [wrap, [wrap, Wrap::Repeat, Wrap::Clamp, Wrap::Mirror][wrap_y as usize]];
         let size = orientation.swapped(pixels.size());
         let axes = [0, 1].each(|axis| Axis { texels: size[axis], wrap: wraps[axis], align });
-        let height =
-            if span == Span::Width { f64::from(axes[1].steps()) / f64::from(axes[0].steps()) } else { 1.0 };
+        let height = if sizing == Sizing::Width {
+            f64::from(axes[1].steps()) / f64::from(axes[0].steps())
+        } else {
+            1.0
+        };
         Self { axes, orientation, height }
     }
 

@@ -4,7 +4,7 @@
 //! the last by the golden share of a half turn.
 
 use super::support::prelude::*;
-use super::support::surface::Surface;
+use super::support::surface::TangentFrame;
 use crate::ir::{Bundle, repeat_rolled};
 
 pub const KINDS: &[Kind] = &[Blur::KIND, Occlusion::KIND];
@@ -83,7 +83,7 @@ impl Formula for Occlusion {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let pairs: u16 = 4 << context.option(self.quality);
         let (surface, radius, strength) =
-            (Surface::under(context, self.height), context.get(self.radius), context.get(self.strength));
+            (TangentFrame::under(context, self.height), context.get(self.radius), context.get(self.strength));
         let (here, count) = (context.at(self.height, &surface.sample), f32::from(pairs));
         let (_, hidden) =
             repeat_rolled("pair", count.into(), pairs.into(), ("hidden", 0.0.into()), |pair, (name, sum)| {

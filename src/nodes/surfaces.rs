@@ -2,7 +2,7 @@
 
 use super::support::prelude::*;
 use super::support::probe::Smoothness;
-use super::support::surface::{Form, Surface};
+use super::support::surface::{Geometry, TangentFrame};
 use crate::Diagnostic;
 
 pub const KINDS: &[Kind] = &[NormalMap::KIND, Slope::KIND, Curl::KIND, Derivative::KIND, Curvature::KIND];
@@ -159,14 +159,14 @@ kind! {
 
 impl Formula for Curvature {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        let laplacian = Surface::under(context, self.height).laplacian(context, self.height);
+        let laplacian = TangentFrame::under(context, self.height).laplacian(context, self.height);
         vec![(0.5 - context.get(self.strength) * laplacian).into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
         let effect = "they have no width, and do not show";
-        let remedy = "round a bevel first, with an Easing of `curve: Smoothstep`; or subtract a Blur of the height from \
-            the height, which shows edges of any kind";
+        let remedy = "subtract a Blur of the height from the height, which shows edges of any kind; or round a bevel \
+            first, with an Easing of `curve: Smoothstep`, and its corners with `roundness`";
         probe.need_latitudes(self.height);
         probe.need_smooth(self.height, Smoothness { sharpest: 1.0, effect, remedy });
         probe.differentiating(self.height, 2)
@@ -206,15 +206,17 @@ fn tilt(
     strength: Key<Float>,
     method: Key<Method>,
 ) -> [Scalar; 2] {
-    let (surface, strength) = (Surface::under(context, height), context.get(strength));
+    let (surface, strength) = (TangentFrame::under(context, height), context.get(strength));
     if context.option(method) == Method::Exact {
         return surface.height(context, height).1.each(|slope| slope * strength);
     }
     let pixel = context.sample().pixel();
     let step = pixel.if_zero(1.0 / 1024.0, pixel);
-    [0, 1].each(|axis| match surface.form {
-        Form::Plane => difference(context, height, axis, step).channels[0] * strength,
-        Form::Curved | Form::Map => difference_along(context, height, &surface, axis, step) * strength,
+    [0, 1].each(|axis| match surface.geometry {
+        Geometry::Plane => difference(context, height, axis, step).channels[0] * strength,
+        Geometry::Curved | Geometry::Map => {
+            difference_along(context, height, &surface, axis, step) * strength
+        }
     })
 }
 
@@ -222,14 +224,14 @@ fn tilt(
 fn difference_along(
     context: &mut dyn Context,
     height: Key<Float>,
-    surface: &Surface,
+    surface: &TangentFrame,
     axis: usize,
     step: Scalar,
 ) -> Scalar {
     // Near a map's pole a step east spans many pixels. Over more turns than this, it would cut a corner.
     const WIDEST: f32 = 1.0 / 32.0;
     let way = surface.steps[axis];
-    let step = if (surface.form, axis) == (Form::Map, 0) { step.min(WIDEST / way[0]) } else { step };
+    let step = if (surface.geometry, axis) == (Geometry::Map, 0) { step.min(WIDEST / way[0]) } else { step };
     let step = step.max(context.shortest_step(height, 0));
     let [from, to] =
         [-0.5, 0.5].each(|side: f32| surface.sample.shifted(&way.each(|part| part * (step * side))));

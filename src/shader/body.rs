@@ -277,8 +277,18 @@ impl<'a, 'b> Body<'a, 'b> {
         self.line(depth, format_args!("for (var {round} = 0.0; {round} < {count}; {round} += 1.0) {{"));
         self.codes[repeated.round.index()] = Code::atom(round);
         self.block(&repeated.body, carries().map(|carry| carry.next), depth + 1);
+        let mut updates = Vec::new();
         for carry in carries().filter(|carry| carry.next != carry.current) {
-            let [current, next] = [carry.current, carry.next].map(|id| self.codes[id.index()].text.clone());
+            let [current, mut next] =
+                [carry.current, carry.next].map(|id| self.codes[id.index()].text.clone());
+            // One variable may hand its value on to another, and must be read before any of them changes.
+            if matches!(self.function[carry.next].op, Op::Carried(..)) {
+                let variable = std::mem::replace(&mut next, self.local(&format!("next_{}", carry.name)));
+                self.line(depth + 1, format_args!("let {next} = {variable};"));
+            }
+            updates.push((current, next));
+        }
+        for (current, next) in updates {
             self.line(depth + 1, format_args!("{current} = {next};"));
         }
         self.line(depth, format_args!("}}"));

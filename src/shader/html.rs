@@ -5,7 +5,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use super::module::Module;
 use super::scope::Param;
 use crate::ir::Texture;
-use crate::{Graph, Type, Value};
+use crate::{Error, Graph, Type, Value};
 
 /// A JavaScript string in which nothing can end the script or open a tag.
 fn quoted(text: &str) -> String {
@@ -28,16 +28,31 @@ fn describe(param: &Param) -> String {
     )
 }
 
-fn embed((name, Texture { pixels, .. }): (&String, &Texture)) -> String {
+/// Writes an image into the page. That may be most of the memory there is, so it makes no other copy,
+/// and leaves room for the `rest` of the page.
+fn embed(
+    page: &mut String,
+    name: &str,
+    Texture { path, pixels }: &Texture,
+    rest: usize,
+) -> Result<(), Error> {
     let ([width, height], channels, (bits, bytes)) =
         (pixels.size(), pixels.channels(), pixels.little_endian());
-    let (name, data) = (quoted(name), BASE64_STANDARD.encode(bytes));
-    format!(
-        "    {{ name: {name}, width: {width}, height: {height}, channels: {channels}, bits: {bits}, data: \"{data}\" }},\n"
-    )
+    let name = quoted(name);
+    *page += &format!(
+        "    {{ name: {name}, width: {width}, height: {height}, channels: {channels}, bits: {bits}, data: \""
+    );
+    let end = "\" },\n";
+    let more = bytes.len().div_ceil(3) * 4 + end.len() + rest;
+    page.try_reserve_exact(more).map_err(|_| {
+        Error::TooLarge(format!("a page that holds the image {path:?} does not fit in memory"))
+    })?;
+    BASE64_STANDARD.encode_string(bytes, page);
+    *page += end;
+    Ok(())
 }
 
-pub fn page(graph: &Graph, module: &Module, glsl: &str, picture: &str) -> String {
+pub fn page(graph: &Graph, module: &Module, glsl: &str, picture: &str) -> Result<String, Error> {
     let (declaration, argument) = match module.params.is_empty() {
         true => Default::default(),
         false => (format!("uniform {} uParams;\n", module.params_type), ", uParams"),
@@ -46,14 +61,19 @@ pub fn page(graph: &Graph, module: &Module, glsl: &str, picture: &str) -> String
         "{glsl}\nuniform vec2 uSize;\nuniform float uTime;\n{declaration}out vec4 oColor;\n\nvoid main() {{\n    \
          oColor = {picture}(vec2(gl_FragCoord.x, uSize.y - gl_FragCoord.y), uSize, uTime{argument});\n}}\n"
     );
-    let settings = format!(
-        "{{\n  title: {},\n  about: {},\n  loopSeconds: {:?},\n  params: [\n{}  ],\n  images: [\n{}  ],\n}}",
+    // The shader holds identifiers and numbers only, and so no `@`.
+    let template = include_str!("page.html").replace("@SHADER@", &shader);
+    let (start, end) = template.split_once("@GRAPH@").unwrap_or_default();
+    let mut page = format!(
+        "{start}{{\n  title: {},\n  about: {},\n  loopSeconds: {:?},\n  params: [\n{}  ],\n  images: [\n",
         quoted(&module.library.prefix),
         quoted(graph.description()),
         graph.loop_seconds.unwrap_or(0.0),
         module.params.iter().map(|param| format!("    {},\n", describe(param))).collect::<String>(),
-        module.library.textures.iter().zip(&module.textures).map(embed).collect::<String>()
     );
-    // The shader holds identifiers and numbers only, and the settings hold no `@`.
-    include_str!("page.html").replace("@SHADER@", &shader).replace("@GRAPH@", &settings)
+    let end = format!("  ],\n}}{end}");
+    for (name, texture) in module.library.textures.iter().zip(&module.textures) {
+        embed(&mut page, name, texture, end.len())?;
+    }
+    Ok(page + &end)
 }

@@ -40,7 +40,7 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<Strin
         Target::Html => {
             let picture = add_picture(graph, &mut module);
             let code = translate::glsl(&mut module)?;
-            return Ok(html::page(graph, &module, &code, &picture));
+            return html::page(graph, &module, &code, &picture);
         }
     };
     let lines = about

@@ -1,14 +1,8 @@
 //! Sampling from a 64-bit origin.
 
 use crate::suite::support::random::{self, Style};
-use crate::suite::support::{assert_close, bake, baked_samples, graph};
-use noiseloom::{Backend, Error, Graph, Grid, Sampler};
-
-fn sampled(sampler: &Sampler, grid: Grid) -> Vec<f32> {
-    let mut samples = vec![0.0; grid.samples() * sampler.value_type().channels()];
-    sampler.grid(&grid, &mut samples).unwrap();
-    samples
-}
+use crate::suite::support::{assert_close, bake, baked_samples, graph, on_grid};
+use noiseloom::{Backend, Error, Graph, Grid};
 
 /// Every noise alone and in every fractal, also scrolled in a loop, which wraps its lattice along one direction.
 fn noises() -> Vec<Graph> {
@@ -51,8 +45,8 @@ fn an_origin_nearby_only_moves_the_picture() {
             Grid::volume(33, 32, 2).step(0.0313),
             [-7.3125, 5.1875, 3.4375],
         );
-        let moved = sampled(&sampler.with_origin(origin).unwrap(), grid);
-        assert_close(&moved, &sampled(&sampler, grid.origin(origin)), 1e-3, 0.01, &graph.to_ron());
+        let moved = on_grid(&sampler.with_origin(origin).unwrap(), grid);
+        assert_close(&moved, &on_grid(&sampler, grid.origin(origin)), 1e-3, 0.01, &graph.to_ron());
     }
 }
 
@@ -63,7 +57,7 @@ fn a_billion_cells_out_noise_is_as_smooth_as_at_0_and_chunks_meet() {
         let sampler = graph.sampler("out").unwrap().with_pixel(1.0 / 64.0);
         // How jagged rows are at a step that 32 bits could not take out there.
         let roughness = |origin: [f64; 3]| {
-            let rows = sampled(
+            let rows = on_grid(
                 &sampler.with_origin(origin).unwrap(),
                 Grid::plane(64, 256).steps([1.0 / 512.0, 0.11, 0.0]),
             );
@@ -84,8 +78,8 @@ fn a_billion_cells_out_noise_is_as_smooth_as_at_0_and_chunks_meet() {
             let next = sampler.with_origin([0, 1, 2].map(|it| far[it] + step[it])).unwrap();
             let grid = Grid::plane(32, 32).step(1.0 / 32.0);
             assert_close(
-                &sampled(&sampler.with_origin(far).unwrap(), grid.origin(step)),
-                &sampled(&next, grid),
+                &on_grid(&sampler.with_origin(far).unwrap(), grid.origin(step)),
+                &on_grid(&next, grid),
                 1e-4,
                 0.0,
                 &graph.to_ron(),
@@ -101,9 +95,9 @@ fn far_cells_hash_as_their_whole_numbers_say() {
         let (sampler, grid) =
             (graph(&format!(r#""out": {node}"#)).sampler("out").unwrap(), Grid::plane(32, 32).step(0.25));
         let from =
-            |cells: f64| sampled(&sampler.with_origin([cells, -2.0 * cells, 4.0 * cells]).unwrap(), grid);
-        assert_eq!(from(2_f64.powi(32)), sampled(&sampler, grid));
-        assert_ne!(from(2_f64.powi(31)), sampled(&sampler, grid));
+            |cells: f64| on_grid(&sampler.with_origin([cells, -2.0 * cells, 4.0 * cells]).unwrap(), grid);
+        assert_eq!(from(2_f64.powi(32)), on_grid(&sampler, grid));
+        assert_ne!(from(2_f64.powi(31)), on_grid(&sampler, grid));
     }
 }
 
@@ -118,7 +112,7 @@ fn a_far_bake_keeps_its_detail_on_the_cpu_and_the_gpu_warns() {
     };
     let centres =
         Grid::volume(16, 16, 4).origin([1.0 / 32.0, 1.0 / 32.0, 2.0625]).steps([0.0625, 0.0625, 0.125]);
-    assert_eq!(baked(0.0), sampled(&graph.sampler("out").unwrap(), centres));
+    assert_eq!(baked(0.0), on_grid(&graph.sampler("out").unwrap(), centres));
     assert_close(&baked(far), &baked(0.0), 1e-5, 0.0, "2³² cells on");
     let warnings = |at: f64| {
         bake(&graph, "a.npy", [16, 16], |it| {
@@ -131,6 +125,7 @@ fn a_far_bake_keeps_its_detail_on_the_cpu_and_the_gpu_warns() {
 
 #[test]
 fn an_origin_must_be_finite_and_any_that_is_gives_finite_samples() {
+    let mut checked = 0;
     for seed in 0..100 {
         let Ok(sampler) = random::graph(seed, Style::Wild).set_tile(seed % 2 == 0).sampler("out") else {
             continue;
@@ -140,6 +135,8 @@ fn an_origin_must_be_finite_and_any_that_is_gives_finite_samples() {
             Err(Error::Argument(_))
         ));
         let far = sampler.with_origin([f64::MAX, -1e17, 1e-300]).unwrap();
-        assert!(sampled(&far, Grid::plane(4, 4)).iter().all(|value| value.is_finite()));
+        assert!(on_grid(&far, Grid::plane(4, 4)).iter().all(|value| value.is_finite()));
+        checked += 1;
     }
+    assert!(checked > 85, "only {checked} graphs were checked");
 }

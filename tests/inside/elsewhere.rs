@@ -2,19 +2,9 @@
 
 use std::f32::consts::TAU;
 
-use noiseloom::Graph;
-
-use crate::suite::support::{assert_close, baked_samples, error_of, graph, on_cpu, on_gpu, patch, text};
-
-fn warnings(graph: &Graph) -> String {
-    graph
-        .check()
-        .unwrap()
-        .warnings
-        .iter()
-        .map(|warning| format!("{}: {}\n", warning.node().unwrap(), warning.message()))
-        .collect()
-}
+use crate::suite::support::{
+    assert_close, baked_samples, error_of, graph, on_cpu, on_gpu, patch, text, warnings_of,
+};
 
 #[test]
 fn copies_are_whole_at_every_size_and_rotation_and_lie_on_voronois_points() {
@@ -30,7 +20,7 @@ fn copies_are_whole_at_every_size_and_rotation_and_lie_on_voronois_points() {
             "out": Scatter(source: "ramp", scale: 5, jitter: {jitter}, size: {size}, rotation: {degrees}, seed: 3, blend: Add)"#
         ));
         graph.set_tile(index % 2 == 1).set_output("sites", "sites.center").unwrap();
-        assert!(!warnings(graph.clone().keep_output("out").unwrap()).contains("breaks"));
+        assert!(!warnings_of(graph.clone().keep_output("out").unwrap()).contains("breaks"));
         let mut sites: Vec<[f32; 2]> = Vec::new();
         for site in
             on_cpu(&graph, "sites", &crate::suite::support::patch([-1.4, -0.6, 0.0], 2.6, 260)).chunks(3)
@@ -165,14 +155,14 @@ fn a_planet_of_four_nodes_has_no_seam_and_no_pinch() {
     let planet = graph(
         r#""a": Perlin(dims: 3), "b": OctaveSum(source: "a", octaves: 3), "c": Project(source: "b"), "out": ColorRamp(value: "c")"#,
     );
-    assert_eq!(warnings(&planet), "");
+    assert_eq!(warnings_of(&planet), "");
     let map = baked_samples(&planet, [129, 65], |it| it.edges = true);
     let rows: Vec<&[f32]> = map.chunks(129 * 4).collect();
     rows.iter().for_each(|row| assert_close(&row[..4], &row[128 * 4..], 1e-5, 0.0, "the seam"));
     [rows[0], rows[64]]
         .iter()
         .for_each(|pole| assert_close(pole, &pole[..4].repeat(129), 1e-5, 0.0, "a pole"));
-    assert!(warnings(&graph(r#""a": Perlin, "out": Project(source: "a")"#)).contains("along z"));
+    assert!(warnings_of(&graph(r#""a": Perlin, "out": Project(source: "a")"#)).contains("along z"));
 }
 
 #[test]
@@ -227,8 +217,8 @@ fn polar_has_no_seam_and_the_rest_tile_or_say_why_not() {
         0.0,
         "Polar",
     );
-    assert_eq!(warnings(&polar), "");
-    assert!(warnings(&graph(r#""a": Gradient, "out": Polar(source: "a")"#)).contains("seam"));
+    assert_eq!(warnings_of(&polar), "");
+    assert!(warnings_of(&graph(r#""a": Gradient, "out": Polar(source: "a")"#)).contains("seam"));
     for (node, tiles) in [
         (r#"Mirror(source: "a")"#, true),
         (r#"Mirror(source: "ramp", folds: 4, center: (0.2, 0.7))"#, true),
@@ -243,13 +233,13 @@ fn polar_has_no_seam_and_the_rest_tile_or_say_why_not() {
     ] {
         let mut graph =
             graph(&format!(r#""a": Perlin(dims: 3, scale: 3.3), "ramp": Gradient, "out": {node}"#));
-        assert_eq!(!warnings(graph.set_tile(true)).contains("out: breaks tiling"), tiles, "{node}");
+        assert_eq!(!warnings_of(graph.set_tile(true)).contains("out: breaks tiling"), tiles, "{node}");
         let sampler = graph.sampler("out").unwrap();
         let jump = |[x, y, z]: [f32; 3]| {
             (sampler.point([x, y, z])[0] - sampler.point([x, y, z].map(|at| (at + 2e-5) % 1.0))[0]).abs()
         };
         let borders = [[0.99999, 0.3, 0.4], [0.3, 0.99999, 0.4], [0.3, 0.2, 0.99999], [0.69999, 0.4, 0.1]];
         assert_eq!(borders.into_iter().all(|at| jump(at) < 1e-3), tiles, "{node}");
-        assert!(!tiles || warnings(&graph).is_empty(), "{node}");
+        assert!(!tiles || warnings_of(&graph).is_empty(), "{node}");
     }
 }

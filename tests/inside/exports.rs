@@ -190,6 +190,39 @@ fn every_example_compiles_in_every_target() {
     }
 }
 
+/// glslang takes much that Direct3D's compiler refuses, and vkd3d's follows that one.
+#[test]
+#[cfg(target_os = "linux")]
+fn vkd3d_compiles_the_hlsl_of_every_example() {
+    let folder = tempfile::tempdir().unwrap();
+    let compile = |code: &str, call: &str| {
+        let main = format!(
+            "float4 main(float4 at : SV_Position) : SV_Target {{ float3 p = at.xyz / 64.0; {call} }}"
+        );
+        std::fs::write(folder.path().join("a.hlsl"), format!("{code}{main}")).unwrap();
+        let flags = "-x hlsl -b dxbc-tpf -p ps_5_0 -e main -o a.dxbc a.hlsl".split(' ');
+        let (status, _, log) = run(Command::new("vkd3d-compiler").args(flags).current_dir(&folder));
+        assert_eq!(status, 0, "{call}: {log}");
+    };
+    for (name, _) in Graph::examples() {
+        let graph = Graph::example(name).unwrap();
+        let first = graph.outputs().next().unwrap();
+        // Twice, as Unreal includes it for two Custom nodes.
+        let code = graph.export(Target::Hlsl, name).unwrap().repeat(2);
+        // Its optimiser inlines every call, and takes from seconds to many minutes over these. It still parses and
+        // type-checks the functions that `main` does not call.
+        let slow =
+            "caustics cracked_mud fallen_leaves mountains canyon dunes painted_island mesas cloud_volume";
+        let is_called = !slow.split(' ').any(|slow| slow == name);
+        let call = if is_called { format!("length({name}_{first}(p, at.w, 0.01))") } else { "0".to_owned() };
+        compile(&code, &format!("return {call};"));
+    }
+    compile(
+        &everything().export(Target::Unity, "a").unwrap(),
+        "float4 o; a_out_float(p, at.w, 0.01, at.z, at, o); return o;",
+    );
+}
+
 #[test]
 fn no_condition_is_a_vector_which_hlsl_2021_would_refuse() {
     use naga::{BinaryOperator, Expression, TypeInner};
@@ -232,4 +265,86 @@ fn no_condition_is_a_vector_which_hlsl_2021_would_refuse() {
 fn exported_wgsl_reads_well() {
     let code = Graph::example("clouds").unwrap().export(Target::Wgsl, "sky").unwrap();
     insta::assert_snapshot!(code);
+}
+
+#[test]
+fn a_node_or_a_param_may_have_the_name_of_a_type_or_a_built_in() {
+    let names = "vec4f vec3f vec2f vec2i vec3u mat2x2f f32 u32 array select clamp floor texture_2d float3 lerp saturate vec4 texelFetch";
+    let mut checked = 0;
+    for name in names.split(' ') {
+        let mut graph = graph(&format!(
+            r#""{name}": Param(value: 0.5), "a": Image(path: "builtin:island"), "b": Voronoi(jitter: "{name}", dims: 3), "c": Blend(a: "a", b: "b.color"), "out": NormalMap(height: "c")"#
+        ));
+        graph.set_output(name, "c").unwrap();
+        for target in [Target::Wgsl, Target::WgslFragment, Target::Glsl, Target::Hlsl, Target::Godot4] {
+            checked += usize::from(
+                graph.export(target, name).unwrap_or_else(|error| panic!("{error}")).contains("_out"),
+            );
+        }
+    }
+    assert_eq!(checked, 90);
+}
+
+#[test]
+fn hlsl_may_be_included_twice_but_two_graphs_with_one_prefix_still_clash() {
+    let (first, other) = (
+        everything().export(Target::Hlsl, "a").unwrap(),
+        graph(r#""out": Value"#).export(Target::Hlsl, "a").unwrap(),
+    );
+    glslang("a.frag", &format!("{first}{first}float4 main() : SV_Target {{ return a_out(0, 0, 0); }}"), HLSL);
+    let guard = |code: &str| code.lines().find(|line| line.starts_with("#ifndef")).unwrap().to_owned();
+    assert_ne!(guard(&first), guard(&other));
+}
+
+/// A chain of nodes that each move the value a little, with an output on every `gap`th.
+fn chain(length: usize, gap: usize) -> Graph {
+    let link = |at: usize| {
+        format!(
+            r#""n{}": Expression(code: "fract(a * 1.0001 + 0.001) * 0.999 + b * 0.001", a: "n{at}", b: "size"), "#,
+            at + 1
+        )
+    };
+    let mut graph = graph(&format!(
+        r#""size": Param(value: 0.5), "n0": Perlin, {} "out": Reroute(value: "n{length}")"#,
+        (0..length).map(link).collect::<String>()
+    ));
+    (gap..length)
+        .step_by(gap)
+        .for_each(|at| _ = graph.set_output(&format!("o{at}"), &format!("n{at}")).unwrap());
+    graph
+}
+
+/// naga's time grows with the square of a function's length, so these three sizes are what keep an export's time linear.
+#[test]
+fn code_grows_with_the_graph_in_functions_that_stay_short_and_shallow() {
+    for gap in [usize::MAX, 1] {
+        let [short, long] = [200, 2000].map(|length| chain(length, gap).export(Target::Wgsl, "a").unwrap());
+        assert!(long.len() < 12 * short.len(), "{} and {} bytes", short.len(), long.len());
+        let module = naga::front::wgsl::parse_str(&long).unwrap();
+        let mut depths: Vec<usize> = Vec::new();
+        for (_, function) in module.functions.iter() {
+            assert!(function.expressions.len() < 10_000);
+            let callees = function.expressions.iter().filter_map(|(_, it)| {
+                if let naga::Expression::CallResult(callee) = it {
+                    Some(depths[callee.index()])
+                } else {
+                    None
+                }
+            });
+            depths.push(1 + callees.max().unwrap_or(0));
+        }
+        assert!(depths.iter().all(|depth| *depth < 128));
+    }
+    for graph in [chain(700, usize::MAX), chain(100, 1)] {
+        let main = "@fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f { return vec4f(a_out(vec3f(at.xy / 32.0, 0.0), 0.0, 0.0)); }";
+        let found =
+            Drawing::new(GPU.handles(), &(graph.export(Target::Wgsl, "a").unwrap() + main), 32, &[]).pixels();
+        assert_close(
+            &found.iter().step_by(4).copied().collect::<Vec<_>>(),
+            &baked(&graph, 0.0, 1.0),
+            1e-3,
+            0.01,
+            "a long chain",
+        );
+    }
 }

@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use image::{DynamicImage, ImageFormat, Rgba32FImage};
-use noiseloom::{Error, Graph, Pixels, Target};
+use noiseloom::{Error, Graph, Material, Pixels, Target};
 
-use crate::suite::support::{ENGINES, assert_close, baked_samples, linear, settings, text};
+use crate::suite::support::{
+    ENGINES, assert_close, bake, baked_samples, graph, linear, settings, text, warnings_of,
+};
 
 fn reading(path: &str, folder: &Path) -> Graph {
     let file = folder.join("graph.ron");
@@ -176,4 +178,132 @@ fn every_export_declares_the_texture_and_says_how_to_bind_it() {
         let code = graph.export(target, "a").unwrap();
         assert!(code.contains(declaration) && code.contains(advice), "{target:?}: {}", &code[..3000]);
     }
+}
+
+#[test]
+fn a_name_is_found_whether_its_accents_are_composed_or_not() {
+    let names = ["caf\u{e9}", "cafe\u{301}"];
+    for (stored, typed) in [(0, 1), (1, 0)] {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::create_dir(folder.path().join(names[stored])).unwrap();
+        picture().to_rgba8().save(folder.path().join(format!("{0}/{0}.png", names[stored]))).unwrap();
+        std::fs::write(
+            folder.path().join("a.ron"),
+            text(&format!(r#""out": Image(path: "{0}/{0}.png")"#, names[typed])),
+        )
+        .unwrap();
+        assert!(Graph::load(folder.path().join("a.ron")).unwrap().check().is_ok());
+    }
+}
+
+#[test]
+fn a_bake_comes_back_whole_through_fit_and_align_with_any_filter_and_wrap() {
+    let (folder, noise) = (tempfile::tempdir().unwrap(), graph(r#""out": Perlin(scale: 7.3)"#));
+    for (size, edges) in [([33, 9], true), ([7, 20], true), ([24, 10], false), ([1, 1], true)] {
+        noise.bake(folder.path().join("a.exr"), &settings(size, |it| it.edges = edges)).unwrap();
+        let (expected, align) =
+            (baked_samples(&noise, size, |it| it.edges = edges), if edges { "Edges" } else { "Centers" });
+        for (index, filter) in ["Linear", "Nearest", "Cubic"].into_iter().enumerate() {
+            for wrap in ["Repeat", "Clamp", "Mirror"] {
+                let nodes = format!(
+                    r#""a": Image(path: "a.exr", fit: Width, align: {align}, filter: {filter}, wrap: {wrap}), "out": Reroute(value: "a.value")"#
+                );
+                std::fs::write(folder.path().join("a.ron"), text(&nodes)).unwrap();
+                let found = baked_samples(&Graph::load(folder.path().join("a.ron")).unwrap(), size, |it| {
+                    (it.edges, it.backend) = (edges, ENGINES[index % 2])
+                });
+                assert_close(&found, &expected, 1e-5, 0.0, &format!("{size:?}: {nodes}"));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_wide_picture_tiles_and_loops_in_its_own_shape_or_says_why_not() {
+    let wide = |fields: &str, last: &str| {
+        let mut graph = graph(&format!(r#""a": Image(path: "wide", fit: Width, {fields}), "out": {last}"#));
+        graph.set_image("wide", Pixels::from_u8([3, 2], 1, &[0, 90, 30, 255, 10, 200]).unwrap());
+        graph
+    };
+    let mut plain = wide("", r#"Reroute(value: "a.value")"#);
+    let expected = baked_samples(&plain, [30, 20], |_| {});
+    assert!(plain.set_tile(true).check().unwrap().warnings[0].help().unwrap().contains("tile_height"));
+    assert_eq!(warnings_of(plain.set_tile_height(2.0 / 3.0).unwrap()), "");
+    assert_close(&baked_samples(&plain, [30, 20], |_| {}), &expected, 1e-5, 0.0, "tiling");
+    let mut falling = wide("", r#"TimeScroll(source: "a.value", velocity: (0, 0.3))"#);
+    assert_eq!(warnings_of(falling.set_loop_seconds(Some(2.0)).unwrap()), "");
+    assert_close(
+        &baked_samples(&falling, [30, 20], |it| it.time = 1.999_999),
+        &expected,
+        1e-4,
+        0.0,
+        "looping",
+    );
+    assert!(warnings_of(wide("wrap_y: Clamp", r#"Reroute(value: "a")"#).set_tile(true)).contains("clamped"));
+    assert_eq!(warnings_of(&wide("wrap_y: Clamp", r#"Polar(source: "a")"#)), "");
+}
+
+#[test]
+fn a_materials_data_is_written_as_data_though_an_image_gives_a_colour() {
+    let (folder, levels) =
+        (tempfile::tempdir().unwrap(), (0..1024).map(|at| 20_000 + at * 7).collect::<Vec<u16>>());
+    let material = |outputs: &str, pixels: Pixels, extension: &str| {
+        let nodes = r#""a": Image(path: "a"), "bend": Reroute(value: "a"), "moved": Transform(source: "a")"#;
+        let mut graph: Graph =
+            format!("Graph(version: 1, nodes: {{ {nodes} }}, outputs: {{ {outputs} }})").parse().unwrap();
+        let settings = settings([32; 2], |it| it.material = Some(Material::Blender));
+        graph
+            .set_image("a", pixels)
+            .bake(folder.path().join(format!("m.{extension}")), &settings)
+            .unwrap()
+            .warnings
+    };
+    for wire in ["a", "bend", "moved"] {
+        let outputs = format!(r#""height": "{wire}", "roughness": "{wire}", "normal": "{wire}""#);
+        assert_eq!(material(&outputs, Pixels::from_u16([32; 2], 1, &levels).unwrap(), "png"), []);
+        for map in ["height", "roughness"] {
+            assert!(
+                image::open(folder.path().join(format!("m_{map}.png")))
+                    .unwrap()
+                    .as_luma16()
+                    .unwrap()
+                    .iter()
+                    .eq(&levels),
+                "{map} from {wire}"
+            );
+        }
+        let normals = std::fs::read(folder.path().join("m_normal.png")).unwrap();
+        assert!(
+            !normals.windows(4).any(|chunk| chunk == b"sRGB")
+                && image::load_from_memory(&normals).unwrap().as_rgb8().is_some()
+        );
+    }
+    let metres = || Pixels::from_f32([1; 2], 1, &[250.0]).unwrap();
+    assert_eq!(material(r#""height": "bend""#, metres(), "exr"), []);
+    assert_eq!(image::open(folder.path().join("m_height.exr")).unwrap().to_rgb32f()[(0, 0)].0, [250.0; 3]);
+    assert!(material(r#""height": "moved""#, metres(), "exr")[0].help().unwrap().contains("`value`"));
+}
+
+#[test]
+fn an_images_colour_that_is_used_as_data_is_named() {
+    let with = |node: &str, pixels: Pixels| {
+        graph(&format!(r#""a": Image(path: "a"), "out": {node}"#)).set_image("a", pixels).clone()
+    };
+    let (floats, bytes) =
+        (|| Pixels::from_f32([1; 2], 1, &[0.5]).unwrap(), || Pixels::from_u8([1; 2], 1, &[9]).unwrap());
+    for node in [r#"NormalMap(height: "a")"#, r#"Expression(code: "a.x", a: "a")"#, r#"Split(value: "a")"#] {
+        assert!(warnings_of(&with(node, floats())).contains("sRGB-encodes"), "{node}");
+        assert_eq!(
+            warnings_of(&with(node, bytes()))
+                + &warnings_of(&with(&node.replace("\"a\")", "\"a.packed\")"), floats())),
+            ""
+        );
+    }
+    let mut plain = with(r#"Reroute(value: "a")"#, bytes());
+    assert!(
+        bake(plain.set_output("Height", "a").unwrap(), "a.png", [1; 2], |it| it.output =
+            Some("Height".to_owned()))
+        .1
+        .contains("`value`")
+    );
 }

@@ -29,7 +29,7 @@ fn check_boxes(graph: &Graph, sampler: &Sampler, random: &mut fastrand::Rng) {
 
 #[test]
 fn no_sample_of_a_random_graph_leaves_its_range() {
-    let mut random = fastrand::Rng::with_seed(3);
+    let (mut random, mut checked) = (fastrand::Rng::with_seed(3), 0);
     for seed in 0..900 {
         let mut graph = random::graph(seed, [Style::Gentle, Style::Any, Style::Wild][seed as usize % 3]);
         graph.set_tile(seed % 4 == 0);
@@ -41,7 +41,9 @@ fn no_sample_of_a_random_graph_leaves_its_range() {
             sampler = sampler.with_pixel(0.01);
         }
         check_boxes(&graph, &sampler.with_time(random.f64() * 9.0), &mut random);
+        checked += 1;
     }
+    assert!(checked > 850, "only {checked} graphs were checked");
 }
 
 /// Where a box is small, its range is tight enough for rounding to matter.

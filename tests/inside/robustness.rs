@@ -43,6 +43,7 @@ fn mutated_text_is_refused_or_works() {
 
 #[test]
 fn extreme_graphs_pass_naga_and_sample_finite_values() {
+    let (mut checked, mut on_device) = (0, 0);
     for seed in 0..800 {
         let mut graph = random::graph(seed, Style::Wild);
         if graph
@@ -61,11 +62,19 @@ fn extreme_graphs_pass_naga_and_sample_finite_values() {
         // A software device takes minutes to compile the heaviest.
         let is_light = graph.check().unwrap().outputs[0].cost.noise_evaluations <= 4;
         match (seed < 120 && is_light).then(|| GPU.sample(&graph, "out", seed % 5 < 2, &[extremes()])) {
-            Some(Ok(samples)) => assert!(is_finite(&samples[0]), "{}", graph.to_ron()),
+            Some(Ok(samples)) => {
+                assert!(is_finite(&samples[0]), "{}", graph.to_ron());
+                on_device += 1;
+            }
             Some(Err(error)) => assert!(error.to_string().contains("65,535"), "{error}"),
             None => {}
         }
+        checked += 1;
     }
+    assert!(
+        checked > 700 && on_device > 50,
+        "only {checked} graphs were checked, and {on_device} on the device"
+    );
 }
 
 #[test]

@@ -3,13 +3,7 @@
 use noiseloom::{Error, Graph, Grid, Sampler, Target, Value};
 
 use crate::suite::support::random::{self, Style};
-use crate::suite::support::{assert_close, baked_samples, graph, internals, on_cpu, on_gpu, patch};
-
-fn on_grid(sampler: &Sampler, grid: Grid) -> Vec<f32> {
-    let mut samples = vec![f32::NAN; grid.samples() * sampler.value_type().channels()];
-    sampler.grid(&grid, &mut samples).unwrap();
-    samples
-}
+use crate::suite::support::{assert_close, baked_samples, graph, internals, on_cpu, on_gpu, on_grid, patch};
 
 /// A grid's samples are those of its points taken together, and of every seventh taken alone.
 fn assert_calls_agree(sampler: &Sampler, size: [usize; 3], origin: [f64; 3], step: f64, what: &str) {
@@ -98,8 +92,10 @@ fn any_count_of_points_is_read_and_written_in_order() {
 fn random_graphs_and_the_gallery_are_the_same_whichever_call_takes_them() {
     let examples = Graph::examples().map(|(name, _)| Graph::example(name).unwrap());
     let randoms = (0..300).map(|seed| random::graph(seed, [Style::Any, Style::Wild][seed as usize % 2]));
+    let mut checked = 0;
     for (index, graph) in examples.chain(randoms).enumerate() {
         let Ok(sampler) = graph.sampler(graph.outputs().next().unwrap()) else { continue };
+        checked += 1;
         assert_calls_agree(
             &sampler.with_time(0.7),
             SIZES[index % 3],
@@ -108,6 +104,7 @@ fn random_graphs_and_the_gallery_are_the_same_whichever_call_takes_them() {
             &graph.to_ron(),
         );
     }
+    assert!(checked > 320, "only {checked} graphs were checked");
 }
 
 #[test]
@@ -209,7 +206,7 @@ fn share_of_tolerance(sampler: &Sampler, tolerance: f64, grid: Grid) -> f64 {
 
 #[test]
 fn no_error_passes_the_tolerance() {
-    let (mut random, mut used) = (fastrand::Rng::with_seed(8), 0);
+    let (mut random, mut checked, mut used) = (fastrand::Rng::with_seed(8), 0, 0);
     let examples = Graph::examples().map(|(name, _)| Graph::example(name).unwrap());
     // Few random graphs are smooth enough to save on, so fractals under smooth steps join them.
     let fractals = (0..240).map(|seed| {
@@ -236,9 +233,9 @@ fn no_error_passes_the_tolerance() {
         let grid = Grid::volume(width, height, depth).origin(origin).step(0.5_f64.powi(random.i32(6..13)));
         let share = share_of_tolerance(&sampler.with_time(1.0), tolerance, grid);
         assert!(share <= 1.0, "{share} of {tolerance} on {grid:?}: {}", graph.to_ron());
-        used += u32::from(share > 0.0);
+        (checked, used) = (checked + 1, used + u32::from(share > 0.0));
     }
-    assert!(used > 100, "only {used} graphs saved anything");
+    assert!(checked > 750 && used > 100, "of {checked} graphs, only {used} saved anything");
 }
 
 #[test]

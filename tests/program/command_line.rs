@@ -2,7 +2,7 @@
 
 use noiseloom::Graph;
 
-use crate::support::{program, read_npy, run, settings, text, wait_until};
+use crate::support::{Running, program, read_npy, run, settings, text, wait_until};
 
 #[test]
 fn flags_change_the_graph_as_the_library_does() {
@@ -43,7 +43,12 @@ fn the_exit_status_tells_bad_input_from_wrong_usage() {
         ("check clouds bad.ron", 1, "bad.ron:4:"),
         ("bake clods -o a.png", 1, "did you mean `clouds`"),
         ("check clouds --set rougness=1", 1, "did you mean `roughness`"),
-        ("check clouds --set roughness=0,5", 1, "--set takes a constant"),
+        ("check clouds --set roughness=0,5", 1, "write 0.5"),
+        ("check clouds --set roughness=half", 1, "--set takes a constant"),
+        ("check clouds --set base.scale=(2,5,3,5)", 0, "decimal commas"),
+        ("check clouds --set base.scale=(0,5;0,5)", 1, "write (0.5,0.5)"),
+        ("bake clouds -o a.png --time 1,5", 2, "1.5"),
+        ("check clouds --loop 2,5", 2, "2.5"),
         ("check clouds --loop -2", 1, "loop_seconds"),
         ("nodes Nope", 1, "no kind of node"),
         ("bake clouds", 2, "-o"),
@@ -133,4 +138,40 @@ fn check_gives_ranges_within_a_region_and_export_adds_gradients() {
             .1
             .contains("fn a_out_gradient(p: vec3f, time: f32, pixel: f32) -> vec4f")
     );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_slow_driver_is_not_chosen_and_where_it_is_asked_for_the_wait_is_explained() {
+    let folder = tempfile::tempdir().unwrap();
+    let nodes = r#""a": Gabor(dims: 3), "b": Erosion(height: "a"), "out": Contour(value: "b")"#;
+    std::fs::write(folder.path().join("a.ron"), text(nodes)).unwrap();
+    let sum = |at: usize| {
+        format!(
+            r#""p{at}": Perlin(seed: {at}), "s{at}": OctaveSum(source: "p{at}"), "n{}": Mix(a: "n{at}", b: "s{at}"), "#,
+            at + 1
+        )
+    };
+    let sums =
+        format!(r#""n0": Perlin, {} "out": Reroute(value: "n60")"#, (0..60).map(sum).collect::<String>());
+    std::fs::write(folder.path().join("sums.ron"), text(&sums)).unwrap();
+    let software = std::fs::read_dir("/usr/share/vulkan/icd.d").unwrap().map(|entry| entry.unwrap().path());
+    let drivers =
+        std::env::join_paths(software.filter(|path| path.to_string_lossy().contains("lvp_icd"))).unwrap();
+    let bake = |flags: &str| {
+        let mut command = program(folder.path(), &format!("bake -o a.png {flags}"));
+        command.env("VK_ICD_FILENAMES", &drivers).env("MESA_SHADER_CACHE_DISABLE", "true");
+        command
+    };
+    assert!(matches!(run(&mut bake("a.ron --size 16")), (0, _, log) if log.contains("on the CPU")));
+    // None of these would end for minutes.
+    for (flags, sign) in [
+        ("sums.ron --backend gpu", "compiling the shader"),
+        ("a.ron --size 65536 --backend gpu", " s)"),
+        ("a.ron --size 65536 --backend cpu", "% done"),
+    ] {
+        let log = folder.path().join("log");
+        let _running = Running(bake(flags).stderr(std::fs::File::create(&log).unwrap()).spawn().unwrap());
+        wait_until(sign, || std::fs::read_to_string(&log).unwrap().contains(sign));
+    }
 }

@@ -1,16 +1,18 @@
 //! Real programs, running the manual's recipes as they are printed and loading what is baked.
 
 use std::path::Path;
+use std::process::Command;
 
 use noiseloom::{Graph, Target};
 
 use crate::browser;
 use crate::support::{assert_close, bake, baked_samples, everything, graph, mean, program, run, srgb};
 
+const MANUAL: &str = concat!(include_str!("../../docs/engines.md"), include_str!("../../docs/godot.md"));
+
 /// Runs the commands under a heading of the manual in a folder, and gives the code that follows them.
 pub fn recipe(heading: &str, folder: &Path) -> &'static str {
-    let manual = concat!(include_str!("../../docs/engines.md"), include_str!("../../docs/godot.md"));
-    let section = manual.split_once(&format!("# {heading}\n")).unwrap().1;
+    let section = MANUAL.split_once(&format!("# {heading}\n")).unwrap().1;
     let mut blocks = section.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1);
     blocks.next().unwrap().lines().for_each(|line| command(line.strip_prefix("noiseloom ").unwrap(), folder));
     blocks.next().unwrap()
@@ -40,6 +42,22 @@ pub fn picture(graph: &Graph, side: u32) -> Vec<f32> {
 const BYTE: f32 = 1.01 / 255.0;
 
 #[test]
+fn no_command_of_the_recipes_clips_or_warns_of_anything_else() {
+    let (folder, mut count) = (tempfile::tempdir().unwrap(), 0);
+    for line in MANUAL.lines().filter_map(|line| line.strip_prefix("noiseloom ")) {
+        let (status, _, log) = run(&mut program(folder.path(), line));
+        assert!(status == 0 && !log.contains("warning"), "{line}: {log}");
+        count += 1;
+    }
+    assert!(count >= 20, "{count}");
+    for file in ["terrain.raw", "landscape.r16"] {
+        let bytes = std::fs::read(folder.path().join(file)).unwrap();
+        let summit = bytes.chunks(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]])).max().unwrap();
+        assert!((58_000..65_535).contains(&summit), "{file}: {summit}");
+    }
+}
+
+#[test]
 fn three_js_draws_the_bake_by_each_recipe() {
     let expected = picture(&Graph::example("clouds").unwrap(), 256);
     let recipes = [
@@ -57,6 +75,37 @@ fn three_js_draws_the_bake_by_each_recipe() {
         other_bake.lines().for_each(|line| command(line, folder.path()));
         std::fs::write(folder.path().join(&name), format!("{code}export {{ material }};")).unwrap();
         expect_picture(&browser::draw(folder.path(), &[name], 256)[0], &expected, is_compressed, heading);
+    }
+}
+
+#[test]
+fn bevys_recipe_links_as_wesl_with_every_example() {
+    let folder = tempfile::tempdir().unwrap();
+    let shaders = folder.path().join("shaders");
+    std::fs::create_dir(&shaders).unwrap();
+    let shader = recipe("Bevy", &shaders);
+    let link = |shader: &str| {
+        std::fs::write(shaders.join("sky.wesl"), shader).unwrap();
+        let mut node = Command::new("node");
+        node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/web/link.js"));
+        let (status, wgsl, log) =
+            run(node.args(["shaders/sky.wesl", "shaders/clouds.wesl"]).current_dir(&folder));
+        assert_eq!(status, 0, "{log}");
+        let module = naga::front::wgsl::parse_str(&wgsl)
+            .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&wgsl)));
+        naga::valid::Validator::new(Default::default(), Default::default()).validate(&module).unwrap();
+        assert!(module.entry_points.len() == 1 && module.functions.len() > 1);
+    };
+    link(shader);
+    for (name, _) in Graph::examples() {
+        let mut graph = Graph::example(name).unwrap();
+        let first = graph.outputs().next().unwrap().to_owned();
+        let code = graph.set_tile(name.len() % 2 == 0).export(Target::Wgsl, "clouds").unwrap();
+        std::fs::write(shaders.join("clouds.wesl"), code).unwrap();
+        link(&format!(
+            "import super::clouds::clouds_{first};
+            @fragment fn main() -> @location(0) vec4f {{ return vec4f(length(clouds_{first}(vec3f(0.0), 0.0, 0.0))); }}"
+        ));
     }
 }
 

@@ -9,7 +9,9 @@ use std::process::{Command, Stdio};
 
 use noiseloom::Graph;
 
-use crate::support::{assert_close, failing_driver, file_names, program, read_npy, run, shim, wait_until};
+use crate::support::{
+    assert_close, failing_driver, file_names, program, read_npy, run, shim, text, wait_until,
+};
 
 #[test]
 fn a_save_follows_links_keeps_permissions_and_spares_what_is_read_only() {
@@ -158,5 +160,33 @@ fn a_bake_whose_device_is_lost_finishes_on_the_cpu_or_fails_with_a_message() {
         assert_close(&samples("auto"), &samples("cpu"), 1e-4, 0.0, "the picture");
         let (status, log) = bake("gpu", good_waits);
         assert!(status == 1 && log.contains("device was lost"), "{log}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn images_that_do_not_fit_in_memory_give_an_error_that_names_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |index: usize| folder.path().join(format!("large{index}.png"));
+    let mut encoder = png::Encoder::new(fs::File::create(path(0)).unwrap(), 8192, 8192);
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_compression(png::Compression::Fastest);
+    encoder.write_header().unwrap().write_image_data(&[10, 20, 30, 40].repeat(8192 * 8192)).unwrap();
+    (1..4).for_each(|index| _ = fs::copy(path(0), path(index)).unwrap());
+    let images: String =
+        (0..4).map(|index| format!(r#""i{index}": Image(path: "large{index}.png"), "#)).collect();
+    let mixes = r#""a": Mix(a: "i0", b: "i1"), "b": Mix(a: "i2", b: "i3"), "out": Mix(a: "a", b: "b")"#;
+    fs::write(folder.path().join("four.ron"), text(&(images + mixes))).unwrap();
+    fs::write(folder.path().join("one.ron"), text(r#""out": Image(path: "large0.png")"#)).unwrap();
+    for (mebibytes, job) in [
+        (1024, "check four.ron"),
+        (1024, "bake four.ron --size 8 -o a.png"),
+        (200, "check one.ron"),
+        (500, "export one.ron --target html -o a.html"),
+    ] {
+        let mut command = Command::new("prlimit");
+        command.arg(format!("--as={}", mebibytes << 20)).arg(env!("CARGO_BIN_EXE_noiseloom"));
+        let (status, _, log) = run(command.args(job.split(' ')).current_dir(&folder));
+        assert!(status == 1 && log.contains("large") && log.contains("memory"), "{job}: {status} {log}");
     }
 }

@@ -51,3 +51,36 @@ fn a_link_reads_no_file_and_tells_of_no_folder() {
         assert!(sent.contains(r#"Image(path: "missing:secret.png")"#));
     }
 }
+
+#[test]
+fn a_link_opens_from_within_a_sentence_brackets_or_a_quoted_mail() {
+    let folder = tempfile::tempdir().unwrap();
+    let with = |command: &str, graph: &str| run(program(folder.path(), command).arg(graph));
+    for site in ["", "--site https://example.org/a/"] {
+        let link = with(&format!("link {site}"), "island").1.trim().to_owned();
+        let expected = with("export", &link).1;
+        assert!(expected.contains("shared_height"));
+        let wrapped = |start: &str| {
+            let lines = link
+                .as_bytes()
+                .chunks(70)
+                .map(|line| format!("{start}{}\r\n", str::from_utf8(line).unwrap()));
+            lines.collect::<String>()
+        };
+        for form in [
+            format!("{link}."),
+            format!("See {link}, and tell me what you think"),
+            format!("Here it is: {link} thanks"),
+            format!("({link})"),
+            format!("<{link}>"),
+            format!("[the island]({link})!"),
+            format!("“{link}”"),
+            format!("_{link}_"),
+            format!("On Monday you wrote:\n{}> Best wishes\n", wrapped("> ")),
+            wrapped(">> "),
+        ] {
+            let (status, out, log) = with("export", &form);
+            assert!(status == 0 && out == expected, "{form}: {log}");
+        }
+    }
+}

@@ -5,7 +5,6 @@ mod command_line;
 mod consumers;
 mod faults;
 #[cfg(target_os = "linux")]
-#[cfg(target_os = "linux")]
 mod godot;
 mod links;
 mod presets;

@@ -47,6 +47,13 @@ fn a_preset_writes_beside_the_graph_or_where_it_is_told_and_flags_override_it() 
 }
 
 #[test]
+fn a_presets_file_may_be_spelt_as_on_windows() {
+    let folder = with_presets(r#""game": Preset(file: "maps\\x.png", size: (4, 4))"#);
+    assert_eq!(bake(folder.path(), "--preset game").0, 0);
+    assert_eq!(file_names(&folder.path().join("art/maps")), ["x.png"]);
+}
+
+#[test]
 fn a_preset_never_leaves_its_folder_and_a_broken_one_stops_no_other() {
     let outside = tempfile::tempdir().unwrap();
     let absolute = format!("{:?}", outside.path().join("a.png"));

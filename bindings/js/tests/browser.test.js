@@ -8,7 +8,6 @@ import { after, test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { Graph } from "noiseloom";
 import { chromium } from "playwright-core";
-import { build } from "vite";
 
 const TYPES = { ".js": "text/javascript", ".html": "text/html", ".wasm": "application/wasm" };
 const served = [];
@@ -27,7 +26,7 @@ async function open(path) {
   const page = await browser.newPage({ viewport: { width: 480, height: 320 } });
   page.setDefaultTimeout(240_000);
   page.on("pageerror", (error) => console.error(error));
-  await page.goto(`http://127.0.0.1:${server.address().port}/${path}`);
+  await page.goto(new URL(path, `http://127.0.0.1:${server.address().port}`).href);
   return page;
 }
 
@@ -51,13 +50,25 @@ test("a worker samples, and a page exports without preloading", async () => {
   assert.deepEqual(await result("worker.html"), [expected, Graph.example("island").export()]);
 });
 
-test("a bundler needs no settings for it", async () => {
-  mkdirSync("app", { recursive: true });
-  writeFileSync("app/index.html", `<script type="module">import { Graph } from "noiseloom";
-    window.result = [${SAMPLE}, Graph.example("island").export()];</script>`);
-  await build({ root: "app", base: "./", logLevel: "error" });
-  assert.deepEqual(await result("app/dist/index.html"), [expected, Graph.example("island").export()]);
-});
+for (const name of ["vite", "vite7"]) {
+  test(`${name} needs no settings for it, in a page or a worker, built or served`, async (context) => {
+    const [vite, root] = [await import(name), `app-${name}`];
+    const imports = `import { Graph } from "noiseloom"; const found = [${SAMPLE}, Graph.example("island").export()];`;
+    mkdirSync(root);
+    writeFileSync(`${root}/worker.js`, `${imports} postMessage(found);`);
+    writeFileSync(`${root}/main.js`, `${imports}
+      new Worker(new URL("./worker.js", import.meta.url), { type: "module" }).onmessage = ({ data }) => (window.result = [found, data]);`);
+    writeFileSync(`${root}/index.html`, `<script type="module" src="./main.js"></script>`);
+    const both = Array(2).fill([expected, Graph.example("island").export()]);
+
+    await vite.build({ root, base: "./", logLevel: "error" });
+    assert.deepEqual(await result(`${root}/dist/index.html`), both);
+    const development = await vite.createServer({ root, logLevel: "error", server: { host: "127.0.0.1", port: 0 } });
+    context.after(() => development.close());
+    await development.listen();
+    assert.deepEqual(await result(development.resolvedUrls.local[0]), both);
+  });
+}
 
 test("the example's shader puts the ground where its collisions do", async () => {
   const page = await open("index.html");

@@ -1,9 +1,12 @@
 """The installed package. EXPECTED names a folder of the command line's bakes."""
 
+import copy
+import importlib.metadata
 import multiprocessing
 import os
 import pickle
 import re
+import signal
 import subprocess
 import sys
 import threading
@@ -153,6 +156,99 @@ def test_other_threads_run_while_it_samples(is_alone):
     while worker.is_alive():
         seen_half_done |= len(set(np.isnan(out[::100, 0]).tolist())) == 2
     assert seen_half_done and not np.isnan(out).any()
+
+
+def long_chain(length):
+    graph = Graph()
+    graph.add("n0", "Perlin")
+    for at in range(length):
+        graph.add(f"n{at + 1}", "Easing", value=f"n{at}", power=1.01)
+    graph.set_output("out", f"n{length}")
+    return graph
+
+
+def interrupt(call):
+    timer = threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            call()
+    finally:
+        timer.cancel()
+
+
+@pytest.mark.parametrize("settings", [{}, {"material": "unreal"}])
+def test_ctrl_c_stops_a_bake_and_leaves_the_earlier_files(tmp_path, settings):
+    graph = Graph.example("mountains")
+    before = {path: path.read_bytes() for path in graph.bake(tmp_path / "a.png", 4, **settings)}
+    interrupt(lambda: graph.bake(tmp_path / "a.png", 65536, **settings))
+    assert {path: path.read_bytes() for path in before} == before
+    assert graph.sampler("height").grid((2, 2)).shape == (2, 2)
+
+
+@pytest.mark.parametrize("is_alone", [False, True])
+def test_ctrl_c_stops_sampling_part_way(is_alone):
+    sampler = Graph.example("mountains").sampler("color")
+    sampler, out = sampler.single_threaded() if is_alone else sampler, np.full((5000, 5000, 4), np.nan, "f4")
+    interrupt(lambda: sampler.grid((5000, 5000), out=out))
+    assert np.isnan(out).mean() > 0.5
+    places = np.random.default_rng(1).random((10_000_000, 3), "f4")
+    interrupt(lambda: sampler.points(places))
+    assert np.isfinite(sampler.grid((300, 300))).all()
+
+
+def test_ctrl_c_stops_an_export():
+    graph = long_chain(9000)
+    interrupt(lambda: graph.export("hlsl"))
+    assert graph.outputs == ["out"]
+
+
+def test_a_graph_may_be_changed_while_another_thread_bakes_it(tmp_path):
+    graph = Graph.example("mountains")
+    graph.bake(tmp_path / "alone.npy", 1024, output="height")
+    (tmp_path / "busy").mkdir()
+    worker = threading.Thread(target=lambda: graph.bake(tmp_path / "busy/a.npy", 1024, output="height"))
+    worker.start()
+    while worker.is_alive() and not list((tmp_path / "busy").iterdir()):
+        pass
+    changes = 0
+    while worker.is_alive():
+        changes += 1
+        graph.seed = changes
+    assert changes > 0 and graph.seed == changes
+    assert (tmp_path / "busy/a.npy").read_bytes() == (tmp_path / "alone.npy").read_bytes()
+
+
+@pytest.mark.parametrize("duplicate", [lambda graph: pickle.loads(pickle.dumps(graph)), copy.copy, copy.deepcopy])
+def test_a_pickle_and_a_copy_keep_the_images(tmp_path, duplicate):
+    Image.fromarray(np.array([[0, 13107]], "u2")).save(tmp_path / "file.png")
+    (tmp_path / "a.ron").write_text(
+        """Graph(version: 1, nodes: { "a": Image(path: "file.png"), "b": Image(path: "given"),
+        "out": Math(a: "a.value", b: "b.value") }, outputs: { "out": "out" })"""
+    )
+    graph = Graph.load(tmp_path / "a.ron")
+    graph.set_image("given", [[0, 0.5]])
+    graph.sampler()
+    other = duplicate(graph)
+    (tmp_path / "file.png").unlink()
+    other.seed = 5
+    assert other.sampler().points((0.75, 0.5)) == pytest.approx(0.7) and graph.seed == 0
+
+
+def test_a_pickle_keeps_the_folder_for_an_image_that_comes_later(tmp_path):
+    (tmp_path / "a.ron").write_text(
+        'Graph(version: 1, nodes: { "a": Image(path: "later.png") }, outputs: { "out": "a.value" })'
+    )
+    stored = pickle.dumps(Graph.load(tmp_path / "a.ron"))
+    Image.fromarray(np.array([[51]], "u1")).save(tmp_path / "later.png")
+    assert pickle.loads(stored).sampler().points((0.5, 0.5)) == pytest.approx(0.2)
+
+
+def test_the_wheel_carries_its_licences():
+    files = {file.name: file for file in importlib.metadata.files("noiseloom")}
+    for name in ["LICENSE-MIT", "LICENSE-APACHE"]:
+        assert files[name].read_text() == (CHECKOUT / name).read_text()
+    assert re.search(r"^petgraph \d", files["THIRD-PARTY-NOTICES.txt"].read_text(), re.MULTILINE)
 
 
 def total(graph):

@@ -43,7 +43,7 @@ impl Pass {
     /// The channel that gives grey, or those that give red, green and blue. One that is missing is 0.
     fn colors(&self) -> Vec<Option<usize>> {
         let triples = TRIPLES.iter().map(|names| names.map(|name| self.find(name)));
-        // Y with Z alone is a brightness and a depth.
+        // A triple needs its first name, so Y with Z is a brightness and a depth.
         let triple =
             triples.into_iter().find(|[first, second, third]| first.is_some() && second.or(*third).is_some());
         let other =

@@ -1,6 +1,6 @@
 //! The ground that a height stands on: a plane, a curved surface in space, or a sphere's map.
 //!
-//! A node that takes slopes asks for its [`Surface`], and steps along that instead of along x and y.
+//! A node that takes slopes asks for its [`TangentFrame`], and steps along that instead of along x and y.
 
 use std::f32::consts::TAU;
 
@@ -38,7 +38,7 @@ impl Ground {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Form {
+pub enum Geometry {
     Plane,
     /// A surface in space. Where the sample has no [`Tangents`], it is the plane.
     Curved,
@@ -47,8 +47,8 @@ pub enum Form {
 }
 
 #[derive(Clone, Copy)]
-pub struct Surface {
-    pub form: Form,
+pub struct TangentFrame {
+    pub geometry: Geometry,
     /// Where slopes are taken.
     pub sample: Sample,
     /// How the position changes for a unit of distance across the surface, and for one down it.
@@ -77,7 +77,7 @@ fn latitude(y: Scalar) -> Pair {
     [up, out.abs().max(NEAREST_POLE) * out.if_less(0.0, -1.0, 1.0)]
 }
 
-impl Surface {
+impl TangentFrame {
     /// The ground under the input `height`.
     pub fn under<T>(context: &dyn Context, height: Key<T>) -> Self {
         let (mut sample, [zero, one]) = (context.sample(), [0.0, 1.0].each(Scalar::from));
@@ -85,10 +85,14 @@ impl Surface {
         if context.traits(height).sphere_map == Some(SphereMap::Whole) {
             let ([up, out], y) = (latitude(sample.position[1]), sample.position[1]);
             sample.position[1] = y + (out - y.sin_turns()) * up / TAU;
-            return Self { form: Form::Map, sample, steps: [[1.0 / out.abs(), zero, zero], plane[1]] };
+            return Self {
+                geometry: Geometry::Map,
+                sample,
+                steps: [[1.0 / out.abs(), zero, zero], plane[1]],
+            };
         }
         if !context.ground().may_be_curved {
-            return Self { form: Form::Plane, sample, steps: plane };
+            return Self { geometry: Geometry::Plane, sample, steps: plane };
         }
         // Away from the middle of a cube's face, and after an uneven scale, the two are not at a right angle.
         let Tangents { across, down, .. } = sample.tangents;
@@ -97,12 +101,12 @@ impl Surface {
         let steps = [(plane[0], across), (plane[1], down)].each(|(flat, curved)| {
             [0, 1, 2].each(|axis| sample.if_curved(context, curved[axis], flat[axis]))
         });
-        Self { form: Form::Curved, sample, steps }
+        Self { geometry: Geometry::Curved, sample, steps }
     }
 
     /// The axes that a height's slopes must be taken along.
     pub fn axes(&self) -> &'static [Along] {
-        if self.form == Form::Curved { Along::SPACE } else { Along::PLANE }
+        if self.geometry == Geometry::Curved { Along::SPACE } else { Along::PLANE }
     }
 
     /// A height, and its exact rise over run across the surface and down it.
@@ -132,10 +136,10 @@ impl Surface {
     /// The sum of the accelerations of the two straightest paths through the sample, in position units.
     fn bend(&self) -> Vector {
         let (zero, outward) = (Scalar::from(0.0), self.sample.tangents.outward);
-        match self.form {
-            Form::Plane => [zero; 3],
-            Form::Curved => outward.each(|part| -part / Scalar::dot(&outward, &outward)),
-            Form::Map => {
+        match self.geometry {
+            Geometry::Plane => [zero; 3],
+            Geometry::Curved => outward.each(|part| -part / Scalar::dot(&outward, &outward)),
+            Geometry::Map => {
                 let [up, out] = latitude(self.sample.position[1]);
                 [zero, up / out * TAU, zero]
             }
@@ -144,7 +148,7 @@ impl Surface {
 
     /// The sample that lies this far across the surface and down it.
     pub fn stepped(&self, [across, down]: Pair) -> Sample {
-        if self.form == Form::Map {
+        if self.geometry == Geometry::Map {
             // The step is taken on the sphere itself, so that it can pass a pole.
             let ([up, out], [east, south]) =
                 (latitude(self.sample.position[1]), [across, down].each(|step| step * TAU));

@@ -31,12 +31,15 @@ pub fn safe_prefix(prefix: &str) -> String {
 }
 
 /// Gives `ALBEDO` or `EMISSION` for a colour in linear light. The Compatibility renderer wants sRGB there, and decodes it by
-/// a cubic that is off by up to 6/255 in the dark. So this inverts that cubic, by Newton's method.
+/// a cubic that is off by up to 6/255 in the dark. So this inverts that cubic, by Newton's method. That renderer also encodes
+/// its result without sRGB's straight part, which `wanted` makes up for.
 const TO_ALBEDO: &str = "(vec3 light, bool output_is_srgb) {
-    vec3 root = sqrt(max(light, vec3(0.0)));
+    vec3 toe = pow((clamp(light, 0.0, 0.0031308) * 12.92 + 0.055) / 1.055, vec3(2.4));
+    vec3 wanted = max(light, toe);
+    vec3 root = sqrt(wanted);
     for (int i = 0; i < 4; i++) {
         vec3 decoded = root * (root * (root * 0.305306 + 0.682171) + 0.0125229);
-        root -= (decoded - max(light, vec3(0.0))) / (root * (root * 0.915918 + 1.364342) + 0.0125229);
+        root -= (decoded - wanted) / (root * (root * 0.915918 + 1.364342) + 0.0125229);
     }
     return output_is_srgb ? root : light;
 }

@@ -106,18 +106,29 @@ fn image(case: &Case, [x, y, _]: [f64; 3]) -> Option<Vec<f64>> {
         ("Cubic", t @ ..2.0) => -0.5 * t.powi(3) + 2.5 * t * t - 4.0 * t + 2.0,
         _ => 0.0,
     };
-    let wrapped = |index: i32, count: i32| match (case.option("wrap"), index.div_euclid(count) % 2) {
+    let is_on_edges = case.option("align") == "Edges";
+    let wrap_y = Some(case.option("wrap_y")).filter(|wrap| *wrap != "Same").unwrap_or(case.option("wrap"));
+    let wrapped = |index: i32, count: i32, wrap: &str| match (wrap, index.div_euclid(count) % 2) {
         ("Clamp", _) => index.clamp(0, count - 1),
         ("Mirror", -1 | 1) => count - 1 - index.rem_euclid(count),
         _ => index.rem_euclid(count),
     };
+    // In texels, from the middle of the first.
+    let [x, y] = match (case.option("fit"), is_on_edges) {
+        ("Square", false) => [3.0 * x - 0.5, 2.0 * y - 0.5],
+        ("Width", false) => [3.0 * x - 0.5, 3.0 * y - 0.5],
+        ("Square", true) => [2.0 * x.rem_euclid(1.0), y.rem_euclid(1.0)],
+        _ => return None,
+    };
     let filtered = |term: &dyn Fn([f64; 4]) -> f64| {
         let tap = |at: i32| {
-            let [column, row] =
-                [(3.0 * x).floor() as i32 + at % 5 - 2, (2.0 * y).floor() as i32 + at / 5 - 2];
-            let texel = [0, 1, 2, 3]
-                .map(|channel| f64::from(byte(wrapped(column, 3), wrapped(row, 2), channel)) / 255.0);
-            term(texel) * weight(3.0 * x - f64::from(column) - 0.5) * weight(2.0 * y - f64::from(row) - 0.5)
+            let [column, row] = [x.round() as i32 + at % 5 - 2, y.round() as i32 + at / 5 - 2];
+            let texel = [0, 1, 2, 3].map(|channel| {
+                byte(wrapped(column, 3, case.option("wrap")), wrapped(row, 2, wrap_y), channel)
+            });
+            term(texel.map(|byte| f64::from(byte) / 255.0))
+                * weight(x - f64::from(column))
+                * weight(y - f64::from(row))
         };
         (0..25).map(tap).sum::<f64>()
     };

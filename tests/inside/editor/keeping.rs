@@ -284,13 +284,13 @@ fn a_dropped_image_becomes_a_node_reloads_and_follows_save_as() {
     paint(2, 40);
     window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(file.clone())));
     window.wait("the image shows", shows(40));
-    window.expect(r#""my mask": Image(path: "my.mask.png")"#);
+    window.expect(r#""my mask": Image(path: "my.mask.png", fit: Width, upright: true)"#);
     paint(3, 200);
     window.wait("the new image shows", shows(200));
     std::fs::create_dir(home.path().join("deep")).unwrap();
     window.press(CTRL | Modifiers::SHIFT, Key::S);
     window.enter(&home.path().join("deep/moved.ron").display().to_string());
-    window.expect(r#"Image(path: "../my.mask.png")"#);
+    window.expect(r#"Image(path: "../my.mask.png", fit"#);
     assert!(
         Graph::load(home.path().join("deep/moved.ron")).unwrap().to_ron() == window.text()
             && !window.editor().title().contains('*')

@@ -9,7 +9,7 @@ mod shared;
 use std::sync::LazyLock;
 
 use internals::{Device, Patch};
-use noiseloom::{Backend, Graph};
+use noiseloom::{Backend, Graph, Grid, Sampler};
 pub use shared::*;
 
 /// With no adapter this fails, and so does every test that needs one.
@@ -39,6 +39,18 @@ pub fn on_cpu(graph: &Graph, output: &str, patch: &Patch) -> Vec<f32> {
 
 pub fn on_gpu(graph: &Graph, output: &str, patch: &Patch) -> Vec<f32> {
     GPU.sample(graph, output, false, std::slice::from_ref(patch)).unwrap().remove(0)
+}
+
+pub fn on_grid(sampler: &Sampler, grid: Grid) -> Vec<f32> {
+    let mut samples = vec![f32::NAN; grid.samples() * sampler.value_type().channels()];
+    sampler.grid(&grid, &mut samples).unwrap();
+    samples
+}
+
+/// A line for each warning, with its node and its message.
+pub fn warnings_of(graph: &Graph) -> String {
+    let warnings = graph.check().unwrap().warnings;
+    warnings.iter().map(|warning| format!("{}: {}\n", warning.node().unwrap(), warning.message())).collect()
 }
 
 pub const ENGINES: [Backend; 2] = [Backend::Cpu, Backend::Gpu];

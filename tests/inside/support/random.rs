@@ -34,6 +34,20 @@ pub fn with_float(mut graph: Graph) -> Graph {
     graph
 }
 
+/// The graph with about half of the numbers in its inputs wired from Params instead.
+pub fn with_params(mut graph: Graph, seed: u64) -> Graph {
+    let (mut random, saved) = (fastrand::Rng::with_seed(!seed), graph.clone());
+    for node in saved.root.nodes() {
+        for field in node.kind.fields.iter().filter(|field| field.is_input() && random.bool()) {
+            let Some(value) = node.values.get(field.name) else { continue };
+            let name = format!("{} {}", node.name, field.name);
+            graph.add(&name, "Param").unwrap().set_param(&name, value.clone()).unwrap();
+            graph.connect(&name, &node.name, field.name).unwrap();
+        }
+    }
+    graph
+}
+
 pub fn graph(seed: u64, style: Style) -> Graph {
     let mut random = fastrand::Rng::with_seed(seed);
     let is_wild = style == Style::Wild;
