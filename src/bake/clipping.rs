@@ -64,6 +64,18 @@ impl Tally {
         }
     }
 
+    /// For a material's height, from which its normals are made. Those suit a stored height of 0..1.
+    pub fn warning_for_normals(&self) -> Option<Diagnostic> {
+        const WIDEST_SPREAD: f32 = 20.0;
+        let [low, high] = rounded_outward(self.extremes.map(f64::from));
+        let warning = Diagnostic::warning(format!(
+            "the normals are made from a height that runs from {low} to {high}, so every slope is a cliff"
+        ));
+        (self.extremes[1] - self.extremes[0] > WIDEST_SPREAD).then(|| {
+            warning.with_help("give that as `--range`, or add a `normal` output from a NormalMap of your own")
+        })
+    }
+
     /// If anything was clipped: how much, and the range that the samples really have.
     pub fn warning(&self, plan: &Plan, output: &str) -> Option<Diagnostic> {
         let share = match 100.0 * self.clipped as f64 / self.samples.max(1) as f64 {

@@ -70,7 +70,10 @@ pub fn number_for(
         cannot("--half; use .exr, .dds or .ktx2")
     })?;
     require(carries == Type::Float || !matches!(format, Raw16 | Raw32), || {
-        cannot(&format!("a {carries:?}, only a Float; choose another --output, or use .npy or .exr"))
+        cannot(&match settings.material {
+            Some(_) => "a material; use .png, and bake the height by itself with --output".to_owned(),
+            None => format!("a {carries:?}, only a Float; choose another --output, or use .npy or .exr"),
+        })
     })?;
     require(settings.slices.is_none() || !matches!(format, Apng | Gif), || {
         cannot("a volume; use .ktx2, .dds, .npy or .png")

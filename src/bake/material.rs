@@ -53,6 +53,8 @@ struct Builder<'a> {
     original: &'a Graph,
     flat: Flat<'a>,
     graph: Graph,
+    /// The heights that are stored as 0 and 1.
+    range: Option<[f64; 2]>,
 }
 
 impl Builder<'_> {
@@ -103,6 +105,16 @@ impl Builder<'_> {
         Ok(name)
     }
 
+    /// They are those of the height as it is stored, so a height in metres does not make every slope a cliff.
+    fn normals_of(&mut self, height: &str) -> Result<String, Error> {
+        let name = self.add(roles::GIVES_NORMALS, &[("height", height)])?;
+        if let Some([low, high]) = self.range {
+            let strength = self.graph.root.node(&name)?.value("strength").number();
+            self.graph.set(&name, "strength", strength / (high - low))?;
+        }
+        Ok(name)
+    }
+
     /// A material that has only a height gets normals from that.
     fn normals(&mut self, wants_green_down: bool) -> Result<Option<String>, Error> {
         let (normals, is_green_down) = match (self.wire(Map::Normal)?, self.wire(Map::Height)?) {
@@ -110,7 +122,7 @@ impl Builder<'_> {
                 normals,
                 self.flat.traits(self.flat.output(self.original.output_for(Map::Normal))?).is_green_down,
             ),
-            (None, Some(height)) => (self.add(roles::GIVES_NORMALS, &[("height", &height)])?, false),
+            (None, Some(height)) => (self.normals_of(&height)?, false),
             (None, None) => return Ok(None),
         };
         if is_green_down == wants_green_down {
@@ -144,7 +156,8 @@ impl Builder<'_> {
 
 /// The graph, with an output for each of the engine's files that it has anything for.
 pub fn with_maps(original: &Graph, material: Material, settings: &BakeSettings) -> Result<Graph, Error> {
-    let mut builder = Builder { original, flat: Flat::new(original)?, graph: original.clone() };
+    let mut builder =
+        Builder { original, flat: Flat::new(original)?, graph: original.clone(), range: settings.range };
     builder.graph.root.outputs.clear();
     for (name, content) in files(material) {
         let wire = match content {

@@ -124,6 +124,7 @@ impl Graph {
         mut progress: impl FnMut(f64) -> ControlFlow<()>,
         write: fn(&mut Engine, &Plan, &plan::File, output::Progress) -> Result<T, Error>,
     ) -> Result<(Baked, Vec<T>), Error> {
+        plan::check_numbers(settings)?;
         let mut adapted =
             settings.material.map(|material| material::with_maps(self, material, settings)).transpose()?;
         let [across, down] = settings.spans();
@@ -131,7 +132,6 @@ impl Graph {
             "--fit-tile needs a graph that tiles; add --tile".to_owned()
         })?;
         if settings.fit_tile {
-            plan::check_numbers(settings)?;
             adapted.get_or_insert_with(|| self.clone()).set_tile_height(down / across)?;
         }
         let mut flat = Flat::new(adapted.as_ref().unwrap_or(self))?;
@@ -144,6 +144,11 @@ impl Graph {
             None => vec![flat.output(settings.output.as_deref())?.clone()],
         };
         let mut baked = Baked::default();
+        if cfg!(not(windows)) && path.to_string_lossy().contains('\\') {
+            let warning =
+                Diagnostic::warning("on this system a `\\` is part of a file's name, and not a folder");
+            baked.warn([&warning.with_help("write `/` between folders")]);
+        }
         let mut work = Vec::new();
         for (output, path) in outputs.iter().zip(file_names::for_outputs(path, &outputs, is_several)) {
             let program = flat.compile(std::slice::from_ref(output), Numbers::Folded)?;
@@ -176,6 +181,12 @@ impl Graph {
             }
             baked.engine = engine.name();
             baked.warn(engine.warning.iter().chain(&engine.tally.warning(plan, &program.entries[0].name)));
+            if plan.takes_range
+                && settings.material.is_some()
+                && self.output_for(crate::graph::Map::Normal).is_none()
+            {
+                baked.warn(&engine.tally.warning_for_normals());
+            }
         }
         Ok((baked, finished))
     }

@@ -31,13 +31,19 @@ fn jump((_, first): &End, (_, second): &End) -> f32 {
 }
 
 impl Flat<'_> {
-    /// A warning for each node that needs a smooth input, and has one with creases.
+    /// A warning for each node that needs a smooth input, and has one with creases or one that is far too steep.
     pub fn creases(&self, outputs: &[(String, Source)]) -> Vec<Diagnostic> {
         let survey = survey::survey(self, &plan::plan(self, outputs), outputs);
         let warning = |&(node, field, need): &(usize, usize, crate::nodes::Smoothness)| {
             let (source, name) = (&self.nodes[node].fields[field], self.nodes[node].kind.fields[field].name);
             // An input that cannot be differentiated once more is left alone.
-            let sharpness = self.sharpness(source, survey.of(source, node)).ok()?;
+            let (sharpness, slope) = self.sharpness(source, survey.of(source, node)).ok()?;
+            if let Some((_, remedy)) = need.steepest.filter(|(steepest, _)| slope > *steepest) {
+                let message = format!(
+                    "it rises by about {slope:.0} in a unit, so steeply that this node does not show"
+                );
+                return Some(self.blame(node, Diagnostic::warning(message).on_field(name).with_help(remedy)));
+            }
             let warning = Diagnostic::warning(format!("it has sharp creases: {}", need.effect));
             (sharpness > need.sharpest)
                 .then(|| self.blame(node, warning.on_field(name).with_help(need.remedy)))
@@ -45,8 +51,8 @@ impl Flat<'_> {
         survey.found.smooth.iter().take(MOST_INPUTS).filter_map(warning).collect()
     }
 
-    /// How far the slope jumps at the sharpest creases, over its root mean square.
-    fn sharpness(&self, source: &Source, traits: Traits) -> Result<f32, Error> {
+    /// How far the slope jumps at the sharpest creases, over its root mean square; and that root mean square.
+    fn sharpness(&self, source: &Source, traits: Traits) -> Result<(f32, f32), Error> {
         let options = Options {
             gradients: 1,
             convert: Some(Type::Float),
@@ -72,6 +78,7 @@ impl Flat<'_> {
         }
         let mut jumps: Vec<f32> = lines.iter().map(|(start, stop)| jump(start, stop)).collect();
         crate::sorting::sort_by(&mut jumps, |a, b| b.total_cmp(a));
-        Ok(jumps[FEWEST_CROSSINGS - 1] / (squares / LINES as f32).sqrt().max(f32::MIN_POSITIVE))
+        let usual = (squares / LINES as f32).sqrt();
+        Ok((jumps[FEWEST_CROSSINGS - 1] / usual.max(f32::MIN_POSITIVE), usual))
     }
 }

@@ -165,7 +165,7 @@ fn hex(text: &str) -> Result<[u8; 4], Diagnostic> {
 
 /// The help for a colour's digits that lack their `#`.
 pub fn color_help(text: &str) -> Option<String> {
-    let color = format!("#{}", text.trim_start_matches("0x"));
+    let color = format!("#{}", text.trim_matches('"').trim_start_matches("0x"));
     (color.len() > 6 && color::parse_hex(&color).is_some())
         .then(|| format!("a colour starts with a #, as in \"{color}\""))
 }

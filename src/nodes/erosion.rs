@@ -19,6 +19,8 @@ pub const KINDS: &[Kind] = &[Erosion::KIND];
 const MOST_OCTAVES: u32 = 10;
 /// Stripes to a cell. With more, they would bend visibly from one lattice point's direction to the next.
 const STRIPES: f32 = 0.8;
+/// Land whose slopes are this many times the `strength` shows no gullies.
+const STEEPEST: f32 = 200.0;
 /// Added to each octave's cells, so that no two lattices share their lines.
 const STAGGER: [f32; 3] = [0.375, 0.625, 0.25];
 
@@ -266,7 +268,11 @@ impl Formula for Erosion {
         let effect = "the gullies on their two sides do not meet, and leave cliffs";
         let remedy = "erode a smooth height, and bring in ridges, cells and clamps after the Erosion";
         probe.need_latitudes(self.height);
-        probe.need_smooth(self.height, Smoothness { sharpest: 0.5, effect, remedy });
+        let units = "for a height in other units, such as metres, multiply `strength`, `flat` and `relief` by its \
+            range, and set `level` to its middle";
+        let strength = probe.saved(self.strength).map(|saved| saved[0] as f32).filter(|it| *it > 0.0);
+        let steepest = strength.map(|strength| (STEEPEST * strength.max(0.25), units));
+        probe.need_smooth(self.height, Smoothness { sharpest: 0.5, effect, remedy, steepest });
         let mut traits = probe.differentiating(self.height, 1);
         traits.axes |= XY;
         traits.faceted_by = None;

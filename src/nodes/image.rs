@@ -55,8 +55,28 @@ impl Axis {
         if self.align == Align::Edges { (self.texels - 1).max(1) } else { self.texels }
     }
 
-    /// The texels that a sample reads, and how far it is from the middle one to the next. `place` is 0..1 in the picture.
-    fn taps(self, context: &mut dyn Context, place: Scalar, filter: Filter) -> (Vec<Scalar>, Scalar) {
+    /// A terrain's tile ends on its outer texels, and must have its full slope there.
+    fn taps_up_to_edges(self, context: &mut dyn Context, place: Scalar, offsets: &[f32]) -> Taps {
+        let (steps, last) = (context.number(self.steps().into()), context.number((self.texels - 1).into()));
+        let at = (place - 0.5).abs().if_less(0.5 + BORDER_ROUNDING, place, place.saturate()) * steps;
+        let first = at.floor().max(0.0).min(steps - 1.0);
+        Taps {
+            texels: offsets.iter().map(|offset| (first + *offset).max(0.0).min(last)).collect(),
+            share: (at - first).known_within(-0.02, 1.02),
+            to_ends: Some([first, steps - 1.0 - first]),
+        }
+    }
+
+    /// `place` is 0..1 in the picture.
+    fn taps(self, context: &mut dyn Context, place: Scalar, filter: Filter) -> Taps {
+        let (offsets, lead): (&[f32], f32) = match filter {
+            Filter::Nearest => (&[0.0], 0.0),
+            Filter::Linear => (&[0.0, 1.0], 0.5),
+            Filter::Cubic => (&[-1.0, 0.0, 1.0, 2.0], 0.5),
+        };
+        if self.align == Align::Edges && self.wrap == Wrap::Clamp && filter != Filter::Nearest {
+            return self.taps_up_to_edges(context, place, offsets);
+        }
         let (count, is_centered) = (context.number(self.texels.into()), self.align == Align::Centers);
         let steps = if is_centered { count } else { context.number(self.steps().into()) };
         let within = match self.wrap {
@@ -67,11 +87,6 @@ impl Axis {
             }
             Wrap::Clamp => place.clamp(-2.0, 3.0),
             Wrap::Mirror => (place * 0.5).fract() * 2.0,
-        };
-        let (offsets, lead): (&[f32], f32) = match filter {
-            Filter::Nearest => (&[0.0], 0.0),
-            Filter::Linear => (&[0.0, 1.0], 0.5),
-            Filter::Cubic => (&[-1.0, 0.0, 1.0, 2.0], 0.5),
         };
         let at = within * steps - if is_centered { lead } else { lead - 0.5 };
         let texel = |offset: &f32| {
@@ -86,20 +101,34 @@ impl Axis {
                 Wrap::Mirror => mirrored(steps * 2.0).min(count - 1.0),
             }
         };
-        (offsets.iter().map(texel).collect(), at - at.floor())
+        Taps { texels: offsets.iter().map(texel).collect(), share: at - at.floor(), to_ends: None }
     }
 }
 
-fn interpolate(values: &[Scalar], t: Scalar) -> Scalar {
-    match *values {
-        [a, b] => a.mix(b, t),
-        [a, b, c, d] => {
-            let (leaving, arriving, rise) = ((c - a) * 0.5, (d - b) * 0.5, c - b);
-            b + t
-                * (leaving
-                    + t * ((rise * 3.0 - leaving * 2.0 - arriving) + t * (leaving + arriving - rise * 2.0)))
+/// What a sample reads along one axis.
+struct Taps {
+    texels: Vec<Scalar>,
+    /// How far it is from the middle texel to the next.
+    share: Scalar,
+    /// How many texels lie before those two and after them, where a cubic is to run straight out of the picture.
+    to_ends: Option<Pair>,
+}
+
+impl Taps {
+    fn interpolate(&self, values: &[Scalar]) -> Scalar {
+        let t = self.share;
+        match *values {
+            [a, b] => a.mix(b, t),
+            [a, b, c, d] => {
+                let (mut leaving, mut arriving, rise) = ((c - a) * 0.5, (d - b) * 0.5, c - b);
+                if let Some([before, after]) = self.to_ends {
+                    (leaving, arriving) = (before.if_zero(rise, leaving), after.if_zero(rise, arriving));
+                }
+                let (square, cube) = (rise * 3.0 - leaving * 2.0 - arriving, leaving + arriving - rise * 2.0);
+                b + t * (leaving + t * (square + t * cube))
+            }
+            _ => values[0],
         }
-        _ => values[0],
     }
 }
 
@@ -211,21 +240,23 @@ impl Formula for Image {
         });
         let placement = placement!(self, context, &pixels);
         let place = self.place(context, &placement);
-        let [(columns, across), (rows, down)] =
-            [0, 1].map(|axis| placement.axes[axis].taps(context, place[axis], filter));
-        let row =
-            |y: &Scalar| columns.iter().map(|x| texel(index, &pixels, placement.stored([*x, *y]))).collect();
-        let texels: Vec<Vec<Signal>> = rows.iter().map(row).collect();
+        let [across, down] = [0, 1].map(|axis| placement.axes[axis].taps(context, place[axis], filter));
+        let row = |y: &Scalar| {
+            across.texels.iter().map(|x| texel(index, &pixels, placement.stored([*x, *y]))).collect()
+        };
+        let texels: Vec<Vec<Signal>> = down.texels.iter().map(row).collect();
         let filtered = |term: &dyn Fn(Signal) -> Scalar| {
             let row = |row: &Vec<Signal>| {
-                interpolate(&row.iter().map(|texel| term(*texel)).collect::<Vec<_>>(), across)
+                across.interpolate(&row.iter().map(|texel| term(*texel)).collect::<Vec<_>>())
             };
-            interpolate(&texels.iter().map(row).collect::<Vec<_>>(), down)
+            down.interpolate(&texels.iter().map(row).collect::<Vec<_>>())
         };
         let packed = Signal::from_fn(Type::Packed, |channel| {
             // Catmull-Rom's negative weights come to 9/32 at most.
             let [low, high] = pixels.range(if channel < 3 { channel % pixels.channels() } else { channel });
-            let overshoot = if filter == Filter::Cubic { (high - low) * 0.29 } else { 0.0 };
+            let may_pass_edges = across.to_ends.or(down.to_ends).is_some();
+            let overshoot =
+                (high - low) * if filter == Filter::Cubic { 0.29 } else { 0.05 * f32::from(may_pass_edges) };
             filtered(&|texel| texel.channels[channel]).known_within(low - overshoot, high + overshoot)
         });
         let value = if pixels.channels() == 1 { packed.channels[0].into() } else { packed.to(Type::Float) };

@@ -168,7 +168,7 @@ impl Formula for Curvature {
         let remedy = "subtract a Blur of the height from the height, which shows edges of any kind; or round a bevel \
             first, with an Easing of `curve: Smoothstep`, and its corners with `roundness`";
         probe.need_latitudes(self.height);
-        probe.need_smooth(self.height, Smoothness { sharpest: 1.0, effect, remedy });
+        probe.need_smooth(self.height, Smoothness { sharpest: 1.0, effect, remedy, steepest: None });
         probe.differentiating(self.height, 2)
     }
 }

@@ -82,3 +82,24 @@ fn a_materials_range_is_its_heights_and_a_colour_takes_none() {
         );
     }
 }
+
+#[test]
+fn normals_that_are_made_from_metres_follow_the_range_or_are_warned_of() {
+    let (folder, mut graph) = (tempfile::tempdir().unwrap(), metres());
+    graph.set_output("height", "out").unwrap();
+    let warnings = |name: &str, range| {
+        let settings = settings([4, 4], |it| (it.material, it.range) = (Some(Material::Blender), range));
+        let baked = graph.bake(folder.path().join(name), &settings).unwrap();
+        baked.warnings.iter().map(ToString::to_string).collect::<String>()
+    };
+    assert!(warnings("a.exr", None).contains("every slope is a cliff"));
+    assert_eq!(warnings("a.png", Some([-100.0, 300.0])), "");
+    // The stored height rises by 1 across the image, at a strength of 0.1.
+    let red = 255.0 * (0.5 - 0.5 * 0.1 / 1.01_f32.sqrt());
+    assert_eq!(
+        image::open(folder.path().join("a_normal.png")).unwrap().into_rgb8()[(1, 1)].0[0],
+        red.round() as u8
+    );
+    #[cfg(unix)]
+    assert!(warnings("maps\\a.png", Some([-100.0, 300.0])).contains("write `/`"));
+}

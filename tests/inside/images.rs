@@ -307,3 +307,20 @@ fn an_images_colour_that_is_used_as_data_is_named() {
         .contains("`value`")
     );
 }
+
+#[test]
+fn a_terrains_tile_has_its_full_slope_on_its_borders_and_is_level_beyond_them() {
+    let ramp: Vec<f32> = (0..35).map(|at| (at % 7) as f32 + 10.0 * (at / 7) as f32).collect();
+    for filter in ["Linear", "Cubic"] {
+        let mut graph = graph(&format!(
+            r#""a": Image(path: "ramp", align: Edges, wrap: Clamp, fit: Width, filter: {filter}), "out": Reroute(value: "a.value")"#
+        ));
+        graph.set_image("ramp", Pixels::from_f32([7, 5], 1, &ramp).unwrap());
+        let sampler = graph.gradient_sampler("out").unwrap();
+        for [x, y] in [[0.0, 0.0], [1.0, 4.0 / 6.0], [0.05, 0.6], [0.5, 0.3]] {
+            let found = sampler.point([x, y, 0.0]);
+            assert_close(&found[..3], &[6.0 * x + 60.0 * y, 6.0, 60.0], 1e-4, 0.0, filter);
+        }
+        assert_close(&sampler.point([1.2, -0.5, 0.0])[..3], &[6.0, 0.0, 0.0], 1e-4, 0.0, filter);
+    }
+}

@@ -56,6 +56,7 @@ fn a_mistyped_value_that_cannot_be_read_is_refused_with_its_right_spelling() {
         (r#"ColorRamp(stops: [(0, "ff8800")])"#, "\"#ff8800\""),
         ("ColorRamp(stops: [(0, 1)])", "#rrggbb"),
         (r#"Mix(a: "ff8800")"#, "\"#ff8800\""),
+        (r#"Param(value: "ff8800")"#, "\"#ff8800\""),
         ("Mix(a: #ff8800)", "\"#ff8800\""),
         ("Mix(a: ff8800)", "\"#ff8800\""),
         (r#"Image(path: "C:\Users\me\a.png")"#, r#""C:/Users/me/a.png""#),

@@ -210,3 +210,21 @@ fn a_colour_that_an_expression_turns_into_data_is_named_at_a_colour_output() {
     assert_eq!(warnings_of(graph.set_output("color", "again").unwrap()), "");
     assert_eq!(graph.sampler("color").unwrap().value_type(), noiseloom::Type::Color);
 }
+
+#[test]
+fn erosion_that_is_lost_on_a_height_in_metres_says_so_and_its_remedy_carves_the_same_land() {
+    let land = r#""noise": Perlin, "metres": Math(a: "noise", b: 2000, op: Multiply)"#;
+    let eroded = |fields: &str| graph(&format!(r#"{land}, "out": Erosion({fields})"#));
+    assert!(warnings_of(&eroded(r#"height: "metres", level: 1000, relief: 400"#)).contains("does not show"));
+    let mended = eroded(r#"height: "metres", level: 1000, relief: 400, strength: 500, flat: 2000"#);
+    assert_eq!(warnings_of(&mended), "");
+    let samples = |graph| crate::suite::support::baked_samples(graph, [32; 2], |_| {});
+    let shares: Vec<f32> = samples(&mended).iter().map(|metres| metres / 2000.0).collect();
+    crate::suite::support::assert_close(
+        &shares,
+        &samples(&eroded(r#"height: "noise""#)),
+        1e-3,
+        0.01,
+        "the land",
+    );
+}

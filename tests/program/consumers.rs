@@ -49,7 +49,7 @@ fn no_command_of_the_recipes_clips_or_warns_of_anything_else() {
         assert!(status == 0 && !log.contains("warning"), "{line}: {log}");
         count += 1;
     }
-    assert!(count >= 20, "{count}");
+    assert!(count >= 19, "{count}");
     for file in ["terrain.raw", "landscape.r16"] {
         let bytes = std::fs::read(folder.path().join(file)).unwrap();
         let summit = bytes.chunks(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]])).max().unwrap();

@@ -61,8 +61,11 @@ for (const name of ["vite", "vite7"]) {
     writeFileSync(`${root}/index.html`, `<script type="module" src="./main.js"></script>`);
     const both = Array(2).fill([expected, Graph.example("island").export()]);
 
+    // Vite's own command sets this, and it would last from one of these calls to the next.
+    process.env.NODE_ENV = "production";
     await vite.build({ root, base: "./", logLevel: "error" });
     assert.deepEqual(await result(`${root}/dist/index.html`), both);
+    process.env.NODE_ENV = "development";
     const development = await vite.createServer({ root, logLevel: "error", server: { host: "127.0.0.1", port: 0 } });
     context.after(() => development.close());
     await development.listen();

@@ -219,8 +219,7 @@ def test_a_graph_may_be_changed_while_another_thread_bakes_it(tmp_path):
     assert (tmp_path / "busy/a.npy").read_bytes() == (tmp_path / "alone.npy").read_bytes()
 
 
-@pytest.mark.parametrize("duplicate", [lambda graph: pickle.loads(pickle.dumps(graph)), copy.copy, copy.deepcopy])
-def test_a_pickle_and_a_copy_keep_the_images(tmp_path, duplicate):
+def test_a_pickle_and_a_copy_keep_the_images(tmp_path):
     Image.fromarray(np.array([[0, 13107]], "u2")).save(tmp_path / "file.png")
     (tmp_path / "a.ron").write_text(
         """Graph(version: 1, nodes: { "a": Image(path: "file.png"), "b": Image(path: "given"),
@@ -228,11 +227,12 @@ def test_a_pickle_and_a_copy_keep_the_images(tmp_path, duplicate):
     )
     graph = Graph.load(tmp_path / "a.ron")
     graph.set_image("given", [[0, 0.5]])
-    graph.sampler()
-    other = duplicate(graph)
+    stored = pickle.dumps(graph)
+    for other in [pickle.loads(stored), copy.copy(graph), copy.deepcopy(graph)]:
+        other.seed = 5
+        assert other.sampler().points((0.75, 0.5)) == pytest.approx(0.7) and graph.seed == 0
     (tmp_path / "file.png").unlink()
-    other.seed = 5
-    assert other.sampler().points((0.75, 0.5)) == pytest.approx(0.7) and graph.seed == 0
+    assert pickle.loads(stored).sampler().points((0.75, 0.5)) == pytest.approx(0.7)
 
 
 def test_a_pickle_keeps_the_folder_for_an_image_that_comes_later(tmp_path):

@@ -19,6 +19,8 @@ pub struct Smoothness {
     /// What a sharper crease does to the picture.
     pub effect: &'static str,
     pub remedy: &'static str,
+    /// The steepest that it may usually be before the node's work is lost on it, with the remedy for that.
+    pub steepest: Option<(f32, &'static str)>,
 }
 
 /// What surveys have found, apart from traits.
@@ -210,13 +212,12 @@ impl Probe<'_> {
         for (field, (traits, _)) in self.kind.inputs().zip(self.fields) {
             let becomes_color =
                 field.takes() == Some(Type::Color) || (field.form == Form::Input(None) && has_color);
-            let is_doubtful = |(channels, _): ([f64; 4], _)| {
-                channels[..3].iter().all(|part| part.fract() == 0.0)
-                    && channels.iter().any(|part| *part > BRIGHTEST)
-            };
-            if becomes_color && !traits.is_color && traits.saved.is_some_and(is_doubtful) {
+            let channels = traits.saved.map_or([0.0; 4], |(channels, _)| channels);
+            let is_doubtful = channels.iter().any(|part| *part > BRIGHTEST)
+                && channels[..3].iter().all(|part| *part == *part as i64 as f64);
+            if becomes_color && !traits.is_color && is_doubtful {
                 self.warn(Fault::Always(
-                    "it is given a number far above 1 where a colour belongs, so that is a blinding light",
+                    "an input or its Param holds a number far above 1 where a colour belongs, so that is a blinding light",
                     "write a colour in quotes, as \"#ff8800\", or with parts in 0..1, as (1, 0.5, 0)",
                 ));
             }

@@ -127,7 +127,8 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(Stri
     let Some(picture) = picture else {
         let helper = module.library.namer.claim(&format!("{prefix}_to_albedo"));
         usage += &format!(
-            "For the same colour in every renderer, write ALBEDO = {helper}(color.rgb, OUTPUT_IS_SRGB).\n"
+            "For the same colour in every renderer, write ALBEDO = {helper}(color.rgb, OUTPUT_IS_SRGB).\n\
+             Set a colour uniform as a Vector4 of linear light, and not as a Color.\n"
         );
         return Ok((usage, format!("\n{uniforms}{functions}\nvec3 {helper}{TO_ALBEDO}")));
     };
