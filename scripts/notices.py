@@ -9,6 +9,7 @@ from pathlib import Path
 
 # The last three are the licences of the built-in fonts.
 LICENCE_FILE = re.compile(r"(un)?licen[cs]e|copying|notice|[ou]fl|hack-regular\.txt|.*-mit-license", re.IGNORECASE)
+EDITORS = ("noiseloom", "noiseloom-web")
 
 
 def cargo(*arguments: str) -> str:
@@ -30,6 +31,9 @@ def main(root: str, target: str, features: str = "") -> None:
             for file in sorted([*folder.iterdir(), *folder.glob("fonts/*.txt")]):
                 if file.is_file() and LICENCE_FILE.match(file.name):
                     users[file.read_text(encoding="utf-8", errors="replace").strip()].append(title)
+    if root in EDITORS:
+        licence = Path(__file__).parents[1] / "src/editor/fonts/UNIFONT-LICENSE.txt"
+        users[licence.read_text(encoding="utf-8").strip()].append("GNU Unifont")
     for text, titles in users.items():
         lines += ["", "=" * 80, ", ".join(titles), "=" * 80, "", text]
     sys.stdout.buffer.write("\n".join([*lines, ""]).encode())

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes the node reference, the gallery page, their pictures and those of the recipes. It needs ImageMagick.
+# Makes the node reference, the gallery page, their pictures and those of the recipes. It needs ImageMagick and a graphics driver.
 # NOISELOOM names a program that is already built.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -16,12 +16,18 @@ bake src/nodes/pictures.ron --all-outputs --size 96 --time 1.3 -o docs/images/no
     printf '# Gallery\n\n<!-- Made by scripts/pictures.sh. -->\n\n'
     printf 'Each is built in: `noiseloom NAME` opens it, and `noiseloom examples NAME` prints it.\n\n| | Name | |\n|---|---|---|\n'
     "${noiseloom[@]}" examples | while read -r name description; do
-        bake "$name" --size 192 -o "$work/$name.png"
+        # What has a height is shown in 3D, apart from the planet, whose height is that of a map.
+        if "${noiseloom[@]}" check "$name" | grep -q '^  "height":' && [ "$name" != planet ]; then
+            "${noiseloom[@]}" render "$name" --size 384 -o "$work/$name.png"
+            mogrify -resize 192 "$work/$name.png"
+        else
+            bake "$name" --size 192 -o "$work/$name.png"
+        fi
         convert "$work/$name.png" -alpha off -strip -quality 85 "docs/images/gallery/$name.jpg"
         echo "| ![](images/gallery/$name.jpg) | [$name](../graphs/$name.ron) | $description |"
     done
 } >docs/gallery.md
-convert "$work"/{cloudy_sky,fire,caustics,island,cracked_mud,stained_glass,nebula}.png +append -strip -quality 85 docs/images/strip.jpg
+convert "$work"/{brick_wall,mountains,rusted_metal,fire,island,pebbles,nebula}.png +append -strip -quality 85 docs/images/strip.jpg
 
 mkdir -p docs/images/recipes
 for name in $(sed -n 's|^!\[\](images/recipes/\(.*\)\.jpg)$|\1|p' docs/recipes.md); do
@@ -31,7 +37,11 @@ for name in $(sed -n 's|^!\[\](images/recipes/\(.*\)\.jpg)$|\1|p' docs/recipes.m
     convert "$work/recipe.png" -background black -alpha remove -strip -quality 85 "docs/images/recipes/$name.jpg"
 done
 
-bake mountains --size 896x384 --region -0.2,0.1,1.4,0.6 -o "$work/wide.png"
+for name in brick_wall:480 rusted_metal:480 mountains:720; do
+    "${noiseloom[@]}" render "${name%:*}" --size "${name#*:}x480" -o "$work/lit_${name%:*}.png"
+done
+convert "$work"/lit_{brick_wall,rusted_metal,mountains}.png +append -resize 1120 -strip -quality 85 docs/images/lit.jpg
+"${noiseloom[@]}" render mountains --size 896x384 --tilt 22 --zoom 2.1 --no-water -o "$work/wide.png"
 convert "$work/wide.png" -alpha off -strip -quality 85 docs/images/mountains.jpg
 bake cells --size 192 --output rock -o "$work/open.png"
 bake cells --size 192 --output rock --tile -o "$work/tiled.png"

@@ -22,6 +22,7 @@ if command -v apt-get >/dev/null; then
     # What the bindings are built and checked with.
     packages+=(xauth g++ pkg-config valgrind mono-mcs mono-runtime)
     python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
+    command -v firefox >/dev/null || packages+=(firefox-esr)
     command -v npm >/dev/null || packages+=(nodejs npm)
     if [ -z "${CHROMIUM:-}" ]; then
         if grep -qs '^ID=ubuntu' /etc/os-release; then packages+=(chromium-browser); else packages+=(chromium); fi
@@ -45,7 +46,7 @@ if command -v apt-get >/dev/null; then
     fi
 else
     echo "The tests need a graphics driver (a software one will do), glslangValidator, and Chromium (set CHROMIUM"
-    echo "to its path). On Linux they also need EGL, Xvfb, xdotool, cjpeg, godot3, godot4 and vkd3d-compiler."
+    echo "to its path). On Linux they also need EGL, Xvfb, xdotool, Firefox, cjpeg, godot3, godot4 and vkd3d-compiler."
     echo "The bindings need a C++ compiler, pkg-config, valgrind, Mono, Python 3.10 and Node 20."
     echo "A test that lacks its tool fails."
 fi
@@ -99,4 +100,4 @@ bindings/test.sh
 scripts/check_archive.sh
 scripts/with_wasm.sh cargo clippy --locked --target wasm32-unknown-unknown -p noiseloom -p noiseloom-web --lib -- -D warnings
 wait $site || { cat "$site_log" && exit 1; }
-(cd web && npm ci --silent --no-audit --no-fund && npx eslint . && node --test --test-reporter=spec tests/editor.test.js)
+(cd web && npm ci --silent --no-audit --no-fund && npx eslint . && xvfb-run -a node --test --test-concurrency=1 --test-reporter=spec tests/*.test.js)

@@ -63,6 +63,9 @@ mod cli;
 #[cfg(feature = "editor")]
 mod editor;
 
+#[cfg(feature = "cli")]
+mod render;
+
 #[cfg(feature = "bake")]
 mod bake;
 

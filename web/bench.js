@@ -5,7 +5,7 @@ import { ADDRESS, launch } from "./tests/site.js";
 
 for (const graphics of ["WebGL", "WebGPU"]) {
   test(graphics, async (context) => {
-    const [profile, times] = [await launch(context, graphics === "WebGPU"), []];
+    const [profile, times] = [await launch(context, graphics === "WebGPU" ? "Chromium with WebGPU" : "Chromium"), []];
     for (let round = 0; round < 5; round++) {
       const page = await (await profile()).newPage();
       await page.goto(ADDRESS);

@@ -9,7 +9,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 maturin sdist --out "$work"
-tar xzf "$work"/noiseloom-*.tar.gz -C "$work" --strip-components=1
+# The files take the present time, or cargo would hold an earlier build to be up to date.
+tar xzmf "$work"/noiseloom-*.tar.gz -C "$work" --strip-components=1
 mv "$work"/noiseloom-*.tar.gz "$folder"
 "$(command -v python3 || command -v python)" ../../scripts/notices.py noiseloom-python "$(rustc --print host-tuple)" \
     >"$work/python/noiseloom/THIRD-PARTY-NOTICES.txt"

@@ -31,7 +31,7 @@ pub(crate) use preset::Preset;
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
 pub(crate) use settings::flags;
 pub use settings::{Backend, BakeSettings, Compression, Material};
-#[cfg(feature = "editor")]
+#[cfg(feature = "cli")]
 pub(crate) use texels::to_bytes;
 #[cfg(feature = "editor")]
 pub(crate) use {average::Averaging, format::EXTENSIONS};

@@ -134,7 +134,7 @@ impl Texels {
 }
 
 /// What an 8-bit RGBA bake of these samples stores.
-#[cfg(feature = "editor")]
+#[cfg(feature = "cli")]
 pub fn to_bytes(carries: Type, samples: &[f32]) -> Vec<u8> {
     let mut bytes = vec![0; 4 * samples.len() / carries.channels()];
     Texels {

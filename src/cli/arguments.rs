@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::bake::flags;
+use crate::render::{Body, Environment, Stage};
 use crate::{BakeSettings, Target};
 
 const EXAMPLES: &str = "\
@@ -27,6 +28,12 @@ Examples:
   noiseloom bake brick_wall -o wall.png --material unreal --size 2048
   noiseloom bake stone.ron --preset game -o textures/";
 
+const RENDER_EXAMPLES: &str = "\
+Examples:
+  noiseloom render rusted_metal -o metal.png
+  noiseloom render brick_wall -o wall.png --body cube --repeats 2 --environment sky
+  noiseloom render mountains -o peaks.png --tilt 20 --zoom 2 --sun -70,25 --no-water";
+
 /// Compose noise in a node graph, and get the same picture as a shader, a texture or CPU code.
 #[derive(Parser)]
 #[command(name = "noiseloom", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
@@ -45,6 +52,9 @@ pub enum Command {
     /// Export a graph as a shader
     #[command(after_help = "Example:\n  noiseloom export marble --target unity -o Marble.hlsl")]
     Export(Export),
+    /// Draw a graph as a lit material or terrain, as the editor's Lit view does
+    #[command(after_help = RENDER_EXAMPLES)]
+    Render(Box<Render>),
     /// Report errors, warnings, ranges and cost; needs no GPU
     #[command(after_help = "Example:\n  noiseloom check --tile graphs/*.ron")]
     Check(Check),
@@ -140,6 +150,63 @@ pub struct Export {
     /// Add PREFIX_OUTPUT_gradient for each Float output: its value, and its slopes along x, y and z
     #[arg(long)]
     pub gradients: bool,
+    #[command(flatten)]
+    pub overrides: Overrides,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Render {
+    /// A path, `-` for standard input, or an example's name
+    pub graph: PathBuf,
+    /// The PNG file to write
+    #[arg(short = 'o', value_name = "FILE")]
+    pub file: PathBuf,
+    /// N or WxH
+    #[arg(long, default_value = "1920x1080", value_parser = size)]
+    pub size: Size,
+    /// What to lay it on [default: what suits the graph]
+    #[arg(long)]
+    pub body: Option<Body>,
+    /// What lights it [default: a sky for a terrain, and otherwise a studio]
+    #[arg(long)]
+    pub environment: Option<Environment>,
+    /// How often the maps repeat across the body
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..=i64::from(Stage::MOST_REPEATS)))]
+    pub repeats: u32,
+    /// How far the camera has gone round the body [default: 29]
+    #[arg(long, value_name = "DEGREES", value_parser = flags::number)]
+    pub turn: Option<f64>,
+    /// How far the camera looks down [default: 34]
+    #[arg(long, value_name = "DEGREES", value_parser = flags::number)]
+    pub tilt: Option<f64>,
+    /// At 1 the body just fits the picture
+    #[arg(long, default_value = "1", value_parser = flags::number)]
+    pub zoom: f64,
+    /// Where the sun stands, in degrees. At a bearing of 0 it is behind the camera, and at 90 to the right [default: -68,37]
+    #[arg(long, value_name = "BEARING,ELEVATION", allow_hyphen_values = true, value_parser = flags::range)]
+    pub sun: Option<[f64; 2]>,
+    /// Scales the displacement
+    #[arg(long, default_value = "1", value_parser = flags::number)]
+    pub relief: f64,
+    /// The height of a terrain's water, in the graph's own units [default: its sea, or its lowest hollows]
+    #[arg(long, value_name = "LEVEL", value_parser = flags::number, conflicts_with = "no_water")]
+    pub water: Option<f64>,
+    /// Leave a terrain dry
+    #[arg(long)]
+    pub no_water: bool,
+    /// Cast no shadows
+    #[arg(long)]
+    pub no_shadows: bool,
+    /// The area to show, in position units
+    #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = region)]
+    pub region: Option<Region>,
+    /// The moment to show
+    #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = flags::number)]
+    pub time: f64,
+    /// Show only this output, and not the whole material
+    #[arg(long, value_name = "NAME")]
+    pub output: Option<String>,
     #[command(flatten)]
     pub overrides: Overrides,
 }

@@ -6,6 +6,7 @@ pub(crate) mod catalogue;
 mod check;
 mod input;
 mod progress;
+mod render;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -31,6 +32,7 @@ pub fn main() -> ExitCode {
         None => edit(arguments.graph.as_deref()),
         Some(Command::Bake(bake)) => bake::run(&bake, &is_given),
         Some(Command::Export(arguments)) => export(&arguments),
+        Some(Command::Render(flags)) => render::run(&flags),
         Some(Command::Check(check)) => match check::run(&check) {
             Ok(false) => return ExitCode::FAILURE,
             outcome => outcome.map(drop),

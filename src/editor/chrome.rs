@@ -102,8 +102,10 @@ impl Editor {
                 let noises = counted(picture.cost.noise_evaluations, "noise evaluation");
                 ui.weak(format!("Per sample: {noises}, {}", counted(picture.cost.operations, "operation")))
                     .on_hover_text(format!(
-                        "Drawn at {0}×{0} on {1}. Shaders built so far: {2}",
-                        picture.image.size[0], picture.engine, picture.pipelines_built
+                        "Sampled at {0}×{0} on {1}. Shaders built so far: {2}",
+                        self.preview.main.sampled_side(),
+                        picture.engine,
+                        picture.pipelines_built
                     ));
             }
             theme::mark_stale(

@@ -4,8 +4,8 @@ use eframe::egui::{self, Key, KeyboardShortcut, Modifiers};
 
 use super::Editor;
 use super::canvas::Framing;
-use super::files::{Dialog, Leave, StartScreen};
-use super::model::{Edit, clipboard};
+use super::files::{Dialog, Leave};
+use super::model::Edit;
 use super::platform::{self, IS_PAGE};
 use super::variations::Variations;
 use crate::graph::Endpoint;
@@ -76,7 +76,7 @@ pub const COMMANDS: &[Command] = &[
     command("File", "Open…", &[(CTRL, Key::O)], |editor, context| editor.request(context, Leave::Browse))
         .tool("🗁"),
     command("File", "Examples and recent files…", &[(CTRL_SHIFT, Key::O)], |editor, _| {
-        editor.files.dialog = Some(Dialog::Start(StartScreen::new()))
+        editor.open_start_screen()
     }),
     command("File", "Save", &[(CTRL, Key::S)], |editor, context| editor.save(context, false, None))
         .tool("💾"),
@@ -104,8 +104,10 @@ pub const COMMANDS: &[Command] = &[
     command("Edit", "Redo", &[(CTRL_SHIFT, Key::Z), (CTRL, Key::Y)], |editor, _| editor.document.redo())
         .when(|editor| editor.document.can_redo())
         .tool("⟳"),
-    command("Edit", "Cut", &[(CTRL, Key::X)], |editor, context| editor.copy(context, true)).on_selection(),
-    command("Edit", "Copy", &[(CTRL, Key::C)], |editor, context| editor.copy(context, false)).on_selection(),
+    command("Edit", "Cut", &[(CTRL, Key::X)], |editor, context| editor.copy_nodes(context, true))
+        .on_selection(),
+    command("Edit", "Copy", &[(CTRL, Key::C)], |editor, context| editor.copy_nodes(context, false))
+        .on_selection(),
     command("Edit", "Paste", &[(CTRL, Key::V)], |_, context| platform::request_paste(context)),
     command("Edit", "Duplicate", &[(CTRL, Key::D)], |editor, _| editor.edit_selection(Edit::Duplicate))
         .on_selection(),
@@ -152,10 +154,12 @@ pub const COMMANDS: &[Command] = &[
         editor.document.enter(&editor.document.selection.last().cloned().unwrap_or_default())
     })
     .on_group(),
-    command("Nodes", "Keep the group in my library", &[], |editor, context| {
-        editor.keep_in_library(context, &editor.document.selection.last().cloned().unwrap_or_default())
+    command("Nodes", "Keep the group in my library…", &[], |editor, _| {
+        let node = editor.document.selection.last().cloned().unwrap_or_default();
+        editor.files.dialog = Some(Dialog::NameGroup { name: node.clone(), node })
     })
     .on_group(),
+    command("Nodes", "My library…", &[], |editor, _| editor.open_library()),
     command("Nodes", "Leave the group", &[(NONE, Key::U)], |editor, _| {
         editor.document.leave_to(editor.document.entered().len() - 1)
     })
@@ -224,26 +228,5 @@ impl Editor {
         self.apply(Edit::AddFrame(nodes, self.canvas.paste_place(context)));
         self.canvas.frame = self.document.network().frames.keys().last().cloned();
         self.canvas.wants_frame_renamed = true;
-    }
-
-    fn copy_picture(&mut self, context: &egui::Context) {
-        let Some(mut image) = self.preview.picture().map(|picture| picture.image.clone()) else { return };
-        // The system takes the bytes as they are, and expects straight alpha.
-        for pixel in &mut image.pixels {
-            let [red, green, blue, alpha] = pixel.to_srgba_unmultiplied();
-            *pixel = egui::Color32::from_rgba_premultiplied(red, green, blue, alpha);
-        }
-        self.status.tell(format!("Copied the picture, at {0}×{0}", image.width()));
-        context.copy_image(image);
-    }
-
-    fn copy(&mut self, context: &egui::Context, removes: bool) {
-        match clipboard::extract(self.document.graph(), self.document.network(), &self.document.selection) {
-            Ok(part) => context.copy_text(part.to_ron()),
-            Err(error) => return self.status.fail(error),
-        }
-        if removes {
-            self.edit_selection(Edit::Remove);
-        }
     }
 }

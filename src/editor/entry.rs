@@ -61,6 +61,18 @@ pub fn number<N: Numeric>(value: &mut N) -> DragValue<'_> {
     DragValue::new(value).custom_parser(calculate).update_while_editing(false)
 }
 
+fn short(number: f64) -> String {
+    let rounded = (number * 1e4).round() / 1e4;
+    crate::value::format_number(if rounded == 0.0 { number } else { rounded })
+}
+
+/// For a graph's own numbers. It shows four decimals, and keeps the rest unless something else is typed.
+pub fn exact(value: &mut f64) -> DragValue<'_> {
+    let shown = short(*value);
+    let parse = move |typed: &str| calculate(typed).filter(|_| typed != shown);
+    number(value).custom_formatter(|number, _| short(number)).custom_parser(parse)
+}
+
 pub fn slider<N: Numeric>(value: &mut N, range: RangeInclusive<N>) -> Slider<'_> {
     Slider::new(value, range).custom_parser(calculate).update_while_editing(false)
 }

@@ -57,11 +57,11 @@ fn input_samples(Order { graph, path, view, .. }: &Order) -> Result<Vec<f32>, Er
     let input = flat.nodes.iter().find(|node| node.path == *path).map(|node| node.fields[0].clone());
     let input = input.filter(|input| matches!(input, Source::Wire(..)));
     let input = input.ok_or_else(|| Diagnostic::error("it has no wired input to measure").on_node(path))?;
-    let program = flat.compile(&[(String::new(), input)], Numbers::Folded)?;
+    let input = [(String::new(), input)];
+    let program = flat.compile(&input, Numbers::Folded)?;
     let (sampler, channels) = (Sampler::new(&program)?, program.entries[0].carries.channels());
     let side = ((EFFORT / (program.entries[0].cost.weight() + 1)).isqrt() as usize).clamp(48, 512);
-    let mut samples = vec![0.0; side * side * channels];
-    sampler.fill(&view.positions(graph, side).slab(), &mut samples);
+    let samples = view.samples_shown(graph, &sampler, flat.traits(&input[0]).axes & 0b100 != 0, side)?;
     let mut values: Vec<f32> =
         samples.chunks(channels).flat_map(|sample| &sample[..channels.min(3)]).copied().collect();
     values.sort_by(f32::total_cmp);

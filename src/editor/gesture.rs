@@ -3,6 +3,13 @@
 use eframe::egui::os::OperatingSystem;
 use eframe::egui::{Context, Event, Id, MouseWheelUnit, TouchPhase, Ui, Vec2};
 
+use super::platform::IS_PAGE;
+
+/// In a browser, a scroll counts as a swipe for this many seconds after it last moved sideways.
+const SWIPE_SECONDS: f64 = 0.3;
+/// A browser reports a wheel's notch as 100 pixels or more, where the desktop's counts as 40.
+const PAGE_WHEEL: f32 = 0.4;
+
 /// Whether fingers were on a trackpad, or their scroll was still gliding, at some time in this frame.
 fn is_swiping(context: &Context) -> bool {
     context.data(|data| data.get_temp::<[bool; 2]>(Id::new("swipe"))).is_some_and(|[_, in_frame]| in_frame)
@@ -26,6 +33,17 @@ pub fn follow(context: &Context) {
     });
 }
 
+/// A browser reports a wheel and a trackpad alike, in pixels. Only fingers also move sideways.
+fn is_swiping_on_a_page(ui: &Ui, delta: Vec2) -> bool {
+    let now = ui.input(|input| input.time);
+    ui.data_mut(|data| {
+        let last = data.get_temp_mut_or(Id::new("last swipe"), f64::MIN);
+        let is_swiping = delta.x != 0.0 || now < *last + SWIPE_SECONDS;
+        *last = if is_swiping { now } else { *last };
+        is_swiping
+    })
+}
+
 /// This frame's pan in points and zoom factor. A wheel and a pinch zoom; two fingers pan.
 pub fn scroll(ui: &Ui) -> (Vec2, f32) {
     let (mut pan, mut zoom) = (Vec2::ZERO, 1.0);
@@ -33,8 +51,10 @@ pub fn scroll(ui: &Ui) -> (Vec2, f32) {
         match event {
             Event::Zoom(factor) => zoom *= factor,
             Event::MouseWheel { unit, delta, modifiers, .. } => {
+                let is_swipe = IS_PAGE && !modifiers.shift && is_swiping_on_a_page(ui, delta);
                 let is_wheel = delta.x == 0.0
                     && match unit {
+                        _ if IS_PAGE => !is_swipe,
                         // macOS reports a wheel in points too, but never as part of a swipe.
                         MouseWheelUnit::Point => {
                             ui.ctx().os() == OperatingSystem::Mac && !is_swiping(ui.ctx())
@@ -44,7 +64,7 @@ pub fn scroll(ui: &Ui) -> (Vec2, f32) {
                     };
                 let points = if unit == MouseWheelUnit::Point { delta } else { delta * 40.0 };
                 if modifiers.command || (is_wheel && !modifiers.shift) {
-                    zoom *= (points.y * 0.003).exp();
+                    zoom *= (points.y * 0.003 * if IS_PAGE { PAGE_WHEEL } else { 1.0 }).exp();
                 } else {
                     pan += if is_wheel { points.yx() } else { points };
                 }

@@ -13,6 +13,7 @@ const GESTURES: &[(&str, &str)] = &[
     ("Remove a wire", "Pull it off its input"),
     ("Use an image", "Drop its file"),
     ("Move the light", "Right drag"),
+    ("Pan the lit view", "Middle or Alt drag"),
 ];
 
 pub fn show(ui: &mut Ui) {

@@ -4,6 +4,7 @@ use eframe::egui::{self, Event, Key};
 
 use super::Editor;
 use super::commands::{COMMANDS, CTRL, Command};
+use super::platform::IS_PAGE;
 
 impl Editor {
     /// Whether the keyboard is, or is about to be, a field's or a dialog's alone.
@@ -45,6 +46,12 @@ impl Editor {
                     if !is_typing && !context.any_popup_open() =>
                 {
                     (self.preview.is_maximised, self.variations) = (false, None);
+                    continue;
+                }
+                // A browser sends the key as well.
+                Event::Key { key: Key::C | Key::V | Key::X, modifiers, .. }
+                    if IS_PAGE && modifiers.command =>
+                {
                     continue;
                 }
                 Event::Key { key, pressed: true, modifiers, .. } => (modifiers, key),

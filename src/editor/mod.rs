@@ -4,9 +4,12 @@ mod analysis;
 mod canvas;
 mod chrome;
 mod commands;
+mod commit;
+mod copying;
 mod entry;
 mod files;
 mod fitting;
+mod fonts;
 mod gesture;
 mod help;
 mod keyboard;
@@ -31,7 +34,8 @@ use eframe::egui::{self, Ui};
 
 use self::analysis::Analysis;
 use self::canvas::{Canvas, Surroundings};
-use self::files::{Dialog, Files, Library, StartScreen};
+use self::copying::Copying;
+use self::files::{Dialog, Files, Library};
 use self::lull::Lull;
 use self::model::{Document, Edit};
 use self::panels::{Panels, Tab};
@@ -60,6 +64,7 @@ pub struct Editor {
     fitter: Worker<fitting::Order, (fitting::Order, Result<Edit, Error>)>,
     variations: Option<Variations>,
     files: Files,
+    copying: Copying,
     status: Status,
     title: String,
     /// The text field that edits last came from. Typing in one is one undo step.
@@ -72,6 +77,8 @@ impl Editor {
     /// `home` is the folder for preferences and recovery copies.
     pub fn new(context: &egui::Context, home: PathBuf, opened: Option<(Graph, &Path)>) -> Self {
         theme::install(context);
+        context.add_plugin(commit::Commit::default());
+        context.add_plugin(fonts::Lookout::default());
         let mut editor = Self {
             document: Document::new(Graph::new(), true),
             canvas: Canvas::new(Library::folder(&home)),
@@ -87,12 +94,15 @@ impl Editor {
             }),
             variations: None,
             files: Files::new(context, home),
+            copying: Copying::default(),
             status: Status::default(),
             title: String::new(),
             typing_in: None,
             is_mid_line: false,
         };
-        editor.files.dialog = opened.is_none().then(|| Dialog::Start(StartScreen::new()));
+        if opened.is_none() {
+            editor.open_start_screen();
+        }
         let (graph, name) = opened
             .unwrap_or_else(|| (Graph::example(FIRST_EXAMPLE).unwrap_or_default(), Path::new(FIRST_EXAMPLE)));
         let is_file = graph.path.is_some();
@@ -101,9 +111,24 @@ impl Editor {
     }
 
     fn apply(&mut self, edit: Edit) {
+        let is_wire = matches!(edit, Edit::Connect { .. });
+        let renaming = edit
+            .renames()
+            .then(|| (self.document.graph().clone(), self.document.group().map(str::to_owned), edit.clone()));
         match self.document.edit(edit) {
-            Ok(()) => self.status.tell(""),
-            Err(error) => self.status.refuse(error),
+            Ok(()) => {
+                self.status.tell("");
+                if let Some((before, group, edit)) = renaming {
+                    self.preview.follow_renaming(&before, group.as_deref(), &edit, &self.document.selection);
+                }
+            }
+            Err(error) => {
+                // A wire that was pulled off an input, and is refused at another, goes back.
+                if is_wire {
+                    self.document.abandon_step();
+                }
+                self.status.refuse(error);
+            }
         }
     }
 
@@ -130,14 +155,17 @@ impl Editor {
             self.show_workbench(ui, &mut edits);
         }
         let subject = self.preview.subject(&self.document);
+        let shown = (subject, self.preview.view.time);
         self.variations
-            .take_if(|grid| !grid.show(&context, &self.document, subject, &mut self.thumbnails, &mut edits));
+            .take_if(|grid| !grid.show(&context, &self.document, shown, &mut self.thumbnails, &mut edits));
         self.take_edits(&context, edits);
         self.follow_fit();
         self.show_dialogs(&context);
         self.follow_files(&context);
+        self.follow_copying(&context);
         self.keep_work(&context);
         self.preview.update(&context, &self.document, &mut self.status);
+        self.thumbnails.look_at(&context, self.preview.view.slice());
         self.lull.follow(&context, self.document.picture());
         self.analysis.update(
             self.document.picture(),
@@ -173,7 +201,7 @@ impl Editor {
             self.preview.show(ui, &self.document);
             self.panels.show(ui, &self.document, &self.analysis.findings, edits);
         });
-        egui::Panel::top("tools").show(ui, |ui| ui.horizontal(|ui| self.show_toolbar(ui)));
+        egui::Panel::top("tools").show(ui, |ui| ui.horizontal_wrapped(|ui| self.show_toolbar(ui)));
         egui::CentralPanel::no_frame().show(ui, |ui| {
             let mut around = Surroundings {
                 document: &mut self.document,
@@ -245,7 +273,10 @@ impl eframe::App for Editor {
         self.close_files();
     }
 
-    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+    fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
+        if self.preview.graphics.is_none() {
+            self.preview.graphics = frame.wgpu_render_state().cloned();
+        }
         self.show(ui);
     }
 }

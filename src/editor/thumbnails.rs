@@ -6,7 +6,7 @@ use eframe::egui::{self, Color32, ColorImage, Rect, TextureHandle};
 use rustc_hash::FxHashMap;
 
 use super::platform::Worker;
-use super::preview::Subject;
+use super::preview::{Slice, Subject};
 use crate::compile::{Flat, Numbers};
 use crate::{Error, Graph, Grid, Sampler, Type, bake};
 
@@ -25,6 +25,7 @@ struct Order {
     subject: Subject,
     time: f64,
     size: [usize; 2],
+    slice: Slice,
 }
 
 struct Drawn {
@@ -65,6 +66,10 @@ pub struct Thumbnails {
     wanted: Vec<(u64, Order)>,
     turn: u64,
     is_held: bool,
+    /// Whether the pictures that are on their way are of a graph that has been closed.
+    is_outdated: bool,
+    /// What the preview shows. Pictures of the open graph show the same.
+    slice: Slice,
 }
 
 fn draw(flat: &Flat, order: &Order) -> Result<Drawn, Error> {
@@ -73,14 +78,16 @@ fn draw(flat: &Flat, order: &Order) -> Result<Drawn, Error> {
     let entry = &program.entries[0];
     let size =
         order.size.map(|side| side / ((entry.cost.weight() / LIGHT_WEIGHT).isqrt() as usize + 1).min(8));
-    // The unit square's full height, and as much around it as fits.
-    let step = 1.0 / size[1] as f64;
+    // The slice's full height, and as much beside it as fits.
+    let Slice { center, span, z, is_y_up } = order.slice;
+    let steps = [1.0, if is_y_up { -1.0 } else { 1.0 }].map(|sign| sign * span / size[1] as f64);
     let side: u32 = if entry.cost.weight() < LIGHT_WEIGHT / 4 { 2 } else { 1 };
     let sampler = Sampler::new(&program)?.single_threaded().with_time(order.time);
     let fill = |index: u32, samples: &mut [f32]| {
-        let [x, y] = [index % side, index / side].map(|at| (f64::from(at) + 0.5) / f64::from(side) * step);
-        let origin = [0.5 - step * size[0] as f64 / 2.0 + x, y, 0.0];
-        sampler.grid(&Grid::plane(size[0], size[1]).step(step).origin(origin), samples)
+        let within = [index % side, index / side].map(|at| (f64::from(at) + 0.5) / f64::from(side));
+        let [x, y] = [0, 1].map(|axis| center[axis] + steps[axis] * (within[axis] - size[axis] as f64 / 2.0));
+        sampler
+            .grid(&Grid::plane(size[0], size[1]).steps([steps[0], steps[1], 0.0]).origin([x, y, z]), samples)
     };
     let mut samples = vec![0.0; size[0] * size[1] * entry.carries.channels()];
     let averaging = bake::Averaging::new(entry.carries, &flat.traits(&output[0]), [0.0, 1.0]);
@@ -109,6 +116,8 @@ impl Thumbnails {
             wanted: Vec::new(),
             turn: 0,
             is_held: false,
+            is_outdated: false,
+            slice: Slice::UNIT,
         }
     }
 
@@ -120,12 +129,22 @@ impl Thumbnails {
         subject: impl FnOnce() -> Subject,
         time: f64,
     ) -> Option<Shown> {
-        self.sized(key, graph, subject, time, WIDE)
+        // Only examples and menus have keys like this, and they show other graphs.
+        let slice = if key.starts_with('#') { Slice::UNIT } else { self.slice };
+        self.sized(key, graph, subject, time, (WIDE, slice))
     }
 
-    /// Larger, and of the unit square alone.
-    pub fn square(&mut self, key: &str, graph: &Arc<Graph>, subject: &Subject) -> Option<Shown> {
-        self.sized(key, graph, || subject.clone(), 0.0, SQUARE)
+    /// Larger, and of just what the preview shows.
+    pub fn square(&mut self, key: &str, graph: &Arc<Graph>, subject: &Subject, time: f64) -> Option<Shown> {
+        self.sized(key, graph, || subject.clone(), time, (SQUARE, self.slice))
+    }
+
+    /// Follows the preview, once a drag has ended.
+    pub fn look_at(&mut self, context: &egui::Context, slice: Slice) {
+        if slice != self.slice && !context.input(|input| input.pointer.any_down()) {
+            self.slice = slice;
+            context.request_repaint();
+        }
     }
 
     fn sized(
@@ -134,14 +153,17 @@ impl Thumbnails {
         graph: &Arc<Graph>,
         subject: impl FnOnce() -> Subject,
         time: f64,
-        size: [usize; 2],
+        (size, slice): ([usize; 2], Slice),
     ) -> Option<Shown> {
         let (known, time) = (self.known.get(key), (time / TICK).floor() * TICK);
         let is_wanted = known.is_none_or(|known| {
-            !Arc::ptr_eq(&known.order.graph, graph) || (known.is_animated && known.order.time != time)
+            !Arc::ptr_eq(&known.order.graph, graph)
+                || known.order.slice != slice
+                || (known.is_animated && known.order.time != time)
         });
         if is_wanted && !self.is_held && self.worker.is_idle() {
-            let order = Order { key: key.to_owned(), graph: graph.clone(), subject: subject(), time, size };
+            let order =
+                Order { key: key.to_owned(), graph: graph.clone(), subject: subject(), time, size, slice };
             self.wanted.push((known.map_or(0, |known| known.turn), order));
         }
         let ((texture, _), is_stale) = (known?.texture.as_ref()?, !Arc::ptr_eq(&known?.order.graph, graph));
@@ -154,7 +176,8 @@ impl Thumbnails {
     }
 
     pub fn receive(&mut self, context: &egui::Context) {
-        for (order, drawn) in self.worker.take().unwrap_or_default() {
+        let batch = self.worker.take().filter(|_| !std::mem::take(&mut self.is_outdated));
+        for (order, drawn) in batch.unwrap_or_default() {
             self.turn += 1;
             let is_animated = drawn.as_ref().is_some_and(|drawn| drawn.is_animated);
             let texture = drawn.map(|drawn| {
@@ -180,6 +203,7 @@ impl Thumbnails {
 
     pub fn clear(&mut self) {
         self.known.clear();
+        self.is_outdated = !self.worker.is_idle();
     }
 
     pub fn is_idle(&self) -> bool {

@@ -32,6 +32,8 @@ pub struct Variations {
     /// The graph and the choices that the variants were made from.
     made_from: Option<(Arc<Graph>, Choices)>,
     variants: Vec<(Edit, Arc<Graph>)>,
+    /// The preview's, when they were made.
+    time: f64,
 }
 
 /// `random` gives numbers from −1 to 1.
@@ -62,7 +64,7 @@ impl Variations {
     pub fn new() -> Self {
         let choices =
             Choices { varies_seed: true, varies_params: true, spread: 0.3, subject: Subject::Output(None) };
-        Self { choices, made_from: None, variants: Vec::new() }
+        Self { choices, made_from: None, variants: Vec::new(), time: 0.0 }
     }
 
     fn draw_lots(&mut self, graph: &Graph) {
@@ -91,7 +93,7 @@ impl Variations {
         &mut self,
         context: &egui::Context,
         document: &Document,
-        subject: Subject,
+        (subject, time): (Subject, f64),
         thumbnails: &mut Thumbnails,
         edits: &mut Vec<Edit>,
     ) -> bool {
@@ -116,14 +118,19 @@ impl Variations {
                 .is_some_and(|made| Arc::ptr_eq(&made.0, graph) && made.1 == self.choices);
             if !is_current && !ui.input(|input| input.pointer.any_down()) {
                 self.draw_lots(graph);
+                self.time = time;
                 self.made_from = Some((graph.clone(), self.choices.clone()));
             }
             for (row, variants) in self.variants.chunks(COLUMNS).enumerate() {
                 ui.horizontal(|ui| {
                     for (index, (edit, varied)) in (row * COLUMNS + 1..).zip(variants) {
                         let (rect, response) = ui.allocate_exact_size(Vec2::splat(side), Sense::click());
-                        let picture =
-                            thumbnails.square(&format!("{KEY} {index}"), varied, &self.choices.subject);
+                        let picture = thumbnails.square(
+                            &format!("{KEY} {index}"),
+                            varied,
+                            &self.choices.subject,
+                            self.time,
+                        );
                         // A picture of the last round would promise what a click does not give.
                         let picture = picture.filter(|picture| !picture.is_stale);
                         ui.painter().rect_filled(rect, 0.0, ui.visuals().extreme_bg_color);

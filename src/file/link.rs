@@ -6,9 +6,9 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 
-use crate::image::paths::{BUILT_IN, LEFT_OUT};
+use crate::image::paths::{BUILT_IN, LEFT_OUT, file_name};
 use crate::limits::FILE_BYTES;
-use crate::{Diagnostic, Error, Graph, Value};
+use crate::{Diagnostic, Error, Graph};
 
 const MARK: &str = "#graph=";
 /// What a link starts with where there is no site to open it at.
@@ -39,15 +39,10 @@ impl Graph {
     /// Keeps only the name of each image file, as a path that no file is read for. A link then neither tells of its
     /// sender's folders, nor reads from its receiver's.
     fn without_files(mut self) -> Self {
-        for node in self.groups.values_mut().chain([&mut self.root]).flat_map(|network| network.nodes_mut()) {
-            let path = node.path_field().and_then(|field| node.values.get_mut(field));
-            if let Some(Value::Text(path)) = path
-                && !path.is_empty()
-                && !path.starts_with(BUILT_IN)
-            {
-                *path = format!("{LEFT_OUT}{}", path.rsplit(['/', '\\', ':']).next().unwrap_or_default());
-            }
-        }
+        self.respell_images(|path| {
+            (!path.is_empty() && !path.starts_with(BUILT_IN))
+                .then(|| format!("{LEFT_OUT}{}", file_name(path)))
+        });
         self
     }
 

@@ -62,7 +62,7 @@ impl Gpu {
     }
 
     /// Waits for all that was submitted.
-    fn finish(&self) -> Result<(), Error> {
+    pub fn finish(&self) -> Result<(), Error> {
         let waited = loss::unless_lost(|| self.device.poll(wgpu::PollType::wait_indefinitely()));
         waited.ok_or_else(|| failure("the device was lost"))?.map_err(failure)?;
         self.check()

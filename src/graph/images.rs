@@ -91,11 +91,16 @@ impl Graph {
             let stays = Path::new(path).is_relative() && paths::locate(folder, path) == file;
             paths::spell(folder, &file).filter(|_| !stays)
         };
+        self.respell_images(respell);
+        self.images.folder = folder.map(Path::to_owned);
+    }
+
+    /// Changes each path for which `respell` gives another.
+    pub(crate) fn respell_images(&mut self, mut respell: impl FnMut(&str) -> Option<String>) {
         for node in self.groups.values_mut().chain([&mut self.root]).flat_map(|network| network.nodes_mut()) {
             if let Some(Value::Text(path)) = node.path_field().and_then(|field| node.values.get_mut(field)) {
                 *path = respell(path).unwrap_or_else(|| path.clone());
             }
         }
-        self.images.folder = folder.map(Path::to_owned);
     }
 }

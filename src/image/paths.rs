@@ -67,6 +67,11 @@ pub fn locate(folder: &Path, text: &str) -> PathBuf {
     [folder.join(text)].into_iter().chain(others).find(|path| path.exists()).unwrap_or(plain)
 }
 
+/// The last part of a path from any system.
+pub fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\', ':']).next().unwrap_or_default()
+}
+
 /// The real folder that a file is in, or would be.
 pub fn folder_of(file: &Path) -> PathBuf {
     let file = file.canonicalize().or_else(|_| std::path::absolute(file)).unwrap_or_else(|_| file.to_owned());

@@ -43,8 +43,16 @@ fn built_in(name: &str) -> Result<Arc<Pixels>, String> {
 #[cfg(feature = "bake")]
 fn read(path: &Path) -> Result<Pixels, String> {
     let explain = |error: std::io::Error| match error.kind() {
-        std::io::ErrorKind::NotFound => format!("there is no file at {}", path.display()),
-        std::io::ErrorKind::Unsupported => "no file can be read here; hand in the image".to_owned(),
+        std::io::ErrorKind::NotFound => {
+            format!(
+                "there is no file at {}; correct the path, or drop the file on the editor",
+                path.display()
+            )
+        }
+        std::io::ErrorKind::Unsupported => {
+            let name = paths::file_name(path.to_str().unwrap_or_default());
+            format!("a web page cannot read your disk; drop {name} anywhere on this page")
+        }
         _ => error.to_string(),
     };
     // Opening a pipe would wait for a writer.
@@ -87,8 +95,12 @@ impl Store {
             return given
                 .or_else(|| path.strip_prefix(BUILT_IN).map(built_in))
                 .or_else(|| {
-                    path.starts_with(LEFT_OUT)
-                        .then(|| Err("a link holds no images; give this node the file".to_owned()))
+                    let advice = |name| {
+                        format!(
+                            "a link holds no images; get {name} from its sender, and drop it on the editor"
+                        )
+                    };
+                    path.strip_prefix(LEFT_OUT).map(|name| Err(advice(name)))
                 })
                 .unwrap_or_else(|| Ok(placeholder()));
         };

@@ -11,6 +11,16 @@ pub const PACKS: &Kind = &super::plumbing::Combine::KIND;
 /// Gives the normals of a `height`, with green up.
 pub const GIVES_NORMALS: &Kind = &super::surfaces::NormalMap::KIND;
 
+/// What makes a graph a terrain's.
+#[cfg(feature = "cli")]
+pub const ERODES: &Kind = &super::erosion::Erosion::KIND;
+
+/// Whether a kind's outputs tell of its input, as normals do of a height, and are not that input reworked.
+#[cfg(feature = "editor")]
+pub fn measures(kind: &Kind) -> bool {
+    kind.family == super::Family::Surface && kind != ERODES
+}
+
 /// Maps `value` along `points`, with a `blend`.
 #[cfg(feature = "editor")]
 pub const BENDS: &Kind = &super::shaping::Curve::KIND;

@@ -14,7 +14,7 @@ const SHADERTOY_CHANNELS: usize = 4;
 pub fn declare(library: &mut Library, textures: &[Texture]) -> String {
     let mut text = String::new();
     for (binding, Texture { path, .. }) in textures.iter().enumerate() {
-        let file = path.rsplit(['/', '\\', ':']).next().unwrap_or_default();
+        let file = crate::image::paths::file_name(path);
         let stem = identifier(file.rsplit_once('.').map_or(file, |(stem, _)| stem), "image");
         // naga would change a name that ends in a digit.
         let mut name = library.namer.claim(&format!("{}_{stem}_texture", library.prefix));

@@ -9,4 +9,5 @@ mod godot;
 mod links;
 mod presets;
 mod real_window;
+mod rendering;
 mod support;

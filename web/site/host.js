@@ -1,12 +1,13 @@
 // What the editor asks of the browser. `src/editor/platform/page/host.rs` declares each. A bake's worker loads this too,
 // so nothing here touches the document until it is called.
 
-import { current, isAtRisk, quietly } from "./work.js";
+import { current, isAtRisk } from "./work.js";
 
-export { abandonedWork, dropWork, keepWork } from "./work.js";
+export { imagesOf, keepImages, keys, read, remove, write } from "./store.js";
+export { abandonedWork, dropWork, keepRecent, keepWork, leaveRecent, recentGraphs } from "./work.js";
 
 /** The page's script fills this in. */
-export const page = { module: undefined, takeFiles: undefined, takeText: undefined, hasStopped: false };
+export const page = { module: undefined, takeFiles: undefined, takeText: undefined, takeCopyOutcome: undefined, takeFont: undefined, hasStopped: false };
 
 const waiting = [];
 const channel = new MessageChannel();
@@ -18,9 +19,6 @@ export function nextTask() {
   return new Promise((resolve) => waiting.push(resolve));
 }
 
-export const read = (key) => quietly(() => localStorage.getItem(key)) ?? undefined;
-export const write = (key, text) => localStorage.setItem(key, text);
-export const keys = () => quietly(() => Object.keys(localStorage)) ?? [];
 export const site = () => location.origin + location.pathname;
 
 export function setTitle(title) {
@@ -42,7 +40,38 @@ export function pickFiles() {
 export function requestPaste() {
   Promise.resolve()
     .then(() => navigator.clipboard.readText())
-    .then(page.takeText, () => alert("The browser lets only Ctrl+V paste here."));
+    .then(page.takeText, () => page.takeText(undefined));
+}
+
+/** A page on plain HTTP has no `navigator.clipboard`, and can copy only through the browser's own command. */
+async function copyByCommand(text) {
+  // The editor may be within a copy event still, in which the browser starts no other.
+  await nextTask();
+  const fill = (event) => {
+    event.clipboardData.setData("text/plain", text);
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  };
+  addEventListener("copy", fill, true);
+  const hasWorked = document.execCommand("copy");
+  removeEventListener("copy", fill, true);
+  if (!hasWorked) throw new Error("the browser refused");
+}
+
+const report = (copying) => copying.then(() => page.takeCopyOutcome(true), () => page.takeCopyOutcome(false));
+
+export function copyText(text) {
+  report(navigator.clipboard?.writeText(text) ?? copyByCommand(text));
+}
+
+export function copyImage(bytes) {
+  const file = new Blob([bytes], { type: "image/png" });
+  report(Promise.resolve().then(() => navigator.clipboard.write([new ClipboardItem({ "image/png": file })])));
+}
+
+export async function fetchFont() {
+  const response = await fetch("unifont.otf.zlib").catch(() => {});
+  if (response?.ok) page.takeFont(new Uint8Array(await response.arrayBuffer()));
 }
 
 export function startBake(text, images, name, settings) {

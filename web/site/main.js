@@ -1,6 +1,6 @@
 // Loads the editor behind a progress sign, and hands it the files and links that come to the page.
 
-import init, { Tab, takeFile, takeText } from "./editor.js";
+import init, { Tab, takeCopyOutcome, takeFile, takeFont, takeText, wake } from "./editor.js";
 import { page, stop } from "./host.js";
 import { findWork } from "./work.js";
 
@@ -24,21 +24,26 @@ async function compile() {
   return WebAssembly.compileStreaming(new Response(response.body.pipeThrough(counter), { headers: { "content-type": "application/wasm" } }));
 }
 
-page.takeText = takeText;
+/** The address is cleared, or it would still name this graph when the tab shows another. */
+function takeLink() {
+  takeText(location.href);
+  history.replaceState(null, "", location.pathname + location.search);
+}
+
+Object.assign(page, { takeText, takeCopyOutcome, takeFont });
 page.takeFiles = async (files) => {
-  // A graph comes before the images that it names.
-  const isGraph = (file) => /\.ron$/i.test(file.name);
-  for (const file of [...files].sort((a, b) => isGraph(b) - isGraph(a))) {
-    takeFile(file.name, new Uint8Array(await file.slice(0, 2 ** 29).arrayBuffer()));
-  }
+  // They all arrive in one frame, so that a graph comes together with its images.
+  const read = async (file) => [file.name, new Uint8Array(await file.slice(0, 2 ** 29).arrayBuffer().catch(() => 0))];
+  (await Promise.all([...files].map(read))).forEach(([name, content]) => takeFile(name, content));
 };
 
 try {
-  const [module, resumed] = await Promise.all([compile(), findWork()]);
+  const [module, resumed] = await Promise.all([compile(), findWork(() => window.noiseloom && wake())]);
   await init({ module_or_path: (page.module = module) });
-  if (hasLink()) takeText(location.href);
-  window.noiseloom = await Tab.start(canvas, hasLink() ? undefined : resumed);
-  addEventListener("hashchange", () => hasLink() && takeText(location.href));
+  const isFollowed = hasLink();
+  if (isFollowed) takeLink();
+  window.noiseloom = await Tab.start(canvas, isFollowed ? undefined : resumed);
+  addEventListener("hashchange", () => hasLink() && takeLink());
   addEventListener("drop", (event) => page.takeFiles(event.dataTransfer.files), true);
   canvas.addEventListener("webglcontextlost", () => stop("The graphics context was lost."));
   // A graph that has an error never gives a picture.

@@ -5,14 +5,13 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { deflateSync, gzipSync } from "node:zlib";
+import { gzipSync } from "node:zlib";
 import { PNG } from "pngjs";
-import { ADDRESS, DIST, Editor, difference, launch, program, scratch } from "./site.js";
+import { ADDRESS, DIST, Editor, difference, launch, linkTo, program, scratch } from "./site.js";
 
 /** Where things are in a window of 1280 × 720. */
-const AT = { granite: [640, 260], canvas: [200, 620], lit: [1148, 63], cancelBake: [945, 709], recover: [410, 385] };
+const AT = { granite: [640, 260], canvas: [200, 620] };
 const PLAIN = `Graph(version: 1, nodes: { "a": Perlin, "b": Value }, outputs: { "height": "a", "roughness": "b" })`;
-const linkTo = (text) => `${ADDRESS}#graph=${deflateSync(text).toString("base64url")}`;
 const edit = (editor) => editor.click(AT.canvas).then(() => editor.press("Space")).then(() => editor.enter("worley"));
 
 test("the site is at most 6 MB, gzipped", (context) => {
@@ -23,7 +22,7 @@ test("the site is at most 6 MB, gzipped", (context) => {
 
 for (const graphics of ["WebGL", "WebGPU"]) {
   test(`the whole job works on ${graphics}`, async (context) => {
-    const profile = await launch(context, graphics === "WebGPU");
+    const profile = await launch(context, graphics === "WebGPU" ? "Chromium with WebGPU" : "Chromium");
     const editor = await Editor.open(await profile());
     await editor.look(`${graphics}-start`);
     await editor.click(AT.granite);
@@ -58,13 +57,13 @@ for (const graphics of ["WebGL", "WebGPU"]) {
     const other = await Editor.open(await profile(), link);
     assert.equal(await other.text, work);
     const flat = await other.look(`${graphics}-link`);
-    await other.click(AT.lit);
+    await other.choose("Lit");
     assert.ok(difference(await other.look(`${graphics}-lit`), flat) > 20);
   });
 }
 
 test("files and images open, save, export and survive a closed tab", async (context) => {
-  const profile = await (await launch(context, false))();
+  const profile = await (await launch(context, "Chromium"))();
   let editor = await Editor.open(profile);
   const [chooser] = await Promise.all([editor.page.waitForEvent("filechooser"), editor.press("Escape", "Control+o")]);
   const text = `Graph(version: 1, nodes: { "a": Image(path: "art/mask.png") }, outputs: { "color": "a" })`;
@@ -77,7 +76,7 @@ test("files and images open, save, export and survive a closed tab", async (cont
 
   editor = await Editor.open(profile);
   await editor.look("recovery");
-  await editor.click(AT.recover);
+  await editor.choose("Recover");
   await editor.until("text", /art\/mask/);
   await editor.download(() => editor.press("Control+b", "Enter"));
   assert.deepEqual([...PNG.sync.read(readFileSync(join(scratch, "mine.png"))).data.subarray(0, 4)], [200, 100, 50, 255]);
@@ -93,27 +92,30 @@ test("files and images open, save, export and survive a closed tab", async (cont
 });
 
 test("a material downloads as one archive, and a long bake can be cancelled", async (context) => {
-  const profile = await launch(context, false);
-  const withSettings = async (settings) => {
-    const made = await profile();
-    await made.addInitScript((text) => location.host && localStorage.setItem("noiseloom/preferences.ron", text), `(bake: (${settings}))`);
-    return Editor.open(made, linkTo(PLAIN));
+  const profile = await launch(context, "Chromium");
+  let editor = await Editor.open(await profile(), linkTo(PLAIN));
+  const setSize = async (size) => {
+    await editor.press("Control+b");
+    await editor.choose("1024", 0);
+    await editor.enter(size);
   };
-  let editor = await withSettings("size: (64, 64), material: Some(Godot)");
-  assert.equal(await editor.download(() => editor.press("Control+b", "Enter")), "shared.zip");
+  await setSize("64");
+  await editor.choose("Godot");
+  assert.equal(await editor.download(() => editor.choose("Bake")), "shared.zip");
   execFileSync("python3", ["-m", "zipfile", "-e", "shared.zip", "."], { cwd: scratch });
   program("bake", linkTo(PLAIN), "-o", "own.png", "--size", "64", "--material", "godot");
   assert.ok(["normal", "height", "orm"].every((map) => difference(`shared_${map}.png`, `own_${map}.png`) <= 1));
 
-  editor = await withSettings("size: (8192, 8192), samples: 16");
-  await editor.press("Control+b", "Enter");
+  editor = await Editor.open(await profile(), program("link", "mountains", "--site", ADDRESS));
+  await setSize("8192");
+  await editor.choose("Bake");
   await editor.look("baking");
-  await editor.click(AT.cancelBake);
+  await editor.choose("Cancel bake");
   await editor.until("news", /cancelled/);
 });
 
 test("a link never takes unsaved work, reads no file, and says what is wrong with it", async (context) => {
-  const editor = await Editor.open(await (await launch(context, false))(), linkTo(PLAIN));
+  const editor = await Editor.open(await (await launch(context, "Chromium"))(), linkTo(PLAIN));
   await edit(editor);
   const [work, whole] = [await editor.text, linkTo(PLAIN.replace("Perlin", "Simplex"))];
   const altered = whole.slice(0, -30) + (whole.at(-30) === "A" ? "B" : "A") + whole.slice(-29);
@@ -137,7 +139,7 @@ test("a link never takes unsaved work, reads no file, and says what is wrong wit
 });
 
 test("full storage and a lost graphics context are told of, and lose nothing", async (context) => {
-  const editor = await Editor.open(await (await launch(context, false))(), linkTo(PLAIN));
+  const editor = await Editor.open(await (await launch(context, "Chromium"))(), linkTo(PLAIN));
   await editor.page.evaluate(() => {
     for (let size = 2 ** 22, count = 0; size >= 1; ) {
       try {
@@ -157,7 +159,7 @@ test("full storage and a lost graphics context are told of, and lose nothing", a
 });
 
 test("a lost WebGPU device is told of, and a reload brings the work back", async (context) => {
-  const profile = await (await launch(context, true))();
+  const profile = await (await launch(context, "Chromium with WebGPU"))();
   await profile.addInitScript(() => {
     if (!location.host) return;
     const request = GPUAdapter.prototype.requestDevice;

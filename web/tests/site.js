@@ -1,4 +1,4 @@
-// Serves dist/ from a subfolder as a plain file server would, and drives the editor in Chromium.
+// Serves dist/ from a subfolder as a plain file server would, and drives the editor in a browser.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
@@ -8,13 +8,17 @@ import { tmpdir } from "node:os";
 import { delimiter, extname, join, resolve } from "node:path";
 import { after } from "node:test";
 import { fileURLToPath } from "node:url";
-import { chromium } from "playwright-core";
+import { deflateSync } from "node:zlib";
+import { chromium, firefox } from "playwright-core";
 import { PNG } from "pngjs";
 
 export const DIST = fileURLToPath(new URL("../../dist", import.meta.url));
 export const scratch = mkdtempSync(join(tmpdir(), "noiseloom-"));
 const TYPES = { ".js": "text/javascript", ".html": "text/html" };
-const SOFTWARE = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"];
+/** Both browsers are told that this name is the test's own server. Unlike 127.0.0.1, it is no secure origin. */
+const PLAIN_HOST = "noiseloom.test";
+const SOFTWARE = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--no-proxy-server", `--host-resolver-rules=MAP ${PLAIN_HOST} 127.0.0.1`];
+const FIREFOX = { "webgl.force-enabled": true, "network.proxy.type": 0, "network.dns.localDomains": PLAIN_HOST, "dom.security.https_first": false };
 const WEBGPU = ["--enable-unsafe-webgpu", "--enable-features=Vulkan", "--use-vulkan=swiftshader", "--use-webgpu-adapter=swiftshader"];
 
 const server = createServer((request, response) => {
@@ -24,6 +28,8 @@ const server = createServer((request, response) => {
 });
 await new Promise((ready) => server.listen(0, "127.0.0.1", ready));
 export const ADDRESS = `http://127.0.0.1:${server.address().port}/some/folder/`;
+export const PLAIN_HTTP = ADDRESS.replace("127.0.0.1", PLAIN_HOST);
+export const linkTo = (text, address = ADDRESS) => `${address}#graph=${deflateSync(text).toString("base64url")}`;
 after(() => {
   server.close();
   rmSync(scratch, { recursive: true });
@@ -31,19 +37,28 @@ after(() => {
 
 export const program = (...flags) => execFileSync(process.env.NOISELOOM, flags, { cwd: scratch, stdio: "pipe", maxBuffer: 2 ** 26 }).toString().trim();
 
-/** Gives a function that makes a fresh profile. The test fails if any page faults or asks another site for anything. */
-export async function launch(test, hasWebGpu) {
-  const executablePath = process.env.PATH.split(delimiter).map((folder) => resolve(folder, process.env.CHROMIUM ?? "chromium")).find(existsSync);
-  const [browser, faults] = [await chromium.launch({ executablePath, args: hasWebGpu ? [...SOFTWARE, ...WEBGPU] : SOFTWARE }), []];
+const onPath = (name) => process.env.PATH.split(delimiter).map((folder) => resolve(folder, name)).find(existsSync);
+
+/**
+ * Starts "Chromium", "Chromium with WebGPU" or "Firefox", and gives a function that makes a fresh profile. The test fails if
+ * any page faults, shows an alert, or asks another site for anything.
+ */
+export async function launch(test, name) {
+  const starting = name === "Firefox"
+    ? firefox.launch({ channel: "moz-firefox", executablePath: onPath("firefox-esr") ?? onPath("firefox"), headless: false, firefoxUserPrefs: FIREFOX })
+    : chromium.launch({ executablePath: onPath(process.env.CHROMIUM ?? "chromium"), args: name === "Chromium" ? SOFTWARE : [...SOFTWARE, ...WEBGPU] });
+  const [browser, faults] = [await starting, []];
   test.after(async () => {
     await browser.close();
     assert.deepEqual(faults, []);
   });
   return async () => {
-    const profile = await browser.newContext({ viewport: { width: 1280, height: 720 }, permissions: ["clipboard-read", "clipboard-write"] });
-    profile.setDefaultTimeout(120_000);
+    const permissions = name === "Firefox" ? undefined : ["clipboard-read", "clipboard-write"];
+    const profile = await browser.newContext({ viewport: { width: 1280, height: 720 }, permissions });
+    profile.setDefaultTimeout(Number(process.env.PATIENCE ?? 120_000));
+    profile.on("dialog", (dialog) => (dialog.type() === "beforeunload" || faults.push(dialog.message())) && dialog.accept());
     profile.on("weberror", (error) => faults.push(error.error().message));
-    profile.on("request", (request) => request.url().includes(new URL(ADDRESS).origin) || faults.push(request.url()));
+    profile.on("request", (request) => [ADDRESS, PLAIN_HTTP].some((own) => request.url().includes(new URL(own).origin)) || faults.push(request.url()));
     return profile;
   };
 }
@@ -59,6 +74,29 @@ export class Editor {
     await this.page.locator("#sign").waitFor({ state: "hidden" });
     await this.frames();
     return this;
+  }
+
+  async reload() {
+    await this.page.reload();
+    return this.ready();
+  }
+
+  /** The text that is on the canvas. */
+  async words() {
+    await this.until("words", /./);
+    return this.page.evaluate("noiseloom.words");
+  }
+
+  /** Waits for a text or a pattern, and gives its middle. The last of several is the one on top. */
+  async find(text, index = -1) {
+    const pattern = `(?:^|\\n)(-?\\d+) (-?\\d+) ${text.source ? `${text.source}.*` : text.replace(/[.*+?()[\]]/g, "\\$&")}(?=\\n)`;
+    await this.until("words", new RegExp(pattern));
+    await this.frames();
+    return [...(await this.words()).matchAll(new RegExp(pattern, "g"))].at(index).slice(1).map(Number);
+  }
+
+  async choose(text, index) {
+    await this.click(await this.find(text, index));
   }
 
   /** The editor has then taken the input so far, and drawn what came of it. */
@@ -105,12 +143,17 @@ export class Editor {
     return this.page.evaluate(([node, port, isOutput]) => [...window.noiseloom.locate(node, port, isOutput)], part);
   }
 
-  /** The middle of the preview, as the screen has it. SCREENSHOTS names a folder to keep the whole page in. */
+  /** Some pixels of the screen. By default they are the middle of the preview. */
+  async middle(clip = { x: 1050, y: 170, width: 100, height: 100 }) {
+    return PNG.sync.read(await this.page.screenshot({ clip })).data;
+  }
+
+  /** The middle of the preview, once that is of the graph. SCREENSHOTS names a folder to keep the whole page in. */
   async look(name) {
     await this.until("engine", /./);
     await this.frames();
     if (process.env.SCREENSHOTS) await this.page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
-    return PNG.sync.read(await this.page.screenshot({ clip: { x: 1050, y: 170, width: 100, height: 100 } })).data;
+    return this.middle();
   }
 
   async download(action) {
@@ -121,12 +164,11 @@ export class Editor {
 
   /** Each file is a name and its bytes. */
   async drop(...files) {
-    const dataTransfer = await this.page.evaluateHandle((files) => {
-      const transfer = new DataTransfer();
-      files.forEach(([name, bytes]) => transfer.items.add(new File([Uint8Array.from(bytes)], name)));
-      return transfer;
+    await this.page.evaluate((files) => {
+      const dataTransfer = new DataTransfer();
+      files.forEach(([name, bytes]) => dataTransfer.items.add(new File([Uint8Array.from(bytes)], name)));
+      document.querySelector("canvas").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
     }, files.map(([name, bytes]) => [name, [...Buffer.from(bytes)]]));
-    await this.page.dispatchEvent("canvas", "drop", { dataTransfer });
     await this.frames();
   }
 }

@@ -396,7 +396,7 @@ impl Canvas {
         let place = (self.in_graph(search.place) - vec2(left, 30.0)).into();
         match pick {
             Pick::Add(template) => around.edits.push(Edit::Add { template, place, wire }),
-            Pick::Import(group) => around.edits.push(Edit::Paste { text: group.graph.to_ron(), place, wire }),
+            Pick::Import(group) => around.edits.push(Edit::Paste { part: group.graph, place, wire }),
             Pick::Go(users, node) => {
                 around.document.go_to(&users, node);
                 self.framing = Some(Framing::Selection);

@@ -137,6 +137,9 @@ impl Search {
         let list = if is_changed || self.is_new { list.vertical_scroll_offset(0.0) } else { list };
         list.show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
+            if offers.is_empty() {
+                ui.label(format!("No node matches {:?}.", crate::spelling::shorten(&self.query)));
+            }
             let mut heading = "";
             for (index, offer) in offers.iter().enumerate() {
                 if std::mem::replace(&mut heading, offer.heading) != offer.heading {
@@ -158,7 +161,7 @@ impl Search {
             .max_height(48.0)
             .auto_shrink(false)
             .show(ui, |ui| {
-                ui.weak(explained.map_or("Nothing matches.", |offer| &offer.help));
+                ui.weak(explained.map_or("Try fewer letters, or another word for it.", |offer| &offer.help));
             });
         if let Purpose::Add(_, library) = &self.purpose {
             for fault in &library.faults {

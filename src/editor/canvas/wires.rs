@@ -37,16 +37,24 @@ impl Canvas {
         around: &Surroundings,
         highlighted: Option<[Socket; 2]>,
     ) {
-        for &wire @ [(source, row), _] in &self.scene.wires {
+        let strong = painter.ctx().global_style().visuals.strong_text_color();
+        let is_selected =
+            |wire: &[Socket; 2]| wire.iter().any(|socket| self.scene.items[socket.0].is_selected);
+        // The selection's wires come last, and so lie on top.
+        let (selected, others): (Vec<_>, Vec<_>) = self.scene.wires.iter().copied().partition(is_selected);
+        let (width, fading) =
+            ((2.5 * self.zoom).clamp(1.0, 3.0), if selected.is_empty() { 1.0 } else { 0.5 });
+        for wire @ [(source, row), _] in others.into_iter().chain(selected) {
             let curve = self.curve_of(wire);
             if !Rect::from_points(&curve.points).expand(2.0).intersects(self.rect) {
                 continue;
             }
             let item = &self.scene.items[source];
             let carries = item.carries(row - item.shape.ports.len(), around.thumbnails);
-            let stroke = match highlighted == Some(wire) {
-                true => Stroke::new(4.0, theme::ACCENT),
-                false => Stroke::new((2.5 * self.zoom).clamp(1.0, 3.0), theme::port(carries)),
+            let stroke = match theme::port(carries) {
+                _ if highlighted == Some(wire) => Stroke::new(4.0, theme::ACCENT),
+                color if is_selected(&wire) => Stroke::new(width + 1.0, color.lerp_to_gamma(strong, 0.55)),
+                color => Stroke::new(width, color.gamma_multiply(fading)),
             };
             painter.line(points_along(&curve), stroke);
         }

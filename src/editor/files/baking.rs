@@ -31,6 +31,7 @@ pub struct RunningBake {
     job: Job,
     /// The file of the graph that it is of.
     origin: Option<PathBuf>,
+    is_of_open_graph: bool,
     baking: Baking,
 }
 
@@ -77,7 +78,21 @@ impl Editor {
     pub(super) fn start_bake(&mut self, job: Job) {
         let baking = Baking::start(job.clone(), self.graph_for_output());
         let origin = self.files.path().map(Path::to_owned);
-        self.files.bake = Some(RunningBake { job, origin, baking });
+        self.files.bake = Some(RunningBake { job, origin, is_of_open_graph: true, baking });
+    }
+
+    /// For a graph that has just opened: its own last bake, or else the defaults in the folder that was last used.
+    pub(super) fn reset_bake_form(&mut self) {
+        self.files.bake.iter_mut().for_each(|bake| bake.is_of_open_graph = false);
+        let last = self.files.path().and_then(|path| self.files.preferences.last_bake(path)).cloned();
+        let (name, preferences) = (self.files.name(), &mut self.files.preferences);
+        let plain = Path::new(&preferences.bake_path).with_file_name(format!("{name}.png"));
+        let path = last
+            .as_ref()
+            .map(|job| job.path.clone())
+            .or((!preferences.bake_path.is_empty()).then_some(plain));
+        preferences.bake_path = path.unwrap_or_default().display().to_string();
+        preferences.bake = last.map(|job| job.settings).unwrap_or_default();
     }
 
     /// Without a bake to repeat, it asks how.
@@ -196,8 +211,8 @@ impl Editor {
 
     pub(in crate::editor) fn show_bake_progress(&mut self, ui: &mut Ui) {
         let Some(outcome) = self.files.bake.as_mut().and_then(|bake| bake.show(ui)) else { return };
-        let Some((mut job, origin)) =
-            self.files.bake.take().map(|bake| (bake.job.clone(), bake.origin.clone()))
+        let Some((mut job, origin, is_of_open_graph)) =
+            self.files.bake.take().map(|bake| (bake.job.clone(), bake.origin.clone(), bake.is_of_open_graph))
         else {
             return;
         };
@@ -216,7 +231,7 @@ impl Editor {
                 self.status.tell(format!("Baked {files} on {}{}", baked.engine, warning.unwrap_or_default()));
                 job.replaces = baked.files;
                 origin.iter().for_each(|origin| self.files.preferences.note_bake(origin, &job));
-                self.files.last_bake = Some(job).filter(|_| origin.as_deref() == self.files.path());
+                self.files.last_bake = Some(job).filter(|_| is_of_open_graph).or(self.files.last_bake.take());
             }
             Outcome::Ended(Err(Error::Cancelled)) => {
                 self.status.tell("The bake was cancelled, and nothing was written")

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, Ui};
 
+use super::arrivals::Landing;
 use super::baking::{BakeDialog, Job};
 use super::browser::{Browser, expand};
-use super::{Leave, Library, StartScreen, forms};
+use super::{Leave, Library, LibraryGroup, StartScreen, forms};
+use crate::editor::named::Named;
 use crate::editor::platform::{self, IS_PAGE};
 use crate::editor::{Editor, help};
 use crate::{Error, Graph};
@@ -24,6 +26,15 @@ pub enum Dialog {
     Export(Browser),
     /// Asks before these files are replaced.
     Replace(Vec<PathBuf>, Write),
+    /// Asks about the first of these images, which has the name of one that the graph uses.
+    SameName(Vec<Landing>),
+    /// Asks what to call a `Group` node's group in the library.
+    NameGroup {
+        node: String,
+        name: String,
+    },
+    Library(Library),
+    RemoveGroup(LibraryGroup),
     Shortcuts,
     Failure {
         title: &'static str,
@@ -47,7 +58,7 @@ impl Dialog {
 }
 
 /// A row of buttons. Gives the index of the one that was clicked.
-fn buttons(ui: &mut Ui, labels: &[&str]) -> Option<usize> {
+pub(super) fn buttons(ui: &mut Ui, labels: &[&str]) -> Option<usize> {
     ui.add_space(6.0);
     ui.horizontal(|ui| {
         labels
@@ -61,7 +72,11 @@ fn buttons(ui: &mut Ui, labels: &[&str]) -> Option<usize> {
 }
 
 /// Gives the content's result, and whether the user waved the dialog away.
-fn modal<T>(context: &egui::Context, title: &str, content: impl FnOnce(&mut Ui) -> T) -> (T, bool) {
+pub(super) fn modal<T>(
+    context: &egui::Context,
+    title: &str,
+    content: impl FnOnce(&mut Ui) -> T,
+) -> (T, bool) {
     let frame = egui::Frame::popup(&context.global_style()).inner_margin(16.0);
     let shown = egui::Modal::new(egui::Id::new(("dialog", title))).frame(frame).show(context, |ui| {
         ui.set_width(520.0);
@@ -74,8 +89,27 @@ fn modal<T>(context: &egui::Context, title: &str, content: impl FnOnce(&mut Ui) 
     (shown.inner, is_dismissed)
 }
 
+/// It begins with all of the name selected. Gives whether Enter was pressed.
+fn name_field(ui: &mut Ui, name: &mut String) -> bool {
+    ui.label("Name");
+    let mut output = egui::TextEdit::singleline(name).desired_width(300.0).show(ui);
+    let field = (*output.response).clone().named("Name in the library");
+    let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+    if ui.memory(|memory| memory.focused().is_none())
+        && !is_entered
+        && !ui.input(|input| input.pointer.any_down())
+    {
+        field.request_focus();
+        output.state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all(&output.galley)));
+        output.state.store(ui.ctx(), field.id);
+    }
+    is_entered
+}
+
+/// A dot in a name, as in `rock v1.2`, does not begin an extension.
 fn with_ron(path: PathBuf) -> PathBuf {
-    if path.extension().is_none() { path.with_extension("ron") } else { path }
+    let has_it = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("ron"));
+    if has_it { path } else { path.with_added_extension("ron") }
 }
 
 impl Editor {
@@ -135,16 +169,21 @@ impl Editor {
     pub(in crate::editor) fn copy_shader(&mut self, context: &egui::Context) {
         let target = self.files.preferences.target;
         match self.document.graph().export(target, &self.files.name()) {
-            Ok(text) => {
-                context.copy_text(text);
-                self.status.tell(format!("Copied the shader, as {}", target.extension().to_uppercase()));
-            }
+            Ok(text) => self.copy_text(
+                context,
+                text,
+                format!("Copied the shader, as {}", target.extension().to_uppercase()),
+            ),
             Err(error) => self.status.fail(error),
         }
     }
 
-    pub(in crate::editor) fn keep_in_library(&mut self, context: &egui::Context, node: &str) {
-        match Library::entry(&Library::folder(&self.files.home), &self.document, node) {
+    pub(in crate::editor) fn open_library(&mut self) {
+        self.files.dialog = Some(Dialog::Library(Library::read(&Library::folder(&self.files.home))));
+    }
+
+    fn keep_in_library(&mut self, context: &egui::Context, node: &str, name: &str) {
+        match Library::entry(&Library::folder(&self.files.home), &self.document, node, name) {
             Ok((path, graph)) => self.write_or_ask(context, Write::Library(path, Box::new(graph))),
             Err(error) => self.status.fail(error),
         }
@@ -171,7 +210,7 @@ impl Editor {
                 (self.export(&path), "Nothing was exported", format!("Exported {}", path.display()))
             }
             Write::Library(path, graph) => (
-                platform::keep(&path, &graph.to_ron()),
+                platform::keep_graph(&path, &graph),
                 "The group was not kept",
                 "The add menu now offers it in every graph".to_owned(),
             ),
@@ -195,22 +234,6 @@ impl Editor {
         let text = graph
             .export(self.files.preferences.target, &path.file_stem().unwrap_or_default().to_string_lossy())?;
         graph.spare_source(path).and_then(|()| platform::deliver(path, text.as_bytes()))
-    }
-
-    fn offer_recovery(&mut self, context: &egui::Context) {
-        let Some(orphan) = self.files.orphans.pop() else { return };
-        let name =
-            orphan.origin.as_deref().map_or("an unsaved graph".to_owned(), |path| path.display().to_string());
-        let (answer, _) = modal(context, "Recover unsaved work?", |ui| {
-            ui.label(format!("Noiseloom stopped while {name} had unsaved edits."));
-            buttons(ui, &["Recover", "Not now", "Discard it"])
-        });
-        match answer {
-            Some(0) => self.recover(context, orphan),
-            Some(1) => {}
-            Some(_) => orphan.discard(),
-            None => self.files.orphans.push(orphan),
-        }
     }
 
     fn offer_reload(&mut self, context: &egui::Context) {
@@ -280,6 +303,27 @@ impl Editor {
                 (existing.len() > 8).then(|| ui.label(format!("So will {} more.", existing.len() - 8)));
                 buttons(ui, &["Replace", "Cancel"])
             }),
+            Dialog::SameName(landings) => modal(context, "Replace the image?", |ui| {
+                let name = landings.first().map(|landing| landing.0.name()).unwrap_or_default();
+                ui.label(format!("This graph uses another image that is called {name}."));
+                buttons(ui, &["Replace it", "Keep both", "Cancel"])
+            }),
+            Dialog::NameGroup { name, .. } => modal(context, "Keep the group in your library", |ui| {
+                let is_entered = ui.horizontal(|ui| name_field(ui, name)).inner;
+                confirm(ui, is_entered, &["Keep", "Cancel"])
+                    .filter(|button| *button > 0 || !name.trim().is_empty())
+            }),
+            Dialog::Library(library) => {
+                let ((removed, button), is_dismissed) = modal(context, "Your library", |ui| {
+                    (library.show(ui, &mut self.thumbnails), buttons(ui, &["Close"]))
+                });
+                files.dialog = removed.map(Dialog::RemoveGroup);
+                (button, is_dismissed || files.dialog.is_some())
+            }
+            Dialog::RemoveGroup(group) => modal(context, "Remove it from your library?", |ui| {
+                ui.label(format!("{} will be gone from it for good.", group.name));
+                buttons(ui, &["Remove", "Cancel"])
+            }),
             Dialog::Shortcuts => modal(context, "Shortcuts", |ui| {
                 help::show(ui);
                 buttons(ui, &["Close"])
@@ -300,7 +344,23 @@ impl Editor {
         let preferences = &self.files.preferences;
         match (dialog, button) {
             (Dialog::Unsaved(leave), 0) => self.save(context, false, Some(leave)),
-            (Dialog::Unsaved(leave), 1) => self.leave(context, leave),
+            (Dialog::Unsaved(leave), 1) => _ = self.leave(context, leave),
+            (Dialog::SameName(mut landings), button) => {
+                let (image, node, place) = landings.remove(0);
+                match button {
+                    0 => self.land((image, node, place)),
+                    1 => self.land((image.renamed(self.document.graph()), node, place)),
+                    _ => {}
+                }
+                self.land_all(landings);
+            }
+            (Dialog::NameGroup { node, name }, 0) => self.keep_in_library(context, &node, &name),
+            (Dialog::RemoveGroup(group), button) => {
+                if let Some(Err(error)) = (button == 0).then(|| platform::remove_kept(&group.file)) {
+                    self.status.fail(error);
+                }
+                self.open_library();
+            }
             (Dialog::Path { text, saving, .. }, 0) => self.take_path(context, expand(&text), saving),
             (Dialog::Bake(dialog), 0) => {
                 self.start_bake(dialog.job(&preferences.bake_path, &preferences.bake))

@@ -46,7 +46,14 @@ fn count(ui: &mut Ui, value: &mut u32) {
 }
 
 fn set_extension(path: &mut String, extension: &str) {
-    *path = Path::new(path).with_extension(extension).display().to_string();
+    // The end of `rock v1.2` is no extension.
+    let old = Path::new(path);
+    let has_one = old
+        .extension()
+        .and_then(|end| end.to_str())
+        .is_some_and(|end| end.starts_with(|first: char| first.is_ascii_alphabetic()) && !end.contains(' '));
+    let new = if has_one { old.with_extension(extension) } else { old.with_added_extension(extension) };
+    *path = new.display().to_string();
 }
 
 /// The whole material, or else one output, each output, or the node that is `previewed`.

@@ -3,14 +3,20 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::editor::model::{Document, clipboard};
+use eframe::egui::{self, Ui};
+
+use super::offers::show_picture;
+use crate::editor::model::{Document, clipboard, free_name};
+use crate::editor::named::Named;
 use crate::editor::platform;
 use crate::editor::status::summary;
+use crate::editor::thumbnails::Thumbnails;
 use crate::{Diagnostic, Error, Graph};
 
 #[derive(Clone)]
 pub struct LibraryGroup {
     pub name: String,
+    pub file: PathBuf,
     pub graph: Arc<Graph>,
 }
 
@@ -36,7 +42,7 @@ impl Library {
             match platform::read_kept_graph(&file) {
                 Ok(mut graph) => {
                     graph.move_to(None);
-                    library.groups.push(LibraryGroup { name, graph: Arc::new(graph) });
+                    library.groups.push(LibraryGroup { name, file, graph: Arc::new(graph) });
                 }
                 Err(error) => library.faults.push(Diagnostic::warning(format!(
                     "Skipped {name}.ron in your library: {}",
@@ -47,9 +53,39 @@ impl Library {
         library
     }
 
-    /// The file for a `Group` node, and the graph to put in it. The group takes the node's name.
-    pub fn entry(folder: &Path, document: &Document, name: &str) -> Result<(PathBuf, Graph), Error> {
-        let mut graph = clipboard::extract(document.graph(), document.network(), &[name.to_owned()])?;
+    /// Lists the groups. Gives one that the user wants removed.
+    pub fn show(&self, ui: &mut Ui, thumbnails: &mut Thumbnails) -> Option<LibraryGroup> {
+        ui.label(match self.groups.is_empty() {
+            true => "It is empty. Select a group's node, and choose Keep the group in my library.",
+            false => "The add menu offers these in every graph. Graphs that have taken one keep it when it is removed.",
+        });
+        let mut removed = None;
+        egui::ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 220.0).show(ui, |ui| {
+            for group in &self.groups {
+                ui.horizontal(|ui| {
+                    show_picture(ui, &format!("library {}", group.name), Some(&group.graph), thumbnails);
+                    if ui.button("Remove").named(&format!("Remove {}", group.name)).clicked() {
+                        removed = Some(group.clone());
+                    }
+                    ui.add(egui::Label::new(&group.name).truncate());
+                });
+            }
+        });
+        removed
+    }
+
+    /// The file for a `Group` node, and the graph to put in it. The node and its group both get the `name`.
+    pub fn entry(
+        folder: &Path,
+        document: &Document,
+        node: &str,
+        name: &str,
+    ) -> Result<(PathBuf, Graph), Error> {
+        let mut graph = clipboard::extract(document.graph(), document.network(), &[node.to_owned()])?;
+        let name = &free_name(name.trim(), |_| false);
+        if name != node {
+            graph.root.rename(node, name)?;
+        }
         if let Some(node) = graph.root.get_mut(name) {
             let index = node.group.as_ref().and_then(|group| graph.groups.get_index_of(group));
             if index.is_some_and(|index| graph.groups.replace_index(index, name.to_owned()).is_ok()) {

@@ -6,6 +6,7 @@ mod browser;
 mod dialogs;
 mod forms;
 mod library;
+mod offers;
 mod preferences;
 mod start;
 mod watch;
@@ -18,12 +19,13 @@ pub use self::baking::Job;
 use self::baking::RunningBake;
 pub use self::dialogs::Dialog;
 pub use self::library::{Library, LibraryGroup};
+use self::offers::Offer;
 use self::preferences::Preferences;
-pub use self::start::StartScreen;
+use self::start::StartScreen;
 use self::watch::{OpenFile, OpenImages};
 use super::Editor;
-use super::model::Document;
-use super::platform::{self, IS_PAGE, Orphan, Recovery};
+use super::model::{Document, Dropped};
+use super::platform::{self, IS_PAGE, Recovery, Stored};
 use super::preview::Preview;
 use crate::{Error, Graph};
 
@@ -37,6 +39,8 @@ pub enum Leave {
     Example(&'static str),
     /// A graph that has no file here, and what to call it.
     Given(Box<Graph>, String),
+    /// Another way, with the images that were handed in together with its graph.
+    With(Box<Leave>, Vec<Dropped>),
     Quit,
 }
 
@@ -46,7 +50,7 @@ pub struct Files {
     pub preferences: Preferences,
     stored: Preferences,
     recovery: Recovery,
-    orphans: Vec<Orphan>,
+    orphans: Vec<Offer>,
     open: Option<OpenFile>,
     images: OpenImages,
     /// What to call a graph that has no file.
@@ -63,12 +67,12 @@ pub struct Files {
 
 impl Files {
     pub fn new(context: &egui::Context, home: PathBuf) -> Self {
-        let (preferences, recovery) = (Preferences::load(&home), Recovery::new(context, &home));
+        let (preferences, mut recovery) = (Preferences::load(&home), Recovery::new(context, &home));
         Self {
             home,
             stored: preferences.clone(),
             preferences,
-            orphans: recovery.orphans(),
+            orphans: Offer::all(recovery.orphans()),
             recovery,
             open: None,
             images: OpenImages::default(),
@@ -116,9 +120,20 @@ impl Editor {
         self.files.belong_to(context, is_file.then_some(name));
         self.files.untitled = name.display().to_string();
         (self.canvas.framing, self.files.last_bake) = (Some(super::canvas::Framing::All), None);
+        self.files.recovery.leave_recent();
+        self.reset_bake_form();
         self.preview.reset();
         self.thumbnails.clear();
         self.status.tell("");
+    }
+
+    pub(super) fn open_start_screen(&mut self) {
+        self.files.dialog = Some(Dialog::Start(StartScreen::new(Offer::all(self.files.recovery.recent()))));
+    }
+
+    /// Gives whether the graph is now among the recent ones that a page keeps.
+    fn note_recent(&mut self, is_saving: bool) -> bool {
+        self.files.recovery.note_recent(self.document.graph(), &self.files.name(), is_saving).is_ok()
     }
 
     /// Leaves at once if nothing is unsaved, and otherwise asks.
@@ -126,25 +141,42 @@ impl Editor {
         match leave {
             Leave::Browse => self.browse(context, None),
             _ if self.document.is_modified() => self.files.dialog = Some(Dialog::Unsaved(leave)),
-            _ => self.leave(context, leave),
+            _ => _ = self.leave(context, leave),
         }
     }
 
-    fn leave(&mut self, context: &egui::Context, leave: Leave) {
+    /// Gives whether another graph is now open.
+    fn leave(&mut self, context: &egui::Context, leave: Leave) -> bool {
         let (graph, name, is_file) = match &leave {
             Leave::New | Leave::Browse => (Ok(Graph::new()), Path::new("untitled"), false),
             Leave::Open(path) => (Graph::read_file(path), path.as_path(), true),
             Leave::Example(name) => (Graph::example(name), Path::new(name), false),
             Leave::Given(graph, name) => (Ok(Graph::clone(graph)), Path::new(name), false),
+            Leave::With(first, images) => {
+                let has_left = self.leave(context, Leave::clone(first));
+                if has_left && !images.is_empty() {
+                    self.supply(images.clone());
+                    self.note_recent(false);
+                }
+                return has_left;
+            }
             Leave::Quit => {
                 self.files.may_close = true;
-                return context.send_viewport_cmd(ViewportCommand::Close);
+                context.send_viewport_cmd(ViewportCommand::Close);
+                return false;
             }
         };
         match graph {
             Ok(graph) => self.replace(context, graph, name, is_file),
-            Err(error) => self.files.dialog = Some(Dialog::failure("The file cannot be opened", error)),
+            Err(error) => {
+                self.files.dialog = Some(Dialog::failure("The file cannot be opened", error));
+                return false;
+            }
         }
+        if matches!(leave, Leave::Given(..)) {
+            self.note_recent(false);
+        }
+        true
     }
 
     /// Saves to the graph's file, or asks for one. `then` follows only a save that worked.
@@ -167,9 +199,21 @@ impl Editor {
             self.document.belong_to(path);
             self.files.belong_to(context, Some(path));
         }
+        // The download may yet be cancelled. Unless the browser has a copy too, the work still counts as unsaved.
+        if !self.note_recent(true) {
+            let name = path.display();
+            return self.status.warn(format!(
+                "{name} is downloading. The browser's storage is full, and keeps no copy of it"
+            ));
+        }
         self.document.mark_saved(true);
-        self.status.tell(format!("Saved {}", path.display()));
-        then.into_iter().for_each(|leave| self.leave(context, leave));
+        self.status.tell(match IS_PAGE {
+            true => {
+                format!("Downloaded {}. It is also among the recent graphs, with its images", path.display())
+            }
+            false => format!("Saved {}", path.display()),
+        });
+        then.into_iter().for_each(|leave| _ = self.leave(context, leave));
     }
 
     /// Asks before the window closes on unsaved work, and brings it back into view to do so.
@@ -214,6 +258,7 @@ impl Editor {
     /// Follows the disk: dropped files, and changes by other programs.
     pub(super) fn follow_files(&mut self, context: &egui::Context) {
         self.take_arrivals(context);
+        self.files.orphans.extend(Offer::all(self.files.recovery.orphans()));
         if self.files.images.have_changed(context, self.document.picture()) {
             self.document.refresh();
             self.status.tell("Reloaded an image that another program changed");
@@ -241,7 +286,14 @@ impl Editor {
         }
     }
 
-    fn recover(&mut self, context: &egui::Context, orphan: Orphan) {
+    fn recover(&mut self, context: &egui::Context, orphan: Stored) {
+        // Work that is found late may meet work that has begun since.
+        if self.document.is_modified() {
+            self.files.orphans.clear();
+            return self
+                .status
+                .warn("Save this graph first. The other is offered again at the next start".to_owned());
+        }
         let graph = match orphan.read() {
             Ok(graph) => graph,
             Err(error) => return self.files.dialog = Some(Dialog::failure("The copy cannot be read", error)),
@@ -256,11 +308,17 @@ impl Editor {
         self.files.recovery.adopt(orphan);
     }
 
-    /// Takes up the work in one recovery copy, without asking.
-    pub(super) fn take_up(&mut self, context: &egui::Context, copy: &Path) {
-        if let Some(index) = self.files.orphans.iter().position(|orphan| orphan.is_in(copy)) {
-            let orphan = self.files.orphans.remove(index);
-            self.recover(context, orphan);
+    /// Takes up one recovery copy or recent graph, without asking.
+    pub(super) fn take_up(&mut self, context: &egui::Context, id: &Path) {
+        if let Some(index) = self.files.orphans.iter().position(|offer| offer.stored.id() == id) {
+            let orphan = self.files.orphans.remove(index).stored;
+            return self.recover(context, orphan);
+        }
+        let recent =
+            Offer::all(self.files.recovery.recent().into_iter().filter(|it| it.id() == id).collect());
+        if let Some(leave) = recent.first().and_then(Offer::opening) {
+            self.files.dialog = None;
+            self.leave(context, leave);
         }
     }
 

@@ -16,6 +16,8 @@ const MOST_RECENT: usize = 8;
 pub struct Preferences {
     pub recent: Vec<PathBuf>,
     pub is_light: bool,
+    /// What the bake dialog holds. It belongs to the open graph, and is not stored.
+    #[serde(skip)]
     pub bake: BakeSettings,
     pub bake_path: String,
     /// Whether a bake's width and height are set one by one.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use eframe::egui::{self, Align2, FontId, Sense, Ui, vec2};
 
 use super::Leave;
+use super::offers::{Offer, show_picture};
 use crate::Graph;
 use crate::editor::preview::Subject;
 use crate::editor::theme;
@@ -15,11 +16,14 @@ const CARD: egui::Vec2 = vec2(140.0, 92.0);
 
 pub struct StartScreen {
     examples: Vec<(&'static str, Arc<Graph>)>,
+    /// The recent graphs that a browser keeps.
+    kept: Vec<Offer>,
 }
 
 impl StartScreen {
-    pub fn new() -> Self {
+    pub fn new(kept: Vec<Offer>) -> Self {
         Self {
+            kept,
             examples: Graph::examples()
                 .filter_map(|(name, _)| Some((name, Arc::new(Graph::example(name).ok()?))))
                 .collect(),
@@ -42,7 +46,16 @@ impl StartScreen {
             ui.weak("or pick an example. Esc closes this.");
         });
         ui.horizontal_wrapped(|ui| {
-            recent.first().map(|_| ui.label("Recent:"));
+            (recent.len() + self.kept.len() > 0).then(|| ui.label("Recent:"));
+            for kept in &self.kept {
+                let link = ui.link(crate::spelling::shorten(&kept.name())).on_hover_ui(|ui| {
+                    show_picture(ui, &kept.stored.id().to_string_lossy(), kept.graph.as_ref(), thumbnails);
+                    ui.label(format!("Kept in this browser {}", kept.age()));
+                });
+                if link.clicked() {
+                    choice = kept.opening();
+                }
+            }
             for path in recent {
                 if ui
                     .link(path.file_name().unwrap_or_default().to_string_lossy())

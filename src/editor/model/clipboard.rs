@@ -1,12 +1,11 @@
 //! Copying nodes as the text of a graph file, and bringing such text in.
 
-use std::path::Path;
-
 use rustc_hash::FxHashMap;
 
 use super::arrange::place_missing;
-use super::frames;
 use super::place::{Place, free_name};
+use super::wiring::value_behind;
+use super::{frames, images};
 use crate::graph::{Endpoint, Groups, Network, Node};
 use crate::{Diagnostic, Error, Graph};
 
@@ -53,21 +52,30 @@ fn used_groups(graph: &Graph, network: &Network, used: &mut Vec<String>) {
     }
 }
 
-/// The named nodes as a graph of their own.
+/// The named nodes as a graph of their own. A `Param` that stays behind leaves its value with them.
 pub fn extract(graph: &Graph, network: &Network, names: &[String]) -> Result<Graph, Diagnostic> {
     let (mut part, mut used) = (Graph::new(), Vec::new());
     copy_nodes(&mut Place { graph: &mut part, group: None }, (network, &graph.groups), names, [0.0; 2])?;
     used_groups(graph, &part.root, &mut used);
     part.groups = used.into_iter().map(|name| (name.clone(), graph.groups[&name].clone())).collect();
+    for name in names {
+        let cut: Vec<_> =
+            network.wires_into(name).filter(|(_, from)| part.root.get(&from.node).is_none()).collect();
+        for (input, value) in
+            cut.into_iter().filter_map(|(input, from)| Some((input, value_behind(network, &from)?)))
+        {
+            Place { graph: &mut part, group: None }.leave_value(name, input, value)?;
+        }
+    }
     part.images = graph.images.clone();
     part.move_to(None);
     Ok(part)
 }
 
-pub fn paste(here: &mut Place, text: &str, place: [f32; 2]) -> Result<Vec<String>, Error> {
-    let mut part = Graph::read(text.as_bytes(), Path::new("the clipboard"))?;
+pub fn paste(here: &mut Place, mut part: Graph, place: [f32; 2]) -> Result<Vec<String>, Error> {
     place_missing(&mut part);
     part.move_to(here.graph.images.folder.as_deref());
+    images::carry_over(&mut part, here.graph);
     let (mut used, mut new_names) = (Vec::new(), FxHashMap::<String, String>::default());
     used_groups(&part, &part.root, &mut used);
     let relink = |network: &mut Network, new_names: &FxHashMap<String, String>| {

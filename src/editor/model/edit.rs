@@ -1,15 +1,14 @@
 //! Every change that the editor can make to a graph.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::images::Dropped;
 use super::place::{Place, free_name};
 use super::shape::WIDTH;
 use super::{arrange, clipboard, frames, grouping};
 use crate::graph::{Endpoint, Node};
-use crate::image::paths;
 use crate::nodes::{self, Form, Kind};
-use crate::{Diagnostic, Error, Graph, Pixels, Value};
+use crate::{Diagnostic, Error, Graph, Value};
 
 /// A node that the search menu offers.
 #[derive(Clone, Debug)]
@@ -50,11 +49,9 @@ pub enum Edit {
         field: String,
         index: usize,
     },
-    /// Gives the image to the node, if that reads one, and otherwise to a new node.
+    /// Gives the image to the nodes that lack it, and to `node` if that reads one. Failing both, it gets a new node.
     Image {
-        file: PathBuf,
-        /// Its content, where the file cannot be read again.
-        pixels: Option<Arc<Pixels>>,
+        image: Dropped,
         node: Option<String>,
         place: [f32; 2],
     },
@@ -109,7 +106,7 @@ pub enum Edit {
     Param(String, Value),
     /// The wire goes to the last of the pasted nodes.
     Paste {
-        text: String,
+        part: Arc<Graph>,
         place: [f32; 2],
         wire: Option<LooseEnd>,
     },
@@ -181,8 +178,8 @@ impl Place<'_> {
             return Err(Diagnostic::error("a fixed position would make the node flat").on_node(node));
         }
         let value = owner.values.get(&port.name).unwrap_or(&port.default).completed(&port.default);
-        let place = owner.place.map(|[x, y]| [x - WIDTH - 50.0, y - 110.0]);
-        let mut param = Node { place, ..Node::new(&port.name, &nodes::PARAM) };
+        let mut param = Node::new(&port.name, &nodes::PARAM);
+        param.place = owner.place.map(|[x, y]| self.clear_place(&param, [x - WIDTH - 50.0, y]));
         let (low, high) = value
             .numbers()
             .iter()
@@ -211,52 +208,6 @@ impl Place<'_> {
         self.set(node, field, Value::Points(stops))
     }
 
-    fn take_image(
-        &mut self,
-        file: &Path,
-        node: Option<String>,
-        place: [f32; 2],
-    ) -> Result<String, Diagnostic> {
-        let relative = self.graph.images.folder.as_deref().and_then(|folder| paths::spell(folder, file));
-        let path = relative.or_else(|| file.to_str().map(str::to_owned));
-        let path = path.ok_or_else(|| {
-            Diagnostic::error(format!("{} is no name that a graph can hold", file.display()))
-        })?;
-        let name = match node.filter(|node| self.network().get(node).and_then(Node::path_field).is_some()) {
-            Some(name) => name,
-            None => {
-                let stem = file.file_stem().unwrap_or_default().to_string_lossy().replace(['.', '#'], " ");
-                let mut node = Node::new(stem.trim(), nodes::roles::READS_IMAGES);
-                node.values.extend(nodes::roles::better_values(node.kind));
-                self.add(Node { place: Some(place.map(f32::round)), ..node })?
-            }
-        };
-        let field = self.network().node(&name)?.path_field().unwrap_or_default();
-        self.set(&name, field, Value::Text(path)).map(|()| name)
-    }
-
-    /// They go to each node that names a file of that name, if there are any. Gives the node to select otherwise.
-    fn take_pixels(
-        &mut self,
-        file: &Path,
-        pixels: Arc<Pixels>,
-        node: Option<String>,
-        place: [f32; 2],
-    ) -> Result<Option<Vec<String>>, Diagnostic> {
-        let name = file.to_string_lossy();
-        let is_wanted = |path: &&str| {
-            path.rsplit(['/', '\\', ':']).next().map(paths::comparable) == Some(paths::comparable(&name))
-        };
-        let is_aimed =
-            node.as_ref().is_some_and(|node| self.network().get(node).and_then(Node::path_field).is_some());
-        let wanted: Vec<String> = self.graph.image_paths().filter(is_wanted).map(str::to_owned).collect();
-        let taker =
-            (wanted.is_empty() || is_aimed).then(|| self.take_image(file, node, place)).transpose()?;
-        let paths = wanted.into_iter().chain(taker.as_ref().map(|_| name.into_owned()));
-        self.graph.images.given.extend(paths.map(|path| (path, pixels.clone())));
-        Ok(taker.map(|taker| vec![taker]))
-    }
-
     fn rename_output(&mut self, old: &str, new: &str) -> Result<(), Diagnostic> {
         let outputs = &mut self.network_mut().outputs;
         let index = outputs
@@ -271,6 +222,11 @@ impl Place<'_> {
 }
 
 impl Edit {
+    /// Whether it can give a node or an output another path.
+    pub fn renames(&self) -> bool {
+        matches!(self, Self::Rename { .. } | Self::RenameOutput { .. } | Self::Group(_) | Self::Ungroup(_))
+    }
+
     /// A [`Edit::Set`] reaches further if it shows or hides a row, which only its outcome tells.
     pub(super) fn reach(&self) -> Reach {
         match self {
@@ -291,16 +247,13 @@ impl Edit {
                 return Ok(Some(vec![here.add_template(template, place, wire)?]));
             }
             Self::MakeParam { node, input } => return Ok(Some(vec![here.make_param(&node, &input)?])),
-            Self::Image { file, pixels: Some(pixels), node, place } => {
-                return Ok(here.take_pixels(&file, pixels, node, place)?);
-            }
-            Self::Image { file, node, place, .. } => {
-                return Ok(Some(vec![here.take_image(&file, node, place)?]));
+            Self::Image { image, node, place } => {
+                return Ok(here.take_image(image, node, place)?.map(|name| vec![name]));
             }
             Self::Group(names) => return Ok(Some(vec![grouping::group(&mut here, &names)?])),
             Self::Ungroup(name) => return Ok(Some(grouping::ungroup(&mut here, &name)?)),
-            Self::Paste { text, place, wire } => {
-                let names = clipboard::paste(&mut here, &text, place)?;
+            Self::Paste { part, place, wire } => {
+                let names = clipboard::paste(&mut here, Arc::unwrap_or_clone(part), place)?;
                 names.last().map(|last| here.attach(wire, last)).transpose()?;
                 return Ok(Some(names));
             }
@@ -345,7 +298,7 @@ impl Edit {
             }
             Self::RemoveStop { node, field, index } => here.remove_stop(&node, &field, index)?,
             Self::Connect { from, node, input } => here.connect(&from, &node, &input)?,
-            Self::Disconnect { node, input } => here.network_mut().disconnect(&node, &input),
+            Self::Disconnect { node, input } => here.cut(&node, &input)?,
             Self::Insert { inserted, node, input } => here.insert(&inserted, &node, &input)?,
             Self::Note { node, note } => here.each(&[node], |node| node.note.clone_from(&note)),
             Self::Bypass(names) => here.each(&names, |node| node.bypass = !node.bypass),

@@ -6,6 +6,7 @@ use super::clipboard::copy_nodes;
 use super::frames;
 use super::place::{Place, free_name};
 use super::shape::WIDTH;
+use super::wiring::value_behind;
 use crate::graph::{Endpoint, Network, Node};
 use crate::{Diagnostic, Graph, nodes};
 
@@ -48,8 +49,10 @@ pub fn group(here: &mut Place, names: &[String]) -> Result<String, Diagnostic> {
     for (from, node, input) in entering {
         let known = inputs.iter().find(|known| known.0 == from).map(|known| known.1.clone());
         let place = Some([-WIDTH - 50.0, 190.0 * inputs.len() as f32]);
-        let name =
-            known.map_or_else(|| inside.add(Node { place, ..Node::new(&from.node, &nodes::INPUT) }), Ok)?;
+        // A group that is used again, or taken elsewhere, then begins as this one is.
+        let mut port = Node { place, ..Node::new(&from.node, &nodes::INPUT) };
+        port.values.extend(value_behind(&before, &from).map(|value| ("value".to_owned(), value)));
+        let name = known.map_or_else(|| inside.add(port), Ok)?;
         inside.connect(&inside.first_output(&name)?, &node, &input)?;
         inputs.extend((!inputs.iter().any(|known| known.0 == from)).then_some((from, name)));
     }

@@ -5,6 +5,7 @@ pub mod clipboard;
 mod edit;
 pub mod frames;
 mod grouping;
+mod images;
 mod place;
 pub mod shape;
 mod wiring;
@@ -13,6 +14,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use edit::{Edit, LooseEnd, Template};
+pub use images::Dropped;
+pub use place::free_name;
 
 use self::edit::Reach;
 use crate::compile::Flat;
@@ -78,6 +81,13 @@ impl Document {
 
     pub fn mark_saved(&mut self, is_saved: bool) {
         self.saved = is_saved.then(|| self.graph.clone());
+    }
+
+    /// Takes the graph as it stands for the one that was opened.
+    pub fn forget_history(&mut self) {
+        self.undo.clear();
+        self.end_step();
+        self.mark_saved(true);
     }
 
     /// Makes the paths of its images relative to a file. That changes no picture, and is no step to undo.
@@ -190,6 +200,14 @@ impl Document {
 
     pub fn end_step(&mut self) {
         self.is_step_open = false;
+    }
+
+    /// Takes back a gesture that is under way, and leaves no trace of it.
+    pub fn abandon_step(&mut self) {
+        if self.is_step_open {
+            self.undo();
+            self.redo.clear();
+        }
     }
 
     pub fn can_undo(&self) -> bool {

@@ -1,5 +1,8 @@
 //! One network of a graph, open for editing.
 
+use eframe::egui::{Rect, Vec2, vec2};
+
+use super::shape::{Shape, WIDTH};
 use crate::graph::{Endpoint, Network, Node};
 use crate::{Diagnostic, Graph, Value, nodes};
 
@@ -39,6 +42,25 @@ impl Place<'_> {
         }
         let name = node.name.clone();
         self.network_mut().insert(node).map(|()| name)
+    }
+
+    /// The place nearest to `wish` at which a node covers no other. It lies no farther right, since wires run that way.
+    pub fn clear_place(&self, node: &Node, wish: [f32; 2]) -> [f32; 2] {
+        const GAP: f32 = 20.0;
+        let size = |node: &Node| Vec2::from(Shape::of(node, self.network(), &self.graph.groups).size());
+        let (wish, own) = (Vec2::from(wish).round().to_pos2(), size(node));
+        let placed = self.network().nodes().filter_map(|other| Some((other, other.place?.into())));
+        let near = placed.filter(|(_, place)| wish.distance(*place) < 3000.0);
+        let taken: Vec<Rect> =
+            near.map(|(other, place)| Rect::from_min_size(place, size(other)).expand(GAP)).collect();
+        let offsets = (0..6).flat_map(|left| {
+            (-80..=80).map(move |down| vec2(-(WIDTH + 50.0) * left as f32, GAP * down as f32))
+        });
+        let is_clear = |offset: &Vec2| {
+            !taken.iter().any(|other| other.intersects(Rect::from_min_size(wish + *offset, own)))
+        };
+        (wish + offsets.filter(is_clear).min_by_key(|offset| offset.length() as u32).unwrap_or_default())
+            .into()
     }
 
     pub fn connect(&mut self, from: &Endpoint, node: &str, input: &str) -> Result<(), Diagnostic> {

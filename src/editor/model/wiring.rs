@@ -2,9 +2,19 @@
 
 use super::edit::LooseEnd;
 use super::place::Place;
-use crate::Diagnostic;
-use crate::graph::Endpoint;
-use crate::nodes::Form;
+use crate::graph::{Endpoint, Network};
+use crate::nodes::{self, Form, roles};
+use crate::{Diagnostic, Type, Value};
+
+/// The value of the `Param` or the `Input` that a wire comes from, through any reroutes.
+pub fn value_behind(network: &Network, from: &Endpoint) -> Option<Value> {
+    let mut node = network.get(&from.node)?;
+    while *node.kind == nodes::REROUTE {
+        node = network.get(&network.wires_into(&node.name).next()?.1.node)?;
+    }
+    let has_value = (*node.kind == nodes::PARAM || *node.kind == nodes::INPUT) && !node.bypass;
+    has_value.then(|| node.value("value").completed(&0.into()))
+}
 
 impl Place<'_> {
     fn first_input(&self, node: &str) -> Result<String, Diagnostic> {
@@ -31,9 +41,35 @@ impl Place<'_> {
         self.connect(&self.first_output(inserted)?, node, input)
     }
 
+    /// Gives an input the value that its wire carried, so that the picture stays as it is without the wire.
+    pub fn leave_value(&mut self, node: &str, input: &str, value: Value) -> Result<(), Diagnostic> {
+        let field = self.network().node(node)?.port(&self.graph.groups, input)?.field;
+        let within = |number: f64| number.clamp(field.range.0, field.range.1);
+        let value = match value {
+            Value::Number(number) => within(number).into(),
+            Value::Tuple(parts) if field.takes() == Some(Type::Float) => {
+                within(parts[..3].iter().sum::<f64>() / 3.0).into()
+            }
+            Value::Tuple(parts) => Value::Tuple(parts.into_iter().map(within).collect()),
+            other => other,
+        };
+        self.set(node, input, value)
+    }
+
+    /// Removes a wire. One from a `Param` leaves its value behind, unless the input can go back to its own position.
+    pub fn cut(&mut self, node: &str, input: &str) -> Result<(), Diagnostic> {
+        let from = self.network().wires_into(node).find(|wire| wire.0 == input).map(|wire| wire.1);
+        let is_position =
+            self.network().node(node)?.port(&self.graph.groups, input)?.field.form == Form::Position;
+        let value = from.and_then(|from| value_behind(self.network(), &from)).filter(|_| !is_position);
+        self.network_mut().disconnect(node, input);
+        value.map_or(Ok(()), |value| self.leave_value(node, input, value))
+    }
+
     /// The wire whose picture a node reworks. One that only sets a scale or a position is none.
     fn passing_through(&self, name: &str) -> Option<Endpoint> {
-        let ports = self.network().get(name)?.ports(&self.graph.groups);
+        let ports =
+            self.network().get(name).filter(|node| !roles::measures(node.kind))?.ports(&self.graph.groups);
         let inputs = ports.into_iter().filter(|port| port.field.is_input()).enumerate();
         let mut main = inputs.filter(|(index, port)| {
             port.field.form != Form::Position && (*index == 0 || port.field.takes().is_none())
@@ -43,13 +79,22 @@ impl Place<'_> {
         })
     }
 
-    /// What read a removed node then reads what that one did.
+    /// What read a removed node's picture then reads what that one did. Its other outputs were something else.
     pub fn remove_and_heal(&mut self, name: &str) -> Result<(), Diagnostic> {
-        if let Some(source) = self.passing_through(name) {
-            for (node, input) in self.network().readers_of(name) {
-                self.connect(&source, &node, &input)?;
+        let (source, main) = (self.passing_through(name), self.first_output(name).ok());
+        for (node, input) in self.network().readers_of(name) {
+            let reads_main =
+                self.network().wires_into(&node).any(|wire| wire.0 == input && Some(wire.1) == main);
+            match source.as_ref().filter(|_| reads_main) {
+                Some(source) => self.connect(source, &node, &input)?,
+                None => self.cut(&node, &input)?,
             }
-            let shown = self.network_mut().outputs.values_mut().filter(|from| from.node == name);
+        }
+        // A picture that is one output already must not become another map too.
+        if let Some(source) = source
+            .filter(|source| self.group.is_some() || !self.network().outputs.values().any(|it| it == source))
+        {
+            let shown = self.network_mut().outputs.values_mut().filter(|from| Some(&**from) == main.as_ref());
             shown.for_each(|from| from.clone_from(&source));
         }
         self.network_mut().remove(name);

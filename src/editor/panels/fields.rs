@@ -6,7 +6,7 @@ use super::points;
 use crate::editor::model::Edit;
 use crate::editor::named::Named;
 use crate::editor::words::words;
-use crate::editor::{entry, text, theme};
+use crate::editor::{commit, entry, text, theme};
 use crate::graph::{Node, Port};
 use crate::nodes::{Field, Form};
 use crate::{Value, color};
@@ -15,7 +15,7 @@ use crate::{Value, color};
 pub struct Row<'a> {
     pub node: &'a Node,
     pub port: &'a Port,
-    /// The node that its wire comes from.
+    /// Where its wire comes from.
     pub wire: Option<&'a str>,
     /// The value that tiling or looping uses instead.
     pub adjusted: Option<String>,
@@ -63,14 +63,11 @@ impl Row<'_> {
             ui.weak("Right-click for more.");
         });
         if let Some(note) = self.wire.or(is_own.then_some("own")) {
-            text::paint(
-                ui,
-                widget_rect,
-                Align2::RIGHT_CENTER,
-                note.to_owned(),
-                font,
-                ui.visuals().weak_text_color(),
-            );
+            let color = ui.visuals().weak_text_color();
+            let taken = text::paint(ui, widget_rect, Align2::RIGHT_CENTER, note.to_owned(), font, color);
+            if self.wire.is_some_and(|wire| !wire.is_empty()) {
+                ui.interact(taken, label.id.with("wire"), Sense::hover()).named(&format!("Wired to {note}"));
+            }
             return label.clicked();
         }
         if let Some(used) = &self.adjusted {
@@ -138,23 +135,16 @@ fn cell(ui: &mut Ui, rect: Rect, id: egui::Id) -> Ui {
 }
 
 fn number(ui: &mut Ui, field: &Field, number: &mut f64, label: egui::Id) {
-    let drag = entry::number(number)
+    let drag = entry::exact(number)
         .range(field.range.0.max(-3e38)..=field.range.1.min(3e38))
         .clamp_existing_to_range(false);
     let drag = match field.form {
         Form::Whole | Form::Seed => drag.speed(0.05).max_decimals(0),
-        _ => drag
-            .speed((field.slider.1 - field.slider.0) / 300.0)
-            .custom_formatter(|number, _| short_number(number)),
+        _ => drag.speed((field.slider.1 - field.slider.0) / 300.0),
     };
     if ui.add(drag).labelled_by(label).changed() && matches!(field.form, Form::Whole | Form::Seed) {
         *number = number.round();
     }
-}
-
-fn short_number(number: f64) -> String {
-    let rounded = (number * 1e4).round() / 1e4;
-    crate::value::format_number(if rounded == 0.0 { number } else { rounded })
 }
 
 /// Gives the new value if the user changed it.
@@ -201,15 +191,15 @@ pub fn widget(ui: &mut Ui, rect: Rect, label: egui::Id, field: &Field, before: V
             .labelled_by(label);
         }
         (Value::Text(path), Form::Path) => {
-            ui.add(egui::TextEdit::singleline(path).margin(vec2(2.0, 0.0)).hint_text("drop a file here"))
-                .labelled_by(label);
+            let field = egui::TextEdit::singleline(path).margin(vec2(2.0, 0.0)).hint_text("drop a file here");
+            commit::exempt(ui.add(field)).labelled_by(label);
         }
         (Value::Text(code), _) => {
             let editor = egui::TextEdit::singleline(code)
                 .font(TextStyle::Monospace)
                 .margin(vec2(2.0, 0.0))
                 .char_limit(crate::limits::EXPRESSION_BYTES);
-            ui.add(editor).labelled_by(label);
+            commit::exempt(ui.add(editor)).labelled_by(label);
         }
         (Value::Stops(stops), _) => points::paint_stops(ui.painter(), rect, stops),
         (Value::Points(points), _) => {

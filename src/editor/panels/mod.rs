@@ -14,7 +14,7 @@ use super::fitting::Fit;
 use super::model::{Document, Edit, shape};
 use super::named::Named;
 use super::words::words;
-use super::{entry, status, text, theme};
+use super::{commit, entry, status, text, theme};
 use crate::graph::{Map, Node};
 use crate::nodes::Form;
 use crate::{Diagnostic, Value, nodes};
@@ -44,7 +44,7 @@ fn note_field(ui: &mut Ui, hint: &str, note: &str) -> Option<String> {
     let mut text = note.to_owned();
     let response =
         ui.add(TextEdit::multiline(&mut text).hint_text(hint).desired_rows(1).desired_width(f32::INFINITY));
-    response.named(hint).changed().then_some(text)
+    commit::exempt(response).named(hint).changed().then_some(text)
 }
 
 fn list<'a>(ui: &mut Ui, findings: &Findings, diagnostics: impl Iterator<Item = &'a Diagnostic>) {
@@ -146,13 +146,22 @@ impl Panels {
                 Value::Points(points) => points::curve_editor(ui, node, points, &mut self.hand),
                 Value::Text(code) if port.field.form == Form::Code => {
                     let field = TextEdit::multiline(code).id_salt("code").code_editor().desired_rows(2);
-                    ui.add(field.desired_width(f32::INFINITY)).named("Code");
+                    commit::exempt(ui.add(field.desired_width(f32::INFINITY))).named("Code");
                     // Below it, so that an error never moves what is being typed.
                     list(ui, findings, findings.about(&path));
                 }
                 _ => {
                     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::hover());
-                    let wire = wires.iter().find(|wire| wire.0 == port.name).map(|wire| wire.1.node.as_str());
+                    let wire = wires.iter().find(|wire| wire.0 == port.name).map(|(_, from)| {
+                        let outputs =
+                            network.get(&from.node).map(|it| it.outputs(&document.graph().groups).count());
+                        if outputs > Some(1) {
+                            format!("{}.{}", from.node, from.output)
+                        } else {
+                            from.node.clone()
+                        }
+                    });
+                    let wire = wire.as_deref();
                     Row { node, port, wire, adjusted: findings.adjusted(&path, port.field.name, &before) }
                         .show(ui, rect, edits);
                 }

@@ -23,9 +23,41 @@ pub struct Hand {
     chosen: usize,
     was_pressed: bool,
     pub takes_delete: bool,
+    /// Those of the input and the output. They hold still during a drag.
+    spans: Option<[Span; 2]>,
+}
+
+/// The values that an editor shows along one axis: 0..1, and as much more as its stops need.
+#[derive(Clone, Copy)]
+struct Span([f64; 2]);
+
+impl Span {
+    fn of(values: impl Iterator<Item = f64>) -> Self {
+        Self(values.fold([0.0, 1.0], |[low, high], value| [value.min(low), value.max(high)]))
+    }
+
+    fn width(self) -> f64 {
+        self.0[1] - self.0[0]
+    }
+
+    fn share(self, value: f64) -> f32 {
+        ((value - self.0[0]) / self.width()) as f32
+    }
+
+    /// The value at a share of the way across, to about a thousandth of the span.
+    fn value(self, share: f32) -> f64 {
+        let digits = (3.0 - self.width().log10().floor()).max(0.0) as usize;
+        let value = self.0[0] + f64::from(share.clamp(0.0, 1.0)) * self.width();
+        format!("{value:.digits$}").parse().unwrap_or(value)
+    }
 }
 
 impl Hand {
+    fn spans(&mut self, ui: &Ui, now: [Span; 2]) -> [Span; 2] {
+        self.spans.take_if(|_| !ui.input(|input| input.pointer.any_down() || input.pointer.any_released()));
+        *self.spans.get_or_insert(now)
+    }
+
     pub(super) fn begin_frame(&mut self) {
         self.takes_delete = false;
     }
@@ -47,8 +79,12 @@ impl Hand {
     }
 }
 
-fn coordinate<'a>(value: &'a mut f64, prefix: &str) -> egui::DragValue<'a> {
-    entry::number(value).speed(0.002).range(-1e6..=1e6).clamp_existing_to_range(false).prefix(prefix)
+fn coordinate<'a>(value: &'a mut f64, prefix: &str, span: Span) -> egui::DragValue<'a> {
+    entry::exact(value)
+        .speed(0.002 * span.width())
+        .range(-1e6..=1e6)
+        .clamp_existing_to_range(false)
+        .prefix(prefix)
 }
 
 fn paint_strip(painter: &Painter, rect: Rect, colors: impl Iterator<Item = (f32, Color32)>) {
@@ -69,12 +105,13 @@ pub fn paint_stops(painter: &Painter, rect: Rect, stops: &[Stop]) {
     let mut sorted = stops.to_vec();
     sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (Some(first), Some(last)) = (sorted.first(), sorted.last()) else { return };
-    let all = [(0.0, first.1)].into_iter().chain(sorted.iter().copied()).chain([(1.0, last.1)]);
-    paint_strip(painter, rect, all.map(|(place, color)| (place as f32, color32(color))));
+    let span = Span::of(stops.iter().map(|stop| stop.0));
+    let all = [(span.0[0], first.1)].into_iter().chain(sorted.iter().copied()).chain([(span.0[1], last.1)]);
+    paint_strip(painter, rect, all.map(|(place, color)| (span.share(place), color32(color))));
 }
 
-/// What the node gives for an input from 0 to 1, from the engine itself.
-fn probe(node: &Node, carries: Type) -> Vec<f32> {
+/// What the node gives for inputs across a span, from the engine itself.
+fn probe(node: &Node, carries: Type, span: Span) -> Vec<f32> {
     let attempt = || -> Result<Vec<f32>, crate::Error> {
         let mut graph = Graph::new();
         graph.root.insert(Node { name: "node".to_owned(), bypass: false, ..node.clone() })?;
@@ -82,15 +119,13 @@ fn probe(node: &Node, carries: Type) -> Vec<f32> {
         // Its first input gets the position, which is the same along every axis.
         flat.nodes[0].fields[0] = Source::Own;
         let sampler = Sampler::new(&flat.compile_as(&flat.outputs, Numbers::Folded, Some(carries))?)?;
-        let positions: Vec<[f32; 3]> = (0..=PROBES).map(|at| [at as f32 / PROBES as f32; 3]).collect();
+        let positions: Vec<[f32; 3]> = (0..=PROBES)
+            .map(|at| [(span.0[0] + span.width() * at as f64 / PROBES as f64) as f32; 3])
+            .collect();
         let mut samples = vec![0.0; positions.len() * carries.channels()];
         sampler.points(&positions, &mut samples).map(|()| samples)
     };
     attempt().unwrap_or_default()
-}
-
-fn rounded(share: f32) -> f64 {
-    (f64::from(share.clamp(0.0, 1.0)) * 1000.0).round() / 1000.0
 }
 
 fn handle(ui: &Ui, index: usize, center: Pos2, what: &str) -> egui::Response {
@@ -109,27 +144,32 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, hand: &mut H
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 42.0), Sense::click());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Gradient"));
     let rect = Rect::from_min_max(whole.min + vec2(7.0, 0.0), whole.max - vec2(7.0, 16.0));
-    let bytes = bake::to_bytes(Type::Color, &probe(node, Type::Color));
+    let [span, _] = hand.spans(ui, [Span::of(stops.iter().map(|stop| stop.0)); 2]);
+    let bytes = bake::to_bytes(Type::Color, &probe(node, Type::Color, span));
     let colors = bytes.as_chunks::<4>().0;
     paint_strip(
         ui.painter(),
         rect,
         colors.iter().enumerate().map(|(index, color)| (index as f32 / PROBES as f32, color32(*color))),
     );
-    let place_of = |pointer: Pos2| rounded((pointer.x - rect.left()) / rect.width());
+    let place_of = |pointer: Pos2| span.value((pointer.x - rect.left()) / rect.width());
     if let Some(pointer) =
         response.interact_pointer_pos().filter(|_| response.clicked() && stops.len() < CONTROL_POINTS)
     {
         hand.chosen = stops.len();
         stops.push((
             place_of(pointer),
-            colors.get((place_of(pointer) * PROBES as f64).round() as usize).copied().unwrap_or([255; 4]),
+            colors
+                .get((span.share(place_of(pointer)) * PROBES as f32).round() as usize)
+                .copied()
+                .unwrap_or([255; 4]),
         ));
     }
     response.on_hover_text("Click to add a stop");
     let mut is_removed = false;
     for (index, (place, color)) in stops.iter_mut().enumerate() {
-        let center = pos2(rect.left() + rect.width() * place.clamp(0.0, 1.0) as f32, rect.bottom() + 8.0);
+        let center =
+            pos2(rect.left() + rect.width() * span.share(*place).clamp(0.0, 1.0), rect.bottom() + 8.0);
         let response = handle(ui, index, center, "Stop");
         if let Some(pointer) = response.interact_pointer_pos() {
             (hand.chosen, *place) = (index, if response.dragged() { place_of(pointer) } else { *place });
@@ -144,7 +184,7 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, hand: &mut H
     }
     let row = ui.horizontal(|ui| {
         if let Some((place, color)) = stops.get_mut(hand.chosen) {
-            ui.add(coordinate(place, "at ")).named("Place of the stop");
+            ui.add(coordinate(place, "at ", span)).named("Place of the stop");
             entry::color(ui, color, 78.0);
             is_removed |= ui.button("Remove stop").clicked();
         }
@@ -163,17 +203,18 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, hand: 
         painter.hline(rect.x_range(), corner.y, stroke);
         painter.vline(corner.x, rect.y_range(), stroke);
     }
-    let on_screen = |x: f32, y: f32| rect.lerp_inside(vec2(x, 1.0 - y.clamp(-1.0, 2.0)));
+    let [across, up] = hand.spans(ui, [0, 1].map(|axis| Span::of(points.iter().map(|point| point[axis]))));
+    let on_screen = |share: f32, y: f64| rect.lerp_inside(vec2(share, 1.0 - up.share(y).clamp(-1.0, 2.0)));
     let point_at = |pointer: Pos2| {
         [
-            rounded((pointer.x - rect.left()) / rect.width()),
-            rounded((rect.bottom() - pointer.y) / rect.height()),
+            across.value((pointer.x - rect.left()) / rect.width()),
+            up.value((rect.bottom() - pointer.y) / rect.height()),
         ]
     };
-    let line = probe(node, Type::Float)
+    let line = probe(node, Type::Float, across)
         .into_iter()
         .enumerate()
-        .map(|(index, y)| on_screen(index as f32 / PROBES as f32, y))
+        .map(|(index, y)| on_screen(index as f32 / PROBES as f32, y.into()))
         .collect();
     painter.line(line, Stroke::new(1.5, theme::ACCENT));
     if let Some(pointer) =
@@ -185,7 +226,7 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, hand: 
     response.on_hover_text("Click to add a point");
     let mut is_removed = false;
     for (index, point) in points.iter_mut().enumerate() {
-        let center = rect.clamp(on_screen(point[0] as f32, point[1] as f32));
+        let center = rect.clamp(on_screen(across.share(point[0]), point[1]));
         let response = handle(ui, index, center, "Point");
         if let Some(pointer) = response.interact_pointer_pos() {
             (hand.chosen, *point) = (index, if response.dragged() { point_at(pointer) } else { *point });
@@ -196,8 +237,8 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, hand: 
     }
     let row = ui.horizontal(|ui| {
         if let Some([input, output]) = points.get_mut(hand.chosen) {
-            ui.add(coordinate(input, "in ")).named("Input of the point");
-            ui.add(coordinate(output, "out ")).named("Output of the point");
+            ui.add(coordinate(input, "in ", across)).named("Input of the point");
+            ui.add(coordinate(output, "out ", up)).named("Output of the point");
             is_removed |= ui.button("Remove point").clicked();
         }
     });
@@ -206,10 +247,10 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, hand: 
 
 /// The places of stops that take wires. Gives the index of one to remove.
 pub fn stop_list(ui: &mut Ui, stops: &mut Vec<[f64; 2]>) -> Option<usize> {
-    let mut removed = None;
+    let (mut removed, span) = (None, Span::of(stops.iter().map(|stop| stop[0])));
     ui.horizontal_wrapped(|ui| {
         for (index, [place, _]) in stops.iter_mut().enumerate() {
-            ui.add(coordinate(place, "at ")).named(&format!("Place of stop {}", index + 1));
+            ui.add(coordinate(place, "at ", span)).named(&format!("Place of stop {}", index + 1));
             let remove = ui.small_button("🗙").named(&format!("Remove stop {}", index + 1));
             removed = removed.or(remove.on_hover_text("Remove this stop").clicked().then_some(index));
         }

@@ -26,7 +26,10 @@ pub enum Arrival {
     /// A file's name and content.
     Graph(String, Vec<u8>),
     Image(String, Result<std::sync::Arc<Pixels>, String>),
-    Text(String),
+    /// `None` where the browser would not give the clipboard's text.
+    Text(Option<String>),
+    /// Whether the browser took what was copied.
+    Copied(bool),
 }
 
 pub enum BakeOutcome {

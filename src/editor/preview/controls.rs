@@ -2,11 +2,13 @@
 
 use eframe::egui::{self, Align, Layout, Ui, vec2};
 
-use super::view::{Body, Mode, Subject};
+use super::held::Held;
+use super::view::{Mode, Subject};
 use super::{Preview, overlays};
 use crate::editor::entry;
 use crate::editor::model::Document;
 use crate::editor::named::Named;
+use crate::render::{Body, Environment, Stage};
 use crate::{Graph, Type};
 
 const MODES: [(Mode, &str, &str); 7] = [
@@ -23,6 +25,16 @@ const MODES: [(Mode, &str, &str); 7] = [
     (Mode::Volume, "Volume", "A cube of density with y up, as a surface or a cloud"),
 ];
 
+/// A number that the view chooses, until the user does. A drag begins at `start`.
+fn level_field(ui: &mut Ui, level: &mut Option<f32>, (start, speed): (f32, f32), [name, help]: [&str; 2]) {
+    let (mut number, is_set) = (level.unwrap_or(start), level.is_some());
+    let field = entry::number(&mut number).speed(speed).prefix("at ");
+    let field = field
+        .custom_formatter(move |number, _| if is_set { format!("{number:.2}") } else { "auto".to_owned() });
+    let field = ui.add(field).named(name).on_hover_text(format!("{help}. Right-click for automatic."));
+    *level = if field.changed() { Some(number) } else { level.filter(|_| !field.secondary_clicked()) };
+}
+
 impl Preview {
     pub(super) fn show_subject(&mut self, ui: &mut Ui, document: &Document) {
         let title = crate::spelling::shorten(&self.subject(document).title(document.graph()));
@@ -33,7 +45,7 @@ impl Preview {
                 for name in document.graph().outputs() {
                     ui.selectable_value(
                         &mut self.pinned,
-                        Some(Subject::Output(Some(name.to_owned()))),
+                        Some(Held::new(Subject::Output(Some(name.to_owned())))),
                         format!("Output: {name}"),
                     );
                 }
@@ -64,55 +76,65 @@ impl Preview {
     pub(super) fn show_modes(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.x = 2.0;
         for (mode, label, help) in MODES {
-            ui.selectable_value(&mut self.view.mode, mode, label).on_hover_text(help);
+            if ui.selectable_value(&mut self.view.mode, mode, label).on_hover_text(help).changed() {
+                (self.view.stage.zoom, self.view.stage.pan) = (1.0, [0.0; 2]);
+            }
         }
     }
 
-    /// The row that depends on the mode.
-    pub(super) fn show_options(&mut self, ui: &mut Ui) {
-        let stage = &mut self.view.stage;
+    /// The lit view's two rows.
+    pub(super) fn show_stage(&mut self, ui: &mut Ui) {
+        let (stage, maps) = (&mut self.view.stage, self.main.lit.maps());
+        let shown = stage.body.or(maps.map(|maps| maps.body));
         ui.spacing_mut().item_spacing.x = 3.0;
-        if self.view.mode == Mode::Lit {
+        ui.horizontal(|ui| {
             for (body, label) in [
                 (Body::Plane, "Plane"),
                 (Body::Cube, "Cube"),
-                (Body::Sphere, "Ball"),
+                (Body::Ball, "Ball"),
                 (Body::Terrain, "Terrain"),
             ] {
-                ui.selectable_value(&mut stage.body, body, label);
+                stage.body =
+                    ui.selectable_label(shown == Some(body), label).clicked().then_some(body).or(stage.body);
             }
             let relief =
                 entry::number(&mut stage.relief).speed(0.02).range(0.0..=8.0).max_decimals(1).prefix("↕ ");
             ui.add(relief)
                 .named("Relief")
-                .on_hover_text("How far the height displaces. At 1 it agrees with the normal map.");
-        } else {
-            ui.selectable_value(&mut stage.is_cloud, false, "Surface");
-            ui.selectable_value(&mut stage.is_cloud, true, "Cloud");
-            let speed = self.view.span * 0.01;
-            let size = entry::number(&mut self.view.span)
-                .speed(speed)
-                .range(1e-9..=1e9)
-                .max_decimals(2)
-                .prefix("size ");
-            ui.add(size).named("Size").on_hover_text("The cube's side, in position units");
-            let (mut level, is_set) = (stage.level.unwrap_or(0.5), stage.level.is_some());
-            let field = entry::number(&mut level).speed(0.003).prefix("at ");
-            let field =
-                field.custom_formatter(
-                    move |level, _| if is_set { format!("{level:.2}") } else { "auto".to_owned() },
-                );
-            let field = ui
-                .add(field)
-                .named("Level")
-                .on_hover_text("The density that matter begins at. Right-click for automatic.");
-            stage.level = if field.changed() {
-                Some(level)
-            } else {
-                stage.level.filter(|_| !field.secondary_clicked())
-            };
-        }
-        ui.toggle_value(&mut stage.has_shadows, "Shadows");
+                .on_hover_text("How far the height displaces. At 1 a material agrees with its normal map.");
+            let repeats =
+                entry::number(&mut stage.repeats).speed(0.03).range(1..=Stage::MOST_REPEATS).prefix("× ");
+            ui.add(repeats).named("Repeats").on_hover_text("How often the maps repeat across the body");
+        });
+        ui.horizontal(|ui| {
+            let lighting = stage.environment(shown.unwrap_or(Body::Ball));
+            for (environment, label) in [(Environment::Studio, "Studio"), (Environment::Sky, "Sky")] {
+                let is_clicked = ui.selectable_label(lighting == environment, label).clicked();
+                stage.environment = is_clicked.then_some(environment).or(stage.environment);
+            }
+            ui.toggle_value(&mut stage.has_shadows, "Shadows");
+            if let Some(relief) = maps.map(|maps| maps.relief).filter(|_| shown == Some(Body::Terrain)) {
+                ui.toggle_value(&mut stage.has_water, "Water");
+                let speed = (relief.range[1] - relief.range[0]) / 400.0;
+                let help = "The water's height, in the graph's own units";
+                ui.add_enabled_ui(stage.has_water, |ui| {
+                    level_field(ui, &mut stage.water_level, (relief.sea_level, speed), ["Water level", help])
+                });
+            }
+        });
+    }
+
+    pub(super) fn show_volume(&mut self, ui: &mut Ui) {
+        let volume = &mut self.view.volume;
+        ui.spacing_mut().item_spacing.x = 3.0;
+        ui.selectable_value(&mut volume.is_cloud, false, "Surface");
+        ui.selectable_value(&mut volume.is_cloud, true, "Cloud");
+        let speed = volume.size * 0.01;
+        let size =
+            entry::number(&mut volume.size).speed(speed).range(1e-9..=1e9).max_decimals(2).prefix("size ");
+        ui.add(size).named("Size").on_hover_text("The cube's side, in position units");
+        level_field(ui, &mut volume.level, (0.5, 0.003), ["Level", "The density that matter begins at"]);
+        ui.toggle_value(&mut self.view.stage.has_shadows, "Shadows");
     }
 
     pub(super) fn show_timeline(&mut self, ui: &mut Ui, graph: &Graph) {

@@ -37,21 +37,18 @@ fn outline_unit_square(painter: &Painter, rect: Rect, picture: &Picture) {
 fn paint(ui: &Ui, pane: &Pane, [rect, part]: [Rect; 2], orbit: [f32; 2], hovered: Option<Vec2>, name: &str) {
     let painter = ui.painter_at(part);
     painter.rect_filled(rect, 0.0, theme::BACKDROP);
-    if let (Some(picture), Some(texture)) = (&pane.picture, &pane.texture) {
+    let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
+    let flat = pane.picture.as_ref().filter(|picture| !pane.is_lit && picture.view.mode != Mode::Lit);
+    if let Some(texture) = pane.lit.texture.filter(|_| pane.lit.maps().is_some()) {
+        painter.image(texture, rect, whole, Color32::WHITE);
+    } else if let (Some(picture), Some(texture)) = (flat, &pane.texture) {
         let mode = picture.view.mode;
         if mode.is_flat() {
             overlays::checkers(&painter, rect);
         }
         match mode {
             Mode::Height => overlays::height_field(&painter, rect, picture, orbit),
-            _ => {
-                _ = painter.image(
-                    texture.id(),
-                    rect,
-                    Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-                    Color32::WHITE,
-                )
-            }
+            _ => _ = painter.image(texture.id(), rect, whole, Color32::WHITE),
         }
         if mode == Mode::Profile {
             overlays::profile(&painter, rect, picture, hovered.map_or(0.5, |place| place.y));
@@ -63,12 +60,26 @@ fn paint(ui: &Ui, pane: &Pane, [rect, part]: [Rect; 2], orbit: [f32; 2], hovered
     veil.set_opacity(theme::staleness(ui.ctx(), name, pane.is_stale));
     veil.rect_filled(rect, 0.0, Color32::from_black_alpha(110));
     let color = |severity| theme::severity(&egui::Visuals::dark(), severity);
-    if pane.is_stale {
-        let words = if pane.error.is_some() { "Out of date" } else { "Updating…" };
+    let has_picture = flat.is_some() || pane.lit.maps().is_some();
+    if pane.is_stale && (has_picture || pane.error().is_none()) {
+        let words = if pane.error().is_some() { "Out of date" } else { "Updating…" };
         let place = caption(&veil, part, Align2::CENTER_CENTER, words.to_owned(), color(Severity::Warning));
         ui.interact(place, ui.id().with(name), Sense::hover()).named(&format!("{name} is out of date"));
     }
-    if let Some(error) = &pane.error {
+    let mut note = painter.clone();
+    note.set_opacity(theme::staleness(
+        ui.ctx(),
+        &format!("{name} is a draft"),
+        has_picture && pane.is_draft(),
+    ));
+    if has_picture && pane.is_draft() {
+        let below_titles = part.with_min_y(part.top() + if part == rect { 0.0 } else { 22.0 });
+        let words = format!("Draft, {0}×{0}", pane.sampled_side());
+        let place = caption(&note, below_titles, Align2::RIGHT_TOP, words, Color32::LIGHT_GRAY);
+        ui.interact(place, ui.id().with((name, "draft")), Sense::hover())
+            .named(&format!("{name} is a draft"));
+    }
+    if let Some(error) = pane.error() {
         caption(&painter, part, Align2::LEFT_TOP, error.clone(), color(Severity::Error));
     }
 }
@@ -80,6 +91,8 @@ impl Preview {
         self.view.navigate(ui, &response);
         let pixels = ((rect.width() * ui.pixels_per_point()) as usize).clamp(32, 2048);
         self.view.side = if self.view.mode == Mode::Height { 160 } else { pixels };
+        self.view.size =
+            <[f32; 2]>::from(rect.size() * ui.pixels_per_point()).map(|side| side.round().max(1.0) as u32);
         let painter = ui.painter_at(rect);
         if document.graph().root.nodes().len() == 0 {
             painter.rect_filled(rect, 0.0, theme::BACKDROP);
@@ -93,11 +106,12 @@ impl Preview {
             return;
         }
         let hovered = response.hover_pos().map(|pointer| (pointer - rect.min) / rect.width());
-        let split = if self.compared.is_some() { self.split } else { 0.0 };
+        let compared = self.compared(document);
+        let split = if compared.is_some() { self.split } else { 0.0 };
         let (left, right) = rect.split_left_right_at_fraction(split);
-        paint(ui, &self.main, [rect, right], self.view.orbit, hovered, "The picture");
-        if let Some(compared) = &self.compared {
-            paint(ui, &self.other, [rect, left], self.view.orbit, hovered, "The left picture");
+        paint(ui, &self.main, [rect, right], self.view.stage.orbit, hovered, "The picture");
+        if let Some(compared) = &compared {
+            paint(ui, &self.other, [rect, left], self.view.stage.orbit, hovered, "The left picture");
             for (part, align, subject) in
                 [(left, Align2::RIGHT_TOP, compared), (right, Align2::LEFT_TOP, &self.view.subject)]
             {

@@ -3,26 +3,33 @@
 mod controls;
 mod display;
 mod engine;
+mod held;
 mod lit;
 mod overlays;
 mod pane;
 mod picture;
 mod render;
 mod scene;
+mod speed;
 mod sphere;
 mod view;
 mod volume;
 
-use eframe::egui::{self, Rect, Sense, Ui, Vec2, vec2};
+use eframe::egui::emath::GuiRounding;
+use eframe::egui::{self, Rect, Sense, Ui, vec2};
+use eframe::egui_wgpu::RenderState;
 
+use self::held::Held;
 use self::pane::Pane;
 use self::picture::Picture;
 use self::view::Mode;
-pub use self::view::{Subject, View};
-use super::model::Document;
+pub use self::view::{Slice, Subject, View};
+use super::model::{Document, Edit};
 use super::named::Named;
 use super::status::Status;
 use super::theme;
+use crate::Graph;
+use crate::render::Readback;
 
 /// The height of the histogram and the timeline.
 const FOOT: f32 = 62.0;
@@ -34,8 +41,10 @@ pub struct Preview {
     pub view: View,
     pub is_playing: bool,
     pub is_maximised: bool,
-    pub pinned: Option<Subject>,
-    compared: Option<Subject>,
+    pinned: Option<Held>,
+    compared: Option<Held>,
+    /// The window's own device, which draws the lit view.
+    pub graphics: Option<RenderState>,
     /// Where the split is, from 0 to 1.
     split: f32,
     /// The most that the picture takes of the panel's height.
@@ -54,6 +63,7 @@ impl Preview {
             is_maximised: false,
             pinned: None,
             compared: None,
+            graphics: None,
             split: 0.5,
             share: 0.5,
             chosen_output: None,
@@ -61,12 +71,33 @@ impl Preview {
     }
 
     pub fn reset(&mut self) {
-        self.view = View {
-            mode: self.view.mode,
-            stage: view::Stage { level: None, ..self.view.stage },
-            ..View::new()
-        };
-        (self.pinned, self.compared) = (None, None);
+        self.view = self.view.afresh();
+        (self.pinned, self.compared, self.chosen_output) = (None, None, None);
+        self.main.clear();
+        self.other.clear();
+    }
+
+    /// After an edit in `group` of the graph `before`, which selected the nodes that it `made`.
+    pub fn follow_renaming(&mut self, before: &Graph, group: Option<&str>, edit: &Edit, made: &[String]) {
+        self.pinned
+            .iter_mut()
+            .chain(&mut self.compared)
+            .for_each(|held| held.follow(before, group, edit, made));
+        let chosen = self.chosen_output.clone().map(|(path, output)| Subject::Node(path, output));
+        if let Some(Subject::Node(path, output)) =
+            chosen.and_then(|it| held::moved(&it, before, group, edit, made))
+        {
+            self.chosen_output = Some((path, output));
+        }
+    }
+
+    /// What is on the left of a split view.
+    fn compared(&self, document: &Document) -> Option<Subject> {
+        self.compared.as_ref()?.subject(document.graph())
+    }
+
+    pub fn read_lit(&self) -> Option<Readback> {
+        self.main.lit.renderer.as_ref()?.read()
     }
 
     /// The pinned subject, or the selected node, or the default output, or else the newest node.
@@ -78,12 +109,6 @@ impl Preview {
             Subject::Node(path, output)
         };
         let graph = document.graph();
-        let still_exists = |pinned: &Subject| match pinned {
-            Subject::Output(name) => {
-                graph.outputs().any(|output| name.as_deref().is_none_or(|name| name == output))
-            }
-            Subject::Node(path, _) => path.contains('.') || graph.root.get(path).is_some(),
-        };
         let newest = || {
             document
                 .network()
@@ -94,8 +119,8 @@ impl Preview {
         };
         let selected = || document.selection.last().map(|name| of_node(name));
         self.pinned
-            .clone()
-            .filter(still_exists)
+            .as_ref()
+            .and_then(|pinned| pinned.subject(graph))
             .or_else(selected)
             .or_else(newest)
             .unwrap_or(Subject::Output(None))
@@ -110,11 +135,12 @@ impl Preview {
     }
 
     pub fn toggle_pin(&mut self, document: &Document) {
-        self.pinned = self.pinned.is_none().then(|| self.subject(document));
+        self.pinned = self.pinned.is_none().then(|| Held::new(self.subject(document)));
     }
 
     pub fn toggle_comparison(&mut self, document: &Document) {
-        self.compared = self.compared.is_none().then(|| self.subject(document));
+        self.compared = self.compared.is_none().then(|| Held::new(self.subject(document)));
+        self.other.clear();
         self.pinned.take_if(|_| self.compared.is_some());
     }
 
@@ -129,12 +155,10 @@ impl Preview {
         }
         self.view.subject = self.subject(document);
         self.view.tile_height = graph.tile_sides().map_or(1.0, |sides| sides[1]);
-        // The height field is turned as it is painted, and needs no new samples for that.
-        let orbit = if self.view.mode == Mode::Height { [0.0; 2] } else { self.view.orbit };
-        let view = View { orbit, ..self.view.clone() };
-        self.main.update(context, graph, &view, status);
-        if let Some(subject) = self.compared.clone() {
-            self.other.update(context, graph, &View { subject, ..view }, status);
+        let window = (context, self.graphics.as_ref());
+        self.main.update(window, graph, &self.view, status);
+        if let Some(subject) = self.compared(document) {
+            self.other.update(window, graph, &View { subject, ..self.view.clone() }, status);
         }
     }
 
@@ -142,13 +166,25 @@ impl Preview {
         let room = ui.available_height() - FOOT;
         ui.horizontal(|ui| self.show_subject(ui, document));
         ui.horizontal(|ui| self.show_modes(ui));
-        ui.push_id("options", |ui| {
-            self.view.mode.has_light().then(|| ui.horizontal(|ui| self.show_options(ui)))
+        ui.push_id("options", |ui| match self.view.mode {
+            Mode::Lit => self.show_stage(ui),
+            Mode::Volume => _ = ui.horizontal(|ui| self.show_volume(ui)),
+            _ => {}
         });
         let (most, share) = (ui.available_height() - FOOT, if self.is_maximised { 1.0 } else { self.share });
-        let side = ui.available_width().min(room * share).min(most).max(64.0).floor();
-        let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), side), Sense::hover());
-        self.show_pictures(ui, Rect::from_center_size(row.center(), Vec2::splat(side)), document);
+        // Every picture but the lit one is square.
+        let (width, height) = (ui.available_width().floor(), (room * share).min(most).max(64.0).floor());
+        let size = if self.view.mode == Mode::Lit {
+            vec2(width, height)
+        } else {
+            egui::Vec2::splat(width.min(height))
+        };
+        let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), size.y), Sense::hover());
+        self.show_pictures(
+            ui,
+            Rect::from_center_size(row.center(), size).round_to_pixels(ui.pixels_per_point()),
+            document,
+        );
         overlays::histogram(
             ui,
             self.picture(),
@@ -159,7 +195,7 @@ impl Preview {
             let line = ui.separator().rect.expand2(vec2(0.0, 2.0));
             let handle = ui.interact(line, ui.id().with("height"), Sense::DRAG).named("Resize the preview");
             if handle.dragged() {
-                self.share = ((side + handle.drag_delta().y) / room).clamp(0.1, 1.0);
+                self.share = ((size.y + handle.drag_delta().y) / room).clamp(0.1, 1.0);
             }
             ui.painter().hline(
                 line.center().x - 20.0..=line.center().x + 20.0,

@@ -33,7 +33,7 @@ pub fn histogram(ui: &mut Ui, picture: Option<&Picture>, staleness: f32) {
     };
     let [least, greatest] = picture.range;
     response.named(&format!("Histogram, from {least:.3} to {greatest:.3}, of {counted}")).on_hover_text(format!(
-        "How many pixels of the flat picture have each level from 0 to 1. It counts {counted}, and anything beyond is at the ends. The min and the max of a colour are in linear light."
+        "How many of the samples in view have each level from 0 to 1. It counts {counted}, and anything beyond is at the ends. The min and the max of a colour are in linear light."
     ));
     let mut painter = ui.painter().clone();
     painter.multiply_opacity(1.0 - 0.65 * staleness);

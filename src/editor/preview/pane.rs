@@ -1,18 +1,21 @@
 //! One picture, kept up to date.
 //!
 //! Each frame, the view is compared with the last one that was asked for. If it differs and the thread in
-//! [`render`](super::render) is idle, a draft is ordered; once nothing changes, a full picture follows, which any
+//! [`render`](super::render) is idle, a draft is ordered; once nothing changes, finer pictures follow, which any
 //! change cuts short. No request ever queues.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use eframe::egui::{self, TextureHandle};
+use eframe::egui_wgpu::RenderState;
 
 use super::engine::{self, Built, Order};
+use super::lit::Lit;
 use super::picture::Picture;
 use super::render::{Painter, Request};
-use super::view::View;
+use super::speed::Patience;
+use super::view::{Mode, View};
 use crate::editor::platform::Worker;
 use crate::editor::status::{Status, summary};
 use crate::{Error, Graph};
@@ -23,8 +26,11 @@ pub struct Pane {
     /// These wait for the builder and the painter to be free.
     order: Option<Order>,
     built: Option<Built>,
-    /// The last request, and whether it was a draft.
-    pub asked: Option<(Arc<Graph>, View, bool)>,
+    /// The last request. Without one, a picture that is on its way is not wanted.
+    pub asked: Option<(Arc<Graph>, View, Patience)>,
+    /// The lit view, while that is the mode. `picture` then serves only the histogram.
+    pub lit: Lit,
+    pub is_lit: bool,
     is_superseded: Arc<AtomicBool>,
     pub picture: Option<Picture>,
     pub texture: Option<TextureHandle>,
@@ -45,6 +51,8 @@ impl Pane {
             order: None,
             built: None,
             asked: None,
+            lit: Lit::new(context),
+            is_lit: false,
             is_superseded,
             picture: None,
             texture: None,
@@ -57,7 +65,32 @@ impl Pane {
 
     /// Whether time changes it, which it cannot while an error holds the last picture.
     pub fn is_animated(&self) -> bool {
-        self.error.is_none() && self.picture.as_ref().is_some_and(|picture| picture.is_animated)
+        let is_animated = self.picture.as_ref().is_some_and(|picture| picture.is_animated);
+        self.error().is_none() && (is_animated || (self.is_lit && self.lit.is_animated))
+    }
+
+    pub fn error(&self) -> Option<&String> {
+        if self.is_lit { self.lit.error.as_ref() } else { self.error.as_ref() }
+    }
+
+    /// Whether the picture has fewer samples than the screen could show.
+    pub fn is_draft(&self) -> bool {
+        if self.is_lit {
+            self.lit.is_coarse
+        } else {
+            self.picture.as_ref().is_some_and(|picture| picture.is_coarse)
+        }
+    }
+
+    pub fn sampled_side(&self) -> usize {
+        let flat = self.picture.as_ref().map_or(0, |picture| picture.image.width());
+        self.lit.maps().map_or(flat, |maps| maps.side)
+    }
+
+    /// Forgets all that is of the last graph.
+    pub fn clear(&mut self) {
+        (self.asked, self.picture, self.error, self.order) = (None, None, None, None);
+        self.lit.clear();
     }
 
     pub fn is_building(&self) -> bool {
@@ -65,11 +98,12 @@ impl Pane {
     }
 
     pub fn is_idle(&self) -> bool {
-        self.painter.is_idle() && !self.is_building()
+        self.painter.is_idle() && !self.is_building() && (!self.is_lit || self.lit.is_idle())
     }
 
     fn receive(&mut self, context: &egui::Context, status: &mut Status) {
         match self.painter.take() {
+            Some(_) if self.asked.is_none() => {}
             Some(Ok(mut picture)) => {
                 if let Some(fault) = picture.gpu_fault.take() {
                     status.warn(format!("The preview now runs on the CPU: {}", summary(fault)));
@@ -83,38 +117,65 @@ impl Pane {
                 self.picture = Some(picture);
             }
             Some(Err(Error::Cancelled)) => self.asked = None,
-            Some(Err(error)) => self.error = Some(summary(error)),
+            Some(Err(error)) => {
+                // An edit that fails leaves the last picture, marked as such. One of something else would mislead.
+                let asked = self.asked.as_ref().map(|asked| (&asked.1.subject, asked.1.mode));
+                self.picture.take_if(|picture| Some((&picture.view.subject, picture.view.mode)) != asked);
+                self.error = Some(summary(error));
+            }
             None => return,
         }
         context.request_repaint();
     }
 
     /// Takes what the threads have finished, and orders the next picture if anything changed.
-    pub fn update(&mut self, context: &egui::Context, graph: &Arc<Graph>, view: &View, status: &mut Status) {
+    pub fn update(
+        &mut self,
+        (context, graphics): (&egui::Context, Option<&RenderState>),
+        graph: &Arc<Graph>,
+        view: &View,
+        status: &mut Status,
+    ) {
+        let was_lit = std::mem::replace(&mut self.is_lit, view.mode == Mode::Lit);
+        match graphics {
+            _ if !self.is_lit && was_lit => self.lit.clear(),
+            _ if !self.is_lit => {}
+            Some(graphics) => self.lit.update(context, graphics, graph, view),
+            None => {
+                self.lit.error =
+                    Some("This window has no graphics device to draw the lit view with".to_owned())
+            }
+        }
+        let view = &view.of_picture();
         self.receive(context, status);
         // Nothing will replace it.
         self.picture.take_if(|_| graph.root.nodes().len() == 0);
         self.built = self.builder.take().or(self.built.take());
         let is_new =
             self.asked.as_ref().is_none_or(|asked| !Arc::ptr_eq(&asked.0, graph) || asked.1 != *view);
-        let was_draft = self.asked.as_ref().is_some_and(|asked| asked.2);
-        let is_coarse = was_draft
-            && self.error.is_none()
-            && self.picture.as_ref().is_some_and(|picture| picture.is_coarse);
-        self.is_superseded.store(is_new && !was_draft && !self.painter.is_idle(), Ordering::Relaxed);
+        let patience = self.asked.as_ref().map(|asked| asked.2);
+        let is_coarse =
+            self.error.is_none() && self.picture.as_ref().is_some_and(|picture| picture.is_coarse);
+        let is_held = context.input(|input| input.pointer.any_down());
+        let finer = patience.and_then(Patience::next).filter(|_| is_coarse && !is_held);
+        let is_superseded = is_new && patience != Some(Patience::DRAFT) && !self.painter.is_idle();
+        self.is_superseded.store(is_superseded, Ordering::Relaxed);
         if self.painter.is_idle() {
             let built = self.built.take();
             // With a shader just built, the next picture will tell whether another is needed.
             if let Some(order) = self.order.take_if(|_| self.builder.is_idle()).filter(|_| built.is_none()) {
                 self.builder.start(order);
             }
-            if is_new || built.is_some() || (is_coarse && !context.input(|input| input.pointer.any_down())) {
-                let is_draft = is_new || (built.is_some() && context.input(|input| input.pointer.any_down()));
-                self.asked = Some((graph.clone(), view.clone(), is_draft));
+            if is_new || built.is_some() || finer.is_some() {
+                let patience = match is_new || is_held {
+                    true => Patience::DRAFT,
+                    false => finer.or(Patience::DRAFT.next()).unwrap_or(Patience::DRAFT),
+                };
+                self.asked = Some((graph.clone(), view.clone(), patience));
                 self.painter.start(Request {
                     graph: graph.clone(),
                     view: view.clone(),
-                    is_draft,
+                    patience,
                     built,
                     #[cfg(test)]
                     loses_device: std::mem::take(&mut self.loses_device),
@@ -126,6 +187,7 @@ impl Pane {
                 || picture.view.subject != view.subject
                 || picture.view.mode != view.mode
         });
+        let is_stale = if self.is_lit { self.lit.is_stale } else { is_stale };
         if std::mem::replace(&mut self.is_stale, is_stale) != is_stale {
             context.request_repaint();
         }

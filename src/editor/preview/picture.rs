@@ -16,7 +16,7 @@ pub struct Picture {
     pub image: ColorImage,
     /// Whether more time would give a better one.
     pub is_coarse: bool,
-    /// That of the samples. In a 3D view they are a small flat picture.
+    /// That of the samples. For the lit view they are a small flat picture, and for a volume a small cube.
     pub side: usize,
     pub samples: Vec<f32>,
     /// For the height field of a colour: the graph's `height` output, if it has one.
@@ -55,7 +55,7 @@ pub fn show(
     let (mut histogram, mut range) = ([0; BINS], [f32::MAX, f32::MIN]);
     let bytes = bake::to_bytes(carries, samples);
     let pixel = |(index, (texel, sample)): (usize, (&[u8], &[f32]))| {
-        for at in shown.clone() {
+        for at in shown.clone().filter(|_| lighting.get(index).is_none_or(|[_, cover]| *cover > 0.0)) {
             histogram[usize::from(texel[at]) * BINS / 256] += 1;
             range = [range[0].min(sample[at]), range[1].max(sample[at])];
         }

@@ -11,8 +11,8 @@ use eframe::egui::ColorImage;
 use web_time::Instant;
 
 use super::engine::{Built, Engine};
-use super::lit::{self, Maps, Material};
 use super::picture::{Picture, show};
+use super::speed::{Patience, Speed};
 use super::sphere;
 use super::view::{Mode, Subject, View};
 use super::volume::{self, Density};
@@ -20,19 +20,17 @@ use crate::compile::{Flat, Numbers};
 use crate::editor::platform;
 use crate::{Cost, Error, Graph, Sampler, Type};
 
-/// The seconds that a picture's samples may take while things move, and once they are still.
-const BUDGETS: [f64; 2] = [0.03, 1.0];
 /// What a sample weighs before its graph does anything.
 const LEAST_WEIGHT: u64 = 500;
-/// The side of the flat picture that a 3D view's histogram counts.
-const COUNTED_SIDE: usize = 64;
-/// The largest side of a 3D view while things move.
-const DRAFT_SIDE: usize = 280;
+/// The side of the picture that the histogram of a lit view or a volume counts, as a draft and at rest. Their squares are cubes.
+const COUNTED_SIDES: [usize; 2] = [64, 216];
+/// The largest side of a volume's picture while things move, and at rest.
+const VOLUME_SIDES: [usize; 2] = [140, 800];
 
 pub struct Request {
     pub graph: Arc<Graph>,
     pub view: View,
-    pub is_draft: bool,
+    pub patience: Patience,
     pub built: Option<Built>,
     /// For tests of recovery: destroys the device first.
     #[cfg(test)]
@@ -48,17 +46,15 @@ struct Compiled {
     varies_in_depth: bool,
     /// What only some views need, once one has asked for it.
     relief: OnceCell<Option<Sampler>>,
-    material: Option<Material>,
-    /// The last samples of a 3D view, and all that they depend on. Orbiting needs no new ones.
-    maps: Option<(View, Maps)>,
+    /// The last samples of a volume, and all that they depend on. Orbiting needs no new ones.
     density: Option<(View, Density)>,
 }
 
 pub struct Painter {
     engine: Engine,
     compiled: Option<Compiled>,
-    /// Measured on the CPU and on the GPU, per unit of a sample's weight.
-    seconds_per_weight: [f64; 2],
+    /// Of the CPU and of the GPU.
+    speeds: [Speed; 2],
     is_superseded: Arc<AtomicBool>,
 }
 
@@ -75,8 +71,6 @@ impl Compiled {
             is_animated: program.entries[0].timed,
             varies_in_depth: flat.traits(&output[0]).axes & 0b100 != 0,
             relief: OnceCell::new(),
-            material: None,
-            maps: None,
             density: None,
         })
     }
@@ -105,72 +99,17 @@ pub async fn go_on(is_superseded: &AtomicBool) -> Result<(), Error> {
 
 impl Painter {
     pub fn new(may_use_gpu: bool, is_superseded: Arc<AtomicBool>) -> Self {
-        Self {
-            engine: Engine::new(may_use_gpu),
-            compiled: None,
-            seconds_per_weight: [2e-11; 2],
-            is_superseded,
-        }
-    }
-
-    fn affordable_samples(&self, weight: f64, is_draft: bool, is_on_gpu: bool) -> f64 {
-        BUDGETS[usize::from(!is_draft)] / (weight * self.seconds_per_weight[usize::from(is_on_gpu)])
-    }
-
-    fn affordable_side(&self, weight: f64, is_draft: bool, is_on_gpu: bool) -> usize {
-        (self.affordable_samples(weight, is_draft, is_on_gpu).sqrt() as usize).next_multiple_of(32).max(32)
-    }
-
-    /// One picture counts for a third, so that a hiccup does not halve the next.
-    fn note_speed(&mut self, start: Instant, work: f64, is_on_gpu: bool) {
-        let speed = &mut self.seconds_per_weight[usize::from(is_on_gpu)];
-        *speed = (*speed * *speed * start.elapsed().as_secs_f64() / work).cbrt();
-    }
-
-    async fn lit(
-        &mut self,
-        compiled: &mut Compiled,
-        view: &View,
-        is_draft: bool,
-    ) -> Result<ColorImage, Error> {
-        let material = match &mut compiled.material {
-            Some(material) => material,
-            none => none.insert(Material::new(&compiled.graph, &view.subject)?),
-        };
-        let weight = (material.weight + 4 * LEAST_WEIGHT) as f64;
-        let side = self.affordable_side(weight, is_draft, false).min(if is_draft {
-            DRAFT_SIDE
-        } else {
-            (2 * view.side).min(1536)
-        });
-        let key = view.of_samples(material.is_animated);
-        let maps = match &mut compiled.maps {
-            Some((known, maps)) if *known == key && maps.side >= side * 3 / 4 => maps,
-            other => {
-                let start = Instant::now();
-                let maps = material.sample(&compiled.graph, view, side, &self.is_superseded).await?;
-                self.note_speed(start, weight * (side * side) as f64, false);
-                &other.insert((key, maps)).1
-            }
-        };
-        lit::draw(
-            maps,
-            view,
-            if is_draft { view.side.min(DRAFT_SIDE) } else { view.side },
-            !is_draft,
-            &self.is_superseded,
-        )
-        .await
+        Self { engine: Engine::new(may_use_gpu), compiled: None, speeds: Default::default(), is_superseded }
     }
 
     async fn volume(
         &mut self,
         compiled: &mut Compiled,
         view: &View,
-        is_draft: bool,
+        patience: Patience,
     ) -> Result<ColorImage, Error> {
-        let (weight, key) = (compiled.weight(), view.of_samples(compiled.is_animated));
-        let side = (self.affordable_samples(weight, is_draft, false).cbrt() as usize)
+        let (key, is_draft) = (view.of_samples(compiled.is_animated), patience == Patience::DRAFT);
+        let side = (self.speeds[0].samples(compiled.weight(), patience).cbrt() as usize)
             .clamp(16, if is_draft { 48 } else { 160 });
         let density = match &mut compiled.density {
             Some((known, density)) if *known == key && density.side >= side * 3 / 4 => density,
@@ -180,13 +119,8 @@ impl Painter {
                     .1
             }
         };
-        volume::draw(
-            density,
-            view,
-            view.side.min(if is_draft { DRAFT_SIDE / 2 } else { 800 }),
-            &self.is_superseded,
-        )
-        .await
+        volume::draw(density, view, view.side.min(VOLUME_SIDES[usize::from(!is_draft)]), &self.is_superseded)
+            .await
     }
 
     pub async fn paint(&mut self, request: Request) -> Result<Picture, Error> {
@@ -194,7 +128,7 @@ impl Painter {
         if request.loses_device {
             self.engine.lose_device();
         }
-        let Request { graph, view, is_draft, built, .. } = request;
+        let Request { graph, view, patience, built, .. } = request;
         let is_rebuilt = built.map(|built| self.engine.adopt(built)).is_some();
         let known = self
             .compiled
@@ -205,52 +139,65 @@ impl Painter {
         if needs_preparing {
             self.engine.prepare(&graph, &view.subject, compiled.cost.weight());
         }
-        let picture = self.draw(&mut compiled, view, is_draft).await;
+        let picture = self.draw(&mut compiled, view, patience).await;
         self.compiled = Some(compiled);
         picture
     }
 
-    async fn draw(&mut self, compiled: &mut Compiled, view: View, is_draft: bool) -> Result<Picture, Error> {
-        let scene = match view.mode {
-            Mode::Lit => Some(self.lit(compiled, &view, is_draft).await?),
-            Mode::Volume => Some(self.volume(compiled, &view, is_draft).await?),
-            _ => None,
+    async fn draw(
+        &mut self,
+        compiled: &mut Compiled,
+        view: View,
+        patience: Patience,
+    ) -> Result<Picture, Error> {
+        let volume = if view.mode == Mode::Volume {
+            Some(self.volume(compiled, &view, patience).await?)
+        } else {
+            None
         };
         let Compiled { graph, sampler, .. } = &*compiled;
-        let takes_shader = scene.is_none() && view.mode != Mode::Sphere;
+        let (is_only_counted, is_draft) = (view.mode.has_light(), patience == Patience::DRAFT);
+        let takes_shader = !is_only_counted && view.mode != Mode::Sphere;
         let is_on_gpu = takes_shader && self.engine.device().is_some();
-        let wanted = if scene.is_some() { COUNTED_SIDE } else { view.side };
-        let (side, carries) =
-            (wanted.min(self.affordable_side(compiled.weight(), is_draft, is_on_gpu)), sampler.value_type());
-        let (mut samples, mut lighting, start) =
-            (vec![0.0; side * side * carries.channels()], Vec::new(), Instant::now());
-        if view.mode == Mode::Sphere {
-            lighting = sphere::sample(sampler, compiled.varies_in_depth, &view, side, &mut samples)?;
-        } else {
-            for (slab, band) in view.positions(graph, side).bands(&mut samples) {
-                go_on(&self.is_superseded).await?;
-                if is_on_gpu {
-                    self.engine.fill(sampler, &slab, band).await
-                } else {
-                    sampler.fill(&slab, band)
+        let affordable =
+            self.speeds[usize::from(is_on_gpu)].samples(compiled.weight(), patience).sqrt() as usize;
+        let side = match is_only_counted {
+            true => COUNTED_SIDES[usize::from(!is_draft)],
+            false => view.side.min(affordable.next_multiple_of(32).max(32)),
+        };
+        let (carries, mut lighting, start) = (sampler.value_type(), Vec::new(), Instant::now());
+        let mut samples = vec![0.0; side * side * carries.channels()];
+        match view.mode {
+            Mode::Volume => samples = view.samples_shown(graph, sampler, true, side)?,
+            Mode::Sphere => {
+                lighting = sphere::sample(sampler, compiled.varies_in_depth, &view, side, &mut samples)?
+            }
+            _ => {
+                for (slab, band) in view.positions(graph, side).bands(&mut samples) {
+                    go_on(&self.is_superseded).await?;
+                    if is_on_gpu {
+                        self.engine.fill(sampler, &slab, band).await
+                    } else {
+                        sampler.fill(&slab, band)
+                    }
                 }
             }
         }
-        if scene.is_none() {
-            self.note_speed(start, compiled.weight() * (side * side) as f64, is_on_gpu);
+        if !is_only_counted {
+            self.speeds[usize::from(is_on_gpu)]
+                .note(start.elapsed(), compiled.weight() * (side * side) as f64);
         }
         let (image, histogram, range) = show(carries, &samples, view.channel, side, &lighting);
-        let material = compiled.material.as_ref().filter(|_| view.mode == Mode::Lit);
         Ok(Picture {
             graph: graph.clone(),
-            is_coarse: side < wanted || scene.is_some(),
-            image: scene.unwrap_or(image),
+            is_coarse: if is_only_counted { is_draft } else { side < view.side },
+            image: volume.unwrap_or(image),
             side,
             samples,
             heights: compiled.heights(&view, side),
             carries,
             cost: compiled.cost,
-            is_animated: material.map_or(compiled.is_animated, |material| material.is_animated),
+            is_animated: compiled.is_animated,
             histogram,
             range,
             engine: self.engine.device().filter(|_| takes_shader).unwrap_or("CPU").to_owned(),

@@ -1,10 +1,10 @@
-//! What the 3D views share: the camera, the light, and turning light into pixels. In their space y is up.
+//! The volume view's camera and light, and turning that light into pixels. In its space y is up.
 
 use std::sync::LazyLock;
 use std::sync::atomic::AtomicBool;
 
 use eframe::egui::{Color32, ColorImage};
-use glam::{Mat3, Vec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles, vec3};
+use glam::{Mat3, Vec2, Vec3, Vec4, Vec4Swizzles, vec3};
 use rayon::prelude::*;
 
 use super::render::go_on;
@@ -32,21 +32,8 @@ pub struct Camera {
 impl Camera {
     /// `radius` is that of a ball which just fits the picture.
     pub fn new(view: &View, radius: f32) -> Self {
-        let turn = Mat3::from_rotation_y(-view.orbit[0]);
-        let (axes, light) = (turn * Mat3::from_rotation_x(-view.orbit[1]), Vec2::from(view.stage.light));
-        Self {
-            axes,
-            eye: axes.z_axis * DISTANCE,
-            focus: view.stage.zoom * 0.5 * DISTANCE / radius,
-            light: turn * vec3(light.x, (1.0 - light.length_squared()).max(0.0).sqrt(), light.y),
-        }
-    }
-
-    /// A place in the picture from 0 to 1, and one over its distance.
-    pub fn project(&self, point: Vec3) -> Vec3 {
-        let seen = self.axes.transpose() * (point - self.eye);
-        let nearness = 1.0 / (-seen.z).max(0.05);
-        (0.5 + seen.xy() * Vec2::new(1.0, -1.0) * self.focus * nearness).extend(nearness)
+        let (axes, focus) = (view.stage.axes(), view.stage.zoom * 0.5 * DISTANCE / radius);
+        Self { axes, eye: axes.z_axis * DISTANCE, focus, light: view.stage.sun() }
     }
 
     pub fn ray(&self, place: Vec2) -> Vec3 {
@@ -66,22 +53,18 @@ fn encode(light: f32) -> f32 {
     ENCODED[((level * LEVELS as f32) as usize).min(LEVELS)]
 }
 
-/// Averages `fine` × `fine` points in each pixel. `shade` gives the light at each, and how opaque it is.
+/// `shade` gives the light at each pixel, and how opaque it is.
 pub async fn develop(
     side: usize,
-    fine: usize,
     is_superseded: &AtomicBool,
     shade: impl Fn([usize; 2]) -> Vec4 + Sync,
 ) -> Result<ColorImage, Error> {
     let mut pixels = vec![Color32::TRANSPARENT; side * side];
     let draw_row = |y: usize, row: &mut [Color32]| {
         for (x, pixel) in row.iter_mut().enumerate() {
-            let point = |at: usize| {
-                let light = shade([x * fine + at % fine, y * fine + at / fine]);
-                (light.xyz().map(encode) * light.w).extend(light.w)
-            };
-            let mean = (0..fine * fine).map(point).sum::<Vec4>() * 255.0 / (fine * fine) as f32;
-            let [red, green, blue, alpha] = mean.to_array().map(|part| (part + 0.5) as u8);
+            let light = shade([x, y]);
+            let shown = (light.xyz().map(encode) * light.w).extend(light.w) * 255.0;
+            let [red, green, blue, alpha] = shown.to_array().map(|part| (part + 0.5) as u8);
             *pixel = Color32::from_rgba_premultiplied(red, green, blue, alpha);
         }
     };

@@ -19,7 +19,7 @@ pub fn sample(
     side: usize,
     samples: &mut [f32],
 ) -> Result<Vec<[f32; 2]>, Error> {
-    let ((sin_turn, cos_turn), (sin_tilt, cos_tilt)) = (view.orbit[0].sin_cos(), view.orbit[1].sin_cos());
+    let ((sin_turn, cos_turn), (sin_tilt, cos_tilt)) = view.stage.orbit.map(f32::sin_cos).into();
     let center = [view.center[0] as f32, view.center[1] as f32, view.z];
     let pixel = |index: usize| {
         let [x, y] = [index % side, index / side].map(|at| ((at as f32 + 0.5) / side as f32 - 0.5) * 2.1);

@@ -4,8 +4,10 @@ use eframe::egui::{self, Ui, Vec2};
 
 use crate::compile::{Flat, Source};
 use crate::editor::gesture;
+use crate::editor::platform::IS_PAGE;
+use crate::render::{Area, Stage};
 use crate::slab::{Slab, finite, reduce_time};
-use crate::{Diagnostic, Error, Graph};
+use crate::{Diagnostic, Error, Graph, Grid, Sampler};
 
 /// What to make a picture of.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,40 +60,31 @@ impl Mode {
     }
 }
 
-/// What a material is laid on.
+/// How the volume view is set up.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Body {
-    Plane,
-    Cube,
-    Sphere,
-    Terrain,
-}
-
-/// How the lit and the volume views are set up. None of it changes a sample.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Stage {
-    pub body: Body,
-    /// Where the light is in the sky, as seen from above: to the right, and toward the viewer. The horizon is 1 away.
-    pub light: [f32; 2],
-    /// Scales the displacement.
-    pub relief: f32,
-    pub has_shadows: bool,
-    pub zoom: f32,
+pub struct Volume {
+    /// The cube's side, in position units. It starts at x = y = 0, and at the slice.
+    pub size: f64,
     pub is_cloud: bool,
     /// The density that matter begins at, unless that is left to the view.
     pub level: Option<f32>,
 }
 
-impl Stage {
-    pub const FIRST: Self = Self {
-        body: Body::Sphere,
-        light: [-0.62, 0.48],
-        relief: 1.0,
-        has_shadows: true,
-        zoom: 1.0,
-        is_cloud: false,
-        level: None,
-    };
+impl Volume {
+    const FIRST: Self = Self { size: 1.0, is_cloud: false, level: None };
+}
+
+/// A flat square that stands for what the preview shows.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Slice {
+    pub center: [f64; 2],
+    pub span: f64,
+    pub z: f64,
+    pub is_y_up: bool,
+}
+
+impl Slice {
+    pub const UNIT: Self = Self { center: [0.5; 2], span: 1.0, z: 0.0, is_y_up: false };
 }
 
 #[derive(Clone, PartialEq)]
@@ -106,10 +99,11 @@ pub struct View {
     pub time: f64,
     /// The one channel to show, in grey.
     pub channel: Option<usize>,
-    /// Turn and tilt, in radians.
-    pub orbit: [f32; 2],
+    /// The side of a square picture, and the width and the height of the lit one, in pixels.
     pub side: usize,
+    pub size: [u32; 2],
     pub stage: Stage,
+    pub volume: Volume,
 }
 
 pub struct Positions {
@@ -127,7 +121,7 @@ impl Positions {
 
     /// A few rows at a time, each with its part of `samples`, so that the work can stop between them.
     pub fn bands<'a>(&self, samples: &'a mut [f32]) -> impl Iterator<Item = (Slab<'_>, &'a mut [f32])> {
-        let rows = self.ys.len().div_ceil(16).next_multiple_of(32);
+        let rows = if IS_PAGE { 32 } else { self.ys.len().div_ceil(16).next_multiple_of(32) };
         let length = samples.len() / self.ys.len() * rows;
         self.ys.chunks(rows).map(|ys| Slab { ys, ..self.slab() }).zip(samples.chunks_mut(length))
     }
@@ -144,21 +138,92 @@ impl View {
             z: 0.0,
             time: 0.0,
             channel: None,
-            orbit: [0.5, 0.6],
             side: 256,
-            stage: Stage::FIRST,
+            size: [256; 2],
+            stage: Stage::default(),
+            volume: Volume::FIRST,
         }
     }
 
-    /// Without all that leaves a 3D view's samples as they are.
+    /// For another graph. Only the way of looking stays.
+    pub fn afresh(&self) -> Self {
+        let Stage { light, has_shadows, environment, .. } = self.stage;
+        Self {
+            mode: self.mode,
+            stage: Stage { light, has_shadows, environment, ..Stage::default() },
+            volume: Volume { is_cloud: self.volume.is_cloud, ..Volume::FIRST },
+            ..Self::new()
+        }
+    }
+
+    /// Without what has no bearing on a picture that is made on the preview's thread.
+    pub fn of_picture(&self) -> Self {
+        let plain = Self { size: [0; 2], ..self.clone() };
+        match self.mode {
+            Mode::Volume => plain,
+            Mode::Sphere => Self { stage: Stage { orbit: self.stage.orbit, ..Stage::default() }, ..plain },
+            _ => Self { stage: Stage::default(), ..plain },
+        }
+    }
+
+    /// Without all that leaves a volume's samples as they are.
     pub fn of_samples(&self, is_animated: bool) -> Self {
         Self {
-            orbit: [0.0; 2],
             side: 0,
-            stage: Stage::FIRST,
+            stage: Stage::default(),
+            volume: Volume { size: self.volume.size, ..Volume::FIRST },
             time: if is_animated { self.time } else { 0.0 },
             ..self.clone()
         }
+    }
+
+    /// The flat view's area. Where that is one tile wide, it is the whole tile.
+    pub fn lit_area(&self) -> Area {
+        let height = if self.span == 1.0 { self.tile_height } else { self.span };
+        let corner = self.center.map(|center| center - self.span / 2.0);
+        Area { corner, size: [self.span, height], z: self.z, time: self.time }
+    }
+
+    /// For a volume, it is upright and through the middle.
+    pub fn slice(&self) -> Slice {
+        let (size, z) = (self.volume.size, f64::from(self.z));
+        match self.mode {
+            Mode::Volume => Slice { center: [size / 2.0; 2], span: size, z: z + size / 2.0, is_y_up: true },
+            _ => Slice { center: self.center, span: self.span, z, is_y_up: false },
+        }
+    }
+
+    /// Some layers of the volume's samples, from a cube that has `side` of them each way.
+    pub fn volume_grid(&self, side: usize, layers: std::ops::Range<usize>) -> Grid {
+        let step = self.volume.size / (side - 1) as f64;
+        let origin = [0.0, 0.0, f64::from(self.z) + layers.start as f64 * step];
+        Grid::volume(side, side, layers.len()).origin(origin).step(step)
+    }
+
+    /// About `side` × `side` samples, spread over all that is shown: an area, a ball or a volume.
+    pub fn samples_shown(
+        &self,
+        graph: &Graph,
+        sampler: &Sampler,
+        varies_in_depth: bool,
+        side: usize,
+    ) -> Result<Vec<f32>, Error> {
+        let channels = sampler.value_type().channels();
+        let mut samples = vec![0.0; side * side * channels];
+        match self.mode {
+            Mode::Volume => {
+                let side = ((side * side) as f64 + 0.5).cbrt() as usize;
+                samples.truncate(side.pow(3) * channels);
+                sampler.with_time(self.time).grid(&self.volume_grid(side, 0..side), &mut samples)?;
+            }
+            Mode::Sphere => {
+                let lighting = super::sphere::sample(sampler, varies_in_depth, self, side, &mut samples)?;
+                let covered = samples.chunks(channels).zip(lighting).filter(|(_, [_, cover])| *cover > 0.0);
+                samples = covered.flat_map(|(sample, _)| sample).copied().collect();
+            }
+            _ => sampler.fill(&self.positions(graph, side).slab(), &mut samples),
+        }
+        Ok(samples)
     }
 
     pub fn width(&self) -> f64 {
@@ -188,30 +253,47 @@ impl View {
         self.stage.light = (to / (to.length() / 0.99).max(1.0)).into();
     }
 
+    /// The zoom keeps what is under the pointer in its place. Only the lit view can be panned.
+    fn move_camera(&mut self, response: &egui::Response, pan: Vec2, zoom: f32) {
+        let (stage, to_halves) = (&mut self.stage, egui::vec2(2.0, -2.0) / response.rect.size());
+        let most = if self.mode == Mode::Lit { Stage::ZOOMS[1] } else { 6.0 };
+        let zoom = (stage.zoom * zoom).clamp(Stage::ZOOMS[0], most) / stage.zoom;
+        stage.zoom *= zoom;
+        if self.mode == Mode::Lit {
+            let anchor =
+                response.hover_pos().map_or(Vec2::ZERO, |at| (at - response.rect.center()) * to_halves);
+            let moved =
+                Vec2::from(stage.pan) + (Vec2::from(stage.pan) - anchor) * (zoom - 1.0) + pan * to_halves;
+            stage.pan = moved.clamp(Vec2::splat(-stage.zoom), Vec2::splat(stage.zoom)).into();
+        }
+        if response.double_clicked() {
+            let first = Stage::default();
+            (stage.orbit, stage.zoom, stage.pan) = (first.orbit, first.zoom, first.pan);
+        }
+    }
+
     /// Follows the drags and scrolls on the picture.
     pub fn navigate(&mut self, ui: &Ui, response: &egui::Response) {
-        let rect = response.rect;
+        let (rect, modifiers) = (response.rect, ui.input(|input| input.modifiers));
         let (mut pan, zoom) = if response.hovered() { gesture::scroll(ui) } else { (Vec2::ZERO, 1.0) };
-        let mut anchor = Vec2::ZERO;
-        if !self.mode.is_flat() {
-            let mut turn = response.drag_delta() * 0.01;
-            if self.mode.has_light()
-                && (response.dragged_by(egui::PointerButton::Secondary)
-                    || ui.input(|input| input.modifiers.shift))
-            {
-                self.move_light(Vec2::from(self.stage.light) + std::mem::take(&mut turn) * 0.6);
-            }
-            self.orbit = [self.orbit[0] + turn.x, (self.orbit[1] + turn.y).clamp(-1.5, 1.5)];
-        } else {
-            pan += response.drag_delta();
+        let (drag, mut anchor) = (response.drag_delta(), Vec2::ZERO);
+        if self.mode.is_flat() {
+            pan += drag;
             anchor = response.hover_pos().map_or(anchor, |pointer| pointer - rect.center());
+        } else if self.mode == Mode::Lit
+            && (response.dragged_by(egui::PointerButton::Middle) || modifiers.alt)
+        {
+            pan += drag;
+        } else if self.mode.has_light()
+            && (response.dragged_by(egui::PointerButton::Secondary) || modifiers.shift)
+        {
+            self.move_light(Vec2::from(self.stage.light) + drag * 0.006);
+        } else {
+            let ([turn, tilt], drag) = (self.stage.orbit, drag * 0.01 / self.stage.zoom.max(1.0).sqrt());
+            self.stage.orbit = [turn + drag.x, (tilt + drag.y).clamp(-1.5, 1.5)];
         }
         if self.mode.has_light() {
-            self.stage.zoom = (self.stage.zoom * zoom).clamp(0.5, 6.0);
-            if response.double_clicked() {
-                (self.orbit, self.stage.zoom) = (Self::new().orbit, 1.0);
-            }
-            return;
+            return self.move_camera(response, pan, zoom);
         }
         let before = self.width();
         self.span = (self.span / f64::from(zoom)).clamp(1e-9, 1e9);

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::render::go_on;
 use super::scene::{Camera, SUN, develop, sky};
 use super::view::View;
-use crate::{Error, Grid, Sampler};
+use crate::{Error, Sampler};
 
 const ROCK: Vec3 = vec3(0.56, 0.5, 0.43);
 /// The faces where the cube cuts through matter.
@@ -33,21 +33,17 @@ impl Density {
         Self { side, values, range }
     }
 
-    /// The cube starts at the corner of the unit square and at the slice, and its side is the view's span.
     pub async fn sample(
         sampler: &Sampler,
         view: &View,
         side: usize,
         is_superseded: &AtomicBool,
     ) -> Result<Self, Error> {
-        let (channels, step) = (sampler.value_type().channels(), view.span / (side - 1) as f64);
+        let channels = sampler.value_type().channels();
         let (sampler, mut samples) = (sampler.with_time(view.time), vec![0.0; side.pow(3) * channels]);
         for (index, layers) in samples.chunks_mut(8 * side * side * channels).enumerate() {
             go_on(is_superseded).await?;
-            let origin =
-                [view.center[0] - 0.5, view.center[1] - 0.5, f64::from(view.z) + (8 * index) as f64 * step];
-            let grid = Grid::volume(side, side, layers.len() / (side * side * channels));
-            sampler.grid(&grid.origin(origin).step(step), layers)?;
+            sampler.grid(&view.volume_grid(side, 8 * index..side.min(8 * index + 8)), layers)?;
         }
         let shown = view.channel.filter(|at| *at < channels).map_or(0..channels.min(3), |at| at..at + 1);
         let mean = |sample: &[f32]| sample[shown.clone()].iter().sum::<f32>() / shown.len() as f32;
@@ -169,16 +165,16 @@ pub async fn draw(
     side: usize,
     is_superseded: &AtomicBool,
 ) -> Result<ColorImage, Error> {
-    let stage = view.stage;
-    let level = stage.level.unwrap_or(density.natural_level(stage.is_cloud));
+    let (stage, volume) = (view.stage, view.volume);
+    let level = volume.level.unwrap_or(density.natural_level(volume.is_cloud));
     let tracer = Tracer {
         density,
         camera: Camera::new(view, 0.86),
         level,
         step: 1.0 / density.side.min(side.max(48)) as f32,
     };
-    let sunlight = stage.is_cloud.then(|| tracer.sunlight(stage.has_shadows));
-    develop(side, 1, is_superseded, |[x, y]| {
+    let sunlight = volume.is_cloud.then(|| tracer.sunlight(stage.has_shadows));
+    develop(side, is_superseded, |[x, y]| {
         let way = tracer.camera.ray((vec2(x as f32, y as f32) + 0.5) / side as f32);
         match &sunlight {
             Some(sunlight) => tracer.cloud(way, sunlight),

@@ -14,7 +14,7 @@ use image::{ColorType, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::pixels::{Number, Orientation, Pixels, check_size, zeros};
 
-const FORMATS: &str = "PNG, JPEG, EXR, TIFF, TGA, WebP or BMP";
+pub const FORMATS: &str = "PNG, JPEG, EXR, TIFF, TGA, WebP or BMP";
 
 fn cause(error: impl ToString) -> String {
     error.to_string().trim_matches(['"', '\n']).chars().take(160).collect()

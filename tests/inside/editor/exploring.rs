@@ -70,8 +70,10 @@ fn a_group_goes_through_the_library_into_another_graph_and_a_broken_file_is_name
     window.press(CTRL, Key::G);
     window.press(PLAIN, Key::F2);
     window.enter("two/layers");
-    window.choose("Nodes", "Keep the group in my library");
-    window.choose("Nodes", "Keep the group in my library");
+    for _ in 0..2 {
+        window.choose("Nodes", "Keep the group in my library");
+        window.press(PLAIN, Key::Enter);
+    }
     assert!(window.shows("two_layers.ron will be replaced"));
     std::fs::write(home.path().join("library/torn.ron"), "Graph(").unwrap();
 

@@ -9,19 +9,6 @@ fn edited(home: &Path) -> Window {
     window
 }
 
-#[derive(Debug)]
-struct Dropped(std::path::PathBuf);
-
-impl egui::DroppedFile for Dropped {
-    fn path(&self) -> &Path {
-        &self.0
-    }
-
-    fn bytes(&self) -> Result<Vec<u8>, String> {
-        std::fs::read(&self.0).map_err(|error| error.to_string())
-    }
-}
-
 #[test]
 fn nothing_is_discarded_unasked_or_after_a_failure() {
     let home = tempfile::tempdir().unwrap();
@@ -34,8 +21,8 @@ fn nothing_is_discarded_unasked_or_after_a_failure() {
     assert!(window.shows("The graph was not saved"));
     window.click("Close");
     std::fs::write(home.path().join("bad.ron"), "Graph(").unwrap();
-    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(home.path().join("bad.ron"))));
-    window.send([]);
+    window.press(CTRL, Key::O);
+    window.enter(&home.path().join("bad.ron").display().to_string());
     window.click("Discard");
     assert!(
         window.shows("cannot be opened") && window.text() == text && window.editor().title().contains('*')
@@ -125,8 +112,7 @@ fn files_open_by_name_by_a_drop_and_from_the_start_screen() {
     window.press(CTRL, Key::O);
     window.enter(&named.display().to_string());
     assert_eq!(window.text(), Graph::example("wood").unwrap().to_ron());
-    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(dropped)));
-    window.send([]);
+    window.drop_files(&[&dropped]);
     assert_eq!(window.editor().title(), "lava – Noiseloom");
     window.press(CTRL | Modifiers::SHIFT, Key::S);
     window.press(CTRL, Key::A);
@@ -201,9 +187,9 @@ fn the_dialogs_offer_every_format_and_target() {
     let home = tempfile::tempdir().unwrap();
     let mut window =
         Window::open(home.path(), Some(&CHAIN.replace(r#""color": "tint""#, r#""height": "sum""#)));
-    let preferences = || std::fs::read_to_string(home.path().join("preferences.ron")).unwrap();
-    std::fs::write(home.path().join("preferences.ron"), preferences().replace("1024", "8")).unwrap();
-    window = Window::open(home.path(), Some(&window.text()));
+    window.press(CTRL, Key::B);
+    window.type_into("Width", "8");
+    window.click("Cancel");
     for extension in ["exr", "r16", "raw", "r32", "npy", "dds", "ktx2", "apng", "gif", "png"] {
         window.press(CTRL, Key::B);
         window.click("File format");
@@ -282,7 +268,7 @@ fn a_dropped_image_becomes_a_node_reloads_and_follows_save_as() {
         }
     };
     paint(2, 40);
-    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(file.clone())));
+    window.drop_files(&[&file]);
     window.wait("the image shows", shows(40));
     window.expect(r#""my mask": Image(path: "my.mask.png", fit: Width, upright: true)"#);
     paint(3, 200);

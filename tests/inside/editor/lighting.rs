@@ -1,4 +1,4 @@
-//! The 3D views, the preview's size, and what it shows while it catches up.
+//! The ball and the volume, the preview's size, and what it shows while it catches up.
 
 use eframe::egui::{Color32, ColorImage};
 
@@ -10,70 +10,6 @@ fn at(image: &ColorImage, x: f32, y: f32) -> Color32 {
 
 fn covered(image: &ColorImage) -> f32 {
     image.pixels.iter().filter(|pixel| pixel.a() > 127).count() as f32 / image.pixels.len() as f32
-}
-
-impl Window {
-    /// From straight above, with the sun at this place in its dial.
-    fn look_down(&mut self, sun: egui::Vec2) -> ColorImage {
-        let (middle, dial) = (self.find("Preview").center(), self.find("Light"));
-        self.drag(middle, middle + vec2(-50.0, 150.0));
-        self.drag(dial.center() + vec2(0.0, 12.0), dial.center() + sun * dial.width() / 2.0);
-        self.picture().0
-    }
-}
-
-#[test]
-fn each_map_of_a_material_shows_on_each_body() {
-    let nodes =
-        r##""noise": Perlin, "red": Mix(a: "#ff0000", amount: 0), "bumps": NormalMap(height: "noise")"##;
-    let mut seen = Vec::new();
-    for more in ["", "normal", "roughness", "metallic", "height", "occlusion", "emission"] {
-        let wire = if more == "normal" { "bumps" } else { "noise" };
-        let (_home, mut window) = window_on(nodes, &format!(r#""color": "red", "{more}": "{wire}""#));
-        window.click("Lit");
-        for body in &["Ball", "Plane", "Cube", "Terrain"][..if more == "height" { 4 } else { 1 }] {
-            window.click(body);
-            let picture = window.picture().0;
-            let middle = at(&picture, 0.5, 0.5);
-            assert!(
-                !seen.contains(&picture) && middle.r() > middle.g() && at(&picture, 0.01, 0.01).a() == 0,
-                "{more} on {body}"
-            );
-            seen.push(picture);
-        }
-    }
-}
-
-#[test]
-fn normals_of_either_convention_face_the_light_that_the_height_faces() {
-    for normals in ["", r#", "normal": "up""#, r#", "normal": "down""#] {
-        let nodes = r#""hill": Expression(code: "2.0 - 4.0 * length(p.xy - 0.5)"), "up": NormalMap(height: "hill"),
-            "down": NormalMap(height: "hill", convention: DirectX)"#;
-        let (_home, mut window) = window_on(nodes, &format!(r#""height": "hill"{normals}"#));
-        ["Lit", "Plane", "Shadows"].iter().for_each(|label| window.click(label));
-        let picture = window.look_down(vec2(-0.6, -0.6));
-        let grey = |x, y| at(&picture, x, y).g();
-        assert!(grey(0.3, 0.5) > grey(0.7, 0.5) + 20 && grey(0.5, 0.3) > grey(0.5, 0.7) + 20, "{normals}");
-    }
-}
-
-#[test]
-fn a_wall_casts_a_shadow_as_long_as_the_sun_is_low_and_relief_raises_it() {
-    // It is a tenth high, and ends at x = 0.3.
-    let (_home, mut window) =
-        window_on(r#""wall": Expression(code: "step(p.x, 0.3)")"#, r#""height": "wall""#);
-    ["Lit", "Plane"].iter().for_each(|label| window.click(label));
-    let shadow = |picture: &ColorImage| {
-        let row: Vec<Color32> =
-            (0..1000).map(|x| at(picture, x as f32 / 1000.0, 0.5)).filter(|pixel| pixel.a() == 255).collect();
-        row.iter().filter(|pixel| pixel.g() + 15 < row[row.len() - 20].g()).count() as f32 / row.len() as f32
-    };
-    let length = 0.1 * 0.9 / (1.0_f32 - 0.9 * 0.9).sqrt();
-    assert!((shadow(&window.look_down(vec2(-0.9, 0.0))) - length).abs() < 0.025);
-    window.type_into("Relief", "2");
-    assert!((shadow(&window.picture().0) - 2.0 * length).abs() < 0.05);
-    window.click("Shadows");
-    assert!(shadow(&window.picture().0) < 0.02);
 }
 
 #[test]

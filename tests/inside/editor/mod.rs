@@ -1,14 +1,18 @@
 //! The editor, driven through real input events.
 
 mod adjusting;
+mod arriving;
 mod delivering;
 mod editing;
 mod exploring;
 mod keeping;
 mod lighting;
+mod materials;
 mod organising;
+mod preserving;
 mod seeing;
 mod steering;
+mod trusting;
 mod typing;
 
 use std::path::Path;
@@ -29,6 +33,19 @@ Graph(version: 1, nodes: {
     "sum": OctaveSum(source: "base", octaves: 2), "tint": ColorRamp(value: "sum"),
 }, outputs: { "color": "tint" }, layout: { "base": (0, 0), "sum": (300, 0), "tint": (600, 0) })"#;
 
+#[derive(Debug)]
+struct Dropped(std::path::PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
 struct Window {
     harness: Harness<'static, Editor>,
     /// The text that was last copied.
@@ -48,7 +65,14 @@ impl Window {
     }
 
     fn of(editor: impl FnOnce(&egui::Context) -> Editor) -> Self {
-        let harness = Harness::builder().with_size(vec2(1500.0, 1000.0)).with_step_dt(0.05).with_max_steps(2);
+        Self::built(Harness::builder().with_size(vec2(1500.0, 1000.0)), editor)
+    }
+
+    fn built(
+        builder: egui_kittest::HarnessBuilder<Editor>,
+        editor: impl FnOnce(&egui::Context) -> Editor,
+    ) -> Self {
+        let harness = builder.with_step_dt(0.05).with_max_steps(2);
         let harness = harness.build_eframe(|creation| editor(&creation.egui_ctx).without_system_dialogs());
         let mut window = Self { harness, clipboard: String::new(), commands: Vec::new(), copied_image: None };
         window.send([]);
@@ -84,6 +108,12 @@ impl Window {
                 }
             }
         }
+    }
+
+    fn drop_files(&mut self, files: &[&Path]) {
+        let dropped = files.iter().map(|file| std::sync::Arc::new(Dropped(file.to_path_buf())) as _);
+        self.harness.input_mut().dropped_files.extend(dropped);
+        self.send([]);
     }
 
     fn press(&mut self, modifiers: Modifiers, key: Key) {

@@ -53,9 +53,9 @@ fn the_search_knows_other_tools_words_and_follows_keys_and_clicks() {
     }
     window.press(PLAIN, Key::Tab);
     window.send([Event::Text("no such thing".to_owned())]);
-    assert!(window.shows("Nothing matches"));
+    assert!(window.shows("No node matches"));
     window.press(PLAIN, Key::Escape);
-    assert!(!window.shows("Nothing matches") && window.text() == first);
+    assert!(!window.shows("No node matches") && window.text() == first);
     window.press(PLAIN, Key::Tab);
     for key in [Key::ArrowDown, Key::ArrowDown, Key::ArrowUp, Key::Enter] {
         window.press(PLAIN, key);

@@ -5,12 +5,13 @@ mod recovery;
 mod window;
 mod worker;
 
+use std::hash::Hasher;
 use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, ViewportCommand};
 
 pub use self::baking::Baking;
-pub use self::recovery::{Orphan, Recovery};
+pub use self::recovery::{Recovery, Stored};
 pub use self::window::run;
 pub use self::worker::Worker;
 use super::Arrival;
@@ -38,6 +39,31 @@ pub fn kept_in(folder: &Path) -> Vec<PathBuf> {
         .map(|entry| entry.path())
         .filter(|path| path.is_file())
         .collect()
+}
+
+/// Its images are copied into a folder beside it, under a hash of their content, so that the originals may move.
+pub fn keep_graph(path: &Path, graph: &Graph) -> Result<(), Error> {
+    let (mut kept, mut outcome) = (graph.clone(), Ok(()));
+    let copy = |file: PathBuf| -> Result<String, Error> {
+        let (bytes, mut hasher) =
+            (std::fs::read(&file).map_err(Error::io("read", &file))?, rustc_hash::FxHasher::default());
+        hasher.write(&bytes);
+        let folder = format!("images/{:016x}", hasher.finish());
+        let spelt = format!("{folder}/{}", file.file_name().unwrap_or_default().to_string_lossy());
+        std::fs::create_dir_all(path.with_file_name(folder)).map_err(Error::io("write", path))?;
+        replace::write(&path.with_file_name(&spelt), &bytes).map(|()| spelt)
+    };
+    kept.respell_images(|old| copy(graph.images.file(old)?).map_err(|error| outcome = Err(error)).ok());
+    outcome.and_then(|()| keep(path, &kept.to_ron()))
+}
+
+/// Its images stay, since graphs that took the group still read them.
+pub fn remove_kept(path: &Path) -> Result<(), Error> {
+    std::fs::remove_file(path).map_err(Error::io("remove", path))
+}
+
+pub fn fetch_font(context: &egui::Context) {
+    crate::editor::fonts::install(context, include_bytes!("../../fonts/unifont.otf.zlib"));
 }
 
 pub fn read_kept_graph(path: &Path) -> Result<Graph, Error> {

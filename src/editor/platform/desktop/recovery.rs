@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use eframe::egui;
 
@@ -40,18 +40,19 @@ impl Claim {
 }
 
 /// Work that a window left behind. Dropping it leaves it for next time.
-pub struct Orphan {
+pub struct Stored {
     claim: Claim,
     pub origin: Option<PathBuf>,
+    pub time: Option<SystemTime>,
 }
 
-impl Orphan {
+impl Stored {
     pub fn read(&self) -> Result<Graph, Error> {
         Graph::read_file(&self.claim.folder.join(COPY))
     }
 
-    pub fn is_in(&self, folder: &Path) -> bool {
-        self.claim.folder == folder
+    pub fn id(&self) -> &Path {
+        &self.claim.folder
     }
 
     pub fn discard(self) {
@@ -68,8 +69,9 @@ pub struct Recovery {
     worker: Worker<Job, Result<(), Error>>,
     copied: Option<Arc<Graph>>,
     due: Option<Instant>,
+    has_looked: bool,
     /// Recovered work, which is removed only once this window has its own copy.
-    adopted: Option<Orphan>,
+    adopted: Option<Stored>,
 }
 
 fn write((folder, graph, origin): Job) -> Result<(), Error> {
@@ -89,26 +91,43 @@ impl Recovery {
             worker: Worker::new(context, async |job| write(job)),
             copied: None,
             due: None,
+            has_looked: false,
             adopted: None,
         }
     }
 
-    pub fn orphans(&self) -> Vec<Orphan> {
+    /// Recent graphs are files here, which the preferences list.
+    pub fn recent(&self) -> Vec<Stored> {
+        Vec::new()
+    }
+
+    pub fn note_recent(&self, _: &Graph, _: &str, _: bool) -> Result<(), Error> {
+        Ok(())
+    }
+
+    pub fn leave_recent(&self) {}
+
+    /// Only the first call looks for them.
+    pub fn orphans(&mut self) -> Vec<Stored> {
+        if std::mem::replace(&mut self.has_looked, true) {
+            return Vec::new();
+        }
         let folders = fs::read_dir(&self.root).into_iter().flatten().flatten().map(|entry| entry.path());
         let claims = folders
             .filter(|folder| folder.join(COPY).is_file())
             .filter_map(|folder| Claim::take(folder).ok());
-        let orphan = |claim: Claim| Orphan {
+        let orphan = |claim: Claim| Stored {
             origin: fs::read_to_string(claim.folder.join(ORIGIN))
                 .ok()
                 .filter(|path| !path.is_empty())
                 .map(PathBuf::from),
+            time: fs::metadata(claim.folder.join(COPY)).and_then(|copy| copy.modified()).ok(),
             claim,
         };
         claims.map(orphan).collect()
     }
 
-    pub fn adopt(&mut self, orphan: Orphan) {
+    pub fn adopt(&mut self, orphan: Stored) {
         self.adopted = Some(orphan);
     }
 
@@ -120,7 +139,7 @@ impl Recovery {
         origin: Option<&Path>,
     ) -> Result<(), Error> {
         if self.worker.take().transpose()?.is_some() {
-            self.adopted.take().into_iter().for_each(Orphan::discard);
+            self.adopted.take().into_iter().for_each(Stored::discard);
         }
         if unsaved.map(Arc::as_ptr) == self.copied.as_ref().map(Arc::as_ptr) && self.adopted.is_none() {
             self.due = None;
@@ -159,7 +178,7 @@ impl Recovery {
         self.wait_for_worker();
         if self.copied.replace(graph.clone()).is_none_or(|copied| !Arc::ptr_eq(&copied, graph)) {
             write(self.job(Some(graph), origin)?)?;
-            self.adopted.take().into_iter().for_each(Orphan::discard);
+            self.adopted.take().into_iter().for_each(Stored::discard);
         }
         Ok(())
     }
@@ -175,6 +194,6 @@ impl Recovery {
     pub fn close(&mut self) {
         self.wait_for_worker();
         self.claim.take().into_iter().for_each(Claim::remove);
-        self.adopted.take().into_iter().for_each(Orphan::discard);
+        self.adopted.take().into_iter().for_each(Stored::discard);
     }
 }

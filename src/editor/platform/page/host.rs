@@ -11,12 +11,24 @@ extern "C" {
     #[wasm_bindgen(catch)]
     pub fn write(key: &str, text: &str) -> Result<(), JsValue>;
     pub fn keys() -> Vec<String>;
+    pub fn remove(key: &str);
+    /// Pairs of a path and a file.
+    #[wasm_bindgen(js_name = imagesOf)]
+    pub fn images_of(key: &str) -> Array;
+    #[wasm_bindgen(js_name = keepImages)]
+    pub fn keep_images(key: &str, images: Array);
 
-    /// The id, the name, the text and the images of each piece of work that no open tab has.
+    /// The key, the name, the text and the time of each piece of work that no open tab has. Each is given once.
     #[wasm_bindgen(js_name = abandonedWork)]
     pub fn abandoned_work() -> Vec<Array>;
+    #[wasm_bindgen(js_name = recentGraphs)]
+    pub fn recent_graphs() -> Vec<Array>;
+    #[wasm_bindgen(catch, js_name = keepRecent)]
+    pub fn keep_recent(name: &str, text: &str, images: Array, is_saving: bool) -> Result<(), JsValue>;
+    #[wasm_bindgen(js_name = leaveRecent)]
+    pub fn leave_recent();
     #[wasm_bindgen(catch, js_name = keepWork)]
-    pub fn keep_work(name: &str, text: &str, images: Array) -> Result<(), JsValue>;
+    pub fn keep_work(name: &str, text: &str, images: Array, adopted: Option<&str>) -> Result<(), JsValue>;
     #[wasm_bindgen(js_name = dropWork)]
     pub fn drop_work(id: Option<&str>);
 
@@ -25,6 +37,12 @@ extern "C" {
     pub fn pick_files();
     #[wasm_bindgen(js_name = requestPaste)]
     pub fn request_paste();
+    #[wasm_bindgen(js_name = copyText)]
+    pub fn copy_text(text: &str);
+    #[wasm_bindgen(js_name = copyImage)]
+    pub fn copy_image(png: &[u8]);
+    #[wasm_bindgen(js_name = fetchFont)]
+    pub fn fetch_font();
     #[wasm_bindgen(js_name = setTitle)]
     pub fn set_title(title: &str);
     pub fn site() -> String;

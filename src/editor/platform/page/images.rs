@@ -11,6 +11,15 @@ use crate::{Graph, Pixels};
 thread_local!(static FILES: RefCell<Vec<(Weak<Pixels>, Uint8Array)>> = RefCell::default());
 
 pub fn read(name: &str, file: Uint8Array) -> Result<Arc<Pixels>, String> {
+    let known = |files: &Vec<(Weak<Pixels>, Uint8Array)>| {
+        files
+            .iter()
+            .filter(|(_, known)| js_sys::Object::is(known, &file))
+            .find_map(|(pixels, _)| pixels.upgrade())
+    };
+    if let Some(pixels) = FILES.with_borrow(known) {
+        return Ok(pixels);
+    }
     let pixels = Arc::new(decode::pixels(std::io::Cursor::new(file.to_vec()), name.as_ref())?);
     FILES.with_borrow_mut(|files| {
         files.retain(|(known, _)| known.strong_count() > 0);

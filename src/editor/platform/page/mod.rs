@@ -1,10 +1,12 @@
 //! A web page: one thread, the browser's storage, and downloads.
 
 mod baking;
+mod clipboard;
 mod host;
 mod images;
 mod recovery;
 mod tab;
+mod words;
 mod worker;
 
 use std::path::{Path, PathBuf};
@@ -12,7 +14,7 @@ use std::path::{Path, PathBuf};
 use eframe::egui;
 
 pub use self::baking::Baking;
-pub use self::recovery::{Orphan, Recovery};
+pub use self::recovery::{Recovery, Stored};
 pub use self::tab::arrivals;
 pub use self::worker::{Worker, breathe};
 use crate::{Error, Graph};
@@ -36,8 +38,25 @@ pub fn kept_in(folder: &Path) -> Vec<PathBuf> {
     host::keys().into_iter().map(PathBuf::from).filter(|path| path.parent() == Some(folder)).collect()
 }
 
+pub fn keep_graph(path: &Path, graph: &Graph) -> Result<(), Error> {
+    keep(path, &graph.to_ron())?;
+    host::keep_images(&path.to_string_lossy(), images::files_of(graph));
+    Ok(())
+}
+
 pub fn read_kept_graph(path: &Path) -> Result<Graph, Error> {
-    Graph::read(read_kept(path).unwrap_or_default().as_bytes(), path)
+    let mut graph = Graph::read(read_kept(path).unwrap_or_default().as_bytes(), path)?;
+    images::give(&mut graph, &host::images_of(&path.to_string_lossy()));
+    Ok(graph)
+}
+
+pub fn remove_kept(path: &Path) -> Result<(), Error> {
+    host::remove(&path.to_string_lossy());
+    Ok(())
+}
+
+pub fn fetch_font(_: &egui::Context) {
+    host::fetch_font();
 }
 
 pub fn exists(path: &Path) -> bool {

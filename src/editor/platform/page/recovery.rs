@@ -1,30 +1,38 @@
-//! A copy of unsaved work in the browser's storage, for after a reload or a closed tab.
+//! Graphs in the browser's storage: unsaved work, for after a reload or a closed tab, and recent graphs.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use eframe::egui;
 use js_sys::Array;
+use web_time::SystemTime;
 
 use super::{host, images, storage_is_full};
 use crate::{Error, Graph};
 
-pub struct Orphan {
+pub struct Stored {
     id: String,
     text: String,
-    images: Array,
     pub origin: Option<PathBuf>,
+    pub time: Option<SystemTime>,
 }
 
-impl Orphan {
+impl Stored {
+    fn of(entry: Array) -> Self {
+        let [id, name, text] = [0, 1, 2].map(|at| entry.get(at).as_string().unwrap_or_default());
+        let since = entry.get(3).as_f64().filter(|it| *it > 0.0).map(|it| Duration::from_millis(it as u64));
+        Self { id, text, origin: Some(name.into()), time: since.map(|since| SystemTime::UNIX_EPOCH + since) }
+    }
+
     pub fn read(&self) -> Result<Graph, Error> {
         let mut graph = Graph::read(self.text.as_bytes(), Path::new("the copy"))?;
-        images::give(&mut graph, &self.images);
+        images::give(&mut graph, &host::images_of(&self.id));
         Ok(graph)
     }
 
-    pub fn is_in(&self, id: &Path) -> bool {
-        Path::new(&self.id) == id
+    pub fn id(&self) -> &Path {
+        Path::new(&self.id)
     }
 
     pub fn discard(self) {
@@ -36,7 +44,7 @@ impl Orphan {
 pub struct Recovery {
     copied: Option<Arc<Graph>>,
     /// Recovered work, which is removed only once this tab has its own copy.
-    adopted: Option<Orphan>,
+    adopted: Option<Stored>,
 }
 
 impl Recovery {
@@ -44,15 +52,26 @@ impl Recovery {
         Self::default()
     }
 
-    pub fn orphans(&self) -> Vec<Orphan> {
-        let orphan = |work: Array| {
-            let [id, name, text] = [0, 1, 2].map(|at| work.get(at).as_string().unwrap_or_default());
-            Orphan { id, text, images: work.get(3).into(), origin: Some(name.into()) }
-        };
-        host::abandoned_work().into_iter().map(orphan).collect()
+    /// Those that have been found since the last call.
+    pub fn orphans(&mut self) -> Vec<Stored> {
+        host::abandoned_work().into_iter().map(Stored::of).collect()
     }
 
-    pub fn adopt(&mut self, orphan: Orphan) {
+    pub fn recent(&self) -> Vec<Stored> {
+        host::recent_graphs().into_iter().map(Stored::of).collect()
+    }
+
+    /// Keeps a graph that was opened or downloaded. A page cannot tell whether a download was really saved.
+    pub fn note_recent(&self, graph: &Graph, name: &str, is_saving: bool) -> Result<(), Error> {
+        host::keep_recent(name, &graph.to_ron(), images::files_of(graph), is_saving).map_err(storage_is_full)
+    }
+
+    /// For when the tab shows a graph that is no recent one.
+    pub fn leave_recent(&self) {
+        host::leave_recent();
+    }
+
+    pub fn adopt(&mut self, orphan: Stored) {
         self.adopted = Some(orphan);
     }
 
@@ -73,9 +92,16 @@ impl Recovery {
 
     pub fn copy_now(&mut self, graph: &Arc<Graph>, origin: Option<&Path>) -> Result<(), Error> {
         if self.copied.replace(graph.clone()).is_none_or(|copied| !Arc::ptr_eq(&copied, graph)) {
-            let name = origin.map(Path::to_string_lossy).unwrap_or_default();
-            host::keep_work(&name, &graph.to_ron(), images::files_of(graph)).map_err(storage_is_full)?;
-            self.adopted.take().into_iter().for_each(Orphan::discard);
+            let (name, adopted) =
+                (origin.map(Path::to_string_lossy).unwrap_or_default(), self.adopted.as_ref());
+            host::keep_work(
+                &name,
+                &graph.to_ron(),
+                images::files_of(graph),
+                adopted.map(|it| it.id.as_str()),
+            )
+            .map_err(storage_is_full)?;
+            self.adopted = None;
         }
         Ok(())
     }
@@ -83,7 +109,7 @@ impl Recovery {
     pub fn close(&mut self) {
         if self.copied.take().is_some() {
             host::drop_work(None);
-            self.adopted.take().into_iter().for_each(Orphan::discard);
+            self.adopted.take().into_iter().for_each(Stored::discard);
         }
     }
 }

@@ -24,6 +24,11 @@ pub fn arrivals(_: &egui::Context) -> Vec<Arrival> {
 
 fn arrive(arrival: Arrival) {
     ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(arrival));
+    wake();
+}
+
+#[wasm_bindgen]
+pub fn wake() {
     CONTEXT.with(|context| context.get().map(egui::Context::request_repaint));
 }
 
@@ -37,8 +42,18 @@ pub fn take_file(name: String, content: Uint8Array) {
 }
 
 #[wasm_bindgen(js_name = takeText)]
-pub fn take_text(text: String) {
+pub fn take_text(text: Option<String>) {
     arrive(Arrival::Text(text));
+}
+
+#[wasm_bindgen(js_name = takeCopyOutcome)]
+pub fn take_copy_outcome(has_worked: bool) {
+    arrive(Arrival::Copied(has_worked));
+}
+
+#[wasm_bindgen(js_name = takeFont)]
+pub fn take_font(packed: &[u8]) {
+    CONTEXT.with(|context| context.get().map(|context| crate::editor::fonts::install(context, packed)));
 }
 
 /// The browser keeps its keys for reloading, its address, its tabs and its tools.
@@ -57,7 +72,7 @@ pub struct Tab(eframe::WebRunner);
 
 #[wasm_bindgen]
 impl Tab {
-    /// `resumed` is the id of the work that this tab had before it was reloaded.
+    /// `resumed` is the key of the work or the recent graph that this tab had before it was reloaded.
     pub async fn start(canvas: web_sys::HtmlCanvasElement, resumed: Option<String>) -> Result<Self, JsValue> {
         std::panic::set_hook(Box::new(|panic| {
             host::stop(&format!("Noiseloom stopped on a fault of its own: {panic}"))
@@ -69,6 +84,7 @@ impl Tab {
             graphics.inspect(|state| {
                 state.device.set_device_lost_callback(|_, _| host::stop("The graphics context was lost."))
             });
+            context.add_plugin(super::clipboard::Clipboard);
             let mut editor = Editor::new(context, "noiseloom".into(), None);
             if graphics.is_none_or(|state| state.adapter.get_info().backend != wgpu::Backend::BrowserWebGpu) {
                 editor.preview = Preview::new(context, false);
@@ -85,6 +101,20 @@ impl Tab {
     pub fn engine(&self) -> Option<String> {
         let editor = self.0.app_mut::<Editor>()?;
         Some(editor.preview.picture().filter(|_| editor.is_up_to_date())?.engine.clone())
+    }
+
+    /// The side of the preview's samples, once no finer ones are on their way.
+    #[wasm_bindgen(getter)]
+    pub fn side(&self) -> Option<usize> {
+        let editor = self.0.app_mut::<Editor>()?;
+        let is_final = editor.is_up_to_date() && editor.preview.is_idle() && !editor.preview.main.is_draft();
+        is_final.then(|| editor.preview.main.sampled_side())
+    }
+
+    /// Each piece of text on the canvas in the last frame, with its middle, as lines of `x y text`.
+    #[wasm_bindgen(getter)]
+    pub fn words(&self) -> String {
+        CONTEXT.with(|context| context.get().map(super::words::on_show)).unwrap_or_default()
     }
 
     /// The graph's text.

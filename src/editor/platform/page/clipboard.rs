@@ -1,0 +1,31 @@
+//! Hands all that is copied to the page's script. The toolkit would not tell of a failure, and cannot copy on plain HTTP.
+
+use eframe::egui::{self, FullOutput, OutputCommand};
+use image::ImageEncoder;
+
+use super::host;
+
+pub struct Clipboard;
+
+impl egui::Plugin for Clipboard {
+    fn debug_name(&self) -> &'static str {
+        "clipboard"
+    }
+
+    fn output_hook(&mut self, _: &egui::Context, output: &mut FullOutput) {
+        output.platform_output.commands.retain(|command| {
+            match command {
+                OutputCommand::CopyText(text) => host::copy_text(text),
+                OutputCommand::CopyImage(picture) => {
+                    let ([width, height], mut file) = (picture.size.map(|side| side as u32), Vec::new());
+                    let encoder = image::codecs::png::PngEncoder::new(&mut file);
+                    // The browser refuses a file that this has left empty, and says so.
+                    _ = encoder.write_image(picture.as_raw(), width, height, image::ExtendedColorType::Rgba8);
+                    host::copy_image(&file);
+                }
+                OutputCommand::OpenUrl(_) => return true,
+            }
+            false
+        });
+    }
+}

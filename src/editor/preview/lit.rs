@@ -1,0 +1,282 @@
+//! Keeps the lit view up to date: a thread samples its maps, and the window's own device draws them.
+//!
+//! After an edit, coarse maps come at once and finer ones follow. Once the camera rests, the picture gets a finer mesh, and
+//! finer maps still for a part that is zoomed in on.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use eframe::egui::{self, TextureId};
+use eframe::egui_wgpu::RenderState;
+use web_time::Instant;
+
+use super::render::go_on;
+use super::speed::{Patience, Speed};
+use super::view::{Subject, View};
+use crate::editor::platform::Worker;
+use crate::editor::status::summary;
+use crate::graph::Map;
+use crate::render::{Area, Maps, Material, Relief, Renderer, Stage, Window};
+use crate::{Error, Graph};
+
+/// The seconds without a change after which the view is at rest.
+const REST: f64 = 0.15;
+/// What a texel weighs before its graph does anything.
+const LEAST_WEIGHT: u64 = 3000;
+const SMALLEST_SIDE: usize = 64;
+const LARGEST_DRAFT: usize = 256;
+
+/// All that the maps depend on.
+#[derive(Clone)]
+struct Source {
+    graph: Arc<Graph>,
+    subject: Subject,
+    area: Area,
+}
+
+impl Source {
+    fn is_material_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.graph, &other.graph) && self.subject == other.subject
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        self.is_material_of(other) && self.area == other.area
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Part {
+    /// Holds the side of the maps that there are, which new ones must beat.
+    Whole(Patience, usize),
+    Inset(Relief, Window),
+}
+
+#[derive(Clone)]
+struct Job {
+    source: Source,
+    part: Part,
+    side: usize,
+}
+
+/// The maps, unless they could be no finer than those that there are; and whether time changes them.
+type Sampled = (Option<Maps>, bool);
+
+#[derive(Default)]
+struct Sampling {
+    material: Option<(Source, Material)>,
+    speed: Speed,
+    is_superseded: Arc<AtomicBool>,
+}
+
+impl Sampling {
+    async fn run(&mut self, Job { source, part, side }: Job) -> Result<Sampled, Error> {
+        let material = match self.material.take().filter(|(known, _)| known.is_material_of(&source)) {
+            Some((_, material)) => material,
+            None => Material::new(&source.graph, |flat| source.subject.resolve(flat))?,
+        };
+        let (area, (_, material)) = (source.area, &*self.material.insert((source, material)));
+        let (pause, weight) =
+            (async || go_on(&self.is_superseded).await, (material.weight + LEAST_WEIGHT) as f64);
+        let maps = match part {
+            Part::Inset(relief, window) => {
+                Some(material.sample_inset((area, relief), window, side, &pause).await?)
+            }
+            Part::Whole(patience, known_side) => {
+                let affordable =
+                    (self.speed.samples(weight, patience).sqrt() as usize / 2).next_power_of_two();
+                let most = if patience == Patience::DRAFT { LARGEST_DRAFT } else { side };
+                let (side, start) = (affordable.clamp(SMALLEST_SIDE, most), Instant::now());
+                let maps =
+                    if side > known_side { Some(material.sample(area, side, &pause).await?) } else { None };
+                maps.iter().for_each(|_| self.speed.note(start.elapsed(), weight * (side * side) as f64));
+                maps
+            }
+        };
+        Ok((maps, material.is_animated))
+    }
+}
+
+pub struct Lit {
+    worker: Worker<Job, Result<Sampled, Error>>,
+    is_superseded: Arc<AtomicBool>,
+    /// The last job, and the stage and the size that it was for.
+    asked: Option<(Job, Stage, [u32; 2])>,
+    /// What the renderer's maps are of.
+    shown: Option<Source>,
+    pub renderer: Option<Renderer>,
+    pub texture: Option<TextureId>,
+    /// The stage and the size of the picture, and whether it has the finer mesh.
+    drawn: Option<(Stage, [u32; 2], bool)>,
+    /// When the picture last changed.
+    moved_at: f64,
+    pub is_animated: bool,
+    pub is_stale: bool,
+    /// Whether its maps are coarser than the screen.
+    pub is_coarse: bool,
+    pub error: Option<String>,
+}
+
+impl Lit {
+    pub fn new(context: &egui::Context) -> Self {
+        let mut sampling = Sampling::default();
+        Self {
+            is_superseded: sampling.is_superseded.clone(),
+            worker: Worker::new(context, async move |job| sampling.run(job).await),
+            asked: None,
+            shown: None,
+            renderer: None,
+            texture: None,
+            drawn: None,
+            moved_at: 0.0,
+            is_animated: false,
+            is_stale: false,
+            is_coarse: false,
+            error: None,
+        }
+    }
+
+    pub fn maps(&self) -> Option<&Maps> {
+        self.renderer.as_ref()?.maps()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.worker.is_idle() && (self.maps().is_none() || self.drawn.is_some_and(|drawn| drawn.2))
+    }
+
+    /// Forgets the picture, and any that is on its way.
+    pub fn clear(&mut self) {
+        self.is_superseded.store(!self.worker.is_idle(), Ordering::Relaxed);
+        self.renderer.iter_mut().for_each(|renderer| renderer.set_maps(None));
+        (self.asked, self.shown, self.drawn, self.error) = (None, None, None, None);
+    }
+
+    fn receive(&mut self, now: f64) {
+        let Some(outcome) = self.worker.take() else { return };
+        let (Some((job, ..)), Some(renderer)) = (&self.asked, &mut self.renderer) else { return };
+        match outcome {
+            Ok((maps, is_animated)) => {
+                (self.is_animated, self.error) = (is_animated, None);
+                let Some(maps) = maps else { return };
+                match job.part {
+                    Part::Whole(..) => renderer.set_maps(Some(maps)),
+                    Part::Inset(..) => renderer.set_inset(maps),
+                }
+                if matches!(job.part, Part::Whole(Patience::DRAFT, _)) {
+                    self.moved_at = now;
+                }
+                (self.shown, self.drawn) = (Some(job.source.clone()), None);
+            }
+            Err(Error::Cancelled) => self.asked = None,
+            Err(error) => {
+                if self.shown.take_if(|shown| shown.subject != job.source.subject).is_some() {
+                    renderer.set_maps(None);
+                }
+                self.error = Some(summary(error));
+            }
+        }
+    }
+
+    /// The next job for maps that are current, if they could be finer.
+    fn refinement(&self, view: &View, sharp_side: usize) -> Option<(Part, usize)> {
+        let (renderer, maps) = (self.renderer.as_ref()?, self.maps()?);
+        let last = self
+            .asked
+            .as_ref()
+            .filter(|asked| asked.2 == view.size && asked.1 == view.stage)
+            .map(|asked| asked.0.part);
+        let patience = match last {
+            Some(Part::Whole(patience, _)) => patience.next(),
+            Some(Part::Inset(..)) => return None,
+            None => Patience::DRAFT.next(),
+        };
+        match maps.side < sharp_side {
+            true => Some((Part::Whole(patience?, maps.side), sharp_side)),
+            false => renderer
+                .wanted_inset(&view.stage, view.size)
+                .map(|(window, side)| (Part::Inset(maps.relief, window), side)),
+        }
+    }
+
+    fn order(&mut self, source: Source, view: &View, is_at_rest: bool) {
+        let asked = self.asked.as_ref();
+        let is_outdated = asked.is_none_or(|(job, stage, _)| match job.part {
+            Part::Whole(Patience::DRAFT, _) => false,
+            Part::Whole(..) => !job.source.is(&source),
+            Part::Inset(..) => !job.source.is(&source) || *stage != view.stage,
+        });
+        self.is_superseded.store(is_outdated && !self.worker.is_idle(), Ordering::Relaxed);
+        let is_current = self.shown.as_ref().is_some_and(|shown| shown.is(&source));
+        let has_failed = self.error.is_some() && asked.is_some_and(|asked| asked.0.source.is(&source));
+        if !self.worker.is_idle() || has_failed || (is_current && !is_at_rest) {
+            return;
+        }
+        let body = |maps: &Maps| view.stage.body.unwrap_or(maps.body);
+        let next = match self.maps().filter(|_| is_current) {
+            Some(maps) => {
+                let sharp_side = Renderer::sharp_side(&view.stage, body(maps), view.size);
+                self.is_coarse = maps.side < sharp_side;
+                self.refinement(view, sharp_side)
+            }
+            None => {
+                self.is_coarse = true;
+                Some((Part::Whole(Patience::DRAFT, 0), LARGEST_DRAFT))
+            }
+        };
+        if let Some((part, side)) = next {
+            let job = Job { source, part, side };
+            self.asked = Some((job.clone(), view.stage, view.size));
+            self.worker.start(job);
+        }
+    }
+
+    pub fn update(
+        &mut self,
+        context: &egui::Context,
+        graphics: &RenderState,
+        graph: &Arc<Graph>,
+        view: &View,
+    ) {
+        let (now, is_held) = context.input(|input| (input.time, input.pointer.any_down()));
+        let is_software = graphics.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+        self.renderer.get_or_insert_with(|| Renderer::new(&graphics.device, &graphics.queue, is_software));
+        self.receive(now);
+        if self.drawn.is_some_and(|(stage, size, _)| stage != view.stage || size != view.size) {
+            (self.drawn, self.moved_at) = (None, now);
+        }
+        // The subject counts only where no output says what the material is.
+        let is_named = [Map::Color, Map::Height].iter().any(|map| graph.output_for(*map).is_some());
+        let source = Source {
+            graph: graph.clone(),
+            subject: if is_named { Subject::Output(None) } else { view.subject.clone() },
+            area: Area { time: if self.is_animated { view.time } else { 0.0 }, ..view.lit_area() },
+        };
+        self.is_stale = self.shown.as_ref().is_none_or(|shown| !shown.is_material_of(&source));
+        let is_at_rest = now >= self.moved_at + REST && !is_held;
+        self.order(source, view, is_at_rest);
+        if !is_at_rest && !is_held {
+            context.request_repaint_after_secs(REST as f32);
+        }
+        if self.drawn.is_none_or(|drawn| is_at_rest && !drawn.2) {
+            self.draw(graphics, view, is_at_rest);
+        }
+    }
+
+    fn draw(&mut self, graphics: &RenderState, view: &View, is_fine: bool) {
+        let largest = graphics.device.limits().max_texture_dimension_2d;
+        let size = view.size.map(|side| side.clamp(1, largest));
+        let picture = match self.renderer.as_mut().map(|renderer| renderer.draw(&view.stage, size, !is_fine))
+        {
+            Some(Ok(Some(picture))) => picture,
+            Some(Err(error)) => return self.error = Some(summary(error)),
+            _ => return,
+        };
+        let (mut textures, filter) = (graphics.renderer.write(), wgpu::FilterMode::Linear);
+        match self.texture {
+            Some(id) => {
+                textures.update_egui_texture_from_wgpu_texture(&graphics.device, &picture, filter, id)
+            }
+            None => self.texture = Some(textures.register_native_texture(&graphics.device, &picture, filter)),
+        }
+        self.drawn = Some((view.stage, view.size, is_fine));
+    }
+}

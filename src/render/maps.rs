@@ -1,0 +1,174 @@
+//! A material's maps as the device takes them, with their mips.
+
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles, vec2};
+use half::f16;
+
+use super::Body;
+use super::relief::Relief;
+use crate::Error;
+use crate::graph::Map;
+
+/// The colour of a material that has none, in sRGB.
+const CLAY: [u8; 3] = [186, 178, 166];
+/// The side of the copy of the heights that tells what is in view.
+const COARSE_SIDE: usize = 96;
+
+/// A part of the maps, which span 0..1 and then repeat.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Window {
+    pub corner: Vec2,
+    pub size: Vec2,
+}
+
+impl Window {
+    pub const WHOLE: Self = Self { corner: Vec2::ZERO, size: Vec2::ONE };
+}
+
+/// The samples, row by row.
+pub(super) struct Texels {
+    pub side: usize,
+    /// sRGB, and occlusion.
+    pub colors: Vec<[u8; 4]>,
+    /// The rise along the picture's x and y for a run of 1, by the normal map.
+    pub slopes: Vec<Vec2>,
+    /// Roughness and metallic.
+    pub finishes: Vec<[u8; 2]>,
+    pub heights: Vec<f32>,
+    /// It is empty where nothing glows.
+    pub emissions: Vec<Vec3>,
+}
+
+impl Texels {
+    pub fn plain(side: usize) -> Self {
+        let (count, byte) = (side * side, |map: Map| (map.plain() * 255.0) as u8);
+        Self {
+            side,
+            colors: vec![[CLAY[0], CLAY[1], CLAY[2], byte(Map::Occlusion)]; count],
+            slopes: vec![Vec2::ZERO; count],
+            finishes: vec![[byte(Map::Roughness), byte(Map::Metallic)]; count],
+            heights: vec![0.0; count],
+            emissions: Vec::new(),
+        }
+    }
+}
+
+type Halves = [u16; 4];
+
+fn pack(numbers: Vec4) -> Halves {
+    numbers.clamp(Vec4::splat(-1e4), Vec4::splat(1e4)).to_array().map(|it| f16::from_f32(it).to_bits())
+}
+
+fn unpack(halves: Halves) -> Vec4 {
+    halves.map(|bits| f16::from_bits(bits).to_f32()).into()
+}
+
+/// Each list holds all of its mips, the largest first.
+pub struct Maps {
+    pub side: usize,
+    pub window: Window,
+    pub relief: Relief,
+    /// The body that suits them.
+    pub body: Body,
+    /// Whether their opposite borders meet.
+    pub(super) tiles: bool,
+    pub(super) has_occlusion: bool,
+    /// Their height over their width.
+    pub(super) tile_height: f32,
+    /// sRGB, and occlusion.
+    pub(super) colors: Vec<[u8; 4]>,
+    /// Two slopes, roughness and metallic.
+    pub(super) surfaces: Vec<Halves>,
+    /// Emission, and the displacement in units of the width.
+    pub(super) glows: Vec<Halves>,
+    coarse_heights: Vec<f32>,
+}
+
+/// Fills a list with the texels of one level, and then with each of its mips.
+async fn with_mips<T: Copy>(
+    side: usize,
+    texel: impl Fn(usize) -> T,
+    mean: impl Fn([T; 4]) -> T,
+    pause: &impl AsyncFn() -> Result<(), Error>,
+) -> Result<Vec<T>, Error> {
+    let mut all = Vec::with_capacity(side * side * 4 / 3 + 1);
+    for row in 0..side {
+        all.extend((row * side..(row + 1) * side).map(&texel));
+        pause().await?;
+    }
+    for level in 0..side.ilog2() {
+        let (wide, start) = (side >> level, all.len() - (side >> level).pow(2));
+        for row in (0..wide).step_by(2) {
+            for at in (start + row * wide..).step_by(2).take(wide / 2) {
+                all.push(mean([all[at], all[at + 1], all[at + wide], all[at + wide + 1]]));
+            }
+            pause().await?;
+        }
+    }
+    Ok(all)
+}
+
+/// Squares stand in for linear light.
+fn mean_color(four: [[u8; 4]; 4]) -> [u8; 4] {
+    let mean_square = |at: usize| four.iter().map(|color| f32::from(color[at]).powi(2)).sum::<f32>() / 4.0;
+    [0, 1, 2, 3].map(|at| (mean_square(at).sqrt() + 0.5) as u8)
+}
+
+/// Bumps that are too small to see make a surface rougher, and do not sparkle.
+fn mean_surface(four: [Halves; 4]) -> Halves {
+    let four = four.map(unpack);
+    let mut mean = four.iter().sum::<Vec4>() / 4.0;
+    let variance = four.iter().map(|it| it.xy().distance_squared(mean.xy())).sum::<f32>() / 4.0;
+    mean.z = (mean.z.powi(4) + variance.min(0.1)).min(1.0).sqrt().sqrt();
+    pack(mean)
+}
+
+impl Maps {
+    /// `rises` are the slopes of the heights.
+    pub(super) async fn new(
+        texels: Texels,
+        rises: &[Vec2],
+        window: Window,
+        relief: Relief,
+        pause: &impl AsyncFn() -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let Texels { side, colors, slopes, finishes, heights, emissions } = texels;
+        let surface = |at: usize| {
+            let slope = if relief.has_normals { slopes[at] } else { rises[at] * relief.strength };
+            let [roughness, metallic] = finishes[at].map(|byte| f32::from(byte) / 255.0);
+            pack(slope.extend(roughness).extend(metallic))
+        };
+        let glow = |at: usize| {
+            pack(emissions.get(at).copied().unwrap_or_default().extend(relief.displacement(heights[at])))
+        };
+        let mean_glow = |four: [Halves; 4]| pack(four.map(unpack).iter().sum::<Vec4>() / 4.0);
+        let coarse = |at: usize| {
+            let [x, y] =
+                [at % COARSE_SIDE, at / COARSE_SIDE].map(|at| (2 * at + 1) * side / (2 * COARSE_SIDE));
+            relief.displacement(heights[y * side + x])
+        };
+        Ok(Self {
+            side,
+            window,
+            relief,
+            body: Body::Ball,
+            tiles: false,
+            has_occlusion: false,
+            tile_height: 1.0,
+            colors: with_mips(side, |at| colors[at], mean_color, pause).await?,
+            surfaces: with_mips(side, surface, mean_surface, pause).await?,
+            glows: with_mips(side, glow, mean_glow, pause).await?,
+            coarse_heights: (0..COARSE_SIDE * COARSE_SIDE).map(coarse).collect(),
+        })
+    }
+
+    /// Roughly the displacement at a place.
+    pub(super) fn height(&self, place: Vec2) -> f32 {
+        let at = (place.rem_euclid(vec2(1.0, 1.0)) * COARSE_SIDE as f32).as_usizevec2();
+        self.coarse_heights[at.y.min(COARSE_SIDE - 1) * COARSE_SIDE + at.x.min(COARSE_SIDE - 1)]
+    }
+
+    /// Gives up the texels, once the device has them.
+    pub(super) fn emptied(self) -> Self {
+        Self { colors: Vec::new(), surfaces: Vec::new(), glows: Vec::new(), ..self }
+    }
+}

@@ -1,0 +1,219 @@
+//! What a material is laid on, how it is lit, and from where it is seen. In this space y is up, and a body is about 1 wide.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::{Mat3, Mat4, Vec2, Vec3, Vec4Swizzles, vec2, vec3, vec4};
+
+use super::maps::Window;
+
+const DISTANCE: f32 = 2.6;
+/// The nearest and the farthest that anything is from the eye.
+const DEPTHS: [f32; 2] = [0.4, 5.0];
+/// The width of all that can cast a shadow. `lit.wgsl` has these three too.
+const SHADOW_SPAN: f32 = 1.7;
+const TILES_AROUND_A_BALL: f32 = 2.0;
+const CUBE_SIDE: f32 = 0.62;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Body {
+    Plane,
+    Cube,
+    Ball,
+    Terrain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Environment {
+    Studio,
+    Sky,
+}
+
+/// None of this changes a sample. What is `None` is chosen to suit the graph.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stage {
+    pub body: Option<Body>,
+    pub environment: Option<Environment>,
+    /// Turn and tilt, in radians.
+    pub orbit: [f32; 2],
+    pub zoom: f32,
+    /// How far the picture is moved to the right and up, in halves of its width and height.
+    pub pan: [f32; 2],
+    /// Where the sun is in the sky, as seen from above: to the right, and toward the viewer. The horizon is 1 away.
+    pub light: [f32; 2],
+    /// Scales the displacement.
+    pub relief: f32,
+    pub has_shadows: bool,
+    /// How often the maps repeat across the body.
+    pub repeats: u32,
+    pub has_water: bool,
+    /// In the units of the graph's height.
+    pub water_level: Option<f32>,
+}
+
+impl Default for Stage {
+    fn default() -> Self {
+        Self {
+            body: None,
+            environment: None,
+            orbit: [0.5, 0.6],
+            zoom: 1.0,
+            pan: [0.0; 2],
+            light: [-0.74, 0.3],
+            relief: 1.0,
+            has_shadows: true,
+            repeats: 1,
+            has_water: true,
+            water_level: None,
+        }
+    }
+}
+
+impl Stage {
+    pub const ZOOMS: [f32; 2] = [0.5, 32.0];
+    pub const MOST_REPEATS: u32 = 16;
+
+    /// The camera's right, up and back.
+    pub fn axes(&self) -> Mat3 {
+        Mat3::from_rotation_y(-self.orbit[0]) * Mat3::from_rotation_x(-self.orbit[1])
+    }
+
+    pub(super) fn eye(&self) -> Vec3 {
+        self.axes().z_axis * DISTANCE
+    }
+
+    /// Toward the sun, which turns with the camera.
+    pub fn sun(&self) -> Vec3 {
+        let light = Vec2::from(self.light);
+        Mat3::from_rotation_y(-self.orbit[0])
+            * vec3(light.x, (1.0 - light.length_squared()).max(0.0).sqrt(), light.y)
+    }
+
+    pub fn environment(&self, body: Body) -> Environment {
+        self.environment.unwrap_or(if body == Body::Terrain { Environment::Sky } else { Environment::Studio })
+    }
+
+    /// At a zoom of 1, the body just fits a picture of this size.
+    pub(super) fn clip_matrix(&self, body: Body, [width, height]: [u32; 2]) -> Mat4 {
+        let half = match body {
+            Body::Ball | Body::Cube => vec2(0.57, 0.57),
+            Body::Plane | Body::Terrain => vec2(0.74, 0.32 + 0.4 * self.orbit[1].sin().abs()),
+        };
+        let (aspect, [near, far]) = (width as f32 / height as f32, DEPTHS);
+        let focus = DISTANCE * self.zoom * (aspect / half.x).min(1.0 / half.y);
+        let projection = Mat4::from_cols(
+            vec4(focus / aspect, 0.0, 0.0, 0.0),
+            vec4(0.0, focus, 0.0, 0.0),
+            vec4(-self.pan[0], -self.pan[1], far / (near - far), -1.0),
+            vec4(0.0, 0.0, near * far / (near - far), 0.0),
+        );
+        // Perspective makes the near corner of a flat body hang low, and a terrain's walls hang lower still.
+        let hang = (2.0 * self.orbit[1]).sin() * [0.06, 0.0, 0.0, 0.1][body as usize];
+        projection
+            * Mat4::from_translation(vec3(0.0, hang, -DISTANCE))
+            * Mat4::from_mat3(self.axes().transpose())
+    }
+
+    pub(super) fn shadow_matrix(&self) -> Mat4 {
+        let (across, up) = self.sun().any_orthonormal_pair();
+        let axes = Mat3::from_cols(across * 2.0, up * 2.0, -self.sun()).transpose() / SHADOW_SPAN;
+        Mat4::from_translation(Vec3::Z * 0.5) * Mat4::from_mat3(axes)
+    }
+
+    /// How many maps lie along a tile's width and height. `tile_height` is that of the maps, over their width.
+    pub(super) fn map_scale(&self, tile_height: f32) -> Vec2 {
+        vec2(1.0, 1.0 / tile_height) * self.repeats as f32
+    }
+}
+
+impl Body {
+    /// A ball begins with the middle of its maps toward the camera, and its pole out of sight.
+    pub(super) fn pose(self) -> Mat3 {
+        if self == Self::Ball {
+            Stage { orbit: [0.5, 0.5], ..Stage::default() }.axes()
+        } else {
+            Mat3::IDENTITY
+        }
+    }
+
+    /// The place on the tiles at a share of the way across and down a patch. Mercator's projection makes a ball's tiles
+    /// smaller toward its poles, but never stretches them.
+    fn place(self, share: Vec2) -> Vec2 {
+        let (longitude, latitude) = ((share.x - 0.5) * TAU, (share.y - 0.5) * PI * 0.9999);
+        match self {
+            Self::Ball => vec2(longitude, latitude.tan().asinh()) * TILES_AROUND_A_BALL / TAU + 0.5,
+            _ => share,
+        }
+    }
+
+    /// The point there and its normal, as `lit.wgsl` has them.
+    fn surface(self, patch: usize, share: Vec2, height: f32) -> (Vec3, Vec3) {
+        match self {
+            Self::Plane | Self::Terrain => (vec3(share.x - 0.5, height, share.y - 0.5), Vec3::Y),
+            Self::Ball => {
+                let (longitude, latitude) = ((share.x - 0.5) * TAU, (share.y - 0.5) * PI);
+                let normal = self.pose()
+                    * vec3(
+                        longitude.sin() * latitude.cos(),
+                        -latitude.sin(),
+                        longitude.cos() * latitude.cos(),
+                    );
+                (normal * 0.5 * (1.0 + height * TAU / TILES_AROUND_A_BALL * latitude.cos()), normal)
+            }
+            Self::Cube => {
+                let normal = [Vec3::Z, Vec3::X, -Vec3::Z, -Vec3::X, Vec3::Y, -Vec3::Y][patch];
+                let right = if patch < 4 { Vec3::Y.cross(normal) } else { Vec3::X };
+                let frame = Mat3::from_cols(right, right.cross(normal), normal);
+                (frame * (share - 0.5).extend(0.5 + height) * CUBE_SIDE, normal)
+            }
+        }
+    }
+
+    pub(super) fn patches(self) -> usize {
+        if self == Self::Cube { 6 } else { 1 }
+    }
+}
+
+/// The part of the maps that a picture shows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct InView {
+    pub window: Window,
+    /// The most pixels that the maps' width covers anywhere in it.
+    pub pixels: f32,
+}
+
+impl Stage {
+    /// Only what would show more than `least_pixels` counts. `height` gives the displacement at a place on the maps.
+    pub(super) fn in_view(
+        &self,
+        (body, size): (Body, [u32; 2]),
+        scale: Vec2,
+        least_pixels: f32,
+        height: impl Fn(Vec2) -> f32,
+    ) -> Option<InView> {
+        const CELLS: usize = 96;
+        let (to_clip, eye, half) =
+            (self.clip_matrix(body, size), self.eye(), Vec2::from(size.map(|it| it as f32)) / 2.0);
+        let in_pixels = |point: Vec3| {
+            let clip = to_clip * point.extend(1.0);
+            clip.xy() / clip.w.max(1e-3) * half
+        };
+        let (mut low, mut high, mut most) = (Vec2::MAX, Vec2::MIN, 0.0_f32);
+        for index in 0..body.patches() * CELLS * CELLS {
+            let (patch, step) = (index / (CELLS * CELLS), 1.0 / CELLS as f32);
+            let corner = vec2((index % CELLS) as f32, (index / CELLS % CELLS) as f32) * step;
+            let [start, end] = [corner, corner + step].map(|share| body.place(share) * scale);
+            let lift = height(start.midpoint(end));
+            let (point, normal) = body.surface(patch, corner + step / 2.0, lift);
+            let reach = [vec2(step, 0.0), vec2(0.0, step)].map(|way| {
+                in_pixels(body.surface(patch, corner + step / 2.0 + way, lift).0).distance(in_pixels(point))
+            });
+            let pixels = (Vec2::from(reach) / (end - start)).max_element();
+            let is_facing = matches!(body, Body::Plane | Body::Terrain) || normal.dot(eye - point) > 0.0;
+            let is_inside = (in_pixels(point).abs() - half).max_element() < reach[0] + reach[1];
+            if is_facing && is_inside && pixels > least_pixels {
+                (low, high, most) = (low.min(start), high.max(end), most.max(pixels));
+            }
+        }
+        (most > 0.0).then(|| InView { window: Window { corner: low, size: high - low }, pixels: most })
+    }
+}
