@@ -43,9 +43,11 @@ impl egui::Plugin for Commit {
 
     fn input_hook(&mut self, _: &egui::Context, input: &mut RawInput) {
         input.events.splice(..0, self.held.drain(..));
-        // A field that takes the keyboard straight back must not hold the input for ever.
-        let has_left = self.leaving.take().is_some();
-        let Some((id, rect)) = self.field.filter(|_| !has_left) else { return };
+        // The press goes on alone. In one frame with its release, it would open a menu behind its own dialog.
+        if self.leaving.take().is_some() {
+            return self.held = input.events.split_off(1);
+        }
+        let Some((id, rect)) = self.field else { return };
         let Some(end) = input.events.iter().position(|event| ends_typing(event, rect)) else { return };
         self.held = input.events.split_off(end);
         let is_typed = |event: &Event| {

@@ -79,7 +79,7 @@ for (const browser of ["Chromium", "Firefox"]) {
       await editor.drop(["rock v1.2.ron", MASKED]);
       await editor.until("words", /drop mask.png anywhere on this page/);
       await editor.drop(["mask.png", png(200, 100, 50)]);
-      await editor.choose("seed 0");
+      await editor.choose("seed ");
       await editor.page.keyboard.type("42");
       await editor.press("Control+s");
       const [name, saved] = await (await editor.page.waitForFunction("downloads[0]")).jsonValue();
@@ -181,7 +181,7 @@ for (const browser of ["Chromium", "Firefox"]) {
     test("a volume's size is measured, and stays out of the flat view", async (context) => {
       const editor = await start(context, linkTo(graph(`"a": Expression(code: "p.x + p.z")`)));
       await editor.choose("Volume");
-      await editor.choose(/size 1/);
+      await editor.choose("size ");
       await editor.enter("100");
       await editor.until("words", /max 200.000/);
       await editor.choose("2D");

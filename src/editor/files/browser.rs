@@ -6,7 +6,7 @@ use eframe::egui::{self, Key, Ui};
 
 use crate::Severity;
 use crate::editor::platform::{self, IS_PAGE};
-use crate::editor::theme;
+use crate::editor::{commit, theme};
 
 /// With the user's home in place of a leading `~`.
 pub fn expand(typed: &str) -> PathBuf {
@@ -51,7 +51,8 @@ impl Browser {
     ) -> bool {
         let row = ui.horizontal(|ui| {
             let label = ui.label("File");
-            let field = ui.add(egui::TextEdit::singleline(text).desired_width(400.0)).labelled_by(label.id);
+            let field = commit::exempt(ui.add(egui::TextEdit::singleline(text).desired_width(400.0)));
+            let field = field.labelled_by(label.id);
             if !IS_PAGE && ui.selectable_label(self.is_open, "Browse…").clicked() {
                 match has_system_dialogs.then(|| platform::ask_path(&expand(text), true, false)).flatten() {
                     Some(answer) => answer.into_iter().for_each(|path| *text = path.display().to_string()),

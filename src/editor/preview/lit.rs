@@ -107,6 +107,8 @@ pub struct Lit {
     pub texture: Option<TextureId>,
     /// The stage and the size of the picture, and whether it has the finer mesh.
     drawn: Option<(Stage, [u32; 2], bool)>,
+    /// The stage and the size for which the maps are known to be as fine as they will get.
+    settled: Option<(Stage, [u32; 2])>,
     /// When the picture last changed.
     moved_at: f64,
     pub is_animated: bool,
@@ -127,6 +129,7 @@ impl Lit {
             renderer: None,
             texture: None,
             drawn: None,
+            settled: None,
             moved_at: 0.0,
             is_animated: false,
             is_stale: false,
@@ -207,7 +210,8 @@ impl Lit {
         self.is_superseded.store(is_outdated && !self.worker.is_idle(), Ordering::Relaxed);
         let is_current = self.shown.as_ref().is_some_and(|shown| shown.is(&source));
         let has_failed = self.error.is_some() && asked.is_some_and(|asked| asked.0.source.is(&source));
-        if !self.worker.is_idle() || has_failed || (is_current && !is_at_rest) {
+        let is_settled = self.settled == Some((view.stage, view.size));
+        if !self.worker.is_idle() || has_failed || (is_current && (is_settled || !is_at_rest)) {
             return;
         }
         let body = |maps: &Maps| view.stage.body.unwrap_or(maps.body);
@@ -222,6 +226,7 @@ impl Lit {
                 Some((Part::Whole(Patience::DRAFT, 0), LARGEST_DRAFT))
             }
         };
+        self.settled = next.is_none().then_some((view.stage, view.size));
         if let Some((part, side)) = next {
             let job = Job { source, part, side };
             self.asked = Some((job.clone(), view.stage, view.size));
