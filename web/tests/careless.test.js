@@ -104,6 +104,8 @@ for (const browser of ["Chromium", "Firefox"]) {
       assert.deepEqual([await color(editor), await editor.page.title()], [[200, 100, 50], "mine – Noiseloom"]);
       await editor.press("p");
       for (const [answer, expected] of [["Cancel", [200, 100, 50]], ["Keep both", [200, 100, 50]], ["Replace it", [0, 0, 255]]]) {
+        // An image that is dropped on the node would go to that node, whatever the answer.
+        await editor.page.mouse.move(...BACKGROUND).then(() => editor.frames());
         await editor.drop(["mask.png", png(0, 0, 255)]);
         await editor.choose(answer);
         assert.deepEqual(await color(editor), expected, answer);
