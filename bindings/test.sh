@@ -1,15 +1,15 @@
 #!/usr/bin/env bash
 # Builds each binding's package, installs it away from the checkout, and tests it there against the program's values.
-# scripts/test.sh runs this, once it has built the program and installed the tools: test.sh [c] [python] [js]
-set -euo pipefail
-cd "$(dirname "$0")/.."
+# Name some of the bindings to test only those: test.sh [c] [python] [js]
+# shellcheck source=scripts/common.sh
+. "$(dirname "$0")/../scripts/common.sh"
+need gcc libc6-dev
+need_program
 checkout=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-mkdir -p "${CARGO_TARGET_DIR:=target}"
-CARGO_TARGET_DIR=$(cd "$CARGO_TARGET_DIR" && pwd)
-export CARGO_TARGET_DIR EXPECTED=$work/expected
-noiseloom=${NOISELOOM:-$CARGO_TARGET_DIR/debug/noiseloom}
+export EXPECTED=$work/expected
+noiseloom=$NOISELOOM
 
 # The code of one language on a page of the manual.
 manual() { sed -n "/^\`\`\`$2\$/,/^\`\`\`\$/p" "$checkout/docs/$1.md" | grep -v '^```'; }
@@ -21,6 +21,8 @@ middle() {
 }
 
 test_c() {
+    need g++ pkg-config valgrind mono-mcs mono-runtime
+    cargo test --locked -p noiseloom-c --release
     mkdir "$work/prefix"
     tar xzf "$(bindings/c/package.sh)" -C "$work/prefix" --strip-components=1
     cd "$work"
@@ -49,6 +51,7 @@ test_c() {
 }
 
 test_python() {
+    need_python
     python3 -m venv "$work/python"
     export PATH=$work/python/bin:$PATH PYTHONDONTWRITEBYTECODE=1
     pip install --quiet --disable-pip-version-check -r bindings/python/requirements-test.txt
@@ -63,6 +66,8 @@ test_python() {
 }
 
 test_js() {
+    need_node
+    need_chromium
     local source=$checkout/bindings/js
     cd "$source"
     npm ci --silent --no-audit --no-fund

@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
 # Builds a package as a WebAssembly module with its JavaScript: build_wasm.sh PACKAGE FOLDER NAME [FEATURES]
+# WASM_PROFILE=web-test builds it sooner, but larger and slower.
 set -euo pipefail
+profile=${WASM_PROFILE:-web}
 mkdir -p "$2"
 folder=$(cd "$2" && pwd)
 cd "$(dirname "$0")/.."
@@ -8,5 +10,5 @@ cd "$(dirname "$0")/.."
 unrolling="-C llvm-args=-unroll-threshold=300 -C llvm-args=-unroll-full-max-count=8"
 export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="-C target-feature=+simd128 $unrolling --remap-path-prefix=${HOME:-/}=~"
 
-scripts/with_wasm.sh cargo build --locked --profile web --target wasm32-unknown-unknown -p "$1" --features "${4:-}"
-cargo run --locked --quiet -p noiseloom-glue -- "${CARGO_TARGET_DIR:-target}/wasm32-unknown-unknown/web/${1//-/_}.wasm" "$folder" "$3"
+scripts/with_wasm.sh cargo build --locked --profile "$profile" --target wasm32-unknown-unknown -p "$1" --features "${4:-}"
+cargo run --locked --quiet -p noiseloom-glue -- "${CARGO_TARGET_DIR:-target}/wasm32-unknown-unknown/$profile/${1//-/_}.wasm" "$folder" "$3"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the committed tree from git and from its packaged crate, and uses both away from the checkout.
+# Installs the committed tree from git and from its packaged crates, and uses both away from the checkout.
 # The window check needs Xvfb and xdotool, which scripts/test.sh installs.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -24,16 +24,21 @@ echo "From git: the build took $((SECONDS - start)) s, and the program is $(wc -
 use_installed from-git
 
 git clone --quiet "$checkout" clone
-cargo package --quiet --locked --no-verify --manifest-path clone/Cargo.toml
-tar xzf "$CARGO_TARGET_DIR"/package/noiseloom-*.crate
-crate=$(echo noiseloom-*/)
-cargo install --quiet --locked --path "$crate" --root from-crate
+(cd clone && cargo package --quiet --locked --no-verify -p noiseloom-ir -p noiseloom-cpu -p noiseloom)
+for archive in "$CARGO_TARGET_DIR"/package/noiseloom-*.crate; do tar xzf "$archive"; done
+crate=$(echo noiseloom-[0-9]*/)
+# The packaged parts stand in for those that a registry would serve.
+mkdir .cargo
+printf '[patch.crates-io]\nnoiseloom-ir.path = "%s"\nnoiseloom-cpu.path = "%s"\n' "$work"/noiseloom-{ir,cpu}-*/ >.cargo/config.toml
+cargo install --quiet --path "$crate" --root from-crate
 use_installed from-crate
 
 cargo new --quiet --vcs none game
 echo "noiseloom = { path = \"../$crate\", default-features = false }" >>game/Cargo.toml
 cp "$crate/examples/terrain_chunks.rs" game/src/main.rs
 cargo run --quiet --manifest-path game/Cargo.toml | grep 'Ranges skipped [1-9]'
+RUSTFLAGS='--cfg noiseloom_sampling_only' cargo run --quiet --manifest-path game/Cargo.toml | grep 'Ranges skipped [1-9]'
+rm -r .cargo
 
 (cd "$checkout" && scripts/check_archive.sh)
 

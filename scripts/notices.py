@@ -32,7 +32,7 @@ def main(root: str, target: str, features: str = "") -> None:
                 if file.is_file() and LICENCE_FILE.match(file.name):
                     users[file.read_text(encoding="utf-8", errors="replace").strip()].append(title)
     if root in EDITORS:
-        licence = Path(__file__).parents[1] / "src/editor/fonts/UNIFONT-LICENSE.txt"
+        licence = Path(__file__).parents[1] / "src/editor/widgets/fonts/UNIFONT-LICENSE.txt"
         users[licence.read_text(encoding="utf-8").strip()].append("GNU Unifont")
     for text, titles in users.items():
         lines += ["", "=" * 80, ", ".join(titles), "=" * 80, "", text]

@@ -1,26 +1,17 @@
-//! What the benchmarks need to see. None of it is part of the library's interface.
+//! What the benchmarks and the editor's tests need to see. None of it is part of the library's interface.
 
-use fearless_simd::{Level, Simd};
+use std::ops::ControlFlow;
 
 pub use crate::editor::Editor;
-use crate::{Error, Graph, Sampler};
+pub use crate::sampler::on_each_instruction_set;
+use crate::{BakeSettings, Error, Graph};
 
-/// The same sampler on each instruction set that this processor has, the best first.
-pub fn on_each_instruction_set(sampler: &Sampler) -> Vec<(&'static str, Sampler)> {
-    let best = Level::new();
-    #[cfg(target_arch = "x86_64")]
-    let levels = [
-        ("AVX-512", best.as_avx512().map(Simd::level)),
-        ("AVX2", best.as_avx2().map(Simd::level)),
-        ("SSE4.2", best.as_sse4_2().map(Simd::level)),
-        ("SSE2", best.as_sse2().map(Simd::level)),
-    ];
-    #[cfg(not(target_arch = "x86_64"))]
-    let levels = [("native", Some(fearless_simd::dispatch!(best, simd => simd.level())))];
-    levels.into_iter().filter_map(|(name, level)| Some((name, sampler.at_level(level?)))).collect()
-}
-
-/// WGSL as an export has it, but without the header or naga's pass over it.
+/// WGSL as an export has it, but without the header or naga's validation.
 pub fn unvalidated_wgsl(graph: &Graph) -> Result<String, Error> {
     graph.unvalidated_wgsl()
+}
+
+/// The content of each file of a bake, made in memory as the web editor makes it.
+pub fn bake_in_memory(graph: &Graph, name: &str, settings: &BakeSettings) -> Result<Vec<Vec<u8>>, Error> {
+    Ok(graph.bake_in_memory(name.as_ref(), settings, |_| ControlFlow::Continue(()))?.1)
 }

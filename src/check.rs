@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use crate::compile::{Flat, Numbers, Source};
-use crate::cpu::{Scope, check_box, narrowing_nodes, range_of};
-use crate::ir::{Entry, Program};
+use noiseloom_cpu::{RangeQuery, narrowing_nodes};
+
+use crate::compile::{FlatGraph, NumberMode, Source};
 use crate::limits::DIAGNOSTICS;
+use crate::program::{Entry, Program};
+use crate::sampler::check_box;
 use crate::{Cost, Diagnostic, Error, Graph, Type};
 
 /// A box within this distance of 0 is not far enough out for 64 bits to matter.
@@ -38,13 +40,13 @@ pub struct OutputReport {
     pub range: Vec<[f32; 2]>,
 }
 
-impl Flat<'_> {
+impl FlatGraph<'_> {
     /// Every warning about these outputs that holds wherever they are sampled. `program` is theirs, with its numbers folded.
     pub fn review(&self, outputs: &[(String, Source)], program: &Program) -> Result<Vec<Diagnostic>, Error> {
         Ok(self.review_with(outputs, program, self.fits(outputs)?.warnings(self)))
     }
 
-    /// As [`Flat::review`], for a caller that has the warnings about `fits` already.
+    /// As [`FlatGraph::review`], for a caller that has the warnings about `fits` already.
     pub fn review_with(
         &self,
         outputs: &[(String, Source)],
@@ -59,8 +61,10 @@ impl Flat<'_> {
         let mut nodes: Vec<u32> = Vec::new();
         // An output that tiles has no far positions.
         for entry in (0..program.entries.len()).filter(|entry| program.entries[*entry].tile.is_none()) {
-            let found: Vec<u32> =
-                narrowing_nodes(program, entry)?.into_iter().filter(|node| !nodes.contains(node)).collect();
+            let found: Vec<u32> = narrowing_nodes(&program.for_cpu(entry)?)
+                .into_iter()
+                .filter(|node| !nodes.contains(node))
+                .collect();
             nodes.extend(found);
         }
         let warning = Diagnostic::warning("a far position loses its 64 bits here, so far from 0 detail runs out and chunks do not meet")
@@ -85,9 +89,9 @@ impl Graph {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        let mut flat = Flat::new(&self)?;
+        let mut flat = FlatGraph::new(&self)?;
         flat.reads_images = false;
-        flat.compile(&flat.outputs, Numbers::Folded)?;
+        flat.compile(&flat.outputs, NumberMode::Folded)?;
         Ok(self)
     }
 
@@ -99,8 +103,8 @@ impl Graph {
     /// The warnings of [`Graph::check`] that bear on a shader. It is much quicker where there are many outputs.
     #[cfg(all(feature = "cli", not(target_family = "wasm")))]
     pub(crate) fn shader_warnings(&self) -> Result<Vec<Diagnostic>, Error> {
-        let flat = Flat::new(self)?;
-        flat.review(&flat.outputs, &flat.compile(&flat.outputs, Numbers::Folded)?)
+        let flat = FlatGraph::new(self)?;
+        flat.review(&flat.outputs, &flat.compile(&flat.outputs, NumberMode::Folded)?)
     }
 
     /// As [`Graph::check`], with ranges that hold within this box, at any time. A box near 0 has no warnings about far positions.
@@ -110,8 +114,8 @@ impl Graph {
     }
 
     fn report(&self, corners: Option<[[f64; 3]; 2]>) -> Result<Report, Error> {
-        let flat = Flat::new(self)?;
-        let program = flat.compile(&flat.outputs, Numbers::Folded)?;
+        let flat = FlatGraph::new(self)?;
+        let program = flat.compile(&flat.outputs, NumberMode::Folded)?;
         let mut warnings = flat.review(&flat.outputs, &program)?;
         // A graph that should tile and does not has been told so already.
         if !self.tile
@@ -130,7 +134,7 @@ impl Graph {
                 value_type: entry.carries,
                 cost: entry.cost,
                 animated: entry.timed,
-                range: range_of(&program, index, Scope { corners, ..Scope::default() })?,
+                range: program.range(index, RangeQuery { corners, ..RangeQuery::default() })?,
             })
         };
         let outputs = program.entries.iter().enumerate().map(output).collect::<Result<_, Error>>()?;
@@ -142,6 +146,21 @@ impl FromStr for Graph {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::from_bytes(text.as_bytes())
+        Self::read_text(text)?.checked()
+    }
+}
+
+/// A graph is serialized as the text of its file, so it opens in every later release. Its images are not included.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Graph {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.to_ron())
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Graph {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
     }
 }

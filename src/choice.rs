@@ -10,10 +10,11 @@ pub trait Choice: Copy + 'static {
 
 /// Declares an enum that is a [`Choice`].
 macro_rules! choices {
-    ($(#[$about:meta])* $visible:vis $name:ident { $($variant:ident),+ $(,)? }) => {
+    ($(#[$about:meta])* $name:ident { $($variant:ident),+ $(,)? }) => {
         $(#[$about])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        $visible enum $name { $($variant),+ }
+        #[non_exhaustive]
+        pub enum $name { $(#[doc = concat!("`", stringify!($variant), "` in a graph file.")] $variant),+ }
 
         impl $crate::choice::Choice for $name {
             const ALL: &'static [Self] = &[$(Self::$variant),+];

@@ -7,7 +7,6 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use rustc_hash::FxHashMap;
 
-use crate::arrays::Each;
 use crate::spelling::shorten;
 
 /// Whether a [`Diagnostic`] stops the graph from being used.
@@ -76,8 +75,7 @@ impl SourceMap {
 
     fn key(group: Option<&str>, node: &str, field: Option<&str>) -> u64 {
         let head = |name: &'_ str| name.floor_char_boundary(200);
-        let names =
-            [group, Some(node), field].each(|name| name.map(|name| (name.len(), &name[..head(name)])));
+        let names = [group, Some(node), field].map(|name| name.map(|name| (name.len(), &name[..head(name)])));
         BuildHasherDefault::<DefaultHasher>::new().hash_one(names)
     }
 
@@ -154,6 +152,13 @@ impl Diagnostic {
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
+        self
+    }
+
+    /// Rewrites its message and its help.
+    #[cfg(all(feature = "cli", not(target_family = "wasm")))]
+    pub(crate) fn reworded(mut self, reword: fn(&str) -> String) -> Self {
+        (self.0.message, self.0.help) = (reword(self.message()), self.help().map(reword));
         self
     }
 

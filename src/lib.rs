@@ -33,6 +33,8 @@
 //! | `cli` | The `noiseloom` program, without its window |
 //! | `editor` (default) | The window |
 //!
+//! The `serde` feature stands apart from those. It makes [`Graph`], [`Value`], [`Grid`] and the settings serializable.
+//!
 //! A game that exports no shader builds sooner with `--cfg noiseloom_sampling_only` among its `rustflags`. That leaves out
 //! `Graph::export` and naga, unless the `gpu` feature needs them.
 #![forbid(unsafe_code)]
@@ -47,15 +49,12 @@
 )]
 
 // Top down: a module uses only those in the paragraphs below its own.
-#[cfg(all(test, feature = "editor"))]
-extern crate self as noiseloom;
-#[cfg(all(test, feature = "editor"))]
-#[path = "../tests/inside/mod.rs"]
-mod suite;
-
 #[cfg(feature = "editor")]
 #[doc(hidden)]
 pub mod bench;
+#[cfg(feature = "gpu")]
+#[doc(hidden)]
+pub mod testing;
 
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
 mod cli;
@@ -73,21 +72,19 @@ mod bake;
 mod gpu;
 
 mod check;
-mod sample;
 #[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
 mod shader;
+
+mod sampler;
 
 mod compile;
 mod file;
 
-mod cpu;
 mod graph;
+mod program;
 
-mod nodes;
+pub mod nodes;
 
-mod ir;
-
-mod arrays;
 mod choice;
 mod color;
 mod diagnostic;
@@ -96,7 +93,6 @@ mod image;
 mod limits;
 mod replace;
 mod slab;
-mod sorting;
 mod spelling;
 mod value;
 
@@ -106,12 +102,12 @@ pub use check::{OutputReport, Report};
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
 #[doc(hidden)]
 pub use cli::main as run_program;
-pub use cpu::{Grid, Sample, Sampler};
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use error::Error;
-pub use graph::Graph;
+pub use graph::{Graph, NodeInfo, ParamInfo};
 pub use image::Pixels;
-pub use ir::cost::Cost;
+pub use noiseloom_ir::passes::cost::Cost;
+pub use sampler::{Grid, Sample, Sampler};
 #[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
 pub use shader::Target;
 pub use value::{Type, Value};

@@ -1,5 +1,7 @@
 //! Every limit on a graph or a bake. `docs/limits.md` lists them for users.
 
+pub use noiseloom_ir::limits::{COORDINATE, TEXEL};
+
 pub const FILE_BYTES: usize = 16 << 20;
 /// Brackets inside brackets in a file, and groups inside groups.
 pub const NESTING: usize = 64;
@@ -21,8 +23,6 @@ pub const CONTROL_POINTS: usize = 256;
 pub const TEXTURE_SIDE: u32 = 8_192;
 /// Different images in one program. Every GPU can bind this many.
 pub const TEXTURES: usize = 16;
-/// The numbers in an image saturate here, which leaves room to filter them unguarded.
-pub const TEXEL: f32 = 1e9;
 pub const PATH_BYTES: usize = 4_096;
 pub const EXPRESSION_BYTES: usize = 1_000;
 /// Bounds how deep the parser recurses.
@@ -35,8 +35,3 @@ pub const IMAGE_SIDE: u32 = 65_536;
 pub const ANIMATION_SIDE: u32 = 4_096;
 #[cfg(feature = "bake")]
 pub const SUPERSAMPLES: u32 = 16;
-
-/// Arithmetic saturates here, so that the product of any two values is still finite.
-pub const MAGNITUDE: f32 = 1e18;
-/// A sample's position, time and pixel size saturate here, which leaves room to scale them unguarded.
-pub const COORDINATE: f32 = 1e12;

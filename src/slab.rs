@@ -1,6 +1,6 @@
 //! The unit of work that both engines fill.
 
-use crate::limits::COORDINATE;
+pub use noiseloom_cpu::finite;
 
 /// A sample for every x in every row y, at one z. Both engines get these same numbers, worked out in `f64`.
 #[cfg(feature = "bake")]
@@ -11,18 +11,6 @@ pub struct Slab<'a> {
     pub z: f32,
     pub time: f32,
     pub pixel: f32,
-}
-
-/// NaN becomes 0, and the rest stays within the range that the IR is guarded for.
-#[inline(always)]
-pub fn finite(number: f32) -> f32 {
-    if number.is_nan() { 0.0 } else { number.clamp(-COORDINATE, COORDINATE) }
-}
-
-/// Takes whole tiles off a coordinate, as a shader's entry does.
-#[inline(always)]
-pub fn within_tile(coordinate: f32, side: f32) -> f32 {
-    coordinate - side * (coordinate / side).floor()
 }
 
 /// Takes whole loops off a time while it is still precise.

@@ -2,10 +2,13 @@
 
 use std::fmt;
 
+use noiseloom_ir::srgb;
+
 use crate::color;
 
 /// What a wire carries. Any type converts to any other, and keeps its look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Type {
     /// One number.
@@ -33,6 +36,7 @@ impl Type {
 ///
 /// It displays as it is written in a graph file.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Value {
     /// A number.
@@ -64,7 +68,7 @@ impl Value {
             }
             Self::Color(bytes) => {
                 let [red, green, blue, alpha] = bytes.map(|byte| f64::from(byte) / 255.0);
-                let [red, green, blue] = [red, green, blue].map(color::srgb_to_linear);
+                let [red, green, blue] = [red, green, blue].map(srgb::srgb_to_linear);
                 (Type::Color, [red, green, blue, alpha])
             }
             other => (Type::Float, [other.number(), other.number(), other.number(), 1.0]),

@@ -1,8 +1,8 @@
 //! Generated shaders, beside one written by hand and beside each other.
 
 use noiseloom::{Graph, Target};
+use test_support::draw::Drawing;
 
-use crate::draw::Drawing;
 use crate::{fractal, race, table};
 
 fn drawing<'a>(device: &'a (wgpu::Device, wgpu::Queue), functions: &str, uniform: &[f32]) -> Drawing<'a> {

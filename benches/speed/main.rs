@@ -6,8 +6,6 @@ mod bake;
 mod calculus;
 mod compile;
 mod cpu;
-#[path = "../../tests/inside/support/draw.rs"]
-mod draw;
 mod editor;
 mod gpu;
 #[cfg(target_arch = "x86_64")]

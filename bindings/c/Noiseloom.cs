@@ -15,6 +15,14 @@ namespace Noiseloom
         internal NoiseloomException(Status status, string message) : base(message) { Status = status; }
     }
 
+    /// <summary>A named control of a graph. Min and Max are the ends of its slider. A colour's Value is sRGB and alpha, in 0..1.</summary>
+    public struct ParamInfo
+    {
+        public string Name, Note;
+        public double[] Value;
+        public double Min, Max;
+    }
+
     public sealed class Graph : SafeHandle
     {
         Graph() : base(IntPtr.Zero, true) { }
@@ -47,12 +55,26 @@ namespace Noiseloom
         public Sampler GradientSampler(string output = null) =>
             Native.Made(Native.noiseloom_graph_gradient_sampler(this, Native.Text(output), out Sampler made), made);
 
-        public string Export(string target, string prefix, bool gradients = false)
+        public string Export(string target, string prefix, bool gradients = false) =>
+            Native.ReadText((byte[] buffer, UIntPtr capacity, out UIntPtr needed) =>
+                Native.noiseloom_graph_export(this, Native.Text(target), Native.Text(prefix), gradients, buffer, capacity, out needed));
+
+        public ParamInfo[] Params()
         {
-            Native.Check(Native.noiseloom_graph_export(this, Native.Text(target), Native.Text(prefix), gradients, null, UIntPtr.Zero, out UIntPtr needed));
-            var bytes = new byte[(int)needed];
-            Native.Check(Native.noiseloom_graph_export(this, Native.Text(target), Native.Text(prefix), gradients, bytes, needed, out needed));
-            return Encoding.UTF8.GetString(bytes, 0, bytes.Length - 1);
+            var all = new ParamInfo[(int)Native.noiseloom_graph_param_count(this)];
+            for (int at = 0; at < all.Length; at++)
+            {
+                var index = (UIntPtr)at;
+                all[at].Name = Native.ReadText((byte[] buffer, UIntPtr capacity, out UIntPtr needed) =>
+                    Native.noiseloom_graph_param_name(this, index, buffer, capacity, out needed));
+                all[at].Note = Native.ReadText((byte[] buffer, UIntPtr capacity, out UIntPtr needed) =>
+                    Native.noiseloom_graph_param_note(this, index, buffer, capacity, out needed));
+                all[at].Value = new double[4];
+                Native.Check(Native.noiseloom_graph_param_value(this, index, all[at].Value, out UIntPtr count));
+                Array.Resize(ref all[at].Value, (int)count);
+                Native.Check(Native.noiseloom_graph_param_range(this, index, out all[at].Min, out all[at].Max));
+            }
+            return all;
         }
     }
 
@@ -109,6 +131,17 @@ namespace Noiseloom
             return numbers;
         }
 
+        internal delegate Status TextCall(byte[] buffer, UIntPtr capacity, out UIntPtr needed);
+
+        // The first call measures the text, and the second copies it.
+        internal static string ReadText(TextCall call)
+        {
+            Check(call(null, UIntPtr.Zero, out UIntPtr needed));
+            var bytes = new byte[(int)needed];
+            Check(call(bytes, needed, out needed));
+            return Encoding.UTF8.GetString(bytes, 0, bytes.Length - 1);
+        }
+
         internal static void Check(Status status)
         {
             if (status == Status.Ok) return;
@@ -132,6 +165,11 @@ namespace Noiseloom
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_param(Graph graph, byte[] name, double[] values, UIntPtr count);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_color(Graph graph, byte[] name, byte[] hex);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_image(Graph graph, byte[] path, uint width, uint height, UIntPtr channels, byte[] pixels, UIntPtr length);
+        [DllImport(Library)] internal static extern UIntPtr noiseloom_graph_param_count(Graph graph);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_param_name(Graph graph, UIntPtr index, [Out] byte[] buffer, UIntPtr capacity, out UIntPtr needed);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_param_note(Graph graph, UIntPtr index, [Out] byte[] buffer, UIntPtr capacity, out UIntPtr needed);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_param_value(Graph graph, UIntPtr index, [Out] double[] values, out UIntPtr count);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_param_range(Graph graph, UIntPtr index, out double min, out double max);
         [DllImport(Library)] internal static extern Status noiseloom_graph_export(Graph graph, byte[] target, byte[] prefix, [MarshalAs(UnmanagedType.I1)] bool gradients, [Out] byte[] buffer, UIntPtr capacity, out UIntPtr needed);
         [DllImport(Library)] internal static extern Status noiseloom_graph_sampler(Graph graph, byte[] output, out Sampler made);
         [DllImport(Library)] internal static extern Status noiseloom_graph_gradient_sampler(Graph graph, byte[] output, out Sampler made);

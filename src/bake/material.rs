@@ -1,7 +1,7 @@
 //! Each engine's set of maps, as more nodes on a copy of the graph.
 
 use super::{BakeSettings, Material};
-use crate::compile::Flat;
+use crate::compile::FlatGraph;
 use crate::graph::{Map, Node};
 use crate::nodes::{Kind, roles};
 use crate::{Error, Graph};
@@ -15,16 +15,16 @@ enum Channel {
 }
 
 #[derive(Clone, Copy)]
-enum Content {
+enum MapContent {
     Whole(Map),
     Packed(&'static [Channel]),
 }
 
 /// The end of each file's name, and what it holds.
-fn files(material: Material) -> Vec<(&'static str, Content)> {
+fn files(material: Material) -> Vec<(&'static str, MapContent)> {
     use Channel::{Of, Smoothness, Zero};
-    use Content::{Packed, Whole};
     use Map::{Color, Emission, Height, Metallic, Normal, Occlusion, Roughness};
+    use MapContent::{Packed, Whole};
     let orm = Packed(&[Of(Occlusion), Of(Roughness), Of(Metallic)]);
     let (names, own) = match material {
         Material::Gltf => (["baseColor", "normal", "height", "emissive"], vec![("orm", orm)]),
@@ -49,15 +49,15 @@ fn files(material: Material) -> Vec<(&'static str, Content)> {
     names.into_iter().zip([Color, Normal, Height, Emission].map(Whole)).chain(own).collect()
 }
 
-struct Builder<'a> {
+struct MapBuilder<'a> {
     original: &'a Graph,
-    flat: Flat<'a>,
+    flat: FlatGraph<'a>,
     graph: Graph,
     /// The heights that are stored as 0 and 1.
     range: Option<[f64; 2]>,
 }
 
-impl Builder<'_> {
+impl MapBuilder<'_> {
     /// The wire for a map. Data that is wired as a colour is turned into data, so that it is not stored as light.
     fn wire(&mut self, map: Map) -> Result<Option<String>, Error> {
         let Some(from) = self.original.wire_for(map) else { return Ok(None) };
@@ -156,18 +156,22 @@ impl Builder<'_> {
 
 /// The graph, with an output for each of the engine's files that it has anything for.
 pub fn with_maps(original: &Graph, material: Material, settings: &BakeSettings) -> Result<Graph, Error> {
-    let mut builder =
-        Builder { original, flat: Flat::new(original)?, graph: original.clone(), range: settings.range };
+    let mut builder = MapBuilder {
+        original,
+        flat: FlatGraph::new(original)?,
+        graph: original.clone(),
+        range: settings.range,
+    };
     builder.graph.root.outputs.clear();
     for (name, content) in files(material) {
         let wire = match content {
-            Content::Whole(Map::Normal) => builder.normals(material == Material::Unreal)?,
-            Content::Whole(map) => builder.wire(map)?,
+            MapContent::Whole(Map::Normal) => builder.normals(material == Material::Unreal)?,
+            MapContent::Whole(map) => builder.wire(map)?,
             // Compression would take three channels for a normal, and drop the last.
-            Content::Packed(channels @ [_, _, _]) if settings.compress.is_none() => {
+            MapContent::Packed(channels @ [_, _, _]) if settings.compress.is_none() => {
                 builder.pack(channels, "vector")?
             }
-            Content::Packed(channels) => builder.pack(channels, "packed")?,
+            MapContent::Packed(channels) => builder.pack(channels, "packed")?,
         };
         wire.map(|from| builder.graph.set_output(name, &from).map(drop)).transpose()?;
     }

@@ -3,43 +3,34 @@
 //! A [`plan`] settles everything that can be refused before any work. Then one thread samples and packs
 //! strips while another compresses and writes them, so memory stays flat however large the image is.
 
-mod average;
-mod blocks;
-mod clipping;
-mod containers;
-mod engine;
 mod file_names;
-mod flush;
-mod format;
+mod formats;
 mod material;
-mod mips;
-mod output;
-mod palette;
+mod pipeline;
 mod plan;
 #[cfg(feature = "cli")]
 mod preset;
 mod settings;
-mod strips;
-mod texels;
-mod writers;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-#[cfg(feature = "cli")]
-pub(crate) use preset::Preset;
-#[cfg(all(feature = "cli", not(target_family = "wasm")))]
-pub(crate) use settings::flags;
-pub use settings::{Backend, BakeSettings, Compression, Material};
-#[cfg(feature = "cli")]
-pub(crate) use texels::to_bytes;
-#[cfg(feature = "editor")]
-pub(crate) use {average::Averaging, format::EXTENSIONS};
-
-use self::engine::{Device, Engine};
-use self::plan::Plan;
-use crate::compile::{Flat, Numbers};
+use self::formats::format;
+use self::pipeline::engine::{ChosenDevice, Engine};
+use self::pipeline::output;
+use self::plan::BakePlan;
+use crate::compile::{FlatGraph, NumberMode};
 use crate::{Diagnostic, Error, Graph};
+
+#[cfg(feature = "cli")]
+pub(crate) use self::formats::texels::to_bytes;
+#[cfg(feature = "cli")]
+pub(crate) use self::preset::Preset;
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
+pub(crate) use self::settings::flags;
+pub use self::settings::{Backend, BakeSettings, Compression, Material};
+#[cfg(feature = "editor")]
+pub(crate) use {self::formats::format::EXTENSIONS, self::pipeline::average::Averaging};
 
 /// What a bake did.
 #[derive(Clone, Debug, Default)]
@@ -106,7 +97,7 @@ impl Graph {
     }
 
     /// Gives the content of each file, and writes none.
-    #[cfg(all(feature = "editor", any(target_family = "wasm", test)))]
+    #[cfg(feature = "editor")]
     pub(crate) fn bake_in_memory(
         &self,
         name: &Path,
@@ -122,19 +113,19 @@ impl Graph {
         settings: &BakeSettings,
         allow: impl FnOnce(&[&Path]) -> Result<(), Error>,
         mut progress: impl FnMut(f64) -> ControlFlow<()>,
-        write: fn(&mut Engine, &Plan, &plan::File, output::Progress) -> Result<T, Error>,
+        write: fn(&mut Engine, &BakePlan, &plan::File, output::Progress) -> Result<T, Error>,
     ) -> Result<(Baked, Vec<T>), Error> {
         plan::check_numbers(settings)?;
         let mut adapted =
             settings.material.map(|material| material::with_maps(self, material, settings)).transpose()?;
         let [across, down] = settings.spans();
         format::require(!settings.fit_tile || self.tile, || {
-            "--fit-tile needs a graph that tiles; add --tile".to_owned()
+            "`fit_tile` needs a graph that tiles; turn on `tile`".to_owned()
         })?;
         if settings.fit_tile {
             adapted.get_or_insert_with(|| self.clone()).set_tile_height(down / across)?;
         }
-        let mut flat = Flat::new(adapted.as_ref().unwrap_or(self))?;
+        let mut flat = FlatGraph::new(adapted.as_ref().unwrap_or(self))?;
         (flat.is_cube, flat.samples_per_pixel) = (settings.cube, settings.samples);
         let is_several = settings.all_outputs || settings.material.is_some();
         let outputs = match &settings.node {
@@ -151,10 +142,10 @@ impl Graph {
         }
         let mut work = Vec::new();
         for (output, path) in outputs.iter().zip(file_names::for_outputs(path, &outputs, is_several)) {
-            let program = flat.compile(std::slice::from_ref(output), Numbers::Folded)?;
+            let program = flat.compile(std::slice::from_ref(output), NumberMode::Folded)?;
             let mut traits = flat.traits(output);
             traits.is_normal |= settings.material.is_some() && output.0.eq_ignore_ascii_case("normal");
-            let plan = Plan::new(flat.graph, &traits, &program, settings, &path)?;
+            let plan = BakePlan::new(flat.graph, &traits, &program, settings, &path)?;
             plan.files.iter().try_for_each(|file| self.spare_source(&file.path))?;
             baked.warn(flat.review(std::slice::from_ref(output), &program)?.iter().chain(&plan.warnings));
             if plan.anchor.is_some() {
@@ -162,12 +153,12 @@ impl Graph {
             }
             let is_converted = plan.texels.carries != program.entries[0].carries;
             let converted = is_converted.then(|| {
-                flat.compile_as(std::slice::from_ref(output), Numbers::Folded, Some(plan.texels.carries))
+                flat.compile_as(std::slice::from_ref(output), NumberMode::Folded, Some(plan.texels.carries))
             });
             work.push((converted.transpose()?.unwrap_or(program), plan));
         }
         allow(&work.iter().flat_map(|(_, plan)| &plan.files).map(|file| &*file.path).collect::<Vec<_>>())?;
-        let device = Device::find(settings.backend)?;
+        let device = ChosenDevice::find(settings.backend)?;
         let count: usize = work.iter().map(|(_, plan)| plan.files.len()).sum();
         let mut finished = Vec::new();
         for (program, plan) in &work {

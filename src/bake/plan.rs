@@ -2,23 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
-use super::average::Averaging;
-use super::format::{self, Format, format_of, number_for, require};
-use super::texels::{Number, Texels};
+use super::formats::format::{self, Format, format_of, number_for, require};
+use super::formats::texels::{NumberFormat, TexelFormat};
+use super::pipeline::average::Averaging;
 use super::{BakeSettings, Compression, file_names};
 use crate::graph::Map;
-use crate::ir::Program;
 use crate::limits::{ANIMATION_SIDE, IMAGE_SIDE, SUPERSAMPLES};
 use crate::nodes::Traits;
+use crate::program::Program;
+use crate::sampler::check_tolerance;
 use crate::slab::reduce_time;
-use crate::{Diagnostic, Error, Graph, Type, cpu};
+use crate::{Diagnostic, Error, Graph, Type};
 
 /// This many steps from 0, 32 bits misplace a sample by 1/256 of a step.
 const FARTHEST_STEPS: f64 = 65_536.0;
 
 /// One frame or slice.
 #[derive(Clone, Copy)]
-pub struct Layer {
+pub struct ImageLayer {
     pub z: f64,
     pub time: f32,
 }
@@ -33,12 +34,12 @@ pub struct File {
     pub is_stack: bool,
 }
 
-pub struct Plan<'a> {
+pub struct BakePlan<'a> {
     pub settings: &'a BakeSettings,
     pub format: Format,
     pub is_color: bool,
     /// Its `carries` is the type to sample. That is not `Color` where the engine can encode to sRGB itself.
-    pub texels: Texels,
+    pub texels: TexelFormat,
     pub averaging: Averaging,
     /// Whether the setting `range` is for this output, and that range if it is given.
     pub takes_range: bool,
@@ -49,9 +50,9 @@ pub struct Plan<'a> {
     pub steps: [f64; 2],
     /// Where 32 bits would show: a point nearby, which positions are then measured from.
     pub anchor: Option<[f64; 3]>,
-    pub layers: Vec<Layer>,
+    pub layers: Vec<ImageLayer>,
     pub frame_seconds: f64,
-    /// See [`crate::ir::Entry::tile`].
+    /// See [`crate::program::Entry::tile`].
     pub tile: Option<[f64; 3]>,
     /// Along each axis, whether the two ends of a frame or a volume meet.
     pub wraps: [bool; 3],
@@ -65,9 +66,9 @@ pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
         ("the width", Some(settings.size[0]), IMAGE_SIDE),
         ("the height", Some(settings.size[1]), IMAGE_SIDE),
         ("the number of slices", settings.slices, IMAGE_SIDE),
-        ("--frames", settings.frames, IMAGE_SIDE),
-        ("--columns", settings.columns, IMAGE_SIDE),
-        ("--samples", Some(settings.samples), SUPERSAMPLES),
+        ("`frames`", settings.frames, IMAGE_SIDE),
+        ("`columns`", settings.columns, IMAGE_SIDE),
+        ("`samples`", Some(settings.samples), SUPERSAMPLES),
     ];
     for (what, count, limit) in counts {
         let count = count.unwrap_or(1);
@@ -79,43 +80,43 @@ pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
         (x + y + width + height).is_finite() && width != 0.0 && height != 0.0
     };
     require(settings.region.is_none_or(is_region), || {
-        "--region must be finite, with a width and a height other than 0".to_owned()
+        "`region` must be finite, with a width and a height other than 0".to_owned()
     })?;
     require(settings.region_z.is_none_or(|[z, depth]| (z + depth).is_finite() && depth != 0.0), || {
-        "--region must be finite, with a depth other than 0".to_owned()
+        "`region` must be finite, with a depth other than 0".to_owned()
     })?;
     require(settings.region_z.is_none() || settings.slices.is_some(), || {
-        "a region with z and a depth needs a volume; for one slice, use --size WxHx1".to_owned()
+        "a region with z and a depth needs a volume; for one slice, use `slices: 1`".to_owned()
     })?;
     require(!settings.cube || (settings.size[0] == settings.size[1] && settings.slices.is_none()), || {
-        "a face of --cube is square; give --size one number".to_owned()
+        "a face of `cube` is square; give `size` one number".to_owned()
     })?;
     require(!settings.cube || settings.region.is_none(), || {
-        "--cube samples every direction, so it takes no --region".to_owned()
+        "`cube` samples every direction, so it takes no `region`".to_owned()
     })?;
     require(settings.range.is_none_or(|[low, high]| (high - low).is_finite() && low < high), || {
-        "--range must be finite, and run from low to high".to_owned()
+        "`range` must be finite, and run from low to high".to_owned()
     })?;
     require(settings.range.is_none() || !settings.all_outputs, || {
-        "--range is for one output, and not for --all-outputs".to_owned()
+        "`range` is for one output, and not for `all_outputs`".to_owned()
     })?;
-    cpu::check_tolerance(settings.tolerance)?;
-    require(settings.time.is_finite(), || "--time must be finite".to_owned())?;
+    check_tolerance(settings.tolerance)?;
+    require(settings.time.is_finite(), || "`time` must be finite".to_owned())?;
     require(settings.duration > 0.0 && settings.duration.is_finite(), || {
-        "--duration must be positive and finite".to_owned()
+        "`duration` must be positive and finite".to_owned()
     })?;
-    require(matches!(settings.depth, None | Some(8 | 16)), || "--depth is 8 or 16".to_owned())
+    require(matches!(settings.depth, None | Some(8 | 16)), || "`depth` must be 8 or 16".to_owned())
 }
 
 fn is_opaque(program: &Program) -> Result<bool, Error> {
     if program.entries[0].carries.channels() < 4 {
         return Ok(true);
     }
-    let function = cpu::unroll(program, 0)?;
+    let function = program.unrolled(0)?;
     Ok(function.number(function.results[3]) == Some(1.0))
 }
 
-impl<'a> Plan<'a> {
+impl<'a> BakePlan<'a> {
     pub fn new(
         graph: &Graph,
         traits: &Traits,
@@ -132,7 +133,7 @@ impl<'a> Plan<'a> {
             None => carries != Type::Color && !settings.all_outputs,
         };
         require(takes_range || settings.range.is_none() || settings.material.is_some(), || {
-            "--range is for data, and this output is a Color".to_owned()
+            "`range` is for data, and this output is a Color".to_owned()
         })?;
         let compression = format::compression_for(settings, carries, is_opaque)?;
         let stored = match (format, carries) {
@@ -141,7 +142,7 @@ impl<'a> Plan<'a> {
             (Format::Png | Format::Apng, Type::Color) if is_opaque => 3,
             _ => carries.channels(),
         };
-        let mut texels = Texels {
+        let mut texels = TexelFormat {
             carries,
             stored,
             number: number_for(settings, (extension, format), carries)?,
@@ -150,7 +151,10 @@ impl<'a> Plan<'a> {
             is_blue_first: settings.legacy_dds && compression.is_none(),
         };
         let is_averaged = settings.mips || settings.samples > 1;
-        if carries == Type::Color && !is_averaged && !matches!(texels.number, Number::Half | Number::Single) {
+        if carries == Type::Color
+            && !is_averaged
+            && !matches!(texels.number, NumberFormat::Half | NumberFormat::Single)
+        {
             // A ramp's own conversion to linear light then cancels, and neither is computed.
             texels.carries = if stored == 3 { Type::Vector } else { Type::Packed };
         }
@@ -177,7 +181,7 @@ impl<'a> Plan<'a> {
             .iter()
             .any(|(at, step)| at.abs() > step.abs() * FARTHEST_STEPS);
         let anchor = (is_far && tile_in_use.is_none()).then_some([x, y, z]);
-        let layer = |frame: u32, slice: u32| Layer {
+        let layer = |frame: u32, slice: u32| ImageLayer {
             z: if settings.cube { slice.into() } else { z + (f64::from(slice) + inset) * slice_step },
             time: reduce_time(settings.time + f64::from(frame) * frame_seconds, graph.loop_seconds),
         };
@@ -229,8 +233,8 @@ impl<'a> Plan<'a> {
         }
         plan.warnings.extend(plan.stretch().filter(|_| traits.needs_square_pixels).map(|stretch| {
             let help = match tile.is_some() && settings.region.is_none() {
-                true => "`--fit-tile` gives the tile the image's shape, and `tile_height` does so in the graph",
-                false => "give --region the same shape as --size",
+                true => "`fit_tile` gives the tile the image's shape, and `tile_height` does so in the graph",
+                false => "give `region` the same shape as `size`",
             };
             let message = format!("each pixel is {stretch:.2} times as tall as it is wide, so normals, slopes and line widths are wrong along y");
             Diagnostic::warning(message).with_help(help)

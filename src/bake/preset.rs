@@ -75,8 +75,8 @@ impl Preset {
             return Err(format!("its file {:?} would lie outside the chosen folder", shorten(&file)));
         }
         let settings = settings_of(&spelt)?;
-        super::format::format_of(Path::new(&file)).map_err(|error| error.to_string())?;
-        super::plan::check_numbers(&settings).map_err(|error| error.to_string())?;
+        crate::bake::formats::format::format_of(Path::new(&file)).map_err(|error| error.to_string())?;
+        crate::bake::plan::check_numbers(&settings).map_err(|error| error.to_string())?;
         Ok(Self { file, settings })
     }
 

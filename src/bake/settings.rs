@@ -5,7 +5,7 @@ use crate::choice::named;
 /// The engine that takes the samples. Both give the same picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Backend {
     /// A hardware GPU if there is one, and otherwise the CPU.
@@ -20,7 +20,7 @@ pub enum Backend {
 /// Block compression, for DDS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Compression {
     /// BC4 for a Float, BC5 for a Vector, and BC7 for the rest. With the older header, BC1 or BC3.
@@ -40,7 +40,7 @@ pub enum Compression {
 /// A program whose set of maps to write, each with its name, its packing and its direction of green.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Material {
     /// glTF, three.js and Bevy: occlusion, roughness and metallic in one map.
@@ -64,7 +64,7 @@ named!(Material "material" { Gltf "gltf", Godot "godot", Unity "unity", UnityHdr
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
 #[cfg_attr(
-    feature = "cli",
+    feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
     serde(default, deny_unknown_fields)
 )]

@@ -41,23 +41,23 @@ pub struct Arguments {
     /// The graph to open in the editor
     pub graph: Option<PathBuf>,
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<CliCommand>,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum CliCommand {
     /// Bake a graph to an image, a volume or an animation
     #[command(after_help = BAKE_EXAMPLES)]
-    Bake(Box<Bake>),
+    Bake(Box<BakeArguments>),
     /// Export a graph as a shader
     #[command(after_help = "Example:\n  noiseloom export marble --target unity -o Marble.hlsl")]
-    Export(Export),
+    Export(ExportArguments),
     /// Draw a graph as a lit material or terrain, as the editor's Lit view does
     #[command(after_help = RENDER_EXAMPLES)]
-    Render(Box<Render>),
+    Render(Box<RenderArguments>),
     /// Report errors, warnings, ranges and cost; needs no GPU
     #[command(after_help = "Example:\n  noiseloom check --tile graphs/*.ron")]
-    Check(Check),
+    Check(CheckArguments),
     /// List the kinds of node, or describe one
     Nodes {
         /// A kind, such as Perlin
@@ -104,7 +104,7 @@ pub struct Overrides {
 }
 
 #[derive(Args)]
-pub struct Bake {
+pub struct BakeArguments {
     /// A path, `-` for standard input, or an example's name
     pub graph: PathBuf,
     /// The file: .png .exr .r16 .raw .r32 .npy .dds .ktx2 .apng or .gif; ### in its name numbers frames
@@ -132,7 +132,7 @@ pub struct Bake {
 }
 
 #[derive(Args)]
-pub struct Export {
+pub struct ExportArguments {
     /// A path, `-` for standard input, or an example's name
     pub graph: PathBuf,
     /// The file to write, instead of standard output
@@ -156,7 +156,7 @@ pub struct Export {
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
-pub struct Render {
+pub struct RenderArguments {
     /// A path, `-` for standard input, or an example's name
     pub graph: PathBuf,
     /// The PNG file to write
@@ -218,7 +218,7 @@ pub enum ReportFormat {
 }
 
 #[derive(Args)]
-pub struct Check {
+pub struct CheckArguments {
     /// Paths, `-` for standard input, or examples' names
     #[arg(required = true, value_name = "GRAPH")]
     pub graphs: Vec<PathBuf>,

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::arguments::Bake;
-use super::{input, progress, report, say};
+use super::arguments::BakeArguments;
+use super::terminal::{report, say};
+use super::{flag_names, input, progress};
 use crate::bake::Preset;
 use crate::image::{Stamp, stamp};
 use crate::{Backend, BakeSettings, Error, Graph};
@@ -19,7 +20,7 @@ const MOMENT: Duration = Duration::from_millis(200);
 /// Whether a flag was typed, by its field's name.
 type IsGiven<'a> = &'a dyn Fn(&str) -> bool;
 
-pub fn run(arguments: &Bake, is_given: IsGiven) -> Result<(), Error> {
+pub fn run(arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
     if arguments.watch && !arguments.graph.is_file() {
         return Err(Error::Unsupported(format!(
             "--watch needs a graph file, and {} is none",
@@ -62,7 +63,7 @@ fn stamped_images(graph: &Result<Graph, Error>) -> Vec<(PathBuf, Stamp)> {
 /// The file, the settings, and the folder that a preset must stay in.
 fn resolve(
     graph: &Graph,
-    arguments: &Bake,
+    arguments: &BakeArguments,
     is_given: IsGiven,
 ) -> Result<(PathBuf, BakeSettings, Option<PathBuf>), Error> {
     let (size, slices) = (arguments.size.plane, arguments.size.slices);
@@ -93,7 +94,7 @@ fn resolve(
     Ok((folder.join(&preset.file), settings, Some(folder.to_owned())))
 }
 
-fn bake(graph: &Graph, arguments: &Bake, is_given: IsGiven) -> Result<(), Error> {
+fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
     let (file, settings, folder) = resolve(graph, arguments, is_given)?;
     let BakeSettings { size, slices, frames, .. } = settings;
     let allow = |files: &[&Path]| folder.map_or(Ok(()), |folder| Preset::confine(&folder, files));
@@ -114,8 +115,12 @@ fn bake(graph: &Graph, arguments: &Bake, is_given: IsGiven) -> Result<(), Error>
             }
         })
     });
-    let (baked, seconds) = (baked?, start.elapsed().as_secs_f64());
-    baked.warnings.iter().for_each(|warning| say(format_args!("{warning}\n")));
+    let (baked, seconds) = (baked.map_err(flag_names::in_error)?, start.elapsed().as_secs_f64());
+    baked
+        .warnings
+        .into_iter()
+        .map(flag_names::in_warning)
+        .for_each(|warning| say(format_args!("{warning}\n")));
     let names: Vec<String> = baked.files.iter().map(|file| file.display().to_string()).collect();
     let written = match &names[..] {
         [first, _, _, _, .., last] => format!("{} files, {first} to {last}", names.len()),

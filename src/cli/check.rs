@@ -4,29 +4,37 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::arguments::{Check, Region, ReportFormat};
-use super::{input, print, say};
+use super::arguments::{CheckArguments, Region, ReportFormat};
+use super::input;
+use super::terminal::{print, say};
 use crate::value::describe_range;
-use crate::{Diagnostic, Error, Graph, OutputReport, Report, Severity};
+use crate::{Diagnostic, Error, Graph, OutputReport, ParamInfo, Report, Severity, Value};
 
 struct Finding<'a> {
     file: &'a Path,
     is_valid: bool,
     diagnostics: Vec<Diagnostic>,
     outputs: Vec<OutputReport>,
+    params: Vec<ParamInfo>,
 }
 
 /// Gives whether every graph is valid.
-pub fn run(arguments: &Check) -> Result<bool, Error> {
+pub fn run(arguments: &CheckArguments) -> Result<bool, Error> {
     let findings = arguments.graphs.iter().map(|file| {
         let (name, file) = (file, input::title(file));
-        match input::load(name, &arguments.overrides).and_then(|graph| check(&graph, arguments.region)) {
-            Ok(report) => {
-                Finding { file, is_valid: true, diagnostics: report.warnings, outputs: report.outputs }
+        let checked = input::load(name, &arguments.overrides)
+            .and_then(|graph| Ok((check(&graph, arguments.region)?, graph.param_info().collect())));
+        match checked {
+            Ok((Report { warnings, outputs }, params)) => {
+                Finding { file, is_valid: true, diagnostics: warnings, outputs, params }
             }
-            Err(error) => {
-                Finding { file, is_valid: false, diagnostics: error.into_diagnostics(), outputs: Vec::new() }
-            }
+            Err(error) => Finding {
+                file,
+                is_valid: false,
+                diagnostics: error.into_diagnostics(),
+                outputs: Vec::new(),
+                params: Vec::new(),
+            },
         }
     });
     let findings: Vec<Finding> = findings.collect();
@@ -89,10 +97,26 @@ fn to_json(finding: &Finding) -> serde_json::Value {
             "operations": output.cost.operations,
         })
     });
+    let params = finding.params.iter().map(|param| {
+        let value = match &param.value {
+            Value::Tuple(parts) => json!(parts),
+            Value::Color(bytes) => json!(crate::color::format_hex(*bytes)),
+            number => json!(number.number()),
+        };
+        json!({
+            "name": param.name,
+            "type": format!("{:?}", param.value_type),
+            "value": value,
+            "min": param.min,
+            "max": param.max,
+            "note": param.note,
+        })
+    });
     json!({
         "file": finding.file.to_string_lossy(),
         "ok": finding.is_valid,
         "diagnostics": diagnostics.collect::<Vec<_>>(),
         "outputs": outputs.collect::<Vec<_>>(),
+        "params": params.collect::<Vec<_>>(),
     })
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::arguments::Overrides;
-use super::say;
+use super::terminal::say;
 use crate::file::{doubt, link, parse_constant};
 use crate::nodes::Form;
 use crate::value::quote;

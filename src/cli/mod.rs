@@ -2,21 +2,23 @@
 
 mod arguments;
 mod bake;
-pub(crate) mod catalogue;
+mod catalogue;
 mod check;
+mod flag_names;
 mod input;
 mod progress;
 mod render;
+mod terminal;
 
-use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches};
 
-use self::arguments::{Arguments, Command, Export};
+use self::arguments::{Arguments, CliCommand, ExportArguments};
+use self::terminal::{print, report, say};
 use crate::{Error, Graph, nodes, replace};
 
 /// Runs the program with the process's arguments.
@@ -30,27 +32,27 @@ pub fn main() -> ExitCode {
     };
     let outcome = match arguments.command {
         None => edit(arguments.graph.as_deref()),
-        Some(Command::Bake(bake)) => bake::run(&bake, &is_given),
-        Some(Command::Export(arguments)) => export(&arguments),
-        Some(Command::Render(flags)) => render::run(&flags),
-        Some(Command::Check(check)) => match check::run(&check) {
+        Some(CliCommand::Bake(bake)) => bake::run(&bake, &is_given),
+        Some(CliCommand::Export(arguments)) => export(&arguments),
+        Some(CliCommand::Render(flags)) => render::run(&flags),
+        Some(CliCommand::Check(check)) => match check::run(&check) {
             Ok(false) => return ExitCode::FAILURE,
             outcome => outcome.map(drop),
         },
-        Some(Command::Nodes { markdown: true, .. }) => print(&catalogue::reference()),
-        Some(Command::Nodes { kind: None, .. }) => print(&catalogue::list()),
-        Some(Command::Nodes { kind: Some(kind), .. }) => {
+        Some(CliCommand::Nodes { markdown: true, .. }) => print(&catalogue::reference()),
+        Some(CliCommand::Nodes { kind: None, .. }) => print(&catalogue::list()),
+        Some(CliCommand::Nodes { kind: Some(kind), .. }) => {
             nodes::find(&kind).map_err(Error::from).and_then(|kind| print(&catalogue::describe(kind)))
         }
-        Some(Command::Examples { name: None }) => print(&catalogue::examples()),
-        Some(Command::Examples { name: Some(name) }) => {
+        Some(CliCommand::Examples { name: None }) => print(&catalogue::examples()),
+        Some(CliCommand::Examples { name: Some(name) }) => {
             Graph::find_example(&name).map_err(Error::from).and_then(|(_, text)| print(text))
         }
-        Some(Command::Link { graph, site }) => {
+        Some(CliCommand::Link { graph, site }) => {
             let site = site.or_else(|| std::env::var("NOISELOOM_SITE").ok());
             input::read(&graph).and_then(|graph| print(&(graph.to_link(site.as_deref()) + "\n")))
         }
-        Some(Command::Completions { shell }) => {
+        Some(CliCommand::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "noiseloom", &mut script);
             print(&String::from_utf8_lossy(&script))
@@ -83,7 +85,7 @@ fn edit(_: Option<&Path>) -> Result<(), Error> {
     Err(Error::Unsupported("this build has no editor; see `noiseloom --help`".to_owned()))
 }
 
-fn export(arguments: &Export) -> Result<(), Error> {
+fn export(arguments: &ExportArguments) -> Result<(), Error> {
     let mut graph = input::load(&arguments.graph, &arguments.overrides)?;
     if let Some(output) = &arguments.output {
         graph.keep_output(output)?;
@@ -96,21 +98,4 @@ fn export(arguments: &Export) -> Result<(), Error> {
         Some(file) => graph.spare_source(file).and_then(|()| replace::write(file, text.as_bytes())),
         None => print(&text),
     }
-}
-
-fn print(text: &str) -> Result<(), Error> {
-    let mut stdout = io::stdout().lock();
-    stdout
-        .write_all(text.as_bytes())
-        .and_then(|()| stdout.flush())
-        .map_err(Error::io("write", Path::new("standard output")))
-}
-
-/// Unlike `eprintln`, it does not panic when nobody is listening.
-fn say(message: impl Display) {
-    let _ = writeln!(io::stderr(), "{message}");
-}
-
-fn report(error: Error) {
-    say(Error::Invalid(error.into_diagnostics()));
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::say;
+use super::terminal::say;
 
 /// Shorter work shows no bar.
 const MOMENT: Duration = Duration::from_millis(200);

@@ -2,10 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use super::arguments::Render;
-use super::{input, progress, say};
+use super::arguments::RenderArguments;
+use super::terminal::say;
+use super::{input, progress};
 use crate::gpu::Gpu;
-use crate::render::{Area, Material, Renderer, Stage};
+use crate::render::{Area, LitRenderer, MaterialSampler, Stage};
 use crate::{Error, replace};
 
 /// The depth and the samples of a larger picture would take over a gigabyte.
@@ -15,7 +16,7 @@ fn require(holds: bool, otherwise: &str) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::Unsupported(otherwise.to_owned())) }
 }
 
-fn stage(flags: &Render) -> Result<Stage, Error> {
+fn stage(flags: &RenderArguments) -> Result<Stage, Error> {
     let plain = Stage::default();
     let numbers = [flags.turn, flags.tilt, flags.water, Some(flags.relief), Some(flags.time)];
     let mut numbers = numbers.into_iter().flatten().chain(flags.sun.into_iter().flatten());
@@ -46,12 +47,18 @@ fn stage(flags: &Render) -> Result<Stage, Error> {
     })
 }
 
-fn draw(gpu: &Gpu, material: &Material, area: Area, stage: &Stage, size: [u32; 2]) -> Result<Vec<u8>, Error> {
-    let (mut renderer, go_on) = (Renderer::new(&gpu.device, &gpu.queue, gpu.is_software), async || Ok(()));
+fn draw(
+    gpu: &Gpu,
+    material: &MaterialSampler,
+    area: Area,
+    stage: &Stage,
+    size: [u32; 2],
+) -> Result<Vec<u8>, Error> {
+    let (mut renderer, go_on) = (LitRenderer::new(&gpu.device, &gpu.queue, gpu.is_software), async || Ok(()));
     let sample = |side| pollster::block_on(material.sample(area, side, &go_on));
     // The body may depend on the heights, and the maps' size depends on the body.
     let body = stage.body.map_or_else(|| sample(64).map(|maps| maps.body), Ok)?;
-    let maps = sample(Renderer::sharp_side(stage, body, size))?;
+    let maps = sample(LitRenderer::sharp_side(stage, body, size))?;
     let relief = maps.relief;
     renderer.set_maps(Some(maps));
     if let Some((window, side)) = renderer.wanted_inset(stage, size) {
@@ -68,7 +75,7 @@ fn draw(gpu: &Gpu, material: &Material, area: Area, stage: &Stage, size: [u32; 2
     }
 }
 
-pub fn run(flags: &Render) -> Result<(), Error> {
+pub fn run(flags: &RenderArguments) -> Result<(), Error> {
     let (stage, size, start) = (stage(flags)?, flags.size.plane, Instant::now());
     require(
         flags.file.extension().is_some_and(|it| it.eq_ignore_ascii_case("png")),
@@ -87,7 +94,7 @@ pub fn run(flags: &Render) -> Result<(), Error> {
     )?;
     let z = flags.region.and_then(|region| region.along_z).map_or(0.0, |[z, _]| z as f32);
     let area = Area { corner: [x, y], size: [width, height], z, time: flags.time };
-    let material = Material::new(&graph, |flat| flat.output(None).cloned())?;
+    let material = MaterialSampler::new(&graph, |flat| flat.output(None).cloned())?;
     let gpu = Gpu::new(wgpu::Backends::all(), false)
         .map_err(|error| Error::Gpu(error.to_string().replace(", or use `--backend cpu`", "")))?;
     let bytes = progress::shown("still sampling the maps", |_| draw(&gpu, &material, area, &stage, size))?;

@@ -3,8 +3,8 @@
 //! No rule can say where a graph has one: a clamp may never be reached, and an easing may round it off again. So short
 //! lines are halved again and again, toward the greater change of slope. What is left of that change is a crease.
 
-use super::{Flat, Numbers, Options, Source, plan, spread, survey};
-use crate::arrays::Each;
+use super::options::Options;
+use super::{FlatGraph, NumberMode, Source, plan, spread, survey};
 use crate::nodes::Traits;
 use crate::{Diagnostic, Error, Sampler, Type};
 
@@ -30,7 +30,7 @@ fn jump((_, first): &End, (_, second): &End) -> f32 {
     (first[0] - second[0]).hypot(first[1] - second[1])
 }
 
-impl Flat<'_> {
+impl FlatGraph<'_> {
     /// A warning for each node that needs a smooth input, and has one with creases or one that is far too steep.
     pub fn creases(&self, outputs: &[(String, Source)]) -> Vec<Diagnostic> {
         let survey = survey::survey(self, &plan::plan(self, outputs), outputs);
@@ -57,12 +57,12 @@ impl Flat<'_> {
             gradients: 1,
             convert: Some(Type::Float),
             is_cube: false,
-            ..self.options(Numbers::Folded)
+            ..self.options(NumberMode::Folded)
         };
         let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
         // The unit square, or a few of the input's cells where those are larger.
         let side = traits.detail.iter().fold(1.0, |side: f64, detail| side.max(4.0 * detail.size)) as f32;
-        let starts = (0..LINES).map(|index| spread::even_point(index).each(|along| along as f32 * side));
+        let starts = (0..LINES).map(|index| spread::even_point(index).map(|along| along as f32 * side));
         let starts: Vec<[f32; 3]> = starts.map(|[x, y]| [x, y, 0.0]).collect();
         let stops =
             starts.iter().map(|[x, y, _]| [x + 0.8 * LENGTH * side, y + 0.6 * LENGTH * side, 0.0]).collect();
@@ -71,13 +71,13 @@ impl Flat<'_> {
         let squares: f32 = lines.iter().map(|((_, [x, y]), _)| x * x + y * y).sum();
         for _ in 0..HALVINGS {
             let middles =
-                lines.iter().map(|(start, stop)| [0, 1, 2].each(|axis| start.0[axis].midpoint(stop.0[axis])));
+                lines.iter().map(|(start, stop)| [0, 1, 2].map(|axis| start.0[axis].midpoint(stop.0[axis])));
             for (middle, (start, stop)) in ends(&sampler, middles.collect())?.into_iter().zip(&mut lines) {
                 *(if jump(start, &middle) > jump(&middle, stop) { stop } else { start }) = middle;
             }
         }
         let mut jumps: Vec<f32> = lines.iter().map(|(start, stop)| jump(start, stop)).collect();
-        crate::sorting::sort_by(&mut jumps, |a, b| b.total_cmp(a));
+        jumps.sort_by(|a, b| b.total_cmp(a));
         let usual = (squares / LINES as f32).sqrt();
         Ok((jumps[FEWEST_CROSSINGS - 1] / usual.max(f32::MIN_POSITIVE), usual))
     }

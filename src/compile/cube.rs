@@ -1,8 +1,8 @@
 //! From a place on a face of a cube to a direction, as Vulkan and Direct3D orient the faces.
 
-use crate::arrays::Each;
-use crate::ir::Scalar;
-use crate::nodes::{Sample, Tangents};
+use noiseloom_ir::Scalar;
+
+use crate::nodes::{SamplePoint, Tangents};
 
 /// For +X, −X, +Y, −Y, +Z and −Z: the way to the face's middle, and the ways across it and down it.
 const FACES: [[[f32; 3]; 3]; 6] = [
@@ -15,23 +15,28 @@ const FACES: [[[f32; 3]; 3]; 6] = [
 ];
 
 /// `flat` has x and y in 0..1, and the face's number as its z.
-pub fn direction(flat: Sample) -> Sample {
+pub fn direction(flat: SamplePoint) -> SamplePoint {
     let [x, y, face] = flat.position;
-    let [middle, across, down] = [0, 1, 2].each(|way| {
-        [0, 1, 2].each(|axis| {
+    let [middle, across, down] = [0, 1, 2].map(|way| {
+        [0, 1, 2].map(|axis| {
             let parts = (0_u8..).zip(FACES).map(|(number, ways)| (f32::from(number) - 0.5, ways[way][axis]));
             parts.fold(Scalar::from(0.0), |before, (start, part)| face.if_less(start, before, part))
         })
     });
-    let [u, v] = [x, y].each(|place| place * 2.0 - 1.0);
-    let point = [0, 1, 2].each(|axis| middle[axis] + across[axis] * u + down[axis] * v);
+    let [u, v] = [x, y].map(|place| place * 2.0 - 1.0);
+    let point = [0, 1, 2].map(|axis| middle[axis] + across[axis] * u + down[axis] * v);
     // Taken from the point, so that two faces round it alike along their edge.
     let distance = Scalar::length(&point);
-    let (position, step) = (point.each(|part| part / distance), flat.footprint[0][0] * 2.0 / distance);
-    let [across, down] = [across, down].each(|way| {
+    let (position, step) = (point.map(|part| part / distance), flat.footprint[0][0] * 2.0 / distance);
+    let [across, down] = [across, down].map(|way| {
         let outward = Scalar::dot(&way, &position);
-        [0, 1, 2].each(|axis| way[axis] - position[axis] * outward)
+        [0, 1, 2].map(|axis| way[axis] - position[axis] * outward)
     });
-    let tangents = Tangents { across, down, outward: position.each(|part| part * 0.5) };
-    Sample { position, footprint: [across, down].each(|way| way.each(|part| part * step)), tangents, ..flat }
+    let tangents = Tangents { across, down, outward: position.map(|part| part * 0.5) };
+    SamplePoint {
+        position,
+        footprint: [across, down].map(|way| way.map(|part| part * step)),
+        tangents,
+        ..flat
+    }
 }

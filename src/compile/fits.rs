@@ -4,12 +4,12 @@
 //! through every Param, Transform and octave.
 
 use indexmap::IndexMap;
+use noiseloom_ir::Op;
 
 use super::survey::MOST_WARNINGS;
-use super::{Flat, Numbers, Source};
-use crate::ir::Op;
+use super::{FlatGraph, NumberMode, Source};
 use crate::nodes::{Fit, Reads};
-use crate::{Diagnostic, Error, cpu};
+use crate::{Diagnostic, Error};
 
 /// A scale or a speed may change by this factor without a warning.
 const MOST_CHANGE: f32 = 1.3;
@@ -18,7 +18,7 @@ const MOST_CHANGE: f32 = 1.3;
 #[derive(Default)]
 pub struct Fits(IndexMap<(usize, Fit), Vec<Vec<f32>>>);
 
-impl Flat<'_> {
+impl FlatGraph<'_> {
     pub fn fits(&self, outputs: &[(String, Source)]) -> Result<Fits, Error> {
         let mut fits = Fits::default();
         let is_circled =
@@ -33,9 +33,9 @@ impl Flat<'_> {
 
     /// Unrolls the outputs together, so that what they share is done once. If that is too much, it takes them in halves.
     fn record(&self, outputs: &[(String, Source)], fits: &mut Fits) -> Result<(), Error> {
-        let unrolled = self.run_passes(outputs, self.options(Numbers::Recorded));
+        let unrolled = self.run_passes(outputs, self.options(NumberMode::Recorded));
         let (function, records) =
-            match unrolled.and_then(|(program, records)| Ok((cpu::unroll_all(program)?, records))) {
+            match unrolled.and_then(|(program, records)| Ok((program.into_unrolled()?, records))) {
                 Err(_) if outputs.len() > 1 => {
                     return outputs
                         .chunks(outputs.len().div_ceil(2))
@@ -88,7 +88,7 @@ impl Fits {
     }
 
     /// For each node, whether these lie downstream of it: a scroll, one that runs along z alone, and a full turn.
-    fn scrolled(&self, flat: &Flat) -> Vec<[bool; 3]> {
+    fn scrolled(&self, flat: &FlatGraph) -> Vec<[bool; 3]> {
         let mut scrolled = vec![[false; 3]; flat.nodes.len()];
         for (index, node) in flat.nodes.iter().enumerate().rev() {
             for (field, source) in node.kind.inputs().zip(&node.fields) {
@@ -103,7 +103,7 @@ impl Fits {
     }
 
     /// At most one for each node, since one cause often has several signs.
-    pub fn warnings(&self, flat: &Flat) -> Vec<Diagnostic> {
+    pub fn warnings(&self, flat: &FlatGraph) -> Vec<Diagnostic> {
         let (scrolled, mut warnings) = (self.scrolled(flat), IndexMap::new());
         for (&(node, fit), reports) in &self.0 {
             let [is_scrolled, evolves, is_circled] = scrolled[node];
@@ -165,14 +165,14 @@ impl Fits {
 
 #[cfg(test)]
 mod tests {
-    use crate::compile::Flat;
+    use crate::compile::FlatGraph;
     use crate::compile::testing::graph;
 
     #[test]
     fn only_a_scale_that_moves_far_is_warned_of() {
         for (scale, count) in [(1.52, 1), (4.2, 0)] {
             let mut graph = graph(&format!(r#""out": Perlin(scale: {scale})"#));
-            let flat = Flat::new(graph.set_tile(true)).unwrap();
+            let flat = FlatGraph::new(graph.set_tile(true)).unwrap();
             assert_eq!(flat.fits(&flat.outputs).unwrap().warnings(&flat).len(), count);
         }
     }

@@ -28,7 +28,7 @@ pub struct FlatNode {
     pub fields: Vec<Source>,
 }
 
-pub struct Flat<'a> {
+pub struct FlatGraph<'a> {
     pub graph: &'a Graph,
     /// Each comes after those that it reads.
     pub nodes: Vec<FlatNode>,
@@ -52,7 +52,7 @@ pub struct Flat<'a> {
 /// See [`crate::nodes::Context::spread`].
 pub type Spread = [[f64; SPREAD_PARTS]; 4];
 
-impl<'a> Flat<'a> {
+impl<'a> FlatGraph<'a> {
     pub fn new(graph: &'a Graph) -> Result<Self, Diagnostic> {
         graph.check_groups()?;
         let mut flat = Self {
@@ -118,7 +118,7 @@ impl<'a> Flat<'a> {
         self.images.borrow_mut().entry(path.to_owned()).or_insert_with(read).clone()
     }
 
-    /// As [`Flat::image`], but it reads no more files than one program can use.
+    /// As [`FlatGraph::image`], but it reads no more files than one program can use.
     pub(super) fn image_if_allowed(&self, path: &str) -> Option<Arc<Pixels>> {
         let is_allowed = self.images.borrow().len() < TEXTURES || self.images.borrow().contains_key(path);
         is_allowed.then(|| self.image(path).ok())?
@@ -186,7 +186,7 @@ impl<'a> Flat<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Flat, Source};
+    use super::{FlatGraph, Source};
     use crate::compile::testing::{graph, index_of};
 
     #[test]
@@ -194,7 +194,7 @@ mod tests {
         let graph = graph(
             r#""out": Fract(value: "skipped"), "skipped": Fract(value: "noise", bypass: true), "noise": Perlin"#,
         );
-        let flat = Flat::new(&graph).unwrap();
+        let flat = FlatGraph::new(&graph).unwrap();
         assert_eq!((flat.nodes.len(), index_of(&flat, "noise")), (2, 0));
         assert_eq!((&flat.nodes[0].fields[0], &flat.nodes[1].fields[0]), (&Source::Own, &Source::Wire(0, 0)));
     }

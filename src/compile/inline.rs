@@ -1,9 +1,12 @@
 //! Inlines calls and unrolls loops, only where that makes a program cheaper, or where a shader compiler needs it.
 
-use crate::ir::expand::{Loops, expand, expand_some};
-use crate::ir::outline::{is_too_long, outline};
-use crate::ir::{Entry, Function, Op, Program, bounds, cost};
+use noiseloom_ir::passes::expand::{Loops, expand, expand_some};
+use noiseloom_ir::passes::outline::{is_too_long, outline};
+use noiseloom_ir::passes::{cost, guards};
+use noiseloom_ir::{Function, Kernel, Noise, Op};
+
 use crate::limits::OPERATIONS;
+use crate::program::{Entry, Program};
 
 /// Two functions that read a node at the same sample each compute it. Inlining finds and shares that.
 pub fn inline_where_cheaper(program: &mut Program) {
@@ -38,8 +41,9 @@ pub fn unroll_where_cheaper(program: &mut Program, has_params: bool) {
         let kernels = unrolled
             .live()
             .filter_map(|id| if let Op::Kernel(kernel) = unrolled[id].op { Some(kernel) } else { None });
-        let (points, wraps) = kernels
-            .fold((0, false), |(points, wraps), kernel| (points + kernel.points(), wraps || kernel.wraps));
+        let (points, wraps) = kernels.fold((0, false), |(points, wraps), kernel| {
+            (points + lattice_points(kernel), wraps || kernel.wraps)
+        });
         let is_cheaper = if has_params && wraps {
             8 * cost.operations < 7 * entry.cost.operations
         } else {
@@ -124,7 +128,7 @@ impl Program {
         let first = functions.len() - self.entries.len();
         let operations =
             self.entries.iter().fold(0, |sum: u64, entry| sum.saturating_add(entry.cost.operations));
-        bounds::mark(&mut functions, self.entries.len(), operations <= OPERATIONS);
+        guards::mark(&mut functions, self.entries.len(), operations <= OPERATIONS);
         Some(Self {
             functions,
             entries: (first..)
@@ -138,16 +142,22 @@ impl Program {
     }
 }
 
+/// About how many lattice points a kernel's code spells out, which decides how long a driver takes to compile it.
+fn lattice_points(kernel: Kernel) -> u64 {
+    let side: u64 = if matches!(kernel.noise, Noise::Cells(..) | Noise::Gabor) { 3 } else { 2 };
+    side.pow(kernel.dims.into())
+}
+
 #[cfg(test)]
 mod tests {
-    use crate::compile::Numbers;
+    use crate::compile::NumberMode;
     use crate::compile::testing::{graph, program};
 
     #[test]
     fn octaves_are_unrolled_only_where_they_are_fitted_to_a_tile() {
         let mut graph = graph(r#""noise": Perlin, "out": OctaveSum(source: "noise")"#);
         for tile in [false, true] {
-            let program = program(graph.set_tile(tile), Numbers::Folded);
+            let program = program(graph.set_tile(tile), NumberMode::Folded);
             assert_eq!(program.functions[program.entries[0].function].loops.is_empty(), tile);
         }
     }

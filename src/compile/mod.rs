@@ -6,59 +6,26 @@ mod fits;
 mod flatten;
 mod inline;
 mod lower;
+mod options;
 mod plan;
 mod spread;
 mod survey;
 #[cfg(test)]
 pub mod testing;
 
-pub use flatten::{Flat, Source};
+pub use self::flatten::{FlatGraph, Source};
+pub use self::options::NumberMode;
 
-use crate::ir::cost::{self, Cost};
-use crate::ir::{Entry, Program, bounds};
+use noiseloom_ir::passes::cost::{self, Cost};
+use noiseloom_ir::passes::guards;
+
+use self::options::{Options, Recorded};
 use crate::limits::{NOISE_EVALUATIONS, OPERATIONS};
-use crate::nodes::{Fit, Reads};
+use crate::nodes::Reads;
+use crate::program::{Entry, Program};
 use crate::{Diagnostic, Error, Type};
 
-/// What becomes of the graph's numbers.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Numbers {
-    /// All are folded into the code.
-    Folded,
-    /// `Param`s stay adjustable.
-    Params,
-    /// All live in a buffer, so that changing one leaves the code as it is.
-    Live,
-    /// As `Folded`, with a record of what tiling and looping adjusted.
-    Recorded,
-}
-
-#[derive(Clone, Copy)]
-struct Options {
-    numbers: Numbers,
-    /// The type to convert every output to.
-    convert: Option<Type>,
-    /// How many of the last outputs give their value and its three slopes.
-    gradients: usize,
-    /// The sides of the tile.
-    tile: Option<[f64; 3]>,
-    loop_seconds: Option<f64>,
-    /// See [`crate::nodes::Context::is_thrifty`].
-    is_thrifty: bool,
-    /// See [`Flat::is_cube`].
-    is_cube: bool,
-}
-
-impl Options {
-    fn is_gradient(&self, output: usize, outputs: usize) -> bool {
-        output + self.gradients >= outputs
-    }
-}
-
-/// A program, with the node and the meaning of each [`crate::ir::Op::Record`] in it.
-type Recorded = (Program, Vec<(usize, Fit)>);
-
-impl Flat<'_> {
+impl FlatGraph<'_> {
     /// The named output, or the default one.
     pub fn output(&self, name: Option<&str>) -> Result<&(String, Source), Error> {
         self.outputs.iter().find(|output| name.is_none_or(|name| output.0 == name)).ok_or_else(|| {
@@ -70,15 +37,15 @@ impl Flat<'_> {
     }
 
     /// Compiles these outputs. Limits are checked when numbers are folded, as only then is the cost known.
-    pub fn compile(&self, outputs: &[(String, Source)], numbers: Numbers) -> Result<Program, Error> {
+    pub fn compile(&self, outputs: &[(String, Source)], numbers: NumberMode) -> Result<Program, Error> {
         self.compile_as(outputs, numbers, None)
     }
 
-    /// As [`Flat::compile`], with every output converted to one type if that is given.
+    /// As [`FlatGraph::compile`], with every output converted to one type if that is given.
     pub fn compile_as(
         &self,
         outputs: &[(String, Source)],
-        numbers: Numbers,
+        numbers: NumberMode,
         convert: Option<Type>,
     ) -> Result<Program, Error> {
         Ok(self.compile_within_limits(outputs, Options { convert, ..self.options(numbers) })?.0)
@@ -89,7 +56,7 @@ impl Flat<'_> {
         &self,
         plain: &[(String, Source)],
         sloped: &[(String, Source)],
-        numbers: Numbers,
+        numbers: NumberMode,
     ) -> Result<Program, Error> {
         let options = Options { gradients: sloped.len(), ..self.options(numbers) };
         Ok(self.compile_within_limits(&[plain, sloped].concat(), options)?.0)
@@ -102,7 +69,7 @@ impl Flat<'_> {
         survey::survey(self, &plan::plan(self, outputs), outputs).of(&output.1, 0)
     }
 
-    fn options(&self, numbers: Numbers) -> Options {
+    fn options(&self, numbers: NumberMode) -> Options {
         let (tile, loop_seconds) = (self.graph.tile_sides(), self.graph.loop_seconds);
         Options {
             numbers,
@@ -145,18 +112,18 @@ impl Flat<'_> {
         let costs = cost::measure(&program.functions);
         for entry in &mut program.entries {
             entry.cost = costs[entry.function].0;
-            if numbers == Numbers::Folded {
+            if numbers == NumberMode::Folded {
                 self.check_cost(entry, costs[entry.function].1)?;
             }
         }
-        if numbers != Numbers::Live
+        if numbers != NumberMode::Live
             && (options.tile.is_some() || options.loop_seconds.is_some() || plan.circled.contains(&true))
         {
-            inline::unroll_where_cheaper(&mut program, numbers == Numbers::Params);
+            inline::unroll_where_cheaper(&mut program, numbers == NumberMode::Params);
         }
         let is_quick =
             costs.iter().fold(0, |sum: u64, (cost, _)| sum.saturating_add(cost.operations)) <= OPERATIONS;
-        bounds::mark(&mut program.functions, program.entries.len(), is_quick);
+        guards::mark(&mut program.functions, program.entries.len(), is_quick);
         Ok((program, records))
     }
 

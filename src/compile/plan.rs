@@ -6,9 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Flat, Source};
+use super::{FlatGraph, Source};
 use crate::nodes::{Family, Reads};
-use crate::sorting::sort_by;
 
 /// Scopes inside scopes are lowered by recursion, so a deeper one starts a function instead.
 const DEEPEST: usize = 24;
@@ -25,7 +24,7 @@ pub struct Scope {
     depth: usize,
 }
 
-pub struct Plan {
+pub struct ScopePlan {
     /// The outputs' come first. A function comes after its callers.
     pub scopes: Vec<Scope>,
     /// Each node's scope. `None` if it is unused, or so cheap that every reader computes it.
@@ -42,7 +41,7 @@ pub struct Plan {
     pub moved: Vec<bool>,
 }
 
-impl Plan {
+impl ScopePlan {
     /// Whether a caller can get results that it does not need, or reach one function by two routes.
     pub fn may_repeat_work(&self) -> bool {
         let is_shared = |scope: &Scope| scope.callers.len() > 1;
@@ -66,9 +65,9 @@ impl Plan {
     }
 }
 
-pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
+pub fn plan(flat: &FlatGraph, outputs: &[(String, Source)]) -> ScopePlan {
     let count = flat.nodes.len();
-    let mut plan = Plan {
+    let mut plan = ScopePlan {
         scopes: outputs.iter().map(|_| Scope::default()).collect(),
         homes: vec![None; count],
         sources: FxHashMap::default(),
@@ -87,7 +86,7 @@ pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
     let mut functions = FxHashMap::default();
     for (index, node) in flat.nodes.iter().enumerate().rev() {
         let mut own_reads = std::mem::take(&mut reads[index]);
-        sort_by(&mut own_reads, Ord::cmp);
+        own_reads.sort_by(Ord::cmp);
         plan.wanted[index] = own_reads.iter().fold(0, |wanted, (_, output)| wanted | 1 << output);
         let is_leaf = !node.fields.iter().any(|field| matches!(field, Source::Wire(..)));
         if own_reads.is_empty() || (is_leaf && node.kind.family == Family::Plumbing) {
@@ -130,7 +129,7 @@ pub fn plan(flat: &Flat, outputs: &[(String, Source)]) -> Plan {
 
 #[cfg(test)]
 mod tests {
-    use crate::compile::Flat;
+    use crate::compile::FlatGraph;
     use crate::compile::testing::{graph, index_of};
 
     #[test]
@@ -139,7 +138,7 @@ mod tests {
             [(r#"Mix(a: "noise", b: "noise")"#, false), (r#"Slope(height: "noise")"#, true)]
         {
             let graph = graph(&format!(r#""noise": Perlin, "unused": Value, "out": {reader}"#));
-            let flat = Flat::new(&graph).unwrap();
+            let flat = FlatGraph::new(&graph).unwrap();
             let plan = super::plan(&flat, &flat.outputs);
             let home = plan.homes[index_of(&flat, "noise")].unwrap();
             assert_eq!(!plan.scopes[home].results.is_empty(), has_function);

@@ -3,13 +3,14 @@
 //! The input is sampled on the CPU at time 0, with its `Param`s as saved and no period, so that a small tile
 //! cannot bias it.
 
+use std::array::from_fn;
+
 use super::flatten::Spread;
+use super::options::Options;
 use super::survey::Survey;
-use super::{Flat, Numbers, Options, Source};
-use crate::arrays::{Each, array_of};
+use super::{FlatGraph, NumberMode, Source};
 use crate::limits::MEASURED_INPUTS;
 use crate::nodes::{SPREAD_PARTS, Traits};
-use crate::sorting::sort_by;
 use crate::{Error, Sampler};
 
 const POINTS: usize = 4096;
@@ -20,15 +21,15 @@ const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
 
 /// A point of the unit square. Any number of them, from 0 on, cover it evenly.
 pub fn even_point(index: usize) -> [f64; 2] {
-    STEPS.each(|step| (index as f64 * step).fract())
+    STEPS.map(|step| (index as f64 * step).fract())
 }
 
 /// What stands in for an input that could not be measured: uniform in 0..1.
 pub fn uniform() -> Spread {
-    [array_of(|part| (part as f64 + 0.5) / SPREAD_PARTS as f64); 4]
+    [from_fn(|part| (part as f64 + 0.5) / SPREAD_PARTS as f64); 4]
 }
 
-impl Flat<'_> {
+impl FlatGraph<'_> {
     /// The survey lists inputs upstream first, so the program for one finds those that it needs already done.
     pub(super) fn measure(&self, survey: &Survey) {
         for &(node, field) in survey.found.measured.iter().take(MEASURED_INPUTS) {
@@ -43,11 +44,11 @@ impl Flat<'_> {
 
     fn spread(&self, source: &Source, traits: Traits) -> Result<Spread, Error> {
         let options =
-            Options { tile: None, loop_seconds: None, is_cube: false, ..self.options(Numbers::Folded) };
+            Options { tile: None, loop_seconds: None, is_cube: false, ..self.options(NumberMode::Folded) };
         let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
-        let sides = traits.detail.each(|detail| CELLS * if detail.size > 0.0 { detail.size } else { 0.25 });
+        let sides = traits.detail.map(|detail| CELLS * if detail.size > 0.0 { detail.size } else { 0.25 });
         let point = |index: usize| {
-            let [x, y] = [0, 1].each(|axis| (even_point(index)[axis] - 0.5) * sides[axis]);
+            let [x, y] = [0, 1].map(|axis| (even_point(index)[axis] - 0.5) * sides[axis]);
             [x as f32, y as f32, 0.0]
         };
         let (channels, mut spread) = (sampler.value_type().channels(), uniform());
@@ -56,7 +57,7 @@ impl Flat<'_> {
         for (channel, means) in spread.iter_mut().enumerate().take(channels) {
             let mut values: Vec<f64> =
                 samples[channel..].iter().step_by(channels).map(|at| f64::from(*at)).collect();
-            sort_by(&mut values, f64::total_cmp);
+            values.sort_by(f64::total_cmp);
             // Rounded, so that the last bits of one processor's arithmetic do not reach an export.
             let unit =
                 (values[0].abs().max(values[POINTS - 1].abs()).max(1e-30).log2().round() - 14.0).exp2();
@@ -71,13 +72,13 @@ impl Flat<'_> {
 #[cfg(test)]
 mod tests {
     use crate::compile::testing::graph;
-    use crate::compile::{Flat, Numbers};
+    use crate::compile::{FlatGraph, NumberMode};
 
     #[test]
     fn white_noise_is_measured_as_uniform() {
         let graph = graph(r#""noise": Hash, "out": OctaveSum(source: "noise", antialias: true)"#);
-        let flat = Flat::new(&graph).unwrap();
-        flat.compile(&flat.outputs, Numbers::Folded).unwrap();
+        let flat = FlatGraph::new(&graph).unwrap();
+        flat.compile(&flat.outputs, NumberMode::Folded).unwrap();
         for (part, mean) in flat.spreads.borrow()[&(1, 0)][0].iter().enumerate() {
             assert!((mean - (part as f64 + 0.5) / 8.0).abs() < 0.03, "{part}: {mean}");
         }

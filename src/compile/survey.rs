@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::plan::Plan;
-use super::{Flat, Source};
+use super::plan::ScopePlan;
+use super::{FlatGraph, Source};
 use crate::graph::Map;
 use crate::limits::DERIVATIVE_ORDER;
-use crate::nodes::{Fault, Findings, Ground, Probe, Repeats, Traits};
+use crate::nodes::{Fault, Ground, Probe, Repeats, SurveyFindings, Traits};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Type, Value};
 
@@ -16,17 +16,17 @@ pub const MOST_WARNINGS: usize = 100;
 pub struct Survey {
     /// For each output of each node.
     traits: Vec<Vec<Traits>>,
-    pub found: Findings,
+    pub found: SurveyFindings,
     /// For each node, whether an output tiles only if it does.
     must_tile: Vec<bool>,
     /// For each node.
     pub grounds: Vec<Ground>,
 }
 
-pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey {
+pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)]) -> Survey {
     let mut survey = Survey {
         traits: vec![Vec::new(); flat.nodes.len()],
-        found: Findings::default(),
+        found: SurveyFindings::default(),
         must_tile: vec![false; flat.nodes.len()],
         grounds: vec![Ground::default(); flat.nodes.len()],
     };
@@ -42,8 +42,9 @@ pub fn survey(flat: &Flat, plan: &Plan, outputs: &[(String, Source)]) -> Survey 
         for (position, output) in node.kind.outputs.iter().enumerate() {
             let mut probe = Probe {
                 node: index,
-                kind: node.kind,
+                declared: node.kind.fields,
                 output: *output,
+                output_index: position,
                 fields: &fields,
                 found: &mut survey.found,
                 image: &|path| flat.image_if_allowed(path),
@@ -94,7 +95,7 @@ impl Survey {
     }
 
     /// Blames the first node whose derivatives nest too deep.
-    pub fn check_order(&self, flat: &Flat) -> Result<(), Diagnostic> {
+    pub fn check_order(&self, flat: &FlatGraph) -> Result<(), Diagnostic> {
         let is_too_deep =
             |outputs: &Vec<Traits>| outputs.iter().any(|traits| traits.order > DERIVATIVE_ORDER);
         let Some(node) = self.traits.iter().position(is_too_deep) else { return Ok(()) };
@@ -107,7 +108,7 @@ impl Survey {
     /// A warning if an output is named as one of a material's maps, and its type has spoilt it for that.
     pub fn mistyped(
         &self,
-        flat: &Flat,
+        flat: &FlatGraph,
         (name, source): (&str, &Source),
         carries: Type,
     ) -> Option<Diagnostic> {
@@ -129,7 +130,7 @@ impl Survey {
     }
 
     /// The message and the help for a fault of a node, if it matters in this graph.
-    fn word(&self, flat: &Flat, node: usize, fault: &Fault) -> Option<(String, &'static str)> {
+    fn word(&self, flat: &FlatGraph, node: usize, fault: &Fault) -> Option<(String, &'static str)> {
         let (tiles, loops) = (flat.graph.tile && self.must_tile[node], flat.graph.loop_seconds.is_some());
         let name = |node: usize| shorten(&flat.nodes[node].path);
         Some(match *fault {
@@ -184,7 +185,7 @@ impl Survey {
         self.of(&Source::Wire(node, 0), node)
     }
 
-    pub fn warnings(&self, flat: &Flat) -> Vec<Diagnostic> {
+    pub fn warnings(&self, flat: &FlatGraph) -> Vec<Diagnostic> {
         let mut seen = FxHashSet::default();
         let worded = self.found.faults.iter().filter_map(|(node, fault)| {
             let (message, help) = self.word(flat, *node, fault)?;
@@ -198,14 +199,14 @@ impl Survey {
 #[cfg(test)]
 mod tests {
     use crate::compile::testing::graph;
-    use crate::compile::{Flat, plan};
+    use crate::compile::{FlatGraph, plan};
 
     #[test]
     fn axes_are_followed_and_a_raw_position_is_blamed_only_when_tiling() {
         let mut graph =
             graph(r#""here": Position, "line": Perlin(dims: 1), "out": Mix(a: "here", b: "line")"#);
         for tile in [false, true] {
-            let flat = Flat::new(graph.set_tile(tile)).unwrap();
+            let flat = FlatGraph::new(graph.set_tile(tile)).unwrap();
             let survey = super::survey(&flat, &plan::plan(&flat, &flat.outputs), &flat.outputs);
             assert_eq!(survey.of(&flat.ends["line"][0], 0).axes, 0b001);
             assert_eq!(survey.warnings(&flat).iter().any(|it| it.to_string().contains("raw position")), tile);

@@ -1,6 +1,6 @@
 //! Constants that are valid, and yet probably mistyped. A graph that holds one still opens, so these are warnings.
 
-use super::syntax;
+use super::syntax::{self, with_decimal_points};
 use crate::graph::{Node, Port};
 use crate::nodes::Form;
 use crate::spelling::shorten;
@@ -8,22 +8,6 @@ use crate::{Diagnostic, Graph, Type, Value};
 
 /// More would only bury the first ones.
 const MOST_DOUBTS: usize = 10;
-
-/// `text` with points for its decimal commas, if it seems to have some: those stand tight between digits.
-pub fn with_decimal_points(text: &str) -> Option<String> {
-    let (mut bytes, mut has_point) = (text.as_bytes().to_vec(), false);
-    for at in 0..bytes.len() {
-        let is_digit = |at: Option<usize>| at.and_then(|at| bytes.get(at)).is_some_and(u8::is_ascii_digit);
-        if bytes[at] == b',' && !has_point && is_digit(at.checked_sub(1)) && is_digit(Some(at + 1)) {
-            bytes[at] = b'.';
-        }
-        has_point = bytes[at] == b'.' || (has_point && bytes[at].is_ascii_digit());
-    }
-    String::from_utf8(bytes)
-        .ok()
-        .filter(|pointed| pointed != text && !text.contains('.'))
-        .map(|pointed| pointed.replace(';', ","))
-}
 
 /// What is doubtful in a constant for a field. `text` is how it was typed, where that is known.
 pub fn doubt(port: &Port, value: &Value, text: &str) -> Option<Diagnostic> {

@@ -17,20 +17,14 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-#[cfg(all(feature = "cli", not(target_family = "wasm")))]
-pub(crate) use {doubts::doubt, syntax::parse_constant};
-#[cfg(feature = "cli")]
-pub(crate) use {
-    doubts::with_decimal_points,
-    syntax::{fields, split_name},
-};
-
 use crate::image::paths;
 use crate::limits::FILE_BYTES;
 use crate::{Error, Graph, replace};
 
-/// The format that this release writes. It reads this one and every earlier one.
-const VERSION: u32 = 1;
+#[cfg(feature = "cli")]
+pub(crate) use self::syntax::{fields, split_name, with_decimal_points};
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
+pub(crate) use {self::doubts::doubt, self::syntax::parse_constant};
 
 impl Graph {
     /// Reads a graph without compiling it, so that the editor can open one that needs mending.
@@ -38,7 +32,12 @@ impl Graph {
         let mut bytes = Vec::new();
         source.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(Error::io("read", name))?;
         let name = name.display().to_string();
-        read::graph(decode::text(&bytes, &name)?, name).map_err(Error::Invalid)
+        read::graph(decode::bytes(&bytes, &name)?, name).map_err(Error::Invalid)
+    }
+
+    /// As [`Graph::read`], for text.
+    pub(crate) fn read_text(text: &str) -> Result<Self, Error> {
+        read::graph(decode::text(text, "graph")?, "graph".to_owned()).map_err(Error::Invalid)
     }
 
     pub(crate) fn read_file(path: &Path) -> Result<Self, Error> {

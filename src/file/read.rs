@@ -5,15 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::VERSION;
-use super::doubts::with_decimal_points;
 use super::scan::{comment_lines, scan};
-use super::syntax::{self, Entry};
+use super::syntax::{self, MapEntry, VERSION, with_decimal_points};
 use crate::diagnostic::SourceMap;
 use crate::graph::{Endpoint, Groups, Network, Node, check_loop, check_tile_height};
 use crate::limits::{DIAGNOSTICS, NODES};
 use crate::nodes::{self, Field, Form};
-use crate::sorting::{sort_by, sort_by_key};
 use crate::spelling::{advice, find, shorten};
 use crate::{Diagnostic, Graph, Value};
 
@@ -37,8 +34,8 @@ type Fields<'a> = FxHashMap<&'static str, &'a str>;
 /// A network whose nodes exist, but whose fields wait until every group's ports are known.
 struct Pending<'a> {
     group: Option<String>,
-    nodes: Vec<(String, Vec<Entry<'a>>)>,
-    outputs: Vec<Entry<'a>>,
+    nodes: Vec<(String, Vec<MapEntry<'a>>)>,
+    outputs: Vec<MapEntry<'a>>,
     /// Nodes that could not be made. Wires from them are no further error.
     failed: FxHashSet<String>,
 }
@@ -65,9 +62,9 @@ pub fn graph(text: String, name: String) -> Result<Graph, Vec<Diagnostic>> {
             Ok(graph)
         }
         _ => {
-            sort_by_key(&mut reader.errors, |error| {
-                error.location().map_or((usize::MAX, 0), |at| (at.line, at.column))
-            });
+            reader
+                .errors
+                .sort_by_key(|error| error.location().map_or((usize::MAX, 0), |at| (at.line, at.column)));
             Err(reader.errors)
         }
     }
@@ -112,7 +109,7 @@ impl<'a> Reader<'a> {
         )
     }
 
-    fn fields(&mut self, entries: Vec<Entry<'a>>, known: &[&'static str]) -> Fields<'a> {
+    fn fields(&mut self, entries: Vec<MapEntry<'a>>, known: &[&'static str]) -> Fields<'a> {
         let mut fields = Fields::default();
         for (name, value) in entries {
             let error = match find(&name, known.iter(), |name| name) {
@@ -128,7 +125,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The entries of a map, without repeats.
-    fn map(&mut self, text: Option<&&'a str>, what: &str) -> Vec<Entry<'a>> {
+    fn map(&mut self, text: Option<&&'a str>, what: &str) -> Vec<MapEntry<'a>> {
         let expected = format!("{what} names in quotes within braces, as in {{ \"name\": … }}");
         let mut entries =
             text.and_then(|text| self.expect(syntax::map(text), &expected, text)).unwrap_or_default();
@@ -330,7 +327,7 @@ impl<'a> Reader<'a> {
         text: &'a str,
         in_group: bool,
         groups: &FxHashSet<String>,
-    ) -> Option<(Node, Vec<Entry<'a>>)> {
+    ) -> Option<(Node, Vec<MapEntry<'a>>)> {
         let (kind, body) = syntax::split_name(text);
         let refuse = |message: &str| Diagnostic::error(message).on_node(name);
         let Some(mut entries) = syntax::fields(body).filter(|_| !kind.is_empty() && !self.is_full()) else {
@@ -363,7 +360,7 @@ impl<'a> Reader<'a> {
             let group = self.expect(syntax::string(text), "`group: \"name\"`", text)?;
             if !groups.contains(&group) {
                 let mut known: Vec<&str> = groups.iter().map(String::as_str).collect();
-                sort_by(&mut known, Ord::cmp);
+                known.sort_by(Ord::cmp);
                 let help = advice(&group, known.into_iter());
                 self.fail(refuse(&format!("there is no group {:?}", shorten(&group))).with_help(help), text);
                 return None;
@@ -376,7 +373,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Gives a node its stops at once, since each is an input. What a stop holds then counts as a field.
-    fn branches(&mut self, node: &mut Node, entries: &mut Vec<Entry<'a>>) -> Option<()> {
+    fn branches(&mut self, node: &mut Node, entries: &mut Vec<MapEntry<'a>>) -> Option<()> {
         let is_list = |name: &str| node.kind.field(name).filter(|field| field.form == Form::Branches);
         let lists: Vec<_> = entries.extract_if(.., |(name, _)| is_list(name).is_some()).collect();
         let Some(field) = lists.first().and_then(|(name, _)| is_list(name)) else { return Some(()) };

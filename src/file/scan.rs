@@ -70,7 +70,7 @@ fn is_pasted_path(before: &str, literal: &str) -> bool {
     ["path", "file"].iter().any(|field| name.ends_with(field))
         && literal.starts_with('"')
         && literal.contains('\\')
-        && super::syntax::string(literal).is_none()
+        && crate::file::syntax::string(literal).is_none()
 }
 
 /// The colour that `rest` starts with.

@@ -6,13 +6,12 @@ use std::fmt;
 use ron::value::RawValue;
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, Visitor};
 
-use super::doubts::with_decimal_points;
 use crate::nodes::{Field, Form};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Value, color};
 
 /// A key or a field's name, and the text of its value.
-pub type Entry<'a> = (String, &'a str);
+pub type MapEntry<'a> = (String, &'a str);
 
 /// Checks the syntax of a whole file, and gives the byte offset of any error.
 pub fn check(code: &str) -> Result<(), (String, usize)> {
@@ -71,7 +70,7 @@ struct Entries {
 }
 
 impl<'de> Visitor<'de> for Entries {
-    type Value = Vec<Entry<'de>>;
+    type Value = Vec<MapEntry<'de>>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("names with values")
@@ -87,7 +86,7 @@ impl<'de> Visitor<'de> for Entries {
 }
 
 /// The fields of `(name: value, …)`, repeats included. No text at all has no fields.
-pub fn fields(text: &str) -> Option<Vec<Entry<'_>>> {
+pub fn fields(text: &str) -> Option<Vec<MapEntry<'_>>> {
     if text.is_empty() {
         return Some(Vec::new());
     }
@@ -98,13 +97,13 @@ pub fn fields(text: &str) -> Option<Vec<Entry<'_>>> {
 }
 
 /// The entries of `{"key": value, …}`, repeats included.
-pub fn map(text: &str) -> Option<Vec<Entry<'_>>> {
+pub fn map(text: &str) -> Option<Vec<MapEntry<'_>>> {
     ron::Deserializer::from_str(text).ok()?.deserialize_map(Entries { has_quoted_keys: true }).ok()
 }
 
-struct Items;
+struct ListItems;
 
-impl<'de> Visitor<'de> for Items {
+impl<'de> Visitor<'de> for ListItems {
     type Value = Vec<&'de str>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -124,9 +123,9 @@ impl<'de> Visitor<'de> for Items {
 fn items(text: &str) -> Option<Vec<&str>> {
     let mut parser = ron::Deserializer::from_str(text).ok()?;
     let items = if text.starts_with('[') {
-        parser.deserialize_seq(Items)
+        parser.deserialize_seq(ListItems)
     } else {
-        parser.deserialize_tuple(0, Items)
+        parser.deserialize_tuple(0, ListItems)
     };
     items.ok().filter(|_| parser.end().is_ok())
 }
@@ -217,4 +216,23 @@ fn constant(text: &str, field: &Field) -> Result<Value, Diagnostic> {
                 _ => refuse(),
             }),
     }
+}
+
+/// The format that this release writes. It reads this one and every earlier one.
+pub const VERSION: u32 = 1;
+
+/// `text` with points for its decimal commas, if it seems to have some: those stand tight between digits.
+pub fn with_decimal_points(text: &str) -> Option<String> {
+    let (mut bytes, mut has_point) = (text.as_bytes().to_vec(), false);
+    for at in 0..bytes.len() {
+        let is_digit = |at: Option<usize>| at.and_then(|at| bytes.get(at)).is_some_and(u8::is_ascii_digit);
+        if bytes[at] == b',' && !has_point && is_digit(at.checked_sub(1)) && is_digit(Some(at + 1)) {
+            bytes[at] = b'.';
+        }
+        has_point = bytes[at] == b'.' || (has_point && bytes[at].is_ascii_digit());
+    }
+    String::from_utf8(bytes)
+        .ok()
+        .filter(|pointed| pointed != text && !text.contains('.'))
+        .map(|pointed| pointed.replace(';', ","))
 }

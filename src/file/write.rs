@@ -1,6 +1,6 @@
 //! The standard form of a graph file: one line for each node, so that one edit is a small diff.
 
-use super::VERSION;
+use super::syntax::VERSION;
 use crate::graph::{Endpoint, Groups, Network, Node, Port};
 use crate::nodes::{Form, branch_name};
 use crate::value::{format_number, quote, widen};

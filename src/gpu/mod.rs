@@ -6,12 +6,12 @@ mod textures;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use renderer::Renderer;
-
 use crate::Error;
 
+pub use self::renderer::Renderer;
+
 const NO_ADAPTER: &str = "no GPU was found. Install a Vulkan, Metal, DirectX 12 or OpenGL driver (on Debian or Ubuntu, \
-    `apt install mesa-vulkan-drivers` gives one that needs no hardware), or use `--backend cpu`";
+    `apt install mesa-vulkan-drivers` gives one that needs no hardware), or use `backend: Cpu`";
 
 #[derive(Clone)]
 pub struct Gpu {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::{Gpu, failure, textures};
 use crate::Error;
-use crate::ir::Program;
+use crate::program::Program;
 use crate::shader::render::{CUT_SHORT, TILE_SIDE};
 use crate::slab::Slab;
 
@@ -184,7 +184,7 @@ impl Renderer {
         });
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, &self.bindings, &[]);
-        pass.set_bind_group(crate::shader::textures::GROUP, &self.images, &[]);
+        pass.set_bind_group(crate::shader::library::TEXTURE_GROUP, &self.images, &[]);
         pass.set_scissor_rect(0, 0, tile.xs.len() as u32, tile.ys.len() as u32);
         pass.draw(0..3, 0..1);
         drop(pass);
@@ -246,7 +246,7 @@ impl Renderer {
         }
         if is_cut_short {
             let cause =
-                "stops a shader after 65,535 loop rounds, and this graph needs more; use `--backend cpu`";
+                "stops a shader after 65,535 loop rounds, and this graph needs more; use `backend: Cpu`";
             return Err(Error::Gpu(format!("the software device {} {cause}", self.gpu.name)));
         }
         Ok(())

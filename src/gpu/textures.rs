@@ -6,7 +6,7 @@ use wgpu::TextureFormat::{R8Unorm, R32Float, Rgba8Unorm, Rgba32Float};
 
 use super::Gpu;
 use crate::Pixels;
-use crate::ir::Texture;
+use crate::program::Texture;
 
 /// An image is converted and sent this many rows at a time, since a whole second copy may not fit in memory.
 const STRIP: u32 = 100;

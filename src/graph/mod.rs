@@ -1,6 +1,9 @@
 //! The document: nodes, wires and settings. It cannot hold a cycle, and knows nothing of text or pictures.
 
+mod edit;
+mod groups;
 mod images;
+mod inspect;
 mod maps;
 mod network;
 mod node;
@@ -9,30 +12,34 @@ mod ports;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-pub(crate) use maps::Map;
-pub(crate) use network::{Endpoint, Network};
-pub(crate) use node::{Node, Port};
-pub(crate) use ports::Groups;
 
 use crate::diagnostic::SourceMap;
-use crate::{Diagnostic, Error, Value, nodes, spelling};
+use crate::{Diagnostic, Error, Value, nodes};
+
+pub use self::inspect::{NodeInfo, ParamInfo};
+pub(crate) use self::maps::Map;
+pub(crate) use self::network::{Endpoint, Network};
+pub(crate) use self::node::{Node, Port};
+pub(crate) use self::ports::Groups;
 
 /// A noise graph. Load one, or build one:
 ///
 /// ```
 /// use noiseloom::Graph;
+/// use noiseloom::nodes::{OctaveSum, Perlin};
 ///
 /// let mut graph = Graph::new();
-/// graph.add("base", "Perlin")?.set("base", "scale", 3)?;
-/// graph.add("hills", "OctaveSum")?.connect("base", "hills", "source")?;
-/// graph.set_output("height", "hills")?;
+/// let base = graph.insert("base", Perlin::new().scale(3))?;
+/// let hills = graph.insert("hills", OctaveSum::new().source(&base))?;
+/// graph.set_output("height", &hills)?;
 ///
 /// let [height] = graph.sampler("height")?.point([0.3, 0.7, 0.0])[..] else { unreachable!() };
 /// assert!((0.0..=1.0).contains(&height));
 /// # Ok::<(), noiseloom::Error>(())
 /// ```
 ///
-/// Nodes, fields and choices have the names that graph files use. An edit that fails changes nothing.
+/// Where kinds and fields are only known at run time, use [`Graph::add`], [`Graph::set`] and [`Graph::connect`], which take
+/// the names that graph files use. An edit that fails changes nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     pub(crate) seed: u32,
@@ -59,66 +66,8 @@ impl Graph {
         Self::default()
     }
 
-    /// Adds a node of a kind such as `"Perlin"`, with every field at its default.
-    pub fn add(&mut self, name: &str, kind: &str) -> Result<&mut Self, Error> {
-        let kind = nodes::find(kind).map_err(|error| error.on_node(name))?;
-        if *kind == nodes::GROUP || *kind == nodes::INPUT {
-            return Err(Diagnostic::error("groups are defined in a graph file or in the editor")
-                .on_node(name)
-                .into());
-        }
-        self.root.insert(Node::new(name, kind))?;
-        Ok(self)
-    }
-
-    /// Removes a node, with its wires and the outputs that show it.
-    pub fn remove(&mut self, node: &str) -> Result<&mut Self, Error> {
-        self.root.node(node)?;
-        self.root.remove(node);
-        Ok(self)
-    }
-
-    /// Gives an input or an option a constant, in place of any wire.
-    pub fn set(&mut self, node: &str, field: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
-        let port = self.root.node(node)?.port(&self.groups, field)?;
-        self.root.set(node, &port, value.into())?;
-        Ok(self)
-    }
-
-    /// Whether a node has a field of this name that takes a wire.
-    pub fn is_input(&self, node: &str, field: &str) -> bool {
-        self.root
-            .get(node)
-            .and_then(|node| node.port(&self.groups, field).ok())
-            .is_some_and(|port| port.field.is_input())
-    }
-
-    /// Wires `from`, which is `"node"` or `"node.output"`, to an input of `node`. It refuses a cycle.
-    pub fn connect(&mut self, from: &str, node: &str, input: &str) -> Result<&mut Self, Error> {
-        let port = self.root.node(node)?.port(&self.groups, input)?;
-        let from =
-            self.root.endpoint(&self.groups, from).map_err(|error| error.on_node(node).on_field(input))?;
-        self.root.connect(&from, node, &port)?;
-        Ok(self)
-    }
-
-    /// Names `from`, which is `"node"` or `"node.output"`, as an output. The first one is the default.
-    pub fn set_output(&mut self, name: &str, from: &str) -> Result<&mut Self, Error> {
-        let from = self.root.endpoint(&self.groups, from)?;
-        self.root.outputs.insert(name.to_owned(), from);
-        Ok(self)
-    }
-
-    /// Drops every output but this one, as for an export that shows one picture.
-    pub fn keep_output(&mut self, name: &str) -> Result<&mut Self, Error> {
-        if !self.root.outputs.contains_key(name) {
-            return Err(Error::UnknownOutput {
-                name: name.to_owned(),
-                known: self.outputs().map(str::to_owned).collect(),
-            });
-        }
-        self.root.outputs.retain(|output, _| output == name);
-        Ok(self)
+    fn unknown_output(&self, name: &str) -> Error {
+        Error::UnknownOutput { name: name.to_owned(), known: self.outputs().map(str::to_owned).collect() }
     }
 
     /// The names of the outputs, the default one first.
@@ -250,9 +199,4 @@ pub(crate) fn check_loop(seconds: f64) -> Result<f64, Diagnostic> {
     Err(Diagnostic::error(message)
         .on_field("loop_seconds")
         .with_help("give a positive, finite length, from 1e-6 to 1e12"))
-}
-
-fn unknown<T>(what: &str, name: &str, known: &IndexMap<String, T>) -> Diagnostic {
-    Diagnostic::error(format!("there is no {what} {:?}", spelling::shorten(name)))
-        .with_help(spelling::advice(name, known.keys().map(String::as_str)))
 }

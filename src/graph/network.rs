@@ -10,10 +10,8 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashSet;
 
 use super::node::{Node, Port};
-use super::unknown;
 use crate::nodes::{Form, branch_name};
-use crate::sorting::sort_by;
-use crate::spelling::shorten;
+use crate::spelling::{self, shorten};
 use crate::{Diagnostic, Value};
 
 /// One output of one node.
@@ -24,7 +22,7 @@ pub struct Endpoint {
 }
 
 #[derive(Clone, Debug)]
-struct Wire {
+struct Edge {
     output: String,
     input: String,
 }
@@ -32,7 +30,7 @@ struct Wire {
 /// Copies share what they have not changed, because the editor makes one for each edit and keeps hundreds.
 #[derive(Clone, Debug, Default)]
 pub struct Network {
-    dag: StableDiGraph<Arc<Node>, Arc<Wire>>,
+    dag: StableDiGraph<Arc<Node>, Arc<Edge>>,
     /// In the order of the file.
     names: Arc<IndexMap<String, NodeIndex>>,
     pub outputs: IndexMap<String, Endpoint>,
@@ -92,7 +90,6 @@ impl Network {
         self.dag.remove_node(Arc::make_mut(&mut self.names).shift_remove(name)?).map(Arc::unwrap_or_clone)
     }
 
-    #[cfg(feature = "editor")]
     pub fn rename(&mut self, old: &str, new: &str) -> Result<(), Diagnostic> {
         let index = self.index(old)?;
         self.check_free(new)?;
@@ -137,7 +134,7 @@ impl Network {
         let edges =
             self.names.get(node).into_iter().flat_map(|index| self.dag.edges_directed(*index, Incoming));
         edges.map(|edge| {
-            let Wire { output, input } = &**edge.weight();
+            let Edge { output, input } = &**edge.weight();
             (input.as_str(), Endpoint { node: self.dag[edge.source()].name.clone(), output: output.clone() })
         })
     }
@@ -188,7 +185,7 @@ impl Network {
         self.dag.add_edge(
             source,
             target,
-            Wire { output: from.output.clone(), input: port.name.clone() }.into(),
+            Edge { output: from.output.clone(), input: port.name.clone() }.into(),
         );
         Ok(())
     }
@@ -198,7 +195,7 @@ impl Network {
         let mut added = Vec::new();
         for (from, node, input) in wires {
             if let (Some(source), Some(target)) = (self.names.get(&from.node), self.names.get(&node)) {
-                added.push(self.dag.add_edge(*source, *target, Wire { output: from.output, input }.into()));
+                added.push(self.dag.add_edge(*source, *target, Edge { output: from.output, input }.into()));
             }
         }
         if toposort(&self.dag, None).is_ok() {
@@ -238,11 +235,16 @@ impl Network {
                 order.push(&*self.dag[index]);
             } else if seen.insert(index) {
                 let mut wires: Vec<_> = self.dag.edges_directed(index, Incoming).collect();
-                sort_by(&mut wires, |a, b| b.weight().input.cmp(&a.weight().input));
+                wires.sort_by(|a, b| b.weight().input.cmp(&a.weight().input));
                 pending.push((index, true));
                 pending.extend(wires.iter().map(|edge| (edge.source(), false)));
             }
         }
         order
     }
+}
+
+pub(super) fn unknown<T>(what: &str, name: &str, known: &IndexMap<String, T>) -> Diagnostic {
+    Diagnostic::error(format!("there is no {what} {:?}", spelling::shorten(name)))
+        .with_help(spelling::advice(name, known.keys().map(String::as_str)))
 }

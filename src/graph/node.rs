@@ -7,7 +7,7 @@ use crate::nodes::{self, Field, Form, Kind};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Node {
-    /// Changed only through [`super::Network::rename`].
+    /// Changed only through [`crate::graph::Network::rename`].
     pub name: String,
     pub kind: &'static Kind,
     /// The group that a `Group` node uses.
@@ -49,7 +49,6 @@ const GROUP_INPUT: Field = Field::new("input", Form::Input(None), 0.0, "An input
 pub struct Port {
     pub name: String,
     pub field: &'static Field,
-    #[cfg(feature = "editor")]
     pub default: crate::Value,
     #[cfg(feature = "editor")]
     pub label: String,
@@ -60,7 +59,6 @@ impl Port {
         Self {
             name: field.name.to_owned(),
             field,
-            #[cfg(feature = "editor")]
             default: field.default(),
             #[cfg(feature = "editor")]
             label: field.name.replace('_', " "),
@@ -73,7 +71,6 @@ impl Port {
         Self {
             name: nodes::branch_name(index),
             field: &Field::BRANCH,
-            #[cfg(feature = "editor")]
             default: Value::Number(*number),
             #[cfg(feature = "editor")]
             label: format!("at {}", crate::value::format_number(*place)),
@@ -85,7 +82,6 @@ impl Port {
             name: input.name.clone(),
             field: &GROUP_INPUT,
 
-            #[cfg(feature = "editor")]
             default: input.value("value"),
             #[cfg(feature = "editor")]
             label: input.name.replace('_', " "),

@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::network::{Endpoint, Network};
+use super::Graph;
+use super::network::{Endpoint, Network, unknown};
 use super::node::{Node, Port};
-use super::{Graph, unknown};
 use crate::Diagnostic;
 use crate::limits::{NESTING, NODES};
 use crate::spelling::{advice, find, shorten};

@@ -6,12 +6,12 @@ pub mod paths;
 mod pixels;
 mod store;
 
-pub use pixels::{Orientation, Pixels};
+pub use self::pixels::{Orientation, Pixels};
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
-pub use store::Stamp;
+pub use self::store::Stamp;
 #[cfg(feature = "cli")]
-pub use store::stamp;
-pub use store::{Store, placeholder};
+pub use self::store::stamp;
+pub use self::store::{Store, placeholder};
 
 /// Whether a file's name ends as that of an image that can be read does.
 #[cfg(feature = "editor")]

@@ -6,42 +6,42 @@ use crate::Error;
 use crate::limits::{TEXEL, TEXTURE_SIDE};
 
 #[derive(Clone, PartialEq)]
-pub enum Numbers {
+pub enum PixelData {
     Bytes(Vec<u8>),
     Shorts(Vec<u16>),
     Floats(Vec<f32>),
 }
 
 /// A kind of number that an image can hold.
-pub trait Number: bytemuck::Pod + PartialEq {
+pub trait Component: bytemuck::Pod + PartialEq {
     const OPAQUE: Self;
-    fn keep(numbers: Vec<Self>) -> Numbers;
+    fn keep(numbers: Vec<Self>) -> PixelData;
 }
 
-impl Number for u8 {
+impl Component for u8 {
     const OPAQUE: Self = Self::MAX;
 
-    fn keep(numbers: Vec<Self>) -> Numbers {
-        Numbers::Bytes(numbers)
+    fn keep(numbers: Vec<Self>) -> PixelData {
+        PixelData::Bytes(numbers)
     }
 }
 
-impl Number for u16 {
+impl Component for u16 {
     const OPAQUE: Self = Self::MAX;
 
-    fn keep(numbers: Vec<Self>) -> Numbers {
-        Numbers::Shorts(numbers)
+    fn keep(numbers: Vec<Self>) -> PixelData {
+        PixelData::Shorts(numbers)
     }
 }
 
-impl Number for f32 {
+impl Component for f32 {
     const OPAQUE: Self = 1.0;
 
-    fn keep(mut numbers: Vec<Self>) -> Numbers {
+    fn keep(mut numbers: Vec<Self>) -> PixelData {
         for number in &mut numbers {
             *number = if number.abs() >= Self::MIN_POSITIVE { number.clamp(-TEXEL, TEXEL) } else { 0.0 };
         }
-        Numbers::Floats(numbers)
+        PixelData::Floats(numbers)
     }
 }
 
@@ -75,7 +75,7 @@ pub struct Pixels {
     size: [u32; 2],
     /// 1 or 4, as a GPU holds them.
     channels: usize,
-    numbers: Numbers,
+    numbers: PixelData,
     /// The lowest and the highest number in each channel.
     ranges: [[f32; 2]; 4],
     orientation: Orientation,
@@ -107,7 +107,7 @@ pub fn room<T>(count: usize) -> Result<Vec<T>, String> {
 }
 
 #[cfg(feature = "bake")]
-pub fn zeros<T: Number>(count: usize) -> Result<Vec<T>, String> {
+pub fn zeros<T: Component>(count: usize) -> Result<Vec<T>, String> {
     let mut numbers = room(count)?;
     numbers.resize(count, T::zeroed());
     Ok(numbers)
@@ -129,7 +129,7 @@ impl Pixels {
         Self::new(size, channels, numbers)
     }
 
-    fn new<T: Number>(size: [u32; 2], channels: usize, numbers: &[T]) -> Result<Self, Error> {
+    fn new<T: Component>(size: [u32; 2], channels: usize, numbers: &[T]) -> Result<Self, Error> {
         check_size(size.map(u64::from))
             .map_err(|cause| Error::Argument(format!("the image cannot be used: {cause}")))?;
         if !(1..=4).contains(&channels) {
@@ -144,7 +144,7 @@ impl Pixels {
     }
 
     /// `numbers` fill a `size` that has been checked. They are kept without a copy if they are as a GPU holds them.
-    pub(super) fn of<T: Number>(size: [u32; 2], given: usize, numbers: Cow<[T]>) -> Result<Self, String> {
+    pub(super) fn of<T: Component>(size: [u32; 2], given: usize, numbers: Cow<[T]>) -> Result<Self, String> {
         let texels = numbers.chunks_exact(given).map(|texel| match *texel {
             [red, green, blue, alpha] => [red, green, blue, alpha],
             [red, green, blue] => [red, green, blue, T::OPAQUE],
@@ -162,7 +162,8 @@ impl Pixels {
             texels.for_each(|texel| kept.extend_from_slice(&texel[..channels]));
             T::keep(kept)
         };
-        let (orientation, is_premultiplied) = (Orientation::default(), matches!(numbers, Numbers::Floats(_)));
+        let (orientation, is_premultiplied) =
+            (Orientation::default(), matches!(numbers, PixelData::Floats(_)));
         let mut pixels =
             Self { size, channels, numbers, ranges: [[1.0; 2]; 4], orientation, is_premultiplied };
         for channel in 0..channels {
@@ -205,7 +206,7 @@ impl Pixels {
     }
 
     pub(crate) fn is_linear(&self) -> bool {
-        matches!(self.numbers, Numbers::Floats(_))
+        matches!(self.numbers, PixelData::Floats(_))
     }
 
     fn length(&self) -> usize {
@@ -215,9 +216,9 @@ impl Pixels {
     #[inline(always)]
     fn number(&self, at: usize) -> f32 {
         match &self.numbers {
-            Numbers::Bytes(numbers) => f32::from(numbers[at]) / 255.0,
-            Numbers::Shorts(numbers) => f32::from(numbers[at]) / 65_535.0,
-            Numbers::Floats(numbers) => numbers[at],
+            PixelData::Bytes(numbers) => f32::from(numbers[at]) / 255.0,
+            PixelData::Shorts(numbers) => f32::from(numbers[at]) / 65_535.0,
+            PixelData::Floats(numbers) => numbers[at],
         }
     }
 
@@ -241,7 +242,7 @@ impl Pixels {
     /// Its numbers, if they have 8 bits.
     #[cfg(feature = "gpu")]
     pub(crate) fn bytes(&self) -> Option<&[u8]> {
-        if let Numbers::Bytes(bytes) = &self.numbers { Some(bytes) } else { None }
+        if let PixelData::Bytes(bytes) = &self.numbers { Some(bytes) } else { None }
     }
 
     /// All of it, as bytes that [`Pixels::unpacked`] reads on any machine.
@@ -277,9 +278,9 @@ impl Pixels {
     /// The bits in a number, and the bytes of them all.
     pub(crate) fn little_endian(&self) -> (usize, Cow<'_, [u8]>) {
         let (size, bytes): (usize, &[u8]) = match &self.numbers {
-            Numbers::Bytes(numbers) => (1, numbers),
-            Numbers::Shorts(numbers) => (2, bytemuck::cast_slice(numbers)),
-            Numbers::Floats(numbers) => (4, bytemuck::cast_slice(numbers)),
+            PixelData::Bytes(numbers) => (1, numbers),
+            PixelData::Shorts(numbers) => (2, bytemuck::cast_slice(numbers)),
+            PixelData::Floats(numbers) => (4, bytemuck::cast_slice(numbers)),
         };
         let swapped = || bytes.chunks(size).flat_map(|number| number.iter().rev()).copied().collect();
         (8 * size, if cfg!(target_endian = "little") { bytes.into() } else { swapped() })

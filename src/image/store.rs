@@ -59,7 +59,7 @@ fn read(path: &Path) -> Result<Pixels, String> {
     if !std::fs::metadata(path).map_err(explain)?.is_file() {
         return Err("it is not a regular file".to_owned());
     }
-    super::decode::pixels(std::io::BufReader::new(std::fs::File::open(path).map_err(explain)?), path)
+    crate::image::decode::pixels(std::io::BufReader::new(std::fs::File::open(path).map_err(explain)?), path)
 }
 
 #[cfg(not(feature = "bake"))]

@@ -1,18 +1,20 @@
 //! Nodes that make and combine colours.
 
-use super::shaping::Transition;
+use super::shaping::curves::Transition;
 use super::support::prelude::*;
 use crate::Value;
-use crate::sorting::sort_by;
 
-pub const KINDS: &[Kind] = &[ColorRamp::KIND, Blend::KIND, ToHsv::KIND, FromHsv::KIND];
+kinds!(ColorRamp, Blend, ToHsv, FromHsv; choices ColorSpace, BlendMode);
 
-choices!(Space { Srgb, Linear, Oklab });
+choices! {
+    /// The space in which a `ColorRamp` interpolates.
+    ColorSpace { Srgb, Linear, Oklab }
+}
 
 kind! {
     ColorRamp in Color: "Gives each value a colour from a gradient. The end colours extend outward.";
     aliases ["gradient map", "colorize", "palette", "ramp"];
-    outputs [Output::COLOR];
+    outputs { color: Color }
     value: Float = float(0.0, "The place on the gradient.");
     stops: Stops = of_form(
         Form::Stops,
@@ -20,23 +22,23 @@ kind! {
         "Pairs of a place and a colour, in any order. With none, it is black.",
     );
     blend: Transition = choice("How one stop gives way to the next.");
-    space: Space = choice("The colour space that stops are mixed in.");
+    space: ColorSpace = choice("The colour space that stops are mixed in.");
 }
 
 impl Formula for ColorRamp {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let mut stops = context.option(self.stops);
-        sort_by(&mut stops, |a, b| a.0.total_cmp(&b.0));
+        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (value, blend, space) =
             (context.get(self.value), context.option(self.blend), context.option(self.space));
         let mut channels = in_space(stops.first().map_or([0, 0, 0, 255], |stop| stop.1), space)
-            .each(|part| context.number(part));
+            .map(|part| context.number(part));
         for ends in stops.windows(2) {
             let (from, to) = (context.number(ends[0].0), context.number(ends[1].0));
             let progress = blend.progress(value, from, to);
             let (before, after) = (in_space(ends[0].1, space), in_space(ends[1].1, space));
             channels =
-                [0, 1, 2, 3].each(|at| channels[at] + progress * context.number(after[at] - before[at]));
+                [0, 1, 2, 3].map(|at| channels[at] + progress * context.number(after[at] - before[at]));
         }
         for (at, channel) in channels.iter_mut().enumerate().filter(|_| !stops.is_empty()) {
             let parts = stops.iter().map(|stop| in_space(stop.1, space)[at] as f32);
@@ -45,18 +47,19 @@ impl Formula for ColorRamp {
         }
         let mixed = Signal { carries: Type::Color, channels };
         vec![match space {
-            Space::Srgb => mixed.map(Scalar::srgb_to_linear),
-            Space::Linear => mixed,
-            Space::Oklab => {
-                let cones = mixed.xyz().each(|root| root * root * root);
-                mixed.map_indexed(|at, _| Scalar::dot(&cones, &FROM_CONES[at].each(Scalar::from)))
+            ColorSpace::Srgb => mixed.map(Scalar::srgb_to_linear),
+            ColorSpace::Linear => mixed,
+            ColorSpace::Oklab => {
+                let cones = mixed.xyz().map(|root| root * root * root);
+                mixed.map_indexed(|at, _| Scalar::dot(&cones, &FROM_CONES[at].map(Scalar::from)))
             }
         }]
     }
 }
 
 choices! {
-    LayerMode {
+    /// How a `Blend` combines its two layers.
+    BlendMode {
         Normal, Multiply, Screen, Overlay, SoftLight, HardLight, Darken, Lighten,
         Add, Subtract, Difference, Dodge, Burn,
     }
@@ -67,11 +70,11 @@ kind! {
         "Lays b over a in a layer mode. Colours blend as sRGB, as in an image editor, and b's alpha masks \
          it.";
     aliases ["layer", "overlay", "screen", "composite", "mix color"];
-    outputs [Output::ANY];
+    outputs { value: Any }
     a: Any = any("The lower layer.");
     b: Any = any("The upper layer.");
     mask: Float = float(1.0, "The upper layer's opacity.").range(0.0, 1.0);
-    mode: LayerMode = choice(
+    mode: BlendMode = choice(
         "`Add` and `Subtract` do not clamp. The rest follow the W3C's compositing formulas.",
     ).in_menu();
 }
@@ -83,7 +86,7 @@ impl Formula for Blend {
         if lower.carries != Type::Color {
             return vec![lower.map_indexed(|at, a| a.switch(layer_mode(mode, a, upper.channels[at]), mask))];
         }
-        let [lower, upper] = [lower, upper].each(|layer| layer.to(Type::Packed).channels);
+        let [lower, upper] = [lower, upper].map(|layer| layer.to(Type::Packed).channels);
         let cover = upper[3] * mask;
         let alpha = lower[3].mix(1.0, cover);
         let channel = |at: usize| match at {
@@ -107,7 +110,7 @@ impl Formula for Blend {
 kind! {
     ToHsv in Color: "The hue, saturation and value of a colour's sRGB components, each in 0..1.";
     aliases ["rgb to hsv", "separate hsv"];
-    outputs [Output::float("hue"), Output::float("saturation"), Output::VALUE, Output::float("alpha")];
+    outputs { hue: Float, saturation: Float, value: Float, alpha: Float }
     color: Any = color("The colour to take apart.");
 }
 
@@ -123,14 +126,14 @@ impl Formula for ToHsv {
         let chroma = value - red.min(green).min(blue);
         let not_red = green.if_less(value, (red - green) / chroma + 4.0, (blue - red) / chroma + 2.0);
         let hue = (red.if_less(value, not_red, (green - blue) / chroma) / 6.0).fract();
-        [hue, chroma / value, value, alpha].each(Signal::from).to_vec()
+        [hue, chroma / value, value, alpha].map(Signal::from).to_vec()
     }
 }
 
 kind! {
     FromHsv in Color: "A colour from hue, saturation and value.";
     aliases ["hsv to rgb", "combine hsv", "rainbow"];
-    outputs [Output::COLOR];
+    outputs { color: Color }
     hue: Float = float(0.0, "In turns from red. It wraps around.");
     saturation: Float = float(1.0, "0 is grey.");
     value: Float = float(1.0, "The brightest sRGB component.");
@@ -140,8 +143,8 @@ kind! {
 impl Formula for FromHsv {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let [hue, saturation, value, alpha] =
-            [self.hue, self.saturation, self.value, self.alpha].each(|part| context.get(part));
-        let [red, green, blue] = [0.0, 2.0, 1.0].each(|third: f32| {
+            [self.hue, self.saturation, self.value, self.alpha].map(|part| context.get(part));
+        let [red, green, blue] = [0.0, 2.0, 1.0].map(|third: f32| {
             let pure = (((hue + third / 3.0).fract() * 6.0 - 3.0).abs() - 1.0).saturate();
             value * Scalar::from(1.0).mix(pure, saturation)
         });
@@ -162,39 +165,39 @@ const FROM_CONES: [[f32; 3]; 3] = [
     [-0.004_196_086, -0.703_418_6, 1.707_614_7],
 ];
 
-fn in_space(color: [u8; 4], space: Space) -> [f64; 4] {
+fn in_space(color: [u8; 4], space: ColorSpace) -> [f64; 4] {
     let linear @ [red, green, blue, alpha] = Value::Color(color).channels().1;
     match space {
-        Space::Srgb => color.each(|byte| f64::from(byte) / 255.0),
-        Space::Linear => linear,
-        Space::Oklab => {
+        ColorSpace::Srgb => color.map(|byte| f64::from(byte) / 255.0),
+        ColorSpace::Linear => linear,
+        ColorSpace::Oklab => {
             let [long, medium, short] =
-                TO_CONES.each(|row| (row[0] * red + row[1] * green + row[2] * blue).cbrt());
+                TO_CONES.map(|row| (row[0] * red + row[1] * green + row[2] * blue).cbrt());
             [long, medium, short, alpha]
         }
     }
 }
 
-fn layer_mode(mode: LayerMode, a: Scalar, b: Scalar) -> Scalar {
+fn layer_mode(mode: BlendMode, a: Scalar, b: Scalar) -> Scalar {
     let screen = |a: Scalar, b: Scalar| a + b - a * b;
     let hard_light = |a: Scalar, b: Scalar| b.if_less(0.5, a * b * 2.0, screen(a, b * 2.0 - 1.0));
     let dodge = |a: Scalar, room: Scalar| a.if_less(room, a / room, a.if_zero(0.0, 1.0));
     match mode {
-        LayerMode::Normal => b,
-        LayerMode::Multiply => a * b,
-        LayerMode::Screen => screen(a, b),
-        LayerMode::Overlay => hard_light(b, a),
-        LayerMode::SoftLight => {
+        BlendMode::Normal => b,
+        BlendMode::Multiply => a * b,
+        BlendMode::Screen => screen(a, b),
+        BlendMode::Overlay => hard_light(b, a),
+        BlendMode::SoftLight => {
             let lifted = a.if_less(0.25, ((a * 16.0 - 12.0) * a + 4.0) * a, a.sqrt());
             a + (b * 2.0 - 1.0) * b.if_less(0.5, a * (1.0 - a), lifted - a)
         }
-        LayerMode::HardLight => hard_light(a, b),
-        LayerMode::Darken => a.min(b),
-        LayerMode::Lighten => a.max(b),
-        LayerMode::Add => a + b,
-        LayerMode::Subtract => a - b,
-        LayerMode::Difference => (a - b).abs(),
-        LayerMode::Dodge => dodge(a, 1.0 - b),
-        LayerMode::Burn => 1.0 - dodge(1.0 - a, b),
+        BlendMode::HardLight => hard_light(a, b),
+        BlendMode::Darken => a.min(b),
+        BlendMode::Lighten => a.max(b),
+        BlendMode::Add => a + b,
+        BlendMode::Subtract => a - b,
+        BlendMode::Difference => (a - b).abs(),
+        BlendMode::Dodge => dodge(a, 1.0 - b),
+        BlendMode::Burn => 1.0 - dodge(1.0 - a, b),
     }
 }

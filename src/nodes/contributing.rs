@@ -7,7 +7,7 @@ use crate::graph::Node;
 kind! {
     Fold in Shaping: "Mirrors the values above a level back down.";
     aliases ["mirror", "crease"];
-    outputs [Output::ANY];
+    outputs { value: Any }
     value: Any = any("What to fold.");
     level: Float = float(0.5, "Where it folds.");
 }

@@ -1,74 +1,115 @@
-//! The catalogue. A kind of node is declared once, here, with its help, fields and formula.
+//! A typed builder for each kind of node, and the [`catalogue`] that describes them all.
 //!
-//! The file reader, the compiler, the editor, `noiseloom nodes`, the reference and the conformance tests
-//! all work from these tables. To add a node, declare it with `kind!` in its family's file and list it in
-//! that file's `KINDS`.
+//! ```
+//! use noiseloom::Graph;
+//! use noiseloom::nodes::{Metric, OctaveSum, Param, Worley};
+//!
+//! let mut graph = Graph::new();
+//! let roughness = graph.insert("roughness", Param::new().value(0.45))?;
+//! let cells = graph.insert("cells", Worley::new().scale(6).metric(Metric::Manhattan))?;
+//! let cracks = graph.insert("cracks", OctaveSum::new().source(cells.gap()).persistence(&roughness))?;
+//! graph.set_output("height", &cracks)?;
+//! # Ok::<(), noiseloom::Error>(())
+//! ```
+//!
+//! A field that the kind lacks does not compile:
+//!
+//! ```compile_fail,E0599
+//! noiseloom::nodes::Perlin::new().jitter(0.5);
+//! ```
+//!
+//! Nor does a wire from an output that the node lacks:
+//!
+//! ```compile_fail,E0599
+//! let base = noiseloom::Graph::new().insert("base", noiseloom::nodes::Perlin::new()).unwrap();
+//! noiseloom::nodes::OctaveSum::new().source(base.gap());
+//! ```
+//!
+//! Nor does a wire into an option, which takes only a constant:
+//!
+//! ```compile_fail,E0308
+//! let base = noiseloom::Graph::new().insert("base", noiseloom::nodes::Perlin::new()).unwrap();
+//! noiseloom::nodes::Perlin::new().seed(&base);
+//! ```
 
-mod bricks;
-mod cells;
+// Each kind is declared once, with `kind!`, in its family's folder. The file reader, the compiler, the editor, the
+// reference and the conformance tests all work from those declarations.
 mod colors;
-mod erosion;
-mod expression;
-mod hash;
-mod image;
-mod lines;
-mod math;
-mod neighbourhood;
-mod octave_sum;
+mod info;
+mod noise;
 mod patterns;
 mod plumbing;
-mod projections;
 #[cfg(feature = "bake")]
-pub mod roles;
+pub(crate) mod roles;
 mod sampling;
-mod scatter;
-mod select;
-mod shapes;
 mod shaping;
-mod smooth_noise;
 mod support;
 mod surfaces;
 
 #[cfg(test)]
 mod contributing;
 
-pub use plumbing::{GROUP, INPUT, PARAM, REROUTE};
-pub use support::context::{Context, SPREAD_PARTS};
-pub use support::declare::{Key, Output};
-pub use support::field::{Field, Form, Reads, branch_name};
-pub use support::fit::Fit;
-pub use support::kind::{Family, Kind};
-pub use support::period::Period;
-pub use support::probe::{Findings, Probe, Smoothness};
-pub use support::sample::{Along, Sample, Tangents};
-pub use support::signal::Signal;
-pub use support::surface::Ground;
-pub use support::traits::{Fault, Repeats, Traits};
+pub use self::colors::public::*;
+pub use self::noise::cells::public::*;
+pub use self::noise::hash::public::*;
+pub use self::noise::smooth::public::*;
+pub use self::patterns::bricks::public::*;
+pub use self::patterns::image::public::*;
+pub use self::patterns::regular::public::*;
+pub use self::patterns::shapes::public::*;
+pub(crate) use self::plumbing::{GROUP, INPUT, PARAM, REROUTE};
+pub use self::sampling::octave_sum::public::*;
+pub use self::sampling::projections::public::*;
+pub use self::sampling::scatter::public::*;
+pub use self::sampling::transforms::public::*;
+pub use self::shaping::curves::public::*;
+pub use self::shaping::expression::public::*;
+pub use self::shaping::lines::public::*;
+pub use self::shaping::math::public::*;
+pub use self::shaping::select::public::*;
+pub(crate) use self::support::context::{Context, SPREAD_PARTS};
+pub(crate) use self::support::declare::field::{Field, Form, Reads, branch_name};
+pub(crate) use self::support::declare::keys::{Key, Output};
+pub(crate) use self::support::declare::kind::{Family, Kind};
+pub(crate) use self::support::ground::Ground;
+pub(crate) use self::support::sample::{Along, SamplePoint, Tangents};
+pub(crate) use self::support::signal::Signal;
+pub(crate) use self::support::tiling::fit::Fit;
+pub(crate) use self::support::tiling::period::Period;
+pub(crate) use self::support::tiling::probe::{Probe, Smoothness, SurveyFindings};
+pub(crate) use self::support::tiling::traits::{Fault, Repeats, Traits};
+pub use self::surfaces::erosion::public::*;
+pub use self::surfaces::neighbourhood::public::*;
+pub use self::surfaces::slopes::public::*;
+// A group and its inputs have no builder. `Graph::set_group` and `Graph::add_group_node` make them.
+pub use self::info::{FieldInfo, KindInfo};
+pub use self::plumbing::public::{Combine, Param, Position, Reroute, Split, Time};
+pub use self::support::declare::builder::{Handle, Input, NodeBuilder, Wire};
 
 use crate::spelling;
 
-pub fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
+pub(crate) fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
     [
-        hash::KINDS,
-        smooth_noise::KINDS,
-        cells::KINDS,
-        octave_sum::KINDS,
-        sampling::KINDS,
-        projections::KINDS,
-        scatter::KINDS,
-        patterns::KINDS,
-        shapes::KINDS,
-        bricks::KINDS,
-        image::KINDS,
-        shaping::KINDS,
-        lines::KINDS,
-        math::KINDS,
-        select::KINDS,
-        expression::KINDS,
+        noise::hash::KINDS,
+        noise::smooth::KINDS,
+        noise::cells::KINDS,
+        sampling::octave_sum::KINDS,
+        sampling::transforms::KINDS,
+        sampling::projections::KINDS,
+        sampling::scatter::KINDS,
+        patterns::regular::KINDS,
+        patterns::shapes::KINDS,
+        patterns::bricks::KINDS,
+        patterns::image::KINDS,
+        shaping::curves::KINDS,
+        shaping::lines::KINDS,
+        shaping::math::KINDS,
+        shaping::select::KINDS,
+        shaping::expression::KINDS,
         colors::KINDS,
-        surfaces::KINDS,
-        erosion::KINDS,
-        neighbourhood::KINDS,
+        surfaces::slopes::KINDS,
+        surfaces::erosion::KINDS,
+        surfaces::neighbourhood::KINDS,
         plumbing::KINDS,
     ]
     .into_iter()
@@ -76,13 +117,13 @@ pub fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
 }
 
 #[cfg(feature = "cli")]
-pub fn by_family() -> std::collections::BTreeMap<Family, Vec<&'static Kind>> {
+pub(crate) fn by_family() -> std::collections::BTreeMap<Family, Vec<&'static Kind>> {
     let mut families = std::collections::BTreeMap::<_, Vec<_>>::new();
     kinds().for_each(|kind| families.entry(kind.family).or_default().push(kind));
     families
 }
 
-pub fn find(name: &str) -> Result<&'static Kind, crate::Diagnostic> {
+pub(crate) fn find(name: &str) -> Result<&'static Kind, crate::Diagnostic> {
     spelling::find(name, kinds(), |kind| kind.name).ok_or_else(|| {
         let by_alias =
             kinds().find(|kind| spelling::find(name, kind.aliases.iter(), |alias| alias).is_some());
@@ -93,4 +134,14 @@ pub fn find(name: &str) -> Result<&'static Kind, crate::Diagnostic> {
         crate::Diagnostic::error(format!("there is no kind of node `{}`", spelling::shorten(name)))
             .with_help(help)
     })
+}
+
+/// Every kind of node, for a menu or an editor of your own.
+///
+/// ```
+/// let worley = noiseloom::nodes::catalogue().find(|kind| kind.name() == "Worley").unwrap();
+/// assert!(worley.fields().any(|field| field.name() == "jitter" && field.takes_wire()));
+/// ```
+pub fn catalogue() -> impl Iterator<Item = KindInfo> {
+    kinds().map(KindInfo)
 }

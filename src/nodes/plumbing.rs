@@ -3,19 +3,17 @@
 use super::support::prelude::*;
 use crate::Value;
 
-pub const KINDS: &[Kind] =
-    &[Position::KIND, Time::KIND, PARAM, Split::KIND, Combine::KIND, REROUTE, GROUP, INPUT];
+kinds!(Position, Time, Param, Split, Combine, Reroute, Group, Input);
 
 pub const PARAM: Kind = Param::KIND;
 pub const REROUTE: Kind = Reroute::KIND;
 pub const GROUP: Kind = Group::KIND;
 pub const INPUT: Kind = Input::KIND;
-const SECONDS: Output = Output::float("seconds");
 
 kind! {
     Position in Plumbing: "The sample's position. The image's width spans 0..1, and y runs down.";
     aliases ["uv", "coordinates", "texture coordinate"];
-    outputs [Output::of("position", Type::Vector)];
+    outputs { position: Vector }
 }
 
 impl Formula for Position {
@@ -31,7 +29,7 @@ impl Formula for Position {
 kind! {
     Time in Plumbing: "The time in seconds, and a wave that rises from 0 to 1 and back.";
     aliases ["clock", "pulse", "oscillator"];
-    outputs [SECONDS, Output::float("wave")];
+    outputs { seconds: Float, wave: Float }
     period: Float = float(1.0, "Seconds per wave. A loop holds a whole number of them.").slider(0.0, 10.0);
 }
 
@@ -47,7 +45,7 @@ impl Formula for Time {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        if probe.output == SECONDS {
+        if probe.output == Self::SECONDS {
             probe.warn(Fault::Looping("its `seconds` only ever grows", "use its `wave`, or a TimeScroll"));
         }
         Traits { timed: true, ..probe.inputs() }
@@ -57,19 +55,19 @@ impl Formula for Time {
 kind! {
     Split in Plumbing: "The channels of a value. A colour gives its sRGB components and alpha.";
     aliases ["separate", "decompose", "channels", "separate xyz", "rgba split"];
-    outputs [Output::float("x"), Output::float("y"), Output::float("z"), Output::float("w")];
+    outputs { x: Float, y: Float, z: Float, w: Float }
     value: Any = any("What to take apart.");
 }
 
 impl Formula for Split {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        context.get(self.value).to(Type::Packed).channels.each(Signal::from).to_vec()
+        context.get(self.value).to(Type::Packed).channels.map(Signal::from).to_vec()
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
         let (whole, traits) = (probe.traits(self.value), probe.inputs());
         let traits = probe.take_as_data(traits);
-        let axis = probe.kind.outputs.iter().position(|output| *output == probe.output).unwrap_or(0);
+        let axis = probe.output_index;
         // One channel of a position repeats along the other axes.
         let is_position = matches!(whole.repeats, Repeats::AsPosition(_));
         Traits { open_axes: if is_position { XYZ & 1 << axis } else { traits.open_axes }, ..traits }
@@ -79,7 +77,7 @@ impl Formula for Split {
 kind! {
     Combine in Plumbing: "Packs numbers into a vector, or into four data channels.";
     aliases ["compose", "merge", "pack", "append", "combine xyz", "rgba merge"];
-    outputs [Output::VECTOR, Output::of("packed", Type::Packed)];
+    outputs { vector: Vector, packed: Packed }
     x: Float = float(0.0, "Red, in an image.");
     y: Float = float(0.0, "Green, in an image.");
     z: Float = float(0.0, "Blue, in an image.");
@@ -90,7 +88,7 @@ impl Formula for Combine {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let packed = Signal {
             carries: Type::Packed,
-            channels: [self.x, self.y, self.z, self.w].each(|axis| context.get(axis)),
+            channels: [self.x, self.y, self.z, self.w].map(|axis| context.get(axis)),
         };
         vec![packed.to(Type::Vector), packed]
     }
@@ -101,7 +99,7 @@ kind! {
         "A named control. It stays adjustable in the editor, with `--set`, in the library and in exported \
          shaders.";
     aliases ["parameter", "uniform", "constant", "slider", "variable"];
-    outputs [Output::ANY];
+    outputs { value: Any }
     value: Value = of_form(Form::Constant, 0.0, "The saved value: a number, a tuple or a colour.");
     min: f64 = of_form(Form::Number, 0.0, "The low end of its slider.");
     max: f64 = of_form(Form::Number, 1.0, "The high end of its slider.");
@@ -124,7 +122,7 @@ impl Formula for Param {
 kind! {
     Reroute in Plumbing: "A bend in a wire. It hands on its input unchanged, and costs nothing.";
     aliases ["dot", "knot", "relay"];
-    outputs [Output::ANY];
+    outputs { value: Any }
     value: Any = any("What to hand on.");
 }
 
@@ -139,7 +137,7 @@ kind! {
     Group in Plumbing:
         "One use of a subgraph from the file's `groups`. Its inputs are that group's Input nodes.";
     aliases ["subgraph", "macro", "function"];
-    outputs [];
+    outputs {}
 }
 
 impl Formula for Group {
@@ -154,7 +152,7 @@ kind! {
         "An input of the group that it is in. It can feed a `source`, so a group can be a fractal of its \
          own.";
     aliases ["group input", "port"];
-    outputs [Output::ANY];
+    outputs { value: Any }
     value: Value = of_form(Form::Constant, 0.0, "The default: a number, a tuple or a colour.");
 }
 

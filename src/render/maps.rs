@@ -1,56 +1,15 @@
 //! A material's maps as the device takes them, with their mips.
 
-use glam::{Vec2, Vec3, Vec4, Vec4Swizzles, vec2};
+use glam::{Vec2, Vec4, Vec4Swizzles, vec2};
 use half::f16;
 
 use super::Body;
 use super::relief::Relief;
+use super::texels::{MapWindow, Texels};
 use crate::Error;
-use crate::graph::Map;
 
-/// The colour of a material that has none, in sRGB.
-const CLAY: [u8; 3] = [186, 178, 166];
 /// The side of the copy of the heights that tells what is in view.
 const COARSE_SIDE: usize = 96;
-
-/// A part of the maps, which span 0..1 and then repeat.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Window {
-    pub corner: Vec2,
-    pub size: Vec2,
-}
-
-impl Window {
-    pub const WHOLE: Self = Self { corner: Vec2::ZERO, size: Vec2::ONE };
-}
-
-/// The samples, row by row.
-pub(super) struct Texels {
-    pub side: usize,
-    /// sRGB, and occlusion.
-    pub colors: Vec<[u8; 4]>,
-    /// The rise along the picture's x and y for a run of 1, by the normal map.
-    pub slopes: Vec<Vec2>,
-    /// Roughness and metallic.
-    pub finishes: Vec<[u8; 2]>,
-    pub heights: Vec<f32>,
-    /// It is empty where nothing glows.
-    pub emissions: Vec<Vec3>,
-}
-
-impl Texels {
-    pub fn plain(side: usize) -> Self {
-        let (count, byte) = (side * side, |map: Map| (map.plain() * 255.0) as u8);
-        Self {
-            side,
-            colors: vec![[CLAY[0], CLAY[1], CLAY[2], byte(Map::Occlusion)]; count],
-            slopes: vec![Vec2::ZERO; count],
-            finishes: vec![[byte(Map::Roughness), byte(Map::Metallic)]; count],
-            heights: vec![0.0; count],
-            emissions: Vec::new(),
-        }
-    }
-}
 
 type Halves = [u16; 4];
 
@@ -65,7 +24,7 @@ fn unpack(halves: Halves) -> Vec4 {
 /// Each list holds all of its mips, the largest first.
 pub struct Maps {
     pub side: usize,
-    pub window: Window,
+    pub window: MapWindow,
     pub relief: Relief,
     /// The body that suits them.
     pub body: Body,
@@ -127,7 +86,7 @@ impl Maps {
     pub(super) async fn new(
         texels: Texels,
         rises: &[Vec2],
-        window: Window,
+        window: MapWindow,
         relief: Relief,
         pause: &impl AsyncFn() -> Result<(), Error>,
     ) -> Result<Self, Error> {

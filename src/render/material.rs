@@ -3,9 +3,10 @@
 use glam::{Vec2, Vec3, Vec3Swizzles, vec2};
 
 use super::Body;
-use super::maps::{Maps, Texels, Window};
+use super::maps::Maps;
 use super::relief::Relief;
-use crate::compile::{Flat, Numbers, Source};
+use super::texels::{MapWindow, Texels};
+use crate::compile::{FlatGraph, NumberMode, Source};
 use crate::graph::Map;
 use crate::nodes::roles;
 use crate::slab::{Slab, finite, reduce_time};
@@ -23,7 +24,7 @@ pub struct Area {
     pub time: f64,
 }
 
-pub struct Material {
+pub struct MaterialSampler {
     samplers: Vec<(Map, Sampler)>,
     is_green_down: bool,
     loop_seconds: Option<f64>,
@@ -34,13 +35,13 @@ pub struct Material {
     pub is_animated: bool,
 }
 
-impl Material {
+impl MaterialSampler {
     /// The outputs that have a map's name. Without a colour or a height among them, `subject` is one of those.
     pub fn new(
         graph: &Graph,
-        subject: impl FnOnce(&Flat) -> Result<(String, Source), Error>,
+        subject: impl FnOnce(&FlatGraph) -> Result<(String, Source), Error>,
     ) -> Result<Self, Error> {
-        let flat = Flat::new(graph)?;
+        let flat = FlatGraph::new(graph)?;
         let named = |map: Map| Some((map, flat.named(&graph.wire_for(map)?).ok()?));
         let mut sources: Vec<(Map, (String, Source))> = Map::ALL.into_iter().filter_map(named).collect();
         let has = |maps: &[Map]| sources.iter().any(|(map, _)| maps.contains(map));
@@ -48,7 +49,7 @@ impl Material {
             (has(&[Map::Height]), has(&[Map::Roughness, Map::Metallic, Map::Occlusion]));
         if !has(&[Map::Color, Map::Height]) {
             let source = subject(&flat)?;
-            let carries = flat.compile(std::slice::from_ref(&source), Numbers::Folded)?.entries[0].carries;
+            let carries = flat.compile(std::slice::from_ref(&source), NumberMode::Folded)?.entries[0].carries;
             let map = match (flat.traits(&source).is_normal, carries) {
                 (true, _) => Map::Normal,
                 (_, Type::Float) => Map::Height,
@@ -76,7 +77,7 @@ impl Material {
             let traits = flat.traits(&source);
             material.is_green_down |= map == Map::Normal && traits.is_green_down;
             is_planet |= traits.sphere_map.is_some();
-            let program = flat.compile_as(&[source], Numbers::Folded, Some(carries))?;
+            let program = flat.compile_as(&[source], NumberMode::Folded, Some(carries))?;
             material.weight += program.entries[0].cost.weight();
             material.is_animated |= program.entries[0].timed;
             material.samplers.push((map, Sampler::new(&program)?));
@@ -102,13 +103,13 @@ impl Material {
         side: usize,
         pause: &impl AsyncFn() -> Result<(), Error>,
     ) -> Result<Maps, Error> {
-        let (texels, rises) = self.texels(area, Window::WHOLE, side, pause).await?;
+        let (texels, rises) = self.texels(area, MapWindow::WHOLE, side, pause).await?;
         let relief = Relief::new(&texels, &rises, self.has(Map::Normal));
         let body =
             if relief.is_in_world_units() && self.body != Body::Plane { Body::Terrain } else { self.body };
         let is_periodic =
             |sides: [f64; 2]| [0, 1].iter().all(|axis| (area.size[*axis] / sides[*axis]).fract() == 0.0);
-        let mut maps = Maps::new(texels, &rises, Window::WHOLE, relief, pause).await?;
+        let mut maps = Maps::new(texels, &rises, MapWindow::WHOLE, relief, pause).await?;
         maps.tiles = self.tile_sides.is_some_and(is_periodic);
         (maps.body, maps.has_occlusion) = (body, self.has(Map::Occlusion));
         maps.tile_height = (area.size[1] / area.size[0]) as f32;
@@ -119,7 +120,7 @@ impl Material {
     pub async fn sample_inset(
         &self,
         (area, relief): (Area, Relief),
-        window: Window,
+        window: MapWindow,
         side: usize,
         pause: &impl AsyncFn() -> Result<(), Error>,
     ) -> Result<Maps, Error> {
@@ -131,7 +132,7 @@ impl Material {
     async fn texels(
         &self,
         area: Area,
-        window: Window,
+        window: MapWindow,
         side: usize,
         pause: &impl AsyncFn() -> Result<(), Error>,
     ) -> Result<(Texels, Vec<Vec2>), Error> {

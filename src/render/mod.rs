@@ -11,12 +11,13 @@ mod relief;
 mod renderer;
 mod resources;
 mod stage;
+mod texels;
 
-#[cfg(feature = "editor")]
-pub use self::maps::{Maps, Window};
-pub use self::material::{Area, Material};
+pub use self::material::{Area, MaterialSampler};
 pub use self::readback::Readback;
 #[cfg(feature = "editor")]
 pub use self::relief::Relief;
-pub use self::renderer::Renderer;
+pub use self::renderer::LitRenderer;
 pub use self::stage::{Body, Environment, Stage};
+#[cfg(feature = "editor")]
+pub use {self::maps::Maps, self::texels::MapWindow};

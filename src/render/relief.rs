@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::maps::Texels;
+use super::texels::Texels;
 use super::{Body, Stage};
 
 /// The height of 1, as a share of the width, where no normal map tells it.

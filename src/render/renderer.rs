@@ -6,8 +6,9 @@ use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::util::DeviceExt;
 
 use super::environment::{self, Panorama};
-use super::maps::{Maps, Window};
-use super::resources::{self, Pipelines, Target};
+use super::maps::Maps;
+use super::resources::{self, Pipelines, RenderTarget};
+use super::texels::MapWindow;
 use super::{Body, Environment, Stage};
 use crate::Error;
 
@@ -21,7 +22,7 @@ struct Uploaded {
     views: [wgpu::TextureView; 3],
 }
 
-pub struct Renderer {
+pub struct LitRenderer {
     device: wgpu::Device,
     queue: wgpu::Queue,
     is_software: bool,
@@ -29,7 +30,7 @@ pub struct Renderer {
     panoramas: Vec<(Environment, Panorama, wgpu::TextureView)>,
     /// The indices of square grids, by their sides.
     grids: Vec<(u32, wgpu::Buffer)>,
-    target: Option<Target>,
+    target: Option<RenderTarget>,
     whole: Option<Uploaded>,
     /// Finer maps of the part that is in view.
     inset: Option<Uploaded>,
@@ -39,7 +40,7 @@ fn side_for(pixels: f32) -> usize {
     ((pixels / SHARP) as usize).clamp(SIDES[0], SIDES[1]).next_power_of_two()
 }
 
-impl Renderer {
+impl LitRenderer {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, is_software: bool) -> Self {
         Self {
             device: device.clone(),
@@ -79,14 +80,14 @@ impl Renderer {
     }
 
     /// The part and the side of finer maps that would make this picture sharper, if there are any.
-    pub fn wanted_inset(&self, stage: &Stage, size: [u32; 2]) -> Option<(Window, usize)> {
+    pub fn wanted_inset(&self, stage: &Stage, size: [u32; 2]) -> Option<(MapWindow, usize)> {
         let maps = self.maps()?;
         let body = stage.body.unwrap_or(maps.body);
         let (lift, least) = (maps.relief.scales(body, stage)[0], maps.side as f32 * SHARP);
         let seen = stage
             .in_view((body, size), stage.map_scale(maps.tile_height), least, |at| maps.height(at) * lift)?;
         let side = side_for(seen.pixels * seen.window.size.max_element());
-        let density = |side: usize, window: Window| side as f32 / window.size.max_element();
+        let density = |side: usize, window: MapWindow| side as f32 / window.size.max_element();
         let covers = |inset: &&Uploaded| {
             let (own, wanted) = (inset.maps.window, seen.window);
             own.corner.cmple(wanted.corner).all()
@@ -146,7 +147,7 @@ impl Renderer {
         ];
         let vectors =
             [stage.eye(), sun, panorama.sun].into_iter().chain(panorama.ambient).chain(panorama.backdrop);
-        let nowhere = Window { corner: Vec2::splat(-1e4), size: Vec2::ONE };
+        let nowhere = MapWindow { corner: Vec2::splat(-1e4), size: Vec2::ONE };
         let inset = self.inset.as_ref().map_or(nowhere, |inset| inset.maps.window);
         let texels_across = maps.side as f32 * scale.x * if body == Body::Ball { 2.0 } else { 1.0 };
         let height = |height: f32| relief.displacement(height) * lift;
@@ -187,7 +188,7 @@ impl Renderer {
             .target
             .take()
             .filter(|it| it.size == size)
-            .unwrap_or_else(|| Target::new(&self.device, size));
+            .unwrap_or_else(|| RenderTarget::new(&self.device, size));
         let (Some(whole), (_, panorama, panorama_view)) = (&self.whole, &self.panoramas[panorama]) else {
             return Ok(None);
         };
@@ -240,15 +241,15 @@ impl Renderer {
     }
 
     /// Begins to fetch the last picture from the device.
-    pub fn read(&self) -> Option<super::Readback> {
+    pub fn read(&self) -> Option<crate::render::Readback> {
         let target = self.target.as_ref().filter(|_| self.whole.is_some())?;
-        Some(super::Readback::start(&self.device, &self.queue, target.picture.texture()))
+        Some(crate::render::Readback::start(&self.device, &self.queue, target.picture.texture()))
     }
 }
 
 fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
-    target: Option<&Target>,
+    target: Option<&RenderTarget>,
     depths: &wgpu::TextureView,
 ) -> wgpu::RenderPass<'a> {
     let color = target.map(|target| wgpu::RenderPassColorAttachment {

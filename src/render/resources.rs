@@ -73,14 +73,14 @@ pub fn bind(
 }
 
 /// What is drawn into. `picture` ends up with sRGB-encoded bytes.
-pub struct Target {
+pub struct RenderTarget {
     pub size: [u32; 2],
     pub samples: TextureView,
     pub depths: TextureView,
     pub picture: TextureView,
 }
 
-impl Target {
+impl RenderTarget {
     pub fn new(device: &Device, size: [u32; 2]) -> Self {
         let make = |format, usage, sample_count| {
             let descriptor = describe(size, format, usage | TextureUsages::RENDER_ATTACHMENT);

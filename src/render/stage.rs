@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4Swizzles, vec2, vec3, vec4};
 
-use super::maps::Window;
+use super::texels::MapWindow;
 
 const DISTANCE: f32 = 2.6;
 /// The nearest and the farthest that anything is from the eye.
@@ -176,7 +176,7 @@ impl Body {
 /// The part of the maps that a picture shows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct InView {
-    pub window: Window,
+    pub window: MapWindow,
     /// The most pixels that the maps' width covers anywhere in it.
     pub pixels: f32,
 }
@@ -214,6 +214,6 @@ impl Stage {
                 (low, high, most) = (low.min(start), high.max(end), most.max(pixels));
             }
         }
-        (most > 0.0).then(|| InView { window: Window { corner: low, size: high - low }, pixels: most })
+        (most > 0.0).then(|| InView { window: MapWindow { corner: low, size: high - low }, pixels: most })
     }
 }

@@ -3,23 +3,24 @@
 use std::fmt::Write;
 
 use indexmap::IndexMap;
+use noiseloom_ir::limits::MAGNITUDE;
+use noiseloom_ir::passes::branches::{Branches, Condition, Scheduled};
+use noiseloom_ir::passes::steps;
+use noiseloom_ir::{Function, Id, Loop, Op};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::expression::{self, Code, channel, list};
 use super::names::{Namer, identifier, is_type_alias, unreserved_in_glsl};
-use super::scope::{Scope, part_name};
-use crate::ir::branches::{Branches, Condition, Item};
-use crate::ir::{Function, Id, Loop, Op, steps};
-use crate::limits::MAGNITUDE;
+use super::scope::{ModuleScope, part_name};
 
 /// A longer expression gets a name of its own. That also keeps far from any parser's limit on depth.
 const LONGEST_INLINE: usize = 48;
 /// A device runs neighbouring pixels together, so an `if` pays only around a noise or more.
 const LEAST_WORK: u64 = 150;
 
-pub struct Body<'a, 'b> {
-    module: &'a mut Scope<'b>,
+pub struct FunctionBody<'a, 'b> {
+    module: &'a mut ModuleScope<'b>,
     function: &'a Function,
     branches: Branches<'a>,
     namer: Namer,
@@ -53,9 +54,9 @@ fn read_once(function: &Function) -> Vec<bool> {
     reads.iter().map(|reads| *reads == 1).collect()
 }
 
-impl<'a, 'b> Body<'a, 'b> {
+impl<'a, 'b> FunctionBody<'a, 'b> {
     /// `parameters` are the names in an entry's signature. Other functions have none yet.
-    pub fn new(module: &'a mut Scope<'b>, function: &'a Function, parameters: &[&str]) -> Self {
+    pub fn new(module: &'a mut ModuleScope<'b>, function: &'a Function, parameters: &[&str]) -> Self {
         let mut namer = Namer::default();
         for name in parameters.iter().chain(&["params", "numbers"]) {
             namer.claim(name);
@@ -143,7 +144,7 @@ impl<'a, 'b> Body<'a, 'b> {
         let kept: Vec<Id> = kept.into_iter().collect();
         let items = self.branches.arrange(block, &kept, LEAST_WORK);
         let mut reads: FxHashMap<Id, u32> = FxHashMap::default();
-        if items.iter().any(|item| matches!(item, Item::Branch(..))) {
+        if items.iter().any(|item| matches!(item, Scheduled::Branch(..))) {
             block
                 .iter()
                 .flat_map(|id| self.branches.reads(*id))
@@ -154,19 +155,25 @@ impl<'a, 'b> Body<'a, 'b> {
     }
 
     /// `reads` counts those of each value in the whole block.
-    fn items(&mut self, items: &[Item], reads: &FxHashMap<Id, u32>, depth: usize) {
+    fn items(&mut self, items: &[Scheduled], reads: &FxHashMap<Id, u32>, depth: usize) {
         for item in items {
             match item {
-                Item::Run(id) => self.instruction(*id, depth),
-                Item::Branch(condition, inside) => self.branch(*condition, inside, reads, depth),
+                Scheduled::Run(id) => self.instruction(*id, depth),
+                Scheduled::Branch(condition, inside) => self.branch(*condition, inside, reads, depth),
             }
         }
     }
 
     /// What is read after a branch leaves it through a variable, which is 0 if the branch is skipped.
-    fn branch(&mut self, condition: Condition, items: &[Item], reads: &FxHashMap<Id, u32>, depth: usize) {
+    fn branch(
+        &mut self,
+        condition: Condition,
+        items: &[Scheduled],
+        reads: &FxHashMap<Id, u32>,
+        depth: usize,
+    ) {
         let mut unread: IndexMap<Id, u32> = IndexMap::new();
-        Item::for_each_id(items, &mut |id| {
+        Scheduled::for_each_id(items, &mut |id| {
             self.branches.reads(id).iter().for_each(|read| _ = unread.get_mut(read).map(|count| *count -= 1));
             unread.insert(id, reads.get(&id).copied().unwrap_or(0));
         });

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::library::{Library, Variant};
-use crate::choice::Choice;
-use crate::ir::{Kernel, Noise, Primitive, Search, Wrap};
+use noiseloom_ir::{Kernel, Noise, Primitive, Search, Wrap};
+
+use super::library::{ShaderLibrary, Variant};
 
 /// How tightly an expression's outermost operator binds.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -60,7 +60,12 @@ fn is_power_of_two(number: f32) -> bool {
 }
 
 /// `feeds_step` is whether the last bit of the result can decide a floor or a comparison.
-pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code], feeds_step: bool) -> Code {
+pub fn primitive(
+    library: &mut ShaderLibrary,
+    primitive: Primitive,
+    operands: &[Code],
+    feeds_step: bool,
+) -> Code {
     // The right side is bracketed even at equal binding, so that the order of rounding is the IR's.
     let infix = |operator: char, binding: Binding, right: Binding| Code {
         text: format!("{} {operator} {}", operands[0].within(binding), operands[1].within(right)),
@@ -111,45 +116,32 @@ pub fn primitive(library: &mut Library, primitive: Primitive, operands: &[Code],
 }
 
 /// `module_wraps` is whether the module's `Lattice` has periods, which this kernel may leave at 0.
-pub fn kernel(library: &mut Library, kernel: Kernel, operands: &[Code], module_wraps: bool) -> Code {
-    let (function, choice) = match kernel.noise {
-        Noise::Hash => ("hash_nd", ""),
-        Noise::ExactHash => ("exact_hash_nd", ""),
-        Noise::Point => ("cell_point_nd", ""),
-        Noise::Texel(image) => {
-            let texture = &library.textures[usize::from(image)];
-            return Code::atom(format!("textureLoad({texture}, vec2i({}), 0)", vector(&operands[..2])));
-        }
-        Noise::Value(chosen) => ("value_nd", chosen.name()),
-        Noise::Perlin(chosen) => ("perlin_nd", chosen.name()),
-        Noise::Simplex => ("simplex_nd", ""),
-        Noise::Gabor => ("gabor_nd", ""),
-        Noise::Cells(chosen, Search::Nearest) => ("nearest_nd", chosen.name()),
-        Noise::Cells(chosen, Search::Second) => ("nearest_two_nd", chosen.name()),
-        Noise::Cells(chosen, Search::Site) => ("site_nd", chosen.name()),
-        Noise::Cells(chosen, Search::Border) => ("border_nd", chosen.name()),
-        Noise::Cells(chosen, Search::Smooth) => ("smooth_nearest_nd", chosen.name()),
-    };
-    let function = &format!("{}{function}", if kernel.is_sloped { "sloped_" } else { "" });
+pub fn kernel(library: &mut ShaderLibrary, kernel: Kernel, operands: &[Code], module_wraps: bool) -> Code {
+    let spec = kernel.spec();
+    if let Noise::Texel(image) = kernel.noise {
+        let texture = &library.textures[usize::from(image)];
+        return Code::atom(format!("{}({texture}, vec2i({}), 0)", spec.shader_name, vector(&operands[..2])));
+    }
+    let function = &format!("{}{}_nd", if kernel.is_sloped { "sloped_" } else { "" }, spec.shader_name);
     let (dims, seed) = (usize::from(kernel.dims), kernel.seed_operand());
     let mut arguments = vec![vector(&operands[..dims])];
-    if seed > dims {
-        let settings =
-            library.name(if kernel.noise == Noise::Gabor { "Waves" } else { "Points" }, Variant::PLAIN);
+    if let Some(settings) = spec.settings {
+        let settings = library.name(settings.shader_type, Variant::PLAIN);
         arguments.push(format!("{settings}({})", list(&operands[dims..seed])));
     }
     arguments.push(if module_wraps {
         let operand =
             |at: usize| if kernel.wraps { operands[seed + 1 + at].clone() } else { Code::number(0.0) };
-        let Wrap { periods, duals, leads, layers } = Wrap::from_operands(operand);
-        let parts = [periods.as_flattened(), duals.as_flattened(), &leads, &[layers]].map(vector).join(", ");
+        let Wrap { periods, duals, offsets, layers } = Wrap::from_operands(operand);
+        let parts =
+            [periods.as_flattened(), duals.as_flattened(), &offsets, &[layers]].map(vector).join(", ");
         format!("{}({}, {parts})", library.name("Lattice", Variant::PLAIN), operands[seed].text)
     } else {
         operands[seed].text.clone()
     });
     Code::atom(format!(
         "{}({})",
-        library.name(function, Variant { dims: kernel.dims, choice }),
+        library.name(function, Variant { dims: kernel.dims, choice: spec.shader_variant }),
         arguments.join(", ")
     ))
 }

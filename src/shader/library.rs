@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::names::{Namer, replace_identifiers};
+use super::names::{Namer, identifier, replace_identifiers};
+use crate::program::Texture;
 
 const COMMON: [&str; 12] = [
     include_str!("../../shaders/arithmetic.wgsl"),
@@ -23,9 +24,9 @@ const COMMON: [&str; 12] = [
 const LATTICES: [&str; 2] =
     [include_str!("../../shaders/lattice_open.wgsl"), include_str!("../../shaders/lattice_wrapped.wgsl")];
 
-type Items = FxHashMap<&'static str, &'static str>;
+type LibraryItems = FxHashMap<&'static str, &'static str>;
 
-static ITEMS: LazyLock<[Items; 2]> = LazyLock::new(|| {
+static ITEMS: LazyLock<[LibraryItems; 2]> = LazyLock::new(|| {
     let named = |item: &'static str| {
         let declaration = item.lines().find(|line| !line.starts_with("//"))?;
         Some((declaration.split([' ', '(']).nth(1)?, item.trim_end()))
@@ -47,8 +48,8 @@ impl Variant {
     pub const PLAIN: Self = Self { dims: 0, choice: "" };
 }
 
-pub struct Library {
-    items: &'static Items,
+pub struct ShaderLibrary {
+    items: &'static LibraryItems,
     pub prefix: String,
     /// Whether the module is to become GLSL.
     is_for_glsl: bool,
@@ -61,7 +62,7 @@ pub struct Library {
     pub textures: Vec<String>,
 }
 
-impl Library {
+impl ShaderLibrary {
     pub fn new(prefix: &str, wraps: bool, is_for_glsl: bool) -> Self {
         let (items, prefix) = (&ITEMS[usize::from(wraps)], prefix.to_owned());
         Self {
@@ -81,7 +82,7 @@ impl Library {
     }
 
     fn include(&mut self, word: &str, variant: Variant) -> Option<(String, bool)> {
-        let (dims, choice) = (variant.dims, variant.choice.to_lowercase());
+        let (dims, choice) = (variant.dims, variant.choice);
         if word.starts_with("choose") && !self.is_for_glsl {
             return Some(("select".to_owned(), false));
         }
@@ -125,4 +126,24 @@ impl Library {
         self.included.insert((item, if has_choice { variant } else { general }), (name.clone(), has_choice));
         Some((name, has_choice))
     }
+}
+
+/// The bind group that holds them, each at its index.
+pub const TEXTURE_GROUP: u32 = 1;
+
+/// Names the textures in `library`, and gives their WGSL.
+pub fn declare_textures(library: &mut ShaderLibrary, textures: &[Texture]) -> String {
+    let mut text = String::new();
+    for (binding, Texture { path, .. }) in textures.iter().enumerate() {
+        let file = crate::image::paths::file_name(path);
+        let stem = identifier(file.rsplit_once('.').map_or(file, |(stem, _)| stem), "image");
+        // naga would change a name that ends in a digit.
+        let mut name = library.namer.claim(&format!("{}_{stem}_texture", library.prefix));
+        while name.ends_with(|last: char| last.is_ascii_digit()) {
+            name = library.namer.claim(&format!("{name}_texture"));
+        }
+        text += &format!("\n@group({TEXTURE_GROUP}) @binding({binding}) var {name}: texture_2d<f32>;\n");
+        library.textures.push(name);
+    }
+    text
 }

@@ -1,20 +1,21 @@
 //! One WGSL module of plain functions, from a program.
 
-use super::body::Body;
+use noiseloom_ir::{Function, Op};
+
+use super::body::FunctionBody;
 use super::expression::{Code, list, type_of, vector};
-use super::library::Library;
+use super::library::ShaderLibrary;
 use super::names::{Namer, identifier, unreserved_in_glsl, words};
-use super::scope::{Param, Scope, part_name};
-use super::textures;
-use crate::compile::{Flat, Source};
-use crate::ir::{Entry, Function, Op, Program, Texture};
+use super::scope::{ModuleScope, ShaderParam, part_name};
+use crate::compile::{FlatGraph, Source};
 use crate::limits::COORDINATE;
+use crate::program::{Entry, Program, Texture};
 use crate::{Type, nodes};
 
-pub struct Output {
+pub struct ExportedOutput {
     pub carries: Type,
     pub is_gradient: bool,
-    /// The function that uses the saved `Param`s.
+    /// The function that uses the saved `ShaderParam`s.
     pub function: String,
     /// The function that takes them. It exists only if there are any.
     pub function_with: String,
@@ -23,13 +24,13 @@ pub struct Output {
 /// A module's text, and the names that callers use.
 pub struct Module {
     pub text: String,
-    pub outputs: Vec<Output>,
-    pub params: Vec<Param>,
+    pub outputs: Vec<ExportedOutput>,
+    pub params: Vec<ShaderParam>,
     pub params_type: String,
     pub params_function: String,
     pub textures: Vec<Texture>,
     /// For adding more to the module.
-    pub library: Library,
+    pub library: ShaderLibrary,
 }
 
 fn public_name(text: &str, fallback: &str, is_for_glsl: bool) -> String {
@@ -37,7 +38,7 @@ fn public_name(text: &str, fallback: &str, is_for_glsl: bool) -> String {
     if is_for_glsl { unreserved_in_glsl(name, fallback) } else { name }
 }
 
-fn params_of(flat: &Flat, is_for_glsl: bool) -> Vec<Param> {
+fn params_of(flat: &FlatGraph, is_for_glsl: bool) -> Vec<ShaderParam> {
     let mut namer = Namer::default();
     let params = flat.graph.root.nodes().filter(|node| *node.kind == nodes::PARAM).filter_map(|node| {
         let &[Source::Wire(index, _)] = flat.ends.get(&node.name)?.as_slice() else { return None };
@@ -46,13 +47,19 @@ fn params_of(flat: &Flat, is_for_glsl: bool) -> Vec<Param> {
             member = namer.claim(&format!("{member}_value"));
         }
         let slider = ["min", "max"].map(|end| node.value(end).number());
-        Some(Param { node: index, name: node.name.clone(), member, value: node.value("value"), slider })
+        Some(ShaderParam { node: index, name: node.name.clone(), member, value: node.value("value"), slider })
     });
     params.collect()
 }
 
 /// With `has_params`, the program was compiled to keep them adjustable.
-pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_for_glsl: bool) -> Module {
+pub fn write(
+    flat: &FlatGraph,
+    program: &Program,
+    prefix: &str,
+    has_params: bool,
+    is_for_glsl: bool,
+) -> Module {
     let (inlined, prefix) = (program.for_shader(), &public_name(prefix, "noise", is_for_glsl));
     let program = inlined.as_ref().unwrap_or(program);
     let mut is_called = vec![false; program.functions.len()];
@@ -68,7 +75,7 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
         }
     }
     // The public names are claimed first, so that no other takes them.
-    let mut library = Library::new(prefix, wraps, is_for_glsl);
+    let mut library = ShaderLibrary::new(prefix, wraps, is_for_glsl);
     let mut claim = |name: &str| {
         library.namer.claim(&format!("{prefix}_{}", if name.is_empty() { "output" } else { name }))
     };
@@ -77,9 +84,9 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
     let functions: Vec<String> = plain.iter().map(|entry| claim(&words(&entry.name))).collect();
     let output = |entry: &Entry, function: String, claim: &mut dyn FnMut(&str) -> String| {
         let function_with = claim(&format!("{}_with", &function[prefix.len() + 1..]));
-        Output { carries: entry.carries, is_gradient: entry.is_gradient, function, function_with }
+        ExportedOutput { carries: entry.carries, is_gradient: entry.is_gradient, function, function_with }
     };
-    let mut outputs: Vec<Output> =
+    let mut outputs: Vec<ExportedOutput> =
         plain.iter().zip(functions).map(|(entry, function)| output(entry, function, &mut claim)).collect();
     let (params_type, params_function) = (claim("Params"), claim("params"));
     let mut owners = plain.iter().enumerate();
@@ -91,10 +98,18 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
         outputs.push(output(entry, function, &mut claim));
     }
     let params = if has_params { params_of(flat, is_for_glsl) } else { Vec::new() };
-    let declarations = textures::declare(&mut library, &program.textures);
+    let declarations = super::library::declare_textures(&mut library, &program.textures);
     let param_indices = params.iter().enumerate().map(|(index, param)| (param.node, index)).collect();
-    let mut writer =
-        Scope { flat, program, library, wraps, callees: Vec::new(), params, param_indices, params_type };
+    let mut writer = ModuleScope {
+        flat,
+        program,
+        library,
+        wraps,
+        callees: Vec::new(),
+        params,
+        param_indices,
+        params_type,
+    };
 
     let mut text = declarations + &writer.params_items(&params_function);
     let mut shared = String::new();
@@ -108,7 +123,7 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
         shared += &writer.entry(entry, output, &params_function);
     }
     text.extend([std::mem::take(&mut writer.library.text), shared]);
-    let Scope { params, params_type, library, .. } = writer;
+    let ModuleScope { params, params_type, library, .. } = writer;
     Module {
         text,
         outputs,
@@ -120,15 +135,15 @@ pub fn write(flat: &Flat, program: &Program, prefix: &str, has_params: bool, is_
     }
 }
 
-impl Scope<'_> {
+impl ModuleScope<'_> {
     fn params_items(&self, params_function: &str) -> String {
         if self.params.is_empty() {
             return String::new();
         }
         let member =
-            |param: &Param| format!("    {}: {},\n", param.member, type_of(param.carries().channels()));
+            |param: &ShaderParam| format!("    {}: {},\n", param.member, type_of(param.carries().channels()));
         let saved =
-            |param: &Param| vector(&param.numbers().into_iter().map(Code::number).collect::<Vec<_>>());
+            |param: &ShaderParam| vector(&param.numbers().into_iter().map(Code::number).collect::<Vec<_>>());
         let (members, name) = (self.params.iter().map(member).collect::<String>(), &self.params_type);
         let values = self.params.iter().map(saved).collect::<Vec<_>>().join(", ");
         format!(
@@ -151,7 +166,7 @@ impl Scope<'_> {
             *text += &format!("\nstruct {returns} {{\n{members}}}\n");
         }
         let params = takes_params.then(|| format!("params: {}", self.params_type));
-        let mut body = Body::new(self, function, &[]);
+        let mut body = FunctionBody::new(self, function, &[]);
         let mut parameters = Vec::new();
         for index in &function.used_arguments {
             let argument = function.arguments[*index as usize];
@@ -170,10 +185,10 @@ impl Scope<'_> {
         (name, takes_params)
     }
 
-    fn entry(&mut self, entry: &Entry, output: &Output, params_function: &str) -> String {
+    fn entry(&mut self, entry: &Entry, output: &ExportedOutput, params_function: &str) -> String {
         let function = &self.program.functions[entry.function];
         let (params_type, has_params) = (self.params_type.clone(), !self.params.is_empty());
-        let mut body = Body::new(self, function, &["p", "time", "pixel"]);
+        let mut body = FunctionBody::new(self, function, &["p", "time", "pixel"]);
         for index in &function.used_arguments {
             let (local, given) =
                 [("x", "p.x"), ("y", "p.y"), ("z", "p.z"), ("seconds", "time"), ("pixel_width", "pixel")]
@@ -192,7 +207,7 @@ impl Scope<'_> {
             body.set_argument(*index, local);
         }
         let (result, returns) = (vector(&body.write()), type_of(output.carries.channels()));
-        let (statements, Output { function, function_with, .. }) = (body.text, output);
+        let (statements, ExportedOutput { function, function_with, .. }) = (body.text, output);
         let plain = format!("\nfn {function}(p: vec3f, time: f32, pixel: f32) -> {returns} {{\n");
         if !has_params {
             return format!("{plain}{statements}    return {result};\n}}\n");

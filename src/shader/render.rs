@@ -1,10 +1,10 @@
 //! The whole shader that the GPU engine draws one tile of samples with.
 
+use super::export::targets::COVERING_TRIANGLE;
 use super::module;
-use super::targets::COVERING_TRIANGLE;
 use crate::Type;
-use crate::compile::Flat;
-use crate::ir::Program;
+use crate::compile::FlatGraph;
+use crate::program::Program;
 
 /// The most samples along a tile's side.
 pub const TILE_SIDE: usize = 1024;
@@ -12,7 +12,7 @@ pub const TILE_SIDE: usize = 1024;
 pub const CUT_SHORT: u32 = u32::MAX;
 
 /// Draws the first entry's bits. `job` holds z, time, pixel and 2.0, and then each column's x and each row's y.
-pub fn wgsl(flat: &Flat, program: &Program, checks_loops: bool) -> String {
+pub fn wgsl(flat: &FlatGraph, program: &Program, checks_loops: bool) -> String {
     let module = module::write(flat, program, "graph", false, false);
     let (function, table) = (&module.outputs[0].function, TILE_SIDE / 4);
     let channels = match module.outputs[0].carries {

@@ -1,14 +1,15 @@
-//! What the functions of a module share: its library, its callees and its `Param`s.
+//! What the functions of a module share: its library, its callees and its `ShaderParam`s.
 
+use noiseloom_ir::representable;
 use rustc_hash::FxHashMap;
 
 use super::expression::channel;
-use super::library::Library;
-use crate::compile::Flat;
-use crate::ir::{Program, representable};
+use super::library::ShaderLibrary;
+use crate::compile::FlatGraph;
+use crate::program::Program;
 use crate::{Type, Value};
 
-pub struct Param {
+pub struct ShaderParam {
     pub node: usize,
     pub name: String,
     pub member: String,
@@ -16,7 +17,7 @@ pub struct Param {
     pub slider: [f64; 2],
 }
 
-impl Param {
+impl ShaderParam {
     pub fn carries(&self) -> Type {
         self.value.channels().0
     }
@@ -30,15 +31,15 @@ impl Param {
     }
 }
 
-pub struct Scope<'a> {
-    pub flat: &'a Flat<'a>,
+pub struct ModuleScope<'a> {
+    pub flat: &'a FlatGraph<'a>,
     pub program: &'a Program,
-    pub library: Library,
+    pub library: ShaderLibrary,
     /// Whether any lattice repeats.
     pub wraps: bool,
-    /// Each function's name, and whether it takes the `Param`s.
+    /// Each function's name, and whether it takes the `ShaderParam`s.
     pub callees: Vec<(String, bool)>,
-    pub params: Vec<Param>,
+    pub params: Vec<ShaderParam>,
     /// The index of each of those, by its node.
     pub param_indices: FxHashMap<usize, usize>,
     pub params_type: String,
@@ -52,7 +53,7 @@ pub fn part_name(index: usize) -> String {
     )
 }
 
-impl Scope<'_> {
+impl ModuleScope<'_> {
     pub fn param(&self, node: usize, at: usize) -> String {
         let param = self.param_indices.get(&node).map(|index| &self.params[*index]);
         param.map_or_else(String::new, |param| {

@@ -175,3 +175,40 @@ fn a_slow_driver_is_not_chosen_and_where_it_is_asked_for_the_wait_is_explained()
         wait_until(sign, || std::fs::read_to_string(&log).unwrap().contains(sign));
     }
 }
+
+#[test]
+fn the_node_reference_is_current() {
+    let (_, reference, _) = run(&mut program(".".as_ref(), "nodes --markdown"));
+    assert!(reference == include_str!("../../docs/nodes.md"), "run scripts/pictures.sh");
+}
+
+#[test]
+fn check_lists_each_param_in_json() {
+    let folder = tempfile::tempdir().unwrap();
+    let nodes = "// How \"high\"\n\"out\": Param(value: 2, min: -1, max: 8), \"tint\": Param(value: \"#ff8800\"), \"way\": Param(value: (1, 2, 3))";
+    std::fs::write(folder.path().join("a.ron"), text(nodes)).unwrap();
+    let (_, out, _) = run(&mut program(folder.path(), "check a.ron --format json"));
+    let expected = serde_json::json!([
+        { "name": "out", "type": "Float", "value": 2.0, "min": -1.0, "max": 8.0, "note": "How \"high\"" },
+        { "name": "tint", "type": "Color", "value": "#ff8800", "min": 0.0, "max": 1.0, "note": "" },
+        { "name": "way", "type": "Vector", "value": [1.0, 2.0, 3.0], "min": 0.0, "max": 1.0, "note": "" },
+    ]);
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&out).unwrap()["graphs"][0]["params"], expected);
+}
+
+#[test]
+fn a_refused_setting_is_named_as_its_flag() {
+    let folder = tempfile::tempdir().unwrap();
+    for (flags, advice) in [
+        ("-o a.png --mips", "cannot hold `--mips`"),
+        (
+            "-o a.dds --legacy-dds --compress=bc7",
+            "`--legacy-dds` holds only BC1 and BC3 blocks; use `--compress=bc1`",
+        ),
+        ("-o a.png --fit-tile", "`--fit-tile` needs a graph that tiles; turn on `--tile`"),
+        ("-o a.png --region 0,0,0,1,1,1", "use `--size WxHx1`"),
+    ] {
+        let (status, _, log) = run(&mut program(folder.path(), &format!("bake clouds --size 8 {flags}")));
+        assert!(status == 1 && log.contains(advice), "{log}");
+    }
+}

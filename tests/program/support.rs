@@ -1,36 +1,15 @@
-//! Starts the program, and gives it a display or a driver.
+//! Starts the program, and gives it a driver that fails.
 
-#[path = "../shared/mod.rs"]
-mod shared;
-
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 
-pub use shared::*;
+pub use test_support::*;
 
 /// The program with these arguments, in a folder.
 pub fn program(folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_noiseloom"));
     command.current_dir(folder).args(arguments.split_whitespace());
     command
-}
-
-/// A process that ends with the test.
-pub struct Running(pub Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).unwrap();
-    }
-}
-
-/// A display server, and its name.
-pub fn display() -> (Running, String) {
-    let arguments = "-displayfd 1 -nolisten tcp -noreset -screen 0 1280x720x24".split(' ');
-    let mut server = Running(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).spawn().unwrap());
-    let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-    (server, format!(":{number}"))
 }
 
 /// Builds a shared library of `tests/shims` in a folder.

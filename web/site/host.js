@@ -1,4 +1,4 @@
-// What the editor asks of the browser. `src/editor/platform/page/host.rs` declares each. A bake's worker loads this too,
+// What the editor asks of the browser. `src/editor/platform/web/host.rs` declares each. A bake's worker loads this too,
 // so nothing here touches the document until it is called.
 
 import { current, isAtRisk } from "./work.js";

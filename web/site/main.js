@@ -1,6 +1,6 @@
 // Loads the editor behind a progress sign, and hands it the files and links that come to the page.
 
-import init, { Tab, takeCopyOutcome, takeFile, takeFont, takeText, wake } from "./editor.js";
+import init, { BrowserTab, takeCopyOutcome, takeFile, takeFont, takeText, wake } from "./editor.js";
 import { page, stop } from "./host.js";
 import { findWork } from "./work.js";
 
@@ -42,7 +42,7 @@ try {
   await init({ module_or_path: (page.module = module) });
   const isFollowed = hasLink();
   if (isFollowed) takeLink();
-  window.noiseloom = await Tab.start(canvas, isFollowed ? undefined : resumed);
+  window.noiseloom = await BrowserTab.start(canvas, isFollowed ? undefined : resumed);
   addEventListener("hashchange", () => hasLink() && takeLink());
   addEventListener("drop", (event) => page.takeFiles(event.dataTransfer.files), true);
   canvas.addEventListener("webglcontextlost", () => stop("The graphics context was lost."));

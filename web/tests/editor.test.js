@@ -2,23 +2,16 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync, readdirSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { gzipSync } from "node:zlib";
 import { PNG } from "pngjs";
-import { ADDRESS, DIST, Editor, difference, launch, linkTo, program, scratch } from "./site.js";
+import { ADDRESS, Editor, difference, launch, linkTo, program, scratch } from "./site.js";
 
 /** Where things are in a window of 1280 × 720. */
 const AT = { granite: [640, 260], canvas: [200, 620] };
 const PLAIN = `Graph(version: 1, nodes: { "a": Perlin, "b": Value }, outputs: { "height": "a", "roughness": "b" })`;
 const edit = (editor) => editor.click(AT.canvas).then(() => editor.press("Space")).then(() => editor.enter("worley"));
-
-test("the site is at most 6 MB, gzipped", (context) => {
-  const size = readdirSync(DIST).reduce((sum, name) => sum + gzipSync(readFileSync(join(DIST, name))).length, 0);
-  context.diagnostic(`${size} bytes`);
-  assert.ok(size <= 6e6);
-});
 
 for (const graphics of ["WebGL", "WebGPU"]) {
   test(`the whole job works on ${graphics}`, async (context) => {

@@ -181,6 +181,36 @@ pub unsafe extern "C" fn noiseloom_graph_param_value(
     })
 }
 
+/// Stores the two ends of a Param's slider. Its value may lie outside them.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_param_range(
+    graph: Option<&GraphHandle>,
+    index: usize,
+    min: Option<&mut f64>,
+    max: Option<&mut f64>,
+) -> Status {
+    guard(|| {
+        let param = nth(given(graph, "graph")?.0.param_info(), index, "Param")?;
+        (*given(min, "min")?, *given(max, "max")?) = (param.min, param.max);
+        Ok(())
+    })
+}
+
+/// The comment above a Param in the graph's file. It is empty if there is none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_param_note(
+    graph: Option<&GraphHandle>,
+    index: usize,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: Option<&mut usize>,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        give_text(&nth(given(graph, "graph")?.0.param_info(), index, "Param")?.note, buffer, capacity, needed)
+    })
+}
+
 /// The graph as the text of a graph file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_text(

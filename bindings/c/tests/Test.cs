@@ -24,6 +24,9 @@ static class Test
         var graph = Graph.Parse(Plane);
         graph.Seed = 7;
         graph.SetParam("höhe", 4);
+        ParamInfo first = graph.Params()[0];
+        if (first.Name != "höhe" || first.Value.Length != 1 || first.Value[0] != 4 || first.Max != 1 || first.Note != "")
+            throw new Exception("the first Param is listed wrongly");
         graph.SetColor("tint", "#ff0000");
         graph.SetImage("mask", 1, 1, 1, new byte[] { 255 });
         graph.SetTile(false);

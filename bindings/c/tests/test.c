@@ -14,7 +14,7 @@
 
 enum { SIDE = 32, THREADS = 4, LARGE = 300 };
 
-static const char PLANE[] = "Graph(version: 1, nodes: { \"rise\": Param(value: 2), \"tint\": Param(value: \"#000000\"),"
+static const char PLANE[] = "Graph(version: 1, nodes: {\n// Up\n\"rise\": Param(value: 2, max: 8), \"tint\": Param(value: \"#000000\"),"
     "\"h\": Expression(a: \"rise\", code: \"a * p.x + 3.0 * p.y + 5.0 * p.z + time\"), \"i\": Image(path: \"mask\") },"
     "outputs: { \"height\": \"h\", \"tint\": \"tint\" })";
 
@@ -79,6 +79,9 @@ static void each_call_follows_the_formula(noiseloom_graph *graph) {
     OK(noiseloom_graph_param_name(graph, 1, name, sizeof name, NULL));
     OK(noiseloom_graph_param_value(graph, 1, values, &count));
     CHECK(!strcmp(name, "tint") && count == 4 && values[0] == 1 && values[1] == 0);
+    OK(noiseloom_graph_param_range(graph, 0, &values[0], &values[1]));
+    OK(noiseloom_graph_param_note(graph, 0, name, sizeof name, NULL));
+    CHECK(!strcmp(name, "Up") && values[0] == 0 && values[1] == 8);
     OK(noiseloom_graph_export(graph, "glsl", "hill", true, NULL, 0, &needed));
     char *shader = malloc(needed);
     FAILS(noiseloom_graph_export(graph, "glsl", "hill", true, shader, needed - 1, NULL), BAD_LENGTH, "the text needs");

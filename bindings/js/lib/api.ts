@@ -1,3 +1,3 @@
 export { NoiseloomError, type Numbers, type ParamValue } from "./checks.js";
-export { type ExportOptions, Graph, type Pixels, type Target } from "./graph.js";
+export { type ExportOptions, Graph, type ParamInfo, type Pixels, type Target } from "./graph.js";
 export { type GridOptions, Sampler } from "./sampler.js";

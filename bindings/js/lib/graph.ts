@@ -24,6 +24,29 @@ export interface Pixels {
 /** Each entry point says here how to get the exporter, which is a download of its own. */
 export const platform = { loadExporter: (): void => {} };
 
+/** This much of a file is enough for it to be refused as too long. */
+const PAST_THE_LIMIT = 2 ** 24 + 1;
+
+/** Decodes a graph file with the platform's decoder, because the library's own would add 120 kB to a page. */
+function decode(bytes: Uint8Array): string {
+  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+  }
+}
+
+/** A named control of a graph. */
+export interface ParamInfo {
+  name: string;
+  value: number | number[] | string;
+  /** The ends of its slider. A value may lie outside them. */
+  min: number;
+  max: number;
+  note: string;
+}
+
 /** A noise graph, with its seed and its Params. */
 export class Graph {
   readonly #raw: RawGraph;
@@ -36,9 +59,8 @@ export class Graph {
   /** Reads the text or the bytes of a graph file. */
   static parse(source: string | Uint8Array | ArrayBuffer): Graph {
     const isBytes = source instanceof Uint8Array || source instanceof ArrayBuffer;
-    const bytes = isBytes ? new Uint8Array(source) : new TextEncoder().encode(text(source, "a graph's text"));
-    // One byte past the limit is enough to be refused.
-    return attempt(() => new Graph(RawGraph.parse(bytes.subarray(0, 2 ** 24 + 1))));
+    const content = isBytes ? decode(new Uint8Array(source)) : text(source, "a graph's text");
+    return attempt(() => new Graph(RawGraph.parse(content.slice(0, PAST_THE_LIMIT))));
   }
 
   /** A built-in example, such as "island". */
@@ -83,8 +105,17 @@ export class Graph {
 
   /** A copy of each Param's value, by its name. */
   get params(): Record<string, number | number[] | string> {
+    return Object.fromEntries(this.paramInfo.map(({ name, value }) => [name, value]));
+  }
+
+  /** Each Param in the order of the file, with what a slider for it needs. */
+  get paramInfo(): ParamInfo[] {
     const flat = this.#raw.params();
-    return Object.fromEntries(flat.flatMap((name, at) => (at % 2 ? [] : [[name, JSON.parse(flat[at + 1])]])));
+    return Array.from({ length: flat.length / 3 }, (_, index) => {
+      const [name, numbers, note] = flat.slice(3 * index, 3 * index + 3);
+      const [value, min, max] = JSON.parse(numbers);
+      return { name, value, min, max, note };
+    });
   }
 
   setParam(name: string, value: ParamValue): this {

@@ -3,7 +3,7 @@
 #[cfg(not(feature = "export"))]
 mod sampler;
 
-use noiseloom::{Pixels, Value};
+use noiseloom::{ParamInfo, Pixels, Value};
 use wasm_bindgen::prelude::*;
 
 type Outcome<T> = Result<T, JsError>;
@@ -21,8 +21,8 @@ fn value(numbers: &[f64], color: Option<String>) -> Value {
 
 #[wasm_bindgen]
 impl RawGraph {
-    pub fn parse(bytes: &[u8]) -> Outcome<Self> {
-        Ok(Self(noiseloom::Graph::from_bytes(bytes)?))
+    pub fn parse(text: &str) -> Outcome<Self> {
+        Ok(Self(text.parse()?))
     }
 
     pub fn example(name: &str) -> Outcome<Self> {
@@ -61,10 +61,13 @@ impl RawGraph {
         self.0.outputs().map(str::to_owned).collect()
     }
 
-    /// Each name, followed by its value in JSON.
+    /// Three strings for each Param: its name, `[value, min, max]` in JSON, and its note.
     pub fn params(&self) -> Vec<String> {
-        let json = |value: Value| value.to_string().replace('(', "[").replace(')', "]");
-        self.0.params().flat_map(|(name, value)| [name.to_owned(), json(value)]).collect()
+        let describe = |param: ParamInfo| {
+            let value = param.value.to_string().replace('(', "[").replace(')', "]");
+            [param.name, format!("[{value}, {}, {}]", param.min, param.max), param.note]
+        };
+        self.0.param_info().flat_map(describe).collect()
     }
 
     pub fn set_param(&mut self, name: &str, numbers: &[f64], color: Option<String>) -> Outcome<()> {

@@ -26,6 +26,11 @@ for (const name of readdirSync(process.env.EXPECTED).filter((file) => file.endsW
 test("each call follows the formula", () => {
   const graph = plane().setParam("rise", 4).setParam("tint", "#ff0000");
   const sampler = graph.sampler("height");
+  const noted = `Graph(version: 1, nodes: {\n// Höhe in €\n"rise": Param(value: 2, min: -1, max: 8) }, outputs: { "out": "rise" })`;
+  const marked = Buffer.from(`\ufeff${noted}`, "utf16le");
+  for (const file of [noted, Buffer.from(noted), marked, Buffer.from(marked).swap16(), Buffer.from(noted.replace("€", "\x80"), "latin1")]) {
+    assert.deepEqual(Graph.parse(file).paramInfo, [{ name: "rise", value: 2, min: -1, max: 8, note: "Höhe in €" }]);
+  }
   assert.deepEqual([graph.params, graph.outputs], [{ rise: 4, tint: "#ff0000", way: [1, 2, 3] }, ["height", "tint"]]);
   assert.deepEqual(sampler.grid([2, 2, 2], { origin: [1, 1, 1], step: [1, 2, 3] }), Float32Array.of(12, 16, 18, 22, 27, 31, 33, 37));
   assert.equal(sampler.withParam("rise", 6).withTime(0.5).withOrigin([1, 0]).point(1, 1), 15.5);

@@ -189,6 +189,20 @@ impl Graph {
             .map(|()| params)
     }
 
+    /// A dict for each Param, in the order of the file, with its `name`, `value`, `note`, and the `min` and `max` of its slider.
+    #[getter]
+    fn param_info<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let describe = |param: noiseloom::ParamInfo| {
+            let info = PyDict::new(py);
+            info.set_item("name", param.name)?;
+            info.set_item("value", from_value(py, param.value)?)?;
+            info.set_item("min", param.min)?;
+            info.set_item("max", param.max)?;
+            info.set_item("note", param.note).map(|()| info)
+        };
+        self.now().param_info().map(describe).collect()
+    }
+
     /// Sets a Param to a number, a tuple, or a colour such as "#ff8800".
     fn set_param(&self, name: &str, value: &Bound<PyAny>) -> PyResult<()> {
         let value = to_value(value, name)?;

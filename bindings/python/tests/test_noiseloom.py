@@ -66,6 +66,8 @@ def test_points_come_in_any_kind_of_array(plane):
 def test_params_time_origins_gradients_and_ranges(plane):
     plane.set_param("rise", np.float32(4))
     sampler = plane.sampler()
+    plane.set("rise", max=8)
+    assert plane.param_info == [{"name": "rise", "value": 4, "min": 0, "max": 8, "note": ""}]
     assert plane.params == {"rise": 4} and plane.outputs == ["height"]
     assert sampler.with_param("rise", 6).with_time(0.5).with_origin((1, 0)).points((1, 1)) == 15.5
     assert plane.gradient_sampler().points((1, 1, 1)).tolist() == [12, 4, 3, 5]

@@ -1,44 +1,29 @@
 //! Runs each node's formula in the scope that the plan gave it.
 
+mod state;
 mod visit;
 
+use noiseloom_ir as ir;
+use noiseloom_ir::passes::cost::Cost;
+use noiseloom_ir::passes::derive::{DerivedFunctions, Dual};
+use noiseloom_ir::{ENTRY_ARGUMENTS, Function, Label, Op, Scalar, Seed, emit, trace};
 use rustc_hash::FxHashMap;
 
-use self::visit::Visit;
-use super::plan::Plan;
+use self::state::Lowering;
+use self::visit::NodeContext;
+use super::options::{Options, Recorded};
+use super::plan::ScopePlan;
 use super::survey::Survey;
-use super::{Flat, Numbers, Options, Recorded, Source, cube};
-use crate::arrays::Each;
-use crate::ir::cost::Cost;
-use crate::ir::derive::{Dual, Twins};
-use crate::ir::{
-    self, Bundle, ENTRY_ARGUMENTS, Entry, Function, Label, Op, Program, Scalar, Seed, emit, trace,
-};
+use super::{FlatGraph, NumberMode, Source, cube};
 use crate::limits::OPERATIONS;
-use crate::nodes::{Along, Fit, Period, Repeats, Sample, Signal};
+use crate::nodes::{Along, Period, Repeats, SamplePoint, Signal};
+use crate::program::{Entry, Program};
 use crate::{Diagnostic, Error, Type};
-
-struct Lowering<'a> {
-    flat: &'a Flat<'a>,
-    plan: &'a Plan,
-    survey: &'a Survey,
-    options: Options,
-    program: Program,
-    records: Vec<(usize, Fit)>,
-    /// How many instructions the finished functions hold.
-    size: usize,
-    /// Each node's outputs, within its own scope.
-    signals: Vec<Vec<Signal>>,
-    /// For each output that a function returns: that function, the index of its first result, and its type.
-    results: FxHashMap<(usize, usize), (usize, usize, Type)>,
-    helpers: FxHashMap<&'static str, usize>,
-    twins: Twins,
-    errors: Vec<Diagnostic>,
-}
+use noiseloom_ir::Bundle;
 
 pub fn lower(
-    flat: &Flat,
-    plan: &Plan,
+    flat: &FlatGraph,
+    plan: &ScopePlan,
     survey: &Survey,
     outputs: &[(String, Source)],
     options: Options,
@@ -54,7 +39,7 @@ pub fn lower(
         signals: vec![Vec::new(); flat.nodes.len()],
         results: FxHashMap::default(),
         helpers: FxHashMap::default(),
-        twins: Twins::default(),
+        derived: DerivedFunctions::default(),
         errors: Vec::new(),
     };
     for scope in (0..plan.scopes.len()).rev().filter(|scope| !plan.scopes[*scope].results.is_empty()) {
@@ -86,7 +71,7 @@ pub fn lower(
             tile: options
                 .tile
                 .filter(|_| traits.repeats == Repeats::Exactly && !options.is_cube)
-                .map(|sides| sides.each(|side| side as f32)),
+                .map(|sides| sides.map(|side| side as f32)),
         });
         program.functions.push(function);
     }
@@ -100,14 +85,14 @@ impl Lowering<'_> {
 
     /// What an output is asked for.
     fn period(&self) -> Period {
-        Period::of_box(self.options.tile.unwrap_or_default().each(|side| Scalar::from(side as f32)))
+        Period::of_box(self.options.tile.unwrap_or_default().map(|side| Scalar::from(side as f32)))
     }
 
     fn function(&mut self, scope: usize) {
         let results = &self.plan.scopes[scope].results;
         let name = results.last().map_or("", |(node, _)| &self.flat.nodes[*node].path);
-        let function = trace(name, Sample::arguments(), |arguments| {
-            let mut sample = Sample::from_ids(arguments);
+        let function = trace(name, SamplePoint::arguments(), |arguments| {
+            let mut sample = SamplePoint::from_ids(arguments);
             // With the period as constants, the fits to it fold away.
             if !results.iter().any(|(node, _)| self.plan.moved[*node]) {
                 sample.period = self.period();
@@ -143,9 +128,9 @@ impl Lowering<'_> {
     ) -> (Function, Type) {
         let mut carries = Type::Float;
         let function = trace(name, &ENTRY_ARGUMENTS, |arguments| {
-            let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].each(|index| Scalar(arguments[index]));
+            let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].map(|index| Scalar(arguments[index]));
             let (graph, zero) = (self.flat.graph, Scalar::from(0.0));
-            let sample = Sample {
+            let sample = SamplePoint {
                 position: [x, y, z],
                 time: self.options.loop_seconds.map_or(time, |seconds| time.modulo(self.number(seconds))),
                 footprint: [[pixel, zero, zero], [zero, pixel, zero]],
@@ -179,16 +164,18 @@ impl Lowering<'_> {
     /// Traces a formula as a function of its own, and emits that here with its slopes.
     fn differentiate(
         &mut self,
-        sample: &Sample,
+        sample: &SamplePoint,
         along: &[Along],
-        formula: impl FnOnce(&mut Self, Sample) -> Vec<Scalar>,
+        formula: impl FnOnce(&mut Self, SamplePoint) -> Vec<Scalar>,
     ) -> Vec<Dual> {
         let (arguments, known): (_, Vec<_>) =
             (sample.duals(along), sample.values().iter().map(|it| it.known()).collect());
-        let function = trace("", Sample::arguments(), |ids| {
-            let mut inner = Sample::from_ids(ids);
+        let function = trace("", SamplePoint::arguments(), |ids| {
+            let mut inner = SamplePoint::from_ids(ids);
             // With the period as constants, the fits to it fold away.
-            for ((_, number), known) in inner.numbers().into_iter().zip(known).skip(ir::derive::DIRECTIONS) {
+            for ((_, number), known) in
+                inner.numbers().into_iter().zip(known).skip(ir::passes::derive::DIRECTIONS)
+            {
                 *number = known.map_or(*number, Scalar::from);
             }
             formula(self, inner).iter().map(|result| result.0).collect()
@@ -199,24 +186,24 @@ impl Lowering<'_> {
         }
         let functions = &mut self.program.functions;
         let before = functions.len();
-        let results = self.twins.apply(functions, &function, &arguments);
+        let results = self.derived.apply(functions, &function, &arguments);
         self.size += functions[before..].iter().map(|twin| twin.instructions.len()).sum::<usize>();
         results
     }
 
-    fn run(&mut self, scope: usize, sample: Sample) {
+    fn run(&mut self, scope: usize, sample: SamplePoint) {
         for &node in &self.plan.scopes[scope].nodes {
             self.signals[node] = self.visit(node, scope, sample);
         }
     }
 
-    fn visit(&mut self, node: usize, scope: usize, sample: Sample) -> Vec<Signal> {
+    fn visit(&mut self, node: usize, scope: usize, sample: SamplePoint) -> Vec<Signal> {
         let kind = self.flat.nodes[node].kind;
         if (self.size + ir::traced_length()) as u64 > OPERATIONS {
             return vec![Scalar::from(0.0).into(); kind.outputs.len()];
         }
         let outer = ir::set_origin(node as u32);
-        let mut signals = (kind.lower)(&mut Visit { lowering: self, node, scope, sample });
+        let mut signals = (kind.lower)(&mut NodeContext { lowering: self, node, scope, sample });
         signals.truncate(kind.outputs.len());
         for (output, signal) in
             (0..).zip(&signals).filter(|(output, _)| self.plan.wanted[node] >> output & 1 == 1)
@@ -233,7 +220,7 @@ impl Lowering<'_> {
         signals
     }
 
-    fn read(&mut self, source: &Source, scope: usize, sample: Sample) -> Signal {
+    fn read(&mut self, source: &Source, scope: usize, sample: SamplePoint) -> Signal {
         match *source {
             Source::Own => sample.position.into(),
             Source::Constant(ref value) => {
@@ -259,7 +246,7 @@ impl Lowering<'_> {
 
     /// The slot of a new number in the editor's buffer, if there is that buffer.
     fn uniform(&mut self, bits: u32) -> Option<u32> {
-        (self.options.numbers == Numbers::Live).then(|| {
+        (self.options.numbers == NumberMode::Live).then(|| {
             self.program.uniforms.push(bits);
             self.program.uniforms.len() as u32 - 1
         })
@@ -278,14 +265,14 @@ impl Lowering<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::compile::Numbers;
+    use crate::compile::NumberMode;
     use crate::compile::testing::{graph, program};
-    use crate::ir::Op;
+    use noiseloom_ir::Op;
 
     #[test]
     fn a_param_folds_stays_adjustable_or_goes_to_the_buffer() {
         let graph = graph(r#""out": Param(value: 0.25)"#);
-        let ops = [Numbers::Folded, Numbers::Params, Numbers::Live].map(|numbers| {
+        let ops = [NumberMode::Folded, NumberMode::Params, NumberMode::Live].map(|numbers| {
             let function = &program(&graph, numbers).functions[0];
             function[function.results[0]].op
         });

@@ -2,31 +2,35 @@
 
 use std::sync::Arc;
 
-use super::Lowering;
-use crate::arrays::Each;
-use crate::compile::{Numbers, Source, spread};
-use crate::ir::derive::Dual;
-use crate::ir::{self, Argument, Id, Op, Scalar, Seed, Texture, emit, trace};
+use noiseloom_ir as ir;
+use noiseloom_ir::passes::derive::Dual;
+use noiseloom_ir::{Argument, Id, Op, Scalar, Seed, emit, trace};
+
+use super::state::Lowering;
+use crate::compile::{NumberMode, Source, spread};
 use crate::limits::{DIAGNOSTICS, TEXTURES};
-use crate::nodes::{Along, Context, Field, Fit, Ground, Key, Output, SPREAD_PARTS, Sample, Signal, Traits};
+use crate::nodes::{
+    Along, Context, Field, Fit, Ground, Key, Output, SPREAD_PARTS, SamplePoint, Signal, Traits,
+};
+use crate::program::Texture;
 use crate::{Diagnostic, Pixels, Severity, Value};
 
 /// One node, being lowered at one sample.
-pub struct Visit<'a, 'b> {
+pub struct NodeContext<'a, 'b> {
     pub(super) lowering: &'a mut Lowering<'b>,
     pub node: usize,
     pub scope: usize,
-    pub sample: Sample,
+    pub sample: SamplePoint,
 }
 
-impl Visit<'_, '_> {
+impl NodeContext<'_, '_> {
     fn source(&self, field: usize) -> &Source {
         &self.lowering.flat.nodes[self.node].fields[field]
     }
 }
 
-impl Context for Visit<'_, '_> {
-    fn sample(&self) -> Sample {
+impl Context for NodeContext<'_, '_> {
+    fn sample(&self) -> SamplePoint {
         self.sample
     }
 
@@ -34,7 +38,7 @@ impl Context for Visit<'_, '_> {
         if let Source::Constant(value) = self.source(field) { value } else { &Value::Number(0.0) }
     }
 
-    fn signal_of(&mut self, position: usize, sample: &Sample) -> Signal {
+    fn signal_of(&mut self, position: usize, sample: &SamplePoint) -> Signal {
         let node = &self.lowering.flat.nodes[self.node];
         let (field, source) =
             (node.kind.fields.get(position).unwrap_or(&Field::BRANCH), &node.fields[position]);
@@ -65,7 +69,7 @@ impl Context for Visit<'_, '_> {
     }
 
     fn param(&mut self, field: Key<Value>) -> Signal {
-        if self.lowering.options.numbers != Numbers::Params {
+        if self.lowering.options.numbers != NumberMode::Params {
             return self.signal_of(field.index, &self.sample.clone());
         }
         let carries = self.value_of(field.index).channels().0;
@@ -124,18 +128,18 @@ impl Context for Visit<'_, '_> {
 
     fn differentiate(
         &mut self,
-        sample: &Sample,
+        sample: &SamplePoint,
         along: &[Along],
-        formula: &mut dyn FnMut(&mut dyn Context, Sample) -> Vec<Scalar>,
+        formula: &mut dyn FnMut(&mut dyn Context, SamplePoint) -> Vec<Scalar>,
     ) -> Vec<Dual> {
         let (node, scope) = (self.node, self.scope);
         self.lowering.differentiate(sample, along, |lowering, sample| {
-            formula(&mut Visit { lowering, node, scope, sample }, sample)
+            formula(&mut NodeContext { lowering, node, scope, sample }, sample)
         })
     }
 
     fn report(&mut self, fit: Fit, numbers: &[Scalar]) {
-        if self.lowering.options.numbers == Numbers::Recorded {
+        if self.lowering.options.numbers == NumberMode::Recorded {
             let operands: Vec<Id> = numbers.iter().map(|number| number.0).collect();
             emit(Op::Record(self.lowering.records.len() as u32), &operands);
             self.lowering.records.push((self.node, fit));
@@ -144,10 +148,10 @@ impl Context for Visit<'_, '_> {
 
     fn detail(&mut self, field: Key<Signal>) -> [Scalar; 2] {
         let details = self.traits_of(field.index).detail;
-        [0, 1].each(|axis| {
+        [0, 1].map(|axis| {
             let size = self.number(details[axis].size);
             let Some(param) =
-                details[axis].param.filter(|_| self.lowering.options.numbers == Numbers::Params)
+                details[axis].param.filter(|_| self.lowering.options.numbers == NumberMode::Params)
             else {
                 return size;
             };
@@ -159,7 +163,7 @@ impl Context for Visit<'_, '_> {
 
     fn spread(&mut self, field: Key<Signal>) -> [[Scalar; SPREAD_PARTS]; 4] {
         let measured = self.lowering.flat.spreads.borrow().get(&(self.node, field.index)).copied();
-        measured.unwrap_or_else(spread::uniform).each(|means| means.each(|mean| self.number(mean)))
+        measured.unwrap_or_else(spread::uniform).map(|means| means.map(|mean| self.number(mean)))
     }
 
     fn branch(&mut self, index: usize) -> Signal {

@@ -3,8 +3,9 @@
 use eframe::egui::emath::GuiRounding;
 use eframe::egui::{Color32, Mesh, Rect, Ui};
 
-use super::{Canvas, Surroundings};
-use crate::editor::theme;
+use super::state::Canvas;
+use super::surroundings::Surroundings;
+use crate::editor::widgets::theme;
 use crate::graph::Node;
 
 pub struct Blocks {

@@ -2,16 +2,9 @@
 
 use eframe::egui::{self, Pos2, Rect, Stroke, Ui, Vec2};
 
-use super::Canvas;
+use super::state::{Canvas, Framing};
 use crate::editor::model::{Document, frames};
-use crate::editor::{gesture, theme};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Framing {
-    All,
-    /// Or all, if nothing is selected.
-    Selection,
-}
+use crate::editor::widgets::{gesture, theme};
 
 impl Canvas {
     pub(super) fn on_screen(&self, place: Pos2) -> Pos2 {

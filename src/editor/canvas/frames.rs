@@ -4,20 +4,13 @@ use eframe::egui::{
     self, Align2, CursorIcon, FontId, Rect, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, vec2,
 };
 
-use super::{Canvas, Drag, Menu, Surroundings};
+use super::state::{Canvas, Drag, DraggedFrame, Menu};
+use super::surroundings::Surroundings;
 use crate::editor::model::{Document, Edit, frames};
-use crate::editor::named::Named;
-use crate::editor::{entry, text, theme};
+use crate::editor::widgets::named::Named;
+use crate::editor::widgets::{entry, text, theme};
 
 const TITLE_FIELD: f32 = 240.0;
-
-/// A frame that is being dragged, with what it held when that began.
-pub struct Carried {
-    frames: Vec<String>,
-    nodes: Vec<String>,
-    /// The part of the movement that whole units have not taken yet.
-    rest: Vec2,
-}
 
 impl Canvas {
     /// Pans no more than it must, so that the selected frame's title is not typed unseen.
@@ -92,7 +85,7 @@ impl Canvas {
             let nodes = frames::members(around.document.network(), &around.document.graph().groups, area);
             let frames =
                 all.iter().filter(|frame| area.contains_rect(frame.1)).map(|frame| frame.0.clone()).collect();
-            self.drag = Drag::Frame(Carried { frames, nodes, rest: Vec2::ZERO });
+            self.drag = Drag::Frame(DraggedFrame { frames, nodes, rest: Vec2::ZERO });
         }
         if let (Drag::Frame(carried), true) = (&mut self.drag, handle.dragged()) {
             let movement = handle.drag_delta() / self.zoom + carried.rest;

@@ -3,11 +3,11 @@
 use eframe::egui::emath::RectTransform;
 use eframe::egui::{Align2, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
 
-use super::Canvas;
 use super::blocks::Blocks;
+use super::state::Canvas;
 use crate::editor::model::{Document, frames};
-use crate::editor::named::Named;
-use crate::editor::theme;
+use crate::editor::widgets::named::Named;
+use crate::editor::widgets::theme;
 
 const LARGEST: Vec2 = vec2(190.0, 120.0);
 

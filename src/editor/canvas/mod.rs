@@ -10,6 +10,8 @@ mod offers;
 mod paint;
 mod scene;
 mod search;
+mod state;
+mod surroundings;
 mod wires;
 
 use std::path::PathBuf;
@@ -18,81 +20,23 @@ use std::sync::Arc;
 use eframe::egui::{
     self, Color32, PointerButton, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, vec2,
 };
-use indexmap::IndexSet;
 
-pub use self::camera::Framing;
-pub use self::detail::Detail;
-use self::node::{Mirror, Touch};
+use self::node::{Touch, WidgetGraph};
 use self::offers::Pick;
-pub use self::paint::output_menu;
 use self::scene::{Scene, Socket};
-use self::search::{Answer, Purpose, Search};
-use super::analysis::Findings;
-use super::files::Library;
+use self::search::{Answer, Purpose, SearchMenu};
+use self::state::Drag;
+use super::dialogs::library::Library;
 use super::model::shape::WIDTH;
 use super::model::{Document, Edit, LooseEnd};
-use super::ranges::Ranges;
-use super::theme;
-use super::thumbnails::Thumbnails;
-use crate::Graph;
+use super::widgets::theme;
 
-/// What the canvas reads and changes of the rest of the editor.
-pub struct Surroundings<'a> {
-    pub document: &'a mut Document,
-    pub findings: &'a Findings,
-    pub ranges: &'a mut Ranges,
-    pub thumbnails: &'a mut Thumbnails,
-    pub chosen_output: &'a mut Option<(String, usize)>,
-    pub edits: &'a mut Vec<Edit>,
-    pub time: f64,
-}
-
-#[derive(Default)]
-enum Drag {
-    #[default]
-    None,
-    /// Holds the part of the movement that whole units have not taken yet.
-    Nodes(Vec2),
-    /// Holds where it began, and what was selected before.
-    Box(Pos2, IndexSet<String>),
-    /// Holds whether the wire was pulled off an input.
-    Wire(LooseEnd, bool),
-    Frame(frames::Carried),
-}
-
-/// What a context menu is about.
-#[derive(Clone)]
-pub enum Menu {
-    /// The selected ones.
-    Nodes,
-    /// The selected one.
-    Frame,
-    /// Holds the edits that bend it and that remove it.
-    Wire(Box<[Edit; 2]>),
-}
-
-pub struct Canvas {
-    rect: Rect,
-    pan: Vec2,
-    zoom: f32,
-    detail: Detail,
-    scene: Scene,
-    mirror: Mirror,
-    /// What the scene was built from.
-    built: Option<(Arc<Graph>, Vec<String>)>,
-    drag: Drag,
-    search: Option<Search>,
-    /// The folder of the user's own groups.
-    library: PathBuf,
-    pub framing: Option<Framing>,
-    pub has_minimap: bool,
-    /// The selected frame's title. There is none while nodes are selected.
-    pub frame: Option<String>,
-    pub wants_frame_renamed: bool,
-    is_typing_title: bool,
-    /// An open context menu, and its place on the screen.
-    pub menu: Option<(Pos2, Menu)>,
-}
+pub use self::detail::Detail;
+pub use self::paint::output_menu;
+pub use self::state::Canvas;
+pub use self::state::Framing;
+pub use self::state::Menu;
+pub use self::surroundings::Surroundings;
 
 impl Canvas {
     pub fn new(library: PathBuf) -> Self {
@@ -142,11 +86,11 @@ impl Canvas {
     }
 
     fn offer_nodes(&mut self, place: Pos2, wire: Option<LooseEnd>) {
-        self.search = Some(Search::new(place, Purpose::Add(wire, Library::read(&self.library))));
+        self.search = Some(SearchMenu::new(place, Purpose::Add(wire, Library::read(&self.library))));
     }
 
     pub fn open_finder(&mut self) {
-        self.search = Some(Search::new(self.rect.center_top() + vec2(-150.0, 12.0), Purpose::Find));
+        self.search = Some(SearchMenu::new(self.rect.center_top() + vec2(-150.0, 12.0), Purpose::Find));
     }
 
     pub fn is_searching(&self) -> bool {
@@ -172,7 +116,7 @@ impl Canvas {
             || self.built.as_ref().is_some_and(|(graph, _)| !Arc::ptr_eq(graph, document.wiring()))
         {
             self.scene = Scene::new(document);
-            self.mirror = Mirror::new(&self.scene);
+            self.mirror = WidgetGraph::new(&self.scene);
             self.built = Some((document.wiring().clone(), document.entered().to_vec()));
         }
         self.scene.follow(document);

@@ -14,7 +14,7 @@ use egui_node_editor::{
 use super::scene::Scene;
 use crate::Type;
 use crate::editor::model::shape::ROW;
-use crate::editor::{text, theme};
+use crate::editor::widgets::{text, theme};
 
 /// What the user did to a node. Rows count through its fields and then its outputs.
 pub enum Touch {
@@ -50,22 +50,22 @@ struct Nothing;
 
 impl UserResponseTrait for Nothing {}
 
-enum Port {
+enum PortType {
     /// Holds the type that it takes.
     Input(Option<Type>),
     Output(usize),
 }
 
 /// The crate joins only equal types, and here any type converts to any other.
-impl PartialEq for Port {
+impl PartialEq for PortType {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl Eq for Port {}
+impl Eq for PortType {}
 
-impl DataTypeTrait<Slots> for Port {
+impl DataTypeTrait<Slots> for PortType {
     fn data_type_color(&self, slots: &mut Slots) -> Color32 {
         theme::port(match *self {
             Self::Input(takes) => takes,
@@ -79,12 +79,12 @@ impl DataTypeTrait<Slots> for Port {
 }
 
 #[derive(Default)]
-struct Part;
+struct NodePart;
 
-type MirrorGraph = egui_node_editor::Graph<Part, Port, Part>;
-type Responses = Vec<NodeResponse<Nothing, Part>>;
+type MirrorGraph = egui_node_editor::Graph<NodePart, PortType, NodePart>;
+type Responses = Vec<NodeResponse<Nothing, NodePart>>;
 
-impl WidgetValueTrait for Part {
+impl WidgetValueTrait for NodePart {
     type Response = Nothing;
     type UserState = Slots;
     type NodeData = Self;
@@ -95,10 +95,10 @@ impl WidgetValueTrait for Part {
     }
 }
 
-impl NodeDataTrait for Part {
+impl NodeDataTrait for NodePart {
     type Response = Nothing;
     type UserState = Slots;
-    type DataType = Port;
+    type DataType = PortType;
     type ValueType = Self;
 
     fn output_ui(&self, ui: &mut Ui, _: NodeId, _: &MirrorGraph, slots: &mut Slots, _: &str) -> Responses {
@@ -121,18 +121,18 @@ impl NodeDataTrait for Part {
 }
 
 #[derive(Default)]
-pub struct Mirror {
+pub struct WidgetGraph {
     graph: MirrorGraph,
     /// In the order of the scene's nodes.
     ids: Vec<NodeId>,
     pan_zoom: PanZoom,
 }
 
-impl Mirror {
+impl WidgetGraph {
     pub fn new(scene: &Scene) -> Self {
         let mut mirror = Self::default();
         for item in &scene.items {
-            mirror.ids.push(mirror.graph.add_node(String::new(), Part, |graph, id| {
+            mirror.ids.push(mirror.graph.add_node(String::new(), NodePart, |graph, id| {
                 for port in &item.shape.ports {
                     let kind = if port.field.is_input() {
                         InputParamKind::ConnectionOrConstant
@@ -142,14 +142,14 @@ impl Mirror {
                     graph.add_input_param(
                         id,
                         String::new(),
-                        Port::Input(port.field.takes()),
-                        Part,
+                        PortType::Input(port.field.takes()),
+                        NodePart,
                         kind,
                         true,
                     );
                 }
                 for output in 0..item.shape.outputs.len() {
-                    graph.add_output_param(id, String::new(), Port::Output(output));
+                    graph.add_output_param(id, String::new(), PortType::Output(output));
                 }
             }));
         }

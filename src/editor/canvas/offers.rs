@@ -5,9 +5,9 @@ use fuzzy_matcher::skim::SkimMatcherV2;
 use rustc_hash::FxHashSet;
 
 use crate::Graph;
-use crate::editor::files::LibraryGroup;
+use crate::editor::dialogs::library::LibraryGroup;
 use crate::editor::model::{Document, Template};
-use crate::editor::words::words;
+use crate::editor::widgets::words::words;
 use crate::graph::Network;
 use crate::nodes::{self, Form, Kind};
 
@@ -19,7 +19,7 @@ pub enum Pick {
     Go(Vec<String>, String),
 }
 
-pub struct Offer {
+pub struct MenuEntry {
     pub heading: &'static str,
     pub title: String,
     /// The word that matched, if it was not the title.
@@ -47,7 +47,7 @@ impl Query {
     }
 
     /// Those that match, the best first. Without a query they keep their order, and their headings.
-    fn rank(&self, mut offers: Vec<Offer>) -> Vec<Offer> {
+    fn rank(&self, mut offers: Vec<MenuEntry>) -> Vec<MenuEntry> {
         offers.retain(|offer| offer.score.is_some());
         if !self.text.is_empty() {
             offers.sort_by_key(|offer| std::cmp::Reverse(offer.score));
@@ -57,8 +57,8 @@ impl Query {
     }
 
     /// A kind, and once there is a query each of its choices too.
-    fn of_kind(&self, kind: &'static Kind) -> Vec<Offer> {
-        let offer = |title: String, aside: &str, preset, score| Offer {
+    fn of_kind(&self, kind: &'static Kind) -> Vec<MenuEntry> {
+        let offer = |title: String, aside: &str, preset, score| MenuEntry {
             heading: kind.family.title(),
             title,
             aside: aside.to_owned(),
@@ -91,14 +91,14 @@ impl Query {
         document: &Document,
         library: &[LibraryGroup],
         needs_input: bool,
-    ) -> Vec<Offer> {
+    ) -> Vec<MenuEntry> {
         let misplaced = if document.group().is_some() { nodes::PARAM } else { nodes::INPUT };
         let kinds = nodes::by_family().into_values().flatten().filter(|kind| {
             **kind != misplaced
                 && **kind != nodes::GROUP
                 && (!needs_input || kind.fields.iter().any(|field| field.is_input()))
         });
-        let group = |heading, name: &String, aside: &str, help: &str, pick| Offer {
+        let group = |heading, name: &String, aside: &str, help: &str, pick| MenuEntry {
             heading,
             title: name.clone(),
             aside: aside.to_owned(),
@@ -117,7 +117,7 @@ impl Query {
     }
 
     /// By name, kind or note. The inside of each group is listed once, under its first user.
-    pub fn nodes_of(&self, graph: &Graph) -> Vec<Offer> {
+    pub fn nodes_of(&self, graph: &Graph) -> Vec<MenuEntry> {
         let (mut offers, mut seen) = (Vec::new(), FxHashSet::default());
         let mut pending: Vec<(Vec<String>, &Network)> = vec![(Vec::new(), &graph.root)];
         while let Some((users, network)) = pending.pop() {
@@ -129,7 +129,7 @@ impl Query {
                     .max(by_note);
                 let title = users.iter().chain([&node.name]).cloned().collect::<Vec<_>>().join(" › ");
                 let pick = Pick::Go(users.clone(), node.name.clone());
-                offers.push(Offer {
+                offers.push(MenuEntry {
                     heading: "",
                     title,
                     aside: words(node.kind.name),

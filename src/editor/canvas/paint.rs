@@ -4,18 +4,20 @@ use eframe::egui::{
     self, Align2, Color32, FontId, Pos2, Rect, Sense, Stroke, StrokeKind, TextStyle, Ui, vec2,
 };
 
+use super::Detail;
 use super::node::{Touch, paint_title};
-use super::scene::Item;
-use super::{Canvas, Detail, Surroundings};
+use super::scene::SceneNode;
+use super::state::Canvas;
+use super::surroundings::Surroundings;
 use crate::Severity;
-use crate::editor::analysis::Findings;
+use crate::editor::jobs::analysis::Feedback;
+use crate::editor::jobs::thumbnails::Shown;
 use crate::editor::model::Edit;
 use crate::editor::model::shape::{MARGIN, TITLE};
-use crate::editor::panels::fields::{Row, value_of};
+use crate::editor::panels::fields::{FieldRow, value_of};
 use crate::editor::preview::Subject;
-use crate::editor::thumbnails::Shown;
-use crate::editor::words::words;
-use crate::editor::{status, text, theme};
+use crate::editor::widgets::words::words;
+use crate::editor::widgets::{status, text, theme};
 use crate::graph::{Endpoint, Map, Node};
 
 const FEW_NODES: usize = 200;
@@ -66,7 +68,7 @@ pub fn output_menu(ui: &mut Ui, from: Endpoint, edits: &mut Vec<Edit>) {
 }
 
 /// A reroute: a bar to drag, with a port at each end.
-fn show_bend(ui: &Ui, rect: Rect, item: &Item, color: Color32) -> Vec<Touch> {
+fn show_bend(ui: &Ui, rect: Rect, item: &SceneNode, color: Color32) -> Vec<Touch> {
     let (radius, id) = (rect.height() / 2.0, ui.id().with(&item.name));
     let outline = if item.is_selected {
         Stroke::new(1.5, ui.visuals().strong_text_color())
@@ -88,7 +90,7 @@ fn show_bend(ui: &Ui, rect: Rect, item: &Item, color: Color32) -> Vec<Touch> {
 }
 
 /// Orders a node's pictures, and gives the one that it shows.
-fn pictures_of(item: &Item, around: &mut Surroundings) -> Option<Shown> {
+fn pictures_of(item: &SceneNode, around: &mut Surroundings) -> Option<Shown> {
     let mut picture = |output: usize| {
         let subject = || Subject::Node(item.path.clone(), output);
         around.thumbnails.get(&item.key(output), around.document.picture(), subject, around.time)
@@ -210,7 +212,7 @@ impl Canvas {
         for (port, rect) in item.shape.ports.iter().zip(rows) {
             let wire = wires.iter().any(|wire| wire.0 == port.name).then_some("");
             let adjusted = around.findings.adjusted(&item.path, port.field.name, &value_of(node, port));
-            is_clicked |= Row { node, port, wire, adjusted }.show(ui, *rect, around.edits);
+            is_clicked |= FieldRow { node, port, wire, adjusted }.show(ui, *rect, around.edits);
         }
         let font = TextStyle::Body.resolve(ui.style());
         for (at, (output, rect)) in item.shape.outputs.iter().zip(&rows[item.shape.ports.len()..]).enumerate()
@@ -257,7 +259,7 @@ impl Canvas {
     }
 
     /// The outline of a selected or faulty node, its badge, and its note.
-    fn decorate(&self, ui: &Ui, item: &Item, node: &Node, rect: Rect, findings: &Findings) {
+    fn decorate(&self, ui: &Ui, item: &SceneNode, node: &Node, rect: Rect, findings: &Feedback) {
         let is_block = self.detail == Detail::Block;
         if let Some(color) = item.outline(findings, ui.visuals()).filter(|_| !is_block) {
             ui.painter().rect_stroke(rect, rounding(self.zoom), Stroke::new(1.5, color), StrokeKind::Outside);
@@ -288,7 +290,7 @@ impl Canvas {
     }
 
     /// The help on a node's title.
-    fn explain(&self, ui: &mut Ui, item: &Item, node: &Node, findings: &Findings) {
+    fn explain(&self, ui: &mut Ui, item: &SceneNode, node: &Node, findings: &Feedback) {
         (self.detail < Detail::Widgets).then(|| ui.strong(&node.name));
         ui.label(format!("{}: {}", words(item.kind.name), item.kind.help.replace('`', "")));
         Some(&node.note).filter(|note| !note.is_empty()).map(|note| ui.weak(note));

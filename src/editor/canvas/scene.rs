@@ -6,19 +6,19 @@ use eframe::egui::{Color32, Pos2, Rect, Vec2, Visuals};
 use rustc_hash::FxHashMap;
 
 use crate::Type;
-use crate::editor::analysis::Findings;
-use crate::editor::model::shape::Shape;
+use crate::editor::jobs::analysis::Feedback;
+use crate::editor::jobs::thumbnails::Thumbnails;
+use crate::editor::model::shape::NodeShape;
 use crate::editor::model::{Document, LooseEnd};
-use crate::editor::theme;
-use crate::editor::thumbnails::Thumbnails;
+use crate::editor::widgets::theme;
 use crate::graph::{Endpoint, Node};
 use crate::nodes::Kind;
 
-pub struct Item {
+pub struct SceneNode {
     pub name: String,
     pub path: String,
     pub kind: &'static Kind,
-    pub shape: Shape,
+    pub shape: NodeShape,
     /// In the graph's units.
     pub rect: Rect,
     pub is_selected: bool,
@@ -29,13 +29,13 @@ pub type Socket = (usize, usize);
 
 #[derive(Default)]
 pub struct Scene {
-    pub items: Vec<Item>,
+    pub items: Vec<SceneNode>,
     /// From an output to an input.
     pub wires: Vec<[Socket; 2]>,
     pub indices: FxHashMap<String, usize>,
 }
 
-impl Item {
+impl SceneNode {
     pub fn declared_type(&self, output: usize) -> Option<Type> {
         self.kind.outputs.get(output)?.carries
     }
@@ -50,7 +50,7 @@ impl Item {
     }
 
     /// Only a selected or a faulty node has one.
-    pub fn outline(&self, findings: &Findings, visuals: &Visuals) -> Option<Color32> {
+    pub fn outline(&self, findings: &Feedback, visuals: &Visuals) -> Option<Color32> {
         let fault = || findings.worst(&self.path).map(|severity| theme::severity(visuals, severity));
         self.is_selected.then(|| visuals.strong_text_color()).or_else(fault)
     }
@@ -75,9 +75,9 @@ impl Scene {
         let (network, mut scene) = (document.network(), Self::default());
         for node in network.nodes() {
             let (shape, path) =
-                (Shape::of(node, network, &document.graph().groups), document.path_of(&node.name));
+                (NodeShape::of(node, network, &document.graph().groups), document.path_of(&node.name));
             scene.indices.insert(node.name.clone(), scene.items.len());
-            scene.items.push(Item {
+            scene.items.push(SceneNode {
                 name: node.name.clone(),
                 path,
                 kind: node.kind,
@@ -119,7 +119,7 @@ impl Scene {
     }
 
     pub fn end_at(&self, (index, row): Socket) -> LooseEnd {
-        let Item { name, shape, .. } = &self.items[index];
+        let SceneNode { name, shape, .. } = &self.items[index];
         match shape.ports.get(row) {
             Some(port) => LooseEnd::Input { node: name.clone(), input: port.name.clone() },
             None => LooseEnd::Output(Endpoint {
@@ -132,7 +132,7 @@ impl Scene {
     /// The input or output nearest to a place that is on a node or within `margin` of one.
     pub fn socket_near(&self, place: Pos2, margin: f32, wants_output: bool) -> Option<Socket> {
         let near = self.items.iter().enumerate().filter(|(_, item)| item.rect.expand(margin).contains(place));
-        let sockets = near.flat_map(|(index, Item { shape, .. })| {
+        let sockets = near.flat_map(|(index, SceneNode { shape, .. })| {
             let suits = move |row: &usize| {
                 shape.ports.get(*row).map_or(wants_output, |port| !wants_output && port.field.is_input())
             };
@@ -144,7 +144,7 @@ impl Scene {
     }
 
     /// The one on top.
-    pub fn item_at(&self, place: Pos2) -> Option<&Item> {
+    pub fn item_at(&self, place: Pos2) -> Option<&SceneNode> {
         self.items.iter().filter(|item| item.rect.contains(place)).max_by_key(|item| item.is_selected)
     }
 }

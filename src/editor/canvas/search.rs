@@ -4,12 +4,12 @@ use std::sync::{Arc, LazyLock};
 
 use eframe::egui::{self, Align2, Key, Modifiers, Pos2, Rect, Sense, TextStyle, Ui, vec2};
 
-use super::Surroundings;
-use super::offers::{Offer, Pick, Query};
-use crate::editor::files::Library;
+use super::offers::{MenuEntry, Pick, Query};
+use super::surroundings::Surroundings;
+use crate::editor::dialogs::library::Library;
 use crate::editor::model::{LooseEnd, path_within};
 use crate::editor::preview::Subject;
-use crate::editor::{status, text, theme};
+use crate::editor::widgets::{status, text, theme};
 use crate::nodes::roles;
 use crate::{Graph, Severity};
 
@@ -26,13 +26,13 @@ pub enum Purpose {
     Find,
 }
 
-pub struct Search {
+pub struct SearchMenu {
     /// On the screen.
     pub place: Pos2,
     pub purpose: Purpose,
     query: String,
     /// For this query.
-    offers: Option<Vec<Offer>>,
+    offers: Option<Vec<MenuEntry>>,
     chosen: usize,
     is_new: bool,
 }
@@ -68,7 +68,7 @@ fn paint_picture(ui: &Ui, rect: Rect, pick: &Pick, around: &mut Surroundings) {
     }
 }
 
-fn show_offer(ui: &mut Ui, offer: &Offer, is_chosen: bool, around: &mut Surroundings) -> egui::Response {
+fn show_offer(ui: &mut Ui, offer: &MenuEntry, is_chosen: bool, around: &mut Surroundings) -> egui::Response {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::CLICK);
     if !ui.is_rect_visible(rect) {
         return response;
@@ -89,7 +89,7 @@ fn show_offer(ui: &mut Ui, offer: &Offer, is_chosen: bool, around: &mut Surround
     response
 }
 
-impl Search {
+impl SearchMenu {
     pub fn new(place: Pos2, purpose: Purpose) -> Self {
         Self { place, purpose, query: String::new(), offers: None, chosen: 0, is_new: true }
     }

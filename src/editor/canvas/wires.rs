@@ -4,9 +4,10 @@ use eframe::egui::epaint::CubicBezierShape;
 use eframe::egui::{Color32, Painter, Pos2, Rect, Stroke, vec2};
 
 use super::scene::Socket;
-use super::{Canvas, Drag, Surroundings};
+use super::state::{Canvas, Drag};
+use super::surroundings::Surroundings;
 use crate::editor::model::{Edit, LooseEnd};
-use crate::editor::theme;
+use crate::editor::widgets::theme;
 
 pub fn wire_curve(from: Pos2, to: Pos2, stroke: Stroke) -> CubicBezierShape {
     let bend = vec2(((to.x - from.x).abs() * 0.5).max(from.distance_sq(to).sqrt() * 0.2), 0.0);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::baking::Job;
+use super::bake_job::BakeJob;
 use crate::editor::platform;
 use crate::{BakeSettings, Target};
 
@@ -23,7 +23,7 @@ pub struct Preferences {
     /// Whether a bake's width and height are set one by one.
     pub has_free_sides: bool,
     /// Recent graph files, each with the bake to repeat.
-    bakes: Vec<(PathBuf, Job)>,
+    bakes: Vec<(PathBuf, BakeJob)>,
     pub target: Target,
     pub export_path: String,
 }
@@ -38,11 +38,11 @@ impl Preferences {
         _ = ron::to_string(self).map(|text| platform::keep(&folder.join(FILE), &text));
     }
 
-    pub fn last_bake(&self, graph: &Path) -> Option<&Job> {
+    pub fn last_bake(&self, graph: &Path) -> Option<&BakeJob> {
         self.bakes.iter().find(|(known, _)| known == graph).map(|(_, job)| job)
     }
 
-    pub fn note_bake(&mut self, graph: &Path, job: &Job) {
+    pub fn note_bake(&mut self, graph: &Path, job: &BakeJob) {
         self.bakes.retain(|(known, _)| known != graph);
         self.bakes.insert(0, (graph.to_owned(), job.clone()));
         self.bakes.truncate(4 * MOST_RECENT);

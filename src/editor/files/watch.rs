@@ -19,7 +19,7 @@ struct Watch(Arc<AtomicBool>);
 impl Watch {
     fn new(context: &egui::Context, files: Vec<PathBuf>) -> Self {
         let (watch, context) = (Self::default(), context.clone());
-        if files.is_empty() || crate::editor::platform::IS_PAGE {
+        if files.is_empty() || crate::editor::platform::IS_WEB {
             return watch;
         }
         let stamps = move || files.iter().map(|file| stamp(file)).collect::<Vec<_>>();

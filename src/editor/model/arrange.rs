@@ -7,7 +7,7 @@ use eframe::egui::{Rect, Vec2, pos2, vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::frames;
-use super::shape::{Shape, WIDTH};
+use super::shape::{NodeShape, WIDTH};
 use crate::Graph;
 use crate::graph::{Groups, Network, Node};
 
@@ -19,9 +19,9 @@ const SHAPE: f32 = 1.6;
 /// Up to this size a layout is easy to take in, whatever its shape.
 const SMALL: Vec2 = vec2(6.0 * PITCH, 1100.0);
 
-type Layout = Vec<(String, Rect)>;
+type Arrangement = Vec<(String, Rect)>;
 
-fn bounds(layout: &Layout) -> Rect {
+fn bounds(layout: &Arrangement) -> Rect {
     layout.iter().map(|entry| entry.1).reduce(Rect::union).unwrap_or(Rect::ZERO)
 }
 
@@ -41,7 +41,7 @@ fn columns<'a>(network: &'a Network, chosen: &FxHashSet<String>) -> Vec<Vec<&'a 
 }
 
 /// Columns of nodes from left to right, each at x = 0 and about y = 0.
-fn stacks(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Vec<Layout> {
+fn stacks(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Vec<Arrangement> {
     let tallest = (chosen.len() as f32 * PITCH * 300.0).sqrt().max(SMALL.y);
     // For each node, the sum and the count of the heights of the ports that read it.
     let mut pulls: FxHashMap<String, (f32, f32)> = FxHashMap::default();
@@ -51,17 +51,18 @@ fn stacks(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Vec
         let mut column: Vec<_> = column
             .iter()
             .rev()
-            .map(|node| (wish(&node.name), *node, Shape::of(node, network, groups)))
+            .map(|node| (wish(&node.name), *node, NodeShape::of(node, network, groups)))
             .collect();
         column.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let height_of =
-            |stack: &[(f32, &Node, Shape)]| stack.iter().map(|entry| entry.2.size()[1] + GAPS.y).sum::<f32>();
+        let height_of = |stack: &[(f32, &Node, NodeShape)]| {
+            stack.iter().map(|entry| entry.2.size()[1] + GAPS.y).sum::<f32>()
+        };
         let parts = (height_of(&column) / tallest).ceil() as usize;
         for stack in column.chunks(column.len().div_ceil(parts)) {
             // Halfway back to the middle, so that a long chain does not drift.
             let mut top = 0.5 * stack.iter().map(|entry| entry.0).sum::<f32>() / stack.len() as f32
                 - height_of(stack) / 2.0;
-            let mut placed = Layout::new();
+            let mut placed = Arrangement::new();
             for (_, node, shape) in stack {
                 placed.push((node.name.clone(), Rect::from_min_size(pos2(0.0, top), shape.size().into())));
                 for (input, from) in network.wires_into(&node.name) {
@@ -110,11 +111,11 @@ fn pack(blocks: &[Rect]) -> Vec<Vec2> {
     options.min_by(|a, b| cost(a).total_cmp(&cost(b))).map(|(_, shifts)| shifts).unwrap_or_default()
 }
 
-fn moved(layout: Layout, shift: Vec2) -> impl Iterator<Item = (String, Rect)> {
+fn moved(layout: Arrangement, shift: Vec2) -> impl Iterator<Item = (String, Rect)> {
     layout.into_iter().map(move |(name, rect)| (name, rect.translate(shift)))
 }
 
-fn lay_out(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Layout {
+fn lay_out(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Arrangement {
     let stacks = stacks(network, groups, chosen);
     let shifts = pack(&stacks.iter().map(bounds).collect::<Vec<_>>());
     stacks.into_iter().zip(shifts).flat_map(|(stack, shift)| moved(stack, shift)).collect()

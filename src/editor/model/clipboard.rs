@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::arrange::place_missing;
-use super::place::{Place, free_name};
+use super::place::{NetworkEditor, free_name};
 use super::wiring::value_behind;
 use super::{frames, images};
 use crate::graph::{Endpoint, Groups, Network, Node};
@@ -11,7 +11,7 @@ use crate::{Diagnostic, Error, Graph};
 
 /// Copies the named nodes, moved by `shift`, with the wires among them. Gives each one's new name.
 pub fn copy_nodes(
-    to: &mut Place,
+    to: &mut NetworkEditor,
     (from, groups): (&Network, &Groups),
     names: &[String],
     shift: [f32; 2],
@@ -55,7 +55,12 @@ fn used_groups(graph: &Graph, network: &Network, used: &mut Vec<String>) {
 /// The named nodes as a graph of their own. A `Param` that stays behind leaves its value with them.
 pub fn extract(graph: &Graph, network: &Network, names: &[String]) -> Result<Graph, Diagnostic> {
     let (mut part, mut used) = (Graph::new(), Vec::new());
-    copy_nodes(&mut Place { graph: &mut part, group: None }, (network, &graph.groups), names, [0.0; 2])?;
+    copy_nodes(
+        &mut NetworkEditor { graph: &mut part, group: None },
+        (network, &graph.groups),
+        names,
+        [0.0; 2],
+    )?;
     used_groups(graph, &part.root, &mut used);
     part.groups = used.into_iter().map(|name| (name.clone(), graph.groups[&name].clone())).collect();
     for name in names {
@@ -64,7 +69,7 @@ pub fn extract(graph: &Graph, network: &Network, names: &[String]) -> Result<Gra
         for (input, value) in
             cut.into_iter().filter_map(|(input, from)| Some((input, value_behind(network, &from)?)))
         {
-            Place { graph: &mut part, group: None }.leave_value(name, input, value)?;
+            NetworkEditor { graph: &mut part, group: None }.leave_value(name, input, value)?;
         }
     }
     part.images = graph.images.clone();
@@ -72,7 +77,7 @@ pub fn extract(graph: &Graph, network: &Network, names: &[String]) -> Result<Gra
     Ok(part)
 }
 
-pub fn paste(here: &mut Place, mut part: Graph, place: [f32; 2]) -> Result<Vec<String>, Error> {
+pub fn paste(here: &mut NetworkEditor, mut part: Graph, place: [f32; 2]) -> Result<Vec<String>, Error> {
     place_missing(&mut part);
     part.move_to(here.graph.images.folder.as_deref());
     images::carry_over(&mut part, here.graph);
@@ -109,7 +114,7 @@ pub fn paste(here: &mut Place, mut part: Graph, place: [f32; 2]) -> Result<Vec<S
 }
 
 /// The copies read the same outside nodes as the originals.
-pub fn duplicate(here: &mut Place, names: &[String]) -> Result<Vec<String>, Diagnostic> {
+pub fn duplicate(here: &mut NetworkEditor, names: &[String]) -> Result<Vec<String>, Diagnostic> {
     let before = here.network().clone();
     let groups = here.graph.groups.clone();
     let renamed = copy_nodes(here, (&before, &groups), names, [40.0; 2])?;

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::images::Dropped;
-use super::place::{Place, free_name};
+use super::place::{NetworkEditor, free_name};
 use super::shape::WIDTH;
+use super::wiring::LooseEnd;
 use super::{arrange, clipboard, frames, grouping};
 use crate::graph::{Endpoint, Node};
 use crate::nodes::{self, Form, Kind};
@@ -17,13 +18,6 @@ pub struct Template {
     pub group: Option<String>,
     /// An option and its choice, as for Math's `Multiply`.
     pub preset: Option<(&'static str, &'static str)>,
-}
-
-/// The fixed end of a wire that is being dragged.
-#[derive(Clone, Debug, PartialEq)]
-pub enum LooseEnd {
-    Output(Endpoint),
-    Input { node: String, input: String },
 }
 
 #[derive(Clone, Debug)]
@@ -130,7 +124,7 @@ pub enum Edit {
 
 /// How much an edit can change, and so how much must be worked out again.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Reach {
+pub(super) enum EditEffect {
     /// No picture.
     Layout,
     /// Pictures, but not which nodes, rows and wires there are.
@@ -138,7 +132,7 @@ pub(super) enum Reach {
     Wiring,
 }
 
-impl Place<'_> {
+impl NetworkEditor<'_> {
     fn each(&mut self, names: &[String], change: impl Fn(&mut Node)) {
         names.iter().for_each(|name| self.network_mut().get_mut(name).into_iter().for_each(&change));
     }
@@ -228,20 +222,22 @@ impl Edit {
     }
 
     /// A [`Edit::Set`] reaches further if it shows or hides a row, which only its outcome tells.
-    pub(super) fn reach(&self) -> Reach {
+    pub(super) fn reach(&self) -> EditEffect {
         match self {
-            Self::All(edits) if edits.iter().all(|edit| edit.reach() == Reach::Layout) => Reach::Layout,
-            Self::Move(..) | Self::Note { .. } | Self::Arrange | Self::Preset(..) => Reach::Layout,
-            Self::AddFrame(..) | Self::Frame(..) | Self::RenameFrame { .. } => Reach::Layout,
-            Self::Set { .. } | Self::Param(..) | Self::Describe(_) => Reach::Values,
-            Self::Seed(_) | Self::Tile(_) | Self::TileHeight(_) | Self::Loop(_) => Reach::Values,
-            _ => Reach::Wiring,
+            Self::All(edits) if edits.iter().all(|edit| edit.reach() == EditEffect::Layout) => {
+                EditEffect::Layout
+            }
+            Self::Move(..) | Self::Note { .. } | Self::Arrange | Self::Preset(..) => EditEffect::Layout,
+            Self::AddFrame(..) | Self::Frame(..) | Self::RenameFrame { .. } => EditEffect::Layout,
+            Self::Set { .. } | Self::Param(..) | Self::Describe(_) => EditEffect::Values,
+            Self::Seed(_) | Self::Tile(_) | Self::TileHeight(_) | Self::Loop(_) => EditEffect::Values,
+            _ => EditEffect::Wiring,
         }
     }
 
     /// Gives the nodes to select, if it made any.
     pub fn apply(self, graph: &mut Graph, group: Option<&str>) -> Result<Option<Vec<String>>, Error> {
-        let mut here = Place { graph, group };
+        let mut here = NetworkEditor { graph, group };
         match self {
             Self::Add { template, place, wire } => {
                 return Ok(Some(vec![here.add_template(template, place, wire)?]));

@@ -2,8 +2,8 @@
 
 use eframe::egui::{Rect, Vec2, pos2, vec2};
 
-use super::place::{Place, free_name};
-use super::shape::Shape;
+use super::place::{NetworkEditor, free_name};
+use super::shape::NodeShape;
 use crate::Diagnostic;
 use crate::graph::{Groups, Network, Node};
 
@@ -21,7 +21,10 @@ pub fn area_of(rect: Rect) -> [f32; 4] {
 }
 
 pub fn outline(node: &Node, network: &Network, groups: &Groups) -> Rect {
-    Rect::from_min_size(node.place.unwrap_or_default().into(), Shape::of(node, network, groups).size().into())
+    Rect::from_min_size(
+        node.place.unwrap_or_default().into(),
+        NodeShape::of(node, network, groups).size().into(),
+    )
 }
 
 /// A frame with room for this, and for its title.
@@ -34,7 +37,7 @@ pub fn members(network: &Network, groups: &Groups, frame: Rect) -> Vec<String> {
     inside.map(|node| node.name.clone()).collect()
 }
 
-impl Place<'_> {
+impl NetworkEditor<'_> {
     pub fn add_frame(&mut self, title: &str, rect: Rect) {
         let frames = &mut self.network_mut().frames;
         let title = if frames.contains_key(title) {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::clipboard::copy_nodes;
 use super::frames;
-use super::place::{Place, free_name};
+use super::place::{NetworkEditor, free_name};
 use super::shape::WIDTH;
 use super::wiring::value_behind;
 use crate::graph::{Endpoint, Network, Node};
@@ -26,7 +26,7 @@ fn corner(nodes: impl Iterator<Item = Option<[f32; 2]>>) -> [f32; 2] {
 }
 
 /// Gives the name of the new `Group` node. `Param`s stay outside, and feed it.
-pub fn group(here: &mut Place, names: &[String]) -> Result<String, Diagnostic> {
+pub fn group(here: &mut NetworkEditor, names: &[String]) -> Result<String, Diagnostic> {
     let before = here.network().clone();
     let can_move = |name: &&String| {
         before.get(name).is_some_and(|node| *node.kind != nodes::PARAM && *node.kind != nodes::INPUT)
@@ -39,7 +39,7 @@ pub fn group(here: &mut Place, names: &[String]) -> Result<String, Diagnostic> {
     here.graph.groups.insert(group.clone(), Network::default());
 
     let groups = here.graph.groups.clone();
-    let mut inside = Place { graph: here.graph, group: Some(&group) };
+    let mut inside = NetworkEditor { graph: here.graph, group: Some(&group) };
     copy_nodes(&mut inside, (&before, &groups), &names, [-left, -top])?;
     let (entering, leaving): (Vec<_>, Vec<_>) = wires(&before)
         .into_iter()
@@ -97,7 +97,7 @@ pub fn group(here: &mut Place, names: &[String]) -> Result<String, Diagnostic> {
 }
 
 /// Gives the names of the nodes that take the `Group` node's place.
-pub fn ungroup(here: &mut Place, name: &str) -> Result<Vec<String>, Diagnostic> {
+pub fn ungroup(here: &mut NetworkEditor, name: &str) -> Result<Vec<String>, Diagnostic> {
     let before = here.network().clone();
     let user = before.node(name)?;
     let group = user

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::place::Place;
+use super::place::NetworkEditor;
 use crate::graph::Node;
 use crate::image::paths::{self, LEFT_OUT};
 use crate::nodes::roles;
@@ -79,7 +79,7 @@ pub fn carry_over(part: &mut Graph, graph: &mut Graph) {
     }
 }
 
-impl Place<'_> {
+impl NetworkEditor<'_> {
     fn spell(&self, file: &Path) -> Result<String, Diagnostic> {
         let relative = self.graph.images.folder.as_deref().and_then(|folder| paths::spell(folder, file));
         let path = relative.or_else(|| file.to_str().map(str::to_owned));
@@ -119,3 +119,6 @@ impl Place<'_> {
         self.set(&name, field, Value::Text(path)).map(|()| Some(name))
     }
 }
+
+/// An image, the node that it was dropped on, and the place for a new node.
+pub type Landing = (Dropped, Option<String>, [f32; 2]);

@@ -13,21 +13,22 @@ mod wiring;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use edit::{Edit, LooseEnd, Template};
-pub use images::Dropped;
-pub use place::free_name;
-
-use self::edit::Reach;
-use crate::compile::Flat;
+use self::edit::EditEffect;
+use crate::compile::FlatGraph;
 use crate::graph::Network;
 use crate::image::paths;
 use crate::{Error, Graph};
+
+pub use self::edit::{Edit, Template};
+pub use self::images::{Dropped, Landing};
+pub use self::place::free_name;
+pub use self::wiring::LooseEnd;
 
 const MOST_UNDO_STEPS: usize = 500;
 
 /// What the compiler calls a node that lies in these `Group` nodes.
 pub fn path_within(users: &[String], node: &str) -> String {
-    Flat::path(&users.iter().fold(String::new(), |outer, name| Flat::path(&outer, name)), node)
+    FlatGraph::path(&users.iter().fold(String::new(), |outer, name| FlatGraph::path(&outer, name)), node)
 }
 
 pub struct Document {
@@ -153,10 +154,10 @@ impl Document {
         let changed = if let Edit::Set { node, .. } = &edit { Some(node.clone()) } else { None };
         let selection = edit.apply(&mut graph, self.group())?;
         if changed.is_some_and(|node| !shape::is_kept([&self.graph, &graph], self.group(), &node)) {
-            reach = Reach::Wiring;
+            reach = EditEffect::Wiring;
         }
-        graph.source.take_if(|_| reach != Reach::Layout);
-        if reach == Reach::Wiring {
+        graph.source.take_if(|_| reach != EditEffect::Layout);
+        if reach == EditEffect::Wiring {
             grouping::drop_dangling_wires(&mut graph);
             graph.check_groups()?;
         }
@@ -169,12 +170,12 @@ impl Document {
     pub fn reload(&mut self, mut graph: Graph) {
         arrange::place_missing(&mut graph);
         self.end_step();
-        self.push(graph, Reach::Wiring);
+        self.push(graph, EditEffect::Wiring);
         self.end_step();
         self.mark_saved(true);
     }
 
-    fn push(&mut self, graph: Graph, reach: Reach) {
+    fn push(&mut self, graph: Graph, reach: EditEffect) {
         let before = std::mem::replace(&mut self.graph, Arc::new(graph));
         if !std::mem::replace(&mut self.is_step_open, true) {
             self.undo.push(before);
@@ -182,9 +183,9 @@ impl Document {
         }
         self.redo.clear();
         match reach {
-            Reach::Layout => {}
-            Reach::Values => self.picture = self.graph.clone(),
-            Reach::Wiring => self.follow_graph(),
+            EditEffect::Layout => {}
+            EditEffect::Values => self.picture = self.graph.clone(),
+            EditEffect::Wiring => self.follow_graph(),
         }
     }
 

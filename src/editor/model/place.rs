@@ -2,7 +2,7 @@
 
 use eframe::egui::{Rect, Vec2, vec2};
 
-use super::shape::{Shape, WIDTH};
+use super::shape::{NodeShape, WIDTH};
 use crate::graph::{Endpoint, Network, Node};
 use crate::{Diagnostic, Graph, Value, nodes};
 
@@ -20,12 +20,12 @@ pub fn free_name(wish: &str, is_taken: impl Fn(&str) -> bool) -> String {
         .unwrap_or_default()
 }
 
-pub struct Place<'a> {
+pub struct NetworkEditor<'a> {
     pub graph: &'a mut Graph,
     pub group: Option<&'a str>,
 }
 
-impl Place<'_> {
+impl NetworkEditor<'_> {
     pub fn network(&self) -> &Network {
         self.graph.network(self.group).unwrap_or(&self.graph.root)
     }
@@ -47,7 +47,7 @@ impl Place<'_> {
     /// The place nearest to `wish` at which a node covers no other. It lies no farther right, since wires run that way.
     pub fn clear_place(&self, node: &Node, wish: [f32; 2]) -> [f32; 2] {
         const GAP: f32 = 20.0;
-        let size = |node: &Node| Vec2::from(Shape::of(node, self.network(), &self.graph.groups).size());
+        let size = |node: &Node| Vec2::from(NodeShape::of(node, self.network(), &self.graph.groups).size());
         let (wish, own) = (Vec2::from(wish).round().to_pos2(), size(node));
         let placed = self.network().nodes().filter_map(|other| Some((other, other.place?.into())));
         let near = placed.filter(|(_, place)| wish.distance(*place) < 3000.0);

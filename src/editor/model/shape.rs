@@ -13,7 +13,7 @@ pub const MARGIN: f32 = 5.0;
 const FOOT: f32 = 15.0;
 const BEND: [f32; 2] = [52.0, 20.0];
 
-pub struct Shape {
+pub struct NodeShape {
     pub ports: Vec<Port>,
     pub outputs: Vec<String>,
     pub thumbnail: f32,
@@ -44,7 +44,7 @@ pub fn is_kept(graphs: [&Graph; 2], group: Option<&str>, node: &str) -> bool {
     before == after
 }
 
-impl Shape {
+impl NodeShape {
     pub fn of(node: &Node, network: &Network, groups: &Groups) -> Self {
         let (mut ports, mut thumbnail) = (relevant_ports(node, network, groups), THUMBNAIL);
         if *node.kind == PARAM {

@@ -1,7 +1,6 @@
 //! Edits that make wires of their own accord: to a new node, through one, or around one that goes.
 
-use super::edit::LooseEnd;
-use super::place::Place;
+use super::place::NetworkEditor;
 use crate::graph::{Endpoint, Network};
 use crate::nodes::{self, Form, roles};
 use crate::{Diagnostic, Type, Value};
@@ -16,7 +15,7 @@ pub fn value_behind(network: &Network, from: &Endpoint) -> Option<Value> {
     has_value.then(|| node.value("value").completed(&0.into()))
 }
 
-impl Place<'_> {
+impl NetworkEditor<'_> {
     fn first_input(&self, node: &str) -> Result<String, Diagnostic> {
         let ports = self.network().node(node)?.ports(&self.graph.groups);
         let first = ports.into_iter().find(|port| port.field.is_input());
@@ -100,4 +99,11 @@ impl Place<'_> {
         self.network_mut().remove(name);
         Ok(())
     }
+}
+
+/// The fixed end of a wire that is being dragged.
+#[derive(Clone, Debug, PartialEq)]
+pub enum LooseEnd {
+    Output(Endpoint),
+    Input { node: String, input: String },
 }

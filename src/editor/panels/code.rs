@@ -1,6 +1,7 @@
 //! The generated WGSL, highlighted. Only the lines in view are laid out.
 
-use eframe::egui::{self, Color32, FontId, TextFormat, Ui, text::LayoutJob};
+use eframe::egui::text::LayoutJob;
+use eframe::egui::{self, Color32, FontId, TextFormat, Ui};
 use naga::keywords::wgsl::{BUILTIN_IDENTIFIER_SET, RESERVED_SET};
 
 fn highlight(line: &str, visuals: &egui::Visuals) -> LayoutJob {

@@ -1,18 +1,19 @@
 //! The widget for each form of field, on a node and in the side panel alike.
 
 use eframe::egui::{self, Align2, Rect, Sense, TextStyle, Ui, UiBuilder, pos2, vec2};
+use noiseloom_ir::srgb;
 
 use super::points;
+use crate::Value;
 use crate::editor::model::Edit;
-use crate::editor::named::Named;
-use crate::editor::words::words;
-use crate::editor::{commit, entry, text, theme};
+use crate::editor::widgets::named::Named;
+use crate::editor::widgets::words::words;
+use crate::editor::widgets::{commit, entry, text, theme};
 use crate::graph::{Node, Port};
 use crate::nodes::{Field, Form};
-use crate::{Value, color};
 
 /// One field of one node, drawn as a label and a widget.
-pub struct Row<'a> {
+pub struct FieldRow<'a> {
     pub node: &'a Node,
     pub port: &'a Port,
     /// Where its wire comes from.
@@ -25,7 +26,7 @@ pub fn value_of(node: &Node, port: &Port) -> Value {
     node.values.get(&port.name).unwrap_or(&port.default).completed(&port.default)
 }
 
-impl Row<'_> {
+impl FieldRow<'_> {
     /// Gives whether the label was clicked.
     pub fn show(&self, ui: &mut Ui, rect: Rect, edits: &mut Vec<Edit>) -> bool {
         let (node, port, value) = (self.node, self.port, value_of(self.node, self.port));
@@ -105,7 +106,7 @@ impl Row<'_> {
         }
         let (carries, [x, y, z, _]) = value.channels();
         let [x, y, z] = [x, y, z]
-            .map(|part| if carries == crate::Type::Color { color::linear_to_srgb(part) } else { part });
+            .map(|part| if carries == crate::Type::Color { srgb::linear_to_srgb(part) } else { part });
         let forms = [
             ("Use a number", Value::Number(x)),
             ("Use a vector", Value::Tuple(vec![x, y, z])),

@@ -8,16 +8,16 @@ use std::hash::{BuildHasher, RandomState};
 
 use eframe::egui::{self, Sense, TextEdit, Ui, vec2};
 
-use self::fields::{Row, value_of};
-use super::analysis::Findings;
-use super::fitting::Fit;
+use self::fields::{FieldRow, value_of};
+use super::jobs::analysis::Feedback;
+use super::jobs::fitting::AutoFit;
 use super::model::{Document, Edit, shape};
-use super::named::Named;
-use super::words::words;
-use super::{commit, entry, status, text, theme};
+use super::widgets::named::Named;
+use super::widgets::words::words;
+use super::widgets::{commit, entry, status, text, theme};
 use crate::graph::{Map, Node};
-use crate::nodes::Form;
-use crate::{Diagnostic, Value, nodes};
+use crate::nodes::{self, Form};
+use crate::{Diagnostic, Value};
 
 const MOST_LISTED: usize = 50;
 
@@ -35,9 +35,9 @@ pub struct Panels {
     /// Puts the caret in the node's name on the next frame.
     pub is_renaming: bool,
     last_selected: Option<String>,
-    pub hand: points::Hand,
+    pub active_point: points::ActivePoint,
     /// What the selected node's button has just asked for.
-    pub fit: Option<Fit>,
+    pub fit: Option<AutoFit>,
 }
 
 fn note_field(ui: &mut Ui, hint: &str, note: &str) -> Option<String> {
@@ -47,7 +47,7 @@ fn note_field(ui: &mut Ui, hint: &str, note: &str) -> Option<String> {
     commit::exempt(response).named(hint).changed().then_some(text)
 }
 
-fn list<'a>(ui: &mut Ui, findings: &Findings, diagnostics: impl Iterator<Item = &'a Diagnostic>) {
+fn list<'a>(ui: &mut Ui, findings: &Feedback, diagnostics: impl Iterator<Item = &'a Diagnostic>) {
     let mut diagnostics = diagnostics.peekable();
     // Either way it takes one id, so that a field below keeps its own, and with that the keyboard.
     if diagnostics.peek().is_none() {
@@ -65,7 +65,7 @@ fn list<'a>(ui: &mut Ui, findings: &Findings, diagnostics: impl Iterator<Item = 
 }
 
 impl Panels {
-    pub fn show(&mut self, ui: &mut Ui, document: &Document, findings: &Findings, edits: &mut Vec<Edit>) {
+    pub fn show(&mut self, ui: &mut Ui, document: &Document, findings: &Feedback, edits: &mut Vec<Edit>) {
         let selected = document.selection.last().and_then(|name| document.network().get(name));
         if self.last_selected.as_ref() != selected.map(|node| &node.name) && self.tab != Tab::Wgsl
             || self.is_renaming
@@ -73,10 +73,10 @@ impl Panels {
             self.tab = if selected.is_some() { Tab::Node } else { Tab::Graph };
         }
         if self.last_selected.as_ref() != selected.map(|node| &node.name) {
-            (self.last_selected, self.hand) =
-                (selected.map(|node| node.name.clone()), points::Hand::default());
+            (self.last_selected, self.active_point) =
+                (selected.map(|node| node.name.clone()), points::ActivePoint::default());
         }
-        self.hand.begin_frame();
+        self.active_point.begin_frame();
         ui.horizontal(|ui| {
             for (tab, label) in [(Tab::Graph, "Graph"), (Tab::Node, "Node"), (Tab::Wgsl, "WGSL")] {
                 ui.selectable_value(&mut self.tab, tab, label);
@@ -101,7 +101,7 @@ impl Panels {
         ui: &mut Ui,
         document: &Document,
         node: &Node,
-        findings: &Findings,
+        findings: &Feedback,
         is_renaming: bool,
         edits: &mut Vec<Edit>,
     ) {
@@ -120,7 +120,7 @@ impl Panels {
             }
             ui.strong(words(node.kind.name)).on_hover_text(node.kind.help.replace('`', ""));
         });
-        if let Some(fit) = Fit::of(node) {
+        if let Some(fit) = AutoFit::of(node) {
             let [label, help] = fit.words();
             self.fit = ui.button(label).on_hover_text(help).clicked().then_some(fit);
         }
@@ -135,7 +135,7 @@ impl Panels {
             let before = value_of(node, port);
             let mut value = before.clone();
             match &mut value {
-                Value::Stops(stops) => points::ramp_editor(ui, node, stops, &mut self.hand),
+                Value::Stops(stops) => points::ramp_editor(ui, node, stops, &mut self.active_point),
                 Value::Points(stops) if port.field.form == Form::Branches => {
                     edits.extend(points::stop_list(ui, stops).map(|index| Edit::RemoveStop {
                         node: name.clone(),
@@ -143,7 +143,7 @@ impl Panels {
                         index,
                     }));
                 }
-                Value::Points(points) => points::curve_editor(ui, node, points, &mut self.hand),
+                Value::Points(points) => points::curve_editor(ui, node, points, &mut self.active_point),
                 Value::Text(code) if port.field.form == Form::Code => {
                     let field = TextEdit::multiline(code).id_salt("code").code_editor().desired_rows(2);
                     commit::exempt(ui.add(field.desired_width(f32::INFINITY))).named("Code");
@@ -162,8 +162,13 @@ impl Panels {
                         }
                     });
                     let wire = wire.as_deref();
-                    Row { node, port, wire, adjusted: findings.adjusted(&path, port.field.name, &before) }
-                        .show(ui, rect, edits);
+                    FieldRow {
+                        node,
+                        port,
+                        wire,
+                        adjusted: findings.adjusted(&path, port.field.name, &before),
+                    }
+                    .show(ui, rect, edits);
                 }
             }
             edits.extend((value != before).then(|| Edit::Set {
@@ -250,7 +255,7 @@ fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {
     child.add(slider).labelled_by(label.id).changed().then_some(Value::Number(number))
 }
 
-fn graph_tab(ui: &mut Ui, document: &Document, findings: &Findings, edits: &mut Vec<Edit>) {
+fn graph_tab(ui: &mut Ui, document: &Document, findings: &Feedback, edits: &mut Vec<Edit>) {
     let network = document.network();
     switches(ui, document.graph(), edits);
     list(ui, findings, findings.diagnostics.iter());

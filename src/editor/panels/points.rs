@@ -2,9 +2,9 @@
 
 use eframe::egui::{self, Color32, Key, Mesh, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
 
-use crate::compile::{Flat, Numbers, Source};
-use crate::editor::named::Named;
-use crate::editor::{entry, theme};
+use crate::compile::{FlatGraph, NumberMode, Source};
+use crate::editor::widgets::named::Named;
+use crate::editor::widgets::{entry, theme};
 use crate::graph::Node;
 use crate::limits::CONTROL_POINTS;
 use crate::{Graph, Sampler, Type, bake};
@@ -19,19 +19,19 @@ fn color32([red, green, blue, alpha]: [u8; 4]) -> Color32 {
 
 /// The stop or the point that was last touched. While the user is at work on it, Delete is for it and not the node.
 #[derive(Default)]
-pub struct Hand {
+pub struct ActivePoint {
     chosen: usize,
     was_pressed: bool,
     pub takes_delete: bool,
     /// Those of the input and the output. They hold still during a drag.
-    spans: Option<[Span; 2]>,
+    spans: Option<[PlotRange; 2]>,
 }
 
 /// The values that an editor shows along one axis: 0..1, and as much more as its stops need.
 #[derive(Clone, Copy)]
-struct Span([f64; 2]);
+struct PlotRange([f64; 2]);
 
-impl Span {
+impl PlotRange {
     fn of(values: impl Iterator<Item = f64>) -> Self {
         Self(values.fold([0.0, 1.0], |[low, high], value| [value.min(low), value.max(high)]))
     }
@@ -52,8 +52,8 @@ impl Span {
     }
 }
 
-impl Hand {
-    fn spans(&mut self, ui: &Ui, now: [Span; 2]) -> [Span; 2] {
+impl ActivePoint {
+    fn spans(&mut self, ui: &Ui, now: [PlotRange; 2]) -> [PlotRange; 2] {
         self.spans.take_if(|_| !ui.input(|input| input.pointer.any_down() || input.pointer.any_released()));
         *self.spans.get_or_insert(now)
     }
@@ -79,7 +79,7 @@ impl Hand {
     }
 }
 
-fn coordinate<'a>(value: &'a mut f64, prefix: &str, span: Span) -> egui::DragValue<'a> {
+fn coordinate<'a>(value: &'a mut f64, prefix: &str, span: PlotRange) -> egui::DragValue<'a> {
     entry::exact(value)
         .speed(0.002 * span.width())
         .range(-1e6..=1e6)
@@ -105,20 +105,20 @@ pub fn paint_stops(painter: &Painter, rect: Rect, stops: &[Stop]) {
     let mut sorted = stops.to_vec();
     sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (Some(first), Some(last)) = (sorted.first(), sorted.last()) else { return };
-    let span = Span::of(stops.iter().map(|stop| stop.0));
+    let span = PlotRange::of(stops.iter().map(|stop| stop.0));
     let all = [(span.0[0], first.1)].into_iter().chain(sorted.iter().copied()).chain([(span.0[1], last.1)]);
     paint_strip(painter, rect, all.map(|(place, color)| (span.share(place), color32(color))));
 }
 
 /// What the node gives for inputs across a span, from the engine itself.
-fn probe(node: &Node, carries: Type, span: Span) -> Vec<f32> {
+fn probe(node: &Node, carries: Type, span: PlotRange) -> Vec<f32> {
     let attempt = || -> Result<Vec<f32>, crate::Error> {
         let mut graph = Graph::new();
         graph.root.insert(Node { name: "node".to_owned(), bypass: false, ..node.clone() })?;
-        let mut flat = Flat::new(graph.set_output("out", "node")?)?;
+        let mut flat = FlatGraph::new(graph.set_output("out", "node")?)?;
         // Its first input gets the position, which is the same along every axis.
         flat.nodes[0].fields[0] = Source::Own;
-        let sampler = Sampler::new(&flat.compile_as(&flat.outputs, Numbers::Folded, Some(carries))?)?;
+        let sampler = Sampler::new(&flat.compile_as(&flat.outputs, NumberMode::Folded, Some(carries))?)?;
         let positions: Vec<[f32; 3]> = (0..=PROBES)
             .map(|at| [(span.0[0] + span.width() * at as f64 / PROBES as f64) as f32; 3])
             .collect();
@@ -140,11 +140,11 @@ fn handle(ui: &Ui, index: usize, center: Pos2, what: &str) -> egui::Response {
     response.on_hover_text("Drag to move. Delete or a right click removes it.")
 }
 
-pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, hand: &mut Hand) {
+pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, active_point: &mut ActivePoint) {
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 42.0), Sense::click());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Gradient"));
     let rect = Rect::from_min_max(whole.min + vec2(7.0, 0.0), whole.max - vec2(7.0, 16.0));
-    let [span, _] = hand.spans(ui, [Span::of(stops.iter().map(|stop| stop.0)); 2]);
+    let [span, _] = active_point.spans(ui, [PlotRange::of(stops.iter().map(|stop| stop.0)); 2]);
     let bytes = bake::to_bytes(Type::Color, &probe(node, Type::Color, span));
     let colors = bytes.as_chunks::<4>().0;
     paint_strip(
@@ -156,7 +156,7 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, hand: &mut H
     if let Some(pointer) =
         response.interact_pointer_pos().filter(|_| response.clicked() && stops.len() < CONTROL_POINTS)
     {
-        hand.chosen = stops.len();
+        active_point.chosen = stops.len();
         stops.push((
             place_of(pointer),
             colors
@@ -172,10 +172,11 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, hand: &mut H
             pos2(rect.left() + rect.width() * span.share(*place).clamp(0.0, 1.0), rect.bottom() + 8.0);
         let response = handle(ui, index, center, "Stop");
         if let Some(pointer) = response.interact_pointer_pos() {
-            (hand.chosen, *place) = (index, if response.dragged() { place_of(pointer) } else { *place });
+            (active_point.chosen, *place) =
+                (index, if response.dragged() { place_of(pointer) } else { *place });
         }
         is_removed |= response.secondary_clicked();
-        let outline = if index == hand.chosen {
+        let outline = if index == active_point.chosen {
             Stroke::new(2.0, theme::ACCENT)
         } else {
             Stroke::new(1.0, ui.visuals().text_color())
@@ -183,16 +184,16 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, hand: &mut H
         ui.painter().circle(center, 6.0, color32(*color).to_opaque(), outline);
     }
     let row = ui.horizontal(|ui| {
-        if let Some((place, color)) = stops.get_mut(hand.chosen) {
+        if let Some((place, color)) = stops.get_mut(active_point.chosen) {
             ui.add(coordinate(place, "at ", span)).named("Place of the stop");
             entry::color(ui, color, 78.0);
             is_removed |= ui.button("Remove stop").clicked();
         }
     });
-    hand.remove(ui, whole.union(row.response.rect), stops, is_removed);
+    active_point.remove(ui, whole.union(row.response.rect), stops, is_removed);
 }
 
-pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, hand: &mut Hand) {
+pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, active_point: &mut ActivePoint) {
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 130.0), Sense::click());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Curve editor"));
     let (rect, painter) = (whole.shrink(7.0), ui.painter_at(whole));
@@ -203,7 +204,8 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, hand: 
         painter.hline(rect.x_range(), corner.y, stroke);
         painter.vline(corner.x, rect.y_range(), stroke);
     }
-    let [across, up] = hand.spans(ui, [0, 1].map(|axis| Span::of(points.iter().map(|point| point[axis]))));
+    let [across, up] =
+        active_point.spans(ui, [0, 1].map(|axis| PlotRange::of(points.iter().map(|point| point[axis]))));
     let on_screen = |share: f32, y: f64| rect.lerp_inside(vec2(share, 1.0 - up.share(y).clamp(-1.0, 2.0)));
     let point_at = |pointer: Pos2| {
         [
@@ -220,7 +222,7 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, hand: 
     if let Some(pointer) =
         response.interact_pointer_pos().filter(|_| response.clicked() && points.len() < CONTROL_POINTS)
     {
-        hand.chosen = points.len();
+        active_point.chosen = points.len();
         points.push(point_at(pointer));
     }
     response.on_hover_text("Click to add a point");
@@ -229,25 +231,27 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, hand: 
         let center = rect.clamp(on_screen(across.share(point[0]), point[1]));
         let response = handle(ui, index, center, "Point");
         if let Some(pointer) = response.interact_pointer_pos() {
-            (hand.chosen, *point) = (index, if response.dragged() { point_at(pointer) } else { *point });
+            (active_point.chosen, *point) =
+                (index, if response.dragged() { point_at(pointer) } else { *point });
         }
         is_removed |= response.secondary_clicked();
-        let color = if index == hand.chosen { theme::ACCENT } else { ui.visuals().strong_text_color() };
+        let color =
+            if index == active_point.chosen { theme::ACCENT } else { ui.visuals().strong_text_color() };
         painter.circle_filled(center, if response.hovered() { 5.5 } else { 4.0 }, color);
     }
     let row = ui.horizontal(|ui| {
-        if let Some([input, output]) = points.get_mut(hand.chosen) {
+        if let Some([input, output]) = points.get_mut(active_point.chosen) {
             ui.add(coordinate(input, "in ", across)).named("Input of the point");
             ui.add(coordinate(output, "out ", up)).named("Output of the point");
             is_removed |= ui.button("Remove point").clicked();
         }
     });
-    hand.remove(ui, whole.union(row.response.rect), points, is_removed);
+    active_point.remove(ui, whole.union(row.response.rect), points, is_removed);
 }
 
 /// The places of stops that take wires. Gives the index of one to remove.
 pub fn stop_list(ui: &mut Ui, stops: &mut Vec<[f64; 2]>) -> Option<usize> {
-    let (mut removed, span) = (None, Span::of(stops.iter().map(|stop| stop[0])));
+    let (mut removed, span) = (None, PlotRange::of(stops.iter().map(|stop| stop[0])));
     ui.horizontal_wrapped(|ui| {
         for (index, [place, _]) in stops.iter_mut().enumerate() {
             ui.add(coordinate(place, "at ", span)).named(&format!("Place of stop {}", index + 1));

@@ -6,18 +6,18 @@
 #[cfg(not(target_family = "wasm"))]
 mod desktop;
 #[cfg(target_family = "wasm")]
-mod page;
+mod web;
 
 use std::path::PathBuf;
 
-#[cfg(not(target_family = "wasm"))]
-pub use desktop::*;
-#[cfg(target_family = "wasm")]
-pub use page::*;
-
 use crate::{Baked, Error, Pixels};
 
-pub const IS_PAGE: bool = cfg!(target_family = "wasm");
+#[cfg(not(target_family = "wasm"))]
+pub use self::desktop::*;
+#[cfg(target_family = "wasm")]
+pub use self::web::*;
+
+pub const IS_WEB: bool = cfg!(target_family = "wasm");
 
 /// Something that the user has handed to the window.
 #[cfg_attr(not(target_family = "wasm"), expect(dead_code, reason = "the desktop gets only files"))]

@@ -2,12 +2,12 @@
 
 use eframe::egui::{self, Align, Layout, Ui, vec2};
 
-use super::held::Held;
+use super::held::PinnedSubject;
 use super::view::{Mode, Subject};
 use super::{Preview, overlays};
-use crate::editor::entry;
 use crate::editor::model::Document;
-use crate::editor::named::Named;
+use crate::editor::widgets::entry;
+use crate::editor::widgets::named::Named;
 use crate::render::{Body, Environment, Stage};
 use crate::{Graph, Type};
 
@@ -45,7 +45,7 @@ impl Preview {
                 for name in document.graph().outputs() {
                     ui.selectable_value(
                         &mut self.pinned,
-                        Some(Held::new(Subject::Output(Some(name.to_owned())))),
+                        Some(PinnedSubject::new(Subject::Output(Some(name.to_owned())))),
                         format!("Output: {name}"),
                     );
                 }

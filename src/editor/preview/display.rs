@@ -8,8 +8,8 @@ use super::view::Mode;
 use super::{Preview, overlays};
 use crate::Severity;
 use crate::editor::model::Document;
-use crate::editor::named::Named;
-use crate::editor::theme;
+use crate::editor::widgets::named::Named;
+use crate::editor::widgets::theme;
 use crate::spelling::shorten;
 
 const DIAL: f32 = 26.0;

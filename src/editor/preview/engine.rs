@@ -7,17 +7,17 @@
 use std::sync::Arc;
 
 use super::view::Subject;
-use crate::compile::{Flat, Numbers};
+use crate::compile::{FlatGraph, NumberMode};
 use crate::editor::platform;
 use crate::gpu::{Gpu, Renderer};
-use crate::ir::Program;
+use crate::program::Program;
 use crate::slab::Slab;
 use crate::{Error, Graph, Pixels, Sampler, shader};
 
 /// A software driver takes many seconds over a longer shader, and then draws it slower than the CPU engine.
 const LONGEST_IN_SOFTWARE: usize = 16_000;
 
-pub struct Order {
+pub struct BuildRequest {
     graph: Arc<Graph>,
     subject: Subject,
     /// `None` asks for a device to be found.
@@ -25,7 +25,7 @@ pub struct Order {
 }
 
 /// What tells one shader from another.
-struct Source {
+struct ShaderSource {
     wgsl: String,
     images: Vec<Arc<Pixels>>,
 }
@@ -34,21 +34,21 @@ struct Source {
 pub struct Built {
     /// `None` if there is no device.
     gpu: Option<Gpu>,
-    source: Option<Source>,
+    source: Option<ShaderSource>,
     /// `None` if the CPU is to draw this shader.
     renderer: Option<Renderer>,
     fault: Option<Error>,
 }
 
-fn live(graph: &Graph, subject: &Subject, gpu: &Gpu) -> Result<(Program, Source), Error> {
-    let flat = Flat::new(graph)?;
-    let program = flat.compile(&[(String::new(), subject.resolve(&flat)?.1)], Numbers::Live)?;
+fn live(graph: &Graph, subject: &Subject, gpu: &Gpu) -> Result<(Program, ShaderSource), Error> {
+    let flat = FlatGraph::new(graph)?;
+    let program = flat.compile(&[(String::new(), subject.resolve(&flat)?.1)], NumberMode::Live)?;
     let images = program.textures.iter().map(|texture| texture.pixels.clone()).collect();
     let wgsl = shader::render::wgsl(&flat, &program, gpu.is_software);
-    Ok((program, Source { wgsl, images }))
+    Ok((program, ShaderSource { wgsl, images }))
 }
 
-pub async fn build(Order { graph, subject, gpu }: Order) -> Built {
+pub async fn build(BuildRequest { graph, subject, gpu }: BuildRequest) -> Built {
     let found = match gpu {
         Some(gpu) => Ok(gpu),
         None => Gpu::request(platform::BACKENDS, false).await,
@@ -73,7 +73,7 @@ pub async fn build(Order { graph, subject, gpu }: Order) -> Built {
     Built { gpu: Some(gpu), fault, ..built }
 }
 
-pub struct Engine {
+pub struct PreviewEngine {
     may_use_gpu: bool,
     built: Built,
     /// Whether what is built is what is to be drawn.
@@ -83,7 +83,7 @@ pub struct Engine {
     pub fault: Option<Error>,
 }
 
-impl Engine {
+impl PreviewEngine {
     pub fn new(may_use_gpu: bool) -> Self {
         Self { may_use_gpu, built: Built::default(), is_current: false, pipelines_built: 0, fault: None }
     }
@@ -114,8 +114,9 @@ impl Engine {
     }
 
     /// The build that the prepared subject still needs.
-    pub fn order(&self, graph: &Arc<Graph>, subject: &Subject) -> Option<Order> {
-        let order = || Order { graph: graph.clone(), subject: subject.clone(), gpu: self.built.gpu.clone() };
+    pub fn order(&self, graph: &Arc<Graph>, subject: &Subject) -> Option<BuildRequest> {
+        let order =
+            || BuildRequest { graph: graph.clone(), subject: subject.clone(), gpu: self.built.gpu.clone() };
         (self.may_use_gpu && !self.is_current).then(order)
     }
 
@@ -134,7 +135,6 @@ impl Engine {
     }
 
     /// As a driver's reset would.
-    #[cfg(test)]
     pub fn lose_device(&self) {
         self.built.gpu.iter().for_each(|gpu| gpu.device.destroy());
     }

@@ -9,7 +9,7 @@ use crate::spelling::shorten;
 
 /// Every name that the subject has had, the latest last.
 #[derive(Clone, PartialEq)]
-pub struct Held(Vec<Subject>);
+pub struct PinnedSubject(Vec<Subject>);
 
 /// Each node along a path, with the group that it lies in.
 fn walk<'a>(graph: &'a Graph, path: &str) -> Option<Vec<(Option<&'a str>, &'a Node)>> {
@@ -76,7 +76,7 @@ pub fn moved(
     Some(Subject::Node(path_within(users, last), output))
 }
 
-impl Held {
+impl PinnedSubject {
     pub fn new(subject: Subject) -> Self {
         Self(vec![subject])
     }

@@ -10,13 +10,12 @@ use eframe::egui::{self, TextureId};
 use eframe::egui_wgpu::RenderState;
 use web_time::Instant;
 
-use super::render::go_on;
-use super::speed::{Patience, Speed};
+use super::speed::{Speed, TimeBudget, check_cancelled};
 use super::view::{Subject, View};
 use crate::editor::platform::Worker;
-use crate::editor::status::summary;
+use crate::editor::widgets::status::summary;
 use crate::graph::Map;
-use crate::render::{Area, Maps, Material, Relief, Renderer, Stage, Window};
+use crate::render::{Area, LitRenderer, MapWindow, Maps, MaterialSampler, Relief, Stage};
 use crate::{Error, Graph};
 
 /// The seconds without a change after which the view is at rest.
@@ -28,13 +27,13 @@ const LARGEST_DRAFT: usize = 256;
 
 /// All that the maps depend on.
 #[derive(Clone)]
-struct Source {
+struct MapSource {
     graph: Arc<Graph>,
     subject: Subject,
     area: Area,
 }
 
-impl Source {
+impl MapSource {
     fn is_material_of(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.graph, &other.graph) && self.subject == other.subject
     }
@@ -45,16 +44,16 @@ impl Source {
 }
 
 #[derive(Clone, Copy)]
-enum Part {
+enum MapPart {
     /// Holds the side of the maps that there are, which new ones must beat.
-    Whole(Patience, usize),
-    Inset(Relief, Window),
+    Whole(TimeBudget, usize),
+    Inset(Relief, MapWindow),
 }
 
 #[derive(Clone)]
-struct Job {
-    source: Source,
-    part: Part,
+struct MapJob {
+    source: MapSource,
+    part: MapPart,
     side: usize,
 }
 
@@ -63,28 +62,27 @@ type Sampled = (Option<Maps>, bool);
 
 #[derive(Default)]
 struct Sampling {
-    material: Option<(Source, Material)>,
+    material: Option<(MapSource, MaterialSampler)>,
     speed: Speed,
     is_superseded: Arc<AtomicBool>,
 }
 
 impl Sampling {
-    async fn run(&mut self, Job { source, part, side }: Job) -> Result<Sampled, Error> {
+    async fn run(&mut self, MapJob { source, part, side }: MapJob) -> Result<Sampled, Error> {
         let material = match self.material.take().filter(|(known, _)| known.is_material_of(&source)) {
             Some((_, material)) => material,
-            None => Material::new(&source.graph, |flat| source.subject.resolve(flat))?,
+            None => MaterialSampler::new(&source.graph, |flat| source.subject.resolve(flat))?,
         };
         let (area, (_, material)) = (source.area, &*self.material.insert((source, material)));
         let (pause, weight) =
-            (async || go_on(&self.is_superseded).await, (material.weight + LEAST_WEIGHT) as f64);
+            (async || check_cancelled(&self.is_superseded).await, (material.weight + LEAST_WEIGHT) as f64);
         let maps = match part {
-            Part::Inset(relief, window) => {
+            MapPart::Inset(relief, window) => {
                 Some(material.sample_inset((area, relief), window, side, &pause).await?)
             }
-            Part::Whole(patience, known_side) => {
-                let affordable =
-                    (self.speed.samples(weight, patience).sqrt() as usize / 2).next_power_of_two();
-                let most = if patience == Patience::DRAFT { LARGEST_DRAFT } else { side };
+            MapPart::Whole(budget, known_side) => {
+                let affordable = (self.speed.samples(weight, budget).sqrt() as usize / 2).next_power_of_two();
+                let most = if budget == TimeBudget::DRAFT { LARGEST_DRAFT } else { side };
                 let (side, start) = (affordable.clamp(SMALLEST_SIDE, most), Instant::now());
                 let maps =
                     if side > known_side { Some(material.sample(area, side, &pause).await?) } else { None };
@@ -97,13 +95,13 @@ impl Sampling {
 }
 
 pub struct Lit {
-    worker: Worker<Job, Result<Sampled, Error>>,
+    worker: Worker<MapJob, Result<Sampled, Error>>,
     is_superseded: Arc<AtomicBool>,
     /// The last job, and the stage and the size that it was for.
-    asked: Option<(Job, Stage, [u32; 2])>,
+    asked: Option<(MapJob, Stage, [u32; 2])>,
     /// What the renderer's maps are of.
-    shown: Option<Source>,
-    pub renderer: Option<Renderer>,
+    shown: Option<MapSource>,
+    pub renderer: Option<LitRenderer>,
     pub texture: Option<TextureId>,
     /// The stage and the size of the picture, and whether it has the finer mesh.
     drawn: Option<(Stage, [u32; 2], bool)>,
@@ -161,10 +159,10 @@ impl Lit {
                 (self.is_animated, self.error) = (is_animated, None);
                 let Some(maps) = maps else { return };
                 match job.part {
-                    Part::Whole(..) => renderer.set_maps(Some(maps)),
-                    Part::Inset(..) => renderer.set_inset(maps),
+                    MapPart::Whole(..) => renderer.set_maps(Some(maps)),
+                    MapPart::Inset(..) => renderer.set_inset(maps),
                 }
-                if matches!(job.part, Part::Whole(Patience::DRAFT, _)) {
+                if matches!(job.part, MapPart::Whole(TimeBudget::DRAFT, _)) {
                     self.moved_at = now;
                 }
                 (self.shown, self.drawn) = (Some(job.source.clone()), None);
@@ -180,32 +178,32 @@ impl Lit {
     }
 
     /// The next job for maps that are current, if they could be finer.
-    fn refinement(&self, view: &View, sharp_side: usize) -> Option<(Part, usize)> {
+    fn refinement(&self, view: &View, sharp_side: usize) -> Option<(MapPart, usize)> {
         let (renderer, maps) = (self.renderer.as_ref()?, self.maps()?);
         let last = self
             .asked
             .as_ref()
             .filter(|asked| asked.2 == view.size && asked.1 == view.stage)
             .map(|asked| asked.0.part);
-        let patience = match last {
-            Some(Part::Whole(patience, _)) => patience.next(),
-            Some(Part::Inset(..)) => return None,
-            None => Patience::DRAFT.next(),
+        let budget = match last {
+            Some(MapPart::Whole(budget, _)) => budget.next(),
+            Some(MapPart::Inset(..)) => return None,
+            None => TimeBudget::DRAFT.next(),
         };
         match maps.side < sharp_side {
-            true => Some((Part::Whole(patience?, maps.side), sharp_side)),
+            true => Some((MapPart::Whole(budget?, maps.side), sharp_side)),
             false => renderer
                 .wanted_inset(&view.stage, view.size)
-                .map(|(window, side)| (Part::Inset(maps.relief, window), side)),
+                .map(|(window, side)| (MapPart::Inset(maps.relief, window), side)),
         }
     }
 
-    fn order(&mut self, source: Source, view: &View, is_at_rest: bool) {
+    fn order(&mut self, source: MapSource, view: &View, is_at_rest: bool) {
         let asked = self.asked.as_ref();
         let is_outdated = asked.is_none_or(|(job, stage, _)| match job.part {
-            Part::Whole(Patience::DRAFT, _) => false,
-            Part::Whole(..) => !job.source.is(&source),
-            Part::Inset(..) => !job.source.is(&source) || *stage != view.stage,
+            MapPart::Whole(TimeBudget::DRAFT, _) => false,
+            MapPart::Whole(..) => !job.source.is(&source),
+            MapPart::Inset(..) => !job.source.is(&source) || *stage != view.stage,
         });
         self.is_superseded.store(is_outdated && !self.worker.is_idle(), Ordering::Relaxed);
         let is_current = self.shown.as_ref().is_some_and(|shown| shown.is(&source));
@@ -217,18 +215,18 @@ impl Lit {
         let body = |maps: &Maps| view.stage.body.unwrap_or(maps.body);
         let next = match self.maps().filter(|_| is_current) {
             Some(maps) => {
-                let sharp_side = Renderer::sharp_side(&view.stage, body(maps), view.size);
+                let sharp_side = LitRenderer::sharp_side(&view.stage, body(maps), view.size);
                 self.is_coarse = maps.side < sharp_side;
                 self.refinement(view, sharp_side)
             }
             None => {
                 self.is_coarse = true;
-                Some((Part::Whole(Patience::DRAFT, 0), LARGEST_DRAFT))
+                Some((MapPart::Whole(TimeBudget::DRAFT, 0), LARGEST_DRAFT))
             }
         };
         self.settled = next.is_none().then_some((view.stage, view.size));
         if let Some((part, side)) = next {
-            let job = Job { source, part, side };
+            let job = MapJob { source, part, side };
             self.asked = Some((job.clone(), view.stage, view.size));
             self.worker.start(job);
         }
@@ -243,14 +241,14 @@ impl Lit {
     ) {
         let (now, is_held) = context.input(|input| (input.time, input.pointer.any_down()));
         let is_software = graphics.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
-        self.renderer.get_or_insert_with(|| Renderer::new(&graphics.device, &graphics.queue, is_software));
+        self.renderer.get_or_insert_with(|| LitRenderer::new(&graphics.device, &graphics.queue, is_software));
         self.receive(now);
         if self.drawn.is_some_and(|(stage, size, _)| stage != view.stage || size != view.size) {
             (self.drawn, self.moved_at) = (None, now);
         }
         // The subject counts only where no output says what the material is.
         let is_named = [Map::Color, Map::Height].iter().any(|map| graph.output_for(*map).is_some());
-        let source = Source {
+        let source = MapSource {
             graph: graph.clone(),
             subject: if is_named { Subject::Output(None) } else { view.subject.clone() },
             area: Area { time: if self.is_animated { view.time } else { 0.0 }, ..view.lit_area() },

@@ -5,11 +5,11 @@ mod display;
 mod engine;
 mod held;
 mod lit;
+mod measure;
 mod overlays;
 mod pane;
 mod picture;
 mod render;
-mod scene;
 mod speed;
 mod sphere;
 mod view;
@@ -19,17 +19,18 @@ use eframe::egui::emath::GuiRounding;
 use eframe::egui::{self, Rect, Sense, Ui, vec2};
 use eframe::egui_wgpu::RenderState;
 
-use self::held::Held;
+use self::held::PinnedSubject;
 use self::pane::Pane;
 use self::picture::Picture;
 use self::view::Mode;
-pub use self::view::{Slice, Subject, View};
 use super::model::{Document, Edit};
-use super::named::Named;
-use super::status::Status;
-use super::theme;
+use super::widgets::named::Named;
+use super::widgets::status::Status;
+use super::widgets::theme;
 use crate::Graph;
 use crate::render::Readback;
+
+pub use self::view::{Slice, Subject, View};
 
 /// The height of the histogram and the timeline.
 const FOOT: f32 = 62.0;
@@ -41,8 +42,8 @@ pub struct Preview {
     pub view: View,
     pub is_playing: bool,
     pub is_maximised: bool,
-    pinned: Option<Held>,
-    compared: Option<Held>,
+    pinned: Option<PinnedSubject>,
+    compared: Option<PinnedSubject>,
     /// The window's own device, which draws the lit view.
     pub graphics: Option<RenderState>,
     /// Where the split is, from 0 to 1.
@@ -135,11 +136,11 @@ impl Preview {
     }
 
     pub fn toggle_pin(&mut self, document: &Document) {
-        self.pinned = self.pinned.is_none().then(|| Held::new(self.subject(document)));
+        self.pinned = self.pinned.is_none().then(|| PinnedSubject::new(self.subject(document)));
     }
 
     pub fn toggle_comparison(&mut self, document: &Document) {
-        self.compared = self.compared.is_none().then(|| Held::new(self.subject(document)));
+        self.compared = self.compared.is_none().then(|| PinnedSubject::new(self.subject(document)));
         self.other.clear();
         self.pinned.take_if(|_| self.compared.is_some());
     }

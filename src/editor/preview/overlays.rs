@@ -4,8 +4,8 @@ use eframe::egui::{Align2, Color32, FontId, Mesh, Painter, Rect, Sense, Stroke, 
 
 use super::picture::{BINS, Picture};
 use crate::Type;
-use crate::editor::named::Named;
-use crate::editor::theme;
+use crate::editor::widgets::named::Named;
+use crate::editor::widgets::theme;
 
 pub fn letters(carries: Type) -> [&'static str; 4] {
     if carries == Type::Color { ["R", "G", "B", "A"] } else { ["X", "Y", "Z", "W"] }

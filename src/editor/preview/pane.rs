@@ -1,7 +1,7 @@
 //! One picture, kept up to date.
 //!
 //! Each frame, the view is compared with the last one that was asked for. If it differs and the thread in
-//! [`render`](super::render) is idle, a draft is ordered; once nothing changes, finer pictures follow, which any
+//! [`render`](crate::editor::preview::render) is idle, a draft is ordered; once nothing changes, finer pictures follow, which any
 //! change cuts short. No request ever queues.
 
 use std::sync::Arc;
@@ -10,24 +10,24 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use eframe::egui::{self, TextureHandle};
 use eframe::egui_wgpu::RenderState;
 
-use super::engine::{self, Built, Order};
+use super::engine::{self, BuildRequest, Built};
 use super::lit::Lit;
 use super::picture::Picture;
-use super::render::{Painter, Request};
-use super::speed::Patience;
+use super::render::{Painter, PictureRequest};
+use super::speed::TimeBudget;
 use super::view::{Mode, View};
 use crate::editor::platform::Worker;
-use crate::editor::status::{Status, summary};
+use crate::editor::widgets::status::{Status, summary};
 use crate::{Error, Graph};
 
 pub struct Pane {
-    painter: Worker<Request, Result<Picture, Error>>,
-    builder: Worker<Order, Built>,
+    painter: Worker<PictureRequest, Result<Picture, Error>>,
+    builder: Worker<BuildRequest, Built>,
     /// These wait for the builder and the painter to be free.
-    order: Option<Order>,
+    order: Option<BuildRequest>,
     built: Option<Built>,
     /// The last request. Without one, a picture that is on its way is not wanted.
-    pub asked: Option<(Arc<Graph>, View, Patience)>,
+    pub asked: Option<(Arc<Graph>, View, TimeBudget)>,
     /// The lit view, while that is the mode. `picture` then serves only the histogram.
     pub lit: Lit,
     pub is_lit: bool,
@@ -37,7 +37,6 @@ pub struct Pane {
     pub error: Option<String>,
     /// Whether the picture is of an earlier graph, or of something else than what is asked for.
     pub is_stale: bool,
-    #[cfg(test)]
     pub loses_device: bool,
 }
 
@@ -58,7 +57,6 @@ impl Pane {
             texture: None,
             error: None,
             is_stale: false,
-            #[cfg(test)]
             loses_device: false,
         }
     }
@@ -153,12 +151,12 @@ impl Pane {
         self.built = self.builder.take().or(self.built.take());
         let is_new =
             self.asked.as_ref().is_none_or(|asked| !Arc::ptr_eq(&asked.0, graph) || asked.1 != *view);
-        let patience = self.asked.as_ref().map(|asked| asked.2);
+        let budget = self.asked.as_ref().map(|asked| asked.2);
         let is_coarse =
             self.error.is_none() && self.picture.as_ref().is_some_and(|picture| picture.is_coarse);
         let is_held = context.input(|input| input.pointer.any_down());
-        let finer = patience.and_then(Patience::next).filter(|_| is_coarse && !is_held);
-        let is_superseded = is_new && patience != Some(Patience::DRAFT) && !self.painter.is_idle();
+        let finer = budget.and_then(TimeBudget::next).filter(|_| is_coarse && !is_held);
+        let is_superseded = is_new && budget != Some(TimeBudget::DRAFT) && !self.painter.is_idle();
         self.is_superseded.store(is_superseded, Ordering::Relaxed);
         if self.painter.is_idle() {
             let built = self.built.take();
@@ -167,17 +165,16 @@ impl Pane {
                 self.builder.start(order);
             }
             if is_new || built.is_some() || finer.is_some() {
-                let patience = match is_new || is_held {
-                    true => Patience::DRAFT,
-                    false => finer.or(Patience::DRAFT.next()).unwrap_or(Patience::DRAFT),
+                let budget = match is_new || is_held {
+                    true => TimeBudget::DRAFT,
+                    false => finer.or(TimeBudget::DRAFT.next()).unwrap_or(TimeBudget::DRAFT),
                 };
-                self.asked = Some((graph.clone(), view.clone(), patience));
-                self.painter.start(Request {
+                self.asked = Some((graph.clone(), view.clone(), budget));
+                self.painter.start(PictureRequest {
                     graph: graph.clone(),
                     view: view.clone(),
-                    patience,
+                    budget,
                     built,
-                    #[cfg(test)]
                     loses_device: std::mem::take(&mut self.loses_device),
                 });
             }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Color32, ColorImage};
 
-use super::engine::Order;
+use super::engine::BuildRequest;
 use super::view::View;
 use crate::{Cost, Error, Graph, Type, bake};
 
@@ -31,7 +31,7 @@ pub struct Picture {
     /// Why the CPU has just taken over.
     pub gpu_fault: Option<Error>,
     /// The shader that would draw it quicker.
-    pub order: Option<Order>,
+    pub order: Option<BuildRequest>,
 }
 
 impl Picture {

@@ -5,19 +5,18 @@
 
 use std::cell::OnceCell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use eframe::egui::ColorImage;
 use web_time::Instant;
 
-use super::engine::{Built, Engine};
+use super::engine::{Built, PreviewEngine};
 use super::picture::{Picture, show};
-use super::speed::{Patience, Speed};
+use super::speed::{Speed, TimeBudget, check_cancelled};
 use super::sphere;
 use super::view::{Mode, Subject, View};
-use super::volume::{self, Density};
-use crate::compile::{Flat, Numbers};
-use crate::editor::platform;
+use super::volume::march::{self, Density};
+use crate::compile::{FlatGraph, NumberMode};
 use crate::{Cost, Error, Graph, Sampler, Type};
 
 /// What a sample weighs before its graph does anything.
@@ -27,17 +26,16 @@ const COUNTED_SIDES: [usize; 2] = [64, 216];
 /// The largest side of a volume's picture while things move, and at rest.
 const VOLUME_SIDES: [usize; 2] = [140, 800];
 
-pub struct Request {
+pub struct PictureRequest {
     pub graph: Arc<Graph>,
     pub view: View,
-    pub patience: Patience,
+    pub budget: TimeBudget,
     pub built: Option<Built>,
     /// For tests of recovery: destroys the device first.
-    #[cfg(test)]
     pub loses_device: bool,
 }
 
-struct Compiled {
+struct CompiledSubject {
     graph: Arc<Graph>,
     subject: Subject,
     sampler: Sampler,
@@ -51,18 +49,18 @@ struct Compiled {
 }
 
 pub struct Painter {
-    engine: Engine,
-    compiled: Option<Compiled>,
+    engine: PreviewEngine,
+    compiled: Option<CompiledSubject>,
     /// Of the CPU and of the GPU.
     speeds: [Speed; 2],
     is_superseded: Arc<AtomicBool>,
 }
 
-impl Compiled {
+impl CompiledSubject {
     fn new(graph: &Arc<Graph>, subject: &Subject) -> Result<Self, Error> {
-        let flat = Flat::new(graph)?;
+        let flat = FlatGraph::new(graph)?;
         let output = [(String::new(), subject.resolve(&flat)?.1)];
-        let program = flat.compile(&output, Numbers::Folded)?;
+        let program = flat.compile(&output, NumberMode::Folded)?;
         Ok(Self {
             graph: graph.clone(),
             subject: subject.clone(),
@@ -91,25 +89,24 @@ impl Compiled {
     }
 }
 
-/// Between the steps of a picture: gives up if that is no longer wanted.
-pub async fn go_on(is_superseded: &AtomicBool) -> Result<(), Error> {
-    platform::breathe().await;
-    if is_superseded.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
-}
-
 impl Painter {
     pub fn new(may_use_gpu: bool, is_superseded: Arc<AtomicBool>) -> Self {
-        Self { engine: Engine::new(may_use_gpu), compiled: None, speeds: Default::default(), is_superseded }
+        Self {
+            engine: PreviewEngine::new(may_use_gpu),
+            compiled: None,
+            speeds: Default::default(),
+            is_superseded,
+        }
     }
 
     async fn volume(
         &mut self,
-        compiled: &mut Compiled,
+        compiled: &mut CompiledSubject,
         view: &View,
-        patience: Patience,
+        budget: TimeBudget,
     ) -> Result<ColorImage, Error> {
-        let (key, is_draft) = (view.of_samples(compiled.is_animated), patience == Patience::DRAFT);
-        let side = (self.speeds[0].samples(compiled.weight(), patience).cbrt() as usize)
+        let (key, is_draft) = (view.of_samples(compiled.is_animated), budget == TimeBudget::DRAFT);
+        let side = (self.speeds[0].samples(compiled.weight(), budget).cbrt() as usize)
             .clamp(16, if is_draft { 48 } else { 160 });
         let density = match &mut compiled.density {
             Some((known, density)) if *known == key && density.side >= side * 3 / 4 => density,
@@ -119,48 +116,44 @@ impl Painter {
                     .1
             }
         };
-        volume::draw(density, view, view.side.min(VOLUME_SIDES[usize::from(!is_draft)]), &self.is_superseded)
+        march::draw(density, view, view.side.min(VOLUME_SIDES[usize::from(!is_draft)]), &self.is_superseded)
             .await
     }
 
-    pub async fn paint(&mut self, request: Request) -> Result<Picture, Error> {
-        #[cfg(test)]
+    pub async fn paint(&mut self, request: PictureRequest) -> Result<Picture, Error> {
         if request.loses_device {
             self.engine.lose_device();
         }
-        let Request { graph, view, patience, built, .. } = request;
+        let PictureRequest { graph, view, budget, built, .. } = request;
         let is_rebuilt = built.map(|built| self.engine.adopt(built)).is_some();
         let known = self
             .compiled
             .take()
             .filter(|known| Arc::ptr_eq(&known.graph, &graph) && known.subject == view.subject);
         let needs_preparing = is_rebuilt || known.is_none();
-        let mut compiled = known.map_or_else(|| Compiled::new(&graph, &view.subject), Ok)?;
+        let mut compiled = known.map_or_else(|| CompiledSubject::new(&graph, &view.subject), Ok)?;
         if needs_preparing {
             self.engine.prepare(&graph, &view.subject, compiled.cost.weight());
         }
-        let picture = self.draw(&mut compiled, view, patience).await;
+        let picture = self.draw(&mut compiled, view, budget).await;
         self.compiled = Some(compiled);
         picture
     }
 
     async fn draw(
         &mut self,
-        compiled: &mut Compiled,
+        compiled: &mut CompiledSubject,
         view: View,
-        patience: Patience,
+        budget: TimeBudget,
     ) -> Result<Picture, Error> {
-        let volume = if view.mode == Mode::Volume {
-            Some(self.volume(compiled, &view, patience).await?)
-        } else {
-            None
-        };
-        let Compiled { graph, sampler, .. } = &*compiled;
-        let (is_only_counted, is_draft) = (view.mode.has_light(), patience == Patience::DRAFT);
+        let volume =
+            if view.mode == Mode::Volume { Some(self.volume(compiled, &view, budget).await?) } else { None };
+        let CompiledSubject { graph, sampler, .. } = &*compiled;
+        let (is_only_counted, is_draft) = (view.mode.has_light(), budget == TimeBudget::DRAFT);
         let takes_shader = !is_only_counted && view.mode != Mode::Sphere;
         let is_on_gpu = takes_shader && self.engine.device().is_some();
         let affordable =
-            self.speeds[usize::from(is_on_gpu)].samples(compiled.weight(), patience).sqrt() as usize;
+            self.speeds[usize::from(is_on_gpu)].samples(compiled.weight(), budget).sqrt() as usize;
         let side = match is_only_counted {
             true => COUNTED_SIDES[usize::from(!is_draft)],
             false => view.side.min(affordable.next_multiple_of(32).max(32)),
@@ -174,7 +167,7 @@ impl Painter {
             }
             _ => {
                 for (slab, band) in view.positions(graph, side).bands(&mut samples) {
-                    go_on(&self.is_superseded).await?;
+                    check_cancelled(&self.is_superseded).await?;
                     if is_on_gpu {
                         self.engine.fill(sampler, &slab, band).await
                     } else {

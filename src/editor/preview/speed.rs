@@ -1,6 +1,10 @@
 //! How many samples a picture can afford, by the speed of the last ones.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
+
+use crate::Error;
+use crate::editor::platform;
 
 /// The seconds that a picture's samples may take: while things move, once they are still, and when they have long been so.
 const BUDGETS: [f64; 3] = [0.03, 1.0, 20.0];
@@ -10,9 +14,9 @@ const MOST_SAMPLES: f64 = (1 << 24) as f64;
 
 /// How long a picture may take. Each is tried in turn, until the picture is as fine as it should be.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Patience(usize);
+pub struct TimeBudget(usize);
 
-impl Patience {
+impl TimeBudget {
     pub const DRAFT: Self = Self(0);
 
     pub fn next(self) -> Option<Self> {
@@ -31,8 +35,8 @@ impl Default for Speed {
 }
 
 impl Speed {
-    pub fn samples(self, weight: f64, patience: Patience) -> f64 {
-        (BUDGETS[patience.0] / (weight * self.0)).min(MOST_SAMPLES)
+    pub fn samples(self, weight: f64, budget: TimeBudget) -> f64 {
+        (BUDGETS[budget.0] / (weight * self.0)).min(MOST_SAMPLES)
     }
 
     /// One picture counts for a third, so that a hiccup does not halve the next.
@@ -44,6 +48,12 @@ impl Speed {
     }
 }
 
+/// Between the steps of a picture: gives up if that is no longer wanted.
+pub async fn check_cancelled(is_superseded: &AtomicBool) -> Result<(), Error> {
+    platform::yield_now().await;
+    if is_superseded.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -52,8 +62,8 @@ mod tests {
     fn jobs_that_take_no_time_leave_a_speed_that_later_ones_can_correct() {
         let mut speed = Speed::default();
         (0..10_000).for_each(|_| speed.note(Duration::ZERO, 1e9));
-        assert!((speed.samples(1e3, Patience::DRAFT) / (0.03 / 0.002 * 1e6) - 1.0).abs() < 1e-6);
+        assert!((speed.samples(1e3, TimeBudget::DRAFT) / (0.03 / 0.002 * 1e6) - 1.0).abs() < 1e-6);
         (0..60).for_each(|_| speed.note(Duration::from_millis(30), 1e7));
-        assert!((speed.samples(1e3, Patience::DRAFT) / 1e4 - 1.0).abs() < 1e-3);
+        assert!((speed.samples(1e3, TimeBudget::DRAFT) / 1e4 - 1.0).abs() < 1e-3);
     }
 }

@@ -2,12 +2,12 @@
 
 use eframe::egui::{self, Ui, Vec2};
 
-use crate::compile::{Flat, Source};
-use crate::editor::gesture;
-use crate::editor::platform::IS_PAGE;
+use crate::compile::{FlatGraph, Source};
+use crate::editor::platform::IS_WEB;
+use crate::editor::widgets::gesture;
 use crate::render::{Area, Stage};
 use crate::slab::{Slab, finite, reduce_time};
-use crate::{Diagnostic, Error, Graph, Grid, Sampler};
+use crate::{Diagnostic, Error, Graph, Grid};
 
 /// What to make a picture of.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +19,7 @@ pub enum Subject {
 }
 
 impl Subject {
-    pub fn resolve(&self, flat: &Flat) -> Result<(String, Source), Error> {
+    pub fn resolve(&self, flat: &FlatGraph) -> Result<(String, Source), Error> {
         let (path, output) = match self {
             Self::Output(name) => return flat.output(name.as_deref()).cloned(),
             Self::Node(path, output) => (path, *output),
@@ -121,7 +121,7 @@ impl Positions {
 
     /// A few rows at a time, each with its part of `samples`, so that the work can stop between them.
     pub fn bands<'a>(&self, samples: &'a mut [f32]) -> impl Iterator<Item = (Slab<'_>, &'a mut [f32])> {
-        let rows = if IS_PAGE { 32 } else { self.ys.len().div_ceil(16).next_multiple_of(32) };
+        let rows = if IS_WEB { 32 } else { self.ys.len().div_ceil(16).next_multiple_of(32) };
         let length = samples.len() / self.ys.len() * rows;
         self.ys.chunks(rows).map(|ys| Slab { ys, ..self.slab() }).zip(samples.chunks_mut(length))
     }
@@ -198,32 +198,6 @@ impl View {
         let step = self.volume.size / (side - 1) as f64;
         let origin = [0.0, 0.0, f64::from(self.z) + layers.start as f64 * step];
         Grid::volume(side, side, layers.len()).origin(origin).step(step)
-    }
-
-    /// About `side` × `side` samples, spread over all that is shown: an area, a ball or a volume.
-    pub fn samples_shown(
-        &self,
-        graph: &Graph,
-        sampler: &Sampler,
-        varies_in_depth: bool,
-        side: usize,
-    ) -> Result<Vec<f32>, Error> {
-        let channels = sampler.value_type().channels();
-        let mut samples = vec![0.0; side * side * channels];
-        match self.mode {
-            Mode::Volume => {
-                let side = ((side * side) as f64 + 0.5).cbrt() as usize;
-                samples.truncate(side.pow(3) * channels);
-                sampler.with_time(self.time).grid(&self.volume_grid(side, 0..side), &mut samples)?;
-            }
-            Mode::Sphere => {
-                let lighting = super::sphere::sample(sampler, varies_in_depth, self, side, &mut samples)?;
-                let covered = samples.chunks(channels).zip(lighting).filter(|(_, [_, cover])| *cover > 0.0);
-                samples = covered.flat_map(|(sample, _)| sample).copied().collect();
-            }
-            _ => sampler.fill(&self.positions(graph, side).slab(), &mut samples),
-        }
-        Ok(samples)
     }
 
     pub fn width(&self) -> f64 {

@@ -9,7 +9,7 @@ use exr::meta::header::Header;
 use exr::prelude::{Error, Vec2, f16};
 use indexmap::IndexMap;
 
-use super::{damaged, unsupported};
+use super::errors::{damaged, unsupported};
 use crate::image::pixels::{Pixels, check_size, zeros};
 
 /// What renderers call the finished picture. A plain file's channels have no pass's name in front.

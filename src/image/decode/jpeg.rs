@@ -4,9 +4,10 @@ use std::io::{BufRead, Seek};
 
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::errors::DecodeErrors;
-use zune_jpeg::zune_core::{colorspace::ColorSpace, options::DecoderOptions};
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{check_room, damaged, unsupported};
+use super::errors::{check_room, damaged, unsupported};
 use crate::image::pixels::{Orientation, Pixels, check_size, zeros};
 
 fn explain(error: DecodeErrors) -> String {

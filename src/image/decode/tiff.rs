@@ -6,7 +6,8 @@ use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::{ExtraSamples, Tag};
 use tiff::{ColorType, TiffError};
 
-use super::{cause, check_room, damaged, plain, unsupported};
+use super::common::plain;
+use super::errors::{cause, check_room, damaged, unsupported};
 use crate::image::pixels::{Orientation, Pixels, check_size};
 
 fn explain(error: TiffError) -> String {

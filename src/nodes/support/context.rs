@@ -1,17 +1,18 @@
 //! What a node's formula may ask of the compiler.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
-use super::declare::{Any, Constant, Key, Output, Wired};
-use super::fit::Fit;
-use super::period::Pair;
-use super::sample::{Along, Sample};
+use noiseloom_ir::passes::derive::{DIRECTIONS, Dual};
+use noiseloom_ir::{Bundle, Scalar, Seed};
+
+use super::declare::keys::{Any, Constant, Key, Output, Wired};
+use super::ground::Ground;
+use super::sample::{Along, SamplePoint};
 use super::signal::Signal;
-use super::surface::Ground;
-use super::traits::Traits;
-use crate::arrays::array_of;
-use crate::ir::derive::{DIRECTIONS, Dual};
-use crate::ir::{Bundle, Scalar, Seed};
+use super::tiling::fit::Fit;
+use super::tiling::period::Pair;
+use super::tiling::traits::Traits;
 use crate::{Diagnostic, Pixels, Type, Value};
 
 /// How many equal shares [`Context::spread`] cuts an input's values into.
@@ -20,10 +21,10 @@ pub const SPREAD_PARTS: usize = 8;
 /// The compiler's side. It knows a field by its index, and a formula uses the typed methods below instead.
 pub trait Context {
     /// The sample that the node is asked for.
-    fn sample(&self) -> Sample;
+    fn sample(&self) -> SamplePoint;
     fn value_of(&self, field: usize) -> &Value;
     /// Converted to its declared type, and clamped to its range.
-    fn signal_of(&mut self, field: usize, sample: &Sample) -> Signal;
+    fn signal_of(&mut self, field: usize, sample: &SamplePoint) -> Signal;
     fn traits_of(&self, field: usize) -> Traits;
     /// The size of an input's main features along x and y, or 0 where it is not known.
     fn detail(&mut self, field: Key<Any>) -> Pair;
@@ -51,16 +52,16 @@ pub trait Context {
         formula: &dyn Fn(Vec<Scalar>) -> Vec<Scalar>,
     ) -> Vec<Scalar>;
     /// The results of a formula at `sample`, with their slopes. It may use no value but those of its own sample,
-    /// and no input that is read [`Here`](super::field::Reads::Here).
+    /// and no input that is read [`Here`](crate::nodes::support::declare::field::Reads::Here).
     fn differentiate(
         &mut self,
-        sample: &Sample,
+        sample: &SamplePoint,
         along: &[Along],
-        formula: &mut dyn FnMut(&mut dyn Context, Sample) -> Vec<Scalar>,
+        formula: &mut dyn FnMut(&mut dyn Context, SamplePoint) -> Vec<Scalar>,
     ) -> Vec<Dual>;
     /// Says how the node was fitted to the tile or the loop, for warnings and for the editor.
     fn report(&mut self, fit: Fit, numbers: &[Scalar]);
-    /// The input of one of the node's [branches](super::field::Form::Branches), at its own sample.
+    /// The input of one of the node's [branches](crate::nodes::support::declare::field::Form::Branches), at its own sample.
     fn branch(&mut self, index: usize) -> Signal;
     /// An image's index in the program and its pixels, or why it cannot be had.
     fn image(&mut self, path: &str) -> Result<(u8, Arc<Pixels>), String>;
@@ -76,8 +77,8 @@ impl dyn Context + '_ {
         self.at(field, &self.sample())
     }
 
-    /// An input that is not declared as [`Reads::Here`](super::field::Reads::Here), at any sample.
-    pub fn at<T: Wired>(&mut self, field: Key<T>, sample: &Sample) -> T {
+    /// An input that is not declared as [`Reads::Here`](crate::nodes::support::declare::field::Reads::Here), at any sample.
+    pub fn at<T: Wired>(&mut self, field: Key<T>, sample: &SamplePoint) -> T {
         T::from_signal(self.signal_of(field.index, sample))
     }
 
@@ -85,7 +86,7 @@ impl dyn Context + '_ {
     pub fn sloped<T>(
         &mut self,
         field: Key<T>,
-        sample: &Sample,
+        sample: &SamplePoint,
         along: &[Along],
     ) -> (Signal, [Signal; DIRECTIONS]) {
         let mut carries = Type::Float;
@@ -94,7 +95,7 @@ impl dyn Context + '_ {
             carries = signal.carries;
             signal.parts().to_vec()
         });
-        let slopes = array_of(|at| Signal::from_fn(carries, |channel| duals[channel].slopes[at]));
+        let slopes = from_fn(|at| Signal::from_fn(carries, |channel| duals[channel].slopes[at]));
         (Signal::from_fn(carries, |channel| duals[channel].value), slopes)
     }
 
@@ -134,7 +135,8 @@ impl dyn Context + '_ {
     /// The shortest step along an axis that 32 bits still tell from its rounding, as far out as an input samples.
     pub fn shortest_step<T>(&mut self, field: Key<T>, axis: usize) -> Scalar {
         const SHARE_OF_DISTANCE: f32 = 1.0 / 262_144.0;
-        let (Sample { position: [x, y, z], time, .. }, reach) = (self.sample(), self.traits(field).reach);
+        let (SamplePoint { position: [x, y, z], time, .. }, reach) =
+            (self.sample(), self.traits(field).reach);
         // A turn mixes x and y.
         let own = if axis == 2 { z.remoteness() } else { x.remoteness().max(y.remoteness()) };
         (own + self.number(reach.distance) + time.abs() * self.number(reach.per_second)) * SHARE_OF_DISTANCE

@@ -1,24 +1,24 @@
 //! What the patterns that have a centre share.
 
-use super::copies::{self, Extent};
-use super::lattice::can_fit;
+use super::lattice::placement::can_fit;
 use super::prelude::*;
-use super::traits::Grain;
+use super::tiling::copies::{self, ShapeExtent};
+use super::tiling::traits::CoarsestCell;
 
 pub const CENTER: Declared<Vector> = vector([0.5, 0.5, 0.0], "The pattern's middle.");
 pub const ROTATION: Declared<Float> = angle(0.0, "Degrees from x toward y.");
 /// A loop carries such a pattern past by whole units.
-pub const UNIT_GRAIN: Grain = Grain { cell: [1.0, 1.0, 0.0], fewest: 1.0 };
+pub const UNIT_GRAIN: CoarsestCell = CoarsestCell { cell: [1.0, 1.0, 0.0], fewest: 1.0 };
 
 /// The fields that place it.
 #[derive(Clone, Copy)]
-pub struct Frame {
+pub struct CenteredFrame {
     pub position: Key<Vector>,
     pub center: Key<Vector>,
     pub rotation: Key<Float>,
 }
 
-impl Frame {
+impl CenteredFrame {
     pub fn offset(self, context: &mut dyn Context) -> Pair {
         let (position, center) = (context.get(self.position), context.get(self.center));
         [position[0] - center[0], position[1] - center[1]]
@@ -28,7 +28,7 @@ impl Frame {
     pub fn nearest(
         self,
         context: &mut dyn Context,
-        extent: Extent,
+        extent: ShapeExtent,
         distance: &dyn Fn(Pair) -> Scalar,
     ) -> Scalar {
         let (offset, turn) = (self.offset(context), Rotation::degrees(context.get(self.rotation)));
@@ -41,7 +41,7 @@ impl Frame {
     }
 
     pub fn radial(self, context: &mut dyn Context) -> Scalar {
-        self.nearest(context, Extent::Round, &|offset| Scalar::length(&offset))
+        self.nearest(context, ShapeExtent::Round, &|offset| Scalar::length(&offset))
     }
 }
 

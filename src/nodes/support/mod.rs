@@ -1,35 +1,30 @@
 //! What nodes are declared and written with.
 
 pub mod context;
-pub mod copies;
 pub mod declare;
-pub mod field;
-pub mod fit;
 pub mod frame;
-pub mod kind;
+pub mod ground;
 pub mod lattice;
-pub mod period;
-pub mod probe;
 pub mod sample;
 pub mod signal;
 pub mod surface;
-pub mod traits;
-mod whole_cells;
+pub mod tiling;
 
 /// What nearly every node needs.
 pub mod prelude {
+    pub use noiseloom_ir::{Scalar, Seed};
+
     pub use super::context::Context;
-    pub use super::declare::*;
-    pub use super::field::{Form, Reads};
-    pub use super::fit::Fit;
-    pub(crate) use super::kind::{Family, Formula, Kind, kind};
-    pub use super::period::{Pair, Period};
-    pub use super::probe::Probe;
-    pub use super::sample::{Along, Rotation, Sample};
+    pub(crate) use super::declare::builder::{GivenFields, Handle, NodeBuilder, Wire, setter};
+    pub use super::declare::field::{Form, Reads};
+    pub use super::declare::keys::*;
+    pub(crate) use super::declare::kind::{Family, Formula, Kind, carried, kind, kinds};
+    pub use super::sample::{Along, Rotation, SamplePoint};
     pub use super::signal::Signal;
-    pub use super::traits::{Fault, Repeats, Traits, XY, XYZ, turned};
+    pub use super::tiling::fit::Fit;
+    pub use super::tiling::period::{Pair, Period};
+    pub use super::tiling::probe::Probe;
+    pub use super::tiling::traits::{Fault, Repeats, Traits, XY, XYZ, turned};
     pub use crate::Type;
-    pub use crate::arrays::{Each, array_of};
     pub(crate) use crate::choice::choices;
-    pub use crate::ir::{Scalar, Seed};
 }

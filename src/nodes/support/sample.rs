@@ -2,13 +2,13 @@
 
 use std::sync::LazyLock;
 
-use super::period::{Pair, Period};
-use crate::arrays::Each;
-use crate::ir::derive::Dual;
-use crate::ir::{Argument, Bundle, Id, Scalar, Seed, trace};
+use noiseloom_ir::passes::derive::Dual;
+use noiseloom_ir::{Argument, Bundle, Id, Scalar, Seed, trace};
+
+use super::tiling::period::{Pair, Period};
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Sample {
+pub struct SamplePoint {
     pub position: [Scalar; 3],
     pub time: Scalar,
     /// The steps to the next pixel across and down.
@@ -18,7 +18,7 @@ pub struct Sample {
     /// How many Octave Sums lie downstream, which keeps the seeds of nested ones apart.
     pub nesting: Scalar,
     /// Whole cells that noises add to y. In 2D and 4D the hash of cell 0 is the same for every seed, so a sample
-    /// that is [`Sample::reseeded`] moves that cell out of the unit square.
+    /// that is [`SamplePoint::reseeded`] moves that cell out of the unit square.
     pub cell_shift: Scalar,
     pub seed: Seed,
 }
@@ -77,7 +77,7 @@ impl Rotation {
 }
 
 /// Its seed is no number, and is left as it is.
-impl Bundle for Sample {
+impl Bundle for SamplePoint {
     fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
         let Self {
             position: [x, y, z],
@@ -116,14 +116,15 @@ impl Bundle for Sample {
     }
 }
 
-impl Sample {
+impl SamplePoint {
     /// The arguments of a function of a sample: its numbers, then its seed.
     pub fn arguments() -> &'static [Argument] {
         static ARGUMENTS: LazyLock<Vec<Argument>> = LazyLock::new(|| {
             let mut arguments = Vec::new();
             trace("", &[], |_| {
-                arguments
-                    .extend(Sample::default().named().into_iter().map(|(name, _)| Argument::number(name)));
+                arguments.extend(
+                    SamplePoint::default().named().into_iter().map(|(name, _)| Argument::number(name)),
+                );
                 Vec::new()
             });
             arguments.push(Argument { name: "seed", is_seed: true });
@@ -141,7 +142,7 @@ impl Sample {
             .with_values(ids.iter().copied().map(Scalar))
     }
 
-    /// Its [`Sample::ids`], each with a slope of 1 along itself if it is one of `along`.
+    /// Its [`SamplePoint::ids`], each with a slope of 1 along itself if it is one of `along`.
     pub fn duals(&self, along: &[Along]) -> Vec<Dual> {
         let mut duals: Vec<Dual> = self.ids().into_iter().map(|id| Dual::constant(Scalar(id))).collect();
         along.iter().for_each(|along| duals[*along as usize].slopes[*along as usize] = 1.0.into());
@@ -166,16 +167,16 @@ impl Sample {
         };
         Self {
             position: map(self.position),
-            footprint: self.footprint.each(map),
+            footprint: self.footprint.map(map),
             tangents: self.tangents.mapped(map),
-            period: Period { edges: self.period.edges.each(&plane), depth: self.period.depth * depth.abs() },
+            period: Period { edges: self.period.edges.map(&plane), depth: self.period.depth * depth.abs() },
             ..self
         }
     }
 
     /// At another position, with no period. `slope` gives the step there for a small step here.
     pub fn sent(self, position: [Scalar; 3], slope: impl Fn([Scalar; 3]) -> [Scalar; 3]) -> Self {
-        let (footprint, tangents) = (self.footprint.each(&slope), self.tangents.mapped(&slope));
+        let (footprint, tangents) = (self.footprint.map(&slope), self.tangents.mapped(&slope));
         Self { position, footprint, tangents, period: Period::default(), ..self }
     }
 

@@ -1,8 +1,10 @@
 //! The value on a wire, and the conversions between types.
 
+use std::array::from_fn;
+
+use noiseloom_ir::Scalar;
+
 use crate::Type;
-use crate::arrays::array_of;
-use crate::ir::Scalar;
 
 /// Channels that the type lacks hold what a conversion to `Packed` would give.
 #[derive(Clone, Copy, Debug)]
@@ -33,8 +35,8 @@ impl Signal {
     fn gathered(carries: Type, channel: &mut dyn FnMut(usize) -> Scalar) -> Self {
         match carries {
             Type::Float => channel(0).into(),
-            Type::Vector => Self::from(array_of::<_, 3>(channel)),
-            Type::Packed | Type::Color => Self { carries, channels: array_of(channel) },
+            Type::Vector => Self::from(from_fn::<_, 3, _>(channel)),
+            Type::Packed | Type::Color => Self { carries, channels: from_fn(channel) },
         }
     }
 

@@ -4,38 +4,16 @@
 
 use std::f32::consts::TAU;
 
+use noiseloom_ir::Scalar;
+
 use super::context::Context;
-use super::declare::{Key, Vector};
-use super::period::Pair;
-use super::sample::{Along, Rotation, Sample, Tangents};
-use super::traits::SphereMap;
-use crate::arrays::Each;
-use crate::ir::Scalar;
+use super::declare::keys::{Key, Vector};
+use super::sample::{Along, Rotation, SamplePoint, Tangents};
+use super::tiling::period::Pair;
+use super::tiling::traits::SphereMap;
 
 /// On a map, slopes are taken at least this many radians from a pole, where a step east would have no length.
 const NEAREST_POLE: f32 = 1e-3;
-
-/// What the nodes downstream lay a node's picture on.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Ground {
-    /// Whether any of its samples lie on a plane.
-    pub may_be_flat: bool,
-    /// Whether any lie on a sphere or a cylinder, as in a cube map or upstream of a Project.
-    pub may_be_curved: bool,
-}
-
-impl Ground {
-    pub fn of(is_curved: bool) -> Self {
-        Self { may_be_flat: !is_curved, may_be_curved: is_curved }
-    }
-
-    pub fn or(self, other: Self) -> Self {
-        Self {
-            may_be_flat: self.may_be_flat || other.may_be_flat,
-            may_be_curved: self.may_be_curved || other.may_be_curved,
-        }
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Geometry {
@@ -50,17 +28,17 @@ pub enum Geometry {
 pub struct TangentFrame {
     pub geometry: Geometry,
     /// Where slopes are taken.
-    pub sample: Sample,
+    pub sample: SamplePoint,
     /// How the position changes for a unit of distance across the surface, and for one down it.
     pub steps: [Vector; 2],
 }
 
 pub fn cross(a: Vector, b: Vector) -> Vector {
-    [(1, 2), (2, 0), (0, 1)].each(|(j, k)| a[j] * b[k] - a[k] * b[j])
+    [(1, 2), (2, 0), (0, 1)].map(|(j, k)| a[j] * b[k] - a[k] * b[j])
 }
 
 pub fn normalized(vector: Vector) -> Vector {
-    vector.each(|part| (part / Scalar::length(&vector)).known_within(-1.0, 1.0))
+    vector.map(|part| (part / Scalar::length(&vector)).known_within(-1.0, 1.0))
 }
 
 /// The point of a unit sphere that a map shows at (x, y), and the tangents there.
@@ -68,7 +46,7 @@ pub fn on_sphere(x: Scalar, y: Scalar) -> (Vector, Tangents) {
     let ([cos, sin], [up, out]) = (Rotation::turns(x).0, Rotation::turns(y).0);
     let (point, side) = ([out * cos, up, out * sin], out.if_less(0.0, -1.0, 1.0));
     let (across, down) = ([-sin * side, 0.0.into(), cos * side], [up * cos, -out, up * sin]);
-    (point, Tangents { across, down, outward: point.each(|part| part * 0.5) })
+    (point, Tangents { across, down, outward: point.map(|part| part * 0.5) })
 }
 
 /// The cosine and the sine of the angle from the north pole, with the sine kept away from 0.
@@ -80,7 +58,7 @@ fn latitude(y: Scalar) -> Pair {
 impl TangentFrame {
     /// The ground under the input `height`.
     pub fn under<T>(context: &dyn Context, height: Key<T>) -> Self {
-        let (mut sample, [zero, one]) = (context.sample(), [0.0, 1.0].each(Scalar::from));
+        let (mut sample, [zero, one]) = (context.sample(), [0.0, 1.0].map(Scalar::from));
         let plane = [[one, zero, zero], [zero, one, zero]];
         if context.traits(height).sphere_map == Some(SphereMap::Whole) {
             let ([up, out], y) = (latitude(sample.position[1]), sample.position[1]);
@@ -97,10 +75,9 @@ impl TangentFrame {
         // Away from the middle of a cube's face, and after an uneven scale, the two are not at a right angle.
         let Tangents { across, down, .. } = sample.tangents;
         let across = normalized(across);
-        let down = normalized([0, 1, 2].each(|axis| down[axis] - across[axis] * Scalar::dot(&across, &down)));
-        let steps = [(plane[0], across), (plane[1], down)].each(|(flat, curved)| {
-            [0, 1, 2].each(|axis| sample.if_curved(context, curved[axis], flat[axis]))
-        });
+        let down = normalized([0, 1, 2].map(|axis| down[axis] - across[axis] * Scalar::dot(&across, &down)));
+        let steps = [(plane[0], across), (plane[1], down)]
+            .map(|(flat, curved)| [0, 1, 2].map(|axis| sample.if_curved(context, curved[axis], flat[axis])));
         Self { geometry: Geometry::Curved, sample, steps }
     }
 
@@ -112,8 +89,8 @@ impl TangentFrame {
     /// A height, and its exact rise over run across the surface and down it.
     pub fn height(&self, context: &mut dyn Context, field: Key<Scalar>) -> (Scalar, Pair) {
         let (height, slopes) = context.sloped(field, &self.sample, self.axes());
-        let gradient = [0, 1, 2].each(|axis| slopes[axis].channels[0]);
-        (height.channels[0], self.steps.each(|step| Scalar::dot(&step, &gradient)))
+        let gradient = [0, 1, 2].map(|axis| slopes[axis].channels[0]);
+        (height.channels[0], self.steps.map(|step| Scalar::dot(&step, &gradient)))
     }
 
     /// The sum of a height's second derivatives along the surface, which on a plane is ∂²/∂x² + ∂²/∂y².
@@ -125,7 +102,7 @@ impl TangentFrame {
                 .map(|slope| slope.channels[0])
                 .collect()
         });
-        let [across, down] = self.steps.each(|step| {
+        let [across, down] = self.steps.map(|step| {
             let rows: Vec<Scalar> = gradient.iter().map(|slope| Scalar::dot(&step, &slope.slopes)).collect();
             Scalar::dot(&step, &rows)
         });
@@ -138,7 +115,7 @@ impl TangentFrame {
         let (zero, outward) = (Scalar::from(0.0), self.sample.tangents.outward);
         match self.geometry {
             Geometry::Plane => [zero; 3],
-            Geometry::Curved => outward.each(|part| -part / Scalar::dot(&outward, &outward)),
+            Geometry::Curved => outward.map(|part| -part / Scalar::dot(&outward, &outward)),
             Geometry::Map => {
                 let [up, out] = latitude(self.sample.position[1]);
                 [zero, up / out * TAU, zero]
@@ -147,23 +124,23 @@ impl TangentFrame {
     }
 
     /// The sample that lies this far across the surface and down it.
-    pub fn stepped(&self, [across, down]: Pair) -> Sample {
+    pub fn stepped(&self, [across, down]: Pair) -> SamplePoint {
         if self.geometry == Geometry::Map {
             // The step is taken on the sphere itself, so that it can pass a pole.
             let ([up, out], [east, south]) =
-                (latitude(self.sample.position[1]), [across, down].each(|step| step * TAU));
+                (latitude(self.sample.position[1]), [across, down].map(|step| step * TAU));
             let (ahead, side) = (out.abs() + up * south * out.sign(), out.sign());
             let fall = Scalar::length(&[ahead, east]).atan2(up - out * south) - out.abs().atan2(up);
             return self.sample.shifted(&[east.atan2(ahead) / TAU, fall * side / TAU]);
         }
         let (bend, reach) = (self.bend(), (across * across + down * down) * 0.25);
         let offset = [0, 1, 2]
-            .each(|axis| self.steps[0][axis] * across + self.steps[1][axis] * down + bend[axis] * reach);
+            .map(|axis| self.steps[0][axis] * across + self.steps[1][axis] * down + bend[axis] * reach);
         self.sample.shifted(&offset)
     }
 }
 
-impl Sample {
+impl SamplePoint {
     /// Picks by whether this sample lies on a curved surface, for a node that [may](Ground::may_be_curved).
     pub fn if_curved(&self, context: &dyn Context, curved: Scalar, flat: Scalar) -> Scalar {
         match context.ground().may_be_flat {

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias, final
+from typing import TypeAlias, TypedDict, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,13 @@ __version__: str
 _Path: TypeAlias = str | PathLike[str]
 _Param: TypeAlias = float | str | Sequence[float]
 _Field: TypeAlias = _Param | bool | Sequence[Sequence[float]] | Sequence[tuple[float, str]]
+
+class _ParamInfo(TypedDict):
+    name: str
+    value: float | str | tuple[float, ...]
+    min: float
+    max: float
+    note: str
 
 @final
 class Graph:
@@ -34,6 +41,8 @@ class Graph:
     def outputs(self) -> list[str]: ...
     @property
     def params(self) -> dict[str, float | str | tuple[float, ...]]: ...
+    @property
+    def param_info(self) -> list[_ParamInfo]: ...
     def set_param(self, name: str, value: _Param) -> None: ...
     def add(self, name: str, kind: str, /, **fields: _Field) -> str: ...
     def set(self, node: str, /, **fields: _Field) -> None: ...

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::thread::JoinHandle;
 
 use crate::bake::Preset;
-use crate::editor::files::Job;
+use crate::editor::files::bake_job::BakeJob;
 use crate::editor::platform::BakeOutcome;
 use crate::{Error, Graph};
 
@@ -18,7 +18,7 @@ pub struct Baking {
     is_cancelled: Arc<AtomicBool>,
 }
 
-fn run(job: &Job, graph: &Graph, progress: impl FnMut(f64) -> ControlFlow<()>) -> BakeOutcome {
+fn run(job: &BakeJob, graph: &Graph, progress: impl FnMut(f64) -> ControlFlow<()>) -> BakeOutcome {
     let mut in_the_way = Vec::new();
     let allow = |files: &[&Path]| {
         job.confined_to.iter().try_for_each(|folder| Preset::confine(folder, files))?;
@@ -31,7 +31,7 @@ fn run(job: &Job, graph: &Graph, progress: impl FnMut(f64) -> ControlFlow<()>) -
 }
 
 impl Baking {
-    pub fn start(job: Job, graph: Graph) -> Self {
+    pub fn start(job: BakeJob, graph: Graph) -> Self {
         let (progress, is_cancelled) = (Arc::<AtomicU32>::default(), Arc::<AtomicBool>::default());
         let shared = (progress.clone(), is_cancelled.clone());
         let thread = std::thread::spawn(move || {

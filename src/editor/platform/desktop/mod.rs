@@ -10,17 +10,18 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, ViewportCommand};
 
+use super::Arrival;
+use crate::{Error, Graph, replace};
+
 pub use self::baking::Baking;
 pub use self::recovery::{Recovery, Stored};
 pub use self::window::run;
 pub use self::worker::Worker;
-use super::Arrival;
-use crate::{Error, Graph, replace};
 
 pub const BACKENDS: wgpu::Backends = wgpu::Backends::all();
 
 /// A worker has a thread of its own, and holds nothing up.
-pub async fn breathe() {}
+pub async fn yield_now() {}
 
 pub fn read_kept(path: &Path) -> Option<String> {
     std::fs::read_to_string(path).ok()
@@ -63,7 +64,7 @@ pub fn remove_kept(path: &Path) -> Result<(), Error> {
 }
 
 pub fn fetch_font(context: &egui::Context) {
-    crate::editor::fonts::install(context, include_bytes!("../../fonts/unifont.otf.zlib"));
+    crate::editor::widgets::fonts::install(context, include_bytes!("../../widgets/fonts/unifont.otf.zlib"));
 }
 
 pub fn read_kept_graph(path: &Path) -> Result<Graph, Error> {

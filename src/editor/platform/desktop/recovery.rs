@@ -61,12 +61,12 @@ impl Stored {
 }
 
 /// The folder to write in, the graph or `None` to remove the copy, and the graph's own path.
-type Job = (PathBuf, Option<Arc<Graph>>, String);
+type RecoveryJob = (PathBuf, Option<Arc<Graph>>, String);
 
 pub struct Recovery {
     root: PathBuf,
     claim: Option<Claim>,
-    worker: Worker<Job, Result<(), Error>>,
+    worker: Worker<RecoveryJob, Result<(), Error>>,
     copied: Option<Arc<Graph>>,
     due: Option<Instant>,
     has_looked: bool,
@@ -74,7 +74,7 @@ pub struct Recovery {
     adopted: Option<Stored>,
 }
 
-fn write((folder, graph, origin): Job) -> Result<(), Error> {
+fn write((folder, graph, origin): RecoveryJob) -> Result<(), Error> {
     let Some(graph) = graph else {
         _ = fs::remove_file(folder.join(COPY));
         return Ok(());
@@ -156,7 +156,7 @@ impl Recovery {
         Ok(())
     }
 
-    fn job(&mut self, graph: Option<&Arc<Graph>>, origin: Option<&Path>) -> Result<Job, Error> {
+    fn job(&mut self, graph: Option<&Arc<Graph>>, origin: Option<&Path>) -> Result<RecoveryJob, Error> {
         let new_claim = || {
             fs::create_dir_all(&self.root).and_then(|()| {
                 Claim::take(tempfile::Builder::new().prefix("window-").tempdir_in(&self.root)?.keep())

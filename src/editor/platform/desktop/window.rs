@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Ui};
 
-use crate::editor::Editor;
+use crate::editor::shell::state::Editor;
 use crate::{Error, Graph};
 
 /// Set for the fresh process. It names the recovery copy's folder, or nothing if the graph is in its own file.

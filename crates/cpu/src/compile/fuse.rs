@@ -1,0 +1,91 @@
+//! Joins up to seven primitives into one step, so that what passes between them never goes through memory.
+
+use noiseloom_ir::{Function, Id, Op, Primitive};
+
+use super::uniforms::{ONE, Slot, Uniforms};
+
+/// (a × b ± c × d) × ±h ± e × k, where h and k are steady. It rounds just as its primitives would.
+#[derive(Clone, Copy, Debug)]
+pub struct Fused {
+    /// h and k.
+    pub factors: [Slot; 2],
+    /// In the order of the formula. A term that is missing has the sign −0.
+    pub signs: [f32; 3],
+    /// If there is one, the result is this over all of that.
+    pub numerator: Option<Slot>,
+}
+
+/// a to e. One that is missing is 1.
+pub type FusedOperands = [Option<Id>; 5];
+
+pub struct Fuser<'a> {
+    function: &'a Function,
+    uniforms: &'a Uniforms,
+    readers: Vec<u32>,
+}
+
+impl<'a> Fuser<'a> {
+    pub fn new(function: &'a Function, uniforms: &'a Uniforms) -> Self {
+        let mut readers = vec![0; function.instructions.len()];
+        for read in function.body.iter().flat_map(|id| &function[*id].operands).chain(&function.results) {
+            readers[read.index()] += 1;
+        }
+        Self { function, uniforms, readers }
+    }
+
+    /// `None` unless it does more than a weighted sum can. Only values that are `alike` join the step.
+    pub fn fuse(&self, id: Id, alike: &dyn Fn(Id) -> bool) -> Option<(Fused, FusedOperands)> {
+        let can_join = |id: Id| self.readers[id.index()] == 1 && !self.function[id].saturates && alike(id);
+        if let (Op::Primitive(Primitive::Divide), &[above, below]) =
+            (self.function[id].op, &self.function[id].operands[..])
+        {
+            let numerator =
+                Some(self.uniforms.slot(above).filter(|_| can_join(below) && self.sum(below).is_some())?);
+            let (fused, operands) = self.fuse(below, alike)?;
+            return Some((Fused { numerator, ..fused }, operands));
+        }
+        let product = |id: Id| match (self.function[id].op, &self.function[id].operands[..]) {
+            (Op::Primitive(Primitive::Multiply), &[a, b]) if self.uniforms.slot(id).is_none() => {
+                let [a, b] = if self.uniforms.slot(a).is_some() { [b, a] } else { [a, b] };
+                let is_free = self.uniforms.slot(b).is_some() && !self.function[id].saturates;
+                if is_free || can_join(id) { (a, Some(b)) } else { (id, None) }
+            }
+            _ => (id, None),
+        };
+        // A lone product counts as a sum whose second term is −0.
+        let inside = |id: Id| match (self.sum(id), product(id)) {
+            (Some((parts, sign)), _) => {
+                let [(a, b), (c, d)] = parts.map(product);
+                Some((sign, [Some(a), b, Some(c), d]))
+            }
+            (None, (a, b)) => b.map(|b| (-0.0, [Some(a), Some(b), None, None])),
+        };
+        let (terms, sign) = self.sum(id)?;
+        for (at, signs) in [(1, [sign, 1.0]), (0, [1.0, sign])] {
+            let [(inner, h), (e, k)] = [at, 1 - at].map(|at| self.uniforms.scaled(self.function, terms[at]));
+            if let Some((between, [a, b, c, d])) =
+                inside(inner).filter(|_| can_join(inner) && can_join(terms[at]))
+                && (c.is_some() || inner != terms[at])
+            {
+                let fused = Fused { factors: [h, k], signs: [between, signs[0], signs[1]], numerator: None };
+                return Some((fused, [a, b, c, d, Some(e)]));
+            }
+        }
+        let [(a, b), (c, d)] = terms.map(product);
+        let has_product = [b, d].into_iter().flatten().any(|factor| self.uniforms.slot(factor).is_none());
+        has_product.then_some((
+            Fused { factors: [ONE; 2], signs: [sign, 1.0, -0.0], numerator: None },
+            [Some(a), b, Some(c), d, None],
+        ))
+    }
+
+    /// The terms of a sum or a difference that is not steady, and the sign of the second.
+    fn sum(&self, id: Id) -> Option<([Id; 2], f32)> {
+        let sign = match self.function[id].op {
+            Op::Primitive(Primitive::Add) => 1.0,
+            Op::Primitive(Primitive::Subtract) => -1.0,
+            _ => return None,
+        };
+        self.uniforms.slot(id).is_none().then_some(([0, 1].map(|at| self.function[id].operands[at]), sign))
+    }
+}

@@ -1,0 +1,7 @@
+//! Turns an IR function into the uniforms and the tape that the virtual machine runs.
+
+pub mod call;
+pub mod fuse;
+pub mod origin;
+pub mod tape;
+pub mod uniforms;

@@ -1,0 +1,134 @@
+//! The Euclidean distance to the nearest point, where cells are too small for a list to pay.
+//!
+//! The 3 × 3 cells around a sample are hashed with their work shared, one layer at a time. If that cannot settle the
+//! search, it walks.
+
+use fearless_simd::prelude::*;
+
+use super::points::FeaturePoints;
+use super::seekers::Nearest;
+use crate::kernels::hash::{Hasher, jittered_point, mix_bits, whole};
+use crate::simd::{F, I, U, splat};
+
+/// The cells around each sample in the plane.
+pub struct Around<S: Simd> {
+    keys: [[U<S>; 3]; 3],
+    /// From the sample to the corners of the three cells along x, and along y.
+    steps: [[F<S>; 3]; 2],
+    /// How far the sample is from the middle of its cell, along x or y.
+    astray: F<S>,
+    jitter: F<S>,
+}
+
+/// For each point of a layer: its squared distance in the plane, and its place along z.
+pub type LayerPoints<S> = [[F<S>; 2]; 9];
+
+impl<S: Simd> Around<S> {
+    #[inline(always)]
+    pub fn new(points: &FeaturePoints<S>, q: [F<S>; 2]) -> Self {
+        let home = [q[0].floor(), q[1].floor()];
+        let (mut steps, [x, y]) = ([[q[0]; 3]; 2], whole::<S, 2>(home));
+        for at in 0..3 {
+            (steps[0][at], steps[1][at]) =
+                (home[0] + (at as f32 - 1.0) - q[0], home[1] + (at as f32 - 1.0) - q[1]);
+        }
+        // With the choice made outside the loops, cells share the work on their axes.
+        let keys = match points.lattice.wrap {
+            None => Self::keys(Hasher { wrap: None, ..points.lattice }, x, y),
+            Some(_) => Self::keys(points.lattice, x, y),
+        };
+        Self {
+            keys,
+            steps,
+            astray: (steps[0][1] + 0.5).abs().max((steps[1][1] + 0.5).abs()),
+            jitter: points.jitter,
+        }
+    }
+
+    #[inline(always)]
+    fn keys(lattice: Hasher<S>, x: I<S>, y: I<S>) -> [[U<S>; 3]; 3] {
+        let mut keys = [[lattice.seeds[0]; 3]; 3];
+        for row in 0..3 {
+            let y = y + (row as i32 - 1);
+            keys[row] = [lattice.key([x - 1, y]), lattice.key([x, y]), lattice.key([x + 1, y])];
+        }
+        keys
+    }
+
+    /// The squared distance in the plane to one point, and its place.
+    #[inline(always)]
+    fn point<const D: usize>(&self, row: usize, column: usize, key: U<S>) -> (F<S>, [F<S>; D]) {
+        let place = jittered_point::<S, D>(mix_bits::<S>(self.keys[row][column] ^ key), self.jitter);
+        let (x, y) = (self.steps[0][column] + place[0], self.steps[1][row] + place[1]);
+        (y.mul_add(y, x * x), place)
+    }
+
+    #[inline(always)]
+    fn nearest_in_plane(&self) -> F<S> {
+        let (mut nearest, key) =
+            (Nearest::<S, 1>::new(self.jitter.token()).0[0], U::<S>::splat(self.jitter.token(), 0));
+        for row in 0..3 {
+            nearest = nearest.min(
+                self.point::<2>(row, 0, key)
+                    .0
+                    .min(self.point::<2>(row, 1, key).0)
+                    .min(self.point::<2>(row, 2, key).0),
+            );
+        }
+        nearest
+    }
+
+    /// `key` is that of the layer.
+    #[inline(always)]
+    pub fn fill(&self, layer: &mut LayerPoints<S>, key: U<S>) {
+        for row in 0..3 {
+            let (a, b, c) =
+                (self.point::<3>(row, 0, key), self.point::<3>(row, 1, key), self.point::<3>(row, 2, key));
+            (layer[3 * row], layer[3 * row + 1], layer[3 * row + 2]) =
+                ([a.0, a.1[2]], [b.0, b.1[2]], [c.0, c.1[2]]);
+        }
+    }
+
+    /// Whether no cell beyond these can hold a point within the squared distance. `astray` is along z.
+    #[inline(always)]
+    pub fn settles(&self, squared: F<S>, astray: F<S>) -> bool {
+        let nearest_possible = self.jitter.mul_add(-0.5, 1.999) - self.astray.max(astray);
+        (nearest_possible * nearest_possible).simd_gt(squared).all_true()
+    }
+}
+
+/// The least squared distance to a layer whose floor is `step` above the sample.
+#[inline(always)]
+pub fn nearest_in<S: Simd>(layer: &LayerPoints<S>, step: F<S>) -> F<S> {
+    let mut nearest = [Nearest::<S, 1>::new(step.token()).0[0]; 3];
+    for at in 0..9 {
+        let z = step + layer[at][1];
+        nearest[at % 3] = nearest[at % 3].min(z.mul_add(z, layer[at][0]));
+    }
+    nearest[0].min(nearest[1]).min(nearest[2])
+}
+
+impl<S: Simd> FeaturePoints<'_, S> {
+    /// The squared distance, in two or three dimensions.
+    #[inline(always)]
+    pub fn nearest_around<const D: usize>(&self, q: [F<S>; D]) -> F<S> {
+        let (simd, around) = (q[0].token(), Around::new(self, [q[0], q[1 % D]]));
+        let (fresh, mut astray) = (Nearest::<S, 1>::new(simd), splat(simd, 0.0));
+        let mut nearest = if D == 2 { around.nearest_in_plane() } else { fresh.0[0] };
+        if D > 2 {
+            let (home, mut layer) = (q[D - 1].floor(), [[astray; 2]; 9]);
+            let toward = (q[D - 1] - home).simd_lt(0.5).select(splat(simd, -1.0), splat(simd, 1.0));
+            astray = (q[D - 1] - home - 0.5).abs();
+            // Each lane takes its own layer, the nearer one and then the farther, which is seldom needed.
+            for turn in 0..3 {
+                if turn == 2 && ((astray + 0.499) * (astray + 0.499)).simd_gt(nearest).all_true() {
+                    break;
+                }
+                let cell = toward.mul_add([0.0, 1.0, -1.0][turn], home);
+                around.fill(&mut layer, self.lattice.axis_key(2, cell.to_int()));
+                nearest = nearest.min(nearest_in::<S>(&layer, cell - q[D - 1]));
+            }
+        }
+        if around.settles(nearest, astray) { nearest } else { self.walk(q, fresh).0[0] }
+    }
+}

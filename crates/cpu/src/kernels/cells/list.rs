@@ -1,0 +1,192 @@
+//! The few points that can matter to a block of samples, hashed once for all of them.
+//!
+//! A list holds every point within its `covers` of any sample in the block. A search whose reach ends
+//! within that has seen all that could change it. One that reaches farther walks instead, so a list only
+//! ever saves time.
+
+use fearless_simd::prelude::*;
+use noiseloom_ir::{Metric, Search};
+
+use super::points::FeaturePoints;
+use super::seekers::{Candidate, Collector, Nearest};
+use crate::kernels::input::{Extent, box_cells};
+use crate::simd::{F, splat};
+
+/// The most cells that a block looks through for its list.
+pub const CAPACITY: usize = 768;
+
+/// Room for a list: each point's cell and place by axis, and its least squared distance to the block.
+pub struct CandidatePool {
+    cells: [[f32; CAPACITY]; 4],
+    places: [[f32; CAPACITY]; 4],
+    pub gaps: [f32; CAPACITY],
+    /// Room for the indices of some points.
+    pub picks: [u16; CAPACITY],
+    /// For a [stack](crate::kernels::cells::columns): the step along z to each point, from each of some samples of a column.
+    pub rises: [[f32; 8]; CAPACITY],
+}
+
+impl Default for CandidatePool {
+    fn default() -> Self {
+        Self {
+            cells: [[0.0; CAPACITY]; 4],
+            places: [[0.0; CAPACITY]; 4],
+            gaps: [0.0; CAPACITY],
+            picks: [0; CAPACITY],
+            rises: [[0.0; 8]; CAPACITY],
+        }
+    }
+}
+
+impl CandidatePool {
+    /// A listed point's cell and its place in that, in every lane.
+    #[inline(always)]
+    pub fn point<S: Simd, const D: usize>(&self, simd: S, index: usize) -> ([F<S>; D], [F<S>; D]) {
+        let (mut cell, mut place) = ([splat(simd, 0.0); D], [splat(simd, 0.0); D]);
+        for axis in 0..D {
+            (cell[axis], place[axis]) =
+                (splat(simd, self.cells[axis][index]), splat(simd, self.places[axis][index]));
+        }
+        (cell, place)
+    }
+
+    /// Moves those of the first `filled` points that lie within `covers` of the block to the front, and counts them.
+    #[inline(always)]
+    fn keep_within<S: Simd, const D: usize>(&mut self, simd: S, filled: usize, covers: f32) -> usize {
+        let (mut length, lanes) = (0, F::<S>::LEN);
+        for first in (0..filled).step_by(lanes) {
+            let mut kept =
+                F::<S>::from_slice(simd, &self.gaps[first..][..lanes]).simd_le(covers * 1.001).to_bitmask();
+            while kept != 0 {
+                let index = first + kept.trailing_zeros() as usize;
+                for axis in 0..D {
+                    (self.cells[axis][length], self.places[axis][length]) =
+                        (self.cells[axis][index], self.places[axis][index]);
+                }
+                (length, kept) = (length + 1, kept & (kept - 1));
+            }
+        }
+        length
+    }
+}
+
+/// The start of a [`CandidatePool`]. It has every point within the squared distance `covers` of any sample.
+#[derive(Clone, Copy)]
+pub struct CandidateList {
+    pub length: usize,
+    pub covers: f32,
+}
+
+/// The distance within which nearly all samples find what they seek.
+#[inline(always)]
+fn usual_reach(metric: Metric, search: Search, smoothness: f32) -> f32 {
+    let reach = match search {
+        Search::Nearest | Search::Site => 1.0,
+        Search::Second => 1.3,
+        Search::Border => 1.8,
+        Search::Smooth => 1.0 + smoothness,
+    };
+    reach * if metric == Metric::Manhattan { 1.4 } else { 1.0 }
+}
+
+/// The squared distance that a search cannot pass, given for each lane the least two of the points' greatest distances.
+#[inline(always)]
+fn certain_reach<S: Simd>([firsts, seconds]: [F<S>; 2], search: Search, smoothness: f32) -> f32 {
+    let first = firsts.reduce_min();
+    match search {
+        Search::Nearest | Search::Site => first,
+        Search::Second => firsts.simd_eq(first).select(seconds, firsts).reduce_min(),
+        Search::Border => f32::MAX,
+        Search::Smooth => (first.sqrt() + smoothness + 0.002).powi(2),
+    }
+}
+
+impl<S: Simd> FeaturePoints<'_, S> {
+    /// Lists the points that can matter within `extent`, unless that means more than `most_cells` cells.
+    #[inline(never)]
+    pub fn list<const D: usize>(
+        &self,
+        extent: &Extent<D>,
+        search: Search,
+        smoothness: f32,
+        most_cells: usize,
+        pool: &mut CandidatePool,
+    ) -> Option<CandidateList> {
+        self.jitter.token().vectorize(
+            #[inline(always)]
+            || {
+                let usual = usual_reach(self.metric, search, smoothness);
+                let (mut corner, mut sides, mut count) = ([0.0; D], [0.0; D], 1.0);
+                for axis in 0..D {
+                    corner[axis] = (extent.low[axis] - usual).floor();
+                    sides[axis] = (extent.high[axis] + usual).floor() - corner[axis] + 1.0;
+                    count *= sides[axis];
+                }
+                if count > most_cells.min(CAPACITY) as f32 {
+                    return None;
+                }
+                // Whole vectors are filled. Their spare lanes hold cells past the box, whose points are as real.
+                let filled = (count as usize).next_multiple_of(F::<S>::LEN);
+                let farthest = self.fill(pool, filled, [corner, sides], extent);
+                let covers =
+                    certain_reach::<S>(farthest, search, smoothness).min((usual - 0.02) * (usual - 0.02));
+                Some(CandidateList {
+                    length: pool.keep_within::<S, D>(self.jitter.token(), filled, covers),
+                    covers,
+                })
+            },
+        )
+    }
+
+    /// Puts a box's points in the pool. Gives each lane's least two squared distances to the block's far side.
+    #[inline(always)]
+    fn fill<const D: usize>(
+        &self,
+        pool: &mut CandidatePool,
+        filled: usize,
+        [corner, sides]: [[f32; D]; 2],
+        extent: &Extent<D>,
+    ) -> [F<S>; 2] {
+        let (simd, lanes) = (self.jitter.token(), F::<S>::LEN);
+        let mut farthest = Nearest::<S, 2>::new(simd);
+        for first in (0..filled).step_by(lanes) {
+            let cell = box_cells::<S, D>(simd, first, corner, sides);
+            let place = self.place(cell);
+            let (mut least, mut most) = (cell, cell);
+            for axis in 0..D {
+                let from_low = (cell[axis] - extent.low[axis]) + place[axis];
+                let from_high = (cell[axis] - extent.high[axis]) + place[axis];
+                (least[axis], most[axis]) = (from_high.max(-from_low).max(0.0), from_low.max(-from_high));
+                cell[axis].store_slice(&mut pool.cells[axis][first..][..lanes]);
+                place[axis].store_slice(&mut pool.places[axis][first..][..lanes]);
+            }
+            self.squared(least).store_slice(&mut pool.gaps[first..][..lanes]);
+            farthest.visit(Candidate { cell, place, squared: self.squared(most) });
+        }
+        farthest.0
+    }
+
+    /// The seeker, once it has seen every point that matters to it: from the list if that is enough.
+    #[inline(always)]
+    pub fn seek<const D: usize, K: Collector<S, D>>(
+        &self,
+        q: [F<S>; D],
+        fresh: K,
+        list: Option<CandidateList>,
+        pool: &CandidatePool,
+    ) -> K {
+        if const { D > 1 }
+            && let Some(list) = list
+        {
+            let (simd, mut collector) = (q[0].token(), fresh);
+            for index in 0..list.length.min(CAPACITY) {
+                let (cell, place) = pool.point::<S, D>(simd, index);
+                collector.visit(self.visit(q, cell, place));
+            }
+            if collector.reach().simd_le(list.covers).all_true() {
+                return collector;
+            }
+        }
+        self.walk(q, fresh)
+    }
+}

@@ -1,0 +1,249 @@
+//! The twin of `cells.wgsl`: exact searches among one point per cell.
+//!
+//! A block makes a [`list`] of the few [`points`] that can matter to its samples, and shows them to [`seekers`]. A vector of samples that turns out to
+//! reach past that list, or that has no list, walks the cells ring by ring as the shader does.
+
+mod around;
+mod columns;
+mod list;
+mod points;
+mod seekers;
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use noiseloom_ir::{Metric, Search};
+
+use self::list::{CAPACITY, CandidateList};
+use self::points::FeaturePoints;
+use self::seekers::{Border, Candidate, Collector, Nearest, NearestSite, Rival, Smooth};
+use super::input::{KernelInput, halves};
+use crate::layout::block::{Block, Outputs, Results};
+use crate::simd::{F, Sloped, dot, splat};
+
+pub use self::columns::run as run_columns;
+pub use self::list::CandidatePool;
+
+/// How many vectors' searches fit in the processor's registers at once.
+const BATCH: usize = 4;
+const SLOPED_BATCH: usize = 2;
+/// Halving a block saves about a third of its visits, which pays for a second list beyond this many.
+const VISITS_WORTH_A_LIST: usize = 600;
+
+/// What a kernel seeks.
+#[derive(Clone, Copy)]
+pub struct CellSearch {
+    pub metric: Metric,
+    pub search: Search,
+    pub is_sloped: bool,
+}
+
+impl<S: Simd> FeaturePoints<'_, S> {
+    /// As [`FeaturePoints::nearest_in_batch`], with the steps. A list runs from lower cells to higher, so the first of
+    /// two points that tie is the one that a [`NearestSite`] would keep.
+    #[inline(always)]
+    fn steps_in_batch<const D: usize>(
+        &self,
+        input: &KernelInput,
+        first: usize,
+        list: CandidateList,
+        pool: &CandidatePool,
+        outputs: &mut Outputs,
+    ) {
+        let simd = self.jitter.token();
+        let mut qs = [[self.jitter; D]; SLOPED_BATCH];
+        for at in 0..SLOPED_BATCH {
+            qs[at] = input.near::<S, D>(simd, first + at);
+        }
+        let mut best =
+            [Sloped::<S, D> { value: Nearest::<S, 1>::new(simd).0[0], along: qs[0] }; SLOPED_BATCH];
+        for index in 0..list.length.min(CAPACITY) {
+            let (cell, place) = pool.point::<S, D>(simd, index);
+            for at in 0..SLOPED_BATCH {
+                let step = Candidate::<S, D> { cell, place, squared: self.jitter }.seen_from(qs[at]).along;
+                let squared = dot::<S, D>(&step, step);
+                let wins = squared.simd_lt(best[at].value);
+                best[at].value = best[at].value.min(squared);
+                for axis in 0..D {
+                    best[at].along[axis] = wins.select(step[axis], best[at].along[axis]);
+                }
+            }
+        }
+        for at in 0..SLOPED_BATCH {
+            let found = match best[at].value.simd_gt(list.covers).any_true() {
+                true => self.walk(qs[at], NearestSite::new(simd)).0.seen_from(qs[at]),
+                false => Sloped { value: best[at].value.sqrt(), ..best[at] },
+            };
+            outputs.store(first + at, found, true);
+        }
+    }
+
+    /// The distance to the nearest point for [`BATCH`] vectors, which share one pass over the list.
+    #[inline(always)]
+    fn nearest_in_batch<const D: usize>(
+        &self,
+        input: &KernelInput,
+        first: usize,
+        list: CandidateList,
+        pool: &CandidatePool,
+        result: &mut Block,
+    ) {
+        let simd = self.jitter.token();
+        let fresh = Nearest::<S, 1>::new(simd);
+        let (mut qs, mut seekers) = ([[self.jitter; D]; BATCH], [fresh; BATCH]);
+        for at in 0..BATCH {
+            qs[at] = input.near::<S, D>(simd, first + at);
+        }
+        for index in 0..list.length.min(CAPACITY) {
+            let (cell, place) = pool.point::<S, D>(simd, index);
+            for at in 0..BATCH {
+                seekers[at].visit(self.visit(qs[at], cell, place));
+            }
+        }
+        let mut reach = seekers[0].0[0];
+        for at in 0..BATCH {
+            reach = reach.max(seekers[at].0[0]);
+            result.store::<S>(first + at, seekers[at].0[0].sqrt());
+        }
+        if reach.simd_gt(list.covers).any_true() {
+            for index in first..first + BATCH {
+                result.store::<S>(
+                    index,
+                    self.seek(input.near::<S, D>(simd, index), fresh, Some(list), pool).0[0].sqrt(),
+                );
+            }
+        }
+    }
+}
+
+#[inline(never)]
+pub fn run<S: Simd, const D: usize>(
+    simd: S,
+    cell_search: CellSearch,
+    input: &KernelInput,
+    vectors: Range<usize>,
+    results: &mut Results,
+    pool: &mut CandidatePool,
+) {
+    // The usual case gets a copy with no choices left in its loops.
+    let is_done = match (cell_search.metric, cell_search.search) {
+        (Metric::Euclidean, Search::Nearest) if const { D == 2 || D == 3 } => simd.vectorize(
+            #[inline(always)]
+            || {
+                run_whole::<S, D, true>(
+                    simd,
+                    CellSearch { metric: Metric::Euclidean, search: Search::Nearest, ..cell_search },
+                    input,
+                    vectors.clone(),
+                    results,
+                    pool,
+                )
+            },
+        ),
+        _ => simd.vectorize(
+            #[inline(always)]
+            || run_whole::<S, D, false>(simd, cell_search, input, vectors.clone(), results, pool),
+        ),
+    };
+    if !is_done {
+        halves(vectors)
+            .into_iter()
+            .for_each(|half| run::<S, D>(simd, cell_search, input, half, results, pool));
+    }
+}
+
+/// Gives false, having done nothing, if two shorter lists would be quicker than one.
+#[inline(always)]
+fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
+    simd: S,
+    cell_search: CellSearch,
+    input: &KernelInput,
+    vectors: Range<usize>,
+    results: &mut Results,
+    pool: &mut CandidatePool,
+) -> bool {
+    let (CellSearch { metric, search, is_sloped }, [jitter, exponent, smoothness]) =
+        (cell_search, input.settings);
+    let mut points = FeaturePoints {
+        metric,
+        jitter: splat(simd, jitter.first()),
+        exponent: splat(simd, exponent.first()),
+        lattice: input.lattice.hasher(simd),
+    };
+    let cube = 3_usize.pow(D as u32);
+    let mut list = None;
+    if const { D > 1 }
+        && let Some(extent) = input
+            .extent::<S, D>(simd, vectors.clone())
+            .filter(|_| jitter.is_uniform() && exponent.is_uniform())
+    {
+        let smoothness = if smoothness.is_uniform() { smoothness.first() } else { 1.0 };
+        // A listed point costs about a quarter of a walked one, and a third of one that is hashed with its neighbours.
+        let longest = cube
+            * if IS_USUAL && !is_sloped {
+                3
+            } else if matches!(search, Search::Nearest | Search::Site) {
+                4
+            } else {
+                8
+            };
+        // About half of the cells that a list looks through give it a point, and a block is halved four times at most.
+        let most_cells = (cube * vectors.len() * F::<S>::LEN / 4)
+            .min(2 * longest * (vectors.len() * F::<S>::LEN / 128).max(2));
+        list = points.list(&extent, search, smoothness, most_cells, pool);
+        let length = list.map_or(0, |list| list.length);
+        if vectors.len() >= 8 && (length > longest || length * vectors.len() > VISITS_WORTH_A_LIST) {
+            return false;
+        }
+        list = list.filter(|list| list.length <= longest);
+    }
+    let mut rest = vectors;
+    if const { IS_USUAL }
+        && let Some(list) = list
+    {
+        while is_sloped && rest.len() >= SLOPED_BATCH {
+            points.steps_in_batch::<D>(input, rest.start, list, pool, &mut Outputs::new(results));
+            rest.start += SLOPED_BATCH;
+        }
+        while rest.len() >= BATCH {
+            points.nearest_in_batch::<D>(input, rest.start, list, pool, &mut results[0]);
+            rest.start += BATCH;
+        }
+    }
+    for index in rest {
+        let q = input.confined::<S, D>(simd, index);
+        points.lattice = input.hasher::<S, D>(simd, index);
+        (points.jitter, points.exponent) = (jitter.load(simd, index), exponent.load(simd, index));
+        if is_sloped || (!IS_USUAL && matches!(search, Search::Site | Search::Border)) {
+            let NearestSite(site) = points.seek(q, NearestSite::new(simd), list, pool);
+            if const { IS_USUAL } || search == Search::Nearest {
+                Outputs::new(results).store(index, site.seen_from(q), true);
+            } else if is_sloped {
+                let rival = points.seek(q, Rival::new(site, q, search == Search::Border), list, pool);
+                Outputs::new(results).store(index, rival.found(q), true);
+            } else if search == Search::Border {
+                results[0]
+                    .store::<S>(index, points.seek(q, Border::new(site, q), list, pool).distance.max(0.0));
+            } else {
+                for axis in 0..D {
+                    results[axis].store::<S>(index, site.cell[axis]);
+                    results[D + axis].store::<S>(index, site.place[axis]);
+                }
+            }
+        } else if const { IS_USUAL } && list.is_none() {
+            results[0].store::<S>(index, points.nearest_around(q).sqrt());
+        } else if const { !IS_USUAL } && search == Search::Second {
+            let [first, second] = points.seek(q, Nearest::<S, 2>::new(simd), list, pool).0;
+            results[0].store::<S>(index, first.sqrt());
+            results[1].store::<S>(index, second.sqrt());
+        } else {
+            let mut distance = points.seek(q, Nearest::<S, 1>::new(simd), list, pool).0[0].sqrt();
+            if const { !IS_USUAL } && search == Search::Smooth {
+                let smooth = Smooth::new(distance, smoothness.load(simd, index));
+                distance = points.seek(q, smooth, list, pool).distance();
+            }
+            results[0].store::<S>(index, distance);
+        }
+    }
+    true
+}

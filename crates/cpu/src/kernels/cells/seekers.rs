@@ -1,0 +1,228 @@
+//! What each search of `cells.wgsl` keeps as it visits points.
+//!
+//! The order of visits never matters, nor does a visit beyond a seeker's reach. That is what lets a block
+//! choose its points freely.
+
+use fearless_simd::prelude::*;
+
+use crate::simd::{F, I, Sloped, dot, exp2, log2, splat};
+
+/// One point, as each lane's sample sees it.
+#[derive(Clone, Copy)]
+pub struct Candidate<S: Simd, const D: usize> {
+    pub cell: [F<S>; D],
+    pub place: [F<S>; D],
+    pub squared: F<S>,
+}
+
+impl<S: Simd, const D: usize> Candidate<S, D> {
+    /// The distance to it, and the step.
+    #[inline(always)]
+    pub fn seen_from(&self, mut q: [F<S>; D]) -> Sloped<S, D> {
+        for axis in 0..D {
+            q[axis] = (self.cell[axis] - q[axis]) + self.place[axis];
+        }
+        Sloped { value: self.squared.sqrt(), along: q }
+    }
+}
+
+pub trait Collector<S: Simd, const D: usize>: Copy {
+    fn visit(&mut self, point: Candidate<S, D>);
+    /// The squared distance past which no point can change the result.
+    fn reach(&self) -> F<S>;
+}
+
+pub const FAR: f32 = 1e9;
+
+/// The squared distances to the nearest `N` points, for 1 or 2.
+#[derive(Clone, Copy)]
+pub struct Nearest<S: Simd, const N: usize>(pub [F<S>; N]);
+
+impl<S: Simd, const N: usize> Nearest<S, N> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self([splat(simd, FAR); N])
+    }
+}
+
+impl<S: Simd, const D: usize, const N: usize> Collector<S, D> for Nearest<S, N> {
+    #[inline(always)]
+    fn visit(&mut self, point: Candidate<S, D>) {
+        if N > 1 {
+            self.0[N - 1] = self.0[N - 1].min(self.0[0].max(point.squared));
+        }
+        self.0[0] = self.0[0].min(point.squared);
+    }
+
+    #[inline(always)]
+    fn reach(&self) -> F<S> {
+        self.0[N - 1]
+    }
+}
+
+/// The nearest point. Of two that tie, it is the one in the lower cell, by the last axis that differs.
+#[derive(Clone, Copy)]
+pub struct NearestSite<S: Simd, const D: usize>(pub Candidate<S, D>);
+
+impl<S: Simd, const D: usize> NearestSite<S, D> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self(Candidate {
+            cell: [splat(simd, 0.0); D],
+            place: [splat(simd, 0.0); D],
+            squared: splat(simd, FAR),
+        })
+    }
+}
+
+impl<S: Simd, const D: usize> Collector<S, D> for NearestSite<S, D> {
+    #[inline(always)]
+    fn visit(&mut self, point: Candidate<S, D>) {
+        let best = &mut self.0;
+        let (mut wins, ties) = (point.squared.simd_lt(best.squared), point.squared.simd_eq(best.squared));
+        if ties.any_true() {
+            let mut order = splat(point.squared.token(), 0.0);
+            for axis in (0..D).rev() {
+                order = order * 32.0 + (point.cell[axis] - best.cell[axis]);
+            }
+            wins |= ties & order.simd_lt(0.0);
+        }
+        best.squared = best.squared.min(point.squared);
+        for axis in 0..D {
+            best.cell[axis] = wins.select(point.cell[axis], best.cell[axis]);
+            best.place[axis] = wins.select(point.place[axis], best.place[axis]);
+        }
+    }
+
+    #[inline(always)]
+    fn reach(&self) -> F<S> {
+        self.0.squared
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Border<S: Simd, const D: usize> {
+    site: Candidate<S, D>,
+    to_site: [F<S>; D],
+    pub distance: F<S>,
+}
+
+impl<S: Simd, const D: usize> Border<S, D> {
+    #[inline(always)]
+    pub fn new(site: Candidate<S, D>, q: [F<S>; D]) -> Self {
+        Self { site, to_site: site.seen_from(q).along, distance: splat(site.squared.token(), 8.0) }
+    }
+}
+
+impl<S: Simd, const D: usize> Border<S, D> {
+    /// The distance to the plane halfway to a point, which is far for the site itself, and the step to it.
+    #[inline(always)]
+    fn plane(&self, point: Candidate<S, D>) -> Sloped<S, D> {
+        let (mut between, mut to_middle) = (self.to_site, self.to_site);
+        for axis in 0..D {
+            between[axis] =
+                (point.cell[axis] - self.site.cell[axis]) + (point.place[axis] - self.site.place[axis]);
+            to_middle[axis] = between[axis].mul_add(0.5, self.to_site[axis]);
+        }
+        let apart = dot::<S, D>(&between, between);
+        let plane = dot::<S, D>(&to_middle, between) / apart.max(1e-12).sqrt();
+        Sloped { value: apart.simd_lt(1e-12).select(splat(apart.token(), FAR), plane), along: between }
+    }
+}
+
+impl<S: Simd, const D: usize> Collector<S, D> for Border<S, D> {
+    #[inline(always)]
+    fn visit(&mut self, point: Candidate<S, D>) {
+        self.distance = self.distance.min(self.plane(point).value);
+    }
+
+    #[inline(always)]
+    fn reach(&self) -> F<S> {
+        // The margin covers rounding.
+        let reach = self.distance.mul_add(2.0, self.site.squared.sqrt() + 0.001);
+        reach * reach
+    }
+}
+
+/// A point other than the nearest: the second nearest, or the one behind the nearest border.
+#[derive(Clone, Copy)]
+pub struct Rival<S: Simd, const D: usize> {
+    border: Border<S, D>,
+    is_by_border: bool,
+    /// By border, its `squared` is the distance to that.
+    best: NearestSite<S, D>,
+}
+
+impl<S: Simd, const D: usize> Rival<S, D> {
+    #[inline(always)]
+    pub fn new(site: Candidate<S, D>, q: [F<S>; D], is_by_border: bool) -> Self {
+        Self { border: Border::new(site, q), is_by_border, best: NearestSite::new(q[0].token()) }
+    }
+
+    #[inline(always)]
+    pub fn found(&self, q: [F<S>; D]) -> Sloped<S, D> {
+        if self.is_by_border {
+            return Sloped { value: self.border.distance.max(0.0), ..self.border.plane(self.best.0) };
+        }
+        self.best.0.seen_from(q)
+    }
+}
+
+impl<S: Simd, const D: usize> Collector<S, D> for Rival<S, D> {
+    #[inline(always)]
+    fn visit(&mut self, mut point: Candidate<S, D>) {
+        if self.is_by_border {
+            point.squared = self.border.plane(point).value;
+            self.border.distance = self.border.distance.min(point.squared);
+        } else {
+            let mut is_site = point.cell[0].simd_eq(self.border.site.cell[0]);
+            for axis in 1..D {
+                is_site &= point.cell[axis].simd_eq(self.border.site.cell[axis]);
+            }
+            point.squared = is_site.select(splat(point.squared.token(), 2.0 * FAR), point.squared);
+        }
+        self.best.visit(point);
+    }
+
+    #[inline(always)]
+    fn reach(&self) -> F<S> {
+        if self.is_by_border { self.border.reach() } else { self.best.reach() }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Smooth<S: Simd> {
+    nearest: F<S>,
+    width: F<S>,
+    /// In fixed point, because a sum of floats would depend on its order.
+    weights: I<S>,
+}
+
+const UNIT_WEIGHT: f32 = 4_194_304.0;
+
+impl<S: Simd> Smooth<S> {
+    #[inline(always)]
+    pub fn new(nearest: F<S>, smoothness: F<S>) -> Self {
+        Self { nearest, width: smoothness.max(1e-6) * 0.125, weights: I::<S>::splat(nearest.token(), 0) }
+    }
+
+    #[inline(always)]
+    pub fn distance(&self) -> F<S> {
+        let sum = self.weights.to_float::<F<S>>() * (1.0 / UNIT_WEIGHT);
+        (self.nearest - self.width * log2::<S>(sum.max(1.0))).max(0.0)
+    }
+}
+
+impl<S: Simd, const D: usize> Collector<S, D> for Smooth<S> {
+    #[inline(always)]
+    fn visit(&mut self, point: Candidate<S, D>) {
+        let falloff = exp2::<S>(((self.nearest - point.squared.sqrt()) / self.width).max(-9.0).min(0.0));
+        self.weights += (falloff.mul_add(256.0, -1.0).max(0.0) * (UNIT_WEIGHT / 255.0)).to_int::<I<S>>();
+    }
+
+    #[inline(always)]
+    fn reach(&self) -> F<S> {
+        let reach = self.width.mul_add(8.0, self.nearest + 0.001);
+        reach * reach
+    }
+}

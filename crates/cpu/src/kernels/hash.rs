@@ -1,0 +1,263 @@
+//! The twins of `hash.wgsl`, `gradient.wgsl`, the two lattices and the points of `scatter.wgsl`.
+
+use fearless_simd::prelude::*;
+use noiseloom_ir as ir;
+
+use crate::simd::{F, I, U, polynomial, splat};
+
+const MULTIPLIERS: [u32; 4] = [0x8da6_b343, 0xd816_3841, 0xcb1a_b31f, 0x6c8e_9cf5];
+
+#[inline(always)]
+pub fn mix_bits<S: Simd>(bits: U<S>) -> U<S> {
+    let once = (bits ^ (bits >> 16)) * 0x21f0_aaad;
+    let twice = (once ^ (once >> 15)) * 0x735a_2d97;
+    twice ^ (twice >> 15)
+}
+
+#[inline(always)]
+fn more_bits<S: Simd>(bits: U<S>) -> U<S> {
+    mix_bits::<S>(bits + 0x9e37_79b9)
+}
+
+#[inline(always)]
+pub fn mix_seeds<S: Simd>(first: U<S>, second: U<S>) -> U<S> {
+    mix_bits::<S>(more_bits::<S>(first) ^ second)
+}
+
+/// How a lattice repeats.
+#[derive(Clone, Copy, Debug)]
+pub struct WrapPeriods {
+    periods: [[i32; 2]; 2],
+    duals: [[f32; 2]; 2],
+    offsets: [f32; 2],
+    layers: i32,
+    stacks_per_layer: f32,
+    /// Half a layer, and the layers that z counts from.
+    depth_lead: f32,
+}
+
+impl WrapPeriods {
+    pub fn new(ir::Wrap { periods, duals, offsets, layers }: ir::Wrap<f32>) -> Self {
+        let periods = periods.map(|period| period.map(|cells| cells as i32));
+        Self {
+            periods,
+            duals,
+            offsets,
+            layers: layers as i32,
+            stacks_per_layer: 1.0 / layers.max(1.0),
+            depth_lead: 0.5,
+        }
+    }
+
+    /// Counts cells from `origin`. Whole periods are taken off that, so that the counts stay small.
+    fn count_from(&mut self, origin: &mut [i128; 4]) {
+        let ([[ax, ay], [bx, by]], [x, y, ..]) = (self.periods.map(|period| period.map(i128::from)), *origin);
+        let area = ax * by - ay * bx;
+        let counts = match area {
+            0 => [(ax * x + ay * y, ax * ax + ay * ay), (bx * x + by * y, bx * bx + by * by)],
+            _ => [(by * x - bx * y, area), (ax * y - ay * x, area)],
+        };
+        for (edge, (count, per)) in counts.into_iter().enumerate().filter(|(_, (_, per))| *per != 0) {
+            self.offsets[edge] += (count % per) as f32 / per as f32;
+            (0..2).for_each(|axis| origin[axis] -= count / per * i128::from(self.periods[edge][axis]));
+        }
+        if self.layers > 0 {
+            origin[2] %= i128::from(self.layers);
+            self.depth_lead += origin[2] as f32;
+        }
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd, const D: usize>(&self, cell: &mut [I<S>; D]) {
+        let x: F<S> = cell[0].to_float();
+        let y: F<S> = if D > 1 { cell[1].to_float() } else { splat(x.token(), 0.0) };
+        for edge in 0..2 {
+            let count: I<S> =
+                (x * self.duals[edge][0] + y * self.duals[edge][1] + self.offsets[edge]).floor().to_int();
+            for axis in 0..D.min(2) {
+                cell[axis] -= count * self.periods[edge][axis];
+            }
+        }
+        if D > 2 {
+            cell[2] = self.depth::<S>(cell[2]);
+        }
+    }
+
+    #[inline(always)]
+    fn depth<S: Simd>(&self, layer: I<S>) -> I<S> {
+        layer
+            - ((layer.to_float::<F<S>>() + self.depth_lead) * self.stacks_per_layer).floor().to_int::<I<S>>()
+                * self.layers
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct LatticeHash {
+    /// For each axis, the seed and the share of the hash that the origin's cell has.
+    pub seeds: [u32; 4],
+    pub wrap: Option<WrapPeriods>,
+}
+
+impl LatticeHash {
+    /// The same lattice, with its cells counted from this one. Hashes repeat every 2³² cells.
+    pub fn counted_from(mut self, mut origin: [i128; 4]) -> Self {
+        self.wrap.iter_mut().for_each(|wrap| wrap.count_from(&mut origin));
+        for axis in 0..4 {
+            self.seeds[axis] =
+                (origin[axis] as u32).wrapping_mul(MULTIPLIERS[axis]).wrapping_add(self.seeds[axis]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn hasher<S: Simd>(&self, simd: S) -> Hasher<'_, S> {
+        let mut seeds = [U::<S>::splat(simd, 0); 4];
+        for axis in 0..4 {
+            seeds[axis] = U::<S>::splat(simd, self.seeds[axis]);
+        }
+        Hasher { seeds, wrap: self.wrap.as_ref() }
+    }
+}
+
+/// A lattice for each lane. They share their periods.
+#[derive(Clone, Copy)]
+pub struct Hasher<'a, S: Simd> {
+    pub seeds: [U<S>; 4],
+    pub wrap: Option<&'a WrapPeriods>,
+}
+
+impl<S: Simd> Hasher<'_, S> {
+    #[inline(always)]
+    pub fn bits<const D: usize>(&self, cell: [I<S>; D]) -> U<S> {
+        mix_bits::<S>(self.key(cell))
+    }
+
+    /// What one axis adds to a cell's key. It serves for x and y only where the lattice does not wrap.
+    #[inline(always)]
+    pub fn axis_key(&self, axis: usize, mut cell: I<S>) -> U<S> {
+        if let (2, Some(wrap)) = (axis, self.wrap) {
+            cell = wrap.depth::<S>(cell);
+        }
+        cell.cast_unsigned() * MULTIPLIERS[axis] + self.seeds[axis]
+    }
+
+    /// The keys in the plane of a cell's four corners, x first. On a line, the last two mean nothing.
+    #[inline(always)]
+    pub fn square_keys<const D: usize>(&self, home: [I<S>; D]) -> [U<S>; 4] {
+        let mut keys = [self.seeds[0]; 4];
+        if self.wrap.is_some() {
+            for corner in 0..2 * D.min(2) {
+                let x = home[0] + (corner % 2) as i32;
+                keys[corner] = if const { D == 1 } {
+                    self.key([x])
+                } else {
+                    self.key([x, home[1 % D] + (corner / 2) as i32])
+                };
+            }
+            return keys;
+        }
+        let (x, y) = (self.axis_key(0, home[0]), self.axis_key(1, home[1 % D]));
+        let (next_x, next_y) = (x + MULTIPLIERS[0], y + MULTIPLIERS[1]);
+        if const { D == 1 } { [x, next_x, x, x] } else { [x ^ y, next_x ^ y, x ^ next_y, next_x ^ next_y] }
+    }
+
+    /// A cell's hash before it is mixed.
+    #[inline(always)]
+    pub fn key<const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {
+        if let Some(wrap) = self.wrap {
+            wrap.apply::<S, D>(&mut cell);
+        }
+        let mut bits = cell[0].cast_unsigned() * MULTIPLIERS[0] + self.seeds[0];
+        for axis in 1..D {
+            bits ^= cell[axis].cast_unsigned() * MULTIPLIERS[axis] + self.seeds[axis];
+        }
+        bits
+    }
+}
+
+#[inline(always)]
+pub fn whole<S: Simd, const D: usize>(cell: [F<S>; D]) -> [I<S>; D] {
+    let mut whole = [cell[0].to_int(); D];
+    for axis in 1..D {
+        whole[axis] = cell[axis].to_int();
+    }
+    whole
+}
+
+#[inline(always)]
+pub fn unit_value<S: Simd>(bits: U<S>) -> F<S> {
+    (bits >> 8).cast_signed().to_float::<F<S>>() * (1.0 / 16_777_216.0)
+}
+
+#[inline(always)]
+pub fn unit_point<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
+    jittered_point::<S, D>(bits, splat(bits.token(), 1.0))
+}
+
+/// A point within `jitter` / 2 of the middle of the unit cube.
+#[inline(always)]
+pub fn jittered_point<S: Simd, const D: usize>(bits: U<S>, jitter: F<S>) -> [F<S>; D] {
+    let (step, first) = (jitter * (1.0 / 65_536.0), jitter.mul_add(0.5 / 65_536.0 - 0.5, 0.5));
+    let words = [bits, if const { D > 2 } { more_bits::<S>(bits) } else { bits }];
+    let mut point = [splat(bits.token(), 0.0); D];
+    for axis in 0..D {
+        let half = if axis % 2 == 0 { words[axis / 2] >> 16 } else { words[axis / 2] & 0xffff };
+        point[axis] = half.cast_signed().to_float::<F<S>>().mul_add(step, first);
+    }
+    point
+}
+
+#[inline(always)]
+fn signed_unit<S: Simd>(bits: U<S>) -> F<S> {
+    bits.cast_signed().to_float::<F<S>>() * (1.0 / 2_147_483_648.0)
+}
+
+/// 2 to this power.
+const fn power(exponent: i32) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+/// How long [`gradient`]s are. Powers of two change no digit, and these let bits be used without scaling them.
+pub const fn gradient_length(dims: usize) -> f32 {
+    power([0, 69, 100, 100][dims - 1]) as f32
+}
+
+/// Its radius is 2⁶⁹.
+#[inline(always)]
+fn circle<S: Simd>(bits: U<S>) -> [F<S>; 2] {
+    const fn term(coefficient: f32, order: i32) -> f32 {
+        (coefficient as f64 * power(69 - 31 * order)) as f32
+    }
+    let t: F<S> = bits.cast_signed().to_float();
+    let x = polynomial::<S, 4>(
+        t * t,
+        const { [term(0.999_893_3, 0), term(-1.233_361_2, 2), term(0.252_555_6, 4), term(-0.019_094_4, 6)] },
+    );
+    let y = t * polynomial::<S, 3>(
+        t * t,
+        const { [term(1.570_163, 1), term(-0.642_049, 3), term(0.071_853_7, 5)] },
+    );
+    [F::<S>::from_bits(x.to_bits() ^ (bits << 31)), y]
+}
+
+/// Parts past the last axis mean nothing.
+#[inline(always)]
+pub fn gradient<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; 4] {
+    let ([x, y], middle) = (circle::<S>(bits), (bits << 15).cast_signed().to_float::<F<S>>());
+    match D {
+        1 => [signed_unit::<S>(bits); 4],
+        2 => [x, y, x, x],
+        3 => {
+            let radius = (-middle).mul_add(middle, power(62) as f32).sqrt();
+            [x * radius, y * radius, middle * power(69) as f32, x]
+        }
+        _ => {
+            let (first, second) = (
+                middle.mul_add(power(30) as f32, power(61) as f32).sqrt(),
+                middle.mul_add(-power(30) as f32, power(61) as f32).sqrt(),
+            );
+            let [z, w] = circle::<S>(more_bits::<S>(bits));
+            [x * first, y * first, z * second, w * second]
+        }
+    }
+}

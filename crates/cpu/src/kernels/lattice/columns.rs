@@ -1,0 +1,181 @@
+//! Runs a square lattice's noise where its last coordinate alone follows one axis of the brick.
+//!
+//! A layer of the lattice is then blended once for a whole column of samples, and a sample only blends two layers.
+
+use fearless_simd::prelude::*;
+
+use super::depths::Depths;
+use super::fade;
+use super::square::SquareLatticeNoise;
+use crate::kernels::hash::{mix_bits, whole};
+use crate::kernels::input::KernelInput;
+use crate::kernels::lookup::hashed::Hashed;
+use crate::kernels::lookup::memory::{MemoryTable, SharedCellTable};
+use crate::kernels::lookup::traits::{LatticeData, Layers, Lookup, PointData};
+use crate::kernels::scratch::Scratch;
+use crate::layout::block::{LINES, Outputs, SAMPLES, WIDTH};
+use crate::layout::brick::Columns;
+use crate::simd::{F, I, Mask, U, splat};
+
+/// In the plane, a tiling ties x to y, so each layer is hashed afresh.
+impl<S: Simd, const D: usize, C: LatticeData> Layers<S, D> for Hashed<'_, S, C> {
+    #[inline(always)]
+    fn raised(&self, mut foot: Self::Spot, layer: i32) -> Self::Spot {
+        foot[D - 1] = I::<S>::splat(foot[0].token(), layer);
+        foot
+    }
+}
+
+/// In a volume, all layers share the keys of a column's corners in the plane.
+struct HashedColumns<'a, S: Simd, C>(Hashed<'a, S, C>);
+
+impl<S: Simd, const D: usize, C: LatticeData> Lookup<S, D> for HashedColumns<'_, S, C> {
+    /// The keys of the four corners, and which of them it is.
+    type Spot = ([U<S>; 4], usize);
+
+    #[inline(always)]
+    fn locate(&self, point: [F<S>; D]) -> Self::Spot {
+        (self.0.1.square_keys(whole::<S, D>(point)), 0)
+    }
+
+    #[inline(always)]
+    fn step(&self, (keys, corner): Self::Spot, axis: usize) -> Self::Spot {
+        (keys, corner | 1 << axis)
+    }
+
+    fn step_where(&self, _: Self::Spot, _: usize, _: Mask<S>) -> Self::Spot {
+        unreachable!("all lanes read the same corners")
+    }
+
+    #[inline(always)]
+    fn read(&self, (keys, corner): Self::Spot) -> PointData<S> {
+        let own = mix_bits::<S>(keys[corner]);
+        C::from_hashes::<S, D>(
+            own,
+            if const { C::FLAT_AXES > 0 } { mix_bits::<S>(keys[corner | 1]) } else { own },
+        )
+    }
+}
+
+impl<S: Simd, const D: usize, C: LatticeData> Layers<S, D> for HashedColumns<'_, S, C> {
+    #[inline(always)]
+    fn raised(&self, (mut keys, _): Self::Spot, layer: i32) -> Self::Spot {
+        let key = self.0.1.axis_key(2, I::<S>::splat(keys[0].token(), layer));
+        for corner in 0..4 {
+            keys[corner] ^= key;
+        }
+        (keys, 0)
+    }
+}
+
+#[inline(never)]
+pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool>(
+    simd: S,
+    noise: N,
+    input: &KernelInput,
+    stack: Columns,
+    Scratch { results, table_memory, depths, .. }: &mut Scratch,
+) {
+    depths.measure::<S, D>(simd, noise.fade(), input, stack.count);
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let (input, outputs) = (&{ *input }, &mut Outputs::new(results));
+            let hashed = Hashed(noise, input.lattice.hasher(simd));
+            if const { D == 2 } {
+                columns::<S, D, N, IS_SLOPED>(simd, noise, &hashed, input, stack, depths, outputs);
+            } else if let Some([corner, sides]) =
+                shelved_box::<S, D, N>(simd, input, stack, &depths.cells[..stack.count])
+            {
+                let table_memory = SharedCellTable(MemoryTable::<S, D>::new::<N>(
+                    table_memory,
+                    simd,
+                    input.lattice,
+                    corner,
+                    sides,
+                ));
+                columns::<S, D, N, IS_SLOPED>(simd, noise, &table_memory, input, stack, depths, outputs);
+            } else {
+                columns::<S, D, N, IS_SLOPED>(
+                    simd,
+                    noise,
+                    &HashedColumns(hashed),
+                    input,
+                    stack,
+                    depths,
+                    outputs,
+                );
+            }
+        },
+    );
+}
+
+/// The corner and the sides of the box of lattice points that a stack touches, if they are few enough for a shelf.
+#[inline(always)]
+fn shelved_box<S: Simd, const D: usize, N: SquareLatticeNoise>(
+    simd: S,
+    input: &KernelInput,
+    stack: Columns,
+    cells: &[f32],
+) -> Option<[[f32; D]; 2]> {
+    let extent = input.extent::<S, 2>(simd, 0..stack.lines * (WIDTH / F::<S>::LEN))?;
+    let (mut corner, mut sides) = ([cells[0]; D], [cells[0]; D]);
+    for cell in cells {
+        (corner[D - 1], sides[D - 1]) = (
+            if *cell < corner[D - 1] { *cell } else { corner[D - 1] },
+            if *cell > sides[D - 1] { *cell } else { sides[D - 1] },
+        );
+    }
+    sides[D - 1] += 2.0 - corner[D - 1];
+    for axis in 0..2 {
+        corner[axis] = extent.low[axis].floor();
+        sides[axis] = extent.high[axis].floor() - corner[axis] + if axis < N::FLAT_AXES { 1.0 } else { 2.0 };
+    }
+    let is_shared = sides[0] * sides[1] <= N::MEMORY_TABLE_SHARE * (stack.lines * WIDTH) as f32
+        && sides[D - 1] <= cells.len() as f32 + 1.0;
+    (is_shared && sides[0] * sides[1] * sides[D - 1] <= SAMPLES as f32 && corner[D - 1].abs() < 65_536.0)
+        .then_some([corner, sides])
+}
+
+#[inline(always)]
+fn columns<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool>(
+    simd: S,
+    noise: N,
+    lookup: &impl Layers<S, D>,
+    input: &KernelInput,
+    stack: Columns,
+    depths: &Depths,
+    outputs: &mut Outputs,
+) {
+    for vector in 0..stack.lines * (WIDTH / F::<S>::LEN) {
+        let (mut home, (mut index, step)) =
+            (input.confined::<S, D>(simd, vector), stack.place(vector, F::<S>::LEN));
+        let mut local = home;
+        for axis in 0..D - 1 {
+            home[axis] = local[axis].floor();
+            local[axis] -= home[axis];
+        }
+        let (foot, fades) = (lookup.foot(home), fade::curves::<S, D, IS_SLOPED>(noise.fade(), local));
+        let (mut layers, mut last, mut start, mut lasts) =
+            ([N::no_layer(simd); 2], i32::MIN, 0, depths.lasts);
+        while lasts != 0 {
+            let (cell, end) = (depths.cells[start % LINES] as i32, lasts.trailing_zeros() as usize + 1);
+            for layer in cell + i32::from(last == cell)..cell + 2 {
+                layers = [
+                    layers[1],
+                    N::layer::<S, D, _, IS_SLOPED>(lookup, lookup.raised(foot, layer), local, fades),
+                ];
+            }
+            for at in start..end.min(LINES) {
+                let fade = [splat(simd, depths.fades[0][at]), splat(simd, depths.fades[1][at])];
+                outputs.store(
+                    index,
+                    N::between::<S, D, IS_SLOPED>(layers, splat(simd, depths.locals[at]), fade),
+                    IS_SLOPED,
+                );
+                index += step;
+            }
+            (last, start, lasts) = (cell + 1, end, lasts & (lasts - 1));
+        }
+    }
+}

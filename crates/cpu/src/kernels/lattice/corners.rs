@@ -1,0 +1,204 @@
+//! Value and Perlin noise at samples that share no lattice points.
+//!
+//! From a position to its noise is a longer chain than a processor can look ahead of, so it is cut in three. One loop,
+//! which these noises share, finds the keys of some samples' corners. A second mixes those of one vector while it
+//! blends an earlier one, which keeps the integer and the floating-point units busy together.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use noiseloom_ir::Fade;
+
+use super::fade::{self, Fades};
+use super::square::SquareLatticeNoise;
+use crate::kernels::hash::{LatticeHash, mix_bits, whole};
+use crate::kernels::input::KernelInput;
+use crate::kernels::lookup::traits::{LatticeData, Lookup, PointData};
+use crate::layout::block::{Block, Outputs, Results, SAMPLES};
+use crate::simd::{F, Mask};
+
+/// How many vectors ahead of its blend a vector's keys are mixed.
+const LEAD: usize = 2;
+
+#[derive(Default)]
+pub struct CornerBatch {
+    /// For each corner of each vector: the bits of its key, and later of its hash.
+    hashes: Block,
+    /// For each vector: its offsets from the first corner, its fades, and their slopes.
+    places: Places,
+}
+
+#[repr(align(64))]
+struct Places([f32; 3 * SAMPLES / 2]);
+
+impl Default for Places {
+    fn default() -> Self {
+        Self([0.0; _])
+    }
+}
+
+/// The hash of each corner of a cell. A corner's index has a bit for each axis.
+struct Corners<'a, S: Simd, C>(S, &'a [f32], PhantomData<C>);
+
+impl<S: Simd, const D: usize, C: LatticeData> Lookup<S, D> for Corners<'_, S, C> {
+    type Spot = usize;
+
+    #[inline(always)]
+    fn locate(&self, _: [F<S>; D]) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn step(&self, corner: usize, axis: usize) -> usize {
+        corner | 1 << axis
+    }
+
+    fn step_where(&self, _: usize, _: usize, _: Mask<S>) -> usize {
+        unreachable!("all lanes read the same corners")
+    }
+
+    #[inline(always)]
+    fn read(&self, corner: usize) -> PointData<S> {
+        let (corner, lanes) = (corner % (1 << D), F::<S>::LEN);
+        let own = F::<S>::from_slice(self.0, &self.1[corner * lanes..][..lanes]);
+        let next = F::<S>::from_slice(self.0, &self.1[(corner | 1) * lanes..][..lanes]);
+        C::from_hashes::<S, D>(own.to_bits(), next.to_bits())
+    }
+}
+
+impl CornerBatch {
+    /// The keys or hashes of one vector.
+    #[inline(always)]
+    fn corners<S: Simd, const D: usize>(&mut self, at: usize) -> &mut [f32] {
+        let length = F::<S>::LEN << D;
+        &mut self.hashes.lines().as_flattened_mut()[(at * length) % SAMPLES..][..length]
+    }
+
+    #[inline(always)]
+    fn places<S: Simd, const D: usize>(&mut self, at: usize) -> &mut [f32] {
+        let length = 3 * D * F::<S>::LEN;
+        &mut self.places.0[at % (SAMPLES / (F::<S>::LEN << D)) * length..][..length]
+    }
+
+    #[inline(always)]
+    fn mix<S: Simd, const D: usize>(&mut self, simd: S, at: usize) {
+        for key in self.corners::<S, D>(at).chunks_exact_mut(F::<S>::LEN) {
+            F::<S>::from_bits(mix_bits::<S>(F::<S>::from_slice(simd, key).to_bits())).store_slice(key);
+        }
+    }
+
+    /// Fills the batch, and mixes the keys of its first [`LEAD`] vectors.
+    #[inline(never)]
+    fn fill<S: Simd, const D: usize>(
+        &mut self,
+        simd: S,
+        input: &KernelInput,
+        vectors: Range<usize>,
+        (fade, is_sloped): (Fade, bool),
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let is_usual = fade == Fade::Quintic
+                    && !is_sloped
+                    && input.salts.is_none()
+                    && input.lattice.wrap.is_none();
+                // The usual case gets a copy with no choices left in its loop.
+                if const { (D == 2 || D == 3) && F::<S>::LEN > 4 } && is_usual {
+                    let input = KernelInput {
+                        salts: None,
+                        lattice: &LatticeHash { wrap: None, ..*input.lattice },
+                        ..*input
+                    };
+                    self.place::<S, D, false>(simd, &input, vectors.clone(), Fade::Quintic);
+                } else {
+                    self.place::<S, D, true>(simd, &{ *input }, vectors.clone(), fade);
+                }
+                for at in 0..vectors.len().min(LEAD) {
+                    self.mix::<S, D>(simd, at);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn place<S: Simd, const D: usize, const IS_SLOPED: bool>(
+        &mut self,
+        simd: S,
+        input: &KernelInput,
+        vectors: Range<usize>,
+        fade: Fade,
+    ) {
+        let lanes = F::<S>::LEN;
+        for (at, index) in vectors.enumerate() {
+            let (mut local, lattice) =
+                (input.confined::<S, D>(simd, index), input.hasher::<S, D>(simd, index));
+            let mut home = local;
+            for axis in 0..D {
+                home[axis] = local[axis].floor();
+                local[axis] -= home[axis];
+            }
+            let (fades, places) = (fade::curves::<S, D, IS_SLOPED>(fade, local), self.places::<S, D>(at));
+            for axis in 0..D {
+                let parts = [local[axis], fades[axis][0], fades[axis][1]];
+                for part in 0..2 + usize::from(IS_SLOPED) {
+                    parts[part].store_slice(&mut places[(part * D + axis) * lanes..][..lanes]);
+                }
+            }
+            let home = whole::<S, D>(home);
+            let (square, mut others) = (lattice.square_keys(home), [[lattice.seeds[0]; 2]; D]);
+            for axis in 2..D {
+                others[axis] = [lattice.axis_key(axis, home[axis]), lattice.axis_key(axis, home[axis] + 1)];
+            }
+            let keys = self.corners::<S, D>(at);
+            for corner in 0..1 << D {
+                let mut key = square[corner % 4];
+                for axis in 2..D {
+                    key ^= others[axis][corner >> axis & 1];
+                }
+                F::<S>::from_bits(key).store_slice(&mut keys[corner * lanes..][..lanes]);
+            }
+        }
+    }
+}
+
+#[inline(never)]
+pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool>(
+    simd: S,
+    noise: N,
+    input: &KernelInput,
+    vectors: Range<usize>,
+    (results, batch): (&mut Results, &mut CornerBatch),
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let (outputs, most) = (&mut Outputs::new(results), SAMPLES / (F::<S>::LEN << D));
+            for first in vectors.clone().step_by(most) {
+                let count = most.min(vectors.end - first);
+                batch.fill::<S, D>(simd, input, first..first + count, (noise.fade(), IS_SLOPED));
+                for at in 0..count {
+                    if at + LEAD < count {
+                        batch.mix::<S, D>(simd, at + LEAD);
+                    }
+                    let (zero, places, lanes) =
+                        (F::<S>::splat(simd, 0.0), batch.places::<S, D>(at), F::<S>::LEN);
+                    let (mut local, mut fades): (_, Fades<S, D>) = ([zero; D], [[zero; 2]; D]);
+                    for axis in 0..D {
+                        let part = |part: usize| {
+                            F::<S>::from_slice(simd, &places[(part * D + axis) * lanes..][..lanes])
+                        };
+                        (local[axis], fades[axis]) = (part(0), [part(1), part(2)]);
+                    }
+                    let corners = Corners::<S, N>(simd, batch.corners::<S, D>(at), PhantomData);
+                    outputs.store(
+                        first + at,
+                        N::cell::<S, D, _, IS_SLOPED>(&corners, 0, local, fades),
+                        IS_SLOPED,
+                    );
+                }
+            }
+        },
+    );
+}

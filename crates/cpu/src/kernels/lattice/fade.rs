@@ -1,0 +1,40 @@
+//! The twin of `fade.wgsl`.
+
+use fearless_simd::prelude::*;
+use noiseloom_ir::Fade;
+
+use crate::simd::{F, mix, splat};
+
+/// Along each axis, the curve that blends across a cell, and its slope.
+pub type Fades<S, const D: usize> = [[F<S>; 2]; D];
+
+/// Slopes mean nothing unless `IS_SLOPED`.
+#[inline(always)]
+pub fn curves<S: Simd, const D: usize, const IS_SLOPED: bool>(fade: Fade, local: [F<S>; D]) -> Fades<S, D> {
+    let mut curves = [[local[0]; 2]; D];
+    // The choice is made once for all axes.
+    macro_rules! each {
+        ($t:ident => $curve:expr, $slope:expr) => {
+            for axis in 0..D {
+                let $t = local[axis];
+                curves[axis] = [$curve, if IS_SLOPED { $slope } else { $t }];
+            }
+        };
+    }
+    match fade {
+        Fade::Linear => each!(t => t, splat(t.token(), 1.0)),
+        Fade::Cubic => each!(t => t * t * t.mul_add(-2.0, 3.0), (t - t * t) * 6.0),
+        Fade::Quintic => each!(t => t * t * t * t.mul_add(6.0, -15.0).mul_add(t, 10.0), {
+            let arch = t - t * t;
+            arch * arch * 30.0
+        }),
+        Fade::Steep => each!(t => {
+            let rest = -t + 1.0;
+            mix::<S>(t * t * t * t * t, -(rest * rest * rest * rest * rest) + 1.0, t)
+        }, {
+            let rest = -t + 1.0;
+            (t * t) * (t * t) * (rest * 5.0 - t) + (rest * rest) * (rest * rest) * (t * 5.0 - rest) + 1.0
+        }),
+    }
+    curves
+}

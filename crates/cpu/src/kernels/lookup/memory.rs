@@ -1,0 +1,175 @@
+//! A box of lattice points in memory, for a block that touches more than fit in registers.
+//!
+//! Each lane loads its point's channels side by side, and a transposition sorts them. That takes no gather or permute
+//! instruction, so it serves every instruction set.
+
+use fearless_simd::prelude::*;
+
+use super::traits::{LatticeData, Layers, Lookup, PointData};
+use crate::kernels::hash::{LatticeHash, whole};
+use crate::kernels::input::box_cells;
+use crate::layout::block::SAMPLES;
+use crate::simd::{F, I, Mask, U, gather, interleaved, splat};
+
+/// Any 16-bit index, after any step, stays within this. So no load needs a check. Only its start is ever touched.
+pub struct TableMemory(Vec<f32>);
+
+impl Default for TableMemory {
+    fn default() -> Self {
+        Self(vec![0.0; (1 << 16) + 16 * SAMPLES])
+    }
+}
+
+impl TableMemory {
+    /// Writes the first `count` numbers of a box.
+    #[inline(never)]
+    fn fill<S: Simd, const D: usize, C: LatticeData>(
+        &mut self,
+        simd: S,
+        lattice: &LatticeHash,
+        [corner, sides]: [[f32; D]; 2],
+        count: usize,
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (lanes, pitch, lattice) = (F::<S>::LEN, pitch::<C>(D), lattice.hasher(simd));
+                for (index, room) in
+                    self.0.chunks_exact_mut(pitch * lanes).take(count.div_ceil(pitch * lanes)).enumerate()
+                {
+                    let held = C::at::<S, D>(
+                        whole::<S, D>(box_cells::<S, D>(simd, index * lanes, corner, sides)),
+                        &lattice,
+                    );
+                    let (low, high) = held[0].interleave(held[1]);
+                    let vectors = if pitch == 2 { [low, high, low, high] } else { interleaved(held) };
+                    for at in 0..pitch {
+                        vectors[at].store_slice(&mut room[at * lanes..][..lanes]);
+                    }
+                }
+            },
+        );
+    }
+}
+
+pub struct MemoryTable<'a, S: Simd, const D: usize> {
+    numbers: &'a [f32],
+    corner: [F<S>; D],
+    strides: [F<S>; D],
+    steps: [usize; D],
+}
+
+/// The numbers that a point takes.
+const fn pitch<C: LatticeData>(dims: usize) -> usize {
+    if C::MOST_CHANNELS <= 2 || dims <= 2 { 2 } else { 4 }
+}
+
+impl<'a, S: Simd, const D: usize> MemoryTable<'a, S, D> {
+    /// The box has no more points than a block has samples.
+    #[inline(always)]
+    pub fn new<C: LatticeData>(
+        storage: &'a mut TableMemory,
+        simd: S,
+        lattice: &LatticeHash,
+        corner: [f32; D],
+        sides: [f32; D],
+    ) -> Self {
+        let (mut corners, mut strides, mut steps, mut stride) =
+            ([splat(simd, 0.0); D], [splat(simd, 0.0); D], [0; D], pitch::<C>(D));
+        for axis in 0..D {
+            (corners[axis], strides[axis], steps[axis]) =
+                (splat(simd, corner[axis]), splat(simd, stride as f32), stride);
+            stride *= sides[axis] as usize;
+        }
+        storage.fill::<S, D, C>(simd, lattice, [corner, sides], stride);
+        Self { numbers: &storage.0, corner: corners, strides, steps }
+    }
+}
+
+impl<S: Simd, const D: usize> Lookup<S, D> for MemoryTable<'_, S, D> {
+    /// Each lane's index, and a step that all share.
+    type Spot = (U<S>, usize);
+
+    #[inline(always)]
+    fn locate(&self, point: [F<S>; D]) -> Self::Spot {
+        let mut index = (point[0] - self.corner[0]) * self.strides[0];
+        for axis in 1..D {
+            index = (point[axis] - self.corner[axis]).mul_add(self.strides[axis], index);
+        }
+        (index.to_int::<I<S>>().cast_unsigned(), 0)
+    }
+
+    #[inline(always)]
+    fn step(&self, (indices, shared): Self::Spot, axis: usize) -> Self::Spot {
+        (indices, shared + self.steps[axis])
+    }
+
+    #[inline(always)]
+    fn step_where(&self, (indices, shared): Self::Spot, axis: usize, mask: Mask<S>) -> Self::Spot {
+        (
+            indices
+                + mask.select(
+                    U::<S>::splat(indices.token(), self.steps[axis] as u32),
+                    U::<S>::splat(indices.token(), 0),
+                ),
+            shared,
+        )
+    }
+
+    #[inline(always)]
+    fn read(&self, (indices, shared): Self::Spot) -> PointData<S> {
+        // Loading each index is quicker than the extractions that a compiler would put in place of that.
+        let lanes = std::hint::black_box(&indices).as_slice();
+        gather(indices.token(), self.numbers[shared..].first_chunk().expect("the storage is padded"), lanes)
+    }
+
+    #[inline(always)]
+    fn read_pair(&self, spot: Self::Spot) -> [PointData<S>; 2] {
+        let own @ [.., x, y] = self.read(spot);
+        [own, if D == 2 { [x, y, x, y] } else { self.read(self.step(spot, 0)) }]
+    }
+}
+
+/// A shelf for lanes that are often all in one cell. A point is then read once, for all of them.
+pub struct SharedCellTable<'a, S: Simd, const D: usize>(pub MemoryTable<'a, S, D>);
+
+impl<S: Simd, const D: usize> Layers<S, D> for SharedCellTable<'_, S, D> {
+    #[inline(always)]
+    fn foot(&self, mut home: [F<S>; D]) -> Self::Spot {
+        home[D - 1] = self.0.corner[D - 1];
+        self.locate(home)
+    }
+
+    #[inline(always)]
+    fn raised(&self, ((indices, _), index): Self::Spot, layer: i32) -> Self::Spot {
+        ((indices, (layer - self.0.corner[D - 1][0] as i32) as usize * self.0.steps[D - 1]), index)
+    }
+}
+
+impl<S: Simd, const D: usize> Lookup<S, D> for SharedCellTable<'_, S, D> {
+    /// That on the shelf, and the index that all lanes have, if they do.
+    type Spot = ((U<S>, usize), Option<usize>);
+
+    #[inline(always)]
+    fn locate(&self, point: [F<S>; D]) -> Self::Spot {
+        let spot @ (indices, _) = self.0.locate(point);
+        (spot, indices.simd_eq(indices[0]).all_true().then_some(indices[0] as usize))
+    }
+
+    #[inline(always)]
+    fn step(&self, (spot, index): Self::Spot, axis: usize) -> Self::Spot {
+        (self.0.step(spot, axis), index)
+    }
+
+    #[inline(always)]
+    fn step_where(&self, (spot, _): Self::Spot, axis: usize, mask: Mask<S>) -> Self::Spot {
+        (self.0.step_where(spot, axis, mask), None)
+    }
+
+    #[inline(always)]
+    fn read(&self, (spot, index): Self::Spot) -> PointData<S> {
+        let Some(index) = index else { return self.0.read(spot) };
+        let (simd, numbers) = (spot.0.token(), &self.0.numbers[index + spot.1..][..4]);
+        [splat(simd, numbers[0]), splat(simd, numbers[1]), splat(simd, numbers[2]), splat(simd, numbers[3])]
+    }
+}

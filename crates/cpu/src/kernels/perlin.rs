@@ -1,0 +1,62 @@
+//! Perlin noise. It mirrors `perlin.wgsl`.
+
+use fearless_simd::prelude::*;
+use noiseloom_ir::Fade;
+
+use super::hash::gradient;
+use super::lattice::fade::Fades;
+use super::lattice::square::{LayerValue, SquareLatticeNoise, blended};
+use super::lookup::traits::{LatticeData, Lookup, PointData};
+use crate::simd::{F, Sloped, U, mix, splat};
+
+#[derive(Clone, Copy)]
+pub struct PerlinNoise(pub Fade);
+
+impl LatticeData for PerlinNoise {
+    #[inline(always)]
+    fn from_hashes<S: Simd, const D: usize>(own: U<S>, _: U<S>) -> PointData<S> {
+        gradient::<S, D>(own)
+    }
+}
+
+impl SquareLatticeNoise for PerlinNoise {
+    const HAS_GRADIENTS: bool = true;
+
+    #[inline(always)]
+    fn fade(self) -> Fade {
+        self.0
+    }
+
+    #[inline(always)]
+    fn edge<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
+        lookup: &L,
+        spot: L::Spot,
+        local: [F<S>; D],
+        fades: Fades<S, D>,
+    ) -> LayerValue<S, D> {
+        let flat = |value: F<S>| Sloped { value, along: local };
+        if const { D == 1 } {
+            return [flat(splat(local[0].token(), 0.0)), flat(lookup.read(spot)[0])];
+        }
+        let ([own, next], [fade, rate]) = (lookup.read_pair(spot), fades[0]);
+        let mut near = own[0] * local[0];
+        for axis in 1..D - 1 {
+            near = own[axis].mul_add(local[axis], near);
+        }
+        // Starting from minus the near end gives the rise with no subtraction.
+        let (mut rise, mut along) = (next[0].mul_sub(local[0] - 1.0, near), local);
+        for axis in 1..D - 1 {
+            rise = next[axis].mul_add(local[axis], rise);
+        }
+        if IS_SLOPED {
+            for axis in 0..D - 1 {
+                along[axis] = mix::<S>(own[axis], next[axis], fade);
+            }
+            along[0] = rise.mul_add(rate, along[0]);
+        }
+        [
+            Sloped { value: rise.mul_add(fade, near), along },
+            blended::<S, D, IS_SLOPED>(flat(own[D - 1]), flat(next[D - 1]), fades[0], 0, 0),
+        ]
+    }
+}

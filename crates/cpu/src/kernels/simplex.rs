@@ -1,0 +1,128 @@
+//! The twin of `simplex.wgsl`.
+
+use fearless_simd::prelude::*;
+
+use super::hash::{Hasher, gradient, gradient_length};
+use super::lattice::blend::LatticeNoise;
+use super::lookup::traits::{LatticeData, Lookup, PointData};
+use crate::simd::{F, I, Mask, Sloped, U, dot, splat};
+
+#[derive(Clone, Copy)]
+pub struct SimplexNoise;
+
+impl LatticeData for SimplexNoise {
+    const MOST_TABLES: f32 = 8.0;
+
+    #[inline(always)]
+    fn from_hashes<S: Simd, const D: usize>(own: U<S>, _: U<S>) -> PointData<S> {
+        gradient::<S, D>(own)
+    }
+
+    #[inline(always)]
+    fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Hasher<S>) -> PointData<S> {
+        if let [a, b, c] = &mut point[..] {
+            let layer = *a + *b + *c;
+            let stack: I<S> = ((layer.to_float::<F<S>>() + 0.5) * (1.0 / 3.0)).floor().to_int();
+            (*a, *b, *c) = (*a - stack, stack - *c, layer);
+        }
+        gradient::<S, D>(lattice.bits::<D>(point))
+    }
+}
+
+impl SimplexNoise {
+    /// Adds the bump of the corner that is `steps` along the path to the far one.
+    #[inline(always)]
+    fn add_corner<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
+        mut sum: Sloped<S, D>,
+        steps: usize,
+        lookup: &L,
+        mut spot: L::Spot,
+        mut away: [F<S>; D],
+        offsets: &[[Mask<S>; D]; D],
+    ) -> Sloped<S, D> {
+        let (simd, shift) = (sum.value.token(), steps as f32 * Self::unskew(D));
+        for axis in 0..D {
+            if steps == D {
+                (spot, away[axis]) = (lookup.step(spot, axis), away[axis] + (shift - 1.0));
+            } else if steps > 0 {
+                let is_taken = offsets[axis][D - steps];
+                spot = lookup.step_where(spot, axis, is_taken);
+                away[axis] += is_taken.select(splat(simd, shift - 1.0), splat(simd, shift));
+            }
+        }
+        let mut bump = splat(simd, 0.5);
+        for axis in 0..D {
+            bump = (-away[axis]).mul_add(away[axis], bump);
+        }
+        let (bump, gradient) = (bump.max(0.0), lookup.read(spot));
+        let (squared, rise) = (bump * bump, dot::<S, D>(&gradient, away));
+        if IS_SLOPED {
+            let fall = squared * bump * rise * -8.0;
+            for axis in 0..D {
+                sum.along[axis] =
+                    fall.mul_add(away[axis], (squared * squared).mul_add(gradient[axis], sum.along[axis]));
+            }
+        }
+        Sloped { value: (squared * squared).mul_add(rise, sum.value), ..sum }
+    }
+
+    #[inline(always)]
+    fn count_lead<S: Simd, const D: usize>(at_least: &mut [Mask<S>; D], is_ahead: Mask<S>) {
+        for count in (1..D).rev() {
+            at_least[count] |= if count == 1 { is_ahead } else { at_least[count - 1] & is_ahead };
+        }
+    }
+
+    #[inline(always)]
+    fn unskew(dims: usize) -> f32 {
+        [0.0, 0.211_324_87, 1.0 / 6.0, 0.138_196_6][dims - 1]
+    }
+}
+
+impl LatticeNoise for SimplexNoise {
+    #[inline(always)]
+    fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
+        self,
+        lookup: &L,
+        home: L::Spot,
+        local: [F<S>; D],
+    ) -> Sloped<S, D> {
+        let simd = local[0].token();
+        // For each axis and count, whether the sample is farther along it than along that many others.
+        let mut offsets = [[Mask::<S>::splat(simd, false); D]; D];
+        let (mut total, mut away) = (local[0], local);
+        for axis in 1..D {
+            total += local[axis];
+            for earlier in 0..axis {
+                let is_ahead = local[earlier].simd_ge(local[axis]);
+                Self::count_lead::<S, D>(&mut offsets[earlier], is_ahead);
+                Self::count_lead::<S, D>(&mut offsets[axis], !is_ahead);
+            }
+        }
+        for axis in 0..D {
+            away[axis] = total.mul_add(-Self::unskew(D), local[axis]);
+        }
+        // Written out, because a compiler would not unroll so long a loop.
+        let mut sum = Sloped { value: splat(simd, -0.0), along: [splat(simd, -0.0); D] };
+        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 0, lookup, home, away, &offsets);
+        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 1, lookup, home, away, &offsets);
+        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 2, lookup, home, away, &offsets);
+        if const { D > 2 } {
+            sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 3, lookup, home, away, &offsets);
+        }
+        if const { D > 3 } {
+            sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 4, lookup, home, away, &offsets);
+        }
+        if IS_SLOPED {
+            // The slopes so far are per unskewed unit.
+            let mut total = sum.along[0];
+            for axis in 1..D {
+                total += sum.along[axis];
+            }
+            for axis in 0..D {
+                sum.along[axis] = total.mul_add(-Self::unskew(D), sum.along[axis]);
+            }
+        }
+        sum.about_half::<IS_SLOPED>([0.0, 49.6, 53.8, 54.2][D - 1] / gradient_length(D))
+    }
+}

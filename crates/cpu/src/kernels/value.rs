@@ -1,0 +1,54 @@
+//! Value noise. It mirrors `value.wgsl`.
+
+use fearless_simd::prelude::*;
+use noiseloom_ir::Fade;
+
+use super::hash::{Hasher, unit_value};
+use super::lattice::fade::Fades;
+use super::lattice::square::{LayerValue, SquareLatticeNoise};
+use super::lookup::traits::{LatticeData, Lookup, PointData};
+use crate::simd::{F, I, Sloped, U};
+
+#[derive(Clone, Copy)]
+pub struct ValueNoise(pub Fade);
+
+/// A point holds its value and the rise from there to the next point along x.
+impl LatticeData for ValueNoise {
+    const FLAT_AXES: usize = 1;
+    const MOST_CHANNELS: usize = 2;
+    const MEMORY_TABLE_SHARE: f32 = 0.4;
+    const MOST_TABLES: f32 = 4.5;
+
+    #[inline(always)]
+    fn from_hashes<S: Simd, const D: usize>(own: U<S>, next: U<S>) -> PointData<S> {
+        let value = unit_value::<S>(own);
+        [value, unit_value::<S>(next) - value, value, value]
+    }
+
+    #[inline(always)]
+    fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Hasher<S>) -> PointData<S> {
+        let own = lattice.bits::<D>(point);
+        point[0] += 1;
+        Self::from_hashes::<S, D>(own, lattice.bits::<D>(point))
+    }
+}
+
+impl SquareLatticeNoise for ValueNoise {
+    const HAS_GRADIENTS: bool = false;
+
+    #[inline(always)]
+    fn fade(self) -> Fade {
+        self.0
+    }
+
+    #[inline(always)]
+    fn edge<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
+        lookup: &L,
+        spot: L::Spot,
+        _: [F<S>; D],
+        fades: Fades<S, D>,
+    ) -> LayerValue<S, D> {
+        let [value, rise, ..] = lookup.read(spot);
+        [Sloped { value: rise.mul_add(fades[0][0], value), along: [rise * fades[0][1]; D] }; 2]
+    }
+}

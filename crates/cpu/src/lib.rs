@@ -1,0 +1,39 @@
+//! The CPU engine of Noiseloom. It evaluates and bounds functions of [`noiseloom_ir`] with SIMD.
+//!
+//! This crate is a part of `noiseloom`, and its interface may change in any release. Use `noiseloom::Sampler` instead.
+//!
+//! | Folder | Its job |
+//! |---|---|
+//! | `sampling` | The entry points, which split one call among threads |
+//! | `layout` | Cuts a grid into bricks of up to 1,024 samples, which fit the first-level cache |
+//! | `compile` | Separates the uniform values of a function from the rest, and turns the rest into a tape of steps |
+//! | `vm` | Runs each step of a tape over a whole brick, so that interpreting it costs little |
+//! | `kernels` | The noises. Nearby samples share lattice points, which are hashed once per brick |
+//! | `range` | Bounds a function over a box, with interval and affine arithmetic |
+//! | `tolerance` | Saves work where the caller accepts an error |
+//!
+//! Vector code gets its instruction set by being inlined into `Simd::vectorize`. That is why `#[inline(always)]` is
+//! everywhere, and why index loops stand where an iterator's closure would not be inlined. Each kernel is itself
+//! `#[inline(never)]`, because its baseline version would otherwise be optimised again in every caller.
+#![forbid(unsafe_code)]
+#![allow(clippy::needless_range_loop)]
+
+pub mod compile;
+mod coordinates;
+mod kernels;
+mod layout;
+mod range;
+mod sampling;
+mod simd;
+mod tolerance;
+mod vm;
+
+pub use fearless_simd::Level;
+
+pub use crate::coordinates::{finite, within_tile};
+pub use crate::kernels::image::TexelSource;
+pub use crate::sampling::compiled::{Compiled, Instance, RangeQuery};
+pub use crate::sampling::fill::Fill;
+pub use crate::sampling::precision::narrowing_nodes;
+pub use crate::simd::instruction_sets;
+pub use crate::tolerance::Tolerance;

@@ -1,0 +1,246 @@
+//! Bounds on a function's results over a box, which no sample ever leaves.
+//!
+//! Each value has an interval, and a plane over the box with an interval for the rest. The plane is what keeps
+//! a box small through an octave's turns, and lets the slopes of octaves cancel. Every step rounds outward.
+
+mod bound;
+pub mod noise;
+mod route;
+
+use std::cell::Cell;
+
+use fearless_simd::Level;
+use noiseloom_ir::interval::{self, Interval, ROUNDING};
+use noiseloom_ir::{Function, Id, Op, Primitive, representable};
+
+use self::bound::AffineBound;
+use self::noise::KernelIntervals;
+use self::route::{RangeStep, mix_parts, operands_of};
+use crate::compile::uniforms::{Slot, UniformValues, Uniforms};
+
+pub use self::route::Route;
+
+/// Where to bound a function.
+pub struct Domain<'a> {
+    /// For each of the entry's arguments. The first three are the box.
+    pub arguments: [Interval; 5],
+    pub uniforms: &'a Uniforms,
+    pub route: &'a Route,
+    pub numbers: &'a UniformValues,
+    pub level: Level,
+}
+
+thread_local! {
+    /// Making room for a walk anew would take a tenth of its time.
+    static ROOM: Cell<Vec<AffineBound>> = const { Cell::new(Vec::new()) };
+}
+
+/// The span of each instruction on a route. Those of others mean nothing.
+pub struct Intervals(Vec<AffineBound>);
+
+impl Drop for Intervals {
+    fn drop(&mut self) {
+        ROOM.set(std::mem::take(&mut self.0));
+    }
+}
+
+impl std::ops::Index<Id> for Intervals {
+    type Output = Interval;
+
+    fn index(&self, id: Id) -> &Interval {
+        &self.0[id.index()].hull
+    }
+}
+
+/// `function` has no calls or loops.
+pub fn spans(function: &Function, domain: &Domain) -> Intervals {
+    let mut walk = RangeWalk { function, domain, bounds: ROOM.take() };
+    walk.bounds.resize(function.instructions.len(), AffineBound::ZERO);
+    let number = |slot: Slot| domain.numbers.values[slot as usize];
+    for &(id, task) in &domain.route.0 {
+        let bounds = &mut walk.bounds;
+        // Each arm stores its own result, which is quicker than a copy of one that they share.
+        match task {
+            // The bits of a seed may be no number.
+            RangeStep::Uniform(slot) => {
+                bounds[id.index()] = Interval::point(representable(number(slot)).into()).into()
+            }
+            RangeStep::Scale((value, factor)) => {
+                let product = bounds[value.index()].times(number(factor).into());
+                bounds[id.index()] = product.roughly_rounded(product.hull.magnitude());
+            }
+            RangeStep::Sum([(a, first), (b, second)], sign) => {
+                let a = bounds[a.index()].times(number(first).into());
+                let b = bounds[b.index()].times((number(second) * sign).into());
+                bounds[id.index()] =
+                    a.plus(b).roughly_rounded(1.5 * (a.hull.magnitude() + b.hull.magnitude()));
+            }
+            RangeStep::Noise => walk.bounds[id.index()] = walk.kernel(id, 0),
+            RangeStep::Careful => walk.carefully(id),
+        }
+    }
+    Intervals(walk.bounds)
+}
+
+struct RangeWalk<'a> {
+    function: &'a Function,
+    domain: &'a Domain<'a>,
+    bounds: Vec<AffineBound>,
+}
+
+impl RangeWalk<'_> {
+    #[inline(never)]
+    fn carefully(&mut self, id: Id) {
+        let mut bound = self.instruction(id);
+        if let Some([low, high]) = self.function[id].promise {
+            let promised = Interval(low.into(), high.into());
+            bound.hull = bound.hull.cut(promised.widened(promised.magnitude() * 4e-6));
+        }
+        self.bounds[id.index()] = bound.rounded();
+    }
+
+    fn instruction(&self, id: Id) -> AffineBound {
+        let operands = &self.function[id].operands[..];
+        match self.function[id].op {
+            Op::Argument(index) => {
+                let hull = self.domain.arguments[index as usize];
+                let tilt = [0, 1, 2].map(|axis| if axis == index { hull.radius() } else { 0.0 });
+                AffineBound { hull, tilt, rest: Interval::point(hull.middle()) }
+            }
+            Op::Primitive(primitive) => self.primitive(id, primitive),
+            Op::Kernel(_) => self.kernel(id, 0),
+            // A kernel's own bound is that of its first result.
+            Op::Result(0) => self.bounds[operands[0].index()],
+            Op::Result(at) => self.kernel(operands[0], at as usize),
+            _ => AffineBound::ZERO,
+        }
+    }
+
+    fn kernel(&self, id: Id, result: usize) -> AffineBound {
+        let (Op::Kernel(kernel), operands) = (self.function[id].op, &self.function[id].operands) else {
+            return Interval::ANY.into();
+        };
+        let call = &self.domain.numbers.calls[self.domain.uniforms.call(id)];
+        let (coordinates, settings) = operands[..kernel.seed_operand()].split_at(kernel.dims.into());
+        let (mut given, mut led) = (
+            KernelIntervals { coordinates: [&AffineBound::ZERO; 4], settings: [Interval::default(); 3] },
+            [None; 4],
+        );
+        for (((own, led), operand), lead) in
+            given.coordinates.iter_mut().zip(&mut led).zip(coordinates).zip(call.offsets)
+        {
+            *own = &self.bounds[operand.index()];
+            if lead != 0.0 {
+                // The kernel may round its product and this sum as one.
+                let lead = Interval::point(lead.into()).widened(own.hull.magnitude() * ROUNDING);
+                *own = led.insert(own.plus(lead.into()).rounded());
+            }
+        }
+        for (own, operand) in given.settings.iter_mut().zip(settings) {
+            *own = self.bounds[operand.index()].hull;
+        }
+        noise::bound(call, &given, result, self.domain.level)
+    }
+
+    fn primitive(&self, id: Id, primitive: Primitive) -> AffineBound {
+        let operands = &self.function[id].operands[..];
+        let bound = |at: usize| self.bounds[operands[at].index()];
+        let (a, span) = (bound(0), |at: usize| bound(at).hull);
+        match primitive {
+            Primitive::Negate => a.times(-1.0),
+            Primitive::Abs if a.hull.0 >= 0.0 => a,
+            Primitive::Abs if a.hull.1 <= 0.0 => a.times(-1.0),
+            Primitive::Add | Primitive::Subtract => {
+                let sum = a.plus(if primitive == Primitive::Add { bound(1) } else { bound(1).times(-1.0) });
+                let known = if primitive == Primitive::Add { self.mix(id) } else { self.remainder(operands) };
+                AffineBound { hull: known.map_or(sum.hull, |known| sum.hull.cut(known)), ..sum }
+            }
+            Primitive::Multiply if span(1).is_point() => a.times(span(1).0),
+            Primitive::Multiply if a.hull.is_point() => bound(1).times(a.hull.0),
+            Primitive::Multiply if operands[0] == operands[1] => {
+                Interval(a.hull.abs().0.powi(2), a.hull.magnitude().powi(2)).into()
+            }
+            Primitive::Divide if span(1).is_point() && span(1).magnitude() > 1e-17 => {
+                let quotient = a.times(1.0 / span(1).0);
+                let hull = interval::primitive(primitive, span);
+                AffineBound {
+                    hull,
+                    rest: quotient.rest.widened(hull.magnitude() * 2.0 * ROUNDING),
+                    ..quotient
+                }
+            }
+            Primitive::Min | Primitive::Max if a.hull.1 <= span(1).0 => {
+                bound(usize::from(primitive == Primitive::Max))
+            }
+            Primitive::Min | Primitive::Max if span(1).1 <= a.hull.0 => {
+                bound(usize::from(primitive == Primitive::Min))
+            }
+            Primitive::Clamp if span(1).0 <= a.hull.0 && a.hull.1 <= span(2).1 => a,
+            Primitive::IfLess if a.hull.1 < span(1).0 => bound(2),
+            Primitive::IfLess if a.hull.0 >= span(1).1 => bound(3),
+            Primitive::Mix if span(2) == Interval::point(0.0) => a,
+            Primitive::Mix if span(2) == Interval::point(1.0) => bound(1),
+            _ => interval::primitive(primitive, span).into(),
+        }
+    }
+
+    /// The span of a + (b − a) × t, if the instruction is such a sum. Intervals would count a twice.
+    fn mix(&self, id: Id) -> Option<Interval> {
+        let (span, (b, t)) = (|id: Id| self.bounds[id.index()].hull, mix_parts(self.function, id)?);
+        span(self.function[id].operands[0]).mixed(b.map_or(Interval::default(), span), span(t))
+    }
+
+    /// The span of a − round(a), or of a − d × floor(a / d) for a constant d, if these are the terms of such.
+    fn remainder(&self, terms: &[Id]) -> Option<Interval> {
+        if operands_of(self.function, terms[1], Primitive::Round) == Some(&terms[..1]) {
+            return Some(Interval::within(0.5));
+        }
+        if operands_of(self.function, terms[1], Primitive::Floor) == Some(&terms[..1]) {
+            return Some(Interval(0.0, 1.0));
+        }
+        let &[divisor, count] = operands_of(self.function, terms[1], Primitive::Multiply)? else {
+            return None;
+        };
+        let quotient = operands_of(
+            self.function,
+            operands_of(self.function, count, Primitive::Floor)?[0],
+            Primitive::Divide,
+        )?;
+        let (size, by) =
+            (self.bounds[terms[0].index()].hull.magnitude(), f64::from(self.function.number(divisor)?));
+        let is_exact = by.abs() > 1e-17 && size / by.abs() < Interval::ANY.1;
+        (quotient == [terms[0], divisor] && is_exact)
+            .then(|| Interval::around([0.0, by]).widened((size + by.abs()) * 4.0 * ROUNDING))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Domain, Interval, Level, Route, Uniforms, spans};
+    use noiseloom_ir::Scalar;
+    use noiseloom_ir::testing::traced;
+
+    fn span_of(formula: impl FnOnce(Scalar, Scalar) -> Scalar) -> [f64; 2] {
+        let function = traced(formula);
+        let uniforms = Uniforms::new(&function);
+        let domain = Domain {
+            arguments: [Interval(-1.0, 1.0); 5],
+            uniforms: &uniforms,
+            route: &Route::to_results(&function, &uniforms),
+            numbers: &uniforms.evaluate(&|_, _| 0.0, None),
+            level: Level::new(),
+        };
+        let Interval(low, high) = spans(&function, &domain)[function.results[0]];
+        [low, high].map(|end| (end * 1e4).round() / 1e4)
+    }
+
+    #[test]
+    fn turning_there_and_back_leaves_a_box_as_it_was() {
+        assert_eq!(span_of(|x, y| (x * 0.6 + y * 0.8) * 0.6 - (y * 0.6 - x * 0.8) * 0.8), [-1.0, 1.0]);
+    }
+
+    #[test]
+    fn a_mix_stays_between_its_ends() {
+        assert_eq!(span_of(|x, y| (x * x).mix(y * y, (x * y).abs())), [0.0, 1.0]);
+    }
+}

@@ -1,0 +1,234 @@
+//! Vectors of the processor's own width, and the functions that it lacks.
+
+use fearless_simd::Level;
+use fearless_simd::prelude::*;
+
+pub type F<S> = <S as Simd>::f32s;
+pub type I<S> = <S as Simd>::i32s;
+pub type U<S> = <S as Simd>::u32s;
+pub type Mask<S> = <S as Simd>::mask32s;
+
+/// A kernel's value, and the vector that a sloped one gives with it.
+#[derive(Clone, Copy)]
+pub struct Sloped<S: Simd, const D: usize> {
+    pub value: F<S>,
+    pub along: [F<S>; D],
+}
+
+impl<S: Simd, const D: usize> Sloped<S, D> {
+    /// 0.5 + `gain` × this.
+    #[inline(always)]
+    pub fn about_half<const IS_SLOPED: bool>(mut self, gain: f32) -> Self {
+        if IS_SLOPED {
+            for axis in 0..D {
+                self.along[axis] *= gain;
+            }
+        }
+        Self { value: self.value.mul_add(gain, 0.5), ..self }
+    }
+}
+
+#[inline(always)]
+pub fn splat<S: Simd>(simd: S, number: f32) -> F<S> {
+    F::<S>::splat(simd, number)
+}
+
+/// Coefficients come lowest power first.
+#[inline(always)]
+pub fn polynomial<S: Simd, const N: usize>(x: F<S>, coefficients: [f32; N]) -> F<S> {
+    let mut sum = splat(x.token(), coefficients[N - 1]);
+    for power in (0..N - 1).rev() {
+        sum = sum.mul_add(x, coefficients[power]);
+    }
+    sum
+}
+
+#[inline(always)]
+pub fn mix<S: Simd>(a: F<S>, b: F<S>, amount: F<S>) -> F<S> {
+    (b - a).mul_add(amount, a)
+}
+
+/// Any parts of `a` past those of `b` are left out.
+#[inline(always)]
+pub fn dot<S: Simd, const D: usize>(a: &[F<S>], b: [F<S>; D]) -> F<S> {
+    let mut sum = a[0] * b[0];
+    for axis in 1..D {
+        sum = a[axis].mul_add(b[axis], sum);
+    }
+    sum
+}
+
+/// The twin of `sin_turns` in `shaders/arithmetic.wgsl`.
+#[inline(always)]
+pub fn sin_turns<S: Simd>(turns: F<S>) -> F<S> {
+    let half = turns - turns.round_ties_even();
+    let t = half.min(-half + 0.5).max(-half - 0.5);
+    t * polynomial::<S, 5>(t * t, [std::f32::consts::TAU, -41.341_656, 81.601_006, -76.549_78, 39.536_705])
+}
+
+/// From −126 to 127. The series is Taylor's, over half an octave each way.
+#[inline(always)]
+pub fn exp2<S: Simd>(x: F<S>) -> F<S> {
+    const TERMS: [f32; 8] = [
+        1.0,
+        std::f32::consts::LN_2,
+        0.240_226_5,
+        0.055_504_11,
+        0.009_618_129,
+        0.001_333_355_8,
+        0.000_154_035_3,
+        0.000_015_252_734,
+    ];
+    let whole = x.round_ties_even();
+    let power = F::<S>::from_bits((whole.to_int::<I<S>>() + 127).cast_unsigned() << 23);
+    polynomial::<S, 8>(x - whole, TERMS) * power
+}
+
+/// Of normal, positive numbers. The series is that of atanh, on a mantissa from √½ to √2.
+#[inline(always)]
+pub fn log2<S: Simd>(x: F<S>) -> F<S> {
+    let exponent = (x.to_bits() - std::f32::consts::FRAC_1_SQRT_2.to_bits()).cast_signed() >> 23;
+    let mantissa = F::<S>::from_bits(x.to_bits() - (exponent << 23).cast_unsigned());
+    let t = (mantissa - 1.0) / (mantissa + 1.0);
+    let series = polynomial::<S, 5>(t * t, [2.885_39, 0.961_796_7, 0.577_078, 0.412_198_57, 0.320_598_9]);
+    t.mul_add(series, exponent.to_float::<F<S>>())
+}
+
+/// The lanes of one or two vectors, picked by the low bits of each index. `None` where that would be slow.
+#[inline(always)]
+pub fn permute<S: Simd>(simd: S, table: &[F<S>], indices: U<S>) -> Option<F<S>> {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use fearless_simd::{f32x8, f32x16, u32x8, u32x16};
+        let (low, high) = (table[0].as_slice(), table[table.len() - 1].as_slice());
+        if let Some(wide) = simd.level().as_avx512() {
+            let (low, high) = (f32x16::from_slice(wide, low).into(), f32x16::from_slice(wide, high).into());
+            let indices = u32x16::from_slice(wide, indices.as_slice()).into();
+            let picked = x86::permute_16(wide, low, (table.len() > 1).then_some(high), indices);
+            return Some(F::<S>::from_slice(simd, f32x16::simd_from(wide, picked).as_slice()));
+        }
+        if let Some(wide) = simd.level().as_avx2() {
+            let (low, high) = (f32x8::from_slice(wide, low).into(), f32x8::from_slice(wide, high).into());
+            let indices = u32x8::from_slice(wide, indices.as_slice()).into();
+            let picked = x86::permute_8(wide, low, (table.len() > 1).then_some(high), indices);
+            return Some(F::<S>::from_slice(simd, f32x8::simd_from(wide, picked).as_slice()));
+        }
+    }
+    let _ = (simd, table, indices);
+    None
+}
+
+/// Each lane's four numbers, from the low 16 bits of its index on, as a vector for each of the four.
+#[inline(always)]
+pub fn gather<S: Simd>(simd: S, numbers: &[f32; 1 << 16 | 4], indices: &[u32]) -> [F<S>; 4] {
+    transposed(simd, |lane| numbers[usize::from(indices[lane] as u16)..].first_chunk().unwrap_or(&[0.0; 4]))
+}
+
+/// Each lane's four numbers, as a vector for each of the four.
+#[inline(always)]
+pub fn transposed<'a, S: Simd>(simd: S, four: impl Fn(usize) -> &'a [f32; 4]) -> [F<S>; 4] {
+    let mut channels = [splat(simd, 0.0); 4];
+    #[cfg(target_arch = "x86_64")]
+    if let Some(wide) = simd.level().as_avx2() {
+        for first in (0..F::<S>::LEN).step_by(8) {
+            let low = [four(first), four(first + 1), four(first + 2), four(first + 3)];
+            let rows = x86::transpose(
+                wide,
+                low,
+                [four(first + 4), four(first + 5), four(first + 6), four(first + 7)],
+            );
+            for channel in 0..4 {
+                fearless_simd::f32x8::simd_from(wide, rows[channel])
+                    .store_slice(&mut channels[channel].as_mut_slice()[first..first + 8]);
+            }
+        }
+        return channels;
+    }
+    for lane in 0..4 {
+        channels[lane] = F::<S>::from_slice(simd, four(lane));
+    }
+    interleaved(channels)
+}
+
+/// The first lane of each vector, then the second lane of each, and so on.
+#[inline(always)]
+pub fn interleaved<S: Simd, V: SimdFloat<S>>([a, b, c, d]: [V; 4]) -> [V; 4] {
+    let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
+    let ((first, second), (third, fourth)) = (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
+    [first, second, third, fourth]
+}
+
+/// Starts to bring a number into the second-level cache, where the processor can be told to. Any address will do.
+#[inline(always)]
+pub fn prefetch<S: Simd>(simd: S, number: *const f32) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(token) = simd.level().as_sse2() {
+        x86::prefetch(token, number);
+    }
+    let _ = (simd, number);
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn transpose(_token: Avx2, low: [&[f32; 4]; 4], high: [&[f32; 4]; 4]) -> [__m256; 4] {
+            let mut rows = [_mm256_setzero_ps(); 4];
+            for row in 0..4 {
+                rows[row] = _mm256_set_m128(bytemuck::cast(*high[row]), bytemuck::cast(*low[row]));
+            }
+            let (near_low, near_high) =
+                (_mm256_unpacklo_ps(rows[0], rows[1]), _mm256_unpackhi_ps(rows[0], rows[1]));
+            let (far_low, far_high) =
+                (_mm256_unpacklo_ps(rows[2], rows[3]), _mm256_unpackhi_ps(rows[2], rows[3]));
+            [
+                _mm256_shuffle_ps::<0x44>(near_low, far_low),
+                _mm256_shuffle_ps::<0xee>(near_low, far_low),
+                _mm256_shuffle_ps::<0x44>(near_high, far_high),
+                _mm256_shuffle_ps::<0xee>(near_high, far_high),
+            ]
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn prefetch(_token: Sse2, number: *const f32) {
+            _mm_prefetch::<_MM_HINT_T1>(number.cast());
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn permute_16(_token: Avx512, low: __m512, high: Option<__m512>, indices: __m512i) -> __m512 {
+            let Some(high) = high else { return _mm512_permutexvar_ps(indices, low) };
+            _mm512_permutex2var_ps(low, indices, high)
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn permute_8(_token: Avx2, low: __m256, high: Option<__m256>, indices: __m256i) -> __m256 {
+            let from_low = _mm256_permutevar8x32_ps(low, indices);
+            let Some(high) = high else { return from_low };
+            let is_high = _mm256_castsi256_ps(_mm256_slli_epi32::<28>(indices));
+            _mm256_blendv_ps(from_low, _mm256_permutevar8x32_ps(high, indices), is_high)
+        }
+    );
+}
+
+/// Each instruction set that this processor has, with its name, the best first.
+pub fn instruction_sets() -> Vec<(&'static str, Level)> {
+    let best = Level::new();
+    #[cfg(target_arch = "x86_64")]
+    let levels = [
+        ("AVX-512", best.as_avx512().map(Simd::level)),
+        ("AVX2", best.as_avx2().map(Simd::level)),
+        ("SSE4.2", best.as_sse4_2().map(Simd::level)),
+        ("SSE2", best.as_sse2().map(Simd::level)),
+    ];
+    #[cfg(not(target_arch = "x86_64"))]
+    let levels = [("native", Some(fearless_simd::dispatch!(best, simd => simd.level())))];
+    levels.into_iter().filter_map(|(name, level)| Some((name, level?))).collect()
+}

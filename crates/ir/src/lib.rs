@@ -1,0 +1,33 @@
+//! The intermediate representation (IR) that the shaders and the CPU engine of Noiseloom are both made from.
+//!
+//! This crate is a part of `noiseloom`, and its interface may change in any release.
+//!
+//! Every value is one `f32`, or a `u32` seed, and is assigned once. Vectors exist only while a node is
+//! lowered, so an unused channel costs nothing. Arithmetic saturates at [`crate::limits::MAGNITUDE`];
+//! [`passes::guards`] finds the few places where a back end has to enforce that.
+#![forbid(unsafe_code)]
+
+mod builder;
+mod bundle;
+mod function;
+pub mod interval;
+mod kernel;
+mod kernel_spec;
+pub mod limits;
+mod math;
+pub mod passes;
+mod primitive;
+mod scalar;
+pub mod srgb;
+pub mod testing;
+
+pub use crate::builder::{emit, label, set_origin, trace, traced_length};
+pub use crate::bundle::call;
+pub use crate::bundle::{Bundle, repeat, repeat_rolled};
+pub use crate::function::{
+    Argument, Carry, ENTRY_ARGUMENTS, Function, Id, Instruction, Label, Loop, Op, Operands, Rounds,
+};
+pub use crate::kernel::{Fade, Kernel, Metric, Noise, Search, Wrap};
+pub use crate::kernel_spec::{Continuity, KERNEL_ERROR, KernelSpec, ResultRange, Settings};
+pub use crate::primitive::{Primitive, representable};
+pub use crate::scalar::{Scalar, Seed};

@@ -1,0 +1,10 @@
+//! The largest numbers that the IR works with. They keep every intermediate value finite.
+
+/// Arithmetic saturates here, so that the product of any two values is still finite.
+pub const MAGNITUDE: f32 = 1e18;
+
+/// A sample's position, time and pixel size saturate here, which leaves room to scale them unguarded.
+pub const COORDINATE: f32 = 1e12;
+
+/// The numbers in an image saturate here, which leaves room to filter them unguarded.
+pub const TEXEL: f32 = 1e9;

@@ -1,0 +1,242 @@
+//! Differentiates a function by the chain rule, forward from its arguments.
+//!
+//! Each value gets a slope along each of up to [`DIRECTIONS`] directions. A primitive has one of the
+//! [`rules`], a noise has a kernel that gives its slope too ([`kernels`]), a loop carries the slopes of its
+//! state, and a call goes to a twin of its function. [`activity`] finds the slopes that are always 0, so
+//! that none is carried or passed. The result is plain IR, and so differentiates again.
+
+mod activity;
+mod dual;
+mod kernels;
+mod rules;
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+pub use self::activity::DIRECTIONS;
+use self::activity::DirectionMask;
+use self::activity::directions_in;
+use crate::builder::{begin_loop, end_loop, inherit};
+use crate::{Argument, Function, Id, Loop, Op, Operands, Scalar, call, emit, set_origin, trace};
+
+pub use self::dual::Dual;
+
+const SLOPE_NAMES: [&str; DIRECTIONS] = ["by_x", "by_y", "by_z", "by_time"];
+
+/// The values, and then the slopes that their masks name.
+fn packed(duals: &[Dual], masks: &[DirectionMask]) -> Vec<Id> {
+    let slopes =
+        duals.iter().zip(masks).flat_map(|(dual, mask)| directions_in(*mask).map(|at| dual.slopes[at]));
+    duals.iter().map(|dual| dual.value).chain(slopes).map(|number| number.0).collect()
+}
+
+fn unpacked(ids: &[Id], masks: &[DirectionMask]) -> Vec<Dual> {
+    let (values, mut slopes) = (&ids[..masks.len()], ids[masks.len()..].iter());
+    let dual = |(value, mask): (&Id, &DirectionMask)| {
+        let mut dual = Dual::constant(Scalar(*value));
+        directions_in(*mask).zip(&mut slopes).for_each(|(at, slope)| dual.slopes[at] = Scalar(*slope));
+        dual
+    };
+    values.iter().zip(masks).map(dual).collect()
+}
+
+fn slope_names(masks: &[DirectionMask]) -> impl Iterator<Item = &'static str> {
+    masks.iter().flat_map(|mask| directions_in(*mask)).map(|at| SLOPE_NAMES[at])
+}
+
+/// A function that takes and gives what another does, [`packed`] with their slopes.
+#[derive(Clone)]
+struct DerivedFunction {
+    index: usize,
+    arguments: Vec<DirectionMask>,
+    results: Vec<DirectionMask>,
+}
+
+/// The twins made so far, by their function and the masks of its arguments.
+#[derive(Default)]
+pub struct DerivedFunctions(FxHashMap<(u32, Vec<DirectionMask>), DerivedFunction>);
+
+impl DerivedFunctions {
+    /// Emits the code of `function`, with slopes, into the current trace. New twins are added to `functions`.
+    pub fn apply(
+        &mut self,
+        functions: &mut Vec<Function>,
+        function: &Function,
+        arguments: &[Dual],
+    ) -> Vec<Dual> {
+        let arguments: Vec<Dual> = function.used_arguments.iter().map(|at| arguments[*at as usize]).collect();
+        let masks = activity::masks(function, &arguments.iter().map(Dual::mask).collect::<Vec<_>>());
+        // Calls nest as deep as a graph is long, so nothing here recurses along them. Callers come last in
+        // `functions`: going down finds what each callee is given, and coming back up builds its twin.
+        let (mut given, mut needed) = (BTreeMap::new(), Vec::new());
+        activity::note_calls(function, &masks, &mut given);
+        while let Some((callee, arguments)) = given.pop_last() {
+            let masks = activity::masks(&functions[callee as usize], &arguments);
+            activity::note_calls(&functions[callee as usize], &masks, &mut given);
+            needed.push((callee, arguments, masks));
+        }
+        let mut derived = FxHashMap::default();
+        for (callee, arguments, masks) in needed.into_iter().rev() {
+            let derived_function = self.0.entry((callee, arguments.clone())).or_insert_with(|| {
+                let original = &functions[callee as usize];
+                let results: Vec<DirectionMask> =
+                    original.results.iter().map(|id| masks[id.index()]).collect();
+                let used = original.used_arguments.iter().map(|at| original.arguments[*at as usize]);
+                let signature: Vec<Argument> =
+                    used.chain(slope_names(&arguments).map(Argument::number)).collect();
+                let derived_function = trace(&format!("{} sloped", original.name), &signature, |ids| {
+                    packed(&walk(original, &masks, functions, &derived, &unpacked(ids, &arguments)), &results)
+                });
+                functions.push(derived_function);
+                DerivedFunction { index: functions.len() - 1, arguments, results }
+            });
+            derived.insert(callee, derived_function.clone());
+        }
+        walk(function, &masks, functions, &derived, &arguments)
+    }
+}
+
+fn walk(
+    function: &Function,
+    masks: &[DirectionMask],
+    functions: &[Function],
+    derived: &FxHashMap<u32, DerivedFunction>,
+    arguments: &[Dual],
+) -> Vec<Dual> {
+    let mut duals = vec![Dual::constant(0.0.into()); function.instructions.len()];
+    function.used_arguments.iter().zip(arguments).for_each(|(at, dual)| duals[*at as usize] = *dual);
+    let mut walk = Differentiator { function, masks, functions, derived, duals, parts: FxHashMap::default() };
+    let outer = set_origin(u32::MAX);
+    walk.block(&function.body);
+    set_origin(outer);
+    walk.read(&function.results)
+}
+
+struct Differentiator<'a> {
+    function: &'a Function,
+    masks: &'a [DirectionMask],
+    functions: &'a [Function],
+    derived: &'a FxHashMap<u32, DerivedFunction>,
+    /// What each of the function's instructions has become.
+    duals: Vec<Dual>,
+    /// The results of each kernel and call that has slopes.
+    parts: FxHashMap<Id, Vec<Dual>>,
+}
+
+impl Differentiator<'_> {
+    fn read(&self, ids: &[Id]) -> Vec<Dual> {
+        ids.iter().map(|id| self.duals[id.index()]).collect()
+    }
+
+    fn block(&mut self, block: &[Id]) {
+        let function = self.function;
+        for &id in block {
+            let (instruction, mask) = (&function[id], self.masks[id.index()]);
+            let operands = self.read(&instruction.operands);
+            let values: Operands = operands.iter().map(|dual| dual.value.0).collect();
+            set_origin(instruction.origin);
+            let dual = match instruction.op {
+                Op::Argument(_) | Op::Round(_) | Op::Carried(..) => continue,
+                Op::Loop(index) => {
+                    self.repeat(&function.loops[index as usize], values[0], instruction.origin);
+                    continue;
+                }
+                Op::Final(index, slot) => match &function.loops[index as usize].carries[slot as usize] {
+                    Some(carry) => self.duals[carry.current.index()],
+                    None => continue,
+                },
+                Op::Result(at) if self.parts.contains_key(&instruction.operands[0]) => {
+                    self.parts[&instruction.operands[0]][at as usize]
+                }
+                Op::Primitive(primitive) if mask != 0 => {
+                    rules::primitive(primitive, Scalar(emit(instruction.op, &values)), &operands)
+                }
+                Op::Kernel(kernel) if mask != 0 => self.keep(id, kernels::kernel(kernel, &operands)),
+                Op::Call(callee) if mask != 0 => {
+                    let derived_function = &self.derived[&callee];
+                    let all = 0..self.functions[derived_function.index].results.len();
+                    let results = call(
+                        self.functions,
+                        derived_function.index,
+                        &packed(&operands, &derived_function.arguments),
+                        all,
+                    );
+                    let results: Vec<Id> = results.iter().map(|result| result.0).collect();
+                    self.keep(id, unpacked(&results, &derived_function.results))
+                }
+                op => Dual::constant(Scalar(emit(op, &values))),
+            };
+            inherit(dual.value.0, instruction);
+            self.duals[id.index()] = dual;
+        }
+    }
+
+    fn keep(&mut self, id: Id, results: Vec<Dual>) -> Dual {
+        self.parts.entry(id).or_insert(results)[0]
+    }
+
+    fn repeat(&mut self, repeated: &Loop, count: Id, origin: u32) {
+        let carries = || repeated.carries.iter().flatten();
+        let masks: Vec<DirectionMask> = carries().map(|carry| self.masks[carry.current.index()]).collect();
+        let [first, next]: [Vec<Id>; 2] =
+            [carries().map(|carry| carry.first).collect(), carries().map(|carry| carry.next).collect()];
+        let names = carries().map(|carry| carry.name).chain(slope_names(&masks));
+        let first: Vec<_> = names.zip(packed(&self.read(&first), &masks)).collect();
+        let carry = |walk: &mut Self, ids: &[Id]| {
+            carries()
+                .zip(unpacked(ids, &masks))
+                .for_each(|(carry, dual)| walk.duals[carry.current.index()] = dual);
+        };
+        let (round, current) = begin_loop(repeated.rounds, &first);
+        self.duals[repeated.round.index()] = Dual::constant(Scalar(round));
+        carry(self, &current);
+        self.block(&repeated.body);
+        set_origin(origin);
+        let last = end_loop(count, &packed(&self.read(&next), &masks));
+        carry(self, &last);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{DerivedFunctions, Dual};
+    use crate::passes::expand::{Loops, expand};
+    use crate::testing::{iterated, traced};
+    use crate::{ENTRY_ARGUMENTS, Function, Scalar, call};
+
+    /// The slope along x at (x, 3), which folds to a number.
+    fn slope_at(x: f32, mut functions: Vec<Function>, function: &Function) -> f32 {
+        let entry = traced(|_, _| {
+            let mut arguments = [Dual::constant(3.0.into()); ENTRY_ARGUMENTS.len()];
+            (arguments[0].value, arguments[0].slopes[0]) = (x.into(), 1.0.into());
+            DerivedFunctions::default().apply(&mut functions, function, &arguments)[0].slopes[0]
+        });
+        functions.push(entry);
+        let folded = expand(&functions, functions.len() - 1, Loops::Unroll, 1 << 22).unwrap();
+        folded.number(folded.results[0]).unwrap()
+    }
+
+    #[test]
+    fn a_loop_carries_slopes() {
+        let eighth_power = traced(|x, _| iterated(x, 3, |value| value * value));
+        assert_eq!(slope_at(2.0, Vec::new(), &eighth_power), 8.0 * 128.0);
+    }
+
+    #[test]
+    fn calls_may_nest_ten_thousand_deep() {
+        let mut functions = vec![traced(|x, y| x * y)];
+        for index in 0..10_000 {
+            let next = traced(|x, y| call(&functions, index, &[x.0, y.0], 0..1)[0] + x);
+            functions.push(next);
+        }
+        let last = functions.pop().unwrap();
+        assert_eq!(slope_at(2.0, functions, &last), 10_003.0);
+    }
+
+    #[test]
+    fn steps_and_the_tip_of_a_cone_add_nothing() {
+        let stepped = traced(|x, y| x.floor() + x.step(0.0) + Scalar::length(&[x, y - 3.0]) + x * 5.0);
+        assert_eq!(slope_at(0.0, Vec::new(), &stepped), 5.0);
+    }
+}

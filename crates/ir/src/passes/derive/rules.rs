@@ -1,0 +1,49 @@
+//! The slope of each primitive. At a crease it is that of one side, and where there is none it is 0.
+
+use std::array::from_fn;
+use std::f32::consts::{LN_2, TAU};
+
+use super::dual::Dual;
+use crate::{Primitive, Scalar};
+
+pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual {
+    let given = |at: usize| operands[at].value;
+    let a = given(0);
+    let slopes = from_fn(|direction| {
+        let slope = |at: usize| operands[at].slopes[direction];
+        if operands.iter().all(|operand| operand.slopes[direction].known() == Some(0.0)) {
+            return slope(0);
+        }
+        match primitive {
+            Primitive::Negate => -slope(0),
+            Primitive::Abs => slope(0) * a.if_less(0.0, -1.0, 1.0),
+            Primitive::Sqrt => slope(0) * (0.5 / value),
+            Primitive::Exp2 => slope(0) * (value * LN_2),
+            Primitive::Log2 => slope(0) / (a * LN_2),
+            Primitive::SinTurns => slope(0) * (a.cos_turns() * TAU),
+            Primitive::DeviceSin => slope(0) * a.cos(),
+            Primitive::SrgbToLinear => slope(0) * a.if_less(0.04045, 1.0 / 12.92, value * 2.4 / (a + 0.055)),
+            Primitive::LinearToSrgb => slope(0) * a.if_less(0.003_130_8, 12.92, (value + 0.055) / (a * 2.4)),
+            Primitive::Add => slope(0) + slope(1),
+            Primitive::Subtract => slope(0) - slope(1),
+            Primitive::Multiply if a == given(1) => slope(0) * (a * 2.0),
+            Primitive::Multiply => slope(0) * given(1) + slope(1) * a,
+            Primitive::Divide if given(1).known().is_some() => slope(0) * (1.0 / given(1)),
+            Primitive::Divide => (slope(0) - slope(1) * value) / given(1),
+            // At a tie these two take different operands, so a formula that uses both stays smooth.
+            Primitive::Min => a.if_less(given(1), slope(0), slope(1)),
+            Primitive::Max => a.if_less(given(1), slope(1), slope(0)),
+            // Half open, so that ramps which meet end to end count once.
+            Primitive::Clamp => a.if_less(given(1), 0.0, a.if_less(given(2), slope(0), 0.0)),
+            Primitive::IfLess => a.if_less(given(1), slope(2), slope(3)),
+            Primitive::Mix => slope(0).switch(slope(1), given(2)) + slope(2) * (given(1) - a),
+            Primitive::Floor
+            | Primitive::Round
+            | Primitive::Remoteness
+            | Primitive::MixSeeds
+            | Primitive::Reseed
+            | Primitive::SeedFraction => 0.0.into(),
+        }
+    });
+    Dual { value, slopes }
+}

@@ -1,0 +1,166 @@
+//! Finds the instructions whose result could pass the limit on magnitude.
+//!
+//! Drivers may assume that infinity and NaN never occur, so they must never be made. Guarding every
+//! sum would double the cost of a shader. This pass follows the range of each value instead.
+
+use crate::interval::{self, Interval};
+use crate::limits::{COORDINATE, MAGNITUDE};
+use crate::{Function, Id, Op, Primitive};
+
+const LIMIT: f64 = MAGNITUDE as f64;
+
+/// Sets `saturates` throughout. Callees come before callers, and the last `entries` functions are outputs.
+///
+/// With `follow_rounds`, a loop is followed round by round, which takes as long as one sample does.
+pub fn mark(functions: &mut [Function], entries: usize, follow_rounds: bool) {
+    let first_entry = functions.len() - entries;
+    let arguments =
+        functions.iter().map(|function| vec![Interval::EMPTY; function.used_arguments.len()]).collect();
+    let mut summary = Summary { arguments, results: Vec::new(), follow_rounds };
+    // First what each function can return whatever it is given, then what each is in fact given.
+    for function in &mut functions[..first_entry] {
+        let results = summary.walk(function, &vec![Interval::ANY; function.used_arguments.len()]);
+        summary.results.push(results);
+    }
+    for (index, arguments) in summary.arguments.iter_mut().enumerate() {
+        arguments.fill(Interval::within(if index < first_entry { 0.0 } else { COORDINATE.into() }));
+    }
+    for (index, function) in functions.iter_mut().enumerate().rev() {
+        summary.walk(function, &summary.arguments[index].clone());
+    }
+}
+
+struct Summary {
+    arguments: Vec<Vec<Interval>>,
+    /// One range for all of a function's results.
+    results: Vec<Interval>,
+    follow_rounds: bool,
+}
+
+/// Which values are read by anything but a clamp, which needs no guard in front of it.
+fn read_unclamped(function: &Function) -> Vec<bool> {
+    let mut is_read = vec![false; function.instructions.len()];
+    let readers = function.live().filter(|id| function[*id].op != Op::Primitive(Primitive::Clamp));
+    let carries = function.loops.iter().flat_map(|repeated| repeated.carries.iter().flatten());
+    let reads = readers.flat_map(|id| &function[id].operands).chain(&function.results);
+    reads
+        .chain(carries.flat_map(|carry| [&carry.first, &carry.next]))
+        .for_each(|id| is_read[id.index()] = true);
+    is_read
+}
+
+impl Summary {
+    fn walk(&mut self, function: &mut Function, arguments: &[Interval]) -> Interval {
+        let mut ranges = vec![Interval::EMPTY; function.instructions.len()];
+        for (index, range) in function.used_arguments.iter().zip(arguments) {
+            ranges[*index as usize] = *range;
+        }
+        self.block(function, &function.body, &mut ranges);
+        let is_read = read_unclamped(function);
+        for ((instruction, range), is_read) in function.instructions.iter_mut().zip(&ranges).zip(is_read) {
+            instruction.saturates = is_read && range.magnitude() > LIMIT;
+        }
+        function
+            .results
+            .iter()
+            .fold(Interval::EMPTY, |all, id| all.union(ranges[id.index()].cut(Interval::ANY)))
+    }
+
+    fn block(&mut self, function: &Function, block: &[Id], ranges: &mut [Interval]) {
+        let read = |ranges: &[Interval], id: Id| ranges[id.index()].cut(Interval::ANY);
+        for &id in block {
+            let operands = &function[id].operands;
+            let range = match function[id].op {
+                Op::Number(bits) => Interval::point(f32::from_bits(bits).into()),
+                Op::Param(..) => Interval::within(f32::MAX.into()),
+                Op::Uniform(_) => Interval::ANY,
+                Op::Primitive(Primitive::Multiply) if operands[0] == operands[1] => {
+                    Interval(0.0, read(ranges, operands[0]).magnitude().powi(2))
+                }
+                Op::Primitive(primitive) => unsaturated(primitive, |index| read(ranges, operands[index])),
+                Op::Kernel(kernel) => Interval::within(kernel.spec().magnitude.into()),
+                Op::Call(callee) => {
+                    for (given, operand) in self.arguments[callee as usize].iter_mut().zip(operands) {
+                        *given = given.union(read(ranges, *operand));
+                    }
+                    self.results[callee as usize]
+                }
+                Op::Result(_) => read(ranges, operands[0]),
+                Op::Round(index) => Interval(0.0, function.loops[index as usize].rounds.most.into()),
+                Op::Loop(index) => {
+                    let repeated = &function.loops[index as usize];
+                    for round in 0..if self.follow_rounds { repeated.rounds.most } else { 1 } {
+                        for carry in repeated.carries.iter().flatten() {
+                            let incoming = read(ranges, if round == 0 { carry.first } else { carry.next });
+                            let current = &mut ranges[carry.current.index()];
+                            *current =
+                                if self.follow_rounds { current.union(incoming) } else { Interval::ANY };
+                        }
+                        self.block(function, &repeated.body, ranges);
+                    }
+                    continue;
+                }
+                Op::Final(index, slot) => {
+                    let carry = &function.loops[index as usize].carries[slot as usize];
+                    carry.as_ref().map_or(Interval::EMPTY, |carry| read(ranges, carry.next))
+                }
+                Op::Seed(_) | Op::UniformSeed(_) => Interval::within(0.0),
+                Op::Argument(_) | Op::Carried(..) | Op::Record(_) => continue,
+            };
+            let range = function[id].promise.map_or(range, |promise| promised(range, promise));
+            ranges[id.index()] = ranges[id.index()].union(range);
+        }
+    }
+}
+
+/// The interval of a primitive's result before it saturates.
+///
+/// A guard must also hold on a GPU, whose functions are only approximate. So a divisor counts as away from 0 only by a
+/// wide margin.
+fn unsaturated(primitive: Primitive, operand: impl Fn(usize) -> Interval) -> Interval {
+    match primitive {
+        Primitive::Divide if operand(1).abs().0 <= 1e-3 * operand(1).magnitude().min(1.0) + 1.0 / LIMIT => {
+            Interval::within(operand(0).magnitude() * LIMIT)
+        }
+        Primitive::Mix => operand(0).lerp(operand(1), operand(2)),
+        _ => interval::primitive(primitive, operand),
+    }
+}
+
+/// Narrows an interval to the bounds that a formula promises. The margin is far more than any device's rounding.
+fn promised(interval: Interval, [low, high]: [f32; 2]) -> Interval {
+    let promise = Interval(low.into(), high.into());
+    interval.cut(promise.widened(0.01 * promise.magnitude()))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Scalar;
+    use crate::testing::{iterated, traced};
+
+    fn guards(formula: fn(Scalar, Scalar) -> Scalar) -> usize {
+        let mut functions = [traced(formula)];
+        super::mark(&mut functions, 1, true);
+        functions[0].instructions.iter().filter(|instruction| instruction.saturates).count()
+    }
+
+    #[test]
+    fn only_what_can_pass_the_limit_is_guarded() {
+        assert_eq!([guards(|x, y| x + y), guards(|x, y| x * y), guards(|x, y| x.saturate() * y)], [0, 1, 0]);
+        assert_eq!(
+            [
+                guards(|x, y| y / (x.clamp(-9.0, 9.0) * x.clamp(-9.0, 9.0) + 1.0)),
+                guards(|x, y| y / (x.clamp(-9.0, 9.0) + 1.0))
+            ],
+            [0, 1]
+        );
+        assert_eq!(
+            [guards(|x, y| (x / x.abs()).known_within(-1.0, 1.0) * y), guards(|x, y| x / x.abs() * y)],
+            [0, 2]
+        );
+        assert_eq!(
+            [guards(|x, _| iterated(x, 5, |it| it * 10.0)), guards(|x, _| iterated(x, 7, |it| it * 10.0))],
+            [0, 1]
+        );
+    }
+}

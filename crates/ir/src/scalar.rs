@@ -1,0 +1,177 @@
+//! Handles to values of the function being traced, with one method for each primitive.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use crate::builder::{emit, known, promise};
+use crate::primitive::representable;
+use crate::{Id, Op, Primitive};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scalar(pub Id);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Seed(pub Id);
+
+impl From<f32> for Scalar {
+    fn from(number: f32) -> Self {
+        Self(emit(Op::Number(representable(number).to_bits()), &[]))
+    }
+}
+
+impl Default for Scalar {
+    fn default() -> Self {
+        0.0.into()
+    }
+}
+
+impl Default for Seed {
+    fn default() -> Self {
+        Self::constant(0)
+    }
+}
+
+fn apply<const N: usize>(primitive: Primitive, operands: [Scalar; N]) -> Scalar {
+    Scalar(emit(Op::Primitive(primitive), &operands.map(|operand| operand.0)))
+}
+
+macro_rules! operators {
+    ($($trait:ident $method:ident $primitive:ident),*) => {$(
+        impl<T: Into<Scalar>> $trait<T> for Scalar {
+            type Output = Scalar;
+
+            fn $method(self, other: T) -> Scalar {
+                apply(Primitive::$primitive, [self, other.into()])
+            }
+        }
+
+        impl $trait<Scalar> for f32 {
+            type Output = Scalar;
+
+            fn $method(self, other: Scalar) -> Scalar {
+                apply(Primitive::$primitive, [self.into(), other])
+            }
+        }
+    )*};
+}
+operators!(Add add Add, Sub sub Subtract, Mul mul Multiply, Div div Divide);
+
+impl Neg for Scalar {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        apply(Primitive::Negate, [self])
+    }
+}
+
+impl Scalar {
+    /// The `count` results of a kernel.
+    pub fn results(of: Id, count: usize) -> Vec<Self> {
+        match count {
+            1 => vec![Self(of)],
+            _ => (0..count as u32).map(|index| Self(emit(Op::Result(index), &[of]))).collect(),
+        }
+    }
+
+    /// The number, if it is a constant.
+    pub fn known(self) -> Option<f32> {
+        known(self.0)
+    }
+
+    /// The same value, which its formula keeps between these two. It costs nothing, tightens stated ranges, and spares guards.
+    pub fn known_within(self, one: impl Into<Self>, other: impl Into<Self>) -> Self {
+        if let (Some(one), Some(other)) = (one.into().known(), other.into().known()) {
+            promise(self.0, [one.min(other), one.max(other)]);
+        }
+        self
+    }
+
+    pub fn abs(self) -> Self {
+        apply(Primitive::Abs, [self])
+    }
+
+    pub fn remoteness(self) -> Self {
+        apply(Primitive::Remoteness, [self])
+    }
+
+    pub fn floor(self) -> Self {
+        apply(Primitive::Floor, [self])
+    }
+
+    pub fn round(self) -> Self {
+        apply(Primitive::Round, [self])
+    }
+
+    pub fn sqrt(self) -> Self {
+        apply(Primitive::Sqrt, [self.max(0.0)])
+    }
+
+    pub fn exp2(self) -> Self {
+        apply(Primitive::Exp2, [self.clamp(-100.0, 59.0)])
+    }
+
+    /// For positive values; see [`Scalar::log2`] for any.
+    pub(super) fn log2_of_positive(self) -> Self {
+        apply(Primitive::Log2, [self.max(1e-37)])
+    }
+
+    pub fn sin_turns(self) -> Self {
+        apply(Primitive::SinTurns, [self])
+    }
+
+    pub fn device_sin(self) -> Self {
+        // Some devices give NaN for the sine of a huge angle.
+        apply(Primitive::DeviceSin, [self.clamp(-1e8, 1e8)])
+    }
+
+    pub fn srgb_to_linear(self) -> Self {
+        apply(Primitive::SrgbToLinear, [self])
+    }
+
+    pub fn linear_to_srgb(self) -> Self {
+        apply(Primitive::LinearToSrgb, [self])
+    }
+
+    pub fn min(self, other: impl Into<Self>) -> Self {
+        apply(Primitive::Min, [self, other.into()])
+    }
+
+    pub fn max(self, other: impl Into<Self>) -> Self {
+        apply(Primitive::Max, [self, other.into()])
+    }
+
+    pub fn clamp(self, low: f32, high: f32) -> Self {
+        apply(Primitive::Clamp, [self, low.into(), high.into()])
+    }
+
+    /// As [`Scalar::mix`], and exactly `other` where `amount` is 1. So an engine can skip the end that is hidden.
+    pub fn switch(self, other: Self, amount: Self) -> Self {
+        match amount.known() {
+            Some(1.0) | None => apply(Primitive::Mix, [self, other, amount]),
+            Some(_) => self.mix(other, amount),
+        }
+    }
+
+    pub fn if_less(self, than: impl Into<Self>, then: impl Into<Self>, otherwise: impl Into<Self>) -> Self {
+        apply(Primitive::IfLess, [self, than.into(), then.into(), otherwise.into()])
+    }
+}
+
+impl Seed {
+    pub fn constant(seed: u32) -> Self {
+        Self(emit(Op::Seed(seed), &[]))
+    }
+
+    pub fn mix(self, other: Self) -> Self {
+        Self(emit(Op::Primitive(Primitive::MixSeeds), &[self.0, other.0]))
+    }
+
+    /// A number that is uniform in 0..1, if the seed has been hashed.
+    pub fn fraction(self) -> Scalar {
+        Scalar(emit(Op::Primitive(Primitive::SeedFraction), &[self.0]))
+    }
+
+    /// The seed for a whole number. 0 keeps the seed.
+    pub fn for_octave(self, octave: Scalar) -> Self {
+        Self(emit(Op::Primitive(Primitive::Reseed), &[self.0, octave.0]))
+    }
+}

@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Runs exports and bakes in the programs that use them: Godot 3 and 4, three.js, WESL and vkd3d. It then tries the download archive.
+# Arguments go to `cargo test`.
+# shellcheck source=scripts/common.sh
+. "$(dirname "$0")/common.sh"
+
+need_graphics
+need_node
+need_chromium
+need godot3
+if command -v apt-get >/dev/null && ! { command -v godot4 && command -v vkd3d-compiler; } >/dev/null; then
+    tools=${XDG_CACHE_HOME:-${HOME:-/tmp}/.cache}/noiseloom-tools
+    [ -d "$tools/bin" ] || as_root apt-get update -qq
+    scripts/unstable_tools.sh "$tools"
+    export PATH=$tools/bin:$PATH
+fi
+npm_install tests/web
+cargo_test --test consumers "$@"
+[ $# = 0 ] || exit 0
+need_program
+scripts/check_archive.sh

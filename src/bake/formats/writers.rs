@@ -1,0 +1,179 @@
+//! Writes packed strips in each file format.
+
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::sync::mpsc::Receiver;
+
+use super::containers;
+use super::format::Format;
+use super::palette::Palette;
+use super::texels::NumberFormat;
+use crate::bake::pipeline::strips::Piece;
+use crate::bake::plan::{BakePlan, File};
+
+/// Past this many pixels, a PNG trades a little size for ten times the speed.
+const LARGE_PNG: usize = 1 << 21;
+
+pub trait Destination: Write + Seek {}
+
+impl<T: Write + Seek> Destination for T {}
+
+type Sink<'a> = BufWriter<&'a mut dyn Destination>;
+
+/// Pieces that come in order, as one stream.
+struct Stream {
+    pieces: Receiver<Piece>,
+    current: io::Cursor<Vec<u8>>,
+}
+
+impl Read for Stream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.current.position() == self.current.get_ref().len() as u64 {
+            self.current = io::Cursor::new(self.pieces.recv().map(|(_, bytes)| bytes).unwrap_or_default());
+        }
+        self.current.read(buffer)
+    }
+}
+
+/// A GIF comes with its `palette`, and no other format does.
+pub fn write(
+    plan: &BakePlan,
+    file: &File,
+    palette: Option<Palette>,
+    handle: &mut dyn Destination,
+    pieces: Receiver<Piece>,
+) -> io::Result<()> {
+    let mut sink = BufWriter::with_capacity(1 << 18, handle);
+    let mut stream = Stream { pieces, current: Default::default() };
+    match (plan.format, palette) {
+        (_, Some(palette)) => gif(plan, file, palette, &mut sink, &mut stream)?,
+        (Format::Png | Format::Apng, _) => png(plan, file, &mut sink, &mut stream)?,
+        (Format::Exr, _) => exr(plan, file, &mut sink, &mut stream)?,
+        _ => {
+            let header = containers::header(plan, file)?;
+            sink.write_all(&header)?;
+            let mut position = 0;
+            for (offset, bytes) in stream.pieces {
+                if offset != position {
+                    sink.seek(SeekFrom::Start(header.len() as u64 + offset))?;
+                }
+                sink.write_all(&bytes)?;
+                position = offset + bytes.len() as u64;
+            }
+        }
+    }
+    sink.flush()
+}
+
+/// A frame's length in whole ticks. It is each frame's start that is rounded, so that errors do not add up.
+fn delay(plan: &BakePlan, frame: usize, ticks_per_second: f64) -> u16 {
+    let start = |frame: usize| (frame as f64 * plan.frame_seconds * ticks_per_second).round();
+    (start(frame + 1) - start(frame)) as u16
+}
+
+fn png(plan: &BakePlan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Result<()> {
+    let [width, height, frames] = file.size;
+    let mut encoder = png::Encoder::new(sink, width as u32, height as u32);
+    encoder.set_color(match plan.texels.stored {
+        1 => png::ColorType::Grayscale,
+        3 => png::ColorType::Rgb,
+        _ => png::ColorType::Rgba,
+    });
+    encoder.set_depth(if plan.texels.number == NumberFormat::Byte {
+        png::BitDepth::Eight
+    } else {
+        png::BitDepth::Sixteen
+    });
+    encoder.set_compression(if width * height * frames > LARGE_PNG {
+        png::Compression::Fast
+    } else {
+        png::Compression::Balanced
+    });
+    // Data gets no colour chunk, because some engines would apply it to the values.
+    if plan.is_color {
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    }
+    if plan.format == Format::Png {
+        let mut writer = encoder.write_header()?;
+        let mut rows = writer.stream_writer_with_size(1 << 18)?;
+        stream.pieces.iter().try_for_each(|(_, bytes)| rows.write_all(&bytes))?;
+        rows.finish()?;
+        return Ok(writer.finish()?);
+    }
+    // A multiple of all the usual frame rates, where it fits.
+    let ticks_per_second = if plan.frame_seconds <= 1.0 { 60_000.0 } else { 100.0 };
+    encoder.set_animated(frames as u32, 0)?;
+    let mut writer = encoder.write_header()?;
+    let mut frame = vec![0; width * height * plan.texels.size()];
+    for index in 0..frames {
+        writer.set_frame_delay(delay(plan, index, ticks_per_second).max(1), ticks_per_second as u16)?;
+        stream.read_exact(&mut frame)?;
+        writer.write_image_data(&frame)?;
+    }
+    Ok(writer.finish()?)
+}
+
+fn gif(
+    plan: &BakePlan,
+    file: &File,
+    mut palette: Palette,
+    sink: &mut Sink,
+    stream: &mut Stream,
+) -> io::Result<()> {
+    let [width, height] = [file.size[0] as u16, file.size[1] as u16];
+    let mut encoder = gif::Encoder::new(sink, width, height, &palette.bytes()).map_err(io::Error::other)?;
+    encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+    let mut pixels = vec![0; file.size[0] * file.size[1] * 4];
+    for index in 0..file.size[2] {
+        stream.read_exact(&mut pixels)?;
+        let indices: Vec<u8> = pixels.as_chunks().0.iter().map(|texel| palette.index(*texel)).collect();
+        let mut frame = gif::Frame::from_indexed_pixels(width, height, indices, palette.clear);
+        frame.delay = delay(plan, index, 100.0);
+        frame.dispose = gif::DisposalMethod::Background;
+        encoder.write_frame(&frame).map_err(io::Error::other)?;
+    }
+    encoder.into_inner().map(drop).map_err(io::Error::other)
+}
+
+fn exr(plan: &BakePlan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Result<()> {
+    use exr::block::UncompressedBlock;
+    use exr::block::writer::ChunksWriter;
+    use exr::meta::BlockDescription;
+    use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
+    use exr::meta::header::Header;
+
+    let (stored, size, width) = (plan.texels.stored, plan.texels.size() / plan.texels.stored, file.size[0]);
+    let sample_type =
+        if plan.texels.number == NumberFormat::Half { SampleType::F16 } else { SampleType::F32 };
+    // Channels are stored by name, which is the reverse of their order in a texel. Some readers need a
+    // Float as Y, and some refuse a file without colour, so it is stored as both; the copies compress away.
+    let names: &[&str] =
+        if stored == 1 { &["B", "G", "R", "Y"] } else { &["A", "B", "G", "R"][4 - stored..] };
+    let channels = names.iter().map(|name| ChannelDescription::named(*name, sample_type)).collect();
+    let mut header = Header::new("image".into(), (width, file.size[1]), channels).with_encoding(
+        exr::compression::Compression::ZIP16,
+        BlockDescription::ScanLines,
+        LineOrder::Increasing,
+    );
+    header.own_attributes.layer_name = None;
+    let mut row = vec![0; width * plan.texels.size()];
+    let outcome = exr::block::write(sink, smallvec::smallvec![header], true, |meta, chunks| {
+        let mut compressor = chunks.sequential_blocks_compressor(&meta);
+        for (position, index) in meta.enumerate_ordered_header_block_indices() {
+            let mut data = Vec::with_capacity(index.pixel_size.height() * row.len());
+            for _ in 0..index.pixel_size.height() {
+                stream.read_exact(&mut row)?;
+                for channel in (0..names.len()).rev().map(|channel| channel.min(stored - 1)) {
+                    row.chunks_exact(size)
+                        .skip(channel)
+                        .step_by(stored)
+                        .for_each(|number| data.extend_from_slice(number));
+                }
+            }
+            compressor.compress_block(position, UncompressedBlock { index, data })?;
+        }
+        Ok(())
+    });
+    outcome.map_err(
+        |error| if let exr::error::Error::Io(error) = error { error } else { io::Error::other(error) },
+    )
+}

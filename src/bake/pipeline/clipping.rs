@@ -1,0 +1,111 @@
+//! What a file cannot hold: `range` fits the samples to it, and a tally tells what was clipped all the same.
+
+use noiseloom_ir::srgb;
+
+use crate::bake::formats::texels::NumberFormat;
+use crate::bake::plan::BakePlan;
+use crate::value::format_number;
+use crate::{Diagnostic, Type};
+
+/// The extremes are kept for this many numbers side by side, which fills a vector.
+const LANES: usize = 16;
+
+/// Maps `low` to 0 and `high` to 1.
+pub fn fit(samples: &mut [f32], [low, high]: [f64; 2]) {
+    samples.iter_mut().for_each(|value| *value = ((f64::from(*value) - low) / (high - low)) as f32);
+}
+
+pub struct Tally {
+    /// A value within these rounds to one that the file holds.
+    bounds: [f32; 2],
+    channels: usize,
+    samples: u64,
+    clipped: u64,
+    extremes: [f32; 2],
+}
+
+/// To four digits, and away from the other end, so that a range which is typed back clips nothing.
+fn rounded_outward([low, high]: [f64; 2]) -> [String; 2] {
+    let digits = 3 - (high - low).max(low.abs().max(high.abs()) * 1e-3).max(1e-9).log10().floor() as i32;
+    let unit = 10_f64.powi(digits);
+    [(low * unit).floor(), (high * unit).ceil()].map(|end| {
+        format!("{:.*}", digits.max(0) as usize, end / unit)
+            .parse()
+            .map_or_else(|_| end.to_string(), format_number)
+    })
+}
+
+impl Tally {
+    pub fn new(plan: &BakePlan) -> Self {
+        let ([low, high], slack) = (
+            plan.texels.number.range(),
+            if plan.texels.number == NumberFormat::Byte { 0.5 / 255.0 } else { 0.5 / 65_535.0 },
+        );
+        let (bounds, channels) = ([low - slack, high + slack], plan.texels.carries.channels());
+        Self { bounds, channels, samples: 0, clipped: 0, extremes: [f32::MAX, f32::MIN] }
+    }
+
+    pub fn count(&mut self, samples: &[f32]) {
+        let (mut lows, mut highs) = ([self.extremes[0]; LANES], [self.extremes[1]; LANES]);
+        let (lines, rest) = samples.as_chunks::<LANES>();
+        for line in lines {
+            // No sample is NaN, so plain comparisons do, and those are vectorised.
+            lows = std::array::from_fn(|lane| if line[lane] < lows[lane] { line[lane] } else { lows[lane] });
+            highs =
+                std::array::from_fn(|lane| if line[lane] > highs[lane] { line[lane] } else { highs[lane] });
+        }
+        let [low, high] = self.bounds;
+        self.extremes = [
+            lows.iter().chain(rest).fold(f32::MAX, |least, it| least.min(*it)),
+            highs.iter().chain(rest).fold(f32::MIN, |most, it| most.max(*it)),
+        ];
+        self.samples += (samples.len() / self.channels) as u64;
+        if self.extremes[0] < low || self.extremes[1] > high {
+            let is_clipped = |sample: &&[f32]| sample.iter().any(|value| *value < low || *value > high);
+            self.clipped += samples.chunks_exact(self.channels).filter(is_clipped).count() as u64;
+        }
+    }
+
+    /// For a material's height, from which its normals are made. Those suit a stored height of 0..1.
+    pub fn warning_for_normals(&self) -> Option<Diagnostic> {
+        const WIDEST_SPREAD: f32 = 20.0;
+        let [low, high] = rounded_outward(self.extremes.map(f64::from));
+        let warning = Diagnostic::warning(format!(
+            "the normals are made from a height that runs from {low} to {high}, so every slope is a cliff"
+        ));
+        (self.extremes[1] - self.extremes[0] > WIDEST_SPREAD).then(|| {
+            warning.with_help("give that as `range`, or add a `normal` output from a NormalMap of your own")
+        })
+    }
+
+    /// If anything was clipped: how much, and the range that the samples really have.
+    pub fn warning(&self, plan: &BakePlan, output: &str) -> Option<Diagnostic> {
+        let share = match 100.0 * self.clipped as f64 / self.samples.max(1) as f64 {
+            0.0 => return None,
+            ..0.01 => "under 0.01%".to_owned(),
+            share @ ..1.0 => format!("{share:.2}%"),
+            share => format!("{share:.1}%"),
+        };
+        let own = |stored: f32| match (plan.range, f64::from(stored)) {
+            (Some([low, high]), stored) => low + stored * (high - low),
+            (None, stored) if plan.is_color && plan.texels.carries != Type::Color => {
+                srgb::srgb_to_linear(stored)
+            }
+            (None, stored) => stored,
+        };
+        let ([low, high], [least, most]) =
+            (rounded_outward(self.extremes.map(own)), plan.texels.number.range().map(own));
+        let message = format!(
+            "{share} of {:?} is clipped: it runs from {low} to {high}, and the file holds {} to {}",
+            crate::spelling::shorten(output),
+            format_number(least),
+            format_number(most)
+        );
+        let help = match (plan.texels.number, plan.takes_range) {
+            (NumberFormat::Half, _) => "store 32-bit floats, in .exr without `half`".to_owned(),
+            (_, true) => format!("`range: ({low}, {high})` fits all of it in, and .exr stores it as it is"),
+            (_, false) => ".exr stores it as it is, and a Remap node brings it within 0..1".to_owned(),
+        };
+        Some(Diagnostic::warning(message).with_help(help))
+    }
+}

@@ -1,0 +1,48 @@
+//! The range of the output port under the pointer, worked out off the window's thread.
+
+use std::sync::Arc;
+
+use eframe::egui;
+use noiseloom_cpu::RangeQuery;
+
+use crate::compile::{FlatGraph, NumberMode};
+use crate::editor::platform::Worker;
+use crate::editor::preview::Subject;
+use crate::value::describe_range;
+use crate::{Error, Graph};
+
+type RangeRequest = (Arc<Graph>, Subject);
+
+pub struct Ranges {
+    worker: Worker<RangeRequest, String>,
+    asked: Option<RangeRequest>,
+    answer: Option<String>,
+}
+
+fn range((graph, subject): &RangeRequest) -> Result<String, Error> {
+    let flat = FlatGraph::new(graph)?;
+    let program = flat.compile(&[subject.resolve(&flat)?], NumberMode::Folded)?;
+    Ok(describe_range(&program.range(0, RangeQuery::default())?))
+}
+
+impl Ranges {
+    pub fn new(context: &egui::Context) -> Self {
+        let worker = Worker::new(context, async |question| {
+            range(&question).unwrap_or_else(|_| "not known".to_owned())
+        });
+        Self { worker, asked: None, answer: None }
+    }
+
+    /// In words, once it is known.
+    pub fn of(&mut self, graph: &Arc<Graph>, subject: Subject) -> Option<&str> {
+        self.answer = self.worker.take().or(self.answer.take());
+        if self.asked.as_ref().is_some_and(|asked| Arc::ptr_eq(&asked.0, graph) && asked.1 == subject) {
+            return self.answer.as_deref();
+        }
+        if self.worker.is_idle() {
+            self.answer = None;
+            self.worker.start(self.asked.insert((graph.clone(), subject)).clone());
+        }
+        None
+    }
+}

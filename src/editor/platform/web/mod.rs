@@ -1,0 +1,91 @@
+//! A web page: one thread, the browser's storage, and downloads.
+
+mod baking;
+mod clipboard;
+mod host;
+mod images;
+mod recovery;
+mod tab;
+mod words;
+mod worker;
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui;
+
+use crate::{Error, Graph};
+
+pub use self::baking::Baking;
+pub use self::recovery::{Recovery, Stored};
+pub use self::tab::arrivals;
+pub use self::worker::{Worker, yield_now};
+
+/// WebGL cannot read samples back without holding up the page, so there the CPU draws the preview.
+pub const BACKENDS: wgpu::Backends = wgpu::Backends::BROWSER_WEBGPU;
+
+fn storage_is_full<T>(_: T) -> Error {
+    Error::Unsupported("the browser's storage is full or turned off. Ctrl+S downloads the graph".to_owned())
+}
+
+pub fn read_kept(path: &Path) -> Option<String> {
+    host::read(&path.to_string_lossy())
+}
+
+pub fn keep(path: &Path, text: &str) -> Result<(), Error> {
+    host::write(&path.to_string_lossy(), text).map_err(storage_is_full)
+}
+
+pub fn kept_in(folder: &Path) -> Vec<PathBuf> {
+    host::keys().into_iter().map(PathBuf::from).filter(|path| path.parent() == Some(folder)).collect()
+}
+
+pub fn keep_graph(path: &Path, graph: &Graph) -> Result<(), Error> {
+    keep(path, &graph.to_ron())?;
+    host::keep_images(&path.to_string_lossy(), images::files_of(graph));
+    Ok(())
+}
+
+pub fn read_kept_graph(path: &Path) -> Result<Graph, Error> {
+    let mut graph = Graph::read(read_kept(path).unwrap_or_default().as_bytes(), path)?;
+    images::give(&mut graph, &host::images_of(&path.to_string_lossy()));
+    Ok(graph)
+}
+
+pub fn remove_kept(path: &Path) -> Result<(), Error> {
+    host::remove(&path.to_string_lossy());
+    Ok(())
+}
+
+pub fn fetch_font(_: &egui::Context) {
+    host::fetch_font();
+}
+
+pub fn exists(path: &Path) -> bool {
+    read_kept(path).is_some()
+}
+
+pub fn save_graph(graph: &Graph, path: &Path) -> Result<(), Error> {
+    deliver(path, graph.to_ron().as_bytes())
+}
+
+pub fn deliver(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    host::download(&path.file_name().unwrap_or_default().to_string_lossy(), bytes);
+    Ok(())
+}
+
+/// Files that are picked arrive later. A name to save under is left to the editor's own dialog.
+pub fn ask_path(_: &Path, is_saving: bool, _: bool) -> Option<Option<PathBuf>> {
+    (!is_saving).then(host::pick_files).map(|()| None)
+}
+
+pub fn request_paste(_: &egui::Context) {
+    host::request_paste();
+}
+
+pub fn set_title(_: &egui::Context, title: &str) {
+    host::set_title(title);
+}
+
+pub fn site() -> Option<String> {
+    Some(host::site())
+}

@@ -1,0 +1,145 @@
+//! Starts the editor on a canvas, and takes what the page's script hands it.
+
+use std::cell::{OnceCell, RefCell};
+use std::path::Path;
+
+use eframe::egui::{self, Event, Key};
+use js_sys::Uint8Array;
+use wasm_bindgen::prelude::*;
+
+use super::{host, images};
+use crate::editor::platform::Arrival;
+use crate::editor::preview::Preview;
+use crate::editor::shell::state::Editor;
+use crate::limits::FILE_BYTES;
+
+thread_local! {
+    static ARRIVALS: RefCell<Vec<Arrival>> = RefCell::default();
+    static CONTEXT: OnceCell<egui::Context> = const { OnceCell::new() };
+}
+
+pub fn arrivals(_: &egui::Context) -> Vec<Arrival> {
+    ARRIVALS.take()
+}
+
+fn arrive(arrival: Arrival) {
+    ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(arrival));
+    wake();
+}
+
+#[wasm_bindgen]
+pub fn wake() {
+    CONTEXT.with(|context| context.get().map(egui::Context::request_repaint));
+}
+
+#[wasm_bindgen(js_name = takeFile)]
+pub fn take_file(name: String, content: Uint8Array) {
+    arrive(match crate::image::is_named_as_one(Path::new(&name)) {
+        true => Arrival::Image(name.clone(), images::read(&name, content)),
+        // One byte past the limit is enough to be refused.
+        false => Arrival::Graph(name, content.subarray(0, FILE_BYTES as u32 + 1).to_vec()),
+    });
+}
+
+#[wasm_bindgen(js_name = takeText)]
+pub fn take_text(text: Option<String>) {
+    arrive(Arrival::Text(text));
+}
+
+#[wasm_bindgen(js_name = takeCopyOutcome)]
+pub fn take_copy_outcome(has_worked: bool) {
+    arrive(Arrival::Copied(has_worked));
+}
+
+#[wasm_bindgen(js_name = takeFont)]
+pub fn take_font(packed: &[u8]) {
+    CONTEXT
+        .with(|context| context.get().map(|context| crate::editor::widgets::fonts::install(context, packed)));
+}
+
+/// The browser keeps its keys for reloading, its address, its tabs and its tools.
+fn is_ours(event: &Event) -> bool {
+    let Event::Key { key, modifiers, .. } = event else { return true };
+    let is_command = |(held, own): &(egui::Modifiers, Key)| own == key && modifiers.matches_exact(*held);
+    let has_event_of_its_own = [Key::C, Key::V, Key::X].contains(key);
+    (modifiers.command || *key == Key::F1)
+        && !has_event_of_its_own
+        && crate::editor::shell::commands::COMMANDS.iter().flat_map(|command| command.keys).any(is_command)
+}
+
+/// The running editor.
+#[wasm_bindgen]
+pub struct BrowserTab(eframe::WebRunner);
+
+#[wasm_bindgen]
+impl BrowserTab {
+    /// `resumed` is the key of the work or the recent graph that this tab had before it was reloaded.
+    pub async fn start(canvas: web_sys::HtmlCanvasElement, resumed: Option<String>) -> Result<Self, JsValue> {
+        std::panic::set_hook(Box::new(|panic| {
+            host::stop(&format!("Noiseloom stopped on a fault of its own: {panic}"))
+        }));
+        let runner = eframe::WebRunner::new();
+        let create: eframe::AppCreator = Box::new(move |creation| {
+            let (context, graphics) = (&creation.egui_ctx, creation.wgpu_render_state.as_ref());
+            CONTEXT.with(|known| _ = known.set(context.clone()));
+            graphics.inspect(|state| {
+                state.device.set_device_lost_callback(|_, _| host::stop("The graphics context was lost."))
+            });
+            context.add_plugin(crate::editor::platform::web::clipboard::Clipboard);
+            let mut editor = Editor::new(context, "noiseloom".into(), None);
+            if graphics.is_none_or(|state| state.adapter.get_info().backend != wgpu::Backend::BrowserWebGpu) {
+                editor.preview = Preview::new(context, false);
+            }
+            resumed.inspect(|id| editor.take_up(context, Path::new(id)));
+            Ok(Box::new(editor))
+        });
+        let options = eframe::WebOptions { should_prevent_default: Box::new(is_ours), ..Default::default() };
+        runner.start(canvas, options, create).await.map(|()| Self(runner))
+    }
+
+    /// The name of what drew the preview, once that is of the graph as it stands.
+    #[wasm_bindgen(getter)]
+    pub fn engine(&self) -> Option<String> {
+        let editor = self.0.app_mut::<Editor>()?;
+        Some(editor.preview.picture().filter(|_| editor.is_up_to_date())?.engine.clone())
+    }
+
+    /// The side of the preview's samples, once no finer ones are on their way.
+    #[wasm_bindgen(getter)]
+    pub fn side(&self) -> Option<usize> {
+        let editor = self.0.app_mut::<Editor>()?;
+        let is_final = editor.is_up_to_date() && editor.preview.is_idle() && !editor.preview.main.is_draft();
+        is_final.then(|| editor.preview.main.sampled_side())
+    }
+
+    /// Each piece of text on the canvas in the last frame, with its middle, as lines of `x y text`.
+    #[wasm_bindgen(getter)]
+    pub fn words(&self) -> String {
+        CONTEXT
+            .with(|context| context.get().map(crate::editor::platform::web::words::on_show))
+            .unwrap_or_default()
+    }
+
+    /// The graph's text.
+    #[wasm_bindgen(getter)]
+    pub fn text(&self) -> Option<String> {
+        Some(self.0.app_mut::<Editor>()?.document.graph().to_ron())
+    }
+
+    /// What an open dialog or else the status bar says of a failure or a success.
+    #[wasm_bindgen(getter)]
+    pub fn news(&self) -> Option<String> {
+        let editor = self.0.app_mut::<Editor>()?;
+        Some(match &editor.files.dialog {
+            Some(crate::editor::Dialog::Failure { details, .. }) => details.clone(),
+            _ => editor.status.text.clone(),
+        })
+    }
+
+    /// Where a node's title or one of its ports is on the canvas.
+    pub fn locate(&self, node: &str, port: Option<String>, is_output: bool) -> Option<Vec<f32>> {
+        let place =
+            self.0.app_mut::<Editor>()?.locate(node, port.as_deref().map(|port| (port, is_output)))?;
+        Some(vec![place.x, place.y])
+    }
+}

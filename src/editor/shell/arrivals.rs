@@ -1,0 +1,140 @@
+//! Graphs, images and links that the user drops, opens or pastes, and links to hand to others.
+
+use std::path::Path;
+
+use eframe::egui;
+
+use super::state::Editor;
+use crate::editor::dialogs::dialog::Dialog;
+use crate::editor::files::leave::Leave;
+use crate::editor::model::{Dropped, Edit, Landing};
+use crate::editor::platform::{self, Arrival};
+use crate::file::link;
+use crate::{Diagnostic, Error, Graph, image};
+
+/// A file that is not named as a graph is, and does not read as one, was most likely never meant for one.
+fn explain(file: &Path, error: Error) -> Error {
+    if file.extension().is_some_and(|end| end.eq_ignore_ascii_case("ron")) {
+        return error;
+    }
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let error = Diagnostic::error(format!("{name} is neither a graph nor an image that Noiseloom reads"));
+    error.with_help(format!("drop a graph, which ends in .ron, or a {} image", image::decode::FORMATS)).into()
+}
+
+impl Editor {
+    /// A link opens, and any other text is nodes to add.
+    pub(super) fn take_text(&mut self, context: &egui::Context, text: String) {
+        if !link::is_link(&text) {
+            return self.paste_nodes(context, Some(text));
+        }
+        self.files.dialog = None;
+        match Graph::from_link(&text) {
+            Ok(graph) => self.request(context, Leave::Given(Box::new(graph), link::NAME.to_owned())),
+            Err(error) => self.files.dialog = Some(Dialog::failure("The link cannot be opened", error)),
+        }
+    }
+
+    pub(super) fn land(&mut self, (image, node, place): Landing) {
+        let (name, lacked) = (image.name(), image.lacked_as(self.document.graph()));
+        self.apply(Edit::Image { image, node, place });
+        if let Some(path) = lacked.filter(|_| self.status.text.is_empty()) {
+            self.status.tell(format!("{name} is now the image that the graph knew as {path}"));
+        }
+    }
+
+    /// It stops to ask at one that would replace another of its name.
+    pub(super) fn land_all(&mut self, mut landings: Vec<Landing>) {
+        while let Some((image, ..)) = landings.first() {
+            if image.rival(self.document.graph()).is_some() {
+                return self.files.dialog = Some(Dialog::SameName(landings));
+            }
+            self.land(landings.remove(0));
+        }
+    }
+
+    /// Images that came with the graph that has just opened. They are for its own nodes, and add none.
+    pub(super) fn supply(&mut self, images: Vec<Dropped>) {
+        let (text, mut unused) = (self.document.graph().to_ron(), Vec::new());
+        for image in images {
+            match image.lacked_as(self.document.graph()) {
+                Some(_) => self.apply(Edit::Image { image, node: None, place: [0.0; 2] }),
+                None if image.is_named_by(self.document.graph()) => {}
+                None => unused.push(image.name()),
+            }
+        }
+        if self.document.graph().to_ron() == text {
+            self.document.forget_history();
+        }
+        if !unused.is_empty() {
+            self.status
+                .warn(format!("The graph does not use {}. Drop it by itself to add it", unused.join(", ")));
+        }
+    }
+
+    pub(super) fn take_arrivals(&mut self, context: &egui::Context) {
+        let (mut graphs, mut images, mut failures) = (Vec::new(), Vec::new(), Vec::new());
+        for arrival in platform::arrivals(context) {
+            context.request_repaint();
+            match arrival {
+                Arrival::File(file) if image::is_named_as_one(&file) => {
+                    images.push(Dropped { file, pixels: None })
+                }
+                Arrival::File(file) => match Graph::read_file(&file) {
+                    Ok(_) => graphs.push(Leave::Open(file)),
+                    Err(error) => failures.push(explain(&file, error)),
+                },
+                Arrival::Graph(name, bytes) => match Graph::read(&bytes[..], name.as_ref()) {
+                    Ok(graph) => {
+                        let stem = Path::new(&name).file_stem().unwrap_or_default().to_string_lossy();
+                        graphs.push(Leave::Given(Box::new(graph), stem.into_owned()));
+                    }
+                    Err(error) => failures.push(explain(name.as_ref(), error)),
+                },
+                Arrival::Image(name, Ok(pixels)) => {
+                    images.push(Dropped { file: name.into(), pixels: Some(pixels) })
+                }
+                Arrival::Image(name, Err(cause)) => {
+                    failures.push(Diagnostic::error(format!("cannot read {name}: {cause}")).into())
+                }
+                Arrival::Text(Some(text)) => self.take_text(context, text),
+                Arrival::Text(None) => self.paste_nodes(context, None),
+                Arrival::Copied(has_worked) => self.take_copy_outcome(has_worked),
+            }
+        }
+        // Half of what was dropped is not what the user asked for: the images may belong to the graph that failed.
+        if !failures.is_empty() {
+            let all = Error::Invalid(failures.into_iter().flat_map(Error::into_diagnostics).collect());
+            return self.files.dialog = Some(Dialog::failure("The file cannot be opened", all));
+        }
+        if graphs.len() > 1 {
+            let error =
+                Diagnostic::error("a window holds one graph").with_help("drop one of them, with its images");
+            return self.files.dialog = Some(Dialog::failure("Several graphs were given", error.into()));
+        }
+        if graphs.is_empty() && images.is_empty() {
+            return;
+        }
+        match (graphs.pop(), self.files.dialog.take()) {
+            // Images that come while a graph waits to be opened are that graph's.
+            (Some(leave), _) | (None, Some(Dialog::Unsaved(leave))) => {
+                self.request(context, Leave::With(Box::new(leave), images))
+            }
+            (None, _) => {
+                let (mut node, place) = self.canvas.under_pointer(context);
+                self.land_all(images.into_iter().map(|image| (image, node.take(), place)).collect());
+            }
+        }
+    }
+
+    pub(super) fn copy_link(&mut self, context: &egui::Context) {
+        let (graph, site) = (self.document.graph(), platform::site());
+        let how = if site.is_some() { "" } else { ". It opens when it is pasted into any Noiseloom window" };
+        let has_images = graph.image_paths().any(|path| !path.starts_with(image::paths::BUILT_IN));
+        let news = format!(
+            "Copied a link that holds the graph{}{how}",
+            if has_images { ", but not its images" } else { "" }
+        );
+        self.copy_text(context, graph.to_link(site.as_deref()), news);
+    }
+}

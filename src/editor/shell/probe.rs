@@ -1,0 +1,86 @@
+//! What tests and benchmarks need to see of the window.
+
+use eframe::egui::Pos2;
+
+use super::state::Editor;
+use crate::editor::canvas::Detail;
+
+impl Editor {
+    /// Where a node's title is, or a port given by its name and whether it is an output.
+    pub fn locate(&self, node: &str, port: Option<(&str, bool)>) -> Option<Pos2> {
+        self.canvas.locate(node, port)
+    }
+
+    /// The farthest zooms at which nodes have pictures, and widgets.
+    pub fn farthest_zooms(&self) -> [f32; 2] {
+        [Detail::Sketch, Detail::Widgets].map(|detail| self.canvas.farthest_zoom(detail))
+    }
+
+    /// Whether the preview is of the graph as it stands.
+    pub fn is_up_to_date(&self) -> bool {
+        !self.preview.main.is_stale
+    }
+
+    /// Wires a node's output to an input, as a drag would.
+    pub fn rewire(&mut self, [node, output]: [&str; 2], [reader, input]: [&str; 2]) {
+        let from = crate::graph::Endpoint { node: node.to_owned(), output: output.to_owned() };
+        self.apply(crate::editor::model::Edit::Connect {
+            from,
+            node: reader.to_owned(),
+            input: input.to_owned(),
+        });
+    }
+
+    /// Changes a number, as a drag on its field would.
+    pub fn set_number(&mut self, node: &str, field: &str, number: f64) {
+        let value = Some(number.into());
+        self.apply(crate::editor::model::Edit::Set { node: node.to_owned(), field: field.to_owned(), value });
+    }
+
+    /// Whether no thread is at work for the window.
+    pub fn is_idle(&self) -> bool {
+        self.preview.is_idle()
+            && self.analysis.is_idle()
+            && self.thumbnails.is_idle()
+            && self.fitter.is_idle()
+    }
+
+    /// Asks for paths inside the window, where a test can type them.
+    pub fn without_system_dialogs(mut self) -> Self {
+        self.files.has_system_dialogs = false;
+        self
+    }
+
+    /// As a window that has opened again after its device was lost.
+    pub fn resumed(mut self, context: &eframe::egui::Context, copy: &std::path::Path) -> Self {
+        self.resume(context, copy);
+        self
+    }
+
+    /// The graph as it stands.
+    pub fn graph(&self) -> &crate::Graph {
+        self.document.graph()
+    }
+
+    /// The names of the selected nodes.
+    pub fn selection(&self) -> &[String] {
+        &self.document.selection
+    }
+
+    /// The window's title.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// The preview's image, the engine that drew it, and how many pipelines have been built.
+    pub fn picture(&self) -> Option<(&eframe::egui::ColorImage, &str, u32)> {
+        self.preview
+            .picture()
+            .map(|picture| (&picture.image, picture.engine.as_str(), picture.pipelines_built))
+    }
+
+    /// Destroys the preview's device, as a driver reset would.
+    pub fn lose_device(&mut self) {
+        (self.preview.main.loses_device, self.preview.main.asked) = (true, None);
+    }
+}

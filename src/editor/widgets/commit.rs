@@ -1,0 +1,76 @@
+//! Makes what is being typed count, before a click or a command acts.
+//!
+//! A number or a name takes effect when its field loses the keyboard. A click elsewhere could first take the field away, and
+//! Ctrl+S would save without it. So those are held back for a frame, in which the field is left.
+
+use eframe::egui::{self, Event, Id, Key, Modifiers, RawInput, Rect, Response, Ui};
+
+#[derive(Default)]
+pub struct Commit {
+    /// The shortcuts that must see the typed value, such as the one that saves.
+    shortcuts: Vec<(Modifiers, Key)>,
+    /// The field that has the keyboard, and where it is.
+    field: Option<(Id, Rect)>,
+    held: Vec<Event>,
+    /// The field to leave in this frame.
+    leaving: Option<Id>,
+}
+
+/// For a field that takes effect with each letter, and so can keep the keyboard.
+pub fn exempt(field: Response) -> Response {
+    if field.has_focus() {
+        field.ctx.data_mut(|data| data.insert_temp(Id::new("exempt"), field.id));
+    }
+    field
+}
+
+impl Commit {
+    pub fn new(shortcuts: Vec<(Modifiers, Key)>) -> Self {
+        Self { shortcuts, ..Self::default() }
+    }
+
+    fn ends_typing(&self, event: &Event, field: Rect) -> bool {
+        match event {
+            Event::PointerButton { pos, pressed: true, .. } => !field.contains(*pos),
+            Event::Key { key, pressed: true, modifiers, .. } => {
+                self.shortcuts.iter().any(|(held, own)| own == key && modifiers.matches_exact(*held))
+            }
+            _ => false,
+        }
+    }
+}
+
+impl egui::Plugin for Commit {
+    fn debug_name(&self) -> &'static str {
+        "commit"
+    }
+
+    fn input_hook(&mut self, _: &egui::Context, input: &mut RawInput) {
+        input.events.splice(..0, self.held.drain(..));
+        // The press goes on alone. In one frame with its release, it would open a menu behind its own dialog.
+        if self.leaving.take().is_some() {
+            return self.held = input.events.split_off(1);
+        }
+        let Some((id, rect)) = self.field else { return };
+        let Some(end) = input.events.iter().position(|event| self.ends_typing(event, rect)) else { return };
+        self.held = input.events.split_off(end);
+        let is_typed = |event: &Event| {
+            matches!(event, Event::Text(_) | Event::Key { .. } | Event::Paste(_) | Event::Ime(_))
+        };
+        self.leaving = (!input.events.iter().any(is_typed)).then_some(id);
+    }
+
+    fn on_begin_pass(&mut self, ui: &mut Ui) {
+        self.leaving.iter().for_each(|id| ui.memory_mut(|memory| memory.surrender_focus(*id)));
+        if !self.held.is_empty() {
+            ui.request_repaint();
+        }
+    }
+
+    fn on_end_pass(&mut self, ui: &mut Ui) {
+        let exempt = ui.data(|data| data.get_temp::<Id>(Id::new("exempt")));
+        let focused =
+            ui.memory(|memory| memory.focused()).filter(|id| Some(*id) != exempt && ui.text_edit_focused());
+        self.field = focused.and_then(|id| Some((id, ui.read_response(id)?.rect)));
+    }
+}

@@ -1,0 +1,149 @@
+//! Changing the nodes, wires and outputs of a graph. An edit that fails changes nothing.
+
+use super::Graph;
+use super::node::Node;
+use crate::nodes::{self, Handle, Input, NodeBuilder};
+use crate::{Diagnostic, Error, Value};
+
+impl Graph {
+    /// Adds a node from one of the typed builders in [`nodes`](crate::nodes), and returns a handle to wire others to.
+    ///
+    /// It fails if the name is taken, if a number is out of its field's range, or if a wire is from a node that this
+    /// graph lacks.
+    pub fn insert<K: NodeBuilder>(&mut self, name: &str, node: K) -> Result<Handle<K>, Error> {
+        self.add_with_fields(name, K::KIND, node.into_fields().0).map(|()| Handle::new(name))
+    }
+
+    fn add_with_fields(&mut self, name: &str, kind: &str, fields: Vec<(String, Input)>) -> Result<(), Error> {
+        self.add(name, kind)?;
+        let outcome =
+            fields.into_iter().try_for_each(|(field, input)| self.set_input(name, &field, input).map(drop));
+        outcome.inspect_err(|_| _ = self.root.remove(name))
+    }
+
+    /// Gives a field a wire or a constant, such as one that [`NodeInfo::field`](crate::NodeInfo::field) returned.
+    pub fn set_input(
+        &mut self,
+        node: &str,
+        field: &str,
+        input: impl Into<Input>,
+    ) -> Result<&mut Self, Error> {
+        match input.into() {
+            Input::Constant(value) => self.set(node, field, value),
+            Input::Wire(from) => self.connect(&from, node, field),
+            Input::SamplePosition => match self.root.node(node)?.port(&self.groups, field)?.field.form {
+                nodes::Form::Position => self.reset(node, field),
+                _ => Err(Diagnostic::error("only a position field can hold the sample's position")
+                    .with_help("wire a Position node to it")
+                    .on_node(node)
+                    .on_field(field)
+                    .into()),
+            },
+        }
+    }
+
+    /// Removes the wire into an input, if it has one. The input then holds its last constant, or its default.
+    pub fn disconnect(&mut self, node: &str, input: &str) -> Result<&mut Self, Error> {
+        let port = self.root.node(node)?.port(&self.groups, input)?;
+        self.root.disconnect(node, &port.name);
+        Ok(self)
+    }
+
+    /// Puts a field back to its default, and removes any wire into it.
+    pub fn reset(&mut self, node: &str, field: &str) -> Result<&mut Self, Error> {
+        let port = self.root.node(node)?.port(&self.groups, field)?;
+        // Setting the default first also removes the inputs of stops that it does not have.
+        self.root.set(node, &port, port.default.clone())?;
+        self.change(node, |node| _ = node.values.shift_remove(&port.name))
+    }
+
+    /// Renames a node. Its wires, and the outputs that show it, follow.
+    pub fn rename(&mut self, node: &str, name: &str) -> Result<&mut Self, Error> {
+        if self.root.node(node)?.name != name {
+            self.root.rename(node, name)?;
+        }
+        Ok(self)
+    }
+
+    /// Sets the comment above a node in the graph's file. A `Param`'s note is its tooltip.
+    pub fn set_note(&mut self, node: &str, note: &str) -> Result<&mut Self, Error> {
+        self.change(node, |node| note.clone_into(&mut node.note))
+    }
+
+    /// Makes a node pass its first wired input on unchanged, or work again.
+    pub fn set_bypassed(&mut self, node: &str, is_bypassed: bool) -> Result<&mut Self, Error> {
+        self.change(node, |node| node.bypass = is_bypassed)
+    }
+
+    fn change(&mut self, node: &str, change: impl FnOnce(&mut Node)) -> Result<&mut Self, Error> {
+        self.root.node(node)?;
+        self.root.get_mut(node).map(change);
+        Ok(self)
+    }
+
+    /// Adds a node of a kind such as `"Perlin"`, with every field at its default.
+    pub fn add(&mut self, name: &str, kind: &str) -> Result<&mut Self, Error> {
+        let kind = nodes::find(kind).map_err(|error| error.on_node(name))?;
+        if *kind == nodes::GROUP || *kind == nodes::INPUT {
+            return Err(Diagnostic::error(
+                "groups are defined in a graph file, in the editor or with `Graph::set_group`",
+            )
+            .on_node(name)
+            .into());
+        }
+        self.root.insert(Node::new(name, kind))?;
+        Ok(self)
+    }
+
+    /// Removes a node, with its wires and the outputs that show it.
+    pub fn remove(&mut self, node: &str) -> Result<&mut Self, Error> {
+        self.root.node(node)?;
+        self.root.remove(node);
+        Ok(self)
+    }
+
+    /// Gives an input or an option a constant, in place of any wire.
+    pub fn set(&mut self, node: &str, field: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
+        let port = self.root.node(node)?.port(&self.groups, field)?;
+        self.root.set(node, &port, value.into())?;
+        Ok(self)
+    }
+
+    /// Whether a node has a field of this name that takes a wire.
+    pub fn is_input(&self, node: &str, field: &str) -> bool {
+        self.root
+            .get(node)
+            .and_then(|node| node.port(&self.groups, field).ok())
+            .is_some_and(|port| port.field.is_input())
+    }
+
+    /// Wires `from`, which is `"node"` or `"node.output"`, to an input of `node`. It refuses a cycle.
+    pub fn connect(&mut self, from: &str, node: &str, input: &str) -> Result<&mut Self, Error> {
+        let port = self.root.node(node)?.port(&self.groups, input)?;
+        let from =
+            self.root.endpoint(&self.groups, from).map_err(|error| error.on_node(node).on_field(input))?;
+        self.root.connect(&from, node, &port)?;
+        Ok(self)
+    }
+
+    /// Names `from`, which is `"node"` or `"node.output"`, as an output. The first one is the default.
+    pub fn set_output(&mut self, name: &str, from: &str) -> Result<&mut Self, Error> {
+        let from = self.root.endpoint(&self.groups, from)?;
+        self.root.outputs.insert(name.to_owned(), from);
+        Ok(self)
+    }
+
+    /// Drops every output but this one, as for an export that shows one picture.
+    pub fn keep_output(&mut self, name: &str) -> Result<&mut Self, Error> {
+        self.output_source(name)?;
+        self.root.outputs.retain(|output, _| output == name);
+        Ok(self)
+    }
+
+    /// Removes an output. The node that it showed stays.
+    pub fn remove_output(&mut self, name: &str) -> Result<&mut Self, Error> {
+        self.output_source(name)?;
+        self.root.outputs.shift_remove(name);
+        Ok(self)
+    }
+}

@@ -1,0 +1,148 @@
+//! Reading a graph back: its nodes, fields, wires and `Param`s.
+
+use super::Graph;
+use super::network::Endpoint;
+use super::node::{Node, Port};
+use crate::nodes::{self, Form, Handle, Input, KindInfo, NodeBuilder, Wire};
+use crate::{Diagnostic, Error, Type, Value};
+
+/// One node of a graph, borrowed for reading.
+#[derive(Clone, Copy)]
+pub struct NodeInfo<'a> {
+    graph: &'a Graph,
+    node: &'a Node,
+}
+
+/// A named control of a graph, with what a slider for it needs.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct ParamInfo {
+    /// The name that [`Graph::set_param`] takes.
+    pub name: String,
+    /// A number, a tuple or a colour.
+    pub value: Value,
+    /// The type that it has on a wire and in a shader.
+    pub value_type: Type,
+    /// The low end of its slider. The value may lie below it.
+    pub min: f64,
+    /// The high end of its slider. The value may lie above it.
+    pub max: f64,
+    /// The comment above it in the graph's file. It is empty if there is none.
+    pub note: String,
+}
+
+impl Endpoint {
+    fn to_wire(&self) -> Wire {
+        Wire::new(&self.node, &self.output)
+    }
+}
+
+impl<'a> NodeInfo<'a> {
+    /// Its name, which no other node of the graph has.
+    pub fn name(self) -> &'a str {
+        &self.node.name
+    }
+
+    /// Its entry in the catalogue.
+    pub fn kind(self) -> KindInfo {
+        KindInfo(self.node.kind)
+    }
+
+    /// For a `Group` node, the name of the group that it uses.
+    pub fn group(self) -> Option<&'a str> {
+        self.node.group.as_deref()
+    }
+
+    /// The comment above it in the graph's file.
+    pub fn note(self) -> &'a str {
+        &self.node.note
+    }
+
+    /// Whether it passes its first wired input on unchanged.
+    pub fn is_bypassed(self) -> bool {
+        self.node.bypass
+    }
+
+    /// Its position on the editor's canvas, if it has been given one.
+    pub fn place(self) -> Option<[f32; 2]> {
+        self.node.place
+    }
+
+    /// The names of its outputs, the default one first.
+    pub fn outputs(self) -> impl Iterator<Item = &'a str> {
+        self.node.outputs(&self.graph.groups)
+    }
+
+    /// The name and the content of each field, defaults included.
+    pub fn fields(self) -> impl Iterator<Item = (String, Input)> + 'a {
+        self.node.ports(&self.graph.groups).into_iter().map(move |port| (port.name.clone(), self.input(port)))
+    }
+
+    /// The content of one field.
+    pub fn field(self, name: &str) -> Result<Input, Error> {
+        Ok(self.input(self.node.port(&self.graph.groups, name)?))
+    }
+
+    fn input(self, port: Port) -> Input {
+        let wire = self.graph.root.wires_into(self.name()).find(|(input, _)| *input == port.name);
+        match (wire, self.node.values.get(&port.name)) {
+            (Some((_, from)), _) => from.to_wire().into(),
+            (None, Some(value)) => value.clone().into(),
+            (None, None) if port.field.form == Form::Position => Input::SamplePosition,
+            (None, None) => port.default.into(),
+        }
+    }
+}
+
+impl std::fmt::Debug for NodeInfo<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:?}: {}", self.name(), self.kind().name())
+    }
+}
+
+impl Graph {
+    /// The nodes at the top level, in the order of the file. [`Graph::group`] gives those inside a group.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeInfo<'_>> {
+        self.root.nodes().map(|node| NodeInfo { graph: self, node })
+    }
+
+    /// One node, by its name.
+    pub fn node(&self, name: &str) -> Result<NodeInfo<'_>, Error> {
+        Ok(NodeInfo { graph: self, node: self.root.node(name)? })
+    }
+
+    /// A typed handle to a node that exists already, as in a graph that was loaded. It fails if the node is of another kind.
+    pub fn handle<K: NodeBuilder>(&self, name: &str) -> Result<Handle<K>, Error> {
+        match self.root.node(name)?.kind.name {
+            kind if kind == K::KIND => Ok(Handle::new(name)),
+            kind => {
+                Err(Diagnostic::error(format!("its kind is {kind}, not {}", K::KIND)).on_node(name).into())
+            }
+        }
+    }
+
+    /// Every wire at the top level: where it starts, and the node and the input that it ends at.
+    pub fn wires(&self) -> impl Iterator<Item = (Wire, &str, &str)> {
+        self.root.nodes().flat_map(|node| {
+            self.root.wires_into(&node.name).map(|(input, from)| (from.to_wire(), node.name.as_str(), input))
+        })
+    }
+
+    /// The node and its output that one of the graph's [`outputs`](Graph::outputs) shows.
+    pub fn output_source(&self, output: &str) -> Result<Wire, Error> {
+        self.root.outputs.get(output).map(Endpoint::to_wire).ok_or_else(|| self.unknown_output(output))
+    }
+
+    /// Each `Param` in the order of the file, with its range and its note.
+    pub fn param_info(&self) -> impl Iterator<Item = ParamInfo> {
+        self.root.nodes().filter(|node| *node.kind == nodes::PARAM).map(|node| ParamInfo {
+            name: node.name.clone(),
+            value: node.value("value"),
+            value_type: node.value("value").channels().0,
+            min: node.value("min").number(),
+            max: node.value("max").number(),
+            note: node.note.clone(),
+        })
+    }
+}

@@ -1,0 +1,205 @@
+//! Nodes over one random point in each cell. With the same fields, they all see the same points.
+
+use noiseloom_ir as ir;
+use noiseloom_ir::{Noise, Search};
+
+use super::hash;
+use crate::nodes::support::lattice::placement::{
+    self, DIMS, Lattice, LatticeFields, LatticeLayout, POSITION, SCALE, W, channel_seed, lattice_fields,
+};
+use crate::nodes::support::prelude::*;
+
+kinds!(Worley, Voronoi, CellLookup; choices Metric);
+
+choices! {
+    /// How the distance to a feature point is measured.
+    Metric { Euclidean, Manhattan, Chebyshev, Minkowski }
+}
+
+impl From<Metric> for ir::Metric {
+    fn from(metric: Metric) -> Self {
+        match metric {
+            Metric::Euclidean => Self::Euclidean,
+            Metric::Manhattan => Self::Manhattan,
+            Metric::Chebyshev => Self::Chebyshev,
+            Metric::Minkowski => Self::Minkowski,
+        }
+    }
+}
+
+const JITTER: Declared<Float> = float(1.0, "How far points stray from their cells' centres.").range(0.0, 1.0);
+const EXPONENT: Declared<Float> =
+    float(3.0, "1 gives diamonds, 2 circles, and more gives squares.").range(1.0, 32.0).slider(1.0, 8.0);
+const METRIC: Declared<Metric> = choice("How distance is measured.");
+
+/// The [`Sites`] of a node, from the fields that all of these have.
+macro_rules! sites {
+    ($context:ident, $node:ident, $layout:expr) => {
+        Sites::new(
+            $context,
+            lattice_fields!($node, w),
+            $layout,
+            $node.metric,
+            [$node.jitter, $node.exponent],
+            $node.seed,
+        )
+    };
+}
+
+kind! {
+    Worley in Noise:
+        "The distance in cells to the nearest random point, to the second nearest, and their difference.";
+    aliases ["cellular", "cellular distance", "F1", "F2", "bubbles", "voronoi texture", "cells 1"];
+    outputs { distance: Float, second: Float, gap: Float }
+    position: Vector = POSITION;
+    scale: Vector = SCALE;
+    w: Float = W => dims in [4];
+    jitter: Float = JITTER;
+    smoothness: Float = float(
+        0.0,
+        "Rounds the creases of `distance`, blending points up to this many cells farther.",
+    ).range(0.0, 1.0);
+    exponent: Float = EXPONENT => metric in [Metric::Minkowski];
+    dims: u8 = DIMS;
+    seed: Seed = SEED;
+    metric: Metric = METRIC;
+}
+
+impl Formula for Worley {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let points = sites!(
+            context,
+            self,
+            LatticeLayout { fewest: LatticeLayout::VALUES.fewest, ..LatticeLayout::SQUARE }
+        );
+        let two = points.search(Search::Second, 0.0);
+        let smoothness = context.get(self.smoothness);
+        let distance = match smoothness.known() {
+            Some(0.0) if context.wants(Self::SECOND) || context.wants(Self::GAP) => two[0],
+            Some(0.0) => points.search(Search::Nearest, 0.0)[0],
+            _ => points.search(Search::Smooth, smoothness)[0],
+        };
+        vec![distance.into(), two[1].into(), (two[1] - two[0]).into()]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        placement::survey(probe, lattice_fields!(self), 1.0)
+    }
+}
+
+kind! {
+    Voronoi in Noise:
+        "The regions around Worley's points: a random value and colour for each, its point, and the \
+         distance in cells to its border.";
+    aliases ["cells", "cellular value", "mosaic", "cracks", "distance to edge", "cellular noise"];
+    outputs { value: Float, color: Color, center: Vector, edge: Float }
+    position: Vector = POSITION;
+    scale: Vector = SCALE;
+    w: Float = W => dims in [4];
+    jitter: Float = JITTER;
+    exponent: Float = EXPONENT => metric in [Metric::Minkowski];
+    dims: u8 = DIMS;
+    seed: Seed = SEED;
+    metric: Metric = METRIC;
+}
+
+impl Formula for Voronoi {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let points = sites!(context, self, LatticeLayout::VALUES);
+        let (cell, center) = points.site();
+        // Channel 0 of the seed placed the point, and its value must not depend on where that is.
+        let random = hash::outputs(|at| {
+            points.lattice.kernel_at(Noise::Hash, &cell, &[], channel_seed(points.seed, at + 1))[0]
+        });
+        let edge = if points.metric == Metric::Euclidean {
+            points.search(Search::Border, 0.0)[0]
+        } else {
+            // Other metrics have bent borders. Half the gap is 0 on them, and never more than the distance.
+            let two = points.search(Search::Second, 0.0);
+            (two[1] - two[0]) * 0.5
+        };
+        vec![random[0], random[2], center.into(), edge.into()]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let mut traits = placement::survey(probe, lattice_fields!(self), LatticeLayout::VALUES.fewest);
+        if probe.output == Self::CENTER {
+            traits.axes |= probe.traits(self.position).axes;
+            if probe.follows_sample(self.position) && traits.repeats == Repeats::Exactly {
+                (traits.repeats, traits.open_axes) = (Repeats::AsPosition(probe.node), XYZ);
+            }
+        }
+        traits
+    }
+}
+
+kind! {
+    CellLookup in Sampling:
+        "The source, read at the nearest of Worley's points, so that each region is flat.";
+    aliases ["cellular lookup", "crystallize", "facets"];
+    outputs { value: Any }
+    source: Any = any("What to read.").read(Reads::Elsewhere);
+    position: Vector = POSITION;
+    scale: Vector = SCALE;
+    w: Float = W => dims in [4];
+    jitter: Float = JITTER;
+    exponent: Float = EXPONENT => metric in [Metric::Minkowski];
+    dims: u8 = DIMS;
+    seed: Seed = SEED;
+    metric: Metric = METRIC;
+}
+
+impl Formula for CellLookup {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let (_, position) = sites!(context, self, LatticeLayout::VALUES).site();
+        vec![context.at(self.source, &SamplePoint { position, ..context.sample() })]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        placement::survey(probe, lattice_fields!(self), LatticeLayout::VALUES.fewest)
+    }
+}
+
+/// One random point in each cell.
+struct Sites {
+    lattice: Lattice,
+    metric: Metric,
+    jitter: Scalar,
+    exponent: Scalar,
+    seed: Seed,
+}
+
+impl Sites {
+    fn new(
+        context: &mut dyn Context,
+        lattice_fields: LatticeFields,
+        layout: LatticeLayout,
+        metric: Key<Metric>,
+        [jitter, exponent]: [Key<Float>; 2],
+        seed: Key<Seed>,
+    ) -> Self {
+        let lattice = Lattice::new(context, lattice_fields, layout);
+        // On a line every metric is the same.
+        let metric = if lattice.coordinates.len() == 1 { Metric::Euclidean } else { context.option(metric) };
+        let exponent = if metric == Metric::Minkowski { context.get(exponent) } else { 2.0.into() };
+        Self { lattice, metric, jitter: context.get(jitter), exponent, seed: context.seed(seed) }
+    }
+
+    fn search(&self, search: Search, smoothness: impl Into<Scalar>) -> Vec<Scalar> {
+        let settings = [self.jitter, self.exponent, smoothness.into()];
+        self.lattice.kernel_at(
+            Noise::Cells(self.metric.into(), search),
+            &self.lattice.coordinates,
+            &settings,
+            self.seed,
+        )
+    }
+
+    /// The nearest point's cell, and its position.
+    fn site(&self) -> (Vec<Scalar>, [Scalar; 3]) {
+        let found = self.search(Search::Site, 0.0);
+        let (cell, place) = found.split_at(found.len() / 2);
+        let point: Vec<Scalar> = cell.iter().zip(place).map(|(cell, place)| *cell + *place).collect();
+        (cell.to_vec(), self.lattice.position_of(&point))
+    }
+}

@@ -1,0 +1,5 @@
+//! The noises: white, smooth and cellular.
+
+pub mod cells;
+pub mod hash;
+pub mod smooth;

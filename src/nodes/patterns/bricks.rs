@@ -1,0 +1,210 @@
+//! Walls and pavings.
+//!
+//! A bond repeats after a *group* of cells, and it is groups that are fitted to a tile. Within its group, a sample
+//! finds its brick. All the outputs follow from that.
+
+use noiseloom_ir::Noise;
+
+use super::shapes::box_distance;
+use crate::nodes::support::lattice::placement::{
+    self, Lattice, LatticeLayout, POSITION, can_fit, run_kernel,
+};
+use crate::nodes::support::prelude::*;
+
+kinds!(Bricks; choices Bond);
+
+choices! {
+    /// The pattern in which `Bricks` are laid.
+    Bond { Running, Herringbone, Basket, Hexagon }
+}
+
+kind! {
+    Bricks in Pattern:
+        "1 on a brick and 0 in the mortar. `random` is one value for each brick, and `local` runs from 0 to 1 across \
+        it. In a `Herringbone` or a `Basket` its x runs along each brick's length. In the other bonds it runs along the row, \
+        even where a brick is taller than it is wide. `center` is its position, and `edge` the distance in from its outline. That and the \
+        widths are in bricks' short sides.";
+    aliases ["brick texture", "brick generator", "tile generator", "tiles", "wall", "herringbone", "parquet", "hexagons", "beehive", "weave"];
+    outputs { value: Float, random: Float, local: Vector, center: Vector, edge: Float }
+    position: Vector = POSITION;
+    scale: Vector = vector(
+        [4.0, 8.0, 1.0],
+        "Columns and rows per unit. A `Herringbone` or `Basket` brick is rows ÷ columns times as long as it is wide, \
+        rounded, and at least twice. Hexagons are regular with 15 rows to 13 columns.",
+    ).slider(0.0, 32.0);
+    offset: Float = float(0.5, "How far every other row is shifted, in bricks.") => bond in [Bond::Running];
+    mortar: Float = float(0.1, "The width of the joints.").at_least(0.0).slider(0.0, 0.5);
+    bevel: Float = float(0.0, "The width over which `value` rises. It is never sharper than a pixel.").at_least(0.0).slider(0.0, 0.5);
+    roundness: Float = float(0.0, "Rounds the corners. At 1 they are as round as can be.").range(0.0, 1.0);
+    seed: Seed = SEED;
+    bond: Bond = choice("How the bricks are laid.").in_menu();
+}
+
+/// In cells, from the corner of the sample's group.
+struct LaidBrick {
+    /// A cell that no other brick has as its own.
+    cell: Pair,
+    center: Pair,
+    size: Pair,
+    /// 1 if its length runs along y.
+    is_upright: Scalar,
+}
+
+fn remainder(whole: Scalar, divisor: Scalar) -> Scalar {
+    whole - divisor * ((whole + 0.5) / divisor).floor()
+}
+
+impl LaidBrick {
+    fn running([x, y]: Pair, offset: Scalar) -> Self {
+        let (row, one) = (y.floor(), Scalar::from(1.0));
+        let cell = [(x - row * offset).floor(), row];
+        Self {
+            cell,
+            center: [cell[0] + row * offset + 0.5, row + 0.5],
+            size: [one; 2],
+            is_upright: 0.0.into(),
+        }
+    }
+
+    /// One of `length` cells, of which the sample's is the one at `place`.
+    fn long([column, row]: Pair, length: Scalar, is_upright: Scalar, place: Pair) -> Self {
+        let cell = [is_upright.if_zero(column - place[0], column), is_upright.if_zero(row, row - place[1])];
+        let size = [is_upright.if_zero(length, 1.0), is_upright.if_zero(1.0, length)];
+        Self { cell, center: [0, 1].map(|axis| cell[axis] + size[axis] * 0.5), size, is_upright }
+    }
+
+    fn herringbone(at: Pair, length: Scalar) -> Self {
+        let cell = at.map(Scalar::floor);
+        let diagonal = remainder(cell[0] - cell[1], length * 2.0);
+        Self::long(cell, length, diagonal.step(length), [diagonal, length * 2.0 - 1.0 - diagonal])
+    }
+
+    fn basket(at: Pair, length: Scalar) -> Self {
+        let cell = at.map(Scalar::floor);
+        let is_upright = (cell[0].step(length) - cell[1].step(length)).abs();
+        Self::long(cell, length, is_upright, cell.map(|axis| remainder(axis, length)))
+    }
+
+    /// The nearer of the middles in the sample's own row and in the one that it leans toward.
+    fn hexagon([x, y]: Pair) -> Self {
+        let [own, other] = [y.floor(), y.floor() + y.fract().if_less(0.5, -1.0, 1.0)].map(|row| {
+            let shift = remainder(row, 2.0.into()) * 0.5;
+            let column = (x - shift).floor();
+            let away = [x - (column + shift + 0.5), y - (row + 0.5)];
+            [column, row, shift, away[0] * away[0] + away[1] * away[1] * 0.75]
+        });
+        let [column, row, shift] = [0, 1, 2].map(|part| other[3].if_less(own[3], other[part], own[part]));
+        let size = [1.0, 4.0 / 3.0].map(Scalar::from);
+        Self { cell: [column, row], center: [column + shift + 0.5, row + 0.5], size, is_upright: 0.0.into() }
+    }
+}
+
+/// How far inside a hexagon of this width and height a point is, with the corners rounded over `rounding`.
+fn inside_hexagon(at: Pair, [width, height]: Pair, rounding: Scalar) -> Scalar {
+    let ([x, y], normal) = (at.map(Scalar::abs), [height * 0.25, width * 0.5]);
+    let [near, far] =
+        [x, -x].map(|x| Scalar::dot(&[-x, height * 0.5 - y], &normal) / Scalar::length(&normal));
+    near.smooth_min(far, rounding).smooth_min(width * 0.5 - x, rounding)
+}
+
+impl Formula for Bricks {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let (position, [columns, rows, _], bond) =
+            (context.get(self.position), context.get(self.scale), context.option(self.bond));
+        // A group's cells are counted in 32 bits.
+        let length = (rows / columns).abs().round().clamp(2.0, 1024.0);
+        let (scale, groups, cells) = match bond {
+            Bond::Running | Bond::Hexagon => {
+                ([columns, rows], [1.0, 2.0].map(Scalar::from), [1.0, 2.0].map(Scalar::from))
+            }
+            Bond::Herringbone | Bond::Basket => {
+                ([rows / length, rows], [2.0.into(), length * 2.0], [length * 2.0; 2])
+            }
+        };
+        let fitted = can_fit(context, self.position, &[context.traits(self.scale)]).then_some(self.scale);
+        let remedy = Some(match bond {
+            Bond::Running | Bond::Hexagon => {
+                "its rows repeat in pairs, so use whole columns and an even number of rows"
+            }
+            Bond::Herringbone | Bond::Basket => {
+                "it repeats after two bricks' length, so use an even number of columns, and a multiple of that for the \
+                rows, such as (4, 8) or (2, 6)"
+            }
+        });
+        let lattice = Lattice::at(
+            context,
+            position,
+            &scale,
+            groups,
+            LatticeLayout { remedy, ..LatticeLayout::REGULAR },
+            fitted,
+        );
+        let group = [0, 1].map(|axis| lattice.coordinates[axis].floor());
+        let at = [0, 1].map(|axis| lattice.coordinates[axis].fract() * cells[axis]);
+        let brick = match bond {
+            Bond::Running => LaidBrick::running(at, context.get(self.offset).fract()),
+            Bond::Herringbone => LaidBrick::herringbone(at, length),
+            Bond::Basket => LaidBrick::basket(at, length),
+            Bond::Hexagon => LaidBrick::hexagon(at),
+        };
+
+        let carry = [0, 1].map(|axis| ((brick.cell[axis] + 0.5) / cells[axis]).floor());
+        let [column, row] = [0, 1].map(|axis| brick.cell[axis] - carry[axis] * cells[axis]);
+        let key = [group[0] + carry[0], group[1] + carry[1], column + row * cells[0]];
+        let random = run_kernel(Noise::Hash, &key, &[], context.seed(self.seed), lattice.wrap)[0];
+        let center = lattice.position_of(&[0, 1].map(|axis| group[axis] + brick.center[axis] / cells[axis]));
+        let away = [0, 1].map(|axis| at[axis] - brick.center[axis]);
+        let [u, v] = [0, 1].map(|axis| (away[axis] / brick.size[axis] + 0.5).known_within(0.0, 1.0));
+        let local = [brick.is_upright.if_zero(u, v), brick.is_upright.if_zero(v, 1.0 - u), 0.0.into()];
+
+        // From here on, lengths are in short sides. A scale of 0 has bricks without end.
+        let sides =
+            [0, 1].map(|axis| lattice.sides()[axis] / cells[axis]).map(|side| side.if_zero(1e6, side));
+        let short = (sides[0] * brick.size[0]).min(sides[1] * brick.size[1]);
+        let [away, size] =
+            [away, brick.size].map(|cells| [0, 1].map(|axis| cells[axis] * (sides[axis] / short)));
+        let [mortar, bevel, roundness] =
+            [self.mortar, self.bevel, self.roundness].map(|key| context.get(key));
+        let inside = match bond {
+            Bond::Hexagon => inside_hexagon(away, size, roundness * 0.25) - mortar * 0.5,
+            _ => -box_distance(away, size.map(|side| (side - mortar) * 0.5), roundness),
+        };
+        // The brick across the joint covers part of the pixel too, so a thin joint fades and does not flicker.
+        let half_pixel = context.sample().pixel() / short * 0.5;
+        let [own, other] = [inside, -mortar - inside.max(mortar * -0.5)]
+            .map(|depth| depth.ramp(-half_pixel, bevel + half_pixel));
+        vec![
+            (own + other).min(1.0).into(),
+            random.into(),
+            local.into(),
+            center.into(),
+            inside.max(0.0).into(),
+        ]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let mut traits = probe.fitted(self.position, XY);
+        traits.reads_pixel |= probe.output == Self::VALUE;
+        if !probe.follows_sample(self.position) {
+            return traits;
+        }
+        traits = placement::survey_scale(probe, traits, self.scale, 2, 1.0);
+        // A loop must carry whole groups past.
+        if let Some([columns, rows, ..]) =
+            probe.constant(self.scale).map(|scale| scale.channels().1).filter(|scale| scale[1] != 0.0)
+        {
+            let length = if columns == 0.0 { 2.0 } else { (rows / columns).abs().round().clamp(2.0, 1024.0) };
+            match probe.option(self.bond) {
+                Bond::Running | Bond::Hexagon => traits.grain.cell[1] = 2.0 / rows.abs(),
+                Bond::Herringbone | Bond::Basket => traits.grain.cell[..2].fill(2.0 * length / rows.abs()),
+            }
+        }
+        if probe.output == Self::CENTER {
+            traits.axes |= probe.traits(self.position).axes;
+            if traits.repeats == Repeats::Exactly {
+                (traits.repeats, traits.open_axes) = (Repeats::AsPosition(probe.node), XYZ);
+            }
+        }
+        traits
+    }
+}

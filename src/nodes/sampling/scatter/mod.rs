@@ -1,0 +1,178 @@
+//! A copy of the source on each of Worley's points.
+//!
+//! A sample visits every cell whose copy could reach it, so copies are whole. What it gets does not depend on which
+//! further cells it visits.
+
+mod pile;
+
+use std::f32::consts::SQRT_2;
+
+use noiseloom_ir::{Noise, repeat_rolled};
+
+use self::pile::{MOST_CELLS, MOST_COPIES, Pile, ScatteredCopy, Stacking};
+use super::transforms::warn_of_turned_directions;
+use crate::Diagnostic;
+use crate::nodes::support::lattice::placement::{self, Lattice, LatticeLayout, SCALE, channel_seed};
+use crate::nodes::support::prelude::*;
+
+kinds!(Scatter; choices Overlap);
+
+const LARGEST: f32 = 3.0;
+
+choices! {
+    /// How a `Scatter` combines copies that overlap.
+    Overlap { Max, Add, Over }
+}
+
+kind! {
+    Scatter in Sampling:
+        "One copy of the source's unit square centred on each of Worley's points, each with its own seed. Copies are \
+        whole, and overlap. `random` is Voronoi's value for the copy on top, and 0 where there is none.";
+    aliases ["splatter", "tile sampler", "shape splatter", "tiler", "texture bombing", "instances", "stamp", "sprinkle"];
+    outputs { value: Any, random: Float }
+    source: Any = any("What to copy. It is read at z = 0, and need not tile.").read(Reads::Elsewhere);
+    scale: Vector = SCALE;
+    jitter: Float = float(1.0, "How far points stray from their cells' centres.").range(0.0, 1.0);
+    density: Float = float(1.0, "The chance that a copy is there. A wire is read at the copy's point.").read(Reads::Many);
+    size: Float = float(1.0, "A copy's side, in cells. A wire is read at the copy's point.").range(0.0, LARGEST as f64).read(Reads::Many);
+    size_jitter: Float = float(0.0, "The greatest share by which a copy is smaller.").range(0.0, 1.0);
+    rotation: Float = angle(0.0, "Degrees from x toward y. A wire is read at the copy's point.").read(Reads::Many);
+    rotation_jitter: Float = float(0.0, "The most degrees by which a copy is turned further, either way.").slider(0.0, 180.0);
+    seed: Seed = SEED;
+    blend: Overlap = choice(
+        "`Over` stacks copies in a random order. A colour covers by its alpha, and any other type wherever it is not 0.",
+    );
+}
+
+impl Scatter {
+    /// The width, in cells, within which the middles of the cells lie whose copies can reach a sample.
+    fn window(self, context: &mut dyn Context, jitter: Scalar) -> Scalar {
+        let size =
+            if context.traits(self.size).is_steady() { context.get(self.size) } else { LARGEST.into() };
+        if !context.traits(self.rotation).is_steady() {
+            return size * SQRT_2 + jitter;
+        }
+        let [cos, sin] = Rotation::degrees(context.get(self.rotation)).0;
+        size * context.get(self.rotation_jitter).if_zero(cos.abs() + sin.abs(), SQRT_2) + jitter
+    }
+
+    /// How to add up `count` copies.
+    fn stacking(self, context: &mut dyn Context, count: Scalar) -> Stacking {
+        match context.option(self.blend) {
+            Overlap::Max => Stacking::Max,
+            Overlap::Add => Stacking::Add,
+            Overlap::Over if !context.traits(self.source).is_color => Stacking::TopTwo,
+            Overlap::Over if context.is_thrifty() => {
+                let cause = "to stay within the limit on cost, it keeps only its top two copies in order, so soft ones may show edges";
+                context.diagnose(
+                    Diagnostic::warning(cause)
+                        .with_help("use a smaller `size`, or fewer nodes that read it several times"),
+                );
+                Stacking::TopTwo
+            }
+            Overlap::Over => Stacking::InOrder(count.known().map_or(MOST_COPIES, |count| count as usize)),
+        }
+    }
+
+    /// The copy in the cell that is `step` from the sample's own, and its type.
+    fn copy(
+        self,
+        context: &mut dyn Context,
+        lattice: &Lattice,
+        step: Pair,
+        jitter: Scalar,
+        seed: Seed,
+    ) -> (ScatteredCopy, Type) {
+        let (sample, home) = (context.sample(), [0, 1].map(|axis| lattice.coordinates[axis].floor()));
+        let cell = [0, 1].map(|axis| home[axis] + step[axis]);
+        let draw =
+            |noise: Noise, channel: usize| lattice.kernel_at(noise, &cell, &[], channel_seed(seed, channel));
+        // Channels 0 to 3 are those of Voronoi's point and colour.
+        let (place, random, chances, variety) =
+            (draw(Noise::Point, 0), draw(Noise::Hash, 1)[0], draw(Noise::Point, 4), draw(Noise::Point, 5));
+        let place = [0, 1].map(|axis| (place[axis] - 0.5) * jitter + 0.5);
+        let at_point = SamplePoint {
+            position: lattice.position_of(&[0, 1].map(|axis| cell[axis] + place[axis])),
+            ..sample
+        };
+        let size = context.at(self.size, &at_point) * (1.0 - context.get(self.size_jitter) * variety[0]);
+        let degrees = context.at(self.rotation, &at_point)
+            + context.get(self.rotation_jitter) * (variety[1] * 2.0 - 1.0);
+        let turn = Rotation(Rotation::degrees(degrees).0.map(|part| part / size));
+
+        let away = [0, 1].map(|axis| (lattice.coordinates[axis] - home[axis]) - (step[axis] + place[axis]));
+        let [u, v] = turn.apply(away).map(|part| part + 0.5);
+        let within = |along: Scalar| along.if_less(0.0, 0.0, along.if_less(1.0, 1.0, 0.0));
+        let is_there = chances[0].if_less(context.at(self.density, &at_point), size.if_zero(0.0, 1.0), 0.0);
+        let shows = is_there * within(u) * within(v);
+        let inside = sample.sent([u, v, 0.0.into()], |[x, y, _]| {
+            let [u, v] = turn.apply(lattice.in_cells([x, y]));
+            [u, v, 0.0.into()]
+        });
+        let source = context
+            .at(self.source, &inside.flattened().reseeded(seed.for_octave(random * 16_777_216.0 + 1.0)));
+        let strength = match source.carries {
+            Type::Color => source.channels[3].saturate(),
+            _ => source.parts().iter().fold(Scalar::from(0.0), |most, part| most.max(part.abs())),
+        };
+        let strength = shows.if_zero(0.0, strength);
+        let cover = if source.carries == Type::Color { strength } else { strength.if_zero(0.0, 1.0) };
+        let rank = if context.option(self.blend) == Overlap::Over {
+            strength.if_zero(0.0, chances[1])
+        } else {
+            strength
+        };
+        (
+            ScatteredCopy {
+                channels: source.premultiplied().channels.map(|part| shows.if_zero(0.0, part)),
+                cover,
+                rank,
+                random,
+            },
+            source.carries,
+        )
+    }
+}
+
+impl Formula for Scatter {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let lattice = Lattice::planar(context, self.scale, LatticeLayout::SQUARE);
+        let (jitter, seed) = (context.get(self.jitter), context.seed(self.seed));
+        let window = self.window(context, jitter);
+        let side = window.ceil().clamp(1.0, MOST_CELLS as f32);
+        let first = [0, 1].map(|axis| {
+            let within = lattice.coordinates[axis] - lattice.coordinates[axis].floor();
+            (within - (window - 1.0) * 0.5).floor()
+        });
+        let (stacking, mut carries) = (self.stacking(context, side * side), Type::Float);
+        let pile = repeat_rolled("copy", side * side, MOST_COPIES as u32, Pile::empty(), |index, pile| {
+            let row = ((index + 0.5) / side).floor();
+            let copy;
+            (copy, carries) =
+                self.copy(context, &lattice, [first[0] + (index - row * side), first[1] + row], jitter, seed);
+            pile.with(copy, stacking)
+        });
+        let all = pile.flattened(stacking);
+        let mut value = Signal::from_fn(carries, |at| all.channels[at]);
+        if carries == Type::Color {
+            value.channels[3] = value.channels[3].min(1.0);
+        }
+        vec![value.straightened(), all.random.into()]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.free(self.source);
+        probe.lay(self.source, false);
+        probe.found.is_reseeded = true;
+        let mut traits = Traits { is_normal: false, ..probe.inputs() };
+        traits.axes |= XY;
+        if [self.rotation, self.rotation_jitter]
+            .iter()
+            .any(|turn| probe.saved(*turn).is_none_or(|degrees| degrees[0] != 0.0))
+            && probe.output != Self::RANDOM
+        {
+            warn_of_turned_directions(probe, self.source);
+        }
+        placement::survey_scale(probe, traits, self.scale, 2, 2.0)
+    }
+}

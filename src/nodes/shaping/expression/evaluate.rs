@@ -1,0 +1,20 @@
+//! Checks and parses the text of an Expression node, and records its arithmetic as IR.
+
+use super::operand::{ElementType, ExpressionValue};
+use super::{parse, screen};
+use crate::Diagnostic;
+use crate::nodes::support::prelude::*;
+
+/// Each statement is an expression of its own, to which the earlier ones are arguments.
+pub fn evaluate<'a>(code: &'a str, given: Vec<(&'a str, Vec<Scalar>)>) -> Result<Vec<Scalar>, Diagnostic> {
+    let mut known: Vec<_> =
+        given.into_iter().map(|(name, parts)| (name, ExpressionValue::sampled(false, parts))).collect();
+    for statement in screen::statements(code)? {
+        let value =
+            parse::run(&code[statement.span.clone()], &known).map_err(|error| statement.locate(error))?;
+        let name = statement.name.unwrap_or_default();
+        known.retain(|(earlier, _)| *earlier != name);
+        known.push((name, ExpressionValue::sampled(value.sort == ElementType::Boolean, value.scalars())));
+    }
+    Ok(known.pop().map_or_else(Vec::new, |(_, value)| value.scalars()))
+}

@@ -1,0 +1,63 @@
+//! Whether an expression uses positions only through their differences, as `p - a` does with a cell's centre.
+
+use noiseloom_ir::{Argument, Function, Op, Primitive, Scalar, trace};
+
+use super::evaluate::evaluate;
+
+const INPUTS: [&str; 4] = ["a", "b", "c", "d"];
+/// The channels that an input can have.
+const WIDTHS: [usize; 3] = [1, 3, 4];
+/// The traced function has four arguments for each input, then three for `p`, and then the time.
+const POSITION: usize = 4 * INPUTS.len();
+
+/// Whether the result stays as it is when `p`, and the inputs that are `positions`, all move by one step.
+///
+/// The types of the other inputs are not known yet. The first that suit the code will do, as they do not move.
+pub fn cancel(code: &str, positions: [bool; 4]) -> bool {
+    let traced = |guess: usize| {
+        let function = trace("", &[Argument::number(""); POSITION + 4], |ids| {
+            let parts =
+                |first: usize, count: usize| ids[first..][..count].iter().map(|id| Scalar(*id)).collect();
+            let width =
+                |at: usize| if positions[at] { 3 } else { WIDTHS[guess / 3_usize.pow(at as u32) % 3] };
+            let inputs = (0..4).map(|at| (INPUTS[at], parts(4 * at, width(at))));
+            let given = inputs.chain([("p", parts(POSITION, 3)), ("time", parts(POSITION + 3, 1))]).collect();
+            evaluate(code, given).unwrap_or_default().iter().map(|part| part.0).collect()
+        });
+        (!function.results.is_empty()).then_some(function)
+    };
+    (0..3_usize.pow(4)).find_map(traced).is_some_and(|function| stays(&function, positions))
+}
+
+/// Follows how far each value moves for a step along x, y and z. Only sums and constant factors may take one that moves.
+fn stays(function: &Function, positions: [bool; 4]) -> bool {
+    let mut moves = vec![[0.0_f32; 3]; function.instructions.len()];
+    for &id in &function.body {
+        let operands = &function[id].operands;
+        let (moved, number) =
+            (|at: usize| moves[operands[at].index()], |at: usize| function.number(operands[at]));
+        let sum = |sign: f32| [0, 1, 2].map(|axis| moved(0)[axis] + sign * moved(1)[axis]);
+        moves[id.index()] = match function[id].op {
+            Op::Argument(index)
+                if positions.get(index as usize / 4).is_none_or(|is_position| *is_position) =>
+            {
+                [0, 1, 2].map(|axis| f32::from(axis == index % 4))
+            }
+            Op::Primitive(Primitive::Negate) => moved(0).map(|part| -part),
+            Op::Primitive(Primitive::Add) => sum(1.0),
+            Op::Primitive(Primitive::Subtract) => sum(-1.0),
+            Op::Primitive(Primitive::Multiply) if let Some(factor) = number(0) => {
+                moved(1).map(|part| part * factor)
+            }
+            Op::Primitive(Primitive::Multiply) if let Some(factor) = number(1) => {
+                moved(0).map(|part| part * factor)
+            }
+            Op::Primitive(Primitive::Divide) if let Some(divisor) = number(1) => {
+                moved(0).map(|part| part / divisor)
+            }
+            _ if (0..operands.len()).all(|at| moved(at) == [0.0; 3]) => [0.0; 3],
+            _ => return false,
+        };
+    }
+    function.results.iter().all(|id| moves[id.index()] == [0.0; 3])
+}

@@ -1,0 +1,266 @@
+//! A node's inputs and options: their defaults, and the values that they accept.
+
+use crate::limits::{CONTROL_POINTS, EXPRESSION_BYTES, PATH_BYTES};
+use crate::value::format_number;
+use crate::{Diagnostic, Type, Value, spelling};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    /// Takes a wire or a constant. `None` is *any* type.
+    Input(Option<Type>),
+    /// An input that is the sample's own position until it is given.
+    Position,
+    /// A number, tuple or colour that cannot be wired.
+    Constant,
+    Number,
+    Whole,
+    Seed,
+    Flag,
+    Choice(Choices),
+    Stops,
+    Points,
+    /// Points whose second numbers are the defaults of further inputs, which follow the node's declared fields.
+    Branches,
+    Code,
+    /// The path of an image.
+    Path,
+}
+
+/// The names that an option can take.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Choices {
+    pub(super) names: &'static [&'static str],
+    pub(super) default: usize,
+}
+
+impl Choices {
+    /// The default comes first.
+    pub fn iter(self) -> impl Iterator<Item = &'static str> + Clone {
+        let (before, rest) = self.names.split_at(self.default);
+        rest[..1].iter().chain(before).chain(&rest[1..]).copied()
+    }
+
+    pub fn listed(self) -> String {
+        self.iter().collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// The values of an option for which another field has an effect.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program shows it"))]
+pub struct OnlyFor {
+    pub option: &'static str,
+    /// A bit for each of its choices, or for each whole number.
+    pub(super) values: u32,
+}
+
+#[cfg(feature = "cli")]
+impl OnlyFor {
+    /// As a file spells them. `fields` are those of the kind.
+    pub fn values(self, fields: &[Field]) -> Vec<String> {
+        let form = fields.iter().find(|field| field.name == self.option).map(|field| field.form);
+        let spell = |bit: usize| {
+            if let Some(Form::Choice(choices)) = form {
+                choices.names[bit].to_owned()
+            } else {
+                bit.to_string()
+            }
+        };
+        (0..32).filter(|bit| self.values >> bit & 1 == 1).map(spell).collect()
+    }
+}
+
+/// Where a node reads an input.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reads {
+    Here,
+    /// Once, at another sample.
+    Elsewhere,
+    /// Once, at a sample that moves with time.
+    Moving,
+    /// Once, at a sample that is given a period of 1 along x.
+    Around,
+    /// At several samples, which keep the period.
+    Many,
+}
+
+impl Reads {
+    /// Whether it is once, at a sample that may have another period.
+    pub fn is_moved(self) -> bool {
+        matches!(self, Self::Elsewhere | Self::Moving | Self::Around)
+    }
+}
+
+/// The name of the input of one of [`Form::Branches`].
+pub fn branch_name(index: usize) -> String {
+    format!("stop_{}", index + 1)
+}
+
+pub fn is_branch_name(name: &str) -> bool {
+    name.starts_with("stop_")
+}
+
+/// The declared fields of a kind, followed by [`Field::BRANCH`] without end, since a node may have any number of branches.
+pub fn with_branches(fields: &'static [Field]) -> impl Iterator<Item = &'static Field> + Clone {
+    fields.iter().chain(std::iter::repeat(&Field::BRANCH))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub form: Form,
+    pub reads: Reads,
+    pub(super) default: [f64; 3],
+    /// The usual values, which set the feel of a widget.
+    pub slider: (f64, f64),
+    /// A constant outside this is an error, and a wired value is clamped to it.
+    pub range: (f64, f64),
+    /// The editor hides the field where this does not hold.
+    pub only_for: Option<OnlyFor>,
+    /// Whether each of its choices is offered in the menu that adds nodes.
+    pub is_in_menu: bool,
+}
+
+impl Field {
+    /// A node's or a graph's. A negative one wraps around.
+    pub const SEED: Self = Self {
+        range: (i32::MIN as f64, u32::MAX as f64),
+        slider: (i32::MIN as f64, u32::MAX as f64),
+        ..Self::new("seed", Form::Seed, 0.0, "Picks another pattern. It is hashed with the graph's seed.")
+    };
+
+    pub const BRANCH: Self = Self::new("stop", Form::Input(None), 0.0, "What the node gives at this place.");
+
+    pub const fn new(name: &'static str, form: Form, default: f64, help: &'static str) -> Self {
+        let range = (f64::NEG_INFINITY, f64::INFINITY);
+        Self {
+            name,
+            help,
+            form,
+            reads: Reads::Here,
+            default: [default; 3],
+            slider: (0.0, 1.0),
+            range,
+            only_for: None,
+            is_in_menu: false,
+        }
+    }
+
+    #[cfg(feature = "editor")]
+    pub fn with_slider(self, low: f64, high: f64) -> Self {
+        Self { slider: (low, high), ..self }
+    }
+
+    pub fn is_input(&self) -> bool {
+        matches!(self.form, Form::Input(_) | Form::Position)
+    }
+
+    /// The type that an input converts to.
+    pub fn takes(&self) -> Option<Type> {
+        match self.form {
+            Form::Input(takes) => takes,
+            Form::Position => Some(Type::Vector),
+            _ => None,
+        }
+    }
+
+    pub fn default(&self) -> Value {
+        let [x, y, z] = self.default;
+        match self.form {
+            Form::Flag => Value::Flag(x != 0.0),
+            Form::Choice(choices) => Value::Choice(choices.names[choices.default].to_owned()),
+            Form::Stops => Value::Stops(vec![(0.0, [0, 0, 0, 255]), (1.0, [255; 4])]),
+            Form::Path => Value::Text(String::new()),
+            Form::Points | Form::Branches => Value::Points(vec![[0.0, 0.0], [1.0, 1.0]]),
+            Form::Code => Value::Text("a".to_owned()),
+            Form::Input(Some(Type::Color)) => Value::Color([0, 0, 0, 255]),
+            _ if x == y && y == z => Value::Number(x),
+            _ => Value::Tuple(vec![x, y, z]),
+        }
+    }
+
+    /// What the field takes, in words.
+    pub fn expects(&self) -> String {
+        match self.form {
+            Form::Input(_) | Form::Position => "a number, a tuple, a colour or a wire",
+            Form::Constant => "a number, a tuple or a colour",
+            Form::Number => "a number",
+            Form::Whole | Form::Seed => "a whole number",
+            Form::Flag => "true or false",
+            Form::Choice(choices) => return format!("one of {}", choices.listed()),
+            Form::Stops => "a list of stops, as in [(0, \"#000000\"), (1, \"#ffffff\")]",
+            Form::Points => "a list of points, as in [(0, 0), (1, 1)]",
+            Form::Code => "an expression in quotes",
+            Form::Branches => "a list of stops, as in [(0.3, \"sea\"), (0.8, 1)]",
+            Form::Path => "a path in quotes",
+        }
+        .to_owned()
+    }
+
+    /// The hard range in words, if there is one.
+    pub fn limits(&self) -> Option<String> {
+        let (low, high) = (format_number(self.range.0), format_number(self.range.1));
+        match (self.range.0.is_finite(), self.range.1.is_finite()) {
+            (true, true) => Some(format!("from {low} to {high}")),
+            (true, false) => Some(format!("{low} or more")),
+            _ => None,
+        }
+    }
+
+    /// The standard form of `value`, or why it does not belong here.
+    pub fn accept(&self, value: Value) -> Result<Value, Diagnostic> {
+        let refuse = |message: String| Diagnostic::error(message).on_field(self.name);
+        for number in value.numbers() {
+            if !(number as f32).is_finite() {
+                return Err(refuse(format!("{} is not a finite 32-bit number", format_number(number))));
+            }
+            if let Some(limits) = self.limits().filter(|_| number < self.range.0 || number > self.range.1) {
+                return Err(refuse(format!(
+                    "{} is out of range: it must be {limits}",
+                    format_number(number)
+                )));
+            }
+        }
+        let takes_constant = self.is_input() || self.form == Form::Constant;
+        match (self.form, value) {
+            (_, Value::Tuple(parts)) if takes_constant && !(2..=4).contains(&parts.len()) => {
+                Err(refuse(format!("a tuple has 2, 3 or 4 numbers, not {}", parts.len())))
+            }
+            (_, value @ (Value::Number(_) | Value::Tuple(_) | Value::Color(_))) if takes_constant => {
+                Ok(value)
+            }
+            (Form::Number, value @ Value::Number(_)) | (Form::Flag, value @ Value::Flag(_)) => Ok(value),
+            (Form::Whole | Form::Seed, Value::Number(number)) if number.fract() == 0.0 => {
+                Ok(Value::Number(number))
+            }
+            (Form::Choice(choices), Value::Choice(word) | Value::Text(word)) => {
+                match spelling::find(&word, choices.iter(), |choice| choice) {
+                    Some(choice) => Ok(Value::Choice(choice.to_owned())),
+                    None => Err(refuse(format!("there is no choice `{}`", spelling::shorten(&word)))
+                        .with_help(spelling::advice(&word, choices.iter()))),
+                }
+            }
+            (Form::Stops | Form::Points | Form::Branches, value) if value.length() > CONTROL_POINTS => {
+                Err(refuse(format!("{} entries pass the limit of {CONTROL_POINTS}", value.length())))
+            }
+            (Form::Code, Value::Text(code)) if code.len() > EXPRESSION_BYTES => Err(refuse(format!(
+                "the expression is too long: {} bytes pass the limit of {EXPRESSION_BYTES}",
+                code.len()
+            ))
+            .with_help("split it over several Expression nodes")),
+            (Form::Path, Value::Text(path)) if path.len() > PATH_BYTES => Err(refuse(format!(
+                "the path is too long: {} bytes pass the limit of {PATH_BYTES}",
+                path.len()
+            ))),
+            (Form::Stops, value @ Value::Stops(_))
+            | (Form::Points | Form::Branches, value @ Value::Points(_))
+            | (Form::Code | Form::Path, value @ Value::Text(_)) => Ok(value),
+            (_, other) => Err(refuse(format!(
+                "expected {}, found {}",
+                self.expects(),
+                spelling::shorten(&other.to_string())
+            ))),
+        }
+    }
+}

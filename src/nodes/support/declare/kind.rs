@@ -1,0 +1,173 @@
+//! A kind of node: its table of fields, and the macro that declares one.
+
+use super::field::{Field, with_branches};
+use super::keys::Output;
+use crate::nodes::support::context::Context;
+use crate::nodes::support::signal::Signal;
+use crate::nodes::support::tiling::probe::Probe;
+use crate::nodes::support::tiling::traits::Traits;
+use crate::spelling;
+
+/// Where a kind is listed in menus and in the reference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Family {
+    Noise,
+    Sampling,
+    Pattern,
+    Shaping,
+    Color,
+    Surface,
+    Plumbing,
+}
+
+impl Family {
+    pub fn title(self) -> &'static str {
+        ["Noises", "Sampling elsewhere", "Patterns", "Shaping", "Colour", "Surfaces", "Inputs and plumbing"]
+            [self as usize]
+    }
+}
+
+/// What a node does. It is implemented for the struct of keys that [`kind!`] declares.
+pub trait Formula: Copy {
+    /// One signal for each output.
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal>;
+
+    /// Whether an output tiles and loops. The default suits a node that only reads its inputs.
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.inputs()
+    }
+}
+
+/// Declares a kind of node. For a kind `Perlin` it generates:
+///
+/// - `Perlin`, a struct with a [`Key`](super::keys::Key) for each field, on which you implement [`Formula`];
+/// - `Perlin::KIND`, its entry in the catalogue, and a constant such as `Perlin::VALUE` for each output;
+/// - `PerlinBuilder`, which users know as `noiseloom::nodes::Perlin`, and a method of its handle for each output.
+///
+/// `=> option in [..]` after a field says for which values of that option the field has an effect.
+macro_rules! kind {
+    (
+        $name:ident in $family:ident: $help:literal;
+        aliases $aliases:expr;
+        outputs { $($output:ident: $carries:ident),* }
+        $($field:ident: $holds:ident = $declared:expr $(=> $option:ident in [$($value:expr),+])?;)*
+    ) => { pastey::paste! {
+        #[derive(Clone, Copy)]
+        pub struct $name {
+            $($field: Key<$holds>,)*
+        }
+
+        impl $name {
+            const KEYS: Self = {
+                let _count = &mut 0;
+                Self { $($field: Key::next(_count, stringify!($field)),)* }
+            };
+
+            $(const [<$output:upper>]: Output = Output { name: stringify!($output), carries: carried!($carries) };)*
+
+            pub const KIND: Kind = Kind {
+                name: stringify!($name),
+                family: Family::$family,
+                help: $help,
+                aliases: &$aliases,
+                fields: &[$(
+                    $declared
+                        $(.only_for(Self::KEYS.$option, &[$($value),+], 0 $(| 1 << $value as u32)+))?
+                        .named(Self::KEYS.$field),
+                )*],
+                outputs: &[$(Self::[<$output:upper>]),*],
+                lower: |context| Self::KEYS.lower(context),
+                survey: |probe| Self::KEYS.survey(probe),
+            };
+        }
+
+        #[doc = $help]
+        #[doc = concat!("\n\nIts [`Handle`](crate::nodes::Handle) has these outputs:", $(" `", stringify!($output), "()`",)* ".")]
+        #[derive(Clone, Debug, Default)]
+        #[must_use]
+        pub struct [<$name Builder>](GivenFields);
+
+        impl [<$name Builder>] {
+            /// A node with every field at its default.
+            #[inline]
+            pub fn new() -> Self {
+                Self::default()
+            }
+
+            $(setter!($field: $holds);)*
+        }
+
+        impl NodeBuilder for [<$name Builder>] {
+            const KIND: &'static str = stringify!($name);
+            const OUTPUTS: &'static [&'static str] = &[$(stringify!($output)),*];
+
+            #[inline]
+            fn into_fields(self) -> GivenFields {
+                self.0
+            }
+        }
+
+        impl Handle<[<$name Builder>]> {$(
+            #[doc = concat!("The output `", stringify!($output), "`.")]
+            #[inline]
+            pub fn $output(&self) -> Wire {
+                Wire::new(self, stringify!($output))
+            }
+        )*}
+    }};
+}
+
+/// The type of an output. `Any` follows the node's inputs.
+macro_rules! carried {
+    (Any) => {
+        None
+    };
+    ($carries:ident) => {
+        Some(Type::$carries)
+    };
+}
+
+/// Lists the kinds and the enums of choices that a file declares, for the catalogue and for `noiseloom::nodes`.
+macro_rules! kinds {
+    ($($name:ident),+ $(; choices $($choices:ident),+)?) => { pastey::paste! {
+        pub const KINDS: &[Kind] = &[$($name::KIND),+];
+
+        #[allow(unused_imports, reason = "`noiseloom::nodes` leaves out the builders of a group and its inputs")]
+        pub mod public {
+            $(pub use super::[<$name Builder>] as $name;)+
+            $($(pub use super::$choices;)+)?
+        }
+    }};
+}
+pub(crate) use {carried, kind, kinds};
+
+#[derive(Debug)]
+pub struct Kind {
+    pub name: &'static str,
+    pub family: Family,
+    pub help: &'static str,
+    /// What other tools call it, for search and for advice.
+    pub aliases: &'static [&'static str],
+    pub fields: &'static [Field],
+    pub outputs: &'static [Output],
+    /// See [`Formula`], for this and the next.
+    pub lower: fn(&mut dyn Context) -> Vec<Signal>,
+    pub survey: fn(&mut Probe) -> Traits,
+}
+
+impl PartialEq for Kind {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Kind {
+    /// Its fields, and then without end what each of its [branches](crate::nodes::support::declare::field::Form::Branches) is.
+    pub fn inputs(&self) -> impl Iterator<Item = &'static Field> + Clone + use<> {
+        with_branches(self.fields)
+    }
+
+    pub fn field(&self, name: &str) -> Option<&'static Field> {
+        spelling::find(name, self.fields.iter(), |field| field.name)
+    }
+}

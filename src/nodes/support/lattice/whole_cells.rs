@@ -1,0 +1,127 @@
+//! The tiling fit: the least change to a lattice that makes it repeat with a period.
+//!
+//! Given: a linear map from xy to cells, and the two edges of the period, either of which may be zero.
+//! Gives: a map that takes each edge to a whole pair of cells, and the [`Wrap`] that makes a kernel hash
+//! cells alike which are those pairs apart. A step at right angles to a lone edge maps as it did.
+//!
+//! 1. Measure each edge in cells.
+//! 2. Round those spans to whole ones that are usable as periods.
+//! 3. Add to the map what takes each edge the rest of the way.
+//! 4. Work out how a kernel counts whole periods in a cell.
+
+use noiseloom_ir::{Bundle, Scalar, Wrap};
+
+use crate::nodes::support::tiling::period::{Pair, dual, round_away_from_origin};
+
+#[derive(Clone, Copy)]
+pub struct Unfitted {
+    /// The cells that a step of 1 along x moves by, and those along y.
+    pub columns: [Pair; 2],
+    pub edges: [Pair; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Fitted {
+    pub columns: [Pair; 2],
+    /// Its `layers` are left at 0.
+    pub wrap: Wrap<Scalar>,
+}
+
+impl Bundle for Unfitted {
+    fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
+        let names = ["xx", "xy", "yx", "yy", "across_x", "across_y", "down_x", "down_y"];
+        names.into_iter().zip(self.columns.iter_mut().chain(&mut self.edges).flatten()).collect()
+    }
+}
+
+impl Bundle for Fitted {
+    fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
+        let Wrap { periods, duals, offsets, layers: _ } = &mut self.wrap;
+        let parts = [
+            ("column", &mut self.columns[..]),
+            ("period", periods),
+            ("dual", duals),
+            ("lead", std::slice::from_mut(offsets)),
+        ];
+        parts
+            .into_iter()
+            .flat_map(|(name, pairs)| pairs.iter_mut().flatten().map(move |number| (name, number)))
+            .collect()
+    }
+}
+
+/// The outcome of step 2.
+struct Whole {
+    /// The cells that each edge is to span.
+    spans: [Pair; 2],
+    /// The steps in cells after which the lattice repeats.
+    periods: [Pair; 2],
+}
+
+/// For a noise of two or more dimensions.
+pub fn fit_plane(given: Unfitted) -> Fitted {
+    fit(given, whole_in_plane)
+}
+
+/// For a noise of one dimension.
+pub fn fit_line(given: Unfitted) -> Fitted {
+    fit(given, whole_on_line)
+}
+
+fn fit(Unfitted { columns, edges }: Unfitted, round: fn([Pair; 2]) -> Whole) -> Fitted {
+    let exact = edges.map(|edge| [0, 1].map(|axis| columns[0][axis] * edge[0] + columns[1][axis] * edge[1]));
+    let Whole { spans, periods } = round(exact);
+    // How many of each edge a step along x or y is, and so how much of that edge's shortfall it must make up.
+    let counts = dual(edges);
+    let columns = [0, 1].map(|column| {
+        [0, 1].map(|axis| {
+            let [first, second] =
+                [0, 1].map(|edge| (spans[edge][axis] - exact[edge][axis]) * counts[edge][column]);
+            columns[column][axis] + (first + second)
+        })
+    });
+    Fitted { columns, wrap: wrap(periods) }
+}
+
+fn signed_area([first, second]: [Pair; 2]) -> Scalar {
+    first[0] * second[1] - first[1] * second[0]
+}
+
+/// Rounding can make two spans parallel, which would leave no area. The second then steps one cell aside.
+fn whole_in_plane(exact: [Pair; 2]) -> Whole {
+    let [first, second] = exact.map(round_away_from_origin);
+    // 0 unless they are parallel and neither is zero. Its sign keeps the lattice from being mirrored.
+    let side = signed_area(exact).if_less(0.0, -1.0, 1.0) * signed_area([first, second]).if_zero(1.0, 0.0);
+    let side = side * Scalar::dot(&second, &second).if_zero(0.0, 1.0);
+    let (wide, tall) = (first[0].abs(), first[1].abs());
+    let aside = [wide.if_less(tall, -first[1].sign(), 0.0), wide.if_less(tall, 0.0, first[0].sign())];
+    let spans = [first, [0, 1].map(|axis| second[axis] + side * aside[axis])];
+    Whole { spans, periods: spans }
+}
+
+/// A line has one period, so the two edges span it or nothing: the noise runs along an edge or a diagonal.
+fn whole_on_line(exact: [Pair; 2]) -> Whole {
+    let spans = exact.map(|edge| edge[0]);
+    let longer = spans[0].abs().max(spans[1].abs());
+    // Each is −1, 0 or 1.
+    let [across, down] = spans.map(|span| (span / longer).round());
+    let cells = (spans[0] * across + spans[1] * down) / (across.abs() + down.abs());
+    let (cells, zero) = (cells.if_zero(0.0, cells.round().max(1.0)), Scalar::from(0.0));
+    Whole { spans: [[cells * across, zero], [cells * down, zero]], periods: [[cells, zero], [zero, zero]] }
+}
+
+/// A shader with a `Param` for the scale does this for every sample, so it takes only one division for each period.
+///
+/// A lattice point's count of periods is a multiple of 1 / area. Each lead puts the border between two
+/// such values, and away from the rows of points that lie along an edge, where rounding could split them.
+fn wrap(periods @ [first, second]: [Pair; 2]) -> Wrap<Scalar> {
+    let area = signed_area(periods);
+    let shares = periods.map(|period| 1.0 / area.if_zero(Scalar::dot(&period, &period), area));
+    let across = [[second[1], -second[0]], [-first[1], first[0]]];
+    let duals = [0, 1]
+        .map(|edge| [0, 1].map(|axis| area.if_zero(periods[edge][axis], across[edge][axis]) * shares[edge]));
+    let offsets = [0, 1].map(|edge| {
+        ((across[edge][0].abs().max(across[edge][1].abs()) * 0.37).floor() + 0.5) * shares[edge].abs()
+    });
+    Wrap { periods, duals, offsets, layers: 0.0.into() }
+}

@@ -1,0 +1,271 @@
+//! What a node's survey may ask, and the rules that most nodes share.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::traits::{Fault, FeatureSize, Repeats, SphereMap, Traits};
+use crate::nodes::support::declare::field::{Field, Form, with_branches};
+use crate::nodes::support::declare::keys::{Constant, Key, Output, Vector};
+use crate::{Pixels, Type, Value};
+
+/// What a node needs of an input whose slope it takes. The compiler samples the input to see whether that holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Smoothness {
+    /// The most that the slope may jump by at a crease, as a share of its usual size.
+    pub sharpest: f32,
+    /// What a sharper crease does to the picture.
+    pub effect: &'static str,
+    pub remedy: &'static str,
+    /// The steepest that it may usually be before the node's work is lost on it, with the remedy for that.
+    pub steepest: Option<(f32, &'static str)>,
+}
+
+/// What surveys have found, apart from traits.
+#[derive(Default)]
+pub struct SurveyFindings {
+    pub faults: Vec<(usize, Fault)>,
+    /// The node and field of each input whose spread of values a formula will ask for.
+    pub measured: Vec<(usize, usize)>,
+    /// The node and field of each input that need not repeat for the node to.
+    pub freed: FxHashSet<(usize, usize)>,
+    /// By node and field, each input that is read on a surface of its own, and whether that is curved.
+    pub surfaces: FxHashMap<(usize, usize), bool>,
+    /// The node and field of each input that should have no creases.
+    pub smooth: Vec<(usize, usize, Smoothness)>,
+    /// Whether any node gives a pixel a step along z.
+    pub is_tilted: bool,
+    /// Whether any node [reseeds](crate::nodes::support::sample::Sample::reseeded) a sample.
+    pub is_reseeded: bool,
+}
+
+/// One output of one node, under survey.
+pub struct Probe<'a> {
+    pub node: usize,
+    /// The fields that the node's kind declares.
+    pub declared: &'static [Field],
+    pub output: Output,
+    /// The position of that output among the kind's.
+    pub output_index: usize,
+    /// For each field, its traits, and its value unless it is wired or is the sample's position.
+    pub fields: &'a [(Traits, Option<&'a Value>)],
+    pub found: &'a mut SurveyFindings,
+    /// The pixels at a path, if they can be had.
+    pub image: &'a dyn Fn(&str) -> Option<Arc<Pixels>>,
+}
+
+impl Probe<'_> {
+    pub fn traits<T>(&self, field: Key<T>) -> Traits {
+        self.fields[field.index].0
+    }
+
+    pub fn constant<T>(&self, field: Key<T>) -> Option<&Value> {
+        self.fields[field.index].1
+    }
+
+    pub fn option<T: Constant>(&self, field: Key<T>) -> T {
+        T::from_value(self.constant(field).unwrap_or(&Value::Flag(false)))
+    }
+
+    /// The traits of a field that depends on all its inputs in some unknown way.
+    pub fn inputs(&mut self) -> Traits {
+        self.joined(None)
+    }
+
+    /// As [`Probe::inputs`], but `carried` may be a position, and then the result is one too.
+    pub fn inputs_but<T>(&mut self, carried: Key<T>) -> Traits {
+        self.joined(Some(carried.name))
+    }
+
+    /// As [`Probe::inputs`], for a node that takes only differences of the positions among them. Those repeat.
+    pub fn inputs_as_offsets(&mut self) -> Traits {
+        let offset = |(traits, value): &(Traits, _)| match traits.repeats {
+            Repeats::AsPosition(_) => (Traits { repeats: Repeats::Exactly, open_axes: 0, ..*traits }, *value),
+            _ => (*traits, *value),
+        };
+        let fields: Vec<_> = self.fields.iter().map(offset).collect();
+        Probe { fields: &fields, found: self.found, ..*self }.inputs()
+    }
+
+    /// As [`Probe::inputs`], for a node that differentiates `field` this many times.
+    pub fn differentiating<T>(&mut self, field: Key<T>, times: u8) -> Traits {
+        let all = self.inputs();
+        Traits { order: all.order.max(self.traits(field).order.saturating_add(times)), ..all }
+    }
+
+    fn joined(&mut self, carried: Option<&str>) -> Traits {
+        let mut all = Traits::default();
+        let (mut position, mut moved) = (None, None);
+        for (index, (field, (traits, _))) in with_branches(self.declared).zip(self.fields).enumerate() {
+            let mut traits = *traits;
+            if self.found.freed.contains(&(self.node, index)) {
+                let fresh = Traits::default();
+                traits = Traits {
+                    axes: 0,
+                    repeats: Repeats::Exactly,
+                    open_axes: 0,
+                    grain: fresh.grain,
+                    flattened_by: None,
+                    detail: fresh.detail,
+                    is_broad: true,
+                    reach: fresh.reach,
+                    sphere_map: None,
+                    ..traits
+                };
+            }
+            if field.form != Form::Input(None) {
+                if let Some(image) = traits.image_color.filter(|image| image.is_linear)
+                    && field.takes() != Some(Type::Color)
+                {
+                    self.warn(Fault::EncodesImage(image.node));
+                }
+                (traits.is_color, traits.directions) = (false, None);
+                (traits.image_color, traits.made_data_by) = (None, None);
+            }
+            if field.reads.is_moved() {
+                moved = Some(traits);
+            }
+            if let Repeats::AsPosition(origin) = traits.repeats {
+                traits.repeats = if Some(field.name) == carried {
+                    position = Some(origin);
+                    Repeats::Exactly
+                } else {
+                    self.found.faults.push((origin, Fault::RawPosition));
+                    traits.is_broad = true;
+                    Repeats::Never(origin)
+                };
+            }
+            all = all.join(traits);
+        }
+        if let (Some(origin), Repeats::Exactly) = (position, all.repeats) {
+            all.repeats = Repeats::AsPosition(origin);
+        }
+        if let Some(source) = moved {
+            (all.detail, all.is_broad, all.is_normal) = (source.detail, source.is_broad, source.is_normal);
+            all.sphere_map = source.sphere_map;
+        }
+        let declared = self.output.carries;
+        all.is_color = declared.map_or(all.is_color, |it| it == Type::Color);
+        if declared.is_some() || all.is_color {
+            (all.directions, all.made_data_by) = (None, None);
+        }
+        all.image_color.take_if(|_| !all.is_color);
+        all
+    }
+
+    /// The channels of an input that is a constant or a `Param`.
+    pub fn saved<T>(&self, field: Key<T>) -> Option<[f64; 4]> {
+        self.traits(field).saved.map(|(channels, _)| channels)
+    }
+
+    /// The detail of a pattern that has `field` features to a unit. A wire other than a `Param` counts as 4.
+    pub fn detail_at_scale<T>(&self, field: Key<T>) -> [FeatureSize; 2] {
+        let (scale, param) = self.traits(field).saved.unwrap_or(([4.0; 4], None));
+        [0, 1].map(|axis| FeatureSize {
+            size: if scale[axis] == 0.0 { 0.0 } else { 1.0 / scale[axis].abs() },
+            param,
+        })
+    }
+
+    /// Lets the formula ask for [`Context::spread`](crate::nodes::support::context::Context::spread) of this input.
+    pub fn measure<T>(&mut self, field: Key<T>) {
+        self.found.measured.push((self.node, field.index));
+    }
+
+    /// Says that an input is read with no period, in a space of its own. How it varies and repeats then does not count.
+    pub fn free<T>(&mut self, field: Key<T>) {
+        self.found.freed.insert((self.node, field.index));
+    }
+
+    /// Says that an input is read on a surface of its own, whatever this node's picture is laid on.
+    pub fn lay<T>(&mut self, field: Key<T>, is_curved: bool) {
+        self.found.surfaces.insert((self.node, field.index), is_curved);
+    }
+
+    /// Warns if an input is a sphere's map whose slopes cannot be made to follow the sphere.
+    pub fn need_latitudes<T>(&mut self, field: Key<T>) {
+        if let Some(SphereMap::MovedBy(node)) = self.traits(field).sphere_map {
+            self.warn(Fault::SlopesMovedMap(node));
+        }
+    }
+
+    /// Has the compiler warn if an input has creases.
+    pub fn need_smooth<T>(&mut self, field: Key<T>, smoothness: Smoothness) {
+        let need = (self.node, field.index, smoothness);
+        match self.traits(field).faceted_by {
+            Some(image) => self.warn(Fault::ReadsFacets(image, smoothness.effect)),
+            None if self.found.smooth.last() == Some(&need) => {}
+            None => self.found.smooth.push(need),
+        }
+    }
+
+    /// Warns of each float image whose colour the node takes as data, though its inputs are of any type.
+    pub fn take_as_data(&mut self, traits: Traits) -> Traits {
+        let images = self.fields.iter().filter_map(|(traits, _)| traits.image_color);
+        images.filter(|image| image.is_linear).for_each(|image| self.warn(Fault::EncodesImage(image.node)));
+        Traits { is_color: false, directions: None, image_color: None, ..traits }
+    }
+
+    /// Warns of a number that becomes a colour here, and that looks like a colour's bytes or its hex code.
+    pub fn doubt_numbers_as_colors(&mut self) {
+        const BRIGHTEST: f64 = 16.0;
+        let has_color = self.fields.iter().any(|(traits, _)| traits.is_color);
+        for (field, (traits, _)) in with_branches(self.declared).zip(self.fields) {
+            let becomes_color =
+                field.takes() == Some(Type::Color) || (field.form == Form::Input(None) && has_color);
+            let channels = traits.saved.map_or([0.0; 4], |(channels, _)| channels);
+            let is_doubtful = channels.iter().any(|part| *part > BRIGHTEST)
+                && channels[..3].iter().all(|part| *part == *part as i64 as f64);
+            if becomes_color && !traits.is_color && is_doubtful {
+                self.warn(Fault::Always(
+                    "an input or its Param holds a number far above 1 where a colour belongs, so that is a blinding light",
+                    "write a colour in quotes, as \"#ff8800\", or with parts in 0..1, as (1, 0.5, 0)",
+                ));
+            }
+        }
+    }
+
+    /// `traits`, for a node that changes which row of its source a sample reads.
+    pub fn moving_rows(&self, traits: Traits) -> Traits {
+        let moved = |map| if map == SphereMap::Whole { SphereMap::MovedBy(self.node) } else { map };
+        Traits { sphere_map: traits.sphere_map.map(moved), ..traits }
+    }
+
+    /// The traits of a pattern that fits itself to the period, over the given axes of its `position`.
+    pub fn fitted(&mut self, position: Key<Vector>, axes: u8) -> Traits {
+        let mut all = self.inputs_but(position);
+        if let Repeats::AsPosition(_) = all.repeats {
+            (all.repeats, all.open_axes) = (Repeats::Exactly, 0);
+        }
+        if self.traits(position).repeats == Repeats::AsPosition(self.node) {
+            let others = with_branches(self.declared)
+                .zip(self.fields)
+                .filter(|(field, _)| field.form != Form::Position);
+            all.axes = others.fold(axes, |axes, (_, (traits, _))| axes | traits.axes);
+        }
+        all
+    }
+
+    /// Whether `position` moves with the sample, so that a period applies to it.
+    pub fn follows_sample<T>(&self, position: Key<T>) -> bool {
+        matches!(self.traits(position).repeats, Repeats::AsPosition(_))
+    }
+
+    pub fn warn(&mut self, fault: Fault) {
+        self.found.faults.push((self.node, fault));
+    }
+
+    pub fn break_tiling(&mut self, traits: Traits, cause: &'static str, instead: &'static str) -> Traits {
+        self.warn(Fault::Tiling(cause, instead));
+        Traits { repeats: Repeats::Never(self.node), open_axes: traits.axes, ..traits }
+    }
+
+    /// Breaks tiling unless the node's scale and rotation are the same all over the image.
+    pub fn need_steady(&mut self, traits: Traits, settings: &[Traits]) -> Traits {
+        if settings.iter().all(Traits::is_steady) {
+            return traits;
+        }
+        let instead = "use a constant or a Param there, and bend the result with a Warp";
+        self.break_tiling(traits, "its scale or rotation varies across the image", instead)
+    }
+}

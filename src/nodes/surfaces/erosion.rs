@@ -1,0 +1,288 @@
+//! Gullies and crests without a simulation, after ideas by Clay John, Fewes and Rune Skovbo Johansen.
+//!
+//! Each octave draws stripes that run down the slope. Its own slope then joins that slope, so the next, finer
+//! stripes branch off its sides. Where the ground is level a stripe has no direction to take, so it fades to
+//! what the ground there already is: a crest or a hollow. That also keeps each octave's crests and streams whole.
+//!
+//! On a sphere the stripes lie on a 3D lattice, so that they have no poles and no seam.
+
+use std::array::from_fn;
+use std::f32::consts::TAU;
+
+use noiseloom_ir::{Bundle, Noise, Wrap, repeat};
+
+use crate::nodes::support::lattice::placement::{Lattice, LatticeLayout, run_kernel};
+use crate::nodes::support::prelude::*;
+use crate::nodes::support::surface::{Geometry, TangentFrame, cross, normalized, on_sphere};
+use crate::nodes::support::tiling::probe::Smoothness;
+
+kinds!(Erosion);
+
+const MOST_OCTAVES: u32 = 10;
+/// Stripes to a cell. With more, they would bend visibly from one lattice point's direction to the next.
+const STRIPES: f32 = 0.8;
+/// Land whose slopes are this many times the `strength` shows no gullies.
+const STEEPEST: f32 = 200.0;
+/// Added to each octave's cells, so that no two lattices share their lines.
+const STAGGER: [f32; 3] = [0.375, 0.625, 0.25];
+
+kind! {
+    Erosion in Surface:
+        "Carves branching gullies and sharp crests into a height field. Each point stands alone, so chunks meet. \
+         `ridges` is 0 in a gully and 1 on a crest. It looks best on a smooth height of two or three octaves. \
+         It follows the sphere in a cube map, and before or after a Project.";
+    aliases ["erode", "hydraulic erosion", "gullies", "mountains", "weathering"];
+    outputs { value: Float, ridges: Float }
+    height: Float = float(0.0, "The land to carve.").read(Reads::Many);
+    scale: Float = float(12.0, "About how many of the largest gullies fit in a unit.").at_least(0.0).slider(1.0, 32.0);
+    octaves: Float = float(5.0, "How often gullies branch. A fraction scales the last.").range(1.0, MOST_OCTAVES as f64);
+    strength: Float = float(0.25, "How far the first octave may move the height, times the scale.");
+    persistence: Float = float(0.5, "Each octave's depth, relative to the one before.").range(0.0, 1.0);
+    gullies: Float = float(0.65, "The depth of gullies on slopes, relative to that of peaks and valleys.").range(0.0, 1.0);
+    branching: Float = float(0.8, "0 runs every gully straight downhill. More turns small ones into large ones.").range(0.0, 2.0);
+    detail: Float = float(1.5, "Less keeps small gullies to steep sides, and more lets them reach crests and streams.")
+        .range(0.25, 4.0);
+    softness: Float = float(0.7, "Rounds the bottoms of valleys, as sediment does.").range(0.0, 1.0);
+    flat: Float = float(1.0, "Gullies fade out where the rise over run is below this.").at_least(0.0).slider(0.0, 2.0);
+    level: Float = float(0.5, "Level ground above this height becomes a peak, and below it a valley.");
+    relief: Float = float(0.2, "How far from `level` peaks and valleys take their full depth.").at_least(0.0);
+    seed: Seed = SEED;
+}
+
+/// A field that each octave refines, from −1 in a gully to 1 on a crest.
+#[derive(Clone, Copy)]
+struct HeightAndSlope {
+    value: Scalar,
+    /// How far the next octave may replace it.
+    mask: Scalar,
+}
+
+/// What one octave hands to the next.
+#[derive(Clone, Copy)]
+struct OctaveState {
+    cells: Vector,
+    /// This octave's scale, relative to the first.
+    zoom: Scalar,
+    weight: Scalar,
+    sum: Scalar,
+    /// Gullies run along this.
+    uphill: Vector,
+    ground: HeightAndSlope,
+    ridges: HeightAndSlope,
+}
+
+impl Bundle for OctaveState {
+    fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
+        let Self {
+            cells: [x, y, z],
+            zoom,
+            weight,
+            sum,
+            uphill: [uphill_x, uphill_y, uphill_z],
+            ground,
+            ridges,
+        } = self;
+        vec![
+            ("x", x),
+            ("y", y),
+            ("z", z),
+            ("zoom", zoom),
+            ("weight", weight),
+            ("sum", sum),
+            ("uphill_x", uphill_x),
+            ("uphill_y", uphill_y),
+            ("uphill_z", uphill_z),
+            ("ground", &mut ground.value),
+            ("ground_mask", &mut ground.mask),
+            ("ridges", &mut ridges.value),
+            ("ridges_mask", &mut ridges.mask),
+        ]
+    }
+}
+
+/// Rises from 0 with a slope of 2, and levels off at 1.
+fn ease_out(value: Scalar) -> Scalar {
+    let rest = 1.0 - value.min(1.0);
+    (1.0 - rest * rest).known_within(0.0, 1.0)
+}
+
+/// Rises from 0 as a parabola, and goes on as `value` less half the `width`.
+fn rounded(value: Scalar, width: Scalar) -> Scalar {
+    let within = value.min(width);
+    within * within * (0.5 / width) + (value - within)
+}
+
+/// The same repeats, in cells that are `zoom` times finer.
+fn finer(wrap: Wrap<Scalar>, zoom: Scalar) -> Wrap<Scalar> {
+    Wrap {
+        periods: wrap.periods.map(|period| period.map(|cells| cells * zoom)),
+        duals: wrap.duals.map(|dual| dual.map(|part| part / zoom)),
+        offsets: wrap.offsets.map(|lead| lead / zoom),
+        layers: wrap.layers * zoom,
+    }
+}
+
+/// The cosine and sine of stripes that repeat along `side`. Each corner of the cell starts its own at a random
+/// phase. Where those cancel the blend is short, and stretching it keeps the gullies deep.
+fn stripes(cells: &[Scalar], side: &[Scalar], seed: Seed, wrap: Option<Wrap<Scalar>>) -> Pair {
+    let local: Vec<Scalar> = cells.iter().map(|axis| *axis - axis.floor()).collect();
+    let phase = Scalar::dot(&local, side) * STRIPES;
+    let corner = |index: usize| {
+        let steps: Vec<Scalar> = (0..cells.len()).map(|axis| ((index >> axis & 1) as f32).into()).collect();
+        let point: Vec<Scalar> = cells.iter().zip(&steps).map(|(axis, step)| axis.floor() + *step).collect();
+        let turns =
+            phase + run_kernel(Noise::Hash, &point, &[], seed, wrap)[0] - Scalar::dot(side, &steps) * STRIPES;
+        [(turns + 0.25).sin_turns(), turns.sin_turns()]
+    };
+    let mut waves: Vec<Pair> = (0..1 << cells.len()).map(corner).collect();
+    for share in local.iter().map(|axis| axis.smoothstep()) {
+        waves =
+            waves.chunks(2).map(|ends| [0, 1].map(|part| ends[0][part].mix(ends[1][part], share))).collect();
+    }
+    let stretch = 1.0 / Scalar::length(&waves[0]).max(0.5);
+    waves[0].map(|part| (part * stretch).clamp(-1.0, 1.0))
+}
+
+/// Where a sample lies among the stripes' cells, and how the land slopes there.
+struct GullySite {
+    /// It has two dimensions on a plane, and three on a curved surface.
+    lattice: Lattice,
+    normal: Vector,
+    gradient: Vector,
+}
+
+impl Erosion {
+    fn flat_site(self, context: &mut dyn Context, [across, down]: Pair) -> GullySite {
+        let lattice = Lattice::planar(context, self.scale, LatticeLayout::SQUARE);
+        GullySite { lattice, normal: [0.0, 0.0, 1.0].map(Scalar::from), gradient: [across, down, 0.0.into()] }
+    }
+
+    fn curved_site(self, context: &mut dyn Context, surface: &TangentFrame, slopes: Pair) -> GullySite {
+        let SamplePoint { position, tangents, .. } = surface.sample;
+        let (position, [across, down], outward) = match surface.geometry {
+            // A map's unit is the length of its equator.
+            Geometry::Map => {
+                let (point, tangents) = on_sphere(position[0], position[1]);
+                (point.map(|part| part / TAU), [tangents.across, tangents.down], point)
+            }
+            _ => (position, surface.steps, tangents.outward),
+        };
+        let can_fit = surface.geometry != Geometry::Map
+            && context.may_repeat()
+            && context.traits(self.scale).is_steady();
+        let scale = [context.get(self.scale); 3];
+        let lattice = Lattice::at(
+            context,
+            position,
+            &scale,
+            [1.0.into(); 2],
+            LatticeLayout::SQUARE,
+            can_fit.then_some(self.scale),
+        );
+        // A cube's faces are seen from inside and a map from outside, and the two must carve one planet alike.
+        let normal = cross(across, down);
+        let normal = normalized(normal.map(|part| part * Scalar::dot(&normal, &outward)));
+        GullySite {
+            lattice,
+            normal,
+            gradient: [0, 1, 2].map(|axis| across[axis] * slopes[0] + down[axis] * slopes[1]),
+        }
+    }
+
+    /// The carved height, and the ridges.
+    fn carve(
+        self,
+        context: &mut dyn Context,
+        height: Scalar,
+        GullySite { lattice, normal, gradient }: GullySite,
+    ) -> Pair {
+        let [octaves, persistence, gullies, branching, detail, softness] =
+            [self.octaves, self.persistence, self.gullies, self.branching, self.detail, self.softness]
+                .map(|key| context.get(key));
+        let (dims, seed) = (lattice.coordinates.len(), context.seed(self.seed));
+        let steepness = Scalar::length(&gradient);
+        let steep = steepness / context.get(self.flat).max(1e-9);
+        let stand =
+            ((height - context.get(self.level)) / context.get(self.relief).max(1e-9)).clamp(-1.0, 1.0);
+        // Only hollows are rounded.
+        let onset =
+            |slope: Scalar, stand: Scalar| ease_out(rounded(slope, softness * (0.5 - stand).saturate()));
+        let first = OctaveState {
+            cells: from_fn(|axis| lattice.coordinates.get(axis).copied().unwrap_or_default()),
+            zoom: 1.0.into(),
+            weight: 1.0.into(),
+            sum: 0.0.into(),
+            uphill: gradient.map(|part| part / steepness),
+            ground: HeightAndSlope { value: stand, mask: onset(steep, stand) },
+            ridges: HeightAndSlope { value: stand, mask: ease_out(steep * 2.0) },
+        };
+        let last = repeat("octave", octaves.ceil(), MOST_OCTAVES, first, |octave, state| {
+            let OctaveState { cells, zoom, weight, sum, uphill, ground, ridges } = state;
+            let (share, per_length) = ((octaves - octave).min(1.0), 1.0 / Scalar::length(&uphill[..dims]));
+            let side = cross(normal, uphill).map(|part| part * per_length);
+            let [crest, sine] = stripes(
+                &cells[..dims],
+                &side[..dims],
+                seed.for_octave(octave),
+                lattice.wrap.map(|wrap| finer(wrap, zoom)),
+            );
+            let value = ground.value.mix(crest * gullies, ground.mask);
+            // The sides of a gully count as straight, so that those which branch off it meet it at one angle.
+            let turn = sine.if_less(0.0, 1.0, -1.0) * (branching * weight * zoom);
+            let open = 1.0 - (1.0 - ground.mask).pow_of_magnitude(detail);
+            OctaveState {
+                cells: [0, 1, 2].map(|axis| cells[axis] * 2.0 + STAGGER[axis]),
+                zoom: zoom * 2.0,
+                weight: weight * persistence,
+                sum: sum + value * (weight * share),
+                uphill: [0, 1, 2].map(|axis| uphill[axis] + side[axis] * turn),
+                ground: HeightAndSlope { value, mask: open * onset(sine.abs() * 1.25, crest) },
+                ridges: HeightAndSlope {
+                    value: ridges.value.mix(crest, ridges.mask * share),
+                    mask: ridges.mask * ease_out(sine.abs() * 1.5),
+                },
+            }
+        });
+        let eroded = height + last.sum * (context.get(self.strength) / context.get(self.scale));
+        // Where every octave had its way there is only the last one's stripes, which are neither crest nor gully.
+        [eroded, (last.ridges.value * (1.0 - last.ridges.mask) * 0.5 + 0.5).saturate()]
+    }
+}
+
+impl Formula for Erosion {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let surface = TangentFrame::under(context, self.height);
+        let (height, slopes) = surface.height(context, self.height);
+        let site = match surface.geometry {
+            Geometry::Plane => self.flat_site(context, slopes),
+            Geometry::Curved | Geometry::Map => self.curved_site(context, &surface, slopes),
+        };
+        let mut results = self.carve(context, height, site);
+        if surface.geometry == Geometry::Curved && context.ground().may_be_flat {
+            let site = self.flat_site(context, slopes);
+            let flat = self.carve(context, height, site);
+            results = [0, 1].map(|at| surface.sample.if_curved(context, results[at], flat[at]));
+        }
+        results.map(Signal::from).to_vec()
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        let effect = "the gullies on their two sides do not meet, and leave cliffs";
+        let remedy = "erode a smooth height, and bring in ridges, cells and clamps after the Erosion";
+        probe.need_latitudes(self.height);
+        let units = "for a height in other units, such as metres, multiply `strength`, `flat` and `relief` by its \
+            range, and set `level` to its middle";
+        let strength = probe.saved(self.strength).map(|saved| saved[0] as f32).filter(|it| *it > 0.0);
+        let steepest = strength.map(|strength| (STEEPEST * strength.max(0.25), units));
+        probe.need_smooth(self.height, Smoothness { sharpest: 0.5, effect, remedy, steepest });
+        let mut traits = probe.differentiating(self.height, 1);
+        traits.axes |= XY;
+        traits.faceted_by = None;
+        if let Some(scale) =
+            probe.constant(self.scale).map(|scale| scale.channels().1[0]).filter(|scale| *scale > 0.0)
+        {
+            traits.grain.cell[..2].iter_mut().for_each(|side| *side = side.max(1.0 / scale));
+        }
+        probe.need_steady(traits, &[probe.traits(self.scale)])
+    }
+}

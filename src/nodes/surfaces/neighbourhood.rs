@@ -1,0 +1,109 @@
+//! Nodes that read their input at many points around the sample.
+//!
+//! The points come in opposite pairs, so a slope adds nothing. The pairs lie on a spiral, and each is turned from
+//! the last by the golden share of a half turn.
+
+use noiseloom_ir::{Bundle, repeat_rolled};
+
+use crate::nodes::support::prelude::*;
+use crate::nodes::support::surface::TangentFrame;
+
+kinds!(Blur, Occlusion);
+
+const TURNS_PER_PAIR: f32 = 0.190_983;
+
+kind! {
+    Blur in Sampling:
+        "The source, averaged over a Gaussian in the xy plane. Colours are weighted by their alpha. Each tap reads \
+        all that is upstream, so blur a simple source.";
+    aliases ["gaussian blur", "blur hq", "directional blur", "anisotropic blur", "motion blur", "soften", "smooth"];
+    outputs { value: Any }
+    source: Any = any("What to blur.").read(Reads::Elsewhere);
+    radius: Float = float(0.02, "Twice the Gaussian's σ, in position units.").at_least(0.0).slider(0.0, 0.2);
+    anisotropy: Float = float(0.0, "0 blurs every way, and 1 only along a line.").range(0.0, 1.0);
+    rotation: Float = angle(0.0, "The direction of that line, in degrees from x toward y.");
+    quality: u8 = whole(2, "32, 96, 256 or 512 taps. A step comes within 0.04 of a true Gaussian's at 2, and 0.015 at 4.").range(1.0, 4.0);
+}
+
+#[derive(Clone, Copy)]
+struct Sums([Scalar; 4]);
+
+impl Bundle for Sums {
+    fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
+        ["sum", "sum_y", "sum_z", "sum_w"].into_iter().zip(&mut self.0).collect()
+    }
+}
+
+impl Formula for Blur {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let taps: u16 = [32, 96, 256, 512][usize::from(context.option(self.quality)) - 1];
+        let (sample, sigma, count) = (context.sample(), context.get(self.radius) * 0.5, f32::from(taps));
+        let (turn, across) =
+            (Rotation::degrees(context.get(self.rotation)).reversed(), 1.0 - context.get(self.anisotropy));
+        let mut carries = Type::Float;
+        let Sums(sums) =
+            repeat_rolled("tap", count.into(), taps.into(), Sums([0.0.into(); 4]), |tap, Sums(sums)| {
+                let pair = (tap * 0.5).floor();
+                // Each pair stands for an equal share of the Gaussian.
+                let distance = ((1.0 - (pair + 0.5) * (2.0 / count)).ln() * -2.0).sqrt() * sigma;
+                let [x, y] =
+                    Rotation::turns(pair * TURNS_PER_PAIR + (tap * 0.5 - pair)).0.map(|part| part * distance);
+                let source = context.at(self.source, &sample.shifted(&turn.apply([x, y * across])));
+                carries = source.carries;
+                let terms = source.premultiplied().channels;
+                Sums([0, 1, 2, 3].map(|at| sums[at] + terms[at]))
+            });
+        vec![Signal::from_fn(carries, |at| sums[at] / count).straightened()]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.warn(Fault::OnCurve(
+            "it lies on a curved surface, but blurs only in the xy plane",
+            "soften the source itself, with fewer octaves; or blur the map, after the Project",
+        ));
+        Traits { is_normal: false, ..probe.inputs() }
+    }
+}
+
+kind! {
+    Occlusion in Surface:
+        "How open a height field is to the sky: 1 on a plane or a peak, and less in a hollow.";
+    aliases ["ambient occlusion", "ao", "hbao", "dirt", "crevices"];
+    outputs { value: Float }
+    height: Float = float(0.0, "The surface.").read(Reads::Many);
+    radius: Float = float(0.05, "How far to look, in position units.").at_least(0.0).slider(0.0, 0.2);
+    strength: Float = float(0.1, "The height of 1, in position units.");
+    quality: u8 = whole(2, "16, 32, 64 or 128 taps.").range(1.0, 4.0);
+}
+
+/// Opposite rises on a plane cancel only this nearly, and a NormalMap or a Contour would show what is left.
+const ROUNDING_ON_A_PLANE: f32 = 3e-5;
+
+impl Formula for Occlusion {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        let pairs: u16 = 4 << context.option(self.quality);
+        let (surface, radius, strength) =
+            (TangentFrame::under(context, self.height), context.get(self.radius), context.get(self.strength));
+        let (here, count) = (context.at(self.height, &surface.sample), f32::from(pairs));
+        let (_, hidden) =
+            repeat_rolled("pair", count.into(), pairs.into(), ("hidden", 0.0.into()), |pair, (name, sum)| {
+                let (distance, heading) =
+                    (radius * ((pair + 0.5) / count), Rotation::turns(pair * TURNS_PER_PAIR).0);
+                // The sine of the angle up to the ground is the share of the sky that it hides on that side.
+                let [ahead, behind] = [distance, -distance].map(|reach| {
+                    let rise = (context.at(self.height, &surface.stepped(heading.map(|part| part * reach)))
+                        - here)
+                        * strength;
+                    rise / Scalar::length(&[rise, distance])
+                });
+                let hollow = ahead + behind;
+                (name, sum + hollow.min((hollow - ROUNDING_ON_A_PLANE) * 2.0).max(0.0))
+            });
+        vec![(1.0 - hidden * (0.5 / count)).saturate().into()]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.need_latitudes(self.height);
+        Traits { needs_square_pixels: true, ..probe.inputs() }
+    }
+}

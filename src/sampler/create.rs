@@ -1,0 +1,62 @@
+//! From a graph to a [`Sampler`].
+
+use noiseloom_ir::Op;
+
+use super::params::{Adjustable, SamplerParam};
+use crate::compile::{FlatGraph, NumberMode, Source};
+use crate::program::Program;
+use crate::{Error, Graph, Sampler, Type};
+
+impl FlatGraph<'_> {
+    /// It runs with its `SamplerParam`s folded, until one is changed.
+    fn sampler(&self, compile: impl Fn(NumberMode) -> Result<Program, Error>) -> Result<Sampler, Error> {
+        let sampler = Sampler::new(&compile(NumberMode::Folded)?)?;
+        let param = |(name, value): (&str, _)| {
+            let node = if let Some([Source::Wire(node, _)]) = self.ends.get(name).map(Vec::as_slice) {
+                *node as u32
+            } else {
+                u32::MAX
+            };
+            SamplerParam { name: name.to_owned(), node, value }
+        };
+        let params: Vec<SamplerParam> = self.graph.params().map(param).collect();
+        let reads_one = |program: &Program| {
+            program
+                .functions
+                .iter()
+                .any(|function| function.live().any(|id| matches!(function[id].op, Op::Param(..))))
+        };
+        let program =
+            (!params.is_empty()).then(|| compile(NumberMode::Params)).transpose()?.filter(reads_one);
+        Ok(sampler.adjustable(Adjustable::new(params, program)))
+    }
+}
+
+impl Graph {
+    /// Compiles an output for the CPU, with the seed and the `SamplerParam`s as they are now.
+    pub fn sampler(&self, output: &str) -> Result<Sampler, Error> {
+        let flat = FlatGraph::new(self)?;
+        let outputs = std::slice::from_ref(flat.output(Some(output))?);
+        flat.sampler(|numbers| flat.compile(outputs, numbers))
+    }
+
+    /// As [`Graph::sampler`], for a Float output. Each sample is its value, then its exact slopes along x, y and z.
+    ///
+    /// ```
+    /// let ground = noiseloom::Graph::example("mountains")?.gradient_sampler("height")?;
+    /// let [_height, dx, dy, _] = ground.point([0.3, 0.7, 0.0])[..] else { unreachable!() };
+    /// let normal = [-dx, -dy, 1.0].map(|part| part / dx.hypot(dy).hypot(1.0));
+    /// # Ok::<(), noiseloom::Error>(())
+    /// ```
+    pub fn gradient_sampler(&self, output: &str) -> Result<Sampler, Error> {
+        let flat = FlatGraph::new(self)?;
+        let outputs = std::slice::from_ref(flat.output(Some(output))?);
+        match flat.compile(outputs, NumberMode::Folded)?.entries[0].carries {
+            Type::Float => flat.sampler(|numbers| flat.compile_with_gradients(&[], outputs, numbers)),
+            other => Err(Error::Unsupported(format!(
+                "only a Float has a gradient, and output {:?} is a {other:?}; take one channel with a Split",
+                crate::spelling::shorten(output)
+            ))),
+        }
+    }
+}

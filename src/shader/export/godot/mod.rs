@@ -1,0 +1,151 @@
+//! Godot's shading language, as far as Godot 3.2 and 4 agree on it.
+//!
+//! It looks like GLSL, but 3.2 has no structs and no unsigned literals. So it is written here, from naga's form of
+//! the WGSL module.
+
+mod function;
+mod spelling;
+
+use rustc_hash::FxHashSet;
+
+use self::function::FunctionWriter;
+use self::spelling::float;
+use super::preamble::{add_picture, c_type, periods_usage};
+use super::translate;
+use crate::shader::library::Variant;
+use crate::shader::module::Module;
+use crate::shader::scope::ShaderParam;
+use crate::shader::target::Target;
+use crate::{Error, Graph, Type, Value};
+
+/// These begin keywords, such as `hint_color`, and so cannot begin our names.
+const KEYWORD_STARTS: [&str; 9] =
+    ["filter", "group", "hint", "instance", "render", "repeat", "shader", "source", "stencil"];
+
+/// Built-in variables are in capitals.
+pub fn safe_prefix(prefix: &str) -> String {
+    let words = crate::shader::names::words(prefix);
+    let first = words.split('_').next().unwrap_or_default();
+    let is_reserved = KEYWORD_STARTS.contains(&first)
+        || (first.len() > 1 && first.bytes().all(|byte| byte.is_ascii_uppercase()));
+    if is_reserved { format!("noise_{words}") } else { words }
+}
+
+/// Gives `ALBEDO` or `EMISSION` for a colour in linear light. The Compatibility renderer wants sRGB there, and decodes it by
+/// a cubic that is off by up to 6/255 in the dark. So this inverts that cubic, by Newton's method. That renderer also encodes
+/// its result without sRGB's straight part, which `wanted` makes up for.
+const TO_ALBEDO: &str = "(vec3 light, bool output_is_srgb) {
+    vec3 toe = pow((clamp(light, 0.0, 0.0031308) * 12.92 + 0.055) / 1.055, vec3(2.4));
+    vec3 wanted = max(light, toe);
+    vec3 root = sqrt(wanted);
+    for (int i = 0; i < 4; i++) {
+        vec3 decoded = root * (root * (root * 0.305306 + 0.682171) + 0.0125229);
+        root -= (decoded - wanted) / (root * (root * 0.915918 + 1.364342) + 0.0125229);
+    }
+    return output_is_srgb ? root : light;
+}
+";
+
+/// A canvas shader gets its colours as they are picked, and any other gets them in linear light.
+fn declare(param: &ShaderParam, name: &str, target: Target) -> String {
+    let numbers = match param.value {
+        Value::Color(bytes) if target != Target::GodotInclude => {
+            bytes.map(|byte| f32::from(byte) / 255.0).to_vec()
+        }
+        _ => param.numbers(),
+    };
+    let [min, max] = param.slider.map(|end| end as f32);
+    let hint = match (param.carries(), target) {
+        (Type::Float, _) if min < max && (max - min).is_finite() => {
+            format!(" : hint_range({}, {})", float(min.min(numbers[0])), float(max.max(numbers[0])))
+        }
+        (Type::Color, Target::Godot3) => " : hint_color".to_owned(),
+        (Type::Color, Target::Godot4) => " : source_color".to_owned(),
+        _ => String::new(),
+    };
+    let (type_name, parts) =
+        (c_type("vec", numbers.len()), numbers.iter().copied().map(float).collect::<Vec<_>>().join(", "));
+    let value = if numbers.len() == 1 { parts } else { format!("{type_name}({parts})") };
+    format!("uniform {type_name} {name}{hint} = {value};\n")
+}
+
+/// Gives the usage and the code.
+pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(String, String), Error> {
+    let (prefix, is_whole) = (module.library.prefix.clone(), target != Target::GodotInclude);
+    let (mut uniforms, mut reads, mut names) = (String::new(), Vec::new(), Vec::new());
+    let functions: FxHashSet<&String> = module.outputs.iter().map(|output| &output.function).collect();
+    for param in &module.params {
+        let wish = format!("{prefix}_{}", param.member);
+        let name = module.library.namer.claim(&if functions.contains(&wish) {
+            format!("{wish}_param")
+        } else {
+            wish
+        });
+        uniforms += &declare(param, &name, target);
+        names.push(name);
+    }
+    // With HDR 2D, Godot 4 makes colour uniforms linear and wants linear output. Only such a uniform can tell a shader so.
+    let grey = (target == Target::Godot4).then(|| module.library.namer.claim(&format!("{prefix}_keep_grey")));
+    let decode = (grey.is_some()
+        || (is_whole && module.params.iter().any(|param| param.carries() == Type::Color)))
+    .then(|| module.library.name("srgb_to_linear", Variant::PLAIN));
+    let decoded = |color: &str| {
+        let decode = decode.as_deref().unwrap_or_default();
+        format!("vec4({decode}({color}.r), {decode}({color}.g), {decode}({color}.b), {color}.a)")
+    };
+    for (param, name) in module.params.iter().zip(names) {
+        reads.push(match &grey {
+            _ if !is_whole || param.carries() != Type::Color => name,
+            Some(grey) => format!("({grey}.r < 0.4 ? {name} : {})", decoded(&name)),
+            None => decoded(&name),
+        });
+    }
+    uniforms.extend(grey.iter().map(|grey| {
+        format!("// Leave this as it is. It shows whether the viewport has HDR 2D.\nuniform vec4 {grey} : source_color = vec4(0.5, 0.5, 0.5, 1.0);\n")
+    }));
+    uniforms.extend(module.library.textures.iter().map(|name| format!("uniform sampler2D {name};\n")));
+    // A function must come before those that call it.
+    module.text.insert_str(0, &std::mem::take(&mut module.library.text));
+    let picture = is_whole.then(|| add_picture(graph, &mut module));
+    let (parsed, info) = translate::validate(&module.text)?;
+    let functions = FunctionWriter::write_all(&parsed, &info, &module, &reads)?;
+
+    let mut usage = match picture {
+        Some(_) => "A canvas_item shader for a ColorRect. For a spatial shader, export to godot-include instead.\n",
+        None => "In Godot 4, #include this file. In Godot 3, paste it after shader_type. Colours are in linear light.\n",
+    }
+    .to_owned();
+    usage += "Godot 3 needs GLES3. Its functions read the uniforms:\n";
+    usage.extend(module.outputs.iter().map(|output| {
+        format!(
+            "  {}(p, time, pixel) gives a {}{}\n",
+            output.function,
+            c_type("vec", output.carries.channels()),
+            output.meaning()
+        )
+    }));
+    usage += &periods_usage(graph, "vec3");
+    let Some(picture) = picture else {
+        let helper = module.library.namer.claim(&format!("{prefix}_to_albedo"));
+        usage += &format!(
+            "For the same colour in every renderer, write ALBEDO = {helper}(color.rgb, OUTPUT_IS_SRGB).\n\
+             Set a colour uniform as a Vector4 of linear light, and not as a Color.\n"
+        );
+        return Ok((usage, format!("\n{uniforms}{functions}\nvec3 {helper}{TO_ALBEDO}")));
+    };
+    let for_hdr = grey
+        .map(|grey| format!("    if ({grey}.r < 0.4) {{\n        COLOR = {};\n    }}\n", decoded("COLOR")));
+    let for_hdr = for_hdr.unwrap_or_default();
+    let [time, speed] = ["time", "speed"].map(|name| module.library.namer.claim(&format!("{prefix}_{name}")));
+    usage += &format!("The picture is of the time {time} + {speed} * TIME.\n");
+    let code = format!(
+        "\nshader_type canvas_item;\n\n{uniforms}uniform float {time} = 0.0;\nuniform float {speed} = 1.0;\n{functions}\n\
+         void fragment() {{\n    \
+         vec2 per_pixel = sqrt(dFdx(UV) * dFdx(UV) + dFdy(UV) * dFdy(UV));\n    \
+         vec2 size = max(round(1.0 / per_pixel), vec2(1.0));\n    \
+         // UV has a little error, which must not move a sample off its pixel's centre.\n    \
+         vec2 center = floor(UV * size) + 0.5;\n    \
+         COLOR = {picture}(distance(center, UV * size) < 0.02 ? center : UV * size, size, {time} + {speed} * TIME);\n{for_hdr}}}\n"
+    );
+    Ok((usage, code))
+}

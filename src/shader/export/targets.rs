@@ -1,0 +1,197 @@
+//! What each export target puts around the module.
+
+use super::preamble::{add_picture, c_type, periods_usage};
+use super::{godot, html, textures, translate};
+use crate::shader::expression::type_of;
+use crate::shader::module::{ExportedOutput, Module};
+use crate::shader::names::inert;
+use crate::shader::scope::ShaderParam;
+use crate::shader::target::Target;
+use crate::{Error, Graph, Type};
+
+#[inline]
+pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<String, Error> {
+    let about: Vec<String> =
+        graph.description().lines().take(4).map(inert).filter(|line| !line.is_empty()).collect();
+    let bindings = textures::usage(&module, target);
+    let (usage, code) = match target {
+        Target::Wgsl => {
+            translate::validate(&module.text)?;
+            (function_usage(graph, &module, "vec3f", type_of), module.text)
+        }
+        Target::Glsl => {
+            let code = translate::glsl(&mut module)?;
+            (function_usage(graph, &module, "vec3", |channels| c_type("vec", channels)), code)
+        }
+        Target::Hlsl => {
+            let code = translate::hlsl(&mut module)?;
+            // Unreal includes a file once for each Custom node. The checksum lets two graphs with one prefix still clash.
+            let checksum =
+                code.bytes().fold(0_u32, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
+            let guard = format!("NOISELOOM_{}_{checksum:08X}", module.library.prefix);
+            let code = format!("\n#ifndef {guard}\n#define {guard}\n{code}\n#endif\n");
+            (function_usage(graph, &module, "float3", |channels| c_type("float", channels)), code)
+        }
+        Target::WgslFragment => fragment(graph, module)?,
+        Target::Shadertoy => shadertoy(graph, module)?,
+        Target::Unity => unity(module)?,
+        Target::Godot | Target::Godot3 | Target::Godot4 | Target::GodotInclude => {
+            godot::export(graph, module, target)?
+        }
+        Target::Html => {
+            let picture = add_picture(graph, &mut module);
+            let code = translate::glsl(&mut module)?;
+            return html::page(graph, &module, &code, &picture);
+        }
+    };
+    let lines = about
+        .iter()
+        .map(String::as_str)
+        .chain(["Made with Noiseloom.", ""])
+        .chain(usage.lines())
+        .chain(bindings.lines());
+    Ok(lines.map(|line| format!("{}\n", format!("// {line}").trim_end())).collect::<String>() + &code)
+}
+
+fn meaning(carries: Type) -> &'static str {
+    if carries == Type::Color { ", linear-light RGBA" } else { "" }
+}
+
+impl ExportedOutput {
+    pub fn meaning(&self) -> &'static str {
+        if self.is_gradient { ": the value, and its slopes along x, y and z" } else { meaning(self.carries) }
+    }
+}
+
+fn saved(param: &ShaderParam) -> String {
+    param.numbers().iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(", ")
+}
+
+fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(usize) -> String) -> String {
+    let mut usage = String::new();
+    for output @ ExportedOutput { function, carries, .. } in &module.outputs {
+        usage += &format!(
+            "  {function}(p, time, pixel) gives a {}{}\n",
+            type_name(carries.channels()),
+            output.meaning()
+        );
+    }
+    usage += &periods_usage(graph, position);
+    if let (Some(output), [_, ..]) = (module.outputs.first(), &module.params[..]) {
+        let Module { params_type, params_function, .. } = module;
+        usage += &format!(
+            "\nTo adjust it, take the {params_type} from {params_function}(), change it, and call\n"
+        );
+        usage += &format!("{}(p, time, pixel, params). Its members:\n", output.function_with);
+        usage.extend(
+            module
+                .params
+                .iter()
+                .map(|param| format!("  {} = {}{}\n", param.member, saved(param), meaning(param.carries()))),
+        );
+    }
+    usage
+}
+
+fn fragment(graph: &Graph, mut module: Module) -> Result<(String, String), Error> {
+    let picture = add_picture(graph, &mut module);
+    let [uniforms_type, uniforms, vertex, fragment] = ["Uniforms", "uniforms", "vertex", "fragment"]
+        .map(|name| module.library.namer.claim(&format!("{}_{name}", module.library.prefix)));
+    let mut usage = format!(
+        "Draw three vertices with {vertex} and {fragment}, to a format that is not sRGB, such as rgba8unorm.\n\
+         Group 0, binding 0 is a uniform buffer of 32-bit floats, at these bytes:\n  0: width and height in pixels\n  8: time in seconds\n"
+    );
+    let mut offset: usize = 16;
+    for param in &module.params {
+        let channels = param.carries().channels();
+        offset = offset.next_multiple_of(4 * channels.next_power_of_two());
+        usage += &format!("  {offset}: {}, saved as {}\n", param.member, saved(param));
+        offset += 4 * channels;
+    }
+    usage += &format!("It is {} bytes long.\n", offset.next_multiple_of(16));
+    let (member, argument) = match module.params.is_empty() {
+        true => Default::default(),
+        false => {
+            (format!("    @align(16) params: {},\n", module.params_type), format!(", {uniforms}.params"))
+        }
+    };
+    let code = format!(
+        "{}\nstruct {uniforms_type} {{\n    size: vec2f,\n    time: f32,\n{member}}}\n\n\
+         @group(0) @binding(0) var<uniform> {uniforms}: {uniforms_type};\n\n\
+         @vertex\nfn {vertex}{COVERING_TRIANGLE}\n\
+         @fragment\nfn {fragment}(@builtin(position) position: vec4f) -> @location(0) vec4f {{\n    \
+         return {picture}(position.xy, {uniforms}.size, {uniforms}.time{argument});\n}}\n",
+        module.text
+    );
+    translate::validate(&code)?;
+    Ok((usage, code))
+}
+
+/// A vertex function, after its name, whose three vertices cover the target.
+pub const COVERING_TRIANGLE: &str = "(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {\n    \
+    return vec4f(f32(index & 1u) * 4.0 - 1.0, f32(index >> 1u) * 4.0 - 1.0, 0.0, 1.0);\n}\n";
+
+#[inline]
+fn shadertoy(graph: &Graph, mut module: Module) -> Result<(String, String), Error> {
+    let picture = add_picture(graph, &mut module);
+    let mut code = textures::use_channels(translate::glsl(&mut module)?, &module)?
+        + "\nvoid mainImage(out vec4 fragColor, in vec2 fragCoord) {\n";
+    let mut usage = "Paste all of this into Shadertoy's Image tab.\n".to_owned();
+    if !module.params.is_empty() {
+        usage += "The graph's Params are set in mainImage, at the end.\n";
+        code += &format!("    {} params;\n", module.params_type);
+    }
+    for param in &module.params {
+        code += &format!(
+            "    params.{} = {}({});\n",
+            param.member,
+            c_type("vec", param.carries().channels()),
+            saved(param)
+        );
+    }
+    let argument = if module.params.is_empty() { "" } else { ", params" };
+    code += &format!(
+        "    fragColor = {picture}(vec2(fragCoord.x, iResolution.y - fragCoord.y), iResolution.xy, iTime{argument});\n}}\n"
+    );
+    Ok((usage, code))
+}
+
+#[inline]
+fn unity(mut module: Module) -> Result<(String, String), Error> {
+    let guard = format!("NOISELOOM_{}_INCLUDED", module.library.prefix);
+    let mut code = format!("\n#ifndef {guard}\n#define {guard}\n{}", translate::hlsl(&mut module)?);
+    let mut usage =
+        "In Shader Graph, add a Custom Function node of Type File and Precision Single, with this file as\n\
+        its Source. Unity's v runs up, so give it (u, 1 - v, 0) as Position. Its Name, and its output Out:\n"
+            .to_owned();
+    let port = |param: &ShaderParam| {
+        format!(", {} In_{}", c_type("float", param.carries().channels()), param.member)
+    };
+    let ports: String = module.params.iter().map(port).collect();
+    for output @ ExportedOutput { function, function_with, carries, .. } in &module.outputs {
+        let (name, returns) =
+            (module.library.namer.claim(&format!("{function}_float")), c_type("float", carries.channels()));
+        usage +=
+            &format!("  {}: {returns}{}\n", name.strip_suffix("_float").unwrap_or(&name), output.meaning());
+        code += &format!(
+            "\nvoid {name}(float3 Position, float Time, float Pixel{ports}, out {returns} Out)\n{{\n"
+        );
+        if module.params.is_empty() {
+            code += &format!("    Out = {function}(Position, Time, Pixel);\n}}\n");
+            continue;
+        }
+        code += &format!("    {} params = {}();\n", module.params_type, module.params_function);
+        code.extend(module.params.iter().map(|param| format!("    params.{0} = In_{0};\n", param.member)));
+        code += &format!("    Out = {function_with}(Position, Time, Pixel, params);\n}}\n");
+    }
+    usage += "Its inputs, in order:\n  Position: float3\n  Time: float, in seconds\n  Pixel: float, a pixel's width in position units\n";
+    for param in &module.params {
+        usage += &format!(
+            "  {}: {}, saved as {}\n",
+            param.member,
+            c_type("float", param.carries().channels()),
+            saved(param)
+        );
+    }
+    Ok((usage, code + "\n#endif\n"))
+}

@@ -1,0 +1,72 @@
+//! What the tests need to sample both engines at the same positions. None of it is part of the library's interface.
+#![allow(missing_docs)]
+
+use crate::compile::{FlatGraph, NumberMode};
+use crate::gpu::{Gpu, Renderer};
+pub use crate::sampler::on_each_instruction_set;
+use crate::slab::{Slab, reduce_time};
+use crate::{Error, Graph, Sampler};
+
+/// A sample for each x in each row y.
+#[derive(Clone, Debug)]
+pub struct Patch {
+    pub xs: Vec<f32>,
+    pub ys: Vec<f32>,
+    pub z: f32,
+    pub time: f64,
+    pub pixel: f32,
+}
+
+impl Patch {
+    fn slab(&self, graph: &Graph) -> Slab<'_> {
+        Slab {
+            xs: &self.xs,
+            ys: &self.ys,
+            z: self.z,
+            time: reduce_time(self.time, graph.loop_seconds),
+            pixel: self.pixel,
+        }
+    }
+
+    pub fn on_cpu(&self, graph: &Graph, sampler: &Sampler) -> Vec<f32> {
+        let mut samples = vec![0.0; self.xs.len() * self.ys.len() * sampler.value_type().channels()];
+        sampler.fill(&self.slab(graph), &mut samples);
+        samples
+    }
+}
+
+pub struct Device(Gpu);
+
+impl Device {
+    pub fn new(backends: wgpu::Backends) -> Result<Self, Error> {
+        Gpu::new(backends, false).map(Self)
+    }
+
+    pub fn handles(&self) -> (&wgpu::Device, &wgpu::Queue) {
+        (&self.0.device, &self.0.queue)
+    }
+
+    /// With `is_live`, numbers come from a buffer, as in the editor.
+    pub fn sample(
+        &self,
+        graph: &Graph,
+        output: &str,
+        is_live: bool,
+        patches: &[Patch],
+    ) -> Result<Vec<Vec<f32>>, Error> {
+        let flat = FlatGraph::new(graph)?;
+        let numbers = if is_live { NumberMode::Live } else { NumberMode::Folded };
+        let program = flat.compile(std::slice::from_ref(flat.output(Some(output))?), numbers)?;
+        let renderer = Renderer::new(
+            &self.0,
+            &program,
+            &crate::shader::render::wgsl(&flat, &program, self.0.is_software),
+        )?;
+        let sample = |patch: &Patch| {
+            let mut samples =
+                vec![0.0; patch.xs.len() * patch.ys.len() * program.entries[0].carries.channels()];
+            renderer.fill(&patch.slab(graph), &mut samples).map(|()| samples)
+        };
+        patches.iter().map(sample).collect()
+    }
+}

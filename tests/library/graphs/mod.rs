@@ -1,0 +1,10 @@
+//! Reading, editing and checking graphs.
+
+mod editing;
+mod files;
+mod manual;
+mod mistakes;
+mod released;
+mod robustness;
+mod typed;
+mod warnings;

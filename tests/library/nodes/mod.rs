@@ -1,0 +1,9 @@
+//! What particular nodes do, beyond the formula that `conformance` checks for each.
+
+mod catalogue;
+mod images;
+mod moved_samples;
+mod noise_quality;
+mod patterns;
+mod spheres;
+mod tiling;
