@@ -1,4 +1,4 @@
-//! The names of the files of a bake that writes several.
+//! Names the files of a bake that writes more than one: a file for each output, frame or slice.
 
 use std::path::{Path, PathBuf};
 
@@ -6,7 +6,10 @@ use rustc_hash::FxHashSet;
 
 use crate::compile::Source;
 
-/// With `is_several`, each output's name is added as plain letters and digits, so it cannot leave the folder.
+/// Returns a distinct path for each output, or just `path` unless `is_several` is set.
+///
+/// The output's name is appended to the file stem. Any character but a letter, a digit or `-` becomes `_`, so that a
+/// name such as `../x` cannot escape the folder.
 pub fn for_outputs(path: &Path, outputs: &[(String, Source)], is_several: bool) -> Vec<PathBuf> {
     let mut taken = FxHashSet::default();
     let name = |(output, _): &(String, Source)| {
@@ -26,7 +29,7 @@ pub fn for_outputs(path: &Path, outputs: &[(String, Source)], is_several: bool) 
     if is_several { outputs.iter().map(name).collect() } else { vec![path.to_owned()] }
 }
 
-/// Puts a number in place of `###` or `%03d` in a file's name, if it has either.
+/// Replaces a placeholder such as `###` or `%03d` in the file name with `number`. Returns `None` if there is none.
 pub fn numbered(path: &Path, number: usize) -> Option<PathBuf> {
     let name = path.file_name()?.to_str()?;
     let (before, digits, after) = match name.split_once('#') {

@@ -1,4 +1,7 @@
-//! Each engine's set of maps, as more nodes on a copy of the graph.
+//! Builds the texture maps that each game engine expects of a material.
+//!
+//! Channel packing and normal conversion are done by adding nodes to a copy of the graph. Each map then becomes an
+//! ordinary output, which the rest of the bake treats like any other.
 
 use super::{BakeSettings, Material};
 use crate::compile::FlatGraph;
@@ -6,6 +9,7 @@ use crate::graph::{Map, Node};
 use crate::nodes::{Kind, roles};
 use crate::{Error, Graph};
 
+/// What one channel of a packed texture holds.
 #[derive(Clone, Copy)]
 enum Channel {
     Of(Map),
@@ -14,13 +18,14 @@ enum Channel {
     Zero,
 }
 
+/// What one file holds: a single map, or several maps packed into its channels.
 #[derive(Clone, Copy)]
 enum MapContent {
     Whole(Map),
     Packed(&'static [Channel]),
 }
 
-/// The end of each file's name, and what it holds.
+/// Returns the name suffix and the content of each file that a game engine expects.
 fn files(material: Material) -> Vec<(&'static str, MapContent)> {
     use Channel::{Of, Smoothness, Zero};
     use Map::{Color, Emission, Height, Metallic, Normal, Occlusion, Roughness};
@@ -49,6 +54,7 @@ fn files(material: Material) -> Vec<(&'static str, MapContent)> {
     names.into_iter().zip([Color, Normal, Height, Emission].map(Whole)).chain(own).collect()
 }
 
+/// Adds nodes to `graph`, a copy of `original`. Its methods take and return wires, written `node` or `node.output`.
 struct MapBuilder<'a> {
     original: &'a Graph,
     flat: FlatGraph<'a>,
@@ -58,14 +64,15 @@ struct MapBuilder<'a> {
 }
 
 impl MapBuilder<'_> {
-    /// The wire for a map. Data that is wired as a colour is turned into data, so that it is not stored as light.
+    /// Returns the wire that feeds a map, if the graph has that map. A Color that feeds a data map, such as roughness,
+    /// is converted to plain numbers, so that the bake does not encode it as a colour.
     fn wire(&mut self, map: Map) -> Result<Option<String>, Error> {
         let Some(from) = self.original.wire_for(map) else { return Ok(None) };
         let traits = self.flat.traits(&self.flat.named(&from)?);
         Ok(Some(match map {
-            // An image's fourth channel is no part of a normal.
+            // Keep only x, y and z, because an image's alpha channel is not part of the normal.
             Map::Normal if traits.is_color || from.ends_with(".packed") && self.is_image(&from) => {
-                self.with_green(&from, false)?
+                self.repack_normals(&from, false)?
             }
             _ if traits.is_color && !map.is_color() => {
                 let number = self.add(roles::PACKS, &[("x", &from)])?;
@@ -82,15 +89,15 @@ impl MapBuilder<'_> {
             .is_some_and(|node| node.kind == roles::READS_IMAGES)
     }
 
-    /// Normals as a Vector, with their green turned over or not.
-    fn with_green(&mut self, normals: &str, is_turned: bool) -> Result<String, Error> {
+    /// Returns the first three channels of `normals` as a Vector, optionally with green inverted.
+    fn repack_normals(&mut self, normals: &str, flips_green: bool) -> Result<String, Error> {
         let parts = self.add(roles::UNPACKS, &[("value", normals)])?;
         let [x, y, z] = ["x", "y", "z"].map(|axis| format!("{parts}.{axis}"));
-        let y = if is_turned { self.inverse(&y)? } else { y };
+        let y = if flips_green { self.inverse(&y)? } else { y };
         self.add(roles::PACKS, &[("x", &x), ("y", &y), ("z", &z)])
     }
 
-    /// Gives the new node's name.
+    /// Adds a node and returns its name. `wires` holds pairs of an input's name and the wire to connect to it.
     fn add(&mut self, kind: &'static Kind, wires: &[(&str, &str)]) -> Result<String, Error> {
         let mut names = (self.graph.root.nodes().len()..).map(|count| format!("map {count}"));
         let name = names.find(|name| self.graph.root.get(name).is_none()).unwrap_or_default();
@@ -99,13 +106,15 @@ impl MapBuilder<'_> {
         Ok(name)
     }
 
+    /// Adds a node that computes one minus `from`.
     fn inverse(&mut self, from: &str) -> Result<String, Error> {
         let name = self.add(roles::RESCALES, &[("value", from)])?;
         self.graph.set(&name, "to_min", 1)?.set(&name, "to_max", 0)?;
         Ok(name)
     }
 
-    /// They are those of the height as it is stored, so a height in metres does not make every slope a cliff.
+    /// Adds a node that derives normals from a height. The strength is scaled to match the height as it is stored,
+    /// after `range` has mapped it to 0..1. Otherwise a height in metres would make every slope a cliff.
     fn normals_of(&mut self, height: &str) -> Result<String, Error> {
         let name = self.add(roles::GIVES_NORMALS, &[("height", height)])?;
         if let Some([low, high]) = self.range {
@@ -115,7 +124,8 @@ impl MapBuilder<'_> {
         Ok(name)
     }
 
-    /// A material that has only a height gets normals from that.
+    /// Returns the normal map in the requested green convention. If the graph has no normal output, the normals are
+    /// derived from its height.
     fn normals(&mut self, wants_green_down: bool) -> Result<Option<String>, Error> {
         let (normals, is_green_down) = match (self.wire(Map::Normal)?, self.wire(Map::Height)?) {
             (Some(normals), _) => (
@@ -128,15 +138,16 @@ impl MapBuilder<'_> {
         if is_green_down == wants_green_down {
             Ok(Some(normals))
         } else {
-            self.with_green(&normals, true).map(Some)
+            self.repack_normals(&normals, true).map(Some)
         }
     }
 
-    /// `None` if the material has none of its channels.
+    /// Packs several maps into one value, with defaults for those that the graph lacks. Returns `None` if it lacks
+    /// them all. `output` names the output of the packing node to use.
     fn pack(&mut self, channels: &[Channel], output: &str) -> Result<Option<String>, Error> {
         let (name, mut is_used) = (self.add(roles::PACKS, &[])?, false);
         for (channel, input) in channels.iter().zip(["x", "y", "z", "w"]) {
-            let (wire, plain) = match *channel {
+            let (wire, default) = match *channel {
                 Channel::Of(map) => (self.wire(map)?, map.plain()),
                 Channel::Smoothness => (
                     self.wire(Map::Roughness)?.map(|from| self.inverse(&from)).transpose()?,
@@ -147,14 +158,15 @@ impl MapBuilder<'_> {
             is_used |= wire.is_some();
             match wire {
                 Some(from) => self.graph.connect(&from, &name, input)?,
-                None => self.graph.set(&name, input, plain)?,
+                None => self.graph.set(&name, input, default)?,
             };
         }
         Ok(is_used.then(|| format!("{name}.{output}")))
     }
 }
 
-/// The graph, with an output for each of the engine's files that it has anything for.
+/// Returns a copy of the graph with one output for each of the game engine's files. A file is left out if the graph
+/// has none of the maps that go into it.
 pub fn with_maps(original: &Graph, material: Material, settings: &BakeSettings) -> Result<Graph, Error> {
     let mut builder = MapBuilder {
         original,
@@ -167,7 +179,8 @@ pub fn with_maps(original: &Graph, material: Material, settings: &BakeSettings) 
         let wire = match content {
             MapContent::Whole(Map::Normal) => builder.normals(material == Material::Unreal)?,
             MapContent::Whole(map) => builder.wire(map)?,
-            // Compression would take three channels for a normal, and drop the last.
+            // Automatic compression treats a Vector as a normal map and drops its third channel (BC5). So three maps
+            // are packed as a Vector only when there is no compression.
             MapContent::Packed(channels @ [_, _, _]) if settings.compress.is_none() => {
                 builder.pack(channels, "vector")?
             }

@@ -1,7 +1,8 @@
-//! From a graph to image files.
+//! Bakes a graph to image files.
 //!
-//! A [`plan`] settles everything that can be refused before any work. Then one thread samples and packs
-//! strips while another compresses and writes them, so memory stays flat however large the image is.
+//! A [`BakePlan`] checks the settings and decides every file, size and encoding before any sampling starts. Then one
+//! thread samples and encodes strips while another compresses and writes them, so memory use does not grow with the
+//! size of the image.
 
 mod file_names;
 mod formats;
@@ -38,15 +39,16 @@ pub(crate) use {self::formats::format::EXTENSIONS, self::pipeline::average::Aver
 pub struct Baked {
     /// The files that were written.
     pub files: Vec<PathBuf>,
-    /// The engine and its device, in words.
+    /// A description of the engine that took the samples, such as "the CPU (8 threads)".
     pub engine: String,
     /// How many samples were taken.
     pub samples: u64,
-    /// As from [`Graph::check`], for the outputs that were baked, and how much of each was clipped.
+    /// The warnings of [`Graph::check`] for the baked outputs, and warnings about the bake itself, such as clipping.
     pub warnings: Vec<Diagnostic>,
 }
 
 impl Baked {
+    /// Adds warnings, skipping duplicates.
     fn warn<'a>(&mut self, warnings: impl IntoIterator<Item = &'a Diagnostic>) {
         for warning in warnings {
             self.warnings.extend((!self.warnings.contains(warning)).then(|| warning.clone()));
@@ -55,7 +57,7 @@ impl Baked {
 }
 
 impl Graph {
-    /// Bakes to a file, in the format that its extension names. A failure leaves every earlier file whole.
+    /// Bakes to a file, in the format that its extension names. If the bake fails, existing files stay intact.
     ///
     /// ```
     /// use noiseloom::{BakeSettings, Graph};
@@ -71,7 +73,8 @@ impl Graph {
         self.bake_with_progress(path, settings, |_| ControlFlow::Continue(()))
     }
 
-    /// As [`Graph::bake`]. `progress` gets the share that is done, and can stop the bake.
+    /// Like [`Graph::bake`], but calls `progress` with the fraction that is done, from 0 to 1. The callback can cancel
+    /// the bake by returning `Break`.
     pub fn bake_with_progress(
         &self,
         path: impl AsRef<Path>,
@@ -81,7 +84,8 @@ impl Graph {
         self.bake_if_allowed(path.as_ref(), settings, |_| Ok(()), progress)
     }
 
-    /// `allow` sees every file that is to be written, before any is.
+    /// Like [`Graph::bake_with_progress`], but first passes the paths of all the files to `allow`. If that returns an
+    /// error, nothing is written.
     pub(crate) fn bake_if_allowed(
         &self,
         path: &Path,
@@ -96,7 +100,7 @@ impl Graph {
         Ok(baked)
     }
 
-    /// Gives the content of each file, and writes none.
+    /// Returns the content of each file instead of writing it to disk.
     #[cfg(feature = "editor")]
     pub(crate) fn bake_in_memory(
         &self,
@@ -107,6 +111,7 @@ impl Graph {
         self.bake_each(name, settings, |_| Ok(()), progress, output::to_memory)
     }
 
+    /// Plans every output, then calls `write` once for each file, and returns what those calls returned.
     fn bake_each<T>(
         &self,
         path: &Path,
@@ -118,7 +123,7 @@ impl Graph {
         plan::check_numbers(settings)?;
         let mut adapted =
             settings.material.map(|material| material::with_maps(self, material, settings)).transpose()?;
-        let [across, down] = settings.spans();
+        let [across, down] = settings.step_counts();
         format::require(!settings.fit_tile || self.tile, || {
             "`fit_tile` needs a graph that tiles; turn on `tile`".to_owned()
         })?;
@@ -129,7 +134,7 @@ impl Graph {
         (flat.is_cube, flat.samples_per_pixel) = (settings.cube, settings.samples);
         let is_several = settings.all_outputs || settings.material.is_some();
         let outputs = match &settings.node {
-            // An empty list is the error of having no default output.
+            // `output(None)` is called only for its error, in case the graph has no outputs.
             _ if is_several => flat.output(None).map(|_| flat.outputs.clone())?,
             Some(node) => vec![flat.named(node)?],
             None => vec![flat.output(settings.output.as_deref())?.clone()],
@@ -151,6 +156,7 @@ impl Graph {
             if plan.anchor.is_some() {
                 baked.warn(&flat.narrowings(&program)?);
             }
+            // If the plan samples another type than the output's own, the output is compiled again as that type.
             let is_converted = plan.texels.carries != program.entries[0].carries;
             let converted = is_converted.then(|| {
                 flat.compile_as(std::slice::from_ref(output), NumberMode::Folded, Some(plan.texels.carries))
@@ -165,7 +171,7 @@ impl Graph {
             let mut engine = Engine::new(&device, &flat, program, plan)?;
             for file in &plan.files {
                 let done = finished.len() as f64;
-                let mut progress = |share: f64| progress((done + share) / count as f64);
+                let mut progress = |fraction: f64| progress((done + fraction) / count as f64);
                 finished.push(write(&mut engine, plan, file, &mut progress)?);
                 baked.files.push(file.path.clone());
                 baked.samples += plan.samples(file);

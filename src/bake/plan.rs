@@ -1,4 +1,4 @@
-//! Turns settings into exact files, sizes and encodings, or says why they cannot be met.
+//! Validates the settings of a bake, and works out the exact files, sizes and encodings to write.
 
 use std::path::{Path, PathBuf};
 
@@ -14,53 +14,61 @@ use crate::sampler::check_tolerance;
 use crate::slab::reduce_time;
 use crate::{Diagnostic, Error, Graph, Type};
 
-/// This many steps from 0, 32 bits misplace a sample by 1/256 of a step.
+/// At this many pixel steps from 0, rounding to `f32` can misplace a sample by 1/256 of a step. A region that starts
+/// farther out is sampled relative to a 64-bit origin.
 const FARTHEST_STEPS: f64 = 65_536.0;
 
-/// One frame or slice.
+/// One 2D image of a bake: a frame, a slice of a volume, or a cube face. For a face, `z` holds the face's index.
 #[derive(Clone, Copy)]
 pub struct ImageLayer {
     pub z: f64,
     pub time: f32,
 }
 
+/// One file that a bake writes.
 pub struct File {
     pub path: PathBuf,
-    /// The layers that it holds, in reading order.
+    /// The indices in [`BakePlan::layers`] of the file's layers. An atlas places them left to right, then downward.
     pub layers: std::ops::Range<usize>,
-    /// Width, height and count of what is stored. An atlas is one image.
+    /// The width, height and number of the stored images. An atlas counts as one image.
     pub size: [usize; 3],
-    /// Whether that count is an axis of the file, even if it is 1.
+    /// Whether the file stores its layers as separate images (depth slices, faces or frames), even if it has only one.
     pub is_stack: bool,
 }
 
+/// Everything that is decided about baking one output before sampling starts.
 pub struct BakePlan<'a> {
     pub settings: &'a BakeSettings,
     pub format: Format,
     pub is_color: bool,
-    /// Its `carries` is the type to sample. That is not `Color` where the engine can encode to sRGB itself.
+    /// How texels are stored. `texels.carries` is the type to sample, which for a Color output is Vector or Packed if
+    /// the compiled program can do the sRGB encoding itself.
     pub texels: TexelFormat,
     pub averaging: Averaging,
-    /// Whether the setting `range` is for this output, and that range if it is given.
+    /// Whether the `range` setting applies to this output.
     pub takes_range: bool,
+    /// The `range` setting, if it is set and applies to this output.
     pub range: Option<[f64; 2]>,
     pub compression: Option<Compression>,
-    /// The position of the first pixel's sample, and the steps across and down.
+    /// The position of the first pixel's sample.
     pub origin: [f64; 2],
+    /// The distance from one pixel to the next, along x and y.
     pub steps: [f64; 2],
-    /// Where 32 bits would show: a point nearby, which positions are then measured from.
+    /// The 64-bit origin that positions are measured from, if the region is too far from 0 for `f32` positions.
     pub anchor: Option<[f64; 3]>,
     pub layers: Vec<ImageLayer>,
     pub frame_seconds: f64,
     /// See [`crate::program::Entry::tile`].
     pub tile: Option<[f64; 3]>,
-    /// Along each axis, whether the two ends of a frame or a volume meet.
+    /// For each axis, whether the region covers a whole number of tiles, so that mip filtering can wrap around.
     pub wraps: [bool; 3],
+    /// Roughly how many machine operations one sample takes.
     pub weight: u64,
     pub files: Vec<File>,
     pub warnings: Vec<Diagnostic>,
 }
 
+/// Checks the settings that can be validated without a graph or a file format.
 pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
     let counts = [
         ("the width", Some(settings.size[0]), IMAGE_SIDE),
@@ -108,6 +116,7 @@ pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
     require(matches!(settings.depth, None | Some(8 | 16)), || "`depth` must be 8 or 16".to_owned())
 }
 
+/// Whether the output has no alpha channel, or an alpha that is the constant 1.
 fn is_opaque(program: &Program) -> Result<bool, Error> {
     if program.entries[0].carries.channels() < 4 {
         return Ok(true);
@@ -155,15 +164,21 @@ impl<'a> BakePlan<'a> {
             && !is_averaged
             && !matches!(texels.number, NumberFormat::Half | NumberFormat::Single)
         {
-            // A ramp's own conversion to linear light then cancels, and neither is computed.
+            // Let the program encode to sRGB. That cancels against a ramp's conversion from sRGB to linear light, so
+            // neither conversion is computed.
             texels.carries = if stored == 3 { Type::Vector } else { Type::Packed };
         }
 
-        let (spans, tile) = (settings.spans(), graph.tile_sides().filter(|_| !settings.cube));
+        let (step_counts, tile) = (settings.step_counts(), graph.tile_sides().filter(|_| !settings.cube));
         let slices = settings.layer_count().unwrap_or(1);
-        let [x, y, width, height] =
-            settings.region.unwrap_or([0.0, 0.0, 1.0, tile.map_or(spans[1] / spans[0], |sides| sides[1])]);
-        let (steps, inset) = ([width / spans[0], height / spans[1]], if settings.edges { 0.0 } else { 0.5 });
+        let [x, y, width, height] = settings.region.unwrap_or([
+            0.0,
+            0.0,
+            1.0,
+            tile.map_or(step_counts[1] / step_counts[0], |sides| sides[1]),
+        ]);
+        let (steps, inset) =
+            ([width / step_counts[0], height / step_counts[1]], if settings.edges { 0.0 } else { 0.5 });
 
         let (frames, seconds) =
             settings.animation(graph.loop_seconds, matches!(format, Format::Apng | Format::Gif));
@@ -223,6 +238,7 @@ impl<'a> BakePlan<'a> {
                 },
             ));
         }
+        // `axes` has a bit for each axis that the output varies along. This matches x (bit 0) without z (bit 2).
         if settings.cube && traits.axes != 0 && traits.axes & 0b100 == 0 && traits.axes & 1 != 0 {
             let warning = Diagnostic::warning(format!(
                 "{:?} does not vary along z, so a cube shows it stretched and mirrored",
@@ -242,13 +258,14 @@ impl<'a> BakePlan<'a> {
         Ok(plan)
     }
 
-    /// A pixel's height over its width, unless it is as good as square.
+    /// Returns a pixel's height divided by its width, or `None` if that is within 2% of 1 or the image is a single
+    /// row or column.
     fn stretch(&self) -> Option<f64> {
         Some((self.steps[1] / self.steps[0]).abs())
             .filter(|ratio| (ratio - 1.0).abs() > 0.02 && !self.settings.size.contains(&1))
     }
 
-    /// Decides between numbered files, a stack of images and an atlas.
+    /// Fills `self.files`. The layers go into numbered files, into a stack of images in one file, or into an atlas.
     fn lay_out(&mut self, path: &Path, frames: Option<u32>) -> Result<(), Error> {
         let ([width, height], slices) =
             (self.settings.size.map(|side| side as usize), self.settings.layer_count());
@@ -298,6 +315,7 @@ impl<'a> BakePlan<'a> {
         Ok(())
     }
 
+    /// Returns the number of samples in a file, including supersampling.
     pub fn samples(&self, file: &File) -> u64 {
         let [width, height] = self.settings.size.map(|side| u64::from(side * self.settings.samples));
         width * height * file.layers.len() as u64

@@ -1,6 +1,6 @@
 //! Bake settings that are saved with a graph under a name.
 //!
-//! A graph may be someone else's, so a preset names a file only within a folder that the user picks.
+//! A graph may come from someone else, so a preset can only write inside a folder that the user picks.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -14,46 +14,48 @@ use crate::{Diagnostic, Error, Graph};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Preset {
-    /// Relative, with `/` between folders.
+    /// The file to write, as a relative path with `/` separators.
     pub file: String,
     pub settings: BakeSettings,
 }
 
-/// Each setting's name and its text.
-type Spelt = IndexMap<String, String>;
+/// Maps each setting's name to its value as RON text. In this form, settings can be compared and merged by name.
+type SettingTexts = IndexMap<String, String>;
 
 fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
 
-fn spell(settings: &BakeSettings) -> Spelt {
+fn to_texts(settings: &BakeSettings) -> SettingTexts {
     let text = options().to_string_pretty(settings, ron::ser::PrettyConfig::new().compact_structs(true));
     let text = text.unwrap_or_default();
     fields(&text).unwrap_or_default().into_iter().map(|(name, value)| (name, value.to_owned())).collect()
 }
 
-fn list(spelt: &Spelt) -> String {
+/// Formats settings as a RON struct: `(name: value, …)`.
+fn list(texts: &SettingTexts) -> String {
     format!(
         "({})",
-        spelt.iter().map(|(name, value)| format!("{name}: {value}")).collect::<Vec<_>>().join(", ")
+        texts.iter().map(|(name, value)| format!("{name}: {value}")).collect::<Vec<_>>().join(", ")
     )
 }
 
-fn settings_of(spelt: &Spelt) -> Result<BakeSettings, String> {
-    let read = |spelt: &Spelt| options().from_str::<BakeSettings>(&list(spelt));
-    let defaults = spell(&BakeSettings::default());
-    for (name, value) in spelt {
+/// Parses settings. Each is first parsed alone, so that an error can name the setting that is wrong.
+fn settings_of(texts: &SettingTexts) -> Result<BakeSettings, String> {
+    let read = |texts: &SettingTexts| options().from_str::<BakeSettings>(&list(texts));
+    let defaults = to_texts(&BakeSettings::default());
+    for (name, value) in texts {
         if !defaults.contains_key(name) {
             let advice = advice(name, defaults.keys().map(String::as_str));
             return Err(format!("there is no setting `{}`; {advice}", shorten(name)));
         }
-        read(&Spelt::from([(name.clone(), value.clone())]))
+        read(&SettingTexts::from([(name.clone(), value.clone())]))
             .map_err(|_| format!("`{name}` cannot be {}", shorten(value)))?;
     }
-    read(spelt).map_err(|error| error.code.to_string())
+    read(texts).map_err(|error| error.code.to_string())
 }
 
-/// Whether a name means the same on every system, and cannot climb out of its folder.
+/// Whether a path is relative and stays inside its folder on every operating system.
 fn stays_inside(file: &str) -> bool {
     let is_plain = |part: &str| !part.is_empty() && !part.trim_end_matches(['.', ' ']).is_empty();
     !file.contains(['\\', ':', '\0']) && file.split('/').all(is_plain)
@@ -63,24 +65,25 @@ impl Preset {
     fn parse(text: &str) -> Result<Self, String> {
         let entries =
             fields(split_name(text).1).ok_or("expected fields, as in Preset(file: \"stone.png\")")?;
-        let mut spelt: Spelt = entries.into_iter().map(|(name, value)| (name, value.to_owned())).collect();
-        let file = spelt.shift_remove("file").and_then(|text| ron::from_str::<String>(&text).ok());
+        let mut texts: SettingTexts =
+            entries.into_iter().map(|(name, value)| (name, value.to_owned())).collect();
+        let file = texts.shift_remove("file").and_then(|text| ron::from_str::<String>(&text).ok());
         let file = file.ok_or("it needs a `file`, as in file: \"stone.png\"")?;
         if let Some(help) = crate::image::paths::lost_backslashes(&file) {
             return Err(format!("its file is {:?}; {help}", shorten(&file)));
         }
-        // It may have been written on Windows.
+        // The path may have been written on Windows.
         let file = file.replace('\\', "/").trim_start_matches("./").to_owned();
         if !stays_inside(&file) {
             return Err(format!("its file {:?} would lie outside the chosen folder", shorten(&file)));
         }
-        let settings = settings_of(&spelt)?;
+        let settings = settings_of(&texts)?;
         crate::bake::formats::format::format_of(Path::new(&file)).map_err(|error| error.to_string())?;
         crate::bake::plan::check_numbers(&settings).map_err(|error| error.to_string())?;
         Ok(Self { file, settings })
     }
 
-    /// With `path` relative to `folder` if it lies there, and otherwise its name alone.
+    /// Stores `path` relative to `folder` if it is inside that folder. Otherwise only the file name is stored.
     #[cfg(feature = "editor")]
     pub fn new(folder: &Path, path: &Path, settings: BakeSettings) -> Self {
         let parts =
@@ -90,32 +93,35 @@ impl Preset {
         Self { file: inside.unwrap_or_else(name), settings }
     }
 
-    /// Only what differs from the defaults.
+    /// Returns the preset as it is written in a graph file, with only the settings that differ from the defaults.
     #[cfg(feature = "editor")]
     pub fn to_text(&self) -> Result<String, Error> {
-        let (mut spelt, defaults) = (spell(&self.settings), spell(&BakeSettings::default()));
-        spelt.retain(|name, value| defaults[name] != *value);
-        spelt.shift_insert(0, "file".to_owned(), crate::value::quote(&self.file));
-        let text = format!("Preset{}", list(&spelt));
+        let (mut texts, defaults) = (to_texts(&self.settings), to_texts(&BakeSettings::default()));
+        texts.retain(|name, value| defaults[name] != *value);
+        texts.shift_insert(0, "file".to_owned(), crate::value::quote(&self.file));
+        let text = format!("Preset{}", list(&texts));
         Self::parse(&text).map(|_| text).map_err(Error::Unsupported)
     }
 
-    /// Its settings, but with those of `others` that `is_taken` names.
+    /// Returns the preset's settings, taking from `others` each setting whose name `is_overridden` accepts.
     pub fn overridden(
         &self,
         others: &BakeSettings,
-        is_taken: impl Fn(&str) -> bool,
+        is_overridden: impl Fn(&str) -> bool,
     ) -> Result<BakeSettings, Error> {
-        let mut spelt = spell(&self.settings);
-        spelt.extend(spell(others).into_iter().filter(|(name, _)| is_taken(name)));
-        settings_of(&spelt).map_err(Error::Unsupported)
+        let mut texts = to_texts(&self.settings);
+        texts.extend(to_texts(others).into_iter().filter(|(name, _)| is_overridden(name)));
+        settings_of(&texts).map_err(Error::Unsupported)
     }
 
-    /// Refuses files that a link leads out of `folder`, and makes the folders of the others.
+    /// Fails if any file would end up outside `folder`, as it could through a symbolic link. Otherwise creates the
+    /// files' parent folders.
     pub fn confine(folder: &Path, files: &[&Path]) -> Result<(), Error> {
         let real = |path: &Path| Path::new(".").join(path).canonicalize();
         let root = real(folder).map_err(Error::io("write", folder))?;
         for file in files {
+            // Only a path that exists can be canonicalized, so check the nearest existing ancestor, and refuse any `..`
+            // in the rest of the path.
             let nearest =
                 file.ancestors().find(|path| path.symlink_metadata().is_ok()).unwrap_or(Path::new(""));
             let climbs = file
@@ -136,7 +142,7 @@ impl Preset {
 }
 
 impl Graph {
-    /// Each preset's name, and its settings or why it cannot be used.
+    /// Returns each preset's name, with either the parsed preset or a message that says why it is invalid.
     pub(crate) fn presets(&self) -> impl Iterator<Item = (&str, Result<Preset, String>)> {
         self.presets.iter().map(|(name, text)| {
             let blame = |cause| format!("the preset {:?} is broken: {cause}", shorten(name));

@@ -1,4 +1,4 @@
-//! What a caller can ask of a bake.
+//! The settings of a bake. The same struct is the library's API, the flags of `noiseloom bake`, and a saved preset.
 
 use crate::choice::named;
 
@@ -37,7 +37,8 @@ pub enum Compression {
     Bc3,
 }
 
-/// A program whose set of maps to write, each with its name, its packing and its direction of green.
+/// The program to write a material's maps for. It decides the file names, the channel packing, and whether green
+/// points up or down in the normal map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -101,16 +102,17 @@ pub struct BakeSettings {
     /// Stores 16-bit floats, in EXR, DDS or KTX2.
     #[cfg_attr(feature = "cli", arg(long, help = "Store 16-bit floats, in EXR, DDS or KTX2"))]
     pub half: bool,
-    /// The two values to store as 0 and 1, so that data outside 0..1 is not clipped. With a material, it is for the height.
+    /// The two values to store as 0 and 1, so that data outside 0..1 is not clipped. With `material`, the range
+    /// applies only to the height map.
     #[cfg_attr(feature = "cli", arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, conflicts_with = "all_outputs", value_parser = flags::range, help = "Store LOW as 0 and HIGH as 1, so that a height is not clipped"))]
     pub range: Option<[f64; 2]>,
     /// x, y, width and height of the area to bake, in position units.
     #[cfg_attr(feature = "cli", arg(skip))]
     pub region: Option<[f64; 4]>,
-    /// z and depth of a volume's region, instead of 0 and 1.
+    /// The starting z and the depth of a volume's region. By default 0 and 1.
     #[cfg_attr(feature = "cli", arg(skip))]
     pub region_z: Option<[f64; 2]>,
-    /// Puts the first and last samples on the region's borders, so that neighbours share them.
+    /// Puts the first and last samples on the region's borders, so that adjacent regions share them.
     #[cfg_attr(
         feature = "cli",
         arg(long, help = "Put the outer samples on the region's borders, so that terrain tiles share them")
@@ -125,10 +127,10 @@ pub struct BakeSettings {
         arg(long, value_name = "N", help = "Bake an animation over the loop, or else over --duration")
     )]
     pub frames: Option<u32>,
-    /// The seconds that frames span if the graph does not loop. By default 4.
+    /// The length of the animation in seconds, if the graph does not loop. By default 4.
     #[cfg_attr(feature = "cli", arg(long, value_name = "SECONDS", default_value_t = BakeSettings::default().duration, value_parser = flags::number, allow_hyphen_values = true, help = "The time that frames span if the graph does not loop"))]
     pub duration: f64,
-    /// The columns of a flipbook or a slice atlas, instead of a near square.
+    /// The number of columns in a flipbook or a slice atlas. By default the grid is as square as possible.
     #[cfg_attr(
         feature = "cli",
         arg(
@@ -138,22 +140,23 @@ pub struct BakeSettings {
         )
     )]
     pub columns: Option<u32>,
-    /// Averages this many by this many samples in each pixel. By default 1.
+    /// Supersampling: each pixel is the average of `samples` × `samples` samples. By default 1.
     #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = BakeSettings::default().samples, help = "Average N × N samples in each pixel"))]
     pub samples: u32,
-    /// Hides banding in 8 bits.
+    /// Dithers 8-bit output to hide banding.
     #[cfg_attr(feature = "cli", arg(long, help = "Hide banding in 8 bits"))]
     pub dither: bool,
     /// Adds a mip chain, in DDS or KTX2.
     #[cfg_attr(feature = "cli", arg(long, help = "Add a mip chain, in DDS or KTX2"))]
     pub mips: bool,
-    /// Compresses a DDS.
+    /// The block compression to use in a DDS file.
     #[cfg_attr(feature = "cli", arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "auto", help = "Block-compress a DDS"))]
     pub compress: Option<Compression>,
-    /// Gives a DDS the older header, which three.js and Godot 3 need. It holds 8 bits, BC1 or BC3.
+    /// Writes a DDS with the older header, which three.js and Godot 3 need. Such a file can hold only 8-bit channels,
+    /// BC1 or BC3.
     #[cfg_attr(feature = "cli", arg(long, help = "Give a DDS the older header, for three.js and Godot 3"))]
     pub legacy_dds: bool,
-    /// Gives a tiling graph's tile the image's shape, so that nothing is stretched.
+    /// Sets the aspect ratio of a tiling graph's tile to that of the image, so that nothing is stretched.
     #[cfg_attr(
         feature = "cli",
         arg(
@@ -163,7 +166,8 @@ pub struct BakeSettings {
         )
     )]
     pub fit_tile: bool,
-    /// Bakes the six faces of a cube at unit directions: +X, −X, +Y, −Y, +Z and −Z, as Vulkan and Direct3D orient them.
+    /// Bakes a cube map, by sampling the graph on the unit sphere. The faces are +X, −X, +Y, −Y, +Z and −Z, oriented as
+    /// in Vulkan and Direct3D.
     #[cfg_attr(
         feature = "cli",
         arg(long, help = "Bake the six faces of a cube map, sampled at unit directions")
@@ -182,18 +186,19 @@ pub struct BakeSettings {
         )
     )]
     pub tolerance: f64,
-    /// The engine.
+    /// Whether to sample on the CPU or the GPU.
     #[cfg_attr(feature = "cli", arg(long, default_value = "auto", help = "The engine"))]
     pub backend: Backend,
 }
 
 impl BakeSettings {
-    /// How many slices or faces each frame has, if it is not one plain image.
+    /// Returns the number of slices or cube faces in each frame, or `None` if a frame is a single 2D image.
     pub(super) fn layer_count(&self) -> Option<u32> {
         if self.cube { Some(6) } else { self.slices }
     }
 
-    /// How many frames there are, and the seconds that they span. A GIF or an APNG always has some.
+    /// Returns the number of frames, which is `None` for a still image, and their total length in seconds.
+    /// `is_animation` means that the format is GIF or APNG, where the count defaults to 25 frames per second.
     pub(crate) fn animation(&self, loop_seconds: Option<f64>, is_animation: bool) -> (Option<u32>, f64) {
         let seconds = loop_seconds.unwrap_or(self.duration);
         (
@@ -202,8 +207,9 @@ impl BakeSettings {
         )
     }
 
-    /// How many steps from pixel to pixel the width and the height hold.
-    pub(super) fn spans(&self) -> [f64; 2] {
+    /// Returns the number of pixel steps across the region's width and height. With `edges`, samples lie on both
+    /// borders, so there is one step fewer than there are pixels.
+    pub(super) fn step_counts(&self) -> [f64; 2] {
         self.size.map(|side| f64::from(if self.edges { side.max(2) - 1 } else { side }))
     }
 }
@@ -240,7 +246,7 @@ impl Default for BakeSettings {
     }
 }
 
-/// Readers of the flags that have a form of their own.
+/// Value parsers for command-line flags that need their own syntax or error message.
 #[cfg(feature = "cli")]
 pub mod flags {
     pub fn range(text: &str) -> Result<[f64; 2], &'static str> {
@@ -250,11 +256,11 @@ pub mod flags {
     }
 
     pub fn number(text: &str) -> Result<f64, String> {
-        let pointed = || {
+        let comma_hint = || {
             crate::file::with_decimal_points(text)
-                .map(|pointed| format!("it has a decimal comma; write {pointed}"))
+                .map(|corrected| format!("it has a decimal comma; write {corrected}"))
         };
-        text.parse().map_err(|_| pointed().unwrap_or_else(|| "expected a number".to_owned()))
+        text.parse().map_err(|_| comma_hint().unwrap_or_else(|| "expected a number".to_owned()))
     }
 
     pub fn depth(text: &str) -> Result<u8, &'static str> {

@@ -1,4 +1,4 @@
-//! The command line's grammar and help.
+//! The subcommands and flags. clap prints the doc comments on them as `--help`.
 
 use std::path::PathBuf;
 
@@ -141,7 +141,7 @@ pub struct ExportArguments {
     /// The language or program to write for
     #[arg(long, default_value = "wgsl")]
     pub target: Target,
-    /// What every name starts with [default: the graph file's stem]
+    /// The prefix of every name in the shader [default: the graph file's stem]
     #[arg(long, value_name = "NAME")]
     pub prefix: Option<String>,
     /// Export only this output
@@ -165,25 +165,26 @@ pub struct RenderArguments {
     /// N or WxH
     #[arg(long, default_value = "1920x1080", value_parser = size)]
     pub size: Size,
-    /// What to lay it on [default: what suits the graph]
+    /// The shape to show the material on [default: chosen to suit the graph]
     #[arg(long)]
     pub body: Option<Body>,
-    /// What lights it [default: a sky for a terrain, and otherwise a studio]
+    /// The lighting environment [default: a sky for a terrain, and otherwise a studio]
     #[arg(long)]
     pub environment: Option<Environment>,
     /// How often the maps repeat across the body
     #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..=i64::from(Stage::MOST_REPEATS)))]
     pub repeats: u32,
-    /// How far the camera has gone round the body [default: 29]
+    /// The camera's angle around the body [default: 29]
     #[arg(long, value_name = "DEGREES", value_parser = flags::number)]
     pub turn: Option<f64>,
     /// How far the camera looks down [default: 34]
     #[arg(long, value_name = "DEGREES", value_parser = flags::number)]
     pub tilt: Option<f64>,
-    /// At 1 the body just fits the picture
+    /// The magnification; at 1 the body just fits the picture
     #[arg(long, default_value = "1", value_parser = flags::number)]
     pub zoom: f64,
-    /// Where the sun stands, in degrees. At a bearing of 0 it is behind the camera, and at 90 to the right [default: -68,37]
+    /// Where the sun stands, in degrees. At a bearing of 0 it is behind the camera, and at 90 to the right
+    /// [default: -68,37]
     #[arg(long, value_name = "BEARING,ELEVATION", allow_hyphen_values = true, value_parser = flags::range)]
     pub sun: Option<[f64; 2]>,
     /// Scales the displacement
@@ -232,6 +233,7 @@ pub struct CheckArguments {
     pub overrides: Overrides,
 }
 
+/// The value of `--size`: a width and a height, and for a volume the number of slices.
 #[derive(Clone, Copy)]
 pub struct Size {
     pub plane: [u32; 2],

@@ -1,4 +1,4 @@
-//! `noiseloom bake`.
+//! `noiseloom bake`: merges the flags with a preset, runs the bake, and with `--watch` repeats it on every change.
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -14,16 +14,16 @@ use crate::{Backend, BakeSettings, Error, Graph};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// A watched file is looked at this often.
-const MOMENT: Duration = Duration::from_millis(200);
+/// How often `--watch` checks the files for changes.
+const POLL_INTERVAL: Duration = Duration::from_millis(200);
 
-/// Whether a flag was typed, by its field's name.
+/// A callback that takes a flag's field name, and returns whether the flag was given on the command line.
 type IsGiven<'a> = &'a dyn Fn(&str) -> bool;
 
 pub fn run(arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
     if arguments.watch && !arguments.graph.is_file() {
         return Err(Error::Unsupported(format!(
-            "--watch needs a graph file, and {} is none",
+            "--watch needs a graph file, and {} is not a file",
             arguments.graph.display()
         )));
     }
@@ -44,8 +44,8 @@ pub fn run(arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
     first.unwrap_or_else(report);
     say(format_args!("watching {}; Ctrl-C stops", arguments.graph.display()));
     while !INTERRUPTED.load(Ordering::Relaxed) {
-        std::thread::sleep(MOMENT);
-        // An editor may take the file away for a moment while it saves.
+        std::thread::sleep(POLL_INTERVAL);
+        // A text editor may briefly remove the file while saving it, so a missing file does not count as a change.
         let now = content();
         if now.is_some() && (now != seen || images.iter().any(|(file, then)| stamp(file) != *then)) {
             let graph = input::load(&arguments.graph, &arguments.overrides);
@@ -60,7 +60,8 @@ fn stamped_images(graph: &Result<Graph, Error>) -> Vec<(PathBuf, Stamp)> {
     graph.iter().flat_map(Graph::image_files).map(|file| (file.clone(), stamp(&file))).collect()
 }
 
-/// The file, the settings, and the folder that a preset must stay in.
+/// Merges the flags with the preset, if there is one. Returns the file to write, the settings, and the folder that the
+/// files must stay inside. There is no such folder if the user named the file.
 fn resolve(
     graph: &Graph,
     arguments: &BakeArguments,
@@ -74,6 +75,8 @@ fn resolve(
         return Ok((arguments.file.clone().unwrap_or_default(), flags, None));
     };
     let preset = graph.preset(name)?;
+    // A flag overrides the preset only if it was given. `--size` and `--region` each set two settings. The four
+    // settings that choose what to bake exclude each other, so giving any of them replaces them all.
     let settings = preset.overridden(&flags, |setting| match setting {
         "slices" => is_given("size"),
         "region_z" => is_given("region"),
@@ -98,16 +101,16 @@ fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(
     let (file, settings, folder) = resolve(graph, arguments, is_given)?;
     let BakeSettings { size, slices, frames, .. } = settings;
     let allow = |files: &[&Path]| folder.map_or(Ok(()), |folder| Preset::confine(&folder, files));
-    let waiting = match settings.backend {
+    let wait_message = match settings.backend {
         Backend::Gpu => {
-            "the driver is compiling the shader, which a software one can take minutes over; `--backend cpu` needs none"
+            "the driver is compiling the shader, which can take minutes on a software GPU; `--backend cpu` needs no shader"
         }
-        _ => "still at the first rows",
+        _ => "still sampling the first rows",
     };
     let start = Instant::now();
-    let baked = progress::shown(waiting, |show| {
-        graph.bake_if_allowed(&file, &settings, allow, |share| {
-            show(share);
+    let baked = progress::shown(wait_message, |show| {
+        graph.bake_if_allowed(&file, &settings, allow, |fraction| {
+            show(fraction);
             if INTERRUPTED.load(Ordering::Relaxed) {
                 ControlFlow::Break(())
             } else {

@@ -1,4 +1,4 @@
-//! The node table and the examples, in words: for the terminal, and as the reference in `docs/`.
+//! The text that `noiseloom nodes` and `noiseloom examples` print, including the Markdown of `docs/nodes.md`.
 
 use crate::Graph;
 use crate::nodes::{self, Field, Form, Kind};
@@ -23,7 +23,7 @@ pub fn examples() -> String {
     Graph::examples().map(line).collect()
 }
 
-/// What it takes, its default, and its help.
+/// Returns the three table cells that describe a field: the values that it accepts, its default, and its help.
 fn cells(kind: &Kind, field: &Field) -> [String; 3] {
     let mut takes = match field.form {
         Form::Input(None) => "any input".to_owned(),

@@ -1,4 +1,4 @@
-//! `noiseloom check`.
+//! `noiseloom check`: reports each graph's errors, warnings, output ranges and cost, as text or JSON.
 
 use std::path::Path;
 
@@ -10,6 +10,7 @@ use super::terminal::{print, say};
 use crate::value::describe_range;
 use crate::{Diagnostic, Error, Graph, OutputReport, ParamInfo, Report, Severity, Value};
 
+/// The result of checking one graph.
 struct Finding<'a> {
     file: &'a Path,
     is_valid: bool,
@@ -18,7 +19,7 @@ struct Finding<'a> {
     params: Vec<ParamInfo>,
 }
 
-/// Gives whether every graph is valid.
+/// Returns whether every graph is valid.
 pub fn run(arguments: &CheckArguments) -> Result<bool, Error> {
     let findings = arguments.graphs.iter().map(|file| {
         let (name, file) = (file, input::title(file));
@@ -52,7 +53,7 @@ fn check(graph: &Graph, region: Option<Region>) -> Result<Report, Error> {
     let mut report = match region {
         None => graph.check()?,
         Some(Region { plane: [x, y, width, height], along_z }) => {
-            // A bake with no more than a plane's region samples z = 0, or 0..1 for a volume.
+            // Given a region without z, a bake samples z = 0, or 0..1 for a volume. Checking 0..1 covers both.
             let [z, depth] = along_z.unwrap_or([0.0, 1.0]);
             graph.check_within([x, y, z], [x + width, y + height, z + depth])?
         }

@@ -8,7 +8,7 @@ use clap::CommandFactory;
 use super::arguments::Arguments;
 use crate::{Diagnostic, Error};
 
-/// The flag that a piece of quoted text stands for, if it names a setting of a bake.
+/// Returns the flag for a piece of text that was in backticks, if that text names a bake setting.
 fn flag_for(quoted: &str) -> Option<String> {
     if quoted == "slices: 1" {
         return Some("--size WxHx1".to_owned());
@@ -17,7 +17,7 @@ fn flag_for(quoted: &str) -> Option<String> {
     let program = Arguments::command();
     let argument =
         program.find_subcommand("bake")?.get_arguments().find(|argument| argument.get_id() == setting)?;
-    // Advice about `tile_height` is about the field in the graph's file.
+    // In messages, `tile_height` means the field in the graph's file, and not the flag of the same name.
     let flag = argument.get_long().filter(|_| setting != "tile_height")?;
     let value = value.replace(['(', ')', ' '], "").to_lowercase();
     Some(match setting {

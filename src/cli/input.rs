@@ -13,11 +13,13 @@ fn as_link(name: &Path) -> Option<&str> {
     name.to_str().filter(|text| link::is_link(text) && !name.exists())
 }
 
-/// What to call the graph that an argument names.
+/// Returns the name to show for a graph argument: the argument itself, or a fixed name if it is a link.
 pub fn title(name: &Path) -> &Path {
     as_link(name).map_or(name, |_| Path::new(link::NAME))
 }
 
+/// Reads a graph from a link, standard input (`-`), a built-in example or a file. A file takes priority over an example
+/// of the same name.
 pub fn read(name: &Path) -> Result<Graph, Error> {
     if let Some(link) = as_link(name) {
         return Graph::from_link(link);
@@ -37,6 +39,7 @@ pub fn read(name: &Path) -> Result<Graph, Error> {
     }
 }
 
+/// Reads a graph, and applies the flags that change it.
 pub fn load(name: &Path, overrides: &Overrides) -> Result<Graph, Error> {
     let mut graph = read(name)?;
     graph.tile |= overrides.tile;
@@ -49,7 +52,7 @@ pub fn load(name: &Path, overrides: &Overrides) -> Result<Graph, Error> {
     Ok(graph)
 }
 
-/// `name` is a `Param`, `node.field`, or `group.node.field`.
+/// Applies one `--set`. `name` is the name of a `Param`, `node.field`, or `group.node.field`.
 fn set(graph: &mut Graph, name: &str, text: &str) -> Result<(), Error> {
     let (group, node, field) = match name.splitn(3, '.').collect::<Vec<_>>()[..] {
         [group, node, field] => (Some(group), node, field),
@@ -60,7 +63,7 @@ fn set(graph: &mut Graph, name: &str, text: &str) -> Result<(), Error> {
         .network(group)
         .ok_or_else(|| Diagnostic::error(format!("there is no group {:?}", group.unwrap_or_default())))?;
     let port = network.node(node)?.port(&graph.groups, field)?;
-    // A shell takes the quotes off colours, code and paths.
+    // The shell strips the quotes from colours, code and paths, but the parser needs them.
     let needs_quotes = text.starts_with('#')
         || (matches!(port.field.form, Form::Code | Form::Path) && !text.starts_with('"'));
     let value = parse_constant(&if needs_quotes { quote(text) } else { text.to_owned() }, port.field)
@@ -79,7 +82,8 @@ fn set(graph: &mut Graph, name: &str, text: &str) -> Result<(), Error> {
             .with_help("write a colour as #ff8800, in quotes if your shell needs them")
             .on_field(&port.name)
     });
-    // `check` sees what is doubtful in the value itself, but not in how it was typed.
+    // `check` already warns about a suspicious value, but never sees the typed text. So warn here only about what the
+    // text alone reveals, such as decimal commas.
     let mistyped = doubt(&port, &value, text).filter(|_| doubt(&port, &value, "").is_none());
     mistyped.or(not_a_color).into_iter().for_each(|warning| say(format_args!("{}\n", warning.on_node(node))));
     Ok(graph.network_mut(group).set(node, &port, value)?)

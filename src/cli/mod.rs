@@ -1,4 +1,4 @@
-//! The `noiseloom` program.
+//! The `noiseloom` program: parses the command line, and runs a subcommand or opens the editor.
 
 mod arguments;
 mod bake;
@@ -71,7 +71,7 @@ pub fn main() -> ExitCode {
 #[cfg(feature = "editor")]
 fn edit(graph: Option<&Path>) -> Result<(), Error> {
     let start = graph.map(|name| Ok::<_, Error>((input::read(name)?, input::title(name)))).transpose();
-    // One who starts it from Explorer or the Finder has no terminal in which to read why it did not open.
+    // A user who starts the editor from Explorer or the Finder has no terminal, so show the error in a dialog too.
     start.and_then(crate::editor::run).inspect_err(|error| {
         if !cfg!(target_os = "linux") && !io::IsTerminal::is_terminal(&io::stderr()) {
             let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error);

@@ -9,15 +9,16 @@ use crate::gpu::Gpu;
 use crate::render::{Area, LitRenderer, MaterialSampler, Stage};
 use crate::{Error, replace};
 
-/// The depth and the samples of a larger picture would take over a gigabyte.
+/// The depth and multisample buffers of a larger picture would take over a gigabyte.
 const LONGEST_SIDE: u32 = 4096;
 
-fn require(holds: bool, otherwise: &str) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error::Unsupported(otherwise.to_owned())) }
+fn require(condition: bool, message: &str) -> Result<(), Error> {
+    if condition { Ok(()) } else { Err(Error::Unsupported(message.to_owned())) }
 }
 
+/// Validates the camera, lighting and scene flags, and converts them to a [`Stage`].
 fn stage(flags: &RenderArguments) -> Result<Stage, Error> {
-    let plain = Stage::default();
+    let defaults = Stage::default();
     let numbers = [flags.turn, flags.tilt, flags.water, Some(flags.relief), Some(flags.time)];
     let mut numbers = numbers.into_iter().flatten().chain(flags.sun.into_iter().flatten());
     require(numbers.all(|number| (number as f32).is_finite()), "every number must be finite")?;
@@ -35,18 +36,19 @@ fn stage(flags: &RenderArguments) -> Result<Stage, Error> {
     Ok(Stage {
         body: flags.body,
         environment: flags.environment,
-        orbit: [flags.turn.map_or(plain.orbit[0], radians), flags.tilt.map_or(plain.orbit[1], radians)],
+        orbit: [flags.turn.map_or(defaults.orbit[0], radians), flags.tilt.map_or(defaults.orbit[1], radians)],
         zoom: flags.zoom as f32,
-        light: flags.sun.map_or(plain.light, |sun| light(sun.map(radians))),
+        light: flags.sun.map_or(defaults.light, |sun| light(sun.map(radians))),
         relief: flags.relief as f32,
         has_shadows: !flags.no_shadows,
         repeats: flags.repeats,
         has_water: !flags.no_water,
         water_level: flags.water.map(|level| level as f32),
-        ..plain
+        ..defaults
     })
 }
 
+/// Samples the material's maps, draws one frame, and returns its pixels as RGBA bytes.
 fn draw(
     gpu: &Gpu,
     material: &MaterialSampler,
@@ -54,15 +56,23 @@ fn draw(
     stage: &Stage,
     size: [u32; 2],
 ) -> Result<Vec<u8>, Error> {
-    let (mut renderer, go_on) = (LitRenderer::new(&gpu.device, &gpu.queue, gpu.is_software), async || Ok(()));
-    let sample = |side| pollster::block_on(material.sample(area, side, &go_on));
-    // The body may depend on the heights, and the maps' size depends on the body.
+    let (mut renderer, never_cancel) =
+        (LitRenderer::new(&gpu.device, &gpu.queue, gpu.is_software), async || Ok(()));
+    let sample = |side| pollster::block_on(material.sample(area, side, &never_cancel));
+    // The default body depends on the heights, and the size of the maps depends on the body. So small maps are sampled
+    // first, only to choose the body.
     let body = stage.body.map_or_else(|| sample(64).map(|maps| maps.body), Ok)?;
     let maps = sample(LitRenderer::sharp_side(stage, body, size))?;
     let relief = maps.relief;
     renderer.set_maps(Some(maps));
+    // An inset is a second set of maps, at a higher resolution, for the part that is in view.
     if let Some((window, side)) = renderer.wanted_inset(stage, size) {
-        renderer.set_inset(pollster::block_on(material.sample_inset((area, relief), window, side, &go_on))?);
+        renderer.set_inset(pollster::block_on(material.sample_inset(
+            (area, relief),
+            window,
+            side,
+            &never_cancel,
+        ))?);
     }
     renderer.draw(stage, size, false)?;
     let mut readback = renderer.read().ok_or_else(|| Error::Gpu("the GPU drew nothing".to_owned()))?;

@@ -14,7 +14,7 @@ pub fn print(text: &str) -> Result<(), Error> {
         .map_err(Error::io("write", Path::new("standard output")))
 }
 
-/// Unlike `eprintln`, it does not panic when nobody is listening.
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if the stream is closed.
 pub fn say(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }

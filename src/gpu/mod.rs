@@ -1,4 +1,5 @@
-//! The GPU engine: finds a device, and turns its faults into errors.
+//! The GPU engine. This file opens a device, and turns wgpu's errors and device loss into [`Error`]s. [`Renderer`]
+//! computes the samples.
 
 mod loss;
 mod renderer;
@@ -19,17 +20,19 @@ pub struct Gpu {
     pub queue: wgpu::Queue,
     pub name: String,
     pub is_software: bool,
-    /// The first fault since the last check. Without a handler, wgpu would panic on it.
+    /// The first error that wgpu reported since the last call to `check`. Without a handler to record errors here, wgpu
+    /// would panic.
     fault: Arc<Mutex<Option<String>>>,
 }
 
 impl Gpu {
-    /// The best device among `backends`. The environment variable `WGPU_BACKEND` narrows them.
+    /// Opens the best device among `backends`, which the environment variable `WGPU_BACKEND` can restrict further.
+    /// With `needs_hardware`, a software device is refused.
     pub fn new(backends: wgpu::Backends, needs_hardware: bool) -> Result<Self, Error> {
         pollster::block_on(Self::request(backends, needs_hardware))
     }
 
-    /// As [`Gpu::new`], for where nothing may block.
+    /// The async version of [`Gpu::new`], for the web build, which cannot block.
     pub async fn request(backends: wgpu::Backends, needs_hardware: bool) -> Result<Self, Error> {
         let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
         descriptor.backends &= backends;
@@ -55,19 +58,20 @@ impl Gpu {
         let (on_error, on_loss) = (record(fault.clone()), record(fault.clone()));
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| on_error(error.to_string())));
         device.set_device_lost_callback(move |_, message| on_loss(format!("the device was lost. {message}")));
-        // A browser may keep the name to itself.
+        // A browser may hide the adapter's name.
         let name =
             Some(adapter.get_info().name).filter(|name| !name.is_empty()).unwrap_or("WebGPU".to_owned());
         Ok(Self { device, queue, name, is_software, fault })
     }
 
-    /// Waits for all that was submitted.
+    /// Waits for all submitted work, and returns any error that the device reported.
     pub fn finish(&self) -> Result<(), Error> {
         let waited = loss::unless_lost(|| self.device.poll(wgpu::PollType::wait_indefinitely()));
         waited.ok_or_else(|| failure("the device was lost"))?.map_err(failure)?;
         self.check()
     }
 
+    /// Returns the recorded error, if there is one, and clears it.
     fn check(&self) -> Result<(), Error> {
         self.fault
             .lock()
@@ -77,7 +81,8 @@ impl Gpu {
     }
 }
 
-/// False only where it is sure. Loading drivers just to find none is slow, and some of them print errors.
+/// A quick test for a hardware GPU, which returns false only if there is certainly none. It avoids loading the drivers,
+/// which is slow, and makes some of them print errors.
 pub fn may_have_hardware() -> bool {
     !cfg!(target_os = "linux")
         || ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].iter().any(|chosen| std::env::var_os(chosen).is_some())
@@ -86,6 +91,7 @@ pub fn may_have_hardware() -> bool {
             .any(|device| std::path::Path::new(device).exists())
 }
 
+/// Makes an error from the first 60 words of `cause`, on one line.
 fn failure(cause: impl ToString) -> Error {
     let cause: String = cause.to_string().split_whitespace().take(60).collect::<Vec<_>>().join(" ");
     Error::Gpu(format!("the GPU failed: {cause}"))

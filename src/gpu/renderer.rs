@@ -1,4 +1,7 @@
-//! Draws a program's samples tile by tile, and reads them back.
+//! Computes a program's samples in a fragment shader, and reads them back.
+//!
+//! A slab is drawn in tiles, with one submission for each. A tile here is a rectangle of samples, and has nothing to do
+//! with tiling graphs. The render target has an integer format, and holds the bits of each float unchanged.
 
 use std::cell::Cell;
 
@@ -8,24 +11,28 @@ use crate::program::Program;
 use crate::shader::render::{CUT_SHORT, TILE_SIDE};
 use crate::slab::Slab;
 
-/// The work in one submission, in operations. Far more could trip the system's watchdog.
+/// The budget for one submission, in operations. A much longer submission could trigger the system's GPU watchdog.
 const WORK_PER_TILE: u64 = 1 << 30;
 
-/// The shader's `Job`, and then the tile's number.
-const JOB_NUMBERS: usize = 4 + 2 * TILE_SIDE + 4;
+/// The length of the job buffer in floats: the shader's `Job` struct, then four floats that end in the tile's serial
+/// number.
+const JOB_FLOATS: usize = 4 + 2 * TILE_SIDE + 4;
 
 pub struct Renderer {
     gpu: Gpu,
     pipeline: wgpu::RenderPipeline,
     bindings: wgpu::BindGroup,
     images: wgpu::BindGroup,
+    /// The uniform buffer that holds the current tile's positions, time and pixel size.
     job: wgpu::Buffer,
+    /// The uniform buffer that holds [`Program::uniforms`].
     numbers: wgpu::Buffer,
     target: wgpu::Texture,
     readback: wgpu::Buffer,
     channels: usize,
     samples_per_tile: usize,
-    /// Each tile's number is copied last, behind its samples. Metal reports a failed submission as finished.
+    /// The serial number of the latest tile. Each submission ends by copying it into the readback buffer, after the
+    /// samples. Metal reports a failed submission as finished, so this is how `read` knows that the tile was drawn.
     tiles_drawn: Cell<u32>,
 }
 
@@ -45,7 +52,7 @@ impl Renderer {
                 mapped_at_creation: false,
             })
         };
-        let job = buffer(4 * JOB_NUMBERS, wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_SRC);
+        let job = buffer(4 * JOB_FLOATS, wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_SRC);
         let numbers = buffer(16 * program.uniforms.len().div_ceil(4).max(1), wgpu::BufferUsages::UNIFORM);
         let readback = buffer(
             4 * channels.next_power_of_two() * TILE_SIDE * TILE_SIDE + 4,
@@ -133,18 +140,19 @@ impl Renderer {
         Ok(renderer)
     }
 
-    /// Takes the numbers of a program that has the same code, and the weight that they give it.
+    /// Uploads the uniforms of `program`, which must have the same shader code as the renderer's original program.
+    /// `weight` is the cost of one sample with these uniforms, in operations, and sets the size of a tile.
     pub fn update(&mut self, program: &Program, weight: u64) {
         self.gpu.queue.write_buffer(&self.numbers, 0, bytemuck::cast_slice(&program.uniforms));
         self.samples_per_tile = (WORK_PER_TILE / weight).max(64) as usize;
     }
 
-    /// `samples` has room for exactly the slab, which is not empty.
+    /// Computes the slab's samples. The slab must not be empty, and `samples` must be exactly its size.
     pub fn fill(&self, slab: &Slab, samples: &mut [f32]) -> Result<(), Error> {
         pollster::block_on(self.filled(slab, samples))
     }
 
-    /// As [`Renderer::fill`], for where nothing may block.
+    /// The async version of [`Renderer::fill`], for the web build, which cannot block.
     pub async fn filled(&self, slab: &Slab<'_>, samples: &mut [f32]) -> Result<(), Error> {
         let width = slab.xs.len().min(TILE_SIDE).min(self.samples_per_tile / 8);
         let height = (self.samples_per_tile / width).min(TILE_SIDE);
@@ -161,11 +169,12 @@ impl Renderer {
         Ok(())
     }
 
-    /// Returns the bytes between rows in the readback buffer.
+    /// Submits one tile and its copy to the readback buffer. Returns the row pitch of that copy, in bytes.
     fn draw(&self, tile: &Slab) -> usize {
-        let mut job = [0.0; JOB_NUMBERS];
+        let mut job = [0.0; JOB_FLOATS];
+        // The serial number wraps around, so that it stays exact as an `f32`.
         self.tiles_drawn.set(self.tiles_drawn.get() % 1_000_000 + 1);
-        job[JOB_NUMBERS - 1] = self.tiles_drawn.get() as f32;
+        job[JOB_FLOATS - 1] = self.tiles_drawn.get() as f32;
         job[..4].copy_from_slice(&[tile.z, tile.time, tile.pixel, 2.0]);
         job[4..][..tile.xs.len()].copy_from_slice(tile.xs);
         job[4 + TILE_SIDE..][..tile.ys.len()].copy_from_slice(tile.ys);
@@ -203,7 +212,7 @@ impl Renderer {
         );
         encoder.copy_buffer_to_buffer(
             &self.job,
-            4 * (JOB_NUMBERS as u64 - 1),
+            4 * (JOB_FLOATS as u64 - 1),
             &self.readback,
             (pitch * tile.ys.len()) as u64,
             4,
@@ -212,6 +221,7 @@ impl Renderer {
         pitch
     }
 
+    /// Waits for the tile that `draw` submitted, and copies its samples into `rows`.
     async fn read<'a>(
         &self,
         pitch: usize,

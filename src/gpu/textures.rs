@@ -1,4 +1,4 @@
-//! Puts a program's images on the device.
+//! Uploads the images that a program reads as GPU textures.
 
 use std::borrow::Cow;
 
@@ -8,11 +8,11 @@ use super::Gpu;
 use crate::Pixels;
 use crate::program::Texture;
 
-/// An image is converted and sent this many rows at a time, since a whole second copy may not fit in memory.
-const STRIP: u32 = 100;
+/// An image is converted and uploaded this many rows at a time, because a full converted copy may not fit in memory.
+const ROWS_PER_UPLOAD: u32 = 100;
 
 fn upload(gpu: &Gpu, pixels: &Pixels) -> wgpu::TextureView {
-    // Not every device has 16-bit formats that read as 0..1.
+    // Not every device supports 16-bit unorm formats, so 16-bit images are uploaded as floats.
     let formats = if pixels.bytes().is_some() { [R8Unorm, Rgba8Unorm] } else { [R32Float, Rgba32Float] };
     let [width, height] = pixels.size();
     let descriptor = wgpu::TextureDescriptor {
@@ -27,8 +27,8 @@ fn upload(gpu: &Gpu, pixels: &Pixels) -> wgpu::TextureView {
     };
     let (texture, mut numbers) = (gpu.device.create_texture(&descriptor), pixels.numbers());
     let row = width as usize * pixels.channels();
-    for y in (0..height).step_by(STRIP as usize) {
-        let rows = STRIP.min(height - y);
+    for y in (0..height).step_by(ROWS_PER_UPLOAD as usize) {
+        let rows = ROWS_PER_UPLOAD.min(height - y);
         let (start, count) = (y as usize * row, rows as usize * row);
         let strip: Cow<[u8]> = match pixels.bytes() {
             Some(bytes) => bytes[start..start + count].into(),
@@ -47,7 +47,7 @@ fn upload(gpu: &Gpu, pixels: &Pixels) -> wgpu::TextureView {
     texture.create_view(&Default::default())
 }
 
-/// Each is at the binding of its index.
+/// Uploads the textures, and returns a bind group in which texture `i` is at binding `i`, with its layout.
 pub fn bind(gpu: &Gpu, textures: &[Texture]) -> (wgpu::BindGroupLayout, wgpu::BindGroup) {
     let ty = wgpu::BindingType::Texture {
         sample_type: wgpu::TextureSampleType::Float { filterable: false },

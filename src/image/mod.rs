@@ -1,4 +1,4 @@
-//! The images that a graph reads: their pixels, their files, and the paths to those.
+//! The images that a graph reads: their pixels in memory, the file decoders, path lookup, and a cache.
 
 #[cfg(feature = "bake")]
 pub mod decode;
@@ -13,7 +13,7 @@ pub use self::store::Stamp;
 pub use self::store::stamp;
 pub use self::store::{Store, placeholder};
 
-/// Whether a file's name ends as that of an image that can be read does.
+/// Whether a file has the extension of a supported image format.
 #[cfg(feature = "editor")]
 pub fn is_named_as_one(file: &std::path::Path) -> bool {
     const EXTENSIONS: [&str; 10] = ["png", "jpg", "jpeg", "jfif", "exr", "tif", "tiff", "tga", "webp", "bmp"];

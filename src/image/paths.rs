@@ -1,22 +1,24 @@
-//! Paths as a graph spells them: relative to its file, and perhaps written on another system.
+//! Converts between the image paths in a graph and files on this machine. A path in a graph is usually relative to the
+//! graph's file, and may have been written on another operating system.
 
 use std::path::{Component, Path, PathBuf};
 
-/// What the name of a built-in image starts with.
+/// The path prefix of a built-in image.
 pub const BUILT_IN: &str = "builtin:";
-/// What stands before the name of an image that a link left out.
+/// The path prefix of an image that was left out when the graph was shared as a link. The file name follows it.
 pub const LEFT_OUT: &str = "missing:";
 
 fn parts(text: &str) -> Vec<&str> {
     text.split(['/', '\\']).filter(|part| !part.is_empty() && *part != ".").collect()
 }
 
-/// Whether it starts at the root of some system.
+/// Whether a path is absolute on either Unix or Windows, whichever system this is.
 fn is_rooted(text: &str) -> bool {
     matches!(text.as_bytes(), [b'/' | b'\\', ..] | [b'A'..=b'Z' | b'a'..=b'z', b':', b'/' | b'\\', ..])
 }
 
-/// The help for a path whose backslashes were taken for escapes, as in a pasted `maps\tiles.png`.
+/// Returns a help message if the path's backslashes seem to have been parsed as escapes. For example, the `\t` in a
+/// pasted `maps\tiles.png` becomes a tab.
 pub fn lost_backslashes(path: &str) -> Option<String> {
     let escapes = [('\t', "/t"), ('\r', "/r"), ('\n', "/n"), ('\0', "/0")];
     let meant = escapes.iter().fold(path.to_owned(), |path, (escape, typed)| path.replace(*escape, typed));
@@ -28,18 +30,21 @@ pub fn backslash_help(path: &str) -> String {
     format!("a backslash starts an escape, so write the path with slashes: \"{path}\"")
 }
 
-/// A name as Windows and macOS compare it: in any letter case, and with its accents composed or not.
+/// Normalizes a file name, so that comparisons ignore letter case (as on Windows and macOS) and Unicode composition (as
+/// on macOS).
 pub fn comparable(name: &str) -> String {
     #[cfg(feature = "bake")]
     let name = unicode_normalization::UnicodeNormalization::nfc(name).collect::<String>();
     name.to_lowercase()
 }
 
-/// With `is_lenient`, a name that is missing may match any that is [`comparable`].
+/// Joins `parts` onto `folder`. With `is_lenient`, a part that does not exist is replaced by a directory entry with the
+/// same [`comparable`] name, if there is one.
 fn follow(folder: &Path, parts: &[&str], is_lenient: bool) -> PathBuf {
     let mut path = folder.to_owned();
     for part in parts {
-        // Going up by name works even where the folder is gone, but not out of a link.
+        // Resolve `..` by dropping the last component, which works even if that folder does not exist. After a symbolic
+        // link that would reach the wrong parent, so there it is left to the operating system.
         if *part == ".." && !path.is_symlink() && path.file_name().is_some() {
             path.pop();
             continue;
@@ -53,13 +58,14 @@ fn follow(folder: &Path, parts: &[&str], is_lenient: bool) -> PathBuf {
     path
 }
 
-/// The file that `text` means to a graph in `folder`, which is absolute. It may not exist.
+/// Resolves the path `text` for a graph in `folder`, which must be absolute. The returned file may not exist.
 ///
-/// A full path from another machine is looked for beside the graph, by ever less of its end.
+/// An absolute path that does not exist may come from another machine, so ever shorter suffixes of it are tried in
+/// `folder`. For `C:\art\maps\a.png`, these include `art/maps/a.png`, `maps/a.png` and `a.png`.
 pub fn locate(folder: &Path, text: &str) -> PathBuf {
-    let (parts, is_own) = (parts(text), Path::new(text).is_absolute());
+    let (parts, is_native) = (parts(text), Path::new(text).is_absolute());
     let plain = if is_rooted(text) { PathBuf::from(text) } else { follow(folder, &parts, false) };
-    if (is_own || !is_rooted(text)) && plain.exists() {
+    if (is_native || !is_rooted(text)) && plain.exists() {
         return plain;
     }
     let starts = 0..if is_rooted(text) { parts.len() } else { 1 };
@@ -67,19 +73,20 @@ pub fn locate(folder: &Path, text: &str) -> PathBuf {
     [folder.join(text)].into_iter().chain(others).find(|path| path.exists()).unwrap_or(plain)
 }
 
-/// The last part of a path from any system.
+/// Returns the last component of a Unix or Windows path.
 pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\', ':']).next().unwrap_or_default()
 }
 
-/// The real folder that a file is in, or would be.
+/// Returns the folder of a file, with symbolic links resolved where possible. The file need not exist.
 pub fn folder_of(file: &Path) -> PathBuf {
     let file = file.canonicalize().or_else(|_| std::path::absolute(file)).unwrap_or_else(|_| file.to_owned());
     let folder = file.parent().unwrap_or(&file);
     folder.canonicalize().unwrap_or_else(|_| folder.to_owned())
 }
 
-/// How a graph in `folder` spells the way to a file: with `/`, and relatively unless that is on another drive.
+/// Returns the path that a graph in `folder` should store for `file`. It is relative, with `/` separators, unless the
+/// file is on another drive. Returns `None` if `file` is not absolute, or the result is not valid Unicode.
 pub fn spell(folder: &Path, file: &Path) -> Option<String> {
     let parent = file.parent().filter(|parent| parent.is_absolute())?;
     let file = match parent.starts_with(folder) {
@@ -90,7 +97,7 @@ pub fn spell(folder: &Path, file: &Path) -> Option<String> {
     if shared == 0 {
         return file.to_str().map(str::to_owned);
     }
-    let way =
+    let relative =
         folder.components().skip(shared).map(|_| Component::ParentDir).chain(file.components().skip(shared));
-    Some(way.map(|part| part.as_os_str().to_str()).collect::<Option<Vec<_>>>()?.join("/"))
+    Some(relative.map(|part| part.as_os_str().to_str()).collect::<Option<Vec<_>>>()?.join("/"))
 }

@@ -1,4 +1,4 @@
-//! An image in memory, at the depth that it came in.
+//! An image in memory, stored at its original bit depth.
 
 use std::borrow::Cow;
 
@@ -12,9 +12,10 @@ pub enum PixelData {
     Floats(Vec<f32>),
 }
 
-/// A kind of number that an image can hold.
+/// The type of one channel of a pixel: `u8`, `u16` or `f32`.
 pub trait Component: bytemuck::Pod + PartialEq {
     const OPAQUE: Self;
+    /// Wraps the values for storage. Floats are clamped to ±[`TEXEL`], and NaN and subnormals become 0.
     fn keep(numbers: Vec<Self>) -> PixelData;
 }
 
@@ -45,7 +46,7 @@ impl Component for f32 {
     }
 }
 
-/// How a picture must be turned to stand upright. It is an EXIF tag's value, less 1.
+/// The rotation or flip that makes an image upright. It holds the EXIF orientation minus 1, so 0 means no change.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Orientation(u8);
 
@@ -55,12 +56,12 @@ impl Orientation {
         Self(if (1..=8).contains(&tag) { tag - 1 } else { 0 })
     }
 
-    /// From the upright picture's x and y to the file's, or back.
+    /// Swaps x and y if the file is stored transposed. This converts from the upright axes to the file's, and back.
     pub fn swapped<T>(self, [x, y]: [T; 2]) -> [T; 2] {
         if self.0 >= 4 { [y, x] } else { [x, y] }
     }
 
-    /// Whether the file's columns, and its rows, run against those of the upright picture.
+    /// Whether the file's x axis and y axis are each reversed, relative to the upright image.
     pub fn flips(self) -> [bool; 2] {
         [matches!(self.0, 1 | 2 | 6 | 7), matches!(self.0, 2 | 3 | 5 | 6)]
     }
@@ -68,12 +69,12 @@ impl Orientation {
 
 /// The content of an image, for [`Graph::set_image`](crate::Graph::set_image).
 ///
-/// Rows run from the top. A pixel has 1 to 4 channels: grey, grey and alpha, RGB, or RGBA. Whole numbers stand
+/// Rows run from the top. A pixel has 1 to 4 channels: grey, grey and alpha, RGB, or RGBA. Integers stand
 /// for 0..1, with sRGB colour and straight alpha, as in a PNG. Floats are linear and premultiplied, as in an EXR.
 #[derive(Clone, PartialEq)]
 pub struct Pixels {
     size: [u32; 2],
-    /// 1 or 4, as a GPU holds them.
+    /// Either 1 or 4, to match the GPU's texture formats.
     channels: usize,
     numbers: PixelData,
     /// The lowest and the highest number in each channel.
@@ -97,7 +98,7 @@ pub(super) fn check_size(size: [u64; 2]) -> Result<(), String> {
     }
 }
 
-/// An empty vector that can take this many, or an error where a failure to allocate would abort the process.
+/// Like `Vec::with_capacity`, but returns an error instead of aborting the process if the allocation fails.
 pub fn room<T>(count: usize) -> Result<Vec<T>, String> {
     let mut room = Vec::new();
     let megabytes = count.saturating_mul(size_of::<T>()).div_ceil(1 << 20);
@@ -124,7 +125,7 @@ impl Pixels {
         Self::new(size, channels, numbers)
     }
 
-    /// An image of floats. NaN counts as 0, and a number beyond ±10⁹ as that.
+    /// An image of floats. NaN becomes 0, and values are clamped to ±10⁹.
     pub fn from_f32(size: [u32; 2], channels: usize, numbers: &[f32]) -> Result<Self, Error> {
         Self::new(size, channels, numbers)
     }
@@ -143,19 +144,24 @@ impl Pixels {
             .map_err(|cause| Error::TooLarge(format!("the image cannot be used: {cause}")))
     }
 
-    /// `numbers` fill a `size` that has been checked. They are kept without a copy if they are as a GPU holds them.
-    pub(super) fn of<T: Component>(size: [u32; 2], given: usize, numbers: Cow<[T]>) -> Result<Self, String> {
-        let texels = numbers.chunks_exact(given).map(|texel| match *texel {
+    /// Converts pixels to 1 channel if all are opaque grey, and otherwise to 4. An owned buffer that already has that
+    /// layout is kept without a copy. The caller must have checked `size`, and that `numbers` matches it.
+    pub(super) fn of<T: Component>(
+        size: [u32; 2],
+        input_channels: usize,
+        numbers: Cow<[T]>,
+    ) -> Result<Self, String> {
+        let texels = numbers.chunks_exact(input_channels).map(|texel| match *texel {
             [red, green, blue, alpha] => [red, green, blue, alpha],
             [red, green, blue] => [red, green, blue, T::OPAQUE],
             _ => [texel[0], texel[0], texel[0], texel.get(1).copied().unwrap_or(T::OPAQUE)],
         });
-        let is_grey = given == 1
+        let is_grey = input_channels == 1
             || texels
                 .clone()
                 .all(|[red, green, blue, alpha]| red == green && red == blue && alpha == T::OPAQUE);
         let channels = if is_grey { 1 } else { 4 };
-        let numbers = if channels == given && matches!(numbers, Cow::Owned(_)) {
+        let numbers = if channels == input_channels && matches!(numbers, Cow::Owned(_)) {
             T::keep(numbers.into_owned())
         } else {
             let mut kept = room(texels.len() * channels)?;
@@ -186,12 +192,12 @@ impl Pixels {
         self.orientation
     }
 
-    /// Whether its colours are stored times their alpha.
+    /// Whether the colours are premultiplied by alpha.
     pub(crate) fn is_premultiplied(&self) -> bool {
         self.is_premultiplied
     }
 
-    /// Its width and height.
+    /// The width and height in pixels.
     pub fn size(&self) -> [u32; 2] {
         self.size
     }
@@ -222,7 +228,7 @@ impl Pixels {
         }
     }
 
-    /// The nearest texel that there is. Only its first [`Pixels::channels`] mean anything.
+    /// Returns a texel, with `x` and `y` clamped to the image. Only the first [`Pixels::channels`] values are valid.
     #[inline(always)]
     pub(crate) fn texel(&self, x: usize, y: usize) -> [f32; 4] {
         let [width, height] = self.size.map(|side| side as usize);
@@ -239,13 +245,13 @@ impl Pixels {
         (0..self.length()).map(|at| self.number(at))
     }
 
-    /// Its numbers, if they have 8 bits.
+    /// Returns the raw data, if the image has 8 bits per channel.
     #[cfg(feature = "gpu")]
     pub(crate) fn bytes(&self) -> Option<&[u8]> {
         if let PixelData::Bytes(bytes) = &self.numbers { Some(bytes) } else { None }
     }
 
-    /// All of it, as bytes that [`Pixels::unpacked`] reads on any machine.
+    /// Serializes the image as a 12-byte header and little-endian data, which [`Pixels::unpacked`] reads back.
     pub(crate) fn packed(&self) -> Vec<u8> {
         let (bits, numbers) = self.little_endian();
         let kind = [self.channels as u8, bits as u8, self.orientation.0, self.is_premultiplied.into()];
@@ -275,7 +281,7 @@ impl Pixels {
         Ok(pixels?.with_orientation(Orientation(orientation % 8)).with_premultiplied(is_premultiplied != 0))
     }
 
-    /// The bits in a number, and the bytes of them all.
+    /// Returns the bits per channel, and the pixel data as little-endian bytes.
     pub(crate) fn little_endian(&self) -> (usize, Cow<'_, [u8]>) {
         let (size, bytes): (usize, &[u8]) = match &self.numbers {
             PixelData::Bytes(numbers) => (1, numbers),

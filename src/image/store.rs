@@ -1,4 +1,4 @@
-//! Finds the pixels that a path stands for, and reads a file again only once it has changed.
+//! Loads the image for a path in a graph. Decoded files are cached, and are read again only when they change.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
@@ -11,7 +11,7 @@ use super::Pixels;
 use super::paths::{self, BUILT_IN, LEFT_OUT};
 use crate::limits::TEXTURES;
 
-/// What shows that a file has changed. It is `None` for one that is missing.
+/// A file's modification time and length, which are compared to detect changes. It is `None` if the file is missing.
 pub type Stamp = Option<(Option<SystemTime>, u64)>;
 
 type Stamped = (Stamp, Arc<Pixels>);
@@ -24,11 +24,11 @@ fn grey(side: u32, bytes: &[u8]) -> Arc<Pixels> {
     Arc::new(Pixels::from_u8([side; 2], 1, bytes).expect("a built-in image is whole"))
 }
 
-/// What stands in where there is no image yet: grey checks.
+/// Returns the grey checkerboard that is used until an image is chosen.
 pub fn placeholder() -> Arc<Pixels> {
-    static CHECKS: LazyLock<Arc<Pixels>> =
+    static CHECKERBOARD: LazyLock<Arc<Pixels>> =
         LazyLock::new(|| grey(8, &std::array::from_fn::<_, 64, _>(|at| [96, 160][(at + at / 8) % 2])));
-    CHECKS.clone()
+    CHECKERBOARD.clone()
 }
 
 fn built_in(name: &str) -> Result<Arc<Pixels>, String> {
@@ -67,19 +67,20 @@ fn read(_: &Path) -> Result<Pixels, String> {
     Err("this build reads no image files; turn on the `bake` feature, or call `Graph::set_image`".to_owned())
 }
 
-/// A graph's images. Its clones share what has been read.
+/// A graph's images. Clones of a store share one cache of decoded files.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
-    /// What paths are relative to, unless that is the current folder.
+    /// The folder that relative paths start from. `None` means the current directory.
     pub folder: Option<PathBuf>,
-    /// Those that the program handed in, by their path.
+    /// Images that were supplied in memory, as by `Graph::set_image`, keyed by path. They take priority over files.
     pub given: FxHashMap<String, Arc<Pixels>>,
-    /// The one that was used last comes last.
+    /// The cache of decoded files, ordered from least to most recently used. It holds at most [`TEXTURES`] images.
     read: Arc<Mutex<IndexMap<PathBuf, Stamped>>>,
 }
 
 impl Store {
-    /// The file that a path means, unless it means none.
+    /// Resolves a path to a file. Returns `None` if the path is empty, or names an image that is built in, left out of
+    /// a link, or supplied in memory.
     pub fn file(&self, path: &str) -> Option<PathBuf> {
         let folder = || self.folder.clone().or_else(|| std::env::current_dir().ok()).unwrap_or_default();
         let is_file = !path.is_empty()
@@ -88,7 +89,8 @@ impl Store {
         is_file.then(|| paths::locate(&folder(), path))
     }
 
-    /// Fails with the cause.
+    /// Returns the image for a path, or a message that says why it cannot be read. An empty path returns the
+    /// [`placeholder`].
     pub fn get(&self, path: &str) -> Result<Arc<Pixels>, String> {
         let Some(file) = self.file(path) else {
             let given = self.given.get(path).cloned().map(Ok);
@@ -104,15 +106,15 @@ impl Store {
                 })
                 .unwrap_or_else(|| Ok(placeholder()));
         };
-        let (now, mut known) = (stamp(&file), self.read.lock().unwrap_or_else(PoisonError::into_inner));
-        let pixels = match known.shift_remove(&file) {
+        let (now, mut cache) = (stamp(&file), self.read.lock().unwrap_or_else(PoisonError::into_inner));
+        let pixels = match cache.shift_remove(&file) {
             Some((then, pixels)) if then == now => pixels,
             _ => Arc::new(read(&file)?),
         };
-        if known.len() >= TEXTURES {
-            known.shift_remove_index(0);
+        if cache.len() >= TEXTURES {
+            cache.shift_remove_index(0);
         }
-        known.insert(file, (now, pixels.clone()));
+        cache.insert(file, (now, pixels.clone()));
         Ok(pixels)
     }
 }
