@@ -106,7 +106,7 @@ pub fn run(flags: &RenderArguments) -> Result<(), Error> {
     let area = Area { corner: [x, y], size: [width, height], z, time: flags.time };
     let material = MaterialSampler::new(&graph, |flat| flat.output(None).cloned())?;
     let gpu = Gpu::new(wgpu::Backends::all(), false)
-        .map_err(|error| Error::Gpu(error.to_string().replace(", or use `--backend cpu`", "")))?;
+        .map_err(|error| Error::Gpu(error.to_string().replace(", or use `backend: Cpu`", "")))?;
     let bytes = progress::shown("still sampling the maps", |_| draw(&gpu, &material, area, &stage, size))?;
 
     let mut file = Vec::new();
