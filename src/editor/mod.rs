@@ -1,4 +1,5 @@
-//! The window. Its parts draw the document and hand back edits; other threads do all compiling and sampling.
+//! The graph editor. Its views draw the document and return edits, which `shell` applies. Compiling and sampling run on
+//! workers, so that they do not block the UI.
 
 mod canvas;
 mod dialogs;

@@ -1,4 +1,4 @@
-// A worker that runs one bake, so that the page goes on meanwhile and can end it at any moment.
+// A web worker that runs one bake, so that the page stays responsive and can cancel the bake at any moment.
 
 import { bakeInWorker, initSync } from "./editor.js";
 

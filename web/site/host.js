@@ -1,19 +1,19 @@
-// What the editor asks of the browser. `src/editor/platform/web/host.rs` declares each. A bake's worker loads this too,
-// so nothing here touches the document until it is called.
+// The browser functions that the editor calls, which `src/editor/platform/web/host.rs` declares. The bake's web worker
+// also imports this module, so its top-level code must not touch `document`.
 
 import { current, isAtRisk } from "./work.js";
 
 export { imagesOf, keepImages, keys, read, remove, write } from "./store.js";
 export { abandonedWork, dropWork, keepRecent, keepWork, leaveRecent, recentGraphs } from "./work.js";
 
-/** The page's script fills this in. */
+/** The compiled WebAssembly module and the callbacks into the editor, which `main.js` fills in. */
 export const page = { module: undefined, takeFiles: undefined, takeText: undefined, takeCopyOutcome: undefined, takeFont: undefined, hasStopped: false };
 
 const waiting = [];
 const channel = new MessageChannel();
 channel.port1.onmessage = () => waiting.shift()();
 
-/** Unlike a timer, it is never slowed down. */
+/** Resolves in a later task of the event loop. It uses a message channel, because browsers throttle timers. */
 export function nextTask() {
   channel.port2.postMessage(null);
   return new Promise((resolve) => waiting.push(resolve));
@@ -43,9 +43,9 @@ export function requestPaste() {
     .then(page.takeText, () => page.takeText(undefined));
 }
 
-/** A page on plain HTTP has no `navigator.clipboard`, and can copy only through the browser's own command. */
+/** Copies text with `execCommand`. This is the fallback for plain HTTP, where there is no `navigator.clipboard`. */
 async function copyByCommand(text) {
-  // The editor may be within a copy event still, in which the browser starts no other.
+  // The editor may still be inside a copy event, during which the browser will not start another.
   await nextTask();
   const fill = (event) => {
     event.clipboardData.setData("text/plain", text);
@@ -74,6 +74,7 @@ export async function fetchFont() {
   if (response?.ok) page.takeFont(new Uint8Array(await response.arrayBuffer()));
 }
 
+/** Starts a bake in a web worker, and downloads its result. Returns an object that the editor polls. */
 export function startBake(text, images, name, settings) {
   const worker = new Worker(new URL("bake.js", import.meta.url), { type: "module" });
   const bake = { progress: 0, report: undefined, cancel: () => worker.terminate() };
@@ -91,6 +92,7 @@ export function startBake(text, images, name, settings) {
   return bake;
 }
 
+/** Replaces the editor with an error message, and offers to download any unsaved graph or to reload. */
 export function stop(cause) {
   if (page.hasStopped) return;
   page.hasStopped = true;

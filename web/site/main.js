@@ -1,4 +1,4 @@
-// Loads the editor behind a progress sign, and hands it the files and links that come to the page.
+// Loads the editor while showing a progress bar, and passes it the files and links that the user opens or drops.
 
 import init, { BrowserTab, takeCopyOutcome, takeFile, takeFont, takeText, wake } from "./editor.js";
 import { page, stop } from "./host.js";
@@ -10,7 +10,7 @@ const hasLink = () => location.hash.startsWith("#graph=");
 async function compile() {
   const response = await fetch("editor_bg.wasm");
   if (!response.ok) throw new Error(`editor_bg.wasm gave status ${response.status}`);
-  // A server that compresses tells only the shorter length.
+  // For a compressed response, `content-length` is the compressed size, so it cannot measure progress.
   const total = response.headers.has("content-encoding") ? 0 : Number(response.headers.get("content-length"));
   let loaded = 0;
   const counter = new TransformStream({
@@ -20,11 +20,11 @@ async function compile() {
       next.enqueue(chunk);
     },
   });
-  // With its type stated here, since a plain file server may not know it.
+  // Set the MIME type here, since streaming compilation requires it and a plain file server may not send it.
   return WebAssembly.compileStreaming(new Response(response.body.pipeThrough(counter), { headers: { "content-type": "application/wasm" } }));
 }
 
-/** The address is cleared, or it would still name this graph when the tab shows another. */
+/** Opens the graph in the URL's fragment. The fragment is then removed, so that it does not outlive that graph. */
 function takeLink() {
   takeText(location.href);
   history.replaceState(null, "", location.pathname + location.search);
@@ -32,7 +32,7 @@ function takeLink() {
 
 Object.assign(page, { takeText, takeCopyOutcome, takeFont });
 page.takeFiles = async (files) => {
-  // They all arrive in one frame, so that a graph comes together with its images.
+  // Read every file before passing any on, so that a graph and its images arrive in the same frame.
   const read = async (file) => [file.name, new Uint8Array(await file.slice(0, 2 ** 29).arrayBuffer().catch(() => 0))];
   (await Promise.all([...files].map(read))).forEach(([name, content]) => takeFile(name, content));
 };
@@ -46,7 +46,7 @@ try {
   addEventListener("hashchange", () => hasLink() && takeLink());
   addEventListener("drop", (event) => page.takeFiles(event.dataTransfer.files), true);
   canvas.addEventListener("webglcontextlost", () => stop("The graphics context was lost."));
-  // A graph that has an error never gives a picture.
+  // Keep the loading screen until the first preview, but with a timeout, since a graph with an error has none.
   for (const start = performance.now(); !window.noiseloom.engine && performance.now() < start + 1500; ) {
     await new Promise(requestAnimationFrame);
   }

@@ -1,13 +1,14 @@
-// The browser's storage. Text is in localStorage, which is written at once, and the images that go with it are in
-// IndexedDB, under the same key.
+// Wraps the browser's storage. Text goes in localStorage, whose writes are synchronous. The images that belong to a
+// text go in IndexedDB, under the same key.
 
 const TIME = "noiseloom-time/";
-/** Pairs of a path and a file, by key. */
+/** A cache of the stored images, as `[path, file bytes]` pairs for each key. */
 const images = new Map();
-/** The outcome of the last write of each. */
+/** For each key, a promise of whether the last write of its images succeeded. */
 const writes = new Map();
 let database;
 
+/** Returns the result of `attempt`, or undefined if it throws, as it may when storage is turned off. */
 export function quietly(attempt) {
   try {
     return attempt();
@@ -42,7 +43,7 @@ export async function loadImages(key) {
   images.set(key, (await inStore((store) => store.get(key)).catch(() => {})) ?? []);
 }
 
-/** Resolves to whether the browser has them. */
+/** Stores the images for a key, unless they are unchanged. Resolves to whether they are stored. */
 export async function keepImages(key, files) {
   const known = imagesOf(key);
   if (files.length === known.length && files.every(([path, file], at) => path === known[at][0] && file === known[at][1])) {
@@ -60,13 +61,13 @@ export function remove(key) {
   inStore((store) => store.delete(key)).catch(() => {});
 }
 
-/** Throws if the storage does not take it. */
+/** Stores a graph's name and text, with the current time. Throws if the storage is full or turned off. */
 export function writeGraph(key, name, text) {
   write(key, `${name.replaceAll("\n", " ")}\n${text}`);
   quietly(() => write(TIME + key, String(Date.now())));
 }
 
-/** A graph's key, name, text and time. */
+/** Returns `[key, name, text, time]` for a stored graph. */
 export function readGraph(key) {
   const [name, ...lines] = (read(key) ?? "").split("\n");
   return [key, name, lines.join("\n"), Number(read(TIME + key) ?? 0)];

@@ -13,27 +13,29 @@ use crate::{BakeSettings, Graph};
 
 pub struct RunningBake {
     pub job: BakeJob,
-    /// The file of the graph that it is of.
+    /// The path of the graph that is being baked.
     pub origin: Option<PathBuf>,
+    /// False once the user has opened another graph during the bake.
     pub is_of_open_graph: bool,
     pub baking: Baking,
 }
 
 #[derive(Default)]
 pub struct BakeDialog {
-    pub browser: PathField,
+    pub path_field: PathField,
     pub preset_name: String,
-    /// The folder that the last preset was given, and the path that it made of that.
+    /// The base folder of the last chosen preset, and the output path that the preset produced in it.
     pub from_preset: Option<(PathBuf, PathBuf)>,
-    /// The presets as of this graph, since reading them takes time.
+    /// A cache of the parsed presets, with the graph that they came from. Parsing on every frame would be slow.
     pub presets: Option<(Arc<Graph>, Vec<NamedPreset>)>,
+    /// Why the last attempt to save a preset failed.
     pub fault: Option<String>,
 }
 
 pub type NamedPreset = (String, Result<Preset, String>);
 
 impl RunningBake {
-    /// Shows the progress, and gives the outcome once there is one.
+    /// Draws the progress bar and the cancel button. Returns the outcome once the bake has ended.
     pub fn show(&mut self, ui: &mut Ui) -> Option<Outcome> {
         if ui.button("Cancel bake").clicked() {
             self.baking.cancel();
@@ -47,7 +49,8 @@ impl RunningBake {
 impl BakeDialog {
     pub fn job(&self, path: &str, settings: &BakeSettings) -> BakeJob {
         let path = std::path::absolute(expand(path)).unwrap_or_else(|_| path.into());
-        // Another format or name in the preset's folder is no reason to trust that folder.
+        // A preset comes from the graph file, so its folder is not trusted. The bake stays confined even if the user
+        // changes the file's name or format, unless they also choose another folder.
         let preset = self.from_preset.clone().filter(|(_, made)| made.parent() == path.parent());
         BakeJob {
             path,

@@ -13,18 +13,20 @@ use crate::{Error, Graph};
 
 pub enum Dialog {
     Start(StartScreen),
+    /// Asks whether to save the edits before leaving the graph.
     Unsaved(Leave),
-    /// Asks for a path where the system has no dialog. `saving` holds what follows a save.
+    /// Asks for a path when the system has no file dialog. `saving` is `None` to open a file, and otherwise holds what
+    /// to do after the save.
     Path {
         text: String,
         saving: Option<Option<Leave>>,
-        browser: PathField,
+        path_field: PathField,
     },
     Bake(BakeDialog),
     Export(PathField),
     /// Asks before these files are replaced.
     Replace(Vec<PathBuf>, Write),
-    /// Asks about the first of these images, which has the name of one that the graph uses.
+    /// Asks about the first of these dropped images, which has the same name as an image that the graph uses.
     SameName(Vec<Landing>),
     /// Asks what to call a `Group` node's group in the library.
     NameGroup {
@@ -40,11 +42,11 @@ pub enum Dialog {
     },
 }
 
-/// Something that writes files.
+/// An action that writes files, and so may need confirmation before it overwrites any.
 pub enum Write {
     Bake(Box<BakeJob>),
     Export(PathBuf),
-    /// Holds what follows it.
+    /// The path to save to, and what to do after the save.
     Save(PathBuf, Option<Leave>),
     Library(PathBuf, Box<Graph>),
 }

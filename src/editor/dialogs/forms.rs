@@ -26,6 +26,7 @@ fn choice<T: ValueEnum + PartialEq>(ui: &mut Ui, id: &str, chosen: &mut T) {
     });
 }
 
+/// Draws a checkbox that switches `value` between `None` and `default`, followed by `widgets` while it is set.
 fn optional<T>(
     ui: &mut Ui,
     label: &str,
@@ -46,7 +47,7 @@ fn count(ui: &mut Ui, value: &mut u32) {
 }
 
 fn set_extension(path: &mut String, extension: &str) {
-    // The end of `rock v1.2` is no extension.
+    // Treat the suffix as an extension only if it looks like one, so that `rock v1.2` keeps its `.2`.
     let old = Path::new(path);
     let has_one = old
         .extension()
@@ -56,7 +57,7 @@ fn set_extension(path: &mut String, extension: &str) {
     *path = new.display().to_string();
 }
 
-/// The whole material, or else one output, each output, or the node that is `previewed`.
+/// Draws the rows that choose what to bake: a whole material, one output, all outputs, or the `previewed` node.
 fn subject_rows(ui: &mut Ui, graph: &Graph, settings: &mut BakeSettings, previewed: Option<&str>) {
     row(ui, "Material", "Writes every map, named and packed for an engine", |ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
@@ -106,9 +107,9 @@ fn subject_rows(ui: &mut Ui, graph: &Graph, settings: &mut BakeSettings, preview
     });
 }
 
-/// While they are linked, the width and the height keep their proportion.
+/// Draws the width and height fields. While they are linked, changing one preserves the aspect ratio.
 fn sides(ui: &mut Ui, size: &mut [u32; 2], is_linked: &mut bool) {
-    // Kept from before the drag, so that rounding does not wear it down.
+    // Remember the size from before the drag, so that rounding errors do not accumulate in the ratio.
     let id = ui.id().with("proportion");
     let shape: [u32; 2] = ui.data(|data| data.get_temp(id)).unwrap_or(*size);
     let mut is_dragged = false;
@@ -128,7 +129,7 @@ fn sides(ui: &mut Ui, size: &mut [u32; 2], is_linked: &mut bool) {
     );
 }
 
-/// The form leaves set only what the chosen format can hold.
+/// Draws the bake settings, and clears any setting that the chosen format does not support.
 pub fn bake_form(
     ui: &mut Ui,
     graph: &Graph,

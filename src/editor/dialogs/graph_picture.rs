@@ -9,11 +9,11 @@ use crate::editor::jobs::thumbnails::Thumbnails;
 use crate::editor::preview::Subject;
 use crate::editor::widgets::named::Named;
 
-/// A graph's picture, as a part of a row. `key` tells it from all others.
+/// Draws the thumbnail of a graph within a row. `key` identifies it in the thumbnail cache, and must be unique.
 pub fn show_picture(ui: &mut Ui, key: &str, graph: Option<&Arc<Graph>>, thumbnails: &mut Thumbnails) {
     let (rect, response) = ui.allocate_exact_size(vec2(112.0, 56.0), Sense::hover());
     ui.painter().rect_filled(rect, 3.0, ui.visuals().extreme_bg_color);
-    // Work that has just begun has no output yet.
+    // An unfinished graph may have no output yet, so show its last node instead.
     let subject = |graph: &Graph| match graph.root.nodes().last().filter(|_| graph.outputs().next().is_none())
     {
         Some(newest) => Subject::Node(newest.name.clone(), 0),

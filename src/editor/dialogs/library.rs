@@ -23,7 +23,7 @@ pub struct LibraryGroup {
 #[derive(Default)]
 pub struct Library {
     pub groups: Vec<LibraryGroup>,
-    /// One for each file that was skipped.
+    /// A warning for each file that could not be read.
     pub faults: Vec<Diagnostic>,
 }
 
@@ -53,7 +53,7 @@ impl Library {
         library
     }
 
-    /// Lists the groups. Gives one that the user wants removed.
+    /// Draws the list of groups. Returns the group whose Remove button was clicked, if any.
     pub fn show(&self, ui: &mut Ui, thumbnails: &mut Thumbnails) -> Option<LibraryGroup> {
         ui.label(match self.groups.is_empty() {
             true => "It is empty. Select a group's node, and choose Keep the group in my library.",
@@ -74,7 +74,8 @@ impl Library {
         removed
     }
 
-    /// The file for a `Group` node, and the graph to put in it. The node and its group both get the `name`.
+    /// Returns the library path for a `Group` node, and the graph to store there. Both the node and its group are
+    /// renamed to `name`.
     pub fn entry(
         folder: &Path,
         document: &Document,

@@ -1,4 +1,4 @@
-//! A field for a path, and a list of its folder for where the system has no file dialog.
+//! A text field for a path, with a simple folder browser for systems that have no file dialog.
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
@@ -8,17 +8,18 @@ use crate::Severity;
 use crate::editor::platform::{self, IS_WEB};
 use crate::editor::widgets::{commit, theme};
 
-/// With the user's home in place of a leading `~`.
+/// Replaces a leading `~` with the user's home folder.
 pub fn expand(typed: &str) -> PathBuf {
     let rest = Path::new(typed).strip_prefix("~").ok();
     rest.zip(std::env::home_dir()).map_or_else(|| PathBuf::from(typed), |(rest, home)| home.join(rest))
 }
 
-/// A folder, and whether each name in it is a file's. Folders come first.
+/// A folder and its entries as `(is_file, name)`, with subfolders first, or the error from reading it.
 type Listing = (PathBuf, Result<Vec<(bool, String)>, String>);
 
 #[derive(Default)]
 pub struct PathField {
+    /// Whether the folder browser is shown.
     is_open: bool,
     listing: Option<Listing>,
 }
@@ -37,11 +38,13 @@ fn list(folder: &Path) -> Listing {
 }
 
 impl PathField {
+    /// Creates a field whose folder browser starts open, except on the web, which has no folders.
     pub fn open() -> Self {
         Self { is_open: !IS_WEB, listing: None }
     }
 
-    /// Gives whether a file was chosen, by Enter or a double click. Only files with this extension are listed.
+    /// Draws the field, and returns whether a file was chosen by Enter or a double click. The folder browser lists only
+    /// files with this `extension`.
     pub fn show(
         &mut self,
         ui: &mut Ui,
@@ -70,7 +73,7 @@ impl PathField {
         });
         let is_picked =
             ui.push_id("folder", |ui| self.is_open && self.show_folder(ui, text, extension)).inner;
-        // Enter on a folder only goes there.
+        // Pressing Enter on a folder opens it in the list, and does not choose it.
         self.is_open |= row.inner && expand(text).is_dir();
         (row.inner || is_picked) && !expand(text).is_dir()
     }

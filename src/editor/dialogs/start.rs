@@ -17,7 +17,7 @@ const CARD: egui::Vec2 = vec2(140.0, 92.0);
 
 pub struct StartScreen {
     examples: Vec<(&'static str, Arc<Graph>)>,
-    /// The recent graphs that a browser keeps.
+    /// The recent graphs in the browser's storage. This is empty on the desktop.
     kept: Vec<StoredGraph>,
 }
 
@@ -90,7 +90,7 @@ fn card(ui: &mut Ui, name: &str, graph: &Arc<Graph>, thumbnails: &mut Thumbnails
     });
     let picture = rect.with_max_y(rect.top() + CARD.x / 2.0);
     ui.painter().rect_filled(rect, 3.0, ui.visuals().extreme_bg_color);
-    // No node's path starts with `#`.
+    // The `#` keeps this key distinct from the thumbnails of nodes, since no node's path starts with it.
     if let Some(shown) = thumbnails.get(&format!("#{name}"), graph, || Subject::Output(None), 0.0) {
         shown.paint(ui.painter(), picture);
     }

@@ -1,4 +1,4 @@
-//! Offers the unsaved work that other windows left behind.
+//! A recovery copy or a recent graph from the editor's own storage, as the dialogs show it.
 
 use std::sync::Arc;
 
@@ -12,13 +12,13 @@ use crate::editor::jobs::thumbnails::Thumbnails;
 use crate::editor::platform::Stored;
 use crate::editor::widgets::modal::buttons;
 
-/// A stored graph, read once for its picture.
+/// A stored graph, parsed once so that its thumbnail can be drawn.
 pub struct StoredGraph {
     pub stored: Stored,
     pub graph: Option<Arc<Graph>>,
 }
 
-/// Such as "5 minutes ago". It needs no time zone.
+/// Formats a time as, for example, "5 minutes ago". A relative time needs no time zone.
 fn age(time: Option<SystemTime>) -> String {
     let Some(seconds) = time.map(|time| time.elapsed().unwrap_or_default().as_secs()) else {
         return "some time ago".to_owned();
@@ -36,19 +36,19 @@ fn age(time: Option<SystemTime>) -> String {
 }
 
 impl StoredGraph {
-    /// The latest comes first.
+    /// Parses the stored graphs, and returns them newest first.
     pub fn all(stored: Vec<Stored>) -> Vec<Self> {
-        let offer = |stored: Stored| Self { graph: stored.read().ok().map(Arc::new), stored };
-        let mut offers: Vec<Self> = stored.into_iter().map(offer).collect();
-        offers.sort_by_key(|offer| std::cmp::Reverse(offer.stored.time));
-        offers
+        let parse = |stored: Stored| Self { graph: stored.read().ok().map(Arc::new), stored };
+        let mut graphs: Vec<Self> = stored.into_iter().map(parse).collect();
+        graphs.sort_by_key(|graph| std::cmp::Reverse(graph.stored.time));
+        graphs
     }
 
     pub fn name(&self) -> String {
         self.stored.origin.as_deref().map_or("An unsaved graph".to_owned(), |path| path.display().to_string())
     }
 
-    /// The way to open it as a recent graph.
+    /// Returns the action that opens this as a recent graph, or `None` if it could not be parsed.
     pub fn opening(&self) -> Option<Leave> {
         Some(Leave::Given(Box::new(Graph::clone(self.graph.as_ref()?)), self.name()))
     }
@@ -57,7 +57,7 @@ impl StoredGraph {
         age(self.stored.time)
     }
 
-    /// Gives the index of the button that was clicked.
+    /// Draws one row of the recovery dialog. Returns 0 if Recover was clicked, and 1 for Discard.
     pub fn show(&self, ui: &mut Ui, thumbnails: &mut Thumbnails) -> Option<usize> {
         let row = ui.horizontal(|ui| {
             show_picture(ui, &self.stored.id().to_string_lossy(), self.graph.as_ref(), thumbnails);

@@ -1,4 +1,5 @@
-//! A grid of other seeds and other values of the `Param`s. A click adopts one, and the grid then varies that.
+//! The Variations window: a grid of thumbnails with random seeds and random values of the `Param`s. Clicking a
+//! thumbnail applies it to the graph, and the grid then shows variations of the result.
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
@@ -15,14 +16,15 @@ use crate::{Graph, Value, nodes};
 
 const COLUMNS: usize = 4;
 const COUNT: usize = 12;
-/// No node's path starts with `#`.
+/// The prefix of the thumbnail keys. No node's path starts with `#`, so they cannot collide with a node's key.
 const KEY: &str = "#variation";
 
+/// The settings that the variants are generated from.
 #[derive(Clone, PartialEq)]
 struct Variation {
     varies_seed: bool,
     varies_params: bool,
-    /// As a share of each slider.
+    /// How far a `Param` may move, as a fraction of its slider's range.
     spread: f64,
     subject: Subject,
 }
@@ -31,18 +33,19 @@ pub struct Variations {
     choices: Variation,
     /// The graph and the choices that the variants were made from.
     made_from: Option<(Arc<Graph>, Variation)>,
+    /// For each variant, the edit that applies it and the resulting graph.
     variants: Vec<(Edit, Arc<Graph>)>,
-    /// The preview's, when they were made.
+    /// The preview's animation time when the variants were generated.
     time: f64,
 }
 
-/// `random` gives numbers from −1 to 1.
+/// Returns a random value near the current value of `param`. `random` must return numbers from −1 to 1.
 fn vary(param: &Node, spread: f64, mut random: impl FnMut() -> f64) -> Value {
     let [min, max] = ["min", "max"].map(|end| param.value(end).number());
     let (low, high) = (min.min(max), min.max(max));
     let digits = (2.0 - (high - low).max(1e-9).log10().floor()).max(0.0) as usize;
     let mut near = |number: f64| {
-        // Drawn from the part of the window that is on the slider, so that its ends get no more than their share.
+        // Clip the interval to the slider before sampling. Clamping afterwards would favour the slider's ends.
         let reach = spread * (high - low);
         let [from, to] = [(number - reach).max(low.min(number)), (number + reach).min(high.max(number))];
         let varied = from + (to - from) * (0.5 + 0.5 * random());
@@ -67,7 +70,7 @@ impl Variations {
         Self { choices, made_from: None, variants: Vec::new(), time: 0.0 }
     }
 
-    fn draw_lots(&mut self, graph: &Graph) {
+    fn generate(&mut self, graph: &Graph) {
         let (state, mut count, choices) = (RandomState::new(), 0, &self.choices);
         let mut random = || {
             count += 1;
@@ -88,7 +91,7 @@ impl Variations {
         self.variants = (0..COUNT).filter_map(|_| variant()).collect();
     }
 
-    /// Gives whether it is still open.
+    /// Draws the window, and returns whether it is still open.
     pub fn show(
         &mut self,
         context: &egui::Context,
@@ -117,7 +120,7 @@ impl Variations {
                 .as_ref()
                 .is_some_and(|made| Arc::ptr_eq(&made.0, graph) && made.1 == self.choices);
             if !is_current && !ui.input(|input| input.pointer.any_down()) {
-                self.draw_lots(graph);
+                self.generate(graph);
                 self.time = time;
                 self.made_from = Some((graph.clone(), self.choices.clone()));
             }
@@ -131,7 +134,7 @@ impl Variations {
                             &self.choices.subject,
                             self.time,
                         );
-                        // A picture of the last round would promise what a click does not give.
+                        // Hide a thumbnail of the previous variants, since a click would apply something different.
                         let picture = picture.filter(|picture| !picture.is_stale);
                         ui.painter().rect_filled(rect, 0.0, ui.visuals().extreme_bg_color);
                         picture.iter().for_each(|picture| picture.paint(ui.painter(), rect));

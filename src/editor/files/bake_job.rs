@@ -11,8 +11,8 @@ use crate::BakeSettings;
 pub struct BakeJob {
     pub path: PathBuf,
     pub settings: BakeSettings,
-    /// The folder that it must stay in, if its file is a preset's.
+    /// The folder that the output must stay inside, if its path came from a preset.
     pub confined_to: Option<PathBuf>,
-    /// The files that it may replace: those that it wrote last time, or that the user gave up.
+    /// The files that the bake may overwrite: those that it wrote last time, and those that the user agreed to replace.
     pub replaces: Vec<PathBuf>,
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::Graph;
 use crate::editor::model::Dropped;
 
-/// A way of leaving the open graph.
+/// An action that closes the open graph. It is kept as a value so that it can wait while the user is asked to save.
 #[derive(Clone)]
 pub enum Leave {
     New,
@@ -13,9 +13,9 @@ pub enum Leave {
     Browse,
     Open(PathBuf),
     Example(&'static str),
-    /// A graph that has no file here, and what to call it.
+    /// Opens a graph that has no local file, such as one from a link. The string is its display name.
     Given(Box<Graph>, String),
-    /// Another way, with the images that were handed in together with its graph.
+    /// Carries out the inner action, and then supplies the images that were dropped together with its graph.
     With(Box<Leave>, Vec<Dropped>),
     Quit,
 }

@@ -16,13 +16,13 @@ const MOST_RECENT: usize = 8;
 pub struct Preferences {
     pub recent: Vec<PathBuf>,
     pub is_light: bool,
-    /// What the bake dialog holds. It belongs to the open graph, and is not stored.
+    /// The settings in the bake dialog. They belong to the open graph, so they are not saved with the preferences.
     #[serde(skip)]
     pub bake: BakeSettings,
     pub bake_path: String,
-    /// Whether a bake's width and height are set one by one.
+    /// Whether a bake's width and height are set independently, and not linked by their aspect ratio.
     pub has_free_sides: bool,
-    /// Recent graph files, each with the bake to repeat.
+    /// The last bake of each recently baked graph file, newest first.
     bakes: Vec<(PathBuf, BakeJob)>,
     pub target: Target,
     pub export_path: String,
@@ -33,7 +33,7 @@ impl Preferences {
         platform::read_kept(&folder.join(FILE)).and_then(|text| ron::from_str(&text).ok()).unwrap_or_default()
     }
 
-    /// They are a convenience, so a failure is not worth a message.
+    /// Saves the preferences. A failure is ignored, since they are only a convenience.
     pub fn save(&self, folder: &Path) {
         _ = ron::to_string(self).map(|text| platform::keep(&folder.join(FILE), &text));
     }

@@ -12,7 +12,8 @@ use crate::image::stamp;
 
 const INTERVAL: Duration = Duration::from_millis(400);
 
-/// A thread looks at the files' stamps for as long as this lives, and wakes the window only when one changes.
+/// Polls the modification times and sizes of some files on a thread, until this is dropped. The thread sets the flag
+/// and requests a repaint only when a file changes.
 #[derive(Default)]
 struct Watch(Arc<AtomicBool>);
 
@@ -46,7 +47,7 @@ impl Watch {
 
 pub struct OpenFile {
     pub path: PathBuf,
-    /// What this window last read or wrote.
+    /// The file's content when this window last read or wrote it.
     content: Vec<u8>,
     watch: Watch,
 }
@@ -58,13 +59,14 @@ impl OpenFile {
         Self { content: std::fs::read(&path).unwrap_or_default(), path, watch }
     }
 
-    /// Gives true once for each change of content.
+    /// Returns true once for each change to the file's content.
     pub fn has_changed(&mut self) -> bool {
         let now = self.watch.was_touched().then(|| std::fs::read(&self.path).ok()).flatten();
         now.filter(|now| *now != self.content).map(|now| self.content = now).is_some()
     }
 }
 
+/// Watches the image files that the open graph reads.
 #[derive(Default)]
 pub struct OpenImages {
     graph: Arc<Graph>,
@@ -73,7 +75,7 @@ pub struct OpenImages {
 }
 
 impl OpenImages {
-    /// Gives true once for each change to one of this graph's images.
+    /// Returns true once after any of the graph's image files has changed.
     pub fn have_changed(&mut self, context: &egui::Context, graph: &Arc<Graph>) -> bool {
         let was_touched = self.watch.was_touched();
         if !Arc::ptr_eq(&self.graph, graph) {

@@ -1,4 +1,4 @@
-//! What the compiler has to say of the graph, worked out off the window's thread.
+//! Compiles the graph on a worker to get its errors, warnings, adjusted values and WGSL code.
 
 use std::sync::Arc;
 
@@ -10,18 +10,20 @@ use crate::editor::platform::Worker;
 use crate::editor::preview::Subject;
 use crate::{Diagnostic, Error, Graph, Severity, Target, Value};
 
+/// The result of analysing one version of the graph.
 #[derive(Default)]
 pub struct Feedback {
     pub diagnostics: Vec<Diagnostic>,
-    /// By node, and by each `Group` node around that.
+    /// The worst severity for each node path. A `Group` node includes the nodes inside it.
     worst: FxHashMap<String, Severity>,
-    /// By node and field, the channels that tiling or looping put in place of the typed ones.
+    /// The values that tiling or looping use in place of the typed ones, by node path and field, one for each channel.
     adjusted: FxHashMap<(String, &'static str), Vec<f64>>,
     pub wgsl: String,
-    /// Whether all this is about an earlier graph.
+    /// Whether these results are for an earlier version of the graph.
     pub is_stale: bool,
 }
 
+/// The graph, what the preview shows, and whether to generate WGSL.
 type AnalysisRequest = (Arc<Graph>, Subject, bool);
 
 pub struct Analysis {
@@ -45,7 +47,7 @@ impl Feedback {
         Ok(())
     }
 
-    /// The value in use, in words, if it is not the typed one.
+    /// Returns the value that a field really uses, as text, if tiling or looping changed it from `typed`.
     pub fn adjusted(&self, path: &str, field: &'static str, typed: &Value) -> Option<String> {
         let channels = self.adjusted.get(&(path.to_owned(), field))?;
         let differs = channels
@@ -60,7 +62,7 @@ impl Feedback {
         differs.then(|| parts.join(", "))
     }
 
-    /// Those about a node, or about anything in the group that it uses.
+    /// Returns the diagnostics of a node, including those of the nodes inside it if it is a group.
     pub fn about<'a>(&'a self, path: &'a str) -> impl Iterator<Item = &'a Diagnostic> {
         let concerns = move |node: &str| {
             node.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
@@ -102,6 +104,7 @@ impl Analysis {
         Self { worker, asked: None, findings: Feedback::default() }
     }
 
+    /// Collects a finished analysis, and starts another if the inputs have changed and `may_start` is true.
     pub fn update(&mut self, graph: &Arc<Graph>, subject: Subject, wants_wgsl: bool, may_start: bool) {
         if let Some(findings) = self.worker.take() {
             self.findings = findings;

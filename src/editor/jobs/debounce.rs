@@ -1,4 +1,4 @@
-//! While a large graph keeps changing, thumbnails and messages wait, and leave the processor to the window and the preview.
+//! Delays thumbnails and diagnostics while a large graph keeps changing, to leave the CPU to the UI and the preview.
 
 use std::sync::Arc;
 
@@ -6,18 +6,20 @@ use eframe::egui;
 
 use crate::Graph;
 
-/// Up to this many, everything can follow a drag.
+/// A graph with up to this many nodes is cheap enough to update during a drag, so it gets no delay.
 const FEW_NODES: usize = 100;
+/// How long a larger graph must stay unchanged before the delayed work starts.
 const SECONDS: f64 = 0.15;
 
 #[derive(Default)]
 pub struct Debounce {
     graph: Arc<Graph>,
-    /// When it begins, if it has not yet.
+    /// When the delay ends, in egui's time. It is `None` if no delay is running.
     due: Option<f64>,
 }
 
 impl Debounce {
+    /// Restarts the delay if the graph has changed. Call this once a frame.
     pub fn follow(&mut self, context: &egui::Context, graph: &Arc<Graph>) {
         let now = context.input(|input| input.time);
         if !Arc::ptr_eq(&self.graph, graph) {
@@ -31,7 +33,7 @@ impl Debounce {
         }
     }
 
-    pub fn has_settled(&self) -> bool {
+    pub fn has_elapsed(&self) -> bool {
         self.due.is_none()
     }
 }

@@ -1,4 +1,5 @@
-//! Work that runs off the window's thread: diagnostics, ranges, thumbnails and fitting.
+//! Background work, which runs on workers so that it does not block the UI: diagnostics, ranges, thumbnails and
+//! auto-fit.
 
 pub mod analysis;
 pub mod debounce;

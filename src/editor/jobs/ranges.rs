@@ -1,4 +1,4 @@
-//! The range of the output port under the pointer, worked out off the window's thread.
+//! Computes the range of the output port under the pointer, on a worker.
 
 use std::sync::Arc;
 
@@ -27,13 +27,12 @@ fn range((graph, subject): &RangeRequest) -> Result<String, Error> {
 
 impl Ranges {
     pub fn new(context: &egui::Context) -> Self {
-        let worker = Worker::new(context, async |question| {
-            range(&question).unwrap_or_else(|_| "not known".to_owned())
-        });
+        let worker =
+            Worker::new(context, async |request| range(&request).unwrap_or_else(|_| "not known".to_owned()));
         Self { worker, asked: None, answer: None }
     }
 
-    /// In words, once it is known.
+    /// Returns the range of `subject` as text. Until that is ready, this requests it and returns `None`.
     pub fn of(&mut self, graph: &Arc<Graph>, subject: Subject) -> Option<&str> {
         self.answer = self.worker.take().or(self.answer.take());
         if self.asked.as_ref().is_some_and(|asked| Arc::ptr_eq(&asked.0, graph) && asked.1 == subject) {

@@ -1,4 +1,4 @@
-//! Small pictures of nodes and examples, from the CPU engine, which needs no shader build.
+//! Draws and caches the thumbnails of nodes and examples. It uses the CPU engine, so no shader has to be built.
 
 use std::sync::Arc;
 
@@ -12,8 +12,10 @@ use crate::{Error, Graph, Grid, Sampler, Type, bake};
 
 const WIDE: [usize; 2] = [160, 80];
 const SQUARE: [usize; 2] = [160, 160];
-/// A graph that weighs more gets a coarser picture, and one far lighter gets four samples to a pixel.
+/// A threshold for the cost of a sample (`Cost::weight`). A costlier graph gets a lower resolution, and a graph below a
+/// quarter of it gets four samples for each pixel.
 const LIGHT_WEIGHT: u64 = 20_000;
+/// The most thumbnails in one job for the worker.
 const BATCH: usize = 8;
 /// Animated thumbnails advance in steps of this many seconds.
 const TICK: f64 = 0.125;
@@ -35,10 +37,10 @@ struct Drawn {
 }
 
 struct Thumbnail {
-    order: ThumbnailRequest,
+    request: ThumbnailRequest,
     texture: Option<(TextureHandle, Type)>,
     is_animated: bool,
-    /// When it arrived, so that the oldest is renewed first.
+    /// The value of [`Thumbnails::turn`] when this arrived, so that the oldest thumbnail is refreshed first.
     turn: u64,
 }
 
@@ -47,12 +49,12 @@ struct Thumbnail {
 pub struct Shown {
     texture: egui::TextureId,
     size: egui::Vec2,
-    /// Whether it is of an earlier graph.
+    /// Whether the thumbnail shows an earlier version of the graph.
     pub is_stale: bool,
 }
 
 impl Shown {
-    /// Cropped to fill `rect`.
+    /// Paints the thumbnail, cropped to fill `rect`.
     pub fn paint(self, painter: &egui::Painter, rect: Rect) {
         let shape = rect.size() / self.size;
         let crop = Rect::from_center_size(egui::pos2(0.5, 0.5), shape / shape.max_elem());
@@ -63,26 +65,28 @@ impl Shown {
 pub struct Thumbnails {
     worker: Worker<Vec<ThumbnailRequest>, Vec<(ThumbnailRequest, Option<Drawn>)>>,
     known: FxHashMap<String, Thumbnail>,
+    /// This frame's requests, each with the `turn` of the thumbnail that it would replace.
     wanted: Vec<(u64, ThumbnailRequest)>,
     turn: u64,
+    /// Whether requests are suspended, because a large graph is still changing.
     is_held: bool,
-    /// Whether the pictures that are on their way are of a graph that has been closed.
+    /// Whether the batch in progress is for a graph that has since been closed.
     is_outdated: bool,
-    /// What the preview shows. Pictures of the open graph show the same.
+    /// The area that the preview shows. Thumbnails of the open graph show the same area.
     slice: Slice,
 }
 
-fn draw(flat: &FlatGraph, order: &ThumbnailRequest) -> Result<Drawn, Error> {
-    let output = [order.subject.resolve(flat)?];
+fn draw(flat: &FlatGraph, request: &ThumbnailRequest) -> Result<Drawn, Error> {
+    let output = [request.subject.resolve(flat)?];
     let program = flat.compile(&output, NumberMode::Folded)?;
     let entry = &program.entries[0];
     let size =
-        order.size.map(|side| side / ((entry.cost.weight() / LIGHT_WEIGHT).isqrt() as usize + 1).min(8));
-    // The slice's full height, and as much beside it as fits.
-    let Slice { center, span, z, is_y_up } = order.slice;
+        request.size.map(|side| side / ((entry.cost.weight() / LIGHT_WEIGHT).isqrt() as usize + 1).min(8));
+    // Cover the slice's full height with square pixels. The width follows from the thumbnail's aspect ratio.
+    let Slice { center, span, z, is_y_up } = request.slice;
     let steps = [1.0, if is_y_up { -1.0 } else { 1.0 }].map(|sign| sign * span / size[1] as f64);
     let side: u32 = if entry.cost.weight() < LIGHT_WEIGHT / 4 { 2 } else { 1 };
-    let sampler = Sampler::new(&program)?.single_threaded().with_time(order.time);
+    let sampler = Sampler::new(&program)?.single_threaded().with_time(request.time);
     let fill = |index: u32, samples: &mut [f32]| {
         let within = [index % side, index / side].map(|at| (f64::from(at) + 0.5) / f64::from(side));
         let [x, y] = [0, 1].map(|axis| center[axis] + steps[axis] * (within[axis] - size[axis] as f64 / 2.0));
@@ -96,13 +100,13 @@ fn draw(flat: &FlatGraph, order: &ThumbnailRequest) -> Result<Drawn, Error> {
     Ok(Drawn { image, carries: entry.carries, is_animated: entry.timed })
 }
 
-async fn draw_all(orders: Vec<ThumbnailRequest>) -> Vec<(ThumbnailRequest, Option<Drawn>)> {
+async fn draw_all(requests: Vec<ThumbnailRequest>) -> Vec<(ThumbnailRequest, Option<Drawn>)> {
     let mut drawn = Vec::new();
-    for orders in orders.chunk_by(|a, b| Arc::ptr_eq(&a.graph, &b.graph)) {
-        let flat = FlatGraph::new(&orders[0].graph).ok();
-        for order in orders {
+    for requests in requests.chunk_by(|a, b| Arc::ptr_eq(&a.graph, &b.graph)) {
+        let flat = FlatGraph::new(&requests[0].graph).ok();
+        for request in requests {
             crate::editor::platform::yield_now().await;
-            drawn.push((order.clone(), flat.as_ref().and_then(|flat| draw(flat, order).ok())));
+            drawn.push((request.clone(), flat.as_ref().and_then(|flat| draw(flat, request).ok())));
         }
     }
     drawn
@@ -121,7 +125,7 @@ impl Thumbnails {
         }
     }
 
-    /// The latest picture under this key. If that is out of date, a new one is ordered.
+    /// Returns the cached thumbnail for `key`, and requests a new one if it is missing or out of date.
     pub fn get(
         &mut self,
         key: &str,
@@ -129,17 +133,18 @@ impl Thumbnails {
         subject: impl FnOnce() -> Subject,
         time: f64,
     ) -> Option<Shown> {
-        // Only examples and menus have keys like this, and they show other graphs.
+        // Keys that start with `#` are for menus and dialogs. Those show other graphs, so they ignore the preview's
+        // area.
         let slice = if key.starts_with('#') { Slice::UNIT } else { self.slice };
         self.sized(key, graph, subject, time, (WIDE, slice))
     }
 
-    /// Larger, and of just what the preview shows.
+    /// Like [`Self::get`], but returns a larger, square thumbnail of exactly the area that the preview shows.
     pub fn square(&mut self, key: &str, graph: &Arc<Graph>, subject: &Subject, time: f64) -> Option<Shown> {
         self.sized(key, graph, || subject.clone(), time, (SQUARE, self.slice))
     }
 
-    /// Follows the preview, once a drag has ended.
+    /// Makes thumbnails show the same area as the preview. During a drag, this waits for the drag to end.
     pub fn look_at(&mut self, context: &egui::Context, slice: Slice) {
         if slice != self.slice && !context.input(|input| input.pointer.any_down()) {
             self.slice = slice;
@@ -157,12 +162,12 @@ impl Thumbnails {
     ) -> Option<Shown> {
         let (known, time) = (self.known.get(key), (time / TICK).floor() * TICK);
         let is_wanted = known.is_none_or(|known| {
-            !Arc::ptr_eq(&known.order.graph, graph)
-                || known.order.slice != slice
-                || (known.is_animated && known.order.time != time)
+            !Arc::ptr_eq(&known.request.graph, graph)
+                || known.request.slice != slice
+                || (known.is_animated && known.request.time != time)
         });
         if is_wanted && !self.is_held && self.worker.is_idle() {
-            let order = ThumbnailRequest {
+            let request = ThumbnailRequest {
                 key: key.to_owned(),
                 graph: graph.clone(),
                 subject: subject(),
@@ -170,39 +175,42 @@ impl Thumbnails {
                 size,
                 slice,
             };
-            self.wanted.push((known.map_or(0, |known| known.turn), order));
+            self.wanted.push((known.map_or(0, |known| known.turn), request));
         }
-        let ((texture, _), is_stale) = (known?.texture.as_ref()?, !Arc::ptr_eq(&known?.order.graph, graph));
+        let ((texture, _), is_stale) = (known?.texture.as_ref()?, !Arc::ptr_eq(&known?.request.graph, graph));
         Some(Shown { texture: texture.id(), size: texture.size_vec2(), is_stale })
     }
 
-    /// The type that a picture turned out to have.
+    /// Returns the value type of the output that a thumbnail shows, once it has been drawn.
     pub fn carries(&self, key: &str) -> Option<Type> {
         Some(self.known.get(key)?.texture.as_ref()?.1)
     }
 
+    /// Uploads the worker's finished thumbnails as textures.
     pub fn receive(&mut self, context: &egui::Context) {
         let batch = self.worker.take().filter(|_| !std::mem::take(&mut self.is_outdated));
-        for (order, drawn) in batch.unwrap_or_default() {
+        for (request, drawn) in batch.unwrap_or_default() {
             self.turn += 1;
             let is_animated = drawn.as_ref().is_some_and(|drawn| drawn.is_animated);
             let texture = drawn.map(|drawn| {
                 (context.load_texture("thumbnail", drawn.image, egui::TextureOptions::LINEAR), drawn.carries)
             });
-            self.known.insert(order.key.clone(), Thumbnail { order, texture, is_animated, turn: self.turn });
+            self.known
+                .insert(request.key.clone(), Thumbnail { request, texture, is_animated, turn: self.turn });
         }
     }
 
-    /// Sends off the oldest of this frame's orders.
+    /// Sends a batch of this frame's requests to the worker, oldest thumbnails first. The rest are dropped, and are
+    /// requested again on a later frame if they are still visible.
     pub fn send(&mut self, context: &egui::Context, may_start: bool) {
-        // No orders were taken while it was held, so they need another frame.
+        // No requests were collected while they were suspended, so another frame is needed to collect them.
         if std::mem::replace(&mut self.is_held, !may_start) && may_start {
             context.request_repaint();
         }
         if may_start && self.worker.is_idle() && !self.wanted.is_empty() {
-            // Pictures in menus and dialogs are on top, and are what the user waits for.
-            self.wanted.sort_by_key(|(turn, order)| (!order.key.starts_with('#'), *turn));
-            self.worker.start(self.wanted.drain(..).take(BATCH).map(|(_, order)| order).collect());
+            // Thumbnails in menus and dialogs go first, since they are on top and the user is waiting for them.
+            self.wanted.sort_by_key(|(turn, request)| (!request.key.starts_with('#'), *turn));
+            self.worker.start(self.wanted.drain(..).take(BATCH).map(|(_, request)| request).collect());
         }
         self.wanted.clear();
     }

@@ -1,7 +1,7 @@
-//! All that differs between the desktop and a web page. Both sides have the same names.
+//! Everything that differs between the desktop and web builds. Both submodules export the same names.
 //!
-//! A page has one thread, so its workers take turns with the window. It has no disk, so what the editor keeps goes to
-//! the browser's storage, and what the user saves is a download.
+//! The web build has one thread, so its workers are async tasks that take turns with the UI. It has no disk, so the
+//! editor's own data goes to the browser's storage, and files that the user saves become downloads.
 
 #[cfg(not(target_family = "wasm"))]
 mod desktop;
@@ -19,21 +19,22 @@ pub use self::web::*;
 
 pub const IS_WEB: bool = cfg!(target_family = "wasm");
 
-/// Something that the user has handed to the window.
+/// Input from outside the editor: a dropped or picked file, pasted text, or the result of a copy.
 #[cfg_attr(not(target_family = "wasm"), expect(dead_code, reason = "the desktop gets only files"))]
 pub enum Arrival {
     File(PathBuf),
-    /// A file's name and content.
+    /// The name and content of a file that is not an image, and so should be a graph.
     Graph(String, Vec<u8>),
+    /// The name of an image file, and its pixels or the reason why it could not be decoded.
     Image(String, Result<std::sync::Arc<Pixels>, String>),
-    /// `None` where the browser would not give the clipboard's text.
+    /// Pasted text or a link. It is `None` if the browser denied access to the clipboard.
     Text(Option<String>),
-    /// Whether the browser took what was copied.
+    /// Whether the browser accepted a copy to the clipboard.
     Copied(bool),
 }
 
 pub enum BakeOutcome {
     Ended(Result<Baked, Error>),
-    /// Nothing was written, because these exist.
+    /// Nothing was written, because these files exist and the user has not agreed to replace them.
     WouldReplace(Vec<PathBuf>),
 }

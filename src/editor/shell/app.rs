@@ -25,7 +25,8 @@ use crate::editor::widgets::{commit, fonts, gesture, theme};
 const FIRST_EXAMPLE: &str = "clouds";
 
 impl Editor {
-    /// `home` is the folder for preferences and recovery copies.
+    /// Creates the editor. `home` is the folder for preferences, recovery copies and the user's library of groups.
+    /// `opened` is a graph and its path or name. Without it, the editor shows the start screen.
     pub fn new(context: &egui::Context, home: PathBuf, opened: Option<(Graph, &Path)>) -> Self {
         theme::install(context);
         let file_commands = COMMANDS.iter().filter(|command| command.menu == "File");
@@ -42,9 +43,9 @@ impl Editor {
             analysis: Analysis::new(context),
             debounce: Debounce::default(),
             ranges: Ranges::new(context),
-            fitter: Worker::new(context, async |order| {
-                let outcome = fitting::measure(&order);
-                (order, outcome)
+            fitter: Worker::new(context, async |request| {
+                let outcome = fitting::measure(&request);
+                (request, outcome)
             }),
             variations: None,
             files: Files::new(context, home),
@@ -64,6 +65,7 @@ impl Editor {
         editor
     }
 
+    /// Applies an edit to the document, or shows in the status bar why it was refused.
     pub(super) fn apply(&mut self, edit: Edit) {
         let is_wire = matches!(edit, Edit::Connect { .. });
         let renaming = edit
@@ -77,7 +79,7 @@ impl Editor {
                 }
             }
             Err(error) => {
-                // A wire that was pulled off an input, and is refused at another, goes back.
+                // If a wire was pulled off one input and is refused by another, it returns to the first.
                 if is_wire {
                     self.document.abandon_step();
                 }
@@ -125,9 +127,9 @@ impl Editor {
             self.document.picture(),
             self.preview.subject(&self.document),
             self.panels.tab == Tab::Wgsl,
-            self.debounce.has_settled(),
+            self.debounce.has_elapsed(),
         );
-        self.thumbnails.send(&context, self.debounce.has_settled());
+        self.thumbnails.send(&context, self.debounce.has_elapsed());
         let title = format!(
             "{}{} – Noiseloom",
             self.files.name(),
@@ -139,7 +141,7 @@ impl Editor {
         }
     }
 
-    /// The preview takes the canvas's place, and the fields stay beside it.
+    /// Lays out the window with the preview in place of the canvas. The side panels stay visible.
     fn show_maximised(&mut self, ui: &mut Ui, edits: &mut Vec<Edit>) {
         egui::Panel::right("fields").default_size(330.0).min_size(330.0).show(ui, |ui| {
             self.panels.show(ui, &self.document, &self.analysis.findings, edits);
@@ -147,6 +149,7 @@ impl Editor {
         egui::CentralPanel::default_margins().show(ui, |ui| self.preview.show(ui, &self.document));
     }
 
+    /// Lays out the normal window: the toolbar and canvas, with the preview and panels at the right.
     fn show_workbench(&mut self, ui: &mut Ui, edits: &mut Vec<Edit>) {
         let width = ui.available_width();
         let side = egui::Panel::right(egui::Id::new(("side", width > 1600.0))).default_size(width * 0.28);
@@ -171,13 +174,15 @@ impl Editor {
         });
     }
 
+    /// Applies the result of a finished auto-fit, and starts a new fit if the user has asked for one.
     fn follow_fit(&mut self) {
-        // An answer about a graph or a group that has gone could hit another node of the same name.
-        let is_current = |order: &fitting::FitRequest| {
-            std::sync::Arc::ptr_eq(&order.graph, self.document.picture())
-                && self.document.path_of(&order.node) == order.path
+        // Discard the result if the graph or the open group has changed since the request. The edit could otherwise
+        // apply to another node of the same name.
+        let is_current = |request: &fitting::FitRequest| {
+            std::sync::Arc::ptr_eq(&request.graph, self.document.picture())
+                && self.document.path_of(&request.node) == request.path
         };
-        match self.fitter.take().filter(|(order, _)| is_current(order)) {
+        match self.fitter.take().filter(|(request, _)| is_current(request)) {
             Some((_, Ok(edit))) => self.apply(edit),
             Some((_, Err(error))) => self.status.fail(error),
             None => {}
@@ -196,6 +201,7 @@ impl Editor {
         }
     }
 
+    /// Applies this frame's edits. A whole drag, or all the typing in one field, becomes a single undo step.
     fn take_edits(&mut self, context: &egui::Context, edits: Vec<Edit>) {
         let typing_in = context.memory(|memory| memory.focused()).filter(|_| context.text_edit_focused());
         if std::mem::replace(&mut self.typing_in, typing_in) != typing_in {
@@ -212,7 +218,7 @@ impl Editor {
 }
 
 impl eframe::App for Editor {
-    /// This alone runs while the window is minimised or hidden.
+    /// eframe calls this even while the window is minimised or hidden, when it does not call `ui`.
     fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
         self.guard_closing(context);
         self.keep_work(context);

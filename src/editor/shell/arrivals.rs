@@ -1,4 +1,4 @@
-//! Graphs, images and links that the user drops, opens or pastes, and links to hand to others.
+//! Handles the graphs, images and links that the user drops, opens or pastes, and copies links for sharing.
 
 use std::path::Path;
 
@@ -12,7 +12,8 @@ use crate::editor::platform::{self, Arrival};
 use crate::file::link;
 use crate::{Diagnostic, Error, Graph, image};
 
-/// A file that is not named as a graph is, and does not read as one, was most likely never meant for one.
+/// Replaces the parse error of a file that does not end in `.ron` with a list of the supported file types. Such a file
+/// was probably never meant to be a graph.
 fn explain(file: &Path, error: Error) -> Error {
     if file.extension().is_some_and(|end| end.eq_ignore_ascii_case("ron")) {
         return error;
@@ -23,7 +24,7 @@ fn explain(file: &Path, error: Error) -> Error {
 }
 
 impl Editor {
-    /// A link opens, and any other text is nodes to add.
+    /// Opens `text` if it is a link to a graph, and otherwise pastes it as nodes.
     pub(super) fn take_text(&mut self, context: &egui::Context, text: String) {
         if !link::is_link(&text) {
             return self.paste_nodes(context, Some(text));
@@ -35,15 +36,17 @@ impl Editor {
         }
     }
 
+    /// Adds one dropped image to the graph, and tells the user if it replaced a missing image.
     pub(super) fn land(&mut self, (image, node, place): Landing) {
         let (name, lacked) = (image.name(), image.lacked_as(self.document.graph()));
         self.apply(Edit::Image { image, node, place });
         if let Some(path) = lacked.filter(|_| self.status.text.is_empty()) {
-            self.status.tell(format!("{name} is now the image that the graph knew as {path}"));
+            self.status.tell(format!("{name} now replaces the missing image {path}"));
         }
     }
 
-    /// It stops to ask at one that would replace another of its name.
+    /// Adds dropped images in order. If an image would replace a different one of the same name, this opens a dialog,
+    /// which holds the remaining images until the user answers.
     pub(super) fn land_all(&mut self, mut landings: Vec<Landing>) {
         while let Some((image, ..)) = landings.first() {
             if image.rival(self.document.graph()).is_some() {
@@ -53,7 +56,8 @@ impl Editor {
         }
     }
 
-    /// Images that came with the graph that has just opened. They are for its own nodes, and add none.
+    /// Fills in the missing images of a graph that has just opened, from those that were dropped with it. No nodes are
+    /// added, and an image that the graph does not use gets a warning.
     pub(super) fn supply(&mut self, images: Vec<Dropped>) {
         let (text, mut unused) = (self.document.graph().to_ron(), Vec::new());
         for image in images {
@@ -72,6 +76,7 @@ impl Editor {
         }
     }
 
+    /// Handles the files, pasted text and clipboard results that have arrived since the last frame.
     pub(super) fn take_arrivals(&mut self, context: &egui::Context) {
         let (mut graphs, mut images, mut failures) = (Vec::new(), Vec::new(), Vec::new());
         for arrival in platform::arrivals(context) {
@@ -102,7 +107,7 @@ impl Editor {
                 Arrival::Copied(has_worked) => self.take_copy_outcome(has_worked),
             }
         }
-        // Half of what was dropped is not what the user asked for: the images may belong to the graph that failed.
+        // If any file failed, use none of them, because the images may belong to the graph that failed.
         if !failures.is_empty() {
             let all = Error::Invalid(failures.into_iter().flat_map(Error::into_diagnostics).collect());
             return self.files.dialog = Some(Dialog::failure("The file cannot be opened", all));
@@ -116,7 +121,8 @@ impl Editor {
             return;
         }
         match (graphs.pop(), self.files.dialog.take()) {
-            // Images that come while a graph waits to be opened are that graph's.
+            // Images that arrive with a graph, or while the "Save your changes?" dialog holds one, belong to that
+            // graph.
             (Some(leave), _) | (None, Some(Dialog::Unsaved(leave))) => {
                 self.request(context, Leave::With(Box::new(leave), images))
             }
@@ -131,10 +137,10 @@ impl Editor {
         let (graph, site) = (self.document.graph(), platform::site());
         let how = if site.is_some() { "" } else { ". It opens when it is pasted into any Noiseloom window" };
         let has_images = graph.image_paths().any(|path| !path.starts_with(image::paths::BUILT_IN));
-        let news = format!(
+        let message = format!(
             "Copied a link that holds the graph{}{how}",
             if has_images { ", but not its images" } else { "" }
         );
-        self.copy_text(context, graph.to_link(site.as_deref()), news);
+        self.copy_text(context, graph.to_link(site.as_deref()), message);
     }
 }

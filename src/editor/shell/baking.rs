@@ -1,4 +1,4 @@
-//! The bake dialog with its presets, and the bake that runs behind the window.
+//! Drives the bake dialog and its presets, and tracks the bake that runs in the background.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -25,7 +25,8 @@ impl Editor {
         self.files.bake = Some(RunningBake { job, origin, is_of_open_graph: true, baking });
     }
 
-    /// For a graph that has just opened: its own last bake, or else the defaults in the folder that was last used.
+    /// Resets the bake dialog for a graph that has just opened. It gets the settings of that graph's last bake, or else
+    /// the defaults and the most recently used folder.
     pub(super) fn reset_bake_form(&mut self) {
         self.files.bake.iter_mut().for_each(|bake| bake.is_of_open_graph = false);
         let last = self.files.path().and_then(|path| self.files.preferences.last_bake(path)).cloned();
@@ -39,7 +40,7 @@ impl Editor {
         preferences.bake = last.map(|job| job.settings).unwrap_or_default();
     }
 
-    /// Without a bake to repeat, it asks how.
+    /// Repeats the last bake of this graph, or opens the bake dialog if there was none.
     pub(super) fn bake_again(&mut self) {
         let remembered = || self.files.preferences.last_bake(self.files.path()?).cloned();
         match self.files.last_bake.clone().or_else(remembered) {
@@ -59,7 +60,8 @@ impl Editor {
         self.files.dialog = Some(Dialog::Bake(BakeDialog::default()));
     }
 
-    /// As a bake names it.
+    /// Returns the previewed node in the form that `BakeSettings::node` takes: its path, followed by `.output` for any
+    /// output but the first.
     fn previewed_node(&self) -> Option<String> {
         let crate::editor::preview::Subject::Node(path, index) = self.preview.subject(&self.document) else {
             return None;
@@ -88,7 +90,8 @@ impl Editor {
             {
                 if ui.selectable_label(*name == dialog.preset_name, crate::spelling::shorten(name)).clicked()
                 {
-                    // Its own folders count from the graph's. Anywhere else that the user has chosen, it gives only a name.
+                    // A preset's path is relative to the graph's folder. If the user has chosen a destination outside
+                    // that folder, only the preset's file name is used.
                     let (folder, file) = match path.starts_with(&home) {
                         true => (home.clone(), &*preset.file),
                         false => {
@@ -130,14 +133,14 @@ impl Editor {
         }
     }
 
-    /// Gives whether the path was entered.
+    /// Draws the content of the bake dialog. Returns whether the user confirmed the path, by Enter or a double click.
     pub(super) fn show_bake_form(&mut self, ui: &mut Ui, dialog: &mut BakeDialog) -> bool {
         let (previewed, files) = (self.previewed_node(), &mut self.files);
         let preferences = &mut files.preferences;
         let extension =
             Path::new(&preferences.bake_path).extension().unwrap_or_default().to_string_lossy().into_owned();
         let is_entered =
-            dialog.browser.show(ui, &mut preferences.bake_path, &extension, &mut files.has_system_dialogs);
+            dialog.path_field.show(ui, &mut preferences.bake_path, &extension, &mut files.has_system_dialogs);
         let mut is_linked = !preferences.has_free_sides;
         forms::bake_form(
             ui,
@@ -153,6 +156,7 @@ impl Editor {
         is_entered
     }
 
+    /// Draws the progress of the running bake, and reports the outcome when it ends.
     pub(super) fn show_bake_progress(&mut self, ui: &mut Ui) {
         let Some(outcome) = self.files.bake.as_mut().and_then(|bake| bake.show(ui)) else { return };
         let Some((mut job, origin, is_of_open_graph)) =

@@ -1,4 +1,4 @@
-//! What lies around the work: the menus, the toolbar, the context menus and the status bar.
+//! Draws the menu bar, the toolbar, the context menus and the status bar.
 
 use eframe::egui::{self, Ui};
 
@@ -18,7 +18,8 @@ impl Editor {
     }
 
     pub(super) fn show_toolbar(&mut self, ui: &mut Ui) {
-        // Getting things out comes last, as it does in the work.
+        // The bake and export buttons go last, since they are the last step of the work. They are the File commands
+        // whose button shows a word and not an icon.
         let mut tools: Vec<(&Command, &str)> =
             COMMANDS.iter().filter_map(|command| Some((command, command.tool?))).collect();
         let part = |(command, tool): &(&Command, &str)| {

@@ -14,11 +14,11 @@ use crate::graph::Endpoint;
 pub struct Command {
     pub menu: &'static str,
     pub label: &'static str,
-    /// The first is the one that the menu shows.
+    /// The keyboard shortcuts. The menu shows only the first.
     pub keys: &'static [(Modifiers, Key)],
-    /// Its button in the toolbar, if it has one.
+    /// The text or icon of the command's toolbar button, if it has one.
     pub tool: Option<&'static str>,
-    /// Whether it works on the selection, and so is in its context menu.
+    /// Whether the command also appears in the canvas's context menu.
     pub is_contextual: bool,
     pub is_enabled: fn(&Editor) -> bool,
     pub run: fn(&mut Editor, &egui::Context),
@@ -50,6 +50,7 @@ impl Command {
         Self { tool: Some(button), ..self }
     }
 
+    /// Sets when the command is enabled, and adds it to the context menu.
     const fn on(self, is_enabled: fn(&Editor) -> bool) -> Self {
         Self { is_contextual: true, is_enabled, ..self }
     }
@@ -58,6 +59,7 @@ impl Command {
         self.on(|editor| !editor.document.selection.is_empty() || editor.canvas.frame.is_some())
     }
 
+    /// Sets when the command is enabled, without adding it to the context menu.
     const fn when(self, is_enabled: fn(&Editor) -> bool) -> Self {
         Self { is_enabled, ..self }
     }
@@ -207,7 +209,7 @@ impl Editor {
         self.apply(edit(self.document.selection.clone()));
     }
 
-    /// The output of the selected node that is in the preview.
+    /// Returns the output of the selected node that was chosen for the preview, or else its first output.
     pub(super) fn selected_output(&self) -> Option<Endpoint> {
         let node = self.selected()?;
         let chosen = self
@@ -223,7 +225,7 @@ impl Editor {
         self.selected_output().into_iter().for_each(|from| self.apply(Edit::AddOutput(from)));
     }
 
-    /// It begins with its title open for typing.
+    /// Puts the selected nodes in a new frame, and opens the frame's title for editing.
     fn add_frame(&mut self, context: &egui::Context) {
         let nodes = std::mem::take(&mut self.document.selection);
         self.apply(Edit::AddFrame(nodes, self.canvas.paste_place(context)));

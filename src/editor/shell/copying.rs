@@ -1,4 +1,5 @@
-//! Puts things on the clipboard, and says so only once they are there.
+//! Copies and pastes through the system clipboard. A browser may refuse a copy, so the web build reports success only
+//! after the browser has confirmed it.
 
 use std::sync::Arc;
 
@@ -10,20 +11,21 @@ use crate::editor::platform::IS_WEB;
 use crate::{Diagnostic, Graph};
 
 impl Editor {
-    fn announce_copy(&mut self, news: String) {
-        if IS_WEB { self.copying.news = news } else { self.status.tell(news) }
+    /// Shows `message` in the status bar: at once on the desktop, and after the browser's confirmation on the web.
+    fn announce_copy(&mut self, message: String) {
+        if IS_WEB { self.copying.message = message } else { self.status.tell(message) }
     }
 
-    pub(super) fn copy_text(&mut self, context: &egui::Context, text: String, news: String) {
+    pub(super) fn copy_text(&mut self, context: &egui::Context, text: String, message: String) {
         context.copy_text(text);
-        self.announce_copy(news);
+        self.announce_copy(message);
     }
 
     pub(super) fn take_copy_outcome(&mut self, has_worked: bool) {
-        let news = std::mem::take(&mut self.copying.news);
+        let message = std::mem::take(&mut self.copying.message);
         match has_worked {
-            true if news.is_empty() => {}
-            true => self.status.tell(news),
+            true if message.is_empty() => {}
+            true => self.status.tell(message),
             false => self.status.fail(
                 Diagnostic::error("the browser did not let this page use the clipboard")
                     .with_help("save, export or bake it as a download instead"),
@@ -40,7 +42,7 @@ impl Editor {
         self.copying.picture = self.preview.read_lit();
         let flat = self.preview.picture().filter(|_| self.copying.picture.is_none());
         let Some(mut image) = flat.map(|picture| picture.image.clone()) else { return };
-        // The system takes the bytes as they are, and expects straight alpha.
+        // The clipboard receives these bytes unchanged and expects straight alpha, but egui stores premultiplied alpha.
         for pixel in &mut image.pixels {
             let [red, green, blue, alpha] = pixel.to_srgba_unmultiplied();
             *pixel = egui::Color32::from_rgba_premultiplied(red, green, blue, alpha);
@@ -48,6 +50,7 @@ impl Editor {
         self.copy_image(context, image);
     }
 
+    /// Polls the GPU readback of the lit view, and copies the image when it is complete.
     pub(super) fn follow_copying(&mut self, context: &egui::Context) {
         let Some(mut readback) = self.copying.picture.take() else { return };
         match readback.take() {
@@ -73,13 +76,16 @@ impl Editor {
         }
     }
 
-    /// Without `text` the clipboard could not be read, and the nodes that were last copied here stand in for it.
+    /// Pastes the nodes that `text` describes. `None` means that the clipboard could not be read, and then the nodes
+    /// last copied in this window are pasted.
     pub(super) fn paste_nodes(&mut self, context: &egui::Context, text: Option<String>) {
         let own = self.copying.nodes.as_ref().filter(|(own, _)| text.as_ref().is_none_or(|text| text == own));
         let part = match (own, text) {
             (Some((_, part)), _) => Ok(part.clone()),
             (None, Some(text)) => Graph::read(text.as_bytes(), "the clipboard".as_ref()).map(Arc::new),
-            (None, None) => Err(Diagnostic::error("the browser lets only Ctrl+V paste here").into()),
+            (None, None) => {
+                Err(Diagnostic::error("the browser blocked this paste; press Ctrl+V instead").into())
+            }
         };
         match part {
             Ok(part) => self.apply(Edit::Paste { part, place: self.canvas.paste_place(context), wire: None }),

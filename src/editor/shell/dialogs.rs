@@ -1,4 +1,4 @@
-//! The questions that the editor asks.
+//! Opens and draws the modal dialogs, and acts on the user's answers.
 
 use std::path::{Path, PathBuf};
 
@@ -16,7 +16,7 @@ use crate::editor::widgets::modal::{buttons, modal};
 use crate::editor::widgets::named::Named;
 use crate::{Error, Graph};
 
-/// It begins with all of the name selected. Gives whether Enter was pressed.
+/// Draws a name field that starts with its text selected. Returns whether Enter was pressed.
 fn name_field(ui: &mut Ui, name: &mut String) -> bool {
     ui.label("Name");
     let mut output = egui::TextEdit::singleline(name).desired_width(300.0).show(ui);
@@ -33,14 +33,14 @@ fn name_field(ui: &mut Ui, name: &mut String) -> bool {
     is_entered
 }
 
-/// A dot in a name, as in `rock v1.2`, does not begin an extension.
+/// Appends `.ron` if it is missing. Nothing is replaced, so `rock v1.2` keeps its `.2`.
 fn with_ron(path: PathBuf) -> PathBuf {
     let has_it = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("ron"));
     if has_it { path } else { path.with_added_extension("ron") }
 }
 
 impl Editor {
-    /// A file named after the graph, beside it or in the working folder.
+    /// Returns a default path that is named after the graph, beside the graph's file or else in the working folder.
     pub(super) fn suggest(&self, extension: &str) -> PathBuf {
         let beside = self.files.path().map(|path| path.with_extension(extension));
         beside.unwrap_or_else(|| {
@@ -48,13 +48,14 @@ impl Editor {
         })
     }
 
-    /// Asks for a file to open, or with `saving` for one to save to.
+    /// Asks for a file to open if `saving` is `None`, and otherwise for a file to save to. The inner option is what to
+    /// do after the save.
     pub(super) fn browse(&mut self, context: &egui::Context, saving: Option<Option<Leave>>) {
         let near = self.suggest("ron");
         if self.files.has_system_dialogs {
             self.copy_work_now();
             match platform::ask_path(&near, saving.is_some(), true) {
-                // The system has asked about a file of exactly this name.
+                // The system's dialog has already asked whether to overwrite this file.
                 Some(Some(path)) if saving.is_some() && path.exists() => {
                     return self.save_to(context, &path, saving.flatten());
                 }
@@ -64,7 +65,7 @@ impl Editor {
             }
         }
         self.files.dialog =
-            Some(Dialog::Path { text: near.display().to_string(), saving, browser: PathField::open() });
+            Some(Dialog::Path { text: near.display().to_string(), saving, path_field: PathField::open() });
     }
 
     fn take_path(&mut self, context: &egui::Context, path: PathBuf, saving: Option<Option<Leave>>) {
@@ -74,7 +75,7 @@ impl Editor {
         }
     }
 
-    /// The `last` folder and format, with this graph's name.
+    /// Returns a default output path, with the folder and extension of the `last` one and the name of this graph.
     pub(super) fn suggest_output(&self, last: &str, extension: &str) -> String {
         let (last, name) = (Path::new(last), self.files.name());
         let chosen = match (last.file_name().map(|name| name.to_string_lossy()), last.extension()) {
@@ -92,7 +93,7 @@ impl Editor {
         self.files.dialog = Some(Dialog::Export(PathField::default()));
     }
 
-    /// In the language that was last exported to.
+    /// Copies the graph's shader code to the clipboard, in the language last chosen in the export dialog.
     pub(super) fn copy_shader(&mut self, context: &egui::Context) {
         let target = self.files.preferences.target;
         match self.document.graph().export(target, &self.files.name()) {
@@ -116,7 +117,8 @@ impl Editor {
         }
     }
 
-    /// A bake finds its files, and asks, as it starts.
+    /// Performs the write, or first asks if it would replace a file. A bake makes this check itself when it starts,
+    /// since only then are its file names known.
     fn write_or_ask(&mut self, context: &egui::Context, write: Write) {
         let path = match &write {
             Write::Save(path, _) if self.files.path() == std::path::absolute(path).ok().as_deref() => None,
@@ -130,7 +132,7 @@ impl Editor {
     }
 
     fn write(&mut self, context: &egui::Context, write: Write) {
-        let (outcome, title, news) = match write {
+        let (outcome, title, message) = match write {
             Write::Bake(job) => return self.start_bake(*job),
             Write::Save(path, then) => return self.save_to(context, &path, then),
             Write::Export(path) => {
@@ -143,12 +145,12 @@ impl Editor {
             ),
         };
         match outcome {
-            Ok(()) => self.status.tell(news),
+            Ok(()) => self.status.tell(message),
             Err(error) => self.files.dialog = Some(Dialog::failure(title, error)),
         }
     }
 
-    /// The graph, knowing its file so that nothing is written over that.
+    /// Returns a copy of the graph with its `path` set, so that a bake or export refuses to overwrite the graph's file.
     pub(super) fn graph_for_output(&self) -> Graph {
         Graph {
             path: self.files.path().and_then(|path| path.canonicalize().ok()),
@@ -168,7 +170,7 @@ impl Editor {
             ui.label("Another program changed it, and you have unsaved edits here. Undo brings them back after a reload.");
             buttons(ui, &["Keep my edits", "Reload"])
         });
-        match answer.zip(self.files.rival.take_if(|_| answer.is_some())) {
+        match answer.zip(self.files.external_version.take_if(|_| answer.is_some())) {
             Some((1, graph)) => self.document.reload(graph),
             Some(_) => self.document.mark_saved(false),
             None => {}
@@ -178,7 +180,7 @@ impl Editor {
     pub(super) fn show_dialogs(&mut self, context: &egui::Context) {
         if !self.files.orphans.is_empty() {
             self.offer_recovery(context);
-        } else if self.files.rival.is_some() {
+        } else if self.files.external_version.is_some() {
             self.offer_reload(context);
         } else if let Some(mut dialog) = self.files.dialog.take() {
             match self.show_dialog(context, &mut dialog) {
@@ -189,7 +191,7 @@ impl Editor {
         }
     }
 
-    /// Gives the index of the button that was clicked, and whether the dialog is over without one.
+    /// Draws a dialog. Returns the index of the clicked button, and whether the dialog should close without an answer.
     fn show_dialog(&mut self, context: &egui::Context, dialog: &mut Dialog) -> (Option<usize>, bool) {
         let (name, files) = (self.files.name(), &mut self.files);
         let confirm =
@@ -204,11 +206,11 @@ impl Editor {
                 ui.label(format!("{name} has edits that are not saved."));
                 buttons(ui, &["Save", "Discard", "Cancel"])
             }),
-            Dialog::Path { text, saving, browser } => {
+            Dialog::Path { text, saving, path_field } => {
                 let [title, verb] =
                     if saving.is_some() { ["Save the graph", "Save"] } else { ["Open a graph", "Open"] };
                 modal(context, title, |ui| {
-                    let is_entered = browser.show(ui, text, "ron", &mut false);
+                    let is_entered = path_field.show(ui, text, "ron", &mut false);
                     confirm(ui, is_entered, &[verb, "Cancel"])
                 })
             }
@@ -216,9 +218,9 @@ impl Editor {
                 let is_entered = self.show_bake_form(ui, dialog);
                 confirm(ui, is_entered, &["Bake", "Cancel"])
             }),
-            Dialog::Export(browser) => modal(context, "Export a shader", |ui| {
+            Dialog::Export(path_field) => modal(context, "Export a shader", |ui| {
                 let (path, target) = (&mut files.preferences.export_path, &mut files.preferences.target);
-                let is_entered = browser.show(ui, path, target.extension(), &mut files.has_system_dialogs);
+                let is_entered = path_field.show(ui, path, target.extension(), &mut files.has_system_dialogs);
                 forms::export_form(ui, path, target);
                 confirm(ui, is_entered, &["Export", "Copy instead", "Cancel"])
             }),
@@ -267,6 +269,7 @@ impl Editor {
         }
     }
 
+    /// Acts on a dialog's answer. `button` is an index into the labels that [`Self::show_dialog`] lists for it.
     fn answer(&mut self, context: &egui::Context, dialog: Dialog, button: usize) {
         let preferences = &self.files.preferences;
         match (dialog, button) {

@@ -1,4 +1,4 @@
-//! The editor's state that concerns files: the open one, preferences, recovery copies and the current dialog.
+//! The editor's file state: the open file, the preferences, recovery copies and the current dialog.
 
 use std::path::{Path, PathBuf};
 
@@ -17,20 +17,24 @@ pub struct Files {
     /// The folder of the preferences and the recovery copies.
     pub home: PathBuf,
     pub preferences: Preferences,
+    /// The preferences as last loaded or saved, to detect when they need saving.
     pub stored: Preferences,
     pub recovery: Recovery,
+    /// Recovery copies from windows that closed with unsaved work, waiting to be offered to the user.
     pub orphans: Vec<StoredGraph>,
     pub open: Option<OpenFile>,
     pub images: OpenImages,
     /// What to call a graph that has no file.
     pub untitled: String,
-    /// Another program's version, which waits for the user's word.
-    pub rival: Option<Graph>,
+    /// The version of the open file that another program wrote, held until the user decides whether to reload.
+    pub external_version: Option<Graph>,
     pub dialog: Option<Dialog>,
     pub bake: Option<RunningBake>,
-    /// Of the open graph, in this window.
+    /// The last successful bake of the open graph in this window.
     pub last_bake: Option<BakeJob>,
+    /// Whether to try the system's file dialog. It becomes false if the desktop turns out to have none.
     pub has_system_dialogs: bool,
+    /// Whether the user has agreed to quit, so that closing does not ask about unsaved work again.
     pub may_close: bool,
 }
 
@@ -46,7 +50,7 @@ impl Files {
             open: None,
             images: OpenImages::default(),
             untitled: "untitled".to_owned(),
-            rival: None,
+            external_version: None,
             dialog: None,
             bake: None,
             last_bake: None,
@@ -59,7 +63,7 @@ impl Files {
         self.open.as_ref().map(|open| open.path.as_path())
     }
 
-    /// What a recovery copy is of: a file, or on a page a name.
+    /// Returns what a recovery copy records as its source: the graph's path, or on the web its name.
     pub fn origin(&self) -> Option<PathBuf> {
         self.path().map(Path::to_owned).or_else(|| IS_WEB.then(|| self.name().into()))
     }
@@ -70,12 +74,14 @@ impl Files {
             .map_or_else(|| self.untitled.clone(), |stem| stem.to_string_lossy().into_owned())
     }
 
+    /// Returns whether a modal dialog is open.
     pub fn is_asking(&self) -> bool {
-        self.dialog.is_some() || self.rival.is_some() || !self.orphans.is_empty()
+        self.dialog.is_some() || self.external_version.is_some() || !self.orphans.is_empty()
     }
 
+    /// Makes `path` the open file, starts to watch it for changes, and adds it to the recent files.
     pub fn belong_to(&mut self, context: &egui::Context, path: Option<&Path>) {
-        (self.open, self.rival) = (path.map(|path| OpenFile::new(context, path)), None);
+        (self.open, self.external_version) = (path.map(|path| OpenFile::new(context, path)), None);
         if let Some(open) = &self.open {
             self.preferences.note_recent(&open.path);
         }

@@ -1,4 +1,4 @@
-//! The list of shortcuts.
+//! The content of the Shortcuts dialog, which lists keys and mouse gestures.
 
 use eframe::egui::{self, Ui};
 
@@ -45,6 +45,6 @@ pub fn show(ui: &mut Ui) {
     ui.weak(concat!(
         "Noiseloom ",
         env!("CARGO_PKG_VERSION"),
-        ". Rest the pointer on anything for its help. Numbers take sums, such as 2*3."
+        ". Rest the pointer on anything for its help. Number fields accept arithmetic, such as 2*3."
     ));
 }

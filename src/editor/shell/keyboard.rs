@@ -1,4 +1,4 @@
-//! Tells shortcuts from typing.
+//! Runs keyboard shortcuts, except where the keys are meant for a text field or a dialog.
 
 use eframe::egui::{self, Event, Key};
 
@@ -8,7 +8,7 @@ use crate::editor::dialogs::dialog::Dialog;
 use crate::editor::platform::IS_WEB;
 
 impl Editor {
-    /// Whether the keyboard is, or is about to be, a field's or a dialog's alone.
+    /// Returns whether a dialog, the search box or a rename field has the keyboard, or is about to get it.
     fn is_keyboard_taken(&self) -> bool {
         self.files.is_asking()
             || self.canvas.is_searching()
@@ -19,7 +19,8 @@ impl Editor {
     pub(super) fn run_shortcuts(&mut self, context: &egui::Context) {
         let has_caret = context.text_edit_focused();
         for event in context.input(|input| input.events.clone()) {
-            // Whatever takes a field's focus away, the rest of its line is no run of commands.
+            // If a field loses focus while the user is typing, the remaining letters must not run as shortcuts. So
+            // typing lasts until Enter, Escape, Tab, a click or a Ctrl shortcut.
             let is_typing = has_caret || self.is_mid_line;
             self.is_mid_line = match &event {
                 Event::Text(_) => is_typing,
@@ -31,7 +32,7 @@ impl Editor {
                 Event::PointerButton { pressed: true, .. } => false,
                 _ => self.is_mid_line,
             };
-            // The system's clipboard keys arrive as events of their own.
+            // egui reports the clipboard shortcuts as `Cut`, `Copy` and `Paste` events, not as keys.
             let (held, pressed) = match event {
                 Event::Paste(text) if !is_typing && matches!(self.files.dialog, Some(Dialog::Start(_))) => {
                     self.take_text(context, text);
@@ -49,7 +50,7 @@ impl Editor {
                     (self.preview.is_maximised, self.variations) = (false, None);
                     continue;
                 }
-                // A browser sends the key as well.
+                // A browser sends the key press as well as the clipboard event, so ignore the duplicate.
                 Event::Key { key: Key::C | Key::V | Key::X, modifiers, .. }
                     if IS_WEB && modifiers.command =>
                 {
@@ -78,7 +79,7 @@ impl Editor {
         }
     }
 
-    /// It is one step to undo.
+    /// Runs a command as a single undo step.
     pub(super) fn run(&mut self, context: &egui::Context, command: &Command) {
         self.document.end_step();
         (command.run)(self, context);

@@ -1,4 +1,4 @@
-//! Opens, saves and closes graphs. No path through this file loses unsaved work.
+//! Opens, saves and closes graphs. The user is always asked before unsaved work is discarded.
 
 use std::path::Path;
 
@@ -15,7 +15,7 @@ use crate::editor::platform::{self, IS_WEB};
 use crate::{Error, Graph};
 
 impl Editor {
-    /// Shows another graph. `name` is its file, or with `is_file` false only what to call it.
+    /// Replaces the open graph. `name` is the graph's path if `is_file` is true, and otherwise only a display name.
     pub(super) fn replace(&mut self, context: &egui::Context, graph: Graph, name: &Path, is_file: bool) {
         self.document = Document::new(graph, true);
         self.files.belong_to(context, is_file.then_some(name));
@@ -33,12 +33,13 @@ impl Editor {
             Some(Dialog::Start(StartScreen::new(StoredGraph::all(self.files.recovery.recent()))));
     }
 
-    /// Gives whether the graph is now among the recent ones that a page keeps.
+    /// Stores the graph among the browser's recent graphs, and returns whether that succeeded. On the desktop this does
+    /// nothing and returns true.
     fn note_recent(&mut self, is_saving: bool) -> bool {
         self.files.recovery.note_recent(self.document.graph(), &self.files.name(), is_saving).is_ok()
     }
 
-    /// Leaves at once if nothing is unsaved, and otherwise asks.
+    /// Carries out `leave` at once if there are no unsaved edits, and otherwise asks whether to save them first.
     pub(super) fn request(&mut self, context: &egui::Context, leave: Leave) {
         match leave {
             Leave::Browse => self.browse(context, None),
@@ -47,7 +48,7 @@ impl Editor {
         }
     }
 
-    /// Gives whether another graph is now open.
+    /// Carries out `leave` without asking about unsaved edits. Returns whether another graph was opened.
     pub(super) fn leave(&mut self, context: &egui::Context, leave: Leave) -> bool {
         let (graph, name, is_file) = match &leave {
             Leave::New | Leave::Browse => (Ok(Graph::new()), Path::new("untitled"), false),
@@ -81,7 +82,8 @@ impl Editor {
         true
     }
 
-    /// Saves to the graph's file, or asks for one. `then` follows only a save that worked.
+    /// Saves to the graph's file. It asks for a path if there is none, or if `asks` is true. `then` is carried out only
+    /// if the save succeeds.
     pub(super) fn save(&mut self, context: &egui::Context, asks: bool, then: Option<Leave>) {
         let download = IS_WEB.then(|| self.suggest("ron"));
         match self.files.path().map(Path::to_owned).or(download).filter(|_| !asks) {
@@ -101,7 +103,8 @@ impl Editor {
             self.document.belong_to(path);
             self.files.belong_to(context, Some(path));
         }
-        // The download may yet be cancelled. Unless the browser has a copy too, the work still counts as unsaved.
+        // On the web, the user may still cancel the download. So the work counts as saved only if the browser's storage
+        // has a copy too.
         if !self.note_recent(true) {
             let name = path.display();
             return self.status.warn(format!(
@@ -118,7 +121,7 @@ impl Editor {
         then.into_iter().for_each(|leave| _ = self.leave(context, leave));
     }
 
-    /// Asks before the window closes on unsaved work, and brings it back into view to do so.
+    /// Stops the window from closing with unsaved edits, and brings it to the front to ask about them.
     pub(super) fn guard_closing(&mut self, context: &egui::Context) {
         let is_closing = context.input(|input| input.viewport().close_requested());
         if is_closing && self.document.is_modified() && !self.files.may_close {
@@ -131,7 +134,7 @@ impl Editor {
         }
     }
 
-    /// Follows the disk: dropped files, and changes by other programs.
+    /// Runs on each frame to handle dropped files and changes by other programs, and to save changed preferences.
     pub(super) fn follow_files(&mut self, context: &egui::Context) {
         self.take_arrivals(context);
         self.files.orphans.extend(StoredGraph::all(self.files.recovery.orphans()));
@@ -151,9 +154,10 @@ impl Editor {
         }
     }
 
+    /// Reloads the graph after another program changed its file, or asks first if there are unsaved edits.
     fn take_change(&mut self, changed: Result<Graph, Error>) {
         match changed {
-            Ok(graph) if self.document.is_modified() => self.files.rival = Some(graph),
+            Ok(graph) if self.document.is_modified() => self.files.external_version = Some(graph),
             Ok(graph) => {
                 self.document.reload(graph);
                 self.status.tell("Reloaded, because another program changed the file");

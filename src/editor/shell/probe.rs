@@ -1,4 +1,4 @@
-//! What tests and benchmarks need to see of the window.
+//! Methods that let tests and benchmarks inspect and drive the editor.
 
 use eframe::egui::Pos2;
 
@@ -6,17 +6,17 @@ use super::state::Editor;
 use crate::editor::canvas::Detail;
 
 impl Editor {
-    /// Where a node's title is, or a port given by its name and whether it is an output.
+    /// Returns the screen position of a node's title, or of a port. `port` is its name and whether it is an output.
     pub fn locate(&self, node: &str, port: Option<(&str, bool)>) -> Option<Pos2> {
         self.canvas.locate(node, port)
     }
 
-    /// The farthest zooms at which nodes have pictures, and widgets.
+    /// Returns the smallest zoom at which nodes show thumbnails, and the smallest at which they show widgets.
     pub fn farthest_zooms(&self) -> [f32; 2] {
         [Detail::Sketch, Detail::Widgets].map(|detail| self.canvas.farthest_zoom(detail))
     }
 
-    /// Whether the preview is of the graph as it stands.
+    /// Returns whether the preview shows the current graph.
     pub fn is_up_to_date(&self) -> bool {
         !self.preview.main.is_stale
     }
@@ -37,7 +37,7 @@ impl Editor {
         self.apply(crate::editor::model::Edit::Set { node: node.to_owned(), field: field.to_owned(), value });
     }
 
-    /// Whether no thread is at work for the window.
+    /// Returns whether the preview, analysis, thumbnail and auto-fit workers are all idle.
     pub fn is_idle(&self) -> bool {
         self.preview.is_idle()
             && self.analysis.is_idle()
@@ -45,19 +45,19 @@ impl Editor {
             && self.fitter.is_idle()
     }
 
-    /// Asks for paths inside the window, where a test can type them.
+    /// Makes the editor use its own path dialog in place of the system's, so that a test can type into it.
     pub fn without_system_dialogs(mut self) -> Self {
         self.files.has_system_dialogs = false;
         self
     }
 
-    /// As a window that has opened again after its device was lost.
+    /// Restores the recovery copy in the folder `copy`, as when the editor restarts after losing its graphics device.
     pub fn resumed(mut self, context: &eframe::egui::Context, copy: &std::path::Path) -> Self {
         self.resume(context, copy);
         self
     }
 
-    /// The graph as it stands.
+    /// The current graph.
     pub fn graph(&self) -> &crate::Graph {
         self.document.graph()
     }
@@ -72,7 +72,7 @@ impl Editor {
         &self.title
     }
 
-    /// The preview's image, the engine that drew it, and how many pipelines have been built.
+    /// Returns the preview's image, the name of the engine that drew it, and the number of GPU pipelines built so far.
     pub fn picture(&self) -> Option<(&eframe::egui::ColorImage, &str, u32)> {
         self.preview
             .picture()

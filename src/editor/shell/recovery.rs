@@ -14,15 +14,15 @@ use crate::{Error, Graph};
 
 impl Editor {
     pub(super) fn offer_recovery(&mut self, context: &egui::Context) {
-        let (mut answer, offers) = (None, &self.files.orphans);
+        let (mut answer, copies) = (None, &self.files.orphans);
         let (later, is_dismissed) = modal(context, "Recover unsaved work?", |ui| {
             ui.label(
                 "Noiseloom stopped while these had unsaved edits. What you leave is offered again next time.",
             );
             egui::ScrollArea::vertical().max_height(context.content_rect().height() - 220.0).show(ui, |ui| {
-                for (index, offer) in offers.iter().enumerate() {
+                for (index, copy) in copies.iter().enumerate() {
                     ui.separator();
-                    answer = offer.show(ui, &mut self.thumbnails).map(|button| (index, button)).or(answer);
+                    answer = copy.show(ui, &mut self.thumbnails).map(|button| (index, button)).or(answer);
                 }
             });
             buttons(ui, &["Not now"])
@@ -35,7 +35,7 @@ impl Editor {
         }
     }
 
-    /// Keeps the recovery copy up to date. It waits for a pause in the editing, but not behind a dialog.
+    /// Keeps the recovery copy up to date. The write is normally deferred, but happens at once while a dialog is open.
     pub(super) fn keep_work(&mut self, context: &egui::Context) {
         if self.files.dialog.is_some() && self.document.is_modified() {
             return self.copy_work_now();
@@ -46,7 +46,8 @@ impl Editor {
         self.report_copy(outcome);
     }
 
-    /// For when this thread may not come back: a system dialog blocks it, and the system can end it unasked.
+    /// Writes the recovery copy before returning. This is for when there may be no further frame, such as before a
+    /// system dialog, which blocks the UI thread while the process could be killed.
     pub(super) fn copy_work_now(&mut self) {
         if self.document.is_modified() {
             let origin = self.files.origin();
@@ -62,7 +63,7 @@ impl Editor {
     }
 
     fn recover(&mut self, context: &egui::Context, orphan: Stored) {
-        // Work that is found late may meet work that has begun since.
+        // On the web a recovery copy can be found after startup, when the user may already have made new edits.
         if self.document.is_modified() {
             self.files.orphans.clear();
             return self
@@ -77,15 +78,15 @@ impl Editor {
         self.replace(context, graph, origin.unwrap_or(Path::new("recovered")), origin.is_some() && !IS_WEB);
         origin.filter(|_| !IS_WEB).into_iter().for_each(|origin| self.document.belong_to(origin));
         self.document.mark_saved(false);
-        // The others are offered again next time, so that none replaces this one.
+        // Stop offering the other copies until the next start, so that none of them replaces this one.
         self.files.orphans.clear();
         self.files.dialog = None;
         self.files.recovery.adopt(orphan);
     }
 
-    /// Takes up one recovery copy or recent graph, without asking.
-    pub(in crate::editor) fn take_up(&mut self, context: &egui::Context, id: &Path) {
-        if let Some(index) = self.files.orphans.iter().position(|offer| offer.stored.id() == id) {
+    /// Opens the recovery copy or recent graph that has this `id`, without asking.
+    pub(in crate::editor) fn open_stored(&mut self, context: &egui::Context, id: &Path) {
+        if let Some(index) = self.files.orphans.iter().position(|copy| copy.stored.id() == id) {
             let orphan = self.files.orphans.remove(index).stored;
             return self.recover(context, orphan);
         }
@@ -97,7 +98,8 @@ impl Editor {
         }
     }
 
-    /// Ends a window whose device is lost. Gives the graph's file, or else the folder of a fresh copy.
+    /// Shuts down an editor whose graphics device was lost. Returns the graph's path if that file is up to date, and
+    /// otherwise, in second place, the folder of a new recovery copy.
     #[cfg(not(target_family = "wasm"))]
     pub(in crate::editor) fn hand_over(mut self) -> Result<(Option<PathBuf>, Option<PathBuf>), Error> {
         let file = self.files.path().map(Path::to_owned);
@@ -110,18 +112,20 @@ impl Editor {
         Ok((None, Some(self.files.recovery.leave_behind(self.document.graph(), file.as_deref())?)))
     }
 
-    /// Takes up where [`Editor::hand_over`] left off. The preview may have caused the loss, so it uses the CPU.
+    /// Restores the work that [`Editor::hand_over`] left. The preview switches to the CPU, because it may have caused
+    /// the loss of the device.
     pub(in crate::editor) fn resume(&mut self, context: &egui::Context, copy: &Path) {
         self.preview = Preview::new(context, false);
         let details = "The window has opened again, and the preview now runs on the CPU.".to_owned();
-        let news = Dialog::Failure { title: "The graphics device was lost", details };
+        let notice = Dialog::Failure { title: "The graphics device was lost", details };
         self.files.dialog = None;
-        self.take_up(context, copy);
+        self.open_stored(context, copy);
         self.files.orphans.clear();
-        self.files.dialog.get_or_insert(news);
+        self.files.dialog.get_or_insert(notice);
     }
 
-    /// A window that ends any other way, as on Cmd+Q or when the display goes, leaves a recovery copy.
+    /// Saves the preferences on exit, and removes the recovery copy if no work would be lost. If the window closes on
+    /// unsaved edits without asking, as on Cmd+Q or when the display disconnects, it writes a copy instead.
     pub(super) fn close_files(&mut self) {
         self.files.preferences.save(&self.files.home);
         if self.files.may_close || !self.document.is_modified() {

@@ -20,13 +20,15 @@ use crate::editor::widgets::status::Status;
 use crate::render::Readback;
 use crate::{Error, Graph};
 
+/// The state of clipboard operations.
 #[derive(Default)]
 pub struct Copying {
-    /// What to say when the browser has taken it.
-    pub news: String,
-    /// The nodes that were last copied here, and their text, which cannot hold a page's images.
+    /// The status message to show when the browser confirms the copy.
+    pub message: String,
+    /// The nodes last copied in this window, as text and as a graph. The graph is kept because the text cannot hold the
+    /// in-memory images of the web build.
     pub nodes: Option<(String, Arc<Graph>)>,
-    /// A 3D view on its way from the device.
+    /// An image of the lit view that is being read back from the GPU.
     pub picture: Option<Readback>,
 }
 
@@ -45,9 +47,11 @@ pub struct Editor {
     pub(in crate::editor) files: Files,
     pub(in crate::editor) copying: Copying,
     pub(in crate::editor) status: Status,
+    /// The window title as last set, so that it is set again only when it changes.
     pub(in crate::editor) title: String,
-    /// The text field that edits last came from. Typing in one is one undo step.
+    /// The text field that had focus on the last frame. All the typing in one field is a single undo step.
     pub(in crate::editor) typing_in: Option<egui::Id>,
-    /// Whether text has been typed into a field, and nothing has ended that since.
+    /// Whether the user has typed into a field and not yet finished. It stays true if the field loses focus by itself,
+    /// so that the remaining letters do not run as shortcuts.
     pub(in crate::editor) is_mid_line: bool,
 }

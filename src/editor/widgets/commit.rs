@@ -1,7 +1,8 @@
-//! Makes what is being typed count, before a click or a command acts.
+//! Commits the text that is being typed before a click or a shortcut takes effect.
 //!
-//! A number or a name takes effect when its field loses the keyboard. A click elsewhere could first take the field away, and
-//! Ctrl+S would save without it. So those are held back for a frame, in which the field is left.
+//! A number or a name is applied only when its field loses focus. A click elsewhere could remove the field before then,
+//! and Ctrl+S would save without the new value. So this egui plugin delays such events, and first runs a frame in which
+//! the field loses focus.
 
 use eframe::egui::{self, Event, Id, Key, Modifiers, RawInput, Rect, Response, Ui};
 
@@ -9,14 +10,15 @@ use eframe::egui::{self, Event, Id, Key, Modifiers, RawInput, Rect, Response, Ui
 pub struct Commit {
     /// The shortcuts that must see the typed value, such as the one that saves.
     shortcuts: Vec<(Modifiers, Key)>,
-    /// The field that has the keyboard, and where it is.
+    /// The text field that has focus, and its rectangle.
     field: Option<(Id, Rect)>,
+    /// The delayed events, which are put back into the next frame's input.
     held: Vec<Event>,
-    /// The field to leave in this frame.
+    /// The field that loses focus in this frame.
     leaving: Option<Id>,
 }
 
-/// For a field that takes effect with each letter, and so can keep the keyboard.
+/// Lets a field keep its focus. Use this for a field that applies each keystroke, and so has nothing to commit.
 pub fn exempt(field: Response) -> Response {
     if field.has_focus() {
         field.ctx.data_mut(|data| data.insert_temp(Id::new("exempt"), field.id));
@@ -47,13 +49,15 @@ impl egui::Plugin for Commit {
 
     fn input_hook(&mut self, _: &egui::Context, input: &mut RawInput) {
         input.events.splice(..0, self.held.drain(..));
-        // The press goes on alone. In one frame with its release, it would open a menu behind its own dialog.
+        // Deliver the delayed press in a frame of its own. If its release came in the same frame, a menu could open
+        // behind the dialog that it belongs to.
         if self.leaving.take().is_some() {
             return self.held = input.events.split_off(1);
         }
         let Some((id, rect)) = self.field else { return };
         let Some(end) = input.events.iter().position(|event| self.ends_typing(event, rect)) else { return };
         self.held = input.events.split_off(end);
+        // If this frame still has typing to deliver, the field keeps its focus for one more frame to receive it.
         let is_typed = |event: &Event| {
             matches!(event, Event::Text(_) | Event::Key { .. } | Event::Paste(_) | Event::Ime(_))
         };

@@ -1,4 +1,4 @@
-//! Fields that are typed into: numbers that take arithmetic, text that takes effect when it is done, and colours.
+//! Input widgets: number fields that accept arithmetic, text fields that apply when editing ends, and colour fields.
 
 use std::iter::Peekable;
 use std::ops::RangeInclusive;
@@ -10,11 +10,12 @@ use eframe::egui::{self, DragValue, Slider, TextEdit, Ui};
 use super::named::Named;
 use crate::color::{format_hex, parse_hex};
 
-/// Bounds how deep the parser recurses.
-const LONGEST_SUM: usize = 200;
+/// The longest expression that is accepted, in bytes. It limits the parser's recursion depth.
+const LONGEST_EXPRESSION: usize = 200;
 
-/// Reads numbers, brackets and `+ - * / ^`, taking only operators that bind at least this tightly.
-fn operand(text: &mut Peekable<Chars>, tightness: u8) -> Option<f64> {
+/// Evaluates numbers, parentheses and `+ - * / ^` by precedence climbing. It stops at an operator below
+/// `min_precedence`, where `+ -` are 0, `* /` are 1 and `^` is 2.
+fn operand(text: &mut Peekable<Chars>, min_precedence: u8) -> Option<f64> {
     let mut value = match text.next_if(|next| "+-(".contains(*next)) {
         Some('(') => operand(text, 0).filter(|_| text.next() == Some(')'))?,
         Some('-') => -operand(text, 2)?,
@@ -31,15 +32,15 @@ fn operand(text: &mut Peekable<Chars>, tightness: u8) -> Option<f64> {
             digits.parse().ok()?
         }
     };
-    let binding = |operator: &char| {
+    let precedence = |operator: &char| {
         ["+-", "*/", "^"]
             .into_iter()
             .zip(0..)
             .find(|(level, _)| level.contains(*operator))
             .map(|level| level.1)
     };
-    while let Some(operator) = text.next_if(|next| binding(next) >= Some(tightness)) {
-        let other = operand(text, (binding(&operator)? + 1).min(2))?;
+    while let Some(operator) = text.next_if(|next| precedence(next) >= Some(min_precedence)) {
+        let other = operand(text, (precedence(&operator)? + 1).min(2))?;
         value = match operator {
             '+' => value + other,
             '-' => value - other,
@@ -54,7 +55,7 @@ fn operand(text: &mut Peekable<Chars>, tightness: u8) -> Option<f64> {
 fn calculate(typed: &str) -> Option<f64> {
     let plain = typed.to_lowercase().replace('−', "-").replace('×', "*").replace(',', ".");
     let plain: String = plain.split_whitespace().collect();
-    let mut text = Some(plain.chars().peekable()).filter(|_| plain.len() <= LONGEST_SUM)?;
+    let mut text = Some(plain.chars().peekable()).filter(|_| plain.len() <= LONGEST_EXPRESSION)?;
     operand(&mut text, 0).filter(|value| text.next().is_none() && value.is_finite())
 }
 
@@ -62,12 +63,14 @@ pub fn number<N: Numeric>(value: &mut N) -> DragValue<'_> {
     DragValue::new(value).custom_parser(calculate).update_while_editing(false)
 }
 
+/// Formats a number to four decimals, or in full if that would round it to zero.
 fn short(number: f64) -> String {
     let rounded = (number * 1e4).round() / 1e4;
     crate::value::format_number(if rounded == 0.0 { number } else { rounded })
 }
 
-/// For a graph's own numbers. It shows four decimals, and keeps the rest unless something else is typed.
+/// A field for a number that is stored in the graph. It shows four decimals, but keeps the full precision unless the
+/// user changes the text.
 pub fn exact(value: &mut f64) -> DragValue<'_> {
     let shown = short(*value);
     let parse = move |typed: &str| calculate(typed).filter(|_| typed != shown);
@@ -78,7 +81,8 @@ pub fn slider<N: Numeric>(value: &mut N, range: RangeInclusive<N>) -> Slider<'_>
     Slider::new(value, range).custom_parser(calculate).update_while_editing(false)
 }
 
-/// Text that is typed freely, and takes effect on Enter or on leaving the field.
+/// Draws a text field, and returns the new text on Enter or when the field loses focus. Escape cancels the edit. `what`
+/// is the field's name for screen readers.
 pub fn word(ui: &mut Ui, what: &str, word: &str, width: f32, takes_focus: bool) -> Option<String> {
     let id = ui.id().with((what, word));
     let mut text: String = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| word.to_owned());
@@ -100,9 +104,9 @@ pub fn word(ui: &mut Ui, what: &str, word: &str, width: f32, takes_focus: bool) 
         .then_some(text)
 }
 
-/// A swatch that opens a picker, and the colour in hex.
+/// Draws a swatch that opens a colour picker, and a field with the colour in hex.
 pub fn color(ui: &mut Ui, color: &mut [u8; 4], hex_width: f32) {
-    // egui's picker goes through HSV, which can change a colour that nobody touched.
+    // egui's picker converts through HSV, which can alter a colour that was not edited. So it works on a copy.
     let mut edited = *color;
     if ui.color_edit_button_srgba_unmultiplied(&mut edited).changed() {
         *color = edited;

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Ui};
 
-/// A row of buttons. Gives the index of the one that was clicked.
+/// Draws a row of buttons, and returns the index of the one that was clicked.
 pub fn buttons(ui: &mut Ui, labels: &[&str]) -> Option<usize> {
     ui.add_space(6.0);
     ui.horizontal(|ui| {
@@ -16,7 +16,8 @@ pub fn buttons(ui: &mut Ui, labels: &[&str]) -> Option<usize> {
     .inner
 }
 
-/// Gives the content's result, and whether the user waved the dialog away.
+/// Draws a modal dialog. Returns the result of `content`, and whether the user dismissed the dialog with Escape or a
+/// click outside it.
 pub fn modal<T>(context: &egui::Context, title: &str, content: impl FnOnce(&mut Ui) -> T) -> (T, bool) {
     let frame = egui::Frame::popup(&context.global_style()).inner_margin(16.0);
     let shown = egui::Modal::new(egui::Id::new(("dialog", title))).frame(frame).show(context, |ui| {

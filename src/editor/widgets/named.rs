@@ -1,4 +1,4 @@
-//! Names for widgets that show none, so that a screen reader can say what they are.
+//! Accessible names for widgets that have no visible label, so that a screen reader can identify them.
 
 use eframe::egui::{Response, accesskit};
 
@@ -11,7 +11,7 @@ impl Named for Response {
         self.ctx.accesskit_node_builder(self.id, |node| {
             let [left, top, right, bottom] =
                 [self.rect.min.x, self.rect.min.y, self.rect.max.x, self.rect.max.y].map(f64::from);
-            // A slider has its own, which leave out its number.
+            // Keep any existing bounds. A slider sets its own, which exclude its number field.
             if node.bounds().is_none() {
                 node.set_bounds(accesskit::Rect::new(left, top, right, bottom));
             }

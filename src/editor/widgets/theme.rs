@@ -1,4 +1,4 @@
-//! Colours and spacing, dark and light.
+//! The colours and spacing of the dark and light themes.
 
 use eframe::egui::{self, Color32, Theme, Visuals};
 
@@ -7,7 +7,7 @@ use crate::{Severity, Type};
 
 pub const ACCENT: Color32 = Color32::from_rgb(0xf2, 0xa1, 0x3c);
 pub const WARNING_ON_DARK: Color32 = Color32::from_rgb(0xf5, 0xcd, 0x54);
-/// Behind the preview in both themes, since a cloud or a pale surface would not show on a light ground.
+/// The preview's background. It is dark in both themes, since a cloud or a pale surface would not show on a light one.
 pub const BACKDROP: Color32 = Color32::from_rgb(0x1a, 0x1b, 0x1e);
 
 pub fn install(context: &egui::Context) {
@@ -44,7 +44,8 @@ pub fn install(context: &egui::Context) {
     });
 }
 
-/// From 0 to 1. It rises slowly enough that what is renewed within a moment does not flicker.
+/// Returns the opacity of an "out of date" marker, from 0 to 1. It fades in after a short delay, so that quick updates
+/// do not make it flicker. `what` identifies the marker.
 pub fn staleness(context: &egui::Context, what: &str, is_stale: bool) -> f32 {
     let faded = context.animate_bool_with_time(
         egui::Id::new(("stale", what)),
@@ -54,7 +55,8 @@ pub fn staleness(context: &egui::Context, what: &str, is_stale: bool) -> f32 {
     (2.0 * faded - 1.0).max(0.0)
 }
 
-/// Says that something is out of date. `what` is that in full, and it `is_stuck` if an error stops its renewal.
+/// Draws a label that marks something as out of date. `what` is the full sentence for its tooltip. `is_stuck` means
+/// that an error prevents the update.
 pub fn mark_stale(ui: &mut egui::Ui, what: &str, is_stale: bool, is_stuck: bool) {
     let color = severity(ui.visuals(), Severity::Warning).gamma_multiply(staleness(ui.ctx(), what, is_stale));
     let word = if is_stuck { "out of date" } else { "updating…" };
@@ -64,7 +66,7 @@ pub fn mark_stale(ui: &mut egui::Ui, what: &str, is_stale: bool, is_stuck: bool)
     }
 }
 
-/// The accent, dark enough for text on a light ground.
+/// Returns the accent colour for text, which is darker in the light theme so that it stays legible.
 pub fn accent_text(visuals: &Visuals) -> Color32 {
     if visuals.dark_mode { ACCENT } else { Color32::from_rgb(0xa8, 0x5a, 0x00) }
 }
@@ -73,12 +75,12 @@ pub fn canvas(visuals: &Visuals) -> Color32 {
     if visuals.dark_mode { BACKDROP } else { Color32::from_rgb(0xd9, 0xdb, 0xe0) }
 }
 
-/// What `egui_node_editor` fills a node with.
+/// Returns the colour that `egui_node_editor` fills a node with.
 pub fn node_body(visuals: &Visuals) -> Color32 {
     if visuals.dark_mode { Color32::from_gray(0x3f) } else { Color32::WHITE }
 }
 
-/// Dark enough for a white title in both themes.
+/// Returns the title bar colour of a node family. Each is dark enough for white text in both themes.
 pub fn family(family: Family) -> Color32 {
     match family {
         Family::Noise => Color32::from_rgb(0x9a, 0x55, 0x2a),
@@ -91,7 +93,7 @@ pub fn family(family: Family) -> Color32 {
     }
 }
 
-/// `None` is a port that takes any type.
+/// Returns the colour of a port of this type. `None` is a port that accepts any type.
 pub fn port(carries: Option<Type>) -> Color32 {
     match carries {
         None => Color32::from_rgb(0x52, 0xb7, 0x9c),

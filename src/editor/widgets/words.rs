@@ -1,6 +1,6 @@
-//! The names that files use, as words for people.
+//! Turns the identifiers of graph files, such as `from_min`, into labels for the UI.
 
-/// Those that splitting and a capital letter do not make plain.
+/// The labels that cannot be derived by splitting an identifier into words and capitalising it.
 const SPELT: &[(&str, &str)] = &[
     ("dims", "Dimensions"),
     ("op", "Operation"),
@@ -23,7 +23,7 @@ pub fn words(name: &str) -> String {
     if let Some((_, spelt)) = SPELT.iter().find(|(known, _)| *known == name) {
         return (*spelt).to_owned();
     }
-    // The letters of formulas, and the names of block formats.
+    // Single-letter variables keep their case, and block compression formats such as `bc7` are upper case.
     match name.as_bytes() {
         [_] => return name.to_owned(),
         [b'b', b'c', _] => return name.to_uppercase(),

@@ -1,4 +1,4 @@
-//! A bake on a thread of its own.
+//! Runs a bake on its own thread.
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -13,7 +13,7 @@ use crate::{Error, Graph};
 
 pub struct Baking {
     thread: Option<JoinHandle<BakeOutcome>>,
-    /// In thousandths.
+    /// The progress, from 0 to 1000.
     progress: Arc<AtomicU32>,
     is_cancelled: Arc<AtomicBool>,
 }
@@ -62,7 +62,7 @@ impl Baking {
     }
 }
 
-/// Waits, so that closing the window leaves no partial file.
+/// Cancels the bake and waits for its thread, so that closing the window leaves no partial file.
 impl Drop for Baking {
     fn drop(&mut self) {
         self.cancel();

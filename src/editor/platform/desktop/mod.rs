@@ -1,4 +1,4 @@
-//! The desktop: threads, a disk, and the system's dialogs.
+//! The platform layer of the desktop build, which has threads, a file system and native file dialogs.
 
 mod baking;
 mod recovery;
@@ -20,18 +20,21 @@ pub use self::worker::Worker;
 
 pub const BACKENDS: wgpu::Backends = wgpu::Backends::all();
 
-/// A worker has a thread of its own, and holds nothing up.
+/// Does nothing, because a desktop worker has its own thread and cannot block the UI.
 pub async fn yield_now() {}
 
+/// Reads one of the editor's own files, such as the preferences.
 pub fn read_kept(path: &Path) -> Option<String> {
     std::fs::read_to_string(path).ok()
 }
 
+/// Writes one of the editor's own files, and creates its folder if needed.
 pub fn keep(path: &Path, text: &str) -> Result<(), Error> {
     path.parent().into_iter().try_for_each(std::fs::create_dir_all).map_err(Error::io("write", path))?;
     replace::write(path, text.as_bytes())
 }
 
+/// Lists the files in one of the editor's own folders.
 pub fn kept_in(folder: &Path) -> Vec<PathBuf> {
     std::fs::read_dir(folder)
         .into_iter()
@@ -42,7 +45,8 @@ pub fn kept_in(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// Its images are copied into a folder beside it, under a hash of their content, so that the originals may move.
+/// Stores a graph in the user's library. Its images are copied to `images/<hash of content>/` beside it, so that it
+/// still works if the originals move.
 pub fn keep_graph(path: &Path, graph: &Graph) -> Result<(), Error> {
     let (mut kept, mut outcome) = (graph.clone(), Ok(()));
     let copy = |file: PathBuf| -> Result<String, Error> {
@@ -58,7 +62,7 @@ pub fn keep_graph(path: &Path, graph: &Graph) -> Result<(), Error> {
     outcome.and_then(|()| keep(path, &kept.to_ron()))
 }
 
-/// Its images stay, since graphs that took the group still read them.
+/// Removes a graph from the user's library. Its images stay, since graphs that use the group still read them.
 pub fn remove_kept(path: &Path) -> Result<(), Error> {
     std::fs::remove_file(path).map_err(Error::io("remove", path))
 }
@@ -79,17 +83,19 @@ pub fn save_graph(graph: &Graph, path: &Path) -> Result<(), Error> {
     graph.save(path)
 }
 
+/// Writes a file for the user, such as an exported shader.
 pub fn deliver(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     replace::write(path, bytes)
 }
 
-/// Gives `None` if the desktop has no dialog to show, and `Some(None)` if the user cancelled it.
+/// Shows the system's file dialog. Returns `None` if there is no such dialog, and `Some(None)` if the user cancelled.
 pub fn ask_path(near: &Path, is_saving: bool, is_graph: bool) -> Option<Option<PathBuf>> {
     let dialog = rfd::FileDialog::new().set_file_name(near.file_name().unwrap_or_default().to_string_lossy());
     let dialog = near.parent().into_iter().fold(dialog, rfd::FileDialog::set_directory);
     let dialog = if is_graph { dialog.add_filter("Noiseloom graph", &["ron", "RON"]) } else { dialog };
     let start = std::time::Instant::now();
-    // Nobody cancels this fast.
+    // rfd returns `None` both for a cancelled dialog and for a missing one. Nobody cancels within 400 ms, so a faster
+    // `None` means that no dialog was shown.
     Some(if is_saving { dialog.save_file() } else { dialog.pick_file() })
         .filter(|answer| answer.is_some() || start.elapsed().as_millis() >= 400)
 }
@@ -108,7 +114,7 @@ pub fn set_title(context: &egui::Context, title: &str) {
     context.send_viewport_cmd(ViewportCommand::Title(title.to_owned()));
 }
 
-/// The address of a web editor for links to open in.
+/// Returns the URL of the web editor that copied links should open in, if one is configured.
 pub fn site() -> Option<String> {
     std::env::var("NOISELOOM_SITE").ok().or(option_env!("NOISELOOM_SITE").map(str::to_owned))
 }

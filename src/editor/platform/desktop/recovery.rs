@@ -1,7 +1,7 @@
-//! A copy of unsaved work, for after a crash.
+//! Keeps a copy of unsaved work on disk, for recovery after a crash.
 //!
-//! Each window has its own folder, and locks a file in it for as long as it lives. So a folder that can be
-//! locked was left by a window that is gone.
+//! Each window has its own folder, and holds a lock on a file in it while it runs. So if a folder can be locked, the
+//! window that made it is gone.
 
 use std::fs::{self, File};
 use std::io;
@@ -17,10 +17,10 @@ use crate::{Error, Graph, replace};
 /// How long after an edit the copy is made.
 const DELAY: Duration = Duration::from_millis(1500);
 const COPY: &str = "graph.ron";
-/// Holds the path of the file that the graph belongs in.
+/// The name of the file that holds the path of the graph's original file.
 const ORIGIN: &str = "origin";
 
-/// A folder, held against other windows.
+/// A recovery folder, locked so that no other window uses it.
 struct Claim {
     folder: PathBuf,
     lock: File,
@@ -39,7 +39,7 @@ impl Claim {
     }
 }
 
-/// Work that a window left behind. Dropping it leaves it for next time.
+/// A recovery copy that another window left behind. Dropping this keeps the copy on disk for the next start.
 pub struct Stored {
     claim: Claim,
     pub origin: Option<PathBuf>,
@@ -67,10 +67,12 @@ pub struct Recovery {
     root: PathBuf,
     claim: Option<Claim>,
     worker: Worker<RecoveryJob, Result<(), Error>>,
+    /// The graph that was last written, or sent to the worker to be written.
     copied: Option<Arc<Graph>>,
+    /// When the next copy is to be written.
     due: Option<Instant>,
     has_looked: bool,
-    /// Recovered work, which is removed only once this window has its own copy.
+    /// The copy that the user recovered. It is deleted only after this window has written its own copy.
     adopted: Option<Stored>,
 }
 
@@ -96,7 +98,7 @@ impl Recovery {
         }
     }
 
-    /// Recent graphs are files here, which the preferences list.
+    /// Returns nothing. On the desktop, recent graphs are ordinary files, and the preferences list them.
     pub fn recent(&self) -> Vec<Stored> {
         Vec::new()
     }
@@ -107,7 +109,7 @@ impl Recovery {
 
     pub fn leave_recent(&self) {}
 
-    /// Only the first call looks for them.
+    /// Returns the recovery copies of windows that are gone. Only the first call searches, and later calls return none.
     pub fn orphans(&mut self) -> Vec<Stored> {
         if std::mem::replace(&mut self.has_looked, true) {
             return Vec::new();
@@ -127,11 +129,13 @@ impl Recovery {
         claims.map(orphan).collect()
     }
 
+    /// Takes over a copy that the user has recovered, so that it is deleted once this window has its own.
     pub fn adopt(&mut self, orphan: Stored) {
         self.adopted = Some(orphan);
     }
 
-    /// `unsaved` is the graph, unless it is safe in its own file.
+    /// Writes or removes the recovery copy on the worker, when that is due. `unsaved` is the graph if it has unsaved
+    /// edits, and otherwise `None`.
     pub fn update(
         &mut self,
         context: &egui::Context,
@@ -173,7 +177,7 @@ impl Recovery {
         }
     }
 
-    /// Makes a copy before it returns, unless there is one.
+    /// Writes the recovery copy before returning, unless it is already up to date.
     pub fn copy_now(&mut self, graph: &Arc<Graph>, origin: Option<&Path>) -> Result<(), Error> {
         self.wait_for_worker();
         if self.copied.replace(graph.clone()).is_none_or(|copied| !Arc::ptr_eq(&copied, graph)) {
@@ -183,14 +187,14 @@ impl Recovery {
         Ok(())
     }
 
-    /// Makes a copy at once, and leaves it for the next window. Gives its folder.
+    /// Writes the recovery copy at once, and unlocks it for the next window. Returns its folder.
     pub fn leave_behind(mut self, graph: &Arc<Graph>, origin: Option<&Path>) -> Result<PathBuf, Error> {
         self.copied = None;
         self.copy_now(graph, origin)?;
         Ok(self.job(None, origin)?.0)
     }
 
-    /// For when the user has saved or given up their work, and the window closes.
+    /// Removes the recovery copy. Call this on exit, once the user has saved or discarded their work.
     pub fn close(&mut self) {
         self.wait_for_worker();
         self.claim.take().into_iter().for_each(Claim::remove);

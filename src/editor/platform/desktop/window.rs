@@ -1,7 +1,7 @@
-//! Opens the system's window, and opens it again if its graphics device is lost.
+//! Opens the native window, and restarts the editor if its graphics device is lost.
 //!
-//! The toolkit cannot change devices, and panics when it draws on a lost one. So the work goes to a recovery
-//! copy, and a fresh process takes it up.
+//! eframe cannot switch devices, and panics when it draws on a lost one. So the editor writes a recovery copy, and
+//! starts a new process that restores it.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
@@ -14,14 +14,15 @@ use eframe::egui::{self, Ui};
 use crate::editor::shell::state::Editor;
 use crate::{Error, Graph};
 
-/// Set for the fresh process. It names the recovery copy's folder, or nothing if the graph is in its own file.
+/// The environment variable that tells a restarted process to resume. It holds the folder of the recovery copy, or is
+/// empty if the graph's own file is up to date.
 const RESUME: &str = "NOISELOOM_RESUME";
-/// A reopened window that loses its device sooner would only go on doing so.
+/// If a restarted editor loses its device again within this time, it exits, to avoid an endless loop of restarts.
 const SHORTEST_LIFE: Duration = Duration::from_secs(20);
 
 static IS_LOST: AtomicBool = AtomicBool::new(false);
 
-/// Borrows the editor, so that it outlives a window that fails.
+/// The eframe app. It only borrows the editor, so that the editor survives a panic in eframe.
 struct Window<'a>(&'a mut Editor);
 
 impl eframe::App for Window<'_> {
@@ -41,6 +42,7 @@ impl eframe::App for Window<'_> {
     }
 }
 
+/// Sets [`IS_LOST`] when the device is lost, and silences the panic messages that follow from that.
 fn watch_for_loss(device: &wgpu::Device) {
     device.set_device_lost_callback(|_, _| IS_LOST.store(true, Ordering::Relaxed));
     let report = panic::take_hook();
@@ -56,7 +58,8 @@ fn home() -> PathBuf {
         .map_or_else(|| std::env::temp_dir().join("noiseloom"), |folders| folders.data_local_dir().to_owned())
 }
 
-/// Opens the window on a graph and the name that it was given by, or else on the start screen.
+/// Runs the editor until its window closes. `opened` is a graph and its path or name. Without it, the editor shows the
+/// start screen.
 pub fn run(opened: Option<(Graph, &Path)>) -> Result<(), Error> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("noiseloom")
@@ -97,7 +100,7 @@ fn reopen(file: Option<&Path>, copy: &Path) -> Result<(), Error> {
     let launch = |program: PathBuf| -> std::io::Result<()> {
         let mut command = Command::new(program);
         command.args(file).env(RESUME, copy);
-        // Taking this process's place keeps a terminal waiting on the editor.
+        // `exec` replaces this process, so a shell that started the editor keeps waiting for it.
         #[cfg(unix)]
         return Err(std::os::unix::process::CommandExt::exec(&mut command));
         #[cfg(not(unix))]

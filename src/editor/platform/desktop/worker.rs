@@ -1,4 +1,4 @@
-//! A thread that does one job at a time for the window, and wakes it when each is done.
+//! A background thread that runs one job at a time, and requests a repaint when each is done.
 
 use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
 
@@ -21,7 +21,8 @@ impl<Job: Send + 'static, Outcome: Send + 'static> Worker<Job, Outcome> {
         Self { jobs, outcomes, is_busy: false }
     }
 
-    /// Callers wait for this before they start a job, so that stale jobs never queue up.
+    /// Returns whether the last job's outcome has been taken. Callers check this before they start a job, so that stale
+    /// jobs never queue up.
     pub fn is_idle(&self) -> bool {
         !self.is_busy
     }

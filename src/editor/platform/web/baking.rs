@@ -1,4 +1,4 @@
-//! A bake in a web worker, which runs another copy of this module.
+//! Runs a bake in a web worker, which loads a second instance of this WebAssembly module.
 
 use std::cell::Cell;
 use std::io::{Cursor, Write};
@@ -54,7 +54,8 @@ impl Baking {
     }
 }
 
-/// Runs in the worker. Gives the name and the content of the download, and then its report.
+/// Runs a bake inside the web worker. Returns `[download name, download content, report]`. The report's format is
+/// described at `host::Bake::report`.
 #[wasm_bindgen(js_name = bakeInWorker)]
 pub fn bake_in_worker(
     text: &str,
@@ -71,7 +72,7 @@ pub fn bake_in_worker(
             ControlFlow::Continue(())
         })?;
     let names: Vec<String> = baked.files.iter().map(|file| file.display().to_string()).collect();
-    // A browser may hold back all but the first of several downloads.
+    // A browser may block all but the first of several downloads, so several files go into one zip archive.
     let (download, content) = if let [only] = &names[..] {
         (only.clone(), contents.remove(0))
     } else {

@@ -1,4 +1,5 @@
-//! Hands all that is copied to the page's script. The toolkit would not tell of a failure, and cannot copy on plain HTTP.
+//! An egui plugin that sends every clipboard copy to `host.js`. eframe's own copy does not report failure, and does not
+//! work over plain HTTP.
 
 use eframe::egui::{self, FullOutput, OutputCommand};
 use image::ImageEncoder;
@@ -19,7 +20,7 @@ impl egui::Plugin for Clipboard {
                 OutputCommand::CopyImage(picture) => {
                     let ([width, height], mut file) = (picture.size.map(|side| side as u32), Vec::new());
                     let encoder = image::codecs::png::PngEncoder::new(&mut file);
-                    // The browser refuses a file that this has left empty, and says so.
+                    // If encoding fails, the file is empty. The browser then rejects it, which reports the failure.
                     _ = encoder.write_image(picture.as_raw(), width, height, image::ExtendedColorType::Rgba8);
                     host::copy_image(&file);
                 }

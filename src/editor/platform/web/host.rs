@@ -1,4 +1,4 @@
-//! What the page's own script, `web/site/host.js`, does for the editor.
+//! Bindings to the JavaScript functions that `web/site/host.js` exports for the editor.
 
 use js_sys::{Array, Promise};
 use wasm_bindgen::prelude::*;
@@ -12,13 +12,13 @@ extern "C" {
     pub fn write(key: &str, text: &str) -> Result<(), JsValue>;
     pub fn keys() -> Vec<String>;
     pub fn remove(key: &str);
-    /// Pairs of a path and a file.
+    /// Returns the images stored under `key`, as `[path, file bytes]` pairs.
     #[wasm_bindgen(js_name = imagesOf)]
     pub fn images_of(key: &str) -> Array;
     #[wasm_bindgen(js_name = keepImages)]
     pub fn keep_images(key: &str, images: Array);
 
-    /// The key, the name, the text and the time of each piece of work that no open tab has. Each is given once.
+    /// Returns `[key, name, text, time]` for each recovery copy that no open tab owns. Each is returned only once.
     #[wasm_bindgen(js_name = abandonedWork)]
     pub fn abandoned_work() -> Vec<Array>;
     #[wasm_bindgen(js_name = recentGraphs)]
@@ -46,7 +46,7 @@ extern "C" {
     #[wasm_bindgen(js_name = setTitle)]
     pub fn set_title(title: &str);
     pub fn site() -> String;
-    /// Puts a message in the editor's place, which can draw no more.
+    /// Replaces the editor with an error message, for when it can no longer draw.
     pub fn stop(cause: &str);
 
     pub type Bake;
@@ -54,7 +54,8 @@ extern "C" {
     pub fn start_bake(text: &str, images: Array, name: &str, settings: &str) -> Bake;
     #[wasm_bindgen(method, getter)]
     pub fn progress(this: &Bake) -> f32;
-    /// Once it has ended: why it failed, or else nothing, its first warning and its files.
+    /// Returns `None` until the bake ends. Then it returns `[error]` on failure, or `["", first warning, file
+    /// names...]` on success.
     #[wasm_bindgen(method, getter)]
     pub fn report(this: &Bake) -> Option<Vec<String>>;
     #[wasm_bindgen(method)]

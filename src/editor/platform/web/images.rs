@@ -1,4 +1,5 @@
-//! The files that a graph's images came from. A recovery copy and a bake's worker get those, and not the pixels.
+//! Remembers the encoded file that each decoded image came from. Recovery copies and the bake's web worker receive
+//! these files, and not the decoded pixels.
 
 use std::cell::RefCell;
 use std::sync::{Arc, Weak};
@@ -10,6 +11,7 @@ use crate::{Graph, Pixels};
 
 thread_local!(static FILES: RefCell<Vec<(Weak<Pixels>, Uint8Array)>> = RefCell::default());
 
+/// Decodes an image file, or returns the cached pixels if the same `Uint8Array` was decoded before.
 pub fn read(name: &str, file: Uint8Array) -> Result<Arc<Pixels>, String> {
     let known = |files: &Vec<(Weak<Pixels>, Uint8Array)>| {
         files
@@ -28,7 +30,7 @@ pub fn read(name: &str, file: Uint8Array) -> Result<Arc<Pixels>, String> {
     Ok(pixels)
 }
 
-/// Pairs of a path and a file.
+/// Returns the graph's images as `[path, file bytes]` pairs.
 pub fn files_of(graph: &Graph) -> Array {
     let pair = |path: &str| {
         let pixels = Arc::as_ptr(graph.images.given.get(path)?);
@@ -39,7 +41,8 @@ pub fn files_of(graph: &Graph) -> Array {
     graph.image_paths().filter_map(pair).collect()
 }
 
-/// One that cannot be read is left to its node to tell of.
+/// Decodes `[path, file bytes]` pairs, and adds them to the graph's images. An image that cannot be decoded is skipped,
+/// since its node will report it as missing.
 pub fn give(graph: &mut Graph, files: &Array) {
     let image = |pair: Array| {
         let path = pair.get(0).as_string()?;

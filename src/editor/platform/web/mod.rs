@@ -1,4 +1,4 @@
-//! A web page: one thread, the browser's storage, and downloads.
+//! The platform layer of the web build, which has one thread, the browser's storage, and downloads.
 
 mod baking;
 mod clipboard;
@@ -20,7 +20,8 @@ pub use self::recovery::{Recovery, Stored};
 pub use self::tab::arrivals;
 pub use self::worker::{Worker, yield_now};
 
-/// WebGL cannot read samples back without holding up the page, so there the CPU draws the preview.
+/// The preview computes only on WebGPU. WebGL cannot read samples back without blocking the page, so without WebGPU the
+/// preview uses the CPU.
 pub const BACKENDS: wgpu::Backends = wgpu::Backends::BROWSER_WEBGPU;
 
 fn storage_is_full<T>(_: T) -> Error {
@@ -73,7 +74,8 @@ pub fn deliver(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     Ok(())
 }
 
-/// Files that are picked arrive later. A name to save under is left to the editor's own dialog.
+/// Opens the browser's file picker and returns `Some(None)`, since the picked files come later through [`arrivals`].
+/// For a save it returns `None`, so that the editor asks for the name in its own dialog.
 pub fn ask_path(_: &Path, is_saving: bool, _: bool) -> Option<Option<PathBuf>> {
     (!is_saving).then(host::pick_files).map(|()| None)
 }

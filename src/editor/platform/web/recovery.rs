@@ -1,4 +1,5 @@
-//! Graphs in the browser's storage: unsaved work, for after a reload or a closed tab, and recent graphs.
+//! Keeps graphs in the browser's storage: the recent graphs, and a copy of unsaved work that survives a reload or a
+//! closed tab.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use web_time::SystemTime;
 use super::{host, images, storage_is_full};
 use crate::{Error, Graph};
 
+/// A recovery copy or a recent graph in the browser's storage.
 pub struct Stored {
     id: String,
     text: String,
@@ -43,7 +45,7 @@ impl Stored {
 #[derive(Default)]
 pub struct Recovery {
     copied: Option<Arc<Graph>>,
-    /// Recovered work, which is removed only once this tab has its own copy.
+    /// The copy that the user recovered. It is deleted only after this tab has stored its own copy.
     adopted: Option<Stored>,
 }
 
@@ -52,7 +54,7 @@ impl Recovery {
         Self::default()
     }
 
-    /// Those that have been found since the last call.
+    /// Returns the abandoned recovery copies that have been found since the last call.
     pub fn orphans(&mut self) -> Vec<Stored> {
         host::abandoned_work().into_iter().map(Stored::of).collect()
     }
@@ -61,12 +63,13 @@ impl Recovery {
         host::recent_graphs().into_iter().map(Stored::of).collect()
     }
 
-    /// Keeps a graph that was opened or downloaded. A page cannot tell whether a download was really saved.
+    /// Stores a graph that was opened or downloaded among the recent graphs. This is also a backup, since the editor
+    /// cannot tell whether a download was really saved.
     pub fn note_recent(&self, graph: &Graph, name: &str, is_saving: bool) -> Result<(), Error> {
         host::keep_recent(name, &graph.to_ron(), images::files_of(graph), is_saving).map_err(storage_is_full)
     }
 
-    /// For when the tab shows a graph that is no recent one.
+    /// Records that the tab no longer shows a recent graph, so that a reload does not reopen that graph.
     pub fn leave_recent(&self) {
         host::leave_recent();
     }
@@ -75,7 +78,8 @@ impl Recovery {
         self.adopted = Some(orphan);
     }
 
-    /// `unsaved` is the graph, unless the user has it in a file. A tab can close at any moment, so only a drag is waited for.
+    /// Writes or removes the recovery copy. `unsaved` is the graph if it has unsaved edits, and otherwise `None`. A tab
+    /// can close at any moment, so the write is delayed only during a drag.
     pub fn update(
         &mut self,
         context: &egui::Context,

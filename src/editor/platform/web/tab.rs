@@ -1,4 +1,4 @@
-//! Starts the editor on a canvas, and takes what the page's script hands it.
+//! The entry points that JavaScript calls: they start the editor on a canvas, and pass it files, text and fonts.
 
 use std::cell::{OnceCell, RefCell};
 use std::path::Path;
@@ -27,6 +27,7 @@ fn arrive(arrival: Arrival) {
     wake();
 }
 
+/// Requests a repaint.
 #[wasm_bindgen]
 pub fn wake() {
     CONTEXT.with(|context| context.get().map(egui::Context::request_repaint));
@@ -36,7 +37,7 @@ pub fn wake() {
 pub fn take_file(name: String, content: Uint8Array) {
     arrive(match crate::image::is_named_as_one(Path::new(&name)) {
         true => Arrival::Image(name.clone(), images::read(&name, content)),
-        // One byte past the limit is enough to be refused.
+        // Copy at most one byte more than the size limit, which is enough for the reader to reject the file.
         false => Arrival::Graph(name, content.subarray(0, FILE_BYTES as u32 + 1).to_vec()),
     });
 }
@@ -57,7 +58,8 @@ pub fn take_font(packed: &[u8]) {
         .with(|context| context.get().map(|context| crate::editor::widgets::fonts::install(context, packed)));
 }
 
-/// The browser keeps its keys for reloading, its address, its tabs and its tools.
+/// Returns whether to prevent the browser's default action for an event. Of the keys, only the editor's Ctrl shortcuts
+/// and F1 are taken, so the browser's keys for reloading, tabs and developer tools still work.
 fn is_ours(event: &Event) -> bool {
     let Event::Key { key, modifiers, .. } = event else { return true };
     let is_command = |(held, own): &(egui::Modifiers, Key)| own == key && modifiers.matches_exact(*held);
@@ -67,16 +69,17 @@ fn is_ours(event: &Event) -> bool {
         && crate::editor::shell::commands::COMMANDS.iter().flat_map(|command| command.keys).any(is_command)
 }
 
-/// The running editor.
+/// The running editor. Its getters let the page and the browser tests inspect it.
 #[wasm_bindgen]
 pub struct BrowserTab(eframe::WebRunner);
 
 #[wasm_bindgen]
 impl BrowserTab {
-    /// `resumed` is the key of the work or the recent graph that this tab had before it was reloaded.
+    /// Starts the editor. `resumed` is the storage key of the unsaved work or recent graph that this tab showed before
+    /// a reload.
     pub async fn start(canvas: web_sys::HtmlCanvasElement, resumed: Option<String>) -> Result<Self, JsValue> {
         std::panic::set_hook(Box::new(|panic| {
-            host::stop(&format!("Noiseloom stopped on a fault of its own: {panic}"))
+            host::stop(&format!("Noiseloom stopped because of an internal error: {panic}"))
         }));
         let runner = eframe::WebRunner::new();
         let create: eframe::AppCreator = Box::new(move |creation| {
@@ -90,21 +93,21 @@ impl BrowserTab {
             if graphics.is_none_or(|state| state.adapter.get_info().backend != wgpu::Backend::BrowserWebGpu) {
                 editor.preview = Preview::new(context, false);
             }
-            resumed.inspect(|id| editor.take_up(context, Path::new(id)));
+            resumed.inspect(|id| editor.open_stored(context, Path::new(id)));
             Ok(Box::new(editor))
         });
         let options = eframe::WebOptions { should_prevent_default: Box::new(is_ours), ..Default::default() };
         runner.start(canvas, options, create).await.map(|()| Self(runner))
     }
 
-    /// The name of what drew the preview, once that is of the graph as it stands.
+    /// The name of the engine that drew the preview, or `None` while the preview is out of date.
     #[wasm_bindgen(getter)]
     pub fn engine(&self) -> Option<String> {
         let editor = self.0.app_mut::<Editor>()?;
         Some(editor.preview.picture().filter(|_| editor.is_up_to_date())?.engine.clone())
     }
 
-    /// The side of the preview's samples, once no finer ones are on their way.
+    /// The preview's resolution in samples along one side, or `None` until it has reached its final resolution.
     #[wasm_bindgen(getter)]
     pub fn side(&self) -> Option<usize> {
         let editor = self.0.app_mut::<Editor>()?;
@@ -112,7 +115,7 @@ impl BrowserTab {
         is_final.then(|| editor.preview.main.sampled_side())
     }
 
-    /// Each piece of text on the canvas in the last frame, with its middle, as lines of `x y text`.
+    /// The text that was drawn in the last frame, as one line of `x y text` for each piece, where `x y` is its centre.
     #[wasm_bindgen(getter)]
     pub fn words(&self) -> String {
         CONTEXT
@@ -120,13 +123,13 @@ impl BrowserTab {
             .unwrap_or_default()
     }
 
-    /// The graph's text.
+    /// The graph in the format of a graph file.
     #[wasm_bindgen(getter)]
     pub fn text(&self) -> Option<String> {
         Some(self.0.app_mut::<Editor>()?.document.graph().to_ron())
     }
 
-    /// What an open dialog or else the status bar says of a failure or a success.
+    /// The text of the open error dialog, or else of the status bar.
     #[wasm_bindgen(getter)]
     pub fn news(&self) -> Option<String> {
         let editor = self.0.app_mut::<Editor>()?;
@@ -136,7 +139,7 @@ impl BrowserTab {
         })
     }
 
-    /// Where a node's title or one of its ports is on the canvas.
+    /// Returns the position on the canvas of a node's title, or of one of its ports.
     pub fn locate(&self, node: &str, port: Option<String>, is_output: bool) -> Option<Vec<f32>> {
         let place =
             self.0.app_mut::<Editor>()?.locate(node, port.as_deref().map(|port| (port, is_output)))?;

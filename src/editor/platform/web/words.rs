@@ -1,10 +1,10 @@
-//! Tells a script what text the canvas shows, and where. A canvas has no elements that it could ask.
+//! Lists the text on the canvas with its positions, for browser tests. A canvas has no DOM elements to query.
 
 use std::fmt::Write;
 
 use eframe::egui::{self, FullOutput, Shape};
 
-/// It costs nothing until a script has asked once.
+/// An egui plugin that records each frame's text. It is installed on first use, so it costs nothing otherwise.
 #[derive(Default)]
 struct Words {
     lines: String,
@@ -36,6 +36,7 @@ impl egui::Plugin for Words {
     }
 }
 
+/// Returns the text of the last frame. The first call only starts the recording, and returns an empty string.
 pub fn on_show(context: &egui::Context) -> String {
     let words = context.plugin_or_default::<Words>();
     let lines = words.lock().lines.clone();

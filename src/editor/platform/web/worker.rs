@@ -1,4 +1,4 @@
-//! Does one job at a time for the window, in turns with it.
+//! Runs one job at a time as an async task on the UI thread, yielding regularly so that the page stays responsive.
 
 use std::cell::Cell;
 use std::pin::Pin;
@@ -11,6 +11,7 @@ use web_time::Instant;
 
 use super::host;
 
+/// How long a job may run before [`yield_now`] returns control to the browser.
 const TURN: Duration = Duration::from_millis(10);
 
 thread_local!(static TURN_BEGAN: Cell<Instant> = Cell::new(Instant::now()));
@@ -20,7 +21,7 @@ async fn wait_for_turn() {
     TURN_BEGAN.set(Instant::now());
 }
 
-/// Lets the page draw and take input, if it has waited long enough.
+/// Lets the browser draw and handle input, if the job has run for longer than [`TURN`] since it last yielded.
 pub async fn yield_now() {
     if TURN_BEGAN.get().elapsed() > TURN {
         wait_for_turn().await;

@@ -1,11 +1,11 @@
-//! A font for every script. It is large, so it is loaded only once some text needs it.
+//! Unifont, the fallback font for scripts that egui's fonts lack. It is large, so it is loaded only when needed.
 
 use eframe::egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
 use eframe::egui::{self, FontData, FontFamily, FontId, FullOutput, Shape};
 
 use crate::editor::platform;
 
-/// Looks through the text of each frame for a letter that the built-in fonts lack.
+/// An egui plugin that scans each frame's text, and loads the fallback font when a letter has no glyph.
 #[derive(Default)]
 pub struct MissingGlyphs {
     has_asked: bool,
@@ -31,7 +31,7 @@ impl egui::Plugin for MissingGlyphs {
     }
 }
 
-/// `packed` is the content of `unifont.otf.zlib`.
+/// Adds the fallback font to egui. `packed` is the content of `unifont.otf.zlib`.
 pub fn install(context: &egui::Context, packed: &[u8]) {
     let Ok(font) = miniz_oxide::inflate::decompress_to_vec_zlib(packed) else { return };
     let families = [FontFamily::Proportional, FontFamily::Monospace]
