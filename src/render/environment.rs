@@ -1,6 +1,6 @@
-//! The light that comes from all around: a sky or a studio, as a panorama that is blurred for each roughness.
+//! Image-based lighting: an equirectangular panorama of a sky or a studio, prefiltered for each roughness.
 //!
-//! In a panorama's own space the sun stands toward +z. The renderer adds the sun's direct light.
+//! In a panorama's own space, the sun lies toward +z. The renderer adds the sun's direct light separately.
 
 use std::f32::consts::{PI, TAU};
 
@@ -11,7 +11,7 @@ use super::Environment;
 use crate::{Error, Graph};
 
 pub const WIDTH: usize = 512;
-/// The mips, from a mirror's to that of the roughest surface.
+/// The number of mip levels. The first is for a mirror, and the last is for the roughest surface.
 pub const LEVELS: usize = 6;
 const CLOUDS: &str = r#"Graph(version: 1, nodes: { "a": Perlin(scale: 0.9, seed: 4), "b": OctaveSum(source: "a", octaves: 5) },
     outputs: { "cover": "b" })"#;
@@ -19,10 +19,11 @@ const CLOUDS: &str = r#"Graph(version: 1, nodes: { "a": Perlin(scale: 0.9, seed:
 pub struct Panorama {
     /// All mips as half floats, the largest first.
     pub texels: Vec<[u16; 4]>,
-    /// The light on a matt surface that faces +x, −x, +y, −y, +z and −z.
+    /// The diffuse light on a surface that faces +x, −x, +y, −y, +z and −z (an ambient cube).
     pub ambient: [Vec3; 6],
+    /// The colour of the sun's direct light.
     pub sun: Vec3,
-    /// The light behind the body, at the top of the picture and at its bottom.
+    /// The colour of the background, at the top of the picture and at the bottom.
     pub backdrop: [Vec3; 2],
 }
 
@@ -31,6 +32,7 @@ fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     t * t * (3.0 - 2.0 * t)
 }
 
+/// The direction of each texel of a panorama of this width, row by row.
 fn directions(width: usize) -> impl Iterator<Item = Vec3> {
     (0..width * width / 2).map(move |at| {
         let [around, down] = [at % width, at / width].map(|at| (at as f32 + 0.5) / width as f32 * TAU);
@@ -39,37 +41,39 @@ fn directions(width: usize) -> impl Iterator<Item = Vec3> {
 }
 
 fn sky() -> Result<Vec<Vec3>, Error> {
-    let overhead: Vec<[f32; 3]> =
-        directions(WIDTH).map(|way| (way.xz() / (way.y.abs() + 0.18)).extend(0.0).into()).collect();
+    let overhead: Vec<[f32; 3]> = directions(WIDTH)
+        .map(|direction| (direction.xz() / (direction.y.abs() + 0.18)).extend(0.0).into())
+        .collect();
     let mut cover = vec![0.0; overhead.len()];
     CLOUDS.parse::<Graph>()?.sampler("cover")?.points(&overhead, &mut cover)?;
-    let light = |(way, cover): (Vec3, f32)| {
-        let glow = way.dot(vec3(0.0, 0.6, 0.8)).max(0.0).powi(6);
-        let clear = vec3(0.78, 0.84, 0.92).lerp(vec3(0.16, 0.33, 0.74), way.y.max(0.0).powf(0.45));
-        let cloud = smoothstep(0.52, 0.64, cover) * smoothstep(0.02, 0.2, way.y);
+    let light = |(direction, cover): (Vec3, f32)| {
+        let glow = direction.dot(vec3(0.0, 0.6, 0.8)).max(0.0).powi(6);
+        let clear = vec3(0.78, 0.84, 0.92).lerp(vec3(0.16, 0.33, 0.74), direction.y.max(0.0).powf(0.45));
+        let cloud = smoothstep(0.52, 0.64, cover) * smoothstep(0.02, 0.2, direction.y);
         let above = clear.lerp(vec3(1.05, 1.03, 1.0), cloud) + vec3(0.9, 0.75, 0.5) * glow;
         let ground = vec3(0.2, 0.18, 0.14) * (0.4 + 1.2 * cover);
-        let below = ground.lerp(vec3(0.36, 0.4, 0.44), smoothstep(-0.14, 0.0, way.y));
-        below.lerp(above, smoothstep(-0.012, 0.012, way.y)) * 0.85
+        let below = ground.lerp(vec3(0.36, 0.4, 0.44), smoothstep(-0.14, 0.0, direction.y));
+        below.lerp(above, smoothstep(-0.012, 0.012, direction.y)) * 0.85
     };
     Ok(directions(WIDTH).zip(cover).map(light).collect())
 }
 
 fn studio() -> Vec<Vec3> {
-    // Where each softbox stands, half its width and height as tangents, and its light.
+    // Each softbox has a direction, a half width and half height (as tangents of angles), and a colour.
     let softboxes = [
         (vec3(0.0, 0.6, 0.8), vec2(0.4, 0.28), vec3(3.0, 2.9, 2.7)),
         (vec3(0.9, 0.15, -0.4), vec2(0.3, 0.55), vec3(1.3, 1.4, 1.6)),
         (vec3(-0.55, 0.25, -0.8), vec2(0.09, 0.6), vec3(4.0, 4.4, 5.0)),
         (vec3(0.1, 1.0, -0.25), vec2(0.5, 0.1), vec3(2.4, 2.4, 2.4)),
     ];
-    let light = |way: Vec3| {
+    let light = |direction: Vec3| {
         let room = 0.07
-            + 0.09 * smoothstep(-0.9, -0.1, way.y) * smoothstep(0.02, -0.04, way.y)
-            + 0.07 * way.y.max(0.0);
+            + 0.09 * smoothstep(-0.9, -0.1, direction.y) * smoothstep(0.02, -0.04, direction.y)
+            + 0.07 * direction.y.max(0.0);
         let lamps = softboxes.iter().map(|(place, half, light)| {
             let (toward, right) = (place.normalize(), Vec3::Y.cross(*place).normalize());
-            let seen = vec2(way.dot(right), way.dot(toward.cross(right))) / way.dot(toward).max(1e-3);
+            let seen = vec2(direction.dot(right), direction.dot(toward.cross(right)))
+                / direction.dot(toward).max(1e-3);
             let inside = smoothstep(0.015, -0.015, (seen.abs() - half).max_element());
             light * inside * (1.0 - 0.2 * (seen / half).length_squared().min(2.0))
         });
@@ -86,14 +90,15 @@ fn halved(texels: &[Vec3]) -> Vec<Vec3> {
         .collect()
 }
 
-fn texel_toward(texels: &[Vec3], way: Vec3) -> Vec3 {
+fn texel_toward(texels: &[Vec3], direction: Vec3) -> Vec3 {
     let width = (2 * texels.len()).isqrt();
-    let [x, y] = [way.x.atan2(way.z) + PI, way.y.clamp(-1.0, 1.0).acos()]
+    let [x, y] = [direction.x.atan2(direction.z) + PI, direction.y.clamp(-1.0, 1.0).acos()]
         .map(|angle| (angle / TAU * width as f32) as usize);
     texels[y.min(width / 2 - 1) * width + x.min(width - 1)]
 }
 
-/// The mean over a lobe about each direction, with taps on a spiral that is as dense as GGX's facets are.
+/// Prefilters a panorama for one roughness. Each texel is a weighted mean over the GGX lobe around its direction, with
+/// the taps importance-sampled along a golden-angle spiral.
 fn blurred(source: &[Vec3], width: usize, roughness: f32, taps: usize) -> Vec<Vec3> {
     let alpha = roughness * roughness;
     let tap = |index: usize| {
@@ -103,9 +108,9 @@ fn blurred(source: &[Vec3], width: usize, roughness: f32, taps: usize) -> Vec<Ve
     };
     let lobe: Vec<Vec3> = (0..taps).map(tap).filter(|tap| tap.z > 0.0).collect();
     let total: f32 = lobe.iter().map(|tap| tap.z).sum();
-    let mean = |way: Vec3| {
-        let right = Vec3::Y.cross(way).normalize();
-        let frame = glam::Mat3::from_cols(right, way.cross(right), way);
+    let mean = |direction: Vec3| {
+        let right = Vec3::Y.cross(direction).normalize();
+        let frame = glam::Mat3::from_cols(right, direction.cross(right), direction);
         lobe.iter().map(|tap| texel_toward(source, frame * *tap) * tap.z).sum::<Vec3>() / total
     };
     directions(width).map(mean).collect()
@@ -123,7 +128,7 @@ impl Panorama {
         };
         let mut all = source.clone();
         for level in 1..LEVELS {
-            // The last two keep a finer source, since their texels are wider than a lamp.
+            // The last two levels blur a finer source than their own size, since their texels are wider than a softbox.
             source = if level <= 3 { halved(&source) } else { source };
             all.extend(blurred(
                 &source,
@@ -133,8 +138,9 @@ impl Panorama {
             ));
         }
         let irradiance = |normal: Vec3| {
-            // A texel's share of the sphere shrinks toward the poles.
-            let weights = directions(WIDTH >> 3).map(|way| way.dot(normal).max(0.0) * way.xz().length());
+            // A texel's solid angle shrinks toward the poles.
+            let weights = directions(WIDTH >> 3)
+                .map(|direction| direction.dot(normal).max(0.0) * direction.xz().length());
             let sum =
                 weights.zip(&source).map(|(weight, light)| light.extend(1.0) * weight).sum::<glam::Vec4>();
             sum.truncate() / sum.w

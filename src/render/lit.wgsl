@@ -1,17 +1,20 @@
-// A material on a body: displaced, shaded by Lambert and GGX under a sun and a panorama, with soft shadows.
-// Every mesh is a square grid that is made here from its vertices' indices.
+// Draws a material on a displaced mesh, with Lambert and GGX shading, a sun, an environment map and soft shadows.
+//
+// There are no vertex buffers. Every mesh is a square grid, whose positions are computed from the vertex index.
 
 const PI = 3.14159265;
+// These three constants must match `stage.rs`.
 const SHADOW_SPAN = 1.7;
 const TILES_AROUND_A_BALL = 2.0;
 const CUBE_SIDE = 0.62;
-// The values of `scene.body`. The first is a plane.
+// The values of `scene.body`. A plane is 0.
 const CUBE = 1.0;
 const BALL = 2.0;
 const TERRAIN = 3.0;
-// How wide a shadow's edge grows, for each unit from what casts it.
+// The width of a shadow's soft edge, per unit of distance from the occluder.
 const PENUMBRA = 0.035;
 
+// `LitRenderer::scene` writes these fields, in this order.
 struct Scene {
     to_clip: mat4x4f,
     to_shadow: mat4x4f,
@@ -22,20 +25,22 @@ struct Scene {
     sun: vec4f,
     ambient: array<vec4f, 6>,
     backdrop: array<vec4f, 2>,
-    // The corner and the size of the inset's part of the maps.
+    // The corner and size of the part of the maps that the finer inset textures cover.
     inset: vec4f,
     map_scale: vec2f,
     body: f32,
     grid_side: f32,
+    // The scale of the displacement.
     lift: f32,
+    // The scale of the slopes in `surfaces`.
     steepness: f32,
-    // The mip whose texels are as far apart as the vertices.
+    // The mip level whose texel spacing matches the vertex spacing.
     height_mip: f32,
     floor_height: f32,
     water_height: f32,
     shadow_texel: f32,
     has_shadows: f32,
-    // How much hollows are darkened, for a terrain that has no occlusion map.
+    // The strength of the occlusion that is estimated from the heights, for a terrain with no occlusion map.
     hollows: f32,
 }
 
@@ -56,9 +61,9 @@ struct Scene {
 struct Point {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
-    // Where it is on the maps.
+    // The texture coordinate.
     @location(1) place: vec2f,
-    // The direction of the maps' x, and the normal, before displacement.
+    // The tangent along the maps' x axis, and the normal, both before displacement.
     @location(2) right: vec3f,
     @location(3) normal: vec3f,
     // Above 0 on the walls around a terrain or its water.
@@ -69,7 +74,7 @@ fn height_at(place: vec2f, mip: f32) -> f32 {
     return textureSampleLevel(glows, map_sampler, place, mip).a * scene.lift;
 }
 
-// A level square, whose outer ring of vertices hangs down to the floor.
+// A vertex of a flat square grid. The outer ring is marked as wall, and callers move it down to the floor.
 fn block(cell: vec2f, side: f32) -> Point {
     let share = (cell - 1.0) / (side - 3.0);
     let inside = clamp(share, vec2f(0.0), vec2f(1.0));
@@ -78,6 +83,7 @@ fn block(cell: vec2f, side: f32) -> Point {
     return Point(vec4f(0.0), position, inside * scene.map_scale, vec3f(1.0, 0.0, 0.0), vec3f(0.0, 1.0, 0.0), wall);
 }
 
+// A vertex of the displaced body. `face` selects the face of a cube.
 fn surface(index: u32, face: u32) -> Point {
     let side = u32(scene.grid_side);
     let cell = vec2f(f32(index % side), f32(index / side));
@@ -98,7 +104,7 @@ fn surface(index: u32, face: u32) -> Point {
         point.normal = select(vec3f(0.0, 9.0 - 2.0 * f32(face), 0.0), round(vec3f(sin(turn), 0.0, cos(turn))), face < 4u);
         point.right = select(vec3f(1.0, 0.0, 0.0), cross(vec3f(0.0, 1.0, 0.0), point.normal), face < 4u);
         point.place = share * scene.map_scale;
-        // It is level at the edges, so that the faces meet.
+        // The displacement fades out at the edges, so that the faces meet.
         let to_edge = min(share, 1.0 - share);
         let height = height_at(point.place, scene.height_mip) * min(min(to_edge.x, to_edge.y) * 40.0, 1.0);
         let frame = mat3x3f(point.right, cross(point.right, point.normal), point.normal);
@@ -122,13 +128,15 @@ fn shadow_vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) fac
     return scene.to_shadow * vec4f(surface(index, face).position, 1.0);
 }
 
-// Whether nothing lies more than `gap` toward the sun, a little to one side of a point.
+// A shadow map test at `seen`, in shadow space, moved sideways by `aside`. Returns 1 if no occluder is more than `gap`
+// closer to the sun.
 fn is_clear(seen: vec3f, aside: vec2f, gap: f32) -> f32 {
     let place = seen.xy * vec2f(0.5, -0.5) + 0.5 + aside / SHADOW_SPAN;
     return textureSampleCompareLevel(shadows, shadow_sampler, place, seen.z - gap / SHADOW_SPAN);
 }
 
-// The share of the sun that reaches a point. A shadow is sharp near what casts it, and soft far from that.
+// The fraction of sunlight that reaches a point. Three rings of taps estimate the distance to the occluder, which sets
+// the radius of a 12-tap filter. So a shadow is sharp near its occluder, and soft far from it.
 fn sunlit(position: vec3f, normal: vec3f) -> f32 {
     let texel = scene.shadow_texel * SHADOW_SPAN;
     let seen = (scene.to_shadow * vec4f(position + normal * 1.5 * texel, 1.0)).xyz;
@@ -159,22 +167,25 @@ fn ambient(normal: vec3f) -> vec3f {
         + weights.z * select(scene.ambient[5], scene.ambient[4], way.z > 0.0)).rgb;
 }
 
+// The environment's light from a direction, prefiltered for this roughness.
 fn mirrored(direction: vec3f, roughness: f32) -> vec3f {
     let way = (scene.to_panorama * vec4f(direction, 0.0)).xyz;
     let place = vec2f(atan2(way.x, way.z) / (2.0 * PI) + 0.5, acos(clamp(way.y, -1.0, 1.0)) / PI);
     return textureSampleLevel(panorama, panorama_sampler, place, roughness * 5.0).rgb;
 }
 
+// Schlick's approximation. `mirror` is the reflectance at normal incidence, and `most` is that at grazing angles.
 fn fresnel(mirror: vec3f, cosine: f32, most: f32) -> vec3f {
     let away = saturate(1.0 - cosine);
     return mirror + (max(vec3f(most), mirror) - mirror) * away * away * away * away * away;
 }
 
-// The light that a surface reflects as a gloss. `mirror` is its share of that when seen head on.
+// The specular light from the sun (GGX) and the environment. `mirror` is the reflectance at normal incidence (F0),
+// `sun` is the shadow factor, and `open` is the ambient occlusion factor.
 fn gloss(normal: vec3f, toward_eye: vec3f, mirror: vec3f, roughness: f32, sun: f32, open: f32) -> vec3f {
     let light = scene.toward_sun.xyz;
     let halfway = normalize(toward_eye + light);
-    // The sun has a size, so its highlight has one too.
+    // The sun is not a point, so its highlight has a minimum size.
     let alpha = max(roughness * roughness, 0.012);
     let facing = saturate(dot(normal, light));
     let seen = clamp(dot(normal, toward_eye), 1e-3, 1.0);
@@ -186,11 +197,12 @@ fn gloss(normal: vec3f, toward_eye: vec3f, mirror: vec3f, roughness: f32, sun: f
     return direct + fresnel(mirror, seen, 1.0 - roughness) * mirrored(reflected, roughness) * open;
 }
 
+// The diffuse light from the sun and the environment.
 fn matt(normal: vec3f, sun: f32, open: f32) -> vec3f {
     return scene.sun.rgb * saturate(dot(normal, scene.toward_sun.xyz)) * sun + ambient(normal) * open;
 }
 
-// From light to sRGB. Colours stay as they are up to a knee, and highlights roll off toward white.
+// Tone-maps linear light to sRGB. Colours are unchanged up to a knee, and highlights roll off toward white.
 fn develop(light: vec3f) -> vec3f {
     const KNEE = 0.72;
     let peak = max(max(light.r, light.g), max(light.b, 1e-6));
@@ -222,6 +234,7 @@ fn body_fragment(point: Point) -> @location(0) vec4f {
     let sun = sunlit(point.position, normalize(select(normal + point.normal, normal, is_wall)));
 
     let height = height_at(point.place, scene.height_mip);
+    // Estimate occlusion from how far the point lies below two blurred versions of the heights.
     let sunk = 2.5 * (height_at(point.place, scene.height_mip + 4.0) - height)
         + (height_at(point.place, scene.height_mip + 6.0) - height);
     let open = color.a * (1.0 - clamp(sunk * scene.hollows, 0.0, 0.6));
@@ -252,7 +265,7 @@ fn water_fragment(point: Point) -> @location(0) vec4f {
     let at = point.position.xz;
     let bent = at + 0.004 * sin(at.yx * vec2f(173.0, 211.0)) + 0.01 * sin(at.yx * vec2f(61.0, 47.0));
     let ripples = vec2f(0.8, 0.6) * sin(dot(bent, vec2f(720.0, 540.0))) + vec2f(-0.4, 0.9) * sin(dot(bent, vec2f(-490.0, 1090.0)));
-    // Ripples that are finer than a pixel would only flicker.
+    // Fade out ripples that are finer than a pixel, since they would only flicker.
     let ripple = ripples * 0.03 * saturate(1.5 - length(fwidth(at)) * 500.0);
     let is_wall = point.wall > 0.0;
     let normal = select(normalize(vec3f(ripple.x, 1.0, ripple.y)), wall_normal(point.position), is_wall);
@@ -261,7 +274,7 @@ fn water_fragment(point: Point) -> @location(0) vec4f {
     let murk = select(0.4 + 0.54 * (1.0 - exp(-max(depth, 0.0) * 70.0)), 0.85, is_wall);
     let tint = mix(vec3f(0.05, 0.3, 0.33), vec3f(0.008, 0.07, 0.17), murk);
     let light = tint * matt(normal, sun, 1.0) + gloss(normal, toward_eye, vec3f(0.03), 0.16, sun, 1.0) / murk;
-    // The far walls would show through the surface.
+    // Hide back faces, or the far walls would show through the surface.
     let cover = murk * step(0.0, dot(select(point.normal, normal, is_wall), toward_eye));
     return vec4f(develop(light) * cover, cover);
 }
@@ -280,7 +293,7 @@ fn backdrop_vertex(@builtin(vertex_index) index: u32) -> Corner {
 @fragment
 fn backdrop_fragment(corner: Corner) -> @location(0) vec4f {
     let light = mix(scene.backdrop[1], scene.backdrop[0], smoothstep(-1.0, 1.2, corner.place.y)).rgb;
-    // So slow a gradient would show bands in 8 bits.
+    // Dither the gradient, which would otherwise show bands in 8 bits.
     let dither = fract(dot(corner.clip.xy, vec2f(0.7548777, 0.5698403))) - 0.5;
     return vec4f(develop(light * (1.0 - 0.14 * dot(corner.place, corner.place))) + dither / 255.0, 1.0);
 }

@@ -1,4 +1,4 @@
-//! A material's maps as the device takes them, with their mips.
+//! A material's maps, packed into GPU texture formats, with their mips.
 
 use glam::{Vec2, Vec4, Vec4Swizzles, vec2};
 use half::f16;
@@ -8,9 +8,10 @@ use super::relief::Relief;
 use super::texels::{MapWindow, Texels};
 use crate::Error;
 
-/// The side of the copy of the heights that tells what is in view.
+/// The side of the low-resolution copy of the heights, which the CPU uses to find what is in view.
 const COARSE_SIDE: usize = 96;
 
+/// The bits of four 16-bit floats.
 type Halves = [u16; 4];
 
 fn pack(numbers: Vec4) -> Halves {
@@ -21,28 +22,28 @@ fn unpack(halves: Halves) -> Vec4 {
     halves.map(|bits| f16::from_bits(bits).to_f32()).into()
 }
 
-/// Each list holds all of its mips, the largest first.
+/// Three square textures that describe a material. Each list of texels holds all mip levels, the largest first.
 pub struct Maps {
     pub side: usize,
     pub window: MapWindow,
     pub relief: Relief,
-    /// The body that suits them.
+    /// The body to draw the maps on, unless the user chooses another.
     pub body: Body,
-    /// Whether their opposite borders meet.
+    /// Whether the maps tile seamlessly.
     pub(super) tiles: bool,
     pub(super) has_occlusion: bool,
-    /// Their height over their width.
+    /// The height of the sampled area, divided by its width.
     pub(super) tile_height: f32,
-    /// sRGB, and occlusion.
+    /// The sRGB colour, with ambient occlusion in alpha.
     pub(super) colors: Vec<[u8; 4]>,
-    /// Two slopes, roughness and metallic.
+    /// The slope along x, the slope along y, roughness and metallic.
     pub(super) surfaces: Vec<Halves>,
-    /// Emission, and the displacement in units of the width.
+    /// The emitted colour, with the displacement in alpha as a fraction of the maps' width.
     pub(super) glows: Vec<Halves>,
     coarse_heights: Vec<f32>,
 }
 
-/// Fills a list with the texels of one level, and then with each of its mips.
+/// Returns the texels of the base level, followed by each mip level. `mean` averages a 2 × 2 block.
 async fn with_mips<T: Copy>(
     side: usize,
     texel: impl Fn(usize) -> T,
@@ -66,13 +67,14 @@ async fn with_mips<T: Copy>(
     Ok(all)
 }
 
-/// Squares stand in for linear light.
+/// Averages four colours in roughly linear light, by treating sRGB as a gamma of 2.
 fn mean_color(four: [[u8; 4]; 4]) -> [u8; 4] {
     let mean_square = |at: usize| four.iter().map(|color| f32::from(color[at]).powi(2)).sum::<f32>() / 4.0;
     [0, 1, 2, 3].map(|at| (mean_square(at).sqrt() + 0.5) as u8)
 }
 
-/// Bumps that are too small to see make a surface rougher, and do not sparkle.
+/// Averages four texels of `surfaces`, and adds the variance of their slopes to the roughness. Bumps that are too small
+/// to see then make the surface rougher, instead of sparkling.
 fn mean_surface(four: [Halves; 4]) -> Halves {
     let four = four.map(unpack);
     let mut mean = four.iter().sum::<Vec4>() / 4.0;
@@ -82,7 +84,7 @@ fn mean_surface(four: [Halves; 4]) -> Halves {
 }
 
 impl Maps {
-    /// `rises` are the slopes of the heights.
+    /// `rises` holds the gradient of the height at each texel.
     pub(super) async fn new(
         texels: Texels,
         rises: &[Vec2],
@@ -120,13 +122,13 @@ impl Maps {
         })
     }
 
-    /// Roughly the displacement at a place.
+    /// The approximate displacement at a texture coordinate.
     pub(super) fn height(&self, place: Vec2) -> f32 {
         let at = (place.rem_euclid(vec2(1.0, 1.0)) * COARSE_SIDE as f32).as_usizevec2();
         self.coarse_heights[at.y.min(COARSE_SIDE - 1) * COARSE_SIDE + at.x.min(COARSE_SIDE - 1)]
     }
 
-    /// Gives up the texels, once the device has them.
+    /// Frees the texels after they have been uploaded, and keeps everything else.
     pub(super) fn emptied(self) -> Self {
         Self { colors: Vec::new(), surfaces: Vec::new(), glows: Vec::new(), ..self }
     }

@@ -1,4 +1,4 @@
-//! A graph's outputs as a material, and sampling those into maps.
+//! Treats a graph's outputs as a material, and samples them into maps.
 
 use glam::{Vec2, Vec3, Vec3Swizzles, vec2};
 
@@ -12,10 +12,10 @@ use crate::nodes::roles;
 use crate::slab::{Slab, finite, reduce_time};
 use crate::{Error, Graph, Sampler, Type, bake};
 
-/// The samples that are taken between two chances to stop.
+/// The number of samples between two checks for cancellation.
 const BAND: usize = if cfg!(target_family = "wasm") { 1 << 14 } else { 1 << 16 };
 
-/// The part of a graph that the maps hold.
+/// The rectangle, slice and time at which the maps sample the graph.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Area {
     pub corner: [f64; 2],
@@ -29,14 +29,16 @@ pub struct MaterialSampler {
     is_green_down: bool,
     loop_seconds: Option<f64>,
     tile_sides: Option<[f64; 2]>,
-    /// What it looks meant for, unless its heights turn out to be a landscape's.
+    /// The body that the outputs suggest. `sample` may choose a terrain instead, if the heights are in world units.
     body: Body,
+    /// The estimated cost of one texel of all the maps, in machine operations.
     pub weight: u64,
     pub is_animated: bool,
 }
 
 impl MaterialSampler {
-    /// The outputs that have a map's name. Without a colour or a height among them, `subject` is one of those.
+    /// Compiles the outputs that are named after a map. If there is neither a colour nor a height among them, `subject`
+    /// is used too, as the normal, height or colour map according to its type.
     pub fn new(
         graph: &Graph,
         subject: impl FnOnce(&FlatGraph) -> Result<(String, Source), Error>,
@@ -96,7 +98,8 @@ impl MaterialSampler {
         self.samplers.iter().any(|(own, _)| *own == map)
     }
 
-    /// Maps of all of the area. `side` is a power of two, and `pause` can stop the work with an error.
+    /// Samples maps of the whole area. `side` must be a power of two. `pause` is awaited regularly, and can cancel the
+    /// work by returning an error.
     pub async fn sample(
         &self,
         area: Area,
@@ -116,7 +119,7 @@ impl MaterialSampler {
         Ok(maps)
     }
 
-    /// Finer maps of a part of the area, whose heights go with those of the whole.
+    /// Samples finer maps of a `window` of the area. `relief` comes from the whole maps, so that the heights match.
     pub async fn sample_inset(
         &self,
         (area, relief): (Area, Relief),
@@ -128,7 +131,8 @@ impl MaterialSampler {
         Maps::new(texels, &rises, window, relief, pause).await
     }
 
-    /// Also gives how steeply the height rises along x and y at each, for a run of the area's width.
+    /// Samples every map over `window`. Also returns the gradient of the height at each texel, with distance measured
+    /// in widths of the area.
     async fn texels(
         &self,
         area: Area,
@@ -165,11 +169,12 @@ impl MaterialSampler {
         Ok((texels, rises))
     }
 
+    /// Converts a band of one map's samples, and writes them to `texels` from the index `start`.
     fn store(&self, map: Map, samples: &mut [f32], texels: &mut Texels, start: usize) {
         let bytes = || samples.iter().map(|share| (share * 255.0 + 0.5) as u8);
         match map {
             Map::Color => {
-                // What is clear lies over black.
+                // Composite transparent colours over black.
                 for sample in samples.as_chunks_mut::<4>().0 {
                     *sample = (Vec3::from_slice(sample) * sample[3].clamp(0.0, 1.0)).extend(1.0).to_array();
                 }

@@ -1,7 +1,7 @@
 //! The lit 3D view of a material or a terrain, for the editor and for `noiseloom render`.
 //!
-//! The CPU engine samples the graph's outputs into maps, and one fixed shader draws those. So an edit builds no shader, and
-//! turning the view takes no samples.
+//! The CPU engine samples the graph's outputs into texture maps, and one fixed shader draws a mesh with them. So an
+//! edit never builds a shader, and turning the view needs no new samples.
 
 mod environment;
 mod maps;

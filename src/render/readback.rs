@@ -1,4 +1,4 @@
-//! Fetches a picture from the device without waiting for it, since a page may not wait.
+//! Reads a picture back from the GPU without blocking, since the web build cannot block.
 
 use futures_channel::oneshot::{Receiver, channel};
 
@@ -35,7 +35,7 @@ impl Readback {
         }
     }
 
-    /// The RGBA bytes of its rows, once they have come.
+    /// Polls the readback. Returns the picture as tightly packed RGBA rows, or `None` if it is not ready yet.
     pub fn take(&mut self) -> Option<Result<Vec<u8>, Error>> {
         let failure =
             |cause: &dyn ToString| Error::Gpu(format!("the GPU gave no picture: {}", cause.to_string()));

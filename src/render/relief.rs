@@ -1,39 +1,44 @@
-//! Works out how high a material's heights stand, whatever their units, and where a terrain's water lies.
+//! Chooses the scale of a material's displacement, whatever the units of its heights, and the level of a terrain's
+//! water.
 
 use glam::Vec2;
 
 use super::texels::Texels;
 use super::{Body, Stage};
 
-/// The height of 1, as a share of the width, where no normal map tells it.
+/// The displacement for a height of 1, as a fraction of the maps' width, if no normal map implies another.
 const PLAIN_STRENGTH: f32 = 0.1;
-/// The most that a material rises by, and what a terrain rises by, as shares of the width.
+/// The largest range of displacement for a material, as a fraction of the maps' width.
 const MOST_SPREAD: f32 = 0.3;
+/// The smallest and largest range of displacement for a terrain, as fractions of the maps' width.
 const TERRAIN_SPREADS: [f32; 2] = [0.12, 0.24];
-/// Heights that spread over more than this are metres or blocks, and not shares.
+/// Heights whose range is wider than this are taken to be in world units, such as metres or blocks, instead of 0..1.
 const WORLD_UNITS: f32 = 4.0;
-/// A level area of this share of a terrain is its sea. Without one, water covers this share.
+/// If low, flat ground covers more than this fraction of a terrain, it is the sea. Otherwise the water level is set to
+/// cover this fraction.
 const SEA_SHARE: f32 = 0.03;
-/// At most about this many texels are looked at.
+/// Roughly how many texels the statistics are taken from, at most.
 const MOST_READ: usize = 1 << 16;
 
+/// Statistics of a material's heights, and the scale that turns those heights into displacement.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Relief {
     pub(super) has_normals: bool,
     mean: f32,
     /// The lowest and the highest height.
     pub range: [f32; 2],
-    /// What turns a height into a share of the width.
+    /// The factor from a height to a displacement, which is a fraction of the maps' width.
     pub(super) strength: f32,
-    /// What the maps' slopes must be scaled by, to agree with that.
+    /// The factor that makes the normal map's slopes agree with `strength`. It is below 1 if `strength` was capped.
     agreement: f32,
     pub sea_level: f32,
 }
 
 impl Relief {
-    /// `rises` are the slopes of the heights.
+    /// `rises` holds the gradient of the height at each texel. The strength is a least-squares fit of those gradients
+    /// to the slopes of the normal map.
     pub(super) fn new(texels: &Texels, rises: &[Vec2], has_normals: bool) -> Self {
-        // An odd step visits every column.
+        // The maps' side is a power of two, so an odd stride visits every column.
         let some = || (0..rises.len()).step_by((rises.len() / MOST_READ) | 1);
         let sum = |term: &dyn Fn(usize) -> f64| some().map(term).sum::<f64>();
         let fitted = (sum(&|at| rises[at].as_dvec2().dot(texels.slopes[at].as_dvec2()))
@@ -46,7 +51,7 @@ impl Relief {
         let mut sorted: Vec<f32> = some().map(|at| texels.heights[at]).collect();
         sorted.sort_by(f32::total_cmp);
         let share = (SEA_SHARE * sorted.len() as f32) as usize;
-        // A graph draws its sea by making the normals level there, or the heights themselves.
+        // A graph marks its sea with flat normals, or with flat heights if it has no normal map.
         let slopes = if has_normals { &texels.slopes } else { rises };
         let level = some().filter(|at| slopes[*at].abs().max_element() < 1e-6).map(|at| texels.heights[at]);
         let mut level: Vec<f32> = level.filter(|height| *height < low.midpoint(high)).collect();
@@ -70,12 +75,13 @@ impl Relief {
         self.range[1] - self.range[0] > WORLD_UNITS
     }
 
-    /// How far a height lies above the mean, as a share of the width.
+    /// How far a height lies above the mean, as a fraction of the maps' width.
     pub(super) fn displacement(&self, height: f32) -> f32 {
         (height - self.mean) * self.strength
     }
 
-    /// What the displacement and the maps' slopes are scaled by on a body. Only a terrain's normals follow its height.
+    /// Returns the scale of the displacement and the scale of the maps' slopes on a body. Only on a terrain do the
+    /// slopes scale with the displacement.
     pub(super) fn scales(&self, body: Body, stage: &Stage) -> [f32; 2] {
         let spread = (self.range[1] - self.range[0]) * self.strength;
         let is_terrain = body == Body::Terrain && spread > 0.0;

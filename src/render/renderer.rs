@@ -1,4 +1,4 @@
-//! Draws a material's maps on a stage. It has one shader, which no graph changes.
+//! Draws a material's maps on a [`Stage`]. It uses one fixed shader, whatever the graph.
 
 use glam::{Mat3, Mat4, Vec2};
 use wgpu::AddressMode::{ClampToEdge, Repeat};
@@ -12,7 +12,7 @@ use super::texels::MapWindow;
 use super::{Body, Environment, Stage};
 use crate::Error;
 
-/// The sides of the smallest maps that are worth having at rest, and of the largest. WebGL 2 promises no more.
+/// The smallest and largest side of fully refined maps. WebGL 2 guarantees no texture larger than 2048.
 const SIDES: [usize; 2] = [256, 2048];
 /// Maps count as sharp until a texel is this many pixels wide.
 const SHARP: f32 = 1.35;
@@ -28,7 +28,7 @@ pub struct LitRenderer {
     is_software: bool,
     pipelines: Pipelines,
     panoramas: Vec<(Environment, Panorama, wgpu::TextureView)>,
-    /// The indices of square grids, by their sides.
+    /// Cached index buffers of square grids, by the number of vertices along a side.
     grids: Vec<(u32, wgpu::Buffer)>,
     target: Option<RenderTarget>,
     whole: Option<Uploaded>,
@@ -71,7 +71,7 @@ impl LitRenderer {
         self.whole.as_ref().map(|whole| &whole.maps)
     }
 
-    /// The side of maps that are sharp in a picture of this size, before it is zoomed in.
+    /// The side that maps need to look sharp in a picture of this size, at a zoom of 1.
     pub fn sharp_side(stage: &Stage, body: Body, size: [u32; 2]) -> usize {
         let whole = Stage { repeats: stage.repeats, ..Stage::default() };
         side_for(
@@ -79,7 +79,7 @@ impl LitRenderer {
         )
     }
 
-    /// The part and the side of finer maps that would make this picture sharper, if there are any.
+    /// The window and side of an inset that would make the picture noticeably sharper, if there is one.
     pub fn wanted_inset(&self, stage: &Stage, size: [u32; 2]) -> Option<(MapWindow, usize)> {
         let maps = self.maps()?;
         let body = stage.body.unwrap_or(maps.body);
@@ -113,7 +113,7 @@ impl LitRenderer {
         buffer
     }
 
-    /// Gives its index in `panoramas`.
+    /// Builds and uploads an environment's panorama on first use, and returns its index in `panoramas`.
     fn panorama(&mut self, environment: Environment) -> Result<usize, Error> {
         if let Some(index) = self.panoramas.iter().position(|known| known.0 == environment) {
             return Ok(index);
@@ -127,7 +127,7 @@ impl LitRenderer {
         Ok(self.panoramas.len() - 1)
     }
 
-    /// The numbers of the shader's `Scene`.
+    /// The contents of the uniform buffer, in the order of the fields of `Scene` in `lit.wgsl`.
     fn scene(
         &self,
         stage: &Stage,
@@ -169,7 +169,7 @@ impl LitRenderer {
         matrices.chain(vectors.flat_map(|it| it.extend(0.0).to_array())).chain(pairs).chain(numbers).collect()
     }
 
-    /// Gives the picture, or `None` without maps. A draft has a coarser mesh.
+    /// Draws the scene and returns the picture, or `None` if there are no maps yet. A draft uses a coarser mesh.
     pub fn draw(
         &mut self,
         stage: &Stage,
@@ -240,7 +240,7 @@ impl LitRenderer {
         Ok(Some(self.target.insert(target).picture.clone()))
     }
 
-    /// Begins to fetch the last picture from the device.
+    /// Starts reading the last picture back from the GPU.
     pub fn read(&self) -> Option<crate::render::Readback> {
         let target = self.target.as_ref().filter(|_| self.whole.is_some())?;
         Some(crate::render::Readback::start(&self.device, &self.queue, target.picture.texture()))

@@ -6,7 +6,7 @@ use wgpu::{AddressMode, BindGroupLayout, Device, Queue, RenderPipeline, TextureU
 
 use super::maps::Maps;
 
-/// The samples in each pixel.
+/// The MSAA sample count.
 const SAMPLES: u32 = 4;
 
 fn describe(
@@ -26,7 +26,7 @@ fn describe(
     }
 }
 
-/// `bytes` hold all of its mips.
+/// Creates a texture from `bytes`, which holds all of its mip levels.
 pub fn upload(
     (device, queue): (&Device, &Queue),
     (size, mips): ([usize; 2], usize),
@@ -40,7 +40,7 @@ pub fn upload(
         .create_view(&Default::default())
 }
 
-/// The glows, the colours and the surfaces.
+/// Uploads `glows`, `colors` and `surfaces`, in the order that the shader binds them.
 pub fn upload_maps(handles: (&Device, &Queue), maps: &Maps) -> [TextureView; 3] {
     let shape = ([maps.side; 2], maps.side.ilog2() as usize + 1);
     [
@@ -72,7 +72,7 @@ pub fn bind(
     device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
 }
 
-/// What is drawn into. `picture` ends up with sRGB-encoded bytes.
+/// The multisampled colour and depth attachments, and the `picture` that they resolve to, which holds sRGB bytes.
 pub struct RenderTarget {
     pub size: [u32; 2],
     pub samples: TextureView,
@@ -144,7 +144,7 @@ impl Pipelines {
             &[Sampler(wgpu::SamplerBindingType::Comparison), texture(wgpu::TextureSampleType::Depth)],
         );
         let module = device.create_shader_module(wgpu::include_wgsl!("lit.wgsl"));
-        // A pipeline without a fragment stage draws the shadow map, and so cannot read it.
+        // The pipeline without a fragment stage draws the shadow map, so it must not also bind that map.
         let pipeline = |vertex: &str, fragment: Option<&str>, blend: Option<wgpu::BlendState>| {
             let layouts = [Some(&scene_layout), Some(&shadow_layout)];
             let layouts = wgpu::PipelineLayoutDescriptor {

@@ -1,4 +1,5 @@
-//! What a material is laid on, how it is lit, and from where it is seen. In this space y is up, and a body is about 1 wide.
+//! The scene of the lit view: the shape that a material is drawn on, the lighting and the camera. The y axis points up,
+//! and a shape is about 1 unit wide.
 
 use std::f32::consts::{PI, TAU};
 
@@ -7,13 +8,14 @@ use glam::{Mat3, Mat4, Vec2, Vec3, Vec4Swizzles, vec2, vec3, vec4};
 use super::texels::MapWindow;
 
 const DISTANCE: f32 = 2.6;
-/// The nearest and the farthest that anything is from the eye.
+/// The distances of the near and far clip planes.
 const DEPTHS: [f32; 2] = [0.4, 5.0];
-/// The width of all that can cast a shadow. `lit.wgsl` has these three too.
+/// The width of the region that the shadow map covers. This and the next two constants must match `lit.wgsl`.
 const SHADOW_SPAN: f32 = 1.7;
 const TILES_AROUND_A_BALL: f32 = 2.0;
 const CUBE_SIDE: f32 = 0.62;
 
+/// The shape that a material is drawn on.
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Body {
     Plane,
@@ -28,17 +30,19 @@ pub enum Environment {
     Sky,
 }
 
-/// None of this changes a sample. What is `None` is chosen to suit the graph.
+/// The settings of the lit view. None of them changes the graph's samples. A setting that is `None` is chosen to suit
+/// the graph.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stage {
     pub body: Option<Body>,
     pub environment: Option<Environment>,
-    /// Turn and tilt, in radians.
+    /// The camera's yaw and pitch, in radians.
     pub orbit: [f32; 2],
     pub zoom: f32,
-    /// How far the picture is moved to the right and up, in halves of its width and height.
+    /// How far the picture is moved to the right and up, in normalised device coordinates.
     pub pan: [f32; 2],
-    /// Where the sun is in the sky, as seen from above: to the right, and toward the viewer. The horizon is 1 away.
+    /// The direction of the sun, projected onto the ground: to the right, and toward the viewer. A length of 0 is
+    /// overhead, and a length of 1 is on the horizon.
     pub light: [f32; 2],
     /// Scales the displacement.
     pub relief: f32,
@@ -46,7 +50,7 @@ pub struct Stage {
     /// How often the maps repeat across the body.
     pub repeats: u32,
     pub has_water: bool,
-    /// In the units of the graph's height.
+    /// The height of the water, in the units of the graph's height output.
     pub water_level: Option<f32>,
 }
 
@@ -72,7 +76,7 @@ impl Stage {
     pub const ZOOMS: [f32; 2] = [0.5, 32.0];
     pub const MOST_REPEATS: u32 = 16;
 
-    /// The camera's right, up and back.
+    /// The camera's right, up and back vectors.
     pub fn axes(&self) -> Mat3 {
         Mat3::from_rotation_y(-self.orbit[0]) * Mat3::from_rotation_x(-self.orbit[1])
     }
@@ -81,7 +85,7 @@ impl Stage {
         self.axes().z_axis * DISTANCE
     }
 
-    /// Toward the sun, which turns with the camera.
+    /// The direction toward the sun, which turns with the camera.
     pub fn sun(&self) -> Vec3 {
         let light = Vec2::from(self.light);
         Mat3::from_rotation_y(-self.orbit[0])
@@ -92,7 +96,7 @@ impl Stage {
         self.environment.unwrap_or(if body == Body::Terrain { Environment::Sky } else { Environment::Studio })
     }
 
-    /// At a zoom of 1, the body just fits a picture of this size.
+    /// The view-projection matrix. At a zoom of 1, the body just fits a picture of this size.
     pub(super) fn clip_matrix(&self, body: Body, [width, height]: [u32; 2]) -> Mat4 {
         let half = match body {
             Body::Ball | Body::Cube => vec2(0.57, 0.57),
@@ -106,7 +110,8 @@ impl Stage {
             vec4(-self.pan[0], -self.pan[1], far / (near - far), -1.0),
             vec4(0.0, 0.0, near * far / (near - far), 0.0),
         );
-        // Perspective makes the near corner of a flat body hang low, and a terrain's walls hang lower still.
+        // Raise a flat body to centre it. Perspective pushes its near corner down, and a terrain's walls reach lower
+        // still.
         let hang = (2.0 * self.orbit[1]).sin() * [0.06, 0.0, 0.0, 0.1][body as usize];
         projection
             * Mat4::from_translation(vec3(0.0, hang, -DISTANCE))
@@ -119,14 +124,15 @@ impl Stage {
         Mat4::from_translation(Vec3::Z * 0.5) * Mat4::from_mat3(axes)
     }
 
-    /// How many maps lie along a tile's width and height. `tile_height` is that of the maps, over their width.
+    /// The scale from coordinates on the body to texture coordinates. `tile_height` is the maps' height over their
+    /// width.
     pub(super) fn map_scale(&self, tile_height: f32) -> Vec2 {
         vec2(1.0, 1.0 / tile_height) * self.repeats as f32
     }
 }
 
 impl Body {
-    /// A ball begins with the middle of its maps toward the camera, and its pole out of sight.
+    /// The body's rotation. A ball is turned so that the default camera faces the middle of its maps, and sees no pole.
     pub(super) fn pose(self) -> Mat3 {
         if self == Self::Ball {
             Stage { orbit: [0.5, 0.5], ..Stage::default() }.axes()
@@ -135,8 +141,8 @@ impl Body {
         }
     }
 
-    /// The place on the tiles at a share of the way across and down a patch. Mercator's projection makes a ball's tiles
-    /// smaller toward its poles, but never stretches them.
+    /// The texture coordinate, before `map_scale`, at the fraction `share` across and down a patch. A ball uses the
+    /// Mercator projection, which shrinks the tiles toward the poles but never stretches them.
     fn place(self, share: Vec2) -> Vec2 {
         let (longitude, latitude) = ((share.x - 0.5) * TAU, (share.y - 0.5) * PI * 0.9999);
         match self {
@@ -145,7 +151,8 @@ impl Body {
         }
     }
 
-    /// The point there and its normal, as `lit.wgsl` has them.
+    /// The position and normal at the fraction `share` across a patch, displaced by `height`. This follows `surface` in
+    /// `lit.wgsl`.
     fn surface(self, patch: usize, share: Vec2, height: f32) -> (Vec3, Vec3) {
         match self {
             Self::Plane | Self::Terrain => (vec3(share.x - 0.5, height, share.y - 0.5), Vec3::Y),
@@ -168,6 +175,7 @@ impl Body {
         }
     }
 
+    /// The number of square grids that the body's mesh is made of.
     pub(super) fn patches(self) -> usize {
         if self == Self::Cube { 6 } else { 1 }
     }
@@ -177,12 +185,14 @@ impl Body {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct InView {
     pub window: MapWindow,
-    /// The most pixels that the maps' width covers anywhere in it.
+    /// The highest magnification in `window`, as screen pixels per width of the maps.
     pub pixels: f32,
 }
 
 impl Stage {
-    /// Only what would show more than `least_pixels` counts. `height` gives the displacement at a place on the maps.
+    /// Finds the visible part of the maps, by projecting a coarse grid over the body onto the screen. Only cells that
+    /// are magnified by more than `least_pixels` (see [`InView::pixels`]) count. `height` returns the displacement at a
+    /// texture coordinate.
     pub(super) fn in_view(
         &self,
         (body, size): (Body, [u32; 2]),
@@ -204,8 +214,9 @@ impl Stage {
             let [start, end] = [corner, corner + step].map(|share| body.place(share) * scale);
             let lift = height(start.midpoint(end));
             let (point, normal) = body.surface(patch, corner + step / 2.0, lift);
-            let reach = [vec2(step, 0.0), vec2(0.0, step)].map(|way| {
-                in_pixels(body.surface(patch, corner + step / 2.0 + way, lift).0).distance(in_pixels(point))
+            let reach = [vec2(step, 0.0), vec2(0.0, step)].map(|offset| {
+                in_pixels(body.surface(patch, corner + step / 2.0 + offset, lift).0)
+                    .distance(in_pixels(point))
             });
             let pixels = (Vec2::from(reach) / (end - start)).max_element();
             let is_facing = matches!(body, Body::Plane | Body::Terrain) || normal.dot(eye - point) > 0.0;

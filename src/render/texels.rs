@@ -1,13 +1,13 @@
-//! A material's sampled values, before they are packed for the device.
+//! A material's sampled values, before they are packed into GPU textures.
 
 use glam::{Vec2, Vec3};
 
 use crate::graph::Map;
 
-/// The colour of a material that has none, in sRGB.
+/// The sRGB colour of a material that has no colour output.
 pub const CLAY: [u8; 3] = [186, 178, 166];
 
-/// A part of the maps, which span 0..1 and then repeat.
+/// A rectangle in texture coordinates. The maps span 0..1, and repeat outside that.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MapWindow {
     pub corner: Vec2,
@@ -21,18 +21,19 @@ impl MapWindow {
 /// The samples, row by row.
 pub struct Texels {
     pub side: usize,
-    /// sRGB, and occlusion.
+    /// The sRGB colour, with ambient occlusion in alpha.
     pub colors: Vec<[u8; 4]>,
-    /// The rise along the picture's x and y for a run of 1, by the normal map.
+    /// The surface's slope along the picture's x and y, according to the normal map.
     pub slopes: Vec<Vec2>,
     /// Roughness and metallic.
     pub finishes: Vec<[u8; 2]>,
     pub heights: Vec<f32>,
-    /// It is empty where nothing glows.
+    /// The emitted light. This is empty if the material has no emission output.
     pub emissions: Vec<Vec3>,
 }
 
 impl Texels {
+    /// Texels that hold the default value of every map.
     pub fn plain(side: usize) -> Self {
         let (count, byte) = (side * side, |map: Map| (map.plain() * 255.0) as u8);
         Self {

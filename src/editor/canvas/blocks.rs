@@ -1,4 +1,4 @@
-//! Draws nodes as plain blocks, all in one mesh, for the farthest zooms and the minimap.
+//! Draws nodes as plain rectangles in a single mesh, for the minimap and for a canvas that is zoomed far out.
 
 use eframe::egui::emath::GuiRounding;
 use eframe::egui::{Color32, Mesh, Rect, Ui};
@@ -21,7 +21,7 @@ impl Blocks {
         Self { mesh, pixels_per_point: ui.pixels_per_point() }
     }
 
-    /// It covers whole pixels, and at least one, so it needs no soft edge.
+    /// Adds a rectangle. It is snapped to whole pixels and is at least one pixel in size, so it needs no antialiasing.
     pub fn add(&mut self, rect: Rect, color: Color32) {
         let size =
             rect.size().round_to_pixels(self.pixels_per_point).max([1.0 / self.pixels_per_point; 2].into());

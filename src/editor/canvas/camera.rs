@@ -1,4 +1,4 @@
-//! Which part of the network the canvas shows, and the grid that marks it.
+//! Pans and zooms the canvas, converts between screen and graph coordinates, and draws the background grid.
 
 use eframe::egui::{self, Pos2, Rect, Stroke, Ui, Vec2};
 
@@ -19,7 +19,7 @@ impl Canvas {
         ((point - self.rect.min - self.pan) / self.zoom).to_pos2()
     }
 
-    /// What is in view, in the graph's units.
+    /// The visible rectangle, in graph coordinates.
     pub(super) fn view(&self) -> Rect {
         Rect::from_min_max(self.in_graph(self.rect.min), self.in_graph(self.rect.max))
     }

@@ -1,23 +1,25 @@
-//! How much of each node is drawn.
+//! Chooses the level of detail for drawing nodes, from the zoom and the number of nodes.
 
 use eframe::egui::Vec2;
 
-/// The room that a node takes in a close layout.
+/// The area that a typical node takes in a tight layout, in graph coordinates.
 const NODE_AREA: f32 = 230.0 * 330.0;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Detail {
-    /// Two colours.
+    /// A plain rectangle with a coloured title bar.
     Block,
-    /// A name and a picture.
+    /// The node's name and thumbnail.
     Sketch,
+    /// The full node, with ports and editable fields.
     Widgets,
 }
 
 impl Detail {
-    /// The farthest zoom that has it: where it is still legible, and the canvas holds no more than a frame has time for.
+    /// The smallest zoom factor that uses this level of detail. At that zoom the nodes are still legible, and no more
+    /// of them fit on the canvas than can be drawn in one frame.
     ///
-    /// It does not follow what is in view, so that a pan never changes it.
+    /// The result does not depend on which nodes are in view, so panning never changes the level of detail.
     pub fn farthest_zoom(self, canvas: Vec2, nodes: usize) -> f32 {
         let (legible, most) = match self {
             Self::Block => return 0.0,
@@ -25,7 +27,7 @@ impl Detail {
             Self::Widgets => (0.5, 36),
         };
         let affordable = (canvas.x * canvas.y / (most as f32 * NODE_AREA)).sqrt();
-        // A view holds parts of nodes too, about half as many again.
+        // Partly visible nodes add about half to the count in view, so a graph of up to 1.5 × `most` needs no limit.
         if 2 * nodes <= 3 * most { legible } else { affordable.clamp(legible, 2.0 * legible) }
     }
 

@@ -1,4 +1,5 @@
-//! Draws the frames behind the nodes. A title moves its frame and all in it, and the far corner resizes it.
+//! Draws the titled frames behind the nodes. Dragging a title moves the frame and its contents, and dragging the
+//! bottom-right corner resizes the frame.
 
 use eframe::egui::{
     self, Align2, CursorIcon, FontId, Rect, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, vec2,
@@ -10,10 +11,11 @@ use crate::editor::model::{Document, Edit, frames};
 use crate::editor::widgets::named::Named;
 use crate::editor::widgets::{entry, text, theme};
 
+/// The maximum width of the text field that renames a frame.
 const TITLE_FIELD: f32 = 240.0;
 
 impl Canvas {
-    /// Pans no more than it must, so that the selected frame's title is not typed unseen.
+    /// Pans just far enough to bring the selected frame's title into view, before the user renames it.
     pub(super) fn reveal_frame_title(&mut self, document: &Document) {
         let Some(area) = self.frame.as_ref().and_then(|title| document.network().frames.get(title)) else {
             return self.wants_frame_renamed = false;
@@ -34,7 +36,7 @@ impl Canvas {
         self.frame.take_if(|title| {
             !around.document.selection.is_empty() || all.iter().all(|frame| frame.0 != *title)
         });
-        // The larger go behind.
+        // Larger frames are drawn first, behind the smaller ones.
         all.sort_by(|a, b| b.1.area().total_cmp(&a.1.area()));
         for (title, area) in &all {
             let rect = self.rect_on_screen(*area);

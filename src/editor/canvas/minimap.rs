@@ -1,4 +1,5 @@
-//! A small map of the whole network, while part of it is out of view. A press or a drag on it goes there.
+//! A small map of the whole network, which appears while part of the network is out of view. Clicking or dragging on it
+//! pans the canvas.
 
 use eframe::egui::emath::RectTransform;
 use eframe::egui::{Align2, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};

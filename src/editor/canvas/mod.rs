@@ -1,4 +1,7 @@
-//! The node canvas: a view of the document that turns pointer input into edits.
+//! The node canvas. It draws the open network, and turns pointer input into edits.
+//!
+//! Positions are either on the screen or in graph coordinates, which do not change with pan and zoom. A node's `place`
+//! is its top-left corner in graph coordinates.
 
 mod blocks;
 mod camera;
@@ -61,7 +64,7 @@ impl Canvas {
         }
     }
 
-    /// The pointer if it is over the canvas, and otherwise near the middle.
+    /// Where on the screen to open a menu or paste: at the pointer if it is over the canvas, or else near the middle.
     fn focus(&self, context: &egui::Context) -> Pos2 {
         context
             .pointer_latest_pos()
@@ -69,12 +72,12 @@ impl Canvas {
             .unwrap_or(self.rect.center() - vec2(120.0, 160.0))
     }
 
-    /// Where pasted nodes go.
+    /// Where pasted nodes go, in graph coordinates.
     pub fn paste_place(&self, context: &egui::Context) -> [f32; 2] {
         self.in_graph(self.focus(context)).into()
     }
 
-    /// The node that a dropped file lands on, if any, and its place.
+    /// Returns the node under the pointer, if any, and the position for a new node. Used when a file is dropped.
     pub fn under_pointer(&self, context: &egui::Context) -> (Option<String>, [f32; 2]) {
         let pointer = context.pointer_latest_pos().filter(|pointer| self.rect.contains(*pointer));
         let item = pointer.and_then(|pointer| self.scene.item_at(self.in_graph(pointer)));
@@ -82,10 +85,11 @@ impl Canvas {
     }
 
     pub fn open_search(&mut self, context: &egui::Context) {
-        self.offer_nodes(self.focus(context), None);
+        self.open_add_menu(self.focus(context), None);
     }
 
-    fn offer_nodes(&mut self, place: Pos2, wire: Option<LooseEnd>) {
+    /// Opens the menu that adds a node, at a screen position. `wire` will be connected to the new node.
+    fn open_add_menu(&mut self, place: Pos2, wire: Option<LooseEnd>) {
         self.search = Some(SearchMenu::new(place, Purpose::Add(wire, Library::read(&self.library))));
     }
 
@@ -97,7 +101,7 @@ impl Canvas {
         self.search.is_some()
     }
 
-    /// Where a node's title, or one of its inputs or outputs, is on the screen.
+    /// Returns the screen position of a node's title, or of one of its ports, given as `(name, is_output)`.
     pub fn locate(&self, node: &str, port: Option<(&str, bool)>) -> Option<Pos2> {
         Some(self.on_screen(match port {
             Some((port, is_output)) => self.scene.place_of(self.scene.socket(node, port, is_output)?),
@@ -105,11 +109,12 @@ impl Canvas {
         }))
     }
 
-    /// The farthest zoom that shows this much of each node.
+    /// The smallest zoom factor at which nodes are drawn with this level of detail.
     pub fn farthest_zoom(&self, detail: Detail) -> f32 {
         detail.farthest_zoom(self.rect.size(), self.scene.items.len())
     }
 
+    /// Rebuilds the scene if the wiring or the open group has changed, and applies any pending camera move.
     fn rebuild(&mut self, document: &Document) {
         let is_elsewhere = self.built.as_ref().is_none_or(|(_, entered)| entered != document.entered());
         if is_elsewhere
@@ -203,7 +208,7 @@ impl Canvas {
         ui.set_style(plain);
     }
 
-    /// A node's rows have menus of their own. Anywhere else on it opens that of the selection.
+    /// Opens the selection's context menu on a right click on a node, unless one of its rows has opened its own menu.
     fn notice_right_click(&mut self, ui: &Ui, document: &mut Document) {
         let click =
             ui.input(|input| input.pointer.interact_pos().filter(|_| input.pointer.secondary_clicked()));
@@ -213,12 +218,13 @@ impl Canvas {
             return;
         };
         let Some(item) = self.scene.item_at(self.in_graph(pointer)) else { return };
-        // Commands for one node take the last.
+        // Move the clicked node to the end of the selection, because single-node commands act on the last one.
         document.selection.retain(|name| item.is_selected && *name != item.name);
         document.selection.push(item.name.clone());
         self.menu = Some((pointer, Menu::Nodes));
     }
 
+    /// Handles a click or a drag on the node at `index` in the scene.
     fn touch(&mut self, ui: &Ui, index: usize, touch: Touch, around: &mut Surroundings) {
         let (item, selection) = (&self.scene.items[index], &mut around.document.selection);
         let (adds, is_primary, is_double) = ui.input(|input| {
@@ -239,7 +245,7 @@ impl Canvas {
                     selection.retain(|_| adds);
                     selection.push(item.name.clone());
                 }
-                // Places are whole numbers, which keeps files tidy.
+                // Node positions are rounded to whole numbers, which keeps files tidy. The remainder is carried over.
                 let movement =
                     delta / self.zoom + if let Drag::Nodes(rest) = self.drag { rest } else { Vec2::ZERO };
                 around.edits.extend(
@@ -261,6 +267,8 @@ impl Canvas {
         }
     }
 
+    /// Updates the drag in progress, and finishes it when the button is released. `landing` is the wire that a dragged
+    /// node would be inserted into.
     fn continue_drag(&mut self, ui: &Ui, landing: Option<[Socket; 2]>, around: &mut Surroundings) {
         let (pointer, is_released) =
             ui.input(|input| (input.pointer.latest_pos().unwrap_or_default(), !input.pointer.primary_down()));
@@ -317,7 +325,7 @@ impl Canvas {
                         around.edits.push(Edit::Connect { from, node, input });
                     }
                     (end, _) if !was_pulled_off && self.rect.contains(pointer) => {
-                        self.offer_nodes(pointer, Some(end))
+                        self.open_add_menu(pointer, Some(end))
                     }
                     _ => {}
                 }

@@ -1,7 +1,7 @@
-//! One node in full, drawn by `egui_node_editor`. No other file knows that crate.
+//! Draws a node in full detail with `egui_node_editor`. No other file uses that crate.
 //!
-//! The crate lays out every node on every frame, draws wires over nodes and rewrites positions as it zooms.
-//! So only its node widget is used, for the nodes in view, on a mirror of the graph.
+//! The crate's whole-graph view lays out every node on every frame, draws wires over nodes and rewrites positions as it
+//! zooms. So we use only its node widget, for the nodes in view, on a mirror of the graph in the crate's own types.
 
 use std::borrow::Cow;
 
@@ -16,14 +16,16 @@ use crate::Type;
 use crate::editor::model::shape::ROW;
 use crate::editor::widgets::{text, theme};
 
-/// What the user did to a node. Rows count through its fields and then its outputs.
+/// What the user did to a node.
 pub enum Touch {
     Clicked,
     Dragged(egui::Vec2),
+    /// Began to drag a wire from this row. A node's fields are numbered first, and then its outputs.
     WireFrom(usize),
 }
 
-/// Where the crate left room for the parts that are ours to draw.
+/// The state that is passed to the crate's callbacks. They only reserve space, and record the rectangles here so that
+/// the canvas can draw the rows and the thumbnail afterwards.
 #[derive(Default)]
 pub struct Slots {
     zoom: f32,
@@ -45,18 +47,19 @@ impl Slots {
     }
 }
 
+/// The crate requires a type for custom responses, and we have none.
 #[derive(Clone, Debug)]
 struct Nothing;
 
 impl UserResponseTrait for Nothing {}
 
 enum PortType {
-    /// Holds the type that it takes.
+    /// Holds the type that the input converts its value to, if any.
     Input(Option<Type>),
     Output(usize),
 }
 
-/// The crate joins only equal types, and here any type converts to any other.
+/// All port types compare as equal. The crate connects only equal types, but here any type converts to any other.
 impl PartialEq for PortType {
     fn eq(&self, _: &Self) -> bool {
         true
@@ -78,6 +81,7 @@ impl DataTypeTrait<Slots> for PortType {
     }
 }
 
+/// An empty stand-in for the crate's node data and value types, which exists to implement its callbacks.
 #[derive(Default)]
 struct NodePart;
 
@@ -120,10 +124,11 @@ impl NodeDataTrait for NodePart {
     }
 }
 
+/// A mirror of the scene's nodes and ports, in the form that the crate's node widget needs.
 #[derive(Default)]
 pub struct WidgetGraph {
     graph: MirrorGraph,
-    /// In the order of the scene's nodes.
+    /// The crate's id for each node, in the order of the scene's nodes.
     ids: Vec<NodeId>,
     pan_zoom: PanZoom,
 }
@@ -156,7 +161,7 @@ impl WidgetGraph {
         mirror
     }
 
-    /// Restyles `ui` for this zoom, with the heights that [`crate::editor::model::shape`] counts on.
+    /// Restyles `ui` for this zoom, with the row heights that [`crate::editor::model::shape`] assumes.
     pub fn zoom(&mut self, ui: &mut Ui, zoom: f32) {
         let plain: Vec<f32> = ui.style().text_styles.values().map(|font| font.size).collect();
         self.pan_zoom.zoom = 1.0;
@@ -219,7 +224,7 @@ impl WidgetGraph {
     }
 }
 
-/// The node's name, and its kind where there is room.
+/// Draws the node's name, and also its kind if there is room.
 pub fn paint_title(ui: &Ui, rect: Rect, name: &str, kind: &str) {
     let (painter, font) = (ui.painter(), TextStyle::Body.resolve(ui.style()));
     let taken = text::paint(ui, rect, Align2::LEFT_CENTER, name.to_owned(), font.clone(), Color32::WHITE);

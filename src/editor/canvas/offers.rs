@@ -1,4 +1,5 @@
-//! What the search menu lists. It matches loosely, and knows other tools' words.
+//! Builds and ranks the entries of the search menu. Matching is fuzzy, and includes the names that other tools use for
+//! a node.
 
 use fuzzy_matcher::FuzzyMatcher;
 use fuzzy_matcher::skim::SkimMatcherV2;
@@ -11,26 +12,28 @@ use crate::editor::widgets::words::words;
 use crate::graph::Network;
 use crate::nodes::{self, Form, Kind};
 
+/// What choosing an entry does.
 #[derive(Clone)]
 pub enum Pick {
     Add(Template),
     Import(LibraryGroup),
-    /// A node, and the `Group` nodes that it lies in.
+    /// Goes to an existing node. Holds the `Group` nodes around it, outermost first, and its name.
     Go(Vec<String>, String),
 }
 
 pub struct MenuEntry {
     pub heading: &'static str,
     pub title: String,
-    /// The word that matched, if it was not the title.
+    /// The faint text on the right: the alias that matched, a node's kind, or where a group comes from.
     pub aside: String,
     pub help: String,
     pub pick: Pick,
+    /// `None` if the entry does not match the query.
     score: Option<i64>,
 }
 
 pub struct Query {
-    /// In small letters, and without spaces.
+    /// The typed text, in lower case and without spaces.
     text: String,
     matcher: SkimMatcherV2,
 }
@@ -46,19 +49,19 @@ impl Query {
         Some(loose + 1000 * i64::from(word == self.text) + 100 * i64::from(word.starts_with(&self.text)))
     }
 
-    /// Those that match, the best first. Without a query they keep their order, and their headings.
-    fn rank(&self, mut offers: Vec<MenuEntry>) -> Vec<MenuEntry> {
-        offers.retain(|offer| offer.score.is_some());
+    /// Keeps the entries that match, best first. With an empty query, the entries keep their order and headings.
+    fn rank(&self, mut entries: Vec<MenuEntry>) -> Vec<MenuEntry> {
+        entries.retain(|entry| entry.score.is_some());
         if !self.text.is_empty() {
-            offers.sort_by_key(|offer| std::cmp::Reverse(offer.score));
-            offers.iter_mut().for_each(|offer| offer.heading = "");
+            entries.sort_by_key(|entry| std::cmp::Reverse(entry.score));
+            entries.iter_mut().for_each(|entry| entry.heading = "");
         }
-        offers
+        entries
     }
 
-    /// A kind, and once there is a query each of its choices too.
+    /// The entry for a node kind. If there is a query, choices such as Math's `Multiply` get entries too.
     fn of_kind(&self, kind: &'static Kind) -> Vec<MenuEntry> {
-        let offer = |title: String, aside: &str, preset, score| MenuEntry {
+        let entry = |title: String, aside: &str, preset, score| MenuEntry {
             heading: kind.family.title(),
             title,
             aside: aside.to_owned(),
@@ -67,25 +70,26 @@ impl Query {
             score,
         };
         if self.text.is_empty() {
-            return vec![offer(words(kind.name), "", None, Some(0))];
+            return vec![entry(words(kind.name), "", None, Some(0))];
         }
-        // Another tool's word comes after a choice of that name, unless the kind's own name begins with it too.
+        // An alias ranks below a choice of the same name, unless the kind's own name also starts with the query.
         let handicap = if plain(kind.name).starts_with(&self.text) { 5 } else { 20 };
         let by_alias =
             kind.aliases.iter().map(|alias| (self.score(alias).map(|score| score - handicap), *alias));
         let (best, alias) =
             by_alias.chain([(self.score(kind.name), "")]).max_by_key(|(score, _)| *score).unwrap_or_default();
-        let mut offers = vec![offer(words(kind.name), alias, None, best)];
+        let mut entries = vec![entry(words(kind.name), alias, None, best)];
         for field in kind.fields.iter().filter(|field| field.is_in_menu) {
             let Form::Choice(choices) = field.form else { continue };
-            offers.extend(choices.iter().map(|choice| {
+            entries.extend(choices.iter().map(|choice| {
                 let title = format!("{}: {}", words(kind.name), words(choice));
-                offer(title, "", Some((field.name, choice)), self.score(choice).map(|score| score - 10))
+                entry(title, "", Some((field.name, choice)), self.score(choice).map(|score| score - 10))
             }));
         }
-        offers
+        entries
     }
 
+    /// Lists the node kinds, the graph's groups and the library's groups. `needs_input` omits kinds that have no input.
     pub fn things_to_add(
         &self,
         document: &Document,
@@ -116,9 +120,10 @@ impl Query {
         self.rank(kinds.flat_map(|kind| self.of_kind(kind)).chain(own).chain(kept).collect())
     }
 
-    /// By name, kind or note. The inside of each group is listed once, under its first user.
+    /// Finds existing nodes by name, kind or note. Each group's contents are listed once, under the first `Group` node
+    /// that uses it.
     pub fn nodes_of(&self, graph: &Graph) -> Vec<MenuEntry> {
-        let (mut offers, mut seen) = (Vec::new(), FxHashSet::default());
+        let (mut entries, mut seen) = (Vec::new(), FxHashSet::default());
         let mut pending: Vec<(Vec<String>, &Network)> = vec![(Vec::new(), &graph.root)];
         while let Some((users, network)) = pending.pop() {
             for node in network.nodes() {
@@ -129,7 +134,7 @@ impl Query {
                     .max(by_note);
                 let title = users.iter().chain([&node.name]).cloned().collect::<Vec<_>>().join(" › ");
                 let pick = Pick::Go(users.clone(), node.name.clone());
-                offers.push(MenuEntry {
+                entries.push(MenuEntry {
                     heading: "",
                     title,
                     aside: words(node.kind.name),
@@ -147,10 +152,11 @@ impl Query {
                 );
             }
         }
-        self.rank(offers)
+        self.rank(entries)
     }
 }
 
+/// Normalises a word for comparison.
 fn plain(word: &str) -> String {
     word.to_lowercase().replace(' ', "").replace("colour", "color")
 }

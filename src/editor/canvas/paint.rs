@@ -1,4 +1,4 @@
-//! Draws each node, in as much detail as the zoom shows.
+//! Draws each node, at the level of detail that suits the zoom.
 
 use eframe::egui::{
     self, Align2, Color32, FontId, Pos2, Rect, Sense, Stroke, StrokeKind, TextStyle, Ui, vec2,
@@ -20,6 +20,7 @@ use crate::editor::widgets::words::words;
 use crate::editor::widgets::{status, text, theme};
 use crate::graph::{Endpoint, Map, Node};
 
+/// With more nodes than this, a zoomed-out node is interactive only while the pointer is near it.
 const FEW_NODES: usize = 200;
 
 #[derive(Clone, Copy)]
@@ -29,7 +30,7 @@ pub struct Pointer {
 }
 
 impl Pointer {
-    /// Farther than a hand moves between one frame and a press in the next.
+    /// Farther than the pointer can move between one frame and a press in the next.
     const REACH: f32 = 250.0;
 
     pub fn of(ui: &Ui) -> Self {
@@ -40,7 +41,8 @@ impl Pointer {
         self.place.is_some_and(|place| rect.contains(place))
     }
 
-    /// A finger has no place until it lands, and can land anywhere.
+    /// Whether the pointer could press `rect` in the next frame, or is dragging it already. On a touch screen there is
+    /// no position until the finger lands, so everything is in reach.
     fn can_reach(self, rect: Rect, id: egui::Id) -> bool {
         self.place.is_none() || self.is_in(rect.expand(Self::REACH)) || self.dragged == Some(id)
     }
@@ -53,11 +55,13 @@ fn sense(ui: &Ui, rect: Rect, id: egui::Id) -> Vec<Touch> {
     response.clicked().then_some(Touch::Clicked).into_iter().chain(dragged).collect()
 }
 
-/// The radius of a node's corners, as its widget has it. Square ones take a third of the vertices.
+/// The corner radius of a node, to match the full widget. It truncates to 0 when zoomed far out, which saves two thirds
+/// of the vertices.
 fn rounding(zoom: f32) -> u8 {
     (4.0 * zoom) as u8
 }
 
+/// The context menu of a node's output.
 pub fn output_menu(ui: &mut Ui, from: Endpoint, edits: &mut Vec<Edit>) {
     edits.extend(ui.button("Make this an output").clicked().then(|| Edit::AddOutput(from.clone())));
     ui.menu_button("Make it a material's…", |ui| {
@@ -67,7 +71,7 @@ pub fn output_menu(ui: &mut Ui, from: Endpoint, edits: &mut Vec<Edit>) {
     });
 }
 
-/// A reroute: a bar to drag, with a port at each end.
+/// Draws a reroute node: a bar that can be dragged, with a port at each end.
 fn show_bend(ui: &Ui, rect: Rect, item: &SceneNode, color: Color32) -> Vec<Touch> {
     let (radius, id) = (rect.height() / 2.0, ui.id().with(&item.name));
     let outline = if item.is_selected {
@@ -89,25 +93,26 @@ fn show_bend(ui: &Ui, rect: Rect, item: &SceneNode, color: Color32) -> Vec<Touch
     touches
 }
 
-/// Orders a node's pictures, and gives the one that it shows.
+/// Requests the thumbnails that a node needs, and returns the thumbnail of its first output.
 fn pictures_of(item: &SceneNode, around: &mut Surroundings) -> Option<Shown> {
     let mut picture = |output: usize| {
         let subject = || Subject::Node(item.path.clone(), output);
         around.thumbnails.get(&item.key(output), around.document.picture(), subject, around.time)
     };
-    // Only compiling tells the type of an output that declares none, as those of a group do.
+    // Some outputs, such as a group's, declare no type. Requesting a thumbnail compiles them, which reveals the type.
     let untyped = (1..item.shape.outputs.len()).filter(|output| item.declared_type(*output).is_none());
     untyped.for_each(|output| _ = picture(output));
     picture(0)
 }
 
 impl Canvas {
-    /// The title of a node without widgets, which stays tall enough for a name.
+    /// The title bar of a node that is drawn without widgets. It stays tall enough for a name as the view zooms out.
     pub(super) fn small_title(&self, rect: Rect) -> Rect {
         rect.with_max_y(rect.top() + (TITLE * self.zoom).max(15.0).min(rect.height() * 0.5))
     }
 
-    /// A block has been painted already.
+    /// Draws a node, and returns what the user did to it. At [`Detail::Block`], `paint_blocks` has already drawn its
+    /// body.
     pub(super) fn show_node(
         &mut self,
         ui: &mut Ui,
@@ -128,7 +133,7 @@ impl Canvas {
             if self.detail == Detail::Sketch {
                 self.paint_sketch(ui, (index, node), [rect, title], around);
             }
-            // A thousand widgets would take a good part of a frame.
+            // Registering a thousand interactive areas with egui would take a large part of the frame time.
             let is_sensed = self.scene.items.len() <= FEW_NODES || pointer.can_reach(rect, id);
             (title, if is_sensed { sense(ui, rect, id) } else { Vec::new() })
         };
@@ -157,7 +162,7 @@ impl Canvas {
         self.paint_picture(ui, pictures_of(item, around), node, below);
     }
 
-    /// Gives the place of the title too.
+    /// Draws a node in full detail. Returns the rectangle of its title, and what the user did to it.
     fn show_widgets(
         &mut self,
         ui: &mut Ui,
@@ -191,13 +196,13 @@ impl Canvas {
         }
         if shown.is_stale {
             let (corner, radius) = (rect.right_top() + vec2(-8.0, 8.0) * self.zoom, 4.0 * self.zoom);
-            // Two discs, which the toolkit has ready-made, and no outline, which it has not.
+            // Two discs are cheaper than an outlined circle, because egui has prerendered discs but no outlines.
             ui.painter().circle_filled(corner, radius + 1.0, Color32::BLACK);
             ui.painter().circle_filled(corner, radius, theme::WARNING_ON_DARK);
         }
     }
 
-    /// Gives whether a row was clicked.
+    /// Draws a node's fields and outputs. Returns whether a row was clicked.
     fn show_rows(
         &self,
         ui: &mut Ui,
@@ -258,14 +263,14 @@ impl Canvas {
         is_clicked
     }
 
-    /// The outline of a selected or faulty node, its badge, and its note.
-    fn decorate(&self, ui: &Ui, item: &SceneNode, node: &Node, rect: Rect, findings: &Feedback) {
+    /// Draws a node's outline, its warning or error badge, and its note.
+    fn decorate(&self, ui: &Ui, item: &SceneNode, node: &Node, rect: Rect, feedback: &Feedback) {
         let is_block = self.detail == Detail::Block;
-        if let Some(color) = item.outline(findings, ui.visuals()).filter(|_| !is_block) {
+        if let Some(color) = item.outline(feedback, ui.visuals()).filter(|_| !is_block) {
             ui.painter().rect_stroke(rect, rounding(self.zoom), Stroke::new(1.5, color), StrokeKind::Outside);
         }
-        // A badge is larger than a block, so there only an error has one.
-        if let Some(fault) = findings.worst(&item.path).filter(|fault| !is_block || *fault == Severity::Error)
+        // At the lowest detail a badge is larger than the node, so only errors get one.
+        if let Some(fault) = feedback.worst(&item.path).filter(|fault| !is_block || *fault == Severity::Error)
         {
             ui.painter().circle_filled(rect.right_top(), 8.0, theme::severity(ui.visuals(), fault));
             ui.painter().text(
@@ -289,12 +294,12 @@ impl Canvas {
         }
     }
 
-    /// The help on a node's title.
-    fn explain(&self, ui: &mut Ui, item: &SceneNode, node: &Node, findings: &Feedback) {
+    /// Fills the tooltip of a node's title.
+    fn explain(&self, ui: &mut Ui, item: &SceneNode, node: &Node, feedback: &Feedback) {
         (self.detail < Detail::Widgets).then(|| ui.strong(&node.name));
         ui.label(format!("{}: {}", words(item.kind.name), item.kind.help.replace('`', "")));
         Some(&node.note).filter(|note| !note.is_empty()).map(|note| ui.weak(note));
-        for diagnostic in findings.about(&item.path) {
+        for diagnostic in feedback.about(&item.path) {
             ui.colored_label(
                 theme::severity(ui.visuals(), diagnostic.severity()),
                 status::describe(diagnostic),

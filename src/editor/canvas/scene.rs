@@ -1,4 +1,4 @@
-//! The shapes and wires of the network on show. It is rebuilt after an edit, not on every frame.
+//! A cache of the node shapes and wires of the open network. It is rebuilt when the wiring changes, not on every frame.
 
 use std::borrow::Cow;
 
@@ -16,22 +16,24 @@ use crate::nodes::Kind;
 
 pub struct SceneNode {
     pub name: String,
+    /// The compiler's name for the node, which includes the `Group` nodes around it.
     pub path: String,
     pub kind: &'static Kind,
     pub shape: NodeShape,
-    /// In the graph's units.
+    /// The node's bounds, in graph coordinates.
     pub rect: Rect,
     pub is_selected: bool,
 }
 
-/// An item's index and one of its rows.
+/// A port, as an index into [`Scene::items`] and a row of that node. Fields are numbered first, and then outputs.
 pub type Socket = (usize, usize);
 
 #[derive(Default)]
 pub struct Scene {
     pub items: Vec<SceneNode>,
-    /// From an output to an input.
+    /// Each wire runs from an output to an input.
     pub wires: Vec<[Socket; 2]>,
+    /// The index in `items` of each node, by name.
     pub indices: FxHashMap<String, usize>,
 }
 
@@ -40,7 +42,7 @@ impl SceneNode {
         self.kind.outputs.get(output)?.carries
     }
 
-    /// What an output's thumbnail goes by.
+    /// The key of an output's thumbnail in the thumbnail cache.
     pub fn key(&self, output: usize) -> Cow<'_, str> {
         if output == 0 { self.path.as_str().into() } else { format!("{}.#{output}", self.path).into() }
     }
@@ -49,13 +51,13 @@ impl SceneNode {
         if node.bypass { Color32::from_gray(0x70) } else { theme::family(self.kind.family) }
     }
 
-    /// Only a selected or a faulty node has one.
-    pub fn outline(&self, findings: &Feedback, visuals: &Visuals) -> Option<Color32> {
-        let fault = || findings.worst(&self.path).map(|severity| theme::severity(visuals, severity));
+    /// The colour of the node's outline. A node has an outline only if it is selected or has a diagnostic.
+    pub fn outline(&self, feedback: &Feedback, visuals: &Visuals) -> Option<Color32> {
+        let fault = || feedback.worst(&self.path).map(|severity| theme::severity(visuals, severity));
         self.is_selected.then(|| visuals.strong_text_color()).or_else(fault)
     }
 
-    /// The declared type, or else the one that the output turned out to have.
+    /// The type of an output: the declared type, or else the type that was found when its thumbnail was compiled.
     pub fn carries(&self, output: usize, thumbnails: &Thumbnails) -> Option<Type> {
         self.declared_type(output).or_else(|| thumbnails.carries(&self.key(output)))
     }
@@ -96,7 +98,7 @@ impl Scene {
         scene
     }
 
-    /// Takes the places and the selection, which change without a rebuild.
+    /// Updates the node positions and the selection, which can change without a rebuild.
     pub fn follow(&mut self, document: &Document) {
         for (item, node) in self.items.iter_mut().zip(document.network().nodes()) {
             item.rect = Rect::from_min_size(node.place.unwrap_or_default().into(), item.shape.size().into());
@@ -129,7 +131,7 @@ impl Scene {
         }
     }
 
-    /// The input or output nearest to a place that is on a node or within `margin` of one.
+    /// The output (or input) nearest to `place`, among the nodes that `place` is on or within `margin` of.
     pub fn socket_near(&self, place: Pos2, margin: f32, wants_output: bool) -> Option<Socket> {
         let near = self.items.iter().enumerate().filter(|(_, item)| item.rect.expand(margin).contains(place));
         let sockets = near.flat_map(|(index, SceneNode { shape, .. })| {
@@ -143,7 +145,7 @@ impl Scene {
         })
     }
 
-    /// The one on top.
+    /// The topmost node at a position in graph coordinates.
     pub fn item_at(&self, place: Pos2) -> Option<&SceneNode> {
         self.items.iter().filter(|item| item.rect.contains(place)).max_by_key(|item| item.is_selected)
     }

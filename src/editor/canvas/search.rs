@@ -1,4 +1,4 @@
-//! The menu that adds a node or finds one, with a picture of each.
+//! The search menu, which adds a node or finds an existing one. Each entry has a thumbnail.
 
 use std::sync::{Arc, LazyLock};
 
@@ -16,24 +16,27 @@ use crate::{Graph, Severity};
 const ROW: f32 = 32.0;
 const LIST_HEIGHT: f32 = 330.0;
 
+/// A graph with an output named after each node kind, which supplies the menu's thumbnails.
 static PICTURES: LazyLock<Arc<Graph>> = LazyLock::new(|| {
     Arc::new(Graph::read(roles::PICTURES.as_bytes(), "pictures".as_ref()).unwrap_or_default())
 });
 
 pub enum Purpose {
-    /// Holds the wire that waits for the new node, and the library as it was when the menu opened.
+    /// Holds the wire to connect to the new node, if any, and the library as it was when the menu opened.
     Add(Option<LooseEnd>, Library),
     Find,
 }
 
 pub struct SearchMenu {
-    /// On the screen.
+    /// The menu's position on the screen.
     pub place: Pos2,
     pub purpose: Purpose,
     query: String,
-    /// For this query.
-    offers: Option<Vec<MenuEntry>>,
+    /// The cached results for `query`.
+    entries: Option<Vec<MenuEntry>>,
+    /// The index of the highlighted entry.
     chosen: usize,
+    /// True during the menu's first frame, so that the click that opened it does not dismiss it.
     is_new: bool,
 }
 
@@ -68,33 +71,33 @@ fn paint_picture(ui: &Ui, rect: Rect, pick: &Pick, around: &mut Surroundings) {
     }
 }
 
-fn show_offer(ui: &mut Ui, offer: &MenuEntry, is_chosen: bool, around: &mut Surroundings) -> egui::Response {
+fn show_entry(ui: &mut Ui, entry: &MenuEntry, is_chosen: bool, around: &mut Surroundings) -> egui::Response {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::CLICK);
     if !ui.is_rect_visible(rect) {
         return response;
     }
     response
-        .widget_info(|| egui::WidgetInfo::selected(egui::WidgetType::Button, true, is_chosen, &offer.title));
+        .widget_info(|| egui::WidgetInfo::selected(egui::WidgetType::Button, true, is_chosen, &entry.title));
     let (visuals, font) =
         (ui.style().interact_selectable(&response, is_chosen), TextStyle::Body.resolve(ui.style()));
     if is_chosen || response.hovered() {
         ui.painter().rect_filled(rect, 3.0, visuals.weak_bg_fill);
     }
     let picture = Rect::from_min_size(rect.min + vec2(2.0, 2.0), vec2(44.0, ROW - 4.0));
-    paint_picture(ui, picture, &offer.pick, around);
+    paint_picture(ui, picture, &entry.pick, around);
     let (room, color) = (rect.with_min_x(picture.right() + 8.0), visuals.text_color());
-    let title = text::paint(ui, room, Align2::LEFT_CENTER, offer.title.clone(), font.clone(), color);
+    let title = text::paint(ui, room, Align2::LEFT_CENTER, entry.title.clone(), font.clone(), color);
     let rest = rect.with_min_x(title.right()).shrink2(vec2(6.0, 0.0));
-    text::paint(ui, rest, Align2::RIGHT_CENTER, offer.aside.clone(), font, color.gamma_multiply(0.6));
+    text::paint(ui, rest, Align2::RIGHT_CENTER, entry.aside.clone(), font, color.gamma_multiply(0.6));
     response
 }
 
 impl SearchMenu {
     pub fn new(place: Pos2, purpose: Purpose) -> Self {
-        Self { place, purpose, query: String::new(), offers: None, chosen: 0, is_new: true }
+        Self { place, purpose, query: String::new(), entries: None, chosen: 0, is_new: true }
     }
 
-    /// `step` is how far the arrow keys have moved the choice.
+    /// `step` is how many entries the arrow keys moved the highlight by, and `is_entered` is whether Enter was pressed.
     fn show_list(
         &mut self,
         ui: &mut Ui,
@@ -104,7 +107,7 @@ impl SearchMenu {
     ) -> Option<Pick> {
         let hint = if matches!(self.purpose, Purpose::Find) { "Find a node" } else { "Add a node" };
         let (id, before) = (ui.id().with("query"), self.query.clone());
-        // First, so that it gets what is typed in the very frame that it opens.
+        // Request the focus before adding the field, so that it receives text typed in the frame that the menu opens.
         ui.memory_mut(|memory| memory.request_focus(id));
         ui.add(
             egui::TextEdit::singleline(&mut self.query)
@@ -113,13 +116,13 @@ impl SearchMenu {
                 .lock_focus(true)
                 .desired_width(f32::INFINITY),
         );
-        // The key that opened the menu arrives as text too.
+        // The Space that opened the menu also arrives as typed text.
         self.query = self.query.trim_start().to_owned();
         let is_changed = self.query != before;
         if is_changed {
-            (self.offers, self.chosen) = (None, 0);
+            (self.entries, self.chosen) = (None, 0);
         }
-        let offers = self.offers.get_or_insert_with(|| match &self.purpose {
+        let entries = self.entries.get_or_insert_with(|| match &self.purpose {
             Purpose::Add(wire, library) => Query::new(&self.query).things_to_add(
                 around.document,
                 &library.groups,
@@ -127,9 +130,9 @@ impl SearchMenu {
             ),
             Purpose::Find => Query::new(&self.query).nodes_of(around.document.graph()),
         });
-        self.chosen = self.chosen.saturating_add_signed(step).min(offers.len().saturating_sub(1));
+        self.chosen = self.chosen.saturating_add_signed(step).min(entries.len().saturating_sub(1));
         let (mut picked, mut explained) =
-            (offers.get(self.chosen).filter(|_| is_entered), offers.get(self.chosen));
+            (entries.get(self.chosen).filter(|_| is_entered), entries.get(self.chosen));
         let list = egui::ScrollArea::vertical()
             .min_scrolled_height(LIST_HEIGHT)
             .max_height(LIST_HEIGHT)
@@ -137,38 +140,38 @@ impl SearchMenu {
         let list = if is_changed || self.is_new { list.vertical_scroll_offset(0.0) } else { list };
         list.show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
-            if offers.is_empty() {
+            if entries.is_empty() {
                 ui.label(format!("No node matches {:?}.", crate::spelling::shorten(&self.query)));
             }
             let mut heading = "";
-            for (index, offer) in offers.iter().enumerate() {
-                if std::mem::replace(&mut heading, offer.heading) != offer.heading {
+            for (index, entry) in entries.iter().enumerate() {
+                if std::mem::replace(&mut heading, entry.heading) != entry.heading {
                     ui.add_space(4.0);
                     ui.strong(heading);
                 }
-                let response = show_offer(ui, offer, index == self.chosen, around);
+                let response = show_entry(ui, entry, index == self.chosen, around);
                 if index == self.chosen && step != 0 {
                     response.scroll_to_me(None);
                 }
-                explained = response.hovered().then_some(offer).or(explained);
-                picked = response.clicked().then_some(offer).or(picked);
+                explained = response.hovered().then_some(entry).or(explained);
+                picked = response.clicked().then_some(entry).or(picked);
             }
         });
-        // Of one height, so that the menu does not jump where it meets the window's edge.
+        // The help area has a fixed height, so that the menu does not jump when it touches the window's edge.
         egui::ScrollArea::vertical()
             .id_salt("help")
             .min_scrolled_height(48.0)
             .max_height(48.0)
             .auto_shrink(false)
             .show(ui, |ui| {
-                ui.weak(explained.map_or("Try fewer letters, or another word for it.", |offer| &offer.help));
+                ui.weak(explained.map_or("Try fewer letters, or another word for it.", |entry| &entry.help));
             });
         if let Purpose::Add(_, library) = &self.purpose {
             for fault in &library.faults {
                 ui.colored_label(theme::severity(ui.visuals(), Severity::Warning), status::describe(fault));
             }
         }
-        picked.map(|offer| offer.pick.clone())
+        picked.map(|entry| entry.pick.clone())
     }
 
     pub fn show(&mut self, context: &egui::Context, around: &mut Surroundings) -> Answer {

@@ -13,18 +13,19 @@ use super::search::SearchMenu;
 use crate::Graph;
 use crate::editor::model::{Edit, LooseEnd};
 
+/// What to fit into the view.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Framing {
     All,
-    /// Or all, if nothing is selected.
+    /// The selected nodes or frame, or everything if nothing is selected.
     Selection,
 }
 
-/// A frame that is being dragged, with what it held when that began.
+/// A frame that is being dragged, with the frames and nodes that were inside it when the drag began.
 pub struct DraggedFrame {
     pub frames: Vec<String>,
     pub nodes: Vec<String>,
-    /// The part of the movement that whole units have not taken yet.
+    /// The fraction of the movement that is left over after rounding positions to whole units.
     pub rest: Vec2,
 }
 
@@ -32,23 +33,23 @@ pub struct DraggedFrame {
 pub enum Drag {
     #[default]
     None,
-    /// Holds the part of the movement that whole units have not taken yet.
+    /// Moving the selected nodes. Holds the fraction of the movement that is left over after rounding.
     Nodes(Vec2),
-    /// Holds where it began, and what was selected before.
+    /// Box selection. Holds the starting corner in graph coordinates, and the earlier selection to add to.
     Box(Pos2, IndexSet<String>),
-    /// Holds whether the wire was pulled off an input.
+    /// Dragging a wire. Holds its fixed end, and whether it was pulled off an input.
     Wire(LooseEnd, bool),
     Frame(DraggedFrame),
 }
 
-/// What a context menu is about.
+/// What a context menu acts on.
 #[derive(Clone)]
 pub enum Menu {
-    /// The selected ones.
+    /// The selected nodes.
     Nodes,
-    /// The selected one.
+    /// The selected frame.
     Frame,
-    /// Holds the edits that bend it and that remove it.
+    /// A wire. Holds the edit that inserts a reroute into it, and the edit that removes it.
     Wire(Box<[Edit; 2]>),
 }
 
@@ -59,18 +60,19 @@ pub struct Canvas {
     pub(super) detail: Detail,
     pub(super) scene: Scene,
     pub(super) mirror: WidgetGraph,
-    /// What the scene was built from.
+    /// The graph and the entered `Group` nodes that the scene was built from.
     pub(super) built: Option<(Arc<Graph>, Vec<String>)>,
     pub(super) drag: Drag,
     pub(super) search: Option<SearchMenu>,
     /// The folder of the user's own groups.
     pub(super) library: PathBuf,
+    /// A request to fit the view, which is carried out the next time the canvas is drawn.
     pub framing: Option<Framing>,
     pub has_minimap: bool,
-    /// The selected frame's title. There is none while nodes are selected.
+    /// The title of the selected frame. It is `None` while any nodes are selected.
     pub frame: Option<String>,
     pub wants_frame_renamed: bool,
     pub(super) is_typing_title: bool,
-    /// An open context menu, and its place on the screen.
+    /// The open context menu, and its position on the screen.
     pub menu: Option<(Pos2, Menu)>,
 }

@@ -5,13 +5,15 @@ use crate::editor::jobs::ranges::Ranges;
 use crate::editor::jobs::thumbnails::Thumbnails;
 use crate::editor::model::{Document, Edit};
 
-/// What the canvas reads and changes of the rest of the editor.
+/// Borrows of the rest of the editor, which are passed to the canvas while it draws.
 pub struct Surroundings<'a> {
     pub document: &'a mut Document,
     pub findings: &'a Feedback,
     pub ranges: &'a mut Ranges,
     pub thumbnails: &'a mut Thumbnails,
+    /// The output that was last clicked for preview, as a node's path and an output index.
     pub chosen_output: &'a mut Option<(String, usize)>,
+    /// The edits that the canvas asks for. The shell applies them afterwards.
     pub edits: &'a mut Vec<Edit>,
     pub time: f64,
 }

@@ -19,7 +19,8 @@ pub fn wire_curve(from: Pos2, to: Pos2, stroke: Stroke) -> CubicBezierShape {
     )
 }
 
-/// Enough to look smooth. A chord strays from its arc by the arc's length over the square of their count.
+/// Flattens a curve into enough segments to look smooth. The error of a segment is proportional to the curve's length
+/// over the square of the segment count, so the count grows with the square root of the length.
 fn points_along(curve: &CubicBezierShape) -> Vec<Pos2> {
     let length: f32 = curve.points.windows(2).map(|ends| ends[0].distance_sq(ends[1]).sqrt()).sum();
     let chords = (1.2 * length.sqrt()).clamp(2.0, 200.0) as u8;
@@ -41,7 +42,7 @@ impl Canvas {
         let strong = painter.ctx().global_style().visuals.strong_text_color();
         let is_selected =
             |wire: &[Socket; 2]| wire.iter().any(|socket| self.scene.items[socket.0].is_selected);
-        // The selection's wires come last, and so lie on top.
+        // The wires of selected nodes are drawn last, so that they lie on top.
         let (selected, others): (Vec<_>, Vec<_>) = self.scene.wires.iter().copied().partition(is_selected);
         let (width, fading) =
             ((2.5 * self.zoom).clamp(1.0, 3.0), if selected.is_empty() { 1.0 } else { 0.5 });
@@ -76,7 +77,7 @@ impl Canvas {
         self.scene.wires.iter().copied().find(is_near)
     }
 
-    /// Those that bend a wire under the pointer, and that remove it.
+    /// Returns the edit that inserts a reroute into `wire` at the pointer, and the edit that removes the wire.
     pub(super) fn edits_of(&self, wire: [Socket; 2], pointer: Pos2) -> Option<[Edit; 2]> {
         let LooseEnd::Input { node, input } = self.scene.end_at(wire[1]) else { return None };
         let place = (self.in_graph(pointer) - vec2(26.0, 10.0)).into();
@@ -86,7 +87,8 @@ impl Canvas {
         ])
     }
 
-    /// The wire that a lone, unwired node would be put into if it were dropped now.
+    /// The wire that the dragged node would be inserted into if it were dropped. Only a single node that has an input
+    /// and no wires can be inserted.
     pub(super) fn wire_under_dragged_node(&self) -> Option<[Socket; 2]> {
         let mut selected = self
             .scene

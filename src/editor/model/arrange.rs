@@ -1,7 +1,7 @@
-//! Automatic layout: columns from left to right, with each node beside those that read it.
+//! Automatic layout. Nodes go in columns from left to right, each beside the nodes that read it.
 //!
-//! A column that is too tall is split, and a row that is too long is wrapped like text, so that the whole has
-//! about a window's shape. The nodes of each frame are laid out by themselves, and stay in it.
+//! A column that is too tall is split, and a row of columns that is too long is wrapped like text, so that the layout
+//! has roughly a window's aspect ratio. The nodes of each frame are laid out separately, and stay in their frame.
 
 use eframe::egui::{Rect, Vec2, pos2, vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,11 +12,12 @@ use crate::Graph;
 use crate::graph::{Groups, Network, Node};
 
 const GAPS: Vec2 = vec2(50.0, 24.0);
+/// The distance from one column to the next.
 const PITCH: f32 = WIDTH + GAPS.x;
 const BETWEEN_ROWS: f32 = 120.0;
-/// The width over the height to aim for.
+/// The aspect ratio to aim for, as width over height.
 const SHAPE: f32 = 1.6;
-/// Up to this size a layout is easy to take in, whatever its shape.
+/// A layout up to this size is easy to read whatever its shape, so it is neither split nor wrapped.
 const SMALL: Vec2 = vec2(6.0 * PITCH, 1100.0);
 
 type Arrangement = Vec<(String, Rect)>;
@@ -25,7 +26,7 @@ fn bounds(layout: &Arrangement) -> Rect {
     layout.iter().map(|entry| entry.1).reduce(Rect::union).unwrap_or(Rect::ZERO)
 }
 
-/// The last readers come first.
+/// Sorts the chosen nodes into columns by their longest path downstream. The most downstream column comes first.
 fn columns<'a>(network: &'a Network, chosen: &FxHashSet<String>) -> Vec<Vec<&'a Node>> {
     let mut depths: FxHashMap<String, usize> = FxHashMap::default();
     let mut columns: Vec<Vec<&Node>> = Vec::new();
@@ -40,18 +41,19 @@ fn columns<'a>(network: &'a Network, chosen: &FxHashSet<String>) -> Vec<Vec<&'a 
     columns
 }
 
-/// Columns of nodes from left to right, each at x = 0 and about y = 0.
+/// Stacks the nodes of each column, and splits columns that are too tall. Returns the stacks from left to right, each
+/// at x = 0 and centred near y = 0. Nodes are ordered by the mean y of the ports that read them, to reduce crossings.
 fn stacks(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Vec<Arrangement> {
     let tallest = (chosen.len() as f32 * PITCH * 300.0).sqrt().max(SMALL.y);
-    // For each node, the sum and the count of the heights of the ports that read it.
+    // For each node, the sum of the y coordinates of the ports that read it, and the number of those ports.
     let mut pulls: FxHashMap<String, (f32, f32)> = FxHashMap::default();
     let mut stacks = Vec::new();
     for column in columns(network, chosen) {
-        let wish = |name: &str| pulls.get(name).map_or(0.0, |(sum, count)| sum / count);
+        let preferred_y = |name: &str| pulls.get(name).map_or(0.0, |(sum, count)| sum / count);
         let mut column: Vec<_> = column
             .iter()
             .rev()
-            .map(|node| (wish(&node.name), *node, NodeShape::of(node, network, groups)))
+            .map(|node| (preferred_y(&node.name), *node, NodeShape::of(node, network, groups)))
             .collect();
         column.sort_by(|a, b| a.0.total_cmp(&b.0));
         let height_of = |stack: &[(f32, &Node, NodeShape)]| {
@@ -59,7 +61,7 @@ fn stacks(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Vec
         };
         let parts = (height_of(&column) / tallest).ceil() as usize;
         for stack in column.chunks(column.len().div_ceil(parts)) {
-            // Halfway back to the middle, so that a long chain does not drift.
+            // Centre the stack halfway between its readers and y = 0, so that a long chain does not drift up or down.
             let mut top = 0.5 * stack.iter().map(|entry| entry.0).sum::<f32>() / stack.len() as f32
                 - height_of(stack) / 2.0;
             let mut placed = Arrangement::new();
@@ -79,7 +81,7 @@ fn stacks(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Vec
     stacks
 }
 
-/// How far to move each block, to set them in rows no wider than `width`.
+/// Returns the offset that moves each block into rows. A new row begins once the current one reaches `width`.
 fn wrap(blocks: &[Rect], width: f32) -> Vec<Vec2> {
     let (mut shifts, mut top, mut rest) = (Vec::new(), 0.0, blocks);
     while !rest.is_empty() {
@@ -95,7 +97,7 @@ fn wrap(blocks: &[Rect], width: f32) -> Vec<Vec2> {
     shifts
 }
 
-/// As [`wrap`], at the width that shows the whole largest in a window.
+/// Like [`wrap`], but chooses the width at which the whole layout appears largest when fitted to a window.
 fn pack(blocks: &[Rect]) -> Vec<Vec2> {
     let length: f32 = blocks.iter().map(|block| block.width().max(WIDTH) + GAPS.x).sum();
     let extent = |shifts: &Vec<Vec2>| {
@@ -105,7 +107,7 @@ fn pack(blocks: &[Rect]) -> Vec<Vec2> {
             .fold(Rect::NOTHING, |all, (block, shift)| all.union(block.translate(*shift)));
         all.width().max(all.height() * SHAPE).max(SMALL.x)
     };
-    // Each further row must pay for the long wires that lead to it.
+    // Wrapping makes long wires between the rows, so a wrapped layout is penalised against a single row.
     let options = (1..=blocks.len().min(120)).map(|rows| (rows, wrap(blocks, length / rows as f32)));
     let cost = |(rows, shifts): &(usize, Vec<Vec2>)| extent(shifts) * if *rows == 1 { 1.0 } else { 1.4 };
     options.min_by(|a, b| cost(a).total_cmp(&cost(b))).map(|(_, shifts)| shifts).unwrap_or_default()
@@ -121,7 +123,8 @@ fn lay_out(network: &Network, groups: &Groups, chosen: &FxHashSet<String>) -> Ar
     stacks.into_iter().zip(shifts).flat_map(|(stack, shift)| moved(stack, shift)).collect()
 }
 
-fn settle(network: &mut Network, layout: impl Iterator<Item = (String, Rect)>) {
+/// Moves the nodes to their positions in `layout`, snapped to multiples of 10.
+fn apply_layout(network: &mut Network, layout: impl Iterator<Item = (String, Rect)>) {
     for (name, rect) in layout {
         if let Some(node) = network.get_mut(&name) {
             node.place = Some([rect.left(), rect.top()].map(|part| (part / 10.0).round() * 10.0));
@@ -129,7 +132,7 @@ fn settle(network: &mut Network, layout: impl Iterator<Item = (String, Rect)>) {
     }
 }
 
-/// Places the nodes that have no place yet, below those that have.
+/// Lays out the nodes that have no position yet, below the nodes that have one.
 pub fn place_missing(graph: &mut Graph) {
     for group in graph.groups.keys().cloned().map(Some).chain([None]).collect::<Vec<_>>() {
         let Some(network) = graph.network(group.as_deref()) else { continue };
@@ -142,16 +145,17 @@ pub fn place_missing(graph: &mut Graph) {
             placed.iter().map(|node| frames::outline(node, network, &graph.groups).bottom() + GAPS.y);
         let shift = vec2(0.0, bottoms.reduce(f32::max).unwrap_or(0.0));
         let layout = lay_out(network, &graph.groups, &missing.iter().map(|node| node.name.clone()).collect());
-        settle(graph.network_mut(group.as_deref()), moved(layout, shift));
+        apply_layout(graph.network_mut(group.as_deref()), moved(layout, shift));
     }
 }
 
+/// Lays out all the nodes and frames of `group`, or of the top level.
 pub fn arrange(graph: &mut Graph, group: Option<&str>) {
     let Some(network) = graph.network(group) else { return };
     let mut loose: FxHashSet<String> = network.nodes().map(|node| node.name.clone()).collect();
     let mut frames: Vec<(&String, Rect)> =
         network.frames.iter().map(|(title, area)| (title, frames::rect_of(area))).collect();
-    // A node in several goes with the smallest.
+    // A node that lies in several frames belongs to the smallest.
     frames.sort_by(|a, b| a.1.area().total_cmp(&b.1.area()));
     let mut blocks = Vec::new();
     for (title, rect) in frames {
@@ -171,6 +175,6 @@ pub fn arrange(graph: &mut Graph, group: Option<&str>) {
     let network = graph.network_mut(group);
     for ((title, outline, layout), shift) in blocks.into_iter().zip(shifts) {
         network.frames.extend(title.map(|title| (title, frames::area_of(outline.translate(shift)))));
-        settle(network, moved(layout, shift));
+        apply_layout(network, moved(layout, shift));
     }
 }

@@ -1,4 +1,4 @@
-//! Copying nodes as the text of a graph file, and bringing such text in.
+//! Copies, pastes and duplicates nodes. Copied nodes form a graph of their own, so the clipboard holds graph file text.
 
 use rustc_hash::FxHashMap;
 
@@ -9,7 +9,7 @@ use super::{frames, images};
 use crate::graph::{Endpoint, Groups, Network, Node};
 use crate::{Diagnostic, Error, Graph};
 
-/// Copies the named nodes, moved by `shift`, with the wires among them. Gives each one's new name.
+/// Copies the named nodes and the wires among them, offset by `shift`. Returns a map from old names to new names.
 pub fn copy_nodes(
     to: &mut NetworkEditor,
     (from, groups): (&Network, &Groups),
@@ -31,7 +31,7 @@ pub fn copy_nodes(
     to.network_mut()
         .connect_all(inner.collect())
         .map_err(|_| Diagnostic::error("the copied wires form a cycle"))?;
-    // A frame goes along if all that it holds does.
+    // A frame is copied too if it holds several nodes and all of them are copied.
     for (title, area) in &from.frames {
         let rect = frames::rect_of(area);
         let members = frames::members(from, groups, rect);
@@ -42,7 +42,7 @@ pub fn copy_nodes(
     Ok(renamed)
 }
 
-/// The groups that a network uses, each after those that it uses itself.
+/// Appends the groups that a network uses, directly or not, to `used`. Each comes after the groups that it uses.
 fn used_groups(graph: &Graph, network: &Network, used: &mut Vec<String>) {
     for name in network.nodes().filter_map(|node| node.group.as_ref()) {
         if let Some(group) = graph.groups.get(name).filter(|_| !used.contains(name)) {
@@ -52,7 +52,8 @@ fn used_groups(graph: &Graph, network: &Network, used: &mut Vec<String>) {
     }
 }
 
-/// The named nodes as a graph of their own. A `Param` that stays behind leaves its value with them.
+/// Returns the named nodes as a graph of their own. An input that is wired to a `Param` outside the selection keeps
+/// that `Param`'s value as a constant.
 pub fn extract(graph: &Graph, network: &Network, names: &[String]) -> Result<Graph, Diagnostic> {
     let (mut part, mut used) = (Graph::new(), Vec::new());
     copy_nodes(
@@ -77,6 +78,7 @@ pub fn extract(graph: &Graph, network: &Network, names: &[String]) -> Result<Gra
     Ok(part)
 }
 
+/// Adds the nodes of `part` with their top-left corner at `place`, and returns their new names.
 pub fn paste(here: &mut NetworkEditor, mut part: Graph, place: [f32; 2]) -> Result<Vec<String>, Error> {
     place_missing(&mut part);
     part.move_to(here.graph.images.folder.as_deref());
@@ -88,7 +90,7 @@ pub fn paste(here: &mut NetworkEditor, mut part: Graph, place: [f32; 2]) -> Resu
             .nodes_mut()
             .for_each(|node| node.group = node.group.as_ref().map(|group| new_names[group].clone()));
     };
-    // A group that is already here is shared. One that only has the same name gets another.
+    // Reuse a group that the graph already has. If only the name matches, the pasted group gets a new name.
     for name in used {
         let mut group = part.groups[&name].clone();
         relink(&mut group, &new_names);
@@ -113,7 +115,7 @@ pub fn paste(here: &mut NetworkEditor, mut part: Graph, place: [f32; 2]) -> Resu
     Ok(names.iter().map(|name| renamed[name].clone()).collect())
 }
 
-/// The copies read the same outside nodes as the originals.
+/// Duplicates the named nodes, and returns the new names. The copies keep the wires that come from other nodes.
 pub fn duplicate(here: &mut NetworkEditor, names: &[String]) -> Result<Vec<String>, Diagnostic> {
     let before = here.network().clone();
     let groups = here.graph.groups.clone();

@@ -11,12 +11,12 @@ use crate::graph::{Endpoint, Node};
 use crate::nodes::{self, Form, Kind};
 use crate::{Diagnostic, Error, Graph, Value};
 
-/// A node that the search menu offers.
+/// Describes a node that the search menu can add.
 #[derive(Clone, Debug)]
 pub struct Template {
     pub kind: &'static Kind,
     pub group: Option<String>,
-    /// An option and its choice, as for Math's `Multiply`.
+    /// The name of an option and the choice to set it to, such as `Multiply` for a `Math` node.
     pub preset: Option<(&'static str, &'static str)>,
 }
 
@@ -27,23 +27,25 @@ pub enum Edit {
         place: [f32; 2],
         wire: Option<LooseEnd>,
     },
-    /// Several edits, all or none.
+    /// Several edits, applied atomically.
     All(Vec<Edit>),
     Remove(Vec<String>),
+    /// Moves the nodes by an offset.
     Move(Vec<String>, [f32; 2]),
-    /// `None` puts the default back.
+    /// Sets a field. A value of `None` restores the default.
     Set {
         node: String,
         field: String,
         value: Option<Value>,
     },
-    /// Removes one of the stops that take wires. The others keep theirs.
+    /// Removes a stop from a node whose stops are inputs. The other stops keep their wires.
     RemoveStop {
         node: String,
         field: String,
         index: usize,
     },
-    /// Gives the image to the nodes that lack it, and to `node` if that reads one. Failing both, it gets a new node.
+    /// Assigns a dropped image to the nodes that are missing it, and to `node` if that node reads an image. If neither
+    /// applies, a new node is added at `place`.
     Image {
         image: Dropped,
         node: Option<String>,
@@ -72,6 +74,7 @@ pub enum Edit {
         node: String,
         note: String,
     },
+    /// Toggles whether each node is bypassed.
     Bypass(Vec<String>),
     /// Moves an input's constant into a `Param`, or inside a group into an `Input`.
     MakeParam {
@@ -86,19 +89,19 @@ pub enum Edit {
         input: String,
         place: [f32; 2],
     },
-    /// A frame around these nodes, or else an empty one at the place.
+    /// Adds a frame around the nodes. If there are none, adds an empty frame at the position.
     AddFrame(Vec<String>, [f32; 2]),
-    /// Gives a frame this area, or with `None` removes it.
+    /// Sets a frame's `[x, y, width, height]`. `None` removes the frame.
     Frame(String, Option<[f32; 4]>),
     RenameFrame {
         old: String,
         new: String,
     },
-    /// Gives a bake preset this text, or with `None` removes it.
+    /// Sets the text of a bake preset. `None` removes the preset.
     Preset(String, Option<String>),
-    /// Sets a `Param`, also from inside a group.
+    /// Sets a top-level `Param`, even while a group is open.
     Param(String, Value),
-    /// The wire goes to the last of the pasted nodes.
+    /// Pastes the nodes of `part`, and connects `wire` to the last of them.
     Paste {
         part: Arc<Graph>,
         place: [f32; 2],
@@ -107,7 +110,7 @@ pub enum Edit {
     Duplicate(Vec<String>),
     Arrange,
     AddOutput(Endpoint),
-    /// In place of any output of that name.
+    /// Adds a named output, replacing any output of that name.
     SetOutput(String, Endpoint),
     RenameOutput {
         old: String,
@@ -119,16 +122,18 @@ pub enum Edit {
     Tile(bool),
     TileHeight(f64),
     Loop(Option<f64>),
+    /// Sets the description of the open network.
     Describe(String),
 }
 
-/// How much an edit can change, and so how much must be worked out again.
+/// How much an edit can change, which decides how much must be recomputed.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum EditEffect {
-    /// No picture.
+    /// Changes no picture.
     Layout,
-    /// Pictures, but not which nodes, rows and wires there are.
+    /// Can change pictures, but not which nodes, rows and wires exist.
     Values,
+    /// Can change anything.
     Wiring,
 }
 
@@ -216,15 +221,16 @@ impl NetworkEditor<'_> {
 }
 
 impl Edit {
-    /// Whether it can give a node or an output another path.
+    /// Whether the edit can change the path of a node or the name of an output.
     pub fn renames(&self) -> bool {
         matches!(self, Self::Rename { .. } | Self::RenameOutput { .. } | Self::Group(_) | Self::Ungroup(_))
     }
 
-    /// A [`Edit::Set`] reaches further if it shows or hides a row, which only its outcome tells.
-    pub(super) fn reach(&self) -> EditEffect {
+    /// What the edit can change. An [`Edit::Set`] also affects the wiring if it shows or hides a row, but that is known
+    /// only after it is applied, so the caller checks.
+    pub(super) fn effect(&self) -> EditEffect {
         match self {
-            Self::All(edits) if edits.iter().all(|edit| edit.reach() == EditEffect::Layout) => {
+            Self::All(edits) if edits.iter().all(|edit| edit.effect() == EditEffect::Layout) => {
                 EditEffect::Layout
             }
             Self::Move(..) | Self::Note { .. } | Self::Arrange | Self::Preset(..) => EditEffect::Layout,
@@ -235,7 +241,7 @@ impl Edit {
         }
     }
 
-    /// Gives the nodes to select, if it made any.
+    /// Applies the edit to `group`, or to the top level. Returns the nodes to select, if it made or renamed any.
     pub fn apply(self, graph: &mut Graph, group: Option<&str>) -> Result<Option<Vec<String>>, Error> {
         let mut here = NetworkEditor { graph, group };
         match self {

@@ -1,4 +1,5 @@
-//! Titled frames. A node belongs to a frame by lying in it, so there is no list to keep in step.
+//! Titled frames, which are boxes drawn around nodes. A node belongs to a frame if its centre lies inside, so there is
+//! no list of members to maintain.
 
 use eframe::egui::{Rect, Vec2, pos2, vec2};
 
@@ -15,11 +16,13 @@ pub fn rect_of(&[x, y, width, height]: &[f32; 4]) -> Rect {
     Rect::from_min_size(pos2(x, y), vec2(width, height).max(SMALLEST))
 }
 
+/// Converts a rectangle to the `[x, y, width, height]` that a graph stores for a frame.
 pub fn area_of(rect: Rect) -> [f32; 4] {
     let size = rect.size().max(SMALLEST);
     [rect.min.x, rect.min.y, size.x, size.y].map(|part| part.round().clamp(-1e7, 1e7))
 }
 
+/// A node's bounds, in graph coordinates.
 pub fn outline(node: &Node, network: &Network, groups: &Groups) -> Rect {
     Rect::from_min_size(
         node.place.unwrap_or_default().into(),
@@ -27,7 +30,7 @@ pub fn outline(node: &Node, network: &Network, groups: &Groups) -> Rect {
     )
 }
 
-/// A frame with room for this, and for its title.
+/// The rectangle of a frame that holds `content`, with a margin and a title bar.
 pub fn around(content: Rect) -> Rect {
     content.expand(MARGIN).with_min_y(content.top() - MARGIN - TITLE)
 }
@@ -48,7 +51,7 @@ impl NetworkEditor<'_> {
         frames.insert(title, area_of(rect));
     }
 
-    /// An empty one at `place`, if there are no nodes.
+    /// Adds a frame around the named nodes. If there are none, adds an empty frame at `place`.
     pub fn frame_nodes(&mut self, names: &[String], place: [f32; 2]) {
         let (network, groups) = (self.network(), &self.graph.groups);
         let outlines = names.iter().filter_map(|name| Some(outline(network.get(name)?, network, groups)));

@@ -1,4 +1,4 @@
-//! Making and dissolving groups, and keeping their users in step with them. Neither changes the picture.
+//! Groups and ungroups nodes without changing the picture, and updates `Group` nodes when their group's ports change.
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +10,7 @@ use super::wiring::value_behind;
 use crate::graph::{Endpoint, Network, Node};
 use crate::{Diagnostic, Graph, nodes};
 
-/// Every wire: where it comes from, and the node and input that it ends at.
+/// Lists every wire as its source, its destination node and its destination input.
 fn wires(network: &Network) -> Vec<(Endpoint, String, String)> {
     let into = |node: &'_ Node| {
         network
@@ -25,7 +25,8 @@ fn corner(nodes: impl Iterator<Item = Option<[f32; 2]>>) -> [f32; 2] {
     nodes.flatten().reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])]).unwrap_or_default()
 }
 
-/// Gives the name of the new `Group` node. `Param`s stay outside, and feed it.
+/// Moves the named nodes into a new group, and returns the name of the `Group` node that replaces them. `Param`s stay
+/// outside, and are wired to the group's inputs.
 pub fn group(here: &mut NetworkEditor, names: &[String]) -> Result<String, Diagnostic> {
     let before = here.network().clone();
     let can_move = |name: &&String| {
@@ -49,7 +50,8 @@ pub fn group(here: &mut NetworkEditor, names: &[String]) -> Result<String, Diagn
     for (from, node, input) in entering {
         let known = inputs.iter().find(|known| known.0 == from).map(|known| known.1.clone());
         let place = Some([-WIDTH - 50.0, 190.0 * inputs.len() as f32]);
-        // A group that is used again, or taken elsewhere, then begins as this one is.
+        // The `Input` defaults to the value of the `Param` that feeds it, so that a new use of the group looks the
+        // same.
         let mut port = Node { place, ..Node::new(&from.node, &nodes::INPUT) };
         port.values.extend(value_behind(&before, &from).map(|value| ("value".to_owned(), value)));
         let name = known.map_or_else(|| inside.add(port), Ok)?;
@@ -96,7 +98,7 @@ pub fn group(here: &mut NetworkEditor, names: &[String]) -> Result<String, Diagn
     Ok(user)
 }
 
-/// Gives the names of the nodes that take the `Group` node's place.
+/// Replaces a `Group` node with the nodes inside it, and returns their names.
 pub fn ungroup(here: &mut NetworkEditor, name: &str) -> Result<Vec<String>, Diagnostic> {
     let before = here.network().clone();
     let user = before.node(name)?;
@@ -119,7 +121,7 @@ pub fn ungroup(here: &mut NetworkEditor, name: &str) -> Result<Vec<String>, Diag
     inner_frames
         .iter()
         .for_each(|(title, area)| here.add_frame(title, frames::rect_of(area).translate(shift.into())));
-    // What an endpoint inside the group comes to outside: a wire, or else a constant.
+    // Maps an endpoint inside the group to its equivalent outside: `Ok` for a wire's source, or `Err` for a constant.
     let outside = |from: &Endpoint| match (
         renamed.get(&from.node),
         inside.get(&from.node).filter(|input| !input.bypass),
@@ -165,7 +167,7 @@ pub fn ungroup(here: &mut NetworkEditor, name: &str) -> Result<Vec<String>, Diag
     Ok(names.iter().map(|name| renamed[name].clone()).collect())
 }
 
-/// Follows a new name for an input or an output of `group` in every node that uses it.
+/// Renames an input or an output of `group` on every `Group` node that uses the group.
 pub fn rename_port(graph: &mut Graph, group: Option<&str>, is_input: bool, old: &str, new: &str) {
     for network in graph.groups.values_mut().chain([&mut graph.root]).filter(|_| group.is_some()) {
         let users: Vec<String> = network
@@ -180,8 +182,8 @@ pub fn rename_port(graph: &mut Graph, group: Option<&str>, is_input: bool, old: 
 /// Removes the wires and outputs that lead to a port that a group no longer has.
 pub fn drop_dangling_wires(graph: &mut Graph) {
     // Dropping one group's output can leave another's dangling.
-    let mut is_settled = graph.groups.is_empty();
-    while !std::mem::replace(&mut is_settled, true) {
+    let mut is_done = graph.groups.is_empty();
+    while !std::mem::replace(&mut is_done, true) {
         for group in graph.groups.keys().cloned().map(Some).chain([None]).collect::<Vec<_>>() {
             let Some(network) = graph.network(group.as_deref()) else { continue };
             let exists = |from: &Endpoint| {
@@ -202,7 +204,7 @@ pub fn drop_dangling_wires(graph: &mut Graph) {
                 .filter(|(_, from)| !exists(from))
                 .map(|(name, _)| name.clone())
                 .collect();
-            is_settled &= outputs.is_empty();
+            is_done &= outputs.is_empty();
             let network = graph.network_mut(group.as_deref());
             dangling.iter().for_each(|(_, node, input)| network.disconnect(node, input));
             network.outputs.retain(|name, _| !outputs.contains(name));

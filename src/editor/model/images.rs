@@ -1,4 +1,4 @@
-//! Gives a dropped image to the nodes that lack it, to the node that it lands on, or to a new node.
+//! Assigns a dropped image to the nodes that are missing it, to the node that it was dropped on, or to a new node.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,10 +9,11 @@ use crate::image::paths::{self, LEFT_OUT};
 use crate::nodes::roles;
 use crate::{Diagnostic, Graph, Pixels, Value};
 
+/// An image file that the user dropped on the window.
 #[derive(Clone, Debug)]
 pub struct Dropped {
     pub file: PathBuf,
-    /// Its content, where the file cannot be read again.
+    /// The decoded image, if the file cannot be read again later, as in the web build.
     pub pixels: Option<Arc<Pixels>>,
 }
 
@@ -21,7 +22,7 @@ impl Dropped {
         self.file.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// The graph's paths that end in its name.
+    /// The graph's image paths that have the same file name as this image.
     fn namesakes<'a>(&self, graph: &'a Graph) -> impl Iterator<Item = &'a str> {
         let name = paths::comparable(&self.name());
         graph.image_paths().filter(move |path| paths::comparable(paths::file_name(path)) == name)
@@ -31,7 +32,7 @@ impl Dropped {
         self.namesakes(graph).next().is_some()
     }
 
-    /// The first of those paths that has no image.
+    /// The first path in the graph that has this image's file name, and whose image is missing.
     pub fn lacked_as(&self, graph: &Graph) -> Option<String> {
         let is_lacked = |path: &&str| {
             !graph.images.given.contains_key(*path)
@@ -40,22 +41,22 @@ impl Dropped {
         self.namesakes(graph).find(is_lacked).map(str::to_owned)
     }
 
-    /// The path of another image of its name, which it would replace.
+    /// The path of a different in-memory image with the same file name, which this image would replace.
     pub fn rival(&self, graph: &Graph) -> Option<String> {
         let own = self.pixels.as_ref().filter(|_| self.lacked_as(graph).is_none())?;
         let differs = |path: &&str| graph.images.given.get(*path).is_some_and(|other| other != own);
         self.namesakes(graph).find(differs).map(str::to_owned)
     }
 
-    /// Under a name that no image of the graph has.
+    /// Returns this image under a file name that the graph does not use yet.
     pub fn renamed(self, graph: &Graph) -> Self {
         Self { file: free_path(graph, &self.name()).into(), ..self }
     }
 }
 
-/// `wish`, or it with a number before its extension.
-fn free_path(graph: &Graph, wish: &str) -> String {
-    let (stem, extension) = wish.rsplit_once('.').unwrap_or((wish, ""));
+/// Returns `preferred`, with a number before its extension if the graph already uses that file name.
+fn free_path(graph: &Graph, preferred: &str) -> String {
+    let (stem, extension) = preferred.rsplit_once('.').unwrap_or((preferred, ""));
     let is_free = |path: &String| {
         let name = paths::comparable(paths::file_name(path));
         !graph
@@ -63,10 +64,11 @@ fn free_path(graph: &Graph, wish: &str) -> String {
             .any(|used| !used.starts_with(LEFT_OUT) && paths::comparable(paths::file_name(used)) == name)
     };
     let numbered = (2..).map(|count| format!("{stem} {count}.{extension}"));
-    [wish.to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default()
+    [preferred.to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default()
 }
 
-/// Gives `graph` the pixels that a pasted `part` holds. Where a path already stands for others, `part` gets another path.
+/// Moves the in-memory images of a pasted `part` into `graph`. If `graph` already uses a path for different pixels, the
+/// image in `part` is renamed.
 pub fn carry_over(part: &mut Graph, graph: &mut Graph) {
     let used: Vec<String> = part.image_paths().map(str::to_owned).collect();
     for path in used {
@@ -80,13 +82,20 @@ pub fn carry_over(part: &mut Graph, graph: &mut Graph) {
 }
 
 impl NetworkEditor<'_> {
+    /// The path to store in the graph for `file`. It is relative to the graph's folder where possible.
     fn spell(&self, file: &Path) -> Result<String, Diagnostic> {
         let relative = self.graph.images.folder.as_deref().and_then(|folder| paths::spell(folder, file));
         let path = relative.or_else(|| file.to_str().map(str::to_owned));
-        path.ok_or_else(|| Diagnostic::error(format!("{} is no name that a graph can hold", file.display())))
+        path.ok_or_else(|| {
+            Diagnostic::error(format!(
+                "a graph cannot store the path {}, because it is not valid Unicode",
+                file.display()
+            ))
+        })
     }
 
-    /// Gives the node to select, unless the image went to nodes that named it already.
+    /// Applies [`Edit::Image`](super::Edit::Image). Returns the node to select, or `None` if the image went only to
+    /// nodes that already referred to it.
     pub fn take_image(
         &mut self,
         image: Dropped,
@@ -120,5 +129,5 @@ impl NetworkEditor<'_> {
     }
 }
 
-/// An image, the node that it was dropped on, and the place for a new node.
+/// A dropped image, the node that it was dropped on (if any), and the position for a new node.
 pub type Landing = (Dropped, Option<String>, [f32; 2]);

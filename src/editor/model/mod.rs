@@ -26,21 +26,22 @@ pub use self::wiring::LooseEnd;
 
 const MOST_UNDO_STEPS: usize = 500;
 
-/// What the compiler calls a node that lies in these `Group` nodes.
+/// The compiler's name for `node`, when it lies inside the `Group` nodes `users` (outermost first).
 pub fn path_within(users: &[String], node: &str) -> String {
     FlatGraph::path(&users.iter().fold(String::new(), |outer, name| FlatGraph::path(&outer, name)), node)
 }
 
 pub struct Document {
     graph: Arc<Graph>,
+    /// The graph as it was last saved, if it has been.
     saved: Option<Arc<Graph>>,
     undo: Vec<Arc<Graph>>,
     redo: Vec<Arc<Graph>>,
     /// Whether further edits join the last undo step, as they do during a drag.
     is_step_open: bool,
-    /// The graph as of the last edit that could change a picture. Workers compare it by address.
+    /// The graph as of the last edit that could change a picture. Workers detect a change by comparing the pointer.
     picture: Arc<Graph>,
-    /// The same, as of the last edit that could change which nodes, rows and wires there are.
+    /// The graph as of the last edit that could change which nodes, rows and wires exist.
     wiring: Arc<Graph>,
     /// The `Group` nodes that have been entered, the outermost first.
     entered: Vec<String>,
@@ -68,10 +69,12 @@ impl Document {
         &self.graph
     }
 
+    /// The graph to render. Edits that only affect the layout do not replace it, so they cause no new rendering.
     pub fn picture(&self) -> &Arc<Graph> {
         &self.picture
     }
 
+    /// The graph to build the canvas's scene from. It is replaced only when nodes, rows or wires may have changed.
     pub fn wiring(&self) -> &Arc<Graph> {
         &self.wiring
     }
@@ -84,14 +87,15 @@ impl Document {
         self.saved = is_saved.then(|| self.graph.clone());
     }
 
-    /// Takes the graph as it stands for the one that was opened.
+    /// Clears the undo history and marks the graph as saved, as if it had just been opened.
     pub fn forget_history(&mut self) {
         self.undo.clear();
         self.end_step();
         self.mark_saved(true);
     }
 
-    /// Makes the paths of its images relative to a file. That changes no picture, and is no step to undo.
+    /// Ties the graph to `file`, and makes its image paths relative to that file. This changes no picture, and adds no
+    /// undo step.
     pub fn belong_to(&mut self, file: &Path) {
         let (mut graph, was_saved) = (Graph::clone(&self.graph), !self.is_modified());
         graph.move_to(Some(&paths::folder_of(file)));
@@ -100,7 +104,7 @@ impl Document {
         self.mark_saved(was_saved);
     }
 
-    /// Has every picture drawn again, as when an image has changed.
+    /// Makes every picture render again, as is needed when an image file has changed.
     pub fn refresh(&mut self) {
         self.picture = Arc::new(Graph::clone(&self.graph));
     }
@@ -109,7 +113,7 @@ impl Document {
         &self.entered
     }
 
-    /// The group on show, or `None` at the top level.
+    /// The group that is open on the canvas, or `None` at the top level.
     pub fn group(&self) -> Option<&str> {
         self.entered
             .iter()
@@ -120,7 +124,7 @@ impl Document {
         self.graph.network(self.group()).unwrap_or(&self.graph.root)
     }
 
-    /// What the compiler calls a node on show.
+    /// The compiler's name for a node of the open network.
     pub fn path_of(&self, node: &str) -> String {
         path_within(&self.entered, node)
     }
@@ -132,41 +136,42 @@ impl Document {
         }
     }
 
-    /// Shows a node, which lies within these `Group` nodes.
+    /// Enters the `Group` nodes `users`, outermost first, and selects `node` there.
     pub fn go_to(&mut self, users: &[String], node: String) {
         self.entered.clear();
         users.iter().for_each(|user| self.enter(user));
         self.selection = vec![node];
     }
 
+    /// Leaves groups until only `depth` remain entered, and selects the `Group` node that was left.
     pub fn leave_to(&mut self, depth: usize) {
         self.selection = self.entered.drain(depth.min(self.entered.len())..).take(1).collect();
     }
 
-    /// An edit that fails changes nothing.
+    /// Applies an edit, and records it for undo. An edit that fails changes nothing.
     pub fn edit(&mut self, edit: Edit) -> Result<(), Error> {
-        // A move cannot fail, so a drag need not copy its nodes again on every frame.
+        // A move cannot fail, so it is applied in place. That saves copying the graph on every frame of a drag.
         if self.is_step_open && matches!(edit, Edit::Move(..)) {
             let group = self.group().map(str::to_owned);
             return edit.apply(Arc::make_mut(&mut self.graph), group.as_deref()).map(drop);
         }
-        let (mut graph, mut reach) = (Graph::clone(&self.graph), edit.reach());
+        let (mut graph, mut effect) = (Graph::clone(&self.graph), edit.effect());
         let changed = if let Edit::Set { node, .. } = &edit { Some(node.clone()) } else { None };
         let selection = edit.apply(&mut graph, self.group())?;
         if changed.is_some_and(|node| !shape::is_kept([&self.graph, &graph], self.group(), &node)) {
-            reach = EditEffect::Wiring;
+            effect = EditEffect::Wiring;
         }
-        graph.source.take_if(|_| reach != EditEffect::Layout);
-        if reach == EditEffect::Wiring {
+        graph.source.take_if(|_| effect != EditEffect::Layout);
+        if effect == EditEffect::Wiring {
             grouping::drop_dangling_wires(&mut graph);
             graph.check_groups()?;
         }
-        self.push(graph, reach);
+        self.push(graph, effect);
         self.selection = selection.unwrap_or(std::mem::take(&mut self.selection));
         Ok(())
     }
 
-    /// Takes the graph that another program saved, as a step that can be undone.
+    /// Replaces the graph with a version that another program saved. The replacement can be undone.
     pub fn reload(&mut self, mut graph: Graph) {
         arrange::place_missing(&mut graph);
         self.end_step();
@@ -175,21 +180,21 @@ impl Document {
         self.mark_saved(true);
     }
 
-    fn push(&mut self, graph: Graph, reach: EditEffect) {
+    fn push(&mut self, graph: Graph, effect: EditEffect) {
         let before = std::mem::replace(&mut self.graph, Arc::new(graph));
         if !std::mem::replace(&mut self.is_step_open, true) {
             self.undo.push(before);
             self.undo.drain(..self.undo.len().saturating_sub(MOST_UNDO_STEPS));
         }
         self.redo.clear();
-        match reach {
+        match effect {
             EditEffect::Layout => {}
             EditEffect::Values => self.picture = self.graph.clone(),
             EditEffect::Wiring => self.follow_graph(),
         }
     }
 
-    /// Forgets nodes that are gone.
+    /// Publishes the current graph, and drops entered groups and selected nodes that no longer exist.
     fn follow_graph(&mut self) {
         (self.picture, self.wiring) = (self.graph.clone(), self.graph.clone());
         while !self.entered.is_empty() && self.group().is_none() {
@@ -199,11 +204,12 @@ impl Document {
         self.selection = selection.into_iter().filter(|name| self.network().get(name).is_some()).collect();
     }
 
+    /// Closes the current undo step, so that the next edit starts a new one.
     pub fn end_step(&mut self) {
         self.is_step_open = false;
     }
 
-    /// Takes back a gesture that is under way, and leaves no trace of it.
+    /// Reverts the gesture in progress, without leaving a step to redo.
     pub fn abandon_step(&mut self) {
         if self.is_step_open {
             self.undo();
@@ -227,6 +233,7 @@ impl Document {
         self.travel(|document| (&mut document.redo, &mut document.undo));
     }
 
+    /// Undoes or redoes one step. `stacks` returns the stack to pop from and the stack to push to.
     fn travel(&mut self, stacks: fn(&mut Self) -> (&mut History, &mut History)) {
         let current = self.graph.clone();
         let (from, to) = stacks(self);

@@ -1,4 +1,4 @@
-//! What a node shows and how large that is. Every row has one height, so this needs no layout pass.
+//! The rows that a node shows on the canvas, and its size. All rows have the same height, so no layout pass is needed.
 
 use crate::Graph;
 use crate::graph::{Groups, Network, Node, Port};
@@ -9,19 +9,21 @@ pub const TITLE: f32 = 28.0;
 pub const ROW: f32 = 21.0;
 pub const THUMBNAIL: f32 = 90.0;
 pub const MARGIN: f32 = 5.0;
-/// What the node widget adds below its content.
+/// The padding that the node widget adds below its content.
 const FOOT: f32 = 15.0;
+/// The size of a reroute node.
 const BEND: [f32; 2] = [52.0, 20.0];
 
 pub struct NodeShape {
     pub ports: Vec<Port>,
     pub outputs: Vec<String>,
+    /// The height of the thumbnail.
     pub thumbnail: f32,
     /// Whether it is a reroute, which shows only its two ports.
     pub is_bend: bool,
 }
 
-/// The fields that have an effect or a wire.
+/// The fields to show: those that have an effect with the node's current options, and those that are wired.
 pub fn relevant_ports(node: &Node, network: &Network, groups: &Groups) -> Vec<Port> {
     let mut ports = node.ports(groups);
     ports.retain(|port| {
@@ -33,7 +35,7 @@ pub fn relevant_ports(node: &Node, network: &Network, groups: &Groups) -> Vec<Po
     ports
 }
 
-/// Whether a node has the same rows and wires in two graphs.
+/// Whether a node has the same rows and the same number of incoming wires in both graphs.
 pub fn is_kept(graphs: [&Graph; 2], group: Option<&str>, node: &str) -> bool {
     let [before, after] = graphs.map(|graph| {
         let network = graph.network(group)?;
@@ -48,7 +50,7 @@ impl NodeShape {
     pub fn of(node: &Node, network: &Network, groups: &Groups) -> Self {
         let (mut ports, mut thumbnail) = (relevant_ports(node, network, groups), THUMBNAIL);
         if *node.kind == PARAM {
-            // Its range is in the side panel, and its picture is flat.
+            // A `Param` shows only its value, since its range is in the side panel. Its thumbnail is one flat colour.
             ports.truncate(1);
             thumbnail = ROW;
         }
@@ -65,7 +67,7 @@ impl NodeShape {
         if self.is_bend { BEND } else { [WIDTH, TITLE + ROW * rows + self.thumbnail + FOOT] }
     }
 
-    /// From the node's corner to a port. Rows count through the fields and then the outputs.
+    /// The offset of a row's port from the node's top-left corner. Fields are numbered first, and then outputs.
     pub fn port(&self, row: usize) -> [f32; 2] {
         let down = if self.is_bend { BEND[1] / 2.0 } else { TITLE + ROW * (row as f32 + 0.5) };
         [if row < self.ports.len() { 0.0 } else { self.size()[0] }, down]

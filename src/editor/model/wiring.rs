@@ -1,11 +1,11 @@
-//! Edits that make wires of their own accord: to a new node, through one, or around one that goes.
+//! Edits that rewire automatically: connecting a new node, inserting a node into a wire, and bridging a removed node.
 
 use super::place::NetworkEditor;
 use crate::graph::{Endpoint, Network};
 use crate::nodes::{self, Form, roles};
 use crate::{Diagnostic, Type, Value};
 
-/// The value of the `Param` or the `Input` that a wire comes from, through any reroutes.
+/// The value of the `Param` or `Input` that a wire comes from, following any reroutes. Other sources return `None`.
 pub fn value_behind(network: &Network, from: &Endpoint) -> Option<Value> {
     let mut node = network.get(&from.node)?;
     while *node.kind == nodes::REROUTE {
@@ -24,7 +24,7 @@ impl NetworkEditor<'_> {
             .ok_or_else(|| Diagnostic::error("it has no input to take the wire").on_node(node))
     }
 
-    /// Joins a wire that was being dragged to a node.
+    /// Connects a dragged wire to the first input or first output of the node `name`.
     pub fn attach(&mut self, wire: Option<LooseEnd>, name: &str) -> Result<(), Diagnostic> {
         match wire {
             Some(LooseEnd::Output(from)) => self.connect(&from, name, &self.first_input(name)?),
@@ -40,7 +40,8 @@ impl NetworkEditor<'_> {
         self.connect(&self.first_output(inserted)?, node, input)
     }
 
-    /// Gives an input the value that its wire carried, so that the picture stays as it is without the wire.
+    /// Sets an input to the value that its wire carried, so that removing the wire does not change the picture. The
+    /// value is converted and clamped to suit the field.
     pub fn leave_value(&mut self, node: &str, input: &str, value: Value) -> Result<(), Diagnostic> {
         let field = self.network().node(node)?.port(&self.graph.groups, input)?.field;
         let within = |number: f64| number.clamp(field.range.0, field.range.1);
@@ -55,7 +56,8 @@ impl NetworkEditor<'_> {
         self.set(node, input, value)
     }
 
-    /// Removes a wire. One from a `Param` leaves its value behind, unless the input can go back to its own position.
+    /// Removes a wire. If it came from a `Param` or an `Input`, the input keeps that value as a constant. A position
+    /// input is the exception, and goes back to the sample's own position.
     pub fn cut(&mut self, node: &str, input: &str) -> Result<(), Diagnostic> {
         let from = self.network().wires_into(node).find(|wire| wire.0 == input).map(|wire| wire.1);
         let is_position =
@@ -65,7 +67,8 @@ impl NetworkEditor<'_> {
         value.map_or(Ok(()), |value| self.leave_value(node, input, value))
     }
 
-    /// The wire whose picture a node reworks. One that only sets a scale or a position is none.
+    /// The source of a node's main input, which is the value that the node modifies. Wires that only set a scale or a
+    /// position do not count. A node that measures its input, as one that makes normals does, has no main input.
     fn passing_through(&self, name: &str) -> Option<Endpoint> {
         let ports =
             self.network().get(name).filter(|node| !roles::measures(node.kind))?.ports(&self.graph.groups);
@@ -78,7 +81,8 @@ impl NetworkEditor<'_> {
         })
     }
 
-    /// What read a removed node's picture then reads what that one did. Its other outputs were something else.
+    /// Removes a node, and reconnects the readers of its first output to the source of its main input. Readers of its
+    /// other outputs are disconnected, since those outputs mean something else.
     pub fn remove_and_heal(&mut self, name: &str) -> Result<(), Diagnostic> {
         let (source, main) = (self.passing_through(name), self.first_output(name).ok());
         for (node, input) in self.network().readers_of(name) {
@@ -89,7 +93,8 @@ impl NetworkEditor<'_> {
                 None => self.cut(&node, &input)?,
             }
         }
-        // A picture that is one output already must not become another map too.
+        // Redirect the network's outputs too. At the top level, skip this if the source is already an output, because
+        // one value would then serve as two maps of a material.
         if let Some(source) = source
             .filter(|source| self.group.is_some() || !self.network().outputs.values().any(|it| it == source))
         {

@@ -1,4 +1,4 @@
-//! The widget for each form of field, on a node and in the side panel alike.
+//! The widgets that edit a node's fields. The canvas and the side panel both use them.
 
 use eframe::egui::{self, Align2, Rect, Sense, TextStyle, Ui, UiBuilder, pos2, vec2};
 use noiseloom_ir::srgb;
@@ -16,9 +16,9 @@ use crate::nodes::{Field, Form};
 pub struct FieldRow<'a> {
     pub node: &'a Node,
     pub port: &'a Port,
-    /// Where its wire comes from.
+    /// The name of the wire's source, if the field is wired. The canvas passes an empty name, since it draws the wire.
     pub wire: Option<&'a str>,
-    /// The value that tiling or looping uses instead.
+    /// The value that is really used, if tiling or looping had to adjust the typed one.
     pub adjusted: Option<String>,
 }
 
@@ -27,7 +27,7 @@ pub fn value_of(node: &Node, port: &Port) -> Value {
 }
 
 impl FieldRow<'_> {
-    /// Gives whether the label was clicked.
+    /// Draws the row, and returns whether its label was clicked.
     pub fn show(&self, ui: &mut Ui, rect: Rect, edits: &mut Vec<Edit>) -> bool {
         let (node, port, value) = (self.node, self.port, value_of(self.node, self.port));
         let is_own = port.field.form == Form::Position && !node.values.contains_key(&port.name);
@@ -39,7 +39,7 @@ impl FieldRow<'_> {
             ui,
             label_rect,
             Align2::LEFT_CENTER,
-            // A group's inputs have the names that their author gave them.
+            // A group's inputs were named by the user, so their names are shown unchanged.
             if node.group.is_some() { port.name.clone() } else { words(&port.label) },
             font.clone(),
             ui.visuals().text_color(),
@@ -58,7 +58,7 @@ impl FieldRow<'_> {
             self.adjusted.iter().for_each(|used| {
                 _ = ui.colored_label(
                     theme::accent_text(ui.visuals()),
-                    format!("To tile or loop, it is {used}."),
+                    format!("Tiling or looping uses {used} instead."),
                 )
             });
             ui.weak("Right-click for more.");
@@ -83,7 +83,7 @@ impl FieldRow<'_> {
             );
             ui.interact(taken, label.id.with("adjusted"), Sense::hover())
                 .named(&format!("{} is adjusted to {used}", port.name))
-                .on_hover_text(format!("To tile or loop, it is {used}."));
+                .on_hover_text(format!("Tiling or looping uses {used} instead."));
             widget_rect.max.x = taken.left() - 2.0;
         }
         if let Some(value) =
@@ -125,7 +125,7 @@ impl FieldRow<'_> {
     }
 }
 
-/// A child that fills `rect`, and cannot push its parent's layout around.
+/// Returns a child `Ui` that fills `rect`, and does not affect its parent's layout.
 fn cell(ui: &mut Ui, rect: Rect, id: egui::Id) -> Ui {
     let layout = egui::Layout::centered_and_justified(egui::Direction::TopDown);
     let mut child = ui.new_child(UiBuilder::new().id(id).max_rect(rect).layout(layout));
@@ -148,7 +148,7 @@ fn number(ui: &mut Ui, field: &Field, number: &mut f64, label: egui::Id) {
     }
 }
 
-/// Gives the new value if the user changed it.
+/// Draws the widget for a value. Returns the new value if the user changed it.
 pub fn widget(ui: &mut Ui, rect: Rect, label: egui::Id, field: &Field, before: Value) -> Option<Value> {
     let mut value = before.clone();
     let ui = &mut cell(ui, rect, label.with("widget"));

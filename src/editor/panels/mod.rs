@@ -19,6 +19,7 @@ use crate::graph::{Map, Node};
 use crate::nodes::{self, Form};
 use crate::{Diagnostic, Value};
 
+/// The maximum number of diagnostics to list.
 const MOST_LISTED: usize = 50;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -32,11 +33,11 @@ pub enum Tab {
 #[derive(Default)]
 pub struct Panels {
     pub tab: Tab,
-    /// Puts the caret in the node's name on the next frame.
+    /// Set this to focus the node's name field on the next frame.
     pub is_renaming: bool,
     last_selected: Option<String>,
     pub active_point: points::ActivePoint,
-    /// What the selected node's button has just asked for.
+    /// The automatic fit that the user has just requested with the selected node's button.
     pub fit: Option<AutoFit>,
 }
 
@@ -47,14 +48,15 @@ fn note_field(ui: &mut Ui, hint: &str, note: &str) -> Option<String> {
     commit::exempt(response).named(hint).changed().then_some(text)
 }
 
-fn list<'a>(ui: &mut Ui, findings: &Feedback, diagnostics: impl Iterator<Item = &'a Diagnostic>) {
+fn list<'a>(ui: &mut Ui, feedback: &Feedback, diagnostics: impl Iterator<Item = &'a Diagnostic>) {
     let mut diagnostics = diagnostics.peekable();
-    // Either way it takes one id, so that a field below keeps its own, and with that the keyboard.
+    // Use up exactly one automatic id, even for an empty list. Otherwise the fields below would get new ids when a
+    // diagnostic appears, and lose the keyboard focus.
     if diagnostics.peek().is_none() {
         return ui.skip_ahead_auto_ids(1);
     }
     ui.push_id("diagnostics", |ui| {
-        ui.multiply_opacity(if findings.is_stale { 0.5 } else { 1.0 });
+        ui.multiply_opacity(if feedback.is_stale { 0.5 } else { 1.0 });
         for diagnostic in diagnostics.by_ref().take(MOST_LISTED) {
             let color = theme::severity(ui.visuals(), diagnostic.severity());
             ui.colored_label(color, status::describe(diagnostic).replace('`', ""));
@@ -65,7 +67,7 @@ fn list<'a>(ui: &mut Ui, findings: &Feedback, diagnostics: impl Iterator<Item = 
 }
 
 impl Panels {
-    pub fn show(&mut self, ui: &mut Ui, document: &Document, findings: &Feedback, edits: &mut Vec<Edit>) {
+    pub fn show(&mut self, ui: &mut Ui, document: &Document, feedback: &Feedback, edits: &mut Vec<Edit>) {
         let selected = document.selection.last().and_then(|name| document.network().get(name));
         if self.last_selected.as_ref() != selected.map(|node| &node.name) && self.tab != Tab::Wgsl
             || self.is_renaming
@@ -81,18 +83,18 @@ impl Panels {
             for (tab, label) in [(Tab::Graph, "Graph"), (Tab::Node, "Node"), (Tab::Wgsl, "WGSL")] {
                 ui.selectable_value(&mut self.tab, tab, label);
             }
-            theme::mark_stale(ui, "The messages and the shader are out of date", findings.is_stale, false);
+            theme::mark_stale(ui, "The messages and the shader are out of date", feedback.is_stale, false);
         });
         let is_renaming = std::mem::take(&mut self.is_renaming);
         if self.tab == Tab::Wgsl {
-            return code::show(ui, &findings.wgsl);
+            return code::show(ui, &feedback.wgsl);
         }
         let area =
             egui::ScrollArea::vertical().id_salt((self.tab as u8, &self.last_selected)).auto_shrink(false);
         area.show(ui, |ui| match (self.tab, selected) {
-            (Tab::Node, Some(node)) => self.node_tab(ui, document, node, findings, is_renaming, edits),
+            (Tab::Node, Some(node)) => self.node_tab(ui, document, node, feedback, is_renaming, edits),
             (Tab::Node, None) => _ = ui.weak("Select a node to edit it here."),
-            _ => graph_tab(ui, document, findings, edits),
+            _ => graph_tab(ui, document, feedback, edits),
         });
     }
 
@@ -101,7 +103,7 @@ impl Panels {
         ui: &mut Ui,
         document: &Document,
         node: &Node,
-        findings: &Feedback,
+        feedback: &Feedback,
         is_renaming: bool,
         edits: &mut Vec<Edit>,
     ) {
@@ -113,7 +115,7 @@ impl Panels {
             );
             if ui
                 .checkbox(&mut { node.bypass }, "Bypass")
-                .on_hover_text("Hand on the first wired input unchanged (B)")
+                .on_hover_text("Pass the first wired input through unchanged (B)")
                 .changed()
             {
                 edits.push(Edit::Bypass(vec![name.clone()]));
@@ -125,7 +127,7 @@ impl Panels {
             self.fit = ui.button(label).on_hover_text(help).clicked().then_some(fit);
         }
         if node.kind.fields.iter().all(|field| field.form != Form::Code) {
-            list(ui, findings, findings.about(&path));
+            list(ui, feedback, feedback.about(&path));
         }
         let wires: Vec<_> = network.wires_into(name).collect();
         let mut ports = shape::relevant_ports(node, network, &document.graph().groups);
@@ -147,8 +149,8 @@ impl Panels {
                 Value::Text(code) if port.field.form == Form::Code => {
                     let field = TextEdit::multiline(code).id_salt("code").code_editor().desired_rows(2);
                     commit::exempt(ui.add(field.desired_width(f32::INFINITY))).named("Code");
-                    // Below it, so that an error never moves what is being typed.
-                    list(ui, findings, findings.about(&path));
+                    // Diagnostics go below the code, so that a new error never moves the text that is being typed.
+                    list(ui, feedback, feedback.about(&path));
                 }
                 _ => {
                     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::hover());
@@ -166,7 +168,7 @@ impl Panels {
                         node,
                         port,
                         wire,
-                        adjusted: findings.adjusted(&path, port.field.name, &before),
+                        adjusted: feedback.adjusted(&path, port.field.name, &before),
                     }
                     .show(ui, rect, edits);
                 }
@@ -182,6 +184,7 @@ impl Panels {
     }
 }
 
+/// Draws the graph's seed, tiling and looping controls.
 fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
     let (mut seed, mut tile, mut loops, mut seconds) =
         (graph.seed, graph.tile, graph.loop_seconds.is_some(), graph.loop_seconds.unwrap_or(10.0));
@@ -230,6 +233,7 @@ fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
     }
 }
 
+/// Draws a `Param`'s slider or widget. Returns the new value if the user changed it.
 fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {
     let (rect, label) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::hover());
     let (left, right) = rect.split_left_right_at_fraction(0.3);
@@ -255,10 +259,10 @@ fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {
     child.add(slider).labelled_by(label.id).changed().then_some(Value::Number(number))
 }
 
-fn graph_tab(ui: &mut Ui, document: &Document, findings: &Feedback, edits: &mut Vec<Edit>) {
+fn graph_tab(ui: &mut Ui, document: &Document, feedback: &Feedback, edits: &mut Vec<Edit>) {
     let network = document.network();
     switches(ui, document.graph(), edits);
-    list(ui, findings, findings.diagnostics.iter());
+    list(ui, feedback, feedback.diagnostics.iter());
     for node in network.nodes().filter(|node| *node.kind == nodes::PARAM) {
         edits.extend(param_row(ui, node).map(|value| Edit::Set {
             node: node.name.clone(),
@@ -290,7 +294,7 @@ fn graph_tab(ui: &mut Ui, document: &Document, findings: &Feedback, edits: &mut 
             });
             menu.response
                 .named("Map names")
-                .on_hover_text("The names that the lit view and a material bake know");
+                .on_hover_text("Names that the lit view and material bakes recognise");
             edits.extend(
                 ui.small_button("🗙")
                     .on_hover_text("Remove this output")

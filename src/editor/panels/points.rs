@@ -1,4 +1,4 @@
-//! The editors of a ramp's stops and of a curve's points.
+//! The editors for a ramp's stops and for a curve's points.
 
 use eframe::egui::{self, Color32, Key, Mesh, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
 
@@ -11,23 +11,26 @@ use crate::{Graph, Sampler, Type, bake};
 
 type Stop = (f64, [u8; 4]);
 
+/// The number of segments that a ramp or a curve is drawn with.
 const PROBES: usize = 96;
 
 fn color32([red, green, blue, alpha]: [u8; 4]) -> Color32 {
     Color32::from_rgba_unmultiplied(red, green, blue, alpha)
 }
 
-/// The stop or the point that was last touched. While the user is at work on it, Delete is for it and not the node.
+/// The selected stop or point, and the other state of its editor.
 #[derive(Default)]
 pub struct ActivePoint {
     chosen: usize,
+    /// Whether the last pointer press was inside the editor.
     was_pressed: bool,
+    /// Whether the Delete key removes the selected stop or point, instead of the node.
     pub takes_delete: bool,
-    /// Those of the input and the output. They hold still during a drag.
-    spans: Option<[PlotRange; 2]>,
+    /// The plot ranges of the input and output axes. They are frozen during a drag.
+    ranges: Option<[PlotRange; 2]>,
 }
 
-/// The values that an editor shows along one axis: 0..1, and as much more as its stops need.
+/// The interval that an editor shows along one axis: 0..1, widened to include all stops or points.
 #[derive(Clone, Copy)]
 struct PlotRange([f64; 2]);
 
@@ -40,11 +43,12 @@ impl PlotRange {
         self.0[1] - self.0[0]
     }
 
+    /// Maps a value to a fraction of the way across the range.
     fn share(self, value: f64) -> f32 {
         ((value - self.0[0]) / self.width()) as f32
     }
 
-    /// The value at a share of the way across, to about a thousandth of the span.
+    /// The inverse of `share`, rounded to about a thousandth of the range's width.
     fn value(self, share: f32) -> f64 {
         let digits = (3.0 - self.width().log10().floor()).max(0.0) as usize;
         let value = self.0[0] + f64::from(share.clamp(0.0, 1.0)) * self.width();
@@ -53,16 +57,17 @@ impl PlotRange {
 }
 
 impl ActivePoint {
-    fn spans(&mut self, ui: &Ui, now: [PlotRange; 2]) -> [PlotRange; 2] {
-        self.spans.take_if(|_| !ui.input(|input| input.pointer.any_down() || input.pointer.any_released()));
-        *self.spans.get_or_insert(now)
+    fn ranges(&mut self, ui: &Ui, now: [PlotRange; 2]) -> [PlotRange; 2] {
+        self.ranges.take_if(|_| !ui.input(|input| input.pointer.any_down() || input.pointer.any_released()));
+        *self.ranges.get_or_insert(now)
     }
 
     pub(super) fn begin_frame(&mut self) {
         self.takes_delete = false;
     }
 
-    /// Removes the chosen one, if the key or the button asks for that and it is not the last. `area` is the whole editor.
+    /// Removes the selected item if `is_asked` is set or Delete was pressed, unless it is the only item. `area` is the
+    /// rectangle of the whole editor.
     fn remove<T>(&mut self, ui: &Ui, area: Rect, items: &mut Vec<T>, is_asked: bool) {
         let is_over = ui.rect_contains_pointer(area);
         if ui.input(|input| input.pointer.any_pressed()) && !ui.ctx().any_popup_open() {
@@ -79,9 +84,9 @@ impl ActivePoint {
     }
 }
 
-fn coordinate<'a>(value: &'a mut f64, prefix: &str, span: PlotRange) -> egui::DragValue<'a> {
+fn coordinate<'a>(value: &'a mut f64, prefix: &str, range: PlotRange) -> egui::DragValue<'a> {
     entry::exact(value)
-        .speed(0.002 * span.width())
+        .speed(0.002 * range.width())
         .range(-1e6..=1e6)
         .clamp_existing_to_range(false)
         .prefix(prefix)
@@ -100,27 +105,27 @@ fn paint_strip(painter: &Painter, rect: Rect, colors: impl Iterator<Item = (f32,
     painter.add(mesh);
 }
 
-/// A quick likeness, with straight sRGB blends.
+/// Draws a cheap approximation of a ramp, which blends the stops linearly in sRGB.
 pub fn paint_stops(painter: &Painter, rect: Rect, stops: &[Stop]) {
     let mut sorted = stops.to_vec();
     sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (Some(first), Some(last)) = (sorted.first(), sorted.last()) else { return };
-    let span = PlotRange::of(stops.iter().map(|stop| stop.0));
-    let all = [(span.0[0], first.1)].into_iter().chain(sorted.iter().copied()).chain([(span.0[1], last.1)]);
-    paint_strip(painter, rect, all.map(|(place, color)| (span.share(place), color32(color))));
+    let range = PlotRange::of(stops.iter().map(|stop| stop.0));
+    let all = [(range.0[0], first.1)].into_iter().chain(sorted.iter().copied()).chain([(range.0[1], last.1)]);
+    paint_strip(painter, rect, all.map(|(place, color)| (range.share(place), color32(color))));
 }
 
-/// What the node gives for inputs across a span, from the engine itself.
-fn probe(node: &Node, carries: Type, span: PlotRange) -> Vec<f32> {
+/// Evaluates the node on the CPU engine, for evenly spaced inputs across `range`. The result is empty on an error.
+fn probe(node: &Node, carries: Type, range: PlotRange) -> Vec<f32> {
     let attempt = || -> Result<Vec<f32>, crate::Error> {
         let mut graph = Graph::new();
         graph.root.insert(Node { name: "node".to_owned(), bypass: false, ..node.clone() })?;
         let mut flat = FlatGraph::new(graph.set_output("out", "node")?)?;
-        // Its first input gets the position, which is the same along every axis.
+        // Feed the sample position to the node's first input. The positions below have equal x, y and z.
         flat.nodes[0].fields[0] = Source::Own;
         let sampler = Sampler::new(&flat.compile_as(&flat.outputs, NumberMode::Folded, Some(carries))?)?;
         let positions: Vec<[f32; 3]> = (0..=PROBES)
-            .map(|at| [(span.0[0] + span.width() * at as f64 / PROBES as f64) as f32; 3])
+            .map(|at| [(range.0[0] + range.width() * at as f64 / PROBES as f64) as f32; 3])
             .collect();
         let mut samples = vec![0.0; positions.len() * carries.channels()];
         sampler.points(&positions, &mut samples).map(|()| samples)
@@ -144,15 +149,15 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, active_point
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 42.0), Sense::click());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Gradient"));
     let rect = Rect::from_min_max(whole.min + vec2(7.0, 0.0), whole.max - vec2(7.0, 16.0));
-    let [span, _] = active_point.spans(ui, [PlotRange::of(stops.iter().map(|stop| stop.0)); 2]);
-    let bytes = bake::to_bytes(Type::Color, &probe(node, Type::Color, span));
+    let [range, _] = active_point.ranges(ui, [PlotRange::of(stops.iter().map(|stop| stop.0)); 2]);
+    let bytes = bake::to_bytes(Type::Color, &probe(node, Type::Color, range));
     let colors = bytes.as_chunks::<4>().0;
     paint_strip(
         ui.painter(),
         rect,
         colors.iter().enumerate().map(|(index, color)| (index as f32 / PROBES as f32, color32(*color))),
     );
-    let place_of = |pointer: Pos2| span.value((pointer.x - rect.left()) / rect.width());
+    let place_of = |pointer: Pos2| range.value((pointer.x - rect.left()) / rect.width());
     if let Some(pointer) =
         response.interact_pointer_pos().filter(|_| response.clicked() && stops.len() < CONTROL_POINTS)
     {
@@ -160,7 +165,7 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, active_point
         stops.push((
             place_of(pointer),
             colors
-                .get((span.share(place_of(pointer)) * PROBES as f32).round() as usize)
+                .get((range.share(place_of(pointer)) * PROBES as f32).round() as usize)
                 .copied()
                 .unwrap_or([255; 4]),
         ));
@@ -169,7 +174,7 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, active_point
     let mut is_removed = false;
     for (index, (place, color)) in stops.iter_mut().enumerate() {
         let center =
-            pos2(rect.left() + rect.width() * span.share(*place).clamp(0.0, 1.0), rect.bottom() + 8.0);
+            pos2(rect.left() + rect.width() * range.share(*place).clamp(0.0, 1.0), rect.bottom() + 8.0);
         let response = handle(ui, index, center, "Stop");
         if let Some(pointer) = response.interact_pointer_pos() {
             (active_point.chosen, *place) =
@@ -185,7 +190,7 @@ pub fn ramp_editor(ui: &mut Ui, node: &Node, stops: &mut Vec<Stop>, active_point
     }
     let row = ui.horizontal(|ui| {
         if let Some((place, color)) = stops.get_mut(active_point.chosen) {
-            ui.add(coordinate(place, "at ", span)).named("Place of the stop");
+            ui.add(coordinate(place, "at ", range)).named("Place of the stop");
             entry::color(ui, color, 78.0);
             is_removed |= ui.button("Remove stop").clicked();
         }
@@ -205,7 +210,7 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, active
         painter.vline(corner.x, rect.y_range(), stroke);
     }
     let [across, up] =
-        active_point.spans(ui, [0, 1].map(|axis| PlotRange::of(points.iter().map(|point| point[axis]))));
+        active_point.ranges(ui, [0, 1].map(|axis| PlotRange::of(points.iter().map(|point| point[axis]))));
     let on_screen = |share: f32, y: f64| rect.lerp_inside(vec2(share, 1.0 - up.share(y).clamp(-1.0, 2.0)));
     let point_at = |pointer: Pos2| {
         [
@@ -249,17 +254,17 @@ pub fn curve_editor(ui: &mut Ui, node: &Node, points: &mut Vec<[f64; 2]>, active
     active_point.remove(ui, whole.union(row.response.rect), points, is_removed);
 }
 
-/// The places of stops that take wires. Gives the index of one to remove.
+/// Edits the positions of stops whose values are inputs. Returns the index of a stop that the user wants removed.
 pub fn stop_list(ui: &mut Ui, stops: &mut Vec<[f64; 2]>) -> Option<usize> {
-    let (mut removed, span) = (None, PlotRange::of(stops.iter().map(|stop| stop[0])));
+    let (mut removed, range) = (None, PlotRange::of(stops.iter().map(|stop| stop[0])));
     ui.horizontal_wrapped(|ui| {
         for (index, [place, _]) in stops.iter_mut().enumerate() {
-            ui.add(coordinate(place, "at ", span)).named(&format!("Place of stop {}", index + 1));
+            ui.add(coordinate(place, "at ", range)).named(&format!("Place of stop {}", index + 1));
             let remove = ui.small_button("🗙").named(&format!("Remove stop {}", index + 1));
             removed = removed.or(remove.on_hover_text("Remove this stop").clicked().then_some(index));
         }
         if ui.add_enabled(stops.len() < CONTROL_POINTS, egui::Button::new("Add a stop")).clicked() {
-            // In the middle of the widest gap.
+            // Put the new stop in the middle of the widest gap.
             let mut places: Vec<f64> = stops.iter().map(|stop| stop[0]).chain([0.0, 1.0]).collect();
             places.sort_by(f64::total_cmp);
             let widest = places.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));

@@ -15,7 +15,11 @@ const MODES: [(Mode, &str, &str); 7] = [
     (Mode::Flat, "2D", "The picture. Drag to pan, scroll to zoom, and double-click to reset."),
     (Mode::Tiled, "3×3", "The unit square repeated, as a baked texture would be, to show any seam"),
     (Mode::Profile, "1D", "The values along the row under the pointer"),
-    (Mode::Height, "Height", "A height field; a colour lies on the output named height. Drag to orbit."),
+    (
+        Mode::Height,
+        "Height",
+        "A height field. A colour is draped over the output named height. Drag to orbit.",
+    ),
     (Mode::Sphere, "Sphere", "A ball that is cut from a 3D noise, or wrapped in a flat one. Drag to orbit."),
     (
         Mode::Lit,
@@ -25,7 +29,7 @@ const MODES: [(Mode, &str, &str); 7] = [
     (Mode::Volume, "Volume", "A cube of density with y up, as a surface or a cloud"),
 ];
 
-/// A number that the view chooses, until the user does. A drag begins at `start`.
+/// A number field that shows "auto" until the user sets it. A drag from "auto" begins at `start`.
 fn level_field(ui: &mut Ui, level: &mut Option<f32>, (start, speed): (f32, f32), [name, help]: [&str; 2]) {
     let (mut number, is_set) = (level.unwrap_or(start), level.is_some());
     let field = entry::number(&mut number).speed(speed).prefix("at ");
@@ -82,7 +86,7 @@ impl Preview {
         }
     }
 
-    /// The lit view's two rows.
+    /// Draws the lit view's two rows of controls.
     pub(super) fn show_stage(&mut self, ui: &mut Ui) {
         let (stage, maps) = (&mut self.view.stage, self.main.lit.maps());
         let shown = stage.body.or(maps.map(|maps| maps.body));
@@ -133,7 +137,12 @@ impl Preview {
         let size =
             entry::number(&mut volume.size).speed(speed).range(1e-9..=1e9).max_decimals(2).prefix("size ");
         ui.add(size).named("Size").on_hover_text("The cube's side, in position units");
-        level_field(ui, &mut volume.level, (0.5, 0.003), ["Level", "The density that matter begins at"]);
+        level_field(
+            ui,
+            &mut volume.level,
+            (0.5, 0.003),
+            ["Level", "The density above which space is filled"],
+        );
         ui.toggle_value(&mut self.view.stage.has_shadows, "Shadows");
     }
 

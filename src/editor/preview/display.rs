@@ -1,4 +1,4 @@
-//! Paints the pictures in the window, with all that lies over them.
+//! Paints the preview's pictures in the window, with their captions, the split divider and the light control.
 
 use eframe::egui::{self, Align2, Color32, FontId, Painter, Rect, Sense, Stroke, Ui, Vec2, pos2, vec2};
 
@@ -12,9 +12,10 @@ use crate::editor::widgets::named::Named;
 use crate::editor::widgets::theme;
 use crate::spelling::shorten;
 
+/// The radius of the light control.
 const DIAL: f32 = 26.0;
 
-/// Gives where it went.
+/// Draws text on a dark background, and returns the text's rectangle.
 fn caption(painter: &Painter, rect: Rect, align: Align2, text: String, color: Color32) -> Rect {
     let galley = painter.layout(text, FontId::proportional(12.0), color, rect.width() - 16.0);
     let place = align.align_size_within_rect(galley.size(), rect.shrink(6.0));
@@ -33,7 +34,7 @@ fn outline_unit_square(painter: &Painter, rect: Rect, picture: &Picture) {
     painter.rect_stroke(square, 0.0, Stroke::new(1.0, theme::ACCENT), egui::StrokeKind::Outside);
 }
 
-/// Paints the `part` of a picture that fills `rect`. `hovered` is a place in it from 0 to 1.
+/// Paints a pane's picture to fill `rect`, clipped to `part`. `hovered` is the pointer's position in it, from 0 to 1.
 fn paint(ui: &Ui, pane: &Pane, [rect, part]: [Rect; 2], orbit: [f32; 2], hovered: Option<Vec2>, name: &str) {
     let painter = ui.painter_at(part);
     painter.rect_filled(rect, 0.0, theme::BACKDROP);
@@ -155,7 +156,7 @@ impl Preview {
         ui.painter().circle_filled(handle.center(), 5.0, theme::ACCENT);
     }
 
-    /// The sky from above, with the sun in it.
+    /// Draws the light control: a disc that stands for the sky seen from above, with a sun that can be dragged.
     fn show_light(&mut self, ui: &Ui, center: egui::Pos2) {
         let response = ui.interact(
             Rect::from_center_size(center, Vec2::splat(2.0 * DIAL)),

@@ -1,8 +1,8 @@
-//! Fills the preview's samples: on the GPU once a shader for them is built, and until then on the CPU.
+//! Computes the preview's samples: on the GPU once a shader for them is built, and on the CPU until then.
 //!
-//! A program's numbers are in a buffer, so a pipeline is built only when the shader's text changes. That happens on
-//! a thread of its own. A fault never fails a picture. It is kept for the window to tell of, and the next
-//! shader looks for a device again.
+//! The shader reads the graph's numbers from a buffer, so a pipeline is built only when the shader's text or images
+//! change. Builds run on their own thread. A GPU error never fails a picture: the CPU takes over, the error is kept for
+//! the status bar, and after a failed draw the next build requests a new device.
 
 use std::sync::Arc;
 
@@ -14,33 +14,36 @@ use crate::program::Program;
 use crate::slab::Slab;
 use crate::{Error, Graph, Pixels, Sampler, shader};
 
-/// A software driver takes many seconds over a longer shader, and then draws it slower than the CPU engine.
+/// The longest shader to build on a software driver, in bytes. Such a driver takes many seconds to compile a longer
+/// one, and then runs it more slowly than the CPU engine would.
 const LONGEST_IN_SOFTWARE: usize = 16_000;
 
 pub struct BuildRequest {
     graph: Arc<Graph>,
     subject: Subject,
-    /// `None` asks for a device to be found.
+    /// The device to build on. If this is `None`, the build requests a device first.
     gpu: Option<Gpu>,
 }
 
-/// What tells one shader from another.
+/// What a pipeline was built from. The pipeline can be reused for as long as this stays the same.
 struct ShaderSource {
     wgsl: String,
     images: Vec<Arc<Pixels>>,
 }
 
+/// The result of a [`BuildRequest`].
 #[derive(Default)]
 pub struct Built {
     /// `None` if there is no device.
     gpu: Option<Gpu>,
     source: Option<ShaderSource>,
-    /// `None` if the CPU is to draw this shader.
+    /// `None` if the CPU should compute the samples instead.
     renderer: Option<Renderer>,
     fault: Option<Error>,
 }
 
-fn live(graph: &Graph, subject: &Subject, gpu: &Gpu) -> Result<(Program, ShaderSource), Error> {
+/// Compiles a subject to a shader that reads its numbers from a buffer.
+fn compile_live(graph: &Graph, subject: &Subject, gpu: &Gpu) -> Result<(Program, ShaderSource), Error> {
     let flat = FlatGraph::new(graph)?;
     let program = flat.compile(&[(String::new(), subject.resolve(&flat)?.1)], NumberMode::Live)?;
     let images = program.textures.iter().map(|texture| texture.pixels.clone()).collect();
@@ -59,10 +62,10 @@ pub async fn build(BuildRequest { graph, subject, gpu }: BuildRequest) -> Built 
     };
     let mut built = Built::default();
     let attempt = async {
-        let (program, source) = live(&graph, &subject, &gpu)?;
+        let (program, source) = compile_live(&graph, &subject, &gpu)?;
         let source = built.source.insert(source);
         if !gpu.is_software || source.wgsl.len() <= LONGEST_IN_SOFTWARE {
-            // A driver may leave its compiling to the first draw.
+            // Draw one sample here, because a driver may put off compiling the shader until the first draw.
             let first = Slab { xs: &[0.0], ys: &[0.0], z: 0.0, time: 0.0, pixel: 1.0 };
             let renderer = built.renderer.insert(Renderer::new(&gpu, &program, &source.wgsl)?);
             _ = renderer.filled(&first, &mut [0.0; 4][..program.entries[0].carries.channels()]).await;
@@ -76,10 +79,10 @@ pub async fn build(BuildRequest { graph, subject, gpu }: BuildRequest) -> Built 
 pub struct PreviewEngine {
     may_use_gpu: bool,
     built: Built,
-    /// Whether what is built is what is to be drawn.
+    /// Whether `built` matches the subject that was last prepared.
     is_current: bool,
     pub pipelines_built: u32,
-    /// Why the CPU has just taken over.
+    /// The GPU error that has just made the CPU take over.
     pub fault: Option<Error>,
 }
 
@@ -94,12 +97,13 @@ impl PreviewEngine {
         self.built = built;
     }
 
-    /// Gets ready to draw a subject whose samples have this weight.
+    /// Checks whether the built shader can draw `subject`, and if so updates its numbers. `weight` is the estimated
+    /// cost of one sample.
     pub fn prepare(&mut self, graph: &Graph, subject: &Subject, weight: u64) {
         self.is_current = false;
         let Built { gpu: Some(gpu), source, renderer, .. } = &mut self.built else { return };
-        let Ok((program, wanted)) = live(graph, subject, gpu) else {
-            // No build would do better.
+        let Ok((program, wanted)) = compile_live(graph, subject, gpu) else {
+            // A build would fail in the same way, so request none and leave this subject to the CPU.
             (*source, *renderer, self.is_current) = (None, None, true);
             return;
         };
@@ -113,19 +117,19 @@ impl PreviewEngine {
             .for_each(|renderer| renderer.update(&program, weight));
     }
 
-    /// The build that the prepared subject still needs.
-    pub fn order(&self, graph: &Arc<Graph>, subject: &Subject) -> Option<BuildRequest> {
-        let order =
+    /// The shader build that the prepared subject still needs, if any.
+    pub fn build_request(&self, graph: &Arc<Graph>, subject: &Subject) -> Option<BuildRequest> {
+        let request =
             || BuildRequest { graph: graph.clone(), subject: subject.clone(), gpu: self.built.gpu.clone() };
-        (self.may_use_gpu && !self.is_current).then(order)
+        (self.may_use_gpu && !self.is_current).then(request)
     }
 
-    /// The name of the device that will draw, unless the CPU will.
+    /// The name of the GPU that will compute the samples, or `None` if the CPU will.
     pub fn device(&self) -> Option<&str> {
         Some(&self.built.gpu.as_ref().filter(|_| self.is_current && self.built.renderer.is_some())?.name)
     }
 
-    /// `sampler` is of the prepared subject.
+    /// Fills `samples` on the GPU if possible, and otherwise with `sampler`, which must be for the prepared subject.
     pub async fn fill(&mut self, sampler: &Sampler, slab: &Slab<'_>, samples: &mut [f32]) {
         if let Some(renderer) = self.built.renderer.as_ref().filter(|_| self.is_current) {
             let Err(error) = renderer.filled(slab, samples).await else { return };
@@ -134,7 +138,7 @@ impl PreviewEngine {
         sampler.fill(slab, samples);
     }
 
-    /// As a driver's reset would.
+    /// Destroys the device to simulate a driver reset, for tests.
     pub fn lose_device(&self) {
         self.built.gpu.iter().for_each(|gpu| gpu.device.destroy());
     }

@@ -1,4 +1,4 @@
-//! A subject that stays on show while its node is renamed, grouped or ungrouped, and when that is undone.
+//! Tracks a pinned subject while its node is renamed, grouped or ungrouped, and when such an edit is undone.
 
 use super::Subject;
 use crate::Graph;
@@ -7,11 +7,11 @@ use crate::graph::Node;
 use crate::nodes::INPUT;
 use crate::spelling::shorten;
 
-/// Every name that the subject has had, the latest last.
+/// Every name that the subject has had, oldest first. The old names find it again after an undo.
 #[derive(Clone, PartialEq)]
 pub struct PinnedSubject(Vec<Subject>);
 
-/// Each node along a path, with the group that it lies in.
+/// Resolves a dotted path to the nodes along it, each with the group that it lies in.
 fn walk<'a>(graph: &'a Graph, path: &str) -> Option<Vec<(Option<&'a str>, &'a Node)>> {
     let mut steps: Vec<(Option<&str>, &Node)> = Vec::new();
     for name in path.split('.') {
@@ -37,7 +37,8 @@ fn exists(subject: &Subject, graph: &Graph) -> bool {
     }
 }
 
-/// What an edit in `group` makes of a subject in the graph `before` it. `made` are the nodes that it selected.
+/// Returns the subject's new name if `edit` changes it. The edit was applied in `group` of the graph `before`, and
+/// `made` lists the nodes that it selected.
 pub fn moved(
     subject: &Subject,
     before: &Graph,
@@ -81,7 +82,7 @@ impl PinnedSubject {
         Self(vec![subject])
     }
 
-    /// Under the latest of its names that the graph has.
+    /// The subject under the most recent of its names that exists in `graph`.
     pub fn subject(&self, graph: &Graph) -> Option<Subject> {
         self.0.iter().rfind(|subject| exists(subject, graph)).cloned()
     }

@@ -1,7 +1,7 @@
-//! Keeps the lit view up to date: a thread samples its maps, and the window's own device draws them.
+//! Keeps the lit view up to date. A worker thread samples the material's maps, and the window's wgpu device draws them.
 //!
-//! After an edit, coarse maps come at once and finer ones follow. Once the camera rests, the picture gets a finer mesh, and
-//! finer maps still for a part that is zoomed in on.
+//! After an edit, coarse maps come at once and finer ones follow. Once the camera stops, the picture gets a finer mesh.
+//! If it is zoomed in, it also gets an *inset*: a second set of maps that covers only the visible part, in more detail.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -20,12 +20,12 @@ use crate::{Error, Graph};
 
 /// The seconds without a change after which the view is at rest.
 const REST: f64 = 0.15;
-/// What a texel weighs before its graph does anything.
+/// The fixed overhead of a texel, which is added to the weight (the estimated cost) of the graph.
 const LEAST_WEIGHT: u64 = 3000;
 const SMALLEST_SIDE: usize = 64;
 const LARGEST_DRAFT: usize = 256;
 
-/// All that the maps depend on.
+/// Everything that the maps depend on.
 #[derive(Clone)]
 struct MapSource {
     graph: Arc<Graph>,
@@ -45,8 +45,9 @@ impl MapSource {
 
 #[derive(Clone, Copy)]
 enum MapPart {
-    /// Holds the side of the maps that there are, which new ones must beat.
+    /// Maps of the whole area. Holds the side of the current maps, since only larger ones are worth sampling.
     Whole(TimeBudget, usize),
+    /// Finer maps of the visible part, which use the relief of the whole maps.
     Inset(Relief, MapWindow),
 }
 
@@ -57,9 +58,10 @@ struct MapJob {
     side: usize,
 }
 
-/// The maps, unless they could be no finer than those that there are; and whether time changes them.
+/// The new maps, or `None` if the budget allows none finer than the current maps; and whether they change with time.
 type Sampled = (Option<Maps>, bool);
 
+/// The state of the worker thread.
 #[derive(Default)]
 struct Sampling {
     material: Option<(MapSource, MaterialSampler)>,
@@ -97,16 +99,16 @@ impl Sampling {
 pub struct Lit {
     worker: Worker<MapJob, Result<Sampled, Error>>,
     is_superseded: Arc<AtomicBool>,
-    /// The last job, and the stage and the size that it was for.
+    /// The last job, with the stage and the picture size that it was started for.
     asked: Option<(MapJob, Stage, [u32; 2])>,
-    /// What the renderer's maps are of.
+    /// The source of the maps that the renderer holds.
     shown: Option<MapSource>,
     pub renderer: Option<LitRenderer>,
     pub texture: Option<TextureId>,
-    /// The stage and the size of the picture, and whether it has the finer mesh.
+    /// The stage and size of the last picture drawn, and whether it used the fine mesh. `None` forces a redraw.
     drawn: Option<(Stage, [u32; 2], bool)>,
-    /// The stage and the size for which the maps are known to be as fine as they will get.
-    settled: Option<(Stage, [u32; 2])>,
+    /// The stage and picture size for which the maps need no further refinement.
+    refined_for: Option<(Stage, [u32; 2])>,
     /// When the picture last changed.
     moved_at: f64,
     pub is_animated: bool,
@@ -127,7 +129,7 @@ impl Lit {
             renderer: None,
             texture: None,
             drawn: None,
-            settled: None,
+            refined_for: None,
             moved_at: 0.0,
             is_animated: false,
             is_stale: false,
@@ -144,7 +146,7 @@ impl Lit {
         self.worker.is_idle() && (self.maps().is_none() || self.drawn.is_some_and(|drawn| drawn.2))
     }
 
-    /// Forgets the picture, and any that is on its way.
+    /// Forgets the picture, and cancels the job in progress.
     pub fn clear(&mut self) {
         self.is_superseded.store(!self.worker.is_idle(), Ordering::Relaxed);
         self.renderer.iter_mut().for_each(|renderer| renderer.set_maps(None));
@@ -177,7 +179,8 @@ impl Lit {
         }
     }
 
-    /// The next job for maps that are current, if they could be finer.
+    /// The next job for maps that are up to date but could be finer: larger whole maps until they reach `sharp_side`,
+    /// and then an inset. Returns the part to sample and its side.
     fn refinement(&self, view: &View, sharp_side: usize) -> Option<(MapPart, usize)> {
         let (renderer, maps) = (self.renderer.as_ref()?, self.maps()?);
         let last = self
@@ -198,7 +201,8 @@ impl Lit {
         }
     }
 
-    fn order(&mut self, source: MapSource, view: &View, is_at_rest: bool) {
+    /// Cancels the running job if it is out of date, and starts the next draft or refinement once the worker is idle.
+    fn schedule(&mut self, source: MapSource, view: &View, is_at_rest: bool) {
         let asked = self.asked.as_ref();
         let is_outdated = asked.is_none_or(|(job, stage, _)| match job.part {
             MapPart::Whole(TimeBudget::DRAFT, _) => false,
@@ -208,8 +212,8 @@ impl Lit {
         self.is_superseded.store(is_outdated && !self.worker.is_idle(), Ordering::Relaxed);
         let is_current = self.shown.as_ref().is_some_and(|shown| shown.is(&source));
         let has_failed = self.error.is_some() && asked.is_some_and(|asked| asked.0.source.is(&source));
-        let is_settled = self.settled == Some((view.stage, view.size));
-        if !self.worker.is_idle() || has_failed || (is_current && (is_settled || !is_at_rest)) {
+        let is_refined = self.refined_for == Some((view.stage, view.size));
+        if !self.worker.is_idle() || has_failed || (is_current && (is_refined || !is_at_rest)) {
             return;
         }
         let body = |maps: &Maps| view.stage.body.unwrap_or(maps.body);
@@ -224,7 +228,7 @@ impl Lit {
                 Some((MapPart::Whole(TimeBudget::DRAFT, 0), LARGEST_DRAFT))
             }
         };
-        self.settled = next.is_none().then_some((view.stage, view.size));
+        self.refined_for = next.is_none().then_some((view.stage, view.size));
         if let Some((part, side)) = next {
             let job = MapJob { source, part, side };
             self.asked = Some((job.clone(), view.stage, view.size));
@@ -246,7 +250,7 @@ impl Lit {
         if self.drawn.is_some_and(|(stage, size, _)| stage != view.stage || size != view.size) {
             (self.drawn, self.moved_at) = (None, now);
         }
-        // The subject counts only where no output says what the material is.
+        // The subject matters only if the graph has no colour or height output to define the material.
         let is_named = [Map::Color, Map::Height].iter().any(|map| graph.output_for(*map).is_some());
         let source = MapSource {
             graph: graph.clone(),
@@ -255,7 +259,7 @@ impl Lit {
         };
         self.is_stale = self.shown.as_ref().is_none_or(|shown| !shown.is_material_of(&source));
         let is_at_rest = now >= self.moved_at + REST && !is_held;
-        self.order(source, view, is_at_rest);
+        self.schedule(source, view, is_at_rest);
         if !is_at_rest && !is_held {
             context.request_repaint_after_secs(REST as f32);
         }

@@ -5,7 +5,7 @@ use super::view::{Mode, View};
 use crate::{Error, Graph, Sampler};
 
 impl View {
-    /// About `side` × `side` samples, spread over all that is shown: an area, a ball or a volume.
+    /// Returns about `side` × `side` samples, spread over the area, ball or volume that the view shows.
     pub fn samples_shown(
         &self,
         graph: &Graph,

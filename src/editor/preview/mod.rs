@@ -1,4 +1,4 @@
-//! The large picture, and the controls around it.
+//! The preview: the large picture of the selected node or output, and the controls around it.
 
 mod controls;
 mod display;
@@ -44,13 +44,13 @@ pub struct Preview {
     pub is_maximised: bool,
     pinned: Option<PinnedSubject>,
     compared: Option<PinnedSubject>,
-    /// The window's own device, which draws the lit view.
+    /// The wgpu device that draws the window. It also draws the lit view.
     pub graphics: Option<RenderState>,
-    /// Where the split is, from 0 to 1.
+    /// The position of the divider in a split view, from 0 to 1.
     split: f32,
-    /// The most that the picture takes of the panel's height.
+    /// The largest fraction of the panel's height that the picture may take.
     share: f32,
-    /// A node's path, and the output of it that was clicked.
+    /// The output that was last clicked on the canvas, as a node's path and an output index.
     pub chosen_output: Option<(String, usize)>,
 }
 
@@ -78,12 +78,13 @@ impl Preview {
         self.other.clear();
     }
 
-    /// After an edit in `group` of the graph `before`, which selected the nodes that it `made`.
+    /// Keeps the pinned, compared and chosen subjects on the same nodes after an edit that changes their paths. `edit`
+    /// was applied in `group` of the graph `before`, and `made` lists the nodes that it selected.
     pub fn follow_renaming(&mut self, before: &Graph, group: Option<&str>, edit: &Edit, made: &[String]) {
         self.pinned
             .iter_mut()
             .chain(&mut self.compared)
-            .for_each(|held| held.follow(before, group, edit, made));
+            .for_each(|pinned| pinned.follow(before, group, edit, made));
         let chosen = self.chosen_output.clone().map(|(path, output)| Subject::Node(path, output));
         if let Some(Subject::Node(path, output)) =
             chosen.and_then(|it| held::moved(&it, before, group, edit, made))
@@ -92,16 +93,18 @@ impl Preview {
         }
     }
 
-    /// What is on the left of a split view.
+    /// The subject on the left of a split view.
     fn compared(&self, document: &Document) -> Option<Subject> {
         self.compared.as_ref()?.subject(document.graph())
     }
 
+    /// Starts reading the lit view's picture back from the GPU.
     pub fn read_lit(&self) -> Option<Readback> {
         self.main.lit.renderer.as_ref()?.read()
     }
 
-    /// The pinned subject, or the selected node, or the default output, or else the newest node.
+    /// What to show. In order of preference: the pinned subject, the selected node, the default output, the newest
+    /// node.
     pub fn subject(&self, document: &Document) -> Subject {
         let of_node = |name: &str| {
             let path = document.path_of(name);

@@ -55,7 +55,7 @@ pub fn histogram(ui: &mut Ui, picture: Option<&Picture>, staleness: f32) {
     }
 }
 
-/// The values along the row at `height`, over a dimmed picture.
+/// Dims the picture, and plots the values along one row. `height` selects the row, from 0 at the top to 1.
 pub fn profile(painter: &Painter, rect: Rect, picture: &Picture, height: f32) {
     painter.rect_filled(rect, 0.0, Color32::from_black_alpha(150));
     painter.hline(
@@ -83,7 +83,7 @@ pub fn profile(painter: &Painter, rect: Rect, picture: &Picture, height: f32) {
     }
 }
 
-/// The picture as a lit height field. Quads go from back to front, so it needs no depth buffer.
+/// Draws the picture as a lit height field. The quads are drawn from back to front, so no depth buffer is needed.
 pub fn height_field(painter: &Painter, rect: Rect, picture: &Picture, [turn, tilt]: [f32; 2]) {
     const RELIEF: f32 = 0.3;
     let side = picture.side;

@@ -1,8 +1,8 @@
-//! One picture, kept up to date.
+//! Keeps one picture of the preview up to date.
 //!
-//! Each frame, the view is compared with the last one that was asked for. If it differs and the thread in
-//! [`render`](crate::editor::preview::render) is idle, a draft is ordered; once nothing changes, finer pictures follow, which any
-//! change cuts short. No request ever queues.
+//! On each frame, the view is compared with the last request. If it differs and the
+//! [`render`](crate::editor::preview::render) thread is idle, a draft is requested. Once nothing changes, finer
+//! pictures follow, and any change cancels them. Requests never queue up.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -21,22 +21,27 @@ use crate::editor::widgets::status::{Status, summary};
 use crate::{Error, Graph};
 
 pub struct Pane {
+    /// The thread that renders pictures.
     painter: Worker<PictureRequest, Result<Picture, Error>>,
+    /// The thread that builds GPU pipelines.
     builder: Worker<BuildRequest, Built>,
-    /// These wait for the builder and the painter to be free.
-    order: Option<BuildRequest>,
+    /// A shader build that is waiting for the builder to be idle.
+    build_request: Option<BuildRequest>,
+    /// A finished build, which goes to the painter with the next request.
     built: Option<Built>,
-    /// The last request. Without one, a picture that is on its way is not wanted.
+    /// The last request. While this is `None`, any picture that arrives is discarded.
     pub asked: Option<(Arc<Graph>, View, TimeBudget)>,
-    /// The lit view, while that is the mode. `picture` then serves only the histogram.
+    /// The lit view. While that is the mode, `picture` is used only for the histogram.
     pub lit: Lit,
     pub is_lit: bool,
+    /// Tells the painter to cancel the picture that it is working on.
     is_superseded: Arc<AtomicBool>,
     pub picture: Option<Picture>,
     pub texture: Option<TextureHandle>,
     pub error: Option<String>,
-    /// Whether the picture is of an earlier graph, or of something else than what is asked for.
+    /// Whether the picture shows an earlier graph, or another subject or mode than the current one.
     pub is_stale: bool,
+    /// For tests of recovery: makes the next request destroy the GPU device.
     pub loses_device: bool,
 }
 
@@ -47,7 +52,7 @@ impl Pane {
         Self {
             painter: Worker::new(context, async move |request| painter.paint(request).await),
             builder: Worker::new(context, engine::build),
-            order: None,
+            build_request: None,
             built: None,
             asked: None,
             lit: Lit::new(context),
@@ -61,7 +66,7 @@ impl Pane {
         }
     }
 
-    /// Whether time changes it, which it cannot while an error holds the last picture.
+    /// Whether the picture changes with time. It does not while an error keeps the last picture on screen.
     pub fn is_animated(&self) -> bool {
         let is_animated = self.picture.as_ref().is_some_and(|picture| picture.is_animated);
         self.error().is_none() && (is_animated || (self.is_lit && self.lit.is_animated))
@@ -85,9 +90,9 @@ impl Pane {
         self.lit.maps().map_or(flat, |maps| maps.side)
     }
 
-    /// Forgets all that is of the last graph.
+    /// Forgets the picture, the error and the requests, as is needed when another graph is opened.
     pub fn clear(&mut self) {
-        (self.asked, self.picture, self.error, self.order) = (None, None, None, None);
+        (self.asked, self.picture, self.error, self.build_request) = (None, None, None, None);
         self.lit.clear();
     }
 
@@ -111,12 +116,13 @@ impl Pane {
                     Some(texture) => texture.set(image, options),
                     None => self.texture = Some(context.load_texture("preview", image, options)),
                 }
-                (self.order, self.error) = (picture.order.take(), None);
+                (self.build_request, self.error) = (picture.build_request.take(), None);
                 self.picture = Some(picture);
             }
             Some(Err(Error::Cancelled)) => self.asked = None,
             Some(Err(error)) => {
-                // An edit that fails leaves the last picture, marked as such. One of something else would mislead.
+                // After an error, keep the last picture, which is marked as out of date. Drop it if it shows another
+                // subject or mode, since that would mislead.
                 let asked = self.asked.as_ref().map(|asked| (&asked.1.subject, asked.1.mode));
                 self.picture.take_if(|picture| Some((&picture.view.subject, picture.view.mode)) != asked);
                 self.error = Some(summary(error));
@@ -126,7 +132,7 @@ impl Pane {
         context.request_repaint();
     }
 
-    /// Takes what the threads have finished, and orders the next picture if anything changed.
+    /// Collects the threads' results, and requests the next picture if anything has changed.
     pub fn update(
         &mut self,
         (context, graphics): (&egui::Context, Option<&RenderState>),
@@ -146,7 +152,7 @@ impl Pane {
         }
         let view = &view.of_picture();
         self.receive(context, status);
-        // Nothing will replace it.
+        // An empty graph has no picture, so nothing would replace the old one.
         self.picture.take_if(|_| graph.root.nodes().len() == 0);
         self.built = self.builder.take().or(self.built.take());
         let is_new =
@@ -160,9 +166,11 @@ impl Pane {
         self.is_superseded.store(is_superseded, Ordering::Relaxed);
         if self.painter.is_idle() {
             let built = self.built.take();
-            // With a shader just built, the next picture will tell whether another is needed.
-            if let Some(order) = self.order.take_if(|_| self.builder.is_idle()).filter(|_| built.is_none()) {
-                self.builder.start(order);
+            // If a build has just finished, start no other. The next picture reports whether one is still needed.
+            if let Some(build_request) =
+                self.build_request.take_if(|_| self.builder.is_idle()).filter(|_| built.is_none())
+            {
+                self.builder.start(build_request);
             }
             if is_new || built.is_some() || finer.is_some() {
                 let budget = match is_new || is_held {

@@ -1,4 +1,4 @@
-//! A finished picture: its samples, and what is worked out from them for the window.
+//! A finished picture of the preview: its samples, and the image, histogram and range that are derived from them.
 
 use std::sync::Arc;
 
@@ -14,35 +14,39 @@ pub struct Picture {
     pub graph: Arc<Graph>,
     pub view: View,
     pub image: ColorImage,
-    /// Whether more time would give a better one.
+    /// Whether a larger time budget would give a finer picture.
     pub is_coarse: bool,
-    /// That of the samples. For the lit view they are a small flat picture, and for a volume a small cube.
+    /// There are `side` × `side` samples. In the lit and volume views they serve only the histogram, and come from a
+    /// small flat picture or a small cube.
     pub side: usize,
     pub samples: Vec<f32>,
-    /// For the height field of a colour: the graph's `height` output, if it has one.
+    /// Samples of the graph's `height` output, if it has one and the Height view is showing a colour or a vector.
     pub heights: Option<Vec<f32>>,
     pub carries: Type,
     pub cost: Cost,
     pub is_animated: bool,
     pub histogram: [u32; BINS],
     pub range: [f32; 2],
+    /// The name of the GPU that computed the samples, or "CPU".
     pub engine: String,
     pub pipelines_built: u32,
-    /// Why the CPU has just taken over.
+    /// The GPU error that has just made the CPU take over.
     pub gpu_fault: Option<Error>,
-    /// The shader that would draw it quicker.
-    pub order: Option<BuildRequest>,
+    /// The shader build that would let the GPU draw this subject, if one is needed.
+    pub build_request: Option<BuildRequest>,
 }
 
 impl Picture {
-    /// The sample at a place in the picture, from (0, 0) to (1, 1).
+    /// The sample at a position in the picture, from (0, 0) to (1, 1).
     pub fn sample(&self, place: egui::Vec2) -> &[f32] {
         let [x, y] = [place.x, place.y].map(|share| ((share * self.side as f32) as usize).min(self.side - 1));
         &self.samples[(y * self.side + x) * self.carries.channels()..][..self.carries.channels()]
     }
 }
 
-/// The image, the histogram of its bytes, and the least and greatest sample on show.
+/// Converts samples to an image. Also returns a histogram of its 8-bit values, and the minimum and maximum sample.
+///
+/// `lighting` holds each pixel's brightness and coverage in the Sphere view, and is empty otherwise.
 pub fn show(
     carries: Type,
     samples: &[f32],

@@ -1,7 +1,7 @@
-//! The preview's thread. It compiles and takes samples, so that the window never waits for either.
+//! The preview's thread. It compiles and samples the graph, so that the window never waits for either.
 //!
-//! It answers each request with one picture, in four steps: compile if the graph or the subject is new, choose
-//! the largest size that the last pictures' speed allows, sample, and colour.
+//! It answers each request with one picture, in four steps: compile if the graph or the subject is new, choose the
+//! largest size that fits the time budget, sample, and convert the samples to colours.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -19,17 +19,19 @@ use super::volume::march::{self, Density};
 use crate::compile::{FlatGraph, NumberMode};
 use crate::{Cost, Error, Graph, Sampler, Type};
 
-/// What a sample weighs before its graph does anything.
+/// The fixed overhead of a sample, which is added to the weight (the estimated cost) of the graph.
 const LEAST_WEIGHT: u64 = 500;
-/// The side of the picture that the histogram of a lit view or a volume counts, as a draft and at rest. Their squares are cubes.
+/// The lit and volume views take `side` × `side` samples just for the histogram. These are the sides for a draft and
+/// for a final picture. Their squares are perfect cubes, so the same count fills a volume.
 const COUNTED_SIDES: [usize; 2] = [64, 216];
-/// The largest side of a volume's picture while things move, and at rest.
+/// The largest side of the volume view's picture in pixels, for a draft and for a final picture.
 const VOLUME_SIDES: [usize; 2] = [140, 800];
 
 pub struct PictureRequest {
     pub graph: Arc<Graph>,
     pub view: View,
     pub budget: TimeBudget,
+    /// A newly built shader for the engine to adopt.
     pub built: Option<Built>,
     /// For tests of recovery: destroys the device first.
     pub loses_device: bool,
@@ -42,16 +44,16 @@ struct CompiledSubject {
     cost: Cost,
     is_animated: bool,
     varies_in_depth: bool,
-    /// What only some views need, once one has asked for it.
+    /// A sampler for the graph's `height` output. It is compiled when the Height view first needs it.
     relief: OnceCell<Option<Sampler>>,
-    /// The last samples of a volume, and all that they depend on. Orbiting needs no new ones.
+    /// The cached samples of the volume view, with their cache key. Orbiting the camera reuses them.
     density: Option<(View, Density)>,
 }
 
 pub struct Painter {
     engine: PreviewEngine,
     compiled: Option<CompiledSubject>,
-    /// Of the CPU and of the GPU.
+    /// The measured speeds of the CPU and of the GPU.
     speeds: [Speed; 2],
     is_superseded: Arc<AtomicBool>,
 }
@@ -77,7 +79,7 @@ impl CompiledSubject {
         (self.cost.weight() + LEAST_WEIGHT) as f64
     }
 
-    /// For the height field of a colour: the graph's `height` output, if it has one.
+    /// Samples the graph's `height` output, if it has one and the Height view is showing a colour or a vector.
     fn heights(&self, view: &View, side: usize) -> Option<Vec<f32>> {
         let compile =
             || self.graph.sampler("height").ok().filter(|sampler| sampler.value_type() == Type::Float);
@@ -196,7 +198,7 @@ impl Painter {
             engine: self.engine.device().filter(|_| takes_shader).unwrap_or("CPU").to_owned(),
             pipelines_built: self.engine.pipelines_built,
             gpu_fault: self.engine.fault.take(),
-            order: self.engine.order(graph, &view.subject).filter(|_| takes_shader),
+            build_request: self.engine.build_request(graph, &view.subject).filter(|_| takes_shader),
             view,
         })
     }

@@ -1,4 +1,4 @@
-//! How many samples a picture can afford, by the speed of the last ones.
+//! Estimates how many samples fit in a picture's time budget, from the measured speed of recent pictures.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -6,13 +6,13 @@ use std::time::Duration;
 use crate::Error;
 use crate::editor::platform;
 
-/// The seconds that a picture's samples may take: while things move, once they are still, and when they have long been so.
+/// The seconds that sampling a picture may take: for a draft during interaction, then for two passes of refinement.
 const BUDGETS: [f64; 3] = [0.03, 1.0, 20.0];
-/// A browser's clock may not tick at all in a shorter job, so its time is only known to be less than this.
+/// The shortest time that can be measured, in seconds. A browser's clock may not tick at all during a shorter job.
 const SHORTEST: f64 = 0.002;
 const MOST_SAMPLES: f64 = (1 << 24) as f64;
 
-/// How long a picture may take. Each is tried in turn, until the picture is as fine as it should be.
+/// An index into `BUDGETS`. The budgets are tried in turn, until the picture has its full resolution.
 #[derive(Clone, Copy, PartialEq)]
 pub struct TimeBudget(usize);
 
@@ -24,7 +24,7 @@ impl TimeBudget {
     }
 }
 
-/// The seconds for each unit of a sample's weight.
+/// The seconds that a sample takes per unit of weight. A weight is roughly a count of machine operations.
 #[derive(Clone, Copy)]
 pub struct Speed(f64);
 
@@ -35,11 +35,13 @@ impl Default for Speed {
 }
 
 impl Speed {
+    /// How many samples of this weight fit in the budget.
     pub fn samples(self, weight: f64, budget: TimeBudget) -> f64 {
         (BUDGETS[budget.0] / (weight * self.0)).min(MOST_SAMPLES)
     }
 
-    /// One picture counts for a third, so that a hiccup does not halve the next.
+    /// Records that `work` (weight × samples) took `time`. The estimate is a geometric moving average in which a new
+    /// measurement counts for a third, so that one slow picture does not halve the next one's resolution.
     pub fn note(&mut self, time: Duration, work: f64) {
         let measured = time.as_secs_f64().max(SHORTEST) / work;
         if time.as_secs_f64() >= SHORTEST || measured < self.0 {
@@ -48,7 +50,8 @@ impl Speed {
     }
 }
 
-/// Between the steps of a picture: gives up if that is no longer wanted.
+/// Call this between the steps of a picture. It yields to the browser in the web build, and returns
+/// [`Error::Cancelled`] if the picture is no longer wanted.
 pub async fn check_cancelled(is_superseded: &AtomicBool) -> Result<(), Error> {
     platform::yield_now().await;
     if is_superseded.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }

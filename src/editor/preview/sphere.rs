@@ -1,4 +1,4 @@
-//! The Sphere view, which samples single points and so runs on the CPU.
+//! The Sphere view. Its samples do not lie on a grid, so it always runs on the CPU.
 
 use std::f32::consts::TAU;
 
@@ -8,10 +8,10 @@ use crate::{Error, Sampler};
 /// How many unit squares go round the equator.
 const AROUND: f32 = 3.0;
 
-/// Samples a ball, and gives the light on each pixel and how much of it the ball covers.
+/// Fills `samples` from the surface of a ball. Returns each pixel's brightness, and how much of it the ball covers.
 ///
-/// A field that varies in depth is cut through in space. A flat one would smear that way, so it is wrapped on as
-/// Mercator's map is, which stretches nothing.
+/// A noise that varies along z is sampled at the ball's 3D positions. A 2D noise would smear that way, so it is wrapped
+/// around the ball by the Mercator projection, which preserves shapes.
 pub fn sample(
     sampler: &Sampler,
     varies_in_depth: bool,

@@ -51,6 +51,7 @@ pub enum Mode {
 }
 
 impl Mode {
+    /// Whether the mode shows a plain 2D image that can be panned and zoomed.
     pub fn is_flat(self) -> bool {
         matches!(self, Self::Flat | Self::Tiled | Self::Profile)
     }
@@ -60,13 +61,13 @@ impl Mode {
     }
 }
 
-/// How the volume view is set up.
+/// The settings of the volume view.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Volume {
-    /// The cube's side, in position units. It starts at x = y = 0, and at the slice.
+    /// The cube's side, in position units. Its lowest corner is at x = y = 0 and z = [`View::z`].
     pub size: f64,
     pub is_cloud: bool,
-    /// The density that matter begins at, unless that is left to the view.
+    /// The density above which space counts as filled. `None` chooses a level from the samples.
     pub level: Option<f32>,
 }
 
@@ -74,7 +75,7 @@ impl Volume {
     const FIRST: Self = Self { size: 1.0, is_cloud: false, level: None };
 }
 
-/// A flat square that stands for what the preview shows.
+/// A square in a plane of constant z that represents what the preview shows. The thumbnails show the same square.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Slice {
     pub center: [f64; 2],
@@ -92,20 +93,23 @@ pub struct View {
     pub subject: Subject,
     pub mode: Mode,
     pub center: [f64; 2],
+    /// The width of the visible area, in position units. The tiled view shows three times this.
     pub span: f64,
-    /// What the tiled view repeats after, along y.
+    /// The period of the tiled view along y. Along x it is 1.
     pub tile_height: f64,
     pub z: f32,
     pub time: f64,
     /// The one channel to show, in grey.
     pub channel: Option<usize>,
-    /// The side of a square picture, and the width and the height of the lit one, in pixels.
+    /// The side of the picture in pixels, for the modes whose picture is square.
     pub side: usize,
+    /// The width and height of the lit view, in pixels.
     pub size: [u32; 2],
     pub stage: Stage,
     pub volume: Volume,
 }
 
+/// The sample coordinates of a square picture. It owns the data that a [`Slab`] borrows.
 pub struct Positions {
     xs: Vec<f32>,
     ys: Vec<f32>,
@@ -119,7 +123,7 @@ impl Positions {
         Slab { xs: &self.xs, ys: &self.ys, z: self.z, time: self.time, pixel: self.pixel }
     }
 
-    /// A few rows at a time, each with its part of `samples`, so that the work can stop between them.
+    /// Splits the picture into bands of rows, each with its part of `samples`. Work can be cancelled between bands.
     pub fn bands<'a>(&self, samples: &'a mut [f32]) -> impl Iterator<Item = (Slab<'_>, &'a mut [f32])> {
         let rows = if IS_WEB { 32 } else { self.ys.len().div_ceil(16).next_multiple_of(32) };
         let length = samples.len() / self.ys.len() * rows;
@@ -145,7 +149,7 @@ impl View {
         }
     }
 
-    /// For another graph. Only the way of looking stays.
+    /// The view for a newly opened graph. It keeps the mode, the lighting and the cloud switch, and resets the rest.
     pub fn afresh(&self) -> Self {
         let Stage { light, has_shadows, environment, .. } = self.stage;
         Self {
@@ -156,7 +160,8 @@ impl View {
         }
     }
 
-    /// Without what has no bearing on a picture that is made on the preview's thread.
+    /// A copy with the settings reset that the preview thread ignores in this mode, so that changing them does not
+    /// request a new picture.
     pub fn of_picture(&self) -> Self {
         let plain = Self { size: [0; 2], ..self.clone() };
         match self.mode {
@@ -166,7 +171,7 @@ impl View {
         }
     }
 
-    /// Without all that leaves a volume's samples as they are.
+    /// The cache key for a volume's samples: a copy with the camera, the lighting and the display settings reset.
     pub fn of_samples(&self, is_animated: bool) -> Self {
         Self {
             side: 0,
@@ -177,14 +182,14 @@ impl View {
         }
     }
 
-    /// The flat view's area. Where that is one tile wide, it is the whole tile.
+    /// The area that the lit view samples. It is the flat view's area, or the whole tile if that is one tile wide.
     pub fn lit_area(&self) -> Area {
         let height = if self.span == 1.0 { self.tile_height } else { self.span };
         let corner = self.center.map(|center| center - self.span / 2.0);
         Area { corner, size: [self.span, height], z: self.z, time: self.time }
     }
 
-    /// For a volume, it is upright and through the middle.
+    /// The square for the thumbnails to show. For a volume, it is the vertical cut through the middle of the cube.
     pub fn slice(&self) -> Slice {
         let (size, z) = (self.volume.size, f64::from(self.z));
         match self.mode {
@@ -193,7 +198,7 @@ impl View {
         }
     }
 
-    /// Some layers of the volume's samples, from a cube that has `side` of them each way.
+    /// The grid for some z layers of the volume, when the whole cube has `side` samples along each axis.
     pub fn volume_grid(&self, side: usize, layers: std::ops::Range<usize>) -> Grid {
         let step = self.volume.size / (side - 1) as f64;
         let origin = [0.0, 0.0, f64::from(self.z) + layers.start as f64 * step];
@@ -204,13 +209,13 @@ impl View {
         self.span * if self.mode == Mode::Tiled { 3.0 } else { 1.0 }
     }
 
-    /// The coordinate that is this share of the way across the view.
+    /// The coordinate along `axis` at the fraction `share` of the way across the view.
     pub fn position(&self, axis: usize, share: f64) -> f64 {
         let position = self.center[axis] + (share - 0.5) * self.width();
         if self.mode == Mode::Tiled { position.rem_euclid([1.0, self.tile_height][axis]) } else { position }
     }
 
-    /// The positions of a square picture of this many samples a side.
+    /// The sample positions of a square picture with `side` samples along each axis.
     pub fn positions(&self, graph: &Graph, side: usize) -> Positions {
         let along = |axis| {
             (0..side)
@@ -222,12 +227,12 @@ impl View {
         Positions { xs: along(0), ys: along(1), z: self.z, time, pixel }
     }
 
-    /// It stays above the horizon.
+    /// Sets [`Stage::light`], clamped so that the sun stays above the horizon.
     pub fn move_light(&mut self, to: Vec2) {
         self.stage.light = (to / (to.length() / 0.99).max(1.0)).into();
     }
 
-    /// The zoom keeps what is under the pointer in its place. Only the lit view can be panned.
+    /// Zooms and pans the 3D camera. Only the lit view can pan, and it zooms about the pointer.
     fn move_camera(&mut self, response: &egui::Response, pan: Vec2, zoom: f32) {
         let (stage, to_halves) = (&mut self.stage, egui::vec2(2.0, -2.0) / response.rect.size());
         let most = if self.mode == Mode::Lit { Stage::ZOOMS[1] } else { 6.0 };
@@ -246,7 +251,7 @@ impl View {
         }
     }
 
-    /// Follows the drags and scrolls on the picture.
+    /// Applies drags and scrolling on the picture to the view.
     pub fn navigate(&mut self, ui: &Ui, response: &egui::Response) {
         let (rect, modifiers) = (response.rect, ui.input(|input| input.modifiers));
         let (mut pan, zoom) = if response.hovered() { gesture::scroll(ui) } else { (Vec2::ZERO, 1.0) };

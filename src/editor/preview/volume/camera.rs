@@ -1,4 +1,4 @@
-//! The volume view's camera and light, and turning that light into pixels. In its space y is up.
+//! The volume view's camera, lighting and tone mapping. The y axis points up.
 
 use std::sync::LazyLock;
 use std::sync::atomic::AtomicBool;
@@ -15,38 +15,40 @@ use crate::editor::preview::view::View;
 pub const SUN: Vec3 = vec3(1.25, 1.18, 1.06);
 const DISTANCE: f32 = 3.2;
 
-/// The light that comes from all of the sky and the ground onto a surface that faces this way.
+/// The ambient light from the sky and the ground, on a surface with this normal.
 pub fn sky(normal: Vec3) -> Vec3 {
     vec3(0.14, 0.125, 0.11).lerp(vec3(0.33, 0.37, 0.44), 0.5 + 0.5 * normal.y)
 }
 
 pub struct Camera {
-    /// Its right, up and back.
+    /// The camera's right, up and back vectors.
     axes: Mat3,
     pub eye: Vec3,
-    /// The picture's width, for a length of 1 at a distance of 1.
+    /// The focal length, in picture widths.
     focus: f32,
-    /// Toward the sun, which turns with the camera.
+    /// The direction toward the sun, which turns with the camera.
     pub light: Vec3,
 }
 
 impl Camera {
-    /// `radius` is that of a ball which just fits the picture.
+    /// `radius` is the radius of a ball that just fits the picture at a zoom of 1.
     pub fn new(view: &View, radius: f32) -> Self {
         let (axes, focus) = (view.stage.axes(), view.stage.zoom * 0.5 * DISTANCE / radius);
         Self { axes, eye: axes.z_axis * DISTANCE, focus, light: view.stage.sun() }
     }
 
+    /// The direction of the ray through a position in the picture, from (0, 0) to (1, 1).
     pub fn ray(&self, place: Vec2) -> Vec3 {
         (self.axes * vec3(place.x - 0.5, 0.5 - place.y, -self.focus)).normalize()
     }
 }
 
 const LEVELS: usize = 4096;
+/// A lookup table from linear light to sRGB.
 static ENCODED: LazyLock<[f32; LEVELS + 1]> =
     LazyLock::new(|| std::array::from_fn(|level| srgb::linear_to_srgb(level as f64 / LEVELS as f64) as f32));
 
-/// Highlights roll off instead of clipping.
+/// Tone-maps linear light to sRGB. Highlights roll off instead of clipping.
 fn encode(light: f32) -> f32 {
     const KNEE: f32 = 0.75;
     let over = (light - KNEE).max(0.0);
@@ -54,7 +56,7 @@ fn encode(light: f32) -> f32 {
     ENCODED[((level * LEVELS as f32) as usize).min(LEVELS)]
 }
 
-/// `shade` gives the light at each pixel, and how opaque it is.
+/// Renders a square image in parallel. `shade` returns each pixel's linear colour and opacity.
 pub async fn develop(
     side: usize,
     is_superseded: &AtomicBool,

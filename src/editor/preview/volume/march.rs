@@ -1,4 +1,4 @@
-//! The volume view: rays march through a cube of samples, whose y is up, to a surface or through a cloud.
+//! Ray marching for the volume view. It draws a cube of density samples as a solid surface or as a cloud, with y up.
 
 use std::sync::atomic::AtomicBool;
 
@@ -12,13 +12,14 @@ use crate::editor::preview::view::View;
 use crate::{Error, Sampler};
 
 const ROCK: Vec3 = vec3(0.56, 0.5, 0.43);
-/// The faces where the cube cuts through matter.
+/// The colour of the faces where the cube cuts through the solid.
 const CUT: Vec3 = vec3(0.3, 0.25, 0.22);
-/// How much the densest cloud dims light across the cube's side, as an exponent.
+/// The optical depth of the densest cloud, over the length of the cube's side.
 const THICKNESS: f32 = 14.0;
 /// The side of the grid that holds the sunlight in a cloud.
 const LIGHT_SIDE: usize = 40;
 
+/// A cube of scalar samples, with `side` of them along each axis.
 pub struct Density {
     pub side: usize,
     values: Vec<f32>,
@@ -50,7 +51,7 @@ impl Density {
         Ok(Self::new(side, samples.chunks_exact(channels).map(mean).collect()))
     }
 
-    /// The cube spans −0.5..0.5.
+    /// Interpolates the samples trilinearly. The cube spans −0.5..0.5.
     fn at(&self, point: Vec3) -> f32 {
         let at =
             ((point + 0.5) * (self.side - 1) as f32).clamp(Vec3::ZERO, Vec3::splat(self.side as f32 - 1.001));
@@ -64,13 +65,15 @@ impl Density {
         mix([first, first + side * side].map(|start| mix([row(start), row(start + side)], share.y)), share.z)
     }
 
-    /// Whether a tenth of it is about as thin as it gets. A plain noise is not, and would fill the cube.
+    /// Whether at least a tenth of the samples are close to the minimum, as in the empty space around a cloud. A plain
+    /// noise has no such space, and a level at its minimum would fill the cube.
     fn has_clear_air(&self) -> bool {
         let thin = self.range[0] + 0.02 * (self.range[1] - self.range[0]);
         10 * self.values.iter().filter(|value| **value <= thin).count() >= self.values.len()
     }
 
-    /// 0 for a field with a sign. Otherwise the middle, or for a cloud that has clear air around it, that air.
+    /// The automatic level. It is 0 if the samples have both signs, the minimum for a cloud with empty space around it,
+    /// and otherwise the middle of the range.
     fn natural_level(&self, is_cloud: bool) -> f32 {
         match self.range {
             [low, high] if low < 0.0 && high > 0.0 => 0.0,
@@ -80,15 +83,15 @@ impl Density {
     }
 }
 
-/// How far along a ray it enters and leaves the cube.
-fn crossing(start: Vec3, way: Vec3) -> [f32; 2] {
-    let [a, b] = [-0.5, 0.5].map(|face: f32| (face - start) / way);
+/// The distances along a ray at which it enters and leaves the cube.
+fn crossing(start: Vec3, direction: Vec3) -> [f32; 2] {
+    let [a, b] = [-0.5, 0.5].map(|face: f32| (face - start) / direction);
     [a.min(b).max_element().max(0.0), a.max(b).min_element()]
 }
 
-/// Distances along a ray within the cube.
-fn march(start: Vec3, way: Vec3, step: f32) -> impl Iterator<Item = f32> {
-    let [near, far] = crossing(start, way);
+/// The distances of evenly spaced steps along the part of a ray that is inside the cube.
+fn march(start: Vec3, direction: Vec3, step: f32) -> impl Iterator<Item = f32> {
+    let [near, far] = crossing(start, direction);
     (0..).map(move |count| near + step * count as f32).take_while(move |along| *along <= far)
 }
 
@@ -104,16 +107,17 @@ impl Tracer<'_> {
         self.density.at(point) - self.level
     }
 
-    fn surface(&self, way: Vec3, has_shadows: bool) -> Option<Vec4> {
+    /// Shades the first point at which a ray from the eye enters the solid. Returns `None` if the ray misses.
+    fn surface(&self, direction: Vec3, has_shadows: bool) -> Option<Vec4> {
         let (Camera { eye, light, .. }, step) = (&self.camera, self.step);
-        let inside = march(*eye, way, step).find(|along| self.excess(eye + way * along) > 0.0)?;
-        let mut point = eye + way * inside;
-        let (normal, color) = if inside == crossing(*eye, way)[0] {
+        let inside = march(*eye, direction, step).find(|along| self.excess(eye + direction * along) > 0.0)?;
+        let mut point = eye + direction * inside;
+        let (normal, color) = if inside == crossing(*eye, direction)[0] {
             let axis = point.abs().max_position();
             (Vec3::AXES[axis] * point[axis].signum(), CUT)
         } else {
-            let (after, before) = (self.excess(point), self.excess(point - way * step));
-            point -= way * step * after / (after - before);
+            let (after, before) = (self.excess(point), self.excess(point - direction * step));
+            point -= direction * step * after / (after - before);
             let slope =
                 Vec3::AXES.map(|axis| self.excess(point - axis * step) - self.excess(point + axis * step));
             (Vec3::from(slope).normalize_or_zero(), ROCK)
@@ -127,11 +131,12 @@ impl Tracer<'_> {
         Some((color * (SUN * facing + sky(normal))).extend(1.0))
     }
 
-    /// How much a step dims light here, as an exponent.
+    /// The optical depth of one step at `point`.
     fn thickness(&self, point: Vec3, step: f32) -> f32 {
         self.excess(point).max(0.0) / (self.density.range[1] - self.level).max(1e-20) * THICKNESS * step
     }
 
+    /// Precomputes the fraction of sunlight that reaches each point of a coarse grid.
     fn sunlight(&self, has_shadows: bool) -> Density {
         let (light, step) = (self.camera.light, 1.0 / LIGHT_SIDE as f32);
         let reaching = |at: usize| {
@@ -145,9 +150,10 @@ impl Tracer<'_> {
         Density::new(LIGHT_SIDE, (0..LIGHT_SIDE.pow(3)).into_par_iter().map(reaching).collect())
     }
 
-    fn cloud(&self, way: Vec3, sunlight: &Density) -> Vec4 {
+    /// Composites the cloud from front to back along a ray from the eye. Returns its colour and opacity.
+    fn cloud(&self, direction: Vec3, sunlight: &Density) -> Vec4 {
         let (eye, mut clear, mut lit) = (self.camera.eye, 1.0, 0.0);
-        for point in march(eye, way, self.step).map(|along| eye + way * along) {
+        for point in march(eye, direction, self.step).map(|along| eye + direction * along) {
             let taken = clear * (self.thickness(point, self.step)).min(1.0);
             lit += if taken > 0.0 { taken * sunlight.at(point) } else { 0.0 };
             clear -= taken;
@@ -175,10 +181,10 @@ pub async fn draw(
     };
     let sunlight = volume.is_cloud.then(|| tracer.sunlight(stage.has_shadows));
     develop(side, is_superseded, |[x, y]| {
-        let way = tracer.camera.ray((vec2(x as f32, y as f32) + 0.5) / side as f32);
+        let direction = tracer.camera.ray((vec2(x as f32, y as f32) + 0.5) / side as f32);
         match &sunlight {
-            Some(sunlight) => tracer.cloud(way, sunlight),
-            None => tracer.surface(way, stage.has_shadows).unwrap_or(Vec4::ZERO),
+            Some(sunlight) => tracer.cloud(direction, sunlight),
+            None => tracer.surface(direction, stage.has_shadows).unwrap_or(Vec4::ZERO),
         }
     })
     .await
