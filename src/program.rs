@@ -1,4 +1,4 @@
-//! What the compiler hands to an engine.
+//! [`Program`], the output of the compiler, from which both the shaders and the CPU engine's code are made.
 
 use std::sync::Arc;
 
@@ -11,36 +11,38 @@ use noiseloom_ir::{ENTRY_ARGUMENTS, Function, call, trace};
 use crate::limits::OPERATIONS;
 use crate::{Diagnostic, Error, Pixels, Type};
 
-/// One output of a graph.
+/// One compiled output of a graph.
 #[derive(Clone)]
 pub struct Entry {
     pub name: String,
+    /// The type of the value that the entry returns.
     pub carries: Type,
-    /// Whether it gives the value of the output of this name, and then its slopes.
+    /// Whether the entry returns the named output's value followed by its derivatives along x, y and z.
     pub is_gradient: bool,
+    /// An index into [`Program::functions`].
     pub function: usize,
     pub cost: Cost,
-    /// Whether it changes with time.
+    /// Whether the output changes with time.
     pub timed: bool,
-    /// The sides of the tile, if it is known to repeat. An engine takes whole tiles off each position, so
+    /// The side lengths of the tile, if the output is known to repeat. Engines wrap each position into the tile, so
     /// that opposite borders are equal to the last bit.
     pub tile: Option<[f32; 3]>,
 }
 
-/// What [`noiseloom_ir::Noise::Texel`] reads.
+/// An image that [`noiseloom_ir::Noise::Texel`] reads.
 #[derive(Clone)]
 pub struct Texture {
-    /// As the graph spells it.
+    /// The path as it is written in the graph.
     pub path: String,
     pub pixels: Arc<Pixels>,
 }
 
 #[derive(Default)]
 pub struct Program {
-    /// Callees come before their callers, and the entries last.
+    /// Callees come before their callers, and the entry functions come last.
     pub functions: Vec<Function>,
     pub entries: Vec<Entry>,
-    /// The bits of each number that [`noiseloom_ir::Op::Uniform`] reads.
+    /// The contents of the uniform buffer that [`noiseloom_ir::Op::Uniform`] reads, as raw bits.
     pub uniforms: Vec<u32>,
     pub textures: Vec<Texture>,
     pub loop_seconds: Option<f64>,
@@ -48,12 +50,12 @@ pub struct Program {
 }
 
 impl Program {
-    /// One entry as a single function, with every call inlined and every loop unrolled.
+    /// Returns one entry as a single function, with every call inlined and every loop unrolled.
     pub fn unrolled(&self, entry: usize) -> Result<Function, Error> {
         unroll(&self.functions, self.entries[entry].function)
     }
 
-    /// As [`Program::unrolled`], for one function that returns the results of all the entries in turn.
+    /// Like [`Program::unrolled`], but builds one function that returns the results of all the entries in order.
     pub fn into_unrolled(self) -> Result<Function, Error> {
         let Self { mut functions, entries, .. } = self;
         let all = trace("", &ENTRY_ARGUMENTS, |arguments| {
@@ -66,7 +68,7 @@ impl Program {
         unroll(&functions, functions.len() - 1)
     }
 
-    /// Hands one entry to the CPU engine.
+    /// Compiles one entry for the CPU engine.
     pub fn for_cpu(&self, entry: usize) -> Result<Arc<Compiled>, Error> {
         let images = self.textures.iter().map(|texture| texture.pixels.clone() as Arc<dyn TexelSource>);
         Ok(Compiled::new(
@@ -77,7 +79,7 @@ impl Program {
         ))
     }
 
-    /// The range of each channel of an entry whose `Param`s are folded.
+    /// Returns the range of each channel of an entry. The program must have been compiled with its `Param`s folded.
     pub fn range(&self, entry: usize, query: RangeQuery) -> Result<Vec<[f32; 2]>, Error> {
         Ok(self.for_cpu(entry)?.instantiate(&|_, _| 0.0, None).range(query, Level::new()))
     }

@@ -1,23 +1,25 @@
-//! Finds creases in the inputs whose slopes a node takes, by sampling them.
+//! Warns of creases (jumps in slope) in the inputs that a node differentiates. It finds them by sampling.
 //!
-//! No rule can say where a graph has one: a clamp may never be reached, and an easing may round it off again. So short
-//! lines are halved again and again, toward the greater change of slope. What is left of that change is a crease.
+//! Static analysis cannot tell where a graph has a crease: a clamp may never be reached, and an easing curve may round
+//! it off again. So this module scatters short line segments over the input, and bisects each repeatedly, keeping the
+//! half over which the gradient changes more. On a smooth input that change shrinks toward 0. Whatever remains is a
+//! crease.
 
 use super::options::Options;
 use super::{FlatGraph, NumberMode, Source, plan, spread, survey};
 use crate::nodes::Traits;
 use crate::{Diagnostic, Error, Sampler, Type};
 
-/// Each takes a program of its own.
+/// The most inputs that are checked. Each needs its own compiled program.
 const MOST_INPUTS: usize = 8;
 const LINES: usize = 2048;
-/// A line's length, as a share of the side of the square that they cover.
+/// The length of a line segment, as a fraction of the side of the sampled square.
 const LENGTH: f32 = 1.0 / 512.0;
 const HALVINGS: usize = 9;
-/// Fewer lines than this may have met the tip of a cone, which spoils nothing.
+/// How many segments must cross a crease for it to count. Fewer may just have hit the tip of a cone, which is harmless.
 const FEWEST_CROSSINGS: usize = 3;
 
-/// A position, and the slopes along x and y there.
+/// One end of a segment: its position, and the derivatives along x and y there.
 type End = ([f32; 3], [f32; 2]);
 
 fn ends(sampler: &Sampler, positions: Vec<[f32; 3]>) -> Result<Vec<End>, Error> {
@@ -26,21 +28,22 @@ fn ends(sampler: &Sampler, positions: Vec<[f32; 3]>) -> Result<Vec<End>, Error> 
     Ok(positions.into_iter().zip(samples.chunks(4).map(|sample| [sample[1], sample[2]])).collect())
 }
 
+/// Returns how much the gradient differs between two ends.
 fn jump((_, first): &End, (_, second): &End) -> f32 {
     (first[0] - second[0]).hypot(first[1] - second[1])
 }
 
 impl FlatGraph<'_> {
-    /// A warning for each node that needs a smooth input, and has one with creases or one that is far too steep.
+    /// Returns a warning for each node that needs a smooth input, but whose input has creases or is far too steep.
     pub fn creases(&self, outputs: &[(String, Source)]) -> Vec<Diagnostic> {
         let survey = survey::survey(self, &plan::plan(self, outputs), outputs);
         let warning = |&(node, field, need): &(usize, usize, crate::nodes::Smoothness)| {
             let (source, name) = (&self.nodes[node].fields[field], self.nodes[node].kind.fields[field].name);
-            // An input that cannot be differentiated once more is left alone.
+            // Skip an input whose gradient does not compile, for example because it cannot be differentiated once more.
             let (sharpness, slope) = self.sharpness(source, survey.of(source, node)).ok()?;
             if let Some((_, remedy)) = need.steepest.filter(|(steepest, _)| slope > *steepest) {
                 let message = format!(
-                    "it rises by about {slope:.0} in a unit, so steeply that this node does not show"
+                    "it rises by about {slope:.0} per unit, so steeply that this node's effect does not show"
                 );
                 return Some(self.blame(node, Diagnostic::warning(message).on_field(name).with_help(remedy)));
             }
@@ -51,7 +54,8 @@ impl FlatGraph<'_> {
         survey.found.smooth.iter().take(MOST_INPUTS).filter_map(warning).collect()
     }
 
-    /// How far the slope jumps at the sharpest creases, over its root mean square; and that root mean square.
+    /// Returns the sharpness of the worst creases, and the root mean square (RMS) of the gradient's length. Sharpness
+    /// is the jump in the gradient divided by that RMS.
     fn sharpness(&self, source: &Source, traits: Traits) -> Result<(f32, f32), Error> {
         let options = Options {
             gradients: 1,
@@ -60,7 +64,7 @@ impl FlatGraph<'_> {
             ..self.options(NumberMode::Folded)
         };
         let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
-        // The unit square, or a few of the input's cells where those are larger.
+        // Sample the unit square, or a square four features wide if that is larger.
         let side = traits.detail.iter().fold(1.0, |side: f64, detail| side.max(4.0 * detail.size)) as f32;
         let starts = (0..LINES).map(|index| spread::even_point(index).map(|along| along as f32 * side));
         let starts: Vec<[f32; 3]> = starts.map(|[x, y]| [x, y, 0.0]).collect();

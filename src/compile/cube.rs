@@ -1,10 +1,11 @@
-//! From a place on a face of a cube to a direction, as Vulkan and Direct3D orient the faces.
+//! Converts a position on a face of a cube map to a direction. The faces are oriented as in Vulkan and Direct3D.
 
 use noiseloom_ir::Scalar;
 
 use crate::nodes::{SamplePoint, Tangents};
 
-/// For +X, −X, +Y, −Y, +Z and −Z: the way to the face's middle, and the ways across it and down it.
+/// For the faces +X, −X, +Y, −Y, +Z and −Z: the direction to the face's centre, then the directions of its x and y
+/// axes.
 const FACES: [[[f32; 3]; 3]; 6] = [
     [[1.0, 0.0, 0.0], [0.0, 0.0, -1.0], [0.0, -1.0, 0.0]],
     [[-1.0, 0.0, 0.0], [0.0, 0.0, 1.0], [0.0, -1.0, 0.0]],
@@ -14,7 +15,8 @@ const FACES: [[[f32; 3]; 3]; 6] = [
     [[0.0, 0.0, -1.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]],
 ];
 
-/// `flat` has x and y in 0..1, and the face's number as its z.
+/// Moves a sample from a cube face onto the unit sphere, with its pixel footprint and tangents. The position of `flat`
+/// has x and y in 0..1, and the face's index as z.
 pub fn direction(flat: SamplePoint) -> SamplePoint {
     let [x, y, face] = flat.position;
     let [middle, across, down] = [0, 1, 2].map(|way| {
@@ -25,7 +27,7 @@ pub fn direction(flat: SamplePoint) -> SamplePoint {
     });
     let [u, v] = [x, y].map(|place| place * 2.0 - 1.0);
     let point = [0, 1, 2].map(|axis| middle[axis] + across[axis] * u + down[axis] * v);
-    // Taken from the point, so that two faces round it alike along their edge.
+    // The length is computed from the 3D point, not from u and v, so that two faces round identically along their edge.
     let distance = Scalar::length(&point);
     let (position, step) = (point.map(|part| part / distance), flat.footprint[0][0] * 2.0 / distance);
     let [across, down] = [across, down].map(|way| {

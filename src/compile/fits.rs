@@ -1,7 +1,9 @@
-//! What tiling and looping did to each node: the values in use, and warnings where that spoils the picture.
+//! Reports how each node was adjusted to fit the tile or the loop, such as a scale that was rounded to whole cells. It
+//! provides the values in use, and warnings where an adjustment spoils the picture.
 //!
-//! Formulas report their fits as IR, and unrolling folds that to numbers. So a fit is judged as it really is,
-//! through every Param, Transform and octave.
+//! Formulas report their adjustments as [`Op::Record`] instructions, whose operands fold to constants when the program
+//! is unrolled. So each adjustment is judged by its real values, after every Param, Transform and octave has been
+//! applied.
 
 use indexmap::IndexMap;
 use noiseloom_ir::Op;
@@ -14,11 +16,14 @@ use crate::{Diagnostic, Error};
 /// A scale or a speed may change by this factor without a warning.
 const MOST_CHANGE: f32 = 1.3;
 
-/// The numbers of each report, by node. A node reports once for each octave or place that it is read at.
+/// The numbers in each report, keyed by node and kind of fit. A node reports once for each octave or sample at which it
+/// is read.
 #[derive(Default)]
 pub struct Fits(IndexMap<(usize, Fit), Vec<Vec<f32>>>);
 
 impl FlatGraph<'_> {
+    /// Collects the reports of the nodes upstream of `outputs`. There are none unless the graph tiles or loops, or has
+    /// a node that gives its source a period, as Polar does.
     pub fn fits(&self, outputs: &[(String, Source)]) -> Result<Fits, Error> {
         let mut fits = Fits::default();
         let is_circled =
@@ -31,7 +36,8 @@ impl FlatGraph<'_> {
         Ok(fits)
     }
 
-    /// Unrolls the outputs together, so that what they share is done once. If that is too much, it takes them in halves.
+    /// Adds the reports for these outputs to `fits`. The outputs are unrolled together, so that shared nodes are
+    /// handled once. If that fails, as when it exceeds the limits, each half of the list is tried separately.
     fn record(&self, outputs: &[(String, Source)], fits: &mut Fits) -> Result<(), Error> {
         let unrolled = self.run_passes(outputs, self.options(NumberMode::Recorded));
         let (function, records) =
@@ -52,17 +58,19 @@ impl FlatGraph<'_> {
     }
 }
 
-/// The channels that were asked for, and those in use.
+/// Splits the numbers of a [`Fit::Moved`] report into the requested channels and the channels in use.
 fn halves(numbers: &[f32]) -> (&[f32], &[f32]) {
     numbers.split_at(numbers.len() / 2)
 }
 
-fn is_far(asked: &[f32], used: &[f32]) -> bool {
+/// Whether two vectors differ by more than `MOST_CHANGE` allows, relative to the length of the shorter.
+fn is_big_move(asked: &[f32], used: &[f32]) -> bool {
     let length = |parts: &mut dyn Iterator<Item = f32>| parts.fold(0.0, f32::hypot);
     let shorter = length(&mut asked.iter().copied()).min(length(&mut used.iter().copied()));
     length(&mut asked.iter().zip(used).map(|(a, b)| a - b)) > (MOST_CHANGE - 1.0) * shorter + 1e-6
 }
 
+/// Formats channels for a message, to three significant digits. Channels that are all equal are shown as one number.
 fn in_words(channels: &[f32]) -> String {
     let digits = |part: &f32| {
         format!("{part:.2e}").parse::<f64>().map_or_else(|_| part.to_string(), |it| (it + 0.0).to_string())
@@ -74,7 +82,8 @@ fn in_words(channels: &[f32]) -> String {
 }
 
 impl Fits {
-    /// The node, the field, and the channels in use where it is first read.
+    /// Returns the node, the field's name and the channels in use for each adjusted field. If the node is read several
+    /// times, the channels are from the first read.
     #[cfg(feature = "editor")]
     pub fn moved(&self) -> impl Iterator<Item = (usize, &'static str, &[f32])> {
         self.0.iter().filter_map(|((node, fit), reports)| match fit {
@@ -83,11 +92,13 @@ impl Fits {
         })
     }
 
+    /// Whether any of the node's reports says that the condition `fit` is true.
     fn holds(&self, node: usize, fit: Fit) -> bool {
         self.0.get(&(node, fit)).is_some_and(|reports| reports.iter().any(|numbers| numbers[0] != 0.0))
     }
 
-    /// For each node, whether these lie downstream of it: a scroll, one that runs along z alone, and a full turn.
+    /// Returns three flags for each node. They say whether these lie downstream of it: a Time Scroll in a looping
+    /// graph, such a scroll that moves only along z, and a node that wraps its source around a circle, as Polar does.
     fn scrolled(&self, flat: &FlatGraph) -> Vec<[bool; 3]> {
         let mut scrolled = vec![[false; 3]; flat.nodes.len()];
         for (index, node) in flat.nodes.iter().enumerate().rev() {
@@ -102,7 +113,7 @@ impl Fits {
         scrolled
     }
 
-    /// At most one for each node, since one cause often has several signs.
+    /// Returns at most one warning for each node, because one cause often has several symptoms.
     pub fn warnings(&self, flat: &FlatGraph) -> Vec<Diagnostic> {
         let (scrolled, mut warnings) = (self.scrolled(flat), IndexMap::new());
         for (&(node, fit), reports) in &self.0 {
@@ -125,14 +136,15 @@ impl Fits {
                 Fit::Moved { field, is_speed, remedy: own } => {
                     let is_spoilt = |(asked, used): &(&[f32], &[f32])| {
                         let parts = if is_speed { asked.len() } else { 1 };
-                        asked.chunks(parts).zip(used.chunks(parts)).any(|(asked, used)| is_far(asked, used))
+                        asked.chunks(parts).zip(used.chunks(parts)).any(|(asked, used)| is_big_move(asked, used))
                     };
                     let Some((asked, used)) = reports.iter().map(|numbers| halves(numbers)).find(is_spoilt) else { continue };
                     let (cause, remedy) = match is_speed {
                         true => ("the loop", "make the loop longer, or type the value in use if it looks right"),
                         false => (cause, own.filter(|_| !is_scrolled).unwrap_or(remedy)),
                     };
-                    // A scale that is whole already was changed by a later node, or by the lattice's own shape.
+                    // If the scale is already whole, it was changed by a node downstream or by the shape of the
+                    // lattice.
                     let is_whole = asked.iter().all(|part| part.fract() == 0.0 && part.abs() != 1.0);
                     let remedy = match is_whole && !is_speed && !is_scrolled && own.is_none() {
                         true => "type the value in use, or let the Transforms after it scale by whole numbers",
@@ -156,7 +168,8 @@ impl Fits {
                     .with_help("make it smaller, or stretch it less with the Transforms after it"),
                 Fit::OneCell | Fit::OneLayer | Fit::Evolves => continue,
             };
-            // A node reports a moved field first, and what follows from that says more.
+            // A later warning replaces an earlier one. A node reports a moved field first, and then its consequences,
+            // which are more useful to the user.
             warnings.insert(node, warning);
         }
         warnings.into_iter().take(MOST_WARNINGS).map(|(node, warning)| flat.blame(node, warning)).collect()

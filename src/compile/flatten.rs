@@ -1,4 +1,5 @@
-//! Puts each group's nodes in its place, drops bypassed nodes, and lists what is left in order.
+//! Flattens a graph into one list of nodes in topological order. Each `Group` node is replaced by the nodes of its
+//! group, and bypassed nodes and reroutes are removed.
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
@@ -11,39 +12,44 @@ use crate::nodes::{self, Form, Kind, SPREAD_PARTS};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Graph, Pixels, Value};
 
+/// Where a field of a node, or an output of the graph, gets its value.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Source {
     Constant(Value),
-    /// A node's index, and its output's.
+    /// The index of a node in [`FlatGraph::nodes`], and the index of one of its outputs.
     Wire(usize, usize),
-    /// The sample's own position.
+    /// The position that is being sampled. This is the default of a position field that has no wire or value.
     Own,
 }
 
 pub struct FlatNode {
-    /// Its name, after those of the `Group` nodes that it lies in.
+    /// The node's name, prefixed with the names of the `Group` nodes that contain it, as in `outer.inner.node`.
     pub path: String,
     pub kind: &'static Kind,
-    /// One for each of [`Kind::inputs`].
+    /// The source of each of [`Kind::inputs`].
     pub fields: Vec<Source>,
 }
 
+/// A graph without groups, ready to compile. It also caches what all programs compiled from it must agree on.
 pub struct FlatGraph<'a> {
     pub graph: &'a Graph,
-    /// Each comes after those that it reads.
+    /// Each node comes after the nodes that it reads.
     pub nodes: Vec<FlatNode>,
     pub outputs: Vec<(String, Source)>,
-    /// What each node's outputs came to, by its path.
+    /// Maps the path of each original node to the sources of its outputs. It includes the nodes that flattening
+    /// removed.
     pub ends: FxHashMap<String, Vec<Source>>,
-    /// The spread of each input that has been measured, by node and field.
+    /// The distribution of each input that has been measured, keyed by node and field.
     pub(super) spreads: RefCell<FxHashMap<(usize, usize), Spread>>,
-    /// Set once that is the only way to stay within the limits, so that later programs agree with the first.
+    /// Set once a program has needed [thrifty mode](crate::nodes::Context::is_thrifty) to stay within the limits. Later
+    /// programs then use it too, so that they produce the same picture.
     pub(super) is_thrifty: Cell<bool>,
-    /// Each image that has been asked for, so that all of its programs agree even if the file changes.
+    /// A cache of the images read so far, by path. All programs then see the same pixels, even if a file changes.
     images: RefCell<FxHashMap<String, Result<Arc<Pixels>, String>>>,
-    /// Otherwise a placeholder stands in for each.
+    /// Whether image files are read. If not, a placeholder is used for every image.
     pub reads_images: bool,
-    /// Whether x and y are a place on a face of a cube, and z its number. The graph is then read in that direction.
+    /// Whether the output is a cube map. If so, x and y are a position on a face and z is the face's index, and the
+    /// graph is sampled at the unit vector that points there.
     pub is_cube: bool,
     /// See [`crate::nodes::Context::samples_per_pixel`].
     pub samples_per_pixel: u32,
@@ -72,9 +78,10 @@ impl<'a> FlatGraph<'a> {
         Ok(flat)
     }
 
-    /// The path of a node, after the path of the `Group` node that it lies in.
+    /// Returns the path of the node `name` inside the `Group` node at path `outer`, which is empty at the top level.
     pub fn path(outer: &str, name: &str) -> String {
-        // A long name would be copied for every node of every use of its group.
+        // Names are shortened, because a long name would be copied into the path of every node in every use of its
+        // group.
         match outer {
             "" => name.to_owned(),
             _ if outer.contains('.') => format!("{outer}.{}", shorten(name)),
@@ -82,7 +89,8 @@ impl<'a> FlatGraph<'a> {
         }
     }
 
-    /// The source that `node` or `node.output` names. A node in a group comes after that group's user.
+    /// Looks up `node` or `node.output`. A node inside a group is prefixed with the name of the `Group` node, as in
+    /// `user.node`.
     #[cfg(feature = "bake")]
     pub fn named(&self, name: &str) -> Result<(String, Source), Diagnostic> {
         let (groups, mut network, mut outer, mut rest) =
@@ -104,7 +112,8 @@ impl<'a> FlatGraph<'a> {
         Ok((name.to_owned(), source.clone()))
     }
 
-    /// Attributes a diagnostic to a node, if there is one of that index.
+    /// Attaches a diagnostic to the node with this index. If there is no such node, the diagnostic is returned
+    /// unchanged.
     pub fn blame(&self, node: usize, diagnostic: Diagnostic) -> Diagnostic {
         match self.nodes.get(node) {
             Some(node) => self.graph.locate(diagnostic.on_node(&node.path)),
@@ -112,19 +121,20 @@ impl<'a> FlatGraph<'a> {
         }
     }
 
-    /// Fails with the cause.
+    /// Returns the image at `path`, or the reason why it cannot be read. Either result is cached.
     pub(super) fn image(&self, path: &str) -> Result<Arc<Pixels>, String> {
         let read = || self.graph.images.get(if self.reads_images { path } else { "" });
         self.images.borrow_mut().entry(path.to_owned()).or_insert_with(read).clone()
     }
 
-    /// As [`FlatGraph::image`], but it reads no more files than one program can use.
+    /// Like [`FlatGraph::image`], but returns `None` instead of reading more files than one program can use.
     pub(super) fn image_if_allowed(&self, path: &str) -> Option<Arc<Pixels>> {
         let is_allowed = self.images.borrow().len() < TEXTURES || self.images.borrow().contains_key(path);
         is_allowed.then(|| self.image(path).ok())?
     }
 
-    /// Returns the network's outputs. It recurses only as deep as groups nest.
+    /// Appends the nodes of `network`, and returns the sources of its outputs. `inputs` holds the values for its
+    /// `Input` nodes. The recursion is only as deep as groups nest.
     fn expand(&mut self, network: &Network, outer: &str, inputs: &FxHashMap<&str, Source>) -> Vec<Source> {
         let groups = &self.graph.groups;
         let mut ends: FxHashMap<&str, Vec<Source>> = FxHashMap::default();
@@ -166,6 +176,8 @@ impl<'a> FlatGraph<'a> {
         network.outputs.values().map(|from| resolve(&ends, from)).collect()
     }
 
+    /// Appends an ordinary node, with defaults for the fields missing from `given`. Returns a wire from each of its
+    /// outputs.
     fn push(&mut self, node: &Node, path: &str, mut given: FxHashMap<&str, Source>) -> Vec<Source> {
         let fields = node.kind.fields.iter().map(|field| match given.remove(field.name) {
             Some(Source::Constant(value)) => Source::Constant(value.completed(&field.default())),
@@ -190,7 +202,7 @@ mod tests {
     use crate::compile::testing::{graph, index_of};
 
     #[test]
-    fn nodes_come_upstream_first_and_a_bypassed_one_hands_on_its_input() {
+    fn nodes_come_upstream_first_and_a_bypassed_one_passes_on_its_input() {
         let graph = graph(
             r#""out": Fract(value: "skipped"), "skipped": Fract(value: "noise", bypass: true), "noise": Perlin"#,
         );

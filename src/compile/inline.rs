@@ -8,7 +8,9 @@ use noiseloom_ir::{Function, Kernel, Noise, Op};
 use crate::limits::OPERATIONS;
 use crate::program::{Entry, Program};
 
-/// Two functions that read a node at the same sample each compute it. Inlining finds and shares that.
+/// Inlines all the calls of each entry, if that saves noise evaluations or the entry exceeds the limit on operations.
+///
+/// Two functions that read the same node at the same sample each compute it. After inlining, the duplicates are merged.
 pub fn inline_where_cheaper(program: &mut Program) {
     let size: usize = program.functions.iter().map(|function| function.instructions.len()).sum();
     let budget = (8 * size + 20_000).min(OPERATIONS as usize) / program.entries.len().max(1);
@@ -24,12 +26,14 @@ pub fn inline_where_cheaper(program: &mut Program) {
     }
 }
 
-/// Inside a loop, each octave's lattice is fitted to the period for every sample. Unrolled, the fits fold away.
+/// Unrolls the loops of small entries, if that saves enough operations. In a loop, each octave's lattice is fitted to
+/// the period again for every sample. Once the loop is unrolled, that fitting folds to constants.
 ///
-/// With a `Param` for a scale, part of each folds here, and the rest where a driver is given the saved values.
+/// If a scale is a `Param`, only part of the fitting folds here. The driver can fold the remainder when the shader is
+/// given the saved values as constants, so a smaller saving is accepted.
 pub fn unroll_where_cheaper(program: &mut Program, has_params: bool) {
     const BUDGET: u64 = 40_000;
-    // Drivers inline every kernel and each point that it hashes, and take long over many.
+    // Drivers inline every kernel and every lattice point that it hashes, so too many make a shader slow to compile.
     const MOST_NOISES: u64 = 16;
     const MOST_POINTS: u64 = 256;
     let budget = BUDGET.min(8 * BUDGET / program.entries.len().max(1) as u64);
@@ -55,7 +59,7 @@ pub fn unroll_where_cheaper(program: &mut Program, has_params: bool) {
     }
 }
 
-/// For each function, how deep its calls nest, itself included.
+/// Returns the call depth of each function. A function that makes no calls has a depth of 1.
 fn depths(functions: &[Function]) -> Vec<usize> {
     let mut depths: Vec<usize> = Vec::new();
     for function in functions {
@@ -70,9 +74,10 @@ fn callees(function: &Function) -> impl Iterator<Item = usize> {
         .filter_map(|id| if let Op::Call(callee) = function[id].op { Some(callee as usize) } else { None })
 }
 
-/// Cuts the depths into bands. A function that is called from a higher band takes in all of its own band.
+/// Reduces the call depth from d to about 2√d, and roughly doubles the size of the code.
 ///
-/// Calls then nest about twice as deep as the square root of what they did, and the code grows by about its own size.
+/// The functions are grouped by depth into bands that are √d deep. A function that is called from a higher band has all
+/// of its callees in its own band inlined.
 fn inline_bands(functions: &[Function], depths: &[usize]) -> Option<Vec<Function>> {
     let width = depths.iter().max()?.isqrt();
     let band = |index: usize| depths[index] / width;
@@ -94,13 +99,15 @@ fn inline_bands(functions: &[Function], depths: &[usize]) -> Option<Vec<Function
 }
 
 impl Program {
-    /// The functions, with no calls that nest deeply. `None` if there are none, or if inlining them passes the limit.
+    /// Returns the functions with deeply nested calls inlined. Returns `None` if no calls nest deeply, or if inlining
+    /// them would exceed the limit on operations.
     ///
-    /// WebGL refuses calls 256 deep. Mesa inlines every function into every caller, which for a long chain
+    /// WebGL rejects calls that nest 256 deep. Mesa inlines every function into every caller, which for a long chain
     /// takes minutes and gigabytes.
     fn without_deep_calls(&self) -> Option<Vec<Function>> {
         const DEEPEST: usize = 32;
-        /// Each deep output gets its own copy of all that it reads, so many of them must share instead.
+        /// Inlining an output fully copies all the code that it reads. With more deep outputs than this, `inline_bands`
+        /// is used instead, so that they still share code.
         const MOST_COPIES: usize = 8;
         let depths = depths(&self.functions);
         let deep: Vec<usize> = self
@@ -119,7 +126,8 @@ impl Program {
         }
     }
 
-    /// The same program, with calls and functions of a size that suits shader compilers. `None` if it has those already.
+    /// Returns an equivalent program whose call depth and function lengths suit shader compilers, or `None` if this
+    /// program can be used as it is.
     pub fn for_shader(&self) -> Option<Self> {
         let functions = self
             .without_deep_calls()
@@ -142,7 +150,7 @@ impl Program {
     }
 }
 
-/// About how many lattice points a kernel's code spells out, which decides how long a driver takes to compile it.
+/// Estimates how many lattice points a kernel's shader code handles. A driver's compile time grows with that number.
 fn lattice_points(kernel: Kernel) -> u64 {
     let side: u64 = if matches!(kernel.noise, Noise::Cells(..) | Noise::Gabor) { 3 } else { 2 };
     side.pow(kernel.dims.into())

@@ -1,4 +1,12 @@
-//! From a graph to IR. Each pass takes time in proportion to the graph, and none recurses along it.
+//! Compiles a graph to IR.
+//!
+//! `flatten` expands the groups. `FlatGraph::run_passes` then runs the other passes in order: `plan` assigns nodes to
+//! functions, `survey` checks tiling and looping, `spread` measures the inputs that formulas need statistics of,
+//! `lower` runs the formulas, and `inline` optimises the result. `creases` and `fits` are separate analyses, for
+//! warnings.
+//!
+//! Each pass takes time in proportion to the size of the graph. No pass recurses along its wires, so a long chain of
+//! nodes cannot overflow the stack.
 
 mod creases;
 mod cube;
@@ -26,7 +34,7 @@ use crate::program::{Entry, Program};
 use crate::{Diagnostic, Error, Type};
 
 impl FlatGraph<'_> {
-    /// The named output, or the default one.
+    /// Returns the output with this name, or the first output if `name` is `None`.
     pub fn output(&self, name: Option<&str>) -> Result<&(String, Source), Error> {
         self.outputs.iter().find(|output| name.is_none_or(|name| output.0 == name)).ok_or_else(|| {
             Error::UnknownOutput {
@@ -36,12 +44,13 @@ impl FlatGraph<'_> {
         })
     }
 
-    /// Compiles these outputs. Limits are checked when numbers are folded, as only then is the cost known.
+    /// Compiles these outputs. The limits on the cost of a sample are checked only with [`NumberMode::Folded`], because
+    /// the true cost is known only when all numbers are folded.
     pub fn compile(&self, outputs: &[(String, Source)], numbers: NumberMode) -> Result<Program, Error> {
         self.compile_as(outputs, numbers, None)
     }
 
-    /// As [`FlatGraph::compile`], with every output converted to one type if that is given.
+    /// Like [`FlatGraph::compile`], but converts every output to the type `convert`, if that is given.
     pub fn compile_as(
         &self,
         outputs: &[(String, Source)],
@@ -51,7 +60,8 @@ impl FlatGraph<'_> {
         Ok(self.compile_within_limits(outputs, Options { convert, ..self.options(numbers) })?.0)
     }
 
-    /// Compiles `plain` outputs, and then `sloped` ones: Floats, each as its value and its slopes along x, y and z.
+    /// Compiles the `plain` outputs, followed by the `sloped` outputs. A sloped output must be a Float, and its entry
+    /// returns the value followed by the derivatives along x, y and z.
     pub fn compile_with_gradients(
         &self,
         plain: &[(String, Source)],
@@ -62,7 +72,7 @@ impl FlatGraph<'_> {
         Ok(self.compile_within_limits(&[plain, sloped].concat(), options)?.0)
     }
 
-    /// What is known of an output without sampling it.
+    /// Returns what the survey can tell about an output without sampling it.
     #[cfg(feature = "bake")]
     pub fn traits(&self, output: &(String, Source)) -> crate::nodes::Traits {
         let outputs = std::slice::from_ref(output);
@@ -82,6 +92,8 @@ impl FlatGraph<'_> {
         }
     }
 
+    /// Runs the passes. If they fail, tries again in thrifty mode, where nodes sample their inputs as few times as they
+    /// can.
     fn compile_within_limits(
         &self,
         outputs: &[(String, Source)],
@@ -127,6 +139,7 @@ impl FlatGraph<'_> {
         Ok((program, records))
     }
 
+    /// Fails if one sample of `entry` costs more than the limits allow. The error points at the node `heaviest`.
     fn check_cost(&self, entry: &Entry, heaviest: u32) -> Result<(), Diagnostic> {
         let (count, what, limit) = match entry.cost {
             Cost { noise_evaluations, .. } if noise_evaluations > NOISE_EVALUATIONS => {

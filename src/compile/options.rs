@@ -4,16 +4,16 @@ use crate::Type;
 use crate::nodes::Fit;
 use crate::program::Program;
 
-/// What becomes of the graph's numbers.
+/// How the numbers in a graph's fields are compiled.
 #[derive(Clone, Copy, PartialEq)]
 pub enum NumberMode {
-    /// All are folded into the code.
+    /// All numbers are constants, and are folded into the code.
     Folded,
-    /// `Param`s stay adjustable.
+    /// `Param`s stay adjustable, and all other numbers are folded.
     Params,
-    /// All live in a buffer, so that changing one leaves the code as it is.
+    /// All numbers are read from a uniform buffer, so that the editor can change them without building a new shader.
     Live,
-    /// As `Folded`, with a record of what tiling and looping adjusted.
+    /// Like `Folded`, but the program also records the values that were adjusted to make the graph tile or loop.
     Recorded,
 }
 
@@ -22,14 +22,14 @@ pub struct Options {
     pub numbers: NumberMode,
     /// The type to convert every output to.
     pub convert: Option<Type>,
-    /// How many of the last outputs give their value and its three slopes.
+    /// How many outputs, at the end of the list, return their three derivatives after their value.
     pub gradients: usize,
-    /// The sides of the tile.
+    /// The side lengths of the tile, if the graph tiles.
     pub tile: Option<[f64; 3]>,
     pub loop_seconds: Option<f64>,
     /// See [`crate::nodes::Context::is_thrifty`].
     pub is_thrifty: bool,
-    /// See [`Flat::is_cube`].
+    /// See [`FlatGraph::is_cube`](super::FlatGraph::is_cube).
     pub is_cube: bool,
 }
 
@@ -39,5 +39,5 @@ impl Options {
     }
 }
 
-/// A program, with the node and the meaning of each [`noiseloom_ir::Op::Record`] in it.
+/// A program, and the table that its [`noiseloom_ir::Op::Record`]s index. Each row holds a node and what it reported.
 pub type Recorded = (Program, Vec<(usize, Fit)>);

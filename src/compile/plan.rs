@@ -1,48 +1,54 @@
-//! Decides where each node's code goes, so that it is written once.
+//! Decides which IR function holds each node's code, so that the code is emitted only once.
 //!
-//! A scope is a set of nodes that are computed at one sample: an output, a `source` input, or a function.
-//! A node that one scope reads lives in that scope. A node that several read, or that one reads at many
-//! samples, goes in a function, which it shares with the nodes that the same scopes read.
+//! A scope is a set of nodes that are computed at the same sample. Each output has a scope, and so does each `source`
+//! input and each function. A node that is read from only one scope belongs to that scope. A node that is read from
+//! several scopes, or at many samples, goes into a function. Nodes that are read from the same set of scopes share one
+//! function.
 
 use rustc_hash::FxHashMap;
 
 use super::{FlatGraph, Source};
 use crate::nodes::{Family, Reads};
 
-/// Scopes inside scopes are lowered by recursion, so a deeper one starts a function instead.
+/// Nested scopes are lowered by recursion. To bound the stack, the nodes of a scope deeper than this go into a
+/// function.
 const DEEPEST: usize = 24;
 
 #[derive(Default)]
 pub struct Scope {
-    /// Upstream first.
+    /// The nodes that are computed in this scope, upstream first.
     pub nodes: Vec<usize>,
-    /// For a function, the scopes that call it, in order.
+    /// For a function, the scopes that call it, in ascending order.
     callers: Vec<usize>,
     /// For a function, the node and output of each result.
     pub results: Vec<(usize, usize)>,
+    /// Whether this scope must call a function instead of holding nodes, because it runs at many samples or nests too
+    /// deep.
     must_call: bool,
+    /// How many `source` inputs lie between this scope and the output or function that contains it.
     depth: usize,
 }
 
 pub struct ScopePlan {
-    /// The outputs' come first. A function comes after its callers.
+    /// The scopes of the outputs come first. A function comes after its callers.
     pub scopes: Vec<Scope>,
-    /// Each node's scope. `None` if it is unused, or so cheap that every reader computes it.
+    /// The scope of each node. It is `None` if the node is unused, or so cheap that every reader computes it again.
     pub homes: Vec<Option<usize>>,
-    /// The scope of each input that a node reads at another sample.
+    /// The scope of each input that is read at a different sample, keyed by node and field.
     pub sources: FxHashMap<(usize, usize), usize>,
-    /// A bit for each output of a node that something reads.
+    /// For each node, a bit mask of the outputs that something reads.
     pub wanted: Vec<u32>,
-    /// Whether a Time Scroll lies downstream of a node.
+    /// For each node, whether a Time Scroll lies downstream of it.
     pub scrolled: Vec<bool>,
-    /// Whether a node that gives its source a period of its own lies downstream of a node.
+    /// For each node, whether a node downstream gives its source a period of its own, as Polar does.
     pub circled: Vec<bool>,
-    /// Whether a node that may change the period lies downstream of a node.
+    /// For each node, whether a node downstream may change the period.
     pub moved: Vec<bool>,
 }
 
 impl ScopePlan {
-    /// Whether a caller can get results that it does not need, or reach one function by two routes.
+    /// Whether the functions may do redundant work that inlining would remove. That happens if a caller gets results
+    /// that it does not need, or reaches the same function by two routes.
     pub fn may_repeat_work(&self) -> bool {
         let is_shared = |scope: &Scope| scope.callers.len() > 1;
         let mut shared = self.scopes.iter().filter(|scope| is_shared(scope));
@@ -51,6 +57,9 @@ impl ScopePlan {
         })
     }
 
+    /// Chooses the scope for a node that the sorted `readers` read. That is the last reader if all the others already
+    /// call it. Otherwise it is the function for this set of readers, which is created if `functions` does not have it
+    /// yet.
     fn home_for(&mut self, readers: Vec<usize>, functions: &mut FxHashMap<Vec<usize>, usize>) -> usize {
         if let Some((&newest, others)) = readers.split_last() {
             let scope = &self.scopes[newest];
@@ -76,7 +85,8 @@ pub fn plan(flat: &FlatGraph, outputs: &[(String, Source)]) -> ScopePlan {
         moved: vec![false; count],
         circled: vec![false; count],
     };
-    // For each node, the scope and the output of each read.
+    // For each node, the scope and the output of each read. The loop below visits readers before the nodes that they
+    // read.
     let mut reads: Vec<Vec<(usize, usize)>> = vec![Vec::new(); count];
     for (scope, (_, source)) in outputs.iter().enumerate() {
         if let Source::Wire(node, output) = *source {

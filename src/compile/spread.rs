@@ -1,7 +1,8 @@
-//! Measures how an input's values are spread, for a formula that needs a mean which no rule can give.
+//! Measures the distribution of an input's values, for formulas that need a mean which cannot be derived analytically.
+//! An antialiased Octave Sum is an example.
 //!
-//! The input is sampled on the CPU at time 0, with its `Param`s as saved and no period, so that a small tile
-//! cannot bias it.
+//! The input is sampled on the CPU at time 0, with its `Param`s at their saved values. Tiling and looping are turned
+//! off, so that a small tile cannot bias the result.
 
 use std::array::from_fn;
 
@@ -14,34 +15,36 @@ use crate::nodes::{SPREAD_PARTS, Traits};
 use crate::{Error, Sampler};
 
 const POINTS: usize = 4096;
-/// The side of the square that they cover, in the input's cells: about a cell to a point.
+/// The side of the sampled square, in multiples of the input's feature size. That leaves about one point in each cell.
 const CELLS: f64 = 64.0;
-/// The steps of the R2 sequence, whose points cover a square evenly and line up with no lattice.
+/// The increments of the R2 low-discrepancy sequence, whose points cover a square evenly and align with no lattice.
 const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
 
-/// A point of the unit square. Any number of them, from 0 on, cover it evenly.
+/// Returns a point of the R2 sequence. The first n points cover the unit square evenly, for any n.
 pub fn even_point(index: usize) -> [f64; 2] {
     STEPS.map(|step| (index as f64 * step).fract())
 }
 
-/// What stands in for an input that could not be measured: uniform in 0..1.
+/// The fallback for an input that could not be measured: a uniform distribution over 0..1.
 pub fn uniform() -> Spread {
     [from_fn(|part| (part as f64 + 0.5) / SPREAD_PARTS as f64); 4]
 }
 
 impl FlatGraph<'_> {
-    /// The survey lists inputs upstream first, so the program for one finds those that it needs already done.
+    /// Measures the inputs that the survey asks for, and caches the results. The survey lists them upstream first, so
+    /// any measurement that an input's own program needs is already cached.
     pub(super) fn measure(&self, survey: &Survey) {
         for &(node, field) in survey.found.measured.iter().take(MEASURED_INPUTS) {
             if !self.spreads.borrow().contains_key(&(node, field)) {
                 let source = &self.nodes[node].fields[field];
-                // What stops this will stop the whole graph too, and is reported there.
+                // An error here will also stop the whole graph from compiling, and is reported then.
                 let Ok(spread) = self.spread(source, survey.of(source, node)) else { return };
                 self.spreads.borrow_mut().insert((node, field), spread);
             }
         }
     }
 
+    /// Sorts the samples of each channel, cuts them into `SPREAD_PARTS` equal parts, and returns the mean of each part.
     fn spread(&self, source: &Source, traits: Traits) -> Result<Spread, Error> {
         let options =
             Options { tile: None, loop_seconds: None, is_cube: false, ..self.options(NumberMode::Folded) };
@@ -58,7 +61,7 @@ impl FlatGraph<'_> {
             let mut values: Vec<f64> =
                 samples[channel..].iter().step_by(channels).map(|at| f64::from(*at)).collect();
             values.sort_by(f64::total_cmp);
-            // Rounded, so that the last bits of one processor's arithmetic do not reach an export.
+            // Round the means to about 14 bits, so that an export does not depend on the processor that measured them.
             let unit =
                 (values[0].abs().max(values[POINTS - 1].abs()).max(1e-30).log2().round() - 14.0).exp2();
             for (mean, part) in means.iter_mut().zip(values.chunks(POINTS / SPREAD_PARTS)) {

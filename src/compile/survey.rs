@@ -1,4 +1,4 @@
-//! Asks each node whether it tiles and loops, and words the warnings.
+//! The survey pass. It asks each node whether it tiles and loops, and turns the faults that they report into warnings.
 
 use rustc_hash::FxHashSet;
 
@@ -10,19 +10,21 @@ use crate::nodes::{Fault, Ground, Probe, Repeats, SurveyFindings, Traits};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Type, Value};
 
-/// More would only bury the first ones.
+/// The most warnings that a pass reports. More would only bury the first few.
 pub const MOST_WARNINGS: usize = 100;
 
 pub struct Survey {
-    /// For each output of each node.
+    /// The traits of each output of each node.
     traits: Vec<Vec<Traits>>,
     pub found: SurveyFindings,
-    /// For each node, whether an output tiles only if it does.
+    /// For each node, whether it has to tile for the outputs to tile.
     must_tile: Vec<bool>,
-    /// For each node.
+    /// For each node, whether it is sampled on a plane, on a curved surface, or on both.
     pub grounds: Vec<Ground>,
 }
 
+/// Computes the traits of each node from upstream to downstream. A second sweep, in the other direction, finds which
+/// nodes have to tile and which surfaces they are sampled on.
 pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)]) -> Survey {
     let mut survey = Survey {
         traits: vec![Vec::new(); flat.nodes.len()],
@@ -81,7 +83,7 @@ pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)]) 
 }
 
 impl Survey {
-    /// The traits of a field of the node `reader`.
+    /// Returns the traits of `source`. `reader` is the node that reads it, which matters only for [`Source::Own`].
     pub fn of(&self, source: &Source, reader: usize) -> Traits {
         match source {
             Source::Wire(node, output) => self.traits[*node][*output],
@@ -94,7 +96,7 @@ impl Survey {
         }
     }
 
-    /// Blames the first node whose derivatives nest too deep.
+    /// Fails with an error on the first node whose order of derivative exceeds the limit.
     pub fn check_order(&self, flat: &FlatGraph) -> Result<(), Diagnostic> {
         let is_too_deep =
             |outputs: &Vec<Traits>| outputs.iter().any(|traits| traits.order > DERIVATIVE_ORDER);
@@ -105,7 +107,8 @@ impl Survey {
         Err(flat.blame(node, error))
     }
 
-    /// A warning if an output is named as one of a material's maps, and its type has spoilt it for that.
+    /// Returns a warning if an output is named after a material map, but holds data where the map needs a colour, or an
+    /// image's colour where the map needs data.
     pub fn mistyped(
         &self,
         flat: &FlatGraph,
@@ -129,8 +132,8 @@ impl Survey {
         Some(flat.blame(node, Diagnostic::warning(message).with_help(help)))
     }
 
-    /// The message and the help for a fault of a node, if it matters in this graph.
-    fn word(&self, flat: &FlatGraph, node: usize, fault: &Fault) -> Option<(String, &'static str)> {
+    /// Returns the message and the help text for a node's fault, or `None` if the fault does not matter in this graph.
+    fn describe(&self, flat: &FlatGraph, node: usize, fault: &Fault) -> Option<(String, &'static str)> {
         let (tiles, loops) = (flat.graph.tile && self.must_tile[node], flat.graph.loop_seconds.is_some());
         let name = |node: usize| shorten(&flat.nodes[node].path);
         Some(match *fault {
@@ -150,7 +153,8 @@ impl Survey {
                 format!("it may have a seam, because {:?} never repeats along x", name(culprit)),
                 "give it only nodes that can tile or that vary along y alone, and bring the rest in after it",
             ),
-            // On a curved surface, normals are measured along tangents that turn with the picture.
+            // Normals on a curved surface are exempt, because they are measured along tangents that rotate with the
+            // picture.
             Fault::TurnsDirections(origin)
                 if self.grounds[origin].may_be_flat || !self.of_node(origin).is_normal =>
             {
@@ -187,12 +191,12 @@ impl Survey {
 
     pub fn warnings(&self, flat: &FlatGraph) -> Vec<Diagnostic> {
         let mut seen = FxHashSet::default();
-        let worded = self.found.faults.iter().filter_map(|(node, fault)| {
-            let (message, help) = self.word(flat, *node, fault)?;
+        let warnings = self.found.faults.iter().filter_map(|(node, fault)| {
+            let (message, help) = self.describe(flat, *node, fault)?;
             seen.insert((*node, message.clone()))
                 .then(|| flat.blame(*node, Diagnostic::warning(message).with_help(help)))
         });
-        worded.take(MOST_WARNINGS).collect()
+        warnings.take(MOST_WARNINGS).collect()
     }
 }
 

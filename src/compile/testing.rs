@@ -1,10 +1,10 @@
-//! Small graphs for the tests of a pass.
+//! Helpers that build and compile small graphs, for unit tests.
 
 use super::{FlatGraph, NumberMode};
 use crate::Graph;
 use crate::program::Program;
 
-/// A graph whose one output is the node `out`.
+/// Parses a graph from the text of its nodes. Its only output is the node named `out`.
 pub fn graph(nodes: &str) -> Graph {
     format!(r#"Graph(version: 1, nodes: {{ {nodes} }}, outputs: {{ "out": "out" }})"#).parse().unwrap()
 }

@@ -1,4 +1,4 @@
-//! From a graph to a [`Sampler`].
+//! Compiles an output of a graph into a [`Sampler`].
 
 use noiseloom_ir::Op;
 
@@ -8,7 +8,8 @@ use crate::program::Program;
 use crate::{Error, Graph, Sampler, Type};
 
 impl FlatGraph<'_> {
-    /// It runs with its `SamplerParam`s folded, until one is changed.
+    /// Builds a sampler from two programs. The first has its `Param`s folded, and runs until a `Param` is changed. The
+    /// second keeps them adjustable, and is dropped if the output reads no `Param`.
     fn sampler(&self, compile: impl Fn(NumberMode) -> Result<Program, Error>) -> Result<Sampler, Error> {
         let sampler = Sampler::new(&compile(NumberMode::Folded)?)?;
         let param = |(name, value): (&str, _)| {
@@ -20,27 +21,28 @@ impl FlatGraph<'_> {
             SamplerParam { name: name.to_owned(), node, value }
         };
         let params: Vec<SamplerParam> = self.graph.params().map(param).collect();
-        let reads_one = |program: &Program| {
+        let uses_param = |program: &Program| {
             program
                 .functions
                 .iter()
                 .any(|function| function.live().any(|id| matches!(function[id].op, Op::Param(..))))
         };
         let program =
-            (!params.is_empty()).then(|| compile(NumberMode::Params)).transpose()?.filter(reads_one);
+            (!params.is_empty()).then(|| compile(NumberMode::Params)).transpose()?.filter(uses_param);
         Ok(sampler.adjustable(Adjustable::new(params, program)))
     }
 }
 
 impl Graph {
-    /// Compiles an output for the CPU, with the seed and the `SamplerParam`s as they are now.
+    /// Compiles an output for the CPU, with the current values of the seed and the `Param`s.
     pub fn sampler(&self, output: &str) -> Result<Sampler, Error> {
         let flat = FlatGraph::new(self)?;
         let outputs = std::slice::from_ref(flat.output(Some(output))?);
         flat.sampler(|numbers| flat.compile(outputs, numbers))
     }
 
-    /// As [`Graph::sampler`], for a Float output. Each sample is its value, then its exact slopes along x, y and z.
+    /// Like [`Graph::sampler`], but each sample holds the value followed by its exact derivatives along x, y and z. The
+    /// output must be a Float.
     ///
     /// ```
     /// let ground = noiseloom::Graph::example("mountains")?.gradient_sampler("height")?;

@@ -1,9 +1,9 @@
-//! The positions of a grid.
+//! [`Grid`], which describes the evenly spaced positions that a sampler fills in one call.
 
 use crate::Error;
 use crate::slab::finite;
 
-/// Evenly spaced positions. Sample (i, j, k) lies at origin + (i, j, k) × step, and i runs fastest.
+/// Evenly spaced positions. Sample (i, j, k) lies at origin + (i, j, k) × step. In the output, i varies fastest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Grid {
@@ -13,18 +13,20 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// A 2D grid from the origin, whose width spans one unit.
+    /// A 2D grid that starts at (0, 0, 0), with a step of 1 / `width` along every axis.
     pub fn plane(width: usize, height: usize) -> Self {
         Self::volume(width, height, 1)
     }
 
-    /// A 3D grid from the origin, whose width spans one unit.
+    /// A 3D grid that starts at (0, 0, 0), with a step of 1 / `width` along every axis.
     pub fn volume(width: usize, height: usize, depth: usize) -> Self {
         Self { size: [width, height, depth], origin: [0.0; 3], steps: [1.0 / width.max(1) as f64; 3] }
     }
 
-    /// From lists, as other languages give them. `size` has 2 or 3 numbers. So has `origin`, or none for 0. So has
-    /// `step`, or one for every axis, or none for a width that spans one unit.
+    /// Builds a grid from slices, for bindings to other languages.
+    ///
+    /// `size` has 2 or 3 numbers. `origin` has 2 or 3 numbers, or is empty for (0, 0, 0). `step` has 2 or 3 numbers, or
+    /// a single number for all axes, or is empty for a step of 1 / width.
     pub fn from_lists(size: &[usize], origin: &[f64], step: &[f64]) -> Result<Self, Error> {
         let refuse = |what: &str, length: usize| {
             Error::Argument(format!("a grid's {what} has 2 or 3 numbers, not {length}"))
@@ -49,7 +51,7 @@ impl Grid {
         }
     }
 
-    /// Puts the first sample here.
+    /// Sets the position of the first sample.
     #[must_use]
     pub fn origin(self, origin: [f64; 3]) -> Self {
         Self { origin, ..self }
@@ -67,11 +69,12 @@ impl Grid {
         Self { steps, ..self }
     }
 
-    /// How many samples it has.
+    /// Returns the number of samples in the grid.
     pub fn samples(&self) -> usize {
         self.size.iter().fold(1, |product, side| side.saturating_mul(product))
     }
 
+    /// Returns the coordinates of the samples along one axis.
     pub(super) fn along(&self, axis: usize) -> Result<Vec<f32>, Error> {
         let (origin, step, mut along) = (self.origin[axis], self.steps[axis], Vec::new());
         along.try_reserve_exact(self.size[axis]).map_err(|_| Error::too_large(self.size[axis]))?;
@@ -79,6 +82,7 @@ impl Grid {
         Ok(along)
     }
 
+    /// Returns the default pixel width, which is the step along x.
     pub(super) fn pixel(&self) -> f32 {
         finite(self.steps[0].abs() as f32)
     }

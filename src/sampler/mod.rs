@@ -37,8 +37,8 @@ const DEFAULT_PIXEL: f32 = 1.0 / 1024.0;
 /// # Ok::<(), noiseloom::Error>(())
 /// ```
 ///
-/// A sample is the same whichever call takes it, on any number of threads. A position, time or pixel size
-/// that is NaN counts as 0, and one beyond ±10¹² counts as that. Every result is finite.
+/// A sample has the same value whichever method computes it, and on any number of threads. A position, time or pixel
+/// size that is NaN is treated as 0, and one beyond ±10¹² is clamped to that limit. Every result is finite.
 #[derive(Clone, Debug)]
 pub struct Sampler {
     instance: Arc<Instance>,
@@ -51,10 +51,11 @@ pub struct Sampler {
     pixel: Option<f32>,
     is_parallel: bool,
     stop: Option<Arc<AtomicBool>>,
+    /// The SIMD instruction set to use.
     level: Level,
 }
 
-/// The channels of one sample. It reads as a slice of 1, 3 or 4 numbers.
+/// The channels of one sample. It dereferences to a slice of 1, 3 or 4 numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sample {
     channels: [f32; 4],
@@ -70,6 +71,7 @@ impl std::ops::Deref for Sample {
 }
 
 impl Sampler {
+    /// Builds a sampler for the first entry of a program whose `Param`s are folded.
     pub(crate) fn new(program: &Program) -> Result<Self, Error> {
         Ok(Self {
             instance: Arc::new(program.for_cpu(0)?.instantiate(&|_, _| 0.0, None)),
@@ -90,29 +92,32 @@ impl Sampler {
         Self { adjustable: Arc::new(adjustable), ..self }
     }
 
+    /// Binds compiled code to the sampler's current `Param` values and to `origin`.
     fn instantiate(&self, compiled: &Arc<Compiled>, origin: Option<[f64; 3]>) -> Instance {
         compiled.instantiate(&|node, channel| self.adjustable.value(&self.changes, node, channel), origin)
     }
 
-    /// What each sample holds. [`Type::channels`] gives how many numbers that is.
+    /// Returns the type of each sample. [`Type::channels`] returns how many numbers that type has.
     pub fn value_type(&self) -> Type {
         self.carries
     }
 
-    /// Samples at this time in seconds, instead of 0. A loop stays exact however large it is.
+    /// Returns a sampler for this time in seconds. The default is 0. In a looping graph the time is wrapped in 64 bits,
+    /// so the loop stays exact however large the time is.
     #[must_use]
     pub fn with_time(&self, seconds: f64) -> Self {
         Self { time: reduce_time(seconds, self.instance.compiled.loop_seconds), ..self.clone() }
     }
 
-    /// Sets the pixel width that lines, edges and slopes use. It is otherwise a grid's step along x, or 1/1024.
+    /// Sets the pixel width that lines, edges and slopes use. The default is the step along x for a grid, and 1/1024
+    /// for points.
     #[must_use]
     pub fn with_pixel(&self, width: f32) -> Self {
         Self { pixel: Some(finite(width)), ..self.clone() }
     }
 
-    /// Measures all positions from this point, which keeps its 64 bits, so that a world has no edge where it
-    /// turns rough. It replaces any earlier origin, and is quick enough to call for each chunk.
+    /// Returns a sampler that measures all positions from this 64-bit origin, so that distant parts of a world keep
+    /// their detail. It replaces any earlier origin, and is fast enough to call for each chunk.
     ///
     /// ```
     /// let ground = noiseloom::Graph::example("mountains")?.sampler("height")?;
@@ -131,12 +136,14 @@ impl Sampler {
         })
     }
 
-    /// The same output with another value for a `Param`. It is quick enough to call for each frame.
+    /// Returns a sampler with a different value for a `Param`. It is fast enough to call for each frame.
     ///
-    /// For an output of more than 20,000 operations, the first call compiles the form in which `Param`s can change.
+    /// If the output has more than 20,000 operations, the first call is slower, because it compiles the version of the
+    /// code in which `Param`s can change.
     ///
-    /// The value must have the type of the saved one, though a number also serves for a Vector. Samples are those of
-    /// [`Graph::set_param`](crate::Graph::set_param) but for rounding, as a shader's are.
+    /// The value must have the same type as the saved value, except that a number is also accepted for a Vector. The
+    /// samples match those after [`Graph::set_param`](crate::Graph::set_param) apart from rounding, as they do when a
+    /// `Param` is changed in an exported shader.
     ///
     /// ```
     /// let mut graph = noiseloom::Graph::example("clouds")?;
@@ -156,19 +163,22 @@ impl Sampler {
         Ok(sampler)
     }
 
-    /// Lets each channel of a grid's samples be off by this much, where that saves time. 0 is exact.
+    /// Allows an error of up to `tolerance` in each channel of a grid's samples, where that saves time. 0 means exact.
     ///
-    /// Slow octaves are then sampled coarsely and interpolated, and those too faint to show are dropped. Whatever
-    /// feeds a step stays exact, and so do points. A sample then depends on its grid, and can leave a range by as much.
+    /// Low-frequency octaves are then sampled coarsely and interpolated, and octaves too faint to matter are dropped.
+    /// Values that feed a step, such as a floor or a comparison, stay exact, and so do samples taken as points. A
+    /// sample then depends on the grid that it is part of, and can lie outside [`Sampler::range`] by up to the
+    /// tolerance.
     pub fn with_tolerance(&self, tolerance: f64) -> Result<Self, Error> {
         check_tolerance(tolerance)?;
         Ok(Self { tolerance: (tolerance > 0.0).then(|| Arc::new(Tolerance::new(tolerance))), ..self.clone() })
     }
 
-    /// For each channel, a lowest and a highest value that no sample in this box leaves, at the sampler's time.
+    /// Returns a lower and an upper bound for each channel. They hold for every sample in the box from `low` to `high`,
+    /// at the sampler's time.
     ///
-    /// It takes about as long as 400 samples of a volume. A graph that uses the pixel's size gets tighter
-    /// ranges after [`Sampler::with_pixel`].
+    /// A call takes about as long as 400 samples of a volume. If the graph uses the pixel size, setting it with
+    /// [`Sampler::with_pixel`] makes the bounds tighter.
     ///
     /// ```
     /// let density = noiseloom::Graph::example("voxel_world")?.sampler("density")?;
@@ -178,8 +188,8 @@ impl Sampler {
     /// ```
     pub fn range(&self, low: [f64; 3], high: [f64; 3]) -> Result<Vec<[f32; 2]>, Error> {
         check_box(low, high)?;
-        let scope = RangeQuery { corners: Some([low, high]), time: Some(self.time), pixel: self.pixel };
-        Ok(self.instance.range(scope, self.level))
+        let query = RangeQuery { corners: Some([low, high]), time: Some(self.time), pixel: self.pixel };
+        Ok(self.instance.range(query, self.level))
     }
 
     /// Keeps all work on the calling thread. Otherwise large calls use rayon's current pool.
@@ -188,14 +198,15 @@ impl Sampler {
         Self { is_parallel: false, ..self.clone() }
     }
 
-    /// For the bindings: once the flag is set, a call returns soon, and leaves the rest of its samples as they were.
+    /// Lets the bindings cancel a call. Once the flag is set, a call returns early, and leaves the rest of its buffer
+    /// unchanged.
     #[doc(hidden)]
     #[must_use]
     pub fn stopped_by(&self, flag: Arc<AtomicBool>) -> Self {
         Self { stop: Some(flag), ..self.clone() }
     }
 
-    /// The sample at one position. [`Sampler::points`] is several times quicker per sample.
+    /// Returns the sample at one position. [`Sampler::points`] is several times faster per sample.
     pub fn point(&self, position: [f32; 3]) -> Sample {
         let channels =
             self.instance.point(position, [self.time, self.pixel.unwrap_or(DEFAULT_PIXEL)], self.level);
@@ -209,7 +220,8 @@ impl Sampler {
         Ok(())
     }
 
-    /// As [`Sampler::points`], for positions that are listed as `dimensions` numbers each. With 2, z is 0.
+    /// Like [`Sampler::points`], but takes a flat list with `dimensions` numbers for each position. `dimensions` is 2
+    /// or 3, and with 2, z is 0.
     pub fn listed_points(
         &self,
         numbers: &[f32],
@@ -220,7 +232,7 @@ impl Sampler {
             (3, _, (positions, [])) => self.points(positions, samples),
             (2, (positions, []), _) => {
                 self.check_length(positions.len(), samples)?;
-                // In parts, so that the copy stays small.
+                // Convert to 3D positions in chunks, so that the temporary copy stays small.
                 const PART: usize = 1 << 18;
                 positions.chunks(PART).zip(samples.chunks_mut(PART * self.carries.channels())).try_for_each(
                     |(positions, samples)| {
@@ -232,14 +244,14 @@ impl Sampler {
                 )
             }
             (2 | 3, ..) => Err(Error::Argument(format!(
-                "{} numbers are no whole count of positions of {dimensions}",
+                "{} numbers do not divide into positions of {dimensions} numbers each",
                 numbers.len()
             ))),
             _ => Err(Error::Argument(format!("a position has 2 or 3 numbers, not {dimensions}"))),
         }
     }
 
-    /// Fills `samples` with the channels of each of the grid's samples in turn. This is the quickest call.
+    /// Fills `samples` with the channels of each of the grid's samples in turn. This is the fastest way to sample.
     pub fn grid(&self, grid: &Grid, samples: &mut [f32]) -> Result<(), Error> {
         self.check_length(grid.samples(), samples)?;
         if samples.is_empty() {
@@ -271,13 +283,14 @@ impl Sampler {
         }
     }
 
-    /// `samples` has room for exactly the slab, which is not empty.
+    /// Fills a slab for a bake. The slab must not be empty, and `samples` must have exactly its size.
     #[cfg(feature = "bake")]
     pub(crate) fn fill(&self, slab: &Slab, samples: &mut [f32]) {
         self.fill_box([slab.xs.to_vec(), slab.ys.to_vec(), vec![slab.z]], slab.time, slab.pixel, samples);
     }
 
-    /// `samples` has room for exactly one at every x in every row y of every layer z, and is not empty.
+    /// Samples every combination of the x, y and z coordinates in `along`, with x varying fastest. `samples` must have
+    /// exactly that size, and must not be empty.
     pub(crate) fn fill_box(&self, mut along: [Vec<f32>; 3], time: f32, pixel: f32, samples: &mut [f32]) {
         for (along, side) in along.iter_mut().zip(self.instance.compiled.tile.into_iter().flatten()) {
             along.iter_mut().for_each(|at| *at = within_tile(*at, side));
@@ -318,7 +331,7 @@ pub fn check_box(low: [f64; 3], high: [f64; 3]) -> Result<(), Error> {
     }
 }
 
-/// The same sampler on each instruction set that this processor has, the best first.
+/// Returns a copy of the sampler for each instruction set that this processor supports, the best first.
 #[cfg(feature = "gpu")]
 pub fn on_each_instruction_set(sampler: &Sampler) -> Vec<(&'static str, Sampler)> {
     let at_level = |(name, level)| (name, Sampler { level, ..sampler.clone() });

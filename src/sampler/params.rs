@@ -1,4 +1,4 @@
-//! The `SamplerParam`s of a sampler, and the form of its output in which they can change.
+//! The `Param`s of a sampler, and the version of its compiled output in which they can change.
 
 use std::sync::{Arc, OnceLock};
 
@@ -8,22 +8,25 @@ use crate::program::Program;
 use crate::spelling::shorten;
 use crate::{Error, Type, Value};
 
-/// Up to this many operations, the adjustable form is made along with the sampler. Most never need it.
+/// An output of up to this many operations has its adjustable version compiled when the sampler is created. For a
+/// larger output that waits until a `Param` is changed, because most samplers never change any.
 const MOST_AT_ONCE: u64 = 20_000;
 
 #[derive(Debug)]
 pub struct SamplerParam {
     pub name: String,
-    /// What [`noiseloom_ir::Op::Param`] calls it.
+    /// The node index by which [`noiseloom_ir::Op::Param`] refers to this `Param`.
     pub node: u32,
     pub value: Value,
 }
 
+/// The saved `Param` values and the program that reads them at run time. All clones of a sampler share it.
 #[derive(Default)]
 pub struct Adjustable {
     params: Vec<SamplerParam>,
-    /// `None` if the output reads no `SamplerParam`.
+    /// `None` if the output reads no `Param`.
     program: Option<Program>,
+    /// `program` compiled for the CPU, on first use. It holds `None` if that exceeded the limit on operations.
     compiled: OnceLock<Option<Arc<Compiled>>>,
 }
 
@@ -33,7 +36,7 @@ impl std::fmt::Debug for Adjustable {
     }
 }
 
-/// The channels of each `SamplerParam` that has been set, by its node.
+/// The new channels of each `Param` that has been changed, with the index of its node.
 #[derive(Clone, Debug, Default)]
 pub struct Changes(Arc<[(u32, [f32; 4])]>);
 
@@ -50,14 +53,15 @@ impl Adjustable {
         adjustable
     }
 
-    /// `None` if the output reads no `SamplerParam`.
+    /// Returns the adjustable version of the output, compiling it on first use, or `None` if it reads no `Param`.
     pub fn compiled(&self) -> Result<Option<&Arc<Compiled>>, Error> {
         let Some(program) = &self.program else { return Ok(None) };
-        let cause = "with its Params left open, the graph passes the limit on operations; set them on the graph instead";
+        let cause = "with its Params kept adjustable, the graph passes the limit on operations; set them on the graph instead";
         let compiled = self.compiled.get_or_init(|| program.for_cpu(0).ok());
         compiled.as_ref().map(Some).ok_or_else(|| Error::Unsupported(cause.to_owned()))
     }
 
+    /// Returns one channel of a `Param`: the changed value if there is one, and otherwise the saved value.
     pub fn value(&self, changes: &Changes, node: u32, channel: u8) -> f32 {
         let changed =
             changes.0.iter().find(|change| change.0 == node).map(|change| change.1[usize::from(channel)]);
@@ -70,6 +74,7 @@ impl Adjustable {
         changed.or_else(saved).unwrap_or(0.0)
     }
 
+    /// Returns a copy of `changes` with the `Param` called `name` set to `value`, after checking the value's type.
     pub fn change(&self, changes: &Changes, name: &str, value: Value) -> Result<Changes, Error> {
         let known = || self.params.iter().map(|param| param.name.clone()).collect();
         let param = self.params.iter().find(|param| param.name == name);
@@ -85,7 +90,7 @@ impl Adjustable {
         if !suits || !channels.iter().all(|channel| channel.is_finite()) {
             let (name, value) = (shorten(name), shorten(&value.to_string()));
             return Err(Error::Argument(format!(
-                "Param {name:?} is a finite {carries:?}, such as {saved}, and {value} is not"
+                "Param {name:?} must be a finite {carries:?}, such as {saved}, and {value} is not"
             )));
         }
         Ok(Changes(

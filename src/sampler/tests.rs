@@ -27,7 +27,7 @@ fn registers_are_reused_so_that_they_do_not_grow_with_octaves() {
         )
     });
     assert!(many.inner.steps.len() > 3 * few.inner.steps.len());
-    // Which ones are free when differs by one.
+    // The order in which registers become free can change the total by one.
     assert!(many.registers <= few.registers + 1, "{} and {}", many.registers, few.registers);
 }
 
@@ -38,7 +38,8 @@ fn a_damped_octave_takes_four_steps_more_than_a_plain_one() {
             format!(r#""a": Perlin, "out": OctaveSum(source: "a", mode: {mode}, octaves: {octaves})"#);
         tape(&nodes, SampleLayout::Points).inner.steps.len()
     };
-    // Each takes the kernel and its two coordinates, and two share a sum. Damping adds two slopes, a mask and a mix.
+    // A plain octave takes three steps, for the kernel and its two coordinates, and two octaves share one step for
+    // their sum. Damping adds four steps to each: two derivatives, a mask and a mix.
     assert_eq!(["Plain", "Damped"].map(|mode| steps(mode, 8) - steps(mode, 6)), [7, 15]);
 }
 

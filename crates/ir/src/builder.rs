@@ -1,8 +1,8 @@
-//! Builds a function while plain Rust arithmetic on [`Scalar`](crate::Scalar)s runs.
+//! Builds an IR function by tracing: it records the Rust arithmetic that is done on [`Scalar`](crate::Scalar)s.
 //!
-//! The function being traced is held per thread, which is what lets a node's formula read like the
-//! formula. Each new instruction is folded if it can be, shared if it exists, and placed outside every
-//! loop that it does not depend on.
+//! The function being traced is thread-local, so a node's formula can use plain operators without passing a builder
+//! around. Each new instruction is constant-folded if possible, merged with an identical earlier instruction, and
+//! hoisted out of every loop that it does not depend on.
 
 use std::cell::RefCell;
 
@@ -13,10 +13,12 @@ use crate::{Argument, Carry, Function, Id, Instruction, Label, Loop, Op, Operand
 #[derive(Default)]
 struct Builder {
     function: Function,
+    /// The instructions emitted so far, for common subexpression elimination.
     existing: FxHashMap<(Op, Operands), Id>,
     /// For each instruction, how many loops are around it.
     depths: Vec<u32>,
     open_loops: Vec<u32>,
+    /// The graph node that new instructions are attributed to.
     origin: u32,
 }
 
@@ -28,14 +30,15 @@ fn with_builder<T>(action: impl FnOnce(&mut Builder) -> T) -> T {
     TRACES.with_borrow_mut(|traces| action(traces.last_mut().expect("IR values exist only inside `trace`")))
 }
 
-/// Records what `body` computes from the arguments. Traces nest, but share no values.
+/// Runs `body`, and returns a function that computes the same results from `arguments`. Calls to `trace` may nest, but
+/// a value from one trace must not be used in another.
 pub fn trace(name: &str, arguments: &[Argument], body: impl FnOnce(&[Id]) -> Vec<Id>) -> Function {
     end_trace(body(&begin_trace(name, arguments)))
 }
 
 fn begin_trace(name: &str, arguments: &[Argument]) -> Vec<Id> {
     let function = Function { name: name.to_owned(), arguments: arguments.to_vec(), ..Function::default() };
-    // Room for a typical function, which saves growing the table several times.
+    // Reserve room for a typical function, to avoid growing the table several times.
     let existing = FxHashMap::with_capacity_and_hasher(256, Default::default());
     TRACES.with_borrow_mut(|traces| {
         let origin = traces.last().map_or(u32::MAX, |outer| outer.origin);
@@ -51,7 +54,9 @@ fn end_trace(results: Vec<Id>) -> Function {
     function
 }
 
-/// Out of line, because every operator in every formula calls it.
+/// Adds an instruction to the function being traced, and returns its value. That may be an existing or a simpler value.
+///
+/// This is never inlined, because every operator in every formula calls it.
 #[inline(never)]
 pub fn emit(op: Op, operands: &[Id]) -> Id {
     with_builder(|builder| builder.emit(op, operands))
@@ -61,12 +66,12 @@ pub(super) fn known(id: Id) -> Option<f32> {
     with_builder(|builder| builder.function.number(id))
 }
 
-/// Attributes the instructions that follow to a node, and returns the node before.
+/// Attributes the instructions that follow to the graph node `origin`, and returns the previous origin.
 pub fn set_origin(origin: u32) -> u32 {
     with_builder(|builder| std::mem::replace(&mut builder.origin, origin))
 }
 
-/// Marks a value as an output of the current node, unless another node made it.
+/// Marks a value as an output of the current node, unless another node emitted it first.
 pub fn label(id: Id, label: Label) {
     with_builder(|builder| {
         let instruction = &mut builder.function.instructions[id.index()];
@@ -80,17 +85,19 @@ pub(super) fn promise(id: Id, bounds: [f32; 2]) {
     with_builder(|builder| builder.function.instructions[id.index()].promise = Some(bounds));
 }
 
-/// Gives a value the label and the promise of the instruction that it is a copy of.
+/// Copies the label and the promised bounds of `from` to `id`. Passes call this when they re-emit an instruction.
 pub(super) fn inherit(id: Id, from: &Instruction) {
     from.label.into_iter().for_each(|name| label(id, name));
     from.promise.into_iter().for_each(|bounds| promise(id, bounds));
 }
 
+/// Returns how many instructions the function being traced has so far.
 pub fn traced_length() -> usize {
     with_builder(|builder| builder.function.instructions.len())
 }
 
-/// Gives the round, and each carried value at its start.
+/// Opens a loop whose carried variables start at `first`. Returns the loop counter, and the values through which the
+/// body reads those variables.
 pub(super) fn begin_loop(rounds: Rounds, first: &[(&'static str, Id)]) -> (Id, Vec<Id>) {
     with_builder(|builder| {
         let index = builder.function.loops.len() as u32;
@@ -109,7 +116,8 @@ pub(super) fn begin_loop(rounds: Rounds, first: &[(&'static str, Id)]) -> (Id, V
     })
 }
 
-/// Gives each carried value after the last round.
+/// Closes the innermost loop. `next` holds each carried variable at the end of an iteration. Returns their values after
+/// the last iteration.
 pub(super) fn end_loop(count: Id, next: &[Id]) -> Vec<Id> {
     with_builder(|builder| {
         let index = builder.open_loops.pop().expect("a loop was begun");
@@ -248,7 +256,7 @@ mod tests {
     #[test]
     fn what_no_round_changes_stays_outside_the_loop() {
         let function = traced(|x, y| iterated(x, 3, |value| value * y.floor()));
-        // Those outside are listed first.
+        // Instructions outside the loop are listed first.
         assert_eq!(primitives(&function), [Floor, Multiply]);
         assert!(function.body.iter().any(|id| function[*id].op == crate::Op::Primitive(Floor)));
     }

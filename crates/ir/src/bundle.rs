@@ -1,9 +1,10 @@
-//! Structs of named values: what a loop carries, and what a function takes or gives.
+//! Loops and calls for formulas, and the [`Bundle`] trait that lets a struct of scalars pass through them.
 
 use crate::{Function, Id, Op, Operands, Rounds, Scalar, builder, emit};
 
+/// A struct of named scalars, such as the state of a loop or the arguments or results of a function.
 pub trait Bundle: Copy {
-    /// Every number in it, always in one order, with the name that it has in a shader.
+    /// Returns every scalar in the struct, always in the same order, with the name that it has in a shader.
     fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)>;
 
     fn named(mut self) -> Vec<(&'static str, Scalar)> {
@@ -14,21 +15,24 @@ pub trait Bundle: Copy {
         self.named().into_iter().map(|(_, value)| value).collect()
     }
 
-    /// The same struct with these numbers in it.
+    /// Returns the struct with its scalars replaced by `values`, in the order of [`Bundle::numbers`].
     fn with_values(mut self, values: impl IntoIterator<Item = Scalar>) -> Self {
         self.numbers().into_iter().zip(values).for_each(|((_, number), value)| *number = value);
         self
     }
 }
 
-/// One value and its name.
+/// A single named value.
 impl Bundle for (&'static str, Scalar) {
     fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
         vec![(self.0, &mut self.1)]
     }
 }
 
-/// Runs `body` `count` times, at least once and at most `most`. It gets the round and the state.
+/// Emits a loop that runs `count` times, starting from the state `first`, and returns the final state.
+///
+/// `count` must be at least 1 and at most `most`. `body` receives the iteration number and the state, and returns the
+/// next state.
 pub fn repeat<State: Bundle>(
     name: &'static str,
     count: Scalar,
@@ -39,7 +43,8 @@ pub fn repeat<State: Bundle>(
     run(Rounds { name, most, stay_rolled: false }, count, first, body)
 }
 
-/// As [`repeat`], for rounds so many that a shader's size must not follow their count.
+/// Like [`repeat`], but a shader never unrolls the loop. Use it where so many iterations would make the shader too
+/// large.
 pub fn repeat_rolled<State: Bundle>(
     name: &'static str,
     count: Scalar,
@@ -67,7 +72,8 @@ fn run<State: Bundle>(
     first.with_values(builder::end_loop(count.0, &next).into_iter().map(Scalar))
 }
 
-/// Calls `functions[index]` with a value for each of its arguments, and gives the `wanted` results.
+/// Emits a call to `functions[index]`, and returns the results in the range `wanted`. `arguments` has a value for each
+/// declared argument, but only those that the callee reads are passed.
 pub fn call(
     functions: &[Function],
     index: usize,

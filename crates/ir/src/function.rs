@@ -1,11 +1,11 @@
-//! Functions, and the instructions that they are made of.
+//! The data structures of the IR: functions, instructions and loops.
 
 use smallvec::SmallVec;
 
 use crate::kernel::Kernel;
 use crate::primitive::Primitive;
 
-/// A value: the index of the instruction that gives it.
+/// Identifies a value by the index of the instruction that computes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Id(pub(crate) u32);
 
@@ -19,30 +19,34 @@ pub type Operands = SmallVec<[Id; 4]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
-    /// The bits of an `f32`.
+    /// A constant `f32`, stored as bits so that it can be hashed.
     Number(u32),
     Seed(u32),
     Argument(u32),
-    /// One channel of a `Param` that stays adjustable.
+    /// One channel of a `Param` that stays adjustable. The fields are the node's index and the channel.
     Param(u32, u8),
-    /// A slot of the buffer that holds the editor's numbers.
+    /// A slot in the uniform buffer from which the editor's shaders read a graph's numbers. In a
+    /// [far](crate::passes::far) function, it is the index of a base instead.
     Uniform(u32),
+    /// A slot in the same buffer that holds a seed.
     UniformSeed(u32),
     Primitive(Primitive),
-    /// Gives its results through [`Op::Result`] if it has several.
+    /// Evaluates a noise kernel. If it has several results, they are read through [`Op::Result`].
     Kernel(Kernel),
-    /// Gives its results through [`Op::Result`] if it has several.
+    /// Calls the function with this index. If it has several results, they are read through [`Op::Result`].
     Call(u32),
+    /// Selects one result of the kernel or call that is its operand.
     Result(u32),
-    /// Runs one of the function's loops. Its operand is the count.
+    /// Runs the loop with this index in [`Function::loops`]. The operand is the number of iterations.
     Loop(u32),
-    /// The number of the loop's current round.
+    /// The iteration counter of the loop with this index, starting at 0.
     Round(u32),
-    /// A loop's carried value at the start of a round.
+    /// A loop-carried variable at the start of an iteration. The fields are the indices of the loop and of the
+    /// [`Carry`].
     Carried(u32, u32),
-    /// A loop's carried value after the last round. Its operand is the loop.
+    /// A loop-carried variable after the last iteration. The operand is the [`Op::Loop`] instruction.
     Final(u32, u32),
-    /// Keeps its operands, for the compiler to read once they are folded. It is never run.
+    /// Keeps its operands alive, so that the compiler can read their values after constant folding. No engine runs it.
     Record(u32),
 }
 
@@ -50,48 +54,56 @@ pub enum Op {
 pub struct Instruction {
     pub op: Op,
     pub operands: Operands,
-    /// The node that first asked for this value.
+    /// The index of the graph node whose formula first emitted this instruction, or `u32::MAX` for none.
     pub origin: u32,
-    /// Set where the value is an output of that node, and so deserves a name.
+    /// Set if the value is an output of that node, so that a shader can name its variable after the node.
     pub label: Option<Label>,
-    /// Bounds that the formula is known to keep to, but for rounding, and that intervals alone would not find.
+    /// Bounds that the value is known to stay within, apart from rounding, and that interval arithmetic alone would not
+    /// find. [`Scalar::known_within`](crate::Scalar::known_within) sets them.
     pub promise: Option<[f32; 2]>,
-    /// Whether the result could pass the limit on magnitude.
+    /// Whether the result could exceed [`MAGNITUDE`](crate::limits::MAGNITUDE), and so needs an overflow guard.
     pub saturates: bool,
 }
 
+/// Says which output of a node, and which channel of that output, a value is.
 #[derive(Clone, Copy, Debug)]
 pub struct Label {
     pub output: u8,
-    /// `None` for a Float.
+    /// The channel's letter, or `None` if the output is a Float.
     pub channel: Option<char>,
 }
 
+/// A loop-carried variable: a value that each iteration passes to the next.
 #[derive(Clone, Debug)]
 pub struct Carry {
     pub name: &'static str,
+    /// The [`Op::Carried`] instruction through which the loop's body reads the variable.
     pub current: Id,
+    /// The value before the first iteration.
     pub first: Id,
+    /// The value at the end of an iteration.
     pub next: Id,
     /// Whether the value is read after the loop.
     pub is_result: bool,
 }
 
+/// Describes the iterations of a loop, which the IR calls rounds.
 #[derive(Clone, Copy, Debug)]
 pub struct Rounds {
-    /// What one is called.
+    /// The name of the loop counter in a shader, such as `octave`.
     pub name: &'static str,
-    /// Their count never passes this.
+    /// An upper bound on the number of iterations.
     pub most: u32,
-    /// Whether a shader keeps them as a loop even where unrolling would save work.
+    /// Whether a shader keeps the loop even where unrolling it would save work.
     pub stay_rolled: bool,
 }
 
 #[derive(Clone, Debug)]
 pub struct Loop {
     pub rounds: Rounds,
+    /// The loop's [`Op::Round`] instruction.
     pub round: Id,
-    /// `None` where nothing reads the value.
+    /// The loop-carried variables. Dead code removal sets those that nothing reads to `None`.
     pub carries: Vec<Option<Carry>>,
     pub body: Vec<Id>,
 }
@@ -108,7 +120,7 @@ impl Argument {
     }
 }
 
-/// What every output is a function of.
+/// The arguments of an entry function, which is the function that computes an output of a graph.
 pub const ENTRY_ARGUMENTS: [Argument; 5] = [
     Argument::number("x"),
     Argument::number("y"),
@@ -121,12 +133,13 @@ pub const ENTRY_ARGUMENTS: [Argument; 5] = [
 pub struct Function {
     pub name: String,
     pub arguments: Vec<Argument>,
+    /// Every instruction that was emitted, including dead ones, indexed by [`Id`].
     pub instructions: Vec<Instruction>,
     pub loops: Vec<Loop>,
-    /// The instructions to run, in order. Dead ones are not listed.
+    /// The instructions to run outside any loop, in order. Dead instructions are not listed.
     pub body: Vec<Id>,
     pub results: Vec<Id>,
-    /// The arguments that are read. A call passes these and no others.
+    /// The indices of the arguments that the function reads. A call passes only these.
     pub used_arguments: Vec<u32>,
 }
 
@@ -139,7 +152,8 @@ impl std::ops::Index<Id> for Function {
 }
 
 impl Function {
-    /// For each instruction, whether it follows from constants, `Param`s and uniforms by arithmetic alone.
+    /// Returns, for each instruction, whether it is uniform: computed by arithmetic alone from constants, `Param`s and
+    /// [`Op::Uniform`]s, and so the same for every sample.
     pub fn uniform_instructions(&self) -> Vec<bool> {
         let mut is_uniform = vec![false; self.instructions.len()];
         for id in &self.body {
@@ -151,18 +165,19 @@ impl Function {
         is_uniform
     }
 
-    /// Every live instruction, those in loops too.
+    /// Returns every live instruction: first the function's body, then the body of each loop.
     pub fn live(&self) -> impl Iterator<Item = Id> + '_ {
         self.body.iter().chain(self.loops.iter().flat_map(|repeated| &repeated.body)).copied()
     }
 
-    /// The same, with each after its operands.
+    /// Like [`Function::live`], but sorted so that each instruction comes after its operands.
     pub fn live_in_order(&self) -> Vec<Id> {
         let mut live: Vec<Id> = self.live().collect();
         live.sort_by_key(|id| id.index());
         live
     }
 
+    /// Returns the value of `id` if it is a constant number.
     pub fn number(&self, id: Id) -> Option<f32> {
         if let Op::Number(bits) = self[id].op { Some(f32::from_bits(bits)) } else { None }
     }

@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use crate::limits::MAGNITUDE;
 use crate::{Primitive, srgb};
 
-/// One rounding of a 32-bit number, with room to spare, as a share of its size.
+/// A bound on the relative error of one 32-bit rounding. It is 2⁻²³, twice the true bound, for safety.
 pub const ROUNDING: f64 = 1.0 / 8_388_608.0;
-/// What an engine's approximation of a function may be off by, as a share of its size.
+/// A bound on the relative error of an engine's approximation of a function such as `exp2`.
 const APPROXIMATION: f64 = 4e-6;
 
-/// The least and the greatest that a value can be.
+/// The lower and the upper bound of a value, both inclusive.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Interval(pub f64, pub f64);
 
@@ -30,6 +30,7 @@ impl Interval {
         Self(value, value)
     }
 
+    /// Returns the smallest interval that contains all the values.
     #[inline]
     pub fn around(values: impl IntoIterator<Item = f64>) -> Self {
         values.into_iter().fold(Self::EMPTY, |all, value| all.union(Self::point(value)))
@@ -60,7 +61,7 @@ impl Interval {
         Self(lesser(self.0, other.0), greater(self.1, other.1))
     }
 
-    /// Each end moved into `other`, which for two that overlap is what they share.
+    /// Clamps both ends into `other`. If the two intervals overlap, the result is their intersection.
     #[inline]
     pub fn cut(self, other: Self) -> Self {
         self.map(|end| lesser(greater(end, other.0), other.1))
@@ -81,28 +82,32 @@ impl Interval {
         self.plus(Self::within(margin))
     }
 
-    /// As `widened`, but an end at exactly 0 stays: formulas that reach 0 do not round across it.
+    /// Like [`Interval::widened`], but an end at exactly 0 stays there. Use it where rounding cannot change a value's
+    /// sign.
     #[inline]
     pub fn loosened(self, margin: f64) -> Self {
         let [low, high] = [self.0, self.1].map(|end| if end == 0.0 { 0.0 } else { margin });
         Self(self.0 - low, self.1 + high)
     }
 
-    /// For a function that never falls.
+    /// Applies a function to both ends. The function must be non-decreasing.
     #[inline]
     fn map(self, function: impl Fn(f64) -> f64) -> Self {
         Self(function(self.0), function(self.1))
     }
 
+    /// Like `map`, with a margin for an engine's approximation of the function. `least` is an additional absolute
+    /// margin.
     fn approximately(self, function: impl Fn(f64) -> f64, least: f64) -> Self {
         let Self(low, high) = self.map(function);
         Self(low - low.abs() * APPROXIMATION - least, high + high.abs() * APPROXIMATION + least)
     }
 
-    /// The nearest 32-bit numbers outside it. A device may round a value that small to 0.
+    /// Rounds both ends outward to `f32` values. A subnormal end moves outward to 0 or to the smallest normal number,
+    /// because a device may flush subnormal numbers to 0.
     #[inline]
     pub fn rounded(self) -> Self {
-        /// The bits of a 64-bit number that a 32-bit one lacks.
+        /// The low mantissa bits that an `f64` has and an `f32` lacks.
         const SPARE: u64 = (1 << 29) - 1;
         let (Self(low, high), least) = (self.cut(Self::ANY), f64::from(f32::MIN_POSITIVE));
         let up = |end: f64| match f64::from_bits((end.to_bits() + SPARE * (!end.to_bits() >> 63)) & !SPARE) {
@@ -113,6 +118,7 @@ impl Interval {
         Self(0.0 - up(-low), up(high))
     }
 
+    /// Returns the ends of [`Interval::rounded`] as `f32`s.
     #[inline]
     pub fn outward(self) -> [f32; 2] {
         let Self(low, high) = self.rounded();
@@ -131,7 +137,8 @@ impl Interval {
         first.union(second)
     }
 
-    /// [`Interval::lerp`] with room for 32-bit rounding. It is `None` where an intermediate value may saturate.
+    /// Like [`Interval::lerp`], with a margin for 32-bit rounding. Returns `None` if an intermediate value may
+    /// saturate.
     #[inline]
     pub fn mixed(self, other: Self, t: Self) -> Option<Self> {
         let size = (self.magnitude() + other.magnitude()) * t.magnitude().max(1.0);
@@ -148,19 +155,19 @@ impl Interval {
         Self(if holds(0.75) { -1.0 } else { ends.0 }, if holds(0.25) { 1.0 } else { ends.1 }).widened(1e-6)
     }
 
-    fn over(self, divisor: Self) -> Self {
-        // A divisor that is nearer to 0 than this gives 0.
+    fn divided_by(self, divisor: Self) -> Self {
+        // Dividing by a number nearer to 0 than this returns 0.
         let least = f64::from(1.0 / MAGNITUDE);
         let sides = [Self(greater(divisor.0, least), divisor.1), Self(divisor.0, lesser(divisor.1, -least))];
         let ends = sides.into_iter().filter(|side| side.0 <= side.1).flat_map(|side| [side.0, side.1]);
         let zero = (divisor.abs().0 <= least).then_some(0.0);
         let all = Self::around(ends.flat_map(|end| [self.0 / end, self.1 / end]).chain(zero));
-        // A device may multiply by a reciprocal.
+        // A device may multiply by the reciprocal instead, which rounds twice.
         Self(all.0 - all.0.abs() * 2.0 * ROUNDING, all.1 + all.1.abs() * 2.0 * ROUNDING)
     }
 }
 
-// No value here is NaN, so these need not be as slow as `min` and `max`.
+// No value here is NaN, so these two can skip the NaN handling that makes `min` and `max` slower.
 #[inline]
 fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
@@ -171,7 +178,7 @@ pub fn greater<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
 }
 
-/// The interval of a primitive's result, from those of its operands.
+/// Returns the interval of a primitive's result. `operand` returns the interval of the operand at an index.
 #[inline]
 pub fn primitive(primitive: Primitive, operand: impl Fn(usize) -> Interval) -> Interval {
     let a = operand(0);
@@ -190,7 +197,7 @@ pub fn primitive(primitive: Primitive, operand: impl Fn(usize) -> Interval) -> I
         Primitive::Add => a.plus(operand(1)),
         Primitive::Subtract => a.plus(operand(1).times(-1.0)),
         Primitive::Multiply => a.times(operand(1).0).union(a.times(operand(1).1)),
-        Primitive::Divide => a.over(operand(1)),
+        Primitive::Divide => a.divided_by(operand(1)),
         Primitive::Min => Interval(lesser(a.0, operand(1).0), lesser(a.1, operand(1).1)),
         Primitive::Max => Interval(greater(a.0, operand(1).0), greater(a.1, operand(1).1)),
         Primitive::Clamp => a.cut(Interval(operand(1).0, operand(2).1)),

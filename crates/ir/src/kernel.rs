@@ -1,29 +1,33 @@
-//! Names the noise kernels. They are the only code that is written twice, in `shaders/` and in the CPU engine.
-//! [`Kernel::spec`] describes each of them.
+//! Identifies the noise kernels. They are the only code that is written twice, in `shaders/` and in the CPU engine.
+//! [`Kernel::spec`] describes each kernel.
 //!
-//! A kernel's operands are its coordinates in cells, its own settings, its seed, and then, if the
-//! lattice wraps, the numbers of a [`Wrap`].
+//! A kernel's operands are, in order: its coordinates in lattice cells, its settings, its seed and, if the lattice
+//! wraps, the numbers of a [`Wrap`].
 
-/// How a lattice repeats. Cells that are whole periods apart hash alike, and a period of 0 is none.
+/// How a lattice repeats. Cells that are a whole number of periods apart have the same hash. A period of 0 means that
+/// the lattice does not repeat in that direction.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Wrap<T> {
-    /// Two periods in the xy plane, in cells.
+    /// The two period vectors in the xy plane, in cells.
     pub periods: [[T; 2]; 2],
-    /// For each, the row that counts those periods in a cell's xy.
+    /// The dual basis of `periods`. The dot product of a cell's xy with `duals[i]` is its position in units of
+    /// `periods[i]`.
     pub duals: [[T; 2]; 2],
-    /// For each, what is added to that count to keep it off its steps.
+    /// An offset that is added to each dot product before its floor is taken. It keeps the sum away from whole numbers,
+    /// where rounding could change the floor.
     pub offsets: [T; 2],
-    /// The period along z.
+    /// The period along z, in cells.
     pub layers: T,
 }
 
 impl<T> Wrap<T> {
-    /// From a kernel's operands after its seed, by their index.
+    /// Reads the fields from the operands that follow a kernel's seed. `operand(0)` is the first of those.
     pub fn from_operands(operand: impl Fn(usize) -> T) -> Self {
         let pair = |first: usize| [operand(first), operand(first + 1)];
         Self { periods: [pair(0), pair(2)], duals: [pair(4), pair(6)], offsets: pair(8), layers: operand(10) }
     }
 
+    /// The inverse of [`Wrap::from_operands`].
     pub fn operands(self) -> impl Iterator<Item = T> {
         self.periods.into_iter().chain(self.duals).chain([self.offsets]).flatten().chain([self.layers])
     }
@@ -47,33 +51,35 @@ pub enum Metric {
     Minkowski,
 }
 
-/// What a search among the cells' points must get right. Each does more work than the one before.
+/// What a cellular (Worley) kernel searches for among the feature points. Each variant does more work than the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Search {
-    /// Gives the distance to the nearest point.
+    /// Returns the distance to the nearest point.
     Nearest,
-    /// Gives the distances to the nearest two.
+    /// Returns the distances to the nearest two points.
     Second,
-    /// Gives the nearest point's cell, then its place in that cell.
+    /// Returns the coordinates of the nearest point's cell, then the point's position within that cell.
     Site,
-    /// Gives the distance to the border of the nearest point's region. Euclidean only.
+    /// Returns the distance to the border of the nearest point's Voronoi region. The metric must be Euclidean.
     Border,
-    /// Gives a smooth minimum of the distances.
+    /// Returns a smooth minimum of the distances.
     Smooth,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Noise {
+    /// Hashes the cell that the coordinates lie in.
     Hash,
-    /// Hashes the bits of the coordinates, not their cell.
+    /// Hashes the exact bits of the coordinates instead of their cell.
     ExactHash,
-    /// Gives the place of a cell's point at full jitter. It has two dimensions.
+    /// Returns the position of a cell's feature point at full jitter. It is always 2D.
     Point,
-    /// Gives the four channels of a texel of one of the program's images. It has two dimensions, and its seed is unused.
+    /// Returns the four channels of a texel of the program's image with this index. It is always 2D, and ignores its
+    /// seed.
     Texel(u8),
     Value(Fade),
     Perlin(Fade),
-    /// Its coordinates run along the edges of the simplices.
+    /// The coordinates are already skewed, so that their axes run along the edges of the simplices.
     Simplex,
     /// Settings: frequency, direction in turns, and spread of direction in turns.
     Gabor,
@@ -81,18 +87,23 @@ pub enum Noise {
     Cells(Metric, Search),
 }
 
+/// A noise, together with everything that selects which version of its code runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Kernel {
     pub noise: Noise,
     pub dims: u8,
+    /// Whether the lattice repeats, in which case the operands end with a [`Wrap`].
     pub wraps: bool,
-    /// Whether it gives one value and then a vector. For a smooth noise that is its slope per cell. For a
-    /// search it is the step to the point found, or for `Border` the step across that border between points.
-    /// `Second` then gives the second point alone.
+    /// Whether the kernel returns one value followed by a vector, from which derivatives are computed.
+    ///
+    /// For a smooth noise, the vector is the gradient per cell. For a cell search, it runs from the sample to the point
+    /// found. For `Border`, it runs between the two points on either side of the border. `Second` returns the distance
+    /// and the vector for the second-nearest point only.
     pub is_sloped: bool,
-    /// How many differences it lies under. That changes no result, but sets the span of the next.
+    /// How many nested central differences this call is part of. It does not affect the result. The `derive` pass uses
+    /// it to choose a wider step if it differentiates the call again.
     pub differences: u8,
-    /// In a [far](crate::passes::far) function, the anchor that its cells are counted from.
+    /// In a [far](crate::passes::far) function, the index of the anchor that holds this kernel's whole-cell offset.
     pub anchor: Option<u32>,
 }
 

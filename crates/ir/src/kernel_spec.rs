@@ -9,30 +9,32 @@ use crate::limits::TEXEL;
 
 /// The bounds in [`Continuity::Smooth`] come from a numerical search, so they are raised by this factor for safety.
 const SEARCH_MARGIN: f64 = 1.03;
-/// The most that 32-bit rounding puts the value of a noise off by.
+/// The largest error that 32-bit rounding causes in the value of a noise.
 pub const KERNEL_ERROR: f64 = 2e-6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct KernelSpec {
-    /// Its function in `shaders/`, without the `_nd` at the end.
+    /// The name of the kernel's function in `shaders/`, without the `_nd` suffix.
     pub shader_name: &'static str,
-    /// The fade or the metric that the function is specialised for, as `shaders/` spells it. It is empty for none.
+    /// The fade or the metric that the function is specialised for, as `shaders/` spells it. Empty if there is neither.
     pub shader_variant: &'static str,
-    /// The operands that lie between its coordinates and its seed.
+    /// The operands between the kernel's coordinates and its seed.
     pub settings: Option<Settings>,
-    /// How many numbers it returns. A [sloped](Kernel::is_sloped) call returns a value and a vector instead.
+    /// How many numbers the kernel returns. A [sloped](Kernel::is_sloped) call returns a value and a vector instead.
     pub results: usize,
     pub range: ResultRange,
-    /// No result or slope is larger than this, whatever the operands are. The overflow guards rely on it.
+    /// An upper bound on the magnitude of every result and slope, for any operands. The overflow guards rely on it.
     pub magnitude: f32,
     pub continuity: Continuity,
-    /// Whether both engines have a sloped form of it. If not, its derivatives are central differences.
+    /// Whether both engines have a [sloped](Kernel::is_sloped) version of the kernel. If not, its derivatives are
+    /// computed by central differences.
     pub has_sloped_form: bool,
-    /// Whether it reads its position only as a whole cell and a fraction. A far origin can then be added to the cell exactly.
+    /// Whether the kernel uses its position only as a whole cell plus a fraction. If so, a 64-bit origin can be added
+    /// to the cell exactly.
     pub is_on_lattice: bool,
     /// About how many lattice points one sample hashes, at worst.
     pub hashes: u64,
-    /// About how many operations it spends on each of those points, apart from the hash.
+    /// About how many operations the kernel spends on each of those points, apart from the hash.
     pub work_per_hash: u64,
 }
 
@@ -56,11 +58,12 @@ pub enum ResultRange {
 /// How fast a kernel's value can change, per cell that the sample moves, for any seed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Continuity {
-    /// It is constant between steps, so its derivative is 0.
+    /// The value is piecewise constant, so its derivative is 0.
     Stepped,
-    /// Bounds on its first and second derivative along any direction. `tests/slope_bounds.rs` searches for both.
+    /// Bounds on the first and second derivative along any direction. `crates/ir/tests/slope_bounds.rs` checks both
+    /// with a numerical search.
     Smooth { slope: f64, curvature: f64 },
-    /// It has creases, but changes by at most `rate` times the distance moved, as `metric` measures that.
+    /// The value has creases, but changes by at most `rate` times the distance moved, measured in `metric`.
     Lipschitz { rate: f64, metric: Metric },
     /// No bound is known, so a range over a box is the kernel's whole range.
     Unbounded,
@@ -93,7 +96,8 @@ impl Metric {
 }
 
 impl Kernel {
-    /// It is always inlined, so that a caller pays only for the fields that it reads.
+    /// Returns the kernel's properties. This is always inlined, so that a caller pays only for the fields that it
+    /// reads.
     #[inline(always)]
     pub fn spec(self) -> KernelSpec {
         let dims = u64::from(self.dims);
@@ -167,9 +171,9 @@ impl Kernel {
                 work_per_hash: 160,
             },
             Noise::Cells(metric, search) => {
-                // A distance changes no faster than the sample moves. The cut-off of the smooth minimum adds to that.
+                // A distance changes no faster than the sample moves. The smooth minimum can, because of its cut-off.
                 let distance = |rate| Continuity::Lipschitz { rate, metric };
-                // Each search may also walk the ring of cells around the nearest ones, and some walk it several times.
+                // A search may also visit the outer ring of cells. `outer_walks` is how many times it does so.
                 let (shader_name, results, continuity, outer_walks) = match search {
                     Search::Nearest => ("nearest", 1, distance(1.001), 1),
                     Search::Second => ("nearest_two", 2, distance(1.001), 1),
@@ -206,7 +210,7 @@ impl Kernel {
         if self.is_sloped { 1 + usize::from(self.dims) } else { self.spec().results }
     }
 
-    /// The bounds on its first and second derivative, if it is [smooth](Continuity::Smooth).
+    /// Returns the bounds on the first and second derivative, if the kernel is [smooth](Continuity::Smooth).
     #[inline]
     pub fn derivative_bounds(self) -> Option<[f64; 2]> {
         match self.spec().continuity {
@@ -215,7 +219,8 @@ impl Kernel {
         }
     }
 
-    /// Roughly how many operations it takes a shader, for the slowest of the samples that run together.
+    /// Estimates how many operations the kernel takes in a shader. It assumes the worst case, because samples that run
+    /// together on a GPU wait for the slowest.
     pub fn work(self) -> u64 {
         let KernelSpec { hashes, work_per_hash, .. } = self.spec();
         let hash = 10 + 2 * u64::from(self.dims) + if self.wraps { 16 } else { 0 };

@@ -1,10 +1,13 @@
-//! The intermediate representation (IR) that the shaders and the CPU engine of Noiseloom are both made from.
+//! Noiseloom's intermediate representation (IR). Both the shaders and the CPU engine's programs are generated from it.
 //!
 //! This crate is a part of `noiseloom`, and its interface may change in any release.
 //!
-//! Every value is one `f32`, or a `u32` seed, and is assigned once. Vectors exist only while a node is
-//! lowered, so an unused channel costs nothing. Arithmetic saturates at [`crate::limits::MAGNITUDE`];
-//! [`passes::guards`] finds the few places where a back end has to enforce that.
+//! The IR is in static single assignment form, and every value is a single `f32` or a `u32` seed. Vectors exist only
+//! while a node's formula runs, so an unused channel costs nothing. Arithmetic saturates at
+//! [`crate::limits::MAGNITUDE`]; [`passes::guards`] finds the few places where a back end needs a clamp to enforce
+//! that.
+//!
+//! To build a [`Function`], call [`trace`] and do ordinary arithmetic on [`Scalar`]s inside its callback.
 #![forbid(unsafe_code)]
 
 mod builder;

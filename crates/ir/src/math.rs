@@ -1,4 +1,4 @@
-//! Functions built from the primitives. Each is finite everywhere, and gives 0 where it has no value.
+//! Maths functions built from the primitives. Each is finite everywhere, and returns 0 where it is undefined.
 
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, TAU};
 
@@ -9,7 +9,7 @@ impl Scalar {
         Self::from(0.0).if_less(self.abs(), otherwise, then)
     }
 
-    /// Whichever of the two is farther from 0.
+    /// Returns whichever value is farther from 0.
     pub fn larger(self, other: Self) -> Self {
         self.abs().if_less(other.abs(), other, self)
     }
@@ -26,7 +26,7 @@ impl Scalar {
         self.if_less(0.0, self.ceil(), self.floor())
     }
 
-    /// Always below 1, even for a tiny negative value.
+    /// The fractional part. It is always below 1, even for a tiny negative value.
     pub fn fract(self) -> Self {
         (self - self.floor()).known_within(0.0, 1.0).min(1.0 - f32::EPSILON / 2.0)
     }
@@ -35,12 +35,12 @@ impl Scalar {
         self.if_less(0.0, -1.0, self.if_zero(0.0, 1.0))
     }
 
-    /// 1 where `self ≥ edge`.
+    /// Returns 1 where `self ≥ edge`, and 0 elsewhere.
     pub fn step(self, edge: impl Into<Self>) -> Self {
         self.if_less(edge, 0.0, 1.0)
     }
 
-    /// Has the sign of the divisor.
+    /// The floored remainder, which has the sign of the divisor.
     pub fn modulo(self, divisor: Self) -> Self {
         divisor.if_zero(0.0, self - divisor * (self / divisor).floor())
     }
@@ -84,7 +84,7 @@ impl Scalar {
         self.log2() * LN_2
     }
 
-    /// For a base that is not negative. 0⁰ is 1.
+    /// Raises `self`, which must not be negative, to a power. 0⁰ is 1.
     pub fn pow_of_magnitude(self, exponent: Self) -> Self {
         match exponent.known() {
             Some(1.0) => self,
@@ -94,14 +94,14 @@ impl Scalar {
         }
     }
 
-    /// A negative base has a power only where the exponent is whole.
+    /// Raises `self` to a power. For a negative base, the result is 0 unless the exponent is a whole number.
     pub fn pow(self, exponent: Self) -> Self {
         let parity = 1.0 - 2.0 * exponent.modulo(2.0.into());
         let sign = self.if_less(0.0, (exponent - exponent.floor()).if_zero(parity, 0.0), 1.0);
         sign * self.abs().pow_of_magnitude(exponent)
     }
 
-    /// The angle of (x, y) with `self` as y, within 2e-6.
+    /// The angle of the vector (`x`, `self`) in radians, accurate to 2e-6.
     pub fn atan2(self, x: Self) -> Self {
         const ODD_POWERS: [f32; 6] =
             [0.999_977_2, -0.332_622_8, 0.193_540_4, -0.116_426_5, 0.052_647_34, -0.011_719_13];
@@ -115,7 +115,7 @@ impl Scalar {
         self.if_less(0.0, -half, half)
     }
 
-    /// A minimum whose crease is rounded where the two are within `width`.
+    /// A minimum whose crease is rounded off where the two values are within `width` of each other.
     pub fn smooth_min(self, other: Self, width: Self) -> Self {
         let overlap = (width - (self - other).abs()).max(0.0);
         self.min(other) - overlap * overlap / (4.0 * width)

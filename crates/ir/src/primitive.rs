@@ -1,4 +1,5 @@
-//! The arithmetic that a back end must supply, defined here on constants.
+//! The primitive operations that every back end must implement. [`Primitive::evaluate`] defines their results, and is
+//! used for constant folding.
 
 use std::f64::consts::TAU;
 
@@ -9,45 +10,47 @@ use crate::srgb;
 pub enum Primitive {
     Negate,
     Abs,
-    /// The magnitude of what 32 bits hold of a value: all of it, less any 64-bit origin. It has no slope.
+    /// The magnitude of the part of a value that is held in 32 bits, which sets the size of its rounding error. It
+    /// equals `Abs`, except that a [far](crate::passes::far) function leaves out the 64-bit base. Its derivative is 0.
     Remoteness,
     Floor,
-    /// Ties go to even.
+    /// Rounds to the nearest whole number, with ties going to even.
     Round,
-    /// Only of values that are not negative.
+    /// The operand must not be negative.
     Sqrt,
-    /// Only of values from −100 to 59.
+    /// The operand must lie between −100 and 59.
     Exp2,
-    /// Only of normal, positive values.
+    /// The operand must be positive and not subnormal.
     Log2,
-    /// The sine of an angle in turns, by a polynomial, because a GPU's own may be off by 2⁻¹¹.
+    /// The sine of an angle in turns. Engines use a polynomial, because a GPU's built-in sine may be off by 2⁻¹¹.
     SinTurns,
-    /// The device's own sine, which the tutorials' hashes are defined by.
+    /// The device's built-in sine, in radians. The `fract(sin(x) * k)` hashes of shader tutorials are defined by it.
     DeviceSin,
     SrgbToLinear,
     LinearToSrgb,
     Add,
     Subtract,
     Multiply,
-    /// Gives 0 where the divisor is smaller than 1 / `MAGNITUDE`.
+    /// Returns 0 where the divisor's magnitude is below 1 / `MAGNITUDE`.
     Divide,
     Min,
     Max,
-    /// A value, then two constant bounds in order.
+    /// The operands are the value, a constant lower bound and a constant upper bound.
     Clamp,
     /// `if a < b { c } else { d }`.
     IfLess,
-    /// `a + (b − a) × c`, but exactly `b` where `c` is 1. So at either end, the other has no effect at all.
+    /// `a + (b − a) × c`, but exactly `b` where `c` is 1. So `b` has no effect where `c` is 0, and `a` none where it is
+    /// 1.
     Mix,
     /// Hashes two seeds into one.
     MixSeeds,
-    /// The seed for an octave, given as a whole `f32`. Octave 0 keeps the seed.
+    /// Derives a seed from a seed and an octave number, which is a whole `f32`. Octave 0 returns the seed unchanged.
     Reseed,
-    /// The top 24 bits of a seed, as 0..1.
+    /// Converts the top 24 bits of a seed to a number in 0..1.
     SeedFraction,
 }
 
-/// 2³² over the golden ratio: keeps 0 from hashing to 0.
+/// 2³² divided by the golden ratio. Adding it keeps a seed of 0 from hashing to 0.
 const SEED_STEP: u32 = 0x9e37_79b9;
 
 /// The two-round mixer that ends every hash. Its constants are from the Hash Prospector's search.
@@ -66,7 +69,7 @@ impl Primitive {
         matches!(self, Self::MixSeeds | Self::Reseed)
     }
 
-    /// The bits of the result, from the bits of the operands.
+    /// Evaluates the primitive on constants. Operands and result are raw bits, since each may be an `f32` or a seed.
     pub fn evaluate(self, bits: [u32; 4]) -> u32 {
         let [a, b, c, d] = bits.map(f32::from_bits);
         let precisely = |function: fn(f64) -> f64| function(f64::from(a)) as f32;
@@ -81,7 +84,7 @@ impl Primitive {
             Self::Sqrt => a.sqrt(),
             Self::Exp2 => precisely(f64::exp2),
             Self::Log2 => precisely(f64::log2),
-            // Half turns give exactly 0, so that a right angle keeps the axes apart.
+            // A multiple of half a turn returns exactly 0, so that a rotation by a right angle does not mix the axes.
             Self::SinTurns if (2.0 * a).fract() == 0.0 => 0.0,
             Self::SinTurns => precisely(|turns| (turns.fract() * TAU).sin()),
             Self::DeviceSin => precisely(f64::sin),
@@ -104,7 +107,8 @@ impl Primitive {
     }
 }
 
-/// Saturates, and drops what GPUs drop: the sign of zero, and subnormal numbers.
+/// Clamps a number to ±`MAGNITUDE`. Negative zero and subnormal numbers become 0, as they may on a GPU, and so does
+/// NaN.
 pub fn representable(number: f32) -> f32 {
     if number.abs() >= f32::MIN_POSITIVE { number.clamp(-MAGNITUDE, MAGNITUDE) } else { 0.0 }
 }

@@ -1,4 +1,4 @@
-//! Handles to values of the function being traced, with one method for each primitive.
+//! Handles to the values of the function that is being traced. Their operators and methods emit IR primitives.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -6,9 +6,11 @@ use crate::builder::{emit, known, promise};
 use crate::primitive::representable;
 use crate::{Id, Op, Primitive};
 
+/// An `f32` value in the function that is being traced. It is valid only inside that [`trace`](crate::trace).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scalar(pub Id);
 
+/// A `u32` seed in the function that is being traced.
 #[derive(Clone, Copy, Debug)]
 pub struct Seed(pub Id);
 
@@ -64,7 +66,7 @@ impl Neg for Scalar {
 }
 
 impl Scalar {
-    /// The `count` results of a kernel.
+    /// Returns the `count` results of the kernel instruction `of`.
     pub fn results(of: Id, count: usize) -> Vec<Self> {
         match count {
             1 => vec![Self(of)],
@@ -72,12 +74,15 @@ impl Scalar {
         }
     }
 
-    /// The number, if it is a constant.
+    /// Returns the value if it is a compile-time constant.
     pub fn known(self) -> Option<f32> {
         known(self.0)
     }
 
-    /// The same value, which its formula keeps between these two. It costs nothing, tightens stated ranges, and spares guards.
+    /// Returns `self`, and records the caller's promise that it lies between the two bounds, given in either order.
+    ///
+    /// No code is emitted. The promise tightens the range analysis and can make an overflow guard unnecessary. It is
+    /// ignored unless both bounds are constants.
     pub fn known_within(self, one: impl Into<Self>, other: impl Into<Self>) -> Self {
         if let (Some(one), Some(other)) = (one.into().known(), other.into().known()) {
             promise(self.0, [one.min(other), one.max(other)]);
@@ -89,6 +94,7 @@ impl Scalar {
         apply(Primitive::Abs, [self])
     }
 
+    /// See [`Primitive::Remoteness`].
     pub fn remoteness(self) -> Self {
         apply(Primitive::Remoteness, [self])
     }
@@ -109,17 +115,19 @@ impl Scalar {
         apply(Primitive::Exp2, [self.clamp(-100.0, 59.0)])
     }
 
-    /// For positive values; see [`Scalar::log2`] for any.
+    /// The base-2 logarithm of a positive value. [`Scalar::log2`] accepts any value.
     pub(super) fn log2_of_positive(self) -> Self {
         apply(Primitive::Log2, [self.max(1e-37)])
     }
 
+    /// The sine of an angle in turns, where one turn is 2π radians.
     pub fn sin_turns(self) -> Self {
         apply(Primitive::SinTurns, [self])
     }
 
+    /// See [`Primitive::DeviceSin`].
     pub fn device_sin(self) -> Self {
-        // Some devices give NaN for the sine of a huge angle.
+        // Some GPUs return NaN for the sine of a huge angle.
         apply(Primitive::DeviceSin, [self.clamp(-1e8, 1e8)])
     }
 
@@ -143,7 +151,8 @@ impl Scalar {
         apply(Primitive::Clamp, [self, low.into(), high.into()])
     }
 
-    /// As [`Scalar::mix`], and exactly `other` where `amount` is 1. So an engine can skip the end that is hidden.
+    /// Like [`Scalar::mix`], but returns exactly `other` where `amount` is 1. An engine can therefore skip computing
+    /// `other` where `amount` is 0, and `self` where it is 1.
     pub fn switch(self, other: Self, amount: Self) -> Self {
         match amount.known() {
             Some(1.0) | None => apply(Primitive::Mix, [self, other, amount]),
@@ -161,16 +170,17 @@ impl Seed {
         Self(emit(Op::Seed(seed), &[]))
     }
 
+    /// Hashes two seeds into one.
     pub fn mix(self, other: Self) -> Self {
         Self(emit(Op::Primitive(Primitive::MixSeeds), &[self.0, other.0]))
     }
 
-    /// A number that is uniform in 0..1, if the seed has been hashed.
+    /// Converts the seed to a number in 0..1, which is uniformly distributed if the seed has been hashed.
     pub fn fraction(self) -> Scalar {
         Scalar(emit(Op::Primitive(Primitive::SeedFraction), &[self.0]))
     }
 
-    /// The seed for a whole number. 0 keeps the seed.
+    /// Derives a new seed from this seed and a whole number. Octave 0 returns the seed unchanged.
     pub fn for_octave(self, octave: Scalar) -> Self {
         Self(emit(Op::Primitive(Primitive::Reseed), &[self.0, octave.0]))
     }

@@ -1,4 +1,4 @@
-//! The sRGB transfer function, in 64 bits.
+//! The sRGB transfer function and its inverse, in `f64`.
 
 #[inline]
 pub fn srgb_to_linear(encoded: f64) -> f64 {

@@ -1,8 +1,10 @@
-//! Searches for the steepest slope and the sharpest curvature of each smooth noise, and compares them with its spec.
+//! Searches for the largest first and second derivative of each smooth noise, and checks the bounds in its
+//! `KernelSpec`.
 //!
-//! A noise is a sum of one term for each nearby lattice point, and each term is linear in the value or the gradient that
-//! its point holds. So at a given position and direction, the worst lattice is found term by term. What remains is a
-//! search over the cell and over directions. The formulas here are written from the definitions, in 64 bits.
+//! A noise is a sum of one term for each nearby lattice point, and each term is linear in that point's random value or
+//! gradient. So for a given position and direction, the worst case over all seeds can be found term by term. What
+//! remains is a search over positions in the cell and over directions. The formulas here are written independently from
+//! the definitions of the noises, in `f64`.
 
 use noiseloom_ir::{Fade, Kernel, Noise};
 
@@ -24,7 +26,8 @@ fn length(vector: Point) -> f64 {
     vector.iter().map(|part| part * part).sum::<f64>().sqrt()
 }
 
-/// What the lattice point's gradient is multiplied by. For value noise, the first part multiplies its value.
+/// Returns the vector whose dot product with a corner's gradient is that corner's term. For value noise, the first
+/// component multiplies the corner's value instead.
 fn term(noise: Noise, dims: usize, corner: usize, at: Point) -> Point {
     let is_far = |axis: usize| corner >> axis & 1 == 1;
     let away: Point = std::array::from_fn(|axis| at[axis] - f64::from(is_far(axis)));
@@ -50,7 +53,7 @@ fn term(noise: Noise, dims: usize, corner: usize, at: Point) -> Point {
     }
 }
 
-/// The largest first or second derivative that any lattice gives at this position, along this direction.
+/// Returns the largest derivative of this order that any seed could produce at this position, along this direction.
 fn worst(noise: Noise, dims: usize, order: usize, [at, direction]: [Point; 2]) -> f64 {
     let step = STEP / length(direction);
     let (mut rising, mut falling) = (0.0, 0.0);
@@ -71,7 +74,7 @@ fn worst(noise: Noise, dims: usize, order: usize, [at, direction]: [Point; 2]) -
     f64::max(rising, falling)
 }
 
-/// Climbs from many random starts, with ever smaller steps.
+/// Maximises `worst` by hill climbing from many random starts, with ever smaller steps.
 fn search(noise: Noise, dims: usize, order: usize) -> f64 {
     let mut random = fastrand::Rng::with_seed(7);
     let mut nudge = |point: Point, size: f64| -> Point {
@@ -98,7 +101,8 @@ fn each_smooth_noise_stays_within_its_bounds_and_comes_near_them() {
     let mut checked = 0;
     for noise in fades.map(Noise::Value).into_iter().chain(fades.map(Noise::Perlin)).chain([Noise::Simplex]) {
         for order in [1, 2] {
-            // Some bounds serve every number of dimensions, so only one of those need come near.
+            // Some bounds are shared by all dimension counts, so the search only has to come near the bound for one
+            // count.
             let mut nearest: f64 = 0.0;
             for dims in if noise == Noise::Simplex { 2..=4 } else { 1..=4 } {
                 let bound = Kernel::new(noise, dims, false).derivative_bounds().unwrap()[order - 1];

@@ -1,4 +1,4 @@
-//! Runs each node's formula in the scope that the plan gave it.
+//! Lowers a graph to IR, by running each node's formula in the scope that the plan assigned to it.
 
 mod state;
 mod visit;
@@ -42,6 +42,7 @@ pub fn lower(
         derived: DerivedFunctions::default(),
         errors: Vec::new(),
     };
+    // The plan lists a function after its callers, so going backward builds each callee before it is called.
     for scope in (0..plan.scopes.len()).rev().filter(|scope| !plan.scopes[*scope].results.is_empty()) {
         lowering.function(scope);
     }
@@ -83,17 +84,19 @@ impl Lowering<'_> {
         self.size as u64 > OPERATIONS
     }
 
-    /// What an output is asked for.
+    /// Returns the period that the outputs must repeat with: the tile, or 0 if the graph does not tile.
     fn period(&self) -> Period {
         Period::of_box(self.options.tile.unwrap_or_default().map(|side| Scalar::from(side as f32)))
     }
 
+    /// Traces a function scope, adds the function to the program, and records where its results are.
     fn function(&mut self, scope: usize) {
         let results = &self.plan.scopes[scope].results;
         let name = results.last().map_or("", |(node, _)| &self.flat.nodes[*node].path);
         let function = trace(name, SamplePoint::arguments(), |arguments| {
             let mut sample = SamplePoint::from_ids(arguments);
-            // With the period as constants, the fits to it fold away.
+            // If no node downstream can change the period, use the tile's constants instead of the arguments. The code
+            // that fits lattices to the period then folds away.
             if !results.iter().any(|(node, _)| self.plan.moved[*node]) {
                 sample.period = self.period();
             }
@@ -120,6 +123,7 @@ impl Lowering<'_> {
         self.program.functions.push(function);
     }
 
+    /// Traces the entry function of one output, and returns it with the type of its result.
     fn entry(
         &mut self,
         scope: usize,
@@ -161,7 +165,7 @@ impl Lowering<'_> {
         (function, carries)
     }
 
-    /// Traces a formula as a function of its own, and emits that here with its slopes.
+    /// Traces `formula` as a separate function, and emits that function and its derivatives into the current trace.
     fn differentiate(
         &mut self,
         sample: &SamplePoint,
@@ -172,7 +176,8 @@ impl Lowering<'_> {
             (sample.duals(along), sample.values().iter().map(|it| it.known()).collect());
         let function = trace("", SamplePoint::arguments(), |ids| {
             let mut inner = SamplePoint::from_ids(ids);
-            // With the period as constants, the fits to it fold away.
+            // Apart from the position and the time, keep constant parts of the sample as constants. The code that fits
+            // lattices to the period then folds away.
             for ((_, number), known) in
                 inner.numbers().into_iter().zip(known).skip(ir::passes::derive::DIRECTIONS)
             {
@@ -187,18 +192,21 @@ impl Lowering<'_> {
         let functions = &mut self.program.functions;
         let before = functions.len();
         let results = self.derived.apply(functions, &function, &arguments);
-        self.size += functions[before..].iter().map(|twin| twin.instructions.len()).sum::<usize>();
+        self.size += functions[before..].iter().map(|added| added.instructions.len()).sum::<usize>();
         results
     }
 
+    /// Lowers every node of a scope at `sample`, and stores their outputs in `signals`.
     fn run(&mut self, scope: usize, sample: SamplePoint) {
         for &node in &self.plan.scopes[scope].nodes {
             self.signals[node] = self.visit(node, scope, sample);
         }
     }
 
+    /// Runs one node's formula, and labels its outputs so that a shader can name them.
     fn visit(&mut self, node: usize, scope: usize, sample: SamplePoint) -> Vec<Signal> {
         let kind = self.flat.nodes[node].kind;
+        // Stop emitting code once the program is too large. `lower` reports the error.
         if (self.size + ir::traced_length()) as u64 > OPERATIONS {
             return vec![Scalar::from(0.0).into(); kind.outputs.len()];
         }
@@ -220,6 +228,7 @@ impl Lowering<'_> {
         signals
     }
 
+    /// Returns the value of `source` as seen from `scope`. If its node belongs to another scope, this emits a call.
     fn read(&mut self, source: &Source, scope: usize, sample: SamplePoint) -> Signal {
         match *source {
             Source::Own => sample.position.into(),
@@ -244,7 +253,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// The slot of a new number in the editor's buffer, if there is that buffer.
+    /// Appends a number to the uniform buffer and returns its slot. Returns `None` unless the mode is
+    /// [`NumberMode::Live`].
     fn uniform(&mut self, bits: u32) -> Option<u32> {
         (self.options.numbers == NumberMode::Live).then(|| {
             self.program.uniforms.push(bits);

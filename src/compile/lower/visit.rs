@@ -1,4 +1,4 @@
-//! What a formula asks of the compiler, answered for one node at one sample.
+//! Implements [`Context`], the interface through which a node's formula reads its inputs and talks to the compiler.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::nodes::{
 use crate::program::Texture;
 use crate::{Diagnostic, Pixels, Severity, Value};
 
-/// One node, being lowered at one sample.
+/// The context for lowering one node at one sample.
 pub struct NodeContext<'a, 'b> {
     pub(super) lowering: &'a mut Lowering<'b>,
     pub node: usize,
@@ -155,6 +155,7 @@ impl Context for NodeContext<'_, '_> {
             else {
                 return size;
             };
+            // The size was surveyed with the `Param` at its saved value, so rescale it by saved / current.
             let source = Source::Wire(param, 0);
             let saved = self.lowering.survey.of(&source, param).saved.map_or(1.0, |saved| saved.0[axis]);
             size * (saved as f32 / self.lowering.read(&source, self.scope, self.sample).channels[axis]).abs()

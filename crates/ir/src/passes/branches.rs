@@ -1,16 +1,17 @@
-//! Finds the work that a mask can hide, and orders a block so that an engine can skip it.
+//! Finds the work that only one side of a choice needs, and reorders a block so that an engine can skip that work.
 //!
-//! A product with 0, a `Mix` at either end and an `IfLess` each ignore an operand. A value is in a *branch* if all
-//! of its uses are ignored under one condition. When a branch is skipped, its values count as 0, and no result changes.
+//! A multiplication by 0, a `Mix` with an amount of 0 or 1, and an `IfLess` each ignore one operand. A value belongs to
+//! a *branch* if one condition decides whether any of its uses matter. When an engine skips a branch, it treats the
+//! branch's values as 0, which changes no result.
 
 use rustc_hash::FxHashMap;
 
 use crate::{Function, Id, Noise, Op, Operands, Primitive};
 
-/// A shader's blocks may nest only so deep.
+/// The deepest that branches may nest, because shader compilers limit the nesting of blocks.
 const DEEPEST: usize = 24;
 
-/// When a branch is needed.
+/// The condition under which a branch must run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Condition {
     NotZero(Id),
@@ -19,6 +20,7 @@ pub enum Condition {
     NotLess(Id, Id),
 }
 
+/// An item of a reordered block: an instruction, or a list of items that are needed only under a condition.
 #[derive(Debug)]
 pub enum Scheduled {
     Run(Id),
@@ -36,21 +38,26 @@ impl Scheduled {
     }
 }
 
-/// Guard 0 is the block itself. Each other is its parent's, under one more condition.
+/// A candidate branch, as a node in a tree of conditions. It is unrelated to overflow guards.
+///
+/// Guard 0 is the root, and stands for the whole block. Every other guard adds one condition to those of its parent.
 #[derive(Clone, Copy)]
 struct Guard {
     parent: usize,
     depth: usize,
     condition: Option<Condition>,
+    /// The estimated work that skipping this guard saves, including that of the guards below it.
     work: u64,
 }
 
-/// What is known of each of a function's values, for all of its blocks.
+/// Facts about each value of a function, from which [`Branches::arrange`] finds the branches in any of its blocks.
 pub struct Branches<'a> {
     function: &'a Function,
-    /// Whether it may stay at exactly 0 or 1 over an area. Noise never does, and testing it would be wasted.
+    /// For each value, whether it may stay at exactly 0 or 1 over an area, as a clamped mask does. Plain noise never
+    /// does, so testing it would be wasted work.
     has_plateaus: Vec<bool>,
-    /// Its own work and that of all its operands, with shared ones counted each time.
+    /// For each value, the estimated work of computing it and everything that it depends on. A shared operand is
+    /// counted once for each use.
     cones: Vec<u64>,
 }
 
@@ -82,10 +89,12 @@ impl<'a> Branches<'a> {
         Self { function, has_plateaus, cones }
     }
 
-    /// The condition under which an instruction needs its operand at `place`, unless that is always.
+    /// Returns the condition under which an instruction needs its operand at index `place`, or `None` if it always
+    /// does.
     fn condition(&self, id: Id, place: usize) -> Option<Condition> {
         let (op, operands) = (self.function[id].op, &self.function[id].operands);
         let if_flat = |mask: Id| self.has_plateaus[mask.index()].then_some(mask);
+        // In a product, the factor with the lower rank is the mask: one with plateaus if possible, then the cheaper.
         let rank = |id: Id| (!self.has_plateaus[id.index()], self.cones[id.index()], id.index());
         match (op, place) {
             (Op::Primitive(Primitive::Multiply), _) if rank(operands[1 - place]) < rank(operands[place]) => {
@@ -99,7 +108,8 @@ impl<'a> Branches<'a> {
         }
     }
 
-    /// All that an instruction reads. For a loop, that includes what its body and its carries do.
+    /// Returns every value that an instruction reads. For a loop, that includes what its body and its carried variables
+    /// read.
     pub fn reads(&self, id: Id) -> Operands {
         let mut reads = self.function[id].operands.clone();
         if let Op::Loop(index) = self.function[id].op {
@@ -110,10 +120,11 @@ impl<'a> Branches<'a> {
         reads
     }
 
-    /// `block` in an order with branches, each of more than `least_work`. `kept` are read after the block.
+    /// Reorders `block`, and groups its instructions into branches that each save more than `least_work`. `kept` lists
+    /// the values that are read after the block, and so must always be computed.
     pub fn arrange(&self, block: &[Id], kept: &[Id], least_work: u64) -> Vec<Scheduled> {
         let (guards, mut homes) = self.guard(block, kept);
-        // A guard that saves too little gives its values to the nearest above it that does not.
+        // If a guard saves too little work, its values move up to the nearest ancestor that saves enough.
         let mut standing = vec![0; guards.len()];
         for (index, guard) in guards.iter().enumerate().skip(1) {
             standing[index] = if guard.work > least_work { index } else { standing[guard.parent] };
@@ -124,7 +135,8 @@ impl<'a> Branches<'a> {
         for part in block.iter().filter(|id| is_part(id)) {
             parts.entry(self.function[*part].operands[0]).or_default().push(*part);
         }
-        // A branch's values wait until something outside it reads one. By then its condition is known.
+        // A branch's instructions are held back until something outside the branch reads one of them. By then, the
+        // operands of its condition have been computed.
         let mut waiting: Vec<Vec<Scheduled>> = guards.iter().map(|_| Vec::new()).collect();
         for &id in block.iter().filter(|id| !is_part(id)) {
             let home = homes.get(&id).copied().unwrap_or(0);
@@ -144,7 +156,8 @@ impl<'a> Branches<'a> {
         waiting.swap_remove(0)
     }
 
-    /// The guards, and the innermost one that covers all uses of each value that is work.
+    /// Builds the tree of guards. Also returns the home of each instruction that costs work: the innermost guard that
+    /// covers all of its uses.
     fn guard(&self, block: &[Id], kept: &[Id]) -> (Vec<Guard>, FxHashMap<Id, usize>) {
         let mut guards = vec![Guard { parent: 0, depth: 0, condition: None, work: 0 }];
         let mut children: FxHashMap<(usize, Condition), usize> = FxHashMap::default();
@@ -169,6 +182,7 @@ impl<'a> Branches<'a> {
                         guards.len() - 1
                     })
                 });
+                // Find the lowest common ancestor of this use's guard and the guard of the uses seen so far.
                 let shared = uses.entry(read).or_insert(own);
                 while *shared != own {
                     let deeper =
@@ -191,7 +205,7 @@ mod tests {
     use crate::Scalar;
     use crate::testing::traced;
 
-    /// How many instructions each outermost branch has.
+    /// Returns how many instructions each outermost branch has.
     fn branches(formula: fn(Scalar, Scalar) -> Scalar) -> Vec<usize> {
         let function = traced(formula);
         let items = Branches::new(&function).arrange(&function.body, &function.results, 0);

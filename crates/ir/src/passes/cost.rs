@@ -1,16 +1,16 @@
-//! What one sample costs, counted without running it.
+//! Estimates the cost of one sample by counting instructions, without running them.
 
 use rustc_hash::FxHashSet;
 
 use crate::{Function, Id, Noise, Op};
 
-/// The work in one sample of an output, at most.
+/// An upper bound on the work in one sample of an output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cost {
-    /// How often a noise node is read. Octaves and nested sources multiply it.
+    /// How many times a noise node is evaluated. Octaves and nested sources multiply this count.
     pub noise_evaluations: u64,
-    /// Arithmetic operations, with a noise counted as one.
+    /// The number of arithmetic operations, with each noise counted as one.
     pub operations: u64,
     /// The machine operations inside the kernels.
     kernel_work: u64,
@@ -31,7 +31,7 @@ impl Cost {
     }
 }
 
-/// The cost of each function, and the node that adds the most to it.
+/// Returns the cost of each function, with the index of the node that emitted its most expensive instruction.
 pub fn measure(functions: &[Function]) -> Vec<(Cost, u32)> {
     let mut costs = Vec::new();
     for function in functions {
@@ -43,9 +43,9 @@ pub fn measure(functions: &[Function]) -> Vec<(Cost, u32)> {
 fn block_cost(function: &Function, block: &[Id], callees: &[(Cost, u32)]) -> (Cost, u32) {
     let mut total = Cost::default();
     let mut heaviest = ((0, 0), u32::MAX);
-    // The channels of one noise at one place are one evaluation.
+    // All channels of one noise node at one position count as a single evaluation.
     let mut evaluations = FxHashSet::default();
-    // So is a search among cells together with the hash of the cell that it finds.
+    // A cell search and the hash of the cell that it finds also count as a single evaluation.
     let mut searches = FxHashSet::default();
     for id in block {
         let instruction = &function[*id];

@@ -1,14 +1,16 @@
-//! Inlines every call into one function, folding and sharing as it goes.
+//! Inlines calls and unrolls loops. The result is traced again, which folds constants and merges identical
+//! instructions.
 
 use rustc_hash::FxHashMap;
 
 use crate::builder::{begin_loop, end_loop, inherit};
 use crate::{Function, Id, Loop, Op, Operands, Rounds, Scalar, emit, set_origin, trace, traced_length};
 
+/// Which loops to unroll.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Loops {
     Keep,
-    /// Unrolls all but those that [stay rolled](crate::Rounds::stay_rolled).
+    /// Unrolls every loop except those that must [stay rolled](crate::Rounds::stay_rolled).
     UnrollShort,
     Unroll,
 }
@@ -19,12 +21,14 @@ impl Loops {
     }
 }
 
-/// `functions[entry]` without calls, or `None` if that takes more than `budget` steps.
+/// Returns `functions[entry]` with every call inlined. Returns `None` if that takes more than `budget` steps, or emits
+/// more than a quarter as many instructions.
 pub fn expand(functions: &[Function], entry: usize, loops: Loops, budget: u64) -> Option<Function> {
     expand_with(functions, entry, loops, &|_| true, budget)
 }
 
-/// As [`expand`], for only the callees that `inlines` picks by their index. It can take the place of the old function.
+/// Like [`expand`], but inlines only the callees whose index `inlines` accepts. The result takes the same arguments as
+/// the original, so it can replace the original without changing any caller.
 pub fn expand_some(
     functions: &[Function],
     entry: usize,
@@ -33,7 +37,7 @@ pub fn expand_some(
     budget: u64,
 ) -> Option<Function> {
     let expanded = expand_with(functions, entry, loops, inlines, budget)?;
-    // Its callers go on passing what it used to read.
+    // Existing callers still pass every argument that the original read, even if folding has made some unused.
     Some(Function { used_arguments: functions[entry].used_arguments.clone(), ..expanded })
 }
 
@@ -63,8 +67,9 @@ fn expand_with(
     (!expanded.results.is_empty()).then_some(expanded)
 }
 
-/// A call in progress. The stack is explicit because calls nest as deep as a graph is long.
+/// A call that is being inlined. The stack is explicit, because a long graph nests calls too deep for recursion.
 struct CallFrame<'a> {
+    /// The callee's index and its arguments.
     key: (u32, Operands),
     function: &'a Function,
     /// The new value of each of the function's instructions.
@@ -73,8 +78,9 @@ struct CallFrame<'a> {
 }
 
 struct OpenBlock<'a> {
+    /// The instructions of the block that have not been emitted yet.
     rest: &'a [Id],
-    /// The loop that this is the body of, its count, and the round.
+    /// If the block is the body of a loop: the loop, its number of iterations, and the current iteration.
     repeats: Option<(&'a Loop, Scalar, u32)>,
 }
 
@@ -83,7 +89,7 @@ struct Expander<'a> {
     loops: Loops,
     inlines: &'a dyn Fn(u32) -> bool,
     frames: Vec<CallFrame<'a>>,
-    /// The results of finished calls, so that each is expanded once.
+    /// The results of finished calls, so that a repeated call with the same arguments is inlined only once.
     calls: FxHashMap<(u32, Operands), Vec<Id>>,
 }
 
@@ -98,7 +104,7 @@ impl Expander<'_> {
         self.frames.push(CallFrame { key: (index, arguments), function, values, blocks });
     }
 
-    /// Handles one instruction or the end of one block. Returns the results when all is done.
+    /// Handles one instruction or the end of one block. Returns the entry function's results once it is finished.
     fn step(&mut self) -> Option<Vec<Id>> {
         let frame = self.frames.last_mut()?;
         let function = frame.function;
@@ -121,7 +127,7 @@ impl Expander<'_> {
             Op::Call(callee) if (self.inlines)(callee) => match self.calls.get(&(callee, operands.clone())) {
                 Some(results) => results[0],
                 None => {
-                    // This instruction is met again once the callee is done.
+                    // The call stays at the front of the block. It is visited again once the callee's results exist.
                     self.enter(callee, operands);
                     return None;
                 }
@@ -186,7 +192,8 @@ impl<'a> CallFrame<'a> {
             let next: Vec<Id> = carries.map(|carry| self.value(carry.next).0).collect();
             return self.carry(repeated, &end_loop(count.0, &next));
         }
-        // Where the count differs between samples, rounds past a sample's own count change no result.
+        // The count may differ between samples, so the loop is unrolled to its upper bound. Iterations past a sample's
+        // own count keep the previous value of each result.
         let next: Vec<Id> = carries
             .map(|carry| match self.value(carry.next) {
                 next if carry.is_result => {

@@ -1,7 +1,8 @@
-//! Finds the instructions whose result could pass the limit on magnitude.
+//! Finds the instructions that need an overflow guard, which is a clamp to ±[`MAGNITUDE`].
 //!
-//! Drivers may assume that infinity and NaN never occur, so they must never be made. Guarding every
-//! sum would double the cost of a shader. This pass follows the range of each value instead.
+//! GPU drivers may assume that infinity and NaN never occur, so a shader must never produce them. Clamping every sum
+//! would double the cost of a shader. This pass instead tracks an interval for each value, and marks only the values
+//! that could exceed the limit.
 
 use crate::interval::{self, Interval};
 use crate::limits::{COORDINATE, MAGNITUDE};
@@ -9,15 +10,18 @@ use crate::{Function, Id, Op, Primitive};
 
 const LIMIT: f64 = MAGNITUDE as f64;
 
-/// Sets `saturates` throughout. Callees come before callers, and the last `entries` functions are outputs.
+/// Sets `saturates` on each instruction. Callees must come before their callers, and the last `entries` functions are
+/// the graph's outputs.
 ///
-/// With `follow_rounds`, a loop is followed round by round, which takes as long as one sample does.
+/// With `follow_rounds`, each loop is analysed one iteration at a time, which takes as many steps as computing one
+/// sample. Without it, a loop-carried variable is assumed to take any value.
 pub fn mark(functions: &mut [Function], entries: usize, follow_rounds: bool) {
     let first_entry = functions.len() - entries;
     let arguments =
         functions.iter().map(|function| vec![Interval::EMPTY; function.used_arguments.len()]).collect();
     let mut summary = Summary { arguments, results: Vec::new(), follow_rounds };
-    // First what each function can return whatever it is given, then what each is in fact given.
+    // First find what each callee can return for any arguments. Then go from callers to callees, and analyse each
+    // function again with the intervals of the arguments that it really receives.
     for function in &mut functions[..first_entry] {
         let results = summary.walk(function, &vec![Interval::ANY; function.used_arguments.len()]);
         summary.results.push(results);
@@ -30,14 +34,16 @@ pub fn mark(functions: &mut [Function], entries: usize, follow_rounds: bool) {
     }
 }
 
+/// What the analysis knows about the arguments and results of each function.
 struct Summary {
+    /// For each function and each argument that it reads, the union of the intervals that its callers pass.
     arguments: Vec<Vec<Interval>>,
-    /// One range for all of a function's results.
+    /// For each function, a single interval that covers all of its results.
     results: Vec<Interval>,
     follow_rounds: bool,
 }
 
-/// Which values are read by anything but a clamp, which needs no guard in front of it.
+/// Returns, for each value, whether anything other than a clamp reads it. A value that only clamps read needs no guard.
 fn read_unclamped(function: &Function) -> Vec<bool> {
     let mut is_read = vec![false; function.instructions.len()];
     let readers = function.live().filter(|id| function[*id].op != Op::Primitive(Primitive::Clamp));
@@ -50,6 +56,7 @@ fn read_unclamped(function: &Function) -> Vec<bool> {
 }
 
 impl Summary {
+    /// Marks the instructions of one function for these arguments, and returns an interval that covers all its results.
     fn walk(&mut self, function: &mut Function, arguments: &[Interval]) -> Interval {
         let mut ranges = vec![Interval::EMPTY; function.instructions.len()];
         for (index, range) in function.used_arguments.iter().zip(arguments) {
@@ -113,10 +120,10 @@ impl Summary {
     }
 }
 
-/// The interval of a primitive's result before it saturates.
+/// Returns the interval of a primitive's result before it saturates.
 ///
-/// A guard must also hold on a GPU, whose functions are only approximate. So a divisor counts as away from 0 only by a
-/// wide margin.
+/// The analysis must also hold on a GPU, whose functions are only approximate. So a divisor is treated as nonzero only
+/// if its interval stays clear of 0 by a wide margin.
 fn unsaturated(primitive: Primitive, operand: impl Fn(usize) -> Interval) -> Interval {
     match primitive {
         Primitive::Divide if operand(1).abs().0 <= 1e-3 * operand(1).magnitude().min(1.0) + 1.0 / LIMIT => {

@@ -1,4 +1,4 @@
-//! Analyses and rewrites of finished functions. None of them knows about nodes.
+//! Passes that analyse or rewrite finished IR functions. They know nothing about graphs or kinds of node.
 
 pub mod branches;
 pub mod cost;

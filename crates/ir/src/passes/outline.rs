@@ -1,6 +1,7 @@
-//! Moves runs of a very long function into functions of their own.
+//! Shortens very long functions by moving runs of consecutive instructions into new functions.
 //!
-//! naga takes time in proportion to the square of a function's length, so only this keeps a large export's time linear.
+//! The time that naga takes grows with the square of a function's length. This pass keeps the time of a large export
+//! linear in its size.
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -15,14 +16,16 @@ const LONGEST_FUNCTION: usize = 3_000;
 const LONGEST_RUN: usize = 1_000;
 /// A shorter run is not worth a call.
 const SHORTEST_RUN: usize = 16;
-/// The most values that a run takes, and gives. WGSL allows 255 arguments, and Godot gives results through arguments too.
+/// The most arguments that a new function takes, and the most results that it returns. WGSL allows 255 arguments, and
+/// in Godot's language results are returned through arguments too.
 const MOST_VALUES: usize = 100;
 
 pub fn is_too_long(function: &Function) -> bool {
     function.live().count() > LONGEST_FUNCTION
 }
 
-/// The same functions, with the new ones each before its caller. The last `entries`, which nothing calls, stay last.
+/// Cuts up each function that is too long. In the returned list, each new function comes before its caller. The last
+/// `entries` functions, which nothing calls, stay last.
 pub fn outline(functions: Vec<Function>, entries: usize) -> Vec<Function> {
     let (mut all, mut last, mut indices) = (Vec::new(), Vec::new(), Vec::<u32>::new());
     let first_entry = functions.len() - entries;
@@ -34,7 +37,8 @@ pub fn outline(functions: Vec<Function>, entries: usize) -> Vec<Function> {
         }
         if is_too_long(&function) {
             Cutter::new(&mut function, &mut all).cut();
-            // Tracing it again puts each value after its operands. Without calls to inline, no budget can be passed.
+            // Cutting leaves the instructions out of order, and tracing the function again puts each after its
+            // operands. No call is inlined, so no budget is needed.
             all.push(function);
             let traced = expand_some(&all, all.len() - 1, Loops::Keep, &|_| false, u64::MAX);
             function = all.pop().and(traced).expect("it was just pushed and traced");
@@ -46,19 +50,22 @@ pub fn outline(functions: Vec<Function>, entries: usize) -> Vec<Function> {
     all
 }
 
-/// It costs nothing, so every function that reads it has its own.
+/// Whether an instruction is free to repeat. A new function emits its own copy instead of taking it as an argument.
 fn is_constant(op: Op) -> bool {
     matches!(op, Op::Number(_) | Op::Seed(_) | Op::Param(..) | Op::Uniform(_) | Op::UniformSeed(_))
 }
 
+/// The state for cutting up one function.
 struct Cutter<'a> {
     function: &'a mut Function,
     callees: &'a mut Vec<Function>,
     /// How often each value is read.
     reads: Vec<u32>,
-    /// The results of each kernel and call, which must stay with it.
+    /// The [`Op::Result`] instructions of each kernel and call. They must stay in the same function as their operand.
     results: FxHashMap<Id, Vec<Id>>,
+    /// The instructions collected so far for the next new function.
     run: IndexSet<Id>,
+    /// The values from outside `run` that it reads. They become the new function's arguments.
     inputs: IndexSet<Id>,
 }
 
@@ -88,14 +95,15 @@ impl<'a> Cutter<'a> {
         self.function.body = self.block(&self.function.body.clone(), &loop_reads);
     }
 
-    /// The block, with a call for each run. What cannot move is placed before a run that it does not read.
+    /// Returns the block with each run replaced by a call. An instruction that cannot move is placed before the current
+    /// run, unless it reads a value of that run, in which case the run ends first.
     fn block(&mut self, block: &[Id], loop_reads: &FxHashMap<Id, Operands>) -> Vec<Id> {
         let mut kept = Vec::new();
         let block: Vec<Id> =
             block.iter().copied().filter(|id| !matches!(self.function[*id].op, Op::Result(_))).collect();
         for id in block {
             let Instruction { op, operands, .. } = self.function[id].clone();
-            // A function gives no seeds.
+            // A function cannot return a seed, so instructions that compute seeds stay in the caller.
             let can_move = matches!(op, Op::Kernel(_) | Op::Call(_))
                 || matches!(op, Op::Primitive(it) if !it.gives_seed());
             let is_needed = !can_move
@@ -118,6 +126,8 @@ impl<'a> Cutter<'a> {
         kept
     }
 
+    /// Moves the current run into a new function, and appends a call to `kept`. A run that is too short, or that has
+    /// too many results, is appended unchanged.
     fn end_run(&mut self, kept: &mut Vec<Id>) {
         let (run, inputs) = (std::mem::take(&mut self.run), std::mem::take(&mut self.inputs));
         let function = &*self.function;

@@ -1,10 +1,14 @@
-//! Finds the values whose last bit can decide a step, so that a back end divides exactly only there.
+//! Finds the values in which an error in the last bit could flip a floor or a comparison.
+//!
+//! Division on a GPU is only approximate. Shaders use a slower, exact division for these values alone.
 
 use crate::{Function, Op, Primitive};
 
-/// For each instruction, whether a floor, a comparison or a kernel reads it through plain arithmetic.
+/// Returns, for each instruction, whether its value reaches a floor, a rounding, a comparison or a kernel through plain
+/// arithmetic.
 ///
-/// What another function or another round may read counts too. So do the results, unless it `is_entry`.
+/// The analysis does not follow values into other functions or later loop iterations. So call arguments and
+/// loop-carried values always count, and so do the function's results unless `is_entry` is set.
 pub fn feeds_step(function: &Function, is_entry: bool) -> Vec<bool> {
     use Primitive::{
         Abs, Add, Clamp, Divide, Floor, IfLess, Max, Min, Mix, Multiply, Negate, Round, Subtract,
@@ -13,10 +17,10 @@ pub fn feeds_step(function: &Function, is_entry: bool) -> Vec<bool> {
         (vec![false; function.instructions.len()], vec![false; function.instructions.len()]);
     function.live().for_each(|id| is_live[id.index()] = true);
     let carries = function.loops.iter().flat_map(|repeated| repeated.carries.iter().flatten());
-    let handed_on = carries
+    let passed_on = carries
         .flat_map(|carry| [&carry.first, &carry.next])
         .chain(function.results.iter().filter(|_| !is_entry));
-    handed_on.for_each(|id| feeds[id.index()] = true);
+    passed_on.for_each(|id| feeds[id.index()] = true);
     for (index, instruction) in
         function.instructions.iter().enumerate().rev().filter(|(index, _)| is_live[*index])
     {

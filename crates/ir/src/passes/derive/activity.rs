@@ -1,25 +1,25 @@
-//! Finds the directions along which each value can have a slope.
+//! Activity analysis: finds the directions along which each value can have a nonzero derivative.
 
 use std::collections::BTreeMap;
 
 use crate::Primitive;
 use crate::{Continuity, Function, Id, Kernel, Noise, Op, Search};
 
-/// A bit for each direction.
+/// A set of directions, with one bit for each.
 pub type DirectionMask = u8;
 
 pub fn directions_in(mask: DirectionMask) -> impl Iterator<Item = usize> {
     (0..DIRECTIONS).filter(move |at| mask >> at & 1 == 1)
 }
 
-/// The operands whose slopes reach an instruction's result.
+/// Returns the operands whose derivatives affect the derivative of an instruction's result.
 fn carried_operands(op: Op, operands: &[Id]) -> &[Id] {
     use Primitive::{Floor, IfLess, MixSeeds, Remoteness, Reseed, Round, SeedFraction};
     match op {
         Op::Primitive(Floor | Round | Remoteness | MixSeeds | Reseed | SeedFraction) => &[],
         Op::Primitive(IfLess) => &operands[2..],
         Op::Kernel(kernel) if kernel.spec().continuity == Continuity::Stepped => &[],
-        // A point moves with the jitter alone.
+        // The position of the feature point that is found varies smoothly only with the jitter.
         Op::Kernel(Kernel { noise: Noise::Cells(_, Search::Site), dims, .. }) => {
             &operands[dims.into()..][..1]
         }
@@ -29,12 +29,13 @@ fn carried_operands(op: Op, operands: &[Id]) -> &[Id] {
     }
 }
 
-/// The mask of each instruction, given those of the used arguments. A call may give what it is given.
+/// Returns the mask of each instruction, given the masks of the used arguments. Callees are not inspected: a call is
+/// assumed to vary along every direction that any of its operands does.
 pub fn masks(function: &Function, arguments: &[DirectionMask]) -> Vec<DirectionMask> {
     let mut masks = vec![0; function.instructions.len()];
     function.used_arguments.iter().zip(arguments).for_each(|(at, mask)| masks[*at as usize] = *mask);
     let live = function.live_in_order();
-    // A loop hands slopes back to its start, so this goes round until no mask grows.
+    // A loop feeds derivatives back to its start, so repeat until no mask grows.
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
         for &id in &live {
@@ -53,7 +54,7 @@ pub fn masks(function: &Function, arguments: &[DirectionMask]) -> Vec<DirectionM
     masks
 }
 
-/// Adds the masks of each call's operands to those that its callee is `given`.
+/// Merges the masks of each call's operands into `given`, which maps a callee's index to the masks of its arguments.
 pub fn note_calls(
     function: &Function,
     masks: &[DirectionMask],
@@ -67,4 +68,5 @@ pub fn note_calls(
     }
 }
 
+/// The number of directions that a derivative can be taken along: x, y, z and time.
 pub const DIRECTIONS: usize = 4;

@@ -1,14 +1,15 @@
-//! The slopes of the noise kernels: exact where a kernel gives them, and central differences beyond that.
+//! The derivatives of the noise kernels. They are analytic where a kernel has a sloped form, and central differences
+//! otherwise.
 
 use std::array::from_fn;
 
 use super::dual::Dual;
 use crate::{Kernel, Metric, Noise, Op, Scalar, Search, emit};
 
-/// Half the span of a difference, in cells, by how many the kernel already lies under. Each magnifies the
-/// rounding of the one before, and so must be wider.
+/// Half the width of a central difference, in cells, indexed by [`Kernel::differences`]. Each nested difference
+/// magnifies the rounding error of the one before, and so must be wider.
 const HALF_SPANS: [f32; 4] = [1.0 / 1024.0, 1.0 / 64.0, 1.0 / 16.0, 1.0 / 8.0];
-/// Four times the spacing of 32-bit numbers, as a share of their size.
+/// The smallest half width, relative to the operand's magnitude. It is four times the spacing of `f32` values.
 const SHORTEST: f32 = 1.0 / 2_097_152.0;
 
 fn run(kernel: Kernel, operands: &[Scalar]) -> Vec<Scalar> {
@@ -16,7 +17,7 @@ fn run(kernel: Kernel, operands: &[Scalar]) -> Vec<Scalar> {
     Scalar::results(emit(Op::Kernel(kernel), &ids), kernel.results())
 }
 
-/// Each result of a kernel, with its slopes.
+/// Emits a kernel, and returns each of its results with its derivatives.
 pub fn kernel(kernel: Kernel, operands: &[Dual]) -> Vec<Dual> {
     let given: Vec<Scalar> = operands.iter().map(|operand| operand.value).collect();
     let dims = usize::from(kernel.dims);
@@ -37,6 +38,7 @@ pub fn kernel(kernel: Kernel, operands: &[Dual]) -> Vec<Dual> {
             Dual { value: *value, slopes }
         })
         .collect();
+    // Add the chain-rule terms of the settings that vary, such as a jitter that is wired to another noise.
     for setting in (dims..kernel.seed_operand()).filter(|at| operands[*at].mask() != 0) {
         let partials = match kernel.noise {
             Noise::Cells(_, Search::Site) if setting > dims => continue,
@@ -56,10 +58,11 @@ pub fn kernel(kernel: Kernel, operands: &[Dual]) -> Vec<Dual> {
     duals
 }
 
-/// A result, and its slope along each coordinate.
+/// A result of a kernel, and its partial derivative along each of the kernel's coordinates.
 type Partials = (Scalar, Vec<Scalar>);
 
-/// The partials of the first result come from the sloped kernel.
+/// Takes the partial derivatives of the first result from the kernel's sloped form. If `kernel` is already sloped, its
+/// vector is differentiated too.
 fn exactly(kernel: Kernel, given: &[Scalar]) -> Vec<Partials> {
     let (results, dims) = (run(Kernel { is_sloped: true, ..kernel }, given), usize::from(kernel.dims));
     let (value, rest) = (results[0], &results[1..]);
@@ -69,10 +72,11 @@ fn exactly(kernel: Kernel, given: &[Scalar]) -> Vec<Partials> {
         found[0].1 = rest.to_vec();
         return found;
     };
-    // The step to a point shortens as the sample moves along it. That between two points stays.
+    // The vector from the sample to a feature point has a derivative of −1 along its own axis. For `Border`, the vector
+    // joins two feature points, and so does not change as the sample moves.
     let (partials, follows): (Vec<Scalar>, f32) = match search {
         Search::Border => (rest.iter().map(|part| *part * (-1.0 / Scalar::length(rest))).collect(), 0.0),
-        _ => (shortening(metric, value, rest, given[dims + 1]), -1.0),
+        _ => (distance_slopes(metric, value, rest, given[dims + 1]), -1.0),
     };
     let step = |axis: usize| {
         (rest[axis], (0..dims).map(|at| if at == axis { follows } else { 0.0 }.into()).collect())
@@ -80,8 +84,9 @@ fn exactly(kernel: Kernel, given: &[Scalar]) -> Vec<Partials> {
     std::iter::once((value, partials)).chain((0..dims).map(step)).take(kernel.results()).collect()
 }
 
-/// How fast the `length` of a step grows as each of its parts shrinks.
-fn shortening(metric: Metric, length: Scalar, step: &[Scalar], exponent: Scalar) -> Vec<Scalar> {
+/// Returns the gradient of the distance to a feature point, with respect to the sample's position. `step` is the vector
+/// from the sample to that point, and `length` is the distance.
+fn distance_slopes(metric: Metric, length: Scalar, step: &[Scalar], exponent: Scalar) -> Vec<Scalar> {
     let longest = step.iter().fold(Scalar::from(0.0), |longest, part| longest.max(part.abs()));
     let part = |part: &Scalar| match metric {
         Metric::Euclidean => (*part * (-1.0 / length)).known_within(-1.0, 1.0),
@@ -98,7 +103,7 @@ fn by_differences(kernel: Kernel, given: &[Scalar]) -> Vec<Partials> {
     run(kernel, given).into_iter().enumerate().map(|(at, value)| (value, partials(at))).collect()
 }
 
-/// The slope of each result along one operand.
+/// Returns the derivative of each result with respect to one operand, by a central difference.
 fn difference(kernel: Kernel, given: &[Scalar], operand: usize) -> Vec<Scalar> {
     let dims = usize::from(kernel.dims);
     let mut half = Scalar::from(HALF_SPANS[usize::from(kernel.differences).min(HALF_SPANS.len() - 1)]);
@@ -107,7 +112,7 @@ fn difference(kernel: Kernel, given: &[Scalar], operand: usize) -> Vec<Scalar> {
     }
     half = half.max(given[operand].remoteness() * SHORTEST);
     let mut ends = [given[operand] - half, given[operand] + half];
-    // A search is exact only while its jitter and its smoothness lie in 0..1.
+    // A cell search is correct only while its jitter and its smoothness lie in 0..1.
     if matches!(kernel.noise, Noise::Cells(..)) && (operand == dims || operand == dims + 2) {
         ends = ends.map(Scalar::saturate);
     }

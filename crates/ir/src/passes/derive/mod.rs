@@ -1,9 +1,10 @@
-//! Differentiates a function by the chain rule, forward from its arguments.
+//! Forward-mode automatic differentiation of IR functions.
 //!
-//! Each value gets a slope along each of up to [`DIRECTIONS`] directions. A primitive has one of the
-//! [`rules`], a noise has a kernel that gives its slope too ([`kernels`]), a loop carries the slopes of its
-//! state, and a call goes to a twin of its function. [`activity`] finds the slopes that are always 0, so
-//! that none is carried or passed. The result is plain IR, and so differentiates again.
+//! Each value gets a derivative along each of up to [`DIRECTIONS`] directions. The `rules` module differentiates
+//! primitives, and `kernels` differentiates noises. A loop also carries the derivatives of its state, and a call goes
+//! to a derived copy of its callee, which takes and returns derivatives too. The `activity` module finds the
+//! derivatives that are always 0, so that they are neither carried nor passed. The result is plain IR, so it can be
+//! differentiated again.
 
 mod activity;
 mod dual;
@@ -24,13 +25,14 @@ pub use self::dual::Dual;
 
 const SLOPE_NAMES: [&str; DIRECTIONS] = ["by_x", "by_y", "by_z", "by_time"];
 
-/// The values, and then the slopes that their masks name.
+/// Flattens dual numbers into one list: first all the values, then the derivatives that `masks` selects.
 fn packed(duals: &[Dual], masks: &[DirectionMask]) -> Vec<Id> {
     let slopes =
         duals.iter().zip(masks).flat_map(|(dual, mask)| directions_in(*mask).map(|at| dual.slopes[at]));
     duals.iter().map(|dual| dual.value).chain(slopes).map(|number| number.0).collect()
 }
 
+/// The inverse of [`packed`]. Derivatives that `masks` leaves out are 0.
 fn unpacked(ids: &[Id], masks: &[DirectionMask]) -> Vec<Dual> {
     let (values, mut slopes) = (&ids[..masks.len()], ids[masks.len()..].iter());
     let dual = |(value, mask): (&Id, &DirectionMask)| {
@@ -45,7 +47,7 @@ fn slope_names(masks: &[DirectionMask]) -> impl Iterator<Item = &'static str> {
     masks.iter().flat_map(|mask| directions_in(*mask)).map(|at| SLOPE_NAMES[at])
 }
 
-/// A function that takes and gives what another does, [`packed`] with their slopes.
+/// A derived copy of a function. It has the original's arguments and results, [`packed`] with their derivatives.
 #[derive(Clone)]
 struct DerivedFunction {
     index: usize,
@@ -53,12 +55,13 @@ struct DerivedFunction {
     results: Vec<DirectionMask>,
 }
 
-/// The twins made so far, by their function and the masks of its arguments.
+/// A cache of derived functions, keyed by the original function's index and the masks of its arguments.
 #[derive(Default)]
 pub struct DerivedFunctions(FxHashMap<(u32, Vec<DirectionMask>), DerivedFunction>);
 
 impl DerivedFunctions {
-    /// Emits the code of `function`, with slopes, into the current trace. New twins are added to `functions`.
+    /// Emits the code of `function` and its derivatives into the current trace, and returns its results. Derived copies
+    /// of its callees are appended to `functions` as they are needed.
     pub fn apply(
         &mut self,
         functions: &mut Vec<Function>,
@@ -67,8 +70,8 @@ impl DerivedFunctions {
     ) -> Vec<Dual> {
         let arguments: Vec<Dual> = function.used_arguments.iter().map(|at| arguments[*at as usize]).collect();
         let masks = activity::masks(function, &arguments.iter().map(Dual::mask).collect::<Vec<_>>());
-        // Calls nest as deep as a graph is long, so nothing here recurses along them. Callers come last in
-        // `functions`: going down finds what each callee is given, and coming back up builds its twin.
+        // A long graph nests calls too deep for recursion. Callers come after their callees in `functions`, so a
+        // backward sweep finds the argument masks of each callee, and a forward sweep then builds its derived copy.
         let (mut given, mut needed) = (BTreeMap::new(), Vec::new());
         activity::note_calls(function, &masks, &mut given);
         while let Some((callee, arguments)) = given.pop_last() {
@@ -97,6 +100,7 @@ impl DerivedFunctions {
     }
 }
 
+/// Emits `function` with its derivatives. `derived` must already hold the derived copy of each callee that needs one.
 fn walk(
     function: &Function,
     masks: &[DirectionMask],
@@ -118,9 +122,9 @@ struct Differentiator<'a> {
     masks: &'a [DirectionMask],
     functions: &'a [Function],
     derived: &'a FxHashMap<u32, DerivedFunction>,
-    /// What each of the function's instructions has become.
+    /// The dual number that replaces each of the function's instructions.
     duals: Vec<Dual>,
-    /// The results of each kernel and call that has slopes.
+    /// All results of each differentiated kernel and call, for [`Op::Result`] to select from.
     parts: FxHashMap<Id, Vec<Dual>>,
 }
 
@@ -172,10 +176,12 @@ impl Differentiator<'_> {
         }
     }
 
+    /// Stores the results of a kernel or a call, and returns the first.
     fn keep(&mut self, id: Id, results: Vec<Dual>) -> Dual {
         self.parts.entry(id).or_insert(results)[0]
     }
 
+    /// Emits a loop that carries the derivatives of its variables along with their values.
     fn repeat(&mut self, repeated: &Loop, count: Id, origin: u32) {
         let carries = || repeated.carries.iter().flatten();
         let masks: Vec<DirectionMask> = carries().map(|carry| self.masks[carry.current.index()]).collect();
@@ -205,7 +211,7 @@ mod tests {
     use crate::testing::{iterated, traced};
     use crate::{ENTRY_ARGUMENTS, Function, Scalar, call};
 
-    /// The slope along x at (x, 3), which folds to a number.
+    /// Returns the derivative along x at (x, 3), evaluated by constant folding.
     fn slope_at(x: f32, mut functions: Vec<Function>, function: &Function) -> f32 {
         let entry = traced(|_, _| {
             let mut arguments = [Dual::constant(3.0.into()); ENTRY_ARGUMENTS.len()];

@@ -1,4 +1,4 @@
-//! The slope of each primitive. At a crease it is that of one side, and where there is none it is 0.
+//! The derivative of each primitive. At a crease it is the derivative of one side, and where there is none it is 0.
 
 use std::array::from_fn;
 use std::f32::consts::{LN_2, TAU};
@@ -6,6 +6,7 @@ use std::f32::consts::{LN_2, TAU};
 use super::dual::Dual;
 use crate::{Primitive, Scalar};
 
+/// Applies the chain rule to a primitive whose result, `value`, has already been emitted.
 pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual {
     let given = |at: usize| operands[at].value;
     let a = given(0);
@@ -30,10 +31,10 @@ pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual
             Primitive::Multiply => slope(0) * given(1) + slope(1) * a,
             Primitive::Divide if given(1).known().is_some() => slope(0) * (1.0 / given(1)),
             Primitive::Divide => (slope(0) - slope(1) * value) / given(1),
-            // At a tie these two take different operands, so a formula that uses both stays smooth.
+            // At a tie, `Min` and `Max` choose different operands, so that a formula that uses both stays smooth.
             Primitive::Min => a.if_less(given(1), slope(0), slope(1)),
             Primitive::Max => a.if_less(given(1), slope(1), slope(0)),
-            // Half open, so that ramps which meet end to end count once.
+            // The interval is half open, so where two ramps meet end to end, only one contributes its slope.
             Primitive::Clamp => a.if_less(given(1), 0.0, a.if_less(given(2), slope(0), 0.0)),
             Primitive::IfLess => a.if_less(given(1), slope(2), slope(3)),
             Primitive::Mix => slope(0).switch(slope(1), given(2)) + slope(2) * (given(1) - a),

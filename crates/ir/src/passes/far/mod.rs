@@ -1,8 +1,12 @@
-//! Splits each value that follows the position into a 64-bit base and a 32-bit rest.
+//! Rewrites a function so that it keeps its precision when positions are measured from a distant 64-bit origin.
 //!
-//! The base depends on the origin alone, so it is worked out once for all samples. Sums, constant factors, magnitudes
-//! and lengths carry both parts. A floor, a sine or a kernel takes whole steps out of the base, and the fraction that
-//! is left joins the rest. Anything else gets the sum of the two, in 32 bits.
+//! Each value that moves with the position is split into a 64-bit *base* and a 32-bit remainder, called the *rest*. The
+//! base depends only on the origin and on uniforms, so it is computed once for all samples. The rest is computed for
+//! each sample, and stays small.
+//!
+//! Sums, uniform factors, absolute values and vector lengths keep the two parts separate. A floor, a sine or a noise
+//! kernel takes the whole steps out of the base, and adds only the remaining fraction to the rest. Any other operation
+//! gets the *joined* value, base + rest in 32 bits, which loses precision if the base is large.
 
 mod terms;
 
@@ -12,28 +16,30 @@ use self::terms::{Base, Term, Terms};
 use crate::builder::inherit;
 use crate::{Function, Id, Kernel, Noise, Op, Operands, Primitive, Scalar, Search, emit, set_origin, trace};
 
-/// A kernel whose coordinates have bases.
+/// The 64-bit offset of one kernel whose coordinates have bases.
 #[derive(Clone, Debug)]
 pub struct Anchor {
-    /// For each coordinate, the whole cells of its base and the fraction that is left.
+    /// For each coordinate that has a base, the whole cells in that base and the remaining fraction.
     pub parts: Vec<Option<[Base; 2]>>,
 }
 
-/// In its function, [`Op::Uniform`] is one of the bases, and a kernel names its anchor.
+/// The result of this pass. In `function`, an [`Op::Uniform`] reads the base with that index, and [`Kernel::anchor`] is
+/// an index into `anchors`.
 #[derive(Debug, Default)]
 pub struct SplitFunction {
     pub function: Function,
     pub anchors: Vec<Anchor>,
-    /// The values of its function that add a base to a rest. Where that base is large, they lose the rest's bits.
+    /// The values in `function` that add a base to a rest. They lose the low bits of the rest if the base is large.
     pub joins: FxHashSet<Id>,
     terms: Terms,
 }
 
+/// A value of the original function, as base + rest. If it has no base, `rest` is the whole value.
 #[derive(Clone, Copy)]
 struct Splitter {
     base: Option<Base>,
     rest: Scalar,
-    /// What it was in the function that is being split, if it is steady.
+    /// The value's id in the original function, if the value is uniform.
     uniform: Option<Id>,
 }
 
@@ -43,12 +49,12 @@ impl Splitter {
     }
 }
 
-/// A base, as a sample reads it.
+/// Emits a read of a base, rounded to 32 bits.
 fn rounded(base: Base) -> Scalar {
     Scalar(emit(Op::Uniform(base), &[]))
 }
 
-/// The parts of a vector, if `id` is the sum of their squares and has at most `most` terms.
+/// If `id` is a sum of squares, returns the values that are squared. `most` limits the depth of the search.
 fn squared_parts(function: &Function, id: Id, most: usize) -> Option<Vec<Id>> {
     match (function[id].op, &function[id].operands[..]) {
         (Op::Primitive(Primitive::Multiply), [a, b]) if a == b => Some(vec![*a]),
@@ -62,7 +68,8 @@ fn squared_parts(function: &Function, id: Id, most: usize) -> Option<Vec<Id>> {
     }
 }
 
-/// Whether a kernel's cells can be counted from elsewhere: it has cells, and any period of them is steady.
+/// Whether `id` is a kernel that can take a whole-cell offset. It must be built on a lattice, and if that lattice
+/// wraps, the periods must be uniform.
 fn can_anchor(function: &Function, id: Id, splits: &[Splitter]) -> bool {
     let is_constant = |ids: &[Id]| ids.iter().all(|id| splits[id.index()].uniform.is_some());
     matches!(function[id].op, Op::Kernel(kernel)
@@ -70,7 +77,7 @@ fn can_anchor(function: &Function, id: Id, splits: &[Splitter]) -> bool {
 }
 
 impl SplitFunction {
-    /// `function` has no calls and no loops.
+    /// Splits `function`, which must have no calls and no loops.
     pub fn new(function: &Function) -> Self {
         let (mut far, is_uniform) = (Self::default(), function.uniform_instructions());
         far.function = trace(&function.name, &function.arguments, |_| {
@@ -88,7 +95,7 @@ impl SplitFunction {
         far
     }
 
-    /// The value of each base.
+    /// Computes every base for this origin. `uniform` returns the value of a uniform of the original function.
     pub fn bases(&self, origin: [f64; 3], uniform: impl Fn(Id) -> f32) -> Vec<f64> {
         self.terms.values(origin, uniform)
     }
@@ -99,7 +106,7 @@ impl SplitFunction {
         sum
     }
 
-    /// A value in 32 bits.
+    /// Returns base + rest of a value as a single 32-bit number.
     fn joined(&mut self, function: &Function, id: Id, splits: &[Splitter]) -> Scalar {
         let Splitter { base: Some(base), rest, .. } = splits[id.index()] else {
             return splits[id.index()].rest;
@@ -109,13 +116,14 @@ impl SplitFunction {
         sum
     }
 
-    /// The rest of a value that is measured from another base.
+    /// Returns the rest that `value` has when it is measured from `base` instead of its own base.
     fn rebased(&mut self, value: Splitter, base: Base) -> Scalar {
         let own = self.terms.or_zero(value.base);
         value.rest + rounded(self.terms.difference(own, base))
     }
 
-    /// One of the two has a base. A constant joins the base, where it keeps the rest small.
+    /// Adds or subtracts two values, at least one of which has a base. A uniform operand is added to the base, so that
+    /// the rest stays small.
     fn sum(&mut self, [first, second]: [Splitter; 2], is_difference: bool) -> Splitter {
         if is_difference && first.base == second.base {
             return Splitter::new(None, first.rest - second.rest);
@@ -131,6 +139,7 @@ impl SplitFunction {
         Splitter::new(base.or(first.base).or(added), rest)
     }
 
+    /// Emits the split form of one instruction. `splits` holds the split form of all earlier instructions.
     fn instruction(&mut self, function: &Function, id: Id, splits: &[Splitter]) -> Splitter {
         let instruction = &function[id];
         let given: Vec<Splitter> = instruction.operands.iter().map(|id| splits[id.index()]).collect();
@@ -163,7 +172,8 @@ impl SplitFunction {
         kept.unwrap_or_else(|| Splitter::new(None, Scalar(emit(instruction.op, &joined(self)))))
     }
 
-    /// `None` where the result takes the `joined` operands.
+    /// Splits a primitive that has an operand with a base. Returns `None` if there is no rule for it, and the caller
+    /// then applies the primitive to the `joined` operands.
     fn primitive(&mut self, primitive: Primitive, given: &[Splitter], joined: &[Id]) -> Option<Splitter> {
         let Splitter { base, rest, .. } = given[0];
         let mut fraction = |step: u8| {
@@ -172,7 +182,7 @@ impl SplitFunction {
         };
         let (base, rest) = match primitive {
             Primitive::Floor => fraction(1).map(|(whole, rest)| (whole, rest.floor()))?,
-            // Ties go to even.
+            // Ties round to even, so only multiples of 2 can be taken out without changing the result.
             Primitive::Round => fraction(2).map(|(whole, rest)| (whole, rest.round()))?,
             Primitive::SinTurns => (None, fraction(1)?.1.sin_turns()),
             Primitive::Remoteness => (None, rest.abs() + 1.0),
@@ -201,7 +211,7 @@ impl SplitFunction {
                 )
             }
             Primitive::Mix if base.is_some() && given[1].base.is_some() => {
-                // The second end, measured from the base of the first.
+                // Measure the second operand from the base of the first, so that only the rests need to be mixed.
                 let gap = self.sum([given[1], Splitter::new(base, 0.0.into())], true);
                 let far_end = gap.base.map_or(gap.rest, |base| self.join(base, gap.rest));
                 (base, rest.switch(far_end, Scalar(joined[2])))
@@ -212,7 +222,7 @@ impl SplitFunction {
         Some(Splitter::new(base, rest))
     }
 
-    /// The `IfLess` of these operands.
+    /// Splits an `IfLess`. The comparison subtracts the bases in 64 bits, so it stays precise far from 0.
     fn choice(&mut self, given: &[Splitter], joined: &[Id]) -> Splitter {
         let &[a, b, then, otherwise] = given else { unreachable!("a choice has four operands") };
         let is_uniform = a.uniform.is_some() && b.uniform.is_some();
@@ -224,8 +234,8 @@ impl SplitFunction {
         if then.base == otherwise.base {
             return Splitter::new(then.base, left.if_less(right, then.rest, otherwise.rest));
         }
-        // The base is that of the side which the origin itself takes. A plateau stays out of this, since a rest that
-        // is measured from a base would not give its value exactly.
+        // The result uses the base of the side that is chosen at the origin itself. That is not done if one side has no
+        // base and the condition varies: such a side is often a constant, and rebasing it would change its exact value.
         let test = match (a.uniform, b.uniform) {
             (Some(a), Some(b)) => {
                 let [a, b] = [a, b].map(|id| self.terms.add(Term::Uniform(id)));
@@ -245,9 +255,11 @@ impl SplitFunction {
         )
     }
 
-    /// The length of a vector, unless no part has a base. `narrow` is that length in 32 bits.
+    /// Splits the length of a vector. Returns `None` if no component has a base. `narrow` is the length computed in 32
+    /// bits, which is used where the base of the length is 0.
     ///
-    /// With A for the bases and a for the rests, |A + a| − |A| is a · (2A + a) / (|A + a| + |A|), in which nothing cancels.
+    /// With A for the bases and a for the rests, the base of the result is |A| and its rest is |A + a| − |A|. The rest
+    /// is computed as a · (2A + a) / (|A + a| + |A|), which avoids catastrophic cancellation.
     fn length(&mut self, parts: &[Splitter], narrow: Scalar) -> Option<Splitter> {
         let mut bases = parts.iter().filter_map(|part| part.base);
         let first = bases.next()?;
@@ -263,9 +275,10 @@ impl SplitFunction {
         Some(Splitter::new(Some(base), rounded(base).if_zero(narrow, rise / (Scalar::length(&moved) + 1.0))))
     }
 
+    /// Emits a kernel that takes only the rests as its coordinates, and records their bases in a new [`Anchor`].
     fn kernel(&mut self, kernel: Kernel, given: &[Splitter], mut operands: Operands) -> Splitter {
         let dims = usize::from(kernel.dims);
-        // The 3D simplex lattice repeats its layers in threes.
+        // The layers of the 3D simplex lattice repeat every three cells, so only multiples of 3 can be taken out.
         let step = if (kernel.noise, dims) == (Noise::Simplex, 3) { 3 } else { 1 };
         let parts =
             given[..dims].iter().map(|split| split.base.map(|base| self.terms.parted(base, step))).collect();
@@ -275,7 +288,8 @@ impl SplitFunction {
         Splitter::new(None, Scalar(emit(Op::Kernel(kernel), &operands)))
     }
 
-    /// The cell of a point counts from the whole cells that were taken out of its kernel's coordinates.
+    /// Splits result `at` of the kernel `of`. An anchored `Site` search returns its cell relative to the anchor, so the
+    /// anchor's whole cells become the base of that result.
     fn result(
         &mut self,
         function: &Function,
@@ -303,7 +317,7 @@ mod tests {
     use crate::{Op, Primitive};
 
     #[test]
-    fn a_turn_costs_no_more_far_out() {
+    fn splitting_a_rotation_adds_no_negation() {
         let function = traced(|x, y| (y * 0.6 - x * 0.8).floor());
         assert!(!primitives(&SplitFunction::new(&function).function).contains(&Primitive::Negate));
     }

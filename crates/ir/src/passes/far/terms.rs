@@ -1,4 +1,5 @@
-//! The 64-bit half of a split function: formulas that depend on the origin and on no sample.
+//! The 64-bit half of a split function: the formulas for its bases. They depend on the origin and on uniforms, but not
+//! on the sample.
 
 use indexmap::IndexSet;
 
@@ -8,34 +9,38 @@ use crate::limits::MAGNITUDE;
 /// The index of a [`Term`].
 pub type Base = u32;
 
-/// A magnitude up to this is as precise in 32 bits as the positions around an origin are.
+/// A magnitude up to this needs no base, because 32 bits hold it as precisely as they hold the positions near an
+/// origin.
 const LARGEST_NEAR: f64 = 2.0;
 
+/// The formula for one base. An [`Id`] in it names a uniform value of the function that was split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
     Zero,
+    /// The origin's coordinate along this axis.
     Origin(u32),
-    /// A [steady](crate::Function::steady) value of the function that was split.
+    /// A [uniform](crate::Function::uniform_instructions) value of the function that was split.
     Uniform(Id),
     Negated(Base),
     Times(Base, Id),
+    /// A base divided by a uniform.
     Over(Base, Id),
     Sum(Base, Base),
-    /// From the first base to the second, by a steady amount.
+    /// Linear interpolation from the first base to the second, by a uniform amount.
     Mixed(Base, Base, Id),
-    /// The greatest multiple of this whole number that is not above the base.
+    /// The base, rounded down to a multiple of this whole number.
     Whole(Base, u8),
     /// The second base if the first is negative, and otherwise the third.
     IfNegative(Base, Base, Base),
-    /// The length of the vector of these two bases.
+    /// The length of the 2D vector whose components are these two bases.
     Hypot(Base, Base),
-    /// The magnitude of a base, or 0 if that is so small that 32 bits hold it well.
+    /// The absolute value of a base, or 0 if it is at most `LARGEST_NEAR`.
     Distance(Base),
     /// The base, or 0 if its square would saturate.
     Squarable(Base),
 }
 
-/// Each term comes after those that it reads.
+/// A list of terms without duplicates. Each term comes after the terms that it reads.
 #[derive(Debug, Default)]
 pub struct Terms(IndexSet<Term>);
 
@@ -57,13 +62,13 @@ impl Terms {
         self.add(Term::Sum(first, less))
     }
 
-    /// The whole steps in a base, and what is left.
+    /// Splits a base into a multiple of `step` and the remainder.
     pub fn parted(&mut self, base: Base, step: u8) -> [Base; 2] {
         let whole = self.add(Term::Whole(base, step));
         [whole, self.difference(base, whole)]
     }
 
-    /// The value of each base.
+    /// Evaluates every term for this origin. `uniform` returns the value of a uniform of the function that was split.
     pub fn values(&self, origin: [f64; 3], uniform: impl Fn(Id) -> f32) -> Vec<f64> {
         let (mut bases, limit) = (Vec::<f64>::with_capacity(self.0.len()), f64::from(MAGNITUDE));
         for term in &self.0 {
