@@ -12,16 +12,17 @@ choices! {
 }
 
 kind! {
-    ColorRamp in Color: "Gives each value a colour from a gradient. The end colours extend outward.";
+    ColorRamp in Color:
+        "Maps a value to a colour on a gradient. Beyond the first and last stops, their colours continue.";
     aliases ["gradient map", "colorize", "palette", "ramp"];
     outputs { color: Color }
-    value: Float = float(0.0, "The place on the gradient.");
+    value: Float = float(0.0, "The position on the gradient to look up.");
     stops: Stops = of_form(
         Form::Stops,
         0.0,
-        "Pairs of a place and a colour, in any order. With none, it is black.",
+        "Pairs of a position and a colour, in any order. With no stops, the result is black.",
     );
-    blend: Transition = choice("How one stop gives way to the next.");
+    blend: Transition = choice("The interpolation between stops.");
     space: ColorSpace = choice("The colour space that stops are mixed in.");
 }
 
@@ -67,15 +68,15 @@ choices! {
 
 kind! {
     Blend in Color:
-        "Lays b over a in a layer mode. Colours blend as sRGB, as in an image editor, and b's alpha masks \
-         it.";
+        "Blends layer `b` over layer `a` with a blend mode. Colours blend in sRGB, as in an image editor, \
+         and the alpha of `b` acts as a mask.";
     aliases ["layer", "overlay", "screen", "composite", "mix color"];
     outputs { value: Any }
     a: Any = any("The lower layer.");
     b: Any = any("The upper layer.");
     mask: Float = float(1.0, "The upper layer's opacity.").range(0.0, 1.0);
     mode: BlendMode = choice(
-        "`Add` and `Subtract` do not clamp. The rest follow the W3C's compositing formulas.",
+        "The blend mode. `Add` and `Subtract` do not clamp. The others follow the W3C's compositing formulas.",
     ).in_menu();
 }
 
@@ -94,7 +95,8 @@ impl Formula for Blend {
             _ => lower[at]
                 .switch(upper[at].switch(layer_mode(mode, lower[at], upper[at]), lower[3]), cover / alpha),
         };
-        // The upper layer's own alpha is part of `cover`, so only this lets the mask hide all of that layer.
+        // With a mask of 0 the formula still reads the upper layer's alpha. This explicit choice lets an engine skip
+        // that layer entirely where it is masked out.
         let masked = |at: usize| {
             if upper[3].known().is_some() { channel(at) } else { mask.if_zero(lower[at], channel(at)) }
         };
@@ -102,21 +104,21 @@ impl Formula for Blend {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        probe.doubt_numbers_as_colors();
+        probe.warn_of_numbers_as_colors();
         probe.inputs()
     }
 }
 
 kind! {
-    ToHsv in Color: "The hue, saturation and value of a colour's sRGB components, each in 0..1.";
+    ToHsv in Color: "Splits a colour into hue, saturation and value. They are computed in sRGB, and each is in 0..1.";
     aliases ["rgb to hsv", "separate hsv"];
     outputs { hue: Float, saturation: Float, value: Float, alpha: Float }
-    color: Any = color("The colour to take apart.");
+    color: Any = color("The colour to split.");
 }
 
 impl Formula for ToHsv {
     fn survey(self, probe: &mut Probe) -> Traits {
-        probe.doubt_numbers_as_colors();
+        probe.warn_of_numbers_as_colors();
         probe.inputs()
     }
 
@@ -134,9 +136,9 @@ kind! {
     FromHsv in Color: "A colour from hue, saturation and value.";
     aliases ["hsv to rgb", "combine hsv", "rainbow"];
     outputs { color: Color }
-    hue: Float = float(0.0, "In turns from red. It wraps around.");
+    hue: Float = float(0.0, "0 is red, and 1 is once around the colour wheel. It wraps around.");
     saturation: Float = float(1.0, "0 is grey.");
-    value: Float = float(1.0, "The brightest sRGB component.");
+    value: Float = float(1.0, "The brightness: the largest of the sRGB components.");
     alpha: Float = float(1.0, "The opacity.");
 }
 
@@ -165,6 +167,8 @@ const FROM_CONES: [[f32; 3]; 3] = [
     [-0.004_196_086, -0.703_418_6, 1.707_614_7],
 ];
 
+/// Converts an sRGB colour to the space in which stops are mixed. For Oklab, that is the cube roots of the cone
+/// responses.
 fn in_space(color: [u8; 4], space: ColorSpace) -> [f64; 4] {
     let linear @ [red, green, blue, alpha] = Value::Color(color).channels().1;
     match space {
@@ -178,6 +182,7 @@ fn in_space(color: [u8; 4], space: ColorSpace) -> [f64; 4] {
     }
 }
 
+/// Applies a blend mode to one channel of the lower layer `a` and the upper layer `b`.
 fn layer_mode(mode: BlendMode, a: Scalar, b: Scalar) -> Scalar {
     let screen = |a: Scalar, b: Scalar| a + b - a * b;
     let hard_light = |a: Scalar, b: Scalar| b.if_less(0.5, a * b * 2.0, screen(a, b * 2.0 - 1.0));

@@ -10,32 +10,32 @@ use crate::{Type, Value};
 pub struct KindInfo(pub(crate) &'static Kind);
 
 impl KindInfo {
-    /// Its name in a graph file, and for [`Graph::add`](crate::Graph::add).
+    /// The kind's name in a graph file, and for [`Graph::add`](crate::Graph::add).
     pub fn name(self) -> &'static str {
         self.0.name
     }
 
-    /// The heading that it is listed under, such as "Noises".
+    /// The heading that the kind is listed under, such as "Noises".
     pub fn family(self) -> &'static str {
         self.0.family.title()
     }
 
-    /// What it does, in a sentence or a few.
+    /// A description of what the node does. Its first sentence stands alone as a summary.
     pub fn help(self) -> &'static str {
         self.0.help
     }
 
-    /// What other tools call it.
+    /// The names that other tools use for this kind.
     pub fn aliases(self) -> &'static [&'static str] {
         self.0.aliases
     }
 
-    /// Its inputs and options.
+    /// The kind's inputs and options.
     pub fn fields(self) -> impl Iterator<Item = FieldInfo> {
         self.0.fields.iter().map(FieldInfo)
     }
 
-    /// The name and the type of each output, the default one first. The type is `None` where it follows the inputs.
+    /// The name and type of each output, with the default output first. The type is `None` if it depends on the inputs.
     pub fn outputs(self) -> impl Iterator<Item = (&'static str, Option<Type>)> {
         self.0.outputs.iter().map(|output| (output.name, output.carries))
     }
@@ -46,17 +46,17 @@ impl KindInfo {
 pub struct FieldInfo(&'static Field);
 
 impl FieldInfo {
-    /// Its name in a graph file, and for [`Graph::set`](crate::Graph::set).
+    /// The field's name in a graph file, and for [`Graph::set`](crate::Graph::set).
     pub fn name(self) -> &'static str {
         self.0.name
     }
 
-    /// What it does.
+    /// A description of what the field does.
     pub fn help(self) -> &'static str {
         self.0.help
     }
 
-    /// Whether it can be wired.
+    /// Whether the field can take a wire.
     pub fn takes_wire(self) -> bool {
         self.0.is_input()
     }
@@ -66,12 +66,13 @@ impl FieldInfo {
         self.0.takes()
     }
 
-    /// What it holds until it is set.
+    /// The value that the field has until it is set.
     pub fn default(self) -> Input {
         if self.0.form == Form::Position { Input::SamplePosition } else { self.0.default().into() }
     }
 
-    /// Every value of an option that is a list of choices or a flag, the default one first. Other fields have none.
+    /// Every value of an option that is a list of choices or a flag, with the default first. It is empty for other
+    /// fields.
     pub fn choices(self) -> Vec<Value> {
         match (self.0.form, self.0.default()) {
             (Form::Choice(choices), _) => choices.iter().map(|name| Value::Choice(name.to_owned())).collect(),
@@ -80,12 +81,12 @@ impl FieldInfo {
         }
     }
 
-    /// The lowest and the highest number that it accepts. Either may be infinite.
+    /// The lowest and the highest number that the field accepts. Either may be infinite.
     pub fn limits(self) -> [f64; 2] {
         self.0.range.into()
     }
 
-    /// The ends of a slider that covers its usual numbers.
+    /// The ends of a slider that covers the field's usual values.
     pub fn slider(self) -> [f64; 2] {
         self.0.slider.into()
     }

@@ -123,6 +123,7 @@ pub(crate) fn by_family() -> std::collections::BTreeMap<Family, Vec<&'static Kin
     families
 }
 
+/// Looks up a kind by name. The error suggests a kind that has `name` as an alias, or one with a similar spelling.
 pub(crate) fn find(name: &str) -> Result<&'static Kind, crate::Diagnostic> {
     spelling::find(name, kinds(), |kind| kind.name).ok_or_else(|| {
         let by_alias =

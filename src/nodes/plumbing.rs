@@ -1,4 +1,4 @@
-//! Where values come from, and how they are packed.
+//! Nodes that supply values, split and combine channels, and organise a graph.
 
 use super::support::prelude::*;
 use crate::Value;
@@ -11,7 +11,9 @@ pub const GROUP: Kind = Group::KIND;
 pub const INPUT: Kind = Input::KIND;
 
 kind! {
-    Position in Plumbing: "The sample's position. The image's width spans 0..1, and y runs down.";
+    Position in Plumbing:
+        "The position of the current sample, like a UV coordinate. x runs from 0 to 1 across the image, and \
+         y runs down.";
     aliases ["uv", "coordinates", "texture coordinate"];
     outputs { position: Vector }
 }
@@ -30,7 +32,10 @@ kind! {
     Time in Plumbing: "The time in seconds, and a wave that rises from 0 to 1 and back.";
     aliases ["clock", "pulse", "oscillator"];
     outputs { seconds: Float, wave: Float }
-    period: Float = float(1.0, "Seconds per wave. A loop holds a whole number of them.").slider(0.0, 10.0);
+    period: Float = float(
+        1.0,
+        "Seconds per wave. In a looping graph it is adjusted so that the loop holds a whole number of waves.",
+    ).slider(0.0, 10.0);
 }
 
 impl Formula for Time {
@@ -53,10 +58,10 @@ impl Formula for Time {
 }
 
 kind! {
-    Split in Plumbing: "The channels of a value. A colour gives its sRGB components and alpha.";
+    Split in Plumbing: "Splits a value into its channels. A colour is split into its sRGB components and alpha.";
     aliases ["separate", "decompose", "channels", "separate xyz", "rgba split"];
     outputs { x: Float, y: Float, z: Float, w: Float }
-    value: Any = any("What to take apart.");
+    value: Any = any("The value to split.");
 }
 
 impl Formula for Split {
@@ -78,10 +83,10 @@ kind! {
     Combine in Plumbing: "Packs numbers into a vector, or into four data channels.";
     aliases ["compose", "merge", "pack", "append", "combine xyz", "rgba merge"];
     outputs { vector: Vector, packed: Packed }
-    x: Float = float(0.0, "Red, in an image.");
-    y: Float = float(0.0, "Green, in an image.");
-    z: Float = float(0.0, "Blue, in an image.");
-    w: Float = float(1.0, "Alpha, in an image.");
+    x: Float = float(0.0, "The first channel, which is red in an image.");
+    y: Float = float(0.0, "The second channel, which is green in an image.");
+    z: Float = float(0.0, "The third channel, which is blue in an image.");
+    w: Float = float(1.0, "The fourth channel of `packed`, which is alpha in an image.");
 }
 
 impl Formula for Combine {
@@ -96,8 +101,8 @@ impl Formula for Combine {
 
 kind! {
     Param in Plumbing:
-        "A named control. It stays adjustable in the editor, with `--set`, in the library and in exported \
-         shaders.";
+        "An exposed parameter. It stays adjustable in the editor, with `--set`, in the library and in \
+         exported shaders.";
     aliases ["parameter", "uniform", "constant", "slider", "variable"];
     outputs { value: Any }
     value: Value = of_form(Form::Constant, 0.0, "The saved value: a number, a tuple or a colour.");
@@ -120,14 +125,14 @@ impl Formula for Param {
 }
 
 kind! {
-    Reroute in Plumbing: "A bend in a wire. It hands on its input unchanged, and costs nothing.";
+    Reroute in Plumbing: "A bend in a wire. It passes its input through unchanged, and costs nothing.";
     aliases ["dot", "knot", "relay"];
     outputs { value: Any }
-    value: Any = any("What to hand on.");
+    value: Any = any("The value to pass through.");
 }
 
 impl Formula for Reroute {
-    /// The compiler drops it as it does a bypassed node, so there is no formula to run.
+    /// The compiler removes a Reroute just as it removes a bypassed node, so there is no formula to run.
     fn lower(self, _: &mut dyn Context) -> Vec<Signal> {
         Vec::new()
     }
@@ -135,13 +140,13 @@ impl Formula for Reroute {
 
 kind! {
     Group in Plumbing:
-        "One use of a subgraph from the file's `groups`. Its inputs are that group's Input nodes.";
+        "An instance of a subgraph from the file's `groups`. Its inputs are the Input nodes of that group.";
     aliases ["subgraph", "macro", "function"];
     outputs {}
 }
 
 impl Formula for Group {
-    /// The compiler puts a group's nodes in its place, so neither this nor an Input has a formula to run.
+    /// The compiler inlines a group's nodes, so neither a Group nor an Input has a formula to run.
     fn lower(self, _: &mut dyn Context) -> Vec<Signal> {
         Vec::new()
     }
@@ -149,8 +154,8 @@ impl Formula for Group {
 
 kind! {
     Input in Plumbing:
-        "An input of the group that it is in. It can feed a `source`, so a group can be a fractal of its \
-         own.";
+        "An input of the group that contains this node. It can be wired to a `source`, so a group can \
+         resample its input, as a custom fractal does.";
     aliases ["group input", "port"];
     outputs { value: Any }
     value: Value = of_form(Form::Constant, 0.0, "The default: a number, a tuple or a colour.");

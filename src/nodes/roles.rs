@@ -1,36 +1,38 @@
-//! The kinds that the baker and the editor need for a job of their own.
+//! The kinds that the baker and the editor use for particular jobs, so that code outside `nodes` never names a kind.
 
 use super::Kind;
 
 /// Maps `value` from `from_min`..`from_max` to `to_min`..`to_max`.
 pub const RESCALES: &Kind = &crate::nodes::shaping::curves::Remap::KIND;
-/// Takes `value` apart into `x`, `y`, `z` and `w`.
+/// Splits `value` into `x`, `y`, `z` and `w`.
 pub const UNPACKS: &Kind = &crate::nodes::plumbing::Split::KIND;
-/// Puts those together as a `vector`, or `packed`.
+/// Combines `x`, `y`, `z` and `w` into the outputs `vector` and `packed`.
 pub const PACKS: &Kind = &crate::nodes::plumbing::Combine::KIND;
-/// Gives the normals of a `height`, with green up.
+/// Computes the normals of a `height`, with green pointing up.
 pub const GIVES_NORMALS: &Kind = &crate::nodes::surfaces::slopes::NormalMap::KIND;
 
-/// What makes a graph a terrain's.
+/// Erodes a height. The lit view takes a graph that contains this kind to be a terrain.
 #[cfg(feature = "cli")]
 pub const ERODES: &Kind = &crate::nodes::surfaces::erosion::Erosion::KIND;
 
-/// Whether a kind's outputs tell of its input, as normals do of a height, and are not that input reworked.
+/// Whether a kind's outputs are a measurement of its input, as normals are of a height, instead of a modified version
+/// of that input.
 #[cfg(feature = "editor")]
 pub fn measures(kind: &Kind) -> bool {
     kind.family == crate::nodes::Family::Surface && kind != ERODES
 }
 
-/// Maps `value` along `points`, with a `blend`.
+/// Maps `value` along a curve through `points`, interpolated as `blend` says.
 #[cfg(feature = "editor")]
 pub const BENDS: &Kind = &crate::nodes::shaping::curves::Curve::KIND;
-/// Gives a file's `color`, and its numbers as `value` and `packed`. A dropped image becomes one.
+/// Outputs a file's `color`, and its raw numbers as `value` and `packed`. Dropping an image on the editor adds one.
 pub const READS_IMAGES: &Kind = &crate::nodes::patterns::image::Image::KIND;
-/// A graph with an output named after each kind, which shows it at work.
+/// The text of a graph that has a demonstration output named after each kind, for the pictures in the editor's menu.
 #[cfg(feature = "editor")]
 pub const PICTURES: &str = include_str!("pictures.ron");
 
-/// What the editor sets on a node that it adds. These are not the defaults, because saved graphs must keep their pictures.
+/// The values that the editor sets on a newly added node. They cannot be the defaults, because changing a default would
+/// change the pictures of saved graphs.
 #[cfg(feature = "editor")]
 pub fn better_values(kind: &Kind) -> Vec<(String, crate::Value)> {
     match kind == READS_IMAGES {

@@ -1,4 +1,5 @@
-//! Nodes over one random point in each cell. With the same fields, they all see the same points.
+//! Cellular noises, which have one random feature point in each cell. With the same settings, all these nodes use the
+//! same points.
 
 use noiseloom_ir as ir;
 use noiseloom_ir::{Noise, Search};
@@ -27,12 +28,16 @@ impl From<Metric> for ir::Metric {
     }
 }
 
-const JITTER: Declared<Float> = float(1.0, "How far points stray from their cells' centres.").range(0.0, 1.0);
+const JITTER: Declared<Float> =
+    float(1.0, "How far points move from the centres of their cells. 0 gives a regular grid.")
+        .range(0.0, 1.0);
 const EXPONENT: Declared<Float> =
-    float(3.0, "1 gives diamonds, 2 circles, and more gives squares.").range(1.0, 32.0).slider(1.0, 8.0);
+    float(3.0, "The Minkowski exponent: 1 gives diamonds, 2 circles, and higher values approach squares.")
+        .range(1.0, 32.0)
+        .slider(1.0, 8.0);
 const METRIC: Declared<Metric> = choice("How distance is measured.");
 
-/// The [`Sites`] of a node, from the fields that all of these have.
+/// Builds the [`Sites`] of a node from the fields that all the nodes in this file have.
 macro_rules! sites {
     ($context:ident, $node:ident, $layout:expr) => {
         Sites::new(
@@ -48,7 +53,8 @@ macro_rules! sites {
 
 kind! {
     Worley in Noise:
-        "The distance in cells to the nearest random point, to the second nearest, and their difference.";
+        "Cellular noise: the distance to the nearest of a set of random points. `second` is the distance to \
+         the second nearest, and `gap` is their difference. Distances are measured in cells.";
     aliases ["cellular", "cellular distance", "F1", "F2", "bubbles", "voronoi texture", "cells 1"];
     outputs { distance: Float, second: Float, gap: Float }
     position: Vector = POSITION;
@@ -57,7 +63,8 @@ kind! {
     jitter: Float = JITTER;
     smoothness: Float = float(
         0.0,
-        "Rounds the creases of `distance`, blending points up to this many cells farther.",
+        "Rounds the creases of `distance`, by blending in points that are up to this many cells farther than \
+         the nearest.",
     ).range(0.0, 1.0);
     exponent: Float = EXPONENT => metric in [Metric::Minkowski];
     dims: u8 = DIMS;
@@ -89,8 +96,8 @@ impl Formula for Worley {
 
 kind! {
     Voronoi in Noise:
-        "The regions around Worley's points: a random value and colour for each, its point, and the \
-         distance in cells to its border.";
+        "Voronoi cells, with a random value and colour for each. They surround the same points as Worley's. \
+         `center` is the position of a region's point, and `edge` is the distance to its border, in cells.";
     aliases ["cells", "cellular value", "mosaic", "cracks", "distance to edge", "cellular noise"];
     outputs { value: Float, color: Color, center: Vector, edge: Float }
     position: Vector = POSITION;
@@ -107,14 +114,16 @@ impl Formula for Voronoi {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let points = sites!(context, self, LatticeLayout::VALUES);
         let (cell, center) = points.site();
-        // Channel 0 of the seed placed the point, and its value must not depend on where that is.
+        // Channel 0 of the seed positions the point. The value and colour use later channels, so that they are
+        // independent of that position.
         let random = hash::outputs(|at| {
             points.lattice.kernel_at(Noise::Hash, &cell, &[], channel_seed(points.seed, at + 1))[0]
         });
         let edge = if points.metric == Metric::Euclidean {
             points.search(Search::Border, 0.0)[0]
         } else {
-            // Other metrics have bent borders. Half the gap is 0 on them, and never more than the distance.
+            // Other metrics have borders that are not straight. Half the gap approximates the distance to them: it is 0
+            // on a border, and never too large.
             let two = points.search(Search::Second, 0.0);
             (two[1] - two[0]) * 0.5
         };
@@ -135,10 +144,11 @@ impl Formula for Voronoi {
 
 kind! {
     CellLookup in Sampling:
-        "The source, read at the nearest of Worley's points, so that each region is flat.";
+        "Fills each Voronoi cell with one flat value, which is the source sampled at the cell's point. The \
+         points are the same as Worley's.";
     aliases ["cellular lookup", "crystallize", "facets"];
     outputs { value: Any }
-    source: Any = any("What to read.").read(Reads::Elsewhere);
+    source: Any = any("The input to sample once per cell.").read(Reads::Elsewhere);
     position: Vector = POSITION;
     scale: Vector = SCALE;
     w: Float = W => dims in [4];
@@ -160,7 +170,7 @@ impl Formula for CellLookup {
     }
 }
 
-/// One random point in each cell.
+/// The feature points of a cellular noise, one in each cell.
 struct Sites {
     lattice: Lattice,
     metric: Metric,
@@ -179,7 +189,7 @@ impl Sites {
         seed: Key<Seed>,
     ) -> Self {
         let lattice = Lattice::new(context, lattice_fields, layout);
-        // On a line every metric is the same.
+        // In one dimension all metrics are equal.
         let metric = if lattice.coordinates.len() == 1 { Metric::Euclidean } else { context.option(metric) };
         let exponent = if metric == Metric::Minkowski { context.get(exponent) } else { 2.0.into() };
         Self { lattice, metric, jitter: context.get(jitter), exponent, seed: context.seed(seed) }
@@ -195,7 +205,7 @@ impl Sites {
         )
     }
 
-    /// The nearest point's cell, and its position.
+    /// Returns the cell of the nearest feature point, and that point's position.
     fn site(&self) -> (Vec<Scalar>, [Scalar; 3]) {
         let found = self.search(Search::Site, 0.0);
         let (cell, place) = found.split_at(found.len() / 2);

@@ -26,11 +26,12 @@ kind! {
     seed: Seed = SEED;
     cells: bool = flag(
         true,
-        "One value per cell. Off, one per exact position, which differs between devices.",
+        "On, there is one value per cell. Off, there is one per exact position, which differs between devices.",
     );
     method: HashMethod = choice(
-        "`Integer` is the same everywhere. `Blue` has no low frequencies in x and y, which suits dithering, and always \
-        has cells. The sines are the tutorials' hashes, and differ between devices.",
+        "`Integer` is the same on every device. `Blue` is blue noise in x and y, which suits dithering, and \
+         ignores `cells: false`. `Sine` and `DoubleSine` are the fract(sin(…)) hashes of shader tutorials, \
+         and differ between devices.",
     );
 }
 
@@ -50,9 +51,10 @@ impl Formula for Hash {
             return outputs(|channel| lattice.kernel(noise, channel_seed(seed, channel)));
         }
         let point = if cells { lattice.wrapped_cell() } else { lattice.coordinates };
-        // A clamp gives each cell as one 32-bit number, so that the sums below round alike from any origin.
+        // The clamp forces each coordinate into a single 32-bit number, even when the sampler has a 64-bit origin. The
+        // sums below then round the same way for every origin.
         let mut point: Vec<Scalar> = point.iter().map(|axis| axis.clamp(-COORDINATE, COORDINATE)).collect();
-        // Seeds shift the pattern, and with every seed at 0 it is the tutorials' own.
+        // The seed shifts the pattern. With every seed at 0 there is no shift, so it matches the shader tutorials.
         point[0] = point[0] + (shift(seed) - shift(Seed::constant(0).mix(Seed::constant(0))));
         let sines: Vec<Scalar> = point.iter().map(|axis| axis.device_sin()).collect();
         outputs(|channel| {
@@ -91,17 +93,18 @@ impl Formula for Hash {
     }
 }
 
-/// The tutorials' weights for each channel, and one more for a fourth dimension.
+/// The weights that shader tutorials use in their sine hashes, for each channel, extended to a fourth dimension.
 const SINE_WEIGHTS: [[f32; 4]; 3] =
     [[12.9898, 78.233, 37.719, 94.673], [39.346, 11.135, 83.155, 27.157], [73.156, 52.235, 9.151, 61.417]];
 
-/// A noise's `value`, `vector` and `color`, from its three channels.
+/// Builds a noise's `value`, `vector` and `color` outputs from its three channels.
 pub fn outputs(channel: impl Fn(usize) -> Scalar) -> Vec<Signal> {
     let vector = Signal::from_fn(Type::Vector, channel);
     vec![vector.channels[0].into(), vector, vector.to(Type::Color)]
 }
 
-/// A cell's hash less the mean of its neighbours', made uniform again by the exact distribution of that difference.
+/// Blue noise: a cell's hash minus the mean of its neighbours' hashes, which removes low frequencies. The difference is
+/// passed through its exact cumulative distribution function, so the result is uniform again.
 fn blue(lattice: &Lattice, seed: Seed) -> Scalar {
     let cell: Vec<Scalar> = lattice.coordinates.iter().map(|axis| axis.floor()).collect();
     let hash = |axis: usize, step: f32| {
@@ -112,7 +115,8 @@ fn blue(lattice: &Lattice, seed: Seed) -> Scalar {
     let axes = cell.len().min(2);
     let (count, half) = (2.0 * axes as f32, axes as f32);
     let excess = (0..axes).fold(hash(0, 0.0) * count, |sum, axis| sum - hash(axis, -1.0) - hash(axis, 1.0));
-    // The chance of so large an excess is an integral of Irwin and Hall's distribution.
+    // `tail` is the probability of an excess at least this large. It is an integral of the Irwin-Hall distribution,
+    // which is that of a sum of uniform variables.
     let room = count - excess.abs();
     let near = room.min(count - room);
     let fifth = |base: Scalar| (base * base) * (base * base) * base;
@@ -125,6 +129,7 @@ fn blue(lattice: &Lattice, seed: Seed) -> Scalar {
     excess.if_less(0.0, tail, 1.0 - tail)
 }
 
+/// A random integer in 0..4096, by which a seed shifts a sine hash along x.
 fn shift(seed: Seed) -> Scalar {
     (placement::run_kernel(Noise::Hash, &[0.0.into()], &[], seed, None)[0] * 4096.0).floor()
 }

@@ -27,14 +27,17 @@ impl From<Fade> for ir::Fade {
     }
 }
 
-const FADE_HELP: &str = "The curve that blends across a cell. `Steep` is Easing's `InOut` at power 5.";
+const FADE_HELP: &str = "The interpolation curve across a cell. `Steep` is Easing's `InOut` at power 5.";
 
-/// With one layer, Perlin noise has the same slopes in x and y at every z.
+/// The layout of Perlin noise. It also reports a z period of one layer, with which the noise has the same x and y
+/// gradients at every z.
 const GRADIENTS: LatticeLayout =
     LatticeLayout { when_single: [Some(Fit::OneCell), Some(Fit::OneLayer)], ..LatticeLayout::SQUARE };
 
 kind! {
-    Value in Noise: "The Hash values of a cell's corners, blended. Soft and a little blocky, in 0..1.";
+    Value in Noise:
+        "Value noise: soft and a little blocky, in 0..1. It interpolates the Hash values at the corners of \
+         each cell.";
     aliases ["value noise", "lattice"];
     outputs { value: Float, vector: Vector, color: Color }
     position: Vector = POSITION;
@@ -57,7 +60,9 @@ impl Formula for Value {
 }
 
 kind! {
-    Perlin in Noise: "Gradient noise: 0.5 on lattice points, with true extremes of 0 and 1.";
+    Perlin in Noise:
+        "Classic gradient noise, in 0..1. It is 0.5 at the corners of cells, and its true extremes are 0 and \
+         1.";
     aliases ["noise", "gradient noise", "noise texture", "clouds", "perlin noise"];
     outputs { value: Float, vector: Vector }
     position: Vector = POSITION;
@@ -80,7 +85,9 @@ impl Formula for Perlin {
 }
 
 kind! {
-    Simplex in Noise: "Gradient noise on triangles, in 0..1, with no square grain. It tiles in 2D and 3D.";
+    Simplex in Noise:
+        "Gradient noise on a triangular grid, in 0..1, without Perlin's square artefacts. It tiles in 2D and \
+         3D.";
     aliases ["opensimplex", "supersimplex"];
     outputs { value: Float, vector: Vector }
     position: Vector = POSITION;
@@ -146,8 +153,11 @@ kind! {
     position: Vector = POSITION;
     scale: Vector = SCALE;
     frequency: Float = float(2.0, "Waves per cell.").range(0.0, 1024.0).slider(0.0, 8.0);
-    rotation: Float = angle(0.0, "The direction that the waves travel in, in degrees from x toward y.");
-    anisotropy: Float = float(1.0, "1 lines all waves up, and 0 lets them point anywhere.").range(0.0, 1.0);
+    rotation: Float = angle(
+        0.0,
+        "The direction across the waves, in degrees clockwise in the image (from x toward y).",
+    );
+    anisotropy: Float = float(1.0, "1 aligns all the waves, and 0 gives them random directions.").range(0.0, 1.0);
     dims: u8 = DIMS.range(2.0, 3.0);
     seed: Seed = SEED;
 }

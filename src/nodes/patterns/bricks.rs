@@ -1,7 +1,7 @@
-//! Walls and pavings.
+//! The Bricks node, for walls and paving.
 //!
-//! A bond repeats after a *group* of cells, and it is groups that are fitted to a tile. Within its group, a sample
-//! finds its brick. All the outputs follow from that.
+//! A bond (a laying pattern) repeats after a *group* of cells, so whole groups are what is fitted to a tile. A sample
+//! finds its brick within its group, and all the outputs are computed from that brick.
 
 use noiseloom_ir::Noise;
 
@@ -20,10 +20,11 @@ choices! {
 
 kind! {
     Bricks in Pattern:
-        "1 on a brick and 0 in the mortar. `random` is one value for each brick, and `local` runs from 0 to 1 across \
-        it. In a `Herringbone` or a `Basket` its x runs along each brick's length. In the other bonds it runs along the row, \
-        even where a brick is taller than it is wide. `center` is its position, and `edge` the distance in from its outline. That and the \
-        widths are in bricks' short sides.";
+        "A brick pattern: 1 on a brick and 0 in the mortar. `random` is one value per brick, `center` is the \
+         brick's position, and `edge` is the distance inward from its outline. `local` is a UV from 0 to 1 \
+         across each brick. In `Herringbone` and `Basket` its x runs along the brick's length. In the other \
+         bonds it runs along the row, even if a brick is taller than it is wide. `edge`, `mortar` and \
+         `bevel` are in units of a brick's short side.";
     aliases ["brick texture", "brick generator", "tile generator", "tiles", "wall", "herringbone", "parquet", "hexagons", "beehive", "weave"];
     outputs { value: Float, random: Float, local: Vector, center: Vector, edge: Float }
     position: Vector = POSITION;
@@ -34,22 +35,26 @@ kind! {
     ).slider(0.0, 32.0);
     offset: Float = float(0.5, "How far every other row is shifted, in bricks.") => bond in [Bond::Running];
     mortar: Float = float(0.1, "The width of the joints.").at_least(0.0).slider(0.0, 0.5);
-    bevel: Float = float(0.0, "The width over which `value` rises. It is never sharper than a pixel.").at_least(0.0).slider(0.0, 0.5);
-    roundness: Float = float(0.0, "Rounds the corners. At 1 they are as round as can be.").range(0.0, 1.0);
+    bevel: Float = float(
+        0.0,
+        "The width of the sloped edge of each brick. The edge is never sharper than a pixel.",
+    ).at_least(0.0).slider(0.0, 0.5);
+    roundness: Float = float(0.0, "Rounds the corners. 1 is fully round.").range(0.0, 1.0);
     seed: Seed = SEED;
     bond: Bond = choice("How the bricks are laid.").in_menu();
 }
 
-/// In cells, from the corner of the sample's group.
+/// The brick that a sample lies on. Coordinates are in cells, from the corner of the sample's group.
 struct LaidBrick {
-    /// A cell that no other brick has as its own.
+    /// The cell that identifies this brick. No two bricks have the same one.
     cell: Pair,
     center: Pair,
     size: Pair,
-    /// 1 if its length runs along y.
+    /// 1 if the brick's length runs along y, and otherwise 0.
     is_upright: Scalar,
 }
 
+/// The floored remainder of two integers. Adding 0.5 keeps a rounding error in the division from changing the result.
 fn remainder(whole: Scalar, divisor: Scalar) -> Scalar {
     whole - divisor * ((whole + 0.5) / divisor).floor()
 }
@@ -66,7 +71,8 @@ impl LaidBrick {
         }
     }
 
-    /// One of `length` cells, of which the sample's is the one at `place`.
+    /// A brick that is `length` cells long. `place` is the index of the sample's cell within the brick: `place[0]` if
+    /// the brick is horizontal, and `place[1]` if it is upright.
     fn long([column, row]: Pair, length: Scalar, is_upright: Scalar, place: Pair) -> Self {
         let cell = [is_upright.if_zero(column - place[0], column), is_upright.if_zero(row, row - place[1])];
         let size = [is_upright.if_zero(length, 1.0), is_upright.if_zero(1.0, length)];
@@ -85,7 +91,7 @@ impl LaidBrick {
         Self::long(cell, length, is_upright, cell.map(|axis| remainder(axis, length)))
     }
 
-    /// The nearer of the middles in the sample's own row and in the one that it leans toward.
+    /// Picks the nearer of two hexagon centres: one in the sample's own row, and one in the closer adjacent row.
     fn hexagon([x, y]: Pair) -> Self {
         let [own, other] = [y.floor(), y.floor() + y.fract().if_less(0.5, -1.0, 1.0)].map(|row| {
             let shift = remainder(row, 2.0.into()) * 0.5;
@@ -99,7 +105,7 @@ impl LaidBrick {
     }
 }
 
-/// How far inside a hexagon of this width and height a point is, with the corners rounded over `rounding`.
+/// The distance inward from the outline of a hexagon of this width and height, with corners rounded over `rounding`.
 fn inside_hexagon(at: Pair, [width, height]: Pair, rounding: Scalar) -> Scalar {
     let ([x, y], normal) = (at.map(Scalar::abs), [height * 0.25, width * 0.5]);
     let [near, far] =
@@ -111,7 +117,7 @@ impl Formula for Bricks {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (position, [columns, rows, _], bond) =
             (context.get(self.position), context.get(self.scale), context.option(self.bond));
-        // A group's cells are counted in 32 bits.
+        // The upper limit keeps the index of a cell within its group exact in an `f32`.
         let length = (rows / columns).abs().round().clamp(2.0, 1024.0);
         let (scale, groups, cells) = match bond {
             Bond::Running | Bond::Hexagon => {
@@ -148,6 +154,7 @@ impl Formula for Bricks {
             Bond::Hexagon => LaidBrick::hexagon(at),
         };
 
+        // A brick may start in a neighbouring group. Hash it by that group, so that all of it gets one random value.
         let carry = [0, 1].map(|axis| ((brick.cell[axis] + 0.5) / cells[axis]).floor());
         let [column, row] = [0, 1].map(|axis| brick.cell[axis] - carry[axis] * cells[axis]);
         let key = [group[0] + carry[0], group[1] + carry[1], column + row * cells[0]];
@@ -157,7 +164,7 @@ impl Formula for Bricks {
         let [u, v] = [0, 1].map(|axis| (away[axis] / brick.size[axis] + 0.5).known_within(0.0, 1.0));
         let local = [brick.is_upright.if_zero(u, v), brick.is_upright.if_zero(v, 1.0 - u), 0.0.into()];
 
-        // From here on, lengths are in short sides. A scale of 0 has bricks without end.
+        // From here on, lengths are in units of a brick's short side. A scale of 0 makes bricks endlessly long.
         let sides =
             [0, 1].map(|axis| lattice.sides()[axis] / cells[axis]).map(|side| side.if_zero(1e6, side));
         let short = (sides[0] * brick.size[0]).min(sides[1] * brick.size[1]);
@@ -189,7 +196,7 @@ impl Formula for Bricks {
             return traits;
         }
         traits = placement::survey_scale(probe, traits, self.scale, 2, 1.0);
-        // A loop must carry whole groups past.
+        // A looping TimeScroll must move the pattern by whole groups.
         if let Some([columns, rows, ..]) =
             probe.constant(self.scale).map(|scale| scale.channels().1).filter(|scale| scale[1] != 0.0)
         {

@@ -1,4 +1,5 @@
-//! A picture from a file. It is filtered here, texel by texel, so that every device agrees and slopes are exact.
+//! The Image node. Its formula filters the texels itself instead of using a GPU sampler, so that every device gets the
+//! same result and derivatives are exact.
 
 use noiseloom_ir::Noise;
 
@@ -11,9 +12,9 @@ use crate::{Diagnostic, Pixels};
 
 kinds!(Image; choices ImageFilter, ImageWrap, ImageWrapY, ImageFit, ImageAlign);
 
-/// Gives clear texels a little weight, so that a clear area keeps its colour.
+/// A small weight for transparent texels, so that a fully transparent area keeps its colour.
 const LEAST_WEIGHT: f32 = 1e-6;
-/// How far past a border a sample may be rounded, and still read the texel that lies on it.
+/// How far rounding may push a sample past a border while it still reads the texel on that border.
 const BORDER_ROUNDING: f32 = 1e-6;
 const WHOLE_PICTURES: &str = "let each period hold whole pictures: use whole scales in the Transforms after it, and with \
     `fit: Width` set `tile_height` to the picture's height over its width";
@@ -45,23 +46,37 @@ choices! {
 
 kind! {
     Image in Pattern:
-        "A PNG, JPEG, EXR, TIFF, TGA, WebP or BMP file. `value` and `packed` are the numbers that it stores, untouched, \
-        and `value` is the mean of red, green and blue. Wire one of those for a height or any other data.";
+        "Loads a PNG, JPEG, EXR, TIFF, TGA, WebP or BMP file. For a height map or other data, use `value` or \
+         `packed`, which have no colour conversion. `packed` holds the stored channels, and `value` is the \
+         mean of red, green and blue.";
     aliases ["image texture", "bitmap", "texture", "picture", "file", "painted mask", "png", "import"];
     outputs { color: Color, value: Float, packed: Packed }
-    path: String = of_form(Form::Path, 0.0, "The file, relative to the graph's own. `builtin:island` is a mask that needs no file.");
+    path: String = of_form(
+        Form::Path,
+        0.0,
+        "The image file, relative to the graph's file. `builtin:island` is a built-in mask that needs no \
+         file.",
+    );
     position: Vector = POSITION;
-    filter: ImageFilter = choice("`Cubic` is Catmull-Rom: its slope has no steps, and it can overshoot a little.");
-    wrap: ImageWrap = choice("What lies beyond the picture. `Repeat` tiles if the picture's own borders meet.");
-    wrap_y: ImageWrapY = choice("The same for y alone. `Clamp` keeps the poles of a planet's map from meeting.");
+    filter: ImageFilter = choice(
+        "The interpolation between texels. `Cubic` (Catmull-Rom) has smooth slopes, and can overshoot a \
+         little.",
+    );
+    wrap: ImageWrap = choice("What is shown outside the image. `Repeat` tiles if the image itself is seamless.");
+    wrap_y: ImageWrapY = choice(
+        "Overrides `wrap` along y. `Clamp` keeps the two poles of a planet's map from blending.",
+    );
     fit: ImageFit = choice(
         "`Square` stretches the picture over the unit square. With `Width`, x spans 0..1 and texels are square, as in a bake.",
     );
-    align: ImageAlign = choice("With `Edges` the outer texels lie on the borders, as in a bake with `--edges`.");
-    upright: bool = flag(false, "Turns the picture as its EXIF tag says, as a photo viewer does.");
+    align: ImageAlign = choice(
+        "With `Edges`, the centres of the outer texels lie on the image's borders, as in a bake with \
+         `--edges`.",
+    );
+    upright: bool = flag(false, "Applies the file's EXIF orientation, as a photo viewer does.");
 }
 
-/// How the picture lies along x or y.
+/// The size and addressing of the image along one axis.
 #[derive(Clone, Copy)]
 struct ImageAxis {
     texels: u32,
@@ -70,12 +85,13 @@ struct ImageAxis {
 }
 
 impl ImageAxis {
-    /// How many steps from texel to texel lie between its borders.
+    /// The distance between the image's two borders, in texels.
     fn steps(self) -> u32 {
         if self.align == ImageAlign::Edges { (self.texels - 1).max(1) } else { self.texels }
     }
 
-    /// A terrain's tile ends on its outer texels, and must have its full slope there.
+    /// The taps for a clamped image with `align: Edges`. A terrain chunk ends exactly on its outer texels, so the slope
+    /// there must be that of the last interval, and not flattened by the clamp.
     fn taps_up_to_edges(self, context: &mut dyn Context, place: Scalar, offsets: &[f32]) -> Taps {
         let (steps, last) = (context.number(self.steps().into()), context.number((self.texels - 1).into()));
         let at = (place - 0.5).abs().if_less(0.5 + BORDER_ROUNDING, place, place.saturate()) * steps;
@@ -87,9 +103,9 @@ impl ImageAxis {
         }
     }
 
-    /// `place` is 0..1 in the picture.
+    /// Finds the texels that `filter` reads at `place`, which runs from 0 to 1 across the image.
     fn taps(self, context: &mut dyn Context, place: Scalar, filter: ImageFilter) -> Taps {
-        let (offsets, lead): (&[f32], f32) = match filter {
+        let (offsets, shift): (&[f32], f32) = match filter {
             ImageFilter::Nearest => (&[0.0], 0.0),
             ImageFilter::Linear => (&[0.0, 1.0], 0.5),
             ImageFilter::Cubic => (&[-1.0, 0.0, 1.0, 2.0], 0.5),
@@ -102,14 +118,14 @@ impl ImageAxis {
         let steps = if is_centered { count } else { context.number(self.steps().into()) };
         let within = match self.wrap {
             ImageWrap::Repeat if is_centered => place.fract(),
-            // The far border has a texel of its own, and so still belongs to the picture.
+            // With `Edges` a texel lies on the far border, so a `place` of exactly 1 must not wrap to 0.
             ImageWrap::Repeat => {
                 (place - 0.5).abs().if_less(0.5 + BORDER_ROUNDING, place.saturate(), place.fract())
             }
             ImageWrap::Clamp => place.clamp(-2.0, 3.0),
             ImageWrap::Mirror => (place * 0.5).fract() * 2.0,
         };
-        let at = within * steps - if is_centered { lead } else { lead - 0.5 };
+        let at = within * steps - if is_centered { shift } else { shift - 0.5 };
         let texel = |offset: &f32| {
             let index = at.floor() + *offset;
             let modulo = |period: Scalar| index - period * ((index + 0.5) / period).floor();
@@ -126,12 +142,13 @@ impl ImageAxis {
     }
 }
 
-/// What a sample reads along one axis.
+/// The texels that a sample reads along one axis.
 struct Taps {
     texels: Vec<Scalar>,
-    /// How far it is from the middle texel to the next.
+    /// The interpolation parameter: the sample's position between the two middle texels, from 0 to 1.
     share: Scalar,
-    /// How many texels lie before those two and after them, where a cubic is to run straight out of the picture.
+    /// The number of texels before and after the two middle ones, if the image ends on its outer texels. Where a count
+    /// is 0, the cubic uses a one-sided slope.
     to_ends: Option<Pair>,
 }
 
@@ -153,7 +170,8 @@ impl Taps {
     }
 }
 
-/// The stored numbers, as a Packed. What the image does not vary in is no work.
+/// Reads a texel's stored numbers as a `Packed`. A grey image's colour channels share one value, and an opaque image's
+/// alpha is a constant, so neither costs extra work.
 fn texel(index: u8, pixels: &Pixels, at: Pair) -> Signal {
     let found = run_kernel(Noise::Texel(index), &at, &[], Seed::constant(0), None);
     Signal::from_fn(Type::Packed, |channel| {
@@ -165,23 +183,23 @@ fn texel(index: u8, pixels: &Pixels, at: Pair) -> Signal {
     })
 }
 
-/// The picture as the node's options lay it out.
+/// The size, wrapping and orientation of the image, as set by the node's options.
 struct Placement {
     axes: [ImageAxis; 2],
     orientation: Orientation,
-    /// Its height in position units. Its width is 1.
+    /// The image's height in position units. Its width is 1.
     height: f64,
 }
 
-/// Reads the options, from a formula's context and from a survey's probe alike.
+/// Builds a [`Placement`] from the node's options. It is a macro so that it works with both a `Context` and a `Probe`.
 macro_rules! placement {
-    ($node:ident, $asked:ident, $pixels:expr) => {
+    ($node:ident, $reader:ident, $pixels:expr) => {
         Placement::new(
             $pixels,
-            ($asked.option($node.wrap), $asked.option($node.wrap_y)),
-            $asked.option($node.fit),
-            $asked.option($node.align),
-            $asked.option($node.upright),
+            ($reader.option($node.wrap), $reader.option($node.wrap_y)),
+            $reader.option($node.fit),
+            $reader.option($node.align),
+            $reader.option($node.upright),
         )
     };
 }
@@ -210,12 +228,12 @@ impl Placement {
         self.axes.iter().all(|axis| axis.wrap == ImageWrap::Repeat)
     }
 
-    /// The distance after which it repeats along x and y, or 0 where it never does.
+    /// The distance after which the image repeats along x and y, or 0 along an axis where it is clamped.
     fn period(&self) -> [f64; 2] {
         [0, 1].map(|axis| [1.0, 0.0, 2.0][self.axes[axis].wrap as usize] * [1.0, self.height][axis])
     }
 
-    /// The texel of the file that lies at this column and row of the picture.
+    /// Converts a column and row of the oriented image to the coordinates of the texel in the file.
     fn stored(&self, at: Pair) -> Pair {
         let (at, axes) = (self.orientation.swapped(at), self.orientation.swapped(self.axes));
         [0, 1].map(|axis| {
@@ -225,7 +243,7 @@ impl Placement {
 }
 
 impl Image {
-    /// Where the sample is in the picture, which spans 0..1, and beyond it.
+    /// The sample's coordinates in the image, before wrapping. The image spans 0..1.
     fn place(self, context: &mut dyn Context, placement: &Placement) -> Pair {
         let (position, can_fit) = (context.get(self.position), can_fit(context, self.position, &[]));
         if can_fit && !placement.repeats() {
@@ -273,7 +291,7 @@ impl Formula for Image {
             down.interpolate(&texels.iter().map(row).collect::<Vec<_>>())
         };
         let packed = Signal::from_fn(Type::Packed, |channel| {
-            // Catmull-Rom's negative weights come to 9/32 at most.
+            // Catmull-Rom's negative weights sum to at most 9/32, which bounds the overshoot.
             let [low, high] = pixels.range(if channel < 3 { channel % pixels.channels() } else { channel });
             let may_pass_edges = across.to_ends.or(down.to_ends).is_some();
             let overshoot = (high - low)

@@ -25,7 +25,7 @@ kind! {
     rotation: Float = ROTATION;
     size: Float = float(1.0, "The length of a linear ramp, or the diameter of a radial one.")
         .slider(0.0, 2.0);
-    shape: GradientShape = choice("Only `Radial` tiles.").in_menu();
+    shape: GradientShape = choice("The shape of the gradient. Only `Radial` tiles.").in_menu();
 }
 
 impl Formula for Gradient {
@@ -68,16 +68,16 @@ choices! {
 }
 
 kind! {
-    Wave in Pattern: "Bands or rings in 0..1. Each wave starts at 0.";
+    Wave in Pattern: "Repeating bands or rings, in 0..1. Each wave starts at 0.";
     aliases ["stripes", "bands", "rings", "sine", "saw", "wave texture", "sine wave", "pattern"];
     outputs { value: Float }
     position: Vector = POSITION;
     scale: Float = float(4.0, "Waves per unit.").slider(0.0, 32.0);
     rotation: Float = ROTATION;
-    phase: Float = float(0.0, "Waves to shift by. A noise here bends the lines.");
+    phase: Float = float(0.0, "Shifts the pattern by this many waves. Wire a noise here to bend the lines.");
     center: Vector = CENTER => shape in [WaveShape::Rings];
     shape: WaveShape = choice("Bands start at the origin, and rings at `center`.").in_menu();
-    profile: WaveProfile = choice("The form of one wave.");
+    profile: WaveProfile = choice("The cross-section of one wave.");
 }
 
 impl Formula for Wave {
@@ -93,6 +93,7 @@ impl Formula for Wave {
                     self.position,
                     &[context.traits(self.scale), context.traits(self.rotation)],
                 ) {
+                    // Adjust the wave vector so that each edge of the period spans a whole number of waves.
                     let period = context.sample().period;
                     let exact = period.edges.map(|edge| Scalar::dot(&edge, &per_unit));
                     let whole = round_away_from_origin(exact);
@@ -129,12 +130,12 @@ impl Formula for Wave {
         }
         let waves = probe.constant(self.scale).map_or(0.0, |scale| scale.number().abs());
         traits.grain.cell[..2].fill(if waves > 0.0 { 1.0 / waves } else { 0.0 });
-        probe.need_steady(traits, &[probe.traits(self.scale), probe.traits(self.rotation)])
+        probe.need_uniform(traits, &[probe.traits(self.scale), probe.traits(self.rotation)])
     }
 }
 
 kind! {
-    Checker in Pattern: "Cells that are 0 and 1 by turns, with 0 at the origin.";
+    Checker in Pattern: "A checkerboard of 0 and 1. The cell at the origin is 0.";
     aliases ["checkerboard", "chess", "grid", "checker texture"];
     outputs { value: Float }
     position: Vector = POSITION;
@@ -146,7 +147,7 @@ const IN_PAIRS: &str = "its cells repeat in pairs, so use a whole scale that is 
 
 impl Formula for Checker {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        // The pattern repeats every two cells, so it is pairs of cells that are fitted to a tile.
+        // The pattern repeats every two cells, so pairs of cells are fitted to the tile.
         let pairs = Lattice::new(
             context,
             lattice_fields!(self),

@@ -1,4 +1,4 @@
-//! Outlines and solids, each as a true signed distance and as a mask.
+//! 2D shapes and 3D solids. Each outputs a mask and an exact signed distance.
 
 use std::array::from_fn;
 use std::f32::consts::TAU;
@@ -12,8 +12,7 @@ kinds!(Shape, Solid; choices ShapeKind, SolidKind);
 
 const SOFTNESS: Declared<Float> =
     float(0.0, "The width of the edge. It is never sharper than a pixel.").at_least(0.0);
-const ROUNDNESS: Declared<Float> =
-    float(0.0, "Rounds the corners. At 1 they are as round as can be.").range(0.0, 1.0);
+const ROUNDNESS: Declared<Float> = float(0.0, "Rounds the corners. 1 is fully round.").range(0.0, 1.0);
 
 choices! {
     /// The outline that a `Shape` draws.
@@ -22,16 +21,27 @@ choices! {
 
 kind! {
     Shape in Pattern:
-        "1 inside an outline and 0 outside, with the signed distance to it.";
+        "A 2D shape, as a mask that is 1 inside and 0 outside. `distance` is the signed distance to its \
+         outline, negative inside.";
     aliases ["circle", "box", "polygon", "mask", "sdf", "disc", "rectangle", "star", "ring", "capsule", "sdcircle"];
     outputs { value: Float, distance: Float }
     position: Vector = POSITION;
     center: Vector = CENTER;
-    radius: Vector = vector([0.3; 3], "From the centre to a side, a star's tip, a ring's middle or a line's end. A box also uses y.");
+    radius: Vector = vector(
+        [0.3; 3],
+        "The distance from the centre to a side, a star's tip, the middle of a ring's band or a line's end. \
+         A box uses x and y, and other shapes only x.",
+    );
     rotation: Float = ROTATION;
     softness: Float = SOFTNESS;
-    sides: u8 = whole(6, "How many sides, or points.").range(3.0, 64.0) => shape in [ShapeKind::Polygon, ShapeKind::Star];
-    inner: Float = float(0.5, "How far out a star's valleys are, as a share of its radius.").range(0.0, 1.0) => shape in [ShapeKind::Star];
+    sides: u8 = whole(
+        6,
+        "The number of a polygon's sides or a star's points.",
+    ).range(3.0, 64.0) => shape in [ShapeKind::Polygon, ShapeKind::Star];
+    inner: Float = float(
+        0.5,
+        "A star's inner radius, as a fraction of `radius`.",
+    ).range(0.0, 1.0) => shape in [ShapeKind::Star];
     thickness: Float = float(0.05, "The width of a ring or a line.").at_least(0.0) => shape in [ShapeKind::Ring, ShapeKind::Line];
     roundness: Float = ROUNDNESS => shape in [ShapeKind::Box, ShapeKind::Polygon, ShapeKind::Star, ShapeKind::Line];
     shape: ShapeKind = choice("The outline.").in_menu();
@@ -88,13 +98,17 @@ choices! {
 
 kind! {
     Solid in Pattern:
-        "1 inside a solid and 0 outside, with the true signed distance to its surface. A torus and a cylinder lie \
-        around z, and a Transform turns them about any axis.";
+        "A 3D shape, as a mask that is 1 inside and 0 outside. `distance` is the exact signed distance to \
+         its surface, negative inside. The axis of a torus or a cylinder is z; use a Transform to tilt it.";
     aliases ["sphere", "cube", "torus", "cylinder", "sdf 3d", "primitive", "distance to point"];
     outputs { value: Float, distance: Float }
     position: Vector = POSITION;
     center: Vector = CENTER;
-    radius: Vector = vector([0.3; 3], "From the centre to a side, or to the middle of a torus's tube. A box also uses y and z, and a cylinder z.");
+    radius: Vector = vector(
+        [0.3; 3],
+        "The distance from the centre to a side, or to the middle of a torus's tube. Every shape uses x. A \
+         box also uses y and z, and a cylinder uses z for half its length.",
+    );
     rotation: Float = ROTATION => shape in [SolidKind::Box];
     softness: Float = SOFTNESS;
     thickness: Float = float(0.2, "The diameter of the tube.").at_least(0.0) => shape in [SolidKind::Torus];
@@ -149,7 +163,8 @@ fn survey(probe: &mut Probe, position: Key<Vector>, axes: u8) -> Traits {
     Traits { reads_pixel: traits.reads_pixel || probe.output == Shape::VALUE, ..traits }
 }
 
-/// `roundness` is the corners' radius, as a share of the shortest of the `halves` of the sides.
+/// The signed distance to a rounded box with the half-extents `halves`. `roundness` is the radius of the corners, as a
+/// fraction of the smallest half-extent.
 pub fn box_distance<const N: usize>(at: [Scalar; N], halves: [Scalar; N], roundness: Scalar) -> Scalar {
     let rim = halves[1..].iter().fold(halves[0], |least, half| least.min(*half)).max(0.0) * roundness;
     let past: [Scalar; N] = from_fn(|axis| at[axis].abs() - (halves[axis] - rim));
@@ -157,8 +172,8 @@ pub fn box_distance<const N: usize>(at: [Scalar; N], halves: [Scalar; N], roundn
     Scalar::length(&past.map(|side| side.max(0.0))) + inside - rim
 }
 
-/// Takes (y, x) to how far it is along the nearest of `count` evenly spaced rays, and aside from that. The first
-/// ray runs along y.
+/// The rotation to the nearest of `count` evenly spaced rays, of which the first runs along y. Applying it to (y, x)
+/// returns the point's coordinates along that ray and perpendicular to it.
 fn by_nearest_ray([x, y]: Pair, count: Scalar) -> Rotation {
     Rotation::turns((x.atan2(y) / TAU * count).round() / count)
 }
@@ -170,7 +185,7 @@ fn polygon_distance([x, y]: Pair, radius: Scalar, sides: Scalar) -> Scalar {
     past.if_less(0.0, past, Scalar::length(&[past, (along.abs() - half_side).max(0.0)]))
 }
 
-/// One of its points is at the top.
+/// The signed distance to a star that has one of its points at the top.
 fn star_distance([x, y]: Pair, radius: Scalar, inner: Scalar, points: Scalar) -> Scalar {
     let [out, aside] = by_nearest_ray([x, -y], points).apply([-y, x]);
     let valley = Rotation::turns(0.5 / points).0.map(|part| part * (radius * inner));

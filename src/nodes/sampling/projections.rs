@@ -14,14 +14,15 @@ kinds!(SampleAt, Project, Mirror, Polar; choices Projection);
 
 kind! {
     SampleAt in Sampling:
-        "The source at any position, such as a brick's `local` or `center`.";
+        "Samples the source at custom coordinates, such as a brick's `local` or `center`.";
     aliases ["custom uv", "remap uv", "uv mapper", "evaluate at", "vector input", "lookup", "domain"];
     outputs { value: Any }
     source: Any = SOURCE;
     position: Vector = POSITION.read(Reads::Many);
 }
 
-/// Whether a SampleAt looks up a picture of its own, which any curved surface under the sample does not bend.
+/// Whether a SampleAt uses its source as a 2D texture with its own coordinates. The source is then flat, even if the
+/// SampleAt itself is sampled on a curved surface.
 fn is_flat_picture(source: Traits, position: Traits) -> bool {
     source.axes & 0b100 == 0 && !matches!(position.repeats, Repeats::AsPosition(_))
 }
@@ -75,19 +76,22 @@ choices! {
 
 kind! {
     Project in Sampling:
-        "Lays the image onto a surface in the source's space, whose y is up.";
+        "Samples the source on a sphere, a cylinder or a ground plane. A sphere or a cylinder is unwrapped \
+         into the image. In the source's space, y is up.";
     aliases ["planet", "equirectangular", "spherical", "panorama", "skybox", "latlong", "heightmap", "remove dimension", "ground plane"];
     outputs { value: Any }
     source: Any = SOURCE;
     radius: Float = float(1.0, "The surface's radius. A larger one shows more of the source.").slider(0.0, 4.0)
         => onto in [Projection::Sphere, Projection::Cylinder];
     onto: Projection = choice(
-        "With φ = 2πx and θ = 2πy, `Sphere` reads radius × (sin θ cos φ, cos θ, sin θ sin φ), so a 2:1 image is a whole \
-        planet. `Cylinder` reads radius × (cos φ, θ, sin φ). `Ground` reads (x, z, 0), which lays a 2D map under a world.",
+        "`Sphere` makes an equirectangular map, so a 2:1 image is a whole planet. `Ground` lays a 2D map \
+         flat under a 3D world, by sampling at (x, z, 0). With φ = 2πx and θ = 2πy, `Sphere` samples at \
+         radius × (sin θ cos φ, cos θ, sin θ sin φ), and `Cylinder` at radius × (cos φ, θ, sin φ).",
     ).in_menu();
 }
 
-/// The one of the edges' steps along an axis that is not 0, and 1 if both are not.
+/// Returns the period along `axis`, and a flag that is 1 if both edges have a component along that axis. In that case
+/// there is no single period, and the first result is 0.
 fn only_step(period: &Period, axis: usize) -> (Scalar, Scalar) {
     let [first, second] = period.edges.map(|edge| edge[axis]);
     let is_shared = (first.abs().min(second.abs()) / first.larger(second).abs()).step(1e-5);
@@ -119,13 +123,13 @@ impl Formula for Project {
                 let [across, down] =
                     [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(|step| slope(step.map(Scalar::from)));
                 moved.tangents = Tangents { across, down, outward: [cos * radius, zero, sin * radius] };
-                if context.traits(self.radius).is_steady() {
+                if context.traits(self.radius).is_uniform() {
                     moved.period.edges[1][1] = height * around;
                 }
                 (moved, period.splits([1.0, 0.0]).max(is_slanted))
             }
             Projection::Ground => {
-                // A step down an upright slice covers no ground, so a pixel counts as being as deep as it is wide.
+                // Moving down a vertical slice does not move on the ground, so the footprint is assumed to be square.
                 let (pixel, (width, is_slanted)) = (sample.pixel(), only_step(&period, 0));
                 let (footprint, period) =
                     ([[pixel, zero, zero], [zero, pixel, zero]], Period::of_box([width, period.depth, zero]));
@@ -169,7 +173,7 @@ impl Formula for Project {
             std::f64::consts::TAU * probe.saved(self.radius).map_or(1.0, |radius| radius[0].abs().max(1e-9)),
         );
         if onto == Projection::Cylinder {
-            probe.need_steady(traits, &[probe.traits(self.radius)])
+            probe.need_uniform(traits, &[probe.traits(self.radius)])
         } else {
             traits
         }
@@ -178,25 +182,30 @@ impl Formula for Project {
 
 kind! {
     Mirror in Sampling:
-        "The source, folded over lines through the centre. What is kept is the wedge that starts below the centre and \
-        opens to the right. It tiles with 1 fold or an even number, if one line is upright or level.";
+        "Mirrors the source across lines through the centre, like a kaleidoscope. The part that is kept is \
+         the wedge that starts straight below the centre and opens to the right. It tiles with 1 fold or an \
+         even number, if one line is vertical or horizontal.";
     aliases ["kaleidoscope", "symmetry", "reflect", "fold", "flip", "symmetry slice"];
     outputs { value: Any }
     source: Any = SOURCE;
     center: Vector = CENTER;
     rotation: Float = ROTATION;
-    folds: u8 = whole(1, "How many lines, evenly spaced. The first is upright at rotation 0.").range(1.0, 64.0).slider(1.0, 12.0);
+    folds: u8 = whole(
+        1,
+        "The number of mirror lines, evenly spaced. The first is vertical at rotation 0.",
+    ).range(1.0, 64.0).slider(1.0, 12.0);
 }
 
 impl Mirror {
-    /// Reflects a step from the centre into the wedge that is kept. `reflect` gets each distance across a line.
+    /// Reflects a vector from the centre into the wedge that is kept. `reflect` is called with the signed distance from
+    /// each mirror line, and returns the distance after reflection.
     ///
-    /// Each reflection halves the wedges that are left. That takes only turns and magnitudes, which keep a far position's
-    /// 64 bits, as picking a wedge by its angle would not.
+    /// Each reflection halves the number of wedges that are left. This needs only rotations and `abs`, which preserve
+    /// the 64-bit precision of a distant position. Choosing the wedge by its angle would lose it.
     fn fold(step: Pair, turn: Rotation, folds: u8, reflect: &mut dyn FnMut(Scalar) -> Scalar) -> Pair {
         let by_wedges = |count: f32| Rotation::turns((count * 0.5 / f32::from(folds)).into());
         let [across, along] = turn.apply(step);
-        // The point is measured from the line that lies this many wedges on from the first.
+        // `point` is in the coordinates of the mirror line that is `line` wedges from the first.
         let (mut point, mut line, mut wedges) = ([along, reflect(across)], 0.0, folds);
         while wedges > 1 {
             wedges = wedges.div_ceil(2);
@@ -207,7 +216,7 @@ impl Mirror {
         turn.reversed().apply([across, along])
     }
 
-    /// 1 unless the picture is the same on the two sides of each border, half a period from the centre.
+    /// Returns 0 if the image matches across each border of the tile, half a period from the centre, and otherwise 1.
     fn has_seam(period: &Period, turn: Rotation, folds: u8) -> Scalar {
         let [first, second] = period.edges;
         let is_sheared =
@@ -258,7 +267,7 @@ impl Formula for Mirror {
     fn survey(self, probe: &mut Probe) -> Traits {
         let source = probe.traits(self.source);
         warn_of_turned_directions(probe, self.source);
-        // Two folds make any picture meet itself, but only in the plane.
+        // With two or more folds any source tiles in the xy plane, but mirroring does not make it repeat along z.
         if probe.option(self.folds) > 1 && source.open_axes & 0b100 == 0 {
             probe.free(self.source);
         }
@@ -270,14 +279,15 @@ impl Formula for Mirror {
         traits.open_axes = turned(traits.open_axes);
         (traits.detail, traits.is_broad, traits.grain) = (source.detail, source.is_broad, source.grain);
         traits.grain.cell[..2].fill(1.0);
-        probe.need_steady(traits, &[probe.traits(self.rotation)])
+        probe.need_uniform(traits, &[probe.traits(self.rotation)])
     }
 }
 
 kind! {
     Polar in Sampling:
-        "The source at (the angle in turns from x toward y, twice the distance, z). The source is made to repeat \
-        along x, so there is no seam.";
+        "Wraps the source around the centre, using polar coordinates. The source's x becomes the angle, in \
+         turns from x toward y, and its y becomes twice the distance from the centre; z is unchanged. The \
+         source is made to repeat along x, so there is no seam.";
     aliases ["polar coordinates", "cartesian to polar", "circle map", "radial", "tunnel", "vortex"];
     outputs { value: Any }
     source: Any = SOURCE.read(Reads::Around);

@@ -1,4 +1,4 @@
-//! Nodes that read their source once, somewhere else.
+//! Nodes that read their source once, at another position or with another seed.
 
 use crate::Value;
 use crate::nodes::support::prelude::*;
@@ -12,7 +12,8 @@ pub const SOURCE: Declared<Any> =
 
 kind! {
     TimeScroll in Sampling:
-        "The source at position + velocity × time. Along z, it makes a 3D noise evolve in place.";
+        "Scrolls the source over time, by sampling it at position + velocity × time. Scrolling along z makes \
+         a 3D noise evolve in place.";
     aliases ["animate", "pan", "panner", "drift", "evolve"];
     outputs { value: Any }
     source: Any = SOURCE.read(Reads::Moving);
@@ -26,7 +27,7 @@ impl Formula for TimeScroll {
         if let Some(seconds) =
             context.loop_seconds().filter(|_| can_loop(source, context.traits(self.velocity)))
         {
-            // Over one loop the source must move by a period: one that it has, or one that it is now given.
+            // Over one loop the source must move by a whole period: either an existing one, or one that is added here.
             let [x, y, z] = velocity.map(|speed| speed * seconds);
             let snapped = whole_cells(context, source.grain, [x, y], 0);
             let [x, y] = close_in_plane(&mut sample.period, [x, y], snapped);
@@ -72,22 +73,27 @@ impl Formula for TimeScroll {
 }
 
 kind! {
-    Transform in Sampling: "The source at rotate(position × scale) + offset.";
+    Transform in Sampling:
+        "Scales, rotates and moves the source, by sampling it at rotate(position × scale) + offset.";
     aliases ["mapping", "move", "translate", "rotate", "scale", "domain", "transformation 2d", "vector rotate", "domain scale", "domain offset", "domain rotate"];
     outputs { value: Any }
     source: Any = SOURCE;
     scale: Vector = vector([1.0; 3], "Above 1, the source's features shrink.").slider(0.0, 8.0);
-    rotation: Float = angle(0.0, "Degrees about the origin.");
-    offset: Vector = vector([0.0; 3], "Added to the position last.").slider(-1.0, 1.0);
-    axis: Vector = vector([0.0, 0.0, 1.0], "What it turns about. About any other than z, only right angles tile.").slider(-1.0, 1.0);
+    rotation: Float = angle(0.0, "The rotation about the origin, in degrees.");
+    offset: Vector = vector([0.0; 3], "Added to the position, after the scale and the rotation.").slider(-1.0, 1.0);
+    axis: Vector = vector(
+        [0.0, 0.0, 1.0],
+        "The axis of rotation. With any axis but z, only right angles tile.",
+    ).slider(-1.0, 1.0);
 }
 
+/// The default `axis`, which is z.
 fn upright() -> Value {
     Value::Tuple(vec![0.0, 0.0, 1.0])
 }
 
 impl Transform {
-    /// The sample, scaled and then turned about any axis. An axis of no length counts as z.
+    /// Scales the sample and then rotates it about `axis`. An axis of zero length is treated as z.
     fn tilted(self, context: &mut dyn Context, scale: Vector, Rotation([cos, sin]): Rotation) -> SamplePoint {
         let (sample, [x, y, z]) = (context.sample(), context.get(self.axis));
         let length = Scalar::length(&[x, y, z]);
@@ -99,7 +105,7 @@ impl Transform {
                 step[i] * cos + (step[j] * axis[k] - step[k] * axis[j]) * sin + axis[i] * along
             })
         };
-        // A period survives if each of its three steps ends up in the plane or along z.
+        // The period survives only if each of its three vectors ends up in the xy plane or along z.
         let (Period { edges: [first, second], depth }, zero) = (sample.period, Scalar::from(0.0));
         let steps = [[first[0], first[1], zero], [second[0], second[1], zero], [zero, zero, depth]].map(map);
         let has = |part: Scalar, step: &Vector| (Scalar::length(step) * 1e-5).if_less(part.abs(), 1.0, 0.0);
@@ -124,7 +130,7 @@ impl Formula for Transform {
             false => self.tilted(context, scale, turn),
         };
         let settings = [context.traits(self.scale), context.traits(self.rotation), context.traits(self.axis)];
-        if !settings.iter().all(Traits::is_steady) {
+        if !settings.iter().all(Traits::is_uniform) {
             sample.period = Period::default();
         }
         let sample = sample.shifted(&context.get(self.offset));
@@ -174,7 +180,7 @@ impl Formula for Transform {
                 (widened(traits.axes), widened(traits.open_axes), [0.0; 3]);
             probe.found.is_tilted = true;
         }
-        probe.need_steady(
+        probe.need_uniform(
             traits,
             &[probe.traits(self.scale), probe.traits(self.rotation), probe.traits(self.axis)],
         )
@@ -182,12 +188,17 @@ impl Formula for Transform {
 }
 
 kind! {
-    Warp in Sampling: "The source at position + amount × (2 × by − 1).";
+    Warp in Sampling:
+        "Distorts the source by a vector, such as a noise's. It samples the source at position + amount × (2 \
+         × by − 1).";
     aliases ["domain warp", "distort", "displace", "vector warp", "directional warp", "domain warp gradient"];
     outputs { value: Any }
     source: Any = SOURCE;
-    by: Vector = vector([0.5; 3], "The push, with 0.5 for none. A noise's `vector` suits it.");
-    amount: Float = float(0.1, "The farthest push, in position units.");
+    by: Vector = vector(
+        [0.5; 3],
+        "The displacement along each axis, where 0.5 means none. A noise's `vector` output works well.",
+    );
+    amount: Float = float(0.1, "The displacement where `by` is 0 or 1, in position units.");
 }
 
 impl Formula for Warp {
@@ -204,12 +215,15 @@ impl Formula for Warp {
 
 kind! {
     Reseed in Sampling:
-        "The source, with every seed upstream hashed with a number. A cell's or a brick's random value gives each its \
-        own pattern.";
+        "Makes a variation of the source, by mixing a number into every seed upstream. Wire a cell's or a \
+         brick's random value to `seed` to give each one its own pattern.";
     aliases ["seed offset", "variations", "randomize", "per cell", "random per brick", "iterate variations"];
     outputs { value: Any }
     source: Any = any("What to vary.").read(Reads::Elsewhere);
-    seed: Float = float(0.0, "Any number. Steps of 1/65,536 count, so a smooth field gives white noise.").slider(0.0, 100.0);
+    seed: Float = float(
+        0.0,
+        "Any number. A change of 1/65,536 picks a new pattern, so a smoothly varying wire gives white noise.",
+    ).slider(0.0, 100.0);
 }
 
 impl Formula for Reseed {
@@ -217,7 +231,8 @@ impl Formula for Reseed {
         const STEPS: f32 = 65_536.0;
         let (sample, steps) = (context.sample(), (context.get(self.seed).clamp(-2e9, 2e9) * STEPS).round());
         let whole = (steps / STEPS).floor();
-        // The last number is never 0, and never that of an octave.
+        // Adding `STEPS` keeps the second number from being 0, which would leave the seed unchanged, or an octave's
+        // index.
         let seed = sample.seed.for_octave(whole).for_octave(steps - whole * STEPS + STEPS);
         vec![context.at(self.source, &sample.reseeded(seed))]
     }
@@ -229,10 +244,11 @@ impl Formula for Reseed {
 }
 
 fn can_loop(source: Traits, velocity: Traits) -> bool {
-    source.repeats == Repeats::Exactly && velocity.is_steady() && !velocity.timed
+    source.repeats == Repeats::Exactly && velocity.is_uniform() && !velocity.timed
 }
 
-/// Moves a step that starts at `axis` to whole cells of the coarsest noise, whose scale can then stay.
+/// Rounds a displacement to whole cells of the coarsest noise, so that the noise loops without a change of scale.
+/// `axis` is the axis of `step[0]`: 0 for a displacement in xy, and 2 for one along z.
 fn whole_cells(context: &mut dyn Context, grain: CoarsestCell, step: Pair, axis: usize) -> Pair {
     let first = grain.cell[axis];
     if first == 0.0 {
@@ -245,7 +261,8 @@ fn whole_cells(context: &mut dyn Context, grain: CoarsestCell, step: Pair, axis:
     [0, 1].map(|axis| cells[axis] * stretch * sides[axis])
 }
 
-/// Returns the travel: `free` if the period has room for it as a new edge, else whole edges near `wanted`.
+/// Chooses the xy displacement over one loop, and returns it. If the period has an unused edge and `free` is not nearly
+/// parallel to the other, `free` becomes that edge. Otherwise `wanted` is rounded to whole edges.
 fn close_in_plane(period: &mut Period, wanted: Pair, free: Pair) -> Pair {
     let cross = |a: Pair, b: Pair| (a[0] * b[1] - a[1] * b[0]).abs();
     let [first, second] = period.edges;
@@ -270,6 +287,7 @@ fn close_in_depth(sample: &mut SamplePoint, travel: Scalar) {
     sample.period.depth = new.if_zero(old, new);
 }
 
+/// The larger magnitude of x and y, or 0 if they are unknown.
 fn longest(channels: Option<[f64; 4]>) -> f64 {
     channels.map_or(0.0, |[x, y, ..]| x.abs().max(y.abs()))
 }
@@ -284,7 +302,8 @@ pub fn warn_of_turned_directions(probe: &mut Probe, source: Key<Any>) {
     }
 }
 
-/// Warns of a source that the node's `rotation` spoils: directions, or one that was squashed to a line.
+/// Warns if the node's `rotation` breaks its source. That happens when the source holds directions, such as normals, or
+/// has a scale of 0 on one axis.
 pub fn survey_turn(probe: &mut Probe, source: Key<Any>, rotation: Key<Float>, traits: Traits) -> Traits {
     if is_turned(probe, rotation) {
         warn_of_turned_directions(probe, source);

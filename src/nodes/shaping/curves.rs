@@ -7,7 +7,7 @@ kinds!(Easing, Fract, Remap, Terrace, Curve; choices Transition, EasingCurve);
 const VALUE: Declared<Any> = any("What to reshape.");
 
 choices! {
-    /// How one stop or point gives way to the next.
+    /// The interpolation between two stops or control points.
     Transition { Linear, Smooth, Constant }
 }
 
@@ -28,7 +28,7 @@ choices! {
 }
 
 kind! {
-    Easing in Shaping: "Bends a value, clamped to 0..1, along a curve.";
+    Easing in Shaping: "Applies an easing curve to a value, which is first clamped to 0..1.";
     aliases ["smoothstep", "gamma", "contrast", "ease", "bias"];
     outputs { value: Any }
     value: Any = VALUE;
@@ -61,7 +61,7 @@ kind! {
     aliases ["frac", "repeat", "wrap", "sawtooth"];
     outputs { value: Any }
     value: Any = VALUE;
-    times: Float = float(1.0, "Bands between 0 and 1.").slider(0.0, 32.0);
+    times: Float = float(1.0, "The number of bands as the value goes from 0 to 1.").slider(0.0, 32.0);
 }
 
 impl Formula for Fract {
@@ -72,15 +72,17 @@ impl Formula for Fract {
 }
 
 kind! {
-    Remap in Shaping: "A linear map from one range to another. An empty first range gives `to_min`.";
+    Remap in Shaping:
+        "Maps a value linearly from one range to another, like Levels. If `from_min` equals `from_max`, the \
+         result is `to_min`.";
     aliases ["map range", "levels", "fit", "invert", "clamp", "threshold", "histogram scan", "histogram range", "tones", "tones step"];
     outputs { value: Any }
     value: Any = VALUE;
-    from_min: Float = float(0.0, "Becomes `to_min`.");
-    from_max: Float = float(1.0, "Becomes `to_max`.");
+    from_min: Float = float(0.0, "The input value that maps to `to_min`.");
+    from_max: Float = float(1.0, "The input value that maps to `to_max`.");
     to_min: Float = float(0.0, "The result at `from_min`.");
     to_max: Float = float(1.0, "The result at `from_max`.");
-    clamp: bool = flag(true, "Keeps the result within the second range.");
+    clamp: bool = flag(true, "Keeps the result between `to_min` and `to_max`.");
 }
 
 impl Formula for Remap {
@@ -100,8 +102,8 @@ kind! {
     aliases ["posterize", "quantize", "steps", "stairs"];
     outputs { value: Any }
     value: Any = VALUE;
-    steps: Float = float(6.0, "Steps between 0 and 1.").slider(1.0, 32.0);
-    smoothness: Float = float(0.25, "The share of each step that rises smoothly to the next.")
+    steps: Float = float(6.0, "The number of steps as the value goes from 0 to 1.").slider(1.0, 32.0);
+    smoothness: Float = float(0.25, "The fraction of each step that rises smoothly to the next.")
         .range(0.0, 1.0);
 }
 
@@ -116,14 +118,16 @@ impl Formula for Terrace {
 }
 
 kind! {
-    Curve in Shaping: "Maps a value along a curve through control points. The ends extend flat.";
+    Curve in Shaping:
+        "Maps a value along a curve through control points. The curve is flat beyond its first and last \
+         points.";
     aliases ["float curve", "spline", "tonality", "profile"];
     outputs { value: Any }
     value: Any = VALUE;
     points: Points = of_form(Form::Points, 0.0, "Pairs of input and output, in any order.");
     blend: Transition = choice_from(
         Transition::Smooth as usize,
-        "`Smooth` is a cubic that never overshoots its points.",
+        "The interpolation between points. `Smooth` is a cubic that never overshoots them.",
     );
 }
 

@@ -1,19 +1,20 @@
-//! Lines of a set width in pixels.
+//! Nodes that draw antialiased lines with a fixed width in pixels.
 
 use crate::nodes::support::prelude::*;
 
 kinds!(Contour, Plot);
 
 const WIDTH: Declared<Float> =
-    float(1.5, "In pixels, at any size, zoom and slope.").at_least(0.0).slider(0.0, 8.0);
+    float(1.5, "The line width in pixels, at any image size, zoom and slope.").at_least(0.0).slider(0.0, 8.0);
 
 kind! {
     Contour in Shaping:
-        "Anti-aliased lines where value × levels is whole. Flat areas have none but at their edges.";
+        "Draws anti-aliased contour lines where value × levels is a whole number. A flat area has lines only \
+         at its edges.";
     aliases ["isolines", "height lines", "topographic", "outline"];
     outputs { value: Float }
     value: Float = float(0.0, "The height to draw lines on.").read(Reads::Many);
-    levels: Float = float(6.0, "Lines between 0 and 1.").slider(0.0, 32.0);
+    levels: Float = float(6.0, "The number of lines as the value goes from 0 to 1.").slider(0.0, 32.0);
     width: Float = WIDTH;
 }
 
@@ -30,11 +31,11 @@ impl Formula for Contour {
         }
         let behind = neighbours(context, self.value, -stretch).map(|value| value * levels);
         let backward = behind.map(|height| (here - height) / stretch);
-        // A crease or a plateau cuts one difference short, so the larger is the slope.
+        // A crease or a plateau shrinks the difference on one side, so the larger of the two is used as the slope.
         let slope = [0, 1].map(|axis| forward[axis].larger(backward[axis]));
 
-        // A plateau on a level has no slope to measure from. Its last pixel takes half of the line, and the
-        // first pixel off it covers all the way back to its edge.
+        // A plateau that lies exactly on a level has no slope from which to measure a distance. So the last pixel on
+        // the plateau draws half of the line, and the first pixel off it is covered back to the plateau's edge.
         let is_level = |height: Scalar| (level.abs() * 2.0 * f32::EPSILON).step((height - level).abs());
         let is_edge = [0, 1].map(|axis| (is_level(ahead[axis]) - is_level(behind[axis])).abs());
         let is_cut_short = [0, 1].map(|axis| {
@@ -57,7 +58,9 @@ impl Formula for Contour {
 }
 
 kind! {
-    Plot in Shaping: "The curve y = 1 − value, drawn like a contour: the way to see a 1D noise.";
+    Plot in Shaping:
+        "Draws a value as a line graph, which is useful for viewing a 1D noise. The line is y = 1 − value, \
+         drawn like a contour.";
     aliases ["graph", "chart", "1D"];
     outputs { value: Float }
     value: Float = float(0.0, "The height of the curve.").read(Reads::Many);
@@ -82,17 +85,19 @@ impl Formula for Plot {
     }
 }
 
-/// The steps to the next pixel of the picture, across and down. Lines keep their width however many samples that has.
+/// The vectors to the next pixel of the image, across and down. They span a whole pixel even when a bake supersamples,
+/// so that lines keep their width.
 fn pixel_steps(context: &dyn Context) -> [Vector; 2] {
     context.sample().footprint.map(|step| step.map(|part| part * context.samples_per_pixel()))
 }
 
-/// How many pixels a difference must span to rise above rounding. It is 1 except far from the origin.
+/// The number of pixels that a finite difference must span to exceed rounding errors. It is 1 except far from the
+/// origin.
 fn stretch(context: &mut dyn Context, value: Key<Float>) -> Scalar {
     (context.shortest_step(value, 0) / (context.sample().pixel() * context.samples_per_pixel())).max(1.0)
 }
 
-/// The value this many pixels across, and this many down.
+/// Evaluates `value` at two points: `pixels` pixels across from the sample, and `pixels` pixels down from it.
 fn neighbours(context: &mut dyn Context, value: Key<Float>, pixels: Scalar) -> Pair {
     let sample = context.sample();
     pixel_steps(context).map(|step| context.at(value, &sample.shifted(&step.map(|part| part * pixels))))

@@ -5,12 +5,12 @@ use crate::nodes::support::prelude::*;
 kinds!(Mix, Math; choices MathOp);
 
 kind! {
-    Mix in Shaping: "a + (b − a) × amount, alpha included.";
+    Mix in Shaping: "Interpolates linearly from `a` to `b`, including alpha. The result is a + (b − a) × amount.";
     aliases ["lerp", "interpolate", "fade", "crossfade"];
     outputs { value: Any }
     a: Any = any("The result at amount 0.");
     b: Any = any("The result at amount 1.");
-    amount: Float = float(0.5, "Not clamped.");
+    amount: Float = float(0.5, "0 gives `a`, and 1 gives `b`. It is not clamped.");
 }
 
 impl Formula for Mix {
@@ -20,7 +20,7 @@ impl Formula for Mix {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        probe.doubt_numbers_as_colors();
+        probe.warn_of_numbers_as_colors();
         let ends = [self.a, self.b].map(|end| probe.traits(end));
         let is_flat = |end: &Traits| end.saved.is_some_and(|(normal, _)| normal[..3] == [0.5, 0.5, 1.0]);
         let is_normal = ends.iter().all(|end| end.is_normal || is_flat(end));
@@ -37,12 +37,12 @@ choices! {
 }
 
 kind! {
-    Math in Shaping: "Arithmetic on each channel. What has no value, such as a division by zero, gives 0.";
+    Math in Shaping: "Arithmetic on each channel. An undefined result, such as a division by zero, is 0.";
     aliases ["add", "subtract", "multiply", "divide", "min", "max", "power", "abs", "vector math"];
     outputs { value: Any }
     a: Any = any("The first operand, and the only one of a function such as `Sin`.");
     b: Any = any("The second operand.");
-    smoothness: Float = float(0.1, "How near a and b start to blend.").at_least(0.0)
+    smoothness: Float = float(0.1, "`a` and `b` are blended where they differ by less than this.").at_least(0.0)
         => op in [MathOp::SmoothMin, MathOp::SmoothMax];
     op: MathOp = choice(
         "`Modulo` is floored. `Step` is 1 where a ≥ b. Angles are in radians, and `Atan2` takes a as y. \

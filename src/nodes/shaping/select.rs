@@ -7,18 +7,19 @@ kinds!(Select);
 
 kind! {
     Select in Shaping:
-        "A ramp whose stops take wires: biomes by a noise, or a spline of splines. At a stop, beyond the ends, and \
-        between two stops with one wire, it gives that input exactly.";
+        "Blends between several inputs by a value, like a gradient whose stops take wires. Use it to pick \
+         biomes by a noise, or for a spline of splines. At a stop, beyond the ends, and between two stops \
+         with the same wire, the result is exactly that input.";
     aliases ["switch", "biomes", "multi switch", "index switch", "nested spline", "selector", "multi-material blend"];
     outputs { value: Any }
-    value: Float = float(0.0, "The place on the ramp.");
+    value: Float = float(0.0, "The position on the ramp, which picks the input.");
     stops: WiredStops = of_form(
         Form::Branches,
         0.0,
-        "Pairs of a place and a wire or a constant, in any order, as in `[(0.3, \"sea\"), (0.8, 1)]`. To `connect` and \
-        `--set`, they are the inputs `stop_1`, `stop_2` and so on.",
+        "Pairs of a position and a wire or a constant, in any order, as in `[(0.3, \"sea\"), (0.8, 1)]`. For \
+         `connect` and `--set`, the stops are the inputs `stop_1`, `stop_2` and so on.",
     );
-    blend: Transition = choice("How one stop gives way to the next.");
+    blend: Transition = choice("The interpolation between stops.");
 }
 
 impl Formula for Select {
@@ -30,7 +31,7 @@ impl Formula for Select {
         stops.sort_by(|a, b| a.0.total_cmp(&b.0));
         let widest = stops.iter().map(|(_, input)| input.carries).max().unwrap_or(Type::Float);
         let mut result = stops.first().map_or(Scalar::from(0.0).into(), |(_, input)| input.to(widest));
-        // Between two stops with one wire, the result already is that.
+        // Two adjacent stops with the same input need no blend, because the result already equals that input.
         for ends in stops
             .windows(2)
             .filter(|ends| ends[0].1.parts() != ends[1].1.parts() || ends[0].1.carries != ends[1].1.carries)
@@ -43,7 +44,7 @@ impl Formula for Select {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        probe.doubt_numbers_as_colors();
+        probe.warn_of_numbers_as_colors();
         probe.inputs()
     }
 }

@@ -1,4 +1,4 @@
-//! What a node's formula may ask of the compiler.
+//! The interface through which a node's formula reads its fields and talks to the compiler.
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -15,22 +15,27 @@ use super::tiling::period::Pair;
 use super::tiling::traits::Traits;
 use crate::{Diagnostic, Pixels, Type, Value};
 
-/// How many equal shares [`Context::spread`] cuts an input's values into.
+/// The number of equal-sized groups into which [`Context::spread`] divides an input's sorted values.
 pub const SPREAD_PARTS: usize = 8;
 
-/// The compiler's side. It knows a field by its index, and a formula uses the typed methods below instead.
+/// What the compiler provides to a formula while it lowers a node.
+///
+/// The methods that take a field's index are untyped. Formulas normally use the typed wrappers on `dyn Context`.
 pub trait Context {
-    /// The sample that the node is asked for.
+    /// The sample at which the node is being evaluated.
     fn sample(&self) -> SamplePoint;
+    /// The constant that a field holds.
     fn value_of(&self, field: usize) -> &Value;
-    /// Converted to its declared type, and clamped to its range.
+    /// Evaluates an input at `sample`. The result is converted to the input's type and clamped to its range.
     fn signal_of(&mut self, field: usize, sample: &SamplePoint) -> Signal;
     fn traits_of(&self, field: usize) -> Traits;
     /// The size of an input's main features along x and y, or 0 where it is not known.
     fn detail(&mut self, field: Key<Any>) -> Pair;
-    /// For each channel of an input that the survey measured, the means of equal shares of its sorted values.
+    /// The distribution of an input's values: for each channel, the means of equal-sized groups of its sorted values.
+    /// The node's survey must call `Probe::measure` on the input. Otherwise the distribution is taken to be uniform.
     fn spread(&mut self, field: Key<Any>) -> [[Scalar; SPREAD_PARTS]; 4];
-    /// A number that came from the user. The editor changes these without building a new shader.
+    /// Turns a number that came from the user into a `Scalar`. Use this instead of a constant, so that the editor can
+    /// change the number without building a new shader.
     fn number(&mut self, number: f64) -> Scalar;
     /// The sample's seed hashed with the node's.
     fn seed(&mut self, field: Key<Seed>) -> Seed;
@@ -40,49 +45,56 @@ pub trait Context {
     fn wants(&self, output: Output) -> bool;
     /// Whether the sample can carry a period.
     fn may_repeat(&self) -> bool;
+    /// Whether the node's samples lie on a plane, on a curved surface, or on both.
     fn ground(&self) -> Ground;
-    /// How many samples a bake takes across each of its pixels. A sample's footprint is that much smaller.
+    /// The number of samples that a bake takes across one pixel. A sample's footprint is smaller by this factor.
     fn samples_per_pixel(&self) -> f32;
+    /// The length of the graph's loop, if it loops.
     fn loop_seconds(&mut self) -> Option<Scalar>;
-    /// See `shared`, below.
+    /// The untyped form of `shared`, which formulas should call instead.
     fn call_shared(
         &mut self,
         name: &'static str,
         arguments: &[(&'static str, Scalar)],
         formula: &dyn Fn(Vec<Scalar>) -> Vec<Scalar>,
     ) -> Vec<Scalar>;
-    /// The results of a formula at `sample`, with their slopes. It may use no value but those of its own sample,
-    /// and no input that is read [`Here`](crate::nodes::support::declare::field::Reads::Here).
+    /// Evaluates `formula` at `sample`, and returns its results with their derivatives.
+    ///
+    /// The formula may use only values that it computes from the sample that it is passed. It must not read an input
+    /// that is declared as [`Reads::Here`](crate::nodes::support::declare::field::Reads::Here).
     fn differentiate(
         &mut self,
         sample: &SamplePoint,
         along: &[Along],
         formula: &mut dyn FnMut(&mut dyn Context, SamplePoint) -> Vec<Scalar>,
     ) -> Vec<Dual>;
-    /// Says how the node was fitted to the tile or the loop, for warnings and for the editor.
+    /// Records how the node was adjusted to fit the tile or the loop, for warnings and for the editor.
     fn report(&mut self, fit: Fit, numbers: &[Scalar]);
-    /// The input of one of the node's [branches](crate::nodes::support::declare::field::Form::Branches), at its own sample.
+    /// Evaluates one of the node's [branch inputs](crate::nodes::support::declare::field::Form::Branches) at the node's
+    /// own sample.
     fn branch(&mut self, index: usize) -> Signal;
-    /// An image's index in the program and its pixels, or why it cannot be had.
+    /// Loads an image, and returns its index in the program and its pixels. The error says why it could not be loaded.
     fn image(&mut self, path: &str) -> Result<(u8, Arc<Pixels>), String>;
-    /// Whether the graph passes a limit unless nodes read their inputs as seldom as they can.
+    /// Whether nodes should read their inputs as few times as they can, at some cost in quality. The compiler retries
+    /// in this mode when a graph exceeds a limit.
     fn is_thrifty(&self) -> bool;
-    /// Gives an error or a warning about this node.
+    /// Reports an error or a warning about this node.
     fn diagnose(&mut self, diagnostic: Diagnostic);
 }
 
 impl dyn Context + '_ {
-    /// An input at the node's own sample.
+    /// Evaluates an input at the node's own sample.
     pub fn get<T: Wired>(&mut self, field: Key<T>) -> T {
         self.at(field, &self.sample())
     }
 
-    /// An input that is not declared as [`Reads::Here`](crate::nodes::support::declare::field::Reads::Here), at any sample.
+    /// Evaluates an input at any sample. The input must not be declared as
+    /// [`Reads::Here`](crate::nodes::support::declare::field::Reads::Here).
     pub fn at<T: Wired>(&mut self, field: Key<T>, sample: &SamplePoint) -> T {
         T::from_signal(self.signal_of(field.index, sample))
     }
 
-    /// As `at`, with the input's slopes by [`Along`]. Those that are not asked for are 0.
+    /// Like `at`, but also returns the input's derivatives, indexed by [`Along`]. Those not listed in `along` are 0.
     pub fn sloped<T>(
         &mut self,
         field: Key<T>,
@@ -107,7 +119,9 @@ impl dyn Context + '_ {
         self.traits_of(field.index)
     }
 
-    /// Two *any* inputs in the wider of their types. Each keeps its own alpha if it has one.
+    /// Evaluates two inputs of any type, and converts both to the wider type. Each keeps its own alpha if it has one.
+    ///
+    /// Also returns the alpha for a combined result: that of `first` if it is a colour, and otherwise that of `second`.
     pub fn pair(&mut self, first: Key<Any>, second: Key<Any>) -> ([Signal; 2], Scalar) {
         let (first, second) = (self.get(first), self.get(second));
         let widest = first.carries.max(second.carries);
@@ -115,7 +129,7 @@ impl dyn Context + '_ {
         ([first.to(widest), second.to(widest)], alpha)
     }
 
-    /// Runs a formula that a shader should hold once, however many nodes use it.
+    /// Calls `formula` as a function of its own, so that a shader contains its code once however many nodes use it.
     pub fn shared<In: Bundle, Out: Bundle + Default>(
         &mut self,
         name: &'static str,
@@ -127,17 +141,18 @@ impl dyn Context + '_ {
         Out::default().with_values(results)
     }
 
-    /// Reports that a field has the channels `used` in place of `asked`.
+    /// Reports that a field was changed from `asked` to `used` to make the node tile or loop.
     pub fn report_moved<T>(&mut self, field: Key<T>, is_speed: bool, asked: &[Scalar], used: &[Scalar]) {
         self.report(Fit::Moved { field: field.name, is_speed, remedy: None }, &[asked, used].concat());
     }
 
-    /// The shortest step along an axis that 32 bits still tell from its rounding, as far out as an input samples.
+    /// The shortest finite-difference step along `axis` that is not lost in 32-bit rounding. It grows with the distance
+    /// from the origin at which the nodes upstream of `field` sample.
     pub fn shortest_step<T>(&mut self, field: Key<T>, axis: usize) -> Scalar {
         const SHARE_OF_DISTANCE: f32 = 1.0 / 262_144.0;
         let (SamplePoint { position: [x, y, z], time, .. }, reach) =
             (self.sample(), self.traits(field).reach);
-        // A turn mixes x and y.
+        // A rotation mixes x and y, so both get the precision of the larger.
         let own = if axis == 2 { z.remoteness() } else { x.remoteness().max(y.remoteness()) };
         (own + self.number(reach.distance) + time.abs() * self.number(reach.per_second)) * SHARE_OF_DISTANCE
     }

@@ -1,6 +1,6 @@
 //! Whether a node is sampled on a plane, on a curved surface, or on both.
 
-/// What the nodes downstream lay a node's picture on.
+/// The surfaces on which downstream nodes sample a node.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ground {
     /// Whether any of its samples lie on a plane.

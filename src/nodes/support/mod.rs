@@ -1,4 +1,4 @@
-//! What nodes are declared and written with.
+//! The types, macros and helpers with which nodes are declared and their formulas are written.
 
 pub mod context;
 pub mod declare;
@@ -10,7 +10,7 @@ pub mod signal;
 pub mod surface;
 pub mod tiling;
 
-/// What nearly every node needs.
+/// The imports that nearly every node needs.
 pub mod prelude {
     pub use noiseloom_ir::{Scalar, Seed};
 

@@ -1,4 +1,4 @@
-//! Everything that a field is a function of, and the ways that nodes move it.
+//! The point at which a node is evaluated, and the ways in which nodes transform it for their sources.
 
 use std::sync::LazyLock;
 
@@ -7,29 +7,31 @@ use noiseloom_ir::{Argument, Bundle, Id, Scalar, Seed, trace};
 
 use super::tiling::period::{Pair, Period};
 
+/// Everything that a node's output is a function of. It is passed upstream, from each node to its inputs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SamplePoint {
     pub position: [Scalar; 3],
     pub time: Scalar,
-    /// The steps to the next pixel across and down.
+    /// The vectors to the next pixel across and to the next pixel down.
     pub footprint: [[Scalar; 3]; 2],
     pub tangents: Tangents,
     pub period: Period,
-    /// How many Octave Sums lie downstream, which keeps the seeds of nested ones apart.
+    /// The number of OctaveSum nodes downstream. It gives the octaves of nested sums different seeds.
     pub nesting: Scalar,
-    /// Whole cells that noises add to y. In 2D and 4D the hash of cell 0 is the same for every seed, so a sample
-    /// that is [`SamplePoint::reseeded`] moves that cell out of the unit square.
+    /// A whole number of cells that noises add to y. In 2D and 4D the hash of cell 0 is the same for every seed, so
+    /// [`SamplePoint::reseeded`] sets this to move that cell out of the unit square.
     pub cell_shift: Scalar,
     pub seed: Seed,
 }
 
-/// How a curved surface lies at a sample. On a plane, all of it is 0.
+/// The orientation and curvature of a curved surface at a sample. On a plane, every component is 0.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tangents {
-    /// The directions in which the picture's x and y run there, of any length.
+    /// The directions on the surface of the image's x axis (`across`) and y axis (`down`). They are not normalized.
     pub across: [Scalar; 3],
     pub down: [Scalar; 3],
-    /// The normal, over the sum of the two curvatures. Its length is a cylinder's radius, and half of a sphere's.
+    /// The normal divided by the sum of the two principal curvatures. Its length is the radius of a cylinder, or half
+    /// the radius of a sphere.
     pub outward: [Scalar; 3],
 }
 
@@ -39,7 +41,7 @@ impl Tangents {
     }
 }
 
-/// What a slope is taken along.
+/// A variable that a derivative is taken with respect to.
 #[derive(Clone, Copy, Debug)]
 pub enum Along {
     X,
@@ -53,7 +55,7 @@ impl Along {
     pub const SPACE: &[Self] = &[Self::X, Self::Y, Self::Z];
 }
 
-/// A cosine and a sine, perhaps both scaled.
+/// A 2D rotation, stored as its cosine and sine. Scaling both adds a uniform scale.
 #[derive(Clone, Copy)]
 pub struct Rotation(pub Pair);
 
@@ -70,13 +72,14 @@ impl Rotation {
         Self([self.0[0], -self.0[1]])
     }
 
+    /// Expresses a vector in the rotated axes, which rotates the vector itself by the opposite angle.
     pub fn apply(self, [x, y]: Pair) -> Pair {
         let [cos, sin] = self.0;
         [x * cos + y * sin, y * cos - x * sin]
     }
 }
 
-/// Its seed is no number, and is left as it is.
+/// The seed is not a `Scalar`, so it is not part of the bundle.
 impl Bundle for SamplePoint {
     fn numbers(&mut self) -> Vec<(&'static str, &mut Scalar)> {
         let Self {
@@ -117,7 +120,7 @@ impl Bundle for SamplePoint {
 }
 
 impl SamplePoint {
-    /// The arguments of a function of a sample: its numbers, then its seed.
+    /// The arguments of an IR function that takes a sample: the sample's numbers, and then its seed.
     pub fn arguments() -> &'static [Argument] {
         static ARGUMENTS: LazyLock<Vec<Argument>> = LazyLock::new(|| {
             let mut arguments = Vec::new();
@@ -142,14 +145,16 @@ impl SamplePoint {
             .with_values(ids.iter().copied().map(Scalar))
     }
 
-    /// Its [`SamplePoint::ids`], each with a slope of 1 along itself if it is one of `along`.
+    /// Returns [`SamplePoint::ids`] as dual numbers. Each variable in `along` has a derivative of 1 with respect to
+    /// itself, and all other derivatives are 0.
     pub fn duals(&self, along: &[Along]) -> Vec<Dual> {
         let mut duals: Vec<Dual> = self.ids().into_iter().map(|id| Dual::constant(Scalar(id))).collect();
         along.iter().for_each(|along| duals[*along as usize].slopes[*along as usize] = 1.0.into());
         duals
     }
 
-    /// Of the small shifts, 11 gives the unit square's first cell the most values over all seeds.
+    /// The same sample with another seed. The `cell_shift` is 11 because, of the small shifts, that one gives the first
+    /// cell of the unit square the most distinct values over all seeds.
     pub fn reseeded(self, seed: Seed) -> Self {
         Self { seed, cell_shift: 11.0.into(), ..self }
     }
@@ -159,7 +164,8 @@ impl SamplePoint {
         self
     }
 
-    /// Applies a linear map to the position, and so to the pixel and the period.
+    /// Applies a linear map to the position, the footprint, the tangents and the period. `plane` maps xy, and `depth`
+    /// scales z.
     pub fn mapped(self, plane: impl Fn(Pair) -> Pair, depth: Scalar) -> Self {
         let map = |[x, y, z]: [Scalar; 3]| {
             let [x, y] = plane([x, y]);
@@ -174,13 +180,14 @@ impl SamplePoint {
         }
     }
 
-    /// At another position, with no period. `slope` gives the step there for a small step here.
+    /// Moves the sample to `position` through any map, and clears its period. `slope` is the Jacobian of that map,
+    /// which transforms the footprint and the tangents.
     pub fn sent(self, position: [Scalar; 3], slope: impl Fn([Scalar; 3]) -> [Scalar; 3]) -> Self {
         let (footprint, tangents) = (self.footprint.map(&slope), self.tangents.mapped(&slope));
         Self { position, footprint, tangents, period: Period::default(), ..self }
     }
 
-    /// As a sample of a flat picture, whatever that picture is then laid on.
+    /// Clears the tangents, so that the source is sampled as a flat image even if it ends up on a curved surface.
     pub fn flattened(self) -> Self {
         Self { tangents: Tangents::default(), ..self }
     }

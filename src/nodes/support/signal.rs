@@ -6,7 +6,7 @@ use noiseloom_ir::Scalar;
 
 use crate::Type;
 
-/// Channels that the type lacks hold what a conversion to `Packed` would give.
+/// The value on a wire. Channels that its type lacks hold the values that a conversion to `Packed` would produce.
 #[derive(Clone, Copy, Debug)]
 pub struct Signal {
     pub carries: Type,
@@ -26,12 +26,12 @@ impl From<[Scalar; 3]> for Signal {
 }
 
 impl Signal {
-    /// Asks `channel` for each channel that the type has.
+    /// Builds a signal by calling `channel` for each channel that the type has.
     pub fn from_fn(carries: Type, mut channel: impl FnMut(usize) -> Scalar) -> Self {
         Self::gathered(carries, &mut channel)
     }
 
-    /// Not generic, so that the library holds one copy.
+    /// The body of `from_fn`. It is not generic, so that it is compiled only once.
     fn gathered(carries: Type, channel: &mut dyn FnMut(usize) -> Scalar) -> Self {
         match carries {
             Type::Float => channel(0).into(),
@@ -44,6 +44,7 @@ impl Signal {
         [self.channels[0], self.channels[1], self.channels[2]]
     }
 
+    /// The channels that the signal's type has.
     pub fn parts(&self) -> &[Scalar] {
         &self.channels[..self.carries.channels()]
     }
@@ -53,7 +54,7 @@ impl Signal {
         if self.carries == Type::Color { &self.channels[..3] } else { self.parts() }
     }
 
-    /// Arithmetic on each channel, given its index.
+    /// Maps each channel except a colour's alpha. `formula` also receives the channel's index.
     pub fn map_indexed(self, mut formula: impl FnMut(usize, Scalar) -> Scalar) -> Self {
         let count = self.operands().len();
         Self::from_fn(self.carries, |at| {
@@ -65,7 +66,7 @@ impl Signal {
         self.map_indexed(|_, channel| formula(channel))
     }
 
-    /// A colour times its alpha, as it must be to be averaged. Other types stay as they are.
+    /// Multiplies a colour by its alpha, which is needed before averaging. Other types are unchanged.
     pub fn premultiplied(self) -> Self {
         if self.carries == Type::Color { self.map(|part| part * self.channels[3]) } else { self }
     }
@@ -75,7 +76,8 @@ impl Signal {
         if self.carries == Type::Color { self.map(|part| part / self.channels[3]) } else { self }
     }
 
-    /// Converts, keeping the look.
+    /// Converts to another type so that the value looks the same on screen. Colours are linear and other types are
+    /// displayed as they are, so a conversion between the two encodes or decodes sRGB.
     pub fn to(self, carries: Type) -> Self {
         let [x, y, z] = self.xyz();
         match (self.carries, carries) {

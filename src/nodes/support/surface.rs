@@ -1,6 +1,6 @@
-//! The ground that a height stands on: a plane, a curved surface in space, or a sphere's map.
+//! The surface under a height field: a plane, a curved surface in space, or an equirectangular map of a sphere.
 //!
-//! A node that takes slopes asks for its [`TangentFrame`], and steps along that instead of along x and y.
+//! A node that takes slopes gets a [`TangentFrame`], and steps along its tangents instead of along x and y.
 
 use std::f32::consts::TAU;
 
@@ -18,18 +18,19 @@ const NEAREST_POLE: f32 = 1e-3;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Geometry {
     Plane,
-    /// A surface in space. Where the sample has no [`Tangents`], it is the plane.
+    /// A curved surface in space. A sample that has no [`Tangents`] is treated as lying on the plane.
     Curved,
-    /// The map that Project makes of a sphere, whose x runs east and whose y runs south.
+    /// The equirectangular map that Project makes of a sphere. Its x runs east and its y runs south.
     Map,
 }
 
+/// Two perpendicular directions along the surface at a sample.
 #[derive(Clone, Copy)]
 pub struct TangentFrame {
     pub geometry: Geometry,
-    /// Where slopes are taken.
+    /// The sample at which slopes are taken. On a map it is moved slightly away from a pole.
     pub sample: SamplePoint,
-    /// How the position changes for a unit of distance across the surface, and for one down it.
+    /// The change in position for one unit of distance along the surface: across, and then down.
     pub steps: [Vector; 2],
 }
 
@@ -56,7 +57,7 @@ fn latitude(y: Scalar) -> Pair {
 }
 
 impl TangentFrame {
-    /// The ground under the input `height`.
+    /// The frame of the surface under the input `height`.
     pub fn under<T>(context: &dyn Context, height: Key<T>) -> Self {
         let (mut sample, [zero, one]) = (context.sample(), [0.0, 1.0].map(Scalar::from));
         let plane = [[one, zero, zero], [zero, one, zero]];
@@ -72,7 +73,7 @@ impl TangentFrame {
         if !context.ground().may_be_curved {
             return Self { geometry: Geometry::Plane, sample, steps: plane };
         }
-        // Away from the middle of a cube's face, and after an uneven scale, the two are not at a right angle.
+        // The tangents are not perpendicular away from the centre of a cube map's face, or after a non-uniform scale.
         let Tangents { across, down, .. } = sample.tangents;
         let across = normalized(across);
         let down = normalized([0, 1, 2].map(|axis| down[axis] - across[axis] * Scalar::dot(&across, &down)));
@@ -86,7 +87,7 @@ impl TangentFrame {
         if self.geometry == Geometry::Curved { Along::SPACE } else { Along::PLANE }
     }
 
-    /// A height, and its exact rise over run across the surface and down it.
+    /// Evaluates a height, and returns it with its exact slopes along the frame's two directions.
     pub fn height(&self, context: &mut dyn Context, field: Key<Scalar>) -> (Scalar, Pair) {
         let (height, slopes) = context.sloped(field, &self.sample, self.axes());
         let gradient = [0, 1, 2].map(|axis| slopes[axis].channels[0]);
@@ -110,7 +111,8 @@ impl TangentFrame {
         across + down + Scalar::dot(&self.bend(), &slopes)
     }
 
-    /// The sum of the accelerations of the two straightest paths through the sample, in position units.
+    /// The sum of the accelerations of the geodesics through the sample in the frame's two directions, in position
+    /// units. It corrects steps and second derivatives for the curvature of the surface.
     fn bend(&self) -> Vector {
         let (zero, outward) = (Scalar::from(0.0), self.sample.tangents.outward);
         match self.geometry {
@@ -123,7 +125,7 @@ impl TangentFrame {
         }
     }
 
-    /// The sample that lies this far across the surface and down it.
+    /// The sample that is reached by moving these distances along the surface, across and down.
     pub fn stepped(&self, [across, down]: Pair) -> SamplePoint {
         if self.geometry == Geometry::Map {
             // The step is taken on the sphere itself, so that it can pass a pole.
@@ -141,7 +143,8 @@ impl TangentFrame {
 }
 
 impl SamplePoint {
-    /// Picks by whether this sample lies on a curved surface, for a node that [may](Ground::may_be_curved).
+    /// Returns `curved` if this sample lies on a curved surface, and otherwise `flat`. Call it only for a node whose
+    /// ground [may be curved](super::ground::Ground::may_be_curved).
     pub fn if_curved(&self, context: &dyn Context, curved: Scalar, flat: Scalar) -> Scalar {
         match context.ground().may_be_flat {
             true => Scalar::dot(&self.tangents.outward, &self.tangents.outward).if_zero(flat, curved),

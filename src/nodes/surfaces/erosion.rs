@@ -1,8 +1,9 @@
 //! Gullies and crests without a simulation, after ideas by Clay John, Fewes and Rune Skovbo Johansen.
 //!
-//! Each octave draws stripes that run down the slope. Its own slope then joins that slope, so the next, finer
-//! stripes branch off its sides. Where the ground is level a stripe has no direction to take, so it fades to
-//! what the ground there already is: a crest or a hollow. That also keeps each octave's crests and streams whole.
+//! Each octave draws stripes that run down the slope. The slope of those stripes is then added to the terrain's, so the
+//! next, finer stripes branch off their sides. On level ground a stripe has no direction, so it fades to the existing
+//! value there, which is a crest or a hollow. This also keeps finer octaves from breaking up the crests and streams of
+//! coarser ones.
 //!
 //! On a sphere the stripes lie on a 3D lattice, so that they have no poles and no seam.
 
@@ -19,45 +20,63 @@ use crate::nodes::support::tiling::probe::Smoothness;
 kinds!(Erosion);
 
 const MOST_OCTAVES: u32 = 10;
-/// Stripes to a cell. With more, they would bend visibly from one lattice point's direction to the next.
+/// Stripes per cell. With more, they would bend visibly from one lattice point's direction to the next.
 const STRIPES: f32 = 0.8;
-/// Land whose slopes are this many times the `strength` shows no gullies.
+/// Gullies are too shallow to see on terrain whose slope is this many times the `strength`.
 const STEEPEST: f32 = 200.0;
-/// Added to each octave's cells, so that no two lattices share their lines.
+/// An offset that is added to each octave's cell coordinates, so that the grid lines of the octaves do not coincide.
 const STAGGER: [f32; 3] = [0.375, 0.625, 0.25];
 
 kind! {
     Erosion in Surface:
-        "Carves branching gullies and sharp crests into a height field. Each point stands alone, so chunks meet. \
-         `ridges` is 0 in a gully and 1 on a crest. It looks best on a smooth height of two or three octaves. \
-         It follows the sphere in a cube map, and before or after a Project.";
+        "Carves branching gullies and sharp crests into a height field. It is not a simulation: each point \
+         is computed independently, so terrain chunks match at their borders. `ridges` is 0 in a gully and 1 \
+         on a crest. It looks best on a smooth height of two or three octaves. It follows the sphere in a \
+         cube map, and before or after a Project.";
     aliases ["erode", "hydraulic erosion", "gullies", "mountains", "weathering"];
     outputs { value: Float, ridges: Float }
     height: Float = float(0.0, "The land to carve.").read(Reads::Many);
     scale: Float = float(12.0, "About how many of the largest gullies fit in a unit.").at_least(0.0).slider(1.0, 32.0);
-    octaves: Float = float(5.0, "How often gullies branch. A fraction scales the last.").range(1.0, MOST_OCTAVES as f64);
-    strength: Float = float(0.25, "How far the first octave may move the height, times the scale.");
+    octaves: Float = float(
+        5.0,
+        "The number of levels of branching. A fractional part fades in the last level.",
+    ).range(1.0, MOST_OCTAVES as f64);
+    strength: Float = float(
+        0.25,
+        "The depth of the erosion. The first octave moves the height by up to strength ÷ scale.",
+    );
     persistence: Float = float(0.5, "Each octave's depth, relative to the one before.").range(0.0, 1.0);
     gullies: Float = float(0.65, "The depth of gullies on slopes, relative to that of peaks and valleys.").range(0.0, 1.0);
-    branching: Float = float(0.8, "0 runs every gully straight downhill. More turns small ones into large ones.").range(0.0, 2.0);
-    detail: Float = float(1.5, "Less keeps small gullies to steep sides, and more lets them reach crests and streams.")
-        .range(0.25, 4.0);
+    branching: Float = float(
+        0.8,
+        "0 runs every gully straight downhill. Higher values steer small gullies into the larger ones.",
+    ).range(0.0, 2.0);
+    detail: Float = float(
+        1.5,
+        "Low values keep small gullies on steep sides. High values let them reach crests and streams.",
+    ).range(0.25, 4.0);
     softness: Float = float(0.7, "Rounds the bottoms of valleys, as sediment does.").range(0.0, 1.0);
-    flat: Float = float(1.0, "Gullies fade out where the rise over run is below this.").at_least(0.0).slider(0.0, 2.0);
-    level: Float = float(0.5, "Level ground above this height becomes a peak, and below it a valley.");
-    relief: Float = float(0.2, "How far from `level` peaks and valleys take their full depth.").at_least(0.0);
+    flat: Float = float(
+        1.0,
+        "Gullies fade out where the slope (rise over run) is below this.",
+    ).at_least(0.0).slider(0.0, 2.0);
+    level: Float = float(0.5, "Flat ground above this height becomes a peak, and flat ground below it a valley.");
+    relief: Float = float(
+        0.2,
+        "The distance above or below `level` at which peaks and valleys reach their full size.",
+    ).at_least(0.0);
     seed: Seed = SEED;
 }
 
-/// A field that each octave refines, from −1 in a gully to 1 on a crest.
+/// A value that each octave refines, from −1 in a gully to 1 on a crest, with the mask for the next octave.
 #[derive(Clone, Copy)]
 struct HeightAndSlope {
     value: Scalar,
-    /// How far the next octave may replace it.
+    /// The weight with which the next octave replaces `value`, in 0..1.
     mask: Scalar,
 }
 
-/// What one octave hands to the next.
+/// The state that the loop carries from one octave to the next.
 #[derive(Clone, Copy)]
 struct OctaveState {
     cells: Vector,
@@ -65,7 +84,7 @@ struct OctaveState {
     zoom: Scalar,
     weight: Scalar,
     sum: Scalar,
-    /// Gullies run along this.
+    /// The uphill direction, including the gullies so far. This octave's gullies run along it.
     uphill: Vector,
     ground: HeightAndSlope,
     ridges: HeightAndSlope,
@@ -106,24 +125,26 @@ fn ease_out(value: Scalar) -> Scalar {
     (1.0 - rest * rest).known_within(0.0, 1.0)
 }
 
-/// Rises from 0 as a parabola, and goes on as `value` less half the `width`.
+/// A ramp with a rounded foot: a parabola from 0 up to `width`, and then `value - width / 2`.
 fn rounded(value: Scalar, width: Scalar) -> Scalar {
     let within = value.min(width);
     within * within * (0.5 / width) + (value - within)
 }
 
-/// The same repeats, in cells that are `zoom` times finer.
+/// The same wrapping, for a lattice whose cells are `zoom` times smaller.
 fn finer(wrap: Wrap<Scalar>, zoom: Scalar) -> Wrap<Scalar> {
     Wrap {
         periods: wrap.periods.map(|period| period.map(|cells| cells * zoom)),
         duals: wrap.duals.map(|dual| dual.map(|part| part / zoom)),
-        offsets: wrap.offsets.map(|lead| lead / zoom),
+        offsets: wrap.offsets.map(|offset| offset / zoom),
         layers: wrap.layers * zoom,
     }
 }
 
-/// The cosine and sine of stripes that repeat along `side`. Each corner of the cell starts its own at a random
-/// phase. Where those cancel the blend is short, and stretching it keeps the gullies deep.
+/// The cosine and sine of the phase of stripes that alternate along `side`.
+///
+/// Each corner of the cell has its own wave with a random phase, and the waves are interpolated. Where they cancel, the
+/// result is a short vector, so it is partly normalized to keep the gullies deep.
 fn stripes(cells: &[Scalar], side: &[Scalar], seed: Seed, wrap: Option<Wrap<Scalar>>) -> Pair {
     let local: Vec<Scalar> = cells.iter().map(|axis| *axis - axis.floor()).collect();
     let phase = Scalar::dot(&local, side) * STRIPES;
@@ -160,7 +181,7 @@ impl Erosion {
     fn curved_site(self, context: &mut dyn Context, surface: &TangentFrame, slopes: Pair) -> GullySite {
         let SamplePoint { position, tangents, .. } = surface.sample;
         let (position, [across, down], outward) = match surface.geometry {
-            // A map's unit is the length of its equator.
+            // One unit on a map is the length of the equator, so the sphere's radius is 1 / τ.
             Geometry::Map => {
                 let (point, tangents) = on_sphere(position[0], position[1]);
                 (point.map(|part| part / TAU), [tangents.across, tangents.down], point)
@@ -169,7 +190,7 @@ impl Erosion {
         };
         let can_fit = surface.geometry != Geometry::Map
             && context.may_repeat()
-            && context.traits(self.scale).is_steady();
+            && context.traits(self.scale).is_uniform();
         let scale = [context.get(self.scale); 3];
         let lattice = Lattice::at(
             context,
@@ -179,7 +200,8 @@ impl Erosion {
             LatticeLayout::SQUARE,
             can_fit.then_some(self.scale),
         );
-        // A cube's faces are seen from inside and a map from outside, and the two must carve one planet alike.
+        // A cube map is seen from inside and an equirectangular map from outside. Pointing the normal outward in both
+        // makes them erode the same planet identically.
         let normal = cross(across, down);
         let normal = normalized(normal.map(|part| part * Scalar::dot(&normal, &outward)));
         GullySite {
@@ -189,7 +211,7 @@ impl Erosion {
         }
     }
 
-    /// The carved height, and the ridges.
+    /// Runs the octaves, and returns the eroded height and the `ridges` output.
     fn carve(
         self,
         context: &mut dyn Context,
@@ -227,7 +249,8 @@ impl Erosion {
                 lattice.wrap.map(|wrap| finer(wrap, zoom)),
             );
             let value = ground.value.mix(crest * gullies, ground.mask);
-            // The sides of a gully count as straight, so that those which branch off it meet it at one angle.
+            // The sides of a gully are treated as having a constant slope, so that all its branches meet it at one
+            // angle.
             let turn = sine.if_less(0.0, 1.0, -1.0) * (branching * weight * zoom);
             let open = 1.0 - (1.0 - ground.mask).pow_of_magnitude(detail);
             OctaveState {
@@ -244,7 +267,8 @@ impl Erosion {
             }
         });
         let eroded = height + last.sum * (context.get(self.strength) / context.get(self.scale));
-        // Where every octave had its way there is only the last one's stripes, which are neither crest nor gully.
+        // Where the mask is still 1, the value is only the last octave's stripes. Those are neither a crest nor a
+        // gully, so the output fades to 0.5 there.
         [eroded, (last.ridges.value * (1.0 - last.ridges.mask) * 0.5 + 0.5).saturate()]
     }
 }
@@ -283,6 +307,6 @@ impl Formula for Erosion {
         {
             traits.grain.cell[..2].iter_mut().for_each(|side| *side = side.max(1.0 / scale));
         }
-        probe.need_steady(traits, &[probe.traits(self.scale)])
+        probe.need_uniform(traits, &[probe.traits(self.scale)])
     }
 }

@@ -1,7 +1,7 @@
 //! Nodes that read their input at many points around the sample.
 //!
-//! The points come in opposite pairs, so a slope adds nothing. The pairs lie on a spiral, and each is turned from
-//! the last by the golden share of a half turn.
+//! The points come in opposite pairs, so that a constant slope cancels out. The pairs lie on a spiral, and each is
+//! rotated from the previous one by the golden section of a half turn, which spreads them evenly.
 
 use noiseloom_ir::{Bundle, repeat_rolled};
 
@@ -14,15 +14,25 @@ const TURNS_PER_PAIR: f32 = 0.190_983;
 
 kind! {
     Blur in Sampling:
-        "The source, averaged over a Gaussian in the xy plane. Colours are weighted by their alpha. Each tap reads \
-        all that is upstream, so blur a simple source.";
+        "A Gaussian blur of the source in the xy plane. Colours are weighted by their alpha. Every tap \
+         (sample) evaluates all the nodes upstream again, so keep the source simple.";
     aliases ["gaussian blur", "blur hq", "directional blur", "anisotropic blur", "motion blur", "soften", "smooth"];
     outputs { value: Any }
     source: Any = any("What to blur.").read(Reads::Elsewhere);
-    radius: Float = float(0.02, "Twice the Gaussian's σ, in position units.").at_least(0.0).slider(0.0, 0.2);
-    anisotropy: Float = float(0.0, "0 blurs every way, and 1 only along a line.").range(0.0, 1.0);
-    rotation: Float = angle(0.0, "The direction of that line, in degrees from x toward y.");
-    quality: u8 = whole(2, "32, 96, 256 or 512 taps. A step comes within 0.04 of a true Gaussian's at 2, and 0.015 at 4.").range(1.0, 4.0);
+    radius: Float = float(
+        0.02,
+        "The blur radius, in position units. It is twice the Gaussian's σ.",
+    ).at_least(0.0).slider(0.0, 0.2);
+    anisotropy: Float = float(0.0, "0 blurs equally in all directions, and 1 only along a line.").range(0.0, 1.0);
+    rotation: Float = angle(
+        0.0,
+        "The direction of an anisotropic blur, in degrees clockwise in the image (from x toward y).",
+    );
+    quality: u8 = whole(
+        2,
+        "1 to 4 take 32, 96, 256 or 512 taps. A blurred hard edge is within 0.04 of a true Gaussian blur at \
+         quality 2, and within 0.015 at 4.",
+    ).range(1.0, 4.0);
 }
 
 #[derive(Clone, Copy)]
@@ -44,7 +54,7 @@ impl Formula for Blur {
         let Sums(sums) =
             repeat_rolled("tap", count.into(), taps.into(), Sums([0.0.into(); 4]), |tap, Sums(sums)| {
                 let pair = (tap * 0.5).floor();
-                // Each pair stands for an equal share of the Gaussian.
+                // Invert the Gaussian's radial distribution, so that every pair has the same weight.
                 let distance = ((1.0 - (pair + 0.5) * (2.0 / count)).ln() * -2.0).sqrt() * sigma;
                 let [x, y] =
                     Rotation::turns(pair * TURNS_PER_PAIR + (tap * 0.5 - pair)).0.map(|part| part * distance);
@@ -67,16 +77,20 @@ impl Formula for Blur {
 
 kind! {
     Occlusion in Surface:
-        "How open a height field is to the sky: 1 on a plane or a peak, and less in a hollow.";
+        "Ambient occlusion of a height field: 1 on a plane or a peak, and darker in hollows.";
     aliases ["ambient occlusion", "ao", "hbao", "dirt", "crevices"];
     outputs { value: Float }
-    height: Float = float(0.0, "The surface.").read(Reads::Many);
-    radius: Float = float(0.05, "How far to look, in position units.").at_least(0.0).slider(0.0, 0.2);
-    strength: Float = float(0.1, "The height of 1, in position units.");
-    quality: u8 = whole(2, "16, 32, 64 or 128 taps.").range(1.0, 4.0);
+    height: Float = float(0.0, "The height field.").read(Reads::Many);
+    radius: Float = float(
+        0.05,
+        "How far to search for higher ground, in position units.",
+    ).at_least(0.0).slider(0.0, 0.2);
+    strength: Float = float(0.1, "How tall a height of 1 is, in position units.");
+    quality: u8 = whole(2, "1 to 4 take 16, 32, 64 or 128 taps (samples).").range(1.0, 4.0);
 }
 
-/// Opposite rises on a plane cancel only this nearly, and a NormalMap or a Contour would show what is left.
+/// On a sloping plane, opposite samples cancel only to within this rounding error. It is removed, because a NormalMap
+/// or a Contour downstream would make it visible.
 const ROUNDING_ON_A_PLANE: f32 = 3e-5;
 
 impl Formula for Occlusion {
@@ -89,7 +103,7 @@ impl Formula for Occlusion {
             repeat_rolled("pair", count.into(), pairs.into(), ("hidden", 0.0.into()), |pair, (name, sum)| {
                 let (distance, heading) =
                     (radius * ((pair + 0.5) / count), Rotation::turns(pair * TURNS_PER_PAIR).0);
-                // The sine of the angle up to the ground is the share of the sky that it hides on that side.
+                // The sine of the elevation angle to the ground is the fraction of the sky that is hidden on that side.
                 let [ahead, behind] = [distance, -distance].map(|reach| {
                     let rise = (context.at(self.height, &surface.stepped(heading.map(|part| part * reach)))
                         - here)

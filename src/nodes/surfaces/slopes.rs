@@ -7,11 +7,12 @@ use crate::nodes::support::tiling::probe::Smoothness;
 
 kinds!(NormalMap, Slope, Curl, Derivative, Curvature; choices NormalConvention, SlopeMethod);
 
-const HEIGHT: Declared<Float> = float(0.0, "The surface.").read(Reads::Many);
-const STRENGTH_HELP: &str = "The height of 1, in position units.";
+const HEIGHT: Declared<Float> = float(0.0, "The height field.").read(Reads::Many);
+const STRENGTH_HELP: &str = "How tall a height of 1 is, in position units.";
 
 const METHOD: Declared<SlopeMethod> = choice(
-    "`Difference` compares nearby samples, and so sees steps. `Exact` is the derivative, at any pixel size.",
+    "`Difference` compares nearby samples, so it picks up hard edges. `Exact` is the true derivative, \
+     whatever the pixel size.",
 );
 
 choices! {
@@ -26,8 +27,9 @@ choices! {
 
 kind! {
     NormalMap in Surface:
-        "The normal n of a height field, as 0.5 + 0.5 n. Slopes are in position units, so any bake size \
-         looks alike. They follow the sphere in a cube map, and before or after a Project.";
+        "Converts a height field to a normal map. The normal n is stored as 0.5 + 0.5 n. Slopes are in \
+         position units, so the result looks the same at any bake size. They follow the sphere in a cube \
+         map, and before or after a Project.";
     aliases ["normal", "bump", "height to normal"];
     outputs { normal: Vector }
     height: Float = HEIGHT;
@@ -60,7 +62,8 @@ impl Formula for NormalMap {
 
 kind! {
     Slope in Surface:
-        "How steep a height field is: rise over run, and as an angle from 0 (flat) to 1 (a wall).";
+        "The steepness of a height field. `value` is rise over run, and `angle` runs from 0 (flat) to 1 \
+         (vertical).";
     aliases ["steepness", "cliffs", "gradient magnitude"];
     outputs { value: Float, angle: Float }
     height: Float = HEIGHT;
@@ -82,11 +85,13 @@ impl Formula for Slope {
 
 kind! {
     Curl in Surface:
-        "A swirling flow with no sources or sinks: (∂/∂y, −∂/∂x, 0) of a Float, or the curl of a Vector. \
-         `vector` is 0.5 + 0.5 × `flow`, ready for a Warp.";
+        "Curl noise: a swirling flow with no sources or sinks. `flow` is (∂/∂y, −∂/∂x, 0) of a Float, or the \
+         curl of a Vector. `vector` is 0.5 + 0.5 × `flow`, ready for a Warp.";
     aliases ["curl noise", "flow", "swirl", "divergence-free"];
     outputs { vector: Vector, flow: Vector }
-    source: Any = any("The potential.").read(Reads::Many);
+    source: Any = any(
+        "The potential, usually a noise. With a Float, the flow follows its contour lines.",
+    ).read(Reads::Many);
     strength: Float = float(0.25, "Scales the flow.");
     step: Float = float(0.004, "The distance that slopes are taken over.")
         .at_least(0.000_001).slider(0.0, 0.1) => method in [SlopeMethod::Difference];
@@ -129,11 +134,11 @@ impl Formula for Curl {
 
 kind! {
     Derivative in Surface:
-        "The exact slopes of the source: along x, y and z per position unit, and its `rate` per second. A step adds \
-         nothing to them.";
+        "The exact derivatives of the source. `gradient` is the change per position unit along x, y and z, \
+         and `rate` is the change per second. Hard edges do not show in either.";
     aliases ["ddx", "dfdx", "differentiate", "analytic gradient", "partial"];
     outputs { gradient: Vector, rate: Float }
-    source: Float = float(0.0, "Any graph.").read(Reads::Many);
+    source: Float = float(0.0, "The value to differentiate.").read(Reads::Many);
 }
 
 impl Formula for Derivative {
@@ -153,12 +158,16 @@ impl Formula for Derivative {
 
 kind! {
     Curvature in Surface:
-        "0.5 − strength × (∂²/∂x² + ∂²/∂y²), so that ridges are light and hollows dark. It is not clamped. A sharp \
-        crease has no width, and so does not show. On a sphere, x and y run along the surface.";
+        "The curvature of a height field: ridges are light and hollows are dark. It is 0.5 − strength × \
+         (∂²/∂x² + ∂²/∂y²), and is not clamped. A sharp crease has no width, and so does not show. On a \
+         sphere, x and y run along the surface.";
     aliases ["laplacian", "cavity", "convexity", "pointiness", "edge wear"];
     outputs { value: Float }
     height: Float = HEIGHT;
-    strength: Float = float(0.004, "The contrast. Halve a feature's size, and it needs a quarter of this.").slider(0.0, 0.02);
+    strength: Float = float(
+        0.004,
+        "The contrast. Features of half the size need a quarter of the strength.",
+    ).slider(0.0, 0.02);
 }
 
 impl Formula for Curvature {
@@ -187,11 +196,13 @@ fn survey_directions<T>(probe: &mut Probe, field: Key<T>, method: Key<SlopeMetho
     Traits { directions: Some(probe.node), ..survey_slopes(probe, field, method) }
 }
 
+/// Converts a `Packed` or a colour to a vector, and leaves other types unchanged.
 fn up_to_vector(value: Signal) -> Signal {
     value.to(value.carries.min(Type::Vector))
 }
 
-/// The slope of each channel along an axis, by a central difference over `step`, or more where that is too short.
+/// The slope of each channel along an axis, by a central difference over `step`. The step is lengthened where rounding
+/// would swamp it.
 fn difference<T>(context: &mut dyn Context, field: Key<T>, axis: usize, step: Scalar) -> Signal {
     let step = step.max(context.shortest_step(field, axis));
     let ends = [-0.5, 0.5].map(|side: f32| context.sample().position[axis] + step * side);
@@ -204,6 +215,7 @@ fn difference<T>(context: &mut dyn Context, field: Key<T>, axis: usize, step: Sc
     after.map_indexed(|channel, value| (value - before.channels[channel]) / (ends[1] - ends[0]))
 }
 
+/// The slopes of `height` across and down the surface, multiplied by `strength`.
 fn tilt(
     context: &mut dyn Context,
     height: Key<Float>,
@@ -232,7 +244,8 @@ fn difference_along(
     axis: usize,
     step: Scalar,
 ) -> Scalar {
-    // Near a map's pole a step east spans many pixels. Over more turns than this, it would cut a corner.
+    // Near a map's pole, a short step east spans a wide range of longitude. Limit it to this many turns, because a
+    // longer arc is too far from a straight line.
     const WIDEST: f32 = 1.0 / 32.0;
     let way = surface.steps[axis];
     let step = if (surface.geometry, axis) == (Geometry::Map, 0) { step.min(WIDEST / way[0]) } else { step };

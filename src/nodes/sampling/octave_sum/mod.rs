@@ -1,4 +1,4 @@
-//! Fractals of any source.
+//! The OctaveSum node, which makes a fractal of any source.
 
 mod blur;
 mod modes;
@@ -19,53 +19,64 @@ const MOST_OCTAVES: u32 = 16;
 
 kind! {
     OctaveSum in Sampling:
-        "The weighted average of the source at finer and finer scales. A source in 0..1 stays in 0..1, in \
-         every mode.";
+        "The weighted average of the source at finer and finer scales, which makes fractal noise (fBm). A \
+         source in 0..1 stays in 0..1, in every mode.";
     aliases ["fbm", "fractal", "turbulence", "musgrave", "ridged", "billow", "detail", "erosion fbm", "derivative fbm", "fractal sum", "fractal fbm", "fractal ridged", "clouds 2"];
     outputs { value: Any }
     source: Any = any("What to layer: a noise, or any graph.").read(Reads::Elsewhere);
-    octaves: Float = float(6.0, "How many layers. A fraction scales the weight of the last.")
+    octaves: Float = float(6.0, "The number of layers. A fractional part fades in the last layer.")
         .range(1.0, MOST_OCTAVES as f64);
-    persistence: Float = float(0.5, "Each octave's weight, relative to the one before.").at_least(0.0);
+    persistence: Float = float(0.5, "Roughness: each octave's weight, relative to the one before.").at_least(0.0);
     lacunarity: Float = float(2.0, "Each octave's scale, relative to the one before.").slider(1.0, 4.0);
-    rotation: Float = angle(36.869898, "Degrees that each octave turns, which hides the lattice.");
-    gain: Float = float(2.0, "How strongly high ground lets detail through.").at_least(0.0).slider(0.0, 4.0)
+    rotation: Float = angle(
+        36.869898,
+        "The rotation from one octave to the next, in degrees. It hides the grid of the noise.",
+    );
+    gain: Float = float(2.0, "How much detail appears on high ground.").at_least(0.0).slider(0.0, 4.0)
         => mode in [OctaveMode::RidgedMultifractal, OctaveMode::HybridMultifractal, OctaveMode::HeteroTerrain, OctaveMode::Swiss];
-    damping: Float = float(0.5, "How strongly the slope so far acts on each octave. Call it k.").at_least(0.0)
+    damping: Float = float(
+        0.5,
+        "How strongly the slope of the earlier octaves affects each new one. It is k in the formulas of \
+         `mode`.",
+    ).at_least(0.0)
         => mode in [OctaveMode::Damped, OctaveMode::Swiss, OctaveMode::Jordan];
     mode: OctaveMode = choice(
-        "`Billow` averages abs(2v − 1), and `Ridged` one minus that. `Multifractal` is m / (1 + m), where \
-         m is the product of mix(1, 2v, weight). The rest average each octave times a mask, which starts at \
-         1 and is then gain × the previous masked octave (× the average so far for `HeteroTerrain`), \
-         clamped to 0..1. `RidgedMultifractal` does so with the square of `Ridged`. The last three keep a running \
-         slope d, to which each octave adds its gradient g in its own units. `Damped` adds g, and averages \
-         0.5 + (v − 0.5) / (1 + (k |d|)²). For the other two, n is 2v − 1 and c is the side of the source's \
-         cells. `Swiss` averages (1 − |n|) × mask, and adds −2n g × mask × weight. The next octave \
-         is moved by 0.3 k c² d in the sum's units, and its mask is this one's × gain × half the weighted sum, with that factor \
-         clamped to 0..1. `Jordan` averages n² × mask, and adds 2n g. The next octave is moved by 0.7 k c² d in its own, \
-         and its mask is 1 − min(2k, 1) / (1 + (4c |d|)²).",
+        "The type of fractal. `Ridged` makes sharp ridges, and `Billow` puffy lumps. The multifractals and \
+         `HeteroTerrain` put more detail on high ground. `Damped`, `Swiss` and `Jordan` use the slope for an \
+         eroded look. The formulas follow, where v is an octave's value. `Billow` averages abs(2v − 1), and \
+         `Ridged` one minus that. `Multifractal` is m / (1 + m), where m is the product of mix(1, 2v, \
+         weight). `HybridMultifractal` averages v × mask, where the mask starts at 1 and is then gain × the \
+         previous masked octave, clamped to 0..1. `RidgedMultifractal` does the same with the square of \
+         `Ridged`. `HeteroTerrain` makes its mask from the average so far instead. The slope modes keep a \
+         running slope d, built from each octave's gradient g in that octave's units; k is `damping`, n is \
+         2v − 1, and c is the source's cell size. `Damped` adds g to d, and averages 0.5 + (v − 0.5) / (1 + \
+         (k length(d))²). `Swiss` adds −2n g × mask × weight to d, and averages (1 − abs(n)) × mask. It \
+         moves the next octave by 0.3 k c² d in the sum's units, and multiplies the mask by gain × half the \
+         weighted sum, with that factor clamped to 0..1. `Jordan` adds 2n g to d, and averages n² × mask. It \
+         moves the next octave by 0.7 k c² d in that octave's units, and sets the mask to 1 − min(2k, 1) / \
+         (1 + (4c length(d))²).",
     ).in_menu();
     reseed: bool = flag(true, "Gives every octave after the first its own seed.");
     antialias: bool = flag(
         false,
-        "Fades each octave to its mean as the source's cells shrink from two pixels to one. A scale that \
-         is wired to anything but a Param counts as 4.",
+        "Fades each octave to its mean as its cells shrink from two pixels to one. This needs the source's \
+         scale, which it can read from a constant or a Param; for any other wire it assumes 4.",
     );
     stagger: bool = flag(
         false,
-        "Shifts each octave by its seed, so that they do not all peak at the origin.",
+        "Gives each octave a random offset, so that they do not all peak at the origin.",
     );
 }
 
-/// What one octave hands to the next.
+/// The state that the loop carries from one octave to the next.
 #[derive(Clone, Copy)]
 struct Octaves {
     /// Where the octave reads the source.
     sample: SamplePoint,
     weight: Scalar,
-    /// Of the weights so far.
+    /// The sum of the weights so far.
     total: Scalar,
-    /// For each channel.
+    /// The weighted sum so far for each channel, or the product in `Multifractal` mode.
     sums: [Scalar; 4],
     masks: [Scalar; 4],
     /// The running slopes, along this octave's axes.
@@ -87,7 +98,8 @@ impl Bundle for Octaves {
 }
 
 impl OctaveSum {
-    /// A step of up to two cells each way. A scale that is not a constant counts as 1/4, so as not to move it.
+    /// A random offset of up to two cells each way along each axis. If the source's scale is not a constant, a fixed
+    /// cell size of 4 is used, so that the offset does not change with the scale.
     fn stagger(self, context: &mut dyn Context, seed: Seed) -> [Scalar; 3] {
         let cell = context.traits(self.source).grain.cell;
         [0, 1, 2].map(|axis| {
@@ -96,7 +108,7 @@ impl OctaveSum {
         })
     }
 
-    /// The octave's sample, and how far `stagger` shifts it. `base` is the sum's own sample.
+    /// Returns the octave's sample and its `stagger` offset. `base` is the sample of the OctaveSum itself.
     fn place(
         self,
         context: &mut dyn Context,
@@ -124,7 +136,7 @@ impl OctaveSum {
         )
     }
 
-    fn feel(self, context: &mut dyn Context) -> SlopeDamping {
+    fn slope_damping(self, context: &mut dyn Context) -> SlopeDamping {
         let [width, height] = context.detail(self.source);
         SlopeDamping {
             damping: context.get(self.damping),
@@ -132,7 +144,7 @@ impl OctaveSum {
         }
     }
 
-    /// The source and each channel's gradient, where the running slope has pushed the sample.
+    /// Evaluates the source and the gradient of each channel, at `sample` displaced by `push`.
     fn read_sloped(
         self,
         context: &mut dyn Context,
@@ -152,7 +164,7 @@ impl Formula for OctaveSum {
         let rotation = Rotation::degrees(context.get(self.rotation));
         let turn = Rotation(rotation.0.map(|part| part * lacunarity));
         let mut base = context.sample();
-        if !context.traits(self.lacunarity).is_steady() || !context.traits(self.rotation).is_steady() {
+        if !context.traits(self.lacunarity).is_uniform() || !context.traits(self.rotation).is_uniform() {
             base.period = Period::default();
         }
         // Above a persistence of 1 the sum shrinks instead of the weight growing, so that neither overflows.
@@ -163,7 +175,7 @@ impl Formula for OctaveSum {
         let modes =
             [mode, mode, mode, if context.traits(self.source).is_color { OctaveMode::Plain } else { mode }];
 
-        let feel = mode.feels_slope().then(|| self.feel(context));
+        let damping = mode.uses_slope().then(|| self.slope_damping(context));
         let sums = modes.map(|mode| if mode.multiplies() { 1.0 } else { 0.0 }.into());
         let first = Octaves {
             sample: base,
@@ -177,11 +189,11 @@ impl Formula for OctaveSum {
         let mut carries = Type::Float;
         let last = repeat("octave", octaves.ceil(), MOST_OCTAVES, first, |octave, state| {
             let (sample, shift) = self.place(context, base, octave, &state);
-            let (source, gradients) = match feel {
-                Some(feel) => self.read_sloped(
+            let (source, gradients) = match damping {
+                Some(damping) => self.read_sloped(
                     context,
                     sample.shifted(&shift),
-                    feel.push(mode, state.slopes[0], state.zoom),
+                    damping.push(mode, state.slopes[0], state.zoom),
                 ),
                 None => (context.at(self.source, &sample.shifted(&shift)), Default::default()),
             };
@@ -205,8 +217,8 @@ impl Formula for OctaveSum {
                 let slope = [0, 1].map(|axis| state.slopes[channel][axis] + gradients[channel][axis] * share);
                 next.slopes[channel] =
                     rotation.apply(slope).map(|part| part * lacunarity.if_less(0.0, -1.0, 1.0));
-                if let (OctaveMode::Damped, Some(feel)) = (mode, feel) {
-                    mask = feel.mask(mode, slope);
+                if let (OctaveMode::Damped, Some(damping)) = (mode, damping) {
+                    mask = damping.mask(mode, slope);
                 }
                 let blurred = |formula: &dyn Fn(Scalar) -> Scalar| match blur {
                     None => formula(value),
@@ -217,8 +229,8 @@ impl Formula for OctaveSum {
                     true => sum * Scalar::from(1.0).mix(layer * 2.0, weight),
                     false => sum * keep + layer * weight,
                 };
-                next.masks[channel] = match (mode, feel) {
-                    (OctaveMode::Jordan, Some(feel)) => feel.mask(mode, slope),
+                next.masks[channel] = match (mode, damping) {
+                    (OctaveMode::Jordan, Some(damping)) => damping.mask(mode, slope),
                     (OctaveMode::Swiss, _) => mask * (next.sums[channel] * (gain * 0.5)).saturate(),
                     (OctaveMode::HeteroTerrain, _) => (next.sums[channel] / next.total * gain).saturate(),
                     _ => blurred(&|value| (mode.layer(value, mask) * gain).saturate()),
@@ -236,10 +248,10 @@ impl Formula for OctaveSum {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        let times = probe.option(self.mode).feels_slope().into();
+        let times = probe.option(self.mode).uses_slope().into();
         if times > 0 {
             probe.warn(Fault::OnCurve(
-                "it lies on a curved surface, but its mode feels only the slopes along x and y",
+                "it lies on a curved surface, but its mode uses only the slopes along x and y",
                 "use another mode, and an Erosion after it, which follows the surface",
             ));
         }
@@ -253,6 +265,6 @@ impl Formula for OctaveSum {
             traits.reads_pixel = true;
         }
         let traits = transforms::survey_turn(probe, self.source, self.rotation, probe.moving_rows(traits));
-        probe.need_steady(traits, &[probe.traits(self.lacunarity), probe.traits(self.rotation)])
+        probe.need_uniform(traits, &[probe.traits(self.lacunarity), probe.traits(self.rotation)])
     }
 }

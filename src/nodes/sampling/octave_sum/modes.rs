@@ -1,4 +1,4 @@
-//! What each mode makes of an octave.
+//! The formulas of OctaveSum's modes.
 
 use crate::nodes::support::prelude::*;
 
@@ -10,16 +10,16 @@ choices! {
     }
 }
 
-/// The settings of the modes that feel the slope.
+/// The settings of the modes that depend on the slope.
 #[derive(Clone, Copy)]
 pub struct SlopeDamping {
     pub damping: Scalar,
-    /// The side of the source's cells, so that a look holds at any scale.
+    /// The size of the source's cells. It makes the effect look the same at any scale.
     pub cell: Scalar,
 }
 
 impl OctaveMode {
-    /// What an octave adds, before its weight.
+    /// An octave's contribution, before it is weighted.
     pub(crate) fn layer(self, value: Scalar, mask: Scalar) -> Scalar {
         let billow = (value * 2.0 - 1.0).abs();
         let ridge = 1.0 - billow;
@@ -35,21 +35,22 @@ impl OctaveMode {
         }
     }
 
-    /// Whether its layers fold the source over, which doubles their frequency.
+    /// Whether the mode folds the source with `abs`, which doubles its frequency.
     pub(crate) fn folds(self) -> bool {
         matches!(self, Self::Ridged | Self::Billow | Self::RidgedMultifractal | Self::Swiss | Self::Jordan)
     }
 
-    /// Whether it is a product of its layers, and not their average.
+    /// Whether the mode multiplies its layers instead of averaging them.
     pub(crate) fn multiplies(self) -> bool {
         self == Self::Multifractal
     }
 
-    pub(crate) fn feels_slope(self) -> bool {
+    pub(crate) fn uses_slope(self) -> bool {
         matches!(self, Self::Damped | Self::Swiss | Self::Jordan)
     }
 
-    /// What an octave's gradient is multiplied by as it joins the running slope. `height` is its masked weight.
+    /// The factor for an octave's gradient when it is added to the running slope. `height` is the octave's weight times
+    /// its mask.
     pub(crate) fn share_of_slope(self, value: Scalar, height: Scalar) -> Scalar {
         match self {
             Self::Swiss => (2.0 - value * 4.0) * height,
@@ -60,7 +61,7 @@ impl OctaveMode {
 }
 
 impl SlopeDamping {
-    /// What is left of an octave on ground of this running slope.
+    /// The mask that scales an octave where the running slope is `slope`.
     pub fn mask(self, mode: OctaveMode, slope: Pair) -> Scalar {
         let squared = Scalar::dot(&slope, &slope);
         match mode {
@@ -71,7 +72,7 @@ impl SlopeDamping {
         }
     }
 
-    /// How far the running slope moves the next octave.
+    /// The offset by which the running slope displaces the next octave, in the modes that do so.
     pub fn push(self, mode: OctaveMode, slope: Pair, zoom: Scalar) -> Option<Pair> {
         let reach = match mode {
             OctaveMode::Swiss => zoom * 0.3,

@@ -1,7 +1,7 @@
-//! A copy of the source on each of Worley's points.
+//! The Scatter node, which places a copy of its source on each of Worley's feature points.
 //!
-//! A sample visits every cell whose copy could reach it, so copies are whole. What it gets does not depend on which
-//! further cells it visits.
+//! A sample visits every cell whose copy could reach it, so copies are never cut off at the borders of cells. Visiting
+//! more cells than that does not change the result.
 
 mod pile;
 
@@ -17,6 +17,7 @@ use crate::nodes::support::prelude::*;
 
 kinds!(Scatter; choices Overlap);
 
+/// The largest `size` of a copy, in cells.
 const LARGEST: f32 = 3.0;
 
 choices! {
@@ -26,37 +27,56 @@ choices! {
 
 kind! {
     Scatter in Sampling:
-        "One copy of the source's unit square centred on each of Worley's points, each with its own seed. Copies are \
-        whole, and overlap. `random` is Voronoi's value for the copy on top, and 0 where there is none.";
+        "Scatters copies of the source, one per cell, each with its own seed. A copy is the source's unit \
+         square, centred on one of Worley's points. Copies can overlap, and are not cut off by their cells. \
+         `random` is Voronoi's value for the topmost copy, or 0 where there is no copy.";
     aliases ["splatter", "tile sampler", "shape splatter", "tiler", "texture bombing", "instances", "stamp", "sprinkle"];
     outputs { value: Any, random: Float }
     source: Any = any("What to copy. It is read at z = 0, and need not tile.").read(Reads::Elsewhere);
     scale: Vector = SCALE;
-    jitter: Float = float(1.0, "How far points stray from their cells' centres.").range(0.0, 1.0);
-    density: Float = float(1.0, "The chance that a copy is there. A wire is read at the copy's point.").read(Reads::Many);
-    size: Float = float(1.0, "A copy's side, in cells. A wire is read at the copy's point.").range(0.0, LARGEST as f64).read(Reads::Many);
-    size_jitter: Float = float(0.0, "The greatest share by which a copy is smaller.").range(0.0, 1.0);
-    rotation: Float = angle(0.0, "Degrees from x toward y. A wire is read at the copy's point.").read(Reads::Many);
-    rotation_jitter: Float = float(0.0, "The most degrees by which a copy is turned further, either way.").slider(0.0, 180.0);
+    jitter: Float = float(
+        1.0,
+        "How far copies move from the centres of their cells. 0 gives a regular grid.",
+    ).range(0.0, 1.0);
+    density: Float = float(
+        1.0,
+        "The probability that a cell has a copy. A wire is sampled at the copy's centre.",
+    ).read(Reads::Many);
+    size: Float = float(
+        1.0,
+        "The width of a copy, in cells. A wire is sampled at the copy's centre.",
+    ).range(0.0, LARGEST as f64).read(Reads::Many);
+    size_jitter: Float = float(0.0, "Shrinks each copy by a random fraction, up to this much.").range(0.0, 1.0);
+    rotation: Float = angle(
+        0.0,
+        "The rotation in degrees, clockwise in the image (from x toward y). A wire is sampled at the copy's \
+         centre.",
+    ).read(Reads::Many);
+    rotation_jitter: Float = float(
+        0.0,
+        "Adds a random rotation to each copy, up to this many degrees either way.",
+    ).slider(0.0, 180.0);
     seed: Seed = SEED;
     blend: Overlap = choice(
-        "`Over` stacks copies in a random order. A colour covers by its alpha, and any other type wherever it is not 0.",
+        "How overlapping copies combine. `Over` stacks them in a random order. A colour then covers by its \
+         alpha, and any other type is opaque wherever it is not 0.",
     );
 }
 
 impl Scatter {
-    /// The width, in cells, within which the middles of the cells lie whose copies can reach a sample.
+    /// The width of the search window around a sample, in cells. A copy can reach the sample only if the centre of its
+    /// cell is inside this window.
     fn window(self, context: &mut dyn Context, jitter: Scalar) -> Scalar {
         let size =
-            if context.traits(self.size).is_steady() { context.get(self.size) } else { LARGEST.into() };
-        if !context.traits(self.rotation).is_steady() {
+            if context.traits(self.size).is_uniform() { context.get(self.size) } else { LARGEST.into() };
+        if !context.traits(self.rotation).is_uniform() {
             return size * SQRT_2 + jitter;
         }
         let [cos, sin] = Rotation::degrees(context.get(self.rotation)).0;
         size * context.get(self.rotation_jitter).if_zero(cos.abs() + sin.abs(), SQRT_2) + jitter
     }
 
-    /// How to add up `count` copies.
+    /// Chooses how to combine up to `count` overlapping copies.
     fn stacking(self, context: &mut dyn Context, count: Scalar) -> Stacking {
         match context.option(self.blend) {
             Overlap::Max => Stacking::Max,
@@ -74,7 +94,7 @@ impl Scatter {
         }
     }
 
-    /// The copy in the cell that is `step` from the sample's own, and its type.
+    /// Evaluates the copy in the cell at offset `step` from the sample's cell. Also returns the source's type.
     fn copy(
         self,
         context: &mut dyn Context,
@@ -87,7 +107,7 @@ impl Scatter {
         let cell = [0, 1].map(|axis| home[axis] + step[axis]);
         let draw =
             |noise: Noise, channel: usize| lattice.kernel_at(noise, &cell, &[], channel_seed(seed, channel));
-        // Channels 0 to 3 are those of Voronoi's point and colour.
+        // Voronoi uses seed channels 0 to 3 for its point, value and colour. Sharing them makes the two nodes line up.
         let (place, random, chances, variety) =
             (draw(Noise::Point, 0), draw(Noise::Hash, 1)[0], draw(Noise::Point, 4), draw(Noise::Point, 5));
         let place = [0, 1].map(|axis| (place[axis] - 0.5) * jitter + 0.5);

@@ -1,15 +1,16 @@
-//! How copies add up. They come in the order of their cells, and not in the order in which they lie.
+//! Combines the overlapping copies of a Scatter. Copies arrive in the order of their cells, not in stacking order.
 
 use noiseloom_ir::Bundle;
 
 use crate::nodes::support::prelude::*;
 
-/// One copy or several, with colours premultiplied.
+/// The value of one copy, or of several combined. Colours are premultiplied by alpha.
 #[derive(Clone, Copy, Default)]
 pub struct ScatteredCopy {
     pub channels: [Scalar; 4],
+    /// The opacity, in 0..1.
     pub cover: Scalar,
-    /// The highest is on top. It is 0 for a layer that holds nothing.
+    /// The stacking order: the highest rank is on top. It is 0 where there is no copy.
     pub rank: Scalar,
     pub random: Scalar,
 }
@@ -18,29 +19,29 @@ pub struct ScatteredCopy {
 pub enum Stacking {
     Max,
     Add,
-    /// The highest copy lies over the second, and that over the rest. It is exact where copies are opaque.
+    /// Keeps only the top two copies in order, above all the others. This is exact where copies are opaque.
     TopTwo,
-    /// Each copy is dimmed by every one above it. Holds the most copies that there can be.
+    /// Composites all copies in order: each is attenuated by every copy above it. Holds the largest number of copies.
     InOrder(usize),
 }
 
-/// A copy that later ones may still come to lie over.
+/// A copy that is kept for [`Stacking::InOrder`], because copies that arrive later may cover it.
 #[derive(Clone, Copy, Default)]
 struct StackedCopy {
     light: [Scalar; 3],
     rank: Scalar,
-    /// The share of the light from below that it lets through.
+    /// The fraction of the light from below that this copy lets through.
     clear: Scalar,
-    /// The share of its own light that gets through the copies above it.
+    /// The fraction of this copy's light that passes through the copies above it.
     seen: Scalar,
 }
 
-/// The copies so far. A stacking uses only some of this, and the rest costs nothing.
+/// The copies so far. Each [`Stacking`] uses only some of the fields, and the unused ones generate no code.
 #[derive(Clone, Copy)]
 pub struct Pile {
     front: ScatteredCopy,
     back: ScatteredCopy,
-    /// The newest comes first. A loop has no arrays, so each round moves them all along by one.
+    /// The newest copy comes first. IR loops have no arrays, so each iteration shifts every entry along by one.
     laid: [StackedCopy; MOST_COPIES],
 }
 
@@ -69,7 +70,7 @@ impl Bundle for Pile {
 }
 
 impl ScatteredCopy {
-    /// The higher of the two, and the lower.
+    /// Returns the copy with the higher rank, and then the other.
     fn sorted(self, other: Self) -> [Self; 2] {
         [(other, self), (self, other)].map(|(then, otherwise)| {
             let pick = |then: Scalar, otherwise: Scalar| self.rank.if_less(other.rank, then, otherwise);
@@ -119,14 +120,14 @@ impl Pile {
                     new.seen = new.seen * old.rank.if_less(new.rank, 1.0, old.clear);
                 }
                 self.laid[..most].rotate_right(1);
-                // What all of them cover together does not depend on their order.
+                // The combined opacity does not depend on the order.
                 (self.laid[0], self.front) = (new, ScatteredCopy { cover: before.over(copy).cover, ..top });
             }
         }
         self
     }
 
-    /// All the copies as one.
+    /// Combines all the copies into one.
     pub fn flattened(self, stacking: Stacking) -> ScatteredCopy {
         match stacking {
             Stacking::Max | Stacking::Add => self.front,

@@ -1,4 +1,4 @@
-//! WGSL's maths functions and operators, each made finite everywhere.
+//! WGSL's maths functions and operators, defined so that they return a finite number for every input.
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
@@ -8,7 +8,7 @@ pub const NAMES: &str = "abs acos asin atan atan2 ceil clamp cos cosh cross degr
     fract inverseSqrt length log log2 max min mix normalize pow radians reflect round saturate sign sin sinh \
     smoothstep sqrt step tan tanh trunc";
 
-/// Applies a formula to each channel. An operand with one channel serves for all.
+/// Applies `formula` to each channel of up to three operands. An operand with one channel is broadcast to all.
 pub fn each<T: Copy>(operands: &[Vec<T>], formula: impl Fn([T; 3]) -> Option<T>) -> Option<Vec<T>> {
     let channel = |at: usize| {
         formula([0, 1, 2].map(|operand| {
@@ -19,7 +19,7 @@ pub fn each<T: Copy>(operands: &[Vec<T>], formula: impl Fn([T; 3]) -> Option<T>)
     (0..operands.iter().map(Vec::len).max()?).map(channel).collect()
 }
 
-/// Truth is 1, and falsehood 0.
+/// Records a unary or binary operator as IR. Booleans are 1 for true and 0 for false.
 pub fn operator(operator: &str, a: Scalar, b: Scalar) -> Option<Scalar> {
     Some(match operator {
         "negate" => -a,
@@ -41,6 +41,7 @@ pub fn operator(operator: &str, a: Scalar, b: Scalar) -> Option<Scalar> {
     })
 }
 
+/// Records a call of a built-in function as IR. Returns `None` if there is no such function.
 pub fn function(function: &str, operands: &[Vec<Scalar>]) -> Option<Vec<Scalar>> {
     let (first, last) = (operands.first()?, operands.last()?);
     match function {
@@ -104,7 +105,7 @@ pub fn arity(function: &str) -> Option<usize> {
     }
 }
 
-/// As [`operator`], on literals.
+/// Like [`operator`], but evaluates constants at compile time, in 64 bits. `is_whole` selects integer division.
 pub fn exact_operator(operator: &str, a: f64, b: f64, is_whole: bool) -> Option<f64> {
     Some(match operator {
         "negate" => -a,
@@ -129,7 +130,7 @@ pub fn exact_operator(operator: &str, a: f64, b: f64, is_whole: bool) -> Option<
     })
 }
 
-/// As [`function`], on literals, for those that work channel by channel.
+/// Like [`function`], but evaluates constants at compile time, in 64 bits. It covers only per-channel functions.
 pub fn exact_function(function: &str, [a, b, c]: [f64; 3]) -> Option<f64> {
     Some(match function {
         "abs" => a.abs(),

@@ -1,4 +1,5 @@
-//! Holds our parser to WGSL, as naga reads that: whatever naga takes, ours gives the same value for.
+//! A differential test of our expression parser against naga. For every expression that naga accepts as WGSL, our
+//! parser must compute the same value.
 
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use naga::{
@@ -10,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::builtins::{self, each};
 
-/// `None` where naga refuses it, or where it is not made of floats.
+/// Parses `code` with naga and evaluates it. Returns `None` if naga rejects it, or if it uses unsupported types.
 fn run(code: &str, arguments: &[(&str, Vec<Scalar>)]) -> Option<Vec<Scalar>> {
     let (pi, tau) = (std::f64::consts::PI, std::f64::consts::TAU);
     let source = format!(
@@ -49,6 +50,7 @@ fn symbol(operator: naga::BinaryOperator) -> Option<&'static str> {
         .nth(operators.iter().position(|known| *known == operator)?)
 }
 
+/// An interpreter for the function that naga has parsed.
 struct Replay<'a> {
     module: &'a Module,
     function: &'a naga::Function,

@@ -5,7 +5,8 @@ use super::{parse, screen};
 use crate::Diagnostic;
 use crate::nodes::support::prelude::*;
 
-/// Each statement is an expression of its own, to which the earlier ones are arguments.
+/// Evaluates `code` with the variables in `given`, and returns the channels of the result. Each statement is parsed as
+/// a separate expression, in which the earlier `let`s are variables.
 pub fn evaluate<'a>(code: &'a str, given: Vec<(&'a str, Vec<Scalar>)>) -> Result<Vec<Scalar>, Diagnostic> {
     let mut known: Vec<_> =
         given.into_iter().map(|(name, parts)| (name, ExpressionValue::sampled(false, parts))).collect();
@@ -14,7 +15,10 @@ pub fn evaluate<'a>(code: &'a str, given: Vec<(&'a str, Vec<Scalar>)>) -> Result
             parse::run(&code[statement.span.clone()], &known).map_err(|error| statement.locate(error))?;
         let name = statement.name.unwrap_or_default();
         known.retain(|(earlier, _)| *earlier != name);
-        known.push((name, ExpressionValue::sampled(value.sort == ElementType::Boolean, value.scalars())));
+        known.push((
+            name,
+            ExpressionValue::sampled(value.element_type == ElementType::Boolean, value.scalars()),
+        ));
     }
     Ok(known.pop().map_or_else(Vec::new, |(_, value)| value.scalars()))
 }

@@ -1,4 +1,4 @@
-//! A node whose formula the user types. Only its meaning reaches the IR.
+//! The Expression node, whose formula the user types. The text is parsed into IR, and is never pasted into a shader.
 
 mod builtins;
 #[cfg(test)]
@@ -17,19 +17,20 @@ kinds!(Expression);
 
 kind! {
     Expression in Shaping:
-        "One WGSL expression over `a`, `b`, `c`, `d`, the position `p` and `time`, with the usual maths \
-         built-ins, swizzles, `PI` and `TAU`. It may start with `let name = …;` statements.";
+        "A custom formula, written as one WGSL expression. It can use the inputs `a`, `b`, `c` and `d`, the \
+         position `p`, `time`, the usual maths built-ins, swizzles, `PI` and `TAU`. It may start with `let \
+         name = …;` statements.";
     aliases ["formula", "code", "wgsl", "custom", "script", "pixel processor", "custom shader", "osl"];
     outputs { value: Any }
     code: String = of_form(
         Form::Code,
         0.0,
-        "It gives a Float, a Vector (from `vec2f` or `vec3f`) or a Packed (from `vec4f`).",
+        "The formula. Its result is a Float, a Vector (from `vec2f` or `vec3f`) or a Packed (from `vec4f`).",
     );
-    a: Any = any("An `f32`, `vec3f` or `vec4f`, as wired. A colour comes as sRGB components.");
-    b: Any = any("As `a`.");
-    c: Any = any("As `a`.");
-    d: Any = any("As `a`.");
+    a: Any = any("An `f32`, `vec3f` or `vec4f`, depending on what is wired. A colour arrives as sRGB components.");
+    b: Any = any("Another input, like `a`.");
+    c: Any = any("Another input, like `a`.");
+    d: Any = any("Another input, like `a`.");
 }
 
 /// The axes of `p` that the code reads.

@@ -1,18 +1,21 @@
-//! Whether an expression uses positions only through their differences, as `p - a` does with a cell's centre.
+//! Detects expressions that use positions only through their differences, such as `p - a` where `a` is a cell's centre.
+//! Such an expression still tiles.
 
 use noiseloom_ir::{Argument, Function, Op, Primitive, Scalar, trace};
 
 use super::evaluate::evaluate;
 
 const INPUTS: [&str; 4] = ["a", "b", "c", "d"];
-/// The channels that an input can have.
+/// The numbers of channels that an input can have.
 const WIDTHS: [usize; 3] = [1, 3, 4];
-/// The traced function has four arguments for each input, then three for `p`, and then the time.
+/// The index of the first argument for `p`. The traced function has four arguments for each input, then three for `p`,
+/// and then the time.
 const POSITION: usize = 4 * INPUTS.len();
 
-/// Whether the result stays as it is when `p`, and the inputs that are `positions`, all move by one step.
+/// Whether the result is unchanged when `p` and the inputs marked in `positions` all move by the same vector.
 ///
-/// The types of the other inputs are not known yet. The first that suit the code will do, as they do not move.
+/// The types of the other inputs are not known yet, so this tries each combination until the code is valid. Any valid
+/// combination will do, because those inputs do not move.
 pub fn cancel(code: &str, positions: [bool; 4]) -> bool {
     let traced = |guess: usize| {
         let function = trace("", &[Argument::number(""); POSITION + 4], |ids| {
@@ -29,7 +32,8 @@ pub fn cancel(code: &str, positions: [bool; 4]) -> bool {
     (0..3_usize.pow(4)).find_map(traced).is_some_and(|function| stays(&function, positions))
 }
 
-/// Follows how far each value moves for a step along x, y and z. Only sums and constant factors may take one that moves.
+/// Whether no result of `function` changes when its positions are translated. It tracks how far each value moves for a
+/// unit step along x, y and z. A value that moves may only be negated, added, subtracted or scaled by a constant.
 fn stays(function: &Function, positions: [bool; 4]) -> bool {
     let mut moves = vec![[0.0_f32; 3]; function.instructions.len()];
     for &id in &function.body {

@@ -1,14 +1,14 @@
-//! Reads one expression, and works it out as it goes.
+//! A recursive-descent parser for one expression, which evaluates the expression as it reads it.
 //!
-//! It takes whatever WGSL does, with the same meaning, and also lets a number stand for a vector of it. It is our own
-//! because naga's parser would be a third of what a web page downloads to sample a graph.
+//! It accepts WGSL expressions with their WGSL meaning, and also broadcasts a scalar where a vector is needed. We do
+//! not use naga's parser, because that would be a third of the download of the web build that only samples graphs.
 
 use std::f64::consts::{PI, TAU};
 
 use super::operand::{ElementType, ExpressionValue, Outcome, call, operate};
 use crate::{Diagnostic, spelling};
 
-/// The loosest first. Within a level, the longer symbols come first.
+/// The binary operators by precedence, lowest first. Within a level, the longer symbols come first.
 const LEVELS: [&[&str]; 8] = [
     &["||"],
     &["&&"],
@@ -26,7 +26,8 @@ struct Parser<'a> {
     named: &'a [(&'a str, ExpressionValue)],
 }
 
-/// The value of `code`, which has passed the screen, and so is ASCII and not nested too deep.
+/// Evaluates `code` with the variables in `named`. The code must have passed the checks in [`super::screen`], so it is
+/// ASCII and is not nested too deeply.
 pub fn run(code: &str, named: &[(&str, ExpressionValue)]) -> Result<ExpressionValue, Diagnostic> {
     let mut parser = Parser { code, at: 0, named };
     let value = parser.binary(0)?;
@@ -50,14 +51,14 @@ fn literal(text: &str) -> Option<ExpressionValue> {
     let text = text.to_ascii_lowercase();
     let (hex, digits) = (text.strip_prefix("0x"), text.strip_prefix("0x").unwrap_or(&text));
     let has_point = digits.contains(if hex.is_some() { ['.', 'p'] } else { ['.', 'e'] });
-    let (digits, sort) =
+    let (digits, element_type) =
         match (digits.strip_suffix('f').filter(|_| hex.is_none() || digits.contains('p')), has_point) {
             (Some(digits), _) => (digits, ElementType::Float),
             (None, true) => (digits, ElementType::Double),
             (None, false) => (digits.strip_suffix(['i', 'u']).unwrap_or(digits), ElementType::Whole),
         };
     Some(ExpressionValue::known(
-        sort,
+        element_type,
         if hex.is_some() { hexadecimal(digits)? } else { digits.parse().ok()? },
     ))
 }
@@ -71,7 +72,7 @@ impl<'a> Parser<'a> {
 
     fn take(&mut self, symbol: &str) -> bool {
         let rest = self.rest();
-        // `<` is not the start of `<<`, nor `&` that of `&&`.
+        // `<` must not match the start of `<<`, nor `&` the start of `&&`.
         let is_doubled =
             |after: &str| "<>&|".contains(symbol) && symbol.len() == 1 && after.starts_with(symbol);
         let is_there = rest.strip_prefix(symbol).is_some_and(|after| !is_doubled(after));
@@ -134,7 +135,7 @@ impl<'a> Parser<'a> {
                 let index = self.binary(0)?;
                 self.close("]")?;
                 let numbers = index.numbers().filter(|numbers| {
-                    index.sort == ElementType::Whole && numbers.len() == 1 && numbers[0] >= 0.0
+                    index.element_type == ElementType::Whole && numbers.len() == 1 && numbers[0] >= 0.0
                 });
                 numbers.map(|numbers| vec![numbers[0] as usize])
             } else {
@@ -194,7 +195,7 @@ impl<'a> Parser<'a> {
                 constants
                     .into_iter()
                     .find(|constant| constant.0 == name)
-                    .map(|(_, sort, number)| ExpressionValue::known(sort, number))
+                    .map(|(_, element_type, number)| ExpressionValue::known(element_type, number))
             };
             let named = self.named.iter().find(|(known, _)| *known == name).map(|(_, value)| value.clone());
             return named

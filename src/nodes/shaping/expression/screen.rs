@@ -1,4 +1,5 @@
-//! Refuses text that is more than a few `let`s and one small expression, before a parser sees it.
+//! Splits an expression's text into statements and checks it before it is parsed. Anything other than a few `let`s and
+//! one expression of limited size is rejected.
 
 use std::ops::Range;
 
@@ -13,7 +14,7 @@ fn is_word_character(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
 
-/// The words that are neither numbers nor swizzles.
+/// Iterates over the identifiers in `code`, with their byte ranges. Numbers and swizzles are skipped.
 pub fn names(code: &str) -> impl Iterator<Item = (Range<usize>, &str)> {
     let starts = code.char_indices().filter(|(at, character)| {
         let before = &code[..*at];
@@ -27,13 +28,13 @@ pub fn names(code: &str) -> impl Iterator<Item = (Range<usize>, &str)> {
     })
 }
 
-/// One expression of the code, and the name that `let` gives it, unless it is the last.
+/// One expression of the code, and the name that its `let` binds. The final expression has no name.
 pub struct Statement<'a> {
     pub name: Option<&'a str>,
     pub span: Range<usize>,
 }
 
-/// The code's statements, each of which is safe to parse.
+/// Splits `code` into statements, and checks that each is safe to parse.
 pub fn statements(code: &str) -> Result<Vec<Statement<'_>>, Diagnostic> {
     let (mut statements, mut start, mut operators) = (Vec::<Statement>::new(), 0, 0);
     loop {
@@ -84,14 +85,15 @@ fn statement_at(code: &str, start: usize) -> Result<Statement<'_>, Diagnostic> {
 }
 
 impl Statement<'_> {
-    /// An error about this expression, as one about the whole code.
+    /// Converts an error's location from an offset in this statement to an offset in the whole code.
     pub fn locate(&self, error: Diagnostic) -> Diagnostic {
         let part = error.part().unwrap_or(0..self.span.len());
         error.within(self.span.start + part.start..self.span.start + part.end)
     }
 }
 
-/// `named` are the names of earlier statements, and `operators` counts theirs too.
+/// Checks the characters, brackets, size and identifiers of one statement. `named` holds the names of earlier
+/// statements, and `operators` is a running count over all statements.
 fn check(code: &str, named: &[&str], operators: &mut usize) -> Result<(), Diagnostic> {
     if code.trim().is_empty() {
         return Err(Diagnostic::error("the expression is empty"));

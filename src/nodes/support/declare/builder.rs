@@ -1,5 +1,4 @@
-//! The types that typed node builders are made of. [`kind!`](crate::nodes::support::declare::kind::kind) generates one builder
-//! for each kind of node.
+//! The types that typed node builders are made of. The `kind!` macro generates one builder for each kind of node.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -10,8 +9,8 @@ use crate::Value;
 
 /// One output of one node, as the start of a wire.
 ///
-/// It dereferences to the text that a graph file uses for it, such as `"cells.gap"`. So `&wire` can be passed wherever a
-/// method of [`Graph`](crate::Graph) takes such a name.
+/// It dereferences to the text that a graph file uses for it, such as `"cells.gap"`. So `&wire` can be passed wherever
+/// a method of [`Graph`](crate::Graph) takes such a name.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Wire(String);
 
@@ -52,7 +51,8 @@ impl fmt::Display for Wire {
 /// A node of the kind `K`, as [`Graph::insert`](crate::Graph::insert) returns it. It has a method for each output.
 ///
 /// Pass `&handle` to a builder to wire the node's default output. A handle dereferences to the node's name, so it also
-/// serves wherever a method of [`Graph`](crate::Graph) takes one. It holds only that name, and does not follow a rename.
+/// serves wherever a method of [`Graph`](crate::Graph) takes one. It holds only that name, and does not follow a
+/// rename.
 #[derive(Clone, Debug)]
 pub struct Handle<K> {
     name: String,
@@ -129,7 +129,8 @@ macro_rules! from_numbers {
 }
 from_numbers!(f64, f32, i32, u32);
 
-/// The fields that a builder has been given, in order. Other crates cannot name it, which seals [`NodeBuilder`].
+/// The fields that have been set on a builder, in order. Other crates cannot name this type, which seals
+/// [`NodeBuilder`].
 #[derive(Clone, Debug, Default)]
 pub struct GivenFields(pub(crate) Vec<(String, Input)>);
 
@@ -139,7 +140,8 @@ impl GivenFields {
         self.0.push((field.to_owned(), input));
     }
 
-    /// Sets a list of stops that take wires. Each stop is also an input of its own.
+    /// Sets a list of stops that take wires. A stop that is not a plain number is also set as an input, such as
+    /// `stop_1`.
     pub(crate) fn set_branches(&mut self, field: &str, stops: Vec<(f64, Input)>) {
         self.0.retain(|(name, _)| !is_branch_name(name));
         let number = |input: &Input| if let Input::Constant(value) = input { value.number() } else { 0.0 };
@@ -184,7 +186,7 @@ macro_rules! setter {
         setter!($field(points: impl IntoIterator<Item = [f64; 2]>) crate::Value::Points(Vec::from_iter(points)).into());
     };
     ($field:ident: WiredStops) => {
-        /// Sets the stops. Each is a place on the ramp, and the wire or the constant that the node gives there.
+        /// Sets the stops. Each is a position on the ramp, and the wire or constant that the node outputs there.
         pub fn $field(mut self, stops: impl IntoIterator<Item = (f64, crate::nodes::Input)>) -> Self {
             self.0.set_branches(stringify!($field), Vec::from_iter(stops));
             self

@@ -4,23 +4,29 @@ use crate::limits::{CONTROL_POINTS, EXPRESSION_BYTES, PATH_BYTES};
 use crate::value::format_number;
 use crate::{Diagnostic, Type, Value, spelling};
 
+/// What a field holds. This decides its file syntax and its widget.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
-    /// Takes a wire or a constant. `None` is *any* type.
+    /// Takes a wire or a constant. `None` means that the input accepts any type.
     Input(Option<Type>),
-    /// An input that is the sample's own position until it is given.
+    /// A vector input that defaults to the position of the sample.
     Position,
     /// A number, tuple or colour that cannot be wired.
     Constant,
     Number,
+    /// An integer.
     Whole,
     Seed,
     Flag,
     Choice(Choices),
+    /// The stops of a colour gradient.
     Stops,
+    /// The control points of a curve.
     Points,
-    /// Points whose second numbers are the defaults of further inputs, which follow the node's declared fields.
+    /// Stops that take wires, stored as pairs of a position and a default value. Each stop adds an input to the node,
+    /// called a branch, after its declared fields.
     Branches,
+    /// The text of an expression.
     Code,
     /// The path of an image.
     Path,
@@ -34,7 +40,7 @@ pub struct Choices {
 }
 
 impl Choices {
-    /// The default comes first.
+    /// Iterates over the names, with the default first.
     pub fn iter(self) -> impl Iterator<Item = &'static str> + Clone {
         let (before, rest) = self.names.split_at(self.default);
         rest[..1].iter().chain(before).chain(&rest[1..]).copied()
@@ -45,18 +51,18 @@ impl Choices {
     }
 }
 
-/// The values of an option for which another field has an effect.
+/// The condition under which a field has an effect: another option must have one of certain values.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program shows it"))]
 pub struct OnlyFor {
     pub option: &'static str,
-    /// A bit for each of its choices, or for each whole number.
+    /// A bit mask, indexed by the option's choice or by its integer value.
     pub(super) values: u32,
 }
 
 #[cfg(feature = "cli")]
 impl OnlyFor {
-    /// As a file spells them. `fields` are those of the kind.
+    /// The values, spelled as in a graph file. `fields` are all the fields of the kind.
     pub fn values(self, fields: &[Field]) -> Vec<String> {
         let form = fields.iter().find(|field| field.name == self.option).map(|field| field.form);
         let spell = |bit: usize| {
@@ -70,9 +76,10 @@ impl OnlyFor {
     }
 }
 
-/// Where a node reads an input.
+/// At which samples a node evaluates an input.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reads {
+    /// At the node's own sample.
     Here,
     /// Once, at another sample.
     Elsewhere,
@@ -80,18 +87,18 @@ pub enum Reads {
     Moving,
     /// Once, at a sample that is given a period of 1 along x.
     Around,
-    /// At several samples, which keep the period.
+    /// At several samples, which all have the node's own period.
     Many,
 }
 
 impl Reads {
-    /// Whether it is once, at a sample that may have another period.
+    /// Whether the input is read once, at another sample that may have a different period.
     pub fn is_moved(self) -> bool {
         matches!(self, Self::Elsewhere | Self::Moving | Self::Around)
     }
 }
 
-/// The name of the input of one of [`Form::Branches`].
+/// The name of the input for the stop at `index` of a [`Form::Branches`] field.
 pub fn branch_name(index: usize) -> String {
     format!("stop_{}", index + 1)
 }
@@ -100,11 +107,13 @@ pub fn is_branch_name(name: &str) -> bool {
     name.starts_with("stop_")
 }
 
-/// The declared fields of a kind, followed by [`Field::BRANCH`] without end, since a node may have any number of branches.
+/// The declared fields of a kind, followed by [`Field::BRANCH`] repeated forever, because a node may have any number of
+/// branches. Zip it with a node's inputs.
 pub fn with_branches(fields: &'static [Field]) -> impl Iterator<Item = &'static Field> + Clone {
     fields.iter().chain(std::iter::repeat(&Field::BRANCH))
 }
 
+/// The declaration of one input or option of a kind.
 #[derive(Clone, Copy, Debug)]
 pub struct Field {
     pub name: &'static str,
@@ -112,25 +121,31 @@ pub struct Field {
     pub form: Form,
     pub reads: Reads,
     pub(super) default: [f64; 3],
-    /// The usual values, which set the feel of a widget.
+    /// The range of the field's slider. It covers the usual values, and is not a limit.
     pub slider: (f64, f64),
     /// A constant outside this is an error, and a wired value is clamped to it.
     pub range: (f64, f64),
-    /// The editor hides the field where this does not hold.
+    /// The editor hides the field when this condition is not met.
     pub only_for: Option<OnlyFor>,
-    /// Whether each of its choices is offered in the menu that adds nodes.
+    /// Whether the menu that adds nodes lists each of this field's choices as an entry of its own.
     pub is_in_menu: bool,
 }
 
 impl Field {
-    /// A node's or a graph's. A negative one wraps around.
+    /// The seed of a node or a graph. A negative seed wraps around to a `u32`.
     pub const SEED: Self = Self {
         range: (i32::MIN as f64, u32::MAX as f64),
         slider: (i32::MIN as f64, u32::MAX as f64),
-        ..Self::new("seed", Form::Seed, 0.0, "Picks another pattern. It is hashed with the graph's seed.")
+        ..Self::new(
+            "seed",
+            Form::Seed,
+            0.0,
+            "Picks another random pattern. It is combined with the graph's seed.",
+        )
     };
 
-    pub const BRANCH: Self = Self::new("stop", Form::Input(None), 0.0, "What the node gives at this place.");
+    pub const BRANCH: Self =
+        Self::new("stop", Form::Input(None), 0.0, "The value that the node outputs at this stop.");
 
     pub const fn new(name: &'static str, form: Form, default: f64, help: &'static str) -> Self {
         let range = (f64::NEG_INFINITY, f64::INFINITY);
@@ -180,7 +195,7 @@ impl Field {
         }
     }
 
-    /// What the field takes, in words.
+    /// Describes what the field accepts, for error messages and the reference.
     pub fn expects(&self) -> String {
         match self.form {
             Form::Input(_) | Form::Position => "a number, a tuple, a colour or a wire",
@@ -198,7 +213,7 @@ impl Field {
         .to_owned()
     }
 
-    /// The hard range in words, if there is one.
+    /// Describes the field's `range`, if it has one.
     pub fn limits(&self) -> Option<String> {
         let (low, high) = (format_number(self.range.0), format_number(self.range.1));
         match (self.range.0.is_finite(), self.range.1.is_finite()) {
@@ -208,7 +223,7 @@ impl Field {
         }
     }
 
-    /// The standard form of `value`, or why it does not belong here.
+    /// Validates `value` for this field, and returns it in its canonical form.
     pub fn accept(&self, value: Value) -> Result<Value, Diagnostic> {
         let refuse = |message: String| Diagnostic::error(message).on_field(self.name);
         for number in value.numbers() {

@@ -9,7 +9,7 @@ use crate::choice::Choice;
 use crate::nodes::support::signal::Signal;
 use crate::{Type, Value};
 
-// What a formula gets for each form of field.
+// The Rust type in which a formula receives each form of field.
 pub type Float = Scalar;
 pub type Vector = [Scalar; 3];
 pub type Any = Signal;
@@ -17,7 +17,7 @@ pub type Stops = Vec<(f64, [u8; 4])>;
 pub type Points = Vec<[f64; 2]>;
 pub type WiredStops = Points;
 
-/// What an input converts to.
+/// A type that a formula can read an input as.
 pub trait Wired {
     fn from_signal(signal: Signal) -> Self;
 }
@@ -40,7 +40,7 @@ impl Wired for Any {
     }
 }
 
-/// What an option holds. [`Field::accept`] has made sure that the value is of this form.
+/// A type that a formula can read an option as. [`Field::accept`] has already checked the value's form.
 pub trait Constant {
     fn from_value(value: &Value) -> Self;
 }
@@ -71,7 +71,7 @@ impl<C: Choice> Constant for C {
     }
 }
 
-/// A field of a node, from which a formula gets a `T`.
+/// A typed reference to one field of a node. A formula that reads it gets a `T`.
 pub struct Key<T> {
     pub index: usize,
     pub name: &'static str,
@@ -87,17 +87,17 @@ impl<T> Clone for Key<T> {
 impl<T> Copy for Key<T> {}
 
 impl<T> Key<T> {
-    /// The key after the `count` that a kind has so far.
+    /// Creates the key for a kind's next field, and increments `count`, the number of its fields so far.
     pub const fn next(count: &mut usize, name: &'static str) -> Self {
         *count += 1;
         Self { index: *count - 1, name, holds: PhantomData }
     }
 }
 
-/// A field that has no name yet.
+/// A field that is being declared. The `kind!` macro gives it its name.
 pub struct Declared<T>(Field, PhantomData<T>);
 
-/// For the forms that have no function of their own below.
+/// Declares a field of any form. Use it for the forms that have no function of their own below.
 pub const fn of_form<T>(form: Form, default: f64, help: &'static str) -> Declared<T> {
     Declared(Field::new("", form, default, help), PhantomData)
 }
@@ -137,6 +137,7 @@ pub const fn choice<C: Choice>(help: &'static str) -> Declared<C> {
     choice_from(0, help)
 }
 
+/// Like [`choice`], with the variant at index `default` as the default.
 pub const fn choice_from<C: Choice>(default: usize, help: &'static str) -> Declared<C> {
     of_form(Form::Choice(Choices { names: C::NAMES, default }), 0.0, help)
 }
@@ -169,7 +170,8 @@ impl<T> Declared<T> {
         self
     }
 
-    /// `bits` stand for `_values`, which are given so that they must be of the option's type.
+    /// Makes the field apply only when `option` has one of `_values`. `bits` is the same set as a bit mask, and
+    /// `_values` is passed only so that the compiler checks it against the option's type.
     pub const fn only_for<O>(mut self, option: Key<O>, _values: &[O], bits: u32) -> Self {
         self.0.only_for = Some(OnlyFor { option: option.name, values: bits });
         self
@@ -183,6 +185,6 @@ impl<T> Declared<T> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Output {
     pub name: &'static str,
-    /// `None` where it follows the inputs.
+    /// The output's type, or `None` if the type depends on the inputs.
     pub carries: Option<Type>,
 }

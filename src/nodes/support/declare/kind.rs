@@ -27,12 +27,13 @@ impl Family {
     }
 }
 
-/// What a node does. It is implemented for the struct of keys that [`kind!`] declares.
+/// The behaviour of a kind of node. Implement it for the struct of keys that [`kind!`] declares.
 pub trait Formula: Copy {
-    /// One signal for each output.
+    /// Records the node's arithmetic as IR, and returns one signal for each output.
     fn lower(self, context: &mut dyn Context) -> Vec<Signal>;
 
-    /// Whether an output tiles and loops. The default suits a node that only reads its inputs.
+    /// Works out the traits of one output, such as whether it tiles and loops. The default suits a node that only
+    /// combines its inputs at its own sample.
     fn survey(self, probe: &mut Probe) -> Traits {
         probe.inputs()
     }
@@ -117,7 +118,7 @@ macro_rules! kind {
     }};
 }
 
-/// The type of an output. `Any` follows the node's inputs.
+/// The type of an output. `Any` means that the type depends on the node's inputs.
 macro_rules! carried {
     (Any) => {
         None
@@ -141,17 +142,19 @@ macro_rules! kinds {
 }
 pub(crate) use {carried, kind, kinds};
 
+/// A kind of node, as the `kind!` macro declares it.
 #[derive(Debug)]
 pub struct Kind {
     pub name: &'static str,
     pub family: Family,
     pub help: &'static str,
-    /// What other tools call it, for search and for advice.
+    /// The names that other tools use for this kind, for the editor's search and for "did you mean" suggestions.
     pub aliases: &'static [&'static str],
     pub fields: &'static [Field],
     pub outputs: &'static [Output],
-    /// See [`Formula`], for this and the next.
+    /// Calls the kind's [`Formula::lower`].
     pub lower: fn(&mut dyn Context) -> Vec<Signal>,
+    /// Calls the kind's [`Formula::survey`].
     pub survey: fn(&mut Probe) -> Traits,
 }
 
@@ -162,7 +165,7 @@ impl PartialEq for Kind {
 }
 
 impl Kind {
-    /// Its fields, and then without end what each of its [branches](crate::nodes::support::declare::field::Form::Branches) is.
+    /// The declared fields, followed by [`Field::BRANCH`] repeated forever. See [`with_branches`].
     pub fn inputs(&self) -> impl Iterator<Item = &'static Field> + Clone + use<> {
         with_branches(self.fields)
     }

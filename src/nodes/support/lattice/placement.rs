@@ -1,4 +1,5 @@
-//! From a position to a lattice's cells, fitted to the period if there is one.
+//! Maps a position to the cell coordinates of a lattice. If the sample has a period, the map is adjusted so that the
+//! period spans whole cells.
 
 use noiseloom_ir::{Kernel, Noise, Op, Scalar, Seed, Wrap, emit};
 
@@ -11,11 +12,17 @@ use crate::nodes::support::tiling::period::{Pair, Period, dual};
 use crate::nodes::support::tiling::probe::Probe;
 use crate::nodes::support::tiling::traits::{CoarsestCell, Repeats, Traits};
 
-pub const POSITION: Declared<Vector> =
-    of_form(Form::Position, 0.0, "Where to sample. By default, the sample's own position.");
-pub const SCALE: Declared<Vector> = vector([4.0; 3], "Cells per unit, along each axis.").slider(0.0, 32.0);
+pub const POSITION: Declared<Vector> = of_form(
+    Form::Position,
+    0.0,
+    "The coordinates to sample at, like a UV input. By default, the current position.",
+);
+pub const SCALE: Declared<Vector> =
+    vector([4.0; 3], "Cells per unit along each axis. The image is 1 unit wide.").slider(0.0, 32.0);
 pub const W: Declared<Float> = float(0.0, "The fourth coordinate, in cells.").slider(-4.0, 4.0);
-pub const DIMS: Declared<u8> = whole(2, "How many of x, y, z and w it varies along.").range(1.0, 4.0);
+pub const DIMS: Declared<u8> =
+    whole(2, "The number of dimensions. The pattern varies along this many of x, y, z and w.")
+        .range(1.0, 4.0);
 
 /// The fields that place a lattice.
 #[derive(Clone, Copy)]
@@ -26,7 +33,7 @@ pub struct LatticeFields {
     pub w: Option<Key<Float>>,
 }
 
-/// The [`LatticeFields`] of a node whose fields have the same names. Add `w` if it has that one.
+/// Builds the [`LatticeFields`] of a node whose fields have the same names. Pass `w` if the node has that field.
 macro_rules! lattice_fields {
     ($node:expr $(, $w:ident)?) => {
         $crate::nodes::support::lattice::placement::LatticeFields { position: $node.position, scale: $node.scale, dims: $node.dims, w: None$(.or(Some($node.$w)))? }
@@ -34,22 +41,23 @@ macro_rules! lattice_fields {
 }
 pub(crate) use lattice_fields;
 
-/// How cells lie in scaled space.
+/// The shape of a lattice's cells, after the node's scale is applied, and how to report problems with tiling it.
 #[derive(Clone, Copy)]
 pub struct LatticeLayout {
     /// The rows of the map from xy to cells.
     pub plane: [[f32; 2]; 2],
+    /// Cells per scaled unit along z.
     pub depth: f32,
-    /// The shortest period along z that is not flat, in cells.
+    /// The fewest cells that a period along z may have. With fewer, the noise would be constant along z.
     pub fewest: f32,
-    /// What becomes of the noise if its period holds one cell along x or y, and if it does along z.
+    /// What to report when the period holds only one cell: first along x or y, and then along z.
     pub when_single: [Option<Fit>; 2],
-    /// What to do where a tile changes the scale by much, if a whole scale is not enough.
+    /// The advice to give when tiling changes the scale by a lot, for patterns that need more than an integer scale.
     pub remedy: Option<&'static str>,
 }
 
 impl LatticeLayout {
-    /// For patterns that are alike in every cell.
+    /// For patterns that are the same in every cell.
     pub const REGULAR: Self = Self {
         plane: [[1.0, 0.0], [0.0, 1.0]],
         depth: 1.0,
@@ -57,29 +65,36 @@ impl LatticeLayout {
         when_single: [None; 2],
         remedy: None,
     };
+    /// For noises on a square lattice.
     pub const SQUARE: Self = Self { when_single: [Some(Fit::OneCell), None], ..Self::REGULAR };
     /// For noises that hold one value per lattice point.
     pub const VALUES: Self = Self { fewest: 2.0, when_single: [Some(Fit::Flat), None], ..Self::REGULAR };
 }
 
+/// A lattice, and where one sample lies in it.
 pub struct Lattice {
     pub position: [Scalar; 3],
     /// The position in cells: one number for each dimension.
     pub coordinates: Vec<Scalar>,
+    /// How cells wrap around, if the lattice was fitted to a period.
     pub wrap: Option<Wrap<Scalar>>,
+    /// The columns of the matrix that maps xy to cells.
     columns: [Pair; 2],
+    /// Cells per unit along z.
     depth_scale: Scalar,
-    /// How many of the scale's cells make up one of the lattice's, along x and y.
+    /// How many cells of the node's `scale` make up one lattice cell, along x and y. It is above 1 for a pattern such
+    /// as Bricks, which repeats only after a group of cells.
     groups: Pair,
     /// See [`SamplePoint::cell_shift`](crate::nodes::support::sample::SamplePoint::cell_shift).
     shift: Scalar,
 }
 
-/// Whether a node's `position` has a period that it can be fitted to, given the traits of its scale and rotation.
+/// Whether a node can be fitted to a period. Its `position` must follow the sample, and its `settings`, such as scale
+/// and rotation, must be the same everywhere in the image.
 pub fn can_fit(context: &dyn Context, position: Key<Vector>, settings: &[Traits]) -> bool {
     context.may_repeat()
         && matches!(context.traits(position).repeats, Repeats::AsPosition(_))
-        && settings.iter().all(Traits::is_steady)
+        && settings.iter().all(Traits::is_uniform)
 }
 
 impl Lattice {
@@ -97,11 +112,12 @@ impl Lattice {
     pub fn planar<T>(context: &mut dyn Context, scale: Key<T>, layout: LatticeLayout) -> Self {
         let sample = context.sample();
         let cells = context.signal_of(scale.index, &sample).xyz();
-        let fitted = (context.may_repeat() && context.traits(scale).is_steady()).then_some(scale);
+        let fitted = (context.may_repeat() && context.traits(scale).is_uniform()).then_some(scale);
         Self::at(context, sample.position, &cells[..2], [1.0.into(); 2], layout, fitted)
     }
 
-    /// `scale` has a number for each dimension. If it is to be `fitted`, that is the field which it came from.
+    /// A lattice at any `position`. `scale` has one number for each dimension. To fit the lattice to the period, set
+    /// `fitted` to the field that the scale came from, which is then named in reports.
     pub fn at<T>(
         context: &mut dyn Context,
         position: [Scalar; 3],
@@ -135,7 +151,7 @@ impl Lattice {
         lattice
     }
 
-    /// A step in the plane, in cells.
+    /// Converts a vector in the xy plane from position units to cells.
     pub fn in_cells(&self, [x, y]: Pair) -> Pair {
         [0, 1].map(|axis| x * self.columns[0][axis] + y * self.columns[1][axis])
     }
@@ -145,7 +161,8 @@ impl Lattice {
         [0, 1].map(|axis| 1.0 / Scalar::length(&self.columns.map(|column| column[axis])))
     }
 
-    /// Makes the period span whole cells: in the plane as [`crate::nodes::support::lattice::whole_cells`] does, and along z by rounding.
+    /// Adjusts the lattice so that the period spans whole cells. The xy plane is fitted by [`super::whole_cells`], and
+    /// z by rounding.
     fn fit(&mut self, context: &mut dyn Context, dims: usize, layout: LatticeLayout) -> Wrap<Scalar> {
         let Period { edges, depth } = context.sample().period;
         let given = Unfitted { columns: self.columns, edges };
@@ -161,7 +178,7 @@ impl Lattice {
         *self.wrap.insert(Wrap { layers: if dims > 2 { layers } else { 0.0.into() }, ..fitted.wrap })
     }
 
-    /// Reports the scale in use in place of the one `asked` for, and any period of a single cell.
+    /// Reports the scale that is used instead of the one `asked` for, and whether the period holds only one cell.
     fn report<T>(
         &self,
         context: &mut dyn Context,
@@ -202,7 +219,7 @@ impl Lattice {
         self.kernel_at(noise, &self.coordinates, &[], seed)[0]
     }
 
-    /// The sample's cell, moved by whole periods as the kernels move it.
+    /// The coordinates of the sample's cell, wrapped to the period in the same way as the kernels wrap them.
     pub fn wrapped_cell(&self) -> Vec<Scalar> {
         let mut cell: Vec<Scalar> = self.coordinates.iter().map(|coordinate| coordinate.floor()).collect();
         if let Some(Wrap { periods, duals, offsets, layers }) = self.wrap {
@@ -216,7 +233,7 @@ impl Lattice {
         cell
     }
 
-    /// The position of a point given in cells. Along axes that the lattice ignores, it is the sample's.
+    /// Converts a point from cells back to a position. Axes that the lattice ignores keep the sample's coordinate.
     pub fn position_of(&self, point: &[Scalar]) -> [Scalar; 3] {
         let mut unshifted = point.to_vec();
         unshifted.iter_mut().skip(1).take(1).for_each(|y| *y = *y - self.shift);
@@ -240,6 +257,7 @@ impl Lattice {
     }
 }
 
+/// Emits a call of a noise kernel, and returns its results.
 pub fn run_kernel(
     noise: Noise,
     coordinates: &[Scalar],
@@ -254,7 +272,7 @@ pub fn run_kernel(
     Scalar::results(emit(Op::Kernel(kernel), &operands), kernel.results())
 }
 
-/// The traits of a noise whose shortest period is `fewest` cells.
+/// Surveys a noise on a lattice. `fewest` is the fewest cells that its period may have.
 pub fn survey(probe: &mut Probe, lattice_fields: LatticeFields, fewest: f32) -> Traits {
     let dims = usize::from(probe.option(lattice_fields.dims)).min(3);
     let traits = probe.fitted(lattice_fields.position, (1 << dims) - 1);
@@ -264,7 +282,8 @@ pub fn survey(probe: &mut Probe, lattice_fields: LatticeFields, fewest: f32) -> 
     survey_scale(probe, traits, lattice_fields.scale, dims, fewest)
 }
 
-/// Adds to `traits` what follows from a lattice's scale.
+/// Adds the feature size and the cell size that follow from a lattice's `scale` to `traits`. A scale that varies across
+/// the image breaks tiling.
 pub fn survey_scale(
     probe: &mut Probe,
     mut traits: Traits,
@@ -281,10 +300,10 @@ pub fn survey_scale(
         }
         *before = before.max(fewest.into());
     }
-    probe.need_steady(traits, &[probe.traits(scale)])
+    probe.need_uniform(traits, &[probe.traits(scale)])
 }
 
-/// The seed of a further, independent channel. Channel 0 has the node's own.
+/// The seed for one of a node's independent random channels. Channel 0 uses the node's own seed.
 pub fn channel_seed(seed: Seed, channel: usize) -> Seed {
     if channel == 0 { seed } else { seed.mix(Seed::constant(channel as u32)) }
 }

@@ -1,13 +1,14 @@
-//! The tiling fit: the least change to a lattice that makes it repeat with a period.
+//! Finds the smallest change to a lattice that makes it repeat with a period.
 //!
-//! Given: a linear map from xy to cells, and the two edges of the period, either of which may be zero.
-//! Gives: a map that takes each edge to a whole pair of cells, and the [`Wrap`] that makes a kernel hash
-//! cells alike which are those pairs apart. A step at right angles to a lone edge maps as it did.
+//! The input is a linear map from xy to cells, and the two edge vectors of the period, either of which may be zero. The
+//! output is a map that takes each edge to an integer vector of cells, and the [`Wrap`] that makes a kernel give the
+//! same hash to cells that are those vectors apart. If there is only one edge, the map is unchanged in the direction
+//! perpendicular to it.
 //!
 //! 1. Measure each edge in cells.
-//! 2. Round those spans to whole ones that are usable as periods.
-//! 3. Add to the map what takes each edge the rest of the way.
-//! 4. Work out how a kernel counts whole periods in a cell.
+//! 2. Round those vectors to integer vectors that are usable as periods.
+//! 3. Add a correction to the map, so that it takes each edge to its rounded vector.
+//! 4. Compute the `Wrap`, with which a kernel counts the whole periods in a cell's coordinates.
 
 use noiseloom_ir::{Bundle, Scalar, Wrap};
 
@@ -15,7 +16,7 @@ use crate::nodes::support::tiling::period::{Pair, dual, round_away_from_origin};
 
 #[derive(Clone, Copy)]
 pub struct Unfitted {
-    /// The cells that a step of 1 along x moves by, and those along y.
+    /// The columns of the map: a unit step along x, and one along y, measured in cells.
     pub columns: [Pair; 2],
     pub edges: [Pair; 2],
 }
@@ -23,7 +24,7 @@ pub struct Unfitted {
 #[derive(Clone, Copy, Default)]
 pub struct Fitted {
     pub columns: [Pair; 2],
-    /// Its `layers` are left at 0.
+    /// `wrap.layers` is left at 0, because z is fitted separately.
     pub wrap: Wrap<Scalar>,
 }
 
@@ -50,7 +51,7 @@ impl Bundle for Fitted {
     }
 }
 
-/// The outcome of step 2.
+/// The result of step 2 in the module's description.
 struct Whole {
     /// The cells that each edge is to span.
     spans: [Pair; 2],
@@ -71,7 +72,7 @@ pub fn fit_line(given: Unfitted) -> Fitted {
 fn fit(Unfitted { columns, edges }: Unfitted, round: fn([Pair; 2]) -> Whole) -> Fitted {
     let exact = edges.map(|edge| [0, 1].map(|axis| columns[0][axis] * edge[0] + columns[1][axis] * edge[1]));
     let Whole { spans, periods } = round(exact);
-    // How many of each edge a step along x or y is, and so how much of that edge's shortfall it must make up.
+    // `counts` expresses a unit step along x or y in edges. The step takes that share of each edge's correction.
     let counts = dual(edges);
     let columns = [0, 1].map(|column| {
         [0, 1].map(|axis| {
@@ -87,10 +88,11 @@ fn signed_area([first, second]: [Pair; 2]) -> Scalar {
     first[0] * second[1] - first[1] * second[0]
 }
 
-/// Rounding can make two spans parallel, which would leave no area. The second then steps one cell aside.
+/// Rounds both edges to integer vectors. Rounding can make them parallel, which would leave the tile with no area, so
+/// the second is then moved sideways by one cell.
 fn whole_in_plane(exact: [Pair; 2]) -> Whole {
     let [first, second] = exact.map(round_away_from_origin);
-    // 0 unless they are parallel and neither is zero. Its sign keeps the lattice from being mirrored.
+    // `side` is 0 unless the rounded edges are parallel and nonzero. Its sign keeps the lattice from being mirrored.
     let side = signed_area(exact).if_less(0.0, -1.0, 1.0) * signed_area([first, second]).if_zero(1.0, 0.0);
     let side = side * Scalar::dot(&second, &second).if_zero(0.0, 1.0);
     let (wide, tall) = (first[0].abs(), first[1].abs());
@@ -99,7 +101,8 @@ fn whole_in_plane(exact: [Pair; 2]) -> Whole {
     Whole { spans, periods: spans }
 }
 
-/// A line has one period, so the two edges span it or nothing: the noise runs along an edge or a diagonal.
+/// A 1D lattice has a single period, so each edge must span either that period or no cells. The noise therefore runs
+/// along an edge of the tile or along a diagonal.
 fn whole_on_line(exact: [Pair; 2]) -> Whole {
     let spans = exact.map(|edge| edge[0]);
     let longer = spans[0].abs().max(spans[1].abs());
@@ -110,10 +113,12 @@ fn whole_on_line(exact: [Pair; 2]) -> Whole {
     Whole { spans: [[cells * across, zero], [cells * down, zero]], periods: [[cells, zero], [zero, zero]] }
 }
 
-/// A shader with a `Param` for the scale does this for every sample, so it takes only one division for each period.
+/// Builds the [`Wrap`] for two periods. It uses only one division for each, because a shader whose scale is a `Param`
+/// runs this for every sample.
 ///
-/// A lattice point's count of periods is a multiple of 1 / area. Each lead puts the border between two
-/// such values, and away from the rows of points that lie along an edge, where rounding could split them.
+/// A kernel measures a lattice point in periods and takes the floor. That measure is always a multiple of 1 / area.
+/// Each offset puts the floor's threshold halfway between two multiples, and away from the rows of points that lie
+/// along an edge, so that rounding errors cannot wrap a point differently.
 fn wrap(periods @ [first, second]: [Pair; 2]) -> Wrap<Scalar> {
     let area = signed_area(periods);
     let shares = periods.map(|period| 1.0 / area.if_zero(Scalar::dot(&period, &period), area));

@@ -1,7 +1,7 @@
 //! The distance to a convex shape that has a copy in every period.
 //!
-//! The copy with the nearest centre is not always the nearest: a turned box reaches into the next tile, and
-//! a sheared period brings other centres closer. So the copies around it are tried too.
+//! The copy with the nearest centre is not always the nearest copy: a rotated box reaches into the next tile, and a
+//! sheared period brings other centres closer. So the surrounding copies are searched too.
 
 use noiseloom_ir::{Scalar, repeat};
 
@@ -10,23 +10,24 @@ use super::period::{Pair, dual};
 use super::traits::Traits;
 use crate::nodes::support::context::Context;
 
-/// The most copies that are tried to each side of the first.
+/// The most copies that are searched on each side of the first.
 const MOST_RINGS: u32 = 4;
 
 /// How far a shape's outline reaches from its centre.
 #[derive(Clone, Copy)]
 pub enum ShapeExtent {
-    /// It is a point or a circle, so only the centres count.
+    /// The shape is a point or a circle, so the copy with the nearest centre is the nearest.
     Round,
+    /// The outline stays within this radius.
     Within(Scalar),
-    /// It varies across the image, and is taken to be under one period.
+    /// The size varies across the image or over time, and is assumed to be less than one period.
     Varying,
 }
 
 impl ShapeExtent {
-    /// For an outline that reaches this far, by fields with these traits.
+    /// The extent of an outline of radius `reach`, which is computed from inputs with the traits in `fields`.
     pub fn of(reach: Scalar, fields: &[Traits]) -> Self {
-        if fields.iter().all(|field| field.is_steady() && !field.timed) {
+        if fields.iter().all(|field| field.is_uniform() && !field.timed) {
             Self::Within(reach)
         } else {
             Self::Varying
@@ -34,7 +35,7 @@ impl ShapeExtent {
     }
 }
 
-/// The least `distance` from any copy. `offset` is the step from the shape's own centre to the sample.
+/// Returns the smallest `distance` over all copies. `offset` is the vector from the shape's centre to the sample.
 pub fn nearest(
     context: &mut dyn Context,
     offset: Pair,
@@ -44,7 +45,7 @@ pub fn nearest(
     let period = context.sample().period;
     let (offset, rows) = (period.reduce(offset, Scalar::round), dual(period.edges));
     let needed = [0, 1].map(|edge| {
-        // How far the points that are nearest to one centre reach along this edge, counted in edges.
+        // Bound how far the Voronoi region of one centre extends along this edge, measured in edges.
         let [own, other] = [edge, 1 - edge].map(|at| {
             Scalar::dot(&rows[edge], &rows[at]).abs() * Scalar::dot(&period.edges[at], &period.edges[at])
         });

@@ -1,41 +1,42 @@
-//! The steps that must leave a field unchanged. They travel upstream with the position.
+//! The period of a sample: the translations under which a value must repeat. It is passed upstream with the position.
 
 use noiseloom_ir::Scalar;
 
 pub type Pair = [Scalar; 2];
 
-/// A step of zero asks for nothing, and the default has only those.
+/// Three translations under which a value must repeat. A zero vector imposes nothing, and the default is all zeros.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Period {
-    /// Two steps in the xy plane.
+    /// The two edge vectors of the tile in the xy plane.
     pub edges: [Pair; 2],
-    /// A step along z.
+    /// The period along z.
     pub depth: Scalar,
 }
 
 impl Period {
-    /// A box along the axes.
+    /// The period of an axis-aligned box.
     pub fn of_box([width, height, depth]: [Scalar; 3]) -> Self {
         Self { edges: [[width, 0.0.into()], [0.0.into(), height]], depth }
     }
 
-    /// 1 if a pattern that repeats after `every` along x and y does not repeat with these edges, and otherwise 0.
+    /// Returns 1 if these edges cut through a pattern that repeats after `every` along x and y, and 0 if they span
+    /// whole repeats. An axis where `every` is 0 is ignored.
     pub fn splits(&self, every: [f32; 2]) -> Scalar {
         let parts = self.edges.into_iter().flat_map(|edge| [0, 1].map(|axis| edge[axis] / every[axis]));
         parts.fold(Scalar::from(0.0), |worst, count| worst.max((count - count.round()).abs())).step(1e-5)
     }
 
-    /// How many of each edge make up `step`.
+    /// Expresses the vector `step` as a multiple of each edge.
     pub fn count(&self, step: Pair) -> Pair {
         dual(self.edges).map(|row| Scalar::dot(&row, &step))
     }
 
-    /// The step that is this many of each edge.
+    /// The inverse of [`Period::count`]: the sum of the edges, weighted by `counts`.
     pub fn step(&self, counts: Pair) -> Pair {
         [0, 1].map(|axis| self.edges[0][axis] * counts[0] + self.edges[1][axis] * counts[1])
     }
 
-    /// Takes whole periods off `offset`, as many as `whole` makes of each count.
+    /// Subtracts whole periods from `offset`. `whole` rounds the count along each edge, such as by `floor` or `round`.
     pub fn reduce(&self, offset: Pair, whole: fn(Scalar) -> Scalar) -> Pair {
         let periods = self.step(self.count(offset).map(whole));
         [offset[0] - periods[0], offset[1] - periods[1]]
@@ -50,7 +51,7 @@ pub fn dual([first, second]: [Pair; 2]) -> [Pair; 2] {
     })
 }
 
-/// The nearest whole pair, which is zero only for zero.
+/// Rounds to the nearest integer vector, except that a nonzero vector never rounds to zero.
 pub fn round_away_from_origin([x, y]: Pair) -> Pair {
     let (wide, tall) = (x.abs(), y.abs());
     let at_least_one = |value: Scalar| value.sign() * value.abs().round().max(1.0);

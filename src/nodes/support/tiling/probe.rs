@@ -1,4 +1,4 @@
-//! What a node's survey may ask, and the rules that most nodes share.
+//! The interface through which a node's survey inspects its fields, and the survey rules that most nodes share.
 
 use std::sync::Arc;
 
@@ -9,48 +9,50 @@ use crate::nodes::support::declare::field::{Field, Form, with_branches};
 use crate::nodes::support::declare::keys::{Constant, Key, Output, Vector};
 use crate::{Pixels, Type, Value};
 
-/// What a node needs of an input whose slope it takes. The compiler samples the input to see whether that holds.
+/// How smooth a node needs an input to be, because it takes the input's slope. The compiler samples the input to check
+/// this, and warns if it is not met.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Smoothness {
-    /// The most that the slope may jump by at a crease, as a share of its usual size.
+    /// The largest allowed jump in the slope at a crease, relative to the slope's root mean square.
     pub sharpest: f32,
     /// What a sharper crease does to the picture.
     pub effect: &'static str,
     pub remedy: &'static str,
-    /// The steepest that it may usually be before the node's work is lost on it, with the remedy for that.
+    /// The root-mean-square slope above which the node's effect is too small to see, and the remedy for that.
     pub steepest: Option<(f32, &'static str)>,
 }
 
-/// What surveys have found, apart from traits.
+/// What the surveys of all nodes have found, apart from the traits that they return.
 #[derive(Default)]
 pub struct SurveyFindings {
+    /// Each fault, with the node that it is reported on.
     pub faults: Vec<(usize, Fault)>,
-    /// The node and field of each input whose spread of values a formula will ask for.
+    /// The node and field of each input whose distribution a formula will ask for. See [`Probe::measure`].
     pub measured: Vec<(usize, usize)>,
-    /// The node and field of each input that need not repeat for the node to.
+    /// The node and field of each input that does not have to tile for its node to tile. See [`Probe::free`].
     pub freed: FxHashSet<(usize, usize)>,
-    /// By node and field, each input that is read on a surface of its own, and whether that is curved.
+    /// The node and field of each input that is sampled on its own surface, and whether that surface is curved.
     pub surfaces: FxHashMap<(usize, usize), bool>,
     /// The node and field of each input that should have no creases.
     pub smooth: Vec<(usize, usize, Smoothness)>,
-    /// Whether any node gives a pixel a step along z.
+    /// Whether any node can give a sample's footprint a z component.
     pub is_tilted: bool,
-    /// Whether any node [reseeds](crate::nodes::support::sample::Sample::reseeded) a sample.
+    /// Whether any node [reseeds](crate::nodes::support::sample::SamplePoint::reseeded) a sample.
     pub is_reseeded: bool,
 }
 
-/// One output of one node, under survey.
+/// The context for surveying one output of one node.
 pub struct Probe<'a> {
     pub node: usize,
     /// The fields that the node's kind declares.
     pub declared: &'static [Field],
     pub output: Output,
-    /// The position of that output among the kind's.
+    /// The index of `output` among the kind's outputs.
     pub output_index: usize,
     /// For each field, its traits, and its value unless it is wired or is the sample's position.
     pub fields: &'a [(Traits, Option<&'a Value>)],
     pub found: &'a mut SurveyFindings,
-    /// The pixels at a path, if they can be had.
+    /// Returns the pixels of the image at a path, if it can be loaded.
     pub image: &'a dyn Fn(&str) -> Option<Arc<Pixels>>,
 }
 
@@ -67,17 +69,19 @@ impl Probe<'_> {
         T::from_value(self.constant(field).unwrap_or(&Value::Flag(false)))
     }
 
-    /// The traits of a field that depends on all its inputs in some unknown way.
+    /// The combined traits of all inputs, for an output that may depend on them in any way.
     pub fn inputs(&mut self) -> Traits {
         self.joined(None)
     }
 
-    /// As [`Probe::inputs`], but `carried` may be a position, and then the result is one too.
+    /// Like [`Probe::inputs`], except that the input `carried` may be a position without breaking tiling. The result is
+    /// then a position too.
     pub fn inputs_but<T>(&mut self, carried: Key<T>) -> Traits {
         self.joined(Some(carried.name))
     }
 
-    /// As [`Probe::inputs`], for a node that takes only differences of the positions among them. Those repeat.
+    /// Like [`Probe::inputs`], for a node that uses its position inputs only by subtracting one from another. The
+    /// difference of two positions repeats.
     pub fn inputs_as_offsets(&mut self) -> Traits {
         let offset = |(traits, value): &(Traits, _)| match traits.repeats {
             Repeats::AsPosition(_) => (Traits { repeats: Repeats::Exactly, open_axes: 0, ..*traits }, *value),
@@ -87,12 +91,14 @@ impl Probe<'_> {
         Probe { fields: &fields, found: self.found, ..*self }.inputs()
     }
 
-    /// As [`Probe::inputs`], for a node that differentiates `field` this many times.
+    /// Like [`Probe::inputs`], for a node that differentiates `field` this many times.
     pub fn differentiating<T>(&mut self, field: Key<T>, times: u8) -> Traits {
         let all = self.inputs();
         Traits { order: all.order.max(self.traits(field).order.saturating_add(times)), ..all }
     }
 
+    /// Combines the traits of all fields, and records a fault for each position that is used as a plain value.
+    /// `carried` names the one field that is exempt.
     fn joined(&mut self, carried: Option<&str>) -> Traits {
         let mut all = Traits::default();
         let (mut position, mut moved) = (None, None);
@@ -158,7 +164,8 @@ impl Probe<'_> {
         self.traits(field).saved.map(|(channels, _)| channels)
     }
 
-    /// The detail of a pattern that has `field` features to a unit. A wire other than a `Param` counts as 4.
+    /// The feature size of a pattern that has `field` features per unit. The scale can be read from a constant or a
+    /// `Param`. For any other wire it is assumed to be 4.
     pub fn detail_at_scale<T>(&self, field: Key<T>) -> [FeatureSize; 2] {
         let (scale, param) = self.traits(field).saved.unwrap_or(([4.0; 4], None));
         [0, 1].map(|axis| FeatureSize {
@@ -167,22 +174,24 @@ impl Probe<'_> {
         })
     }
 
-    /// Lets the formula ask for [`Context::spread`](crate::nodes::support::context::Context::spread) of this input.
+    /// Has the compiler measure this input's distribution, so that the formula can call
+    /// [`Context::spread`](crate::nodes::support::context::Context::spread) on it.
     pub fn measure<T>(&mut self, field: Key<T>) {
         self.found.measured.push((self.node, field.index));
     }
 
-    /// Says that an input is read with no period, in a space of its own. How it varies and repeats then does not count.
+    /// Declares that an input is sampled in its own coordinate space, without the node's period. How the input varies
+    /// and repeats then has no effect on the node's traits.
     pub fn free<T>(&mut self, field: Key<T>) {
         self.found.freed.insert((self.node, field.index));
     }
 
-    /// Says that an input is read on a surface of its own, whatever this node's picture is laid on.
+    /// Declares that an input is sampled on its own surface, flat or curved, whatever surface this node is sampled on.
     pub fn lay<T>(&mut self, field: Key<T>, is_curved: bool) {
         self.found.surfaces.insert((self.node, field.index), is_curved);
     }
 
-    /// Warns if an input is a sphere's map whose slopes cannot be made to follow the sphere.
+    /// Warns if an input is a map of a sphere that has been moved, so that its slopes can no longer follow the sphere.
     pub fn need_latitudes<T>(&mut self, field: Key<T>) {
         if let Some(SphereMap::MovedBy(node)) = self.traits(field).sphere_map {
             self.warn(Fault::SlopesMovedMap(node));
@@ -199,15 +208,16 @@ impl Probe<'_> {
         }
     }
 
-    /// Warns of each float image whose colour the node takes as data, though its inputs are of any type.
+    /// Returns `traits` for an output that is data, from a node whose inputs accept any type. Warns about each input
+    /// that is the colour of a float image, because converting that to data changes its numbers.
     pub fn take_as_data(&mut self, traits: Traits) -> Traits {
         let images = self.fields.iter().filter_map(|(traits, _)| traits.image_color);
         images.filter(|image| image.is_linear).for_each(|image| self.warn(Fault::EncodesImage(image.node)));
         Traits { is_color: false, directions: None, image_color: None, ..traits }
     }
 
-    /// Warns of a number that becomes a colour here, and that looks like a colour's bytes or its hex code.
-    pub fn doubt_numbers_as_colors(&mut self) {
+    /// Warns about a constant or `Param` that is converted to a colour here, but looks like 0..255 bytes or a hex code.
+    pub fn warn_of_numbers_as_colors(&mut self) {
         const BRIGHTEST: f64 = 16.0;
         let has_color = self.fields.iter().any(|(traits, _)| traits.is_color);
         for (field, (traits, _)) in with_branches(self.declared).zip(self.fields) {
@@ -225,13 +235,14 @@ impl Probe<'_> {
         }
     }
 
-    /// `traits`, for a node that changes which row of its source a sample reads.
+    /// Adjusts `traits` for a node that moves its source along y, after which a sphere's map has unknown latitudes.
     pub fn moving_rows(&self, traits: Traits) -> Traits {
         let moved = |map| if map == SphereMap::Whole { SphereMap::MovedBy(self.node) } else { map };
         Traits { sphere_map: traits.sphere_map.map(moved), ..traits }
     }
 
-    /// The traits of a pattern that fits itself to the period, over the given axes of its `position`.
+    /// The traits of a pattern that fits itself to the period. `axes` is the mask of the axes of `position` that it
+    /// uses.
     pub fn fitted(&mut self, position: Key<Vector>, axes: u8) -> Traits {
         let mut all = self.inputs_but(position);
         if let Repeats::AsPosition(_) = all.repeats {
@@ -255,14 +266,17 @@ impl Probe<'_> {
         self.found.faults.push((self.node, fault));
     }
 
+    /// Warns that this node breaks tiling, with the cause and the remedy, and returns `traits` marked as never
+    /// repeating.
     pub fn break_tiling(&mut self, traits: Traits, cause: &'static str, instead: &'static str) -> Traits {
         self.warn(Fault::Tiling(cause, instead));
         Traits { repeats: Repeats::Never(self.node), open_axes: traits.axes, ..traits }
     }
 
-    /// Breaks tiling unless the node's scale and rotation are the same all over the image.
-    pub fn need_steady(&mut self, traits: Traits, settings: &[Traits]) -> Traits {
-        if settings.iter().all(Traits::is_steady) {
+    /// Breaks tiling unless all of `settings`, such as the node's scale and rotation, are the same everywhere in the
+    /// image.
+    pub fn need_uniform(&mut self, traits: Traits, settings: &[Traits]) -> Traits {
+        if settings.iter().all(Traits::is_uniform) {
             return traits;
         }
         let instead = "use a constant or a Param there, and bend the result with a Warp";

@@ -1,122 +1,130 @@
-//! What is known of a field without sampling it: what it varies with, and whether it tiles.
+//! What the survey knows about a value without sampling it: what it varies with, and whether it tiles.
 
+// Axis masks. Bits 0, 1 and 2 stand for x, y and z.
 pub const XY: u8 = 0b011;
 pub const XYZ: u8 = 0b111;
 
-/// The axes that a field can vary along once it is turned about z.
+/// The axes along which a value can vary after it is rotated about z.
 pub fn turned(axes: u8) -> u8 {
     if axes & XY == 0 { axes } else { axes | XY }
 }
 
-/// What a field does one period further on.
+/// How a value changes when the sample moves by one period.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Repeats {
+    /// The value is unchanged, so it tiles.
     #[default]
     Exactly,
-    /// It has moved by that period, as a position does. Holds the node that it comes from.
+    /// The value moves by the period, as a position does. Holds the node that the position comes from.
     AsPosition(usize),
-    /// Anything. Holds a node that is to blame.
+    /// The value may change in any way. Holds a node that causes this.
     Never(usize),
 }
 
-/// The coarsest lattice upstream.
+/// The cell of the coarsest lattice upstream. A looping TimeScroll moves by whole cells of this size.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CoarsestCell {
     /// A cell's sides, or 0 where they are not known.
     pub cell: [f64; 3],
-    /// A period of fewer cells would be flat.
+    /// The fewest cells that a period may have. With fewer, the noise would be constant.
     pub fewest: f64,
 }
 
-/// The size of a field's main features along one axis.
+/// The size of a value's main features along one axis.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FeatureSize {
-    /// With every `Param` as it is saved. It is 0 where nothing is known.
+    /// The size when every `Param` has its saved value, or 0 if it is unknown.
     pub size: f64,
-    /// A `Param` that it shrinks with.
+    /// The node of a `Param` that the size is inversely proportional to.
     pub param: Option<usize>,
 }
 
-/// How much farther from the origin a field's nodes sample than the field is itself asked.
+/// How much farther from the origin the upstream nodes sample than the position at which a value is requested. It is
+/// used to estimate rounding errors.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SampleDistance {
     pub distance: f64,
     pub per_second: f64,
 }
 
-/// How a field holds the map that Project makes of a sphere.
+/// The state of a value that is the equirectangular map that Project makes of a sphere.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SphereMap {
     /// y is still the angle from the north pole, in turns.
     Whole,
-    /// This node has moved it, so that its latitudes are no longer known.
+    /// This node has moved the map, so its latitudes are no longer known.
     MovedBy(usize),
 }
 
-/// The Image whose `color` a field holds.
+/// The Image node whose `color` output a value comes from.
 #[derive(Clone, Copy, Debug)]
 pub struct ImageColor {
     pub node: usize,
-    /// Whether it stores floats. Those are linear light, so turning the colour into data changes them.
+    /// Whether the file stores floats. Floats are linear light, so converting the colour to data changes the numbers.
     pub is_linear: bool,
 }
 
+/// What the survey knows about the value of one input or output.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
-    /// A bit for each axis that the field varies along.
+    /// A bit for each axis that the value varies along.
     pub axes: u8,
+    /// Whether the value varies with time.
     pub timed: bool,
     pub repeats: Repeats,
-    /// A bit for each axis along which it may not repeat.
+    /// A bit for each axis along which the value may fail to repeat.
     pub open_axes: u8,
     pub grain: CoarsestCell,
-    /// A node that squashes the plane to a line, which then tiles only if it is not turned.
+    /// A node upstream that has a scale of 0 on one of x and y. The result tiles only if it is not rotated afterwards.
     pub flattened_by: Option<usize>,
     pub is_color: bool,
-    /// Along x and y.
+    /// The feature size along x and along y.
     pub detail: [FeatureSize; 2],
-    /// Whether it may also have features far larger than its detail, as a shape or a raw position has.
+    /// Whether the value may also have features far larger than `detail`, as a shape or a raw position has.
     pub is_broad: bool,
     pub reach: SampleDistance,
-    /// The channels of a constant or a `Param`, with the node of the `Param`.
+    /// The channels of the value if it is a constant or a `Param`, and the node of that `Param`.
     pub saved: Option<([f64; 4], Option<usize>)>,
-    /// A node whose normals or flow it holds. They do not turn when the picture is turned.
+    /// The node that produced the value, if it holds directions such as normals or a flow. Rotating the image does not
+    /// rotate those vectors.
     pub directions: Option<usize>,
-    /// Whether it is 0.5 + 0.5 × a vector of length 1.
+    /// Whether the value is an encoded normal: 0.5 + 0.5 × a unit vector.
     pub is_normal: bool,
-    /// Whether it holds normals whose green points down the image, as DirectX has it.
+    /// Whether the value holds normals whose green points down the image, which is the DirectX convention.
     pub is_green_down: bool,
-    /// Whether it holds slopes or lines, which are wrong in a stretched image.
+    /// Whether the value holds slopes or lines, which are wrong in a stretched image.
     pub needs_square_pixels: bool,
-    /// Whether it depends on the size of a pixel.
+    /// Whether the value depends on the size of a pixel.
     pub reads_pixel: bool,
     pub sphere_map: Option<SphereMap>,
     pub image_color: Option<ImageColor>,
-    /// An Expression that made this data out of a colour.
+    /// An Expression node that turned a colour into this data.
     pub made_data_by: Option<usize>,
-    /// An Image upstream whose filter has a step in its slope at every texel.
+    /// An Image node upstream whose filter makes the slope jump at every texel.
     pub faceted_by: Option<usize>,
-    /// How deep its derivatives nest.
+    /// The highest order of derivative that is taken upstream.
     pub order: u8,
 }
 
 impl Traits {
-    /// The sample's own position, as given by this node.
+    /// The traits of the sample's own position, as read by `node`.
     pub fn of_position(node: usize) -> Self {
         Self { axes: XYZ, open_axes: XYZ, repeats: Repeats::AsPosition(node), ..Self::default() }
     }
 
-    /// With features that are this many times smaller than its cells. A cell of Perlin noise is half a wave.
+    /// Divides the feature size by `factor`, for a pattern whose features are smaller than its cells. The reference is
+    /// Perlin noise, in which a cell is half a wavelength.
     pub fn finer_by(mut self, factor: f64) -> Self {
         self.detail.iter_mut().for_each(|detail| detail.size /= factor);
         self
     }
 
-    /// Whether it is the same all over the image.
-    pub fn is_steady(&self) -> bool {
+    /// Whether the value is the same at every position. It may still vary with time.
+    pub fn is_uniform(&self) -> bool {
         self.axes == 0
     }
 
+    /// The traits of a value that is computed from both `self` and `other`.
     pub(super) fn join(self, other: Self) -> Self {
         let cell = [0, 1, 2].map(|axis| self.grain.cell[axis].max(other.grain.cell[axis]));
         Self {
@@ -150,26 +158,29 @@ impl Traits {
     }
 }
 
-/// Something that `check` warns of. Each holds its cause, and then what to do instead.
+/// A problem that `check` warns about. A pair of strings is the cause and the remedy, and a `usize` is a node.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Fault {
+    /// Reported only if the graph tiles.
     Tiling(&'static str, &'static str),
+    /// Reported only if the graph loops.
     Looping(&'static str, &'static str),
-    /// The Time Scroll cannot loop, because this node upstream does not repeat.
+    /// The TimeScroll cannot loop, because this node upstream does not repeat.
     ScrollsOver(usize),
     /// The node needs its source to repeat along x, and this node upstream does not.
     TurnsOver(usize),
-    /// The node gives a position, and something other than a noise reads it.
+    /// The node outputs a position, and a node that cannot fit itself to the period uses it as a plain value.
     RawPosition,
-    /// The node turns or mirrors the normals or the flow that come from this one.
+    /// The node rotates or mirrors the normals or the flow that come from this other node.
     TurnsDirections(usize),
-    /// It holds only where the node's samples lie on a sphere or a cylinder.
+    /// Reported only if the node's samples may lie on a sphere or a cylinder.
     OnCurve(&'static str, &'static str),
-    /// The node takes slopes of a sphere's map that this one has moved.
+    /// The node takes slopes of a sphere's map that this other node has moved.
     SlopesMovedMap(usize),
-    /// The node takes as data the colour of this Image, which stores floats.
+    /// The node converts the colour of this Image, which stores floats, to data.
     EncodesImage(usize),
-    /// The node needs a smooth slope, which this Image does not give. Holds what comes of that.
+    /// The node needs a continuous slope, which this Image's filter does not provide. The string is the visible effect.
     ReadsFacets(usize, &'static str),
+    /// Reported in every graph.
     Always(&'static str, &'static str),
 }
