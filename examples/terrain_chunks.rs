@@ -1,20 +1,21 @@
-//! Streams a voxel world in chunks, a billion blocks from its origin, as a game would. It skips the chunks that
-//! are all air or all rock, takes normals on the surface of the rest, and prints a lit map of the ground.
+//! Streams a voxel world in chunks, a billion blocks from its origin, as a game would. It uses `Sampler::range` to skip
+//! the chunks that are all air or all rock, computes normals on the surface, and prints a lit map of the ground.
 //!
 //! `cargo run --release --example terrain_chunks --no-default-features -- 7`
 
 use noiseloom::{Error, Graph, Grid, Sampler};
 
-/// Blocks along a chunk's side.
+/// The number of blocks along each side of a chunk.
 const SIDE: usize = 16;
-/// Chunks along x, y and z. y is up.
+/// The number of chunks along x, y and z. y is up.
 const CHUNKS: [usize; 3] = [6, 16, 3];
+/// The world position of the first chunk's corner.
 const START: [f64; 3] = [1e9, 0.0, -1e9];
 
 enum Chunk {
     Air,
     Rock,
-    /// Each block's density. x runs fastest, then y.
+    /// The density of each block. x varies fastest, then y, then z.
     Mixed(Vec<f32>),
 }
 
@@ -41,7 +42,7 @@ impl Chunk {
     }
 }
 
-/// How brightly the sun lights the top block of each (x, z) in a column of chunks.
+/// Returns how brightly the sun lights the top block at each (x, z) in a column of chunks.
 fn light(column: &[Chunk], slopes: &Sampler) -> Result<Vec<f32>, Error> {
     let top = |index: usize| {
         let (x, z) = (index % SIDE, index / SIDE);
@@ -50,7 +51,7 @@ fn light(column: &[Chunk], slopes: &Sampler) -> Result<Vec<f32>, Error> {
     };
     let mut samples = vec![0.0; 4 * SIDE * SIDE];
     slopes.points(&(0..SIDE * SIDE).map(top).collect::<Vec<_>>(), &mut samples)?;
-    // Density rises into the rock, so the normal is against its gradient.
+    // Density rises into the rock, so the normal points opposite to the gradient.
     let lit = |&[_, x, y, z]: &[f32; 4]| (0.6 * x - 0.7 * y + 0.4 * z) / x.hypot(y).hypot(z);
     Ok(samples.as_chunks().0.iter().map(lit).collect())
 }
@@ -72,7 +73,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             skipped += column.iter().filter(|chunk| !matches!(chunk, Chunk::Mixed(_))).count();
             maps.push(light(&column, &slopes.with_origin(corner(0))?)?);
         }
-        // Letters are about twice as tall as they are wide.
+        // Characters are about twice as tall as they are wide, so every other row is skipped.
         for row in (0..SIDE).step_by(2) {
             let line = maps.iter().flat_map(|map| &map[row * SIDE..][..SIDE]);
             println!(

@@ -1,4 +1,4 @@
-//! Loading a graph, and checking that all of it compiles.
+//! Loads a graph, checks that all of it compiles, and reports its warnings, cost and ranges.
 
 use std::path::Path;
 use std::str::FromStr;
@@ -11,16 +11,17 @@ use crate::program::{Entry, Program};
 use crate::sampler::check_box;
 use crate::{Cost, Diagnostic, Error, Graph, Type};
 
-/// A box within this distance of 0 is not far enough out for 64 bits to matter.
+/// A box that stays within this distance of 0 gets no warnings about lost precision, because 32-bit positions are
+/// precise enough there.
 const NEARBY: f64 = 64.0;
 
 /// What [`Graph::check`] found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// What works, but perhaps not as it was meant to. Each names its node and a remedy.
+    /// Parts of the graph that work, but perhaps not as intended. Each warning names its node and suggests a fix.
     pub warnings: Vec<Diagnostic>,
-    /// Each output, the default one first.
+    /// A report for each output, with the default output first.
     pub outputs: Vec<OutputReport>,
 }
 
@@ -28,25 +29,27 @@ pub struct Report {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct OutputReport {
-    /// Its name.
+    /// The name of the output.
     pub name: String,
-    /// What each sample holds.
+    /// The type of each sample.
     pub value_type: Type,
-    /// The work in each sample.
+    /// How much work one sample takes.
     pub cost: Cost,
-    /// Whether it changes with time.
+    /// Whether the output changes with time.
     pub animated: bool,
-    /// For each channel, a lowest and a highest value that no sample ever leaves.
+    /// A lower and an upper bound for each channel. They hold for every sample.
     pub range: Vec<[f32; 2]>,
 }
 
 impl FlatGraph<'_> {
-    /// Every warning about these outputs that holds wherever they are sampled. `program` is theirs, with its numbers folded.
+    /// Returns the warnings about `outputs` that do not depend on where they are sampled. `program` must be those
+    /// outputs, compiled with [`NumberMode::Folded`].
     pub fn review(&self, outputs: &[(String, Source)], program: &Program) -> Result<Vec<Diagnostic>, Error> {
         Ok(self.review_with(outputs, program, self.fits(outputs)?.warnings(self)))
     }
 
-    /// As [`FlatGraph::review`], for a caller that has the warnings about `fits` already.
+    /// Like [`FlatGraph::review`], for a caller that has already computed `fits`: the warnings about scales and speeds
+    /// that had to change for the graph to tile or loop.
     pub fn review_with(
         &self,
         outputs: &[(String, Source)],
@@ -56,10 +59,11 @@ impl FlatGraph<'_> {
         [self.graph.doubts(), program.warnings.clone(), fits, self.creases(outputs)].concat()
     }
 
-    /// A warning for each node at which a position that is measured from an origin loses its 64 bits.
+    /// Returns a warning for each node that rounds a position to 32 bits, and so loses the precision of a sampler's
+    /// 64-bit origin.
     pub fn narrowings(&self, program: &Program) -> Result<Vec<Diagnostic>, Error> {
         let mut nodes: Vec<u32> = Vec::new();
-        // An output that tiles has no far positions.
+        // An output that tiles wraps its positions into the tile, so they are never large.
         for entry in (0..program.entries.len()).filter(|entry| program.entries[*entry].tile.is_none()) {
             let found: Vec<u32> = narrowing_nodes(&program.for_cpu(entry)?)
                 .into_iter()
@@ -67,7 +71,7 @@ impl FlatGraph<'_> {
                 .collect();
             nodes.extend(found);
         }
-        let warning = Diagnostic::warning("a far position loses its 64 bits here, so far from 0 detail runs out and chunks do not meet")
+        let warning = Diagnostic::warning("a far position loses its 64 bits here: far from 0, detail runs out and chunks do not meet")
             .with_help("scale and turn positions only by constants or Params, and bend them with a Warp; near 0 this does no harm");
         Ok(nodes
             .into_iter()
@@ -83,11 +87,13 @@ impl Graph {
         Self::read_file(path.as_ref())?.checked()
     }
 
-    /// Reads the content of a graph file, in any encoding that [`Graph::load`] takes. Text can also use `parse`.
+    /// Reads the content of a graph file, in any encoding that [`Graph::load`] accepts. For a string, you can also use
+    /// `parse`.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         Self::read(bytes, Path::new("graph"))?.checked()
     }
 
+    /// Returns the graph if all its outputs compile. No image file is read.
     fn checked(self) -> Result<Self, Error> {
         let mut flat = FlatGraph::new(&self)?;
         flat.reads_images = false;
@@ -100,14 +106,16 @@ impl Graph {
         self.report(None)
     }
 
-    /// The warnings of [`Graph::check`] that bear on a shader. It is much quicker where there are many outputs.
+    /// Returns only the warnings of [`Graph::check`] that apply to an exported shader. This skips the ranges, so it is
+    /// much faster for a graph with many outputs.
     #[cfg(all(feature = "cli", not(target_family = "wasm")))]
     pub(crate) fn shader_warnings(&self) -> Result<Vec<Diagnostic>, Error> {
         let flat = FlatGraph::new(self)?;
         flat.review(&flat.outputs, &flat.compile(&flat.outputs, NumberMode::Folded)?)
     }
 
-    /// As [`Graph::check`], with ranges that hold within this box, at any time. A box near 0 has no warnings about far positions.
+    /// Like [`Graph::check`], but the ranges only cover the box from `low` to `high`, at any time. If the box is near
+    /// 0, the warnings about precision at distant positions are left out.
     pub fn check_within(&self, low: [f64; 3], high: [f64; 3]) -> Result<Report, Error> {
         check_box(low, high)?;
         self.report(Some([low, high]))
@@ -117,7 +125,7 @@ impl Graph {
         let flat = FlatGraph::new(self)?;
         let program = flat.compile(&flat.outputs, NumberMode::Folded)?;
         let mut warnings = flat.review(&flat.outputs, &program)?;
-        // A graph that should tile and does not has been told so already.
+        // If the graph is set to tile, any output that fails to tile has a warning already.
         if !self.tile
             && corners.is_none_or(|corners| corners.as_flattened().iter().any(|axis| axis.abs() > NEARBY))
         {

@@ -1,14 +1,15 @@
-//! Enums whose variants have names in a file.
+//! Macros for enums whose variants are read by name, from a graph file or from the command line.
 
+/// An enum that holds the choices of a node's option. A graph file names each choice by its variant.
 pub trait Choice: Copy + 'static {
-    /// In the order of declaration, as are [`Choice::NAMES`].
+    /// Every variant, in the order of declaration. [`Choice::NAMES`] has the same order.
     const ALL: &'static [Self];
     const NAMES: &'static [&'static str];
 
     fn name(self) -> &'static str;
 }
 
-/// Declares an enum that is a [`Choice`].
+/// Declares an enum and implements [`Choice`] for it.
 macro_rules! choices {
     ($(#[$about:meta])* $name:ident { $($variant:ident),+ $(,)? }) => {
         $(#[$about])*
@@ -28,14 +29,14 @@ macro_rules! choices {
 }
 pub(crate) use choices;
 
-/// Lets a public enum be parsed from the names that the command line gives its variants.
+/// Implements `FromStr` for a public enum, with the names that its variants have on the command line.
 macro_rules! named {
     ($name:ident $what:literal { $($variant:ident $word:literal),+ $(,)? }) => {
         impl std::str::FromStr for $name {
             type Err = $crate::Error;
 
             fn from_str(text: &str) -> Result<Self, Self::Err> {
-                // A variant that the list lacks does not compile.
+                // The match is exhaustive, so leaving a variant out of the list is a compile error.
                 let word = |value: &Self| match value { $(Self::$variant => $word),+ };
                 let all = [$(Self::$variant),+].into_iter();
                 $crate::spelling::find(&text.replace('_', "-"), all.clone(), word).ok_or_else(|| {

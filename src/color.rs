@@ -16,6 +16,7 @@ pub fn parse_hex(text: &str) -> Option<[u8; 4]> {
     Some(color)
 }
 
+/// Writes `#rrggbb`, or `#rrggbbaa` if the colour is not opaque.
 pub fn format_hex([red, green, blue, alpha]: [u8; 4]) -> String {
     let opaque = format!("#{red:02x}{green:02x}{blue:02x}");
     if alpha == 255 { opaque } else { format!("{opaque}{alpha:02x}") }

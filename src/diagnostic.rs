@@ -1,4 +1,4 @@
-//! Errors and warnings that name a node, and point into the file where there is one.
+//! Errors and warnings. A diagnostic can name a node, and point to a line if the graph was read from text.
 
 use std::fmt;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -15,11 +15,11 @@ use crate::spelling::shorten;
 pub enum Severity {
     /// The graph cannot be used.
     Error,
-    /// The graph works, but perhaps not as meant.
+    /// The graph works, but perhaps not as intended.
     Warning,
 }
 
-/// One error or warning. It displays with the line of the file and a caret.
+/// One error or warning. `Display` prints it with the line of the file, and a caret under the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic(Box<Details>);
 
@@ -30,7 +30,7 @@ struct Details {
     help: Option<String>,
     node: Option<String>,
     field: Option<String>,
-    /// The part of the field's text at fault.
+    /// The byte range of the problem within the field's string, such as one token of an expression.
     within: Option<Range<usize>>,
     location: Option<Location>,
 }
@@ -41,20 +41,22 @@ struct Details {
 pub struct Location {
     /// The file's name, as it was given.
     pub file: String,
-    /// Counted from 1.
+    /// The line number, counted from 1.
     pub line: usize,
-    /// Counted in characters from 1.
+    /// The column, counted in characters from 1.
     pub column: usize,
+    /// The line to print. A very long line is cut to the part around the problem.
     excerpt: String,
+    /// The byte range of `excerpt` to underline.
     marked: Range<usize>,
 }
 
-/// A file's text, and where each node and field stands in it.
+/// A file's text, and the byte range of each node and field in it.
 #[derive(Debug)]
 pub(crate) struct SourceMap {
     file: String,
     text: String,
-    /// Keyed by a hash of group, node and field, as the names may be long.
+    /// The key is a hash of the group, node and field names, because the names themselves may be long.
     spans: FxHashMap<u64, Range<usize>>,
     nodes: usize,
 }
@@ -73,6 +75,7 @@ impl SourceMap {
         self.nodes
     }
 
+    /// Hashes the length and at most the first 200 bytes of each name, so that a huge name costs no extra time.
     fn key(group: Option<&str>, node: &str, field: Option<&str>) -> u64 {
         let head = |name: &'_ str| name.floor_char_boundary(200);
         let names = [group, Some(node), field].map(|name| name.map(|name| (name.len(), &name[..head(name)])));
@@ -92,7 +95,8 @@ impl SourceMap {
         Location::new(&self.file, &self.text, span)
     }
 
-    /// The place of a field, or of `part` of its text, or else of its node.
+    /// Returns the location of a field, narrowed to the byte range `part` of its string if that is given. If the field
+    /// is not in the file, this returns the location of its node.
     pub fn find(
         &self,
         group: Option<&str>,
@@ -104,7 +108,7 @@ impl SourceMap {
             return Some(self.at(self.span(group, node, None)?));
         };
         let literal = &self.text[span.clone()];
-        // Escapes would shift the part, so with them the whole text is marked.
+        // Escape sequences would shift the offsets in `part`, so a string that has any is marked as a whole.
         let inside =
             literal.find('"').filter(|_| !literal.contains('\\')).map(|quote| span.start + quote + 1);
         Some(self.at(part.zip(inside).map_or(span, |(part, start)| start + part.start..start + part.end)))
@@ -113,7 +117,7 @@ impl SourceMap {
 
 impl Location {
     fn new(file: &str, text: &str, span: Range<usize>) -> Self {
-        // Enough to fill a terminal, however long the line is.
+        // How many bytes of the line to keep on each side. This fills a terminal, however long the line is.
         const CONTEXT: usize = 400;
         let start = text.floor_char_boundary(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
@@ -155,7 +159,7 @@ impl Diagnostic {
         self
     }
 
-    /// Rewrites its message and its help.
+    /// Applies `reword` to the message and to the help.
     #[cfg(all(feature = "cli", not(target_family = "wasm")))]
     pub(crate) fn reworded(mut self, reword: fn(&str) -> String) -> Self {
         (self.0.message, self.0.help) = (reword(self.message()), self.help().map(reword));
@@ -172,6 +176,7 @@ impl Diagnostic {
         self
     }
 
+    /// Narrows the diagnostic to a byte range within its field's string.
     pub(crate) fn within(mut self, part: Range<usize>) -> Self {
         self.0.within = Some(part);
         self
@@ -186,7 +191,7 @@ impl Diagnostic {
         self.0.within.clone()
     }
 
-    /// Error or warning.
+    /// Whether this is an error or a warning.
     pub fn severity(&self) -> Severity {
         self.0.severity
     }
@@ -196,12 +201,13 @@ impl Diagnostic {
         &self.0.message
     }
 
-    /// What would be right.
+    /// How to fix the problem.
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
     }
 
-    /// The node at fault. One inside a group is named through it, as in `rock.base`.
+    /// The name of the node at fault. A node inside a group is prefixed with the name of the `Group` node, as in
+    /// `rock.base`.
     pub fn node(&self) -> Option<&str> {
         self.0.node.as_deref()
     }

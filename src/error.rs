@@ -16,7 +16,7 @@ pub enum Error {
     #[error("{}", unknown("output", name, known))]
     #[non_exhaustive]
     UnknownOutput {
-        /// The name that was asked for. It is empty if the default output was.
+        /// The name that was asked for. It is empty if the default output was asked for.
         name: String,
         /// The graph's outputs.
         known: Vec<String>,
@@ -30,11 +30,11 @@ pub enum Error {
         /// The graph's `Param`s.
         known: Vec<String>,
     },
-    /// A buffer does not have room for exactly the samples asked for.
+    /// A buffer's length does not match the number of samples that were asked for.
     #[error("the buffer holds {found} numbers, but the samples need {expected}")]
     #[non_exhaustive]
     BufferLength {
-        /// Samples times channels.
+        /// The required length: the number of samples times the number of channels.
         expected: usize,
         /// The buffer's length.
         found: usize,
@@ -53,10 +53,10 @@ pub enum Error {
     /// The settings of a bake or an export cannot be met.
     #[error("{0}")]
     Unsupported(String),
-    /// A number given to a call is not one that it can take.
+    /// An argument is not valid, such as a number that is out of range.
     #[error("{0}")]
     Argument(String),
-    /// There is no memory for as many samples as were asked for.
+    /// There is not enough memory for the samples that were asked for.
     #[error("{0}")]
     TooLarge(String),
     /// There is no GPU, or it failed.
@@ -76,18 +76,20 @@ fn unknown(what: &str, name: &str, known: &[String]) -> String {
 }
 
 impl Error {
+    /// Returns a closure for `map_err` that adds the action and the path to an I/O error.
     pub(crate) fn io(action: &'static str, path: &Path) -> impl Fn(io::Error) -> Self + use<> {
         let path = path.to_owned();
         move |source| Self::Io { action, path: path.clone(), source }
     }
 
-    /// For a buffer of this many numbers that cannot be had. `usize::MAX` stands for more than can be counted.
+    /// Creates the error for a buffer of `numbers` elements that cannot be allocated. Pass `usize::MAX` if the count
+    /// overflowed.
     pub fn too_large(numbers: usize) -> Self {
         let count = if numbers == usize::MAX { "so many".to_owned() } else { numbers.to_string() };
         Self::TooLarge(format!("{count} numbers are too large to allocate; sample the grid in smaller parts"))
     }
 
-    /// The error as a list of diagnostics, whichever kind it is.
+    /// Converts any kind of error to a list of diagnostics.
     pub fn into_diagnostics(self) -> Vec<Diagnostic> {
         match self {
             Self::Invalid(diagnostics) => diagnostics,

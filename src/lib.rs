@@ -23,32 +23,33 @@
 //! # Ok::<(), noiseloom::Error>(())
 //! ```
 //!
-//! Start at [`Graph`]. With `default-features = false` you get all of the above, and nothing of egui, wgpu
-//! or clap. Each feature includes those before it:
+//! Start at [`Graph`]. With `default-features = false` you get all of the above, without depending on egui, wgpu or
+//! clap. Each feature includes those before it:
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `bake` | `Graph::bake`, which writes image files, and the reading of those that `Image` nodes name |
+//! | `bake` | `Graph::bake`, which writes image files, and reading the image files of `Image` nodes |
 //! | `gpu` | Baking through wgpu |
 //! | `cli` | The `noiseloom` program, without its window |
 //! | `editor` (default) | The window |
 //!
-//! The `serde` feature stands apart from those. It makes [`Graph`], [`Value`], [`Grid`] and the settings serializable.
+//! The `serde` feature is independent of those. It makes [`Graph`], [`Value`], [`Grid`] and the settings serializable.
 //!
-//! A game that exports no shader builds sooner with `--cfg noiseloom_sampling_only` among its `rustflags`. That leaves out
-//! `Graph::export` and naga, unless the `gpu` feature needs them.
+//! A game that exports no shaders builds faster with `--cfg noiseloom_sampling_only` in its `rustflags`. That leaves
+//! out `Graph::export` and naga, unless the `gpu` feature needs them.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 #![cfg_attr(
     all(feature = "cli", target_family = "wasm"),
-    expect(dead_code, reason = "a page has no command line")
+    expect(dead_code, reason = "the web build has no command line")
 )]
 #![cfg_attr(
     all(noiseloom_sampling_only, not(feature = "gpu")),
     allow(dead_code, unused_macros, unused_imports, reason = "only shaders use these")
 )]
 
-// Top down: a module uses only those in the paragraphs below its own.
+// The modules are listed in layers, separated by blank lines. A module may use only the layers below its own, except
+// that those in the last layer may use each other. `tests/library/layers.rs` checks this.
 #[cfg(feature = "editor")]
 #[doc(hidden)]
 pub mod bench;

@@ -3,34 +3,37 @@
 pub use noiseloom_ir::limits::{COORDINATE, TEXEL};
 
 pub const FILE_BYTES: usize = 16 << 20;
-/// Brackets inside brackets in a file, and groups inside groups.
+/// How deep brackets may nest in a file, and how deep groups may nest.
 pub const NESTING: usize = 64;
-/// Commas, colons and comments in one file, which bounds the parser's time and memory.
+/// The most commas, colons and comments in one file. This bounds the parser's time and memory.
 pub const FILE_SEPARATORS: usize = 500_000;
-/// Errors reported from one run: about a screenful.
+/// The most errors that one run reports, which is about a screenful.
 pub const DIAGNOSTICS: usize = 10;
+/// The most nodes in a graph, with its groups expanded.
 pub const NODES: usize = 10_000;
+/// The most noise evaluations for one sample.
 pub const NOISE_EVALUATIONS: u64 = 4_096;
-/// Bounds the graphs that multiply work without reading any noise.
+/// The most operations for one sample. This stops graphs that multiply their work without evaluating any noise.
 pub const OPERATIONS: u64 = 1_000_000;
-/// Derivatives of derivatives. Each level multiplies the work, and the rounding.
+/// How deep derivatives of derivatives may nest. Each level multiplies the work and the rounding error.
 pub const DERIVATIVE_ORDER: u8 = 4;
-/// Each takes a program of its own to measure.
+/// The most antialiased sources whose mean is measured at compile time. Each one needs a program of its own.
 pub const MEASURED_INPUTS: usize = 64;
-/// Stops of a ramp, or points of a curve.
+/// The most stops in a ramp, or points in a curve.
 pub const CONTROL_POINTS: usize = 256;
-/// The side of an image that a graph reads. Every desktop GPU takes a texture this large.
+/// The largest width or height of an image that a graph reads. Every desktop GPU supports a texture this large.
 pub const TEXTURE_SIDE: u32 = 8_192;
-/// Different images in one program. Every GPU can bind this many.
+/// The most distinct images in one program. Every GPU can bind this many.
 pub const TEXTURES: usize = 16;
 pub const PATH_BYTES: usize = 4_096;
 pub const EXPRESSION_BYTES: usize = 1_000;
-/// Bounds how deep the parser recurses.
+/// The most operators in an expression. This bounds how deep the expression parser recurses.
 pub const EXPRESSION_OPERATORS: usize = 128;
 pub const EXPRESSION_NESTING: usize = 32;
+/// The largest width or height of a bake, and its largest number of frames, slices or columns.
 #[cfg(feature = "bake")]
 pub const IMAGE_SIDE: u32 = 65_536;
-/// A frame of a GIF or an APNG is encoded whole, so this bounds the memory.
+/// The largest width or height of a GIF or an APNG. Each frame is encoded in one piece, so this bounds the memory.
 #[cfg(feature = "bake")]
 pub const ANIMATION_SIDE: u32 = 4_096;
 #[cfg(feature = "bake")]

@@ -1,4 +1,4 @@
-//! Replacing a file in one step, so that a failure leaves the old one whole.
+//! Replaces a file atomically, so that a failed write leaves the old file intact.
 
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use crate::Error;
 
-/// New content on its way to a path. Dropping it leaves no trace.
+/// A file replacement in progress. The new content goes to a temporary file, which [`Replacement::commit`] renames over
+/// the target. Dropping the replacement before then deletes the temporary file.
 pub struct Replacement {
     target: PathBuf,
     /// `None` for a device or a pipe, which is written in place.
@@ -21,7 +22,7 @@ impl Drop for Replacement {
     }
 }
 
-/// Where a chain of symbolic links ends, whether or not a file is there yet.
+/// Returns the path at the end of a chain of symbolic links, whether or not a file exists there yet.
 fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..40 {
@@ -31,10 +32,12 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("its symbolic links form a loop"))
 }
 
-/// Passes over a file system that will not do something, as a share may not sync. A failure to do it stays one.
+/// Ignores an error that means the file system does not support or allow the operation. For example, a network share
+/// may refuse to sync. Any other error is returned.
 pub fn unless_refused(outcome: io::Result<()>) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    // What Apple's systems and Windows say, for which there is no kind of error.
+    // These codes have no matching `ErrorKind`: ENOTTY and ENOTSUP on Apple's systems, and ERROR_INVALID_FUNCTION and
+    // ERROR_NOT_SUPPORTED on Windows.
     let codes: &[i32] = if cfg!(target_vendor = "apple") {
         &[25, 45]
     } else if cfg!(windows) {
@@ -49,9 +52,10 @@ pub fn unless_refused(outcome: io::Result<()>) -> io::Result<()> {
     outcome.or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })
 }
 
-/// Tries again for two seconds while a scanner or an engine holds the file, which only on Windows stops anything.
+/// Retries for two seconds while another program, such as a virus scanner or a game engine, has the file open. Only
+/// Windows fails for that reason, so other systems get one attempt.
 fn while_held<T>(is_windows: bool, mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    // Access denied, a sharing violation, a lock violation, and a file that is mapped.
+    // The Windows codes for access denied, a sharing violation, a lock violation, and a memory-mapped file.
     const HELD: [i32; 4] = [5, 32, 33, 1224];
     for doubling in 0..8 {
         match attempt() {
@@ -64,7 +68,8 @@ fn while_held<T>(is_windows: bool, mut attempt: impl FnMut() -> io::Result<T>) -
     attempt()
 }
 
-/// Its mode bits say whether anyone may write it. Only trying says whether this user may.
+/// Fails if the user may not write the existing file. The read-only flag only says whether anyone may write it, so this
+/// also tries to open it.
 fn check_writable(path: &Path, old: &fs::Metadata) -> io::Result<()> {
     if old.permissions().readonly() {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
@@ -76,7 +81,7 @@ fn check_writable(path: &Path, old: &fs::Metadata) -> io::Result<()> {
 }
 
 impl Replacement {
-    /// Returns the file to write the new content to.
+    /// Starts to replace `path`. Also returns the open file that the new content must be written to.
     pub fn begin(path: &Path) -> io::Result<(Self, File)> {
         let old = fs::metadata(path).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
@@ -97,7 +102,7 @@ impl Replacement {
         Ok((replacement, file))
     }
 
-    /// Puts the new content in place, once it is on the disk.
+    /// Syncs the new content to the disk, and then renames it over the target.
     pub fn commit(mut self) -> io::Result<()> {
         let Some(temporary) = &self.temporary else { return Ok(()) };
         unless_refused(
@@ -109,10 +114,11 @@ impl Replacement {
     }
 }
 
+/// Atomically creates or replaces the file at `path`.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let attempt = || -> io::Result<()> {
         let (replacement, file) = Replacement::begin(path)?;
-        // It is closed at the end of this line, since Windows moves no open file.
+        // The braces move the file, so that it is closed after this line. Windows cannot rename an open file.
         { file }.write_all(bytes)?;
         replacement.commit()
     };

@@ -1,9 +1,10 @@
-//! Matching the words that people type to the ones that the format uses.
+//! Matches the words that users type against known names, and suggests a name when there is a typo.
 
-/// Longer words are not typos of anything, and comparing them would be slow.
+/// Longer names are never suggested for a typo, because computing their edit distance would be slow.
 const LONGEST_TYPO: usize = 100;
 
-fn plain(word: &str) -> String {
+/// Removes the differences that lookups ignore: letter case, underscores and British spelling.
+fn normalize(word: &str) -> String {
     word.to_lowercase()
         .replace('_', "")
         .replace("colour", "color")
@@ -11,31 +12,32 @@ fn plain(word: &str) -> String {
         .replace("ise", "ize")
 }
 
-/// Finds the item named `word`, in any letter case and in British spelling too.
+/// Finds the item named `word`. Without an exact match, it ignores letter case, underscores and British spelling.
 pub fn find<'a, T>(
     word: &str,
     items: impl Iterator<Item = T> + Clone,
     name: impl Fn(&T) -> &'a str,
 ) -> Option<T> {
     items.clone().find(|item| name(item) == word).or_else(|| {
-        let word = plain(word);
-        items.into_iter().find(|item| plain(name(item)) == word)
+        let word = normalize(word);
+        items.into_iter().find(|item| normalize(name(item)) == word)
     })
 }
 
-/// The nearest of `names` as a question, or else the first few of them as a list.
+/// Returns help for an unknown `word`: "did you mean" with the closest of `names`, or a list of the first few if none
+/// is close.
 pub fn advice<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> String {
     advice_among(word, &mut { names })
 }
 
-/// Not generic, so that the library holds one copy.
+/// The body of [`advice`]. It is not generic, so that it is compiled only once.
 fn advice_among(word: &str, names: &mut dyn Iterator<Item = &str>) -> String {
     let names: Vec<&str> = names.collect();
-    let typed = plain(&shorten(word));
+    let typed = normalize(&shorten(word));
     let nearest = names
         .iter()
         .filter(|name| name.len() <= LONGEST_TYPO)
-        .map(|name| (strsim::osa_distance(&typed, &plain(name)), name))
+        .map(|name| (strsim::osa_distance(&typed, &normalize(name)), name))
         .min_by_key(|(distance, _)| *distance)
         .filter(|(distance, _)| *distance <= typed.chars().count().div_ceil(3));
     if let Some((_, name)) = nearest {
@@ -48,7 +50,7 @@ fn advice_among(word: &str, names: &mut dyn Iterator<Item = &str>) -> String {
     if listed.is_empty() { "there are none".to_owned() } else { format!("choose from {}", listed.join(", ")) }
 }
 
-/// Users' text cut to a length that suits a message.
+/// Truncates a user's text to a length that suits a message.
 pub fn shorten(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("{}…", &text[..end]),

@@ -1,4 +1,4 @@
-//! What the tests need to sample both engines at the same positions. None of it is part of the library's interface.
+//! Lets tests sample the CPU and the GPU engine at the same positions. It is not part of the public API.
 #![allow(missing_docs)]
 
 use crate::compile::{FlatGraph, NumberMode};
@@ -7,7 +7,7 @@ pub use crate::sampler::on_each_instruction_set;
 use crate::slab::{Slab, reduce_time};
 use crate::{Error, Graph, Sampler};
 
-/// A sample for each x in each row y.
+/// A rectangle of samples: one for each x in each row y.
 #[derive(Clone, Debug)]
 pub struct Patch {
     pub xs: Vec<f32>,
@@ -35,6 +35,7 @@ impl Patch {
     }
 }
 
+/// A GPU device for tests.
 pub struct Device(Gpu);
 
 impl Device {
@@ -46,7 +47,8 @@ impl Device {
         (&self.0.device, &self.0.queue)
     }
 
-    /// With `is_live`, numbers come from a buffer, as in the editor.
+    /// Samples an output on the GPU, for each patch. With `is_live`, the shader reads the graph's numbers from a
+    /// uniform buffer, as in the editor. Otherwise they are folded into its code.
     pub fn sample(
         &self,
         graph: &Graph,

@@ -6,7 +6,7 @@ use noiseloom_ir::srgb;
 
 use crate::color;
 
-/// What a wire carries. Any type converts to any other, and keeps its look.
+/// The type of the value on a wire. Any type converts to any other, in a way that keeps the picture looking the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -41,7 +41,7 @@ impl Type {
 pub enum Value {
     /// A number.
     Number(f64),
-    /// Two, three or four numbers. Two keep the z of the input's default.
+    /// Two, three or four numbers. With only two, z comes from the input's default.
     Tuple(Vec<f64>),
     /// sRGB red, green, blue and alpha. Text such as `"#2f6fd0"` converts to this.
     Color([u8; 4]),
@@ -51,14 +51,14 @@ pub enum Value {
     Choice(String),
     /// The code of an `Expression`.
     Text(String),
-    /// A colour ramp's stops: a place and an sRGB colour each.
+    /// A colour ramp's stops. Each has a position and an sRGB colour.
     Stops(Vec<(f64, [u8; 4])>),
     /// A curve's control points.
     Points(Vec<[f64; 2]>),
 }
 
 impl Value {
-    /// The type and channels that this constant has on a wire. Colours come out in linear light.
+    /// Returns the type and the channels that this constant has on a wire. Colours are converted to linear light.
     pub(crate) fn channels(&self) -> (Type, [f64; 4]) {
         match self {
             Self::Tuple(parts) => {
@@ -75,6 +75,7 @@ impl Value {
         }
     }
 
+    /// Returns the number, or 0 for any other variant.
     pub(crate) fn number(&self) -> f64 {
         if let Self::Number(number) = self { *number } else { 0.0 }
     }
@@ -90,12 +91,12 @@ impl Value {
         }
     }
 
-    /// Negative seeds wrap around.
+    /// Converts the number to a seed. Negative numbers wrap around.
     pub(crate) fn as_seed(&self) -> u32 {
         self.number() as i64 as u32
     }
 
-    /// How many stops or points it has.
+    /// The number of stops or points, or 0 for any other variant.
     pub(crate) fn length(&self) -> usize {
         match self {
             Self::Stops(stops) => stops.len(),
@@ -104,7 +105,7 @@ impl Value {
         }
     }
 
-    /// Gives a tuple of two the z of `default`.
+    /// Extends a tuple of two numbers with the z of `default`. Any other value is returned unchanged.
     pub(crate) fn completed(&self, default: &Self) -> Self {
         match self {
             Self::Tuple(pair) if pair.len() == 2 => {
@@ -115,7 +116,7 @@ impl Value {
     }
 }
 
-/// The shortest text that reads back as the same number.
+/// Returns the shortest text that parses back to the same number.
 pub(crate) fn format_number(number: f64) -> String {
     if number.fract() == 0.0 && number.abs() < 1e15 {
         format!("{}", number + 0.0)
@@ -124,7 +125,7 @@ pub(crate) fn format_number(number: f64) -> String {
     }
 }
 
-/// A RON string literal.
+/// Formats text as a RON string literal.
 pub(crate) fn quote(text: &str) -> String {
     ron::to_string(text).unwrap_or_else(|_| format!("{text:?}"))
 }
@@ -150,7 +151,7 @@ impl fmt::Display for Value {
     }
 }
 
-/// The `f64` with the same decimal digits, so that `0.1f32` is saved as `0.1`.
+/// Converts to the `f64` with the same decimal digits, so that `0.1f32` is saved as `0.1`.
 pub(crate) fn widen(number: f32) -> f64 {
     number.to_string().parse().unwrap_or(f64::from(number))
 }
@@ -184,11 +185,11 @@ impl From<&str> for Value {
     }
 }
 
-/// Each channel's range, to four digits.
+/// Formats each channel's range to four significant digits. If all channels are equal, the range is shown once.
 #[cfg(feature = "cli")]
 pub fn describe_range(channels: &[[f32; 2]]) -> String {
     let describe = |&[low, high]: &[f32; 2]| {
-        // Nothing that people build means a number this large.
+        // No real graph is meant to reach a number this large, so such an end is shown as unbounded.
         let is_open = |end: f32| end.abs() >= 1e9;
         let size =
             [low, high].into_iter().filter(|end| !is_open(*end)).fold(0.0, |size, end| end.abs().max(size));

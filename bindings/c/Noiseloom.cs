@@ -1,4 +1,4 @@
-// Noiseloom for Unity and other C#, over the C library. noiseloom.h describes each call.
+// A C# wrapper around the Noiseloom C library, for Unity and other .NET hosts. noiseloom.h documents each call.
 
 using System;
 using System.Runtime.InteropServices;
@@ -15,7 +15,8 @@ namespace Noiseloom
         internal NoiseloomException(Status status, string message) : base(message) { Status = status; }
     }
 
-    /// <summary>A named control of a graph. Min and Max are the ends of its slider. A colour's Value is sRGB and alpha, in 0..1.</summary>
+    /// <summary>A Param of a graph. Min and Max are the ends of its slider. For a colour, Value holds sRGB and alpha,
+    /// in 0..1.</summary>
     public struct ParamInfo
     {
         public string Name, Note;
@@ -108,7 +109,7 @@ namespace Noiseloom
                 (UIntPtr)dimensions, samples, Native.Length(samples)));
         }
 
-        /// <summary>The lowest and then the highest value of each channel.</summary>
+        /// <summary>Returns a lower and then an upper bound for each channel, in the box from low to high.</summary>
         public float[] Range(double[] low, double[] high)
         {
             var ranges = new float[2 * Channels];

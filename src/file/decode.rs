@@ -1,4 +1,4 @@
-//! Turns the bytes of a graph file into text with Unix line ends.
+//! Decodes the bytes of a graph file into text with Unix line endings.
 
 use encoding_rs::{UTF_8, WINDOWS_1252};
 use infer::MatcherType;
@@ -37,7 +37,8 @@ pub fn bytes(bytes: &[u8], name: &str) -> Result<String, Diagnostic> {
     }
 }
 
-/// Takes text that is decoded already. A program that calls only this does not carry the decoder's tables.
+/// Checks and normalizes text that is already decoded. A program that calls only this function does not link the
+/// decoder's tables.
 pub fn text(text: &str, name: &str) -> Result<String, Diagnostic> {
     check_length(text.len(), name)?;
     normalize(text.strip_prefix('\u{feff}').unwrap_or(text), name)

@@ -1,4 +1,5 @@
-//! Constants that are valid, and yet probably mistyped. A graph that holds one still opens, so these are warnings.
+//! Warnings about constants that are valid but probably mistyped, such as `(0,5)` for 0.5. They are not errors, so the
+//! graph still opens.
 
 use super::syntax::{self, with_decimal_points};
 use crate::graph::{Node, Port};
@@ -6,14 +7,15 @@ use crate::nodes::Form;
 use crate::spelling::shorten;
 use crate::{Diagnostic, Graph, Type, Value};
 
-/// More would only bury the first ones.
+/// The most warnings to report. More would only bury the first ones.
 const MOST_DOUBTS: usize = 10;
 
-/// What is doubtful in a constant for a field. `text` is how it was typed, where that is known.
+/// Returns a warning if `value` is probably a typing mistake in this field. `text` is the constant as it was typed, or
+/// empty if that is not known.
 pub fn doubt(port: &Port, value: &Value, text: &str) -> Option<Diagnostic> {
     let count = if let Value::Tuple(parts) = value { parts.len() } else { 1 };
     let wanted = port.field.takes().filter(|takes| *takes <= Type::Vector).map(Type::channels);
-    // Someone who puts a space after one comma and none after another means two things by them.
+    // In `(0,5, 0,5)`, the commas with a space separate numbers, so those without one are probably decimal commas.
     let is_mixed = text.contains(", ") && count > 1;
     let (message, help) = match (with_decimal_points(text), wanted.filter(|wanted| count > *wanted)) {
         (Some(pointed), too_many) if is_mixed || too_many.is_some() => (
@@ -45,7 +47,7 @@ fn is_hex_color(text: &str) -> bool {
 }
 
 impl Graph {
-    /// A warning for each constant that is probably mistyped.
+    /// Returns a warning for each constant that is probably mistyped.
     pub(crate) fn doubts(&self) -> Vec<Diagnostic> {
         let groups = self.groups.iter().map(|(name, network)| (Some(name.as_str()), network));
         let nodes = groups
@@ -67,7 +69,7 @@ impl Graph {
             .filter(|_| matches!(value, Value::Number(_) | Value::Tuple(_)))?;
         let typed = self.source.as_ref().and_then(|source| {
             let span = source.span(group, &node.name, Some(field))?;
-            // The value may have been changed since the file was read.
+            // Use the file's text only if it still parses to this value, which may have been edited since loading.
             let text = &source.text()[span.clone()];
             syntax::parse_constant(text, port.field)
                 .is_ok_and(|typed| typed == *value)

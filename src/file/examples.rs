@@ -1,4 +1,4 @@
-//! The graphs that are built into the program.
+//! The example graphs from `graphs/`, which are built into the library.
 
 use std::path::Path;
 
@@ -10,7 +10,7 @@ macro_rules! examples {
     };
 }
 
-/// In the order of the gallery.
+/// The name and the text of each example, in the order of the editor's gallery.
 const EXAMPLES: &[(&str, &str)] = examples!(
     clouds cloudy_sky fog smoke fire ocean caustics lava marble wood granite cracked_mud stained_glass
     brushed_metal floor_tiles brick_wall parquet hex_paving pebbles fallen_leaves rusted_metal cells island mountains canyon dunes voxel_world painted_island biomes planet mesas height_lines nebula portal noisy_circle cloud_volume packed_noise

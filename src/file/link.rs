@@ -1,4 +1,5 @@
-//! A graph in a link: its text, compressed with a checksum, in the address's fragment. No server ever sees that.
+//! Share links. A link holds a graph's text, compressed with zlib and encoded as base64, in the fragment of a URL.
+//! Browsers never send the fragment to a server.
 
 use std::path::Path;
 
@@ -11,33 +12,36 @@ use crate::limits::FILE_BYTES;
 use crate::{Diagnostic, Error, Graph};
 
 const MARK: &str = "#graph=";
-/// What a link starts with where there is no site to open it at.
+/// What a link starts with when no address of a web editor is given.
 const NO_SITE: &str = "noiseloom:";
-/// What a graph from a link is called.
+/// The name of a graph that was opened from a link.
 pub const NAME: &str = "shared";
 
-/// Whether a text holds a link, perhaps among other words. The text of a graph that tells of one is not that.
+/// Whether `text` contains a share link, perhaps among other words. A graph file that only mentions a link, as in a
+/// comment, does not count.
 pub fn is_link(text: &str) -> bool {
     text.contains(MARK) && !text.lines().any(|line| line.trim_start().starts_with("Graph("))
 }
 
-/// The bytes that follow the mark. Any of the words after a link come too, and the packed text knows its own end.
+/// Decodes the base64 after [`MARK`]. Words that follow the link may be decoded with it. That is harmless, because a
+/// zlib stream marks its own end.
 fn payload(link: &str) -> Option<Vec<u8>> {
-    // Mail breaks a link into lines, and a reply puts a quotation mark in front of each.
+    // Email breaks a long link into lines, and a reply puts a quote marker such as `>` in front of each.
     let is_filler =
         |letter: &char| letter.is_whitespace() || matches!(letter, '>' | '|' | '\u{200b}' | '\u{ad}');
     let letters = link.split_once(MARK)?.1.chars().filter(|letter| !is_filler(letter));
     let mut letters: String =
         letters.take_while(|letter| letter.is_ascii_alphanumeric() || "-_".contains(*letter)).collect();
-    // The last letter may hold bits of no whole byte, which a strict decoder would refuse.
+    // The last character may hold leftover bits, which a strict decoder would reject. So pad the text with zeros to a
+    // multiple of four characters, and drop the extra bytes after decoding.
     let length = letters.len() * 3 / 4;
     letters.extend(std::iter::repeat_n('A', letters.len().next_multiple_of(4) - letters.len()));
     Some(BASE64_URL_SAFE_NO_PAD.decode(letters).ok()?[..length].to_vec())
 }
 
 impl Graph {
-    /// Keeps only the name of each image file, as a path that no file is read for. A link then neither tells of its
-    /// sender's folders, nor reads from its receiver's.
+    /// Replaces each image path with its file name, marked so that no file is read for it. A link then cannot reveal
+    /// the sender's folders, or read the receiver's files.
     fn without_files(mut self) -> Self {
         self.respell_images(|path| {
             (!path.is_empty() && !path.starts_with(BUILT_IN))
@@ -46,6 +50,7 @@ impl Graph {
         self
     }
 
+    /// Returns a share link. `site` is the address of the web editor that should open it.
     pub(crate) fn to_link(&self, site: Option<&str>) -> String {
         let packed = compress_to_vec_zlib(self.clone().without_files().to_ron().as_bytes(), 9);
         let site = site.and_then(|site| site.split('#').next()).filter(|site| !site.is_empty());

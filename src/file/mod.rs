@@ -1,7 +1,7 @@
-//! The graph file: the one place where text becomes a graph, and a graph becomes text.
+//! Reads and writes graph files. No other module converts between text and graphs.
 //!
-//! [`decode`] makes text of the bytes, [`scan`] sets comments aside and names the usual accidents,
-//! [`syntax`] takes RON apart piece by piece, and [`read`] gives the pieces their meaning.
+//! Reading has four stages. [`decode`] turns bytes into text, [`scan`] blanks out comments and reports common typing
+//! mistakes, [`syntax`] splits the RON into slices, and [`read`] builds the graph from those slices.
 
 mod decode;
 mod doubts;
@@ -27,7 +27,7 @@ pub(crate) use self::syntax::{fields, split_name, with_decimal_points};
 pub(crate) use {self::doubts::doubt, self::syntax::parse_constant};
 
 impl Graph {
-    /// Reads a graph without compiling it, so that the editor can open one that needs mending.
+    /// Reads a graph without compiling it, so that the editor can open a graph that has errors to fix.
     pub(crate) fn read(source: impl Read, name: &Path) -> Result<Self, Error> {
         let mut bytes = Vec::new();
         source.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(Error::io("read", name))?;
@@ -35,7 +35,7 @@ impl Graph {
         read::graph(decode::bytes(&bytes, &name)?, name).map_err(Error::Invalid)
     }
 
-    /// As [`Graph::read`], for text.
+    /// Like [`Graph::read`], for text that is already decoded.
     pub(crate) fn read_text(text: &str) -> Result<Self, Error> {
         read::graph(decode::text(text, "graph")?, "graph".to_owned()).map_err(Error::Invalid)
     }
@@ -48,7 +48,8 @@ impl Graph {
         Ok(graph)
     }
 
-    /// Refuses to write a bake or an export over the file that the graph came from, or an image that it reads.
+    /// Fails if `output` is the graph's own file or an image that it reads, so that a bake or an export cannot
+    /// overwrite its input.
     #[cfg(feature = "bake")]
     pub(crate) fn spare_source(&self, output: &Path) -> Result<(), Error> {
         let Ok(target) = output.canonicalize() else { return Ok(()) };
@@ -64,12 +65,13 @@ impl Graph {
         Err(Error::Unsupported(format!("{} is {what}; choose another output", output.display())))
     }
 
-    /// The graph as the text of a graph file. The same graph always gives the same text.
+    /// Returns the graph as the text of a graph file. The same graph always produces the same text.
     pub fn to_ron(&self) -> String {
         write::graph(self)
     }
 
-    /// Writes a graph file, with the paths of its images relative to that. A failure leaves any earlier file whole.
+    /// Writes a graph file, with image paths made relative to its folder. If this fails, any existing file is left
+    /// intact.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let mut moved = self.clone();
         moved.move_to(Some(&paths::folder_of(path.as_ref())));

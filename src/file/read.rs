@@ -1,4 +1,8 @@
-//! Gives the pieces of a file their meaning, and collects every independent error on the way.
+//! Builds a graph from the parsed pieces of a file. It continues after an error, so that one run reports all the
+//! independent errors.
+//!
+//! There are three passes, because a wire may name a node or a group that comes later in the file. The first creates
+//! the nodes, the second declares the outputs of every network, and the third reads the constants and the wires.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -31,24 +35,26 @@ const GROUP_FIELDS: &[&str] = &["nodes", "outputs", "layout", "frames"];
 
 type Fields<'a> = FxHashMap<&'static str, &'a str>;
 
-/// A network whose nodes exist, but whose fields wait until every group's ports are known.
+/// A network whose nodes have been created. Their fields are read later, once the ports of every group are known.
 struct Pending<'a> {
     group: Option<String>,
     nodes: Vec<(String, Vec<MapEntry<'a>>)>,
     outputs: Vec<MapEntry<'a>>,
-    /// Nodes that could not be made. Wires from them are no further error.
+    /// The nodes that could not be created. A wire from one of them is not reported as a second error.
     failed: FxHashSet<String>,
 }
 
 struct Reader<'a> {
+    /// The file's text with its comments blanked out. Every piece that is parsed is a slice of it.
     code: &'a str,
     source: SourceMap,
     comments: Vec<Range<usize>>,
-    /// Which comments have become notes.
+    /// For each comment, whether it has already become part of a note.
     claimed: Vec<bool>,
     errors: Vec<Diagnostic>,
 }
 
+/// Parses the text of a graph file. `name` is the file name that errors show.
 pub fn graph(text: String, name: String) -> Result<Graph, Vec<Diagnostic>> {
     let source = SourceMap::new(name, text);
     let scanned = scan(source.text()).map_err(|(error, span)| vec![error.at(source.at(span))])?;
@@ -71,12 +77,13 @@ pub fn graph(text: String, name: String) -> Result<Graph, Vec<Diagnostic>> {
 }
 
 impl<'a> Reader<'a> {
+    /// Returns the byte range of `piece`, which must be a slice of `self.code`.
     fn span(&self, piece: &str) -> Range<usize> {
         let start = piece.as_ptr().addr().saturating_sub(self.code.as_ptr().addr());
         start..start + piece.len()
     }
 
-    /// The name in front of a value.
+    /// Returns the key or the field name that comes before `value` in the text.
     fn key(&self, value: &str) -> &'a str {
         let before = self.code[..self.span(value).start].trim_end().trim_end_matches(':').trim_end();
         let start = match before.strip_suffix('"') {
@@ -86,10 +93,12 @@ impl<'a> Reader<'a> {
         &before[start..]
     }
 
+    /// Whether the limit on errors has been passed, so that reading should stop.
     fn is_full(&self) -> bool {
         self.errors.len() > DIAGNOSTICS
     }
 
+    /// Records an error that points at `piece`.
     fn fail(&mut self, error: Diagnostic, piece: &str) {
         if self.errors.len() < DIAGNOSTICS {
             self.errors.push(error.at(self.source.at(self.span(piece))));
@@ -109,6 +118,7 @@ impl<'a> Reader<'a> {
         )
     }
 
+    /// Matches entries to the `known` field names, and reports those that are unknown or given twice.
     fn fields(&mut self, entries: Vec<MapEntry<'a>>, known: &[&'static str]) -> Fields<'a> {
         let mut fields = Fields::default();
         for (name, value) in entries {
@@ -124,7 +134,7 @@ impl<'a> Reader<'a> {
         fields
     }
 
-    /// The entries of a map, without repeats.
+    /// Returns the entries of a map. A duplicate key is reported and dropped.
     fn map(&mut self, text: Option<&&'a str>, what: &str) -> Vec<MapEntry<'a>> {
         let expected = format!("{what} names in quotes within braces, as in {{ \"name\": … }}");
         let mut entries =
@@ -143,7 +153,8 @@ impl<'a> Reader<'a> {
         entries
     }
 
-    /// Takes the unclaimed comments that start within `span`.
+    /// Joins the comments that start within `span` into a note, and marks them as used. Comments that are already used
+    /// are skipped.
     fn claim(&mut self, span: Range<usize>) -> String {
         let mut lines = Vec::new();
         for index in self.comments.partition_point(|comment| comment.start < span.start)..self.comments.len()
@@ -159,7 +170,7 @@ impl<'a> Reader<'a> {
         lines.join("\n").trim_matches('\n').to_owned()
     }
 
-    /// The comments above an entry of a map, within it, and after it on its last line.
+    /// Returns the note of a map entry: the comments above it, inside it, and after it on its last line.
     fn note(&mut self, value: &str) -> String {
         let above = self.code[..self.span(self.key(value)).start].trim_end().len();
         let end = self.span(value).end;
@@ -167,6 +178,7 @@ impl<'a> Reader<'a> {
         self.claim(above..end + after.len() - after.trim_start_matches([' ', ',']).len())
     }
 
+    /// Checks that the text is a Noiseloom graph of a supported version, and returns its top-level fields.
     fn top_fields(&mut self) -> Option<Fields<'a>> {
         let code = self.code.trim();
         let foreign = |what: String| {
@@ -267,6 +279,7 @@ impl<'a> Reader<'a> {
         Some(graph)
     }
 
+    /// Creates the nodes, layout and frames of the top level or of one group. `groups` has the name of every group.
     fn network(
         &mut self,
         fields: &Fields<'a>,
@@ -301,7 +314,7 @@ impl<'a> Reader<'a> {
         }
         for (name, text) in self.map(fields.get("layout"), "node") {
             let place = self.lengths(text, "a place, as in (240, 0)");
-            // A place for a node that is gone is a common leftover of editing by hand, and harms nothing.
+            // Editing by hand often leaves the position of a deleted node behind. That is harmless, so it is ignored.
             if let Some(node) = network.get_mut(&name) {
                 node.place = place;
             }
@@ -313,14 +326,14 @@ impl<'a> Reader<'a> {
         Some((network, pending))
     }
 
-    /// A tuple of distances on the canvas.
+    /// Parses a tuple of `N` coordinates or sizes on the canvas.
     fn lengths<const N: usize>(&mut self, text: &str, what: &str) -> Option<[f32; N]> {
         let parts = syntax::numbers(text).and_then(|parts| <[f64; N]>::try_from(parts).ok());
         let parts = parts.filter(|parts| parts.iter().all(|part| part.abs() < 1e9));
         Some(self.expect(parts, what, text)?.map(|part| part as f32))
     }
 
-    /// A node, and the fields that are still to be read.
+    /// Creates a node, and returns it with the fields that are still to be read.
     fn node(
         &mut self,
         name: &str,
@@ -372,7 +385,8 @@ impl<'a> Reader<'a> {
         Some((node, entries))
     }
 
-    /// Gives a node its stops at once, since each is an input. What a stop holds then counts as a field.
+    /// Reads a `Form::Branches` field. This cannot wait for the other fields, because each stop adds an input to the
+    /// node. A stop whose value is not a plain number is added to `entries`, to be read later as that input.
     fn branches(&mut self, node: &mut Node, entries: &mut Vec<MapEntry<'a>>) -> Option<()> {
         let is_list = |name: &str| node.kind.field(name).filter(|field| field.form == Form::Branches);
         let lists: Vec<_> = entries.extract_if(.., |(name, _)| is_list(name).is_some()).collect();
@@ -397,13 +411,16 @@ impl<'a> Reader<'a> {
         Some(())
     }
 
-    /// Records outputs by name first, because one group's outputs may come from another's.
+    /// Declares the names of a network's outputs, without resolving them yet. A wire in any other network may need
+    /// them, to read from a `Group` node.
     fn outputs(&mut self, graph: &mut Graph, pending: &Pending<'a>) {
         let unresolved = Endpoint { node: String::new(), output: String::new() };
         let names = pending.outputs.iter().map(|(name, _)| (name.clone(), unresolved.clone()));
         graph.network_mut(pending.group.as_deref()).outputs.extend(names);
     }
 
+    /// Resolves the source of a wire. Returns `None`, and no error, if its node already failed or there are too many
+    /// errors.
     fn endpoint(
         &mut self,
         network: &Network,
@@ -416,6 +433,7 @@ impl<'a> Reader<'a> {
         (!is_excused && !self.is_full()).then(|| network.endpoint(groups, wire))
     }
 
+    /// Reads a network's constants, wires and outputs, and reports any cycles.
     fn wire(&mut self, graph: &mut Graph, pending: Pending<'a>) {
         let group = pending.group.as_deref();
         let Some(network) = graph.network(group) else { return };

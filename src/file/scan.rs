@@ -1,5 +1,5 @@
-//! One pass over the text before the parser. It bounds the parser's work, sets comments aside, and
-//! names the accidents that a parser could only call unexpected.
+//! A pass over the text that runs before the RON parser. It limits the parser's work, blanks out comments, and reports
+//! common mistakes, such as curly quotes, that the parser could only call an unexpected character.
 
 use std::ops::Range;
 
@@ -7,15 +7,16 @@ use crate::Diagnostic;
 use crate::limits::{FILE_SEPARATORS, NESTING};
 
 pub struct Scanned {
-    /// The text with comments and odd spaces blanked. Every byte keeps its place.
+    /// The text, with comments and unusual whitespace replaced by spaces. Byte offsets are the same as in the original.
     pub code: String,
-    /// Where each comment lies.
+    /// The byte range of each comment.
     pub comments: Vec<Range<usize>>,
 }
 
+/// An error, and the byte range that it points to.
 pub type Failure = (Diagnostic, Range<usize>);
 
-/// The words of a comment, without its marks.
+/// Returns the lines of a comment, without its delimiters.
 pub fn comment_lines(comment: &str) -> Vec<&str> {
     match comment.strip_prefix("//") {
         Some(line) => vec![line.strip_prefix(' ').unwrap_or(line).trim_end()],
@@ -39,7 +40,7 @@ fn string_length(rest: &str) -> Option<usize> {
     Some(end? + 2)
 }
 
-/// The length of the block comment that `rest` starts with. They nest.
+/// The length of the block comment that `rest` starts with. Block comments can nest.
 fn block_length(rest: &[u8]) -> Option<usize> {
     let (mut depth, mut at) = (1, 2);
     while depth > 0 {
@@ -56,7 +57,8 @@ fn starts_raw_string(before: &str, rest: &str) -> bool {
     !before.ends_with(char::is_alphanumeric) && rest[1..].trim_start_matches('#').starts_with('"')
 }
 
-/// Finds `: 0,5`, where a field's number has a comma for its point.
+/// Detects a field's number that has a decimal comma, as in `: 0,5`, and returns its byte range. `before` and `after`
+/// are the text on each side of the comma.
 fn decimal_comma(before: &str, after: &str) -> Option<Range<usize>> {
     let digits = after.find(|next: char| !next.is_ascii_digit()).filter(|count| *count > 0)?;
     let head = before.trim_end_matches(|digit: char| digit.is_ascii_digit());
@@ -64,7 +66,8 @@ fn decimal_comma(before: &str, after: &str) -> Option<Range<usize>> {
     (head.len() < before.len() && follows_field).then(|| head.len()..before.len() + 1 + digits)
 }
 
-/// Whether a string is the value of a `path` or a `file`, and has a backslash that starts no valid escape.
+/// Whether a string looks like a pasted Windows path: it is the value of a `path` or a `file` field, and has a
+/// backslash that starts no valid escape.
 fn is_pasted_path(before: &str, literal: &str) -> bool {
     let name = before.trim_end().strip_suffix(':').unwrap_or_default().trim_end();
     ["path", "file"].iter().any(|field| name.ends_with(field))
@@ -73,7 +76,7 @@ fn is_pasted_path(before: &str, literal: &str) -> bool {
         && crate::file::syntax::string(literal).is_none()
 }
 
-/// The colour that `rest` starts with.
+/// Returns the unquoted hex colour that `rest` starts with, if there is one.
 fn bare_color(rest: &str) -> Option<&str> {
     let color = &rest[..=rest[1..].find(|next: char| !next.is_ascii_hexdigit())?];
     crate::color::parse_hex(color).map(|_| color)
@@ -128,7 +131,7 @@ pub fn scan(text: &str) -> Result<Scanned, Failure> {
             ';' => {
                 return Err(refuse(
                     "this is a semicolon",
-                    "part numbers with commas, and write points for any decimal commas",
+                    "separate numbers with commas, and write points for any decimal commas",
                 ));
             }
             '\'' => return Err(refuse("this is a single quote", "use straight double quotes: \"")),

@@ -1,5 +1,5 @@
-//! RON, taken apart one level at a time through serde. Each piece is a slice of the file, so it knows
-//! its place, and an error in one piece leaves the others readable.
+//! Parses RON one level of nesting at a time, through serde. Each piece is a slice of the file's text, so its position
+//! is known, and an error in one piece leaves the others readable.
 
 use std::fmt;
 
@@ -13,7 +13,7 @@ use crate::{Diagnostic, Value, color};
 /// A key or a field's name, and the text of its value.
 pub type MapEntry<'a> = (String, &'a str);
 
-/// Checks the syntax of a whole file, and gives the byte offset of any error.
+/// Checks the syntax of a whole file. An error is a message and a byte offset.
 pub fn check(code: &str) -> Result<(), (String, usize)> {
     let options = ron::Options::default().with_recursion_limit(8 * crate::limits::NESTING);
     options.from_str::<serde::de::IgnoredAny>(code).map(drop).map_err(|error| {
@@ -43,6 +43,7 @@ pub fn split_name(text: &str) -> (&str, &str) {
     (name, rest.trim_start())
 }
 
+/// Deserializes the unquoted name of a field.
 struct Name;
 
 impl<'de> DeserializeSeed<'de> for Name {
@@ -65,6 +66,7 @@ impl Visitor<'_> for Name {
     }
 }
 
+/// Collects the entries of a map or a struct, and leaves each value unparsed.
 struct Entries {
     has_quoted_keys: bool,
 }
@@ -85,7 +87,7 @@ impl<'de> Visitor<'de> for Entries {
     }
 }
 
-/// The fields of `(name: value, …)`, repeats included. No text at all has no fields.
+/// The fields of `(name: value, …)`, including duplicates. Empty text has no fields.
 pub fn fields(text: &str) -> Option<Vec<MapEntry<'_>>> {
     if text.is_empty() {
         return Some(Vec::new());
@@ -96,11 +98,12 @@ pub fn fields(text: &str) -> Option<Vec<MapEntry<'_>>> {
         .ok()
 }
 
-/// The entries of `{"key": value, …}`, repeats included.
+/// The entries of `{"key": value, …}`, including duplicates.
 pub fn map(text: &str) -> Option<Vec<MapEntry<'_>>> {
     ron::Deserializer::from_str(text).ok()?.deserialize_map(Entries { has_quoted_keys: true }).ok()
 }
 
+/// Collects the items of a list or a tuple, and leaves each unparsed.
 struct ListItems;
 
 impl<'de> Visitor<'de> for ListItems {
@@ -130,7 +133,7 @@ fn items(text: &str) -> Option<Vec<&str>> {
     items.ok().filter(|_| parser.end().is_ok())
 }
 
-/// The place of each stop in `[(place, anything), …]`, and the text of what it holds.
+/// Parses `[(position, value), …]` into the position of each stop and the unparsed text of its value.
 pub fn stops(text: &str) -> Option<Vec<(f64, &str)>> {
     let stop = |item| if let [place, held] = items(item)?[..] { Some((number(place)?, held)) } else { None };
     items(text)?.into_iter().map(stop).collect()
@@ -162,14 +165,14 @@ fn hex(text: &str) -> Result<[u8; 4], Diagnostic> {
     })
 }
 
-/// The help for a colour's digits that lack their `#`.
+/// Returns a help message if `text` looks like a hex colour without its `#`.
 pub fn color_help(text: &str) -> Option<String> {
     let color = format!("#{}", text.trim_matches('"').trim_start_matches("0x"));
     (color.len() > 6 && color::parse_hex(&color).is_some())
         .then(|| format!("a colour starts with a #, as in \"{color}\""))
 }
 
-/// The constant that `text` spells, given the field that it is for. The field has yet to accept it.
+/// Parses a constant in the form that `field` expects. The caller must still validate it with `Field::accept`.
 pub fn parse_constant(text: &str, field: &Field) -> Result<Value, Diagnostic> {
     let fits = |text: &str| constant(text, field).and_then(|value| field.accept(value)).is_ok();
     match with_decimal_points(text).filter(|pointed| !fits(text) && fits(pointed)) {
@@ -218,10 +221,11 @@ fn constant(text: &str, field: &Field) -> Result<Value, Diagnostic> {
     }
 }
 
-/// The format that this release writes. It reads this one and every earlier one.
+/// The version of the file format that this release writes. The release also reads every earlier version.
 pub const VERSION: u32 = 1;
 
-/// `text` with points for its decimal commas, if it seems to have some: those stand tight between digits.
+/// Returns `text` with its decimal commas replaced by points, and its semicolons by commas. A decimal comma has a digit
+/// directly on each side. Returns `None` if there is no such comma, or if the text already has a point.
 pub fn with_decimal_points(text: &str) -> Option<String> {
     let (mut bytes, mut has_point) = (text.as_bytes().to_vec(), false);
     for at in 0..bytes.len() {

@@ -1,4 +1,4 @@
-//! The standard form of a graph file: one line for each node, so that one edit is a small diff.
+//! Writes a graph file in its canonical form. Each node takes one line, so that one edit makes a small diff.
 
 use super::syntax::VERSION;
 use crate::graph::{Endpoint, Groups, Network, Node, Port};
@@ -56,6 +56,7 @@ impl Writer<'_> {
         self.line(close);
     }
 
+    /// Writes a note as `//` comments.
     fn note(&mut self, note: &str) {
         for line in note
             .replace("\r\n", "\n")
@@ -87,7 +88,7 @@ impl Writer<'_> {
         self.map("frames", network.frames.iter().map(|(title, area)| (title, tuple(area))));
     }
 
-    /// Nothing, if there are no entries.
+    /// Writes a field that holds a map. An empty map is left out.
     fn map<'a>(&mut self, field: &str, entries: impl Iterator<Item = (&'a String, String)>) {
         let mut entries = entries.peekable();
         if entries.peek().is_some() {
@@ -97,6 +98,7 @@ impl Writer<'_> {
         }
     }
 
+    /// Formats a wire as `"node"` if it reads the default output, and otherwise as `"node.output"`.
     fn wire(&self, network: &Network, from: &Endpoint) -> String {
         let default = network.get(&from.node).and_then(|node| node.outputs(self.groups).next());
         if default == Some(&from.output) {
@@ -121,6 +123,7 @@ impl Writer<'_> {
             )
         };
         let (mut ports, stops) = (node.ports(self.groups), node.branches());
+        // The last ports are the inputs of the stops, which are written inside the list of stops.
         ports.truncate(ports.len() - stops.len());
         let given = |port: Port| {
             let value = match port.field.form {

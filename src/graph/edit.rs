@@ -8,8 +8,8 @@ use crate::{Diagnostic, Error, Value};
 impl Graph {
     /// Adds a node from one of the typed builders in [`nodes`](crate::nodes), and returns a handle to wire others to.
     ///
-    /// It fails if the name is taken, if a number is out of its field's range, or if a wire is from a node that this
-    /// graph lacks.
+    /// This fails if the name is taken, if a number is out of its field's range, or if a wire comes from a node that is
+    /// not in this graph.
     pub fn insert<K: NodeBuilder>(&mut self, name: &str, node: K) -> Result<Handle<K>, Error> {
         self.add_with_fields(name, K::KIND, node.into_fields().0).map(|()| Handle::new(name))
     }
@@ -21,7 +21,7 @@ impl Graph {
         outcome.inspect_err(|_| _ = self.root.remove(name))
     }
 
-    /// Gives a field a wire or a constant, such as one that [`NodeInfo::field`](crate::NodeInfo::field) returned.
+    /// Sets a field to a wire or a constant, such as the result of [`NodeInfo::field`](crate::NodeInfo::field).
     pub fn set_input(
         &mut self,
         node: &str,
@@ -49,15 +49,15 @@ impl Graph {
         Ok(self)
     }
 
-    /// Puts a field back to its default, and removes any wire into it.
+    /// Resets a field to its default, and removes any wire into it.
     pub fn reset(&mut self, node: &str, field: &str) -> Result<&mut Self, Error> {
         let port = self.root.node(node)?.port(&self.groups, field)?;
-        // Setting the default first also removes the inputs of stops that it does not have.
+        // For a list of stops, setting the default first also removes the inputs of any extra stops.
         self.root.set(node, &port, port.default.clone())?;
         self.change(node, |node| _ = node.values.shift_remove(&port.name))
     }
 
-    /// Renames a node. Its wires, and the outputs that show it, follow.
+    /// Renames a node, and updates the wires and the outputs that refer to it.
     pub fn rename(&mut self, node: &str, name: &str) -> Result<&mut Self, Error> {
         if self.root.node(node)?.name != name {
             self.root.rename(node, name)?;
@@ -70,7 +70,7 @@ impl Graph {
         self.change(node, |node| note.clone_into(&mut node.note))
     }
 
-    /// Makes a node pass its first wired input on unchanged, or work again.
+    /// Turns bypassing on or off. A bypassed node passes its first wired input through unchanged.
     pub fn set_bypassed(&mut self, node: &str, is_bypassed: bool) -> Result<&mut Self, Error> {
         self.change(node, |node| node.bypass = is_bypassed)
     }
@@ -95,14 +95,14 @@ impl Graph {
         Ok(self)
     }
 
-    /// Removes a node, with its wires and the outputs that show it.
+    /// Removes a node, with its wires and the graph outputs that refer to it.
     pub fn remove(&mut self, node: &str) -> Result<&mut Self, Error> {
         self.root.node(node)?;
         self.root.remove(node);
         Ok(self)
     }
 
-    /// Gives an input or an option a constant, in place of any wire.
+    /// Sets an input or an option to a constant, and removes any wire into it.
     pub fn set(&mut self, node: &str, field: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
         let port = self.root.node(node)?.port(&self.groups, field)?;
         self.root.set(node, &port, value.into())?;
@@ -117,7 +117,7 @@ impl Graph {
             .is_some_and(|port| port.field.is_input())
     }
 
-    /// Wires `from`, which is `"node"` or `"node.output"`, to an input of `node`. It refuses a cycle.
+    /// Wires `from`, which is `"node"` or `"node.output"`, to an input of `node`. This fails if it would make a cycle.
     pub fn connect(&mut self, from: &str, node: &str, input: &str) -> Result<&mut Self, Error> {
         let port = self.root.node(node)?.port(&self.groups, input)?;
         let from =
@@ -126,21 +126,21 @@ impl Graph {
         Ok(self)
     }
 
-    /// Names `from`, which is `"node"` or `"node.output"`, as an output. The first one is the default.
+    /// Makes `from`, which is `"node"` or `"node.output"`, an output of the graph. The first output is the default.
     pub fn set_output(&mut self, name: &str, from: &str) -> Result<&mut Self, Error> {
         let from = self.root.endpoint(&self.groups, from)?;
         self.root.outputs.insert(name.to_owned(), from);
         Ok(self)
     }
 
-    /// Drops every output but this one, as for an export that shows one picture.
+    /// Removes every output except `name`. Use this to choose the output for an export that shows only one picture.
     pub fn keep_output(&mut self, name: &str) -> Result<&mut Self, Error> {
         self.output_source(name)?;
         self.root.outputs.retain(|output, _| output == name);
         Ok(self)
     }
 
-    /// Removes an output. The node that it showed stays.
+    /// Removes an output. The node that it referred to stays in the graph.
     pub fn remove_output(&mut self, name: &str) -> Result<&mut Self, Error> {
         self.output_source(name)?;
         self.root.outputs.shift_remove(name);

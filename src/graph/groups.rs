@@ -1,7 +1,7 @@
 //! Reading and defining groups through the public interface.
 //!
-//! A caller sees a group as a graph of its own, whose `Param`s are the group's inputs. So everything that reads, edits or
-//! samples a graph works on a group too.
+//! A caller sees a group as a separate graph, whose `Param`s are the group's inputs. So every method that reads, edits
+//! or samples a graph works on a group too.
 
 use indexmap::IndexSet;
 
@@ -12,7 +12,8 @@ use crate::nodes::{self, Kind};
 use crate::spelling::shorten;
 use crate::{Diagnostic, Error};
 
-/// Copies a network, with each node of the kind `from` turned into one of the kind `to`. Both kinds have a `value`.
+/// Copies a network, and changes each node of the kind `from` to the kind `to`. Only the `value` field is kept, which
+/// both kinds have.
 fn with_kind_replaced(network: &Network, from: &Kind, to: &'static Kind) -> Network {
     let mut network = network.clone();
     for node in network.nodes_mut().filter(|node| node.kind == from) {
@@ -28,7 +29,8 @@ impl Graph {
         self.groups.keys().map(String::as_str)
     }
 
-    /// A copy of a group, as a graph whose `Param`s are the group's inputs. Store a change with [`Graph::set_group`].
+    /// Returns a copy of a group, as a graph whose `Param`s are the group's inputs. To store a changed copy, call
+    /// [`Graph::set_group`].
     pub fn group(&self, name: &str) -> Result<Self, Error> {
         let network = self.groups.get(name).ok_or_else(|| unknown("group", name, &self.groups))?;
         let used = self.groups_used_by(network);
@@ -44,11 +46,14 @@ impl Graph {
         })
     }
 
-    /// Defines a group, or replaces it, with the nodes and the outputs of `content`. Its `Param`s become the group's inputs.
+    /// Defines or replaces a group, with the nodes and the outputs of `content`. The `Param`s of `content` become the
+    /// group's inputs.
     ///
-    /// The groups and the images that `content` uses come along. Its seed, tiling and loop do not, because a group follows
-    /// the graph that it is in. It fails if a node still uses an input or an output that the group would lose, or if a group
-    /// or an image that comes along differs from one of the same name here.
+    /// The groups and the images that `content` uses are copied too. Its seed, tiling and loop are not, because a group
+    /// takes those from the graph that contains it.
+    ///
+    /// This fails if a node still uses an input or an output that the group would lose, or if a copied group or image
+    /// differs from one of the same name in this graph.
     pub fn set_group(&mut self, name: &str, content: &Self) -> Result<&mut Self, Error> {
         let (mut changed, mut content) = (self.clone(), content.clone());
         if content.root.outputs.is_empty() {
@@ -138,6 +143,7 @@ impl Graph {
 }
 
 impl Network {
+    /// Whether the nodes, wires and outputs are equal. The network's own note and its frames are ignored.
     fn has_same_content(&self, other: &Self) -> bool {
         let same_wires = |node: &Node| {
             let [own, others] =

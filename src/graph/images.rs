@@ -1,4 +1,4 @@
-//! The images that a graph names, and keeping their paths true when it moves.
+//! The images that a graph refers to, and how their paths are updated when the graph moves to another folder.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,18 +11,19 @@ use crate::nodes::Form;
 use crate::{Error, Pixels, Value};
 
 impl Node {
-    /// The name of its field that holds an image's path, if it has one.
+    /// The name of the node's field that holds an image path, if it has such a field.
     pub fn path_field(&self) -> Option<&'static str> {
         self.kind.fields.iter().find(|field| field.form == Form::Path).map(|field| field.name)
     }
 }
 
-/// For the bindings, all that a graph's text leaves out: its folder, and for each image its path, whether it was handed
-/// in, and its pixels.
+/// The image data that a graph's text leaves out, which the bindings need to serialize a graph. It has the folder that
+/// paths are relative to, and for each image its path, whether it came from [`Graph::set_image`], and its packed
+/// pixels.
 type ImageState = (Option<PathBuf>, Vec<(String, bool, Vec<u8>)>);
 
 impl Graph {
-    /// The path in each `Image` node, as the graph spells it.
+    /// The path in each `Image` node, as it is written in the graph.
     pub fn image_paths(&self) -> impl Iterator<Item = &str> {
         let nodes = self.groups.values().chain([&self.root]).flat_map(|network| network.nodes());
         nodes.filter_map(|node| match node.values.get(node.path_field()?)? {
@@ -31,7 +32,7 @@ impl Graph {
         })
     }
 
-    /// Hands in the pixels for a path, so that no file is read for it. They are not saved with the graph.
+    /// Supplies the pixels for an image path, so that no file is read for it. The pixels are not saved with the graph.
     ///
     /// ```
     /// use noiseloom::{Graph, Pixels};
@@ -47,7 +48,8 @@ impl Graph {
         self
     }
 
-    /// What [`Graph::restore_images`] needs, in another process or on another machine.
+    /// Returns the state that [`Graph::restore_images`] needs to restore the images in another process or on another
+    /// machine.
     #[doc(hidden)]
     pub fn image_state(&self) -> ImageState {
         let in_files = self.image_paths().filter(|path| self.images.file(path).is_some());
@@ -62,7 +64,8 @@ impl Graph {
         (self.images.folder.clone(), paths.into_iter().filter_map(state).collect())
     }
 
-    /// An image goes on following its file if that is there and the same, and otherwise keeps the pixels that it had.
+    /// Restores the state from [`Graph::image_state`]. An image that came from a file is still read from that file, if
+    /// the file exists and has the same pixels. Otherwise the saved pixels are used.
     #[doc(hidden)]
     pub fn restore_images(&mut self, (folder, images): ImageState) -> Result<(), Error> {
         self.images.folder = folder;
@@ -75,17 +78,19 @@ impl Graph {
         Ok(())
     }
 
-    /// The files that its images are in, or should be.
+    /// The file that each image path refers to, whether or not it exists.
     #[cfg(feature = "bake")]
     pub(crate) fn image_files(&self) -> Vec<PathBuf> {
         self.image_paths().filter_map(|path| self.images.file(path)).collect()
     }
 
-    /// Spells each path for a graph in `folder`, which is absolute. Without a folder, paths are spelt in full.
+    /// Rewrites each image path to be relative to `folder`, which must be absolute. With `None`, the paths become
+    /// absolute.
     pub(crate) fn move_to(&mut self, folder: Option<&Path>) {
         let images = self.images.clone();
         let respell = |path: &str| {
-            // A graph that has no file yet may name an image that will be beside its file.
+            // An unsaved graph may name an image that will be next to it once it is saved. So if the graph has no
+            // folder and the image is not found, the path stays as it is.
             let file = images.file(path).filter(|file| images.folder.is_some() || file.exists())?;
             let Some(folder) = folder else { return file.to_str().map(str::to_owned) };
             let stays = Path::new(path).is_relative() && paths::locate(folder, path) == file;
@@ -95,7 +100,7 @@ impl Graph {
         self.images.folder = folder.map(Path::to_owned);
     }
 
-    /// Changes each path for which `respell` gives another.
+    /// Calls `respell` with each image path, and replaces the path if it returns `Some`.
     pub(crate) fn respell_images(&mut self, mut respell: impl FnMut(&str) -> Option<String>) {
         for node in self.groups.values_mut().chain([&mut self.root]).flat_map(|network| network.nodes_mut()) {
             if let Some(Value::Text(path)) = node.path_field().and_then(|field| node.values.get_mut(field)) {

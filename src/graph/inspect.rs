@@ -1,4 +1,4 @@
-//! Reading a graph back: its nodes, fields, wires and `Param`s.
+//! Read-only access to a graph's nodes, fields, wires and `Param`s.
 
 use super::Graph;
 use super::network::Endpoint;
@@ -13,7 +13,7 @@ pub struct NodeInfo<'a> {
     node: &'a Node,
 }
 
-/// A named control of a graph, with what a slider for it needs.
+/// A `Param` of a graph, with the details needed to show a slider for it.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -22,13 +22,13 @@ pub struct ParamInfo {
     pub name: String,
     /// A number, a tuple or a colour.
     pub value: Value,
-    /// The type that it has on a wire and in a shader.
+    /// The type of the value on a wire and in a shader.
     pub value_type: Type,
-    /// The low end of its slider. The value may lie below it.
+    /// The low end of the slider. The value may be lower.
     pub min: f64,
-    /// The high end of its slider. The value may lie above it.
+    /// The high end of the slider. The value may be higher.
     pub max: f64,
-    /// The comment above it in the graph's file. It is empty if there is none.
+    /// The comment above the `Param` in the graph's file, or an empty string.
     pub note: String,
 }
 
@@ -39,12 +39,12 @@ impl Endpoint {
 }
 
 impl<'a> NodeInfo<'a> {
-    /// Its name, which no other node of the graph has.
+    /// The node's name, which is unique in the graph.
     pub fn name(self) -> &'a str {
         &self.node.name
     }
 
-    /// Its entry in the catalogue.
+    /// The node's kind, as listed in the catalogue.
     pub fn kind(self) -> KindInfo {
         KindInfo(self.node.kind)
     }
@@ -54,22 +54,22 @@ impl<'a> NodeInfo<'a> {
         self.node.group.as_deref()
     }
 
-    /// The comment above it in the graph's file.
+    /// The comment above the node in the graph's file.
     pub fn note(self) -> &'a str {
         &self.node.note
     }
 
-    /// Whether it passes its first wired input on unchanged.
+    /// Whether the node is bypassed, so that it passes its first wired input through unchanged.
     pub fn is_bypassed(self) -> bool {
         self.node.bypass
     }
 
-    /// Its position on the editor's canvas, if it has been given one.
+    /// The node's position on the editor's canvas, if it has one.
     pub fn place(self) -> Option<[f32; 2]> {
         self.node.place
     }
 
-    /// The names of its outputs, the default one first.
+    /// The names of the node's outputs, with the default output first.
     pub fn outputs(self) -> impl Iterator<Item = &'a str> {
         self.node.outputs(&self.graph.groups)
     }
@@ -102,7 +102,7 @@ impl std::fmt::Debug for NodeInfo<'_> {
 }
 
 impl Graph {
-    /// The nodes at the top level, in the order of the file. [`Graph::group`] gives those inside a group.
+    /// The nodes at the top level, in the order of the file. For the nodes inside a group, use [`Graph::group`].
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeInfo<'_>> {
         self.root.nodes().map(|node| NodeInfo { graph: self, node })
     }
@@ -112,7 +112,8 @@ impl Graph {
         Ok(NodeInfo { graph: self, node: self.root.node(name)? })
     }
 
-    /// A typed handle to a node that exists already, as in a graph that was loaded. It fails if the node is of another kind.
+    /// Returns a typed handle to an existing node, such as one in a loaded graph. This fails if the node is of another
+    /// kind.
     pub fn handle<K: NodeBuilder>(&self, name: &str) -> Result<Handle<K>, Error> {
         match self.root.node(name)?.kind.name {
             kind if kind == K::KIND => Ok(Handle::new(name)),
@@ -122,14 +123,14 @@ impl Graph {
         }
     }
 
-    /// Every wire at the top level: where it starts, and the node and the input that it ends at.
+    /// Every wire at the top level, as its source, its destination node and the name of the destination input.
     pub fn wires(&self) -> impl Iterator<Item = (Wire, &str, &str)> {
         self.root.nodes().flat_map(|node| {
             self.root.wires_into(&node.name).map(|(input, from)| (from.to_wire(), node.name.as_str(), input))
         })
     }
 
-    /// The node and its output that one of the graph's [`outputs`](Graph::outputs) shows.
+    /// Returns the node output that feeds one of the graph's [`outputs`](Graph::outputs).
     pub fn output_source(&self, output: &str) -> Result<Wire, Error> {
         self.root.outputs.get(output).map(Endpoint::to_wire).ok_or_else(|| self.unknown_output(output))
     }

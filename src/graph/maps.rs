@@ -1,8 +1,9 @@
-//! The outputs that make up a material, which are known by their names.
+//! The texture maps of a material. A graph's output is matched to a map by its name.
 
 #[cfg(feature = "bake")]
 use crate::{Graph, nodes};
 
+/// One texture map of a PBR material.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Map {
     Color,
@@ -25,7 +26,7 @@ impl Map {
         Self::Emission,
     ];
 
-    /// The usual one is first.
+    /// The output names that select this map. The usual name is first.
     pub fn names(self) -> &'static [&'static str] {
         match self {
             Self::Color => &["color", "colour", "albedo", "base_color", "base color"],
@@ -38,17 +39,17 @@ impl Map {
         }
     }
 
-    /// The map that an output of this name is.
+    /// Returns the map that an output's name selects, in any letter case.
     pub fn named(output: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|map| map.names().iter().any(|name| output.eq_ignore_ascii_case(name)))
     }
 
-    /// Whether it holds light. The others hold data.
+    /// Whether the map holds a colour. The other maps hold data.
     pub fn is_color(self) -> bool {
         matches!(self, Self::Color | Self::Emission)
     }
 
-    /// What a material without it has.
+    /// The value to use when a material does not have this map.
     #[cfg(feature = "bake")]
     pub fn plain(self) -> f64 {
         match self {
@@ -61,11 +62,13 @@ impl Map {
 
 #[cfg(feature = "bake")]
 impl Graph {
+    /// Returns the name of the output that supplies `map`.
     pub(crate) fn output_for(&self, map: Map) -> Option<&str> {
         map.names().iter().find_map(|name| self.outputs().find(|output| output.eq_ignore_ascii_case(name)))
     }
 
-    /// The wire that gives a map, as `node.output`. For data, an image gives the numbers that it stores and not its colour.
+    /// Returns the source of a map, as `node.output`. If a data map is wired to an image's `color`, this returns the
+    /// image's raw output instead, so that the stored numbers are not decoded as a colour.
     pub(crate) fn wire_for(&self, map: Map) -> Option<String> {
         let mut from = self.root.outputs[self.output_for(map)?].clone();
         let is = |name: &str, kind: &nodes::Kind| {

@@ -1,4 +1,4 @@
-//! The document: nodes, wires and settings. It cannot hold a cycle, and knows nothing of text or pictures.
+//! The document: nodes, wires and settings. A graph cannot hold a cycle. Parsing and sampling are in other modules.
 
 mod edit;
 mod groups;
@@ -38,8 +38,8 @@ pub(crate) use self::ports::Groups;
 /// # Ok::<(), noiseloom::Error>(())
 /// ```
 ///
-/// Where kinds and fields are only known at run time, use [`Graph::add`], [`Graph::set`] and [`Graph::connect`], which take
-/// the names that graph files use. An edit that fails changes nothing.
+/// If kinds and fields are only known at run time, use [`Graph::add`], [`Graph::set`] and [`Graph::connect`], which
+/// take the names that graph files use. An edit that fails changes nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     pub(crate) seed: u32,
@@ -47,15 +47,16 @@ pub struct Graph {
     /// `None` for a square tile.
     pub(crate) tile_height: Option<f64>,
     pub(crate) loop_seconds: Option<f64>,
-    /// Its note is the comment at the top of the file.
+    /// The top-level network. Its note is the comment at the top of the file.
     pub(crate) root: Network,
     pub(crate) groups: Groups,
-    /// Bake presets, as their text. So one that is broken, or from a later release, stops nothing and is kept.
+    /// The unparsed text of each bake preset, by name. So a preset that is broken, or from a later release, does not
+    /// stop the graph from loading, and is saved again unchanged.
     pub(crate) presets: IndexMap<String, String>,
     pub(crate) images: crate::image::Store,
-    /// Where each part was written, if the graph came from text.
+    /// The position of each node and field in the file, if the graph was read from text.
     pub(crate) source: Option<Arc<SourceMap>>,
-    /// The real path of its file, if it came from one.
+    /// The canonical path of the graph's file, if it was read from a file.
     #[cfg(feature = "bake")]
     pub(crate) path: Option<std::path::PathBuf>,
 }
@@ -83,7 +84,7 @@ impl Graph {
             .map(|node| (node.name.as_str(), node.value("value")))
     }
 
-    /// Sets a `Param`. Its `min` and `max` bound only its slider.
+    /// Sets a `Param`. The value may be outside the `Param`'s `min` and `max`, which only limit its slider.
     pub fn set_param(&mut self, name: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
         self.check_param(name)?;
         self.set(name, "value", value)
@@ -99,12 +100,12 @@ impl Graph {
         })
     }
 
-    /// The seed that every node's own is hashed with.
+    /// The graph's seed, which is hashed with each node's own seed.
     pub fn seed(&self) -> u32 {
         self.seed
     }
 
-    /// Picks another variation of the whole graph.
+    /// Sets the seed, which picks another variation of the whole graph.
     pub fn set_seed(&mut self, seed: u32) -> &mut Self {
         self.seed = seed;
         self
@@ -115,7 +116,7 @@ impl Graph {
         self.tile
     }
 
-    /// Turns tiling on or off. [`Graph::check`] names any node that stands in its way.
+    /// Turns tiling on or off. [`Graph::check`] warns about any node that keeps the graph from tiling.
     pub fn set_tile(&mut self, tile: bool) -> &mut Self {
         self.tile = tile;
         self
@@ -126,23 +127,23 @@ impl Graph {
         self.tile_height.unwrap_or(1.0)
     }
 
-    /// Gives the tile the shape of an image that is not square: 0.25 for one of 512 × 128 pixels.
+    /// Sets the period along y, for an image that is not square. For example, use 0.25 for 512 × 128 pixels.
     pub fn set_tile_height(&mut self, height: f64) -> Result<&mut Self, Error> {
         self.tile_height = check_tile_height(height)?;
         Ok(self)
     }
 
-    /// The tile's sides, if the graph is set to tile.
+    /// The period along each axis, if the graph is set to tile.
     pub(crate) fn tile_sides(&self) -> Option<[f64; 3]> {
         self.tile.then(|| [1.0, self.tile_height(), 1.0])
     }
 
-    /// The length of the loop, if the graph is set to loop.
+    /// The length of the loop in seconds, if the graph is set to loop.
     pub fn loop_seconds(&self) -> Option<f64> {
         self.loop_seconds
     }
 
-    /// Makes the graph loop, or not. The length must be positive and finite.
+    /// Sets the length of the loop, or turns looping off with `None`. The length must be from 10⁻⁶ to 10¹² seconds.
     pub fn set_loop_seconds(&mut self, seconds: Option<f64>) -> Result<&mut Self, Error> {
         self.loop_seconds = seconds.map(check_loop).transpose()?;
         Ok(self)
@@ -153,7 +154,8 @@ impl Graph {
         &self.root.note
     }
 
-    /// Points a diagnostic at its line of the file. A node in a group is named through its users.
+    /// Adds the location in the file to a diagnostic. A node inside a group is named by a path through the `Group`
+    /// nodes that lead to it, as in `rock.base`.
     pub(crate) fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {
         let (Some(source), Some(path)) = (&self.source, diagnostic.node()) else { return diagnostic };
         let mut group: Option<&str> = None;
@@ -168,20 +170,20 @@ impl Graph {
         }
     }
 
-    /// A group's network, or the top one.
+    /// Returns the network of a group, or the top-level network if `group` is `None`.
     pub(crate) fn network(&self, group: Option<&str>) -> Option<&Network> {
         group.map_or(Some(&self.root), |group| self.groups.get(group))
     }
 
-    /// A group's network, or else the top one.
+    /// Returns the network of a group, or the top-level network if `group` is `None` or unknown.
     pub(crate) fn network_mut(&mut self, group: Option<&str>) -> &mut Network {
         group.and_then(|group| self.groups.get_mut(group)).unwrap_or(&mut self.root)
     }
 }
 
-/// Gives the height unless it is 1.
+/// Validates a tile height. Returns `None` for a height of 1, which is the default.
 pub(crate) fn check_tile_height(height: f64) -> Result<Option<f64>, Diagnostic> {
-    // As flat or as tall as an image can be.
+    // These are the most extreme aspect ratios that a baked image can have.
     if (1.0 / 65_536.0..=65_536.0).contains(&height) {
         return Ok(Some(height).filter(|height| *height != 1.0));
     }
@@ -191,7 +193,7 @@ pub(crate) fn check_tile_height(height: f64) -> Result<Option<f64>, Diagnostic> 
 }
 
 pub(crate) fn check_loop(seconds: f64) -> Result<f64, Diagnostic> {
-    // Within these, a 32-bit time can still be divided by the length.
+    // Within these limits, a 32-bit time can still be divided by the length.
     if (1e-6..=1e12).contains(&seconds) {
         return Ok(seconds);
     }

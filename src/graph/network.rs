@@ -1,4 +1,4 @@
-//! One petgraph DAG of named nodes: the top level of a graph, or a group.
+//! A network: the named nodes and the wires of a graph's top level or of one group, stored as a petgraph DAG.
 
 use std::sync::Arc;
 
@@ -27,15 +27,17 @@ struct Edge {
     input: String,
 }
 
-/// Copies share what they have not changed, because the editor makes one for each edit and keeps hundreds.
+/// The nodes, wires and outputs of a graph's top level or of one group.
+///
+/// Clones share their unchanged nodes and wires, because the editor makes a clone for each edit and keeps hundreds.
 #[derive(Clone, Debug, Default)]
 pub struct Network {
     dag: StableDiGraph<Arc<Node>, Arc<Edge>>,
-    /// In the order of the file.
+    /// The index of each node by its name, in the order of the file.
     names: Arc<IndexMap<String, NodeIndex>>,
     pub outputs: IndexMap<String, Endpoint>,
     pub note: String,
-    /// Titled areas behind the nodes: left, top, width and height.
+    /// The titled rectangles behind the nodes on the canvas: left, top, width and height.
     pub frames: IndexMap<String, [f32; 4]>,
 }
 
@@ -69,6 +71,7 @@ impl Network {
         self.names.get(name).map(|index| Arc::make_mut(&mut self.dag[*index]))
     }
 
+    /// Fails if `name` is not a valid node name, or is taken.
     fn check_free(&self, name: &str) -> Result<(), Diagnostic> {
         check_name(name)?;
         match self.names.contains_key(name) {
@@ -108,7 +111,7 @@ impl Network {
         self.dag.node_weights_mut().map(Arc::make_mut)
     }
 
-    /// Follows a new name for an input or an output of a node whose ports can change.
+    /// Updates the wires, constants and outputs that refer to a port of `node`, after that port was renamed.
     #[cfg(feature = "editor")]
     pub fn rename_port(&mut self, node: &str, is_input: bool, old: &str, new: &str) {
         let Some(&index) = self.names.get(node) else { return };
@@ -139,7 +142,7 @@ impl Network {
         })
     }
 
-    /// Each node and input that a wire from this node ends at.
+    /// The destination node and input of each wire that leaves `node`.
     #[cfg(feature = "editor")]
     pub fn readers_of(&self, node: &str) -> Vec<(String, String)> {
         let edges = self.names.get(node).into_iter().flat_map(|index| self.dag.edges(*index));
@@ -154,6 +157,8 @@ impl Network {
         }
     }
 
+    /// Validates and stores a constant, and removes any wire into the port. If a list of stops gets shorter, the inputs
+    /// of the removed stops lose their wires and constants too.
     pub fn set(&mut self, node: &str, port: &Port, value: Value) -> Result<(), Diagnostic> {
         let index = self.index(node)?;
         let value = port.field.accept(value).map_err(|error| error.on_node(node).on_field(&port.name))?;
@@ -168,7 +173,7 @@ impl Network {
         Ok(())
     }
 
-    /// Replaces any wire into that input.
+    /// Wires `from` to an input of `node`, in place of any wire that is there. This fails if it would make a cycle.
     pub fn connect(&mut self, from: &Endpoint, node: &str, port: &Port) -> Result<(), Diagnostic> {
         let (source, target) = (self.index(&from.node)?, self.index(node)?);
         let refuse = |message: String| Err(Diagnostic::error(message).on_node(node).on_field(&port.name));
@@ -190,7 +195,8 @@ impl Network {
         Ok(())
     }
 
-    /// Adds wires to unwired inputs, with one check for cycles. On failure it adds none, and gives the cycles.
+    /// Adds many wires to unwired inputs, and checks for cycles only once. If there are cycles, it adds no wires and
+    /// returns the node names of each cycle.
     pub fn connect_all(&mut self, wires: Vec<(Endpoint, String, String)>) -> Result<(), Vec<Vec<String>>> {
         let mut added = Vec::new();
         for (from, node, input) in wires {
@@ -201,18 +207,19 @@ impl Network {
         if toposort(&self.dag, None).is_ok() {
             return Ok(());
         }
-        let cycles = kosaraju_scc(&self.dag).iter().filter_map(|tangle| self.cycle_within(tangle)).collect();
+        let cycles =
+            kosaraju_scc(&self.dag).iter().filter_map(|component| self.cycle_within(component)).collect();
         for edge in added {
             self.dag.remove_edge(edge);
         }
         Err(cycles)
     }
 
-    /// One cycle among nodes that all reach each other, with each node reading the next.
-    fn cycle_within(&self, tangle: &[NodeIndex]) -> Option<Vec<String>> {
-        let members: FxHashSet<NodeIndex> = tangle.iter().copied().collect();
+    /// Finds one cycle in a strongly connected component. Each node in the result reads the next.
+    fn cycle_within(&self, component: &[NodeIndex]) -> Option<Vec<String>> {
+        let members: FxHashSet<NodeIndex> = component.iter().copied().collect();
         let mut path = indexmap::IndexSet::new();
-        let mut current = *tangle.iter().min()?;
+        let mut current = *component.iter().min()?;
         while path.insert(current) {
             current = self.dag.neighbors_directed(current, Incoming).find(|next| members.contains(next))?;
         }
@@ -224,7 +231,8 @@ impl Network {
         )
     }
 
-    /// Every node, after those that it reads. The order depends only on the order of names and fields.
+    /// Returns the nodes in topological order, each after the nodes that it reads. The result depends only on the order
+    /// of the nodes and the names of their inputs, and not on the order in which wires were added.
     pub fn upstream_first(&self) -> Vec<&Node> {
         let mut order = Vec::with_capacity(self.names.len());
         let mut seen = FxHashSet::default();
@@ -244,6 +252,7 @@ impl Network {
     }
 }
 
+/// Creates the error for a name that is not in `known`, with a suggestion.
 pub(super) fn unknown<T>(what: &str, name: &str, known: &IndexMap<String, T>) -> Diagnostic {
     Diagnostic::error(format!("there is no {what} {:?}", spelling::shorten(name)))
         .with_help(spelling::advice(name, known.keys().map(String::as_str)))

@@ -1,4 +1,5 @@
-//! A node's fields and outputs: its kind's, or for a `Group` node, those of the group that it uses.
+//! Looks up a node's fields and outputs, and checks that groups are valid. A `Group` node gets its fields and outputs
+//! from the group that it uses, and any other node gets them from its kind.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -44,14 +45,14 @@ impl Node {
         })
     }
 
-    /// The default output comes first.
+    /// The names of the node's outputs, with the default output first.
     pub fn outputs<'a>(&self, groups: &'a Groups) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
         let of_group =
             self.definition(groups).into_iter().flat_map(|group| group.outputs.keys().map(String::as_str));
         self.kind.outputs.iter().map(|output| output.name).chain(of_group)
     }
 
-    /// The standard name of an output, or of the default one.
+    /// Returns the canonical spelling of an output's name, or the default output's name for `None`.
     pub fn output(&self, groups: &Groups, name: Option<&str>) -> Result<String, Diagnostic> {
         let found = match name {
             Some(name) if self.definition(groups).is_some_and(|group| group.outputs.contains_key(name)) => {
@@ -77,7 +78,7 @@ impl Network {
 }
 
 impl Graph {
-    /// Refuses groups that are missing, contain themselves, nest too deep, or expand past the node limit.
+    /// Fails if a group is missing, contains itself or nests too deep, or if the expanded graph has too many nodes.
     pub(crate) fn check_groups(&self) -> Result<(), Diagnostic> {
         let mut sizes = FxHashMap::default();
         let mut check = |network: &'_ Network, name: Option<&str>| -> Result<usize, Diagnostic> {
@@ -92,7 +93,8 @@ impl Graph {
         self.groups.iter().try_for_each(|(name, group)| check(group, Some(name)).map(drop))
     }
 
-    /// The number of nodes, and how deep groups nest. `open` lists the groups that this network lies in.
+    /// Returns the number of nodes in `network` with its groups expanded, and how deep those groups nest. `open` is the
+    /// stack of enclosing groups, and `sizes` caches the result for each group.
     fn expanded_size(
         &self,
         network: &Network,

@@ -1,4 +1,7 @@
-//! WGSL for the statements of one function. Values take their names from the graph's nodes.
+//! Writes the statements of one IR function as WGSL.
+//!
+//! A short expression that is read only once is inlined where it is read. Other values get a `let`, which is named
+//! after the graph node that they come from.
 
 use std::fmt::Write;
 
@@ -14,9 +17,11 @@ use super::expression::{self, Code, channel, list};
 use super::names::{Namer, identifier, is_type_alias, unreserved_in_glsl};
 use super::scope::{ModuleScope, part_name};
 
-/// A longer expression gets a name of its own. That also keeps far from any parser's limit on depth.
+/// The most characters in an inlined expression. A longer expression gets its own `let`, which also keeps the nesting
+/// far below any parser's limit.
 const LONGEST_INLINE: usize = 48;
-/// A device runs neighbouring pixels together, so an `if` pays only around a noise or more.
+/// The estimated work that an `if` must skip to be worth writing, which is about one noise evaluation. A GPU runs
+/// neighbouring pixels in lockstep, so skipping less saves nothing.
 const LEAST_WORK: u64 = 150;
 
 pub struct FunctionBody<'a, 'b> {
@@ -24,28 +29,33 @@ pub struct FunctionBody<'a, 'b> {
     function: &'a Function,
     branches: Branches<'a>,
     namer: Namer,
+    /// The WGSL expression or variable name for each IR value.
     codes: Vec<Code>,
     /// Whether a value is read exactly once, and in the block that computes it.
     is_read_once: Vec<bool>,
+    /// Whether a value's rounding error can change the result of a floor or a comparison.
     feeds_step: Vec<bool>,
-    /// The values that a loop hands to its next round.
+    /// For each value that a loop passes to its next iteration, the name of the loop variable.
     carried_names: FxHashMap<Id, &'static str>,
     pub text: String,
 }
 
+/// Finds the values that are read exactly once. A read from another block counts twice, so that no expression is
+/// inlined into a loop that would compute it again.
 fn read_once(function: &Function) -> Vec<bool> {
     let count = function.instructions.len();
-    let (mut reads, mut homes) = (vec![0_u32; count], vec![0; count]);
+    let (mut reads, mut block_of) = (vec![0_u32; count], vec![0; count]);
     let blocks = || {
         [&function.body].into_iter().chain(function.loops.iter().map(|repeated| &repeated.body)).enumerate()
     };
-    blocks().for_each(|(index, block)| block.iter().for_each(|id| homes[id.index()] = index));
+    blocks().for_each(|(index, block)| block.iter().for_each(|id| block_of[id.index()] = index));
     for (index, block) in blocks() {
         for operand in block.iter().flat_map(|id| &function[*id].operands) {
-            reads[operand.index()] += if homes[operand.index()] == index { 1 } else { 2 };
+            reads[operand.index()] += if block_of[operand.index()] == index { 1 } else { 2 };
         }
     }
-    // A loop's variables change together, so their new values are all computed first.
+    // A loop's variables are updated together. Counting each new value twice gives it a `let`, so that all are computed
+    // before any variable changes.
     for carry in function.loops.iter().flat_map(|repeated| repeated.carries.iter().flatten()) {
         reads[carry.first.index()] += 1;
         reads[carry.next.index()] += 2;
@@ -55,7 +65,8 @@ fn read_once(function: &Function) -> Vec<bool> {
 }
 
 impl<'a, 'b> FunctionBody<'a, 'b> {
-    /// `parameters` are the names in an entry's signature. Other functions have none yet.
+    /// `parameters` are the names in the signature of an output's function. Pass none for any other function, whose
+    /// parameters are named later.
     pub fn new(module: &'a mut ModuleScope<'b>, function: &'a Function, parameters: &[&str]) -> Self {
         let mut namer = Namer::default();
         for name in parameters.iter().chain(&["params", "numbers"]) {
@@ -81,13 +92,13 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         self.codes[index as usize] = Code::atom(code);
     }
 
-    /// Writes the statements, and gives the results.
+    /// Writes the statements, and returns the code for the function's results.
     pub fn write(&mut self) -> SmallVec<[Code; 4]> {
         self.block(&self.function.body, self.function.results.iter().copied(), 1);
         self.take_codes(&self.function.results)
     }
 
-    /// The code of each value. What nothing else will read is moved, not copied.
+    /// Returns the code for each value. Code that nothing else will read is moved out, to avoid a copy.
     fn take_codes(&mut self, ids: &[Id]) -> SmallVec<[Code; 4]> {
         let take = |id: &Id| match (self.is_read_once[id.index()], self.function[*id].op) {
             (true, Op::Primitive(_) | Op::Result(_) | Op::Number(_)) => {
@@ -103,11 +114,13 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         let _ = writeln!(self.text, "{:indent$}{line}", "", indent = 4 * depth);
     }
 
-    pub fn local(&mut self, wish: &str) -> String {
-        let wish = unreserved_in_glsl(identifier(&wish.to_ascii_lowercase(), "node"), "node");
-        let wish = if is_type_alias(&wish) { format!("node_{wish}") } else { wish };
+    /// Returns a new name for a local variable, based on `hint`. It is not a keyword, and shadows no type or top-level
+    /// name.
+    pub fn local(&mut self, hint: &str) -> String {
+        let hint = unreserved_in_glsl(identifier(&hint.to_ascii_lowercase(), "node"), "node");
+        let hint = if is_type_alias(&hint) { format!("node_{hint}") } else { hint };
         loop {
-            let name = self.namer.claim(&wish);
+            let name = self.namer.claim(&hint);
             if !name.starts_with(&self.module.library.prefix) || self.module.library.namer.allow_local(&name)
             {
                 return name;
@@ -115,6 +128,7 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         }
     }
 
+    /// Returns a new variable name for a value, based on its loop variable, its callee or its graph node.
     fn name_for(&mut self, id: Id) -> String {
         let instruction = &self.function[id];
         if let Some(carried) = self.carried_names.get(&id) {
@@ -126,20 +140,20 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         let Some(node) = self.module.flat.nodes.get(instruction.origin as usize) else {
             return self.local("part");
         };
-        let mut wish = identifier(&node.path, node.kind.name);
+        let mut hint = identifier(&node.path, node.kind.name);
         match instruction.label {
             Some(label) => {
                 if label.output > 0 {
-                    wish.extend(["_", node.kind.outputs[usize::from(label.output)].name]);
+                    hint.extend(["_", node.kind.outputs[usize::from(label.output)].name]);
                 }
-                wish.extend(label.channel.into_iter().flat_map(|letter| ['_', letter]));
+                hint.extend(label.channel.into_iter().flat_map(|letter| ['_', letter]));
             }
-            None => wish.push_str("_part"),
+            None => hint.push_str("_part"),
         }
-        self.local(&wish)
+        self.local(&hint)
     }
 
-    /// `kept` are read after it.
+    /// Writes a block of instructions. `kept` lists the values that are read after the block.
     fn block(&mut self, block: &[Id], kept: impl IntoIterator<Item = Id>, depth: usize) {
         let kept: Vec<Id> = kept.into_iter().collect();
         let items = self.branches.arrange(block, &kept, LEAST_WORK);
@@ -154,7 +168,7 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         self.items(&items, &reads, depth);
     }
 
-    /// `reads` counts those of each value in the whole block.
+    /// Writes scheduled instructions and branches. `reads` counts the reads of each value in the whole block.
     fn items(&mut self, items: &[Scheduled], reads: &FxHashMap<Id, u32>, depth: usize) {
         for item in items {
             match item {
@@ -164,7 +178,8 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         }
     }
 
-    /// What is read after a branch leaves it through a variable, which is 0 if the branch is skipped.
+    /// Writes an `if`. Each value that is computed inside it and read after it gets a `var`, which stays 0 if the
+    /// branch is skipped.
     fn branch(
         &mut self,
         condition: Condition,
@@ -172,6 +187,7 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         reads: &FxHashMap<Id, u32>,
         depth: usize,
     ) {
+        // For each value in the branch, count the reads that are outside the branch.
         let mut unread: IndexMap<Id, u32> = IndexMap::new();
         Scheduled::for_each_id(items, &mut |id| {
             self.branches.reads(id).iter().for_each(|read| _ = unread.get_mut(read).map(|count| *count -= 1));
@@ -257,6 +273,7 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         self.codes[id.index()] = code;
     }
 
+    /// Returns the code for result number `at` of the kernel or call `of`, whose value has the code `results`.
     fn result(&self, of: Id, results: &str, at: usize) -> String {
         match self.function[of].op {
             Op::Kernel(kernel) => expression::kernel_result(kernel, results, at),
@@ -268,6 +285,7 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         }
     }
 
+    /// Writes a counted loop, with a `var` for each value that is carried between iterations.
     fn repeat(&mut self, id: Id, repeated: &Loop, count: &str, depth: usize) {
         let node = self.module.flat.nodes.get(self.function[id].origin as usize);
         let owner = node.map_or_else(String::new, |node| identifier(&node.path, node.kind.name));
@@ -288,7 +306,7 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
         for carry in carries().filter(|carry| carry.next != carry.current) {
             let [current, mut next] =
                 [carry.current, carry.next].map(|id| self.codes[id.index()].text.clone());
-            // One variable may hand its value on to another, and must be read before any of them changes.
+            // If the new value is another loop variable, copy it first, because that variable may be updated earlier.
             if matches!(self.function[carry.next].op, Op::Carried(..)) {
                 let variable = std::mem::replace(&mut next, self.local(&format!("next_{}", carry.name)));
                 self.line(depth + 1, format_args!("let {next} = {variable};"));

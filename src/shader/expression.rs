@@ -1,4 +1,4 @@
-//! WGSL for one primitive or kernel.
+//! Writes the WGSL expression for one IR primitive or kernel call.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use noiseloom_ir::{Kernel, Noise, Primitive, Search, Wrap};
 
 use super::library::{ShaderLibrary, Variant};
 
-/// How tightly an expression's outermost operator binds.
+/// The precedence of an expression's outermost operator, from lowest to highest.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
 pub enum Binding {
     Sum,
@@ -15,15 +15,17 @@ pub enum Binding {
     Atom,
 }
 
+/// A WGSL expression.
 #[derive(Clone, Default)]
 pub struct Code {
     pub text: String,
     pub binding: Binding,
-    /// The constant that it is, if it is one.
+    /// The value of the expression, if it is a literal.
     pub number: Option<f32>,
 }
 
 impl Code {
+    /// An expression that never needs brackets, such as a name or a call.
     pub fn atom(text: String) -> Self {
         Self { text, ..Self::default() }
     }
@@ -32,7 +34,7 @@ impl Code {
         Self { number: Some(number), ..Self::atom(format!("{number:?}")) }
     }
 
-    /// In brackets, unless it binds at least this tightly.
+    /// Returns the text, in brackets if its precedence is lower than `binding`.
     fn within(&self, binding: Binding) -> Cow<'_, str> {
         if self.binding >= binding { Cow::Borrowed(&self.text) } else { format!("({})", self.text).into() }
     }
@@ -50,7 +52,7 @@ pub fn vector(parts: &[Code]) -> String {
     if let [only] = parts { only.text.clone() } else { format!("{}({})", type_of(parts.len()), list(parts)) }
 }
 
-/// The part of a vector of `count` channels.
+/// Returns the code for channel `at` of a vector with `count` channels. A single channel is a plain scalar.
 pub fn channel(vector: &str, at: usize, count: usize) -> String {
     if count == 1 { vector.to_owned() } else { format!("{vector}.{}", ["x", "y", "z", "w"][at]) }
 }
@@ -59,14 +61,15 @@ fn is_power_of_two(number: f32) -> bool {
     number.to_bits().trailing_zeros() >= f32::MANTISSA_DIGITS - 1
 }
 
-/// `feeds_step` is whether the last bit of the result can decide a floor or a comparison.
+/// Returns the code for a primitive. `feeds_step` says whether the last bit of the result can change a floor or a
+/// comparison. A division must then be exact when its quotient is a whole number.
 pub fn primitive(
     library: &mut ShaderLibrary,
     primitive: Primitive,
     operands: &[Code],
     feeds_step: bool,
 ) -> Code {
-    // The right side is bracketed even at equal binding, so that the order of rounding is the IR's.
+    // The right operand is bracketed even at equal precedence, so that the shader rounds in the same order as the IR.
     let infix = |operator: char, binding: Binding, right: Binding| Code {
         text: format!("{} {operator} {}", operands[0].within(binding), operands[1].within(right)),
         binding,
@@ -115,7 +118,8 @@ pub fn primitive(
     Code::atom(format!("{}({})", library.name(function, Variant::PLAIN), list(operands)))
 }
 
-/// `module_wraps` is whether the module's `Lattice` has periods, which this kernel may leave at 0.
+/// Returns the code that calls a kernel. `module_wraps` says whether any noise in the module repeats. If so, every
+/// kernel takes a `Lattice` with periods, and a kernel that does not repeat passes zeros.
 pub fn kernel(library: &mut ShaderLibrary, kernel: Kernel, operands: &[Code], module_wraps: bool) -> Code {
     let spec = kernel.spec();
     if let Noise::Texel(image) = kernel.noise {
@@ -146,7 +150,7 @@ pub fn kernel(library: &mut ShaderLibrary, kernel: Kernel, operands: &[Code], mo
     ))
 }
 
-/// One result of a kernel that has several.
+/// Returns the code for result number `at` of a kernel, whose return value has the code `results`.
 pub fn kernel_result(kernel: Kernel, results: &str, at: usize) -> String {
     let dims = usize::from(kernel.dims);
     match kernel.noise {

@@ -1,4 +1,5 @@
-//! Copies the items of `shaders/` that a module calls into it. `shaders/README.md` has the rules.
+//! Copies the WGSL that a module needs from `shaders/` into the module. An item is one top-level declaration, such as a
+//! function or a struct. `shaders/README.md` has the rules for naming and specializing items.
 
 use std::sync::LazyLock;
 
@@ -24,8 +25,10 @@ const COMMON: [&str; 12] = [
 const LATTICES: [&str; 2] =
     [include_str!("../../shaders/lattice_open.wgsl"), include_str!("../../shaders/lattice_wrapped.wgsl")];
 
+/// The source of each item, by its name.
 type LibraryItems = FxHashMap<&'static str, &'static str>;
 
+/// The items for a module in which no noise repeats, and those for a module in which some noise does.
 static ITEMS: LazyLock<[LibraryItems; 2]> = LazyLock::new(|| {
     let named = |item: &'static str| {
         let declaration = item.lines().find(|line| !line.starts_with("//"))?;
@@ -36,27 +39,30 @@ static ITEMS: LazyLock<[LibraryItems; 2]> = LazyLock::new(|| {
     })
 });
 
-/// Which copy of an item is meant.
+/// Selects one specialization of a generic (`_nd`) item.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Variant {
     pub dims: u8,
-    /// The fade or the metric.
+    /// The name of the fade curve or the distance metric, or empty if there is none.
     pub choice: &'static str,
 }
 
 impl Variant {
+    /// The variant for an item that is not generic.
     pub const PLAIN: Self = Self { dims: 0, choice: "" };
 }
 
+/// The items that one module has included so far, and the module's top-level names.
 pub struct ShaderLibrary {
     items: &'static LibraryItems,
     pub prefix: String,
-    /// Whether the module is to become GLSL.
+    /// Whether the module will be translated to GLSL or to Godot's language.
     is_for_glsl: bool,
     /// Every name at the module's top level.
     pub namer: Namer,
-    /// The name of each copy, and whether it depends on the choice.
+    /// For each included specialization, its name in the module and whether it depends on [`Variant::choice`].
     included: FxHashMap<(&'static str, Variant), (String, bool)>,
+    /// The WGSL of the included items that has not been moved into the module's text yet.
     pub text: String,
     /// The name of each of the program's textures.
     pub textures: Vec<String>,
@@ -76,11 +82,14 @@ impl ShaderLibrary {
         }
     }
 
-    /// Includes an item and all that it needs, and gives its name in the module.
+    /// Includes an item and its dependencies, and returns its name in the module. A name that is not an item, such as a
+    /// WGSL built-in, is returned unchanged.
     pub fn name(&mut self, item: &str, variant: Variant) -> String {
         self.include(item, variant).map_or_else(|| item.to_owned(), |(name, _)| name)
     }
 
+    /// Includes the item named `word`, and recursively the items that it mentions. Returns its name in the module and
+    /// whether it depends on [`Variant::choice`], or `None` if there is no such item.
     fn include(&mut self, word: &str, variant: Variant) -> Option<(String, bool)> {
         let (dims, choice) = (variant.dims, variant.choice);
         if word.starts_with("choose") && !self.is_for_glsl {
@@ -103,11 +112,13 @@ impl ShaderLibrary {
         let vector =
             |letter: char| if dims == 1 { format!("{letter}32") } else { format!("vec{dims}{letter}") };
         let text = replace_identifiers(source, |word| match word {
+            // The item's own name depends on `has_choice`, so a placeholder stands in until that is known.
             _ if word == item => Some("\0".to_owned()),
             "Point" => Some(vector('f')),
             "Cell" => Some(vector('i')),
             "Bits" => Some(vector('u')),
-            // An open lattice is only its seed. Bevy's importer would refuse an alias.
+            // A lattice that does not repeat is just a seed. The type is substituted here, because Bevy's shader
+            // importer rejects an `alias`.
             "Lattice" if !self.items.contains_key(word) => Some("u32".to_owned()),
             "DIMS" => Some(dims.to_string()),
             _ => {
@@ -128,16 +139,16 @@ impl ShaderLibrary {
     }
 }
 
-/// The bind group that holds them, each at its index.
+/// The bind group of the graph's textures. Each texture's binding is its index.
 pub const TEXTURE_GROUP: u32 = 1;
 
-/// Names the textures in `library`, and gives their WGSL.
+/// Records a name for each texture in `library`, and returns the WGSL declarations.
 pub fn declare_textures(library: &mut ShaderLibrary, textures: &[Texture]) -> String {
     let mut text = String::new();
     for (binding, Texture { path, .. }) in textures.iter().enumerate() {
         let file = crate::image::paths::file_name(path);
         let stem = identifier(file.rsplit_once('.').map_or(file, |(stem, _)| stem), "image");
-        // naga would change a name that ends in a digit.
+        // naga would rename an identifier that ends in a digit.
         let mut name = library.namer.claim(&format!("{}_{stem}_texture", library.prefix));
         while name.ends_with(|last: char| last.is_ascii_digit()) {
             name = library.namer.claim(&format!("{name}_texture"));

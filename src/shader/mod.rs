@@ -1,4 +1,4 @@
-//! From IR to shader text: one WGSL module, and every export target from that.
+//! Generates shader code. The IR is written as one WGSL module, and every export target is made from that module.
 
 mod body;
 mod export;
@@ -17,9 +17,10 @@ use crate::compile::{FlatGraph, NumberMode};
 use crate::{Error, Graph, Type};
 
 impl Graph {
-    /// The graph as shader text. Every name in it starts with `prefix`, made into a legal identifier.
+    /// Exports the graph as shader code. Every top-level name starts with `prefix`, which is first made into a legal
+    /// identifier.
     ///
-    /// Targets that show one picture show the default output.
+    /// A target that draws a single picture uses the default output.
     ///
     /// ```
     /// use noiseloom::{Graph, Target};
@@ -33,8 +34,8 @@ impl Graph {
         self.export_as(target, prefix, false)
     }
 
-    /// As [`Graph::export`], with one more function for each Float output, named as its own with `_gradient`.
-    /// That gives a four-vector: the value, and its exact slopes along x, y and z.
+    /// Like [`Graph::export`], but each Float output gets a second function, with `_gradient` added to its name. That
+    /// function returns four components: the value, and its exact derivatives along x, y and z.
     #[inline]
     pub fn export_with_gradients(&self, target: Target, prefix: &str) -> Result<String, Error> {
         self.export_as(target, prefix, true)
@@ -48,7 +49,7 @@ impl Graph {
         targets::export(self, self.wgsl_module(prefix, is_for_glsl, has_gradients)?, target)
     }
 
-    /// Plain WGSL functions, which naga has yet to validate.
+    /// Compiles every output to plain WGSL functions. The result has not been validated by naga.
     fn wgsl_module(
         &self,
         prefix: &str,
@@ -71,7 +72,7 @@ impl Graph {
         Ok(module::write(&flat, &program, prefix, has_params, is_for_glsl))
     }
 
-    /// What [`Graph::export`] gives for WGSL, without its header or naga's pass over it.
+    /// Returns the WGSL of [`Graph::export`], without the header comment and without running naga's validation.
     #[cfg(feature = "editor")]
     pub(crate) fn unvalidated_wgsl(&self) -> Result<String, Error> {
         Ok(self.wgsl_module("noise", false, false)?.text)

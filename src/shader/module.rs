@@ -1,4 +1,4 @@
-//! One WGSL module of plain functions, from a program.
+//! Writes a compiled program as one WGSL module of plain functions.
 
 use noiseloom_ir::{Function, Op};
 
@@ -12,12 +12,13 @@ use crate::limits::COORDINATE;
 use crate::program::{Entry, Program, Texture};
 use crate::{Type, nodes};
 
+/// The public functions for one output, or for its gradient.
 pub struct ExportedOutput {
     pub carries: Type,
     pub is_gradient: bool,
-    /// The function that uses the saved `ShaderParam`s.
+    /// The name of the function that uses the saved values of the `Param`s.
     pub function: String,
-    /// The function that takes them. It exists only if there are any.
+    /// The name of the function that takes the `Param`s as an argument. It is only written if the graph has `Param`s.
     pub function_with: String,
 }
 
@@ -26,10 +27,12 @@ pub struct Module {
     pub text: String,
     pub outputs: Vec<ExportedOutput>,
     pub params: Vec<ShaderParam>,
+    /// The name of the struct that holds the `Param`s.
     pub params_type: String,
+    /// The name of the function that returns the saved values of the `Param`s.
     pub params_function: String,
     pub textures: Vec<Texture>,
-    /// For adding more to the module.
+    /// Lets an export target include more items and claim more names.
     pub library: ShaderLibrary,
 }
 
@@ -52,7 +55,7 @@ fn params_of(flat: &FlatGraph, is_for_glsl: bool) -> Vec<ShaderParam> {
     params.collect()
 }
 
-/// With `has_params`, the program was compiled to keep them adjustable.
+/// Writes the module. `has_params` must be true if the program was compiled to keep its `Param`s adjustable.
 pub fn write(
     flat: &FlatGraph,
     program: &Program,
@@ -65,6 +68,7 @@ pub fn write(
     let mut is_called = vec![false; program.functions.len()];
     program.entries.iter().for_each(|entry| is_called[entry.function] = true);
     let mut wraps = false;
+    // Callees come before their callers, so one backward pass finds every function that an output can reach.
     for (index, function) in program.functions.iter().enumerate().rev() {
         for id in function.live().filter(|_| is_called[index]).collect::<Vec<_>>() {
             match function[id].op {
@@ -74,7 +78,7 @@ pub fn write(
             }
         }
     }
-    // The public names are claimed first, so that no other takes them.
+    // The public names are claimed first, so that no internal name takes them.
     let mut library = ShaderLibrary::new(prefix, wraps, is_for_glsl);
     let mut claim = |name: &str| {
         library.namer.claim(&format!("{prefix}_{}", if name.is_empty() { "output" } else { name }))
@@ -91,7 +95,7 @@ pub fn write(
     let (params_type, params_function) = (claim("Params"), claim("params"));
     let mut owners = plain.iter().enumerate();
     for entry in sloped {
-        // They come in the order of their outputs.
+        // The gradient entries are in the same order as their outputs, so each search continues from the last.
         let own =
             &outputs[owners.find(|(_, it)| it.name == entry.name).map_or(0, |(index, _)| index)].function;
         let function = claim(&format!("{}_gradient", &own[prefix.len() + 1..]));
@@ -136,6 +140,7 @@ pub fn write(
 }
 
 impl ModuleScope<'_> {
+    /// Returns the WGSL for the struct of `Param`s, and for the function that returns their saved values.
     fn params_items(&self, params_function: &str) -> String {
         if self.params.is_empty() {
             return String::new();
@@ -151,6 +156,7 @@ impl ModuleScope<'_> {
         )
     }
 
+    /// Appends an internal function to `text`. Returns its name, and whether it takes the struct of `Param`s.
     fn callee(&mut self, function: &Function, text: &mut String) -> (String, bool) {
         let name = format!("{}_at_{}", self.library.prefix, identifier(&function.name, "node"));
         let name = self.library.namer.claim(&name);
@@ -185,6 +191,8 @@ impl ModuleScope<'_> {
         (name, takes_params)
     }
 
+    /// Returns the WGSL for an output's public functions. They clamp their arguments, and wrap the position into the
+    /// tile if the output tiles.
     fn entry(&mut self, entry: &Entry, output: &ExportedOutput, params_function: &str) -> String {
         let function = &self.program.functions[entry.function];
         let (params_type, has_params) = (self.params_type.clone(), !self.params.is_empty());

@@ -1,13 +1,15 @@
-//! The one place where users' text becomes an identifier or a comment.
+//! Makes a user's text safe to use as an identifier or in a comment. All such text in a shader passes through here.
 
 use naga::keywords::wgsl::{BUILTIN_IDENTIFIER_SET, RESERVED_SET};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// The most characters of a user's text that an identifier keeps.
 const LONGEST: usize = 64;
-/// What WebGL's extensions keep, and naga does not know of.
+/// Keywords that WebGL extensions reserve, and that naga does not know.
 const EXTENSION_KEYWORDS: &str = "samplerExternalOES samplerVideoWEBGL yuvCscStandardEXT itu_601 itu_601_full_range itu_709 pixelLocalANGLE ipixelLocalANGLE upixelLocalANGLE";
 
-/// ASCII letters and digits in words parted by single underscores. It may be empty, or start with a digit.
+/// Keeps the runs of ASCII letters and digits, and joins them with single underscores. The result may be empty, or
+/// start with a digit.
 pub fn words(text: &str) -> String {
     let mut joined = String::with_capacity(text.len().min(LONGEST) + 16);
     for word in text
@@ -22,7 +24,7 @@ pub fn words(text: &str) -> String {
     joined
 }
 
-/// A legal identifier in every target, but perhaps a keyword.
+/// Returns an identifier that is legal in every target. It may still be a keyword, which [`Namer`] deals with.
 pub fn identifier(text: &str, fallback: &str) -> String {
     match words(text) {
         name if name.is_empty() => fallback.to_owned(),
@@ -36,7 +38,8 @@ pub fn identifier(text: &str, fallback: &str) -> String {
     }
 }
 
-/// An identifier that GLSL and WebGL do not keep for themselves, with or without more words after it.
+/// Puts `fallback` in front of a name that GLSL or WebGL reserves, or that starts with a reserved prefix. The result is
+/// also safe with more words appended.
 pub fn unreserved_in_glsl(name: String, fallback: &str) -> String {
     let is_keyword = EXTENSION_KEYWORDS.split(' ').any(|keyword| keyword == name);
     if is_keyword || matches!(name.split('_').next(), Some("webgl" | "GL")) {
@@ -46,7 +49,7 @@ pub fn unreserved_in_glsl(name: String, fallback: &str) -> String {
     }
 }
 
-/// Whether it is one of WGSL's short names for a type, such as `vec4f`. A local of that name would hide the type.
+/// Whether `name` looks like one of WGSL's type aliases, such as `vec4f`. A local of that name would shadow the type.
 pub fn is_type_alias(name: &str) -> bool {
     matches!(
         name.as_bytes(),
@@ -54,8 +57,9 @@ pub fn is_type_alias(name: &str) -> bool {
     )
 }
 
-/// One line of plain ASCII that cannot end or extend a comment, nor a script element around it.
-pub fn inert(text: &str) -> String {
+/// Reduces text to one line of plain ASCII that is safe in a comment. It cannot end or continue the comment, or close a
+/// `script` element around it.
+pub fn comment_safe(text: &str) -> String {
     let is_plain =
         |character: char| character.is_ascii_alphanumeric() || " .,:;!'\"()[]+-=_%&".contains(character);
     text.chars()
@@ -66,7 +70,8 @@ pub fn inert(text: &str) -> String {
         .to_owned()
 }
 
-/// Replaces each identifier in code for which `rename` has an answer. Comments and members stay.
+/// Replaces each identifier in `code` for which `rename` returns `Some`. Comments, and member names after a `.`, are
+/// left alone.
 pub fn replace_identifiers(code: &str, mut rename: impl FnMut(&str) -> Option<String>) -> String {
     let mut result = String::with_capacity(code.len());
     let mut rest = code;
@@ -85,29 +90,33 @@ pub fn replace_identifiers(code: &str, mut rename: impl FnMut(&str) -> Option<St
     result
 }
 
-/// Hands out names that are unique and are not keywords.
+/// Generates names that are unique and are not keywords.
 #[derive(Default)]
 pub struct Namer {
     taken: FxHashSet<String>,
+    /// Names that local variables use, and that [`Namer::claim`] must therefore avoid.
     locals: FxHashSet<String>,
+    /// The last numeric suffix that was tried for each hint.
     counts: FxHashMap<String, u32>,
 }
 
 impl Namer {
-    /// Whether a local can have this name without hiding one of these. If so, it is never handed out.
+    /// Returns whether a local variable can use `name` without shadowing a claimed name. It also reserves `name`, so
+    /// that [`Namer::claim`] never returns it later.
     pub fn allow_local(&mut self, name: &str) -> bool {
         self.locals.insert(name.to_owned());
         !self.taken.contains(name)
     }
 
-    pub fn claim(&mut self, wish: &str) -> String {
-        // A wish that has been numbered before is taken, so the search goes on from there.
-        let mut name = match self.counts.get_mut(wish) {
+    /// Reserves and returns `hint`, or `hint` with a numeric suffix if that name is taken or is a keyword.
+    pub fn claim(&mut self, hint: &str) -> String {
+        // If this hint has needed a suffix before, continue from the last suffix.
+        let mut name = match self.counts.get_mut(hint) {
             Some(count) => {
                 *count += 1;
-                format!("{wish}_{count}")
+                format!("{hint}_{count}")
             }
-            None => wish.to_owned(),
+            None => hint.to_owned(),
         };
         // Unity's shader library defines `real` as a macro.
         while RESERVED_SET.contains(&name)
@@ -116,9 +125,9 @@ impl Namer {
             || self.locals.contains(&name)
             || !self.taken.insert(name.clone())
         {
-            let count = self.counts.entry(wish.to_owned()).or_insert(1);
+            let count = self.counts.entry(hint.to_owned()).or_insert(1);
             *count += 1;
-            name = format!("{wish}_{count}");
+            name = format!("{hint}_{count}");
         }
         name
     }

@@ -1,4 +1,4 @@
-//! The whole shader that the GPU engine draws one tile of samples with.
+//! Writes the complete shader with which the GPU engine renders one tile of samples.
 
 use super::export::targets::COVERING_TRIANGLE;
 use super::module;
@@ -6,12 +6,15 @@ use crate::Type;
 use crate::compile::FlatGraph;
 use crate::program::Program;
 
-/// The most samples along a tile's side.
+/// The largest width or height of a rendered tile, in samples.
 pub const TILE_SIDE: usize = 1024;
-/// What a sample holds if the device cut its loops short. As a float it is a NaN, which no graph gives.
+/// The bits that the shader writes if the device ended its loops early. As a float they are a NaN, which no graph
+/// produces.
 pub const CUT_SHORT: u32 = u32::MAX;
 
-/// Draws the first entry's bits. `job` holds z, time, pixel and 2.0, and then each column's x and each row's y.
+/// Returns a shader that renders the program's first entry as raw float bits. The `job` uniform holds z, the time, the
+/// pixel width and the constant 2.0, followed by each column's x and each row's y. With `checks_loops`, the shader
+/// writes [`CUT_SHORT`] if the device ended its loops early.
 pub fn wgsl(flat: &FlatGraph, program: &Program, checks_loops: bool) -> String {
     let module = module::write(flat, program, "graph", false, false);
     let (function, table) = (&module.outputs[0].function, TILE_SIDE / 4);
@@ -20,8 +23,8 @@ pub fn wgsl(flat: &FlatGraph, program: &Program, checks_loops: bool) -> String {
         Type::Vector => "vec4f(value, 1.0)",
         _ => "value",
     };
-    // Mesa's software devices allow 65,535 rounds over all loops, and then run each only once. So a last
-    // loop, of a length that no compiler can know, shows whether that happened.
+    // Mesa's software devices allow 65,535 iterations over all loops, and after that run each loop only once. To detect
+    // this, a final loop runs at least twice, with a count that no compiler can know.
     let check = format!(
         "var rounds = 0.0;\n    for (; rounds < job.two + f32(bits.x & 1u); rounds += 1.0) {{}}\n    \
          if rounds < 2.0 {{\n        return vec4u({CUT_SHORT}u);\n    }}\n    "

@@ -1,4 +1,4 @@
-//! What the functions of a module share: its library, its callees and its `ShaderParam`s.
+//! The state that all functions share while a module is written: its library, its callees and its `Param`s.
 
 use noiseloom_ir::representable;
 use rustc_hash::FxHashMap;
@@ -9,11 +9,15 @@ use crate::compile::FlatGraph;
 use crate::program::Program;
 use crate::{Type, Value};
 
+/// A `Param` that stays adjustable in an exported shader.
 pub struct ShaderParam {
+    /// The index of the node in the [`FlatGraph`].
     pub node: usize,
     pub name: String,
+    /// The name of the `Param`'s member in the shader's struct.
     pub member: String,
     pub value: Value,
+    /// The minimum and the maximum of the slider.
     pub slider: [f64; 2],
 }
 
@@ -37,15 +41,16 @@ pub struct ModuleScope<'a> {
     pub library: ShaderLibrary,
     /// Whether any lattice repeats.
     pub wraps: bool,
-    /// Each function's name, and whether it takes the `ShaderParam`s.
+    /// For each internal function, its name and whether it takes the struct of `Param`s.
     pub callees: Vec<(String, bool)>,
     pub params: Vec<ShaderParam>,
-    /// The index of each of those, by its node.
+    /// Maps the index of a node to its index in `params`.
     pub param_indices: FxHashMap<usize, usize>,
     pub params_type: String,
 }
 
-/// A member of a struct of results. Bevy's importer refuses members that end in a digit.
+/// Returns the name of a member in a struct of results. The index is written in letters, because Bevy's shader importer
+/// rejects members that end in a digit.
 pub fn part_name(index: usize) -> String {
     format!(
         "part_{}",
@@ -54,6 +59,7 @@ pub fn part_name(index: usize) -> String {
 }
 
 impl ModuleScope<'_> {
+    /// Returns the code that reads channel `at` of a `Param` node.
     pub fn param(&self, node: usize, at: usize) -> String {
         let param = self.param_indices.get(&node).map(|index| &self.params[*index]);
         param.map_or_else(String::new, |param| {

@@ -1,4 +1,4 @@
-//! The shader languages and whole shaders that a graph exports to.
+//! The export targets: shader languages, and complete shaders for particular hosts.
 
 use crate::choice::named;
 

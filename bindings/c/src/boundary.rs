@@ -1,4 +1,5 @@
-//! What crosses the boundary: statuses and messages, handles, text and buffers. No panic does.
+//! Converts statuses, error messages, handles, strings and buffers between Rust and C, and keeps panics from unwinding
+//! into C.
 
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char};
@@ -6,11 +7,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use noiseloom::{Error, Value};
 
-/// How a call ended.
+/// The result of a call.
 #[repr(C)]
 pub enum Status {
     Ok = 0,
-    /// A pointer is NULL, text is not UTF-8, or a number is not one that the call takes.
+    /// A pointer is NULL, a string is not UTF-8, or another argument is not valid.
     BadArgument = 1,
     /// The graph, or a change to it, is not valid.
     BadGraph = 2,
@@ -20,11 +21,11 @@ pub enum Status {
     BadLength = 4,
     /// A file cannot be read.
     Io = 5,
-    /// The graph cannot give what was asked for.
+    /// The request is not supported for this graph.
     Unsupported = 6,
-    /// There is not memory enough.
+    /// There is not enough memory.
     TooLarge = 7,
-    /// A fault in Noiseloom.
+    /// A bug in Noiseloom.
     Internal = 8,
 }
 
@@ -53,18 +54,21 @@ pub fn bad_argument(message: String) -> Failure {
 
 thread_local!(static LAST_ERROR: RefCell<CString> = RefCell::default());
 
-/// Why the last call on this thread that failed did so. It is never NULL, and lasts until the next one fails.
+/// Returns the message of the last call that failed on this thread. The pointer is never NULL, and stays valid until
+/// another call fails on this thread.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_last_error() -> *const c_char {
     LAST_ERROR.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
 }
 
-/// The library's version, such as "0.1.0".
+/// Returns the library's version, such as "0.1.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
+/// Runs the body of an exported function. An error or a panic becomes a status, and its message is kept for
+/// [`noiseloom_last_error`].
 pub fn guard(call: impl FnOnce() -> Outcome) -> Status {
     let stopped =
         |_| Err(Failure(Status::Internal, "the call stopped, which is a fault in Noiseloom".to_owned()));
@@ -76,15 +80,16 @@ pub fn guard(call: impl FnOnce() -> Outcome) -> Status {
     status
 }
 
+/// Fails if the argument called `name` is NULL.
 pub fn given<T>(pointer: Option<T>, name: &str) -> Outcome<T> {
     pointer.ok_or_else(|| bad_argument(format!("`{name}` is NULL")))
 }
 
-/// Stores a new handle, or NULL if that fails.
+/// Creates a handle and stores it in `result`. If that fails, it stores NULL.
 pub unsafe fn make<T>(result: *mut *mut T, make: impl FnOnce() -> Outcome<T>) -> Status {
     guard(|| {
         let result = given(std::ptr::NonNull::new(result), "result")?;
-        // SAFETY: it is not NULL, so the caller vouches for it. It is never read.
+        // SAFETY: `result` is not NULL, so the caller guarantees that it is writable. It is never read.
         unsafe { result.write(std::ptr::null_mut()) };
         let made = Box::into_raw(Box::new(make()?));
         // SAFETY: as above.
@@ -95,7 +100,7 @@ pub unsafe fn make<T>(result: *mut *mut T, make: impl FnOnce() -> Outcome<T>) ->
 
 pub unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Outcome<&'a str> {
     given((!pointer.is_null()).then_some(()), name)?;
-    // SAFETY: the caller vouches that text ends in a zero.
+    // SAFETY: the caller guarantees that the string is NUL-terminated.
     unsafe { CStr::from_ptr(pointer) }
         .to_str()
         .map_err(|error| bad_argument(format!("`{name}` is not UTF-8: {error}")))
@@ -109,25 +114,26 @@ fn check_buffer<T>(pointer: *const T, length: usize, name: &str) -> Outcome {
     std::alloc::Layout::array::<T>(length).map(drop).map_err(|_| Error::too_large(length).into())
 }
 
+/// Borrows an input buffer. The pointer may be NULL if the length is 0.
 pub unsafe fn numbers<'a, T>(pointer: *const T, length: usize, name: &str) -> Outcome<&'a [T]> {
     if length == 0 {
         return Ok(&[]);
     }
-    // SAFETY: the caller vouches for the length, and the rest is checked.
+    // SAFETY: the caller guarantees the length, and `check_buffer` checks the rest.
     check_buffer(pointer, length, name).map(|()| unsafe { std::slice::from_raw_parts(pointer, length) })
 }
 
-/// What it holds is only ever written over.
+/// Borrows an output buffer. Its content may be uninitialized, so it must only be written.
 pub unsafe fn room<'a, T>(pointer: *mut T, length: usize, name: &str) -> Outcome<&'a mut [T]> {
     if length == 0 {
         return Ok(&mut []);
     }
-    // SAFETY: the caller vouches for the length and that no other buffer overlaps it, and the rest is checked.
+    // SAFETY: the caller guarantees the length and that no other buffer overlaps, and `check_buffer` checks the rest.
     check_buffer(pointer, length, name).map(|()| unsafe { std::slice::from_raw_parts_mut(pointer, length) })
 }
 
 pub unsafe fn three(pointer: *const f64, name: &str) -> Outcome<[f64; 3]> {
-    // SAFETY: the caller vouches for three numbers.
+    // SAFETY: the caller guarantees that there are three numbers.
     unsafe { numbers(pointer, 3, name) }.map(|parts| [parts[0], parts[1], parts[2]])
 }
 
@@ -135,13 +141,15 @@ pub unsafe fn value(pointer: *const f64, count: usize) -> Outcome<Value> {
     if !(1..=4).contains(&count) {
         return Err(bad_argument(format!("a value has 1 to 4 numbers, not {count}")));
     }
-    // SAFETY: the caller vouches for the count.
+    // SAFETY: the caller guarantees that there are `count` numbers.
     Ok(match unsafe { numbers(pointer, count, "values") }? {
         [number] => Value::Number(*number),
         parts => Value::Tuple(parts.to_vec()),
     })
 }
 
+/// Copies `text` and a terminating NUL to the caller's buffer, and stores the required capacity in `needed`. With a
+/// NULL buffer and a capacity of 0, it only stores the required capacity.
 pub unsafe fn give_text(
     text: &str,
     buffer: *mut c_char,
@@ -152,7 +160,7 @@ pub unsafe fn give_text(
     if buffer.is_null() && capacity == 0 {
         return Ok(());
     }
-    // SAFETY: the caller vouches for the capacity.
+    // SAFETY: the caller guarantees that the buffer holds `capacity` bytes.
     let Some([content @ .., end]) =
         unsafe { room(buffer.cast::<u8>(), capacity, "buffer") }?.get_mut(..=text.len())
     else {
@@ -166,6 +174,7 @@ pub unsafe fn give_text(
     Ok(())
 }
 
+/// Copies `numbers` to the caller's buffer, which must have exactly the same length.
 pub fn give_numbers(numbers: &[f32], buffer: &mut [f32]) -> Outcome {
     if buffer.len() != numbers.len() {
         return Err(Failure(

@@ -1,4 +1,4 @@
-//! Graphs.
+//! The C functions that load, edit, inspect and export graphs.
 
 use std::ffi::c_char;
 
@@ -22,7 +22,7 @@ pub unsafe extern "C" fn noiseloom_graph_load(path: *const c_char, result: *mut 
     unsafe { make(result, || Ok(GraphHandle(Graph::load(text(path, "path")?)?))) }
 }
 
-/// Reads the text of a graph file.
+/// Parses the text of a graph file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_parse(
     source: *const c_char,
@@ -32,7 +32,7 @@ pub unsafe extern "C" fn noiseloom_graph_parse(
     unsafe { make(result, || Ok(GraphHandle(text(source, "source")?.parse()?))) }
 }
 
-/// A built-in example, such as "island".
+/// Loads a built-in example, such as "island".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_example(
     name: *const c_char,
@@ -42,37 +42,37 @@ pub unsafe extern "C" fn noiseloom_graph_example(
     unsafe { make(result, || Ok(GraphHandle(Graph::example(text(name, "name")?)?))) }
 }
 
-/// Its samplers live on. NULL is allowed.
+/// Frees a graph. Samplers that were made from it stay valid. NULL is allowed.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_graph_free(graph: Option<Box<GraphHandle>>) {
     drop(graph);
 }
 
-/// 0 for NULL.
+/// Returns the graph's seed, or 0 if `graph` is NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_graph_seed(graph: Option<&GraphHandle>) -> u32 {
     graph.map_or(0, |graph| graph.0.seed())
 }
 
-/// Picks another variation of the whole graph.
+/// Sets the seed, which picks another variation of the whole graph.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_graph_set_seed(graph: Option<&mut GraphHandle>, seed: u32) -> Status {
     guard(|| given(graph, "graph").map(|graph| _ = graph.0.set_seed(seed)))
 }
 
-/// Makes the graph repeat with period 1, or not.
+/// Turns tiling on or off. A tiling graph repeats with period 1.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_graph_set_tile(graph: Option<&mut GraphHandle>, tile: bool) -> Status {
     guard(|| given(graph, "graph").map(|graph| _ = graph.0.set_tile(tile)))
 }
 
-/// Makes the graph loop, or with 0 not.
+/// Sets the length of the graph's loop in seconds. 0 turns looping off.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_graph_set_loop(graph: Option<&mut GraphHandle>, seconds: f64) -> Status {
     guard(|| Ok(given(graph, "graph")?.0.set_loop_seconds((seconds != 0.0).then_some(seconds)).map(drop)?))
 }
 
-/// Sets a Param to a number, or to a tuple of 2 to 4.
+/// Sets a Param to one number, or to a tuple of 2 to 4 numbers.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_set_param(
     graph: Option<&mut GraphHandle>,
@@ -99,7 +99,8 @@ pub unsafe extern "C" fn noiseloom_graph_set_color(
     })
 }
 
-/// Gives the Image nodes that name `path` these pixels: rows from the top, of 1 to 4 channels, as in a PNG.
+/// Supplies the pixels for the Image nodes whose path is `path`. Rows run from the top, and each pixel has 1 to 4
+/// channels of 8 bits, as in a PNG.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_set_image(
     graph: Option<&mut GraphHandle>,
@@ -118,13 +119,13 @@ pub unsafe extern "C" fn noiseloom_graph_set_image(
     })
 }
 
-/// 0 for NULL.
+/// Returns the number of outputs, or 0 if `graph` is NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_graph_output_count(graph: Option<&GraphHandle>) -> usize {
     graph.map_or(0, |graph| graph.0.outputs().count())
 }
 
-/// The default output is the first.
+/// Copies the name of an output to `buffer`. Index 0 is the default output.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_output_name(
     graph: Option<&GraphHandle>,
@@ -139,13 +140,13 @@ pub unsafe extern "C" fn noiseloom_graph_output_name(
     })
 }
 
-/// 0 for NULL.
+/// Returns the number of Params, or 0 if `graph` is NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_graph_param_count(graph: Option<&GraphHandle>) -> usize {
     graph.map_or(0, |graph| graph.0.params().count())
 }
 
-/// Params are in the order of the file.
+/// Copies the name of a Param to `buffer`. Params are indexed in the order of the file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_param_name(
     graph: Option<&GraphHandle>,
@@ -160,7 +161,8 @@ pub unsafe extern "C" fn noiseloom_graph_param_name(
     })
 }
 
-/// Stores up to 4 numbers in `values`, and how many in `count`. A colour gives its sRGB components and alpha, in 0..1.
+/// Stores a Param's value in `values`, which needs room for 4 numbers, and the number of components in `count`. A
+/// colour is stored as sRGB and alpha, in 0..1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_param_value(
     graph: Option<&GraphHandle>,
@@ -181,7 +183,7 @@ pub unsafe extern "C" fn noiseloom_graph_param_value(
     })
 }
 
-/// Stores the two ends of a Param's slider. Its value may lie outside them.
+/// Stores the two ends of a Param's slider. The Param's value may lie outside them.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_graph_param_range(
     graph: Option<&GraphHandle>,
@@ -196,7 +198,7 @@ pub extern "C" fn noiseloom_graph_param_range(
     })
 }
 
-/// The comment above a Param in the graph's file. It is empty if there is none.
+/// Copies the comment above a Param in the graph's file to `buffer`. It is empty if there is no comment.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_param_note(
     graph: Option<&GraphHandle>,
@@ -211,7 +213,7 @@ pub unsafe extern "C" fn noiseloom_graph_param_note(
     })
 }
 
-/// The graph as the text of a graph file.
+/// Copies the graph to `buffer`, as the text of a graph file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_text(
     graph: Option<&GraphHandle>,
@@ -223,8 +225,9 @@ pub unsafe extern "C" fn noiseloom_graph_text(
     guard(|| unsafe { give_text(&given(graph, "graph")?.0.to_ron(), buffer, capacity, needed) })
 }
 
-/// The graph as a shader. `target` is named as on the command line, such as "glsl". Every name in it starts with `prefix`.
-/// With `gradients`, each Float output also has a function for its slopes.
+/// Exports the graph as shader code, and copies that to `buffer`. `target` is named as on the command line, such as
+/// "glsl". Every top-level name in the shader starts with `prefix`. With `gradients`, each Float output also gets a
+/// function that returns its derivatives.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_export(
     graph: Option<&GraphHandle>,

@@ -1,4 +1,5 @@
-//! Noiseloom for C. `cbindgen.toml` has the rules that every caller keeps, and that all `unsafe` here rests on.
+//! The C API. All `unsafe` code here relies on the pointer rules at the top of the generated header, whose text is in
+//! `cbindgen.toml`.
 
 mod boundary;
 mod graph;

@@ -1,4 +1,4 @@
-//! Samplers.
+//! The C functions that create samplers and compute samples with them.
 
 use std::ffi::c_char;
 
@@ -7,7 +7,7 @@ use noiseloom::{Error, Graph, Grid, Sampler};
 use crate::boundary::{Outcome, Status, give_numbers, given, guard, make, numbers, room, text, three, value};
 use crate::graph::GraphHandle;
 
-/// One output of a graph, compiled for this processor. It never changes.
+/// One output of a graph, compiled for this processor. A sampler is immutable.
 pub struct SamplerHandle(Sampler);
 
 unsafe fn compile(
@@ -25,6 +25,7 @@ unsafe fn compile(
     Ok(SamplerHandle(how(graph, output)?))
 }
 
+/// Stores a handle to the new sampler that `change` makes from `sampler`.
 unsafe fn derive(
     sampler: Option<&SamplerHandle>,
     result: *mut *mut SamplerHandle,
@@ -34,7 +35,7 @@ unsafe fn derive(
     unsafe { make(result, || change(&given(sampler, "sampler")?.0).map(SamplerHandle)) }
 }
 
-/// Compiles an output, with the seed and the Params as they are now. NULL names the default output.
+/// Compiles an output, with the graph's current seed and Params. If `output` is NULL, the default output is used.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_sampler(
     graph: Option<&GraphHandle>,
@@ -45,7 +46,7 @@ pub unsafe extern "C" fn noiseloom_graph_sampler(
     unsafe { make(result, || compile(graph, output, Graph::sampler)) }
 }
 
-/// The same for a Float output, with four channels: its value, then its exact slopes along x, y and z.
+/// Compiles a Float output to a sampler with four channels: the value, then its exact derivatives along x, y and z.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_gradient_sampler(
     graph: Option<&GraphHandle>,
@@ -56,19 +57,19 @@ pub unsafe extern "C" fn noiseloom_graph_gradient_sampler(
     unsafe { make(result, || compile(graph, output, Graph::gradient_sampler)) }
 }
 
-/// NULL is allowed.
+/// Frees a sampler. NULL is allowed.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_sampler_free(sampler: Option<Box<SamplerHandle>>) {
     drop(sampler);
 }
 
-/// How many numbers each sample has: 1, 3 or 4. It is 0 for NULL.
+/// Returns the number of channels in each sample: 1, 3 or 4. Returns 0 if `sampler` is NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_sampler_channels(sampler: Option<&SamplerHandle>) -> usize {
     sampler.map_or(0, |sampler| sampler.0.value_type().channels())
 }
 
-/// A new sampler at another time. This and the other `with` functions compile nothing.
+/// Creates a sampler for another time. Like the other `with` functions, this does not compile the graph again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_with_time(
     sampler: Option<&SamplerHandle>,
@@ -79,7 +80,8 @@ pub unsafe extern "C" fn noiseloom_sampler_with_time(
     unsafe { derive(sampler, result, |sampler| Ok(sampler.with_time(seconds))) }
 }
 
-/// A new sampler whose positions count from these three numbers, so that it stays exact far out.
+/// Creates a sampler whose positions are relative to `origin`, which has three numbers. This keeps full precision far
+/// from 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_with_origin(
     sampler: Option<&SamplerHandle>,
@@ -90,7 +92,7 @@ pub unsafe extern "C" fn noiseloom_sampler_with_origin(
     unsafe { derive(sampler, result, |sampler| Ok(sampler.with_origin(three(origin, "origin")?)?)) }
 }
 
-/// A new sampler with another number or tuple for a Param.
+/// Creates a sampler in which a Param is set to another number or tuple.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_with_param(
     sampler: Option<&SamplerHandle>,
@@ -105,7 +107,7 @@ pub unsafe extern "C" fn noiseloom_sampler_with_param(
     }
 }
 
-/// A new sampler with another colour for a Param.
+/// Creates a sampler in which a Param is set to another colour, such as "#ff8800".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_with_color(
     sampler: Option<&SamplerHandle>,
@@ -119,7 +121,7 @@ pub unsafe extern "C" fn noiseloom_sampler_with_color(
     }
 }
 
-/// A new sampler with this width of a pixel, which lines and slopes use. Otherwise that is a grid's step.
+/// Creates a sampler with this pixel width, which nodes use for lines and slopes. By default, a grid uses its step.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_with_pixel(
     sampler: Option<&SamplerHandle>,
@@ -130,7 +132,7 @@ pub unsafe extern "C" fn noiseloom_sampler_with_pixel(
     unsafe { derive(sampler, result, |sampler| Ok(sampler.with_pixel(width))) }
 }
 
-/// A new sampler whose grids may be off by this much, where that saves time.
+/// Creates a sampler that allows an error of up to `tolerance` in each sample of a grid, where that saves time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_with_tolerance(
     sampler: Option<&SamplerHandle>,
@@ -141,7 +143,7 @@ pub unsafe extern "C" fn noiseloom_sampler_with_tolerance(
     unsafe { derive(sampler, result, |sampler| Ok(sampler.with_tolerance(tolerance)?)) }
 }
 
-/// A new sampler that starts no threads. Use one in a job system of your own, and after a fork.
+/// Creates a sampler that runs only on the calling thread. Use it in your own job system, or after a fork.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_single_threaded(
     sampler: Option<&SamplerHandle>,
@@ -151,7 +153,8 @@ pub unsafe extern "C" fn noiseloom_sampler_single_threaded(
     unsafe { derive(sampler, result, |sampler| Ok(sampler.single_threaded())) }
 }
 
-/// Samples `count` positions of 2 or 3 numbers each. `length` must be `count` times the channels.
+/// Samples `count` positions, each of `dimensions` numbers (2 or 3). `length` must be `count` times the number of
+/// channels.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_points(
     sampler: Option<&SamplerHandle>,
@@ -172,9 +175,9 @@ pub unsafe extern "C" fn noiseloom_sampler_points(
     })
 }
 
-/// Samples origin + (i, j, k) * step, with i running fastest. This is the quickest call.
-/// `origin` and `step` have three numbers each. NULL stands for 0, and for a width that spans one unit.
-/// `length` must be width * height * depth times the channels.
+/// Samples origin + (i, j, k) * step, with i varying fastest. This is the fastest way to sample. `origin` and `step`
+/// have three numbers each. A NULL `origin` means 0, and a NULL `step` makes the width span one unit. `length` must be
+/// width * height * depth times the number of channels.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_grid(
     sampler: Option<&SamplerHandle>,
@@ -199,8 +202,8 @@ pub unsafe extern "C" fn noiseloom_sampler_grid(
     })
 }
 
-/// For each channel, a lowest and a highest value that no sample leaves in the box between two corners.
-/// `length` must be twice the channels.
+/// Stores a lower and an upper bound for each channel. They hold for every sample in the box from `low` to `high`.
+/// `length` must be twice the number of channels.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_sampler_range(
     sampler: Option<&SamplerHandle>,

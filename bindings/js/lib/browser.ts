@@ -1,4 +1,4 @@
-// The entry point for pages and workers that use no bundler. It fetches the modules from beside itself.
+// The entry point for web pages and workers that use no bundler. It fetches the WebAssembly modules by relative URL.
 
 import * as sampling from "../wasm/sampling.js";
 import { fetchExporter } from "./exporter.js";

@@ -1,5 +1,5 @@
-// The entry point for bundlers. It holds the sampling module as text, and so needs no top-level `await`, which a worker
-// that is bundled as a classic script cannot have.
+// The entry point for bundlers. It embeds the sampling module as base64, so it needs no top-level `await`. A worker
+// that is bundled as a classic script cannot use top-level `await`.
 
 import * as sampling from "../wasm/sampling.js";
 import samplingBytes from "../wasm/sampling_inline.js";

@@ -1,4 +1,4 @@
-// WebAssembly takes any value for a number, so each argument is checked before it gets there.
+// Argument checks. WebAssembly silently coerces any value to a number, so each argument is checked before the call.
 
 /** A failure in Noiseloom. Its message names the cause. */
 export class NoiseloomError extends Error {
@@ -11,6 +11,7 @@ export type Numbers = ArrayLike<number>;
 /** A number, a tuple, or a colour such as "#ff8800". */
 export type ParamValue = number | Numbers | string;
 
+/** Runs a call into WebAssembly, and rethrows the library's errors as `NoiseloomError`. */
 export function attempt<T>(call: () => T): T {
   try {
     return call();
@@ -37,7 +38,7 @@ export function whole(given: unknown, name: string, least: number, most: number)
   return value;
 }
 
-/** A list, or a typed array, as it is. */
+/** Checks that `given` is an array or a typed array of numbers, and returns it without copying. */
 export function numbers(given: unknown, name: string): Numbers {
   const list = given as Numbers;
   const isTyped = ArrayBuffer.isView(given) && (list.length === 0 || typeof list[0] === "number");
@@ -47,20 +48,21 @@ export function numbers(given: unknown, name: string): Numbers {
   return list;
 }
 
-/** The few numbers of a size, a position or a tuple. */
+/** Converts a number, or an array of up to four, such as a size or a position, to a `Float64Array`. */
 export function tuple(given: unknown, name: string): Float64Array {
   const list = typeof given === "number" ? [given] : numbers(given, name);
   if (list.length > 4) throw new RangeError(`${name} cannot have ${list.length} numbers`);
   return Float64Array.from(list);
 }
 
-/** With two numbers, z is 0. */
+/** Checks a position of two or three numbers. With two, z is 0. */
 export function position(given: unknown, name: string): [number, number, number] {
   const list = numbers(given, name);
   if (list.length !== 2 && list.length !== 3) throw new RangeError(`${name} has 2 or 3 numbers, not ${list.length}`);
   return [list[0], list[1], list[2] ?? 0];
 }
 
+/** Splits a Param's value into the two arguments that WebAssembly takes: numbers, and an optional colour. */
 export function paramValue(given: ParamValue, name: string): [Float64Array, string | undefined] {
   return typeof given === "string" ? [new Float64Array(), given] : [tuple(given, name), undefined];
 }

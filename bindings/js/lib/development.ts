@@ -1,5 +1,5 @@
-// The entry point for a bundler's development server. That may copy a package's scripts away from its other files, so this
-// holds both modules as text.
+// The entry point for a bundler's development server. Such a server may copy a package's scripts away from its other
+// files, so this embeds both WebAssembly modules as base64.
 
 import * as exporting from "../wasm/exporting.js";
 import exportingBytes from "../wasm/exporting_inline.js";
@@ -16,7 +16,7 @@ platform.loadExporter = () => {
   platform.loadExporter = () => {};
 };
 
-/** Gets what `Graph.export` needs, so that its first call need not wait. */
+/** Loads the module that `Graph.export` needs, so that the first export does not have to wait for it. */
 export async function preloadExport(): Promise<void> {
   platform.loadExporter();
 }

@@ -1,12 +1,13 @@
-// The exporter is a second module, which a page fetches only if it exports.
+// Loads the shader exporter in a browser. It is a separate WebAssembly module, which is only fetched when it is needed.
 
 import * as exporting from "../wasm/exporting.js";
 import { NoiseloomError } from "./checks.js";
 import { platform } from "./graph.js";
 
-/** Fetches the module at once, for a `Graph.export` that was not prepared for. */
+/** Fetches the module synchronously, for when `Graph.export` is called before `preloadExport`. */
 export function fetchExporter(): void {
-  // Only this kind of request can be waited for. A page may ask it only for text, so each byte is a character.
+  // Only XMLHttpRequest can be synchronous. On the main thread it then returns only text, so the charset below maps
+  // each byte to one character.
   const request = new XMLHttpRequest();
   request.open("GET", new URL("../wasm/exporting_bg.wasm", import.meta.url), false);
   request.overrideMimeType("text/plain; charset=x-user-defined");
@@ -16,7 +17,7 @@ export function fetchExporter(): void {
   platform.loadExporter = () => {};
 }
 
-/** Gets what `Graph.export` needs, so that its first call need not wait. */
+/** Loads the module that `Graph.export` needs, so that the first export does not have to wait for it. */
 export async function preloadExport(): Promise<void> {
   await exporting.default();
   platform.loadExporter = () => {};

@@ -1,3 +1,5 @@
+// The `Graph` class, which loads a graph, sets its Params, and makes samplers and shaders from it.
+
 import * as exporting from "../wasm/exporting.js";
 import { RawGraph } from "../wasm/sampling.js";
 import { type ParamValue, attempt, number, paramValue, text, whole } from "./checks.js";
@@ -8,26 +10,28 @@ export type Target =
   | "godot" | "godot3" | "godot4" | "godot-include";
 
 export interface ExportOptions {
-  /** What every name in the shader starts with. By default "noise". */
+  /** The prefix of every top-level name in the shader. The default is "noise". */
   prefix?: string;
-  /** Gives each Float output a function for its slopes too. */
+  /** Whether each Float output also gets a function that returns its derivatives. */
   gradients?: boolean;
 }
 
-/** Rows from the top, of 1 to 4 channels, as in a PNG. An `ImageData` is one. */
+/** An 8-bit image with 1 to 4 channels and rows from the top, as in a PNG. An `ImageData` fits this type. */
 export interface Pixels {
   width: number;
   height: number;
   data: Uint8Array | Uint8ClampedArray;
 }
 
-/** Each entry point says here how to get the exporter, which is a download of its own. */
+/**
+ * Each entry point sets `loadExporter`, because the exporter is a separate module that each platform loads differently.
+ */
 export const platform = { loadExporter: (): void => {} };
 
-/** This much of a file is enough for it to be refused as too long. */
+/** One more than the size limit of a graph file. Longer text is cut to this length, and still fails as too long. */
 const PAST_THE_LIMIT = 2 ** 24 + 1;
 
-/** Decodes a graph file with the platform's decoder, because the library's own would add 120 kB to a page. */
+/** Decodes a graph file with `TextDecoder`, because the Rust decoder would add 120 kB to the download. */
 function decode(bytes: Uint8Array): string {
   const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
   try {
@@ -37,11 +41,11 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-/** A named control of a graph. */
+/** A Param of a graph, with the details needed to show a slider for it. */
 export interface ParamInfo {
   name: string;
   value: number | number[] | string;
-  /** The ends of its slider. A value may lie outside them. */
+  /** `min` and `max` are the ends of the slider. The value may lie outside them. */
   min: number;
   max: number;
   note: string;
@@ -63,7 +67,7 @@ export class Graph {
     return attempt(() => new Graph(RawGraph.parse(content.slice(0, PAST_THE_LIMIT))));
   }
 
-  /** A built-in example, such as "island". */
+  /** Loads a built-in example, such as "island". */
   static example(name: string): Graph {
     return attempt(() => new Graph(RawGraph.example(text(name, "name"))));
   }
@@ -72,7 +76,7 @@ export class Graph {
     return RawGraph.examples();
   }
 
-  /** Picks a variation of the whole graph. */
+  /** The seed, which picks a variation of the whole graph. */
   get seed(): number {
     return this.#raw.seed();
   }
@@ -81,7 +85,7 @@ export class Graph {
     this.#raw.set_seed(whole(seed, "seed", -(2 ** 31), 2 ** 32 - 1));
   }
 
-  /** Whether it repeats with period 1. */
+  /** Whether the graph tiles, which means that it repeats with period 1. */
   get tile(): boolean {
     return this.#raw.tile();
   }
@@ -90,6 +94,7 @@ export class Graph {
     this.#raw.set_tile(Boolean(tile));
   }
 
+  /** The length of the graph's loop in seconds, or `undefined` if it does not loop. */
   get loopSeconds(): number | undefined {
     return this.#raw.loop_seconds();
   }
@@ -108,7 +113,7 @@ export class Graph {
     return Object.fromEntries(this.paramInfo.map(({ name, value }) => [name, value]));
   }
 
-  /** Each Param in the order of the file, with what a slider for it needs. */
+  /** The details of each Param, in the order of the file. */
   get paramInfo(): ParamInfo[] {
     const flat = this.#raw.params();
     return Array.from({ length: flat.length / 3 }, (_, index) => {
@@ -123,7 +128,7 @@ export class Graph {
     return this;
   }
 
-  /** Gives the Image nodes that name `path` their pixels. No file is ever read or fetched for them. */
+  /** Supplies the pixels for the Image nodes whose path is `path`. This package never reads or fetches image files. */
   setImage(path: string, { width, height, data }: Pixels): this {
     if (!(data instanceof Uint8Array || data instanceof Uint8ClampedArray)) throw new TypeError("data must hold bytes");
     const count = whole(width, "width", 1, 8192) * whole(height, "height", 1, 8192);
@@ -134,12 +139,14 @@ export class Graph {
     return this;
   }
 
-  /** Compiles an output, or the default one, with the seed and the Params as they are now. */
+  /** Compiles an output, or the default output, with the graph's current seed and Params. */
   sampler(output?: string): Sampler {
     return this.#compile(output, false);
   }
 
-  /** The same for a Float output, with four channels: its value, then its exact slopes along x, y and z. */
+  /**
+   * Compiles a Float output to a sampler with four channels: the value, then its exact derivatives along x, y and z.
+   */
   gradientSampler(output?: string): Sampler {
     return this.#compile(output, true);
   }
@@ -148,7 +155,10 @@ export class Graph {
     return attempt(() => new Sampler(this.#raw.sampler(output === undefined ? output : text(output, "output"), hasGradient)));
   }
 
-  /** The graph as a shader. In a browser the first call waits for a download, unless `preloadExport` has made it. */
+  /**
+   * Exports the graph as shader code. In a browser, the first call blocks while the exporter downloads, unless
+   * `preloadExport` has already finished.
+   */
   export(target: Target = "wgsl", { prefix = "noise", gradients = false }: ExportOptions = {}): string {
     platform.loadExporter();
     const copy = attempt(() => exporting.RawGraph.parse(new TextEncoder().encode(this.toRon())));
@@ -160,12 +170,12 @@ export class Graph {
     }
   }
 
-  /** The text of a graph file. This is how to hand a graph to a worker. */
+  /** Returns the text of a graph file. Use this to send a graph to a worker. */
   toRon(): string {
     return this.#raw.text();
   }
 
-  /** Gives its memory back now, and not when the garbage collector comes. Its samplers live on. */
+  /** Frees the graph's memory without waiting for the garbage collector. Its samplers stay valid. */
   free(): void {
     this.#raw.free();
   }

@@ -1,4 +1,4 @@
-// The entry point for Node, which reads the modules from the disk.
+// The entry point for Node. It reads the WebAssembly modules from the disk.
 
 import { readFileSync } from "node:fs";
 import * as exporting from "../wasm/exporting.js";
@@ -14,7 +14,7 @@ platform.loadExporter = () => {
   platform.loadExporter = () => {};
 };
 
-/** Gets what `Graph.export` needs, so that its first call need not wait. */
+/** Loads the module that `Graph.export` needs, so that the first export does not have to wait for it. */
 export async function preloadExport(): Promise<void> {
   platform.loadExporter();
 }

@@ -1,17 +1,22 @@
+// The `Sampler` class, which computes the samples of one compiled output.
+
 import type { RawSampler } from "../wasm/sampling.js";
 import { type Numbers, type ParamValue, attempt, number, numbers, paramValue, position, text, tuple, whole } from "./checks.js";
 
 export interface GridOptions {
-  /** The first sample's position. By default 0. */
+  /** The position of the first sample. The default is 0. */
   origin?: Numbers;
-  /** The distance between samples, along every axis or along each. By default the width spans one unit. */
+  /** The distance between samples: one number for all axes, or one for each. By default, the width spans one unit. */
   step?: number | Numbers;
 }
 
-/** Positions are handed over this many at a time, so that any count fits in WebAssembly's memory. */
+/** Positions are copied to WebAssembly in batches of this size, so that any number of them fits in its memory. */
 const BATCH = 1 << 18;
 
-/** One output of a graph, compiled. It never changes, and its `with` methods compile nothing. `Graph.sampler` makes one. */
+/**
+ * One compiled output of a graph, made by `Graph.sampler`. A sampler is immutable. Its `with` methods return a new
+ * sampler, and do not compile the graph again.
+ */
 export class Sampler {
   readonly #raw: RawSampler;
   /** How many numbers each sample has: 1, 3 or 4. Colours are in linear light. */
@@ -27,7 +32,7 @@ export class Sampler {
     return new Sampler(this.#raw.with_time(number(seconds, "seconds")));
   }
 
-  /** Positions then count from here, so that they stay exact far out. */
+  /** Returns a sampler whose positions are relative to `origin`. This keeps full precision far from 0. */
   withOrigin(origin: Numbers): Sampler {
     return attempt(() => new Sampler(this.#raw.with_origin(...position(origin, "origin"))));
   }
@@ -36,23 +41,28 @@ export class Sampler {
     return attempt(() => new Sampler(this.#raw.with_param(text(name, "name"), ...paramValue(value, name))));
   }
 
-  /** The width of a pixel, which lines and slopes use. Otherwise that is a grid's step. */
+  /**
+   * Returns a sampler with this pixel width, which nodes use for lines and slopes. By default, a grid uses its step.
+   */
   withPixel(width: number): Sampler {
     return new Sampler(this.#raw.with_pixel(number(width, "width")));
   }
 
-  /** Grids may then be off by this much, where that saves time. */
+  /** Returns a sampler that allows an error of up to `tolerance` in each sample of a grid, where that saves time. */
   withTolerance(tolerance: number): Sampler {
     return attempt(() => new Sampler(this.#raw.with_tolerance(number(tolerance, "tolerance"))));
   }
 
-  /** Samples origin + (i, j, k) × step, with i running fastest. `size` is [width, height] or [width, height, depth]. */
+  /** Samples origin + (i, j, k) × step, with i varying fastest. `size` is [width, height] or [width, height, depth]. */
   grid(size: Numbers, { origin = [], step = [] }: GridOptions = {}): Float32Array {
     const sides = tuple(size, "size").map((side) => whole(side, "a side of a grid", 0, Number.MAX_SAFE_INTEGER));
     return attempt(() => this.#raw.grid(sides, tuple(origin, "origin"), tuple(step, "step")));
   }
 
-  /** Samples a list of positions, or a flat array of `dimensions` numbers for each. They become 32-bit. */
+  /**
+   * Samples a list of positions, or a flat array with `dimensions` numbers for each position. Positions are rounded to
+   * 32-bit floats, so use `withOrigin` far from 0.
+   */
   points(positions: Numbers | readonly Numbers[], dimensions: 2 | 3 = 3): Float32Array {
     if (Array.isArray(positions) && typeof positions[0] === "object") {
       return this.points(Array.from(positions, (one) => position(one, "a position")).flat(), 3);
@@ -70,19 +80,21 @@ export class Sampler {
     return samples;
   }
 
-  /** One channel of one sample. `points` is several times quicker per sample. */
+  /** Returns one channel of one sample. `points` is several times faster per sample. */
   point(x: number, y: number, z = 0, channel = 0): number {
     const index = whole(channel, "channel", 0, this.channels - 1);
     return this.#raw.point(number(x, "x"), number(y, "y"), number(z, "z"), index) ?? 0;
   }
 
-  /** For each channel, a lowest and a highest value that no sample leaves in the box between two corners. */
+  /**
+   * Returns a lower and an upper bound for each channel. They hold for every sample in the box from `low` to `high`.
+   */
   range(low: Numbers, high: Numbers): [number, number][] {
     const ends = attempt(() => this.#raw.range(...position(low, "low"), ...position(high, "high")));
     return Array.from({ length: this.channels }, (_, channel) => [ends[2 * channel], ends[2 * channel + 1]]);
   }
 
-  /** Gives its memory back now, and not when the garbage collector comes. */
+  /** Frees the sampler's memory without waiting for the garbage collector. */
   free(): void {
     this.#raw.free();
   }

@@ -1,4 +1,4 @@
-//! Noiseloom for JavaScript: the part that is WebAssembly. `lib/` gives it JavaScript's manners.
+//! The WebAssembly part of the JavaScript package. The TypeScript in `lib/` wraps it in the public API.
 
 #[cfg(not(feature = "export"))]
 mod sampler;
@@ -11,6 +11,7 @@ type Outcome<T> = Result<T, JsError>;
 #[wasm_bindgen]
 pub struct RawGraph(noiseloom::Graph);
 
+/// Builds a Param's value from `color` if that is given, and otherwise from `numbers`.
 fn value(numbers: &[f64], color: Option<String>) -> Value {
     match (color, numbers) {
         (Some(hex), _) => Value::from(&*hex),
@@ -61,7 +62,7 @@ impl RawGraph {
         self.0.outputs().map(str::to_owned).collect()
     }
 
-    /// Three strings for each Param: its name, `[value, min, max]` in JSON, and its note.
+    /// Returns three strings for each Param: its name, `[value, min, max]` as JSON, and its note.
     pub fn params(&self) -> Vec<String> {
         let describe = |param: ParamInfo| {
             let value = param.value.to_string().replace('(', "[").replace(')', "]");

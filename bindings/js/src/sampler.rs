@@ -17,7 +17,8 @@ impl RawGraph {
 }
 
 impl RawSampler {
-    /// A failed allocation would otherwise end the whole module.
+    /// Allocates a buffer for `count` samples. Running out of memory returns an error, where a plain allocation would
+    /// abort the whole WebAssembly module.
     fn room(&self, count: usize) -> Result<Vec<f32>, Error> {
         let (length, mut samples) = (count.saturating_mul(self.channels()), Vec::new());
         samples.try_reserve_exact(length).map_err(|_| Error::too_large(length))?;

@@ -1,4 +1,4 @@
-//! A bake's settings, from keyword arguments.
+//! Converts the keyword arguments of `Graph.bake` to bake settings.
 
 use noiseloom::{BakeSettings, Error};
 use pyo3::prelude::*;
@@ -6,6 +6,7 @@ use pyo3::types::PyDict;
 
 use crate::convert::{raise, refuse, take};
 
+/// Parses an enum from its name. Python's `None` stays `None`.
 fn named<T: std::str::FromStr<Err = Error>>(given: &Bound<PyAny>, name: &str) -> PyResult<Option<T>> {
     take::<Option<String>>(given, name)?.map(|word| word.parse()).transpose().map_err(raise)
 }

@@ -1,4 +1,4 @@
-//! Errors, constants and arrays, between Python and Rust.
+//! Converts errors, constants and arrays between Python and Rust.
 
 use noiseloom::{Error, Value};
 use numpy::{Element, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArray, PyUntypedArrayMethods};
@@ -12,6 +12,7 @@ mod errors {
     pyo3::import_exception!(noiseloom.errors, TooLargeError);
 }
 
+/// Converts a library error to the matching Python exception.
 pub fn raise(error: Error) -> PyErr {
     let message = error.to_string();
     match error {
@@ -25,17 +26,20 @@ pub fn raise(error: Error) -> PyErr {
     }
 }
 
+/// Creates an `ArgumentError`.
 pub fn refuse(message: String) -> PyErr {
     errors::ArgumentError::new_err(message)
 }
 
+/// Extracts the argument called `name`, or fails with an `ArgumentError` that names it.
 pub fn take<'py, T: FromPyObjectOwned<'py>>(given: &Bound<'py, PyAny>, name: &str) -> PyResult<T> {
     given
         .extract()
         .map_err(|error| refuse(format!("`{name}` cannot be taken: {}", Into::<PyErr>::into(error))))
 }
 
-/// Any array or nested list of real numbers, as a plain array of `T`. One that is that already is not copied.
+/// Converts any array or nested list of real numbers to an aligned, C-contiguous array of `T`. An array that is already
+/// in that form is not copied.
 pub fn array<'py, T: Element>(given: &Bound<'py, PyAny>, name: &str) -> PyResult<PyReadonlyArrayDyn<'py, T>> {
     let (numpy, wrong) = (given.py().import("numpy")?, |cause: String| {
         refuse(format!("`{name}` must be an array of numbers: {cause}"))
@@ -53,12 +57,12 @@ pub fn array<'py, T: Element>(given: &Bound<'py, PyAny>, name: &str) -> PyResult
     plain.cast_into::<PyArrayDyn<T>>()?.try_readonly().map_err(|error| wrong(error.to_string()))
 }
 
-/// A number or a list of them. `None` has none.
+/// Converts a number or a list of numbers to a `Vec`, which is empty for `None`.
 pub fn list(given: Option<&Bound<PyAny>>, name: &str) -> PyResult<Vec<f64>> {
     given.map_or(Ok(Vec::new()), |given| Ok(array::<f64>(given, name)?.to_vec()?))
 }
 
-/// With two numbers, z is 0.
+/// Converts a position of two or three numbers. With two, z is 0.
 pub fn position(given: &Bound<PyAny>, name: &str) -> PyResult<[f64; 3]> {
     match list(Some(given), name)?[..] {
         [x, y] => Ok([x, y, 0.0]),

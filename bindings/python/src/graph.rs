@@ -1,4 +1,4 @@
-//! Graphs: loading, building, baking and exporting.
+//! The `Graph` class, which loads, builds, bakes and exports graphs.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -14,11 +14,12 @@ use crate::convert::{array, from_value, raise, refuse, take, to_value};
 use crate::sampler::Sampler;
 use crate::{baking, threads};
 
-/// The folder of a graph's images, and the path and the pixels of each, with whether it was handed in.
+/// The pickled state of a graph's images: their folder, and for each image its path, whether it came from `set_image`,
+/// and its pixels.
 type Images<'py> = (Option<PathBuf>, Vec<(String, bool, Bound<'py, PyBytes>)>);
 
 /// A noise graph. `Graph()` has no nodes.
-// Long work takes the graph as it is at that moment, so another thread may go on changing it.
+// A long operation works on a snapshot of the graph, so another thread can edit the graph in the meantime.
 #[pyclass(module = "noiseloom", frozen)]
 pub struct Graph(Mutex<Arc<noiseloom::Graph>>);
 
@@ -38,11 +39,13 @@ fn values(fields: Option<&Bound<PyDict>>) -> PyResult<Vec<(String, Value)>> {
 }
 
 impl Graph {
+    /// Returns a snapshot of the graph, which later edits do not affect.
     fn now(&self) -> Arc<noiseloom::Graph> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// `change` must not call Python, which could hand the GIL to a thread that then waits for this lock.
+    /// Edits the graph under its lock. `change` must not call Python, which could pass the GIL to a thread that then
+    /// waits for this lock, and so deadlock.
     fn edit(
         &self,
         change: impl FnOnce(&mut noiseloom::Graph) -> Result<&mut noiseloom::Graph, Error>,
@@ -52,6 +55,7 @@ impl Graph {
         outcome.map_err(raise)
     }
 
+    /// Runs `work` on a snapshot of the graph, in the thread pool and without the GIL.
     fn work<T: Send + 'static>(
         &self,
         py: Python,
@@ -73,7 +77,7 @@ impl Graph {
         .map(Sampler::new)
     }
 
-    /// After Ctrl-C it writes nothing.
+    /// Bakes in the thread pool. Ctrl-C cancels the bake, and no file is written.
     fn bake_to(&self, py: Python, path: PathBuf, settings: BakeSettings) -> PyResult<Baked> {
         let graph = self.now();
         threads::owned(py, move |stop| {
@@ -84,7 +88,8 @@ impl Graph {
         })
     }
 
-    /// All of the fields or none, on a node that is first added if it has a `kind`. As in a file, text in an input names a node.
+    /// Sets all the fields, or changes nothing if any of them fails. If `kind` is given, the node is added first. As in
+    /// a graph file, a string in an input is a wire from the node of that name.
     fn set_fields(&self, node: &str, kind: Option<&str>, fields: Option<&Bound<PyDict>>) -> PyResult<()> {
         let values = values(fields)?;
         self.edit(|graph| {
@@ -126,7 +131,7 @@ impl Graph {
         threads::owned(text.py(), move |_| noiseloom::Graph::from_bytes(&bytes)).map(Self::from)
     }
 
-    /// A built-in example, such as "island".
+    /// Loads a built-in example, such as "island".
     #[staticmethod]
     fn example(name: &str) -> PyResult<Self> {
         noiseloom::Graph::example(name).map(Self::from).map_err(raise)
@@ -138,7 +143,7 @@ impl Graph {
         noiseloom::Graph::examples().map(|(name, _)| name).collect()
     }
 
-    /// Picks a variation of the whole graph.
+    /// The seed, which picks a variation of the whole graph.
     #[getter]
     fn seed(&self) -> u32 {
         self.now().seed()
@@ -151,7 +156,7 @@ impl Graph {
         self.edit(|graph| Ok(graph.set_seed(seed)))
     }
 
-    /// Whether it repeats with period 1.
+    /// Whether the graph tiles, which means that it repeats with period 1.
     #[getter]
     fn tile(&self) -> bool {
         self.now().tile()
@@ -162,7 +167,7 @@ impl Graph {
         self.edit(|graph| Ok(graph.set_tile(tile)))
     }
 
-    /// The length of its loop, or None.
+    /// The length of the graph's loop in seconds, or None if it does not loop.
     #[getter]
     fn loop_seconds(&self) -> Option<f64> {
         self.now().loop_seconds()
@@ -189,7 +194,8 @@ impl Graph {
             .map(|()| params)
     }
 
-    /// A dict for each Param, in the order of the file, with its `name`, `value`, `note`, and the `min` and `max` of its slider.
+    /// A dict for each Param, in the order of the file. It has the Param's `name`, `value` and `note`, and the `min`
+    /// and `max` of its slider.
     #[getter]
     fn param_info<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
         let describe = |param: noiseloom::ParamInfo| {
@@ -209,30 +215,31 @@ impl Graph {
         self.edit(|graph| graph.set_param(name, value))
     }
 
-    /// Adds a node of a kind such as "Perlin", and gives its name. Its fields are as for `set`.
+    /// Adds a node of a kind such as "Perlin", and returns its name. Keyword arguments set its fields, as in `set`.
     #[pyo3(signature = (name, kind, /, **fields))]
     fn add(&self, name: String, kind: &str, fields: Option<&Bound<PyDict>>) -> PyResult<String> {
         self.set_fields(&name, Some(kind), fields).map(|()| name)
     }
 
-    /// Sets fields, which are named as in a graph file. In an input, "node" or "node.output" is a wire.
+    /// Sets a node's fields, which are named as in a graph file. In an input, the string "node" or "node.output" makes
+    /// a wire.
     #[pyo3(signature = (node, /, **fields))]
     fn set(&self, node: &str, fields: Option<&Bound<PyDict>>) -> PyResult<()> {
         self.set_fields(node, None, fields)
     }
 
-    /// Removes a node, with its wires and the outputs that show it.
+    /// Removes a node, with its wires and the graph outputs that refer to it.
     fn remove(&self, node: &str) -> PyResult<()> {
         self.edit(|graph| graph.remove(node))
     }
 
-    /// Names "node" or "node.output" as an output.
+    /// Makes `source`, which is "node" or "node.output", an output of the graph.
     fn set_output(&self, name: &str, source: &str) -> PyResult<()> {
         self.edit(|graph| graph.set_output(name, source))
     }
 
-    /// Gives the Image nodes that name `path` an array shaped (height, width) or (height, width, channels).
-    /// uint8 and uint16 are as in a PNG, and other numbers as in an EXR.
+    /// Supplies the pixels for the Image nodes whose path is `path`, as an array shaped (height, width) or (height,
+    /// width, channels). uint8 and uint16 arrays are read like a PNG, and other types like an EXR.
     fn set_image(&self, path: &str, pixels: &Bound<PyAny>) -> PyResult<()> {
         let floats = array::<f32>(pixels, "pixels")?;
         let (size, channels) = match *floats.shape() {
@@ -253,24 +260,24 @@ impl Graph {
         self.edit(|graph| Ok(graph.set_image(path, pixels?)))
     }
 
-    /// Compiles every output, and gives the warnings.
+    /// Compiles every output, and returns the warnings.
     fn check(&self, py: Python) -> PyResult<Vec<String>> {
         Ok(self.work(py, noiseloom::Graph::check)?.warnings.iter().map(ToString::to_string).collect())
     }
 
-    /// Compiles an output, or the default one, with the seed and the Params as they are now.
+    /// Compiles an output, or the default output, with the graph's current seed and Params.
     #[pyo3(signature = (output=None))]
     fn sampler(&self, py: Python, output: Option<String>) -> PyResult<Sampler> {
         self.compile(py, output, noiseloom::Graph::sampler)
     }
 
-    /// The same for a Float output, with four channels: its value, then its exact slopes along x, y and z.
+    /// Compiles a Float output to a sampler with four channels: the value, then its exact derivatives along x, y and z.
     #[pyo3(signature = (output=None))]
     fn gradient_sampler(&self, py: Python, output: Option<String>) -> PyResult<Sampler> {
         self.compile(py, output, noiseloom::Graph::gradient_sampler)
     }
 
-    /// The graph as a shader. Targets are named as on the command line.
+    /// Exports the graph as shader code. Targets are named as on the command line.
     #[pyo3(signature = (target="wgsl", prefix="noise", *, gradients=false))]
     fn export(&self, py: Python, target: &str, prefix: &str, gradients: bool) -> PyResult<String> {
         let export =
@@ -279,7 +286,7 @@ impl Graph {
         self.work(py, move |graph| export(graph, target, &prefix))
     }
 
-    /// Bakes on the CPU, and gives the files. Settings are named as the command line's flags are.
+    /// Bakes on the CPU, and returns the paths of the files. The settings are named after the command line's flags.
     #[pyo3(signature = (path, size=None, **settings))]
     fn bake(
         &self,
@@ -303,7 +310,7 @@ impl Graph {
         self.now().save(path).map_err(raise)
     }
 
-    /// The text of a graph file.
+    /// Returns the graph as the text of a graph file.
     fn to_ron(&self) -> String {
         self.now().to_ron()
     }
@@ -312,7 +319,8 @@ impl Graph {
         format!("<noiseloom.Graph with outputs {:?}>", self.outputs())
     }
 
-    /// A pickle holds the text and every image's pixels, so it gives the same values on a machine that lacks the files.
+    /// A pickle holds the graph's text and every image's pixels, so it produces the same samples on a machine that does
+    /// not have the image files.
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (String,), Images<'py>)> {
         let (text, (folder, images)) = self.work(py, |graph| Ok((graph.to_ron(), graph.image_state())))?;
         let images =
@@ -336,7 +344,7 @@ impl Graph {
         self.__copy__()
     }
 
-    /// A notebook shows this picture of the default output.
+    /// Returns a PNG of the default output, which notebooks display.
     fn _repr_png_<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyBytes>>> {
         if self.outputs().is_empty() {
             return Ok(None);

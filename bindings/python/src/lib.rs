@@ -1,4 +1,4 @@
-//! Noiseloom for Python.
+//! The native extension module of the Python package, `noiseloom._native`.
 
 mod baking;
 mod convert;

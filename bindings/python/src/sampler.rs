@@ -1,4 +1,4 @@
-//! Samplers, and the arrays that they fill.
+//! The `Sampler` class, which fills numpy arrays with samples.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -12,12 +12,13 @@ use crate::threads;
 
 type Samples<'py> = Bound<'py, PyArrayDyn<f32>>;
 
-/// Fewer samples than this are not worth waking another thread.
+/// An array with fewer numbers than this is filled on the calling thread, because waking the pool would cost more.
 const FEWEST_IN_PARALLEL: usize = 4096;
-/// A single thread fills more than this in the pool too, so that the caller's is free to see Ctrl-C.
+/// Even a single-threaded sampler fills an array of this many numbers on a pool thread, so that the calling thread can
+/// check for Ctrl-C.
 const MOST_IN_PLACE: usize = 1 << 16;
 
-/// One output of a graph, compiled for this processor. It never changes, and threads can share it.
+/// One output of a graph, compiled for this processor. A sampler is immutable, and threads can share it.
 #[pyclass(module = "noiseloom", frozen)]
 pub struct Sampler {
     inner: noiseloom::Sampler,
@@ -33,7 +34,8 @@ impl Sampler {
         Ok(Self { inner: inner.map_err(raise)?, is_parallel: self.is_parallel })
     }
 
-    /// `shape` gains an axis for the channels, if there are several.
+    /// Runs `work` without the GIL to fill `out`, or a new array if `out` is `None`. If there are several channels, an
+    /// axis for them is added to `shape`.
     fn fill<'py>(
         &self,
         py: Python<'py>,
@@ -76,38 +78,38 @@ impl Sampler {
         self.inner.value_type().channels()
     }
 
-    /// A sampler at another time. This and the other `with_` methods compile nothing.
+    /// Returns a sampler for another time. Like the other `with_` methods, this does not compile the graph again.
     fn with_time(&self, seconds: f64) -> PyResult<Self> {
         self.with(Ok(self.inner.with_time(seconds)))
     }
 
-    /// A sampler whose positions count from here, so that it stays exact far out.
+    /// Returns a sampler whose positions are relative to `origin`. This keeps full precision far from 0.
     fn with_origin(&self, origin: &Bound<PyAny>) -> PyResult<Self> {
         self.with(self.inner.with_origin(position(origin, "origin")?))
     }
 
-    /// A sampler with another value for a Param.
+    /// Returns a sampler in which a Param has another value.
     fn with_param(&self, name: &str, value: &Bound<PyAny>) -> PyResult<Self> {
         self.with(self.inner.with_param(name, to_value(value, name)?))
     }
 
-    /// A sampler with this width of a pixel, which lines and slopes use. Otherwise that is a grid's step.
+    /// Returns a sampler with this pixel width, which nodes use for lines and slopes. By default, a grid uses its step.
     fn with_pixel(&self, width: f32) -> PyResult<Self> {
         self.with(Ok(self.inner.with_pixel(width)))
     }
 
-    /// A sampler whose grids may be off by this much, where that saves time.
+    /// Returns a sampler that allows an error of up to `tolerance` in each sample of a grid, where that saves time.
     fn with_tolerance(&self, tolerance: f64) -> PyResult<Self> {
         self.with(self.inner.with_tolerance(tolerance))
     }
 
-    /// A sampler that uses only one core.
+    /// Returns a sampler that uses only one core.
     fn single_threaded(&self) -> Self {
         Self { inner: self.inner.single_threaded(), is_parallel: false }
     }
 
-    /// Samples origin + (i, j, k) * step. `size` is (width, height) or (width, height, depth), and the array has those
-    /// axes in reverse, as an image does. Without a step, the width spans one unit.
+    /// Samples origin + (i, j, k) * step. `size` is (width, height) or (width, height, depth). The array has those axes
+    /// in reverse order, as an image does. Without a step, the width spans one unit.
     #[pyo3(signature = (size, origin=None, step=None, *, out=None))]
     fn grid<'py>(
         &self,
@@ -123,7 +125,8 @@ impl Sampler {
         })
     }
 
-    /// Samples an array shaped (..., 2) or (..., 3). Positions become 32-bit, so use `with_origin` far out.
+    /// Samples an array of positions shaped (..., 2) or (..., 3). Positions are rounded to 32-bit floats, so use
+    /// `with_origin` far from 0.
     fn points<'py>(&self, positions: &Bound<'py, PyAny>) -> PyResult<Samples<'py>> {
         let given = array::<f32>(positions, "positions")?;
         let (&[ref shape @ .., dimensions @ (2 | 3)], numbers) = (given.shape(), given.as_slice()?) else {
@@ -137,7 +140,8 @@ impl Sampler {
         })
     }
 
-    /// A lowest and a highest value that no sample leaves in the box between two corners, shaped (2,) or (2, channels).
+    /// Returns a lower and an upper bound for the samples in the box from `low` to `high`, as an array shaped (2,) or
+    /// (2, channels).
     fn range<'py>(&self, low: &Bound<'py, PyAny>, high: &Bound<PyAny>) -> PyResult<Samples<'py>> {
         let corners = [position(low, "low")?, position(high, "high")?];
         self.fill(low.py(), vec![2], None, |sampler, ends| {

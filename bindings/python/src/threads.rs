@@ -1,6 +1,7 @@
-//! Long work runs without the GIL, on threads that are this process's own, while the caller's thread looks out for Ctrl-C.
+//! Runs long operations in a thread pool without the GIL, while the calling thread checks for Ctrl-C.
 //!
-//! A forked child, as `multiprocessing` makes, has none of its parent's threads, and would wait on them for ever.
+//! Each process creates its own pool. A forked child, such as a `multiprocessing` worker, has none of its parent's
+//! threads, and would wait for ever on the parent's pool.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
@@ -13,12 +14,13 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::convert::raise;
 
-/// Python's signal handlers get their turn this often.
+/// How often Python's signal handlers are run during a wait.
 const BETWEEN_CHECKS: Duration = Duration::from_millis(40);
-/// Interrupted work gets this long to clear up after itself.
+/// How long to wait for interrupted work to clean up.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// It is locked only under the GIL, so no fork finds it locked.
+/// The pool, and the ID of the process that created it. The mutex is only locked while the GIL is held, so a fork never
+/// copies it in the locked state.
 static POOL: Mutex<Option<(u32, &'static ThreadPool)>> = Mutex::new(None);
 
 fn pool(_: Python) -> PyResult<&'static ThreadPool> {
@@ -26,7 +28,7 @@ fn pool(_: Python) -> PyResult<&'static ThreadPool> {
     match *known {
         Some((process, pool)) if process == std::process::id() => Ok(pool),
         _ => {
-            // Without a handler, a panic would abort Python. The caller sees it as a channel that has closed.
+            // Without a panic handler, a panic would abort Python. With this one, the caller sees a closed channel.
             let pool = ThreadPoolBuilder::new().panic_handler(drop).build();
             let pool =
                 pool.map_err(|error| raise(Error::Unsupported(format!("cannot start threads: {error}"))))?;
@@ -35,7 +37,7 @@ fn pool(_: Python) -> PyResult<&'static ThreadPool> {
     }
 }
 
-/// Waits for the outcome. If a signal handler raises first, it sets `stop`.
+/// Waits for the result. If a signal handler raises an exception first, this sets `stop` and returns that exception.
 fn wait<T>(outcomes: Receiver<Result<T, Error>>, stop: &AtomicBool) -> PyResult<T> {
     loop {
         match outcomes.recv_timeout(BETWEEN_CHECKS) {
@@ -53,7 +55,7 @@ fn wait<T>(outcomes: Receiver<Result<T, Error>>, stop: &AtomicBool) -> PyResult<
     }
 }
 
-/// For work that owns all it needs. After Ctrl-C it is told to stop, and is left to end by itself.
+/// Runs work that owns all its data. After Ctrl-C, the work is told to stop, and may finish in the background.
 pub fn owned<T: Send + 'static>(
     py: Python,
     work: impl FnOnce(&AtomicBool) -> Result<T, Error> + Send + 'static,
@@ -64,7 +66,8 @@ pub fn owned<T: Send + 'static>(
     py.detach(|| wait(outcomes, &stop))
 }
 
-/// For work that writes to Python's memory, and so must have ended before this returns. It stops once `stop` is set.
+/// Runs work that writes to Python's memory, and therefore always waits for it to finish. Ctrl-C sets `stop`, which the
+/// work must check.
 pub fn borrowed(
     py: Python,
     stop: &AtomicBool,

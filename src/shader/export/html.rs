@@ -1,4 +1,4 @@
-//! One self-contained page that plays a graph on WebGL 2.
+//! The HTML export: a self-contained web page that plays a graph with WebGL 2.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -7,7 +7,7 @@ use crate::shader::module::Module;
 use crate::shader::scope::ShaderParam;
 use crate::{Error, Graph, Type, Value};
 
-/// A JavaScript string in which nothing can end the script or open a tag.
+/// Returns a JavaScript string literal, escaped so that its content cannot end the script or open a tag.
 fn quoted(text: &str) -> String {
     let escape = |unit: u16| match u8::try_from(unit) {
         Ok(byte) if byte.is_ascii_alphanumeric() || b" .,_-".contains(&byte) => char::from(byte).to_string(),
@@ -16,6 +16,7 @@ fn quoted(text: &str) -> String {
     format!("\"{}\"", text.encode_utf16().map(escape).collect::<String>())
 }
 
+/// Returns the JavaScript object from which the page builds a `Param`'s control.
 fn describe(param: &ShaderParam) -> String {
     let value = match param.value {
         Value::Color(bytes) => bytes.map(|byte| f32::from(byte) / 255.0).to_vec(),
@@ -28,8 +29,8 @@ fn describe(param: &ShaderParam) -> String {
     )
 }
 
-/// Writes an image into the page. That may be most of the memory there is, so it makes no other copy,
-/// and leaves room for the `rest` of the page.
+/// Appends an image to the page as base64. The image may take most of the available memory, so this avoids extra
+/// copies, and reserves `rest` more bytes for the end of the page.
 fn embed(
     page: &mut String,
     name: &str,
@@ -52,6 +53,7 @@ fn embed(
     Ok(())
 }
 
+/// Fills in `page.html`. `picture` is the name of the function in `glsl` that returns a pixel's colour.
 pub fn page(graph: &Graph, module: &Module, glsl: &str, picture: &str) -> Result<String, Error> {
     let (declaration, argument) = match module.params.is_empty() {
         true => Default::default(),
@@ -61,7 +63,7 @@ pub fn page(graph: &Graph, module: &Module, glsl: &str, picture: &str) -> Result
         "{glsl}\nuniform vec2 uSize;\nuniform float uTime;\n{declaration}out vec4 oColor;\n\nvoid main() {{\n    \
          oColor = {picture}(vec2(gl_FragCoord.x, uSize.y - gl_FragCoord.y), uSize, uTime{argument});\n}}\n"
     );
-    // The shader holds identifiers and numbers only, and so no `@`.
+    // The shader holds only identifiers and numbers from the graph, so it cannot contain an `@` placeholder.
     let template = include_str!("page.html").replace("@SHADER@", &shader);
     let (start, end) = template.split_once("@GRAPH@").unwrap_or_default();
     let mut page = format!(

@@ -1,4 +1,4 @@
-//! From a WGSL module to the text of each export target.
+//! Converts a WGSL module to the text of each export target.
 
 pub mod godot;
 pub mod html;

@@ -4,11 +4,13 @@ use crate::shader::library::Variant;
 use crate::shader::module::{ExportedOutput, Module};
 use crate::{Graph, Type};
 
+/// Returns the GLSL or HLSL type with this many channels. `vector` is the prefix of vector types: `vec` or `float`.
 pub fn c_type(vector: &str, channels: usize) -> String {
     if channels == 1 { "float".to_owned() } else { format!("{vector}{channels}") }
 }
 
-/// What the arguments mean, and how the picture repeats along them.
+/// Returns the lines of the header comment that explain the arguments, and say whether the graph tiles or loops.
+/// `position` is the target's name for the type of `p`.
 pub fn periods_usage(graph: &Graph, position: &str) -> String {
     let mut usage = format!(
         "\np is a {position}: x runs right and y down, and an image's width spans 0..1. time is in seconds.\n"
@@ -28,7 +30,8 @@ pub fn periods_usage(graph: &Graph, position: &str) -> String {
     usage
 }
 
-/// Adds a function from a pixel's centre, the size and the time to what an 8-bit bake stores.
+/// Adds a function that returns a pixel of the default output as an 8-bit bake would store it, given the pixel's
+/// centre, the image size and the time. Returns the function's name.
 pub fn add_picture(graph: &Graph, module: &mut Module) -> String {
     let name = module.library.namer.claim(&format!("{}_picture", module.library.prefix));
     let ExportedOutput { function, function_with, carries, .. } = &module.outputs[0];
@@ -44,10 +47,10 @@ pub fn add_picture(graph: &Graph, module: &mut Module) -> String {
             format!("vec4f({encode}(value.r), {encode}(value.g), {encode}(value.b), value.a)")
         }
     };
-    let span = if graph.tile && graph.tile_height.is_none() { "size" } else { "size.x" };
+    let divisor = if graph.tile && graph.tile_height.is_none() { "size" } else { "size.x" };
     module.text += &format!(
         "{}\nfn {name}(center: vec2f, size: vec2f, time: f32{parameter}) -> vec4f {{\n    \
-         let value = {function}(vec3f(center / {span}, 0.0), time, 1.0 / size.x{argument});\n    return saturate({shown});\n}}\n",
+         let value = {function}(vec3f(center / {divisor}, 0.0), time, 1.0 / size.x{argument});\n    return saturate({shown});\n}}\n",
         std::mem::take(&mut module.library.text)
     );
     name

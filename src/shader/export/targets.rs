@@ -1,10 +1,10 @@
-//! What each export target puts around the module.
+//! Builds each export target from the WGSL module: its header comment, its translated code and any entry points.
 
 use super::preamble::{add_picture, c_type, periods_usage};
 use super::{godot, html, textures, translate};
 use crate::shader::expression::type_of;
 use crate::shader::module::{ExportedOutput, Module};
-use crate::shader::names::inert;
+use crate::shader::names::comment_safe;
 use crate::shader::scope::ShaderParam;
 use crate::shader::target::Target;
 use crate::{Error, Graph, Type};
@@ -12,7 +12,7 @@ use crate::{Error, Graph, Type};
 #[inline]
 pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<String, Error> {
     let about: Vec<String> =
-        graph.description().lines().take(4).map(inert).filter(|line| !line.is_empty()).collect();
+        graph.description().lines().take(4).map(comment_safe).filter(|line| !line.is_empty()).collect();
     let bindings = textures::usage(&module, target);
     let (usage, code) = match target {
         Target::Wgsl => {
@@ -25,7 +25,9 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<Strin
         }
         Target::Hlsl => {
             let code = translate::hlsl(&mut module)?;
-            // Unreal includes a file once for each Custom node. The checksum lets two graphs with one prefix still clash.
+            // Unreal includes a file once for each Custom node, so the code needs an include guard. The guard has a
+            // checksum, so that two different graphs with the same prefix cause an error, instead of one being silently
+            // skipped.
             let checksum =
                 code.bytes().fold(0_u32, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
             let guard = format!("NOISELOOM_{}_{checksum:08X}", module.library.prefix);
@@ -58,15 +60,18 @@ fn meaning(carries: Type) -> &'static str {
 }
 
 impl ExportedOutput {
+    /// Returns the words that follow the function's return type in the header comment.
     pub fn meaning(&self) -> &'static str {
         if self.is_gradient { ": the value, and its slopes along x, y and z" } else { meaning(self.carries) }
     }
 }
 
+/// Formats the saved value of a `Param` as a list of numbers.
 fn saved(param: &ShaderParam) -> String {
     param.numbers().iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(", ")
 }
 
+/// Returns the header comment for a target that exports plain functions.
 fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(usize) -> String) -> String {
     let mut usage = String::new();
     for output @ ExportedOutput { function, carries, .. } in &module.outputs {
@@ -93,6 +98,7 @@ fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(
     usage
 }
 
+/// Returns the usage text and the code of a complete WGSL shader.
 fn fragment(graph: &Graph, mut module: Module) -> Result<(String, String), Error> {
     let picture = add_picture(graph, &mut module);
     let [uniforms_type, uniforms, vertex, fragment] = ["Uniforms", "uniforms", "vertex", "fragment"]
@@ -127,7 +133,7 @@ fn fragment(graph: &Graph, mut module: Module) -> Result<(String, String), Error
     Ok((usage, code))
 }
 
-/// A vertex function, after its name, whose three vertices cover the target.
+/// The signature and body of a vertex function that draws a full-screen triangle. It goes after `fn` and a name.
 pub const COVERING_TRIANGLE: &str = "(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {\n    \
     return vec4f(f32(index & 1u) * 4.0 - 1.0, f32(index >> 1u) * 4.0 - 1.0, 0.0, 1.0);\n}\n";
 

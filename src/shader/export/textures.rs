@@ -1,15 +1,15 @@
-//! How each target declares a graph's images, and says to bind them.
+//! Declares a graph's images for each export target, and writes the instructions for binding them.
 
 use crate::Error;
 use crate::program::Texture;
 use crate::shader::library::TEXTURE_GROUP;
 use crate::shader::module::Module;
-use crate::shader::names::{inert, replace_identifiers};
+use crate::shader::names::{comment_safe, replace_identifiers};
 use crate::shader::target::Target;
 
 const SHADERTOY_CHANNELS: usize = 4;
 
-/// naga names a GLSL sampler by its binding, and this gives it the texture's name.
+/// Renames each GLSL sampler after its texture. naga names samplers after their bindings.
 pub fn name_in_glsl(code: &str, module: &Module) -> String {
     let prefix = format!("_group_{TEXTURE_GROUP}_binding_");
     replace_identifiers(code, |word| {
@@ -18,13 +18,15 @@ pub fn name_in_glsl(code: &str, module: &Module) -> String {
     })
 }
 
-/// Leaves the registers to the engine, which binds by name, and may know of no spaces.
+/// Removes the `register` annotations from HLSL textures. Game engines bind textures by name, and some do not support
+/// register spaces.
 pub fn unbind_in_hlsl(code: String, module: &Module) -> String {
     let unbind =
         |code: String, binding| code.replace(&format!(" : register(t{binding}, space{TEXTURE_GROUP})"), "");
     (0..module.textures.len()).fold(code, unbind)
 }
 
+/// Replaces each sampler's declaration with a `#define` for one of Shadertoy's `iChannel` inputs.
 pub fn use_channels(mut code: String, module: &Module) -> Result<String, Error> {
     if module.textures.len() > SHADERTOY_CHANNELS {
         let count = module.textures.len();
@@ -41,6 +43,7 @@ pub fn use_channels(mut code: String, module: &Module) -> Result<String, Error> 
     Ok(code)
 }
 
+/// Returns the lines of the header comment that say how to bind each image.
 pub fn usage(module: &Module, target: Target) -> String {
     if module.textures.is_empty() {
         return String::new();
@@ -68,7 +71,7 @@ pub fn usage(module: &Module, target: Target) -> String {
         let [width, height] = pixels.size();
         let turn =
             if pixels.orientation() == Default::default() { "" } else { "; do not turn it by its EXIF tag" };
-        usage += &format!("  {} ({width} x {height}): {place}{turn}\n", inert(path));
+        usage += &format!("  {} ({width} x {height}): {place}{turn}\n", comment_safe(path));
     }
     usage
 }

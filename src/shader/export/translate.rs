@@ -1,7 +1,7 @@
-//! Validates WGSL, and turns it into GLSL and HLSL, all through naga.
+//! Validates WGSL, and translates it to GLSL and HLSL, with naga.
 //!
-//! naga's writers are generic, and take seconds to build. So every function on the way to them is `#[inline]`, which
-//! leaves that to the programs that export.
+//! naga's writers are generic, and take seconds to compile. So every function that leads to them is `#[inline]`, which
+//! means that they are only compiled in a program that exports shaders.
 
 use naga::back::{glsl, hlsl};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
@@ -12,6 +12,7 @@ use crate::Error;
 use crate::shader::module::Module;
 use crate::shader::names::replace_identifiers;
 
+/// Creates the error for generated code that cannot be validated or translated. That is always a bug in Noiseloom.
 pub fn fault(error: impl std::fmt::Display) -> Error {
     Error::Unsupported(format!("the generated shader was refused, which is a fault in Noiseloom: {error}"))
 }
@@ -22,10 +23,10 @@ pub fn validate(wgsl: &str) -> Result<(naga::Module, ModuleInfo), Error> {
     Ok((module, info.map_err(|error| fault(error.emit_to_string(wgsl)))?))
 }
 
-/// GLSL ES 3.00 functions, with no `#version` and no `main`.
+/// Translates the module to GLSL ES 3.00 functions, with no `#version` and no `main`.
 #[inline]
 pub fn glsl(module: &mut Module) -> Result<String, Error> {
-    // naga writes GLSL only for an entry point, so it gets an empty one, which is cut off again.
+    // naga only writes GLSL for a module with an entry point. So add an empty `main`, and cut it from the result.
     let (parsed, info) = validate(&format!("{}\n@fragment fn main() {{}}", module.text))?;
     let options = glsl::Options {
         version: glsl::Version::Embedded { version: 300, is_webgl: true },
@@ -50,12 +51,14 @@ pub fn hlsl(module: &mut Module) -> Result<String, Error> {
     let options = hlsl::Options { force_loop_bounding: false, ..Default::default() };
     let mut text = String::new();
     hlsl::Writer::new(&mut text, &options, &Default::default()).write(&parsed, &info, None).map_err(fault)?;
-    // Compilers for Direct3D try to unroll every loop that is not marked, which takes them minutes over octaves of cells.
+    // Direct3D compilers try to unroll every loop that lacks `[loop]`, which takes minutes for octaves of cellular
+    // noise.
     let text = text.replace("while(true)", "[loop] while(true)");
     Ok(restore_names(&textures::unbind_in_hlsl(text, module), module))
 }
 
-/// Undoes naga's changes to public names, puts its helpers behind the prefix, and notes the members' names.
+/// Restores the public function names that naga changed, and adds the module's prefix to naga's helper functions. It
+/// also updates `module.params` with the member names that naga chose.
 fn restore_names(text: &str, module: &mut Module) -> String {
     let public = module.outputs.iter().map(|output| &output.function);
     let renamed: FxHashMap<String, &String> = public.map(|name| (format!("{name}_"), name)).collect();
@@ -68,7 +71,8 @@ fn restore_names(text: &str, module: &mut Module) -> String {
             .map(|name| (*name).clone())
             .or_else(|| (is_helper && !is_own).then(|| format!("{prefix}_{word}")))
     });
-    // A member that is a keyword of the target has been renamed. They keep their order.
+    // naga renames a member that is a keyword in the target language. The members keep their order, so match them by
+    // position.
     let members = text.split_once(&format!("struct {} {{", module.params_type)).map_or("", |(_, rest)| rest);
     let members = members
         .split(';')

@@ -1,8 +1,8 @@
-"""What Noiseloom raises. Each is an `Error`, and also the built-in exception that fits."""
+"""Noiseloom's exceptions. Each subclass of `Error` also derives from the matching built-in exception."""
 
 
 class Error(Exception):
-    """A failure. Its message names the cause."""
+    """The base class of Noiseloom's exceptions. The message names the cause."""
 
 
 class ArgumentError(Error, ValueError, TypeError):
@@ -14,4 +14,4 @@ class FileError(Error, OSError):
 
 
 class TooLargeError(Error, MemoryError):
-    """There is no memory for so many samples."""
+    """There is not enough memory for the samples that were asked for."""

@@ -1,8 +1,8 @@
-//! One function in Godot's language.
+//! Translates naga functions to Godot's shading language.
 //!
-//! A value is a list of parts: one for a scalar or a vector, and one for each member of a struct. A function takes a
-//! struct as that many arguments, and gives one through `out` arguments. The struct of `Param`s has no parts, because
-//! its members are uniforms.
+//! Godot 3.2 has no structs, so every value is flattened to a list of parts. A scalar or a vector has one part, and a
+//! struct has one for each member. A function takes a struct as separate arguments, and returns a struct through `out`
+//! arguments. The struct of `Param`s has no parts, because its members become uniforms.
 
 use naga::valid::{FunctionInfo, ModuleInfo};
 use naga::{Block, Expression, Handle, ScalarKind, Statement, TypeInner, UnaryOperator};
@@ -14,25 +14,27 @@ use crate::shader::export::translate::fault;
 use crate::shader::module::Module;
 use crate::shader::names::Namer;
 
+/// The code for each part of a value.
 type Parts = Vec<String>;
 
-/// A part's member name, if it has one, and the kind and the count of its numbers.
+/// Describes one part: its member name if it belongs to a struct, its scalar kind and its number of components.
 type Variable<'a> = (Option<&'a str>, ScalarKind, usize);
 
 pub struct FunctionWriter<'a> {
     parsed: &'a naga::Module,
     module: &'a Module,
-    /// How each `Param` is read.
+    /// The expression that reads each `Param` from its uniform.
     params: &'a [String],
-    /// For each function that takes the `Param`s, the name of the output that it stands for.
+    /// Maps each output's `_with` function to the output's plain name, which that function has in Godot.
     public_names: &'a FxHashMap<&'a str, &'a str>,
     function: &'a naga::Function,
     info: &'a FunctionInfo,
     namer: Namer,
     arguments: Vec<Parts>,
     variables: Vec<Parts>,
-    /// The values that have been given variables of their own.
+    /// The code for each expression that is already written, which is a variable or a call.
     kept: FxHashMap<Handle<Expression>, Parts>,
+    /// The names of the `out` arguments, if the function returns a struct.
     results: Parts,
     text: String,
 }
@@ -46,6 +48,7 @@ fn unknown(what: impl std::fmt::Debug) -> Error {
 }
 
 impl<'a> FunctionWriter<'a> {
+    /// Translates all the functions of a module.
     pub fn write_all(
         parsed: &'a naga::Module,
         info: &'a ModuleInfo,
@@ -58,7 +61,7 @@ impl<'a> FunctionWriter<'a> {
             outputs().map(|output| &output.function).chain([&module.params_function]).collect();
         let mut text = String::new();
         for (handle, function) in parsed.functions.iter() {
-            // Those that hand on the saved values have no use beside uniforms.
+            // Skip the functions that supply the saved values of the `Param`s, because uniforms replace them.
             if params.is_empty() || !function.name.as_ref().is_some_and(|name| saved.contains(name)) {
                 let (namer, arguments, variables, kept, results) = Default::default();
                 let writer = FunctionWriter {
@@ -92,6 +95,7 @@ impl<'a> FunctionWriter<'a> {
         })
     }
 
+    /// Flattens a type into its parts.
     fn slots(&self, inner: &'a TypeInner) -> Vec<Variable<'a>> {
         let slot = |name, inner| shape(inner).map(|(kind, count)| (name, kind, count));
         match inner {
@@ -104,7 +108,7 @@ impl<'a> FunctionWriter<'a> {
         }
     }
 
-    /// That of what it points to, if it is a pointer.
+    /// Returns the type of an expression. For a pointer, it returns the type that is pointed to.
     fn type_of(&self, value: Handle<Expression>) -> &'a TypeInner {
         match self.info[value].ty.inner_with(&self.parsed.types) {
             TypeInner::Pointer { base, .. } => &self.parsed.types[*base].inner,
@@ -112,10 +116,11 @@ impl<'a> FunctionWriter<'a> {
         }
     }
 
-    /// A type and a name for each part. A name ends in `_`, which no keyword and none of our public names does.
-    fn declare(&mut self, wish: &str, inner: &'a TypeInner) -> Vec<(String, String)> {
+    /// Returns a type and a new name for each part. The names end in `_`, so they cannot clash with a keyword or with a
+    /// public name.
+    fn declare(&mut self, hint: &str, inner: &'a TypeInner) -> Vec<(String, String)> {
         let slots = self.slots(inner).into_iter();
-        let name = |member: Option<&str>| member.map_or(wish.to_owned(), |member| format!("{wish}_{member}"));
+        let name = |member: Option<&str>| member.map_or(hint.to_owned(), |member| format!("{hint}_{member}"));
         slots
             .map(|(member, kind, count)| (type_of(kind, count), self.namer.claim(&name(member)) + "_"))
             .collect()
@@ -125,10 +130,10 @@ impl<'a> FunctionWriter<'a> {
         self.text.extend([&"    ".repeat(depth), line, "\n"]);
     }
 
-    /// Makes variables, which start with `values` or else with zero.
-    fn variable(&mut self, wish: &str, inner: &'a TypeInner, values: Option<Parts>, depth: usize) -> Parts {
+    /// Declares a variable for each part, initialized with `values` or else with zero, and returns their names.
+    fn variable(&mut self, hint: &str, inner: &'a TypeInner, values: Option<Parts>, depth: usize) -> Parts {
         let values = values.unwrap_or_else(|| self.zeros(inner));
-        let declared = self.declare(wish, inner);
+        let declared = self.declare(hint, inner);
         for ((type_name, name), value) in declared.iter().zip(values) {
             self.line(depth, &format!("{type_name} {name} = {};", bare(&value)));
         }
@@ -213,7 +218,7 @@ impl<'a> FunctionWriter<'a> {
                 }
                 self.line(depth, "}");
             }
-            // No kernel has a `continue`, which would skip the second block.
+            // `continuing` can simply follow the body, because no kernel has a `continue` that would skip it.
             Statement::Loop { body, continuing, break_if: None } => {
                 self.line(depth, "while (true) {");
                 self.block(body, depth + 1).and_then(|()| self.block(continuing, depth + 1))?;
@@ -231,15 +236,15 @@ impl<'a> FunctionWriter<'a> {
             Statement::Call { function, arguments, result: Some(result) } => {
                 let (name, mut arguments) =
                     (self.name_of(&self.parsed.functions[*function]), self.all(arguments)?);
-                let (inner, wish) = (self.type_of(*result), named.get(result));
-                // A function changes nothing, so its call can stand where its result is read.
-                let parts = match (shape(inner), wish) {
+                let (inner, hint) = (self.type_of(*result), named.get(result));
+                // Functions have no side effects, so a call can be inlined where its result is read.
+                let parts = match (shape(inner), hint) {
                     (Some(_), None) => vec![call(name, &arguments)],
-                    (Some(_), Some(wish)) => {
-                        self.variable(wish, inner, Some(vec![call(name, &arguments)]), depth)
+                    (Some(_), Some(hint)) => {
+                        self.variable(hint, inner, Some(vec![call(name, &arguments)]), depth)
                     }
                     (None, _) => {
-                        let names = self.variable(wish.map_or("given", String::as_str), inner, None, depth);
+                        let names = self.variable(hint.map_or("given", String::as_str), inner, None, depth);
                         arguments.extend(names.clone());
                         self.line(depth, &format!("{};", call(name, &arguments)));
                         names
@@ -252,10 +257,12 @@ impl<'a> FunctionWriter<'a> {
         Ok(())
     }
 
+    /// Returns the parts of all the `values` in one list.
     fn all(&self, values: &[Handle<Expression>]) -> Result<Parts, Error> {
         Ok(values.iter().map(|value| self.parts(*value)).collect::<Result<Vec<_>, _>>()?.concat())
     }
 
+    /// Returns the code for a scalar or a vector, which has only one part.
     fn one(&self, value: Handle<Expression>) -> Result<String, Error> {
         self.parts(value).map(|parts| parts.concat())
     }
@@ -284,13 +291,15 @@ impl<'a> FunctionWriter<'a> {
         })
     }
 
-    /// Godot drops the brackets around a sign, so two in a row would reach its driver as `--`.
+    /// Whether the code for `value` starts with a minus sign. Godot drops the brackets around a negation, so two in a
+    /// row would reach the driver as `--`.
     fn has_minus(&self, value: Handle<Expression>) -> bool {
         let is_signed =
             matches!(self.function.expressions[value], Expression::Literal(_) | Expression::Unary { .. });
         is_signed && self.one(value).is_ok_and(|code| code.starts_with("(-"))
     }
 
+    /// Returns the code for `-value`, without writing two minus signs in a row.
     fn opposite(&self, value: Handle<Expression>) -> Result<String, Error> {
         Ok(match self.function.expressions[value] {
             Expression::Literal(naga::Literal::F32(number)) => spelling::exact_float(-number),
@@ -299,7 +308,7 @@ impl<'a> FunctionWriter<'a> {
         })
     }
 
-    /// A scalar or a vector, which binds as tightly as a name does.
+    /// Returns the code for a scalar or vector expression. It is bracketed where needed, so it is safe as an operand.
     fn operation(&self, operation: &Expression, value: Handle<Expression>) -> Result<String, Error> {
         let shape_of = |value| shape(self.type_of(value)).ok_or_else(|| unknown(operation));
         let own_type = || shape_of(value).map(|(kind, count)| type_of(kind, count));
@@ -307,7 +316,7 @@ impl<'a> FunctionWriter<'a> {
         Ok(match *operation {
             Expression::Literal(literal) => spelling::literal(literal).ok_or_else(|| unknown(literal))?,
             Expression::Compose { ref components, .. } => {
-                // Godot joins a vector with others only in a few ways.
+                // Godot has only a few constructors that take vectors, so pass each component as a scalar.
                 let mut numbers = Vec::new();
                 for component in components {
                     let (code, (_, count)) = (self.one(*component)?, shape_of(*component)?);

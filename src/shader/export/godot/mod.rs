@@ -1,7 +1,7 @@
-//! Godot's shading language, as far as Godot 3.2 and 4 agree on it.
+//! Exports to Godot's shading language, in the subset that Godot 3.2 and 4 both accept.
 //!
-//! It looks like GLSL, but 3.2 has no structs and no unsigned literals. So it is written here, from naga's form of
-//! the WGSL module.
+//! The language looks like GLSL, but Godot 3.2 has no structs and no unsigned literals. So naga's GLSL writer cannot be
+//! used, and this module writes the code itself from naga's parsed form of the WGSL.
 
 mod function;
 mod spelling;
@@ -18,11 +18,11 @@ use crate::shader::scope::ShaderParam;
 use crate::shader::target::Target;
 use crate::{Error, Graph, Type, Value};
 
-/// These begin keywords, such as `hint_color`, and so cannot begin our names.
+/// The first words of Godot keywords such as `hint_color`. A prefix must not start with one of these.
 const KEYWORD_STARTS: [&str; 9] =
     ["filter", "group", "hint", "instance", "render", "repeat", "shader", "source", "stencil"];
 
-/// Built-in variables are in capitals.
+/// Returns a prefix that cannot form a Godot keyword, or the name of a built-in variable. Those names are in capitals.
 pub fn safe_prefix(prefix: &str) -> String {
     let words = crate::shader::names::words(prefix);
     let first = words.split('_').next().unwrap_or_default();
@@ -31,9 +31,11 @@ pub fn safe_prefix(prefix: &str) -> String {
     if is_reserved { format!("noise_{words}") } else { words }
 }
 
-/// Gives `ALBEDO` or `EMISSION` for a colour in linear light. The Compatibility renderer wants sRGB there, and decodes it by
-/// a cubic that is off by up to 6/255 in the dark. So this inverts that cubic, by Newton's method. That renderer also encodes
-/// its result without sRGB's straight part, which `wanted` makes up for.
+/// The signature and body of a function that converts a linear-light colour to the value for `ALBEDO` or `EMISSION`.
+///
+/// The Compatibility renderer expects sRGB there, and decodes it with a cubic that is off by up to 6/255 in dark
+/// colours. So the function inverts that cubic by Newton's method. That renderer also encodes its output without the
+/// linear segment of the sRGB curve, which `wanted` compensates for.
 const TO_ALBEDO: &str = "(vec3 light, bool output_is_srgb) {
     vec3 toe = pow((clamp(light, 0.0, 0.0031308) * 12.92 + 0.055) / 1.055, vec3(2.4));
     vec3 wanted = max(light, toe);
@@ -46,7 +48,8 @@ const TO_ALBEDO: &str = "(vec3 light, bool output_is_srgb) {
 }
 ";
 
-/// A canvas shader gets its colours as they are picked, and any other gets them in linear light.
+/// Returns the uniform declaration for a `Param`. A colour is in sRGB for a canvas shader, as a colour picker sets it,
+/// and in linear light for an include file.
 fn declare(param: &ShaderParam, name: &str, target: Target) -> String {
     let numbers = match param.value {
         Value::Color(bytes) if target != Target::GodotInclude => {
@@ -69,22 +72,23 @@ fn declare(param: &ShaderParam, name: &str, target: Target) -> String {
     format!("uniform {type_name} {name}{hint} = {value};\n")
 }
 
-/// Gives the usage and the code.
+/// Returns the usage text for the header comment, and the code.
 pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(String, String), Error> {
     let (prefix, is_whole) = (module.library.prefix.clone(), target != Target::GodotInclude);
     let (mut uniforms, mut reads, mut names) = (String::new(), Vec::new(), Vec::new());
     let functions: FxHashSet<&String> = module.outputs.iter().map(|output| &output.function).collect();
     for param in &module.params {
-        let wish = format!("{prefix}_{}", param.member);
-        let name = module.library.namer.claim(&if functions.contains(&wish) {
-            format!("{wish}_param")
+        let base = format!("{prefix}_{}", param.member);
+        let name = module.library.namer.claim(&if functions.contains(&base) {
+            format!("{base}_param")
         } else {
-            wish
+            base
         });
         uniforms += &declare(param, &name, target);
         names.push(name);
     }
-    // With HDR 2D, Godot 4 makes colour uniforms linear and wants linear output. Only such a uniform can tell a shader so.
+    // With HDR 2D, Godot 4 converts colour uniforms to linear light and expects linear output. A shader cannot query
+    // that setting, so it declares a mid-grey colour uniform and tests whether that was converted.
     let grey = (target == Target::Godot4).then(|| module.library.namer.claim(&format!("{prefix}_keep_grey")));
     let decode = (grey.is_some()
         || (is_whole && module.params.iter().any(|param| param.carries() == Type::Color)))
@@ -104,7 +108,7 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(Stri
         format!("// Leave this as it is. It shows whether the viewport has HDR 2D.\nuniform vec4 {grey} : source_color = vec4(0.5, 0.5, 0.5, 1.0);\n")
     }));
     uniforms.extend(module.library.textures.iter().map(|name| format!("uniform sampler2D {name};\n")));
-    // A function must come before those that call it.
+    // Put the newly included library functions first, because Godot needs a function to be defined before its callers.
     module.text.insert_str(0, &std::mem::take(&mut module.library.text));
     let picture = is_whole.then(|| add_picture(graph, &mut module));
     let (parsed, info) = translate::validate(&module.text)?;

@@ -1,29 +1,31 @@
-//! Godot's words for numbers, types, operators and functions.
+//! How literals, types, operators and built-in functions are written in Godot's shading language.
 
 use naga::{BinaryOperator, Literal, MathFunction, ScalarKind, TypeInner};
 
-/// With a point, which Godot wants before an exponent too.
+/// Formats a float with a decimal point, which Godot requires even before an exponent.
 pub fn float(number: f32) -> String {
     let text = format!("{number:?}");
     if text.contains('.') { text } else { text.replace('e', ".0e") }
 }
 
-/// A literal as it reaches the driver: Godot 3 prints it again with six digits, and Godot 4 with 14 decimal places.
+/// Returns the values that the driver sees for a literal in Godot 3 and in Godot 4. Godot 3 prints literals again with
+/// six significant digits, and Godot 4 with 14 decimal places.
 fn reprinted(number: f32) -> [f32; 2] {
     [format!("{number:.5e}"), format!("{number:.14}")].map(|text| text.parse().unwrap_or(number))
 }
 
-/// A number that needs more digits than that is a sum of two, and one that is too small even so is given by its bits.
+/// Formats a float so that it reaches the driver exactly, despite [`reprinted`]. A number that needs more digits is
+/// written as a sum of two literals. If that is still not exact, as for a tiny number, it is written as its bits.
 pub fn exact_float(number: f32) -> String {
-    let [lead, _] = reprinted(number);
-    let [rest, _] = reprinted(number - lead);
+    let [head, _] = reprinted(number);
+    let [rest, _] = reprinted(number - head);
     match rest {
-        _ if reprinted(lead)[1] + reprinted(rest)[1] != number => {
+        _ if reprinted(head)[1] + reprinted(rest)[1] != number => {
             format!("uintBitsToFloat({})", literal(Literal::U32(number.to_bits())).unwrap_or_default())
         }
         0.0 if number >= 0.0 => float(number + 0.0),
         0.0 => format!("({})", float(number)),
-        rest => format!("({} {} {})", float(lead), if rest < 0.0 { '-' } else { '+' }, float(rest.abs())),
+        rest => format!("({} {} {})", float(head), if rest < 0.0 { '-' } else { '+' }, float(rest.abs())),
     }
 }
 
@@ -57,7 +59,7 @@ pub fn type_of(kind: ScalarKind, count: usize) -> String {
     if count == 1 { scalar.to_owned() } else { format!("{letter}vec{count}") }
 }
 
-/// The kind and the count of the numbers in a scalar or a vector.
+/// Returns the scalar kind and the number of components of a scalar or a vector, or `None` for any other type.
 pub fn shape(inner: &TypeInner) -> Option<(ScalarKind, usize)> {
     inner.vector_size_and_scalar().map(|(size, scalar)| (scalar.kind, size.map_or(1, |size| size as usize)))
 }
@@ -71,7 +73,7 @@ pub fn zero(kind: ScalarKind, count: usize) -> String {
     }
 }
 
-/// The operator, and the function that stands for it between vectors, if one does.
+/// Returns the operator's symbol, and the function that replaces it for vectors, if there is one.
 pub fn operator(operator: BinaryOperator, kind: ScalarKind) -> (&'static str, Option<&'static str>) {
     use BinaryOperator::*;
     match operator {
@@ -106,7 +108,8 @@ pub fn function(function: MathFunction) -> Option<String> {
     }
 }
 
-/// Without the brackets around a whole expression. Nothing else that is written here both opens and ends with one.
+/// Strips the brackets around a whole expression. This is safe because the writer never produces code like `(a) + (b)`,
+/// whose first and last brackets are not a pair.
 pub fn bare(code: &str) -> &str {
     code.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(code)
 }
