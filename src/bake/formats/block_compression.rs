@@ -1,11 +1,13 @@
-//! Block compression that keeps cut-outs sharp.
+//! Block compression (BCn) that keeps the edges of alpha cut-outs and masks sharp.
 //!
-//! The `dds` crate does the encoding, and trades an error in alpha against one in colour. Where that moves a
-//! texel that was fully clear or fully opaque, the block is encoded again here in a form that cannot.
+//! The `dds` crate does the encoding, and minimises the overall error, so it may change a value of exactly 0 or 255.
+//! Each block is therefore decoded and checked. If such a value changed in the alpha of BC3 or BC7, or in a channel of
+//! BC4 or BC5, it is encoded again here in a mode that keeps those values exact.
 
 use crate::Error;
 use crate::bake::Compression;
 
+/// A block of 4 × 4 RGBA texels, row by row.
 type TexelBlock = [[u8; 4]; 16];
 
 impl Compression {
@@ -24,7 +26,7 @@ impl Compression {
     }
 }
 
-/// One row of blocks, from up to four rows of RGBA bytes.
+/// Compresses up to four rows of RGBA bytes into one row of blocks. Partial blocks repeat the edge texels.
 pub fn compress(
     compression: Compression,
     is_color: bool,
@@ -38,14 +40,14 @@ pub fn compress(
             texels[(at / 4).min(texels.len() / width - 1) * width + (4 * column + at % 4).min(width - 1)]
         });
         match (is_color, compression) {
-            (true, _) => hide_clear_colors(&mut block),
-            // BC1 would turn a texel with a low fourth channel black.
+            (true, _) => recolor_transparent_texels(&mut block),
+            // BC1 would treat a low fourth channel as transparency, and turn the texel black.
             (false, Compression::Bc1) => block.iter_mut().for_each(|texel| texel[3] = 255),
             _ => {}
         }
         block
     };
-    // One above another, blocks are an image four texels wide.
+    // Stacked vertically, the blocks form an image four texels wide, which the crate encodes in one call.
     let blocks: Vec<TexelBlock> = (0..width.div_ceil(4)).map(gather).collect();
     let (size, color) = (dds::Size::new(4, 4 * blocks.len() as u32), dds::ColorFormat::RGBA_U8);
     let (mut bytes, mut decoded, mut options) = (Vec::new(), blocks.clone(), dds::EncodeOptions::default());
@@ -61,48 +63,51 @@ pub fn compress(
     for ((block, decoded), bytes) in
         blocks.iter().zip(&decoded).zip(bytes.chunks_mut(compression.block_bytes()))
     {
-        let is_spoilt = |channel: usize| {
+        // Whether compression changed a value of exactly 0 or 255 in this channel.
+        let has_changed_extreme = |channel: usize| {
             block
                 .iter()
                 .zip(decoded)
                 .any(|(given, found)| matches!(given[channel], 0 | 255) && given[channel] != found[channel])
         };
-        let masks: &[usize] = match compression {
+        // The channels that are stored as 8-byte BC4 blocks, in order from the start of the block.
+        let bc4_channels: &[usize] = match compression {
             Compression::Bc3 => &[3],
             Compression::Bc4 => &[0],
             Compression::Bc5 => &[0, 1],
             _ => &[],
         };
         for (channel, bytes) in
-            masks.iter().zip(bytes.chunks_mut(8)).filter(|(channel, _)| is_spoilt(**channel))
+            bc4_channels.iter().zip(bytes.chunks_mut(8)).filter(|(channel, _)| has_changed_extreme(**channel))
         {
             bytes.copy_from_slice(&channel_with_exact_ends(block.map(|texel| texel[*channel])));
         }
-        if compression == Compression::Bc7 && is_spoilt(3) {
-            bytes.copy_from_slice(&bc7_with_own_alpha(block));
+        if compression == Compression::Bc7 && has_changed_extreme(3) {
+            bytes.copy_from_slice(&bc7_with_separate_alpha(block));
         }
     }
     Ok(bytes)
 }
 
-/// Gives fully clear texels the mean of the visible colours, so that no precision is spent on them.
-fn hide_clear_colors(block: &mut TexelBlock) {
-    let cover: u32 = block.iter().map(|texel| u32::from(texel[3])).sum();
-    for channel in (0..3).filter(|_| cover > 0) {
+/// Sets the colour of fully transparent texels to the mean of the visible texels, so that the encoder spends no
+/// precision on colours that cannot be seen.
+fn recolor_transparent_texels(block: &mut TexelBlock) {
+    let total_alpha: u32 = block.iter().map(|texel| u32::from(texel[3])).sum();
+    for channel in (0..3).filter(|_| total_alpha > 0) {
         let sum: u32 = block.iter().map(|texel| u32::from(texel[channel]) * u32::from(texel[3])).sum();
         block
             .iter_mut()
             .filter(|texel| texel[3] == 0)
-            .for_each(|texel| texel[channel] = ((sum + cover / 2) / cover) as u8);
+            .for_each(|texel| texel[channel] = ((sum + total_alpha / 2) / total_alpha) as u8);
     }
 }
 
-/// The index of the choice that is nearest by `error`.
+/// Returns the index in `0..choices` with the smallest `error`.
 fn nearest(choices: usize, error: impl Fn(usize) -> f32) -> usize {
     (0..choices).min_by(|a, b| error(*a).total_cmp(&error(*b))).unwrap_or(0)
 }
 
-/// A BC4 block in the form whose last two indices stand for 0 and 255.
+/// Encodes a BC4 block in the six-value mode, in which the last two indices mean exactly 0 and 255.
 fn channel_with_exact_ends(values: [u8; 16]) -> [u8; 8] {
     let inner = || values.into_iter().filter(|value| !matches!(value, 0 | 255));
     let (low, high) = (inner().min().unwrap_or(1), inner().max().unwrap_or(1));
@@ -114,32 +119,35 @@ fn channel_with_exact_ends(values: [u8; 16]) -> [u8; 8] {
     (indices << 16 | u64::from(high) << 8 | u64::from(low)).to_le_bytes()
 }
 
-/// Two ends, each one of `levels` + 1 steps, and the nearest of four points between them for each value.
+/// Fits a line to the 16 values of a BC7 block. Returns two endpoints, quantised to `0..=levels`, and for each value
+/// the index of the nearest of four points along the line. The endpoints are the two values that are farthest apart.
 ///
-/// The first value's index has no high bit in a block, so the ends are swapped where it would need one.
+/// BC7 does not store the high bit of the first index, so the endpoints are swapped if that bit would be set.
 fn fit_line<const N: usize>(values: [[f32; N]; 16], levels: f32) -> ([[u8; N]; 2], [usize; 16]) {
-    let apart = |a: &[f32; N], b: &[f32; N]| a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
-    let farthest = nearest(256, |pair| -apart(&values[pair / 16], &values[pair % 16]));
+    let squared_distance =
+        |a: &[f32; N], b: &[f32; N]| a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
+    let farthest = nearest(256, |pair| -squared_distance(&values[pair / 16], &values[pair % 16]));
     let mut ends = [values[farthest / 16], values[farthest % 16]];
-    if apart(&values[0], &ends[1]) < apart(&values[0], &ends[0]) {
+    if squared_distance(&values[0], &ends[1]) < squared_distance(&values[0], &ends[0]) {
         ends.reverse();
     }
     let points = [0.0, 21.0, 43.0, 64.0]
         .map(|weight| std::array::from_fn(|at| ends[0][at] + (ends[1][at] - ends[0][at]) * weight / 64.0));
-    let mut indices = values.map(|value| nearest(4, |at| apart(&points[at], &value)));
+    let mut indices = values.map(|value| nearest(4, |at| squared_distance(&points[at], &value)));
     indices[0] = indices[0].min(1);
     (ends.map(|end| end.map(|part| (part * levels / 255.0).round() as u8)), indices)
 }
 
-/// A BC7 block in mode 5, where alpha has 8-bit ends of its own: here its least and its greatest value.
-fn bc7_with_own_alpha(block: &TexelBlock) -> [u8; 16] {
+/// Encodes a BC7 block in mode 5, where alpha has its own 8-bit endpoints. They are set to the lowest and the highest
+/// alpha, so 0 and 255 stay exact.
+fn bc7_with_separate_alpha(block: &TexelBlock) -> [u8; 16] {
     let (colors, color_indices) =
         fit_line(block.map(|[red, green, blue, _]| [red, green, blue].map(f32::from)), 127.0);
     let (alphas, alpha_indices) = fit_line(block.map(|texel| [f32::from(texel[3])]), 255.0);
     let (mut bits, mut length) = (0_u128, 0);
     let mut put =
         |value: usize, width: u32| (bits, length) = (bits | (value as u128) << length, length + width);
-    // The mode, then two bits that would swap alpha with another channel.
+    // Six bits select mode 5. The two rotation bits after them are 0, so alpha is not swapped with a colour channel.
     put(1 << 5, 8);
     (0..6).for_each(|at| put(colors[at % 2][at / 2].into(), 7));
     alphas.iter().for_each(|[alpha]| put((*alpha).into(), 8));

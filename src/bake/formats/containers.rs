@@ -1,4 +1,4 @@
-//! The formats that are a header and then texels at known offsets: raw, NumPy, DDS and KTX2.
+//! Headers and data layout for the formats that store texels at fixed offsets: raw, NumPy, DDS and KTX2.
 
 use std::io;
 
@@ -8,26 +8,29 @@ use crate::Type;
 use crate::bake::pipeline::mips;
 use crate::bake::plan::{BakePlan, File};
 
+/// The size of one mip level, and where its data lies in the file.
 #[derive(Clone, Copy)]
 pub struct StoredLevel {
     pub size: [usize; 3],
-    /// From the end of the header.
+    /// The byte offset of the level, from the end of the header.
     offset: u64,
-    /// The bytes in a row, or in four rows if they are compressed.
+    /// The bytes in one row of texels, or in one row of 4 × 4 blocks if the file is compressed.
     pitch: u64,
-    /// How many of those a slice has, and the bytes from one slice to the next.
+    /// The number of such rows in one slice.
     rows: usize,
+    /// The distance in bytes from one slice or cube face to the next.
     slice_pitch: u64,
     length: u64,
 }
 
 impl StoredLevel {
-    /// `index` counts rows through all slices.
+    /// Returns the byte offset of a row, from the end of the header. `index` counts rows across all slices.
     pub fn offset_of(&self, index: usize) -> u64 {
         self.offset + (index / self.rows) as u64 * self.slice_pitch + (index % self.rows) as u64 * self.pitch
     }
 }
 
+/// Lays out the mip levels of a file, and returns them from largest to smallest. Without mips there is one level.
 pub fn levels(plan: &BakePlan, file: &File) -> Vec<StoredLevel> {
     let (block, bytes) = match plan.compression {
         None => (1, plan.texels.size()),
@@ -46,8 +49,9 @@ pub fn levels(plan: &BakePlan, file: &File) -> Vec<StoredLevel> {
         end = level.offset + level.length;
     };
     match plan.format {
+        // KTX2 stores the smallest level first.
         Format::Ktx2 => levels.iter_mut().rev().for_each(|level| place(level, bytes.max(4) as u64)),
-        // Each face has its own chain.
+        // A DDS cube map stores the whole mip chain of one face before the next face.
         Format::Dds if plan.settings.cube => {
             levels.iter_mut().for_each(|level| level.length = level.slice_pitch);
             levels.iter_mut().for_each(|level| place(level, 1));
@@ -58,6 +62,7 @@ pub fn levels(plan: &BakePlan, file: &File) -> Vec<StoredLevel> {
     levels
 }
 
+/// Returns the bytes that come before the texels. A raw file has none.
 pub fn header(plan: &BakePlan, file: &File) -> io::Result<Vec<u8>> {
     match plan.format {
         Format::Npy => Ok(npy(plan, file)),
@@ -72,7 +77,7 @@ fn npy(plan: &BakePlan, file: &File) -> Vec<u8> {
     let axes =
         [file.is_stack.then_some(count), Some(height), Some(width), (channels > 1).then_some(channels)];
     let shape = axes.iter().flatten().map(usize::to_string).collect::<Vec<_>>().join(", ");
-    // Padded so that the data starts at byte 128.
+    // The description is padded so that the data starts at byte 128.
     let description =
         format!("{:117}\n", format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({shape}), }}"));
     [b"\x93NUMPY\x01\x00", &(description.len() as u16).to_le_bytes()[..], description.as_bytes()].concat()

@@ -1,4 +1,4 @@
-//! The file formats, and what each can hold.
+//! Lists the file formats, and checks a bake's settings against what each format can store.
 
 use std::path::Path;
 
@@ -6,11 +6,11 @@ use super::texels::NumberFormat;
 use crate::bake::{BakeSettings, Compression};
 use crate::{Diagnostic, Error, Type, spelling};
 
-/// Browsers show a GIF's frame for a tenth of a second if it asks for less than this.
+/// The shortest GIF frame that browsers play correctly, in seconds. They show a shorter frame for 0.1 seconds.
 const SHORTEST_GIF_FRAME: f64 = 0.02;
-/// They do the same to an APNG's, which other programs play as it is.
+/// The same limit for APNG. Only browsers have it, and other programs play shorter frames correctly.
 const SHORTEST_APNG_FRAME: f64 = 0.011;
-/// A delay is a 16-bit count of hundredths.
+/// The longest frame, in seconds. A file stores the delay as a 16-bit count of hundredths of a second.
 const LONGEST_FRAME: f64 = 600.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,10 +39,12 @@ pub const EXTENSIONS: [(&str, Format); 10] = [
     ("gif", Format::Gif),
 ];
 
-pub fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error::Unsupported(otherwise())) }
+/// Returns an [`Error::Unsupported`] with the given message unless `condition` is true.
+pub fn require(condition: bool, message: impl FnOnce() -> String) -> Result<(), Error> {
+    if condition { Ok(()) } else { Err(Error::Unsupported(message())) }
 }
 
+/// Returns a path's extension, in lower case, and the format that it selects.
 pub fn format_of(path: &Path) -> Result<(&'static str, Format), Error> {
     let extension = path.extension().unwrap_or_default().to_string_lossy();
     EXTENSIONS.into_iter().find(|(name, _)| extension.eq_ignore_ascii_case(name)).ok_or_else(|| {
@@ -55,7 +57,7 @@ pub fn format_of(path: &Path) -> Result<(&'static str, Format), Error> {
     })
 }
 
-/// How a channel is stored, after refusing the options that the format cannot hold.
+/// Chooses the number format of each channel. Returns an error if the file format does not support the settings.
 pub fn number_for(
     settings: &BakeSettings,
     (extension, format): (&str, Format),
@@ -98,7 +100,7 @@ pub fn number_for(
         "`dither` is for 8 bits, and this file has more".to_owned()
     })?;
     require(number == NumberFormat::Byte || settings.compress.is_none(), || {
-        "`compress` sets the depth itself".to_owned()
+        "`compress` sets the depth itself; leave out `depth` and `half`".to_owned()
     })?;
     require(number == NumberFormat::Byte || !settings.legacy_dds, || {
         "`legacy_dds` holds only 8 bits; for more, leave it out, or use .exr or .ktx2".to_owned()
@@ -106,7 +108,7 @@ pub fn number_for(
     Ok(number)
 }
 
-/// The compression that `compress` stands for.
+/// Returns the block compression to use, with `Auto` resolved to a specific format.
 pub fn compression_for(
     settings: &BakeSettings,
     carries: Type,
@@ -127,7 +129,7 @@ pub fn compression_for(
     Ok(compression)
 }
 
-/// What a compression drops of an output, if that may be a surprise.
+/// Returns a warning if the block compression discards data that the user may expect it to keep.
 pub fn loss_in(
     settings: &BakeSettings,
     carries: Type,
@@ -149,7 +151,8 @@ pub fn loss_in(
     Some(Diagnostic::warning(message).with_help(help))
 }
 
-/// Refuses frames that an animation cannot time, and warns of those that only browsers cannot.
+/// Checks the frame duration of a GIF or an APNG. A frame that is too long for the file is an error. A frame that is
+/// too short for browsers is an error in a GIF, and a warning in an APNG.
 pub fn check_timing(format: Format, frame_seconds: f64, frames: usize) -> Result<Option<Diagnostic>, Error> {
     let shortest = if format == Format::Gif { SHORTEST_GIF_FRAME } else { SHORTEST_APNG_FRAME };
     let lasts = format!("a frame would last {} seconds", frame_seconds as f32);
@@ -163,7 +166,7 @@ pub fn check_timing(format: Format, frame_seconds: f64, frames: usize) -> Result
         0 | 1 => "a longer loop".to_owned(),
         most => format!("`frames: {most}` or fewer"),
     };
-    let cause = format!("{lasts}, but the limit that browsers play is {shortest}");
+    let cause = format!("{lasts}, below the limit of {shortest} that browsers can play");
     require(format != Format::Gif, || format!("{cause}; use {fewer}, or a flipbook in .png"))?;
     Ok(Some(Diagnostic::warning(cause).with_help(format!("for a browser, use {fewer}"))))
 }

@@ -1,30 +1,32 @@
-//! One palette for all the frames of a GIF, so that a colour that stands still never changes.
+//! Builds one palette for all the frames of a GIF, so that the still parts of an animation do not flicker.
 //!
-//! Every colour is counted, and the group with the most error is cut in two until the palette is full. A
-//! picture that has few enough colours keeps them exactly.
+//! The method is a variant of median cut. It counts every colour, then repeatedly splits the group of colours with the
+//! largest error until the palette is full. An image with few enough colours keeps them exactly.
 
-/// A table with an entry for every colour. Only the pages that are touched take memory.
+/// The length of a lookup table with an entry for every 24-bit colour. Such a table is allocated as zeros, so only the
+/// memory pages that are written to take up RAM.
 const COLORS: usize = 1 << 24;
 
-/// The colour's place in such a table, unless a GIF shows it as clear.
+/// Returns a colour's index in such a table, or `None` if a GIF shows the colour as transparent.
 fn key([red, green, blue, alpha]: [u8; 4]) -> Option<usize> {
     (alpha >= 128).then(|| u32::from_be_bytes([0, red, green, blue]) as usize)
 }
 
+/// The number of pixels of each colour.
 pub struct Histogram {
     counts: Vec<u32>,
-    has_clear: bool,
+    has_transparent: bool,
 }
 
 pub struct Palette {
     colors: Vec<[u8; 3]>,
-    /// The index that stands for a clear pixel, if there are any.
-    pub clear: Option<u8>,
-    /// For each colour that has been looked up, its index plus 1.
-    known: Vec<u16>,
+    /// The palette index for transparent pixels, if the image has any.
+    pub transparent: Option<u8>,
+    /// A cache for [`Palette::index`]. It holds each colour's palette index plus 1, or 0 if that is not yet computed.
+    nearest: Vec<u16>,
 }
 
-/// Some of the colours, each with its count.
+/// A group of colours, each with its pixel count. The group's mean becomes one palette entry.
 struct ColorBox<'a> {
     members: &'a mut [([u8; 3], u32)],
     mean: [f64; 3],
@@ -34,7 +36,8 @@ struct ColorBox<'a> {
 
 impl<'a> ColorBox<'a> {
     fn new(members: &'a mut [([u8; 3], u32)]) -> Self {
-        // The root keeps a wide background from taking every entry from small things.
+        // Colours are weighted by the square root of their count, so that a large background does not take all the
+        // palette entries away from small details.
         let sum = |term: &dyn Fn([f64; 3]) -> f64| -> f64 {
             members.iter().map(|(color, count)| f64::from(*count).sqrt() * term(color.map(f64::from))).sum()
         };
@@ -48,7 +51,7 @@ impl<'a> ColorBox<'a> {
         self.errors.iter().sum()
     }
 
-    /// Cuts at the mean of the channel that has the most error.
+    /// Splits the group in two, at the mean of the channel with the largest error.
     fn halves(self) -> [Self; 2] {
         let channel = (0..3).max_by(|a, b| self.errors[*a].total_cmp(&self.errors[*b])).unwrap_or(0);
         self.members.sort_unstable_by_key(|(color, _)| color[channel]);
@@ -61,14 +64,14 @@ impl<'a> ColorBox<'a> {
 
 impl Histogram {
     pub fn new() -> Self {
-        Self { counts: vec![0; COLORS], has_clear: false }
+        Self { counts: vec![0; COLORS], has_transparent: false }
     }
 
     pub fn count(&mut self, rgba: &[u8]) {
         for texel in rgba.as_chunks().0 {
             match key(*texel) {
                 Some(key) => self.counts[key] = self.counts[key].saturating_add(1),
-                None => self.has_clear = true,
+                None => self.has_transparent = true,
             }
         }
     }
@@ -80,7 +83,7 @@ impl Histogram {
         };
         let mut members: Vec<_> = (0..).zip(self.counts).filter_map(member).collect();
         let mut groups = vec![ColorBox::new(&mut members)];
-        while groups.len() + usize::from(self.has_clear) < 256 {
+        while groups.len() + usize::from(self.has_transparent) < 256 {
             let divisible = (0..groups.len()).filter(|at| groups[*at].members.len() > 1);
             let Some(worst) = divisible.max_by(|a, b| groups[*a].error().total_cmp(&groups[*b].error()))
             else {
@@ -91,25 +94,30 @@ impl Histogram {
         }
         let colors: Vec<[u8; 3]> =
             groups.iter().map(|group| group.mean.map(|part| part.round() as u8)).collect();
-        Palette { clear: self.has_clear.then_some(colors.len() as u8), colors, known: vec![0; COLORS] }
+        Palette {
+            transparent: self.has_transparent.then_some(colors.len() as u8),
+            colors,
+            nearest: vec![0; COLORS],
+        }
     }
 }
 
 impl Palette {
-    /// Red, green and blue for each index.
+    /// Returns the GIF colour table: the red, green and blue bytes of each entry.
     pub fn bytes(&self) -> Vec<u8> {
-        self.colors.iter().chain(self.clear.map(|_| &[0; 3])).flatten().copied().collect()
+        self.colors.iter().chain(self.transparent.map(|_| &[0; 3])).flatten().copied().collect()
     }
 
+    /// Returns the index of the palette entry that is nearest to a texel.
     pub fn index(&mut self, texel: [u8; 4]) -> u8 {
-        let Some(key) = key(texel) else { return self.clear.unwrap_or(0) };
-        if self.known[key] == 0 {
+        let Some(key) = key(texel) else { return self.transparent.unwrap_or(0) };
+        if self.nearest[key] == 0 {
             let error = |color: &[u8; 3]| {
                 color.iter().zip(texel).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum::<u32>()
             };
-            self.known[key] =
+            self.nearest[key] =
                 (1..).zip(&self.colors).min_by_key(|(_, color)| error(color)).map_or(1, |found| found.0);
         }
-        (self.known[key] - 1) as u8
+        (self.nearest[key] - 1) as u8
     }
 }

@@ -1,4 +1,4 @@
-//! From samples to the bytes that a file stores. The editor's preview uses the same 8-bit step.
+//! Encodes samples as the bytes that a file stores. The editor's preview uses the same conversion to 8 bits.
 
 use std::sync::LazyLock;
 
@@ -6,6 +6,8 @@ use noiseloom_ir::srgb::{linear_to_srgb, srgb_to_linear};
 
 use crate::Type;
 
+/// How one channel is stored. `Byte` and the two shorts are unsigned integers that represent 0..1. `Half` and `Single`
+/// are 16-bit and 32-bit floats. All but `BigEndianShort` are little-endian.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum NumberFormat {
     Byte,
@@ -18,7 +20,7 @@ pub enum NumberFormat {
 const LARGEST_HALF: f32 = 65_504.0;
 
 impl NumberFormat {
-    /// The least and the greatest that it holds.
+    /// Returns the lowest and the highest value that this format can store.
     pub fn range(self) -> [f32; 2] {
         match self {
             Self::Byte | Self::Short | Self::BigEndianShort => [0.0, 1.0],
@@ -28,24 +30,32 @@ impl NumberFormat {
     }
 }
 
+/// How a sample is converted to the bytes of one texel.
 #[derive(Clone, Copy)]
 pub struct TexelFormat {
+    /// The type of the samples. A Color is linear, and is encoded to sRGB for the integer formats.
     pub carries: Type,
-    /// Channels per texel. A Float fills the first three, and a missing alpha is 1.
+    /// The number of channels in a texel. A Float is copied to red, green and blue, and a missing alpha becomes 1.
     pub stored: usize,
     pub number: NumberFormat,
-    /// The size of a frame, if it is dithered. Every frame gets the same pattern, which so stands still.
+    /// The width and height of one frame, if dithering is on. The pattern restarts in each frame of an atlas or an
+    /// animation, so that it does not flicker.
     pub dither: Option<[usize; 2]>,
-    /// Whether a colour is stored times its alpha.
+    /// Whether colours are stored premultiplied by alpha.
     pub is_premultiplied: bool,
-    /// Whether four bytes are stored as blue, green, red and alpha.
+    /// Whether an 8-bit texel is stored as BGRA instead of RGBA.
     pub is_blue_first: bool,
 }
 
-/// Exact sRGB bytes without a power. No bin is wide enough to hold two steps.
+/// Lookup tables that convert a linear value to an exactly rounded sRGB byte, without calling `powf`.
+///
+/// The range 0..1 is cut into 4,096 bins. A bin is so narrow that the byte changes at most once within it, so one
+/// lookup and one comparison are enough.
 struct SrgbBytes {
+    /// The sRGB byte at the lower edge of each bin.
     at_bin_start: [u8; 4097],
-    /// The least light that rounds past each byte. A half rounds up, even after a trip through linear light.
+    /// For each byte, the lowest linear value that rounds to the next byte. It is set slightly low, so that an sRGB
+    /// value halfway between two bytes still rounds up after a round trip through linear light.
     next_step: [f32; 256],
 }
 
@@ -55,59 +65,62 @@ static SRGB_BYTES: LazyLock<SrgbBytes> = LazyLock::new(|| SrgbBytes {
 });
 
 impl SrgbBytes {
-    fn encode(&self, light: f32) -> u8 {
-        let byte = self.at_bin_start[((light * 4096.0) as u32).min(4096) as usize];
-        byte.saturating_add(u8::from(light >= self.next_step[usize::from(byte)]))
+    fn encode(&self, linear: f32) -> u8 {
+        let byte = self.at_bin_start[((linear * 4096.0) as u32).min(4096) as usize];
+        byte.saturating_add(u8::from(linear >= self.next_step[usize::from(byte)]))
     }
 }
 
-/// A threshold in 0..1 from the R2 sequence, which spreads much as blue noise does.
+/// Returns a dither threshold in 0..1. It uses the R2 low-discrepancy sequence, which looks much like blue noise.
 fn dither_threshold(x: usize, y: usize) -> f32 {
     let phase = (x as u32).wrapping_mul(3_242_174_889).wrapping_add((y as u32).wrapping_mul(2_447_445_414));
     0.001 + 0.998 * (phase >> 8) as f32 / 16_777_216.0
 }
 
 impl TexelFormat {
+    /// Returns the size of one texel in bytes.
     pub fn size(&self) -> usize {
         self.stored * [1, 2, 2, 2, 4][self.number as usize]
     }
 
-    /// Encodes the row `y`. `bytes` has room for exactly its texels.
+    /// Encodes one row of samples into `bytes`, which must have exactly the row's size. `y` is used only for dithering.
     pub fn encode(&self, row: &[f32], y: usize, bytes: &mut [u8]) {
         let srgb: &SrgbBytes = &SRGB_BYTES;
         let encoded =
-            |value: f32, is_light: bool| if is_light { linear_to_srgb(value.into()) as f32 } else { value };
-        // Adding 2²³ rounds to the nearest whole number and leaves it in the low bits, with no slow conversion.
+            |value: f32, is_color: bool| if is_color { linear_to_srgb(value.into()) as f32 } else { value };
+        // Adding 2²³ rounds a float to the nearest integer and leaves that integer in the low bits of the mantissa.
+        // This avoids a slow float-to-integer conversion.
         let rounded = |value: f32, top: f32| (value.clamp(0.0, 1.0) * top + 0.000_01 + 8_388_608.0).to_bits();
-        let short = |value: f32, is_light: bool| rounded(encoded(value, is_light), 65_535.0) as u16;
+        let short = |value: f32, is_color: bool| rounded(encoded(value, is_color), 65_535.0) as u16;
         match self.number {
             NumberFormat::Byte if let Some([width, height]) = self.dither => {
-                self.each(row, bytes, |value, is_light, x| {
-                    [(encoded(value, is_light) * 255.0 + dither_threshold(x % width, y % height)) as u8]
+                self.convert_channels(row, bytes, |value, is_color, x| {
+                    [(encoded(value, is_color) * 255.0 + dither_threshold(x % width, y % height)) as u8]
                 });
             }
-            NumberFormat::Byte => self.each(row, bytes, |value, is_light, _| {
-                [if is_light { srgb.encode(value) } else { rounded(value, 255.0) as u8 }]
+            NumberFormat::Byte => self.convert_channels(row, bytes, |value, is_color, _| {
+                [if is_color { srgb.encode(value) } else { rounded(value, 255.0) as u8 }]
             }),
             NumberFormat::Short => {
-                self.each(row, bytes, |value, is_light, _| short(value, is_light).to_le_bytes())
+                self.convert_channels(row, bytes, |value, is_color, _| short(value, is_color).to_le_bytes())
             }
             NumberFormat::BigEndianShort => {
-                self.each(row, bytes, |value, is_light, _| short(value, is_light).to_be_bytes())
+                self.convert_channels(row, bytes, |value, is_color, _| short(value, is_color).to_be_bytes())
             }
-            NumberFormat::Half => self.each(row, bytes, |value, _, _| {
+            NumberFormat::Half => self.convert_channels(row, bytes, |value, _, _| {
                 half::f16::from_f32(value.clamp(-LARGEST_HALF, LARGEST_HALF)).to_le_bytes()
             }),
-            NumberFormat::Single => self.each(row, bytes, |value, _, _| value.to_le_bytes()),
+            NumberFormat::Single => self.convert_channels(row, bytes, |value, _, _| value.to_le_bytes()),
         }
         if self.is_blue_first {
             bytes.as_chunks_mut::<4>().0.iter_mut().for_each(|texel| texel.swap(0, 2));
         }
     }
 
-    /// `convert` gets a value, whether it is linear light, and its column.
+    /// Calls `convert` for each stored channel of each texel, and writes the results to `bytes`. The arguments of
+    /// `convert` are the value, whether it is a linear colour channel (not alpha or data), and its column.
     #[inline(always)]
-    fn each<const N: usize>(
+    fn convert_channels<const N: usize>(
         &self,
         row: &[f32],
         bytes: &mut [u8],
@@ -125,9 +138,9 @@ impl TexelFormat {
         for (x, (texel, sample)) in
             numbers.chunks_exact_mut(self.stored).zip(row.chunks_exact(channels)).enumerate()
         {
-            let cover = if self.is_premultiplied { sample[3] } else { 1.0 };
+            let coverage = if self.is_premultiplied { sample[3] } else { 1.0 };
             for (channel, number) in texel.iter_mut().enumerate().take(3) {
-                *number = convert(sample[channel.min(channels - 1)] * cover, is_color, x);
+                *number = convert(sample[channel.min(channels - 1)] * coverage, is_color, x);
             }
             if let Some(alpha) = texel.get_mut(3) {
                 *alpha = convert(sample.get(3).copied().unwrap_or(1.0), false, x);
@@ -136,7 +149,7 @@ impl TexelFormat {
     }
 }
 
-/// What an 8-bit RGBA bake of these samples stores.
+/// Returns the bytes that an 8-bit RGBA bake of these samples would store.
 #[cfg(feature = "cli")]
 pub fn to_bytes(carries: Type, samples: &[f32]) -> Vec<u8> {
     let mut bytes = vec![0; 4 * samples.len() / carries.channels()];

@@ -1,4 +1,4 @@
-//! Writes packed strips in each file format.
+//! Writes a file in each format, from the encoded texels that the sampling thread sends over a channel.
 
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::sync::mpsc::Receiver;
@@ -10,16 +10,17 @@ use super::texels::NumberFormat;
 use crate::bake::pipeline::strips::Piece;
 use crate::bake::plan::{BakePlan, File};
 
-/// Past this many pixels, a PNG trades a little size for ten times the speed.
+/// A PNG with more pixels than this uses fast compression, which gives a slightly larger file at ten times the speed.
 const LARGE_PNG: usize = 1 << 21;
 
+/// Where the bytes go: a file on disk, or a buffer in memory.
 pub trait Destination: Write + Seek {}
 
 impl<T: Write + Seek> Destination for T {}
 
 type Sink<'a> = BufWriter<&'a mut dyn Destination>;
 
-/// Pieces that come in order, as one stream.
+/// Presents the pieces from a channel as one byte stream. It ignores their offsets, so they must arrive in file order.
 struct Stream {
     pieces: Receiver<Piece>,
     current: io::Cursor<Vec<u8>>,
@@ -34,7 +35,7 @@ impl Read for Stream {
     }
 }
 
-/// A GIF comes with its `palette`, and no other format does.
+/// Writes one file from `pieces`. `palette` must be `Some` for a GIF, and `None` for every other format.
 pub fn write(
     plan: &BakePlan,
     file: &File,
@@ -64,7 +65,8 @@ pub fn write(
     sink.flush()
 }
 
-/// A frame's length in whole ticks. It is each frame's start that is rounded, so that errors do not add up.
+/// Returns a frame's duration in whole ticks. It rounds the start times of frames rather than their durations, so that
+/// rounding errors do not accumulate.
 fn delay(plan: &BakePlan, frame: usize, ticks_per_second: f64) -> u16 {
     let start = |frame: usize| (frame as f64 * plan.frame_seconds * ticks_per_second).round();
     (start(frame + 1) - start(frame)) as u16
@@ -88,7 +90,7 @@ fn png(plan: &BakePlan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io
     } else {
         png::Compression::Balanced
     });
-    // Data gets no colour chunk, because some engines would apply it to the values.
+    // Only colour is tagged as sRGB, because some game engines would apply the tag's conversion to data as well.
     if plan.is_color {
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     }
@@ -99,7 +101,7 @@ fn png(plan: &BakePlan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io
         rows.finish()?;
         return Ok(writer.finish()?);
     }
-    // A multiple of all the usual frame rates, where it fits.
+    // 60,000 is a multiple of all the usual frame rates. A delay has only 16 bits, so longer frames use coarser ticks.
     let ticks_per_second = if plan.frame_seconds <= 1.0 { 60_000.0 } else { 100.0 };
     encoder.set_animated(frames as u32, 0)?;
     let mut writer = encoder.write_header()?;
@@ -126,7 +128,7 @@ fn gif(
     for index in 0..file.size[2] {
         stream.read_exact(&mut pixels)?;
         let indices: Vec<u8> = pixels.as_chunks().0.iter().map(|texel| palette.index(*texel)).collect();
-        let mut frame = gif::Frame::from_indexed_pixels(width, height, indices, palette.clear);
+        let mut frame = gif::Frame::from_indexed_pixels(width, height, indices, palette.transparent);
         frame.delay = delay(plan, index, 100.0);
         frame.dispose = gif::DisposalMethod::Background;
         encoder.write_frame(&frame).map_err(io::Error::other)?;
@@ -144,8 +146,8 @@ fn exr(plan: &BakePlan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io
     let (stored, size, width) = (plan.texels.stored, plan.texels.size() / plan.texels.stored, file.size[0]);
     let sample_type =
         if plan.texels.number == NumberFormat::Half { SampleType::F16 } else { SampleType::F32 };
-    // Channels are stored by name, which is the reverse of their order in a texel. Some readers need a
-    // Float as Y, and some refuse a file without colour, so it is stored as both; the copies compress away.
+    // EXR sorts channels by name, which reverses their RGBA order. Some readers need a Float as Y, and others refuse a
+    // file without RGB, so a Float is stored as both. The copies compress to almost nothing.
     let names: &[&str] =
         if stored == 1 { &["B", "G", "R", "Y"] } else { &["A", "B", "G", "R"][4 - stored..] };
     let channels = names.iter().map(|name| ChannelDescription::named(*name, sample_type)).collect();

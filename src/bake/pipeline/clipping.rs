@@ -1,4 +1,5 @@
-//! What a file cannot hold: `range` fits the samples to it, and a tally tells what was clipped all the same.
+//! Handles values that a file cannot store: applies the `range` setting, and warns about samples that are still
+//! clipped.
 
 use noiseloom_ir::srgb;
 
@@ -7,7 +8,7 @@ use crate::bake::plan::BakePlan;
 use crate::value::format_number;
 use crate::{Diagnostic, Type};
 
-/// The extremes are kept for this many numbers side by side, which fills a vector.
+/// The number of minima and maxima that are tracked in parallel, so that the loop compiles to SIMD.
 const LANES: usize = 16;
 
 /// Maps `low` to 0 and `high` to 1.
@@ -15,16 +16,19 @@ pub fn fit(samples: &mut [f32], [low, high]: [f64; 2]) {
     samples.iter_mut().for_each(|value| *value = ((f64::from(*value) - low) / (high - low)) as f32);
 }
 
+/// Counts the clipped samples of one output, and tracks its lowest and highest value.
 pub struct Tally {
-    /// A value within these rounds to one that the file holds.
+    /// The file's range, widened by half a quantisation step. A value outside these bounds counts as clipped.
     bounds: [f32; 2],
     channels: usize,
     samples: u64,
     clipped: u64,
+    /// The lowest and the highest value so far, in any channel, after `range` has been applied.
     extremes: [f32; 2],
 }
 
-/// To four digits, and away from the other end, so that a range which is typed back clips nothing.
+/// Formats the ends of a range, precise to about four digits of its width. Both ends are rounded outward, so that
+/// nothing is clipped if the user copies them into `range`.
 fn rounded_outward([low, high]: [f64; 2]) -> [String; 2] {
     let digits = 3 - (high - low).max(low.abs().max(high.abs()) * 1e-3).max(1e-9).log10().floor() as i32;
     let unit = 10_f64.powi(digits);
@@ -49,7 +53,7 @@ impl Tally {
         let (mut lows, mut highs) = ([self.extremes[0]; LANES], [self.extremes[1]; LANES]);
         let (lines, rest) = samples.as_chunks::<LANES>();
         for line in lines {
-            // No sample is NaN, so plain comparisons do, and those are vectorised.
+            // No sample is NaN, so plain comparisons can replace `min` and `max`. The compiler vectorises them.
             lows = std::array::from_fn(|lane| if line[lane] < lows[lane] { line[lane] } else { lows[lane] });
             highs =
                 std::array::from_fn(|lane| if line[lane] > highs[lane] { line[lane] } else { highs[lane] });
@@ -66,7 +70,8 @@ impl Tally {
         }
     }
 
-    /// For a material's height, from which its normals are made. Those suit a stored height of 0..1.
+    /// Returns a warning if a material's height spans far more than 0..1. Normals that are derived from the height
+    /// assume about that range, so they would be much too steep.
     pub fn warning_for_normals(&self) -> Option<Diagnostic> {
         const WIDEST_SPREAD: f32 = 20.0;
         let [low, high] = rounded_outward(self.extremes.map(f64::from));
@@ -78,15 +83,16 @@ impl Tally {
         })
     }
 
-    /// If anything was clipped: how much, and the range that the samples really have.
+    /// If any samples were clipped, returns a warning that says how many, and what range the output really has.
     pub fn warning(&self, plan: &BakePlan, output: &str) -> Option<Diagnostic> {
-        let share = match 100.0 * self.clipped as f64 / self.samples.max(1) as f64 {
+        let percent = match 100.0 * self.clipped as f64 / self.samples.max(1) as f64 {
             0.0 => return None,
             ..0.01 => "under 0.01%".to_owned(),
-            share @ ..1.0 => format!("{share:.2}%"),
-            share => format!("{share:.1}%"),
+            percent @ ..1.0 => format!("{percent:.2}%"),
+            percent => format!("{percent:.1}%"),
         };
-        let own = |stored: f32| match (plan.range, f64::from(stored)) {
+        // Converts a stored value back to the output's own units, by undoing `range` or the program's sRGB encoding.
+        let to_original = |stored: f32| match (plan.range, f64::from(stored)) {
             (Some([low, high]), stored) => low + stored * (high - low),
             (None, stored) if plan.is_color && plan.texels.carries != Type::Color => {
                 srgb::srgb_to_linear(stored)
@@ -94,9 +100,9 @@ impl Tally {
             (None, stored) => stored,
         };
         let ([low, high], [least, most]) =
-            (rounded_outward(self.extremes.map(own)), plan.texels.number.range().map(own));
+            (rounded_outward(self.extremes.map(to_original)), plan.texels.number.range().map(to_original));
         let message = format!(
-            "{share} of {:?} is clipped: it runs from {low} to {high}, and the file holds {} to {}",
+            "{percent} of {:?} is clipped: it runs from {low} to {high}, and the file holds {} to {}",
             crate::spelling::shorten(output),
             format_number(least),
             format_number(most)

@@ -1,4 +1,4 @@
-//! The two engines behind one interface.
+//! Puts the CPU and GPU engines behind one interface, and falls back to the CPU if an optional GPU fails.
 
 use super::clipping::Tally;
 use crate::bake::Backend;
@@ -10,9 +10,10 @@ use crate::program::Program;
 use crate::slab::Slab;
 use crate::{Diagnostic, Error, Sampler};
 
+/// The device that the `backend` setting selects. All the outputs of a bake share it.
 pub enum ChosenDevice {
     Cpu,
-    /// Holds whether the CPU may stand in for it.
+    /// The `bool` is whether the bake may fall back to the CPU.
     #[cfg(feature = "gpu")]
     Gpu(Gpu, bool),
 }
@@ -37,20 +38,23 @@ impl ChosenDevice {
     }
 }
 
+/// Samples one output of a bake.
 pub struct Engine<'a> {
     program: &'a Program,
-    /// Holds the device's name, and whether the CPU may stand in for it.
+    /// The renderer, the device's name, and whether the bake may fall back to the CPU.
     #[cfg(feature = "gpu")]
     gpu: Option<(Renderer, String, bool)>,
+    /// The CPU sampler, which is created on first use.
     cpu: Option<Sampler>,
     tolerance: f64,
-    /// Whole slices that were sampled along with an earlier one, by their z and time. The next comes last.
-    ahead: Vec<([f32; 2], Vec<f32>)>,
-    /// What positions are measured from.
+    /// Slices that were sampled ahead, together with an earlier slice, each with its z and time. This is a stack, so
+    /// the next slice is last.
+    prefetched: Vec<([f32; 2], Vec<f32>)>,
+    /// The 64-bit origin that slab positions are relative to, if there is one. Only the CPU supports it.
     pub origin: Option<[f64; 3]>,
-    /// Why the CPU took over, or why it should have.
+    /// Says why the bake fell back to the CPU, or that the region is too far out for the GPU that was requested.
     pub warning: Option<Diagnostic>,
-    /// Of the samples that have been stored.
+    /// The clipping statistics of the samples so far.
     pub tally: Tally,
 }
 
@@ -68,11 +72,12 @@ impl<'a> Engine<'a> {
             gpu: None,
             cpu: None,
             tolerance: plan.settings.tolerance,
-            ahead: Vec::new(),
+            prefetched: Vec::new(),
             origin: plan.anchor,
             warning: None,
             tally: Tally::new(plan),
         };
+        // A region that needs a 64-bit origin runs on the CPU, unless the GPU was explicitly requested.
         #[cfg(feature = "gpu")]
         if let ChosenDevice::Gpu(gpu, is_optional) = device
             && (plan.anchor.is_none() || !is_optional)
@@ -85,7 +90,7 @@ impl<'a> Engine<'a> {
             });
             match Renderer::new(gpu, program, &crate::shader::render::wgsl(flat, program, gpu.is_software)) {
                 Ok(renderer) => engine.gpu = Some((renderer, gpu.name.clone(), *is_optional)),
-                Err(error) if *is_optional => engine.leave_gpu(&error),
+                Err(error) if *is_optional => engine.fall_back_to_cpu(&error),
                 Err(error) => return Err(error),
             }
         }
@@ -93,7 +98,7 @@ impl<'a> Engine<'a> {
     }
 
     #[cfg(feature = "gpu")]
-    fn leave_gpu(&mut self, error: &Error) {
+    fn fall_back_to_cpu(&mut self, error: &Error) {
         (self.gpu, self.warning) =
             (None, Some(Diagnostic::warning(format!("the CPU took over, because {error}"))));
     }
@@ -109,12 +114,13 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// `next` is the z of each slab that will follow, if they differ from this one in that alone.
+    /// Fills `samples` with one slab. `next` holds the z of each upcoming slab that differs from this slab only in z.
+    /// The CPU samples those in the same call, and caches them.
     pub fn fill(&mut self, slab: &Slab, next: &[f32], samples: &mut [f32]) -> Result<(), Error> {
         #[cfg(feature = "gpu")]
         if let Some((renderer, _, is_optional)) = &self.gpu {
             match renderer.fill(slab, samples) {
-                Err(error) if *is_optional => self.leave_gpu(&error),
+                Err(error) if *is_optional => self.fall_back_to_cpu(&error),
                 outcome => return outcome,
             }
         }
@@ -126,10 +132,10 @@ impl<'a> Engine<'a> {
             }
         };
         let sampler = self.cpu.insert(sampler);
-        match self.ahead.pop().filter(|(place, _)| *place == [slab.z, slab.time]) {
+        match self.prefetched.pop().filter(|(place, _)| *place == [slab.z, slab.time]) {
             Some((_, slice)) => samples.copy_from_slice(&slice),
             None if next.is_empty() => sampler.fill(slab, samples),
-            // The CPU shares much of its work among the slices of a volume.
+            // Sampling several slices at once is faster, because the CPU engine shares much of its work among them.
             None => {
                 let mut all = vec![0.0; (1 + next.len()) * samples.len()];
                 sampler.fill_box(
@@ -139,7 +145,7 @@ impl<'a> Engine<'a> {
                     &mut all,
                 );
                 let slices = all.chunks(samples.len()).skip(1).zip(next).rev();
-                self.ahead = slices.map(|(slice, z)| ([*z, slab.time], slice.to_vec())).collect();
+                self.prefetched = slices.map(|(slice, z)| ([*z, slab.time], slice.to_vec())).collect();
                 samples.copy_from_slice(&all[..samples.len()]);
             }
         }

@@ -1,12 +1,14 @@
-//! A mip chain built from rows as they pass, so that no level is ever whole in memory.
+//! Builds a mip chain from a stream of rows, so that no level has to be held in memory whole.
 //!
-//! The filter is a tent, two texels of the smaller level wide. Each row is added to the few smaller rows that
-//! it touches, and a row goes on as soon as it is complete. That lets the first row wait for the last.
-//! Each cell of a sheet is filtered on its own, for as long as it has a texel.
+//! The filter is a tent, two texels of the smaller level wide. Each incoming row is added to the few rows of the next
+//! level that it overlaps, and each of those is emitted as soon as it is complete. Rows can therefore finish out of
+//! order: in a tiling image, the first row needs the last one.
+//!
+//! Each cell of an atlas is filtered separately, down to the last level at which every cell still has a texel.
 
 use rustc_hash::FxHashMap;
 
-/// The sizes of every level, the largest first. A cube keeps its faces.
+/// Returns the size of every level, largest first. A cube map keeps its number of faces at every level.
 pub fn sizes(size: [usize; 3], has_mips: bool, is_cube: bool) -> Vec<[usize; 3]> {
     let smaller = |&size: &[usize; 3]| {
         let [width, height, depth] = size.map(|side| (side / 2).max(1));
@@ -16,20 +18,20 @@ pub fn sizes(size: [usize; 3], has_mips: bool, is_cube: bool) -> Vec<[usize; 3]>
     std::iter::successors(Some(size), smaller).collect()
 }
 
-/// The filter along one axis.
+/// The filter weights along one axis, from one level (the source) to the next smaller level (the target).
 struct MipAxis {
-    /// For each larger texel, the smaller ones that it adds to, and with what weight.
+    /// For each source texel, the target texels that it contributes to, with their weights.
     targets: Vec<Vec<(usize, f32)>>,
-    /// For each smaller texel, how many additions complete it.
+    /// For each target texel, the number of contributions that complete it.
     counts: Vec<usize>,
 }
 
 /// How an axis of an image is laid out.
 #[derive(Clone, Copy)]
 pub struct MipLayout {
-    /// How many frames or slices lie side by side.
+    /// The number of atlas cells (frames or slices) along this axis.
     pub cells: usize,
-    /// Whether the two ends of each one meet.
+    /// Whether each cell tiles, so that the filter wraps around at its edges instead of clamping.
     pub wraps: bool,
 }
 
@@ -39,7 +41,7 @@ impl MipAxis {
             if to < layout.cells { MipLayout { cells: 1, wraps: false } } else { layout };
         let (mut axis, ratio) =
             (Self { targets: vec![Vec::new(); from], counts: vec![0; to] }, from as f64 / to as f64);
-        // A texel belongs to the cell that its middle is in.
+        // A texel belongs to the cell that contains its centre.
         let start_of = |cell: usize| ((2 * cell * from + cells - 1) / (2 * cells)) as i64;
         for target in 0..to {
             let cell = (2 * target + 1) * cells / (2 * to);
@@ -65,13 +67,14 @@ impl MipAxis {
     }
 }
 
+/// The filter that produces one level from the level above, and the rows that it is still accumulating.
 struct MipLevel {
     axes: [MipAxis; 3],
-    /// Unfinished rows by index, with how many additions each has had.
+    /// The unfinished rows by index, each with the number of contributions that it has received.
     rows: FxHashMap<usize, (Vec<f32>, usize)>,
 }
 
-/// A row of a level. Its index counts through all slices.
+/// A finished row of a mip level. `index` counts rows across all slices.
 pub struct MipRow {
     pub level: usize,
     pub index: usize,
@@ -92,7 +95,7 @@ impl MipChain {
         Self { levels: sizes.windows(2).map(level).collect(), channels }
     }
 
-    /// Takes a row of one level, and adds the rows that it completes in all smaller levels to `finished`.
+    /// Adds a row of `level` to the chain, and appends to `finished` every row of a smaller level that this completes.
     pub fn add(&mut self, level: usize, index: usize, samples: &[f32], finished: &mut Vec<MipRow>) {
         let Some(MipLevel { axes: [across, down, through], rows }) = self.levels.get_mut(level) else {
             return;

@@ -1,4 +1,4 @@
-//! Samples one file of a bake, and puts it on the disk or in memory.
+//! Connects sampling to a writer for one file of a bake, which goes either to disk or to memory.
 
 use std::ops::ControlFlow;
 use std::sync::mpsc::sync_channel;
@@ -13,10 +13,13 @@ use crate::bake::formats::writers;
 use crate::bake::plan::{BakePlan, File};
 use crate::replace::Replacement;
 
-/// Gets the share that is done, and can stop the work.
+/// A callback that receives the fraction that is done, from 0 to 1. It can cancel the bake by returning `Break`.
 pub type Progress<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
 
-/// A GIF is sampled twice, so that its palette suits every frame and none has to be kept. Also gives the share that is done.
+/// Builds the palette if the file is a GIF. Also returns the fraction of the file's progress that this took.
+///
+/// A GIF is sampled twice, here to count colours and later to write them. That way the palette suits every frame, and
+/// no frame has to be kept in memory.
 fn palette_for(
     engine: &mut Engine,
     plan: &BakePlan,
@@ -26,15 +29,17 @@ fn palette_for(
     if plan.format != Format::Gif {
         return Ok((None, 0.0));
     }
-    let mut census = Histogram::new();
+    let mut histogram = Histogram::new();
     let count = |(_, bytes): strips::Piece| {
-        census.count(&bytes);
+        histogram.count(&bytes);
         true
     };
-    strips::produce(engine, plan, file, count, |share| progress(share / 2.0))?;
-    Ok((Some(census.palette()), 0.5))
+    strips::produce(engine, plan, file, count, |fraction| progress(fraction / 2.0))?;
+    Ok((Some(histogram.palette()), 0.5))
 }
 
+/// Samples on this thread while a second thread writes a temporary file. The caller must commit the returned
+/// [`Replacement`] to move that file into place.
 pub fn to_disk(
     engine: &mut Engine,
     plan: &BakePlan,
@@ -49,16 +54,18 @@ pub fn to_disk(
             scope.spawn(|| flushing(&handle, || writers::write(plan, file, palette, &mut &handle, receiver)));
         let send = move |piece| sender.send(piece).is_ok();
         let sampled =
-            strips::produce(engine, plan, file, send, |share| progress(done + share * (1.0 - done)));
+            strips::produce(engine, plan, file, send, |fraction| progress(done + fraction * (1.0 - done)));
         (sampled, writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
-    // When one side fails the other is cut off, and the first failure is the cause.
+    // If one thread fails, the channel closes and the other stops too. A sampling error is reported first, because it
+    // can cause a write error. A write error only makes sampling stop early, with `Ok`.
     sampled?;
     written.map_err(Error::io("write", &file.path))?;
     Ok(replacement)
 }
 
-/// It needs no second thread, but holds all of the file's texels at once.
+/// Returns the content of the file, for the web build. This needs no second thread, but it holds all of the file's
+/// texels in memory at once.
 #[cfg(feature = "editor")]
 pub fn to_memory(
     engine: &mut Engine,
@@ -66,17 +73,17 @@ pub fn to_memory(
     file: &File,
     progress: Progress,
 ) -> Result<Vec<u8>, Error> {
-    const MOST_BYTES: u64 = 1 << 29;
+    const MAX_BYTES: u64 = 1 << 29;
     let bytes: u64 = file
         .size
         .into_iter()
         .chain([plan.texels.size(), plan.files.len()])
         .map(|count| count as u64)
         .product();
-    crate::bake::formats::format::require(bytes <= MOST_BYTES, || {
+    crate::bake::formats::format::require(bytes <= MAX_BYTES, || {
         format!(
             "a browser can bake {} MiB at most, and this is {}; the desktop program has no such limit",
-            MOST_BYTES >> 20,
+            MAX_BYTES >> 20,
             bytes >> 20
         )
     })?;
@@ -87,7 +94,7 @@ pub fn to_memory(
         plan,
         file,
         move |piece| sender.send(piece).is_ok(),
-        |share| progress(done + share * (1.0 - done)),
+        |fraction| progress(done + fraction * (1.0 - done)),
     )?;
     writers::write(plan, file, palette, &mut content, receiver).map_err(Error::io("write", &file.path))?;
     Ok(content.into_inner())

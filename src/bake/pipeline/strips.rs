@@ -1,4 +1,4 @@
-//! Samples a file strip by strip, and packs the strips for its writer.
+//! Samples a file in strips of rows, and encodes each strip (with its mips and block compression) for the writer.
 
 use std::ops::{ControlFlow, Range};
 
@@ -14,14 +14,20 @@ use crate::bake::plan::{BakePlan, File, ImageLayer};
 use crate::slab::{Slab, finite};
 use crate::{Compression, Error};
 
-/// Bytes, and their offset among the file's texels. Without mips, pieces come in order.
+/// A run of encoded bytes, with its byte offset from the end of the file's header. Without mips, pieces are produced in
+/// file order.
 pub type Piece = (u64, Vec<u8>);
 
-/// The samples in a strip. A heavy graph takes fewer, so that it reports and stops as promptly.
+/// The target number of pixels in a strip.
 const STRIP_SAMPLES: u64 = 1 << 20;
+/// The target number of machine operations in a strip. It makes the strips of an expensive graph smaller, so that
+/// progress reports and cancellation stay prompt.
 const STRIP_WORK: u64 = 1 << 32;
 
-/// Stops quietly if `take` gives false, as a writer that has gone does: it then has the error to report.
+/// Samples and encodes a whole file, and passes each piece to the callback `take`.
+///
+/// If `take` returns false, this stops early and returns `Ok`. That happens when the writer has failed, and the writer
+/// reports its own error.
 pub fn produce(
     engine: &mut Engine,
     plan: &BakePlan,
@@ -43,8 +49,9 @@ pub fn produce(
             if progress(first_row as f64 / total_rows as f64).is_break() {
                 return Err(Error::Cancelled);
             }
-            // Each of these, with those after it that are worth sampling along with it.
-            let together = |column: usize| {
+            // Returns the layer in this column, followed by the later layers that are worth sampling in the same call.
+            // Those must have the same time and fit in one strip together, and supersampling must be off.
+            let batch = |column: usize| {
                 let rest = &plan.layers[file.layers.start + index * columns + column..file.layers.end];
                 let count = if plan.settings.samples == 1 && rows.len() == height {
                     samples / (width * height)
@@ -58,13 +65,13 @@ pub fn produce(
                     .count()]
             };
             if columns == 1 {
-                sample(engine, plan, together(0), rows.clone(), &mut strip, &mut subsamples)?;
+                sample(engine, plan, batch(0), rows.clone(), &mut strip, &mut subsamples)?;
             } else {
-                // Cells past the last layer stay empty.
+                // Atlas cells after the last layer stay zero.
                 strip.clear();
                 strip.resize(rows.len() * file.size[0] * channels, 0.0);
                 for column in 0..layers.len() {
-                    sample(engine, plan, together(column), rows.clone(), &mut cell, &mut subsamples)?;
+                    sample(engine, plan, batch(column), rows.clone(), &mut cell, &mut subsamples)?;
                     for (row, part) in
                         strip.chunks_mut(file.size[0] * channels).zip(cell.chunks(width * channels))
                     {
@@ -80,6 +87,8 @@ pub fn produce(
     if progress(1.0).is_break() { Err(Error::Cancelled) } else { Ok(()) }
 }
 
+/// Fills `pixels` with the given rows of `layers[0]`, with `range` and supersampling applied. The other layers are a
+/// hint that lets the engine sample ahead. `subsamples` is scratch memory.
 fn sample(
     engine: &mut Engine,
     plan: &BakePlan,
@@ -91,8 +100,8 @@ fn sample(
     let (width, side) = (plan.settings.size[0] as usize, plan.settings.samples);
     pixels.resize(rows.len() * width * plan.texels.carries.channels(), 0.0);
     let anchor = engine.origin.unwrap_or_default();
-    let coordinate = |axis: usize, start: f64, further: f64| {
-        let position = (start - anchor[axis]) + further;
+    let coordinate = |axis: usize, start: f64, offset: f64| {
+        let position = (start - anchor[axis]) + offset;
         finite(plan.tile.map_or(position, |sides| within_tile(position, sides[axis])) as f32)
     };
     let (layer, next): (_, Vec<f32>) =
@@ -126,18 +135,21 @@ fn sample(
     plan.averaging.average(side * side, pixels, subsamples, fill)
 }
 
-/// Takes whole tiles off a coordinate while it has 64 bits. What is a border but for rounding becomes 0.
+/// Wraps a coordinate into the first tile while it is still an `f64`, so that distant tiles lose no precision as `f32`.
+/// A coordinate within rounding error of a tile border becomes exactly 0.
 fn within_tile(coordinate: f64, side: f64) -> f64 {
     let tiles = coordinate / side;
     if (tiles - tiles.round()).abs() < 1e-12 { 0.0 } else { coordinate.rem_euclid(side) }
 }
 
+/// Turns strips of samples into pieces: builds the mips, encodes the texels, and compresses the blocks.
 struct Packer<'a> {
     plan: &'a BakePlan<'a>,
     levels: Vec<StoredLevel>,
     chain: MipChain,
-    /// Rows of blocks that wait for all their rows, by level and index, with how many they have.
-    waiting: FxHashMap<(usize, usize), (Vec<u8>, usize)>,
+    /// Rows of blocks that still lack some texel rows, keyed by mip level and block row. Each holds its texels, and the
+    /// number of texel rows that have arrived.
+    incomplete: FxHashMap<(usize, usize), (Vec<u8>, usize)>,
 }
 
 impl<'a> Packer<'a> {
@@ -153,10 +165,11 @@ impl<'a> Packer<'a> {
             plan,
             levels,
             chain: MipChain::new(&sizes, plan.texels.carries.channels(), layouts),
-            waiting: FxHashMap::default(),
+            incomplete: FxHashMap::default(),
         }
     }
 
+    /// Encodes a strip, and any rows of smaller mip levels that it completes.
     fn pack(&mut self, first_row: usize, strip: &[f32]) -> Result<Vec<Piece>, Error> {
         let (texels, row_length) =
             (self.plan.texels, self.levels[0].size[0] * self.plan.texels.carries.channels());
@@ -189,6 +202,8 @@ impl<'a> Packer<'a> {
             .collect())
     }
 
+    /// Collects texel rows into rows of blocks, and compresses those that are complete. Each of `runs` holds a mip
+    /// level, the index of its first row, and the bytes of one or more rows.
     fn compress(
         &mut self,
         compression: Compression,
@@ -201,11 +216,11 @@ impl<'a> Packer<'a> {
                 let (slice, y) = (index / height, index % height);
                 let (key, rows) = ((level, slice * height.div_ceil(4) + y / 4), (height - y / 4 * 4).min(4));
                 let (block_row, count) =
-                    self.waiting.entry(key).or_insert_with(|| (vec![0; rows * row.len()], 0));
+                    self.incomplete.entry(key).or_insert_with(|| (vec![0; rows * row.len()], 0));
                 block_row[y % 4 * row.len()..][..row.len()].copy_from_slice(row);
                 *count += 1;
                 if *count == rows {
-                    complete.extend(self.waiting.remove(&key).map(|(bytes, _)| (key, width, bytes)));
+                    complete.extend(self.incomplete.remove(&key).map(|(bytes, _)| (key, width, bytes)));
                 }
             }
         }

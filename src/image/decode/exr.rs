@@ -1,4 +1,4 @@
-//! EXR: which of a file's passes is its picture, and where that lies in the display window.
+//! Decodes EXR files. It picks the render pass that holds the main image, and places that in the display window.
 
 use std::io::{Read, Seek};
 
@@ -12,22 +12,25 @@ use indexmap::IndexMap;
 use super::errors::{damaged, unsupported};
 use crate::image::pixels::{Pixels, check_size, zeros};
 
-/// What renderers call the finished picture. A plain file's channels have no pass's name in front.
+/// The names that renderers use for the final image. The empty name matches channels that have no pass prefix.
 const MAIN_PASSES: [&str; 8] = ["", "rgba", "rgb", "combined", "beauty", "composite", "image", "c"];
-/// The names of a pass's first three channels, from those that are surest to be colours.
+/// Sets of channel names that can be read as red, green and blue, in order of preference.
 const TRIPLES: [[&str; 3]; 4] = [["r", "g", "b"], ["red", "green", "blue"], ["x", "y", "z"], ["u", "v", "w"]];
-/// A data window may reach past the display window, but only this far is decoded.
+/// The largest width or height of a data window that is accepted. A data window may exceed the display window, so it
+/// needs its own limit.
 const WIDEST_DATA: usize = 1 << 16;
 
 fn explain(error: Error) -> String {
     if let Error::NotSupported(_) = error { unsupported(error) } else { damaged(error) }
 }
 
-/// The channels of one part that have the same name in front, as `ViewLayer.Combined` is in front of `R`.
+/// A render pass: the channels of one part of the file that share a prefix. For example, the channel
+/// `ViewLayer.Combined.R` belongs to the pass `ViewLayer.Combined`.
 struct Pass {
     part: usize,
-    /// The last word of that name, and of each channel's own with its index. All are in lower case.
+    /// The last component of the prefix, in lower case, such as `combined`.
     name: String,
+    /// Each channel's name, in lower case and without the prefix, and its index in the part's channel list.
     channels: Vec<(String, usize)>,
 }
 
@@ -40,10 +43,11 @@ impl Pass {
         self.find("a").or(self.find("alpha")).filter(|_| self.channels.len() > 1)
     }
 
-    /// The channel that gives grey, or those that give red, green and blue. One that is missing is 0.
+    /// Returns the index of one grey channel, or the indices of red, green and blue. A missing channel is `None`, and
+    /// is read as 0.
     fn colors(&self) -> Vec<Option<usize>> {
         let triples = TRIPLES.iter().map(|names| names.map(|name| self.find(name)));
-        // A triple needs its first name, so Y with Z is a brightness and a depth.
+        // A triple counts only if its first channel exists. So Y and Z without X mean luminance and depth.
         let triple =
             triples.into_iter().find(|[first, second, third]| first.is_some() && second.or(*third).is_some());
         let other =
@@ -51,23 +55,26 @@ impl Pass {
         triple.map_or_else(|| vec![self.find("y").or_else(other)], Vec::from)
     }
 
-    /// The least is the best.
+    /// Returns a sort key, where lowest is best. It prefers a pass with one of the [`MAIN_PASSES`] names and a red or
+    /// luminance channel, and then any pass with a red channel.
     fn rank(&self) -> (bool, bool) {
-        let has_light = ["r", "red", "y"].iter().any(|name| self.find(name).is_some());
+        let has_red_or_luminance = ["r", "red", "y"].iter().any(|name| self.find(name).is_some());
         (
-            !(has_light && MAIN_PASSES.contains(&self.name.as_str())),
+            !(has_red_or_luminance && MAIN_PASSES.contains(&self.name.as_str())),
             self.find("r").or(self.find("red")).is_none(),
         )
     }
 }
 
+/// Returns the pass most likely to be the main image, or `None` if the file has only deep data.
 fn main_pass(headers: &[Header]) -> Option<Pass> {
     let mut passes: IndexMap<(usize, String), Vec<(String, usize)>> = IndexMap::new();
     for (part, header) in headers.iter().enumerate().filter(|(_, header)| !header.deep) {
-        let own = header.own_attributes.layer_name.as_ref().filter(|_| headers.len() > 1);
+        let part_name = header.own_attributes.layer_name.as_ref().filter(|_| headers.len() > 1);
         for (index, channel) in header.channels.list.iter().enumerate() {
-            let (full, own) = (channel.name.to_string(), own.map(ToString::to_string).unwrap_or_default());
-            let (pass, name) = full.rsplit_once('.').unwrap_or((&own, &full));
+            let (full, part_name) =
+                (channel.name.to_string(), part_name.map(ToString::to_string).unwrap_or_default());
+            let (pass, name) = full.rsplit_once('.').unwrap_or((&part_name, &full));
             passes.entry((part, pass.to_lowercase())).or_default().push((name.to_lowercase(), index));
         }
     }
@@ -89,7 +96,7 @@ fn numbers(line: LineRef, kind: SampleType) -> Result<Vec<f32>, Error> {
     }
 }
 
-/// What the data window leaves out of the display window is 0.
+/// Decodes the main pass at the size of the display window. Pixels outside the data window are 0.
 pub fn pixels(file: impl Read + Seek) -> Result<Pixels, String> {
     let reader = exr::block::read(file, false).map_err(explain)?;
     let pass = main_pass(reader.headers()).ok_or_else(|| unsupported("it holds deep data"))?;
@@ -106,8 +113,9 @@ pub fn pixels(file: impl Read + Seek) -> Result<Pixels, String> {
     }
     let chosen: Vec<Option<usize>> = pass.colors().into_iter().chain(pass.alpha().map(Some)).collect();
     let mut picture = zeros::<f32>(width * height * chosen.len())?;
-    let place = |start: i32, further: usize, window_start: i32, side: usize| {
-        usize::try_from(i64::from(start) + further as i64 - i64::from(window_start))
+    // Converts a coordinate in the data window to the display window, or returns `None` if it falls outside.
+    let place = |start: i32, offset: usize, window_start: i32, side: usize| {
+        usize::try_from(i64::from(start) + offset as i64 - i64::from(window_start))
             .ok()
             .filter(|at| *at < side)
     };

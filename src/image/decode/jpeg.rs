@@ -1,4 +1,4 @@
-//! JPEG, read strictly enough that a file which is cut short is refused.
+//! Decodes JPEG files in strict mode, so that a truncated file is an error.
 
 use std::io::{BufRead, Seek};
 
@@ -13,7 +13,7 @@ use crate::image::pixels::{Orientation, Pixels, check_size, zeros};
 fn explain(error: DecodeErrors) -> String {
     match error {
         DecodeErrors::Unsupported(_) | DecodeErrors::LargeDimensions(_) => unsupported(error),
-        // A depth of 12 bits has no kind of error of its own.
+        // The decoder has no error variant for an unsupported bit depth, such as 12, so this checks the message.
         DecodeErrors::SofError(ref cause) if cause.contains("bit") => unsupported(error),
         _ => damaged(error),
     }
@@ -24,14 +24,14 @@ pub fn pixels(file: impl BufRead + Seek) -> Result<Pixels, String> {
         .set_max_width(usize::MAX)
         .set_max_height(usize::MAX)
         .jpeg_set_out_colorspace(ColorSpace::RGB);
-    // Some cameras leave stray bytes between the headers, which do no harm.
+    // Some cameras leave harmless stray bytes between the headers, so strict mode starts only after the headers.
     let mut decoder = JpegDecoder::new_with_options(file, options.set_strict_mode(false));
     decoder.decode_headers().map_err(explain)?;
     decoder.set_options(decoder.options().set_strict_mode(true));
     let (width, height) = decoder.dimensions().unwrap_or_default();
     check_size([width as u64, height as u64])?;
     let mut numbers = zeros::<u8>(decoder.output_buffer_size().unwrap_or_default())?;
-    // A file of several scans is held whole, as four channels of 16 bits at most.
+    // For a multi-scan (progressive) file, the decoder buffers the whole image, as up to four 16-bit channels.
     check_room(8 * width * height)?;
     decoder.decode_into(&mut numbers).map_err(explain)?;
     let tag = decoder.exif().and_then(|exif| image::metadata::Orientation::from_exif_chunk(exif));

@@ -1,4 +1,5 @@
-//! TIFF, which besides pictures holds heights: as floats, and as signed whole numbers of metres.
+//! Decodes TIFF files. Greyscale files are read here, because height maps store floats or signed integers (metres),
+//! which the `image` crate rejects. Other files are passed on to that crate.
 
 use std::io::{BufRead, Seek};
 
@@ -6,7 +7,7 @@ use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::{ExtraSamples, Tag};
 use tiff::{ColorType, TiffError};
 
-use super::common::plain;
+use super::common;
 use super::errors::{cause, check_room, damaged, unsupported};
 use crate::image::pixels::{Orientation, Pixels, check_size};
 
@@ -30,12 +31,13 @@ pub fn pixels(mut file: impl BufRead + Seek) -> Result<Pixels, String> {
         ColorType::Multiband { bit_depth: bits @ (8 | 16 | 32), num_samples: 2 } if !is_planar => {
             grey(decoder, size, 2, bits)
         }
-        _ => file.rewind().map_err(cause).and_then(|()| plain(file, image::ImageFormat::Tiff)),
+        _ => file.rewind().map_err(cause).and_then(|()| common::pixels(file, image::ImageFormat::Tiff)),
     };
     Ok(pixels?.with_premultiplied(extra.first() == Some(&ExtraSamples::AssociatedAlpha.to_u16())))
 }
 
-/// Unsigned numbers of 8 and 16 bits stand for 0..1. Any other kind stands for itself.
+/// Decodes a greyscale image, with or without alpha. Unsigned 8-bit and 16-bit values represent 0..1. Values of any
+/// other type are converted to `f32` without scaling.
 fn grey(
     mut decoder: Decoder<impl BufRead + Seek>,
     size: [u32; 2],
