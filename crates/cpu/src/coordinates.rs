@@ -2,13 +2,13 @@
 
 use noiseloom_ir::limits::COORDINATE;
 
-/// NaN becomes 0, and the rest stays within the range that the IR is guarded for.
+/// Replaces NaN with 0, and clamps any other number to the range of coordinates that the IR's guards assume.
 #[inline(always)]
 pub fn finite(number: f32) -> f32 {
     if number.is_nan() { 0.0 } else { number.clamp(-COORDINATE, COORDINATE) }
 }
 
-/// Takes whole tiles off a coordinate, as a shader's entry does.
+/// Wraps a coordinate into a tile of length `side`, in the same way as the entry function of a shader.
 #[inline(always)]
 pub fn within_tile(coordinate: f32, side: f32) -> f32 {
     coordinate - side * (coordinate / side).floor()

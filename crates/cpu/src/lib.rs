@@ -1,4 +1,4 @@
-//! The CPU engine of Noiseloom. It evaluates and bounds functions of [`noiseloom_ir`] with SIMD.
+//! The CPU engine of Noiseloom. It evaluates functions of [`noiseloom_ir`] with SIMD, and bounds their values.
 //!
 //! This crate is a part of `noiseloom`, and its interface may change in any release. Use `noiseloom::Sampler` instead.
 //!
@@ -12,9 +12,13 @@
 //! | `range` | Bounds a function over a box, with interval and affine arithmetic |
 //! | `tolerance` | Saves work where the caller accepts an error |
 //!
-//! Vector code gets its instruction set by being inlined into `Simd::vectorize`. That is why `#[inline(always)]` is
-//! everywhere, and why index loops stand where an iterator's closure would not be inlined. Each kernel is itself
-//! `#[inline(never)]`, because its baseline version would otherwise be optimised again in every caller.
+//! `docs/architecture.md` has a diagram of subgrids, bricks and blocks, and `docs/glossary.md` defines those terms.
+//!
+//! The instruction set is chosen at run time, so vector code is generic over `S: Simd`. That code is compiled for the
+//! chosen instruction set only if it is inlined into a closure that is passed to `Simd::vectorize`. This is why
+//! `#[inline(always)]` is everywhere, and why the code uses index loops where an iterator's closure would not be
+//! inlined. The entry point of each kernel is `#[inline(never)]`, because its version for the baseline instruction set
+//! would otherwise be optimised again in every caller.
 #![forbid(unsafe_code)]
 #![allow(clippy::needless_range_loop)]
 

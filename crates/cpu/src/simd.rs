@@ -1,22 +1,31 @@
-//! Vectors of the processor's own width, and the functions that it lacks.
+//! Short names for SIMD vectors of the processor's native width, and the vector functions that `fearless_simd` lacks.
+//!
+//! Each lane of a vector holds one sample. A value of type `S` is a token, which proves that the processor has that
+//! instruction set. Code needs a token to create a vector, and can get one from any vector with `.token()`.
 
 use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
+/// A vector of `f32`. It has `F::<S>::LEN` lanes: 4, 8 or 16, depending on the instruction set.
 pub type F<S> = <S as Simd>::f32s;
+/// A vector of `i32`, with as many lanes as [`F`].
 pub type I<S> = <S as Simd>::i32s;
+/// A vector of `u32`, with as many lanes as [`F`].
 pub type U<S> = <S as Simd>::u32s;
+/// A boolean for each lane.
 pub type Mask<S> = <S as Simd>::mask32s;
 
-/// A kernel's value, and the vector that a sloped one gives with it.
+/// What a kernel returns for one vector of samples.
 #[derive(Clone, Copy)]
 pub struct Sloped<S: Simd, const D: usize> {
     pub value: F<S>,
+    /// For a smooth noise, the slope of `value` along each axis, per cell. For a cell search, the vector from the
+    /// sample to the feature point. It is only meaningful if the kernel call is sloped.
     pub along: [F<S>; D],
 }
 
 impl<S: Simd, const D: usize> Sloped<S, D> {
-    /// 0.5 + `gain` × this.
+    /// Maps a noise that is centred on 0 to 0.5 + `gain` × value, and scales its slopes to match.
     #[inline(always)]
     pub fn about_half<const IS_SLOPED: bool>(mut self, gain: f32) -> Self {
         if IS_SLOPED {
@@ -28,12 +37,13 @@ impl<S: Simd, const D: usize> Sloped<S, D> {
     }
 }
 
+/// Returns a vector with `number` in every lane.
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, number: f32) -> F<S> {
     F::<S>::splat(simd, number)
 }
 
-/// Coefficients come lowest power first.
+/// Evaluates a polynomial by Horner's rule. The coefficient of the lowest power comes first.
 #[inline(always)]
 pub fn polynomial<S: Simd, const N: usize>(x: F<S>, coefficients: [f32; N]) -> F<S> {
     let mut sum = splat(x.token(), coefficients[N - 1]);
@@ -48,7 +58,7 @@ pub fn mix<S: Simd>(a: F<S>, b: F<S>, amount: F<S>) -> F<S> {
     (b - a).mul_add(amount, a)
 }
 
-/// Any parts of `a` past those of `b` are left out.
+/// The dot product of `b` and the first `D` components of `a`.
 #[inline(always)]
 pub fn dot<S: Simd, const D: usize>(a: &[F<S>], b: [F<S>; D]) -> F<S> {
     let mut sum = a[0] * b[0];
@@ -58,7 +68,7 @@ pub fn dot<S: Simd, const D: usize>(a: &[F<S>], b: [F<S>; D]) -> F<S> {
     sum
 }
 
-/// The twin of `sin_turns` in `shaders/arithmetic.wgsl`.
+/// The sine of an angle in turns, where 1 is a full circle. It mirrors `sin_turns` in `shaders/arithmetic.wgsl`.
 #[inline(always)]
 pub fn sin_turns<S: Simd>(turns: F<S>) -> F<S> {
     let half = turns - turns.round_ties_even();
@@ -66,7 +76,9 @@ pub fn sin_turns<S: Simd>(turns: F<S>) -> F<S> {
     t * polynomial::<S, 5>(t * t, [std::f32::consts::TAU, -41.341_656, 81.601_006, -76.549_78, 39.536_705])
 }
 
-/// From −126 to 127. The series is Taylor's, over half an octave each way.
+/// 2 to the power `x`, for `x` from −126 to 127.
+///
+/// The nearest integer to `x` becomes a float's exponent. A Taylor series covers the remainder, which is within ±0.5.
 #[inline(always)]
 pub fn exp2<S: Simd>(x: F<S>) -> F<S> {
     const TERMS: [f32; 8] = [
@@ -84,7 +96,9 @@ pub fn exp2<S: Simd>(x: F<S>) -> F<S> {
     polynomial::<S, 8>(x - whole, TERMS) * power
 }
 
-/// Of normal, positive numbers. The series is that of atanh, on a mantissa from √½ to √2.
+/// The base-2 logarithm of `x`, which must be positive and not subnormal.
+///
+/// `x` is split into an exponent and a mantissa from √½ to √2, whose logarithm comes from the series of atanh.
 #[inline(always)]
 pub fn log2<S: Simd>(x: F<S>) -> F<S> {
     let exponent = (x.to_bits() - std::f32::consts::FRAC_1_SQRT_2.to_bits()).cast_signed() >> 23;
@@ -94,7 +108,9 @@ pub fn log2<S: Simd>(x: F<S>) -> F<S> {
     t.mul_add(series, exponent.to_float::<F<S>>())
 }
 
-/// The lanes of one or two vectors, picked by the low bits of each index. `None` where that would be slow.
+/// Looks up each lane's index in a table that is the lanes of one or two vectors. Only the low bits of an index count.
+///
+/// Returns `None` if the instruction set has no fast instruction for this.
 #[inline(always)]
 pub fn permute<S: Simd>(simd: S, table: &[F<S>], indices: U<S>) -> Option<F<S>> {
     #[cfg(target_arch = "x86_64")]
@@ -118,13 +134,15 @@ pub fn permute<S: Simd>(simd: S, table: &[F<S>], indices: U<S>) -> Option<F<S>> 
     None
 }
 
-/// Each lane's four numbers, from the low 16 bits of its index on, as a vector for each of the four.
+/// Loads four consecutive numbers for each lane, starting at the low 16 bits of that lane's index. Returns them as
+/// [`transposed`] does. `numbers` is long enough for any such index, so the loads need no bounds check.
 #[inline(always)]
 pub fn gather<S: Simd>(simd: S, numbers: &[f32; 1 << 16 | 4], indices: &[u32]) -> [F<S>; 4] {
     transposed(simd, |lane| numbers[usize::from(indices[lane] as u16)..].first_chunk().unwrap_or(&[0.0; 4]))
 }
 
-/// Each lane's four numbers, as a vector for each of the four.
+/// Takes four numbers for each lane from the callback `four`. Returns a vector of each lane's first number, a vector of
+/// each lane's second number, and so on.
 #[inline(always)]
 pub fn transposed<'a, S: Simd>(simd: S, four: impl Fn(usize) -> &'a [f32; 4]) -> [F<S>; 4] {
     let mut channels = [splat(simd, 0.0); 4];
@@ -150,7 +168,7 @@ pub fn transposed<'a, S: Simd>(simd: S, four: impl Fn(usize) -> &'a [f32; 4]) ->
     interleaved(channels)
 }
 
-/// The first lane of each vector, then the second lane of each, and so on.
+/// Interleaves four vectors, so that their lanes come in the order a0 b0 c0 d0 a1 b1 c1 d1, and so on.
 #[inline(always)]
 pub fn interleaved<S: Simd, V: SimdFloat<S>>([a, b, c, d]: [V; 4]) -> [V; 4] {
     let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
@@ -158,7 +176,7 @@ pub fn interleaved<S: Simd, V: SimdFloat<S>>([a, b, c, d]: [V; 4]) -> [V; 4] {
     [first, second, third, fourth]
 }
 
-/// Starts to bring a number into the second-level cache, where the processor can be told to. Any address will do.
+/// Prefetches an address into the second-level cache, on x86-64 only. The address need not be valid.
 #[inline(always)]
 pub fn prefetch<S: Simd>(simd: S, number: *const f32) {
     #[cfg(target_arch = "x86_64")]
@@ -168,6 +186,7 @@ pub fn prefetch<S: Simd>(simd: S, number: *const f32) {
     let _ = (simd, number);
 }
 
+/// The x86 intrinsics behind the functions above.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::x86_64::*;
@@ -218,7 +237,7 @@ mod x86 {
     );
 }
 
-/// Each instruction set that this processor has, with its name, the best first.
+/// Lists the instruction sets that this processor supports, with their names. The fastest comes first.
 pub fn instruction_sets() -> Vec<(&'static str, Level)> {
     let best = Level::new();
     #[cfg(target_arch = "x86_64")]

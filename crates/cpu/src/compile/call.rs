@@ -4,15 +4,18 @@ use noiseloom_ir::Kernel;
 
 use crate::kernels::hash::LatticeHash;
 
-/// What is known of a kernel's operands before it runs.
+/// A kernel with the values of its uniform operands.
 #[derive(Clone, Copy, Debug)]
 pub struct KernelCall {
     pub kernel: Kernel,
-    /// Each coordinate is an operand times one of these.
+    /// The kernel multiplies each coordinate by its factor, which saves the tape a step.
     pub factors: [f32; 4],
-    /// And one of these is added to it.
+    /// The kernel then adds these. They are the fractions of a cell that come from the origin, or 0 without an origin.
     pub offsets: [f32; 4],
-    /// It has what is steady of its wrap and its seed.
+    /// The seed and the tiling periods, if they are uniform. Otherwise the seed is 0 or the periods are `None` here,
+    /// and they are read from the step's operands.
     pub lattice: LatticeHash,
+    /// Whether the seed is not uniform. The step's last operand is then a salt, which is added to the seed in
+    /// `lattice`.
     pub is_salted: bool,
 }

@@ -1,26 +1,30 @@
-//! Joins up to seven primitives into one step, so that what passes between them never goes through memory.
+//! Fuses up to seven arithmetic instructions into one step, so that their intermediate values never go through memory.
 
 use noiseloom_ir::{Function, Id, Op, Primitive};
 
 use super::uniforms::{ONE, Slot, Uniforms};
 
-/// (a × b ± c × d) × ±h ± e × k, where h and k are steady. It rounds just as its primitives would.
+/// A step that computes (a × b ± c × d) × ±h ± e × k, where h and k are uniform. It rounds exactly as the separate
+/// instructions would.
 #[derive(Clone, Copy, Debug)]
 pub struct Fused {
-    /// h and k.
+    /// The slots of h and k.
     pub factors: [Slot; 2],
-    /// In the order of the formula. A term that is missing has the sign −0.
+    /// The three ± signs, in the order of the formula. A missing term has the sign −0, because adding −0 changes
+    /// nothing.
     pub signs: [f32; 3],
-    /// If there is one, the result is this over all of that.
+    /// If this is set, the result is this uniform divided by the formula.
     pub numerator: Option<Slot>,
 }
 
-/// a to e. One that is missing is 1.
+/// The operands a to e of a [`Fused`] step. `None` stands for 1.
 pub type FusedOperands = [Option<Id>; 5];
 
+/// Finds the expressions in a function that match the formula of [`Fused`].
 pub struct Fuser<'a> {
     function: &'a Function,
     uniforms: &'a Uniforms,
+    /// The number of times that each instruction's value is read.
     readers: Vec<u32>,
 }
 
@@ -33,9 +37,14 @@ impl<'a> Fuser<'a> {
         Self { function, uniforms, readers }
     }
 
-    /// `None` unless it does more than a weighted sum can. Only values that are `alike` join the step.
+    /// Tries to match the expression that ends at `id`. Returns `None` if it does not match, or if a plain weighted sum
+    /// would do as much.
+    ///
+    /// An intermediate value joins the step only if nothing else reads it, it needs no guard, and `alike` returns true
+    /// for it. The exception is a product with a uniform, which costs nothing to compute again.
     pub fn fuse(&self, id: Id, alike: &dyn Fn(Id) -> bool) -> Option<(Fused, FusedOperands)> {
         let can_join = |id: Id| self.readers[id.index()] == 1 && !self.function[id].saturates && alike(id);
+        // A uniform divided by an expression that matches.
         if let (Op::Primitive(Primitive::Divide), &[above, below]) =
             (self.function[id].op, &self.function[id].operands[..])
         {
@@ -44,6 +53,7 @@ impl<'a> Fuser<'a> {
             let (fused, operands) = self.fuse(below, alike)?;
             return Some((Fused { numerator, ..fused }, operands));
         }
+        // Splits a value into two factors if it is a product that can join the step. A uniform factor comes second.
         let product = |id: Id| match (self.function[id].op, &self.function[id].operands[..]) {
             (Op::Primitive(Primitive::Multiply), &[a, b]) if self.uniforms.slot(id).is_none() => {
                 let [a, b] = if self.uniforms.slot(a).is_some() { [b, a] } else { [a, b] };
@@ -52,7 +62,7 @@ impl<'a> Fuser<'a> {
             }
             _ => (id, None),
         };
-        // A lone product counts as a sum whose second term is −0.
+        // Matches a × b ± c × d. A lone product counts as a sum whose second term is −0.
         let inside = |id: Id| match (self.sum(id), product(id)) {
             (Some((parts, sign)), _) => {
                 let [(a, b), (c, d)] = parts.map(product);
@@ -61,6 +71,7 @@ impl<'a> Fuser<'a> {
             (None, (a, b)) => b.map(|b| (-0.0, [Some(a), Some(b), None, None])),
         };
         let (terms, sign) = self.sum(id)?;
+        // Try each of the two terms as the part in brackets, with the other as e × k.
         for (at, signs) in [(1, [sign, 1.0]), (0, [1.0, sign])] {
             let [(inner, h), (e, k)] = [at, 1 - at].map(|at| self.uniforms.scaled(self.function, terms[at]));
             if let Some((between, [a, b, c, d])) =
@@ -71,6 +82,7 @@ impl<'a> Fuser<'a> {
                 return Some((fused, [a, b, c, d, Some(e)]));
             }
         }
+        // Otherwise match a × b ± c × d alone. That beats a weighted sum only if a product has no uniform factor.
         let [(a, b), (c, d)] = terms.map(product);
         let has_product = [b, d].into_iter().flatten().any(|factor| self.uniforms.slot(factor).is_none());
         has_product.then_some((
@@ -79,7 +91,7 @@ impl<'a> Fuser<'a> {
         ))
     }
 
-    /// The terms of a sum or a difference that is not steady, and the sign of the second.
+    /// If `id` is a sum or a difference that is not uniform, returns its two terms and the sign of the second.
     fn sum(&self, id: Id) -> Option<([Id; 2], f32)> {
         let sign = match self.function[id].op {
             Op::Primitive(Primitive::Add) => 1.0,

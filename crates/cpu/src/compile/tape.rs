@@ -1,7 +1,8 @@
-//! A function as two lists of steps over registers.
+//! Compiles an IR function into a tape: two lists of steps, which read and write registers that each hold a block.
 //!
-//! Bricks are visited along one *inner* axis first. The steps that do not depend on that axis form the outer list,
-//! which runs once for each such row of bricks.
+//! The bricks of a subgrid are visited in rows along one axis, the *inner* axis. The steps that do not depend on that
+//! axis form the outer list, which runs once for each row of bricks. The other steps form the inner list, which runs
+//! for every brick. So a height map under a volume is not computed again at each height.
 
 use noiseloom_ir::passes::branches::{Branches, Condition, Scheduled};
 use noiseloom_ir::{Function, Id, Noise, Op};
@@ -13,26 +14,33 @@ use super::uniforms::{Action, ONE, Slot, Uniforms};
 use crate::kernels::dispatch::can_share_columns;
 use crate::layout::brick::{Axes, Brick, X, Y, Z};
 
-/// The most values that are kept from the outer list for the inner. Each takes a register of its own.
+/// The greatest number of values that the outer list may pass to the inner list. Each needs a register of its own, so
+/// beyond this limit all steps go in the inner list.
 const MOST_KEPT: usize = 1_024;
-/// A test and a jump cost about as much as this many steps.
+/// The least work that is worth a branch. Testing the condition and jumping cost about as much as this many steps.
 const LEAST_WORK: u64 = 8;
 
+/// How the samples of a call are arranged. A function has a separate tape for each arrangement.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SampleLayout {
-    /// Each sample has its own x, y and z, and they lie in a row.
+    /// A list of arbitrary positions. It is treated as one row along x, in which all three coordinates vary.
     Points,
-    /// z is the same for all.
+    /// A grid in which all samples have the same z.
     Plane,
+    /// A grid with several layers along z.
     Volume,
 }
 
 impl SampleLayout {
+    /// The axes along which a brick has more than one sample.
     pub fn axes(self) -> Axes {
         [X, X | Y, X | Y | Z][self as usize]
     }
 
-    /// Those that an argument varies along. Any after the entry's five varies along all.
+    /// The axes along which an argument of the function varies.
+    ///
+    /// Arguments 0 to 2 are the position, 3 is the time and 4 is the pixel size. Any further arguments are values that
+    /// a tolerance plan interpolates, and vary along all axes.
     pub fn of_argument(self, index: usize) -> Axes {
         match index {
             0..3 if self != Self::Points => self.axes() & 1 << index,
@@ -48,66 +56,84 @@ pub enum Operand {
     Register(u32),
 }
 
+/// The operation of a step.
 #[derive(Clone, Copy, Debug)]
 pub enum Work {
+    /// A primitive, a weighted sum or a kernel call.
     Action(Action),
     Fused(Fused),
-    /// A call whose last coordinate alone follows this axis, so that it can share work along that.
+    /// The kernel call with this index, whose last coordinate is the only one that varies along this axis. The kernel
+    /// shares its other work among the samples along that axis.
     Columns(u32, Axes),
-    /// Copies its operand, which has these axes, along the step's.
+    /// Broadcasts its operand, which is stored along these axes, to the axes of the step.
     Spread(Axes),
-    /// Unless its condition holds for some sample, it gives zeros as its results and skips this many steps.
+    /// If the condition holds for no sample of the brick, sets the step's results to 0 and skips this many steps.
     Branch(Condition, usize),
 }
 
+/// One operation over a whole block.
 #[derive(Debug)]
 pub struct Step {
     pub work: Work,
+    /// The axes that the result depends on, and so is stored along.
     pub axes: Axes,
     pub operands: SmallVec<[Operand; 5]>,
-    /// The index of each result that is read, and its register.
+    /// For each result that is read later: its index among the operation's results, and its register.
     pub results: SmallVec<[(u32, u32); 2]>,
+    /// Whether the result needs a guard, which clamps it to ±10¹⁸.
     pub saturates: bool,
 }
 
 #[derive(Debug, Default)]
 pub struct StepList {
-    /// The index and the register of each argument that it needs to be given.
+    /// The arguments that the caller must load before the steps run, each as its index and its register.
     pub arguments: Vec<(usize, u32)>,
     pub steps: Vec<Step>,
 }
 
+/// A function, compiled for one [`SampleLayout`].
 #[derive(Debug)]
 pub struct Tape {
     pub layout: SampleLayout,
     pub inner_axis: usize,
     pub outer: StepList,
     pub inner: StepList,
+    /// The number of registers that the steps use.
     pub registers: usize,
+    /// Where each channel of the output is, once the inner list has run.
     pub results: Vec<Operand>,
-    /// The shape that suits its inner list.
+    /// The brick shape that suits the kernels of the inner list.
     pub brick: Brick,
 }
 
-/// Builds a tape from its end, so that a register is taken at a value's last use and freed where it is made.
+/// Builds a tape backward, from its last step to its first.
+///
+/// That makes register allocation simple. A value gets its register when its last use is reached, and the register
+/// becomes free again at the step that computes the value.
 struct TapeBuilder<'a> {
     function: &'a Function,
     uniforms: &'a Uniforms,
     fuser: Fuser<'a>,
-    /// Those that each instruction depends on.
+    /// For each instruction, the axes that it depends on.
     axes: Vec<Axes>,
-    /// The values that are in the inner list. Those of the outer one keep their registers while that runs.
+    /// For each instruction, whether it belongs in the inner list.
     is_inner: Vec<bool>,
     is_recording_inner: bool,
-    /// Of each value that is still to be made, along its own axes or spread along more.
-    homes: FxHashMap<(Id, Axes), u32>,
+    /// The register of each value that a recorded step reads, until the step that computes the value is recorded. A
+    /// value has one entry for each set of axes that it is read along.
+    value_registers: FxHashMap<(Id, Axes), u32>,
+    /// For each kernel with several results, the index and the instruction of each `Op::Result` that reads it.
     parts: FxHashMap<Id, Vec<(u32, Id)>>,
+    /// The registers that can be reused.
     free: Vec<u32>,
+    /// The number of registers allocated so far.
     registers: u32,
+    /// The list being recorded, with its steps in reverse order.
     list: StepList,
 }
 
-/// The axis along which the most work stays the same, and which values are not spared by that.
+/// Chooses the inner axis so that the most kernel work moves to the outer list. Returns that axis, and for each
+/// instruction whether it belongs in the inner list.
 fn choose_inner(
     function: &Function,
     uniforms: &Uniforms,
@@ -116,6 +142,7 @@ fn choose_inner(
 ) -> (usize, Vec<bool>) {
     let work = |id: Id| if let Op::Kernel(kernel) = function[id].op { kernel.work() } else { 0 };
     let spared = |axis: usize| -> u64 {
+        // A value is weighted as if it had eight times as many samples for each axis that it depends on.
         let share = |id: &Id| work(*id) << (3 * axes[id.index()].count_ones());
         function.body.iter().filter(|id| axes[id.index()] >> axis & 1 == 0).map(share).sum()
     };
@@ -127,7 +154,7 @@ fn choose_inner(
 }
 
 impl Tape {
-    /// `function` has no calls or loops.
+    /// Compiles `function`, which must have no calls or loops.
     pub fn new(function: &Function, uniforms: &Uniforms, layout: SampleLayout) -> Self {
         let (mut axes, mut parts) =
             (vec![0; function.instructions.len()], FxHashMap::<Id, Vec<_>>::default());
@@ -141,28 +168,29 @@ impl Tape {
             }
         }
         let (inner_axis, is_inner) = choose_inner(function, uniforms, &axes, layout);
-        let moving = function.body.iter().filter(|id| uniforms.slot(**id).is_none());
-        let (inner, outer): (Vec<Id>, Vec<Id>) = moving.partition(|id| is_inner[id.index()]);
-        let mut recorder = TapeBuilder {
+        let varying = function.body.iter().filter(|id| uniforms.slot(**id).is_none());
+        let (inner, outer): (Vec<Id>, Vec<Id>) = varying.partition(|id| is_inner[id.index()]);
+        let mut builder = TapeBuilder {
             function,
             uniforms,
             fuser: Fuser::new(function, uniforms),
             axes,
             is_inner,
             is_recording_inner: true,
-            homes: FxHashMap::default(),
+            value_registers: FxHashMap::default(),
             parts,
             free: Vec::new(),
             registers: 0,
             list: StepList::default(),
         };
-        let results = function.results.iter().map(|id| recorder.operand(*id, layout.axes())).collect();
+        let results = function.results.iter().map(|id| builder.operand(*id, layout.axes())).collect();
         let (branches, kept) = (Branches::new(function), &function.results);
-        let inner_list = recorder.list(&branches.arrange(&inner, kept, LEAST_WORK));
-        recorder.is_recording_inner = false;
-        let handed_on: Vec<Id> =
+        let inner_list = builder.list(&branches.arrange(&inner, kept, LEAST_WORK));
+        builder.is_recording_inner = false;
+        let read_later: Vec<Id> =
             inner.iter().flat_map(|id| &function[*id].operands).chain(kept).copied().collect();
-        let outer = recorder.list(&branches.arrange(&outer, &handed_on, LEAST_WORK));
+        let outer = builder.list(&branches.arrange(&outer, &read_later, LEAST_WORK));
+        // Most kernels are fastest in a compact brick. Value and Perlin noise over columns prefer long columns.
         let likes_cubes = |step: &Step| match step.work {
             Work::Action(Action::Kernel(_)) => step.axes & Z != 0 && step.axes != Z,
             Work::Columns(call, _) => matches!(uniforms.calls[call as usize].kernel.noise, Noise::Cells(..)),
@@ -181,7 +209,7 @@ impl Tape {
             inner_axis,
             outer,
             inner: inner_list,
-            registers: recorder.registers as usize,
+            registers: builder.registers as usize,
             results,
             brick,
         }
@@ -189,20 +217,25 @@ impl Tape {
 }
 
 impl TapeBuilder<'_> {
+    /// Records `items`, and returns their steps in the order in which they run.
     fn list(&mut self, items: &[Scheduled]) -> StepList {
         self.record(items);
         self.list.steps.reverse();
         std::mem::take(&mut self.list)
     }
 
-    /// A value along `axes`. One that has no axes serves for any.
+    /// Returns the operand that holds the value `id` along `axes`, and allocates its register if it has none yet. A
+    /// value that depends on no axis is the same for the whole brick, so one register serves for any `axes`.
     fn operand(&mut self, id: Id, axes: Axes) -> Operand {
         if let Some(slot) = self.uniforms.slot(id) {
             return Operand::Uniform(slot);
         }
+        // A value from the outer list must survive every run of the inner list, so it cannot take a reused register.
         let is_kept = self.is_recording_inner && !self.is_inner[id.index()];
-        let register =
-            self.homes.entry((id, if self.axes[id.index()] == 0 { 0 } else { axes })).or_insert_with(|| {
+        let register = self
+            .value_registers
+            .entry((id, if self.axes[id.index()] == 0 { 0 } else { axes }))
+            .or_insert_with(|| {
                 let register = if is_kept { None } else { self.free.pop() }.unwrap_or(self.registers);
                 self.registers = self.registers.max(register + 1);
                 register
@@ -222,10 +255,12 @@ impl TapeBuilder<'_> {
         }
     }
 
+    /// Records `items`, and then the step before them that skips them.
     fn branch(&mut self, condition: Condition, items: &[Scheduled]) {
         let (mut results, after) = (SmallVec::new(), self.list.steps.len());
+        // Find the registers that the branch writes and later steps read. Skipping the branch sets them to 0.
         Scheduled::for_each_id(items, &mut |id| {
-            results.extend((0..8).filter_map(|axes| Some((0, *self.homes.get(&(id, axes))?))));
+            results.extend((0..8).filter_map(|axes| Some((0, *self.value_registers.get(&(id, axes))?))));
         });
         self.record(items);
         let tested = match condition {
@@ -244,11 +279,12 @@ impl TapeBuilder<'_> {
         });
     }
 
-    /// A value is spread as soon as it is made, so that each copy is in the same branch and the same list.
+    /// Records a `Spread` for each larger set of axes along which `id` is read. These run directly after the step that
+    /// computes the value, so that every copy is in the same branch and the same list as the original.
     fn spreads(&mut self, id: Id) {
         let own = self.axes[id.index()];
         for axes in (0..8).filter(|axes| *axes != own) {
-            if let Some(register) = self.homes.remove(&(id, axes)) {
+            if let Some(register) = self.value_registers.remove(&(id, axes)) {
                 self.free.push(register);
                 let (operands, results) =
                     (smallvec::smallvec![self.operand(id, own)], smallvec::smallvec![(0, register)]);
@@ -263,7 +299,10 @@ impl TapeBuilder<'_> {
         }
     }
 
-    /// The axis that only a call's last coordinate follows, if it has code for that.
+    /// Returns the axis for a [`Work::Columns`] step, if the call can be one.
+    ///
+    /// The last coordinate must depend on only y or only z. The other coordinates must depend on x but not on that
+    /// axis, the remaining operands must depend on no axis, and the kernel must have code for columns.
     fn column_axis(&self, call: u32, operands: &[Id]) -> Option<Axes> {
         let slots = &self.uniforms.calls[call as usize];
         let (coordinates, rest) = operands.split_at(slots.kernel.dims.into());
@@ -276,24 +315,26 @@ impl TapeBuilder<'_> {
         (is_apart && can_share_columns(slots.kernel)).then_some(axis)
     }
 
+    /// Records the step that computes `id`. There is none if no later step reads the value, as when it was fused.
     fn instruction(&mut self, id: Id) {
         let axes = self.axes[id.index()];
         if let Op::Argument(index) = self.function[id].op {
             return self
                 .list
                 .arguments
-                .extend(self.homes.get(&(id, axes)).map(|register| (index as usize, *register)));
+                .extend(self.value_registers.get(&(id, axes)).map(|register| (index as usize, *register)));
         }
         let Some((action, ids)) = self.uniforms.action(self.function, id) else { return };
         let values = self.parts.remove(&id).unwrap_or_else(|| vec![(0, id)]);
         let results: SmallVec<[(u32, u32); 2]> = values
             .iter()
-            .filter_map(|(index, id)| Some((*index, self.homes.remove(&(*id, axes))?)))
+            .filter_map(|(index, id)| Some((*index, self.value_registers.remove(&(*id, axes))?)))
             .collect();
         if results.is_empty() {
             return;
         }
-        // A step writes to spare registers and then swaps them in, so it may reuse its operands'.
+        // A step writes to scratch blocks and then swaps them into its registers. So its operands may use the same
+        // registers as its results.
         self.free.extend(results.iter().map(|(_, register)| register));
         let saturates = self.function[id].saturates;
         if let Some((fused, ids)) = self.fuser.fuse(id, &|id| self.axes[id.index()] == axes) {
@@ -306,12 +347,12 @@ impl TapeBuilder<'_> {
                 saturates,
             });
         }
-        let stack = if let Action::Kernel(call) = action {
+        let column_call = if let Action::Kernel(call) = action {
             self.column_axis(call, &ids).map(|axis| (call, axis))
         } else {
             None
         };
-        let operands = ids.iter().map(|id| match stack {
+        let operands = ids.iter().map(|id| match column_call {
             Some((_, axis)) => {
                 self.operand(*id, if self.axes[id.index()] == axis { axis } else { axes & !axis })
             }
@@ -319,7 +360,7 @@ impl TapeBuilder<'_> {
         });
         let (operands, work) = (
             operands.collect(),
-            stack.map_or(Work::Action(action), |(call, axis)| Work::Columns(call, axis)),
+            column_call.map_or(Work::Action(action), |(call, axis)| Work::Columns(call, axis)),
         );
         self.list.steps.push(Step { work, axes, operands, results, saturates });
     }

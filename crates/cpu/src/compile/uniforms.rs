@@ -1,7 +1,8 @@
-//! The values that all samples share: constants, `Param`s, what an origin comes to, and all that follows from those.
+//! The uniforms: values that are the same for all samples. They are the constants, the `Param`s, the numbers that come
+//! from the origin, and everything that is computed from those alone.
 //!
-//! They are worked out once for a sampler, as folding would. Steps refer to them by their slot, so a new `Param` or
-//! origin changes these numbers and no step.
+//! They are evaluated once for a sampler, in the same way as constant folding would. Steps refer to them by slot, so a
+//! new `Param` value or origin changes only these numbers, and no tape is compiled again.
 
 use noiseloom_ir as ir;
 use noiseloom_ir::{Function, Id, Kernel, Op, Operands, Primitive, representable};
@@ -12,50 +13,61 @@ use super::origin::SplitOrigin;
 use crate::kernels::hash::{LatticeHash, WrapPeriods};
 use crate::layout::block::{BlockShape, BlockView, SAMPLES, WIDTH};
 
+/// The index of a uniform in [`UniformValues::values`].
 pub type Slot = u32;
+/// The slot that always holds 1.
 pub const ONE: Slot = 0;
 
-/// The channel of a `Param`, by its node.
+/// A callback that returns the value of a `Param`, given its node and a channel.
 pub type ParamLookup<'a> = &'a dyn Fn(u32, u8) -> f32;
 
+/// The operation that computes an instruction which is not uniform. Tapes and single samples both use it.
 #[derive(Clone, Copy, Debug)]
 pub enum Action {
     Primitive(Primitive),
-    /// The sum or the difference of two operands, each times a factor. It rounds just as the three primitives would.
+    /// The sum or the difference of two operands, each times a uniform factor. It rounds exactly as the three separate
+    /// primitives would.
     WeightedSum {
         factors: [Slot; 2],
         sign: f32,
     },
-    /// One of the calls. Its operands are its coordinates and settings, then its wrap and its seed unless they are steady.
+    /// The kernel call with this index in [`Uniforms::calls`]. Its operands are its coordinates and its settings, then
+    /// its tiling periods unless they are uniform, and then its seed unless that is uniform.
     Kernel(u32),
 }
 
-/// Where the numbers of a [`KernelCall`] come from.
+/// The slots that the numbers of a [`KernelCall`] come from.
 #[derive(Debug)]
 pub struct CallSlots {
     pub kernel: Kernel,
     factors: [Slot; 4],
+    /// `None` if the seed is not uniform.
     pub seed: Option<Slot>,
+    /// The operands of an [`ir::Wrap`]. `None` if the kernel does not wrap, or if any of them is not uniform.
     pub wrap: Option<Vec<Slot>>,
 }
 
+/// Which instructions of a function are uniform, and how to compute them. It does not depend on any `Param`'s value.
 #[derive(Debug, Default)]
 pub struct Uniforms {
-    /// For each instruction.
+    /// The slot of each instruction that is uniform.
     slots: Vec<Option<Slot>>,
-    /// How each slot is worked out, from earlier ones.
+    /// For each slot, the operation that computes it and the earlier slots that are its operands.
     formulas: Vec<(Op, [Slot; 4])>,
     pub calls: Vec<CallSlots>,
     call_indices: FxHashMap<Id, u32>,
 }
 
+/// The values of a function's [`Uniforms`], for one set of `Param` values and one origin.
 #[derive(Debug)]
 pub struct UniformValues {
-    /// A seed is held as the bits of a float.
+    /// The value in each slot. A seed is stored as the bits of a float.
     pub values: Vec<f32>,
     pub calls: Vec<KernelCall>,
-    /// A line for each value. Padding aligns the lines, and lets a whole block start at any of them.
+    /// Each value repeated to fill a line, so that a step can read it like a register. The padding at the end lets a
+    /// view of a whole block start at any of the lines.
     lines: Vec<f32>,
+    /// The index in `lines` of the first line, which is chosen to align it for SIMD loads.
     start: usize,
 }
 
@@ -68,7 +80,7 @@ impl UniformValues {
 }
 
 impl Uniforms {
-    /// `function` has no calls or loops.
+    /// Finds the uniforms of `function`, which must have no calls or loops.
     pub fn new(function: &Function) -> Self {
         let (is_uniform, formulas) =
             (function.uniform_instructions(), vec![(Op::Number(1.0_f32.to_bits()), [ONE; 4])]);
@@ -93,21 +105,23 @@ impl Uniforms {
         uniforms
     }
 
+    /// Returns the slot of an instruction, or `None` if it is not uniform.
     pub fn slot(&self, id: Id) -> Option<Slot> {
         self.slots[id.index()]
     }
 
-    /// How many slots there are.
+    /// The number of slots.
     pub fn length(&self) -> usize {
         self.formulas.len()
     }
 
-    /// The index of a kernel among the calls.
+    /// Returns the index in `calls` of a kernel instruction.
     pub fn call(&self, id: Id) -> usize {
         self.call_indices[&id] as usize
     }
 
-    /// A value as another one times a steady factor, which may be 1.
+    /// If `id` is an unguarded product of a varying value and a uniform, returns that value and the uniform's slot.
+    /// Otherwise returns `id` itself and [`ONE`].
     pub fn scaled(&self, function: &Function, id: Id) -> (Id, Slot) {
         let instruction = &function[id];
         let (Op::Primitive(Primitive::Multiply), false, &[a, b]) =
@@ -122,7 +136,8 @@ impl Uniforms {
         }
     }
 
-    /// What an engine does for an instruction, and with which values. It is `None` for one that is no work.
+    /// Returns the operation that computes `id`, and the values that it reads. Uniform factors are absorbed into sums
+    /// and kernel calls. Returns `None` for an instruction that needs no step, such as a uniform or an argument.
     pub fn action(&self, function: &Function, id: Id) -> Option<(Action, Operands)> {
         let mut operands = function[id].operands.clone();
         let action = match function[id].op {
@@ -152,13 +167,14 @@ impl Uniforms {
         Some((action, operands))
     }
 
-    pub fn values(&self, params: ParamLookup, placed: Option<&SplitOrigin>) -> Vec<f32> {
+    /// Computes the value in each slot. `origin` is needed only for a far function.
+    pub fn values(&self, params: ParamLookup, origin: Option<&SplitOrigin>) -> Vec<f32> {
         let mut values: Vec<f32> = Vec::with_capacity(self.formulas.len());
         for (op, operands) in &self.formulas {
             values.push(match *op {
                 Op::Number(bits) | Op::Seed(bits) => f32::from_bits(bits),
                 Op::Param(node, channel) => representable(params(node, channel)),
-                Op::Uniform(base) => placed.map_or(0.0, |placed| placed.number(base)),
+                Op::Uniform(base) => origin.map_or(0.0, |origin| origin.number(base)),
                 Op::Primitive(primitive) => {
                     f32::from_bits(primitive.evaluate(operands.map(|at| values[at as usize].to_bits())))
                 }
@@ -168,8 +184,9 @@ impl Uniforms {
         values
     }
 
-    pub fn evaluate(&self, params: ParamLookup, placed: Option<&SplitOrigin>) -> UniformValues {
-        let values = self.values(params, placed);
+    /// Computes the value in each slot, and from those the uniform operands of each kernel call.
+    pub fn evaluate(&self, params: ParamLookup, origin: Option<&SplitOrigin>) -> UniformValues {
+        let values = self.values(params, origin);
         let value = |slot: Slot| values[slot as usize];
         let call = |slots: &CallSlots| {
             let wrap = slots
@@ -181,7 +198,7 @@ impl Uniforms {
             let (kernel, factors) = (slots.kernel, slots.factors.map(value));
             let call =
                 KernelCall { kernel, factors, offsets: [0.0; 4], lattice, is_salted: slots.seed.is_none() };
-            placed.zip(kernel.anchor).map_or(call, |(placed, anchor)| placed.anchored(call, anchor))
+            origin.zip(kernel.anchor).map_or(call, |(origin, anchor)| origin.anchored(call, anchor))
         };
         let calls = self.calls.iter().map(call).collect();
         let mut lines = vec![0.0; values.len() * WIDTH + SAMPLES];

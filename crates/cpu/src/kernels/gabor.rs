@@ -1,4 +1,7 @@
-//! The twin of `gabor.wgsl`.
+//! Gabor noise: a sum of short plane waves, two in each cell. It mirrors `shaders/gabor.wgsl`.
+//!
+//! A wave fades out one cell from its centre, so a sample sums the waves of its own cell and of all adjacent cells.
+//! This kernel uses no lookup table, and is the example to copy for a kernel that runs its own loop.
 
 use fearless_simd::prelude::*;
 
@@ -7,7 +10,10 @@ use super::input::{KernelInput, next_offset};
 use crate::layout::block::{Outputs, Results};
 use crate::simd::{F, Sloped, U, dot, sin_turns, splat};
 
-/// Gives the wave, and adds its slopes to `slopes` if they are wanted.
+/// Returns the value of one wave, and adds its slopes to `slopes` if that is `Some`.
+///
+/// `away` is the vector from the sample to the lowest corner of the wave's cell. `bits` choose the wave's centre,
+/// direction and phase.
 #[inline(always)]
 fn wave<S: Simd, const D: usize>(
     mut away: [F<S>; D],
@@ -79,6 +85,7 @@ pub fn run<S: Simd, const D: usize>(
                         break;
                     }
                 }
+                // The slopes are 0 wherever the value is clamped to 0 or 1.
                 let gain = (sum * 0.22).abs().simd_lt(0.5).select(splat(simd, 0.22), splat(simd, 0.0));
                 for axis in 0..D {
                     along[axis] *= gain;

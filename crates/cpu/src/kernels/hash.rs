@@ -1,12 +1,21 @@
-//! The twins of `hash.wgsl`, `gradient.wgsl`, the two lattices and the points of `scatter.wgsl`.
+//! Hashes lattice points, and turns hashes into random values, positions and gradients.
+//!
+//! It mirrors `hash.wgsl`, `lattice_open.wgsl`, `lattice_wrapped.wgsl`, `gradient.wgsl` and the points of
+//! `scatter.wgsl`, all in `shaders/`.
+//!
+//! A hash takes two stages. First each coordinate is multiplied by its own constant, the seed is added to each, and
+//! their xor is the point's *key*. Then [`mix_bits`] scrambles the key. Neighbouring points can share much of the first
+//! stage.
 
 use fearless_simd::prelude::*;
 use noiseloom_ir as ir;
 
 use crate::simd::{F, I, U, polynomial, splat};
 
+/// An odd constant for each axis.
 const MULTIPLIERS: [u32; 4] = [0x8da6_b343, 0xd816_3841, 0xcb1a_b31f, 0x6c8e_9cf5];
 
+/// Scrambles 32 bits, with two rounds of xor-shift and multiplication.
 #[inline(always)]
 pub fn mix_bits<S: Simd>(bits: U<S>) -> U<S> {
     let once = (bits ^ (bits >> 16)) * 0x21f0_aaad;
@@ -14,6 +23,7 @@ pub fn mix_bits<S: Simd>(bits: U<S>) -> U<S> {
     twice ^ (twice >> 15)
 }
 
+/// Derives 32 more random bits from a hash. The added constant keeps 0 from mapping to 0.
 #[inline(always)]
 fn more_bits<S: Simd>(bits: U<S>) -> U<S> {
     mix_bits::<S>(bits + 0x9e37_79b9)
@@ -24,16 +34,19 @@ pub fn mix_seeds<S: Simd>(first: U<S>, second: U<S>) -> U<S> {
     mix_bits::<S>(more_bits::<S>(first) ^ second)
 }
 
-/// How a lattice repeats.
+/// The periods of a lattice that tiles or loops. This is an [`ir::Wrap`], which describes the fields, prepared for
+/// wrapping integer cell coordinates.
 #[derive(Clone, Copy, Debug)]
 pub struct WrapPeriods {
     periods: [[i32; 2]; 2],
     duals: [[f32; 2]; 2],
     offsets: [f32; 2],
     layers: i32,
-    stacks_per_layer: f32,
-    /// Half a layer, and the layers that z counts from.
-    depth_lead: f32,
+    /// The reciprocal of `layers`, or 1 if z does not wrap.
+    periods_per_layer: f32,
+    /// What is added to z before it is divided by its period: the z of the origin's cell, plus 0.5 so that rounding
+    /// cannot push the quotient below a whole number.
+    depth_offset: f32,
 }
 
 impl WrapPeriods {
@@ -44,15 +57,20 @@ impl WrapPeriods {
             duals,
             offsets,
             layers: layers as i32,
-            stacks_per_layer: 1.0 / layers.max(1.0),
-            depth_lead: 0.5,
+            periods_per_layer: 1.0 / layers.max(1.0),
+            depth_offset: 0.5,
         }
     }
 
-    /// Counts cells from `origin`. Whole periods are taken off that, so that the counts stay small.
+    /// Adjusts the wrapping for cell coordinates that are relative to `origin`.
+    ///
+    /// Whole periods are subtracted from `origin`, which changes no hash and keeps the numbers small enough for an
+    /// `f32`. The fraction of a period that remains is added to the offsets.
     fn count_from(&mut self, origin: &mut [i128; 4]) {
         let ([[ax, ay], [bx, by]], [x, y, ..]) = (self.periods.map(|period| period.map(i128::from)), *origin);
         let area = ax * by - ay * bx;
+        // How many times each period fits in the origin, as a numerator and a denominator. The area is 0 if either
+        // period is missing, and the origin is then projected onto the other period.
         let counts = match area {
             0 => [(ax * x + ay * y, ax * ax + ay * ay), (bx * x + by * y, bx * bx + by * by)],
             _ => [(by * x - bx * y, area), (ax * y - ay * x, area)],
@@ -63,10 +81,11 @@ impl WrapPeriods {
         }
         if self.layers > 0 {
             origin[2] %= i128::from(self.layers);
-            self.depth_lead += origin[2] as f32;
+            self.depth_offset += origin[2] as f32;
         }
     }
 
+    /// Subtracts whole periods from `cell`, so that cells which are whole periods apart become equal.
     #[inline(always)]
     fn apply<S: Simd, const D: usize>(&self, cell: &mut [I<S>; D]) {
         let x: F<S> = cell[0].to_float();
@@ -83,23 +102,31 @@ impl WrapPeriods {
         }
     }
 
+    /// Wraps a z coordinate.
     #[inline(always)]
     fn depth<S: Simd>(&self, layer: I<S>) -> I<S> {
         layer
-            - ((layer.to_float::<F<S>>() + self.depth_lead) * self.stacks_per_layer).floor().to_int::<I<S>>()
+            - ((layer.to_float::<F<S>>() + self.depth_offset) * self.periods_per_layer)
+                .floor()
+                .to_int::<I<S>>()
                 * self.layers
     }
 }
 
+/// Everything that the hash of a lattice point depends on, apart from its coordinates.
 #[derive(Clone, Copy, Debug)]
 pub struct LatticeHash {
-    /// For each axis, the seed and the share of the hash that the origin's cell has.
+    /// For each axis, the seed plus what the origin's cell contributes to the key along that axis.
     pub seeds: [u32; 4],
+    /// `None` if the lattice does not repeat.
     pub wrap: Option<WrapPeriods>,
 }
 
 impl LatticeHash {
-    /// The same lattice, with its cells counted from this one. Hashes repeat every 2³² cells.
+    /// Returns the same lattice, for cell coordinates that are relative to the cell `origin`.
+    ///
+    /// The key of an axis is linear in its coordinate, so the origin can be folded into the seed. Only its low 32 bits
+    /// matter, because hashes repeat every 2³² cells.
     pub fn counted_from(mut self, mut origin: [i128; 4]) -> Self {
         self.wrap.iter_mut().for_each(|wrap| wrap.count_from(&mut origin));
         for axis in 0..4 {
@@ -119,7 +146,7 @@ impl LatticeHash {
     }
 }
 
-/// A lattice for each lane. They share their periods.
+/// Hashes a lattice point in each lane. The lanes may have different seeds, but they share their periods.
 #[derive(Clone, Copy)]
 pub struct Hasher<'a, S: Simd> {
     pub seeds: [U<S>; 4],
@@ -127,12 +154,14 @@ pub struct Hasher<'a, S: Simd> {
 }
 
 impl<S: Simd> Hasher<'_, S> {
+    /// Returns the hash of a lattice point, with the seed and the wrapping applied.
     #[inline(always)]
     pub fn bits<const D: usize>(&self, cell: [I<S>; D]) -> U<S> {
         mix_bits::<S>(self.key(cell))
     }
 
-    /// What one axis adds to a cell's key. It serves for x and y only where the lattice does not wrap.
+    /// Returns what one axis contributes to a point's key. If the lattice wraps, this is not valid for x or y, because
+    /// those two are wrapped together.
     #[inline(always)]
     pub fn axis_key(&self, axis: usize, mut cell: I<S>) -> U<S> {
         if let (2, Some(wrap)) = (axis, self.wrap) {
@@ -141,7 +170,8 @@ impl<S: Simd> Hasher<'_, S> {
         cell.cast_unsigned() * MULTIPLIERS[axis] + self.seeds[axis]
     }
 
-    /// The keys in the plane of a cell's four corners, x first. On a line, the last two mean nothing.
+    /// Returns what x and y contribute to the keys of a cell's corners (0, 0), (1, 0), (0, 1) and (1, 1). In 1D, only
+    /// the first two are meaningful.
     #[inline(always)]
     pub fn square_keys<const D: usize>(&self, home: [I<S>; D]) -> [U<S>; 4] {
         let mut keys = [self.seeds[0]; 4];
@@ -161,7 +191,7 @@ impl<S: Simd> Hasher<'_, S> {
         if const { D == 1 } { [x, next_x, x, x] } else { [x ^ y, next_x ^ y, x ^ next_y, next_x ^ next_y] }
     }
 
-    /// A cell's hash before it is mixed.
+    /// Returns the key of a lattice point, which is its hash before [`mix_bits`].
     #[inline(always)]
     pub fn key<const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {
         if let Some(wrap) = self.wrap {
@@ -175,6 +205,7 @@ impl<S: Simd> Hasher<'_, S> {
     }
 }
 
+/// Converts coordinates that are already whole numbers from floats to integers.
 #[inline(always)]
 pub fn whole<S: Simd, const D: usize>(cell: [F<S>; D]) -> [I<S>; D] {
     let mut whole = [cell[0].to_int(); D];
@@ -184,17 +215,19 @@ pub fn whole<S: Simd, const D: usize>(cell: [F<S>; D]) -> [I<S>; D] {
     whole
 }
 
+/// Turns a hash into a number from 0 up to 1. It uses the top 24 bits, which a float holds exactly.
 #[inline(always)]
 pub fn unit_value<S: Simd>(bits: U<S>) -> F<S> {
     (bits >> 8).cast_signed().to_float::<F<S>>() * (1.0 / 16_777_216.0)
 }
 
+/// Turns a hash into a point in the unit cube, with 16 random bits for each axis.
 #[inline(always)]
 pub fn unit_point<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
     jittered_point::<S, D>(bits, splat(bits.token(), 1.0))
 }
 
-/// A point within `jitter` / 2 of the middle of the unit cube.
+/// Turns a hash into a point that is within `jitter` / 2 of the centre of the unit cube along each axis.
 #[inline(always)]
 pub fn jittered_point<S: Simd, const D: usize>(bits: U<S>, jitter: F<S>) -> [F<S>; D] {
     let (step, first) = (jitter * (1.0 / 65_536.0), jitter.mul_add(0.5 / 65_536.0 - 0.5, 0.5));
@@ -207,22 +240,27 @@ pub fn jittered_point<S: Simd, const D: usize>(bits: U<S>, jitter: F<S>) -> [F<S
     point
 }
 
+/// Turns a hash into a number from −1 to 1.
 #[inline(always)]
 fn signed_unit<S: Simd>(bits: U<S>) -> F<S> {
     bits.cast_signed().to_float::<F<S>>() * (1.0 / 2_147_483_648.0)
 }
 
-/// 2 to this power.
+/// Returns 2 to the power `exponent`.
 const fn power(exponent: i32) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
-/// How long [`gradient`]s are. Powers of two change no digit, and these let bits be used without scaling them.
+/// The factor by which a [`gradient`] is longer than the same gradient in the shaders. Divide the noise by it.
+///
+/// The gradients use hash bits as large integers, which saves the multiplications that would scale them to ±1. The
+/// factor is a power of two, so it does not change how anything rounds.
 pub const fn gradient_length(dims: usize) -> f32 {
     power([0, 69, 100, 100][dims - 1]) as f32
 }
 
-/// Its radius is 2⁶⁹.
+/// Turns a hash into a point on a circle of radius 2⁶⁹. The top bits choose an angle in a half circle, and the lowest
+/// bit chooses the half. The polynomials approximate the cosine and the sine.
 #[inline(always)]
 fn circle<S: Simd>(bits: U<S>) -> [F<S>; 2] {
     const fn term(coefficient: f32, order: i32) -> f32 {
@@ -240,7 +278,8 @@ fn circle<S: Simd>(bits: U<S>) -> [F<S>; 2] {
     [F::<S>::from_bits(x.to_bits() ^ (bits << 31)), y]
 }
 
-/// Parts past the last axis mean nothing.
+/// Turns a hash into a vector of length [`gradient_length`] in a random direction, or in 1D into a slope from −1 to 1.
+/// Only the first `D` components are meaningful.
 #[inline(always)]
 pub fn gradient<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; 4] {
     let ([x, y], middle) = (circle::<S>(bits), (bits << 15).cast_signed().to_float::<F<S>>());

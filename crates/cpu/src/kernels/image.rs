@@ -1,4 +1,4 @@
-//! Reads an image at whole coordinates.
+//! The kernel that reads the texels of an image, at integer coordinates and without filtering.
 
 use fearless_simd::prelude::*;
 
@@ -8,7 +8,7 @@ use crate::simd::F;
 
 /// An image that the engine can read, whatever its storage.
 pub trait TexelSource: std::fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
-    /// The four channels of the texel that is nearest to these coordinates.
+    /// Returns the four channels of the texel at these coordinates, or of the nearest texel if they are outside.
     fn texel(&self, x: usize, y: usize) -> [f32; 4];
 
     /// Reads a texel for each pair of coordinates. It exists so that a whole vector costs one dynamic call.
@@ -21,6 +21,7 @@ pub trait TexelSource: std::fmt::Debug + Send + Sync + std::panic::RefUnwindSafe
     }
 }
 
+/// Reads a texel for each sample, and writes its channels to the first four result blocks.
 #[inline(always)]
 pub fn run<S: Simd>(
     simd: S,

@@ -1,4 +1,4 @@
-//! A kernel's operands over one block, and the cells that they reach.
+//! The operands of a kernel over one block, and helpers to find and enumerate the cells that its samples cover.
 
 use std::ops::Range;
 
@@ -8,36 +8,43 @@ use super::hash::{Hasher, LatticeHash};
 use crate::layout::block::{BlockView, LINES, ROUNDING, SAMPLES, WIDTH};
 use crate::simd::{F, splat};
 
-/// Keeps cells within the range of an `i32`.
+/// Coordinates are clamped to ±2²⁹, which keeps cell indices within the range of an `i32`.
 const FARTHEST: f32 = 536_870_912.0;
-/// Blocks farther out share no work, because their tables' indices would not be exact.
+/// Blocks beyond this many cells from 0 use no lookup table or list. Table indices are computed in floating point, and
+/// would not be exact there.
 const FARTHEST_SHARED: f32 = 65_536.0;
-/// The most cells by which an extent may be too wide, where that saves reading every sample.
+/// The widest margin for rounding, in cells, that is accepted in an extent that comes from a brick's corners alone. If
+/// the margin would be wider, every sample is read instead.
 const WIDEST_MARGIN: f32 = 0.1;
 
+/// The operands of one kernel call. Along each axis, a sample's position in cells is coordinate × factor + offset.
 #[derive(Clone, Copy)]
 pub struct KernelInput<'a> {
+    /// One block for each axis. Those past the kernel's number of dimensions are unused.
     pub coordinates: [BlockView<'a>; 4],
-    /// What to multiply each coordinate by.
+    /// A uniform scale for each coordinate. Applying it here saves the tape a step.
     pub factors: [f32; 4],
-    /// What to add to each after that.
+    /// The fraction of a cell that the sampler's origin adds to each coordinate. It is 0 without an origin.
     pub offsets: [f32; 4],
+    /// The kernel's own settings, such as the jitter. `Noise` lists them for each kernel.
     pub settings: [BlockView<'a>; 3],
+    /// The seed and the tiling periods that all samples share.
     pub lattice: &'a LatticeHash,
-    /// Where samples differ in their seeds: the bits that each adds to the lattice's, for each axis.
+    /// If the seed differs between samples: for each axis, what each sample adds to the seed in `lattice`. The numbers
+    /// are `u32`s, stored as the bits of floats.
     pub salts: Option<[BlockView<'a>; 4]>,
     /// See [`Brick::run`](crate::layout::brick::Brick::run).
     pub run: Option<usize>,
 }
 
-/// The least and the greatest coordinates in part of a block.
+/// The bounding box of some samples of a block, in cells.
 pub struct Extent<const D: usize> {
     pub low: [f32; D],
     pub high: [f32; D],
 }
 
 impl<'a> KernelInput<'a> {
-    /// The lattices of one vector of samples.
+    /// Returns the hasher for the vector of samples at `index`, with each sample's own seed.
     #[inline(always)]
     pub fn hasher<S: Simd, const D: usize>(&self, simd: S, index: usize) -> Hasher<'a, S> {
         let mut hasher = self.lattice.hasher(simd);
@@ -49,7 +56,8 @@ impl<'a> KernelInput<'a> {
         hasher
     }
 
-    /// The coordinates of one vector of samples, if they are known to have an [`Extent`].
+    /// Returns the positions, in cells, of the vector of samples at `index`. They are not clamped, so use
+    /// [`Self::confined`] before converting them to cell indices, unless the samples have an [`Extent`].
     #[inline(always)]
     pub fn near<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
         let mut q = [splat(simd, 0.0); D];
@@ -60,6 +68,7 @@ impl<'a> KernelInput<'a> {
         q
     }
 
+    /// The same as [`Self::near`], but clamped to ±[`FARTHEST`]. It mirrors `confine_nd` in `shaders/hash.wgsl`.
     #[inline(always)]
     pub fn confined<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
         let mut q = self.near::<S, D>(simd, index);
@@ -69,7 +78,8 @@ impl<'a> KernelInput<'a> {
         q
     }
 
-    /// The last of `D` coordinates, for each of the `count` samples of a [`Columns`](crate::layout::brick::Columns).
+    /// Returns the last of the `D` coordinates for each of the `count` samples of a column. See
+    /// [`Columns`](crate::layout::brick::Columns).
     #[inline(always)]
     pub fn depths<S: Simd, const D: usize>(&self, simd: S, count: usize) -> [f32; LINES] {
         let mut depths = [0.0; LINES];
@@ -81,12 +91,16 @@ impl<'a> KernelInput<'a> {
         depths
     }
 
-    /// `None` if the samples are too few, too far out, too far apart or too differently seeded to share work.
+    /// Returns a box that contains the positions of all samples in `vectors`.
+    ///
+    /// Returns `None` if the samples cannot share lattice points: they are too few, too far apart or too far from 0, or
+    /// they have different seeds.
     #[inline(always)]
     pub fn extent<S: Simd, const D: usize>(&self, simd: S, vectors: Range<usize>) -> Option<Extent<D>> {
         if vectors.len() < 2 || self.salts.is_some() {
             return None;
         }
+        // Estimate the number of cells from just two samples, to give up early on scattered positions.
         let mut cells = 1.0;
         for axis in 0..D {
             let [first, last] =
@@ -99,6 +113,7 @@ impl<'a> KernelInput<'a> {
         let mut extent = Extent { low: [0.0; D], high: [0.0; D] };
         let mut is_near = true;
         let (first, last) = (vectors.start * F::<S>::LEN / WIDTH, (vectors.end * F::<S>::LEN - 1) / WIDTH);
+        // The lines at the corners of these samples, if the samples lie within one run of lines or fill whole runs.
         let corners = match self.run {
             Some(run) if first as u32 / run as u32 == last as u32 / run as u32 => {
                 Some([first, first, last, last])
@@ -109,6 +124,8 @@ impl<'a> KernelInput<'a> {
             _ => None,
         };
         for axis in 0..D {
+            // A coordinate that is linear across the brick has its extremes at the corners. For any other coordinate,
+            // `bulk` and so `margin` are infinite, and every sample is read.
             let (values, factor) = (self.coordinates[axis], self.factors[axis]);
             let margin = 2.0 * ROUNDING * values.bulk();
             let [low, high] = if values.is_uniform() {
@@ -122,7 +139,7 @@ impl<'a> KernelInput<'a> {
             (extent.low[axis], extent.high[axis]) =
                 if factor < 0.0 { (high * factor, low * factor) } else { (low * factor, high * factor) };
             if self.offsets[axis] != 0.0 {
-                // A sample's sum may round once where these round twice.
+                // A sample's fused multiply-add may round once, where the bounds here are rounded twice.
                 let margin = (extent.high[axis].max(-extent.low[axis]) + 4.0) * ROUNDING;
                 extent.low[axis] += self.offsets[axis] - margin;
                 extent.high[axis] += self.offsets[axis] + margin;
@@ -133,10 +150,10 @@ impl<'a> KernelInput<'a> {
     }
 }
 
-/// The least and the greatest value at the ends of these lines.
+/// Returns the least and the greatest value among the first and last samples of `lines`.
 #[inline(always)]
 fn ends_of_corners(values: BlockView, lines: [usize; 4]) -> [f32; 2] {
-    // No value is NaN, so these need not be as slow as `min` and `max`.
+    // No value is NaN, so plain comparisons will do. They are faster than `f32::min` and `f32::max`.
     let lesser = |a: f32, b: f32| if a < b { a } else { b };
     let greater = |a: f32, b: f32| if a > b { a } else { b };
     let (mut low, mut high) = (f32::MAX, f32::MIN);
@@ -147,7 +164,7 @@ fn ends_of_corners(values: BlockView, lines: [usize; 4]) -> [f32; 2] {
     [low, high]
 }
 
-/// The least and the greatest value in some vectors, of which there is at least one.
+/// Returns the least and the greatest value in `vectors`, which must not be empty.
 #[inline(never)]
 fn ends<S: Simd>(simd: S, values: BlockView, vectors: Range<usize>) -> [f32; 2] {
     simd.vectorize(
@@ -155,7 +172,7 @@ fn ends<S: Simd>(simd: S, values: BlockView, vectors: Range<usize>) -> [f32; 2] 
         || {
             let (values, last) = (values.unmasked(), vectors.end - 1);
             let (mut lows, mut highs) = ([values.load(simd, last); 4], [values.load(simd, last); 4]);
-            // Four chains, because each comparison must wait for the one before.
+            // Four independent accumulators hide the latency of each comparison.
             let mut index = vectors.start;
             while index + 4 <= vectors.end {
                 for chain in 0..4 {
@@ -176,7 +193,9 @@ fn ends<S: Simd>(simd: S, values: BlockView, vectors: Range<usize>) -> [f32; 2] 
     )
 }
 
-/// The cells of a box, one per lane, from this index on. x runs fastest.
+/// Returns the coordinates of consecutive cells of a box, one in each lane, starting at cell number `first`.
+///
+/// The box starts at `corner` and is `sides` cells large. Its cells are numbered with x changing fastest.
 #[inline(always)]
 pub fn box_cells<S: Simd, const D: usize>(
     simd: S,
@@ -189,6 +208,7 @@ pub fn box_cells<S: Simd, const D: usize>(
     let mut rest = F::<S>::from_slice(simd, &LANES[..F::<S>::LEN]) + first as f32;
     let mut cell = [rest; D];
     for axis in 0..D - 1 {
+        // This is an integer division. Adding 0.5 keeps rounding from pushing the quotient below a whole number.
         let rows = ((rest + 0.5) * (1.0 / sides[axis])).floor();
         cell[axis] = rows.mul_add(-sides[axis], rest + corner[axis]);
         rest = rows;
@@ -202,7 +222,8 @@ pub fn halves(vectors: Range<usize>) -> [Range<usize>; 2] {
     [vectors.start..middle, middle..vectors.end]
 }
 
-/// Counts through a cube like an odometer, x first. Gives false when it has come round.
+/// Advances `offset` through the cube from −`ring` to `ring` like an odometer, x first. Returns false once it has
+/// wrapped around to the start.
 #[inline(always)]
 pub fn next_offset<const D: usize>(offset: &mut [i32; D], ring: i32) -> bool {
     for digit in offset {

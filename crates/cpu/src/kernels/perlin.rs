@@ -1,4 +1,4 @@
-//! Perlin noise. It mirrors `perlin.wgsl`.
+//! Perlin noise, which blends a random gradient at each lattice point. It mirrors `shaders/perlin.wgsl`.
 
 use fearless_simd::prelude::*;
 use noiseloom_ir::Fade;
@@ -27,6 +27,8 @@ impl SquareLatticeNoise for PerlinNoise {
         self.0
     }
 
+    /// Each corner contributes the dot product of its gradient and its offset to the sample. The term for the last axis
+    /// is left out: that component of the gradient is blended separately, and `between` multiplies it in.
     #[inline(always)]
     fn edge<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         lookup: &L,
@@ -34,6 +36,7 @@ impl SquareLatticeNoise for PerlinNoise {
         local: [F<S>; D],
         fades: Fades<S, D>,
     ) -> LayerValue<S, D> {
+        // Wraps a value whose slopes are never read, so `local` is only a placeholder.
         let flat = |value: F<S>| Sloped { value, along: local };
         if const { D == 1 } {
             return [flat(splat(local[0].token(), 0.0)), flat(lookup.read(spot)[0])];
@@ -43,7 +46,7 @@ impl SquareLatticeNoise for PerlinNoise {
         for axis in 1..D - 1 {
             near = own[axis].mul_add(local[axis], near);
         }
-        // Starting from minus the near end gives the rise with no subtraction.
+        // `rise` is the far corner's dot product minus `near`. Starting the sum at −`near` saves a subtraction.
         let (mut rise, mut along) = (next[0].mul_sub(local[0] - 1.0, near), local);
         for axis in 1..D - 1 {
             rise = next[axis].mul_add(local[axis], rise);

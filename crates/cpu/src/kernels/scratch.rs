@@ -6,12 +6,16 @@ use super::lattice::depths::Depths;
 use super::lookup::memory::TableMemory;
 use crate::layout::block::Results;
 
-/// What kernels write to, and work in.
+/// The blocks that kernels write their results to, and their temporary buffers. Each thread reuses one `Scratch`.
 #[derive(Default)]
 pub struct Scratch {
     pub results: Results,
+    /// The feature points that a cell search has listed.
     pub pool: Box<CandidatePool>,
+    /// The storage of the lookup table in memory.
     pub table_memory: TableMemory,
+    /// For value and Perlin noise over columns of samples.
     pub depths: Box<Depths>,
+    /// For value and Perlin noise without a lookup table.
     pub corners: Box<corners::CornerBatch>,
 }

@@ -1,4 +1,9 @@
-//! The twin of `simplex.wgsl`.
+//! Simplex noise. It mirrors `shaders/simplex.wgsl`.
+//!
+//! The position arrives already skewed, so lattice points have integer coordinates, and each cell is a cube made of
+//! simplices. The `D` + 1 corners of a sample's simplex lie on a path from the cell's lowest corner to its highest.
+//! That path takes one step along each axis, in order of decreasing `local`. Each corner adds a radial bump times the
+//! dot product of its gradient and its offset to the sample.
 
 use fearless_simd::prelude::*;
 
@@ -18,6 +23,8 @@ impl LatticeData for SimplexNoise {
         gradient::<S, D>(own)
     }
 
+    /// In 3D, a point is hashed by its layer, x + y + z, and by its position within that layer. Those are the axes
+    /// along which a tiling lattice repeats. This mirrors `simplex_key_3d`.
     #[inline(always)]
     fn at<S: Simd, const D: usize>(mut point: [I<S>; D], lattice: &Hasher<S>) -> PointData<S> {
         if let [a, b, c] = &mut point[..] {
@@ -30,7 +37,8 @@ impl LatticeData for SimplexNoise {
 }
 
 impl SimplexNoise {
-    /// Adds the bump of the corner that is `steps` along the path to the far one.
+    /// Adds to `sum` the contribution of the corner that is `steps` steps along the path. `spot` is the home point, and
+    /// `away` is the unskewed offset from that point to the sample.
     #[inline(always)]
     fn add_corner<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         mut sum: Sloped<S, D>,
@@ -38,14 +46,14 @@ impl SimplexNoise {
         lookup: &L,
         mut spot: L::Spot,
         mut away: [F<S>; D],
-        offsets: &[[Mask<S>; D]; D],
+        ranks: &[[Mask<S>; D]; D],
     ) -> Sloped<S, D> {
         let (simd, shift) = (sum.value.token(), steps as f32 * Self::unskew(D));
         for axis in 0..D {
             if steps == D {
                 (spot, away[axis]) = (lookup.step(spot, axis), away[axis] + (shift - 1.0));
             } else if steps > 0 {
-                let is_taken = offsets[axis][D - steps];
+                let is_taken = ranks[axis][D - steps];
                 spot = lookup.step_where(spot, axis, is_taken);
                 away[axis] += is_taken.select(splat(simd, shift - 1.0), splat(simd, shift));
             }
@@ -66,13 +74,16 @@ impl SimplexNoise {
         Sloped { value: (squared * squared).mul_add(rise, sum.value), ..sum }
     }
 
+    /// Adds 1 to a counter in the lanes where `is_ahead` is true. The counter is unary: `at_least[n]` says whether it
+    /// has reached `n`, and index 0 is unused.
     #[inline(always)]
-    fn count_lead<S: Simd, const D: usize>(at_least: &mut [Mask<S>; D], is_ahead: Mask<S>) {
+    fn count_ahead<S: Simd, const D: usize>(at_least: &mut [Mask<S>; D], is_ahead: Mask<S>) {
         for count in (1..D).rev() {
             at_least[count] |= if count == 1 { is_ahead } else { at_least[count - 1] & is_ahead };
         }
     }
 
+    /// The factor that undoes the skew: subtract it, times the sum of all coordinates, from each coordinate.
     #[inline(always)]
     fn unskew(dims: usize) -> f32 {
         [0.0, 0.211_324_87, 1.0 / 6.0, 0.138_196_6][dims - 1]
@@ -88,33 +99,33 @@ impl LatticeNoise for SimplexNoise {
         local: [F<S>; D],
     ) -> Sloped<S, D> {
         let simd = local[0].token();
-        // For each axis and count, whether the sample is farther along it than along that many others.
-        let mut offsets = [[Mask::<S>::splat(simd, false); D]; D];
+        // `ranks[axis][n]` says whether `local[axis]` is greater than at least `n` of the other coordinates.
+        let mut ranks = [[Mask::<S>::splat(simd, false); D]; D];
         let (mut total, mut away) = (local[0], local);
         for axis in 1..D {
             total += local[axis];
             for earlier in 0..axis {
                 let is_ahead = local[earlier].simd_ge(local[axis]);
-                Self::count_lead::<S, D>(&mut offsets[earlier], is_ahead);
-                Self::count_lead::<S, D>(&mut offsets[axis], !is_ahead);
+                Self::count_ahead::<S, D>(&mut ranks[earlier], is_ahead);
+                Self::count_ahead::<S, D>(&mut ranks[axis], !is_ahead);
             }
         }
         for axis in 0..D {
             away[axis] = total.mul_add(-Self::unskew(D), local[axis]);
         }
-        // Written out, because a compiler would not unroll so long a loop.
+        // The loop over the corners is unrolled by hand, because its body is too long for the compiler to unroll.
         let mut sum = Sloped { value: splat(simd, -0.0), along: [splat(simd, -0.0); D] };
-        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 0, lookup, home, away, &offsets);
-        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 1, lookup, home, away, &offsets);
-        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 2, lookup, home, away, &offsets);
+        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 0, lookup, home, away, &ranks);
+        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 1, lookup, home, away, &ranks);
+        sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 2, lookup, home, away, &ranks);
         if const { D > 2 } {
-            sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 3, lookup, home, away, &offsets);
+            sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 3, lookup, home, away, &ranks);
         }
         if const { D > 3 } {
-            sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 4, lookup, home, away, &offsets);
+            sum = Self::add_corner::<S, D, L, IS_SLOPED>(sum, 4, lookup, home, away, &ranks);
         }
         if IS_SLOPED {
-            // The slopes so far are per unskewed unit.
+            // The slopes so far are with respect to the unskewed position. The chain rule converts them to cells.
             let mut total = sum.along[0];
             for axis in 1..D {
                 total += sum.along[axis];
@@ -123,6 +134,7 @@ impl LatticeNoise for SimplexNoise {
                 sum.along[axis] = total.mul_add(-Self::unskew(D), sum.along[axis]);
             }
         }
+        // These gains keep the noise within 0..1.
         sum.about_half::<IS_SLOPED>([0.0, 49.6, 53.8, 54.2][D - 1] / gradient_length(D))
     }
 }

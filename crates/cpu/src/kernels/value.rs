@@ -1,4 +1,4 @@
-//! Value noise. It mirrors `value.wgsl`.
+//! Value noise, which interpolates a random value at each lattice point. It mirrors `shaders/value.wgsl`.
 
 use fearless_simd::prelude::*;
 use noiseloom_ir::Fade;
@@ -12,7 +12,8 @@ use crate::simd::{F, I, Sloped, U};
 #[derive(Clone, Copy)]
 pub struct ValueNoise(pub Fade);
 
-/// A point holds its value and the rise from there to the next point along x.
+/// Channel 0 is a point's value, and channel 1 is the difference from that to the value of the next point along x. So
+/// one read is enough to interpolate along x.
 impl LatticeData for ValueNoise {
     const FLAT_AXES: usize = 1;
     const MOST_CHANNELS: usize = 2;

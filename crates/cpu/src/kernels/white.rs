@@ -1,4 +1,15 @@
-//! White noise: one random value for each cell. It mirrors `hash.wgsl`.
+//! White noise: one random value for each cell. It mirrors `hash_nd` in `shaders/hash.wgsl`.
+//!
+//! This is the smallest kernel, so copy it to start a new one. A kernel of this kind implements two traits:
+//!
+//! - [`LatticeData`] turns the hash of a lattice point into the numbers that the noise keeps there.
+//! - [`LatticeNoise`] computes a sample from the numbers at the corners of its cell.
+//!
+//! [`blend::run`](super::lattice::blend::run) does the rest. It loops over the samples, applies the seed and the
+//! tiling, and caches the lattice points in a lookup table where that is faster. To make the new kernel run, list its
+//! file in `kernels/mod.rs`, and add an arm that calls `blend::run` to `run_in`, in `dispatch.rs`.
+//!
+//! Keep `#[inline(always)]` on every function. Without it, the code may be compiled for the baseline instruction set.
 
 use fearless_simd::prelude::*;
 
@@ -11,10 +22,15 @@ use crate::simd::{F, Sloped, U, splat};
 pub struct WhiteNoise;
 
 impl LatticeData for WhiteNoise {
+    // `blend` reads only the home point, so a table needs no further points along any of the four axes.
+    // Remove this line in a noise that calls `lookup.step`.
     const FLAT_AXES: usize = 4;
+    // These two only affect speed, and a new noise can leave them out. White noise needs just one hash for each sample,
+    // so it does without a table in memory, and splits a block to fit tables in registers instead.
     const MEMORY_TABLE_SHARE: f32 = 0.0;
     const MOST_TABLES: f32 = 8.0;
 
+    /// Keeps one random number from 0 to 1 at each lattice point. Only channel 0 is read, and the rest are padding.
     #[inline(always)]
     fn from_hashes<S: Simd, const D: usize>(own: U<S>, _: U<S>) -> PointData<S> {
         [unit_value::<S>(own); 4]
@@ -22,6 +38,7 @@ impl LatticeData for WhiteNoise {
 }
 
 impl LatticeNoise for WhiteNoise {
+    /// Returns the number at the home point, wherever the sample lies in its cell. So the slopes are 0.
     #[inline(always)]
     fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
@@ -29,6 +46,8 @@ impl LatticeNoise for WhiteNoise {
         home: L::Spot,
         local: [F<S>; D],
     ) -> Sloped<S, D> {
+        // A noise that interpolates would also read other corners, such as `lookup.read(lookup.step(home, 0))` for the
+        // next point along x, and weight them by `local`.
         Sloped { value: lookup.read(home)[0], along: [splat(local[0].token(), 0.0); D] }
     }
 }

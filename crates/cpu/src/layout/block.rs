@@ -1,13 +1,15 @@
-//! One value for each sample of a block.
+//! Blocks, which each hold one value for every sample of a brick, and the types that read and write them.
 
 use fearless_simd::prelude::*;
 
 use crate::simd::{F, Sloped};
 
-/// The samples in a line: the widest vector.
+/// The number of samples in a line. It equals the number of lanes in the widest SIMD vector.
 pub const WIDTH: usize = 16;
-/// More lines would spread each step's set-up further, but spill from the first-level cache.
+/// The number of lines in a block. With more, the set-up of each step would be shared by more samples, but the blocks
+/// would no longer fit the first-level cache.
 pub const LINES: usize = 64;
+/// The number of samples in a block.
 pub const SAMPLES: usize = LINES * WIDTH;
 
 pub type Line = [f32; WIDTH];
@@ -27,7 +29,7 @@ impl Block {
         self.0.as_chunks_mut().0
     }
 
-    /// `index` counts vectors.
+    /// Stores one vector. `index` counts vectors, not samples, and wraps around so that it needs no bounds check.
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, index: usize, value: F<S>) {
         let lanes = F::<S>::LEN;
@@ -40,10 +42,11 @@ impl Block {
     }
 }
 
-/// Room for the most results that a kernel has.
+/// The blocks that a step writes to. No kernel has more results than a search for the nearest site in 4D, which has 8.
 pub type Results = [Box<Block>; 8];
 
-/// The first results, out of their boxes, so that a loop need not load their addresses again.
+/// The result blocks for a kernel's value and for up to four slopes. They are borrowed out of their boxes, so that a
+/// loop need not load their addresses again after each store.
 pub struct Outputs<'a>([&'a mut Block; 5]);
 
 impl<'a> Outputs<'a> {
@@ -52,6 +55,7 @@ impl<'a> Outputs<'a> {
         Self([value, x, y, z, w])
     }
 
+    /// Stores the value of the vector of samples at `index`, and also its slopes if `is_sloped`.
     #[inline(always)]
     pub fn store<S: Simd, const D: usize>(&mut self, index: usize, found: Sloped<S, D>, is_sloped: bool) {
         self.store_value::<S>(index, found.value);
@@ -73,27 +77,34 @@ impl<'a> Outputs<'a> {
     }
 }
 
-/// What is known of a block's values without reading them.
+/// What is known about a block's values without reading them.
 #[derive(Clone, Copy)]
 pub struct BlockShape {
-    /// Whether the first line stands for all of them.
+    /// Whether all samples of the brick have the same value. Only the first line of the block is then valid.
     pub is_uniform: bool,
-    /// Finite only for values that are linear across a brick, but for rounding. It then bounds their magnitude,
-    /// and [`ROUNDING`] times it bounds how far rounding has moved them.
+    /// A bound on the magnitude of the values, if they are a linear function of the brick's sorted x, y and z
+    /// coordinates. Otherwise it is infinite.
+    ///
+    /// Such a function has its extremes at the corners of the brick, so a kernel can find which cells it covers without
+    /// reading every sample. Rounding has moved each value by at most [`ROUNDING`] × `bulk`.
     pub bulk: f32,
 }
 
 impl BlockShape {
+    /// Nothing is known about the values.
     pub const ANY: Self = Self { is_uniform: false, bulk: f32::INFINITY };
     pub const UNIFORM: Self = Self { is_uniform: true, ..Self::ANY };
 }
 
+/// The greatest rounding error in a linear value, as a fraction of its [`BlockShape::bulk`].
 pub const ROUNDING: f32 = 6.0 * f32::EPSILON;
-/// A sum of two products adds a sixth of [`ROUNDING`] at most, so this factor on its terms' bulk covers it.
+/// The factor by which `bulk` grows in each linear step, to cover the rounding of that step. A sum of two products adds
+/// an error of at most a sixth of [`ROUNDING`], so this is enough.
 pub const BULK_GROWTH: f32 = 1.25;
 
+/// A register of the virtual machine, which is a whole block in memory.
 pub struct Register {
-    /// Boxed, so that swapping two costs a pointer.
+    /// The block is boxed, so that a step can swap its result into the register without copying it.
     pub block: Box<Block>,
     pub shape: BlockShape,
 }
@@ -104,10 +115,11 @@ impl Default for Register {
     }
 }
 
-/// A block of values, or one line that stands for all of them.
+/// Read access to a block. If the block is uniform, every index reads from its start, so callers need no special case.
 #[derive(Clone, Copy)]
 pub struct BlockView<'a> {
     values: &'a [f32; SAMPLES],
+    /// Each offset is ANDed with this mask. It is 0 for a uniform block, and all ones otherwise.
     mask: u32,
     bulk: f32,
 }
@@ -118,12 +130,14 @@ impl<'a> BlockView<'a> {
         Self { values, mask: if shape.is_uniform { 0 } else { u32::MAX }, bulk: shape.bulk }
     }
 
-    /// The same view, which is not uniform, with a mask that the compiler knows and so need not apply.
+    /// The same view with a constant mask, which the compiler can optimise away. The view must not be uniform.
     #[inline(always)]
     pub fn unmasked(self) -> Self {
         Self { mask: u32::MAX, ..self }
     }
 
+    /// Returns chunk number `index`, where each chunk has `length` values. `length` is a power of two. An index past
+    /// the end wraps around, so no bounds check is needed.
     #[inline(always)]
     fn run(self, index: usize, length: usize) -> &'a [f32] {
         &self.values[(index * length) & (self.mask as usize & (SAMPLES - length))..][..length]
@@ -134,7 +148,7 @@ impl<'a> BlockView<'a> {
         self.run(index, WIDTH)
     }
 
-    /// `index` counts vectors.
+    /// Loads one vector. `index` counts vectors, not samples.
     #[inline(always)]
     pub fn load<S: Simd>(self, simd: S, index: usize) -> F<S> {
         F::<S>::from_slice(simd, self.run(index, F::<S>::LEN))

@@ -1,36 +1,43 @@
-//! How a block holds a box of a grid.
+//! Bricks, which are the boxes of samples that are computed together, and the order of their samples in a block.
 //!
-//! A value is kept only along the axes that it depends on. A line is 16 samples along x, and lines run through y,
-//! then z, then the columns. A value that does not depend on x is packed, through y and then z.
+//! A value is stored only along the axes that it depends on. If it depends on x, each line holds 16 samples along x.
+//! Consecutive lines step through y first, then through z, and then on to the next 16 samples along x. If the value
+//! does not depend on x, its samples are packed into the lines one after another, through y and then z.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::block::{Block, BlockView, LINES, WIDTH};
 
-/// A bit for each of x, y and z.
+/// A set of axes, with a bit for each of x, y and z.
 pub type Axes = u8;
 pub const X: Axes = 1;
 pub const Y: Axes = 2;
 pub const Z: Axes = 4;
 
+/// The size of a brick.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Brick {
+    /// The size along x, in lines of 16 samples.
     pub columns: usize,
+    /// The size along y, in samples.
     pub rows: usize,
+    /// The size along z, in samples.
     pub layers: usize,
 }
 
 impl Brick {
-    /// For kernels that share the few cells which a block reaches.
+    /// 32 × 32 samples. A compact brick covers few lattice cells, so kernels can share the most hashes.
     pub const SQUARE: Self = Self { columns: 2, rows: 32, layers: 1 };
+    /// 16 × 8 × 8 samples, the compact shape for a volume.
     pub const CUBE: Self = Self { columns: 1, rows: 8, layers: 8 };
-    /// For kernels that share work along z.
+    /// 16 × 4 × 16 samples, for kernels that share work along z.
     pub const DEEP: Self = Self { columns: 1, rows: 4, layers: 16 };
-    /// For work so light that writing it takes the most time.
+    /// 128 × 4 × 2 samples, for functions so cheap that writing the output rows takes most of the time.
     pub const WIDE: Self = Self { columns: 8, rows: 4, layers: 2 };
 
-    /// The nearest to this that fits in a box of samples, and is as full as that allows.
+    /// Adapts this shape to a box of samples. Where the box is too small along one axis, the brick grows along the
+    /// others, so that it fills as much of a block as it can.
     pub fn within(self, [width, height, depth]: [usize; 3]) -> Self {
         let columns = width.div_ceil(WIDTH);
         let layers = depth.min(self.layers.max(LINES / (height * columns)));
@@ -38,20 +45,24 @@ impl Brick {
         Self { columns: columns.min(LINES / (rows * layers)), rows, layers }
     }
 
-    /// As much of it as a value has.
+    /// The part of the brick that is stored for a value that depends only on `axes`. Its size along the others is 1.
     #[inline(always)]
     pub fn along(self, axes: Axes) -> Self {
         let count = |axis: Axes, count: usize| if axes & axis == 0 { 1 } else { count };
         Self { columns: count(X, self.columns), rows: count(Y, self.rows), layers: count(Z, self.layers) }
     }
 
+    /// The number of lines in use for a value that depends only on `axes`.
     #[inline(always)]
     pub fn lines(self, axes: Axes) -> usize {
         let Self { columns, rows, layers } = self.along(axes);
         if axes & X == 0 { (rows * layers).div_ceil(WIDTH) } else { columns * rows * layers }
     }
 
-    /// How many lines in a row differ in y alone, if the others differ along only one more axis.
+    /// The length of each run of consecutive lines that differ only in y, or only in z if there is a single row.
+    ///
+    /// Kernels use this to find the lines at the corners of the brick. Returns `None` if the value does not depend on
+    /// x, or if the runs themselves differ along two axes.
     #[inline(always)]
     pub fn run(self, axes: Axes) -> Option<usize> {
         let Self { columns, rows, layers } = self.along(axes);
@@ -62,10 +73,11 @@ impl Brick {
         }
     }
 
-    /// Copies a value along more axes.
+    /// Broadcasts a value that is stored along the axes `from` to the larger set of axes `to`.
     #[inline(always)]
     pub fn spread<S: Simd>(self, simd: S, source: BlockView, [from, to]: [Axes; 2], result: &mut Block) {
         let (own, Self { columns, rows, layers }) = (self.along(from), self.along(to));
+        // The strides in the source along y, z and x. A stride of 0 repeats the source along an axis that it lacks.
         let stride = |axis: Axes, stride: usize| if from & axis == 0 { 0 } else { stride };
         let (down, deep, across) = (stride(Y, 1), stride(Z, own.rows), stride(X, own.rows * own.layers));
         let lines = result.lines();
@@ -94,24 +106,31 @@ impl Brick {
     }
 }
 
-/// Where a kernel puts its results, when its last coordinate alone follows one axis of the brick.
+/// The layout of a kernel call whose last coordinate depends only on one axis of the brick, y or z, and whose other
+/// coordinates do not depend on that axis.
+///
+/// The samples then form columns along that axis. Within a column only the last coordinate changes, so the kernel does
+/// the work for its other coordinates once per column. These are not the columns of [`Brick::columns`].
 #[derive(Clone, Copy)]
 pub struct Columns {
-    /// The lines of its other coordinates.
+    /// The number of lines that each of the other coordinates takes. Each lane of those lines is one column.
     pub lines: usize,
-    /// The samples along that axis, and the lines between two of them.
+    /// The number of samples in each column.
     pub count: usize,
+    /// The distance, in lines of the result, from one sample of a column to the next.
     pub stride: usize,
 }
 
 impl Columns {
+    /// `axes` are the axes that the kernel's result depends on, and `axis` is the axis that the columns run along.
     pub fn new(brick: Brick, axes: Axes, axis: Axes) -> Self {
         let (count, stride) =
             if axis == Y { (brick.rows, 1) } else { (brick.layers, brick.along(axes).rows) };
         Self { lines: brick.lines(axes & !axis), count, stride }
     }
 
-    /// For a vector of the other coordinates: the index of its first result, and the step to its next.
+    /// Locates the results for one vector of columns. Returns the index of the first result, and the distance from each
+    /// result to the next, both counted in vectors.
     #[inline(always)]
     pub fn place(self, vector: usize, lanes: usize) -> (usize, usize) {
         let (per_line, line) = (WIDTH / lanes, vector / (WIDTH / lanes));

@@ -1,4 +1,7 @@
-//! How samples lie in memory. A grid is cut into subgrids for the threads, and those into bricks, each of which fills a block.
+//! How samples are laid out in memory.
+//!
+//! A grid is cut into subgrids for the threads, and each subgrid into bricks. A block holds one value for each sample
+//! of a brick.
 
 pub mod block;
 pub mod brick;

@@ -1,20 +1,24 @@
-//! Cuts a grid into the boxes that threads take.
+//! Cuts a grid into subgrids, each of which is filled by one thread.
 
 use super::block::WIDTH;
 use super::brick::Brick;
 
-/// Part of a grid. It has a sample for every x in every row y of every layer z.
+/// A box within a grid. It has a sample for every combination of its x, y and z coordinates.
 pub struct Subgrid<'a> {
+    /// The coordinates of the samples along x, y and z.
     pub along: [&'a [f32]; 3],
-    /// Those of the first layer come first.
+    /// The parts of the caller's buffer to fill, one for each row along x. The rows of the first z layer come first.
     pub rows: Vec<&'a mut [f32]>,
 }
 
-/// These bound the memory of a tile's rows.
+/// The largest subgrid, in samples. It limits the memory that [`Subgrid::rows`] takes.
 const LARGEST: [usize; 3] = [4_096, 256, 128];
+/// No side of a subgrid is cut shorter than this to make work for more threads.
 const SMALLEST: [usize; 3] = [128, 32, 16];
 
-/// The sides of at least `wanted` tiles, if the grid is large enough. The inner axis is cut last.
+/// Chooses the size of a subgrid, so that a grid of `size` has at least `wanted` of them if it is large enough.
+///
+/// The tape's inner axis is cut last, because each cut across it makes the tape's outer list run again.
 pub fn sides(size: [usize; 3], wanted: usize, inner_axis: usize) -> [usize; 3] {
     let mut sides = [0, 1, 2].map(|axis| size[axis].min(LARGEST[axis]));
     for axis in [2, 1, 0].into_iter().filter(|axis| *axis != inner_axis).chain([inner_axis]) {
@@ -28,6 +32,7 @@ pub fn sides(size: [usize; 3], wanted: usize, inner_axis: usize) -> [usize; 3] {
 }
 
 impl<'a> Subgrid<'a> {
+    /// Splits a grid into subgrids of at most `sides`, each of which borrows its own part of `samples`.
     pub fn cut(
         [xs, ys, zs]: [&'a [f32]; 3],
         sides: [usize; 3],
@@ -56,7 +61,7 @@ impl<'a> Subgrid<'a> {
         })
     }
 
-    /// The first sample of each of its bricks along an axis, and how many that has.
+    /// Cuts one axis into bricks. Yields the index of each brick's first sample, and its number of samples.
     pub fn parts(&self, brick: Brick, axis: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
         let (length, side) = (
             self.along[axis].len(),
@@ -66,7 +71,7 @@ impl<'a> Subgrid<'a> {
     }
 }
 
-/// Where a brick lies in its tile.
+/// The position and the size of a brick within its subgrid, in samples.
 #[derive(Clone, Copy)]
 pub struct BrickPlace {
     pub start: [usize; 3],

@@ -2,18 +2,21 @@
 
 use noiseloom_ir::interval::{Interval, ROUNDING};
 
+/// Two bounds on a value over a box, both of which hold: the interval `hull`, and the plane `tilt` plus the interval
+/// `rest`. When two values are added, opposite tilts cancel, which plain intervals cannot do.
 #[derive(Clone, Copy, Debug)]
 pub struct AffineBound {
+    /// An interval that contains the value everywhere in the box.
     pub hull: Interval,
-    /// How much the value rises from the box's middle to its side, along each axis.
+    /// How much the plane rises from the centre of the box to its face, along each axis. It is 0 at the centre.
     pub tilt: [f64; 3],
-    /// The value less that plane.
+    /// An interval that contains the value minus the plane.
     pub rest: Interval,
 }
 
 impl From<Interval> for AffineBound {
-    fn from(span: Interval) -> Self {
-        Self { hull: span, tilt: [0.0; 3], rest: span }
+    fn from(interval: Interval) -> Self {
+        Self { hull: interval, tilt: [0.0; 3], rest: interval }
     }
 }
 
@@ -33,18 +36,20 @@ impl AffineBound {
         Self { hull: self.hull.plus(other.hull), tilt, rest: self.rest.plus(other.rest) }.tightened()
     }
 
+    /// Narrows `hull` to what the plane and `rest` allow.
     pub fn tightened(self) -> Self {
         let plane = self.rest.widened(self.tilt.iter().map(|rise| rise.abs()).sum());
         Self { hull: plane.cut(self.hull), ..self }
     }
 
-    /// Wider than [`AffineBound::rounded`], and quicker. `size` is that of the values that were rounded.
+    /// A faster but looser form of [`AffineBound::rounded`]. `size` bounds the magnitude of the values that were
+    /// rounded.
     pub fn roughly_rounded(self, size: f64) -> Self {
         let margin = size * ROUNDING + f64::from(f32::MIN_POSITIVE);
         Self { hull: self.hull.widened(margin), rest: self.rest.widened(margin), ..self }
     }
 
-    /// As 32 bits hold it.
+    /// Widens the bound to cover rounding to 32 bits. The plane is discarded if a guard may have clamped the value.
     pub fn rounded(self) -> Self {
         let hull = self.hull.rounded();
         match self.tilt == [0.0; 3] || hull.magnitude() >= Interval::ANY.1 {

@@ -1,7 +1,8 @@
-//! Bounds on a function's results over a box, which no sample ever leaves.
+//! Computes ranges: bounds on a function's results that hold for every sample in a box.
 //!
-//! Each value has an interval, and a plane over the box with an interval for the rest. The plane is what keeps
-//! a box small through an octave's turns, and lets the slopes of octaves cancel. Every step rounds outward.
+//! Each value gets an [`AffineBound`], which is an interval together with a plane that approximates the value over the
+//! box. With intervals alone, the box would grow each time that an octave rotates it. The plane prevents that, and lets
+//! the slopes of different octaves cancel. Every step rounds outward, so the bounds also hold in 32-bit arithmetic.
 
 mod bound;
 pub mod noise;
@@ -20,9 +21,9 @@ use crate::compile::uniforms::{Slot, UniformValues, Uniforms};
 
 pub use self::route::Route;
 
-/// Where to bound a function.
+/// The inputs of one range computation.
 pub struct Domain<'a> {
-    /// For each of the entry's arguments. The first three are the box.
+    /// An interval for each argument: x, y and z, which form the box, and then the time and the pixel size.
     pub arguments: [Interval; 5],
     pub uniforms: &'a Uniforms,
     pub route: &'a Route,
@@ -31,11 +32,11 @@ pub struct Domain<'a> {
 }
 
 thread_local! {
-    /// Making room for a walk anew would take a tenth of its time.
+    /// The buffer of the last computation, kept for reuse. Allocating it each time would take a tenth of the time.
     static ROOM: Cell<Vec<AffineBound>> = const { Cell::new(Vec::new()) };
 }
 
-/// The span of each instruction on a route. Those of others mean nothing.
+/// The interval of each instruction on a route. The entries of other instructions are meaningless.
 pub struct Intervals(Vec<AffineBound>);
 
 impl Drop for Intervals {
@@ -52,16 +53,16 @@ impl std::ops::Index<Id> for Intervals {
     }
 }
 
-/// `function` has no calls or loops.
-pub fn spans(function: &Function, domain: &Domain) -> Intervals {
+/// Bounds each instruction on the domain's route. `function` must have no calls or loops.
+pub fn intervals(function: &Function, domain: &Domain) -> Intervals {
     let mut walk = RangeWalk { function, domain, bounds: ROOM.take() };
     walk.bounds.resize(function.instructions.len(), AffineBound::ZERO);
     let number = |slot: Slot| domain.numbers.values[slot as usize];
-    for &(id, task) in &domain.route.0 {
+    for &(id, step) in &domain.route.0 {
         let bounds = &mut walk.bounds;
-        // Each arm stores its own result, which is quicker than a copy of one that they share.
-        match task {
-            // The bits of a seed may be no number.
+        // Each arm stores its own result, which is faster than copying a shared result after the `match`.
+        match step {
+            // A slot may hold a seed, whose bits can be NaN or infinite when they are read as a float.
             RangeStep::Uniform(slot) => {
                 bounds[id.index()] = Interval::point(representable(number(slot)).into()).into()
             }
@@ -82,6 +83,7 @@ pub fn spans(function: &Function, domain: &Domain) -> Intervals {
     Intervals(walk.bounds)
 }
 
+/// One pass over a route, with the bound of each instruction so far.
 struct RangeWalk<'a> {
     function: &'a Function,
     domain: &'a Domain<'a>,
@@ -89,6 +91,7 @@ struct RangeWalk<'a> {
 }
 
 impl RangeWalk<'_> {
+    /// Stores the tightest bound available for `id`, including any bounds that its formula promises.
     #[inline(never)]
     fn carefully(&mut self, id: Id) {
         let mut bound = self.instruction(id);
@@ -109,31 +112,32 @@ impl RangeWalk<'_> {
             }
             Op::Primitive(primitive) => self.primitive(id, primitive),
             Op::Kernel(_) => self.kernel(id, 0),
-            // A kernel's own bound is that of its first result.
+            // The bound that is stored for a kernel instruction is the bound of its first result.
             Op::Result(0) => self.bounds[operands[0].index()],
             Op::Result(at) => self.kernel(operands[0], at as usize),
             _ => AffineBound::ZERO,
         }
     }
 
+    /// Bounds result number `result` of the kernel instruction `id`.
     fn kernel(&self, id: Id, result: usize) -> AffineBound {
         let (Op::Kernel(kernel), operands) = (self.function[id].op, &self.function[id].operands) else {
             return Interval::ANY.into();
         };
         let call = &self.domain.numbers.calls[self.domain.uniforms.call(id)];
         let (coordinates, settings) = operands[..kernel.seed_operand()].split_at(kernel.dims.into());
-        let (mut given, mut led) = (
+        let (mut given, mut shifted) = (
             KernelIntervals { coordinates: [&AffineBound::ZERO; 4], settings: [Interval::default(); 3] },
             [None; 4],
         );
-        for (((own, led), operand), lead) in
-            given.coordinates.iter_mut().zip(&mut led).zip(coordinates).zip(call.offsets)
+        for (((own, shifted), operand), offset) in
+            given.coordinates.iter_mut().zip(&mut shifted).zip(coordinates).zip(call.offsets)
         {
             *own = &self.bounds[operand.index()];
-            if lead != 0.0 {
-                // The kernel may round its product and this sum as one.
-                let lead = Interval::point(lead.into()).widened(own.hull.magnitude() * ROUNDING);
-                *own = led.insert(own.plus(lead.into()).rounded());
+            if offset != 0.0 {
+                // The kernel may scale the coordinate and add the offset with one rounding, so allow for that.
+                let offset = Interval::point(offset.into()).widened(own.hull.magnitude() * ROUNDING);
+                *own = shifted.insert(own.plus(offset.into()).rounded());
             }
         }
         for (own, operand) in given.settings.iter_mut().zip(settings) {
@@ -142,10 +146,12 @@ impl RangeWalk<'_> {
         noise::bound(call, &given, result, self.domain.level)
     }
 
+    /// Bounds a primitive. The plane is kept where the primitive is linear over the box. Other cases fall back to
+    /// interval arithmetic.
     fn primitive(&self, id: Id, primitive: Primitive) -> AffineBound {
         let operands = &self.function[id].operands[..];
         let bound = |at: usize| self.bounds[operands[at].index()];
-        let (a, span) = (bound(0), |at: usize| bound(at).hull);
+        let (a, interval_of) = (bound(0), |at: usize| bound(at).hull);
         match primitive {
             Primitive::Negate => a.times(-1.0),
             Primitive::Abs if a.hull.0 >= 0.0 => a,
@@ -155,42 +161,45 @@ impl RangeWalk<'_> {
                 let known = if primitive == Primitive::Add { self.mix(id) } else { self.remainder(operands) };
                 AffineBound { hull: known.map_or(sum.hull, |known| sum.hull.cut(known)), ..sum }
             }
-            Primitive::Multiply if span(1).is_point() => a.times(span(1).0),
+            Primitive::Multiply if interval_of(1).is_point() => a.times(interval_of(1).0),
             Primitive::Multiply if a.hull.is_point() => bound(1).times(a.hull.0),
             Primitive::Multiply if operands[0] == operands[1] => {
                 Interval(a.hull.abs().0.powi(2), a.hull.magnitude().powi(2)).into()
             }
-            Primitive::Divide if span(1).is_point() && span(1).magnitude() > 1e-17 => {
-                let quotient = a.times(1.0 / span(1).0);
-                let hull = interval::primitive(primitive, span);
+            Primitive::Divide if interval_of(1).is_point() && interval_of(1).magnitude() > 1e-17 => {
+                let quotient = a.times(1.0 / interval_of(1).0);
+                let hull = interval::primitive(primitive, interval_of);
                 AffineBound {
                     hull,
                     rest: quotient.rest.widened(hull.magnitude() * 2.0 * ROUNDING),
                     ..quotient
                 }
             }
-            Primitive::Min | Primitive::Max if a.hull.1 <= span(1).0 => {
+            Primitive::Min | Primitive::Max if a.hull.1 <= interval_of(1).0 => {
                 bound(usize::from(primitive == Primitive::Max))
             }
-            Primitive::Min | Primitive::Max if span(1).1 <= a.hull.0 => {
+            Primitive::Min | Primitive::Max if interval_of(1).1 <= a.hull.0 => {
                 bound(usize::from(primitive == Primitive::Min))
             }
-            Primitive::Clamp if span(1).0 <= a.hull.0 && a.hull.1 <= span(2).1 => a,
-            Primitive::IfLess if a.hull.1 < span(1).0 => bound(2),
-            Primitive::IfLess if a.hull.0 >= span(1).1 => bound(3),
-            Primitive::Mix if span(2) == Interval::point(0.0) => a,
-            Primitive::Mix if span(2) == Interval::point(1.0) => bound(1),
-            _ => interval::primitive(primitive, span).into(),
+            Primitive::Clamp if interval_of(1).0 <= a.hull.0 && a.hull.1 <= interval_of(2).1 => a,
+            Primitive::IfLess if a.hull.1 < interval_of(1).0 => bound(2),
+            Primitive::IfLess if a.hull.0 >= interval_of(1).1 => bound(3),
+            Primitive::Mix if interval_of(2) == Interval::point(0.0) => a,
+            Primitive::Mix if interval_of(2) == Interval::point(1.0) => bound(1),
+            _ => interval::primitive(primitive, interval_of).into(),
         }
     }
 
-    /// The span of a + (b − a) × t, if the instruction is such a sum. Intervals would count a twice.
+    /// If the instruction is a + (b − a) × t, returns its interval. Plain interval arithmetic would treat the two uses
+    /// of a as independent, and so be too wide.
     fn mix(&self, id: Id) -> Option<Interval> {
-        let (span, (b, t)) = (|id: Id| self.bounds[id.index()].hull, mix_parts(self.function, id)?);
-        span(self.function[id].operands[0]).mixed(b.map_or(Interval::default(), span), span(t))
+        let (interval_of, (b, t)) = (|id: Id| self.bounds[id.index()].hull, mix_parts(self.function, id)?);
+        interval_of(self.function[id].operands[0])
+            .mixed(b.map_or(Interval::default(), interval_of), interval_of(t))
     }
 
-    /// The span of a − round(a), or of a − d × floor(a / d) for a constant d, if these are the terms of such.
+    /// If subtracting the two `terms` computes a remainder, returns its interval. The forms that it recognises are a −
+    /// round(a), a − floor(a), and a − d × floor(a / d) for a constant d.
     fn remainder(&self, terms: &[Id]) -> Option<Interval> {
         if operands_of(self.function, terms[1], Primitive::Round) == Some(&terms[..1]) {
             return Some(Interval::within(0.5));
@@ -216,11 +225,11 @@ impl RangeWalk<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Domain, Interval, Level, Route, Uniforms, spans};
+    use super::{Domain, Interval, Level, Route, Uniforms, intervals};
     use noiseloom_ir::Scalar;
     use noiseloom_ir::testing::traced;
 
-    fn span_of(formula: impl FnOnce(Scalar, Scalar) -> Scalar) -> [f64; 2] {
+    fn range_of(formula: impl FnOnce(Scalar, Scalar) -> Scalar) -> [f64; 2] {
         let function = traced(formula);
         let uniforms = Uniforms::new(&function);
         let domain = Domain {
@@ -230,17 +239,17 @@ mod tests {
             numbers: &uniforms.evaluate(&|_, _| 0.0, None),
             level: Level::new(),
         };
-        let Interval(low, high) = spans(&function, &domain)[function.results[0]];
+        let Interval(low, high) = intervals(&function, &domain)[function.results[0]];
         [low, high].map(|end| (end * 1e4).round() / 1e4)
     }
 
     #[test]
     fn turning_there_and_back_leaves_a_box_as_it_was() {
-        assert_eq!(span_of(|x, y| (x * 0.6 + y * 0.8) * 0.6 - (y * 0.6 - x * 0.8) * 0.8), [-1.0, 1.0]);
+        assert_eq!(range_of(|x, y| (x * 0.6 + y * 0.8) * 0.6 - (y * 0.6 - x * 0.8) * 0.8), [-1.0, 1.0]);
     }
 
     #[test]
     fn a_mix_stays_between_its_ends() {
-        assert_eq!(span_of(|x, y| (x * x).mix(y * y, (x * y).abs())), [0.0, 1.0]);
+        assert_eq!(range_of(|x, y| (x * x).mix(y * y, (x * y).abs())), [0.0, 1.0]);
     }
 }

@@ -1,4 +1,4 @@
-//! One output, ready to run and to bound, from 0 or from an origin.
+//! One compiled output of a graph, and its instances, which can be sampled and bounded.
 
 use std::sync::{Arc, OnceLock};
 
@@ -19,13 +19,16 @@ use crate::range::{self, Domain, Intervals, Route};
 use crate::vm::machine::{Inputs, Machine};
 use crate::vm::single::{self, Constants, Single};
 
-/// A function, and each way to run it. Those are made when they are first needed.
+/// A function, with its compiled form for each way to run it. Each form is built when it is first needed.
 #[derive(Debug)]
 pub struct Executable {
     pub function: Function,
     pub uniforms: Uniforms,
+    /// One tape for each [`SampleLayout`].
     tapes: [OnceLock<Tape>; 3],
+    /// The form that evaluates one point.
     single: OnceLock<Single>,
+    /// The form that computes ranges.
     route: OnceLock<Route>,
 }
 
@@ -45,17 +48,21 @@ impl Executable {
     }
 }
 
+/// One output, independent of `Param` values and of the origin. All samplers of that output can share it.
 #[derive(Debug)]
 pub struct Compiled {
+    /// The function as it was compiled, for a sampler without an origin.
     near: Executable,
+    /// The same function split into 64-bit and 32-bit parts, for a sampler with an origin.
     far: OnceLock<(SplitFunction, Executable)>,
-    /// The sides of the tile, if the function repeats. Whole tiles are then taken off each position.
+    /// The sides of the tile, if the function repeats. Each position is then wrapped into that tile.
     pub tile: Option<[f32; 3]>,
+    /// The period in time, if the function loops.
     pub loop_seconds: Option<f64>,
     images: Arc<[Arc<dyn TexelSource>]>,
 }
 
-/// An output with its `Param`s and its origin in place.
+/// A [`Compiled`] output, with its uniforms evaluated for one set of `Param` values and one origin.
 #[derive(Debug)]
 pub struct Instance {
     pub compiled: Arc<Compiled>,
@@ -64,18 +71,19 @@ pub struct Instance {
     constants: OnceLock<Constants>,
 }
 
-/// What a range holds over.
+/// The positions, times and pixel sizes that a range must cover.
 #[derive(Clone, Copy, Default)]
 pub struct RangeQuery {
-    /// The lowest and the highest corner, if not everywhere.
+    /// The lowest and the highest corner of a box. `None` covers all positions.
     pub corners: Option<[[f64; 3]; 2]>,
-    /// Each of these is any, if it is not given.
+    /// `None` covers all times.
     pub time: Option<f32>,
+    /// `None` covers all pixel sizes.
     pub pixel: Option<f32>,
 }
 
 impl Compiled {
-    /// `function` has no calls or loops, and its overflow guards are marked.
+    /// `function` must have no calls or loops, and its overflow guards must already be marked.
     pub fn new(
         function: Function,
         tile: Option<[f32; 3]>,
@@ -85,7 +93,7 @@ impl Compiled {
         Arc::new(Self { near: Executable::new(function), far: OnceLock::new(), tile, loop_seconds, images })
     }
 
-    /// Another function, over the same tile, loop and images.
+    /// Compiles another function with the same tile, loop and images, and marks its overflow guards.
     pub fn with_function(&self, mut function: Function) -> Arc<Self> {
         guards::mark(std::slice::from_mut(&mut function), 1, false);
         Arc::new(Self {
@@ -110,6 +118,7 @@ impl Compiled {
         &self.far().0.joins
     }
 
+    /// Evaluates the uniforms for these `Param` values. With an `origin`, the instance's positions are relative to it.
     pub fn instantiate(self: &Arc<Self>, params: ParamLookup, origin: Option<[f64; 3]>) -> Instance {
         let Some(origin) = origin else {
             return Instance {
@@ -124,19 +133,20 @@ impl Compiled {
             None => origin[axis].clamp(-f64::from(MAGNITUDE), MAGNITUDE.into()),
         };
         let ((far, form), near) = (self.far(), self.near.uniforms.values(params, None));
-        let placed = SplitOrigin::new(far, [0, 1, 2].map(reduced), |id| {
+        let split_origin = SplitOrigin::new(far, [0, 1, 2].map(reduced), |id| {
             self.near.uniforms.slot(id).map_or(0.0, |slot| near[slot as usize])
         });
         Instance {
             compiled: self.clone(),
             is_far: true,
-            numbers: form.uniforms.evaluate(params, Some(&placed)),
+            numbers: form.uniforms.evaluate(params, Some(&split_origin)),
             constants: OnceLock::new(),
         }
     }
 }
 
 impl Instance {
+    /// Returns the far function if the instance has an origin, and otherwise the near function.
     #[inline(always)]
     pub fn form(&self) -> &Executable {
         if self.is_far { &self.compiled.far().1 } else { &self.compiled.near }
@@ -154,7 +164,7 @@ impl Instance {
         (single, self.constants.get_or_init(|| single.constants(&self.numbers)))
     }
 
-    /// The channels at one position. `time_and_pixel` are finite.
+    /// Returns the channels of the sample at one position. `time` and `pixel` must be finite.
     pub fn point(&self, position: [f32; 3], [time, pixel]: [f32; 2], level: Level) -> [f32; 4] {
         let mut arguments = [0.0, 0.0, 0.0, time, pixel];
         for axis in 0..3 {
@@ -168,30 +178,31 @@ impl Instance {
         )
     }
 
-    /// The span of each instruction, given those of the entry's arguments.
+    /// Returns an interval for the value of each instruction, given an interval for each of the five arguments.
     pub fn spans(&self, arguments: [Interval; 5], level: Level) -> Vec<Interval> {
         let Executable { function, uniforms, .. } = self.form();
         let found = self.along(&Route::to_every_value(function, uniforms), arguments, level);
-        let mut spans = vec![Interval::default(); function.instructions.len()];
-        function.body.iter().for_each(|id| spans[id.index()] = found[*id]);
-        spans
+        let mut intervals = vec![Interval::default(); function.instructions.len()];
+        function.body.iter().for_each(|id| intervals[id.index()] = found[*id]);
+        intervals
     }
 
+    /// Computes the intervals of the instructions on `route`.
     fn along(&self, route: &Route, arguments: [Interval; 5], level: Level) -> Intervals {
         let Executable { function, uniforms, .. } = self.form();
-        range::spans(function, &Domain { arguments, uniforms, route, numbers: &self.numbers, level })
+        range::intervals(function, &Domain { arguments, uniforms, route, numbers: &self.numbers, level })
     }
 
-    /// The lowest and the highest value of each channel.
-    pub fn range(&self, scope: RangeQuery, level: Level) -> Vec<[f32; 2]> {
+    /// Returns a lower and an upper bound for each channel. No sample that `query` covers lies outside them.
+    pub fn range(&self, query: RangeQuery, level: Level) -> Vec<[f32; 2]> {
         let any = Interval::within(COORDINATE.into());
         let exactly = |number: f32| Interval::point(number.into());
-        let time = scope.time.map_or(
+        let time = query.time.map_or(
             self.compiled.loop_seconds.map_or(any, |seconds| Interval(0.0, seconds).rounded()),
             exactly,
         );
         let [xs, ys, zs] = [0, 1, 2].map(|axis| {
-            let side = scope
+            let side = query
                 .corners
                 .map_or(Interval::ANY, |[low, high]| Interval(low[axis], high[axis]).cut(any).rounded());
             self.compiled.tile.map_or([Some(side), None], |sides| tiled(side, sides[axis]))
@@ -200,14 +211,15 @@ impl Instance {
         let (route, results) =
             (route.get_or_init(|| Route::to_results(function, uniforms)), &function.results);
         let mut all = vec![[f32::MAX, f32::MIN]; results.len()];
+        // A box that crosses the edge of the tile has two parts along that axis, and so up to eight parts in all.
         for index in 0..8 {
             let (Some(x), Some(y), Some(z)) = (xs[index & 1], ys[index >> 1 & 1], zs[index >> 2]) else {
                 continue;
             };
-            let arguments = [x, y, z, time, scope.pixel.map_or(any, exactly)];
-            let spans = self.along(route, arguments, level);
+            let arguments = [x, y, z, time, query.pixel.map_or(any, exactly)];
+            let intervals = self.along(route, arguments, level);
             for (all, id) in all.iter_mut().zip(results) {
-                let [low, high] = spans[*id].outward();
+                let [low, high] = intervals[*id].outward();
                 *all = [all[0].min(low), all[1].max(high)];
             }
         }
@@ -215,14 +227,17 @@ impl Instance {
     }
 }
 
-/// The one or two parts of a tile that a span of positions falls in.
-fn tiled(span: Interval, side: f32) -> [Option<Interval>; 2] {
-    // Taking whole tiles off is exact where the side is a power of two.
-    let margin =
-        if side.log2().fract() == 0.0 { 0.0 } else { span.magnitude() * 4.0 * f64::from(f32::EPSILON) };
+/// Wraps an interval of coordinates into a tile. The result has two parts if the interval crosses one edge of the tile.
+fn tiled(coordinates: Interval, side: f32) -> [Option<Interval>; 2] {
+    // Wrapping is exact if the side is a power of two. Otherwise it needs a margin for rounding.
+    let margin = if side.log2().fract() == 0.0 {
+        0.0
+    } else {
+        coordinates.magnitude() * 4.0 * f64::from(f32::EPSILON)
+    };
     let ([low, high], end) =
-        ([span.0, span.1].map(|at| f64::from(within_tile(at as f32, side))), f64::from(side));
-    let parts = match (span.1 / end).floor() - (span.0 / end).floor() {
+        ([coordinates.0, coordinates.1].map(|at| f64::from(within_tile(at as f32, side))), f64::from(side));
+    let parts = match (coordinates.1 / end).floor() - (coordinates.0 / end).floor() {
         0.0 if low <= high => [Some(Interval(low, high)), None],
         1.0 => [Some(Interval(low.min(end), end)), Some(Interval(0.0, high.max(0.0)))],
         _ => [Some(Interval(0.0, end)), None],

@@ -1,4 +1,4 @@
-//! The entry points: compile a function, give it `Param` values and an origin, and sample or bound it.
+//! The entry points, which compile a function, set its `Param` values and its origin, and sample or bound it.
 
 pub mod compiled;
 pub mod fill;

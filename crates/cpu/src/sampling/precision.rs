@@ -1,8 +1,9 @@
-//! Finds the nodes at which a far position loses its 64 bits, where that shows.
+//! Finds the nodes that visibly lose precision far from 0, because they narrow a 64-bit position to 32 bits.
 //!
-//! Most values are rightly narrowed to 32 bits: a mask is 0 far out, however its distance is rounded. It shows only if the
-//! narrowed value is still large when something takes its fraction, as a noise, a floor or a sine does, or subtracts nearly all
-//! of it, as a slope does. So one sample is worked out from a far origin, and the size of each value is looked at.
+//! Most narrowing is harmless. A mask is 0 far away, however its distance is rounded. The loss shows only if the
+//! narrowed value is still large when something takes its fractional part, as a noise, a floor or a sine does, or
+//! subtracts nearly all of it, as a finite difference does. So this check evaluates a sample at a distant origin, and
+//! looks for large values in those places.
 
 use std::sync::Arc;
 
@@ -10,14 +11,15 @@ use noiseloom_ir::{Id, Op, Primitive};
 
 use super::compiled::{Compiled, Instance};
 
-/// Origins that are far out along every axis and on no line of symmetry, each with what stands in for a noise there.
+/// The origins to test, each with the value that stands in for every noise. They are far from 0 along every axis, and
+/// on no line of symmetry.
 const TRIALS: [([f64; 3], f32); 2] = [([1.31e7, -0.87e7, 0.69e7], 0.37), ([-1.13e7, 0.97e7, -0.73e7], 0.81)];
-/// The position, the time and the pixel's size.
+/// The sample to test: its position relative to the origin, its time and its pixel size.
 const ARGUMENTS: [f32; 5] = [1.3e-4, 1.7e-4, 1.1e-4, 0.0, 1e-3];
-/// 32 bits hold the fraction of a number this large only to 1/4,096.
+/// A value counts as large from here on. A 32-bit float then resolves its fractional part to 1/2,048 at best.
 const LARGE: f32 = 4096.0;
 
-/// The value of each instruction, with `noise` for the results of every kernel.
+/// Evaluates each instruction for the test sample, with `noise` in place of the results of every kernel.
 fn values(instance: &Instance, noise: f32) -> Vec<f32> {
     let (form, numbers) = (instance.form(), &instance.numbers.values);
     let mut values = vec![noise; form.function.instructions.len()];
@@ -34,14 +36,14 @@ fn values(instance: &Instance, noise: f32) -> Vec<f32> {
     values
 }
 
-/// The nodes that lose precision, in a function whose `Param`s are folded.
+/// Returns the nodes that lose precision. The function's `Param`s must have been folded into constants.
 pub fn narrowing_nodes(compiled: &Arc<Compiled>) -> Vec<u32> {
     let mut nodes = Vec::new();
     for (origin, noise) in TRIALS {
         let instance = compiled.instantiate(&|_, _| 0.0, Some(origin));
         let (function, values) = (&instance.form().function, values(&instance, noise));
         let is_large = |id: &&Id| values[id.index()].abs() >= LARGE;
-        // For each value, the first node that read a narrowed position on the way to it.
+        // For each value, the first node upstream of it that read a large position narrowed to 32 bits.
         let mut narrowed_by: Vec<Option<u32>> = vec![None; values.len()];
         for &id in &function.body {
             let (operands, origin) = (&function[id].operands, function[id].origin);
@@ -49,6 +51,7 @@ pub fn narrowing_nodes(compiled: &Arc<Compiled>) -> Vec<u32> {
                 narrowed_by[read.index()]
                     .or((compiled.joins().contains(read) && is_large(&read)).then_some(origin))
             };
+            // The number of leading operands whose low bits matter to this instruction.
             let fractions = match function[id].op {
                 Op::Kernel(kernel) => kernel.dims.into(),
                 Op::Primitive(
@@ -64,7 +67,8 @@ pub fn narrowing_nodes(compiled: &Arc<Compiled>) -> Vec<u32> {
             for node in operands[..fractions].iter().filter(is_large).filter_map(culprit) {
                 nodes.extend((!nodes.contains(&node)).then_some(node));
             }
-            // What a clamp or a choice has cut off does not reach its result.
+            // The blame passes on only through operands that reach the result. One that a clamp or a choice has
+            // discarded does not, and nor does one that was checked above.
             let is_kept = |read: &&Id| match function[id].op {
                 Op::Primitive(Primitive::Clamp | Primitive::Min | Primitive::Max | Primitive::IfLess) => {
                     values[read.index()] == values[id.index()]

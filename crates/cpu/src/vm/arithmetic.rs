@@ -1,4 +1,4 @@
-//! Each primitive, over some vectors.
+//! The SIMD loops of the arithmetic steps. Each computes the first `vectors` vectors of a block.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -10,7 +10,10 @@ use crate::kernels::hash::{mix_seeds, unit_value};
 use crate::layout::block::{Block, BlockView, SAMPLES, WIDTH};
 use crate::simd::{F, I, exp2, log2, sin_turns};
 
-/// The commonest step by far. Over a whole block there is nothing left to look up, and it unrolls.
+/// Computes the sum of two blocks, each times its factor.
+///
+/// This is by far the most common step, so a full block has loops of its own. Their length is a constant and their
+/// loads need no mask, so the compiler can unroll them.
 #[inline(always)]
 pub fn weighted_sum<S: Simd>(simd: S, terms: [(BlockView, f32); 2], vectors: usize, result: &mut Block) {
     let [(a, first), (b, second)] = if terms[0].0.is_uniform() { [terms[1], terms[0]] } else { terms };
@@ -34,7 +37,7 @@ pub fn weighted_sum<S: Simd>(simd: S, terms: [(BlockView, f32); 2], vectors: usi
     }
 }
 
-/// See [`Fused`](crate::compile::fuse::Fused).
+/// Computes the formula of a [`Fused`](crate::compile::fuse::Fused) step. `h` and `k` already include their signs.
 #[inline(always)]
 pub fn fused<S: Simd>(
     simd: S,
@@ -67,11 +70,13 @@ pub fn fused<S: Simd>(
     }
 }
 
+/// Divides as the IR does: the result is 0 if the divisor is 0 or nearly so.
 #[inline(always)]
 fn quotient<S: Simd, V: SimdFloat<S, Element = f32>>(a: V, b: V) -> V {
     b.abs().simd_lt(1.0 / MAGNITUDE).select(V::splat(a.token(), 0.0), a / b)
 }
 
+/// Whether the condition of a branch is true for at least one sample.
 #[inline(always)]
 pub fn holds_anywhere<S: Simd>(
     simd: S,
@@ -94,7 +99,7 @@ pub fn holds_anywhere<S: Simd>(
     false
 }
 
-/// Out of line, so that blocks and single samples share one copy.
+/// Computes one primitive. It is not inlined, so that blocks and single samples share one copy of the code.
 #[inline(never)]
 pub fn run<S: Simd>(
     simd: S,
@@ -117,7 +122,7 @@ fn run_inlined<S: Simd>(
     vectors: usize,
     result: &mut Block,
 ) {
-    // Stores the formula of the named operands for each vector.
+    // Evaluates a formula for each vector. `a: 0` binds the name `a` to the vector of operand 0.
     macro_rules! each {
         ($($name:ident: $at:literal),* => $formula:expr) => {{
             $(let $name = operands[$at];)*
@@ -127,7 +132,7 @@ fn run_inlined<S: Simd>(
             }
         }};
     }
-    // The same by whole lines, for a formula so short that finding its operands would cost as much.
+    // The same, but a line at a time. It suits formulas so cheap that addressing the operands would cost as much.
     macro_rules! each_line {
         ($($name:ident: $at:literal),* => $formula:expr) => {{
             $(let $name = operands[$at];)*

@@ -1,4 +1,4 @@
-//! Gives the machine its positions brick by brick, and puts its results in the caller's order.
+//! Feeds positions to the machine one brick at a time, and copies its results to the caller's buffer.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -15,52 +15,56 @@ use crate::layout::brick::Brick;
 use crate::layout::subgrid::{BrickPlace, Subgrid};
 use crate::simd::{self, F, prefetch, splat, transposed};
 
+/// Everything that one thread needs to run a tape over its share of the samples.
 pub struct Feed<'a> {
     pub tape: &'a Tape,
     pub inputs: Inputs<'a>,
     pub machine: &'a mut Machine,
     pub time_and_pixel: [f32; 2],
-    /// Once it is set, the rest of the samples are left as they are.
+    /// Cancels the work. Once it is set, the remaining samples are left unwritten.
     pub stop: &'a AtomicBool,
 }
 
 impl Feed<'_> {
-    /// `fields` give the arguments after the entry's five.
+    /// Fills a subgrid. `coarse` supplies the arguments after the usual five, if the tape comes from a tolerance plan.
     #[inline(always)]
-    pub fn tile<S: Simd>(&mut self, simd: S, tile: &mut Subgrid, fields: &[CoarseValues]) {
-        let (tape, along) = (self.tape, tile.along);
+    pub fn subgrid<S: Simd>(&mut self, simd: S, subgrid: &mut Subgrid, coarse: &[CoarseValues]) {
+        let (tape, along) = (self.tape, subgrid.along);
         let full = tape.brick.within(along.map(<[f32]>::len));
         let is_monotone = along.map(|along| along.is_sorted() || along.is_sorted_by(|a, b| a >= b));
+        // `first` is the tape's inner axis, which the innermost loop runs along.
         let [first, second, third] = [[0, 1, 2], [1, 0, 2], [2, 0, 1]][tape.inner_axis];
         let mut place = BrickPlace { start: [0; 3], size: [0; 3] };
-        for part in tile.parts(full, third) {
+        for part in subgrid.parts(full, third) {
             (place.start[third], place.size[third]) = part;
-            for part in tile.parts(full, second) {
+            for part in subgrid.parts(full, second) {
                 (place.start[second], place.size[second], place.size[first]) = (part.0, part.1, 0);
-                for (start, size) in tile.parts(full, first) {
+                for (start, size) in subgrid.parts(full, first) {
                     if self.stop.load(Ordering::Relaxed) {
                         return;
                     }
-                    // What the outer list has spread lies in a brick's shape, so it runs again for a smaller one.
+                    // The outer list runs for the first brick of each row. It runs again for a smaller brick at the
+                    // row's end, because the values that it broadcasts are laid out for one brick size.
                     let is_new = std::mem::replace(&mut place.size[first], size) != size;
                     place.start[first] = start;
-                    self.prefetch(simd, tile, place);
+                    self.prefetch(simd, subgrid, place);
                     for list in &[&tape.outer, &tape.inner][usize::from(!is_new)..] {
-                        self.give(simd, list, (along, is_monotone), fields, place);
+                        self.load_arguments(simd, list, (along, is_monotone), coarse, place);
                         self.machine.run(simd, self.inputs, &list.steps, place.brick());
                     }
-                    self.copy_out(simd, &mut tile.rows, along[1].len(), place);
+                    self.copy_out(simd, &mut subgrid.rows, along[1].len(), place);
                 }
             }
         }
     }
 
-    /// Rows lie far apart, so the processor would not fetch them until it had to write.
+    /// Prefetches the output rows of a brick, so that they arrive while it is computed. The rows lie far apart, so the
+    /// processor would not fetch them by itself until it had to write to them.
     #[inline(always)]
-    fn prefetch<S: Simd>(&self, simd: S, tile: &Subgrid, place: BrickPlace) {
-        let (channels, height, [x, y, z]) = (self.tape.results.len(), tile.along[1].len(), place.start);
+    fn prefetch<S: Simd>(&self, simd: S, subgrid: &Subgrid, place: BrickPlace) {
+        let (channels, height, [x, y, z]) = (self.tape.results.len(), subgrid.along[1].len(), place.start);
         for layer in z..z + place.size[2] {
-            for row in &tile.rows[layer * height + y..][..place.size[1]] {
+            for row in &subgrid.rows[layer * height + y..][..place.size[1]] {
                 let mut offset = WIDTH - 1;
                 while offset < place.size[0] * channels {
                     prefetch(simd, row.as_ptr().wrapping_add(x * channels + offset));
@@ -70,14 +74,15 @@ impl Feed<'_> {
         }
     }
 
-    /// Sets a list's arguments. Spare lanes repeat the last sample, so that they do not widen a block's extent.
+    /// Loads the arguments that `list` needs for one brick. Spare lanes repeat the last sample, so that they do not
+    /// widen the box of cells that a kernel sees.
     #[inline(always)]
-    fn give<S: Simd>(
+    fn load_arguments<S: Simd>(
         &mut self,
         simd: S,
         list: &StepList,
         (along, is_monotone): ([&[f32]; 3], [bool; 3]),
-        fields: &[CoarseValues],
+        coarse: &[CoarseValues],
         place: BrickPlace,
     ) {
         for &(index, register) in &list.arguments {
@@ -87,7 +92,7 @@ impl Feed<'_> {
                 3 | 4 => &self.time_and_pixel[index - 3..][..1],
                 _ => {
                     register.shape = BlockShape::ANY;
-                    fields[index - 5].fill(simd, place, &mut register.block);
+                    coarse[index - 5].fill(simd, place, &mut register.block);
                     continue;
                 }
             };
@@ -104,7 +109,8 @@ impl Feed<'_> {
         }
     }
 
-    /// `tile` has the sides to take off each position.
+    /// Fills `samples` for a list of positions. If the function repeats, `tile` has the sides of the tile that each
+    /// position is wrapped into.
     #[inline(always)]
     pub fn points<S: Simd>(
         &mut self,
@@ -121,6 +127,7 @@ impl Feed<'_> {
                 return;
             }
             let brick = Brick { columns: positions.len().div_ceil(WIDTH), rows: 1, layers: 1 };
+            // The outer list does not depend on the position, so it runs only for the first block.
             for list in &[&tape.outer, &tape.inner][block.min(1)..] {
                 let Machine { registers, scratch: Scratch { results, .. }, .. } = &mut *self.machine;
                 if list.arguments.iter().any(|(index, _)| *index < 3) {
@@ -145,7 +152,7 @@ impl Feed<'_> {
         }
     }
 
-    /// Puts a brick's samples in their place among `rows`, of which each layer has `height`.
+    /// Copies a brick's results to their place in `rows`, which has `height` rows for each z layer.
     #[inline(never)]
     fn copy_out<S: Simd>(&self, simd: S, rows: &mut [&mut [f32]], height: usize, place: BrickPlace) {
         let result =
@@ -161,7 +168,8 @@ impl Feed<'_> {
     }
 }
 
-/// Sorts a block's positions into x, y and z. Spare lanes repeat the last.
+/// Deinterleaves positions into a block each for x, y and z, and applies the equivalents of `finite` and `within_tile`
+/// to them. Spare lanes repeat the last position.
 #[inline(always)]
 fn take_axes<S: Simd>(
     simd: S,
@@ -172,7 +180,7 @@ fn take_axes<S: Simd>(
     let (lanes, numbers, axes) = (F::<S>::LEN, positions.as_flattened(), [&mut **xs, ys, zs]);
     let spare = &mut [0.0; 3 * WIDTH + 1];
     for index in 0..positions.len().next_multiple_of(WIDTH) / lanes {
-        // Each position is read with the number after it.
+        // The transposition loads four numbers for each lane, so it reads one number past the vector's last position.
         let first = 3 * lanes * index;
         let numbers = match numbers.get(first..=first + 3 * lanes) {
             Some(numbers) => numbers,
@@ -193,6 +201,7 @@ fn take_axes<S: Simd>(
     }
 }
 
+/// Copies the positions from `first` on to `room`, and repeats the last position to fill it.
 #[inline(never)]
 fn pad_positions<'a>(
     positions: &[[f32; 3]],
@@ -205,6 +214,7 @@ fn pad_positions<'a>(
     room
 }
 
+/// Copies the `N` channels of a brick to the output rows, with each sample's channels side by side.
 #[inline(always)]
 fn copy_rows<S: Simd, const N: usize>(
     simd: S,
@@ -230,7 +240,7 @@ fn copy_rows<S: Simd, const N: usize>(
     }
 }
 
-/// The start of one line.
+/// Copies the start of one line, for the end of a row whose length is not a multiple of 16.
 #[inline(never)]
 fn copy_few(channels: &[BlockView], line: usize, samples: &mut [f32]) {
     for (first, channel) in channels.iter().enumerate() {
@@ -239,7 +249,7 @@ fn copy_few(channels: &[BlockView], line: usize, samples: &mut [f32]) {
     }
 }
 
-/// One line, with each sample's channels side by side.
+/// Returns one line of samples, with each sample's channels side by side.
 #[inline(always)]
 fn interleaved<S: Simd, const N: usize>(simd: S, channels: [BlockView; N], line: usize) -> [f32x16<S>; N] {
     let mut planes = [f32x16::splat(simd, 0.0); N];
@@ -259,6 +269,7 @@ fn interleaved<S: Simd, const N: usize>(simd: S, channels: [BlockView; N], line:
     vectors
 }
 
+/// Extends `xs` to a whole line by repeating its last number.
 #[inline(never)]
 fn padded(xs: &[f32]) -> [f32; WIDTH] {
     std::array::from_fn(|lane| xs[lane.min(xs.len() - 1)])

@@ -6,15 +6,19 @@ use fearless_simd::prelude::*;
 use crate::layout::block::{Block, WIDTH};
 use crate::layout::subgrid::BrickPlace;
 
-/// The coarse samples along one axis of a tile. The first and the last are the tile's own.
+/// The knots along one axis of a subgrid, which are the samples of the coarse grid. They include the subgrid's first
+/// and last sample, so nothing is extrapolated.
 pub struct Knots {
+    /// The coordinate of each knot.
     pub along: Vec<f32>,
-    /// For each of the tile's samples, the knot before it, and how far it is toward the next.
+    /// For each sample of the subgrid, the index of the knot that starts its segment.
     before: Vec<usize>,
+    /// For each sample of the subgrid, how far it lies from that knot toward the next, from 0 to 1.
     shares: Vec<f32>,
 }
 
 impl Knots {
+    /// Takes every `stride`th coordinate of `fine` as a knot, and also the last one.
     pub fn new(fine: &[f32], stride: usize) -> Self {
         let last = fine.len() - 1;
         let along: Vec<f32> = (0..last).step_by(stride).chain([last]).map(|index| fine[index]).collect();
@@ -28,16 +32,17 @@ impl Knots {
     }
 }
 
-/// One value over a tile: at every sample along x, and at the knots along y and z.
+/// One coarsely sampled value over a subgrid. It is stored already interpolated along x, but only at the knots along y
+/// and z. Those two axes are interpolated for each brick, a whole line at a time.
 pub struct CoarseValues<'a> {
     knots: &'a [Knots; 3],
     values: Vec<f32>,
-    /// The length of a row, with room for a whole last line.
+    /// The length of a row in `values`, rounded up to whole lines.
     pitch: usize,
 }
 
 impl<'a> CoarseValues<'a> {
-    /// `samples` are at the knots, and have this many `channels`.
+    /// Takes one channel of `samples`, which has `channels` numbers at each knot, and interpolates it along x.
     pub fn new(knots: &'a [Knots; 3], samples: &[f32], channel: usize, channels: usize) -> Self {
         let Knots { along, before, shares } = &knots[0];
         let pitch = before.len().next_multiple_of(WIDTH);
@@ -55,6 +60,7 @@ impl<'a> CoarseValues<'a> {
         Self { knots, values, pitch }
     }
 
+    /// Interpolates along y. Returns the 16 samples from `x` on, in row `y` of the subgrid, at the z knot `layer`.
     #[inline(always)]
     fn line<S: Simd>(&self, simd: S, x: usize, y: usize, layer: usize) -> f32x16<S> {
         let Knots { along, before, shares } = &self.knots[1];
@@ -67,6 +73,7 @@ impl<'a> CoarseValues<'a> {
         (far - near).mul_add(shares[y], near)
     }
 
+    /// Writes the interpolated value at each sample of a brick to `block`.
     #[inline(always)]
     pub fn fill<S: Simd>(&self, simd: S, place: BrickPlace, block: &mut Block) {
         let (BrickPlace { start: [x, y, z], size }, mut lines) = (place, block.lines().iter_mut());

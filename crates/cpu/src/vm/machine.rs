@@ -1,4 +1,4 @@
-//! Runs a list of steps over one brick.
+//! The interpreter, which runs a list of steps over one brick.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -28,7 +28,7 @@ use crate::simd::F;
 pub struct Machine {
     pub registers: Vec<Register>,
     pub scratch: Scratch,
-    /// For a single sample.
+    /// The scalar values of a single sample. Only `vm/single.rs` uses them.
     pub values: Vec<f32>,
 }
 
@@ -43,6 +43,7 @@ thread_local! {
     static MACHINE: RefCell<Machine> = RefCell::default();
 }
 
+/// Returns a view of the block that an operand refers to.
 #[inline(always)]
 pub fn view<'a>(registers: &'a [Register], numbers: &'a UniformValues, operand: Operand) -> BlockView<'a> {
     match operand {
@@ -56,6 +57,7 @@ fn vectors_of<S: Simd>(_: S, samples: usize) -> usize {
 }
 
 impl Machine {
+    /// Calls `work` with this thread's machine, after making sure that it has at least this many registers.
     #[inline(always)]
     pub fn with<T>(registers: usize, work: impl FnOnce(&mut Self) -> T) -> T {
         MACHINE.with_borrow_mut(|machine| {
@@ -66,7 +68,8 @@ impl Machine {
         })
     }
 
-    /// Runs a kernel at eight points, and gives its first results at each.
+    /// Runs a kernel at eight points, for the range analysis. `points` has eight coordinates for each axis. Returns
+    /// eight values for each of the first five results, of which only those that the kernel has are meaningful.
     pub fn probe(
         level: Level,
         kernel: Kernel,
@@ -101,7 +104,7 @@ impl Machine {
         })
     }
 
-    /// It is kept out of line, so that the library holds one copy for each instruction set.
+    /// Runs `steps` over one brick. It is not inlined, so that the library holds only one copy per instruction set.
     #[inline(never)]
     pub fn run<S: Simd>(&mut self, simd: S, inputs: Inputs, steps: &[Step], brick: Brick) {
         simd.vectorize(
@@ -115,9 +118,10 @@ impl Machine {
         );
     }
 
-    /// Gives how many steps to skip.
+    /// Runs one step, and returns the number of following steps to skip.
     #[inline(always)]
     fn step<S: Simd>(&mut self, simd: S, inputs: Inputs, step: &Step, brick: Brick) -> usize {
+        // If every operand is the same across the brick, so is the result, and only its first line is computed.
         let mut is_uniform = !matches!(step.work, Work::Columns(..));
         for operand in &step.operands {
             if let Operand::Register(index) = operand {
@@ -128,7 +132,8 @@ impl Machine {
         let operand =
             |at: usize| view(&self.registers, inputs.numbers, step.operands[at.min(step.operands.len() - 1)]);
         let result: &mut Block = &mut self.scratch.results[0];
-        // Sums, and products with a uniform value, keep a brick's coordinates linear.
+        // Only sums, and products with a uniform value, keep a value linear across the brick. The arms for those set a
+        // finite bound here. See `BlockShape::bulk`.
         let mut bulk = f32::INFINITY;
         match step.work {
             Work::Action(Action::WeightedSum { factors, sign }) => {
@@ -182,7 +187,7 @@ impl Machine {
             let value = result.view(BlockShape::ANY).load(simd, index);
             result.store::<S>(index, value.max(-MAGNITUDE).min(MAGNITUDE));
         }
-        // Below the limit, nothing saturates.
+        // A value that reaches the limit may have been clamped by a guard, and would then no longer be linear.
         let shape = BlockShape { is_uniform, bulk: if bulk < MAGNITUDE { bulk } else { f32::INFINITY } };
         for &(result, register) in &step.results {
             let register = &mut self.registers[register as usize];
@@ -192,7 +197,8 @@ impl Machine {
         0
     }
 
-    /// Apart from the other steps, whose loops would otherwise pay for its set-up.
+    /// Collects the operands of a kernel call, and runs the kernel. It is not inlined, because the loops of the other
+    /// steps would otherwise pay for its set-up.
     #[inline(never)]
     fn call<S: Simd>(
         &mut self,
@@ -212,9 +218,11 @@ impl Machine {
         for at in dims..wrap {
             settings[at - dims] = operand(at);
         }
+        // Periods that are not uniforms arrive as operands. They are read from the brick's first sample.
         if call.kernel.wraps && lattice.wrap.is_none() {
             lattice.wrap = Some(WrapPeriods::new(ir::Wrap::from_operands(|at| operand(wrap + at).first())));
         }
+        // If all samples turn out to have the same seed, it joins the lattice's seed, so that tables can be used.
         if call.is_salted {
             let salt = operand(step.operands.len() - 1);
             let first = salt.first().to_bits();

@@ -1,4 +1,9 @@
-//! One sample alone. Arithmetic is scalar, and kernels that do not depend on each other share a vector.
+//! Evaluates a function at a single point.
+//!
+//! One sample cannot fill a SIMD vector, so arithmetic is scalar. Instead, calls of the same kernel that do not depend
+//! on each other, such as the octaves of a fractal, share a vector with one call in each lane.
+//!
+//! The function is scheduled in rounds. Each round runs the arithmetic whose operands are ready, and then the kernels.
 
 use std::array::from_fn;
 
@@ -19,12 +24,13 @@ use crate::kernels::scratch::Scratch;
 use crate::layout::block::{BlockShape, Line, Register};
 use crate::simd::F;
 
-/// The most kernels in a batch: one vector of AVX2.
+/// The greatest number of kernel calls in a batch. They fill one AVX2 vector.
 const LANES: usize = 8;
-/// For four coordinates, their seeds, and three settings.
+/// The registers that a batch needs: 0 to 3 for the coordinates, 4 to 7 for their seeds, and 8 to 10 for the settings.
 pub const REGISTERS: usize = 11;
 
-/// Its operands and its result are indices of values: the steady ones, then the arguments, then the rest.
+/// One arithmetic operation. Its operands and its result are indices into [`Machine::values`], which holds the
+/// uniforms, then the arguments, and then the computed values.
 #[derive(Debug)]
 struct ScalarStep {
     action: Action,
@@ -33,22 +39,25 @@ struct ScalarStep {
     saturates: bool,
 }
 
+/// One kernel call in a batch.
 #[derive(Debug)]
 struct Lane {
+    /// The index of the call in [`UniformValues::calls`].
     call: usize,
     operands: Vec<u32>,
+    /// The index of the value that receives its first result. Any other results follow that.
     first_result: usize,
 }
 
-/// Kernels that share a vector.
+/// Calls of the same kernel that run together, one in each lane.
 #[derive(Debug)]
 struct KernelBatch {
     lanes: Vec<Lane>,
-    /// For each axis, the index of each lane's coordinate. Spare lanes repeat the last.
+    /// For each axis, the index of the value that is each lane's coordinate. Spare lanes repeat the last call's index.
     coordinates: [[u32; LANES]; 4],
 }
 
-/// One axis of a [`KernelBatch`]. Spare lanes are at the origin, with the seed 0.
+/// The uniform operands of a [`KernelBatch`] for one axis, with a lane for each call. Spare lanes hold 0.
 #[derive(Clone, Copy, Debug, Default)]
 struct AxisOperands {
     factors: Line,
@@ -56,34 +65,39 @@ struct AxisOperands {
     seeds: Line,
 }
 
-/// What a [`Single`] needs of a sampler's numbers, in the order that it runs in.
+/// The uniform values that a [`Single`] needs, copied out in the order in which it reads them.
 #[derive(Debug)]
 pub struct Constants {
-    /// For each step. Only a weighted sum reads them.
+    /// Two factors for each step. Only weighted sums read them.
     weights: Vec<[f32; 2]>,
+    /// The operands of each batch.
     axes: Vec<[AxisOperands; 4]>,
 }
 
-/// Arithmetic, and then the batches of kernels that it makes ready.
+/// Some arithmetic, and then the batches of kernel calls whose operands are ready after it.
 #[derive(Debug, Default)]
 struct Round {
     steps: Vec<ScalarStep>,
     batches: Vec<KernelBatch>,
 }
 
+/// A function, compiled to be evaluated at one point at a time.
 #[derive(Debug)]
 pub struct Single {
     rounds: Vec<Round>,
-    /// How many values there are, after the steady ones.
+    /// The number of values, not counting the uniforms.
     length: usize,
+    /// The index of the value for each channel of the output.
     results: Vec<u32>,
 }
 
-/// What the kernels of a batch share. One with a period of its own is alone.
+/// Calls can share a batch only if they have the same key: the round, the kernel, whether the seed varies, and the
+/// slots of the periods. The last field is set for a call whose periods cannot be shared, which so gets its own batch.
 type BatchKey<'a> = (usize, Kernel, bool, Option<&'a Vec<Slot>>, Option<Id>);
 
 impl Single {
     pub fn new(function: &Function, uniforms: &Uniforms) -> Self {
+        // A backward pass finds the instructions that are still read once uniform factors have been absorbed.
         let (mut actions, mut is_read) = (FxHashMap::default(), vec![false; function.instructions.len()]);
         function.results.iter().for_each(|id| is_read[id.index()] = true);
         for &id in function.body.iter().rev() {
@@ -96,7 +110,7 @@ impl Single {
             reads.into_iter().flatten().for_each(|read| is_read[read.index()] = true);
             actions.extend(action.map(|action| (id, action)));
         }
-        // The index of each value, and the first round that can read it.
+        // For each instruction, `places` has the index of its value, and the first round that can read that value.
         let (mut places, mut next) = (vec![(0, 0); is_read.len()], uniforms.length() + ENTRY_ARGUMENTS.len());
         let (mut rounds, mut kernels) = (Vec::<Round>::new(), IndexMap::<BatchKey, Vec<Lane>>::new());
         for &id in &function.body {
@@ -111,9 +125,9 @@ impl Single {
                     let (wrap, is_salted) =
                         (uniforms.calls[call].wrap.as_ref(), uniforms.calls[call].seed.is_none());
                     let alone = (kernel.wraps && (wrap.is_none() || kernel.anchor.is_some())).then_some(id);
-                    let kin =
+                    let key =
                         (round, Kernel { anchor: None, differences: 0, ..kernel }, is_salted, wrap, alone);
-                    kernels.entry(kin).or_default().push(Lane {
+                    kernels.entry(key).or_default().push(Lane {
                         call,
                         operands: indices(&operands),
                         first_result,
@@ -176,7 +190,7 @@ impl Single {
         constants
     }
 
-    /// The machine has [`REGISTERS`].
+    /// Evaluates the function, and returns its channels. `machine` must have at least [`REGISTERS`] registers.
     #[inline(always)]
     pub fn run<S: Simd>(
         &self,
@@ -216,6 +230,7 @@ impl Single {
     }
 }
 
+/// Computes one primitive on scalars, with the same result as in a block.
 #[inline(always)]
 fn scalar<S: Simd>(
     simd: S,
@@ -259,7 +274,8 @@ fn scalar<S: Simd>(
     }
 }
 
-/// For what a vector approximates, so that a sample alone is the same as in a block.
+/// Computes a primitive of one or two operands with the SIMD code. That code approximates functions such as `exp2`, so
+/// using it here keeps a single sample identical to the same sample in a block.
 #[inline(never)]
 fn by_vector<S: Simd>(
     simd: S,
@@ -282,6 +298,8 @@ fn by_vector<S: Simd>(
     )
 }
 
+/// Runs one batch. It gathers each call's operands from `values` into a lane, runs the kernel once, and scatters the
+/// results back to `values`.
 #[inline(always)]
 fn batch<S: Simd>(
     simd: S,

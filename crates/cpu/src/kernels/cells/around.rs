@@ -1,7 +1,7 @@
-//! The Euclidean distance to the nearest point, where cells are too small for a list to pay.
+//! The Euclidean distance to the nearest feature point, for samples that are too far apart to share a list.
 //!
-//! The 3 × 3 cells around a sample are hashed with their work shared, one layer at a time. If that cannot settle the
-//! search, it walks.
+//! The 3 × 3 cells around a sample are hashed together, so that they share parts of their keys. In 3D, that is repeated
+//! for up to three layers along z. If a nearer point could lie beyond those cells, the search falls back to a walk.
 
 use fearless_simd::prelude::*;
 
@@ -10,17 +10,18 @@ use super::seekers::Nearest;
 use crate::kernels::hash::{Hasher, jittered_point, mix_bits, whole};
 use crate::simd::{F, I, U, splat};
 
-/// The cells around each sample in the plane.
+/// The 3 × 3 cells around each sample in the xy plane.
 pub struct Around<S: Simd> {
+    /// What x and y contribute to the hash key of each cell, by row and then by column.
     keys: [[U<S>; 3]; 3],
-    /// From the sample to the corners of the three cells along x, and along y.
+    /// The offsets from the sample to the low edges of the three cells along x, and of the three along y.
     steps: [[F<S>; 3]; 2],
-    /// How far the sample is from the middle of its cell, along x or y.
-    astray: F<S>,
+    /// The sample's distance from the centre of its cell, along x or y, whichever is greater.
+    off_centre: F<S>,
     jitter: F<S>,
 }
 
-/// For each point of a layer: its squared distance in the plane, and its place along z.
+/// For each of the nine points of a layer: its squared distance in the xy plane, and its z within its cell.
 pub type LayerPoints<S> = [[F<S>; 2]; 9];
 
 impl<S: Simd> Around<S> {
@@ -32,7 +33,7 @@ impl<S: Simd> Around<S> {
             (steps[0][at], steps[1][at]) =
                 (home[0] + (at as f32 - 1.0) - q[0], home[1] + (at as f32 - 1.0) - q[1]);
         }
-        // With the choice made outside the loops, cells share the work on their axes.
+        // In the first arm the compiler knows that nothing wraps, so it computes each row's and column's key only once.
         let keys = match points.lattice.wrap {
             None => Self::keys(Hasher { wrap: None, ..points.lattice }, x, y),
             Some(_) => Self::keys(points.lattice, x, y),
@@ -40,7 +41,7 @@ impl<S: Simd> Around<S> {
         Self {
             keys,
             steps,
-            astray: (steps[0][1] + 0.5).abs().max((steps[1][1] + 0.5).abs()),
+            off_centre: (steps[0][1] + 0.5).abs().max((steps[1][1] + 0.5).abs()),
             jitter: points.jitter,
         }
     }
@@ -55,7 +56,8 @@ impl<S: Simd> Around<S> {
         keys
     }
 
-    /// The squared distance in the plane to one point, and its place.
+    /// Returns the squared distance in the xy plane to one cell's point, and that point's position within its cell.
+    /// `key` is what z contributes to the hash key, or 0 in 2D.
     #[inline(always)]
     fn point<const D: usize>(&self, row: usize, column: usize, key: U<S>) -> (F<S>, [F<S>; D]) {
         let place = jittered_point::<S, D>(mix_bits::<S>(self.keys[row][column] ^ key), self.jitter);
@@ -63,6 +65,7 @@ impl<S: Simd> Around<S> {
         (y.mul_add(y, x * x), place)
     }
 
+    /// Returns the least squared distance to the nine points, in 2D.
     #[inline(always)]
     fn nearest_in_plane(&self) -> F<S> {
         let (mut nearest, key) =
@@ -78,7 +81,7 @@ impl<S: Simd> Around<S> {
         nearest
     }
 
-    /// `key` is that of the layer.
+    /// Hashes the nine points of one layer. `key` is what the layer's z contributes to their hash keys.
     #[inline(always)]
     pub fn fill(&self, layer: &mut LayerPoints<S>, key: U<S>) {
         for row in 0..3 {
@@ -89,15 +92,16 @@ impl<S: Simd> Around<S> {
         }
     }
 
-    /// Whether no cell beyond these can hold a point within the squared distance. `astray` is along z.
+    /// Whether, in every lane, all points beyond the adjacent cells are farther than the squared distance `squared`.
+    /// `off_centre` is the sample's distance from the centre of its cell along z.
     #[inline(always)]
-    pub fn settles(&self, squared: F<S>, astray: F<S>) -> bool {
-        let nearest_possible = self.jitter.mul_add(-0.5, 1.999) - self.astray.max(astray);
+    pub fn is_conclusive(&self, squared: F<S>, off_centre: F<S>) -> bool {
+        let nearest_possible = self.jitter.mul_add(-0.5, 1.999) - self.off_centre.max(off_centre);
         (nearest_possible * nearest_possible).simd_gt(squared).all_true()
     }
 }
 
-/// The least squared distance to a layer whose floor is `step` above the sample.
+/// Returns the least squared distance to the points of a layer. `step` is the layer's lowest z minus the sample's z.
 #[inline(always)]
 pub fn nearest_in<S: Simd>(layer: &LayerPoints<S>, step: F<S>) -> F<S> {
     let mut nearest = [Nearest::<S, 1>::new(step.token()).0[0]; 3];
@@ -109,19 +113,20 @@ pub fn nearest_in<S: Simd>(layer: &LayerPoints<S>, step: F<S>) -> F<S> {
 }
 
 impl<S: Simd> FeaturePoints<'_, S> {
-    /// The squared distance, in two or three dimensions.
+    /// Returns the squared distance to the nearest point, in 2D or 3D.
     #[inline(always)]
     pub fn nearest_around<const D: usize>(&self, q: [F<S>; D]) -> F<S> {
         let (simd, around) = (q[0].token(), Around::new(self, [q[0], q[1 % D]]));
-        let (fresh, mut astray) = (Nearest::<S, 1>::new(simd), splat(simd, 0.0));
+        let (fresh, mut off_centre) = (Nearest::<S, 1>::new(simd), splat(simd, 0.0));
         let mut nearest = if D == 2 { around.nearest_in_plane() } else { fresh.0[0] };
         if D > 2 {
-            let (home, mut layer) = (q[D - 1].floor(), [[astray; 2]; 9]);
+            let (home, mut layer) = (q[D - 1].floor(), [[off_centre; 2]; 9]);
             let toward = (q[D - 1] - home).simd_lt(0.5).select(splat(simd, -1.0), splat(simd, 1.0));
-            astray = (q[D - 1] - home - 0.5).abs();
-            // Each lane takes its own layer, the nearer one and then the farther, which is seldom needed.
+            off_centre = (q[D - 1] - home - 0.5).abs();
+            // Each lane searches its own layer, then the nearer adjacent layer, and then the farther one. The last is
+            // seldom needed, because it is at least `off_centre` + 0.5 away.
             for turn in 0..3 {
-                if turn == 2 && ((astray + 0.499) * (astray + 0.499)).simd_gt(nearest).all_true() {
+                if turn == 2 && ((off_centre + 0.499) * (off_centre + 0.499)).simd_gt(nearest).all_true() {
                     break;
                 }
                 let cell = toward.mul_add([0.0, 1.0, -1.0][turn], home);
@@ -129,6 +134,6 @@ impl<S: Simd> FeaturePoints<'_, S> {
                 nearest = nearest.min(nearest_in::<S>(&layer, cell - q[D - 1]));
             }
         }
-        if around.settles(nearest, astray) { nearest } else { self.walk(q, fresh).0[0] }
+        if around.is_conclusive(nearest, off_centre) { nearest } else { self.walk(q, fresh).0[0] }
     }
 }

@@ -1,6 +1,7 @@
-//! The Euclidean distance to the nearest point, where z alone follows one axis of the brick.
+//! The Euclidean distance to the nearest feature point in 3D, over [`Columns`]: runs of samples that differ only in z.
 //!
-//! A point's distance in the plane is then the same for a whole column of samples.
+//! A point's distance in the xy plane is the same for a whole column, so it is computed once. Each sample then adds
+//! only the square of its own offset along z.
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
@@ -15,18 +16,19 @@ use crate::layout::block::{Block, LINES, Outputs, Results, WIDTH};
 use crate::layout::brick::Columns;
 use crate::simd::{F, I, Sloped, splat};
 
-/// A longer list is slower than hashing the layers around each column.
+/// A list with more points than this is slower than hashing the layers around each column.
 const LONGEST_LIST: usize = 48;
-/// With steps wanted, the only other way is to walk.
+/// The same limit for a sloped search. It is higher, because the only alternative there is the much slower walk.
 const LONGEST_SLOPED_LIST: usize = 192;
-/// How many of a column's samples fit in the processor's registers at once.
+/// The number of a column's samples that are searched together, which is as many as fit in the processor's registers.
 const BATCH: usize = 8;
 
+/// Searches for every sample of the columns, with a list if there is a short enough one.
 #[inline(never)]
 pub fn run<S: Simd>(
     simd: S,
     input: &KernelInput,
-    stack: Columns,
+    columns: Columns,
     is_sloped: bool,
     results: &mut Results,
     pool: &mut CandidatePool,
@@ -34,7 +36,7 @@ pub fn run<S: Simd>(
     simd.vectorize(
         #[inline(always)]
         || {
-            let (input, vectors) = (*input, stack.lines * (WIDTH / F::<S>::LEN));
+            let (input, vectors) = (*input, columns.lines * (WIDTH / F::<S>::LEN));
             let [jitter, exponent] = [splat(simd, input.settings[0].first()), splat(simd, 2.0)];
             let points = FeaturePoints {
                 metric: Metric::Euclidean,
@@ -42,8 +44,8 @@ pub fn run<S: Simd>(
                 exponent,
                 lattice: input.lattice.hasher(simd),
             };
-            let all = input.depths::<S, 3>(simd, stack.count);
-            let depths = &all[..stack.count];
+            let all = input.depths::<S, 3>(simd, columns.count);
+            let depths = &all[..columns.count];
             let (lowest, highest) =
                 depths.iter().fold((f32::MAX, f32::MIN), |(low, high), z| (low.min(*z), high.max(*z)));
             let (mut list, longest) = (None, if is_sloped { LONGEST_SLOPED_LIST } else { LONGEST_LIST });
@@ -54,13 +56,14 @@ pub fn run<S: Simd>(
                 list = points.list(&extent, Search::Nearest, 0.0, 3 * longest, pool);
             }
             match list.filter(|list| list.length <= longest) {
-                None if !is_sloped => from_layers(&points, &input, stack, depths, &mut results[0]),
+                None if !is_sloped => from_layers(&points, &input, columns, depths, &mut results[0]),
                 list => {
+                    // A sloped search without a list gets an empty one, which makes its samples fall back to a walk.
                     let list = list.unwrap_or(CandidateList { length: 0, covers: 0.0 });
                     from_list(
                         &points,
                         &input,
-                        stack,
+                        columns,
                         depths,
                         (list, pool),
                         is_sloped,
@@ -72,11 +75,12 @@ pub fn run<S: Simd>(
     );
 }
 
+/// Searches the list, for [`BATCH`] samples of each column at a time. `depths` has the z of each sample of a column.
 #[inline(always)]
 fn from_list<S: Simd>(
     points: &FeaturePoints<S>,
     input: &KernelInput,
-    stack: Columns,
+    columns: Columns,
     depths: &[f32],
     (list, pool): (CandidateList, &mut CandidatePool),
     is_sloped: bool,
@@ -86,6 +90,7 @@ fn from_list<S: Simd>(
     let length = list.length.min(CAPACITY);
     for start in (0..depths.len()).step_by(BATCH) {
         let batch: [f32; BATCH] = std::array::from_fn(|at| depths[(start + at).min(depths.len() - 1)]);
+        // The offsets along z to each point are the same for all columns.
         for index in 0..length {
             let (cell, place) = pool.point::<S, 3>(simd, index);
             let rises = (-f32x8::from_slice(simd, &batch) + cell[2][0]) + place[2][0];
@@ -94,7 +99,7 @@ fn from_list<S: Simd>(
                 pool.gaps[index] = rises.abs().reduce_min();
             }
         }
-        for vector in 0..stack.lines * (WIDTH / F::<S>::LEN) {
+        for vector in 0..columns.lines * (WIDTH / F::<S>::LEN) {
             let (q, mut nearest) = (input.confined::<S, 2>(simd, vector), [fresh.0[0]; BATCH]);
             for index in 0..length {
                 let in_plane = in_plane::<S>(q, pool, index).value;
@@ -103,7 +108,7 @@ fn from_list<S: Simd>(
                     nearest[at] = nearest[at].min(z.mul_add(z, in_plane));
                 }
             }
-            let (first, step) = stack.place(vector, F::<S>::LEN);
+            let (first, step) = columns.place(vector, F::<S>::LEN);
             let (first, count, mut reach) =
                 (first + start * step, BATCH.min(depths.len() - start), nearest[0]);
             for at in 0..BATCH {
@@ -115,6 +120,7 @@ fn from_list<S: Simd>(
             if is_sloped && length > 0 {
                 store_steps::<S>(q, (nearest, reach), (length, pool), [first, step, count], outputs);
             }
+            // Samples whose nearest point may be missing from the list are searched again with a walk.
             for at in 0..if reach.simd_gt(list.covers).any_true() { count } else { 0 } {
                 if { nearest }[at].simd_gt(list.covers).any_true() {
                     let q = [q[0], q[1], splat(simd, batch[at])];
@@ -129,8 +135,11 @@ fn from_list<S: Simd>(
     }
 }
 
-/// The step from each sample of a column to the first listed point at its `nearest` squared distance, which is the
-/// one that a [`NearestSite`] would keep. Few points lie within the greatest of those, so a first pass picks them out.
+/// Stores the vector from each sample of a batch to its nearest point.
+///
+/// That is the first listed point whose squared distance equals the sample's `nearest`, which breaks ties in the same
+/// way as [`NearestSite`]. Few points are within `reach`, the greatest of those distances, so a first pass picks them
+/// out.
 #[inline(always)]
 fn store_steps<S: Simd>(
     q: [F<S>; 2],
@@ -163,7 +172,7 @@ fn store_steps<S: Simd>(
     }
 }
 
-/// The squared distance in the plane to a listed point, and the step to it.
+/// Returns the squared distance in the xy plane to a listed point, and the vector to it.
 #[inline(always)]
 fn in_plane<S: Simd>(q: [F<S>; 2], pool: &CandidatePool, index: usize) -> Sloped<S, 2> {
     let (cell, place) = pool.point::<S, 2>(q[0].token(), index);
@@ -171,25 +180,28 @@ fn in_plane<S: Simd>(q: [F<S>; 2], pool: &CandidatePool, index: usize) -> Sloped
     Sloped { value: y.mul_add(y, x * x), along }
 }
 
+/// Searches without a list. It works as `nearest_around` does, but the samples of a column share the hashed layers.
 #[inline(always)]
 fn from_layers<S: Simd>(
     points: &FeaturePoints<S>,
     input: &KernelInput,
-    stack: Columns,
+    columns: Columns,
     depths: &[f32],
     result: &mut Block,
 ) {
     let (simd, fresh) = (points.jitter.token(), Nearest::<S, 1>::new(points.jitter.token()));
-    // A layer is kept in the place of its low bits, and hashed only once a sample needs it.
+    // A cache of four layers, indexed by the low two bits of their z. `held` says which layer is in each slot, and a
+    // layer is hashed only when a sample needs it.
     let mut layers = [[[fresh.0[0]; 2]; 9]; 4];
-    for vector in 0..stack.lines * (WIDTH / F::<S>::LEN) {
-        let (q, (first, step)) = (input.confined::<S, 2>(simd, vector), stack.place(vector, F::<S>::LEN));
+    for vector in 0..columns.lines * (WIDTH / F::<S>::LEN) {
+        let (q, (first, step)) = (input.confined::<S, 2>(simd, vector), columns.place(vector, F::<S>::LEN));
         let (around, mut held) = (Around::new(points, q), [i32::MIN; 4]);
         for (at, &z) in depths.iter().enumerate().take(LINES) {
             let (home, mut nearest) = (z.floor(), fresh.0[0]);
-            let (toward, astray) = (if z - home < 0.5 { -1 } else { 1 }, (z - home - 0.5).abs());
+            let (toward, off_centre) = (if z - home < 0.5 { -1 } else { 1 }, (z - home - 0.5).abs());
             for turn in [0, toward, -toward] {
-                if turn == -toward && nearest.simd_lt((astray + 0.499) * (astray + 0.499)).all_true() {
+                if turn == -toward && nearest.simd_lt((off_centre + 0.499) * (off_centre + 0.499)).all_true()
+                {
                     break;
                 }
                 let cell = (home + turn as f32) as i32;
@@ -199,7 +211,7 @@ fn from_layers<S: Simd>(
                 }
                 nearest = nearest.min(nearest_in::<S>(&layers[place], splat(simd, (home + turn as f32) - z)));
             }
-            if !around.settles(nearest, splat(simd, astray)) {
+            if !around.is_conclusive(nearest, splat(simd, off_centre)) {
                 nearest = points.walk([q[0], q[1], splat(simd, z)], fresh).0[0];
             }
             result.store::<S>(first + at * step, nearest.sqrt());

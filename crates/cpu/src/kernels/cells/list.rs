@@ -1,8 +1,8 @@
-//! The few points that can matter to a block of samples, hashed once for all of them.
+//! A list of the few feature points near a block, which are hashed once for all of its samples.
 //!
-//! A list holds every point within its `covers` of any sample in the block. A search whose reach ends
-//! within that has seen all that could change it. One that reaches farther walks instead, so a list only
-//! ever saves time.
+//! A list holds every point within the squared distance `covers` of any sample in the block. If a collector's reach is
+//! no greater than that after it has seen the list, its result is exact. Otherwise the search falls back to a walk, so
+//! a list never changes a result.
 
 use fearless_simd::prelude::*;
 use noiseloom_ir::{Metric, Search};
@@ -12,17 +12,22 @@ use super::seekers::{Candidate, Collector, Nearest};
 use crate::kernels::input::{Extent, box_cells};
 use crate::simd::{F, splat};
 
-/// The most cells that a block looks through for its list.
+/// The greatest number of cells that are examined for one list.
 pub const CAPACITY: usize = 768;
 
-/// Room for a list: each point's cell and place by axis, and its least squared distance to the block.
+/// The storage of a list, which is reused from block to block.
 pub struct CandidatePool {
+    /// For each axis, the coordinate of each point's cell.
     cells: [[f32; CAPACITY]; 4],
+    /// For each axis, the position of each point within its cell.
     places: [[f32; CAPACITY]; 4],
+    /// While the list is built, each point's least squared distance to the block. A search over columns then reuses it
+    /// for each point's least distance along z to a batch of samples.
     pub gaps: [f32; CAPACITY],
-    /// Room for the indices of some points.
+    /// For a sloped search over columns: the indices of the points that may be nearest to a sample of the batch.
     pub picks: [u16; CAPACITY],
-    /// For a [stack](crate::kernels::cells::columns): the step along z to each point, from each of some samples of a column.
+    /// For a search over [columns](crate::kernels::cells::columns): the offset along z to each point, from each of a
+    /// batch of eight samples of a column.
     pub rises: [[f32; 8]; CAPACITY],
 }
 
@@ -39,7 +44,7 @@ impl Default for CandidatePool {
 }
 
 impl CandidatePool {
-    /// A listed point's cell and its place in that, in every lane.
+    /// Returns a listed point's cell and its position within that cell, broadcast to every lane.
     #[inline(always)]
     pub fn point<S: Simd, const D: usize>(&self, simd: S, index: usize) -> ([F<S>; D], [F<S>; D]) {
         let (mut cell, mut place) = ([splat(simd, 0.0); D], [splat(simd, 0.0); D]);
@@ -50,7 +55,8 @@ impl CandidatePool {
         (cell, place)
     }
 
-    /// Moves those of the first `filled` points that lie within `covers` of the block to the front, and counts them.
+    /// Of the first `filled` points, moves those within the squared distance `covers` of the block to the front, in
+    /// order. Returns how many there are.
     #[inline(always)]
     fn keep_within<S: Simd, const D: usize>(&mut self, simd: S, filled: usize, covers: f32) -> usize {
         let (mut length, lanes) = (0, F::<S>::LEN);
@@ -70,14 +76,15 @@ impl CandidatePool {
     }
 }
 
-/// The start of a [`CandidatePool`]. It has every point within the squared distance `covers` of any sample.
+/// A list, which is the first `length` points of a [`CandidatePool`]. It includes every point within the squared
+/// distance `covers` of any sample.
 #[derive(Clone, Copy)]
 pub struct CandidateList {
     pub length: usize,
     pub covers: f32,
 }
 
-/// The distance within which nearly all samples find what they seek.
+/// Returns a distance, in cells, within which nearly all samples find the points that their search needs.
 #[inline(always)]
 fn usual_reach(metric: Metric, search: Search, smoothness: f32) -> f32 {
     let reach = match search {
@@ -89,7 +96,10 @@ fn usual_reach(metric: Metric, search: Search, smoothness: f32) -> f32 {
     reach * if metric == Metric::Manhattan { 1.4 } else { 1.0 }
 }
 
-/// The squared distance that a search cannot pass, given for each lane the least two of the points' greatest distances.
+/// Returns a squared distance beyond which no sample of the block needs a point. `firsts` and `seconds` come from
+/// `FeaturePoints::fill`.
+///
+/// If some point is within a distance of every sample, then so is each sample's nearest point.
 #[inline(always)]
 fn certain_reach<S: Simd>([firsts, seconds]: [F<S>; 2], search: Search, smoothness: f32) -> f32 {
     let first = firsts.reduce_min();
@@ -102,7 +112,8 @@ fn certain_reach<S: Simd>([firsts, seconds]: [F<S>; 2], search: Search, smoothne
 }
 
 impl<S: Simd> FeaturePoints<'_, S> {
-    /// Lists the points that can matter within `extent`, unless that means more than `most_cells` cells.
+    /// Lists the points that samples within `extent` are likely to need. Returns `None` if that would mean examining
+    /// more than `most_cells` cells.
     #[inline(never)]
     pub fn list<const D: usize>(
         &self,
@@ -125,7 +136,7 @@ impl<S: Simd> FeaturePoints<'_, S> {
                 if count > most_cells.min(CAPACITY) as f32 {
                     return None;
                 }
-                // Whole vectors are filled. Their spare lanes hold cells past the box, whose points are as real.
+                // Only whole vectors are filled. Spare lanes get cells beyond the box, whose points are valid too.
                 let filled = (count as usize).next_multiple_of(F::<S>::LEN);
                 let farthest = self.fill(pool, filled, [corner, sides], extent);
                 let covers =
@@ -138,7 +149,10 @@ impl<S: Simd> FeaturePoints<'_, S> {
         )
     }
 
-    /// Puts a box's points in the pool. Gives each lane's least two squared distances to the block's far side.
+    /// Hashes the first `filled` cells of a box, and stores their points in the pool.
+    ///
+    /// It also measures each point's squared distance to the farthest corner of `extent`, and returns the least two of
+    /// those distances that each lane has seen.
     #[inline(always)]
     fn fill<const D: usize>(
         &self,
@@ -166,7 +180,8 @@ impl<S: Simd> FeaturePoints<'_, S> {
         farthest.0
     }
 
-    /// The seeker, once it has seen every point that matters to it: from the list if that is enough.
+    /// Runs a search with the empty collector `fresh`, and returns the finished collector. It tries the list first, and
+    /// starts again with a walk if any lane may need a point that the list lacks.
     #[inline(always)]
     pub fn seek<const D: usize, K: Collector<S, D>>(
         &self,

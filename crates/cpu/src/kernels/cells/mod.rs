@@ -1,7 +1,16 @@
-//! The twin of `cells.wgsl`: exact searches among one point per cell.
+//! Worley and Voronoi noise: exact searches among one feature point per cell. They mirror `shaders/cells.wgsl`.
 //!
-//! A block makes a [`list`] of the few [`points`] that can matter to its samples, and shows them to [`seekers`]. A vector of samples that turns out to
-//! reach past that list, or that has no list, walks the cells ring by ring as the shader does.
+//! A search passes feature points to a [`Collector`], which keeps what it needs, such as the least distance. There are
+//! three ways to find those points, and all have the same result:
+//!
+//! - [`mod@list`] hashes the few points near a block once, and every sample checks that list.
+//! - [`around`] hashes the cells adjacent to each sample. It serves the most common search when there is no list.
+//! - [`points`] walks outward from each sample, ring by ring, as the shader does. It is the fallback for the other two.
+//!
+//! [`columns`] is a faster form of the most common search, for samples that differ only in z.
+//!
+//! In these files, a point's `place` is its position within its `cell`, and `squared` is a squared distance. A `step`
+//! is usually the vector from a sample to a point, which is what a sloped search returns with the distance.
 
 mod around;
 mod columns;
@@ -24,13 +33,15 @@ use crate::simd::{F, Sloped, dot, splat};
 pub use self::columns::run as run_columns;
 pub use self::list::CandidatePool;
 
-/// How many vectors' searches fit in the processor's registers at once.
+/// The number of vectors that are searched together, which is as many as fit in the processor's registers.
 const BATCH: usize = 4;
+/// The same for a sloped search, which needs more registers for each vector.
 const SLOPED_BATCH: usize = 2;
-/// Halving a block saves about a third of its visits, which pays for a second list beyond this many.
+/// A block is halved if the length of its list times its number of vectors is greater than this. Halving saves about a
+/// third of those visits, which then outweighs the cost of building a second list.
 const VISITS_WORTH_A_LIST: usize = 600;
 
-/// What a kernel seeks.
+/// The variant of the search that a kernel call asks for.
 #[derive(Clone, Copy)]
 pub struct CellSearch {
     pub metric: Metric,
@@ -39,8 +50,11 @@ pub struct CellSearch {
 }
 
 impl<S: Simd> FeaturePoints<'_, S> {
-    /// As [`FeaturePoints::nearest_in_batch`], with the steps. A list runs from lower cells to higher, so the first of
-    /// two points that tie is the one that a [`NearestSite`] would keep.
+    /// The sloped form of [`FeaturePoints::nearest_in_batch`]. It handles [`SLOPED_BATCH`] vectors, and also stores the
+    /// vector to the nearest point.
+    ///
+    /// A list runs from lower cells to higher ones, so keeping the first of two equally near points breaks ties in the
+    /// same way as [`NearestSite`].
     #[inline(always)]
     fn steps_in_batch<const D: usize>(
         &self,
@@ -78,7 +92,7 @@ impl<S: Simd> FeaturePoints<'_, S> {
         }
     }
 
-    /// The distance to the nearest point for [`BATCH`] vectors, which share one pass over the list.
+    /// Stores the distance to the nearest point for [`BATCH`] vectors from `first` on, with one pass over the list.
     #[inline(always)]
     fn nearest_in_batch<const D: usize>(
         &self,
@@ -90,21 +104,22 @@ impl<S: Simd> FeaturePoints<'_, S> {
     ) {
         let simd = self.jitter.token();
         let fresh = Nearest::<S, 1>::new(simd);
-        let (mut qs, mut seekers) = ([[self.jitter; D]; BATCH], [fresh; BATCH]);
+        let (mut qs, mut collectors) = ([[self.jitter; D]; BATCH], [fresh; BATCH]);
         for at in 0..BATCH {
             qs[at] = input.near::<S, D>(simd, first + at);
         }
         for index in 0..list.length.min(CAPACITY) {
             let (cell, place) = pool.point::<S, D>(simd, index);
             for at in 0..BATCH {
-                seekers[at].visit(self.visit(qs[at], cell, place));
+                collectors[at].visit(self.visit(qs[at], cell, place));
             }
         }
-        let mut reach = seekers[0].0[0];
+        let mut reach = collectors[0].0[0];
         for at in 0..BATCH {
-            reach = reach.max(seekers[at].0[0]);
-            result.store::<S>(first + at, seekers[at].0[0].sqrt());
+            reach = reach.max(collectors[at].0[0]);
+            result.store::<S>(first + at, collectors[at].0[0].sqrt());
         }
+        // If a sample's nearest point may be missing from the list, search again with the walk as a fallback.
         if reach.simd_gt(list.covers).any_true() {
             for index in first..first + BATCH {
                 result.store::<S>(
@@ -116,6 +131,7 @@ impl<S: Simd> FeaturePoints<'_, S> {
     }
 }
 
+/// Runs a search for the samples in `vectors`, and splits them into halves for as long as that is faster.
 #[inline(never)]
 pub fn run<S: Simd, const D: usize>(
     simd: S,
@@ -125,7 +141,7 @@ pub fn run<S: Simd, const D: usize>(
     results: &mut Results,
     pool: &mut CandidatePool,
 ) {
-    // The usual case gets a copy with no choices left in its loops.
+    // The most common search gets a specialised copy of the code, with no branches on its variant left in the loops.
     let is_done = match (cell_search.metric, cell_search.search) {
         (Metric::Euclidean, Search::Nearest) if const { D == 2 || D == 3 } => simd.vectorize(
             #[inline(always)]
@@ -152,7 +168,9 @@ pub fn run<S: Simd, const D: usize>(
     }
 }
 
-/// Gives false, having done nothing, if two shorter lists would be quicker than one.
+/// Runs a search with at most one list. Returns false, without writing results, if two shorter lists would be faster.
+///
+/// `IS_USUAL` says that this is the search for the nearest point by Euclidean distance, in 2D or 3D.
 #[inline(always)]
 fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
     simd: S,
@@ -170,6 +188,7 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
         exponent: splat(simd, exponent.first()),
         lattice: input.lattice.hasher(simd),
     };
+    // The number of cells that a sample visits at least, if there is no list.
     let cube = 3_usize.pow(D as u32);
     let mut list = None;
     if const { D > 1 }
@@ -178,7 +197,8 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
             .filter(|_| jitter.is_uniform() && exponent.is_uniform())
     {
         let smoothness = if smoothness.is_uniform() { smoothness.first() } else { 1.0 };
-        // A listed point costs about a quarter of a walked one, and a third of one that is hashed with its neighbours.
+        // The longest list that is still faster than no list. A listed point costs about a quarter as much as a point
+        // on a walk, and a third as much as a point in `nearest_around`.
         let longest = cube
             * if IS_USUAL && !is_sloped {
                 3
@@ -187,7 +207,8 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
             } else {
                 8
             };
-        // About half of the cells that a list looks through give it a point, and a block is halved four times at most.
+        // The most cells to examine for a list. About half of them add a point to it, and a list that is too long may
+        // still be useful once the block is halved, which happens up to four times.
         let most_cells = (cube * vectors.len() * F::<S>::LEN / 4)
             .min(2 * longest * (vectors.len() * F::<S>::LEN / 128).max(2));
         list = points.list(&extent, search, smoothness, most_cells, pool);
@@ -210,6 +231,8 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
             rest.start += BATCH;
         }
     }
+    // The remaining vectors are searched one at a time. Some searches take two passes: the first finds the nearest
+    // point, and the second measures something relative to it.
     for index in rest {
         let q = input.confined::<S, D>(simd, index);
         points.lattice = input.hasher::<S, D>(simd, index);

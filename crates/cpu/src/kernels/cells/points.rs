@@ -1,7 +1,8 @@
-//! The points of a lattice, and the search that needs no list of them.
+//! The feature points of a lattice, and the walk: the search that needs no list of them.
 //!
-//! A cell's one point lies within `jitter` / 2 of its middle along each axis. So no point of a ring of cells
-//! is nearer than that ring's inner edge, by any metric, which is what lets a walk stop and still be exact.
+//! Each cell has one point, within `jitter` / 2 of its centre along each axis. Ring `n` is the cells that are `n` cells
+//! from the sample's own along at least one axis, and no farther along any. By any metric, no point in a ring is nearer
+//! than the ring's inner edge. So a walk can stop once that edge is out of reach, and still be exact.
 
 use fearless_simd::prelude::*;
 use noiseloom_ir::Metric;
@@ -11,16 +12,18 @@ use crate::kernels::hash::{Hasher, jittered_point, whole};
 use crate::kernels::input::next_offset;
 use crate::simd::{F, dot, exp2, log2, splat};
 
+/// The settings that determine where the feature points lie, and how distances to them are measured.
 #[derive(Clone, Copy)]
 pub struct FeaturePoints<'a, S: Simd> {
     pub metric: Metric,
     pub jitter: F<S>,
+    /// The exponent of the Minkowski metric. Other metrics ignore it.
     pub exponent: F<S>,
     pub lattice: Hasher<'a, S>,
 }
 
 impl<S: Simd> FeaturePoints<'_, S> {
-    /// The square of the length of a step, by the metric.
+    /// Returns the squared length of the vector `away`, by the metric.
     #[inline(always)]
     pub fn squared<const D: usize>(&self, away: [F<S>; D]) -> F<S> {
         if self.metric == Metric::Euclidean {
@@ -37,12 +40,13 @@ impl<S: Simd> FeaturePoints<'_, S> {
         }
     }
 
-    /// Where a cell's point lies within it.
+    /// Hashes a cell, and returns the position of its point within the cell.
     #[inline(always)]
     pub fn place<const D: usize>(&self, cell: [F<S>; D]) -> [F<S>; D] {
         jittered_point::<S, D>(self.lattice.bits::<D>(whole::<S, D>(cell)), self.jitter)
     }
 
+    /// Measures the distance from the sample at `q` to a point, and returns the candidate to pass to a collector.
     #[inline(always)]
     pub fn visit<const D: usize>(
         &self,
@@ -56,22 +60,23 @@ impl<S: Simd> FeaturePoints<'_, S> {
         Candidate { cell, place, squared: self.squared(q) }
     }
 
-    /// Shows the seeker the cells around each sample, ring by ring, for as long as a point there could matter.
+    /// Passes the points around each sample to `collector`, ring by ring, until no further ring can change its result.
     #[inline(never)]
     pub fn walk<const D: usize, K: Collector<S, D>>(self, q: [F<S>; D], mut collector: K) -> K {
         q[0].token().vectorize(
             #[inline(always)]
             move || {
-                let (mut home, mut from_middle, mut astray) = (q, q, splat(q[0].token(), 0.0));
+                // `off_centre` is the sample's greatest distance from the centre of its cell along any axis.
+                let (mut home, mut from_middle, mut off_centre) = (q, q, splat(q[0].token(), 0.0));
                 for axis in 0..D {
                     home[axis] = q[axis].floor();
                     from_middle[axis] = q[axis] - home[axis] - 0.5;
-                    astray = astray.max(from_middle[axis].abs());
+                    off_centre = off_centre.max(from_middle[axis].abs());
                 }
                 // How far a point can lie from its cell's middle, with a margin for rounding.
                 let spread = self.jitter.mul_add(0.5, 0.001);
                 for ring in 1..8 {
-                    let nearest_possible = -(astray + spread) + ring as f32;
+                    let nearest_possible = -(off_centre + spread) + ring as f32;
                     if ring > 1 && (nearest_possible * nearest_possible).simd_gt(collector.reach()).all_true()
                     {
                         break;
@@ -84,10 +89,12 @@ impl<S: Simd> FeaturePoints<'_, S> {
                             gap[axis] = ((from_middle[axis] - offset[axis] as f32).abs() - spread).max(0.0);
                             is_new |= offset[axis].abs() == ring;
                         }
+                        // The first pass takes all its cells, including the sample's own. Later passes skip the cells
+                        // of inner rings, and the cells whose point cannot be within reach of any lane.
                         if ring == 1 || (is_new && self.squared(gap).simd_le(collector.reach()).any_true()) {
                             let mut visit = self.visit(q, cell, self.place(cell));
-                            // Past 2²⁴ cells an offset may round to a nearer cell, which would count again
-                            // whenever another lane walks this far.
+                            // Beyond 2²⁴ cells, `home + offset` may round to a cell that was already visited. Ignore
+                            // that visit, or a lane's result would depend on how far the other lanes walk.
                             if ring > 1 {
                                 for axis in 0..D {
                                     let is_exact = (cell[axis] - home[axis]).simd_eq(offset[axis] as f32);
@@ -107,7 +114,9 @@ impl<S: Simd> FeaturePoints<'_, S> {
     }
 }
 
-/// Kept apart, because a copy of its powers in every search would be a large part of the library's build.
+/// Returns the squared Minkowski length of `away`. Dividing by its `longest` component keeps high powers in range.
+///
+/// It is not inlined, because a copy of its `exp2` and `log2` in every search would add much to the build time.
 #[cold]
 #[inline(never)]
 fn minkowski<S: Simd, const D: usize>(away: [F<S>; D], longest: F<S>, exponent: F<S>) -> F<S> {

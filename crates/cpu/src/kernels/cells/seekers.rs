@@ -1,22 +1,25 @@
-//! What each search of `cells.wgsl` keeps as it visits points.
+//! The collectors, each of which accumulates the result of one kind of search as it visits feature points.
 //!
-//! The order of visits never matters, nor does a visit beyond a seeker's reach. That is what lets a block
-//! choose its points freely.
+//! A result never depends on the order of the visits, nor on visits to points beyond the collector's reach. So a search
+//! may take its points from a list or from a walk, and get the same bits.
 
 use fearless_simd::prelude::*;
 
 use crate::simd::{F, I, Sloped, dot, exp2, log2, splat};
 
-/// One point, as each lane's sample sees it.
+/// A feature point for each lane.
 #[derive(Clone, Copy)]
 pub struct Candidate<S: Simd, const D: usize> {
+    /// The coordinates of the point's cell.
     pub cell: [F<S>; D],
+    /// The point's position within that cell.
     pub place: [F<S>; D],
+    /// The squared distance from the lane's sample to the point.
     pub squared: F<S>,
 }
 
 impl<S: Simd, const D: usize> Candidate<S, D> {
-    /// The distance to it, and the step.
+    /// Returns the distance to the point, and the vector to it from the sample at `q`.
     #[inline(always)]
     pub fn seen_from(&self, mut q: [F<S>; D]) -> Sloped<S, D> {
         for axis in 0..D {
@@ -26,15 +29,18 @@ impl<S: Simd, const D: usize> Candidate<S, D> {
     }
 }
 
+/// The state of a search for one vector of samples.
 pub trait Collector<S: Simd, const D: usize>: Copy {
+    /// Updates the result with one more point.
     fn visit(&mut self, point: Candidate<S, D>);
     /// The squared distance past which no point can change the result.
     fn reach(&self) -> F<S>;
 }
 
+/// A distance that is greater than any real one. It stands for "no point".
 pub const FAR: f32 = 1e9;
 
-/// The squared distances to the nearest `N` points, for 1 or 2.
+/// Collects the squared distances to the nearest `N` points, the nearest first. `N` is 1 or 2.
 #[derive(Clone, Copy)]
 pub struct Nearest<S: Simd, const N: usize>(pub [F<S>; N]);
 
@@ -60,7 +66,8 @@ impl<S: Simd, const D: usize, const N: usize> Collector<S, D> for Nearest<S, N> 
     }
 }
 
-/// The nearest point. Of two that tie, it is the one in the lower cell, by the last axis that differs.
+/// Collects the nearest point itself, which is called the site. Of two equally near points, it keeps the one in the
+/// lower cell, judged by the last axis on which the cells differ.
 #[derive(Clone, Copy)]
 pub struct NearestSite<S: Simd, const D: usize>(pub Candidate<S, D>);
 
@@ -81,6 +88,7 @@ impl<S: Simd, const D: usize> Collector<S, D> for NearestSite<S, D> {
         let best = &mut self.0;
         let (mut wins, ties) = (point.squared.simd_lt(best.squared), point.squared.simd_eq(best.squared));
         if ties.any_true() {
+            // The differences between the cells are digits in base 32, so the last axis that differs sets the sign.
             let mut order = splat(point.squared.token(), 0.0);
             for axis in (0..D).rev() {
                 order = order * 32.0 + (point.cell[axis] - best.cell[axis]);
@@ -100,6 +108,8 @@ impl<S: Simd, const D: usize> Collector<S, D> for NearestSite<S, D> {
     }
 }
 
+/// Collects the distance to the border of the Voronoi region around `site`, which is the sample's nearest point. That
+/// is the least distance to any plane halfway between the site and another point.
 #[derive(Clone, Copy)]
 pub struct Border<S: Simd, const D: usize> {
     site: Candidate<S, D>,
@@ -115,7 +125,8 @@ impl<S: Simd, const D: usize> Border<S, D> {
 }
 
 impl<S: Simd, const D: usize> Border<S, D> {
-    /// The distance to the plane halfway to a point, which is far for the site itself, and the step to it.
+    /// Returns the distance from the sample to the plane halfway between the site and `point`, and the vector from the
+    /// site to `point`. If `point` is the site itself, the distance is [`FAR`].
     #[inline(always)]
     fn plane(&self, point: Candidate<S, D>) -> Sloped<S, D> {
         let (mut between, mut to_middle) = (self.to_site, self.to_site);
@@ -138,18 +149,20 @@ impl<S: Simd, const D: usize> Collector<S, D> for Border<S, D> {
 
     #[inline(always)]
     fn reach(&self) -> F<S> {
-        // The margin covers rounding.
+        // A point's plane is at least half as far away as the point is farther than the site. The 0.001 covers
+        // rounding.
         let reach = self.distance.mul_add(2.0, self.site.squared.sqrt() + 0.001);
         reach * reach
     }
 }
 
-/// A point other than the nearest: the second nearest, or the one behind the nearest border.
+/// Collects a point other than the nearest, for a sloped search. That is the point across the nearest border if
+/// `is_by_border`, and otherwise the second nearest point.
 #[derive(Clone, Copy)]
 pub struct Rival<S: Simd, const D: usize> {
     border: Border<S, D>,
     is_by_border: bool,
-    /// By border, its `squared` is the distance to that.
+    /// The best point so far. If `is_by_border`, its `squared` holds the plain distance to its border instead.
     best: NearestSite<S, D>,
 }
 
@@ -159,6 +172,8 @@ impl<S: Simd, const D: usize> Rival<S, D> {
         Self { border: Border::new(site, q), is_by_border, best: NearestSite::new(q[0].token()) }
     }
 
+    /// Returns the distance to the border and the vector from the site to the point across it, or else the distance and
+    /// the vector from the sample to the second nearest point.
     #[inline(always)]
     pub fn found(&self, q: [F<S>; D]) -> Sloped<S, D> {
         if self.is_by_border {
@@ -190,14 +205,17 @@ impl<S: Simd, const D: usize> Collector<S, D> for Rival<S, D> {
     }
 }
 
+/// Collects a smooth minimum (a log-sum-exp) of the distances, once the distance to the nearest point is known.
 #[derive(Clone, Copy)]
 pub struct Smooth<S: Simd> {
     nearest: F<S>,
+    /// The distance over which a point's weight halves. Weights are offset to reach 0 at eight widths past `nearest`.
     width: F<S>,
-    /// In fixed point, because a sum of floats would depend on its order.
+    /// The sum of the weights. It is in fixed point, because a sum of floats would depend on the order of the visits.
     weights: I<S>,
 }
 
+/// A weight of 1 in fixed point.
 const UNIT_WEIGHT: f32 = 4_194_304.0;
 
 impl<S: Simd> Smooth<S> {

@@ -1,4 +1,15 @@
-//! Runs a noise that blends lattice points over a block, sharing as much work as its samples allow.
+//! Runs a lattice noise over a block, and chooses how the noise reads its lattice points.
+//!
+//! A noise implements [`LatticeNoise::blend`], which computes one vector of samples. [`run`] loops over the block and
+//! calls it. Nearby samples read the same lattice points, so `run` first finds the box of points that the block
+//! touches, and then takes the first of these options that applies:
+//!
+//! 1. If the box fits a [`RegisterTable`], its points are hashed once into that table.
+//! 2. If the box is only a few times too large, the block is split, and `run` starts again on each part.
+//! 3. If the box has few enough points per sample, they are hashed once into a [`MemoryTable`].
+//! 4. Otherwise each sample hashes its own points, in [`LatticeNoise::unshared`].
+//!
+//! All four produce the same values. A new noise needs no change in this file; see `kernels/white.rs`.
 
 use std::ops::Range;
 
@@ -15,8 +26,16 @@ use crate::kernels::scratch::Scratch;
 use crate::layout::block::{Outputs, Results};
 use crate::simd::{F, Sloped, splat};
 
+/// A noise that computes each sample from the data at the corners of its cell. Only [`Self::blend`] is required.
 pub trait LatticeNoise: LatticeData {
-    /// The noise, from the sample's lattice point and its offset from that. Slopes mean nothing unless `IS_SLOPED`.
+    /// Computes the noise for one vector of samples, one in each lane.
+    ///
+    /// - `home` is the lattice point at the lowest corner of each sample's cell. `lookup.read(home)` returns its data,
+    ///   and `lookup.step(home, axis)` moves to the next corner along an axis.
+    /// - `local` is the sample's position within the cell, from 0 to 1 along each axis.
+    ///
+    /// If `IS_SLOPED`, the result's `along` must hold the derivative of its value with respect to each coordinate of
+    /// `local`. Otherwise `along` is ignored, and may hold anything.
     fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
         lookup: &L,
@@ -24,7 +43,8 @@ pub trait LatticeNoise: LatticeData {
         local: [F<S>; D],
     ) -> Sloped<S, D>;
 
-    /// Hashes each sample's own lattice points.
+    /// Computes `vectors` without a lookup table, so each sample hashes its own lattice points. A noise may override
+    /// this with a faster loop that has the same results.
     #[inline(never)]
     fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(
         self,
@@ -47,6 +67,7 @@ pub trait LatticeNoise: LatticeData {
     }
 }
 
+/// Value and Perlin noise implement [`SquareLatticeNoise`], and get this trait from that.
 impl<N: SquareLatticeNoise> LatticeNoise for N {
     #[inline(always)]
     fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
@@ -80,7 +101,7 @@ impl<N: SquareLatticeNoise> LatticeNoise for N {
     }
 }
 
-/// A sample's lattice point, and its offset from that.
+/// Splits the position `q` into the handle of its home point and its position within the cell.
 #[inline(always)]
 fn locate<S: Simd, const D: usize, L: Lookup<S, D>>(lookup: &L, q: [F<S>; D]) -> (L::Spot, [F<S>; D]) {
     let (mut home, mut local) = (q, q);
@@ -91,18 +112,23 @@ fn locate<S: Simd, const D: usize, L: Lookup<S, D>>(lookup: &L, q: [F<S>; D]) ->
     (lookup.locate(home), local)
 }
 
-/// The lattice points that some samples touch.
+/// The box of lattice points that some samples read.
 #[derive(Clone, Copy)]
 struct CellBox<const D: usize> {
+    /// The coordinates of the lowest point.
     corner: [f32; D],
+    /// The number of points along each axis.
     sides: [f32; D],
+    /// The number of points in all.
     points: f32,
+    /// Whether all of the samples lie in the same cell.
     is_one_cell: bool,
 }
 
-/// See [`LatticeData::FLAT_AXES`].
+/// Returns the box of lattice points that the samples in `vectors` read, or `None` if they cannot share a table. For
+/// `flat_axes`, see [`LatticeData::FLAT_AXES`].
 #[inline(never)]
-fn reach<S: Simd, const D: usize>(
+fn find_cell_box<S: Simd, const D: usize>(
     simd: S,
     input: &KernelInput,
     vectors: Range<usize>,
@@ -112,21 +138,23 @@ fn reach<S: Simd, const D: usize>(
         #[inline(always)]
         || {
             let extent = input.extent::<S, D>(simd, vectors)?;
-            let mut reach = CellBox { corner: [0.0; D], sides: [0.0; D], points: 1.0, is_one_cell: true };
+            let mut cell_box = CellBox { corner: [0.0; D], sides: [0.0; D], points: 1.0, is_one_cell: true };
             for axis in 0..D {
-                reach.corner[axis] = extent.low[axis].floor();
-                let crossings = extent.high[axis].floor() - reach.corner[axis];
-                reach.sides[axis] = crossings + if axis < flat_axes { 1.0 } else { 2.0 };
-                reach.points *= reach.sides[axis];
-                reach.is_one_cell &= crossings == 0.0;
+                cell_box.corner[axis] = extent.low[axis].floor();
+                let crossings = extent.high[axis].floor() - cell_box.corner[axis];
+                // The samples cover `crossings` + 1 cells. The far corners of the last cell add one more point, unless
+                // the noise never steps along this axis.
+                cell_box.sides[axis] = crossings + if axis < flat_axes { 1.0 } else { 2.0 };
+                cell_box.points *= cell_box.sides[axis];
+                cell_box.is_one_cell &= crossings == 0.0;
             }
-            Some(reach)
+            Some(cell_box)
         },
     )
 }
 
-/// Takes the lattice's points from registers if they fit, else from a shelf if samples share enough of them, and
-/// else hashes them for each sample.
+/// Computes `noise` for the samples in `vectors`, and writes its value to `scratch.results[0]`. If `IS_SLOPED`, the
+/// slopes go to the next `D` blocks. The top of this file lists the options that it chooses from.
 #[inline(never)]
 pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     simd: S,
@@ -135,23 +163,24 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     vectors: Range<usize>,
     scratch: &mut Scratch,
 ) {
-    // Code that a constant rules out is never built, which is much of the library's build time.
+    // The compiler generates no code for a branch that an `if const` rules out, which saves much build time.
     if const { D > 1 }
         && vectors.len() > 1
-        && let Some(reach) = reach::<S, D>(simd, input, vectors.clone(), N::FLAT_AXES)
+        && let Some(cell_box) = find_cell_box::<S, D>(simd, input, vectors.clone(), N::FLAT_AXES)
     {
         let capacity = RegisterTable::<S, D>::CAPACITY as f32;
-        if const { RegisterTable::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) } && reach.points <= capacity {
+        if const { RegisterTable::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) } && cell_box.points <= capacity
+        {
             return from_register_table::<S, D, N, IS_SLOPED>(
                 simd,
                 noise,
                 input,
                 vectors,
-                reach,
+                cell_box,
                 &mut scratch.results,
             );
         }
-        // The widest vectors permute far quicker than they load. A part must keep enough samples to pay for its table.
+        // With AVX-512, a permute is far faster than loads from memory, so splitting pays off for every noise.
         let most_tables = if F::<S>::LEN == 16 {
             N::MOST_TABLES.max(4.0)
         } else if D == 2 {
@@ -159,12 +188,14 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
         } else {
             1.0
         };
+        // Each part must keep about four vectors of samples, or filling its table would cost more than it saves.
         if const { RegisterTable::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) }
-            && reach.points <= capacity * most_tables.min(vectors.len() as f32 / 4.0)
+            && cell_box.points <= capacity * most_tables.min(vectors.len() as f32 / 4.0)
         {
             for half in halves(vectors) {
-                // Halving takes off about a third of the points, so past this a half would overflow too.
-                match reach.points > 1.6 * capacity {
+                // Halving the samples removes only about a third of the points. If a half would still not fit, go
+                // straight to quarters.
+                match cell_box.points > 1.6 * capacity {
                     true => halves(half)
                         .into_iter()
                         .for_each(|quarter| run::<S, D, N, IS_SLOPED>(simd, noise, input, quarter, scratch)),
@@ -174,21 +205,22 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
             return;
         }
         if const { N::MEMORY_TABLE_SHARE > 0.0 && (D < 4 || !IS_SLOPED) }
-            && reach.points <= N::MEMORY_TABLE_SHARE * (vectors.len() * F::<S>::LEN) as f32
+            && cell_box.points <= N::MEMORY_TABLE_SHARE * (vectors.len() * F::<S>::LEN) as f32
         {
-            return from_memory_table::<S, D, N, IS_SLOPED>(simd, noise, input, vectors, reach, scratch);
+            return from_memory_table::<S, D, N, IS_SLOPED>(simd, noise, input, vectors, cell_box, scratch);
         }
     }
     noise.unshared::<S, D, IS_SLOPED>(simd, input, vectors, scratch);
 }
 
+/// Hashes the points of `cell_box` into a table in memory, and computes the samples from that.
 #[inline(never)]
 fn from_memory_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     input: &KernelInput,
     vectors: Range<usize>,
-    reach: CellBox<D>,
+    cell_box: CellBox<D>,
     scratch: &mut Scratch,
 ) {
     simd.vectorize(
@@ -198,8 +230,8 @@ fn from_memory_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: 
                 &mut scratch.table_memory,
                 simd,
                 input.lattice,
-                reach.corner,
-                reach.sides,
+                cell_box.corner,
+                cell_box.sides,
             );
             look_up::<S, D, N, IS_SLOPED>(
                 simd,
@@ -213,26 +245,27 @@ fn from_memory_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: 
     );
 }
 
+/// Hashes the points of `cell_box` into a table in registers, and computes the samples from that.
 #[inline(never)]
 fn from_register_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     input: &KernelInput,
     vectors: Range<usize>,
-    reach: CellBox<D>,
+    cell_box: CellBox<D>,
     results: &mut Results,
 ) {
     simd.vectorize(
         #[inline(always)]
         || {
-            // A copy cannot alias the result, so it stays in registers.
+            // The compiler knows that a local copy of `input` cannot alias the results, so it keeps it in registers.
             let (input, result) = (*input, &mut Outputs::new(results));
-            let table = RegisterTable::<S, D>::new::<N>(simd, input.lattice, reach.corner, reach.sides);
-            if reach.is_one_cell {
-                // The lookups move out of the loop.
+            let table = RegisterTable::<S, D>::new::<N>(simd, input.lattice, cell_box.corner, cell_box.sides);
+            if cell_box.is_one_cell {
+                // Every sample has the same home point, so the compiler can hoist the table reads out of the loop.
                 let mut home = [splat(simd, 0.0); D];
                 for axis in 0..D {
-                    home[axis] = splat(simd, reach.corner[axis]);
+                    home[axis] = splat(simd, cell_box.corner[axis]);
                 }
                 for index in vectors {
                     let mut local = input.near::<S, D>(simd, index);
@@ -250,6 +283,7 @@ fn from_register_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED
                     );
                 }
             } else if const { D != 2 } || table.is_long {
+                // Only 2D gets a second copy of the loop, for tables that fit one vector.
                 look_up::<S, D, N, IS_SLOPED>(simd, noise, &table.known_to_be(true), &input, vectors, result);
             } else {
                 look_up::<S, D, N, IS_SLOPED>(
@@ -265,6 +299,7 @@ fn from_register_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED
     );
 }
 
+/// Computes and stores each of `vectors`, with its lattice points read from `table`.
 #[inline(always)]
 fn look_up<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     simd: S,
@@ -274,7 +309,8 @@ fn look_up<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     vectors: Range<usize>,
     result: &mut Outputs,
 ) {
-    // Finding each vector's cell a turn early shortens the chain that the processor waits on.
+    // Each vector is located one iteration early, so that this work overlaps with the blend of the previous vector. The
+    // last iteration locates a vector past the end, which is harmless because its points are never read.
     let mut next = locate(table, input.near::<S, D>(simd, vectors.start));
     for index in vectors {
         let (home, local) = next;

@@ -1,6 +1,8 @@
-//! Runs a square lattice's noise where its last coordinate alone follows one axis of the brick.
+//! Value and Perlin noise over [`Columns`]: runs of samples that differ only in their last coordinate.
 //!
-//! A layer of the lattice is then blended once for a whole column of samples, and a sample only blends two layers.
+//! A *layer* is the lattice points that have the same last coordinate. Blending the corners within a layer does not
+//! involve that coordinate, so it is done once for a whole column. Each sample then only interpolates between the layer
+//! below it and the layer above it.
 
 use fearless_simd::prelude::*;
 
@@ -17,7 +19,7 @@ use crate::layout::block::{LINES, Outputs, SAMPLES, WIDTH};
 use crate::layout::brick::Columns;
 use crate::simd::{F, I, Mask, U, splat};
 
-/// In the plane, a tiling ties x to y, so each layer is hashed afresh.
+/// The lookup for 2D. Tiling wraps x and y together, so the layers share no part of a key, and each is hashed in full.
 impl<S: Simd, const D: usize, C: LatticeData> Layers<S, D> for Hashed<'_, S, C> {
     #[inline(always)]
     fn raised(&self, mut foot: Self::Spot, layer: i32) -> Self::Spot {
@@ -26,11 +28,12 @@ impl<S: Simd, const D: usize, C: LatticeData> Layers<S, D> for Hashed<'_, S, C> 
     }
 }
 
-/// In a volume, all layers share the keys of a column's corners in the plane.
+/// The lookup for 3D without a table. It computes what x and y contribute to the keys of a column's four corners once,
+/// and reuses that in every layer.
 struct HashedColumns<'a, S: Simd, C>(Hashed<'a, S, C>);
 
 impl<S: Simd, const D: usize, C: LatticeData> Lookup<S, D> for HashedColumns<'_, S, C> {
-    /// The keys of the four corners, and which of them it is.
+    /// The keys of the four corners, and the index of the current corner.
     type Spot = ([U<S>; 4], usize);
 
     #[inline(always)]
@@ -68,24 +71,25 @@ impl<S: Simd, const D: usize, C: LatticeData> Layers<S, D> for HashedColumns<'_,
     }
 }
 
+/// Computes `noise` for every sample of the columns. In 3D it uses a table in memory if that pays off.
 #[inline(never)]
 pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     input: &KernelInput,
-    stack: Columns,
+    layout: Columns,
     Scratch { results, table_memory, depths, .. }: &mut Scratch,
 ) {
-    depths.measure::<S, D>(simd, noise.fade(), input, stack.count);
+    depths.measure::<S, D>(simd, noise.fade(), input, layout.count);
     simd.vectorize(
         #[inline(always)]
         || {
             let (input, outputs) = (&{ *input }, &mut Outputs::new(results));
             let hashed = Hashed(noise, input.lattice.hasher(simd));
             if const { D == 2 } {
-                columns::<S, D, N, IS_SLOPED>(simd, noise, &hashed, input, stack, depths, outputs);
+                columns::<S, D, N, IS_SLOPED>(simd, noise, &hashed, input, layout, depths, outputs);
             } else if let Some([corner, sides]) =
-                shelved_box::<S, D, N>(simd, input, stack, &depths.cells[..stack.count])
+                memory_table_box::<S, D, N>(simd, input, layout, &depths.cells[..layout.count])
             {
                 let table_memory = SharedCellTable(MemoryTable::<S, D>::new::<N>(
                     table_memory,
@@ -94,14 +98,14 @@ pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool
                     corner,
                     sides,
                 ));
-                columns::<S, D, N, IS_SLOPED>(simd, noise, &table_memory, input, stack, depths, outputs);
+                columns::<S, D, N, IS_SLOPED>(simd, noise, &table_memory, input, layout, depths, outputs);
             } else {
                 columns::<S, D, N, IS_SLOPED>(
                     simd,
                     noise,
                     &HashedColumns(hashed),
                     input,
-                    stack,
+                    layout,
                     depths,
                     outputs,
                 );
@@ -110,15 +114,17 @@ pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool
     );
 }
 
-/// The corner and the sides of the box of lattice points that a stack touches, if they are few enough for a shelf.
+/// Returns the lowest corner and the sides of the box of lattice points that the columns read in 3D, or `None` if a
+/// table in memory would not pay off. `cells` has the cell along z of each sample of a column.
 #[inline(always)]
-fn shelved_box<S: Simd, const D: usize, N: SquareLatticeNoise>(
+fn memory_table_box<S: Simd, const D: usize, N: SquareLatticeNoise>(
     simd: S,
     input: &KernelInput,
-    stack: Columns,
+    layout: Columns,
     cells: &[f32],
 ) -> Option<[[f32; D]; 2]> {
-    let extent = input.extent::<S, 2>(simd, 0..stack.lines * (WIDTH / F::<S>::LEN))?;
+    let extent = input.extent::<S, 2>(simd, 0..layout.lines * (WIDTH / F::<S>::LEN))?;
+    // Along z, `sides` first holds the highest cell, and is then converted to a number of points.
     let (mut corner, mut sides) = ([cells[0]; D], [cells[0]; D]);
     for cell in cells {
         (corner[D - 1], sides[D - 1]) = (
@@ -131,35 +137,39 @@ fn shelved_box<S: Simd, const D: usize, N: SquareLatticeNoise>(
         corner[axis] = extent.low[axis].floor();
         sides[axis] = extent.high[axis].floor() - corner[axis] + if axis < N::FLAT_AXES { 1.0 } else { 2.0 };
     }
-    let is_shared = sides[0] * sides[1] <= N::MEMORY_TABLE_SHARE * (stack.lines * WIDTH) as f32
+    let is_shared = sides[0] * sides[1] <= N::MEMORY_TABLE_SHARE * (layout.lines * WIDTH) as f32
         && sides[D - 1] <= cells.len() as f32 + 1.0;
     (is_shared && sides[0] * sides[1] * sides[D - 1] <= SAMPLES as f32 && corner[D - 1].abs() < 65_536.0)
         .then_some([corner, sides])
 }
 
+/// Walks along each vector of columns, one cell at a time.
 #[inline(always)]
 fn columns<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     lookup: &impl Layers<S, D>,
     input: &KernelInput,
-    stack: Columns,
+    layout: Columns,
     depths: &Depths,
     outputs: &mut Outputs,
 ) {
-    for vector in 0..stack.lines * (WIDTH / F::<S>::LEN) {
+    for vector in 0..layout.lines * (WIDTH / F::<S>::LEN) {
         let (mut home, (mut index, step)) =
-            (input.confined::<S, D>(simd, vector), stack.place(vector, F::<S>::LEN));
+            (input.confined::<S, D>(simd, vector), layout.place(vector, F::<S>::LEN));
         let mut local = home;
         for axis in 0..D - 1 {
             home[axis] = local[axis].floor();
             local[axis] -= home[axis];
         }
         let (foot, fades) = (lookup.foot(home), fade::curves::<S, D, IS_SLOPED>(noise.fade(), local));
+        // `layers` holds the blended layers below and above the current cell, and `last` is the upper one's coordinate.
         let (mut layers, mut last, mut start, mut lasts) =
             ([N::no_layer(simd); 2], i32::MIN, 0, depths.lasts);
         while lasts != 0 {
+            // The samples from `start` to `end` lie in one cell.
             let (cell, end) = (depths.cells[start % LINES] as i32, lasts.trailing_zeros() as usize + 1);
+            // If this cell is directly above the previous one, its lower layer has already been blended.
             for layer in cell + i32::from(last == cell)..cell + 2 {
                 layers = [
                     layers[1],

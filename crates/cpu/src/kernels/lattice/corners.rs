@@ -1,8 +1,15 @@
-//! Value and Perlin noise at samples that share no lattice points.
+//! Value and Perlin noise without a lookup table, for samples that share too few lattice points.
 //!
-//! From a position to its noise is a longer chain than a processor can look ahead of, so it is cut in three. One loop,
-//! which these noises share, finds the keys of some samples' corners. A second mixes those of one vector while it
-//! blends an earlier one, which keeps the integer and the floating-point units busy together.
+//! The path from a position to its noise is a longer chain of dependent instructions than a processor can look ahead
+//! over. So the work is pipelined in three stages, on a batch of vectors at a time:
+//!
+//! 1. Compute the fades, and the hash keys of each sample's corners. This is a loop of its own, which both noises
+//!    share.
+//! 2. Mix the keys into hashes.
+//! 3. Blend the corners.
+//!
+//! A second loop runs stage 2 for one vector and stage 3 for an earlier one. That keeps the integer and the
+//! floating-point units busy at the same time.
 
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -18,17 +25,19 @@ use crate::kernels::lookup::traits::{LatticeData, Lookup, PointData};
 use crate::layout::block::{Block, Outputs, Results, SAMPLES};
 use crate::simd::{F, Mask};
 
-/// How many vectors ahead of its blend a vector's keys are mixed.
-const LEAD: usize = 2;
+/// The number of vectors by which mixing runs ahead of blending.
+const LOOKAHEAD: usize = 2;
 
+/// The buffers between the stages. A batch has as many vectors as `hashes` has room for.
 #[derive(Default)]
 pub struct CornerBatch {
-    /// For each corner of each vector: the bits of its key, and later of its hash.
+    /// For each corner of each vector: its key, which is later replaced by its hash. Both are stored as float bits.
     hashes: Block,
-    /// For each vector: its offsets from the first corner, its fades, and their slopes.
+    /// For each vector: its position within the cell, its fades, and their derivatives.
     places: Places,
 }
 
+/// Room for three numbers per axis and sample. 1D and 2D need the most, because their batches have the most samples.
 #[repr(align(64))]
 struct Places([f32; 3 * SAMPLES / 2]);
 
@@ -38,7 +47,7 @@ impl Default for Places {
     }
 }
 
-/// The hash of each corner of a cell. A corner's index has a bit for each axis.
+/// A lookup over the stored hashes of one vector's corners. Bit `n` of a corner's index is its offset along axis `n`.
 struct Corners<'a, S: Simd, C>(S, &'a [f32], PhantomData<C>);
 
 impl<S: Simd, const D: usize, C: LatticeData> Lookup<S, D> for Corners<'_, S, C> {
@@ -68,19 +77,21 @@ impl<S: Simd, const D: usize, C: LatticeData> Lookup<S, D> for Corners<'_, S, C>
 }
 
 impl CornerBatch {
-    /// The keys or hashes of one vector.
+    /// The keys or hashes of the batch's vector number `at`.
     #[inline(always)]
     fn corners<S: Simd, const D: usize>(&mut self, at: usize) -> &mut [f32] {
         let length = F::<S>::LEN << D;
         &mut self.hashes.lines().as_flattened_mut()[(at * length) % SAMPLES..][..length]
     }
 
+    /// The positions, fades and derivatives of the batch's vector number `at`.
     #[inline(always)]
     fn places<S: Simd, const D: usize>(&mut self, at: usize) -> &mut [f32] {
         let length = 3 * D * F::<S>::LEN;
         &mut self.places.0[at % (SAMPLES / (F::<S>::LEN << D)) * length..][..length]
     }
 
+    /// Stage 2: replaces the keys of one vector with their hashes.
     #[inline(always)]
     fn mix<S: Simd, const D: usize>(&mut self, simd: S, at: usize) {
         for key in self.corners::<S, D>(at).chunks_exact_mut(F::<S>::LEN) {
@@ -88,7 +99,7 @@ impl CornerBatch {
         }
     }
 
-    /// Fills the batch, and mixes the keys of its first [`LEAD`] vectors.
+    /// Runs stage 1 for `vectors`, and stage 2 for the first [`LOOKAHEAD`] of them.
     #[inline(never)]
     fn fill<S: Simd, const D: usize>(
         &mut self,
@@ -104,7 +115,7 @@ impl CornerBatch {
                     && !is_sloped
                     && input.salts.is_none()
                     && input.lattice.wrap.is_none();
-                // The usual case gets a copy with no choices left in its loop.
+                // The most common settings get a specialised copy of the loop, with no branches left in it.
                 if const { (D == 2 || D == 3) && F::<S>::LEN > 4 } && is_usual {
                     let input = KernelInput {
                         salts: None,
@@ -115,13 +126,14 @@ impl CornerBatch {
                 } else {
                     self.place::<S, D, true>(simd, &{ *input }, vectors.clone(), fade);
                 }
-                for at in 0..vectors.len().min(LEAD) {
+                for at in 0..vectors.len().min(LOOKAHEAD) {
                     self.mix::<S, D>(simd, at);
                 }
             },
         );
     }
 
+    /// Stage 1: stores each vector's position within its cell, its fades, and the keys of its corners.
     #[inline(always)]
     fn place<S: Simd, const D: usize, const IS_SLOPED: bool>(
         &mut self,
@@ -163,6 +175,7 @@ impl CornerBatch {
     }
 }
 
+/// Computes `noise` for the samples in `vectors`, one batch at a time.
 #[inline(never)]
 pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool>(
     simd: S,
@@ -179,8 +192,8 @@ pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool
                 let count = most.min(vectors.end - first);
                 batch.fill::<S, D>(simd, input, first..first + count, (noise.fade(), IS_SLOPED));
                 for at in 0..count {
-                    if at + LEAD < count {
-                        batch.mix::<S, D>(simd, at + LEAD);
+                    if at + LOOKAHEAD < count {
+                        batch.mix::<S, D>(simd, at + LOOKAHEAD);
                     }
                     let (zero, places, lanes) =
                         (F::<S>::splat(simd, 0.0), batch.places::<S, D>(at), F::<S>::LEN);

@@ -1,4 +1,4 @@
-//! Where the samples of one column of a brick lie along the last axis of a lattice.
+//! The part of value and Perlin noise that depends only on the last coordinate, which all columns of a brick share.
 
 use fearless_simd::prelude::*;
 use noiseloom_ir::Fade;
@@ -8,12 +8,15 @@ use crate::kernels::input::KernelInput;
 use crate::layout::block::LINES;
 use crate::simd::F;
 
-/// For each sample of a column.
+/// Where each sample of a column lies along the last axis of the lattice.
 pub struct Depths {
+    /// The coordinate of each sample's cell.
     pub cells: [f32; LINES],
+    /// Each sample's position within its cell, from 0 to 1.
     pub locals: [f32; LINES],
+    /// The fade curve at each of those positions, and then its derivative.
     pub fades: [[f32; LINES]; 2],
-    /// A bit for each sample that is the last in its cell.
+    /// A bit for each sample, which is set if the next sample lies in a different cell or the column ends there.
     pub lasts: u64,
 }
 
@@ -24,6 +27,7 @@ impl Default for Depths {
 }
 
 impl Depths {
+    /// Fills the fields for a column of `count` samples.
     #[inline(never)]
     pub fn measure<S: Simd, const D: usize>(
         &mut self,

@@ -1,18 +1,18 @@
-//! The twin of `fade.wgsl`.
+//! The fade curves, which weight the corners of a cell as a sample moves across it. They mirror `shaders/fade.wgsl`.
 
 use fearless_simd::prelude::*;
 use noiseloom_ir::Fade;
 
 use crate::simd::{F, mix, splat};
 
-/// Along each axis, the curve that blends across a cell, and its slope.
+/// For each axis, the value of the fade curve and its derivative.
 pub type Fades<S, const D: usize> = [[F<S>; 2]; D];
 
-/// Slopes mean nothing unless `IS_SLOPED`.
+/// Evaluates the fade curve at each coordinate of `local`. The derivatives are only meaningful if `IS_SLOPED`.
 #[inline(always)]
 pub fn curves<S: Simd, const D: usize, const IS_SLOPED: bool>(fade: Fade, local: [F<S>; D]) -> Fades<S, D> {
     let mut curves = [[local[0]; 2]; D];
-    // The choice is made once for all axes.
+    // The loop over the axes goes inside each arm, so that the `match` runs only once.
     macro_rules! each {
         ($t:ident => $curve:expr, $slope:expr) => {
             for axis in 0..D {

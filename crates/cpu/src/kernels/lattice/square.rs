@@ -1,7 +1,8 @@
-//! The twins of `value.wgsl` and `perlin.wgsl`, and of the hash of cells.
+//! The interpolation between the corners of a cell, which value and Perlin noise share.
 //!
-//! Corners are blended within each layer first, and along the last axis last. That order lets a
-//! [`stack`](crate::kernels::lattice::columns) share its layers and still give the same bits.
+//! A *layer* is the lattice points that have the same last coordinate. The corners are first blended within each of the
+//! cell's two layers, and then the two layers are blended. With that order,
+//! [`columns`](crate::kernels::lattice::columns) can reuse a layer for many samples, and still produce the same bits.
 
 use fearless_simd::prelude::*;
 use noiseloom_ir::Fade;
@@ -11,10 +12,14 @@ use crate::kernels::hash::gradient_length;
 use crate::kernels::lookup::traits::{LatticeData, Lookup};
 use crate::simd::{F, Sloped, mix, splat};
 
-/// The noise on a layer, and how fast it rises off that along the last axis.
+/// The result of blending within a layer: the noise on that layer, and the blend of the gradients' components along the
+/// last axis. Only a noise with gradients uses the second.
 pub type LayerValue<S, const D: usize> = [Sloped<S, D>; 2];
 
-/// `near` and `far` blended along an axis. Only their first `slopes` slopes are other than 0.
+/// Interpolates from `near` to `far` along `axis`, by a fade whose derivative is `rate`.
+///
+/// Only the first `slopes` slopes of `near` and `far` are used. The others are known to be 0, and need not be filled
+/// in.
 #[inline(always)]
 pub fn blended<S: Simd, const D: usize, const IS_SLOPED: bool>(
     near: Sloped<S, D>,
@@ -33,7 +38,8 @@ pub fn blended<S: Simd, const D: usize, const IS_SLOPED: bool>(
     Sloped { value: rise.mul_add(fade, near.value), along }
 }
 
-/// Defines a function that blends two results of `$lower` along `$axis`, if that lies within a layer.
+/// Defines a method that calls `$lower` on both sides of the cell along `$axis`, and blends the two results. If `$axis`
+/// is the last axis or beyond it, the method just returns the result of `$lower`.
 macro_rules! along {
     ($name:ident, $axis:literal, $lower:ident) => {
         #[inline(always)]
@@ -61,12 +67,15 @@ macro_rules! along {
 
 /// A noise that blends the corners of a square lattice, one axis after another.
 pub trait SquareLatticeNoise: LatticeData {
-    /// Whether a corner slopes. Otherwise a blend has no slope along an axis until it is blended along that.
+    /// Whether each corner has a gradient, as in Perlin noise. If not, a partial blend has a slope of 0 along each axis
+    /// that has not been blended yet.
     const HAS_GRADIENTS: bool;
 
     fn fade(self) -> Fade;
 
-    /// The blend along x, from this point to the next. On a line, it is the point alone.
+    /// Blends the point at `spot` with the next point along x.
+    ///
+    /// In 1D, x is the last axis, so a noise with gradients returns this point alone, and `between` does the blend.
     fn edge<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         lookup: &L,
         spot: L::Spot,
@@ -74,15 +83,18 @@ pub trait SquareLatticeNoise: LatticeData {
         fades: Fades<S, D>,
     ) -> LayerValue<S, D>;
 
+    // `face` blends two edges along y, and `layer` blends two faces along z.
     along!(face, 1, edge);
     along!(layer, 2, face);
 
+    /// A placeholder of zeros, for initialising arrays.
     #[inline(always)]
     fn no_layer<S: Simd, const D: usize>(simd: S) -> LayerValue<S, D> {
         [Sloped { value: splat(simd, 0.0), along: [splat(simd, 0.0); D] }; 2]
     }
 
-    /// The noise, `depth` of the way from one layer to the next.
+    /// Blends two adjacent layers into the final noise. `depth` is the sample's position between them, from 0 to 1, and
+    /// `fade` is the fade curve and its derivative at that position.
     #[inline(always)]
     fn between<S: Simd, const D: usize, const IS_SLOPED: bool>(
         layers: [LayerValue<S, D>; 2],
@@ -93,6 +105,7 @@ pub trait SquareLatticeNoise: LatticeData {
         if !Self::HAS_GRADIENTS {
             return blended::<S, D, IS_SLOPED>(ends[0], ends[1], fade, D - 1, D - 1);
         }
+        // Add the term for the last axis to the dot products of each layer.
         for side in 0..2 {
             let (end, rise, away) =
                 (&mut ends[side], layers[side][1], if side == 0 { depth } else { depth - 1.0 });
@@ -108,6 +121,7 @@ pub trait SquareLatticeNoise: LatticeData {
             .about_half::<IS_SLOPED>(1.0 / (D as f32).sqrt() / gradient_length(D))
     }
 
+    /// Computes the noise from all corners of the cell whose lowest corner is `home`.
     #[inline(always)]
     fn cell<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         lookup: &L,
@@ -120,7 +134,7 @@ pub trait SquareLatticeNoise: LatticeData {
         }
         let (mut layers, mut spot) = ([Self::no_layer(local[0].token()); 2], home);
         if const { D == 4 } {
-            // Sixteen corners gain nothing from being written out, and take long to build.
+            // With sixteen corners, unrolling this loop gains no speed and takes long to compile.
             for _ in 0..2 {
                 layers = [layers[1], Self::layer::<S, D, L, IS_SLOPED>(lookup, spot, local, fades)];
                 spot = lookup.step(spot, D - 1);

@@ -6,6 +6,7 @@ use super::traits::{LatticeData, Lookup, PointData};
 use crate::kernels::hash::{Hasher, whole};
 use crate::simd::{F, I, Mask};
 
+/// A lookup for the noise `C`. Its handle to a lattice point is simply the point's integer coordinates.
 pub struct Hashed<'a, S: Simd, C>(pub C, pub Hasher<'a, S>);
 
 impl<S: Simd, const D: usize, C: LatticeData> Lookup<S, D> for Hashed<'_, S, C> {

@@ -1,7 +1,9 @@
-//! A box of lattice points in memory, for a block that touches more than fit in registers.
+//! A lookup table of lattice points in memory. It is used when a block covers too many cells for the table in
+//! registers.
 //!
-//! Each lane loads its point's channels side by side, and a transposition sorts them. That takes no gather or permute
-//! instruction, so it serves every instruction set.
+//! The table holds a box of points, with x changing fastest and the channels of each point side by side. A read loads
+//! four consecutive numbers for each lane, and transposes them into one vector for each channel. That needs no gather
+//! or permute instruction, so it works with every instruction set.
 
 use fearless_simd::prelude::*;
 
@@ -11,7 +13,10 @@ use crate::kernels::input::box_cells;
 use crate::layout::block::SAMPLES;
 use crate::simd::{F, I, Mask, U, gather, interleaved, splat};
 
-/// Any 16-bit index, after any step, stays within this. So no load needs a check. Only its start is ever touched.
+/// The storage of a [`MemoryTable`], which is reused from block to block.
+///
+/// A table occupies only the start of it. The rest is padding, so that any 16-bit index plus any steps is in bounds,
+/// and the load for each lane needs no check.
 pub struct TableMemory(Vec<f32>);
 
 impl Default for TableMemory {
@@ -21,7 +26,7 @@ impl Default for TableMemory {
 }
 
 impl TableMemory {
-    /// Writes the first `count` numbers of a box.
+    /// Hashes the lattice points of a box into the storage. `count` is the size of the table in floats, not in points.
     #[inline(never)]
     fn fill<S: Simd, const D: usize, C: LatticeData>(
         &mut self,
@@ -52,20 +57,25 @@ impl TableMemory {
     }
 }
 
+/// A filled table, with what is needed to turn a lattice point into an index.
 pub struct MemoryTable<'a, S: Simd, const D: usize> {
     numbers: &'a [f32],
+    /// The coordinates of the first point in the table.
     corner: [F<S>; D],
+    /// The distance in `numbers` from one point to the next along each axis.
     strides: [F<S>; D],
+    /// The same distances as integers.
     steps: [usize; D],
 }
 
-/// The numbers that a point takes.
+/// The number of floats that each point takes in the table.
 const fn pitch<C: LatticeData>(dims: usize) -> usize {
     if C::MOST_CHANNELS <= 2 || dims <= 2 { 2 } else { 4 }
 }
 
 impl<'a, S: Simd, const D: usize> MemoryTable<'a, S, D> {
-    /// The box has no more points than a block has samples.
+    /// Fills a table with the box that starts at `corner` and has `sides` points along each axis. The box must have no
+    /// more than [`SAMPLES`] points.
     #[inline(always)]
     pub fn new<C: LatticeData>(
         storage: &'a mut TableMemory,
@@ -87,7 +97,7 @@ impl<'a, S: Simd, const D: usize> MemoryTable<'a, S, D> {
 }
 
 impl<S: Simd, const D: usize> Lookup<S, D> for MemoryTable<'_, S, D> {
-    /// Each lane's index, and a step that all share.
+    /// Each lane's index in `numbers`, and an offset that is added to all of them. Only the offset changes in a `step`.
     type Spot = (U<S>, usize);
 
     #[inline(always)]
@@ -118,19 +128,21 @@ impl<S: Simd, const D: usize> Lookup<S, D> for MemoryTable<'_, S, D> {
 
     #[inline(always)]
     fn read(&self, (indices, shared): Self::Spot) -> PointData<S> {
-        // Loading each index is quicker than the extractions that a compiler would put in place of that.
+        // `black_box` forces the indices into memory. Loading them from there is faster than extracting each one from
+        // the vector, as the compiler would otherwise do.
         let lanes = std::hint::black_box(&indices).as_slice();
         gather(indices.token(), self.numbers[shared..].first_chunk().expect("the storage is padded"), lanes)
     }
 
     #[inline(always)]
     fn read_pair(&self, spot: Self::Spot) -> [PointData<S>; 2] {
+        // In 2D a point takes two floats, so a load of four has already fetched the next point along x.
         let own @ [.., x, y] = self.read(spot);
         [own, if D == 2 { [x, y, x, y] } else { self.read(self.step(spot, 0)) }]
     }
 }
 
-/// A shelf for lanes that are often all in one cell. A point is then read once, for all of them.
+/// A [`MemoryTable`] for vectors whose lanes often all lie in the same cell. A point is then loaded once and broadcast.
 pub struct SharedCellTable<'a, S: Simd, const D: usize>(pub MemoryTable<'a, S, D>);
 
 impl<S: Simd, const D: usize> Layers<S, D> for SharedCellTable<'_, S, D> {
@@ -147,7 +159,7 @@ impl<S: Simd, const D: usize> Layers<S, D> for SharedCellTable<'_, S, D> {
 }
 
 impl<S: Simd, const D: usize> Lookup<S, D> for SharedCellTable<'_, S, D> {
-    /// That on the shelf, and the index that all lanes have, if they do.
+    /// The handle in the inner table, and the common index of the lanes if they all have the same one.
     type Spot = ((U<S>, usize), Option<usize>);
 
     #[inline(always)]

@@ -1,4 +1,5 @@
-//! Three ways for a kernel to read a lattice point: hash it, take it from a table in registers, or from a table in memory.
+//! The ways for a kernel to read a lattice point: hash it on the spot, or take it from a lookup table in SIMD registers
+//! or in memory. [`traits`] has the interface that they share.
 
 pub mod hashed;
 pub mod memory;

@@ -1,4 +1,6 @@
-//! Two ways to get what a lattice point holds: hash it, or pick it from registers, if a block touches few.
+//! A lookup table of lattice points in SIMD registers, which is read with a permute instruction.
+//!
+//! It is the fastest lookup, but holds only 16 points with AVX2 and 32 with AVX-512. Other instruction sets lack it.
 
 use fearless_simd::prelude::*;
 
@@ -7,23 +9,29 @@ use crate::kernels::hash::{LatticeHash, whole};
 use crate::kernels::input::box_cells;
 use crate::simd::{F, I, Mask, U, permute, splat};
 
-/// A box of lattice points, held in two vectors for each channel.
+/// The data of a box of lattice points. Each point takes one lane, with x changing fastest.
 #[derive(Clone, Copy)]
 pub struct RegisterTable<S: Simd, const D: usize> {
+    /// Two vectors for each channel.
     channels: [[F<S>; 2]; 4],
+    /// The difference in index from one point to the next along each axis.
     strides: [F<S>; D],
+    /// The same differences as integers.
     steps: [U<S>; D],
-    /// 1.5 × 2²³ less the index of the box's corner. A float that large shows a whole number in its low bits.
+    /// 1.5 × 2²³, minus the dot product of the box's corner and `strides`. In a float of that size, the lowest bit is
+    /// worth exactly 1. So adding this leaves a point's index in the low bits, with no conversion to an integer.
     bias: F<S>,
-    /// Whether the second vectors are in use.
+    /// Whether the box has more points than one vector has lanes, so that the second vectors are in use.
     pub is_long: bool,
 }
 
 impl<S: Simd, const D: usize> RegisterTable<S, D> {
-    /// How many points fit: none if this processor has no quick permute.
+    /// The number of points that fit. It is 0 if the instruction set has no fast permute.
     pub const CAPACITY: usize =
         if cfg!(target_arch = "x86_64") && F::<S>::LEN >= 8 { 2 * F::<S>::LEN } else { 0 };
 
+    /// Fills a table with the box that starts at `corner` and has `sides` points along each axis. The box must have no
+    /// more than [`Self::CAPACITY`] points.
     #[inline(always)]
     pub fn new<C: LatticeData>(simd: S, lattice: &LatticeHash, corner: [f32; D], sides: [f32; D]) -> Self {
         let zero = splat(simd, 0.0);
@@ -47,7 +55,8 @@ impl<S: Simd, const D: usize> RegisterTable<S, D> {
         table
     }
 
-    /// The same table. Given a constant, the compiler keeps only the one way to read it.
+    /// Returns the same table with `is_long` replaced. Passing a constant lets the compiler remove the branch from
+    /// `read`. Passing true is always correct, but slower for a short table.
     #[inline(always)]
     pub fn known_to_be(self, is_long: bool) -> Self {
         Self { is_long, ..self }
@@ -72,6 +81,7 @@ impl<S: Simd, const D: usize> RegisterTable<S, D> {
 }
 
 impl<S: Simd, const D: usize> Lookup<S, D> for RegisterTable<S, D> {
+    /// Each lane's index in the table is in the low bits. The permute ignores the others.
     type Spot = U<S>;
 
     #[inline(always)]

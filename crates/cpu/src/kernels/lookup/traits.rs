@@ -1,27 +1,51 @@
-//! What a noise stores at each lattice point, and the interface through which it reads that.
+//! The interface between a lattice noise and the lookup tables.
+//!
+//! A noise implements [`LatticeData`], which says what it keeps at each lattice point. It reads that data back through
+//! a [`Lookup`], which the engine chooses for each block and passes in. A lookup may hash the point on every read, or
+//! take it from a table. The data is the same either way, so a noise is written only once.
+//!
+//! A new noise implements only `LatticeData` from this file. `kernels/white.rs` is the smallest example.
 
 use fearless_simd::prelude::*;
 
 use crate::kernels::hash::Hasher;
 use crate::simd::{F, I, Mask, U};
 
-/// What a lattice point holds. Channels that a noise never reads cost nothing.
+/// The numbers that a noise keeps at a lattice point, such as a value or the components of a gradient. Each of the four
+/// channels is a vector, with a lane for each sample.
+///
+/// In 2D and above, only the first `min(D, MOST_CHANNELS)` channels are valid, because tables need not store the
+/// others. Fill the others with anything: the compiler removes the work for channels that are never read.
 pub type PointData<S> = [F<S>; 4];
 
-/// What a noise keeps at its lattice points.
+/// Defines what a noise keeps at its lattice points. Only [`Self::from_hashes`] is required, and the default constants
+/// are correct for any noise.
 pub trait LatticeData: Copy {
-    /// Along this many axes, from x on, a sample reads its own point and not the next.
+    /// The number of axes, starting from x, along which the noise never calls [`Lookup::step`].
+    ///
+    /// A table is one point shorter along each of these axes. So a number that is too high causes wrong values.
     const FLAT_AXES: usize = 0;
-    /// It has this many channels, or one for each dimension if that is fewer.
+    /// The number of [`PointData`] channels that the noise reads, at most. A lower number makes tables smaller.
     const MOST_CHANNELS: usize = 4;
-    /// A [shelf](crate::kernels::lookup::memory) pays for itself with up to this many points for each sample.
+    /// A [table in memory](crate::kernels::lookup::memory) is used only if it would hold at most this many lattice
+    /// points per sample. Beyond that, filling the table costs more than it saves.
+    ///
+    /// This only affects speed. It must be from 0, which turns the table off, to 1.
     const MEMORY_TABLE_SHARE: f32 = 1.0;
-    /// In the plane, splitting a block pays where its points would fill up to this many tables.
+    /// A block whose lattice points do not fit one [table in registers](crate::kernels::lookup::registers) is split
+    /// into smaller parts, if those points would fill at most this many tables.
+    ///
+    /// This only affects speed. It applies in 2D, and with AVX-512 also in 3D. AVX-512 raises it to at least 4.
     const MOST_TABLES: f32 = 1.0;
 
-    /// From the hash of a point, and that of the next along x.
+    /// Computes the data of a lattice point from `own`, which is the point's hash: 32 random bits for each lane, with
+    /// the seed and the tiling already applied. `kernels/hash.rs` turns such bits into values and gradients.
+    ///
+    /// Most noises ignore `next`. A noise that needs the hash of the next point along x, as value noise does, must
+    /// override [`Self::at`] to pass it here.
     fn from_hashes<S: Simd, const D: usize>(own: U<S>, next: U<S>) -> PointData<S>;
 
+    /// Hashes the lattice point at the coordinates `point`, and returns its data.
     #[inline(always)]
     fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> PointData<S> {
         let own = lattice.bits::<D>(point);
@@ -29,31 +53,41 @@ pub trait LatticeData: Copy {
     }
 }
 
+/// Reads the data of lattice points, for one vector of samples at a time.
+///
+/// A noise receives the [`Self::Spot`] of each sample's home point. It calls [`Self::step`] to move to other corners of
+/// that cell, and [`Self::read`] to get their data. It may step at most once along each axis, because a table holds
+/// only the corners of the cells that contain samples.
 pub trait Lookup<S: Simd, const D: usize> {
-    /// A lattice point for each lane.
+    /// A handle to one lattice point for each lane, such as its coordinates or its index in a table.
     type Spot: Copy;
 
+    /// Returns the handle of the lattice point at these coordinates, which must be whole numbers.
     fn locate(&self, point: [F<S>; D]) -> Self::Spot;
-    /// The next point along an axis.
+    /// Returns the handle of the next point along `axis`, where 0 is x.
     fn step(&self, spot: Self::Spot, axis: usize) -> Self::Spot;
+    /// The same as [`Self::step`], but the lanes where `mask` is false stay where they are. A `SquareLatticeNoise` must
+    /// not call this, because some of its lookups move all lanes together.
     fn step_where(&self, spot: Self::Spot, axis: usize, mask: Mask<S>) -> Self::Spot;
+    /// Returns the data that [`LatticeData::from_hashes`] computes for the point.
     fn read(&self, spot: Self::Spot) -> PointData<S>;
 
-    /// That point, and the next along x.
+    /// Returns the data of the point and of the next point along x. Some tables can read both at once.
     #[inline(always)]
     fn read_pair(&self, spot: Self::Spot) -> [PointData<S>; 2] {
         [self.read(spot), self.read(self.step(spot, 0))]
     }
 }
 
-/// A lookup for columns of samples, which find their place in the plane only once.
+/// A lookup for columns of samples that differ only in their last coordinate. A column is located once, and then read
+/// in one lattice layer after another. Only `lattice/columns.rs` uses this.
 pub trait Layers<S: Simd, const D: usize>: Lookup<S, D> {
-    /// The last coordinate is not read.
+    /// Locates a column by all but the last coordinate of `home`. Pass the result to [`Self::raised`] before reading.
     #[inline(always)]
     fn foot(&self, home: [F<S>; D]) -> Self::Spot {
         self.locate(home)
     }
 
-    /// A column's point in one layer.
+    /// Returns the handle of the column's lattice point whose last coordinate is `layer`.
     fn raised(&self, foot: Self::Spot, layer: i32) -> Self::Spot;
 }
