@@ -151,7 +151,7 @@ impl Graph {
             let mut traits = flat.traits(output);
             traits.is_normal |= settings.material.is_some() && output.0.eq_ignore_ascii_case("normal");
             let plan = BakePlan::new(flat.graph, &traits, &program, settings, &path)?;
-            plan.files.iter().try_for_each(|file| self.spare_source(&file.path))?;
+            plan.files.iter().try_for_each(|file| self.check_not_an_input(&file.path))?;
             baked.warn(flat.review(std::slice::from_ref(output), &program)?.iter().chain(&plan.warnings));
             if plan.anchor.is_some() {
                 baked.warn(&flat.narrowings(&program)?);

@@ -95,7 +95,7 @@ fn export(arguments: &ExportArguments) -> Result<(), Error> {
     let text = export(&graph, arguments.target, arguments.prefix.as_deref().unwrap_or(&stem))?;
     graph.shader_warnings()?.iter().for_each(|warning| say(format_args!("{warning}\n")));
     match arguments.file.as_deref().filter(|file| *file != Path::new("-")) {
-        Some(file) => graph.spare_source(file).and_then(|()| replace::write(file, text.as_bytes())),
+        Some(file) => graph.check_not_an_input(file).and_then(|()| replace::write(file, text.as_bytes())),
         None => print(&text),
     }
 }

@@ -94,7 +94,7 @@ pub fn run(flags: &RenderArguments) -> Result<(), Error> {
     let is_allowed = flags.size.slices.is_none() && size.iter().all(|side| (1..=LONGEST_SIDE).contains(side));
     require(is_allowed, &format!("--size takes a width and a height of 1 to {LONGEST_SIDE}"))?;
     let mut graph = input::load(&flags.graph, &flags.overrides)?;
-    graph.spare_source(&flags.file)?;
+    graph.check_not_an_input(&flags.file)?;
     flags.output.iter().try_for_each(|output| graph.keep_output(output).map(drop))?;
     let whole = [0.0, 0.0, 1.0, graph.tile_sides().map_or(1.0, |sides| sides[1])];
     let [x, y, width, height] = flags.region.map_or(whole, |region| region.plane);

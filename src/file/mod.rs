@@ -51,7 +51,7 @@ impl Graph {
     /// Fails if `output` is the graph's own file or an image that it reads, so that a bake or an export cannot
     /// overwrite its input.
     #[cfg(feature = "bake")]
-    pub(crate) fn spare_source(&self, output: &Path) -> Result<(), Error> {
+    pub(crate) fn check_not_an_input(&self, output: &Path) -> Result<(), Error> {
         let Ok(target) = output.canonicalize() else { return Ok(()) };
         let what = match self
             .image_files()

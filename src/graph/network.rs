@@ -43,7 +43,7 @@ pub struct Network {
 
 fn check_name(name: &str) -> Result<(), Diagnostic> {
     let reason = match (name.contains('.'), name.starts_with('#')) {
-        (true, _) => "a name cannot hold a `.`, which parts a node from its output",
+        (true, _) => "a name cannot hold a `.`, which separates a node from its output",
         (_, true) => "a name cannot start with `#`, which marks a colour",
         _ => return Ok(()),
     };

@@ -15,7 +15,7 @@ pub use self::store::{Store, placeholder};
 
 /// Whether a file has the extension of a supported image format.
 #[cfg(feature = "editor")]
-pub fn is_named_as_one(file: &std::path::Path) -> bool {
+pub fn has_image_extension(file: &std::path::Path) -> bool {
     const EXTENSIONS: [&str; 10] = ["png", "jpg", "jpeg", "jfif", "exr", "tif", "tiff", "tga", "webp", "bmp"];
     file.extension().is_some_and(|own| EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
 }

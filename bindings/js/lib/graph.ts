@@ -161,7 +161,7 @@ export class Graph {
    */
   export(target: Target = "wgsl", { prefix = "noise", gradients = false }: ExportOptions = {}): string {
     platform.loadExporter();
-    const copy = attempt(() => exporting.RawGraph.parse(new TextEncoder().encode(this.toRon())));
+    const copy = attempt(() => exporting.RawGraph.parse(this.toRon()));
     try {
       this.#images.forEach((image, path) => copy.set_image(path, ...image));
       return attempt(() => copy.shader(text(target, "target"), text(prefix, "prefix"), Boolean(gradients)));

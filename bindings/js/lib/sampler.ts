@@ -70,7 +70,7 @@ export class Sampler {
     const list = numbers(positions, "positions");
     const flat = list instanceof Float32Array ? list : Float32Array.from(list);
     if (flat.length % whole(dimensions, "dimensions", 2, 3) !== 0) {
-      throw new RangeError(`${flat.length} numbers are no whole count of positions of ${dimensions}`);
+      throw new RangeError(`${flat.length} numbers do not divide into positions of ${dimensions} numbers each`);
     }
     const samples = new Float32Array((flat.length / dimensions) * this.channels);
     for (let first = 0; first * dimensions < flat.length; first += BATCH) {

@@ -42,7 +42,7 @@ impl Canvas {
         for (index, node) in visible {
             let item = &self.scene.items[*index];
             let rect = self.rect_on_screen(item.rect);
-            if let Some(color) = item.outline(around.findings, visuals) {
+            if let Some(color) = item.outline(around.feedback, visuals) {
                 blocks.add(rect.expand(1.0), color);
             }
             blocks.add(rect, theme::node_body(visuals));

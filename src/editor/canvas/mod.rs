@@ -7,9 +7,9 @@ mod blocks;
 mod camera;
 mod detail;
 mod frames;
+mod menu_entries;
 mod minimap;
 mod node;
-mod offers;
 mod paint;
 mod scene;
 mod search;
@@ -24,8 +24,8 @@ use eframe::egui::{
     self, Color32, PointerButton, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, vec2,
 };
 
+use self::menu_entries::Pick;
 use self::node::{Touch, WidgetGraph};
-use self::offers::Pick;
 use self::scene::{Scene, Socket};
 use self::search::{Answer, Purpose, SearchMenu};
 use self::state::Drag;

@@ -138,10 +138,10 @@ impl Canvas {
             (title, if is_sensed { sense(ui, rect, id) } else { Vec::new() })
         };
         let item = &self.scene.items[index];
-        self.decorate(ui, item, node, rect, around.findings);
+        self.decorate(ui, item, node, rect, around.feedback);
         if pointer.is_in(title) && ui.rect_contains_pointer(title) {
             let help = ui.interact(title, id.with("help"), Sense::hover());
-            help.on_hover_ui(|ui| self.explain(ui, item, node, around.findings));
+            help.on_hover_ui(|ui| self.explain(ui, item, node, around.feedback));
         }
         touches
     }
@@ -216,7 +216,7 @@ impl Canvas {
         let mut is_clicked = false;
         for (port, rect) in item.shape.ports.iter().zip(rows) {
             let wire = wires.iter().any(|wire| wire.0 == port.name).then_some("");
-            let adjusted = around.findings.adjusted(&item.path, port.field.name, &value_of(node, port));
+            let adjusted = around.feedback.adjusted(&item.path, port.field.name, &value_of(node, port));
             is_clicked |= FieldRow { node, port, wire, adjusted }.show(ui, *rect, around.edits);
         }
         let font = TextStyle::Body.resolve(ui.style());

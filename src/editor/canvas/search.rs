@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use eframe::egui::{self, Align2, Key, Modifiers, Pos2, Rect, Sense, TextStyle, Ui, vec2};
 
-use super::offers::{MenuEntry, Pick, Query};
+use super::menu_entries::{MenuEntry, Pick, Query};
 use super::surroundings::Surroundings;
 use crate::editor::dialogs::library::Library;
 use crate::editor::model::{LooseEnd, path_within};

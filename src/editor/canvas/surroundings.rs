@@ -8,7 +8,7 @@ use crate::editor::model::{Document, Edit};
 /// Borrows of the rest of the editor, which are passed to the canvas while it draws.
 pub struct Surroundings<'a> {
     pub document: &'a mut Document,
-    pub findings: &'a Feedback,
+    pub feedback: &'a Feedback,
     pub ranges: &'a mut Ranges,
     pub thumbnails: &'a mut Thumbnails,
     /// The output that was last clicked for preview, as a node's path and an output index.

@@ -29,7 +29,7 @@ type AnalysisRequest = (Arc<Graph>, Subject, bool);
 pub struct Analysis {
     worker: Worker<AnalysisRequest, Feedback>,
     asked: Option<AnalysisRequest>,
-    pub findings: Feedback,
+    pub feedback: Feedback,
 }
 
 impl Feedback {
@@ -89,25 +89,25 @@ impl Feedback {
 impl Analysis {
     pub fn new(context: &egui::Context) -> Self {
         let worker = Worker::new(context, async |(graph, subject, wants_wgsl): AnalysisRequest| {
-            let mut findings = Feedback::default();
-            if let Err(error) = findings.gather(&graph, &subject) {
-                findings.diagnostics = error.into_diagnostics();
+            let mut feedback = Feedback::default();
+            if let Err(error) = feedback.gather(&graph, &subject) {
+                feedback.diagnostics = error.into_diagnostics();
             }
-            findings.note_worst();
+            feedback.note_worst();
             if wants_wgsl {
-                findings.wgsl = graph
+                feedback.wgsl = graph
                     .export(Target::Wgsl, "graph")
                     .unwrap_or_else(|error| format!("// {}", crate::editor::widgets::status::summary(error)));
             }
-            findings
+            feedback
         });
-        Self { worker, asked: None, findings: Feedback::default() }
+        Self { worker, asked: None, feedback: Feedback::default() }
     }
 
     /// Collects a finished analysis, and starts another if the inputs have changed and `may_start` is true.
     pub fn update(&mut self, graph: &Arc<Graph>, subject: Subject, wants_wgsl: bool, may_start: bool) {
-        if let Some(findings) = self.worker.take() {
-            self.findings = findings;
+        if let Some(feedback) = self.worker.take() {
+            self.feedback = feedback;
         }
         let is_known = self
             .asked
@@ -115,9 +115,9 @@ impl Analysis {
             .is_some_and(|asked| Arc::ptr_eq(&asked.0, graph) && asked.1 == subject && asked.2 >= wants_wgsl);
         if !is_known && may_start && self.worker.is_idle() {
             self.worker.start(self.asked.insert((graph.clone(), subject, wants_wgsl)).clone());
-            self.findings.is_stale = true;
+            self.feedback.is_stale = true;
         }
-        self.findings.is_stale |= !is_known;
+        self.feedback.is_stale |= !is_known;
     }
 
     pub fn is_idle(&self) -> bool {

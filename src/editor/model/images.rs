@@ -56,14 +56,14 @@ impl Dropped {
 
 /// Returns `preferred`, with a number before its extension if the graph already uses that file name.
 fn free_path(graph: &Graph, preferred: &str) -> String {
-    let (stem, extension) = preferred.rsplit_once('.').unwrap_or((preferred, ""));
+    let (stem, extension) = preferred.split_at(preferred.rfind('.').unwrap_or(preferred.len()));
     let is_free = |path: &String| {
         let name = paths::comparable(paths::file_name(path));
         !graph
             .image_paths()
             .any(|used| !used.starts_with(LEFT_OUT) && paths::comparable(paths::file_name(used)) == name)
     };
-    let numbered = (2..).map(|count| format!("{stem} {count}.{extension}"));
+    let numbered = (2..).map(|count| format!("{stem} {count}{extension}"));
     [preferred.to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default()
 }
 

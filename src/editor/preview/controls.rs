@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Align, Layout, Ui, vec2};
 
-use super::held::PinnedSubject;
+use super::pinned::PinnedSubject;
 use super::view::{Mode, Subject};
 use super::{Preview, overlays};
 use crate::editor::model::Document;

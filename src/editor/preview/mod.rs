@@ -3,12 +3,12 @@
 mod controls;
 mod display;
 mod engine;
-mod held;
 mod lit;
 mod measure;
 mod overlays;
 mod pane;
 mod picture;
+mod pinned;
 mod render;
 mod speed;
 mod sphere;
@@ -19,9 +19,9 @@ use eframe::egui::emath::GuiRounding;
 use eframe::egui::{self, Rect, Sense, Ui, vec2};
 use eframe::egui_wgpu::RenderState;
 
-use self::held::PinnedSubject;
 use self::pane::Pane;
 use self::picture::Picture;
+use self::pinned::PinnedSubject;
 use self::view::Mode;
 use super::model::{Document, Edit};
 use super::widgets::named::Named;
@@ -87,7 +87,7 @@ impl Preview {
             .for_each(|pinned| pinned.follow(before, group, edit, made));
         let chosen = self.chosen_output.clone().map(|(path, output)| Subject::Node(path, output));
         if let Some(Subject::Node(path, output)) =
-            chosen.and_then(|it| held::moved(&it, before, group, edit, made))
+            chosen.and_then(|it| pinned::moved(&it, before, group, edit, made))
         {
             self.chosen_output = Some((path, output));
         }

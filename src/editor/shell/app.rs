@@ -144,7 +144,7 @@ impl Editor {
     /// Lays out the window with the preview in place of the canvas. The side panels stay visible.
     fn show_maximised(&mut self, ui: &mut Ui, edits: &mut Vec<Edit>) {
         egui::Panel::right("fields").default_size(330.0).min_size(330.0).show(ui, |ui| {
-            self.panels.show(ui, &self.document, &self.analysis.findings, edits);
+            self.panels.show(ui, &self.document, &self.analysis.feedback, edits);
         });
         egui::CentralPanel::default_margins().show(ui, |ui| self.preview.show(ui, &self.document));
     }
@@ -156,13 +156,13 @@ impl Editor {
         side.size_range(350.0..=(width - 200.0).max(350.0)).show(ui, |ui| {
             ui.add_space(4.0);
             self.preview.show(ui, &self.document);
-            self.panels.show(ui, &self.document, &self.analysis.findings, edits);
+            self.panels.show(ui, &self.document, &self.analysis.feedback, edits);
         });
         egui::Panel::top("tools").show(ui, |ui| ui.horizontal_wrapped(|ui| self.show_toolbar(ui)));
         egui::CentralPanel::no_frame().show(ui, |ui| {
             let mut around = Surroundings {
                 document: &mut self.document,
-                findings: &self.analysis.findings,
+                feedback: &self.analysis.feedback,
                 ranges: &mut self.ranges,
                 thumbnails: &mut self.thumbnails,
                 chosen_output: &mut self.preview.chosen_output,

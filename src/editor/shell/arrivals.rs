@@ -82,7 +82,7 @@ impl Editor {
         for arrival in platform::arrivals(context) {
             context.request_repaint();
             match arrival {
-                Arrival::File(file) if image::is_named_as_one(&file) => {
+                Arrival::File(file) if image::has_image_extension(&file) => {
                     images.push(Dropped { file, pixels: None })
                 }
                 Arrival::File(file) => match Graph::read_file(&file) {

@@ -162,7 +162,7 @@ impl Editor {
         let graph = self.graph_for_output();
         let text = graph
             .export(self.files.preferences.target, &path.file_stem().unwrap_or_default().to_string_lossy())?;
-        graph.spare_source(path).and_then(|()| platform::deliver(path, text.as_bytes()))
+        graph.check_not_an_input(path).and_then(|()| platform::deliver(path, text.as_bytes()))
     }
 
     fn offer_reload(&mut self, context: &egui::Context) {

@@ -4,7 +4,7 @@ mod app;
 mod arrivals;
 mod baking;
 mod chrome;
-mod commands;
+pub mod commands;
 mod copying;
 mod dialogs;
 mod files;

@@ -70,7 +70,7 @@ kind! {
 
 /// A value that each octave refines, from −1 in a gully to 1 on a crest, with the mask for the next octave.
 #[derive(Clone, Copy)]
-struct HeightAndSlope {
+struct GullyField {
     value: Scalar,
     /// The weight with which the next octave replaces `value`, in 0..1.
     mask: Scalar,
@@ -86,8 +86,8 @@ struct OctaveState {
     sum: Scalar,
     /// The uphill direction, including the gullies so far. This octave's gullies run along it.
     uphill: Vector,
-    ground: HeightAndSlope,
-    ridges: HeightAndSlope,
+    ground: GullyField,
+    ridges: GullyField,
 }
 
 impl Bundle for OctaveState {
@@ -235,8 +235,8 @@ impl Erosion {
             weight: 1.0.into(),
             sum: 0.0.into(),
             uphill: gradient.map(|part| part / steepness),
-            ground: HeightAndSlope { value: stand, mask: onset(steep, stand) },
-            ridges: HeightAndSlope { value: stand, mask: ease_out(steep * 2.0) },
+            ground: GullyField { value: stand, mask: onset(steep, stand) },
+            ridges: GullyField { value: stand, mask: ease_out(steep * 2.0) },
         };
         let last = repeat("octave", octaves.ceil(), MOST_OCTAVES, first, |octave, state| {
             let OctaveState { cells, zoom, weight, sum, uphill, ground, ridges } = state;
@@ -259,8 +259,8 @@ impl Erosion {
                 weight: weight * persistence,
                 sum: sum + value * (weight * share),
                 uphill: [0, 1, 2].map(|axis| uphill[axis] + side[axis] * turn),
-                ground: HeightAndSlope { value, mask: open * onset(sine.abs() * 1.25, crest) },
-                ridges: HeightAndSlope {
+                ground: GullyField { value, mask: open * onset(sine.abs() * 1.25, crest) },
+                ridges: GullyField {
                     value: ridges.value.mix(crest, ridges.mask * share),
                     mask: ridges.mask * ease_out(sine.abs() * 1.5),
                 },

@@ -148,7 +148,7 @@ impl Compiled {
 impl Instance {
     /// Returns the far function if the instance has an origin, and otherwise the near function.
     #[inline(always)]
-    pub fn form(&self) -> &Executable {
+    pub fn executable(&self) -> &Executable {
         if self.is_far { &self.compiled.far().1 } else { &self.compiled.near }
     }
 
@@ -159,7 +159,7 @@ impl Instance {
 
     #[inline(always)]
     pub fn single(&self) -> (&Single, &Constants) {
-        let Executable { function, uniforms, single, .. } = self.form();
+        let Executable { function, uniforms, single, .. } = self.executable();
         let single = single.get_or_init(|| Single::new(function, uniforms));
         (single, self.constants.get_or_init(|| single.constants(&self.numbers)))
     }
@@ -179,8 +179,8 @@ impl Instance {
     }
 
     /// Returns an interval for the value of each instruction, given an interval for each of the five arguments.
-    pub fn spans(&self, arguments: [Interval; 5], level: Level) -> Vec<Interval> {
-        let Executable { function, uniforms, .. } = self.form();
+    pub fn intervals(&self, arguments: [Interval; 5], level: Level) -> Vec<Interval> {
+        let Executable { function, uniforms, .. } = self.executable();
         let found = self.along(&Route::to_every_value(function, uniforms), arguments, level);
         let mut intervals = vec![Interval::default(); function.instructions.len()];
         function.body.iter().for_each(|id| intervals[id.index()] = found[*id]);
@@ -189,7 +189,7 @@ impl Instance {
 
     /// Computes the intervals of the instructions on `route`.
     fn along(&self, route: &Route, arguments: [Interval; 5], level: Level) -> Intervals {
-        let Executable { function, uniforms, .. } = self.form();
+        let Executable { function, uniforms, .. } = self.executable();
         range::intervals(function, &Domain { arguments, uniforms, route, numbers: &self.numbers, level })
     }
 
@@ -207,7 +207,7 @@ impl Instance {
                 .map_or(Interval::ANY, |[low, high]| Interval(low[axis], high[axis]).cut(any).rounded());
             self.compiled.tile.map_or([Some(side), None], |sides| tiled(side, sides[axis]))
         });
-        let Executable { function, uniforms, route, .. } = self.form();
+        let Executable { function, uniforms, route, .. } = self.executable();
         let (route, results) =
             (route.get_or_init(|| Route::to_results(function, uniforms)), &function.results);
         let mut all = vec![[f32::MAX, f32::MIN]; results.len()];

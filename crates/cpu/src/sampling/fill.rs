@@ -57,7 +57,8 @@ impl Fill<'_> {
 
     /// Writes the channels of a sample at each position to `samples`.
     pub fn points(&self, positions: &[[f32; 3]], samples: &mut [f32]) {
-        let (tape, tile) = (self.instance.form().tape(SampleLayout::Points), self.instance.compiled.tile);
+        let (tape, tile) =
+            (self.instance.executable().tape(SampleLayout::Points), self.instance.compiled.tile);
         let fill = |(positions, samples): &mut (&[[f32; 3]], &mut [f32])| {
             self.feed(
                 tape,
@@ -81,8 +82,11 @@ impl Fill<'_> {
     /// fastest. If the function repeats, the caller must already have wrapped the coordinates into its tile.
     pub fn grid(&self, along: [&[f32]; 3], samples: &mut [f32]) {
         let size = along.map(<[f32]>::len);
-        let tape =
-            self.instance.form().tape(if size[2] == 1 { SampleLayout::Plane } else { SampleLayout::Volume });
+        let tape = self.instance.executable().tape(if size[2] == 1 {
+            SampleLayout::Plane
+        } else {
+            SampleLayout::Volume
+        });
         let is_parallel = self.is_parallel(tape, size.iter().product());
         let wanted = if is_parallel { SUBGRIDS_PER_THREAD * rayon_core::current_num_threads() } else { 1 };
         let subgrids =
@@ -101,7 +105,7 @@ impl Fill<'_> {
             knots = subgrid.along.map(|along| Knots::new(along, stride));
             let (along, channels) = (
                 knots.each_ref().map(|knots| knots.along.as_slice()),
-                instance.form().function.results.len(),
+                instance.executable().function.results.len(),
             );
             let mut samples = vec![0.0; along.iter().fold(channels, |count, along| count * along.len())];
             Self { instance, coarse: None, may_use_threads: false, ..*self }.grid(along, &mut samples);

@@ -21,7 +21,7 @@ const LARGE: f32 = 4096.0;
 
 /// Evaluates each instruction for the test sample, with `noise` in place of the results of every kernel.
 fn values(instance: &Instance, noise: f32) -> Vec<f32> {
-    let (form, numbers) = (instance.form(), &instance.numbers.values);
+    let (form, numbers) = (instance.executable(), &instance.numbers.values);
     let mut values = vec![noise; form.function.instructions.len()];
     for &id in &form.function.body {
         let operand =
@@ -41,7 +41,7 @@ pub fn narrowing_nodes(compiled: &Arc<Compiled>) -> Vec<u32> {
     let mut nodes = Vec::new();
     for (origin, noise) in TRIALS {
         let instance = compiled.instantiate(&|_, _| 0.0, Some(origin));
-        let (function, values) = (&instance.form().function, values(&instance, noise));
+        let (function, values) = (&instance.executable().function, values(&instance, noise));
         let is_large = |id: &&Id| values[id.index()].abs() >= LARGE;
         // For each value, the first node upstream of it that read a large position narrowed to 32 bits.
         let mut narrowed_by: Vec<Option<u32>> = vec![None; values.len()];

@@ -44,7 +44,7 @@ impl Tolerance {
             along.map(|along| f32::from_bits(widest(along).to_bits().next_multiple_of(1 << 17)).into());
         // An argument that the function ignores is left out of the key, so that changing it needs no new plan.
         let [time, pixel] =
-            [3, 4].map(|at| match fill_with.instance.form().function.used_arguments.contains(&at) {
+            [3, 4].map(|at| match fill_with.instance.executable().function.used_arguments.contains(&at) {
                 true => fill_with.time_and_pixel[at as usize - 3],
                 false => 0.0,
             });

@@ -59,8 +59,8 @@ impl TolerancePlan {
     /// Makes a plan, or returns `None` if no work can be saved. `exact` must have no origin.
     pub fn new(exact: &Instance, tolerance: f64, key: PlanKey, level: Level) -> Option<Self> {
         let (function, [time, pixel]) =
-            (&exact.form().function, [key.time, key.pixel].map(|it| Interval::point(it.into())));
-        let within = |side: Interval| exact.spans([side, side, side, time, pixel], level);
+            (&exact.executable().function, [key.time, key.pixel].map(|it| Interval::point(it.into())));
+        let within = |side: Interval| exact.intervals([side, side, side, time, pixel], level);
         let intervals = within(Interval::within(COORDINATE.into()));
         let (sensitivities, is_dropped) = (sensitivities(function, &intervals), vec![false; intervals.len()]);
         let mut planner = Planner { function, intervals, sensitivities, is_dropped };

@@ -38,15 +38,15 @@ impl Scheduled {
     }
 }
 
-/// A candidate branch, as a node in a tree of conditions. It is unrelated to overflow guards.
+/// A candidate branch, as a node in a tree of conditions. It is unrelated to overflow gates.
 ///
-/// Guard 0 is the root, and stands for the whole block. Every other guard adds one condition to those of its parent.
+/// Gate 0 is the root, and stands for the whole block. Every other gate adds one condition to those of its parent.
 #[derive(Clone, Copy)]
-struct Guard {
+struct Gate {
     parent: usize,
     depth: usize,
     condition: Option<Condition>,
-    /// The estimated work that skipping this guard saves, including that of the guards below it.
+    /// The estimated work that skipping this gate saves, including that of the gates below it.
     work: u64,
 }
 
@@ -123,11 +123,11 @@ impl<'a> Branches<'a> {
     /// Reorders `block`, and groups its instructions into branches that each save more than `least_work`. `kept` lists
     /// the values that are read after the block, and so must always be computed.
     pub fn arrange(&self, block: &[Id], kept: &[Id], least_work: u64) -> Vec<Scheduled> {
-        let (guards, mut homes) = self.guard(block, kept);
-        // If a guard saves too little work, its values move up to the nearest ancestor that saves enough.
-        let mut standing = vec![0; guards.len()];
-        for (index, guard) in guards.iter().enumerate().skip(1) {
-            standing[index] = if guard.work > least_work { index } else { standing[guard.parent] };
+        let (gates, mut homes) = self.gate(block, kept);
+        // If a gate saves too little work, its values move up to the nearest ancestor that saves enough.
+        let mut standing = vec![0; gates.len()];
+        for (index, gate) in gates.iter().enumerate().skip(1) {
+            standing[index] = if gate.work > least_work { index } else { standing[gate.parent] };
         }
         homes.values_mut().for_each(|home| *home = standing[*home]);
         let is_part = |id: &Id| matches!(self.function[*id].op, Op::Result(_) | Op::Final(..));
@@ -137,17 +137,16 @@ impl<'a> Branches<'a> {
         }
         // A branch's instructions are held back until something outside the branch reads one of them. By then, the
         // operands of its condition have been computed.
-        let mut waiting: Vec<Vec<Scheduled>> = guards.iter().map(|_| Vec::new()).collect();
+        let mut waiting: Vec<Vec<Scheduled>> = gates.iter().map(|_| Vec::new()).collect();
         for &id in block.iter().filter(|id| !is_part(id)) {
             let home = homes.get(&id).copied().unwrap_or(0);
             for read in &self.function[id].operands {
                 let read = if is_part(read) { self.function[*read].operands[0] } else { *read };
-                let inner =
-                    homes.get(&read).copied().filter(|inner| guards[*inner].depth > guards[home].depth);
+                let inner = homes.get(&read).copied().filter(|inner| gates[*inner].depth > gates[home].depth);
                 if let Some(inner) = inner.filter(|inner| !waiting[*inner].is_empty()) {
                     let items = std::mem::take(&mut waiting[inner]);
                     waiting[home]
-                        .extend(guards[inner].condition.map(|condition| Scheduled::Branch(condition, items)));
+                        .extend(gates[inner].condition.map(|condition| Scheduled::Branch(condition, items)));
                 }
             }
             waiting[home]
@@ -156,46 +155,46 @@ impl<'a> Branches<'a> {
         waiting.swap_remove(0)
     }
 
-    /// Builds the tree of guards. Also returns the home of each instruction that costs work: the innermost guard that
+    /// Builds the tree of gates. Also returns the home of each instruction that costs work: the innermost gate that
     /// covers all of its uses.
-    fn guard(&self, block: &[Id], kept: &[Id]) -> (Vec<Guard>, FxHashMap<Id, usize>) {
-        let mut guards = vec![Guard { parent: 0, depth: 0, condition: None, work: 0 }];
+    fn gate(&self, block: &[Id], kept: &[Id]) -> (Vec<Gate>, FxHashMap<Id, usize>) {
+        let mut gates = vec![Gate { parent: 0, depth: 0, condition: None, work: 0 }];
         let mut children: FxHashMap<(usize, Condition), usize> = FxHashMap::default();
         let mut uses: FxHashMap<Id, usize> = kept.iter().map(|id| (*id, 0)).collect();
         let mut homes = FxHashMap::default();
         for &id in block.iter().rev() {
             let home = uses.get(&id).copied().unwrap_or(0);
             if let work @ 1.. = work(self.function, id) {
-                guards[home].work += work;
+                gates[home].work += work;
                 homes.insert(id, home);
             }
             for (place, read) in self.reads(id).into_iter().enumerate() {
-                let condition = self.condition(id, place).filter(|_| guards[home].depth < DEEPEST);
+                let condition = self.condition(id, place).filter(|_| gates[home].depth < DEEPEST);
                 let mut own = condition.map_or(home, |condition| {
                     *children.entry((home, condition)).or_insert_with(|| {
-                        guards.push(Guard {
+                        gates.push(Gate {
                             parent: home,
-                            depth: guards[home].depth + 1,
+                            depth: gates[home].depth + 1,
                             condition: Some(condition),
                             work: 0,
                         });
-                        guards.len() - 1
+                        gates.len() - 1
                     })
                 });
-                // Find the lowest common ancestor of this use's guard and the guard of the uses seen so far.
+                // Find the lowest common ancestor of this use's gate and the gate of the uses seen so far.
                 let shared = uses.entry(read).or_insert(own);
                 while *shared != own {
                     let deeper =
-                        if guards[*shared].depth > guards[own].depth { &mut *shared } else { &mut own };
-                    *deeper = guards[*deeper].parent;
+                        if gates[*shared].depth > gates[own].depth { &mut *shared } else { &mut own };
+                    *deeper = gates[*deeper].parent;
                 }
             }
         }
-        for index in (1..guards.len()).rev() {
-            let Guard { parent, work, .. } = guards[index];
-            guards[parent].work += work;
+        for index in (1..gates.len()).rev() {
+            let Gate { parent, work, .. } = gates[index];
+            gates[parent].work += work;
         }
-        (guards, homes)
+        (gates, homes)
     }
 }
 

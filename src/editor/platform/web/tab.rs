@@ -35,7 +35,7 @@ pub fn wake() {
 
 #[wasm_bindgen(js_name = takeFile)]
 pub fn take_file(name: String, content: Uint8Array) {
-    arrive(match crate::image::is_named_as_one(Path::new(&name)) {
+    arrive(match crate::image::has_image_extension(Path::new(&name)) {
         true => Arrival::Image(name.clone(), images::read(&name, content)),
         // Copy at most one byte more than the size limit, which is enough for the reader to reject the file.
         false => Arrival::Graph(name, content.subarray(0, FILE_BYTES as u32 + 1).to_vec()),
@@ -134,7 +134,7 @@ impl BrowserTab {
     pub fn news(&self) -> Option<String> {
         let editor = self.0.app_mut::<Editor>()?;
         Some(match &editor.files.dialog {
-            Some(crate::editor::Dialog::Failure { details, .. }) => details.clone(),
+            Some(crate::editor::dialogs::dialog::Dialog::Failure { details, .. }) => details.clone(),
             _ => editor.status.text.clone(),
         })
     }

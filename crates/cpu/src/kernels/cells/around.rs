@@ -5,8 +5,8 @@
 
 use fearless_simd::prelude::*;
 
+use super::collectors::Nearest;
 use super::points::FeaturePoints;
-use super::seekers::Nearest;
 use crate::kernels::hash::{Hasher, jittered_point, mix_bits, whole};
 use crate::simd::{F, I, U, splat};
 

@@ -8,9 +8,9 @@ use fearless_simd::prelude::*;
 use noiseloom_ir::{Metric, Search};
 
 use super::around::{Around, nearest_in};
+use super::collectors::{Nearest, NearestSite};
 use super::list::{CAPACITY, CandidateList, CandidatePool};
 use super::points::FeaturePoints;
-use super::seekers::{Nearest, NearestSite};
 use crate::kernels::input::{Extent, KernelInput};
 use crate::layout::block::{Block, LINES, Outputs, Results, WIDTH};
 use crate::layout::brick::Columns;

@@ -7,8 +7,8 @@
 use fearless_simd::prelude::*;
 use noiseloom_ir::{Metric, Search};
 
+use super::collectors::{Candidate, Collector, Nearest};
 use super::points::FeaturePoints;
-use super::seekers::{Candidate, Collector, Nearest};
 use crate::kernels::input::{Extent, box_cells};
 use crate::simd::{F, splat};
 

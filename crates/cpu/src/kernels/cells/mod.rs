@@ -13,19 +13,19 @@
 //! is usually the vector from a sample to a point, which is what a sloped search returns with the distance.
 
 mod around;
+mod collectors;
 mod columns;
 mod list;
 mod points;
-mod seekers;
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use noiseloom_ir::{Metric, Search};
 
+use self::collectors::{Border, Candidate, Collector, Nearest, NearestSite, Rival, Smooth};
 use self::list::{CAPACITY, CandidateList};
 use self::points::FeaturePoints;
-use self::seekers::{Border, Candidate, Collector, Nearest, NearestSite, Rival, Smooth};
 use super::input::{KernelInput, halves};
 use crate::layout::block::{Block, Outputs, Results};
 use crate::simd::{F, Sloped, dot, splat};

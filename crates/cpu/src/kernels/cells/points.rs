@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 use noiseloom_ir::Metric;
 
-use super::seekers::{Candidate, Collector, FAR};
+use super::collectors::{Candidate, Collector, FAR};
 use crate::kernels::hash::{Hasher, jittered_point, whole};
 use crate::kernels::input::next_offset;
 use crate::simd::{F, dot, exp2, log2, splat};

@@ -36,14 +36,14 @@ pub struct SplitFunction {
 
 /// A value of the original function, as base + rest. If it has no base, `rest` is the whole value.
 #[derive(Clone, Copy)]
-struct Splitter {
+struct SplitValue {
     base: Option<Base>,
     rest: Scalar,
     /// The value's id in the original function, if the value is uniform.
     uniform: Option<Id>,
 }
 
-impl Splitter {
+impl SplitValue {
     fn new(base: Option<Base>, rest: Scalar) -> Self {
         Self { base, rest, uniform: None }
     }
@@ -70,7 +70,7 @@ fn squared_parts(function: &Function, id: Id, most: usize) -> Option<Vec<Id>> {
 
 /// Whether `id` is a kernel that can take a whole-cell offset. It must be built on a lattice, and if that lattice
 /// wraps, the periods must be uniform.
-fn can_anchor(function: &Function, id: Id, splits: &[Splitter]) -> bool {
+fn can_anchor(function: &Function, id: Id, splits: &[SplitValue]) -> bool {
     let is_constant = |ids: &[Id]| ids.iter().all(|id| splits[id.index()].uniform.is_some());
     matches!(function[id].op, Op::Kernel(kernel)
         if kernel.spec().is_on_lattice && is_constant(&function[id].operands[kernel.seed_operand() + 1..]))
@@ -81,14 +81,14 @@ impl SplitFunction {
     pub fn new(function: &Function) -> Self {
         let (mut far, is_uniform) = (Self::default(), function.uniform_instructions());
         far.function = trace(&function.name, &function.arguments, |_| {
-            let mut splits = vec![Splitter::new(None, 0.0.into()); function.instructions.len()];
+            let mut splits = vec![SplitValue::new(None, 0.0.into()); function.instructions.len()];
             for &id in &function.body {
                 set_origin(function[id].origin);
                 let split = far.instruction(function, id, &splits);
                 if split.base.is_none() {
                     inherit(split.rest.0, &function[id]);
                 }
-                splits[id.index()] = Splitter { uniform: is_uniform[id.index()].then_some(id), ..split };
+                splits[id.index()] = SplitValue { uniform: is_uniform[id.index()].then_some(id), ..split };
             }
             function.results.iter().map(|id| far.joined(function, *id, &splits).0).collect()
         });
@@ -107,8 +107,8 @@ impl SplitFunction {
     }
 
     /// Returns base + rest of a value as a single 32-bit number.
-    fn joined(&mut self, function: &Function, id: Id, splits: &[Splitter]) -> Scalar {
-        let Splitter { base: Some(base), rest, .. } = splits[id.index()] else {
+    fn joined(&mut self, function: &Function, id: Id, splits: &[SplitValue]) -> Scalar {
+        let SplitValue { base: Some(base), rest, .. } = splits[id.index()] else {
             return splits[id.index()].rest;
         };
         let sum = self.join(base, rest);
@@ -117,44 +117,44 @@ impl SplitFunction {
     }
 
     /// Returns the rest that `value` has when it is measured from `base` instead of its own base.
-    fn rebased(&mut self, value: Splitter, base: Base) -> Scalar {
+    fn rebased(&mut self, value: SplitValue, base: Base) -> Scalar {
         let own = self.terms.or_zero(value.base);
         value.rest + rounded(self.terms.difference(own, base))
     }
 
     /// Adds or subtracts two values, at least one of which has a base. A uniform operand is added to the base, so that
     /// the rest stays small.
-    fn sum(&mut self, [first, second]: [Splitter; 2], is_difference: bool) -> Splitter {
+    fn sum(&mut self, [first, second]: [SplitValue; 2], is_difference: bool) -> SplitValue {
         if is_difference && first.base == second.base {
-            return Splitter::new(None, first.rest - second.rest);
+            return SplitValue::new(None, first.rest - second.rest);
         }
         let [first, second] = [first, second].map(|split| match split.uniform {
-            Some(id) => Splitter::new(Some(self.terms.add(Term::Uniform(id))), 0.0.into()),
+            Some(id) => SplitValue::new(Some(self.terms.add(Term::Uniform(id))), 0.0.into()),
             None => split,
         });
         let added =
             if is_difference { second.base.map(|base| self.terms.negated(base)) } else { second.base };
         let base = first.base.zip(added).map(|(first, added)| self.terms.add(Term::Sum(first, added)));
         let rest = if is_difference { first.rest - second.rest } else { first.rest + second.rest };
-        Splitter::new(base.or(first.base).or(added), rest)
+        SplitValue::new(base.or(first.base).or(added), rest)
     }
 
     /// Emits the split form of one instruction. `splits` holds the split form of all earlier instructions.
-    fn instruction(&mut self, function: &Function, id: Id, splits: &[Splitter]) -> Splitter {
+    fn instruction(&mut self, function: &Function, id: Id, splits: &[SplitValue]) -> SplitValue {
         let instruction = &function[id];
-        let given: Vec<Splitter> = instruction.operands.iter().map(|id| splits[id.index()]).collect();
+        let given: Vec<SplitValue> = instruction.operands.iter().map(|id| splits[id.index()]).collect();
         let joined = |far: &mut Self| -> Operands {
             instruction.operands.iter().map(|id| far.joined(function, *id, splits).0).collect()
         };
         let kept = match instruction.op {
-            Op::Argument(axis @ 0..3) => Some(Splitter::new(
+            Op::Argument(axis @ 0..3) => Some(SplitValue::new(
                 Some(self.terms.add(Term::Origin(axis))),
                 Scalar(emit(instruction.op, &[])),
             )),
             Op::Result(at) => Some(self.result(function, instruction.operands[0], given[0].rest, at, splits)),
             Op::Primitive(Primitive::Sqrt) => {
                 squared_parts(function, instruction.operands[0], 5).and_then(|parts| {
-                    let parts: Vec<Splitter> = parts.iter().map(|id| splits[id.index()]).collect();
+                    let parts: Vec<SplitValue> = parts.iter().map(|id| splits[id.index()]).collect();
                     self.length(&parts, Scalar(emit(instruction.op, &[given[0].rest.0])))
                 })
             }
@@ -169,13 +169,13 @@ impl SplitFunction {
             }
             _ => None,
         };
-        kept.unwrap_or_else(|| Splitter::new(None, Scalar(emit(instruction.op, &joined(self)))))
+        kept.unwrap_or_else(|| SplitValue::new(None, Scalar(emit(instruction.op, &joined(self)))))
     }
 
     /// Splits a primitive that has an operand with a base. Returns `None` if there is no rule for it, and the caller
     /// then applies the primitive to the `joined` operands.
-    fn primitive(&mut self, primitive: Primitive, given: &[Splitter], joined: &[Id]) -> Option<Splitter> {
-        let Splitter { base, rest, .. } = given[0];
+    fn primitive(&mut self, primitive: Primitive, given: &[SplitValue], joined: &[Id]) -> Option<SplitValue> {
+        let SplitValue { base, rest, .. } = given[0];
         let mut fraction = |step: u8| {
             let [whole, fraction] = self.terms.parted(base?, step);
             Some((Some(whole), rest + rounded(fraction).clamp(0.0, step.into())))
@@ -188,7 +188,7 @@ impl SplitFunction {
             Primitive::Remoteness => (None, rest.abs() + 1.0),
             Primitive::Negate => (Some(self.terms.negated(base?)), -rest),
             Primitive::Abs => {
-                let negated = Splitter::new(Some(self.terms.negated(base?)), -rest);
+                let negated = SplitValue::new(Some(self.terms.negated(base?)), -rest);
                 let distance = self.terms.add(Term::Distance(base?));
                 (Some(distance), self.rebased(given[0], distance).max(self.rebased(negated, distance)))
             }
@@ -212,18 +212,18 @@ impl SplitFunction {
             }
             Primitive::Mix if base.is_some() && given[1].base.is_some() => {
                 // Measure the second operand from the base of the first, so that only the rests need to be mixed.
-                let gap = self.sum([given[1], Splitter::new(base, 0.0.into())], true);
+                let gap = self.sum([given[1], SplitValue::new(base, 0.0.into())], true);
                 let far_end = gap.base.map_or(gap.rest, |base| self.join(base, gap.rest));
                 (base, rest.switch(far_end, Scalar(joined[2])))
             }
             Primitive::IfLess => return Some(self.choice(given, joined)),
             _ => return None,
         };
-        Some(Splitter::new(base, rest))
+        Some(SplitValue::new(base, rest))
     }
 
     /// Splits an `IfLess`. The comparison subtracts the bases in 64 bits, so it stays precise far from 0.
-    fn choice(&mut self, given: &[Splitter], joined: &[Id]) -> Splitter {
+    fn choice(&mut self, given: &[SplitValue], joined: &[Id]) -> SplitValue {
         let &[a, b, then, otherwise] = given else { unreachable!("a choice has four operands") };
         let is_uniform = a.uniform.is_some() && b.uniform.is_some();
         let gap = (a.base.is_some() || b.base.is_some()).then(|| self.sum([a, b], true));
@@ -232,7 +232,7 @@ impl SplitFunction {
             Some(gap) => [gap.rest, gap.base.map_or(0.0.into(), |base| -rounded(base))],
         };
         if then.base == otherwise.base {
-            return Splitter::new(then.base, left.if_less(right, then.rest, otherwise.rest));
+            return SplitValue::new(then.base, left.if_less(right, then.rest, otherwise.rest));
         }
         // The result uses the base of the side that is chosen at the origin itself. That is not done if one side has no
         // base and the condition varies: such a side is often a constant, and rebasing it would change its exact value.
@@ -245,11 +245,11 @@ impl SplitFunction {
         };
         let Some(test) = test.filter(|_| is_uniform || (then.base.is_some() && otherwise.base.is_some()))
         else {
-            return Splitter::new(None, left.if_less(right, Scalar(joined[2]), Scalar(joined[3])));
+            return SplitValue::new(None, left.if_less(right, Scalar(joined[2]), Scalar(joined[3])));
         };
         let [first, second] = [then.base, otherwise.base].map(|base| self.terms.or_zero(base));
         let base = self.terms.add(Term::IfNegative(test, first, second));
-        Splitter::new(
+        SplitValue::new(
             Some(base),
             left.if_less(right, self.rebased(then, base), self.rebased(otherwise, base)),
         )
@@ -260,7 +260,7 @@ impl SplitFunction {
     ///
     /// With A for the bases and a for the rests, the base of the result is |A| and its rest is |A + a| − |A|. The rest
     /// is computed as a · (2A + a) / (|A + a| + |A|), which avoids catastrophic cancellation.
-    fn length(&mut self, parts: &[Splitter], narrow: Scalar) -> Option<Splitter> {
+    fn length(&mut self, parts: &[SplitValue], narrow: Scalar) -> Option<SplitValue> {
         let mut bases = parts.iter().filter_map(|part| part.base);
         let first = bases.next()?;
         let length = bases.fold(first, |length, base| self.terms.add(Term::Hypot(length, base)));
@@ -272,11 +272,14 @@ impl SplitFunction {
             moved.push(direction + part.rest / rounded(base));
             rise = rise + part.rest * (direction + moved[moved.len() - 1]);
         }
-        Some(Splitter::new(Some(base), rounded(base).if_zero(narrow, rise / (Scalar::length(&moved) + 1.0))))
+        Some(SplitValue::new(
+            Some(base),
+            rounded(base).if_zero(narrow, rise / (Scalar::length(&moved) + 1.0)),
+        ))
     }
 
     /// Emits a kernel that takes only the rests as its coordinates, and records their bases in a new [`Anchor`].
-    fn kernel(&mut self, kernel: Kernel, given: &[Splitter], mut operands: Operands) -> Splitter {
+    fn kernel(&mut self, kernel: Kernel, given: &[SplitValue], mut operands: Operands) -> SplitValue {
         let dims = usize::from(kernel.dims);
         // The layers of the 3D simplex lattice repeat every three cells, so only multiples of 3 can be taken out.
         let step = if (kernel.noise, dims) == (Noise::Simplex, 3) { 3 } else { 1 };
@@ -285,7 +288,7 @@ impl SplitFunction {
         operands.iter_mut().zip(&given[..dims]).for_each(|(operand, split)| *operand = split.rest.0);
         let kernel = Kernel { anchor: Some(self.anchors.len() as u32), ..kernel };
         self.anchors.push(Anchor { parts });
-        Splitter::new(None, Scalar(emit(Op::Kernel(kernel), &operands)))
+        SplitValue::new(None, Scalar(emit(Op::Kernel(kernel), &operands)))
     }
 
     /// Splits result `at` of the kernel `of`. An anchored `Site` search returns its cell relative to the anchor, so the
@@ -296,14 +299,14 @@ impl SplitFunction {
         of: Id,
         results: Scalar,
         at: u32,
-        splits: &[Splitter],
-    ) -> Splitter {
+        splits: &[SplitValue],
+    ) -> SplitValue {
         let is_cell = matches!(function[of].op,
             Op::Kernel(Kernel { noise: Noise::Cells(_, Search::Site), dims, .. }) if at < dims.into());
         let base = (is_cell && can_anchor(function, of, splits))
             .then(|| splits[function[of].operands[at as usize].index()].base)
             .flatten();
-        Splitter::new(
+        SplitValue::new(
             base.map(|base| self.terms.parted(base, 1)[0]),
             Scalar(emit(Op::Result(at), &[results.0])),
         )
