@@ -6,7 +6,7 @@ use noiseloom_ir::srgb;
 
 use crate::color;
 
-/// The type of the value on a wire. Any type converts to any other, in a way that keeps the picture looking the same.
+/// The type of the value on a wire. Any type converts to any other. The manual's page on the file format has the rules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -15,7 +15,7 @@ pub enum Type {
     Float,
     /// x, y and z.
     Vector,
-    /// Four data channels.
+    /// Four numbers that are data and not a colour, so no sRGB encoding is applied to them.
     Packed,
     /// Linear-light red, green and blue, with straight alpha.
     Color,
@@ -49,7 +49,7 @@ pub enum Value {
     Flag(bool),
     /// One of an option's choices, such as `Manhattan`.
     Choice(String),
-    /// The code of an `Expression`.
+    /// The code of an `Expression`, or the path of an `Image`. An option also accepts the name of a choice as text.
     Text(String),
     /// A colour ramp's stops. Each has a position and an sRGB colour.
     Stops(Vec<(f64, [u8; 4])>),
@@ -119,6 +119,7 @@ impl Value {
 /// Returns the shortest text that parses back to the same number.
 pub(crate) fn format_number(number: f64) -> String {
     if number.fract() == 0.0 && number.abs() < 1e15 {
+        // Adding zero turns −0 into 0.
         format!("{}", number + 0.0)
     } else {
         format!("{number:?}")

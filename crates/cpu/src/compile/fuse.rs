@@ -1,4 +1,4 @@
-//! Fuses up to seven arithmetic instructions into one step, so that their intermediate values never go through memory.
+//! Fuses several multiplications and additions into one step, so that their intermediate values never go through memory.
 
 use noiseloom_ir::{Function, Id, Op, Primitive};
 
@@ -37,20 +37,21 @@ impl<'a> Fuser<'a> {
         Self { function, uniforms, readers }
     }
 
-    /// Tries to match the expression that ends at `id`. Returns `None` if it does not match, or if a plain weighted sum
-    /// would do as much.
+    /// Tries to match the expression that ends at `id`. Returns `None` if it does not match, or if the cheaper
+    /// `WeightedSum` step covers the same instructions.
     ///
-    /// An intermediate value joins the step only if nothing else reads it, it needs no guard, and `alike` returns true
-    /// for it. The exception is a product with a uniform, which costs nothing to compute again.
-    pub fn fuse(&self, id: Id, alike: &dyn Fn(Id) -> bool) -> Option<(Fused, FusedOperands)> {
-        let can_join = |id: Id| self.readers[id.index()] == 1 && !self.function[id].saturates && alike(id);
+    /// An intermediate value joins the step only if nothing else reads it, it varies along the same axes as the result,
+    /// and it needs no overflow guard (`saturates`). A product with a uniform need meet only the last condition, because
+    /// it costs nothing to compute again.
+    pub fn fuse(&self, id: Id, has_same_axes: &dyn Fn(Id) -> bool) -> Option<(Fused, FusedOperands)> {
+        let can_join = |id: Id| self.readers[id.index()] == 1 && !self.function[id].saturates && has_same_axes(id);
         // A uniform divided by an expression that matches.
-        if let (Op::Primitive(Primitive::Divide), &[above, below]) =
+        if let (Op::Primitive(Primitive::Divide), &[dividend, divisor]) =
             (self.function[id].op, &self.function[id].operands[..])
         {
             let numerator =
-                Some(self.uniforms.slot(above).filter(|_| can_join(below) && self.sum(below).is_some())?);
-            let (fused, operands) = self.fuse(below, alike)?;
+                Some(self.uniforms.slot(dividend).filter(|_| can_join(divisor) && self.sum(divisor).is_some())?);
+            let (fused, operands) = self.fuse(divisor, has_same_axes)?;
             return Some((Fused { numerator, ..fused }, operands));
         }
         // Splits a value into two factors if it is a product that can join the step. A uniform factor comes second.
@@ -63,7 +64,7 @@ impl<'a> Fuser<'a> {
             _ => (id, None),
         };
         // Matches a × b ± c × d. A lone product counts as a sum whose second term is −0.
-        let inside = |id: Id| match (self.sum(id), product(id)) {
+        let match_bracket = |id: Id| match (self.sum(id), product(id)) {
             (Some((parts, sign)), _) => {
                 let [(a, b), (c, d)] = parts.map(product);
                 Some((sign, [Some(a), b, Some(c), d]))
@@ -73,12 +74,12 @@ impl<'a> Fuser<'a> {
         let (terms, sign) = self.sum(id)?;
         // Try each of the two terms as the part in brackets, with the other as e × k.
         for (at, signs) in [(1, [sign, 1.0]), (0, [1.0, sign])] {
-            let [(inner, h), (e, k)] = [at, 1 - at].map(|at| self.uniforms.scaled(self.function, terms[at]));
-            if let Some((between, [a, b, c, d])) =
-                inside(inner).filter(|_| can_join(inner) && can_join(terms[at]))
-                && (c.is_some() || inner != terms[at])
+            let [(bracket, h), (e, k)] = [at, 1 - at].map(|at| self.uniforms.scaled(self.function, terms[at]));
+            if let Some((bracket_sign, [a, b, c, d])) =
+                match_bracket(bracket).filter(|_| can_join(bracket) && can_join(terms[at]))
+                && (c.is_some() || bracket != terms[at])
             {
-                let fused = Fused { factors: [h, k], signs: [between, signs[0], signs[1]], numerator: None };
+                let fused = Fused { factors: [h, k], signs: [bracket_sign, signs[0], signs[1]], numerator: None };
                 return Some((fused, [a, b, c, d, Some(e)]));
             }
         }

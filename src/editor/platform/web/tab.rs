@@ -14,10 +14,12 @@ use crate::editor::shell::state::Editor;
 use crate::limits::FILE_BYTES;
 
 thread_local! {
+    /// Files and clipboard results that JavaScript has passed in, and that the editor reads on its next frame.
     static ARRIVALS: RefCell<Vec<Arrival>> = RefCell::default();
     static CONTEXT: OnceCell<egui::Context> = const { OnceCell::new() };
 }
 
+/// Empties the queue of input from JavaScript.
 pub fn arrivals(_: &egui::Context) -> Vec<Arrival> {
     ARRIVALS.take()
 }
@@ -33,6 +35,7 @@ pub fn wake() {
     CONTEXT.with(|context| context.get().map(egui::Context::request_repaint));
 }
 
+/// Receives a file that the user opened or dropped.
 #[wasm_bindgen(js_name = takeFile)]
 pub fn take_file(name: String, content: Uint8Array) {
     arrive(match crate::image::has_image_extension(Path::new(&name)) {
@@ -42,6 +45,7 @@ pub fn take_file(name: String, content: Uint8Array) {
     });
 }
 
+/// Receives pasted text, or `None` if the browser refused access to the clipboard.
 #[wasm_bindgen(js_name = takeText)]
 pub fn take_text(text: Option<String>) {
     arrive(Arrival::Text(text));
@@ -52,10 +56,11 @@ pub fn take_copy_outcome(has_worked: bool) {
     arrive(Arrival::Copied(has_worked));
 }
 
+/// Receives the fallback font, compressed with zlib.
 #[wasm_bindgen(js_name = takeFont)]
-pub fn take_font(packed: &[u8]) {
+pub fn take_font(compressed: &[u8]) {
     CONTEXT
-        .with(|context| context.get().map(|context| crate::editor::widgets::fonts::install(context, packed)));
+        .with(|context| context.get().map(|context| crate::editor::widgets::fonts::install(context, compressed)));
 }
 
 /// Returns whether to prevent the browser's default action for an event. Of the keys, only the editor's Ctrl shortcuts
@@ -63,9 +68,9 @@ pub fn take_font(packed: &[u8]) {
 fn is_ours(event: &Event) -> bool {
     let Event::Key { key, modifiers, .. } = event else { return true };
     let is_command = |(held, own): &(egui::Modifiers, Key)| own == key && modifiers.matches_exact(*held);
-    let has_event_of_its_own = [Key::C, Key::V, Key::X].contains(key);
+    let is_clipboard_key = [Key::C, Key::V, Key::X].contains(key);
     (modifiers.command || *key == Key::F1)
-        && !has_event_of_its_own
+        && !is_clipboard_key
         && crate::editor::shell::commands::COMMANDS.iter().flat_map(|command| command.keys).any(is_command)
 }
 
@@ -89,7 +94,9 @@ impl BrowserTab {
                 state.device.set_device_lost_callback(|_, _| host::stop("The graphics context was lost."))
             });
             context.add_plugin(crate::editor::platform::web::clipboard::Clipboard);
+            // The folder is only a prefix for the keys in the browser's storage.
             let mut editor = Editor::new(context, "noiseloom".into(), None);
+            // Without WebGPU, the flat preview must use the CPU engine.
             if graphics.is_none_or(|state| state.adapter.get_info().backend != wgpu::Backend::BrowserWebGpu) {
                 editor.preview = Preview::new(context, false);
             }

@@ -1,4 +1,6 @@
 //! The derivative of each primitive. At a crease it is the derivative of one side, and where there is none it is 0.
+//!
+//! Division by zero returns 0 in the IR, so no rule needs a special case for it.
 
 use std::array::from_fn;
 use std::f32::consts::{LN_2, TAU};
@@ -12,6 +14,7 @@ pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual
     let a = given(0);
     let slopes = from_fn(|direction| {
         let slope = |at: usize| operands[at].slopes[direction];
+        // Most values are constant along most directions, and then no code is emitted.
         if operands.iter().all(|operand| operand.slopes[direction].known() == Some(0.0)) {
             return slope(0);
         }
@@ -31,13 +34,15 @@ pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual
             Primitive::Multiply => slope(0) * given(1) + slope(1) * a,
             Primitive::Divide if given(1).known().is_some() => slope(0) * (1.0 / given(1)),
             Primitive::Divide => (slope(0) - slope(1) * value) / given(1),
-            // At a tie, `Min` and `Max` choose different operands, so that a formula that uses both stays smooth.
+            // At a tie, `Min` and `Max` choose different operands, so that the slopes of min + max still add up to a + b.
             Primitive::Min => a.if_less(given(1), slope(0), slope(1)),
             Primitive::Max => a.if_less(given(1), slope(1), slope(0)),
-            // The interval is half open, so where two ramps meet end to end, only one contributes its slope.
+            // The interval is half open, so where the intervals of two clamps meet, only one contributes its slope.
             Primitive::Clamp => a.if_less(given(1), 0.0, a.if_less(given(2), slope(0), 0.0)),
             Primitive::IfLess => a.if_less(given(1), slope(2), slope(3)),
+            // `switch` is a linear interpolation that is exact at both ends.
             Primitive::Mix => slope(0).switch(slope(1), given(2)) + slope(2) * (given(1) - a),
+            // These are steps, seeds, or (`Remoteness`) an estimate of rounding error, none of which has a slope.
             Primitive::Floor
             | Primitive::Round
             | Primitive::Remoteness
