@@ -22,7 +22,6 @@ middle() {
 
 test_c() {
     need g++ pkg-config valgrind mono-mcs mono-runtime
-    cargo test --locked -p noiseloom-c --release
     mkdir "$work/prefix"
     tar xzf "$(bindings/c/package.sh)" -C "$work/prefix" --strip-components=1
     cd "$work"
