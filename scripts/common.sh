@@ -15,6 +15,9 @@ as_root() {
     if [ "$(id -u)" = 0 ]; then env DEBIAN_FRONTEND=noninteractive "$@"; else sudo DEBIAN_FRONTEND=noninteractive "$@"; fi
 }
 
+# Scripts may run side by side, and apt fails instead of waiting for another of its kind.
+apt_get() { as_root flock /var/lib/apt apt-get -qq "$@"; }
+
 # Installs those of these Debian packages that are missing. On another system it only names them.
 need() {
     if ! command -v apt-get >/dev/null; then
@@ -27,8 +30,8 @@ need() {
     done
     [ ${#missing[@]} -gt 0 ] || return 0
     echo "Installing: ${missing[*]}"
-    as_root apt-get update -qq
-    as_root apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    apt_get update
+    apt_get install -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # A linker, software Vulkan and OpenGL drivers, and a virtual display with the libraries that a window loads.

@@ -10,7 +10,7 @@ need_chromium
 need godot3
 if command -v apt-get >/dev/null && ! { command -v godot4 && command -v vkd3d-compiler; } >/dev/null; then
     tools=${XDG_CACHE_HOME:-${HOME:-/tmp}/.cache}/noiseloom-tools
-    [ -d "$tools/bin" ] || as_root apt-get update -qq
+    [ -d "$tools/bin" ] || apt_get update
     scripts/unstable_tools.sh "$tools"
     export PATH=$tools/bin:$PATH
 fi

@@ -1,16 +1,18 @@
 //! Keeps a recovery copy of unsaved work, and offers the copies that other windows left behind.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
+#[cfg(not(target_family = "wasm"))]
+use std::path::PathBuf;
 
 use eframe::egui;
 
 use super::state::Editor;
+use crate::Error;
 use crate::editor::dialogs::dialog::Dialog;
 use crate::editor::dialogs::stored::StoredGraph;
 use crate::editor::platform::{IS_WEB, Stored};
 use crate::editor::preview::Preview;
 use crate::editor::widgets::modal::{buttons, modal};
-use crate::{Error, Graph};
 
 impl Editor {
     pub(super) fn offer_recovery(&mut self, context: &egui::Context) {
@@ -103,7 +105,8 @@ impl Editor {
     #[cfg(not(target_family = "wasm"))]
     pub(in crate::editor) fn hand_over(mut self) -> Result<(Option<PathBuf>, Option<PathBuf>), Error> {
         let file = self.files.path().map(Path::to_owned);
-        if !self.document.is_modified() && file.as_deref().is_some_and(|file| Graph::read_file(file).is_ok())
+        if !self.document.is_modified()
+            && file.as_deref().is_some_and(|file| crate::Graph::read_file(file).is_ok())
         {
             self.close_files();
             return Ok((file, None));

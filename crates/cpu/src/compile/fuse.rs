@@ -44,13 +44,15 @@ impl<'a> Fuser<'a> {
     /// and it needs no overflow guard (`saturates`). A product with a uniform need meet only the last condition, because
     /// it costs nothing to compute again.
     pub fn fuse(&self, id: Id, has_same_axes: &dyn Fn(Id) -> bool) -> Option<(Fused, FusedOperands)> {
-        let can_join = |id: Id| self.readers[id.index()] == 1 && !self.function[id].saturates && has_same_axes(id);
+        let can_join =
+            |id: Id| self.readers[id.index()] == 1 && !self.function[id].saturates && has_same_axes(id);
         // A uniform divided by an expression that matches.
         if let (Op::Primitive(Primitive::Divide), &[dividend, divisor]) =
             (self.function[id].op, &self.function[id].operands[..])
         {
-            let numerator =
-                Some(self.uniforms.slot(dividend).filter(|_| can_join(divisor) && self.sum(divisor).is_some())?);
+            let numerator = Some(
+                self.uniforms.slot(dividend).filter(|_| can_join(divisor) && self.sum(divisor).is_some())?,
+            );
             let (fused, operands) = self.fuse(divisor, has_same_axes)?;
             return Some((Fused { numerator, ..fused }, operands));
         }
@@ -74,12 +76,14 @@ impl<'a> Fuser<'a> {
         let (terms, sign) = self.sum(id)?;
         // Try each of the two terms as the part in brackets, with the other as e × k.
         for (at, signs) in [(1, [sign, 1.0]), (0, [1.0, sign])] {
-            let [(bracket, h), (e, k)] = [at, 1 - at].map(|at| self.uniforms.scaled(self.function, terms[at]));
+            let [(bracket, h), (e, k)] =
+                [at, 1 - at].map(|at| self.uniforms.scaled(self.function, terms[at]));
             if let Some((bracket_sign, [a, b, c, d])) =
                 match_bracket(bracket).filter(|_| can_join(bracket) && can_join(terms[at]))
                 && (c.is_some() || bracket != terms[at])
             {
-                let fused = Fused { factors: [h, k], signs: [bracket_sign, signs[0], signs[1]], numerator: None };
+                let fused =
+                    Fused { factors: [h, k], signs: [bracket_sign, signs[0], signs[1]], numerator: None };
                 return Some((fused, [a, b, c, d, Some(e)]));
             }
         }

@@ -59,8 +59,9 @@ pub fn take_copy_outcome(has_worked: bool) {
 /// Receives the fallback font, compressed with zlib.
 #[wasm_bindgen(js_name = takeFont)]
 pub fn take_font(compressed: &[u8]) {
-    CONTEXT
-        .with(|context| context.get().map(|context| crate::editor::widgets::fonts::install(context, compressed)));
+    CONTEXT.with(|context| {
+        context.get().map(|context| crate::editor::widgets::fonts::install(context, compressed))
+    });
 }
 
 /// Returns whether to prevent the browser's default action for an event. Of the keys, only the editor's Ctrl shortcuts
