@@ -16,12 +16,12 @@
 #include <stdint.h>
 
 /**
- * How a call ended.
+ * The result of a call.
  */
 typedef enum noiseloom_status {
   NOISELOOM_STATUS_OK = 0,
   /**
-   * A pointer is NULL, text is not UTF-8, or a number is not one that the call takes.
+   * A pointer is NULL, a string is not UTF-8, or another argument is not valid.
    */
   NOISELOOM_STATUS_BAD_ARGUMENT = 1,
   /**
@@ -41,15 +41,15 @@ typedef enum noiseloom_status {
    */
   NOISELOOM_STATUS_IO = 5,
   /**
-   * The graph cannot give what was asked for.
+   * The request is not supported for this graph.
    */
   NOISELOOM_STATUS_UNSUPPORTED = 6,
   /**
-   * There is not memory enough.
+   * There is not enough memory.
    */
   NOISELOOM_STATUS_TOO_LARGE = 7,
   /**
-   * A fault in Noiseloom.
+   * A bug in Noiseloom.
    */
   NOISELOOM_STATUS_INTERNAL = 8,
 } noiseloom_status;
@@ -60,7 +60,7 @@ typedef enum noiseloom_status {
 typedef struct noiseloom_graph noiseloom_graph;
 
 /**
- * One output of a graph, compiled for this processor. It never changes.
+ * One output of a graph, compiled for this processor. A sampler is immutable.
  */
 typedef struct noiseloom_sampler noiseloom_sampler;
 
@@ -69,12 +69,13 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * Why the last call on this thread that failed did so. It is never NULL, and lasts until the next one fails.
+ * Returns the message of the last call that failed on this thread. The pointer is never NULL, and stays valid until
+ * another call fails on this thread.
  */
 const char *noiseloom_last_error(void);
 
 /**
- * The library's version, such as "0.1.0".
+ * Returns the library's version, such as "0.1.0".
  */
 const char *noiseloom_version(void);
 
@@ -84,42 +85,42 @@ const char *noiseloom_version(void);
 enum noiseloom_status noiseloom_graph_load(const char *path, struct noiseloom_graph **result);
 
 /**
- * Reads the text of a graph file.
+ * Parses the text of a graph file.
  */
 enum noiseloom_status noiseloom_graph_parse(const char *source, struct noiseloom_graph **result);
 
 /**
- * A built-in example, such as "island".
+ * Loads a built-in example, such as "island".
  */
 enum noiseloom_status noiseloom_graph_example(const char *name, struct noiseloom_graph **result);
 
 /**
- * Its samplers live on. NULL is allowed.
+ * Frees a graph. Samplers that were made from it stay valid. NULL is allowed.
  */
 void noiseloom_graph_free(struct noiseloom_graph *graph);
 
 /**
- * 0 for NULL.
+ * Returns the graph's seed, or 0 if `graph` is NULL.
  */
 uint32_t noiseloom_graph_seed(const struct noiseloom_graph *graph);
 
 /**
- * Picks another variation of the whole graph.
+ * Sets the seed, which picks another variation of the whole graph.
  */
 enum noiseloom_status noiseloom_graph_set_seed(struct noiseloom_graph *graph, uint32_t seed);
 
 /**
- * Makes the graph repeat with period 1, or not.
+ * Turns tiling on or off. A tiling graph repeats with period 1.
  */
 enum noiseloom_status noiseloom_graph_set_tile(struct noiseloom_graph *graph, bool tile);
 
 /**
- * Makes the graph loop, or with 0 not.
+ * Sets the length of the graph's loop in seconds. 0 turns looping off.
  */
 enum noiseloom_status noiseloom_graph_set_loop(struct noiseloom_graph *graph, double seconds);
 
 /**
- * Sets a Param to a number, or to a tuple of 2 to 4.
+ * Sets a Param to one number, or to a tuple of 2 to 4 numbers.
  */
 enum noiseloom_status noiseloom_graph_set_param(struct noiseloom_graph *graph,
                                                 const char *name,
@@ -134,7 +135,8 @@ enum noiseloom_status noiseloom_graph_set_color(struct noiseloom_graph *graph,
                                                 const char *hex);
 
 /**
- * Gives the Image nodes that name `path` these pixels: rows from the top, of 1 to 4 channels, as in a PNG.
+ * Supplies the pixels for the Image nodes whose path is `path`. Rows run from the top, and each pixel has 1 to 4
+ * channels of 8 bits, as in a PNG.
  */
 enum noiseloom_status noiseloom_graph_set_image(struct noiseloom_graph *graph,
                                                 const char *path,
@@ -145,12 +147,12 @@ enum noiseloom_status noiseloom_graph_set_image(struct noiseloom_graph *graph,
                                                 size_t length);
 
 /**
- * 0 for NULL.
+ * Returns the number of outputs, or 0 if `graph` is NULL.
  */
 size_t noiseloom_graph_output_count(const struct noiseloom_graph *graph);
 
 /**
- * The default output is the first.
+ * Copies the name of an output to `buffer`. Index 0 is the default output.
  */
 enum noiseloom_status noiseloom_graph_output_name(const struct noiseloom_graph *graph,
                                                   size_t index,
@@ -159,12 +161,12 @@ enum noiseloom_status noiseloom_graph_output_name(const struct noiseloom_graph *
                                                   size_t *needed);
 
 /**
- * 0 for NULL.
+ * Returns the number of Params, or 0 if `graph` is NULL.
  */
 size_t noiseloom_graph_param_count(const struct noiseloom_graph *graph);
 
 /**
- * Params are in the order of the file.
+ * Copies the name of a Param to `buffer`. Params are indexed in the order of the file.
  */
 enum noiseloom_status noiseloom_graph_param_name(const struct noiseloom_graph *graph,
                                                  size_t index,
@@ -173,7 +175,8 @@ enum noiseloom_status noiseloom_graph_param_name(const struct noiseloom_graph *g
                                                  size_t *needed);
 
 /**
- * Stores up to 4 numbers in `values`, and how many in `count`. A colour gives its sRGB components and alpha, in 0..1.
+ * Stores a Param's value in `values`, which needs room for 4 numbers, and the number of components in `count`. A
+ * colour is stored as sRGB and alpha, in 0..1.
  */
 enum noiseloom_status noiseloom_graph_param_value(const struct noiseloom_graph *graph,
                                                   size_t index,
@@ -181,7 +184,24 @@ enum noiseloom_status noiseloom_graph_param_value(const struct noiseloom_graph *
                                                   size_t *count);
 
 /**
- * The graph as the text of a graph file.
+ * Stores the two ends of a Param's slider. The Param's value may lie outside them.
+ */
+enum noiseloom_status noiseloom_graph_param_range(const struct noiseloom_graph *graph,
+                                                  size_t index,
+                                                  double *min,
+                                                  double *max);
+
+/**
+ * Copies the comment above a Param in the graph's file to `buffer`. It is empty if there is no comment.
+ */
+enum noiseloom_status noiseloom_graph_param_note(const struct noiseloom_graph *graph,
+                                                 size_t index,
+                                                 char *buffer,
+                                                 size_t capacity,
+                                                 size_t *needed);
+
+/**
+ * Copies the graph to `buffer`, as the text of a graph file.
  */
 enum noiseloom_status noiseloom_graph_text(const struct noiseloom_graph *graph,
                                            char *buffer,
@@ -189,8 +209,9 @@ enum noiseloom_status noiseloom_graph_text(const struct noiseloom_graph *graph,
                                            size_t *needed);
 
 /**
- * The graph as a shader. `target` is named as on the command line, such as "glsl". Every name in it starts with `prefix`.
- * With `gradients`, each Float output also has a function for its slopes.
+ * Exports the graph as shader code, and copies that to `buffer`. `target` is named as on the command line, such as
+ * "glsl". Every top-level name in the shader starts with `prefix`. With `gradients`, each Float output also gets a
+ * function that returns its derivatives.
  */
 enum noiseloom_status noiseloom_graph_export(const struct noiseloom_graph *graph,
                                              const char *target,
@@ -201,45 +222,46 @@ enum noiseloom_status noiseloom_graph_export(const struct noiseloom_graph *graph
                                              size_t *needed);
 
 /**
- * Compiles an output, with the seed and the Params as they are now. NULL names the default output.
+ * Compiles an output, with the graph's current seed and Params. If `output` is NULL, the default output is used.
  */
 enum noiseloom_status noiseloom_graph_sampler(const struct noiseloom_graph *graph,
                                               const char *output,
                                               struct noiseloom_sampler **result);
 
 /**
- * The same for a Float output, with four channels: its value, then its exact slopes along x, y and z.
+ * Compiles a Float output to a sampler with four channels: the value, then its exact derivatives along x, y and z.
  */
 enum noiseloom_status noiseloom_graph_gradient_sampler(const struct noiseloom_graph *graph,
                                                        const char *output,
                                                        struct noiseloom_sampler **result);
 
 /**
- * NULL is allowed.
+ * Frees a sampler. NULL is allowed.
  */
 void noiseloom_sampler_free(struct noiseloom_sampler *sampler);
 
 /**
- * How many numbers each sample has: 1, 3 or 4. It is 0 for NULL.
+ * Returns the number of channels in each sample: 1, 3 or 4. Returns 0 if `sampler` is NULL.
  */
 size_t noiseloom_sampler_channels(const struct noiseloom_sampler *sampler);
 
 /**
- * A new sampler at another time. This and the other `with` functions compile nothing.
+ * Creates a sampler for another time. Like the other `with` functions, this does not compile the graph again.
  */
 enum noiseloom_status noiseloom_sampler_with_time(const struct noiseloom_sampler *sampler,
                                                   double seconds,
                                                   struct noiseloom_sampler **result);
 
 /**
- * A new sampler whose positions count from these three numbers, so that it stays exact far out.
+ * Creates a sampler whose positions are relative to `origin`, which has three numbers. This keeps full precision far
+ * from 0.
  */
 enum noiseloom_status noiseloom_sampler_with_origin(const struct noiseloom_sampler *sampler,
                                                     const double *origin,
                                                     struct noiseloom_sampler **result);
 
 /**
- * A new sampler with another number or tuple for a Param.
+ * Creates a sampler in which a Param is set to another number or tuple.
  */
 enum noiseloom_status noiseloom_sampler_with_param(const struct noiseloom_sampler *sampler,
                                                    const char *name,
@@ -248,7 +270,7 @@ enum noiseloom_status noiseloom_sampler_with_param(const struct noiseloom_sample
                                                    struct noiseloom_sampler **result);
 
 /**
- * A new sampler with another colour for a Param.
+ * Creates a sampler in which a Param is set to another colour, such as "#ff8800".
  */
 enum noiseloom_status noiseloom_sampler_with_color(const struct noiseloom_sampler *sampler,
                                                    const char *name,
@@ -256,27 +278,28 @@ enum noiseloom_status noiseloom_sampler_with_color(const struct noiseloom_sample
                                                    struct noiseloom_sampler **result);
 
 /**
- * A new sampler with this width of a pixel, which lines and slopes use. Otherwise that is a grid's step.
+ * Creates a sampler with this pixel width, which nodes use for lines and slopes. By default, a grid uses its step.
  */
 enum noiseloom_status noiseloom_sampler_with_pixel(const struct noiseloom_sampler *sampler,
                                                    float width,
                                                    struct noiseloom_sampler **result);
 
 /**
- * A new sampler whose grids may be off by this much, where that saves time.
+ * Creates a sampler that allows an error of up to `tolerance` in each sample of a grid, where that saves time.
  */
 enum noiseloom_status noiseloom_sampler_with_tolerance(const struct noiseloom_sampler *sampler,
                                                        double tolerance,
                                                        struct noiseloom_sampler **result);
 
 /**
- * A new sampler that starts no threads. Use one in a job system of your own, and after a fork.
+ * Creates a sampler that runs only on the calling thread. Use it in your own job system, or after a fork.
  */
 enum noiseloom_status noiseloom_sampler_single_threaded(const struct noiseloom_sampler *sampler,
                                                         struct noiseloom_sampler **result);
 
 /**
- * Samples `count` positions of 2 or 3 numbers each. `length` must be `count` times the channels.
+ * Samples `count` positions, each of `dimensions` numbers (2 or 3). `length` must be `count` times the number of
+ * channels.
  */
 enum noiseloom_status noiseloom_sampler_points(const struct noiseloom_sampler *sampler,
                                                const float *positions,
@@ -286,9 +309,9 @@ enum noiseloom_status noiseloom_sampler_points(const struct noiseloom_sampler *s
                                                size_t length);
 
 /**
- * Samples origin + (i, j, k) * step, with i running fastest. This is the quickest call.
- * `origin` and `step` have three numbers each. NULL stands for 0, and for a width that spans one unit.
- * `length` must be width * height * depth times the channels.
+ * Samples origin + (i, j, k) * step, with i varying fastest. This is the fastest way to sample. `origin` and `step`
+ * have three numbers each. A NULL `origin` means 0, and a NULL `step` makes the width span one unit. `length` must be
+ * width * height * depth times the number of channels.
  */
 enum noiseloom_status noiseloom_sampler_grid(const struct noiseloom_sampler *sampler,
                                              size_t width,
@@ -300,8 +323,8 @@ enum noiseloom_status noiseloom_sampler_grid(const struct noiseloom_sampler *sam
                                              size_t length);
 
 /**
- * For each channel, a lowest and a highest value that no sample leaves in the box between two corners.
- * `length` must be twice the channels.
+ * Stores a lower and an upper bound for each channel. They hold for every sample in the box from `low` to `high`.
+ * `length` must be twice the number of channels.
  */
 enum noiseloom_status noiseloom_sampler_range(const struct noiseloom_sampler *sampler,
                                               const double *low,
