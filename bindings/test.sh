@@ -8,6 +8,8 @@ need_program
 checkout=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+# Full optimisation would only make the builds slower. The benchmarks are what time the libraries.
+export CARGO_PROFILE_RELEASE_OPT_LEVEL=1
 export EXPECTED=$work/expected
 noiseloom=$NOISELOOM
 

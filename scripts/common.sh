@@ -57,7 +57,9 @@ need_chromium() {
     export CHROMIUM=chromium
 }
 
-npm_install() { npm ci --silent --no-audit --no-fund --prefix "$1"; }
+npm_install() {
+    [ "$1/node_modules/.package-lock.json" -nt "$1/package-lock.json" ] || npm ci --silent --no-audit --no-fund --prefix "$1"
+}
 
 # Cargo picks the features of dependencies from the list of packages. So every script uses this one list, and shares one build.
 cargo_test() {

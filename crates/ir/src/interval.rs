@@ -92,7 +92,7 @@ impl Interval {
 
     /// Applies a function to both ends. The function must be non-decreasing.
     #[inline]
-    fn map(self, function: impl Fn(f64) -> f64) -> Self {
+    pub(crate) fn map(self, function: impl Fn(f64) -> f64) -> Self {
         Self(function(self.0), function(self.1))
     }
 

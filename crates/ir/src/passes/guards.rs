@@ -115,21 +115,39 @@ impl Summary {
                 Op::Argument(_) | Op::Carried(..) | Op::Record(_) => continue,
             };
             let range = function[id].promise.map_or(range, |promise| promised(range, promise));
-            ranges[id.index()] = ranges[id.index()].union(range);
+            // In 32 bits, a small number added to the limit leaves it as it is, and so needs no guard.
+            ranges[id.index()] = ranges[id.index()].union(range.map(|end| f64::from(end as f32)));
         }
     }
 }
 
 /// Returns the interval of a primitive's result before it saturates.
 ///
-/// The analysis must also hold on a GPU, whose functions are only approximate. So a divisor is treated as nonzero only
-/// if its interval stays clear of 0 by a wide margin.
+/// A guard must hold on any GPU, whose functions are only approximate. So the arms here are deliberately coarser than
+/// [`interval::primitive`], which serves for the rest. Changing one changes where exported shaders have their clamps.
 fn unsaturated(primitive: Primitive, operand: impl Fn(usize) -> Interval) -> Interval {
+    let (a, size) = (operand(0), operand(0).magnitude());
     match primitive {
-        Primitive::Divide if operand(1).abs().0 <= 1e-3 * operand(1).magnitude().min(1.0) + 1.0 / LIMIT => {
-            Interval::within(operand(0).magnitude() * LIMIT)
-        }
-        Primitive::Mix => operand(0).lerp(operand(1), operand(2)),
+        // Of these, only the sign and the size of the result are trusted.
+        Primitive::Abs | Primitive::Remoteness => Interval(0.0, size),
+        Primitive::Sqrt => Interval(0.0, size.sqrt()),
+        Primitive::Exp2 => Interval(0.0, a.1.min(59.0).exp2()),
+        Primitive::Log2 => Interval::within(128.0),
+        Primitive::SinTurns | Primitive::DeviceSin => Interval::within(1.01),
+        Primitive::SrgbToLinear => Interval::within((size + 1.0).powf(2.4).min(LIMIT)),
+        Primitive::LinearToSrgb => Interval::within(13.0 * size),
+        // An operand that is slightly off may round the other way, or reach either bound.
+        Primitive::Floor | Primitive::Round => Interval(a.0.floor(), a.1.ceil()),
+        Primitive::Clamp => Interval(operand(1).0, operand(2).1),
+        // A divisor counts as nonzero only if it stays clear of 0 by a wide margin.
+        Primitive::Divide => match operand(1) {
+            b if b.abs().0 > 1e-3 * b.magnitude().min(1.0) + 1.0 / LIMIT => {
+                Interval::around([a.0 / b.0, a.0 / b.1, a.1 / b.0, a.1 / b.1])
+            }
+            _ => Interval::within(size * LIMIT),
+        },
+        // The general rule would saturate, and so hide the overflow that this pass looks for.
+        Primitive::Mix => a.lerp(operand(1), operand(2)),
         _ => interval::primitive(primitive, operand),
     }
 }
@@ -149,6 +167,11 @@ mod tests {
         let mut functions = [traced(formula)];
         super::mark(&mut functions, 1, true);
         functions[0].instructions.iter().filter(|instruction| instruction.saturates).count()
+    }
+
+    #[test]
+    fn adding_a_little_to_a_guarded_value_needs_no_second_guard() {
+        assert_eq!([guards(|x, y| x * y + 1.0), guards(|x, y| x * y + 1e17)], [1, 2]);
     }
 
     #[test]
