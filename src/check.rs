@@ -154,7 +154,7 @@ impl FromStr for Graph {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::read_text(text)?.checked()
+        Self::read_text(text, "graph")?.checked()
     }
 }
 

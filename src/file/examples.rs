@@ -1,7 +1,5 @@
 //! The example graphs from `graphs/`, which are built into the library.
 
-use std::path::Path;
-
 use crate::{Diagnostic, Error, Graph, spelling};
 
 macro_rules! examples {
@@ -26,7 +24,7 @@ impl Graph {
     /// A built-in example, such as `"clouds"` or `"island"`.
     pub fn example(name: &str) -> Result<Self, Error> {
         let (name, text) = Self::find_example(name)?;
-        Self::read(text.as_bytes(), Path::new(name))
+        Self::read_text(text, name)
     }
 
     pub(crate) fn find_example(name: &str) -> Result<(&'static str, &'static str), Diagnostic> {

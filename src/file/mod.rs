@@ -36,8 +36,8 @@ impl Graph {
     }
 
     /// Like [`Graph::read`], for text that is already decoded.
-    pub(crate) fn read_text(text: &str) -> Result<Self, Error> {
-        read::graph(decode::text(text, "graph")?, "graph".to_owned()).map_err(Error::Invalid)
+    pub(crate) fn read_text(text: &str, name: &str) -> Result<Self, Error> {
+        read::graph(decode::text(text, name)?, name.to_owned()).map_err(Error::Invalid)
     }
 
     pub(crate) fn read_file(path: &Path) -> Result<Self, Error> {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::names::{Namer, identifier, replace_identifiers};
 use crate::program::Texture;
 
-const COMMON: [&str; 12] = [
+const COMMON: &[&str] = &[
     include_str!("../../shaders/arithmetic.wgsl"),
     include_str!("../../shaders/hash.wgsl"),
     include_str!("../../shaders/gradient.wgsl"),
