@@ -41,7 +41,7 @@ for name in brick_wall:480 rusted_metal:480 mountains:720; do
     "${noiseloom[@]}" render "${name%:*}" --size "${name#*:}x480" -o "$work/lit_${name%:*}.png"
 done
 convert "$work"/lit_{brick_wall,rusted_metal,mountains}.png +append -resize 1120 -strip -quality 85 docs/images/lit.jpg
-"${noiseloom[@]}" render mountains --size 896x384 --tilt 22 --zoom 2.1 --no-water -o "$work/wide.png"
+"${noiseloom[@]}" render mountains --size 896x512 --tilt 24 --zoom 1.15 -o "$work/wide.png"
 convert "$work/wide.png" -alpha off -strip -quality 85 docs/images/mountains.jpg
 bake cells --size 192 --output rock -o "$work/open.png"
 bake cells --size 192 --output rock --tile -o "$work/tiled.png"

@@ -15,7 +15,9 @@ const LARGEST: Vec2 = vec2(190.0, 120.0);
 impl Canvas {
     pub(super) fn show_minimap(&mut self, ui: &Ui, document: &Document) {
         let (all, view) = (self.bounds(document), self.view());
-        if !self.has_minimap || !all.is_positive() || view.contains_rect(all) {
+        // On a very small canvas the map would hide most of the nodes.
+        let has_room = (self.rect.size() - LARGEST * 1.5).min_elem() > 0.0;
+        if !self.has_minimap || !has_room || !all.is_positive() || view.contains_rect(all) {
             return;
         }
         let all = all.expand(all.size().max_elem() * 0.04);

@@ -158,6 +158,10 @@ impl Document {
         let (mut graph, mut effect) = (Graph::clone(&self.graph), edit.effect());
         let changed = if let Edit::Set { node, .. } = &edit { Some(node.clone()) } else { None };
         let selection = edit.apply(&mut graph, self.group())?;
+        // egui reports a typed number twice, on Enter and on losing focus. The second must not be an undo step.
+        if changed.as_deref().is_some_and(|node| self.has_same_node(&graph, node)) {
+            return Ok(());
+        }
         if changed.is_some_and(|node| !shape::is_kept([&self.graph, &graph], self.group(), &node)) {
             effect = EditEffect::Wiring;
         }
@@ -169,6 +173,14 @@ impl Document {
         self.push(graph, effect);
         self.selection = selection.unwrap_or(std::mem::take(&mut self.selection));
         Ok(())
+    }
+
+    /// Returns whether a node of the open network has the same values and wires in `other`.
+    fn has_same_node(&self, other: &Graph, node: &str) -> bool {
+        let own = self.network();
+        other.network(self.group()).is_some_and(|other| {
+            own.get(node) == other.get(node) && own.wires_into(node).eq(other.wires_into(node))
+        })
     }
 
     /// Replaces the graph with a version that another program saved. The replacement can be undone.

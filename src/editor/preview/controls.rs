@@ -56,11 +56,11 @@ impl Preview {
             });
             shown.response.named("Subject");
         });
-        let pin = ui.selectable_label(self.pinned.is_some(), "Pin");
+        let pin = ui.selectable_label(self.is_pinned(document), "Pin");
         if pin.on_hover_text("Keep showing this, whatever is selected (P)").clicked() {
             self.toggle_pin(document);
         }
-        let compare = ui.selectable_label(self.compared.is_some(), "Compare");
+        let compare = ui.selectable_label(self.compared(document).is_some(), "Compare");
         if compare
             .on_hover_text("Keep this on the left, and show what you select next on the right (C)")
             .clicked()

@@ -2,9 +2,10 @@
 
 use eframe::egui::{self, Align2, Color32, FontId, Painter, Rect, Sense, Stroke, Ui, Vec2, pos2, vec2};
 
+use super::lit::is_material;
 use super::pane::Pane;
 use super::picture::Picture;
-use super::view::Mode;
+use super::view::{Mode, Subject};
 use super::{Preview, overlays};
 use crate::Severity;
 use crate::editor::model::Document;
@@ -86,6 +87,24 @@ fn paint(ui: &Ui, pane: &Pane, [rect, part]: [Rect; 2], orbit: [f32; 2], hovered
 }
 
 impl Preview {
+    /// The lit view of a material ignores the selected node, which the title and the histogram still follow. This says so.
+    pub(super) fn show_material_note(&self, ui: &Ui, rect: Rect, document: &Document) {
+        if self.view.mode == Mode::Lit
+            && is_material(document.graph())
+            && self.view.subject != Subject::Output(None)
+        {
+            let words = "The whole material";
+            let place = caption(
+                &ui.painter_at(rect),
+                rect,
+                Align2::LEFT_BOTTOM,
+                words.to_owned(),
+                Color32::LIGHT_GRAY,
+            );
+            ui.interact(place, ui.id().with(words), Sense::hover()).named(words);
+        }
+    }
+
     pub(super) fn show_pictures(&mut self, ui: &mut Ui, rect: Rect, document: &Document) {
         let response = ui.interact(rect, ui.id().with("picture"), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Image, true, "Preview"));

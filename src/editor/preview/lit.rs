@@ -25,6 +25,11 @@ const LEAST_WEIGHT: u64 = 3000;
 const SMALLEST_SIDE: usize = 64;
 const LARGEST_DRAFT: usize = 256;
 
+/// Returns whether the graph's own outputs define the material. If not, the lit view shows the previewed node.
+pub fn is_material(graph: &Graph) -> bool {
+    [Map::Color, Map::Height].iter().any(|map| graph.output_for(*map).is_some())
+}
+
 /// Everything that the maps depend on.
 #[derive(Clone)]
 struct MapSource {
@@ -250,11 +255,9 @@ impl Lit {
         if self.drawn.is_some_and(|(stage, size, _)| stage != view.stage || size != view.size) {
             (self.drawn, self.moved_at) = (None, now);
         }
-        // The subject matters only if the graph has no colour or height output to define the material.
-        let is_named = [Map::Color, Map::Height].iter().any(|map| graph.output_for(*map).is_some());
         let source = MapSource {
             graph: graph.clone(),
-            subject: if is_named { Subject::Output(None) } else { view.subject.clone() },
+            subject: if is_material(graph) { Subject::Output(None) } else { view.subject.clone() },
             area: Area { time: if self.is_animated { view.time } else { 0.0 }, ..view.lit_area() },
         };
         self.is_stale = self.shown.as_ref().is_none_or(|shown| !shown.is_material_of(&source));

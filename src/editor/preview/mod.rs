@@ -138,12 +138,17 @@ impl Preview {
         self.main.is_idle() && (self.compared.is_none() || self.other.is_idle())
     }
 
+    /// A pin on a deleted node is kept for an undo, but does not count.
+    fn is_pinned(&self, document: &Document) -> bool {
+        self.pinned.as_ref().is_some_and(|pinned| pinned.subject(document.graph()).is_some())
+    }
+
     pub fn toggle_pin(&mut self, document: &Document) {
-        self.pinned = self.pinned.is_none().then(|| PinnedSubject::new(self.subject(document)));
+        self.pinned = (!self.is_pinned(document)).then(|| PinnedSubject::new(self.subject(document)));
     }
 
     pub fn toggle_comparison(&mut self, document: &Document) {
-        self.compared = self.compared.is_none().then(|| PinnedSubject::new(self.subject(document)));
+        self.compared = self.compared(document).is_none().then(|| PinnedSubject::new(self.subject(document)));
         self.other.clear();
         self.pinned.take_if(|_| self.compared.is_some());
     }
@@ -184,11 +189,9 @@ impl Preview {
             egui::Vec2::splat(width.min(height))
         };
         let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), size.y), Sense::hover());
-        self.show_pictures(
-            ui,
-            Rect::from_center_size(row.center(), size).round_to_pixels(ui.pixels_per_point()),
-            document,
-        );
+        let rect = Rect::from_center_size(row.center(), size).round_to_pixels(ui.pixels_per_point());
+        self.show_pictures(ui, rect, document);
+        self.show_material_note(ui, rect, document);
         overlays::histogram(
             ui,
             self.picture(),

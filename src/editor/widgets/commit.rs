@@ -40,15 +40,8 @@ impl Commit {
             _ => false,
         }
     }
-}
 
-impl egui::Plugin for Commit {
-    fn debug_name(&self) -> &'static str {
-        "commit"
-    }
-
-    fn input_hook(&mut self, _: &egui::Context, input: &mut RawInput) {
-        input.events.splice(..0, self.held.drain(..));
+    fn hold_until_field_is_left(&mut self, input: &mut RawInput) {
         // Deliver the delayed press in a frame of its own. If its release came in the same frame, a menu could open
         // behind the dialog that it belongs to.
         if self.leaving.take().is_some() {
@@ -62,6 +55,26 @@ impl egui::Plugin for Commit {
             matches!(event, Event::Text(_) | Event::Key { .. } | Event::Paste(_) | Event::Ime(_))
         };
         self.leaving = (!input.events.iter().any(is_typed)).then_some(id);
+    }
+}
+
+impl egui::Plugin for Commit {
+    fn debug_name(&self) -> &'static str {
+        "commit"
+    }
+
+    fn input_hook(&mut self, _: &egui::Context, input: &mut RawInput) {
+        input.events.splice(..0, self.held.drain(..));
+        self.hold_until_field_is_left(input);
+        // On a slow frame, keys can arrive together with the click that focuses their field. They wait for the next
+        // frame, or they would run as shortcuts.
+        let is_release = |event: &Event| matches!(event, Event::PointerButton { pressed: false, .. });
+        let is_key = |event: &Event| matches!(event, Event::Key { pressed: true, .. } | Event::Text(_));
+        if let Some(click) = input.events.iter().position(is_release)
+            && input.events[click..].iter().any(is_key)
+        {
+            self.held.splice(..0, input.events.split_off(click + 1));
+        }
     }
 
     fn on_begin_pass(&mut self, ui: &mut Ui) {

@@ -52,7 +52,21 @@ fn operand(text: &mut Peekable<Chars>, min_precedence: u8) -> Option<f64> {
     Some(value)
 }
 
+/// Returns whether a comma could separate thousands as well as decimals, as in `1,000`.
+fn has_ambiguous_comma(typed: &str) -> bool {
+    let is_ambiguous = |(whole, rest): (&str, &str)| {
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
+    };
+    typed
+        .split(|letter: char| !letter.is_ascii_digit() && letter != ',')
+        .filter_map(|number| number.split_once(','))
+        .any(is_ambiguous)
+}
+
 fn calculate(typed: &str) -> Option<f64> {
+    if has_ambiguous_comma(typed) {
+        return None;
+    }
     let plain = typed.to_lowercase().replace('−', "-").replace('×', "*").replace(',', ".");
     let plain: String = plain.split_whitespace().collect();
     let mut text = Some(plain.chars().peekable()).filter(|_| plain.len() <= LONGEST_EXPRESSION)?;
@@ -131,12 +145,18 @@ mod tests {
             ("1-2-3", -4.0),
             ("-2^2", -4.0),
         ];
-        for (text, value) in
-            sums.into_iter().chain([("2^3^2", 512.0), ("2^-1", 0.5), ("1E-3*2", 0.002), ("0,5", 0.5)])
-        {
+        for (text, value) in sums.into_iter().chain([
+            ("2^3^2", 512.0),
+            ("2^-1", 0.5),
+            ("1E-3*2", 0.002),
+            ("0,5", 0.5),
+            ("0,125", 0.125),
+        ]) {
             assert_eq!(calculate(text), Some(value), "{text}");
         }
-        for text in ["", "2*", "(1", "1)", "1/0", "nan", "inf", "2x", &"(".repeat(100_000)] {
+        for text in
+            ["", "2*", "(1", "1)", "1/0", "nan", "inf", "2x", "1,000", "2*12,500", &"(".repeat(100_000)]
+        {
             assert_eq!(calculate(text), None);
         }
     }

@@ -299,3 +299,21 @@ fn a_large_graphs_messages_and_thumbnails_wait_for_a_lull_and_then_catch_up() {
     assert!(!window.shows("out of date"));
     expect_sleep(&mut window);
 }
+
+#[test]
+fn pin_goes_out_with_its_node_and_the_lit_view_says_when_it_ignores_the_selection() {
+    let (_home, mut window) = window_on(r#""a": Perlin, "b": Value"#, r#""color": "a""#);
+    let is_pinned = |window: &Window| {
+        egui_kittest::kittest::NodeT::accesskit_node(&window.harness.get_by_label("Pin")).toggled()
+            == Some(egui::accesskit::Toggled::True)
+    };
+    window.click("Lit");
+    assert!(!window.shows("The whole material"));
+    window.select("b");
+    window.press(PLAIN, Key::P);
+    assert!(is_pinned(&window) && window.shows("The whole material"));
+    window.press(PLAIN, Key::Delete);
+    assert!(!is_pinned(&window));
+    window.press(CTRL, Key::Z);
+    assert!(is_pinned(&window));
+}

@@ -146,3 +146,38 @@ fn each_output_of_a_group_has_the_colour_of_its_type() {
             .map(|ports| ports.map(|(node, port)| screen(window.port(node, port, true))));
     assert!(found == expected && expected[0] != expected[1] && expected[1] != expected[2], "{found:?}");
 }
+
+#[test]
+fn each_typed_number_is_one_undo_step() {
+    let (_home, mut window) = window_on(r#""age": Param(value: 0.5)"#, r#""out": "age""#);
+    window.select("age");
+    for text in ["0.8", "0.7"] {
+        window.type_into("Value", text);
+    }
+    for expected in ["value: 0.8", "value: 0.5"] {
+        window.press(CTRL, Key::Z);
+        window.expect(expected);
+    }
+}
+
+#[test]
+fn keys_in_the_frame_of_a_click_go_to_the_field_that_was_clicked() {
+    let (_home, mut window) = window_on(r#""age": Param(value: 0.5), "other": Perlin"#, r#""out": "age""#);
+    window.select("age");
+    let pos = window.find("Value").center();
+    window.send([Event::PointerMoved(pos)]);
+    let button =
+        |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: PLAIN };
+    let select_all =
+        Event::Key { key: Key::A, physical_key: None, pressed: true, repeat: false, modifiers: CTRL };
+    window.harness.input_mut().events.extend([
+        button(true),
+        button(false),
+        select_all,
+        Event::Text("0.25".to_owned()),
+    ]);
+    window.send([]);
+    window.press(PLAIN, Key::Enter);
+    window.expect("value: 0.25");
+    assert_eq!(window.editor().selection(), ["age"]);
+}
