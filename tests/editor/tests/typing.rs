@@ -150,9 +150,11 @@ fn each_output_of_a_group_has_the_colour_of_its_type() {
 #[test]
 fn each_typed_number_is_one_undo_step() {
     let (_home, mut window) = window_on(r#""age": Param(value: 0.5)"#, r#""out": "age""#);
-    window.select("age");
     for text in ["0.8", "0.7"] {
-        window.type_into("Value", text);
+        let field =
+            window.harness.get_by_role_and_label(egui::accesskit::Role::SpinButton, "Param age").rect();
+        window.click_at(field.center());
+        window.enter(text);
     }
     for expected in ["value: 0.8", "value: 0.5"] {
         window.press(CTRL, Key::Z);
@@ -164,7 +166,7 @@ fn each_typed_number_is_one_undo_step() {
 fn keys_in_the_frame_of_a_click_go_to_the_field_that_was_clicked() {
     let (_home, mut window) = window_on(r#""age": Param(value: 0.5), "other": Perlin"#, r#""out": "age""#);
     window.select("age");
-    let pos = window.find("Value").center();
+    let pos = window.find("value of age").center();
     window.send([Event::PointerMoved(pos)]);
     let button =
         |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: PLAIN };
