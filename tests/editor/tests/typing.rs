@@ -151,9 +151,8 @@ fn each_output_of_a_group_has_the_colour_of_its_type() {
 fn each_typed_number_is_one_undo_step() {
     let (_home, mut window) = window_on(r#""age": Param(value: 0.5)"#, r#""out": "age""#);
     for text in ["0.8", "0.7"] {
-        let field =
-            window.harness.get_by_role_and_label(egui::accesskit::Role::SpinButton, "Param age").rect();
-        window.click_at(field.center());
+        let slider = window.harness.get_by_role_and_label(egui::accesskit::Role::Slider, "Param age").rect();
+        window.click_at(slider.right_center() + vec2(30.0, 0.0));
         window.enter(text);
     }
     for expected in ["value: 0.8", "value: 0.5"] {
