@@ -8,8 +8,6 @@ need_program
 checkout=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-# Full optimisation would only make the builds slower. The benchmarks are what time the libraries.
-export CARGO_PROFILE_RELEASE_OPT_LEVEL=1
 export EXPECTED=$work/expected
 noiseloom=$NOISELOOM
 
@@ -22,7 +20,11 @@ middle() {
     tail -c 4 "$work/middle.npy" | od -An -f | tr -d ' ' | cut -c 1-5
 }
 
+# Full optimisation would only make the native builds slower. The npm package keeps it, because its size is tested.
+build_quickly() { export CARGO_PROFILE_RELEASE_OPT_LEVEL=1; }
+
 test_c() {
+    build_quickly
     need g++ pkg-config valgrind mono-mcs mono-runtime
     mkdir "$work/prefix"
     tar xzf "$(bindings/c/package.sh)" -C "$work/prefix" --strip-components=1
@@ -52,6 +54,7 @@ test_c() {
 }
 
 test_python() {
+    build_quickly
     need_python
     python3 -m venv "$work/python"
     export PATH=$work/python/bin:$PATH PYTHONDONTWRITEBYTECODE=1
