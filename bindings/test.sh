@@ -59,8 +59,8 @@ test_python() {
     python3 -m venv "$work/python"
     export PATH=$work/python/bin:$PATH PYTHONDONTWRITEBYTECODE=1
     pip install --quiet --disable-pip-version-check -r bindings/python/requirements-test.txt
-    ruff check --no-cache bindings scripts
-    ruff format --no-cache --check bindings scripts
+    ruff check --no-cache benches bindings scripts
+    ruff format --no-cache --check benches bindings scripts
     bindings/python/build.sh "$work/wheels"
     cd "$work"
     pip install --quiet --disable-pip-version-check wheels/noiseloom-*-abi3-*.whl
@@ -94,7 +94,7 @@ test_js() {
 mkdir "$EXPECTED"
 mapfile -t examples < <("$noiseloom" examples | cut -d' ' -f1)
 for name in "${examples[@]}"; do
-    "$noiseloom" bake "$name" --backend cpu --size 32 --seed 7 --time 1.25 -o "$EXPECTED/$name.npy" 2>/dev/null
+    "$noiseloom" bake "$name" --backend cpu --size 32 --seed 7 --resolution 64 --time 1.25 -o "$EXPECTED/$name.npy" 2>/dev/null
 done
 "$noiseloom" export island --target glsl -o "$EXPECTED/island.glsl"
 plain_middle=$(middle)

@@ -24,12 +24,13 @@ echo "From git: the build took $((SECONDS - start)) s, and the program is $(wc -
 use_installed from-git
 
 git clone --quiet "$checkout" clone
-(cd clone && cargo package --quiet --locked --no-verify -p noiseloom-ir -p noiseloom-cpu -p noiseloom)
+(cd clone && cargo package --quiet --locked --no-verify -p noiseloom-ir -p noiseloom-cpu -p noiseloom-raster -p noiseloom)
 for archive in "$CARGO_TARGET_DIR"/package/noiseloom-*.crate; do tar xzf "$archive"; done
 crate=$(echo noiseloom-[0-9]*/)
 # The packaged parts stand in for those that a registry would serve.
 mkdir .cargo
-printf '[patch.crates-io]\nnoiseloom-ir.path = "%s"\nnoiseloom-cpu.path = "%s"\n' "$work"/noiseloom-{ir,cpu}-*/ >.cargo/config.toml
+printf '[patch.crates-io]\nnoiseloom-ir.path = "%s"\nnoiseloom-cpu.path = "%s"\nnoiseloom-raster.path = "%s"\n' \
+    "$work"/noiseloom-{ir,cpu,raster}-*/ >.cargo/config.toml
 cargo install --quiet --path "$crate" --root from-crate
 use_installed from-crate
 

@@ -63,7 +63,7 @@ npm_install() {
 
 # Cargo picks the features of dependencies from the list of packages. So every script uses this one list, and shares one build.
 cargo_test() {
-    INSTA_UPDATE=${INSTA_UPDATE:-no} cargo test --locked -p noiseloom-ir -p noiseloom-cpu -p noiseloom -p editor-tests -p noiseloom-c "$@"
+    INSTA_UPDATE=${INSTA_UPDATE:-no} cargo test --locked -p noiseloom-ir -p noiseloom-raster -p noiseloom-cpu -p noiseloom -p editor-tests -p noiseloom-c "$@"
 }
 
 # Sets NOISELOOM to the program, as the tests build it.

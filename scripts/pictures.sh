@@ -41,6 +41,10 @@ for name in brick_wall:480 rusted_metal:480 mountains:720; do
     "${noiseloom[@]}" render "${name%:*}" --size "${name#*:}x480" -o "$work/lit_${name%:*}.png"
 done
 convert "$work"/lit_{brick_wall,rusted_metal,mountains}.png +append -resize 1120 -strip -quality 85 docs/images/lit.jpg
+for name in cracked_pavement embossed_logo photo_gravel; do
+    "${noiseloom[@]}" render "$name" --body plane --size 560x420 --zoom 1.3 -o "$work/raster_$name.png"
+done
+convert "$work"/raster_{cracked_pavement,embossed_logo,photo_gravel}.png +append -resize 1120 -strip -quality 85 docs/images/rasters.jpg
 "${noiseloom[@]}" render mountains --size 896x512 --tilt 24 --zoom 1.15 -o "$work/wide.png"
 convert "$work/wide.png" -alpha off -strip -quality 85 docs/images/mountains.jpg
 bake cells --size 192 --output rock -o "$work/open.png"

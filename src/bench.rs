@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 
 pub use crate::editor::Editor;
-pub use crate::sampler::on_each_instruction_set;
 use crate::{BakeSettings, Error, Graph};
 
 /// Returns the WGSL of an export, without the header comment and without running naga's validation.

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use noiseloom_cpu::{RangeQuery, narrowing_nodes};
 
-use crate::compile::{FlatGraph, NumberMode, Source};
+use crate::compile::{FlatGraph, NumberMode, RasterMode, Source};
 use crate::limits::DIAGNOSTICS;
 use crate::program::{Entry, Program};
 use crate::sampler::check_box;
@@ -93,10 +93,11 @@ impl Graph {
         Self::read(bytes, Path::new("graph"))?.checked()
     }
 
-    /// Returns the graph if all its outputs compile. No image file is read.
+    /// Returns the graph if all its outputs compile. No image file is read, and no raster is computed.
     fn checked(self) -> Result<Self, Error> {
         let mut flat = FlatGraph::new(&self)?;
         flat.reads_images = false;
+        flat.raster_mode.set(RasterMode::StandIns);
         flat.compile(&flat.outputs, NumberMode::Folded)?;
         Ok(self)
     }
@@ -111,6 +112,7 @@ impl Graph {
     #[cfg(all(feature = "cli", not(target_family = "wasm")))]
     pub(crate) fn shader_warnings(&self) -> Result<Vec<Diagnostic>, Error> {
         let flat = FlatGraph::new(self)?;
+        flat.raster_mode.set(RasterMode::StandIns);
         flat.review(&flat.outputs, &flat.compile(&flat.outputs, NumberMode::Folded)?)
     }
 
@@ -123,6 +125,7 @@ impl Graph {
 
     fn report(&self, corners: Option<[[f64; 3]; 2]>) -> Result<Report, Error> {
         let flat = FlatGraph::new(self)?;
+        flat.set_time(None);
         let program = flat.compile(&flat.outputs, NumberMode::Folded)?;
         let mut warnings = flat.review(&flat.outputs, &program)?;
         // If the graph is set to tile, any output that fails to tile has a warning already.

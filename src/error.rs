@@ -62,7 +62,7 @@ pub enum Error {
     /// There is no GPU, or it failed.
     #[error("{0}")]
     Gpu(String),
-    /// The caller stopped a bake.
+    /// The caller stopped a bake, or the computing of rasters.
     #[error("cancelled; nothing was written")]
     Cancelled,
 }

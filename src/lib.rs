@@ -86,6 +86,8 @@ mod program;
 
 pub mod nodes;
 
+mod raster;
+
 mod choice;
 mod color;
 mod diagnostic;
@@ -110,5 +112,5 @@ pub use image::Pixels;
 pub use noiseloom_ir::passes::cost::Cost;
 pub use sampler::{Grid, Sample, Sampler};
 #[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
-pub use shader::Target;
+pub use shader::{ExportSettings, Exported, ExportedRaster, Target};
 pub use value::{Type, Value};

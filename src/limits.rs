@@ -23,8 +23,14 @@ pub const MEASURED_INPUTS: usize = 64;
 pub const CONTROL_POINTS: usize = 256;
 /// The largest width or height of an image that a graph reads. Every desktop GPU supports a texture this large.
 pub const TEXTURE_SIDE: u32 = 8_192;
-/// The most distinct images in one program. Every GPU can bind this many.
+/// The most distinct images and rasters that one program reads. Every GPU can bind this many.
 pub const TEXTURES: usize = 16;
+/// The fewest and the most texels across a raster.
+pub const RESOLUTION: std::ops::RangeInclusive<u32> = 16..=TEXTURE_SIDE;
+/// The most rasters that the outputs of a graph depend on. Each one needs a program of its own.
+pub const RASTERS: usize = 256;
+/// The most bytes of rasters that must be in memory together. WebAssembly cannot address more than 4 GiB in all.
+pub const RASTER_BYTES: u64 = if cfg!(target_family = "wasm") { 1 << 30 } else { 4 << 30 };
 pub const PATH_BYTES: usize = 4_096;
 pub const EXPRESSION_BYTES: usize = 1_000;
 /// The most operators in an expression. This bounds how deep the expression parser recurses.

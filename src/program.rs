@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use noiseloom_cpu::{Compiled, Level, RangeQuery, TexelSource};
+use noiseloom_cpu::{Compiled, Level, RangeQuery};
 use noiseloom_ir::passes::cost::Cost;
 use noiseloom_ir::passes::expand::{Loops, expand};
 use noiseloom_ir::passes::guards;
-use noiseloom_ir::{ENTRY_ARGUMENTS, Function, call, trace};
+use noiseloom_ir::{ENTRY_ARGUMENTS, Function, Scalar, call, trace};
 
 use crate::limits::OPERATIONS;
 use crate::{Diagnostic, Error, Pixels, Type};
@@ -29,12 +29,32 @@ pub struct Entry {
     pub tile: Option<[f32; 3]>,
 }
 
-/// An image that [`noiseloom_ir::Noise::Texel`] reads.
+/// An image or a raster that a program reads.
 #[derive(Clone)]
 pub struct Texture {
-    /// The path as it is written in the graph.
+    /// An image's path as it is written in the graph, or the path of a raster's node.
     pub path: String,
     pub pixels: Arc<Pixels>,
+    pub is_raster: bool,
+}
+
+impl Texture {
+    /// The word that a shader names the texture after.
+    pub fn stem(&self) -> &str {
+        let file = crate::image::paths::file_name(&self.path);
+        if self.is_raster { &self.path } else { file.rsplit_once('.').map_or(file, |(stem, _)| stem) }
+    }
+}
+
+/// A raster that was computed for a program. The program is valid only for the time and the `Param`s frozen into it.
+pub struct RasterUse {
+    pub node: usize,
+    /// The width of a texel, or `None` if the raster only measures its source, and loses no detail.
+    #[cfg_attr(not(feature = "bake"), expect(dead_code, reason = "only a bake compares it"))]
+    pub texel: Option<f64>,
+    pub is_timed: bool,
+    /// The names of the `Param`s that it depends on.
+    pub params: Vec<String>,
 }
 
 #[derive(Default)]
@@ -45,6 +65,7 @@ pub struct Program {
     /// The contents of the uniform buffer that [`noiseloom_ir::Op::Uniform`] reads, as raw bits.
     pub uniforms: Vec<u32>,
     pub textures: Vec<Texture>,
+    pub rasters: Vec<RasterUse>,
     pub loop_seconds: Option<f64>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -55,28 +76,41 @@ impl Program {
         unroll(&self.functions, self.entries[entry].function)
     }
 
-    /// Like [`Program::unrolled`], but builds one function that returns the results of all the entries in order.
-    pub fn into_unrolled(self) -> Result<Function, Error> {
-        let Self { mut functions, entries, .. } = self;
-        let all = trace("", &ENTRY_ARGUMENTS, |arguments| {
+    /// Like [`Program::unrolled`], but builds one function from all the entries. `combine` gets the results of each
+    /// entry, and returns those of the function.
+    pub fn combined(&self, combine: &dyn Fn(&[Vec<Scalar>]) -> Vec<Scalar>) -> Result<Function, Error> {
+        let mut functions = self.functions.clone();
+        functions.push(trace("", &ENTRY_ARGUMENTS, |arguments| {
             let results = |entry: &Entry| {
-                call(&functions, entry.function, arguments, 0..functions[entry.function].results.len())
+                call(
+                    &self.functions,
+                    entry.function,
+                    arguments,
+                    0..self.functions[entry.function].results.len(),
+                )
             };
-            entries.iter().flat_map(results).map(|result| result.0).collect()
-        });
-        functions.push(all);
+            combine(&self.entries.iter().map(results).collect::<Vec<_>>())
+                .iter()
+                .map(|result| result.0)
+                .collect()
+        }));
         unroll(&functions, functions.len() - 1)
     }
 
     /// Compiles one entry for the CPU engine.
     pub fn for_cpu(&self, entry: usize) -> Result<Arc<Compiled>, Error> {
-        let images = self.textures.iter().map(|texture| texture.pixels.clone() as Arc<dyn TexelSource>);
-        Ok(Compiled::new(
-            self.unrolled(entry)?,
-            self.entries[entry].tile,
-            self.loop_seconds,
-            images.collect(),
-        ))
+        Ok(self.on_cpu(self.unrolled(entry)?, self.entries[entry].tile))
+    }
+
+    /// Compiles an unrolled function of this program for the CPU engine.
+    pub fn on_cpu(&self, function: Function, tile: Option<[f32; 3]>) -> Arc<Compiled> {
+        let textures = self.textures.iter().map(|texture| texture.pixels.texture().clone());
+        Compiled::new(function, tile, self.loop_seconds, textures.collect())
+    }
+
+    /// Whether the program must be compiled again for another time, because a raster changes with time.
+    pub fn is_for_one_time(&self) -> bool {
+        self.rasters.iter().any(|raster| raster.is_timed)
     }
 
     /// Returns the range of each channel of an entry. The program must have been compiled with its `Param`s folded.
@@ -85,17 +119,13 @@ impl Program {
     }
 }
 
-fn unroll(functions: &[Function], index: usize) -> Result<Function, Error> {
-    let too_long =
-        || Diagnostic::error(format!("the graph's code passes the limit of {OPERATIONS} operations"));
-    let mut function = expand(functions, index, Loops::Unroll, 16 * OPERATIONS).ok_or_else(too_long)?;
-    guards::mark(std::slice::from_mut(&mut function), 1, false);
-    Ok(function)
+pub fn too_many_operations() -> Diagnostic {
+    Diagnostic::error(format!("the graph's code passes the limit of {OPERATIONS} operations"))
 }
 
-impl TexelSource for Pixels {
-    #[inline(always)]
-    fn texel(&self, x: usize, y: usize) -> [f32; 4] {
-        Pixels::texel(self, x, y)
-    }
+fn unroll(functions: &[Function], index: usize) -> Result<Function, Error> {
+    let mut function =
+        expand(functions, index, Loops::Unroll, 16 * OPERATIONS).ok_or_else(too_many_operations)?;
+    guards::mark(std::slice::from_mut(&mut function), 1, false);
+    Ok(function)
 }

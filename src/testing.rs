@@ -3,9 +3,15 @@
 
 use crate::compile::{FlatGraph, NumberMode};
 use crate::gpu::{Gpu, Renderer};
+use crate::program::Program;
 pub use crate::sampler::on_each_instruction_set;
 use crate::slab::{Slab, reduce_time};
 use crate::{Error, Graph, Sampler};
+
+/// How many rasters a graph and its clones have computed so far.
+pub fn rasters_computed(graph: &Graph) -> u64 {
+    graph.rasters.computed()
+}
 
 /// A rectangle of samples: one for each x in each row y.
 #[derive(Clone, Debug)]
@@ -58,13 +64,20 @@ impl Device {
     ) -> Result<Vec<Vec<f32>>, Error> {
         let flat = FlatGraph::new(graph)?;
         let numbers = if is_live { NumberMode::Live } else { NumberMode::Folded };
-        let program = flat.compile(std::slice::from_ref(flat.output(Some(output))?), numbers)?;
-        let renderer = Renderer::new(
-            &self.0,
-            &program,
-            &crate::shader::render::wgsl(&flat, &program, self.0.is_software),
-        )?;
+        let output = std::slice::from_ref(flat.output(Some(output))?);
+        let compile = |patch: &Patch| {
+            flat.set_time(Some(patch.time));
+            flat.compile(output, numbers)
+        };
+        let (mut program, mut renderer) = (None::<Program>, None);
         let sample = |patch: &Patch| {
+            let program = match &mut program {
+                Some(program) if !program.is_for_one_time() => program,
+                other => (renderer.take(), other.insert(compile(patch)?)).1,
+            };
+            let wgsl = || crate::shader::render::wgsl(&flat, program, self.0.is_software);
+            let known = renderer.take().map_or_else(|| Renderer::new(&self.0, program, &wgsl()), Ok)?;
+            let renderer = renderer.insert(known);
             let mut samples =
                 vec![0.0; patch.xs.len() * patch.ys.len() * program.entries[0].carries.channels()];
             renderer.fill(&patch.slab(graph), &mut samples).map(|()| samples)

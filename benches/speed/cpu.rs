@@ -1,7 +1,7 @@
 //! What the benchmarks of the CPU engine share, and its other ways to be called.
 
 use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
-use noiseloom::{Graph, Grid, Sampler, bench};
+use noiseloom::{Graph, Grid, Sampler, testing};
 
 use crate::{fractal, graph, race, table};
 
@@ -32,13 +32,13 @@ pub fn sampler(graph: &Graph) -> Sampler {
 
 /// The processor's instruction sets from AVX2 up, or else its best. A figure for AVX-512 alone would flatter.
 pub fn wide_instruction_sets() -> impl Iterator<Item = &'static str> {
-    let sets = bench::on_each_instruction_set(&sampler(&fractal("Value", 2))).into_iter().map(|set| set.0);
+    let sets = testing::on_each_instruction_set(&sampler(&fractal("Value", 2))).into_iter().map(|set| set.0);
     sets.enumerate().filter(|(rank, name)| *rank == 0 || *name == "AVX2").map(|(_, name)| name)
 }
 
 /// The sampler on one thread, with one of those sets.
 pub fn on(instructions: &str, sampler: Sampler) -> Sampler {
-    let samplers = bench::on_each_instruction_set(&sampler.single_threaded());
+    let samplers = testing::on_each_instruction_set(&sampler.single_threaded());
     samplers.into_iter().find(|(name, _)| *name == instructions).unwrap().1
 }
 
@@ -87,7 +87,7 @@ pub fn other_calls() {
         ),
     );
 
-    for (name, narrow) in bench::on_each_instruction_set(&perlin).into_iter().skip(1) {
+    for (name, narrow) in testing::on_each_instruction_set(&perlin).into_iter().skip(1) {
         row(
             name,
             "the best instruction set",

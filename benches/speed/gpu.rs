@@ -1,6 +1,7 @@
 //! Generated shaders, beside one written by hand and beside each other.
 
 use noiseloom::{Graph, Target};
+use test_support::Device;
 use test_support::draw::Drawing;
 
 use crate::{fractal, race, table};
@@ -67,4 +68,35 @@ pub fn run() {
             setting / time
         );
     }
+}
+
+/// Compares every output of the gallery on the GPU with the CPU's, in 512² samples.
+pub fn compare_engines() {
+    let device = Device::new(wgpu::Backends::all()).unwrap();
+    let patch = test_support::patch([0.0; 3], 1.0, 512);
+    let (mut outputs, mut exact) = (0, 0);
+    table(&["Output", "Samples off by over 10⁻⁴", "By over 1/255", "Worst"]);
+    for (name, _) in Graph::examples() {
+        let graph = Graph::example(name).unwrap();
+        for output in graph.outputs() {
+            let found = device.sample(&graph, output, false, std::slice::from_ref(&patch)).unwrap().remove(0);
+            let expected = test_support::on_cpu(&graph, output, &patch);
+            let errors: Vec<f32> =
+                found.iter().zip(&expected).map(|(a, b)| (a - b).abs() / b.abs().max(1.0)).collect();
+            let [slight, visible] = [1e-4, 1.0 / 255.0].map(|most| {
+                errors.iter().filter(|error| error.is_nan() || **error > most).count() as f64
+                    / errors.len() as f64
+            });
+            (outputs, exact) = (outputs + 1, exact + usize::from(slight == 0.0));
+            if slight > 0.0 {
+                let worst = errors.iter().copied().fold(0.0, f32::max);
+                println!(
+                    "| {name}.{output} | {:.4}% | {:.4}% | {worst:.1e} |",
+                    100.0 * slight,
+                    100.0 * visible
+                );
+            }
+        }
+    }
+    println!("\nIn the other {exact} of {outputs} outputs, every sample is within 10⁻⁴.");
 }

@@ -12,6 +12,7 @@ mod gpu;
 mod jobs;
 #[cfg(target_arch = "x86_64")]
 mod libraries;
+mod rasters;
 mod savings;
 
 use std::time::Instant;
@@ -26,7 +27,9 @@ const PARTS: &[(&str, fn())] = &[
     ("cpu", libraries::run),
     ("calls", cpu::other_calls),
     ("calculus", calculus::run),
+    ("rasters", rasters::run),
     ("gpu", gpu::run),
+    ("engines", gpu::compare_engines),
     ("compile", compile::run),
     ("bake", bake::run),
     ("editor", editor::run),

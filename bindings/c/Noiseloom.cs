@@ -42,6 +42,17 @@ namespace Noiseloom
 
         public void SetTile(bool tile) => Native.Check(Native.noiseloom_graph_set_tile(this, tile));
         public void SetLoop(double seconds) => Native.Check(Native.noiseloom_graph_set_loop(this, seconds));
+
+        /// <summary>Sets the number of texels across each raster, from 16 to 8192, unless its node has its own.</summary>
+        public void SetResolution(uint texels) => Native.Check(Native.noiseloom_graph_set_resolution(this, texels));
+
+        /// <summary>Sets the rectangle that rasters cover. A tiling graph uses its tile instead.</summary>
+        public void SetExtent(double x, double y, double width, double height) =>
+            Native.Check(Native.noiseloom_graph_set_extent(this, x, y, width, height));
+
+        /// <summary>Writes a shader to a file, and each raster that it reads beside that as a float EXR file.</summary>
+        public void ExportTo(string path, string target, string prefix = "noise", bool gradients = false, double seconds = 0) =>
+            Native.Check(Native.noiseloom_graph_export_to(this, Native.Text(path), Native.Text(target), Native.Text(prefix), gradients, seconds));
         public void SetColor(string name, string hex) => Native.Check(Native.noiseloom_graph_set_color(this, Native.Text(name), Native.Text(hex)));
 
         public void SetParam(string name, params double[] values) =>
@@ -163,6 +174,9 @@ namespace Noiseloom
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_seed(Graph graph, uint seed);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_tile(Graph graph, [MarshalAs(UnmanagedType.I1)] bool tile);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_loop(Graph graph, double seconds);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_set_resolution(Graph graph, uint texels);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_set_extent(Graph graph, double x, double y, double width, double height);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_export_to(Graph graph, byte[] path, byte[] target, byte[] prefix, [MarshalAs(UnmanagedType.I1)] bool gradients, double seconds);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_param(Graph graph, byte[] name, double[] values, UIntPtr count);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_color(Graph graph, byte[] name, byte[] hex);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_image(Graph graph, byte[] path, uint width, uint height, UIntPtr channels, byte[] pixels, UIntPtr length);

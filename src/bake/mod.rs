@@ -11,6 +11,8 @@ mod pipeline;
 mod plan;
 #[cfg(feature = "cli")]
 mod preset;
+#[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
+mod rasters;
 mod settings;
 
 use std::ops::ControlFlow;
@@ -20,7 +22,7 @@ use self::formats::format;
 use self::pipeline::engine::{ChosenDevice, Engine};
 use self::pipeline::output;
 use self::plan::BakePlan;
-use crate::compile::{FlatGraph, NumberMode};
+use crate::compile::{FlatGraph, NumberMode, RasterMode};
 use crate::{Diagnostic, Error, Graph};
 
 #[cfg(feature = "cli")]
@@ -32,6 +34,9 @@ pub(crate) use self::settings::flags;
 pub use self::settings::{Backend, BakeSettings, Compression, Material};
 #[cfg(feature = "editor")]
 pub(crate) use {self::formats::format::EXTENSIONS, self::pipeline::average::Averaging};
+
+/// The share of a still bake's progress that its rasters take, if it has any to compute.
+const RASTER_SHARE: f64 = 0.7;
 
 /// What a bake did.
 #[derive(Clone, Debug, Default)]
@@ -145,6 +150,8 @@ impl Graph {
                 Diagnostic::warning("on this system a `\\` is part of a file's name, and not a folder");
             baked.warn([&warning.with_help("write `/` between folders")]);
         }
+        // Rasters take long, so everything that can be refused is checked without them first.
+        flat.raster_mode.set(RasterMode::StandIns);
         let mut work = Vec::new();
         for (output, path) in outputs.iter().zip(file_names::for_outputs(path, &outputs, is_several)) {
             let program = flat.compile(std::slice::from_ref(output), NumberMode::Folded)?;
@@ -152,32 +159,37 @@ impl Graph {
             traits.is_normal |= settings.material.is_some() && output.0.eq_ignore_ascii_case("normal");
             let plan = BakePlan::new(flat.graph, &traits, &program, settings, &path)?;
             plan.files.iter().try_for_each(|file| self.check_not_an_input(&file.path))?;
+            work.push((output, program, plan));
+        }
+        allow(&work.iter().flat_map(|(.., plan)| &plan.files).map(|file| &*file.path).collect::<Vec<_>>())?;
+        let device = ChosenDevice::find(settings.backend)?;
+        flat.raster_mode.set(RasterMode::Full);
+        flat.set_time(Some(work[0].2.layers[0].time.into()));
+        let is_timed = work.iter().any(|(_, program, _)| program.is_for_one_time());
+        let share = RASTER_SHARE / if is_timed { work[0].2.layers.len() as f64 } else { 1.0 };
+        let has_computed =
+            flat.compute_rasters(&outputs, true, &mut |fraction| progress(fraction * share))?;
+        let start = if has_computed { share } else { 0.0 };
+        let count: usize = work.iter().map(|(.., plan)| plan.files.len()).sum();
+        let mut finished = Vec::new();
+        for (output, program, plan) in work {
+            let (plan, name) = (&plan, &output.0);
             baked.warn(flat.review(std::slice::from_ref(output), &program)?.iter().chain(&plan.warnings));
+            baked.warn(&plan.coarse_rasters(&flat, &program));
             if plan.anchor.is_some() {
                 baked.warn(&flat.narrowings(&program)?);
             }
-            // If the plan samples another type than the output's own, the output is compiled again as that type.
-            let is_converted = plan.texels.carries != program.entries[0].carries;
-            let converted = is_converted.then(|| {
-                flat.compile_as(std::slice::from_ref(output), NumberMode::Folded, Some(plan.texels.carries))
-            });
-            work.push((converted.transpose()?.unwrap_or(program), plan));
-        }
-        allow(&work.iter().flat_map(|(_, plan)| &plan.files).map(|file| &*file.path).collect::<Vec<_>>())?;
-        let device = ChosenDevice::find(settings.backend)?;
-        let count: usize = work.iter().map(|(_, plan)| plan.files.len()).sum();
-        let mut finished = Vec::new();
-        for (program, plan) in &work {
-            let mut engine = Engine::new(&device, &flat, program, plan)?;
+            let mut engine = Engine::new(&device, &flat, (output, program), plan)?;
             for file in &plan.files {
                 let done = finished.len() as f64;
-                let mut progress = |fraction: f64| progress((done + fraction) / count as f64);
+                let mut progress =
+                    |fraction: f64| progress(start + (1.0 - start) * (done + fraction) / count as f64);
                 finished.push(write(&mut engine, plan, file, &mut progress)?);
                 baked.files.push(file.path.clone());
                 baked.samples += plan.samples(file);
             }
             baked.engine = engine.name();
-            baked.warn(engine.warning.iter().chain(&engine.tally.warning(plan, &program.entries[0].name)));
+            baked.warn(engine.warning.iter().chain(&engine.tally.warning(plan, name)));
             if plan.takes_range
                 && settings.material.is_some()
                 && self.output_for(crate::graph::Map::Normal).is_none()

@@ -6,10 +6,11 @@ use super::formats::format::{self, Format, format_of, number_for, require};
 use super::formats::texels::{NumberFormat, TexelFormat};
 use super::pipeline::average::Averaging;
 use super::{BakeSettings, Compression, file_names};
+use crate::compile::FlatGraph;
 use crate::graph::Map;
 use crate::limits::{ANIMATION_SIDE, IMAGE_SIDE, SUPERSAMPLES};
 use crate::nodes::Traits;
-use crate::program::Program;
+use crate::program::{Program, RasterUse};
 use crate::sampler::check_tolerance;
 use crate::slab::reduce_time;
 use crate::{Diagnostic, Error, Graph, Type};
@@ -17,6 +18,9 @@ use crate::{Diagnostic, Error, Graph, Type};
 /// At this many pixel steps from 0, rounding to `f32` can misplace a sample by 1/256 of a step. A region that starts
 /// farther out is sampled relative to a 64-bit origin.
 const FARTHEST_STEPS: f64 = 65_536.0;
+
+/// A raster whose texels span more pixels than this looks soft.
+const COARSEST_TEXEL: f64 = 2.01;
 
 /// One 2D image of a bake: a frame, a slice of a volume, or a cube face. For a face, `z` holds the face's index.
 #[derive(Clone, Copy)]
@@ -256,6 +260,23 @@ impl<'a> BakePlan<'a> {
             Diagnostic::warning(message).with_help(help)
         }));
         Ok(plan)
+    }
+
+    /// Returns a warning if `program` reads a raster whose texels are much larger than the pixels.
+    pub fn coarse_rasters(&self, flat: &FlatGraph, program: &Program) -> Option<Diagnostic> {
+        let warning = |raster: &RasterUse| {
+            let pixels =
+                Some(raster.texel? / self.steps[0].abs()).filter(|pixels| *pixels > COARSEST_TEXEL)?;
+            let message = format!(
+                "each texel of its raster spans {pixels:.1} pixels of this bake, so finer detail is lost"
+            );
+            let help = "raise `resolution`, which is the graph's own unless the node has one";
+            Some(flat.blame(raster.node, Diagnostic::warning(message).with_help(help)))
+        };
+        // Rasters mostly share the graph's resolution, so one warning stands for all.
+        let coarsest =
+            program.rasters.iter().max_by(|a, b| a.texel.unwrap_or(0.0).total_cmp(&b.texel.unwrap_or(0.0)));
+        coarsest.and_then(warning)
     }
 
     /// Returns a pixel's height divided by its width, or `None` if that is within 2% of 1 or the image is a single

@@ -98,6 +98,9 @@ pub struct Overrides {
     /// Make it loop
     #[arg(long = "loop", value_name = "SECONDS", value_parser = flags::number, allow_hyphen_values = true)]
     pub loop_seconds: Option<f64>,
+    /// The texels across each raster, from 16 to 8192, unless its node has its own
+    #[arg(long, value_name = "N")]
+    pub resolution: Option<u32>,
     /// Set a Param, or any constant, as in base.scale=8; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(String, String)>,
@@ -135,7 +138,7 @@ pub struct BakeArguments {
 pub struct ExportArguments {
     /// A path, `-` for standard input, or an example's name
     pub graph: PathBuf,
-    /// The file to write, instead of standard output
+    /// The file to write, instead of standard output. Any rasters go beside it, as EXR files
     #[arg(short = 'o', value_name = "FILE")]
     pub file: Option<PathBuf>,
     /// The language or program to write for
@@ -150,6 +153,9 @@ pub struct ExportArguments {
     /// Add PREFIX_OUTPUT_gradient for each Float output: its value, and its slopes along x, y and z
     #[arg(long)]
     pub gradients: bool,
+    /// The time at which rasters are frozen
+    #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = flags::number, allow_hyphen_values = true)]
+    pub time: f64,
     #[command(flatten)]
     pub overrides: Overrides,
 }

@@ -31,6 +31,7 @@ pub fn run(arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
     let mut seen = content();
     let graph = input::load(&arguments.graph, &arguments.overrides);
     let mut images = stamped_images(&graph);
+    let rasters = graph.as_ref().map(|graph| graph.rasters.clone()).unwrap_or_default();
     if let Some(threads) = arguments.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         pool.map_err(|error| Error::Unsupported(format!("cannot start {threads} threads: {error}")))?;
@@ -48,7 +49,9 @@ pub fn run(arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
         // A text editor may briefly remove the file while saving it, so a missing file does not count as a change.
         let now = content();
         if now.is_some() && (now != seen || images.iter().any(|(file, then)| stamp(file) != *then)) {
+            // The new version computes only the rasters that the change affects.
             let graph = input::load(&arguments.graph, &arguments.overrides);
+            let graph = graph.map(|graph| Graph { rasters: rasters.clone(), ..graph });
             (seen, images) = (now, stamped_images(&graph));
             graph.and_then(|graph| bake(&graph, arguments, is_given)).unwrap_or_else(report);
         }

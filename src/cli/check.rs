@@ -5,8 +5,9 @@ use std::path::Path;
 use serde_json::json;
 
 use super::arguments::{CheckArguments, Region, ReportFormat};
-use super::input;
 use super::terminal::{print, say};
+use super::{input, progress};
+use crate::compile::FlatGraph;
 use crate::value::describe_range;
 use crate::{Diagnostic, Error, Graph, OutputReport, ParamInfo, Report, Severity, Value};
 
@@ -50,6 +51,10 @@ pub fn run(arguments: &CheckArguments) -> Result<bool, Error> {
 }
 
 fn check(graph: &Graph, region: Option<Region>) -> Result<Report, Error> {
+    // `flat` holds the rasters, so the cache keeps them for the ranges.
+    let flat = FlatGraph::new(graph)?;
+    flat.set_time(None);
+    progress::compute_rasters(&flat, &flat.outputs);
     let mut report = match region {
         None => graph.check()?,
         Some(Region { plane: [x, y, width, height], along_z }) => {

@@ -4,6 +4,7 @@ mod arguments;
 mod bake;
 mod catalogue;
 mod check;
+mod export;
 mod flag_names;
 mod input;
 mod progress;
@@ -17,9 +18,9 @@ use std::process::ExitCode;
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches};
 
-use self::arguments::{Arguments, CliCommand, ExportArguments};
-use self::terminal::{print, report, say};
-use crate::{Error, Graph, nodes, replace};
+use self::arguments::{Arguments, CliCommand};
+use self::terminal::{print, report};
+use crate::{Error, Graph, nodes};
 
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
@@ -33,7 +34,7 @@ pub fn main() -> ExitCode {
     let outcome = match arguments.command {
         None => edit(arguments.graph.as_deref()),
         Some(CliCommand::Bake(bake)) => bake::run(&bake, &is_given),
-        Some(CliCommand::Export(arguments)) => export(&arguments),
+        Some(CliCommand::Export(arguments)) => export::run(&arguments),
         Some(CliCommand::Render(flags)) => render::run(&flags),
         Some(CliCommand::Check(check)) => match check::run(&check) {
             Ok(false) => return ExitCode::FAILURE,
@@ -83,19 +84,4 @@ fn edit(graph: Option<&Path>) -> Result<(), Error> {
 #[cfg(not(feature = "editor"))]
 fn edit(_: Option<&Path>) -> Result<(), Error> {
     Err(Error::Unsupported("this build has no editor; see `noiseloom --help`".to_owned()))
-}
-
-fn export(arguments: &ExportArguments) -> Result<(), Error> {
-    let mut graph = input::load(&arguments.graph, &arguments.overrides)?;
-    if let Some(output) = &arguments.output {
-        graph.keep_output(output)?;
-    }
-    let stem = input::title(&arguments.graph).file_stem().unwrap_or_default().to_string_lossy();
-    let export = if arguments.gradients { Graph::export_with_gradients } else { Graph::export };
-    let text = export(&graph, arguments.target, arguments.prefix.as_deref().unwrap_or(&stem))?;
-    graph.shader_warnings()?.iter().for_each(|warning| say(format_args!("{warning}\n")));
-    match arguments.file.as_deref().filter(|file| *file != Path::new("-")) {
-        Some(file) => graph.check_not_an_input(file).and_then(|()| replace::write(file, text.as_bytes())),
-        None => print(&text),
-    }
 }

@@ -1,17 +1,30 @@
 //! Shows the progress of a bake or a render: as a bar on a terminal, and otherwise as an occasional log line.
 
+use std::ops::ControlFlow;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::terminal::say;
+use crate::compile::{FlatGraph, Source};
 
 /// The longest time between updates of the bar. Work that finishes sooner than this shows no bar.
 const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 /// The delay before the first log line. If there is no progress by then, that line explains the wait.
 const LONG_WAIT: Duration = Duration::from_secs(3);
 const LOG_INTERVAL: Duration = Duration::from_secs(10);
+
+/// Computes the rasters that `outputs` read at the graph's time, and shows the progress of that. It leaves any error to
+/// the command that needs them.
+pub fn compute_rasters(flat: &FlatGraph, outputs: &[(String, Source)]) {
+    if flat.has_rasters() {
+        let report = |show: &dyn Fn(f64), fraction| (show(fraction), ControlFlow::Continue(())).1;
+        _ = shown("still computing rasters", |show| {
+            flat.compute_rasters(outputs, true, &mut |it| report(show, it))
+        });
+    }
+}
 
 /// Runs `work`, and passes it a callback for reporting the fraction that is done. `wait_message` is printed if the
 /// first report takes long to arrive.

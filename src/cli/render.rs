@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::arguments::RenderArguments;
 use super::terminal::say;
 use super::{input, progress};
+use crate::compile::FlatGraph;
 use crate::gpu::Gpu;
 use crate::render::{Area, LitRenderer, MaterialSampler, Stage};
 use crate::{Error, replace};
@@ -104,9 +105,11 @@ pub fn run(flags: &RenderArguments) -> Result<(), Error> {
     )?;
     let z = flags.region.and_then(|region| region.along_z).map_or(0.0, |[z, _]| z as f32);
     let area = Area { corner: [x, y], size: [width, height], z, time: flags.time };
-    let material = MaterialSampler::new(&graph, |flat| flat.output(None).cloned())?;
-    let gpu = Gpu::new(wgpu::Backends::all(), false)
-        .map_err(|error| Error::Gpu(error.to_string().replace(", or use `backend: Cpu`", "")))?;
+    let flat = FlatGraph::new(&graph)?;
+    flat.set_time(Some(flags.time));
+    progress::compute_rasters(&flat, &flat.outputs);
+    let material = MaterialSampler::new(&flat, |flat| flat.output(None).cloned())?;
+    let gpu = Gpu::new(wgpu::Backends::all(), false)?;
     let bytes = progress::shown("still sampling the maps", |_| draw(&gpu, &material, area, &stage, size))?;
 
     let mut file = Vec::new();

@@ -36,7 +36,9 @@ fn jump((_, first): &End, (_, second): &End) -> f32 {
 impl FlatGraph<'_> {
     /// Returns a warning for each node that needs a smooth input, but whose input has creases or is far too steep.
     pub fn creases(&self, outputs: &[(String, Source)]) -> Vec<Diagnostic> {
-        let survey = survey::survey(self, &plan::plan(self, outputs), outputs);
+        let outputs = &self.with_stage_inputs(outputs);
+        let survey =
+            survey::survey(self, &plan::plan(self, outputs), outputs, self.options(NumberMode::Folded));
         let warning = |&(node, field, need): &(usize, usize, crate::nodes::Smoothness)| {
             let (source, name) = (&self.nodes[node].fields[field], self.nodes[node].kind.fields[field].name);
             // Skip an input whose gradient does not compile, for example because it cannot be differentiated once more.

@@ -8,6 +8,7 @@
 use indexmap::IndexMap;
 use noiseloom_ir::Op;
 
+use super::options::Options;
 use super::survey::MOST_WARNINGS;
 use super::{FlatGraph, NumberMode, Source};
 use crate::nodes::{Fit, Reads};
@@ -31,7 +32,8 @@ impl FlatGraph<'_> {
         if outputs.is_empty() || (!self.graph.tile && self.graph.loop_seconds.is_none() && !is_circled) {
             return Ok(fits);
         }
-        self.record(outputs, &mut fits)?;
+        self.check_stages(outputs)?;
+        self.record(&self.with_stage_inputs(outputs), &mut fits)?;
         fits.0.sort_by(|a, _, b, _| a.0.cmp(&b.0));
         Ok(fits)
     }
@@ -39,9 +41,10 @@ impl FlatGraph<'_> {
     /// Adds the reports for these outputs to `fits`. The outputs are unrolled together, so that shared nodes are
     /// handled once. If that fails, as when it exceeds the limits, each half of the list is tried separately.
     fn record(&self, outputs: &[(String, Source)], fits: &mut Fits) -> Result<(), Error> {
-        let unrolled = self.run_passes(outputs, self.options(NumberMode::Recorded));
+        let unrolled =
+            self.run_passes(outputs, Options { uses_stand_ins: true, ..self.options(NumberMode::Recorded) });
         let (function, records) =
-            match unrolled.and_then(|(program, records)| Ok((program.into_unrolled()?, records))) {
+            match unrolled.and_then(|(program, records)| Ok((program.combined(&<[_]>::concat)?, records))) {
                 Err(_) if outputs.len() > 1 => {
                     return outputs
                         .chunks(outputs.len().div_ceil(2))

@@ -1,16 +1,19 @@
 //! Flattens a graph into one list of nodes in topological order. Each `Group` node is replaced by the nodes of its
-//! group, and bypassed nodes and reroutes are removed.
+//! group, and bypassed nodes and reroutes are removed. The wires into a raster are cut, and move to its [`Stage`].
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::Arc;
 
+use noiseloom_raster::Domain;
 use rustc_hash::FxHashMap;
 
 use crate::graph::{Endpoint, Network, Node};
 use crate::limits::TEXTURES;
-use crate::nodes::{self, Form, Kind, SPREAD_PARTS};
+use crate::nodes::{self, Constants, Form, Kind, Recipe, SPREAD_PARTS, Traits};
+use crate::raster::{Computed, Operation};
+use crate::slab::reduce_time;
 use crate::spelling::shorten;
-use crate::{Diagnostic, Graph, Pixels, Value};
+use crate::{Diagnostic, Graph, Pixels, Type, Value};
 
 /// Where a field of a node, or an output of the graph, gets its value.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +31,66 @@ pub struct FlatNode {
     pub kind: &'static Kind,
     /// The source of each of [`Kind::inputs`].
     pub fields: Vec<Source>,
+}
+
+/// One raster, and the inputs that it is computed from.
+pub(super) struct Stage {
+    pub node: usize,
+    /// A bit for each output of the node that reads this raster.
+    pub outputs: u32,
+    pub recipe: Recipe,
+    /// The sources of the node's fields before they were cut.
+    pub fields: Vec<Source>,
+    /// The stages whose rasters this one reads.
+    pub inputs: OnceCell<Vec<usize>>,
+    pub facts: OnceCell<StageFacts>,
+    /// The raster and its key, while it is needed.
+    pub held: RefCell<Option<(u64, Arc<Computed>)>>,
+}
+
+impl Stage {
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.recipe.fields().map(|field| &self.fields[field])
+    }
+
+    /// Whether the raster tiles even though its source need not.
+    pub fn makes_tile(&self) -> bool {
+        self.recipe.operation == Operation::MakeTile
+    }
+}
+
+/// What is known about a stage without sampling it.
+pub(super) struct StageFacts {
+    pub corner: [f64; 2],
+    /// The grid at its full resolution.
+    pub domain: Domain,
+    /// The type of the first input, the number of channels in the first grid, and whether their alpha is always 1.
+    pub carries: Type,
+    pub channels: usize,
+    pub is_opaque: bool,
+    /// What a program reads in place of the raster until that is computed.
+    pub stand_in: Arc<Computed>,
+    /// The traits of a read of the raster.
+    pub traits: Traits,
+    pub warnings: Vec<Diagnostic>,
+    /// The cost of sampling the inputs at one texel.
+    pub weight: u64,
+    /// A hash of all that the raster depends on, but the time.
+    pub content: u64,
+    /// The `Param` nodes that it depends on.
+    pub params: Vec<usize>,
+}
+
+/// What compiling does about a raster that is not in the cache.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RasterMode {
+    /// It is computed.
+    Full,
+    /// It is computed with at most this many texels across.
+    #[cfg_attr(not(feature = "editor"), expect(dead_code, reason = "only the editor shows drafts"))]
+    Draft(u32),
+    /// No raster is computed or read. That is enough to find errors, types and costs.
+    StandIns,
 }
 
 /// A graph without groups, ready to compile. It also caches what all programs compiled from it must agree on.
@@ -53,6 +116,11 @@ pub struct FlatGraph<'a> {
     pub is_cube: bool,
     /// See [`crate::nodes::Context::samples_per_pixel`].
     pub samples_per_pixel: u32,
+    /// They are in the order of their nodes, so each comes after those that it reads.
+    pub(super) stages: Vec<Stage>,
+    pub raster_mode: Cell<RasterMode>,
+    /// The time at which rasters are computed. With `None`, one that changes with time is left unknown.
+    pub(super) time: Cell<Option<f32>>,
 }
 
 /// See [`crate::nodes::Context::spread`].
@@ -72,10 +140,32 @@ impl<'a> FlatGraph<'a> {
             reads_images: true,
             is_cube: false,
             samples_per_pixel: 1,
+            stages: Vec::new(),
+            raster_mode: Cell::new(RasterMode::Full),
+            time: Cell::new(Some(0.0)),
         };
         let sources = flat.expand(&graph.root, "", &FxHashMap::default());
         flat.outputs = graph.root.outputs.keys().cloned().zip(sources).collect();
         Ok(flat)
+    }
+
+    /// Sets the time for which the rasters of later programs are computed. `None` stands for any time, for which
+    /// only the ranges of those programs are valid.
+    pub fn set_time(&self, seconds: Option<f64>) {
+        self.time.set(seconds.map(|seconds| reduce_time(seconds, self.graph.loop_seconds)));
+    }
+
+    /// Whether any node has a raster, whether or not an output reads it.
+    #[cfg(feature = "bake")]
+    pub fn has_rasters(&self) -> bool {
+        !self.stages.is_empty()
+    }
+
+    /// Returns the stage whose raster an output of a node reads, if it reads one.
+    pub(super) fn stage_at(&self, node: usize, output: usize) -> Option<usize> {
+        let own = (self.stages.partition_point(|stage| stage.node < node)..self.stages.len())
+            .take_while(|stage| self.stages[*stage].node == node);
+        own.into_iter().find(|stage| self.stages[*stage].outputs >> output & 1 == 1)
     }
 
     /// Returns the path of the node `name` inside the `Group` node at path `outer`, which is empty at the top level.
@@ -191,8 +281,36 @@ impl<'a> FlatGraph<'a> {
                 .remove(nodes::branch_name(index).as_str())
                 .unwrap_or(Source::Constant(Value::Number(*number)))
         }));
+        self.cut(node.kind, &mut fields);
         self.nodes.push(FlatNode { path: path.to_owned(), kind: node.kind, fields });
         (0..node.kind.outputs.len()).map(|output| Source::Wire(self.nodes.len() - 1, output)).collect()
+    }
+
+    /// Adds a stage for each raster that the next node asks for, and takes the wires that feed it out of `fields`.
+    fn cut(&mut self, kind: &Kind, fields: &mut [Source]) {
+        let (first, given) = (self.stages.len(), &*fields);
+        let constant =
+            |field: usize| if let Source::Constant(value) = &given[field] { Some(value) } else { None };
+        for (at, output) in kind.outputs.iter().enumerate() {
+            let Some(recipe) = (kind.raster)(&Constants(&constant), *output) else { continue };
+            match self.stages[first..].iter_mut().find(|stage| stage.recipe.operation == recipe.operation) {
+                Some(stage) => stage.outputs |= 1 << at,
+                None => self.stages.push(Stage {
+                    node: self.nodes.len(),
+                    outputs: 1 << at,
+                    recipe,
+                    fields: given.to_vec(),
+                    inputs: OnceCell::new(),
+                    facts: OnceCell::new(),
+                    held: RefCell::default(),
+                }),
+            }
+        }
+        for Stage { recipe, .. } in &self.stages[first..] {
+            for field in recipe.fields().skip(recipe.is_measurement().into()) {
+                fields[field] = Source::Constant(Value::Number(0.0));
+            }
+        }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use noiseloom_ir::passes::expand::{Loops, expand, expand_some};
 use noiseloom_ir::passes::outline::{is_too_long, outline};
-use noiseloom_ir::passes::{cost, guards};
-use noiseloom_ir::{Function, Kernel, Noise, Op};
+use noiseloom_ir::passes::{bicubic, cost, guards};
+use noiseloom_ir::{Function, Op};
 
 use crate::limits::OPERATIONS;
 use crate::program::{Entry, Program};
@@ -11,19 +11,22 @@ use crate::program::{Entry, Program};
 /// Inlines all the calls of each entry, if that saves noise evaluations or the entry exceeds the limit on operations.
 ///
 /// Two functions that read the same node at the same sample each compute it. After inlining, the duplicates are merged.
-pub fn inline_where_cheaper(program: &mut Program) {
+/// Returns the functions that were replaced, with their indices.
+pub fn inline_where_cheaper(program: &mut Program) -> Vec<(usize, Function)> {
     let size: usize = program.functions.iter().map(|function| function.instructions.len()).sum();
     let budget = (8 * size + 20_000).min(OPERATIONS as usize) / program.entries.len().max(1);
-    let costs = cost::measure(&program.functions);
+    let (costs, mut replaced) = (cost::measure(&program.functions), Vec::new());
     for entry in &program.entries {
         let Some(inlined) = expand(&program.functions, entry.function, Loops::Keep, budget as u64) else {
             continue;
         };
         let (before, after) = (costs[entry.function].0, cost::measure(std::slice::from_ref(&inlined))[0].0);
         if after.noise_evaluations < before.noise_evaluations || before.operations > OPERATIONS {
-            program.functions[entry.function] = inlined;
+            replaced
+                .push((entry.function, std::mem::replace(&mut program.functions[entry.function], inlined)));
         }
     }
+    replaced
 }
 
 /// Unrolls the loops of small entries, if that saves enough operations. In a loop, each octave's lattice is fitted to
@@ -46,7 +49,7 @@ pub fn unroll_where_cheaper(program: &mut Program, has_params: bool) {
             .live()
             .filter_map(|id| if let Op::Kernel(kernel) = unrolled[id].op { Some(kernel) } else { None });
         let (points, wraps) = kernels.fold((0, false), |(points, wraps), kernel| {
-            (points + lattice_points(kernel), wraps || kernel.wraps)
+            (points + kernel.spec().unrolled_points, wraps || kernel.wraps)
         });
         let is_cheaper = if has_params && wraps {
             8 * cost.operations < 7 * entry.cost.operations
@@ -126,11 +129,13 @@ impl Program {
         }
     }
 
-    /// Returns an equivalent program whose call depth and function lengths suit shader compilers, or `None` if this
+    /// Returns an equivalent program whose kernels, call depth and function lengths suit shader compilers, or `None` if this
     /// program can be used as it is.
     pub fn for_shader(&self) -> Option<Self> {
-        let functions = self
-            .without_deep_calls()
+        let shallow = self.without_deep_calls();
+        let name = |texture: usize| format!("{}_raster", self.textures[texture].stem());
+        let functions = bicubic::spell_out(shallow.as_ref().unwrap_or(&self.functions), &name)
+            .or(shallow)
             .or_else(|| self.functions.iter().any(is_too_long).then(|| self.functions.clone()))?;
         let mut functions = outline(functions, self.entries.len());
         let first = functions.len() - self.entries.len();
@@ -148,12 +153,6 @@ impl Program {
             ..Self::default()
         })
     }
-}
-
-/// Estimates how many lattice points a kernel's shader code handles. A driver's compile time grows with that number.
-fn lattice_points(kernel: Kernel) -> u64 {
-    let side: u64 = if matches!(kernel.noise, Noise::Cells(..) | Noise::Gabor) { 3 } else { 2 };
-    side.pow(kernel.dims.into())
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Compiles a graph to IR.
 //!
-//! `flatten` expands the groups. `FlatGraph::run_passes` then runs the other passes in order: `plan` assigns nodes to
+//! `flatten` expands the groups, and `stages` computes the rasters. `FlatGraph::run_passes` then runs the other passes in order: `plan` assigns nodes to
 //! functions, `survey` checks tiling and looping, `spread` measures the inputs that formulas need statistics of,
 //! `lower` runs the formulas, and `inline` optimises the result. `creases` and `fits` are separate analyses, for
 //! warnings.
@@ -17,15 +17,18 @@ mod lower;
 mod options;
 mod plan;
 mod spread;
+mod stages;
 mod survey;
 #[cfg(test)]
 pub mod testing;
 
-pub use self::flatten::{FlatGraph, Source};
+pub use self::flatten::{FlatGraph, RasterMode, Source};
 pub use self::options::NumberMode;
 
+use noiseloom_ir::Function;
 use noiseloom_ir::passes::cost::{self, Cost};
 use noiseloom_ir::passes::guards;
+use noiseloom_raster::Job;
 
 use self::options::{Options, Recorded};
 use crate::limits::{NOISE_EVALUATIONS, OPERATIONS};
@@ -76,7 +79,10 @@ impl FlatGraph<'_> {
     #[cfg(feature = "bake")]
     pub fn traits(&self, output: &(String, Source)) -> crate::nodes::Traits {
         let outputs = std::slice::from_ref(output);
-        survey::survey(self, &plan::plan(self, outputs), outputs).of(&output.1, 0)
+        // An error in a stage is reported when the output is compiled.
+        _ = self.check_stages(outputs);
+        survey::survey(self, &plan::plan(self, outputs), outputs, self.options(NumberMode::Folded))
+            .of(&output.1, 0)
     }
 
     fn options(&self, numbers: NumberMode) -> Options {
@@ -89,43 +95,58 @@ impl FlatGraph<'_> {
             loop_seconds,
             is_thrifty: self.is_thrifty.get(),
             is_cube: self.is_cube,
+            samples_per_pixel: self.samples_per_pixel,
+            uses_stand_ins: self.raster_mode.get() == RasterMode::StandIns,
         }
     }
 
-    /// Runs the passes. If they fail, tries again in thrifty mode, where nodes sample their inputs as few times as they
-    /// can.
+    /// Computes the rasters that the outputs read, and runs the passes.
     fn compile_within_limits(
         &self,
         outputs: &[(String, Source)],
         options: Options,
     ) -> Result<Recorded, Error> {
-        self.run_passes(outputs, options).or_else(|error| {
-            let can_save =
-                |node: &flatten::FlatNode| node.kind.fields.iter().any(|field| field.reads == Reads::Many);
-            if options.is_thrifty || !self.nodes.iter().any(can_save) {
-                return Err(error);
+        self.raster_job(outputs, true)?.map(Job::finish).transpose()?;
+        let (mut recorded, is_thrifty) = self.thriftily(outputs, options)?;
+        self.is_thrifty.set(is_thrifty);
+        self.describe_stages(outputs, &mut recorded.0);
+        Ok(recorded)
+    }
+
+    /// Runs the passes. If they fail, tries again in thrifty mode, where nodes sample their inputs as few times as they
+    /// can. Also returns whether that mode was used.
+    fn thriftily(&self, outputs: &[(String, Source)], options: Options) -> Result<(Recorded, bool), Error> {
+        let can_save =
+            |node: &flatten::FlatNode| node.kind.fields.iter().any(|field| field.reads == Reads::Many);
+        match self.run_passes(outputs, options) {
+            Err(_) if !options.is_thrifty && self.nodes.iter().any(can_save) => {
+                Ok((self.run_passes(outputs, Options { is_thrifty: true, ..options })?, true))
             }
-            self.run_passes(outputs, Options { is_thrifty: true, ..options })
-                .inspect(|_| self.is_thrifty.set(true))
-        })
+            outcome => Ok((outcome?, options.is_thrifty)),
+        }
     }
 
     fn run_passes(&self, outputs: &[(String, Source)], options: Options) -> Result<Recorded, Error> {
         let numbers = options.numbers;
         let plan = plan::plan(self, outputs);
-        let survey = survey::survey(self, &plan, outputs);
+        let survey = survey::survey(self, &plan, outputs, options);
         survey.check_order(self)?;
-        self.measure(&survey);
+        self.measure(&survey, options);
         let (mut program, records) = lower::lower(self, &plan, &survey, outputs, options)?;
         program.warnings.splice(..0, survey.warnings(self));
-        if plan.may_repeat_work() {
-            inline::inline_where_cheaper(&mut program);
-        }
+        // Inlining hides which node calls what, so an error needs the functions as they were before it.
+        let uninlined =
+            if plan.may_repeat_work() { inline::inline_where_cheaper(&mut program) } else { Vec::new() };
         let costs = cost::measure(&program.functions);
         for entry in &mut program.entries {
             entry.cost = costs[entry.function].0;
-            if numbers == NumberMode::Folded {
-                self.check_cost(entry, costs[entry.function].1)?;
+            if numbers == NumberMode::Folded
+                && let Some(error) = too_costly(entry)
+            {
+                uninlined.into_iter().for_each(|(index, function)| program.functions[index] = function);
+                return Err(self
+                    .blame_for_cost(error, &program.functions, entry.function, costs[entry.function].1)
+                    .into());
             }
         }
         if numbers != NumberMode::Live
@@ -139,23 +160,47 @@ impl FlatGraph<'_> {
         Ok((program, records))
     }
 
-    /// Fails if one sample of `entry` costs more than the limits allow. The error points at the node `heaviest`.
-    fn check_cost(&self, entry: &Entry, heaviest: u32) -> Result<(), Diagnostic> {
-        let (count, what, limit) = match entry.cost {
-            Cost { noise_evaluations, .. } if noise_evaluations > NOISE_EVALUATIONS => {
-                (noise_evaluations, "noise evaluations", NOISE_EVALUATIONS)
-            }
-            Cost { operations, .. } if operations > OPERATIONS => (operations, "operations", OPERATIONS),
-            _ => return Ok(()),
+    /// Points an error about the cost of `functions[entry]` at the node that multiplies it most, or else at `heaviest`.
+    fn blame_for_cost(
+        &self,
+        error: Diagnostic,
+        functions: &[Function],
+        entry: usize,
+        heaviest: u32,
+    ) -> Diagnostic {
+        const LESS: &str =
+            "use fewer octaves, a lower quality, or fewer nodes that read a source several times";
+        let Some((node, times)) = cost::multiplier(functions, entry) else {
+            return self.blame(
+                heaviest as usize,
+                error.with_help(format!("put a Cache after the costly nodes; or {LESS}")),
+            );
         };
-        let count = if count == u64::MAX { "countless".to_owned() } else { count.to_string() };
-        let output = crate::spelling::shorten(&entry.name);
-        let error = Diagnostic::error(format!(
-            "output {output:?} takes {count} {what} per sample, past the limit of {limit}"
-        ))
-        .with_help(
-            "nested sources multiply: use fewer octaves, a lower quality, or fewer nodes that read a source several times",
+        let has_raster = self.nodes[node as usize]
+            .kind
+            .fields
+            .iter()
+            .any(|field| field.name == "resolution" && field.only_for.is_some());
+        let cache = if has_raster { "Give it `method: Raster`, or put" } else { "Put" };
+        let help = format!(
+            "this node computes its source {times} times per sample. {cache} a Cache before or after it, which is computed once; or {LESS}"
         );
-        Err(self.blame(heaviest as usize, error))
+        self.blame(node as usize, error.with_help(help))
     }
+}
+
+/// Returns an error if one sample of `entry` costs more than the limits allow.
+fn too_costly(entry: &Entry) -> Option<Diagnostic> {
+    let (count, what, limit) = match entry.cost {
+        Cost { noise_evaluations, .. } if noise_evaluations > NOISE_EVALUATIONS => {
+            (noise_evaluations, "noise evaluations", NOISE_EVALUATIONS)
+        }
+        Cost { operations, .. } if operations > OPERATIONS => (operations, "operations", OPERATIONS),
+        _ => return None,
+    };
+    let count = if count == u64::MAX { "countless".to_owned() } else { count.to_string() };
+    let output = crate::spelling::shorten(&entry.name);
+    Some(Diagnostic::error(format!(
+        "output {output:?} takes {count} {what} per sample, past the limit of {limit}"
+    )))
 }

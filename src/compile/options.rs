@@ -31,6 +31,10 @@ pub struct Options {
     pub is_thrifty: bool,
     /// See [`FlatGraph::is_cube`](super::FlatGraph::is_cube).
     pub is_cube: bool,
+    /// See [`crate::nodes::Context::samples_per_pixel`].
+    pub samples_per_pixel: u32,
+    /// Whether every raster is left unknown, even if it has been computed.
+    pub uses_stand_ins: bool,
 }
 
 impl Options {

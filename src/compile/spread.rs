@@ -33,7 +33,11 @@ pub fn uniform() -> Spread {
 impl FlatGraph<'_> {
     /// Measures the inputs that the survey asks for, and caches the results. The survey lists them upstream first, so
     /// any measurement that an input's own program needs is already cached.
-    pub(super) fn measure(&self, survey: &Survey) {
+    pub(super) fn measure(&self, survey: &Survey, options: Options) {
+        // A measurement of a stand-in would be wrong, and must not be kept.
+        if options.uses_stand_ins && !self.stages.is_empty() {
+            return;
+        }
         for &(node, field) in survey.found.measured.iter().take(MEASURED_INPUTS) {
             if !self.spreads.borrow().contains_key(&(node, field)) {
                 let source = &self.nodes[node].fields[field];
@@ -46,8 +50,9 @@ impl FlatGraph<'_> {
 
     /// Sorts the samples of each channel, cuts them into `SPREAD_PARTS` equal parts, and returns the mean of each part.
     fn spread(&self, source: &Source, traits: Traits) -> Result<Spread, Error> {
+        let options = self.options(NumberMode::Folded);
         let options =
-            Options { tile: None, loop_seconds: None, is_cube: false, ..self.options(NumberMode::Folded) };
+            Options { tile: None, loop_seconds: None, is_cube: false, uses_stand_ins: false, ..options };
         let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
         let sides = traits.detail.map(|detail| CELLS * if detail.size > 0.0 { detail.size } else { 0.25 });
         let point = |index: usize| {

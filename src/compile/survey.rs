@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::options::Options;
 use super::plan::ScopePlan;
 use super::{FlatGraph, Source};
 use crate::graph::Map;
@@ -25,7 +26,7 @@ pub struct Survey {
 
 /// Computes the traits of each node from upstream to downstream. A second sweep, in the other direction, finds which
 /// nodes have to tile and which surfaces they are sampled on.
-pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)]) -> Survey {
+pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)], options: Options) -> Survey {
     let mut survey = Survey {
         traits: vec![Vec::new(); flat.nodes.len()],
         found: SurveyFindings::default(),
@@ -50,6 +51,9 @@ pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)]) 
                 fields: &fields,
                 found: &mut survey.found,
                 image: &|path| flat.image_if_allowed(path),
+                raster: flat
+                    .stage_at(index, position)
+                    .and_then(|stage| Some(flat.stages[stage].facts.get()?.traits)),
             };
             let is_wanted = plan.wanted[index] >> position & 1 == 1;
             survey.traits[index].push(if is_wanted {
@@ -64,8 +68,8 @@ pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)]) 
             survey.found.faults.push((origin, Fault::RawPosition));
         }
         if let Source::Wire(node, _) = source {
-            survey.must_tile[*node] = true;
-            survey.grounds[*node] = Ground::of(flat.is_cube);
+            survey.must_tile[*node] = options.tile.is_some();
+            survey.grounds[*node] = Ground::of(options.is_cube);
         }
     }
     for (index, node) in flat.nodes.iter().enumerate().rev() {
@@ -181,6 +185,13 @@ impl Survey {
                 format!("its height has creases at every texel of {:?}: {effect}", name(image)),
                 "give that image `filter: Cubic`",
             ),
+            Fault::ReseedsRaster(raster) => (
+                format!(
+                    "it cannot reseed the raster {:?}, so each octave or copy of it is the same picture",
+                    name(raster)
+                ),
+                "put the raster node after this one; or, in an OctaveSum, accept that with `reseed: false`",
+            ),
             _ => return None,
         })
     }
@@ -203,7 +214,7 @@ impl Survey {
 #[cfg(test)]
 mod tests {
     use crate::compile::testing::graph;
-    use crate::compile::{FlatGraph, plan};
+    use crate::compile::{FlatGraph, NumberMode, plan};
 
     #[test]
     fn axes_are_followed_and_a_raw_position_is_blamed_only_when_tiling() {
@@ -211,7 +222,12 @@ mod tests {
             graph(r#""here": Position, "line": Perlin(dims: 1), "out": Mix(a: "here", b: "line")"#);
         for tile in [false, true] {
             let flat = FlatGraph::new(graph.set_tile(tile)).unwrap();
-            let survey = super::survey(&flat, &plan::plan(&flat, &flat.outputs), &flat.outputs);
+            let survey = super::survey(
+                &flat,
+                &plan::plan(&flat, &flat.outputs),
+                &flat.outputs,
+                flat.options(NumberMode::Folded),
+            );
             assert_eq!(survey.of(&flat.ends["line"][0], 0).axes, 0b001);
             assert_eq!(survey.warnings(&flat).iter().any(|it| it.to_string().contains("raw position")), tile);
         }

@@ -3,15 +3,17 @@
 use crate::{Diagnostic, Error, Graph, spelling};
 
 macro_rules! examples {
-    ($($name:ident)*) => {
-        &[$((stringify!($name), include_str!(concat!("../../graphs/", stringify!($name), ".ron")))),*]
+    ($($(#[$condition:meta])? $name:ident)*) => {
+        &[$($(#[$condition])? (stringify!($name), include_str!(concat!("../../graphs/", stringify!($name), ".ron")))),*]
     };
 }
 
-/// The name and the text of each example, in the order of the editor's gallery.
+/// The name and the text of each example, in the order of the editor's gallery. The photo needs a JPEG decoder.
 const EXAMPLES: &[(&str, &str)] = examples!(
     clouds cloudy_sky fog smoke fire ocean caustics lava marble wood granite cracked_mud stained_glass
-    brushed_metal floor_tiles brick_wall parquet hex_paving pebbles fallen_leaves rusted_metal cells island mountains canyon dunes voxel_world painted_island biomes planet mesas height_lines nebula portal noisy_circle cloud_volume packed_noise
+    brushed_metal floor_tiles brick_wall parquet hex_paving pebbles fallen_leaves rusted_metal
+    cracked_pavement embossed_logo #[cfg(feature = "bake")] photo_gravel
+    cells island mountains canyon dunes voxel_world painted_island biomes planet mesas height_lines nebula portal noisy_circle cloud_volume packed_noise
     white_noise curve_1d value_from_scratch four_noises four_fractals
 );
 

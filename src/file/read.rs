@@ -15,6 +15,7 @@ use crate::diagnostic::SourceMap;
 use crate::graph::{Endpoint, Groups, Network, Node, check_loop, check_tile_height};
 use crate::limits::{DIAGNOSTICS, NODES};
 use crate::nodes::{self, Field, Form};
+use crate::raster::{check_extent, check_resolution};
 use crate::spelling::{advice, find, shorten};
 use crate::{Diagnostic, Graph, Value};
 
@@ -24,6 +25,8 @@ const GRAPH_FIELDS: &[&str] = &[
     "tile",
     "tile_height",
     "loop_seconds",
+    "extent",
+    "resolution",
     "groups",
     "nodes",
     "outputs",
@@ -251,6 +254,17 @@ impl<'a> Reader<'a> {
             let bare = text.strip_prefix("Some").map_or(*text, |inner| inner.trim_matches(['(', ')', ' ']));
             let seconds = self.expect(syntax::number(bare), "a number for `loop_seconds`", text);
             graph.loop_seconds = seconds.and_then(|seconds| self.ok(check_loop(seconds), text));
+        }
+        if let Some(text) = fields.get("extent") {
+            let numbers = syntax::numbers(text).and_then(|numbers| numbers.try_into().ok());
+            let extent = self.expect(numbers, "(x, y, width, height) for `extent`", text);
+            graph.raster_settings.extent =
+                extent.and_then(|it| self.ok(check_extent(it), text)).unwrap_or(graph.extent());
+        }
+        if let Some(text) = fields.get("resolution") {
+            let texels = self.expect(syntax::number(text), "a number for `resolution`", text);
+            graph.raster_settings.resolution =
+                texels.and_then(|it| self.ok(check_resolution(it), text)).unwrap_or(graph.resolution());
         }
         let mut pending = Vec::new();
         let groups = self.map(fields.get("groups"), "group");

@@ -3,6 +3,7 @@
 use super::syntax::VERSION;
 use crate::graph::{Endpoint, Groups, Network, Node, Port};
 use crate::nodes::{Form, branch_name};
+use crate::raster::RasterSettings;
 use crate::value::{format_number, quote, widen};
 use crate::{Graph, Value};
 
@@ -28,6 +29,12 @@ pub fn graph(graph: &Graph) -> String {
         }
         if let Some(seconds) = graph.loop_seconds {
             writer.line(&format!("loop_seconds: {},", format_number(seconds)));
+        }
+        if graph.extent() != RasterSettings::default().extent {
+            writer.line(&format!("extent: ({}),", graph.extent().map(format_number).join(", ")));
+        }
+        if graph.resolution() != RasterSettings::default().resolution {
+            writer.line(&format!("resolution: {},", graph.resolution()));
         }
         if !graph.groups.is_empty() {
             writer.block("groups: {", "},", |writer| {

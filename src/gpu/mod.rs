@@ -12,7 +12,7 @@ use crate::Error;
 pub use self::renderer::Renderer;
 
 const NO_ADAPTER: &str = "no GPU was found. Install a Vulkan, Metal, DirectX 12 or OpenGL driver (on Debian or Ubuntu, \
-    `apt install mesa-vulkan-drivers` gives one that needs no hardware), or use `backend: Cpu`";
+    `apt install mesa-vulkan-drivers` gives one that needs no hardware)";
 
 #[derive(Clone)]
 pub struct Gpu {

@@ -23,6 +23,8 @@ pub struct Renderer {
     pipeline: wgpu::RenderPipeline,
     bindings: wgpu::BindGroup,
     images: wgpu::BindGroup,
+    /// The serial number of each texture in `images`.
+    serials: Vec<u64>,
     /// The uniform buffer that holds the current tile's positions, time and pixel size.
     job: wgpu::Buffer,
     /// The uniform buffer that holds [`Program::uniforms`].
@@ -128,6 +130,7 @@ impl Renderer {
             pipeline,
             bindings,
             images,
+            serials: textures::serials(&program.textures).collect(),
             job,
             numbers,
             target,
@@ -140,10 +143,14 @@ impl Renderer {
         Ok(renderer)
     }
 
-    /// Uploads the uniforms of `program`, which must have the same shader code as the renderer's original program.
-    /// `weight` is the cost of one sample with these uniforms, in operations, and sets the size of a tile.
+    /// Uploads the uniforms and any new textures of `program`, which must have the same shader code as the renderer's
+    /// original program. `weight` is the cost of one sample with these uniforms, in operations, and sets the size of a tile.
     pub fn update(&mut self, program: &Program, weight: u64) {
         self.gpu.queue.write_buffer(&self.numbers, 0, bytemuck::cast_slice(&program.uniforms));
+        if !textures::serials(&program.textures).eq(self.serials.iter().copied()) {
+            self.images = textures::bind(&self.gpu, &program.textures).1;
+            self.serials = textures::serials(&program.textures).collect();
+        }
         self.samples_per_tile = (WORK_PER_TILE / weight).max(64) as usize;
     }
 

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use noiseloom_cpu::TexelData;
 use wgpu::TextureFormat::{R8Unorm, R32Float, Rgba8Unorm, Rgba32Float};
 
 use super::Gpu;
@@ -13,7 +14,9 @@ const ROWS_PER_UPLOAD: u32 = 100;
 
 fn upload(gpu: &Gpu, pixels: &Pixels) -> wgpu::TextureView {
     // Not every device supports 16-bit unorm formats, so 16-bit images are uploaded as floats.
-    let formats = if pixels.bytes().is_some() { [R8Unorm, Rgba8Unorm] } else { [R32Float, Rgba32Float] };
+    let data = &pixels.texture().data;
+    let formats =
+        if matches!(data, TexelData::Bytes(_)) { [R8Unorm, Rgba8Unorm] } else { [R32Float, Rgba32Float] };
     let [width, height] = pixels.size();
     let descriptor = wgpu::TextureDescriptor {
         label: None,
@@ -25,14 +28,15 @@ fn upload(gpu: &Gpu, pixels: &Pixels) -> wgpu::TextureView {
         usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
         view_formats: &[],
     };
-    let (texture, mut numbers) = (gpu.device.create_texture(&descriptor), pixels.numbers());
+    let texture = gpu.device.create_texture(&descriptor);
     let row = width as usize * pixels.channels();
     for y in (0..height).step_by(ROWS_PER_UPLOAD as usize) {
         let rows = ROWS_PER_UPLOAD.min(height - y);
-        let (start, count) = (y as usize * row, rows as usize * row);
-        let strip: Cow<[u8]> = match pixels.bytes() {
-            Some(bytes) => bytes[start..start + count].into(),
-            None => numbers.by_ref().take(count).flat_map(f32::to_ne_bytes).collect(),
+        let numbers = y as usize * row..(y + rows) as usize * row;
+        let strip: Cow<[u8]> = match data {
+            TexelData::Bytes(bytes) => bytes[numbers].into(),
+            TexelData::Shorts(_) => numbers.flat_map(|at| data.number(at).to_ne_bytes()).collect(),
+            TexelData::Floats(floats) => bytemuck::cast_slice::<f32, u8>(&floats[numbers]).into(),
         };
         let place = wgpu::TexelCopyTextureInfo {
             origin: wgpu::Origin3d { x: 0, y, z: 0 },
@@ -76,4 +80,9 @@ pub fn bind(gpu: &Gpu, textures: &[Texture]) -> (wgpu::BindGroupLayout, wgpu::Bi
         entries: &entries,
     });
     (layout, group)
+}
+
+/// Returns a number for each texture, which differs whenever its pixels may.
+pub fn serials(textures: &[Texture]) -> impl Iterator<Item = u64> {
+    textures.iter().map(|texture| texture.pixels.texture().serial)
 }

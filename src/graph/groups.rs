@@ -39,6 +39,7 @@ impl Graph {
             tile: self.tile,
             tile_height: self.tile_height,
             loop_seconds: self.loop_seconds,
+            raster_settings: self.raster_settings,
             root: with_kind_replaced(network, &nodes::INPUT, &nodes::PARAM),
             groups: used.into_iter().map(|name| (name.to_owned(), self.groups[name].clone())).collect(),
             images: self.images.clone(),
@@ -49,8 +50,8 @@ impl Graph {
     /// Defines or replaces a group, with the nodes and the outputs of `content`. The `Param`s of `content` become the
     /// group's inputs.
     ///
-    /// The groups and the images that `content` uses are copied too. Its seed, tiling and loop are not, because a group
-    /// takes those from the graph that contains it.
+    /// The groups and the images that `content` uses are copied too. Its settings, such as the seed, are not, because a
+    /// group takes those from the graph that contains it.
     ///
     /// This fails if a node still uses an input or an output that the group would lose, or if a copied group or image
     /// differs from one of the same name in this graph.

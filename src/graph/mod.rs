@@ -14,6 +14,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use crate::diagnostic::SourceMap;
+use crate::raster::{RasterCache, RasterSettings, check_extent, check_resolution};
 use crate::{Diagnostic, Error, Value, nodes};
 
 pub use self::inspect::{NodeInfo, ParamInfo};
@@ -47,6 +48,8 @@ pub struct Graph {
     /// `None` for a square tile.
     pub(crate) tile_height: Option<f64>,
     pub(crate) loop_seconds: Option<f64>,
+    pub(crate) raster_settings: RasterSettings,
+    pub(crate) rasters: RasterCache,
     /// The top-level network. Its note is the comment at the top of the file.
     pub(crate) root: Network,
     pub(crate) groups: Groups,
@@ -146,6 +149,28 @@ impl Graph {
     /// Sets the length of the loop, or turns looping off with `None`. The length must be from 10⁻⁶ to 10¹² seconds.
     pub fn set_loop_seconds(&mut self, seconds: Option<f64>) -> Result<&mut Self, Error> {
         self.loop_seconds = seconds.map(check_loop).transpose()?;
+        Ok(self)
+    }
+
+    /// The x, y, width and height of the rectangle that raster nodes cover. A tiling graph uses its tile instead.
+    pub fn extent(&self) -> [f64; 4] {
+        self.raster_settings.extent
+    }
+
+    /// Sets the rectangle that raster nodes cover. The default is the unit square.
+    pub fn set_extent(&mut self, extent: [f64; 4]) -> Result<&mut Self, Error> {
+        self.raster_settings.extent = check_extent(extent)?;
+        Ok(self)
+    }
+
+    /// The number of texels across the extent, for the raster nodes that have no `resolution` of their own.
+    pub fn resolution(&self) -> u32 {
+        self.raster_settings.resolution
+    }
+
+    /// Sets the number of texels across the extent, from 16 to 8,192. The default is 1,024.
+    pub fn set_resolution(&mut self, texels: u32) -> Result<&mut Self, Error> {
+        self.raster_settings.resolution = check_resolution(texels.into())?;
         Ok(self)
     }
 

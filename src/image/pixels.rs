@@ -1,48 +1,44 @@
 //! An image in memory, stored at its original bit depth.
 
 use std::borrow::Cow;
+use std::sync::Arc;
+
+use noiseloom_cpu::{Extremes, TexelData, Texture};
 
 use crate::Error;
 use crate::limits::{TEXEL, TEXTURE_SIDE};
-
-#[derive(Clone, PartialEq)]
-pub enum PixelData {
-    Bytes(Vec<u8>),
-    Shorts(Vec<u16>),
-    Floats(Vec<f32>),
-}
 
 /// The type of one channel of a pixel: `u8`, `u16` or `f32`.
 pub trait Component: bytemuck::Pod + PartialEq {
     const OPAQUE: Self;
     /// Wraps the values for storage. Floats are clamped to ±[`TEXEL`], and NaN and subnormals become 0.
-    fn keep(numbers: Vec<Self>) -> PixelData;
+    fn keep(numbers: Vec<Self>) -> TexelData;
 }
 
 impl Component for u8 {
     const OPAQUE: Self = Self::MAX;
 
-    fn keep(numbers: Vec<Self>) -> PixelData {
-        PixelData::Bytes(numbers)
+    fn keep(numbers: Vec<Self>) -> TexelData {
+        TexelData::Bytes(numbers)
     }
 }
 
 impl Component for u16 {
     const OPAQUE: Self = Self::MAX;
 
-    fn keep(numbers: Vec<Self>) -> PixelData {
-        PixelData::Shorts(numbers)
+    fn keep(numbers: Vec<Self>) -> TexelData {
+        TexelData::Shorts(numbers)
     }
 }
 
 impl Component for f32 {
     const OPAQUE: Self = 1.0;
 
-    fn keep(mut numbers: Vec<Self>) -> PixelData {
+    fn keep(mut numbers: Vec<Self>) -> TexelData {
         for number in &mut numbers {
             *number = if number.abs() >= Self::MIN_POSITIVE { number.clamp(-TEXEL, TEXEL) } else { 0.0 };
         }
-        PixelData::Floats(numbers)
+        TexelData::Floats(numbers)
     }
 }
 
@@ -73,19 +69,14 @@ impl Orientation {
 /// for 0..1, with sRGB colour and straight alpha, as in a PNG. Floats are linear and premultiplied, as in an EXR.
 #[derive(Clone, PartialEq)]
 pub struct Pixels {
-    size: [u32; 2],
-    /// Either 1 or 4, to match the GPU's texture formats.
-    channels: usize,
-    numbers: PixelData,
-    /// The lowest and the highest number in each channel.
-    ranges: [[f32; 2]; 4],
+    texture: Arc<Texture>,
     orientation: Orientation,
     is_premultiplied: bool,
 }
 
 impl std::fmt::Debug for Pixels {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Pixels").field("size", &self.size).finish_non_exhaustive()
+        f.debug_struct("Pixels").field("size", &self.size()).finish_non_exhaustive()
     }
 }
 
@@ -112,6 +103,14 @@ pub fn zeros<T: Component>(count: usize) -> Result<Vec<T>, String> {
     let mut numbers = room(count)?;
     numbers.resize(count, T::zeroed());
     Ok(numbers)
+}
+
+#[doc(hidden)]
+impl From<Texture> for Pixels {
+    fn from(texture: Texture) -> Self {
+        let is_premultiplied = matches!(texture.data, TexelData::Floats(_));
+        Self { texture: Arc::new(texture), orientation: Orientation::default(), is_premultiplied }
+    }
 }
 
 impl Pixels {
@@ -168,16 +167,17 @@ impl Pixels {
             texels.for_each(|texel| kept.extend_from_slice(&texel[..channels]));
             T::keep(kept)
         };
-        let (orientation, is_premultiplied) =
-            (Orientation::default(), matches!(numbers, PixelData::Floats(_)));
-        let mut pixels =
-            Self { size, channels, numbers, ranges: [[1.0; 2]; 4], orientation, is_premultiplied };
-        for channel in 0..channels {
-            let numbers = (channel..pixels.length()).step_by(channels).map(|at| pixels.number(at));
-            pixels.ranges[channel] =
-                numbers.fold([f32::MAX, f32::MIN], |[low, high], it| [low.min(it), high.max(it)]);
+        let (size, mut ranges) = (size.map(|side| side as usize), [[1.0; 2]; 4]);
+        for (channel, range) in ranges.iter_mut().enumerate().take(channels) {
+            let numbers =
+                (channel..size[0] * size[1] * channels).step_by(channels).map(|at| numbers.number(at));
+            *range = numbers.fold([f32::MAX, f32::MIN], |[low, high], it| [low.min(it), high.max(it)]);
         }
-        Ok(pixels)
+        Ok(Texture::new(size, channels, numbers, ranges).into())
+    }
+
+    pub(crate) fn texture(&self) -> &Arc<Texture> {
+        &self.texture
     }
 
     pub(super) fn with_orientation(self, orientation: Orientation) -> Self {
@@ -199,63 +199,32 @@ impl Pixels {
 
     /// The width and height in pixels.
     pub fn size(&self) -> [u32; 2] {
-        self.size
+        self.texture.size.map(|side| side as u32)
     }
 
     /// 1 for an opaque grey image, and otherwise 4.
     pub(crate) fn channels(&self) -> usize {
-        self.channels
+        self.texture.channels
     }
 
-    pub(crate) fn range(&self, channel: usize) -> [f32; 2] {
-        self.ranges[channel]
+    pub(crate) fn range(&self, channel: usize) -> Extremes {
+        self.texture.ranges[channel]
     }
 
     pub(crate) fn is_linear(&self) -> bool {
-        matches!(self.numbers, PixelData::Floats(_))
+        self.floats().is_some()
     }
 
-    fn length(&self) -> usize {
-        self.size[0] as usize * self.size[1] as usize * self.channels
-    }
-
-    #[inline(always)]
-    fn number(&self, at: usize) -> f32 {
-        match &self.numbers {
-            PixelData::Bytes(numbers) => f32::from(numbers[at]) / 255.0,
-            PixelData::Shorts(numbers) => f32::from(numbers[at]) / 65_535.0,
-            PixelData::Floats(numbers) => numbers[at],
-        }
-    }
-
-    /// Returns a texel, with `x` and `y` clamped to the image. Only the first [`Pixels::channels`] values are valid.
-    #[inline(always)]
-    pub(crate) fn texel(&self, x: usize, y: usize) -> [f32; 4] {
-        let [width, height] = self.size.map(|side| side as usize);
-        let at = y.min(height - 1) * width + x.min(width - 1);
-        if self.channels == 1 {
-            [self.number(at); 4]
-        } else {
-            [0, 1, 2, 3].map(|channel| self.number(4 * at + channel))
-        }
-    }
-
-    #[cfg(feature = "gpu")]
-    pub(crate) fn numbers(&self) -> impl Iterator<Item = f32> {
-        (0..self.length()).map(|at| self.number(at))
-    }
-
-    /// Returns the raw data, if the image has 8 bits per channel.
-    #[cfg(feature = "gpu")]
-    pub(crate) fn bytes(&self) -> Option<&[u8]> {
-        if let PixelData::Bytes(bytes) = &self.numbers { Some(bytes) } else { None }
+    /// Returns the raw data, if the image holds floats.
+    pub(crate) fn floats(&self) -> Option<&[f32]> {
+        if let TexelData::Floats(floats) = &self.texture.data { Some(floats) } else { None }
     }
 
     /// Serializes the image as a 12-byte header and little-endian data, which [`Pixels::unpacked`] reads back.
     pub(crate) fn packed(&self) -> Vec<u8> {
         let (bits, numbers) = self.little_endian();
-        let kind = [self.channels as u8, bits as u8, self.orientation.0, self.is_premultiplied.into()];
-        [self.size.map(u32::to_le_bytes).as_flattened(), &kind, &numbers].concat()
+        let kind = [self.channels() as u8, bits as u8, self.orientation.0, self.is_premultiplied.into()];
+        [self.size().map(u32::to_le_bytes).as_flattened(), &kind, &numbers].concat()
     }
 
     pub(crate) fn unpacked(bytes: &[u8]) -> Result<Self, Error> {
@@ -283,10 +252,10 @@ impl Pixels {
 
     /// Returns the bits per channel, and the pixel data as little-endian bytes.
     pub(crate) fn little_endian(&self) -> (usize, Cow<'_, [u8]>) {
-        let (size, bytes): (usize, &[u8]) = match &self.numbers {
-            PixelData::Bytes(numbers) => (1, numbers),
-            PixelData::Shorts(numbers) => (2, bytemuck::cast_slice(numbers)),
-            PixelData::Floats(numbers) => (4, bytemuck::cast_slice(numbers)),
+        let (size, bytes): (usize, &[u8]) = match &self.texture.data {
+            TexelData::Bytes(numbers) => (1, numbers),
+            TexelData::Shorts(numbers) => (2, bytemuck::cast_slice(numbers)),
+            TexelData::Floats(numbers) => (4, bytemuck::cast_slice(numbers)),
         };
         let swapped = || bytes.chunks(size).flat_map(|number| number.iter().rev()).copied().collect();
         (8 * size, if cfg!(target_endian = "little") { bytes.into() } else { swapped() })

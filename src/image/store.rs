@@ -36,7 +36,16 @@ fn built_in(name: &str) -> Result<Arc<Pixels>, String> {
     static ISLAND: LazyLock<Arc<Pixels>> = LazyLock::new(|| grey(128, &FILE[FILE.len() - 128 * 128..]));
     match name {
         "island" => Ok(ISLAND.clone()),
-        _ => Err(format!("the only built-in image is `{BUILT_IN}island`")),
+        #[cfg(feature = "bake")]
+        "gravel" => {
+            static GRAVEL: LazyLock<Arc<Pixels>> = LazyLock::new(|| {
+                Arc::new(Pixels::from_bytes(include_bytes!("gravel.jpg")).expect("it is a whole JPEG"))
+            });
+            Ok(GRAVEL.clone())
+        }
+        #[cfg(not(feature = "bake"))]
+        "gravel" => read(Path::new(name)).map(Arc::new),
+        _ => Err(format!("the built-in images are `{BUILT_IN}island` and `{BUILT_IN}gravel`")),
     }
 }
 

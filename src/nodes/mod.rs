@@ -39,6 +39,7 @@ mod info;
 mod noise;
 mod patterns;
 mod plumbing;
+mod rasters;
 #[cfg(feature = "bake")]
 pub(crate) mod roles;
 mod sampling;
@@ -58,6 +59,9 @@ pub use self::patterns::image::public::*;
 pub use self::patterns::regular::public::*;
 pub use self::patterns::shapes::public::*;
 pub(crate) use self::plumbing::{GROUP, INPUT, PARAM, REROUTE};
+pub use self::rasters::filters::public::*;
+pub use self::rasters::masks::public::*;
+pub use self::rasters::normalize::public::*;
 pub use self::sampling::octave_sum::public::*;
 pub use self::sampling::projections::public::*;
 pub use self::sampling::scatter::public::*;
@@ -72,12 +76,13 @@ pub(crate) use self::support::declare::field::{Field, Form, Reads, branch_name};
 pub(crate) use self::support::declare::keys::{Key, Output};
 pub(crate) use self::support::declare::kind::{Family, Kind};
 pub(crate) use self::support::ground::Ground;
+pub(crate) use self::support::recipe::{BoundRaster, Constants, Recipe};
 pub(crate) use self::support::sample::{Along, SamplePoint, Tangents};
 pub(crate) use self::support::signal::Signal;
 pub(crate) use self::support::tiling::fit::Fit;
 pub(crate) use self::support::tiling::period::Period;
 pub(crate) use self::support::tiling::probe::{Probe, Smoothness, SurveyFindings};
-pub(crate) use self::support::tiling::traits::{Fault, Repeats, Traits};
+pub(crate) use self::support::tiling::traits::{CoarsestCell, Fault, Repeats, Traits, XY};
 pub use self::surfaces::erosion::public::*;
 pub use self::surfaces::neighbourhood::public::*;
 pub use self::surfaces::slopes::public::*;
@@ -110,6 +115,9 @@ pub(crate) fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
         surfaces::slopes::KINDS,
         surfaces::erosion::KINDS,
         surfaces::neighbourhood::KINDS,
+        rasters::filters::KINDS,
+        rasters::masks::KINDS,
+        rasters::normalize::KINDS,
         plumbing::KINDS,
     ]
     .into_iter()

@@ -35,11 +35,11 @@ pub const PICTURES: &str = include_str!("pictures.ron");
 /// change the pictures of saved graphs.
 #[cfg(feature = "editor")]
 pub fn better_values(kind: &Kind) -> Vec<(String, crate::Value)> {
-    match kind == READS_IMAGES {
-        true => vec![
-            ("fit".to_owned(), crate::Value::Choice("Width".to_owned())),
-            ("upright".to_owned(), true.into()),
-        ],
-        false => Vec::new(),
+    use crate::nodes::surfaces::neighbourhood::{Blur, Occlusion};
+    let choice = |field: &str, choice: &str| (field.to_owned(), crate::Value::Choice(choice.to_owned()));
+    match kind {
+        _ if kind == READS_IMAGES => vec![choice("fit", "Width"), ("upright".to_owned(), true.into())],
+        _ if [Blur::KIND, Occlusion::KIND].contains(kind) => vec![choice("method", "Raster")],
+        _ => Vec::new(),
     }
 }

@@ -10,7 +10,7 @@ use crate::compile::{FlatGraph, NumberMode, Source};
 use crate::graph::Map;
 use crate::nodes::roles;
 use crate::slab::{Slab, finite, reduce_time};
-use crate::{Error, Graph, Sampler, Type, bake};
+use crate::{Error, Sampler, Type, bake};
 
 /// The number of samples between two checks for cancellation.
 const BAND: usize = if cfg!(target_family = "wasm") { 1 << 14 } else { 1 << 16 };
@@ -34,23 +34,26 @@ pub struct MaterialSampler {
     /// The estimated cost of one texel of all the maps, in machine operations.
     pub weight: u64,
     pub is_animated: bool,
+    /// Whether it holds rasters that change with time, and so must be made again for another time.
+    #[cfg_attr(not(feature = "editor"), expect(dead_code, reason = "a render has one time"))]
+    pub is_for_one_time: bool,
 }
 
 impl MaterialSampler {
     /// Compiles the outputs that are named after a map. If there is neither a colour nor a height among them, `subject`
     /// is used too, as the normal, height or colour map according to its type.
     pub fn new(
-        graph: &Graph,
+        flat: &FlatGraph,
         subject: impl FnOnce(&FlatGraph) -> Result<(String, Source), Error>,
     ) -> Result<Self, Error> {
-        let flat = FlatGraph::new(graph)?;
+        let graph = flat.graph;
         let named = |map: Map| Some((map, flat.named(&graph.wire_for(map)?).ok()?));
         let mut sources: Vec<(Map, (String, Source))> = Map::ALL.into_iter().filter_map(named).collect();
         let has = |maps: &[Map]| sources.iter().any(|(map, _)| maps.contains(map));
         let (has_height, is_surface) =
             (has(&[Map::Height]), has(&[Map::Roughness, Map::Metallic, Map::Occlusion]));
         if !has(&[Map::Color, Map::Height]) {
-            let source = subject(&flat)?;
+            let source = subject(flat)?;
             let carries = flat.compile(std::slice::from_ref(&source), NumberMode::Folded)?.entries[0].carries;
             let map = match (flat.traits(&source).is_normal, carries) {
                 (true, _) => Map::Normal,
@@ -68,6 +71,7 @@ impl MaterialSampler {
             body: Body::Ball,
             weight: 0,
             is_animated: false,
+            is_for_one_time: false,
         };
         let mut is_planet = false;
         for (map, source) in sources {
@@ -82,6 +86,7 @@ impl MaterialSampler {
             let program = flat.compile_as(&[source], NumberMode::Folded, Some(carries))?;
             material.weight += program.entries[0].cost.weight();
             material.is_animated |= program.entries[0].timed;
+            material.is_for_one_time |= program.is_for_one_time();
             material.samplers.push((map, Sampler::new(&program)?));
         }
         let is_eroded = flat.nodes.iter().any(|node| node.kind == roles::ERODES);

@@ -11,6 +11,7 @@ use std::sync::atomic::AtomicBool;
 
 use noiseloom_cpu::{Compiled, Fill, Instance, Level, RangeQuery, Tolerance, within_tile};
 
+use self::create::SamplerSource;
 use self::params::{Adjustable, Changes};
 use crate::program::Program;
 use crate::slab::{finite, reduce_time};
@@ -44,6 +45,9 @@ pub struct Sampler {
     instance: Arc<Instance>,
     adjustable: Arc<Adjustable>,
     changes: Changes,
+    source: Option<Arc<SamplerSource>>,
+    /// Why the rasters for the sampler's time could not be computed.
+    failure: Option<Arc<str>>,
     tolerance: Option<Arc<Tolerance>>,
     carries: Type,
     origin: Option<[f64; 3]>,
@@ -77,6 +81,8 @@ impl Sampler {
             instance: Arc::new(program.for_cpu(0)?.instantiate(&|_, _| 0.0, None)),
             adjustable: Arc::default(),
             changes: Changes::default(),
+            source: None,
+            failure: None,
             tolerance: None,
             carries: program.entries[0].carries,
             is_parallel: true,
@@ -88,8 +94,19 @@ impl Sampler {
         })
     }
 
-    pub(crate) fn adjustable(self, adjustable: Adjustable) -> Self {
-        Self { adjustable: Arc::new(adjustable), ..self }
+    /// Returns a sampler with the settings of this one, and the code and the `Param`s of `other`.
+    fn with_code_of(&self, other: Self) -> Result<Self, Error> {
+        let Self { instance, adjustable, changes, source, failure, .. } = other;
+        let sampler = Self { instance, adjustable, changes, source, failure, ..self.clone() };
+        let sampler =
+            sampler.with_tolerance(self.tolerance.as_ref().map_or(0.0, |tolerance| tolerance.most))?;
+        self.origin.map_or_else(|| Ok(sampler.clone()), |origin| sampler.with_origin(origin))
+    }
+
+    /// Whether [`Sampler::with_time`] or [`Sampler::with_param`] may compute rasters, and so take long.
+    #[doc(hidden)]
+    pub fn may_compute_rasters(&self) -> bool {
+        self.source.is_some()
     }
 
     /// Binds compiled code to the sampler's current `Param` values and to `origin`.
@@ -104,9 +121,18 @@ impl Sampler {
 
     /// Returns a sampler for this time in seconds. The default is 0. In a looping graph the time is wrapped in 64 bits,
     /// so the loop stays exact however large the time is.
+    ///
+    /// Any raster that changes with time is computed again. If that fails, as when a FloodFill finds too many regions,
+    /// [`Sampler::grid`], [`Sampler::points`] and [`Sampler::range`] return the error.
     #[must_use]
     pub fn with_time(&self, seconds: f64) -> Self {
-        Self { time: reduce_time(seconds, self.instance.compiled.loop_seconds), ..self.clone() }
+        let sampler =
+            Self { time: reduce_time(seconds, self.instance.compiled.loop_seconds), ..self.clone() };
+        match self.source.as_ref().filter(|source| source.is_timed && sampler.time != self.time) {
+            Some(source) => (source.recompile(&sampler))
+                .unwrap_or_else(|error| Self { failure: Some(error.to_string().into()), ..sampler }),
+            None => sampler,
+        }
     }
 
     /// Sets the pixel width that lines, edges and slopes use. The default is the step along x for a grid, and 1/1024
@@ -136,7 +162,8 @@ impl Sampler {
         })
     }
 
-    /// Returns a sampler with a different value for a `Param`. It is fast enough to call for each frame.
+    /// Returns a sampler with a different value for a `Param`. It is fast enough to call for each frame, unless a
+    /// raster depends on that `Param`. Those rasters are then computed again.
     ///
     /// If the output has more than 20,000 operations, the first call is slower, because it compiles the version of the
     /// code in which `Param`s can change.
@@ -155,6 +182,11 @@ impl Sampler {
     pub fn with_param(&self, name: &str, value: impl Into<Value>) -> Result<Self, Error> {
         let mut sampler =
             Self { changes: self.adjustable.change(&self.changes, name, value.into())?, ..self.clone() };
+        if let Some(source) =
+            self.source.as_ref().filter(|source| source.frozen.iter().any(|frozen| frozen == name))
+        {
+            return source.recompile(&sampler);
+        }
         if let Some(compiled) = self.adjustable.compiled()? {
             sampler.instance = Arc::new(sampler.instantiate(compiled, self.origin));
             sampler.tolerance =
@@ -187,7 +219,7 @@ impl Sampler {
     /// # Ok::<(), noiseloom::Error>(())
     /// ```
     pub fn range(&self, low: [f64; 3], high: [f64; 3]) -> Result<Vec<[f32; 2]>, Error> {
-        check_box(low, high)?;
+        check_box(low, high).and_then(|()| self.check_rasters())?;
         let query = RangeQuery { corners: Some([low, high]), time: Some(self.time), pixel: self.pixel };
         Ok(self.instance.range(query, self.level))
     }
@@ -268,7 +300,11 @@ impl Sampler {
 
     fn check_length(&self, count: usize, samples: &[f32]) -> Result<(), Error> {
         let (expected, found) = (count.saturating_mul(self.carries.channels()), samples.len());
-        if expected == found { Ok(()) } else { Err(Error::BufferLength { expected, found }) }
+        if expected == found { self.check_rasters() } else { Err(Error::BufferLength { expected, found }) }
+    }
+
+    fn check_rasters(&self) -> Result<(), Error> {
+        self.failure.as_ref().map_or(Ok(()), |cause| Err(Error::TooLarge(cause.to_string())))
     }
 
     fn fill_with(&self, time: f32, pixel: f32) -> Fill<'_> {

@@ -36,9 +36,9 @@ impl std::fmt::Debug for Adjustable {
     }
 }
 
-/// The new channels of each `Param` that has been changed, with the index of its node.
+/// For each `Param` that has been changed: the index of its node, its new channels, and the value that those are of.
 #[derive(Clone, Debug, Default)]
-pub struct Changes(Arc<[(u32, [f32; 4])]>);
+pub struct Changes(Arc<[(u32, [f32; 4], Value)]>);
 
 impl Adjustable {
     pub fn new(params: Vec<SamplerParam>, program: Option<Program>) -> Self {
@@ -94,7 +94,24 @@ impl Adjustable {
             )));
         }
         Ok(Changes(
-            changes.0.iter().copied().filter(|change| change.0 != *node).chain([(*node, channels)]).collect(),
+            changes
+                .0
+                .iter()
+                .filter(|change| change.0 != *node)
+                .cloned()
+                .chain([(*node, channels, value)])
+                .collect(),
         ))
+    }
+
+    /// Returns the name and the new value of each changed `Param`, in the type of its saved value.
+    pub fn changed<'a>(&'a self, changes: &'a Changes) -> impl Iterator<Item = (&'a str, Value)> {
+        changes.0.iter().filter_map(|(node, _, value)| {
+            let param = self.params.iter().find(|param| param.node == *node)?;
+            Some(match (value, &param.value) {
+                (Value::Number(number), Value::Tuple(_)) => (&*param.name, Value::Tuple(vec![*number; 3])),
+                _ => (&*param.name, value.clone()),
+            })
+        })
     }
 }

@@ -145,9 +145,8 @@ pub const TEXTURE_GROUP: u32 = 1;
 /// Records a name for each texture in `library`, and returns the WGSL declarations.
 pub fn declare_textures(library: &mut ShaderLibrary, textures: &[Texture]) -> String {
     let mut text = String::new();
-    for (binding, Texture { path, .. }) in textures.iter().enumerate() {
-        let file = crate::image::paths::file_name(path);
-        let stem = identifier(file.rsplit_once('.').map_or(file, |(stem, _)| stem), "image");
+    for (binding, texture) in textures.iter().enumerate() {
+        let stem = identifier(texture.stem(), if texture.is_raster { "raster" } else { "image" });
         // naga would rename an identifier that ends in a digit.
         let mut name = library.namer.claim(&format!("{}_{stem}_texture", library.prefix));
         while name.ends_with(|last: char| last.is_ascii_digit()) {

@@ -2,6 +2,7 @@
 
 mod body;
 mod export;
+mod exported;
 mod expression;
 pub mod library;
 mod module;
@@ -11,16 +12,19 @@ pub mod render;
 mod scope;
 mod target;
 
-use self::export::{godot, targets};
+use self::export::{godot, targets, textures};
+pub use self::exported::{ExportSettings, Exported, ExportedRaster};
 pub use self::target::Target;
 use crate::compile::{FlatGraph, NumberMode};
+use crate::program::Program;
 use crate::{Error, Graph, Type};
 
 impl Graph {
     /// Exports the graph as shader code. Every top-level name starts with `prefix`, which is first made into a legal
     /// identifier.
     ///
-    /// A target that draws a single picture uses the default output.
+    /// A target that draws a single picture uses the default output. If the graph has raster nodes, the shader needs
+    /// their textures too, which [`Graph::export_with`] returns.
     ///
     /// ```
     /// use noiseloom::{Graph, Target};
@@ -31,50 +35,86 @@ impl Graph {
     /// ```
     #[inline]
     pub fn export(&self, target: Target, prefix: &str) -> Result<String, Error> {
-        self.export_as(target, prefix, false)
+        Ok(self.export_with(&ExportSettings::new(target, prefix))?.code)
     }
 
     /// Like [`Graph::export`], but each Float output gets a second function, with `_gradient` added to its name. That
     /// function returns four components: the value, and its exact derivatives along x, y and z.
     #[inline]
     pub fn export_with_gradients(&self, target: Target, prefix: &str) -> Result<String, Error> {
-        self.export_as(target, prefix, true)
+        Ok(self.export_with(&ExportSettings { gradients: true, ..ExportSettings::new(target, prefix) })?.code)
     }
 
+    /// Like [`Graph::export`], but also returns the rasters that the shader reads.
+    ///
+    /// ```
+    /// use noiseloom::{ExportSettings, Graph, Target};
+    ///
+    /// let mut graph = Graph::example("embossed_logo")?;
+    /// let exported = graph.set_resolution(256)?.export_with(&ExportSettings::new(Target::Wgsl, "badge"))?;
+    /// for raster in &exported.rasters {
+    ///     assert_eq!(raster.values().len(), 256 * 256 * raster.channels());
+    ///     assert!(exported.code.contains(&format!("@binding({}) var {}:", raster.binding, raster.name)));
+    /// }
+    /// # Ok::<(), noiseloom::Error>(())
+    /// ```
     #[inline]
-    fn export_as(&self, target: Target, prefix: &str, has_gradients: bool) -> Result<String, Error> {
-        let is_for_glsl =
-            matches!(target, Target::Glsl | Target::Shadertoy | Target::Html) || target.is_godot();
-        let prefix = &if target.is_godot() { godot::safe_prefix(prefix) } else { prefix.to_owned() };
-        targets::export(self, self.wgsl_module(prefix, is_for_glsl, has_gradients)?, target)
+    pub fn export_with(&self, settings: &ExportSettings) -> Result<Exported, Error> {
+        FlatGraph::new(self)?.export(settings, None)
     }
 
-    /// Compiles every output to plain WGSL functions. The result has not been validated by naga.
-    fn wgsl_module(
+    /// Like [`Graph::export_with`], but names the rasters' files after the shader's file instead of its prefix.
+    #[cfg(feature = "bake")]
+    pub(crate) fn export_for_file(
         &self,
-        prefix: &str,
-        is_for_glsl: bool,
-        has_gradients: bool,
-    ) -> Result<module::Module, Error> {
-        let flat = FlatGraph::new(self)?;
-        flat.output(None)?;
-        let mut program = flat.compile(&flat.outputs, NumberMode::Folded)?;
-        let floats =
-            flat.outputs.iter().zip(&program.entries).filter(|(_, entry)| entry.carries == Type::Float);
-        let sloped: Vec<_> = floats.filter(|_| has_gradients).map(|(output, _)| output.clone()).collect();
-        if !sloped.is_empty() {
-            program = flat.compile_with_gradients(&flat.outputs, &sloped, NumberMode::Folded)?;
-        }
-        let has_params = self.params().next().is_some();
-        if has_params {
-            program = flat.compile_with_gradients(&flat.outputs, &sloped, NumberMode::Params)?;
-        }
-        Ok(module::write(&flat, &program, prefix, has_params, is_for_glsl))
+        settings: &ExportSettings,
+        file: &std::path::Path,
+    ) -> Result<Exported, Error> {
+        FlatGraph::new(self)?.export(settings, Some(&file.file_stem().unwrap_or_default().to_string_lossy()))
     }
 
     /// Returns the WGSL of [`Graph::export`], without the header comment and without running naga's validation.
     #[cfg(feature = "editor")]
     pub(crate) fn unvalidated_wgsl(&self) -> Result<String, Error> {
-        Ok(self.wgsl_module("noise", false, false)?.text)
+        let flat = FlatGraph::new(self)?;
+        Ok(module::write(&flat, &flat.for_export(false)?, "noise", self.params().next().is_some(), false)
+            .text)
+    }
+}
+
+impl FlatGraph<'_> {
+    /// The names of the rasters' files start with `stem`, or else with the prefix.
+    #[inline]
+    pub(crate) fn export(&self, settings: &ExportSettings, stem: Option<&str>) -> Result<Exported, Error> {
+        let ExportSettings { target, ref prefix, gradients, time } = *settings;
+        if !time.is_finite() {
+            return Err(Error::Argument("`time` must be finite".to_owned()));
+        }
+        self.set_time(Some(time));
+        let is_for_glsl =
+            matches!(target, Target::Glsl | Target::Shadertoy | Target::Html) || target.is_godot();
+        let prefix = &if target.is_godot() { godot::safe_prefix(prefix) } else { prefix.to_owned() };
+        let program = self.for_export(gradients)?;
+        let module = module::write(self, &program, prefix, self.graph.params().next().is_some(), is_for_glsl);
+        let rasters = if target == Target::Html { Vec::new() } else { textures::rasters(&module, stem) };
+        let bindings =
+            textures::usage(&module, &rasters, target) + &textures::frozen(self.graph, &program, time);
+        Ok(Exported { code: targets::export(self.graph, module, target, &bindings)?, rasters })
+    }
+
+    /// Compiles every output, with the `Param`s adjustable.
+    fn for_export(&self, has_gradients: bool) -> Result<Program, Error> {
+        self.output(None)?;
+        let mut program = self.compile(&self.outputs, NumberMode::Folded)?;
+        let floats =
+            self.outputs.iter().zip(&program.entries).filter(|(_, entry)| entry.carries == Type::Float);
+        let sloped: Vec<_> = floats.filter(|_| has_gradients).map(|(output, _)| output.clone()).collect();
+        if !sloped.is_empty() {
+            program = self.compile_with_gradients(&self.outputs, &sloped, NumberMode::Folded)?;
+        }
+        if self.graph.params().next().is_some() {
+            program = self.compile_with_gradients(&self.outputs, &sloped, NumberMode::Params)?;
+        }
+        Ok(program)
     }
 }

@@ -79,6 +79,22 @@ fn three_js_draws_the_bake_by_each_recipe() {
 }
 
 #[test]
+fn three_js_draws_the_bake_from_a_shader_and_its_rasters() {
+    let folder = tempfile::tempdir().unwrap();
+    let code = recipe("A shader with rasters on WebGL", folder.path());
+    std::fs::write(folder.path().join("a.js"), format!("{code}export {{ material }};")).unwrap();
+    let expected = picture(Graph::example("cracked_pavement").unwrap().set_resolution(256).unwrap(), 256);
+    // Samples that fall on a step may fall either way.
+    assert_close(
+        &browser::draw(folder.path(), &["a.js".to_owned()], 256)[0],
+        &expected,
+        BYTE,
+        0.002,
+        "the pavement",
+    );
+}
+
+#[test]
 fn bevys_recipe_links_as_wesl_with_every_example() {
     let folder = tempfile::tempdir().unwrap();
     let shaders = folder.path().join("shaders");
@@ -98,7 +114,7 @@ fn bevys_recipe_links_as_wesl_with_every_example() {
     };
     link(shader);
     for (name, _) in Graph::examples() {
-        let mut graph = Graph::example(name).unwrap();
+        let mut graph = test_support::example(name);
         let first = graph.outputs().next().unwrap().to_owned();
         let code = graph.set_tile(name.len() % 2 == 0).export(Target::Wgsl, "clouds").unwrap();
         std::fs::write(shaders.join("clouds.wesl"), code).unwrap();
@@ -125,7 +141,7 @@ fn expect_pages_to_draw(pages: &[(String, Graph)]) {
 fn every_examples_page_draws_its_bake() {
     expect_pages_to_draw(
         &Graph::examples()
-            .map(|(name, _)| (name.to_owned(), Graph::example(name).unwrap()))
+            .map(|(name, _)| (name.to_owned(), test_support::example(name)))
             .collect::<Vec<_>>(),
     );
 }

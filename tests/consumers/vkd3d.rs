@@ -19,7 +19,7 @@ fn vkd3d_compiles_the_hlsl_of_every_example() {
         assert_eq!(status, 0, "{call}: {log}");
     };
     for (name, _) in Graph::examples() {
-        let graph = Graph::example(name).unwrap();
+        let graph = test_support::example(name);
         let first = graph.outputs().next().unwrap();
         // Twice, as Unreal includes it for two Custom nodes.
         let code = graph.export(Target::Hlsl, name).unwrap().repeat(2);

@@ -138,13 +138,13 @@ fn glsl_and_hlsl_run_and_match_the_bake_at_negative_coordinates() {
 fn every_example_compiles_in_every_target() {
     use naga_oil::compose::{ComposableModuleDescriptor, Composer, NagaModuleDescriptor};
     for (name, _) in Graph::examples() {
-        let graph = Graph::example(name).unwrap();
+        let graph = test_support::example(name);
         let (export, function) = (
             |target: Target| graph.export(target, name).unwrap(),
             format!("{name}_{}", graph.outputs().next().unwrap()),
         );
         let page = export(Target::Html);
-        let head = "#version 300 es\nprecision highp float; uniform vec3 iResolution; uniform float iTime; uniform sampler2D iChannel0; out vec4 o;\n";
+        let head = "#version 300 es\nprecision highp float; uniform vec3 iResolution; uniform float iTime; uniform sampler2D iChannel0, iChannel1, iChannel2, iChannel3; out vec4 o;\n";
         glslang(
             "a.frag",
             &format!(

@@ -6,4 +6,5 @@ mod exports;
 mod graphs;
 mod layers;
 mod nodes;
+mod rasters;
 mod sampling;

@@ -2,7 +2,7 @@
 
 use noiseloom::Graph;
 
-use crate::support::{Running, program, read_npy, run, settings, text, wait_until};
+use crate::support::{Running, file_names, program, read_npy, run, settings, text, wait_until};
 
 #[test]
 fn flags_change_the_graph_as_the_library_does() {
@@ -211,4 +211,19 @@ fn a_refused_setting_is_named_as_its_flag() {
         let (status, _, log) = run(&mut program(folder.path(), &format!("bake clouds --size 8 {flags}")));
         assert!(status == 1 && log.contains(advice), "{log}");
     }
+}
+
+#[test]
+fn an_export_writes_its_rasters_beside_it_or_says_that_it_did_not() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("dot.ron"), text(r#""a": Shape, "out": Bevel(mask: "a")"#)).unwrap();
+    let (status, code, log) = run(&mut program(folder.path(), "export dot.ron --resolution 20"));
+    assert!(
+        status == 0 && code.contains("dot_out.exr (20 x 20, 1 channel)") && log.contains("-o FILE"),
+        "{log}"
+    );
+    let (status, _, log) = run(&mut program(folder.path(), "export dot.ron --resolution 20 -o badge.wgsl"));
+    assert!(status == 0 && !log.contains("warning"), "{log}");
+    assert_eq!(file_names(folder.path()), ["badge.wgsl", "badge_out.exr", "dot.ron"]);
+    assert!(run(&mut program(folder.path(), "check dot.ron --resolution 9")).2.contains("from 16 to 8192"));
 }

@@ -10,7 +10,7 @@ use std::process::{Command, Stdio};
 use noiseloom::Graph;
 
 use crate::support::{
-    assert_close, failing_driver, file_names, program, read_npy, run, shim, text, wait_until,
+    Running, assert_close, failing_driver, file_names, program, read_npy, run, shim, text, wait_until,
 };
 
 #[test]
@@ -189,4 +189,23 @@ fn images_that_do_not_fit_in_memory_give_an_error_that_names_one() {
         let (status, _, log) = run(command.args(job.split(' ')).current_dir(&folder));
         assert!(status == 1 && log.contains("large") && log.contains("memory"), "{job}: {status} {log}");
     }
+}
+
+#[test]
+fn a_long_raster_shows_its_progress_and_stops_on_an_interrupt() {
+    use std::io::BufRead;
+    let folder = tempfile::tempdir().unwrap();
+    let nodes = r#""a": Perlin, "out": SlopeBlur(source: "a", slope: "a", steps: 128)"#;
+    fs::write(folder.path().join("slow.ron"), text(nodes)).unwrap();
+    let mut command =
+        program(folder.path(), "bake slow.ron -o a.png --size 8 --resolution 4096 --threads 1 --backend cpu");
+    let mut child = Running(command.stderr(Stdio::piped()).spawn().unwrap());
+    let mut lines = std::io::BufReader::new(child.0.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(lines.any(|line| line.contains("% done")));
+    run(Command::new("sh").args(["-c", &format!("kill -INT {}", child.0.id())]));
+    assert!(lines.next().unwrap().contains("cancelled"));
+    assert_eq!(
+        (child.0.wait().unwrap().code(), file_names(folder.path())),
+        (Some(1), vec!["slow.ron".to_owned()])
+    );
 }

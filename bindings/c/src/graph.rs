@@ -72,6 +72,24 @@ pub extern "C" fn noiseloom_graph_set_loop(graph: Option<&mut GraphHandle>, seco
     guard(|| Ok(given(graph, "graph")?.0.set_loop_seconds((seconds != 0.0).then_some(seconds)).map(drop)?))
 }
 
+/// Sets the number of texels across each raster, from 16 to 8192, unless its node has its own.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_set_resolution(graph: Option<&mut GraphHandle>, texels: u32) -> Status {
+    guard(|| Ok(given(graph, "graph")?.0.set_resolution(texels).map(drop)?))
+}
+
+/// Sets the rectangle that rasters cover. A tiling graph uses its tile instead.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_set_extent(
+    graph: Option<&mut GraphHandle>,
+    x: f64,
+    y: f64,
+    width: f64,
+    height: f64,
+) -> Status {
+    guard(|| Ok(given(graph, "graph")?.0.set_extent([x, y, width, height]).map(drop)?))
+}
+
 /// Sets a Param to one number, or to a tuple of 2 to 4 numbers.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_set_param(
@@ -247,5 +265,25 @@ pub unsafe extern "C" fn noiseloom_graph_export(
             capacity,
             needed,
         )
+    })
+}
+
+/// Like `noiseloom_graph_export`, but writes the shader to the file `path`, and each raster that it reads beside that as
+/// a float EXR file. The rasters are frozen at the time `seconds`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_export_to(
+    graph: Option<&GraphHandle>,
+    path: *const c_char,
+    target: *const c_char,
+    prefix: *const c_char,
+    gradients: bool,
+    seconds: f64,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        let mut settings =
+            noiseloom::ExportSettings::new(text(target, "target")?.parse()?, text(prefix, "prefix")?);
+        (settings.gradients, settings.time) = (gradients, seconds);
+        Ok(given(graph, "graph")?.0.export_to(text(path, "path")?, &settings).map(drop)?)
     })
 }

@@ -31,6 +31,14 @@ static class Test
         graph.SetImage("mask", 1, 1, 1, new byte[] { 255 });
         graph.SetTile(false);
         graph.SetLoop(0);
+        using (var logo = Graph.Example("embossed_logo"))
+        {
+            logo.SetResolution(32);
+            logo.SetExtent(0, 0, 1, 0.5);
+            logo.ExportTo("logo.glsl", "glsl");
+            if (!System.IO.File.ReadAllText("logo.glsl").Contains("(32 x 16, ") || System.IO.Directory.GetFiles(".", "logo_*.exr").Length == 0)
+                throw new System.Exception("the rasters were not exported");
+        }
         Expect(graph.Sampler().SingleThreaded().WithPixel(1).WithTolerance(0), 7);
         Expect(graph.Sampler().WithTime(1).WithOrigin(1, 0, 0).WithParam("höhe", 5), 14);
         Expect(graph.GradientSampler("height"), 7, 4, 3, 0);

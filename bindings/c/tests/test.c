@@ -25,6 +25,8 @@ static void compare_with_bake(const char *folder, const char *name) {
     noiseloom_sampler *still, *sampler;
     OK(noiseloom_graph_example(name, &graph));
     OK(noiseloom_graph_set_seed(graph, 7));
+    OK(noiseloom_graph_set_resolution(graph, 64));
+    OK(noiseloom_graph_set_extent(graph, 0, 0, 1, 1));
     OK(noiseloom_graph_sampler(graph, NULL, &still));
     OK(noiseloom_sampler_with_time(still, 1.25, &sampler));
     size_t length = SIDE * SIDE * noiseloom_sampler_channels(sampler);
@@ -103,6 +105,7 @@ static void bad_input_is_named(noiseloom_graph *graph) {
     FAILS(noiseloom_graph_example("island", NULL), BAD_ARGUMENT, "`result` is NULL");
     FAILS(noiseloom_graph_load("no such file.ron", &none), IO, "no such file.ron");
     FAILS(noiseloom_graph_set_seed(NULL, 1), BAD_ARGUMENT, "`graph` is NULL");
+    FAILS(noiseloom_graph_export_to(NULL, "a.wgsl", "wgsl", "a", false, 0), BAD_ARGUMENT, "`graph` is NULL");
     FAILS(noiseloom_graph_set_param(graph, "rize", nan + 1, 1), UNKNOWN_NAME, "rise");
     FAILS(noiseloom_graph_set_param(graph, "rise", nan, 1), BAD_GRAPH, "rise");
     FAILS(noiseloom_graph_set_param(graph, "rise", nan, 5), BAD_ARGUMENT, "not 5");

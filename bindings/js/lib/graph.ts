@@ -14,6 +14,19 @@ export interface ExportOptions {
   prefix?: string;
   /** Whether each Float output also gets a function that returns its derivatives. */
   gradients?: boolean;
+  /** The time in seconds at which rasters are frozen. The default is 0. */
+  time?: number;
+}
+
+/** A raster that a shader reads, as a texture of floats with 1 or 4 channels. Its rows run from the top. */
+export interface Raster {
+  /** The name of the texture in the shader, and its binding in group 1 of a WGSL shader. */
+  name: string;
+  binding: number;
+  width: number;
+  height: number;
+  channels: number;
+  data: Float32Array;
 }
 
 /** An 8-bit image with 1 to 4 channels and rows from the top, as in a PNG. An `ImageData` fits this type. */
@@ -103,6 +116,26 @@ export class Graph {
     attempt(() => this.#raw.set_loop_seconds(seconds === undefined ? undefined : number(seconds, "loopSeconds")));
   }
 
+  /** The number of texels across each raster, from 16 to 8192, unless its node has its own. */
+  get resolution(): number {
+    return this.#raw.resolution();
+  }
+
+  set resolution(texels: number) {
+    attempt(() => this.#raw.set_resolution(whole(texels, "resolution", 16, 8192)));
+  }
+
+  /** The x, y, width and height of the rectangle that rasters cover. A tiling graph uses its tile instead. */
+  get extent(): number[] {
+    return Array.from(this.#raw.extent());
+  }
+
+  set extent(extent: readonly number[]) {
+    if (extent?.length !== 4) throw new TypeError("extent must be [x, y, width, height]");
+    const [x, y, width, height] = Array.from(extent, (part) => number(part, "extent"));
+    attempt(() => this.#raw.set_extent(x, y, width, height));
+  }
+
   /** The names of the outputs, the default one first. */
   get outputs(): string[] {
     return this.#raw.outputs();
@@ -159,13 +192,31 @@ export class Graph {
    * Exports the graph as shader code. In a browser, the first call blocks while the exporter downloads, unless
    * `preloadExport` has already finished.
    */
-  export(target: Target = "wgsl", { prefix = "noise", gradients = false }: ExportOptions = {}): string {
+  export(target: Target = "wgsl", options: ExportOptions = {}): string {
+    return this.#export(target, options, (raw) => raw.code());
+  }
+
+  /** Like `export`, but also returns the rasters that the shader reads as textures. */
+  exportWithRasters(target: Target = "wgsl", options: ExportOptions = {}): { code: string; rasters: Raster[] } {
+    return this.#export(target, options, (raw) => {
+      const rasters = raw.names().map((name, index) => {
+        const [binding, width, height, channels] = raw.shape(index);
+        return { name, binding, width, height, channels, data: raw.values(index) };
+      });
+      return { code: raw.code(), rasters };
+    });
+  }
+
+  #export<T>(target: Target, { prefix = "noise", gradients = false, time = 0 }: ExportOptions, read: (raw: exporting.RawExport) => T): T {
     platform.loadExporter();
     const copy = attempt(() => exporting.RawGraph.parse(this.toRon()));
+    let raw: exporting.RawExport | undefined;
     try {
       this.#images.forEach((image, path) => copy.set_image(path, ...image));
-      return attempt(() => copy.shader(text(target, "target"), text(prefix, "prefix"), Boolean(gradients)));
+      raw = attempt(() => copy.shader(text(target, "target"), text(prefix, "prefix"), Boolean(gradients), number(time, "time")));
+      return read(raw);
     } finally {
+      raw?.free();
       copy.free();
     }
   }

@@ -58,6 +58,22 @@ impl RawGraph {
         Ok(self.0.set_loop_seconds(seconds).map(drop)?)
     }
 
+    pub fn resolution(&self) -> u32 {
+        self.0.resolution()
+    }
+
+    pub fn set_resolution(&mut self, texels: u32) -> Outcome<()> {
+        Ok(self.0.set_resolution(texels).map(drop)?)
+    }
+
+    pub fn extent(&self) -> Vec<f64> {
+        self.0.extent().to_vec()
+    }
+
+    pub fn set_extent(&mut self, x: f64, y: f64, width: f64, height: f64) -> Outcome<()> {
+        Ok(self.0.set_extent([x, y, width, height]).map(drop)?)
+    }
+
     pub fn outputs(&self) -> Vec<String> {
         self.0.outputs().map(str::to_owned).collect()
     }
@@ -92,9 +108,36 @@ impl RawGraph {
     }
 
     #[cfg(feature = "export")]
-    pub fn shader(&self, target: &str, prefix: &str, has_gradients: bool) -> Outcome<String> {
-        let export =
-            if has_gradients { noiseloom::Graph::export_with_gradients } else { noiseloom::Graph::export };
-        Ok(export(&self.0, target.parse()?, prefix)?)
+    pub fn shader(&self, target: &str, prefix: &str, has_gradients: bool, time: f64) -> Outcome<RawExport> {
+        let mut settings = noiseloom::ExportSettings::new(target.parse()?, prefix);
+        (settings.gradients, settings.time) = (has_gradients, time);
+        Ok(RawExport(self.0.export_with(&settings)?))
+    }
+}
+
+#[cfg(feature = "export")]
+#[wasm_bindgen]
+pub struct RawExport(noiseloom::Exported);
+
+#[cfg(feature = "export")]
+#[wasm_bindgen]
+impl RawExport {
+    pub fn code(&self) -> String {
+        self.0.code.clone()
+    }
+
+    /// Returns the name of each raster. The other methods take an index into these.
+    pub fn names(&self) -> Vec<String> {
+        self.0.rasters.iter().map(|raster| raster.name.clone()).collect()
+    }
+
+    /// Returns the binding, the width, the height and the number of channels.
+    pub fn shape(&self, index: usize) -> Vec<u32> {
+        let raster = &self.0.rasters[index];
+        vec![raster.binding, raster.size()[0], raster.size()[1], raster.channels() as u32]
+    }
+
+    pub fn values(&self, index: usize) -> Vec<f32> {
+        self.0.rasters[index].values().to_vec()
     }
 }

@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use noiseloom::{BakeSettings, Baked, Error, Pixels, Value};
+use noiseloom::{BakeSettings, Baked, Error, ExportSettings, Pixels, Value};
 use numpy::{PyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
@@ -27,6 +27,11 @@ impl From<noiseloom::Graph> for Graph {
     fn from(graph: noiseloom::Graph) -> Self {
         Self(Mutex::new(Arc::new(graph)))
     }
+}
+
+/// Tells long work to go on, unless Ctrl-C has set `stop`.
+fn unless(stop: &AtomicBool) -> ControlFlow<()> {
+    if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
 
 /// The names and values of keyword arguments.
@@ -71,8 +76,11 @@ impl Graph {
         output: Option<String>,
         how: fn(&noiseloom::Graph, &str) -> Result<noiseloom::Sampler, Error>,
     ) -> PyResult<Sampler> {
-        self.work(py, move |graph| {
-            how(graph, output.as_deref().or(graph.outputs().next()).unwrap_or_default())
+        let graph = self.now();
+        threads::owned(py, move |stop| {
+            let output = output.as_deref().or(graph.outputs().next()).unwrap_or_default();
+            graph.compute_rasters(&[output], 0.0, |_| unless(stop))?;
+            how(&graph, output)
         })
         .map(Sampler::new)
     }
@@ -80,12 +88,7 @@ impl Graph {
     /// Bakes in the thread pool. Ctrl-C cancels the bake, and no file is written.
     fn bake_to(&self, py: Python, path: PathBuf, settings: BakeSettings) -> PyResult<Baked> {
         let graph = self.now();
-        threads::owned(py, move |stop| {
-            let go_on = |_| {
-                if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            };
-            graph.bake_with_progress(path, &settings, go_on)
-        })
+        threads::owned(py, move |stop| graph.bake_with_progress(path, &settings, |_| unless(stop)))
     }
 
     /// Sets all the fields, or changes nothing if any of them fails. If `kind` is given, the node is added first. As in
@@ -176,6 +179,30 @@ impl Graph {
     #[setter]
     fn set_loop_seconds(&self, seconds: Option<f64>) -> PyResult<()> {
         self.edit(|graph| graph.set_loop_seconds(seconds))
+    }
+
+    /// The number of texels across each raster, from 16 to 8192, unless its node has its own.
+    #[getter]
+    fn resolution(&self) -> u32 {
+        self.now().resolution()
+    }
+
+    #[setter]
+    fn set_resolution(&self, texels: &Bound<PyAny>) -> PyResult<()> {
+        let texels = take(texels, "resolution")?;
+        self.edit(|graph| graph.set_resolution(texels))
+    }
+
+    /// The x, y, width and height of the rectangle that rasters cover. A tiling graph uses its tile instead.
+    #[getter]
+    fn extent(&self) -> (f64, f64, f64, f64) {
+        self.now().extent().into()
+    }
+
+    #[setter]
+    fn set_extent(&self, extent: &Bound<PyAny>) -> PyResult<()> {
+        let extent = take(extent, "extent")?;
+        self.edit(|graph| graph.set_extent(extent))
     }
 
     /// The names of the outputs, the default one first.
@@ -284,6 +311,26 @@ impl Graph {
             if gradients { noiseloom::Graph::export_with_gradients } else { noiseloom::Graph::export };
         let (target, prefix) = (target.parse().map_err(raise)?, prefix.to_owned());
         self.work(py, move |graph| export(graph, target, &prefix))
+    }
+
+    /// Writes a shader to a file, and each raster that it reads beside that as a float EXR file. The rasters are frozen
+    /// at `time`. Returns the paths of the files.
+    #[pyo3(signature = (path, target="wgsl", prefix="noise", *, gradients=false, time=0.0))]
+    fn export_to(
+        &self,
+        py: Python,
+        path: PathBuf,
+        target: &str,
+        prefix: &str,
+        gradients: bool,
+        time: f64,
+    ) -> PyResult<Vec<PathBuf>> {
+        let (mut settings, graph) = (ExportSettings::new(target.parse().map_err(raise)?, prefix), self.now());
+        (settings.gradients, settings.time) = (gradients, time);
+        threads::owned(py, move |stop| {
+            graph.compute_rasters(&graph.outputs().collect::<Vec<_>>(), time, |_| unless(stop))?;
+            graph.export_to(path, &settings)
+        })
     }
 
     /// Bakes on the CPU, and returns the paths of the files. The settings are named after the command line's flags.

@@ -34,6 +34,21 @@ impl Sampler {
         Ok(Self { inner: inner.map_err(raise)?, is_parallel: self.is_parallel })
     }
 
+    /// Like `with`, for a change that may compute rasters. That runs in the thread pool, and Ctrl-C stops it.
+    fn with_rasters(
+        &self,
+        py: Python,
+        change: impl FnOnce(&noiseloom::Sampler) -> Result<noiseloom::Sampler, Error> + Send,
+    ) -> PyResult<Self> {
+        if !self.inner.may_compute_rasters() {
+            return self.with(change(&self.inner));
+        }
+        let (stop, mut changed) = (Arc::new(AtomicBool::new(false)), self.inner.clone());
+        let sampler = self.inner.stopped_by(stop.clone());
+        threads::borrowed(py, &stop, || change(&sampler).map(|sampler| changed = sampler))?;
+        self.with(Ok(changed))
+    }
+
     /// Runs `work` without the GIL to fill `out`, or a new array if `out` is `None`. If there are several channels, an
     /// axis for them is added to `shape`.
     fn fill<'py>(
@@ -78,9 +93,9 @@ impl Sampler {
         self.inner.value_type().channels()
     }
 
-    /// Returns a sampler for another time. Like the other `with_` methods, this does not compile the graph again.
-    fn with_time(&self, seconds: f64) -> PyResult<Self> {
-        self.with(Ok(self.inner.with_time(seconds)))
+    /// Returns a sampler for another time. Like the other `with_` methods, this is quick, unless a raster depends on it.
+    fn with_time(&self, py: Python, seconds: f64) -> PyResult<Self> {
+        self.with_rasters(py, |sampler| Ok(sampler.with_time(seconds)))
     }
 
     /// Returns a sampler whose positions are relative to `origin`. This keeps full precision far from 0.
@@ -90,7 +105,8 @@ impl Sampler {
 
     /// Returns a sampler in which a Param has another value.
     fn with_param(&self, name: &str, value: &Bound<PyAny>) -> PyResult<Self> {
-        self.with(self.inner.with_param(name, to_value(value, name)?))
+        let (py, value) = (value.py(), to_value(value, name)?);
+        self.with_rasters(py, |sampler| sampler.with_param(name, value))
     }
 
     /// Returns a sampler with this pixel width, which nodes use for lines and slopes. By default, a grid uses its step.

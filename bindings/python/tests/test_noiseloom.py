@@ -34,7 +34,7 @@ def plane():
 @pytest.mark.parametrize("name", [path.stem for path in sorted((CHECKOUT / "graphs").glob("*.ron"))])
 def test_each_example_gives_the_command_lines_values(name):
     graph = Graph.load(CHECKOUT / "graphs" / f"{name}.ron")
-    graph.seed = 7
+    graph.seed, graph.resolution = 7, 64
     found, expected = (
         graph.sampler().with_time(1.25).grid((32, 32), (1 / 64, 1 / 64)),
         np.load(EXPECTED / f"{name}.npy"),
@@ -274,3 +274,18 @@ def test_the_manual_and_the_example_run(tmp_path):
         [sys.executable, CHECKOUT / "bindings/python/examples/plot_terrain.py", "a.png"], cwd=tmp_path, check=True
     )
     assert np.asarray(Image.open(tmp_path / "a.png").convert("L"))[200:500, 200:500].std() > 15
+
+
+def test_rasters_follow_the_extent_the_time_and_the_params(tmp_path):
+    graph = Graph()
+    graph.resolution, graph.extent = 32, (2, 0, 4, 2)
+    graph.add("edge", "Param", value=3)
+    graph.add("mask", "Expression", a="edge", code="0.5 + p.x - a - time")
+    graph.set_output("far", graph.add("far", "Distance", mask="mask"))
+    sampler = graph.sampler().with_time(1).with_param("edge", 4)
+    assert sampler.points([(3.5, 1), (5.5, 1)]) == pytest.approx([1.5, -0.5], abs=1e-4)
+    assert (graph.resolution, graph.extent) == (32, (2, 0, 4, 2))
+    shader, raster = graph.export_to(tmp_path / "edge.glsl", "glsl", time=1.5)
+    assert raster.name == "edge_far.exr" and raster.exists() and "time = 1.5" in shader.read_text()
+    with pytest.raises(ValueError, match="from 16 to 8192"):
+        graph.resolution = 3

@@ -29,15 +29,16 @@ mod layout;
 mod range;
 mod sampling;
 mod simd;
+mod texture;
 mod tolerance;
 mod vm;
 
 pub use fearless_simd::Level;
 
 pub use crate::coordinates::{finite, within_tile};
-pub use crate::kernels::image::TexelSource;
 pub use crate::sampling::compiled::{Compiled, Instance, RangeQuery};
 pub use crate::sampling::fill::Fill;
 pub use crate::sampling::precision::narrowing_nodes;
 pub use crate::simd::instruction_sets;
+pub use crate::texture::{Extremes, TexelData, Texture};
 pub use crate::tolerance::Tolerance;

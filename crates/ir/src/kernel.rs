@@ -66,6 +66,39 @@ pub enum Search {
     Smooth,
 }
 
+/// A Catmull-Rom read of a texture of floats. Its coordinates are in texels, with the first texel's centre at (0, 0),
+/// and lie at most two texels outside the texture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bicubic {
+    /// An index into the program's textures.
+    pub texture: u8,
+    /// 1 or 4.
+    pub channels: u8,
+    /// Whether the texture repeats. Otherwise its border texels extend outward.
+    pub wraps: bool,
+    /// How many times the result is differentiated along x and along y. Each is at most 3.
+    pub orders: [u8; 2],
+}
+
+impl Bicubic {
+    /// For each order of derivative, a bound on the sum of the magnitudes of the four weights along one axis.
+    pub const GAINS: [f32; 4] = [1.25, 3.0, 12.0, 24.0];
+
+    /// Returns the weights of the first, third and fourth texel along an axis, as polynomials in the distance from the
+    /// second, lowest power first. Each weighs a texel's difference from the second, so a flat texture reads exactly.
+    #[inline]
+    pub fn weights(self, axis: usize) -> [[f32; 4]; 3] {
+        let derivative = |[_, b, c, d]: [f32; 4], _| [b, 2.0 * c, 3.0 * d, 0.0];
+        [[0.0, -0.5, 1.0, -0.5], [0.0, 0.5, 2.0, -1.5], [0.0, 0.0, -0.5, 0.5]]
+            .map(|weight| (0..self.orders[axis]).fold(weight, derivative))
+    }
+
+    /// The most by which the read magnifies differences between texels.
+    pub fn gain(self) -> f32 {
+        self.orders.iter().map(|order| Self::GAINS[usize::from(*order)]).product()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Noise {
     /// Hashes the cell that the coordinates lie in.
@@ -77,6 +110,8 @@ pub enum Noise {
     /// Returns the four channels of a texel of the program's image with this index. It is always 2D, and ignores its
     /// seed.
     Texel(u8),
+    /// Interpolates a raster. It is always 2D, and ignores its seed. Settings: the raster's width and height.
+    Bicubic(Bicubic),
     Value(Fade),
     Perlin(Fade),
     /// The coordinates are already skewed, so that their axes run along the edges of the simplices.
@@ -110,5 +145,14 @@ pub struct Kernel {
 impl Kernel {
     pub fn new(noise: Noise, dims: usize, wraps: bool) -> Self {
         Self { noise, dims: dims as u8, wraps, is_sloped: false, differences: 0, anchor: None }
+    }
+
+    /// The index of the texture that the kernel reads, if it reads one.
+    #[inline]
+    pub fn texture(self) -> Option<usize> {
+        match self.noise {
+            Noise::Texel(texture) | Noise::Bicubic(Bicubic { texture, .. }) => Some(texture.into()),
+            _ => None,
+        }
     }
 }

@@ -36,6 +36,8 @@ pub struct KernelSpec {
     pub hashes: u64,
     /// About how many operations the kernel spends on each of those points, apart from the hash.
     pub work_per_hash: u64,
+    /// About how many lattice points the kernel's shader code spells out. A driver's compile time grows with this.
+    pub unrolled_points: u64,
 }
 
 /// The numbers that adjust a kernel. A shader passes them as one struct.
@@ -114,6 +116,7 @@ impl Kernel {
             is_on_lattice,
             hashes: 1,
             work_per_hash: 2,
+            unrolled_points: 1 << dims,
         };
         let interpolated = |shader_name, shader_variant, continuity, hashes, work_per_hash| KernelSpec {
             shader_name,
@@ -127,6 +130,7 @@ impl Kernel {
             is_on_lattice: true,
             hashes,
             work_per_hash,
+            unrolled_points: 1 << dims,
         };
         match self.noise {
             Noise::Hash => one_hash("hash", 1, true),
@@ -136,6 +140,16 @@ impl Kernel {
                 range: ResultRange::Fixed(Interval::within(TEXEL.into())),
                 magnitude: TEXEL,
                 ..one_hash("textureLoad", 4, false)
+            },
+            // A shader has no function of this name. `passes::bicubic` writes one for each texture instead.
+            Noise::Bicubic(read) => KernelSpec {
+                settings: Some(Settings { shader_type: "", count: 2 }),
+                range: ResultRange::Fixed(Interval::within((TEXEL * read.gain()).into())),
+                magnitude: TEXEL * read.gain(),
+                continuity: Continuity::Unbounded,
+                work_per_hash: 40 + 40 * u64::from(read.channels),
+                unrolled_points: 16,
+                ..one_hash("", read.channels.into(), false)
             },
             Noise::Value(fade) => {
                 let continuity = match fade {
@@ -169,6 +183,7 @@ impl Kernel {
                 is_on_lattice: true,
                 hashes: 3_u64.pow(self.dims.into()),
                 work_per_hash: 160,
+                unrolled_points: 3_u64.pow(self.dims.into()),
             },
             Noise::Cells(metric, search) => {
                 // A distance changes no faster than the sample moves. The smooth minimum can, because of its cut-off.
@@ -193,6 +208,7 @@ impl Kernel {
                     is_on_lattice: true,
                     hashes: 3_u64.pow(self.dims.into()) + outer_walks * 5_u64.pow(self.dims.into()),
                     work_per_hash: if metric == Metric::Minkowski { 30 * dims } else { 10 * dims },
+                    unrolled_points: 3_u64.pow(self.dims.into()),
                 }
             }
         }

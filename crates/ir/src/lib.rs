@@ -30,7 +30,7 @@ pub use crate::bundle::{Bundle, repeat, repeat_rolled};
 pub use crate::function::{
     Argument, Carry, ENTRY_ARGUMENTS, Function, Id, Instruction, Label, Loop, Op, Operands, Rounds,
 };
-pub use crate::kernel::{Fade, Kernel, Metric, Noise, Search, Wrap};
+pub use crate::kernel::{Bicubic, Fade, Kernel, Metric, Noise, Search, Wrap};
 pub use crate::kernel_spec::{Continuity, KERNEL_ERROR, KernelSpec, ResultRange, Settings};
 pub use crate::primitive::{Primitive, representable};
 pub use crate::scalar::{Scalar, Seed};

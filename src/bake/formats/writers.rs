@@ -48,7 +48,9 @@ pub fn write(
     match (plan.format, palette) {
         (_, Some(palette)) => gif(plan, file, palette, &mut sink, &mut stream)?,
         (Format::Png | Format::Apng, _) => png(plan, file, &mut sink, &mut stream)?,
-        (Format::Exr, _) => exr(plan, file, &mut sink, &mut stream)?,
+        (Format::Exr, _) => {
+            exr([file.size[0], file.size[1]], plan.texels.stored, plan.texels.number, &mut sink, &mut stream)?
+        }
         _ => {
             let header = containers::header(plan, file)?;
             sink.write_all(&header)?;
@@ -136,28 +138,34 @@ fn gif(
     encoder.into_inner().map(drop).map_err(io::Error::other)
 }
 
-fn exr(plan: &BakePlan, file: &File, sink: &mut Sink, stream: &mut Stream) -> io::Result<()> {
+/// Writes an EXR file whose texels have `stored` channels. `stream` gives their numbers, row by row.
+pub fn exr(
+    [width, height]: [usize; 2],
+    stored: usize,
+    number: NumberFormat,
+    sink: &mut dyn Destination,
+    stream: &mut dyn Read,
+) -> io::Result<()> {
     use exr::block::UncompressedBlock;
     use exr::block::writer::ChunksWriter;
     use exr::meta::BlockDescription;
     use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
     use exr::meta::header::Header;
 
-    let (stored, size, width) = (plan.texels.stored, plan.texels.size() / plan.texels.stored, file.size[0]);
-    let sample_type =
-        if plan.texels.number == NumberFormat::Half { SampleType::F16 } else { SampleType::F32 };
+    let (sample_type, size) =
+        if number == NumberFormat::Half { (SampleType::F16, 2) } else { (SampleType::F32, 4) };
     // EXR sorts channels by name, which reverses their RGBA order. Some readers need a Float as Y, and others refuse a
     // file without RGB, so a Float is stored as both. The copies compress to almost nothing.
     let names: &[&str] =
         if stored == 1 { &["B", "G", "R", "Y"] } else { &["A", "B", "G", "R"][4 - stored..] };
     let channels = names.iter().map(|name| ChannelDescription::named(*name, sample_type)).collect();
-    let mut header = Header::new("image".into(), (width, file.size[1]), channels).with_encoding(
+    let mut header = Header::new("image".into(), (width, height), channels).with_encoding(
         exr::compression::Compression::ZIP16,
         BlockDescription::ScanLines,
         LineOrder::Increasing,
     );
     header.own_attributes.layer_name = None;
-    let mut row = vec![0; width * plan.texels.size()];
+    let mut row = vec![0; width * stored * size];
     let outcome = exr::block::write(sink, smallvec::smallvec![header], true, |meta, chunks| {
         let mut compressor = chunks.sequential_blocks_compressor(&meta);
         for (position, index) in meta.enumerate_ordered_header_block_indices() {

@@ -1,14 +1,16 @@
 //! Puts the CPU and GPU engines behind one interface, and falls back to the CPU if an optional GPU fails.
 
+use std::ops::ControlFlow;
+
 use super::clipping::Tally;
 use crate::bake::Backend;
 use crate::bake::plan::BakePlan;
-use crate::compile::FlatGraph;
+use crate::compile::{FlatGraph, NumberMode, Source};
 #[cfg(feature = "gpu")]
 use crate::gpu::{Gpu, Renderer};
 use crate::program::Program;
 use crate::slab::Slab;
-use crate::{Diagnostic, Error, Sampler};
+use crate::{Diagnostic, Error, Sampler, Type};
 
 /// The device that the `backend` setting selects. All the outputs of a bake share it.
 pub enum ChosenDevice {
@@ -28,7 +30,10 @@ impl ChosenDevice {
                 Ok(Gpu::new(wgpu::Backends::PRIMARY, true).map_or(Self::Cpu, |gpu| Self::Gpu(gpu, true)))
             }
             #[cfg(feature = "gpu")]
-            Backend::Gpu => Ok(Self::Gpu(Gpu::new(wgpu::Backends::all(), false)?, false)),
+            Backend::Gpu => match Gpu::new(wgpu::Backends::all(), false) {
+                Ok(gpu) => Ok(Self::Gpu(gpu, false)),
+                Err(error) => Err(Error::Gpu(format!("{error}, or use `backend: Cpu`"))),
+            },
             #[cfg(not(feature = "gpu"))]
             Backend::Gpu => {
                 Err(Error::Gpu("this build has no GPU engine; turn on the `gpu` feature".to_owned()))
@@ -38,12 +43,26 @@ impl ChosenDevice {
     }
 }
 
+#[cfg(feature = "gpu")]
+struct OnGpu<'a> {
+    device: &'a Gpu,
+    /// Whether the bake may fall back to the CPU.
+    is_optional: bool,
+    /// The renderer and its shader, once they are built.
+    built: Option<(Renderer, String)>,
+}
+
 /// Samples one output of a bake.
 pub struct Engine<'a> {
-    program: &'a Program,
-    /// The renderer, the device's name, and whether the bake may fall back to the CPU.
+    flat: &'a FlatGraph<'a>,
+    output: &'a (String, Source),
+    /// The type that the bake samples, which need not be the output's own.
+    carries: Type,
+    program: Program,
+    /// The time of the rasters in `program`.
+    time: f32,
     #[cfg(feature = "gpu")]
-    gpu: Option<(Renderer, String, bool)>,
+    gpu: Option<OnGpu<'a>>,
     /// The CPU sampler, which is created on first use.
     cpu: Option<Sampler>,
     tolerance: f64,
@@ -59,15 +78,20 @@ pub struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    #[cfg_attr(not(feature = "gpu"), expect(unused_variables, unused_mut))]
+    /// `program` is the output as it was compiled for `plan`, with stand-ins for any rasters.
+    #[cfg_attr(not(feature = "gpu"), expect(unused_variables))]
     pub fn new(
-        device: &ChosenDevice,
-        flat: &FlatGraph,
-        program: &'a Program,
+        device: &'a ChosenDevice,
+        flat: &'a FlatGraph<'a>,
+        (output, program): (&'a (String, Source), Program),
         plan: &BakePlan,
     ) -> Result<Self, Error> {
         let mut engine = Self {
+            flat,
+            output,
+            carries: plan.texels.carries,
             program,
+            time: plan.layers[0].time,
             #[cfg(feature = "gpu")]
             gpu: None,
             cpu: None,
@@ -88,13 +112,51 @@ impl<'a> Engine<'a> {
                 )
                 .with_help("use `backend: Cpu`, which keeps 64 bits of the position")
             });
-            match Renderer::new(gpu, program, &crate::shader::render::wgsl(flat, program, gpu.is_software)) {
-                Ok(renderer) => engine.gpu = Some((renderer, gpu.name.clone(), *is_optional)),
-                Err(error) if *is_optional => engine.fall_back_to_cpu(&error),
-                Err(error) => return Err(error),
+            engine.gpu = Some(OnGpu { device: gpu, is_optional: *is_optional, built: None });
+        }
+        if flat.has_rasters() || engine.carries != engine.program.entries[0].carries {
+            engine.compile(&mut |_| ControlFlow::Continue(()))?;
+        }
+        engine.build_shader()?;
+        Ok(engine)
+    }
+
+    fn compile(&mut self, go_on: &mut dyn FnMut(f64) -> ControlFlow<()>) -> Result<(), Error> {
+        // Dropping the old program first frees its rasters.
+        (self.program, self.cpu) = Default::default();
+        let outputs = std::slice::from_ref(self.output);
+        self.flat.set_time(Some(self.time.into()));
+        self.flat.compute_rasters(outputs, true, go_on)?;
+        self.program = self.flat.compile_as(outputs, NumberMode::Folded, Some(self.carries))?;
+        Ok(())
+    }
+
+    /// Gets ready to sample at `time`, by computing the rasters that change with it. `go_on` can cancel that.
+    pub fn move_to(&mut self, time: f32, go_on: &mut dyn FnMut() -> ControlFlow<()>) -> Result<(), Error> {
+        if std::mem::replace(&mut self.time, time) == time || !self.program.is_for_one_time() {
+            return Ok(());
+        }
+        self.compile(&mut |_| go_on())?;
+        self.build_shader()
+    }
+
+    /// Gives the program to the GPU, if that is in use. A new frame's rasters mostly need no new shader.
+    fn build_shader(&mut self) -> Result<(), Error> {
+        #[cfg(feature = "gpu")]
+        if let Some(OnGpu { device, is_optional, built }) = &mut self.gpu {
+            let wgsl = crate::shader::render::wgsl(self.flat, &self.program, device.is_software);
+            match built {
+                Some((renderer, known)) if *known == wgsl => {
+                    renderer.update(&self.program, self.program.entries[0].cost.weight())
+                }
+                _ => match Renderer::new(device, &self.program, &wgsl) {
+                    Ok(renderer) => *built = Some((renderer, wgsl)),
+                    Err(error) if *is_optional => self.fall_back_to_cpu(&error),
+                    Err(error) => return Err(error),
+                },
             }
         }
-        Ok(engine)
+        Ok(())
     }
 
     #[cfg(feature = "gpu")]
@@ -105,8 +167,8 @@ impl<'a> Engine<'a> {
 
     pub fn name(&self) -> String {
         #[cfg(feature = "gpu")]
-        if let Some((_, name, _)) = &self.gpu {
-            return format!("the GPU ({name})");
+        if let Some(OnGpu { device, .. }) = &self.gpu {
+            return format!("the GPU ({})", device.name);
         }
         match rayon::current_num_threads() {
             1 => "the CPU (1 thread)".to_owned(),
@@ -118,7 +180,7 @@ impl<'a> Engine<'a> {
     /// The CPU samples those in the same call, and caches them.
     pub fn fill(&mut self, slab: &Slab, next: &[f32], samples: &mut [f32]) -> Result<(), Error> {
         #[cfg(feature = "gpu")]
-        if let Some((renderer, _, is_optional)) = &self.gpu {
+        if let Some(OnGpu { built: Some((renderer, _)), is_optional, .. }) = &self.gpu {
             match renderer.fill(slab, samples) {
                 Err(error) if *is_optional => self.fall_back_to_cpu(&error),
                 outcome => return outcome,
@@ -126,9 +188,9 @@ impl<'a> Engine<'a> {
         }
         let sampler = match (self.cpu.take(), self.origin) {
             (Some(sampler), _) => sampler,
-            (None, None) => Sampler::new(self.program)?.with_tolerance(self.tolerance)?,
+            (None, None) => Sampler::new(&self.program)?.with_tolerance(self.tolerance)?,
             (None, Some(origin)) => {
-                Sampler::new(self.program)?.with_tolerance(self.tolerance)?.with_origin(origin)?
+                Sampler::new(&self.program)?.with_tolerance(self.tolerance)?.with_origin(origin)?
             }
         };
         let sampler = self.cpu.insert(sampler);

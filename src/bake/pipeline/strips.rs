@@ -46,7 +46,8 @@ pub fn produce(
     for (index, layers) in plan.layers[file.layers.clone()].chunks(columns).enumerate() {
         for top in (0..height).step_by(strip_rows) {
             let (rows, first_row) = (top..height.min(top + strip_rows), index * height + top);
-            if progress(first_row as f64 / total_rows as f64).is_break() {
+            let mut go_on = || progress(first_row as f64 / total_rows as f64);
+            if go_on().is_break() {
                 return Err(Error::Cancelled);
             }
             // Returns the layer in this column, followed by the later layers that are worth sampling in the same call.
@@ -65,12 +66,14 @@ pub fn produce(
                     .count()]
             };
             if columns == 1 {
+                engine.move_to(layers[0].time, &mut go_on)?;
                 sample(engine, plan, batch(0), rows.clone(), &mut strip, &mut subsamples)?;
             } else {
                 // Atlas cells after the last layer stay zero.
                 strip.clear();
                 strip.resize(rows.len() * file.size[0] * channels, 0.0);
-                for column in 0..layers.len() {
+                for (column, layer) in layers.iter().enumerate() {
+                    engine.move_to(layer.time, &mut go_on)?;
                     sample(engine, plan, batch(column), rows.clone(), &mut cell, &mut subsamples)?;
                     for (row, part) in
                         strip.chunks_mut(file.size[0] * channels).zip(cell.chunks(width * channels))

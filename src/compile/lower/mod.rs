@@ -17,8 +17,8 @@ use super::survey::Survey;
 use super::{FlatGraph, NumberMode, Source, cube};
 use crate::limits::OPERATIONS;
 use crate::nodes::{Along, Period, Repeats, SamplePoint, Signal};
-use crate::program::{Entry, Program};
-use crate::{Diagnostic, Error, Type};
+use crate::program::{Entry, Program, too_many_operations};
+use crate::{Error, Type};
 use noiseloom_ir::Bundle;
 
 pub fn lower(
@@ -51,9 +51,7 @@ pub fn lower(
         .map(|(scope, output)| lowering.entry(scope, output, options.is_gradient(scope, outputs.len())))
         .collect();
     if lowering.is_too_large() {
-        lowering
-            .errors
-            .push(Diagnostic::error(format!("the graph's code passes the limit of {OPERATIONS} operations")));
+        lowering.errors.push(too_many_operations());
     }
     if !lowering.errors.is_empty() {
         return Err(Error::Invalid(lowering.errors));

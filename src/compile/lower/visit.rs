@@ -10,7 +10,7 @@ use super::state::Lowering;
 use crate::compile::{NumberMode, Source, spread};
 use crate::limits::{DIAGNOSTICS, TEXTURES};
 use crate::nodes::{
-    Along, Context, Field, Fit, Ground, Key, Output, SPREAD_PARTS, SamplePoint, Signal, Traits,
+    Along, BoundRaster, Context, Field, Fit, Ground, Key, Output, SPREAD_PARTS, SamplePoint, Signal, Traits,
 };
 use crate::program::Texture;
 use crate::{Diagnostic, Pixels, Severity, Value};
@@ -26,6 +26,36 @@ pub struct NodeContext<'a, 'b> {
 impl NodeContext<'_, '_> {
     fn source(&self, field: usize) -> &Source {
         &self.lowering.flat.nodes[self.node].fields[field]
+    }
+
+    /// Returns the index of a texture in the program. Unless that is `known`, the texture is made and added.
+    fn bind(
+        &mut self,
+        known: Option<usize>,
+        texture: impl FnOnce() -> Result<Texture, String>,
+    ) -> Result<u8, String> {
+        let textures = &mut self.lowering.program.textures;
+        if known.is_none() {
+            if textures.iter().filter(|texture| !texture.path.is_empty() || !texture.is_raster).count()
+                == TEXTURES
+            {
+                return Err(format!("the graph passes the limit of {TEXTURES} different images and rasters"));
+            }
+            textures.push(texture()?);
+        }
+        Ok(known.unwrap_or(textures.len() - 1) as u8)
+    }
+
+    /// Returns the index of the one nameless texture that stands in for all numbers that are not known yet.
+    fn bind_unknown(&mut self, pixels: &Arc<Pixels>) -> u8 {
+        let textures = &mut self.lowering.program.textures;
+        let known = textures.iter().position(|texture| texture.is_raster && texture.path.is_empty());
+        textures.extend(known.is_none().then(|| Texture {
+            path: String::new(),
+            pixels: pixels.clone(),
+            is_raster: true,
+        }));
+        known.unwrap_or(textures.len() - 1) as u8
     }
 }
 
@@ -46,13 +76,7 @@ impl Context for NodeContext<'_, '_> {
         if let Some(inner) = inner {
             self.lowering.run(inner, *sample);
         }
-        let signal = self.lowering.read(source, inner.unwrap_or(self.scope), *sample);
-        let signal = signal.to(field.takes().unwrap_or(signal.carries));
-        match (field.range.0 as f32, field.range.1 as f32) {
-            (low, high) if high.is_finite() => signal.map(|value| value.clamp(low, high)),
-            (low, _) if low.is_finite() => signal.map(|value| value.max(low)),
-            _ => signal,
-        }
+        self.lowering.read(source, inner.unwrap_or(self.scope), *sample).given_to(field)
     }
 
     fn traits_of(&self, field: usize) -> Traits {
@@ -96,7 +120,7 @@ impl Context for NodeContext<'_, '_> {
     }
 
     fn samples_per_pixel(&self) -> f32 {
-        self.lowering.flat.samples_per_pixel as f32
+        self.lowering.options.samples_per_pixel as f32
     }
 
     fn loop_seconds(&mut self) -> Option<Scalar> {
@@ -172,15 +196,53 @@ impl Context for NodeContext<'_, '_> {
     }
 
     fn image(&mut self, path: &str) -> Result<(u8, Arc<Pixels>), String> {
-        let textures = &mut self.lowering.program.textures;
-        let index = textures.iter().position(|texture| texture.path == path).unwrap_or(textures.len());
-        if index == TEXTURES {
-            return Err(format!("the graph passes the limit of {TEXTURES} different images"));
+        let (flat, textures) = (self.lowering.flat, &self.lowering.program.textures);
+        let known = textures.iter().position(|texture| !texture.is_raster && texture.path == path);
+        let index = self.bind(known, || {
+            Ok(Texture { path: path.to_owned(), pixels: flat.image(path)?, is_raster: false })
+        })?;
+        Ok((index, self.lowering.program.textures[usize::from(index)].pixels.clone()))
+    }
+
+    fn raster(&mut self, output: Output) -> Option<BoundRaster> {
+        let (flat, node) = (self.lowering.flat, &self.lowering.flat.nodes[self.node]);
+        let stage = flat.stage_at(self.node, node.kind.outputs.iter().position(|it| *it == output)?);
+        let stage = stage.filter(|_| self.wants(output))?;
+        let facts = flat.stages[stage].facts.get()?;
+        let held = flat.held(stage).filter(|_| !self.lowering.options.uses_stand_ins);
+        let (result, mut textures) = (held.as_ref().unwrap_or(&facts.stand_in), Vec::new());
+        for (pixels, suffix) in result.textures.iter().zip(["", " table"]) {
+            let known = self
+                .lowering
+                .program
+                .textures
+                .iter()
+                .position(|texture| Arc::ptr_eq(&texture.pixels, pixels));
+            let texture = || {
+                Ok(Texture {
+                    path: format!("{}{suffix}", node.path),
+                    pixels: pixels.clone(),
+                    is_raster: true,
+                })
+            };
+            // A stand-in for a measurement takes no slot in the real program, so it must not use one up here.
+            let index = match flat.stages[stage].recipe.is_measurement() {
+                true => Ok(self.bind_unknown(pixels)),
+                false => self.bind(known, texture),
+            };
+            let help = "combine some of them and put a Cache after that, which then counts as one";
+            let index = index.map_err(|cause| self.diagnose(Diagnostic::error(cause).with_help(help)));
+            textures.push((index.unwrap_or(0), pixels.clone()));
         }
-        if index == textures.len() {
-            textures.push(Texture { path: path.to_owned(), pixels: self.lowering.flat.image(path)? });
-        }
-        Ok((index as u8, textures[index].pixels.clone()))
+        Some(BoundRaster {
+            textures,
+            numbers: held.map(|result| result.numbers.clone()),
+            carries: facts.carries,
+            is_opaque: facts.is_opaque,
+            corner: facts.corner,
+            sides: facts.domain.sides(),
+            wraps: facts.domain.wraps,
+        })
     }
 
     fn is_thrifty(&self) -> bool {

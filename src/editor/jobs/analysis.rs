@@ -5,10 +5,10 @@ use std::sync::Arc;
 use eframe::egui;
 use rustc_hash::FxHashMap;
 
-use crate::compile::{FlatGraph, NumberMode};
+use crate::compile::{FlatGraph, NumberMode, RasterMode};
 use crate::editor::platform::Worker;
-use crate::editor::preview::Subject;
-use crate::{Diagnostic, Error, Graph, Severity, Target, Value};
+use crate::editor::preview::{Subject, drafted};
+use crate::{Diagnostic, Error, ExportSettings, Graph, Severity, Target, Value};
 
 /// The result of analysing one version of the graph.
 #[derive(Default)]
@@ -35,6 +35,7 @@ pub struct Analysis {
 impl Feedback {
     fn gather(&mut self, graph: &Graph, subject: &Subject) -> Result<(), Error> {
         let flat = FlatGraph::new(graph)?;
+        flat.raster_mode.set(RasterMode::StandIns);
         let outputs: Vec<_> = flat.outputs.iter().cloned().chain(subject.resolve(&flat).ok()).collect();
         let (program, fits) = (flat.compile(&outputs, NumberMode::Folded)?, flat.fits(&outputs)?);
         self.diagnostics = flat.review_with(&outputs, &program, fits.warnings(&flat));
@@ -95,8 +96,10 @@ impl Analysis {
             }
             feedback.note_worst();
             if wants_wgsl {
-                feedback.wgsl = graph
-                    .export(Target::Wgsl, "graph")
+                let export =
+                    || drafted(&graph, None)?.export(&ExportSettings::new(Target::Wgsl, "graph"), None);
+                feedback.wgsl = export()
+                    .map(|exported| exported.code)
                     .unwrap_or_else(|error| format!("// {}", crate::editor::widgets::status::summary(error)));
             }
             feedback

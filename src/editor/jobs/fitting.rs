@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::compile::{FlatGraph, NumberMode, Source};
+use crate::compile::{NumberMode, Source};
 use crate::editor::model::Edit;
-use crate::editor::preview::View;
+use crate::editor::preview::{View, drafted};
 use crate::graph::Node;
 use crate::nodes::roles;
 use crate::{Diagnostic, Error, Graph, Sampler, Value};
@@ -56,7 +56,7 @@ impl AutoFit {
 
 /// Samples the node's first input over the view. Returns the values of all channels but alpha, sorted.
 fn input_samples(FitRequest { graph, path, view, .. }: &FitRequest) -> Result<Vec<f32>, Error> {
-    let flat = FlatGraph::new(graph)?;
+    let flat = drafted(graph, Some(view.time))?;
     let input = flat.nodes.iter().find(|node| node.path == *path).map(|node| node.fields[0].clone());
     let input = input.filter(|input| matches!(input, Source::Wire(..)));
     let input = input.ok_or_else(|| Diagnostic::error("it has no wired input to measure").on_node(path))?;

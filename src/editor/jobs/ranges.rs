@@ -5,9 +5,9 @@ use std::sync::Arc;
 use eframe::egui;
 use noiseloom_cpu::RangeQuery;
 
-use crate::compile::{FlatGraph, NumberMode};
+use crate::compile::NumberMode;
 use crate::editor::platform::Worker;
-use crate::editor::preview::Subject;
+use crate::editor::preview::{Subject, drafted};
 use crate::value::describe_range;
 use crate::{Error, Graph};
 
@@ -20,7 +20,7 @@ pub struct Ranges {
 }
 
 fn range((graph, subject): &RangeRequest) -> Result<String, Error> {
-    let flat = FlatGraph::new(graph)?;
+    let flat = drafted(graph, None)?;
     let program = flat.compile(&[subject.resolve(&flat)?], NumberMode::Folded)?;
     Ok(describe_range(&program.range(0, RangeQuery::default())?))
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::compile::{FlatGraph, NumberMode};
 use crate::editor::platform::Worker;
-use crate::editor::preview::{Slice, Subject};
+use crate::editor::preview::{Slice, Subject, drafted};
 use crate::{Error, Graph, Grid, Sampler, Type, bake};
 
 const WIDE: [usize; 2] = [160, 80];
@@ -78,6 +78,7 @@ pub struct Thumbnails {
 
 fn draw(flat: &FlatGraph, request: &ThumbnailRequest) -> Result<Drawn, Error> {
     let output = [request.subject.resolve(flat)?];
+    flat.set_time(Some(request.time));
     let program = flat.compile(&output, NumberMode::Folded)?;
     let entry = &program.entries[0];
     let size =
@@ -103,7 +104,7 @@ fn draw(flat: &FlatGraph, request: &ThumbnailRequest) -> Result<Drawn, Error> {
 async fn draw_all(requests: Vec<ThumbnailRequest>) -> Vec<(ThumbnailRequest, Option<Drawn>)> {
     let mut drawn = Vec::new();
     for requests in requests.chunk_by(|a, b| Arc::ptr_eq(&a.graph, &b.graph)) {
-        let flat = FlatGraph::new(&requests[0].graph).ok();
+        let flat = drafted(&requests[0].graph, None).ok();
         for request in requests {
             crate::editor::platform::yield_now().await;
             drawn.push((request.clone(), flat.as_ref().and_then(|flat| draw(flat, request).ok())));

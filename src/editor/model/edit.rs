@@ -122,6 +122,8 @@ pub enum Edit {
     Tile(bool),
     TileHeight(f64),
     Loop(Option<f64>),
+    Extent([f64; 4]),
+    Resolution(u32),
     /// Sets the description of the open network.
     Describe(String),
 }
@@ -226,6 +228,11 @@ impl Edit {
         matches!(self, Self::Rename { .. } | Self::RenameOutput { .. } | Self::Group(_) | Self::Ungroup(_))
     }
 
+    pub(super) fn is_of_graph_setting(&self) -> bool {
+        use Edit::{Extent, Loop, Resolution, Seed, Tile, TileHeight};
+        matches!(self, Seed(_) | Tile(_) | TileHeight(_) | Loop(_) | Extent(_) | Resolution(_))
+    }
+
     /// What the edit can change. An [`Edit::Set`] also affects the wiring if it shows or hides a row, but that is known
     /// only after it is applied, so the caller checks.
     pub(super) fn effect(&self) -> EditEffect {
@@ -236,7 +243,7 @@ impl Edit {
             Self::Move(..) | Self::Note { .. } | Self::Arrange | Self::Preset(..) => EditEffect::Layout,
             Self::AddFrame(..) | Self::Frame(..) | Self::RenameFrame { .. } => EditEffect::Layout,
             Self::Set { .. } | Self::Param(..) | Self::Describe(_) => EditEffect::Values,
-            Self::Seed(_) | Self::Tile(_) | Self::TileHeight(_) | Self::Loop(_) => EditEffect::Values,
+            _ if self.is_of_graph_setting() => EditEffect::Values,
             _ => EditEffect::Wiring,
         }
     }
@@ -324,6 +331,8 @@ impl Edit {
             Self::Tile(tile) => here.graph.tile = tile,
             Self::TileHeight(height) => _ = here.graph.set_tile_height(height)?,
             Self::Loop(seconds) => _ = here.graph.set_loop_seconds(seconds)?,
+            Self::Extent(extent) => _ = here.graph.set_extent(extent)?,
+            Self::Resolution(texels) => _ = here.graph.set_resolution(texels)?,
             Self::Describe(note) => here.network_mut().note = note,
         }
         Ok(None)

@@ -104,7 +104,7 @@ impl Document {
         self.mark_saved(was_saved);
     }
 
-    /// Makes every picture render again, as is needed when an image file has changed.
+    /// Makes every picture render again, as is needed when an image file has changed or a raster has arrived.
     pub fn refresh(&mut self) {
         self.picture = Arc::new(Graph::clone(&self.graph));
     }
@@ -157,9 +157,15 @@ impl Document {
         }
         let (mut graph, mut effect) = (Graph::clone(&self.graph), edit.effect());
         let changed = if let Edit::Set { node, .. } = &edit { Some(node.clone()) } else { None };
+        let is_setting = edit.is_of_graph_setting();
         let selection = edit.apply(&mut graph, self.group())?;
         // egui reports a typed number twice, on Enter and on losing focus. The second must not be an undo step.
-        if changed.as_deref().is_some_and(|node| self.has_same_node(&graph, node)) {
+        let settings = |graph: &Graph| {
+            (graph.seed, graph.tile, graph.tile_height, graph.loop_seconds, graph.raster_settings)
+        };
+        if changed.as_deref().is_some_and(|node| self.has_same_node(&graph, node))
+            || (is_setting && settings(&graph) == settings(&self.graph))
+        {
             return Ok(());
         }
         if changed.is_some_and(|node| !shape::is_kept([&self.graph, &graph], self.group(), &node)) {
@@ -186,6 +192,7 @@ impl Document {
     /// Replaces the graph with a version that another program saved. The replacement can be undone.
     pub fn reload(&mut self, mut graph: Graph) {
         arrange::place_missing(&mut graph);
+        graph.rasters = self.graph.rasters.clone();
         self.end_step();
         self.push(graph, EditEffect::Wiring);
         self.end_step();

@@ -140,6 +140,8 @@ fn number(ui: &mut Ui, field: &Field, number: &mut f64, label: egui::Id) {
         .range(field.range.0.max(-3e38)..=field.range.1.min(3e38))
         .clamp_existing_to_range(false);
     let drag = match field.form {
+        // The first step from 0, which means "automatic", must reach the smallest resolution.
+        Form::Whole if field.slider.1 > 1000.0 => drag.speed(16.0).max_decimals(0),
         Form::Whole | Form::Seed => drag.speed(0.05).max_decimals(0),
         _ => drag.speed((field.slider.1 - field.slider.0) / 300.0),
     };

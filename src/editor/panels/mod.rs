@@ -3,8 +3,7 @@
 mod code;
 pub mod fields;
 mod points;
-
-use std::hash::{BuildHasher, RandomState};
+mod switches;
 
 use eframe::egui::{self, Sense, TextEdit, Ui, vec2};
 
@@ -184,55 +183,6 @@ impl Panels {
     }
 }
 
-/// Draws the graph's seed, tiling and looping controls.
-fn switches(ui: &mut Ui, graph: &crate::Graph, edits: &mut Vec<Edit>) {
-    let (mut seed, mut tile, mut loops, mut seconds) =
-        (graph.seed, graph.tile, graph.loop_seconds.is_some(), graph.loop_seconds.unwrap_or(10.0));
-    ui.horizontal(|ui| {
-        edits.extend(
-            ui.add(entry::number(&mut seed).speed(0.1).prefix("seed "))
-                .named("Seed")
-                .changed()
-                .then_some(Edit::Seed(seed)),
-        );
-        if ui.button("🎲").on_hover_text("A random seed").clicked() {
-            edits.push(Edit::Seed((RandomState::new().hash_one(seed) % 99_999 + 1) as u32));
-        }
-        edits.extend(
-            ui.checkbox(&mut tile, "Tile")
-                .on_hover_text("Repeat with period 1 in x, y and z")
-                .changed()
-                .then_some(Edit::Tile(tile)),
-        );
-        let is_switched = ui
-            .checkbox(&mut loops, "Loop")
-            .on_hover_text("Return to the first picture after this many seconds")
-            .changed();
-        let length = entry::number(&mut seconds)
-            .speed(0.1)
-            .range(0.1..=1e6)
-            .clamp_existing_to_range(false)
-            .suffix(" s");
-        edits.extend(
-            (ui.add_enabled(loops, length).named("Loop length").changed() || is_switched)
-                .then_some(Edit::Loop(loops.then_some(seconds))),
-        );
-    });
-    if tile {
-        let mut height = graph.tile_height();
-        let field = entry::number(&mut height)
-            .speed(0.01)
-            .range(0.01..=100.0)
-            .clamp_existing_to_range(false)
-            .prefix("tile height ");
-        let field = ui
-            .add(field)
-            .named("Tile height")
-            .on_hover_text("The image's height over its width, so that nothing is stretched");
-        edits.extend(field.changed().then_some(Edit::TileHeight(height)));
-    }
-}
-
 /// Draws a `Param`'s slider or widget. Returns the new value if the user changed it.
 fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {
     let (rect, label) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::hover());
@@ -261,7 +211,7 @@ fn param_row(ui: &mut Ui, node: &Node) -> Option<Value> {
 
 fn graph_tab(ui: &mut Ui, document: &Document, feedback: &Feedback, edits: &mut Vec<Edit>) {
     let network = document.network();
-    switches(ui, document.graph(), edits);
+    switches::show(ui, document.graph(), edits);
     list(ui, feedback, feedback.diagnostics.iter());
     for node in network.nodes().filter(|node| *node.kind == nodes::PARAM) {
         edits.extend(param_row(ui, node).map(|value| Edit::Set {

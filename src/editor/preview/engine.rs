@@ -1,18 +1,19 @@
 //! Computes the preview's samples: on the GPU once a shader for them is built, and on the CPU until then.
 //!
-//! The shader reads the graph's numbers from a buffer, so a pipeline is built only when the shader's text or images
-//! change. Builds run on their own thread. A GPU error never fails a picture: the CPU takes over, the error is kept for
+//! The shader reads the graph's numbers from a buffer, so a pipeline is built only when the shader's text
+//! changes. Builds run on their own thread. A GPU error never fails a picture: the CPU takes over, the error is kept for
 //! the status bar, and after a failed draw the next build requests a new device.
 
 use std::sync::Arc;
 
-use super::view::Subject;
-use crate::compile::{FlatGraph, NumberMode};
+use super::speed::drafted;
+use super::view::View;
+use crate::compile::NumberMode;
 use crate::editor::platform;
 use crate::gpu::{Gpu, Renderer};
 use crate::program::Program;
 use crate::slab::Slab;
-use crate::{Error, Graph, Pixels, Sampler, shader};
+use crate::{Error, Graph, Sampler, shader};
 
 /// The longest shader to build on a software driver, in bytes. Such a driver takes many seconds to compile a longer
 /// one, and then runs it more slowly than the CPU engine would.
@@ -20,15 +21,9 @@ const LONGEST_IN_SOFTWARE: usize = 16_000;
 
 pub struct BuildRequest {
     graph: Arc<Graph>,
-    subject: Subject,
+    view: View,
     /// The device to build on. If this is `None`, the build requests a device first.
     gpu: Option<Gpu>,
-}
-
-/// What a pipeline was built from. The pipeline can be reused for as long as this stays the same.
-struct ShaderSource {
-    wgsl: String,
-    images: Vec<Arc<Pixels>>,
 }
 
 /// The result of a [`BuildRequest`].
@@ -36,22 +31,22 @@ struct ShaderSource {
 pub struct Built {
     /// `None` if there is no device.
     gpu: Option<Gpu>,
-    source: Option<ShaderSource>,
+    /// The WGSL that the pipeline was built from. The pipeline can be reused for as long as this stays the same.
+    source: Option<String>,
     /// `None` if the CPU should compute the samples instead.
     renderer: Option<Renderer>,
     fault: Option<Error>,
 }
 
 /// Compiles a subject to a shader that reads its numbers from a buffer.
-fn compile_live(graph: &Graph, subject: &Subject, gpu: &Gpu) -> Result<(Program, ShaderSource), Error> {
-    let flat = FlatGraph::new(graph)?;
-    let program = flat.compile(&[(String::new(), subject.resolve(&flat)?.1)], NumberMode::Live)?;
-    let images = program.textures.iter().map(|texture| texture.pixels.clone()).collect();
+fn compile_live(graph: &Graph, view: &View, gpu: &Gpu) -> Result<(Program, String), Error> {
+    let flat = drafted(graph, Some(view.time))?;
+    let program = flat.compile(&[(String::new(), view.subject.resolve(&flat)?.1)], NumberMode::Live)?;
     let wgsl = shader::render::wgsl(&flat, &program, gpu.is_software);
-    Ok((program, ShaderSource { wgsl, images }))
+    Ok((program, wgsl))
 }
 
-pub async fn build(BuildRequest { graph, subject, gpu }: BuildRequest) -> Built {
+pub async fn build(BuildRequest { graph, view, gpu }: BuildRequest) -> Built {
     let found = match gpu {
         Some(gpu) => Ok(gpu),
         None => Gpu::request(platform::BACKENDS, false).await,
@@ -62,12 +57,12 @@ pub async fn build(BuildRequest { graph, subject, gpu }: BuildRequest) -> Built 
     };
     let mut built = Built::default();
     let attempt = async {
-        let (program, source) = compile_live(&graph, &subject, &gpu)?;
+        let (program, source) = compile_live(&graph, &view, &gpu)?;
         let source = built.source.insert(source);
-        if !gpu.is_software || source.wgsl.len() <= LONGEST_IN_SOFTWARE {
+        if !gpu.is_software || source.len() <= LONGEST_IN_SOFTWARE {
             // Draw one sample here, because a driver may put off compiling the shader until the first draw.
             let first = Slab { xs: &[0.0], ys: &[0.0], z: 0.0, time: 0.0, pixel: 1.0 };
-            let renderer = built.renderer.insert(Renderer::new(&gpu, &program, &source.wgsl)?);
+            let renderer = built.renderer.insert(Renderer::new(&gpu, &program, source)?);
             _ = renderer.filled(&first, &mut [0.0; 4][..program.entries[0].carries.channels()]).await;
         }
         Ok(())
@@ -97,20 +92,17 @@ impl PreviewEngine {
         self.built = built;
     }
 
-    /// Checks whether the built shader can draw `subject`, and if so updates its numbers. `weight` is the estimated
-    /// cost of one sample.
-    pub fn prepare(&mut self, graph: &Graph, subject: &Subject, weight: u64) {
+    /// Checks whether the built shader can draw the view's subject, and if so updates its numbers and textures. `weight` is
+    /// the estimated cost of one sample.
+    pub fn prepare(&mut self, graph: &Graph, view: &View, weight: u64) {
         self.is_current = false;
         let Built { gpu: Some(gpu), source, renderer, .. } = &mut self.built else { return };
-        let Ok((program, wanted)) = compile_live(graph, subject, gpu) else {
+        let Ok((program, wanted)) = compile_live(graph, view, gpu) else {
             // A build would fail in the same way, so request none and leave this subject to the CPU.
             (*source, *renderer, self.is_current) = (None, None, true);
             return;
         };
-        self.is_current = source.as_ref().is_some_and(|known| {
-            known.wgsl == wanted.wgsl
-                && known.images.iter().map(Arc::as_ptr).eq(wanted.images.iter().map(Arc::as_ptr))
-        });
+        self.is_current = source.as_ref() == Some(&wanted);
         renderer
             .iter_mut()
             .filter(|_| self.is_current)
@@ -118,9 +110,9 @@ impl PreviewEngine {
     }
 
     /// The shader build that the prepared subject still needs, if any.
-    pub fn build_request(&self, graph: &Arc<Graph>, subject: &Subject) -> Option<BuildRequest> {
+    pub fn build_request(&self, graph: &Arc<Graph>, view: &View) -> Option<BuildRequest> {
         let request =
-            || BuildRequest { graph: graph.clone(), subject: subject.clone(), gpu: self.built.gpu.clone() };
+            || BuildRequest { graph: graph.clone(), view: view.clone(), gpu: self.built.gpu.clone() };
         (self.may_use_gpu && !self.is_current).then(request)
     }
 

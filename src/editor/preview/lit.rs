@@ -10,7 +10,7 @@ use eframe::egui::{self, TextureId};
 use eframe::egui_wgpu::RenderState;
 use web_time::Instant;
 
-use super::speed::{Speed, TimeBudget, check_cancelled};
+use super::speed::{Speed, TimeBudget, check_cancelled, drafted};
 use super::view::{Subject, View};
 use crate::editor::platform::Worker;
 use crate::editor::widgets::status::summary;
@@ -76,9 +76,15 @@ struct Sampling {
 
 impl Sampling {
     async fn run(&mut self, MapJob { source, part, side }: MapJob) -> Result<Sampled, Error> {
-        let material = match self.material.take().filter(|(known, _)| known.is_material_of(&source)) {
+        let is_current = |(known, material): &(MapSource, MaterialSampler)| {
+            known.is_material_of(&source)
+                && (!material.is_for_one_time || known.area.time == source.area.time)
+        };
+        let material = match self.material.take().filter(is_current) {
             Some((_, material)) => material,
-            None => MaterialSampler::new(&source.graph, |flat| source.subject.resolve(flat))?,
+            None => MaterialSampler::new(&drafted(&source.graph, Some(source.area.time))?, |flat| {
+                source.subject.resolve(flat)
+            })?,
         };
         let (area, (_, material)) = (source.area, &*self.material.insert((source, material)));
         let (pause, weight) =

@@ -30,6 +30,7 @@ use super::widgets::theme;
 use crate::Graph;
 use crate::render::Readback;
 
+pub use self::speed::{check_cancelled, drafted};
 pub use self::view::{Slice, Subject, View};
 
 /// The height of the histogram and the timeline.

@@ -12,11 +12,11 @@ use web_time::Instant;
 
 use super::engine::{Built, PreviewEngine};
 use super::picture::{Picture, show};
-use super::speed::{Speed, TimeBudget, check_cancelled};
+use super::speed::{Speed, TimeBudget, check_cancelled, drafted};
 use super::sphere;
 use super::view::{Mode, Subject, View};
 use super::volume::march::{self, Density};
-use crate::compile::{FlatGraph, NumberMode};
+use crate::compile::NumberMode;
 use crate::{Cost, Error, Graph, Sampler, Type};
 
 /// The fixed overhead of a sample, which is added to the weight (the estimated cost) of the graph.
@@ -43,9 +43,11 @@ struct CompiledSubject {
     sampler: Sampler,
     cost: Cost,
     is_animated: bool,
+    /// The only time that `sampler` is valid for, if it reads a raster that changes with time.
+    time: Option<f64>,
     varies_in_depth: bool,
-    /// A sampler for the graph's `height` output. It is compiled when the Height view first needs it.
-    relief: OnceCell<Option<Sampler>>,
+    /// A sampler for the graph's `height` output, once the Height view has needed one that is valid for any time.
+    relief: OnceCell<Sampler>,
     /// The cached samples of the volume view, with their cache key. Orbiting the camera reuses them.
     density: Option<(View, Density)>,
 }
@@ -59,8 +61,8 @@ pub struct Painter {
 }
 
 impl CompiledSubject {
-    fn new(graph: &Arc<Graph>, subject: &Subject) -> Result<Self, Error> {
-        let flat = FlatGraph::new(graph)?;
+    fn new(graph: &Arc<Graph>, View { subject, time, .. }: &View) -> Result<Self, Error> {
+        let flat = drafted(graph, Some(*time))?;
         let output = [(String::new(), subject.resolve(&flat)?.1)];
         let program = flat.compile(&output, NumberMode::Folded)?;
         Ok(Self {
@@ -69,6 +71,7 @@ impl CompiledSubject {
             sampler: Sampler::new(&program)?,
             cost: program.entries[0].cost,
             is_animated: program.entries[0].timed,
+            time: program.is_for_one_time().then_some(*time),
             varies_in_depth: flat.traits(&output[0]).axes & 0b100 != 0,
             relief: OnceCell::new(),
             density: None,
@@ -81,10 +84,20 @@ impl CompiledSubject {
 
     /// Samples the graph's `height` output, if it has one and the Height view is showing a colour or a vector.
     fn heights(&self, view: &View, side: usize) -> Option<Vec<f32>> {
-        let compile =
-            || self.graph.sampler("height").ok().filter(|sampler| sampler.value_type() == Type::Float);
+        let compile = || {
+            let flat = drafted(&self.graph, Some(view.time)).ok()?;
+            let program =
+                flat.compile(&[flat.output(Some("height")).ok()?.clone()], NumberMode::Folded).ok()?;
+            let sampler =
+                Sampler::new(&program).ok().filter(|sampler| sampler.value_type() == Type::Float)?;
+            Some(if program.is_for_one_time() {
+                sampler
+            } else {
+                self.relief.get_or_init(|| sampler).clone()
+            })
+        };
         let is_needed = view.mode == Mode::Height && self.sampler.value_type() != Type::Float;
-        let sampler = is_needed.then(|| self.relief.get_or_init(compile))?.as_ref()?;
+        let sampler = is_needed.then(|| self.relief.get().cloned().or_else(compile))??;
         let mut heights = vec![0.0; side * side];
         sampler.fill(&view.positions(&self.graph, side).slab(), &mut heights);
         Some(heights)
@@ -131,11 +144,12 @@ impl Painter {
         let known = self
             .compiled
             .take()
-            .filter(|known| Arc::ptr_eq(&known.graph, &graph) && known.subject == view.subject);
+            .filter(|known| Arc::ptr_eq(&known.graph, &graph) && known.subject == view.subject)
+            .filter(|known| known.time.is_none_or(|time| time == view.time));
         let needs_preparing = is_rebuilt || known.is_none();
-        let mut compiled = known.map_or_else(|| CompiledSubject::new(&graph, &view.subject), Ok)?;
+        let mut compiled = known.map_or_else(|| CompiledSubject::new(&graph, &view), Ok)?;
         if needs_preparing {
-            self.engine.prepare(&graph, &view.subject, compiled.cost.weight());
+            self.engine.prepare(&graph, &view, compiled.cost.weight());
         }
         let picture = self.draw(&mut compiled, view, budget).await;
         self.compiled = Some(compiled);
@@ -198,7 +212,7 @@ impl Painter {
             engine: self.engine.device().filter(|_| takes_shader).unwrap_or("CPU").to_owned(),
             pipelines_built: self.engine.pipelines_built,
             gpu_fault: self.engine.fault.take(),
-            build_request: self.engine.build_request(graph, &view.subject).filter(|_| takes_shader),
+            build_request: self.engine.build_request(graph, &view).filter(|_| takes_shader),
             view,
         })
     }

@@ -3,14 +3,26 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::Error;
+use crate::compile::{FlatGraph, RasterMode};
 use crate::editor::platform;
+use crate::{Diagnostic, Error, Graph};
 
 /// The seconds that sampling a picture may take: for a draft during interaction, then for two passes of refinement.
 const BUDGETS: [f64; 3] = [0.03, 1.0, 20.0];
 /// The shortest time that can be measured, in seconds. A browser's clock may not tick at all during a shorter job.
 const SHORTEST: f64 = 0.002;
 const MOST_SAMPLES: f64 = (1 << 24) as f64;
+
+/// The texels across a raster that a picture computes for itself, while the full one is not ready.
+const DRAFT_RESOLUTION: u32 = if platform::IS_WEB { 128 } else { 256 };
+
+/// Flattens a graph for a picture at this time. Compiling it then never waits for a full raster.
+pub fn drafted(graph: &Graph, time: Option<f64>) -> Result<FlatGraph<'_>, Diagnostic> {
+    let flat = FlatGraph::new(graph)?;
+    flat.raster_mode.set(RasterMode::Draft(DRAFT_RESOLUTION));
+    flat.set_time(time);
+    Ok(flat)
+}
 
 /// An index into `BUDGETS`. The budgets are tried in turn, until the picture has its full resolution.
 #[derive(Clone, Copy, PartialEq)]

@@ -14,6 +14,7 @@ use crate::editor::jobs::analysis::Analysis;
 use crate::editor::jobs::debounce::Debounce;
 use crate::editor::jobs::fitting;
 use crate::editor::jobs::ranges::Ranges;
+use crate::editor::jobs::rasters::Rasters;
 use crate::editor::jobs::thumbnails::Thumbnails;
 use crate::editor::model::{Document, Edit};
 use crate::editor::panels::{Panels, Tab};
@@ -43,6 +44,7 @@ impl Editor {
             analysis: Analysis::new(context),
             debounce: Debounce::default(),
             ranges: Ranges::new(context),
+            rasters: Rasters::new(context),
             fitter: Worker::new(context, async |request| {
                 let outcome = fitting::measure(&request);
                 (request, outcome)
@@ -120,6 +122,7 @@ impl Editor {
         self.follow_files(&context);
         self.follow_copying(&context);
         self.keep_work(&context);
+        self.follow_rasters(&context);
         self.preview.update(&context, &self.document, &mut self.status);
         self.thumbnails.look_at(&context, self.preview.view.slice());
         self.debounce.follow(&context, self.document.picture());
@@ -172,6 +175,21 @@ impl Editor {
             self.canvas.show(ui, &mut around);
             self.show_context_menu(ui, edits);
         });
+    }
+
+    /// Keeps the full rasters up to date, and has every picture drawn again when new ones arrive.
+    fn follow_rasters(&mut self, context: &egui::Context) {
+        let time = (!self.preview.is_playing).then_some(self.preview.view.time);
+        let request = (self.document.picture().clone(), self.preview.subject(&self.document), time);
+        // During a drag each frame would cancel the work, which would only slow the drafts down.
+        match self.rasters.update(request, !context.input(|input| input.pointer.any_down())) {
+            Ok(true) => {
+                self.document.refresh();
+                context.request_repaint();
+            }
+            Ok(false) => {}
+            Err(error) => self.status.fail(error),
+        }
     }
 
     /// Applies the result of a finished auto-fit, and starts a new fit if the user has asked for one.

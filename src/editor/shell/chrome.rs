@@ -119,6 +119,7 @@ impl Editor {
             let is_building = theme::staleness(ui.ctx(), "shader", self.preview.main.is_building()) > 0.0;
             ui.weak(if is_building { "Drawing on the CPU while the shader builds." } else { "" });
             self.show_bake_progress(ui);
+            self.rasters.show_progress(ui);
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 let text = match (&*self.status.text, self.status.severity) {
                     ("", _) => egui::RichText::new(

@@ -14,7 +14,7 @@ use crate::editor::files::leave::Leave;
 use crate::editor::platform::{self, IS_WEB};
 use crate::editor::widgets::modal::{buttons, modal};
 use crate::editor::widgets::named::Named;
-use crate::{Error, Graph};
+use crate::{Error, ExportSettings, Graph};
 
 /// Draws a name field that starts with its text selected. Returns whether Enter was pressed.
 fn name_field(ui: &mut Ui, name: &mut String) -> bool {
@@ -96,12 +96,16 @@ impl Editor {
     /// Copies the graph's shader code to the clipboard, in the language last chosen in the export dialog.
     pub(super) fn copy_shader(&mut self, context: &egui::Context) {
         let target = self.files.preferences.target;
-        match self.document.graph().export(target, &self.files.name()) {
-            Ok(text) => self.copy_text(
-                context,
-                text,
-                format!("Copied the shader, as {}", target.extension().to_uppercase()),
-            ),
+        match self.document.graph().export_with(&ExportSettings::new(target, &self.files.name())) {
+            Ok(exported) => {
+                let rest = if exported.rasters.is_empty() {
+                    ""
+                } else {
+                    ". It also needs its rasters, which Export writes"
+                };
+                let message = format!("Copied the shader, as {}{rest}", target.extension().to_uppercase());
+                self.copy_text(context, exported.code, message)
+            }
             Err(error) => self.status.fail(error),
         }
     }
@@ -136,7 +140,13 @@ impl Editor {
             Write::Bake(job) => return self.start_bake(*job),
             Write::Save(path, then) => return self.save_to(context, &path, then),
             Write::Export(path) => {
-                (self.export(&path), "Nothing was exported", format!("Exported {}", path.display()))
+                let rasters = self.export(&path);
+                let rest = match rasters {
+                    Ok(0) | Err(_) => String::new(),
+                    Ok(1) => ", with its raster as an EXR file".to_owned(),
+                    Ok(count) => format!(", with its {count} rasters as EXR files"),
+                };
+                (rasters.map(drop), "Nothing was exported", format!("Exported {}{rest}", path.display()))
             }
             Write::Library(path, graph) => (
                 platform::keep_graph(&path, &graph),
@@ -158,11 +168,15 @@ impl Editor {
         }
     }
 
-    fn export(&self, path: &Path) -> Result<(), Error> {
-        let graph = self.graph_for_output();
-        let text = graph
-            .export(self.files.preferences.target, &path.file_stem().unwrap_or_default().to_string_lossy())?;
-        graph.check_not_an_input(path).and_then(|()| platform::deliver(path, text.as_bytes()))
+    /// Returns the number of rasters that were written too. They are frozen at the preview's time.
+    fn export(&self, path: &Path) -> Result<usize, Error> {
+        let prefix = path.file_stem().unwrap_or_default().to_string_lossy();
+        let settings = ExportSettings::new(self.files.preferences.target, &prefix);
+        platform::export(
+            &self.graph_for_output(),
+            path,
+            &ExportSettings { time: self.preview.view.time, ..settings },
+        )
     }
 
     fn offer_reload(&mut self, context: &egui::Context) {

@@ -37,11 +37,12 @@ impl Editor {
         self.apply(crate::editor::model::Edit::Set { node: node.to_owned(), field: field.to_owned(), value });
     }
 
-    /// Returns whether the preview, analysis, thumbnail and auto-fit workers are all idle.
+    /// Returns whether the preview, analysis, thumbnail, raster and auto-fit workers are all idle.
     pub fn is_idle(&self) -> bool {
         self.preview.is_idle()
             && self.analysis.is_idle()
             && self.thumbnails.is_idle()
+            && self.rasters.is_idle()
             && self.fitter.is_idle()
     }
 

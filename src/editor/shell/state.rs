@@ -11,6 +11,7 @@ use crate::editor::jobs::analysis::Analysis;
 use crate::editor::jobs::debounce::Debounce;
 use crate::editor::jobs::fitting;
 use crate::editor::jobs::ranges::Ranges;
+use crate::editor::jobs::rasters::Rasters;
 use crate::editor::jobs::thumbnails::Thumbnails;
 use crate::editor::model::{Document, Edit};
 use crate::editor::panels::Panels;
@@ -42,6 +43,7 @@ pub struct Editor {
     pub(in crate::editor) analysis: Analysis,
     pub(in crate::editor) debounce: Debounce,
     pub(in crate::editor) ranges: Ranges,
+    pub(in crate::editor) rasters: Rasters,
     pub(in crate::editor) fitter: Worker<fitting::FitRequest, (fitting::FitRequest, Result<Edit, Error>)>,
     pub(in crate::editor) variations: Option<Variations>,
     pub(in crate::editor) files: Files,

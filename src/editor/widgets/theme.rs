@@ -89,6 +89,7 @@ pub fn family(family: Family) -> Color32 {
         Family::Shaping => Color32::from_rgb(0x2d, 0x66, 0x8f),
         Family::Color => Color32::from_rgb(0x7d, 0x72, 0x24),
         Family::Surface => Color32::from_rgb(0x2c, 0x7a, 0x5c),
+        Family::Raster => Color32::from_rgb(0x1f, 0x70, 0x7d),
         Family::Plumbing => Color32::from_rgb(0x56, 0x5c, 0x68),
     }
 }

@@ -54,8 +54,8 @@ kind! {
     path: String = of_form(
         Form::Path,
         0.0,
-        "The image file, relative to the graph's file. `builtin:island` is a built-in mask that needs no \
-         file.",
+        "The image file, relative to the graph's file. `builtin:island`, a mask, and `builtin:gravel`, a \
+         photo, need no file.",
     );
     position: Vector = POSITION;
     filter: ImageFilter = choice(

@@ -239,6 +239,7 @@ impl Formula for Reseed {
 
     fn survey(self, probe: &mut Probe) -> Traits {
         probe.found.is_reseeded = true;
+        probe.reseed(self.source);
         probe.inputs_but(self.source)
     }
 }

@@ -8,6 +8,7 @@ use noiseloom_ir::{Bundle, Scalar, Seed};
 
 use super::declare::keys::{Any, Constant, Key, Output, Wired};
 use super::ground::Ground;
+use super::recipe::BoundRaster;
 use super::sample::{Along, SamplePoint};
 use super::signal::Signal;
 use super::tiling::fit::Fit;
@@ -75,6 +76,9 @@ pub trait Context {
     fn branch(&mut self, index: usize) -> Signal;
     /// Loads an image, and returns its index in the program and its pixels. The error says why it could not be loaded.
     fn image(&mut self, path: &str) -> Result<(u8, Arc<Pixels>), String>;
+    /// The raster that [`Formula::raster`](super::declare::kind::Formula::raster) asked for, if it asked for one and
+    /// something reads that output.
+    fn raster(&mut self, output: Output) -> Option<BoundRaster>;
     /// Whether nodes should read their inputs as few times as they can, at some cost in quality. The compiler retries
     /// in this mode when a graph exceeds a limit.
     fn is_thrifty(&self) -> bool;

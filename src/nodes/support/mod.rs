@@ -5,6 +5,8 @@ pub mod declare;
 pub mod frame;
 pub mod ground;
 pub mod lattice;
+pub mod raster;
+pub mod recipe;
 pub mod sample;
 pub mod signal;
 pub mod surface;
@@ -19,6 +21,7 @@ pub mod prelude {
     pub use super::declare::field::{Form, Reads};
     pub use super::declare::keys::*;
     pub(crate) use super::declare::kind::{Family, Formula, Kind, carried, kind, kinds};
+    pub use super::recipe::{Constants, Feed, Recipe};
     pub use super::sample::{Along, Rotation, SamplePoint};
     pub use super::signal::Signal;
     pub use super::tiling::fit::Fit;

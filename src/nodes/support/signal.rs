@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use noiseloom_ir::Scalar;
 
+use super::declare::field::Field;
 use crate::Type;
 
 /// The value on a wire. Channels that its type lacks hold the values that a conversion to `Packed` would produce.
@@ -74,6 +75,16 @@ impl Signal {
     /// Undoes [`Signal::premultiplied`].
     pub fn straightened(self) -> Self {
         if self.carries == Type::Color { self.map(|part| part / self.channels[3]) } else { self }
+    }
+
+    /// Converts the signal to the type of an input, and clamps it to that input's range.
+    pub fn given_to(self, field: &Field) -> Self {
+        let signal = self.to(field.takes().unwrap_or(self.carries));
+        match (field.range.0 as f32, field.range.1 as f32) {
+            (low, high) if high.is_finite() => signal.map(|value| value.clamp(low, high)),
+            (low, _) if low.is_finite() => signal.map(|value| value.max(low)),
+            _ => signal,
+        }
     }
 
     /// Converts to another type so that the value looks the same on screen. Colours are linear and other types are

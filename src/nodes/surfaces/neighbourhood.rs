@@ -1,22 +1,32 @@
 //! Nodes that read their input at many points around the sample.
 //!
-//! The points come in opposite pairs, so that a constant slope cancels out. The pairs lie on a spiral, and each is
+//! Each has two methods. `Raster` leaves the work to a raster operation. With `Taps`, the points come in opposite pairs, so that a constant slope cancels out. The pairs lie on a spiral, and each is
 //! rotated from the previous one by the golden section of a half turn, which spreads them evenly.
 
 use noiseloom_ir::{Bundle, repeat_rolled};
+use noiseloom_raster::{ROUNDING_ON_A_PLANE, TURNS_PER_PAIR};
 
 use crate::nodes::support::prelude::*;
+use crate::nodes::support::raster::RESOLUTION;
 use crate::nodes::support::surface::TangentFrame;
+use crate::raster::Operation;
 
-kinds!(Blur, Occlusion);
+kinds!(Blur, Occlusion; choices NeighbourhoodMethod);
 
-const TURNS_PER_PAIR: f32 = 0.190_983;
+choices! {
+    /// How a `Blur` or an `Occlusion` reads the points around a sample.
+    NeighbourhoodMethod { Taps, Raster }
+}
+
+const METHOD: Declared<NeighbourhoodMethod> = choice(
+    "`Raster` works on a grid over the tile or the extent. It is smooth, and costs the same at any radius. `Taps` \
+     samples the input many times for each pixel. It works without bounds, and lets the radius vary.",
+);
 
 kind! {
     Blur in Sampling:
-        "A Gaussian blur of the source in the xy plane. Colours are weighted by their alpha. Every tap \
-         (sample) evaluates all the nodes upstream again, so keep the source simple.";
-    aliases ["gaussian blur", "blur hq", "directional blur", "anisotropic blur", "motion blur", "soften", "smooth"];
+        "A Gaussian blur of the source in the xy plane. Colours are weighted by their alpha.";
+    aliases ["gaussian blur", "blur hq", "blur hq grayscale", "fast blur", "directional blur", "anisotropic blur", "motion blur", "soften", "smooth"];
     outputs { value: Any }
     source: Any = any("What to blur.").read(Reads::Elsewhere);
     radius: Float = float(
@@ -32,7 +42,9 @@ kind! {
         2,
         "1 to 4 take 32, 96, 256 or 512 taps. A blurred hard edge is within 0.04 of a true Gaussian blur at \
          quality 2, and within 0.015 at 4.",
-    ).range(1.0, 4.0);
+    ).range(1.0, 4.0) => method in [NeighbourhoodMethod::Taps];
+    method: NeighbourhoodMethod = METHOD;
+    resolution: u16 = RESOLUTION => method in [NeighbourhoodMethod::Raster];
 }
 
 #[derive(Clone, Copy)]
@@ -45,7 +57,17 @@ impl Bundle for Sums {
 }
 
 impl Formula for Blur {
+    fn raster(self, fields: &Constants, _: Output) -> Option<Recipe> {
+        let (settings, resolution) =
+            ([self.radius, self.anisotropy, self.rotation], fields.option(self.resolution));
+        (fields.option(self.method) == NeighbourhoodMethod::Raster)
+            .then(|| Recipe::new(Operation::Blur, Feed::premultiplied(self.source), &settings, resolution))
+    }
+
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        if let Some(blurred) = context.raster_signal(Self::VALUE, self.source, true) {
+            return vec![blurred];
+        }
         let taps: u16 = [32, 96, 256, 512][usize::from(context.option(self.quality)) - 1];
         let (sample, sigma, count) = (context.sample(), context.get(self.radius) * 0.5, f32::from(taps));
         let (turn, across) =
@@ -67,6 +89,9 @@ impl Formula for Blur {
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        if let Some(traits) = probe.of_raster(true) {
+            return Traits { is_normal: false, ..traits };
+        }
         probe.warn(Fault::OnCurve(
             "it lies on a curved surface, but blurs only in the xy plane",
             "soften the source itself, with fewer octaves; or blur the map, after the Project",
@@ -86,15 +111,23 @@ kind! {
         "How far to search for higher ground, in position units.",
     ).at_least(0.0).slider(0.0, 0.2);
     strength: Float = float(0.1, "How tall a height of 1 is, in position units.");
-    quality: u8 = whole(2, "1 to 4 take 16, 32, 64 or 128 taps (samples).").range(1.0, 4.0);
+    quality: u8 = whole(2, "1 to 4 take 16, 32, 64 or 128 taps (samples).").range(1.0, 4.0)
+        => method in [NeighbourhoodMethod::Taps];
+    method: NeighbourhoodMethod = METHOD;
+    resolution: u16 = RESOLUTION => method in [NeighbourhoodMethod::Raster];
 }
 
-/// On a sloping plane, opposite samples cancel only to within this rounding error. It is removed, because a NormalMap
-/// or a Contour downstream would make it visible.
-const ROUNDING_ON_A_PLANE: f32 = 3e-5;
-
 impl Formula for Occlusion {
+    fn raster(self, fields: &Constants, _: Output) -> Option<Recipe> {
+        let (settings, resolution) = ([self.radius, self.strength], fields.option(self.resolution));
+        (fields.option(self.method) == NeighbourhoodMethod::Raster)
+            .then(|| Recipe::new(Operation::Occlusion, Feed::of(self.height), &settings, resolution))
+    }
+
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        if let Some(light) = context.raster_number(Self::VALUE, self.height) {
+            return vec![light.saturate().into()];
+        }
         let pairs: u16 = 4 << context.option(self.quality);
         let (surface, radius, strength) =
             (TangentFrame::under(context, self.height), context.get(self.radius), context.get(self.strength));
@@ -118,6 +151,6 @@ impl Formula for Occlusion {
 
     fn survey(self, probe: &mut Probe) -> Traits {
         probe.need_latitudes(self.height);
-        Traits { needs_square_pixels: true, ..probe.inputs() }
+        Traits { needs_square_pixels: true, ..probe.of_raster(false).unwrap_or_else(|| probe.inputs()) }
     }
 }

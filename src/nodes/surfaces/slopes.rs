@@ -2,8 +2,10 @@
 
 use crate::Diagnostic;
 use crate::nodes::support::prelude::*;
+use crate::nodes::support::raster::RESOLUTION;
 use crate::nodes::support::surface::{Geometry, TangentFrame};
 use crate::nodes::support::tiling::probe::Smoothness;
+use crate::raster::Operation;
 
 kinds!(NormalMap, Slope, Curl, Derivative, Curvature; choices NormalConvention, SlopeMethod);
 
@@ -159,27 +161,49 @@ impl Formula for Derivative {
 kind! {
     Curvature in Surface:
         "The curvature of a height field: ridges are light and hollows are dark. It is 0.5 − strength × \
-         (∂²/∂x² + ∂²/∂y²), and is not clamped. A sharp crease has no width, and so does not show. On a \
-         sphere, x and y run along the surface.";
-    aliases ["laplacian", "cavity", "convexity", "pointiness", "edge wear"];
+         (∂²/∂x² + ∂²/∂y²), and is not clamped. Sharp creases show only with a `radius`. Without one, x and y \
+         run along the surface of a sphere.";
+    aliases ["laplacian", "cavity", "convexity", "pointiness", "edge wear", "curvature smooth", "smooth curvature"];
     outputs { value: Float }
     height: Float = HEIGHT;
     strength: Float = float(
         0.004,
         "The contrast. Features of half the size need a quarter of the strength.",
     ).slider(0.0, 0.02);
+    radius: Float = float(
+        0.0,
+        "Above 0, the height is first blurred by this radius on a raster, so that its creases show as bands of \
+         this width. They are strong, so start with a `strength` of a hundredth of the radius.",
+    ).at_least(0.0).slider(0.0, 0.05);
+    resolution: u16 = RESOLUTION;
 }
 
 impl Formula for Curvature {
+    fn raster(self, fields: &Constants, _: Output) -> Option<Recipe> {
+        let recipe = || {
+            Recipe::new(
+                Operation::Laplacian,
+                Feed::of(self.height),
+                &[self.radius],
+                fields.option(self.resolution),
+            )
+        };
+        fields.constant(self.radius).is_none_or(|radius| radius.channels().1[..3] != [0.0; 3]).then(recipe)
+    }
+
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        let laplacian = TangentFrame::under(context, self.height).laplacian(context, self.height);
+        let laplacian = (context.raster_number(Self::VALUE, self.height))
+            .unwrap_or_else(|| TangentFrame::under(context, self.height).laplacian(context, self.height));
         vec![(0.5 - context.get(self.strength) * laplacian).into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
+        if let Some(traits) = probe.of_raster(false) {
+            return traits;
+        }
         let effect = "they have no width, and do not show";
-        let remedy = "subtract a Blur of the height from the height, which shows edges of any kind; or round a bevel \
-            first, with an Easing of `curve: Smoothstep`, and its corners with `roundness`";
+        let remedy = "give it a `radius`, which shows edges of any kind; or round a bevel first, with an Easing of \
+            `curve: Smoothstep`, and its corners with `roundness`";
         probe.need_latitudes(self.height);
         probe.need_smooth(self.height, Smoothness { sharpest: 1.0, effect, remedy, steepest: None });
         probe.differentiating(self.height, 2)

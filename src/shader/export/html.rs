@@ -34,7 +34,7 @@ fn describe(param: &ShaderParam) -> String {
 fn embed(
     page: &mut String,
     name: &str,
-    Texture { path, pixels }: &Texture,
+    Texture { path, pixels, .. }: &Texture,
     rest: usize,
 ) -> Result<(), Error> {
     let ([width, height], channels, (bits, bytes)) =

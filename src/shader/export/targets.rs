@@ -9,11 +9,11 @@ use crate::shader::scope::ShaderParam;
 use crate::shader::target::Target;
 use crate::{Error, Graph, Type};
 
+/// `bindings` is the end of the header comment, which is about textures.
 #[inline]
-pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<String, Error> {
+pub fn export(graph: &Graph, mut module: Module, target: Target, bindings: &str) -> Result<String, Error> {
     let about: Vec<String> =
         graph.description().lines().take(4).map(comment_safe).filter(|line| !line.is_empty()).collect();
-    let bindings = textures::usage(&module, target);
     let (usage, code) = match target {
         Target::Wgsl => {
             translate::validate(&module.text)?;

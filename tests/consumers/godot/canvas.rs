@@ -1,6 +1,6 @@
 //! Whole shaders, drawn on a ColorRect.
 
-use noiseloom::{Graph, Target};
+use noiseloom::{ExportSettings, ExportedRaster, Graph, Target};
 use test_support::{assert_close, bake, everything, graph, text};
 
 use super::Godot::{self, Compatibility, ForwardPlus, Three};
@@ -11,13 +11,15 @@ struct Case {
     /// Lines of script that set the shader's `material`.
     setting: &'static str,
     is_hdr: bool,
+    rasters: Vec<ExportedRaster>,
     /// What it should then look like.
     graph: Graph,
 }
 
 impl Case {
     fn new(graph: Graph, target: Target, prefix: &str) -> Self {
-        Self { shader: graph.export(target, prefix).unwrap(), setting: "", is_hdr: false, graph }
+        let exported = graph.export_with(&ExportSettings::new(target, prefix)).unwrap();
+        Self { shader: exported.code, rasters: exported.rasters, setting: "", is_hdr: false, graph }
     }
 }
 
@@ -35,7 +37,7 @@ fn expect_to_draw(godot: Godot, cases: &[Case]) {
     };
     let mut body =
         format!("var pixels = Image.new()\npixels.load(\"res://mask.png\")\nvar mask = {texture}\n");
-    for (index, Case { shader, setting, is_hdr, .. }) in cases.iter().enumerate() {
+    for (index, Case { shader, setting, is_hdr, rasters, .. }) in cases.iter().enumerate() {
         let file = project.shader_file(&index.to_string());
         // Without blending, so that alpha is read back as it was written.
         project.write(&file, shader.replace("canvas_item;", "canvas_item; render_mode blend_disabled;"));
@@ -49,13 +51,32 @@ fn expect_to_draw(godot: Godot, cases: &[Case]) {
             uniform("uniform float ", "_speed"),
             uniform("uniform sampler2D ", ""),
         );
+        let bind = |raster: &ExportedRaster| {
+            let ([width, height], name, file) =
+                (raster.size(), &raster.name, format!("{index}_{}", raster.file));
+            project.write(&file, raster.to_exr().unwrap());
+            if godot != Three {
+                return format!(
+                    "material.set_shader_parameter(\"{name}\", ImageTexture.create_from_image(Image.load_from_file(\"res://{file}\")))\n"
+                );
+            }
+            // Godot 3 reads an EXR file as 16-bit floats, so it gets the numbers themselves.
+            project.write(&file, bytemuck::cast_slice(raster.values()));
+            let format = if raster.channels() == 1 { "RF" } else { "RGBAF" };
+            format!(
+                "if true:\n    var raw = File.new(); raw.open(\"res://{file}\", File.READ)\n    \
+                var texels = Image.new(); texels.create_from_data({width}, {height}, false, Image.FORMAT_{format}, raw.get_buffer(raw.get_len()))\n    \
+                var texture = ImageTexture.new(); texture.create_from_image(texels, 0)\n    material.set_shader_parameter(\"{name}\", texture)\n"
+            )
+        };
+        let rasters = String::from_iter(rasters.iter().map(bind));
         let lines = project.translated(&format!(
             r#"var material = ShaderMaterial.new()
 material.shader = load("res://{file}")
 material.set_shader_parameter("{time}", 1.25)
 material.set_shader_parameter("{speed}", 0.0)
 material.set_shader_parameter("{image}", mask)
-{setting}
+{rasters}{setting}
 var rect = ColorRect.new()
 rect.size = Vector2({SIDE}, {SIDE})
 rect.material = material
@@ -75,7 +96,7 @@ rect.material = material
 }
 
 fn expect_every_example(godot: Godot, target: Target) {
-    let case = |(name, _)| Case::new(Graph::example(name).unwrap(), target, name);
+    let case = |(name, _)| Case::new(test_support::example(name), target, name);
     expect_to_draw(godot, &Graph::examples().map(case).collect::<Vec<_>>());
 }
 

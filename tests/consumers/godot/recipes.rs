@@ -169,3 +169,18 @@ FileAccess.open("res://sizes", FileAccess.WRITE).store_buffer([cube.get_layers()
     );
     assert_eq!(project.read("sizes"), [6, 8, 4]);
 }
+
+#[test]
+fn a_shader_with_imported_rasters_is_the_bake() {
+    let expected = picture(Graph::example("cracked_pavement").unwrap().set_resolution(256).unwrap(), SIDE);
+    for project in [Compatibility, ForwardPlus].map(Project::new) {
+        let code = recipe("A shader with rasters", project.folder());
+        project.import();
+        project.run(&format!(
+            "{code}ground.size = Vector2({SIDE}, {SIDE})\n{}",
+            project.snapshot("ground", "a.rgba", false)
+        ));
+        // Samples that fall on a step may fall either way.
+        assert_close(&project.read_picture("a.rgba"), &expected, TWO_BYTES, 0.01, "the pavement");
+    }
+}

@@ -10,6 +10,7 @@ mod lighting;
 mod materials;
 mod organising;
 mod preserving;
+mod rasters;
 mod seeing;
 mod steering;
 mod trusting;

@@ -112,7 +112,7 @@ fn a_reroute_bends_a_wire_feeds_others_and_changes_no_export() {
 #[test]
 fn reroutes_on_every_wire_leave_the_gallery_as_it_is() {
     for (name, _) in Graph::examples() {
-        let (plain, mut bent) = (Graph::example(name).unwrap(), Graph::example(name).unwrap());
+        let (plain, mut bent) = (test_support::example(name), test_support::example(name));
         for (from, node, input) in plain.wires() {
             let bend = bent.insert(&format!("bend {node} {input}"), Reroute::new().value(from)).unwrap();
             bent.connect(&bend, node, input).unwrap();

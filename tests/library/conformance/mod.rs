@@ -4,6 +4,7 @@ mod elsewhere;
 mod layouts;
 mod noises;
 mod pointwise;
+mod rasters;
 mod sampling;
 mod slopes;
 
@@ -74,6 +75,12 @@ fn constants(kind: &str) -> &'static str {
         }
         "Blur" => "radius: 0.4, anisotropy: 0.3, rotation: 30, quality: 1",
         "Occlusion" => "radius: 0.5, strength: 0.8, quality: 1",
+        "Distance" => r#"mask: "ramp", threshold: 1.13"#,
+        "Bevel" => r#"mask: "ramp", threshold: 1.13, width: 0.4"#,
+        "FloodFill" => r#"mask: "stripes", seed: 5"#,
+        "Normalize" => "clip: 0.05",
+        "SlopeBlur" => r#"slope: "second", amount: 0.2, steps: 4"#,
+        "MakeTile" => "width: 0.25",
         "Select" => r#"stops: [(0.9, 0.25), (0.2, "second"), (0.5, "first")]"#,
         "Easing" => "power: 2.5",
         "Fract" => "times: 3",
@@ -94,6 +101,10 @@ impl Case<'_> {
         &self.options.iter().find(|option| option.0 == name).unwrap().1
     }
 
+    fn is_raster(&self) -> bool {
+        self.options.contains(&("method", "Raster".to_owned()))
+    }
+
     fn graph(&self) -> Graph {
         let wired = |field: &FieldFacts| match field.name {
             "source" | "value" | "a" | "height" | "hue" | "x"
@@ -112,14 +123,21 @@ impl Case<'_> {
         let fields: String =
             wires.chain(self.options.iter().map(|(name, value)| format!("{name}: {value}, "))).collect();
         let text = format!(
-            r#"Graph(version: 1, seed: 9, nodes: {{
+            r#"Graph(version: 1, seed: 9, resolution: 32, nodes: {{
+                "ramp": Expression(code: "2.0 * p.x + p.y"),
+                "stripes": Expression(code: "step(abs(p.x * 32.0 - 6.0), 4.0) + step(abs(p.x * 32.0 - 22.0), 6.0)"),
                 "first": Expression(code: "0.5 + 0.6 * sin(2.0 * p.x + p.y + p.z)"),
                 "second": Expression(code: "0.5 + 0.45 * cos(p.x - 1.5 * p.y)"),
                 "both": Combine(x: "first", y: "second", z: 0.5),
                 "node": {}({fields} {}),
             }}, outputs: {{ "out": "node.{}" }})"#,
             self.kind.name,
-            constants(self.kind.name),
+            // A leaning blur of so few texels is not this exact. `rasters::filters` compares a finer one.
+            if self.kind.name == "Blur" && self.is_raster() {
+                "radius: 0.4"
+            } else {
+                constants(self.kind.name)
+            },
             self.output
         );
         let mut graph: Graph = text.parse().unwrap_or_else(|error| panic!("{error}"));
@@ -129,6 +147,7 @@ impl Case<'_> {
 
     fn formula(&self, at: At) -> Vec<f64> {
         let formulas = [
+            rasters::formula,
             elsewhere::formula,
             layouts::formula,
             noises::formula,

@@ -53,7 +53,16 @@ fn each_recipe_is_clean_varies_and_has_its_picture() {
 
 #[test]
 fn each_material_tiles_and_has_every_map() {
-    for name in ["brick_wall", "parquet", "hex_paving", "pebbles", "fallen_leaves", "rusted_metal"] {
+    for name in [
+        "brick_wall",
+        "parquet",
+        "hex_paving",
+        "pebbles",
+        "fallen_leaves",
+        "rusted_metal",
+        "cracked_pavement",
+        "photo_gravel",
+    ] {
         let graph = Graph::example(name).unwrap();
         assert!(
             graph.tile()

@@ -71,7 +71,7 @@ fn every_node_and_example_keeps_to_its_range() {
         (0..4).for_each(|_| check_boxes(&graph, &graph.sampler("out").unwrap(), &mut random));
     }
     for (name, _) in Graph::examples() {
-        let graph = Graph::example(name).unwrap();
+        let graph = test_support::example(name);
         let output = &graph.check().unwrap().outputs[0];
         check_boxes(&graph, &graph.sampler(&output.name).unwrap(), &mut random);
         assert_within(&on_gpu(&graph, &output.name, &patch([0.0; 3], 1.0, 32)), &output.range, || {

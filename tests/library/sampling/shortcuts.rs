@@ -91,7 +91,7 @@ fn any_count_of_points_is_read_and_written_in_order() {
 
 #[test]
 fn random_graphs_and_the_gallery_are_the_same_whichever_call_takes_them() {
-    let examples = Graph::examples().map(|(name, _)| Graph::example(name).unwrap());
+    let examples = Graph::examples().map(|(name, _)| test_support::example(name));
     let randoms = (0..300).map(|seed| random::graph(seed, [Style::Any, Style::Wild][seed as usize % 2]));
     let mut checked = 0;
     for (index, graph) in examples.chain(randoms).enumerate() {
@@ -151,7 +151,7 @@ fn a_hidden_branch_is_behind_an_if_and_changes_nothing() {
 #[test]
 fn with_param_gives_what_a_new_sampler_would() {
     for (name, _) in Graph::examples() {
-        let mut graph = Graph::example(name).unwrap();
+        let mut graph = test_support::example(name);
         let output = graph.outputs().next().unwrap().to_owned();
         let mut sampler = graph.sampler(&output).unwrap();
         for (param, value) in graph.clone().params() {
@@ -208,7 +208,7 @@ fn share_of_tolerance(sampler: &Sampler, tolerance: f64, grid: Grid) -> f64 {
 #[test]
 fn no_error_passes_the_tolerance() {
     let (mut random, mut checked, mut used) = (fastrand::Rng::with_seed(8), 0, 0);
-    let examples = Graph::examples().map(|(name, _)| Graph::example(name).unwrap());
+    let examples = Graph::examples().map(|(name, _)| test_support::example(name));
     // Few random graphs are smooth enough to save on, so fractals under smooth steps join them.
     let fractals = (0..240).map(|seed| {
         let noise = ["Value", "Perlin", "Simplex"][seed % 3];

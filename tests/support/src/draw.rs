@@ -8,6 +8,7 @@ pub struct Drawing<'a> {
     device: (&'a wgpu::Device, &'a wgpu::Queue),
     pipeline: wgpu::RenderPipeline,
     bindings: Option<wgpu::BindGroup>,
+    textures: Option<wgpu::BindGroup>,
     target: wgpu::Texture,
 }
 
@@ -73,7 +74,47 @@ impl<'a> Drawing<'a> {
         if let Some(error) = pollster::block_on(errors.pop()) {
             panic!("{error}");
         }
-        Self { device, pipeline, bindings, target }
+        Self { device, pipeline, bindings, textures: None, target }
+    }
+
+    /// Binds textures in group 1. Each has its binding, its size, and four channels for each texel.
+    pub fn with_textures(self, textures: &[(u32, [u32; 2], Vec<f32>)]) -> Self {
+        use wgpu::util::DeviceExt;
+        let (gpu, queue) = self.device;
+        let view = |(_, [width, height], texels): &(u32, [u32; 2], Vec<f32>)| {
+            let descriptor = wgpu::TextureDescriptor {
+                format: wgpu::TextureFormat::Rgba32Float,
+                size: wgpu::Extent3d { width: *width, height: *height, depth_or_array_layers: 1 },
+                usage: wgpu::TextureUsages::TEXTURE_BINDING,
+                dimension: wgpu::TextureDimension::D2,
+                label: None,
+                view_formats: &[],
+                sample_count: 1,
+                mip_level_count: 1,
+            };
+            let texture = gpu.create_texture_with_data(
+                queue,
+                &descriptor,
+                Default::default(),
+                bytemuck::cast_slice(texels),
+            );
+            texture.create_view(&Default::default())
+        };
+        let views: Vec<_> = textures.iter().map(view).collect();
+        let entry = |(texture, view): (&(u32, _, _), _)| wgpu::BindGroupEntry {
+            binding: texture.0,
+            resource: wgpu::BindingResource::TextureView(view),
+        };
+        let entries = &textures.iter().zip(&views).map(entry).collect::<Vec<_>>();
+        let layout = &self.pipeline.get_bind_group_layout(1);
+        Self {
+            textures: Some(gpu.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout,
+                entries,
+            })),
+            ..self
+        }
     }
 
     fn submit(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
@@ -99,6 +140,7 @@ impl<'a> Drawing<'a> {
             });
             pass.set_pipeline(&self.pipeline);
             self.bindings.iter().for_each(|bindings| pass.set_bind_group(0, bindings, &[]));
+            self.textures.iter().for_each(|textures| pass.set_bind_group(1, textures, &[]));
             pass.draw(0..3, 0..1);
         });
     }

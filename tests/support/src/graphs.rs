@@ -15,6 +15,11 @@ pub fn graph(nodes: &str) -> Graph {
     text(nodes).parse().unwrap_or_else(|error| panic!("{error}"))
 }
 
+/// An example with coarse rasters, which are quick to compute.
+pub fn example(name: &str) -> Graph {
+    Graph::example(name).unwrap().set_resolution(128).unwrap().clone()
+}
+
 pub fn settings(size: [u32; 2], change: impl FnOnce(&mut BakeSettings)) -> BakeSettings {
     let mut settings = BakeSettings::default();
     (settings.size, settings.backend) = (size, Backend::Cpu);

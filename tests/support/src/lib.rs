@@ -7,7 +7,7 @@ mod processes;
 pub mod random;
 mod samples;
 
-pub use noiseloom::testing::{Device, Patch, on_each_instruction_set};
+pub use noiseloom::testing::{Device, Patch, on_each_instruction_set, rasters_computed};
 
 pub use self::catalogue::*;
 pub use self::graphs::*;

@@ -107,6 +107,8 @@ pub fn graph(seed: u64, style: Style) -> Graph {
                 }
                 _ if field.name == "path" => "builtin:island".into(),
                 _ if field.name == "quality" => 1.into(),
+                _ if field.name == "resolution" => [0, 16, 23][random.usize(..3)].into(),
+                _ if field.name == "steps" && !field.is_input => random.u32(1..5).into(),
                 _ if field.name == "folds" => random.u32(1..7).into(),
                 // Other axes are all but never the right angles that tile.
                 _ if field.name == "axis" && (style == Style::Gentle || random.bool()) => continue,
@@ -123,6 +125,7 @@ pub fn graph(seed: u64, style: Style) -> Graph {
         }
         wires.push(format!("{name}.{}", random.choice(&kind.outputs).unwrap()));
     }
+    graph.set_resolution(32).unwrap();
     graph.set_seed(random.u32(..)).set_output("out", wires.last().unwrap()).unwrap();
     graph
 }

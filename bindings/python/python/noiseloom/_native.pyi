@@ -25,6 +25,8 @@ class Graph:
     seed: int
     tile: bool
     loop_seconds: float | None
+    resolution: int
+    extent: tuple[float, float, float, float]
     def __new__(cls) -> Graph: ...
     def __copy__(self) -> Graph: ...
     def __deepcopy__(self, _memo: object, /) -> Graph: ...
@@ -53,6 +55,15 @@ class Graph:
     def sampler(self, output: str | None = None) -> Sampler: ...
     def gradient_sampler(self, output: str | None = None) -> Sampler: ...
     def export(self, target: str = "wgsl", prefix: str = "noise", *, gradients: bool = False) -> str: ...
+    def export_to(
+        self,
+        path: _Path,
+        target: str = "wgsl",
+        prefix: str = "noise",
+        *,
+        gradients: bool = False,
+        time: float = 0.0,
+    ) -> list[Path]: ...
     def bake(
         self,
         path: _Path,

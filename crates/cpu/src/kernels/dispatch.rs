@@ -124,7 +124,7 @@ fn run_in<S: Simd, const D: usize>(
         Noise::Simplex | Noise::Gabor | Noise::Point => {
             unreachable!("no node asks for this noise in this number of dimensions")
         }
-        Noise::Texel(_) => unreachable!("the virtual machine reads images itself"),
+        Noise::Texel(_) | Noise::Bicubic(_) => unreachable!("the virtual machine reads textures itself"),
         Noise::Cells(metric, search) => cells::run::<S, D>(
             simd,
             CellSearch { metric, search, is_sloped: kernel.is_sloped },

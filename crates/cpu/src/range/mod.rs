@@ -7,8 +7,10 @@
 mod bound;
 pub mod noise;
 mod route;
+mod texels;
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use fearless_simd::Level;
 use noiseloom_ir::interval::{self, Interval, ROUNDING};
@@ -18,6 +20,7 @@ use self::bound::AffineBound;
 use self::noise::KernelIntervals;
 use self::route::{RangeStep, mix_parts, operands_of};
 use crate::compile::uniforms::{Slot, UniformValues, Uniforms};
+use crate::texture::Texture;
 
 pub use self::route::Route;
 
@@ -28,6 +31,7 @@ pub struct Domain<'a> {
     pub uniforms: &'a Uniforms,
     pub route: &'a Route,
     pub numbers: &'a UniformValues,
+    pub textures: &'a [Arc<Texture>],
     pub level: Level,
 }
 
@@ -124,6 +128,10 @@ impl RangeWalk<'_> {
         let (Op::Kernel(kernel), operands) = (self.function[id].op, &self.function[id].operands) else {
             return Interval::ANY.into();
         };
+        if let Some(texture) = kernel.texture() {
+            let coordinates = [0, 1].map(|axis| self.bounds[operands[axis].index()].hull);
+            return texels::bound(kernel, &self.domain.textures[texture], coordinates, result).into();
+        }
         let call = &self.domain.numbers.calls[self.domain.uniforms.call(id)];
         let (coordinates, settings) = operands[..kernel.seed_operand()].split_at(kernel.dims.into());
         let (mut given, mut shifted) = (
@@ -237,6 +245,7 @@ mod tests {
             uniforms: &uniforms,
             route: &Route::to_results(&function, &uniforms),
             numbers: &uniforms.evaluate(&|_, _| 0.0, None),
+            textures: &[],
             level: Level::new(),
         };
         let Interval(low, high) = intervals(&function, &domain)[function.results[0]];

@@ -14,8 +14,8 @@ use crate::compile::origin::SplitOrigin;
 use crate::compile::tape::{SampleLayout, Tape};
 use crate::compile::uniforms::{ParamLookup, UniformValues, Uniforms};
 use crate::coordinates::{finite, within_tile};
-use crate::kernels::image::TexelSource;
 use crate::range::{self, Domain, Intervals, Route};
+use crate::texture::Texture;
 use crate::vm::machine::{Inputs, Machine};
 use crate::vm::single::{self, Constants, Single};
 
@@ -59,7 +59,7 @@ pub struct Compiled {
     pub tile: Option<[f32; 3]>,
     /// The period in time, if the function loops.
     pub loop_seconds: Option<f64>,
-    images: Arc<[Arc<dyn TexelSource>]>,
+    textures: Arc<[Arc<Texture>]>,
 }
 
 /// A [`Compiled`] output, with its uniforms evaluated for one set of `Param` values and one origin.
@@ -88,18 +88,18 @@ impl Compiled {
         function: Function,
         tile: Option<[f32; 3]>,
         loop_seconds: Option<f64>,
-        images: Arc<[Arc<dyn TexelSource>]>,
+        textures: Arc<[Arc<Texture>]>,
     ) -> Arc<Self> {
-        Arc::new(Self { near: Executable::new(function), far: OnceLock::new(), tile, loop_seconds, images })
+        Arc::new(Self { near: Executable::new(function), far: OnceLock::new(), tile, loop_seconds, textures })
     }
 
-    /// Compiles another function with the same tile, loop and images, and marks its overflow guards.
+    /// Compiles another function with the same tile, loop and textures, and marks its overflow guards.
     pub fn with_function(&self, mut function: Function) -> Arc<Self> {
         guards::mark(std::slice::from_mut(&mut function), 1, false);
         Arc::new(Self {
             near: Executable::new(function),
             far: OnceLock::new(),
-            images: self.images.clone(),
+            textures: self.textures.clone(),
             ..*self
         })
     }
@@ -111,6 +111,11 @@ impl Compiled {
             guards::mark(std::slice::from_mut(&mut function), 1, false);
             (far, Executable::new(function))
         })
+    }
+
+    /// Returns a result of the function, if it is a constant.
+    pub fn constant(&self, result: usize) -> Option<f32> {
+        self.near.function.number(self.near.function.results[result])
     }
 
     /// See [`SplitFunction::joins`].
@@ -154,7 +159,7 @@ impl Instance {
 
     #[inline(always)]
     pub fn inputs(&self) -> Inputs<'_> {
-        Inputs { numbers: &self.numbers, images: &self.compiled.images }
+        Inputs { numbers: &self.numbers, textures: &self.compiled.textures }
     }
 
     #[inline(always)]
@@ -190,7 +195,8 @@ impl Instance {
     /// Computes the intervals of the instructions on `route`.
     fn along(&self, route: &Route, arguments: [Interval; 5], level: Level) -> Intervals {
         let Executable { function, uniforms, .. } = self.executable();
-        range::intervals(function, &Domain { arguments, uniforms, route, numbers: &self.numbers, level })
+        let Inputs { numbers, textures } = self.inputs();
+        range::intervals(function, &Domain { arguments, uniforms, route, numbers, textures, level })
     }
 
     /// Returns a lower and an upper bound for each channel. No sample that `query` covers lies outside them.

@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use noiseloom_ir as ir;
 use noiseloom_ir::limits::MAGNITUDE;
-use noiseloom_ir::{Kernel, Noise, Primitive};
+use noiseloom_ir::{Kernel, Primitive};
 
 use super::arithmetic;
 use crate::compile::call::KernelCall;
@@ -16,12 +16,13 @@ use crate::compile::tape::{Operand, Step, Work};
 use crate::compile::uniforms::{Action, UniformValues};
 use crate::kernels::dispatch;
 use crate::kernels::hash::{LatticeHash, WrapPeriods};
-use crate::kernels::image::{self, TexelSource};
+use crate::kernels::image;
 use crate::kernels::input::KernelInput;
 use crate::kernels::scratch::Scratch;
 use crate::layout::block::{BULK_GROWTH, Block, BlockShape, BlockView, Register, WIDTH};
 use crate::layout::brick::{Brick, Columns};
 use crate::simd::F;
+use crate::texture::Texture;
 
 /// A thread's working memory. It grows to suit the largest tape that the thread has run.
 #[derive(Default)]
@@ -36,7 +37,27 @@ pub struct Machine {
 #[derive(Clone, Copy)]
 pub struct Inputs<'a> {
     pub numbers: &'a UniformValues,
-    pub images: &'a [Arc<dyn TexelSource>],
+    pub textures: &'a [Arc<Texture>],
+}
+
+impl Inputs<'_> {
+    /// Runs any kernel, whether it is a noise or reads a texture.
+    #[inline(always)]
+    pub fn run<S: Simd>(
+        self,
+        simd: S,
+        kernel: Kernel,
+        input: &KernelInput,
+        vectors: usize,
+        scratch: &mut Scratch,
+    ) {
+        match kernel.texture() {
+            Some(texture) => {
+                image::run(simd, kernel, &self.textures[texture], input, vectors, &mut scratch.results)
+            }
+            None => dispatch::run(simd, kernel, input, vectors, scratch),
+        }
+    }
 }
 
 thread_local! {
@@ -242,22 +263,15 @@ impl Machine {
             salts,
             run,
         };
-        match (step.work, call.kernel.noise) {
-            (Work::Columns(_, axis), _) => dispatch::run_columns(
+        match step.work {
+            Work::Columns(_, axis) => dispatch::run_columns(
                 simd,
                 call.kernel,
                 &input,
                 Columns::new(brick, step.axes, axis),
                 &mut self.scratch,
             ),
-            (_, Noise::Texel(image)) => image::run(
-                simd,
-                &*inputs.images[usize::from(image)],
-                &input,
-                vectors,
-                &mut self.scratch.results,
-            ),
-            _ => dispatch::run(simd, call.kernel, &input, vectors, &mut self.scratch),
+            _ => inputs.run(simd, call.kernel, &input, vectors, &mut self.scratch),
         }
     }
 }

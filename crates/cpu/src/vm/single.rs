@@ -11,13 +11,12 @@ use fearless_simd::prelude::*;
 use indexmap::IndexMap;
 use noiseloom_ir as ir;
 use noiseloom_ir::limits::MAGNITUDE;
-use noiseloom_ir::{ENTRY_ARGUMENTS, Function, Id, Kernel, Noise, Op, Primitive};
+use noiseloom_ir::{ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Primitive};
 use rustc_hash::FxHashMap;
 
 use super::arithmetic;
 use super::machine::{Inputs, Machine};
 use crate::compile::uniforms::{Action, Slot, UniformValues, Uniforms};
-use crate::kernels::dispatch;
 use crate::kernels::hash::{LatticeHash, WrapPeriods};
 use crate::kernels::input::KernelInput;
 use crate::kernels::scratch::Scratch;
@@ -313,14 +312,6 @@ fn batch<S: Simd>(
     let (kernel, value) =
         (calls[lanes[0].call].kernel, |lane: &Lane, at: usize| values[lane.operands[at] as usize]);
     let (dims, settings) = (usize::from(kernel.dims), kernel.seed_operand());
-    if let Noise::Texel(image) = kernel.noise {
-        for lane in lanes {
-            let [x, y] = [0, 1]
-                .map(|axis| (values[lane.operands[axis] as usize] * calls[lane.call].factors[axis]) as usize);
-            values[lane.first_result..][..4].copy_from_slice(&inputs.images[usize::from(image)].texel(x, y));
-        }
-        return;
-    }
     let Some(registers) = registers.first_chunk_mut::<REGISTERS>() else { return };
     for axis in 0..dims.min(4) {
         let AxisOperands { factors, offsets, seeds } = &axes[axis];
@@ -359,7 +350,7 @@ fn batch<S: Simd>(
         salts: Some([view(4), view(5), view(6), view(7)]),
         run: None,
     };
-    dispatch::run(simd, kernel, &input, vectors, scratch);
+    inputs.run(simd, kernel, &input, vectors, scratch);
     for result in 0..kernel.results() {
         for (lane, found) in lanes.iter().zip(&scratch.results[result].lines()[0]) {
             values[lane.first_result + result] = *found;

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Function, Id, Noise, Op, Operands, Primitive};
+use crate::{Function, Id, Op, Operands, Primitive};
 
 /// The deepest that branches may nest, because shader compilers limit the nesting of blocks.
 const DEEPEST: usize = 24;
@@ -80,7 +80,7 @@ impl<'a> Branches<'a> {
             has_plateaus[id.index()] = match function[id].op {
                 Op::Primitive(Clamp | Floor | IfLess | Max | Min | Round) => true,
                 Op::Primitive(_) | Op::Result(_) => operands().any(|operand| has_plateaus[operand]),
-                Op::Kernel(kernel) => matches!(kernel.noise, Noise::Texel(_)),
+                Op::Kernel(kernel) => kernel.texture().is_some(),
                 op => matches!(op, Op::Param(..) | Op::Uniform(_) | Op::Call(_) | Op::Final(..)),
             };
             cones[id.index()] =

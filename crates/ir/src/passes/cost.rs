@@ -1,5 +1,6 @@
 //! Estimates the cost of one sample by counting instructions, without running them.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use crate::{Function, Id, Noise, Op};
@@ -38,6 +39,45 @@ pub fn measure(functions: &[Function]) -> Vec<(Cost, u32)> {
         costs.push(block_cost(function, &function.body, &costs));
     }
     costs
+}
+
+/// Finds the graph node that multiplies the cost of `functions[entry]` most, by a loop or by repeated calls. Returns it
+/// with the number of times that it evaluates its input. It follows the costliest instruction of each block inward.
+pub fn multiplier(functions: &[Function], entry: usize) -> Option<(u32, u64)> {
+    let (costs, mut found) = (measure(functions), Vec::new());
+    let (mut function, mut block) = (&functions[entry], &functions[entry].body[..]);
+    loop {
+        // The calls that one node makes to one function count together, as the rounds of a loop do.
+        let mut repeats: IndexMap<(u32, Op), u64> = IndexMap::new();
+        for instruction in block.iter().map(|id| &function[*id]) {
+            *repeats.entry((instruction.origin, instruction.op)).or_default() += match instruction.op {
+                Op::Loop(index) => function.loops[index as usize].rounds.most.into(),
+                op => u64::from(matches!(op, Op::Call(_))),
+            };
+        }
+        let inner = repeats.into_iter().filter_map(|((origin, op), times)| {
+            let (function, block) = match op {
+                Op::Loop(index) => (function, &function.loops[index as usize].body[..]),
+                Op::Call(callee) => (&functions[callee as usize], &functions[callee as usize].body[..]),
+                _ => return None,
+            };
+            let once = if let Op::Call(callee) = op {
+                costs[callee as usize].0
+            } else {
+                block_cost(function, block, &costs).0
+            };
+            Some((once.weight().saturating_mul(times), (origin, times), function, block))
+        });
+        let Some((_, repeat, inner_function, inner_block)) = inner.max_by_key(|inner| inner.0) else { break };
+        found.push(repeat);
+        (function, block) = (inner_function, inner_block);
+    }
+    // Among equals the outermost wins, because `max_by_key` takes the last.
+    found
+        .into_iter()
+        .rev()
+        .filter(|(origin, times)| *origin != u32::MAX && *times > 1)
+        .max_by_key(|found| found.1)
 }
 
 fn block_cost(function: &Function, block: &[Id], callees: &[(Cost, u32)]) -> (Cost, u32) {

@@ -1,5 +1,6 @@
 //! Passes that analyse or rewrite finished IR functions. They know nothing about graphs or kinds of node.
 
+pub mod bicubic;
 pub mod branches;
 pub mod cost;
 pub mod derive;

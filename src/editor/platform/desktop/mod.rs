@@ -83,9 +83,9 @@ pub fn save_graph(graph: &Graph, path: &Path) -> Result<(), Error> {
     graph.save(path)
 }
 
-/// Writes a file for the user, such as an exported shader.
-pub fn deliver(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    replace::write(path, bytes)
+/// Exports a shader for the user. Returns the number of rasters that go with it.
+pub fn export(graph: &Graph, path: &Path, settings: &crate::ExportSettings) -> Result<usize, Error> {
+    Ok(graph.export_to(path, settings)?.len() - 1)
 }
 
 /// Shows the system's file dialog. Returns `None` if there is no such dialog, and `Some(None)` if the user cancelled.

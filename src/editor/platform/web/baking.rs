@@ -54,6 +54,23 @@ impl Baking {
     }
 }
 
+/// Returns the name and the content of one download for these files. A browser may block all but the first of several
+/// downloads, so several files go into a zip archive that is named after `path`.
+pub(super) fn as_one_download(
+    path: &Path,
+    mut files: Vec<(String, Vec<u8>)>,
+) -> std::io::Result<(String, Vec<u8>)> {
+    if files.len() == 1 {
+        return Ok(files.remove(0));
+    }
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in files {
+        archive.start_file(name, SimpleFileOptions::default())?;
+        archive.write_all(&content)?;
+    }
+    Ok((path.with_extension("zip").display().to_string(), archive.finish()?.into_inner()))
+}
+
 /// Runs a bake inside the web worker. Returns `[download name, download content, report]`. The report's format is
 /// described at `host::Bake::report`.
 #[wasm_bindgen(js_name = bakeInWorker)]
@@ -66,23 +83,13 @@ pub fn bake_in_worker(
 ) -> Result<Array, JsError> {
     let mut graph = Graph::read(text.as_bytes(), Path::new("graph"))?;
     images::give(&mut graph, files);
-    let (baked, mut contents) =
-        graph.bake_in_memory(Path::new(name), &ron::from_str(settings)?, |share| {
-            _ = progress.call1(&JsValue::NULL, &share.into());
-            ControlFlow::Continue(())
-        })?;
+    let (baked, contents) = graph.bake_in_memory(Path::new(name), &ron::from_str(settings)?, |share| {
+        _ = progress.call1(&JsValue::NULL, &share.into());
+        ControlFlow::Continue(())
+    })?;
     let names: Vec<String> = baked.files.iter().map(|file| file.display().to_string()).collect();
-    // A browser may block all but the first of several downloads, so several files go into one zip archive.
-    let (download, content) = if let [only] = &names[..] {
-        (only.clone(), contents.remove(0))
-    } else {
-        let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-        for (name, content) in names.iter().zip(contents) {
-            archive.start_file(name, SimpleFileOptions::default())?;
-            archive.write_all(&content)?;
-        }
-        (Path::new(name).with_extension("zip").display().to_string(), archive.finish()?.into_inner())
-    };
+    let (download, content) =
+        as_one_download(Path::new(name), names.iter().cloned().zip(contents).collect())?;
     let report =
         [String::new(), baked.warnings.first().map(describe).unwrap_or_default()].into_iter().chain(names);
     Ok(Array::of3(

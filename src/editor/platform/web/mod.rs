@@ -69,7 +69,21 @@ pub fn save_graph(graph: &Graph, path: &Path) -> Result<(), Error> {
     deliver(path, graph.to_ron().as_bytes())
 }
 
-pub fn deliver(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+/// Downloads a shader, in an archive if it has rasters. Returns the number of those.
+pub fn export(graph: &Graph, path: &Path, settings: &crate::ExportSettings) -> Result<usize, Error> {
+    let exported = graph.export_for_file(settings, path)?;
+    let mut files = vec![(
+        path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        exported.code.into_bytes(),
+    )];
+    for raster in &exported.rasters {
+        files.push((raster.file.clone(), raster.to_exr()?));
+    }
+    let (name, content) = baking::as_one_download(path, files).map_err(Error::io("write", path))?;
+    deliver(name.as_ref(), &content).map(|()| exported.rasters.len())
+}
+
+fn deliver(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     host::download(&path.file_name().unwrap_or_default().to_string_lossy(), bytes);
     Ok(())
 }

@@ -260,6 +260,9 @@ impl Formula for OctaveSum {
             traits.axes |= XY;
             traits.open_axes = turned(traits.open_axes);
         }
+        if probe.option(self.reseed) {
+            probe.reseed(self.source);
+        }
         if probe.option(self.antialias) {
             probe.measure(self.source);
             traits.reads_pixel = true;

@@ -184,6 +184,7 @@ impl Formula for Scatter {
         probe.free(self.source);
         probe.lay(self.source, false);
         probe.found.is_reseeded = true;
+        probe.reseed(self.source);
         let mut traits = Traits { is_normal: false, ..probe.inputs() };
         traits.axes |= XY;
         if [self.rotation, self.rotation_jitter]

@@ -176,6 +176,7 @@ macro_rules! setter {
     ($field:ident: Seed) => { setter!($field(seed: u32) seed.into()); };
     ($field:ident: f64) => { setter!($field(number: f64) number.into()); };
     ($field:ident: u8) => { setter!($field(count: u8) u32::from(count).into()); };
+    ($field:ident: u16) => { setter!($field(count: u16) u32::from(count).into()); };
     ($field:ident: bool) => { setter!($field(is_on: bool) crate::Value::Flag(is_on).into()); };
     ($field:ident: Value) => { setter!($field(value: impl Into<crate::Value>) value.into().into()); };
     ($field:ident: String) => { setter!($field(text: impl Into<String>) crate::Value::Text(text.into()).into()); };

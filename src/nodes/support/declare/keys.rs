@@ -57,6 +57,7 @@ macro_rules! constants {
 constants! {
     bool: Value::Flag(flag) => *flag;
     u8: Value::Number(whole) => *whole as u8;
+    u16: Value::Number(whole) => *whole as u16;
     String: Value::Text(text) => text.clone();
     Stops: Value::Stops(stops) => stops.clone();
     Points: Value::Points(points) => points.clone();

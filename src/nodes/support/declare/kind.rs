@@ -3,6 +3,7 @@
 use super::field::{Field, with_branches};
 use super::keys::Output;
 use crate::nodes::support::context::Context;
+use crate::nodes::support::recipe::{Constants, Recipe};
 use crate::nodes::support::signal::Signal;
 use crate::nodes::support::tiling::probe::Probe;
 use crate::nodes::support::tiling::traits::Traits;
@@ -17,13 +18,22 @@ pub enum Family {
     Shaping,
     Color,
     Surface,
+    Raster,
     Plumbing,
 }
 
 impl Family {
     pub fn title(self) -> &'static str {
-        ["Noises", "Sampling elsewhere", "Patterns", "Shaping", "Colour", "Surfaces", "Inputs and plumbing"]
-            [self as usize]
+        [
+            "Noises",
+            "Sampling elsewhere",
+            "Patterns",
+            "Shaping",
+            "Colour",
+            "Surfaces",
+            "Rasters",
+            "Inputs and plumbing",
+        ][self as usize]
     }
 }
 
@@ -36,6 +46,11 @@ pub trait Formula: Copy {
     /// combines its inputs at its own sample.
     fn survey(self, probe: &mut Probe) -> Traits {
         probe.inputs()
+    }
+
+    /// Says which raster an output reads, if it needs a whole grid. The formula gets it from [`Context::raster`].
+    fn raster(self, _fields: &Constants, _output: Output) -> Option<Recipe> {
+        None
     }
 }
 
@@ -79,6 +94,7 @@ macro_rules! kind {
                 outputs: &[$(Self::[<$output:upper>]),*],
                 lower: |context| Self::KEYS.lower(context),
                 survey: |probe| Self::KEYS.survey(probe),
+                raster: |fields, output| Self::KEYS.raster(fields, output),
             };
         }
 
@@ -156,6 +172,8 @@ pub struct Kind {
     pub lower: fn(&mut dyn Context) -> Vec<Signal>,
     /// Calls the kind's [`Formula::survey`].
     pub survey: fn(&mut Probe) -> Traits,
+    /// Calls the kind's [`Formula::raster`].
+    pub raster: fn(&Constants, Output) -> Option<Recipe>,
 }
 
 impl PartialEq for Kind {
@@ -168,6 +186,12 @@ impl Kind {
     /// The declared fields, followed by [`Field::BRANCH`] repeated forever. See [`with_branches`].
     pub fn inputs(&self) -> impl Iterator<Item = &'static Field> + Clone + use<> {
         with_branches(self.fields)
+    }
+
+    /// Whether a node of this kind can have a raster.
+    #[cfg(feature = "editor")]
+    pub fn has_resolution(&self) -> bool {
+        self.fields.iter().any(|field| field.name == "resolution")
     }
 
     pub fn field(&self, name: &str) -> Option<&'static Field> {

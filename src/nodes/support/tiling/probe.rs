@@ -54,6 +54,8 @@ pub struct Probe<'a> {
     pub found: &'a mut SurveyFindings,
     /// Returns the pixels of the image at a path, if it can be loaded.
     pub image: &'a dyn Fn(&str) -> Option<Arc<Pixels>>,
+    /// If the output has a raster, the traits of that raster as it is read. Its inputs are then not among `fields`.
+    pub raster: Option<Traits>,
 }
 
 impl Probe<'_> {
@@ -196,6 +198,28 @@ impl Probe<'_> {
         if let Some(SphereMap::MovedBy(node)) = self.traits(field).sphere_map {
             self.warn(Fault::SlopesMovedMap(node));
         }
+    }
+
+    /// Returns the traits of an output that reads a raster, or `None` if it has no raster. With `is_filter`, the raster
+    /// is a version of its source, and still holds that source's colours or directions.
+    pub fn of_raster(&mut self, is_filter: bool) -> Option<Traits> {
+        let (raster, others) = (self.raster?, self.inputs());
+        self.warn(Fault::OnCurve(
+            "it lies on a curved surface, but a raster is a flat picture of the plane z = 0",
+            "put it after the Project, where it works on the map",
+        ));
+        let all = raster.join(others);
+        Some(match is_filter {
+            true => Traits { is_normal: raster.is_normal, ..all },
+            false => {
+                Traits { is_color: false, directions: None, image_color: None, made_data_by: None, ..all }
+            }
+        })
+    }
+
+    /// Declares that an input is sampled with other seeds, and warns if a raster upstream cannot follow them.
+    pub fn reseed<T>(&mut self, field: Key<T>) {
+        self.traits(field).frozen_by.into_iter().for_each(|raster| self.warn(Fault::ReseedsRaster(raster)));
     }
 
     /// Has the compiler warn if an input has creases.

@@ -102,6 +102,8 @@ pub struct Traits {
     pub made_data_by: Option<usize>,
     /// An Image node upstream whose filter makes the slope jump at every texel.
     pub faceted_by: Option<usize>,
+    /// A raster node upstream whose texels come from a seed. Nothing downstream can change that seed.
+    pub frozen_by: Option<usize>,
     /// The highest order of derivative that is taken upstream.
     pub order: u8,
 }
@@ -153,6 +155,7 @@ impl Traits {
             image_color: self.image_color.or(other.image_color),
             made_data_by: self.made_data_by.or(other.made_data_by),
             faceted_by: self.faceted_by.or(other.faceted_by),
+            frozen_by: self.frozen_by.or(other.frozen_by),
             order: self.order.max(other.order),
         }
     }
@@ -181,6 +184,8 @@ pub enum Fault {
     EncodesImage(usize),
     /// The node needs a continuous slope, which this Image's filter does not provide. The string is the visible effect.
     ReadsFacets(usize, &'static str),
+    /// The node gives its source other seeds, which this raster node upstream ignores.
+    ReseedsRaster(usize),
     /// Reported in every graph.
     Always(&'static str, &'static str),
 }

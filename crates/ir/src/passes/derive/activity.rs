@@ -23,6 +23,7 @@ fn carried_operands(op: Op, operands: &[Id]) -> &[Id] {
         Op::Kernel(Kernel { noise: Noise::Cells(_, Search::Site), dims, .. }) => {
             &operands[dims.into()..][..1]
         }
+        Op::Kernel(Kernel { noise: Noise::Bicubic(_), .. }) => &operands[..2],
         Op::Kernel(kernel) => &operands[..kernel.seed_operand()],
         Op::Primitive(_) | Op::Call(_) | Op::Result(_) => operands,
         _ => &[],

@@ -4,7 +4,7 @@
 use std::array::from_fn;
 
 use super::dual::Dual;
-use crate::{Kernel, Metric, Noise, Op, Scalar, Search, emit};
+use crate::{Bicubic, Kernel, Metric, Noise, Op, Scalar, Search, emit};
 
 /// Half the width of a central difference, in cells, indexed by [`Kernel::differences`]. Each nested difference
 /// magnifies the rounding error of the one before, and so must be wider.
@@ -26,6 +26,7 @@ pub fn kernel(kernel: Kernel, operands: &[Dual]) -> Vec<Dual> {
         Noise::Cells(metric, Search::Second) if !kernel.is_sloped => [Search::Nearest, Search::Second]
             .map(|search| exactly(Kernel { noise: Noise::Cells(metric, search), ..kernel }, &given).remove(0))
             .to_vec(),
+        Noise::Bicubic(read) => of_bicubic(kernel, read, &given),
         _ if kernel.spec().has_sloped_form => exactly(kernel, &given),
         _ => by_differences(kernel, &given),
     };
@@ -60,6 +61,23 @@ pub fn kernel(kernel: Kernel, operands: &[Dual]) -> Vec<Dual> {
 
 /// A result of a kernel, and its partial derivative along each of the kernel's coordinates.
 type Partials = (Scalar, Vec<Scalar>);
+
+/// The derivative of a bicubic read is the same read with other weights. A cubic's fourth derivative is 0.
+fn of_bicubic(kernel: Kernel, read: Bicubic, given: &[Scalar]) -> Vec<Partials> {
+    let along = [0, 1].map(|axis| {
+        let mut orders = read.orders;
+        orders[axis] += 1;
+        match orders[axis] {
+            4 => vec![0.0.into(); kernel.results()],
+            _ => run(Kernel { noise: Noise::Bicubic(Bicubic { orders, ..read }), ..kernel }, given),
+        }
+    });
+    run(kernel, given)
+        .into_iter()
+        .enumerate()
+        .map(|(at, value)| (value, vec![along[0][at], along[1][at]]))
+        .collect()
+}
 
 /// Takes the partial derivatives of the first result from the kernel's sloped form. If `kernel` is already sloped, its
 /// vector is differentiated too.

@@ -1,0 +1,44 @@
+//! `noiseloom export`: prints a shader, or writes it to a file with its rasters beside it.
+
+use std::path::Path;
+
+use super::arguments::ExportArguments;
+use super::terminal::{print, say};
+use super::{input, progress};
+use crate::compile::FlatGraph;
+use crate::{Diagnostic, Error, ExportSettings};
+
+pub fn run(arguments: &ExportArguments) -> Result<(), Error> {
+    let mut graph = input::load(&arguments.graph, &arguments.overrides)?;
+    if let Some(output) = &arguments.output {
+        graph.keep_output(output)?;
+    }
+    let stem = input::title(&arguments.graph).file_stem().unwrap_or_default().to_string_lossy();
+    let mut settings = ExportSettings::new(arguments.target, arguments.prefix.as_deref().unwrap_or(&stem));
+    (settings.gradients, settings.time) = (arguments.gradients, arguments.time);
+    let mut warnings = graph.shader_warnings()?;
+    // `flat` holds the rasters, so the cache keeps them until they are exported.
+    let flat = FlatGraph::new(&graph)?;
+    flat.set_time(Some(settings.time));
+    progress::compute_rasters(&flat, &flat.outputs);
+    let warn = |warnings: &[Diagnostic]| warnings.iter().for_each(|warning| say(format_args!("{warning}\n")));
+    let Some(file) = arguments.file.as_deref().filter(|file| *file != Path::new("-")) else {
+        let exported = graph.export_with(&settings)?;
+        let missing = Diagnostic::warning("the shader reads rasters as textures, and they were not written");
+        warnings.extend(
+            (!exported.rasters.is_empty())
+                .then(|| missing.with_help("give -o FILE, which writes them beside it")),
+        );
+        warn(&warnings);
+        return print(&exported.code);
+    };
+    let files = graph.export_to(file, &settings)?;
+    warn(&warnings);
+    if files.len() > 1 {
+        say(format_args!(
+            "wrote {}",
+            files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ")
+        ));
+    }
+    Ok(())
+}
