@@ -236,6 +236,7 @@ impl Context for NodeContext<'_, '_> {
         }
         Some(BoundRaster {
             textures,
+            limits: std::array::from_fn(|channel| facts.stand_in.textures[0].range(channel)),
             numbers: held.map(|result| result.numbers.clone()),
             carries: facts.carries,
             is_opaque: facts.is_opaque,

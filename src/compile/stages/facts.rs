@@ -140,7 +140,13 @@ impl FlatGraph<'_> {
             grain: CoarsestCell { cell: [width, height, 0.0], fewest: 1.0 },
             is_broad: true,
             frozen_by: is_seeded.then_some(*node),
-            // The rest describes how the source is computed, which a read of the raster no longer does.
+            // The rest describes how the source is computed, which a read of the raster no longer does. The nodes
+            // before the raster are not in the reader's program, so nothing may refer to them.
+            directions: source.directions.and(Some(*node)),
+            detail: source.detail.map(|mut detail| {
+                detail.param = None;
+                detail
+            }),
             flattened_by: None,
             reach: Default::default(),
             saved: None,

@@ -11,7 +11,7 @@ use super::signal::Signal;
 use super::tiling::fit::Fit;
 use super::tiling::period::Pair;
 use crate::Type;
-use crate::limits::TEXTURE_SIDE;
+use crate::limits::{TEXEL, TEXTURE_SIDE};
 
 pub const RESOLUTION: Declared<u16> = of_form(
     Form::Whole,
@@ -74,7 +74,16 @@ impl BoundRaster {
         let bounded = |(channel, value): (usize, Scalar)| {
             let [low, high] = pixels.range(channel);
             let overshoot = (high - low) * 0.51 * (read.gain() - 1.0);
-            value.known_within(low - overshoot, high + overshoot)
+            let (low, high) = (low - overshoot, high + overshoot);
+            // The filter rings beside a hard edge, which must not carry a mask past 0..1.
+            let [least, greatest] = self.limits[channel];
+            let [floor, ceiling] =
+                [least, greatest].map(|limit| context.number(limit.clamp(-TEXEL, TEXEL).into()));
+            value
+                .known_within(low, high)
+                .max(floor)
+                .min(ceiling)
+                .known_within(low.max(least), high.min(greatest))
         };
         run_kernel(Noise::Bicubic(read), &at, &size, Seed::constant(0), None)
             .into_iter()

@@ -88,6 +88,8 @@ impl Recipe {
 pub struct BoundRaster {
     /// Each texture's index in the program, and its pixels.
     pub textures: Vec<(u8, Arc<Pixels>)>,
+    /// The least and the greatest value that each channel of the first texture could have, whatever its texels.
+    pub limits: [[f32; 2]; 4],
     /// The numbers that describe the whole raster. They are `None` until it has been computed.
     pub numbers: Option<Vec<f32>>,
     /// The type of the first input, and whether its alpha is always 1.

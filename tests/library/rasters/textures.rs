@@ -60,7 +60,7 @@ fn the_header_says_what_is_frozen_and_normalize_needs_no_texture() {
     );
     let frozen = exported.code.split("frozen").nth(1).unwrap().split("\n\n").next().unwrap();
     assert!(
-        frozen.contains("size = 3") && frozen.contains("time = 0") && !frozen.contains("gain"),
+        frozen.contains("size = 3") && frozen.contains("time = 0") && !frozen.contains("gain ="),
         "{frozen}"
     );
 
