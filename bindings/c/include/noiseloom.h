@@ -120,6 +120,21 @@ enum noiseloom_status noiseloom_graph_set_tile(struct noiseloom_graph *graph, bo
 enum noiseloom_status noiseloom_graph_set_loop(struct noiseloom_graph *graph, double seconds);
 
 /**
+ * Sets the number of texels across each raster, from 16 to 8192, unless its node has its own.
+ */
+enum noiseloom_status noiseloom_graph_set_resolution(struct noiseloom_graph *graph,
+                                                     uint32_t texels);
+
+/**
+ * Sets the rectangle that rasters cover. A tiling graph uses its tile instead.
+ */
+enum noiseloom_status noiseloom_graph_set_extent(struct noiseloom_graph *graph,
+                                                 double x,
+                                                 double y,
+                                                 double width,
+                                                 double height);
+
+/**
  * Sets a Param to one number, or to a tuple of 2 to 4 numbers.
  */
 enum noiseloom_status noiseloom_graph_set_param(struct noiseloom_graph *graph,
@@ -220,6 +235,17 @@ enum noiseloom_status noiseloom_graph_export(const struct noiseloom_graph *graph
                                              char *buffer,
                                              size_t capacity,
                                              size_t *needed);
+
+/**
+ * Like `noiseloom_graph_export`, but writes the shader to the file `path`, and each raster that it reads beside that as
+ * a float EXR file. The rasters are frozen at the time `seconds`.
+ */
+enum noiseloom_status noiseloom_graph_export_to(const struct noiseloom_graph *graph,
+                                                const char *path,
+                                                const char *target,
+                                                const char *prefix,
+                                                bool gradients,
+                                                double seconds);
 
 /**
  * Compiles an output, with the graph's current seed and Params. If `output` is NULL, the default output is used.

@@ -35,7 +35,7 @@ fn a_search_that_is_typed_within_one_frame_runs_no_command() {
     window.send([]);
     window.type_keys("r");
     window.press(PLAIN, Key::Enter);
-    window.expect(r#""blur": Blur,"#);
+    window.expect(r#""blur": Blur(method: Raster),"#);
     assert!(!window.text().contains("bypass"));
 }
 

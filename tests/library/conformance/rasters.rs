@@ -185,7 +185,8 @@ pub fn formula(case: &Case, At { p: p @ [x, y, _], .. }: At) -> Option<Vec<f64>>
         ("Blur", _) if case.is_raster() => BLURRED.read(p, false),
         ("Occlusion", _) if case.is_raster() => OCCLUSION.read(p, false).min(1.0),
         ("SlopeBlur", _) => SMEARS[choice("mode", &["Blur", "Min", "Max"])?].read(p, false),
-        ("MakeTile", _) => TILED.read(p, true),
+        // A read never leaves the range of its source.
+        ("MakeTile", _) => TILED.read(p, true).clamp(-0.1, 1.1),
         ("Normalize", _) => normalized(first(p), [1, 48][choice("mode", &["Stretch", "Equalize"])?]),
         ("Distance", "distance") => DISTANCE.read(p, false),
         ("Distance", "nearest") => {
