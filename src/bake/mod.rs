@@ -175,7 +175,9 @@ impl Graph {
         for (output, program, plan) in work {
             let (plan, name) = (&plan, &output.0);
             baked.warn(flat.review(std::slice::from_ref(output), &program)?.iter().chain(&plan.warnings));
-            baked.warn(&plan.coarse_rasters(&flat, &program));
+            baked.warn(
+                plan.coarse_rasters(&flat, &program).iter().chain(&plan.outside_rasters(&flat, &program)),
+            );
             if plan.anchor.is_some() {
                 baked.warn(&flat.narrowings(&program)?);
             }

@@ -248,8 +248,9 @@ impl<'a> BakePlan<'a> {
                 "{:?} does not vary along z, so a cube shows it stretched and mirrored",
                 entry.name
             ));
-            plan.warnings
-                .push(warning.with_help("give its noises `dims: 3`, and bake what comes before any Project"));
+            plan.warnings.push(warning.with_help(
+                "give its noises `dims: 3`, and bake what comes before any Project or raster node",
+            ));
         }
         plan.warnings.extend(plan.stretch().filter(|_| traits.needs_square_pixels).map(|stretch| {
             let help = match tile.is_some() && settings.region.is_none() {
@@ -277,6 +278,22 @@ impl<'a> BakePlan<'a> {
         let coarsest =
             program.rasters.iter().max_by(|a, b| a.texel.unwrap_or(0.0).total_cmp(&b.texel.unwrap_or(0.0)));
         coarsest.and_then(warning)
+    }
+
+    /// Returns a warning if the bake reaches well outside a raster that `program` reads.
+    pub fn outside_rasters(&self, flat: &FlatGraph, program: &Program) -> Option<Diagnostic> {
+        let (node, extent) = program.rasters.iter().find_map(|raster| Some((raster.node, raster.extent?)))?;
+        let is_outside = |axis: usize| {
+            let last = self.origin[axis] + self.steps[axis] * f64::from(self.settings.size[axis] - 1);
+            let from_middle = |at: f64| ((at - extent[axis]) / extent[2 + axis] - 0.5).abs();
+            from_middle(self.origin[axis]).max(from_middle(last)) > 0.52
+        };
+        let warning = Diagnostic::warning(
+            "this bake reaches outside the extent of its raster, where its border shows as streaks",
+        );
+        let help =
+            "give the bake the shape or the `region` of the graph's `extent`, widen that, or turn on `tile`";
+        (!self.settings.cube && (0..2).any(is_outside)).then(|| flat.blame(node, warning.with_help(help)))
     }
 
     /// Returns a pixel's height divided by its width, or `None` if that is within 2% of 1 or the image is a single

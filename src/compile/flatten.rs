@@ -25,6 +25,12 @@ pub enum Source {
     Own,
 }
 
+impl Source {
+    pub fn constant(&self) -> Option<&Value> {
+        if let Self::Constant(value) = self { Some(value) } else { None }
+    }
+}
+
 pub struct FlatNode {
     /// The node's name, prefixed with the names of the `Group` nodes that contain it, as in `outer.inner.node`.
     pub path: String,
@@ -289,8 +295,7 @@ impl<'a> FlatGraph<'a> {
     /// Adds a stage for each raster that the next node asks for, and takes the wires that feed it out of `fields`.
     fn cut(&mut self, kind: &Kind, fields: &mut [Source]) {
         let (first, given) = (self.stages.len(), &*fields);
-        let constant =
-            |field: usize| if let Source::Constant(value) = &given[field] { Some(value) } else { None };
+        let constant = |field: usize| given[field].constant();
         for (at, output) in kind.outputs.iter().enumerate() {
             let Some(recipe) = (kind.raster)(&Constants(&constant), *output) else { continue };
             match self.stages[first..].iter_mut().find(|stage| stage.recipe.operation == recipe.operation) {

@@ -34,14 +34,8 @@ pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)], 
         grounds: vec![Ground::default(); flat.nodes.len()],
     };
     for (index, node) in flat.nodes.iter().enumerate().filter(|(index, _)| plan.wanted[*index] != 0) {
-        let fields: Vec<(Traits, Option<&Value>)> = (node.fields.iter())
-            .map(|source| {
-                (
-                    survey.of(source, index),
-                    if let Source::Constant(value) = source { Some(value) } else { None },
-                )
-            })
-            .collect();
+        let fields: Vec<(Traits, Option<&Value>)> =
+            (node.fields.iter()).map(|source| (survey.of(source, index), source.constant())).collect();
         for (position, output) in node.kind.outputs.iter().enumerate() {
             let mut probe = Probe {
                 node: index,
@@ -184,6 +178,13 @@ impl Survey {
             Fault::ReadsFacets(image, effect) => (
                 format!("its height has creases at every texel of {:?}: {effect}", name(image)),
                 "give that image `filter: Cubic`",
+            ),
+            Fault::LeavesExtent(raster) => (
+                format!(
+                    "it reads the raster {:?} outside its extent, where its border shows as streaks",
+                    name(raster)
+                ),
+                "turn on `tile`, so that rasters wrap; or put the raster node after this one",
             ),
             Fault::ReseedsRaster(raster) => (
                 format!(

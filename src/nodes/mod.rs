@@ -55,6 +55,7 @@ pub use self::noise::cells::public::*;
 pub use self::noise::hash::public::*;
 pub use self::noise::smooth::public::*;
 pub use self::patterns::bricks::public::*;
+pub(crate) use self::patterns::image::image_height;
 pub use self::patterns::image::public::*;
 pub use self::patterns::regular::public::*;
 pub use self::patterns::shapes::public::*;
@@ -134,8 +135,9 @@ pub(crate) fn by_family() -> std::collections::BTreeMap<Family, Vec<&'static Kin
 /// Looks up a kind by name. The error suggests a kind that has `name` as an alias, or one with a similar spelling.
 pub(crate) fn find(name: &str) -> Result<&'static Kind, crate::Diagnostic> {
     spelling::find(name, kinds(), |kind| kind.name).ok_or_else(|| {
-        let by_alias =
-            kinds().find(|kind| spelling::find(name, kind.aliases.iter(), |alias| alias).is_some());
+        let is_meant =
+            |alias: &&str| spelling::find(name, [alias.replace(' ', "")].iter(), |alias| alias).is_some();
+        let by_alias = kinds().find(|kind| kind.aliases.iter().any(is_meant));
         let help = match by_alias {
             Some(kind) => format!("did you mean `{}`?", kind.name),
             None => spelling::advice(name, kinds().map(|kind| kind.name)),

@@ -65,7 +65,7 @@ impl Context for NodeContext<'_, '_> {
     }
 
     fn value_of(&self, field: usize) -> &Value {
-        if let Source::Constant(value) = self.source(field) { value } else { &Value::Number(0.0) }
+        self.source(field).constant().unwrap_or(&Value::Number(0.0))
     }
 
     fn signal_of(&mut self, position: usize, sample: &SamplePoint) -> Signal {

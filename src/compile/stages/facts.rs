@@ -7,6 +7,7 @@ use noiseloom_cpu::{Compiled, Level, RangeQuery};
 use noiseloom_ir::Scalar;
 use noiseloom_raster::Domain;
 
+use super::doubts::flat_mask;
 use crate::compile::flatten::{FlatGraph, Source, Stage, StageFacts};
 use crate::compile::options::{NumberMode, Options};
 use crate::compile::{plan, survey};
@@ -44,6 +45,10 @@ impl FlatGraph<'_> {
             Some(RasterUse {
                 node: *node,
                 texel: (!recipe.is_measurement()).then_some(facts.domain.texel[0]),
+                extent: (!facts.domain.wraps && !recipe.is_measurement()).then(|| {
+                    let ([x, y], [width, height]) = (facts.corner, facts.domain.sides());
+                    [x, y, width, height]
+                }),
                 is_timed: facts.traits.timed,
                 params: facts.params.iter().map(|param| self.nodes[*param].path.clone()).collect(),
             })
@@ -128,6 +133,9 @@ impl FlatGraph<'_> {
             warnings.push(self.blame(*node, warning));
         }
 
+        let doubts = [flat_mask(stage, ranges[0]), self.short_photo(index, domain)];
+        warnings.extend(doubts.into_iter().flatten().map(|warning| self.blame(*node, warning)));
+
         let (source, timed) =
             (traits_of(recipe.feeds[0].fields[0]), recipe.fields().any(|field| traits_of(field).timed));
         let (content, params, is_seeded) = self.content(index, timed);
@@ -140,6 +148,7 @@ impl FlatGraph<'_> {
             grain: CoarsestCell { cell: [width, height, 0.0], fewest: 1.0 },
             is_broad: true,
             frozen_by: is_seeded.then_some(*node),
+            bounded_by: (!domain.wraps).then_some(*node),
             // The rest describes how the source is computed, which a read of the raster no longer does. The nodes
             // before the raster are not in the reader's program, so nothing may refer to them.
             directions: source.directions.and(Some(*node)),

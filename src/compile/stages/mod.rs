@@ -7,6 +7,7 @@
 //! computed, and `compute` runs one.
 
 mod compute;
+mod doubts;
 mod facts;
 mod schedule;
 

@@ -1,6 +1,8 @@
 //! The Image node. Its formula filters the texels itself instead of using a GPU sampler, so that every device gets the
 //! same result and derivatives are exact.
 
+use std::sync::Arc;
+
 use noiseloom_ir::Noise;
 
 use crate::image::{self, Orientation};
@@ -48,9 +50,9 @@ kind! {
     Image in Pattern:
         "Loads a PNG, JPEG, EXR, TIFF, TGA, WebP or BMP file. For a height map or other data, use `value` or \
          `packed`, which have no colour conversion. `packed` holds the stored channels, and `value` is the \
-         mean of red, green and blue.";
+         mean of red, green and blue. `alpha` is the mask of a shape on a clear background.";
     aliases ["image texture", "bitmap", "texture", "picture", "file", "painted mask", "png", "import"];
-    outputs { color: Color, value: Float, packed: Packed }
+    outputs { color: Color, value: Float, packed: Packed, alpha: Float }
     path: String = of_form(
         Form::Path,
         0.0,
@@ -242,6 +244,16 @@ impl Placement {
     }
 }
 
+/// The height of the picture that a node shows, in position units, or `None` if it shows no image file.
+pub fn image_height(
+    kind: &Kind,
+    fields: &Constants,
+    load: &dyn Fn(&str) -> Option<Arc<Pixels>>,
+) -> Option<f64> {
+    let node = (*kind == Image::KIND).then_some(Image::KEYS)?;
+    Some(placement!(node, fields, load(&fields.option(node.path))?.as_ref()).height)
+}
+
 impl Image {
     /// The sample's coordinates in the image, before wrapping. The image spans 0..1.
     fn place(self, context: &mut dyn Context, placement: &Placement) -> Pair {
@@ -315,7 +327,7 @@ impl Formula for Image {
             (_, true) => mean(&|texel| texel.channels[channel]),
             (_, false) => mean(&|texel| straight(texel, channel).srgb_to_linear()).saturate(),
         });
-        vec![color, value, packed]
+        vec![color, value, packed, color.channels[3].into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {

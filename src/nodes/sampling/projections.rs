@@ -156,7 +156,7 @@ impl Formula for Project {
         }
         probe.found.is_tilted = true;
         if source.axes != 0 && source.axes & 0b100 == 0 && source.axes & 1 != 0 {
-            let instead = "give its noises `dims: 3`";
+            let instead = "give its noises `dims: 3`, and put any raster node after this one";
             probe.warn(Fault::Always(
                 "its source does not vary along z, so it is stretched and mirrored",
                 instead,

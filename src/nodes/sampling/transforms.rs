@@ -50,13 +50,15 @@ impl Formula for TimeScroll {
         let moves = (0..3)
             .any(|axis| source.axes >> axis & 1 == 1 && speeds.is_none_or(|speeds| speeds[axis] != 0.0));
         if !moves {
-            let instead = "scroll along an axis that the source uses; along z, give its noises `dims: 3`";
+            let instead = "scroll along an axis that the source uses; along z, give its noises `dims: 3`, \
+                and put any raster node after this one";
             probe.warn(Fault::Always(
                 "it has no effect, because its source does not vary along its velocity",
                 instead,
             ));
             return traits;
         }
+        probe.roam(self.source);
         match source.repeats {
             Repeats::AsPosition(node) | Repeats::Never(node) => probe.warn(Fault::ScrollsOver(node)),
             _ if can_loop(source, velocity) => {}

@@ -131,7 +131,13 @@ impl dyn Context + '_ {
             signal.channels[3] = 1.0.into();
         } else if raster.carries == Type::Color {
             let alpha = signal.channels[3];
-            signal = signal.map(|part| if is_premultiplied { part / alpha.max(LEAST_ALPHA) } else { part });
+            for channel in 0..if is_premultiplied { 3 } else { 0 } {
+                // Where alpha is small, the filter's ringing would otherwise make the colour brighter than its source.
+                let brightest =
+                    (raster.limits[channel][1] / raster.limits[3][1].max(LEAST_ALPHA)).clamp(1.0, TEXEL);
+                signal.channels[channel] =
+                    (channels[channel] / alpha.max(LEAST_ALPHA)).min(self.number(brightest.into()));
+            }
             signal.channels[3] = alpha.saturate();
         }
         Some(signal)

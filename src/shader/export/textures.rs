@@ -33,7 +33,8 @@ pub fn use_channels(mut code: String, module: &Module) -> Result<String, Error> 
     if module.textures.len() > SHADERTOY_CHANNELS {
         let count = module.textures.len();
         return Err(Error::Unsupported(format!(
-            "Shadertoy has {SHADERTOY_CHANNELS} channels, and the graph reads {count} images and rasters"
+            "Shadertoy has {SHADERTOY_CHANNELS} channels, and the graph reads {count} images and rasters; \
+             export fewer outputs, or end each with a Cache, which leaves it one raster"
         )));
     }
     for (channel, name) in module.library.textures.iter().enumerate() {
@@ -107,7 +108,8 @@ pub fn usage(module: &Module, rasters: &[ExportedRaster], target: Target) -> Str
     }
     if !rasters.is_empty() {
         usage += "\nBind each raster as 32-bit floats, at its own size and with its top row first: not flipped, compressed\n\
-            or halved to 16 bits. Of a raster with 1 channel only red is read. Any sampler must have the Nearest filter.\n";
+            or halved to 16 bits. Of a raster with 1 channel only red is read. The shader does its own filtering,\n\
+            but WebGL reads floats only from a texture whose filter is Nearest.\n";
     }
     for raster in rasters {
         let ([width, height], file) = (raster.size(), comment_safe(&raster.file));
@@ -132,7 +134,7 @@ pub fn frozen(graph: &Graph, program: &Program, time: f64) -> String {
     match values.is_empty() {
         true => "\nNo Param and no time is frozen into its raster nodes.\n".to_owned(),
         false => format!(
-            "\nThese are frozen into its raster nodes. Changing one here affects only the rest; export again instead:\n  {}\n",
+            "\nThese are frozen into its raster nodes. Changing one here does not change the rasters; export again instead:\n  {}\n",
             values.join("\n  ")
         ),
     }

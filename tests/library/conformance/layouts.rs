@@ -135,6 +135,7 @@ fn image(case: &Case, [x, y, _]: [f64; 3]) -> Option<Vec<f64>> {
     let packed = [0, 1, 2, 3].map(|channel| filtered(&|texel| texel[channel]));
     Some(match case.output {
         "packed" => packed.to_vec(),
+        "alpha" => vec![packed[3]],
         "value" => vec![packed[..3].iter().sum::<f64>() / 3.0],
         "color" => (0..3)
             .map(|at| filtered(&|texel| linear(texel[at]) * texel[3]) / packed[3])

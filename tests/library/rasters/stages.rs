@@ -303,3 +303,56 @@ fn the_work_reports_its_progress_and_can_be_cancelled() {
         .unwrap();
     assert!(seen.len() > 4 && seen.is_sorted() && seen[seen.len() - 1] > 0.6, "{seen:?}");
 }
+
+#[test]
+fn a_read_outside_the_extent_is_reported_unless_the_raster_wraps() {
+    for reader in
+        [r#"OctaveSum(source: "kept", reseed: false)"#, r#"TimeScroll(source: "kept", velocity: (1, 0, 0))"#]
+    {
+        let mut graph =
+            with_resolution(&format!(r#""a": Perlin, "kept": Cache(source: "a"), "out": {reader}"#), 16);
+        assert!(warnings_of(&graph).contains("outside its extent"), "{reader}");
+        assert_eq!(warnings_of(graph.set_tile(true)), "");
+    }
+    let mut graph = with_resolution(r#""a": Perlin, "out": Cache(source: "a")"#, 16);
+    assert!(bake(&graph, "a.png", [16, 32], |_| {}).1.contains("outside the extent"));
+    assert_eq!(bake(&graph, "a.png", [32, 16], |_| {}).1, "");
+    assert_eq!(
+        bake(graph.set_tile(true), "a.png", [16; 2], |it| it.region = Some([3.0, 0.0, 1.0, 1.0])).1,
+        ""
+    );
+}
+
+#[test]
+fn a_mask_with_no_outline_and_a_photo_that_is_too_short_are_reported() {
+    let warned = |nodes: &str, height: f64| {
+        let mut graph = with_resolution(&format!(r#""photo": Image(path: "a", fit: Width), {nodes}"#), 32);
+        let black_on_clear = [[0, 0, 0, 0], [0, 0, 0, 255]].repeat(4).concat();
+        graph.set_image("a", noiseloom::Pixels::from_u8([4, 2], 4, &black_on_clear).unwrap());
+        warnings_of(graph.set_extent([0.0, 0.0, 1.0, height]).unwrap())
+    };
+    assert!(warned(r#""out": Bevel(mask: "photo.value")"#, 1.0).contains("never above"));
+    assert!(warned(r#""out": FloodFill(mask: "photo.alpha", threshold: -1)"#, 1.0).contains("always above"));
+    assert_eq!(warned(r#""out": Bevel(mask: "photo.alpha")"#, 1.0), "");
+
+    let blurred = r#""soft": Blur(source: "photo", method: Raster), "out": MakeTile(source: "soft")"#;
+    assert!(warned(blurred, 1.0).contains("tile_height: 0.5"));
+    assert_eq!(warned(blurred, 0.5), "");
+    assert_eq!(
+        warned(
+            r#""tall": Transform(source: "photo", scale: (1, 0.5)), "out": MakeTile(source: "tall")"#,
+            1.0
+        ),
+        ""
+    );
+}
+
+#[test]
+fn a_read_stays_within_the_range_of_its_source() {
+    let hard = r##""mask": Checker, "paint": Mix(a: "#ffffff00", b: "#ffffff", amount: "mask"), "##;
+    for out in [r#"Cache(source: "mask")"#, r#"Blur(source: "paint", radius: 0.02, method: Raster)"#] {
+        let samples =
+            baked_samples(&with_resolution(&format!(r#"{hard} "out": {out}"#), 32), [100; 2], |_| {});
+        assert!(samples.iter().all(|value| (0.0..=1.0).contains(value)) && samples.contains(&1.0), "{out}");
+    }
+}

@@ -4,7 +4,7 @@
 //! the nearest to some texel in it. The few that reach a square of 8 × 8 texels are measured against all 64 at once.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16};
+use fearless_simd::{Level, dispatch, f32x8, f32x16};
 
 use super::outline::{BUCKET, Outline, Point, STRAY, Segment};
 
@@ -29,9 +29,37 @@ pub fn tile(
 ) {
     let found = Found { distances: [[0.0; LEAF]; LEAF], segments: [[None; LEAF]; LEAF] };
     let mut search = Search { outline, corner, wants_segments, level: Level::new(), found, take };
-    let mut lists: [Vec<Segment>; (TILE / LEAF).ilog2() as usize + 1] = Default::default();
+    let mut lists: [Segments; (TILE / LEAF).ilog2() as usize + 1] = Default::default();
     let nearby = search.nearby();
     search.square([0, 0], TILE, &nearby, &mut lists);
+}
+
+/// A list of segments that is stored in blocks, with a row for each coordinate, so that a vector can load that row.
+#[derive(Default)]
+struct Segments {
+    /// The unused places of the last block hold a point that is too far away to matter.
+    blocks: Vec<[[f32; 8]; 4]>,
+    count: usize,
+}
+
+impl Segments {
+    #[inline(always)]
+    fn push(&mut self, [start, end]: Segment) {
+        let place = self.count % 8;
+        if place == 0 {
+            self.blocks.push([[1e9; 8]; 4]);
+        }
+        let block = &mut self.blocks[self.count / 8];
+        [block[0][place], block[1][place], block[2][place], block[3][place]] =
+            [start[0], start[1], end[0], end[1]];
+        self.count += 1;
+    }
+
+    #[inline(always)]
+    fn at(&self, index: usize) -> Segment {
+        let ([x, y, end_x, end_y], place) = (&self.blocks[index / 8], index % 8);
+        [[x[place], y[place]], [end_x[place], end_y[place]]]
+    }
 }
 
 struct Search<'a> {
@@ -82,7 +110,7 @@ impl Search<'_> {
     }
 
     /// Returns the segments of every bucket that may hold the nearest segment for a texel of the tile.
-    fn nearby(&self) -> Vec<Segment> {
+    fn nearby(&self) -> Segments {
         let [middle, half] = self.frame([0, 0], TILE);
         let moved = |point: Point, shift: Point| [point[0] + shift[0], point[1] + shift[1]];
         let [width, height] = self.outline.point(self.outline.domain.size.map(|side| (side + TILE) as f32));
@@ -96,28 +124,30 @@ impl Search<'_> {
             reach *= 2.0;
         }
         let radius = half[0].hypot(half[1]);
-        let (bound, mut nearby) = (nearest.sqrt() + radius, Vec::new());
+        let (bound, mut nearby) = (nearest.sqrt() + radius, Segments::default());
         let margins = self.outline.point([BUCKET as f32 / 2.0 + STRAY; 2]);
         self.buckets_within(middle, bound + radius, &mut |segments, own, shift| {
             let own = moved(own, shift);
             let gap =
                 [0, 1].map(|axis| ((own[axis] - middle[axis]).abs() - half[axis] - margins[axis]).max(0.0));
             if squared_distance(gap, [0.0; 2]) <= bound * bound {
-                nearby.extend(segments.iter().map(|[start, end]| [moved(*start, shift), moved(*end, shift)]));
+                segments
+                    .iter()
+                    .for_each(|[start, end]| nearby.push([moved(*start, shift), moved(*end, shift)]));
             }
         });
         nearby
     }
 
     /// Searches a square of the tile among `given`. `lists` has room for the segments of this size and each smaller one.
-    fn square(&mut self, offset: [usize; 2], side: usize, given: &[Segment], lists: &mut [Vec<Segment>]) {
+    fn square(&mut self, offset: [usize; 2], side: usize, given: &Segments, lists: &mut [Segments]) {
         let size = self.outline.domain.size;
-        let [room, smaller @ ..] = lists else { return };
+        let [kept, smaller @ ..] = lists else { return };
         if (0..2).any(|axis| self.corner[axis] + offset[axis] >= size[axis]) {
             return;
         }
         let [middle, half] = self.frame(offset, side);
-        let kept = prune(given, middle, half, room);
+        dispatch!(self.level, simd => prune(simd, given, middle, half, kept));
         if side == LEAF {
             let (row_step, wants_segments, found) =
                 (self.outline.point([1.0; 2])[1], self.wants_segments, &mut self.found);
@@ -131,38 +161,51 @@ impl Search<'_> {
     }
 }
 
-/// Returns the segments that may be the nearest to some point of a box, which reaches `half` from its `middle`.
-fn prune<'a>(given: &[Segment], middle: Point, half: Point, room: &'a mut Vec<Segment>) -> &'a [Segment] {
-    // A positive float's bits sort as the float does, so one integer minimum finds the distance and its index.
-    let ranked =
-        given.iter().zip(0..).map(|(it, at)| u64::from(squared_distance(it[0], middle).to_bits()) << 32 | at);
-    let Some(rival) = ranked.min().map(|rank| given[rank as u32 as usize][0]) else { return &[] };
-    // The least, anywhere in the box, of the squared distance to `point` minus that to the rival. This difference is
-    // linear in the position, so its least value lies at a corner.
-    let lead = |point: Point| {
-        let along = |axis: usize| {
-            let step = point[axis] - rival[axis];
-            step * ((point[axis] - middle[axis]) + (rival[axis] - middle[axis]))
-                - 2.0 * half[axis] * step.abs()
-        };
-        along(0) + along(1)
-    };
-    room.resize(room.len().max(given.len()), Segment::default());
-    let mut count = 0;
-    for &[start, end] in given {
-        // The squared distance to a segment is at most this much less than that to its nearer end.
-        let slack = 0.25 * squared_distance(start, end);
-        room[count] = [start, end];
-        count += usize::from((lead(start) <= slack) | (lead(end) <= slack));
+/// Fills `kept` with the segments that may be the nearest to some point of a box, which reaches `half` from its `middle`.
+#[inline(always)]
+fn prune<S: Simd>(simd: S, given: &Segments, middle: Point, half: Point, kept: &mut Segments) {
+    // The rival is the start that lies nearest to the middle.
+    let (mut least, mut nearest) = (f32x8::splat(simd, f32::MAX), [f32x8::splat(simd, 0.0); 2]);
+    for block in &given.blocks {
+        let [x, y] = [f32x8::from_slice(simd, &block[0]), f32x8::from_slice(simd, &block[1])];
+        let squared = (x - middle[0]) * (x - middle[0]) + (y - middle[1]) * (y - middle[1]);
+        let is_nearer = squared.simd_lt(least);
+        (least, nearest) =
+            (least.min(squared), [is_nearer.select(x, nearest[0]), is_nearer.select(y, nearest[1])]);
     }
-    &room[..count]
+    let lane = least.simd_eq(least.reduce_min()).to_bitmask().trailing_zeros() as usize % 8;
+    let rival = [nearest[0][lane], nearest[1][lane]];
+
+    kept.blocks.clear();
+    kept.count = 0;
+    for (index, block) in given.blocks.iter().enumerate() {
+        // For each end, the least anywhere in the box of its squared distance minus the rival's. This difference is
+        // linear in the position, so its least value lies at a corner.
+        let (mut leads, mut squared_length) = ([f32x8::splat(simd, 0.0); 2], f32x8::splat(simd, 0.0));
+        for axis in 0..2 {
+            let ends = [f32x8::from_slice(simd, &block[axis]), f32x8::from_slice(simd, &block[2 + axis])];
+            for end in 0..2 {
+                let step = ends[end] - rival[axis];
+                leads[end] +=
+                    step * (step + 2.0 * (rival[axis] - middle[axis])) - step.abs() * (2.0 * half[axis]);
+            }
+            squared_length += (ends[1] - ends[0]) * (ends[1] - ends[0]);
+        }
+        // The squared distance to a segment is less than that to its nearer end by at most a quarter of its squared
+        // length.
+        let mut lanes = leads[0].min(leads[1]).simd_le(squared_length * 0.25).to_bitmask();
+        while lanes != 0 {
+            kept.push(given.at(8 * index + lanes.trailing_zeros() as usize));
+            lanes &= lanes - 1;
+        }
+    }
 }
 
 /// Measures each texel of a leaf against every segment. `first` is the position of the leaf's first texel.
 #[inline(always)]
 fn measure<S: Simd>(
     simd: S,
-    segments: &[Segment],
+    segments: &Segments,
     first: Point,
     row_step: f32,
     wants_segments: bool,
@@ -174,8 +217,8 @@ fn measure<S: Simd>(
     let (xs, ys) = (f32x16::from_slice(simd, &COLUMNS), f32x16::from_slice(simd, &ROWS) * row_step);
     let (mut least, mut winners) =
         ([f32x16::splat(simd, f32::MAX); LEAF / 2], [f32x16::splat(simd, 0.0); LEAF / 2]);
-    for index in 0..segments.len() {
-        let [start, end] = segments[index];
+    for index in 0..segments.count {
+        let [start, end] = segments.at(index);
         let (way, per_length) =
             ([end[0] - start[0], end[1] - start[1]], 1.0 / (squared_distance(start, end) + 1e-12));
         let x = xs + (first[0] - start[0]);
@@ -196,7 +239,7 @@ fn measure<S: Simd>(
         least[pair].sqrt().store_slice(found.distances[2 * pair..][..2].as_flattened_mut());
         for lane in 0..if wants_segments { 16 } else { 0 } {
             found.segments[2 * pair + lane / LEAF][lane % LEAF] =
-                segments.get(winners[pair][lane] as usize).copied();
+                (segments.count > 0).then(|| segments.at(winners[pair][lane] as usize));
         }
     }
 }

@@ -260,6 +260,7 @@ impl Formula for OctaveSum {
             traits.axes |= XY;
             traits.open_axes = turned(traits.open_axes);
         }
+        probe.roam(self.source);
         if probe.option(self.reseed) {
             probe.reseed(self.source);
         }

@@ -206,7 +206,7 @@ impl Probe<'_> {
         let (raster, others) = (self.raster?, self.inputs());
         self.warn(Fault::OnCurve(
             "it lies on a curved surface, but a raster is a flat picture of the plane z = 0",
-            "put it after the Project, where it works on the map",
+            "put it after any Project, where it works on the map; for a cube, bake the nodes before it",
         ));
         let all = raster.join(others);
         Some(match is_filter {
@@ -220,6 +220,11 @@ impl Probe<'_> {
     /// Declares that an input is sampled with other seeds, and warns if a raster upstream cannot follow them.
     pub fn reseed<T>(&mut self, field: Key<T>) {
         self.traits(field).frozen_by.into_iter().for_each(|raster| self.warn(Fault::ReseedsRaster(raster)));
+    }
+
+    /// Declares that an input is sampled far beyond the picture, and warns if a raster upstream does not reach there.
+    pub fn roam<T>(&mut self, field: Key<T>) {
+        self.traits(field).bounded_by.into_iter().for_each(|raster| self.warn(Fault::LeavesExtent(raster)));
     }
 
     /// Has the compiler warn if an input has creases.

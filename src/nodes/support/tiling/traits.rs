@@ -104,6 +104,8 @@ pub struct Traits {
     pub faceted_by: Option<usize>,
     /// A raster node upstream whose texels come from a seed. Nothing downstream can change that seed.
     pub frozen_by: Option<usize>,
+    /// A raster node upstream that does not wrap, and so shows only its border texels outside its extent.
+    pub bounded_by: Option<usize>,
     /// The highest order of derivative that is taken upstream.
     pub order: u8,
 }
@@ -156,6 +158,7 @@ impl Traits {
             made_data_by: self.made_data_by.or(other.made_data_by),
             faceted_by: self.faceted_by.or(other.faceted_by),
             frozen_by: self.frozen_by.or(other.frozen_by),
+            bounded_by: self.bounded_by.or(other.bounded_by),
             order: self.order.max(other.order),
         }
     }
@@ -186,6 +189,8 @@ pub enum Fault {
     ReadsFacets(usize, &'static str),
     /// The node gives its source other seeds, which this raster node upstream ignores.
     ReseedsRaster(usize),
+    /// The node reads its source far and wide, and this raster node upstream ends at its extent.
+    LeavesExtent(usize),
     /// Reported in every graph.
     Always(&'static str, &'static str),
 }
