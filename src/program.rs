@@ -47,13 +47,15 @@ impl Texture {
 }
 
 /// A raster that was computed for a program. The program is valid only for the time and the `Param`s frozen into it.
+#[cfg_attr(
+    not(feature = "bake"),
+    expect(dead_code, reason = "only a bake compares its grid with a raster's")
+)]
 pub struct RasterUse {
     pub node: usize,
     /// The width of a texel, or `None` if the raster only measures its source, and loses no detail.
-    #[cfg_attr(not(feature = "bake"), expect(dead_code, reason = "only a bake compares it"))]
     pub texel: Option<f64>,
     /// The x, y, width and height outside which it only repeats its border, or `None` if it has no such limit.
-    #[cfg_attr(not(feature = "bake"), expect(dead_code, reason = "only a bake compares it"))]
     pub extent: Option<[f64; 4]>,
     pub is_timed: bool,
     /// The names of the `Param`s that it depends on.

@@ -7,6 +7,8 @@ use std::task::{Context, Poll, Waker};
 
 /// With several parts for each thread between two pauses, a thread that finishes early finds more to take.
 const PARTS_PER_THREAD: usize = 4;
+/// An ordinary web page has one thread, and should not download the code for more.
+const HAS_THREADS: bool = !cfg!(all(target_family = "wasm", not(target_feature = "atomics")));
 
 /// An operation that runs in short steps. Dropping it cancels it.
 ///
@@ -69,7 +71,7 @@ impl Work {
     ) -> Vec<R> {
         let mut slots: Vec<(Option<T>, Option<R>)> =
             parts.into_iter().map(|part| (Some(part), None)).collect();
-        let threads = if self.is_parallel { rayon_core::current_num_threads() } else { 1 };
+        let threads = if HAS_THREADS && self.is_parallel { rayon_core::current_num_threads() } else { 1 };
         let share = self.share / slots.len().max(1) as f64;
         for batch in slots.chunks_mut(if threads > 1 { PARTS_PER_THREAD * threads } else { 1 }) {
             in_parallel(batch, &|(part, result)| *result = part.take().map(&task));
@@ -93,7 +95,7 @@ impl Work {
 }
 
 fn in_parallel<T: Send>(parts: &mut [T], task: &(dyn Fn(&mut T) + Sync)) {
-    if parts.len() < 2 {
+    if !HAS_THREADS || parts.len() < 2 {
         return parts.iter_mut().for_each(task);
     }
     let (first, second) = parts.split_at_mut(parts.len() / 2);

@@ -182,7 +182,8 @@ impl FlatGraph<'_> {
     /// Returns a hash of all that a stage's raster depends on but the time. Also returns the `Param` nodes among that,
     /// and whether any node with a seed is.
     fn content(&self, stage: usize, is_timed: bool) -> (u64, Vec<usize>, bool) {
-        let (mut hashes, mut params, mut is_seeded) = (vec![0; self.nodes.len()], Vec::new(), false);
+        let (mut hashes, mut reads, mut is_seeded) =
+            (vec![0; self.nodes.len()], vec![false; self.nodes.len()], false);
         let hash_source = |source: &Source, hashes: &[u64], hasher: &mut DefaultHasher| match source {
             Source::Wire(node, output) => (0_u8, hashes[*node], output).hash(hasher),
             Source::Constant(value) => (1_u8, value.to_string()).hash(hasher),
@@ -195,7 +196,7 @@ impl FlatGraph<'_> {
             let (node, mut hasher) = (&self.nodes[index], DefaultHasher::new());
             // Only a `Param`'s value matters, and not the ends of its slider.
             let is_param = *node.kind == nodes::PARAM;
-            params.extend(is_param.then_some(index));
+            reads[index] |= is_param;
             node.kind.name.hash(&mut hasher);
             for (field, source) in
                 node.kind.inputs().zip(&node.fields).take(if is_param { 1 } else { usize::MAX })
@@ -212,13 +213,12 @@ impl FlatGraph<'_> {
                 inputs.next_if(|input| input.node == index).and_then(|input| input.facts.get())
             {
                 facts.content.hash(&mut hasher);
-                params.extend(&facts.params);
+                facts.params.iter().for_each(|param| reads[*param] = true);
                 is_seeded |= facts.traits.frozen_by.is_some();
             }
             hashes[index] = hasher.finish();
         }
-        params.sort_unstable();
-        params.dedup();
+        let params = (0..reads.len()).filter(|node| reads[*node]).collect();
 
         let (stage, graph, mut hasher) = (&self.stages[stage], self.graph, DefaultHasher::new());
         stage.sources().for_each(|source| hash_source(source, &hashes, &mut hasher));

@@ -34,9 +34,12 @@ pub struct Fill<'a> {
     pub level: Level,
 }
 
+/// An ordinary web page has one thread, and should not download the code for more.
+const HAS_THREADS: bool = !cfg!(all(target_family = "wasm", not(target_feature = "atomics")));
+
 /// Calls `work` on each part in parallel, in rayon's current thread pool.
 fn share<T: Send>(parts: &mut [T], work: &(dyn Fn(&mut T) + Sync)) {
-    if parts.len() < 2 {
+    if !HAS_THREADS || parts.len() < 2 {
         return parts.iter_mut().for_each(work);
     }
     let (first, second) = parts.split_at_mut(parts.len() / 2);
@@ -88,7 +91,11 @@ impl Fill<'_> {
             SampleLayout::Volume
         });
         let is_parallel = self.is_parallel(tape, size.iter().product());
-        let wanted = if is_parallel { SUBGRIDS_PER_THREAD * rayon_core::current_num_threads() } else { 1 };
+        let wanted = if HAS_THREADS && is_parallel {
+            SUBGRIDS_PER_THREAD * rayon_core::current_num_threads()
+        } else {
+            1
+        };
         let subgrids =
             Subgrid::cut(along, subgrid::sides(size, wanted, tape.inner_axis), tape.results.len(), samples);
         match is_parallel {

@@ -113,6 +113,9 @@ pub fn with_branches(fields: &'static [Field]) -> impl Iterator<Item = &'static 
     fields.iter().chain(std::iter::repeat(&Field::BRANCH))
 }
 
+/// The npm package shows no help, so its build sets this variable, which makes it 12 kB smaller.
+pub const KEEPS_HELP: bool = option_env!("NOISELOOM_WITHOUT_HELP").is_none();
+
 /// The declaration of one input or option of a kind.
 #[derive(Clone, Copy, Debug)]
 pub struct Field {
@@ -151,7 +154,7 @@ impl Field {
         let range = (f64::NEG_INFINITY, f64::INFINITY);
         Self {
             name,
-            help,
+            help: if KEEPS_HELP { help } else { "" },
             form,
             reads: Reads::Here,
             default: [default; 3],

@@ -84,7 +84,7 @@ macro_rules! kind {
             pub const KIND: Kind = Kind {
                 name: stringify!($name),
                 family: Family::$family,
-                help: $help,
+                help: if $crate::nodes::support::declare::field::KEEPS_HELP { $help } else { "" },
                 aliases: &$aliases,
                 fields: &[$(
                     $declared
