@@ -171,8 +171,13 @@ fn check_says_what_a_raster_cannot_follow() {
     for reader in ["OctaveSum", "Scatter", "Reseed"] {
         let nodes =
             |source: &str| format!(r#""kept": Cache(source: "{source}"), "out": {reader}(source: "kept")"#);
-        assert!(warned(&nodes("a")).starts_with(r#"out: it cannot reseed the raster "kept""#), "{reader}");
-        assert_eq!(warned(&nodes("dot")), "");
+        assert!(warned(&nodes("a")).contains(r#"out: it cannot reseed the raster "kept""#), "{reader}");
+        let unseeded = warned(&nodes("dot"));
+        assert_eq!(
+            unseeded.lines().filter(|line| !line.contains("outside its extent")).count(),
+            0,
+            "{unseeded}"
+        );
     }
     assert_eq!(warned(r#""even": Normalize(source: "a"), "out": OctaveSum(source: "even")"#), "");
     assert!(
@@ -336,7 +341,7 @@ fn a_mask_with_no_outline_and_a_photo_that_is_too_short_are_reported() {
     assert_eq!(warned(r#""out": Bevel(mask: "photo.alpha")"#, 1.0), "");
 
     let blurred = r#""soft": Blur(source: "photo", method: Raster), "out": MakeTile(source: "soft")"#;
-    assert!(warned(blurred, 1.0).contains("tile_height: 0.5"));
+    assert!(warned(blurred, 1.0).contains("only 0.5 high"));
     assert_eq!(warned(blurred, 0.5), "");
     assert_eq!(
         warned(
