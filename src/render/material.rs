@@ -35,7 +35,6 @@ pub struct MaterialSampler {
     pub weight: u64,
     pub is_animated: bool,
     /// Whether it holds rasters that change with time, and so must be made again for another time.
-    #[cfg_attr(not(feature = "editor"), expect(dead_code, reason = "a render has one time"))]
     pub is_for_one_time: bool,
 }
 

@@ -131,12 +131,12 @@ impl dyn Context + '_ {
             signal.channels[3] = 1.0.into();
         } else if raster.carries == Type::Color {
             let alpha = signal.channels[3];
-            for channel in 0..if is_premultiplied { 3 } else { 0 } {
+            for (part, [_, greatest]) in
+                signal.channels[..3].iter_mut().zip(raster.limits).filter(|_| is_premultiplied)
+            {
                 // Where alpha is small, the filter's ringing would otherwise make the colour brighter than its source.
-                let brightest =
-                    (raster.limits[channel][1] / raster.limits[3][1].max(LEAST_ALPHA)).clamp(1.0, TEXEL);
-                signal.channels[channel] =
-                    (channels[channel] / alpha.max(LEAST_ALPHA)).min(self.number(brightest.into()));
+                let brightest = (greatest / raster.limits[3][1].max(LEAST_ALPHA)).clamp(1.0, TEXEL);
+                *part = (*part / alpha.max(LEAST_ALPHA)).min(self.number(brightest.into()));
             }
             signal.channels[3] = alpha.saturate();
         }

@@ -12,8 +12,10 @@ fn to_box([x, y]: [f64; 2]) -> f64 {
     u.max(0.0).hypot(v.max(0.0)) + u.max(v).min(0.0)
 }
 
+type TrueDistance = fn([f64; 2]) -> f64;
+
 /// Each node `shape` is centred on (0.46, 0.53), and comes with the distance from there.
-const SHAPES: [(&str, fn([f64; 2]) -> f64); 3] = [
+const SHAPES: [(&str, TrueDistance); 3] = [
     ("Shape(center: (0.46, 0.53), radius: 0.3)", |[x, y]| x.hypot(y) - 0.3),
     ("Shape(center: (0.46, 0.53), shape: Box, radius: (0.27, 0.16), rotation: 23)", to_box),
     ("Shape(center: (0.46, 0.53), shape: Ring, radius: 0.3, thickness: 0.03)", |[x, y]| {
