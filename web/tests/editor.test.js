@@ -107,6 +107,26 @@ test("a material downloads as one archive, and a long bake can be cancelled", as
   await editor.until("news", /cancelled/);
 });
 
+test("rasters show, bake and export as in the program, and too large a one is refused", async (context) => {
+  const nodes = `"a": Perlin(scale: 12), "edge": Bevel(mask: "a"), "soft": Blur(source: "edge", radius: 0.004, method: Raster)`;
+  const link = linkTo(`Graph(version: 1, nodes: { ${nodes} }, outputs: { "mask": "soft" })`);
+  const profile = await launch(context, "Chromium");
+  let editor = await Editor.open(await profile(), link);
+  assert.equal(await editor.download(() => editor.press("Control+b", "Enter")), "shared.png");
+  program("bake", link, "-o", "expected.png", "--backend", "cpu");
+  assert.ok(difference("shared.png", "expected.png") <= 1);
+  assert.ok(new Set(await editor.look("rasters")).size > 100);
+  assert.equal(await editor.download(() => editor.press("Control+e", "Enter")), "shared.zip");
+  execFileSync("python3", ["-m", "zipfile", "-e", "shared.zip", "."], { cwd: scratch });
+  assert.match(readFileSync(join(scratch, "shared.wgsl"), "utf8"), /shared_soft\.exr \(1024 x 1024/);
+  assert.ok(readFileSync(join(scratch, "shared_soft.exr")).length > 100_000);
+  await editor.page.close();
+
+  const huge = `"a": Perlin, "paint": ColorRamp(value: "a"), "kept": Cache(source: "paint")`;
+  editor = await Editor.open(await profile(), linkTo(`Graph(version: 1, resolution: 8192, nodes: { ${huge} }, outputs: { "color": "kept" })`));
+  await editor.until("words", /kept.*past the limit of 1024/);
+});
+
 test("a link never takes unsaved work, reads no file, and says what is wrong with it", async (context) => {
   const editor = await Editor.open(await (await launch(context, "Chromium"))(), linkTo(PLAIN));
   await edit(editor);
