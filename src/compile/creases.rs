@@ -83,7 +83,7 @@ impl FlatGraph<'_> {
             }
         }
         let mut jumps: Vec<f32> = lines.iter().map(|(start, stop)| jump(start, stop)).collect();
-        jumps.sort_by(|a, b| b.total_cmp(a));
+        noiseloom_ir::sort_by_number(&mut jumps, |jump| -f64::from(*jump));
         let usual = (squares / LINES as f32).sqrt();
         Ok((jumps[FEWEST_CROSSINGS - 1] / usual.max(f32::MIN_POSITIVE), usual))
     }

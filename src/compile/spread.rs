@@ -65,7 +65,7 @@ impl FlatGraph<'_> {
         for (channel, means) in spread.iter_mut().enumerate().take(channels) {
             let mut values: Vec<f64> =
                 samples[channel..].iter().step_by(channels).map(|at| f64::from(*at)).collect();
-            values.sort_by(f64::total_cmp);
+            noiseloom_ir::sort_by_number(&mut values, |value| *value);
             // Round the means to about 14 bits, so that an export does not depend on the processor that measured them.
             let unit =
                 (values[0].abs().max(values[POINTS - 1].abs()).max(1e-30).log2().round() - 14.0).exp2();

@@ -29,7 +29,7 @@ kind! {
 impl Formula for ColorRamp {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let mut stops = context.option(self.stops);
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        noiseloom_ir::sort_by_number(&mut stops, |stop| stop.0);
         let (value, blend, space) =
             (context.get(self.value), context.option(self.blend), context.option(self.space));
         let mut channels = in_space(stops.first().map_or([0, 0, 0, 255], |stop| stop.1), space)

@@ -105,7 +105,8 @@ for (const browser of ["Chromium", "Firefox"]) {
       await editor.press("p");
       for (const [answer, expected] of [["Cancel", [200, 100, 50]], ["Keep both", [200, 100, 50]], ["Replace it", [0, 0, 255]]]) {
         // An image that is dropped on the node would go to that node, whatever the answer.
-        await editor.page.mouse.move(...BACKGROUND).then(() => editor.frames());
+        // The node that "Keep both" adds lies under the pointer, so the last image is dropped elsewhere.
+        await editor.page.mouse.move(...(answer === "Replace it" ? [880, 100] : BACKGROUND)).then(() => editor.frames());
         await editor.drop(["mask.png", png(0, 0, 255)]);
         await editor.choose(answer);
         assert.deepEqual(await color(editor), expected, answer);

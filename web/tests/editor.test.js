@@ -122,7 +122,7 @@ test("rasters show, bake and export as in the program, and too large a one is re
   assert.ok(readFileSync(join(scratch, "shared_soft.exr")).length > 100_000);
   await editor.page.close();
 
-  const huge = `"a": Perlin, "paint": ColorRamp(value: "a"), "kept": Cache(source: "paint")`;
+  const huge = `"a": Perlin, "paint": ColorRamp(value: "a"), "kept": Blur(source: "paint", method: Raster)`;
   editor = await Editor.open(await profile(), linkTo(`Graph(version: 1, resolution: 8192, nodes: { ${huge} }, outputs: { "color": "kept" })`));
   await editor.until("words", /kept.*past the limit of 1024/);
 });

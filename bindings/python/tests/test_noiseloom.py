@@ -287,5 +287,5 @@ def test_rasters_follow_the_extent_the_time_and_the_params(tmp_path):
     assert (graph.resolution, graph.extent) == (32, (2, 0, 4, 2))
     shader, raster = graph.export_to(tmp_path / "edge.glsl", "glsl", time=1.5)
     assert raster.name == "edge_far.exr" and raster.exists() and "time = 1.5" in shader.read_text()
-    with pytest.raises(ValueError, match="from 16 to 8192"):
+    with pytest.raises(noiseloom.Error, match="from 16 to 8192"):
         graph.resolution = 3

@@ -34,3 +34,15 @@ pub use crate::kernel::{Bicubic, Fade, Kernel, Metric, Noise, Search, Wrap};
 pub use crate::kernel_spec::{Continuity, KERNEL_ERROR, KernelSpec, ResultRange, Settings};
 pub use crate::primitive::{Primitive, representable};
 pub use crate::scalar::{Scalar, Seed};
+
+/// Sorts `items` by a number, and keeps equal ones in order.
+///
+/// Each comparison closure compiles to its own copy of the standard sort, which adds 1.5 kB to a web page. All calls of
+/// this function share one copy.
+pub fn sort_by_number<T>(items: &mut [T], number: impl Fn(&T) -> f64) {
+    // With the other bits of a negative number flipped, a float's bits sort as the float does.
+    items.sort_by_cached_key(|item| {
+        let bits = number(item).to_bits().cast_signed();
+        if bits < 0 { bits ^ i64::MAX } else { bits }
+    });
+}

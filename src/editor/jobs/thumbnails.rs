@@ -97,7 +97,19 @@ fn draw(flat: &FlatGraph, request: &ThumbnailRequest) -> Result<Drawn, Error> {
     let mut samples = vec![0.0; size[0] * size[1] * entry.carries.channels()];
     let averaging = bake::Averaging::new(entry.carries, &flat.traits(&output[0]), [0.0, 1.0]);
     averaging.average(side * side, &mut samples, &mut Vec::new(), fill)?;
-    let image = ColorImage::from_rgba_unmultiplied(size, &bake::to_bytes(entry.carries, &samples));
+    let mut image = ColorImage::from_rgba_unmultiplied(size, &bake::to_bytes(entry.carries, &samples));
+    // A thumbnail is wider than the picture, and outside its extent a raster shows only streaks.
+    if let Some(extent) = program.rasters.iter().find_map(|raster| raster.extent) {
+        let is_inside = |axis: usize, at: usize| {
+            let position = center[axis] + steps[axis] * (at as f64 + 0.5 - size[axis] as f64 / 2.0);
+            (0.0..=extent[2 + axis]).contains(&(position - extent[axis]))
+        };
+        for (at, pixel) in image.pixels.iter_mut().enumerate() {
+            if !is_inside(0, at % size[0]) || !is_inside(1, at / size[0]) {
+                *pixel = Color32::TRANSPARENT;
+            }
+        }
+    }
     Ok(Drawn { image, carries: entry.carries, is_animated: entry.timed })
 }
 

@@ -134,7 +134,7 @@ kind! {
 impl Formula for Curve {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let mut points = context.option(self.points);
-        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        noiseloom_ir::sort_by_number(&mut points, |point| point[0]);
         let (blend, slopes) = (context.option(self.blend), slopes(&points));
         let start = context.number(points.first().map_or(0.0, |point| point[1]));
         let segments: Vec<[Scalar; 6]> = (points.windows(2).zip(slopes.windows(2)))

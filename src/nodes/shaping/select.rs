@@ -28,7 +28,7 @@ impl Formula for Select {
             (context.get(self.value), context.option(self.blend), context.option(self.stops));
         let mut stops: Vec<(f64, Signal)> =
             (0..places.len()).map(|index| (places[index][0], context.branch(index))).collect();
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        noiseloom_ir::sort_by_number(&mut stops, |stop| stop.0);
         let widest = stops.iter().map(|(_, input)| input.carries).max().unwrap_or(Type::Float);
         let mut result = stops.first().map_or(Scalar::from(0.0).into(), |(_, input)| input.to(widest));
         // Two adjacent stops with the same input need no blend, because the result already equals that input.

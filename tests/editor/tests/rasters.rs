@@ -67,3 +67,12 @@ fn the_graphs_resolution_and_extent_are_set_in_its_tab() {
     window.edit(|window| window.type_into("Extent width", "2"));
     window.expect("extent: (0, 0, 2, 1),\n    resolution: 256,");
 }
+
+#[test]
+fn a_thumbnail_is_blank_outside_the_extent_unless_the_raster_wraps() {
+    let (_home, mut window) = window_on(r#""out": Cache(source: 1)"#, r#""out": "out""#);
+    let [middle, side] = [-100.0, -30.0].map(|x| window.port("out", "value", true) + vec2(x, 60.0));
+    assert_eq!([middle, side].map(window.screen()).map(|color| color == [255; 3]), [true, false]);
+    window.click("Tile");
+    assert_eq!(window.screen()(side), [255; 3]);
+}

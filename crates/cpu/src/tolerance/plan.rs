@@ -129,7 +129,7 @@ impl Planner<'_> {
         let cost = |id: &Id| (self.sensitivities[id.index()] * self.intervals[id.index()].radius(), *id);
         let mut costs: Vec<(f64, Id)> =
             self.function.body.iter().filter(is_noise).map(cost).filter(|it| it.0.is_finite()).collect();
-        costs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        noiseloom_ir::sort_by_number(&mut costs, |cost| cost.0);
         let mut spent = 0.0;
         for (cost, id) in costs {
             if spent + cost <= budget {
