@@ -61,6 +61,13 @@ async fn compute((graph, subject, time): RasterRequest, shared: &Shared) -> Outc
     Ok((flat.held_rasters(), is_new))
 }
 
+/// Cancels the job in progress, because dropping its worker waits for it.
+impl Drop for Rasters {
+    fn drop(&mut self) {
+        self.shared.is_superseded.store(true, Ordering::Relaxed);
+    }
+}
+
 impl Rasters {
     pub fn new(context: &egui::Context) -> Self {
         let shared = Arc::<Shared>::default();

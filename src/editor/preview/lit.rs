@@ -129,6 +129,13 @@ pub struct Lit {
     pub error: Option<String>,
 }
 
+/// Cancels the job in progress, because dropping its worker waits for it.
+impl Drop for Lit {
+    fn drop(&mut self) {
+        self.is_superseded.store(true, Ordering::Relaxed);
+    }
+}
+
 impl Lit {
     pub fn new(context: &egui::Context) -> Self {
         let mut sampling = Sampling::default();

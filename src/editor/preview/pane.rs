@@ -45,6 +45,13 @@ pub struct Pane {
     pub loses_device: bool,
 }
 
+/// Cancels the job in progress, because dropping its worker waits for it.
+impl Drop for Pane {
+    fn drop(&mut self) {
+        self.is_superseded.store(true, Ordering::Relaxed);
+    }
+}
+
 impl Pane {
     pub fn new(context: &egui::Context, may_use_gpu: bool) -> Self {
         let is_superseded = Arc::<AtomicBool>::default();
