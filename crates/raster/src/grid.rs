@@ -1,5 +1,7 @@
 //! A grid of numbers, and the rectangle that it covers.
 
+use crate::Work;
+
 /// The size and shape of a grid, and what lies beyond its borders.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Domain {
@@ -49,6 +51,22 @@ pub struct Raster {
 impl Raster {
     pub fn zeros(size: [usize; 2], channels: usize) -> Self {
         Self { size, channels, values: vec![0.0; size[0] * size[1] * channels] }
+    }
+
+    /// Makes a raster of four channels, by calling `texel` with the index of each texel.
+    pub async fn from_texels(
+        work: Work,
+        size: [usize; 2],
+        texel: &(dyn Fn(usize) -> [f32; 4] + Sync),
+    ) -> Self {
+        let mut raster = Self::zeros(size, 4);
+        let band = |top: usize, band: &mut [f32]| {
+            (top * size[0]..)
+                .zip(band.as_chunks_mut::<4>().0)
+                .for_each(|(index, values)| *values = texel(index));
+        };
+        work.bands(&mut raster.values, 4 * size[0], 16, band).await;
+        raster
     }
 
     pub fn row_length(&self) -> usize {

@@ -21,7 +21,10 @@ mod make_tile;
 mod occlusion;
 mod quantiles;
 mod regions;
+mod resample;
 mod slope_blur;
+mod talus;
+pub mod water;
 mod work;
 
 pub use crate::blur::{Spread, blur, laplacian};
@@ -33,4 +36,5 @@ pub use crate::occlusion::{ROUNDING_ON_A_PLANE, TURNS_PER_PAIR, occlusion};
 pub use crate::quantiles::quantiles;
 pub use crate::regions::{MOST_REGIONS, REGIONS_PER_ROW, Regions, regions};
 pub use crate::slope_blur::{Combine, slope_blur};
+pub use crate::talus::settle;
 pub use crate::work::{Job, Work};

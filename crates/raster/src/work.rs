@@ -1,12 +1,15 @@
 //! Shares an operation among threads, and lets its caller watch it, pause it and cancel it.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
 /// With several parts for each thread between two pauses, a thread that finishes early finds more to take.
 const PARTS_PER_THREAD: usize = 4;
+/// So many texels take a few milliseconds at most.
+const TEXELS_IN_TURN: usize = 1 << 15;
 /// An ordinary web page has one thread, and should not download the code for more.
 const HAS_THREADS: bool = !cfg!(all(target_family = "wasm", not(target_feature = "atomics")));
 
@@ -79,6 +82,17 @@ impl Work {
             pause().await;
         }
         slots.into_iter().filter_map(|(_, result)| result).collect()
+    }
+
+    /// Cuts `0..count` into parts, and calls `task` on one after another, for work that cannot be shared. The job pauses
+    /// after each.
+    pub async fn in_turn(&self, count: usize, task: &mut dyn FnMut(Range<usize>)) {
+        for start in (0..count).step_by(TEXELS_IN_TURN) {
+            let part = start..count.min(start + TEXELS_IN_TURN);
+            self.done.set(self.done.get() + self.share * part.len() as f64 / count as f64);
+            task(part);
+            pause().await;
+        }
     }
 
     /// Cuts `values` into bands of `rows` rows, and calls `task` with each band and the index of its first row.
