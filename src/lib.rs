@@ -100,7 +100,7 @@ mod spelling;
 mod value;
 
 #[cfg(feature = "bake")]
-pub use bake::{Backend, BakeSettings, Baked, Compression, Material};
+pub use bake::{Backend, BakeSettings, Baked, Compression, Material, TerrainSize};
 pub use check::{OutputReport, Report};
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
 #[doc(hidden)]

@@ -46,6 +46,9 @@ namespace Noiseloom
         /// <summary>Sets the number of texels across each raster, from 16 to 8192, unless its node has its own.</summary>
         public void SetResolution(uint texels) => Native.Check(Native.noiseloom_graph_set_resolution(this, texels));
 
+        /// <summary>Sets the metres in one position unit, and in one unit of height. With 0 for both, the graph has no world.</summary>
+        public void SetWorld(double across, double up) => Native.Check(Native.noiseloom_graph_set_world(this, across, up));
+
         /// <summary>Sets the rectangle that rasters cover. A tiling graph uses its tile instead.</summary>
         public void SetExtent(double x, double y, double width, double height) =>
             Native.Check(Native.noiseloom_graph_set_extent(this, x, y, width, height));
@@ -175,6 +178,7 @@ namespace Noiseloom
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_tile(Graph graph, [MarshalAs(UnmanagedType.I1)] bool tile);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_loop(Graph graph, double seconds);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_resolution(Graph graph, uint texels);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_set_world(Graph graph, double across, double up);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_extent(Graph graph, double x, double y, double width, double height);
         [DllImport(Library)] internal static extern Status noiseloom_graph_export_to(Graph graph, byte[] path, byte[] target, byte[] prefix, [MarshalAs(UnmanagedType.I1)] bool gradients, double seconds);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_param(Graph graph, byte[] name, double[] values, UIntPtr count);

@@ -113,11 +113,13 @@ impl MapBuilder<'_> {
         Ok(name)
     }
 
-    /// Adds a node that derives normals from a height. The strength is scaled to match the height as it is stored,
-    /// after `range` has mapped it to 0..1. Otherwise a height in metres would make every slope a cliff.
+    /// Adds a node that derives normals from a height. In a world they are the true ones. Otherwise they match the height
+    /// as it is stored, after `range` has mapped it to 0..1, or a height in metres would make every slope a cliff.
     fn normals_of(&mut self, height: &str) -> Result<String, Error> {
         let name = self.add(roles::GIVES_NORMALS, &[("height", height)])?;
-        if let Some([low, high]) = self.range {
+        if self.graph.world.is_some() {
+            self.graph.set(&name, "strength", 1)?;
+        } else if let Some([low, high]) = self.range {
             let strength = self.graph.root.node(&name)?.value("strength").number();
             self.graph.set(&name, "strength", strength / (high - low))?;
         }

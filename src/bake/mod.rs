@@ -14,13 +14,14 @@ mod preset;
 #[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
 mod rasters;
 mod settings;
+mod terrain;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use self::formats::format;
 use self::pipeline::engine::{ChosenDevice, Engine};
-use self::pipeline::output;
+use self::pipeline::{output, strips};
 use self::plan::BakePlan;
 use crate::compile::{FlatGraph, NumberMode, RasterMode};
 use crate::{Diagnostic, Error, Graph};
@@ -32,6 +33,7 @@ pub(crate) use self::preset::Preset;
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
 pub(crate) use self::settings::flags;
 pub use self::settings::{Backend, BakeSettings, Compression, Material};
+pub use self::terrain::TerrainSize;
 #[cfg(feature = "editor")]
 pub(crate) use {self::formats::format::EXTENSIONS, self::pipeline::average::Averaging};
 
@@ -50,6 +52,10 @@ pub struct Baked {
     pub samples: u64,
     /// The warnings of [`Graph::check`] for the baked outputs, and warnings about the bake itself, such as clipping.
     pub warnings: Vec<Diagnostic>,
+    /// The two values that [`BakeSettings::fit_range`] has stored as 0 and 1.
+    pub range: Option<[f64; 2]>,
+    /// The size in metres of a 16-bit height map. It is set if the bake fits its range, or the graph has a world.
+    pub terrain: Option<TerrainSize>,
 }
 
 impl Baked {
@@ -161,6 +167,9 @@ impl Graph {
             plan.files.iter().try_for_each(|file| self.check_not_an_input(&file.path))?;
             work.push((output, program, plan));
         }
+        format::require(!settings.fit_range || work.iter().any(|(.., plan)| plan.takes_range), || {
+            "among several outputs, `fit_range` is for the one named height, and there is none".to_owned()
+        })?;
         allow(&work.iter().flat_map(|(.., plan)| &plan.files).map(|file| &*file.path).collect::<Vec<_>>())?;
         let device = ChosenDevice::find(settings.backend)?;
         flat.raster_mode.set(RasterMode::Full);
@@ -172,8 +181,8 @@ impl Graph {
         let start = if has_computed { share } else { 0.0 };
         let count: usize = work.iter().map(|(.., plan)| plan.files.len()).sum();
         let mut finished = Vec::new();
-        for (output, program, plan) in work {
-            let (plan, name) = (&plan, &output.0);
+        for (output, program, mut plan) in work {
+            let name = &output.0;
             baked.warn(flat.review(std::slice::from_ref(output), &program)?.iter().chain(&plan.warnings));
             baked.warn(
                 plan.coarse_rasters(&flat, &program).iter().chain(&plan.outside_rasters(&flat, &program)),
@@ -181,7 +190,16 @@ impl Graph {
             if plan.anchor.is_some() {
                 baked.warn(&flat.narrowings(&program)?);
             }
-            let mut engine = Engine::new(&device, &flat, (output, program), plan)?;
+            let mut engine = Engine::new(&device, &flat, (output, program), &plan)?;
+            let mut measured = None;
+            if settings.fit_range && plan.takes_range {
+                let so_far = start + (1.0 - start) * finished.len() as f64 / count as f64;
+                let range =
+                    measured.insert(strips::measure(&mut engine, &plan, &mut |_| progress(so_far))?).range();
+                (plan.range, baked.range) = (Some(range), Some(range));
+            }
+            let plan = &plan;
+            baked.terrain = baked.terrain.or(TerrainSize::of(self, plan, name));
             for file in &plan.files {
                 let done = finished.len() as f64;
                 let mut progress =
@@ -194,9 +212,10 @@ impl Graph {
             baked.warn(engine.warning.iter().chain(&engine.tally.warning(plan, name)));
             if plan.takes_range
                 && settings.material.is_some()
+                && self.world.is_none()
                 && self.output_for(crate::graph::Map::Normal).is_none()
             {
-                baked.warn(&engine.tally.warning_for_normals());
+                baked.warn(&measured.as_ref().unwrap_or(&engine.tally).warning_for_normals());
             }
         }
         Ok((baked, finished))

@@ -51,7 +51,7 @@ pub struct BakePlan<'a> {
     pub averaging: Averaging,
     /// Whether the `range` setting applies to this output.
     pub takes_range: bool,
-    /// The `range` setting, if it is set and applies to this output.
+    /// The `range` setting if it applies to this output, or the range that `fit_range` has found.
     pub range: Option<[f64; 2]>,
     pub compression: Option<Compression>,
     /// The position of the first pixel's sample.
@@ -112,6 +112,9 @@ pub fn check_numbers(settings: &BakeSettings) -> Result<(), Error> {
     require(settings.range.is_none() || !settings.all_outputs, || {
         "`range` is for one output, and not for `all_outputs`".to_owned()
     })?;
+    require(settings.range.is_none() || !settings.fit_range, || {
+        "give `range` or `fit_range`, and not both".to_owned()
+    })?;
     check_tolerance(settings.tolerance)?;
     require(settings.time.is_finite(), || "`time` must be finite".to_owned())?;
     require(settings.duration > 0.0 && settings.duration.is_finite(), || {
@@ -141,12 +144,17 @@ impl<'a> BakePlan<'a> {
         check_numbers(settings)?;
         let carries = entry.carries;
         let is_opaque = is_opaque(program)?;
+        let is_several = settings.material.is_some() || settings.all_outputs;
         let takes_range = match settings.material {
             Some(_) => Map::named(&entry.name) == Some(Map::Height),
-            None => carries != Type::Color && !settings.all_outputs,
+            None if is_several => {
+                settings.fit_range && carries != Type::Color && Map::named(&entry.name) == Some(Map::Height)
+            }
+            None => carries != Type::Color,
         };
-        require(takes_range || settings.range.is_none() || settings.material.is_some(), || {
-            "`range` is for data, and this output is a Color".to_owned()
+        require(takes_range || is_several || (settings.range.is_none() && !settings.fit_range), || {
+            let setting = if settings.fit_range { "fit_range" } else { "range" };
+            format!("`{setting}` is for data, and this output is a Color")
         })?;
         let compression = format::compression_for(settings, carries, is_opaque)?;
         let stored = match (format, carries) {
@@ -161,6 +169,7 @@ impl<'a> BakePlan<'a> {
             number: number_for(settings, (extension, format), carries)?,
             dither: settings.dither.then(|| settings.size.map(|side| side as usize)),
             is_premultiplied: format == Format::Exr && carries == Type::Color,
+            has_weights: traits.has_weights && carries == Type::Packed,
             is_blue_first: settings.legacy_dds && compression.is_none(),
         };
         let is_averaged = settings.mips || settings.samples > 1;

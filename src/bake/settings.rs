@@ -106,6 +106,17 @@ pub struct BakeSettings {
     /// applies only to the height map.
     #[cfg_attr(feature = "cli", arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, conflicts_with = "all_outputs", value_parser = flags::range, help = "Store LOW as 0 and HIGH as 1, so that a height is not clipped"))]
     pub range: Option<[f64; 2]>,
+    /// Sets `range` to the lowest and the highest sample, which takes a second pass. With `material` or `all_outputs`, it
+    /// applies only to the height.
+    #[cfg_attr(
+        feature = "cli",
+        arg(
+            long,
+            conflicts_with = "range",
+            help = "Store the lowest height as 0 and the highest as 1, and print what to type into Unreal and Unity"
+        )
+    )]
+    pub fit_range: bool,
     /// x, y, width and height of the area to bake, in position units.
     #[cfg_attr(feature = "cli", arg(skip))]
     pub region: Option<[f64; 4]>,
@@ -226,6 +237,7 @@ impl Default for BakeSettings {
             depth: None,
             half: false,
             range: None,
+            fit_range: false,
             region: None,
             region_z: None,
             edges: false,

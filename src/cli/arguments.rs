@@ -98,6 +98,9 @@ pub struct Overrides {
     /// Make it loop
     #[arg(long = "loop", value_name = "SECONDS", value_parser = flags::number, allow_hyphen_values = true)]
     pub loop_seconds: Option<f64>,
+    /// The metres in one position unit and in one unit of height, as in 4000,600
+    #[arg(long, value_name = "ACROSS,UP", value_parser = flags::range)]
+    pub world: Option<[f64; 2]>,
     /// The texels across each raster, from 16 to 8192, unless its node has its own
     #[arg(long, value_name = "N")]
     pub resolution: Option<u32>,

@@ -79,10 +79,12 @@ fn resolve(
     };
     let preset = graph.preset(name)?;
     // A flag overrides the preset only if it was given. `--size` and `--region` each set two settings. The four
-    // settings that choose what to bake exclude each other, so giving any of them replaces them all.
+    // settings that choose what to bake exclude each other, so giving any of them replaces them all. So do
+    // the two that set the range.
     let settings = preset.overridden(&flags, |setting| match setting {
         "slices" => is_given("size"),
         "region_z" => is_given("region"),
+        "range" | "fit_range" => is_given("range") || is_given("fit_range"),
         "output" | "all_outputs" | "node" | "material" => {
             ["output", "all_outputs", "node", "material"].into_iter().any(is_given)
         }
@@ -143,5 +145,15 @@ fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(
         sides.join("×"),
         baked.engine
     ));
+    match (baked.terrain, baked.range) {
+        (Some(terrain), _) if graph.world.is_none() => say(format_args!(
+            "{terrain}\nThe graph has no `world`, so a position unit and a unit of height each count as 1 m."
+        )),
+        (Some(terrain), _) => say(format_args!("{terrain}")),
+        (None, Some([low, high])) => {
+            say(format_args!("The values are stored from {} to {}.", low as f32, high as f32))
+        }
+        (None, None) => {}
+    }
     Ok(())
 }

@@ -11,7 +11,7 @@ pub fn list() -> String {
     let mut text = String::new();
     for (family, kinds) in nodes::by_family() {
         text += &format!("{}\n", family.title());
-        text.extend(kinds.iter().map(|kind| format!("  {:12}{}\n", kind.name, first_sentence(kind.help))));
+        text.extend(kinds.iter().map(|kind| format!("  {:18}{}\n", kind.name, first_sentence(kind.help))));
     }
     text + "\n`noiseloom nodes KIND` shows a node's fields.\n"
 }
@@ -31,11 +31,15 @@ fn cells(kind: &Kind, field: &Field) -> [String; 3] {
             field.takes().map(|takes| format!("{takes:?} input")).unwrap_or_default()
         }
         Form::Choice(choices) => choices.listed(),
-        Form::Stops | Form::Points | Form::Branches => "a list".to_owned(),
+        Form::Stops | Form::Points | Form::Waypoints | Form::Branches => "a list".to_owned(),
         _ => field.expects(),
     };
     takes.extend(field.limits().filter(|_| field.form != Form::Seed).map(|limits| format!(", {limits}")));
-    let default = if field.form == Form::Position { "own".to_owned() } else { field.default().to_string() };
+    let default = match field.default() {
+        _ if field.form == Form::Position => "own".to_owned(),
+        default if field.is_off(default.number()) => "none".to_owned(),
+        default => default.to_string(),
+    };
     let condition = field
         .only_for
         .map(|only| format!(" Only with `{}` {}.", only.option, only.values(kind.fields).join(", ")));

@@ -46,6 +46,7 @@ pub fn load(name: &Path, overrides: &Overrides) -> Result<Graph, Error> {
     graph.set_tile_height(overrides.tile_height.unwrap_or(graph.tile_height()))?;
     graph.seed = overrides.seed.map_or(graph.seed, |seed| seed as u32);
     graph.set_loop_seconds(overrides.loop_seconds.or(graph.loop_seconds))?;
+    graph.set_world(overrides.world.or(graph.world()))?;
     graph.set_resolution(overrides.resolution.unwrap_or(graph.resolution()))?;
     for (name, text) in &overrides.set {
         set(&mut graph, name, text)?;

@@ -7,7 +7,7 @@ use super::terminal::say;
 use super::{input, progress};
 use crate::compile::FlatGraph;
 use crate::gpu::Gpu;
-use crate::render::{Area, LitRenderer, MaterialSampler, Stage};
+use crate::render::{Area, Body, LitRenderer, MaterialSampler, Stage};
 use crate::{Error, replace};
 
 /// The depth and multisample buffers of a larger picture would take over a gigabyte.
@@ -65,6 +65,9 @@ fn draw(
     let body = stage.body.map_or_else(|| sample(64).map(|maps| maps.body), Ok)?;
     let maps = sample(LitRenderer::sharp_side(stage, body, size))?;
     let relief = maps.relief;
+    if let Some(size) = maps.size_in_metres().filter(|_| body == Body::Terrain) {
+        say(format_args!("the terrain is {}", size.describe(stage.relief)));
+    }
     renderer.set_maps(Some(maps));
     // An inset is a second set of maps, at a higher resolution, for the part that is in view.
     if let Some((window, side)) = renderer.wanted_inset(stage, size) {
@@ -104,7 +107,8 @@ pub fn run(flags: &RenderArguments) -> Result<(), Error> {
         "--region needs a finite width and height above 0",
     )?;
     let z = flags.region.and_then(|region| region.along_z).map_or(0.0, |[z, _]| z as f32);
-    let area = Area { corner: [x, y], size: [width, height], z, time: flags.time };
+    let area =
+        Area { corner: [x, y], size: [width, height], z, time: flags.time, has_water: stage.has_water };
     let flat = FlatGraph::new(&graph)?;
     flat.set_time(Some(flags.time));
     progress::compute_rasters(&flat, &flat.outputs);

@@ -13,6 +13,7 @@ const EXAMPLES: &[(&str, &str)] = examples!(
     clouds cloudy_sky fog smoke fire ocean caustics lava marble wood granite cracked_mud stained_glass
     brushed_metal floor_tiles brick_wall parquet hex_paving pebbles fallen_leaves rusted_metal
     cracked_pavement embossed_logo #[cfg(feature = "bake")] photo_gravel
+    river_island alpine_range badlands
     cells island mountains canyon dunes voxel_world painted_island biomes planet mesas height_lines nebula portal noisy_circle cloud_volume packed_noise
     white_noise curve_1d value_from_scratch four_noises four_fractals
 );

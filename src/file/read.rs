@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::scan::{comment_lines, scan};
 use super::syntax::{self, MapEntry, VERSION, with_decimal_points};
 use crate::diagnostic::SourceMap;
-use crate::graph::{Endpoint, Groups, Network, Node, check_loop, check_tile_height};
+use crate::graph::{Endpoint, Groups, Network, Node, check_loop, check_tile_height, check_world};
 use crate::limits::{DIAGNOSTICS, NODES};
 use crate::nodes::{self, Field, Form};
 use crate::raster::{check_extent, check_resolution};
@@ -25,6 +25,7 @@ const GRAPH_FIELDS: &[&str] = &[
     "tile",
     "tile_height",
     "loop_seconds",
+    "world",
     "extent",
     "resolution",
     "groups",
@@ -254,6 +255,11 @@ impl<'a> Reader<'a> {
             let bare = text.strip_prefix("Some").map_or(*text, |inner| inner.trim_matches(['(', ')', ' ']));
             let seconds = self.expect(syntax::number(bare), "a number for `loop_seconds`", text);
             graph.loop_seconds = seconds.and_then(|seconds| self.ok(check_loop(seconds), text));
+        }
+        if let Some(text) = fields.get("world") {
+            let numbers = syntax::numbers(text).and_then(|numbers| numbers.try_into().ok());
+            let metres = self.expect(numbers, "(metres across, metres up) for `world`", text);
+            graph.world = metres.and_then(|metres| self.ok(check_world(metres), text));
         }
         if let Some(text) = fields.get("extent") {
             let numbers = syntax::numbers(text).and_then(|numbers| numbers.try_into().ok());

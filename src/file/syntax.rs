@@ -198,7 +198,7 @@ fn constant(text: &str, field: &Field) -> Result<Value, Diagnostic> {
             };
             list()?.into_iter().map(stop).collect::<Result<_, _>>().map(Value::Stops)
         }
-        (Form::Points | Form::Branches, _) => {
+        (Form::Points | Form::Waypoints | Form::Branches, _) => {
             let point = |item: &str| numbers(item).and_then(|pair| pair.try_into().ok()).ok_or_else(refuse);
             list()?.into_iter().map(point).collect::<Result<_, _>>().map(Value::Points)
         }

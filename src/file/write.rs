@@ -30,6 +30,9 @@ pub fn graph(graph: &Graph) -> String {
         if let Some(seconds) = graph.loop_seconds {
             writer.line(&format!("loop_seconds: {},", format_number(seconds)));
         }
+        if let Some(metres) = graph.world {
+            writer.line(&format!("world: ({}),", metres.map(format_number).join(", ")));
+        }
         if graph.extent() != RasterSettings::default().extent {
             writer.line(&format!("extent: ({}),", graph.extent().map(format_number).join(", ")));
         }

@@ -39,6 +39,7 @@ impl Graph {
             tile: self.tile,
             tile_height: self.tile_height,
             loop_seconds: self.loop_seconds,
+            world: self.world,
             raster_settings: self.raster_settings,
             root: with_kind_replaced(network, &nodes::INPUT, &nodes::PARAM),
             groups: used.into_iter().map(|name| (name.to_owned(), self.groups[name].clone())).collect(),

@@ -8,6 +8,7 @@ mod maps;
 mod network;
 mod node;
 mod ports;
+mod world;
 
 use std::sync::Arc;
 
@@ -22,6 +23,7 @@ pub(crate) use self::maps::Map;
 pub(crate) use self::network::{Endpoint, Network};
 pub(crate) use self::node::{Node, Port};
 pub(crate) use self::ports::Groups;
+pub(crate) use self::world::check_world;
 
 /// A noise graph. Load one, or build one:
 ///
@@ -48,6 +50,7 @@ pub struct Graph {
     /// `None` for a square tile.
     pub(crate) tile_height: Option<f64>,
     pub(crate) loop_seconds: Option<f64>,
+    pub(crate) world: Option<[f64; 2]>,
     pub(crate) raster_settings: RasterSettings,
     pub(crate) rasters: RasterCache,
     /// The top-level network. Its note is the comment at the top of the file.

@@ -46,6 +46,7 @@ mod sampling;
 mod shaping;
 mod support;
 mod surfaces;
+mod terrain;
 
 #[cfg(test)]
 mod contributing;
@@ -87,6 +88,11 @@ pub(crate) use self::support::tiling::traits::{CoarsestCell, Fault, Repeats, Tra
 pub use self::surfaces::erosion::public::*;
 pub use self::surfaces::neighbourhood::public::*;
 pub use self::surfaces::slopes::public::*;
+#[cfg(feature = "editor")]
+pub(crate) use self::terrain::Spline;
+pub use self::terrain::path::public::*;
+pub use self::terrain::splat::public::*;
+pub use self::terrain::water::public::*;
 // A group and its inputs have no builder. `Graph::set_group` and `Graph::add_group_node` make them.
 pub use self::info::{FieldInfo, KindInfo};
 pub use self::plumbing::public::{Combine, Param, Position, Reroute, Split, Time};
@@ -119,6 +125,9 @@ pub(crate) fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
         rasters::filters::KINDS,
         rasters::masks::KINDS,
         rasters::normalize::KINDS,
+        terrain::water::KINDS,
+        terrain::path::KINDS,
+        terrain::splat::KINDS,
         plumbing::KINDS,
     ]
     .into_iter()

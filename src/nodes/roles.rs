@@ -15,6 +15,16 @@ pub const GIVES_NORMALS: &Kind = &crate::nodes::surfaces::slopes::NormalMap::KIN
 #[cfg(feature = "cli")]
 pub const ERODES: &Kind = &crate::nodes::surfaces::erosion::Erosion::KIND;
 
+/// Outputs the ground with its rivers, their mask and their level, in that order.
+#[cfg(feature = "cli")]
+pub const CARVES_RIVERS: &Kind = &crate::nodes::terrain::water::Rivers::KIND;
+/// The field in which the kinds that run water have their sea level.
+#[cfg(feature = "cli")]
+pub const SEA_LEVEL: &str = "sea_level";
+/// Has `points`, `smooth` and `closed`, which the preview draws and edits.
+#[cfg(feature = "editor")]
+pub const DRAWS_PATHS: &Kind = &crate::nodes::terrain::path::Path::KIND;
+
 /// Whether a kind's outputs are a measurement of its input, as normals are of a height, instead of a modified version
 /// of that input.
 #[cfg(feature = "editor")]
@@ -34,12 +44,16 @@ pub const PICTURES: &str = include_str!("pictures.ron");
 /// The values that the editor sets on a newly added node. They cannot be the defaults, because changing a default would
 /// change the pictures of saved graphs.
 #[cfg(feature = "editor")]
-pub fn better_values(kind: &Kind) -> Vec<(String, crate::Value)> {
+pub fn better_values(kind: &Kind, graph: &crate::Graph) -> Vec<(String, crate::Value)> {
     use crate::nodes::surfaces::neighbourhood::{Blur, Occlusion};
     let choice = |field: &str, choice: &str| (field.to_owned(), crate::Value::Choice(choice.to_owned()));
-    match kind {
+    let mut values = match kind {
         _ if kind == READS_IMAGES => vec![choice("fit", "Width"), ("upright".to_owned(), true.into())],
         _ if [Blur::KIND, Occlusion::KIND].contains(kind) => vec![choice("method", "Raster")],
         _ => Vec::new(),
+    };
+    if graph.world.is_some() && [GIVES_NORMALS, &Occlusion::KIND].contains(&kind) {
+        values.push(("strength".to_owned(), 1.into()));
     }
+    values
 }

@@ -5,7 +5,9 @@ mod cache;
 mod extent;
 mod levels;
 mod operation;
+mod terrain;
 
 pub use self::cache::{Computed, RasterCache};
 pub use self::extent::{RasterSettings, check_extent, check_resolution};
 pub use self::operation::{Inputs, Operation};
+pub use self::terrain::TerrainOperation;

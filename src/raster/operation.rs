@@ -7,7 +7,7 @@ use noiseloom_raster as ops;
 use noiseloom_raster::{Combine, Domain, MaskProbe, Raster, Spread, Work};
 
 use super::cache::Computed;
-use super::levels;
+use super::{TerrainOperation, levels};
 use crate::Diagnostic;
 use crate::limits::TEXEL;
 
@@ -36,21 +36,33 @@ pub enum Operation {
     Occlusion,
     /// A source; the share to clip. It gives no texture, but the numbers of [`levels::curve`].
     Levels { segments: u8 },
+    /// Water or erosion.
+    Terrain(TerrainOperation),
 }
 
 pub struct Inputs<'a> {
     pub domain: Domain,
     pub grids: Vec<Raster>,
+    /// The same inputs on the grid of [`Operation::base`], if it has one.
+    pub base: Vec<Raster>,
     pub settings: Vec<f32>,
     /// Samples the first grid's source between its texels.
     pub probe: MaskProbe<'a>,
     pub graph_seed: u32,
+    /// The position units in one unit of height.
+    pub height_scale: f64,
 }
 
 impl Operation {
     /// Whether each texel of the result is an average or a choice of the source's texels, and so within their range.
     fn filters(self) -> bool {
         matches!(self, Self::Cache | Self::Blur | Self::SlopeBlur { .. } | Self::MakeTile)
+    }
+
+    /// A second grid on which the inputs are sampled. It does not depend on the resolution of `domain`.
+    pub fn base(self, domain: Domain) -> Option<Domain> {
+        matches!(self, Self::Terrain(TerrainOperation::Hydraulic { .. }))
+            .then(|| domain.with_longest(ops::water::BASE_SIDE))
     }
 
     /// How many floats for each texel the result holds, and how many are in memory at the peak of the work. `channels`
@@ -64,6 +76,7 @@ impl Operation {
             Self::Distance | Self::Regions { .. } | Self::Laplacian | Self::Occlusion => [1, 2],
             Self::Nearest => [4, 5],
             Self::Levels { .. } => [0, channels],
+            Self::Terrain(terrain) => [4, terrain.peak_floats()],
         }
     }
 
@@ -77,6 +90,7 @@ impl Operation {
             Self::Nearest | Self::MakeTile => 4_000,
             Self::Occlusion => 8_000,
             Self::SlopeBlur { steps, .. } => 1_000 * u64::from(steps),
+            Self::Terrain(terrain) => terrain.weight(),
         }
     }
 
@@ -94,6 +108,7 @@ impl Operation {
             Self::Regions { .. } => vec![(1, ANY), (4, [[0.0, longest.max(longest * longest).max(1.0)]; 4])],
             Self::Occlusion => vec![(1, [[0.0, 1.0]; 4])],
             Self::Laplacian | Self::Levels { .. } => vec![(1, ANY)],
+            Self::Terrain(terrain) => vec![(4, terrain.limits(ranges[0]))],
         };
         let texture = |(channels, ranges)| {
             let mut texture = Texture::new([1, 1], channels, TexelData::Floats(vec![0.0; channels]), ranges);
@@ -103,8 +118,18 @@ impl Operation {
         Computed { textures: textures.into_iter().map(texture).collect(), numbers: Vec::new() }
     }
 
-    pub async fn run(self, work: Work, inputs: Inputs<'_>) -> Result<Computed, Diagnostic> {
-        let Inputs { domain, mut grids, settings, probe, graph_seed } = inputs;
+    pub async fn run(self, work: Work, mut inputs: Inputs<'_>) -> Result<Computed, Diagnostic> {
+        let (last, work) = (work.part(0.05), work.part(0.95));
+        if let Self::Terrain(terrain) = self {
+            let [heights, ..] = ops::clamp_and_measure(work.part(0.0), &mut inputs.grids[0], ANY).await;
+            return Ok(as_textures(
+                last,
+                vec![terrain.run(work, inputs, heights).await],
+                terrain.limits(heights),
+            )
+            .await);
+        }
+        let Inputs { domain, mut grids, settings, probe, graph_seed, height_scale, .. } = inputs;
         let (mut first, setting) = (grids.remove(0), |at: usize| f64::from(settings[at]));
         // A filter's own error must not carry a mask past 0..1, or make an alpha negative.
         let limits = match self {
@@ -114,9 +139,8 @@ impl Operation {
             }
             _ => ANY,
         };
-        let (last, work) = (work.part(0.05), work.part(0.95));
         let results = match self {
-            Self::Cache => vec![first],
+            Self::Cache | Self::Terrain(_) => vec![first],
             Self::Blur => {
                 let sigmas = [1.0, 1.0 - setting(1)].map(|share| share * setting(0) / 2.0);
                 vec![ops::blur(work, domain, first, Spread { sigmas, angle: setting(2).to_radians() }).await]
@@ -137,19 +161,25 @@ impl Operation {
                 vec![regions.labels, regions.table]
             }
             Self::Laplacian => vec![ops::laplacian(work, domain, first, setting(0) / 2.0).await],
-            Self::Occlusion => vec![ops::occlusion(work, domain, &first, setting(0), setting(1)).await],
+            Self::Occlusion => {
+                vec![ops::occlusion(work, domain, &first, setting(0), setting(1) * height_scale).await]
+            }
             Self::Levels { segments } => {
                 let numbers = levels::curve(work, &mut first.values, segments.into(), setting(0)).await;
                 return Ok(Computed { textures: Vec::new(), numbers });
             }
         };
-        let (mut computed, last) = (Computed::default(), last.part(1.0 / results.len() as f64));
-        for mut raster in results {
-            let ranges = ops::clamp_and_measure(last.clone(), &mut raster, limits).await;
-            let texture =
-                Texture::new(raster.size, raster.channels, TexelData::Floats(raster.values), ranges);
-            computed.textures.push(Arc::new(texture.into()));
-        }
-        Ok(computed)
+        Ok(as_textures(last, results, limits).await)
     }
+}
+
+/// Clamps each channel of the results to its `limits`, and measures what is left.
+async fn as_textures(work: Work, results: Vec<Raster>, limits: [Extremes; 4]) -> Computed {
+    let (mut computed, work) = (Computed::default(), work.part(1.0 / results.len() as f64));
+    for mut raster in results {
+        let ranges = ops::clamp_and_measure(work.clone(), &mut raster, limits).await;
+        let texture = Texture::new(raster.size, raster.channels, TexelData::Floats(raster.values), ranges);
+        computed.textures.push(Arc::new(texture.into()));
+    }
+    computed
 }

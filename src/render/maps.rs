@@ -5,6 +5,7 @@ use half::f16;
 
 use super::Body;
 use super::relief::Relief;
+use super::size::SizeInMetres;
 use super::texels::{MapWindow, Texels};
 use crate::Error;
 
@@ -34,6 +35,8 @@ pub struct Maps {
     pub(super) has_occlusion: bool,
     /// The height of the sampled area, divided by its width.
     pub(super) tile_height: f32,
+    /// The metres across the maps, and in one unit of height, if the graph has a world.
+    pub(super) metres: Option<[f64; 2]>,
     /// The sRGB colour, with ambient occlusion in alpha.
     pub(super) colors: Vec<[u8; 4]>,
     /// The slope along x, the slope along y, roughness and metallic.
@@ -115,10 +118,19 @@ impl Maps {
             tiles: false,
             has_occlusion: false,
             tile_height: 1.0,
+            metres: None,
             colors: with_mips(side, |at| colors[at], mean_color, pause).await?,
             surfaces: with_mips(side, surface, mean_surface, pause).await?,
             glows: with_mips(side, glow, mean_glow, pause).await?,
             coarse_heights: (0..COARSE_SIDE * COARSE_SIDE).map(coarse).collect(),
+        })
+    }
+
+    pub fn size_in_metres(&self) -> Option<SizeInMetres> {
+        self.metres.map(|[width, up]| SizeInMetres {
+            width,
+            heights: self.relief.range.map(|height| f64::from(height) * up),
+            exaggeration: f64::from(self.relief.strength) * width / up,
         })
     }
 

@@ -4,8 +4,9 @@ use glam::{Vec2, Vec3, Vec3Swizzles, vec2};
 
 use super::Body;
 use super::maps::Maps;
-use super::relief::Relief;
+use super::relief::{PLAIN_STRENGTH, Relief};
 use super::texels::{MapWindow, Texels};
+use super::water::{self, InlandWater};
 use crate::compile::{FlatGraph, NumberMode, Source};
 use crate::graph::Map;
 use crate::nodes::roles;
@@ -22,10 +23,16 @@ pub struct Area {
     pub size: [f64; 2],
     pub z: f32,
     pub time: f64,
+    /// Whether rivers and lakes are laid into the maps.
+    pub has_water: bool,
 }
 
 pub struct MaterialSampler {
     samplers: Vec<(Map, Sampler)>,
+    water: Option<InlandWater>,
+    /// The sea level of the graph's water nodes, if it has any.
+    sea_level: Option<f32>,
+    world: Option<[f64; 2]>,
     is_green_down: bool,
     loop_seconds: Option<f64>,
     tile_sides: Option<[f64; 2]>,
@@ -62,8 +69,12 @@ impl MaterialSampler {
             sources.retain(|(other, _)| *other != map);
             sources.push((map, source));
         }
+        let height = sources.iter().find(|(map, _)| *map == Map::Height).map(|(_, (_, source))| source);
         let mut material = Self {
             samplers: Vec::new(),
+            water: height.map(|height| InlandWater::new(flat, height)).transpose()?.flatten(),
+            sea_level: height.map(|height| water::sea_level(flat, height)).transpose()?.flatten(),
+            world: graph.world.filter(|_| height.is_some()),
             is_green_down: false,
             loop_seconds: graph.loop_seconds,
             tile_sides: graph.tile_sides().map(|sides| [sides[0], sides[1]]),
@@ -88,9 +99,11 @@ impl MaterialSampler {
             material.is_for_one_time |= program.is_for_one_time();
             material.samplers.push((map, Sampler::new(&program)?));
         }
-        let is_eroded = flat.nodes.iter().any(|node| node.kind == roles::ERODES);
+        let is_eroded =
+            material.sea_level.is_some() || flat.nodes.iter().any(|node| node.kind == roles::ERODES);
         material.body = match (is_planet, is_surface) {
             (true, _) => Body::Plane,
+            _ if material.world.is_some() => Body::Terrain,
             (_, false) if is_eroded || (has_height && !graph.tile && !material.is_animated) => Body::Terrain,
             (_, false) if has_height => Body::Plane,
             _ => Body::Ball,
@@ -102,6 +115,11 @@ impl MaterialSampler {
         self.samplers.iter().any(|(own, _)| *own == map)
     }
 
+    /// What a height of 1 is, as a fraction of the area's width, if the graph has a world.
+    fn true_strength(&self, area: Area) -> Option<f32> {
+        self.world.map(|[across, up]| (up / (across * area.size[0])) as f32)
+    }
+
     /// Samples maps of the whole area. `side` must be a power of two. `pause` is awaited regularly, and can cancel the
     /// work by returning an error.
     pub async fn sample(
@@ -111,7 +129,8 @@ impl MaterialSampler {
         pause: &impl AsyncFn() -> Result<(), Error>,
     ) -> Result<Maps, Error> {
         let (texels, rises) = self.texels(area, MapWindow::WHOLE, side, pause).await?;
-        let relief = Relief::new(&texels, &rises, self.has(Map::Normal));
+        let mut relief = Relief::new(&texels, &rises, self.has(Map::Normal), self.true_strength(area));
+        relief.sea_level = self.sea_level.map_or(relief.sea_level, |level| level.max(relief.range[0]));
         let body =
             if relief.is_in_world_units() && self.body != Body::Plane { Body::Terrain } else { self.body };
         let is_periodic =
@@ -120,6 +139,7 @@ impl MaterialSampler {
         maps.tiles = self.tile_sides.is_some_and(is_periodic);
         (maps.body, maps.has_occlusion) = (body, self.has(Map::Occlusion));
         maps.tile_height = (area.size[1] / area.size[0]) as f32;
+        maps.metres = self.world.map(|[across, up]| [across * area.size[0], up]);
         Ok(maps)
     }
 
@@ -159,6 +179,13 @@ impl MaterialSampler {
                 samples.resize(side * ys.len() * sampler.value_type().channels(), 0.0);
                 sampler.fill(&Slab { xs: &xs, ys, z: area.z, time, pixel }, &mut samples);
                 self.store(*map, &mut samples, &mut texels, band * rows * side);
+            }
+        }
+        if let Some(water) = self.water.as_ref().filter(|_| area.has_water) {
+            for (band, ys) in ys.chunks(rows).enumerate() {
+                pause().await?;
+                let (slab, scale) = (Slab { xs: &xs, ys, z: area.z, time, pixel }, self.true_strength(area));
+                water.flood(&slab, scale.unwrap_or(PLAIN_STRENGTH), &mut texels, band * rows * side);
             }
         }
         let runs = vec2(steps[0] as f32, (steps[1] * area.size[1] / area.size[0]) as f32);

@@ -10,8 +10,10 @@ mod readback;
 mod relief;
 mod renderer;
 mod resources;
+mod size;
 mod stage;
 mod texels;
+mod water;
 
 pub use self::material::{Area, MaterialSampler};
 pub use self::readback::Readback;
@@ -20,4 +22,4 @@ pub use self::relief::Relief;
 pub use self::renderer::LitRenderer;
 pub use self::stage::{Body, Environment, Stage};
 #[cfg(feature = "editor")]
-pub use {self::maps::Maps, self::texels::MapWindow};
+pub use {self::maps::Maps, self::size::metres, self::texels::MapWindow};

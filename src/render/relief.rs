@@ -7,11 +7,13 @@ use super::texels::Texels;
 use super::{Body, Stage};
 
 /// The displacement for a height of 1, as a fraction of the maps' width, if no normal map implies another.
-const PLAIN_STRENGTH: f32 = 0.1;
+pub(super) const PLAIN_STRENGTH: f32 = 0.1;
 /// The largest range of displacement for a material, as a fraction of the maps' width.
 const MOST_SPREAD: f32 = 0.3;
 /// The smallest and largest range of displacement for a terrain, as fractions of the maps' width.
 const TERRAIN_SPREADS: [f32; 2] = [0.12, 0.24];
+/// The largest range of displacement for a terrain that is drawn to scale. More would leave the shadow map.
+const MOST_TRUE_SPREAD: f32 = 0.9;
 /// Heights whose range is wider than this are taken to be in world units, such as metres or blocks, instead of 0..1.
 const WORLD_UNITS: f32 = 4.0;
 /// If low, flat ground covers more than this fraction of a terrain, it is the sea. Otherwise the water level is set to
@@ -31,13 +33,20 @@ pub struct Relief {
     pub(super) strength: f32,
     /// The factor that makes the normal map's slopes agree with `strength`. It is below 1 if `strength` was capped.
     agreement: f32,
+    /// Whether `strength` comes from the graph's world.
+    is_to_scale: bool,
     pub sea_level: f32,
 }
 
 impl Relief {
     /// `rises` holds the gradient of the height at each texel. The strength is a least-squares fit of those gradients
-    /// to the slopes of the normal map.
-    pub(super) fn new(texels: &Texels, rises: &[Vec2], has_normals: bool) -> Self {
+    /// to the slopes of the normal map, unless a `true_strength` is known.
+    pub(super) fn new(
+        texels: &Texels,
+        rises: &[Vec2],
+        has_normals: bool,
+        true_strength: Option<f32>,
+    ) -> Self {
         // The maps' side is a power of two, so an odd stride visits every column.
         let some = || (0..rises.len()).step_by((rises.len() / MOST_READ) | 1);
         let sum = |term: &dyn Fn(usize) -> f64| some().map(term).sum::<f64>();
@@ -46,7 +55,8 @@ impl Relief {
         let [low, high] =
             texels.heights.iter().fold([f32::MAX, f32::MIN], |[low, high], it| [low.min(*it), high.max(*it)]);
         let wanted = if fitted > 0.0 { fitted } else { PLAIN_STRENGTH };
-        let strength = wanted.min(MOST_SPREAD / (high - low));
+        let most = if true_strength.is_some() { MOST_TRUE_SPREAD } else { MOST_SPREAD };
+        let strength = true_strength.unwrap_or(wanted).min(most / (high - low));
 
         let mut sorted: Vec<f32> = some().map(|at| texels.heights[at]).collect();
         sorted.sort_by(f32::total_cmp);
@@ -67,6 +77,7 @@ impl Relief {
             range: [low, high],
             strength,
             agreement: if has_normals { strength / wanted } else { 1.0 },
+            is_to_scale: true_strength.is_some(),
             sea_level,
         }
     }
@@ -85,8 +96,11 @@ impl Relief {
     pub(super) fn scales(&self, body: Body, stage: &Stage) -> [f32; 2] {
         let spread = (self.range[1] - self.range[0]) * self.strength;
         let is_terrain = body == Body::Terrain && spread > 0.0;
-        let lift =
-            if is_terrain { spread.clamp(TERRAIN_SPREADS[0], TERRAIN_SPREADS[1]) / spread } else { 1.0 };
+        let lift = if is_terrain && !self.is_to_scale {
+            spread.clamp(TERRAIN_SPREADS[0], TERRAIN_SPREADS[1]) / spread
+        } else {
+            1.0
+        };
         let lift = lift.min(1e4) * stage.relief;
         [lift / stage.repeats as f32, if is_terrain { lift * self.agreement } else { 1.0 }]
     }

@@ -96,14 +96,19 @@ impl Stage {
         self.environment.unwrap_or(if body == Body::Terrain { Environment::Sky } else { Environment::Studio })
     }
 
-    /// The view-projection matrix. At a zoom of 1, the body just fits a picture of this size.
-    pub(super) fn clip_matrix(&self, body: Body, [width, height]: [u32; 2]) -> Mat4 {
+    /// The pixels that the body's width spans at the depth of its centre. At a zoom of 1, it just fits the picture.
+    pub fn magnification(&self, body: Body, [width, height]: [u32; 2]) -> f32 {
         let half = match body {
             Body::Ball | Body::Cube => vec2(0.57, 0.57),
             Body::Plane | Body::Terrain => vec2(0.74, 0.32 + 0.4 * self.orbit[1].sin().abs()),
         };
+        0.5 * self.zoom * (width as f32 / half.x).min(height as f32 / half.y)
+    }
+
+    /// The view-projection matrix.
+    pub(super) fn clip_matrix(&self, body: Body, [width, height]: [u32; 2]) -> Mat4 {
         let (aspect, [near, far]) = (width as f32 / height as f32, DEPTHS);
-        let focus = DISTANCE * self.zoom * (aspect / half.x).min(1.0 / half.y);
+        let focus = 2.0 * DISTANCE * self.magnification(body, [width, height]) / height as f32;
         let projection = Mat4::from_cols(
             vec4(focus / aspect, 0.0, 0.0, 0.0),
             vec4(0.0, focus, 0.0, 0.0),

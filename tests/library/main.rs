@@ -8,3 +8,4 @@ mod layers;
 mod nodes;
 mod rasters;
 mod sampling;
+mod terrain;

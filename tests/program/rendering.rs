@@ -154,3 +154,48 @@ fn bad_flags_are_refused_by_name() {
         assert!(status > 0 && log.contains(cause), "{flags}: {log}");
     }
 }
+
+#[test]
+fn a_world_is_drawn_to_scale_whatever_the_unit_of_its_heights() {
+    let hill = |height: f32, world: &str| {
+        let nodes =
+            format!(r#""hill": Expression(code: "{height:.1} * max(0.0, 1.0 - 3.0 * length(p.xy - 0.5))")"#);
+        render(&nodes, r#""height": "hill""#, &format!("--world {world} --tilt 0 --turn 0 --no-water"))
+    };
+    // The peak stands against the backdrop, which is the same across a row.
+    let top = |picture: &RgbImage| {
+        (0..SIDE)
+            .position(|y| picture[(SIDE / 2, y)].0[2].abs_diff(picture[(SIDE / 2 - 30, y)].0[2]) > 8)
+            .unwrap() as f32
+    };
+    let [in_units, in_metres, taller] =
+        [hill(1.0, "4000,600"), hill(600.0, "4000,1"), hill(1.0, "4000,1200")].map(|picture| top(&picture));
+    // The terrain is 1 / 1.48 of the picture wide, and its mean height, which is 0.116 of the peak's, stays in place.
+    assert!(
+        in_units == in_metres && (in_units - taller - 0.15 * 0.884 * SIDE as f32 / 1.48).abs() < 2.5,
+        "{in_units} and {taller}"
+    );
+}
+
+#[test]
+fn a_lake_shows_at_its_own_level_and_there_is_no_sea_unless_the_graph_has_one() {
+    let nodes = |sea: &str| {
+        format!(
+            r#""land": Expression(code: "p.x - 2.0 * max(0.0, 0.15 - length(p.xy - vec2f(0.7, 0.5)))"),
+        "rivers": Rivers(height: "land", threshold: 1, resolution: 64, {sea})"#
+        )
+    };
+    let is_water = |sea: &str, flags: &str| {
+        let picture = render(
+            &nodes(sea),
+            r#""height": "rivers""#,
+            &format!("--world 1000,100 --turn 0 --tilt 90 {flags}"),
+        );
+        [(0.63, 0.5), (0.2, 0.3), (0.5, 0.3)]
+            .map(|(x, y)| at(&picture, x, y))
+            .map(|[red, _, blue]| blue > red + 15)
+    };
+    assert_eq!(is_water("", ""), [true, false, false]);
+    assert_eq!(is_water("sea_level: 0.2", ""), [true, true, false]);
+    assert_eq!(is_water("sea_level: 0.2", "--no-water"), [false; 3]);
+}

@@ -126,6 +126,13 @@ enum noiseloom_status noiseloom_graph_set_resolution(struct noiseloom_graph *gra
                                                      uint32_t texels);
 
 /**
+ * Sets the metres in one position unit, and in one unit of height. With 0 for both, the graph has no world.
+ */
+enum noiseloom_status noiseloom_graph_set_world(struct noiseloom_graph *graph,
+                                                double across,
+                                                double up);
+
+/**
  * Sets the rectangle that rasters cover. A tiling graph uses its tile instead.
  */
 enum noiseloom_status noiseloom_graph_set_extent(struct noiseloom_graph *graph,

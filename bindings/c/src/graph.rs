@@ -78,6 +78,17 @@ pub extern "C" fn noiseloom_graph_set_resolution(graph: Option<&mut GraphHandle>
     guard(|| Ok(given(graph, "graph")?.0.set_resolution(texels).map(drop)?))
 }
 
+/// Sets the metres in one position unit, and in one unit of height. With 0 for both, the graph has no world.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_set_world(graph: Option<&mut GraphHandle>, across: f64, up: f64) -> Status {
+    guard(|| {
+        Ok(given(graph, "graph")?
+            .0
+            .set_world(Some([across, up]).filter(|metres| *metres != [0.0; 2]))
+            .map(drop)?)
+    })
+}
+
 /// Sets the rectangle that rasters cover. A tiling graph uses its tile instead.
 #[unsafe(no_mangle)]
 pub extern "C" fn noiseloom_graph_set_extent(

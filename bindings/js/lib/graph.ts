@@ -125,6 +125,18 @@ export class Graph {
     attempt(() => this.#raw.set_resolution(whole(texels, "resolution", 16, 8192)));
   }
 
+  /** The metres in one position unit, and in one unit of height, if the graph has a world. */
+  get world(): number[] | undefined {
+    const metres = this.#raw.world();
+    return metres && Array.from(metres);
+  }
+
+  set world(metres: readonly number[] | undefined) {
+    if (metres !== undefined && metres?.length !== 2) throw new TypeError("world must be [across, up] or undefined");
+    const [across, up] = Array.from(metres ?? [], (length) => number(length, "world"));
+    attempt(() => this.#raw.set_world(across, up));
+  }
+
   /** The x, y, width and height of the rectangle that rasters cover. A tiling graph uses its tile instead. */
   get extent(): number[] {
     return Array.from(this.#raw.extent());

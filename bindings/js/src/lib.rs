@@ -66,6 +66,14 @@ impl RawGraph {
         Ok(self.0.set_resolution(texels).map(drop)?)
     }
 
+    pub fn world(&self) -> Option<Vec<f64>> {
+        self.0.world().map(Vec::from)
+    }
+
+    pub fn set_world(&mut self, across: Option<f64>, up: Option<f64>) -> Outcome<()> {
+        Ok(self.0.set_world(across.zip(up).map(Into::into)).map(drop)?)
+    }
+
     pub fn extent(&self) -> Vec<f64> {
         self.0.extent().to_vec()
     }

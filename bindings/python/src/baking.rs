@@ -37,7 +37,7 @@ pub fn settings(size: Option<&Bound<PyAny>>, keywords: Option<&Bound<PyDict>>) -
                 }
             };
         }
-        set!(output node all_outputs depth half range region region_z edges time frames duration columns samples dither mips
+        set!(output node all_outputs depth half range fit_range region region_z edges time frames duration columns samples dither mips
             legacy_dds fit_tile cube tolerance);
     }
     Ok(settings)

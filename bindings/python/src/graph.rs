@@ -193,6 +193,18 @@ impl Graph {
         self.edit(|graph| graph.set_resolution(texels))
     }
 
+    /// The metres in one position unit, and in one unit of height, or None.
+    #[getter]
+    fn world(&self) -> Option<(f64, f64)> {
+        self.now().world().map(Into::into)
+    }
+
+    #[setter]
+    fn set_world(&self, metres: &Bound<PyAny>) -> PyResult<()> {
+        let metres = take(metres, "world")?;
+        self.edit(|graph| graph.set_world(metres))
+    }
+
     /// The x, y, width and height of the rectangle that rasters cover. A tiling graph uses its tile instead.
     #[getter]
     fn extent(&self) -> (f64, f64, f64, f64) {
@@ -334,6 +346,7 @@ impl Graph {
     }
 
     /// Bakes on the CPU, and returns the paths of the files. The settings are named after the command line's flags.
+    /// With `fit_range` it prints the range that it has found.
     #[pyo3(signature = (path, size=None, **settings))]
     fn bake(
         &self,
@@ -349,6 +362,13 @@ impl Graph {
             .warnings
             .iter()
             .try_for_each(|warning| warnings.call_method1("warn", (warning.to_string(),)).map(drop))?;
+        let range = baked
+            .range
+            .map(|[low, high]| format!("The values are stored from {} to {}.", low as f32, high as f32));
+        if let Some(range) = range {
+            let report = baked.terrain.map_or(range, |terrain| terrain.to_string());
+            py.import("builtins")?.call_method1("print", (report,))?;
+        }
         Ok(baked.files)
     }
 

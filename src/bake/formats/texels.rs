@@ -43,6 +43,8 @@ pub struct TexelFormat {
     pub dither: Option<[usize; 2]>,
     /// Whether colours are stored premultiplied by alpha.
     pub is_premultiplied: bool,
+    /// Whether four channels that sum to 1 must still do so once they are rounded.
+    pub has_weights: bool,
     /// Whether an 8-bit texel is stored as BGRA instead of RGBA.
     pub is_blue_first: bool,
 }
@@ -86,6 +88,8 @@ impl TexelFormat {
     /// Encodes one row of samples into `bytes`, which must have exactly the row's size. `y` is used only for dithering.
     pub fn encode(&self, row: &[f32], y: usize, bytes: &mut [u8]) {
         let srgb: &SrgbBytes = &SRGB_BYTES;
+        let weights = self.has_weights.then(|| self.rounded_weights(row, y)).flatten();
+        let row = weights.as_deref().unwrap_or(row);
         let encoded =
             |value: f32, is_color: bool| if is_color { linear_to_srgb(value.into()) as f32 } else { value };
         // Adding 2²³ rounds a float to the nearest integer and leaves that integer in the low bits of the mantissa.
@@ -115,6 +119,29 @@ impl TexelFormat {
         if self.is_blue_first {
             bytes.as_chunks_mut::<4>().0.iter_mut().for_each(|texel| texel.swap(0, 2));
         }
+    }
+
+    /// Returns the row with each set of weights rounded to steps that still sum to 1, or `None` for a float format. It
+    /// rounds their running sums, so a weight of 0 stays 0.
+    fn rounded_weights(&self, row: &[f32], y: usize) -> Option<Vec<f32>> {
+        let steps = match self.number {
+            NumberFormat::Byte => 255.0,
+            NumberFormat::Short | NumberFormat::BigEndianShort => 65_535.0,
+            NumberFormat::Half | NumberFormat::Single => return None,
+        };
+        let mut row = row.to_vec();
+        for (x, weights) in row.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let total: f64 = weights.iter().map(|weight| f64::from(weight.max(0.0))).sum();
+            let threshold =
+                self.dither.map_or(0.5, |[width, height]| dither_threshold(x % width, y % height).into());
+            let (mut sum, mut given) = (0.0, 0.0);
+            for weight in weights.iter_mut().filter(|_| (total - 1.0).abs() < 0.01) {
+                sum += f64::from(weight.max(0.0));
+                let reached = (sum / total * steps + threshold).floor();
+                (*weight, given) = (((reached - given) / steps) as f32, reached);
+            }
+        }
+        Some(row)
     }
 
     /// Calls `convert` for each stored channel of each texel, and writes the results to `bytes`. The arguments of
@@ -159,6 +186,7 @@ pub fn to_bytes(carries: Type, samples: &[f32]) -> Vec<u8> {
         number: NumberFormat::Byte,
         dither: None,
         is_premultiplied: false,
+        has_weights: false,
         is_blue_first: false,
     }
     .encode(samples, 0, &mut bytes);

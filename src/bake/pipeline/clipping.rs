@@ -70,6 +70,12 @@ impl Tally {
         }
     }
 
+    /// The lowest and the highest value so far. If they are the same, the highest is raised, so that this is a valid `range`.
+    pub fn range(&self) -> [f64; 2] {
+        let [low, high] = self.extremes.map(f64::from);
+        [low, if high > low { high } else { low + low.abs().max(1.0) }]
+    }
+
     /// Returns a warning if a material's height spans far more than 0..1. Normals that are derived from the height
     /// assume about that range, so they would be much too steep.
     pub fn warning_for_normals(&self) -> Option<Diagnostic> {

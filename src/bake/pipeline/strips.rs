@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::clipping;
+use super::clipping::{self, Tally};
 use super::engine::Engine;
 use super::mips::{MipChain, MipLayout, MipRow};
 use crate::bake::formats::block_compression;
@@ -88,6 +88,24 @@ pub fn produce(
         }
     }
     if progress(1.0).is_break() { Err(Error::Cancelled) } else { Ok(()) }
+}
+
+/// Samples all the files of a plan without writing any, and returns the statistics of their samples.
+pub fn measure(
+    engine: &mut Engine,
+    plan: &BakePlan,
+    progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
+) -> Result<Tally, Error> {
+    for (done, file) in plan.files.iter().enumerate() {
+        produce(
+            engine,
+            plan,
+            file,
+            |_| true,
+            |fraction| progress((done as f64 + fraction) / plan.files.len() as f64),
+        )?;
+    }
+    Ok(std::mem::replace(&mut engine.tally, Tally::new(plan)))
 }
 
 /// Fills `pixels` with the given rows of `layers[0]`, with `range` and supersampling applied. The other layers are a

@@ -127,6 +127,11 @@ impl Context for NodeContext<'_, '_> {
         Some(self.lowering.number(self.lowering.options.loop_seconds?))
     }
 
+    fn height_scale(&mut self) -> Scalar {
+        let graph = self.lowering.flat.graph;
+        if graph.world.is_some() { self.lowering.number(graph.height_scale()) } else { 1.0.into() }
+    }
+
     fn call_shared(
         &mut self,
         name: &'static str,

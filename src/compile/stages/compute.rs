@@ -89,15 +89,29 @@ impl FlatGraph<'_> {
             settings.extend(sampler(&[*field], |inputs| inputs[0].parts().to_vec())?.points(&[middle]));
         }
         let (operation, feeds) = (stage.recipe.operation, &stage.recipe.feeds);
-        let samplers =
+        let mut samplers =
             feeds.iter().map(|feed| sampler(&feed.fields, feed.formula)).collect::<Result<Vec<_>, _>>()?;
         let (sampling, mut grids) =
             (facts.weight as f64 / (facts.weight + operation.weight()) as f64, Vec::new());
-        for sampler in &samplers {
-            grids.push(sampler.grid(work.part(sampling / samplers.len() as f64)).await);
+        let (mut base, share) = (Vec::new(), work.part(sampling / samplers.len() as f64));
+        for sampler in &mut samplers {
+            if let Some(coarse) = operation.base(domain) {
+                sampler.domain = coarse;
+                base.push(sampler.grid(work.part(0.0)).await);
+                sampler.domain = domain;
+            }
+            grids.push(sampler.grid(share.clone()).await);
         }
         let probe = &|points: &[[f32; 2]]| samplers[0].points(points);
-        let inputs = Inputs { domain, grids, settings, probe, graph_seed: self.graph.seed };
+        let inputs = Inputs {
+            domain,
+            grids,
+            base,
+            settings,
+            probe,
+            graph_seed: self.graph.seed,
+            height_scale: self.graph.height_scale(),
+        };
         Ok(operation
             .run(work.part(1.0 - sampling), inputs)
             .await

@@ -64,6 +64,23 @@ impl FlatGraph<'_> {
         (0..self.stages.len()).filter(|stage| is_needed[*stage]).collect()
     }
 
+    /// Returns every node that `source` depends on, through rasters too. The nodes downstream come first.
+    #[cfg(feature = "cli")]
+    pub fn upstream(&self, source: &Source) -> impl Iterator<Item = usize> {
+        let stages = self.upstream_of(&self.stages_read_by([source]), |_| true);
+        let wanted =
+            self.reach(stages.iter().flat_map(|stage| self.stages[*stage].sources()).chain([source]));
+        (0..wanted.len()).rev().filter(move |node| wanted[*node] != 0)
+    }
+
+    /// Returns the source of a node's field as it was before any cut, if the node has that field.
+    #[cfg(feature = "cli")]
+    pub fn field(&self, node: usize, name: &str) -> Option<Source> {
+        let index = self.nodes[node].kind.fields.iter().position(|field| field.name == name)?;
+        let stage = self.stages.iter().find(|stage| stage.node == node);
+        Some(stage.map_or(&self.nodes[node].fields, |stage| &stage.fields)[index].clone())
+    }
+
     /// Returns the outputs, followed by the inputs of the stages upstream of them that must tile as the outputs do.
     pub(super) fn with_stage_inputs(&self, outputs: &[(String, Source)]) -> Vec<(String, Source)> {
         let stages =

@@ -36,6 +36,8 @@ pub enum Dialog {
     Library(Library),
     RemoveGroup(LibraryGroup),
     Shortcuts,
+    /// What to type into an engine for the height map that was baked.
+    Terrain(crate::TerrainSize),
     Failure {
         title: &'static str,
         details: String,

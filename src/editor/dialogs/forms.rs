@@ -197,19 +197,22 @@ pub fn bake_form(
                 });
             }
         });
-        settings.range.take_if(|_| settings.all_outputs);
-        if !settings.all_outputs {
-            row(
-                ui,
-                "Values",
-                "The two values to store as 0 and 1, so that a height in metres is not clipped",
-                |ui| {
+        settings.range.take_if(|_| settings.all_outputs || settings.fit_range);
+        row(
+            ui,
+            "Values",
+            "The two values to store as 0 and 1, so that a height in metres is not clipped",
+            |ui| {
+                ui.checkbox(&mut settings.fit_range, "Fit").on_hover_text(
+                    "Use the lowest and the highest height, and say what to type into Unreal and Unity",
+                );
+                if !settings.all_outputs && !settings.fit_range {
                     optional(ui, "Range", &mut settings.range, [0.0, 1.0], |ui, range| {
                         range.iter_mut().for_each(|end| _ = ui.add(entry::number(end).speed(0.01)))
                     });
-                },
-            );
-        }
+                }
+            },
+        );
         row(ui, "Time", "Frames make a flipbook, or numbered files if the name has ###", |ui| {
             ui.add(entry::number(&mut settings.time).speed(0.05).suffix(" s"));
             let is_animation = ["gif", "apng"].contains(&&*extension);

@@ -122,6 +122,7 @@ pub enum Edit {
     Tile(bool),
     TileHeight(f64),
     Loop(Option<f64>),
+    World(Option<[f64; 2]>),
     Extent([f64; 4]),
     Resolution(u32),
     /// Sets the description of the open network.
@@ -164,7 +165,7 @@ impl NetworkEditor<'_> {
             place: Some(place.map(f32::round)),
             ..Node::new(words.trim(), template.kind)
         };
-        node.values.extend(nodes::roles::better_values(template.kind));
+        node.values.extend(nodes::roles::better_values(template.kind, self.graph));
         node.values.extend(
             template.preset.map(|(option, choice)| (option.to_owned(), Value::Choice(choice.to_owned()))),
         );
@@ -229,8 +230,8 @@ impl Edit {
     }
 
     pub(super) fn is_of_graph_setting(&self) -> bool {
-        use Edit::{Extent, Loop, Resolution, Seed, Tile, TileHeight};
-        matches!(self, Seed(_) | Tile(_) | TileHeight(_) | Loop(_) | Extent(_) | Resolution(_))
+        use Edit::{Extent, Loop, Resolution, Seed, Tile, TileHeight, World};
+        matches!(self, Seed(_) | Tile(_) | TileHeight(_) | Loop(_) | World(_) | Extent(_) | Resolution(_))
     }
 
     /// What the edit can change. An [`Edit::Set`] also affects the wiring if it shows or hides a row, but that is known
@@ -331,6 +332,7 @@ impl Edit {
             Self::Tile(tile) => here.graph.tile = tile,
             Self::TileHeight(height) => _ = here.graph.set_tile_height(height)?,
             Self::Loop(seconds) => _ = here.graph.set_loop_seconds(seconds)?,
+            Self::World(metres) => _ = here.graph.set_world(metres)?,
             Self::Extent(extent) => _ = here.graph.set_extent(extent)?,
             Self::Resolution(texels) => _ = here.graph.set_resolution(texels)?,
             Self::Describe(note) => here.network_mut().note = note,

@@ -119,7 +119,7 @@ impl NetworkEditor<'_> {
                 let stem =
                     image.file.file_stem().unwrap_or_default().to_string_lossy().replace(['.', '#'], " ");
                 let mut node = Node::new(stem.trim(), roles::READS_IMAGES);
-                node.values.extend(roles::better_values(node.kind));
+                node.values.extend(roles::better_values(node.kind, self.graph));
                 node.place = Some(self.clear_place(&node, place));
                 self.add(node)?
             }

@@ -161,7 +161,14 @@ impl Document {
         let selection = edit.apply(&mut graph, self.group())?;
         // egui reports a typed number twice, on Enter and on losing focus. The second must not be an undo step.
         let settings = |graph: &Graph| {
-            (graph.seed, graph.tile, graph.tile_height, graph.loop_seconds, graph.raster_settings)
+            (
+                graph.seed,
+                graph.tile,
+                graph.tile_height,
+                graph.loop_seconds,
+                graph.world,
+                graph.raster_settings,
+            )
         };
         if changed.as_deref().is_some_and(|node| self.has_same_node(&graph, node))
             || (is_setting && settings(&graph) == settings(&self.graph))

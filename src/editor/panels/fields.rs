@@ -155,6 +155,15 @@ pub fn widget(ui: &mut Ui, rect: Rect, label: egui::Id, field: &Field, before: V
     let mut value = before.clone();
     let ui = &mut cell(ui, rect, label.with("widget"));
     match (&mut value, field.form) {
+        (Value::Number(value), _) if field.is_off(*value) => {
+            let button = ui.button("none").labelled_by(label);
+            if button
+                .on_hover_text("Click to set it. Reset, in the label's menu, turns it off again.")
+                .clicked()
+            {
+                *value = 0.0;
+            }
+        }
         (Value::Number(value), _) => number(ui, field, value, label),
         (Value::Tuple(parts), _) => {
             let width = rect.width() / parts.len() as f32;

@@ -144,6 +144,9 @@ impl Panels {
                         index,
                     }));
                 }
+                Value::Points(points) if port.field.form == Form::Waypoints => {
+                    points::waypoint_list(ui, points)
+                }
                 Value::Points(points) => points::curve_editor(ui, node, points, &mut self.active_point),
                 Value::Text(code) if port.field.form == Form::Code => {
                     let field = TextEdit::multiline(code).id_salt("code").code_editor().desired_rows(2);

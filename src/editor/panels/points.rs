@@ -1,4 +1,4 @@
-//! The editors for a ramp's stops and for a curve's points.
+//! The editors for a ramp's stops, and for the points of a curve or a path.
 
 use eframe::egui::{self, Color32, Key, Mesh, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
 
@@ -272,4 +272,25 @@ pub fn stop_list(ui: &mut Ui, stops: &mut Vec<[f64; 2]>) -> Option<usize> {
         }
     });
     removed
+}
+
+/// Lists a path's points as numbers. They are mostly edited in the preview.
+pub fn waypoint_list(ui: &mut Ui, points: &mut Vec<[f64; 2]>) {
+    ui.weak("In the 2D preview, drag a point to move it, Shift-click to add one, and right-click to remove one. Pin an output first to draw over it.");
+    let mut removed = None;
+    egui::CollapsingHeader::new(format!("{} points", points.len())).id_salt("waypoints").show(ui, |ui| {
+        for (index, point) in points.iter_mut().enumerate() {
+            ui.horizontal(|ui| {
+                for (part, axis) in point.iter_mut().zip(["x", "y"]) {
+                    ui.add(coordinate(part, &format!("{axis} "), PlotRange([0.0, 1.0])))
+                        .named(&format!("{axis} of point {}", index + 1));
+                }
+                let remove = ui.small_button("🗙").named(&format!("Remove point {}", index + 1));
+                removed = removed.or(remove.clicked().then_some(index));
+            });
+        }
+    });
+    if let Some(index) = removed.filter(|_| points.len() > 1) {
+        points.remove(index);
+    }
 }

@@ -9,7 +9,7 @@ use crate::editor::model::Edit;
 use crate::editor::widgets::entry;
 use crate::editor::widgets::named::Named;
 
-/// Draws the graph's seed, tiling and looping controls, and those of its rasters if it may have any.
+/// Draws the graph's seed, tiling, looping and world controls, and those of its rasters if it may have any.
 pub fn show(ui: &mut Ui, graph: &Graph, edits: &mut Vec<Edit>) {
     let (mut seed, mut tile, mut loops, mut seconds) =
         (graph.seed, graph.tile, graph.loop_seconds.is_some(), graph.loop_seconds.unwrap_or(10.0));
@@ -56,10 +56,31 @@ pub fn show(ui: &mut Ui, graph: &Graph, edits: &mut Vec<Edit>) {
             .on_hover_text("The image's height over its width, so that nothing is stretched");
         edits.extend(field.changed().then_some(Edit::TileHeight(height)));
     }
+    ui.horizontal(|ui| world(ui, graph, edits));
     let mut nodes = graph.groups.values().chain([&graph.root]).flat_map(|network| network.nodes());
     if nodes.any(|node| node.kind.has_resolution()) {
         ui.horizontal_wrapped(|ui| rasters(ui, graph, edits));
     }
+}
+
+fn world(ui: &mut Ui, graph: &Graph, edits: &mut Vec<Edit>) {
+    let (mut is_set, mut metres) = (graph.world.is_some(), graph.world.unwrap_or([4000.0, 600.0]));
+    let help = "Give a terrain a size in metres, for its angles, the lit view and height bakes";
+    let mut has_changed = ui.checkbox(&mut is_set, "World").on_hover_text(help).changed();
+    let fields = [
+        ("Metres across", " m across", "The metres in one position unit"),
+        (
+            "Metres up",
+            " m up",
+            "The metres in one unit of height. Use 1 if the heights are in metres already",
+        ),
+    ];
+    for (length, (name, suffix, help)) in metres.iter_mut().zip(fields).filter(|_| is_set) {
+        let speed = *length * 0.005;
+        let field = entry::number(length).speed(speed).range(1e-6..=1e9).suffix(suffix);
+        has_changed |= ui.add(field).named(name).on_hover_text(help).changed();
+    }
+    edits.extend(has_changed.then_some(Edit::World(is_set.then_some(metres))));
 }
 
 fn rasters(ui: &mut Ui, graph: &Graph, edits: &mut Vec<Edit>) {

@@ -6,9 +6,9 @@ use super::lit::is_material;
 use super::pane::Pane;
 use super::picture::Picture;
 use super::view::{Mode, Subject};
-use super::{Preview, overlays};
+use super::{Preview, overlays, scale, waypoints};
 use crate::Severity;
-use crate::editor::model::Document;
+use crate::editor::model::{Document, Edit};
 use crate::editor::widgets::named::Named;
 use crate::editor::widgets::theme;
 use crate::spelling::shorten;
@@ -105,7 +105,13 @@ impl Preview {
         }
     }
 
-    pub(super) fn show_pictures(&mut self, ui: &mut Ui, rect: Rect, document: &Document) {
+    pub(super) fn show_pictures(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        document: &Document,
+        edits: &mut Vec<Edit>,
+    ) {
         let response = ui.interact(rect, ui.id().with("picture"), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Image, true, "Preview"));
         self.view.navigate(ui, &response);
@@ -157,6 +163,13 @@ impl Preview {
                 egui::WidgetInfo::labeled(egui::WidgetType::Image, true, format!("Preview {text}"))
             });
             caption(&painter, rect, Align2::LEFT_BOTTOM, text, Color32::WHITE);
+        }
+        if self.view.mode == Mode::Flat {
+            edits.extend(waypoints::show(ui, &response, &self.view, document));
+        }
+        if let Some(maps) = self.main.lit.maps().filter(|_| compared.is_none() && self.main.error().is_none())
+        {
+            scale::show(ui, rect, maps, &self.view.stage);
         }
         if self.view.mode.has_light() {
             self.show_light(ui, rect.right_bottom() - Vec2::splat(DIAL + 8.0));

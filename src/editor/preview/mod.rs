@@ -10,10 +10,12 @@ mod pane;
 mod picture;
 mod pinned;
 mod render;
+mod scale;
 mod speed;
 mod sphere;
 mod view;
 mod volume;
+mod waypoints;
 
 use eframe::egui::emath::GuiRounding;
 use eframe::egui::{self, Rect, Sense, Ui, vec2};
@@ -172,7 +174,7 @@ impl Preview {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, document: &Document) {
+    pub fn show(&mut self, ui: &mut Ui, document: &Document, edits: &mut Vec<Edit>) {
         let room = ui.available_height() - FOOT;
         ui.horizontal(|ui| self.show_subject(ui, document));
         ui.horizontal(|ui| self.show_modes(ui));
@@ -191,7 +193,7 @@ impl Preview {
         };
         let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), size.y), Sense::hover());
         let rect = Rect::from_center_size(row.center(), size).round_to_pixels(ui.pixels_per_point());
-        self.show_pictures(ui, rect, document);
+        self.show_pictures(ui, rect, document, edits);
         self.show_material_note(ui, rect, document);
         overlays::histogram(
             ui,

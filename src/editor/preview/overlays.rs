@@ -87,13 +87,17 @@ pub fn profile(painter: &Painter, rect: Rect, picture: &Picture, height: f32) {
 pub fn height_field(painter: &Painter, rect: Rect, picture: &Picture, [turn, tilt]: [f32; 2]) {
     const RELIEF: f32 = 0.3;
     let side = picture.side;
+    // In a world, heights are drawn to scale, around their mean.
+    let own = (picture.carries == Type::Float).then_some(&picture.samples);
+    let to_scale = picture.true_relief.zip(picture.heights.as_ref().or(own));
+    let mean = to_scale.map_or(0.0, |(_, heights)| heights.iter().sum::<f32>() / heights.len() as f32);
     let height = |x: usize, y: usize| {
         let index = y.min(side - 1) * side + x.min(side - 1);
-        RELIEF
-            * picture
-                .heights
-                .as_ref()
-                .map_or(picture.image.pixels[index].intensity(), |heights| heights[index].clamp(0.0, 1.0))
+        match (to_scale, &picture.heights) {
+            (Some((scale, heights)), _) => RELIEF / 2.0 + ((heights[index] - mean) * scale).clamp(-0.5, 0.5),
+            (None, Some(heights)) => RELIEF * heights[index].clamp(0.0, 1.0),
+            (None, None) => RELIEF * picture.image.pixels[index].intensity(),
+        }
     };
     let ((sin_turn, cos_turn), (sin_tilt, cos_tilt)) = (turn.sin_cos(), tilt.clamp(0.1, 1.5).sin_cos());
     let mut mesh = Mesh::default();

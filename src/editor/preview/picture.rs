@@ -22,6 +22,8 @@ pub struct Picture {
     pub samples: Vec<f32>,
     /// Samples of the graph's `height` output, if it has one and the Height view is showing a colour or a vector.
     pub heights: Option<Vec<f32>>,
+    /// What a height of 1 is, as a fraction of the view's width, if the graph has a world.
+    pub true_relief: Option<f32>,
     pub carries: Type,
     pub cost: Cost,
     pub is_animated: bool,

@@ -186,7 +186,13 @@ impl View {
     pub fn lit_area(&self) -> Area {
         let height = if self.span == 1.0 { self.tile_height } else { self.span };
         let corner = self.center.map(|center| center - self.span / 2.0);
-        Area { corner, size: [self.span, height], z: self.z, time: self.time }
+        Area {
+            corner,
+            size: [self.span, height],
+            z: self.z,
+            time: self.time,
+            has_water: self.stage.has_water,
+        }
     }
 
     /// The square for the thumbnails to show. For a volume, it is the vertical cut through the middle of the cube.

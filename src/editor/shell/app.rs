@@ -149,7 +149,7 @@ impl Editor {
         egui::Panel::right("fields").default_size(330.0).min_size(330.0).show(ui, |ui| {
             self.panels.show(ui, &self.document, &self.analysis.feedback, edits);
         });
-        egui::CentralPanel::default_margins().show(ui, |ui| self.preview.show(ui, &self.document));
+        egui::CentralPanel::default_margins().show(ui, |ui| self.preview.show(ui, &self.document, edits));
     }
 
     /// Lays out the normal window: the toolbar and canvas, with the preview and panels at the right.
@@ -158,7 +158,7 @@ impl Editor {
         let side = egui::Panel::right(egui::Id::new(("side", width > 1600.0))).default_size(width * 0.28);
         side.size_range(350.0..=(width - 200.0).max(350.0)).show(ui, |ui| {
             ui.add_space(4.0);
-            self.preview.show(ui, &self.document);
+            self.preview.show(ui, &self.document, edits);
             self.panels.show(ui, &self.document, &self.analysis.feedback, edits);
         });
         egui::Panel::top("tools").show(ui, |ui| ui.horizontal_wrapped(|ui| self.show_toolbar(ui)));

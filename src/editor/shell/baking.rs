@@ -176,7 +176,16 @@ impl Editor {
                 };
                 let warning =
                     baked.warnings.first().map(|warning| format!(". Warning: {}", status::describe(warning)));
-                self.status.tell(format!("Baked {files} on {}{}", baked.engine, warning.unwrap_or_default()));
+                let range =
+                    baked.range.map(|[low, high]| format!(", from {} to {}", low as f32, high as f32));
+                let notes = String::from_iter([range, warning].into_iter().flatten());
+                self.status.tell(format!("Baked {files} on {}{notes}", baked.engine));
+                // Baking again interrupts the user only if the numbers have changed.
+                if let Some(size) =
+                    baked.terrain.filter(|size| self.files.last_terrain.replace(*size) != Some(*size))
+                {
+                    self.files.dialog.get_or_insert(Dialog::Terrain(size));
+                }
                 job.replaces = baked.files;
                 origin.iter().for_each(|origin| self.files.preferences.note_bake(origin, &job));
                 self.files.last_bake = Some(job).filter(|_| is_of_open_graph).or(self.files.last_bake.take());

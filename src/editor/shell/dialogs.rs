@@ -271,6 +271,10 @@ impl Editor {
                 help::show(ui);
                 buttons(ui, &["Close"])
             }),
+            Dialog::Terrain(size) => modal(context, "To import the height map", |ui| {
+                ui.add(egui::Label::new(size.to_string()).selectable(true));
+                buttons(ui, &["Close"])
+            }),
             Dialog::Failure { title, details } => modal(context, title, |ui| {
                 egui::ScrollArea::both().max_height(320.0).show(ui, |ui| {
                     ui.add(

@@ -32,6 +32,8 @@ pub struct Files {
     pub bake: Option<RunningBake>,
     /// The last successful bake of the open graph in this window.
     pub last_bake: Option<BakeJob>,
+    /// The size of the last height map that was shown to the user.
+    pub last_terrain: Option<crate::TerrainSize>,
     /// Whether to try the system's file dialog. It becomes false if the desktop turns out to have none.
     pub has_system_dialogs: bool,
     /// Whether the user has agreed to quit, so that closing does not ask about unsaved work again.
@@ -54,6 +56,7 @@ impl Files {
             dialog: None,
             bake: None,
             last_bake: None,
+            last_terrain: None,
             has_system_dialogs: true,
             may_close: false,
         }

@@ -90,6 +90,7 @@ pub fn family(family: Family) -> Color32 {
         Family::Color => Color32::from_rgb(0x7d, 0x72, 0x24),
         Family::Surface => Color32::from_rgb(0x2c, 0x7a, 0x5c),
         Family::Raster => Color32::from_rgb(0x1f, 0x70, 0x7d),
+        Family::Terrain => Color32::from_rgb(0x4d, 0x73, 0x2c),
         Family::Plumbing => Color32::from_rgb(0x56, 0x5c, 0x68),
     }
 }

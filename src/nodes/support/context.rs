@@ -52,6 +52,8 @@ pub trait Context {
     fn samples_per_pixel(&self) -> f32;
     /// The length of the graph's loop, if it loops.
     fn loop_seconds(&mut self) -> Option<Scalar>;
+    /// How many position units one unit of height stands for. It is 1 unless the graph has a `world`.
+    fn height_scale(&mut self) -> Scalar;
     /// The untyped form of `shared`, which formulas should call instead.
     fn call_shared(
         &mut self,

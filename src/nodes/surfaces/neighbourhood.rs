@@ -6,6 +6,7 @@
 use noiseloom_ir::{Bundle, repeat_rolled};
 use noiseloom_raster::{ROUNDING_ON_A_PLANE, TURNS_PER_PAIR};
 
+use super::slopes::STRENGTH_HELP;
 use crate::nodes::support::prelude::*;
 use crate::nodes::support::raster::RESOLUTION;
 use crate::nodes::support::surface::TangentFrame;
@@ -110,7 +111,7 @@ kind! {
         0.05,
         "How far to search for higher ground, in position units.",
     ).at_least(0.0).slider(0.0, 0.2);
-    strength: Float = float(0.1, "How tall a height of 1 is, in position units.");
+    strength: Float = float(0.1, STRENGTH_HELP);
     quality: u8 = whole(2, "1 to 4 take 16, 32, 64 or 128 taps (samples).").range(1.0, 4.0)
         => method in [NeighbourhoodMethod::Taps];
     method: NeighbourhoodMethod = METHOD;
@@ -129,8 +130,11 @@ impl Formula for Occlusion {
             return vec![light.saturate().into()];
         }
         let pairs: u16 = 4 << context.option(self.quality);
-        let (surface, radius, strength) =
-            (TangentFrame::under(context, self.height), context.get(self.radius), context.get(self.strength));
+        let (surface, radius, strength) = (
+            TangentFrame::under(context, self.height),
+            context.get(self.radius),
+            context.get(self.strength) * context.height_scale(),
+        );
         let (here, count) = (context.at(self.height, &surface.sample), f32::from(pairs));
         let (_, hidden) =
             repeat_rolled("pair", count.into(), pairs.into(), ("hidden", 0.0.into()), |pair, (name, sum)| {

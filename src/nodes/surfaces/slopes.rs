@@ -10,7 +10,8 @@ use crate::raster::Operation;
 kinds!(NormalMap, Slope, Curl, Derivative, Curvature; choices NormalConvention, SlopeMethod);
 
 const HEIGHT: Declared<Float> = float(0.0, "The height field.").read(Reads::Many);
-const STRENGTH_HELP: &str = "How tall a height of 1 is, in position units.";
+pub(super) const STRENGTH_HELP: &str =
+    "How tall a height of 1 is, in position units. In a graph with a `world`, 1 gives the true slopes.";
 
 const METHOD: Declared<SlopeMethod> = choice(
     "`Difference` compares nearby samples, so it picks up hard edges. `Exact` is the true derivative, \
@@ -246,7 +247,8 @@ fn tilt(
     strength: Key<Float>,
     method: Key<SlopeMethod>,
 ) -> [Scalar; 2] {
-    let (surface, strength) = (TangentFrame::under(context, height), context.get(strength));
+    let (surface, strength) =
+        (TangentFrame::under(context, height), context.get(strength) * context.height_scale());
     if context.option(method) == SlopeMethod::Exact {
         return surface.height(context, height).1.map(|slope| slope * strength);
     }

@@ -13,6 +13,7 @@ mod preserving;
 mod rasters;
 mod seeing;
 mod steering;
+mod terrain;
 mod trusting;
 mod typing;
 

@@ -7,6 +7,7 @@ mod pointwise;
 mod rasters;
 mod sampling;
 mod slopes;
+mod terrain;
 
 use noiseloom::{Graph, Value};
 use test_support::{Device, FieldFacts, GPU, KindFacts, Patch, assert_close, patch};
@@ -108,7 +109,9 @@ impl Case<'_> {
     fn graph(&self) -> Graph {
         let wired = |field: &FieldFacts| match field.name {
             "source" | "value" | "a" | "height" | "hue" | "x"
-                if field.is_input && (self.kind.name, field.name) != ("FromHsv", "value") =>
+                if field.is_input
+                    && terrain::constants(self).is_none()
+                    && (self.kind.name, field.name) != ("FromHsv", "value") =>
             {
                 Some("first")
             }
@@ -123,7 +126,7 @@ impl Case<'_> {
         let fields: String =
             wires.chain(self.options.iter().map(|(name, value)| format!("{name}: {value}, "))).collect();
         let text = format!(
-            r#"Graph(version: 1, seed: 9, resolution: 32, nodes: {{
+            r#"Graph(version: 1, seed: 9, resolution: 32, nodes: {{ {}
                 "ramp": Expression(code: "2.0 * p.x + p.y"),
                 "stripes": Expression(code: "step(abs(p.x * 32.0 - 6.0), 4.0) + step(abs(p.x * 32.0 - 22.0), 6.0)"),
                 "first": Expression(code: "0.5 + 0.6 * sin(2.0 * p.x + p.y + p.z)"),
@@ -131,12 +134,13 @@ impl Case<'_> {
                 "both": Combine(x: "first", y: "second", z: 0.5),
                 "node": {}({fields} {}),
             }}, outputs: {{ "out": "node.{}" }})"#,
+            if terrain::constants(self).is_some() { terrain::GROUNDS } else { "" },
             self.kind.name,
             // A leaning blur of so few texels is not this exact. `rasters::filters` compares a finer one.
             if self.kind.name == "Blur" && self.is_raster() {
                 "radius: 0.4"
             } else {
-                constants(self.kind.name)
+                terrain::constants(self).unwrap_or(constants(self.kind.name))
             },
             self.output
         );
@@ -147,6 +151,7 @@ impl Case<'_> {
 
     fn formula(&self, at: At) -> Vec<f64> {
         let formulas = [
+            terrain::formula,
             rasters::formula,
             elsewhere::formula,
             layouts::formula,

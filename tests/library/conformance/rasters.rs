@@ -9,18 +9,18 @@ const N: usize = 32;
 const SIDE: f64 = N as f64;
 
 #[derive(Clone)]
-struct Texels(Vec<f64>);
+pub struct Texels(Vec<f64>);
 
 impl Texels {
-    fn new(texel: impl Fn(i32, i32) -> f64) -> Self {
+    pub fn new(texel: impl Fn(i32, i32) -> f64) -> Self {
         Self((0..(N * N) as i32).map(|at| texel(at % N as i32, at / N as i32)).collect())
     }
 
-    fn of(formula: fn([f64; 3]) -> f64) -> Self {
+    pub fn of(formula: fn([f64; 3]) -> f64) -> Self {
         Self::new(|x, y| formula([center(x), center(y), 0.0]))
     }
 
-    fn at(&self, x: i32, y: i32) -> f64 {
+    pub fn at(&self, x: i32, y: i32) -> f64 {
         self.0[y.clamp(0, N as i32 - 1) as usize * N + x.clamp(0, N as i32 - 1) as usize]
     }
 
@@ -38,7 +38,7 @@ impl Texels {
     }
 
     /// Keys' cubic convolution, with a = −1/2.
-    fn read(&self, [x, y, _]: [f64; 3], wraps: bool) -> f64 {
+    pub fn read(&self, [x, y, _]: [f64; 3], wraps: bool) -> f64 {
         self.filtered([x * SIDE - 0.5, y * SIDE - 0.5], 2, wraps, |gap| match gap.abs() {
             s if s <= 1.0 => 1.5 * s.powi(3) - 2.5 * s * s + 1.0,
             s => -0.5 * s.powi(3) + 2.5 * s * s - 4.0 * s + 2.0,
@@ -51,7 +51,7 @@ impl Texels {
     }
 }
 
-fn center(index: i32) -> f64 {
+pub fn center(index: i32) -> f64 {
     (f64::from(index) + 0.5) / SIDE
 }
 

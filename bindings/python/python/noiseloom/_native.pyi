@@ -26,6 +26,7 @@ class Graph:
     tile: bool
     loop_seconds: float | None
     resolution: int
+    world: tuple[float, float] | None
     extent: tuple[float, float, float, float]
     def __new__(cls) -> Graph: ...
     def __copy__(self) -> Graph: ...
@@ -76,6 +77,7 @@ class Graph:
         depth: int | None = ...,
         half: bool = ...,
         range: Sequence[float] | None = ...,
+        fit_range: bool = ...,
         region: Sequence[float] | None = ...,
         region_z: Sequence[float] | None = ...,
         edges: bool = ...,

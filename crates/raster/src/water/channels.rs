@@ -110,12 +110,11 @@ impl Channels {
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1];
         let share = (-dot(from, along) / dot(along, along).max(1e-6)).clamp(0.0, 1.0);
         let nearest = [0, 1].map(|axis| from[axis] + along[axis] * share);
-        Section {
-            distance: dot(nearest, nearest).sqrt() - start.radius,
-            surface: start.surface + (end.surface - start.surface) * share,
-            radius: start.radius,
-            depth: start.depth,
-        }
+        let between = |part: fn(&Reach) -> f32| part(start) + (part(end) - part(start)) * share;
+        // A dry channel does not widen into the river that it joins.
+        let radius = if start.radius > 0.0 { between(|reach| reach.radius) } else { 0.0 };
+        let (surface, depth) = (between(|reach| reach.surface), between(|reach| reach.depth));
+        Section { distance: dot(nearest, nearest).sqrt() - radius, surface, radius, depth }
     }
 
     /// Finds each texel's nearest reach, outward from the centre lines, as Dijkstra's algorithm does. So the time follows

@@ -43,7 +43,9 @@ impl Baking {
     pub fn outcome(&mut self) -> Option<BakeOutcome> {
         Some(BakeOutcome::Ended(match self.bake.report().as_deref() {
             None => Err(self.is_cancelled.get().then_some(Error::Cancelled)?),
-            Some([_, warning, files @ ..]) => Ok(Baked {
+            Some([_, warning, range, terrain, files @ ..]) => Ok(Baked {
+                range: ron::from_str(range).unwrap_or_default(),
+                terrain: ron::from_str(terrain).unwrap_or_default(),
                 files: files.iter().map(PathBuf::from).collect(),
                 engine: "the CPU".to_owned(),
                 warnings: Vec::from_iter((!warning.is_empty()).then(|| Diagnostic::warning(warning))),
@@ -90,8 +92,10 @@ pub fn bake_in_worker(
     let names: Vec<String> = baked.files.iter().map(|file| file.display().to_string()).collect();
     let (download, content) =
         as_one_download(Path::new(name), names.iter().cloned().zip(contents).collect())?;
-    let report =
-        [String::new(), baked.warnings.first().map(describe).unwrap_or_default()].into_iter().chain(names);
+    let warning = baked.warnings.first().map(describe).unwrap_or_default();
+    let report = [String::new(), warning, ron::to_string(&baked.range)?, ron::to_string(&baked.terrain)?]
+        .into_iter()
+        .chain(names);
     Ok(Array::of3(
         &download.into(),
         &Uint8Array::from(&content[..]),

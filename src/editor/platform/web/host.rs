@@ -54,8 +54,8 @@ extern "C" {
     pub fn start_bake(text: &str, images: Array, name: &str, settings: &str) -> Bake;
     #[wasm_bindgen(method, getter)]
     pub fn progress(this: &Bake) -> f32;
-    /// Returns `None` until the bake ends. Then it returns `[error]` on failure, or `["", first warning, file
-    /// names...]` on success.
+    /// Returns `None` until the bake ends. Then it returns `[error]` on failure, or `["", first warning,
+    /// range, terrain, file names...]` on success. The range and the terrain are those of `Baked`, as RON.
     #[wasm_bindgen(method, getter)]
     pub fn report(this: &Bake) -> Option<Vec<String>>;
     #[wasm_bindgen(method)]

@@ -1,6 +1,6 @@
 //! A node's inputs and options: their defaults, and the values that they accept.
 
-use crate::limits::{CONTROL_POINTS, EXPRESSION_BYTES, PATH_BYTES};
+use crate::limits::{CONTROL_POINTS, EXPRESSION_BYTES, PATH_BYTES, TEXEL};
 use crate::value::format_number;
 use crate::{Diagnostic, Type, Value, spelling};
 
@@ -23,6 +23,8 @@ pub enum Form {
     Stops,
     /// The control points of a curve.
     Points,
+    /// The positions that a path runs through.
+    Waypoints,
     /// Stops that take wires, stored as pairs of a position and a default value. Each stop adds an input to the node,
     /// called a branch, after its declared fields.
     Branches,
@@ -113,6 +115,9 @@ pub fn with_branches(fields: &'static [Field]) -> impl Iterator<Item = &'static 
     fields.iter().chain(std::iter::repeat(&Field::BRANCH))
 }
 
+/// The default of a level that is not in use. No raster holds anything lower.
+pub const OFF: f64 = -TEXEL as f64;
+
 /// The npm package shows no help, so its build sets this variable, which makes it 12 kB smaller.
 pub const KEEPS_HELP: bool = option_env!("NOISELOOM_WITHOUT_HELP").is_none();
 
@@ -170,6 +175,12 @@ impl Field {
         Self { slider: (low, high), ..self }
     }
 
+    /// Whether `number` means that this field is not in use.
+    #[cfg(feature = "cli")]
+    pub fn is_off(&self, number: f64) -> bool {
+        number == OFF && self.default[0] == OFF
+    }
+
     pub fn is_input(&self) -> bool {
         matches!(self.form, Form::Input(_) | Form::Position)
     }
@@ -191,6 +202,7 @@ impl Field {
             Form::Stops => Value::Stops(vec![(0.0, [0, 0, 0, 255]), (1.0, [255; 4])]),
             Form::Path => Value::Text(String::new()),
             Form::Points | Form::Branches => Value::Points(vec![[0.0, 0.0], [1.0, 1.0]]),
+            Form::Waypoints => Value::Points(vec![[0.15, 0.75], [0.35, 0.35], [0.65, 0.65], [0.85, 0.25]]),
             Form::Code => Value::Text("a".to_owned()),
             Form::Input(Some(Type::Color)) => Value::Color([0, 0, 0, 255]),
             _ if x == y && y == z => Value::Number(x),
@@ -208,7 +220,7 @@ impl Field {
             Form::Flag => "true or false",
             Form::Choice(choices) => return format!("one of {}", choices.listed()),
             Form::Stops => "a list of stops, as in [(0, \"#000000\"), (1, \"#ffffff\")]",
-            Form::Points => "a list of points, as in [(0, 0), (1, 1)]",
+            Form::Points | Form::Waypoints => "a list of points, as in [(0, 0), (1, 1)]",
             Form::Code => "an expression in quotes",
             Form::Branches => "a list of stops, as in [(0.3, \"sea\"), (0.8, 1)]",
             Form::Path => "a path in quotes",
@@ -259,7 +271,9 @@ impl Field {
                         .with_help(spelling::advice(&word, choices.iter()))),
                 }
             }
-            (Form::Stops | Form::Points | Form::Branches, value) if value.length() > CONTROL_POINTS => {
+            (Form::Stops | Form::Points | Form::Waypoints | Form::Branches, value)
+                if value.length() > CONTROL_POINTS =>
+            {
                 Err(refuse(format!("{} entries pass the limit of {CONTROL_POINTS}", value.length())))
             }
             (Form::Code, Value::Text(code)) if code.len() > EXPRESSION_BYTES => Err(refuse(format!(
@@ -272,7 +286,7 @@ impl Field {
                 path.len()
             ))),
             (Form::Stops, value @ Value::Stops(_))
-            | (Form::Points | Form::Branches, value @ Value::Points(_))
+            | (Form::Points | Form::Waypoints | Form::Branches, value @ Value::Points(_))
             | (Form::Code | Form::Path, value @ Value::Text(_)) => Ok(value),
             (_, other) => Err(refuse(format!(
                 "expected {}, found {}",

@@ -19,6 +19,7 @@ pub enum Family {
     Color,
     Surface,
     Raster,
+    Terrain,
     Plumbing,
 }
 
@@ -32,6 +33,7 @@ impl Family {
             "Colour",
             "Surfaces",
             "Rasters",
+            "Terrain and water",
             "Inputs and plumbing",
         ][self as usize]
     }

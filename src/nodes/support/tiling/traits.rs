@@ -92,6 +92,8 @@ pub struct Traits {
     pub is_normal: bool,
     /// Whether the value holds normals whose green points down the image, which is the DirectX convention.
     pub is_green_down: bool,
+    /// Whether the value comes from a Splat, so that its four channels may sum to 1.
+    pub has_weights: bool,
     /// Whether the value holds slopes or lines, which are wrong in a stretched image.
     pub needs_square_pixels: bool,
     /// Whether the value depends on the size of a pixel.
@@ -152,6 +154,7 @@ impl Traits {
             directions: self.directions.or(other.directions),
             is_normal: false,
             is_green_down: self.is_green_down || other.is_green_down,
+            has_weights: self.has_weights || other.has_weights,
             needs_square_pixels: self.needs_square_pixels || other.needs_square_pixels,
             sphere_map: self.sphere_map.or(other.sphere_map),
             image_color: self.image_color.or(other.image_color),

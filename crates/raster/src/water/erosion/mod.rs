@@ -43,7 +43,8 @@ pub struct ErosionSettings {
     /// From 0 to 1, how readily sediment settles.
     pub sediment: f32,
     pub sea_level: f32,
-    pub seed: u32,
+    /// The graph's seed and the node's.
+    pub seeds: [u32; 2],
 }
 
 impl Land {
@@ -73,8 +74,15 @@ pub async fn erode_once(work: Work, land: &Land, settings: ErosionSettings) -> V
 }
 
 /// Returns, for each texel: the eroded height; that less the original one; the thickness of the sediment; and the fourth
-/// root of the flow, as a share of all texels. `base` is the same land, on the grid of [`BASE_SIDE`].
-pub async fn erode(work: Work, land: &Land, base: &Land, settings: ErosionSettings) -> Raster {
+/// root of the flow, as a share of all texels. `base` is the same land, on the grid of [`BASE_SIDE`]. The result stays
+/// within `low` and `high`.
+pub async fn erode(
+    work: Work,
+    land: &Land,
+    base: &Land,
+    settings: ErosionSettings,
+    [low, high]: [f32; 2],
+) -> Raster {
     let (domain, longest) = (land.domain, land.domain.size[0].max(land.domain.size[1]));
     // The last grid is the land's own. It stands in for the nearest of the series, unless that is the coarsest.
     let sides = (0..)
@@ -99,9 +107,10 @@ pub async fn erode(work: Work, land: &Land, base: &Land, settings: ErosionSettin
             Simulation::new(step.part(0.8), shrunk.as_ref().unwrap_or(land), settings, change).await;
         change = Some(simulation.run(step.part(pace.steps as f64), *pace).await);
     }
-    let (change, work) =
+    let (mut change, work) =
         (change.expect("the land's own grid is a level"), work.part(2.0 * domain.texels() as f64 / total));
 
+    change.heights.iter_mut().for_each(|height| *height = height.clamp(low, high));
     let (mut network, heights) = (Network::default(), &change.heights);
     network
         .route(
@@ -112,6 +121,8 @@ pub async fn erode(work: Work, land: &Land, base: &Land, settings: ErosionSettin
     let levels = network.filled(work.part(0.05), heights).await;
     let flows = Runoff { domain, network: &network, levels: &levels }.flows(work.part(0.6), &land.rain).await;
     drop((network, levels));
-    let texel = |at: usize| [heights[at], change.rises[at], change.sediment[at], stored_flow(&flows, at)];
+    let texel = |at: usize| {
+        [heights[at], heights[at] - land.heights[at], change.sediment[at], stored_flow(&flows, at)]
+    };
     Raster::from_texels(work.part(0.05), domain.size, &texel).await
 }

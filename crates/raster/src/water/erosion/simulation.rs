@@ -36,7 +36,7 @@ pub struct Change {
     domain: Domain,
     pub heights: Vec<f32>,
     /// The heights less the original ones.
-    pub rises: Vec<f32>,
+    rises: Vec<f32>,
     pub sediment: Vec<f32>,
     typical_drop: f32,
 }
@@ -110,8 +110,8 @@ impl<'a> Simulation<'a> {
         let (Land { domain, heights: original, rain, .. }, work) =
             (self.land, work.part(1.0 / pace.steps.max(1) as f64));
         for step in 0..pace.steps {
-            let seed =
-                scramble(scramble(self.settings.seed).wrapping_add((domain.size[0] * 256 + step) as u32));
+            let parts = self.settings.seeds.into_iter().chain([domain.size[0] as u32, step as u32]);
+            let seed = parts.fold(0, |seed: u32, part| scramble(seed.wrapping_add(part)));
             let ground = Ground {
                 domain: *domain,
                 heights: &self.heights,
