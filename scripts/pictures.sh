@@ -45,6 +45,10 @@ for name in cracked_pavement embossed_logo photo_gravel; do
     "${noiseloom[@]}" render "$name" --body plane --size 560x420 --zoom 1.3 -o "$work/raster_$name.png"
 done
 convert "$work"/raster_{cracked_pavement,embossed_logo,photo_gravel}.png +append -resize 1120 -strip -quality 85 docs/images/rasters.jpg
+for name in river_island:1.5 alpine_range:1.3 badlands:1.7; do
+    "${noiseloom[@]}" render "${name%:*}" --size 800x600 --zoom "${name#*:}" --tilt 38 -o "$work/land_${name%:*}.png"
+done
+convert "$work"/land_{river_island,alpine_range,badlands}.png +append -resize 1500 -strip -quality 85 docs/images/terrains.jpg
 "${noiseloom[@]}" render mountains --size 896x512 --tilt 24 --zoom 1.15 -o "$work/wide.png"
 convert "$work/wide.png" -alpha off -strip -quality 85 docs/images/mountains.jpg
 bake cells --size 192 --output rock -o "$work/open.png"

@@ -55,6 +55,16 @@ fn tangle(count: usize) -> Graph {
         .unwrap()
 }
 
+/// The median milliseconds from a new seed for `node` to a picture with it. Each edit comes while the full rasters of the
+/// last are still being computed.
+pub fn reseeding(graph: Graph, node: &str) -> f64 {
+    let mut window = Window::on(graph);
+    window.after(|_| {});
+    median(Vec::from_iter(
+        (10..19).map(|seed| window.after(|editor| editor.set_number(node, "seed", seed.into()))),
+    ))
+}
+
 impl Window {
     fn on(graph: Graph) -> Self {
         let (home, context) = (tempfile::tempdir().unwrap(), egui::Context::default());
@@ -64,8 +74,15 @@ impl Window {
 
     /// The milliseconds from a new wire to a picture with it, at sixty frames a second.
     fn first_picture(&mut self, index: usize) -> f64 {
+        self.after(|editor| {
+            editor.rewire([&format!("n{index}"), "value"], [&format!("m{}", index + 1), "amount"])
+        })
+    }
+
+    /// The milliseconds from an edit to a picture that shows it.
+    fn after(&mut self, edit: impl FnOnce(&mut Editor)) -> f64 {
         let start = Instant::now();
-        self.editor.rewire([&format!("n{index}"), "value"], [&format!("m{}", index + 1), "amount"]);
+        edit(&mut self.editor);
         loop {
             let taken = self.frame(Vec::new()).0;
             if self.editor.is_up_to_date() {

@@ -12,8 +12,10 @@ mod gpu;
 mod jobs;
 #[cfg(target_arch = "x86_64")]
 mod libraries;
+mod peer;
 mod rasters;
 mod savings;
+mod water;
 
 use std::time::Instant;
 
@@ -28,6 +30,7 @@ const PARTS: &[(&str, fn())] = &[
     ("calls", cpu::other_calls),
     ("calculus", calculus::run),
     ("rasters", rasters::run),
+    ("water", water::run),
     ("gpu", gpu::run),
     ("engines", gpu::compare_engines),
     ("compile", compile::run),

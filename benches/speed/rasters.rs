@@ -1,12 +1,11 @@
 //! Raster nodes beside OpenCV, their growth with size, their memory, and the cost of reading one.
 
-use std::io::{BufRead, BufReader, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use noiseloom::{Graph, Grid, Pixels, testing};
 
+use crate::peer::Peer;
 use crate::{fractal, graph, measure_alone, race, table, text};
 
 const SIDE: usize = 2048;
@@ -25,18 +24,6 @@ const JOBS: [(&str, &str, &str); 4] = [
     ("Blur, σ = 4", r#"Blur(source: "in", method: Raster, radius: 0.00390625)"#, "blur 4"),
 ];
 
-/// Installs OpenCV beside the build, and returns the Python that has it.
-fn python() -> std::path::PathBuf {
-    let home = Path::new(env!("CARGO_TARGET_TMPDIR")).join("opencv");
-    let succeeds = |command: &mut Command| command.status().is_ok_and(|status| status.success());
-    assert!(
-        home.exists() || succeeds(Command::new("python3").args(["-m", "venv"]).arg(&home)),
-        "this needs python3-venv"
-    );
-    assert!(succeeds(Command::new(home.join("bin/pip")).args(["install", "-q", "opencv-python-headless"])));
-    home.join("bin/python")
-}
-
 /// Computes a node's raster from an image, with an empty cache. That includes compiling, and sampling the image.
 fn compute(node: &str, image: &Pixels, threads: &rayon::ThreadPool) {
     let mut graph =
@@ -54,7 +41,7 @@ fn bytes_of(nodes: &str, side: usize) -> Vec<u8> {
 pub fn run() {
     let [one, all] =
         [1, 0].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
-    let (folder, python) = (tempfile::tempdir().unwrap(), python());
+    let folder = tempfile::tempdir().unwrap();
     table(&[
         "Job",
         "Mask",
@@ -67,20 +54,13 @@ pub fn run() {
         let (bytes, file) = (bytes_of(nodes, SIDE), folder.path().join("mask"));
         std::fs::write(&file, &bytes).unwrap();
         let image = Pixels::from_u8([SIDE as u32; 2], 1, &bytes).unwrap();
-        let mut command = Command::new(&python);
-        command.args(["-c", include_str!("opencv.py")]).arg(&file).arg(SIDE.to_string());
-        let mut peer = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let (mut asks, mut answers) =
-            (peer.stdin.take().unwrap(), BufReader::new(peer.stdout.take().unwrap()).lines());
-        answers.next().unwrap().unwrap();
+        let mut peer = Peer::start("opencv-python-headless", include_str!("opencv.py"), &file, SIDE);
         for (title, node, job) in JOBS {
-            let mut theirs = || {
-                writeln!(asks, "{job}").unwrap();
-                answers.next().unwrap().unwrap();
-            };
             let [ours, theirs, shared] = race(
                 7,
-                [&mut || compute(node, &image, &one), &mut theirs, &mut || compute(node, &image, &all)],
+                [&mut || compute(node, &image, &one), &mut || peer.run(job), &mut || {
+                    compute(node, &image, &all)
+                }],
             );
             println!(
                 "| {title} | {mask} | {ours:.0} | {theirs:.0} | {:.2} | {:.2} |",
@@ -88,8 +68,6 @@ pub fn run() {
                 ours / shared
             );
         }
-        drop(asks);
-        peer.wait().unwrap();
     }
     growth(&one);
     memory(folder.path());

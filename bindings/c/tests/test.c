@@ -27,6 +27,10 @@ static void compare_with_bake(const char *folder, const char *name) {
     OK(noiseloom_graph_set_seed(graph, 7));
     OK(noiseloom_graph_set_resolution(graph, 64));
     OK(noiseloom_graph_set_extent(graph, 0, 0, 1, 1));
+    if (strcmp(name, "badlands") == 0) {
+        OK(noiseloom_graph_set_world(graph, 0, 0));
+        OK(noiseloom_graph_set_world(graph, 1200, 130));
+    }
     OK(noiseloom_graph_sampler(graph, NULL, &still));
     OK(noiseloom_sampler_with_time(still, 1.25, &sampler));
     size_t length = SIDE * SIDE * noiseloom_sampler_channels(sampler);

@@ -105,6 +105,16 @@ test("a worker samples too", async () => {
   assert.equal(await new Promise((resolve, reject) => worker.on("message", resolve).on("error", reject)), 5);
 });
 
+test("a world is set, read and taken away, and scales a slope", () => {
+  const graph = Graph.parse(`Graph(version: 1, nodes: { "land": Expression(code: "p.x"), "out": Slope(height: "land", method: Exact) }, outputs: { "out": "out" })`);
+  graph.world = [4000, 1000];
+  assert.deepEqual([graph.world, graph.sampler().point(0.5, 0.5)], [[4000, 1000], 0.25]);
+  assert.throws(() => (graph.world = [4000]), TypeError);
+  assert.throws(() => (graph.world = [0, 1]), /cannot be 0 metres across/);
+  graph.world = undefined;
+  assert.deepEqual([graph.world, graph.sampler().point(0.5, 0.5)], [undefined, 1]);
+});
+
 test("rasters follow the extent, the time and the Params, and come with an export", () => {
   const graph = Graph.parse(`Graph(version: 1, nodes: { "edge": Param(value: 3),
     "mask": Expression(a: "edge", code: "0.5 + p.x - a - time"), "far": Distance(mask: "mask") }, outputs: { "far": "far" })`);

@@ -289,3 +289,15 @@ def test_rasters_follow_the_extent_the_time_and_the_params(tmp_path):
     assert raster.name == "edge_far.exr" and raster.exists() and "time = 1.5" in shader.read_text()
     with pytest.raises(noiseloom.Error, match="from 16 to 8192"):
         graph.resolution = 3
+
+
+def test_a_world_sizes_a_height_bake(tmp_path, capsys):
+    graph = Graph()
+    graph.set_output("height", graph.add("land", "Expression", code="2.0 * p.x"))
+    assert graph.world is None
+    graph.world = (4000, 600)
+    graph.bake(tmp_path / "a.r16", 33, edges=True, fit_range=True)
+    assert graph.world == (4000, 600) and "from 0 to 1200 m" in capsys.readouterr().out
+    assert np.fromfile(tmp_path / "a.r16", "<u2")[[0, 32]].tolist() == [0, 65535]
+    with pytest.raises(noiseloom.Error, match="metres across"):
+        graph.world = (0, 1)

@@ -39,6 +39,6 @@ pub use crate::coordinates::{finite, within_tile};
 pub use crate::sampling::compiled::{Compiled, Instance, RangeQuery};
 pub use crate::sampling::fill::Fill;
 pub use crate::sampling::precision::narrowing_nodes;
-pub use crate::simd::instruction_sets;
+pub use crate::simd::{instruction_sets, unfused_level};
 pub use crate::texture::{Extremes, TexelData, Texture};
 pub use crate::tolerance::Tolerance;

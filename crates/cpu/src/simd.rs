@@ -251,3 +251,12 @@ pub fn instruction_sets() -> Vec<(&'static str, Level)> {
     let levels = [("native", Some(fearless_simd::dispatch!(best, simd => simd.level())))];
     levels.into_iter().filter_map(|(name, level)| Some((name, level?))).collect()
 }
+
+/// Returns the fastest instruction set that rounds a product before it adds to it. WebAssembly and every x86 processor
+/// then give the same bits. ARM has no such set.
+pub fn unfused_level() -> Level {
+    let best = Level::new();
+    #[cfg(target_arch = "x86_64")]
+    let best = best.as_sse4_2().map_or(best, Simd::level);
+    best
+}

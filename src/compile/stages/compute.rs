@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use noiseloom_cpu::{Fill, Instance, Level};
+use noiseloom_cpu::{Fill, Instance, Level, unfused_level};
 use noiseloom_raster::{Domain, Raster, Work};
 
 use crate::Error;
@@ -18,6 +18,7 @@ struct GridSampler {
     corner: [f64; 2],
     domain: Domain,
     time: f32,
+    level: Level,
 }
 
 impl GridSampler {
@@ -34,7 +35,7 @@ impl GridSampler {
             time_and_pixel,
             may_use_threads: false,
             stop: &NEVER,
-            level: Level::new(),
+            level: self.level,
         }
     }
 
@@ -82,6 +83,7 @@ impl FlatGraph<'_> {
                 corner: facts.corner,
                 domain,
                 time: self.time.get().unwrap_or(0.0),
+                level: if self.runs_water() { unfused_level() } else { Level::new() },
             })
         };
         let (mut settings, middle) = (Vec::new(), domain.size.map(|side| (side - 1) as f32 / 2.0));

@@ -228,7 +228,14 @@ impl FlatGraph<'_> {
         area.iter()
             .chain(graph.loop_seconds.iter().filter(|_| is_timed))
             .for_each(|it| it.to_bits().hash(&mut hasher));
-        (stage.recipe.operation, resolution, graph.seed, graph.tile, graph.height_scale().to_bits())
+        (
+            stage.recipe.operation,
+            resolution,
+            graph.seed,
+            graph.tile,
+            graph.height_scale().to_bits(),
+            self.runs_water(),
+        )
             .hash(&mut hasher);
         (hasher.finish(), params, is_seeded)
     }

@@ -12,6 +12,7 @@ mod facts;
 mod schedule;
 
 use super::flatten::{FlatGraph, Source, Stage};
+use crate::raster::Operation;
 
 impl FlatGraph<'_> {
     /// Returns, for each node, a mask of its outputs that `sources` depend on without passing through a raster.
@@ -39,6 +40,12 @@ impl FlatGraph<'_> {
         let wanted = self.reach(sources);
         let is_read = |stage: &Stage| wanted[stage.node] & stage.outputs != 0;
         (0..self.stages.len()).filter(|stage| is_read(&self.stages[*stage])).collect()
+    }
+
+    /// Whether the graph has a water node. The last bit of a height can decide which way a stream turns, so the rasters
+    /// of such a graph are sampled in the way that gives the same bits on the most processors.
+    fn runs_water(&self) -> bool {
+        self.stages.iter().any(|stage| matches!(stage.recipe.operation, Operation::Terrain(_)))
     }
 
     /// The stages whose rasters a program of these outputs reads.

@@ -25,9 +25,9 @@ fn a_paths_points_are_dragged_added_and_removed_in_the_preview() {
     for place in [middle, beyond] {
         window.edit(|window| {
             window.hover(place);
-            window.harness.input_mut().modifiers = Modifiers::SHIFT;
+            window.send([Event::ModifiersChanged(Modifiers::SHIFT)]);
             window.click_at(place);
-            window.harness.input_mut().modifiers = Modifiers::NONE;
+            window.send([Event::ModifiersChanged(PLAIN)]);
         });
     }
     assert_eq!(points(&window), [[0.25, 0.5], [0.5, 0.5], [0.75, 0.5], [0.9, 0.2]]);

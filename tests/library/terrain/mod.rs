@@ -166,3 +166,33 @@ fn nothing_happens_under_the_sea_or_without_rain() {
         assert_eq!(sum(&board.texels(&graph, "rivers.water")), 0.0, "{setting}");
     }
 }
+
+#[test]
+fn the_manuals_graphs_do_what_it_says() {
+    let blocks = include_str!("../../../docs/terrain.md")
+        .split("```ron")
+        .skip(1)
+        .map(|block| block.split("```").next().unwrap());
+    let graphs = Vec::from_iter(
+        blocks.map(|nodes| with_resolution(nodes, 128).set_world(Some([4000.0, 600.0])).unwrap().clone()),
+    );
+    graphs.iter().for_each(|graph| assert_eq!(test_support::warnings_of(graph), ""));
+    let [island, road, both, _planet] = &graphs[..] else { panic!("the page has {} graphs", graphs.len()) };
+    assert!(sum(&texels(island, "out.water", 128)) > 200.0);
+    let [distance, height, middle] = ["road", "out", "road_height"].map(|wire| texels(road, wire, 400));
+    assert!(
+        worst(
+            differences(&height, &middle)
+                .zip(distance)
+                .filter(|(_, distance)| *distance < 0.002)
+                .map(|(step, _)| step)
+        ) < 1e-6
+    );
+    let at = |wire: &str, x: f32| {
+        both.clone().set_output("out", wire).unwrap().sampler("out").unwrap().point([x, 0.4, 0.0])[0]
+    };
+    assert!(
+        [1.0, 70.0].iter().all(|x| at("out", *x) == at("endless", *x))
+            && at("out", 0.3) != at("endless", 0.3)
+    );
+}
