@@ -162,7 +162,6 @@ impl<'a> FlatGraph<'a> {
     }
 
     /// Whether any node has a raster, whether or not an output reads it.
-    #[cfg(feature = "bake")]
     pub fn has_rasters(&self) -> bool {
         !self.stages.is_empty()
     }

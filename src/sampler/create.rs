@@ -118,6 +118,11 @@ impl Graph {
         }
     }
 
+    /// Whether any node has a raster, so that making a sampler may take a while.
+    pub fn has_rasters(&self) -> bool {
+        FlatGraph::new(self).is_ok_and(|flat| flat.has_rasters())
+    }
+
     /// Computes the rasters that these outputs read at this time, so that a sampler, bake or export of them starts at
     /// once. `progress` gets the share that is done, from 0 to 1, and can cancel the work by returning `Break`.
     ///

@@ -16,7 +16,7 @@ platform.loadExporter = () => {
   platform.loadExporter = () => {};
 };
 
-/** Loads the module that `Graph.export` needs, so that the first export does not have to wait for it. */
+/** Loads the module that exports shaders and computes rasters, so that their first use does not have to wait for it. */
 export async function preloadExport(): Promise<void> {
   platform.loadExporter();
 }

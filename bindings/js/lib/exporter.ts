@@ -1,10 +1,10 @@
-// Loads the shader exporter in a browser. It is a separate WebAssembly module, which is only fetched when it is needed.
+// Loads the WebAssembly module that exports shaders and computes rasters. A browser fetches it only when it is needed.
 
 import * as exporting from "../wasm/exporting.js";
 import { NoiseloomError } from "./checks.js";
 import { platform } from "./graph.js";
 
-/** Fetches the module synchronously, for when `Graph.export` is called before `preloadExport`. */
+/** Fetches the module synchronously, for when it is needed before `preloadExport`. */
 export function fetchExporter(): void {
   // Only XMLHttpRequest can be synchronous. On the main thread it then returns only text, so the charset below maps
   // each byte to one character.
@@ -17,7 +17,7 @@ export function fetchExporter(): void {
   platform.loadExporter = () => {};
 }
 
-/** Loads the module that `Graph.export` needs, so that the first export does not have to wait for it. */
+/** Loads the module that exports shaders and computes rasters, so that their first use does not have to wait for it. */
 export async function preloadExport(): Promise<void> {
   await exporting.default();
   platform.loadExporter = () => {};

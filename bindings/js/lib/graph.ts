@@ -66,7 +66,9 @@ export interface ParamInfo {
 
 /** A noise graph, with its seed and its Params. */
 export class Graph {
-  readonly #raw: RawGraph;
+  #raw: RawGraph;
+  /** Whether `#raw` is known to be in a module that can sample it. */
+  #canSample = false;
   readonly #images = new Map<string, [number, number, number, Uint8Array]>();
 
   private constructor(raw: RawGraph) {
@@ -184,7 +186,10 @@ export class Graph {
     return this;
   }
 
-  /** Compiles an output, or the default output, with the graph's current seed and Params. */
+  /**
+   * Compiles an output, or the default output, with the graph's current seed and Params. A graph with raster nodes
+   * needs the same download as `export`.
+   */
   sampler(output?: string): Sampler {
     return this.#compile(output, false);
   }
@@ -197,7 +202,22 @@ export class Graph {
   }
 
   #compile(output: string | undefined, hasGradient: boolean): Sampler {
+    if (!this.#canSample && this.#raw.has_rasters()) {
+      // The graph moves for good, because it keeps the rasters that it has computed.
+      const moved = this.#inFullModule();
+      this.#raw.free();
+      this.#raw = moved;
+    }
+    this.#canSample = true;
     return attempt(() => new Sampler(this.#raw.sampler(output === undefined ? output : text(output, "output"), hasGradient)));
+  }
+
+  /** Copies the graph into the module that also computes rasters and exports shaders. */
+  #inFullModule(): exporting.RawGraph {
+    platform.loadExporter();
+    const copy = attempt(() => exporting.RawGraph.parse(this.toRon()));
+    this.#images.forEach((image, path) => copy.set_image(path, ...image));
+    return copy;
   }
 
   /**
@@ -220,11 +240,9 @@ export class Graph {
   }
 
   #export<T>(target: Target, { prefix = "noise", gradients = false, time = 0 }: ExportOptions, read: (raw: exporting.RawExport) => T): T {
-    platform.loadExporter();
-    const copy = attempt(() => exporting.RawGraph.parse(this.toRon()));
+    const copy = this.#inFullModule();
     let raw: exporting.RawExport | undefined;
     try {
-      this.#images.forEach((image, path) => copy.set_image(path, ...image));
       raw = attempt(() => copy.shader(text(target, "target"), text(prefix, "prefix"), Boolean(gradients), number(time, "time")));
       return read(raw);
     } finally {

@@ -1,6 +1,5 @@
 //! The WebAssembly part of the JavaScript package. The TypeScript in `lib/` wraps it in the public API.
 
-#[cfg(not(feature = "export"))]
 mod sampler;
 
 use noiseloom::{ParamInfo, Pixels, Value};
@@ -80,6 +79,10 @@ impl RawGraph {
 
     pub fn set_extent(&mut self, x: f64, y: f64, width: f64, height: f64) -> Outcome<()> {
         Ok(self.0.set_extent([x, y, width, height]).map(drop)?)
+    }
+
+    pub fn has_rasters(&self) -> bool {
+        self.0.has_rasters()
     }
 
     pub fn outputs(&self) -> Vec<String> {

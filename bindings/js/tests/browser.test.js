@@ -43,6 +43,12 @@ test("a plain page that only samples downloads at most 700 kB", async (context) 
   assert.ok(size <= 700_000 && size > 50_000);
 });
 
+test("a page fetches the rest when a graph has rasters", async () => {
+  const eroded = `Object.assign(Graph.example("badlands"), { resolution: 32 }).sampler("height").point(0.5, 0.5)`;
+  writeFileSync("rasters.html", `${MAP}<script type="module">import { Graph } from "noiseloom"; window.result = ${eroded};</script>`);
+  assert.equal(await result("rasters.html"), Object.assign(Graph.example("badlands"), { resolution: 32 }).sampler("height").point(0.5, 0.5));
+});
+
 test("a worker samples, and a page exports without preloading", async () => {
   writeFileSync("worker.js", `import { Graph } from "./node_modules/noiseloom/dist/browser.js"; postMessage(${SAMPLE});`);
   writeFileSync("worker.html", `${MAP}<script type="module">import { Graph } from "noiseloom";

@@ -1,8 +1,12 @@
 //! The curve through a Path's points.
 
-/// Where, from 0 to 1, three-point Gaussian quadrature samples a span, and the weight of each sample.
-pub const QUADRATURE: [[f64; 2]; 3] =
-    [[0.112_701_665_379_258, 5.0 / 18.0], [0.5, 8.0 / 18.0], [0.887_298_334_620_742, 5.0 / 18.0]];
+/// Where, from 0 to 1, four-point Gaussian quadrature samples a span, and the weight of each sample.
+pub const QUADRATURE: [[f64; 2]; 4] = [
+    [0.069_431_844_202_974, 0.173_927_422_568_727],
+    [0.330_009_478_207_572, 0.326_072_577_431_273],
+    [0.669_990_521_792_428, 0.326_072_577_431_273],
+    [0.930_568_155_797_026, 0.173_927_422_568_727],
+];
 
 type Point = [f64; 2];
 

@@ -63,9 +63,8 @@ static RIVER: LazyLock<[Texels; 3]> = LazyLock::new(|| {
     [0, 1, 2].map(|channel| Texels::new(|x, y| texel(x, y)[channel]))
 });
 
-/// A point of the path, with `t` running from 0 to the number of spans. The curve is Barry and Goldman's pyramid.
-fn on_path(t: f64, is_smooth: bool, is_closed: bool) -> [f64; 2] {
-    let span = (t as usize).min(if is_closed { 3 } else { 2 });
+/// A point of one span, along which `t` runs from `span` to `span + 1`. The curve is Barry and Goldman's pyramid.
+fn on_span(span: usize, t: f64, is_smooth: bool, is_closed: bool) -> [f64; 2] {
     let between =
         |a: [f64; 2], b: [f64; 2], share: f64| [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * share);
     let mut p = [3, 0, 1, 2].map(|step| POINTS[(span + step) % 4]);
@@ -87,16 +86,27 @@ fn on_path(t: f64, is_smooth: bool, is_closed: bool) -> [f64; 2] {
 
 fn path(case: &Case, [x, y, _]: [f64; 3]) -> Vec<f64> {
     let [is_smooth, is_closed] = ["smooth", "closed"].map(|flag| case.option(flag) == "true");
-    let (end, at) = (if is_closed { 4.0 } else { 3.0 }, |t: f64| on_path(t, is_smooth, is_closed));
+    let end = if is_closed { 4.0 } else { 3.0 };
+    let at = |t: f64| on_span(t.min(end - 1.0) as usize, t, is_smooth, is_closed);
     let apart = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
     let mut t = end / 2.0;
     for reach in [end / 2.0, 0.02, 2e-4] {
         let tries = (-120..=120).map(|step| (t + reach * f64::from(step) / 120.0).clamp(0.0, end));
         t = tries.min_by(|a, b| apart(at(*a), [x, y]).total_cmp(&apart(at(*b), [x, y]))).unwrap();
     }
+    // Near its least, the distance is too flat to compare. So the last digits come from where its slope changes sign.
+    let mut ends = [(t - 1e-5).max(0.0), (t + 1e-5).min(end)];
+    for _ in 0..32 {
+        t = 0.5 * (ends[0] + ends[1]);
+        let span = t.floor().min(end - 1.0);
+        let [before, after] =
+            [-1e-4, 1e-4].map(|step| on_span(span as usize, t + step, is_smooth, is_closed));
+        let slope = (at(t)[0] - x) * (after[0] - before[0]) + (at(t)[1] - y) * (after[1] - before[1]);
+        ends[usize::from(slope > 0.0)] = t;
+    }
     let length = |to: f64| {
         let ends =
-            Vec::from_iter((0..).map(|step| f64::from(step) / 200.0).take_while(|t| *t < to).chain([to]));
+            Vec::from_iter((0..).map(|step| f64::from(step) / 2000.0).take_while(|t| *t < to).chain([to]));
         ends.windows(2).map(|pair| apart(at(pair[0]), at(pair[1]))).sum::<f64>()
     };
     match case.output {

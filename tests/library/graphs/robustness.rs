@@ -28,7 +28,8 @@ fn mutated_text_is_refused_or_works() {
         }
         match Graph::from_bytes(&bytes) {
             Err(error) => assert!(error.to_string().starts_with("error")),
-            Ok(graph) => {
+            Ok(mut graph) => {
+                graph.set_resolution(16).unwrap();
                 let Some(output) = graph.outputs().next() else { continue };
                 loaded += 1;
                 graph.export(Target::Wgsl, "a").unwrap();

@@ -56,6 +56,8 @@ fn copy(original: &Graph) -> Graph {
         .set_tile(original.tile())
         .set_loop_seconds(original.loop_seconds())
         .unwrap();
+    copy.set_world(original.world()).unwrap();
+    copy.set_resolution(original.resolution()).unwrap().set_extent(original.extent()).unwrap();
     for name in original.group_names() {
         copy.set_group(name, &original.group(name).unwrap()).unwrap();
     }
@@ -79,7 +81,7 @@ fn copy(original: &Graph) -> Graph {
 fn every_example_can_be_rebuilt_from_what_is_read_back() {
     let (mut outputs, mut groups) = (0, 0);
     for (name, _) in Graph::examples() {
-        let original = Graph::example(name).unwrap();
+        let original = test_support::example(name);
         let saved: Graph = copy(&original).to_ron().parse().unwrap();
         assert_eq!(saved.wires().count(), original.wires().count(), "{name}");
         groups += saved.group_names().count();

@@ -45,7 +45,12 @@ fn all_the_rain_arrives_at_the_outlets() {
         ));
         let [heights, rain, flow, direction] =
             ["land", "rain", "out.flow", "out.direction"].map(|wire| board.texels(&graph, wire));
-        let outlets = board.outlets(&heights, sea);
+        let mut outlets = board.outlets(&heights, sea);
+        if let [lowest] = outlets[..] {
+            // A tile with no sea may drain to any one of several equally low texels.
+            let ties = (0..heights.len()).filter(|at| heights[*at] == heights[lowest]);
+            outlets = Vec::from_iter(ties.max_by(|a, b| flow[*a].total_cmp(&flow[*b])));
+        }
         let arrived: f64 = outlets.iter().map(|at| f64::from(flow[*at])).sum();
         assert!((arrived * 4096.0 / sum(&rain) - 1.0).abs() < 1e-5, "{land}, with a sea at {sea}: {arrived}");
         for (at, direction) in direction.chunks(3).enumerate() {

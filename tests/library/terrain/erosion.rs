@@ -72,14 +72,21 @@ fn a_cone_wears_alike_in_every_direction() {
 
 #[test]
 fn four_times_the_resolution_has_the_same_valleys() {
+    // The broad lowering is alike for any seed. Taking away each texel's surroundings leaves the valleys.
+    let valleys = |change: &[f64], side: usize| {
+        let inner = (3..side - 3).flat_map(|y| (3..side - 3).map(move |x| y * side + x));
+        let around = |at: usize| [at - 3, at + 3, at - 3 * side, at + 3 * side].map(|other| change[other]);
+        Vec::from_iter(inner.map(|at| change[at] - around(at).iter().sum::<f64>() / 4.0))
+    };
     for (land, side) in [(HILLS, 48), (HILLS, 128), (CONE, 100)] {
-        let (coarse, fine) = (eroded(land, "", side), eroded(land, "", 4 * side));
-        let alike = correlation(&change(&coarse, side), &change(&fine, side));
-        assert!(alike > 0.9, "{alike} at {side}");
+        let [coarse, fine] = [side, 4 * side].map(|own| change(&eroded(land, "", own), side));
+        let alike =
+            [correlation(&coarse, &fine), correlation(&valleys(&coarse, side), &valleys(&fine, side))];
+        assert!(alike[0] > 0.9 && alike[1] > 0.8, "{alike:?} at {side}");
     }
-    // The broad lowering is alike for any seed, so this shows that the valleys themselves are compared.
-    let [first, second] = ["seed: 0", "seed: 1"].map(|seed| change(&eroded(CONE, seed, 100), 100));
-    assert!(correlation(&first, &second) < 0.88, "{}", correlation(&first, &second));
+    let [first, second] =
+        ["seed: 0", "seed: 1"].map(|seed| valleys(&change(&eroded(CONE, seed, 100), 100), 100));
+    assert!(correlation(&first, &second) < 0.7, "{}", correlation(&first, &second));
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! Decides where rivers and lakes lie, and how high their water stands.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::channels::{Channels, Reach};
 use super::drainage::STREAM_WANDER;
 use super::network::{Ground, Network, OUTLET};
@@ -153,6 +156,28 @@ impl<'a> Course<'a> {
     }
 }
 
+/// Raises any water that lies below all of its ways to an outlet, by Priority-Flood. Where two channels come close, a
+/// texel of one can take the lower surface of the other.
+async fn even_out(work: Work, domain: Domain, network: &Network, texels: &mut [[f32; 4]]) {
+    // These integers are in the same order as the floats.
+    let key = |level: f32| level.to_bits() as i32 ^ ((level.to_bits() as i32 >> 31) & i32::MAX);
+    let mut is_open = Vec::from_iter(texels.iter().map(|[_, _, distance, _]| *distance < 0.0));
+    let outlets =
+        (0..texels.len()).filter(|at| network.ways[*at] == OUTLET && std::mem::take(&mut is_open[*at]));
+    let mut queue = BinaryHeap::from_iter(outlets.map(|at| Reverse((key(texels[at][1]), at as u32))));
+    let count = texels.len();
+    let mut settle = |_| {
+        let Some(Reverse((_, at))) = queue.pop() else { return };
+        for other in (0..8).map(|way| domain.beside(domain.place(at as usize), way)) {
+            if std::mem::take(&mut is_open[other]) {
+                texels[other][1] = texels[other][1].max(texels[at as usize][1]);
+                queue.push(Reverse((key(texels[other][1]), other as u32)));
+            }
+        }
+    };
+    work.in_turn(count, &mut |part| part.for_each(&mut settle)).await;
+}
+
 /// Returns, for each texel: the ground with its beds carved; the surface of the water, or of the ground where that is dry;
 /// and the signed distance to the edge of the rivers and lakes, in texels, which is negative in the water.
 pub async fn rivers(work: Work, domain: Domain, grids: [&[f32]; 2], settings: RiverSettings) -> Raster {
@@ -186,5 +211,7 @@ pub async fn rivers(work: Work, domain: Domain, grids: [&[f32]; 2], settings: Ri
         }
         [ground, level.max(ground), distance.max(-FAR), 0.0]
     };
-    Raster::from_texels(work.part(0.2), domain.size, &texel).await
+    let mut raster = Raster::from_texels(work.part(0.15), domain.size, &texel).await;
+    even_out(work.part(0.05), domain, network, raster.values.as_chunks_mut().0).await;
+    raster
 }
