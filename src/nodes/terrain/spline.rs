@@ -1,11 +1,14 @@
 //! The curve through a Path's points.
 
-/// Where, from 0 to 1, four-point Gaussian quadrature samples a span, and the weight of each sample.
-pub const QUADRATURE: [[f64; 2]; 4] = [
-    [0.069_431_844_202_974, 0.173_927_422_568_727],
-    [0.330_009_478_207_572, 0.326_072_577_431_273],
-    [0.669_990_521_792_428, 0.326_072_577_431_273],
-    [0.930_568_155_797_026, 0.173_927_422_568_727],
+/// Where, from 0 to 1, six-point Gaussian quadrature samples a span, and the weight of each sample. With fewer points,
+/// the slope of `along` is off by a per cent in a sharp bend.
+pub const QUADRATURE: [[f64; 2]; 6] = [
+    [0.033_765_242_898_424, 0.085_662_246_189_585],
+    [0.169_395_306_766_868, 0.180_380_786_524_069],
+    [0.380_690_406_958_402, 0.233_956_967_286_346],
+    [0.619_309_593_041_598, 0.233_956_967_286_346],
+    [0.830_604_693_233_132, 0.180_380_786_524_069],
+    [0.966_234_757_101_576, 0.085_662_246_189_585],
 ];
 
 type Point = [f64; 2];
