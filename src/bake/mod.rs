@@ -199,7 +199,10 @@ impl Graph {
                 (plan.range, baked.range) = (Some(range), Some(range));
             }
             let plan = &plan;
-            baked.terrain = baked.terrain.or(TerrainSize::of(self, plan, name));
+            if let Some(terrain) = TerrainSize::of(self, plan, name).filter(|_| baked.terrain.is_none()) {
+                baked.terrain = Some(terrain);
+                baked.warn(&terrain.warning(self));
+            }
             for file in &plan.files {
                 let done = finished.len() as f64;
                 let mut progress =

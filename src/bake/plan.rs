@@ -154,7 +154,7 @@ impl<'a> BakePlan<'a> {
         };
         require(takes_range || is_several || (settings.range.is_none() && !settings.fit_range), || {
             let setting = if settings.fit_range { "fit_range" } else { "range" };
-            format!("`{setting}` is for data, and this output is a Color")
+            format!("`{setting}` is for data, and this output is a Color; choose another with `output`")
         })?;
         let compression = format::compression_for(settings, carries, is_opaque)?;
         let stored = match (format, carries) {

@@ -267,6 +267,10 @@ pub mod flags {
             .ok_or("expected two numbers with decimal points, as in -50,600.5")
     }
 
+    pub fn world(text: &str) -> Result<[f64; 2], &'static str> {
+        range(text).or(Err("expected the metres across and up, as in 4000,600"))
+    }
+
     pub fn number(text: &str) -> Result<f64, String> {
         let comma_hint = || {
             crate::file::with_decimal_points(text)

@@ -6,7 +6,7 @@ use super::formats::texels::NumberFormat;
 use super::plan::BakePlan;
 use crate::graph::Map;
 use crate::value::format_number;
-use crate::{Graph, Type};
+use crate::{Diagnostic, Graph, Type};
 
 /// The size of a baked height map, in metres. It displays as the numbers to type into Unreal and Unity.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +34,16 @@ impl TerrainSize {
             heights: plan.range.unwrap_or([0.0, 1.0]).map(|height| height * up),
         })
     }
+
+    /// Warns if the land is taller than its world is wide, which means that a unit was mistaken.
+    pub(super) fn warning(&self, graph: &Graph) -> Option<Diagnostic> {
+        let width = graph.world?[0].max(self.spacing[0] * f64::from(self.samples[0]));
+        let [low, high] = self.heights;
+        (high - low > width).then(|| {
+            Diagnostic::warning(format!("the terrain is {} m tall, which is more than it is wide", short(high - low)))
+                .with_help("a world is (metres across, metres in a height of 1); if the heights are in metres, end it with 1")
+        })
+    }
 }
 
 /// Seven digits are more than 16 bits can tell apart.
@@ -57,9 +67,25 @@ impl fmt::Display for TerrainSize {
         )?;
         writeln!(f, "Unreal: Scale X {x}, Y {y}, Z {z}; Location Z {location}")?;
         write!(f, "Unity: Terrain Size X {width}, Y {span}, Z {length}; Position Y {low}")?;
-        match columns == rows && (columns - 1).is_power_of_two() {
-            true => write!(f, "; Resolution {columns}"),
-            false => write!(f, "; but it needs a square of 2ⁿ + 1 samples, such as 1025"),
+        // An Unreal landscape is made of sections with 63, 127 or 255 quads along a side.
+        let suits_unreal =
+            self.samples.iter().all(|side| [63, 127, 255].iter().any(|quads| side % quads == 1));
+        let suits_unity = columns == rows && (columns - 1).is_power_of_two();
+        if suits_unity {
+            write!(f, "; Resolution {columns}")?;
+        }
+        match (suits_unreal, suits_unity) {
+            (true, false) => {
+                write!(f, "\nThis size suits Unreal. For Unity, bake 513, 1025 or 2049 samples.")
+            }
+            (false, true) => {
+                write!(f, "\nThis size suits Unity. For Unreal, bake 505, 1009 or 2017 samples.")
+            }
+            (false, false) => write!(
+                f,
+                "\nThis size suits neither. Bake 505, 1009 or 2017 samples for Unreal, or 513, 1025 or 2049 for Unity."
+            ),
+            (true, true) => Ok(()),
         }
     }
 }

@@ -99,7 +99,7 @@ pub struct Overrides {
     #[arg(long = "loop", value_name = "SECONDS", value_parser = flags::number, allow_hyphen_values = true)]
     pub loop_seconds: Option<f64>,
     /// The metres in one position unit and in one unit of height, as in 4000,600
-    #[arg(long, value_name = "ACROSS,UP", value_parser = flags::range)]
+    #[arg(long, value_name = "ACROSS,UP", value_parser = flags::world)]
     pub world: Option<[f64; 2]>,
     /// The texels across each raster, from 16 to 8192, unless its node has its own
     #[arg(long, value_name = "N")]

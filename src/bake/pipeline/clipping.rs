@@ -5,6 +5,7 @@ use noiseloom_ir::srgb;
 
 use crate::bake::formats::texels::NumberFormat;
 use crate::bake::plan::BakePlan;
+use crate::graph::Map;
 use crate::value::format_number;
 use crate::{Diagnostic, Type};
 
@@ -116,6 +117,9 @@ impl Tally {
         let help = match (plan.texels.number, plan.takes_range) {
             (NumberFormat::Half, _) => "store 32-bit floats, in .exr without `half`".to_owned(),
             (_, true) => format!("`range: ({low}, {high})` fits all of it in, and .exr stores it as it is"),
+            _ if Map::named(output) == Some(Map::Height) && !plan.is_color => {
+                "`fit_range` fits all of it in, and .exr stores it as it is".to_owned()
+            }
             (_, false) => ".exr stores it as it is, and a Remap node brings it within 0..1".to_owned(),
         };
         Some(Diagnostic::warning(message).with_help(help))

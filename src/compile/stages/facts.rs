@@ -133,7 +133,12 @@ impl FlatGraph<'_> {
             warnings.push(self.blame(*node, warning));
         }
 
-        let doubts = [flat_mask(stage, ranges[0]), self.short_photo(index, domain)];
+        let doubts = [
+            flat_mask(stage, ranges[0]),
+            self.short_photo(index, domain),
+            self.giant_river(stage, domain, ranges[0]),
+            self.forgotten_sea(index),
+        ];
         warnings.extend(doubts.into_iter().flatten().map(|warning| self.blame(*node, warning)));
 
         let (source, timed) =

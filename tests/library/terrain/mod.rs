@@ -177,8 +177,12 @@ fn the_manuals_graphs_do_what_it_says() {
         blocks.map(|nodes| with_resolution(nodes, 128).set_world(Some([4000.0, 600.0])).unwrap().clone()),
     );
     graphs.iter().for_each(|graph| assert_eq!(test_support::warnings_of(graph), ""));
-    let [island, road, both, _planet] = &graphs[..] else { panic!("the page has {} graphs", graphs.len()) };
+    let [island, cliffs, road, both, _planet] = &graphs[..] else {
+        panic!("the page has {} graphs", graphs.len())
+    };
     assert!(sum(&texels(island, "out.water", 128)) > 200.0);
+    let layers = texels(cliffs.clone().set_world(Some([4000.0, 2400.0])).unwrap(), "out", 128);
+    assert!((0..3).all(|layer| layers.chunks(4).filter(|weights| weights[layer] > 0.5).count() > 400));
     let [distance, height, middle] = ["road", "out", "road_height"].map(|wire| texels(road, wire, 400));
     assert!(
         worst(

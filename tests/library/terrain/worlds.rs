@@ -131,3 +131,35 @@ fn a_materials_normals_are_the_worlds_true_ones() {
         (expected, 0)
     );
 }
+
+#[test]
+fn mistaken_units_and_a_forgotten_sea_are_warned_of() {
+    let warnings = |rivers: &str| {
+        let graph = in_world(&format!(
+            r#"{HILLS}, "eroded": HydraulicErosion(height: "land", sea_level: 0.3), "out": Rivers(height: "eroded", {rivers})"#
+        ));
+        String::from_iter(graph.check().unwrap().warnings.iter().map(ToString::to_string))
+    };
+    assert_eq!(warnings("sea_level: 0.4"), "");
+    for (settings, advice) in [
+        ("sea_level: 0.3, width: 30", "for 30 m, write 0.0075"),
+        ("sea_level: 0.3, depth: 6", "for 6 m, write 0.01"),
+        ("", r#"it has no sea, but "eroded" has"#),
+    ] {
+        assert!(warnings(settings).contains(advice), "{}", warnings(settings));
+    }
+    let in_metres = in_world(r#""out": Expression(code: "600.0 * p.x")"#);
+    assert!(bake(&in_metres, |_| {}).unwrap().1.warnings[0].message().contains("360000 m tall"));
+}
+
+#[test]
+fn a_height_bake_says_which_engine_its_size_suits() {
+    for (side, verdict) in [(127, "suits Unreal."), (129, "suits Unity."), (100, "suits neither.")] {
+        let report = bake(&in_world(SLANT), |it| it.size = [side; 2]).unwrap().1.terrain.unwrap().to_string();
+        assert!(report.contains(verdict), "{report}");
+    }
+    let mut graph = in_world(SLANT);
+    graph.set_output("height", "out").unwrap();
+    let (_, baked) = bake(&graph, |it| (it.all_outputs, it.fit_range) = (true, false)).unwrap();
+    assert!(baked.warnings.iter().any(|warning| warning.to_string().contains("`fit_range` fits")));
+}
