@@ -21,7 +21,7 @@ middle() {
 }
 
 # Full optimisation would only make the native builds slower. The npm package keeps it, because its size is tested.
-build_quickly() { export CARGO_PROFILE_RELEASE_OPT_LEVEL=1; }
+build_quickly() { export CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_CODEGEN_UNITS=1; }
 
 test_c() {
     build_quickly

@@ -44,7 +44,7 @@ impl FlatGraph<'_> {
 
     /// Whether the graph has a water node. The last bit of a height can decide which way a stream turns, so the rasters
     /// of such a graph are sampled in the way that gives the same bits on the most processors.
-    fn runs_water(&self) -> bool {
+    pub fn runs_water(&self) -> bool {
         self.stages.iter().any(|stage| matches!(stage.recipe.operation, Operation::Terrain(_)))
     }
 

@@ -13,13 +13,11 @@ const BUDGETS: [f64; 3] = [0.03, 1.0, 20.0];
 const SHORTEST: f64 = 0.002;
 const MOST_SAMPLES: f64 = (1 << 24) as f64;
 
-/// The texels across a raster that a picture computes for itself, while the full one is not ready.
-const DRAFT_RESOLUTION: u32 = if platform::IS_WEB { 128 } else { 256 };
-
 /// Flattens a graph for a picture at this time. Compiling it then never waits for a full raster.
 pub fn drafted(graph: &Graph, time: Option<f64>) -> Result<FlatGraph<'_>, Diagnostic> {
     let flat = FlatGraph::new(graph)?;
-    flat.raster_mode.set(RasterMode::Draft(DRAFT_RESOLUTION));
+    // Until a full raster is ready, a picture computes its own, with this many texels across. Erosion takes the longest.
+    flat.raster_mode.set(RasterMode::Draft(if platform::IS_WEB || flat.runs_water() { 128 } else { 256 }));
     flat.set_time(time);
     Ok(flat)
 }
