@@ -12,7 +12,7 @@ kinds!(Path);
 
 /// The nearest point of a curved span is first sought on this many chords, and then refined by Newton's method.
 const CHORDS: u8 = 4;
-const NEWTON_STEPS: usize = 3;
+const NEWTON_STEPS: usize = 4;
 
 kind! {
     Path in Terrain:
