@@ -161,7 +161,11 @@ fn a_long_erosion_is_cancelled_between_short_steps() {
             if share < 0.5 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
         assert!(matches!(cancelled, Err(noiseloom::Error::Cancelled)), "{kind}");
-        graph.compute_rasters(&["out"], 0.0, |share| ControlFlow::Continue(shares.push(share))).unwrap();
+        let note = |share| {
+            shares.push(share);
+            ControlFlow::Continue(())
+        };
+        graph.compute_rasters(&["out"], 0.0, note).unwrap();
         assert!(
             shares.len() > 30 && shares.windows(2).all(|pair| (0.0..0.25).contains(&(pair[1] - pair[0]))),
             "{kind}"
