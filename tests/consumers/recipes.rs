@@ -52,8 +52,9 @@ fn no_command_of_the_recipes_clips_or_warns_of_anything_else() {
     assert!(count >= 19, "{count}");
     for file in ["terrain.raw", "landscape.r16"] {
         let bytes = std::fs::read(folder.path().join(file)).unwrap();
-        let summit = bytes.chunks(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]])).max().unwrap();
-        assert!((58_000..65_535).contains(&summit), "{file}: {summit}");
+        let count = |height: u16| bytes.chunks(2).filter(|pair| *pair == height.to_le_bytes()).count();
+        // The heights fill the file's range, and no summit or seabed is cut flat.
+        assert!([0, 65_535].iter().all(|end| (1..10).contains(&count(*end))), "{file}");
     }
 }
 

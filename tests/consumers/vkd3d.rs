@@ -25,8 +25,7 @@ fn vkd3d_compiles_the_hlsl_of_every_example() {
         let code = graph.export(Target::Hlsl, name).unwrap().repeat(2);
         // Its optimiser inlines every call, and takes from seconds to many minutes over these. It still parses and
         // type-checks the functions that `main` does not call.
-        let slow =
-            "caustics cracked_mud fallen_leaves mountains canyon dunes painted_island mesas cloud_volume";
+        let slow = "caustics cracked_mud fallen_leaves mountains canyon dunes painted_island mesas cloud_volume river_island";
         let is_called = !slow.split(' ').any(|slow| slow == name);
         let call = if is_called { format!("length({name}_{first}(p, at.w, 0.01))") } else { "0".to_owned() };
         compile(&code, &format!("return {call};"));

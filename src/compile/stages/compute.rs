@@ -71,16 +71,9 @@ impl GridSampler {
     }
 }
 
-/// The npm package loads the code for rasters only when a graph has some. The build of its first module sets this
-/// variable, which leaves that code out.
-const COMPUTES_RASTERS: bool = option_env!("NOISELOOM_WITHOUT_RASTERS").is_none();
-
 impl FlatGraph<'_> {
     /// The rasters that the stage reads must be held.
     pub(super) async fn compute(&self, index: usize, domain: Domain, work: Work) -> Result<Computed, Error> {
-        if !COMPUTES_RASTERS {
-            return Err(Error::Unsupported("this build cannot compute rasters".to_owned()));
-        }
         let (stage, facts) = (&self.stages[index], self.known(index));
         let sampler = |fields: &[usize], formula| {
             let instance =

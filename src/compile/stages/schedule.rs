@@ -12,6 +12,10 @@ use crate::limits::RASTER_BYTES;
 use crate::raster::Computed;
 use crate::{Diagnostic, Error};
 
+/// The npm package loads the code for rasters only when a graph has some. The build of its first module sets this
+/// variable, which leaves that code out.
+const COMPUTES_RASTERS: bool = option_env!("NOISELOOM_WITHOUT_RASTERS").is_none();
+
 fn hash_of(value: impl Hash) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }
@@ -109,6 +113,9 @@ impl FlatGraph<'_> {
         kept.extend(earlier);
         if order.is_empty() {
             return Ok(None);
+        }
+        if !COMPUTES_RASTERS {
+            return Err(Error::Unsupported("this build cannot compute rasters".to_owned()));
         }
         // Rasters take long, so any error downstream of them is found first.
         self.thriftily(outputs, Options { uses_stand_ins: true, ..self.options(NumberMode::Folded) })?;
