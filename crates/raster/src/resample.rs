@@ -18,29 +18,33 @@ impl Domain {
 }
 
 /// How values are interpolated on a finer grid.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Filter {
     /// A cubic B-spline, which is smooth and never overshoots.
     Smooth,
-    /// Catmull-Rom, for values that lie on the far side of their texels along this axis, as a flux does.
-    Faces(usize),
+    /// Catmull-Rom, for values that lie on the far side of their texels along x or y, as a flux does.
+    FacesX,
+    FacesY,
 }
 
 impl Filter {
+    /// The filter for a flux along each axis.
+    pub const FACES: [Self; 2] = [Self::FacesX, Self::FacesY];
+
     fn weight(self, apart: f64) -> f64 {
         let power =
             |x: f64, is_cubed: bool| x.max(0.0) * x.max(0.0) * if is_cubed { x.max(0.0) } else { 1.0 };
         match self {
             Self::Smooth => (power(2.0 - apart, true) - 4.0 * power(1.0 - apart, true)) / 6.0,
-            Self::Faces(_) if apart < 1.0 => 1.0 + (1.5 * apart - 2.5) * apart * apart,
-            Self::Faces(_) => 0.5 * (1.0 - apart) * power(2.0 - apart, false),
+            Self::FacesX | Self::FacesY if apart < 1.0 => 1.0 + (1.5 * apart - 2.5) * apart * apart,
+            Self::FacesX | Self::FacesY => 0.5 * (1.0 - apart) * power(2.0 - apart, false),
         }
     }
 }
 
 /// On a coarser grid, a texel is the mean of the area that it covers.
 fn taps(from: &Domain, to: &Domain, axis: usize, filter: Filter) -> Vec<Taps> {
-    let offset = if matches!(filter, Filter::Faces(own) if own == axis) { 0.5 } else { 0.0 };
+    let offset = if filter == Filter::FACES[axis] { 0.5 } else { 0.0 };
     let ratio = from.size[axis] as f64 / to.size[axis] as f64;
     let of_texel = |texel: usize| {
         let (start, end) = (texel as f64 * ratio, (texel + 1) as f64 * ratio);

@@ -113,7 +113,7 @@ impl Pile {
                 work.part(0.4),
                 &coarse.flux[axis],
                 [coarse.domain, self.domain],
-                Filter::Faces(axis),
+                Filter::FACES[axis],
             )
             .await;
             self.flux[axis].iter_mut().for_each(|flux| *flux *= scale);
