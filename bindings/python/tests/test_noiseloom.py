@@ -170,6 +170,8 @@ def long_chain(length):
 
 
 def interrupt(call):
+    # A shell's background job inherits an ignored Ctrl-C, and Python then sets no handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()
     try:
