@@ -56,7 +56,9 @@ impl FlatGraph<'_> {
         program: &Program,
         fits: Vec<Diagnostic>,
     ) -> Vec<Diagnostic> {
-        [self.graph.doubts(), program.warnings.clone(), fits, self.creases(outputs)].concat()
+        // An import that is broken and in use has stopped the compiler already.
+        let unused = self.broken_imports().take(DIAGNOSTICS).map(Diagnostic::into_warning).collect();
+        [unused, self.graph.doubts(), program.warnings.clone(), fits, self.creases(outputs)].concat()
     }
 
     /// Returns a warning for each node that rounds a position to 32 bits, and so loses the precision of a sampler's
@@ -82,7 +84,8 @@ impl FlatGraph<'_> {
 }
 
 impl Graph {
-    /// Reads a graph file, and checks that it compiles. Its images are read only once they are needed.
+    /// Reads a graph file, and checks that it compiles. Its images are read only once they are needed, and only then
+    /// is a missing or broken import an error. An imported file is read again whenever it has changed.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::read_file(path.as_ref())?.checked()
     }
@@ -93,12 +96,19 @@ impl Graph {
         Self::read(bytes, Path::new("graph"))?.checked()
     }
 
-    /// Returns the graph if all its outputs compile. No image file is read, and no raster is computed.
+    /// Returns the graph if all its outputs compile. No image file is read, and no raster is computed. What is
+    /// wrong with an import is left for later, so that the graph can still be mended and saved.
     fn checked(self) -> Result<Self, Error> {
         let mut flat = FlatGraph::new(&self)?;
         flat.reads_images = false;
         flat.raster_mode.set(RasterMode::StandIns);
-        flat.compile(&flat.outputs, NumberMode::Folded)?;
+        let is_imported = |error: &Diagnostic| error.node().is_some_and(|node| !self.home_of(node).2.is_empty());
+        let has_broken_import = flat.broken_imports().next().is_some();
+        match (!has_broken_import).then(|| flat.compile(&flat.outputs, NumberMode::Folded)) {
+            Some(Err(Error::Invalid(errors))) if errors.iter().any(is_imported) => {}
+            outcome => _ = outcome.transpose()?,
+        }
+        drop(flat);
         Ok(self)
     }
 
@@ -161,7 +171,8 @@ impl FromStr for Graph {
     }
 }
 
-/// A graph is serialized as the text of its file, so it opens in every later release. Its images are not included.
+/// A graph is serialized as the text of its file, so it opens in every later release. The files of its images and
+/// imports are not included.
 #[cfg(feature = "serde")]
 impl serde::Serialize for Graph {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

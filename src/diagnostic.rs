@@ -149,9 +149,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn warning(message: impl Into<String>) -> Self {
-        let mut warning = Self::error(message);
-        warning.0.severity = Severity::Warning;
-        warning
+        Self::error(message).into_warning()
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
@@ -163,6 +161,17 @@ impl Diagnostic {
     #[cfg(all(feature = "cli", not(target_family = "wasm")))]
     pub(crate) fn reworded(mut self, reword: fn(&str) -> String) -> Self {
         (self.0.message, self.0.help) = (reword(self.message()), self.help().map(reword));
+        self
+    }
+
+    /// Appends `text` to the message.
+    pub(crate) fn followed_by(mut self, text: &str) -> Self {
+        self.0.message += text;
+        self
+    }
+
+    pub(crate) fn into_warning(mut self) -> Self {
+        self.0.severity = Severity::Warning;
         self
     }
 
@@ -206,8 +215,8 @@ impl Diagnostic {
         self.0.help.as_deref()
     }
 
-    /// The name of the node at fault. A node inside a group is prefixed with the name of the `Group` node, as in
-    /// `rock.base`.
+    /// The name of the node at fault. A node inside a group or an imported graph is prefixed with the name of the
+    /// `Group` or `Import` node, as in `rock.base`.
     pub fn node(&self) -> Option<&str> {
         self.0.node.as_deref()
     }

@@ -76,6 +76,7 @@ mod check;
 #[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
 mod shader;
 
+mod linking;
 mod sampler;
 
 mod compile;

@@ -3,13 +3,17 @@
 pub use noiseloom_ir::limits::{COORDINATE, TEXEL};
 
 pub const FILE_BYTES: usize = 16 << 20;
+/// The size of a file that holds images, as a pack does.
+pub const PACK_BYTES: usize = 128 << 20;
+/// How deep imports may nest.
+pub const IMPORT_DEPTH: usize = 16;
 /// How deep brackets may nest in a file, and how deep groups may nest.
 pub const NESTING: usize = 64;
 /// The most commas, colons and comments in one file. This bounds the parser's time and memory.
 pub const FILE_SEPARATORS: usize = 500_000;
 /// The most errors that one run reports, which is about a screenful.
 pub const DIAGNOSTICS: usize = 10;
-/// The most nodes in a graph, with its groups expanded.
+/// The most nodes in a graph, with its groups and imports expanded.
 pub const NODES: usize = 10_000;
 /// The most noise evaluations for one sample.
 pub const NOISE_EVALUATIONS: u64 = 4_096;
@@ -35,6 +39,8 @@ pub const PATH_BYTES: usize = 4_096;
 pub const EXPRESSION_BYTES: usize = 1_000;
 /// The most operators in an expression. This bounds how deep the expression parser recurses.
 pub const EXPRESSION_OPERATORS: usize = 128;
+/// The most named inputs of an expression.
+pub const EXPRESSION_INPUTS: usize = 64;
 pub const EXPRESSION_NESTING: usize = 32;
 /// The largest width or height of a bake, and its largest number of frames, slices or columns.
 #[cfg(feature = "bake")]

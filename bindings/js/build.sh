@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")"
 [ -x node_modules/.bin/tsc ] || npm ci --silent --no-audit --no-fund
 export NOISELOOM_WITHOUT_HELP=1
-NOISELOOM_WITHOUT_RASTERS=1 ../../scripts/build_wasm.sh noiseloom-js wasm sampling
+NOISELOOM_SMALL=1 ../../scripts/build_wasm.sh noiseloom-js wasm sampling
 ../../scripts/build_wasm.sh noiseloom-js wasm exporting export
 for module in sampling exporting; do
     echo "export default function bytes(): Uint8Array<ArrayBuffer>;" >"wasm/${module}_inline.d.ts"

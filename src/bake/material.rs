@@ -5,8 +5,8 @@
 
 use super::{BakeSettings, Material};
 use crate::compile::FlatGraph;
-use crate::graph::{Map, Node};
-use crate::nodes::{Kind, roles};
+use crate::graph::{Endpoint, Map, Node};
+use crate::nodes::{Kind, WHOLE, roles};
 use crate::{Error, Graph};
 
 /// What one channel of a packed texture holds.
@@ -167,6 +167,25 @@ impl MapBuilder<'_> {
     }
 }
 
+/// Returns the wire of the node or the output that the settings name, if that is a material.
+pub fn chosen_material(graph: &Graph, settings: &BakeSettings) -> Result<Option<Endpoint>, Error> {
+    let flat = FlatGraph::new(graph)?;
+    let of_node = settings.node.as_ref().and_then(|node| graph.root.endpoint_for(&graph.groups, node, true).ok());
+    let from = of_node.or_else(|| graph.root.outputs.get(settings.output.as_ref()?).cloned());
+    Ok(from.filter(|from| {
+        flat.named(&format!("{}.{}", from.node, from.output)).is_ok_and(|(_, source)| flat.material(&source).is_some())
+    }))
+}
+
+/// Returns a copy of the graph whose outputs are the maps to bake: those of the [`chosen_material`], or else its own.
+pub fn chosen_maps(graph: &Graph, settings: &BakeSettings) -> Result<Graph, Error> {
+    let mut chosen = graph.clone();
+    if let Some(from) = chosen_material(graph, settings)? {
+        chosen.root.outputs = [(WHOLE.to_owned(), from)].into();
+    }
+    chosen.with_maps_as_outputs()
+}
+
 /// Returns a copy of the graph with one output for each of the game engine's files. A file is left out if the graph
 /// has none of the maps that go into it.
 pub fn with_maps(original: &Graph, material: Material, settings: &BakeSettings) -> Result<Graph, Error> {
@@ -193,7 +212,7 @@ pub fn with_maps(original: &Graph, material: Material, settings: &BakeSettings) 
     if builder.graph.root.outputs.is_empty() {
         let names = Map::ALL.map(|map| map.names()[0]).join(", ");
         return Err(Error::Unsupported(format!(
-            "a material needs outputs with some of these names: {names}"
+            "a material needs an output from a Material or a Layer, or outputs with some of these names: {names}"
         )));
     }
     Ok(builder.graph)

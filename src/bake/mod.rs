@@ -32,6 +32,8 @@ pub(crate) use self::formats::texels::to_bytes;
 pub(crate) use self::preset::Preset;
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
 pub(crate) use self::settings::flags;
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
+pub use self::material::chosen_material;
 pub use self::settings::{Backend, BakeSettings, Compression, Material};
 pub use self::terrain::TerrainSize;
 #[cfg(feature = "editor")]
@@ -132,8 +134,9 @@ impl Graph {
         write: fn(&mut Engine, &BakePlan, &plan::File, output::Progress) -> Result<T, Error>,
     ) -> Result<(Baked, Vec<T>), Error> {
         plan::check_numbers(settings)?;
-        let mut adapted =
-            settings.material.map(|material| material::with_maps(self, material, settings)).transpose()?;
+        let maps = settings.material.map(|_| material::chosen_maps(self, settings)).transpose()?;
+        let with_maps = |(maps, material)| material::with_maps(maps, material, settings);
+        let mut adapted = maps.as_ref().zip(settings.material).map(with_maps).transpose()?;
         let [across, down] = settings.step_counts();
         format::require(!settings.fit_tile || self.tile, || {
             "`fit_tile` needs a graph that tiles; turn on `tile`".to_owned()
@@ -163,7 +166,7 @@ impl Graph {
             let program = flat.compile(std::slice::from_ref(output), NumberMode::Folded)?;
             let mut traits = flat.traits(output);
             traits.is_normal |= settings.material.is_some() && output.0.eq_ignore_ascii_case("normal");
-            let plan = BakePlan::new(flat.graph, &traits, &program, settings, &path)?;
+            let plan = BakePlan::new(&flat.graph, &traits, &program, settings, &path)?;
             plan.files.iter().try_for_each(|file| self.check_not_an_input(&file.path))?;
             work.push((output, program, plan));
         }
@@ -214,9 +217,8 @@ impl Graph {
             baked.engine = engine.name();
             baked.warn(engine.warning.iter().chain(&engine.tally.warning(plan, name)));
             if plan.takes_range
-                && settings.material.is_some()
                 && self.world.is_none()
-                && self.output_for(crate::graph::Map::Normal).is_none()
+                && maps.as_ref().is_some_and(|maps| maps.output_for(crate::graph::Map::Normal).is_none())
             {
                 baked.warn(&measured.as_ref().unwrap_or(&engine.tally).warning_for_normals());
             }

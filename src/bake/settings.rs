@@ -92,9 +92,10 @@ pub struct BakeSettings {
     /// Bakes `"node"` or `"node.output"` instead of an output.
     #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", conflicts_with_all = ["output", "all_outputs"], help = "Bake a node instead of an output, as NODE or NODE.OUTPUT"))]
     pub node: Option<String>,
-    /// Writes a file for each of a material's maps, from the outputs named `color`, `normal`, `roughness`,
-    /// `metallic`, `height`, `occlusion` and `emission`.
-    #[cfg_attr(feature = "cli", arg(long, value_name = "ENGINE", conflicts_with_all = ["output", "all_outputs", "node"], help = "Write this engine's set of maps, as FILE_MAP"))]
+    /// Writes a file for each of a material's maps, from an output that is a material, or from those named `color`,
+    /// `normal`, `roughness`, `metallic`, `height`, `occlusion` and `emission`. If `node` or `output` names a material,
+    /// that one is baked.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ENGINE", conflicts_with = "all_outputs", help = "Write this engine's set of maps, as FILE_MAP"))]
     pub material: Option<Material>,
     /// 8 or 16 bits per channel, instead of the format's default.
     #[cfg_attr(feature = "cli", arg(long, value_name = "8|16", value_parser = flags::depth, help = "Bits per channel [default: 16 for a Float in PNG, else 8]"))]

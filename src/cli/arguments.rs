@@ -9,7 +9,7 @@ use crate::render::{Body, Environment, Stage};
 use crate::{BakeSettings, Target};
 
 const EXAMPLES: &str = "\
-GRAPH is a path, `-` for standard input, the name of a built-in example, or a link.
+GRAPH is a path, `-` for standard input, a built-in example, a standard graph such as std:moss, or a link.
 
 Examples:
   noiseloom marble                             open an example in the editor
@@ -58,20 +58,34 @@ pub enum CliCommand {
     /// Report errors, warnings, ranges and cost; needs no GPU
     #[command(after_help = "Example:\n  noiseloom check --tile graphs/*.ron")]
     Check(CheckArguments),
-    /// List the kinds of node, or describe one
+    /// List the kinds of node and the standard graphs, or describe one
     Nodes {
-        /// A kind, such as Perlin
+        /// A kind, such as Perlin, or a standard graph, such as std:moss
         kind: Option<String>,
         /// Print the whole reference as Markdown
         #[arg(long, conflicts_with = "kind")]
         markdown: bool,
+        /// Print the standard library's reference as Markdown
+        #[arg(long, conflicts_with_all = ["kind", "markdown"], hide = true)]
+        library_markdown: bool,
     },
     /// List the built-in graphs, or print one
     Examples {
-        /// An example, such as clouds
+        /// An example, such as clouds, or a standard graph, such as std:moss
         name: Option<String>,
     },
-    /// Print a link that holds a graph
+    /// Write one file that holds a graph with its imports and images
+    #[command(after_help = "Example:\n  noiseloom pack wall.ron -o wall.pack.ron")]
+    Pack {
+        /// A path, `-` for standard input, or an example's name
+        graph: PathBuf,
+        /// The file to write, instead of standard output
+        #[arg(short = 'o', value_name = "FILE")]
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        overrides: Overrides,
+    },
+    /// Print a link that holds a graph and its imports
     Link {
         /// A path, `-` for standard input, or an example's name
         graph: PathBuf,
@@ -104,9 +118,9 @@ pub struct Overrides {
     /// The texels across each raster, from 16 to 8192, unless its node has its own
     #[arg(long, value_name = "N")]
     pub resolution: Option<u32>,
-    /// Set a Param, or any constant, as in base.scale=8; repeatable
-    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
-    pub set: Vec<(String, String)>,
+    /// Set a Param, or any constant, as in base.scale=8. A name alone picks one of the graph's sets. Repeatable
+    #[arg(long, value_name = "NAME[=VALUE]", value_parser = assignment)]
+    pub set: Vec<(String, Option<String>)>,
 }
 
 #[derive(Args)]
@@ -130,7 +144,7 @@ pub struct BakeArguments {
     /// Threads for the CPU engine [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
-    /// Bake again whenever the graph's file or one of its images changes
+    /// Bake again whenever the graph's file, or one of its imports or images, changes
     #[arg(long)]
     pub watch: bool,
     #[command(flatten)]
@@ -277,7 +291,10 @@ fn region(text: &str) -> Result<Region, &'static str> {
     }
 }
 
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, as in base.scale=8")?;
-    Ok((name.to_owned(), value.trim().to_owned()))
+fn assignment(text: &str) -> Result<(String, Option<String>), &'static str> {
+    match text.split_once('=') {
+        Some((name, value)) => Ok((name.to_owned(), Some(value.trim().to_owned()))),
+        None if text.is_empty() => Err("expected NAME=VALUE, as in base.scale=8, or the name of a set"),
+        None => Ok((text.to_owned(), None)),
+    }
 }

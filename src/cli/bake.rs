@@ -10,7 +10,7 @@ use super::terminal::{report, say};
 use super::{flag_names, input, progress};
 use crate::bake::Preset;
 use crate::image::{Stamp, stamp};
-use crate::{Backend, BakeSettings, Error, Graph};
+use crate::{Backend, BakeSettings, Diagnostic, Error, Graph};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -30,7 +30,7 @@ pub fn run(arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
     let content = || arguments.watch.then(|| std::fs::read(&arguments.graph).ok()).flatten();
     let mut seen = content();
     let graph = input::load(&arguments.graph, &arguments.overrides);
-    let mut images = stamped_images(&graph);
+    let mut inputs = stamped_inputs(&graph);
     let rasters = graph.as_ref().map(|graph| graph.rasters.clone()).unwrap_or_default();
     if let Some(threads) = arguments.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
@@ -48,19 +48,19 @@ pub fn run(arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
         std::thread::sleep(POLL_INTERVAL);
         // A text editor may briefly remove the file while saving it, so a missing file does not count as a change.
         let now = content();
-        if now.is_some() && (now != seen || images.iter().any(|(file, then)| stamp(file) != *then)) {
+        if now.is_some() && (now != seen || inputs.iter().any(|(file, then)| stamp(file) != *then)) {
             // The new version computes only the rasters that the change affects.
             let graph = input::load(&arguments.graph, &arguments.overrides);
             let graph = graph.map(|graph| Graph { rasters: rasters.clone(), ..graph });
-            (seen, images) = (now, stamped_images(&graph));
+            (seen, inputs) = (now, stamped_inputs(&graph));
             graph.and_then(|graph| bake(&graph, arguments, is_given)).unwrap_or_else(report);
         }
     }
     Ok(())
 }
 
-fn stamped_images(graph: &Result<Graph, Error>) -> Vec<(PathBuf, Stamp)> {
-    graph.iter().flat_map(Graph::image_files).map(|file| (file.clone(), stamp(&file))).collect()
+fn stamped_inputs(graph: &Result<Graph, Error>) -> Vec<(PathBuf, Stamp)> {
+    graph.iter().flat_map(Graph::input_files).map(|file| (file.clone(), stamp(&file))).collect()
 }
 
 /// Merges the flags with the preset, if there is one. Returns the file to write, the settings, and the folder that the
@@ -105,6 +105,12 @@ fn resolve(
 fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
     let (file, settings, folder) = resolve(graph, arguments, is_given)?;
     let BakeSettings { size, slices, frames, .. } = settings;
+    if let Some(name) = settings.node.as_ref().or(settings.output.as_ref()).filter(|_| is_given("material"))
+        && crate::bake::chosen_material(graph, &settings)?.is_none()
+    {
+        let error = Diagnostic::error(format!("--material takes a whole material, and {name:?} is not one"));
+        return Err(error.with_help("name a Material, a Layer or an Import, or leave it out to bake the graph's own maps").into());
+    }
     let allow = |files: &[&Path]| folder.map_or(Ok(()), |folder| Preset::confine(&folder, files));
     let wait_message = match settings.backend {
         Backend::Gpu => {

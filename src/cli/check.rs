@@ -18,6 +18,7 @@ struct Finding<'a> {
     diagnostics: Vec<Diagnostic>,
     outputs: Vec<OutputReport>,
     params: Vec<ParamInfo>,
+    sets: Vec<String>,
 }
 
 /// Returns whether every graph is valid.
@@ -25,10 +26,11 @@ pub fn run(arguments: &CheckArguments) -> Result<bool, Error> {
     let findings = arguments.graphs.iter().map(|file| {
         let (name, file) = (file, input::title(file));
         let checked = input::load(name, &arguments.overrides)
-            .and_then(|graph| Ok((check(&graph, arguments.region)?, graph.param_info().collect())));
+            .and_then(|graph| Ok((check(&graph, arguments.region)?, graph)));
         match checked {
-            Ok((Report { warnings, outputs }, params)) => {
-                Finding { file, is_valid: true, diagnostics: warnings, outputs, params }
+            Ok((Report { warnings, outputs }, graph)) => {
+                let (params, sets) = (graph.param_info().collect(), graph.param_sets().map(str::to_owned).collect());
+                Finding { file, is_valid: true, diagnostics: warnings, outputs, params, sets }
             }
             Err(error) => Finding {
                 file,
@@ -36,6 +38,7 @@ pub fn run(arguments: &CheckArguments) -> Result<bool, Error> {
                 diagnostics: error.into_diagnostics(),
                 outputs: Vec::new(),
                 params: Vec::new(),
+                sets: Vec::new(),
             },
         }
     });
@@ -78,7 +81,8 @@ fn print_text(finding: &Finding) -> Result<(), Error> {
         let range = describe_range(range);
         format!("  {name:?}: {value_type:?}{moves}; range: {range}; cost per sample: {noises} noise evaluations, {operations} operations\n")
     });
-    print(&format!("{}: ok\n{}", finding.file.display(), lines.collect::<String>()))
+    let sets = (!finding.sets.is_empty()).then(|| format!("  sets: {:?}\n", finding.sets));
+    print(&format!("{}: ok\n{}", finding.file.display(), lines.chain(sets).collect::<String>()))
 }
 
 fn to_json(finding: &Finding) -> serde_json::Value {
@@ -124,5 +128,6 @@ fn to_json(finding: &Finding) -> serde_json::Value {
         "diagnostics": diagnostics.collect::<Vec<_>>(),
         "outputs": outputs.collect::<Vec<_>>(),
         "params": params.collect::<Vec<_>>(),
+        "sets": finding.sets,
     })
 }

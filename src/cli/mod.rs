@@ -7,8 +7,10 @@ mod check;
 mod export;
 mod flag_names;
 mod input;
+mod library;
 mod progress;
 mod render;
+mod share;
 mod terminal;
 
 use std::io;
@@ -20,6 +22,7 @@ use clap::{CommandFactory, FromArgMatches};
 
 use self::arguments::{Arguments, CliCommand};
 use self::terminal::{print, report};
+use crate::image::paths::STANDARD;
 use crate::{Error, Graph, nodes};
 
 /// Runs the program with the process's arguments.
@@ -41,6 +44,10 @@ pub fn main() -> ExitCode {
             outcome => outcome.map(drop),
         },
         Some(CliCommand::Nodes { markdown: true, .. }) => print(&catalogue::reference()),
+        Some(CliCommand::Nodes { library_markdown: true, .. }) => library::reference().and_then(|text| print(&text)),
+        Some(CliCommand::Nodes { kind: Some(path), .. }) if path.starts_with(STANDARD) => {
+            library::describe(&path).and_then(|text| print(&text))
+        }
         Some(CliCommand::Nodes { kind: None, .. }) => print(&catalogue::list()),
         Some(CliCommand::Nodes { kind: Some(kind), .. }) => {
             nodes::find(&kind).map_err(Error::from).and_then(|kind| print(&catalogue::describe(kind)))
@@ -49,10 +56,8 @@ pub fn main() -> ExitCode {
         Some(CliCommand::Examples { name: Some(name) }) => {
             Graph::find_example(&name).map_err(Error::from).and_then(|(_, text)| print(text))
         }
-        Some(CliCommand::Link { graph, site }) => {
-            let site = site.or_else(|| std::env::var("NOISELOOM_SITE").ok());
-            input::read(&graph).and_then(|graph| print(&(graph.to_link(site.as_deref()) + "\n")))
-        }
+        Some(CliCommand::Pack { graph, file, overrides }) => share::pack(&graph, file.as_deref(), &overrides),
+        Some(CliCommand::Link { graph, site }) => share::link(&graph, site),
         Some(CliCommand::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "noiseloom", &mut script);

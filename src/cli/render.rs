@@ -112,7 +112,7 @@ pub fn run(flags: &RenderArguments) -> Result<(), Error> {
     let flat = FlatGraph::new(&graph)?;
     flat.set_time(Some(flags.time));
     progress::compute_rasters(&flat, &flat.outputs);
-    let material = MaterialSampler::new(&flat, |flat| flat.output(None).cloned())?;
+    let material = MaterialSampler::new(&flat, flat.output(None).cloned())?;
     let gpu = Gpu::new(wgpu::Backends::all(), false)?;
     let bytes = progress::shown("still sampling the maps", |_| draw(&gpu, &material, area, &stage, size))?;
 

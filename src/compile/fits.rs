@@ -121,7 +121,8 @@ impl Fits {
         let (scrolled, mut warnings) = (self.scrolled(flat), IndexMap::new());
         for (&(node, fit), reports) in &self.0 {
             let [is_scrolled, evolves, is_circled] = scrolled[node];
-            let (cause, remedy) = match (flat.graph.tile, is_scrolled) {
+            let tiles = flat.settings_of(node).tile.is_some();
+            let (cause, remedy) = match (tiles, is_scrolled) {
                 (_, false) if is_circled => ("the turn of a Polar", "use a whole scale of 2 or more along x"),
                 (true, false) => {
                     ("tiling", "use a whole scale of 2 or more, or 0 along an axis that should not vary")
@@ -158,7 +159,7 @@ impl Fits {
                 }
                 _ if !self.holds(node, fit) => continue,
                 Fit::Flat => Diagnostic::warning(format!("it is flattened by {cause}, with one cell left to repeat")).with_help(remedy),
-                Fit::OneCell if is_scrolled && !flat.graph.tile => {
+                Fit::OneCell if is_scrolled && !tiles => {
                     Diagnostic::warning("the loop turns it into stripes, with one cell left to repeat").with_help(remedy)
                 }
                 Fit::OneLayer if evolves => Diagnostic::warning("it barely moves, because the loop covers one cell of its depth")

@@ -1,15 +1,18 @@
-//! Flattens a graph into one list of nodes in topological order. Each `Group` node is replaced by the nodes of its
-//! group, and bypassed nodes and reroutes are removed. The wires into a raster are cut, and move to its [`Stage`].
+//! [`FlatGraph`], a graph as one list of nodes in topological order. It has no groups, imports, bypassed nodes or
+//! reroutes, and a wire holds one value and not a material. The wires into a raster are cut, and move to its [`Stage`].
 
+use std::borrow::Cow;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::Arc;
 
 use noiseloom_raster::Domain;
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Endpoint, Network, Node};
+use super::materials::Maps;
+use super::settings::Settings;
+use crate::image::Store;
 use crate::limits::TEXTURES;
-use crate::nodes::{self, Constants, Form, Kind, Recipe, SPREAD_PARTS, Traits};
+use crate::nodes::{Constants, Field, Form, Kind, Recipe, SPREAD_PARTS, Traits};
 use crate::raster::{Computed, Operation};
 use crate::slab::reduce_time;
 use crate::spelling::shorten;
@@ -32,11 +35,28 @@ impl Source {
 }
 
 pub struct FlatNode {
-    /// The node's name, prefixed with the names of the `Group` nodes that contain it, as in `outer.inner.node`.
+    /// The node's name, prefixed with the names of the `Group` and `Import` nodes that contain it, as in `outer.inner.node`.
     pub path: String,
     pub kind: &'static Kind,
     /// The source of each of [`Kind::inputs`].
     pub fields: Vec<Source>,
+    /// The names of its named inputs, which are the last of `fields`.
+    pub input_names: Vec<String>,
+    /// An index into [`FlatGraph::settings`].
+    pub(super) settings: usize,
+    /// The error to report if the node is used. It stands for an import that is broken.
+    pub(super) fault: Option<Diagnostic>,
+    /// Whether a material is wired to an input that takes one value.
+    pub(super) drops_maps: bool,
+}
+
+/// The node of a graph that flat nodes are being made for.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'a> {
+    /// See [`FlatNode::path`].
+    pub path: &'a str,
+    /// An index into [`FlatGraph::settings`].
+    pub settings: usize,
 }
 
 /// One raster, and the inputs that it is computed from.
@@ -101,10 +121,20 @@ pub enum RasterMode {
 
 /// A graph without groups, ready to compile. It also caches what all programs compiled from it must agree on.
 pub struct FlatGraph<'a> {
-    pub graph: &'a Graph,
+    /// It is a copy only if an imported file has changed since the original read it.
+    pub graph: Cow<'a, Graph>,
     /// Each node comes after the nodes that it reads.
     pub nodes: Vec<FlatNode>,
+    /// The graph's outputs. One that is a material is replaced by its maps.
     pub outputs: Vec<(String, Source)>,
+    /// The outputs that are materials.
+    pub whole_outputs: Vec<(String, Source)>,
+    /// The maps of each material, by the node whose first output stands for it. That output is its colour.
+    pub(super) materials: FxHashMap<usize, Maps>,
+    /// The graph's own settings, followed by those that hold in each import.
+    pub(super) settings: Vec<Settings>,
+    /// The store and the path of each image of an imported graph, by its [key](Graph::image_key).
+    pub(super) imported_images: FxHashMap<String, (Store, String)>,
     /// Maps the path of each original node to the sources of its outputs. It includes the nodes that flattening
     /// removed.
     pub ends: FxHashMap<String, Vec<Source>>,
@@ -134,11 +164,24 @@ pub type Spread = [[f64; SPREAD_PARTS]; 4];
 
 impl<'a> FlatGraph<'a> {
     pub fn new(graph: &'a Graph) -> Result<Self, Diagnostic> {
-        graph.check_groups()?;
-        let mut flat = Self {
-            graph,
+        let current = graph.up_to_date();
+        let mut flat = Self::empty(graph);
+        let sources = flat.expand_graph(&current)?;
+        let outputs: Vec<_> = current.root.outputs.keys().cloned().zip(sources).collect();
+        flat.outputs = flat.unpacked(&outputs).into_iter().map(|output| (output.name, output.source)).collect();
+        flat.whole_outputs = outputs.into_iter().filter(|(_, source)| flat.material(source).is_some()).collect();
+        Ok(Self { graph: current, ..flat })
+    }
+
+    pub(super) fn empty(graph: &'a Graph) -> Self {
+        Self {
+            graph: Cow::Borrowed(graph),
             nodes: Vec::new(),
             outputs: Vec::new(),
+            whole_outputs: Vec::new(),
+            materials: FxHashMap::default(),
+            settings: vec![Settings::of(graph)],
+            imported_images: FxHashMap::default(),
             ends: FxHashMap::default(),
             spreads: RefCell::default(),
             is_thrifty: Cell::new(false),
@@ -149,10 +192,17 @@ impl<'a> FlatGraph<'a> {
             stages: Vec::new(),
             raster_mode: Cell::new(RasterMode::Full),
             time: Cell::new(Some(0.0)),
-        };
-        let sources = flat.expand(&graph.root, "", &FxHashMap::default());
-        flat.outputs = graph.root.outputs.keys().cloned().zip(sources).collect();
-        Ok(flat)
+        }
+    }
+
+    /// The settings that hold for a node. In an imported graph they can differ from this graph's.
+    pub(super) fn settings_of(&self, node: usize) -> &Settings {
+        &self.settings[self.nodes[node].settings]
+    }
+
+    /// The error of each import that is broken, whether or not an output reads it.
+    pub fn broken_imports(&self) -> impl Iterator<Item = Diagnostic> {
+        self.nodes.iter().enumerate().filter_map(|(index, node)| Some(self.blame(index, node.fault.clone()?)))
     }
 
     /// Sets the time for which the rasters of later programs are computed. `None` stands for any time, for which
@@ -218,7 +268,11 @@ impl<'a> FlatGraph<'a> {
 
     /// Returns the image at `path`, or the reason why it cannot be read. Either result is cached.
     pub(super) fn image(&self, path: &str) -> Result<Arc<Pixels>, String> {
-        let read = || self.graph.images.get(if self.reads_images { path } else { "" });
+        let read = || match self.imported_images.get(path) {
+            _ if !self.reads_images => self.graph.images.get(""),
+            Some((store, own_path)) if !self.graph.images.supplies(path) => store.get(own_path),
+            _ => self.graph.images.get(path),
+        };
         self.images.borrow_mut().entry(path.to_owned()).or_insert_with(read).clone()
     }
 
@@ -228,67 +282,22 @@ impl<'a> FlatGraph<'a> {
         is_allowed.then(|| self.image(path).ok())?
     }
 
-    /// Appends the nodes of `network`, and returns the sources of its outputs. `inputs` holds the values for its
-    /// `Input` nodes. The recursion is only as deep as groups nest.
-    fn expand(&mut self, network: &Network, outer: &str, inputs: &FxHashMap<&str, Source>) -> Vec<Source> {
-        let groups = &self.graph.groups;
-        let mut ends: FxHashMap<&str, Vec<Source>> = FxHashMap::default();
-        let resolve = |ends: &FxHashMap<&str, Vec<Source>>, from: &Endpoint| -> Source {
-            let index = network
-                .get(&from.node)
-                .and_then(|node| node.outputs(groups).position(|name| name == from.output));
-            let source = index.and_then(|index| ends.get(from.node.as_str())?.get(index));
-            source.cloned().unwrap_or(Source::Constant(Value::Number(0.0)))
-        };
-        for node in network.upstream_first() {
-            let path = Self::path(outer, &node.name);
-            let mut given: FxHashMap<&str, Source> =
-                network.wires_into(&node.name).map(|(input, from)| (input, resolve(&ends, &from))).collect();
-            let sources = if node.bypass {
-                let first = node.ports(groups).iter().find_map(|port| given.remove(port.name.as_str()));
-                vec![first.unwrap_or(Source::Constant(Value::Number(0.0))); node.outputs(groups).count()]
-            } else if *node.kind == nodes::REROUTE {
-                vec![given.remove("value").unwrap_or_else(|| Source::Constant(node.value("value")))]
-            } else if *node.kind == nodes::INPUT {
-                vec![
-                    inputs
-                        .get(node.name.as_str())
-                        .cloned()
-                        .unwrap_or_else(|| Source::Constant(node.value("value"))),
-                ]
-            } else {
-                for (name, value) in &node.values {
-                    given.entry(name).or_insert_with(|| Source::Constant(value.clone()));
-                }
-                match node.group.as_ref().and_then(|group| groups.get(group)) {
-                    Some(group) => self.expand(group, &path, &given),
-                    None => self.push(node, &path, given),
-                }
-            };
-            self.ends.insert(path, sources.clone());
-            ends.insert(&node.name, sources);
-        }
-        network.outputs.values().map(|from| resolve(&ends, from)).collect()
-    }
-
-    /// Appends an ordinary node, with defaults for the fields missing from `given`. Returns a wire from each of its
-    /// outputs.
-    fn push(&mut self, node: &Node, path: &str, mut given: FxHashMap<&str, Source>) -> Vec<Source> {
-        let fields = node.kind.fields.iter().map(|field| match given.remove(field.name) {
-            Some(Source::Constant(value)) => Source::Constant(value.completed(&field.default())),
-            Some(wire) => wire,
+    /// Appends a node, with defaults for the fields that `given` lacks. `extra` holds the sources of its stops or its
+    /// named inputs. Returns a wire from each of its outputs.
+    pub(super) fn push(&mut self, at: Site, kind: &'static Kind, given: &[(&str, Source)], extra: Vec<Source>) -> Vec<Source> {
+        let source = |field: &Field| match given.iter().find(|(name, _)| *name == field.name) {
+            Some((_, Source::Constant(value))) => Source::Constant(value.completed(&field.default())),
+            Some((_, wire)) => wire.clone(),
             None if field.form == Form::Position => Source::Own,
             None => Source::Constant(field.default()),
-        });
-        let mut fields: Vec<Source> = fields.collect();
-        fields.extend(node.branches().iter().enumerate().map(|(index, [_, number])| {
-            given
-                .remove(nodes::branch_name(index).as_str())
-                .unwrap_or(Source::Constant(Value::Number(*number)))
-        }));
-        self.cut(node.kind, &mut fields);
-        self.nodes.push(FlatNode { path: path.to_owned(), kind: node.kind, fields });
-        (0..node.kind.outputs.len()).map(|output| Source::Wire(self.nodes.len() - 1, output)).collect()
+        };
+        let mut fields: Vec<Source> = kind.fields.iter().map(source).chain(extra).collect();
+        let is_dropped = |(field, source): (&Field, &Source)| field.takes() != Some(Type::Color) && self.material(source).is_some();
+        let drops_maps = !self.materials.is_empty() && kind.inputs().zip(&fields).any(is_dropped);
+        self.cut(kind, &mut fields);
+        let (path, settings) = (at.path.to_owned(), at.settings);
+        self.nodes.push(FlatNode { path, kind, fields, input_names: Vec::new(), settings, fault: None, drops_maps });
+        (0..kind.outputs.len()).map(|output| Source::Wire(self.nodes.len() - 1, output)).collect()
     }
 
     /// Adds a stage for each raster that the next node asks for, and takes the wires that feed it out of `fields`.

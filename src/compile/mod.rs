@@ -1,6 +1,6 @@
 //! Compiles a graph to IR.
 //!
-//! `flatten` expands the groups, and `stages` computes the rasters. `FlatGraph::run_passes` then runs the other passes in order: `plan` assigns nodes to
+//! `expand` and `materials` make a flat graph, and `stages` computes the rasters. `FlatGraph::run_passes` then runs the other passes in order: `plan` assigns nodes to
 //! functions, `survey` checks tiling and looping, `spread` measures the inputs that formulas need statistics of,
 //! `lower` runs the formulas, and `inline` optimises the result. `creases` and `fits` are separate analyses, for
 //! warnings.
@@ -10,17 +10,21 @@
 
 mod creases;
 mod cube;
+mod expand;
 mod fits;
 mod flatten;
 mod inline;
 mod lower;
+mod materials;
 mod options;
 mod plan;
+mod settings;
 mod spread;
 mod stages;
 mod survey;
 #[cfg(test)]
 pub mod testing;
+mod unpack;
 
 pub use self::flatten::{FlatGraph, RasterMode, Source};
 pub use self::options::NumberMode;
@@ -37,9 +41,10 @@ use crate::program::{Entry, Program};
 use crate::{Diagnostic, Error, Type};
 
 impl FlatGraph<'_> {
-    /// Returns the output with this name, or the first output if `name` is `None`.
+    /// Returns the output with this name, or the first output if `name` is `None`. A material gives its colour.
     pub fn output(&self, name: Option<&str>) -> Result<&(String, Source), Error> {
-        self.outputs.iter().find(|output| name.is_none_or(|name| output.0 == name)).ok_or_else(|| {
+        let wholes = self.whole_outputs.iter().filter(|_| name.is_some());
+        wholes.chain(&self.outputs).find(|output| name.is_none_or(|name| output.0 == name)).ok_or_else(|| {
             Error::UnknownOutput {
                 name: name.unwrap_or_default().to_owned(),
                 known: self.outputs.iter().map(|output| output.0.clone()).collect(),
@@ -83,6 +88,11 @@ impl FlatGraph<'_> {
         _ = self.check_stages(outputs);
         survey::survey(self, &plan::plan(self, outputs), outputs, self.options(NumberMode::Folded))
             .of(&output.1, 0)
+    }
+
+    /// Whether the graph loops, or a graph that it imports does.
+    fn may_loop(&self, options: Options) -> bool {
+        options.loop_seconds.is_some() || (self.graph.loop_seconds.is_none() && self.settings.iter().any(|it| it.loop_seconds.is_some()))
     }
 
     fn options(&self, numbers: NumberMode) -> Options {
@@ -150,7 +160,7 @@ impl FlatGraph<'_> {
             }
         }
         if numbers != NumberMode::Live
-            && (options.tile.is_some() || options.loop_seconds.is_some() || plan.circled.contains(&true))
+            && (options.tile.is_some() || self.may_loop(options) || plan.circled.contains(&true))
         {
             inline::unroll_where_cheaper(&mut program, numbers == NumberMode::Params);
         }

@@ -29,6 +29,23 @@ pub struct Scope {
     depth: usize,
 }
 
+/// The period that the samples of a node have.
+#[derive(Clone, Copy, PartialEq)]
+pub enum KnownPeriod {
+    /// That of the outputs.
+    Unchanged,
+    /// A box with these sides, which is the tile of an imported graph.
+    Box([f64; 3]),
+    /// It is known only at run time.
+    Unknown,
+}
+
+impl KnownPeriod {
+    pub fn or(self, other: Self) -> Self {
+        if self == other { self } else { Self::Unknown }
+    }
+}
+
 pub struct ScopePlan {
     /// The scopes of the outputs come first. A function comes after its callers.
     pub scopes: Vec<Scope>,
@@ -42,8 +59,8 @@ pub struct ScopePlan {
     pub scrolled: Vec<bool>,
     /// For each node, whether a node downstream gives its source a period of its own, as Polar does.
     pub circled: Vec<bool>,
-    /// For each node, whether a node downstream may change the period.
-    pub moved: Vec<bool>,
+    /// The period of each node's samples. It is `None` if the node is unused.
+    pub periods: Vec<Option<KnownPeriod>>,
 }
 
 impl ScopePlan {
@@ -82,7 +99,7 @@ pub fn plan(flat: &FlatGraph, outputs: &[(String, Source)]) -> ScopePlan {
         sources: FxHashMap::default(),
         wanted: vec![0; count],
         scrolled: vec![false; count],
-        moved: vec![false; count],
+        periods: vec![None; count],
         circled: vec![false; count],
     };
     // For each node, the scope and the output of each read. The loop below visits readers before the nodes that they
@@ -91,6 +108,7 @@ pub fn plan(flat: &FlatGraph, outputs: &[(String, Source)]) -> ScopePlan {
     for (scope, (_, source)) in outputs.iter().enumerate() {
         if let Source::Wire(node, output) = *source {
             reads[node].push((scope, output));
+            plan.periods[node] = Some(KnownPeriod::Unchanged);
         }
     }
     let mut functions = FxHashMap::default();
@@ -126,8 +144,12 @@ pub fn plan(flat: &FlatGraph, outputs: &[(String, Source)]) -> ScopePlan {
             }
             reads[upstream].push((reader, output));
             plan.scrolled[upstream] |= plan.scrolled[index] || field.reads == Reads::Moving;
-            plan.moved[upstream] |= plan.moved[index] || field.reads.is_moved();
-            plan.circled[upstream] |= plan.circled[index] || field.reads == Reads::Around;
+            let period = match (field.reads, node.fields.last().and_then(Source::constant)) {
+                (Reads::InTile, Some(sides)) => KnownPeriod::Box([0, 1, 2].map(|axis| sides.channels().1[axis])),
+                _ => plan.periods[index].filter(|_| !field.reads.is_moved()).unwrap_or(KnownPeriod::Unknown),
+            };
+            plan.periods[upstream] = Some(plan.periods[upstream].map_or(period, |other| other.or(period)));
+            plan.circled[upstream] |= plan.circled[index] || [Reads::Around, Reads::InTile].contains(&field.reads);
         }
     }
     for scope in &mut plan.scopes {

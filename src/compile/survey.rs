@@ -36,6 +36,10 @@ pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)], 
     for (index, node) in flat.nodes.iter().enumerate().filter(|(index, _)| plan.wanted[*index] != 0) {
         let fields: Vec<(Traits, Option<&Value>)> =
             (node.fields.iter()).map(|source| (survey.of(source, index), source.constant())).collect();
+        if node.drops_maps {
+            let help = "wire one map, such as its `height`; a Material node's `base` takes any material apart";
+            survey.found.faults.push((index, Fault::Always("it is given a whole material, and takes only its colour", help)));
+        }
         for (position, output) in node.kind.outputs.iter().enumerate() {
             let mut probe = Probe {
                 node: index,
@@ -43,6 +47,7 @@ pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)], 
                 output: *output,
                 output_index: position,
                 fields: &fields,
+                input_names: &node.input_names,
                 found: &mut survey.found,
                 image: &|path| flat.image_if_allowed(path),
                 raster: flat
@@ -132,7 +137,7 @@ impl Survey {
 
     /// Returns the message and the help text for a node's fault, or `None` if the fault does not matter in this graph.
     fn describe(&self, flat: &FlatGraph, node: usize, fault: &Fault) -> Option<(String, &'static str)> {
-        let (tiles, loops) = (flat.graph.tile && self.must_tile[node], flat.graph.loop_seconds.is_some());
+        let (tiles, loops) = (flat.graph.tile && self.must_tile[node], flat.settings_of(node).loop_seconds.is_some());
         let name = |node: usize| shorten(&flat.nodes[node].path);
         Some(match *fault {
             Fault::Always(cause, instead) => (cause.to_owned(), instead),

@@ -3,7 +3,6 @@
 
 use super::syntax::{self, with_decimal_points};
 use crate::graph::{Node, Port};
-use crate::nodes::Form;
 use crate::spelling::shorten;
 use crate::{Diagnostic, Graph, Type, Value};
 
@@ -33,7 +32,7 @@ pub fn doubt(port: &Port, value: &Value, text: &str) -> Option<Diagnostic> {
             format!("it takes three numbers at most, and so drops the last of {value}"),
             "leave that out, or write points for any decimal commas".to_owned(),
         ),
-        _ if (port.field.is_input() || port.field.form == Form::Constant) && is_hex_color(text) => (
+        _ if port.field.is_input() && is_hex_color(text) => (
             format!("{text} is taken as the number {value}, and not as a colour"),
             format!("write \"#{}\"", &text[2..]),
         ),

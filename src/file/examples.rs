@@ -12,6 +12,7 @@ macro_rules! examples {
 const EXAMPLES: &[(&str, &str)] = examples!(
     clouds cloudy_sky fog smoke fire ocean caustics lava marble wood granite cracked_mud stained_glass
     brushed_metal floor_tiles brick_wall parquet hex_paving pebbles fallen_leaves rusted_metal
+    mossy_wall worn_planks wicker_basket snowy_path
     cracked_pavement embossed_logo #[cfg(feature = "bake")] photo_gravel
     river_island alpine_range badlands
     cells island mountains canyon dunes voxel_world painted_island biomes planet mesas height_lines nebula portal noisy_circle cloud_volume packed_noise
@@ -24,13 +25,16 @@ impl Graph {
         EXAMPLES.iter().copied()
     }
 
-    /// A built-in example, such as `"clouds"` or `"island"`.
+    /// A built-in example, such as `"clouds"` or `"island"`, or a graph of the standard library, such as `"std:moss"`.
     pub fn example(name: &str) -> Result<Self, Error> {
         let (name, text) = Self::find_example(name)?;
         Self::read_text(text, name)
     }
 
     pub(crate) fn find_example(name: &str) -> Result<(&'static str, &'static str), Diagnostic> {
+        if name.starts_with(crate::image::paths::STANDARD) {
+            return super::standard::find(name).map(|graph| (graph.path, graph.text));
+        }
         spelling::find(name, Self::examples(), |example| example.0).ok_or_else(|| {
             Diagnostic::error(format!("there is no example {:?}", spelling::shorten(name)))
                 .with_help(spelling::advice(name, Self::examples().map(|example| example.0)))

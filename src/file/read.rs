@@ -7,17 +7,19 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scan::{comment_lines, scan};
 use super::syntax::{self, MapEntry, VERSION, with_decimal_points};
 use crate::diagnostic::SourceMap;
-use crate::graph::{Endpoint, Groups, Network, Node, check_loop, check_tile_height, check_world};
+use crate::graph::{Endpoint, Groups, Network, Node, check_entries, check_loop, check_set_name, check_tile_height, check_world};
+use crate::image::{Held, HeldImage};
 use crate::limits::{DIAGNOSTICS, NODES};
 use crate::nodes::{self, Field, Form};
 use crate::raster::{check_extent, check_resolution};
 use crate::spelling::{advice, find, shorten};
-use crate::{Diagnostic, Graph, Value};
+use crate::{Diagnostic, Error, Graph, Value};
 
 const GRAPH_FIELDS: &[&str] = &[
     "version",
@@ -33,7 +35,11 @@ const GRAPH_FIELDS: &[&str] = &[
     "outputs",
     "layout",
     "frames",
+    "sets",
     "presets",
+    "pack",
+    "imports",
+    "images",
 ];
 const GROUP_FIELDS: &[&str] = &["nodes", "outputs", "layout", "frames"];
 
@@ -235,8 +241,8 @@ impl<'a> Reader<'a> {
         Some(self.fields(entries, GRAPH_FIELDS))
     }
 
-    fn graph(&mut self) -> Option<Graph> {
-        let fields = self.top_fields()?;
+    /// Returns an empty graph with the file's settings.
+    fn settings(&mut self, fields: &Fields<'a>) -> Graph {
         let mut graph = Graph::new();
         if let Some(text) = fields.get("seed") {
             let seed = syntax::parse_constant(text, &Field::SEED).and_then(|seed| Field::SEED.accept(seed));
@@ -272,6 +278,47 @@ impl<'a> Reader<'a> {
             graph.raster_settings.resolution =
                 texels.and_then(|it| self.ok(check_resolution(it), text)).unwrap_or(graph.resolution());
         }
+        if let Some(text) = fields.get("pack") {
+            graph.is_pack = self.expect(syntax::flag(text), "true or false for `pack`", text).unwrap_or_default();
+        }
+        graph
+    }
+
+    /// Reads the graphs and the images that the file holds. They are only unpacked once they are needed.
+    fn held(&mut self, fields: &Fields<'a>) -> Held {
+        let mut held = Held::default();
+        for (path, text) in self.map(fields.get("imports"), "import") {
+            let graph = self.expect(syntax::string(text), "a graph's text in quotes", text);
+            held.graphs.extend(graph.map(|graph| (path, graph.into())));
+        }
+        for (path, text) in self.map(fields.get("images"), "image") {
+            let bytes = syntax::string(text).and_then(|letters| BASE64_STANDARD.decode(letters).ok());
+            let bytes = self.expect(bytes, "an image in base64", text);
+            held.images.extend(bytes.map(|bytes| (path, Arc::new(HeldImage::new(bytes)))));
+        }
+        held
+    }
+
+    fn param_sets(&mut self, graph: &mut Graph, text: Option<&&'a str>) {
+        let field = &nodes::PARAM.fields[0];
+        for (name, text) in self.map(text, "set") {
+            self.ok(check_set_name(&name), self.key(text));
+            let mut values = indexmap::IndexMap::new();
+            for (param, text) in self.map(Some(&text), "Param") {
+                if self.is_full() {
+                    return;
+                }
+                let known = graph.check_param(&param).map_err(|error| Error::into_diagnostics(error).remove(0));
+                let value = syntax::parse_constant(text, field).and_then(|value| field.accept(value));
+                values.extend(self.ok(known, self.key(text)).and(self.ok(value, text)).map(|value| (param, value)));
+            }
+            graph.param_sets.insert(name, values);
+        }
+    }
+
+    fn graph(&mut self) -> Option<Graph> {
+        let fields = self.top_fields()?;
+        let mut graph = self.settings(&fields);
         let mut pending = Vec::new();
         let groups = self.map(fields.get("groups"), "group");
         let names: FxHashSet<String> = groups.iter().map(|(name, _)| name.clone()).collect();
@@ -294,6 +341,11 @@ impl<'a> Reader<'a> {
         }
         for pending in pending {
             self.wire(&mut graph, pending);
+        }
+        self.param_sets(&mut graph, fields.get("sets"));
+        graph.images.held = Arc::new(self.held(&fields));
+        if graph.is_pack {
+            graph.seal();
         }
         graph.root.note = self.claim(0..self.code.len());
         Some(graph)
@@ -381,8 +433,10 @@ impl<'a> Reader<'a> {
             _ => {}
         }
         let is_group = *node.kind == nodes::GROUP;
-        let own =
-            entries.extract_if(.., |(field, _)| is_group || field.eq_ignore_ascii_case("bypass")).collect();
+        let is_own = |field: &str| {
+            field.eq_ignore_ascii_case("bypass") || (node.kind.has_named_inputs() && field.eq_ignore_ascii_case(nodes::INPUTS))
+        };
+        let own = entries.extract_if(.., |(field, _)| is_group || is_own(field)).collect();
         let own = self.fields(own, &["bypass", "group", "inputs"]);
         node.bypass = own
             .get("bypass")
@@ -400,6 +454,14 @@ impl<'a> Reader<'a> {
             }
             node.group = Some(group);
             entries = self.map(own.get("inputs"), "input");
+        } else if let Some(text) = own.get("inputs") {
+            let inputs = self.map(Some(text), "input");
+            self.ok(check_entries(&node, inputs.len()), text)?;
+            for (name, text) in inputs {
+                let field = nodes::input_name(&name);
+                node.inputs.extend(node.port(&Groups::new(), &field).ok().and_then(|port| port.entry));
+                entries.push((field, text));
+            }
         }
         self.branches(&mut node, &mut entries)?;
         Some((node, entries))
@@ -447,10 +509,11 @@ impl<'a> Reader<'a> {
         groups: &Groups,
         pending: &Pending<'a>,
         wire: &str,
+        wants_material: bool,
     ) -> Option<Result<Endpoint, Diagnostic>> {
         let is_excused = pending.failed.contains(wire)
             || wire.split('.').next().is_some_and(|node| pending.failed.contains(node));
-        (!is_excused && !self.is_full()).then(|| network.endpoint(groups, wire))
+        (!is_excused && !self.is_full()).then(|| network.endpoint_for(groups, wire, wants_material))
     }
 
     /// Reads a network's constants, wires and outputs, and reports any cycles.
@@ -475,7 +538,7 @@ impl<'a> Reader<'a> {
                 if let Some(wire) =
                     syntax::string(text).filter(|wire| port.field.is_input() && !wire.starts_with('#'))
                 {
-                    let from = self.endpoint(network, &graph.groups, &pending, &wire);
+                    let from = self.endpoint(network, &graph.groups, &pending, &wire, port.field.takes_material);
                     let as_color = |error| {
                         syntax::color_help(&wire).into_iter().fold(here(error), Diagnostic::with_help)
                     };
@@ -490,7 +553,7 @@ impl<'a> Reader<'a> {
         }
         for (name, text) in &pending.outputs {
             let wire = self.expect(syntax::string(text), "a node's name in quotes", text);
-            let from = wire.and_then(|wire| self.endpoint(network, &graph.groups, &pending, &wire));
+            let from = wire.and_then(|wire| self.endpoint(network, &graph.groups, &pending, &wire, false));
             outputs.extend(from.and_then(|from| self.ok(from, text)).map(|from| (name.clone(), from)));
         }
         let network = graph.network_mut(group);

@@ -202,7 +202,7 @@ fn constant(text: &str, field: &Field) -> Result<Value, Diagnostic> {
             let point = |item: &str| numbers(item).and_then(|pair| pair.try_into().ok()).ok_or_else(refuse);
             list()?.into_iter().map(point).collect::<Result<_, _>>().map(Value::Points)
         }
-        (Form::Path, Some(path)) => Ok(Value::Text(path)),
+        (Form::Path | Form::ParamSet, Some(path)) => Ok(Value::Text(path)),
         (Form::Code, Some(code)) => Ok(Value::Text(code.replace('\u{a0}', " "))),
         (Form::Choice(_), word) if word.is_some() || split_name(text).1.is_empty() => {
             Ok(Value::Choice(word.unwrap_or_else(|| text.to_owned())))

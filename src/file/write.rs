@@ -1,7 +1,9 @@
 //! Writes a graph file in its canonical form. Each node takes one line, so that one edit makes a small diff.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use super::syntax::VERSION;
-use crate::graph::{Endpoint, Groups, Network, Node, Port};
+use crate::graph::{Endpoint, Groups, Network, Node};
 use crate::nodes::{Form, branch_name};
 use crate::raster::RasterSettings;
 use crate::value::{format_number, quote, widen};
@@ -18,6 +20,9 @@ pub fn graph(graph: &Graph) -> String {
     writer.note(&graph.root.note);
     writer.block("Graph(", ")", |writer| {
         writer.line(&format!("version: {VERSION},"));
+        if graph.is_pack {
+            writer.line("pack: true,");
+        }
         if graph.seed != 0 {
             writer.line(&format!("seed: {},", graph.seed));
         }
@@ -48,9 +53,25 @@ pub fn graph(graph: &Graph) -> String {
             });
         }
         writer.network(&graph.root);
+        let values = |name: &str| {
+            let values = graph.param_set(name).into_iter().flatten();
+            format!("{{{} }}", values.map(|(param, value)| format!(" {}: {value}", quote(param))).collect::<Vec<_>>().join(","))
+        };
+        writer.map("sets", graph.param_sets.keys().map(|name| (name, values(name))));
         writer.map("presets", graph.presets.iter().map(|(name, text)| (name, text.clone())));
+        let held = &graph.images.held;
+        writer.map("imports", held.graphs.iter().map(|(path, text)| (path, raw_string(text))));
+        let encoded = |bytes: &[u8]| format!("\"{}\"", BASE64_STANDARD.encode(bytes));
+        writer.map("images", held.images.iter().map(|(path, image)| (path, encoded(&image.bytes))));
     });
     writer.text
+}
+
+/// Formats text as a RON string without escapes, so that a held graph can be read and compared line by line.
+fn raw_string(text: &str) -> String {
+    let longest = text.split('"').map(|rest| rest.len() - rest.trim_start_matches('#').len()).max();
+    let hashes = "#".repeat(longest.unwrap_or(0) + 1);
+    format!("r{hashes}\"{text}\"{hashes}")
 }
 
 impl Writer<'_> {
@@ -90,7 +111,7 @@ impl Writer<'_> {
         let outputs = network
             .outputs
             .iter()
-            .map(|(name, from)| format!(" {}: {}", quote(name), self.wire(network, from)));
+            .map(|(name, from)| format!(" {}: {}", quote(name), self.wire(network, from, false)));
         let outputs = outputs.collect::<Vec<_>>().join(",");
         self.line(&format!("outputs: {{{outputs} }},"));
         let tuple = |parts: &[f32]| Value::Tuple(parts.iter().copied().map(widen).collect()).to_string();
@@ -109,8 +130,8 @@ impl Writer<'_> {
     }
 
     /// Formats a wire as `"node"` if it reads the default output, and otherwise as `"node.output"`.
-    fn wire(&self, network: &Network, from: &Endpoint) -> String {
-        let default = network.get(&from.node).and_then(|node| node.outputs(self.groups).next());
+    fn wire(&self, network: &Network, from: &Endpoint, wants_material: bool) -> String {
+        let default = network.get(&from.node).and_then(|node| node.default_output(self.groups, wants_material));
         if default == Some(&from.output) {
             quote(&from.node)
         } else {
@@ -119,10 +140,10 @@ impl Writer<'_> {
     }
 
     fn node(&self, network: &Network, node: &Node) -> String {
-        let wires: Vec<(&str, Endpoint)> = network.wires_into(&node.name).collect();
+        let wires: rustc_hash::FxHashMap<&str, Endpoint> = network.wires_into(&node.name).collect();
         let held = |name: &str| {
-            let wire =
-                wires.iter().find(|(input, _)| *input == name).map(|(_, from)| self.wire(network, from));
+            let wants_material = || node.kind.field(name).is_some_and(|field| field.takes_material);
+            let wire = wires.get(name).map(|from| self.wire(network, from, wants_material()));
             wire.or_else(|| Some(node.values.get(name)?.to_string()))
         };
         let stop = |(index, [place, number]): (usize, &[f64; 2])| {
@@ -135,20 +156,21 @@ impl Writer<'_> {
         let (mut ports, stops) = (node.ports(self.groups), node.branches());
         // The last ports are the inputs of the stops, which are written inside the list of stops.
         ports.truncate(ports.len() - stops.len());
-        let given = |port: Port| {
+        let mut fields = Vec::from_iter(node.group.as_ref().map(|group| format!("group: {}", quote(group))));
+        let mut inputs = Vec::new();
+        for port in ports {
             let value = match port.field.form {
-                Form::Branches => {
-                    format!("[{}]", stops.iter().enumerate().map(stop).collect::<Vec<_>>().join(", "))
-                }
-                _ => held(&port.name)?,
+                Form::Branches => Some(format!("[{}]", stops.iter().enumerate().map(stop).collect::<Vec<_>>().join(", "))),
+                // An Expression's input exists only if it is written, even if it has neither a value nor a wire.
+                _ if port.entry.is_some() && !node.is_import() => held(&port.name).or_else(|| Some(port.default.to_string())),
+                _ => held(&port.name),
             };
-            Some(format!("{}: {value}", if node.group.is_some() { quote(&port.name) } else { port.name }))
-        };
-        let mut fields: Vec<String> = ports.into_iter().filter_map(given).collect();
-        if let Some(group) = &node.group {
-            let inputs = (!fields.is_empty()).then(|| format!("inputs: {{ {} }}", fields.join(", ")));
-            fields = [format!("group: {}", quote(group))].into_iter().chain(inputs).collect();
+            match port.entry.as_ref().or(node.group.as_ref().and(Some(&port.name))) {
+                Some(name) => inputs.extend(value.map(|value| format!("{}: {value}", quote(name)))),
+                None => fields.extend(value.map(|value| format!("{}: {value}", port.name))),
+            }
         }
+        fields.extend((!inputs.is_empty()).then(|| format!("inputs: {{ {} }}", inputs.join(", "))));
         fields.extend(node.bypass.then(|| "bypass: true".to_owned()));
         if fields.is_empty() {
             node.kind.name.to_owned()

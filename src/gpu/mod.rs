@@ -29,6 +29,9 @@ impl Gpu {
     /// Opens the best device among `backends`, which the environment variable `WGPU_BACKEND` can restrict further.
     /// With `needs_hardware`, a software device is refused.
     pub fn new(backends: wgpu::Backends, needs_hardware: bool) -> Result<Self, Error> {
+        // NVIDIA's driver can deadlock if several threads open devices at once.
+        static OPENING: Mutex<()> = Mutex::new(());
+        let _turn = OPENING.lock().unwrap_or_else(PoisonError::into_inner);
         pollster::block_on(Self::request(backends, needs_hardware))
     }
 

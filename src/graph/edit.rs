@@ -49,18 +49,24 @@ impl Graph {
         Ok(self)
     }
 
-    /// Resets a field to its default, and removes any wire into it.
+    /// Resets a field to its default, and removes any wire into it. A named input of an Expression is removed.
     pub fn reset(&mut self, node: &str, field: &str) -> Result<&mut Self, Error> {
         let port = self.root.node(node)?.port(&self.groups, field)?;
         // For a list of stops, setting the default first also removes the inputs of any extra stops.
         self.root.set(node, &port, port.default.clone())?;
-        self.change(node, |node| _ = node.values.shift_remove(&port.name))
+        self.change(node, |node| {
+            node.values.shift_remove(&port.name);
+            port.entry.map(|entry| node.inputs.shift_remove(&entry));
+        })?;
+        self.link_node(node);
+        Ok(self)
     }
 
     /// Renames a node, and updates the wires and the outputs that refer to it.
     pub fn rename(&mut self, node: &str, name: &str) -> Result<&mut Self, Error> {
         if self.root.node(node)?.name != name {
             self.root.rename(node, name)?;
+            self.rename_in_sets(node, name);
         }
         Ok(self)
     }
@@ -92,6 +98,7 @@ impl Graph {
             .into());
         }
         self.root.insert(Node::new(name, kind))?;
+        self.link_node(name);
         Ok(self)
     }
 
@@ -103,9 +110,12 @@ impl Graph {
     }
 
     /// Sets an input or an option to a constant, and removes any wire into it.
+    ///
+    /// Here and in [`Graph::connect`], the field `inputs.NAME` adds a named input to an Expression.
     pub fn set(&mut self, node: &str, field: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
         let port = self.root.node(node)?.port(&self.groups, field)?;
         self.root.set(node, &port, value.into())?;
+        self.link_node(node);
         Ok(self)
     }
 
@@ -120,9 +130,8 @@ impl Graph {
     /// Wires `from`, which is `"node"` or `"node.output"`, to an input of `node`. This fails if it would make a cycle.
     pub fn connect(&mut self, from: &str, node: &str, input: &str) -> Result<&mut Self, Error> {
         let port = self.root.node(node)?.port(&self.groups, input)?;
-        let from =
-            self.root.endpoint(&self.groups, from).map_err(|error| error.on_node(node).on_field(input))?;
-        self.root.connect(&from, node, &port)?;
+        let from = self.root.endpoint_for(&self.groups, from, port.field.takes_material);
+        self.root.connect(&from.map_err(|error| error.on_node(node).on_field(input))?, node, &port)?;
         Ok(self)
     }
 
@@ -130,13 +139,6 @@ impl Graph {
     pub fn set_output(&mut self, name: &str, from: &str) -> Result<&mut Self, Error> {
         let from = self.root.endpoint(&self.groups, from)?;
         self.root.outputs.insert(name.to_owned(), from);
-        Ok(self)
-    }
-
-    /// Removes every output except `name`. Use this to choose the output for an export that shows only one picture.
-    pub fn keep_output(&mut self, name: &str) -> Result<&mut Self, Error> {
-        self.output_source(name)?;
-        self.root.outputs.retain(|output, _| output == name);
         Ok(self)
     }
 

@@ -14,7 +14,7 @@ use crate::{Diagnostic, Error};
 
 /// Copies a network, and changes each node of the kind `from` to the kind `to`. Only the `value` field is kept, which
 /// both kinds have.
-fn with_kind_replaced(network: &Network, from: &Kind, to: &'static Kind) -> Network {
+pub(crate) fn with_kind_replaced(network: &Network, from: &Kind, to: &'static Kind) -> Network {
     let mut network = network.clone();
     for node in network.nodes_mut().filter(|node| node.kind == from) {
         node.kind = to;
@@ -64,6 +64,7 @@ impl Graph {
         if content.images.folder != self.images.folder {
             content.move_to(self.images.folder.as_deref());
         }
+        changed.take_held_files(&mut content);
         let clash = |what: &str, name: &str| {
             Diagnostic::error(format!("the graph already has a different {what} called {:?}", shorten(name)))
         };
@@ -81,6 +82,7 @@ impl Graph {
         changed
             .groups
             .insert(name.to_owned(), with_kind_replaced(&content.root, &nodes::PARAM, &nodes::INPUT));
+        changed.link();
         changed.check_groups()?;
         changed.check_users_of(name)?;
         *self = changed;

@@ -1,4 +1,4 @@
-//! The images that a graph refers to, and how their paths are updated when the graph moves to another folder.
+//! The images that a graph refers to, and how their paths and those of its imports are updated when the graph moves to another folder.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,9 +11,14 @@ use crate::nodes::Form;
 use crate::{Error, Pixels, Value};
 
 impl Node {
-    /// The name of the node's field that holds an image path, if it has such a field.
+    /// The name of the node's field that holds the path of an image or of a graph, if it has such a field.
     pub fn path_field(&self) -> Option<&'static str> {
         self.kind.fields.iter().find(|field| field.form == Form::Path).map(|field| field.name)
+    }
+
+    /// The path of the node's image or imported graph, if it has one.
+    pub fn path(&self) -> Option<&str> {
+        Some(self.text(self.path_field()?)).filter(|path| !path.is_empty())
     }
 }
 
@@ -25,11 +30,26 @@ type ImageState = (Option<PathBuf>, Vec<(String, bool, Vec<u8>)>);
 impl Graph {
     /// The path in each `Image` node, as it is written in the graph.
     pub fn image_paths(&self) -> impl Iterator<Item = &str> {
-        let nodes = self.groups.values().chain([&self.root]).flat_map(|network| network.nodes());
-        nodes.filter_map(|node| match node.values.get(node.path_field()?)? {
-            Value::Text(path) if !path.is_empty() => Some(path.as_str()),
-            _ => None,
-        })
+        self.all_nodes().filter(|node| !node.is_import()).filter_map(Node::path)
+    }
+
+    /// The path by which this graph knows an image of `owner`, which is a graph that it imports or itself. It is the
+    /// path that [`Graph::set_image`] takes, and that an exported shader names.
+    pub(crate) fn image_key(&self, owner: &Self, path: &str) -> String {
+        let Some(home) = owner.images.home.as_ref().filter(|_| !path.starts_with(paths::BUILT_IN)) else {
+            return path.to_owned();
+        };
+        // An image that a pack holds is named as if the pack were its folder.
+        let file = owner.images.file(path).unwrap_or_else(|| home.join(path));
+        let spelt = self.images.folder.as_deref().and_then(|folder| paths::spell(folder, &file));
+        spelt.unwrap_or_else(|| file.to_string_lossy().into_owned())
+    }
+
+    /// The [key](Graph::image_key) of each image that the graph or any of its imports reads.
+    #[cfg(feature = "editor")]
+    pub(crate) fn image_keys(&self) -> Vec<String> {
+        let owners = self.with_imported().into_iter();
+        owners.flat_map(|owner| owner.image_paths().map(move |path| self.image_key(owner, path))).collect()
     }
 
     /// Supplies the pixels for an image path, so that no file is read for it. The pixels are not saved with the graph.
@@ -69,6 +89,7 @@ impl Graph {
     #[doc(hidden)]
     pub fn restore_images(&mut self, (folder, images): ImageState) -> Result<(), Error> {
         self.images.folder = folder;
+        self.link_afresh();
         for (path, was_given, bytes) in images {
             let pixels = Pixels::unpacked(&bytes)?;
             if was_given || !self.images.get(&path).is_ok_and(|found| *found == pixels) {
@@ -78,13 +99,15 @@ impl Graph {
         Ok(())
     }
 
-    /// The file that each image path refers to, whether or not it exists.
+    /// The files of the images and the graphs that it reads, directly or not, whether or not they exist.
     #[cfg(feature = "bake")]
-    pub(crate) fn image_files(&self) -> Vec<PathBuf> {
-        self.image_paths().filter_map(|path| self.images.file(path)).collect()
+    pub(crate) fn input_files(&self) -> Vec<PathBuf> {
+        let owners = self.with_imported().into_iter();
+        let images = owners.flat_map(|owner| owner.image_paths().filter_map(|path| owner.images.file(path)));
+        images.chain(self.import_files().cloned()).collect()
     }
 
-    /// Rewrites each image path to be relative to `folder`, which must be absolute. With `None`, the paths become
+    /// Rewrites the path of each image and import to be relative to `folder`, which must be absolute. With `None`, the paths become
     /// absolute.
     pub(crate) fn move_to(&mut self, folder: Option<&Path>) {
         let images = self.images.clone();
@@ -96,16 +119,29 @@ impl Graph {
             let stays = Path::new(path).is_relative() && paths::locate(folder, path) == file;
             paths::spell(folder, &file).filter(|_| !stays)
         };
-        self.respell_images(respell);
+        self.respell(&mut |_, path| respell(path));
         self.images.folder = folder.map(Path::to_owned);
+        self.link();
     }
 
     /// Calls `respell` with each image path, and replaces the path if it returns `Some`.
+    #[cfg(feature = "editor")]
     pub(crate) fn respell_images(&mut self, mut respell: impl FnMut(&str) -> Option<String>) {
-        for node in self.groups.values_mut().chain([&mut self.root]).flat_map(|network| network.nodes_mut()) {
-            if let Some(Value::Text(path)) = node.path_field().and_then(|field| node.values.get_mut(field)) {
-                *path = respell(path).unwrap_or_else(|| path.clone());
+        self.respell(&mut |node, path| if node.is_import() { None } else { respell(path) });
+    }
+
+    /// Calls `respell` with each node that has a path and with that path, and replaces the path if it returns `Some`.
+    pub(crate) fn respell(&mut self, respell: &mut dyn FnMut(&Node, &str) -> Option<String>) {
+        for network in self.groups.values_mut().chain([&mut self.root]) {
+            let changed = |node: &Node| Some((node.name.clone(), node.path_field()?, respell(node, node.path()?)?));
+            for (name, field, path) in network.nodes().filter_map(changed).collect::<Vec<_>>() {
+                network.get_mut(&name).map(|node| node.values.insert(field.to_owned(), Value::Text(path)));
             }
         }
+    }
+
+    /// Stops the paths that the graph has now from leading to any file on this machine.
+    pub(crate) fn seal(&mut self) {
+        self.images.sealed = Arc::new(self.all_nodes().filter_map(Node::path).map(str::to_owned).collect());
     }
 }

@@ -3,7 +3,7 @@
 use super::Graph;
 use super::network::Endpoint;
 use super::node::{Node, Port};
-use crate::nodes::{self, Form, Handle, Input, KindInfo, NodeBuilder, Wire};
+use crate::nodes::{Form, Handle, Input, KindInfo, NodeBuilder, Wire};
 use crate::{Diagnostic, Error, Type, Value};
 
 /// One node of a graph, borrowed for reading.
@@ -137,7 +137,7 @@ impl Graph {
 
     /// Each `Param` in the order of the file, with its range and its note.
     pub fn param_info(&self) -> impl Iterator<Item = ParamInfo> {
-        self.root.nodes().filter(|node| *node.kind == nodes::PARAM).map(|node| ParamInfo {
+        self.root.params().map(|node| ParamInfo {
             name: node.name.clone(),
             value: node.value("value"),
             value_type: node.value("value").channels().0,

@@ -39,6 +39,11 @@ impl Map {
         }
     }
 
+    /// The usual name, which is also that of the map's field in a Material node.
+    pub fn name(self) -> &'static str {
+        self.names()[0]
+    }
+
     /// Returns the map that an output's name selects, in any letter case.
     pub fn named(output: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|map| map.names().iter().any(|name| output.eq_ignore_ascii_case(name)))
@@ -50,7 +55,6 @@ impl Map {
     }
 
     /// The value to use when a material does not have this map.
-    #[cfg(feature = "bake")]
     pub fn plain(self) -> f64 {
         match self {
             Self::Roughness => 0.8,

@@ -3,10 +3,12 @@
 mod edit;
 mod groups;
 mod images;
+mod imports;
 mod inspect;
 mod maps;
 mod network;
 mod node;
+mod param_sets;
 mod ports;
 mod world;
 
@@ -18,9 +20,13 @@ use crate::diagnostic::SourceMap;
 use crate::raster::{RasterCache, RasterSettings, check_extent, check_resolution};
 use crate::{Diagnostic, Error, Value, nodes};
 
+#[cfg(feature = "editor")]
+pub(crate) use self::groups::with_kind_replaced;
+pub(crate) use self::imports::{Broken, Imported, Link, Target};
 pub use self::inspect::{NodeInfo, ParamInfo};
 pub(crate) use self::maps::Map;
-pub(crate) use self::network::{Endpoint, Network};
+pub(crate) use self::network::{Endpoint, Network, check_entries};
+pub(crate) use self::param_sets::{ParamSets, check_set_name};
 pub(crate) use self::node::{Node, Port};
 pub(crate) use self::ports::Groups;
 pub(crate) use self::world::check_world;
@@ -59,11 +65,13 @@ pub struct Graph {
     /// The unparsed text of each bake preset, by name. So a preset that is broken, or from a later release, does not
     /// stop the graph from loading, and is saved again unchanged.
     pub(crate) presets: IndexMap<String, String>,
+    pub(crate) param_sets: ParamSets,
     pub(crate) images: crate::image::Store,
+    /// Whether the graph is a pack. It then reads only the files that it holds, and is saved with all that it reads.
+    pub(crate) is_pack: bool,
     /// The position of each node and field in the file, if the graph was read from text.
     pub(crate) source: Option<Arc<SourceMap>>,
     /// The canonical path of the graph's file, if it was read from a file.
-    #[cfg(feature = "bake")]
     pub(crate) path: Option<std::path::PathBuf>,
 }
 
@@ -78,16 +86,16 @@ impl Graph {
     }
 
     /// The names of the outputs, the default one first.
+    ///
+    /// An output that is a material is listed once. Each of its maps can be sampled and baked by its own name too, such
+    /// as `height`, and [`Graph::check`] lists those.
     pub fn outputs(&self) -> impl Iterator<Item = &str> {
         self.root.outputs.keys().map(String::as_str)
     }
 
     /// The name and value of each `Param`.
     pub fn params(&self) -> impl Iterator<Item = (&str, Value)> {
-        self.root
-            .nodes()
-            .filter(|node| *node.kind == nodes::PARAM)
-            .map(|node| (node.name.as_str(), node.value("value")))
+        self.root.params().map(|node| (node.name.as_str(), node.value("value")))
     }
 
     /// Sets a `Param`. The value may be outside the `Param`'s `min` and `max`, which only limit its slider.
@@ -182,17 +190,32 @@ impl Graph {
         &self.root.note
     }
 
-    /// Adds the location in the file to a diagnostic. A node inside a group is named by a path through the `Group`
-    /// nodes that lead to it, as in `rock.base`.
-    pub(crate) fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {
-        let (Some(source), Some(path)) = (&self.source, diagnostic.node()) else { return diagnostic };
-        let mut group: Option<&str> = None;
+    /// Follows the path of a node, such as `rock.base`, through the `Group` and `Import` nodes that lead to it. Returns
+    /// the graph and the group that hold it, and the paths of the imports on the way.
+    pub(crate) fn home_of(&self, path: &str) -> (&Self, Option<&str>, Vec<&str>) {
+        let (mut graph, mut group, mut imports) = (self, None, Vec::new());
         let mut names = path.split('.');
-        let node = names.next_back().unwrap_or_default();
-        for user in names {
-            group = self.network(group).and_then(|network| network.node(user).ok()?.group.as_deref());
+        names.next_back();
+        for name in names {
+            let user = graph.network(group).and_then(|network| network.get(name));
+            group = user.and_then(|user| user.group.as_deref());
+            if let Some((user, imported)) = user.zip(user.and_then(Node::imported)) {
+                graph = &imported.graph;
+                imports.push(user.text("path"));
+            }
         }
-        match source.find(group, node, diagnostic.field(), diagnostic.part()) {
+        (graph, group, imports)
+    }
+
+    /// Adds the location in the file to a diagnostic, and names the imports that lead to its node.
+    pub(crate) fn locate(&self, mut diagnostic: Diagnostic) -> Diagnostic {
+        let Some(path) = diagnostic.node().map(str::to_owned) else { return diagnostic };
+        let (graph, group, imports) = self.home_of(&path);
+        if !imports.is_empty() {
+            diagnostic = diagnostic.followed_by(&format!(" (in {})", imports::chain_of(self.file_name().into_iter().chain(imports))));
+        }
+        let node = path.rsplit('.').next().unwrap_or_default();
+        match graph.source.as_ref().and_then(|source| source.find(group, node, diagnostic.field(), diagnostic.part())) {
             Some(location) => diagnostic.at(location),
             None => diagnostic,
         }

@@ -10,7 +10,8 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashSet;
 
 use super::node::{Node, Port};
-use crate::nodes::{Form, branch_name};
+use crate::limits::EXPRESSION_INPUTS;
+use crate::nodes::{Form, PARAM, branch_name};
 use crate::spelling::{self, shorten};
 use crate::{Diagnostic, Value};
 
@@ -50,9 +51,23 @@ fn check_name(name: &str) -> Result<(), Diagnostic> {
     Err(Diagnostic::error(reason).on_node(name))
 }
 
+/// Fails if a node cannot have this many entries in its `inputs`.
+pub fn check_entries(node: &Node, count: usize) -> Result<(), Diagnostic> {
+    let limit = if node.is_import() { crate::limits::NODES } else { EXPRESSION_INPUTS };
+    match count > limit {
+        true => Err(Diagnostic::error(format!("it passes the limit of {limit} named inputs")).on_node(&node.name)),
+        false => Ok(()),
+    }
+}
+
 impl Network {
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = &Node> + Clone {
         self.names.values().map(|index| &*self.dag[*index])
+    }
+
+    /// The `Param`s that can be adjusted, which are those that have no wire as a stand-in.
+    pub fn params(&self) -> impl Iterator<Item = &Node> + Clone {
+        self.nodes().filter(|node| *node.kind == PARAM && self.wires_into(&node.name).next().is_none())
     }
 
     fn index(&self, name: &str) -> Result<NodeIndex, Diagnostic> {
@@ -132,6 +147,33 @@ impl Network {
         }
     }
 
+    /// Lets `rename` choose the output that each wire from `node` reads. It gets the present output, and the node and
+    /// the input that the wire ends at, or `None` for an output of the network.
+    pub fn redirect(&mut self, node: &str, rename: &mut dyn FnMut(&str, Option<(&Node, &str)>) -> String) {
+        let Some(&index) = self.names.get(node) else { return };
+        let wires = self.dag.edges(index).map(|edge| {
+            let Edge { output, input } = &**edge.weight();
+            (edge.id(), rename(output, Some((&self.dag[edge.target()], input))))
+        });
+        for (edge, output) in wires.collect::<Vec<_>>() {
+            if self.dag[edge].output != output {
+                Arc::make_mut(&mut self.dag[edge]).output = output;
+            }
+        }
+        for from in self.outputs.values_mut().filter(|from| from.node == node) {
+            from.output = rename(&from.output, None);
+        }
+    }
+
+    /// Adds a port to its node's `inputs`, if it is an entry of those.
+    fn note_entry(&mut self, index: NodeIndex, port: &Port) -> Result<(), Diagnostic> {
+        let node = &self.dag[index];
+        let Some(entry) = port.entry.as_ref().filter(|entry| !node.inputs.contains(*entry)) else { return Ok(()) };
+        check_entries(node, node.inputs.len() + 1)?;
+        Arc::make_mut(&mut self.dag[index]).inputs.insert(entry.clone());
+        Ok(())
+    }
+
     /// The name of each wired input of a node, and where its wire comes from.
     pub fn wires_into(&self, node: &str) -> impl Iterator<Item = (&str, Endpoint)> + use<'_> {
         let edges =
@@ -162,6 +204,7 @@ impl Network {
     pub fn set(&mut self, node: &str, port: &Port, value: Value) -> Result<(), Diagnostic> {
         let index = self.index(node)?;
         let value = port.field.accept(value).map_err(|error| error.on_node(node).on_field(&port.name))?;
+        self.note_entry(index, port)?;
         self.disconnect(node, &port.name);
         if port.field.form == Form::Branches {
             for gone in (value.length()..self.dag[index].value(&port.name).length()).map(branch_name) {
@@ -186,6 +229,7 @@ impl Network {
                 shorten(&from.node)
             ));
         }
+        self.note_entry(target, port)?;
         self.disconnect(node, &port.name);
         self.dag.add_edge(
             source,

@@ -15,11 +15,6 @@ impl Graph {
         self.world = metres.map(check_world).transpose()?;
         Ok(self)
     }
-
-    /// How many position units one unit of height stands for.
-    pub(crate) fn height_scale(&self) -> f64 {
-        self.world.map_or(1.0, |[across, up]| up / across)
-    }
 }
 
 pub fn check_world(metres: [f64; 2]) -> Result<[f64; 2], Diagnostic> {

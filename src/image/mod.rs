@@ -2,16 +2,14 @@
 
 #[cfg(feature = "bake")]
 pub mod decode;
+mod held;
 pub mod paths;
 mod pixels;
 mod store;
 
+pub use self::held::{Held, HeldImage};
 pub use self::pixels::{Orientation, Pixels};
-#[cfg(all(feature = "cli", not(target_family = "wasm")))]
-pub use self::store::Stamp;
-#[cfg(feature = "cli")]
-pub use self::store::stamp;
-pub use self::store::{Store, placeholder};
+pub use self::store::{Stamp, Store, placeholder, stamp};
 
 /// Whether a file has the extension of a supported image format.
 #[cfg(feature = "editor")]

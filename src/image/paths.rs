@@ -5,6 +5,8 @@ use std::path::{Component, Path, PathBuf};
 
 /// The path prefix of a built-in image.
 pub const BUILT_IN: &str = "builtin:";
+/// The path prefix of a graph of the standard library.
+pub const STANDARD: &str = "std:";
 /// The path prefix of an image that was left out when the graph was shared as a link. The file name follows it.
 pub const LEFT_OUT: &str = "missing:";
 
@@ -76,6 +78,19 @@ pub fn locate(folder: &Path, text: &str) -> PathBuf {
 /// Returns the last component of a Unix or Windows path.
 pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\', ':']).next().unwrap_or_default()
+}
+
+/// Whether a path names something inside a graph's folder, and so reveals nothing of the folders around that.
+pub fn stays_inside(path: &str) -> bool {
+    !is_rooted(path) && !path.contains(':') && !parts(path).contains(&"..")
+}
+
+/// Returns `preferred`, or else the first that `is_free` of its variants with a number before the extension.
+pub fn numbered(preferred: &str, is_free: impl Fn(&String) -> bool) -> String {
+    let dot = file_name(preferred).rfind('.').map(|dot| preferred.len() - file_name(preferred).len() + dot);
+    let (stem, extension) = preferred.split_at(dot.unwrap_or(preferred.len()));
+    let variants = (2..).map(|count| format!("{stem} {count}{extension}"));
+    [preferred.to_owned()].into_iter().chain(variants).find(is_free).unwrap_or_default()
 }
 
 /// Returns the folder of a file, with symbolic links resolved where possible. The file need not exist.

@@ -5,10 +5,10 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::time::SystemTime;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Pixels;
-use super::paths::{self, BUILT_IN, LEFT_OUT};
+use super::paths::{self, BUILT_IN, LEFT_OUT, STANDARD};
+use super::{Held, Pixels};
 use crate::limits::TEXTURES;
 
 /// A file's modification time and length, which are compared to detect changes. It is `None` if the file is missing.
@@ -76,44 +76,55 @@ fn read(_: &Path) -> Result<Pixels, String> {
     Err("this build reads no image files; turn on the `bake` feature, or call `Graph::set_image`".to_owned())
 }
 
-/// A graph's images. Clones of a store share one cache of decoded files.
+/// A graph's images, and where its imports are found. Clones of a store share one cache of decoded files.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
     /// The folder that relative paths start from. `None` means the current directory.
     pub folder: Option<PathBuf>,
     /// Images that were supplied in memory, as by `Graph::set_image`, keyed by path. They take priority over files.
     pub given: FxHashMap<String, Arc<Pixels>>,
+    /// What the graph's own text holds. It takes priority over files.
+    pub held: Arc<Held>,
+    /// The paths that must not lead to a file, because they came from a pack or a link.
+    pub sealed: Arc<FxHashSet<String>>,
+    /// For an imported graph, the file that it came from. It is `None` if the importing graph's own text holds it.
+    pub home: Option<PathBuf>,
     /// The cache of decoded files, ordered from least to most recently used. It holds at most [`TEXTURES`] images.
     read: Arc<Mutex<IndexMap<PathBuf, Stamped>>>,
 }
 
 impl Store {
-    /// Resolves a path to a file. Returns `None` if the path is empty, or names an image that is built in, left out of
-    /// a link, or supplied in memory.
+    /// Resolves a path to a file. Returns `None` if the path is empty, or names something that is built in, left out of
+    /// a link or a pack, or supplied in memory.
     pub fn file(&self, path: &str) -> Option<PathBuf> {
         let folder = || self.folder.clone().or_else(|| std::env::current_dir().ok()).unwrap_or_default();
         let is_file = !path.is_empty()
-            && ![BUILT_IN, LEFT_OUT].iter().any(|start| path.starts_with(start))
-            && !self.given.contains_key(path);
+            && ![BUILT_IN, STANDARD, LEFT_OUT].iter().any(|start| path.starts_with(start))
+            && !self.supplies(path)
+            && !self.sealed.contains(path);
         is_file.then(|| paths::locate(&folder(), path))
+    }
+
+    /// Whether the path names something that is in memory.
+    pub fn supplies(&self, path: &str) -> bool {
+        self.given.contains_key(path) || self.held.contains(path)
     }
 
     /// Returns the image for a path, or a message that says why it cannot be read. An empty path returns the
     /// [`placeholder`].
     pub fn get(&self, path: &str) -> Result<Arc<Pixels>, String> {
         let Some(file) = self.file(path) else {
-            let given = self.given.get(path).cloned().map(Ok);
-            return given
-                .or_else(|| path.strip_prefix(BUILT_IN).map(built_in))
-                .or_else(|| {
-                    let advice = |name| {
-                        format!(
-                            "a link holds no images; get {name} from its sender, and drop it on the editor"
-                        )
-                    };
-                    path.strip_prefix(LEFT_OUT).map(|name| Err(advice(name)))
-                })
-                .unwrap_or_else(|| Ok(placeholder()));
+            return match path {
+                _ if let Some(pixels) = self.given.get(path) => Ok(pixels.clone()),
+                _ if let Some(image) = self.held.images.get(path) => image.pixels(),
+                _ if let Some(name) = path.strip_prefix(BUILT_IN) => built_in(name),
+                _ if let Some(name) = path.strip_prefix(LEFT_OUT) => {
+                    Err(format!("a link holds no images; get {name} from its sender, and drop it on the editor"))
+                }
+                "" => Ok(placeholder()),
+                _ if path.starts_with(STANDARD) => Err("that is a graph, which needs an Import node".to_owned()),
+                _ => Err("a pack reads no other file, and this one does not hold it; drop it on the editor".to_owned()),
+            };
         };
         let (now, mut cache) = (stamp(&file), self.read.lock().unwrap_or_else(PoisonError::into_inner));
         let pixels = match cache.shift_remove(&file) {

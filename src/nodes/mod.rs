@@ -36,11 +36,12 @@
 // reference and the conformance tests all work from those declarations.
 mod colors;
 mod info;
+mod internal;
+mod materials;
 mod noise;
 mod patterns;
 mod plumbing;
 mod rasters;
-#[cfg(feature = "bake")]
 pub(crate) mod roles;
 mod sampling;
 mod shaping;
@@ -52,6 +53,9 @@ mod terrain;
 mod contributing;
 
 pub use self::colors::public::*;
+pub(crate) use self::internal::{BLENDED_NORMALS, HEIGHT_BLEND, IN_TILE};
+pub use self::materials::public::*;
+pub(crate) use self::materials::{LAYER, MATERIAL, WHOLE, carries_materials};
 pub use self::noise::cells::public::*;
 pub use self::noise::hash::public::*;
 pub use self::noise::smooth::public::*;
@@ -60,7 +64,8 @@ pub(crate) use self::patterns::image::image_height;
 pub use self::patterns::image::public::*;
 pub use self::patterns::regular::public::*;
 pub use self::patterns::shapes::public::*;
-pub(crate) use self::plumbing::{GROUP, INPUT, PARAM, REROUTE};
+pub use self::patterns::weave::public::*;
+pub(crate) use self::plumbing::{GROUP, IMPORT, INPUT, PARAM, REROUTE};
 pub use self::rasters::filters::public::*;
 pub use self::rasters::masks::public::*;
 pub use self::rasters::normalize::public::*;
@@ -69,12 +74,15 @@ pub use self::sampling::projections::public::*;
 pub use self::sampling::scatter::public::*;
 pub use self::sampling::transforms::public::*;
 pub use self::shaping::curves::public::*;
+pub(crate) use self::shaping::expression::EXPRESSION;
 pub use self::shaping::expression::public::*;
+#[cfg(feature = "editor")]
+pub(crate) use self::shaping::expression::renamed_in_code;
 pub use self::shaping::lines::public::*;
 pub use self::shaping::math::public::*;
 pub use self::shaping::select::public::*;
 pub(crate) use self::support::context::{Context, SPREAD_PARTS};
-pub(crate) use self::support::declare::field::{Field, Form, Reads, branch_name};
+pub(crate) use self::support::declare::field::{Field, Form, INPUTS, Reads, as_input_name, branch_name, input_name};
 pub(crate) use self::support::declare::keys::{Key, Output};
 pub(crate) use self::support::declare::kind::{Family, Kind};
 pub(crate) use self::support::ground::Ground;
@@ -95,7 +103,7 @@ pub use self::terrain::splat::public::*;
 pub use self::terrain::water::public::*;
 // A group and its inputs have no builder. `Graph::set_group` and `Graph::add_group_node` make them.
 pub use self::info::{FieldInfo, KindInfo};
-pub use self::plumbing::public::{Combine, Param, Position, Reroute, Split, Time};
+pub use self::plumbing::public::{Combine, Import, Param, Position, Reroute, Split, Time};
 pub use self::support::declare::builder::{Handle, Input, NodeBuilder, Wire};
 
 use crate::spelling;
@@ -112,6 +120,7 @@ pub(crate) fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
         patterns::regular::KINDS,
         patterns::shapes::KINDS,
         patterns::bricks::KINDS,
+        patterns::weave::KINDS,
         patterns::image::KINDS,
         shaping::curves::KINDS,
         shaping::lines::KINDS,
@@ -122,6 +131,7 @@ pub(crate) fn kinds() -> impl Iterator<Item = &'static Kind> + Clone {
         surfaces::slopes::KINDS,
         surfaces::erosion::KINDS,
         surfaces::neighbourhood::KINDS,
+        materials::KINDS,
         rasters::filters::KINDS,
         rasters::masks::KINDS,
         rasters::normalize::KINDS,

@@ -3,10 +3,11 @@
 use super::support::prelude::*;
 use crate::Value;
 
-kinds!(Position, Time, Param, Split, Combine, Reroute, Group, Input);
+kinds!(Position, Time, Param, Split, Combine, Reroute, Import, Group, Input);
 
 pub const PARAM: Kind = Param::KIND;
 pub const REROUTE: Kind = Reroute::KIND;
+pub const IMPORT: Kind = Import::KIND;
 pub const GROUP: Kind = Group::KIND;
 pub const INPUT: Kind = Input::KIND;
 
@@ -105,7 +106,12 @@ kind! {
          exported shaders.";
     aliases ["parameter", "uniform", "constant", "slider", "variable"];
     outputs { value: Any }
-    value: Value = of_form(Form::Constant, 0.0, "The saved value: a number, a tuple or a colour.");
+    value: Value = of_form(
+        Form::Input(None),
+        0.0,
+        "The saved value: a number, a tuple or a colour. A wire here is a stand-in, which shows until a graph that \
+         imports this one gives its own value or wire. Such a Param has no slider.",
+    );
     min: f64 = of_form(Form::Number, 0.0, "The low end of its slider.");
     max: f64 = of_form(Form::Number, 1.0, "The high end of its slider.");
 }
@@ -139,6 +145,43 @@ impl Formula for Reroute {
 }
 
 kind! {
+    Import in Plumbing:
+        "Another graph as a node. Its Params are the node's inputs, written as `inputs: { \"name\": value or wire }`. \
+         Its outputs are the node's, with `material` added if it has a material's maps.";
+    aliases ["instance", "include", "reference", "library", "graph file", "asset"];
+    outputs {}
+    path: String = of_form(
+        Form::Path,
+        0.0,
+        "The graph file, relative to this graph's file, or a standard graph such as `std:moss`.",
+    );
+    set: String = of_form(Form::ParamSet, 0.0, "One of that graph's named sets of Param values. `inputs` overrides it.");
+    seed: Seed = SEED;
+}
+
+impl ImportBuilder {
+    /// Gives one of the imported graph's `Param`s a value or a wire.
+    pub fn input(mut self, name: &str, input: impl Into<crate::nodes::Input>) -> Self {
+        self.0.set_named(name, input.into());
+        self
+    }
+}
+
+impl Handle<ImportBuilder> {
+    /// One of the imported graph's outputs, or `material`.
+    pub fn output(&self, name: &str) -> Wire {
+        Wire::new(self, name)
+    }
+}
+
+impl Formula for Import {
+    /// The compiler inlines the imported graph's nodes, so there is no formula to run.
+    fn lower(self, _: &mut dyn Context) -> Vec<Signal> {
+        Vec::new()
+    }
+}
+
+kind! {
     Group in Plumbing:
         "An instance of a subgraph from the file's `groups`. Its inputs are the Input nodes of that group.";
     aliases ["subgraph", "macro", "function"];
@@ -146,7 +189,7 @@ kind! {
 }
 
 impl Formula for Group {
-    /// The compiler inlines a group's nodes, so neither a Group nor an Input has a formula to run.
+    /// The compiler inlines a group's nodes, so there is no formula to run.
     fn lower(self, _: &mut dyn Context) -> Vec<Signal> {
         Vec::new()
     }
@@ -158,11 +201,17 @@ kind! {
          resample its input, as a custom fractal does.";
     aliases ["group input", "port"];
     outputs { value: Any }
-    value: Value = of_form(Form::Constant, 0.0, "The default: a number, a tuple or a colour.");
+    value: Value = of_form(Form::Input(None), 0.0, "The default: a number, a tuple, a colour or a wire.");
 }
 
+/// The compiler removes a group's inputs. It keeps an Input only in place of a Param of an imported graph, where it acts
+/// as a Param that cannot be adjusted.
 impl Formula for Input {
-    fn lower(self, _: &mut dyn Context) -> Vec<Signal> {
-        Vec::new()
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        vec![context.signal_of(self.value.index, &context.sample())]
+    }
+
+    fn survey(self, probe: &mut Probe) -> Traits {
+        probe.traits(self.value)
     }
 }

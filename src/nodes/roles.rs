@@ -1,13 +1,18 @@
-//! The kinds that the baker and the editor use for particular jobs, so that code outside `nodes` never names a kind.
+//! The kinds that the compiler, the baker and the editor use for particular jobs, so that code outside `nodes` never names a kind.
 
 use super::Kind;
 
 /// Maps `value` from `from_min`..`from_max` to `to_min`..`to_max`.
+#[cfg(feature = "bake")]
 pub const RESCALES: &Kind = &crate::nodes::shaping::curves::Remap::KIND;
 /// Splits `value` into `x`, `y`, `z` and `w`.
+#[cfg(feature = "bake")]
 pub const UNPACKS: &Kind = &crate::nodes::plumbing::Split::KIND;
 /// Combines `x`, `y`, `z` and `w` into the outputs `vector` and `packed`.
+#[cfg(feature = "bake")]
 pub const PACKS: &Kind = &crate::nodes::plumbing::Combine::KIND;
+/// Fades from `a` to `b` by `amount`.
+pub const MIXES: &Kind = &crate::nodes::shaping::math::Mix::KIND;
 /// Computes the normals of a `height`, with green pointing up.
 pub const GIVES_NORMALS: &Kind = &crate::nodes::surfaces::slopes::NormalMap::KIND;
 
@@ -50,6 +55,7 @@ pub fn better_values(kind: &Kind, graph: &crate::Graph) -> Vec<(String, crate::V
     let mut values = match kind {
         _ if kind == READS_IMAGES => vec![choice("fit", "Width"), ("upright".to_owned(), true.into())],
         _ if [Blur::KIND, Occlusion::KIND].contains(kind) => vec![choice("method", "Raster")],
+        _ if *kind == crate::nodes::sampling::scatter::Scatter::KIND => vec![("rigid".to_owned(), true.into())],
         _ => Vec::new(),
     };
     if graph.world.is_some() && [GIVES_NORMALS, &Occlusion::KIND].contains(&kind) {

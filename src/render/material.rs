@@ -46,20 +46,25 @@ pub struct MaterialSampler {
 }
 
 impl MaterialSampler {
-    /// Compiles the outputs that are named after a map. If there is neither a colour nor a height among them, `subject`
-    /// is used too, as the normal, height or colour map according to its type.
-    pub fn new(
-        flat: &FlatGraph,
-        subject: impl FnOnce(&FlatGraph) -> Result<(String, Source), Error>,
-    ) -> Result<Self, Error> {
-        let graph = flat.graph;
-        let named = |map: Map| Some((map, flat.named(&graph.wire_for(map)?).ok()?));
+    /// Compiles the maps of `subject` if that is a material, and otherwise the outputs that are named after a map. If
+    /// there is neither a colour nor a height among those, `subject` is used too, as the normal, height or colour map
+    /// according to its type.
+    pub fn new(flat: &FlatGraph, subject: Result<(String, Source), Error>) -> Result<Self, Error> {
+        let graph = &flat.graph;
+        let whole = subject.as_ref().ok().and_then(|(_, source)| flat.material(source));
+        let named = |map: Map| {
+            let source = match whole {
+                Some(maps) => maps.present().any(|present| present == map).then(|| maps.source(map).clone()),
+                None => flat.map(map),
+            };
+            Some((map, (map.name().to_owned(), source?)))
+        };
         let mut sources: Vec<(Map, (String, Source))> = Map::ALL.into_iter().filter_map(named).collect();
         let has = |maps: &[Map]| sources.iter().any(|(map, _)| maps.contains(map));
         let (has_height, is_surface) =
             (has(&[Map::Height]), has(&[Map::Roughness, Map::Metallic, Map::Occlusion]));
         if !has(&[Map::Color, Map::Height]) {
-            let source = subject(flat)?;
+            let source = subject?;
             let carries = flat.compile(std::slice::from_ref(&source), NumberMode::Folded)?.entries[0].carries;
             let map = match (flat.traits(&source).is_normal, carries) {
                 (true, _) => Map::Normal,

@@ -96,6 +96,7 @@ pub fn primitive(
             let select = library.name("choose", Variant::PLAIN);
             return Code::atom(format!("{select}({otherwise}, {then}, {a} < {b})"));
         }
+        Primitive::XorSeeds => return Code::atom(format!("({} ^ {})", operands[0].text, operands[1].text)),
         Primitive::Abs | Primitive::Remoteness => "abs",
         Primitive::Floor => "floor",
         Primitive::Round => "round",

@@ -98,8 +98,8 @@ impl FlatGraph<'_> {
         let module = module::write(self, &program, prefix, self.graph.params().next().is_some(), is_for_glsl);
         let rasters = if target == Target::Html { Vec::new() } else { textures::rasters(&module, stem) };
         let bindings =
-            textures::usage(&module, &rasters, target) + &textures::frozen(self.graph, &program, time);
-        Ok(Exported { code: targets::export(self.graph, module, target, &bindings)?, rasters })
+            textures::usage(&module, &rasters, target) + &textures::frozen(&self.graph, &program, time);
+        Ok(Exported { code: targets::export(&self.graph, module, target, &bindings)?, rasters })
     }
 
     /// Compiles every output, with the `Param`s adjustable.

@@ -10,7 +10,7 @@ use super::scope::{ModuleScope, ShaderParam, part_name};
 use crate::compile::{FlatGraph, Source};
 use crate::limits::COORDINATE;
 use crate::program::{Entry, Program, Texture};
-use crate::{Type, nodes};
+use crate::{Type};
 
 /// The public functions for one output, or for its gradient.
 pub struct ExportedOutput {
@@ -43,7 +43,7 @@ fn public_name(text: &str, fallback: &str, is_for_glsl: bool) -> String {
 
 fn params_of(flat: &FlatGraph, is_for_glsl: bool) -> Vec<ShaderParam> {
     let mut namer = Namer::default();
-    let params = flat.graph.root.nodes().filter(|node| *node.kind == nodes::PARAM).filter_map(|node| {
+    let params = flat.graph.root.params().filter_map(|node| {
         let &[Source::Wire(index, _)] = flat.ends.get(&node.name)?.as_slice() else { return None };
         let mut member = namer.claim(&public_name(&node.name, "param", is_for_glsl));
         while member.ends_with(|last: char| last.is_ascii_digit()) {

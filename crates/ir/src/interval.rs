@@ -204,6 +204,6 @@ pub fn primitive(primitive: Primitive, operand: impl Fn(usize) -> Interval) -> I
         Primitive::IfLess => operand(2).union(operand(3)),
         Primitive::Mix => a.mixed(operand(1), operand(2)).unwrap_or(Interval::ANY),
         Primitive::SeedFraction => Interval(0.0, 1.0),
-        Primitive::MixSeeds | Primitive::Reseed => Interval::default(),
+        Primitive::MixSeeds | Primitive::XorSeeds | Primitive::Reseed => Interval::default(),
     }
 }

@@ -44,6 +44,8 @@ pub enum Primitive {
     Mix,
     /// Hashes two seeds into one.
     MixSeeds,
+    /// The exclusive or of two seeds. Unlike a hash, it can be undone.
+    XorSeeds,
     /// Derives a seed from a seed and an octave number, which is a whole `f32`. Octave 0 returns the seed unchanged.
     Reseed,
     /// Converts the top 24 bits of a seed to a number in 0..1.
@@ -66,7 +68,7 @@ fn mix_seeds(first: u32, second: u32) -> u32 {
 
 impl Primitive {
     pub fn gives_seed(self) -> bool {
-        matches!(self, Self::MixSeeds | Self::Reseed)
+        matches!(self, Self::MixSeeds | Self::XorSeeds | Self::Reseed)
     }
 
     /// Evaluates the primitive on constants. Operands and result are raw bits, since each may be an `f32` or a seed.
@@ -75,6 +77,7 @@ impl Primitive {
         let precisely = |function: fn(f64) -> f64| function(f64::from(a)) as f32;
         let result = match self {
             Self::MixSeeds => return mix_seeds(bits[0], bits[1]),
+            Self::XorSeeds => return bits[0] ^ bits[1],
             Self::Reseed => return if b == 0.0 { bits[0] } else { mix_seeds(bits[0], !(b as i32 as u32)) },
             Self::SeedFraction => (bits[0] >> 8) as f32 / 16_777_216.0,
             Self::Negate => -a,

@@ -175,6 +175,11 @@ impl Seed {
         Self(emit(Op::Primitive(Primitive::MixSeeds), &[self.0, other.0]))
     }
 
+    /// Flips the bits that are set in `other`. Doing so twice restores the seed.
+    pub fn xor(self, other: Self) -> Self {
+        Self(emit(Op::Primitive(Primitive::XorSeeds), &[self.0, other.0]))
+    }
+
     /// Converts the seed to a number in 0..1, which is uniformly distributed if the seed has been hashed.
     pub fn fraction(self) -> Scalar {
         Scalar(emit(Op::Primitive(Primitive::SeedFraction), &[self.0]))

@@ -12,11 +12,11 @@ use rustc_hash::FxHashMap;
 use self::state::Lowering;
 use self::visit::NodeContext;
 use super::options::{Options, Recorded};
-use super::plan::ScopePlan;
+use super::plan::{KnownPeriod, ScopePlan};
 use super::survey::Survey;
 use super::{FlatGraph, NumberMode, Source, cube};
 use crate::limits::OPERATIONS;
-use crate::nodes::{Along, Period, Repeats, SamplePoint, Signal};
+use crate::nodes::{Along, Context, Period, Repeats, SamplePoint, Signal};
 use crate::program::{Entry, Program, too_many_operations};
 use crate::{Error, Type};
 use noiseloom_ir::Bundle;
@@ -95,8 +95,10 @@ impl Lowering<'_> {
             let mut sample = SamplePoint::from_ids(arguments);
             // If no node downstream can change the period, use the tile's constants instead of the arguments. The code
             // that fits lattices to the period then folds away.
-            if !results.iter().any(|(node, _)| self.plan.moved[*node]) {
-                sample.period = self.period();
+            match results.iter().filter_map(|(node, _)| self.plan.periods[*node]).reduce(KnownPeriod::or) {
+                Some(KnownPeriod::Unchanged) => sample.period = self.period(),
+                Some(KnownPeriod::Box(sides)) => sample.period = Period::of_box(sides.map(|side| (side as f32).into())),
+                _ => {}
             }
             if !self.survey.found.is_reseeded {
                 sample.cell_shift = 0.0.into();
@@ -131,7 +133,7 @@ impl Lowering<'_> {
         let mut carries = Type::Float;
         let function = trace(name, &ENTRY_ARGUMENTS, |arguments| {
             let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].map(|index| Scalar(arguments[index]));
-            let (graph, zero) = (self.flat.graph, Scalar::from(0.0));
+            let (graph, zero) = (&self.flat.graph, Scalar::from(0.0));
             let sample = SamplePoint {
                 position: [x, y, z],
                 time: self.options.loop_seconds.map_or(time, |seconds| time.modulo(self.number(seconds))),
@@ -209,7 +211,11 @@ impl Lowering<'_> {
             return vec![Scalar::from(0.0).into(); kind.outputs.len()];
         }
         let outer = ir::set_origin(node as u32);
-        let mut signals = (kind.lower)(&mut NodeContext { lowering: self, node, scope, sample });
+        let mut context = NodeContext::new(self, node, scope, sample);
+        if let Some(fault) = context.lowering.flat.nodes[node].fault.clone() {
+            context.diagnose(fault);
+        }
+        let mut signals = (kind.lower)(&mut context);
         signals.truncate(kind.outputs.len());
         for (output, signal) in
             (0..).zip(&signals).filter(|(output, _)| self.plan.wanted[node] >> output & 1 == 1)

@@ -20,10 +20,43 @@ pub struct NodeContext<'a, 'b> {
     pub(super) lowering: &'a mut Lowering<'b>,
     pub node: usize,
     pub scope: usize,
-    pub sample: SamplePoint,
+    /// The sample as the node sees it, and as it is passed between nodes. In an imported graph, the first has that
+    /// graph's seed and its time within that graph's loop.
+    sample: SamplePoint,
+    passed: SamplePoint,
 }
 
-impl NodeContext<'_, '_> {
+impl<'a, 'b> NodeContext<'a, 'b> {
+    pub fn new(lowering: &'a mut Lowering<'b>, node: usize, scope: usize, passed: SamplePoint) -> Self {
+        let mut context = Self { lowering, node, scope, sample: passed, passed };
+        context.sample.seed = context.translated(passed.seed);
+        if let Some(seconds) = context.own_loop() {
+            context.sample.time = passed.time.modulo(context.lowering.number(seconds));
+        }
+        context
+    }
+
+    /// The length of the loop of the imported graph that holds the node, if only that graph loops.
+    fn own_loop(&self) -> Option<f64> {
+        let flat = self.lowering.flat;
+        flat.settings_of(self.node).loop_seconds.filter(|_| flat.graph.loop_seconds.is_none())
+    }
+
+    /// Turns a seed that stems from the graph's into the one that stems from the seed of the node's own graph, or back.
+    fn translated(&mut self, seed: Seed) -> Seed {
+        match self.lowering.flat.settings_of(self.node).seed ^ self.lowering.flat.graph.seed {
+            0 => seed,
+            difference => seed.xor(self.lowering.seed(difference)),
+        }
+    }
+
+    /// Undoes what [`NodeContext::new`] does, for a sample that the node passes to an input.
+    fn to_pass(&mut self, sample: &SamplePoint) -> SamplePoint {
+        let seed = if sample.seed.0 == self.sample.seed.0 { self.passed.seed } else { self.translated(sample.seed) };
+        let time = if sample.time == self.sample.time { self.passed.time } else { sample.time };
+        SamplePoint { seed, time, ..*sample }
+    }
+
     fn source(&self, field: usize) -> &Source {
         &self.lowering.flat.nodes[self.node].fields[field]
     }
@@ -69,7 +102,7 @@ impl Context for NodeContext<'_, '_> {
     }
 
     fn signal_of(&mut self, position: usize, sample: &SamplePoint) -> Signal {
-        let node = &self.lowering.flat.nodes[self.node];
+        let (sample, node) = (&self.to_pass(sample), &self.lowering.flat.nodes[self.node]);
         let (field, source) =
             (node.kind.fields.get(position).unwrap_or(&Field::BRANCH), &node.fields[position]);
         let inner = self.lowering.plan.sources.get(&(self.node, position)).copied();
@@ -112,7 +145,7 @@ impl Context for NodeContext<'_, '_> {
         let options = self.lowering.options;
         options.tile.is_some()
             || self.lowering.plan.circled[self.node]
-            || (options.loop_seconds.is_some() && self.lowering.plan.scrolled[self.node])
+            || (self.lowering.plan.scrolled[self.node] && self.lowering.flat.may_loop(options))
     }
 
     fn ground(&self) -> Ground {
@@ -124,12 +157,13 @@ impl Context for NodeContext<'_, '_> {
     }
 
     fn loop_seconds(&mut self) -> Option<Scalar> {
-        Some(self.lowering.number(self.lowering.options.loop_seconds?))
+        let seconds = self.lowering.options.loop_seconds.or(self.own_loop())?;
+        Some(self.lowering.number(seconds))
     }
 
     fn height_scale(&mut self) -> Scalar {
-        let graph = self.lowering.flat.graph;
-        if graph.world.is_some() { self.lowering.number(graph.height_scale()) } else { 1.0.into() }
+        let settings = self.lowering.flat.settings_of(self.node);
+        if settings.world.is_some() { self.lowering.number(settings.height_scale()) } else { 1.0.into() }
     }
 
     fn call_shared(
@@ -161,9 +195,11 @@ impl Context for NodeContext<'_, '_> {
         along: &[Along],
         formula: &mut dyn FnMut(&mut dyn Context, SamplePoint) -> Vec<Scalar>,
     ) -> Vec<Dual> {
-        let (node, scope) = (self.node, self.scope);
-        self.lowering.differentiate(sample, along, |lowering, sample| {
-            formula(&mut NodeContext { lowering, node, scope, sample }, sample)
+        let (node, scope, passed) = (self.node, self.scope, self.to_pass(sample));
+        self.lowering.differentiate(&passed, along, |lowering, passed| {
+            let mut context = NodeContext::new(lowering, node, scope, passed);
+            let sample = context.sample;
+            formula(&mut context, sample)
         })
     }
 
@@ -187,7 +223,7 @@ impl Context for NodeContext<'_, '_> {
             // The size was surveyed with the `Param` at its saved value, so rescale it by saved / current.
             let source = Source::Wire(param, 0);
             let saved = self.lowering.survey.of(&source, param).saved.map_or(1.0, |saved| saved.0[axis]);
-            size * (saved as f32 / self.lowering.read(&source, self.scope, self.sample).channels[axis]).abs()
+            size * (saved as f32 / self.lowering.read(&source, self.scope, self.passed).channels[axis]).abs()
         })
     }
 
@@ -198,6 +234,10 @@ impl Context for NodeContext<'_, '_> {
 
     fn branch(&mut self, index: usize) -> Signal {
         self.signal_of(self.lowering.flat.nodes[self.node].kind.fields.len() + index, &self.sample.clone())
+    }
+
+    fn input_names(&self) -> Vec<String> {
+        self.lowering.flat.nodes[self.node].input_names.clone()
     }
 
     fn image(&mut self, path: &str) -> Result<(u8, Arc<Pixels>), String> {

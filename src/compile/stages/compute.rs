@@ -111,8 +111,8 @@ impl FlatGraph<'_> {
             base,
             settings,
             probe,
-            graph_seed: self.graph.seed,
-            height_scale: self.graph.height_scale(),
+            graph_seed: self.settings_of(stage.node).seed,
+            height_scale: self.settings_of(stage.node).height_scale(),
         };
         Ok(operation
             .run(work.part(1.0 - sampling), inputs)

@@ -42,7 +42,8 @@ impl FlatGraph<'_> {
         if stage.recipe.operation != Operation::Terrain(TerrainOperation::Rivers) {
             return None;
         }
-        let [across, up] = self.graph.world.unwrap_or([1.0; 2]);
+        let world = self.settings_of(stage.node).world;
+        let [across, up] = world.unwrap_or([1.0; 2]);
         let sizes = [
             ("width", 0.5 * domain.sides()[0], "half of the extent", across),
             ("depth", f64::from(high - low), "the land's whole relief", up),
@@ -50,7 +51,7 @@ impl FlatGraph<'_> {
         sizes.into_iter().find_map(|(field, most, what, unit)| {
             let size = self.setting(stage, field).filter(|size| most > 0.0 && *size > most)?;
             let warning = Diagnostic::warning(format!("it is more than {what}")).on_field(field);
-            Some(warning.with_help(match self.graph.world {
+            Some(warning.with_help(match world {
                 Some(_) => format!("it is not in metres; for {size} m, write {}", (size / unit) as f32),
                 None => "it is in the graph's own units, and not in metres".to_owned(),
             }))

@@ -57,23 +57,21 @@ impl FlatGraph<'_> {
 
     /// Returns the top left corner of a stage's grid, and that grid, with at most `most` texels across.
     pub(super) fn grid_of(&self, stage: &Stage, most: u32) -> Result<([f64; 2], Domain), Diagnostic> {
-        let extent = self
-            .graph
-            .tile_sides()
-            .map_or(self.graph.extent(), |[width, height, _]| [0.0, 0.0, width, height]);
+        let outer = self.settings_of(stage.node);
+        let extent = outer.raster_area();
         let resolution = match stage.recipe.resolution {
-            0 => Ok(self.graph.resolution()),
+            0 => Ok(outer.rasters.resolution),
             own => check_resolution(own.into()),
         };
         let settings =
             resolution.map(|resolution| RasterSettings { extent, resolution: resolution.min(most) });
-        let domain = settings.and_then(|settings| settings.domain(self.graph.tile || stage.makes_tile()));
+        let domain = settings.and_then(|settings| settings.domain(outer.tile.is_some() || stage.makes_tile()));
         Ok(([extent[0], extent[1]], domain.map_err(|error| self.blame(stage.node, error))?))
     }
 
     fn options_for(&self, stage: &Stage, uses_stand_ins: bool) -> Options {
         let options = self.options(NumberMode::Folded);
-        let tile = options.tile.filter(|_| !stage.makes_tile());
+        let tile = self.settings_of(stage.node).tile.filter(|_| !stage.makes_tile());
         // A raster must not depend on how the outputs happen to be sampled.
         Options { tile, is_thrifty: false, is_cube: false, samples_per_pixel: 1, uses_stand_ins, ..options }
     }
@@ -202,7 +200,8 @@ impl FlatGraph<'_> {
             // Only a `Param`'s value matters, and not the ends of its slider.
             let is_param = *node.kind == nodes::PARAM;
             reads[index] |= is_param;
-            node.kind.name.hash(&mut hasher);
+            (node.kind.name, &node.input_names).hash(&mut hasher);
+            self.settings_of(index).hash_for_nodes(is_timed, &mut hasher);
             for (field, source) in
                 node.kind.inputs().zip(&node.fields).take(if is_param { 1 } else { usize::MAX })
             {
@@ -225,23 +224,14 @@ impl FlatGraph<'_> {
         }
         let params = (0..reads.len()).filter(|node| reads[*node]).collect();
 
-        let (stage, graph, mut hasher) = (&self.stages[stage], self.graph, DefaultHasher::new());
+        let (stage, mut hasher) = (&self.stages[stage], DefaultHasher::new());
         stage.sources().for_each(|source| hash_source(source, &hashes, &mut hasher));
+        let settings = self.settings_of(stage.node);
         let resolution =
-            if stage.recipe.resolution == 0 { graph.resolution() } else { stage.recipe.resolution.into() };
-        let area = graph.tile_sides().map_or(graph.extent().to_vec(), Vec::from);
-        area.iter()
-            .chain(graph.loop_seconds.iter().filter(|_| is_timed))
-            .for_each(|it| it.to_bits().hash(&mut hasher));
-        (
-            stage.recipe.operation,
-            resolution,
-            graph.seed,
-            graph.tile,
-            graph.height_scale().to_bits(),
-            self.runs_water(),
-        )
-            .hash(&mut hasher);
+            if stage.recipe.resolution == 0 { settings.rasters.resolution } else { stage.recipe.resolution.into() };
+        settings.hash_for_nodes(is_timed, &mut hasher);
+        let area = settings.raster_area().map(f64::to_bits);
+        (stage.recipe.operation, resolution, area, settings.tile.is_some(), self.runs_water()).hash(&mut hasher);
         (hasher.finish(), params, is_seeded)
     }
 }

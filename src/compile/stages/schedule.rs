@@ -14,7 +14,7 @@ use crate::{Diagnostic, Error};
 
 /// The npm package loads the code for rasters only when a graph has some. The build of its first module sets this
 /// variable, which leaves that code out.
-const COMPUTES_RASTERS: bool = option_env!("NOISELOOM_WITHOUT_RASTERS").is_none();
+const COMPUTES_RASTERS: bool = option_env!("NOISELOOM_SMALL").is_none();
 
 fn hash_of(value: impl Hash) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(value)

@@ -6,7 +6,7 @@ use fuzzy_matcher::skim::SkimMatcherV2;
 use rustc_hash::FxHashSet;
 
 use crate::Graph;
-use crate::editor::dialogs::library::LibraryGroup;
+use crate::editor::dialogs::library::LibraryEntry;
 use crate::editor::model::{Document, Template};
 use crate::editor::widgets::words::words;
 use crate::graph::Network;
@@ -16,7 +16,8 @@ use crate::nodes::{self, Form, Kind};
 #[derive(Clone)]
 pub enum Pick {
     Add(Template),
-    Import(LibraryGroup),
+    /// Adds a graph of the user's library or of the standard one.
+    Library(LibraryEntry),
     /// Goes to an existing node. Holds the `Group` nodes around it, outermost first, and its name.
     Go(Vec<String>, String),
 }
@@ -89,18 +90,18 @@ impl Query {
         entries
     }
 
-    /// Lists the node kinds, the graph's groups and the library's groups. `needs_input` omits kinds that have no input.
+    /// Lists the node kinds, the graph's groups and the graphs of both libraries. `needs_input` omits kinds that have no input.
     pub fn things_to_add(
         &self,
         document: &Document,
-        library: &[LibraryGroup],
+        library: &[LibraryEntry],
         needs_input: bool,
     ) -> Vec<MenuEntry> {
         let misplaced = if document.group().is_some() { nodes::PARAM } else { nodes::INPUT };
         let kinds = nodes::by_family().into_values().flatten().filter(|kind| {
             **kind != misplaced
                 && **kind != nodes::GROUP
-                && (!needs_input || kind.fields.iter().any(|field| field.is_input()))
+                && (!needs_input || (kind.fields.iter().any(|field| field.is_input()) && ![nodes::PARAM, nodes::INPUT].contains(kind)))
         });
         let group = |heading, name: &String, aside: &str, help: &str, pick| MenuEntry {
             heading,
@@ -115,9 +116,16 @@ impl Query {
             group("This graph's groups", name, "group", &network.note, Pick::Add(template))
         });
         let kept = library.iter().map(|kept| {
-            group("Your library", &kept.name, "library", kept.graph.description(), Pick::Import(kept.clone()))
+            group("Your library", &kept.name, "library", kept.graph.description(), Pick::Library(kept.clone()))
         });
-        self.rank(kinds.flat_map(|kind| self.of_kind(kind)).chain(own).chain(kept).collect())
+        let standard = LibraryEntry::standard().map(|(family, entry)| {
+            let help = entry.graph.description().replace('`', "");
+            let listed = group(family, &entry.name.clone(), "standard", &help, Pick::Library(entry));
+            // A graph is also found by a word of its description, but then ranks last.
+            let by_help = (self.text.len() > 2 && plain(&help).contains(&self.text)).then_some(0);
+            MenuEntry { score: listed.score.max(by_help), ..listed }
+        });
+        self.rank(kinds.flat_map(|kind| self.of_kind(kind)).chain(standard).chain(own).chain(kept).collect())
     }
 
     /// Finds existing nodes by name, kind or note. Each group's contents are listed once, under the first `Group` node

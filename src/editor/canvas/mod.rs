@@ -59,6 +59,7 @@ impl Canvas {
             has_minimap: true,
             frame: None,
             wants_frame_renamed: false,
+            wants_import_opened: false,
             is_typing_title: false,
             menu: None,
         }
@@ -237,6 +238,7 @@ impl Canvas {
         match touch {
             Touch::Clicked if adds && item.is_selected => selection.retain(|name| *name != item.name),
             Touch::Clicked if adds => selection.push(item.name.clone()),
+            Touch::Clicked if is_double && item.is_selected && *item.kind == crate::nodes::IMPORT => self.wants_import_opened = true,
             Touch::Clicked if is_double && item.is_selected => around.document.enter(&item.name),
             Touch::Clicked => *selection = vec![item.name.clone()],
             Touch::Dragged(_) | Touch::WireFrom(_) if !is_primary => {}
@@ -348,7 +350,7 @@ impl Canvas {
         let place = (self.in_graph(search.place) - vec2(left, 30.0)).into();
         match pick {
             Pick::Add(template) => around.edits.push(Edit::Add { template, place, wire }),
-            Pick::Import(group) => around.edits.push(Edit::Paste { part: group.graph, place, wire }),
+            Pick::Library(entry) => around.edits.push(entry.edit(place, wire)),
             Pick::Go(users, node) => {
                 around.document.go_to(&users, node);
                 self.framing = Some(Framing::Selection);

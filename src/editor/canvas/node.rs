@@ -12,7 +12,6 @@ use egui_node_editor::{
 };
 
 use super::scene::Scene;
-use crate::Type;
 use crate::editor::model::shape::ROW;
 use crate::editor::widgets::{text, theme};
 
@@ -31,8 +30,8 @@ pub struct Slots {
     zoom: f32,
     thumbnail_height: f32,
     title_color: Color32,
-    /// The type of each output.
-    carries: Vec<Option<Type>>,
+    /// The colour of each output.
+    colors: Vec<Color32>,
     pub rows: Vec<Rect>,
     pub thumbnail: Option<Rect>,
 }
@@ -54,8 +53,8 @@ struct Nothing;
 impl UserResponseTrait for Nothing {}
 
 enum PortType {
-    /// Holds the type that the input converts its value to, if any.
-    Input(Option<Type>),
+    /// Holds the input's colour.
+    Input(Color32),
     Output(usize),
 }
 
@@ -70,10 +69,10 @@ impl Eq for PortType {}
 
 impl DataTypeTrait<Slots> for PortType {
     fn data_type_color(&self, slots: &mut Slots) -> Color32 {
-        theme::port(match *self {
-            Self::Input(takes) => takes,
-            Self::Output(index) => slots.carries[index],
-        })
+        match *self {
+            Self::Input(color) => color,
+            Self::Output(index) => slots.colors[index],
+        }
     }
 
     fn name(&self) -> Cow<'_, str> {
@@ -147,7 +146,7 @@ impl WidgetGraph {
                     graph.add_input_param(
                         id,
                         String::new(),
-                        PortType::Input(port.field.takes()),
+                        PortType::Input(if port.field.takes_material { theme::MATERIAL } else { theme::port(port.field.takes()) }),
                         NodePart,
                         kind,
                         true,
@@ -187,14 +186,14 @@ impl WidgetGraph {
         index: usize,
         mut corner: Pos2,
         title_color: Color32,
-        carries: Vec<Option<Type>>,
+        colors: Vec<Color32>,
     ) -> (Slots, Vec<Touch>) {
         let (node_id, zoom) = (self.ids[index], self.pan_zoom.zoom);
         let mut slots = Slots {
             zoom,
             thumbnail_height: scene.items[index].shape.thumbnail,
             title_color,
-            carries,
+            colors,
             ..Slots::default()
         };
         let widget = GraphNodeWidget {

@@ -19,6 +19,7 @@ use crate::editor::preview::Subject;
 use crate::editor::widgets::words::words;
 use crate::editor::widgets::{status, text, theme};
 use crate::graph::{Endpoint, Map, Node};
+use crate::image::paths;
 
 /// With more nodes than this, a zoomed-out node is interactive only while the pointer is near it.
 const FEW_NODES: usize = 200;
@@ -124,7 +125,7 @@ impl Canvas {
         let (rect, id) = (self.rect_on_screen(item.rect), ui.id().with(&item.name));
         if item.shape.is_bend && self.detail > Detail::Block {
             pictures_of(item, around);
-            return show_bend(ui, rect, item, theme::port(item.carries(0, around.thumbnails)));
+            return show_bend(ui, rect, item, item.color(0, around.thumbnails));
         }
         let (title, touches) = if self.detail == Detail::Widgets {
             self.show_widgets(ui, (index, node), rect, around)
@@ -172,11 +173,12 @@ impl Canvas {
     ) -> (Rect, Vec<Touch>) {
         let (item, zoom) = (&self.scene.items[index], self.zoom);
         let (title, shown) = (rect.with_max_y(rect.top() + TITLE * zoom), pictures_of(item, around));
-        let carries =
-            (0..item.shape.outputs.len()).map(|output| item.carries(output, around.thumbnails)).collect();
+        let colors =
+            (0..item.shape.outputs.len()).map(|output| item.color(output, around.thumbnails)).collect();
         let (slots, mut touches) =
-            self.mirror.show(ui, &self.scene, index, rect.min, item.title_color(node), carries);
-        let kind = node.group.clone().unwrap_or_else(|| words(item.kind.name));
+            self.mirror.show(ui, &self.scene, index, rect.min, item.title_color(node), colors);
+        let graph = node.path().filter(|_| node.is_import()).map(|path| paths::file_name(path).to_owned());
+        let kind = node.group.clone().or(graph).unwrap_or_else(|| words(item.kind.name));
         paint_title(ui, title.shrink2(vec2(10.0 * zoom, 0.0)), &node.name, &kind);
         touches.extend(self.show_rows(ui, index, node, &slots.rows, around).then_some(Touch::Clicked));
         self.paint_picture(
@@ -298,6 +300,7 @@ impl Canvas {
     fn explain(&self, ui: &mut Ui, item: &SceneNode, node: &Node, feedback: &Feedback) {
         (self.detail < Detail::Widgets).then(|| ui.strong(&node.name));
         ui.label(format!("{}: {}", words(item.kind.name), item.kind.help.replace('`', "")));
+        node.imported().map(|imported| ui.label(imported.graph.description().replace('`', "")));
         Some(&node.note).filter(|note| !note.is_empty()).map(|note| ui.weak(note));
         for diagnostic in feedback.about(&item.path) {
             ui.colored_label(

@@ -23,6 +23,8 @@ pub struct SceneNode {
     /// The node's bounds, in graph coordinates.
     pub rect: Rect,
     pub is_selected: bool,
+    /// The indices of the outputs that hold a whole material.
+    materials: Vec<usize>,
 }
 
 /// A port, as an index into [`Scene::items`] and a row of that node. Fields are numbered first, and then outputs.
@@ -62,6 +64,15 @@ impl SceneNode {
         self.declared_type(output).or_else(|| thumbnails.carries(&self.key(output)))
     }
 
+    pub fn is_material(&self, output: usize) -> bool {
+        self.materials.contains(&output)
+    }
+
+    /// The colour of an output's port and wires.
+    pub fn color(&self, output: usize, thumbnails: &Thumbnails) -> Color32 {
+        if self.is_material(output) { theme::MATERIAL } else { theme::port(self.carries(output, thumbnails)) }
+    }
+
     pub fn row_of(&self, name: &str, is_output: bool) -> Option<usize> {
         match is_output {
             true => {
@@ -81,6 +92,7 @@ impl Scene {
             scene.indices.insert(node.name.clone(), scene.items.len());
             scene.items.push(SceneNode {
                 name: node.name.clone(),
+                materials: document.materials().outputs_of(&path).to_vec(),
                 path,
                 kind: node.kind,
                 shape,

@@ -52,7 +52,7 @@ fn paint_picture(ui: &Ui, rect: Rect, pick: &Pick, around: &mut Surroundings) {
             let name = template.kind.name;
             (format!("#kind {name}"), &*PICTURES, Subject::Output(Some(name.to_owned())))
         }
-        Pick::Import(group) => (format!("#library {}", group.name), &group.graph, Subject::Output(None)),
+        Pick::Library(entry) => (format!("#library {}", entry.file.display()), &entry.graph, Subject::Output(None)),
         Pick::Go(users, node) => {
             let path = path_within(users, node);
             (path.clone(), around.document.picture(), Subject::Node(path, 0))
@@ -125,7 +125,7 @@ impl SearchMenu {
         let entries = self.entries.get_or_insert_with(|| match &self.purpose {
             Purpose::Add(wire, library) => Query::new(&self.query).things_to_add(
                 around.document,
-                &library.groups,
+                &library.entries,
                 matches!(wire, Some(LooseEnd::Output(_))),
             ),
             Purpose::Find => Query::new(&self.query).nodes_of(around.document.graph()),

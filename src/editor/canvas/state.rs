@@ -72,6 +72,8 @@ pub struct Canvas {
     /// The title of the selected frame. It is `None` while any nodes are selected.
     pub frame: Option<String>,
     pub wants_frame_renamed: bool,
+    /// Whether the user has double-clicked the selected `Import` node.
+    pub(in crate::editor) wants_import_opened: bool,
     pub(super) is_typing_title: bool,
     /// The open context menu, and its position on the screen.
     pub menu: Option<(Pos2, Menu)>,

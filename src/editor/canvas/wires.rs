@@ -8,6 +8,7 @@ use super::state::{Canvas, Drag};
 use super::surroundings::Surroundings;
 use crate::editor::model::{Edit, LooseEnd};
 use crate::editor::widgets::theme;
+use crate::nodes;
 
 pub fn wire_curve(from: Pos2, to: Pos2, stroke: Stroke) -> CubicBezierShape {
     let bend = vec2(((to.x - from.x).abs() * 0.5).max(from.distance_sq(to).sqrt() * 0.2), 0.0);
@@ -52,8 +53,7 @@ impl Canvas {
                 continue;
             }
             let item = &self.scene.items[source];
-            let carries = item.carries(row - item.shape.ports.len(), around.thumbnails);
-            let stroke = match theme::port(carries) {
+            let stroke = match item.color(row - item.shape.ports.len(), around.thumbnails) {
                 _ if highlighted == Some(wire) => Stroke::new(4.0, theme::ACCENT),
                 color if is_selected(&wire) => Stroke::new(width + 1.0, color.lerp_to_gamma(strong, 0.55)),
                 color => Stroke::new(width, color.gamma_multiply(fading)),
@@ -97,7 +97,9 @@ impl Canvas {
             .enumerate()
             .filter(|(_, item)| item.is_selected && matches!(self.drag, Drag::Nodes(_)));
         let (index, item) = selected.next().filter(|(_, item)| {
-            selected.next().is_none() && item.shape.ports.iter().any(|port| port.field.is_input())
+            selected.next().is_none()
+                && ![nodes::PARAM, nodes::INPUT].contains(item.kind)
+                && item.shape.ports.iter().any(|port| port.field.is_input())
         })?;
         if self.scene.wires.iter().flatten().any(|socket| socket.0 == index) {
             return None;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::bake::BakeDialog;
-use super::library::{Library, LibraryGroup};
+use super::library::{Library, LibraryEntry};
 use super::path_field::PathField;
 use super::start::StartScreen;
 use crate::editor::files::bake_job::BakeJob;
@@ -28,13 +28,13 @@ pub enum Dialog {
     Replace(Vec<PathBuf>, Write),
     /// Asks about the first of these dropped images, which has the same name as an image that the graph uses.
     SameName(Vec<Landing>),
-    /// Asks what to call a `Group` node's group in the library.
-    NameGroup {
-        node: String,
+    /// Asks what to call a `Group` node's group in the library, or the whole graph if there is no node.
+    NameEntry {
+        node: Option<String>,
         name: String,
     },
     Library(Library),
-    RemoveGroup(LibraryGroup),
+    RemoveEntry(LibraryEntry),
     Shortcuts,
     /// What to type into an engine for the height map that was baked.
     Terrain(crate::TerrainSize),

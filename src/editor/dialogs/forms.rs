@@ -6,10 +6,11 @@ use clap::ValueEnum;
 use eframe::egui::{self, ComboBox, Ui};
 
 use crate::bake::EXTENSIONS;
+use crate::editor::model::Document;
 use crate::editor::widgets::entry;
 use crate::editor::widgets::named::Named;
 use crate::editor::widgets::words::words;
-use crate::{BakeSettings, Compression, Graph, Material, Target};
+use crate::{BakeSettings, Compression, Material, Target};
 
 fn row(ui: &mut Ui, label: &str, help: &str, widgets: impl FnOnce(&mut Ui)) {
     ui.label(label).on_hover_text(help);
@@ -58,7 +59,8 @@ fn set_extension(path: &mut String, extension: &str) {
 }
 
 /// Draws the rows that choose what to bake: a whole material, one output, all outputs, or the `previewed` node.
-fn subject_rows(ui: &mut Ui, graph: &Graph, settings: &mut BakeSettings, previewed: Option<&str>) {
+fn subject_rows(ui: &mut Ui, document: &Document, settings: &mut BakeSettings, previewed: Option<&str>) {
+    let (graph, outputs) = (document.graph(), &document.materials().outputs);
     row(ui, "Material", "Writes every map, named and packed for an engine", |ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.selectable_value(&mut settings.material, None, "No");
@@ -71,11 +73,12 @@ fn subject_rows(ui: &mut Ui, graph: &Graph, settings: &mut BakeSettings, preview
         }
     });
     row(ui, "Output", "Which of the graph's outputs, or the node in the preview", |ui| {
-        if settings.material.is_some() {
-            let maps: Vec<&str> =
-                crate::graph::Map::ALL.into_iter().filter_map(|map| graph.output_for(map)).collect();
+        // With one material or none, there is nothing to choose.
+        if settings.material.is_some() && document.materials().whole_outputs.len() < 2 {
+            settings.node = None;
+            let maps: Vec<&str> = document.materials().maps().map(|(_, name)| name).collect();
             ui.weak(if maps.is_empty() {
-                "No output has a map's name, such as color or height".to_owned()
+                "No output is a material, or has a map's name such as color or height".to_owned()
             } else {
                 maps.join(", ")
             });
@@ -89,7 +92,7 @@ fn subject_rows(ui: &mut Ui, graph: &Graph, settings: &mut BakeSettings, preview
             .selected_text(node.as_deref().or(output).unwrap_or("None"))
             .truncate();
         let shown = menu.show_ui(ui, |ui| {
-            for name in graph.outputs() {
+            for name in outputs {
                 if ui.selectable_value(&mut settings.output, Some(name.to_owned()), name).clicked() {
                     settings.node = None;
                 }
@@ -132,16 +135,17 @@ fn sides(ui: &mut Ui, size: &mut [u32; 2], is_linked: &mut bool) {
 /// Draws the bake settings, and clears any setting that the chosen format does not support.
 pub fn bake_form(
     ui: &mut Ui,
-    graph: &Graph,
+    document: &Document,
     path: &mut String,
     settings: &mut BakeSettings,
     is_linked: &mut bool,
     previewed: Option<&str>,
 ) {
+    let graph = document.graph();
     let extension = Path::new(path).extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let (is_texture, has_depth) =
         (["dds", "ktx2"].contains(&&*extension), ["png", "apng", "dds", "ktx2"].contains(&&*extension));
-    settings.output.take_if(|name| !graph.outputs().any(|output| output == name));
+    settings.output.take_if(|name| !document.materials().outputs.contains(name));
     settings.compress.take_if(|_| extension != "dds");
     settings.depth.take_if(|_| !has_depth);
     settings.legacy_dds &= extension == "dds";
@@ -174,7 +178,7 @@ pub fn bake_form(
                     .on_hover_text("The older header, for three.js and Godot 3");
             }
         });
-        subject_rows(ui, graph, settings, previewed);
+        subject_rows(ui, document, settings, previewed);
         row(ui, "Size", "Width and height in pixels, and the slices of a volume", |ui| {
             sides(ui, &mut settings.size, is_linked);
             optional(ui, "Volume", &mut settings.slices, 64, count);

@@ -12,7 +12,7 @@ use crate::editor::preview::Subject;
 use crate::editor::widgets::entry;
 use crate::editor::widgets::named::Named;
 use crate::graph::Node;
-use crate::{Graph, Value, nodes};
+use crate::{Graph, Value};
 
 const COLUMNS: usize = 4;
 const COUNT: usize = 12;
@@ -80,8 +80,7 @@ impl Variations {
             let mut edits = Vec::from_iter(
                 choices.varies_seed.then(|| Edit::Seed((50_000.0 + 49_999.0 * random()) as u32)),
             );
-            let params =
-                graph.root.nodes().filter(|node| choices.varies_params && *node.kind == nodes::PARAM);
+            let params = graph.root.params().filter(|_| choices.varies_params);
             edits.extend(
                 params.map(|param| Edit::Param(param.name.clone(), vary(param, choices.spread, &mut random))),
             );

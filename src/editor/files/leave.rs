@@ -17,5 +17,9 @@ pub enum Leave {
     Given(Box<Graph>, String),
     /// Carries out the inner action, and then supplies the images that were dropped together with its graph.
     With(Box<Leave>, Vec<Dropped>),
+    /// Carries out the inner action, which opens a graph that this one imports, and remembers the way back.
+    Into(Box<Leave>),
+    /// Returns to the graph that the open one was opened from.
+    Back,
     Quit,
 }

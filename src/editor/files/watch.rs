@@ -1,4 +1,4 @@
-//! Notices when another program changes the open file, or an image that it reads.
+//! Notices when another program changes the open file, or an image or a graph that it reads.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -66,21 +66,21 @@ impl OpenFile {
     }
 }
 
-/// Watches the image files that the open graph reads.
+/// Watches the images and the graphs that the open graph reads.
 #[derive(Default)]
-pub struct OpenImages {
+pub struct InputFiles {
     graph: Arc<Graph>,
     files: Vec<PathBuf>,
     watch: Watch,
 }
 
-impl OpenImages {
-    /// Returns true once after any of the graph's image files has changed.
+impl InputFiles {
+    /// Returns true once after any of those files has changed.
     pub fn have_changed(&mut self, context: &egui::Context, graph: &Arc<Graph>) -> bool {
         let was_touched = self.watch.was_touched();
         if !Arc::ptr_eq(&self.graph, graph) {
             self.graph = graph.clone();
-            let files = graph.image_files();
+            let files = graph.input_files();
             if files != self.files {
                 (self.watch, self.files) = (Watch::new(context, files.clone()), files);
             }

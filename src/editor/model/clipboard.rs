@@ -74,6 +74,7 @@ pub fn extract(graph: &Graph, network: &Network, names: &[String]) -> Result<Gra
         }
     }
     part.images = graph.images.clone();
+    part.drop_unused_files();
     part.move_to(None);
     Ok(part)
 }
@@ -81,7 +82,10 @@ pub fn extract(graph: &Graph, network: &Network, names: &[String]) -> Result<Gra
 /// Adds the nodes of `part` with their top-left corner at `place`, and returns their new names.
 pub fn paste(here: &mut NetworkEditor, mut part: Graph, place: [f32; 2]) -> Result<Vec<String>, Error> {
     place_missing(&mut part);
+    // An imported graph's own store is needed only to find its files, which now get their paths from here.
+    part.images.home = None;
     part.move_to(here.graph.images.folder.as_deref());
+    here.graph.take_held_files(&mut part);
     images::carry_over(&mut part, here.graph);
     let (mut used, mut new_names) = (Vec::new(), FxHashMap::<String, String>::default());
     used_groups(&part, &part.root, &mut used);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::images::Dropped;
+use super::imports::Part;
 use super::place::{NetworkEditor, free_name};
 use super::shape::WIDTH;
 use super::wiring::LooseEnd;
@@ -51,6 +52,36 @@ pub enum Edit {
         node: Option<String>,
         place: [f32; 2],
     },
+    /// Gives a graph to the nodes that are missing it, and to `node` if that is an `Import`. If neither applies, a new node
+    /// is added at `place`.
+    Import {
+        part: Part,
+        node: Option<String>,
+        place: [f32; 2],
+        wire: Option<LooseEnd>,
+    },
+    /// Turns an `Import` node into a `Group` node.
+    Embed(String),
+    /// Adds a named input to an Expression.
+    AddInput(String),
+    RenameInput {
+        node: String,
+        old: String,
+        new: String,
+    },
+    RemoveInput {
+        node: String,
+        input: String,
+    },
+    /// Gives the `Param`s the values of a set.
+    ApplySet(String),
+    /// Saves the values of the `Param`s as a set.
+    SaveSet(String),
+    RenameSet {
+        old: String,
+        new: String,
+    },
+    RemoveSet(String),
     Connect {
         from: Endpoint,
         node: String,
@@ -180,12 +211,13 @@ impl NetworkEditor<'_> {
             return Err(Diagnostic::error("a fixed position would make the node flat").on_node(node));
         }
         let value = owner.values.get(&port.name).unwrap_or(&port.default).completed(&port.default);
-        let mut param = Node::new(&port.name, &nodes::PARAM);
+        let mut param = Node::new(port.entry.as_ref().unwrap_or(&port.name), &nodes::PARAM);
         param.place = owner.place.map(|[x, y]| self.clear_place(&param, [x - WIDTH - 50.0, y]));
+        param.note = port.entry.as_ref().and_then(|name| Some(owner.imported_param(name)?.note.clone())).unwrap_or_default();
         let (low, high) = value
             .numbers()
             .iter()
-            .fold(port.field.slider, |(low, high), number| (low.min(*number), high.max(*number)));
+            .fold(owner.slider(&port), |(low, high), number| (low.min(*number), high.max(*number)));
         param.values.extend(
             [("value", value), ("min", low.into()), ("max", high.into())]
                 .map(|(field, value)| (field.to_owned(), value)),
@@ -243,6 +275,7 @@ impl Edit {
             }
             Self::Move(..) | Self::Note { .. } | Self::Arrange | Self::Preset(..) => EditEffect::Layout,
             Self::AddFrame(..) | Self::Frame(..) | Self::RenameFrame { .. } => EditEffect::Layout,
+            Self::SaveSet(_) | Self::RenameSet { .. } | Self::RemoveSet(_) => EditEffect::Layout,
             Self::Set { .. } | Self::Param(..) | Self::Describe(_) => EditEffect::Values,
             _ if self.is_of_graph_setting() => EditEffect::Values,
             _ => EditEffect::Wiring,
@@ -260,6 +293,17 @@ impl Edit {
             Self::Image { image, node, place } => {
                 return Ok(here.take_image(image, node, place)?.map(|name| vec![name]));
             }
+            Self::Import { part, node, place, wire } => {
+                return Ok(here.take_part(part, node, place, wire)?.map(|name| vec![name]));
+            }
+            Self::Embed(node) => here.embed(&node)?,
+            Self::AddInput(node) => here.add_input(&node)?,
+            Self::RenameInput { node, old, new } => here.rename_input(&node, &old, &new)?,
+            Self::RemoveInput { node, input } => here.remove_input(&node, &input)?,
+            Self::ApplySet(name) => _ = here.graph.apply_param_set(&name)?,
+            Self::SaveSet(name) => _ = here.graph.save_param_set(&name)?,
+            Self::RenameSet { old, new } => here.graph.rename_param_set(&old, &new)?,
+            Self::RemoveSet(name) => _ = here.graph.remove_param_set(&name)?,
             Self::Group(names) => return Ok(Some(vec![grouping::group(&mut here, &names)?])),
             Self::Ungroup(name) => return Ok(Some(grouping::ungroup(&mut here, &name)?)),
             Self::Paste { part, place, wire } => {
@@ -292,6 +336,7 @@ impl Edit {
             Self::Rename { old, new } => {
                 here.network_mut().rename(&old, &new)?;
                 grouping::rename_port(here.graph, group, true, &old, &new);
+                group.is_none().then(|| here.graph.rename_in_sets(&old, &new));
                 return Ok(Some(vec![new]));
             }
             Self::Remove(names) => names.iter().try_for_each(|name| here.remove_and_heal(name))?,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::place::NetworkEditor;
 use crate::graph::Node;
+use crate::image::HeldImage;
 use crate::image::paths::{self, LEFT_OUT};
 use crate::nodes::roles;
 use crate::{Diagnostic, Graph, Pixels, Value};
@@ -22,10 +23,10 @@ impl Dropped {
         self.file.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// The graph's image paths that have the same file name as this image.
-    fn namesakes<'a>(&self, graph: &'a Graph) -> impl Iterator<Item = &'a str> {
+    /// The paths of the images in the graph and in its imports that have the same file name as this image.
+    fn namesakes(&self, graph: &Graph) -> impl Iterator<Item = String> {
         let name = paths::comparable(&self.name());
-        graph.image_paths().filter(move |path| paths::comparable(paths::file_name(path)) == name)
+        graph.image_keys().into_iter().filter(move |path| paths::comparable(paths::file_name(path)) == name)
     }
 
     pub fn is_named_by(&self, graph: &Graph) -> bool {
@@ -34,18 +35,20 @@ impl Dropped {
 
     /// The first path in the graph that has this image's file name, and whose image is missing.
     pub fn lacked_as(&self, graph: &Graph) -> Option<String> {
-        let is_lacked = |path: &&str| {
-            !graph.images.given.contains_key(*path)
-                && (path.starts_with(LEFT_OUT) || graph.images.file(path).is_some_and(|file| !file.exists()))
+        let is_missing = |owner: &Graph, path: &str| {
+            !owner.images.supplies(path) && !path.starts_with(paths::BUILT_IN) && owner.images.file(path).is_none_or(|file| !file.exists())
         };
-        self.namesakes(graph).find(is_lacked).map(str::to_owned)
+        let owners = graph.with_imported().into_iter();
+        let missing = owners.flat_map(|owner| owner.image_paths().filter(|path| is_missing(owner, path)).map(|path| graph.image_key(owner, path)));
+        let name = paths::comparable(&self.name());
+        missing.filter(|key| !graph.images.supplies(key)).find(|key| paths::comparable(paths::file_name(key)) == name)
     }
 
     /// The path of a different in-memory image with the same file name, which this image would replace.
     pub fn rival(&self, graph: &Graph) -> Option<String> {
         let own = self.pixels.as_ref().filter(|_| self.lacked_as(graph).is_none())?;
-        let differs = |path: &&str| graph.images.given.get(*path).is_some_and(|other| other != own);
-        self.namesakes(graph).find(differs).map(str::to_owned)
+        let differs = |path: &String| graph.images.given.get(path).is_some_and(|other| other != own);
+        self.namesakes(graph).find(differs)
     }
 
     /// Returns this image under a file name that the graph does not use yet.
@@ -56,24 +59,19 @@ impl Dropped {
 
 /// Returns `preferred`, with a number before its extension if the graph already uses that file name.
 fn free_path(graph: &Graph, preferred: &str) -> String {
-    let (stem, extension) = preferred.split_at(preferred.rfind('.').unwrap_or(preferred.len()));
-    let is_free = |path: &String| {
+    let used = graph.image_keys();
+    paths::numbered(preferred, |path| {
         let name = paths::comparable(paths::file_name(path));
-        !graph
-            .image_paths()
-            .any(|used| !used.starts_with(LEFT_OUT) && paths::comparable(paths::file_name(used)) == name)
-    };
-    let numbered = (2..).map(|count| format!("{stem} {count}{extension}"));
-    [preferred.to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default()
+        !used.iter().any(|used| !used.starts_with(LEFT_OUT) && paths::comparable(paths::file_name(used)) == name)
+    })
 }
 
 /// Moves the in-memory images of a pasted `part` into `graph`. If `graph` already uses a path for different pixels, the
 /// image in `part` is renamed.
 pub fn carry_over(part: &mut Graph, graph: &mut Graph) {
-    let used: Vec<String> = part.image_paths().map(str::to_owned).collect();
-    for path in used {
+    for path in part.image_keys() {
         let Some(pixels) = part.images.given.remove(&path) else { continue };
-        let is_taken = graph.image_paths().any(|own| own == path)
+        let is_taken = graph.image_keys().contains(&path)
             && graph.images.given.get(&path).is_some_and(|other| *other != pixels);
         let new = if is_taken { free_path(graph, &path) } else { path.clone() };
         part.respell_images(|old| (old == path).then(|| new.clone()));
@@ -83,7 +81,7 @@ pub fn carry_over(part: &mut Graph, graph: &mut Graph) {
 
 impl NetworkEditor<'_> {
     /// The path to store in the graph for `file`. It is relative to the graph's folder where possible.
-    fn spell(&self, file: &Path) -> Result<String, Diagnostic> {
+    pub(super) fn spell(&self, file: &Path) -> Result<String, Diagnostic> {
         let relative = self.graph.images.folder.as_deref().and_then(|folder| paths::spell(folder, file));
         let path = relative.or_else(|| file.to_str().map(str::to_owned));
         path.ok_or_else(|| {
@@ -102,14 +100,23 @@ impl NetworkEditor<'_> {
         node: Option<String>,
         place: [f32; 2],
     ) -> Result<Option<String>, Diagnostic> {
-        let aimed_at = node.filter(|node| self.network().get(node).and_then(Node::path_field).is_some());
+        let aimed_at = node.filter(|node| self.network().get(node).is_some_and(|node| node.kind == roles::READS_IMAGES));
         let known = image.lacked_as(self.graph).or_else(|| image.rival(self.graph));
+        // An imported graph cannot be edited from here, so its image is supplied under the path that it has.
+        let is_imported = known.as_ref().is_some_and(|known| self.graph.image_paths().all(|own| own != known));
         let path = match (&known, &image.pixels) {
+            (Some(known), Some(_)) if is_imported => known.clone(),
+            (Some(known), None) if is_imported => {
+                let bytes = std::fs::read(&image.file).map_err(|error| Diagnostic::error(format!("cannot read {}: {error}", image.name())))?;
+                Arc::make_mut(&mut self.graph.images.held).images.insert(known.clone(), Arc::new(HeldImage::new(bytes)));
+                known.clone()
+            }
             (Some(known), Some(_)) => {
                 known.strip_prefix(LEFT_OUT).map_or(known.clone(), |name| free_path(self.graph, name))
             }
             _ => self.spell(&image.file)?,
         };
+        Arc::make_mut(&mut self.graph.images.sealed).remove(&path);
         self.graph.respell_images(|old| (Some(old) == known.as_deref()).then(|| path.clone()));
         self.graph.images.given.extend(image.pixels.map(|pixels| (path.clone(), pixels)));
         let name = match aimed_at {

@@ -6,6 +6,9 @@ mod edit;
 pub mod frames;
 mod grouping;
 mod images;
+mod imports;
+mod materials;
+mod named_inputs;
 mod place;
 pub mod shape;
 mod wiring;
@@ -17,10 +20,13 @@ use self::edit::EditEffect;
 use crate::compile::FlatGraph;
 use crate::graph::Network;
 use crate::image::paths;
+use crate::nodes::MATERIAL;
 use crate::{Error, Graph};
 
 pub use self::edit::{Edit, Template};
 pub use self::images::{Dropped, Landing};
+pub use self::imports::Part;
+pub use self::materials::Materials;
 pub use self::place::free_name;
 pub use self::wiring::LooseEnd;
 
@@ -43,6 +49,8 @@ pub struct Document {
     picture: Arc<Graph>,
     /// The graph as of the last edit that could change which nodes, rows and wires exist.
     wiring: Arc<Graph>,
+    /// It is kept up to date with `wiring`.
+    materials: Materials,
     /// The `Group` nodes that have been entered, the outermost first.
     entered: Vec<String>,
     pub selection: Vec<String>,
@@ -56,6 +64,7 @@ impl Document {
             saved: is_saved.then(|| graph.clone()),
             picture: graph.clone(),
             wiring: graph.clone(),
+            materials: Materials::of(&graph),
             graph,
             undo: Vec::new(),
             redo: Vec::new(),
@@ -79,6 +88,10 @@ impl Document {
         &self.wiring
     }
 
+    pub fn materials(&self) -> &Materials {
+        &self.materials
+    }
+
     pub fn is_modified(&self) -> bool {
         self.saved.as_ref().is_none_or(|saved| !Arc::ptr_eq(saved, &self.graph))
     }
@@ -94,12 +107,12 @@ impl Document {
         self.mark_saved(true);
     }
 
-    /// Ties the graph to `file`, and makes its image paths relative to that file. This changes no picture, and adds no
+    /// Ties the graph to `file`, and makes the paths of its images and imports relative to that file. This changes no picture, and adds no
     /// undo step.
     pub fn belong_to(&mut self, file: &Path) {
         let (mut graph, was_saved) = (Graph::clone(&self.graph), !self.is_modified());
-        graph.move_to(Some(&paths::folder_of(file)));
         graph.path = file.canonicalize().ok();
+        graph.move_to(Some(&paths::folder_of(file)));
         self.graph = Arc::new(graph);
         self.mark_saved(was_saved);
     }
@@ -107,6 +120,16 @@ impl Document {
     /// Makes every picture render again, as is needed when an image file has changed or a raster has arrived.
     pub fn refresh(&mut self) {
         self.picture = Arc::new(Graph::clone(&self.graph));
+    }
+
+    /// Reads the imported files that have changed. This adds no undo step. Returns whether there were any.
+    pub fn reload_imports(&mut self) -> bool {
+        let std::borrow::Cow::Owned(graph) = self.graph.up_to_date() else { return false };
+        let was_saved = !self.is_modified();
+        self.graph = Arc::new(graph);
+        self.mark_saved(was_saved);
+        self.follow_graph();
+        true
     }
 
     pub fn entered(&self) -> &[String] {
@@ -175,11 +198,15 @@ impl Document {
         {
             return Ok(());
         }
-        if changed.is_some_and(|node| !shape::is_kept([&self.graph, &graph], self.group(), &node)) {
+        // The value of an import's input or of a material's map can decide which outputs there are.
+        let may_reshape = |node: &str| self.network().get(node).is_some_and(|node| node.is_import() || *node.kind == MATERIAL);
+        if changed.is_some_and(|node| may_reshape(&node) || !shape::is_kept([&self.graph, &graph], self.group(), &node)) {
             effect = EditEffect::Wiring;
         }
         graph.source.take_if(|_| effect != EditEffect::Layout);
         if effect == EditEffect::Wiring {
+            graph.link();
+            graph.drop_unused_files();
             grouping::drop_dangling_wires(&mut graph);
             graph.check_groups()?;
         }
@@ -223,6 +250,7 @@ impl Document {
     /// Publishes the current graph, and drops entered groups and selected nodes that no longer exist.
     fn follow_graph(&mut self) {
         (self.picture, self.wiring) = (self.graph.clone(), self.graph.clone());
+        self.materials = Materials::of(&self.graph);
         while !self.entered.is_empty() && self.group().is_none() {
             self.entered.pop();
         }
@@ -267,7 +295,9 @@ impl Document {
         to.push(current);
         self.graph = graph;
         self.end_step();
-        self.follow_graph();
+        if !self.reload_imports() {
+            self.follow_graph();
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::Graph;
 use crate::graph::{Groups, Network, Node, Port};
-use crate::nodes::{PARAM, REROUTE};
+use crate::nodes::{Form, PARAM, REROUTE};
 
 pub const WIDTH: f32 = 200.0;
 pub const TITLE: f32 = 28.0;
@@ -26,6 +26,13 @@ pub struct NodeShape {
 /// The fields to show: those that have an effect with the node's current options, and those that are wired.
 pub fn relevant_ports(node: &Node, network: &Network, groups: &Groups) -> Vec<Port> {
     let mut ports = node.ports(groups);
+    // Once an Expression has named inputs, the lettered ones that it does not use would only be in the way.
+    if !node.is_import() && !node.inputs.is_empty() {
+        let is_used = |port: &Port| node.values.contains_key(&port.name) || network.wires_into(&node.name).any(|(input, _)| input == port.name);
+        ports.retain(|port| port.entry.is_some() || !port.field.is_input() || is_used(port));
+    }
+    let has_sets = node.imported().is_some_and(|imported| !imported.graph.param_sets.is_empty());
+    ports.retain(|port| port.field.form != Form::ParamSet || has_sets || !node.text(&port.name).is_empty());
     ports.retain(|port| {
         port.field
             .only_for

@@ -11,24 +11,31 @@ pub fn value_behind(network: &Network, from: &Endpoint) -> Option<Value> {
     while *node.kind == nodes::REROUTE {
         node = network.get(&network.wires_into(&node.name).next()?.1.node)?;
     }
-    let has_value = (*node.kind == nodes::PARAM || *node.kind == nodes::INPUT) && !node.bypass;
+    let has_value = (*node.kind == nodes::PARAM || *node.kind == nodes::INPUT) && !node.bypass
+        && network.wires_into(&node.name).next().is_none();
     has_value.then(|| node.value("value").completed(&0.into()))
 }
 
 impl NetworkEditor<'_> {
-    fn first_input(&self, node: &str) -> Result<String, Diagnostic> {
+    /// The input that a wire is meant for. That is the first one, or for a material the first that takes a whole one.
+    fn first_input(&self, node: &str, is_material: bool) -> Result<String, Diagnostic> {
         let ports = self.network().node(node)?.ports(&self.graph.groups);
-        let first = ports.into_iter().find(|port| port.field.is_input());
-        first
-            .map(|port| port.name)
-            .ok_or_else(|| Diagnostic::error("it has no input to take the wire").on_node(node))
+        let mut inputs = ports.iter().filter(|port| port.field.is_input());
+        let first = inputs.clone().find(|port| is_material && port.field.takes_material).or(inputs.next());
+        first.map(|port| port.name.clone()).ok_or_else(|| Diagnostic::error("it has no input to take the wire").on_node(node))
+    }
+
+    /// Connects the default output of the node `from` to an input. That is its material, if the input takes one.
+    fn connect_default(&mut self, from: &str, node: &str, input: &str) -> Result<(), Diagnostic> {
+        let wants_material = self.network().node(node)?.port(&self.graph.groups, input)?.field.takes_material;
+        self.connect(&self.network().endpoint_for(&self.graph.groups, from, wants_material)?, node, input)
     }
 
     /// Connects a dragged wire to the first input or first output of the node `name`.
     pub fn attach(&mut self, wire: Option<LooseEnd>, name: &str) -> Result<(), Diagnostic> {
         match wire {
-            Some(LooseEnd::Output(from)) => self.connect(&from, name, &self.first_input(name)?),
-            Some(LooseEnd::Input { node, input }) => self.connect(&self.first_output(name)?, &node, &input),
+            Some(LooseEnd::Output(from)) => self.connect(&from, name, &self.first_input(name, from.output == nodes::WHOLE)?),
+            Some(LooseEnd::Input { node, input }) => self.connect_default(name, &node, &input),
             None => Ok(()),
         }
     }
@@ -37,7 +44,7 @@ impl NetworkEditor<'_> {
     pub fn insert(&mut self, inserted: &str, node: &str, input: &str) -> Result<(), Diagnostic> {
         let from = self.network().wires_into(node).find(|wire| wire.0 == input).map(|wire| wire.1);
         self.attach(from.map(LooseEnd::Output), inserted)?;
-        self.connect(&self.first_output(inserted)?, node, input)
+        self.connect_default(inserted, node, input)
     }
 
     /// Sets an input to the value that its wire carried, so that removing the wire does not change the picture. The
@@ -72,9 +79,11 @@ impl NetworkEditor<'_> {
     fn passing_through(&self, name: &str) -> Option<Endpoint> {
         let ports =
             self.network().get(name).filter(|node| !roles::measures(node.kind))?.ports(&self.graph.groups);
+        // An imported graph's inputs have no types, so only its first can be told from a mere setting.
+        let is_import = self.network().get(name)?.is_import();
         let inputs = ports.into_iter().filter(|port| port.field.is_input()).enumerate();
         let mut main = inputs.filter(|(index, port)| {
-            port.field.form != Form::Position && (*index == 0 || port.field.takes().is_none())
+            port.field.form != Form::Position && (*index == 0 || (port.field.takes().is_none() && !is_import))
         });
         main.find_map(|(_, port)| {
             self.network().wires_into(name).find(|wire| wire.0 == port.name).map(|wire| wire.1)

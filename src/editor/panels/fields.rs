@@ -10,7 +10,7 @@ use crate::editor::widgets::named::Named;
 use crate::editor::widgets::words::words;
 use crate::editor::widgets::{commit, entry, text, theme};
 use crate::graph::{Node, Port};
-use crate::nodes::{Field, Form};
+use crate::nodes::{self, Field, Form};
 
 /// One field of one node, drawn as a label and a widget.
 pub struct FieldRow<'a> {
@@ -30,7 +30,15 @@ impl FieldRow<'_> {
     /// Draws the row, and returns whether its label was clicked.
     pub fn show(&self, ui: &mut Ui, rect: Rect, edits: &mut Vec<Edit>) -> bool {
         let (node, port, value) = (self.node, self.port, value_of(self.node, self.port));
-        let is_own = port.field.form == Form::Position && !node.values.contains_key(&port.name);
+        let param = port.entry.as_ref().and_then(|name| node.imported_param(name));
+        // These inputs have no constant to show until they are given one.
+        let unset = match param {
+            _ if node.values.contains_key(&port.name) => None,
+            Some(param) if node.has_stand_in(&param.name) => Some("built in"),
+            _ if port.field.form == Form::Position => Some("own"),
+            _ if port.field.takes_material => Some("none"),
+            _ => None,
+        };
         let share =
             if matches!(value, Value::Tuple(_) | Value::Text(_) | Value::Color(_)) { 0.34 } else { 0.46 };
         let (label_rect, mut widget_rect) = rect.split_left_right_at_fraction(share);
@@ -39,8 +47,8 @@ impl FieldRow<'_> {
             ui,
             label_rect,
             Align2::LEFT_CENTER,
-            // A group's inputs were named by the user, so their names are shown unchanged.
-            if node.group.is_some() { port.name.clone() } else { words(&port.label) },
+            // The names that a user chose are shown unchanged.
+            port.entry.clone().or(node.group.as_ref().map(|_| port.name.clone())).unwrap_or_else(|| words(&port.label)),
             font.clone(),
             ui.visuals().text_color(),
         );
@@ -54,7 +62,8 @@ impl FieldRow<'_> {
         });
         label.context_menu(|ui| self.menu(ui, &value, edits));
         let label = label.on_hover_ui(|ui| {
-            ui.label(port.field.help.replace('`', ""));
+            let note = param.map(|param| param.note.as_str()).filter(|note| !note.is_empty());
+            ui.label(note.unwrap_or(port.field.help).replace('`', ""));
             self.adjusted.iter().for_each(|used| {
                 _ = ui.colored_label(
                     theme::accent_text(ui.visuals()),
@@ -63,7 +72,7 @@ impl FieldRow<'_> {
             });
             ui.weak("Right-click for more.");
         });
-        if let Some(note) = self.wire.or(is_own.then_some("own")) {
+        if let Some(note) = self.wire.or(unset) {
             let color = ui.visuals().weak_text_color();
             let taken = text::paint(ui, widget_rect, Align2::RIGHT_CENTER, note.to_owned(), font, color);
             if self.wire.is_some_and(|wire| !wire.is_empty()) {
@@ -86,9 +95,12 @@ impl FieldRow<'_> {
                 .on_hover_text(format!("Tiling or looping uses {used} instead."));
             widget_rect.max.x = taken.left() - 2.0;
         }
-        if let Some(value) =
-            widget(ui, widget_rect.shrink2(vec2(0.0, rect.height() * 0.06)), label.id, port.field, value)
-        {
+        let (rect, (low, high)) = (widget_rect.shrink2(vec2(0.0, rect.height() * 0.06)), node.slider(port));
+        let changed = match port.field.form {
+            Form::ParamSet => set_menu(&mut cell(ui, rect, label.id.with("widget")), label.id, node, node.text(&port.name)),
+            _ => widget(ui, rect, label.id, &port.field.with_slider(low, high), value),
+        };
+        if let Some(value) = changed {
             edits.push(Edit::Set { node: node.name.clone(), field: port.name.clone(), value: Some(value) });
         }
         label.clicked()
@@ -101,7 +113,7 @@ impl FieldRow<'_> {
                 .extend(ui.button("Disconnect").clicked().then_some(Edit::Disconnect { node, input }));
         }
         let field = self.port.field;
-        if matches!(field.form, Form::Input(_)) && ui.button("Turn into a Param").clicked() {
+        if matches!(field.form, Form::Input(_)) && ![nodes::PARAM, nodes::INPUT].contains(self.node.kind) && ui.button("Turn into a Param").clicked() {
             edits.push(Edit::MakeParam { node: node.clone(), input: input.clone() });
         }
         let (carries, [x, y, z, _]) = value.channels();
@@ -113,7 +125,7 @@ impl FieldRow<'_> {
             ("Use a colour", Value::Color([x, y, z, 1.0].map(|part| (part * 255.0).round() as u8))),
         ];
         let has_forms =
-            field.form == Form::Constant || (field.is_input() && field.takes() != Some(crate::Type::Float));
+            field.is_input() && field.takes() != Some(crate::Type::Float);
         let others = forms
             .into_iter()
             .filter(|(_, other)| has_forms && std::mem::discriminant(other) != std::mem::discriminant(value));
@@ -133,6 +145,18 @@ fn cell(ui: &mut Ui, rect: Rect, id: egui::Id) -> Ui {
     child.spacing_mut().interact_size = rect.size();
     child.spacing_mut().button_padding = vec2(2.0, 0.0);
     child
+}
+
+/// Draws the list of an imported graph's sets. Returns the one that the user picked.
+fn set_menu(ui: &mut Ui, label: egui::Id, node: &Node, chosen: &str) -> Option<Value> {
+    let title = |name: &'_ str| if name.is_empty() { "none".to_owned() } else { name.to_owned() };
+    let menu = egui::ComboBox::from_id_salt(label).selected_text(title(chosen)).width(ui.available_width()).truncate();
+    let shown = menu.show_ui(ui, |ui| {
+        let names = [""].into_iter().chain(node.imported().into_iter().flat_map(|imported| imported.graph.param_sets()));
+        names.filter(|name| ui.selectable_label(*name == chosen, title(name)).clicked()).last()
+    });
+    shown.response.labelled_by(label);
+    shown.inner.flatten().map(|name| Value::Text(name.to_owned()))
 }
 
 fn number(ui: &mut Ui, field: &Field, number: &mut f64, label: egui::Id) {

@@ -2,12 +2,14 @@
 
 mod code;
 pub mod fields;
+mod parts;
 mod points;
 mod switches;
 
 use eframe::egui::{self, Sense, TextEdit, Ui, vec2};
 
 use self::fields::{FieldRow, value_of};
+pub use self::parts::ImportRequest;
 use super::jobs::analysis::Feedback;
 use super::jobs::fitting::AutoFit;
 use super::model::{Document, Edit, shape};
@@ -38,6 +40,7 @@ pub struct Panels {
     pub active_point: points::ActivePoint,
     /// The automatic fit that the user has just requested with the selected node's button.
     pub fit: Option<AutoFit>,
+    pub import_request: Option<ImportRequest>,
 }
 
 fn note_field(ui: &mut Ui, hint: &str, note: &str) -> Option<String> {
@@ -125,6 +128,9 @@ impl Panels {
             let [label, help] = fit.words();
             self.fit = ui.button(label).on_hover_text(help).clicked().then_some(fit);
         }
+        if node.is_import() {
+            self.import_request = parts::import_buttons(ui, node);
+        }
         if node.kind.fields.iter().all(|field| field.form != Form::Code) {
             list(ui, feedback, feedback.about(&path));
         }
@@ -181,8 +187,12 @@ impl Panels {
                 value: Some(value),
             }));
         }
+        if *node.kind == nodes::EXPRESSION {
+            parts::named_inputs(ui, node, edits);
+        }
         edits.extend(note_field(ui, "Note", &node.note).map(|note| Edit::Note { node: name.clone(), note }));
-        ui.weak(node.kind.help.replace('`', ""));
+        let description = node.imported().map(|imported| imported.graph.description()).filter(|text| !text.is_empty());
+        ui.weak(description.unwrap_or(node.kind.help).replace('`', ""));
     }
 }
 
@@ -216,12 +226,15 @@ fn graph_tab(ui: &mut Ui, document: &Document, feedback: &Feedback, edits: &mut 
     let network = document.network();
     switches::show(ui, document.graph(), edits);
     list(ui, feedback, feedback.diagnostics.iter());
-    for node in network.nodes().filter(|node| *node.kind == nodes::PARAM) {
+    for node in network.params() {
         edits.extend(param_row(ui, node).map(|value| Edit::Set {
             node: node.name.clone(),
             field: "value".to_owned(),
             value: Some(value),
         }));
+    }
+    if network.params().next().is_some() {
+        parts::param_sets(ui, document.graph(), edits);
     }
     ui.separator();
     ui.strong(if document.group().is_some() { "The group's outputs" } else { "Outputs" });

@@ -57,8 +57,7 @@ pub fn show(ui: &mut Ui, graph: &Graph, edits: &mut Vec<Edit>) {
         edits.extend(field.changed().then_some(Edit::TileHeight(height)));
     }
     ui.horizontal(|ui| world(ui, graph, edits));
-    let mut nodes = graph.groups.values().chain([&graph.root]).flat_map(|network| network.nodes());
-    if nodes.any(|node| node.kind.has_resolution()) {
+    if graph.with_imported().into_iter().flat_map(Graph::all_nodes).any(|node| node.kind.has_resolution()) {
         ui.horizontal_wrapped(|ui| rasters(ui, graph, edits));
     }
 }

@@ -46,7 +46,7 @@ impl Preview {
             let menu = egui::ComboBox::from_id_salt("subject").selected_text(title).width(110.0).truncate();
             let shown = menu.show_ui(ui, |ui| {
                 ui.selectable_value(&mut self.pinned, None, "Follow the selection");
-                for name in document.graph().outputs() {
+                for name in &document.materials().outputs {
                     ui.selectable_value(
                         &mut self.pinned,
                         Some(PinnedSubject::new(Subject::Output(Some(name.to_owned())))),

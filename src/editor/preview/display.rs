@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Align2, Color32, FontId, Painter, Rect, Sense, Stroke, Ui, Vec2, pos2, vec2};
 
-use super::lit::is_material;
+use super::lit::lit_subject;
 use super::pane::Pane;
 use super::picture::Picture;
 use super::view::{Mode, Subject};
@@ -90,7 +90,7 @@ impl Preview {
     /// The lit view of a material ignores the selected node, which the title and the histogram still follow. This says so.
     pub(super) fn show_material_note(&self, ui: &Ui, rect: Rect, document: &Document) {
         if self.view.mode == Mode::Lit
-            && is_material(document.graph())
+            && lit_subject(document, &self.view.subject) == Subject::Output(None)
             && self.view.subject != Subject::Output(None)
         {
             let words = "The whole material";

@@ -12,6 +12,7 @@ use web_time::Instant;
 
 use super::speed::{Speed, TimeBudget, check_cancelled, drafted};
 use super::view::{Subject, View};
+use crate::editor::model::Document;
 use crate::editor::platform::Worker;
 use crate::editor::widgets::status::summary;
 use crate::graph::Map;
@@ -25,9 +26,17 @@ const LEAST_WEIGHT: u64 = 3000;
 const SMALLEST_SIDE: usize = 64;
 const LARGEST_DRAFT: usize = 256;
 
-/// Returns whether the graph's own outputs define the material. If not, the lit view shows the previewed node.
-pub fn is_material(graph: &Graph) -> bool {
-    [Map::Color, Map::Height].iter().any(|map| graph.output_for(*map).is_some())
+/// Returns what the lit view shows while `subject` is previewed. That is the subject's own material if it has one, or
+/// else the material that the graph's outputs define, or else the subject itself.
+pub fn lit_subject(document: &Document, subject: &Subject) -> Subject {
+    let materials = document.materials();
+    match subject {
+        Subject::Node(path, output) if materials.outputs_of(path).contains(output) => subject.clone(),
+        Subject::Node(path, 0) if let Some(output) = materials.outputs_of(path).first() => Subject::Node(path.clone(), *output),
+        Subject::Output(Some(name)) if materials.whole_outputs.contains(name) => subject.clone(),
+        _ if materials.maps().any(|(map, _)| [Map::Color, Map::Height].contains(&map)) => Subject::Output(None),
+        _ => subject.clone(),
+    }
 }
 
 /// Everything that the maps depend on.
@@ -82,9 +91,10 @@ impl Sampling {
         };
         let material = match self.material.take().filter(is_current) {
             Some((_, material)) => material,
-            None => MaterialSampler::new(&drafted(&source.graph, Some(source.area.time))?, |flat| {
-                source.subject.resolve(flat)
-            })?,
+            None => {
+                let flat = drafted(&source.graph, Some(source.area.time))?;
+                MaterialSampler::new(&flat, source.subject.resolve(&flat))?
+            }
         };
         let (area, (_, material)) = (source.area, &*self.material.insert((source, material)));
         let (pause, weight) =
@@ -108,6 +118,8 @@ impl Sampling {
 }
 
 pub struct Lit {
+    /// What to show, as [`lit_subject`] chooses it.
+    pub subject: Subject,
     worker: Worker<MapJob, Result<Sampled, Error>>,
     is_superseded: Arc<AtomicBool>,
     /// The last job, with the stage and the picture size that it was started for.
@@ -140,6 +152,7 @@ impl Lit {
     pub fn new(context: &egui::Context) -> Self {
         let mut sampling = Sampling::default();
         Self {
+            subject: Subject::Output(None),
             is_superseded: sampling.is_superseded.clone(),
             worker: Worker::new(context, async move |job| sampling.run(job).await),
             asked: None,
@@ -270,7 +283,7 @@ impl Lit {
         }
         let source = MapSource {
             graph: graph.clone(),
-            subject: if is_material(graph) { Subject::Output(None) } else { view.subject.clone() },
+            subject: self.subject.clone(),
             area: Area { time: if self.is_animated { view.time } else { 0.0 }, ..view.lit_area() },
         };
         self.is_stale = self.shown.as_ref().is_none_or(|shown| !shown.is_material_of(&source));

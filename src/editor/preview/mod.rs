@@ -168,8 +168,10 @@ impl Preview {
         self.view.subject = self.subject(document);
         self.view.tile_height = graph.tile_sides().map_or(1.0, |sides| sides[1]);
         let window = (context, self.graphics.as_ref());
+        self.main.lit.subject = lit::lit_subject(document, &self.view.subject);
         self.main.update(window, graph, &self.view, status);
         if let Some(subject) = self.compared(document) {
+            self.other.lit.subject = lit::lit_subject(document, &subject);
             self.other.update(window, graph, &View { subject, ..self.view.clone() }, status);
         }
     }

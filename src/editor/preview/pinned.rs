@@ -3,7 +3,7 @@
 use super::Subject;
 use crate::Graph;
 use crate::editor::model::{Edit, path_within};
-use crate::graph::Node;
+use crate::graph::{Map, Node};
 use crate::nodes::INPUT;
 use crate::spelling::shorten;
 
@@ -28,10 +28,16 @@ fn walk<'a>(graph: &'a Graph, path: &str) -> Option<Vec<(Option<&'a str>, &'a No
     Some(steps)
 }
 
+/// Whether `name` may be that of a map of an output that is a material. Only the compiler can tell for sure.
+fn is_map_of_material(name: &str, graph: &Graph) -> bool {
+    Map::ALL.iter().any(|map| name.ends_with(map.name())) && graph.may_have_materials()
+}
+
 fn exists(subject: &Subject, graph: &Graph) -> bool {
     match subject {
         Subject::Output(name) => {
             graph.outputs().any(|output| name.as_deref().is_none_or(|name| name == output))
+                || name.as_deref().is_some_and(|name| is_map_of_material(name, graph))
         }
         Subject::Node(path, _) => walk(graph, path).is_some(),
     }

@@ -204,7 +204,7 @@ impl Painter {
             side,
             samples,
             heights: compiled.heights(&view, side),
-            true_relief: compiled.graph.world.map(|_| (compiled.graph.height_scale() / view.width()) as f32),
+            true_relief: compiled.graph.world.map(|[across, up]| (up / across / view.width()) as f32),
             carries,
             cost: compiled.cost,
             is_animated: compiled.is_animated,

@@ -26,7 +26,7 @@ use crate::editor::widgets::{commit, fonts, gesture, theme};
 const FIRST_EXAMPLE: &str = "clouds";
 
 impl Editor {
-    /// Creates the editor. `home` is the folder for preferences, recovery copies and the user's library of groups.
+    /// Creates the editor. `home` is the folder for preferences, recovery copies and the user's library.
     /// `opened` is a graph and its path or name. Without it, the editor shows the start screen.
     pub fn new(context: &egui::Context, home: PathBuf, opened: Option<(Graph, &Path)>) -> Self {
         theme::install(context);
@@ -118,6 +118,7 @@ impl Editor {
             .take_if(|grid| !grid.show(&context, &self.document, shown, &mut self.thumbnails, &mut edits));
         self.take_edits(&context, edits);
         self.follow_fit();
+        self.follow_import_requests(&context);
         self.show_dialogs(&context);
         self.follow_files(&context);
         self.follow_copying(&context);

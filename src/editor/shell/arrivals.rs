@@ -1,15 +1,18 @@
 //! Handles the graphs, images and links that the user drops, opens or pastes, and copies links for sharing.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use eframe::egui;
 
 use super::state::Editor;
 use crate::editor::dialogs::dialog::Dialog;
 use crate::editor::files::leave::Leave;
-use crate::editor::model::{Dropped, Edit, Landing};
+use crate::editor::model::{Dropped, Edit, Landing, Part};
 use crate::editor::platform::{self, Arrival};
-use crate::file::link;
+use crate::graph::Node;
+use crate::image::paths;
+use crate::linking::share as link;
 use crate::{Diagnostic, Error, Graph, image};
 
 /// Replaces the parse error of a file that does not end in `.ron` with a list of the supported file types. Such a file
@@ -76,6 +79,45 @@ impl Editor {
         }
     }
 
+    /// Sorts out graphs that arrived together. Those that the open graph is missing go to it, as does one that is dropped on
+    /// the `Import` node `aimed_at`. Of the rest, one is returned to be opened, and the others must be its imports.
+    fn take_parts(&mut self, mut graphs: Vec<(Part, Graph)>, aimed_at: Option<String>) -> Result<Option<Leave>, Diagnostic> {
+        let place = [0.0; 2];
+        let imports = |graph: &Graph, part: &Part| {
+            let name = paths::comparable(&part.name());
+            let paths = graph.all_nodes().filter(|node| node.is_import()).filter_map(|node| node.path());
+            paths.map(|path| paths::comparable(paths::file_name(path))).any(|own| own == name)
+        };
+        let is_outermost = |at: &usize| !graphs.iter().enumerate().any(|(other, (_, graph))| other != *at && imports(graph, &graphs[*at].0));
+        let outermost: Vec<usize> = (0..graphs.len()).filter(is_outermost).collect();
+        let is_lacked = |at: &usize| graphs[*at].0.lacked_as(self.document.graph()).is_some();
+        let node = self.files.choosing_for.take_if(|_| !graphs.is_empty()).or(aimed_at);
+        let node = node.filter(|node| self.document.network().get(node).is_some_and(Node::is_import));
+        let mut main = match outermost[..] {
+            _ if node.is_none() && outermost.iter().all(is_lacked) => None,
+            [only] => Some(graphs.remove(only)),
+            _ if graphs.is_empty() => None,
+            _ => return Err(Diagnostic::error("a window holds one graph").with_help("drop one of them, with its imports and images")),
+        };
+        if let Some((part, _)) = main.take_if(|_| node.is_some()) {
+            self.apply(Edit::Import { part, node, place, wire: None });
+        }
+        // A graph that is supplied may turn out to miss others.
+        while let Some((at, path)) = graphs.iter().enumerate().find_map(|(at, (part, _))| {
+            Some((at, part.lacked_as(main.as_ref().map_or(self.document.graph(), |(_, graph)| graph))?))
+        }) {
+            let (part, _) = graphs.remove(at);
+            match &mut main {
+                Some((_, graph)) => part.hold_in(graph, &path),
+                None => self.apply(Edit::Import { part, node: None, place, wire: None }),
+            }
+        }
+        Ok(main.map(|(part, graph)| match part.graph {
+            Some(_) => Leave::Given(Box::new(graph), part.file.file_stem().unwrap_or_default().to_string_lossy().into_owned()),
+            None => Leave::Open(part.file),
+        }))
+    }
+
     /// Handles the files, pasted text and clipboard results that have arrived since the last frame.
     pub(super) fn take_arrivals(&mut self, context: &egui::Context) {
         let (mut graphs, mut images, mut failures) = (Vec::new(), Vec::new(), Vec::new());
@@ -86,13 +128,13 @@ impl Editor {
                     images.push(Dropped { file, pixels: None })
                 }
                 Arrival::File(file) => match Graph::read_file(&file) {
-                    Ok(_) => graphs.push(Leave::Open(file)),
+                    Ok(graph) => graphs.push((Part { file, graph: None }, graph)),
                     Err(error) => failures.push(explain(&file, error)),
                 },
                 Arrival::Graph(name, bytes) => match Graph::read(&bytes[..], name.as_ref()) {
-                    Ok(graph) => {
-                        let stem = Path::new(&name).file_stem().unwrap_or_default().to_string_lossy();
-                        graphs.push(Leave::Given(Box::new(graph), stem.into_owned()));
+                    Ok(mut graph) => {
+                        platform::adopt_images(&mut graph);
+                        graphs.push((Part { file: name.into(), graph: Some(Arc::new(graph.clone())) }, graph));
                     }
                     Err(error) => failures.push(explain(name.as_ref(), error)),
                 },
@@ -112,22 +154,23 @@ impl Editor {
             let all = Error::Invalid(failures.into_iter().flat_map(Error::into_diagnostics).collect());
             return self.files.dialog = Some(Dialog::failure("The file cannot be opened", all));
         }
-        if graphs.len() > 1 {
-            let error =
-                Diagnostic::error("a window holds one graph").with_help("drop one of them, with its images");
-            return self.files.dialog = Some(Dialog::failure("Several graphs were given", error.into()));
-        }
         if graphs.is_empty() && images.is_empty() {
             return;
         }
-        match (graphs.pop(), self.files.dialog.take()) {
+        let (mut node, place) = self.canvas.under_pointer(context);
+        let has_graphs = !graphs.is_empty();
+        let leave = match self.take_parts(graphs, node.clone()) {
+            Ok(None) if has_graphs && images.is_empty() => return,
+            Ok(leave) => leave,
+            Err(error) => return self.files.dialog = Some(Dialog::failure("Several graphs were given", error.into())),
+        };
+        match (leave, self.files.dialog.take()) {
             // Images that arrive with a graph, or while the "Save your changes?" dialog holds one, belong to that
             // graph.
             (Some(leave), _) | (None, Some(Dialog::Unsaved(leave))) => {
                 self.request(context, Leave::With(Box::new(leave), images))
             }
             (None, _) => {
-                let (mut node, place) = self.canvas.under_pointer(context);
                 self.land_all(images.into_iter().map(|image| (image, node.take(), place)).collect());
             }
         }
@@ -136,11 +179,12 @@ impl Editor {
     pub(super) fn copy_link(&mut self, context: &egui::Context) {
         let (graph, site) = (self.document.graph(), platform::site());
         let how = if site.is_some() { "" } else { ". It opens when it is pasted into any Noiseloom window" };
-        let has_images = graph.image_paths().any(|path| !path.starts_with(image::paths::BUILT_IN));
-        let message = format!(
-            "Copied a link that holds the graph{}{how}",
-            if has_images { ", but not its images" } else { "" }
-        );
-        self.copy_text(context, graph.to_link(site.as_deref()), message);
+        let (link, broken) = graph.to_link(site.as_deref());
+        let rest = match graph.image_keys().iter().any(|path| !path.starts_with(paths::BUILT_IN)) {
+            _ if !broken.is_empty() => ", but not the imports that are broken",
+            true => ", but not its images",
+            false => "",
+        };
+        self.copy_text(context, link, format!("Copied a link that holds the graph{rest}{how}"));
     }
 }

@@ -56,7 +56,7 @@ impl Editor {
         preferences.bake_path = path;
         preferences.bake.node =
             previewed.filter(|_| preferences.bake.node.is_some() || graph.outputs().next().is_none());
-        preferences.bake.material.take_if(|_| graph.outputs().nth(1).is_none());
+        preferences.bake.material.take_if(|_| self.document.materials().outputs.len() < 2);
         self.files.dialog = Some(Dialog::Bake(BakeDialog::default()));
     }
 
@@ -144,7 +144,7 @@ impl Editor {
         let mut is_linked = !preferences.has_free_sides;
         forms::bake_form(
             ui,
-            self.document.graph(),
+            &self.document,
             &mut preferences.bake_path,
             &mut preferences.bake,
             &mut is_linked,

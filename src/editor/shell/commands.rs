@@ -81,6 +81,7 @@ pub const COMMANDS: &[Command] = &[
     command("File", "Examples and recent files…", &[(CTRL_SHIFT, Key::O)], |editor, _| {
         editor.open_start_screen()
     }),
+    command("File", "Import a graph as a node…", &[], |editor, context| editor.add_import(context)),
     command("File", "Save", &[(CTRL, Key::S)], |editor, context| editor.save(context, false, None))
         .tool("💾"),
     command("File", "Save as…", &[(CTRL_SHIFT, Key::S)], |editor, context| {
@@ -153,20 +154,29 @@ pub const COMMANDS: &[Command] = &[
         editor.edit_selection(|mut names| Edit::Ungroup(names.pop().unwrap_or_default()))
     })
     .on_group(),
-    command("Nodes", "Enter the group", &[(NONE, Key::I)], |editor, _| {
+    command("Nodes", "Enter the group or import", &[(NONE, Key::I)], |editor, context| {
+        editor.open_import(context);
         editor.document.enter(&editor.document.selection.last().cloned().unwrap_or_default())
     })
-    .on_group(),
+    .on(|editor| editor.selected().is_some_and(|node| node.group.is_some() || node.is_import())),
+    command("Nodes", "Turn the import into a group", &[], |editor, _| editor.embed_import())
+        .on(|editor| editor.selected().is_some_and(|node| node.imported().is_some())),
     command("Nodes", "Keep the group in my library…", &[], |editor, _| {
-        let node = editor.document.selection.last().cloned().unwrap_or_default();
-        editor.files.dialog = Some(Dialog::NameGroup { name: node.clone(), node })
+        let node = editor.document.selection.last().cloned();
+        editor.files.dialog = Some(Dialog::NameEntry { name: node.clone().unwrap_or_default(), node })
     })
     .on_group(),
+    command("Nodes", "Keep this graph in my library…", &[], |editor, _| {
+        editor.files.dialog = Some(Dialog::NameEntry { name: editor.files.name(), node: None })
+    }),
     command("Nodes", "My library…", &[], |editor, _| editor.open_library()),
-    command("Nodes", "Leave the group", &[(NONE, Key::U)], |editor, _| {
-        editor.document.leave_to(editor.document.entered().len() - 1)
+    command("Nodes", "Leave the group or import", &[(NONE, Key::U)], |editor, context| {
+        match editor.document.entered().len() {
+            0 => editor.request(context, Leave::Back),
+            depth => editor.document.leave_to(depth - 1),
+        }
     })
-    .when(|editor| !editor.document.entered().is_empty()),
+    .when(|editor| !editor.document.entered().is_empty() || !editor.files.importers.is_empty()),
     command("Nodes", "Arrange all", &[(NONE, Key::L)], |editor, _| {
         editor.apply(Edit::Arrange);
         editor.canvas.framing = Some(Framing::All);
@@ -201,7 +211,7 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 impl Editor {
-    fn selected(&self) -> Option<&crate::graph::Node> {
+    pub(super) fn selected(&self) -> Option<&crate::graph::Node> {
         self.document.network().get(self.document.selection.last()?)
     }
 

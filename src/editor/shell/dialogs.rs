@@ -51,6 +51,7 @@ impl Editor {
     /// Asks for a file to open if `saving` is `None`, and otherwise for a file to save to. The inner option is what to
     /// do after the save.
     pub(super) fn browse(&mut self, context: &egui::Context, saving: Option<Option<Leave>>) {
+        self.files.choosing_for = None;
         let near = self.suggest("ron");
         if self.files.has_system_dialogs {
             self.copy_work_now();
@@ -114,7 +115,7 @@ impl Editor {
         self.files.dialog = Some(Dialog::Library(Library::read(&Library::folder(&self.files.home))));
     }
 
-    fn keep_in_library(&mut self, context: &egui::Context, node: &str, name: &str) {
+    fn keep_in_library(&mut self, context: &egui::Context, node: Option<&str>, name: &str) {
         match Library::entry(&Library::folder(&self.files.home), &self.document, node, name) {
             Ok((path, graph)) => self.write_or_ask(context, Write::Library(path, Box::new(graph))),
             Err(error) => self.status.fail(error),
@@ -150,7 +151,7 @@ impl Editor {
             }
             Write::Library(path, graph) => (
                 platform::keep_graph(&path, &graph),
-                "The group was not kept",
+                "It was not kept",
                 "The add menu now offers it in every graph".to_owned(),
             ),
         };
@@ -251,7 +252,7 @@ impl Editor {
                 ui.label(format!("This graph uses another image that is called {name}."));
                 buttons(ui, &["Replace it", "Keep both", "Cancel"])
             }),
-            Dialog::NameGroup { name, .. } => modal(context, "Keep the group in your library", |ui| {
+            Dialog::NameEntry { name, .. } => modal(context, "Keep it in your library", |ui| {
                 let is_entered = ui.horizontal(|ui| name_field(ui, name)).inner;
                 confirm(ui, is_entered, &["Keep", "Cancel"])
                     .filter(|button| *button > 0 || !name.trim().is_empty())
@@ -260,11 +261,12 @@ impl Editor {
                 let ((removed, button), is_dismissed) = modal(context, "Your library", |ui| {
                     (library.show(ui, &mut self.thumbnails), buttons(ui, &["Close"]))
                 });
-                files.dialog = removed.map(Dialog::RemoveGroup);
+                files.dialog = removed.map(Dialog::RemoveEntry);
                 (button, is_dismissed || files.dialog.is_some())
             }
-            Dialog::RemoveGroup(group) => modal(context, "Remove it from your library?", |ui| {
+            Dialog::RemoveEntry(group) => modal(context, "Remove it from your library?", |ui| {
                 ui.label(format!("{} will be gone from it for good.", group.name));
+                (!IS_WEB).then(|| ui.label("A graph that imports it will no longer find it."));
                 buttons(ui, &["Remove", "Cancel"])
             }),
             Dialog::Shortcuts => modal(context, "Shortcuts", |ui| {
@@ -302,8 +304,8 @@ impl Editor {
                 }
                 self.land_all(landings);
             }
-            (Dialog::NameGroup { node, name }, 0) => self.keep_in_library(context, &node, &name),
-            (Dialog::RemoveGroup(group), button) => {
+            (Dialog::NameEntry { node, name }, 0) => self.keep_in_library(context, node.as_deref(), &name),
+            (Dialog::RemoveEntry(group), button) => {
                 if let Some(Err(error)) = (button == 0).then(|| platform::remove_kept(&group.file)) {
                     self.status.fail(error);
                 }

@@ -9,8 +9,9 @@ use crate::editor::dialogs::bake::RunningBake;
 use crate::editor::dialogs::dialog::Dialog;
 use crate::editor::dialogs::stored::StoredGraph;
 use crate::editor::files::bake_job::BakeJob;
+use crate::editor::files::leave::Leave;
 use crate::editor::files::preferences::Preferences;
-use crate::editor::files::watch::{OpenFile, OpenImages};
+use crate::editor::files::watch::{OpenFile, InputFiles};
 use crate::editor::platform::{IS_WEB, Recovery};
 
 pub struct Files {
@@ -23,7 +24,11 @@ pub struct Files {
     /// Recovery copies from windows that closed with unsaved work, waiting to be offered to the user.
     pub orphans: Vec<StoredGraph>,
     pub open: Option<OpenFile>,
-    pub images: OpenImages,
+    pub inputs: InputFiles,
+    /// The ways back to the graphs from which the open one was opened as an import, the outermost first.
+    pub importers: Vec<Leave>,
+    /// The `Import` node for which the browser's file picker was last opened.
+    pub choosing_for: Option<String>,
     /// What to call a graph that has no file.
     pub untitled: String,
     /// The version of the open file that another program wrote, held until the user decides whether to reload.
@@ -50,7 +55,9 @@ impl Files {
             orphans: StoredGraph::all(recovery.orphans()),
             recovery,
             open: None,
-            images: OpenImages::default(),
+            inputs: InputFiles::default(),
+            importers: Vec::new(),
+            choosing_for: None,
             untitled: "untitled".to_owned(),
             external_version: None,
             dialog: None,

@@ -9,6 +9,7 @@ mod copying;
 mod dialogs;
 mod files;
 mod help;
+mod importing;
 mod keyboard;
 mod opening;
 mod probe;

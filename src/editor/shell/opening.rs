@@ -22,6 +22,7 @@ impl Editor {
         self.files.untitled = name.display().to_string();
         (self.canvas.framing, self.files.last_bake) = (Some(crate::editor::canvas::Framing::All), None);
         self.files.recovery.leave_recent();
+        self.files.importers.clear();
         self.reset_bake_form();
         self.preview.reset();
         self.thumbnails.clear();
@@ -63,6 +64,7 @@ impl Editor {
                 }
                 return has_left;
             }
+            Leave::Into(_) | Leave::Back => return self.follow_import(context, leave),
             Leave::Quit => {
                 self.files.may_close = true;
                 context.send_viewport_cmd(ViewportCommand::Close);
@@ -114,8 +116,9 @@ impl Editor {
         self.document.mark_saved(true);
         self.status.tell(match IS_WEB {
             true => {
-                format!("Downloaded {}. It is also among the recent graphs, with its images", path.display())
+                format!("Downloaded {}, with its imports and images. It is also among the recent graphs", path.display())
             }
+            false if self.document.graph().is_pack => format!("Saved {}, as a pack with its imports and images", path.display()),
             false => format!("Saved {}", path.display()),
         });
         then.into_iter().for_each(|leave| _ = self.leave(context, leave));
@@ -138,9 +141,10 @@ impl Editor {
     pub(super) fn follow_files(&mut self, context: &egui::Context) {
         self.take_arrivals(context);
         self.files.orphans.extend(StoredGraph::all(self.files.recovery.orphans()));
-        if self.files.images.have_changed(context, self.document.picture()) {
+        if self.files.inputs.have_changed(context, self.document.picture()) {
+            let what = if self.document.reload_imports() { "an imported graph" } else { "an image" };
             self.document.refresh();
-            self.status.tell("Reloaded an image that another program changed");
+            self.status.tell(format!("Reloaded {what} that another program changed"));
         }
         if let Some(path) =
             self.files.open.as_mut().and_then(|open| open.has_changed().then(|| open.path.clone()))

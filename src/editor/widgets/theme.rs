@@ -89,11 +89,15 @@ pub fn family(family: Family) -> Color32 {
         Family::Shaping => Color32::from_rgb(0x2d, 0x66, 0x8f),
         Family::Color => Color32::from_rgb(0x7d, 0x72, 0x24),
         Family::Surface => Color32::from_rgb(0x2c, 0x7a, 0x5c),
+        Family::Material => Color32::from_rgb(0x96, 0x3c, 0x34),
         Family::Raster => Color32::from_rgb(0x1f, 0x70, 0x7d),
         Family::Terrain => Color32::from_rgb(0x4d, 0x73, 0x2c),
         Family::Plumbing => Color32::from_rgb(0x56, 0x5c, 0x68),
     }
 }
+
+/// The colour of the ports and the wires that hold a whole material.
+pub const MATERIAL: Color32 = Color32::from_rgb(0xf0, 0x6e, 0x52);
 
 /// Returns the colour of a port of this type. `None` is a port that accepts any type.
 pub fn port(carries: Option<Type>) -> Color32 {

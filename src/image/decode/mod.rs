@@ -16,6 +16,7 @@ use std::path::Path;
 use image::ImageFormat;
 
 use self::errors::cause;
+use super::held;
 use super::pixels::Pixels;
 use crate::Error;
 
@@ -28,6 +29,11 @@ pub fn pixels(mut file: impl BufRead + Seek, name: &Path) -> Result<Pixels, Stri
     let start = file.fill_buf().map_err(cause)?;
     if start.is_empty() {
         return Err("the file is empty".to_owned());
+    }
+    if start.starts_with(held::MAGIC) {
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).map_err(cause)?;
+        return held::inflate(&bytes[held::MAGIC.len()..]);
     }
     let by_name = ImageFormat::from_path(name).ok().filter(|format| *format == ImageFormat::Tga);
     // A TGA without a palette can start with the same bytes as an ICO file.

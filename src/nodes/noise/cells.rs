@@ -97,9 +97,10 @@ impl Formula for Worley {
 kind! {
     Voronoi in Noise:
         "Voronoi cells, with a random value and colour for each. They surround the same points as Worley's. \
-         `center` is the position of a region's point, and `edge` is the distance to its border, in cells.";
+         `center` is the position of a region's point, and `edge` is the distance to its border, in cells. \
+         `local` runs from that point to the sample, in cells, so that each region can hold a pattern of its own.";
     aliases ["cells", "cellular value", "mosaic", "cracks", "distance to edge", "cellular noise"];
-    outputs { value: Float, color: Color, center: Vector, edge: Float }
+    outputs { value: Float, color: Color, center: Vector, edge: Float, local: Vector }
     position: Vector = POSITION;
     scale: Vector = SCALE;
     w: Float = W => dims in [4];
@@ -113,7 +114,7 @@ kind! {
 impl Formula for Voronoi {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let points = sites!(context, self, LatticeLayout::VALUES);
-        let (cell, center) = points.site();
+        let NearestSite { cell, center, local } = points.site();
         // Channel 0 of the seed positions the point. The value and colour use later channels, so that they are
         // independent of that position.
         let random = hash::outputs(|at| {
@@ -127,7 +128,7 @@ impl Formula for Voronoi {
             let two = points.search(Search::Second, 0.0);
             (two[1] - two[0]) * 0.5
         };
-        vec![random[0], random[2], center.into(), edge.into()]
+        vec![random[0], random[2], center.into(), edge.into(), local.into()]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
@@ -161,7 +162,7 @@ kind! {
 
 impl Formula for CellLookup {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        let (_, position) = sites!(context, self, LatticeLayout::VALUES).site();
+        let position = sites!(context, self, LatticeLayout::VALUES).site().center;
         vec![context.at(self.source, &SamplePoint { position, ..context.sample() })]
     }
 
@@ -177,6 +178,14 @@ struct Sites {
     jitter: Scalar,
     exponent: Scalar,
     seed: Seed,
+}
+
+/// The feature point that is nearest to a sample.
+struct NearestSite {
+    cell: Vec<Scalar>,
+    center: [Scalar; 3],
+    /// The vector from the point to the sample, in cells.
+    local: [Scalar; 3],
 }
 
 impl Sites {
@@ -205,11 +214,16 @@ impl Sites {
         )
     }
 
-    /// Returns the cell of the nearest feature point, and that point's position.
-    fn site(&self) -> (Vec<Scalar>, [Scalar; 3]) {
+    fn site(&self) -> NearestSite {
         let found = self.search(Search::Site, 0.0);
         let (cell, place) = found.split_at(found.len() / 2);
         let point: Vec<Scalar> = cell.iter().zip(place).map(|(cell, place)| *cell + *place).collect();
-        (cell.to_vec(), self.lattice.position_of(&point))
+        // No sample is farther from its nearest point than the diagonal of a cell, by any metric.
+        let reach = cell.len() as f32;
+        let local = [0, 1, 2].map(|axis| match self.lattice.coordinates.get(axis) {
+            Some(sample) => (*sample - cell[axis] - place[axis]).known_within(-reach, reach),
+            None => 0.0.into(),
+        });
+        NearestSite { cell: cell.to_vec(), center: self.lattice.position_of(&point), local }
     }
 }

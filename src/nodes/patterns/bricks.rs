@@ -1,4 +1,4 @@
-//! The Bricks node, for walls and paving.
+//! The Bricks node, for walls, paving and planks.
 //!
 //! A bond (a laying pattern) repeats after a *group* of cells, so whole groups are what is fitted to a tile. A sample
 //! finds its brick within its group, and all the outputs are computed from that brick.
@@ -7,7 +7,7 @@ use noiseloom_ir::Noise;
 
 use super::shapes::box_distance;
 use crate::nodes::support::lattice::placement::{
-    self, Lattice, LatticeLayout, POSITION, can_fit, run_kernel,
+    self, Lattice, LatticeLayout, POSITION, can_fit, channel_seed, remainder, run_kernel,
 };
 use crate::nodes::support::prelude::*;
 
@@ -23,10 +23,11 @@ kind! {
         "A brick pattern: 1 on a brick and 0 in the mortar. `random` is one value per brick, `center` is the \
          brick's position, and `edge` is the distance inward from its outline. `local` is a UV from 0 to 1 \
          across each brick. In `Herringbone` and `Basket` its x runs along the brick's length. In the other \
-         bonds it runs along the row, even if a brick is taller than it is wide. `edge`, `mortar` and \
-         `bevel` are in units of a brick's short side.";
-    aliases ["brick texture", "brick generator", "tile generator", "tiles", "wall", "herringbone", "parquet", "hexagons", "beehive", "weave"];
-    outputs { value: Float, random: Float, local: Vector, center: Vector, edge: Float }
+         bonds it runs along the row, even if a brick is taller than it is wide. `size` is the brick's \
+         length along those two directions, in position units. `edge`, `mortar` and `bevel` are in units of a \
+         brick's short side.";
+    aliases ["brick texture", "brick generator", "tile generator", "tiles", "wall", "herringbone", "parquet", "hexagons", "beehive", "planks", "floorboards"];
+    outputs { value: Float, random: Float, local: Vector, center: Vector, edge: Float, size: Vector }
     position: Vector = POSITION;
     scale: Vector = vector(
         [4.0, 8.0, 1.0],
@@ -34,6 +35,12 @@ kind! {
         rounded, and at least twice. Hexagons are regular with 15 rows to 13 columns.",
     ).slider(0.0, 32.0);
     offset: Float = float(0.5, "How far every other row is shifted, in bricks.") => bond in [Bond::Running];
+    offset_jitter: Float = float(0.0, "Shifts each row at random, by up to this many bricks.")
+        .range(0.0, 1.0) => bond in [Bond::Running];
+    length_jitter: Float = float(
+        0.0,
+        "Moves each joint in a row at random, as between planks. At 1, lengths run from a fifth of the usual to nearly twice it.",
+    ).range(0.0, 1.0) => bond in [Bond::Running];
     mortar: Float = float(0.1, "The width of the joints.").at_least(0.0).slider(0.0, 0.5);
     bevel: Float = float(
         0.0,
@@ -54,21 +61,19 @@ struct LaidBrick {
     is_upright: Scalar,
 }
 
-/// The floored remainder of two integers. Adding 0.5 keeps a rounding error in the division from changing the result.
-fn remainder(whole: Scalar, divisor: Scalar) -> Scalar {
-    whole - divisor * ((whole + 0.5) / divisor).floor()
-}
-
 impl LaidBrick {
-    fn running([x, y]: Pair, offset: Scalar) -> Self {
-        let (row, one) = (y.floor(), Scalar::from(1.0));
-        let cell = [(x - row * offset).floor(), row];
-        Self {
-            cell,
-            center: [cell[0] + row * offset + 0.5, row + 0.5],
-            size: [one; 2],
-            is_upright: 0.0.into(),
-        }
+    /// `shift` is how far the sample's row is shifted. `joint` returns how far the joint at the start of a column has
+    /// moved, which must be less than half a cell. Without it, the joints are even.
+    fn running([x, y]: Pair, shift: Scalar, joint: Option<&dyn Fn(Scalar) -> Scalar>) -> Self {
+        let (along, row, one) = (x - shift, y.floor(), Scalar::from(1.0));
+        let (column, middle, length) = joint.map_or((along.floor(), 0.5.into(), one), |joint| {
+            let nearest = (along + 0.5).floor();
+            let near = joint(nearest);
+            let side = |before: Scalar, after: Scalar| along.if_less(nearest + near, before, after);
+            let far = joint(side(nearest - 1.0, nearest + 1.0));
+            (side(nearest - 1.0, nearest), (near + far) * 0.5 + 0.5, one + side(near - far, far - near))
+        });
+        Self { cell: [column, row], center: [column + shift + middle, row + 0.5], size: [length, one], is_upright: 0.0.into() }
     }
 
     /// A brick that is `length` cells long. `place` is the index of the sample's cell within the brick: `place[0]` if
@@ -113,6 +118,24 @@ fn inside_hexagon(at: Pair, [width, height]: Pair, rounding: Scalar) -> Scalar {
     near.smooth_min(far, rounding).smooth_min(width * 0.5 - x, rounding)
 }
 
+impl Bricks {
+    /// Finds the brick of a running bond. `group` is the sample's group, and `at` its place in that.
+    fn in_row(self, context: &mut dyn Context, lattice: &Lattice, group: Pair, at: Pair) -> LaidBrick {
+        /// The farthest that a joint moves, in cells. It keeps the shortest brick from vanishing.
+        const FARTHEST: f32 = 0.4;
+        let (row, seed) = (at[1].floor(), context.seed(self.seed));
+        let of_row = lattice.random_of_line(1, group[1], row, channel_seed(seed, 1));
+        let shift = row * context.get(self.offset).fract() + of_row * context.get(self.offset_jitter);
+        let jitter = context.get(self.length_jitter);
+        let joint = |column: Scalar| {
+            let key = [group[0] + column, group[1], row];
+            let random = run_kernel(Noise::Hash, &key, &[], channel_seed(seed, 2), lattice.wrap)[0];
+            (random - 0.5) * (jitter * (2.0 * FARTHEST))
+        };
+        LaidBrick::running(at, shift, (jitter.known() != Some(0.0)).then_some(&joint))
+    }
+}
+
 impl Formula for Bricks {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (position, [columns, rows, _], bond) =
@@ -148,7 +171,7 @@ impl Formula for Bricks {
         let group = [0, 1].map(|axis| lattice.coordinates[axis].floor());
         let at = [0, 1].map(|axis| lattice.coordinates[axis].fract() * cells[axis]);
         let brick = match bond {
-            Bond::Running => LaidBrick::running(at, context.get(self.offset).fract()),
+            Bond::Running => self.in_row(context, &lattice, group, at),
             Bond::Herringbone => LaidBrick::herringbone(at, length),
             Bond::Basket => LaidBrick::basket(at, length),
             Bond::Hexagon => LaidBrick::hexagon(at),
@@ -167,7 +190,10 @@ impl Formula for Bricks {
         // From here on, lengths are in units of a brick's short side. A scale of 0 makes bricks endlessly long.
         let sides =
             [0, 1].map(|axis| lattice.sides()[axis] / cells[axis]).map(|side| side.if_zero(1e6, side));
-        let short = (sides[0] * brick.size[0]).min(sides[1] * brick.size[1]);
+        let [wide, tall] = [0, 1].map(|axis| sides[axis] * brick.size[axis]);
+        let extent = [brick.is_upright.if_zero(wide, tall), brick.is_upright.if_zero(tall, wide), 0.0.into()];
+        // Planks of any length have joints of one width.
+        let short = tall.min(if bond == Bond::Running { sides[0] } else { wide });
         let [away, size] =
             [away, brick.size].map(|cells| [0, 1].map(|axis| cells[axis] * (sides[axis] / short)));
         let [mortar, bevel, roundness] =
@@ -186,6 +212,7 @@ impl Formula for Bricks {
             local.into(),
             center.into(),
             inside.max(0.0).into(),
+            extent.into(),
         ]
     }
 

@@ -4,3 +4,4 @@ pub mod bricks;
 pub mod image;
 pub mod regular;
 pub mod shapes;
+pub mod weave;

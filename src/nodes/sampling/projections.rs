@@ -85,7 +85,9 @@ kind! {
         => onto in [Projection::Sphere, Projection::Cylinder];
     onto: Projection = choice(
         "`Sphere` makes an equirectangular map, so a 2:1 image is a whole planet. `Ground` lays a 2D map \
-         flat under a 3D world, by sampling at (x, z, 0). With φ = 2πx and θ = 2πy, `Sphere` samples at \
+         flat under a 3D world.",
+    ).formulas(
+        "`Ground` samples at (x, z, 0). With φ = 2πx and θ = 2πy, `Sphere` samples at \
          radius × (sin θ cos φ, cos θ, sin θ sin φ), and `Cylinder` at radius × (cos φ, θ, sin φ).",
     ).in_menu();
 }

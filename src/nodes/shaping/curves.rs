@@ -34,7 +34,8 @@ kind! {
     value: Any = VALUE;
     power: Float = float(2.0, "How sharp `In`, `Out` and `InOut` are.").slider(0.0, 8.0)
         => curve in [EasingCurve::InOut, EasingCurve::In, EasingCurve::Out];
-    curve: EasingCurve = choice("`In` is t^power, `Out` is 1 − In(1 − t), and `InOut` is mix(In, Out, t).");
+    curve: EasingCurve = choice("`In` starts slowly and darkens, and `Out` ends slowly and brightens. The others add contrast.")
+        .formulas("`In` is t^power, `Out` is 1 − In(1 − t), and `InOut` is mix(In, Out, t). `Smoothstep` is 3t² − 2t³, and `Smootherstep` is 6t⁵ − 15t⁴ + 10t³.");
 }
 
 impl Formula for Easing {

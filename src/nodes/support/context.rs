@@ -76,6 +76,8 @@ pub trait Context {
     /// Evaluates one of the node's [branch inputs](crate::nodes::support::declare::field::Form::Branches) at the node's
     /// own sample.
     fn branch(&mut self, index: usize) -> Signal;
+    /// The names of the node's named inputs, which [`Context::branch`] evaluates in this order.
+    fn input_names(&self) -> Vec<String>;
     /// Loads an image, and returns its index in the program and its pixels. The error says why it could not be loaded.
     fn image(&mut self, path: &str) -> Result<(u8, Arc<Pixels>), String>;
     /// The raster that [`Formula::raster`](super::declare::kind::Formula::raster) asked for, if it asked for one and

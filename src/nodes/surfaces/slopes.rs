@@ -46,14 +46,11 @@ kind! {
 impl Formula for NormalMap {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let [across, down] = tilt(context, self.height, self.strength, self.method);
-        let left = -across;
         let up = match context.option(self.convention) {
             NormalConvention::OpenGl => down,
             NormalConvention::DirectX => -down,
         };
-        let normal = [left, up, 1.0.into()];
-        let scale = 0.5 / Scalar::length(&normal);
-        vec![normal.map(|part| (part * scale).clamp(-0.5, 0.5) + 0.5).into()]
+        vec![encoded_normal(-across, up)]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
@@ -247,19 +244,29 @@ fn tilt(
     strength: Key<Float>,
     method: Key<SlopeMethod>,
 ) -> [Scalar; 2] {
-    let (surface, strength) =
-        (TangentFrame::under(context, height), context.get(strength) * context.height_scale());
-    if context.option(method) == SlopeMethod::Exact {
-        return surface.height(context, height).1.map(|slope| slope * strength);
-    }
-    let pixel = context.sample().pixel();
+    let strength = context.get(strength) * context.height_scale();
+    let slopes = match context.option(method) {
+        SlopeMethod::Exact => TangentFrame::under(context, height).height(context, height).1,
+        SlopeMethod::Difference => slopes_by_difference(context, height),
+    };
+    slopes.map(|slope| slope * strength)
+}
+
+/// The slopes of `height` across and down the surface, by central differences over a pixel.
+pub fn slopes_by_difference(context: &mut dyn Context, height: Key<Float>) -> [Scalar; 2] {
+    let (surface, pixel) = (TangentFrame::under(context, height), context.sample().pixel());
     let step = pixel.if_zero(1.0 / 1024.0, pixel);
     [0, 1].map(|axis| match surface.geometry {
-        Geometry::Plane => difference(context, height, axis, step).channels[0] * strength,
-        Geometry::Curved | Geometry::Map => {
-            difference_along(context, height, &surface, axis, step) * strength
-        }
+        Geometry::Plane => difference(context, height, axis, step).channels[0],
+        Geometry::Curved | Geometry::Map => difference_along(context, height, &surface, axis, step),
     })
+}
+
+/// Scales the normal (x, y, 1) to a length of 1, and stores it as 0.5 + 0.5 n.
+pub fn encoded_normal(x: Scalar, y: Scalar) -> Signal {
+    let normal = [x, y, 1.0.into()];
+    let scale = 0.5 / Scalar::length(&normal);
+    normal.map(|part| (part * scale).clamp(-0.5, 0.5) + 0.5).into()
 }
 
 /// The slope across a surface or down it, by a central difference over about `step`.

@@ -171,6 +171,7 @@ fn run_inlined<S: Simd>(
         Primitive::MixSeeds => {
             each!(a: 0, b: 1 => F::<S>::from_bits(mix_seeds::<S>(a.to_bits(), b.to_bits())))
         }
+        Primitive::XorSeeds => each!(a: 0, b: 1 => F::<S>::from_bits(a.to_bits() ^ b.to_bits())),
         Primitive::Reseed => each!(a: 0, b: 1 => {
             let mixed = mix_seeds::<S>(a.to_bits(), !b.to_int::<I<S>>().cast_unsigned());
             b.simd_eq(0.0).select(a, F::<S>::from_bits(mixed))

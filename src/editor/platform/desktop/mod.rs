@@ -48,6 +48,9 @@ pub fn kept_in(folder: &Path) -> Vec<PathBuf> {
 /// Stores a graph in the user's library. Its images are copied to `images/<hash of content>/` beside it, so that it
 /// still works if the originals move.
 pub fn keep_graph(path: &Path, graph: &Graph) -> Result<(), Error> {
+    if graph.is_pack {
+        return keep(path, &graph.packed().0.to_readable_text()?);
+    }
     let (mut kept, mut outcome) = (graph.clone(), Ok(()));
     let copy = |file: PathBuf| -> Result<String, Error> {
         let (bytes, mut hasher) =
@@ -62,7 +65,7 @@ pub fn keep_graph(path: &Path, graph: &Graph) -> Result<(), Error> {
     outcome.and_then(|()| keep(path, &kept.to_ron()))
 }
 
-/// Removes a graph from the user's library. Its images stay, since graphs that use the group still read them.
+/// Removes a graph from the user's library. Its images stay, since graphs that copied it still read them.
 pub fn remove_kept(path: &Path) -> Result<(), Error> {
     std::fs::remove_file(path).map_err(Error::io("remove", path))
 }
@@ -74,6 +77,9 @@ pub fn fetch_font(context: &egui::Context) {
 pub fn read_kept_graph(path: &Path) -> Result<Graph, Error> {
     Graph::read_file(path)
 }
+
+/// Does nothing, because the desktop can leave the images of a pack in its text.
+pub fn adopt_images(_: &mut Graph) {}
 
 pub fn exists(path: &Path) -> bool {
     path.is_file()

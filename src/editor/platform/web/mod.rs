@@ -16,6 +16,7 @@ use eframe::egui;
 use crate::{Error, Graph};
 
 pub use self::baking::Baking;
+pub use self::images::adopt_images;
 pub use self::recovery::{Recovery, Stored};
 pub use self::tab::arrivals;
 pub use self::worker::{Worker, yield_now};
@@ -65,8 +66,10 @@ pub fn exists(path: &Path) -> bool {
     read_kept(path).is_some()
 }
 
+/// Downloads a graph. A download has no folder around it, so it holds the graph's imports and images.
 pub fn save_graph(graph: &Graph, path: &Path) -> Result<(), Error> {
-    deliver(path, graph.to_ron().as_bytes())
+    let (packed, _) = images::with_photos_held(graph).packed();
+    deliver(path, if packed.images.held.is_empty() { graph } else { &packed }.to_readable_text()?.as_bytes())
 }
 
 /// Downloads a shader, in an archive if it has rasters. Returns the number of those.

@@ -11,7 +11,7 @@ use super::{host, images};
 use crate::editor::platform::Arrival;
 use crate::editor::preview::Preview;
 use crate::editor::shell::state::Editor;
-use crate::limits::FILE_BYTES;
+use crate::limits::PACK_BYTES;
 
 thread_local! {
     /// Files and clipboard results that JavaScript has passed in, and that the editor reads on its next frame.
@@ -41,7 +41,7 @@ pub fn take_file(name: String, content: Uint8Array) {
     arrive(match crate::image::has_image_extension(Path::new(&name)) {
         true => Arrival::Image(name.clone(), images::read(&name, content)),
         // Copy at most one byte more than the size limit, which is enough for the reader to reject the file.
-        false => Arrival::Graph(name, content.subarray(0, FILE_BYTES as u32 + 1).to_vec()),
+        false => Arrival::Graph(name, content.subarray(0, PACK_BYTES as u32 + 1).to_vec()),
     });
 }
 

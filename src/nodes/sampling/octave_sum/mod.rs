@@ -43,7 +43,9 @@ kind! {
     mode: OctaveMode = choice(
         "The type of fractal. `Ridged` makes sharp ridges, and `Billow` puffy lumps. The multifractals and \
          `HeteroTerrain` put more detail on high ground. `Damped`, `Swiss` and `Jordan` use the slope for an \
-         eroded look. The formulas follow, where v is an octave's value. `Billow` averages abs(2v − 1), and \
+         eroded look.",
+    ).formulas(
+        "Here v is an octave's value. `Billow` averages abs(2v − 1), and \
          `Ridged` one minus that. `Multifractal` is m / (1 + m), where m is the product of mix(1, 2v, \
          weight). `HybridMultifractal` averages v × mask, where the mask starts at 1 and is then gain × the \
          previous masked octave, clamped to 0..1. `RidgedMultifractal` does the same with the square of \

@@ -5,8 +5,6 @@
 
 mod pile;
 
-use std::f32::consts::SQRT_2;
-
 use noiseloom_ir::{Noise, repeat_rolled};
 
 use self::pile::{MOST_CELLS, MOST_COPIES, Pile, ScatteredCopy, Stacking};
@@ -61,19 +59,48 @@ kind! {
         "How overlapping copies combine. `Over` stacks them in a random order. A colour then covers by its \
          alpha, and any other type is opaque wherever it is not 0.",
     );
+    rigid: bool = flag(
+        false,
+        "In oblong cells, a copy keeps its shape as it turns, as a plank would. When off, it turns within the \
+         stretched cell, and so is sheared.",
+    );
 }
 
 impl Scatter {
-    /// The width of the search window around a sample, in cells. A copy can reach the sample only if the centre of its
-    /// cell is inside this window.
-    fn window(self, context: &mut dyn Context, jitter: Scalar) -> Scalar {
+    /// How many times as wide as it is tall a copy counts as when it turns.
+    fn aspect(self, context: &dyn Context, lattice: &Lattice) -> Scalar {
+        let [width, height] = lattice.sides();
+        if context.option(self.rigid) { (width * height).if_zero(1.0, width / height) } else { 1.0.into() }
+    }
+
+    /// The width and the height of the search window around a sample, in cells. A copy can reach the sample only if the
+    /// centre of its cell is inside this window.
+    fn window(self, context: &mut dyn Context, aspect: Scalar, jitter: Scalar) -> Pair {
         let size =
             if context.traits(self.size).is_uniform() { context.get(self.size) } else { LARGEST.into() };
-        if !context.traits(self.rotation).is_uniform() {
-            return size * SQRT_2 + jitter;
+        [1.0 / aspect, aspect].map(|other_side| {
+            let diagonal = Scalar::length(&[1.0.into(), other_side]);
+            if !context.traits(self.rotation).is_uniform() {
+                return size * diagonal + jitter;
+            }
+            let [cos, sin] = Rotation::degrees(context.get(self.rotation)).0;
+            size * context.get(self.rotation_jitter).if_zero(cos.abs() + sin.abs() * other_side, diagonal) + jitter
+        })
+    }
+
+    /// The columns and the rows of cells to visit for a window. There are at most [`MOST_COPIES`] in all.
+    fn cells_to_visit(self, context: &mut dyn Context, window: Pair) -> Pair {
+        let wanted = window.map(|side| side.ceil().max(1.0));
+        if !context.option(self.rigid) {
+            return [wanted[0].min(MOST_CELLS as f32); 2];
         }
-        let [cos, sin] = Rotation::degrees(context.get(self.rotation)).0;
-        size * context.get(self.rotation_jitter).if_zero(cos.abs() + sin.abs(), SQRT_2) + jitter
+        let fewer = wanted[0].min(wanted[1]).min(MOST_CELLS as f32);
+        let most = ((MOST_COPIES as f32 + 0.5) / fewer).floor();
+        if (wanted[0] * wanted[1]).known().is_some_and(|count| count > MOST_COPIES as f32) {
+            let cause = format!("a turned copy reaches over more than {MOST_COPIES} cells, so its ends may be cut off");
+            context.diagnose(Diagnostic::warning(cause).with_help("use a smaller `size` or `jitter`, or cells that are less oblong"));
+        }
+        [wanted[0].if_less(wanted[1], fewer, wanted[0].min(most)), wanted[0].if_less(wanted[1], wanted[1].min(most), fewer)]
     }
 
     /// Chooses how to combine up to `count` overlapping copies.
@@ -118,15 +145,16 @@ impl Scatter {
         let size = context.at(self.size, &at_point) * (1.0 - context.get(self.size_jitter) * variety[0]);
         let degrees = context.at(self.rotation, &at_point)
             + context.get(self.rotation_jitter) * (variety[1] * 2.0 - 1.0);
-        let turn = Rotation(Rotation::degrees(degrees).0.map(|part| part / size));
+        let ([cos, sin], aspect) = (Rotation::degrees(degrees).0.map(|part| part / size), self.aspect(context, lattice));
+        let turn = |[x, y]: Pair| [x * cos + y * (sin / aspect), y * cos - x * (sin * aspect)];
 
         let away = [0, 1].map(|axis| (lattice.coordinates[axis] - home[axis]) - (step[axis] + place[axis]));
-        let [u, v] = turn.apply(away).map(|part| part + 0.5);
+        let [u, v] = turn(away).map(|part| part + 0.5);
         let within = |along: Scalar| along.if_less(0.0, 0.0, along.if_less(1.0, 1.0, 0.0));
         let is_there = chances[0].if_less(context.at(self.density, &at_point), size.if_zero(0.0, 1.0), 0.0);
         let shows = is_there * within(u) * within(v);
         let inside = sample.sent([u, v, 0.0.into()], |[x, y, _]| {
-            let [u, v] = turn.apply(lattice.in_cells([x, y]));
+            let [u, v] = turn(lattice.in_cells([x, y]));
             [u, v, 0.0.into()]
         });
         let source = context
@@ -158,18 +186,19 @@ impl Formula for Scatter {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let lattice = Lattice::planar(context, self.scale, LatticeLayout::SQUARE);
         let (jitter, seed) = (context.get(self.jitter), context.seed(self.seed));
-        let window = self.window(context, jitter);
-        let side = window.ceil().clamp(1.0, MOST_CELLS as f32);
-        let first = [0, 1].map(|axis| {
+        let aspect = self.aspect(context, &lattice);
+        let window = self.window(context, aspect, jitter);
+        let [columns, rows] = self.cells_to_visit(context, window);
+        let first = [(0, columns), (1, rows)].map(|(axis, count)| {
             let within = lattice.coordinates[axis] - lattice.coordinates[axis].floor();
-            (within - (window - 1.0) * 0.5).floor()
+            (within - (window[axis].min(count) - 1.0) * 0.5).floor()
         });
-        let (stacking, mut carries) = (self.stacking(context, side * side), Type::Float);
-        let pile = repeat_rolled("copy", side * side, MOST_COPIES as u32, Pile::empty(), |index, pile| {
-            let row = ((index + 0.5) / side).floor();
+        let (stacking, mut carries) = (self.stacking(context, columns * rows), Type::Float);
+        let pile = repeat_rolled("copy", columns * rows, MOST_COPIES as u32, Pile::empty(), |index, pile| {
+            let row = ((index + 0.5) / columns).floor();
             let copy;
             (copy, carries) =
-                self.copy(context, &lattice, [first[0] + (index - row * side), first[1] + row], jitter, seed);
+                self.copy(context, &lattice, [first[0] + (index - row * columns), first[1] + row], jitter, seed);
             pile.with(copy, stacking)
         });
         let all = pile.flattened(stacking);

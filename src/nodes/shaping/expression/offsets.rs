@@ -4,37 +4,47 @@
 use noiseloom_ir::{Argument, Function, Op, Primitive, Scalar, trace};
 
 use super::evaluate::evaluate;
+use super::screen;
 
-const INPUTS: [&str; 4] = ["a", "b", "c", "d"];
 /// The numbers of channels that an input can have.
 const WIDTHS: [usize; 3] = [1, 3, 4];
-/// The index of the first argument for `p`. The traced function has four arguments for each input, then three for `p`,
-/// and then the time.
-const POSITION: usize = 4 * INPUTS.len();
+/// How many inputs are tried with each of those.
+const GUESSED: u32 = 4;
 
-/// Whether the result is unchanged when `p` and the inputs marked in `positions` all move by the same vector.
+/// Whether the result is unchanged when `p` and the inputs that are positions all move by the same vector. `inputs` has
+/// the name of each input, and whether it is a position.
 ///
 /// The types of the other inputs are not known yet, so this tries each combination until the code is valid. Any valid
-/// combination will do, because those inputs do not move.
-pub fn cancel(code: &str, positions: [bool; 4]) -> bool {
+/// combination will do, because those inputs do not move. Past the first few, an input's swizzles decide its type.
+pub fn cancel(code: &str, inputs: &[(&str, bool)]) -> bool {
+    let by_swizzles = |name: &str| {
+        let uses = screen::names(code).filter(|(_, word)| *word == name);
+        let letters = uses.filter_map(|(span, _)| code[span.end..].strip_prefix('.'));
+        let has_fourth = |rest: &str| rest.chars().take_while(char::is_ascii_alphabetic).any(|it| "wa".contains(it));
+        letters.map(|rest| if has_fourth(rest) { 4 } else { 3 }).max().unwrap_or(1)
+    };
+    // The function has four arguments for each input, then three for `p`, and then the time.
+    let position = 4 * inputs.len();
     let traced = |guess: usize| {
-        let function = trace("", &[Argument::number(""); POSITION + 4], |ids| {
+        let function = trace("", &vec![Argument::number(""); position + 4], |ids| {
             let parts =
                 |first: usize, count: usize| ids[first..][..count].iter().map(|id| Scalar(*id)).collect();
-            let width =
-                |at: usize| if positions[at] { 3 } else { WIDTHS[guess / 3_usize.pow(at as u32) % 3] };
-            let inputs = (0..4).map(|at| (INPUTS[at], parts(4 * at, width(at))));
-            let given = inputs.chain([("p", parts(POSITION, 3)), ("time", parts(POSITION + 3, 1))]).collect();
+            let mut guesses = (0..GUESSED).map(|at| WIDTHS[guess / 3_usize.pow(at) % 3]);
+            let inputs = inputs.iter().enumerate().map(|(at, (name, is_position))| {
+                let width = if *is_position { 3 } else { guesses.next().unwrap_or_else(|| by_swizzles(name)) };
+                (*name, parts(4 * at, width))
+            });
+            let given = inputs.chain([("p", parts(position, 3)), ("time", parts(position + 3, 1))]).collect();
             evaluate(code, given).unwrap_or_default().iter().map(|part| part.0).collect()
         });
         (!function.results.is_empty()).then_some(function)
     };
-    (0..3_usize.pow(4)).find_map(traced).is_some_and(|function| stays(&function, positions))
+    (0..3_usize.pow(GUESSED)).find_map(traced).is_some_and(|function| stays(&function, inputs))
 }
 
 /// Whether no result of `function` changes when its positions are translated. It tracks how far each value moves for a
 /// unit step along x, y and z. A value that moves may only be negated, added, subtracted or scaled by a constant.
-fn stays(function: &Function, positions: [bool; 4]) -> bool {
+fn stays(function: &Function, inputs: &[(&str, bool)]) -> bool {
     let mut moves = vec![[0.0_f32; 3]; function.instructions.len()];
     for &id in &function.body {
         let operands = &function[id].operands;
@@ -43,7 +53,7 @@ fn stays(function: &Function, positions: [bool; 4]) -> bool {
         let sum = |sign: f32| [0, 1, 2].map(|axis| moved(0)[axis] + sign * moved(1)[axis]);
         moves[id.index()] = match function[id].op {
             Op::Argument(index)
-                if positions.get(index as usize / 4).is_none_or(|is_position| *is_position) =>
+                if inputs.get(index as usize / 4).is_none_or(|(_, is_position)| *is_position) =>
             {
                 [0, 1, 2].map(|axis| f32::from(axis == index % 4))
             }

@@ -6,6 +6,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::operand::{ElementType, ExpressionValue, Outcome, call, operate};
+use super::screen::is_word_character;
 use crate::{Diagnostic, spelling};
 
 /// The binary operators by precedence, lowest first. Within a level, the longer symbols come first.
@@ -27,15 +28,11 @@ struct Parser<'a> {
 }
 
 /// Evaluates `code` with the variables in `named`. The code must have passed the checks in [`super::screen`], so it is
-/// ASCII and is not nested too deeply.
+/// not nested too deeply.
 pub fn run(code: &str, named: &[(&str, ExpressionValue)]) -> Result<ExpressionValue, Diagnostic> {
     let mut parser = Parser { code, at: 0, named };
     let value = parser.binary(0)?;
     if parser.rest().is_empty() { Ok(value) } else { Err(parser.expected("an operator")) }
-}
-
-fn is_word_character(character: char) -> bool {
-    character.is_ascii_alphanumeric() || character == '_'
 }
 
 fn hexadecimal(digits: &str) -> Option<f64> {
@@ -155,7 +152,7 @@ impl<'a> Parser<'a> {
         let goes_on = |(at, next): &(usize, char)| {
             is_word_character(*next) || *next == '.' || ("+-".contains(*next) && rest[..*at].ends_with(power))
         };
-        let text = &rest[..rest.char_indices().take_while(goes_on).count()];
+        let text = &rest[..rest.char_indices().find(|next| !goes_on(next)).map_or(rest.len(), |(at, _)| at)];
         self.at += text.len();
         let number =
             literal(text).filter(|number| number.numbers().is_some_and(|numbers| numbers[0].is_finite()));

@@ -7,11 +7,16 @@ use super::{builtins, reserved};
 use crate::limits::{EXPRESSION_NESTING, EXPRESSION_OPERATORS};
 use crate::{Diagnostic, spelling};
 
-const NAMES: &str = "a b c d p time PI TAU true false select any all";
+const NAMES: &str = "PI TAU true false select any all";
 const TYPES: &str = "f32 vec2 vec3 vec4 vec2f vec3f vec4f";
 
-fn is_word_character(character: char) -> bool {
-    character.is_ascii_alphanumeric() || character == '_'
+pub fn is_word_character(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// Whether code can refer to an input of this name.
+pub fn is_name(name: &str) -> bool {
+    names(name).next().is_some_and(|(_, word)| word == name)
 }
 
 /// Iterates over the identifiers in `code`, with their byte ranges. Numbers and swizzles are skipped.
@@ -34,12 +39,12 @@ pub struct Statement<'a> {
     pub span: Range<usize>,
 }
 
-/// Splits `code` into statements, and checks that each is safe to parse.
-pub fn statements(code: &str) -> Result<Vec<Statement<'_>>, Diagnostic> {
+/// Splits `code` into statements, and checks that each is safe to parse. `inputs` are the names that it may use.
+pub fn statements<'a>(code: &'a str, inputs: &[&str]) -> Result<Vec<Statement<'a>>, Diagnostic> {
     let (mut statements, mut start, mut operators) = (Vec::<Statement>::new(), 0, 0);
     loop {
         let statement = statement_at(code, start)?;
-        let known: Vec<&str> = statements.iter().filter_map(|earlier| earlier.name).collect();
+        let known: Vec<&str> = statements.iter().filter_map(|earlier| earlier.name).chain(inputs.iter().copied()).collect();
         check(&code[statement.span.clone()], &known, &mut operators)
             .map_err(|error| statement.locate(error))?;
         let is_last = statement.name.is_none();
@@ -92,8 +97,8 @@ impl Statement<'_> {
     }
 }
 
-/// Checks the characters, brackets, size and identifiers of one statement. `named` holds the names of earlier
-/// statements, and `operators` is a running count over all statements.
+/// Checks the characters, brackets, size and identifiers of one statement. `named` holds the names of the inputs
+/// and of earlier statements, and `operators` is a running count over all statements.
 fn check(code: &str, named: &[&str], operators: &mut usize) -> Result<(), Diagnostic> {
     if code.trim().is_empty() {
         return Err(Diagnostic::error("the expression is empty"));

@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::field::{branch_name, is_branch_name};
+use super::field::{branch_name, input_name, is_branch_name};
 use crate::Value;
 
 /// One output of one node, as the start of a wire.
@@ -138,6 +138,11 @@ impl GivenFields {
     pub(crate) fn set(&mut self, field: &str, input: Input) {
         self.0.retain(|(name, _)| name != field);
         self.0.push((field.to_owned(), input));
+    }
+
+    /// Sets an entry of the field `inputs`.
+    pub(crate) fn set_named(&mut self, name: &str, input: Input) {
+        self.set(&input_name(name), input);
     }
 
     /// Sets a list of stops that take wires. A stop that is not a plain number is also set as an input, such as

@@ -11,8 +11,6 @@ pub enum Form {
     Input(Option<Type>),
     /// A vector input that defaults to the position of the sample.
     Position,
-    /// A number, tuple or colour that cannot be wired.
-    Constant,
     Number,
     /// An integer.
     Whole,
@@ -30,8 +28,10 @@ pub enum Form {
     Branches,
     /// The text of an expression.
     Code,
-    /// The path of an image.
+    /// The path of an image or of an imported graph.
     Path,
+    /// The name of one of an imported graph's Param sets, or an empty text for none.
+    ParamSet,
 }
 
 /// The names that an option can take.
@@ -89,6 +89,8 @@ pub enum Reads {
     Moving,
     /// Once, at a sample that is given a period of 1 along x.
     Around,
+    /// Once, at a sample that is given another graph's tile as its period. The node's last field has its sides.
+    InTile,
     /// At several samples, which all have the node's own period.
     Many,
 }
@@ -96,7 +98,7 @@ pub enum Reads {
 impl Reads {
     /// Whether the input is read once, at another sample that may have a different period.
     pub fn is_moved(self) -> bool {
-        matches!(self, Self::Elsewhere | Self::Moving | Self::Around)
+        matches!(self, Self::Elsewhere | Self::Moving | Self::Around | Self::InTile)
     }
 }
 
@@ -107,6 +109,19 @@ pub fn branch_name(index: usize) -> String {
 
 pub fn is_branch_name(name: &str) -> bool {
     name.starts_with("stop_")
+}
+
+/// The field that maps names to inputs, in the kinds that [have one](super::kind::Kind::has_named_inputs).
+pub const INPUTS: &str = "inputs";
+
+/// The full name of an entry of [`INPUTS`]. It differs from the name of every declared field.
+pub fn input_name(name: &str) -> String {
+    format!("{INPUTS}.{name}")
+}
+
+/// Undoes [`input_name`].
+pub fn as_input_name(field: &str) -> Option<&str> {
+    field.strip_prefix(INPUTS)?.strip_prefix('.')
 }
 
 /// The declared fields of a kind, followed by [`Field::BRANCH`] repeated forever, because a node may have any number of
@@ -126,6 +141,9 @@ pub const KEEPS_HELP: bool = option_env!("NOISELOOM_WITHOUT_HELP").is_none();
 pub struct Field {
     pub name: &'static str,
     pub help: &'static str,
+    /// The formulas behind the field's choices. The reference prints them, and tooltips do not.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program shows them"))]
+    pub formulas: &'static str,
     pub form: Form,
     pub reads: Reads,
     pub(super) default: [f64; 3],
@@ -137,6 +155,8 @@ pub struct Field {
     pub only_for: Option<OnlyFor>,
     /// Whether the menu that adds nodes lists each of this field's choices as an entry of its own.
     pub is_in_menu: bool,
+    /// Whether the input takes all the maps of a material. Most take only its colour.
+    pub takes_material: bool,
 }
 
 impl Field {
@@ -160,6 +180,7 @@ impl Field {
         Self {
             name,
             help: if KEEPS_HELP { help } else { "" },
+            formulas: "",
             form,
             reads: Reads::Here,
             default: [default; 3],
@@ -167,6 +188,7 @@ impl Field {
             range,
             only_for: None,
             is_in_menu: false,
+            takes_material: false,
         }
     }
 
@@ -176,7 +198,6 @@ impl Field {
     }
 
     /// Whether `number` means that this field is not in use.
-    #[cfg(feature = "cli")]
     pub fn is_off(&self, number: f64) -> bool {
         number == OFF && self.default[0] == OFF
     }
@@ -200,11 +221,11 @@ impl Field {
             Form::Flag => Value::Flag(x != 0.0),
             Form::Choice(choices) => Value::Choice(choices.names[choices.default].to_owned()),
             Form::Stops => Value::Stops(vec![(0.0, [0, 0, 0, 255]), (1.0, [255; 4])]),
-            Form::Path => Value::Text(String::new()),
+            Form::Path | Form::ParamSet => Value::Text(String::new()),
             Form::Points | Form::Branches => Value::Points(vec![[0.0, 0.0], [1.0, 1.0]]),
             Form::Waypoints => Value::Points(vec![[0.15, 0.75], [0.35, 0.35], [0.65, 0.65], [0.85, 0.25]]),
             Form::Code => Value::Text("a".to_owned()),
-            Form::Input(Some(Type::Color)) => Value::Color([0, 0, 0, 255]),
+            Form::Input(Some(Type::Color)) => Value::Color([x, y, z, 1.0].map(|part| (part * 255.0).round() as u8)),
             _ if x == y && y == z => Value::Number(x),
             _ => Value::Tuple(vec![x, y, z]),
         }
@@ -214,7 +235,6 @@ impl Field {
     pub fn expects(&self) -> String {
         match self.form {
             Form::Input(_) | Form::Position => "a number, a tuple, a colour or a wire",
-            Form::Constant => "a number, a tuple or a colour",
             Form::Number => "a number",
             Form::Whole | Form::Seed => "a whole number",
             Form::Flag => "true or false",
@@ -224,6 +244,7 @@ impl Field {
             Form::Code => "an expression in quotes",
             Form::Branches => "a list of stops, as in [(0.3, \"sea\"), (0.8, 1)]",
             Form::Path => "a path in quotes",
+            Form::ParamSet => "a name in quotes",
         }
         .to_owned()
     }
@@ -252,7 +273,7 @@ impl Field {
                 )));
             }
         }
-        let takes_constant = self.is_input() || self.form == Form::Constant;
+        let takes_constant = self.is_input();
         match (self.form, value) {
             (_, Value::Tuple(parts)) if takes_constant && !(2..=4).contains(&parts.len()) => {
                 Err(refuse(format!("a tuple has 2, 3 or 4 numbers, not {}", parts.len())))
@@ -287,7 +308,7 @@ impl Field {
             ))),
             (Form::Stops, value @ Value::Stops(_))
             | (Form::Points | Form::Waypoints | Form::Branches, value @ Value::Points(_))
-            | (Form::Code | Form::Path, value @ Value::Text(_)) => Ok(value),
+            | (Form::Code | Form::Path | Form::ParamSet, value @ Value::Text(_)) => Ok(value),
             (_, other) => Err(refuse(format!(
                 "expected {}, found {}",
                 self.expects(),

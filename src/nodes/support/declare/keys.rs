@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use noiseloom_ir::{Scalar, Seed};
 
-use super::field::{Choices, Field, Form, OnlyFor, Reads};
+use super::field::{Choices, Field, Form, KEEPS_HELP, OnlyFor, Reads};
 use crate::choice::Choice;
 use crate::nodes::support::signal::Signal;
 use crate::{Type, Value};
@@ -121,6 +121,16 @@ pub const fn color(help: &'static str) -> Declared<Any> {
     of_form(Form::Input(Some(Type::Color)), 0.0, help)
 }
 
+/// The sRGB component of the grey that a material has until it is given a colour.
+pub const PLAIN_GREY: f64 = 0.5;
+
+/// An input that takes a whole material. Any other value becomes a material that has only that colour.
+pub const fn material(help: &'static str) -> Declared<Any> {
+    let mut declared = of_form(Form::Input(Some(Type::Color)), PLAIN_GREY, help);
+    declared.0.takes_material = true;
+    declared
+}
+
 pub const fn any(help: &'static str) -> Declared<Any> {
     of_form(Form::Input(None), 0.0, help)
 }
@@ -163,6 +173,11 @@ impl<T> Declared<T> {
 
     pub const fn read(mut self, reads: Reads) -> Self {
         self.0.reads = reads;
+        self
+    }
+
+    pub const fn formulas(mut self, formulas: &'static str) -> Self {
+        self.0.formulas = if KEEPS_HELP { formulas } else { "" };
         self
     }
 

@@ -18,6 +18,7 @@ pub enum Family {
     Shaping,
     Color,
     Surface,
+    Material,
     Raster,
     Terrain,
     Plumbing,
@@ -32,6 +33,7 @@ impl Family {
             "Shaping",
             "Colour",
             "Surfaces",
+            "Materials",
             "Rasters",
             "Terrain and water",
             "Inputs and plumbing",
@@ -188,6 +190,11 @@ impl Kind {
     /// The declared fields, followed by [`Field::BRANCH`] repeated forever. See [`with_branches`].
     pub fn inputs(&self) -> impl Iterator<Item = &'static Field> + Clone + use<> {
         with_branches(self.fields)
+    }
+
+    /// Whether a node of this kind has the field `inputs`, which maps names of the user's choice to values or wires.
+    pub fn has_named_inputs(&self) -> bool {
+        [crate::nodes::EXPRESSION, crate::nodes::IMPORT].contains(self)
     }
 
     /// Whether a node of this kind can have a raster.

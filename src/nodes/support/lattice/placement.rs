@@ -233,6 +233,23 @@ impl Lattice {
         cell
     }
 
+    /// A random value for a whole row (`axis` 1) or column (`axis` 0) of cells. `line` is its index, and `part` tells
+    /// apart the lines of a pattern that has several in one cell.
+    pub fn random_of_line(&self, axis: usize, line: Scalar, part: Scalar, seed: Seed) -> Scalar {
+        /// The steps of Euclid's algorithm. Each at least halves the remainder, and on average divides it by 5.
+        const STEPS: usize = 10;
+        // A turned tile carries a line onto others. They must all share its value, so the values repeat after the
+        // greatest common divisor of the lines that the tile's two edges cross.
+        let line = self.wrap.map_or(line, |wrap| {
+            let [mut period, mut rest] = wrap.periods.map(|edge| edge[axis].round().abs());
+            for _ in 0..STEPS {
+                (period, rest) = (rest.if_zero(period, rest), rest.if_zero(0.0, (period - rest * (period / rest).round()).abs()));
+            }
+            period.if_zero(line, remainder(line, period))
+        });
+        run_kernel(Noise::Hash, &[line, part, (axis as f32).into()], &[], seed, None)[0]
+    }
+
     /// Converts a point from cells back to a position. Axes that the lattice ignores keep the sample's coordinate.
     pub fn position_of(&self, point: &[Scalar]) -> [Scalar; 3] {
         let mut unshifted = point.to_vec();
@@ -255,6 +272,11 @@ impl Lattice {
         });
         [x, y, z]
     }
+}
+
+/// The floored remainder of two integers. Adding 0.5 keeps a rounding error in the division from changing the result.
+pub fn remainder(whole: Scalar, divisor: Scalar) -> Scalar {
+    whole - divisor * ((whole + 0.5) / divisor).floor()
 }
 
 /// Emits a call of a noise kernel, and returns its results.

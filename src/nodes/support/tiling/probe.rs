@@ -51,6 +51,8 @@ pub struct Probe<'a> {
     pub output_index: usize,
     /// For each field, its traits, and its value unless it is wired or is the sample's position.
     pub fields: &'a [(Traits, Option<&'a Value>)],
+    /// The names of the node's named inputs, which are the last of `fields`.
+    pub input_names: &'a [String],
     pub found: &'a mut SurveyFindings,
     /// Returns the pixels of the image at a path, if it can be loaded.
     pub image: &'a dyn Fn(&str) -> Option<Arc<Pixels>>,

@@ -14,9 +14,9 @@ pub fn directions_in(mask: DirectionMask) -> impl Iterator<Item = usize> {
 
 /// Returns the operands whose derivatives affect the derivative of an instruction's result.
 fn carried_operands(op: Op, operands: &[Id]) -> &[Id] {
-    use Primitive::{Floor, IfLess, MixSeeds, Remoteness, Reseed, Round, SeedFraction};
+    use Primitive::{Floor, IfLess, MixSeeds, Remoteness, Reseed, Round, SeedFraction, XorSeeds};
     match op {
-        Op::Primitive(Floor | Round | Remoteness | MixSeeds | Reseed | SeedFraction) => &[],
+        Op::Primitive(Floor | Round | Remoteness | MixSeeds | XorSeeds | Reseed | SeedFraction) => &[],
         Op::Primitive(IfLess) => &operands[2..],
         Op::Kernel(kernel) if kernel.spec().continuity == Continuity::Stepped => &[],
         // The position of the feature point that is found varies smoothly only with the jitter.

@@ -47,6 +47,7 @@ pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual
             | Primitive::Round
             | Primitive::Remoteness
             | Primitive::MixSeeds
+            | Primitive::XorSeeds
             | Primitive::Reseed
             | Primitive::SeedFraction => 0.0.into(),
         }

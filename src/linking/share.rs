@@ -1,4 +1,4 @@
-//! Share links. A link holds a graph's text, compressed with zlib and encoded as base64, in the fragment of a URL.
+//! Share links. A link holds a graph's text and those of its imports, compressed with zlib and encoded as base64, in the fragment of a URL.
 //! Browsers never send the fragment to a server.
 
 use std::path::Path;
@@ -7,9 +7,11 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 
-use crate::image::paths::{BUILT_IN, LEFT_OUT, file_name};
+use super::pack::{Hold, Packer};
+use crate::image::Held;
+use crate::image::paths::{BUILT_IN, LEFT_OUT, STANDARD, file_name};
 use crate::limits::FILE_BYTES;
-use crate::{Diagnostic, Error, Graph};
+use crate::{Diagnostic, Error, Graph, file};
 
 const MARK: &str = "#graph=";
 /// What a link starts with when no address of a web editor is given.
@@ -40,21 +42,12 @@ fn payload(link: &str) -> Option<Vec<u8>> {
 }
 
 impl Graph {
-    /// Replaces each image path with its file name, marked so that no file is read for it. A link then cannot reveal
-    /// the sender's folders, or read the receiver's files.
-    fn without_files(mut self) -> Self {
-        self.respell_images(|path| {
-            (!path.is_empty() && !path.starts_with(BUILT_IN))
-                .then(|| format!("{LEFT_OUT}{}", file_name(path)))
-        });
-        self
-    }
-
-    /// Returns a share link. `site` is the address of the web editor that should open it.
-    pub(crate) fn to_link(&self, site: Option<&str>) -> String {
-        let packed = compress_to_vec_zlib(self.clone().without_files().to_ron().as_bytes(), 9);
+    /// Returns a share link, and an error for each import that it could not hold. `site` is the address of the web editor that should open it.
+    pub(crate) fn to_link(&self, site: Option<&str>) -> (String, Vec<Diagnostic>) {
+        let (graph, faults) = Packer::run(&self.up_to_date(), Hold::Imports, Held::default());
+        let packed = compress_to_vec_zlib(graph.to_ron().as_bytes(), 9);
         let site = site.and_then(|site| site.split('#').next()).filter(|site| !site.is_empty());
-        format!("{}{MARK}{}", site.unwrap_or(NO_SITE), BASE64_URL_SAFE_NO_PAD.encode(packed))
+        (format!("{}{MARK}{}", site.unwrap_or(NO_SITE), BASE64_URL_SAFE_NO_PAD.encode(packed)), faults)
     }
 
     pub(crate) fn from_link(link: &str) -> Result<Self, Error> {
@@ -71,6 +64,13 @@ impl Graph {
                 )),
                 _ => damaged(),
             })?;
-        Self::read(&text[..], Path::new("the link")).map(Self::without_files)
+        // A link may have been made by other means. Whatever it does not hold is marked, so that no file is read for it.
+        let mut graph = file::parse(&text[..], Path::new("the link"))?;
+        let held = graph.images.held.clone();
+        graph.respell(&mut |_, path| {
+            let is_at_hand = held.contains(path) || [BUILT_IN, STANDARD].iter().any(|start| path.starts_with(start));
+            (!is_at_hand).then(|| format!("{LEFT_OUT}{}", file_name(path)))
+        });
+        Ok(graph.linked())
     }
 }
