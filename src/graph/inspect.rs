@@ -74,9 +74,24 @@ impl<'a> NodeInfo<'a> {
         self.node.outputs(&self.graph.groups)
     }
 
-    /// The name and the content of each field, defaults included.
+    /// The name and the content of each field, defaults included. Setting them all on a new node makes a copy of this
+    /// one. So an Expression's named inputs are called `inputs.NAME`, and a field is left out while it is unset if no
+    /// constant means the same, as with the maps of a Material.
     pub fn fields(self) -> impl Iterator<Item = (String, Input)> + 'a {
-        self.node.ports(&self.graph.groups).into_iter().map(move |port| (port.name.clone(), self.input(port)))
+        let ports = self.node.ports(&self.graph.groups).into_iter().filter(move |port| self.has_content(port));
+        ports.map(move |port| {
+            let entry = port.entry.as_deref().filter(|_| !self.node.is_import());
+            (entry.map_or_else(|| port.name.clone(), crate::nodes::input_name), self.input(port))
+        })
+    }
+
+    fn has_content(self, port: &Port) -> bool {
+        let has_no_default = *self.node.kind == crate::nodes::MATERIAL
+            || port.field.takes_material
+            || port.entry.as_deref().is_some_and(|entry| self.node.has_stand_in(entry));
+        !has_no_default
+            || self.node.values.contains_key(&port.name)
+            || self.graph.root.wires_into(self.name()).any(|(input, _)| input == port.name)
     }
 
     /// The content of one field.

@@ -116,7 +116,7 @@ fn bevys_recipe_links_as_wesl_with_every_example() {
     link(shader);
     for (name, _) in Graph::examples() {
         let mut graph = test_support::example(name);
-        let first = graph.outputs().next().unwrap().to_owned();
+        let first = graph.check().unwrap().outputs.remove(0).name;
         let code = graph.set_tile(name.len() % 2 == 0).export(Target::Wgsl, "clouds").unwrap();
         std::fs::write(shaders.join("clouds.wesl"), code).unwrap();
         link(&format!(

@@ -20,12 +20,13 @@ fn vkd3d_compiles_the_hlsl_of_every_example() {
     };
     for (name, _) in Graph::examples() {
         let graph = test_support::example(name);
-        let first = graph.outputs().next().unwrap();
+        let first = graph.check().unwrap().outputs.remove(0).name;
         // Twice, as Unreal includes it for two Custom nodes.
         let code = graph.export(Target::Hlsl, name).unwrap().repeat(2);
         // Its optimiser inlines every call, and takes from seconds to many minutes over these. It still parses and
         // type-checks the functions that `main` does not call.
-        let slow = "caustics cracked_mud fallen_leaves mountains canyon dunes painted_island mesas cloud_volume river_island";
+        let slow = "caustics cracked_mud fallen_leaves mountains canyon dunes painted_island mesas cloud_volume river_island \
+            mossy_wall worn_planks wicker_basket snowy_path";
         let is_called = !slow.split(' ').any(|slow| slow == name);
         let call = if is_called { format!("length({name}_{first}(p, at.w, 0.01))") } else { "0".to_owned() };
         compile(&code, &format!("return {call};"));

@@ -141,7 +141,7 @@ fn every_example_compiles_in_every_target() {
         let graph = test_support::example(name);
         let (export, function) = (
             |target: Target| graph.export(target, name).unwrap(),
-            format!("{name}_{}", graph.outputs().next().unwrap()),
+            format!("{name}_{}", graph.check().unwrap().outputs[0].name),
         );
         let page = export(Target::Html);
         let head = "#version 300 es\nprecision highp float; uniform vec3 iResolution; uniform float iTime; uniform sampler2D iChannel0, iChannel1, iChannel2, iChannel3; out vec4 o;\n";

@@ -6,6 +6,7 @@ mod exports;
 mod graphs;
 mod layers;
 mod nodes;
+mod parts;
 mod rasters;
 mod sampling;
 mod terrain;

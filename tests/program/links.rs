@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 
 use crate::support::{program, run, text};
 
-fn link_to(text: &[u8]) -> String {
+pub fn link_to(text: &[u8]) -> String {
     format!(
         "https://example.org/#graph={}",
         BASE64_URL_SAFE_NO_PAD.encode(miniz_oxide::deflate::compress_to_vec_zlib(text, 6))

@@ -3,6 +3,7 @@
 mod command_line;
 mod faults;
 mod links;
+mod parts;
 mod presets;
 mod real_window;
 mod rendering;

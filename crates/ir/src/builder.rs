@@ -169,7 +169,7 @@ impl Builder {
     /// Folds constants, and applies the identities that hold because every value is finite.
     fn simplify(&mut self, primitive: Primitive, operands: &[Id]) -> Option<Id> {
         use Primitive::{
-            Add, Divide, IfLess, LinearToSrgb, Max, Min, Mix, Multiply, Negate, SrgbToLinear, Subtract,
+            Add, Divide, IfLess, LinearToSrgb, Max, Min, Mix, Multiply, Negate, SrgbToLinear, Subtract, XorSeeds,
         };
         let mut bits = [Some(0); 4];
         for (bits, id) in bits.iter_mut().zip(operands) {
@@ -198,6 +198,9 @@ impl Builder {
             (IfLess, ..) if operands[2] == operands[3] => Some(operands[2]),
             (LinearToSrgb, ..) if inner.op == Op::Primitive(SrgbToLinear) => Some(inner.operands[0]),
             (SrgbToLinear, ..) if inner.op == Op::Primitive(LinearToSrgb) => Some(inner.operands[0]),
+            (XorSeeds, ..) if inner.op == Op::Primitive(XorSeeds) && inner.operands[1] == operands[1] => {
+                Some(inner.operands[0])
+            }
             _ => None,
         }
     }

@@ -5,6 +5,7 @@ mod arriving;
 mod delivering;
 mod editing;
 mod exploring;
+mod importing;
 mod keeping;
 mod lighting;
 mod materials;

@@ -27,7 +27,7 @@ fn a_param_leaves_its_value_when_it_is_deleted_or_its_wire_is_cut() {
     window.edit(|window| {
         window.drag(
             window.port("sum", "octaves", false),
-            window.port("sum", "octaves", false) + vec2(-60.0, 200.0),
+            window.port("sum", "octaves", false) + vec2(-60.0, 350.0),
         )
     });
     window.expect("octaves: 16");
@@ -59,7 +59,7 @@ fn marble_comes_back_from_the_library_under_its_name_and_can_be_removed() {
     let mut other = Window::open(home.path(), Some("Graph(version: 1, nodes: {}, outputs: {})"));
     other.add("carrara", egui::pos2(400.0, 300.0));
     other.press(PLAIN, Key::O);
-    other.expect(r#""carrara": Group("#);
+    other.expect(r#""carrara": Import("#);
     assert_close(&samples(&other), &baked_samples(&marble, [16; 2], |_| {}), 1e-4, 0.0, &other.text());
     other.choose("Nodes", "My library");
     for (answer, is_kept) in [("Cancel", true), ("Remove", false)] {

@@ -7,15 +7,17 @@ use super::sampling::rotate;
 use super::{At, Case, first, second};
 
 /// Every copy within four cells, by its rank: the value that it gives, and its random number.
-fn copies(p: [f64; 3], is_by_chance: bool) -> Vec<(f64, f64, f64)> {
+fn copies(p: [f64; 3], is_by_chance: bool, is_rigid: bool) -> Vec<(f64, f64, f64)> {
     let q = [2.0 * p[0], 3.0 * p[1]];
     let copy = |index: i32| {
         let cell = [q[0].floor() + f64::from(index % 9 - 4), q[1].floor() + f64::from(index / 9 - 4)];
         let [place, [chance, rank, ..], [shrink, turn, ..]] =
             [0, 4, 5].map(|channel| halves(hash(&cell, channel)));
         let [x, y] = [0, 1].map(|axis| q[axis] - cell[axis] - 0.1 - 0.8 * place[axis]);
-        let [u, v, _] =
-            rotate([x, y, 0.0], 80.0 * turn - 20.0).map(|part| 0.5 + part / (1.5 - 0.45 * shrink));
+        // A rigid copy turns in position units, and not in cells.
+        let [wide, tall] = if is_rigid { [2.0, 3.0] } else { [1.0; 2] };
+        let [u, v, _] = rotate([x / wide, y / tall, 0.0], 80.0 * turn - 20.0);
+        let [u, v] = [u * wide, v * tall].map(|part| 0.5 + part / (1.5 - 0.45 * shrink));
         let (value, shows) =
             (first([u, v, 0.0]), chance < 0.7 && (0.0..1.0).contains(&u) && (0.0..1.0).contains(&v));
         shows.then(|| (if is_by_chance { rank } else { value.abs() }, value, white(&cell, 1)))
@@ -52,7 +54,7 @@ pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
             first([0.2 + distance * angle.cos(), 0.1 + distance * angle.sin(), z])
         }
         "Scatter" => {
-            let copies = copies(p, case.option("blend") == "Over");
+            let copies = copies(p, case.option("blend") == "Over", case.option("rigid") == "true");
             let (top, values) =
                 (copies.first().copied().unwrap_or_default(), copies.iter().map(|copy| copy.1));
             match (case.output, case.option("blend")) {

@@ -84,6 +84,7 @@ fn bricks(case: &Case, At { p: [x, y, z], pixel, .. }: At) -> Option<Vec<f64>> {
         "local" if width < height => vec![0.5 + dy / height, 0.5 - dx / width, 0.0],
         "local" => vec![0.5 + dx / width, 0.5 + dy / height, 0.0],
         "center" => vec![middle[0], middle[1], z],
+        "size" => vec![width.max(height), width.min(height), 0.0],
         "edge" => vec![inside.max(0.0)],
         _ => return None,
     })

@@ -2,12 +2,14 @@
 
 mod elsewhere;
 mod layouts;
+mod materials;
 mod noises;
 mod pointwise;
 mod rasters;
 mod sampling;
 mod slopes;
 mod terrain;
+mod weave;
 
 use noiseloom::{Graph, Value};
 use test_support::{Device, FieldFacts, GPU, KindFacts, Patch, assert_close, patch};
@@ -67,6 +69,9 @@ fn constants(kind: &str) -> &'static str {
         "Shape" => "rotation: 30, radius: (0.6, 0.4), softness: 0.3, sides: 5, thickness: 0.2",
         "Solid" => "rotation: 30, radius: (0.6, 0.4, 0.5), softness: 0.3, roundness: 0.5",
         "Bricks" => "scale: (1, 3), offset: 0.3, bevel: 0.2, roundness: 0.4, seed: 5",
+        "Weave" => "scale: (6, 9), over: 3, under: 2, shift: -1, width: (0.7, 0.9), seed: 5",
+        "Material" => r#"color: "both", roughness: "second", metallic: 0.25, emission: "first", strength: 0.3"#,
+        "Layer" => r#"bottom: "lower", top: "upper", mask: 0.8, offset: 0.1, contrast: 0.4"#,
         "Image" => r#"path: "tiny""#,
         "SampleAt" => r#"position: "both""#,
         "Project" => "radius: 0.7",
@@ -111,7 +116,7 @@ impl Case<'_> {
             "source" | "value" | "a" | "height" | "hue" | "x"
                 if field.is_input
                     && terrain::constants(self).is_none()
-                    && (self.kind.name, field.name) != ("FromHsv", "value") =>
+                    && ![("FromHsv", "value"), ("Param", "value")].contains(&(self.kind.name, field.name)) =>
             {
                 Some("first")
             }
@@ -132,6 +137,8 @@ impl Case<'_> {
                 "first": Expression(code: "0.5 + 0.6 * sin(2.0 * p.x + p.y + p.z)"),
                 "second": Expression(code: "0.5 + 0.45 * cos(p.x - 1.5 * p.y)"),
                 "both": Combine(x: "first", y: "second", z: 0.5),
+                "lower": Material(color: "both", roughness: "second", height: "first", strength: 0.3),
+                "upper": Material(metallic: 1, height: "second", occlusion: 0.5, emission: "first", strength: 0.3),
                 "node": {}({fields} {}),
             }}, outputs: {{ "out": "node.{}" }})"#,
             if terrain::constants(self).is_some() { terrain::GROUNDS } else { "" },
@@ -155,6 +162,8 @@ impl Case<'_> {
             rasters::formula,
             elsewhere::formula,
             layouts::formula,
+            materials::formula,
+            weave::formula,
             noises::formula,
             slopes::formula,
             sampling::formula,
@@ -211,12 +220,12 @@ fn conform(engine: impl Fn(&Graph, &[Patch]) -> Vec<Vec<f32>>) {
         patch([0.6, -0.3, -0.21], 0.3, 9),
         patch([-41.2, 23.4, 5.1], 1.0, 5),
     ];
-    for kind in test_support::catalogue().iter().filter(|kind| !["Group", "Input"].contains(&kind.name)) {
+    for kind in test_support::catalogue().iter().filter(|kind| !["Group", "Import", "Input"].contains(&kind.name)) {
         let cases = cases(kind);
         assert!(!cases.is_empty(), "{} has no case", kind.name);
         // Differences divide rounding errors by a small step, and so are checked only near the origin.
         let (tolerance, count) =
-            if ["Curl", "Contour", "Plot", "NormalMap", "Slope", "OctaveSum", "Math", "Erosion"]
+            if ["Curl", "Contour", "Plot", "NormalMap", "Slope", "OctaveSum", "Math", "Erosion", "Material", "Layer"]
                 .contains(&kind.name)
             {
                 (3e-4, 2)

@@ -218,6 +218,7 @@ pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
         ("Worley", "second") => vec![second],
         ("Worley", "gap") => vec![second - nearest],
         ("Voronoi", "center") => center.to_vec(),
+        ("Voronoi", "local") => minus(q, site).into_iter().chain([0.0; 2]).take(3).collect(),
         ("Voronoi", "edge") if case.option("metric") == "Euclidean" || q.len() == 1 => {
             let to_plane = |(far, _, other): &(f64, _, Vec<f64>)| {
                 (far * far - nearest * nearest) / 2.0 / dot(&minus(other, site), &minus(other, site)).sqrt()

@@ -4,6 +4,7 @@ mod editing;
 mod files;
 mod manual;
 mod mistakes;
+mod named_inputs;
 mod released;
 mod robustness;
 mod typed;

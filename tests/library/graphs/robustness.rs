@@ -31,6 +31,11 @@ fn mutated_text_is_refused_or_works() {
             Ok(mut graph) => {
                 graph.set_resolution(16).unwrap();
                 let Some(output) = graph.outputs().next() else { continue };
+                // A graph opens although an image or an import is missing.
+                if let Err(error) = graph.check() {
+                    assert!(["Image(", "Import("].iter().any(|kind| graph.to_ron().contains(kind)), "{error}");
+                    continue;
+                }
                 loaded += 1;
                 graph.export(Target::Wgsl, "a").unwrap();
                 assert!(is_finite(&on_cpu(&graph, output, &extremes())));

@@ -5,5 +5,6 @@ mod images;
 mod moved_samples;
 mod noise_quality;
 mod patterns;
+mod planks_and_threads;
 mod spheres;
 mod tiling;

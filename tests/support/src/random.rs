@@ -53,7 +53,7 @@ pub fn graph(seed: u64, style: Style) -> Graph {
     let is_wild = style == Style::Wild;
     let mut kinds = catalogue();
     kinds.retain(|kind| {
-        !["Group", "Input"].contains(&kind.name)
+        !["Group", "Import", "Input"].contains(&kind.name)
             && (style != Style::Gentle || GENTLE.split_whitespace().any(|name| name == kind.name))
     });
     let (mut graph, mut wires) = (Graph::new(), Vec::<String>::new());
