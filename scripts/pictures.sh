@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Makes the node reference, the gallery page, their pictures and those of the recipes. It needs ImageMagick and a graphics driver.
-# NOISELOOM names a program that is already built.
+# Makes the node reference, the pages of the standard library and the gallery, and the manual's pictures.
+# It needs ImageMagick and a graphics driver. NOISELOOM names a program that is already built.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 read -ra noiseloom <<<"${NOISELOOM:-cargo run --quiet --release --}"
@@ -11,6 +11,26 @@ bake() { "${noiseloom[@]}" bake --backend cpu --depth 8 --samples 2 "$@"; }
 
 "${noiseloom[@]}" nodes --markdown >docs/nodes.md
 bake src/nodes/pictures.ron --all-outputs --size 96 --time 1.3 -o docs/images/nodes/node.png
+
+mkdir -p docs/images/choices docs/images/library
+echo 'Graph(version: 1, nodes: { "out": Hash }, outputs: { "out": "out.color" })' | bake - --size 4x3 -o docs/images/choices/texels.png
+grep -o 'images/choices/[A-Za-z0-9_.]*png' docs/nodes.md | while read -r file; do
+    IFS=. read -r kind field choice _ <<<"${file##*/}"
+    bake docs/choices.ron --output "$kind" --set "$kind.$field=$choice" --size 72 -o "docs/$file"
+done
+
+"${noiseloom[@]}" nodes --library-markdown >docs/library.md
+for file in std/*.ron; do
+    name=$(basename "$file" .ron)
+    if grep -q '^    world:' "$file"; then
+        "${noiseloom[@]}" render "$file" --size 512x384 --zoom 1.2 --no-water -o "$work/std.png"
+    elif grep -q '^    outputs: { "material"' "$file"; then
+        "${noiseloom[@]}" render "$file" --size 384 --zoom 1.15 -o "$work/std.png"
+    else
+        bake "$file" --size 384 -o "$work/std.png"
+    fi
+    convert "$work/std.png" -alpha off -resize 50% -strip -quality 85 "docs/images/library/$name.jpg"
+done
 
 {
     printf '# Gallery\n\n<!-- Made by scripts/pictures.sh. -->\n\n'
@@ -41,6 +61,10 @@ for name in brick_wall:480 rusted_metal:480 mountains:720; do
     "${noiseloom[@]}" render "${name%:*}" --size "${name#*:}x480" -o "$work/lit_${name%:*}.png"
 done
 convert "$work"/lit_{brick_wall,rusted_metal,mountains}.png +append -resize 1120 -strip -quality 85 docs/images/lit.jpg
+for name in mossy_wall worn_planks wicker_basket snowy_path; do
+    "${noiseloom[@]}" render "$name" --body plane --size 640x560 --tilt 52 --turn 12 --zoom 1.45 -o "$work/part_$name.png"
+done
+convert "$work"/part_{mossy_wall,worn_planks,wicker_basket,snowy_path}.png +append -resize 1500 -strip -quality 85 docs/images/parts.jpg
 for name in cracked_pavement embossed_logo photo_gravel; do
     "${noiseloom[@]}" render "$name" --body plane --size 560x420 --zoom 1.3 -o "$work/raster_$name.png"
 done

@@ -102,7 +102,8 @@ impl Graph {
         let mut flat = FlatGraph::new(&self)?;
         flat.reads_images = false;
         flat.raster_mode.set(RasterMode::StandIns);
-        let is_imported = |error: &Diagnostic| error.node().is_some_and(|node| !self.home_of(node).2.is_empty());
+        let is_imported =
+            |error: &Diagnostic| error.node().is_some_and(|node| !self.home_of(node).2.is_empty());
         let has_broken_import = flat.broken_imports().next().is_some();
         match (!has_broken_import).then(|| flat.compile(&flat.outputs, NumberMode::Folded)) {
             Some(Err(Error::Invalid(errors))) if errors.iter().any(is_imported) => {}

@@ -61,6 +61,18 @@ namespace Noiseloom
         public void SetParam(string name, params double[] values) =>
             Native.Check(Native.noiseloom_graph_set_param(this, Native.Text(name), values, Native.Length(values)));
 
+        /// <summary>Gives the Params the values of one of the graph's named sets.</summary>
+        public void ApplyParamSet(string name) => Native.Check(Native.noiseloom_graph_apply_param_set(this, Native.Text(name)));
+
+        public string[] ParamSets()
+        {
+            var names = new string[(int)Native.noiseloom_graph_param_set_count(this)];
+            for (int at = 0; at < names.Length; at++)
+                names[at] = Native.ReadText((byte[] buffer, UIntPtr capacity, out UIntPtr needed) =>
+                    Native.noiseloom_graph_param_set_name(this, (UIntPtr)at, buffer, capacity, out needed));
+            return names;
+        }
+
         public void SetImage(string path, uint width, uint height, uint channels, byte[] pixels) =>
             Native.Check(Native.noiseloom_graph_set_image(this, Native.Text(path), width, height, (UIntPtr)channels, pixels, Native.Length(pixels)));
 
@@ -184,6 +196,9 @@ namespace Noiseloom
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_param(Graph graph, byte[] name, double[] values, UIntPtr count);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_color(Graph graph, byte[] name, byte[] hex);
         [DllImport(Library)] internal static extern Status noiseloom_graph_set_image(Graph graph, byte[] path, uint width, uint height, UIntPtr channels, byte[] pixels, UIntPtr length);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_apply_param_set(Graph graph, byte[] name);
+        [DllImport(Library)] internal static extern UIntPtr noiseloom_graph_param_set_count(Graph graph);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_param_set_name(Graph graph, UIntPtr index, [Out] byte[] buffer, UIntPtr capacity, out UIntPtr needed);
         [DllImport(Library)] internal static extern UIntPtr noiseloom_graph_param_count(Graph graph);
         [DllImport(Library)] internal static extern Status noiseloom_graph_param_name(Graph graph, UIntPtr index, [Out] byte[] buffer, UIntPtr capacity, out UIntPtr needed);
         [DllImport(Library)] internal static extern Status noiseloom_graph_param_note(Graph graph, UIntPtr index, [Out] byte[] buffer, UIntPtr capacity, out UIntPtr needed);

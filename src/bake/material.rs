@@ -170,10 +170,12 @@ impl MapBuilder<'_> {
 /// Returns the wire of the node or the output that the settings name, if that is a material.
 pub fn chosen_material(graph: &Graph, settings: &BakeSettings) -> Result<Option<Endpoint>, Error> {
     let flat = FlatGraph::new(graph)?;
-    let of_node = settings.node.as_ref().and_then(|node| graph.root.endpoint_for(&graph.groups, node, true).ok());
+    let of_node =
+        settings.node.as_ref().and_then(|node| graph.root.endpoint_for(&graph.groups, node, true).ok());
     let from = of_node.or_else(|| graph.root.outputs.get(settings.output.as_ref()?).cloned());
     Ok(from.filter(|from| {
-        flat.named(&format!("{}.{}", from.node, from.output)).is_ok_and(|(_, source)| flat.material(&source).is_some())
+        flat.named(&format!("{}.{}", from.node, from.output))
+            .is_ok_and(|(_, source)| flat.material(&source).is_some())
     }))
 }
 

@@ -28,12 +28,12 @@ use crate::{Diagnostic, Error, Graph};
 
 #[cfg(feature = "cli")]
 pub(crate) use self::formats::texels::to_bytes;
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
+pub use self::material::chosen_material;
 #[cfg(feature = "cli")]
 pub(crate) use self::preset::Preset;
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
 pub(crate) use self::settings::flags;
-#[cfg(all(feature = "cli", not(target_family = "wasm")))]
-pub use self::material::chosen_material;
 pub use self::settings::{Backend, BakeSettings, Compression, Material};
 pub use self::terrain::TerrainSize;
 #[cfg(feature = "editor")]

@@ -95,7 +95,15 @@ pub struct BakeSettings {
     /// Writes a file for each of a material's maps, from an output that is a material, or from those named `color`,
     /// `normal`, `roughness`, `metallic`, `height`, `occlusion` and `emission`. If `node` or `output` names a material,
     /// that one is baked.
-    #[cfg_attr(feature = "cli", arg(long, value_name = "ENGINE", conflicts_with = "all_outputs", help = "Write this engine's set of maps, as FILE_MAP"))]
+    #[cfg_attr(
+        feature = "cli",
+        arg(
+            long,
+            value_name = "ENGINE",
+            conflicts_with = "all_outputs",
+            help = "Write this engine's set of maps, as FILE_MAP"
+        )
+    )]
     pub material: Option<Material>,
     /// 8 or 16 bits per channel, instead of the format's default.
     #[cfg_attr(feature = "cli", arg(long, value_name = "8|16", value_parser = flags::depth, help = "Bits per channel [default: 16 for a Float in PNG, else 8]"))]

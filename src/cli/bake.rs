@@ -109,7 +109,9 @@ fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(
         && crate::bake::chosen_material(graph, &settings)?.is_none()
     {
         let error = Diagnostic::error(format!("--material takes a whole material, and {name:?} is not one"));
-        return Err(error.with_help("name a Material, a Layer or an Import, or leave it out to bake the graph's own maps").into());
+        return Err(error
+            .with_help("name a Material, a Layer or an Import, or leave it out to bake the graph's own maps")
+            .into());
     }
     let allow = |files: &[&Path]| folder.map_or(Ok(()), |folder| Preset::confine(&folder, files));
     let wait_message = match settings.backend {

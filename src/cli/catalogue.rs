@@ -13,7 +13,8 @@ pub fn list() -> String {
         text += &format!("{}\n", family.title());
         text.extend(kinds.iter().map(|kind| format!("  {:18}{}\n", kind.name, first_sentence(kind.help))));
     }
-    text + &super::library::list() + "\n`noiseloom nodes KIND` shows a node's fields, and `noiseloom nodes std:NAME` a standard graph's inputs.\n"
+    text + &super::library::list()
+        + "\n`noiseloom nodes KIND` shows a node's fields, and `noiseloom nodes std:NAME` a standard graph's inputs.\n"
 }
 
 /// The first line of the comment that a graph's text starts with.
@@ -81,10 +82,17 @@ pub fn describe(kind: &Kind) -> String {
 fn choices(kind: &Kind, field: &Field) -> String {
     const COLUMNS: usize = 8;
     let Form::Choice(choices) = field.form else { return String::new() };
-    let (choices, mut text) = (Vec::from_iter(choices.iter()), format!("\nThe choices of `{}`:\n\n", field.name));
-    text += &format!("{}|\n{}|\n", "| ".repeat(choices.len().min(COLUMNS)), "|:-:".repeat(choices.len().min(COLUMNS)));
+    let (choices, mut text) =
+        (Vec::from_iter(choices.iter()), format!("\nThe choices of `{}`:\n\n", field.name));
+    text += &format!(
+        "{}|\n{}|\n",
+        "| ".repeat(choices.len().min(COLUMNS)),
+        "|:-:".repeat(choices.len().min(COLUMNS))
+    );
     for row in choices.chunks(COLUMNS) {
-        let cell = |choice: &&str| format!("| ![](images/choices/{}.{}.{choice}.png)<br>`{choice}` ", kind.name, field.name);
+        let cell = |choice: &&str| {
+            format!("| ![](images/choices/{}.{}.{choice}.png)<br>`{choice}` ", kind.name, field.name)
+        };
         text += &format!("{}|\n", row.iter().map(cell).collect::<String>());
     }
     if field.formulas.is_empty() { text } else { format!("{text}\n{}\n", field.formulas) }
@@ -95,7 +103,8 @@ pub fn reference() -> String {
         An *input* takes a wire or a constant; the other fields take only a constant. A constant outside a field's\n\
         range is an error, and a wired value is clamped to it. The first output is the default one.\n\
         [The file format](file-format.md) explains types, and [the standard library](library.md) has ready-made graphs to use as nodes.\n\
-        [pictures.ron](../src/nodes/pictures.ron) and [choices.ron](choices.ron) made the pictures.\n\n"
+        [pictures.ron](../src/nodes/pictures.ron) and [choices.ron](choices.ron) made the pictures. Those of\n\
+        Math plot the result as `a` runs from -2 to 2, with `b` at 0.6.\n\n"
         .to_owned();
     for (family, kinds) in nodes::by_family() {
         let links: Vec<String> =

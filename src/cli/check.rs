@@ -29,7 +29,8 @@ pub fn run(arguments: &CheckArguments) -> Result<bool, Error> {
             .and_then(|graph| Ok((check(&graph, arguments.region)?, graph)));
         match checked {
             Ok((Report { warnings, outputs }, graph)) => {
-                let (params, sets) = (graph.param_info().collect(), graph.param_sets().map(str::to_owned).collect());
+                let (params, sets) =
+                    (graph.param_info().collect(), graph.param_sets().map(str::to_owned).collect());
                 Finding { file, is_valid: true, diagnostics: warnings, outputs, params, sets }
             }
             Err(error) => Finding {

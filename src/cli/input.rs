@@ -66,7 +66,9 @@ pub fn load(name: &Path, overrides: &Overrides) -> Result<Graph, Error> {
 /// Applies a `--set` that has no value.
 fn apply_set(graph: &mut Graph, name: &str) -> Result<(), Error> {
     if graph.param_sets().all(|set| set != name) && (name.contains('.') || graph.check_param(name).is_ok()) {
-        return Err(Diagnostic::error(format!("--set {name} has no value")).with_help(format!("write --set {name}=VALUE")).into());
+        return Err(Diagnostic::error(format!("--set {name} has no value"))
+            .with_help(format!("write --set {name}=VALUE"))
+            .into());
     }
     graph.apply_param_set(name).map(drop)
 }
@@ -89,9 +91,7 @@ fn set(graph: &mut Graph, name: &str, text: &str) -> Result<(), Error> {
     let value = parse_constant(&if needs_quotes { quote(text) } else { text.to_owned() }, port.field)
         .map_err(|error| {
             let error = error.on_node(node).on_field(&port.name);
-            if error.help().is_none_or(|help| help.starts_with("a wire"))
-                && port.field.is_input()
-            {
+            if error.help().is_none_or(|help| help.starts_with("a wire")) && port.field.is_input() {
                 return error.with_help("--set takes a constant, such as 0.5, (1,2,3) or #ff8800");
             }
             error

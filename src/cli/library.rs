@@ -11,8 +11,11 @@ fn families() -> impl Iterator<Item = &'static [StandardGraph]> {
 }
 
 pub fn list() -> String {
-    let line = |graph: &StandardGraph| format!("  {:18}{}\n", graph.path, super::catalogue::summary(graph.text));
-    families().map(|graphs| format!("{}\n{}", graphs[0].family, graphs.iter().map(line).collect::<String>())).collect()
+    let line =
+        |graph: &StandardGraph| format!("  {:18}{}\n", graph.path, super::catalogue::summary(graph.text));
+    families()
+        .map(|graphs| format!("{}\n{}", graphs[0].family, graphs.iter().map(line).collect::<String>()))
+        .collect()
 }
 
 /// The name, the default and the note of each `Param`.
@@ -32,7 +35,8 @@ fn inputs(graph: &Graph) -> Vec<[String; 3]> {
 
 /// A sentence that lists the outputs, and one for any sets.
 fn outputs_and_sets(graph: &Graph) -> Result<String, Error> {
-    let listed = |names: Vec<&str>| names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+    let listed =
+        |names: Vec<&str>| names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
     let outputs = listed(FlatGraph::outputs_when_imported(graph)?.iter().map(String::as_str).collect());
     let sets = Some(listed(graph.param_sets().collect())).filter(|sets| !sets.is_empty());
     Ok(format!("Outputs: {outputs}.{}", sets.map(|sets| format!(" Sets: {sets}.")).unwrap_or_default()))
@@ -40,7 +44,9 @@ fn outputs_and_sets(graph: &Graph) -> Result<String, Error> {
 
 pub fn describe(path: &str) -> Result<String, Error> {
     let (path, graph) = (standard::find(path)?.path, Graph::example(path)?);
-    let rows = inputs(&graph).into_iter().map(|[name, default, note]| format!("  {name} [default: {default}]\n      {note}\n"));
+    let rows = inputs(&graph)
+        .into_iter()
+        .map(|[name, default, note]| format!("  {name} [default: {default}]\n      {note}\n"));
     Ok(format!(
         "{path}\n{}\n\n{}\n{}\nUse it as Import(path: \"{path}\", inputs: {{ \"name\": value or wire }}).\n",
         graph.description(),
@@ -68,7 +74,11 @@ pub fn reference() -> Result<String, Error> {
             graph.description(),
             outputs_and_sets(&graph)?
         );
-        text.extend(inputs(&graph).into_iter().map(|[name, default, note]| format!("| `{name}` | {default} | {note} |\n")));
+        text.extend(
+            inputs(&graph)
+                .into_iter()
+                .map(|[name, default, note]| format!("| `{name}` | {default} | {note} |\n")),
+        );
     }
     Ok(text)
 }

@@ -44,7 +44,9 @@ pub fn main() -> ExitCode {
             outcome => outcome.map(drop),
         },
         Some(CliCommand::Nodes { markdown: true, .. }) => print(&catalogue::reference()),
-        Some(CliCommand::Nodes { library_markdown: true, .. }) => library::reference().and_then(|text| print(&text)),
+        Some(CliCommand::Nodes { library_markdown: true, .. }) => {
+            library::reference().and_then(|text| print(&text))
+        }
         Some(CliCommand::Nodes { kind: Some(path), .. }) if path.starts_with(STANDARD) => {
             library::describe(&path).and_then(|text| print(&text))
         }

@@ -42,14 +42,21 @@ impl FlatGraph<'_> {
     pub fn outputs_when_imported(graph: &Graph) -> Result<Vec<String>, Diagnostic> {
         let mut flat = FlatGraph::empty(graph);
         let sources = flat.expand_graph(graph)?;
-        let outputs = flat.offered(Site { path: "", settings: 0 }, graph.root.outputs.keys().cloned().zip(sources).collect());
+        let outputs = flat.offered(
+            Site { path: "", settings: 0 },
+            graph.root.outputs.keys().cloned().zip(sources).collect(),
+        );
         Ok(outputs.into_iter().map(|(name, _)| name).collect())
     }
 
     /// Adds the maps of each material to an imported graph's outputs, and then `material` if any output is a map.
     fn offered(&mut self, at: Site, mut outputs: Vec<(String, Source)>) -> Vec<(String, Source)> {
         let unpacked = self.unpacked(&outputs);
-        let whole = outputs.iter().all(|(name, _)| name != WHOLE).then(|| self.material_of_outputs(at, &outputs)).flatten();
+        let whole = outputs
+            .iter()
+            .all(|(name, _)| name != WHOLE)
+            .then(|| self.material_of_outputs(at, &outputs))
+            .flatten();
         outputs.extend(unpacked.into_iter().filter(|it| it.origin.is_some()).map(|it| (it.name, it.source)));
         outputs.extend(whole.map(|source| (WHOLE.to_owned(), source)));
         outputs
@@ -63,14 +70,20 @@ impl Expander<'_, '_> {
         let groups = &graph.groups;
         let mut ends: FxHashMap<&str, Vec<Source>> = FxHashMap::default();
         let resolve = |ends: &FxHashMap<&str, Vec<Source>>, from: &Endpoint| -> Source {
-            let index = network.get(&from.node).and_then(|node| node.outputs(groups).position(|name| name == from.output));
+            let index = network
+                .get(&from.node)
+                .and_then(|node| node.outputs(groups).position(|name| name == from.output));
             // A wire from a broken import may name any output, and each of them reports the fault.
-            ends.get(from.node.as_str()).and_then(|ends| ends.get(index.unwrap_or(0))).cloned().unwrap_or(ZERO)
+            ends.get(from.node.as_str())
+                .and_then(|ends| ends.get(index.unwrap_or(0)))
+                .cloned()
+                .unwrap_or(ZERO)
         };
         for node in network.upstream_first() {
             let path = FlatGraph::path(outer.path, &node.name);
             let at = Site { path: &path, ..outer };
-            let mut given: Given = network.wires_into(&node.name).map(|(input, from)| (input, resolve(&ends, &from))).collect();
+            let mut given: Given =
+                network.wires_into(&node.name).map(|(input, from)| (input, resolve(&ends, &from))).collect();
             let sources = if node.bypass {
                 let first = node.ports(groups).iter().find_map(|port| given.remove(port.name.as_str()));
                 vec![first.unwrap_or(ZERO); node.outputs(groups).count()]
@@ -94,11 +107,18 @@ impl Expander<'_, '_> {
         let is_imported = !std::ptr::eq(graph, self.root);
         let has_wire = || matches!(given.get("value"), Some(Source::Wire(..)));
         match node.kind {
-            kind if [nodes::REROUTE, nodes::INPUT].contains(kind) || (*kind == nodes::PARAM && has_wire()) => {
+            kind if [nodes::REROUTE, nodes::INPUT].contains(kind)
+                || (*kind == nodes::PARAM && has_wire()) =>
+            {
                 return vec![given.remove("value").unwrap_or(ZERO)];
             }
             kind if *kind == nodes::PARAM && is_imported => {
-                return self.flat.push(at, &nodes::INPUT, &[("value", given.remove("value").unwrap_or(ZERO))], Vec::new());
+                return self.flat.push(
+                    at,
+                    &nodes::INPUT,
+                    &[("value", given.remove("value").unwrap_or(ZERO))],
+                    Vec::new(),
+                );
             }
             _ if let Some(group) = node.group.as_ref().and_then(|group| graph.groups.get(group)) => {
                 return self.network(graph, group, at, &given);
@@ -111,9 +131,15 @@ impl Expander<'_, '_> {
         if let Some((field, path)) = node.path_field().zip(node.path()) {
             given.insert(field, Source::Constant(Value::Text(self.image(graph, path))));
         }
-        let stops = node.branches().into_iter().enumerate().map(|(index, [_, number])| (nodes::branch_name(index), number));
+        let stops = node
+            .branches()
+            .into_iter()
+            .enumerate()
+            .map(|(index, [_, number])| (nodes::branch_name(index), number));
         let named = node.inputs.iter().map(|name| (node.port_for_input(name), 0.0));
-        let source = |(port, number): (String, f64)| given.remove(port.as_str()).unwrap_or(Source::Constant(number.into()));
+        let source = |(port, number): (String, f64)| {
+            given.remove(port.as_str()).unwrap_or(Source::Constant(number.into()))
+        };
         let extra = stops.chain(named).map(source).collect();
         let sources = self.flat.push_for_each_map(at, node.kind, &Vec::from_iter(given), extra);
         if let Some(flat) = self.flat.nodes.last_mut().filter(|_| !node.inputs.is_empty()) {
@@ -128,7 +154,10 @@ impl Expander<'_, '_> {
         if std::ptr::eq(graph, self.root) {
             self.flat.imported_images.insert(key.clone(), (graph.images.clone(), key.clone()));
         } else {
-            self.flat.imported_images.entry(key.clone()).or_insert_with(|| (graph.images.clone(), path.to_owned()));
+            self.flat
+                .imported_images
+                .entry(key.clone())
+                .or_insert_with(|| (graph.images.clone(), path.to_owned()));
         }
         key
     }
@@ -147,31 +176,54 @@ impl Expander<'_, '_> {
         };
         let params = || imported.graph.root.nodes().filter(|param| *param.kind == nodes::PARAM);
         let input = |param: &Node| {
-            let saved = || node.imported_value(&param.name).filter(|_| !node.has_stand_in(&param.name)).map(Source::Constant);
+            let saved = || {
+                node.imported_value(&param.name)
+                    .filter(|_| !node.has_stand_in(&param.name))
+                    .map(Source::Constant)
+            };
             given.get(node.port_for_input(&param.name).as_str()).cloned().or_else(saved)
         };
         let inputs: Vec<_> = params().map(input).collect();
-        let settings = self.flat.settings[at.settings].importing(&imported.graph, node.value("seed").as_seed());
+        let settings =
+            self.flat.settings[at.settings].importing(&imported.graph, node.value("seed").as_seed());
         let is_same = |known: &&Instance| known.settings == settings && known.inputs == inputs;
         let key = Arc::as_ptr(&imported.graph);
         let mut outputs = match self.instances.get(&key).and_then(|known| known.iter().find(is_same)) {
             Some(known) => known.outputs.clone(),
             None => {
-                let named = params().zip(&inputs).filter_map(|(param, source)| Some((param.name.as_str(), source.clone()?)));
+                let named = params()
+                    .zip(&inputs)
+                    .filter_map(|(param, source)| Some((param.name.as_str(), source.clone()?)));
                 let outputs = self.instance(imported, at, settings, named.collect());
-                self.instances.entry(key).or_default().push(Instance { settings, inputs, outputs: outputs.clone() });
+                self.instances.entry(key).or_default().push(Instance {
+                    settings,
+                    inputs,
+                    outputs: outputs.clone(),
+                });
                 outputs
             }
         };
         for lost in node.link.iter().flat_map(|link| &link.lost_outputs) {
-            let error = Diagnostic::error(format!("{} has no output {:?}", shorten(node.text("path")), shorten(lost)));
-            outputs.push(self.fault(at, error.with_help(advice(lost, imported.outputs.iter().map(String::as_str)))));
+            let error = Diagnostic::error(format!(
+                "{} has no output {:?}",
+                shorten(node.text("path")),
+                shorten(lost)
+            ));
+            outputs.push(
+                self.fault(at, error.with_help(advice(lost, imported.outputs.iter().map(String::as_str)))),
+            );
         }
         outputs
     }
 
     /// Appends the nodes of an imported graph, and returns the sources of its outputs.
-    fn instance(&mut self, imported: &Imported, at: Site, settings: Settings, mut inputs: Given) -> Vec<Source> {
+    fn instance(
+        &mut self,
+        imported: &Imported,
+        at: Site,
+        settings: Settings,
+        mut inputs: Given,
+    ) -> Vec<Source> {
         let (graph, outer) = (&*imported.graph, self.flat.settings[at.settings]);
         let known = self.flat.settings.iter().rposition(|known| *known == settings);
         self.flat.settings.extend(known.is_none().then_some(settings));
@@ -185,7 +237,10 @@ impl Expander<'_, '_> {
             }
         };
         for param in graph.root.nodes() {
-            inputs.get_mut(param.name.as_str()).into_iter().for_each(|source| cross(self.flat, at, source, [0.0; 3]));
+            inputs
+                .get_mut(param.name.as_str())
+                .into_iter()
+                .for_each(|source| cross(self.flat, at, source, [0.0; 3]));
         }
         let sources = self.network(graph, &graph.root, inside, &inputs);
         let own: Vec<_> = graph.root.outputs.keys().cloned().zip(sources).collect();
@@ -210,16 +265,20 @@ fn usable<'a>(graph: &Graph, node: &'a Node, given: &Given) -> Result<&'a Import
     let link = node.link.as_ref().ok_or_else(|| Diagnostic::error("this build follows no imports"))?;
     let imported = link.target.outcome.as_ref().map_err(|broken| graph.explain(&link.path, broken))?;
     let lacks = |what: &str, name: &str, known: &mut dyn Iterator<Item = &str>| {
-        Diagnostic::error(format!("{} has no {what} {:?}", shorten(&link.path), shorten(name))).with_help(advice(name, known))
+        Diagnostic::error(format!("{} has no {what} {:?}", shorten(&link.path), shorten(name)))
+            .with_help(advice(name, known))
     };
     let set = node.text("set");
     if !set.is_empty() && !imported.graph.param_sets.contains_key(set) {
         return Err(lacks("set", set, &mut imported.graph.param_sets()).on_field("set"));
     }
-    let is_lost = |name: &&String| node.imported_param(name).is_none() && given.contains_key(node.port_for_input(name).as_str());
+    let is_lost = |name: &&String| {
+        node.imported_param(name).is_none() && given.contains_key(node.port_for_input(name).as_str())
+    };
     let params = imported.graph.root.nodes().filter(|param| *param.kind == nodes::PARAM);
     match node.inputs.iter().find(is_lost) {
-        Some(name) => Err(lacks("Param", name, &mut params.map(|param| param.name.as_str())).on_field(&node.port_for_input(name))),
+        Some(name) => Err(lacks("Param", name, &mut params.map(|param| param.name.as_str()))
+            .on_field(&node.port_for_input(name))),
         None => Ok(imported),
     }
 }

@@ -168,8 +168,10 @@ impl<'a> FlatGraph<'a> {
         let mut flat = Self::empty(graph);
         let sources = flat.expand_graph(&current)?;
         let outputs: Vec<_> = current.root.outputs.keys().cloned().zip(sources).collect();
-        flat.outputs = flat.unpacked(&outputs).into_iter().map(|output| (output.name, output.source)).collect();
-        flat.whole_outputs = outputs.into_iter().filter(|(_, source)| flat.material(source).is_some()).collect();
+        flat.outputs =
+            flat.unpacked(&outputs).into_iter().map(|output| (output.name, output.source)).collect();
+        flat.whole_outputs =
+            outputs.into_iter().filter(|(_, source)| flat.material(source).is_some()).collect();
         Ok(Self { graph: current, ..flat })
     }
 
@@ -284,7 +286,13 @@ impl<'a> FlatGraph<'a> {
 
     /// Appends a node, with defaults for the fields that `given` lacks. `extra` holds the sources of its stops or its
     /// named inputs. Returns a wire from each of its outputs.
-    pub(super) fn push(&mut self, at: Site, kind: &'static Kind, given: &[(&str, Source)], extra: Vec<Source>) -> Vec<Source> {
+    pub(super) fn push(
+        &mut self,
+        at: Site,
+        kind: &'static Kind,
+        given: &[(&str, Source)],
+        extra: Vec<Source>,
+    ) -> Vec<Source> {
         let source = |field: &Field| match given.iter().find(|(name, _)| *name == field.name) {
             Some((_, Source::Constant(value))) => Source::Constant(value.completed(&field.default())),
             Some((_, wire)) => wire.clone(),
@@ -292,11 +300,21 @@ impl<'a> FlatGraph<'a> {
             None => Source::Constant(field.default()),
         };
         let mut fields: Vec<Source> = kind.fields.iter().map(source).chain(extra).collect();
-        let is_dropped = |(field, source): (&Field, &Source)| field.takes() != Some(Type::Color) && self.material(source).is_some();
+        let is_dropped = |(field, source): (&Field, &Source)| {
+            field.takes() != Some(Type::Color) && self.material(source).is_some()
+        };
         let drops_maps = !self.materials.is_empty() && kind.inputs().zip(&fields).any(is_dropped);
         self.cut(kind, &mut fields);
         let (path, settings) = (at.path.to_owned(), at.settings);
-        self.nodes.push(FlatNode { path, kind, fields, input_names: Vec::new(), settings, fault: None, drops_maps });
+        self.nodes.push(FlatNode {
+            path,
+            kind,
+            fields,
+            input_names: Vec::new(),
+            settings,
+            fault: None,
+            drops_maps,
+        });
         (0..kind.outputs.len()).map(|output| Source::Wire(self.nodes.len() - 1, output)).collect()
     }
 

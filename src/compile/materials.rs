@@ -6,9 +6,9 @@
 
 use super::expand::Given;
 use super::flatten::{FlatGraph, Site, Source};
+use crate::Value;
 use crate::graph::Map;
 use crate::nodes::{self, Form, Kind, roles};
-use crate::Value;
 
 /// A source for some of the maps, in the order of [`Map::ALL`].
 type SomeMaps = [Option<Source>; Map::ALL.len()];
@@ -80,7 +80,11 @@ impl FlatGraph<'_> {
     }
 
     /// The source of a map among some outputs, by its name.
-    fn map_among<'a>(&self, outputs: impl Iterator<Item = (&'a str, &'a Source)> + Clone, map: Map) -> Option<Source> {
+    fn map_among<'a>(
+        &self,
+        outputs: impl Iterator<Item = (&'a str, &'a Source)> + Clone,
+        map: Map,
+    ) -> Option<Source> {
         let named = |wanted: &&str| outputs.clone().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
         map.names().iter().find_map(named).map(|(_, source)| self.as_data(source, map))
     }
@@ -106,30 +110,49 @@ impl FlatGraph<'_> {
     /// Makes a material of those outputs of an imported graph that are maps. Returns `None` if there are none.
     pub(super) fn material_of_outputs(&mut self, at: Site, outputs: &[(String, Source)]) -> Option<Source> {
         let plain = outputs.iter().filter(|(_, source)| self.material(source).is_none());
-        let named = |map: Map| Some((map.name(), self.map_among(plain.clone().map(|(name, source)| (name.as_str(), source)), map)?));
+        let named = |map: Map| {
+            Some((
+                map.name(),
+                self.map_among(plain.clone().map(|(name, source)| (name.as_str(), source)), map)?,
+            ))
+        };
         let mut given: Given = Map::ALL.into_iter().filter_map(named).collect();
-        given.extend(outputs.iter().find(|(_, source)| self.material(source).is_some()).map(|(_, base)| ("base", base.clone())));
+        given.extend(
+            outputs
+                .iter()
+                .find(|(_, source)| self.material(source).is_some())
+                .map(|(_, base)| ("base", base.clone())),
+        );
         (!given.is_empty()).then(|| self.material_node(at, &given).remove(0))
     }
 
     /// Appends the nodes of a material, and returns the outputs of a Material node.
     fn bundle(&mut self, at: Site, given: SomeMaps, strength: Option<Source>) -> Vec<Source> {
         let has_world = self.settings[at.settings].world.is_some();
-        let usual = || nodes::MATERIAL.field("strength").filter(|_| !has_world).map_or(1.into(), |field| field.default());
+        let usual = || {
+            nodes::MATERIAL.field("strength").filter(|_| !has_world).map_or(1.into(), |field| field.default())
+        };
         let strength = strength.unwrap_or_else(|| Source::Constant(usual()));
         let is_given = given.each_ref().map(Option::is_some);
         let mut converted = Map::ALL.map(|map| {
             let plain = (map == Map::Height).then(|| Source::Constant(map.plain().into()));
             let source = given[map as usize].clone().or(plain);
             let fields = Vec::from_iter(source.map(|source| (map.name(), source)));
-            self.push(at, &nodes::MATERIAL, &fields, Vec::new()).remove(output_index(&nodes::MATERIAL, map.name()))
+            self.push(at, &nodes::MATERIAL, &fields, Vec::new())
+                .remove(output_index(&nodes::MATERIAL, map.name()))
         });
         if is_given[Map::Height as usize] && !is_given[Map::Normal as usize] {
-            let fields = [("height", converted[Map::Height as usize].clone()), ("strength", strength.clone())];
-            converted[Map::Normal as usize] = self.push(at, roles::GIVES_NORMALS, &fields, Vec::new()).remove(0);
+            let fields =
+                [("height", converted[Map::Height as usize].clone()), ("strength", strength.clone())];
+            converted[Map::Normal as usize] =
+                self.push(at, roles::GIVES_NORMALS, &fields, Vec::new()).remove(0);
         }
-        let Source::Wire(node, _) = converted[Map::Color as usize] else { unreachable!("a node's output is a wire") };
-        let output = |output: &nodes::Output| Map::named(output.name).map_or(Source::Wire(node, 0), |map| converted[map as usize].clone());
+        let Source::Wire(node, _) = converted[Map::Color as usize] else {
+            unreachable!("a node's output is a wire")
+        };
+        let output = |output: &nodes::Output| {
+            Map::named(output.name).map_or(Source::Wire(node, 0), |map| converted[map as usize].clone())
+        };
         let outputs = nodes::MATERIAL.outputs.iter().map(output).collect();
         self.materials.insert(node, Maps { is_given, sources: converted, strength });
         outputs
@@ -139,7 +162,10 @@ impl FlatGraph<'_> {
     fn as_material(&mut self, at: Site, source: Option<&Source>) -> Maps {
         let mut source = source.cloned();
         if source.as_ref().is_none_or(|source| self.material(source).is_none()) {
-            source = Some(self.bundle(at, Map::ALL.map(|map| source.clone().filter(|_| map == Map::Color)), None).remove(0));
+            source = Some(
+                self.bundle(at, Map::ALL.map(|map| source.clone().filter(|_| map == Map::Color)), None)
+                    .remove(0),
+            );
         }
         source.and_then(|source| self.material(&source).cloned()).expect("it is a material by now")
     }
@@ -150,7 +176,8 @@ impl FlatGraph<'_> {
         let node = Some(&self.nodes[index]).filter(|node| node.kind == roles::GIVES_NORMALS)?;
         let fields = || node.kind.fields.iter().zip(&node.fields);
         let named = |name: &str| fields().find(|(field, _)| field.name == name).map(|(_, source)| source);
-        let has_usual_options = fields().all(|(field, source)| field.is_input() || source.constant() == Some(&field.default()));
+        let has_usual_options =
+            fields().all(|(field, source)| field.is_input() || source.constant() == Some(&field.default()));
         Some((named("strength")?.clone(), has_usual_options && named("height") == height))
     }
 
@@ -171,7 +198,9 @@ impl FlatGraph<'_> {
         for map in Map::ALL.into_iter().filter(|map| *map != Map::Normal || !is_reshaped) {
             maps[map as usize] = maps[map as usize].take().or_else(|| base.as_ref()?.given(map));
         }
-        let behind = maps[Map::Normal as usize].as_ref().and_then(|normal| self.normal_map_behind(normal, maps[Map::Height as usize].as_ref()));
+        let behind = maps[Map::Normal as usize]
+            .as_ref()
+            .and_then(|normal| self.normal_map_behind(normal, maps[Map::Height as usize].as_ref()));
         if let Some((own, is_of_height)) = behind {
             maps[Map::Normal as usize].take_if(|_| is_of_height && strength.is_none());
             strength.get_or_insert(own);
@@ -191,17 +220,28 @@ impl FlatGraph<'_> {
                 }
             }
         }
-        let settings = ["mask", "offset", "contrast"].into_iter().filter_map(|name| Some((name, given.get(name)?.clone())));
+        let settings = ["mask", "offset", "contrast"]
+            .into_iter()
+            .filter_map(|name| Some((name, given.get(name)?.clone())));
         let mut fields = vec![
             ("bottom", bottom.source(Map::Height).clone()),
             ("top", top.source(Map::Height).clone()),
             ("is_coat", Source::Constant(is_coat.into())),
         ];
         fields.extend(settings);
-        let [height, shown] = <[Source; 2]>::try_from(self.push(at, &nodes::HEIGHT_BLEND, &fields, Vec::new())).expect("it has two outputs");
+        let [height, shown] =
+            <[Source; 2]>::try_from(self.push(at, &nodes::HEIGHT_BLEND, &fields, Vec::new()))
+                .expect("it has two outputs");
         let mix = |flat: &mut Self, a: &Source, b: &Source| match a == b {
             true => a.clone(),
-            false => flat.push(at, roles::MIXES, &[("a", a.clone()), ("b", b.clone()), ("amount", shown.clone())], Vec::new()).remove(0),
+            false => flat
+                .push(
+                    at,
+                    roles::MIXES,
+                    &[("a", a.clone()), ("b", b.clone()), ("amount", shown.clone())],
+                    Vec::new(),
+                )
+                .remove(0),
         };
         let maps = Map::ALL.map(|map| match map {
             Map::Height if given.contains_key("offset") => Some(height.clone()),
@@ -218,7 +258,15 @@ impl FlatGraph<'_> {
                     ("top_normal", top.source(map)),
                     ("top_strength", &top.strength),
                 ];
-                Some(self.push(at, &nodes::BLENDED_NORMALS, &fields.map(|(name, source)| (name, source.clone())), Vec::new()).remove(0))
+                Some(
+                    self.push(
+                        at,
+                        &nodes::BLENDED_NORMALS,
+                        &fields.map(|(name, source)| (name, source.clone())),
+                        Vec::new(),
+                    )
+                    .remove(0),
+                )
             }
             _ => Some(mix(self, bottom.source(map), top.source(map))),
         });
@@ -230,10 +278,20 @@ impl FlatGraph<'_> {
 
     /// Like [`FlatGraph::push`]. But if the kind [carries materials](nodes::carries_materials) and is given one, this
     /// appends the node once for each map, and returns a material.
-    pub(super) fn push_for_each_map(&mut self, at: Site, kind: &'static Kind, given: &[(&str, Source)], extra: Vec<Source>) -> Vec<Source> {
+    pub(super) fn push_for_each_map(
+        &mut self,
+        at: Site,
+        kind: &'static Kind,
+        given: &[(&str, Source)],
+        extra: Vec<Source>,
+    ) -> Vec<Source> {
         let is_carried = |name: &str| kind.field(name).is_some_and(|field| field.form == Form::Input(None));
-        let carried = || given.iter().filter(|(name, _)| is_carried(name)).map(|(_, source)| source).chain(&extra);
-        if self.materials.is_empty() || !nodes::carries_materials(kind) || carried().all(|source| self.material(source).is_none()) {
+        let carried =
+            || given.iter().filter(|(name, _)| is_carried(name)).map(|(_, source)| source).chain(&extra);
+        if self.materials.is_empty()
+            || !nodes::carries_materials(kind)
+            || carried().all(|source| self.material(source).is_none())
+        {
             return self.push(at, kind, given, extra);
         }
         let materials: Vec<Maps> = carried().map(|source| self.as_material(at, Some(source))).collect();
@@ -244,7 +302,9 @@ impl FlatGraph<'_> {
             carried.zip(&mut parts).for_each(|((_, source), part)| *source = part);
             self.push(at, kind, &fields, parts.collect()).remove(0)
         };
-        let maps = Map::ALL.map(|map| materials.iter().any(|it| it.is_given[map as usize]).then(|| apply(&|it| it.source(map))));
+        let maps = Map::ALL.map(|map| {
+            materials.iter().any(|it| it.is_given[map as usize]).then(|| apply(&|it| it.source(map)))
+        });
         let strength = apply(&|it| &it.strength);
         vec![self.bundle(at, maps, Some(strength)).remove(0)]
     }
@@ -262,4 +322,3 @@ impl FlatGraph<'_> {
 fn output_index(kind: &Kind, name: &str) -> usize {
     kind.outputs.iter().position(|output| output.name == name).unwrap_or(0)
 }
-

@@ -92,7 +92,8 @@ impl FlatGraph<'_> {
 
     /// Whether the graph loops, or a graph that it imports does.
     fn may_loop(&self, options: Options) -> bool {
-        options.loop_seconds.is_some() || (self.graph.loop_seconds.is_none() && self.settings.iter().any(|it| it.loop_seconds.is_some()))
+        options.loop_seconds.is_some()
+            || (self.graph.loop_seconds.is_none() && self.settings.iter().any(|it| it.loop_seconds.is_some()))
     }
 
     fn options(&self, numbers: NumberMode) -> Options {

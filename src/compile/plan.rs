@@ -145,11 +145,14 @@ pub fn plan(flat: &FlatGraph, outputs: &[(String, Source)]) -> ScopePlan {
             reads[upstream].push((reader, output));
             plan.scrolled[upstream] |= plan.scrolled[index] || field.reads == Reads::Moving;
             let period = match (field.reads, node.fields.last().and_then(Source::constant)) {
-                (Reads::InTile, Some(sides)) => KnownPeriod::Box([0, 1, 2].map(|axis| sides.channels().1[axis])),
+                (Reads::InTile, Some(sides)) => {
+                    KnownPeriod::Box([0, 1, 2].map(|axis| sides.channels().1[axis]))
+                }
                 _ => plan.periods[index].filter(|_| !field.reads.is_moved()).unwrap_or(KnownPeriod::Unknown),
             };
             plan.periods[upstream] = Some(plan.periods[upstream].map_or(period, |other| other.or(period)));
-            plan.circled[upstream] |= plan.circled[index] || [Reads::Around, Reads::InTile].contains(&field.reads);
+            plan.circled[upstream] |=
+                plan.circled[index] || [Reads::Around, Reads::InTile].contains(&field.reads);
         }
     }
     for scope in &mut plan.scopes {

@@ -42,7 +42,8 @@ impl Settings {
             _ => self.seed ^ seed,
         };
         let extent = if self.rasters.extent == plain.extent { own } else { self }.rasters.extent;
-        let resolution = if self.rasters.resolution == plain.resolution { own } else { self }.rasters.resolution;
+        let resolution =
+            if self.rasters.resolution == plain.resolution { own } else { self }.rasters.resolution;
         Self {
             seed,
             tile: self.tile.or(own.tile),
@@ -59,7 +60,8 @@ impl Settings {
 
     /// Hashes the settings that a node's formula can read. The loop matters only to a value that changes with time.
     pub fn hash_for_nodes(&self, is_timed: bool, hasher: &mut impl Hasher) {
-        (self.seed, self.height_scale().to_bits(), self.loop_seconds.filter(|_| is_timed).map(f64::to_bits)).hash(hasher);
+        (self.seed, self.height_scale().to_bits(), self.loop_seconds.filter(|_| is_timed).map(f64::to_bits))
+            .hash(hasher);
     }
 
     /// The x, y, width and height of the rectangle that rasters cover.

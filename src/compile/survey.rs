@@ -37,8 +37,12 @@ pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)], 
         let fields: Vec<(Traits, Option<&Value>)> =
             (node.fields.iter()).map(|source| (survey.of(source, index), source.constant())).collect();
         if node.drops_maps {
-            let help = "wire one map, such as its `height`; a Material node's `base` takes any material apart";
-            survey.found.faults.push((index, Fault::Always("it is given a whole material, and takes only its colour", help)));
+            let help =
+                "wire one map, such as its `height`; a Material node's `base` takes any material apart";
+            survey.found.faults.push((
+                index,
+                Fault::Always("it is given a whole material, and takes only its colour", help),
+            ));
         }
         for (position, output) in node.kind.outputs.iter().enumerate() {
             let mut probe = Probe {
@@ -137,7 +141,8 @@ impl Survey {
 
     /// Returns the message and the help text for a node's fault, or `None` if the fault does not matter in this graph.
     fn describe(&self, flat: &FlatGraph, node: usize, fault: &Fault) -> Option<(String, &'static str)> {
-        let (tiles, loops) = (flat.graph.tile && self.must_tile[node], flat.settings_of(node).loop_seconds.is_some());
+        let (tiles, loops) =
+            (flat.graph.tile && self.must_tile[node], flat.settings_of(node).loop_seconds.is_some());
         let name = |node: usize| shorten(&flat.nodes[node].path);
         Some(match *fault {
             Fault::Always(cause, instead) => (cause.to_owned(), instead),

@@ -8,7 +8,10 @@ use crate::{Error, Graph};
 
 impl Graph {
     /// Adds a Material node with wires into these fields, and returns its name.
-    fn add_material<'a>(&mut self, wires: impl IntoIterator<Item = (&'a str, Endpoint)>) -> Result<String, Error> {
+    fn add_material<'a>(
+        &mut self,
+        wires: impl IntoIterator<Item = (&'a str, Endpoint)>,
+    ) -> Result<String, Error> {
         let mut names = (self.root.nodes().len()..).map(|count| format!("{WHOLE} {count}"));
         let name = names.find(|name| self.root.get(name).is_none()).unwrap_or_default();
         self.root.insert(Node::new(&name, &MATERIAL))?;
@@ -26,13 +29,16 @@ impl Graph {
             return Ok(graph);
         }
         let before = std::mem::take(&mut graph.root.outputs);
-        let outputs = before.keys().map(|name| flat.output(Some(name)).cloned()).collect::<Result<Vec<_>, _>>()?;
+        let outputs =
+            before.keys().map(|name| flat.output(Some(name)).cloned()).collect::<Result<Vec<_>, _>>()?;
         let mut readers = vec![None; before.len()];
         for Unpacked { name, origin, .. } in flat.unpacked(&outputs) {
             let from = match origin {
                 None => before[&name].clone(),
                 Some((index, map)) => {
-                    let node = readers[index].take().map_or_else(|| graph.add_material([("base", before[index].clone())]), Ok)?;
+                    let node = readers[index]
+                        .take()
+                        .map_or_else(|| graph.add_material([("base", before[index].clone())]), Ok)?;
                     Endpoint { node: readers[index].insert(node).clone(), output: map.name().to_owned() }
                 }
             };
@@ -47,12 +53,18 @@ impl Graph {
         let (mut graph, names) = (self.with_maps_as_outputs()?, FlatGraph::outputs_when_imported(self)?);
         graph.root.outputs.extend(self.root.outputs.clone());
         if names.iter().any(|name| name == WHOLE) && !graph.root.outputs.contains_key(WHOLE) {
-            let base = FlatGraph::new(self)?.whole_outputs.first().map(|(name, _)| ("base", self.root.outputs[name].clone()));
-            let named = |map: crate::graph::Map| Some((map.name(), self.root.outputs[self.output_for(map)?].clone()));
-            let node = graph.add_material(crate::graph::Map::ALL.into_iter().filter_map(named).chain(base))?;
+            let base = FlatGraph::new(self)?
+                .whole_outputs
+                .first()
+                .map(|(name, _)| ("base", self.root.outputs[name].clone()));
+            let named =
+                |map: crate::graph::Map| Some((map.name(), self.root.outputs[self.output_for(map)?].clone()));
+            let node =
+                graph.add_material(crate::graph::Map::ALL.into_iter().filter_map(named).chain(base))?;
             graph.set_output(WHOLE, &node)?;
         }
-        graph.root.outputs = names.into_iter().filter_map(|name| graph.root.outputs.swap_remove_entry(&name)).collect();
+        graph.root.outputs =
+            names.into_iter().filter_map(|name| graph.root.outputs.swap_remove_entry(&name)).collect();
         Ok(graph)
     }
 

@@ -18,8 +18,11 @@ pub fn holds_images(bytes: &[u8]) -> bool {
 }
 
 pub fn check_length(bytes: &[u8], name: &str) -> Result<(), Diagnostic> {
-    let (limit, what) =
-        if bytes.len() > FILE_BYTES && holds_images(bytes) { (PACK_BYTES, "pack") } else { (FILE_BYTES, "graph file") };
+    let (limit, what) = if bytes.len() > FILE_BYTES && holds_images(bytes) {
+        (PACK_BYTES, "pack")
+    } else {
+        (FILE_BYTES, "graph file")
+    };
     if bytes.len() <= limit {
         return Ok(());
     }

@@ -32,7 +32,10 @@ pub fn parse(mut source: impl Read, name: &Path) -> Result<Graph, Error> {
     let mut bytes = Vec::new();
     (&mut source).take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(Error::io("read", name))?;
     if bytes.len() > FILE_BYTES && decode::holds_images(&bytes) {
-        source.take((PACK_BYTES - FILE_BYTES) as u64).read_to_end(&mut bytes).map_err(Error::io("read", name))?;
+        source
+            .take((PACK_BYTES - FILE_BYTES) as u64)
+            .read_to_end(&mut bytes)
+            .map_err(Error::io("read", name))?;
     }
     let name = name.display().to_string();
     read::graph(decode::bytes(&bytes, &name)?, name).map_err(Error::Invalid)

@@ -13,7 +13,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::scan::{comment_lines, scan};
 use super::syntax::{self, MapEntry, VERSION, with_decimal_points};
 use crate::diagnostic::SourceMap;
-use crate::graph::{Endpoint, Groups, Network, Node, check_entries, check_loop, check_set_name, check_tile_height, check_world};
+use crate::graph::{
+    Endpoint, Groups, Network, Node, check_entries, check_loop, check_set_name, check_tile_height,
+    check_world,
+};
 use crate::image::{Held, HeldImage};
 use crate::limits::{DIAGNOSTICS, NODES};
 use crate::nodes::{self, Field, Form};
@@ -279,7 +282,8 @@ impl<'a> Reader<'a> {
                 texels.and_then(|it| self.ok(check_resolution(it), text)).unwrap_or(graph.resolution());
         }
         if let Some(text) = fields.get("pack") {
-            graph.is_pack = self.expect(syntax::flag(text), "true or false for `pack`", text).unwrap_or_default();
+            graph.is_pack =
+                self.expect(syntax::flag(text), "true or false for `pack`", text).unwrap_or_default();
         }
         graph
     }
@@ -308,9 +312,12 @@ impl<'a> Reader<'a> {
                 if self.is_full() {
                     return;
                 }
-                let known = graph.check_param(&param).map_err(|error| Error::into_diagnostics(error).remove(0));
+                let known =
+                    graph.check_param(&param).map_err(|error| Error::into_diagnostics(error).remove(0));
                 let value = syntax::parse_constant(text, field).and_then(|value| field.accept(value));
-                values.extend(self.ok(known, self.key(text)).and(self.ok(value, text)).map(|value| (param, value)));
+                values.extend(
+                    self.ok(known, self.key(text)).and(self.ok(value, text)).map(|value| (param, value)),
+                );
             }
             graph.param_sets.insert(name, values);
         }
@@ -434,7 +441,8 @@ impl<'a> Reader<'a> {
         }
         let is_group = *node.kind == nodes::GROUP;
         let is_own = |field: &str| {
-            field.eq_ignore_ascii_case("bypass") || (node.kind.has_named_inputs() && field.eq_ignore_ascii_case(nodes::INPUTS))
+            field.eq_ignore_ascii_case("bypass")
+                || (node.kind.has_named_inputs() && field.eq_ignore_ascii_case(nodes::INPUTS))
         };
         let own = entries.extract_if(.., |(field, _)| is_group || is_own(field)).collect();
         let own = self.fields(own, &["bypass", "group", "inputs"]);
@@ -538,7 +546,8 @@ impl<'a> Reader<'a> {
                 if let Some(wire) =
                     syntax::string(text).filter(|wire| port.field.is_input() && !wire.starts_with('#'))
                 {
-                    let from = self.endpoint(network, &graph.groups, &pending, &wire, port.field.takes_material);
+                    let from =
+                        self.endpoint(network, &graph.groups, &pending, &wire, port.field.takes_material);
                     let as_color = |error| {
                         syntax::color_help(&wire).into_iter().fold(here(error), Diagnostic::with_help)
                     };

@@ -35,8 +35,12 @@ pub fn find(path: &str) -> Result<&'static StandardGraph, Diagnostic> {
     spelling::find(&path.replace([' ', '-'], "_"), LIBRARY.iter(), |graph| graph.path).ok_or_else(|| {
         let name = path.strip_prefix(STANDARD).unwrap_or(path);
         let names = LIBRARY.iter().map(|graph| &graph.path[STANDARD.len()..]);
-        Diagnostic::error(format!("there is no standard graph {:?}", spelling::shorten(name)))
-            .with_help(format!("{}; `noiseloom nodes` lists them all", spelling::advice(name, names).trim_end_matches('?')))
+        Diagnostic::error(format!("there is no standard graph {:?}", spelling::shorten(name))).with_help(
+            format!(
+                "{}; `noiseloom nodes` lists them all",
+                spelling::advice(name, names).trim_end_matches('?')
+            ),
+        )
     })
 }
 

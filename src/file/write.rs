@@ -55,7 +55,13 @@ pub fn graph(graph: &Graph) -> String {
         writer.network(&graph.root);
         let values = |name: &str| {
             let values = graph.param_set(name).into_iter().flatten();
-            format!("{{{} }}", values.map(|(param, value)| format!(" {}: {value}", quote(param))).collect::<Vec<_>>().join(","))
+            format!(
+                "{{{} }}",
+                values
+                    .map(|(param, value)| format!(" {}: {value}", quote(param)))
+                    .collect::<Vec<_>>()
+                    .join(",")
+            )
         };
         writer.map("sets", graph.param_sets.keys().map(|name| (name, values(name))));
         writer.map("presets", graph.presets.iter().map(|(name, text)| (name, text.clone())));
@@ -131,7 +137,8 @@ impl Writer<'_> {
 
     /// Formats a wire as `"node"` if it reads the default output, and otherwise as `"node.output"`.
     fn wire(&self, network: &Network, from: &Endpoint, wants_material: bool) -> String {
-        let default = network.get(&from.node).and_then(|node| node.default_output(self.groups, wants_material));
+        let default =
+            network.get(&from.node).and_then(|node| node.default_output(self.groups, wants_material));
         if default == Some(&from.output) {
             quote(&from.node)
         } else {
@@ -160,9 +167,13 @@ impl Writer<'_> {
         let mut inputs = Vec::new();
         for port in ports {
             let value = match port.field.form {
-                Form::Branches => Some(format!("[{}]", stops.iter().enumerate().map(stop).collect::<Vec<_>>().join(", "))),
+                Form::Branches => {
+                    Some(format!("[{}]", stops.iter().enumerate().map(stop).collect::<Vec<_>>().join(", ")))
+                }
                 // An Expression's input exists only if it is written, even if it has neither a value nor a wire.
-                _ if port.entry.is_some() && !node.is_import() => held(&port.name).or_else(|| Some(port.default.to_string())),
+                _ if port.entry.is_some() && !node.is_import() => {
+                    held(&port.name).or_else(|| Some(port.default.to_string()))
+                }
                 _ => held(&port.name),
             };
             match port.entry.as_ref().or(node.group.as_ref().and(Some(&port.name))) {

@@ -133,7 +133,8 @@ impl Graph {
     /// Calls `respell` with each node that has a path and with that path, and replaces the path if it returns `Some`.
     pub(crate) fn respell(&mut self, respell: &mut dyn FnMut(&Node, &str) -> Option<String>) {
         for network in self.groups.values_mut().chain([&mut self.root]) {
-            let changed = |node: &Node| Some((node.name.clone(), node.path_field()?, respell(node, node.path()?)?));
+            let changed =
+                |node: &Node| Some((node.name.clone(), node.path_field()?, respell(node, node.path()?)?));
             for (name, field, path) in network.nodes().filter_map(changed).collect::<Vec<_>>() {
                 network.get_mut(&name).map(|node| node.values.insert(field.to_owned(), Value::Text(path)));
             }

@@ -28,7 +28,10 @@ pub struct Broken {
     pub cause: String,
     pub help: Option<String>,
     /// Whether the fault is a graph that was not found.
-    #[cfg_attr(not(feature = "editor"), expect(dead_code, reason = "only the editor supplies missing graphs"))]
+    #[cfg_attr(
+        not(feature = "editor"),
+        expect(dead_code, reason = "only the editor supplies missing graphs")
+    )]
     pub is_missing: bool,
 }
 
@@ -102,7 +105,8 @@ impl Node {
 
     /// Whether an imported `Param` shows its own stand-in, unless it is given a value or a wire.
     pub fn has_stand_in(&self, name: &str) -> bool {
-        self.value_in_set(name).is_none() && self.imported().is_some_and(|it| it.graph.root.wires_into(name).next().is_some())
+        self.value_in_set(name).is_none()
+            && self.imported().is_some_and(|it| it.graph.root.wires_into(name).next().is_some())
     }
 
     /// Whether the node is an `Import` whose path has changed since it was last looked up.
@@ -144,7 +148,11 @@ impl Graph {
     /// Whether the file of an imported graph has changed since it was read.
     pub(crate) fn has_stale_imports(&self) -> bool {
         self.all_nodes().any(Node::needs_link)
-            || self.targets().into_iter().flat_map(|target| &target.files).any(|(file, then)| stamp(file) != *then)
+            || self
+                .targets()
+                .into_iter()
+                .flat_map(|target| &target.files)
+                .any(|(file, then)| stamp(file) != *then)
     }
 
     /// The name of the graph's own file, which starts a chain of imports in a message.
@@ -158,7 +166,12 @@ impl Graph {
         let message = match broken.chain.last() {
             _ if path.is_empty() => broken.cause.clone(),
             None if self.path.is_none() => format!("cannot import {}: {}", chain_of([path]), broken.cause),
-            last => format!("cannot import {} ({}): {}", chain_of([last.map_or(path, String::as_str)]), chain_of(chain), broken.cause),
+            last => format!(
+                "cannot import {} ({}): {}",
+                chain_of([last.map_or(path, String::as_str)]),
+                chain_of(chain),
+                broken.cause
+            ),
         };
         broken.help.iter().fold(Diagnostic::error(message).on_field("path"), Diagnostic::with_help)
     }

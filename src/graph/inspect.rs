@@ -78,7 +78,8 @@ impl<'a> NodeInfo<'a> {
     /// one. So an Expression's named inputs are called `inputs.NAME`, and a field is left out while it is unset if no
     /// constant means the same, as with the maps of a Material.
     pub fn fields(self) -> impl Iterator<Item = (String, Input)> + 'a {
-        let ports = self.node.ports(&self.graph.groups).into_iter().filter(move |port| self.has_content(port));
+        let ports =
+            self.node.ports(&self.graph.groups).into_iter().filter(move |port| self.has_content(port));
         ports.map(move |port| {
             let entry = port.entry.as_deref().filter(|_| !self.node.is_import());
             (entry.map_or_else(|| port.name.clone(), crate::nodes::input_name), self.input(port))

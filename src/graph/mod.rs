@@ -26,8 +26,8 @@ pub(crate) use self::imports::{Broken, Imported, Link, Target};
 pub use self::inspect::{NodeInfo, ParamInfo};
 pub(crate) use self::maps::Map;
 pub(crate) use self::network::{Endpoint, Network, check_entries};
-pub(crate) use self::param_sets::{ParamSets, check_set_name};
 pub(crate) use self::node::{Node, Port};
+pub(crate) use self::param_sets::{ParamSets, check_set_name};
 pub(crate) use self::ports::Groups;
 pub(crate) use self::world::check_world;
 
@@ -212,10 +212,17 @@ impl Graph {
         let Some(path) = diagnostic.node().map(str::to_owned) else { return diagnostic };
         let (graph, group, imports) = self.home_of(&path);
         if !imports.is_empty() {
-            diagnostic = diagnostic.followed_by(&format!(" (in {})", imports::chain_of(self.file_name().into_iter().chain(imports))));
+            diagnostic = diagnostic.followed_by(&format!(
+                " (in {})",
+                imports::chain_of(self.file_name().into_iter().chain(imports))
+            ));
         }
         let node = path.rsplit('.').next().unwrap_or_default();
-        match graph.source.as_ref().and_then(|source| source.find(group, node, diagnostic.field(), diagnostic.part())) {
+        match graph
+            .source
+            .as_ref()
+            .and_then(|source| source.find(group, node, diagnostic.field(), diagnostic.part()))
+        {
             Some(location) => diagnostic.at(location),
             None => diagnostic,
         }

@@ -55,7 +55,9 @@ fn check_name(name: &str) -> Result<(), Diagnostic> {
 pub fn check_entries(node: &Node, count: usize) -> Result<(), Diagnostic> {
     let limit = if node.is_import() { crate::limits::NODES } else { EXPRESSION_INPUTS };
     match count > limit {
-        true => Err(Diagnostic::error(format!("it passes the limit of {limit} named inputs")).on_node(&node.name)),
+        true => {
+            Err(Diagnostic::error(format!("it passes the limit of {limit} named inputs")).on_node(&node.name))
+        }
         false => Ok(()),
     }
 }
@@ -168,7 +170,9 @@ impl Network {
     /// Adds a port to its node's `inputs`, if it is an entry of those.
     fn note_entry(&mut self, index: NodeIndex, port: &Port) -> Result<(), Diagnostic> {
         let node = &self.dag[index];
-        let Some(entry) = port.entry.as_ref().filter(|entry| !node.inputs.contains(*entry)) else { return Ok(()) };
+        let Some(entry) = port.entry.as_ref().filter(|entry| !node.inputs.contains(*entry)) else {
+            return Ok(());
+        };
         check_entries(node, node.inputs.len() + 1)?;
         Arc::make_mut(&mut self.dag[index]).inputs.insert(entry.clone());
         Ok(())

@@ -31,7 +31,17 @@ pub struct Node {
 impl Node {
     pub fn new(name: &str, kind: &'static Kind) -> Self {
         let (name, values) = (name.to_owned(), IndexMap::new());
-        Self { name, kind, group: None, inputs: IndexSet::new(), link: None, values, bypass: false, note: String::new(), place: None }
+        Self {
+            name,
+            kind,
+            group: None,
+            inputs: IndexSet::new(),
+            link: None,
+            values,
+            bypass: false,
+            note: String::new(),
+            place: None,
+        }
     }
 
     /// The position and the default value of each stop in the node's `Form::Branches` field. Each of these stops is an
@@ -48,7 +58,11 @@ impl Node {
     /// The name of the port for an entry of `inputs`. It is the entry's own name, unless an option has that.
     pub fn port_for_input(&self, name: &str) -> String {
         let is_taken = self.kind.fields.iter().any(|field| field.name == name && !field.is_input());
-        if is_taken || nodes::as_input_name(name).is_some() { nodes::input_name(name) } else { name.to_owned() }
+        if is_taken || nodes::as_input_name(name).is_some() {
+            nodes::input_name(name)
+        } else {
+            name.to_owned()
+        }
     }
 
     /// Returns the text in a field that the node's kind declares, which is empty if there is none.

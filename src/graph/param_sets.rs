@@ -24,7 +24,8 @@ impl Graph {
     /// # Ok::<(), noiseloom::Error>(())
     /// ```
     pub fn apply_param_set(&mut self, name: &str) -> Result<&mut Self, Error> {
-        let values: Vec<_> = self.param_set(name)?.map(|(param, value)| (param.to_owned(), value.clone())).collect();
+        let values: Vec<_> =
+            self.param_set(name)?.map(|(param, value)| (param.to_owned(), value.clone())).collect();
         values.into_iter().try_for_each(|(param, value)| self.set_param(&param, value).map(drop))?;
         Ok(self)
     }
@@ -55,7 +56,8 @@ impl Graph {
     pub(crate) fn param_set(&self, name: &str) -> Result<impl Iterator<Item = (&str, &Value)>, Diagnostic> {
         let values = self.param_sets.get(name).ok_or_else(|| unknown("set", name, &self.param_sets))?;
         let values = values.iter().map(|(param, value)| (param.as_str(), value));
-        Ok(values.filter(|(param, _)| self.root.get(param).is_some_and(|node| *node.kind == crate::nodes::PARAM)))
+        Ok(values
+            .filter(|(param, _)| self.root.get(param).is_some_and(|node| *node.kind == crate::nodes::PARAM)))
     }
 
     /// Keeps the sets in step with a top-level node that was renamed.
@@ -70,7 +72,9 @@ impl Graph {
 pub fn check_set_name(name: &str) -> Result<(), Diagnostic> {
     match name {
         "" => Err(Diagnostic::error("a set needs a name")),
-        _ if name.contains('=') => Err(Diagnostic::error("a set's name cannot hold a `=`, which `--set` takes for a value")),
+        _ if name.contains('=') => {
+            Err(Diagnostic::error("a set's name cannot hold a `=`, which `--set` takes for a value"))
+        }
         _ => Ok(()),
     }
 }

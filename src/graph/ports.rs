@@ -34,7 +34,9 @@ impl Node {
     fn entries(&self) -> impl Iterator<Item = &str> {
         let params = self.imported().into_iter().flat_map(|imported| imported.graph.root.nodes());
         let params = params.filter(|node| *node.kind == nodes::PARAM).map(|node| &node.name);
-        params.chain(self.inputs.iter().filter(|name| self.imported_param(name).is_none())).map(String::as_str)
+        params
+            .chain(self.inputs.iter().filter(|name| self.imported_param(name).is_none()))
+            .map(String::as_str)
     }
 
     /// Finds the port for an entry of `inputs`. Written in full as `inputs.name`, the entry need not exist yet, unless
@@ -56,18 +58,22 @@ impl Node {
                 .or_else(|| self.ports(groups).into_iter().find(|port| port.name == name)),
         };
         found.ok_or_else(|| {
-            let (owner, name) = (self.group.as_deref().unwrap_or(self.kind.name), nodes::as_input_name(name).unwrap_or(name));
+            let (owner, name) =
+                (self.group.as_deref().unwrap_or(self.kind.name), nodes::as_input_name(name).unwrap_or(name));
             let mut help = advice(name, self.ports(groups).iter().map(|port| port.name.as_str()));
             match &self.link {
                 Some(link) if let Err(broken) = &link.target.outcome => {
-                    help = format!("its graph cannot be imported, so its Params are not known: {}", broken.cause)
+                    help =
+                        format!("its graph cannot be imported, so its Params are not known: {}", broken.cause)
                 }
                 None if self.kind.has_named_inputs() && !help.starts_with("did you") => {
                     help += &format!("; or write `inputs: {{ {:?}: … }}`", shorten(name))
                 }
                 _ => {}
             }
-            Diagnostic::error(format!("{} has no field `{}`", shorten(owner), shorten(name))).on_node(&self.name).with_help(help)
+            Diagnostic::error(format!("{} has no field `{}`", shorten(owner), shorten(name)))
+                .on_node(&self.name)
+                .with_help(help)
         })
     }
 
@@ -110,12 +116,19 @@ impl Network {
     }
 
     /// Like [`Network::endpoint`], for a wire into an input that may take a whole material.
-    pub fn endpoint_for(&self, groups: &Groups, text: &str, wants_material: bool) -> Result<Endpoint, Diagnostic> {
+    pub fn endpoint_for(
+        &self,
+        groups: &Groups,
+        text: &str,
+        wants_material: bool,
+    ) -> Result<Endpoint, Diagnostic> {
         let (name, output) = text.split_once('.').unwrap_or((text, ""));
         let node = self.node(name)?;
         // A builder's handle to an `Import` knows no output, and gives an empty name.
         let output = match node.default_output(groups, wants_material) {
-            _ if text.contains('.') && !(output.is_empty() && node.is_import()) => node.output(groups, output)?,
+            _ if text.contains('.') && !(output.is_empty() && node.is_import()) => {
+                node.output(groups, output)?
+            }
             Some(output) => output.to_owned(),
             None => return Err(node.lacks_output(groups, "to read")),
         };

@@ -48,11 +48,13 @@ pub fn inflate(bytes: &[u8]) -> Result<Pixels, String> {
     let damaged = || "the pack's copy of it is damaged".to_owned();
     let (header, stream) = bytes.split_first_chunk::<HEADER>().ok_or_else(damaged)?;
     let [width, height, _] = bytemuck::cast::<_, [[u8; 4]; 3]>(*header).map(u32::from_le_bytes);
-    if width.max(height) > TEXTURE_SIDE || !(1..=4).contains(&header[8]) || ![8, 16, 32].contains(&header[9]) {
+    if width.max(height) > TEXTURE_SIDE || !(1..=4).contains(&header[8]) || ![8, 16, 32].contains(&header[9])
+    {
         return Err(damaged());
     }
     let stride = stride(header);
-    let mut numbers = decompress_to_vec_zlib_with_limit(stream, width as usize * height as usize * stride).map_err(|_| damaged())?;
+    let mut numbers = decompress_to_vec_zlib_with_limit(stream, width as usize * height as usize * stride)
+        .map_err(|_| damaged())?;
     (stride..numbers.len()).for_each(|at| numbers[at] = numbers[at].wrapping_add(numbers[at - stride]));
     Pixels::unpacked(&[header, &numbers[..]].concat()).map_err(|_| damaged())
 }
@@ -67,7 +69,9 @@ impl HeldImage {
         let mut packed = pixels.packed();
         let stride = stride(&packed);
         let (header, numbers) = packed.split_at_mut(HEADER);
-        (stride..numbers.len()).rev().for_each(|at| numbers[at] = numbers[at].wrapping_sub(numbers[at - stride]));
+        (stride..numbers.len())
+            .rev()
+            .for_each(|at| numbers[at] = numbers[at].wrapping_sub(numbers[at - stride]));
         Self::new([MAGIC, header, &compress_to_vec_zlib(numbers, EFFORT)].concat())
     }
 
@@ -88,6 +92,7 @@ fn decode(bytes: &[u8]) -> Result<Pixels, String> {
 
 #[cfg(not(feature = "bake"))]
 fn decode(bytes: &[u8]) -> Result<Pixels, String> {
-    let cause = "it is a JPEG or WebP file, which this build cannot decode; supply its pixels with `set_image`";
+    let cause =
+        "it is a JPEG or WebP file, which this build cannot decode; supply its pixels with `set_image`";
     inflate(bytes.strip_prefix(MAGIC).ok_or(cause)?)
 }

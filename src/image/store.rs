@@ -118,12 +118,15 @@ impl Store {
                 _ if let Some(pixels) = self.given.get(path) => Ok(pixels.clone()),
                 _ if let Some(image) = self.held.images.get(path) => image.pixels(),
                 _ if let Some(name) = path.strip_prefix(BUILT_IN) => built_in(name),
-                _ if let Some(name) = path.strip_prefix(LEFT_OUT) => {
-                    Err(format!("a link holds no images; get {name} from its sender, and drop it on the editor"))
-                }
+                _ if let Some(name) = path.strip_prefix(LEFT_OUT) => Err(format!(
+                    "a link holds no images; get {name} from its sender, and drop it on the editor"
+                )),
                 "" => Ok(placeholder()),
-                _ if path.starts_with(STANDARD) => Err("that is a graph, which needs an Import node".to_owned()),
-                _ => Err("a pack reads no other file, and this one does not hold it; drop it on the editor".to_owned()),
+                _ if path.starts_with(STANDARD) => {
+                    Err("that is a graph, which needs an Import node".to_owned())
+                }
+                _ => Err("a pack reads no other file, and this one does not hold it; drop it on the editor"
+                    .to_owned()),
             };
         };
         let (now, mut cache) = (stamp(&file), self.read.lock().unwrap_or_else(PoisonError::into_inner));

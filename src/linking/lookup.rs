@@ -73,14 +73,19 @@ fn read_file(file: &Path) -> Result<Graph, Broken> {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
             let name = file.file_stem().unwrap_or_default().to_string_lossy();
             let help = match (standard::find(&format!("{STANDARD}{name}")), Graph::find_example(&name)) {
-                (Ok(graph), _) => &format!("correct the path; or, for the standard graph, write `{}`", graph.path),
-                (_, Ok((name, _))) => &format!("correct the path; or, for the example, run `noiseloom examples {name} > {name}.ron`"),
+                (Ok(graph), _) => {
+                    &format!("correct the path; or, for the standard graph, write `{}`", graph.path)
+                }
+                (_, Ok((name, _))) => &format!(
+                    "correct the path; or, for the example, run `noiseloom examples {name} > {name}.ron`"
+                ),
                 _ => "correct the path, or drop the file on the editor",
             };
             return Err(missing(format!("there is no file at {}", file.display()), help));
         }
         Err(error) if error.kind() == std::io::ErrorKind::Unsupported => {
-            let help = "drop the file on the editor, or open a pack of the graph, which `noiseloom pack` writes";
+            let help =
+                "drop the file on the editor, or open a pack of the graph, which `noiseloom pack` writes";
             return Err(missing("a web page cannot read your disk".to_owned(), help));
         }
         _ => {}
@@ -93,7 +98,9 @@ fn read_file(file: &Path) -> Result<Graph, Broken> {
 impl Linker {
     /// Looks up a path that a graph with this store holds.
     fn target(&mut self, store: &Store, path: &str) -> Arc<Target> {
-        let failure = |broken: Broken| Arc::new(Target { key: PathBuf::new(), outcome: Err(broken), files: Vec::new() });
+        let failure = |broken: Broken| {
+            Arc::new(Target { key: PathBuf::new(), outcome: Err(broken), files: Vec::new() })
+        };
         if let Some(text) = store.held.graphs.get(path) {
             let read = || {
                 let mut graph = file::parse_text(text, path)?;
@@ -110,9 +117,14 @@ impl Linker {
             return self.visit(key.clone(), vec![(file.clone(), stamp(&file))], &|| read_file(&key));
         }
         match path {
-            "" => failure(broken("it has no graph yet", Some("give it the path of a graph file, or one such as `std:moss`"))),
+            "" => failure(broken(
+                "it has no graph yet",
+                Some("give it the path of a graph file, or one such as `std:moss`"),
+            )),
             _ if path.starts_with(STANDARD) => standard(path).unwrap_or_else(|error| failure(error.into())),
-            _ if path.starts_with(paths::BUILT_IN) => failure(broken("that is an image, which needs an Image node", None)),
+            _ if path.starts_with(paths::BUILT_IN) => {
+                failure(broken("that is an image, which needs an Image node", None))
+            }
             _ => {
                 let holder = if path.starts_with(LEFT_OUT) { "link" } else { "pack or link" };
                 let cause = format!("a {holder} reads no other file, and this one does not hold it");
@@ -122,7 +134,12 @@ impl Linker {
     }
 
     /// Returns the graph with this key. It is read only if it is not known yet, and is within the limits.
-    fn visit(&mut self, key: PathBuf, files: Vec<(PathBuf, Stamp)>, read: &dyn Fn() -> Result<Graph, Broken>) -> Arc<Target> {
+    fn visit(
+        &mut self,
+        key: PathBuf,
+        files: Vec<(PathBuf, Stamp)>,
+        read: &dyn Fn() -> Result<Graph, Broken>,
+    ) -> Arc<Target> {
         // Whether a graph is circular or too deep depends on the way to it, so such a result is reused only at the top.
         let fits = |target: &&Arc<Target>| match &target.outcome {
             Ok(imported) => self.open.len() + imported.depth < IMPORT_DEPTH,
@@ -147,7 +164,12 @@ impl Linker {
     }
 
     /// Reads a graph, and follows its own imports.
-    fn load(&mut self, key: PathBuf, files: Vec<(PathBuf, Stamp)>, read: &dyn Fn() -> Result<Graph, Broken>) -> Arc<Target> {
+    fn load(
+        &mut self,
+        key: PathBuf,
+        files: Vec<(PathBuf, Stamp)>,
+        read: &dyn Fn() -> Result<Graph, Broken>,
+    ) -> Arc<Target> {
         let mut files: IndexMap<_, _> = files.into_iter().collect();
         self.open.push(key.clone());
         let outcome = read().and_then(|mut graph| {
@@ -160,7 +182,8 @@ impl Linker {
                 return Err(broken("it has no outputs", Some("open it, select a node, and press O")));
             }
             self.work += size - graph.all_nodes().count().min(size);
-            let depth = graph.all_nodes().filter_map(Node::imported).map(|it| it.depth + 1).max().unwrap_or(0);
+            let depth =
+                graph.all_nodes().filter_map(Node::imported).map(|it| it.depth + 1).max().unwrap_or(0);
             Ok(Imported { graph: Arc::new(graph), outputs, size, depth })
         });
         self.open.pop();
@@ -171,15 +194,23 @@ impl Linker {
     fn link(&mut self, graph: &mut Graph, stops_early: bool) -> Option<Broken> {
         let mut by_path: FxHashMap<String, Arc<Target>> = FxHashMap::default();
         for network in graph.groups.values_mut().chain([&mut graph.root]) {
-            let imports: Vec<_> = network.nodes().filter(|node| node.is_import()).map(|node| node.name.clone()).collect();
+            let imports: Vec<_> =
+                network.nodes().filter(|node| node.is_import()).map(|node| node.name.clone()).collect();
             for name in imports {
                 let node = network.get(&name)?;
                 let path = node.text("path").to_owned();
                 let target = match node.link.as_ref().filter(|_| !node.needs_link()) {
                     Some(link) => link.target.clone(),
-                    None => by_path.entry(path.clone()).or_insert_with(|| self.target(&graph.images, &path)).clone(),
+                    None => by_path
+                        .entry(path.clone())
+                        .or_insert_with(|| self.target(&graph.images, &path))
+                        .clone(),
                 };
-                attach(network, &name, Link { path: path.clone(), target: target.clone(), lost_outputs: Vec::new() });
+                attach(
+                    network,
+                    &name,
+                    Link { path: path.clone(), target: target.clone(), lost_outputs: Vec::new() },
+                );
                 if let (Err(inner), true) = (&target.outcome, stops_early && !path.is_empty()) {
                     return Some(Broken { chain: [&[path], &inner.chain[..]].concat(), ..inner.clone() });
                 }
@@ -202,7 +233,9 @@ fn attach(network: &mut Network, name: &str, mut link: Link) {
     network.redirect(name, &mut |output, reader| {
         let field = reader.and_then(|(reader, input)| reader.kind.field(input));
         let found = match output {
-            "" => node.default_output(&no_groups, field.is_some_and(|field| field.takes_material)).map(str::to_owned),
+            "" => node
+                .default_output(&no_groups, field.is_some_and(|field| field.takes_material))
+                .map(str::to_owned),
             _ => node.output(&no_groups, output).ok(),
         };
         found.filter(|_| node.imported().is_some()).unwrap_or_else(|| {
@@ -211,10 +244,18 @@ fn attach(network: &mut Network, name: &str, mut link: Link) {
         })
     });
     link.lost_outputs = lost.into_iter().collect();
-    let is_same = |known: &Link| known.lost_outputs == link.lost_outputs && Arc::ptr_eq(&known.target, &link.target) && *known == link;
+    let is_same = |known: &Link| {
+        known.lost_outputs == link.lost_outputs && Arc::ptr_eq(&known.target, &link.target) && *known == link
+    };
     // An unchanged node stays shared with the earlier versions of the graph.
-    if network.get(name).is_some_and(|old| old.inputs != node.inputs || !old.link.as_ref().is_some_and(is_same)) {
-        network.get_mut(name).into_iter().for_each(|old| (old.inputs, old.link) = (node.inputs.clone(), Some(link.clone())));
+    if network
+        .get(name)
+        .is_some_and(|old| old.inputs != node.inputs || !old.link.as_ref().is_some_and(is_same))
+    {
+        network
+            .get_mut(name)
+            .into_iter()
+            .for_each(|old| (old.inputs, old.link) = (node.inputs.clone(), Some(link.clone())));
     }
 }
 
@@ -227,7 +268,10 @@ impl Graph {
     /// Looks up each import whose path is new. The others keep the graphs that they have.
     pub(crate) fn link(&mut self) {
         if FOLLOWS_IMPORTS {
-            let working = self.targets().into_iter().filter(|target| target.outcome.is_ok() && !target.files.is_empty());
+            let working = self
+                .targets()
+                .into_iter()
+                .filter(|target| target.outcome.is_ok() && !target.files.is_empty());
             let known = working.map(|target| (target.key.clone(), target.clone())).collect();
             Linker { known, root: self.path.clone(), ..Linker::default() }.link(self, false);
         }

@@ -41,8 +41,9 @@ impl Graph {
     pub(crate) fn to_readable_text(&self) -> Result<String, Error> {
         let text = self.to_ron();
         let help = "use smaller images, or JPEG files, which are held as they are";
-        file::check_length(text.as_bytes(), "the graph")
-            .map_err(|error| if self.images.held.images.is_empty() { error } else { error.with_help(help) })?;
+        file::check_length(text.as_bytes(), "the graph").map_err(|error| {
+            if self.images.held.images.is_empty() { error } else { error.with_help(help) }
+        })?;
         Ok(text)
     }
 }

@@ -54,7 +54,8 @@ impl<'a> Packer<'a> {
     fn rewrite(&mut self, graph: &Graph) -> Graph {
         let mut copy = graph.clone();
         copy.respell(&mut |node, path| {
-            let is_built_in = [BUILT_IN, STANDARD].iter().any(|start| path.starts_with(start)) && !graph.images.supplies(path);
+            let is_built_in = [BUILT_IN, STANDARD].iter().any(|start| path.starts_with(start))
+                && !graph.images.supplies(path);
             if is_built_in || (self.hold == Hold::Held && !graph.images.held.contains(path)) {
                 return None;
             }
@@ -92,8 +93,12 @@ impl<'a> Packer<'a> {
                 // What a broken graph reads is not known. So if it is held, all that is held with it must stay.
                 if owner.images.held.contains(&link.path) && !self.is_for_link() {
                     let Held { graphs, images } = Held::clone(&owner.images.held);
-                    graphs.into_iter().for_each(|(path, text)| _ = self.held.graphs.entry(path).or_insert(text));
-                    images.into_iter().for_each(|(path, image)| _ = self.held.images.entry(path).or_insert(image));
+                    graphs
+                        .into_iter()
+                        .for_each(|(path, text)| _ = self.held.graphs.entry(path).or_insert(text));
+                    images
+                        .into_iter()
+                        .for_each(|(path, image)| _ = self.held.images.entry(path).or_insert(image));
                 }
                 return Err(owner.explain(&link.path, broken));
             }
@@ -114,17 +119,21 @@ impl<'a> Packer<'a> {
             return Ok(known.clone());
         }
         self.images.insert(key.clone(), None);
-        let (store, path) = if self.root.images.supplies(&key) { (&self.root.images, &*key) } else { (&owner.images, path) };
+        let (store, path) =
+            if self.root.images.supplies(&key) { (&self.root.images, &*key) } else { (&owner.images, path) };
         let image = match store.held.images.get(path).filter(|_| !store.given.contains_key(path)) {
             Some(image) => image.clone(),
             None => {
-                let pixels = store.get(path).map_err(|cause| Diagnostic::error(format!("cannot pack the image {path:?}: {cause}")))?;
+                let pixels = store
+                    .get(path)
+                    .map_err(|cause| Diagnostic::error(format!("cannot pack the image {path:?}: {cause}")))?;
                 let photo = store.file(path).and_then(|file| HeldImage::of_photo(std::fs::read(file).ok()?));
                 Arc::new(photo.unwrap_or_else(|| HeldImage::of_pixels(&pixels)))
             }
         };
         let is_free = |name: &String| {
-            !self.held.contains(name) || self.held.images.get(name).is_some_and(|other| other.bytes == image.bytes)
+            !self.held.contains(name)
+                || self.held.images.get(name).is_some_and(|other| other.bytes == image.bytes)
         };
         let name = paths::numbered(self.preferred(&key), is_free);
         self.held.images.insert(name.clone(), image);
@@ -170,7 +179,11 @@ impl Graph {
     /// Returns a graph whose text gives the same picture on a machine that lacks the files of its imports.
     #[doc(hidden)]
     pub fn portable(&self) -> Self {
-        if self.targets().iter().all(|target| target.files.is_empty()) { self.clone() } else { self.packed().0 }
+        if self.targets().iter().all(|target| target.files.is_empty()) {
+            self.clone()
+        } else {
+            self.packed().0
+        }
     }
 
     /// Adds the held files that `part` reads to this graph's, so that the nodes of `part` can be copied into it. Paths
@@ -191,12 +204,16 @@ impl Graph {
     #[cfg(feature = "editor")]
     pub(crate) fn drop_unused_files(&mut self) {
         let graphs = self.with_imported();
-        let is_all_known = graphs.iter().flat_map(|graph| graph.targets()).all(|target| target.outcome.is_ok());
+        let is_all_known =
+            graphs.iter().flat_map(|graph| graph.targets()).all(|target| target.outcome.is_ok());
         if self.images.held.is_empty() || !is_all_known {
             return;
         }
-        let paths = graphs.iter().flat_map(|owner| owner.all_nodes().filter_map(|node| node.path()).map(|path| self.image_key(owner, path)));
-        let (used, mut held): (rustc_hash::FxHashSet<String>, _) = (paths.collect(), Held::clone(&self.images.held));
+        let paths = graphs.iter().flat_map(|owner| {
+            owner.all_nodes().filter_map(|node| node.path()).map(|path| self.image_key(owner, path))
+        });
+        let (used, mut held): (rustc_hash::FxHashSet<String>, _) =
+            (paths.collect(), Held::clone(&self.images.held));
         held.graphs.retain(|path, _| used.contains(path));
         held.images.retain(|path, _| used.contains(path));
         self.images.held = Arc::new(held);

@@ -68,7 +68,8 @@ impl Graph {
         let mut graph = file::parse(&text[..], Path::new("the link"))?;
         let held = graph.images.held.clone();
         graph.respell(&mut |_, path| {
-            let is_at_hand = held.contains(path) || [BUILT_IN, STANDARD].iter().any(|start| path.starts_with(start));
+            let is_at_hand =
+                held.contains(path) || [BUILT_IN, STANDARD].iter().any(|start| path.starts_with(start));
             (!is_at_hand).then(|| format!("{LEFT_OUT}{}", file_name(path)))
         });
         Ok(graph.linked())

@@ -61,13 +61,17 @@ impl Formula for BlendedNormals {
             (self.top_height, self.top_normal, self.top_strength),
         ]
         .map(|(height, normal, strength)| {
-            let ([x, y, z], strength) = (context.get(normal).map(|part| part - 0.5), context.get(strength) * scale);
+            let ([x, y, z], strength) =
+                (context.get(normal).map(|part| part - 0.5), context.get(strength) * scale);
             let down = if context.traits(normal).is_green_down { -y } else { y };
-            let (own, of_height) = ([-x, down].map(|part| part / z.max(LEAST_Z)), slopes_by_difference(context, height));
+            let (own, of_height) =
+                ([-x, down].map(|part| part / z.max(LEAST_Z)), slopes_by_difference(context, height));
             ([0, 1].map(|axis| own[axis] - of_height[axis] * strength), strength)
         });
-        let (strength, of_height) = (bottom_strength.mix(top_strength, shown), slopes_by_difference(context, self.height));
-        let [across, down] = [0, 1].map(|axis| of_height[axis] * strength + bottom[axis].mix(top[axis], shown));
+        let (strength, of_height) =
+            (bottom_strength.mix(top_strength, shown), slopes_by_difference(context, self.height));
+        let [across, down] =
+            [0, 1].map(|axis| of_height[axis] * strength + bottom[axis].mix(top[axis], shown));
         vec![encoded_normal(-across, down)]
     }
 
@@ -98,14 +102,21 @@ impl Formula for InTile {
         let (sample, [x, y, z, _]) = (context.sample(), context.value_of(self.sides.index).channels().1);
         let sides = [x, y, z].map(|side| side as f32);
         if x != 0.0 {
-            let seam = Fit::Seam("the imported graph repeats only after its whole tile", "turn on `tile` in this graph too");
+            let seam = Fit::Seam(
+                "the imported graph repeats only after its whole tile",
+                "turn on `tile` in this graph too",
+            );
             context.report(seam, &[sample.period.splits([sides[0], sides[1]])]);
         }
-        vec![context.at(self.source, &SamplePoint { period: Period::of_box(sides.map(Scalar::from)), ..sample })]
+        vec![
+            context
+                .at(self.source, &SamplePoint { period: Period::of_box(sides.map(Scalar::from)), ..sample }),
+        ]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {
-        let (mut traits, [x, y, z, _]) = (probe.traits(self.source), probe.saved(self.sides).unwrap_or_default());
+        let (mut traits, [x, y, z, _]) =
+            (probe.traits(self.source), probe.saved(self.sides).unwrap_or_default());
         if x != 0.0 {
             traits.grain = CoarsestCell { cell: [x, y, z], fewest: 1.0 };
         } else if !traits.is_uniform() && traits.repeats == Repeats::Exactly {

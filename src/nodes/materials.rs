@@ -78,7 +78,8 @@ impl Formula for Material {
     }
 }
 
-pub(super) const MASK: Declared<Float> = float(1.0, "Where `top` may show at all. It is its opacity.").range(0.0, 1.0);
+pub(super) const MASK: Declared<Float> =
+    float(1.0, "Where `top` may show at all. It is its opacity.").range(0.0, 1.0);
 pub(super) const OFFSET: Declared<Float> =
     float(0.0, "Raises `top`, so that it covers more. Wire a noise here for patches.").slider(-1.0, 1.0);
 pub(super) const CONTRAST: Declared<Float> = float(

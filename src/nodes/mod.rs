@@ -82,7 +82,9 @@ pub use self::shaping::lines::public::*;
 pub use self::shaping::math::public::*;
 pub use self::shaping::select::public::*;
 pub(crate) use self::support::context::{Context, SPREAD_PARTS};
-pub(crate) use self::support::declare::field::{Field, Form, INPUTS, Reads, as_input_name, branch_name, input_name};
+pub(crate) use self::support::declare::field::{
+    Field, Form, INPUTS, Reads, as_input_name, branch_name, input_name,
+};
 pub(crate) use self::support::declare::keys::{Key, Output};
 pub(crate) use self::support::declare::kind::{Family, Kind};
 pub(crate) use self::support::ground::Ground;

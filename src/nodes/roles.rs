@@ -55,7 +55,9 @@ pub fn better_values(kind: &Kind, graph: &crate::Graph) -> Vec<(String, crate::V
     let mut values = match kind {
         _ if kind == READS_IMAGES => vec![choice("fit", "Width"), ("upright".to_owned(), true.into())],
         _ if [Blur::KIND, Occlusion::KIND].contains(kind) => vec![choice("method", "Raster")],
-        _ if *kind == crate::nodes::sampling::scatter::Scatter::KIND => vec![("rigid".to_owned(), true.into())],
+        _ if *kind == crate::nodes::sampling::scatter::Scatter::KIND => {
+            vec![("rigid".to_owned(), true.into())]
+        }
         _ => Vec::new(),
     };
     if graph.world.is_some() && [GIVES_NORMALS, &Occlusion::KIND].contains(&kind) {

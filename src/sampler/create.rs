@@ -24,7 +24,8 @@ impl FlatGraph<'_> {
         let mut sampler = Sampler::new(&folded)?;
         let frozen: Vec<String> = folded.rasters.iter().flat_map(|raster| raster.params.clone()).collect();
         sampler.source = (folded.is_for_one_time() || !frozen.is_empty()).then(|| {
-            let (graph, output, is_timed) = (Graph::clone(&self.graph), output.to_owned(), folded.is_for_one_time());
+            let (graph, output, is_timed) =
+                (Graph::clone(&self.graph), output.to_owned(), folded.is_for_one_time());
             Arc::new(SamplerSource { graph, output, has_gradient, is_timed, frozen })
         });
         drop(folded);

@@ -7,10 +7,10 @@ use super::expression::{Code, list, type_of, vector};
 use super::library::ShaderLibrary;
 use super::names::{Namer, identifier, unreserved_in_glsl, words};
 use super::scope::{ModuleScope, ShaderParam, part_name};
+use crate::Type;
 use crate::compile::{FlatGraph, Source};
 use crate::limits::COORDINATE;
 use crate::program::{Entry, Program, Texture};
-use crate::{Type};
 
 /// The public functions for one output, or for its gradient.
 pub struct ExportedOutput {

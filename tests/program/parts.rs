@@ -5,7 +5,8 @@ use std::path::Path;
 use crate::support::{Running, file_names, program, read_npy, run, text, wait_until};
 
 fn baked(folder: &Path, arguments: &str) -> f32 {
-    let (status, _, log) = run(&mut program(folder, &format!("bake {arguments} -o a.npy --size 1 --backend cpu")));
+    let (status, _, log) =
+        run(&mut program(folder, &format!("bake {arguments} -o a.npy --size 1 --backend cpu")));
     assert_eq!(status, 0, "{log}");
     read_npy(&folder.join("a.npy")).1[0]
 }
@@ -15,8 +16,13 @@ fn project() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let part = text(r#""a": Param(value: 1), "b": Param(value: 20), "out": Math(a: "a", b: "b")"#);
     std::fs::create_dir(folder.path().join("private")).unwrap();
-    std::fs::write(folder.path().join("private/part.ron"), part.replace("version: 1,", r#"version: 1, sets: { "old": { "a": 2, "b": 30 } },"#)).unwrap();
-    std::fs::write(folder.path().join("main.ron"), text(r#""out": Import(path: "private/part.ron")"#)).unwrap();
+    std::fs::write(
+        folder.path().join("private/part.ron"),
+        part.replace("version: 1,", r#"version: 1, sets: { "old": { "a": 2, "b": 30 } },"#),
+    )
+    .unwrap();
+    std::fs::write(folder.path().join("main.ron"), text(r#""out": Import(path: "private/part.ron")"#))
+        .unwrap();
     folder
 }
 
@@ -32,9 +38,15 @@ fn set_picks_a_set_and_reaches_into_an_import() {
         assert_eq!(baked(folder.path(), arguments), expected, "{arguments}");
     }
     for (flag, cause) in [("odl", "did you mean `old`?"), ("a", "write --set a=VALUE")] {
-        assert!(run(&mut program(folder.path(), &format!("check private/part.ron --set {flag}"))).2.contains(cause));
+        assert!(
+            run(&mut program(folder.path(), &format!("check private/part.ron --set {flag}")))
+                .2
+                .contains(cause)
+        );
     }
-    let report: serde_json::Value = serde_json::from_str(&run(&mut program(folder.path(), "check private/part.ron --format json")).1).unwrap();
+    let report: serde_json::Value =
+        serde_json::from_str(&run(&mut program(folder.path(), "check private/part.ron --format json")).1)
+            .unwrap();
     assert_eq!(report["graphs"][0]["sets"], serde_json::json!(["old"]));
 }
 
@@ -49,7 +61,12 @@ fn a_pack_and_a_link_work_without_the_files_that_they_were_made_from() {
     assert_eq!([baked(folder.path(), "pack.ron"), baked(folder.path(), &link)], [24.0, 21.0]);
     assert!(!with(&format!("pack {link}")).1.contains("private"));
     let (status, _, log) = with("pack main.ron -o other.ron");
-    assert!(status == 1 && log.contains("main.ron → private/part.ron") && !folder.path().join("other.ron").exists(), "{log}");
+    assert!(
+        status == 1
+            && log.contains("main.ron → private/part.ron")
+            && !folder.path().join("other.ron").exists(),
+        "{log}"
+    );
     assert!(with("link main.ron").2.starts_with("warning"));
 }
 
@@ -57,9 +74,11 @@ fn a_pack_and_a_link_work_without_the_files_that_they_were_made_from() {
 fn a_link_imports_no_file() {
     let folder = project();
     let absolute = text(&format!(r#""out": Import(path: {:?})"#, folder.path().join("private/part.ron")));
-    let held = text(r#""out": Import(path: "a")"#).replace("version: 1,", &format!("version: 1, imports: {{ \"a\": {absolute:?} }},"));
+    let held = text(r#""out": Import(path: "a")"#)
+        .replace("version: 1,", &format!("version: 1, imports: {{ \"a\": {absolute:?} }},"));
     for graph in [std::fs::read_to_string(folder.path().join("main.ron")).unwrap(), absolute, held] {
-        let (status, _, log) = run(&mut program(folder.path(), &format!("check {}", crate::links::link_to(graph.as_bytes()))));
+        let (status, _, log) =
+            run(&mut program(folder.path(), &format!("check {}", crate::links::link_to(graph.as_bytes()))));
         assert!(status == 1 && log.contains("reads no other file"), "{log}");
     }
 }
@@ -83,7 +102,10 @@ fn the_standard_library_is_listed_described_baked_and_in_the_manual() {
     let with = |arguments: &str| run(&mut program(folder.path(), arguments));
     let list = with("nodes").1;
     assert!(noiseloom::Graph::standard_library().all(|(path, _)| list.contains(&format!("  {path} "))));
-    assert!(with("nodes std:moss").1.contains("growth [default: 0.5") && with("nodes std:mos").2.contains("did you mean `moss`"));
+    assert!(
+        with("nodes std:moss").1.contains("growth [default: 0.5")
+            && with("nodes std:mos").2.contains("did you mean `moss`")
+    );
     assert_eq!(with("nodes --library-markdown").1, include_str!("../../docs/library.md"));
     assert_eq!(with("bake std:wood --set walnut --material gltf --size 8 --backend cpu -o a.png").0, 0);
     assert_eq!(file_names(folder.path()), ["a_baseColor.png", "a_height.png", "a_normal.png", "a_orm.png"]);

@@ -1,9 +1,11 @@
 // What a careless user does to the built site, in Chromium and in Firefox. Firefox needs a display for its WebGL.
 
 import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { after, describe, test } from "node:test";
 import { PNG } from "pngjs";
-import { ADDRESS, Editor, PLAIN_HTTP, difference, launch, linkTo, program } from "./site.js";
+import { ADDRESS, Editor, PLAIN_HTTP, difference, launch, linkTo, program, scratch } from "./site.js";
 
 const graph = (nodes, outputs = `"out": "a"`) => `Graph(version: 1, nodes: { ${nodes} }, outputs: { ${outputs} })`;
 const PLAIN = graph(`"a": Perlin`);
@@ -84,12 +86,34 @@ for (const browser of ["Chromium", "Firefox"]) {
       await editor.press("Control+s");
       const [name, saved] = await (await editor.page.waitForFunction("downloads[0]")).jsonValue();
       assert.ok(name === "rock v1.2.ron" && saved.includes("seed: 42"), name + saved);
+      const text = await editor.text;
       await editor.reload();
-      assert.deepEqual([await editor.text, await editor.page.title()], [saved, "rock v1.2 – Noiseloom"]);
+      assert.deepEqual([await editor.text, await editor.page.title()], [text, "rock v1.2 – Noiseloom"]);
       await editor.page.close();
       const next = await Editor.open(editor.page.context());
       await next.choose("rock v1.2");
-      assert.deepEqual([await next.text, await color(next)], [saved, [200, 100, 50]]);
+      assert.deepEqual([await next.text, await color(next)], [text, [200, 100, 50]]);
+    });
+
+    test("a saved file holds its import and that import's image, and a link holds the import", async (context) => {
+      const editor = await start(context, ADDRESS);
+      await editor.drop(["main.ron", graph(`"a": Import(path: "parts/masked.ron")`)]);
+      await editor.until("words", /masked.ron/);
+      await editor.drop(["masked.ron", MASKED]);
+      await editor.drop(["mask.png", png(200, 100, 50)]);
+      assert.deepEqual(await color(editor), [200, 100, 50]);
+      await editor.reload();
+      assert.deepEqual(await color(editor), [200, 100, 50]);
+      await editor.press("Control+s");
+      const [, saved] = await (await editor.page.waitForFunction("downloads[0]")).jsonValue();
+      writeFileSync(join(scratch, "saved.ron"), saved);
+      program("bake", "saved.ron", "--size", "1", "--depth", "8", "-o", "saved.png");
+      assert.deepEqual([...PNG.sync.read(readFileSync(join(scratch, "saved.png"))).data.subarray(0, 3)], [200, 100, 50]);
+
+      const fresh = await start(context, program("link", "saved.ron", "--site", ADDRESS));
+      await fresh.until("words", /drop mask.png anywhere on this page/);
+      await fresh.drop(["saved.ron", saved]);
+      assert.deepEqual(await color(fresh), [200, 100, 50]);
     });
 
     test("a graph opens with its image over unsaved work, and a second image of one name is asked about", async (context) => {

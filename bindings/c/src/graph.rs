@@ -32,7 +32,7 @@ pub unsafe extern "C" fn noiseloom_graph_parse(
     unsafe { make(result, || Ok(GraphHandle(text(source, "source")?.parse()?))) }
 }
 
-/// Loads a built-in example, such as "island".
+/// Loads a built-in example, such as "island", or a standard graph, such as "std:moss".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noiseloom_graph_example(
     name: *const c_char,
@@ -240,6 +240,49 @@ pub unsafe extern "C" fn noiseloom_graph_param_note(
     guard(|| unsafe {
         give_text(&nth(given(graph, "graph")?.0.param_info(), index, "Param")?.note, buffer, capacity, needed)
     })
+}
+
+/// Returns the number of named sets of Param values, or 0 if `graph` is NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn noiseloom_graph_param_set_count(graph: Option<&GraphHandle>) -> usize {
+    graph.map_or(0, |graph| graph.0.param_sets().count())
+}
+
+/// Copies the name of a set of Param values to `buffer`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_param_set_name(
+    graph: Option<&GraphHandle>,
+    index: usize,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: Option<&mut usize>,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe {
+        give_text(nth(given(graph, "graph")?.0.param_sets(), index, "set")?, buffer, capacity, needed)
+    })
+}
+
+/// Gives the Params the values of a named set, such as "ruined".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_apply_param_set(
+    graph: Option<&mut GraphHandle>,
+    name: *const c_char,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe { Ok(given(graph, "graph")?.0.apply_param_set(text(name, "name")?).map(drop)?) })
+}
+
+/// Copies the graph to `buffer` as a pack: a graph file that also holds its imports and images.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn noiseloom_graph_pack(
+    graph: Option<&GraphHandle>,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: Option<&mut usize>,
+) -> Status {
+    // SAFETY: the caller keeps the rules for pointers.
+    guard(|| unsafe { give_text(&given(graph, "graph")?.0.to_pack()?, buffer, capacity, needed) })
 }
 
 /// Copies the graph to `buffer`, as the text of a graph file.

@@ -31,6 +31,11 @@ static class Test
         graph.SetImage("mask", 1, 1, 1, new byte[] { 255 });
         graph.SetTile(false);
         graph.SetLoop(0);
+        using (var wall = Graph.Example("mossy_wall"))
+        {
+            wall.ApplyParamSet(wall.ParamSets()[1]);
+            if (wall.Params()[1].Value[0] != 0.7) throw new Exception("the set was not applied");
+        }
         using (var logo = Graph.Example("embossed_logo"))
         {
             logo.SetResolution(32);

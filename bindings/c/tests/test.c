@@ -159,6 +159,29 @@ static void threads_share_a_sampler(void) {
     noiseloom_sampler_free(sampler);
 }
 
+static void a_pack_keeps_a_set_and_an_image(void) {
+    const char source[] = "Graph(version: 1, nodes: { \"gain\": Param(value: 1), \"i\": Image(path: \"mask\"),"
+        "\"out\": Math(op: Multiply, a: \"i.value\", b: \"gain\") }, outputs: { \"out\": \"out\" }, sets: { \"loud\": { \"gain\": 3 } })";
+    const unsigned char white[] = {255};
+    char text[1024];
+    noiseloom_graph *graph, *opened;
+    noiseloom_sampler *sampler;
+    OK(noiseloom_graph_parse(source, &graph));
+    FAILS(noiseloom_graph_pack(graph, text, sizeof text, NULL), BAD_GRAPH, "mask");
+    OK(noiseloom_graph_set_image(graph, "mask", 1, 1, 1, white, 1));
+    OK(noiseloom_graph_pack(graph, text, sizeof text, NULL));
+    OK(noiseloom_graph_parse(text, &opened));
+    CHECK(noiseloom_graph_param_set_count(opened) == 1);
+    OK(noiseloom_graph_param_set_name(opened, 0, text, sizeof text, NULL));
+    FAILS(noiseloom_graph_apply_param_set(opened, "lound"), UNKNOWN_NAME, "loud");
+    OK(noiseloom_graph_apply_param_set(opened, text));
+    OK(noiseloom_graph_sampler(opened, NULL, &sampler));
+    CHECK(at(sampler, 0.5, 0.5) == 3);
+    noiseloom_sampler_free(sampler);
+    noiseloom_graph_free(opened);
+    noiseloom_graph_free(graph);
+}
+
 int main(int count, char **arguments) {
     noiseloom_graph *graph;
     CHECK(count > 2);
@@ -167,6 +190,7 @@ int main(int count, char **arguments) {
     each_call_follows_the_formula(graph);
     bad_input_is_named(graph);
     threads_share_a_sampler();
+    a_pack_keeps_a_set_and_an_image();
     noiseloom_graph_free(graph);
     printf("C: the calls and %d examples are right\n", count - 2);
     return 0;

@@ -41,8 +41,8 @@ export interface Pixels {
  */
 export const platform = { loadExporter: (): void => {} };
 
-/** One more than the size limit of a graph file. Longer text is cut to this length, and still fails as too long. */
-const PAST_THE_LIMIT = 2 ** 24 + 1;
+/** One more than the size limit of a pack. Longer text is cut to this length, and still fails as too long. */
+const PAST_THE_LIMIT = 2 ** 27 + 1;
 
 /** Decodes a graph file with `TextDecoder`, because the Rust decoder would add 120 kB to the download. */
 function decode(bytes: Uint8Array): string {
@@ -82,7 +82,7 @@ export class Graph {
     return attempt(() => new Graph(RawGraph.parse(content.slice(0, PAST_THE_LIMIT))));
   }
 
-  /** Loads a built-in example, such as "island". */
+  /** Loads a built-in example, such as "island", or a standard graph, such as "std:moss". */
   static example(name: string): Graph {
     return attempt(() => new Graph(RawGraph.example(text(name, "name"))));
   }
@@ -175,6 +175,17 @@ export class Graph {
     return this;
   }
 
+  /** The names of the graph's sets of Param values. */
+  get paramSets(): string[] {
+    return this.#raw.param_sets();
+  }
+
+  /** Gives the Params the values of a named set, such as "ruined". */
+  applyParamSet(name: string): this {
+    attempt(() => this.#raw.apply_param_set(text(name, "name")));
+    return this;
+  }
+
   /** Supplies the pixels for the Image nodes whose path is `path`. This package never reads or fetches image files. */
   setImage(path: string, { width, height, data }: Pixels): this {
     if (!(data instanceof Uint8Array || data instanceof Uint8ClampedArray)) throw new TypeError("data must hold bytes");
@@ -188,7 +199,7 @@ export class Graph {
 
   /**
    * Compiles an output, or the default output, with the graph's current seed and Params. A graph with raster nodes
-   * needs the same download as `export`.
+   * or imports needs the same download as `export`.
    */
   sampler(output?: string): Sampler {
     return this.#compile(output, false);
@@ -202,7 +213,7 @@ export class Graph {
   }
 
   #compile(output: string | undefined, hasGradient: boolean): Sampler {
-    if (!this.#canSample && this.#raw.has_rasters()) {
+    if (!this.#canSample && this.#raw.needs_full_module()) {
       // The graph moves for good, because it keeps the rasters that it has computed.
       const moved = this.#inFullModule();
       this.#raw.free();
@@ -212,7 +223,7 @@ export class Graph {
     return attempt(() => new Sampler(this.#raw.sampler(output === undefined ? output : text(output, "output"), hasGradient)));
   }
 
-  /** Copies the graph into the module that also computes rasters and exports shaders. */
+  /** Copies the graph into the module that also follows imports, computes rasters and exports shaders. */
   #inFullModule(): exporting.RawGraph {
     platform.loadExporter();
     const copy = attempt(() => exporting.RawGraph.parse(this.toRon()));
@@ -254,6 +265,16 @@ export class Graph {
   /** Returns the text of a graph file. Use this to send a graph to a worker. */
   toRon(): string {
     return this.#raw.text();
+  }
+
+  /** Returns the text of a pack: a graph file that also holds the graph's images. It needs the same download as `export`. */
+  toPack(): string {
+    const copy = this.#inFullModule();
+    try {
+      return attempt(() => copy.pack());
+    } finally {
+      copy.free();
+    }
   }
 
   /** Frees the graph's memory without waiting for the garbage collector. Its samplers stay valid. */

@@ -81,8 +81,9 @@ impl RawGraph {
         Ok(self.0.set_extent([x, y, width, height]).map(drop)?)
     }
 
-    pub fn has_rasters(&self) -> bool {
-        self.0.has_rasters()
+    /// Whether the graph has anything that the smaller module leaves out.
+    pub fn needs_full_module(&self) -> bool {
+        self.0.has_parts() || self.0.has_rasters()
     }
 
     pub fn outputs(&self) -> Vec<String> {
@@ -102,6 +103,14 @@ impl RawGraph {
         Ok(self.0.set_param(name, value(numbers, color)).map(drop)?)
     }
 
+    pub fn param_sets(&self) -> Vec<String> {
+        self.0.param_sets().map(str::to_owned).collect()
+    }
+
+    pub fn apply_param_set(&mut self, name: &str) -> Outcome<()> {
+        Ok(self.0.apply_param_set(name).map(drop)?)
+    }
+
     pub fn set_image(
         &mut self,
         path: &str,
@@ -116,6 +125,11 @@ impl RawGraph {
 
     pub fn text(&self) -> String {
         self.0.to_ron()
+    }
+
+    #[cfg(feature = "export")]
+    pub fn pack(&self) -> Outcome<String> {
+        Ok(self.0.to_pack()?)
     }
 
     #[cfg(feature = "export")]

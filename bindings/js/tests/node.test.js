@@ -59,6 +59,18 @@ test("it exports what the command line does, and takes pixels", () => {
   assert.match(graph.export("godot"), /mask \(2 x 1\)/);
 });
 
+test("a pack brings its imports, images and sets, and a loose import reads no file", () => {
+  const part = `Graph(version: 1, nodes: { "gain": Param, "a": Image(path: "mask"), "out": Math(op: Multiply, a: "a.value", b: "gain") }, outputs: { "out": "out" })`;
+  const main = (rest) => `Graph(version: 1, nodes: { "level": Param(value: 1), "part": Import(path: "part.ron", inputs: { "gain": "level" }) },
+    outputs: { "out": "part" }, sets: { "loud": { "level": 3 } }, ${rest})`;
+  assert.throws(() => Graph.parse(main("")).sampler(), /part.ron/);
+  const graph = Graph.parse(main(`imports: { "part.ron": ${JSON.stringify(part)} }`));
+  const opened = Graph.parse(graph.setImage("mask", { width: 1, height: 1, data: Uint8Array.of(255) }).toPack());
+  assert.deepEqual([opened.paramSets, opened.applyParamSet("loud").sampler().point(0.5, 0.5)], [["loud"], 3]);
+  assert.throws(() => opened.applyParamSet("lound"), /loud/);
+  assert.equal(Graph.example("std:moss").sampler("normal").grid([2, 2]).length, 12);
+});
+
 test("bad input throws an error that names the cause, and the module goes on", () => {
   const [graph, sampler] = [plane(), plane().sampler()];
   const calls = [

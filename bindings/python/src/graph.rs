@@ -34,13 +34,23 @@ fn unless(stop: &AtomicBool) -> ControlFlow<()> {
     if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
 
-/// The names and values of keyword arguments.
+/// The names and values of keyword arguments. The entries of an `inputs` dict come last, because an Import knows its
+/// inputs only once it has its path.
 fn values(fields: Option<&Bound<PyDict>>) -> PyResult<Vec<(String, Value)>> {
-    let value = |(field, given): (Bound<PyAny>, Bound<PyAny>)| {
+    let (mut values, mut inputs) = (Vec::new(), Vec::new());
+    for (field, given) in fields.into_iter().flatten() {
         let field: String = field.extract()?;
-        to_value(&given, &field).map(|value| (field, value))
-    };
-    fields.into_iter().flatten().map(value).collect()
+        match given.cast::<PyDict>() {
+            Ok(entries) if field == "inputs" => {
+                for (name, given) in entries {
+                    let name: String = take(&name, "the name of an input")?;
+                    inputs.push((format!("inputs.{name}"), to_value(&given, &name)?));
+                }
+            }
+            _ => values.push((field.clone(), to_value(&given, &field)?)),
+        }
+    }
+    Ok([values, inputs].concat())
 }
 
 impl Graph {
@@ -134,7 +144,7 @@ impl Graph {
         threads::owned(text.py(), move |_| noiseloom::Graph::from_bytes(&bytes)).map(Self::from)
     }
 
-    /// Loads a built-in example, such as "island".
+    /// Loads a built-in example, such as "island", or a standard graph, such as "std:moss".
     #[staticmethod]
     fn example(name: &str) -> PyResult<Self> {
         noiseloom::Graph::example(name).map(Self::from).map_err(raise)
@@ -254,6 +264,22 @@ impl Graph {
         self.edit(|graph| graph.set_param(name, value))
     }
 
+    /// The names of the graph's sets of Param values.
+    #[getter]
+    fn param_sets(&self) -> Vec<String> {
+        self.now().param_sets().map(str::to_owned).collect()
+    }
+
+    /// Gives the Params the values of a named set, such as "ruined".
+    fn apply_param_set(&self, name: &str) -> PyResult<()> {
+        self.edit(|graph| graph.apply_param_set(name))
+    }
+
+    /// Keeps the present values of the Params as a named set.
+    fn save_param_set(&self, name: &str) -> PyResult<()> {
+        self.edit(|graph| graph.save_param_set(name))
+    }
+
     /// Adds a node of a kind such as "Perlin", and returns its name. Keyword arguments set its fields, as in `set`.
     #[pyo3(signature = (name, kind, /, **fields))]
     fn add(&self, name: String, kind: &str, fields: Option<&Bound<PyDict>>) -> PyResult<String> {
@@ -261,7 +287,7 @@ impl Graph {
     }
 
     /// Sets a node's fields, which are named as in a graph file. In an input, the string "node" or "node.output" makes
-    /// a wire.
+    /// a wire. An Import or an Expression takes its named inputs as a dict, `inputs`.
     #[pyo3(signature = (node, /, **fields))]
     fn set(&self, node: &str, fields: Option<&Bound<PyDict>>) -> PyResult<()> {
         self.set_fields(node, None, fields)
@@ -382,14 +408,22 @@ impl Graph {
         self.now().to_ron()
     }
 
+    /// Returns the text of a pack: a graph file that also holds the graph's imports and images.
+    fn to_pack(&self, py: Python) -> PyResult<String> {
+        self.work(py, noiseloom::Graph::to_pack)
+    }
+
     fn __repr__(&self) -> String {
         format!("<noiseloom.Graph with outputs {:?}>", self.outputs())
     }
 
-    /// A pickle holds the graph's text and every image's pixels, so it produces the same samples on a machine that does
-    /// not have the image files.
+    /// A pickle holds the graph's text, its imports and every image's pixels, so it produces the same samples on a
+    /// machine that does not have their files.
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (String,), Images<'py>)> {
-        let (text, (folder, images)) = self.work(py, |graph| Ok((graph.to_ron(), graph.image_state())))?;
+        let (text, (folder, images)) = self.work(py, |graph| {
+            let portable = graph.portable();
+            Ok((portable.to_ron(), portable.image_state()))
+        })?;
         let images =
             images.into_iter().map(|(path, is_given, bytes)| (path, is_given, PyBytes::new(py, &bytes)));
         Ok((py.get_type::<Self>().getattr("parse")?, (text,), (folder, images.collect())))

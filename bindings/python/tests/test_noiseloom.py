@@ -248,6 +248,37 @@ def test_a_pickle_keeps_the_folder_for_an_image_that_comes_later(tmp_path):
     assert pickle.loads(stored).sampler().points((0.5, 0.5)) == pytest.approx(0.2)
 
 
+def test_an_import_takes_inputs_and_travels_in_a_pickle_and_a_pack(tmp_path):
+    Image.fromarray(np.array([[51]], "u1")).save(tmp_path / "file.png")
+    (tmp_path / "part.ron").write_text(
+        """Graph(version: 1, nodes: { "gain": Param, "a": Image(path: "file.png"),
+        "out": Math(op: Multiply, a: "a.value", b: "gain") }, outputs: { "out": "out" })"""
+    )
+    graph = Graph()
+    graph.add("level", "Param", value=3)
+    graph.add("part", "Import", inputs={"gain": "level"}, path=str(tmp_path / "part.ron"))
+    graph.set_output("out", graph.add("sum", "Expression", code="part + lift", inputs={"part": "part", "lift": 10}))
+    graph.save_param_set("loud")
+    graph.set_param("level", 1)
+    with pytest.raises(noiseloom.Error, match="gain"):
+        graph.set("part", inputs={"gian": 1})
+    stored, pack = pickle.dumps(graph), graph.to_pack()
+    for name in ["file.png", "part.ron"]:
+        (tmp_path / name).unlink()
+    for other in [pickle.loads(stored), Graph.parse(pack)]:
+        assert other.sampler().points((0.5, 0.5)) == pytest.approx(10.2) and other.param_sets == ["loud"]
+        other.apply_param_set("loud")
+        assert other.sampler().points((0.5, 0.5)) == pytest.approx(10.6)
+
+
+def test_a_material_bakes_as_a_whole(tmp_path):
+    graph = Graph()
+    wall, moss = (graph.add(name, "Import", path=f"std:{name}") for name in ["bricks", "moss"])
+    graph.set_output("material", graph.add("mossy", "Layer", bottom=wall, top=moss))
+    assert len(graph.bake(tmp_path / "wall.png", 16, material="gltf")) >= 3
+    assert graph.sampler("normal").grid((4, 4)).shape == (4, 4, 3)
+
+
 def test_the_wheel_carries_its_licences():
     files = {file.name: file for file in importlib.metadata.files("noiseloom")}
     for name in ["LICENSE-MIT", "LICENSE-APACHE"]:

@@ -169,7 +169,8 @@ impl Builder {
     /// Folds constants, and applies the identities that hold because every value is finite.
     fn simplify(&mut self, primitive: Primitive, operands: &[Id]) -> Option<Id> {
         use Primitive::{
-            Add, Divide, IfLess, LinearToSrgb, Max, Min, Mix, Multiply, Negate, SrgbToLinear, Subtract, XorSeeds,
+            Add, Divide, IfLess, LinearToSrgb, Max, Min, Mix, Multiply, Negate, SrgbToLinear, Subtract,
+            XorSeeds,
         };
         let mut bits = [Some(0); 4];
         for (bits, id) in bits.iter_mut().zip(operands) {

@@ -97,7 +97,9 @@ impl Lowering<'_> {
             // that fits lattices to the period then folds away.
             match results.iter().filter_map(|(node, _)| self.plan.periods[*node]).reduce(KnownPeriod::or) {
                 Some(KnownPeriod::Unchanged) => sample.period = self.period(),
-                Some(KnownPeriod::Box(sides)) => sample.period = Period::of_box(sides.map(|side| (side as f32).into())),
+                Some(KnownPeriod::Box(sides)) => {
+                    sample.period = Period::of_box(sides.map(|side| (side as f32).into()))
+                }
                 _ => {}
             }
             if !self.survey.found.is_reseeded {

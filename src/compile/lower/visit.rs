@@ -52,7 +52,8 @@ impl<'a, 'b> NodeContext<'a, 'b> {
 
     /// Undoes what [`NodeContext::new`] does, for a sample that the node passes to an input.
     fn to_pass(&mut self, sample: &SamplePoint) -> SamplePoint {
-        let seed = if sample.seed.0 == self.sample.seed.0 { self.passed.seed } else { self.translated(sample.seed) };
+        let seed =
+            if sample.seed.0 == self.sample.seed.0 { self.passed.seed } else { self.translated(sample.seed) };
         let time = if sample.time == self.sample.time { self.passed.time } else { sample.time };
         SamplePoint { seed, time, ..*sample }
     }

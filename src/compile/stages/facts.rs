@@ -65,7 +65,8 @@ impl FlatGraph<'_> {
         };
         let settings =
             resolution.map(|resolution| RasterSettings { extent, resolution: resolution.min(most) });
-        let domain = settings.and_then(|settings| settings.domain(outer.tile.is_some() || stage.makes_tile()));
+        let domain =
+            settings.and_then(|settings| settings.domain(outer.tile.is_some() || stage.makes_tile()));
         Ok(([extent[0], extent[1]], domain.map_err(|error| self.blame(stage.node, error))?))
     }
 
@@ -227,11 +228,15 @@ impl FlatGraph<'_> {
         let (stage, mut hasher) = (&self.stages[stage], DefaultHasher::new());
         stage.sources().for_each(|source| hash_source(source, &hashes, &mut hasher));
         let settings = self.settings_of(stage.node);
-        let resolution =
-            if stage.recipe.resolution == 0 { settings.rasters.resolution } else { stage.recipe.resolution.into() };
+        let resolution = if stage.recipe.resolution == 0 {
+            settings.rasters.resolution
+        } else {
+            stage.recipe.resolution.into()
+        };
         settings.hash_for_nodes(is_timed, &mut hasher);
         let area = settings.raster_area().map(f64::to_bits);
-        (stage.recipe.operation, resolution, area, settings.tile.is_some(), self.runs_water()).hash(&mut hasher);
+        (stage.recipe.operation, resolution, area, settings.tile.is_some(), self.runs_water())
+            .hash(&mut hasher);
         (hasher.finish(), params, is_seeded)
     }
 }

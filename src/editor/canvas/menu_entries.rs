@@ -101,7 +101,9 @@ impl Query {
         let kinds = nodes::by_family().into_values().flatten().filter(|kind| {
             **kind != misplaced
                 && **kind != nodes::GROUP
-                && (!needs_input || (kind.fields.iter().any(|field| field.is_input()) && ![nodes::PARAM, nodes::INPUT].contains(kind)))
+                && (!needs_input
+                    || (kind.fields.iter().any(|field| field.is_input())
+                        && ![nodes::PARAM, nodes::INPUT].contains(kind)))
         });
         let group = |heading, name: &String, aside: &str, help: &str, pick| MenuEntry {
             heading,
@@ -116,7 +118,13 @@ impl Query {
             group("This graph's groups", name, "group", &network.note, Pick::Add(template))
         });
         let kept = library.iter().map(|kept| {
-            group("Your library", &kept.name, "library", kept.graph.description(), Pick::Library(kept.clone()))
+            group(
+                "Your library",
+                &kept.name,
+                "library",
+                kept.graph.description(),
+                Pick::Library(kept.clone()),
+            )
         });
         let standard = LibraryEntry::standard().map(|(family, entry)| {
             let help = entry.graph.description().replace('`', "");

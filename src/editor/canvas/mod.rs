@@ -238,7 +238,9 @@ impl Canvas {
         match touch {
             Touch::Clicked if adds && item.is_selected => selection.retain(|name| *name != item.name),
             Touch::Clicked if adds => selection.push(item.name.clone()),
-            Touch::Clicked if is_double && item.is_selected && *item.kind == crate::nodes::IMPORT => self.wants_import_opened = true,
+            Touch::Clicked if is_double && item.is_selected && *item.kind == crate::nodes::IMPORT => {
+                self.wants_import_opened = true
+            }
             Touch::Clicked if is_double && item.is_selected => around.document.enter(&item.name),
             Touch::Clicked => *selection = vec![item.name.clone()],
             Touch::Dragged(_) | Touch::WireFrom(_) if !is_primary => {}

@@ -146,7 +146,11 @@ impl WidgetGraph {
                     graph.add_input_param(
                         id,
                         String::new(),
-                        PortType::Input(if port.field.takes_material { theme::MATERIAL } else { theme::port(port.field.takes()) }),
+                        PortType::Input(if port.field.takes_material {
+                            theme::MATERIAL
+                        } else {
+                            theme::port(port.field.takes())
+                        }),
                         NodePart,
                         kind,
                         true,

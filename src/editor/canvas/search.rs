@@ -52,7 +52,9 @@ fn paint_picture(ui: &Ui, rect: Rect, pick: &Pick, around: &mut Surroundings) {
             let name = template.kind.name;
             (format!("#kind {name}"), &*PICTURES, Subject::Output(Some(name.to_owned())))
         }
-        Pick::Library(entry) => (format!("#library {}", entry.file.display()), &entry.graph, Subject::Output(None)),
+        Pick::Library(entry) => {
+            (format!("#library {}", entry.file.display()), &entry.graph, Subject::Output(None))
+        }
         Pick::Go(users, node) => {
             let path = path_within(users, node);
             (path.clone(), around.document.picture(), Subject::Node(path, 0))

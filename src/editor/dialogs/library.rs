@@ -87,7 +87,13 @@ impl Library {
             false => "The add menu offers these in every graph.",
         });
         if !platform::IS_WEB {
-            ui.add(egui::Label::new(format!("Any graph file that you put in {} joins them.", self.folder.display())).selectable(true));
+            ui.add(
+                egui::Label::new(format!(
+                    "Any graph file that you put in {} joins them.",
+                    self.folder.display()
+                ))
+                .selectable(true),
+            );
         }
         let mut removed = None;
         egui::ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 220.0).show(ui, |ui| {
@@ -106,13 +112,21 @@ impl Library {
 
     /// Returns the library path for `name`, and the graph to store there. That is the group of the `Group` node `node`, with
     /// its inputs as `Param`s, or else the whole graph.
-    pub fn entry(folder: &Path, document: &Document, node: Option<&str>, name: &str) -> Result<(PathBuf, Graph), Error> {
+    pub fn entry(
+        folder: &Path,
+        document: &Document,
+        node: Option<&str>,
+        name: &str,
+    ) -> Result<(PathBuf, Graph), Error> {
         let mut graph = Graph::clone(document.graph());
         if let Some(node) = node.map(|node| document.network().node(node)).transpose()? {
             // The group takes its settings from whichever graph imports it, as it took them from this one.
-            let Graph { root, groups, images, .. } = graph.group(node.group.as_deref().unwrap_or_default())?;
+            let Graph { root, groups, images, .. } =
+                graph.group(node.group.as_deref().unwrap_or_default())?;
             graph = Graph { root, groups, images, ..Graph::new() };
-            node.values.iter().try_for_each(|(input, value)| graph.set_param(input, value.clone()).map(drop))?;
+            node.values
+                .iter()
+                .try_for_each(|(input, value)| graph.set_param(input, value.clone()).map(drop))?;
             if !node.note.is_empty() {
                 graph.root.note.clone_from(&node.note);
             }

@@ -213,7 +213,11 @@ impl NetworkEditor<'_> {
         let value = owner.values.get(&port.name).unwrap_or(&port.default).completed(&port.default);
         let mut param = Node::new(port.entry.as_ref().unwrap_or(&port.name), &nodes::PARAM);
         param.place = owner.place.map(|[x, y]| self.clear_place(&param, [x - WIDTH - 50.0, y]));
-        param.note = port.entry.as_ref().and_then(|name| Some(owner.imported_param(name)?.note.clone())).unwrap_or_default();
+        param.note = port
+            .entry
+            .as_ref()
+            .and_then(|name| Some(owner.imported_param(name)?.note.clone()))
+            .unwrap_or_default();
         let (low, high) = value
             .numbers()
             .iter()

@@ -123,7 +123,9 @@ pub fn ungroup(here: &mut NetworkEditor, name: &str) -> Result<Vec<String>, Diag
         .for_each(|(title, area)| here.add_frame(title, frames::rect_of(area).translate(shift.into())));
     // An `Input` that is given nothing passes on the wire that stands in for it, if it has one.
     let behind = |mut from: Endpoint| {
-        let is_unset = |input: &str| !renamed.contains_key(input) && !given.contains_key(input) && !user.values.contains_key(input);
+        let is_unset = |input: &str| {
+            !renamed.contains_key(input) && !given.contains_key(input) && !user.values.contains_key(input)
+        };
         while let Some((_, earlier)) = inside.wires_into(&from.node).next().filter(|_| is_unset(&from.node)) {
             from = earlier;
         }
@@ -141,7 +143,9 @@ pub fn ungroup(here: &mut NetworkEditor, name: &str) -> Result<Vec<String>, Diag
             .ok_or_else(|| user.values.get(&from.node).cloned().unwrap_or(input.value("value"))),
         (None, None) => Err(0.into()),
     };
-    let from_inputs = wires(&inside).into_iter().filter(|wire| !renamed.contains_key(&wire.0.node) && renamed.contains_key(&wire.1));
+    let from_inputs = wires(&inside)
+        .into_iter()
+        .filter(|wire| !renamed.contains_key(&wire.0.node) && renamed.contains_key(&wire.1));
     let readers = wires(&before).into_iter().filter(|wire| wire.0.node == name);
     let from_inputs = from_inputs.map(|(from, node, input)| (from, renamed[&node].clone(), input));
     for (from, node, input) in from_inputs
@@ -153,7 +157,11 @@ pub fn ungroup(here: &mut NetworkEditor, name: &str) -> Result<Vec<String>, Diag
         }
     }
     let output = |(output, from): (&String, &Endpoint)| {
-        let from = if from.node == name { outside(&behind(inside.outputs[&from.output].clone())) } else { Ok(from.clone()) };
+        let from = if from.node == name {
+            outside(&behind(inside.outputs[&from.output].clone()))
+        } else {
+            Ok(from.clone())
+        };
         Ok((
             output.clone(),
             from.map_err(|_| {

@@ -36,12 +36,21 @@ impl Dropped {
     /// The first path in the graph that has this image's file name, and whose image is missing.
     pub fn lacked_as(&self, graph: &Graph) -> Option<String> {
         let is_missing = |owner: &Graph, path: &str| {
-            !owner.images.supplies(path) && !path.starts_with(paths::BUILT_IN) && owner.images.file(path).is_none_or(|file| !file.exists())
+            !owner.images.supplies(path)
+                && !path.starts_with(paths::BUILT_IN)
+                && owner.images.file(path).is_none_or(|file| !file.exists())
         };
         let owners = graph.with_imported().into_iter();
-        let missing = owners.flat_map(|owner| owner.image_paths().filter(|path| is_missing(owner, path)).map(|path| graph.image_key(owner, path)));
+        let missing = owners.flat_map(|owner| {
+            owner
+                .image_paths()
+                .filter(|path| is_missing(owner, path))
+                .map(|path| graph.image_key(owner, path))
+        });
         let name = paths::comparable(&self.name());
-        missing.filter(|key| !graph.images.supplies(key)).find(|key| paths::comparable(paths::file_name(key)) == name)
+        missing
+            .filter(|key| !graph.images.supplies(key))
+            .find(|key| paths::comparable(paths::file_name(key)) == name)
     }
 
     /// The path of a different in-memory image with the same file name, which this image would replace.
@@ -62,7 +71,9 @@ fn free_path(graph: &Graph, preferred: &str) -> String {
     let used = graph.image_keys();
     paths::numbered(preferred, |path| {
         let name = paths::comparable(paths::file_name(path));
-        !used.iter().any(|used| !used.starts_with(LEFT_OUT) && paths::comparable(paths::file_name(used)) == name)
+        !used
+            .iter()
+            .any(|used| !used.starts_with(LEFT_OUT) && paths::comparable(paths::file_name(used)) == name)
     })
 }
 
@@ -100,15 +111,20 @@ impl NetworkEditor<'_> {
         node: Option<String>,
         place: [f32; 2],
     ) -> Result<Option<String>, Diagnostic> {
-        let aimed_at = node.filter(|node| self.network().get(node).is_some_and(|node| node.kind == roles::READS_IMAGES));
+        let aimed_at =
+            node.filter(|node| self.network().get(node).is_some_and(|node| node.kind == roles::READS_IMAGES));
         let known = image.lacked_as(self.graph).or_else(|| image.rival(self.graph));
         // An imported graph cannot be edited from here, so its image is supplied under the path that it has.
-        let is_imported = known.as_ref().is_some_and(|known| self.graph.image_paths().all(|own| own != known));
+        let is_imported =
+            known.as_ref().is_some_and(|known| self.graph.image_paths().all(|own| own != known));
         let path = match (&known, &image.pixels) {
             (Some(known), Some(_)) if is_imported => known.clone(),
             (Some(known), None) if is_imported => {
-                let bytes = std::fs::read(&image.file).map_err(|error| Diagnostic::error(format!("cannot read {}: {error}", image.name())))?;
-                Arc::make_mut(&mut self.graph.images.held).images.insert(known.clone(), Arc::new(HeldImage::new(bytes)));
+                let bytes = std::fs::read(&image.file)
+                    .map_err(|error| Diagnostic::error(format!("cannot read {}: {error}", image.name())))?;
+                Arc::make_mut(&mut self.graph.images.held)
+                    .images
+                    .insert(known.clone(), Arc::new(HeldImage::new(bytes)));
                 known.clone()
             }
             (Some(known), Some(_)) => {

@@ -48,7 +48,13 @@ impl Part {
 impl NetworkEditor<'_> {
     /// Applies [`Edit::Import`](super::Edit::Import). Returns the node to select, or `None` if the graph went only to nodes
     /// that already named it.
-    pub fn take_part(&mut self, part: Part, node: Option<String>, place: [f32; 2], wire: Option<LooseEnd>) -> Result<Option<String>, Diagnostic> {
+    pub fn take_part(
+        &mut self,
+        part: Part,
+        node: Option<String>,
+        place: [f32; 2],
+        wire: Option<LooseEnd>,
+    ) -> Result<Option<String>, Diagnostic> {
         let lacked = part.lacked_as(self.graph);
         let path = match (&part.graph, part.file.to_str()) {
             (None, Some(path)) if path.starts_with(STANDARD) => path.to_owned(),
@@ -57,14 +63,19 @@ impl NetworkEditor<'_> {
             (Some(_), _) => lacked.clone().unwrap_or_else(|| part.name()),
         };
         part.hold_in(self.graph, &path);
-        self.graph.respell(&mut |node, old| (node.is_import() && Some(old) == lacked.as_deref()).then(|| path.clone()));
+        self.graph.respell(&mut |node, old| {
+            (node.is_import() && Some(old) == lacked.as_deref()).then(|| path.clone())
+        });
         let name = match node.filter(|node| self.network().get(node).is_some_and(Node::is_import)) {
             Some(name) => name,
             None if lacked.is_some() && wire.is_none() => return Ok(None),
             None => {
                 let name = part.name();
                 let stem = name.rsplit_once('.').map_or(&*name, |(stem, _)| stem).replace('_', " ");
-                self.add(Node { place: Some(place.map(f32::round)), ..Node::new(stem.trim(), &nodes::IMPORT) })?
+                self.add(Node {
+                    place: Some(place.map(f32::round)),
+                    ..Node::new(stem.trim(), &nodes::IMPORT)
+                })?
             }
         };
         self.set(&name, "path", Value::Text(path))?;
@@ -78,7 +89,8 @@ impl NetworkEditor<'_> {
         let is_whole = node.link.as_ref().is_some_and(|link| link.lost_outputs.is_empty())
             && node.inputs.iter().all(|input| node.imported_param(input).is_some());
         let imported = node.imported().filter(|_| is_whole);
-        let imported = imported.ok_or_else(|| Diagnostic::error("only an Import that works can become a group").on_node(name))?;
+        let imported = imported
+            .ok_or_else(|| Diagnostic::error("only an Import that works can become a group").on_node(name))?;
         let mut part = imported.graph.with_offered_outputs()?;
         let group = free_name(name, |name| part.groups.contains_key(name));
         let inside = with_kind_replaced(&std::mem::take(&mut part.root), &nodes::PARAM, &nodes::INPUT);
@@ -91,13 +103,26 @@ impl NetworkEditor<'_> {
         let pasted = clipboard::paste(self, part, [0.0; 2])?.remove(0);
         let group = self.network_mut().remove(&pasted).and_then(|pasted| pasted.group);
 
-        let ports = node.ports(&self.graph.groups).into_iter().filter_map(|port| Some((port.entry?, port.name)));
+        let ports =
+            node.ports(&self.graph.groups).into_iter().filter_map(|port| Some((port.entry?, port.name)));
         let mut values = indexmap::IndexMap::new();
         for (input, port) in ports.collect::<Vec<_>>() {
-            values.extend(node.values.get(&port).or(node.value_in_set(&input)).map(|value| (input.clone(), value.clone())));
+            values.extend(
+                node.values
+                    .get(&port)
+                    .or(node.value_in_set(&input))
+                    .map(|value| (input.clone(), value.clone())),
+            );
             self.network_mut().rename_port(name, true, &port, &input);
         }
-        let user = Node { kind: &nodes::GROUP, group, values, inputs: Default::default(), link: None, ..node.clone() };
+        let user = Node {
+            kind: &nodes::GROUP,
+            group,
+            values,
+            inputs: Default::default(),
+            link: None,
+            ..node.clone()
+        };
         self.network_mut().get_mut(name).into_iter().for_each(|node| node.clone_from(&user));
         Ok(())
     }

@@ -27,10 +27,12 @@ impl Materials {
         let mut found = Self { outputs: graph.outputs().map(str::to_owned).collect(), ..Self::default() };
         let Some(Ok(flat)) = graph.may_have_materials().then(|| FlatGraph::new(graph)) else { return found };
         for (path, ends) in &flat.ends {
-            let indices = Vec::from_iter((0..ends.len()).filter(|index| flat.material(&ends[*index]).is_some()));
+            let indices =
+                Vec::from_iter((0..ends.len()).filter(|index| flat.material(&ends[*index]).is_some()));
             found.by_node.extend((!indices.is_empty()).then(|| (path.clone(), indices)));
         }
-        let maps = flat.outputs.iter().map(|(name, _)| name).filter(|name| !graph.root.outputs.contains_key(*name));
+        let maps =
+            flat.outputs.iter().map(|(name, _)| name).filter(|name| !graph.root.outputs.contains_key(*name));
         found.outputs.extend(maps.cloned());
         found.whole_outputs = flat.whole_outputs.into_iter().map(|(name, _)| name).collect();
         found

@@ -199,8 +199,12 @@ impl Document {
             return Ok(());
         }
         // The value of an import's input or of a material's map can decide which outputs there are.
-        let may_reshape = |node: &str| self.network().get(node).is_some_and(|node| node.is_import() || *node.kind == MATERIAL);
-        if changed.is_some_and(|node| may_reshape(&node) || !shape::is_kept([&self.graph, &graph], self.group(), &node)) {
+        let may_reshape = |node: &str| {
+            self.network().get(node).is_some_and(|node| node.is_import() || *node.kind == MATERIAL)
+        };
+        if changed.is_some_and(|node| {
+            may_reshape(&node) || !shape::is_kept([&self.graph, &graph], self.group(), &node)
+        }) {
             effect = EditEffect::Wiring;
         }
         graph.source.take_if(|_| effect != EditEffect::Layout);

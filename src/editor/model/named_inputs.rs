@@ -22,12 +22,15 @@ impl NetworkEditor<'_> {
         if node.ports(&self.graph.groups).iter().any(|port| port.name == ports[1]) {
             return Err(Diagnostic::error(format!("it already has an input {new:?}")).on_node(name));
         }
-        let code = nodes::renamed_in_code(node.text("code"), old, new).map_err(|error| error.on_node(name))?;
+        let code =
+            nodes::renamed_in_code(node.text("code"), old, new).map_err(|error| error.on_node(name))?;
         if code != node.text("code") {
             self.set(name, "code", Value::Text(code))?;
         }
         self.network_mut().rename_port(name, true, &ports[0], &ports[1]);
-        self.change(name, |node| _ = node.inputs.get_index_of(old).map(|at| node.inputs.replace_index(at, new.to_owned())));
+        self.change(name, |node| {
+            _ = node.inputs.get_index_of(old).map(|at| node.inputs.replace_index(at, new.to_owned()))
+        });
         Ok(())
     }
 

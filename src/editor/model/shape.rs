@@ -28,7 +28,10 @@ pub fn relevant_ports(node: &Node, network: &Network, groups: &Groups) -> Vec<Po
     let mut ports = node.ports(groups);
     // Once an Expression has named inputs, the lettered ones that it does not use would only be in the way.
     if !node.is_import() && !node.inputs.is_empty() {
-        let is_used = |port: &Port| node.values.contains_key(&port.name) || network.wires_into(&node.name).any(|(input, _)| input == port.name);
+        let is_used = |port: &Port| {
+            node.values.contains_key(&port.name)
+                || network.wires_into(&node.name).any(|(input, _)| input == port.name)
+        };
         ports.retain(|port| port.entry.is_some() || !port.field.is_input() || is_used(port));
     }
     let has_sets = node.imported().is_some_and(|imported| !imported.graph.param_sets.is_empty());

@@ -11,7 +11,8 @@ pub fn value_behind(network: &Network, from: &Endpoint) -> Option<Value> {
     while *node.kind == nodes::REROUTE {
         node = network.get(&network.wires_into(&node.name).next()?.1.node)?;
     }
-    let has_value = (*node.kind == nodes::PARAM || *node.kind == nodes::INPUT) && !node.bypass
+    let has_value = (*node.kind == nodes::PARAM || *node.kind == nodes::INPUT)
+        && !node.bypass
         && network.wires_into(&node.name).next().is_none();
     has_value.then(|| node.value("value").completed(&0.into()))
 }
@@ -22,7 +23,9 @@ impl NetworkEditor<'_> {
         let ports = self.network().node(node)?.ports(&self.graph.groups);
         let mut inputs = ports.iter().filter(|port| port.field.is_input());
         let first = inputs.clone().find(|port| is_material && port.field.takes_material).or(inputs.next());
-        first.map(|port| port.name.clone()).ok_or_else(|| Diagnostic::error("it has no input to take the wire").on_node(node))
+        first
+            .map(|port| port.name.clone())
+            .ok_or_else(|| Diagnostic::error("it has no input to take the wire").on_node(node))
     }
 
     /// Connects the default output of the node `from` to an input. That is its material, if the input takes one.
@@ -34,7 +37,9 @@ impl NetworkEditor<'_> {
     /// Connects a dragged wire to the first input or first output of the node `name`.
     pub fn attach(&mut self, wire: Option<LooseEnd>, name: &str) -> Result<(), Diagnostic> {
         match wire {
-            Some(LooseEnd::Output(from)) => self.connect(&from, name, &self.first_input(name, from.output == nodes::WHOLE)?),
+            Some(LooseEnd::Output(from)) => {
+                self.connect(&from, name, &self.first_input(name, from.output == nodes::WHOLE)?)
+            }
             Some(LooseEnd::Input { node, input }) => self.connect_default(name, &node, &input),
             None => Ok(()),
         }

@@ -48,7 +48,10 @@ impl FieldRow<'_> {
             label_rect,
             Align2::LEFT_CENTER,
             // The names that a user chose are shown unchanged.
-            port.entry.clone().or(node.group.as_ref().map(|_| port.name.clone())).unwrap_or_else(|| words(&port.label)),
+            port.entry
+                .clone()
+                .or(node.group.as_ref().map(|_| port.name.clone()))
+                .unwrap_or_else(|| words(&port.label)),
             font.clone(),
             ui.visuals().text_color(),
         );
@@ -97,7 +100,9 @@ impl FieldRow<'_> {
         }
         let (rect, (low, high)) = (widget_rect.shrink2(vec2(0.0, rect.height() * 0.06)), node.slider(port));
         let changed = match port.field.form {
-            Form::ParamSet => set_menu(&mut cell(ui, rect, label.id.with("widget")), label.id, node, node.text(&port.name)),
+            Form::ParamSet => {
+                set_menu(&mut cell(ui, rect, label.id.with("widget")), label.id, node, node.text(&port.name))
+            }
             _ => widget(ui, rect, label.id, &port.field.with_slider(low, high), value),
         };
         if let Some(value) = changed {
@@ -113,7 +118,10 @@ impl FieldRow<'_> {
                 .extend(ui.button("Disconnect").clicked().then_some(Edit::Disconnect { node, input }));
         }
         let field = self.port.field;
-        if matches!(field.form, Form::Input(_)) && ![nodes::PARAM, nodes::INPUT].contains(self.node.kind) && ui.button("Turn into a Param").clicked() {
+        if matches!(field.form, Form::Input(_))
+            && ![nodes::PARAM, nodes::INPUT].contains(self.node.kind)
+            && ui.button("Turn into a Param").clicked()
+        {
             edits.push(Edit::MakeParam { node: node.clone(), input: input.clone() });
         }
         let (carries, [x, y, z, _]) = value.channels();
@@ -124,8 +132,7 @@ impl FieldRow<'_> {
             ("Use a vector", Value::Tuple(vec![x, y, z])),
             ("Use a colour", Value::Color([x, y, z, 1.0].map(|part| (part * 255.0).round() as u8))),
         ];
-        let has_forms =
-            field.is_input() && field.takes() != Some(crate::Type::Float);
+        let has_forms = field.is_input() && field.takes() != Some(crate::Type::Float);
         let others = forms
             .into_iter()
             .filter(|(_, other)| has_forms && std::mem::discriminant(other) != std::mem::discriminant(value));
@@ -150,9 +157,14 @@ fn cell(ui: &mut Ui, rect: Rect, id: egui::Id) -> Ui {
 /// Draws the list of an imported graph's sets. Returns the one that the user picked.
 fn set_menu(ui: &mut Ui, label: egui::Id, node: &Node, chosen: &str) -> Option<Value> {
     let title = |name: &'_ str| if name.is_empty() { "none".to_owned() } else { name.to_owned() };
-    let menu = egui::ComboBox::from_id_salt(label).selected_text(title(chosen)).width(ui.available_width()).truncate();
+    let menu = egui::ComboBox::from_id_salt(label)
+        .selected_text(title(chosen))
+        .width(ui.available_width())
+        .truncate();
     let shown = menu.show_ui(ui, |ui| {
-        let names = [""].into_iter().chain(node.imported().into_iter().flat_map(|imported| imported.graph.param_sets()));
+        let names = [""]
+            .into_iter()
+            .chain(node.imported().into_iter().flat_map(|imported| imported.graph.param_sets()));
         names.filter(|name| ui.selectable_label(*name == chosen, title(name)).clicked()).last()
     });
     shown.response.labelled_by(label);

@@ -191,7 +191,8 @@ impl Panels {
             parts::named_inputs(ui, node, edits);
         }
         edits.extend(note_field(ui, "Note", &node.note).map(|note| Edit::Note { node: name.clone(), note }));
-        let description = node.imported().map(|imported| imported.graph.description()).filter(|text| !text.is_empty());
+        let description =
+            node.imported().map(|imported| imported.graph.description()).filter(|text| !text.is_empty());
         ui.weak(description.unwrap_or(node.kind.help).replace('`', ""));
     }
 }

@@ -32,9 +32,13 @@ pub fn lit_subject(document: &Document, subject: &Subject) -> Subject {
     let materials = document.materials();
     match subject {
         Subject::Node(path, output) if materials.outputs_of(path).contains(output) => subject.clone(),
-        Subject::Node(path, 0) if let Some(output) = materials.outputs_of(path).first() => Subject::Node(path.clone(), *output),
+        Subject::Node(path, 0) if let Some(output) = materials.outputs_of(path).first() => {
+            Subject::Node(path.clone(), *output)
+        }
         Subject::Output(Some(name)) if materials.whole_outputs.contains(name) => subject.clone(),
-        _ if materials.maps().any(|(map, _)| [Map::Color, Map::Height].contains(&map)) => Subject::Output(None),
+        _ if materials.maps().any(|(map, _)| [Map::Color, Map::Height].contains(&map)) => {
+            Subject::Output(None)
+        }
         _ => subject.clone(),
     }
 }

@@ -81,14 +81,23 @@ impl Editor {
 
     /// Sorts out graphs that arrived together. Those that the open graph is missing go to it, as does one that is dropped on
     /// the `Import` node `aimed_at`. Of the rest, one is returned to be opened, and the others must be its imports.
-    fn take_parts(&mut self, mut graphs: Vec<(Part, Graph)>, aimed_at: Option<String>) -> Result<Option<Leave>, Diagnostic> {
+    fn take_parts(
+        &mut self,
+        mut graphs: Vec<(Part, Graph)>,
+        aimed_at: Option<String>,
+    ) -> Result<Option<Leave>, Diagnostic> {
         let place = [0.0; 2];
         let imports = |graph: &Graph, part: &Part| {
             let name = paths::comparable(&part.name());
             let paths = graph.all_nodes().filter(|node| node.is_import()).filter_map(|node| node.path());
             paths.map(|path| paths::comparable(paths::file_name(path))).any(|own| own == name)
         };
-        let is_outermost = |at: &usize| !graphs.iter().enumerate().any(|(other, (_, graph))| other != *at && imports(graph, &graphs[*at].0));
+        let is_outermost = |at: &usize| {
+            !graphs
+                .iter()
+                .enumerate()
+                .any(|(other, (_, graph))| other != *at && imports(graph, &graphs[*at].0))
+        };
         let outermost: Vec<usize> = (0..graphs.len()).filter(is_outermost).collect();
         let is_lacked = |at: &usize| graphs[*at].0.lacked_as(self.document.graph()).is_some();
         let node = self.files.choosing_for.take_if(|_| !graphs.is_empty()).or(aimed_at);
@@ -97,7 +106,10 @@ impl Editor {
             _ if node.is_none() && outermost.iter().all(is_lacked) => None,
             [only] => Some(graphs.remove(only)),
             _ if graphs.is_empty() => None,
-            _ => return Err(Diagnostic::error("a window holds one graph").with_help("drop one of them, with its imports and images")),
+            _ => {
+                return Err(Diagnostic::error("a window holds one graph")
+                    .with_help("drop one of them, with its imports and images"));
+            }
         };
         if let Some((part, _)) = main.take_if(|_| node.is_some()) {
             self.apply(Edit::Import { part, node, place, wire: None });
@@ -113,7 +125,10 @@ impl Editor {
             }
         }
         Ok(main.map(|(part, graph)| match part.graph {
-            Some(_) => Leave::Given(Box::new(graph), part.file.file_stem().unwrap_or_default().to_string_lossy().into_owned()),
+            Some(_) => Leave::Given(
+                Box::new(graph),
+                part.file.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            ),
             None => Leave::Open(part.file),
         }))
     }
@@ -134,7 +149,8 @@ impl Editor {
                 Arrival::Graph(name, bytes) => match Graph::read(&bytes[..], name.as_ref()) {
                     Ok(mut graph) => {
                         platform::adopt_images(&mut graph);
-                        graphs.push((Part { file: name.into(), graph: Some(Arc::new(graph.clone())) }, graph));
+                        graphs
+                            .push((Part { file: name.into(), graph: Some(Arc::new(graph.clone())) }, graph));
                     }
                     Err(error) => failures.push(explain(name.as_ref(), error)),
                 },
@@ -162,7 +178,9 @@ impl Editor {
         let leave = match self.take_parts(graphs, node.clone()) {
             Ok(None) if has_graphs && images.is_empty() => return,
             Ok(leave) => leave,
-            Err(error) => return self.files.dialog = Some(Dialog::failure("Several graphs were given", error.into())),
+            Err(error) => {
+                return self.files.dialog = Some(Dialog::failure("Several graphs were given", error.into()));
+            }
         };
         match (leave, self.files.dialog.take()) {
             // Images that arrive with a graph, or while the "Save your changes?" dialog holds one, belong to that

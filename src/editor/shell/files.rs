@@ -11,7 +11,7 @@ use crate::editor::dialogs::stored::StoredGraph;
 use crate::editor::files::bake_job::BakeJob;
 use crate::editor::files::leave::Leave;
 use crate::editor::files::preferences::Preferences;
-use crate::editor::files::watch::{OpenFile, InputFiles};
+use crate::editor::files::watch::{InputFiles, OpenFile};
 use crate::editor::platform::{IS_WEB, Recovery};
 
 pub struct Files {

@@ -32,15 +32,27 @@ impl Editor {
     fn choose_import(&mut self) {
         let node = self.document.selection.last().cloned();
         self.copy_work_now();
-        match self.files.has_system_dialogs.then(|| platform::ask_path(&self.suggest("ron"), false, true)).flatten() {
-            Some(Some(file)) => self.apply(Edit::Import { part: Part { file, graph: None }, node, place: [0.0; 2], wire: None }),
+        match self
+            .files
+            .has_system_dialogs
+            .then(|| platform::ask_path(&self.suggest("ron"), false, true))
+            .flatten()
+        {
+            Some(Some(file)) => self.apply(Edit::Import {
+                part: Part { file, graph: None },
+                node,
+                place: [0.0; 2],
+                wire: None,
+            }),
             Some(None) => self.files.choosing_for = node.filter(|_| IS_WEB),
             None => self.status.tell("Type the graph's path into the node, or drop its file on the node"),
         }
     }
 
     pub(super) fn open_import(&mut self, context: &egui::Context) {
-        let Some((node, link)) = self.selected().and_then(|node| Some((node, node.link.as_ref()?))) else { return };
+        let Some((node, link)) = self.selected().and_then(|node| Some((node, node.link.as_ref()?))) else {
+            return;
+        };
         // A file that is broken is opened too, so that it can be mended.
         let leave = match (link.target.files.first(), node.imported()) {
             (Some((file, _)), _) => Leave::Open(file.clone()),
@@ -48,9 +60,14 @@ impl Editor {
                 let mut graph = Graph::clone(&imported.graph);
                 graph.images.given.clone_from(&self.document.graph().images.given);
                 graph.drop_unused_files();
-                Leave::Given(Box::new(graph), paths::file_name(&link.path).trim_end_matches(".ron").to_owned())
+                Leave::Given(
+                    Box::new(graph),
+                    paths::file_name(&link.path).trim_end_matches(".ron").to_owned(),
+                )
             }
-            (None, None) => return self.status.fail(Diagnostic::error("it has no graph to open").on_node(&node.name)),
+            (None, None) => {
+                return self.status.fail(Diagnostic::error("it has no graph to open").on_node(&node.name));
+            }
         };
         self.request(context, Leave::Into(Box::new(leave)));
     }
@@ -60,7 +77,8 @@ impl Editor {
         let mut importers = self.files.importers.clone();
         let (next, is_inward) = match leave {
             Leave::Into(inner) => {
-                let unsaved = || Leave::Given(Box::new(Graph::clone(self.document.graph())), self.files.name());
+                let unsaved =
+                    || Leave::Given(Box::new(Graph::clone(self.document.graph())), self.files.name());
                 importers.push(self.files.path().map_or_else(unsaved, |path| Leave::Open(path.to_owned())));
                 (Some(*inner), true)
             }
@@ -81,7 +99,8 @@ impl Editor {
     pub(super) fn embed_import(&mut self) {
         let Some(node) = self.selected() else { return };
         let graph = self.document.graph();
-        let has_own_settings = node.imported().is_some_and(|it| !graph.has_settings_of(&it.graph, node.value("seed").as_seed()));
+        let has_own_settings =
+            node.imported().is_some_and(|it| !graph.has_settings_of(&it.graph, node.value("seed").as_seed()));
         self.apply(Edit::Embed(node.name.clone()));
         if has_own_settings && self.status.text.is_empty() {
             self.status.warn("A group follows this graph's seed, tiling and other settings. The import had its own, so the picture may change".to_owned());

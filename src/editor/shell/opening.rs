@@ -116,9 +116,14 @@ impl Editor {
         self.document.mark_saved(true);
         self.status.tell(match IS_WEB {
             true => {
-                format!("Downloaded {}, with its imports and images. It is also among the recent graphs", path.display())
+                format!(
+                    "Downloaded {}, with its imports and images. It is also among the recent graphs",
+                    path.display()
+                )
             }
-            false if self.document.graph().is_pack => format!("Saved {}, as a pack with its imports and images", path.display()),
+            false if self.document.graph().is_pack => {
+                format!("Saved {}, as a pack with its imports and images", path.display())
+            }
             false => format!("Saved {}", path.display()),
         });
         then.into_iter().for_each(|leave| _ = self.leave(context, leave));

@@ -73,7 +73,12 @@ impl LaidBrick {
             let far = joint(side(nearest - 1.0, nearest + 1.0));
             (side(nearest - 1.0, nearest), (near + far) * 0.5 + 0.5, one + side(near - far, far - near))
         });
-        Self { cell: [column, row], center: [column + shift + middle, row + 0.5], size: [length, one], is_upright: 0.0.into() }
+        Self {
+            cell: [column, row],
+            center: [column + shift + middle, row + 0.5],
+            size: [length, one],
+            is_upright: 0.0.into(),
+        }
     }
 
     /// A brick that is `length` cells long. `place` is the index of the sample's cell within the brick: `place[0]` if

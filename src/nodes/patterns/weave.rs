@@ -64,7 +64,8 @@ impl Draft {
     /// The thread that runs along `axis` through the sample at `at`, which is in cells.
     fn thread(self, axis: usize, at: Pair, width: Scalar) -> Thread {
         let (cell, within) = (at.map(Scalar::floor), at.map(Scalar::fract));
-        let ahead = |cells: Scalar| [0, 1].map(|other| if other == axis { cell[other] + cells } else { cell[other] });
+        let ahead =
+            |cells: Scalar| [0, 1].map(|other| if other == axis { cell[other] + cells } else { cell[other] });
         // The thread rises or falls between the centres of two crossings.
         let before = (within[axis] - 0.5).floor();
         let [from, to] = [before, before + 1.0].map(|cells| self.is_on_top(axis, ahead(cells)));
@@ -92,7 +93,8 @@ impl Draft {
 
 impl Formula for Weave {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
-        let [over, under, shift] = [self.over, self.under, self.shift].map(|count| context.get(count).round());
+        let [over, under, shift] =
+            [self.over, self.under, self.shift].map(|count| context.get(count).round());
         let draft = Draft { over, repeat: over + under, shift };
         let (position, [columns, rows, _]) = (context.get(self.position), context.get(self.scale));
         let settings = [context.traits(self.scale), context.traits(self.over), context.traits(self.under)];
@@ -104,9 +106,11 @@ impl Formula for Weave {
 
         let (widths, seed) = (context.get(self.width), context.seed(self.seed));
         let [level, upright] = [0, 1].map(|axis| draft.thread(axis, at, widths[1 - axis]));
-        let on_top = |of_level: Scalar, of_upright: Scalar| level.height.if_less(upright.height, of_upright, of_level);
-        let [of_column, of_row] =
-            [0, 1].map(|axis| lattice.random_of_line(axis, lattice.coordinates[axis].floor(), at[axis].floor(), seed));
+        let on_top =
+            |of_level: Scalar, of_upright: Scalar| level.height.if_less(upright.height, of_upright, of_level);
+        let [of_column, of_row] = [0, 1].map(|axis| {
+            lattice.random_of_line(axis, lattice.coordinates[axis].floor(), at[axis].floor(), seed)
+        });
         let [u, v] = [0, 1].map(|part| on_top(level.local[part], upright.local[part]));
         vec![
             level.height.max(upright.height).into(),
@@ -123,7 +127,10 @@ impl Formula for Weave {
         }
         let mut traits = placement::survey_scale(probe, traits, self.scale, 2, 1.0);
         // A looping TimeScroll must move the pattern by whole groups.
-        let repeat: f64 = [self.over, self.under].iter().map(|count| probe.saved(*count).map_or(1.0, |it| it[0].round())).sum();
+        let repeat: f64 = [self.over, self.under]
+            .iter()
+            .map(|count| probe.saved(*count).map_or(1.0, |it| it[0].round()))
+            .sum();
         traits.grain.cell[..2].iter_mut().for_each(|side| *side *= repeat);
         probe.need_uniform(traits, &[probe.traits(self.over), probe.traits(self.under)])
     }

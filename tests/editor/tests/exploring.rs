@@ -86,5 +86,7 @@ fn a_group_goes_through_the_library_into_another_graph_and_a_broken_file_is_name
     });
     other.expect(r#""two layers": Import(path: "library/two_layers.ron", inputs: { "base": "cells.gap" })"#);
     let kept = std::fs::read_to_string(home.path().join("library/two_layers.ron")).unwrap();
-    assert!(kept.contains(r#""sum": OctaveSum(source: "base", octaves: 2)"#) && kept.contains(r#""base": Param"#));
+    assert!(
+        kept.contains(r#""sum": OctaveSum(source: "base", octaves: 2)"#) && kept.contains(r#""base": Param"#)
+    );
 }

@@ -14,14 +14,19 @@ const PART: &str = r#""level": Param(value: 0.25), "out": Math(a: "level", b: 0.
 
 /// A window on a graph that imports `part.ron`, which does not exist yet.
 fn importer() -> (tempfile::TempDir, Window) {
-    window_on(r#""part": Import(path: "part.ron", inputs: { "level": 0.125 }), "half": Math(op: Multiply, a: "part.out", b: 0.5)"#, r#""out": "half""#)
+    window_on(
+        r#""part": Import(path: "part.ron", inputs: { "level": 0.125 }), "half": Math(op: Multiply, a: "part.out", b: 0.5)"#,
+        r#""out": "half""#,
+    )
 }
 
 #[test]
 fn moss_goes_over_a_wall_with_three_picks_from_the_menu() {
     let (_home, mut window) = window_on("", "");
     window.edit(|window| window.add("layer", pos2(700.0, 200.0)));
-    for (input, name, place) in [("bottom", "std:bricks", pos2(300.0, 120.0)), ("top", "std:moss", pos2(300.0, 560.0))] {
+    for (input, name, place) in
+        [("bottom", "std:bricks", pos2(300.0, 120.0)), ("top", "std:moss", pos2(300.0, 560.0))]
+    {
         window.edit(|window| {
             window.drag(window.port("layer", input, false), place);
             window.enter(if input == "top" { "moss" } else { "fired" });
@@ -31,7 +36,8 @@ fn moss_goes_over_a_wall_with_three_picks_from_the_menu() {
     window.expect(r#"Layer(bottom: "bricks", top: "moss")"#);
     window.select("layer");
     window.press(PLAIN, Key::O);
-    let maps: Vec<String> = window.editor().graph().check().unwrap().outputs.into_iter().map(|it| it.name).collect();
+    let maps: Vec<String> =
+        window.editor().graph().check().unwrap().outputs.into_iter().map(|it| it.name).collect();
     assert_eq!(maps, ["color", "normal", "roughness", "height", "occlusion"]);
     window.press(CTRL, Key::B);
     window.click("glTF");
@@ -48,10 +54,15 @@ fn an_import_follows_its_file_without_an_edit_and_keeps_its_wires_meanwhile() {
         std::fs::write(&file, text(nodes)).unwrap();
         window.select("half");
         let shade = (expected * 255.0_f32).round() as u8;
-        window.wait("it reloads", |window| window.editor().picture().is_some_and(|(image, ..)| image.pixels[0].r().abs_diff(shade) < 2));
+        window.wait("it reloads", |window| {
+            window.editor().picture().is_some_and(|(image, ..)| image.pixels[0].r().abs_diff(shade) < 2)
+        });
     }
     window.press(CTRL, Key::Z);
-    assert_eq!((window.text().replace("part.out", "part"), samples(&window)[0]), (before.replace("part.out", "part"), 0.4375));
+    assert_eq!(
+        (window.text().replace("part.out", "part"), samples(&window)[0]),
+        (before.replace("part.out", "part"), 0.4375)
+    );
     std::fs::write(&file, text(r#""out": Perlin"#)).unwrap();
     window.select("part");
     window.wait("it misses the Param", |window| window.shows("has no Param"));
@@ -84,10 +95,16 @@ fn an_import_is_opened_changed_and_left_again() {
 #[test]
 fn an_import_turns_into_a_group_and_then_into_nodes_with_the_same_picture() {
     let wall = Graph::example("brick_wall").unwrap().to_ron();
-    for (path, fields, output) in [("std:puddles", r#"set: "flooded", inputs: { "murk": 0.9 }"#, "material"), ("wall.ron", "", "material"), ("std:levels", "", "value")] {
+    for (path, fields, output) in [
+        ("std:puddles", r#"set: "flooded", inputs: { "murk": 0.9 }"#, "material"),
+        ("wall.ron", "", "material"),
+        ("std:levels", "", "value"),
+    ] {
         let home = tempfile::tempdir().unwrap();
         std::fs::write(home.path().join("wall.ron"), &wall).unwrap();
-        let graph = format!(r#"Graph(version: 1, tile: true, nodes: {{ "it": Import(path: "{path}", {fields}) }}, outputs: {{ "out": "it.{output}" }})"#);
+        let graph = format!(
+            r#"Graph(version: 1, tile: true, nodes: {{ "it": Import(path: "{path}", {fields}) }}, outputs: {{ "out": "it.{output}" }})"#
+        );
         let mut window = Window::open(home.path(), Some(&graph));
         let expected = samples(&window);
         window.select("it");
@@ -108,12 +125,21 @@ fn a_pack_stays_a_pack_and_its_nodes_bring_their_files_when_pasted() {
     let mut window = Window::open(elsewhere.path(), Some(&pack));
     window.press(CTRL, Key::A);
     window.send([Event::Copy]);
-    let mut other = Window::open(home.path(), Some(&pack.replace("b: 0.5),\n    },\n    outputs: { \"out\": \"out\"", "b: 9),\n    },\n    outputs: { \"out\": \"out\"")));
+    let mut other = Window::open(
+        home.path(),
+        Some(&pack.replace(
+            "b: 0.5),\n    },\n    outputs: { \"out\": \"out\"",
+            "b: 9),\n    },\n    outputs: { \"out\": \"out\"",
+        )),
+    );
     other.edit(|other| other.send([Event::Paste(window.clipboard.clone())]));
     other.expect(r#""part 2": Import(path: "part 2.ron""#);
     let mut pasted = other.editor().graph().clone();
     assert_eq!(samples(&other)[0], 4.5625);
-    assert_eq!(pasted.set_output("out", "half 2").unwrap().sampler("out").unwrap().point([0.0; 3])[0], 0.3125);
+    assert_eq!(
+        pasted.set_output("out", "half 2").unwrap().sampler("out").unwrap().point([0.0; 3])[0],
+        0.3125
+    );
     other.select("part 2");
     other.edit(|other| other.press(PLAIN, Key::Delete));
     assert!(!other.text().contains("part 2.ron") && other.text().contains("pack: true"));
@@ -137,7 +163,7 @@ fn sets_are_saved_renamed_picked_and_removed() {
     window.edit(|window| window.click("Save as a set"));
     window.edit(|window| window.type_into("Set name", "new"));
     window.edit(|window| window.click("Param level"));
-   window.edit(|window| window.click("new"));
+    window.edit(|window| window.click("new"));
     assert_eq!(samples(&window)[0], 0.75);
     window.select("level");
     window.press(PLAIN, Key::F2);
@@ -150,7 +176,8 @@ fn sets_are_saved_renamed_picked_and_removed() {
 
 #[test]
 fn an_expressions_input_is_added_renamed_in_its_code_and_removed() {
-    let (_home, mut window) = window_on(r#""out": Expression(code: "min(min, 1.0)", inputs: { "min": 0.5 })"#, r#""out": "out""#);
+    let (_home, mut window) =
+        window_on(r#""out": Expression(code: "min(min, 1.0)", inputs: { "min": 0.5 })"#, r#""out": "out""#);
     window.select("out");
     window.edit(|window| window.type_into("Input name", "wear"));
     window.expect(r#"Expression(code: "min(wear, 1.0)", inputs: { "wear": 0.5 })"#);

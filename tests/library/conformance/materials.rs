@@ -22,7 +22,8 @@ fn shown(p: [f64; 3]) -> f64 {
 
 pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
     let (p, both) = (at.p, color([first(at.p), second(at.p), 0.5]));
-    let blend = |bottom: &[f64], top: &[f64]| bottom.iter().zip(top).map(|(a, b)| a + (b - a) * shown(p)).collect();
+    let blend =
+        |bottom: &[f64], top: &[f64]| bottom.iter().zip(top).map(|(a, b)| a + (b - a) * shown(p)).collect();
     let height = |p: [f64; 3]| first(p) + (second(p) + 0.1 - first(p)) * shown(p);
     Some(match (case.kind.name, case.output) {
         ("Material", "material" | "color") => both,

@@ -70,7 +70,9 @@ fn constants(kind: &str) -> &'static str {
         "Solid" => "rotation: 30, radius: (0.6, 0.4, 0.5), softness: 0.3, roundness: 0.5",
         "Bricks" => "scale: (1, 3), offset: 0.3, bevel: 0.2, roundness: 0.4, seed: 5",
         "Weave" => "scale: (6, 9), over: 3, under: 2, shift: -1, width: (0.7, 0.9), seed: 5",
-        "Material" => r#"color: "both", roughness: "second", metallic: 0.25, emission: "first", strength: 0.3"#,
+        "Material" => {
+            r#"color: "both", roughness: "second", metallic: 0.25, emission: "first", strength: 0.3"#
+        }
         "Layer" => r#"bottom: "lower", top: "upper", mask: 0.8, offset: 0.1, contrast: 0.4"#,
         "Image" => r#"path: "tiny""#,
         "SampleAt" => r#"position: "both""#,
@@ -116,7 +118,8 @@ impl Case<'_> {
             "source" | "value" | "a" | "height" | "hue" | "x"
                 if field.is_input
                     && terrain::constants(self).is_none()
-                    && ![("FromHsv", "value"), ("Param", "value")].contains(&(self.kind.name, field.name)) =>
+                    && ![("FromHsv", "value"), ("Param", "value")]
+                        .contains(&(self.kind.name, field.name)) =>
             {
                 Some("first")
             }
@@ -220,18 +223,30 @@ fn conform(engine: impl Fn(&Graph, &[Patch]) -> Vec<Vec<f32>>) {
         patch([0.6, -0.3, -0.21], 0.3, 9),
         patch([-41.2, 23.4, 5.1], 1.0, 5),
     ];
-    for kind in test_support::catalogue().iter().filter(|kind| !["Group", "Import", "Input"].contains(&kind.name)) {
+    for kind in
+        test_support::catalogue().iter().filter(|kind| !["Group", "Import", "Input"].contains(&kind.name))
+    {
         let cases = cases(kind);
         assert!(!cases.is_empty(), "{} has no case", kind.name);
         // Differences divide rounding errors by a small step, and so are checked only near the origin.
-        let (tolerance, count) =
-            if ["Curl", "Contour", "Plot", "NormalMap", "Slope", "OctaveSum", "Math", "Erosion", "Material", "Layer"]
-                .contains(&kind.name)
-            {
-                (3e-4, 2)
-            } else {
-                (1e-4, 3)
-            };
+        let (tolerance, count) = if [
+            "Curl",
+            "Contour",
+            "Plot",
+            "NormalMap",
+            "Slope",
+            "OctaveSum",
+            "Math",
+            "Erosion",
+            "Material",
+            "Layer",
+        ]
+        .contains(&kind.name)
+        {
+            (3e-4, 2)
+        } else {
+            (1e-4, 3)
+        };
         for case in cases {
             for (found, patch) in
                 engine(&case.graph(), &patches[..count]).iter().zip(patches[..count].iter().cycle())

@@ -12,12 +12,20 @@ pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
     let q = Some([6.0 * at.p[0], 9.0 * at.p[1]]).filter(|_| case.kind.name == "Weave")?;
     let cell = q.map(|part| part.floor() as i32);
     let thread = |axis: usize, width: f64| {
-        let is_up = |step: i32| is_level_on_top([0, 1].map(|it| if it == axis { step } else { cell[it] })) == (axis == 0);
+        let is_up = |step: i32| {
+            is_level_on_top([0, 1].map(|it| if it == axis { step } else { cell[it] })) == (axis == 0)
+        };
         let (before, t) = ((q[axis] - 0.5).floor() as i32, (q[axis] - 0.5).rem_euclid(1.0));
         let [from, to] = [before, before + 1].map(|step| if is_up(step) { 1.0 } else { 0.4 });
         let across = ((q[1 - axis].rem_euclid(1.0) - 0.5) * 2.0 / width).clamp(-1.0, 1.0);
-        let height = (from + (to - from) * t * t * (3.0 - 2.0 * t)) * (1.0 - across.powi(2) / 2.0 - across.powi(4) / 2.0);
-        let end = |way: i32| (0..).map(|count| cell[axis] + way * count).find(|step| is_up(*step) != is_up(cell[axis])).unwrap();
+        let height = (from + (to - from) * t * t * (3.0 - 2.0 * t))
+            * (1.0 - across.powi(2) / 2.0 - across.powi(4) / 2.0);
+        let end = |way: i32| {
+            (0..)
+                .map(|count| cell[axis] + way * count)
+                .find(|step| is_up(*step) != is_up(cell[axis]))
+                .unwrap()
+        };
         let (start, stop) = (f64::from(end(-1) + 1), f64::from(end(1)));
         (height, [(q[axis] - start) / (stop - start), 0.5 + across / 2.0, 0.0])
     };

@@ -10,8 +10,24 @@ fn value(graph: &Graph) -> f32 {
 
 #[test]
 fn any_word_names_an_input_and_is_saved() {
-    for name in ["wear_amount", "höhe", "雲", "min", "filter", "code", "time", "p", "a", "A", "inputs", "bypass", "PI"] {
-        let nodes = format!(r#""seven": Param(value: 7), "out": Expression(code: "min({name}, 9.0) + other + b", b: 100, inputs: {{ "other": 20, "{name}": "seven" }})"#);
+    for name in [
+        "wear_amount",
+        "höhe",
+        "雲",
+        "min",
+        "filter",
+        "code",
+        "time",
+        "p",
+        "a",
+        "A",
+        "inputs",
+        "bypass",
+        "PI",
+    ] {
+        let nodes = format!(
+            r#""seven": Param(value: 7), "out": Expression(code: "min({name}, 9.0) + other + b", b: 100, inputs: {{ "other": 20, "{name}": "seven" }})"#
+        );
         let mut graph = graph(&nodes);
         let saved = graph.set_tile(true).set_loop_seconds(Some(2.0)).unwrap().to_ron();
         assert_eq!((value(&graph), warnings_of(&graph)), (127.0, String::new()), "{name}");
@@ -25,7 +41,9 @@ fn any_word_names_an_input_and_is_saved() {
 fn inputs_are_added_changed_and_removed_through_the_library() {
     let mut graph = Graph::new();
     let depth = graph.insert("depth", Param::new().value(3)).unwrap();
-    graph.insert("sum", Expression::new().code("depth * gain").input("depth", &depth).input("gain", 2)).unwrap();
+    graph
+        .insert("sum", Expression::new().code("depth * gain").input("depth", &depth).input("gain", 2))
+        .unwrap();
     assert_eq!(value(graph.set_output("out", "sum").unwrap()), 6.0);
     assert!(graph.set("sum", "gian", 5).unwrap_err().to_string().contains("did you mean `gain`"));
     graph.set("sum", "gain", 5).unwrap().connect("depth", "sum", "inputs.more").unwrap();
@@ -36,9 +54,14 @@ fn inputs_are_added_changed_and_removed_through_the_library() {
 
 #[test]
 fn a_difference_of_named_positions_tiles() {
-    let inputs = r#""here": "here", "middle": "cells.center", "w": 1, "x": 1, "y": 1, "z": 1, "tint": "cells.color""#;
-    for (code, tiles) in [("length(here - middle) * w * x * y * z * tint.a", true), ("length(here + middle) * w", false)] {
-        let mut graph = graph(&format!(r#""here": Position, "cells": Voronoi, "out": Expression(code: "{code}", inputs: {{ {inputs} }})"#));
+    let inputs =
+        r#""here": "here", "middle": "cells.center", "w": 1, "x": 1, "y": 1, "z": 1, "tint": "cells.color""#;
+    for (code, tiles) in
+        [("length(here - middle) * w * x * y * z * tint.a", true), ("length(here + middle) * w", false)]
+    {
+        let mut graph = graph(&format!(
+            r#""here": Position, "cells": Voronoi, "out": Expression(code: "{code}", inputs: {{ {inputs} }})"#
+        ));
         assert_eq!(warnings_of(graph.set_tile(true)).is_empty(), tiles, "{code}");
     }
 }

@@ -33,7 +33,10 @@ fn mutated_text_is_refused_or_works() {
                 let Some(output) = graph.outputs().next() else { continue };
                 // A graph opens although an image or an import is missing.
                 if let Err(error) = graph.check() {
-                    assert!(["Image(", "Import("].iter().any(|kind| graph.to_ron().contains(kind)), "{error}");
+                    assert!(
+                        ["Image(", "Import("].iter().any(|kind| graph.to_ron().contains(kind)),
+                        "{error}"
+                    );
                     continue;
                 }
                 loaded += 1;

@@ -33,7 +33,8 @@ fn the_normals_of_a_layer_are_those_of_its_height_plus_the_detail_of_its_maps() 
         let [plain, detail] = ["plain", "detail"].map(|output| slopes(&on_cpu(&graph, output, &area)));
         let shown = on_cpu(&graph, "shown", &area);
         assert!(shown.iter().filter(|it| (0.05..0.95).contains(*it)).count() > 100);
-        let expected: Vec<f32> = (0..plain.len()).map(|at| plain[at] + has_detail * shown[at / 2] * detail[at]).collect();
+        let expected: Vec<f32> =
+            (0..plain.len()).map(|at| plain[at] + has_detail * shown[at / 2] * detail[at]).collect();
         for engine in [on_cpu, on_gpu] {
             assert_close(&slopes(&engine(&graph, "found", &area)), &expected, 2e-3, 0.0, top);
         }
@@ -42,7 +43,10 @@ fn the_normals_of_a_layer_are_those_of_its_height_plus_the_detail_of_its_maps() 
 
 #[test]
 fn a_top_without_a_height_is_a_coat_that_shows_wherever_its_mask_is() {
-    let graph = with(r#""layer": Layer(bottom: "stone", top: "paint", mask: "bumps")"#, r#""out": "layer", "hills": "hills", "bumps": "bumps", "own": "stone.normal""#);
+    let graph = with(
+        r#""layer": Layer(bottom: "stone", top: "paint", mask: "bumps")"#,
+        r#""out": "layer", "hills": "hills", "bumps": "bumps", "own": "stone.normal""#,
+    );
     for (map, same) in [("height", "hills"), ("metallic", "bumps"), ("normal", "own")] {
         assert_close(&samples(&graph, map), &samples(&graph, same), 1e-6, 0.0, map);
     }
@@ -53,11 +57,15 @@ fn a_material_passes_through_groups_reroutes_and_moves_with_its_normals_right() 
     let groups = r#"groups: { "turn": Group(nodes: { "it": Input, "turned": Transform(source: "it", rotation: 90) }, outputs: { "it": "turned" }) },"#;
     let nodes = r#""bend": Reroute(value: "stone"), "skipped": Layer(bottom: "bend", top: "paint", bypass: true), "turned": Group(group: "turn", inputs: { "it": "skipped" }),
         "out": Mix(a: "turned", b: "paint", amount: 0), "height": Transform(source: "hills", rotation: 90), "normal": NormalMap(height: "height", strength: 0.2)"#;
-    let graph: Graph = file(groups, &format!("{PARTS}, {nodes}"), r#""out": "out", "expected": "normal""#).parse().unwrap();
+    let graph: Graph =
+        file(groups, &format!("{PARTS}, {nodes}"), r#""out": "out", "expected": "normal""#).parse().unwrap();
     assert_eq!(names(&graph), ["color", "normal", "roughness", "metallic", "height", "expected"]);
     assert_close(&samples(&graph, "normal"), &samples(&graph, "expected"), 1e-6, 0.0, "the normals");
     assert_eq!(warnings_of(&graph), "");
-    assert!(warnings_of(&with(r#""out": Fract(value: "stone")"#, r#""out": "out""#)).contains("takes only its colour"));
+    assert!(
+        warnings_of(&with(r#""out": Fract(value: "stone")"#, r#""out": "out""#))
+            .contains("takes only its colour")
+    );
 }
 
 #[test]
@@ -76,13 +84,22 @@ fn a_material_output_is_its_maps_everywhere() {
     assert_eq!(names(&two)[..4], ["color", "normal", "roughness", "second_color"]);
     let baked = |graph: &Graph, output: Option<&str>, node: Option<&str>| {
         let folder = Folder::new();
-        let settings = settings([16; 2], |it| (it.material, it.output, it.node) = (Some(Material::Unreal), output.map(str::to_owned), node.map(str::to_owned)));
+        let settings = settings([16; 2], |it| {
+            (it.material, it.output, it.node) =
+                (Some(Material::Unreal), output.map(str::to_owned), node.map(str::to_owned))
+        });
         graph.bake(folder.path("a.png"), &settings).unwrap();
-        Vec::from_iter(file_names(folder.0.path()).into_iter().map(|name| (std::fs::read(folder.path(&name)).unwrap(), name)))
+        Vec::from_iter(
+            file_names(folder.0.path())
+                .into_iter()
+                .map(|name| (std::fs::read(folder.path(&name)).unwrap(), name)),
+        )
     };
     let expected = baked(&apart, None, None);
     assert_eq!(expected.len(), 4);
-    for found in [baked(&whole, None, None), baked(&two, Some("second"), None), baked(&two, None, Some("layer"))] {
+    for found in
+        [baked(&whole, None, None), baked(&two, Some("second"), None), baked(&two, None, Some("layer"))]
+    {
         assert!(found == expected);
     }
 }
@@ -100,12 +117,17 @@ fn the_maps_of_an_import_are_a_material_that_a_bare_wire_takes_whole() {
     for map in wall.outputs() {
         assert_close(&samples(&graph, map), &samples(&wall, map), 1e-5, 0.0, map);
     }
-    assert!(graph.connect("wall.color", "out", "bottom").unwrap().to_ron().contains(r#"bottom: "wall.color""#));
+    assert!(
+        graph.connect("wall.color", "out", "bottom").unwrap().to_ron().contains(r#"bottom: "wall.color""#)
+    );
 }
 
 #[test]
 fn an_images_colour_in_a_data_map_is_taken_as_its_numbers() {
-    let mut graph = with(r#""photo": Image(path: "a"), "out": Material(roughness: "photo", normal: "photo")"#, r#""out": "out""#);
+    let mut graph = with(
+        r#""photo": Image(path: "a"), "out": Material(roughness: "photo", normal: "photo")"#,
+        r#""out": "out""#,
+    );
     graph.set_image("a", noiseloom::Pixels::from_u8([1, 1], 3, &[51, 102, 204]).unwrap());
     assert_close(&samples(&graph, "normal")[..3], &[0.2, 0.4, 0.8], 1e-6, 0.0, "the normal");
     assert_close(&samples(&graph, "roughness")[..1], &[1.4 / 3.0], 1e-6, 0.0, "the roughness");

@@ -10,7 +10,10 @@ fn project(folder: &Folder) -> Graph {
         folder.grey(name, level);
     }
     folder.put("parts/leaf.ron", r###""tint": Param(value: "#ff8000"), "image": Image(path: "a.png"), "out": Reroute(value: "image.value") // "## ends a raw string"###);
-    folder.put("leaf.ron", r#""inner": Import(path: "parts/leaf.ron"), "out": Math(op: Multiply, a: "inner", b: 10)"#);
+    folder.put(
+        "leaf.ron",
+        r#""inner": Import(path: "parts/leaf.ron"), "out": Math(op: Multiply, a: "inner", b: 10)"#,
+    );
     folder.put("parts/branch.ron", r#""out": Import(path: "leaf.ron")"#);
     let absolute = folder.path("a.png").display().to_string();
     folder.main(&format!(
@@ -29,7 +32,11 @@ fn a_pack_opens_anywhere_and_holds_each_file_once() {
     elsewhere.grey("a.png", 0);
     elsewhere.put("leaf.ron", r#""out": Param"#);
     elsewhere.write("pack.ron", pack.replace('\n', "\r\n"));
-    for opened in [elsewhere.load("pack.ron"), pack.parse().unwrap(), elsewhere.main(r#""out": Import(path: "pack.ron")"#)] {
+    for opened in [
+        elsewhere.load("pack.ron"),
+        pack.parse().unwrap(),
+        elsewhere.main(r#""out": Import(path: "pack.ron")"#),
+    ] {
         assert_eq!(value(&opened), expected);
         assert_eq!(value(&opened.to_pack().unwrap().parse().unwrap()), expected);
     }
@@ -42,13 +49,19 @@ fn a_pack_reads_no_other_file_until_its_user_adds_one() {
     let pack = project(&folder).to_pack().unwrap();
     folder.grey("secret.png", 255);
     folder.put("secret.ron", r#""out": Param"#);
-    for (held, other) in [("a.png", "secret.png"), ("parts/a.png", "secret.png"), ("parts/branch.ron", "secret.ron"), ("leaf.ron", "secret.ron")] {
+    for (held, other) in [
+        ("a.png", "secret.png"),
+        ("parts/a.png", "secret.png"),
+        ("parts/branch.ron", "secret.ron"),
+        ("leaf.ron", "secret.ron"),
+    ] {
         for other in [other.to_owned(), folder.path(other).display().to_string()] {
             assert!(pack.contains(&format!("path: \"{held}\"")), "{pack}");
             folder.write("pack.ron", pack.replace(&format!("path: \"{held}\""), &format!("path: {other:?}")));
             let opened = folder.load("pack.ron");
             opened.save(folder.path("pack.ron")).unwrap();
-            for graph in [opened, folder.load("pack.ron"), folder.main(r#""out": Import(path: "pack.ron")"#)] {
+            for graph in [opened, folder.load("pack.ron"), folder.main(r#""out": Import(path: "pack.ron")"#)]
+            {
                 assert!(error(&graph).contains("reads no other file"), "{}", error(&graph));
             }
         }
@@ -71,7 +84,9 @@ fn every_kind_of_image_keeps_its_exact_pixels_and_a_photo_its_size() {
         Pixels::from_u16([4, 2], 1, &Vec::from_iter((0..8).map(|_| random.u16(..)))),
         Pixels::from_f32([3, 3], 4, &Vec::from_iter((0..36).map(|_| random.f32() * 9.0))),
     ];
-    for graph in given.map(|pixels| graph.clone().set_image("a", pixels.unwrap()).clone()).iter().chain([&graph]) {
+    for graph in
+        given.map(|pixels| graph.clone().set_image("a", pixels.unwrap()).clone()).iter().chain([&graph])
+    {
         assert_eq!(samples(&graph.to_pack().unwrap().parse().unwrap(), "out"), samples(graph, "out"));
     }
 }
@@ -80,7 +95,11 @@ fn every_kind_of_image_keeps_its_exact_pixels_and_a_photo_its_size() {
 fn a_pack_may_be_larger_than_a_graph_but_not_without_limit() {
     let mut random = fastrand::Rng::with_seed(4);
     let mut graph = test_support::graph(r#""out": Image(path: "a")"#);
-    graph.set_image("a", Pixels::from_u8([2048, 1600], 4, &Vec::from_iter((0..2048 * 1600 * 4).map(|_| random.u8(..)))).unwrap());
+    graph.set_image(
+        "a",
+        Pixels::from_u8([2048, 1600], 4, &Vec::from_iter((0..2048 * 1600 * 4).map(|_| random.u8(..))))
+            .unwrap(),
+    );
     let pack = graph.to_pack().unwrap();
     assert!(pack.len() > 16 << 20);
     assert_eq!(samples(&Graph::from_bytes(pack.as_bytes()).unwrap(), "out"), samples(&graph, "out"));
@@ -90,21 +109,38 @@ fn a_pack_may_be_larger_than_a_graph_but_not_without_limit() {
 
 #[test]
 fn what_is_missing_cannot_be_packed() {
-    let refusal = Folder::new().main(r#""a": Import(path: "a.ron"), "out": Image(path: "b.png")"#).to_pack().unwrap_err().to_string();
-    assert!(refusal.contains("cannot import a.ron") && refusal.contains("cannot pack the image \"b.png\""), "{refusal}");
+    let refusal = Folder::new()
+        .main(r#""a": Import(path: "a.ron"), "out": Image(path: "b.png")"#)
+        .to_pack()
+        .unwrap_err()
+        .to_string();
+    assert!(
+        refusal.contains("cannot import a.ron") && refusal.contains("cannot pack the image \"b.png\""),
+        "{refusal}"
+    );
 }
 
 #[test]
 fn a_mutated_pack_is_refused_or_works() {
-    let (pack, mut random) = (project(&Folder::new()).to_pack().unwrap().into_bytes(), fastrand::Rng::with_seed(5));
+    let (pack, mut random) =
+        (project(&Folder::new()).to_pack().unwrap().into_bytes(), fastrand::Rng::with_seed(5));
     let (mut opened, mut sampled) = (0, 0);
     for _ in 0..4000 {
         let mut bytes = pack.clone();
         for _ in 0..random.usize(1..3) {
             let (at, from) = (random.usize(..bytes.len() - 20), random.usize(..pack.len() - 20));
-            let pieces: [&[u8]; 5] = [&[random.alphanumeric() as u8], b"", b"leaf.ron", b"#", &pack[from..from + random.usize(..20)]];
+            let pieces: [&[u8]; 5] = [
+                &[random.alphanumeric() as u8],
+                b"",
+                b"leaf.ron",
+                b"#",
+                &pack[from..from + random.usize(..20)],
+            ];
             let piece = random.choice(pieces).unwrap();
-            bytes.splice(at..at + if random.bool() { piece.len() } else { random.usize(..3) }, piece.iter().copied());
+            bytes.splice(
+                at..at + if random.bool() { piece.len() } else { random.usize(..3) },
+                piece.iter().copied(),
+            );
         }
         let Ok(graph) = Graph::from_bytes(&bytes) else { continue };
         let saved = graph.to_ron();
@@ -116,5 +152,8 @@ fn a_mutated_pack_is_refused_or_works() {
             sampled += 1;
         }
     }
-    assert!(opened > 1000 && sampled > 100 && opened - sampled > 500, "{opened} opened, and {sampled} gave samples");
+    assert!(
+        opened > 1000 && sampled > 100 && opened - sampled > 500,
+        "{opened} opened, and {sampled} gave samples"
+    );
 }

@@ -6,7 +6,11 @@ use test_support::error_of;
 use super::{Folder, file, value};
 
 fn text(sets: &str) -> String {
-    file(&format!("sets: {{ {sets} }},"), r#""a": Param(value: 1), "b": Param(value: 20), "out": Math(a: "a", b: "b")"#, r#""out": "out""#)
+    file(
+        &format!("sets: {{ {sets} }},"),
+        r#""a": Param(value: 1), "b": Param(value: 20), "out": Math(a: "a", b: "b")"#,
+        r#""out": "out""#,
+    )
 }
 
 #[test]
@@ -17,8 +21,14 @@ fn a_set_is_applied_saved_and_follows_its_params() {
     graph.rename("a", "c").unwrap();
     let mut again: Graph = graph.to_ron().parse().unwrap();
     assert!(again.param_sets().eq(["new", "mine"]));
-    assert_eq!([value(again.apply_param_set("new").unwrap()), value(again.apply_param_set("mine").unwrap())], [32.0, 45.0]);
-    assert_eq!(value(again.remove("c").unwrap().to_ron().parse::<Graph>().unwrap().apply_param_set("new").unwrap()), 30.0);
+    assert_eq!(
+        [value(again.apply_param_set("new").unwrap()), value(again.apply_param_set("mine").unwrap())],
+        [32.0, 45.0]
+    );
+    assert_eq!(
+        value(again.remove("c").unwrap().to_ron().parse::<Graph>().unwrap().apply_param_set("new").unwrap()),
+        30.0
+    );
     assert!(again.apply_param_set("mien").unwrap_err().to_string().contains("did you mean `mine`?"));
 }
 

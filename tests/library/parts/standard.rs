@@ -13,21 +13,32 @@ fn root() -> &'static Path {
 
 /// A graph that imports a standard one, and has all its outputs but the whole material.
 fn importing(path: &str, fields: &str, settings: &str) -> Graph {
-    let mut graph: Graph = file(&format!("resolution: 64, {settings}"), &format!(r#""it": Import(path: "{path}", {fields})"#), "").parse().unwrap();
-    let names: Vec<String> = graph.node("it").unwrap().outputs().filter(|name| *name != "material").map(str::to_owned).collect();
+    let mut graph: Graph = file(
+        &format!("resolution: 64, {settings}"),
+        &format!(r#""it": Import(path: "{path}", {fields})"#),
+        "",
+    )
+    .parse()
+    .unwrap();
+    let names: Vec<String> =
+        graph.node("it").unwrap().outputs().filter(|name| *name != "material").map(str::to_owned).collect();
     names.iter().for_each(|name| _ = graph.set_output(name, &format!("it.{name}")).unwrap());
     graph
 }
 
 #[test]
 fn each_is_built_in_described_and_pictured() {
-    let mut names: Vec<String> = Graph::standard_library().map(|(path, _)| format!("{}.ron", &path[4..])).collect();
+    let mut names: Vec<String> =
+        Graph::standard_library().map(|(path, _)| format!("{}.ron", &path[4..])).collect();
     names.sort();
     assert!(names.len() >= 30 && names == file_names(&root().join("std")));
     for (path, text) in Graph::standard_library() {
         let graph = Graph::example(path).unwrap();
         let params: Vec<_> = graph.nodes().filter(|node| node.kind().name() == "Param").collect();
-        assert!((2..=6).contains(&params.len()) && params.iter().all(|param| !param.note().is_empty()), "{path}");
+        assert!(
+            (2..=6).contains(&params.len()) && params.iter().all(|param| !param.note().is_empty()),
+            "{path}"
+        );
         assert!(graph.description().lines().count() == 1 && graph.to_ron() == text, "{path}");
         assert!(root().join(format!("docs/images/library/{}.jpg", &path[4..])).is_file(), "{path}");
     }
@@ -44,7 +55,13 @@ fn each_is_clean_tiles_and_exports() {
         }
         // The engines wrap a position into the tile, so the graph itself must take the step.
         let (outputs, area) = (Vec::from_iter(graph.outputs().map(str::to_owned)), patch([0.0; 3], 1.0, 24));
-        graph.add("moved", "Transform").unwrap().set("moved", "offset", [1, -1]).unwrap().set_output("moved", "moved").unwrap();
+        graph
+            .add("moved", "Transform")
+            .unwrap()
+            .set("moved", "offset", [1, -1])
+            .unwrap()
+            .set_output("moved", "moved")
+            .unwrap();
         for output in &outputs {
             let here = on_cpu(&graph, output, &area);
             assert!(*output != outputs[0] || deviation(&here) > 0.02, "{path} is flat");
@@ -66,7 +83,8 @@ fn each_param_changes_the_picture_and_gives_no_warning_at_either_end() {
             // The two ends of an angle can be the same direction, so the default is compared too.
             let [low, high] = ends.map(Some);
             let [low, high, usual] = [low, high, None].map(|end| {
-                let inputs = end.map(|end| format!("inputs: {{ {:?}: {end} }}", param.name)).unwrap_or_default();
+                let inputs =
+                    end.map(|end| format!("inputs: {{ {:?}: {end} }}", param.name)).unwrap_or_default();
                 let graph = importing(path, &inputs, "tile: true,");
                 assert_eq!(graph.check().unwrap().warnings, [], "{path} with {inputs}");
                 let maps = graph.outputs().filter(|name| *name != "normal");
@@ -86,16 +104,26 @@ fn each_keeps_its_picture_on_both_engines() {
     let (mut frozen, area) = (std::fs::read_to_string(&fixture).unwrap(), patch([0.03, 0.05, 0.0], 0.9, 4));
     let mut checked = 0;
     for (path, _) in Graph::standard_library() {
-        let sets = Vec::from_iter(Graph::example(path).unwrap().param_sets().map(|set| format!("set: {set:?}")));
+        let sets =
+            Vec::from_iter(Graph::example(path).unwrap().param_sets().map(|set| format!("set: {set:?}")));
         for fields in [String::new()].into_iter().chain(sets) {
             let graph = importing(path, &fields, "");
-            for output in graph.outputs().filter(|output| fields.is_empty() || ["value", "color", "height"].contains(output)) {
+            for output in graph
+                .outputs()
+                .filter(|output| fields.is_empty() || ["value", "color", "height"].contains(output))
+            {
                 let (label, found) = (format!("{path} {output} {fields}= "), on_cpu(&graph, output, &area));
                 if !frozen.contains(&label) && std::env::var_os("FREEZE").is_some() {
-                    frozen += &format!("{label}{}\n", Vec::from_iter(found.iter().map(|value| format!("{value:.5}"))).join(" "));
+                    frozen += &format!(
+                        "{label}{}\n",
+                        Vec::from_iter(found.iter().map(|value| format!("{value:.5}"))).join(" ")
+                    );
                     std::fs::write(&fixture, &frozen).unwrap();
                 }
-                let line = frozen.lines().find_map(|line| line.strip_prefix(&label)).unwrap_or_else(|| panic!("{label}is not frozen"));
+                let line = frozen
+                    .lines()
+                    .find_map(|line| line.strip_prefix(&label))
+                    .unwrap_or_else(|| panic!("{label}is not frozen"));
                 let expected: Vec<f32> = line.split(' ').map(|value| value.parse().unwrap()).collect();
                 assert_close(&found, &expected, 3e-4, 0.0, &label);
                 if fields.is_empty() {

@@ -34,7 +34,9 @@ pub fn read(name: &str, file: Uint8Array) -> Result<Arc<Pixels>, String> {
 fn encoded(graph: &Graph) -> impl Iterator<Item = (String, Uint8Array)> {
     graph.image_keys().into_iter().filter_map(|path| {
         let pixels = Arc::as_ptr(graph.images.given.get(&path)?);
-        FILES.with_borrow(|files| Some((path, files.iter().find(|(known, _)| known.as_ptr() == pixels)?.1.clone())))
+        FILES.with_borrow(|files| {
+            Some((path, files.iter().find(|(known, _)| known.as_ptr() == pixels)?.1.clone()))
+        })
     })
 }
 
@@ -46,7 +48,9 @@ pub fn files_of(graph: &Graph) -> Array {
 /// Returns a copy of the graph that holds its photos as the files that they came from, so that its pack is small.
 pub fn with_photos_held(graph: &Graph) -> Graph {
     let mut copy = graph.clone();
-    for (path, photo) in encoded(graph).filter_map(|(path, file)| Some((path, HeldImage::of_photo(file.to_vec())?))) {
+    for (path, photo) in
+        encoded(graph).filter_map(|(path, file)| Some((path, HeldImage::of_photo(file.to_vec())?)))
+    {
         copy.images.given.remove(&path);
         Arc::make_mut(&mut copy.images.held).images.insert(path, Arc::new(photo));
     }
@@ -58,7 +62,9 @@ pub fn with_photos_held(graph: &Graph) -> Graph {
 pub fn adopt_images(graph: &mut Graph) {
     let given = &mut graph.images.given;
     Arc::make_mut(&mut graph.images.held).images.retain(|path, image| {
-        read(path, Uint8Array::from(&image.bytes[..])).map(|pixels| given.insert(path.clone(), pixels)).is_err()
+        read(path, Uint8Array::from(&image.bytes[..]))
+            .map(|pixels| given.insert(path.clone(), pixels))
+            .is_err()
     });
     graph.link_afresh();
 }

@@ -84,7 +84,8 @@ impl Scatter {
                 return size * diagonal + jitter;
             }
             let [cos, sin] = Rotation::degrees(context.get(self.rotation)).0;
-            size * context.get(self.rotation_jitter).if_zero(cos.abs() + sin.abs() * other_side, diagonal) + jitter
+            size * context.get(self.rotation_jitter).if_zero(cos.abs() + sin.abs() * other_side, diagonal)
+                + jitter
         })
     }
 
@@ -97,10 +98,18 @@ impl Scatter {
         let fewer = wanted[0].min(wanted[1]).min(MOST_CELLS as f32);
         let most = ((MOST_COPIES as f32 + 0.5) / fewer).floor();
         if (wanted[0] * wanted[1]).known().is_some_and(|count| count > MOST_COPIES as f32) {
-            let cause = format!("a turned copy reaches over more than {MOST_COPIES} cells, so its ends may be cut off");
-            context.diagnose(Diagnostic::warning(cause).with_help("use a smaller `size` or `jitter`, or cells that are less oblong"));
+            let cause = format!(
+                "a turned copy reaches over more than {MOST_COPIES} cells, so its ends may be cut off"
+            );
+            context.diagnose(
+                Diagnostic::warning(cause)
+                    .with_help("use a smaller `size` or `jitter`, or cells that are less oblong"),
+            );
         }
-        [wanted[0].if_less(wanted[1], fewer, wanted[0].min(most)), wanted[0].if_less(wanted[1], wanted[1].min(most), fewer)]
+        [
+            wanted[0].if_less(wanted[1], fewer, wanted[0].min(most)),
+            wanted[0].if_less(wanted[1], wanted[1].min(most), fewer),
+        ]
     }
 
     /// Chooses how to combine up to `count` overlapping copies.
@@ -145,7 +154,8 @@ impl Scatter {
         let size = context.at(self.size, &at_point) * (1.0 - context.get(self.size_jitter) * variety[0]);
         let degrees = context.at(self.rotation, &at_point)
             + context.get(self.rotation_jitter) * (variety[1] * 2.0 - 1.0);
-        let ([cos, sin], aspect) = (Rotation::degrees(degrees).0.map(|part| part / size), self.aspect(context, lattice));
+        let ([cos, sin], aspect) =
+            (Rotation::degrees(degrees).0.map(|part| part / size), self.aspect(context, lattice));
         let turn = |[x, y]: Pair| [x * cos + y * (sin / aspect), y * cos - x * (sin * aspect)];
 
         let away = [0, 1].map(|axis| (lattice.coordinates[axis] - home[axis]) - (step[axis] + place[axis]));
@@ -197,8 +207,13 @@ impl Formula for Scatter {
         let pile = repeat_rolled("copy", columns * rows, MOST_COPIES as u32, Pile::empty(), |index, pile| {
             let row = ((index + 0.5) / columns).floor();
             let copy;
-            (copy, carries) =
-                self.copy(context, &lattice, [first[0] + (index - row * columns), first[1] + row], jitter, seed);
+            (copy, carries) = self.copy(
+                context,
+                &lattice,
+                [first[0] + (index - row * columns), first[1] + row],
+                jitter,
+                seed,
+            );
             pile.with(copy, stacking)
         });
         let all = pile.flattened(stacking);

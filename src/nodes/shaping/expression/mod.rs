@@ -49,9 +49,12 @@ impl ExpressionBuilder {
 #[cfg(feature = "editor")]
 pub fn renamed_in_code(code: &str, old: &str, new: &str) -> Result<String, Diagnostic> {
     if !screen::is_name(new) {
-        return Err(Diagnostic::error(format!("code cannot refer to an input called {:?}", shorten(new))).with_help(NAME_HELP));
+        return Err(Diagnostic::error(format!("code cannot refer to an input called {:?}", shorten(new)))
+            .with_help(NAME_HELP));
     }
-    let is_input = |(span, word): &(std::ops::Range<usize>, &str)| *word == old && !code[span.end..].trim_start().starts_with('(');
+    let is_input = |(span, word): &(std::ops::Range<usize>, &str)| {
+        *word == old && !code[span.end..].trim_start().starts_with('(')
+    };
     let (uses, mut renamed) = (Vec::from_iter(screen::names(code).filter(is_input)), code.to_owned());
     uses.into_iter().rev().for_each(|(span, _)| renamed.replace_range(span, new));
     Ok(renamed)
@@ -75,14 +78,17 @@ impl Formula for Expression {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (names, sample) = (context.input_names(), context.sample());
         let lettered = [self.a, self.b, self.c, self.d].map(|key| (key.name, context.get(key)));
-        let named: Vec<_> = names.iter().enumerate().map(|(index, name)| (name.as_str(), context.branch(index))).collect();
+        let named: Vec<_> =
+            names.iter().enumerate().map(|(index, name)| (name.as_str(), context.branch(index))).collect();
         let inputs = lettered.into_iter().chain(named);
-        let mut arguments: Vec<_> =
-            inputs.map(|(name, input)| (name, input.to(input.carries.min(Type::Packed)).parts().to_vec())).collect();
+        let mut arguments: Vec<_> = inputs
+            .map(|(name, input)| (name, input.to(input.carries.min(Type::Packed)).parts().to_vec()))
+            .collect();
         // The first variable of a name is the one that counts, so an input may be called `time`.
         arguments.extend([("p", sample.position.to_vec()), ("time", vec![sample.time])]);
         for name in names.iter().filter(|name| !screen::is_name(name)) {
-            let warning = Diagnostic::warning(format!("its code cannot refer to the input {:?}", shorten(name)));
+            let warning =
+                Diagnostic::warning(format!("its code cannot refer to the input {:?}", shorten(name)));
             context.diagnose(warning.with_help(NAME_HELP));
         }
         let code = &context.option(self.code);
@@ -99,11 +105,19 @@ impl Formula for Expression {
         let is_in_code = |name: &str| screen::names(&code).any(|(_, word)| word == name);
         let [reads_time, reads_position] =
             ["time", "p"].map(|name| is_in_code(name) && !probe.input_names.iter().any(|own| own == name));
-        let names = [self.a, self.b, self.c, self.d].map(|key| key.name).into_iter().chain(probe.input_names.iter().map(String::as_str));
+        let names = [self.a, self.b, self.c, self.d]
+            .map(|key| key.name)
+            .into_iter()
+            .chain(probe.input_names.iter().map(String::as_str));
         let inputs = names.zip(&probe.fields[self.a.index..]);
-        let inputs: Vec<_> = inputs.map(|(name, (traits, _))| (name, matches!(traits.repeats, Repeats::AsPosition(_)))).collect();
+        let inputs: Vec<_> = inputs
+            .map(|(name, (traits, _))| (name, matches!(traits.repeats, Repeats::AsPosition(_))))
+            .collect();
         let takes_offsets = inputs.iter().any(|(_, is_position)| *is_position)
-            && offsets::cancel(&code, &Vec::from_iter(inputs.into_iter().filter(|(name, _)| is_in_code(name))));
+            && offsets::cancel(
+                &code,
+                &Vec::from_iter(inputs.into_iter().filter(|(name, _)| is_in_code(name))),
+            );
         let traits = if takes_offsets { probe.inputs_as_offsets() } else { probe.inputs() };
         let mut traits = probe.take_as_data(traits);
         if probe.fields.iter().any(|(traits, _)| traits.is_color) {

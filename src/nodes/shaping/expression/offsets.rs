@@ -20,7 +20,8 @@ pub fn cancel(code: &str, inputs: &[(&str, bool)]) -> bool {
     let by_swizzles = |name: &str| {
         let uses = screen::names(code).filter(|(_, word)| *word == name);
         let letters = uses.filter_map(|(span, _)| code[span.end..].strip_prefix('.'));
-        let has_fourth = |rest: &str| rest.chars().take_while(char::is_ascii_alphabetic).any(|it| "wa".contains(it));
+        let has_fourth =
+            |rest: &str| rest.chars().take_while(char::is_ascii_alphabetic).any(|it| "wa".contains(it));
         letters.map(|rest| if has_fourth(rest) { 4 } else { 3 }).max().unwrap_or(1)
     };
     // The function has four arguments for each input, then three for `p`, and then the time.
@@ -31,7 +32,8 @@ pub fn cancel(code: &str, inputs: &[(&str, bool)]) -> bool {
                 |first: usize, count: usize| ids[first..][..count].iter().map(|id| Scalar(*id)).collect();
             let mut guesses = (0..GUESSED).map(|at| WIDTHS[guess / 3_usize.pow(at) % 3]);
             let inputs = inputs.iter().enumerate().map(|(at, (name, is_position))| {
-                let width = if *is_position { 3 } else { guesses.next().unwrap_or_else(|| by_swizzles(name)) };
+                let width =
+                    if *is_position { 3 } else { guesses.next().unwrap_or_else(|| by_swizzles(name)) };
                 (*name, parts(4 * at, width))
             });
             let given = inputs.chain([("p", parts(position, 3)), ("time", parts(position + 3, 1))]).collect();

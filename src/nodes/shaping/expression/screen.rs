@@ -44,7 +44,8 @@ pub fn statements<'a>(code: &'a str, inputs: &[&str]) -> Result<Vec<Statement<'a
     let (mut statements, mut start, mut operators) = (Vec::<Statement>::new(), 0, 0);
     loop {
         let statement = statement_at(code, start)?;
-        let known: Vec<&str> = statements.iter().filter_map(|earlier| earlier.name).chain(inputs.iter().copied()).collect();
+        let known: Vec<&str> =
+            statements.iter().filter_map(|earlier| earlier.name).chain(inputs.iter().copied()).collect();
         check(&code[statement.span.clone()], &known, &mut operators)
             .map_err(|error| statement.locate(error))?;
         let is_last = statement.name.is_none();

@@ -225,7 +225,9 @@ impl Field {
             Form::Points | Form::Branches => Value::Points(vec![[0.0, 0.0], [1.0, 1.0]]),
             Form::Waypoints => Value::Points(vec![[0.15, 0.75], [0.35, 0.35], [0.65, 0.65], [0.85, 0.25]]),
             Form::Code => Value::Text("a".to_owned()),
-            Form::Input(Some(Type::Color)) => Value::Color([x, y, z, 1.0].map(|part| (part * 255.0).round() as u8)),
+            Form::Input(Some(Type::Color)) => {
+                Value::Color([x, y, z, 1.0].map(|part| (part * 255.0).round() as u8))
+            }
             _ if x == y && y == z => Value::Number(x),
             _ => Value::Tuple(vec![x, y, z]),
         }

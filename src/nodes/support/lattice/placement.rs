@@ -243,7 +243,10 @@ impl Lattice {
         let line = self.wrap.map_or(line, |wrap| {
             let [mut period, mut rest] = wrap.periods.map(|edge| edge[axis].round().abs());
             for _ in 0..STEPS {
-                (period, rest) = (rest.if_zero(period, rest), rest.if_zero(0.0, (period - rest * (period / rest).round()).abs()));
+                (period, rest) = (
+                    rest.if_zero(period, rest),
+                    rest.if_zero(0.0, (period - rest * (period / rest).round()).abs()),
+                );
             }
             period.if_zero(line, remainder(line, period))
         });
