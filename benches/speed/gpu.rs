@@ -70,15 +70,15 @@ pub fn run() {
     }
 }
 
-/// Compares every output of the gallery on the GPU with the CPU's, in 512² samples.
+/// Compares every output of the gallery and the standard library on the GPU with the CPU's, in 512² samples.
 pub fn compare_engines() {
     let device = Device::new(wgpu::Backends::all()).unwrap();
     let patch = test_support::patch([0.0; 3], 1.0, 512);
     let (mut outputs, mut exact) = (0, 0);
     table(&["Output", "Samples off by over 10⁻⁴", "By over 1/255", "Worst"]);
-    for (name, _) in Graph::examples() {
+    for (name, _) in Graph::examples().chain(Graph::standard_library()) {
         let graph = Graph::example(name).unwrap();
-        for output in graph.outputs() {
+        for output in graph.check().unwrap().outputs.iter().map(|output| &output.name) {
             let found = device.sample(&graph, output, false, std::slice::from_ref(&patch)).unwrap().remove(0);
             let expected = test_support::on_cpu(&graph, output, &patch);
             let errors: Vec<f32> =

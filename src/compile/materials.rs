@@ -90,7 +90,7 @@ impl FlatGraph<'_> {
     }
 
     /// The source of one of the graph's maps.
-    #[cfg(feature = "bake")]
+    #[cfg(feature = "cli")]
     pub fn map(&self, map: Map) -> Option<Source> {
         self.map_among(self.outputs.iter().map(|(name, source)| (name.as_str(), source)), map)
     }
@@ -226,7 +226,7 @@ impl FlatGraph<'_> {
         let mut fields = vec![
             ("bottom", bottom.source(Map::Height).clone()),
             ("top", top.source(Map::Height).clone()),
-            ("is_coat", Source::Constant(is_coat.into())),
+            ("coat", Source::Constant(is_coat.into())),
         ];
         fields.extend(settings);
         let [height, shown] =

@@ -151,7 +151,7 @@ impl Network {
 
     /// Lets `rename` choose the output that each wire from `node` reads. It gets the present output, and the node and
     /// the input that the wire ends at, or `None` for an output of the network.
-    pub fn redirect(&mut self, node: &str, rename: &mut dyn FnMut(&str, Option<(&Node, &str)>) -> String) {
+    pub fn redirect(&mut self, node: &str, rename: &mut impl FnMut(&str, Option<(&Node, &str)>) -> String) {
         let Some(&index) = self.names.get(node) else { return };
         let wires = self.dag.edges(index).map(|edge| {
             let Edge { output, input } = &**edge.weight();

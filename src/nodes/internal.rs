@@ -19,14 +19,14 @@ kind! {
     mask: Float = MASK;
     offset: Float = OFFSET;
     contrast: Float = CONTRAST;
-    is_coat: bool = flag(false, "Whether the top has no height of its own, and shows wherever the mask is.");
+    coat: bool = flag(false, "Whether the top has no height of its own, and shows wherever the mask is.");
 }
 
 impl Formula for HeightBlend {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (bottom, top) = (context.get(self.bottom), context.get(self.top) + context.get(self.offset));
         let mut shown = context.get(self.mask);
-        if !context.option(self.is_coat) {
+        if !context.option(self.coat) {
             let (lead, width) = (top - bottom, 1.0 - context.get(self.contrast));
             let hard = Scalar::from(0.0).if_less(lead, 1.0, 0.0);
             shown = shown * width.if_zero(hard, (lead / width + 0.5).saturate().smoothstep());

@@ -112,3 +112,20 @@ fn the_standard_library_is_listed_described_baked_and_in_the_manual() {
     assert!(with("bake std:wood --material gltf --node knot -o b.png").2.contains("is not one"));
     assert!(with("export std:wood").1.contains("fn wood_roughness("));
 }
+
+#[test]
+fn the_manuals_graphs_and_commands_work_as_printed() {
+    let (folder, page) = (tempfile::tempdir().unwrap(), include_str!("../../docs/parts.md"));
+    let blocks =
+        |start: &'static str| page.split(start).skip(1).map(|rest| rest.split("```").next().unwrap());
+    for graph in blocks("```ron\n") {
+        std::fs::write(folder.path().join(&graph.lines().next().unwrap()[3..]), graph).unwrap();
+    }
+    let commands: Vec<&str> = blocks("```sh\n").flat_map(str::lines).collect();
+    for command in &commands {
+        let arguments = command["noiseloom ".len()..].replace("512", "32");
+        let (status, _, log) = run(&mut program(folder.path(), &arguments));
+        assert!(status == 0 && !log.contains("warning"), "{command}: {log}");
+    }
+    assert!(commands.len() == 6 && folder.path().join("ruined_orm.png").is_file());
+}

@@ -90,7 +90,7 @@ enum noiseloom_status noiseloom_graph_load(const char *path, struct noiseloom_gr
 enum noiseloom_status noiseloom_graph_parse(const char *source, struct noiseloom_graph **result);
 
 /**
- * Loads a built-in example, such as "island".
+ * Loads a built-in example, such as "island", or a standard graph, such as "std:moss".
  */
 enum noiseloom_status noiseloom_graph_example(const char *name, struct noiseloom_graph **result);
 
@@ -221,6 +221,34 @@ enum noiseloom_status noiseloom_graph_param_note(const struct noiseloom_graph *g
                                                  char *buffer,
                                                  size_t capacity,
                                                  size_t *needed);
+
+/**
+ * Returns the number of named sets of Param values, or 0 if `graph` is NULL.
+ */
+size_t noiseloom_graph_param_set_count(const struct noiseloom_graph *graph);
+
+/**
+ * Copies the name of a set of Param values to `buffer`.
+ */
+enum noiseloom_status noiseloom_graph_param_set_name(const struct noiseloom_graph *graph,
+                                                     size_t index,
+                                                     char *buffer,
+                                                     size_t capacity,
+                                                     size_t *needed);
+
+/**
+ * Gives the Params the values of a named set, such as "ruined".
+ */
+enum noiseloom_status noiseloom_graph_apply_param_set(struct noiseloom_graph *graph,
+                                                      const char *name);
+
+/**
+ * Copies the graph to `buffer` as a pack: a graph file that also holds its imports and images.
+ */
+enum noiseloom_status noiseloom_graph_pack(const struct noiseloom_graph *graph,
+                                           char *buffer,
+                                           size_t capacity,
+                                           size_t *needed);
 
 /**
  * Copies the graph to `buffer`, as the text of a graph file.

@@ -51,7 +51,7 @@ impl<'a, 'b> NodeContext<'a, 'b> {
     }
 
     /// Undoes what [`NodeContext::new`] does, for a sample that the node passes to an input.
-    fn to_pass(&mut self, sample: &SamplePoint) -> SamplePoint {
+    fn passed_on(&mut self, sample: &SamplePoint) -> SamplePoint {
         let seed =
             if sample.seed.0 == self.sample.seed.0 { self.passed.seed } else { self.translated(sample.seed) };
         let time = if sample.time == self.sample.time { self.passed.time } else { sample.time };
@@ -103,7 +103,7 @@ impl Context for NodeContext<'_, '_> {
     }
 
     fn signal_of(&mut self, position: usize, sample: &SamplePoint) -> Signal {
-        let (sample, node) = (&self.to_pass(sample), &self.lowering.flat.nodes[self.node]);
+        let (sample, node) = (&self.passed_on(sample), &self.lowering.flat.nodes[self.node]);
         let (field, source) =
             (node.kind.fields.get(position).unwrap_or(&Field::BRANCH), &node.fields[position]);
         let inner = self.lowering.plan.sources.get(&(self.node, position)).copied();
@@ -196,7 +196,7 @@ impl Context for NodeContext<'_, '_> {
         along: &[Along],
         formula: &mut dyn FnMut(&mut dyn Context, SamplePoint) -> Vec<Scalar>,
     ) -> Vec<Dual> {
-        let (node, scope, passed) = (self.node, self.scope, self.to_pass(sample));
+        let (node, scope, passed) = (self.node, self.scope, self.passed_on(sample));
         self.lowering.differentiate(&passed, along, |lowering, passed| {
             let mut context = NodeContext::new(lowering, node, scope, passed);
             let sample = context.sample;

@@ -82,6 +82,23 @@ fn the_example_of_groups_works() -> Result<(), noiseloom::Error> {
 }
 
 #[test]
+#[rustfmt::skip]
+fn the_example_of_imports_works() -> Result<(), noiseloom::Error> {
+    use noiseloom::Graph;
+    use noiseloom::nodes::{Import, Layer};
+
+    let mut graph = Graph::new();
+    let wall = graph.insert("wall", Import::new().path("std:bricks").set("ruined"))?;
+    let moss = graph.insert("moss", Import::new().path("std:moss").input("growth", 0.6))?;
+    let mossy = graph.insert("mossy", Layer::new().bottom(&wall).top(&moss))?;
+    graph.set_output("material", &mossy)?;
+    let height = graph.sampler("height")?.point([0.5, 0.5, 0.0]);
+
+    assert!(height[0] > 0.0 && graph.wires().all(|(from, ..)| from.output() == "material"));
+    Ok(())
+}
+
+#[test]
 fn each_example_on_the_page_is_in_this_file() {
     let trimmed = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n");
     let examples: Vec<&str> = include_str!("../../../docs/rust.md").split("```rust\n").skip(1).collect();
@@ -91,5 +108,5 @@ fn each_example_on_the_page_is_in_this_file() {
             "{example}"
         );
     }
-    assert_eq!(examples.len(), 4);
+    assert_eq!(examples.len(), 5);
 }

@@ -142,7 +142,6 @@ pub struct Field {
     pub name: &'static str,
     pub help: &'static str,
     /// The formulas behind the field's choices. The reference prints them, and tooltips do not.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program shows them"))]
     pub formulas: &'static str,
     pub form: Form,
     pub reads: Reads,
