@@ -97,6 +97,23 @@ fn each_param_changes_the_picture_and_gives_no_warning_at_either_end() {
     assert!(checked > 110, "only {checked} Params");
 }
 
+#[test]
+fn each_materials_height_fits_a_height_map() {
+    let showpieces = ["mossy_wall", "worn_planks", "wicker_basket", "snowy_path"];
+    let materials = Graph::standard_library().filter(|(_, text)| text.contains("outputs: { \"material\""));
+    let mut checked = 0;
+    for name in materials.map(|(path, _)| path).chain(showpieces) {
+        let graph = Graph::example(name).unwrap();
+        let with_set = |set: &str| graph.clone().apply_param_set(set).unwrap().clone();
+        for graph in graph.param_sets().map(with_set).chain([graph.clone()]) {
+            let heights = on_cpu(&graph, "height", &patch([0.0; 3], 1.0, 128));
+            assert!(heights.iter().all(|height| (0.0..=1.0).contains(height)), "{name}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 45, "only {checked} materials");
+}
+
 /// To freeze a graph that is new, run this with `FREEZE=1`. That only adds lines.
 #[test]
 fn each_keeps_its_picture_on_both_engines() {
