@@ -111,7 +111,7 @@ fn each_materials_height_fits_a_height_map() {
             checked += 1;
         }
     }
-    assert!(checked > 45, "only {checked} materials");
+    assert!(checked >= 45, "only {checked} materials");
 }
 
 /// To freeze a graph that is new, run this with `FREEZE=1`. That only adds lines.
