@@ -5,7 +5,8 @@ use std::path::Path;
 use super::arguments::Overrides;
 use super::input;
 use super::terminal::{print, say};
-use crate::{Error, replace};
+use crate::image::paths::BUILT_IN;
+use crate::{Diagnostic, Error, replace};
 
 pub fn pack(name: &Path, file: Option<&Path>, overrides: &Overrides) -> Result<(), Error> {
     let graph = input::load(name, overrides)?;
@@ -19,7 +20,14 @@ pub fn pack(name: &Path, file: Option<&Path>, overrides: &Overrides) -> Result<(
 
 pub fn link(name: &Path, site: Option<String>) -> Result<(), Error> {
     let site = site.or_else(|| std::env::var("NOISELOOM_SITE").ok());
-    let (link, left_out) = input::read(name)?.to_link(site.as_deref());
+    let graph = input::read(name)?;
+    let (link, mut left_out) = graph.to_link(site.as_deref());
+    if let Some(image) = graph.image_keys().iter().find(|path| !path.starts_with(BUILT_IN)) {
+        let warning = Diagnostic::warning(format!("a link holds no images, so it lacks {image}"));
+        left_out.push(
+            warning.with_help("send the images with it, or send the file that `noiseloom pack` writes"),
+        );
+    }
     left_out.into_iter().for_each(|fault| say(format_args!("{}\n", fault.into_warning())));
     print(&(link + "\n"))
 }

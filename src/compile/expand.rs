@@ -96,10 +96,44 @@ impl Expander<'_, '_> {
                 }
                 self.node(graph, node, at, given)
             };
+            if node.is_import() && !network.readers_of(&node.name).is_empty() {
+                self.doubt_stand_ins(node, at, network, &sources);
+            }
             self.flat.ends.insert(path, sources.clone());
             ends.insert(&node.name, sources);
         }
         network.outputs.values().map(|from| resolve(&ends, from)).collect()
+    }
+
+    /// Warns of each picture that an `Import` node is not given, since other nodes then build on its sample picture. A
+    /// material is exempt, because it is complete as it is.
+    fn doubt_stand_ins(&mut self, node: &Node, at: Site, network: &Network, outputs: &[Source]) {
+        let Some(imported) =
+            node.imported().filter(|_| outputs.first().is_some_and(|it| self.flat.material(it).is_none()))
+        else {
+            return;
+        };
+        for param in
+            imported.graph.root.nodes().filter(|it| *it.kind == nodes::PARAM && node.has_stand_in(&it.name))
+        {
+            let port = node.port_for_input(&param.name);
+            let is_given = node.values.contains_key(&port)
+                || network.wires_into(&node.name).any(|(input, _)| input == port);
+            let sample = self
+                .flat
+                .ends
+                .get(&FlatGraph::path(at.path, &param.name))
+                .and_then(|ends| ends.first())
+                .cloned();
+            if let (false, Some(source @ Source::Wire(index, _))) = (is_given, sample) {
+                let warning = Diagnostic::warning(format!(
+                    "its input `{}` has no wire, so it works on a sample picture",
+                    shorten(&param.name)
+                ));
+                self.flat.nodes[index].doubt =
+                    Some((warning.on_node(at.path).with_help("wire your own picture to it"), source));
+            }
+        }
     }
 
     /// Appends what one node stands for, and returns the sources of its outputs.
@@ -242,7 +276,16 @@ impl Expander<'_, '_> {
                 .into_iter()
                 .for_each(|source| cross(self.flat, at, source, [0.0; 3]));
         }
+        let first = self.flat.nodes.len();
         let sources = self.network(graph, &graph.root, inside, &inputs);
+        // A wire that came from outside can only be mended there.
+        for (warning, wire) in self.flat.nodes[first..].iter_mut().filter_map(|node| node.doubt.as_mut()) {
+            if let Some(name) =
+                inputs.iter().filter(|(_, source)| *source == wire).map(|(name, _)| *name).min()
+            {
+                *warning = warning.clone().on_node(at.path).on_field(name);
+            }
+        }
         let own: Vec<_> = graph.root.outputs.keys().cloned().zip(sources).collect();
         let whole = own.iter().find_map(|(_, source)| self.flat.material(source)).cloned();
         let offered: FxHashMap<String, Source> = self.flat.offered(inside, own).into_iter().collect();

@@ -46,8 +46,8 @@ pub struct FlatNode {
     pub(super) settings: usize,
     /// The error to report if the node is used. It stands for an import that is broken.
     pub(super) fault: Option<Diagnostic>,
-    /// Whether a material is wired to an input that takes one value.
-    pub(super) drops_maps: bool,
+    /// The warning to give if the node is used, and the wire that it is about.
+    pub(super) doubt: Option<(Diagnostic, Source)>,
 }
 
 /// The node of a graph that flat nodes are being made for.
@@ -300,10 +300,20 @@ impl<'a> FlatGraph<'a> {
             None => Source::Constant(field.default()),
         };
         let mut fields: Vec<Source> = kind.fields.iter().map(source).chain(extra).collect();
-        let is_dropped = |(field, source): (&Field, &Source)| {
+        let is_dropped = |(field, source): &(&Field, &Source)| {
             field.takes() != Some(Type::Color) && self.material(source).is_some()
         };
-        let drops_maps = !self.materials.is_empty() && kind.inputs().zip(&fields).any(is_dropped);
+        let doubt = kind.inputs().zip(&fields).find(is_dropped).map(|(field, source)| {
+            let warning = Diagnostic::warning("it is given a whole material, and takes only its colour")
+                .with_help(
+                    "wire one map, such as its `height`; a Material node's `base` takes any material apart",
+                )
+                .on_node(at.path);
+            (
+                if kind.field(field.name).is_some() { warning.on_field(field.name) } else { warning },
+                source.clone(),
+            )
+        });
         self.cut(kind, &mut fields);
         let (path, settings) = (at.path.to_owned(), at.settings);
         self.nodes.push(FlatNode {
@@ -313,7 +323,7 @@ impl<'a> FlatGraph<'a> {
             input_names: Vec::new(),
             settings,
             fault: None,
-            drops_maps,
+            doubt,
         });
         (0..kind.outputs.len()).map(|output| Source::Wire(self.nodes.len() - 1, output)).collect()
     }

@@ -18,6 +18,8 @@ pub struct Survey {
     /// The traits of each output of each node.
     traits: Vec<Vec<Traits>>,
     pub found: SurveyFindings,
+    /// The warnings that flattening left on the nodes in use.
+    doubts: Vec<Diagnostic>,
     /// For each node, whether it has to tile for the outputs to tile.
     must_tile: Vec<bool>,
     /// For each node, whether it is sampled on a plane, on a curved surface, or on both.
@@ -30,20 +32,14 @@ pub fn survey(flat: &FlatGraph, plan: &ScopePlan, outputs: &[(String, Source)], 
     let mut survey = Survey {
         traits: vec![Vec::new(); flat.nodes.len()],
         found: SurveyFindings::default(),
+        doubts: Vec::new(),
         must_tile: vec![false; flat.nodes.len()],
         grounds: vec![Ground::default(); flat.nodes.len()],
     };
     for (index, node) in flat.nodes.iter().enumerate().filter(|(index, _)| plan.wanted[*index] != 0) {
         let fields: Vec<(Traits, Option<&Value>)> =
             (node.fields.iter()).map(|source| (survey.of(source, index), source.constant())).collect();
-        if node.drops_maps {
-            let help =
-                "wire one map, such as its `height`; a Material node's `base` takes any material apart";
-            survey.found.faults.push((
-                index,
-                Fault::Always("it is given a whole material, and takes only its colour", help),
-            ));
-        }
+        survey.doubts.extend(node.doubt.iter().map(|(warning, _)| warning.clone()));
         for (position, output) in node.kind.outputs.iter().enumerate() {
             let mut probe = Probe {
                 node: index,
@@ -218,7 +214,14 @@ impl Survey {
             seen.insert((*node, message.clone()))
                 .then(|| flat.blame(*node, Diagnostic::warning(message).with_help(help)))
         });
-        warnings.take(MOST_WARNINGS).collect()
+        let is_first = |(at, doubt): &(usize, &Diagnostic)| !self.doubts[..*at].contains(doubt);
+        let doubts = self
+            .doubts
+            .iter()
+            .enumerate()
+            .filter(is_first)
+            .map(|(_, doubt)| flat.graph.locate(doubt.clone()));
+        doubts.chain(warnings).take(MOST_WARNINGS).collect()
     }
 }
 

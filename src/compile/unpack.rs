@@ -12,7 +12,8 @@ impl Graph {
         &mut self,
         wires: impl IntoIterator<Item = (&'a str, Endpoint)>,
     ) -> Result<String, Error> {
-        let mut names = (self.root.nodes().len()..).map(|count| format!("{WHOLE} {count}"));
+        let mut names =
+            std::iter::once(WHOLE.to_owned()).chain((2..).map(|count| format!("{WHOLE} {count}")));
         let name = names.find(|name| self.root.get(name).is_none()).unwrap_or_default();
         self.root.insert(Node::new(&name, &MATERIAL))?;
         for (field, from) in wires {

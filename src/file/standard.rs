@@ -14,7 +14,7 @@ pub struct StandardGraph {
 }
 
 macro_rules! library {
-    ($($family:literal: $($name:ident)*;)*) => {
+    ($($family:tt: $($name:ident)*;)*) => {
         &[$($(StandardGraph {
             family: $family,
             path: concat!("std:", stringify!($name)),
@@ -23,10 +23,12 @@ macro_rules! library {
     };
 }
 
+pub const MATERIALS: &str = "Standard materials";
+
 pub const LIBRARY: &[StandardGraph] = library! {
     "Standard masks": edge_wear dirt leaks scratches cracks grunge spots patches;
     "Standard filters": high_pass outline glow color_adjust strata levels drop_shadow;
-    "Standard materials": moss snow puddles rust sand concrete wood fabric leather bricks cobbles rock soil metal;
+    MATERIALS: moss snow puddles rust sand concrete wood fabric leather bricks cobbles rock soil metal;
     "Standard landforms": mountain crater volcano dunes mesa hills;
 };
 

@@ -23,15 +23,28 @@ pub struct Gpu {
     /// The first error that wgpu reported since the last call to `check`. Without a handler to record errors here, wgpu
     /// would panic.
     fault: Arc<Mutex<Option<String>>>,
+    /// This is the last field, so that it is dropped after the other handles.
+    _closer: Arc<Closer>,
+}
+
+/// It is held while a device opens or closes. NVIDIA's driver can deadlock if two threads do either at once.
+static TURN: Mutex<()> = Mutex::new(());
+
+/// Holds the last handles to a device, so that it closes in its [`TURN`].
+struct Closer(Option<(wgpu::Device, wgpu::Queue)>);
+
+impl Drop for Closer {
+    fn drop(&mut self) {
+        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        self.0.take();
+    }
 }
 
 impl Gpu {
     /// Opens the best device among `backends`, which the environment variable `WGPU_BACKEND` can restrict further.
     /// With `needs_hardware`, a software device is refused.
     pub fn new(backends: wgpu::Backends, needs_hardware: bool) -> Result<Self, Error> {
-        // NVIDIA's driver can deadlock if several threads open devices at once.
-        static OPENING: Mutex<()> = Mutex::new(());
-        let _turn = OPENING.lock().unwrap_or_else(PoisonError::into_inner);
+        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         pollster::block_on(Self::request(backends, needs_hardware))
     }
 
@@ -64,7 +77,8 @@ impl Gpu {
         // A browser may hide the adapter's name.
         let name =
             Some(adapter.get_info().name).filter(|name| !name.is_empty()).unwrap_or("WebGPU".to_owned());
-        Ok(Self { device, queue, name, is_software, fault })
+        let _closer = Arc::new(Closer(Some((device.clone(), queue.clone()))));
+        Ok(Self { device, queue, name, is_software, fault, _closer })
     }
 
     /// Waits for all submitted work, and returns any error that the device reported.

@@ -19,7 +19,6 @@ const WORK_PER_TILE: u64 = 1 << 30;
 const JOB_FLOATS: usize = 4 + 2 * TILE_SIDE + 4;
 
 pub struct Renderer {
-    gpu: Gpu,
     pipeline: wgpu::RenderPipeline,
     bindings: wgpu::BindGroup,
     images: wgpu::BindGroup,
@@ -36,6 +35,8 @@ pub struct Renderer {
     /// The serial number of the latest tile. Each submission ends by copying it into the readback buffer, after the
     /// samples. Metal reports a failed submission as finished, so this is how `read` knows that the tile was drawn.
     tiles_drawn: Cell<u32>,
+    /// This is the last field, so that the device outlives what was made on it.
+    gpu: Gpu,
 }
 
 impl Renderer {

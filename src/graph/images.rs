@@ -46,7 +46,7 @@ impl Graph {
     }
 
     /// The [key](Graph::image_key) of each image that the graph or any of its imports reads.
-    #[cfg(feature = "editor")]
+    #[cfg(feature = "cli")]
     pub(crate) fn image_keys(&self) -> Vec<String> {
         let owners = self.with_imported().into_iter();
         owners.flat_map(|owner| owner.image_paths().map(move |path| self.image_key(owner, path))).collect()

@@ -104,8 +104,12 @@ impl Node {
     }
 
     fn lacks_output(&self, groups: &Groups, name: &str) -> Diagnostic {
+        let mut help = advice(name, self.outputs(groups));
+        if nodes::carries_materials(self.kind) && super::Map::named(name).is_some() {
+            help += "; to read one map of a material, wire this node to a Material's `base`";
+        }
         Diagnostic::error(format!("{:?} has no output {}", shorten(&self.name), shorten(name)))
-            .with_help(advice(name, self.outputs(groups)))
+            .with_help(help)
     }
 }
 

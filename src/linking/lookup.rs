@@ -73,6 +73,9 @@ fn read_file(file: &Path) -> Result<Graph, Broken> {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
             let name = file.file_stem().unwrap_or_default().to_string_lossy();
             let help = match (standard::find(&format!("{STANDARD}{name}")), Graph::find_example(&name)) {
+                _ if file.extension().is_none() && file.with_extension("ron").is_file() => {
+                    "add `.ron` to the path"
+                }
                 (Ok(graph), _) => {
                     &format!("correct the path; or, for the standard graph, write `{}`", graph.path)
                 }

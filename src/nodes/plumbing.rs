@@ -156,7 +156,7 @@ kind! {
         "The graph file, relative to this graph's file, or a standard graph such as `std:moss`.",
     );
     set: String = of_form(Form::ParamSet, 0.0, "One of that graph's named sets of Param values. `inputs` overrides it.");
-    seed: Seed = SEED;
+    seed: Seed = SEED.help("Unless it is 0, this replaces the seed in the imported file. Either is combined with this graph's seed.");
 }
 
 impl ImportBuilder {

@@ -173,7 +173,7 @@ static void a_pack_keeps_a_set_and_an_image(void) {
     OK(noiseloom_graph_parse(text, &opened));
     CHECK(noiseloom_graph_param_set_count(opened) == 1);
     OK(noiseloom_graph_param_set_name(opened, 0, text, sizeof text, NULL));
-    FAILS(noiseloom_graph_apply_param_set(opened, "lound"), UNKNOWN_NAME, "loud");
+    FAILS(noiseloom_graph_apply_param_set(opened, "lound"), BAD_GRAPH, "loud");
     OK(noiseloom_graph_apply_param_set(opened, text));
     OK(noiseloom_graph_sampler(opened, NULL, &sampler));
     CHECK(at(sampler, 0.5, 0.5) == 3);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::Graph;
 use crate::editor::dialogs::library::LibraryEntry;
-use crate::editor::model::{Document, Template};
+use crate::editor::model::{Document, LooseEnd, Template};
 use crate::editor::widgets::words::words;
 use crate::graph::Network;
 use crate::nodes::{self, Form, Kind};
@@ -90,13 +90,17 @@ impl Query {
         entries
     }
 
-    /// Lists the node kinds, the graph's groups and the graphs of both libraries. `needs_input` omits kinds that have no input.
+    /// Lists the node kinds, the graph's groups and the graphs of both libraries. `wire` is what the new node will be connected to. An output needs a
+    /// node that has an input, and for an input that takes a material, the materials come first.
     pub fn things_to_add(
         &self,
         document: &Document,
         library: &[LibraryEntry],
-        needs_input: bool,
+        wire: Option<&LooseEnd>,
     ) -> Vec<MenuEntry> {
+        let needs_input = matches!(wire, Some(LooseEnd::Output(_)));
+        let wants_material = matches!(wire, Some(LooseEnd::Input { node, input })
+            if document.network().get(node).and_then(|node| node.kind.field(input)).is_some_and(|field| field.takes_material));
         let misplaced = if document.group().is_some() { nodes::PARAM } else { nodes::INPUT };
         let kinds = nodes::by_family().into_values().flatten().filter(|kind| {
             **kind != misplaced
@@ -133,7 +137,11 @@ impl Query {
             let by_help = (self.text.len() > 2 && plain(&help).contains(&self.text)).then_some(0);
             MenuEntry { score: listed.score.max(by_help), ..listed }
         });
-        self.rank(kinds.flat_map(|kind| self.of_kind(kind)).chain(standard).chain(own).chain(kept).collect())
+        let mut entries: Vec<_> =
+            kinds.flat_map(|kind| self.of_kind(kind)).chain(standard).chain(own).chain(kept).collect();
+        let headings = [crate::file::standard::MATERIALS, nodes::MATERIAL.family.title()];
+        entries.sort_by_key(|entry| !(wants_material && headings.contains(&entry.heading)));
+        self.rank(entries)
     }
 
     /// Finds existing nodes by name, kind or note. Each group's contents are listed once, under the first `Group` node

@@ -125,11 +125,9 @@ impl SearchMenu {
             (self.entries, self.chosen) = (None, 0);
         }
         let entries = self.entries.get_or_insert_with(|| match &self.purpose {
-            Purpose::Add(wire, library) => Query::new(&self.query).things_to_add(
-                around.document,
-                &library.entries,
-                matches!(wire, Some(LooseEnd::Output(_))),
-            ),
+            Purpose::Add(wire, library) => {
+                Query::new(&self.query).things_to_add(around.document, &library.entries, wire.as_ref())
+            }
             Purpose::Find => Query::new(&self.query).nodes_of(around.document.graph()),
         });
         self.chosen = self.chosen.saturating_add_signed(step).min(entries.len().saturating_sub(1));

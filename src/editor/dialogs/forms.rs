@@ -254,7 +254,7 @@ pub fn bake_form(
             }
         });
         if !crate::editor::platform::IS_WEB {
-            row(ui, "Engine", "Both give the same picture", |ui| {
+            row(ui, "Bake on", "Both give the same picture", |ui| {
                 choice(ui, "backend", &mut settings.backend)
             });
         }

@@ -6,7 +6,7 @@ use crate::compile::FlatGraph;
 use crate::graph::Map;
 use crate::{Graph, nodes};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Materials {
     /// For each node that has any, by its path, the indices of the outputs that are materials.
     by_node: FxHashMap<String, Vec<usize>>,

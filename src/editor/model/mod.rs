@@ -37,6 +37,7 @@ pub fn path_within(users: &[String], node: &str) -> String {
     FlatGraph::path(&users.iter().fold(String::new(), |outer, name| FlatGraph::path(&outer, name)), node)
 }
 
+#[derive(Clone)]
 pub struct Document {
     graph: Arc<Graph>,
     /// The graph as it was last saved, if it has been.

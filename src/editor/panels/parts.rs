@@ -85,16 +85,19 @@ pub fn param_sets(ui: &mut Ui, graph: &Graph, edits: &mut Vec<Edit>) {
                 edits.extend(ui.button("Remove the set").clicked().then(|| Edit::RemoveSet(name.to_owned())));
             });
         }
+        // A new set's name takes the focus, so that typing does not run shortcuts.
+        let is_new = ui.data_mut(|data| data.remove_temp(ui.id())).unwrap_or(false);
         if ui
             .button("Save as a set")
             .on_hover_text("Keep the present values of the Params under a name")
             .clicked()
         {
             edits.push(Edit::SaveSet(free_name("set", |name| graph.param_sets.contains_key(name))));
+            ui.data_mut(|data| data.insert_temp(ui.id(), true));
         }
         if let Some(old) = graph.param_sets().filter(is_current).last() {
             edits.extend(
-                entry::word(ui, "Set name", old, 80.0, false)
+                entry::word(ui, "Set name", old, 80.0, is_new)
                     .map(|new| Edit::RenameSet { old: old.to_owned(), new }),
             );
         }

@@ -217,8 +217,11 @@ impl Editor {
                     modal(context, "", |ui| screen.show(ui, &files.preferences.recent, &mut self.thumbnails));
                 (None, choice.map(|leave| self.request(context, leave)).is_some() || is_dismissed)
             }
-            Dialog::Unsaved(_) => modal(context, "Save your changes?", |ui| {
+            Dialog::Unsaved(leave) => modal(context, "Save your changes?", |ui| {
                 ui.label(format!("{name} has edits that are not saved."));
+                if matches!(leave, Leave::Into(_)) {
+                    ui.label("The import opens in its place, until you press U.");
+                }
                 buttons(ui, &["Save", "Discard", "Cancel"])
             }),
             Dialog::Path { text, saving, path_field } => {

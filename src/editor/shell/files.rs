@@ -25,8 +25,9 @@ pub struct Files {
     pub orphans: Vec<StoredGraph>,
     pub open: Option<OpenFile>,
     pub inputs: InputFiles,
-    /// The ways back to the graphs from which the open one was opened as an import, the outermost first.
-    pub importers: Vec<Leave>,
+    /// The ways back to the graphs from which the open one was opened as an import, the outermost first. Each has the
+    /// document as it was left, for its undo history.
+    pub importers: Vec<(Leave, crate::editor::model::Document)>,
     /// The `Import` node for which the browser's file picker was last opened.
     pub choosing_for: Option<String>,
     /// What to call a graph that has no file.

@@ -75,18 +75,24 @@ impl Editor {
     /// Carries out [`Leave::Into`] or [`Leave::Back`]. Returns whether another graph was opened.
     pub(super) fn follow_import(&mut self, context: &egui::Context, leave: Leave) -> bool {
         let mut importers = self.files.importers.clone();
-        let (next, is_inward) = match leave {
+        let (next, left) = match leave {
             Leave::Into(inner) => {
                 let unsaved =
                     || Leave::Given(Box::new(Graph::clone(self.document.graph())), self.files.name());
-                importers.push(self.files.path().map_or_else(unsaved, |path| Leave::Open(path.to_owned())));
-                (Some(*inner), true)
+                let back = self.files.path().map_or_else(unsaved, |path| Leave::Open(path.to_owned()));
+                importers.push((back, self.document.clone()));
+                (Some(*inner), None)
             }
-            _ => (importers.pop(), false),
+            _ => importers.pop().unzip(),
         };
-        let has_left = next.is_some_and(|next| self.leave(context, next));
+        let (is_inward, has_left) = (left.is_none(), next.is_some_and(|next| self.leave(context, next)));
         if has_left {
             self.files.importers = importers;
+            if let Some(left) = left.filter(|left| left.graph().to_ron() == self.document.graph().to_ron()) {
+                self.document = left;
+                self.document.reload_imports();
+                self.document.refresh();
+            }
             self.status.tell(match self.files.path() {
                 _ if !is_inward => "",
                 Some(_) => "Save it to change every graph that imports it. U leads back",

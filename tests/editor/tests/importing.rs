@@ -29,7 +29,7 @@ fn moss_goes_over_a_wall_with_three_picks_from_the_menu() {
     {
         window.edit(|window| {
             window.drag(window.port("layer", input, false), place);
-            window.enter(if input == "top" { "moss" } else { "fired" });
+            window.enter(&name[4..]);
         });
         window.expect(&format!(r#"Import(path: "{name}")"#));
     }
@@ -82,6 +82,8 @@ fn an_import_is_opened_changed_and_left_again() {
     let (home, mut window) = importer();
     std::fs::write(home.path().join("part.ron"), text(PART)).unwrap();
     window.wait("it reloads", |window| window.shows("Reloaded an imported graph"));
+    window.type_into("b of half", "0.25");
+    window.press(CTRL, Key::S);
     window.select("part");
     window.double_click(window.title("part"));
     window.expect(r#""level": Param"#);
@@ -89,6 +91,8 @@ fn an_import_is_opened_changed_and_left_again() {
     window.press(CTRL, Key::S);
     window.press(PLAIN, Key::U);
     window.expect(r#""part": Import"#);
+    assert_eq!(samples(&window)[0], 0.09375);
+    window.press(CTRL, Key::Z);
     assert_eq!(samples(&window)[0], 0.1875);
 }
 
@@ -160,7 +164,9 @@ fn a_group_that_an_earlier_release_kept_still_comes_with_its_inputs_and_outputs(
 #[test]
 fn sets_are_saved_renamed_picked_and_removed() {
     let (_home, mut window) = window_on(PART, r#""out": "out""#);
-    window.edit(|window| window.click("Save as a set"));
+    window.click("Save as a set");
+    window.enter("fresh");
+    window.expect(r#""fresh": { "level": 0.25 }"#);
     window.edit(|window| window.type_into("Set name", "new"));
     window.edit(|window| window.click("Param level"));
     window.edit(|window| window.click("new"));

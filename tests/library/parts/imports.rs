@@ -247,3 +247,29 @@ fn imports_that_multiply_past_the_node_limit_are_refused() {
     assert!(error(&folder.load("15.ron")).contains("→ 3.ron): the graph passes the limit of 10000 nodes"));
     assert!(Graph::load(folder.path("3.ron")).unwrap_err().to_string().contains("with its imports expanded"));
 }
+
+#[test]
+fn a_miswired_import_is_blamed_where_it_can_be_mended() {
+    let ground =
+        r#""ground": Import(path: "std:cobbles"), "out": Layer(bottom: "ground", top: 0.1, mask: "dirt"),"#;
+    let warnings = |inputs: &str| {
+        let graph = graph(&format!(r#"{ground} "dirt": Import(path: "std:dirt", inputs: {{ {inputs} }})"#));
+        Vec::from_iter(
+            graph
+                .check()
+                .unwrap()
+                .warnings
+                .iter()
+                .map(|it| it.to_string().lines().next().unwrap().to_owned()),
+        )
+    };
+    assert_eq!(
+        warnings(""),
+        [r#"warning: node "dirt": its input `height` has no wire, so it works on a sample picture"#]
+    );
+    assert_eq!(
+        warnings(r#""height": "ground""#),
+        [r#"warning: node "dirt", field `height`: it is given a whole material, and takes only its colour"#]
+    );
+    assert!(warnings(r#""height": "ground.height""#).is_empty());
+}

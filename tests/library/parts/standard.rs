@@ -114,6 +114,17 @@ fn each_materials_height_fits_a_height_map() {
     assert!(checked >= 45, "only {checked} materials");
 }
 
+#[test]
+fn a_cover_that_is_turned_down_to_nothing_covers_nothing() {
+    for (name, param) in [("moss", "growth"), ("rust", "spread"), ("snow", "depth"), ("sand", "depth")] {
+        let graph = test_support::graph(&format!(
+            r#""ground": Import(path: "std:cobbles"), "cover": Import(path: "std:{name}", inputs: {{ "{param}": 0 }}),
+            "both": Layer(bottom: "ground", top: "cover"), "out": Reroute(value: "both.mask")"#
+        ));
+        assert!(on_cpu(&graph, "out", &patch([0.0; 3], 1.0, 64)).iter().all(|shown| *shown == 0.0), "{name}");
+    }
+}
+
 /// To freeze a graph that is new, run this with `FREEZE=1`. That only adds lines.
 #[test]
 fn each_keeps_its_picture_on_both_engines() {

@@ -156,6 +156,11 @@ pub const fn choice_from<C: Choice>(default: usize, help: &'static str) -> Decla
 pub const SEED: Declared<Seed> = Declared(Field::SEED, PhantomData);
 
 impl<T> Declared<T> {
+    pub const fn help(mut self, help: &'static str) -> Self {
+        self.0.help = help;
+        self
+    }
+
     pub const fn slider(mut self, low: f64, high: f64) -> Self {
         self.0.slider = (low, high);
         self
