@@ -105,9 +105,10 @@ fn far_cells_hash_as_their_whole_numbers_say() {
 fn a_far_bake_keeps_its_detail_on_the_cpu_and_the_gpu_warns() {
     let (graph, far) = (graph(r#""out": Perlin(dims: 3)"#), 2_f64.powi(30));
     let baked = |at: f64| {
+        let backend = if at == 0.0 { Backend::Cpu } else { Backend::Auto };
         baked_samples(&graph, [16, 16], |it| {
             (it.region, it.region_z, it.slices, it.backend) =
-                (Some([at, at, 1.0, 1.0]), Some([at + 2.0, 0.5]), Some(4), Backend::Auto);
+                (Some([at, at, 1.0, 1.0]), Some([at + 2.0, 0.5]), Some(4), backend);
         })
     };
     let centres =
