@@ -189,7 +189,6 @@ impl Network {
     }
 
     /// The destination node and input of each wire that leaves `node`.
-    #[cfg(feature = "editor")]
     pub fn readers_of(&self, node: &str) -> Vec<(String, String)> {
         let edges = self.names.get(node).into_iter().flat_map(|index| self.dag.edges(*index));
         edges.map(|edge| (self.dag[edge.target()].name.clone(), edge.weight().input.clone())).collect()
