@@ -111,9 +111,12 @@ for (const browser of ["Chromium", "Firefox"]) {
       assert.deepEqual([...PNG.sync.read(readFileSync(join(scratch, "saved.png"))).data.subarray(0, 3)], [200, 100, 50]);
 
       const fresh = await start(context, program("link", "saved.ron", "--site", ADDRESS));
-      await fresh.until("words", /drop mask.png anywhere on this page/);
-      await fresh.drop(["saved.ron", saved]);
-      assert.deepEqual(await color(fresh), [200, 100, 50]);
+      await fresh.until("words", /a link holds no images; get mask.png/);
+      await fresh.drop(["mask.png", png(10, 20, 30)]);
+      assert.deepEqual(await color(fresh), [10, 20, 30]);
+      const other = await start(context, ADDRESS);
+      await other.drop(["saved.ron", saved]);
+      assert.deepEqual(await color(other), [200, 100, 50]);
     });
 
     test("a graph opens with its image over unsaved work, and a second image of one name is asked about", async (context) => {

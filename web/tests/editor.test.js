@@ -74,7 +74,9 @@ test("files and images open, save, export and survive a closed tab", async (cont
   await editor.download(() => editor.press("Control+b", "Enter"));
   assert.deepEqual([...PNG.sync.read(readFileSync(join(scratch, "mine.png"))).data.subarray(0, 4)], [200, 100, 50, 255]);
   assert.equal(await editor.download(() => editor.press("Control+s")), "mine.ron");
-  assert.equal(readFileSync(join(scratch, "mine.ron"), "utf8"), await editor.text);
+  const saved = readFileSync(join(scratch, "mine.ron"), "utf8");
+  assert.equal(saved.replace("    pack: true,\n", "").replace(/ {4}images: \{\n {8}"art\/mask.png": "[^"]+",\n {4}\},\n/, ""), await editor.text);
+  assert.match(saved, /images: /);
 
   await editor.drop(["plain.ron", PLAIN]);
   await editor.until("text", /Perlin/);
