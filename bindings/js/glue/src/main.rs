@@ -1,5 +1,7 @@
 //! Writes a WebAssembly module and its JavaScript: `noiseloom-glue INPUT FOLDER NAME`.
 
+mod order;
+
 use std::error::Error;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -13,7 +15,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         .web(true)?
         .typescript(true)
         .omit_default_module_path(false)
-        .remove_name_section(true)
         .generate(folder)?;
+    let module = format!("{folder}/{name}_bg.wasm");
+    std::fs::write(&module, order::by_name(&std::fs::read(&module)?)?)?;
     Ok(())
 }
