@@ -97,6 +97,7 @@ for name in "${examples[@]}"; do
     "$noiseloom" bake "$name" --backend cpu --size 32 --seed 7 --resolution 64 --time 1.25 -o "$EXPECTED/$name.npy" 2>/dev/null
 done
 "$noiseloom" export island --target glsl -o "$EXPECTED/island.glsl"
+cp tests/fixtures/deterministic.txt "$EXPECTED"
 plain_middle=$(middle)
 rugged_middle=$(middle --seed 7 --set ruggedness=0.6)
 [ $# -gt 0 ] || set -- c python js

@@ -173,6 +173,8 @@ fn sloped_nearest_nd(q: Point, points: Points, lattice: Lattice) -> Sloped_nd {
 fn sloped_nearest_two_nd(unconfined: Point, points: Points, lattice: Lattice) -> Sloped_nd {
     let q = confine_nd(unconfined);
     let nearest = search_nd(q, false, points, lattice).cell;
+    // Past this a float cannot tell a cell from its neighbours, so leaving out the nearest would leave them out too.
+    let is_blurred = largest_nd(abs(nearest)) >= 16777216.0;
     var found = nothing_found_nd();
     for (var ring = 1; ring < 8; ring++) {
         if ring > 1 && ring_distance_nd(q, ring, points) >= sqrt(found.first) {
@@ -181,7 +183,7 @@ fn sloped_nearest_two_nd(unconfined: Point, points: Points, lattice: Lattice) ->
         var offset = Cell(0 - ring);
         for (var index = 0; index < cube_size_nd(ring); index++) {
             let cell = Cell(floor(q)) + offset;
-            if is_candidate_nd(q, offset, ring, found.first, points) & (largest_nd(abs(Point(cell) - nearest)) > 0.0) {
+            if is_candidate_nd(q, offset, ring, found.first, points) & (is_blurred | (largest_nd(abs(Point(cell) - nearest)) > 0.0)) {
                 found = visit_nd(found, q, cell, lattice_bits_nd(cell, lattice), points);
             }
             offset = next_offset_nd(offset, ring);

@@ -30,6 +30,15 @@ pub enum Error {
         /// The graph's `Param`s.
         known: Vec<String>,
     },
+    /// A sampler was given numbers for an `Attribute` that its graph does not have.
+    #[error("{}", unknown("Attribute", name, known))]
+    #[non_exhaustive]
+    UnknownAttribute {
+        /// The name that was given.
+        name: String,
+        /// The graph's `Attribute`s.
+        known: Vec<String>,
+    },
     /// A buffer's length does not match the number of samples that were asked for.
     #[error("the buffer holds {found} numbers, but the samples need {expected}")]
     #[non_exhaustive]

@@ -111,7 +111,11 @@ pub use error::Error;
 pub use graph::{Graph, NodeInfo, ParamInfo};
 pub use image::Pixels;
 pub use noiseloom_ir::passes::cost::Cost;
-pub use sampler::{Grid, Sample, Sampler};
+pub use sampler::{Grid, PerSample, Sample, Sampler, ScatteredPoint};
 #[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
 pub use shader::{ExportSettings, Exported, ExportedRaster, Target};
 pub use value::{Type, Value};
+
+/// The smaller module of the JavaScript package leaves out imports, materials, the standard library and rasters. A graph that
+/// has any of those is handed to the larger module.
+const IS_WHOLE: bool = option_env!("NOISELOOM_SMALL").is_none();

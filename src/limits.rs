@@ -35,6 +35,10 @@ pub const RESOLUTION: std::ops::RangeInclusive<u32> = 16..=TEXTURE_SIDE;
 pub const RASTERS: usize = 256;
 /// The most bytes of rasters that must be in memory together. WebAssembly cannot address more than 4 GiB in all.
 pub const RASTER_BYTES: u64 = if cfg!(target_family = "wasm") { 1 << 30 } else { 4 << 30 };
+/// The most channels in all the outputs of one sampler.
+pub const SAMPLER_CHANNELS: usize = 32;
+/// The most squares, each as wide as the spacing, in the rectangle of one call that scatters points.
+pub const SCATTERED_POINTS: u64 = 1 << 24;
 pub const PATH_BYTES: usize = 4_096;
 pub const EXPRESSION_BYTES: usize = 1_000;
 /// The most operators in an expression. This bounds how deep the expression parser recurses.

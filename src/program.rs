@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use noiseloom_cpu::{Compiled, Level, RangeQuery};
+use noiseloom_cpu::{Bindings, Compiled, Level, RangeQuery};
 use noiseloom_ir::passes::cost::Cost;
 use noiseloom_ir::passes::expand::{Loops, expand};
 use noiseloom_ir::passes::guards;
-use noiseloom_ir::{ENTRY_ARGUMENTS, Function, Scalar, call, trace};
+use noiseloom_ir::passes::share::share_sloped_kernels;
+use noiseloom_ir::{ENTRY_ARGUMENTS, Function, Id, Scalar, call, trace};
 
 use crate::limits::OPERATIONS;
 use crate::{Diagnostic, Error, Pixels, Type};
@@ -84,15 +85,20 @@ impl Program {
     /// Like [`Program::unrolled`], but builds one function from all the entries. `combine` gets the results of each
     /// entry, and returns those of the function.
     pub fn combined(&self, combine: &dyn Fn(&[Vec<Scalar>]) -> Vec<Scalar>) -> Result<Function, Error> {
+        self.joined(&|_, arguments| arguments.to_vec(), combine)
+    }
+
+    /// `pass` returns the arguments for an entry.
+    fn joined(
+        &self,
+        pass: &dyn Fn(&Entry, &[Id]) -> Vec<Id>,
+        combine: &dyn Fn(&[Vec<Scalar>]) -> Vec<Scalar>,
+    ) -> Result<Function, Error> {
         let mut functions = self.functions.clone();
         functions.push(trace("", &ENTRY_ARGUMENTS, |arguments| {
             let results = |entry: &Entry| {
-                call(
-                    &self.functions,
-                    entry.function,
-                    arguments,
-                    0..self.functions[entry.function].results.len(),
-                )
+                let count = self.functions[entry.function].results.len();
+                call(&self.functions, entry.function, &pass(entry, arguments), 0..count)
             };
             combine(&self.entries.iter().map(results).collect::<Vec<_>>())
                 .iter()
@@ -105,6 +111,25 @@ impl Program {
     /// Compiles one entry for the CPU engine.
     pub fn for_cpu(&self, entry: usize) -> Result<Arc<Compiled>, Error> {
         Ok(self.on_cpu(self.unrolled(entry)?, self.entries[entry].tile))
+    }
+
+    /// Compiles all the entries for the CPU engine, as one function that computes what they share once.
+    pub fn all_for_cpu(&self) -> Result<Arc<Compiled>, Error> {
+        if self.entries.len() == 1 {
+            return self.for_cpu(0);
+        }
+        // If only some entries tile, the engine cannot wrap the position for them.
+        let tile = self.entries[0].tile.filter(|_| self.entries.iter().all(|entry| entry.tile.is_some()));
+        let wrapped = |entry: &Entry, arguments: &[Id]| {
+            let mut arguments = arguments.to_vec();
+            for (at, side) in
+                arguments.iter_mut().zip(entry.tile.filter(|_| tile.is_none()).into_iter().flatten())
+            {
+                *at = Scalar(*at).modulo(side.into()).0;
+            }
+            arguments
+        };
+        Ok(self.on_cpu(self.joined(&wrapped, &<[_]>::concat)?, tile))
     }
 
     /// Compiles an unrolled function of this program for the CPU engine.
@@ -120,7 +145,7 @@ impl Program {
 
     /// Returns the range of each channel of an entry. The program must have been compiled with its `Param`s folded.
     pub fn range(&self, entry: usize, query: RangeQuery) -> Result<Vec<[f32; 2]>, Error> {
-        Ok(self.for_cpu(entry)?.instantiate(&|_, _| 0.0, None).range(query, Level::new()))
+        Ok(self.for_cpu(entry)?.instantiate(Bindings::NONE, None).range(query, Level::new()))
     }
 }
 
@@ -129,8 +154,9 @@ pub fn too_many_operations() -> Diagnostic {
 }
 
 fn unroll(functions: &[Function], index: usize) -> Result<Function, Error> {
-    let mut function =
-        expand(functions, index, Loops::Unroll, 16 * OPERATIONS).ok_or_else(too_many_operations)?;
+    let mut function = share_sloped_kernels(
+        expand(functions, index, Loops::Unroll, 16 * OPERATIONS).ok_or_else(too_many_operations)?,
+    );
     guards::mark(std::slice::from_mut(&mut function), 1, false);
     Ok(function)
 }

@@ -109,7 +109,7 @@ pub fn run() {
             println!("| {name} | {ours:.1} | {:.2} |", ours / theirs);
             ratios.push(ours / theirs);
         }
-        let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+        let mean = crate::geometric_mean(&ratios);
         println!(
             "\nThe geometric mean is {mean:.2}, and the worst {:.2}.\n",
             ratios.into_iter().fold(0.0, f64::max)

@@ -7,6 +7,8 @@ mod calculus;
 mod compile;
 mod cpu;
 mod editor;
+mod gallery;
+mod games;
 mod gpu;
 #[cfg(target_arch = "x86_64")]
 mod jobs;
@@ -24,6 +26,8 @@ use noiseloom::Graph;
 const PARTS: &[(&str, fn())] = &[
     #[cfg(target_arch = "x86_64")]
     ("jobs", jobs::run),
+    ("games", games::run),
+    ("gallery", gallery::run),
     ("savings", savings::run),
     #[cfg(target_arch = "x86_64")]
     ("cpu", libraries::run),
@@ -74,6 +78,10 @@ fn race<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64;
 fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
+}
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
 fn table(headings: &[&str]) {

@@ -79,6 +79,16 @@ namespace Noiseloom
         public Sampler Sampler(string output = null) =>
             Native.Made(Native.noiseloom_graph_sampler(this, Native.Text(output), out Sampler made), made);
 
+        /// <summary>Several outputs from one pass. In a buffer, all the samples of each come before those of the next.</summary>
+        public Sampler SamplerOf(params string[] outputs)
+        {
+            using (var pins = new Pins())
+            {
+                var names = Array.ConvertAll(outputs, name => pins.Of(Native.Text(name)));
+                return Native.Made(Native.noiseloom_graph_sampler_of(this, names, Native.Length(names), out Sampler made), made);
+            }
+        }
+
         public Sampler GradientSampler(string output = null) =>
             Native.Made(Native.noiseloom_graph_gradient_sampler(this, Native.Text(output), out Sampler made), made);
 
@@ -105,6 +115,37 @@ namespace Noiseloom
         }
     }
 
+    /// <summary>The caller's own number for each sample: for the Attribute node of this Name, or without a Name, the level of detail.</summary>
+    public struct PerSample
+    {
+        public string Name;
+        public float[] Numbers;
+    }
+
+    /// <summary>Keeps arrays in place while the library reads them.</summary>
+    sealed class Pins : IDisposable
+    {
+        readonly System.Collections.Generic.List<GCHandle> handles = new System.Collections.Generic.List<GCHandle>();
+
+        public IntPtr Of(Array array)
+        {
+            if (array == null) return IntPtr.Zero;
+            handles.Add(GCHandle.Alloc(array, GCHandleType.Pinned));
+            return handles[handles.Count - 1].AddrOfPinnedObject();
+        }
+
+        /// <summary>The three words of each noiseloom_attribute.</summary>
+        public IntPtr[] Of(PerSample[] lists)
+        {
+            var words = new System.Collections.Generic.List<IntPtr>();
+            foreach (var list in lists)
+                words.AddRange(new[] { Of(Native.Text(list.Name)), Of(list.Numbers), (IntPtr)(list.Numbers?.Length ?? 0) });
+            return words.ToArray();
+        }
+
+        public void Dispose() => handles.ForEach(handle => handle.Free());
+    }
+
     public sealed class Sampler : SafeHandle
     {
         Sampler() : base(IntPtr.Zero, true) { }
@@ -115,6 +156,10 @@ namespace Noiseloom
         public Sampler WithTime(double seconds) => Native.Made(Native.noiseloom_sampler_with_time(this, seconds, out Sampler made), made);
         public Sampler WithPixel(float width) => Native.Made(Native.noiseloom_sampler_with_pixel(this, width, out Sampler made), made);
         public Sampler WithTolerance(double tolerance) => Native.Made(Native.noiseloom_sampler_with_tolerance(this, tolerance, out Sampler made), made);
+        public Sampler WithSeed(uint seed) => Native.Made(Native.noiseloom_sampler_with_seed(this, seed, out Sampler made), made);
+        public Sampler WithDetail(double size) => Native.Made(Native.noiseloom_sampler_with_detail(this, size, out Sampler made), made);
+        public Sampler Deterministic() => Native.Made(Native.noiseloom_sampler_deterministic(this, out Sampler made), made);
+        public int OutputChannels(int index) => (int)Native.noiseloom_sampler_output_channels(this, (UIntPtr)index);
         public Sampler SingleThreaded() => Native.Made(Native.noiseloom_sampler_single_threaded(this, out Sampler made), made);
 
         public Sampler WithOrigin(double x, double y, double z) =>
@@ -126,6 +171,38 @@ namespace Noiseloom
         public void Grid(float[] samples, uint width, uint height, uint depth = 1, double[] origin = null, double[] step = null) =>
             Native.Check(Native.noiseloom_sampler_grid(this, (UIntPtr)width, (UIntPtr)height, (UIntPtr)depth,
                 Native.Three(origin), Native.Three(step), samples, Native.Length(samples)));
+
+        public Sampler WithImage(string path, uint width, uint height, uint channels, byte[] pixels) =>
+            Native.Made(Native.noiseloom_sampler_with_image(this, Native.Text(path), width, height, (UIntPtr)channels, pixels, Native.Length(pixels), out Sampler made), made);
+
+        public void GridWith(float[] samples, uint width, uint height, uint depth, double[] origin, double[] step, params PerSample[] given)
+        {
+            using (var pins = new Pins())
+                Native.Check(Native.noiseloom_sampler_grid_with(this, (UIntPtr)width, (UIntPtr)height, (UIntPtr)depth,
+                    Native.Three(origin), Native.Three(step), pins.Of(given), Native.Length(given), samples, Native.Length(samples)));
+        }
+
+        /// <summary>Samples 64-bit positions.</summary>
+        public void PointsWith(float[] samples, double[] positions, uint dimensions, params PerSample[] given)
+        {
+            if (positions == null || dimensions == 0 || positions.Length % dimensions != 0)
+                throw new ArgumentException("positions must hold a whole count of positions");
+            using (var pins = new Pins())
+                Native.Check(Native.noiseloom_sampler_points_with(this, positions, (UIntPtr)(positions.Length / dimensions),
+                    (UIntPtr)dimensions, pins.Of(given), Native.Length(given), samples, Native.Length(samples)));
+        }
+
+        /// <summary>Returns the x and y of points at least `spacing` apart, each kept with the output as its chance.</summary>
+        public double[] Scatter(double lowX, double lowY, double highX, double highY, double spacing, out ulong[] ids)
+        {
+            double[] low = { lowX, lowY }, high = { highX, highY };
+            Status asked = Native.noiseloom_sampler_scatter(this, low, high, spacing, null, null, UIntPtr.Zero, out UIntPtr count);
+            if (asked != Status.BadLength) Native.Check(asked);
+            var positions = new double[2 * (int)count];
+            ids = new ulong[(int)count];
+            Native.Check(Native.noiseloom_sampler_scatter(this, low, high, spacing, positions, ids, count, out count));
+            return positions;
+        }
 
         public void Points(float[] samples, float[] positions, uint dimensions = 3)
         {
@@ -214,6 +291,15 @@ namespace Noiseloom
         [DllImport(Library)] internal static extern Status noiseloom_sampler_with_tolerance(Sampler sampler, double tolerance, out Sampler made);
         [DllImport(Library)] internal static extern Status noiseloom_sampler_single_threaded(Sampler sampler, out Sampler made);
         [DllImport(Library)] internal static extern Status noiseloom_sampler_with_origin(Sampler sampler, double[] origin, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_sampler_of(Graph graph, IntPtr[] outputs, UIntPtr count, out Sampler made);
+        [DllImport(Library)] internal static extern UIntPtr noiseloom_sampler_output_channels(Sampler sampler, UIntPtr index);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_with_seed(Sampler sampler, uint seed, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_with_detail(Sampler sampler, double size, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_with_image(Sampler sampler, byte[] path, uint width, uint height, UIntPtr channels, byte[] pixels, UIntPtr length, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_deterministic(Sampler sampler, out Sampler made);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_grid_with(Sampler sampler, UIntPtr width, UIntPtr height, UIntPtr depth, double[] origin, double[] step, IntPtr[] attributes, UIntPtr attributeCount, [Out] float[] samples, UIntPtr length);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_points_with(Sampler sampler, double[] positions, UIntPtr count, UIntPtr dimensions, IntPtr[] attributes, UIntPtr attributeCount, [Out] float[] samples, UIntPtr length);
+        [DllImport(Library)] internal static extern Status noiseloom_sampler_scatter(Sampler sampler, double[] low, double[] high, double spacing, [Out] double[] positions, [Out] ulong[] ids, UIntPtr capacity, out UIntPtr count);
         [DllImport(Library)] internal static extern Status noiseloom_sampler_with_param(Sampler sampler, byte[] name, double[] values, UIntPtr count, out Sampler made);
         [DllImport(Library)] internal static extern Status noiseloom_sampler_grid(Sampler sampler, UIntPtr width, UIntPtr height, UIntPtr depth, double[] origin, double[] step, [Out] float[] samples, UIntPtr length);
         [DllImport(Library)] internal static extern Status noiseloom_sampler_points(Sampler sampler, float[] positions, UIntPtr count, UIntPtr dimensions, [Out] float[] samples, UIntPtr length);

@@ -21,10 +21,10 @@ use std::path::{Path, PathBuf};
 
 use self::formats::format;
 use self::pipeline::engine::{ChosenDevice, Engine};
-use self::pipeline::{output, strips};
+use self::pipeline::{output, shared, strips};
 use self::plan::BakePlan;
 use crate::compile::{FlatGraph, NumberMode, RasterMode};
-use crate::{Diagnostic, Error, Graph};
+use crate::{Diagnostic, Error, Graph, Sampler};
 
 #[cfg(feature = "cli")]
 pub(crate) use self::formats::texels::to_bytes;
@@ -124,14 +124,14 @@ impl Graph {
         self.bake_each(name, settings, |_| Ok(()), progress, output::to_memory)
     }
 
-    /// Plans every output, then calls `write` once for each file, and returns what those calls returned.
+    /// Plans every output, then calls `write` for each set of files that are sampled together. Returns its result for each file.
     fn bake_each<T>(
         &self,
         path: &Path,
         settings: &BakeSettings,
         allow: impl FnOnce(&[&Path]) -> Result<(), Error>,
         mut progress: impl FnMut(f64) -> ControlFlow<()>,
-        write: fn(&mut Engine, &BakePlan, &plan::File, output::Progress) -> Result<T, Error>,
+        write: fn(&mut output::Group, usize, output::Progress) -> Result<Vec<T>, Error>,
     ) -> Result<(Baked, Vec<T>), Error> {
         plan::check_numbers(settings)?;
         let maps = settings.material.map(|_| material::chosen_maps(self, settings)).transpose()?;
@@ -183,44 +183,67 @@ impl Graph {
             flat.compute_rasters(&outputs, true, &mut |fraction| progress(fraction * share))?;
         let start = if has_computed { share } else { 0.0 };
         let count: usize = work.iter().map(|(.., plan)| plan.files.len()).sum();
-        let mut finished = Vec::new();
-        for (output, program, mut plan) in work {
-            let name = &output.0;
-            baked.warn(flat.review(std::slice::from_ref(output), &program)?.iter().chain(&plan.warnings));
-            baked.warn(
-                plan.coarse_rasters(&flat, &program).iter().chain(&plan.outside_rasters(&flat, &program)),
-            );
-            if plan.anchor.is_some() {
-                baked.warn(&flat.narrowings(&program)?);
+        let (mut finished, mut work) = (Vec::new(), std::collections::VecDeque::from(work));
+        while let together @ 1.. = shared::sharing(work.iter().map(|(_, program, plan)| (program, plan))) {
+            let (mut group, mut sources, mut tallies) = (Vec::new(), Vec::new(), Vec::new());
+            let done = finished.len() as f64;
+            let mut progress = |files: f64| progress(start + (1.0 - start) * (done + files) / count as f64);
+            for (output, program, mut plan) in work.drain(..together) {
+                baked.warn(flat.review(std::slice::from_ref(output), &program)?.iter().chain(&plan.warnings));
+                baked.warn(
+                    plan.coarse_rasters(&flat, &program).iter().chain(&plan.outside_rasters(&flat, &program)),
+                );
+                if plan.anchor.is_some() {
+                    baked.warn(&flat.narrowings(&program)?);
+                }
+                let mut engine = Engine::new(&device, &flat, (output, program), &plan)?;
+                let mut measured = None;
+                if settings.fit_range && plan.takes_range {
+                    let range =
+                        measured.insert(strips::measure(&mut engine, &plan, &mut |_| progress(0.0))?).range();
+                    (plan.range, baked.range) = (Some(range), Some(range));
+                }
+                if let Some(terrain) =
+                    TerrainSize::of(self, &plan, &output.0).filter(|_| baked.terrain.is_none())
+                {
+                    baked.terrain = Some(terrain);
+                    baked.warn(&terrain.warning(self));
+                }
+                group.push((engine, plan));
+                sources.push(output.clone());
+                tallies.push(measured);
             }
-            let mut engine = Engine::new(&device, &flat, (output, program), &plan)?;
-            let mut measured = None;
-            if settings.fit_range && plan.takes_range {
-                let so_far = start + (1.0 - start) * finished.len() as f64 / count as f64;
-                let range =
-                    measured.insert(strips::measure(&mut engine, &plan, &mut |_| progress(so_far))?).range();
-                (plan.range, baked.range) = (Some(range), Some(range));
+            if together > 1 && group[0].0.is_on_cpu() {
+                // Together the outputs may pass a limit that each is within, such as that on images. Each then samples alone.
+                let sampler =
+                    flat.compile(&sources, NumberMode::Folded).and_then(|program| Sampler::new(&program));
+                let sampler = sampler.and_then(|sampler| {
+                    group[0].0.origin.map_or(Ok(sampler.clone()), |origin| sampler.with_origin(origin))
+                });
+                for ((engine, _), share) in group.iter_mut().zip(sampler.into_iter().flat_map(shared::shares))
+                {
+                    engine.share = Some(share);
+                }
             }
-            let plan = &plan;
-            if let Some(terrain) = TerrainSize::of(self, plan, name).filter(|_| baked.terrain.is_none()) {
-                baked.terrain = Some(terrain);
-                baked.warn(&terrain.warning(self));
+            let mut written: Vec<Vec<T>> = group.iter().map(|_| Vec::new()).collect();
+            for index in 0..group[0].1.files.len() {
+                let files = write(&mut group, index, &mut |fraction| {
+                    progress((index as f64 + fraction) * together as f64)
+                })?;
+                written.iter_mut().zip(files).for_each(|(own, file)| own.push(file));
             }
-            for file in &plan.files {
-                let done = finished.len() as f64;
-                let mut progress =
-                    |fraction: f64| progress(start + (1.0 - start) * (done + fraction) / count as f64);
-                finished.push(write(&mut engine, plan, file, &mut progress)?);
-                baked.files.push(file.path.clone());
-                baked.samples += plan.samples(file);
-            }
-            baked.engine = engine.name();
-            baked.warn(engine.warning.iter().chain(&engine.tally.warning(plan, name)));
-            if plan.takes_range
-                && self.world.is_none()
-                && maps.as_ref().is_some_and(|maps| maps.output_for(crate::graph::Map::Normal).is_none())
-            {
-                baked.warn(&measured.as_ref().unwrap_or(&engine.tally).warning_for_normals());
+            finished.extend(written.into_iter().flatten());
+            for (((engine, plan), (name, _)), measured) in group.iter().zip(&sources).zip(&tallies) {
+                baked.files.extend(plan.files.iter().map(|file| file.path.clone()));
+                baked.samples += plan.files.iter().map(|file| plan.samples(file)).sum::<u64>();
+                baked.engine = engine.name();
+                baked.warn(engine.warning.iter().chain(&engine.tally.warning(plan, name)));
+                if plan.takes_range
+                    && self.world.is_none()
+                    && maps.as_ref().is_some_and(|maps| maps.output_for(crate::graph::Map::Normal).is_none())
+                {
+                    baked.warn(&measured.as_ref().unwrap_or(&engine.tally).warning_for_normals());
+                }
             }
         }
         Ok((baked, finished))

@@ -362,6 +362,16 @@ impl<'a> BakePlan<'a> {
         Ok(())
     }
 
+    /// The bytes of all its files' texels.
+    pub fn bytes(&self) -> u64 {
+        self.files[0]
+            .size
+            .into_iter()
+            .chain([self.texels.size(), self.files.len()])
+            .map(|count| count as u64)
+            .product()
+    }
+
     /// Returns the number of samples in a file, including supersampling.
     pub fn samples(&self, file: &File) -> u64 {
         let [width, height] = self.settings.size.map(|side| u64::from(side * self.settings.samples));

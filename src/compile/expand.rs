@@ -96,7 +96,7 @@ impl Expander<'_, '_> {
                 }
                 self.node(graph, node, at, given)
             };
-            if node.is_import() && !network.readers_of(&node.name).is_empty() {
+            if crate::IS_WHOLE && node.is_import() && !network.readers_of(&node.name).is_empty() {
                 self.doubt_stand_ins(node, at, network, &sources);
             }
             self.flat.ends.insert(path, sources.clone());
@@ -157,6 +157,7 @@ impl Expander<'_, '_> {
             _ if let Some(group) = node.group.as_ref().and_then(|group| graph.groups.get(group)) => {
                 return self.network(graph, group, at, &given);
             }
+            _ if !crate::IS_WHOLE => {}
             _ if node.is_import() => return self.import(graph, node, at, &given),
             kind if *kind == nodes::MATERIAL => return self.flat.material_node(at, &given),
             kind if *kind == nodes::LAYER => return self.flat.layer_node(at, &given),

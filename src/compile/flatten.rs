@@ -152,6 +152,8 @@ pub struct FlatGraph<'a> {
     pub is_cube: bool,
     /// See [`crate::nodes::Context::samples_per_pixel`].
     pub samples_per_pixel: u32,
+    /// The instruction set that samples rasters and measures inputs, if their bits must be the same everywhere.
+    pub deterministic: Option<noiseloom_cpu::Level>,
     /// They are in the order of their nodes, so each comes after those that it reads.
     pub(super) stages: Vec<Stage>,
     pub raster_mode: Cell<RasterMode>,
@@ -164,7 +166,39 @@ pub type Spread = [[f64; SPREAD_PARTS]; 4];
 
 impl<'a> FlatGraph<'a> {
     pub fn new(graph: &'a Graph) -> Result<Self, Diagnostic> {
-        let current = graph.up_to_date();
+        Self::of(graph, graph.up_to_date())
+    }
+
+    /// Like [`FlatGraph::new`], but keeps the graph's imports as they were last read.
+    pub fn as_linked(graph: &'a Graph) -> Result<Self, Diagnostic> {
+        Self::of(graph, Cow::Borrowed(graph))
+    }
+
+    /// Returns a copy of the graph that holds the images that have been read, and so reads none of their files again.
+    pub fn pinned(&self) -> Graph {
+        let (mut graph, images) = (Graph::clone(&self.graph), self.images.borrow());
+        graph
+            .images
+            .given
+            .extend(images.iter().filter_map(|(path, pixels)| Some((path.clone(), pixels.clone().ok()?))));
+        graph
+    }
+
+    pub fn time(&self) -> Option<f32> {
+        self.time.get()
+    }
+
+    /// The paths of the images that have been read.
+    pub fn images_read(&self) -> Vec<String> {
+        self.images.borrow().keys().cloned().collect()
+    }
+
+    /// Whether an imported file has a seed, which the graph's own then does not simply combine with.
+    pub fn imports_a_seed(&self) -> bool {
+        self.graph.with_imported()[1..].iter().any(|file| file.seed != 0)
+    }
+
+    fn of(graph: &'a Graph, current: Cow<'a, Graph>) -> Result<Self, Diagnostic> {
         let mut flat = Self::empty(graph);
         let sources = flat.expand_graph(&current)?;
         let outputs: Vec<_> = current.root.outputs.keys().cloned().zip(sources).collect();
@@ -191,6 +225,7 @@ impl<'a> FlatGraph<'a> {
             reads_images: true,
             is_cube: false,
             samples_per_pixel: 1,
+            deterministic: None,
             stages: Vec::new(),
             raster_mode: Cell::new(RasterMode::Full),
             time: Cell::new(Some(0.0)),

@@ -54,7 +54,11 @@ pub(super) struct Unpacked {
 impl FlatGraph<'_> {
     /// The maps behind a wire, if it holds a material.
     pub fn material(&self, source: &Source) -> Option<&Maps> {
-        if let Source::Wire(node, 0) = source { self.materials.get(node) } else { None }
+        if let (Source::Wire(node, 0), true) = (source, crate::IS_WHOLE) {
+            self.materials.get(node)
+        } else {
+            None
+        }
     }
 
     /// Replaces each material among some outputs with its maps. Those of the first have the maps' own names, and yield

@@ -27,7 +27,7 @@ pub mod testing;
 mod unpack;
 
 pub use self::flatten::{FlatGraph, RasterMode, Source};
-pub use self::options::NumberMode;
+pub use self::options::{DETAIL, NumberMode};
 
 use noiseloom_ir::Function;
 use noiseloom_ir::passes::cost::{self, Cost};
@@ -80,8 +80,33 @@ impl FlatGraph<'_> {
         Ok(self.compile_within_limits(&[plain, sloped].concat(), options)?.0)
     }
 
+    /// Compiles outputs for a sampler, all plain or all with their gradients.
+    pub fn compile_for_sampler(
+        &self,
+        outputs: &[(String, Source)],
+        numbers: NumberMode,
+        [has_gradient, has_detail]: [bool; 2],
+    ) -> Result<Program, Error> {
+        let gradients = if has_gradient { outputs.len() } else { 0 };
+        let options = Options { gradients, is_for_sampler: true, has_detail, ..self.options(numbers) };
+        Ok(self.compile_within_limits(outputs, options)?.0)
+    }
+
+    /// Whether a program has taken numbers from samples of the graph, which a new seed or image would change.
+    pub fn has_measured(&self) -> bool {
+        !self.spreads.borrow().is_empty()
+    }
+
+    /// The node, the name and the default value of each `Attribute`.
+    pub fn attributes(&self) -> impl Iterator<Item = (usize, &str, f64)> {
+        let nodes = self.nodes.iter().enumerate().filter(|(_, node)| *node.kind == crate::nodes::ATTRIBUTE);
+        nodes.map(|(index, node)| {
+            let name = node.path.rsplit('.').next().unwrap_or_default();
+            (index, name, node.fields[0].constant().map_or(0.0, crate::Value::number))
+        })
+    }
+
     /// Returns what the survey can tell about an output without sampling it.
-    #[cfg(feature = "bake")]
     pub fn traits(&self, output: &(String, Source)) -> crate::nodes::Traits {
         let outputs = std::slice::from_ref(output);
         // An error in a stage is reported when the output is compiled.
@@ -108,6 +133,9 @@ impl FlatGraph<'_> {
             is_cube: self.is_cube,
             samples_per_pixel: self.samples_per_pixel,
             uses_stand_ins: self.raster_mode.get() == RasterMode::StandIns,
+            seed: self.graph.seed,
+            is_for_sampler: false,
+            has_detail: false,
         }
     }
 

@@ -17,6 +17,9 @@ pub enum NumberMode {
     Recorded,
 }
 
+/// The number that stands for the level of detail where a `Param` has that of its node.
+pub const DETAIL: u32 = u32::MAX - 1;
+
 #[derive(Clone, Copy)]
 pub struct Options {
     pub numbers: NumberMode,
@@ -35,6 +38,11 @@ pub struct Options {
     pub samples_per_pixel: u32,
     /// Whether every raster is left unknown, even if it has been computed.
     pub uses_stand_ins: bool,
+    pub seed: u32,
+    /// Whether the program is for a [`Sampler`](crate::Sampler), which can change its seed and its `Attribute`s.
+    pub is_for_sampler: bool,
+    /// Whether the program reads a level of detail, as the `Param` of the node [`DETAIL`].
+    pub has_detail: bool,
 }
 
 impl Options {

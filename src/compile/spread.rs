@@ -38,22 +38,32 @@ impl FlatGraph<'_> {
         if options.uses_stand_ins && !self.stages.is_empty() {
             return;
         }
-        for &(node, field) in survey.found.measured.iter().take(MEASURED_INPUTS) {
+        let wanted = survey.found.measured.iter().filter(|(.., is_always)| *is_always || options.has_detail);
+        for &(node, field, is_always) in wanted.take(MEASURED_INPUTS) {
+            // What only a level of detail needs is measured at one seed, so that a sampler can still change its seed freely.
+            let seed = if is_always { self.graph.seed } else { 0 };
             if !self.spreads.borrow().contains_key(&(node, field)) {
                 let source = &self.nodes[node].fields[field];
                 // An error here will also stop the whole graph from compiling, and is reported then.
-                let Ok(spread) = self.spread(source, survey.of(source, node)) else { return };
+                let Ok(spread) = self.spread(source, survey.of(source, node), seed) else { return };
                 self.spreads.borrow_mut().insert((node, field), spread);
             }
         }
     }
 
     /// Sorts the samples of each channel, cuts them into `SPREAD_PARTS` equal parts, and returns the mean of each part.
-    fn spread(&self, source: &Source, traits: Traits) -> Result<Spread, Error> {
+    fn spread(&self, source: &Source, traits: Traits, seed: u32) -> Result<Spread, Error> {
         let options = self.options(NumberMode::Folded);
-        let options =
-            Options { tile: None, loop_seconds: None, is_cube: false, uses_stand_ins: false, ..options };
-        let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?;
+        let options = Options {
+            tile: None,
+            loop_seconds: None,
+            is_cube: false,
+            uses_stand_ins: false,
+            seed,
+            ..options
+        };
+        let sampler = Sampler::new(&self.run_passes(&[(String::new(), source.clone())], options)?.0)?
+            .on_level(self.deterministic);
         let sides = traits.detail.map(|detail| CELLS * if detail.size > 0.0 { detail.size } else { 0.25 });
         let point = |index: usize| {
             let [x, y] = [0, 1].map(|axis| (even_point(index)[axis] - 0.5) * sides[axis]);

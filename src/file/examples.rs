@@ -15,7 +15,7 @@ const EXAMPLES: &[(&str, &str)] = examples!(
     mossy_wall worn_planks wicker_basket snowy_path
     cracked_pavement embossed_logo #[cfg(feature = "bake")] photo_gravel
     river_island alpine_range badlands
-    cells island mountains canyon dunes voxel_world painted_island biomes planet mesas height_lines nebula portal noisy_circle cloud_volume packed_noise
+    cells island mountains canyon dunes voxel_world woodland painted_island biomes planet mesas height_lines nebula portal noisy_circle cloud_volume packed_noise
     white_noise curve_1d value_from_scratch four_noises four_fractals
 );
 

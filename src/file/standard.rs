@@ -34,6 +34,9 @@ pub const LIBRARY: &[StandardGraph] = library! {
 
 /// Finds a graph by its path, such as `std:moss`.
 pub fn find(path: &str) -> Result<&'static StandardGraph, Diagnostic> {
+    if !crate::IS_WHOLE {
+        return Err(Diagnostic::error("this build has no standard library"));
+    }
     spelling::find(&path.replace([' ', '-'], "_"), LIBRARY.iter(), |graph| graph.path).ok_or_else(|| {
         let name = path.strip_prefix(STANDARD).unwrap_or(path);
         let names = LIBRARY.iter().map(|graph| &graph.path[STANDARD.len()..]);

@@ -129,7 +129,6 @@ impl Graph {
     }
 
     /// The graph, followed by each distinct graph that it imports, directly or not.
-    #[cfg(feature = "bake")]
     pub(crate) fn with_imported(&self) -> Vec<&Self> {
         let (mut graphs, mut seen, mut next) = (vec![self], rustc_hash::FxHashSet::default(), 0);
         while let Some(graph) = graphs.get(next).copied() {

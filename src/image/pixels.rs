@@ -176,6 +176,32 @@ impl Pixels {
         Ok(Texture::new(size, channels, numbers, ranges).into())
     }
 
+    /// Whether code that was compiled for `other` reads these pixels rightly. That depends on its size, its format and the
+    /// range of its numbers.
+    pub(crate) fn can_replace(&self, other: &Self) -> bool {
+        let format = |pixels: &Self| {
+            let Texture { size, channels, data, ranges, .. } = &*pixels.texture;
+            (
+                *size,
+                *channels,
+                std::mem::discriminant(data),
+                ranges[3] == [1.0; 2],
+                pixels.orientation,
+                pixels.is_premultiplied,
+            )
+        };
+        let mut ranges = self.texture.ranges.iter().zip(other.texture.ranges);
+        format(self) == format(other) && ranges.all(|(own, [low, high])| low <= own[0] && own[1] <= high)
+    }
+
+    /// Returns a copy that any pixels of the same size and format [can replace](Pixels::can_replace).
+    pub(crate) fn widened(&self) -> Self {
+        let (Texture { size, channels, data, .. }, mut ranges) = (&*self.texture, self.texture.ranges);
+        let count = if ranges[3] == [1.0; 2] { 3.min(*channels) } else { 4 };
+        ranges[..count].fill(if self.is_linear() { [-TEXEL, TEXEL] } else { [0.0, 1.0] });
+        Self { texture: Arc::new(Texture::new(*size, *channels, data.clone(), ranges)), ..*self }
+    }
+
     pub(crate) fn texture(&self) -> &Arc<Texture> {
         &self.texture
     }

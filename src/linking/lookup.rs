@@ -18,9 +18,6 @@ use crate::image::{Stamp, Store, stamp};
 use crate::limits::{IMPORT_DEPTH, NODES};
 use crate::{Diagnostic, Error, Graph, file};
 
-/// The npm package's small module leaves imports to its full one, and so its build sets this variable.
-const FOLLOWS_IMPORTS: bool = option_env!("NOISELOOM_SMALL").is_none();
-
 /// The most nodes that the graphs of one lookup may expand to in all. A graph within the limits cannot pass it, since
 /// each node counts once for each level of imports above it.
 const MOST_WORK: usize = NODES * IMPORT_DEPTH;
@@ -270,7 +267,7 @@ impl Graph {
 
     /// Looks up each import whose path is new. The others keep the graphs that they have.
     pub(crate) fn link(&mut self) {
-        if FOLLOWS_IMPORTS {
+        if crate::IS_WHOLE {
             let working = self
                 .targets()
                 .into_iter()
@@ -296,9 +293,12 @@ impl Graph {
         }
     }
 
-    /// Whether the graph imports another, or holds images of its own.
+    /// Whether the graph imports another, has a material, or holds images of its own.
     #[doc(hidden)]
     pub fn has_parts(&self) -> bool {
-        !self.images.held.is_empty() || self.all_nodes().any(Node::is_import)
+        let is_part = |node: &Node| {
+            [crate::nodes::IMPORT, crate::nodes::MATERIAL, crate::nodes::LAYER].contains(node.kind)
+        };
+        !self.images.held.is_empty() || self.all_nodes().any(is_part)
     }
 }

@@ -65,7 +65,7 @@ pub use self::patterns::image::public::*;
 pub use self::patterns::regular::public::*;
 pub use self::patterns::shapes::public::*;
 pub use self::patterns::weave::public::*;
-pub(crate) use self::plumbing::{GROUP, IMPORT, INPUT, PARAM, REROUTE};
+pub(crate) use self::plumbing::{ATTRIBUTE, GROUP, IMPORT, INPUT, PARAM, REROUTE};
 pub use self::rasters::filters::public::*;
 pub use self::rasters::masks::public::*;
 pub use self::rasters::normalize::public::*;

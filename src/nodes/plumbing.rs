@@ -3,9 +3,10 @@
 use super::support::prelude::*;
 use crate::Value;
 
-kinds!(Position, Time, Param, Split, Combine, Reroute, Import, Group, Input);
+kinds!(Position, Time, Param, Attribute, Split, Combine, Reroute, Import, Group, Input);
 
 pub const PARAM: Kind = Param::KIND;
+pub const ATTRIBUTE: Kind = Attribute::KIND;
 pub const REROUTE: Kind = Reroute::KIND;
 pub const IMPORT: Kind = Import::KIND;
 pub const GROUP: Kind = Group::KIND;
@@ -127,6 +128,26 @@ impl Formula for Param {
             saved: probe.constant(self.value).map(|value| (value.channels().1, Some(probe.node))),
             ..Traits::default()
         }
+    }
+}
+
+kind! {
+    Attribute in Plumbing:
+        "A number that your program supplies for each sample, under this node's name, such as a biome or the marks of a \
+         player's digging. It stays with the sample, so no Transform or Warp moves it, and its slope is 0. An exported \
+         shader takes it with the Params.";
+    aliases ["vertex attribute", "per sample", "user data", "custom input", "varying"];
+    outputs { value: Float }
+    value: f64 = of_form(Form::Number, 0.0, "The number where none is supplied, as in the preview, a bake or a raster.");
+}
+
+impl Formula for Attribute {
+    fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
+        vec![context.attribute(context.value_of(self.value.index).number()).into()]
+    }
+
+    fn survey(self, _: &mut Probe) -> Traits {
+        Traits { axes: XYZ, is_broad: true, ..Traits::default() }
     }
 }
 

@@ -3,27 +3,33 @@
 mod create;
 mod grid;
 mod params;
+mod per_sample;
+mod scatter;
+mod settings;
 #[cfg(test)]
 mod tests;
+mod versions;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use noiseloom_cpu::{Compiled, Fill, Instance, Level, RangeQuery, Tolerance, within_tile};
+use noiseloom_cpu::{Bindings, Fill, Instance, Level, RangeQuery, Tolerance, within_tile};
 
-use self::create::SamplerSource;
-use self::params::{Adjustable, Changes};
+use self::params::Changes;
+use self::versions::{Freedoms, Images, SamplerSource, Version};
+use crate::limits::SAMPLER_CHANNELS;
 use crate::program::Program;
-use crate::slab::{finite, reduce_time};
-use crate::{Error, Type, Value};
+use crate::{Error, Type};
 
 pub use self::grid::Grid;
+pub use self::per_sample::PerSample;
+pub use self::scatter::ScatteredPoint;
 #[cfg(feature = "bake")]
 use crate::slab::Slab;
 
 const DEFAULT_PIXEL: f32 = 1.0 / 1024.0;
 
-/// One output of a graph, compiled for this processor. It is `Send + Sync`, and cheap to clone.
+/// One or more outputs of a graph, compiled for this processor. It is `Send + Sync`, and cheap to clone.
 ///
 /// ```
 /// use noiseloom::{Graph, Grid};
@@ -43,27 +49,39 @@ const DEFAULT_PIXEL: f32 = 1.0 / 1024.0;
 #[derive(Clone, Debug)]
 pub struct Sampler {
     instance: Arc<Instance>,
-    adjustable: Arc<Adjustable>,
+    version: Arc<Version>,
+    source: Arc<SamplerSource>,
     changes: Changes,
-    source: Option<Arc<SamplerSource>>,
+    seed: u32,
+    detail: f32,
+    images: Images,
     /// Why the rasters for the sampler's time could not be computed.
     failure: Option<Arc<str>>,
     tolerance: Option<Arc<Tolerance>>,
-    carries: Type,
+    types: Arc<[Type]>,
+    /// The number of channels in each of those.
+    widths: Arc<[usize]>,
     origin: Option<[f64; 3]>,
     time: f32,
     pixel: Option<f32>,
     is_parallel: bool,
+    is_deterministic: bool,
     stop: Option<Arc<AtomicBool>>,
     /// The SIMD instruction set to use.
     level: Level,
 }
 
-/// The channels of one sample. It dereferences to a slice of 1, 3 or 4 numbers.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The channels of one sample. It dereferences to a slice of 1, 3 or 4 numbers for each output.
+#[derive(Clone, Copy, PartialEq)]
 pub struct Sample {
-    channels: [f32; 4],
+    channels: [f32; SAMPLER_CHANNELS],
     length: usize,
+}
+
+impl std::fmt::Debug for Sample {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Sample").field(&&self[..]).finish()
+    }
 }
 
 impl std::ops::Deref for Sample {
@@ -75,17 +93,24 @@ impl std::ops::Deref for Sample {
 }
 
 impl Sampler {
-    /// Builds a sampler for the first entry of a program whose `Param`s are folded.
+    /// Builds a sampler for a program in which everything is folded.
     pub(crate) fn new(program: &Program) -> Result<Self, Error> {
+        let (version, types) =
+            (Version::new(program, Freedoms::default())?, program.entries.iter().map(|entry| entry.carries));
         Ok(Self {
-            instance: Arc::new(program.for_cpu(0)?.instantiate(&|_, _| 0.0, None)),
-            adjustable: Arc::default(),
+            instance: Arc::new(version.compiled.instantiate(Bindings::NONE, None)),
+            version,
+            source: Arc::default(),
             changes: Changes::default(),
-            source: None,
+            seed: 0,
+            detail: 0.0,
+            images: Images::default(),
             failure: None,
             tolerance: None,
-            carries: program.entries[0].carries,
+            widths: types.clone().map(Type::channels).collect(),
+            types: types.collect(),
             is_parallel: true,
+            is_deterministic: false,
             stop: None,
             origin: None,
             time: 0.0,
@@ -94,116 +119,25 @@ impl Sampler {
         })
     }
 
-    /// Returns a sampler with the settings of this one, and the code and the `Param`s of `other`.
-    fn with_code_of(&self, other: Self) -> Result<Self, Error> {
-        let Self { instance, adjustable, changes, source, failure, .. } = other;
-        let sampler = Self { instance, adjustable, changes, source, failure, ..self.clone() };
-        let sampler =
-            sampler.with_tolerance(self.tolerance.as_ref().map_or(0.0, |tolerance| tolerance.most))?;
-        self.origin.map_or_else(|| Ok(sampler.clone()), |origin| sampler.with_origin(origin))
-    }
-
-    /// Whether [`Sampler::with_time`] or [`Sampler::with_param`] may compute rasters, and so take long.
-    #[doc(hidden)]
-    pub fn may_compute_rasters(&self) -> bool {
-        self.source.is_some()
-    }
-
-    /// Binds compiled code to the sampler's current `Param` values and to `origin`.
-    fn instantiate(&self, compiled: &Arc<Compiled>, origin: Option<[f64; 3]>) -> Instance {
-        compiled.instantiate(&|node, channel| self.adjustable.value(&self.changes, node, channel), origin)
-    }
-
-    /// Returns the type of each sample. [`Type::channels`] returns how many numbers that type has.
+    /// Returns the type of each sample, or that of the first output if there are several.
     pub fn value_type(&self) -> Type {
-        self.carries
+        self.types[0]
     }
 
-    /// Returns a sampler for this time in seconds. The default is 0. In a looping graph the time is wrapped in 64 bits,
-    /// so the loop stays exact however large the time is.
-    ///
-    /// Any raster that changes with time is computed again. If that fails, as when a FloodFill finds too many regions,
-    /// [`Sampler::grid`], [`Sampler::points`] and [`Sampler::range`] return the error.
-    #[must_use]
-    pub fn with_time(&self, seconds: f64) -> Self {
-        let sampler =
-            Self { time: reduce_time(seconds, self.instance.compiled.loop_seconds), ..self.clone() };
-        match self.source.as_ref().filter(|source| source.is_timed && sampler.time != self.time) {
-            Some(source) => (source.recompile(&sampler))
-                .unwrap_or_else(|error| Self { failure: Some(error.to_string().into()), ..sampler }),
-            None => sampler,
-        }
+    /// Returns how many numbers one sample has, in all the outputs together.
+    pub fn channels(&self) -> usize {
+        self.widths.iter().sum()
     }
 
-    /// Sets the pixel width that lines, edges and slopes use. The default is the step along x for a grid, and 1/1024
-    /// for points.
-    #[must_use]
-    pub fn with_pixel(&self, width: f32) -> Self {
-        Self { pixel: Some(finite(width)), ..self.clone() }
+    /// Returns the name and the type of each output, in the order of their samples.
+    pub fn outputs(&self) -> impl ExactSizeIterator<Item = (&str, Type)> {
+        self.source.outputs.iter().map(String::as_str).zip(self.types.iter().copied())
     }
 
-    /// Returns a sampler that measures all positions from this 64-bit origin, so that distant parts of a world keep
-    /// their detail. It replaces any earlier origin, and is fast enough to call for each chunk.
-    ///
-    /// ```
-    /// let ground = noiseloom::Graph::example("mountains")?.sampler("height")?;
-    /// let (west, east) = (ground.with_origin([1e9, 0.0, 0.0])?, ground.with_origin([1e9 + 0.25, 0.0, 0.0])?);
-    /// assert!((west.point([0.25, 0.1, 0.0])[0] - east.point([0.0, 0.1, 0.0])[0]).abs() < 1e-4);
-    /// # Ok::<(), noiseloom::Error>(())
-    /// ```
-    pub fn with_origin(&self, origin: [f64; 3]) -> Result<Self, Error> {
-        if !origin.iter().all(|axis| axis.is_finite()) {
-            return Err(Error::Argument(format!("an origin must be finite, and {origin:?} is not")));
-        }
-        Ok(Self {
-            instance: Arc::new(self.instantiate(&self.instance.compiled, Some(origin))),
-            origin: Some(origin),
-            ..self.clone()
-        })
-    }
-
-    /// Returns a sampler with a different value for a `Param`. It is fast enough to call for each frame, unless a
-    /// raster depends on that `Param`. Those rasters are then computed again.
-    ///
-    /// If the output has more than 20,000 operations, the first call is slower, because it compiles the version of the
-    /// code in which `Param`s can change.
-    ///
-    /// The value must have the same type as the saved value, except that a number is also accepted for a Vector. The
-    /// samples match those after [`Graph::set_param`](crate::Graph::set_param) apart from rounding, as they do when a
-    /// `Param` is changed in an exported shader.
-    ///
-    /// ```
-    /// let mut graph = noiseloom::Graph::example("clouds")?;
-    /// let rough = graph.sampler("density")?.with_param("roughness", 0.7)?;
-    /// let again = graph.set_param("roughness", 0.7)?.sampler("density")?;
-    /// assert!((rough.point([0.3, 0.1, 0.0])[0] - again.point([0.3, 0.1, 0.0])[0]).abs() < 1e-6);
-    /// # Ok::<(), noiseloom::Error>(())
-    /// ```
-    pub fn with_param(&self, name: &str, value: impl Into<Value>) -> Result<Self, Error> {
-        let mut sampler =
-            Self { changes: self.adjustable.change(&self.changes, name, value.into())?, ..self.clone() };
-        if let Some(source) =
-            self.source.as_ref().filter(|source| source.frozen.iter().any(|frozen| frozen == name))
-        {
-            return source.recompile(&sampler);
-        }
-        if let Some(compiled) = self.adjustable.compiled()? {
-            sampler.instance = Arc::new(sampler.instantiate(compiled, self.origin));
-            sampler.tolerance =
-                self.tolerance.as_ref().map(|tolerance| Arc::new(Tolerance::new(tolerance.most)));
-        }
-        Ok(sampler)
-    }
-
-    /// Allows an error of up to `tolerance` in each channel of a grid's samples, where that saves time. 0 means exact.
-    ///
-    /// Low-frequency octaves are then sampled coarsely and interpolated, and octaves too faint to matter are dropped.
-    /// Values that feed a step, such as a floor or a comparison, stay exact, and so do samples taken as points. A
-    /// sample then depends on the grid that it is part of, and can lie outside [`Sampler::range`] by up to the
-    /// tolerance.
-    pub fn with_tolerance(&self, tolerance: f64) -> Result<Self, Error> {
-        check_tolerance(tolerance)?;
-        Ok(Self { tolerance: (tolerance > 0.0).then(|| Arc::new(Tolerance::new(tolerance))), ..self.clone() })
+    /// Cuts a buffer that this sampler has filled into the part for each output.
+    pub fn split<'a>(&self, mut samples: &'a [f32]) -> Vec<&'a [f32]> {
+        let count = samples.len() / self.channels();
+        self.widths.iter().filter_map(|width| samples.split_off(..width * count)).collect()
     }
 
     /// Returns a lower and an upper bound for each channel. They hold for every sample in the box from `low` to `high`,
@@ -224,31 +158,21 @@ impl Sampler {
         Ok(self.instance.range(query, self.level))
     }
 
-    /// Keeps all work on the calling thread. Otherwise large calls use rayon's current pool.
-    #[must_use]
-    pub fn single_threaded(&self) -> Self {
-        Self { is_parallel: false, ..self.clone() }
-    }
-
-    /// Lets the bindings cancel a call. Once the flag is set, a call returns early, and leaves the rest of its buffer
-    /// unchanged.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn stopped_by(&self, flag: Arc<AtomicBool>) -> Self {
-        Self { stop: Some(flag), ..self.clone() }
-    }
-
     /// Returns the sample at one position. [`Sampler::points`] is several times faster per sample.
+    #[inline]
     pub fn point(&self, position: [f32; 3]) -> Sample {
-        let channels =
-            self.instance.point(position, [self.time, self.pixel.unwrap_or(DEFAULT_PIXEL)], self.level);
-        Sample { channels, length: self.carries.channels() }
+        let mut sample = Sample { channels: [0.0; SAMPLER_CHANNELS], length: self.channels() };
+        let (channels, pixel) = (&mut sample.channels[..sample.length], self.pixel.unwrap_or(DEFAULT_PIXEL));
+        self.instance.point(position, [self.time, pixel], self.level, channels);
+        self.finish(channels);
+        sample
     }
 
     /// Fills `samples` with the channels of each position in turn.
     pub fn points(&self, positions: &[[f32; 3]], samples: &mut [f32]) -> Result<(), Error> {
         self.check_length(positions.len(), samples)?;
         self.fill_with(self.time, self.pixel.unwrap_or(DEFAULT_PIXEL)).points(positions, samples);
+        self.finish(samples);
         Ok(())
     }
 
@@ -260,46 +184,33 @@ impl Sampler {
         dimensions: usize,
         samples: &mut [f32],
     ) -> Result<(), Error> {
-        match (dimensions, numbers.as_chunks::<2>(), numbers.as_chunks::<3>()) {
-            (3, _, (positions, [])) => self.points(positions, samples),
-            (2, (positions, []), _) => {
-                self.check_length(positions.len(), samples)?;
-                // Convert to 3D positions in chunks, so that the temporary copy stays small.
-                const PART: usize = 1 << 18;
-                positions.chunks(PART).zip(samples.chunks_mut(PART * self.carries.channels())).try_for_each(
-                    |(positions, samples)| {
-                        self.points(
-                            &positions.iter().map(|[x, y]| [*x, *y, 0.0]).collect::<Vec<_>>(),
-                            samples,
-                        )
-                    },
-                )
-            }
-            (2 | 3, ..) => Err(Error::Argument(format!(
-                "{} numbers do not divide into positions of {dimensions} numbers each",
-                numbers.len()
-            ))),
-            _ => Err(Error::Argument(format!("a position has 2 or 3 numbers, not {dimensions}"))),
+        check_list(numbers.len(), dimensions)?;
+        if dimensions == 3 {
+            return self.points(numbers.as_chunks().0, samples);
         }
+        let positions = numbers.as_chunks::<2>().0;
+        self.check_length(positions.len(), samples)?;
+        // The positions are converted in parts, so that the temporary copy stays small.
+        self.in_parts(positions.len(), samples, &|part, samples| {
+            self.points(&Vec::from_iter(positions[part].iter().map(|[x, y]| [*x, *y, 0.0])), samples)
+        })
     }
 
     /// Fills `samples` with the channels of each of the grid's samples in turn. This is the fastest way to sample.
     pub fn grid(&self, grid: &Grid, samples: &mut [f32]) -> Result<(), Error> {
-        self.check_length(grid.samples(), samples)?;
-        if samples.is_empty() {
-            return Ok(());
+        self.grid_with(grid, &PerSample::new(), samples)
+    }
+
+    /// Gives every zero the same sign, if the sampler is deterministic. Processors differ on which of 0 and −0 is the lesser.
+    #[inline]
+    fn finish(&self, samples: &mut [f32]) {
+        if self.is_deterministic {
+            samples.iter_mut().for_each(|sample| *sample += 0.0);
         }
-        self.fill_box(
-            [grid.along(0)?, grid.along(1)?, grid.along(2)?],
-            self.time,
-            self.pixel.unwrap_or(grid.pixel()),
-            samples,
-        );
-        Ok(())
     }
 
     fn check_length(&self, count: usize, samples: &[f32]) -> Result<(), Error> {
-        let (expected, found) = (count.saturating_mul(self.carries.channels()), samples.len());
+        let (expected, found) = (count.saturating_mul(self.channels()), samples.len());
         if expected == found { self.check_rasters() } else { Err(Error::BufferLength { expected, found }) }
     }
 
@@ -313,6 +224,8 @@ impl Sampler {
             stop: self.stop.as_deref().unwrap_or(&NEVER),
             instance: &self.instance,
             coarse: None,
+            widths: &self.widths,
+            given: &[],
             time_and_pixel: [time, pixel],
             may_use_threads: self.is_parallel,
             level: self.level,
@@ -327,10 +240,8 @@ impl Sampler {
 
     /// Samples every combination of the x, y and z coordinates in `along`, with x varying fastest. `samples` must have
     /// exactly that size, and must not be empty.
-    pub(crate) fn fill_box(&self, mut along: [Vec<f32>; 3], time: f32, pixel: f32, samples: &mut [f32]) {
-        for (along, side) in along.iter_mut().zip(self.instance.compiled.tile.into_iter().flatten()) {
-            along.iter_mut().for_each(|at| *at = within_tile(*at, side));
-        }
+    pub(crate) fn fill_box(&self, along: [Vec<f32>; 3], time: f32, pixel: f32, samples: &mut [f32]) {
+        let along = self.within_tile(along);
         let (along, exact) = (along.each_ref().map(Vec::as_slice), self.fill_with(time, pixel));
         let near = || self.instantiate(&self.instance.compiled, None);
         let Some(plan) = self.tolerance.as_ref().and_then(|tolerance| tolerance.plan(&exact, along, near))
@@ -343,6 +254,23 @@ impl Sampler {
         );
         Fill { instance: &fine, coarse: coarse.as_ref().map(|coarse| (coarse, plan.stride)), ..exact }
             .grid(along, samples);
+    }
+
+    fn within_tile(&self, mut along: [Vec<f32>; 3]) -> [Vec<f32>; 3] {
+        for (along, side) in along.iter_mut().zip(self.instance.compiled.tile.into_iter().flatten()) {
+            along.iter_mut().for_each(|at| *at = within_tile(*at, side));
+        }
+        along
+    }
+}
+
+fn check_list(length: usize, dimensions: usize) -> Result<(), Error> {
+    match dimensions {
+        2 | 3 if length.is_multiple_of(dimensions) => Ok(()),
+        2 | 3 => Err(Error::Argument(format!(
+            "{length} numbers do not divide into positions of {dimensions} numbers each"
+        ))),
+        _ => Err(Error::Argument(format!("a position has 2 or 3 numbers, not {dimensions}"))),
     }
 }
 
@@ -367,9 +295,14 @@ pub fn check_box(low: [f64; 3], high: [f64; 3]) -> Result<(), Error> {
     }
 }
 
-/// Returns a copy of the sampler for each instruction set that this processor supports, the best first.
+/// Returns a copy of the sampler for each instruction set that this processor supports, the best first. A
+/// deterministic sampler takes the level that it would on a processor with no better set.
 #[cfg(feature = "gpu")]
 pub fn on_each_instruction_set(sampler: &Sampler) -> Vec<(&'static str, Sampler)> {
-    let at_level = |(name, level)| (name, Sampler { level, ..sampler.clone() });
+    let at_level = |(name, best)| {
+        let level =
+            noiseloom_cpu::deterministic_level(best).filter(|_| sampler.is_deterministic).unwrap_or(best);
+        (name, Sampler { level, ..sampler.clone() })
+    };
     noiseloom_cpu::instruction_sets().into_iter().map(at_level).collect()
 }

@@ -1,6 +1,7 @@
 //! Checks the tapes that the CPU engine builds for small graphs.
 
-use noiseloom_cpu::compile::tape::{SampleLayout, Step, Tape, Work};
+use noiseloom_cpu::SampleLayout;
+use noiseloom_cpu::compile::tape::{Step, Tape, Work};
 use noiseloom_cpu::compile::uniforms::{Action, Uniforms};
 
 use crate::compile::NumberMode;

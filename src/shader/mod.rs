@@ -77,8 +77,7 @@ impl Graph {
     #[cfg(feature = "editor")]
     pub(crate) fn unvalidated_wgsl(&self) -> Result<String, Error> {
         let flat = FlatGraph::new(self)?;
-        Ok(module::write(&flat, &flat.for_export(false)?, "noise", self.params().next().is_some(), false)
-            .text)
+        Ok(module::write(&flat, &flat.for_export(false)?, "noise", flat.has_params(), false).text)
     }
 }
 
@@ -95,11 +94,16 @@ impl FlatGraph<'_> {
             matches!(target, Target::Glsl | Target::Shadertoy | Target::Html) || target.is_godot();
         let prefix = &if target.is_godot() { godot::safe_prefix(prefix) } else { prefix.to_owned() };
         let program = self.for_export(gradients)?;
-        let module = module::write(self, &program, prefix, self.graph.params().next().is_some(), is_for_glsl);
+        let module = module::write(self, &program, prefix, self.has_params(), is_for_glsl);
         let rasters = if target == Target::Html { Vec::new() } else { textures::rasters(&module, stem) };
         let bindings =
             textures::usage(&module, &rasters, target) + &textures::frozen(&self.graph, &program, time);
         Ok(Exported { code: targets::export(&self.graph, module, target, &bindings)?, rasters })
+    }
+
+    /// Whether an exported shader has a struct of `Param`s.
+    fn has_params(&self) -> bool {
+        self.graph.params().next().is_some() || self.attributes().next().is_some()
     }
 
     /// Compiles every output, with the `Param`s adjustable.
@@ -112,7 +116,7 @@ impl FlatGraph<'_> {
         if !sloped.is_empty() {
             program = self.compile_with_gradients(&self.outputs, &sloped, NumberMode::Folded)?;
         }
-        if self.graph.params().next().is_some() {
+        if self.has_params() {
             program = self.compile_with_gradients(&self.outputs, &sloped, NumberMode::Params)?;
         }
         Ok(program)

@@ -1,6 +1,7 @@
 //! Writes a compiled program as one WGSL module of plain functions.
 
 use noiseloom_ir::{Function, Op};
+use rustc_hash::FxHashMap;
 
 use super::body::FunctionBody;
 use super::expression::{Code, list, type_of, vector};
@@ -41,18 +42,34 @@ fn public_name(text: &str, fallback: &str, is_for_glsl: bool) -> String {
     if is_for_glsl { unreserved_in_glsl(name, fallback) } else { name }
 }
 
-fn params_of(flat: &FlatGraph, is_for_glsl: bool) -> Vec<ShaderParam> {
-    let mut namer = Namer::default();
-    let params = flat.graph.root.params().filter_map(|node| {
+/// Returns the members of the struct of `Param`s, which has the `Attribute`s too, and the member that each node reads.
+fn params_of(flat: &FlatGraph, is_for_glsl: bool) -> (Vec<ShaderParam>, FxHashMap<usize, usize>) {
+    let (mut namer, mut params, mut indices) =
+        (Namer::default(), Vec::<ShaderParam>::new(), FxHashMap::default());
+    let own = flat.graph.root.params().filter_map(|node| {
         let &[Source::Wire(index, _)] = flat.ends.get(&node.name)?.as_slice() else { return None };
-        let mut member = namer.claim(&public_name(&node.name, "param", is_for_glsl));
-        while member.ends_with(|last: char| last.is_ascii_digit()) {
-            member = namer.claim(&format!("{member}_value"));
-        }
-        let slider = ["min", "max"].map(|end| node.value(end).number());
-        Some(ShaderParam { node: index, name: node.name.clone(), member, value: node.value("value"), slider })
+        Some((
+            index,
+            node.name.as_str(),
+            node.value("value"),
+            ["min", "max"].map(|end| node.value(end).number()),
+        ))
     });
-    params.collect()
+    let attributes = flat.attributes().map(|(index, name, value)| (index, name, value.into(), [0.0, 1.0]));
+    // Attributes of one name, in several groups or imports, are one number.
+    let mut named = FxHashMap::default();
+    for (node, name, value, slider) in own.chain(attributes) {
+        let index = *named.entry((name, flat.nodes[node].kind.name)).or_insert_with(|| {
+            let mut member = namer.claim(&public_name(name, "param", is_for_glsl));
+            while member.ends_with(|last: char| last.is_ascii_digit()) {
+                member = namer.claim(&format!("{member}_value"));
+            }
+            params.push(ShaderParam { name: name.to_owned(), member, value, slider });
+            params.len() - 1
+        });
+        indices.insert(node, index);
+    }
+    (params, indices)
 }
 
 /// Writes the module. `has_params` must be true if the program was compiled to keep its `Param`s adjustable.
@@ -101,9 +118,8 @@ pub fn write(
         let function = claim(&format!("{}_gradient", &own[prefix.len() + 1..]));
         outputs.push(output(entry, function, &mut claim));
     }
-    let params = if has_params { params_of(flat, is_for_glsl) } else { Vec::new() };
+    let (params, param_indices) = if has_params { params_of(flat, is_for_glsl) } else { Default::default() };
     let declarations = super::library::declare_textures(&mut library, &program.textures);
-    let param_indices = params.iter().enumerate().map(|(index, param)| (param.node, index)).collect();
     let mut writer = ModuleScope {
         flat,
         program,

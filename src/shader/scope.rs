@@ -11,8 +11,6 @@ use crate::{Type, Value};
 
 /// A `Param` that stays adjustable in an exported shader.
 pub struct ShaderParam {
-    /// The index of the node in the [`FlatGraph`].
-    pub node: usize,
     pub name: String,
     /// The name of the `Param`'s member in the shader's struct.
     pub member: String,

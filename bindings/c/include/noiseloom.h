@@ -60,9 +60,24 @@ typedef enum noiseloom_status {
 typedef struct noiseloom_graph noiseloom_graph;
 
 /**
- * One output of a graph, compiled for this processor. A sampler is immutable.
+ * One or more outputs of a graph, compiled for this processor. A sampler is immutable.
  */
 typedef struct noiseloom_sampler noiseloom_sampler;
+
+/**
+ * The caller's own number for each sample of a call.
+ */
+typedef struct noiseloom_attribute {
+  /**
+   * The name of an Attribute node, or NULL for the level of detail.
+   */
+  const char *name;
+  const float *numbers;
+  /**
+   * It must be the number of samples.
+   */
+  size_t length;
+} noiseloom_attribute;
 
 #ifdef __cplusplus
 extern "C" {
@@ -290,6 +305,15 @@ enum noiseloom_status noiseloom_graph_sampler(const struct noiseloom_graph *grap
                                               struct noiseloom_sampler **result);
 
 /**
+ * Compiles `count` outputs into one sampler, which computes what they share once. In a buffer of its samples, all those of
+ * the first output come first, then those of the second, and so on.
+ */
+enum noiseloom_status noiseloom_graph_sampler_of(const struct noiseloom_graph *graph,
+                                                 const char *const *outputs,
+                                                 size_t count,
+                                                 struct noiseloom_sampler **result);
+
+/**
  * Compiles a Float output to a sampler with four channels: the value, then its exact derivatives along x, y and z.
  */
 enum noiseloom_status noiseloom_graph_gradient_sampler(const struct noiseloom_graph *graph,
@@ -302,9 +326,15 @@ enum noiseloom_status noiseloom_graph_gradient_sampler(const struct noiseloom_gr
 void noiseloom_sampler_free(struct noiseloom_sampler *sampler);
 
 /**
- * Returns the number of channels in each sample: 1, 3 or 4. Returns 0 if `sampler` is NULL.
+ * Returns the number of channels in each sample: 1, 3 or 4 for each output. Returns 0 if `sampler` is NULL.
  */
 size_t noiseloom_sampler_channels(const struct noiseloom_sampler *sampler);
+
+/**
+ * Returns the number of channels in the sampler's output with this index, or 0 if there is no such output.
+ */
+size_t noiseloom_sampler_output_channels(const struct noiseloom_sampler *sampler,
+                                         size_t index);
 
 /**
  * Creates a sampler for another time. Like the other `with` functions, this does not compile the graph again.
@@ -339,6 +369,38 @@ enum noiseloom_status noiseloom_sampler_with_color(const struct noiseloom_sample
                                                    struct noiseloom_sampler **result);
 
 /**
+ * Creates a sampler that gives the samples of the graph with this seed.
+ */
+enum noiseloom_status noiseloom_sampler_with_seed(const struct noiseloom_sampler *sampler,
+                                                  uint32_t seed,
+                                                  struct noiseloom_sampler **result);
+
+/**
+ * Creates a quicker sampler, which leaves out the octaves whose cells are smaller than `size`. 0 leaves out none.
+ */
+enum noiseloom_status noiseloom_sampler_with_detail(const struct noiseloom_sampler *sampler,
+                                                    double size,
+                                                    struct noiseloom_sampler **result);
+
+/**
+ * Creates a sampler in which the Image nodes with this path show other pixels, given as for `noiseloom_graph_set_image`.
+ */
+enum noiseloom_status noiseloom_sampler_with_image(const struct noiseloom_sampler *sampler,
+                                                   const char *path,
+                                                   uint32_t width,
+                                                   uint32_t height,
+                                                   size_t channels,
+                                                   const uint8_t *pixels,
+                                                   size_t length,
+                                                   struct noiseloom_sampler **result);
+
+/**
+ * Creates a sampler that gives the same bits on every platform.
+ */
+enum noiseloom_status noiseloom_sampler_deterministic(const struct noiseloom_sampler *sampler,
+                                                      struct noiseloom_sampler **result);
+
+/**
  * Creates a sampler with this pixel width, which nodes use for lines and slopes. By default, a grid uses its step.
  */
 enum noiseloom_status noiseloom_sampler_with_pixel(const struct noiseloom_sampler *sampler,
@@ -370,6 +432,32 @@ enum noiseloom_status noiseloom_sampler_points(const struct noiseloom_sampler *s
                                                size_t length);
 
 /**
+ * Like `noiseloom_sampler_points`, for 64-bit positions, and with any number of lists of the caller's own numbers.
+ */
+enum noiseloom_status noiseloom_sampler_points_with(const struct noiseloom_sampler *sampler,
+                                                    const double *positions,
+                                                    size_t count,
+                                                    size_t dimensions,
+                                                    const struct noiseloom_attribute *attributes,
+                                                    size_t attribute_count,
+                                                    float *samples,
+                                                    size_t length);
+
+/**
+ * Finds points from `low` up to `high`, which have two numbers each. They are at least `spacing` apart, each kept with the
+ * output as its chance, and the same whichever rectangle asks. Their number is stored in `count`. If that is more than
+ * `capacity`, the call fails with NOISELOOM_STATUS_BAD_LENGTH. Otherwise `positions` gets two numbers for each, and `ids` one.
+ */
+enum noiseloom_status noiseloom_sampler_scatter(const struct noiseloom_sampler *sampler,
+                                                const double *low,
+                                                const double *high,
+                                                double spacing,
+                                                double *positions,
+                                                uint64_t *ids,
+                                                size_t capacity,
+                                                size_t *count);
+
+/**
  * Samples origin + (i, j, k) * step, with i varying fastest. This is the fastest way to sample. `origin` and `step`
  * have three numbers each. A NULL `origin` means 0, and a NULL `step` makes the width span one unit. `length` must be
  * width * height * depth times the number of channels.
@@ -382,6 +470,20 @@ enum noiseloom_status noiseloom_sampler_grid(const struct noiseloom_sampler *sam
                                              const double *step,
                                              float *samples,
                                              size_t length);
+
+/**
+ * Like `noiseloom_sampler_grid`, with any number of lists of the caller's own numbers.
+ */
+enum noiseloom_status noiseloom_sampler_grid_with(const struct noiseloom_sampler *sampler,
+                                                  size_t width,
+                                                  size_t height,
+                                                  size_t depth,
+                                                  const double *origin,
+                                                  const double *step,
+                                                  const struct noiseloom_attribute *attributes,
+                                                  size_t attribute_count,
+                                                  float *samples,
+                                                  size_t length);
 
 /**
  * Stores a lower and an upper bound for each channel. They hold for every sample in the box from `low` to `high`.

@@ -37,7 +37,9 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let status = match error {
             Error::Invalid(_) => Status::BadGraph,
-            Error::UnknownOutput { .. } | Error::UnknownParam { .. } => Status::UnknownName,
+            Error::UnknownOutput { .. } | Error::UnknownParam { .. } | Error::UnknownAttribute { .. } => {
+                Status::UnknownName
+            }
             Error::BufferLength { .. } => Status::BadLength,
             Error::Io { .. } => Status::Io,
             Error::Argument(_) => Status::BadArgument,
@@ -46,6 +48,10 @@ impl From<Error> for Failure {
         };
         Self(status, error.to_string())
     }
+}
+
+pub fn bad_length(message: String) -> Failure {
+    Failure(Status::BadLength, message)
 }
 
 pub fn bad_argument(message: String) -> Failure {

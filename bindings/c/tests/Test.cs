@@ -31,6 +31,17 @@ static class Test
         graph.SetImage("mask", 1, 1, 1, new byte[] { 255 });
         graph.SetTile(false);
         graph.SetLoop(0);
+        using (var own = Graph.Parse(@"Graph(version: 1, nodes: { ""wet"": Attribute, ""one"": Param(value: 1) }, outputs: { ""wet"": ""wet"", ""one"": ""one"" })"))
+        {
+            var both = own.SamplerOf("wet", "one").WithSeed(3).WithDetail(0.1).Deterministic();
+            var wet = new PerSample { Name = "wet", Numbers = new[] { 5f, 6f } };
+            float[] listed = new float[4], gridded = new float[4];
+            both.PointsWith(listed, new[] { 0, 0, 1e9, 0 }, 2, wet);
+            both.GridWith(gridded, 2, 1, 1, null, null, wet, new PerSample { Numbers = new float[2] });
+            double[] trees = own.Sampler("one").Scatter(0, 0, 10, 10, 1, out ulong[] ids);
+            if (string.Join(" ", listed) != "5 6 1 1" || string.Join(" ", gridded) != "5 6 1 1" || both.OutputChannels(1) != 1 || ids.Length < 40 || trees.Length != 2 * ids.Length)
+                throw new Exception("the caller's own numbers, or the scattered points, are wrong");
+        }
         using (var wall = Graph.Example("mossy_wall"))
         {
             wall.ApplyParamSet(wall.ParamSets()[1]);

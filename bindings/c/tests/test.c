@@ -182,6 +182,42 @@ static void a_pack_keeps_a_set_and_an_image(void) {
     noiseloom_graph_free(graph);
 }
 
+static void a_game_gets_its_outputs_numbers_and_points(void) {
+    const char source[] = "Graph(version: 1, nodes: { \"wet\": Attribute, \"i\": Image(path: \"builtin:island\") },"
+        "outputs: { \"wet\": \"wet\", \"mask\": \"i.value\" })";
+    const char *names[] = {"wet", "mask"}, *wrong[] = {"wett"};
+    const double positions[] = {0, 0, 1e9, 0}, low[] = {0, 0}, high[] = {10, 10};
+    const float numbers[] = {5, 6};
+    const unsigned char white[] = {255};
+    noiseloom_attribute wet = {"wet", numbers, 2}, dry = {"dry", numbers, 2}, few = {"wet", numbers, 1};
+    noiseloom_graph *graph;
+    noiseloom_sampler *both, *swapped, *mask, *full;
+    float samples[4];
+    double places[200];
+    uint64_t ids[100];
+    size_t count;
+    OK(noiseloom_graph_parse(source, &graph));
+    FAILS(noiseloom_graph_sampler_of(graph, wrong, 1, &both), UNKNOWN_NAME, "wet");
+    OK(noiseloom_graph_sampler_of(graph, names, 2, &both));
+    FAILS(noiseloom_sampler_with_detail(both, -1, &swapped), BAD_ARGUMENT, "-1");
+    OK(noiseloom_sampler_with_image(both, "builtin:island", 1, 1, 1, white, 1, &swapped));
+    FAILS(noiseloom_sampler_points_with(swapped, positions, 2, 2, &dry, 1, samples, 4), UNKNOWN_NAME, "dry");
+    FAILS(noiseloom_sampler_points_with(swapped, positions, 2, 2, &few, 1, samples, 4), BAD_ARGUMENT, "2 samples");
+    OK(noiseloom_sampler_points_with(swapped, positions, 2, 2, &wet, 1, samples, 4));
+    CHECK(samples[0] == 5 && samples[1] == 6 && samples[2] == 1 && samples[3] == 1);
+    OK(noiseloom_graph_sampler(graph, "mask", &mask));
+    OK(noiseloom_sampler_with_image(mask, "builtin:island", 1, 1, 1, white, 1, &full));
+    FAILS(noiseloom_sampler_scatter(full, low, high, 1e-4, places, ids, 100, &count), TOO_LARGE, "limit");
+    FAILS(noiseloom_sampler_scatter(full, low, high, 1, places, ids, 3, &count), BAD_LENGTH, "room for 3");
+    OK(noiseloom_sampler_scatter(full, low, high, 1, places, ids, 100, &count));
+    CHECK(count > 40 && count < 70 && places[2 * count - 1] > 8 && ids[0] != ids[1]);
+    noiseloom_sampler_free(full);
+    noiseloom_sampler_free(mask);
+    noiseloom_sampler_free(swapped);
+    noiseloom_sampler_free(both);
+    noiseloom_graph_free(graph);
+}
+
 int main(int count, char **arguments) {
     noiseloom_graph *graph;
     CHECK(count > 2);
@@ -190,6 +226,7 @@ int main(int count, char **arguments) {
     each_call_follows_the_formula(graph);
     bad_input_is_named(graph);
     threads_share_a_sampler();
+    a_game_gets_its_outputs_numbers_and_points();
     a_pack_keeps_a_set_and_an_image();
     noiseloom_graph_free(graph);
     printf("C: the calls and %d examples are right\n", count - 2);

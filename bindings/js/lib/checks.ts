@@ -66,3 +66,17 @@ export function position(given: unknown, name: string): [number, number, number]
 export function paramValue(given: ParamValue, name: string): [Float64Array, string | undefined] {
   return typeof given === "string" ? [new Float64Array(), given] : [tuple(given, name), undefined];
 }
+
+/** An 8-bit image with 1 to 4 channels and rows from the top, as in a PNG. An `ImageData` fits this type. */
+export interface Pixels {
+  width: number;
+  height: number;
+  data: Uint8Array | Uint8ClampedArray;
+}
+
+/** Checks an image, and returns its width, its height, its number of channels and a copy of its bytes. */
+export function pixels({ width, height, data }: Pixels): [number, number, number, Uint8Array] {
+  if (!(data instanceof Uint8Array || data instanceof Uint8ClampedArray)) throw new TypeError("data must hold bytes");
+  const count = whole(width, "width", 1, 8192) * whole(height, "height", 1, 8192);
+  return [width, height, whole(data.length / count, "the bytes for each pixel", 1, 4), new Uint8Array(data)];
+}

@@ -2,7 +2,7 @@
 
 import * as exporting from "../wasm/exporting.js";
 import { RawGraph } from "../wasm/sampling.js";
-import { type ParamValue, attempt, number, paramValue, text, whole } from "./checks.js";
+import { type ParamValue, type Pixels, attempt, number, paramValue, pixels, text, whole } from "./checks.js";
 import { Sampler } from "./sampler.js";
 
 export type Target =
@@ -18,6 +18,11 @@ export interface ExportOptions {
   time?: number;
 }
 
+export interface SamplerOptions {
+  /** Whether to give the same bits as every other platform. That is several times slower, and needs the same download as `export`. */
+  deterministic?: boolean;
+}
+
 /** A raster that a shader reads, as a texture of floats with 1 or 4 channels. Its rows run from the top. */
 export interface Raster {
   /** The name of the texture in the shader, and its binding in group 1 of a WGSL shader. */
@@ -27,13 +32,6 @@ export interface Raster {
   height: number;
   channels: number;
   data: Float32Array;
-}
-
-/** An 8-bit image with 1 to 4 channels and rows from the top, as in a PNG. An `ImageData` fits this type. */
-export interface Pixels {
-  width: number;
-  height: number;
-  data: Uint8Array | Uint8ClampedArray;
 }
 
 /**
@@ -67,8 +65,6 @@ export interface ParamInfo {
 /** A noise graph, with its seed and its Params. */
 export class Graph {
   #raw: RawGraph;
-  /** Whether `#raw` is known to be in a module that can sample it. */
-  #canSample = false;
   readonly #images = new Map<string, [number, number, number, Uint8Array]>();
 
   private constructor(raw: RawGraph) {
@@ -84,7 +80,10 @@ export class Graph {
 
   /** Loads a built-in example, such as "island", or a standard graph, such as "std:moss". */
   static example(name: string): Graph {
-    return attempt(() => new Graph(RawGraph.example(text(name, "name"))));
+    // Only the larger module holds the standard library.
+    const isStandard = text(name, "name").startsWith("std:");
+    if (isStandard) platform.loadExporter();
+    return attempt(() => new Graph((isStandard ? exporting.RawGraph : RawGraph).example(name)));
   }
 
   static examples(): string[] {
@@ -187,40 +186,43 @@ export class Graph {
   }
 
   /** Supplies the pixels for the Image nodes whose path is `path`. This package never reads or fetches image files. */
-  setImage(path: string, { width, height, data }: Pixels): this {
-    if (!(data instanceof Uint8Array || data instanceof Uint8ClampedArray)) throw new TypeError("data must hold bytes");
-    const count = whole(width, "width", 1, 8192) * whole(height, "height", 1, 8192);
-    const channels = whole(data.length / count, "the bytes for each pixel", 1, 4);
-    const bytes = new Uint8Array(data);
-    attempt(() => this.#raw.set_image(text(path, "path"), width, height, channels, bytes));
-    this.#images.set(path, [width, height, channels, bytes]);
+  setImage(path: string, image: Pixels): this {
+    const checked = pixels(image);
+    attempt(() => this.#raw.set_image(text(path, "path"), ...checked));
+    this.#images.set(path, checked);
     return this;
   }
 
   /**
    * Compiles an output, or the default output, with the graph's current seed and Params. A graph with raster nodes
-   * or imports needs the same download as `export`.
+   * or imports needs the same download as `export`. With a list of outputs, what they share is computed once.
    */
-  sampler(output?: string): Sampler {
-    return this.#compile(output, false);
+  sampler(output?: string | readonly string[], options: SamplerOptions = {}): Sampler {
+    return this.#compile(Array.isArray(output) ? output : [output], false, options);
   }
 
   /**
    * Compiles a Float output to a sampler with four channels: the value, then its exact derivatives along x, y and z.
    */
-  gradientSampler(output?: string): Sampler {
-    return this.#compile(output, true);
+  gradientSampler(output?: string, options: SamplerOptions = {}): Sampler {
+    return this.#compile([output], true, options);
   }
 
-  #compile(output: string | undefined, hasGradient: boolean): Sampler {
-    if (!this.#canSample && this.#raw.needs_full_module()) {
+  #compile(outputs: readonly unknown[], hasGradient: boolean, { deterministic = false }: SamplerOptions): Sampler {
+    if (!(this.#raw instanceof exporting.RawGraph) && (deterministic || this.#raw.needs_full_module())) {
       // The graph moves for good, because it keeps the rasters that it has computed.
       const moved = this.#inFullModule();
       this.#raw.free();
       this.#raw = moved;
     }
-    this.#canSample = true;
-    return attempt(() => new Sampler(this.#raw.sampler(output === undefined ? output : text(output, "output"), hasGradient)));
+    const names = outputs.map((name) => (name === undefined ? (this.outputs[0] ?? "") : text(name, "output")));
+    const raw = attempt(() => this.#raw.sampler(names, hasGradient));
+    if (!deterministic) return new Sampler(raw);
+    try {
+      return attempt(() => new Sampler((raw as exporting.RawSampler).deterministic()));
+    } finally {
+      raw.free();
+    }
   }
 
   /** Copies the graph into the module that also follows imports, computes rasters and exports shaders. */

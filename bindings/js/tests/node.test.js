@@ -71,6 +71,34 @@ test("a pack brings its imports, images and sets, and a loose import reads no fi
   assert.equal(Graph.example("std:moss").sampler("normal").grid([2, 2]).length, 12);
 });
 
+test("deterministic samples have the bits that they have on x86 and ARM", () => {
+  const lines = expected("deterministic.txt").toString().trim().split("\n").map((line) => line.split(" "));
+  const differing = lines.filter(([name]) => name !== "photo_gravel").filter(([name, hash]) => {
+    const graph = Object.assign(Graph.example(name), { resolution: 32 });
+    const samples = graph.sampler(graph.outputs, { deterministic: true }).withTime(1.25).grid([19, 17, 2], { origin: [-0.3, 0.1, 0.2], step: 0.0625 });
+    return new Uint32Array(samples.buffer).reduce((sum, bits) => Math.imul(sum ^ bits, 16777619) >>> 0, 0) !== Number(hash);
+  });
+  assert.deepEqual([lines.length > 80, differing], [true, []]);
+});
+
+test("a game gets several outputs, its own numbers, 64 bits and scattered points", () => {
+  const graph = Graph.parse(`Graph(version: 1, nodes: { "wet": Attribute, "noise": Perlin(scale: 1), "sum": OctaveSum(source: "noise"),
+    "mask": Image(path: "builtin:island", filter: Nearest) }, outputs: { "wet": "wet", "sum": "sum", "mask": "mask.value" })`);
+  const [both, sum] = [graph.sampler(["wet", "sum"]).withSeed(5), Object.assign(graph, { seed: 5 }).sampler("sum")];
+  const [wet, heights] = both.split(both.points([[0.3, 0.5], [1e9 + 0.25, 0.5]], 2, { attributes: { wet: [5, 6] }, detail: [0.3, 0] }));
+  assert.deepEqual([...wet, heights[0]], [5, 6, sum.withDetail(0.3).point(0.3, 0.5)]);
+  assert.ok(Math.abs(heights[1] - sum.withOrigin([1e9, 0]).point(0.25, 0.5)) < 1e-5);
+  assert.deepEqual([...both.split(both.grid([2, 1], { attributes: { wet: [7, 8] } }))[0]], [7, 8]);
+  const half = graph.sampler("mask").withImage("builtin:island", { width: 2, height: 1, data: Uint8Array.of(0, 255) });
+  const { positions, ids } = half.scatter([0, 0], [1, 1], 0.05);
+  assert.ok(new Set(ids).size > 80 && positions.length === 2 * ids.length && positions.every((at, index) => index % 2 || at >= 0.5));
+  assert.throws(() => both.points([0, 0], 2, { attributes: { dry: [1] } }), NoiseloomError);
+  assert.throws(() => both.points([0, 0], 2, { attributes: { wet: [1, 2] } }), RangeError);
+  assert.throws(() => both.withDetail(-1), /-1/);
+  assert.throws(() => half.scatter([0, 0], [1e6, 1e6], 1), /limit/);
+  assert.throws(() => graph.sampler(["wet", "dry"]), /dry/);
+});
+
 test("bad input throws an error that names the cause, and the module goes on", () => {
   const [graph, sampler] = [plane(), plane().sampler()];
   const calls = [

@@ -108,3 +108,30 @@ pub fn from_value(py: Python, value: Value) -> PyResult<Bound<PyAny>> {
         other => other.to_string().trim_matches('"').into_pyobject(py)?.into_any(),
     })
 }
+
+/// Converts a seed. A negative one wraps around, as it does in a file.
+pub fn to_seed(seed: &Bound<PyAny>) -> PyResult<u32> {
+    seed.extract::<i32>().map(i32::cast_unsigned).or_else(|_| take(seed, "seed"))
+}
+
+/// Converts an array shaped (height, width) or (height, width, channels).
+pub fn to_pixels(pixels: &Bound<PyAny>) -> PyResult<noiseloom::Pixels> {
+    use noiseloom::Pixels;
+    let floats = array::<f32>(pixels, "pixels")?;
+    let (size, channels) = match *floats.shape() {
+        [height, width] => ([width, height], 1),
+        [height, width, channels] => ([width, height], channels),
+        ref other => {
+            return Err(refuse(format!("`pixels` must have two or three axes, and is shaped {other:?}")));
+        }
+    };
+    let size = size.map(|side| side.try_into().unwrap_or(u32::MAX));
+    let pixels = if pixels.is_instance_of::<PyArrayDyn<u8>>() {
+        Pixels::from_u8(size, channels, array(pixels, "pixels")?.as_slice()?)
+    } else if pixels.is_instance_of::<PyArrayDyn<u16>>() {
+        Pixels::from_u16(size, channels, array(pixels, "pixels")?.as_slice()?)
+    } else {
+        Pixels::from_f32(size, channels, floats.as_slice()?)
+    };
+    pixels.map_err(raise)
+}

@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use noiseloom::{BakeSettings, Baked, Error, ExportSettings, Pixels, Value};
-use numpy::{PyArrayDyn, PyUntypedArrayMethods};
+use noiseloom::{BakeSettings, Baked, Error, ExportSettings, Value};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict};
+use pyo3::types::{PyBytes, PyDict, PyString};
 
-use crate::convert::{array, from_value, raise, refuse, take, to_value};
+use crate::convert::{from_value, raise, take, to_pixels, to_seed, to_value};
 use crate::sampler::Sampler;
 use crate::{baking, threads};
 
@@ -80,19 +79,21 @@ impl Graph {
         threads::owned(py, move |_| work(&graph))
     }
 
+    /// Compiles the named outputs, or the default one if `outputs` is `None`.
     fn compile(
         &self,
         py: Python,
-        output: Option<String>,
-        how: fn(&noiseloom::Graph, &str) -> Result<noiseloom::Sampler, Error>,
-    ) -> PyResult<Sampler> {
+        outputs: Option<Vec<String>>,
+        how: fn(&noiseloom::Graph, &[&str]) -> Result<noiseloom::Sampler, Error>,
+    ) -> PyResult<noiseloom::Sampler> {
         let graph = self.now();
         threads::owned(py, move |stop| {
-            let output = output.as_deref().or(graph.outputs().next()).unwrap_or_default();
-            graph.compute_rasters(&[output], 0.0, |_| unless(stop))?;
-            how(&graph, output)
+            let outputs =
+                outputs.unwrap_or_else(|| vec![graph.outputs().next().unwrap_or_default().to_owned()]);
+            let outputs = Vec::from_iter(outputs.iter().map(String::as_str));
+            graph.compute_rasters(&outputs, 0.0, |_| unless(stop))?;
+            how(&graph, &outputs)
         })
-        .map(Sampler::new)
     }
 
     /// Bakes in the thread pool. Ctrl-C cancels the bake, and no file is written.
@@ -164,8 +165,7 @@ impl Graph {
 
     #[setter]
     fn set_seed(&self, seed: &Bound<PyAny>) -> PyResult<()> {
-        // Negative seeds wrap around, as they do in a file.
-        let seed = seed.extract::<i32>().map(i32::cast_unsigned).or_else(|_| take(seed, "seed"))?;
+        let seed = to_seed(seed)?;
         self.edit(|graph| Ok(graph.set_seed(seed)))
     }
 
@@ -306,23 +306,8 @@ impl Graph {
     /// Supplies the pixels for the Image nodes whose path is `path`, as an array shaped (height, width) or (height,
     /// width, channels). uint8 and uint16 arrays are read like a PNG, and other types like an EXR.
     fn set_image(&self, path: &str, pixels: &Bound<PyAny>) -> PyResult<()> {
-        let floats = array::<f32>(pixels, "pixels")?;
-        let (size, channels) = match *floats.shape() {
-            [height, width] => ([width, height], 1),
-            [height, width, channels] => ([width, height], channels),
-            ref other => {
-                return Err(refuse(format!("`pixels` must have two or three axes, and is shaped {other:?}")));
-            }
-        };
-        let size = size.map(|side| side.try_into().unwrap_or(u32::MAX));
-        let pixels = if pixels.is_instance_of::<PyArrayDyn<u8>>() {
-            Pixels::from_u8(size, channels, array(pixels, "pixels")?.as_slice()?)
-        } else if pixels.is_instance_of::<PyArrayDyn<u16>>() {
-            Pixels::from_u16(size, channels, array(pixels, "pixels")?.as_slice()?)
-        } else {
-            Pixels::from_f32(size, channels, floats.as_slice()?)
-        };
-        self.edit(|graph| Ok(graph.set_image(path, pixels?)))
+        let pixels = to_pixels(pixels)?;
+        self.edit(|graph| Ok(graph.set_image(path, pixels)))
     }
 
     /// Compiles every output, and returns the warnings.
@@ -330,16 +315,23 @@ impl Graph {
         Ok(self.work(py, noiseloom::Graph::check)?.warnings.iter().map(ToString::to_string).collect())
     }
 
-    /// Compiles an output, or the default output, with the graph's current seed and Params.
+    /// Compiles an output, or the default output, with the graph's current seed and Params. With a list of outputs,
+    /// what they share is computed once, and each call of the sampler returns a dict of arrays.
     #[pyo3(signature = (output=None))]
-    fn sampler(&self, py: Python, output: Option<String>) -> PyResult<Sampler> {
-        self.compile(py, output, noiseloom::Graph::sampler)
+    fn sampler(&self, py: Python, output: Option<&Bound<PyAny>>) -> PyResult<Sampler> {
+        let is_list = output.is_some_and(|output| !output.is_instance_of::<PyString>());
+        let names = output.map(|output| {
+            if is_list { take(output, "output") } else { take(output, "output").map(|name| vec![name]) }
+        });
+        Ok(Sampler::new(self.compile(py, names.transpose()?, noiseloom::Graph::sampler_of)?, is_list))
     }
 
     /// Compiles a Float output to a sampler with four channels: the value, then its exact derivatives along x, y and z.
     #[pyo3(signature = (output=None))]
     fn gradient_sampler(&self, py: Python, output: Option<String>) -> PyResult<Sampler> {
-        self.compile(py, output, noiseloom::Graph::gradient_sampler)
+        let sampler =
+            self.compile(py, output.map(|name| vec![name]), |graph, names| graph.gradient_sampler(names[0]))?;
+        Ok(Sampler::new(sampler, false))
     }
 
     /// Exports the graph as shader code. Targets are named as on the command line.

@@ -279,6 +279,48 @@ def test_a_material_bakes_as_a_whole(tmp_path):
     assert graph.sampler("normal").grid((4, 4)).shape == (4, 4, 3)
 
 
+def test_a_list_of_outputs_gives_a_dict_of_what_each_gives_alone():
+    graph = Graph.example("mountains")
+    both = graph.sampler(["height", "color"]).with_seed(-3)
+    graph.seed = -3
+    for call in [lambda it: it.grid((17, 9)), lambda it: it.points([[0.1, 0.2]]), lambda it: it.range((0, 0), (1, 1))]:
+        found = call(both)
+        assert list(found) == ["height", "color"]
+        for name, samples in found.items():
+            np.testing.assert_allclose(samples, call(graph.sampler(name)), atol=1e-6, strict=True)
+
+
+def test_points_take_attributes_a_detail_and_64_bits():
+    graph = Graph()
+    graph.add("wet", "Attribute", value=7)
+    graph.add("sum", "OctaveSum", source=graph.add("noise", "Perlin", scale=1))
+    graph.set_output("out", graph.add("both", "Math", a="sum", b="wet"))
+    sampler, far = graph.sampler(), np.array([[1e9 + 0.25, 0.5], [0.25, 0.5]])
+    plain = sampler.points(far)
+    assert plain[0] == pytest.approx(sampler.with_origin((1e9, 0)).points((0.25, 0.5)), abs=1e-5)
+    assert sampler.points(far, attributes={"wet": [1, 2]}) == pytest.approx(plain - [6, 5], abs=1e-5)
+    varied = sampler.grid((2, 1), origin=(0.3, 0.3), detail=[[0, 0.3]])
+    assert list(varied[0]) == [sampler.with_detail(size).grid((2, 1), origin=(0.3, 0.3))[0, at] for at, size in enumerate([0, 0.3])]
+    for call, cause in [
+        (lambda: graph.sampler(["out", "in"]), '"in"'),
+        (lambda: sampler.points(far, attributes={"dry": [1, 2]}), "wet"),
+        (lambda: sampler.points(far, attributes={"wet": [1, 2, 3]}), "3 numbers"),
+        (lambda: sampler.grid((3, 2), detail=np.zeros((3, 2))), "shaped"),
+        (lambda: sampler.with_detail(-1), "-1"),
+        (lambda: sampler.scatter((0, 0), (1e6, 1e6), 1), "limit"),
+    ]:
+        with pytest.raises(noiseloom.Error, match=cause):
+            call()
+
+
+def test_scattered_points_follow_a_swapped_image():
+    graph = Graph()
+    graph.set_output("chance", graph.add("mask", "Image", path="builtin:island", filter="Nearest") + ".value")
+    positions, ids = graph.sampler().with_image("builtin:island", [[0, 1]]).deterministic().scatter((0, 0), (1, 1), 0.05)
+    distances = np.linalg.norm(positions[:, None] - positions, axis=-1) + np.eye(len(ids))
+    assert ids.dtype == np.uint64 and len(set(ids)) > 80 and distances.min() >= 0.05 and positions[:, 0].min() >= 0.5
+
+
 def test_the_wheel_carries_its_licences():
     files = {file.name: file for file in importlib.metadata.files("noiseloom")}
     for name in ["LICENSE-MIT", "LICENSE-APACHE"]:
@@ -300,7 +342,8 @@ def test_a_forked_child_samples_after_its_parent_has():
 
 
 def test_the_manual_and_the_example_run(tmp_path):
-    code = "".join(re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs/python.md").read_text(), re.DOTALL))
+    manual = (CHECKOUT / "docs/python.md").read_text() + (CHECKOUT / "docs/games.md").read_text()
+    code = "".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL))
     subprocess.run([sys.executable, "-W", "error", "-c", code], cwd=tmp_path, check=True)
     assert Graph.load(tmp_path / "hills.ron").outputs == ["height", "color"]
     subprocess.run(

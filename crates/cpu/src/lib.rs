@@ -36,9 +36,10 @@ mod vm;
 pub use fearless_simd::Level;
 
 pub use crate::coordinates::{finite, within_tile};
-pub use crate::sampling::compiled::{Compiled, Instance, RangeQuery};
+pub use crate::layout::arrangement::SampleLayout;
+pub use crate::sampling::compiled::{Bindings, Compiled, Instance, RangeQuery};
 pub use crate::sampling::fill::Fill;
 pub use crate::sampling::precision::narrowing_nodes;
-pub use crate::simd::{instruction_sets, unfused_level};
+pub use crate::simd::{deterministic_level, instruction_sets, unfused_level};
 pub use crate::texture::{Extremes, TexelData, Texture};
 pub use crate::tolerance::Tolerance;

@@ -15,6 +15,53 @@ pub type U<S> = <S as Simd>::u32s;
 /// A boolean for each lane.
 pub type Mask<S> = <S as Simd>::mask32s;
 
+/// Multiplies and adds. Kernels use this and not `mul_add`, so that [`deterministic_level`] holds.
+pub trait Fma<S: Simd>: SimdFloat<S, Element = f32> {
+    /// `self` × `factor` + `term`. It is rounded once, except on SSE4.2 and in WebAssembly, where that would be slow.
+    #[inline(always)]
+    fn fma(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
+        if emulates_fma(self.token().level()) {
+            self.mul_add_precise(factor, term)
+        } else {
+            self.mul_add(factor, term)
+        }
+    }
+
+    /// `self` × `factor` − `term`, rounded in the same way.
+    #[inline(always)]
+    fn fms(self, factor: impl SimdInto<Self, S>, term: Self) -> Self {
+        self.fma(factor, -term)
+    }
+}
+
+impl<S: Simd, V: SimdFloat<S, Element = f32>> Fma<S> for V {}
+
+/// Whether a level lacks fused multiply-add, and pays for its exact result. Those are the levels that serve only as a
+/// [`deterministic_level`], so no other needs a second copy of the kernels.
+#[inline(always)]
+fn emulates_fma(level: Level) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return level.as_sse4_2().is_none();
+    #[cfg(not(target_arch = "x86_64"))]
+    return cfg!(feature = "deterministic-wasm") && level.is_fallback();
+}
+
+/// Returns the fastest level up to `best` that rounds each multiply-add once. All such levels give the same bits.
+pub fn deterministic_level(best: Level) -> Option<Level> {
+    #[cfg(target_arch = "x86_64")]
+    // A build that requires SSE4.2 has no code for SSE2.
+    return best
+        .as_avx2()
+        .map(|_| best)
+        .or(best.as_sse2().map(Simd::level).filter(|_| !cfg!(target_feature = "sse4.2")));
+    #[cfg(target_arch = "aarch64")]
+    return Some(best);
+    #[cfg(all(feature = "deterministic-wasm", not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
+    return Some(Level::fallback());
+    #[allow(unreachable_code, reason = "each processor above has returned")]
+    Some(best).filter(|_| false)
+}
+
 /// What a kernel returns for one vector of samples.
 #[derive(Clone, Copy)]
 pub struct Sloped<S: Simd, const D: usize> {
@@ -33,7 +80,7 @@ impl<S: Simd, const D: usize> Sloped<S, D> {
                 self.along[axis] *= gain;
             }
         }
-        Self { value: self.value.mul_add(gain, 0.5), ..self }
+        Self { value: self.value.fma(gain, 0.5), ..self }
     }
 }
 
@@ -48,14 +95,14 @@ pub fn splat<S: Simd>(simd: S, number: f32) -> F<S> {
 pub fn polynomial<S: Simd, const N: usize>(x: F<S>, coefficients: [f32; N]) -> F<S> {
     let mut sum = splat(x.token(), coefficients[N - 1]);
     for power in (0..N - 1).rev() {
-        sum = sum.mul_add(x, coefficients[power]);
+        sum = sum.fma(x, coefficients[power]);
     }
     sum
 }
 
 #[inline(always)]
 pub fn mix<S: Simd>(a: F<S>, b: F<S>, amount: F<S>) -> F<S> {
-    (b - a).mul_add(amount, a)
+    (b - a).fma(amount, a)
 }
 
 /// The dot product of `b` and the first `D` components of `a`.
@@ -63,7 +110,7 @@ pub fn mix<S: Simd>(a: F<S>, b: F<S>, amount: F<S>) -> F<S> {
 pub fn dot<S: Simd, const D: usize>(a: &[F<S>], b: [F<S>; D]) -> F<S> {
     let mut sum = a[0] * b[0];
     for axis in 1..D {
-        sum = a[axis].mul_add(b[axis], sum);
+        sum = a[axis].fma(b[axis], sum);
     }
     sum
 }
@@ -105,7 +152,7 @@ pub fn log2<S: Simd>(x: F<S>) -> F<S> {
     let mantissa = F::<S>::from_bits(x.to_bits() - (exponent << 23).cast_unsigned());
     let t = (mantissa - 1.0) / (mantissa + 1.0);
     let series = polynomial::<S, 5>(t * t, [2.885_39, 0.961_796_7, 0.577_078, 0.412_198_57, 0.320_598_9]);
-    t.mul_add(series, exponent.to_float::<F<S>>())
+    t.fma(series, exponent.to_float::<F<S>>())
 }
 
 /// Looks up each lane's index in a table that is the lanes of one or two vectors. Only the low bits of an index count.
@@ -253,7 +300,7 @@ pub fn instruction_sets() -> Vec<(&'static str, Level)> {
 }
 
 /// Returns the fastest instruction set that rounds a product before it adds to it. WebAssembly and every x86 processor
-/// then give the same bits. ARM has no such set.
+/// with SSE4.2 then give the same bits. ARM has no such set.
 pub fn unfused_level() -> Level {
     let best = Level::new();
     #[cfg(target_arch = "x86_64")]

@@ -28,7 +28,7 @@ pub enum Op {
     /// A slot in the uniform buffer from which the editor's shaders read a graph's numbers. In a
     /// [far](crate::passes::far) function, it is the index of a base instead.
     Uniform(u32),
-    /// A slot in the same buffer that holds a seed.
+    /// A slot in the same buffer that holds a seed. For the CPU engine, it is the graph's seed, which a sampler can change.
     UniformSeed(u32),
     Primitive(Primitive),
     /// Evaluates a noise kernel. If it has several results, they are read through [`Op::Result`].
@@ -159,7 +159,10 @@ impl Function {
         for id in &self.body {
             is_uniform[id.index()] = match self[*id].op {
                 Op::Primitive(_) => self[*id].operands.iter().all(|operand| is_uniform[operand.index()]),
-                op => matches!(op, Op::Number(_) | Op::Seed(_) | Op::Param(..) | Op::Uniform(_)),
+                op => matches!(
+                    op,
+                    Op::Number(_) | Op::Seed(_) | Op::Param(..) | Op::Uniform(_) | Op::UniformSeed(_)
+                ),
             };
         }
         is_uniform
@@ -175,6 +178,30 @@ impl Function {
         let mut live: Vec<Id> = self.live().collect();
         live.sort_by_key(|id| id.index());
         live
+    }
+
+    /// Returns a copy that takes `count` more arguments. `argument` says which of those replaces the [`Op::Param`] of a
+    /// node, if any does.
+    pub fn with_params_as_arguments(&self, count: usize, argument: &dyn Fn(u32) -> Option<usize>) -> Self {
+        let (mut function, first) = (self.clone(), self.arguments.len());
+        function.arguments.resize(first + count, Argument::number("given"));
+        function.used_arguments.extend(first as u32..(first + count) as u32);
+        // An argument must be one instruction, so the readers of several nodes' Params are pointed at the first of them.
+        let (mut owners, mut names) =
+            (vec![None; count], Vec::from_iter((0..self.instructions.len() as u32).map(Id)));
+        for &id in &self.body {
+            let instruction = &mut function.instructions[id.index()];
+            instruction.operands.iter_mut().for_each(|operand| *operand = names[operand.index()]);
+            if let Op::Param(node, _) = instruction.op
+                && let Some(at) = argument(node)
+            {
+                instruction.op = Op::Argument((first + at) as u32);
+                names[id.index()] = *owners[at].get_or_insert(id);
+            }
+        }
+        function.body.retain(|id| names[id.index()] == *id);
+        function.results.iter_mut().for_each(|result| *result = names[result.index()]);
+        function
     }
 
     /// Returns the value of `id` if it is a constant number.

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::clipping::Tally;
+use super::shared::Share;
 use crate::bake::Backend;
 use crate::bake::plan::BakePlan;
 use crate::compile::{FlatGraph, NumberMode, Source};
@@ -65,6 +66,8 @@ pub struct Engine<'a> {
     gpu: Option<OnGpu<'a>>,
     /// The CPU sampler, which is created on first use.
     cpu: Option<Sampler>,
+    /// Its part in a pass over several outputs, which comes before its own sampler.
+    pub share: Option<Share>,
     tolerance: f64,
     /// Slices that were sampled ahead, together with an earlier slice, each with its z and time. This is a stack, so
     /// the next slice is last.
@@ -95,6 +98,7 @@ impl<'a> Engine<'a> {
             #[cfg(feature = "gpu")]
             gpu: None,
             cpu: None,
+            share: None,
             tolerance: plan.settings.tolerance,
             prefetched: Vec::new(),
             origin: plan.anchor,
@@ -165,6 +169,13 @@ impl<'a> Engine<'a> {
             (None, Some(Diagnostic::warning(format!("the CPU took over, because {error}"))));
     }
 
+    pub fn is_on_cpu(&self) -> bool {
+        #[cfg(feature = "gpu")]
+        return self.gpu.is_none();
+        #[cfg(not(feature = "gpu"))]
+        true
+    }
+
     pub fn name(&self) -> String {
         #[cfg(feature = "gpu")]
         if let Some(OnGpu { device, .. }) = &self.gpu {
@@ -185,6 +196,12 @@ impl<'a> Engine<'a> {
                 Err(error) if *is_optional => self.fall_back_to_cpu(&error),
                 outcome => return outcome,
             }
+        }
+        if next.is_empty()
+            && self.prefetched.is_empty()
+            && self.share.as_ref().is_some_and(|share| share.fill(slab, samples))
+        {
+            return Ok(());
         }
         let sampler = match (self.cpu.take(), self.origin) {
             (Some(sampler), _) => sampler,

@@ -5,4 +5,5 @@ pub mod clipping;
 pub mod engine;
 pub mod mips;
 pub mod output;
+pub mod shared;
 pub mod strips;

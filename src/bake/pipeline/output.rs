@@ -1,10 +1,11 @@
-//! Connects sampling to a writer for one file of a bake, which goes either to disk or to memory.
+//! Connects sampling to a writer for each file of a bake, which goes either to disk or to memory.
 
 use std::ops::ControlFlow;
 use std::sync::mpsc::sync_channel;
+use std::thread::ScopedJoinHandle;
 
 use super::engine::Engine;
-use super::strips;
+use super::strips::{self, Job};
 use crate::Error;
 use crate::bake::formats::flush::flushing;
 use crate::bake::formats::format::Format;
@@ -13,8 +14,14 @@ use crate::bake::formats::writers;
 use crate::bake::plan::{BakePlan, File};
 use crate::replace::Replacement;
 
+/// The most bytes of texels that a bake holds in a browser.
+pub const MOST_IN_MEMORY: u64 = 1 << 29;
+
 /// A callback that receives the fraction that is done, from 0 to 1. It can cancel the bake by returning `Break`.
 pub type Progress<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
+
+/// Outputs whose files are sampled together. A GIF is always alone.
+pub type Group<'a> = [(Engine<'a>, BakePlan<'a>)];
 
 /// Builds the palette if the file is a GIF. Also returns the fraction of the file's progress that this took.
 ///
@@ -34,68 +41,76 @@ fn palette_for(
         histogram.count(&bytes);
         true
     };
-    strips::produce(engine, plan, file, count, |fraction| progress(fraction / 2.0))?;
+    strips::produce(vec![Job { engine, plan, file, take: Box::new(count) }], |fraction| {
+        progress(fraction / 2.0)
+    })?;
     Ok((Some(histogram.palette()), 0.5))
 }
 
-/// Samples on this thread while a second thread writes a temporary file. The caller must commit the returned
-/// [`Replacement`] to move that file into place.
-pub fn to_disk(
-    engine: &mut Engine,
-    plan: &BakePlan,
-    file: &File,
-    progress: Progress,
-) -> Result<Replacement, Error> {
-    let (replacement, handle) = Replacement::begin(&file.path).map_err(Error::io("write", &file.path))?;
-    let (palette, done) = palette_for(engine, plan, file, progress)?;
-    let (sender, receiver) = sync_channel(2);
+/// Samples file number `index` of each output on this thread, while a thread for each writes a temporary file. The caller must
+/// commit the returned [`Replacement`]s to move those into place.
+pub fn to_disk(group: &mut Group, index: usize, progress: Progress) -> Result<Vec<Replacement>, Error> {
+    let (mut replacements, mut jobs, mut writings, mut done) = (Vec::new(), Vec::new(), Vec::new(), 0.0);
+    for (engine, plan) in group {
+        let (plan, file) = (&*plan, &plan.files[index]);
+        let (replacement, handle) = Replacement::begin(&file.path).map_err(Error::io("write", &file.path))?;
+        let (sender, receiver) = sync_channel(2);
+        let (palette, share) = palette_for(engine, plan, file, progress)?;
+        done = share;
+        replacements.push(replacement);
+        jobs.push(Job { engine, plan, file, take: Box::new(move |piece| sender.send(piece).is_ok()) });
+        writings.push(move || {
+            flushing(&handle, || writers::write(plan, file, palette, &mut &handle, receiver))
+                .map_err(Error::io("write", &file.path))
+        });
+    }
     let (sampled, written) = std::thread::scope(|scope| {
-        let writer =
-            scope.spawn(|| flushing(&handle, || writers::write(plan, file, palette, &mut &handle, receiver)));
-        let send = move |piece| sender.send(piece).is_ok();
-        let sampled =
-            strips::produce(engine, plan, file, send, |fraction| progress(done + fraction * (1.0 - done)));
-        (sampled, writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        let writers: Vec<_> = writings.into_iter().map(|writing| scope.spawn(writing)).collect();
+        let sampled = strips::produce(jobs, |fraction| progress(done + fraction * (1.0 - done)));
+        let join = |writer: ScopedJoinHandle<_>| {
+            writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        };
+        (sampled, writers.into_iter().map(join).collect::<Vec<Result<(), Error>>>())
     });
-    // If one thread fails, the channel closes and the other stops too. A sampling error is reported first, because it
-    // can cause a write error. A write error only makes sampling stop early, with `Ok`.
+    // If one thread fails, the channels close and the others stop too. A sampling error is reported first, because it can
+    // cause a write error. A write error only makes sampling stop early, with `Ok`. The other writers then lack rows, so the
+    // error that the system reported is the one to show.
+    let from_system =
+        |error: &Error| matches!(error, Error::Io { source, .. } if source.raw_os_error().is_some());
     sampled?;
-    written.map_err(Error::io("write", &file.path))?;
-    Ok(replacement)
+    written
+        .into_iter()
+        .filter_map(Result::err)
+        .min_by_key(|error| !from_system(error))
+        .map_or(Ok(replacements), Err)
 }
 
-/// Returns the content of the file, for the web build. This needs no second thread, but it holds all of the file's
-/// texels in memory at once.
+/// Returns the content of file number `index` of each output, for the web build. This needs no second thread, but it holds all
+/// of their texels in memory at once.
 #[cfg(feature = "editor")]
-pub fn to_memory(
-    engine: &mut Engine,
-    plan: &BakePlan,
-    file: &File,
-    progress: Progress,
-) -> Result<Vec<u8>, Error> {
-    const MAX_BYTES: u64 = 1 << 29;
-    let bytes: u64 = file
-        .size
-        .into_iter()
-        .chain([plan.texels.size(), plan.files.len()])
-        .map(|count| count as u64)
-        .product();
-    crate::bake::formats::format::require(bytes <= MAX_BYTES, || {
-        format!(
-            "a browser can bake {} MiB at most, and this is {}; the desktop program has no such limit",
-            MAX_BYTES >> 20,
-            bytes >> 20
-        )
-    })?;
-    let (palette, done) = palette_for(engine, plan, file, progress)?;
-    let ((sender, receiver), mut content) = (std::sync::mpsc::channel(), std::io::Cursor::new(Vec::new()));
-    strips::produce(
-        engine,
-        plan,
-        file,
-        move |piece| sender.send(piece).is_ok(),
-        |fraction| progress(done + fraction * (1.0 - done)),
-    )?;
-    writers::write(plan, file, palette, &mut content, receiver).map_err(Error::io("write", &file.path))?;
-    Ok(content.into_inner())
+pub fn to_memory(group: &mut Group, index: usize, progress: Progress) -> Result<Vec<Vec<u8>>, Error> {
+    let (mut jobs, mut writings, mut done) = (Vec::new(), Vec::new(), 0.0);
+    for (engine, plan) in group {
+        let (plan, file) = (&*plan, &plan.files[index]);
+        let bytes = plan.bytes();
+        crate::bake::formats::format::require(bytes <= MOST_IN_MEMORY, || {
+            format!(
+                "a browser can bake {} MiB at most, and this is {}; the desktop program has no such limit",
+                MOST_IN_MEMORY >> 20,
+                bytes >> 20
+            )
+        })?;
+        let ((sender, receiver), (palette, share)) =
+            (std::sync::mpsc::channel(), palette_for(engine, plan, file, progress)?);
+        done = share;
+        jobs.push(Job { engine, plan, file, take: Box::new(move |piece| sender.send(piece).is_ok()) });
+        writings.push(move || {
+            let mut content = std::io::Cursor::new(Vec::new());
+            writers::write(plan, file, palette, &mut content, receiver)
+                .map_err(Error::io("write", &file.path))?;
+            Ok(content.into_inner())
+        });
+    }
+    strips::produce(jobs, |fraction| progress(done + fraction * (1.0 - done)))?;
+    writings.into_iter().map(|writing| writing()).collect()
 }

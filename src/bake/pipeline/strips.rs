@@ -24,66 +24,74 @@ const STRIP_SAMPLES: u64 = 1 << 20;
 /// progress reports and cancellation stay prompt.
 const STRIP_WORK: u64 = 1 << 32;
 
-/// Samples and encodes a whole file, and passes each piece to the callback `take`.
-///
-/// If `take` returns false, this stops early and returns `Ok`. That happens when the writer has failed, and the writer
-/// reports its own error.
-pub fn produce(
-    engine: &mut Engine,
-    plan: &BakePlan,
-    file: &File,
-    mut take: impl FnMut(Piece) -> bool,
-    mut progress: impl FnMut(f64) -> ControlFlow<()>,
-) -> Result<(), Error> {
-    let ([width, height], channels) =
-        (plan.settings.size.map(|side| side as usize), plan.texels.carries.channels());
+/// A file that is being sampled, with the callback that takes each of its pieces. If that returns false, the sampling stops
+/// early and returns `Ok`. That happens when the writer has failed, and the writer reports its own error.
+pub struct Job<'a, 'b> {
+    pub engine: &'a mut Engine<'b>,
+    pub plan: &'a BakePlan<'a>,
+    pub file: &'a File,
+    pub take: Box<dyn FnMut(Piece) -> bool + 'a>,
+}
+
+/// Samples and encodes whole files, which must all have one size and the same layers. They take turns strip by strip, so that
+/// their engines can share a pass.
+pub fn produce(mut jobs: Vec<Job>, mut progress: impl FnMut(f64) -> ControlFlow<()>) -> Result<(), Error> {
+    let Job { plan, file, .. } = jobs[0];
+    let [width, height] = plan.settings.size.map(|side| side as usize);
     let (columns, total_rows) = (file.size[0] / width, file.size[1] * file.size[2]);
-    let samples =
-        STRIP_SAMPLES.min(STRIP_WORK / (plan.weight * u64::from(plan.settings.samples.pow(2)))) as usize;
+    let weight =
+        jobs.iter().map(|job| job.plan.weight).sum::<u64>() * u64::from(plan.settings.samples.pow(2));
+    let samples = (STRIP_SAMPLES / jobs.len() as u64).min(STRIP_WORK / weight) as usize;
     let strip_rows = (samples / file.size[0]).max(1).next_multiple_of(32);
-    let mut packer = Packer::new(plan, file);
+    let mut packers: Vec<_> = jobs.iter().map(|job| Packer::new(job.plan, job.file)).collect();
     let (mut strip, mut cell, mut subsamples) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, layers) in plan.layers[file.layers.clone()].chunks(columns).enumerate() {
+    for index in 0..file.layers.len().div_ceil(columns) {
         for top in (0..height).step_by(strip_rows) {
             let (rows, first_row) = (top..height.min(top + strip_rows), index * height + top);
             let mut go_on = || progress(first_row as f64 / total_rows as f64);
             if go_on().is_break() {
                 return Err(Error::Cancelled);
             }
-            // Returns the layer in this column, followed by the later layers that are worth sampling in the same call.
-            // Those must have the same time and fit in one strip together, and supersampling must be off.
-            let batch = |column: usize| {
-                let rest = &plan.layers[file.layers.start + index * columns + column..file.layers.end];
-                let count = if plan.settings.samples == 1 && rows.len() == height {
-                    samples / (width * height)
-                } else {
-                    1
+            for (Job { engine, plan, file, take }, packer) in jobs.iter_mut().zip(&mut packers) {
+                let (layers, channels) = (
+                    &plan.layers[file.layers.start + index * columns..file.layers.end],
+                    plan.texels.carries.channels(),
+                );
+                // Returns the layer in this column, followed by the later layers that are worth sampling in the same call.
+                // Those must have the same time and fit in one strip together, and supersampling must be off.
+                let batch = |column: usize| {
+                    let rest = &layers[column..];
+                    let count = if plan.settings.samples == 1 && rows.len() == height {
+                        samples / (width * height)
+                    } else {
+                        1
+                    };
+                    &rest[..rest
+                        .iter()
+                        .take(count.clamp(1, 16))
+                        .take_while(|layer| layer.time == rest[0].time)
+                        .count()]
                 };
-                &rest[..rest
-                    .iter()
-                    .take(count.clamp(1, 16))
-                    .take_while(|layer| layer.time == rest[0].time)
-                    .count()]
-            };
-            if columns == 1 {
-                engine.move_to(layers[0].time, &mut go_on)?;
-                sample(engine, plan, batch(0), rows.clone(), &mut strip, &mut subsamples)?;
-            } else {
-                // Atlas cells after the last layer stay zero.
-                strip.clear();
-                strip.resize(rows.len() * file.size[0] * channels, 0.0);
-                for (column, layer) in layers.iter().enumerate() {
-                    engine.move_to(layer.time, &mut go_on)?;
-                    sample(engine, plan, batch(column), rows.clone(), &mut cell, &mut subsamples)?;
-                    for (row, part) in
-                        strip.chunks_mut(file.size[0] * channels).zip(cell.chunks(width * channels))
-                    {
-                        row[column * part.len()..][..part.len()].copy_from_slice(part);
+                if columns == 1 {
+                    engine.move_to(layers[0].time, &mut go_on)?;
+                    sample(engine, plan, batch(0), rows.clone(), &mut strip, &mut subsamples)?;
+                } else {
+                    // Atlas cells after the last layer stay zero.
+                    strip.clear();
+                    strip.resize(rows.len() * file.size[0] * channels, 0.0);
+                    for (column, layer) in layers.iter().enumerate().take(columns) {
+                        engine.move_to(layer.time, &mut go_on)?;
+                        sample(engine, plan, batch(column), rows.clone(), &mut cell, &mut subsamples)?;
+                        for (row, part) in
+                            strip.chunks_mut(file.size[0] * channels).zip(cell.chunks(width * channels))
+                        {
+                            row[column * part.len()..][..part.len()].copy_from_slice(part);
+                        }
                     }
                 }
-            }
-            if packer.pack(first_row, &strip)?.into_iter().any(|piece| !take(piece)) {
-                return Ok(());
+                if packer.pack(first_row, &strip)?.into_iter().any(|piece| !take(piece)) {
+                    return Ok(());
+                }
             }
         }
     }
@@ -97,13 +105,8 @@ pub fn measure(
     progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Tally, Error> {
     for (done, file) in plan.files.iter().enumerate() {
-        produce(
-            engine,
-            plan,
-            file,
-            |_| true,
-            |fraction| progress((done as f64 + fraction) / plan.files.len() as f64),
-        )?;
+        let job = Job { engine, plan, file, take: Box::new(|_| true) };
+        produce(vec![job], |fraction| progress((done as f64 + fraction) / plan.files.len() as f64))?;
     }
     Ok(std::mem::replace(&mut engine.tally, Tally::new(plan)))
 }

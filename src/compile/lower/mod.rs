@@ -14,7 +14,7 @@ use self::visit::NodeContext;
 use super::options::{Options, Recorded};
 use super::plan::{KnownPeriod, ScopePlan};
 use super::survey::Survey;
-use super::{FlatGraph, NumberMode, Source, cube};
+use super::{DETAIL, FlatGraph, NumberMode, Source, cube};
 use crate::limits::OPERATIONS;
 use crate::nodes::{Along, Context, Period, Repeats, SamplePoint, Signal};
 use crate::program::{Entry, Program, too_many_operations};
@@ -102,6 +102,9 @@ impl Lowering<'_> {
                 }
                 _ => {}
             }
+            if !self.options.has_detail {
+                sample.detail = 0.0.into();
+            }
             if !self.survey.found.is_reseeded {
                 sample.cell_shift = 0.0.into();
             }
@@ -135,7 +138,7 @@ impl Lowering<'_> {
         let mut carries = Type::Float;
         let function = trace(name, &ENTRY_ARGUMENTS, |arguments| {
             let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].map(|index| Scalar(arguments[index]));
-            let (graph, zero) = (&self.flat.graph, Scalar::from(0.0));
+            let (Options { seed, is_for_sampler, has_detail, .. }, zero) = (self.options, Scalar::from(0.0));
             let sample = SamplePoint {
                 position: [x, y, z],
                 time: self.options.loop_seconds.map_or(time, |seconds| time.modulo(self.number(seconds))),
@@ -144,7 +147,8 @@ impl Lowering<'_> {
                 period: self.period(),
                 nesting: zero,
                 cell_shift: zero,
-                seed: self.seed(graph.seed),
+                detail: if has_detail { Scalar(emit(Op::Param(DETAIL, 0), &[])).max(0.0) } else { zero },
+                seed: if is_for_sampler { Seed(emit(Op::UniformSeed(0), &[])) } else { self.seed(seed) },
             };
             let sample = if self.options.is_cube { cube::direction(sample) } else { sample };
             if has_gradient {

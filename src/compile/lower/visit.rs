@@ -134,6 +134,17 @@ impl Context for NodeContext<'_, '_> {
         Signal::from_fn(carries, |channel| Scalar(emit(Op::Param(self.node as u32, channel as u8), &[])))
     }
 
+    fn attribute(&mut self, default: f64) -> Scalar {
+        match self.lowering.options.is_for_sampler || self.lowering.options.numbers == NumberMode::Params {
+            true => Scalar(emit(Op::Param(self.node as u32, 0), &[])),
+            false => self.number(default),
+        }
+    }
+
+    fn has_detail(&self) -> bool {
+        self.lowering.options.has_detail
+    }
+
     fn wants(&self, output: Output) -> bool {
         let outputs = self.lowering.flat.nodes[self.node].kind.outputs;
         outputs

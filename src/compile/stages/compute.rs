@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use noiseloom_cpu::{Fill, Instance, Level, unfused_level};
+use noiseloom_cpu::{Bindings, Fill, Instance, Level, unfused_level};
 use noiseloom_raster::{Domain, Raster, Work};
 
 use crate::Error;
@@ -15,6 +15,7 @@ const BAND: usize = if cfg!(target_family = "wasm") { 8 } else { 32 };
 /// One input of a stage, ready to sample.
 struct GridSampler {
     instance: Instance,
+    channels: [usize; 1],
     corner: [f64; 2],
     domain: Domain,
     time: f32,
@@ -23,7 +24,7 @@ struct GridSampler {
 
 impl GridSampler {
     fn channels(&self) -> usize {
-        self.instance.executable().function.results.len()
+        self.channels[0]
     }
 
     fn fill(&self) -> Fill<'_> {
@@ -32,6 +33,8 @@ impl GridSampler {
         Fill {
             instance: &self.instance,
             coarse: None,
+            widths: &self.channels,
+            given: &[],
             time_and_pixel,
             may_use_threads: false,
             stop: &NEVER,
@@ -77,13 +80,18 @@ impl FlatGraph<'_> {
         let (stage, facts) = (&self.stages[index], self.known(index));
         let sampler = |fields: &[usize], formula| {
             let instance =
-                self.compile_fields(stage, fields, formula, false)?.1.instantiate(&|_, _| 0.0, None);
+                self.compile_fields(stage, fields, formula, false)?.1.instantiate(Bindings::NONE, None);
             Ok::<_, Error>(GridSampler {
+                channels: [instance.executable().function.results.len()],
                 instance,
                 corner: facts.corner,
                 domain,
                 time: self.time.get().unwrap_or(0.0),
-                level: if self.runs_water() { unfused_level() } else { Level::new() },
+                level: self.deterministic.unwrap_or_else(if self.runs_water() {
+                    unfused_level
+                } else {
+                    Level::new
+                }),
             })
         };
         let (mut settings, middle) = (Vec::new(), domain.size.map(|side| (side - 1) as f32 / 2.0));

@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use noiseloom_cpu::{Compiled, Level, RangeQuery};
+use noiseloom_cpu::{Bindings, Compiled, Level, RangeQuery};
 use noiseloom_ir::Scalar;
 use noiseloom_raster::Domain;
 
@@ -108,7 +108,7 @@ impl FlatGraph<'_> {
         let (first, compiled) =
             self.compile_fields(stage, &recipe.feeds[0].fields, recipe.feeds[0].formula, true)?;
         let mut ranges = [[1.0; 2]; 4];
-        let found = compiled.instantiate(&|_, _| 0.0, None).range(RangeQuery::default(), Level::new());
+        let found = compiled.instantiate(Bindings::NONE, None).range(RangeQuery::default(), Level::new());
         ranges.iter_mut().zip(&found).for_each(|(range, found)| *range = *found);
 
         let (mut warnings, mut weight) = (first.warnings.clone(), first.entries[0].cost.weight());
@@ -235,7 +235,14 @@ impl FlatGraph<'_> {
         };
         settings.hash_for_nodes(is_timed, &mut hasher);
         let area = settings.raster_area().map(f64::to_bits);
-        (stage.recipe.operation, resolution, area, settings.tile.is_some(), self.runs_water())
+        (
+            stage.recipe.operation,
+            resolution,
+            area,
+            settings.tile.is_some(),
+            self.runs_water(),
+            self.deterministic.is_some(),
+        )
             .hash(&mut hasher);
         (hasher.finish(), params, is_seeded)
     }

@@ -12,10 +12,6 @@ use crate::limits::RASTER_BYTES;
 use crate::raster::Computed;
 use crate::{Diagnostic, Error};
 
-/// The npm package loads the code for rasters only when a graph has some. The build of its first module sets this
-/// variable, which leaves that code out.
-const COMPUTES_RASTERS: bool = option_env!("NOISELOOM_SMALL").is_none();
-
 fn hash_of(value: impl Hash) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }
@@ -114,7 +110,7 @@ impl FlatGraph<'_> {
         if order.is_empty() {
             return Ok(None);
         }
-        if !COMPUTES_RASTERS {
+        if !crate::IS_WHOLE {
             return Err(Error::Unsupported("this build cannot compute rasters".to_owned()));
         }
         // Rasters take long, so any error downstream of them is found first.

@@ -218,10 +218,11 @@ impl Sites {
         let found = self.search(Search::Site, 0.0);
         let (cell, place) = found.split_at(found.len() / 2);
         let point: Vec<Scalar> = cell.iter().zip(place).map(|(cell, place)| *cell + *place).collect();
-        // No sample is farther from its nearest point than the diagonal of a cell, by any metric.
+        // No sample is farther from its nearest point than the diagonal of a cell, by any metric. Only past the last cell
+        // that the lattice can count does the clamp change anything.
         let reach = cell.len() as f32;
         let local = [0, 1, 2].map(|axis| match self.lattice.coordinates.get(axis) {
-            Some(sample) => (*sample - cell[axis] - place[axis]).known_within(-reach, reach),
+            Some(sample) => (*sample - cell[axis] - place[axis]).clamp(-reach, reach),
             None => 0.0.into(),
         });
         NearestSite { cell: cell.to_vec(), center: self.lattice.position_of(&point), local }

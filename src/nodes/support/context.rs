@@ -42,6 +42,10 @@ pub trait Context {
     fn seed(&mut self, field: Key<Seed>) -> Seed;
     /// The value of this node as a `Param`.
     fn param(&mut self, field: Key<Value>) -> Signal;
+    /// The caller's number for this node at the sample, in a program that can take one, and otherwise `default`.
+    fn attribute(&mut self, default: f64) -> Scalar;
+    /// Whether [`SamplePoint::detail`] can be other than 0.
+    fn has_detail(&self) -> bool;
     /// Whether anything reads this output.
     fn wants(&self, output: Output) -> bool;
     /// Whether the sample can carry a period.

@@ -21,6 +21,8 @@ pub struct SamplePoint {
     /// A whole number of cells that noises add to y. In 2D and 4D the hash of cell 0 is the same for every seed, so
     /// [`SamplePoint::reseeded`] sets this to move that cell out of the unit square.
     pub cell_shift: Scalar,
+    /// The level of detail, in this sample's units. Octaves whose cells are smaller are left out.
+    pub detail: Scalar,
     pub seed: Seed,
 }
 
@@ -90,6 +92,7 @@ impl Bundle for SamplePoint {
             period,
             nesting,
             cell_shift,
+            detail,
             seed: _,
         } = self;
         let Period { edges: [[first_x, first_y], [second_x, second_y]], depth } = period;
@@ -111,6 +114,7 @@ impl Bundle for SamplePoint {
             ("period_z", depth),
             ("nesting", nesting),
             ("cell_shift", cell_shift),
+            ("detail", detail),
         ];
         numbers.extend(["across_x", "across_y", "across_z"].into_iter().zip(across));
         numbers.extend(["down_x", "down_y", "down_z"].into_iter().zip(down));
@@ -173,6 +177,7 @@ impl SamplePoint {
         };
         Self {
             position: map(self.position),
+            detail: self.stretched_detail(&map),
             footprint: self.footprint.map(map),
             tangents: self.tangents.mapped(map),
             period: Period { edges: self.period.edges.map(&plane), depth: self.period.depth * depth.abs() },
@@ -184,7 +189,30 @@ impl SamplePoint {
     /// which transforms the footprint and the tangents.
     pub fn sent(self, position: [Scalar; 3], slope: impl Fn([Scalar; 3]) -> [Scalar; 3]) -> Self {
         let (footprint, tangents) = (self.footprint.map(&slope), self.tangents.mapped(&slope));
-        Self { position, footprint, tangents, period: Period::default(), ..self }
+        Self {
+            position,
+            footprint,
+            tangents,
+            detail: self.stretched_detail(&slope),
+            period: Period::default(),
+            ..self
+        }
+    }
+
+    /// The level of detail after a linear map. It takes the axis that is stretched less, because a feature is only left out
+    /// once it is small in both directions.
+    fn stretched_detail(&self, map: &dyn Fn([Scalar; 3]) -> [Scalar; 3]) -> Scalar {
+        if self.detail.known() == Some(0.0) {
+            return self.detail;
+        }
+        let [across, down] =
+            [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(|step| Scalar::length(&map(step.map(Scalar::from))));
+        self.detail * across.min(down).if_zero(across.max(down), across.min(down))
+    }
+
+    /// How much of an octave with cells of this size remains. It fades out as they shrink from twice the level of detail.
+    pub fn share_of_octave(&self, cell: Scalar) -> Scalar {
+        (2.0 - 2.0 * self.detail / cell).saturate()
     }
 
     /// Clears the tangents, so that the source is sampled as a flat image even if it ends up on a curved surface.

@@ -238,9 +238,24 @@ impl Erosion {
             ground: GullyField { value: stand, mask: onset(steep, stand) },
             ridges: GullyField { value: stand, mask: ease_out(steep * 2.0) },
         };
-        let last = repeat("octave", octaves.ceil(), MOST_OCTAVES, first, |octave, state| {
+        let (sample, largest) = (context.sample(), 1.0 / context.get(self.scale).max(1e-9));
+        // The loop ends at the first octave that the level of detail leaves out.
+        let count = if context.has_detail() {
+            let levels = (largest / sample.detail.max(largest * 1e-4))
+                .max(0.5)
+                .log2()
+                .ceil()
+                .clamp(0.0, MOST_OCTAVES as f32);
+            octaves.ceil().min(levels)
+        } else {
+            octaves.ceil()
+        };
+        let most = octaves.known().map_or(MOST_OCTAVES, |octaves| octaves.ceil() as u32);
+        let last = repeat("octave", count, most, first, |octave, state| {
             let OctaveState { cells, zoom, weight, sum, uphill, ground, ridges } = state;
-            let (share, per_length) = ((octaves - octave).min(1.0), 1.0 / Scalar::length(&uphill[..dims]));
+            let kept = sample.share_of_octave(largest / zoom);
+            let (share, per_length) =
+                ((octaves - octave).min(1.0) * kept, 1.0 / Scalar::length(&uphill[..dims]));
             let side = cross(normal, uphill).map(|part| part * per_length);
             let [crest, sine] = stripes(
                 &cells[..dims],
@@ -262,7 +277,7 @@ impl Erosion {
                 ground: GullyField { value, mask: open * onset(sine.abs() * 1.25, crest) },
                 ridges: GullyField {
                     value: ridges.value.mix(crest, ridges.mask * share),
-                    mask: ridges.mask * ease_out(sine.abs() * 1.5),
+                    mask: ridges.mask * Scalar::from(1.0).mix(ease_out(sine.abs() * 1.5), kept),
                 },
             }
         });

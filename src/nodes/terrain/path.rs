@@ -58,9 +58,15 @@ impl Bundle for Nearest {
 impl Nearest {
     /// Of two points that are equally near, this keeps `self`.
     fn or(self, other: Self) -> Self {
-        let [own, others] = [self, other].map(|it| Scalar::dot(&it.offset, &it.offset));
+        // This is the difference of the squared distances. As a product it keeps its sign far from the line, where those round
+        // to the same number.
+        let [gap, sum] = [
+            [0, 1].map(|axis| other.offset[axis] - self.offset[axis]),
+            [0, 1].map(|axis| other.offset[axis] + self.offset[axis]),
+        ];
+        let farther = Scalar::dot(&gap, &sum);
         self.with_values(
-            self.values().into_iter().zip(other.values()).map(|(kept, new)| others.if_less(own, new, kept)),
+            self.values().into_iter().zip(other.values()).map(|(kept, new)| farther.if_less(0.0, new, kept)),
         )
     }
 

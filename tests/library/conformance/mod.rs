@@ -98,6 +98,7 @@ fn constants(kind: &str) -> &'static str {
         "Blend" => "mask: 0.7",
         "ToHsv" => r#"color: "both""#,
         "Time" => "period: 3",
+        "Attribute" => "value: 0.625",
         "Param" => "value: (1, 2, 3)",
         "Expression" => r#"code: "select(a, -b, a > 0.4 && b < 0.8) + p.yx.x * time""#,
         _ => "",

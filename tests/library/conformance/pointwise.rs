@@ -171,6 +171,7 @@ pub fn formula(case: &Case, at: At) -> Option<Vec<f64>> {
         ("Position", _) => return Some(at.p.to_vec()),
         ("Time", "seconds") => at.time,
         ("Time", "wave") => 0.5 - 0.5 * (TAU * at.time / 3.0).cos(),
+        ("Attribute", _) => 0.625,
         ("Param", _) => return Some(vec![1.0, 2.0, 3.0]),
         ("Split", "x" | "y" | "z") | ("Reroute", _) => a,
         ("Combine", "vector") => return Some(vec![a, b, 0.0]),

@@ -3,7 +3,10 @@
 mod agreement;
 mod calculus;
 mod combinations;
+mod detail;
 mod far_positions;
+mod games;
 mod numbers;
 mod ranges;
+mod scattering;
 mod shortcuts;

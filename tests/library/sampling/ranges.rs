@@ -132,3 +132,18 @@ fn an_inverted_box_is_refused_and_an_endless_one_is_not() {
         graph.check().unwrap().outputs[0].range
     );
 }
+
+/// No point is farther from the second nearest feature point than from the far corner of the next cell.
+#[test]
+fn cell_searches_stay_near_their_sample_where_floats_cannot_count_cells() {
+    let graph = graph(
+        r#""cells": Worley(scale: 1), "out": Reroute(value: "cells.second"), "regions": Voronoi(scale: 1)"#,
+    );
+    let mut local = graph.clone();
+    let samplers =
+        [graph.gradient_sampler("out"), local.set_output("out", "regions.local").unwrap().sampler("out")];
+    for (sampler, far) in samplers.iter().flat_map(|sampler| [1e8, 3e8, 1e11].map(|far| (sampler, far))) {
+        let value = sampler.as_ref().unwrap().point([-far, 0.6 * far, 0.0])[0];
+        assert!(value.abs() <= 5.0_f32.sqrt(), "{value} at {far}");
+    }
+}

@@ -31,7 +31,7 @@ pub fn on_gpu(graph: &Graph, output: &str, patch: &Patch) -> Vec<f32> {
 }
 
 pub fn on_grid(sampler: &Sampler, grid: Grid) -> Vec<f32> {
-    let mut samples = vec![f32::NAN; grid.samples() * sampler.value_type().channels()];
+    let mut samples = vec![f32::NAN; grid.samples() * sampler.channels()];
     sampler.grid(&grid, &mut samples).unwrap();
     samples
 }

@@ -9,9 +9,11 @@ use noiseloom_ir::{Function, Id, Noise, Op};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::estimate::Estimate;
 use super::fuse::{Fused, Fuser};
 use super::uniforms::{Action, ONE, Slot, Uniforms};
 use crate::kernels::dispatch::can_share_columns;
+use crate::layout::arrangement::SampleLayout;
 use crate::layout::brick::{Axes, Brick, X, Y, Z};
 
 /// The greatest number of values that the outer list may pass to the inner list. Each needs a register of its own, so
@@ -19,36 +21,6 @@ use crate::layout::brick::{Axes, Brick, X, Y, Z};
 const MOST_KEPT: usize = 1_024;
 /// The least work that is worth a branch. Testing the condition and jumping cost about as much as this many steps.
 const LEAST_WORK: u64 = 8;
-
-/// How the samples of a call are arranged. A function has a separate tape for each arrangement.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum SampleLayout {
-    /// A list of arbitrary positions. It is treated as one row along x, in which all three coordinates vary.
-    Points,
-    /// A grid in which all samples have the same z.
-    Plane,
-    /// A grid with several layers along z.
-    Volume,
-}
-
-impl SampleLayout {
-    /// The axes along which a brick has more than one sample.
-    pub fn axes(self) -> Axes {
-        [X, X | Y, X | Y | Z][self as usize]
-    }
-
-    /// The axes along which an argument of the function varies.
-    ///
-    /// Arguments 0 to 2 are the position, 3 is the time and 4 is the pixel size. Any further arguments are values that
-    /// a tolerance plan interpolates, and vary along all axes.
-    pub fn of_argument(self, index: usize) -> Axes {
-        match index {
-            0..3 if self != Self::Points => self.axes() & 1 << index,
-            3 | 4 => 0,
-            _ => self.axes(),
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Operand {
@@ -104,6 +76,8 @@ pub struct Tape {
     pub results: Vec<Operand>,
     /// The brick shape that suits the kernels of the inner list.
     pub brick: Brick,
+    /// What the outer and the inner list cost.
+    pub estimates: [Estimate; 2],
 }
 
 /// Builds a tape backward, from its last step to its first.
@@ -146,7 +120,11 @@ fn choose_inner(
         let share = |id: &Id| work(*id) << (3 * axes[id.index()].count_ones());
         function.body.iter().filter(|id| axes[id.index()] >> axis & 1 == 0).map(share).sum()
     };
-    let axis = (0..layout.axes().count_ones() as usize).rev().max_by_key(|axis| spared(*axis)).unwrap_or(0);
+    let axis = (0..3)
+        .rev()
+        .filter(|axis| layout.axes() >> axis & 1 == 1)
+        .max_by_key(|axis| spared(*axis))
+        .unwrap_or(0);
     let is_inner: Vec<bool> = axes.iter().map(|axes| axes >> axis & 1 == 1).collect();
     let reads = function.body.iter().filter(|id| is_inner[id.index()]).flat_map(|id| &function[*id].operands);
     let kept = reads.filter(|id| !is_inner[id.index()] && uniforms.slot(**id).is_none()).count();
@@ -198,15 +176,16 @@ impl Tape {
         };
         let is_kernel =
             |step: &Step| matches!(step.work, Work::Columns(..) | Work::Action(Action::Kernel(_)));
-        let brick = match layout {
+        let brick = match () {
             _ if !inner_list.steps.iter().any(is_kernel) => Brick::WIDE,
-            SampleLayout::Volume if inner_list.steps.iter().any(likes_cubes) => Brick::CUBE,
-            SampleLayout::Volume => Brick::DEEP,
-            _ => Brick::SQUARE,
+            _ if layout.axes() & Z == 0 => Brick::SQUARE,
+            _ if inner_list.steps.iter().any(likes_cubes) => Brick::CUBE,
+            _ => Brick::DEEP,
         };
         Self {
             layout,
             inner_axis,
+            estimates: [&outer, &inner_list].map(|list| Estimate::of(list, uniforms)),
             outer,
             inner: inner_list,
             registers: builder.registers as usize,

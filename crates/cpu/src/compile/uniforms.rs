@@ -10,16 +10,14 @@ use rustc_hash::FxHashMap;
 
 use super::call::KernelCall;
 use super::origin::SplitOrigin;
+use crate::Bindings;
 use crate::kernels::hash::{LatticeHash, WrapPeriods};
-use crate::layout::block::{BlockShape, BlockView, SAMPLES, WIDTH};
+use crate::layout::block::{BlockShape, BlockView, ROOM, WIDTH};
 
 /// The index of a uniform in [`UniformValues::values`].
 pub type Slot = u32;
 /// The slot that always holds 1.
 pub const ONE: Slot = 0;
-
-/// A callback that returns the value of a `Param`, given its node and a channel.
-pub type ParamLookup<'a> = &'a dyn Fn(u32, u8) -> f32;
 
 /// The operation that computes an instruction which is not uniform. Tapes and single samples both use it.
 #[derive(Clone, Copy, Debug)]
@@ -168,12 +166,13 @@ impl Uniforms {
     }
 
     /// Computes the value in each slot. `origin` is needed only for a far function.
-    pub fn values(&self, params: ParamLookup, origin: Option<&SplitOrigin>) -> Vec<f32> {
+    pub fn values(&self, bindings: Bindings, origin: Option<&SplitOrigin>) -> Vec<f32> {
         let mut values: Vec<f32> = Vec::with_capacity(self.formulas.len());
         for (op, operands) in &self.formulas {
             values.push(match *op {
                 Op::Number(bits) | Op::Seed(bits) => f32::from_bits(bits),
-                Op::Param(node, channel) => representable(params(node, channel)),
+                Op::Param(node, channel) => representable((bindings.params)(node, channel)),
+                Op::UniformSeed(_) => f32::from_bits(bindings.seed),
                 Op::Uniform(base) => origin.map_or(0.0, |origin| origin.number(base)),
                 Op::Primitive(primitive) => {
                     f32::from_bits(primitive.evaluate(operands.map(|at| values[at as usize].to_bits())))
@@ -185,8 +184,8 @@ impl Uniforms {
     }
 
     /// Computes the value in each slot, and from those the uniform operands of each kernel call.
-    pub fn evaluate(&self, params: ParamLookup, origin: Option<&SplitOrigin>) -> UniformValues {
-        let values = self.values(params, origin);
+    pub fn evaluate(&self, bindings: Bindings, origin: Option<&SplitOrigin>) -> UniformValues {
+        let values = self.values(bindings, origin);
         let value = |slot: Slot| values[slot as usize];
         let call = |slots: &CallSlots| {
             let wrap = slots
@@ -201,7 +200,7 @@ impl Uniforms {
             origin.zip(kernel.anchor).map_or(call, |(origin, anchor)| origin.anchored(call, anchor))
         };
         let calls = self.calls.iter().map(call).collect();
-        let mut lines = vec![0.0; values.len() * WIDTH + SAMPLES];
+        let mut lines = vec![0.0; values.len() * WIDTH + ROOM];
         let start = lines.as_ptr().align_offset(size_of::<[f32; WIDTH]>()) % WIDTH;
         lines[start..].chunks_mut(WIDTH).zip(&values).for_each(|(line, value)| line.fill(*value));
         UniformValues { values, calls, lines, start }

@@ -106,7 +106,7 @@ fn run_in<S: Simd, const D: usize>(
         // These `const` guards keep the compiler from generating code for dimensions that no node can ask for.
         Noise::Simplex if const { D > 1 } => blend!(SimplexNoise),
         Noise::Gabor if const { D == 2 || D == 3 } => {
-            gabor::run::<S, D>(simd, input, kernel.is_sloped, vectors, &mut scratch.results)
+            gabor::run::<S, D>(simd, input, kernel.is_sloped, vectors, scratch)
         }
         // Returns the position of the feature point within the sample's cell.
         Noise::Point if const { D == 2 } => simd.vectorize(

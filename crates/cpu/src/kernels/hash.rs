@@ -10,7 +10,7 @@
 use fearless_simd::prelude::*;
 use noiseloom_ir as ir;
 
-use crate::simd::{F, I, U, polynomial, splat};
+use crate::simd::{F, Fma, I, U, polynomial, splat};
 
 /// An odd constant for each axis.
 const MULTIPLIERS: [u32; 4] = [0x8da6_b343, 0xd816_3841, 0xcb1a_b31f, 0x6c8e_9cf5];
@@ -230,12 +230,12 @@ pub fn unit_point<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; D] {
 /// Turns a hash into a point that is within `jitter` / 2 of the centre of the unit cube along each axis.
 #[inline(always)]
 pub fn jittered_point<S: Simd, const D: usize>(bits: U<S>, jitter: F<S>) -> [F<S>; D] {
-    let (step, first) = (jitter * (1.0 / 65_536.0), jitter.mul_add(0.5 / 65_536.0 - 0.5, 0.5));
+    let (step, first) = (jitter * (1.0 / 65_536.0), jitter.fma(0.5 / 65_536.0 - 0.5, 0.5));
     let words = [bits, if const { D > 2 } { more_bits::<S>(bits) } else { bits }];
     let mut point = [splat(bits.token(), 0.0); D];
     for axis in 0..D {
         let half = if axis % 2 == 0 { words[axis / 2] >> 16 } else { words[axis / 2] & 0xffff };
-        point[axis] = half.cast_signed().to_float::<F<S>>().mul_add(step, first);
+        point[axis] = half.cast_signed().to_float::<F<S>>().fma(step, first);
     }
     point
 }
@@ -287,13 +287,13 @@ pub fn gradient<S: Simd, const D: usize>(bits: U<S>) -> [F<S>; 4] {
         1 => [signed_unit::<S>(bits); 4],
         2 => [x, y, x, x],
         3 => {
-            let radius = (-middle).mul_add(middle, power(62) as f32).sqrt();
+            let radius = (-middle).fma(middle, power(62) as f32).sqrt();
             [x * radius, y * radius, middle * power(69) as f32, x]
         }
         _ => {
             let (first, second) = (
-                middle.mul_add(power(30) as f32, power(61) as f32).sqrt(),
-                middle.mul_add(-power(30) as f32, power(61) as f32).sqrt(),
+                middle.fma(power(30) as f32, power(61) as f32).sqrt(),
+                middle.fma(-power(30) as f32, power(61) as f32).sqrt(),
             );
             let [z, w] = circle::<S>(more_bits::<S>(bits));
             [x * first, y * first, z * second, w * second]

@@ -5,7 +5,7 @@ use noiseloom_ir::{Bicubic, Kernel, Noise};
 
 use super::input::KernelInput;
 use crate::layout::block::Results;
-use crate::simd::{F, I, U, permute, polynomial, splat, transposed};
+use crate::simd::{F, Fma, I, U, permute, polynomial, splat, transposed};
 use crate::texture::{TexelData, Texture};
 
 /// Writes each channel of the texture to a result block. Coordinates outside the texture read the nearest texel.
@@ -169,8 +169,7 @@ impl<S: Simd> Taps<S> {
 
     #[inline(always)]
     fn weigh(&self, [a, b, c, d]: [F<S>; 4]) -> F<S> {
-        let change =
-            (d - b).mul_add(self.weights[2], (c - b).mul_add(self.weights[1], (a - b) * self.weights[0]));
+        let change = (d - b).fma(self.weights[2], (c - b).fma(self.weights[1], (a - b) * self.weights[0]));
         if self.is_derivative { change } else { b + change }
     }
 }

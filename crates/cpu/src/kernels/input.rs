@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::hash::{Hasher, LatticeHash};
 use crate::layout::block::{BlockView, LINES, ROUNDING, SAMPLES, WIDTH};
-use crate::simd::{F, splat};
+use crate::simd::{F, Fma, splat};
 
 /// Coordinates are clamped to ±2²⁹, which keeps cell indices within the range of an `i32`.
 const FARTHEST: f32 = 536_870_912.0;
@@ -62,8 +62,7 @@ impl<'a> KernelInput<'a> {
     pub fn near<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
         let mut q = [splat(simd, 0.0); D];
         for axis in 0..D {
-            q[axis] =
-                self.coordinates[axis].load(simd, index).mul_add(self.factors[axis], self.offsets[axis]);
+            q[axis] = self.coordinates[axis].load(simd, index).fma(self.factors[axis], self.offsets[axis]);
         }
         q
     }
@@ -210,7 +209,7 @@ pub fn box_cells<S: Simd, const D: usize>(
     for axis in 0..D - 1 {
         // This is an integer division. Adding 0.5 keeps rounding from pushing the quotient below a whole number.
         let rows = ((rest + 0.5) * (1.0 / sides[axis])).floor();
-        cell[axis] = rows.mul_add(-sides[axis], rest + corner[axis]);
+        cell[axis] = rows.fma(-sides[axis], rest + corner[axis]);
         rest = rows;
     }
     cell[D - 1] = rest + corner[D - 1];

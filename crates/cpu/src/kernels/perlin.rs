@@ -7,7 +7,7 @@ use super::hash::gradient;
 use super::lattice::fade::Fades;
 use super::lattice::square::{LayerValue, SquareLatticeNoise, blended};
 use super::lookup::traits::{LatticeData, Lookup, PointData};
-use crate::simd::{F, Sloped, U, mix, splat};
+use crate::simd::{F, Fma, Sloped, U, mix, splat};
 
 #[derive(Clone, Copy)]
 pub struct PerlinNoise(pub Fade);
@@ -44,21 +44,21 @@ impl SquareLatticeNoise for PerlinNoise {
         let ([own, next], [fade, rate]) = (lookup.read_pair(spot), fades[0]);
         let mut near = own[0] * local[0];
         for axis in 1..D - 1 {
-            near = own[axis].mul_add(local[axis], near);
+            near = own[axis].fma(local[axis], near);
         }
         // `rise` is the far corner's dot product minus `near`. Starting the sum at −`near` saves a subtraction.
-        let (mut rise, mut along) = (next[0].mul_sub(local[0] - 1.0, near), local);
+        let (mut rise, mut along) = (next[0].fms(local[0] - 1.0, near), local);
         for axis in 1..D - 1 {
-            rise = next[axis].mul_add(local[axis], rise);
+            rise = next[axis].fma(local[axis], rise);
         }
         if IS_SLOPED {
             for axis in 0..D - 1 {
                 along[axis] = mix::<S>(own[axis], next[axis], fade);
             }
-            along[0] = rise.mul_add(rate, along[0]);
+            along[0] = rise.fma(rate, along[0]);
         }
         [
-            Sloped { value: rise.mul_add(fade, near), along },
+            Sloped { value: rise.fma(fade, near), along },
             blended::<S, D, IS_SLOPED>(flat(own[D - 1]), flat(next[D - 1]), fades[0], 0, 0),
         ]
     }

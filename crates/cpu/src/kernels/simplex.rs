@@ -10,7 +10,7 @@ use fearless_simd::prelude::*;
 use super::hash::{Hasher, gradient, gradient_length};
 use super::lattice::blend::LatticeNoise;
 use super::lookup::traits::{LatticeData, Lookup, PointData};
-use crate::simd::{F, I, Mask, Sloped, U, dot, splat};
+use crate::simd::{F, Fma, I, Mask, Sloped, U, dot, splat};
 
 #[derive(Clone, Copy)]
 pub struct SimplexNoise;
@@ -60,7 +60,7 @@ impl SimplexNoise {
         }
         let mut bump = splat(simd, 0.5);
         for axis in 0..D {
-            bump = (-away[axis]).mul_add(away[axis], bump);
+            bump = (-away[axis]).fma(away[axis], bump);
         }
         let (bump, gradient) = (bump.max(0.0), lookup.read(spot));
         let (squared, rise) = (bump * bump, dot::<S, D>(&gradient, away));
@@ -68,10 +68,10 @@ impl SimplexNoise {
             let fall = squared * bump * rise * -8.0;
             for axis in 0..D {
                 sum.along[axis] =
-                    fall.mul_add(away[axis], (squared * squared).mul_add(gradient[axis], sum.along[axis]));
+                    fall.fma(away[axis], (squared * squared).fma(gradient[axis], sum.along[axis]));
             }
         }
-        Sloped { value: (squared * squared).mul_add(rise, sum.value), ..sum }
+        Sloped { value: (squared * squared).fma(rise, sum.value), ..sum }
     }
 
     /// Adds 1 to a counter in the lanes where `is_ahead` is true. The counter is unary: `at_least[n]` says whether it
@@ -111,7 +111,7 @@ impl LatticeNoise for SimplexNoise {
             }
         }
         for axis in 0..D {
-            away[axis] = total.mul_add(-Self::unskew(D), local[axis]);
+            away[axis] = total.fma(-Self::unskew(D), local[axis]);
         }
         // The loop over the corners is unrolled by hand, because its body is too long for the compiler to unroll.
         let mut sum = Sloped { value: splat(simd, -0.0), along: [splat(simd, -0.0); D] };
@@ -131,7 +131,7 @@ impl LatticeNoise for SimplexNoise {
                 total += sum.along[axis];
             }
             for axis in 0..D {
-                sum.along[axis] = total.mul_add(-Self::unskew(D), sum.along[axis]);
+                sum.along[axis] = total.fma(-Self::unskew(D), sum.along[axis]);
             }
         }
         // These gains keep the noise within 0..1.

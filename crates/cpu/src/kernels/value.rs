@@ -7,7 +7,7 @@ use super::hash::{Hasher, unit_value};
 use super::lattice::fade::Fades;
 use super::lattice::square::{LayerValue, SquareLatticeNoise};
 use super::lookup::traits::{LatticeData, Lookup, PointData};
-use crate::simd::{F, I, Sloped, U};
+use crate::simd::{F, Fma, I, Sloped, U};
 
 #[derive(Clone, Copy)]
 pub struct ValueNoise(pub Fade);
@@ -50,6 +50,6 @@ impl SquareLatticeNoise for ValueNoise {
         fades: Fades<S, D>,
     ) -> LayerValue<S, D> {
         let [value, rise, ..] = lookup.read(spot);
-        [Sloped { value: rise.mul_add(fades[0][0], value), along: [rise * fades[0][1]; D] }; 2]
+        [Sloped { value: rise.fma(fades[0][0], value), along: [rise * fades[0][1]; D] }; 2]
     }
 }

@@ -6,20 +6,22 @@ use crate::simd::{F, Sloped};
 
 /// The number of samples in a line. It equals the number of lanes in the widest SIMD vector.
 pub const WIDTH: usize = 16;
-/// The number of lines in a block. With more, the set-up of each step would be shared by more samples, but the blocks
+/// The usual number of lines in a brick. With more, the set-up of each step would be shared by more samples, but the blocks
 /// would no longer fit the first-level cache.
 pub const LINES: usize = 64;
-/// The number of samples in a block.
 pub const SAMPLES: usize = LINES * WIDTH;
+/// The number of samples that a block has room for. A brick of a small grid may pass [`LINES`] a little, where that saves
+/// cutting another brick. The rest is never touched, and is there so that an index can wrap around by a mask.
+pub const ROOM: usize = 2 * SAMPLES;
 
 pub type Line = [f32; WIDTH];
 
 #[repr(align(64))]
-pub struct Block([f32; SAMPLES]);
+pub struct Block([f32; ROOM]);
 
 impl Default for Block {
     fn default() -> Self {
-        Self([0.0; SAMPLES])
+        Self([0.0; ROOM])
     }
 }
 
@@ -33,7 +35,7 @@ impl Block {
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, index: usize, value: F<S>) {
         let lanes = F::<S>::LEN;
-        value.store_slice(&mut self.0[(index * lanes) & (SAMPLES - lanes)..][..lanes]);
+        value.store_slice(&mut self.0[(index * lanes) & (ROOM - lanes)..][..lanes]);
     }
 
     #[inline(always)]
@@ -118,7 +120,7 @@ impl Default for Register {
 /// Read access to a block. If the block is uniform, every index reads from its start, so callers need no special case.
 #[derive(Clone, Copy)]
 pub struct BlockView<'a> {
-    values: &'a [f32; SAMPLES],
+    values: &'a [f32; ROOM],
     /// Each offset is ANDed with this mask. It is 0 for a uniform block, and all ones otherwise.
     mask: u32,
     bulk: f32,
@@ -126,7 +128,7 @@ pub struct BlockView<'a> {
 
 impl<'a> BlockView<'a> {
     #[inline(always)]
-    pub fn new(values: &'a [f32; SAMPLES], shape: BlockShape) -> Self {
+    pub fn new(values: &'a [f32; ROOM], shape: BlockShape) -> Self {
         Self { values, mask: if shape.is_uniform { 0 } else { u32::MAX }, bulk: shape.bulk }
     }
 
@@ -140,7 +142,7 @@ impl<'a> BlockView<'a> {
     /// the end wraps around, so no bounds check is needed.
     #[inline(always)]
     fn run(self, index: usize, length: usize) -> &'a [f32] {
-        &self.values[(index * length) & (self.mask as usize & (SAMPLES - length))..][..length]
+        &self.values[(index * length) & (self.mask as usize & (ROOM - length))..][..length]
     }
 
     #[inline(always)]

@@ -7,7 +7,10 @@ use super::brick::Brick;
 pub struct Subgrid<'a> {
     /// The coordinates of the samples along x, y and z.
     pub along: [&'a [f32]; 3],
+    /// The indices in the whole grid of the subgrid's first sample.
+    pub corner: [usize; 3],
     /// The parts of the caller's buffer to fill, one for each row along x. The rows of the first z layer come first.
+    /// With several outputs, all the rows of each come before those of the next.
     pub rows: Vec<&'a mut [f32]>,
 }
 
@@ -40,38 +43,36 @@ impl<'a> Subgrid<'a> {
         samples: &'a mut [f32],
     ) -> impl Iterator<Item = Self> {
         let (row, slice) = (xs.len() * channels, xs.len() * channels * ys.len());
-        samples.chunks_mut(slice * sides[2]).zip(zs.chunks(sides[2])).flat_map(move |(slices, zs)| {
+        let parts =
+            move |along: &'a [f32], axis: usize| along.chunks(sides[axis]).zip((0..).step_by(sides[axis]));
+        samples.chunks_mut(slice * sides[2]).zip(parts(zs, 2)).flat_map(move |(slices, (zs, z))| {
             let mut bands: Vec<_> =
                 slices.chunks_mut(slice).map(|slice| slice.chunks_mut(row * sides[1])).collect();
-            ys.chunks(sides[1]).flat_map(move |ys| {
+            parts(ys, 1).flat_map(move |(ys, y)| {
                 let mut rest = Vec::with_capacity(ys.len() * zs.len());
                 bands
                     .iter_mut()
                     .filter_map(Iterator::next)
                     .for_each(|band| rest.extend(band.chunks_exact_mut(row)));
-                xs.chunks(sides[0]).map(move |xs| {
+                parts(xs, 0).map(move |(xs, x)| {
                     let length = xs.len() * channels;
                     let rows = match rest[0].len() == length {
                         true => std::mem::take(&mut rest),
                         false => rest.iter_mut().filter_map(|row| row.split_off_mut(..length)).collect(),
                     };
-                    Self { along: [xs, ys, zs], rows }
+                    Self { along: [xs, ys, zs], corner: [x, y, z], rows }
                 })
             })
         })
     }
 
-    /// Cuts one axis into bricks. Yields the index of each brick's first sample, and its number of samples.
-    pub fn parts(&self, brick: Brick, axis: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let (length, side) = (
-            self.along[axis].len(),
-            [brick.columns * crate::layout::block::WIDTH, brick.rows, brick.layers][axis],
-        );
-        (0..length).step_by(side).map(move |start| (start, side.min(length - start)))
+    pub fn size(&self) -> [usize; 3] {
+        self.along.map(<[f32]>::len)
     }
 }
 
-/// The position and the size of a brick within its subgrid, in samples.
+/// The position and the size of a brick within its subgrid, in samples. In a folded subgrid, they are
+/// along the [arranged](super::arrangement::SampleLayout::arranged) axes.
 #[derive(Clone, Copy)]
 pub struct BrickPlace {
     pub start: [usize; 3],

@@ -244,7 +244,7 @@ mod tests {
             arguments: [Interval(-1.0, 1.0); 5],
             uniforms: &uniforms,
             route: &Route::to_results(&function, &uniforms),
-            numbers: &uniforms.evaluate(&|_, _| 0.0, None),
+            numbers: &uniforms.evaluate(crate::Bindings::NONE, None),
             textures: &[],
             level: Level::new(),
         };

@@ -1,6 +1,6 @@
 //! One compiled output of a graph, and its instances, which can be sampled and bounded.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use fearless_simd::{Level, dispatch};
 use noiseloom_ir::interval::Interval;
@@ -10,10 +10,12 @@ use noiseloom_ir::passes::guards;
 use noiseloom_ir::{Function, Id};
 use rustc_hash::FxHashSet;
 
+use super::cut::Cut;
 use crate::compile::origin::SplitOrigin;
-use crate::compile::tape::{SampleLayout, Tape};
-use crate::compile::uniforms::{ParamLookup, UniformValues, Uniforms};
+use crate::compile::tape::Tape;
+use crate::compile::uniforms::{UniformValues, Uniforms};
 use crate::coordinates::{finite, within_tile};
+use crate::layout::arrangement::SampleLayout;
 use crate::range::{self, Domain, Intervals, Route};
 use crate::texture::Texture;
 use crate::vm::machine::{Inputs, Machine};
@@ -25,7 +27,9 @@ pub struct Executable {
     pub function: Function,
     pub uniforms: Uniforms,
     /// One tape for each [`SampleLayout`].
-    tapes: [OnceLock<Tape>; 3],
+    tapes: [OnceLock<Tape>; SampleLayout::COUNT],
+    /// The size of the last small grid, and how it was cut.
+    pub(super) last_cut: Mutex<Option<([usize; 3], Cut)>>,
     /// The form that evaluates one point.
     single: OnceLock<Single>,
     /// The form that computes ranges.
@@ -38,6 +42,7 @@ impl Executable {
             uniforms: Uniforms::new(&function),
             function,
             tapes: Default::default(),
+            last_cut: Mutex::default(),
             single: OnceLock::new(),
             route: OnceLock::new(),
         }
@@ -62,12 +67,28 @@ pub struct Compiled {
     textures: Arc<[Arc<Texture>]>,
 }
 
+/// What can change without compiling again.
+#[derive(Clone, Copy)]
+pub struct Bindings<'a> {
+    /// Returns the value of a `Param`, given its node and a channel.
+    pub params: &'a dyn Fn(u32, u8) -> f32,
+    pub seed: u32,
+    /// Textures to read in place of the compiled ones. Each must have the size and stay in the ranges of that.
+    pub textures: Option<&'a Arc<[Arc<Texture>]>>,
+}
+
+impl Bindings<'_> {
+    /// For a function in which everything is folded.
+    pub const NONE: Self = Self { params: &|_, _| 0.0, seed: 0, textures: None };
+}
+
 /// A [`Compiled`] output, with its uniforms evaluated for one set of `Param` values and one origin.
 #[derive(Debug)]
 pub struct Instance {
     pub compiled: Arc<Compiled>,
     is_far: bool,
     pub numbers: UniformValues,
+    textures: Arc<[Arc<Texture>]>,
     constants: OnceLock<Constants>,
 }
 
@@ -104,6 +125,10 @@ impl Compiled {
         })
     }
 
+    pub fn function(&self) -> &Function {
+        &self.near.function
+    }
+
     fn far(&self) -> &(SplitFunction, Executable) {
         self.far.get_or_init(|| {
             let mut far = SplitFunction::new(&self.near.function);
@@ -123,13 +148,15 @@ impl Compiled {
         &self.far().0.joins
     }
 
-    /// Evaluates the uniforms for these `Param` values. With an `origin`, the instance's positions are relative to it.
-    pub fn instantiate(self: &Arc<Self>, params: ParamLookup, origin: Option<[f64; 3]>) -> Instance {
+    /// Evaluates the uniforms for these bindings. With an `origin`, the instance's positions are relative to it.
+    pub fn instantiate(self: &Arc<Self>, bindings: Bindings, origin: Option<[f64; 3]>) -> Instance {
+        let textures = bindings.textures.unwrap_or(&self.textures).clone();
         let Some(origin) = origin else {
             return Instance {
                 compiled: self.clone(),
                 is_far: false,
-                numbers: self.near.uniforms.evaluate(params, None),
+                numbers: self.near.uniforms.evaluate(bindings, None),
+                textures,
                 constants: OnceLock::new(),
             };
         };
@@ -137,14 +164,15 @@ impl Compiled {
             Some(sides) => origin[axis].rem_euclid(sides[axis].into()),
             None => origin[axis].clamp(-f64::from(MAGNITUDE), MAGNITUDE.into()),
         };
-        let ((far, form), near) = (self.far(), self.near.uniforms.values(params, None));
+        let ((far, form), near) = (self.far(), self.near.uniforms.values(bindings, None));
         let split_origin = SplitOrigin::new(far, [0, 1, 2].map(reduced), |id| {
             self.near.uniforms.slot(id).map_or(0.0, |slot| near[slot as usize])
         });
         Instance {
             compiled: self.clone(),
             is_far: true,
-            numbers: form.uniforms.evaluate(params, Some(&split_origin)),
+            numbers: form.uniforms.evaluate(bindings, Some(&split_origin)),
+            textures,
             constants: OnceLock::new(),
         }
     }
@@ -159,7 +187,7 @@ impl Instance {
 
     #[inline(always)]
     pub fn inputs(&self) -> Inputs<'_> {
-        Inputs { numbers: &self.numbers, textures: &self.compiled.textures }
+        Inputs { numbers: &self.numbers, textures: &self.textures }
     }
 
     #[inline(always)]
@@ -169,8 +197,8 @@ impl Instance {
         (single, self.constants.get_or_init(|| single.constants(&self.numbers)))
     }
 
-    /// Returns the channels of the sample at one position. `time` and `pixel` must be finite.
-    pub fn point(&self, position: [f32; 3], [time, pixel]: [f32; 2], level: Level) -> [f32; 4] {
+    /// Writes the channels of the sample at one position. `time` and `pixel` must be finite.
+    pub fn point(&self, position: [f32; 3], [time, pixel]: [f32; 2], level: Level, channels: &mut [f32]) {
         let mut arguments = [0.0, 0.0, 0.0, time, pixel];
         for axis in 0..3 {
             let along = finite(position[axis]);
@@ -179,7 +207,7 @@ impl Instance {
         let ((single, constants), inputs) = (self.single(), self.inputs());
         Machine::with(
             single::REGISTERS,
-            |machine| dispatch!(level, simd => single.run(simd, machine, (inputs, constants), arguments)),
+            |machine| dispatch!(level, simd => single.run(simd, machine, (inputs, constants), arguments, channels)),
         )
     }
 

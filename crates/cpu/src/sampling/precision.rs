@@ -40,7 +40,7 @@ fn values(instance: &Instance, noise: f32) -> Vec<f32> {
 pub fn narrowing_nodes(compiled: &Arc<Compiled>) -> Vec<u32> {
     let mut nodes = Vec::new();
     for (origin, noise) in TRIALS {
-        let instance = compiled.instantiate(&|_, _| 0.0, Some(origin));
+        let instance = compiled.instantiate(crate::Bindings::NONE, Some(origin));
         let (function, values) = (&instance.executable().function, values(&instance, noise));
         let is_large = |id: &&Id| values[id.index()].abs() >= LARGE;
         // For each value, the first node upstream of it that read a large position narrowed to 32 bits.

@@ -8,7 +8,7 @@ use noiseloom_ir::passes::branches::Condition;
 
 use crate::kernels::hash::{mix_seeds, unit_value};
 use crate::layout::block::{Block, BlockView, SAMPLES, WIDTH};
-use crate::simd::{F, I, exp2, log2, sin_turns};
+use crate::simd::{F, Fma, I, exp2, log2, sin_turns};
 
 /// Computes the sum of two blocks, each times its factor.
 ///
@@ -18,7 +18,7 @@ use crate::simd::{F, I, exp2, log2, sin_turns};
 pub fn weighted_sum<S: Simd>(simd: S, terms: [(BlockView, f32); 2], vectors: usize, result: &mut Block) {
     let [(a, first), (b, second)] = if terms[0].0.is_uniform() { [terms[1], terms[0]] } else { terms };
     let all = SAMPLES / F::<S>::LEN;
-    if vectors < all {
+    if vectors != all {
         for index in 0..vectors {
             result.store::<S>(index, a.load(simd, index) * first + b.load(simd, index) * second);
         }
@@ -157,7 +157,7 @@ fn run_inlined<S: Simd>(
             a.simd_le(0.04045).select(a * (1.0 / 12.92), curved)
         }),
         Primitive::LinearToSrgb => each!(a: 0 => {
-            let curved = exp2::<S>(log2::<S>(a.max(0.003)) * (1.0 / 2.4)).mul_add(1.055, -0.055);
+            let curved = exp2::<S>(log2::<S>(a.max(0.003)) * (1.0 / 2.4)).fma(1.055, -0.055);
             a.simd_le(0.003_130_8).select(a * 12.92, curved)
         }),
         Primitive::Multiply => each_line!(a: 0, b: 1 => a * b),

@@ -1,58 +1,83 @@
-//! Feeds positions to the machine one brick at a time, and copies its results to the caller's buffer.
+//! Feeds positions to the machine one brick at a time.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use noiseloom_ir::limits::COORDINATE;
 
 use super::interpolate::CoarseValues;
-use super::machine::{Inputs, Machine, view};
+use super::machine::{Inputs, Machine};
 use crate::compile::tape::{StepList, Tape};
+use crate::coordinates::finite;
 use crate::kernels::scratch::Scratch;
-use crate::layout::block::{BlockShape, BlockView, Results, SAMPLES, WIDTH};
-use crate::layout::brick::Brick;
+use crate::layout::block::{Block, BlockShape, Results, SAMPLES, WIDTH};
 use crate::layout::subgrid::{BrickPlace, Subgrid};
-use crate::simd::{self, F, prefetch, splat, transposed};
+use crate::simd::{F, prefetch, splat, transposed};
 
 /// Everything that one thread needs to run a tape over its share of the samples.
 pub struct Feed<'a> {
     pub tape: &'a Tape,
     pub inputs: Inputs<'a>,
     pub machine: &'a mut Machine,
+    /// The number of channels in each output.
+    pub widths: &'a [usize],
     pub time_and_pixel: [f32; 2],
     /// Cancels the work. Once it is set, the remaining samples are left unwritten.
     pub stop: &'a AtomicBool,
 }
 
+/// Where an argument after the usual five comes from.
+pub enum Extra<'a> {
+    /// The caller's number for each sample of a grid of this size.
+    Given(&'a [f32], [usize; 3]),
+    /// A value that a tolerance plan interpolates.
+    Coarse(CoarseValues<'a>),
+}
+
 impl Feed<'_> {
-    /// Fills a subgrid. `coarse` supplies the arguments after the usual five, if the tape comes from a tolerance plan.
     #[inline(always)]
-    pub fn subgrid<S: Simd>(&mut self, simd: S, subgrid: &mut Subgrid, coarse: &[CoarseValues]) {
-        let (tape, along) = (self.tape, subgrid.along);
-        let full = tape.brick.within(along.map(<[f32]>::len));
-        let is_monotone = along.map(|along| along.is_sorted() || along.is_sorted_by(|a, b| a >= b));
+    pub fn subgrid<S: Simd>(&mut self, simd: S, subgrid: &mut Subgrid, extra: &[Extra]) {
+        let (tape, fold) = (self.tape, self.tape.layout.fold());
+        let (mut along, size) = (subgrid.along, tape.layout.arranged(subgrid.size()));
+        let full = tape.layout.brick(tape.brick, size);
+        let mut is_monotone = along.map(|along| along.is_sorted() || along.is_sorted_by(|a, b| a >= b));
+        let joined = fold.map(|fold| joined_rows(along[0], along[fold]));
+        if let Some((fold, [xs, others])) = fold.zip(joined.as_ref()) {
+            (along[0], along[fold], is_monotone[0], is_monotone[fold]) = (xs, others, false, false);
+        }
+        // The index of each brick's first sample along an axis, and its number of samples.
+        let parts = |axis: usize| {
+            let side = [full.columns * WIDTH, full.rows, full.layers][axis];
+            (0..size[axis]).step_by(side).map(move |start| (start, side.min(size[axis] - start)))
+        };
         // `first` is the tape's inner axis, which the innermost loop runs along.
         let [first, second, third] = [[0, 1, 2], [1, 0, 2], [2, 0, 1]][tape.inner_axis];
         let mut place = BrickPlace { start: [0; 3], size: [0; 3] };
-        for part in subgrid.parts(full, third) {
+        for part in parts(third) {
             (place.start[third], place.size[third]) = part;
-            for part in subgrid.parts(full, second) {
+            for part in parts(second) {
                 (place.start[second], place.size[second], place.size[first]) = (part.0, part.1, 0);
-                for (start, size) in subgrid.parts(full, first) {
+                for (mut start, mut count) in parts(first) {
                     if self.stop.load(Ordering::Relaxed) {
                         return;
                     }
                     // The outer list runs for the first brick of each row. It runs again for a smaller brick at the
-                    // row's end, because the values that it broadcasts are laid out for one brick size.
-                    let is_new = std::mem::replace(&mut place.size[first], size) != size;
+                    // row's end, because the values that it broadcasts are laid out for one brick size. Where a brick lacks
+                    // just one layer, it is cheaper to step back and compute a layer twice.
+                    if first > 0 && start > 0 && count + 1 == place.size[first] {
+                        (start, count) = (start - 1, count + 1);
+                    }
+                    let is_new = std::mem::replace(&mut place.size[first], count) != count;
                     place.start[first] = start;
-                    self.prefetch(simd, subgrid, place);
+                    if fold.is_none() {
+                        self.prefetch(simd, subgrid, place);
+                    }
                     for list in &[&tape.outer, &tape.inner][usize::from(!is_new)..] {
-                        self.load_arguments(simd, list, (along, is_monotone), coarse, place);
+                        self.load_arguments(simd, list, (along, is_monotone), (extra, subgrid), place);
                         self.machine.run(simd, self.inputs, &list.steps, place.brick());
                     }
-                    self.copy_out(simd, &mut subgrid.rows, along[1].len(), place);
+                    let size = subgrid.size();
+                    self.copy_out(simd, &mut subgrid.rows, size, place);
                 }
             }
         }
@@ -62,13 +87,15 @@ impl Feed<'_> {
     /// processor would not fetch them by itself until it had to write to them.
     #[inline(always)]
     fn prefetch<S: Simd>(&self, simd: S, subgrid: &Subgrid, place: BrickPlace) {
-        let (channels, height, [x, y, z]) = (self.tape.results.len(), subgrid.along[1].len(), place.start);
-        for layer in z..z + place.size[2] {
-            for row in &subgrid.rows[layer * height + y..][..place.size[1]] {
-                let mut offset = WIDTH - 1;
-                while offset < place.size[0] * channels {
-                    prefetch(simd, row.as_ptr().wrapping_add(x * channels + offset));
-                    offset += WIDTH;
+        let ([_, height, depth], [x, y, z]) = (subgrid.size(), place.start);
+        for (output, &channels) in self.widths.iter().enumerate() {
+            for layer in z..z + place.size[2] {
+                for row in &subgrid.rows[(output * depth + layer) * height + y..][..place.size[1]] {
+                    let mut offset = WIDTH - 1;
+                    while offset < place.size[0] * channels {
+                        prefetch(simd, row.as_ptr().wrapping_add(x * channels + offset));
+                        offset += WIDTH;
+                    }
                 }
             }
         }
@@ -82,17 +109,29 @@ impl Feed<'_> {
         simd: S,
         list: &StepList,
         (along, is_monotone): ([&[f32]; 3], [bool; 3]),
-        coarse: &[CoarseValues],
+        (extra, subgrid): (&[Extra], &Subgrid),
         place: BrickPlace,
     ) {
         for &(index, register) in &list.arguments {
-            let register = &mut self.machine.registers[register as usize];
+            let (register, axes) =
+                (&mut self.machine.registers[register as usize], self.tape.layout.of_argument(index));
+            let axis = axes.trailing_zeros() as usize;
             let values = match index {
-                0..3 => &along[index][place.start[index]..][..place.size[index]],
+                0..3 if axes == 0 => along[index],
+                0..3 => &along[index][place.start[axis]..][..place.size[axis]],
                 3 | 4 => &self.time_and_pixel[index - 3..][..1],
                 _ => {
                     register.shape = BlockShape::ANY;
-                    coarse[index - 5].fill(simd, place, &mut register.block);
+                    match &extra[index - 5] {
+                        Extra::Coarse(values) => values.fill(simd, place, &mut register.block),
+                        Extra::Given(numbers, size) => gather(
+                            (numbers, *size),
+                            subgrid,
+                            self.tape.layout.fold(),
+                            place,
+                            &mut register.block,
+                        ),
+                    }
                     continue;
                 }
             };
@@ -105,66 +144,88 @@ impl Feed<'_> {
             }
             let bulk =
                 if index < 3 && is_monotone[index] { values[0].abs().max(last.abs()) } else { f32::INFINITY };
-            register.shape = BlockShape { is_uniform: self.tape.layout.of_argument(index) == 0, bulk };
+            register.shape = BlockShape { is_uniform: axes == 0, bulk };
         }
     }
 
-    /// Fills `samples` for a list of positions. If the function repeats, `tile` has the sides of the tile that each
-    /// position is wrapped into.
+    /// Fills a row of samples for each output, for a list of positions and the caller's numbers for them. If the function
+    /// repeats, `tile` has the sides of the tile that each position is wrapped into.
     #[inline(always)]
     pub fn points<S: Simd>(
         &mut self,
         simd: S,
-        positions: &[[f32; 3]],
+        (positions, given): (&[[f32; 3]], &[&[f32]]),
         tile: Option<[f32; 3]>,
-        samples: &mut [f32],
+        rows: &mut [&mut [f32]],
     ) {
-        let tape = self.tape;
-        for (block, (positions, samples)) in
-            positions.chunks(SAMPLES).zip(samples.chunks_mut(SAMPLES * tape.results.len())).enumerate()
-        {
+        let (tape, count) = (self.tape, positions.len());
+        for (positions, first) in positions.chunks(SAMPLES).zip((0..).step_by(SAMPLES)) {
             if self.stop.load(Ordering::Relaxed) {
                 return;
             }
-            let brick = Brick { columns: positions.len().div_ceil(WIDTH), rows: 1, layers: 1 };
+            let place = BrickPlace { start: [first, 0, 0], size: [positions.len(), 1, 1] };
             // The outer list does not depend on the position, so it runs only for the first block.
-            for list in &[&tape.outer, &tape.inner][block.min(1)..] {
+            for list in &[&tape.outer, &tape.inner][first.min(1)..] {
                 let Machine { registers, scratch: Scratch { results, .. }, .. } = &mut *self.machine;
                 if list.arguments.iter().any(|(index, _)| *index < 3) {
                     take_axes(simd, positions, tile, results);
                 }
                 for &(index, register) in &list.arguments {
                     let register = &mut registers[register as usize];
-                    register.shape = if index < 3 { BlockShape::ANY } else { BlockShape::UNIFORM };
+                    register.shape =
+                        if matches!(index, 3 | 4) { BlockShape::UNIFORM } else { BlockShape::ANY };
                     match index {
                         0..3 => std::mem::swap(&mut register.block, &mut results[index]),
-                        _ => register.block.lines()[0] = [self.time_and_pixel[index - 3]; WIDTH],
+                        3 | 4 => register.block.lines()[0] = [self.time_and_pixel[index - 3]; WIDTH],
+                        _ => {
+                            let lines = given[index - 5][first..][..positions.len()].chunks(WIDTH);
+                            register
+                                .block
+                                .lines()
+                                .iter_mut()
+                                .zip(lines)
+                                .for_each(|(line, numbers)| *line = padded(numbers).map(finite));
+                        }
                     }
                 }
-                self.machine.run(simd, self.inputs, &list.steps, brick);
+                self.machine.run(simd, self.inputs, &list.steps, place.brick());
             }
-            self.copy_out(
-                simd,
-                &mut [samples],
-                1,
-                BrickPlace { start: [0; 3], size: [positions.len(), 1, 1] },
-            );
+            self.copy_out(simd, rows, [count, 1, 1], place);
         }
     }
+}
 
-    /// Copies a brick's results to their place in `rows`, which has `height` rows for each z layer.
-    #[inline(never)]
-    fn copy_out<S: Simd>(&self, simd: S, rows: &mut [&mut [f32]], height: usize, place: BrickPlace) {
-        let result =
-            |channel: usize| view(&self.machine.registers, self.inputs.numbers, self.tape.results[channel]);
-        simd.vectorize(
-            #[inline(always)]
-            || match self.tape.results.len() {
-                1 => copy_rows(simd, [result(0)], rows, height, place),
-                3 => copy_rows(simd, [result(0), result(1), result(2)], rows, height, place),
-                _ => copy_rows(simd, [result(0), result(1), result(2), result(3)], rows, height, place),
-            },
-        );
+/// Returns both coordinates of each sample, for rows along `xs` that are joined along `others`.
+#[inline(never)]
+fn joined_rows(xs: &[f32], others: &[f32]) -> [Vec<f32>; 2] {
+    let mut repeated = vec![0.0; xs.len() * others.len()];
+    repeated.chunks_mut(xs.len()).zip(others).for_each(|(row, other)| row.fill(*other));
+    [xs.repeat(others.len()), repeated]
+}
+
+/// Fills `block` with the numbers of a brick's samples, out of those for a whole grid of this size.
+#[inline(never)]
+fn gather(
+    (numbers, [width, height, _]): (&[f32], [usize; 3]),
+    subgrid: &Subgrid,
+    fold: Option<usize>,
+    BrickPlace { start, size }: BrickPlace,
+    block: &mut Block,
+) {
+    let (strides, own_width) = ([1, width, width * height], subgrid.along[0].len());
+    let corner: usize = (0..3).map(|axis| subgrid.corner[axis] * strides[axis]).sum();
+    let deep = strides[fold.map_or(2, |fold| 3 - fold)];
+    let mut lines = block.lines().iter_mut();
+    for first in (0..size[0]).step_by(WIDTH) {
+        let offsets: [usize; WIDTH] = std::array::from_fn(|lane| {
+            let at = start[0] + (first + lane).min(size[0] - 1);
+            corner + fold.map_or(at, |fold| at % own_width + at / own_width * strides[fold])
+        });
+        for layer in start[2]..start[2] + size[2] {
+            for (row, line) in (start[1]..start[1] + size[1]).zip(&mut lines) {
+                *line = offsets.map(|offset| finite(numbers[offset + row * width + layer * deep]));
+            }
+        }
     }
 }
 
@@ -212,61 +273,6 @@ fn pad_positions<'a>(
         *position = positions[at.min(positions.len() - 1)];
     }
     room
-}
-
-/// Copies the `N` channels of a brick to the output rows, with each sample's channels side by side.
-#[inline(always)]
-fn copy_rows<S: Simd, const N: usize>(
-    simd: S,
-    channels: [BlockView; N],
-    rows: &mut [&mut [f32]],
-    height: usize,
-    BrickPlace { start: [x, y, z], size: [width, count, layers] }: BrickPlace,
-) {
-    for layer in 0..layers {
-        for (mut line, row) in (layer * count..).zip(&mut rows[(z + layer) * height + y..][..count]) {
-            let mut parts = row[N * x..][..N * width].chunks_exact_mut(N * WIDTH);
-            for part in &mut parts {
-                let vectors = interleaved(simd, channels, line);
-                for index in 0..N {
-                    vectors[index].store_slice(&mut part[index * WIDTH..][..WIDTH]);
-                }
-                line += count * layers;
-            }
-            if let rest @ [_, ..] = parts.into_remainder() {
-                copy_few(&channels, line, rest);
-            }
-        }
-    }
-}
-
-/// Copies the start of one line, for the end of a row whose length is not a multiple of 16.
-#[inline(never)]
-fn copy_few(channels: &[BlockView], line: usize, samples: &mut [f32]) {
-    for (first, channel) in channels.iter().enumerate() {
-        let places = samples.iter_mut().skip(first).step_by(channels.len());
-        places.zip(channel.line(line)).for_each(|(place, value)| *place = *value);
-    }
-}
-
-/// Returns one line of samples, with each sample's channels side by side.
-#[inline(always)]
-fn interleaved<S: Simd, const N: usize>(simd: S, channels: [BlockView; N], line: usize) -> [f32x16<S>; N] {
-    let mut planes = [f32x16::splat(simd, 0.0); N];
-    for channel in 0..N {
-        planes[channel] = f32x16::from_slice(simd, channels[channel].line(line));
-    }
-    let mut vectors = planes;
-    if const { N == 4 } {
-        vectors.copy_from_slice(&simd::interleaved([planes[0], planes[1 % N], planes[2 % N], planes[3 % N]]));
-        return vectors;
-    }
-    for index in 0..N {
-        for lane in 0..WIDTH {
-            vectors[index][lane] = planes[(index * WIDTH + lane) % N][(index * WIDTH + lane) / N];
-        }
-    }
-    vectors
 }
 
 /// Extends `xs` to a whole line by repeating its last number.

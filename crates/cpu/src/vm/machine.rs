@@ -31,6 +31,8 @@ pub struct Machine {
     pub scratch: Scratch,
     /// The scalar values of a single sample. Only `vm/single.rs` uses them.
     pub values: Vec<f32>,
+    /// One layer of a folded brick, on its way to the caller's rows.
+    pub staged: Vec<f32>,
 }
 
 /// What steps read, apart from registers.

@@ -1,6 +1,7 @@
 //! The virtual machine, which runs a tape over one brick at a time, or a function at a single point.
 
 pub mod arithmetic;
+mod copy;
 pub mod feed;
 pub mod interpolate;
 pub mod machine;

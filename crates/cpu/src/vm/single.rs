@@ -21,7 +21,7 @@ use crate::kernels::hash::{LatticeHash, WrapPeriods};
 use crate::kernels::input::KernelInput;
 use crate::kernels::scratch::Scratch;
 use crate::layout::block::{BlockShape, Line, Register};
-use crate::simd::F;
+use crate::simd::{F, Fma};
 
 /// The greatest number of kernel calls in a batch. They fill one AVX2 vector.
 const LANES: usize = 8;
@@ -189,7 +189,7 @@ impl Single {
         constants
     }
 
-    /// Evaluates the function, and returns its channels. `machine` must have at least [`REGISTERS`] registers.
+    /// Evaluates the function, and writes its channels. `machine` must have at least [`REGISTERS`] registers.
     #[inline(always)]
     pub fn run<S: Simd>(
         &self,
@@ -197,8 +197,9 @@ impl Single {
         machine: &mut Machine,
         (inputs, constants): (Inputs, &Constants),
         arguments: [f32; 5],
-    ) -> [f32; 4] {
-        let (Machine { registers, scratch, values }, uniforms) = (machine, &inputs.numbers.values[..]);
+        channels: &mut [f32],
+    ) {
+        let (Machine { registers, scratch, values, .. }, uniforms) = (machine, &inputs.numbers.values[..]);
         if values.len() < uniforms.len() + self.length {
             values.resize(uniforms.len() + self.length, 0.0);
         }
@@ -223,9 +224,7 @@ impl Single {
                 batch(simd, together, inputs, values, registers, scratch);
             }
         }
-        let mut channels = [0.0; 4];
         channels.iter_mut().zip(&self.results).for_each(|(channel, at)| *channel = values[*at as usize]);
-        channels
     }
 }
 
@@ -321,7 +320,7 @@ fn batch<S: Simd>(
             let along = F::<S>::from_fn(simd, |lane| {
                 values[coordinates[axis][(first + lane).min(LANES - 1)] as usize]
             });
-            registers[axis].block.store::<S>(index, along.mul_add(vector(factors), vector(offsets)));
+            registers[axis].block.store::<S>(index, along.fma(vector(factors), vector(offsets)));
             registers[4 + axis].block.store::<S>(index, vector(seeds));
         }
     }

@@ -169,7 +169,10 @@ impl<'a> Branches<'a> {
                 homes.insert(id, home);
             }
             for (place, read) in self.reads(id).into_iter().enumerate() {
-                let condition = self.condition(id, place).filter(|_| gates[home].depth < DEEPEST);
+                let is_new = |condition: &Condition| {
+                    gates[home].depth < DEEPEST && gates[home].condition != Some(*condition)
+                };
+                let condition = self.condition(id, place).filter(is_new);
                 let mut own = condition.map_or(home, |condition| {
                     *children.entry((home, condition)).or_insert_with(|| {
                         gates.push(Gate {

@@ -80,8 +80,9 @@ struct CallFrame<'a> {
 struct OpenBlock<'a> {
     /// The instructions of the block that have not been emitted yet.
     rest: &'a [Id],
-    /// If the block is the body of a loop: the loop, its number of iterations, and the current iteration.
-    repeats: Option<(&'a Loop, Scalar, u32)>,
+    /// If the block is the body of a loop: the loop, its number of iterations, and the values that it carried into each
+    /// iteration so far.
+    repeats: Option<(&'a Loop, Scalar, Vec<Vec<Id>>)>,
 }
 
 struct Expander<'a> {
@@ -180,33 +181,36 @@ impl<'a> CallFrame<'a> {
         };
         self.values[repeated.round.index()] = round;
         self.carry(repeated, &current);
-        self.blocks.push(OpenBlock { rest: &repeated.body, repeats: Some((repeated, count, 0)) });
+        self.blocks.push(OpenBlock { rest: &repeated.body, repeats: Some((repeated, count, vec![current])) });
     }
 
     fn end_block(&mut self, loops: Loops) {
-        let Some(OpenBlock { repeats: Some((repeated, count, round)), .. }) = self.blocks.pop() else {
+        let Some(OpenBlock { repeats: Some((repeated, count, mut history)), .. }) = self.blocks.pop() else {
             return;
         };
         let carries = repeated.carries.iter().flatten();
+        let mut next: Vec<Id> = carries.clone().map(|carry| self.value(carry.next).0).collect();
         if loops.keeps(repeated) {
-            let next: Vec<Id> = carries.map(|carry| self.value(carry.next).0).collect();
             return self.carry(repeated, &end_loop(count.0, &next));
         }
-        // The count may differ between samples, so the loop is unrolled to its upper bound. Iterations past a sample's
-        // own count keep the previous value of each result.
-        let next: Vec<Id> = carries
-            .map(|carry| match self.value(carry.next) {
-                next if carry.is_result => {
-                    Scalar::from(round as f32).if_less(count, next, self.value(carry.current)).0
-                }
-                next => next.0,
-            })
-            .collect();
-        self.carry(repeated, &next);
-        if round + 1 < count.known().map_or(repeated.rounds.most, |count| count as u32) {
-            self.values[repeated.round.index()] = Scalar::from((round + 1) as f32).0;
-            self.blocks.push(OpenBlock { rest: &repeated.body, repeats: Some((repeated, count, round + 1)) });
+        if (history.len() as u32) < count.known().map_or(repeated.rounds.most, |count| count as u32) {
+            self.carry(repeated, &next);
+            self.values[repeated.round.index()] = Scalar::from(history.len() as f32).0;
+            history.push(next);
+            return self
+                .blocks
+                .push(OpenBlock { rest: &repeated.body, repeats: Some((repeated, count, history)) });
         }
+        // The count may differ between samples, so the loop was unrolled to its upper bound. Each result is now picked from
+        // the sample's own last iteration. The choices nest, so an engine can skip all the iterations after that one.
+        for (round, before) in history.iter().enumerate().rev() {
+            for ((carry, value), before) in carries.clone().zip(&mut next).zip(before) {
+                if carry.is_result {
+                    *value = Scalar::from(round as f32).if_less(count, Scalar(*value), Scalar(*before)).0;
+                }
+            }
+        }
+        self.carry(repeated, &next);
     }
 }
 

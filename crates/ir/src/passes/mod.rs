@@ -8,4 +8,5 @@ pub mod expand;
 pub mod far;
 pub mod guards;
 pub mod outline;
+pub mod share;
 pub mod steps;

@@ -45,7 +45,8 @@ pub async fn nearest_edge(work: Work, domain: Domain, mask: Raster, probe: MaskP
                     let here =
                         outline.point([corner[0] + x + across, corner[1] + y + down].map(|at| at as f32));
                     let [from, way] = [(start, &here), (end, start)].map(|(a, b)| [a[0] - b[0], a[1] - b[1]]);
-                    let length = way[0].hypot(way[1]).max(f32::MIN_POSITIVE);
+                    // In 64 bits, every platform's `hypot` rounds to the same 32.
+                    let length = (f64::from(way[0]).hypot(way[1].into()) as f32).max(f32::MIN_POSITIVE);
                     let tangent = way.map(|part| part / length);
                     let along = -(from[0] * tangent[0] + from[1] * tangent[1]);
                     for axis in 0..2 {

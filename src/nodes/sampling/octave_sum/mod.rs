@@ -125,6 +125,7 @@ impl OctaveSum {
             nesting: base.nesting + 1.0,
             seed,
             cell_shift: base.cell_shift,
+            detail: base.detail * state.zoom,
             ..state.sample
         };
         for (step, first) in
@@ -171,7 +172,9 @@ impl Formula for OctaveSum {
         }
         // Above a persistence of 1 the sum shrinks instead of the weight growing, so that neither overflows.
         let (decay, keep) = (persistence.min(1.0), 1.0 / persistence.max(1.0));
-        let blur = context.option(self.antialias).then(|| Antialiasing::new(context, self.source));
+        let antialias = context.option(self.antialias);
+        let blur =
+            (antialias || context.has_detail()).then(|| Antialiasing::new(context, self.source, antialias));
         // A colour's alpha is only averaged.
         let mode = context.option(self.mode);
         let modes =
@@ -205,7 +208,8 @@ impl Formula for OctaveSum {
             let (weight, keep) =
                 (state.weight * share, keep.known().map_or_else(|| share.if_zero(1.0, keep), Scalar::from));
             let mut next = Octaves {
-                sample: sample.mapped(|step| turn.apply(step), lacunarity),
+                sample: SamplePoint { detail: 0.0.into(), ..sample }
+                    .mapped(|step| turn.apply(step), lacunarity),
                 weight: state.weight * decay,
                 total: state.total * keep + weight,
                 zoom: state.zoom * lacunarity.abs(),
@@ -214,9 +218,11 @@ impl Formula for OctaveSum {
             for (channel, &value) in source.parts().iter().enumerate() {
                 let (mode, sum, mut mask) = (modes[channel], state.sums[channel], state.masks[channel]);
                 let blur = blur.map(|blur| (blur, blur.sharpness(&sample, octave, mode)));
-                let share =
-                    mode.share_of_slope(value, mask * state.weight) * blur.map_or(1.0.into(), |it| it.1);
-                let slope = [0, 1].map(|axis| state.slopes[channel][axis] + gradients[channel][axis] * share);
+                // The sharpness comes last in each product, so that an octave with none is not computed at all.
+                let (share, sharpness) =
+                    (mode.share_of_slope(value, mask * state.weight), blur.map_or(1.0.into(), |it| it.1));
+                let slope = [0, 1]
+                    .map(|axis| state.slopes[channel][axis] + gradients[channel][axis] * share * sharpness);
                 next.slopes[channel] =
                     rotation.apply(slope).map(|part| part * lacunarity.if_less(0.0, -1.0, 1.0));
                 if let (OctaveMode::Damped, Some(damping)) = (mode, damping) {
@@ -266,10 +272,8 @@ impl Formula for OctaveSum {
         if probe.option(self.reseed) {
             probe.reseed(self.source);
         }
-        if probe.option(self.antialias) {
-            probe.measure(self.source);
-            traits.reads_pixel = true;
-        }
+        probe.measure(self.source, probe.option(self.antialias));
+        traits.reads_pixel |= probe.option(self.antialias);
         let traits = transforms::survey_turn(probe, self.source, self.rotation, probe.moving_rows(traits));
         probe.need_uniform(traits, &[probe.traits(self.lacunarity), probe.traits(self.rotation)])
     }

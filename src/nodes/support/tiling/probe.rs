@@ -28,7 +28,8 @@ pub struct SurveyFindings {
     /// Each fault, with the node that it is reported on.
     pub faults: Vec<(usize, Fault)>,
     /// The node and field of each input whose distribution a formula will ask for. See [`Probe::measure`].
-    pub measured: Vec<(usize, usize)>,
+    /// The flag is false for one that is needed only with a level of detail.
+    pub measured: Vec<(usize, usize, bool)>,
     /// The node and field of each input that does not have to tile for its node to tile. See [`Probe::free`].
     pub freed: FxHashSet<(usize, usize)>,
     /// The node and field of each input that is sampled on its own surface, and whether that surface is curved.
@@ -180,8 +181,9 @@ impl Probe<'_> {
 
     /// Has the compiler measure this input's distribution, so that the formula can call
     /// [`Context::spread`](crate::nodes::support::context::Context::spread) on it.
-    pub fn measure<T>(&mut self, field: Key<T>) {
-        self.found.measured.push((self.node, field.index));
+    /// Unless `is_always`, that is done only for a program with a level of detail.
+    pub fn measure<T>(&mut self, field: Key<T>, is_always: bool) {
+        self.found.measured.push((self.node, field.index, is_always));
     }
 
     /// Declares that an input is sampled in its own coordinate space, without the node's period. How the input varies

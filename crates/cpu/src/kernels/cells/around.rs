@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use super::collectors::Nearest;
 use super::points::FeaturePoints;
 use crate::kernels::hash::{Hasher, jittered_point, mix_bits, whole};
-use crate::simd::{F, I, U, splat};
+use crate::simd::{F, Fma, I, U, splat};
 
 /// The 3 × 3 cells around each sample in the xy plane.
 pub struct Around<S: Simd> {
@@ -62,7 +62,7 @@ impl<S: Simd> Around<S> {
     fn point<const D: usize>(&self, row: usize, column: usize, key: U<S>) -> (F<S>, [F<S>; D]) {
         let place = jittered_point::<S, D>(mix_bits::<S>(self.keys[row][column] ^ key), self.jitter);
         let (x, y) = (self.steps[0][column] + place[0], self.steps[1][row] + place[1]);
-        (y.mul_add(y, x * x), place)
+        (y.fma(y, x * x), place)
     }
 
     /// Returns the least squared distance to the nine points, in 2D.
@@ -96,7 +96,7 @@ impl<S: Simd> Around<S> {
     /// `off_centre` is the sample's distance from the centre of its cell along z.
     #[inline(always)]
     pub fn is_conclusive(&self, squared: F<S>, off_centre: F<S>) -> bool {
-        let nearest_possible = self.jitter.mul_add(-0.5, 1.999) - self.off_centre.max(off_centre);
+        let nearest_possible = self.jitter.fma(-0.5, 1.999) - self.off_centre.max(off_centre);
         (nearest_possible * nearest_possible).simd_gt(squared).all_true()
     }
 }
@@ -107,7 +107,7 @@ pub fn nearest_in<S: Simd>(layer: &LayerPoints<S>, step: F<S>) -> F<S> {
     let mut nearest = [Nearest::<S, 1>::new(step.token()).0[0]; 3];
     for at in 0..9 {
         let z = step + layer[at][1];
-        nearest[at % 3] = nearest[at % 3].min(z.mul_add(z, layer[at][0]));
+        nearest[at % 3] = nearest[at % 3].min(z.fma(z, layer[at][0]));
     }
     nearest[0].min(nearest[1]).min(nearest[2])
 }
@@ -129,7 +129,7 @@ impl<S: Simd> FeaturePoints<'_, S> {
                 if turn == 2 && ((off_centre + 0.499) * (off_centre + 0.499)).simd_gt(nearest).all_true() {
                     break;
                 }
-                let cell = toward.mul_add([0.0, 1.0, -1.0][turn], home);
+                let cell = toward.fma([0.0, 1.0, -1.0][turn], home);
                 around.fill(&mut layer, self.lattice.axis_key(2, cell.to_int()));
                 nearest = nearest.min(nearest_in::<S>(&layer, cell - q[D - 1]));
             }

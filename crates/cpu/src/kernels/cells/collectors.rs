@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::simd::{F, I, Sloped, dot, exp2, log2, splat};
+use crate::simd::{F, Fma, I, Sloped, dot, exp2, log2, splat};
 
 /// A feature point for each lane.
 #[derive(Clone, Copy)]
@@ -133,7 +133,7 @@ impl<S: Simd, const D: usize> Border<S, D> {
         for axis in 0..D {
             between[axis] =
                 (point.cell[axis] - self.site.cell[axis]) + (point.place[axis] - self.site.place[axis]);
-            to_middle[axis] = between[axis].mul_add(0.5, self.to_site[axis]);
+            to_middle[axis] = between[axis].fma(0.5, self.to_site[axis]);
         }
         let apart = dot::<S, D>(&between, between);
         let plane = dot::<S, D>(&to_middle, between) / apart.max(1e-12).sqrt();
@@ -151,10 +151,13 @@ impl<S: Simd, const D: usize> Collector<S, D> for Border<S, D> {
     fn reach(&self) -> F<S> {
         // A point's plane is at least half as far away as the point is farther than the site. The 0.001 covers
         // rounding.
-        let reach = self.distance.mul_add(2.0, self.site.squared.sqrt() + 0.001);
+        let reach = self.distance.fma(2.0, self.site.squared.sqrt() + 0.001);
         reach * reach
     }
 }
+
+/// From here on a float cannot tell a cell from its neighbours, so leaving out the site would leave them out too.
+const LAST_DISTINCT_CELL: f32 = 16_777_216.0;
 
 /// Collects a point other than the nearest, for a sloped search. That is the point across the nearest border if
 /// `is_by_border`, and otherwise the second nearest point.
@@ -190,9 +193,11 @@ impl<S: Simd, const D: usize> Collector<S, D> for Rival<S, D> {
             point.squared = self.border.plane(point).value;
             self.border.distance = self.border.distance.min(point.squared);
         } else {
-            let mut is_site = point.cell[0].simd_eq(self.border.site.cell[0]);
+            let site = self.border.site.cell;
+            let mut is_site = point.cell[0].simd_eq(site[0]) & site[0].abs().simd_lt(LAST_DISTINCT_CELL);
             for axis in 1..D {
-                is_site &= point.cell[axis].simd_eq(self.border.site.cell[axis]);
+                is_site &=
+                    point.cell[axis].simd_eq(site[axis]) & site[axis].abs().simd_lt(LAST_DISTINCT_CELL);
             }
             point.squared = is_site.select(splat(point.squared.token(), 2.0 * FAR), point.squared);
         }
@@ -235,12 +240,12 @@ impl<S: Simd, const D: usize> Collector<S, D> for Smooth<S> {
     #[inline(always)]
     fn visit(&mut self, point: Candidate<S, D>) {
         let falloff = exp2::<S>(((self.nearest - point.squared.sqrt()) / self.width).max(-9.0).min(0.0));
-        self.weights += (falloff.mul_add(256.0, -1.0).max(0.0) * (UNIT_WEIGHT / 255.0)).to_int::<I<S>>();
+        self.weights += (falloff.fma(256.0, -1.0).max(0.0) * (UNIT_WEIGHT / 255.0)).to_int::<I<S>>();
     }
 
     #[inline(always)]
     fn reach(&self) -> F<S> {
-        let reach = self.width.mul_add(8.0, self.nearest + 0.001);
+        let reach = self.width.fma(8.0, self.nearest + 0.001);
         reach * reach
     }
 }

@@ -14,7 +14,7 @@ use super::points::FeaturePoints;
 use crate::kernels::input::{Extent, KernelInput};
 use crate::layout::block::{Block, LINES, Outputs, Results, WIDTH};
 use crate::layout::brick::Columns;
-use crate::simd::{F, I, Sloped, splat};
+use crate::simd::{F, Fma, I, Sloped, splat};
 
 /// A list with more points than this is slower than hashing the layers around each column.
 const LONGEST_LIST: usize = 48;
@@ -105,7 +105,7 @@ fn from_list<S: Simd>(
                 let in_plane = in_plane::<S>(q, pool, index).value;
                 for at in 0..BATCH {
                     let z = splat(simd, pool.rises[index][at]);
-                    nearest[at] = nearest[at].min(z.mul_add(z, in_plane));
+                    nearest[at] = nearest[at].min(z.fma(z, in_plane));
                 }
             }
             let (first, step) = columns.place(vector, F::<S>::LEN);
@@ -152,7 +152,7 @@ fn store_steps<S: Simd>(
     for index in 0..length {
         let (in_plane, least_rise) = (in_plane::<S>(q, pool, index).value, splat(simd, pool.gaps[index]));
         pool.picks[kept] = index as u16;
-        kept += usize::from(least_rise.mul_add(least_rise, in_plane).simd_le(reach).any_true());
+        kept += usize::from(least_rise.fma(least_rise, in_plane).simd_le(reach).any_true());
     }
     for half in [0, BATCH / 2] {
         let mut steps = [[reach; 3]; BATCH / 2];
@@ -160,7 +160,7 @@ fn store_steps<S: Simd>(
             let Sloped { value, along: [x, y] } = in_plane::<S>(q, pool, index.into());
             for at in 0..BATCH / 2 {
                 let (z, old) = (splat(simd, pool.rises[usize::from(index)][half + at]), steps[at]);
-                let wins = z.mul_add(z, value).simd_eq(nearest[half + at]);
+                let wins = z.fma(z, value).simd_eq(nearest[half + at]);
                 steps[at] = [wins.select(x, old[0]), wins.select(y, old[1]), wins.select(z, old[2])];
             }
         }
@@ -177,7 +177,7 @@ fn store_steps<S: Simd>(
 fn in_plane<S: Simd>(q: [F<S>; 2], pool: &CandidatePool, index: usize) -> Sloped<S, 2> {
     let (cell, place) = pool.point::<S, 2>(q[0].token(), index);
     let along @ [x, y] = [(cell[0] - q[0]) + place[0], (cell[1] - q[1]) + place[1]];
-    Sloped { value: y.mul_add(y, x * x), along }
+    Sloped { value: y.fma(y, x * x), along }
 }
 
 /// Searches without a list. It works as `nearest_around` does, but the samples of a column share the hashed layers.

@@ -10,7 +10,7 @@ use noiseloom_ir::Metric;
 use super::collectors::{Candidate, Collector, FAR};
 use crate::kernels::hash::{Hasher, jittered_point, whole};
 use crate::kernels::input::next_offset;
-use crate::simd::{F, dot, exp2, log2, splat};
+use crate::simd::{F, Fma, dot, exp2, log2, splat};
 
 /// The settings that determine where the feature points lie, and how distances to them are measured.
 #[derive(Clone, Copy)]
@@ -74,7 +74,7 @@ impl<S: Simd> FeaturePoints<'_, S> {
                     off_centre = off_centre.max(from_middle[axis].abs());
                 }
                 // How far a point can lie from its cell's middle, with a margin for rounding.
-                let spread = self.jitter.mul_add(0.5, 0.001);
+                let spread = self.jitter.fma(0.5, 0.001);
                 for ring in 1..8 {
                     let nearest_possible = -(off_centre + spread) + ring as f32;
                     if ring > 1 && (nearest_possible * nearest_possible).simd_gt(collector.reach()).all_true()

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use noiseloom_ir::Fade;
 
-use crate::simd::{F, mix, splat};
+use crate::simd::{F, Fma, mix, splat};
 
 /// For each axis, the value of the fade curve and its derivative.
 pub type Fades<S, const D: usize> = [[F<S>; 2]; D];
@@ -23,8 +23,8 @@ pub fn curves<S: Simd, const D: usize, const IS_SLOPED: bool>(fade: Fade, local:
     }
     match fade {
         Fade::Linear => each!(t => t, splat(t.token(), 1.0)),
-        Fade::Cubic => each!(t => t * t * t.mul_add(-2.0, 3.0), (t - t * t) * 6.0),
-        Fade::Quintic => each!(t => t * t * t * t.mul_add(6.0, -15.0).mul_add(t, 10.0), {
+        Fade::Cubic => each!(t => t * t * t.fma(-2.0, 3.0), (t - t * t) * 6.0),
+        Fade::Quintic => each!(t => t * t * t * t.fma(6.0, -15.0).fma(t, 10.0), {
             let arch = t - t * t;
             arch * arch * 30.0
         }),

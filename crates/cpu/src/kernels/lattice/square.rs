@@ -10,7 +10,7 @@ use noiseloom_ir::Fade;
 use super::fade::Fades;
 use crate::kernels::hash::gradient_length;
 use crate::kernels::lookup::traits::{LatticeData, Lookup};
-use crate::simd::{F, Sloped, mix, splat};
+use crate::simd::{F, Fma, Sloped, mix, splat};
 
 /// The result of blending within a layer: the noise on that layer, and the blend of the gradients' components along the
 /// last axis. Only a noise with gradients uses the second.
@@ -33,9 +33,9 @@ pub fn blended<S: Simd, const D: usize, const IS_SLOPED: bool>(
         for other in 0..slopes {
             along[other] = mix::<S>(near.along[other], far.along[other], fade);
         }
-        along[axis] = if axis < slopes { rise.mul_add(rate, along[axis]) } else { rise * rate };
+        along[axis] = if axis < slopes { rise.fma(rate, along[axis]) } else { rise * rate };
     }
-    Sloped { value: rise.mul_add(fade, near.value), along }
+    Sloped { value: rise.fma(fade, near.value), along }
 }
 
 /// Defines a method that calls `$lower` on both sides of the cell along `$axis`, and blends the two results. If `$axis`
@@ -109,10 +109,10 @@ pub trait SquareLatticeNoise: LatticeData {
         for side in 0..2 {
             let (end, rise, away) =
                 (&mut ends[side], layers[side][1], if side == 0 { depth } else { depth - 1.0 });
-            end.value = rise.value.mul_add(away, end.value);
+            end.value = rise.value.fma(away, end.value);
             if IS_SLOPED {
                 for axis in 0..D - 1 {
-                    end.along[axis] = rise.along[axis].mul_add(away, end.along[axis]);
+                    end.along[axis] = rise.along[axis].fma(away, end.along[axis]);
                 }
                 end.along[D - 1] = rise.value;
             }
