@@ -3,7 +3,10 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use noiseloom_cpu::{RangeQuery, narrowing_nodes};
+use indexmap::IndexMap;
+use noiseloom_cpu::{Bindings, Compiled, Level, RangeQuery, narrowing_nodes};
+use noiseloom_ir::passes::timing;
+use noiseloom_ir::sort_by_number;
 
 use crate::compile::{FlatGraph, NumberMode, RasterMode, Source};
 use crate::limits::DIAGNOSTICS;
@@ -35,10 +38,32 @@ pub struct OutputReport {
     pub value_type: Type,
     /// How much work one sample takes.
     pub cost: Cost,
+    /// How long one sample takes, and which nodes that time goes to.
+    pub timing: Timing,
     /// Whether the output changes with time.
     pub animated: bool,
     /// A lower and an upper bound for each channel. They hold for every sample.
     pub range: Vec<[f32; 2]>,
+}
+
+/// A prediction of the time that one sample of a flat grid takes. Rasters, which are computed only once, do not count.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Timing {
+    /// The time on one core of a recent desktop processor. It is usually right within a factor of two.
+    pub nanoseconds: f32,
+    /// The names of the nodes that take any time, each with its share from 0 to 1, and the largest first. A node that is sampled
+    /// several times, as the source of an Octave Sum is, pays for each. A group or an import pays for all the nodes in it.
+    pub shares: Vec<(String, f32)>,
+}
+
+impl Timing {
+    /// The time in words, to two digits.
+    #[cfg(feature = "cli")]
+    pub(crate) fn describe(&self) -> String {
+        let rounded: f32 = format!("{:.1e}", self.nanoseconds).parse().unwrap_or_default();
+        format!("about {rounded} ns")
+    }
 }
 
 impl FlatGraph<'_> {
@@ -59,6 +84,20 @@ impl FlatGraph<'_> {
         // An import that is broken and in use has stopped the compiler already.
         let unused = self.broken_imports().take(DIAGNOSTICS).map(Diagnostic::into_warning).collect();
         [unused, self.graph.doubts(), program.warnings.clone(), fits, self.creases(outputs)].concat()
+    }
+
+    /// Predicts the time of an output that was compiled from this graph.
+    pub fn timing(&self, compiled: &Compiled) -> Timing {
+        let mut times = IndexMap::<&str, f32>::new();
+        for (origin, time) in timing::by_node(compiled.function()) {
+            let Some(node) = self.nodes.get(origin as usize) else { continue };
+            *times.entry(node.path.split('.').next().unwrap_or_default()).or_default() += time;
+        }
+        let nanoseconds = times.values().fold(0.0, |total, time| total + time);
+        let mut shares =
+            Vec::from_iter(times.into_iter().map(|(name, time)| (name.to_owned(), time / nanoseconds)));
+        sort_by_number(&mut shares, |(_, share)| (-share).into());
+        Timing { nanoseconds, shares }
     }
 
     /// Returns a warning for each node that rounds a position to 32 bits, and so loses the precision of a sampler's
@@ -151,12 +190,15 @@ impl Graph {
             warnings.push(warning.with_help("add `outputs: { \"color\": \"a node's name\" }`"));
         }
         let output = |(index, entry): (usize, &Entry)| {
+            let compiled = program.for_cpu(index)?;
+            let query = RangeQuery { corners, ..RangeQuery::default() };
             Ok(OutputReport {
+                timing: flat.timing(&compiled),
                 name: entry.name.clone(),
                 value_type: entry.carries,
                 cost: entry.cost,
                 animated: entry.timed,
-                range: program.range(index, RangeQuery { corners, ..RangeQuery::default() })?,
+                range: compiled.instantiate(Bindings::NONE, None).range(query, Level::new()),
             })
         };
         let outputs = program.entries.iter().enumerate().map(output).collect::<Result<_, Error>>()?;

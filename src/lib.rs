@@ -102,7 +102,7 @@ mod value;
 
 #[cfg(feature = "bake")]
 pub use bake::{Backend, BakeSettings, Baked, Compression, Material, TerrainSize};
-pub use check::{OutputReport, Report};
+pub use check::{OutputReport, Report, Timing};
 #[cfg(all(feature = "cli", not(target_family = "wasm")))]
 #[doc(hidden)]
 pub use cli::main as run_program;

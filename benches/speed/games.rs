@@ -34,6 +34,7 @@ pub fn run() {
     }
     changes();
     ranges();
+    predictions();
 }
 
 fn outputs(instructions: &str) {
@@ -125,5 +126,27 @@ fn ranges() {
         "\nRanges prove {:.0}% of the plain 16³ chunks of `voxel_world`, in {:.2}× the time of sampling.",
         share * 100.0,
         asking / sampling
+    );
+}
+
+/// Compares the time that `check` predicts with the real one, after allowing for this processor's speed.
+fn predictions() {
+    let instructions = wide_instruction_sets().last().unwrap();
+    let ratio = |(name, _)| {
+        let mut graph = Graph::example(name).unwrap();
+        let output = graph.set_resolution(64).unwrap().check().unwrap().outputs.remove(0);
+        let mut job =
+            filling(on(instructions, graph.sampler(&output.name).unwrap()), vec![Grid::plane(256, 256)]);
+        race(5, [&mut job])[0] * 1e6 / 65536.0 / f64::from(output.timing.nanoseconds)
+    };
+    let ratios: Vec<f64> = Graph::examples().map(ratio).collect();
+    let middle = crate::median(ratios.clone());
+    let within =
+        |factor: f64| ratios.iter().filter(|ratio| (*ratio / middle).ln().abs() < factor.ln()).count();
+    println!(
+        "\nSampling takes {middle:.2}× the predicted time. Of {} graphs, {} are within 1.5× of that, and {} within 2×.",
+        ratios.len(),
+        within(1.5),
+        within(2.0)
     );
 }

@@ -18,5 +18,7 @@ export default function bytes() {
 END
 done
 npx tsc
+# The types keep their comments for editors to show. A page need not download them.
+npx tsc --removeComments --declaration false
 cp ../../LICENSE-* .
 python3 ../../scripts/notices.py noiseloom-js wasm32-unknown-unknown export >THIRD-PARTY-NOTICES.txt

@@ -77,10 +77,15 @@ fn print_text(finding: &Finding) -> Result<(), Error> {
         say(format_args!("{}: not valid", finding.file.display()));
         return Ok(());
     }
-    let lines = finding.outputs.iter().map(|OutputReport { name, value_type, cost, animated, range }| {
+    let lines = finding.outputs.iter().map(|OutputReport { name, value_type, cost, timing, animated, range }| {
         let (noises, operations, moves) = (cost.noise_evaluations, cost.operations, if *animated { ", animated" } else { "" });
         let range = describe_range(range);
-        format!("  {name:?}: {value_type:?}{moves}; range: {range}; cost per sample: {noises} noise evaluations, {operations} operations\n")
+        let dearest = timing.shares.iter().take(3).map(|(node, share)| format!("; {:.0}% in {node:?}", share * 100.0));
+        format!(
+            "  {name:?}: {value_type:?}{moves}; range: {range}; cost per sample: {noises} noise evaluations, {operations} operations\n    time per sample: {}{}\n",
+            timing.describe(),
+            dearest.collect::<String>()
+        )
     });
     let sets = (!finding.sets.is_empty()).then(|| format!("  sets: {:?}\n", finding.sets));
     print(&format!("{}: ok\n{}", finding.file.display(), lines.chain(sets).collect::<String>()))
@@ -106,6 +111,8 @@ fn to_json(finding: &Finding) -> serde_json::Value {
             "range": output.range,
             "noise_evaluations": output.cost.noise_evaluations,
             "operations": output.cost.operations,
+            "nanoseconds": output.timing.nanoseconds,
+            "shares": Vec::from_iter(output.timing.shares.iter().map(|(node, share)| json!({ "node": node, "share": share }))),
         })
     });
     let params = finding.params.iter().map(|param| {

@@ -50,6 +50,11 @@ impl Sampler {
         Ok(Self { version: self.source.version(freedoms, &self.images)?, ..self }.bound())
     }
 
+    #[cfg(feature = "editor")]
+    pub(crate) fn compiled(&self) -> &Compiled {
+        &self.instance.compiled
+    }
+
     /// Samples with this instruction set, if one is given.
     pub(crate) fn on_level(self, level: Option<Level>) -> Self {
         Self { level: level.unwrap_or(self.level), ..self }

@@ -80,10 +80,14 @@ export class Graph {
 
   /** Loads a built-in example, such as "island", or a standard graph, such as "std:moss". */
   static example(name: string): Graph {
-    // Only the larger module holds the standard library.
-    const isStandard = text(name, "name").startsWith("std:");
-    if (isStandard) platform.loadExporter();
-    return attempt(() => new Graph((isStandard ? exporting.RawGraph : RawGraph).example(name)));
+    text(name, "name");
+    try {
+      return new Graph(RawGraph.example(name));
+    } catch {
+      // Only the larger module holds the standard library, and the examples that only it can sample.
+      platform.loadExporter();
+      return attempt(() => new Graph(exporting.RawGraph.example(name)));
+    }
   }
 
   static examples(): string[] {

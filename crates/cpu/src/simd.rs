@@ -50,16 +50,13 @@ fn emulates_fma(level: Level) -> bool {
 pub fn deterministic_level(best: Level) -> Option<Level> {
     #[cfg(target_arch = "x86_64")]
     // A build that requires SSE4.2 has no code for SSE2.
-    return best
-        .as_avx2()
-        .map(|_| best)
+    let level = (best.as_avx2().map(|_| best))
         .or(best.as_sse2().map(Simd::level).filter(|_| !cfg!(target_feature = "sse4.2")));
-    #[cfg(target_arch = "aarch64")]
-    return Some(best);
-    #[cfg(all(feature = "deterministic-wasm", not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
-    return Some(Level::fallback());
-    #[allow(unreachable_code, reason = "each processor above has returned")]
-    Some(best).filter(|_| false)
+    #[cfg(not(target_arch = "x86_64"))]
+    let level = cfg!(target_arch = "aarch64").then_some(best);
+    #[cfg(all(feature = "deterministic-wasm", not(target_arch = "x86_64")))]
+    let level = level.or(Some(Level::fallback()));
+    level
 }
 
 /// What a kernel returns for one vector of samples.

@@ -6,7 +6,7 @@ use eframe::egui::{self, Color32, ColorImage};
 
 use super::engine::BuildRequest;
 use super::view::View;
-use crate::{Cost, Error, Graph, Type, bake};
+use crate::{Cost, Error, Graph, Timing, Type, bake};
 
 pub const BINS: usize = 64;
 
@@ -26,6 +26,7 @@ pub struct Picture {
     pub true_relief: Option<f32>,
     pub carries: Type,
     pub cost: Cost,
+    pub timing: Arc<Timing>,
     pub is_animated: bool,
     pub histogram: [u32; BINS],
     pub range: [f32; 2],

@@ -17,7 +17,7 @@ use super::sphere;
 use super::view::{Mode, Subject, View};
 use super::volume::march::{self, Density};
 use crate::compile::NumberMode;
-use crate::{Cost, Error, Graph, Sampler, Type};
+use crate::{Cost, Error, Graph, Sampler, Timing, Type};
 
 /// The fixed overhead of a sample, which is added to the weight (the estimated cost) of the graph.
 const LEAST_WEIGHT: u64 = 500;
@@ -42,6 +42,7 @@ struct CompiledSubject {
     subject: Subject,
     sampler: Sampler,
     cost: Cost,
+    timing: Arc<Timing>,
     is_animated: bool,
     /// The only time that `sampler` is valid for, if it reads a raster that changes with time.
     time: Option<f64>,
@@ -65,10 +66,12 @@ impl CompiledSubject {
         let flat = drafted(graph, Some(*time))?;
         let output = [(String::new(), subject.resolve(&flat)?.1)];
         let program = flat.compile(&output, NumberMode::Folded)?;
+        let sampler = Sampler::new(&program)?;
         Ok(Self {
             graph: graph.clone(),
             subject: subject.clone(),
-            sampler: Sampler::new(&program)?,
+            timing: Arc::new(flat.timing(sampler.compiled())),
+            sampler,
             cost: program.entries[0].cost,
             is_animated: program.entries[0].timed,
             time: program.is_for_one_time().then_some(*time),
@@ -207,6 +210,7 @@ impl Painter {
             true_relief: compiled.graph.world.map(|[across, up]| (up / across / view.width()) as f32),
             carries,
             cost: compiled.cost,
+            timing: compiled.timing.clone(),
             is_animated: compiled.is_animated,
             histogram,
             range,

@@ -101,6 +101,17 @@ impl Editor {
             if let Some(picture) = self.preview.picture() {
                 let counted =
                     |count: u64, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
+                // A small button is no taller than a label, so the canvas keeps its size when the first picture comes.
+                let button = egui::Button::new(format!("Time: {}", picture.timing.describe())).small();
+                let (button, menu) = egui::containers::menu::MenuButton::from_button(button)
+                    .ui(ui, |ui| list_shares(ui, &picture.timing));
+                button
+                    .on_hover_text("The time of one sample on the CPU. Click to see which nodes it goes to.");
+                if let Some(node) = menu.and_then(|menu| menu.inner) {
+                    self.document.leave_to(0);
+                    self.document.selection =
+                        Vec::from_iter(self.document.network().get(&node).map(|_| node));
+                }
                 let noises = counted(picture.cost.noise_evaluations, "noise evaluation");
                 ui.weak(format!("Per sample: {noises}, {}", counted(picture.cost.operations, "operation")))
                     .on_hover_text(format!(
@@ -134,4 +145,24 @@ impl Editor {
             });
         });
     }
+}
+
+/// Draws each node's share of the time as a bar, and returns the node that was clicked.
+fn list_shares(ui: &mut Ui, timing: &crate::Timing) -> Option<String> {
+    if timing.shares.is_empty() {
+        ui.weak("No node has any work to do for each sample.");
+    }
+    let mut clicked = None;
+    let height = ui.spacing().interact_size.y;
+    egui::ScrollArea::vertical().max_height(400.0).show_rows(ui, height, timing.shares.len(), |ui, rows| {
+        for (node, share) in &timing.shares[rows] {
+            ui.horizontal(|ui| {
+                ui.add(egui::ProgressBar::new(*share).desired_width(90.0).corner_radius(2.0));
+                if ui.button(format!("{:.0}% {}", share * 100.0, crate::spelling::shorten(node))).clicked() {
+                    clicked = Some(node.clone());
+                }
+            });
+        }
+    });
+    clicked
 }

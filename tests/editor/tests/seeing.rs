@@ -116,6 +116,17 @@ fn expect_sleep(window: &mut Window) {
 }
 
 #[test]
+fn the_status_bar_leads_to_the_node_that_takes_the_time() {
+    let nodes = r#""slow": Gabor, "sum": OctaveSum(source: "slow", octaves: 3), "out": Easing(value: "sum")"#;
+    let (_home, mut window) = window_on(nodes, r#""out": "out""#);
+    window.wait("the time shows", |window| window.shows("Time: about"));
+    let timing = window.editor().graph().check().unwrap().outputs.remove(0).timing;
+    window.click(&format!("Time: about {} ns", timing.nanoseconds.round()));
+    window.click(&format!("{:.0}% slow", timing.shares[0].1 * 100.0));
+    assert_eq!(window.editor().selection(), ["slow"]);
+}
+
+#[test]
 fn a_moving_picture_stops_at_an_error_and_goes_with_its_graph() {
     let (_home, mut window) = window_on(r#""wave": Expression(code: "fract(time)")"#, r#""out": "wave""#);
     window.select("wave");

@@ -296,3 +296,16 @@ fn deterministic_samples_have_the_same_bits_everywhere() {
     assert_eq!(lines, std::fs::read_to_string(fixture).unwrap());
     assert!(graph(r#""out": Hash(method: Sine)"#).sampler("out").unwrap().deterministic().is_err());
 }
+
+#[test]
+fn the_predicted_time_follows_the_work_and_goes_to_the_nodes_that_do_it() {
+    let timing = |nodes: &str| graph(nodes).check().unwrap().outputs.remove(0).timing;
+    let sum =
+        |octaves: usize| timing(&format!(r#""a": Gabor, "out": OctaveSum(source: "a", octaves: {octaves})"#));
+    assert!((sum(8).nanoseconds / sum(2).nanoseconds - 4.0).abs() < 0.1);
+    assert!(sum(8).shares[0].0 == "a" && sum(8).shares[0].1 > 0.95);
+    let imported = timing(r#""land": Import(path: "std:hills"), "out": Easing(value: "land.height")"#);
+    assert_eq!(Vec::from_iter(imported.shares.iter().map(|(node, _)| node)), ["land", "out"]);
+    assert!((imported.shares.iter().map(|(_, share)| share).sum::<f32>() - 1.0).abs() < 1e-5);
+    assert_eq!(timing(r#""out": Expression(code: "2.0")"#), noiseloom::Timing::default());
+}

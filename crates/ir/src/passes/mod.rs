@@ -10,3 +10,4 @@ pub mod guards;
 pub mod outline;
 pub mod share;
 pub mod steps;
+pub mod timing;
