@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use noiseloom_cpu::{Bindings, Compiled, Level, RangeQuery};
+use noiseloom_cpu::Compiled;
 use noiseloom_ir::passes::cost::Cost;
 use noiseloom_ir::passes::expand::{Loops, expand};
 use noiseloom_ir::passes::guards;
@@ -141,11 +141,6 @@ impl Program {
     /// Whether the program must be compiled again for another time, because a raster changes with time.
     pub fn is_for_one_time(&self) -> bool {
         self.rasters.iter().any(|raster| raster.is_timed)
-    }
-
-    /// Returns the range of each channel of an entry. The program must have been compiled with its `Param`s folded.
-    pub fn range(&self, entry: usize, query: RangeQuery) -> Result<Vec<[f32; 2]>, Error> {
-        Ok(self.for_cpu(entry)?.instantiate(Bindings::NONE, None).range(query, Level::new()))
     }
 }
 

@@ -24,6 +24,9 @@ const MOST_VERSIONS: usize = 16;
 /// The pixels that replace some images, by their paths.
 pub type Images = Arc<[(String, Arc<Pixels>)]>;
 
+/// For each number that is taken for each sample, the nodes that read it.
+type Readers = Vec<Vec<u32>>;
+
 /// What a version lets its sampler change.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Freedoms {
@@ -35,8 +38,8 @@ pub struct Version {
     pub freedoms: Freedoms,
     pub compiled: Arc<Compiled>,
     pub textures: Vec<Texture>,
-    /// The same code with some numbers taken for each sample. Each key has the nodes that read each of those.
-    per_sample: Mutex<Vec<(Vec<Vec<u32>>, Arc<Compiled>)>>,
+    /// The same code with some numbers taken for each sample.
+    per_sample: Mutex<Vec<(Readers, Arc<Compiled>)>>,
 }
 
 impl std::fmt::Debug for Version {

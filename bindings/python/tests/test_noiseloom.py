@@ -300,7 +300,9 @@ def test_points_take_attributes_a_detail_and_64_bits():
     assert plain[0] == pytest.approx(sampler.with_origin((1e9, 0)).points((0.25, 0.5)), abs=1e-5)
     assert sampler.points(far, attributes={"wet": [1, 2]}) == pytest.approx(plain - [6, 5], abs=1e-5)
     varied = sampler.grid((2, 1), origin=(0.3, 0.3), detail=[[0, 0.3]])
-    assert list(varied[0]) == [sampler.with_detail(size).grid((2, 1), origin=(0.3, 0.3))[0, at] for at, size in enumerate([0, 0.3])]
+    assert list(varied[0]) == [
+        sampler.with_detail(size).grid((2, 1), origin=(0.3, 0.3))[0, at] for at, size in enumerate([0, 0.3])
+    ]
     for call, cause in [
         (lambda: graph.sampler(["out", "in"]), '"in"'),
         (lambda: sampler.points(far, attributes={"dry": [1, 2]}), "wet"),
@@ -316,7 +318,9 @@ def test_points_take_attributes_a_detail_and_64_bits():
 def test_scattered_points_follow_a_swapped_image():
     graph = Graph()
     graph.set_output("chance", graph.add("mask", "Image", path="builtin:island", filter="Nearest") + ".value")
-    positions, ids = graph.sampler().with_image("builtin:island", [[0, 1]]).deterministic().scatter((0, 0), (1, 1), 0.05)
+    positions, ids = (
+        graph.sampler().with_image("builtin:island", [[0, 1]]).deterministic().scatter((0, 0), (1, 1), 0.05)
+    )
     distances = np.linalg.norm(positions[:, None] - positions, axis=-1) + np.eye(len(ids))
     assert ids.dtype == np.uint64 and len(set(ids)) > 80 and distances.min() >= 0.05 and positions[:, 0].min() >= 0.5
 

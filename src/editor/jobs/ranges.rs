@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use eframe::egui;
-use noiseloom_cpu::RangeQuery;
+use noiseloom_cpu::{Bindings, Level, RangeQuery};
 
 use crate::compile::NumberMode;
 use crate::editor::platform::Worker;
@@ -22,7 +22,8 @@ pub struct Ranges {
 fn range((graph, subject): &RangeRequest) -> Result<String, Error> {
     let flat = drafted(graph, None)?;
     let program = flat.compile(&[subject.resolve(&flat)?], NumberMode::Folded)?;
-    Ok(describe_range(&program.range(0, RangeQuery::default())?))
+    let instance = program.for_cpu(0)?.instantiate(Bindings::NONE, None);
+    Ok(describe_range(&instance.range(RangeQuery::default(), Level::new())))
 }
 
 impl Ranges {
