@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use noiseloom_cpu::Compiled;
 use noiseloom_ir::passes::cost::Cost;
+use noiseloom_ir::passes::derive::reverse;
 use noiseloom_ir::passes::expand::{Loops, expand};
 use noiseloom_ir::passes::guards;
 use noiseloom_ir::passes::share::share_sloped_kernels;
@@ -115,8 +116,11 @@ impl Program {
 
     /// Compiles all the entries for the CPU engine, as one function that computes what they share once.
     pub fn all_for_cpu(&self) -> Result<Arc<Compiled>, Error> {
-        if self.entries.len() == 1 {
-            return self.for_cpu(0);
+        if let [only] = &self.entries[..] {
+            let function = self.unrolled(0)?;
+            return Ok(
+                self.on_cpu(if only.is_gradient { quicker_gradient(function) } else { function }, only.tile)
+            );
         }
         // If only some entries tile, the engine cannot wrap the position for them.
         let tile = self.entries[0].tile.filter(|_| self.entries.iter().all(|entry| entry.tile.is_some()));
@@ -146,6 +150,19 @@ impl Program {
 
 pub fn too_many_operations() -> Diagnostic {
     Diagnostic::error(format!("the graph's code passes the limit of {OPERATIONS} operations"))
+}
+
+/// Returns the same gradient by reverse mode, if that takes clearly less work.
+///
+/// In a volume it stays as it is. Forward mode lets the engine differentiate a height map once for each column, while the
+/// adjoints of reverse mode would differ at every height.
+fn quicker_gradient(forward: Function) -> Function {
+    if forward.used_arguments.starts_with(&[0, 1, 2]) {
+        return forward;
+    }
+    let mut backward = share_sloped_kernels(reverse::gradient(&forward));
+    guards::mark(std::slice::from_mut(&mut backward), 1, false);
+    if 10 * backward.body.len() < 9 * forward.body.len() { backward } else { forward }
 }
 
 fn unroll(functions: &[Function], index: usize) -> Result<Function, Error> {

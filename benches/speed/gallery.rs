@@ -27,24 +27,37 @@ pub fn run() {
         .args("run --quiet --release --no-default-features --example peer --target-dir target".split(' '));
     let mut peer = cargo.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let mut answers = BufReader::new(peer.stdout.take().unwrap()).lines().map(Result::unwrap);
-    let (names, grid, mut ratios) = (answers.next().unwrap(), Grid::plane(256, 256), Vec::new());
-    table(&["First output of", "ns for each sample", &format!("÷ release {RELEASE}")]);
+    let (names, grid, mut ratios) =
+        (answers.next().unwrap(), Grid::plane(256, 256), [Vec::new(), Vec::new()]);
+    table(&[
+        "Graph",
+        "First output, ns",
+        &format!("÷ {RELEASE}"),
+        "All outputs, ns",
+        &format!("÷ {RELEASE}"),
+    ]);
     for name in names.split(' ') {
         let graph = Graph::example(name).unwrap();
-        let sampler = graph.sampler(graph.outputs().next().unwrap()).unwrap().single_threaded();
-        let mut samples = vec![0.0; grid.samples() * sampler.channels()];
-        // Each side times itself, because a message between them takes as long as the quickest graphs.
-        let round = |_| {
-            let start = std::time::Instant::now();
-            sampler.grid(&grid, &mut samples).unwrap();
-            let ours = start.elapsed().as_secs_f64();
-            writeln!(peer.stdin.as_ref().unwrap(), "{name}").unwrap();
-            (ours * 1e9 / grid.samples() as f64, ours / answers.next().unwrap().parse::<f64>().unwrap())
-        };
-        let (times, each) = (0..15).map(round).unzip();
-        ratios.push(median(each));
-        println!("| {name} | {:.1} | {:.2} |", median(times), ratios[ratios.len() - 1]);
+        let outputs: Vec<&str> = graph.outputs().collect();
+        print!("| {name} |");
+        for (count, ratios) in [1, outputs.len()].into_iter().zip(&mut ratios) {
+            let sampler = graph.sampler_of(&outputs[..count]).unwrap().single_threaded();
+            let mut samples = vec![0.0; grid.samples() * sampler.channels()];
+            // Each side times itself, because a message between them takes as long as the quickest graphs.
+            let round = |_| {
+                let start = std::time::Instant::now();
+                sampler.grid(&grid, &mut samples).unwrap();
+                let ours = start.elapsed().as_secs_f64();
+                writeln!(peer.stdin.as_ref().unwrap(), "{name} {count}").unwrap();
+                (ours * 1e9 / grid.samples() as f64, ours / answers.next().unwrap().parse::<f64>().unwrap())
+            };
+            let (times, each) = (0..15).map(round).unzip();
+            ratios.push(median(each));
+            print!(" {:.1} | {:.2} |", median(times), ratios[ratios.len() - 1]);
+        }
+        println!();
     }
-    println!("\nThe geometric mean of the {} graphs is {:.2}.", ratios.len(), geometric_mean(&ratios));
+    let [first, all] = ratios.map(|ratios| geometric_mean(&ratios));
+    println!("\nThe geometric means are {first:.2} for the first output, and {all:.2} for all outputs.");
     peer.wait().unwrap();
 }

@@ -8,23 +8,18 @@ use fastnoise_lite::NoiseType;
 use noiseloom::{Grid, Sampler};
 
 use crate::cpu::{SAMPLES, grid, lite, on, wide_instruction_sets};
-use crate::{fractal, race, table};
+use crate::{fractal, graph, race, table};
 
-/// The program in `benches/native_peer`, waiting for jobs.
+/// A program in a folder of `benches`, waiting for jobs.
 struct Peer(Child);
 
 impl Peer {
-    fn start(processor: &str) -> Self {
+    fn start(folder: &str, processor: &str) -> Self {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/native_peer"));
+        cargo.current_dir(format!("{}/benches/{folder}", env!("CARGO_MANIFEST_DIR")));
         cargo.env("RUSTFLAGS", format!("-C target-cpu={processor}"));
-        cargo.args([
-            "run",
-            "--quiet",
-            "--release",
-            "--target-dir",
-            &format!("{}/{processor}", env!("CARGO_TARGET_TMPDIR")),
-        ]);
+        cargo.args(["run", "--quiet", "--release", "--target-dir"]);
+        cargo.arg(format!("{}/{processor}", env!("CARGO_TARGET_TMPDIR")));
         let mut peer = Self(cargo.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
         peer.run("Value plane 256");
         peer
@@ -91,7 +86,7 @@ pub fn run() {
     let (lite, only) = (lite(NoiseType::Perlin), std::env::var("ONLY").unwrap_or_default());
     for (rank, instructions) in wide_instruction_sets().enumerate() {
         let (mut peer, mut ratios) =
-            (Peer::start(if rank == 0 { "native" } else { "x86-64-v3" }), Vec::new());
+            (Peer::start("native_peer", if rank == 0 { "native" } else { "x86-64-v3" }), Vec::new());
         table(&[&format!("With {instructions}"), "Noiseloom, ms", "÷ the peer"]);
         for job @ (noise, layout, width) in jobs() {
             let (name, sampler) = (format!("{noise} {layout} {width}"), sampler(job, instructions));
@@ -115,4 +110,23 @@ pub fn run() {
             ratios.into_iter().fold(0.0, f64::max)
         );
     }
+}
+
+/// A whole graph beside FastNoise2, which picks its own instruction set. Building that needs CMake and libclang.
+pub fn beside_fastnoise2() {
+    let world = graph(
+        r#""rock": Perlin(scale: 1, dims: 3), "sum": OctaveSum(source: "rock", octaves: 5, rotation: 0),
+        "push": Value(scale: 2, dims: 3), "warped": Warp(source: "sum", by: "push.vector", amount: 0.2),
+        "out": Expression(code: "2.0 * a - 1.0 - p.y", a: "warped")"#,
+    );
+    let (sampler, mut samples) = (crate::cpu::sampler(&world), vec![0.0; 33 * 33 * 33]);
+    let mut fill = || {
+        for index in 0..256 {
+            let corner = [index % 8, index / 8 % 4 - 2, index / 32].map(|at| f64::from(at) / 4.0);
+            sampler.grid(&Grid::volume(33, 33, 33).origin(corner).step(1.0 / 128.0), &mut samples).unwrap();
+        }
+    };
+    let mut peer = Peer::start("fastnoise2_peer", "native");
+    let [ours, theirs] = race(15, [&mut fill, &mut || peer.run("")]);
+    println!("256 chunks of 33³ take {ours:.1} ms, which is {:.2}× FastNoise2's time.", ours / theirs);
 }

@@ -26,6 +26,8 @@ use noiseloom::Graph;
 const PARTS: &[(&str, fn())] = &[
     #[cfg(target_arch = "x86_64")]
     ("jobs", jobs::run),
+    #[cfg(target_arch = "x86_64")]
+    ("fastnoise2", jobs::beside_fastnoise2),
     ("games", games::run),
     ("gallery", gallery::run),
     ("savings", savings::run),

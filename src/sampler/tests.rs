@@ -21,13 +21,14 @@ fn kernels(steps: &[Step]) -> usize {
 
 #[test]
 fn registers_are_reused_so_that_they_do_not_grow_with_octaves() {
-    let [few, many] = [4, 16].map(|octaves| {
+    // One step adds up to four octaves, so the count of registers settles from the second such step on.
+    let [few, many] = [7, 16].map(|octaves| {
         tape(
             &format!(r#""noise": Perlin, "out": OctaveSum(source: "noise", octaves: {octaves})"#),
             SampleLayout::Plane,
         )
     });
-    assert!(many.inner.steps.len() > 3 * few.inner.steps.len());
+    assert!(many.inner.steps.len() > 2 * few.inner.steps.len());
     // The order in which registers become free can change the total by one.
     assert!(many.registers <= few.registers + 1, "{} and {}", many.registers, few.registers);
 }
@@ -39,7 +40,7 @@ fn a_damped_octave_takes_four_steps_more_than_a_plain_one() {
             format!(r#""a": Perlin, "out": OctaveSum(source: "a", mode: {mode}, octaves: {octaves})"#);
         tape(&nodes, SampleLayout::Points).inner.steps.len()
     };
-    // A plain octave takes three steps, for the kernel and its two coordinates, and two octaves share one step for
+    // A plain octave takes three steps, for the kernel and its two coordinates, and a few octaves share one step for
     // their sum. Damping adds four steps to each: two derivatives, a mask and a mix.
     assert_eq!(["Plain", "Damped"].map(|mode| steps(mode, 8) - steps(mode, 6)), [7, 15]);
 }

@@ -81,6 +81,20 @@ impl<S: Simd, const D: usize> Sloped<S, D> {
     }
 }
 
+/// The indices of the bits that are set in a mask of lanes, from the lowest up.
+pub struct SetBits(pub u64);
+
+impl Iterator for SetBits {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let lowest = std::num::NonZero::new(self.0)?.trailing_zeros();
+        self.0 &= self.0 - 1;
+        Some(lowest as usize)
+    }
+}
+
 /// Returns a vector with `number` in every lane.
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, number: f32) -> F<S> {
@@ -89,8 +103,11 @@ pub fn splat<S: Simd>(simd: S, number: f32) -> F<S> {
 
 /// Evaluates a polynomial by Horner's rule. The coefficient of the lowest power comes first.
 #[inline(always)]
-pub fn polynomial<S: Simd, const N: usize>(x: F<S>, coefficients: [f32; N]) -> F<S> {
-    let mut sum = splat(x.token(), coefficients[N - 1]);
+pub fn polynomial<S: Simd, V: SimdFloat<S, Element = f32>, const N: usize>(
+    x: V,
+    coefficients: [f32; N],
+) -> V {
+    let mut sum = V::splat(x.token(), coefficients[N - 1]);
     for power in (0..N - 1).rev() {
         sum = sum.fma(x, coefficients[power]);
     }
@@ -114,10 +131,10 @@ pub fn dot<S: Simd, const D: usize>(a: &[F<S>], b: [F<S>; D]) -> F<S> {
 
 /// The sine of an angle in turns, where 1 is a full circle. It mirrors `sin_turns` in `shaders/arithmetic.wgsl`.
 #[inline(always)]
-pub fn sin_turns<S: Simd>(turns: F<S>) -> F<S> {
+pub fn sin_turns<S: Simd, V: SimdFloat<S, Element = f32>>(turns: V) -> V {
     let half = turns - turns.round_ties_even();
     let t = half.min(-half + 0.5).max(-half - 0.5);
-    t * polynomial::<S, 5>(t * t, [std::f32::consts::TAU, -41.341_656, 81.601_006, -76.549_78, 39.536_705])
+    t * polynomial(t * t, [std::f32::consts::TAU, -41.341_656, 81.601_006, -76.549_78, 39.536_705])
 }
 
 /// 2 to the power `x`, for `x` from −126 to 127.
@@ -137,7 +154,7 @@ pub fn exp2<S: Simd>(x: F<S>) -> F<S> {
     ];
     let whole = x.round_ties_even();
     let power = F::<S>::from_bits((whole.to_int::<I<S>>() + 127).cast_unsigned() << 23);
-    polynomial::<S, 8>(x - whole, TERMS) * power
+    polynomial(x - whole, TERMS) * power
 }
 
 /// The base-2 logarithm of `x`, which must be positive and not subnormal.
@@ -148,7 +165,7 @@ pub fn log2<S: Simd>(x: F<S>) -> F<S> {
     let exponent = (x.to_bits() - std::f32::consts::FRAC_1_SQRT_2.to_bits()).cast_signed() >> 23;
     let mantissa = F::<S>::from_bits(x.to_bits() - (exponent << 23).cast_unsigned());
     let t = (mantissa - 1.0) / (mantissa + 1.0);
-    let series = polynomial::<S, 5>(t * t, [2.885_39, 0.961_796_7, 0.577_078, 0.412_198_57, 0.320_598_9]);
+    let series = polynomial(t * t, [2.885_39, 0.961_796_7, 0.577_078, 0.412_198_57, 0.320_598_9]);
     t.fma(series, exponent.to_float::<F<S>>())
 }
 

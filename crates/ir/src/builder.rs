@@ -66,6 +66,16 @@ pub(super) fn known(id: Id) -> Option<f32> {
     with_builder(|builder| builder.function.number(id))
 }
 
+/// Returns the operation and the operands of a value.
+pub(super) fn instruction(id: Id) -> (Op, Operands) {
+    with_builder(|builder| (builder.function[id].op, builder.function[id].operands.clone()))
+}
+
+/// Returns the value of an instruction, if it has been emitted before.
+pub(super) fn emitted(op: Op, operands: &[Id]) -> Option<Id> {
+    with_builder(|builder| builder.existing.get(&(op, operands.into())).copied())
+}
+
 /// Attributes the instructions that follow to the graph node `origin`, and returns the previous origin.
 pub fn set_origin(origin: u32) -> u32 {
     with_builder(|builder| std::mem::replace(&mut builder.origin, origin))

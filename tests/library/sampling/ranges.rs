@@ -147,3 +147,17 @@ fn cell_searches_stay_near_their_sample_where_floats_cannot_count_cells() {
         assert!(value.abs() <= 5.0_f32.sqrt(), "{value} at {far}");
     }
 }
+
+#[test]
+fn ranges_prove_seven_in_ten_plain_chunks_of_the_voxel_world() {
+    let density = Graph::example("voxel_world").unwrap().sampler("density").unwrap();
+    let (mut blocks, mut plain, mut proven) = (vec![0.0; 4096], 0, 0);
+    for low in (0..4096).map(|at| [at / 16 % 16 * 80, at % 16 * 16, at / 256 * 80].map(f64::from)) {
+        density.grid(&Grid::volume(16, 16, 16).origin(low).step(1.0), &mut blocks).unwrap();
+        let [lowest, highest] = density.range(low, low.map(|axis| axis + 15.0)).unwrap()[0];
+        assert!(blocks.iter().all(|block| (lowest..=highest).contains(block)), "{low:?}");
+        plain += u32::from(blocks.iter().all(|block| (*block > 0.0) == (blocks[0] > 0.0)));
+        proven += u32::from(lowest > 0.0 || highest <= 0.0);
+    }
+    assert!(plain > 1000 && proven * 100 >= plain * 70, "{proven} of {plain}");
+}

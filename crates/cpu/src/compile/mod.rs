@@ -4,5 +4,6 @@ pub mod call;
 pub mod estimate;
 pub mod fuse;
 pub mod origin;
+pub mod pattern;
 pub mod tape;
 pub mod uniforms;

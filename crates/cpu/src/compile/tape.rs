@@ -10,11 +10,12 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::estimate::Estimate;
-use super::fuse::{Fused, Fuser};
-use super::uniforms::{Action, ONE, Slot, Uniforms};
+use super::fuse::Fuser;
+use super::uniforms::{Action, Slot, Uniforms};
 use crate::kernels::dispatch::can_share_columns;
 use crate::layout::arrangement::SampleLayout;
 use crate::layout::brick::{Axes, Brick, X, Y, Z};
+use crate::vm::fused::Fused;
 
 /// The greatest number of values that the outer list may pass to the inner list. Each needs a register of its own, so
 /// beyond this limit all steps go in the inner list.
@@ -31,7 +32,7 @@ pub enum Operand {
 /// The operation of a step.
 #[derive(Clone, Copy, Debug)]
 pub enum Work {
-    /// A primitive, a weighted sum or a kernel call.
+    /// A primitive or a kernel call.
     Action(Action),
     Fused(Fused),
     /// The kernel call with this index, whose last coordinate is the only one that varies along this axis. The kernel
@@ -54,6 +55,13 @@ pub struct Step {
     pub results: SmallVec<[(u32, u32); 2]>,
     /// Whether the result needs a guard, which clamps it to ±10¹⁸.
     pub saturates: bool,
+}
+
+impl Step {
+    fn new(work: Work, axes: Axes, operands: &[Operand], results: &[(u32, u32)]) -> Self {
+        let (operands, results) = (operands.into(), results.into());
+        Self { work, axes, operands, results, saturates: false }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -87,7 +95,8 @@ pub struct Tape {
 struct TapeBuilder<'a> {
     function: &'a Function,
     uniforms: &'a Uniforms,
-    fuser: Fuser<'a>,
+    /// The number of times that each instruction's value is read.
+    readers: Vec<u32>,
     /// For each instruction, the axes that it depends on.
     axes: Vec<Axes>,
     /// For each instruction, whether it belongs in the inner list.
@@ -148,10 +157,14 @@ impl Tape {
         let (inner_axis, is_inner) = choose_inner(function, uniforms, &axes, layout);
         let varying = function.body.iter().filter(|id| uniforms.slot(**id).is_none());
         let (inner, outer): (Vec<Id>, Vec<Id>) = varying.partition(|id| is_inner[id.index()]);
+        let mut readers = vec![0; function.instructions.len()];
+        for read in function.body.iter().flat_map(|id| &function[*id].operands).chain(&function.results) {
+            readers[read.index()] += 1;
+        }
         let mut builder = TapeBuilder {
             function,
             uniforms,
-            fuser: Fuser::new(function, uniforms),
+            readers,
             axes,
             is_inner,
             is_recording_inner: true,
@@ -236,7 +249,7 @@ impl TapeBuilder<'_> {
 
     /// Records `items`, and then the step before them that skips them.
     fn branch(&mut self, condition: Condition, items: &[Scheduled]) {
-        let (mut results, after) = (SmallVec::new(), self.list.steps.len());
+        let (mut results, after) = (Vec::new(), self.list.steps.len());
         // Find the registers that the branch writes and later steps read. Skipping the branch sets them to 0.
         Scheduled::for_each_id(items, &mut |id| {
             results.extend((0..8).filter_map(|axes| Some((0, *self.value_registers.get(&(id, axes))?))));
@@ -249,13 +262,7 @@ impl TapeBuilder<'_> {
         let axes = self.axes[tested[0].index()] | self.axes[tested[1].index()];
         let (work, operands) =
             (Work::Branch(condition, self.list.steps.len() - after), tested.map(|id| self.operand(id, axes)));
-        self.list.steps.push(Step {
-            work,
-            axes,
-            operands: SmallVec::from_slice(&operands),
-            results,
-            saturates: false,
-        });
+        self.list.steps.push(Step::new(work, axes, &operands, &results));
     }
 
     /// Records a `Spread` for each larger set of axes along which `id` is read. These run directly after the step that
@@ -265,15 +272,8 @@ impl TapeBuilder<'_> {
         for axes in (0..8).filter(|axes| *axes != own) {
             if let Some(register) = self.value_registers.remove(&(id, axes)) {
                 self.free.push(register);
-                let (operands, results) =
-                    (smallvec::smallvec![self.operand(id, own)], smallvec::smallvec![(0, register)]);
-                self.list.steps.push(Step {
-                    work: Work::Spread(own),
-                    axes,
-                    operands,
-                    results,
-                    saturates: false,
-                });
+                let source = self.operand(id, own);
+                self.list.steps.push(Step::new(Work::Spread(own), axes, &[source], &[(0, register)]));
             }
         }
     }
@@ -315,16 +315,11 @@ impl TapeBuilder<'_> {
         // A step writes to scratch blocks and then swaps them into its registers. So its operands may use the same
         // registers as its results.
         self.free.extend(results.iter().map(|(_, register)| register));
-        let saturates = self.function[id].saturates;
-        if let Some((fused, ids)) = self.fuser.fuse(id, &|id| self.axes[id.index()] == axes) {
-            let operands = ids.map(|id| id.map_or(Operand::Uniform(ONE), |id| self.operand(id, axes))).into();
-            return self.list.steps.push(Step {
-                work: Work::Fused(fused),
-                axes,
-                operands,
-                results,
-                saturates,
-            });
+        let Self { function, uniforms, .. } = *self;
+        let fuser = Fuser { function, uniforms, axes: &self.axes, readers: &self.readers, root: id };
+        if let Some((fused, ids)) = fuser.fuse() {
+            let operands: SmallVec<[_; 5]> = ids.map(|id| self.operand(id, axes)).collect();
+            return self.list.steps.push(Step::new(Work::Fused(fused), axes, &operands, &results));
         }
         let column_call = if let Action::Kernel(call) = action {
             self.column_axis(call, &ids).map(|axis| (call, axis))
@@ -337,10 +332,12 @@ impl TapeBuilder<'_> {
             }
             None => self.operand(*id, axes),
         });
-        let (operands, work) = (
+        let (operands, work): (SmallVec<[_; 5]>, _) = (
             operands.collect(),
             column_call.map_or(Work::Action(action), |(call, axis)| Work::Columns(call, axis)),
         );
-        self.list.steps.push(Step { work, axes, operands, results, saturates });
+        self.list
+            .steps
+            .push(Step { saturates: function[id].saturates, ..Step::new(work, axes, &operands, &results) });
     }
 }

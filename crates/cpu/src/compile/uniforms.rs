@@ -12,7 +12,7 @@ use super::call::KernelCall;
 use super::origin::SplitOrigin;
 use crate::Bindings;
 use crate::kernels::hash::{LatticeHash, WrapPeriods};
-use crate::layout::block::{BlockShape, BlockView, ROOM, WIDTH};
+use crate::layout::block::{BlockShape, BlockView, ROOM, UNIFORM_LINES, WIDTH};
 
 /// The index of a uniform in [`UniformValues::values`].
 pub type Slot = u32;
@@ -62,7 +62,7 @@ pub struct UniformValues {
     /// The value in each slot. A seed is stored as the bits of a float.
     pub values: Vec<f32>,
     pub calls: Vec<KernelCall>,
-    /// Each value repeated to fill a line, so that a step can read it like a register. The padding at the end lets a
+    /// Each value repeated to fill a few lines, so that a step can read it like a register. The padding at the end lets a
     /// view of a whole block start at any of the lines.
     lines: Vec<f32>,
     /// The index in `lines` of the first line, which is chosen to align it for SIMD loads.
@@ -72,7 +72,7 @@ pub struct UniformValues {
 impl UniformValues {
     #[inline(always)]
     pub fn view(&self, slot: Slot) -> BlockView<'_> {
-        let from_line = &self.lines[self.start + slot as usize * WIDTH..];
+        let from_line = &self.lines[self.start + slot as usize * UNIFORM_LINES * WIDTH..];
         BlockView::new(from_line.first_chunk().expect("the lines are padded"), BlockShape::UNIFORM)
     }
 }
@@ -200,9 +200,12 @@ impl Uniforms {
             origin.zip(kernel.anchor).map_or(call, |(origin, anchor)| origin.anchored(call, anchor))
         };
         let calls = self.calls.iter().map(call).collect();
-        let mut lines = vec![0.0; values.len() * WIDTH + ROOM];
+        let mut lines = vec![0.0; values.len() * UNIFORM_LINES * WIDTH + ROOM];
         let start = lines.as_ptr().align_offset(size_of::<[f32; WIDTH]>()) % WIDTH;
-        lines[start..].chunks_mut(WIDTH).zip(&values).for_each(|(line, value)| line.fill(*value));
+        lines[start..]
+            .chunks_mut(UNIFORM_LINES * WIDTH)
+            .zip(&values)
+            .for_each(|(line, value)| line.fill(*value));
         UniformValues { values, calls, lines, start }
     }
 }

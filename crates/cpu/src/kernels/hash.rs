@@ -47,6 +47,8 @@ pub struct WrapPeriods {
     /// What is added to z before it is divided by its period: the z of the origin's cell, plus 0.5 so that rounding
     /// cannot push the quotient below a whole number.
     depth_offset: f32,
+    /// Within this many cells of 0, a cell is at most 1,000 periods away.
+    nearby: f32,
 }
 
 impl WrapPeriods {
@@ -59,6 +61,7 @@ impl WrapPeriods {
             layers: layers as i32,
             periods_per_layer: 1.0 / layers.max(1.0),
             depth_offset: 0.5,
+            nearby: 1e3 / duals.as_flattened().iter().fold(1e-3, |sum, part| sum + part.abs()),
         }
     }
 
@@ -100,6 +103,27 @@ impl WrapPeriods {
         if D > 2 {
             cell[2] = self.depth::<S>(cell[2]);
         }
+    }
+
+    /// Wraps x and y of `cell`, if all cells up to `reach` away move by the same periods. That holds unless the seam of the
+    /// tile runs between them, and saves wrapping each of them.
+    #[inline(always)]
+    fn apply_around<S: Simd>(&self, mut cell: [I<S>; 2], reach: f32) -> Option<[I<S>; 2]> {
+        let [x, y]: [F<S>; 2] = [cell[0].to_float(), cell[1].to_float()];
+        let mut is_clear = x.abs().max(y.abs()).simd_lt(self.nearby);
+        for edge in 0..2 {
+            let [across, down] = self.duals[edge];
+            let turns = x * across + y * down + self.offsets[edge];
+            let count = turns.floor();
+            // The 0.002 is more than the rounding of `turns` in a nearby cell.
+            let span = across.abs() + down.abs();
+            let room = if span == 0.0 { 1.0 } else { 0.498 - reach * span };
+            is_clear &= (turns - count - 0.5).abs().simd_lt(room);
+            for axis in 0..2 {
+                cell[axis] -= count.to_int::<I<S>>() * self.periods[edge][axis];
+            }
+        }
+        is_clear.all_true().then_some(cell)
     }
 
     /// Wraps a z coordinate.
@@ -170,12 +194,24 @@ impl<S: Simd> Hasher<'_, S> {
         cell.cast_unsigned() * MULTIPLIERS[axis] + self.seeds[axis]
     }
 
+    /// Returns a hasher that does not wrap and a cell, whose neighbours up to `reach` away in x and y have the same keys as
+    /// those of `home`. Returns `None` if there is no such cell.
+    #[inline(always)]
+    pub fn unwrapped(self, home: [I<S>; 2], reach: f32) -> Option<(Self, [I<S>; 2])> {
+        let home = if let Some(wrap) = self.wrap { wrap.apply_around::<S>(home, reach)? } else { home };
+        Some((Self { wrap: None, ..self }, home))
+    }
+
     /// Returns what x and y contribute to the keys of a cell's corners (0, 0), (1, 0), (0, 1) and (1, 1). In 1D, only
     /// the first two are meaningful.
     #[inline(always)]
     pub fn square_keys<const D: usize>(&self, home: [I<S>; D]) -> [U<S>; 4] {
         let mut keys = [self.seeds[0]; 4];
-        if self.wrap.is_some() {
+        let open = match D {
+            1 => self.wrap.is_none().then_some((*self, [home[0]; 2])),
+            _ => self.unwrapped([home[0], home[1 % D]], 1.0),
+        };
+        let Some((open, [x, y])) = open else {
             for corner in 0..2 * D.min(2) {
                 let x = home[0] + (corner % 2) as i32;
                 keys[corner] = if const { D == 1 } {
@@ -185,8 +221,8 @@ impl<S: Simd> Hasher<'_, S> {
                 };
             }
             return keys;
-        }
-        let (x, y) = (self.axis_key(0, home[0]), self.axis_key(1, home[1 % D]));
+        };
+        let (x, y) = (open.axis_key(0, x), open.axis_key(1, y));
         let (next_x, next_y) = (x + MULTIPLIERS[0], y + MULTIPLIERS[1]);
         if const { D == 1 } { [x, next_x, x, x] } else { [x ^ y, next_x ^ y, x ^ next_y, next_x ^ next_y] }
     }
@@ -267,14 +303,11 @@ fn circle<S: Simd>(bits: U<S>) -> [F<S>; 2] {
         (coefficient as f64 * power(69 - 31 * order)) as f32
     }
     let t: F<S> = bits.cast_signed().to_float();
-    let x = polynomial::<S, 4>(
+    let x = polynomial(
         t * t,
         const { [term(0.999_893_3, 0), term(-1.233_361_2, 2), term(0.252_555_6, 4), term(-0.019_094_4, 6)] },
     );
-    let y = t * polynomial::<S, 3>(
-        t * t,
-        const { [term(1.570_163, 1), term(-0.642_049, 3), term(0.071_853_7, 5)] },
-    );
+    let y = t * polynomial(t * t, const { [term(1.570_163, 1), term(-0.642_049, 3), term(0.071_853_7, 5)] });
     [F::<S>::from_bits(x.to_bits() ^ (bits << 31)), y]
 }
 

@@ -159,11 +159,7 @@ impl<S: Simd> Taps<S> {
             }
         }
         let [first, third, fourth] = weights;
-        let weights = [
-            polynomial::<S, 4>(share, first),
-            polynomial::<S, 4>(share, third),
-            polynomial::<S, 4>(share, fourth),
-        ];
+        let weights = [polynomial(share, first), polynomial(share, third), polynomial(share, fourth)];
         Self { indices, weights, is_derivative: read.orders[axis] > 0 }
     }
 

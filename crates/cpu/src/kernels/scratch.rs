@@ -18,5 +18,6 @@ pub struct Scratch {
     pub depths: Box<Depths>,
     /// For value and Perlin noise without a lookup table.
     pub corners: Box<corners::CornerBatch>,
-    pub waves: Vec<[super::gabor::Wave<f32>; 2]>,
+    /// The table of Gabor noise.
+    pub waves: super::gabor::Waves,
 }

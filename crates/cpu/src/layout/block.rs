@@ -14,6 +14,9 @@ pub const SAMPLES: usize = LINES * WIDTH;
 /// cutting another brick. The rest is never touched, and is there so that an index can wrap around by a mask.
 pub const ROOM: usize = 2 * SAMPLES;
 
+/// The number of lines that a uniform value fills. Unrolled loops read that many at a time.
+pub const UNIFORM_LINES: usize = 4;
+
 pub type Line = [f32; WIDTH];
 
 #[repr(align(64))]
@@ -82,7 +85,7 @@ impl<'a> Outputs<'a> {
 /// What is known about a block's values without reading them.
 #[derive(Clone, Copy)]
 pub struct BlockShape {
-    /// Whether all samples of the brick have the same value. Only the first line of the block is then valid.
+    /// Whether all samples of the brick have the same value. Only the first [`UNIFORM_LINES`] are then valid.
     pub is_uniform: bool,
     /// A bound on the magnitude of the values, if they are a linear function of the brick's sorted x, y and z
     /// coordinates. Otherwise it is infinite.
@@ -100,15 +103,24 @@ impl BlockShape {
 
 /// The greatest rounding error in a linear value, as a fraction of its [`BlockShape::bulk`].
 pub const ROUNDING: f32 = 6.0 * f32::EPSILON;
-/// The factor by which `bulk` grows in each linear step, to cover the rounding of that step. A sum of two products adds
-/// an error of at most a sixth of [`ROUNDING`], so this is enough.
-pub const BULK_GROWTH: f32 = 1.25;
+/// The factor by which `bulk` grows in each linear step, to cover the rounding of that step. A step rounds at most five
+/// times in a row, and each time adds an error of at most a twelfth of [`ROUNDING`], so this is enough.
+pub const BULK_GROWTH: f32 = 1.5;
 
 /// A register of the virtual machine, which is a whole block in memory.
 pub struct Register {
     /// The block is boxed, so that a step can swap its result into the register without copying it.
     pub block: Box<Block>,
     pub shape: BlockShape,
+}
+
+impl Register {
+    /// Makes the register uniform.
+    #[inline(always)]
+    pub fn set(&mut self, value: f32) {
+        self.block.lines()[..UNIFORM_LINES].fill([value; WIDTH]);
+        self.shape = BlockShape::UNIFORM;
+    }
 }
 
 impl Default for Register {
@@ -141,7 +153,7 @@ impl<'a> BlockView<'a> {
     /// Returns chunk number `index`, where each chunk has `length` values. `length` is a power of two. An index past
     /// the end wraps around, so no bounds check is needed.
     #[inline(always)]
-    fn run(self, index: usize, length: usize) -> &'a [f32] {
+    pub fn run(self, index: usize, length: usize) -> &'a [f32] {
         &self.values[(index * length) & (self.mask as usize & (ROOM - length))..][..length]
     }
 

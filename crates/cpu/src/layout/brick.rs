@@ -96,6 +96,9 @@ impl Brick {
                     for row in 0..rows {
                         f32x16::splat(simd, source.at(first + row * down)).store_slice(&mut run[row]);
                     }
+                } else if down == 0 {
+                    let line = f32x16::from_slice(simd, source.line(first));
+                    run.iter_mut().for_each(|room| line.store_slice(room));
                 } else {
                     for row in 0..rows {
                         f32x16::from_slice(simd, source.line(first + row * down)).store_slice(&mut run[row]);

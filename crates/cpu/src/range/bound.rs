@@ -23,6 +23,12 @@ impl From<Interval> for AffineBound {
 impl AffineBound {
     pub const ZERO: Self = Self { hull: Interval(0.0, 0.0), tilt: [0.0; 3], rest: Interval(0.0, 0.0) };
 
+    /// A value that runs through `hull` along one axis of the box. Past the third axis it has no plane.
+    pub fn along(axis: usize, hull: Interval) -> Self {
+        let tilt = [0, 1, 2].map(|at| if at == axis { hull.radius() } else { 0.0 });
+        Self { hull, tilt, rest: if axis < 3 { Interval::point(hull.middle()) } else { hull } }
+    }
+
     pub fn times(self, factor: f64) -> Self {
         Self {
             hull: self.hull.times(factor),

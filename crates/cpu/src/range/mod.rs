@@ -5,6 +5,7 @@
 //! the slopes of different octaves cancel. Every step rounds outward, so the bounds also hold in 32-bit arithmetic.
 
 mod bound;
+mod mesh;
 pub mod noise;
 mod route;
 mod texels;
@@ -109,11 +110,7 @@ impl RangeWalk<'_> {
     fn instruction(&self, id: Id) -> AffineBound {
         let operands = &self.function[id].operands[..];
         match self.function[id].op {
-            Op::Argument(index) => {
-                let hull = self.domain.arguments[index as usize];
-                let tilt = [0, 1, 2].map(|axis| if axis == index { hull.radius() } else { 0.0 });
-                AffineBound { hull, tilt, rest: Interval::point(hull.middle()) }
-            }
+            Op::Argument(index) => AffineBound::along(index as usize, self.domain.arguments[index as usize]),
             Op::Primitive(primitive) => self.primitive(id, primitive),
             Op::Kernel(_) => self.kernel(id, 0),
             // The bound that is stored for a kernel instruction is the bound of its first result.

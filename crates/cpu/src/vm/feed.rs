@@ -135,6 +135,10 @@ impl Feed<'_> {
                     continue;
                 }
             };
+            if axes == 0 {
+                register.set(values[0]);
+                continue;
+            }
             let (last, (whole, rest)) = (values[values.len() - 1], values.as_chunks::<WIDTH>());
             for (line, values) in register.block.lines().iter_mut().zip(whole) {
                 *line = *values;
@@ -144,7 +148,7 @@ impl Feed<'_> {
             }
             let bulk =
                 if index < 3 && is_monotone[index] { values[0].abs().max(last.abs()) } else { f32::INFINITY };
-            register.shape = BlockShape { is_uniform: axes == 0, bulk };
+            register.shape = BlockShape { is_uniform: false, bulk };
         }
     }
 
@@ -172,11 +176,10 @@ impl Feed<'_> {
                 }
                 for &(index, register) in &list.arguments {
                     let register = &mut registers[register as usize];
-                    register.shape =
-                        if matches!(index, 3 | 4) { BlockShape::UNIFORM } else { BlockShape::ANY };
+                    register.shape = BlockShape::ANY;
                     match index {
                         0..3 => std::mem::swap(&mut register.block, &mut results[index]),
-                        3 | 4 => register.block.lines()[0] = [self.time_and_pixel[index - 3]; WIDTH],
+                        3 | 4 => register.set(self.time_and_pixel[index - 3]),
                         _ => {
                             let lines = given[index - 5][first..][..positions.len()].chunks(WIDTH);
                             register

@@ -1,26 +1,25 @@
 //! The interpreter, which runs a list of steps over one brick.
 
+use std::array::from_fn;
 use std::cell::RefCell;
 use std::sync::Arc;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
 use noiseloom_ir as ir;
-use noiseloom_ir::limits::MAGNITUDE;
-use noiseloom_ir::{Kernel, Primitive};
+use noiseloom_ir::Kernel;
 
 use super::arithmetic;
+use super::fused::{self, Primitives};
 use crate::compile::call::KernelCall;
-use crate::compile::fuse::Fused;
 use crate::compile::tape::{Operand, Step, Work};
 use crate::compile::uniforms::{Action, UniformValues};
 use crate::kernels::dispatch;
-use crate::kernels::hash::{LatticeHash, WrapPeriods};
+use crate::kernels::hash::WrapPeriods;
 use crate::kernels::image;
 use crate::kernels::input::KernelInput;
 use crate::kernels::scratch::Scratch;
-use crate::layout::block::{BULK_GROWTH, Block, BlockShape, BlockView, Register, WIDTH};
-use crate::layout::brick::{Brick, Columns};
+use crate::layout::block::{Block, BlockShape, BlockView, Register, WIDTH};
+use crate::layout::brick::{Axes, Brick, Columns};
 use crate::simd::F;
 use crate::texture::Texture;
 
@@ -75,10 +74,6 @@ pub fn view<'a>(registers: &'a [Register], numbers: &'a UniformValues, operand: 
     }
 }
 
-fn vectors_of<S: Simd>(_: S, samples: usize) -> usize {
-    samples.div_ceil(F::<S>::LEN)
-}
-
 impl Machine {
     /// Calls `work` with this thread's machine, after making sure that it has at least this many registers.
     #[inline(always)]
@@ -91,59 +86,41 @@ impl Machine {
         })
     }
 
-    /// Runs a kernel at eight points, for the range analysis. `points` has eight coordinates for each axis. Returns
-    /// eight values for each of the first five results, of which only those that the kernel has are meaningful.
-    pub fn probe(
-        level: Level,
-        kernel: Kernel,
-        lattice: &LatticeHash,
-        points: &[[f32; 8]; 4],
-        settings: [f32; 3],
-    ) -> [[f32; 8]; 5] {
-        Self::with(7, |Self { registers, scratch, .. }| {
-            for (register, points) in registers.iter_mut().zip(points) {
-                register.block.lines()[0].as_chunks_mut().0.fill(*points);
-            }
-            for (register, setting) in registers[4..].iter_mut().zip(settings) {
-                register.block.lines()[0] = [setting; WIDTH];
-            }
-            let along = |axis: usize| registers[axis].block.view(BlockShape::ANY);
-            let setting = |at: usize| registers[4 + at].block.view(BlockShape::UNIFORM);
-            let input = KernelInput {
-                coordinates: [along(0), along(1), along(2), along(3)],
-                factors: [1.0; 4],
-                offsets: [0.0; 4],
-                settings: [setting(0), setting(1), setting(2)],
-                lattice,
-                salts: None,
-                run: None,
-            };
-            dispatch!(level, simd => dispatch::run(simd, kernel, &input, vectors_of(simd, 8), scratch));
-            let mut found = [[0.0; 8]; 5];
-            for (found, result) in found.iter_mut().zip(&mut scratch.results) {
-                found.copy_from_slice(&result.lines()[0][..8]);
-            }
-            found
-        })
-    }
-
     /// Runs `steps` over one brick. It is not inlined, so that the library holds only one copy per instruction set.
     #[inline(never)]
     pub fn run<S: Simd>(&mut self, simd: S, inputs: Inputs, steps: &[Step], brick: Brick) {
         simd.vectorize(
             #[inline(always)]
             || {
-                let mut next = 0;
+                let (lines, mut next): ([usize; 8], _) = (from_fn(|axes| brick.lines(axes as Axes)), 0);
                 while let Some(step) = steps.get(next) {
-                    next += 1 + self.step(simd, inputs, step, brick);
+                    next += 1;
+                    let lines = lines[usize::from(step.axes) % 8];
+                    let Work::Fused(fused) = &step.work else {
+                        next += self.step(simd, inputs, step, (brick, lines));
+                        continue;
+                    };
+                    let Self { registers, scratch: Scratch { results: [result, ..], .. }, .. } = self;
+                    let (operands, uniforms) = (&step.operands, inputs.numbers);
+                    let shape =
+                        fused.run(simd, &mut fused::Work { operands, registers, uniforms, lines, result });
+                    let register = &mut registers[step.results[0].1 as usize];
+                    std::mem::swap(result, &mut register.block);
+                    register.shape = shape;
                 }
             },
         );
     }
 
-    /// Runs one step, and returns the number of following steps to skip.
+    /// Runs a step that has no formula, and returns the number of following steps to skip.
     #[inline(always)]
-    fn step<S: Simd>(&mut self, simd: S, inputs: Inputs, step: &Step, brick: Brick) -> usize {
+    fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        inputs: Inputs,
+        step: &Step,
+        (brick, lines): (Brick, usize),
+    ) -> usize {
         // If every operand is the same across the brick, so is the result, and only its first line is computed.
         let mut is_uniform = !matches!(step.work, Work::Columns(..));
         for operand in &step.operands {
@@ -151,38 +128,15 @@ impl Machine {
                 is_uniform &= self.registers[*index as usize].shape.is_uniform;
             }
         }
-        let vectors = if is_uniform { 1 } else { brick.lines(step.axes) } * (WIDTH / F::<S>::LEN);
+        let vectors = if is_uniform { 1 } else { lines } * (WIDTH / F::<S>::LEN);
         let operand =
             |at: usize| view(&self.registers, inputs.numbers, step.operands[at.min(step.operands.len() - 1)]);
         let result: &mut Block = &mut self.scratch.results[0];
-        // Only sums, and products with a uniform value, keep a value linear across the brick. The arms for those set a
-        // finite bound here. See `BlockShape::bulk`.
         let mut bulk = f32::INFINITY;
         match step.work {
-            Work::Action(Action::WeightedSum { factors, sign }) => {
-                let factor = |at: usize| inputs.numbers.values[factors[at] as usize];
-                let terms @ [(a, first), (b, second)] =
-                    [(operand(0), factor(0)), (operand(1), factor(1) * sign)];
-                bulk = BULK_GROWTH * (a.bulk() * first.abs() + b.bulk() * second.abs());
-                arithmetic::weighted_sum(simd, terms, vectors, result);
-            }
-            Work::Fused(Fused { factors, signs, numerator }) => {
-                let [h, k] = [0, 1].map(|at| inputs.numbers.values[factors[at] as usize] * signs[1 + at]);
-                let operands @ [a, b, c, d, e] = [operand(0), operand(1), operand(2), operand(3), operand(4)];
-                let numerator = numerator.map(|slot| inputs.numbers.values[slot as usize]);
-                if b.is_uniform() && d.is_uniform() && numerator.is_none() {
-                    let inner = BULK_GROWTH * (a.bulk() * b.bulk() + c.bulk() * d.bulk());
-                    bulk = BULK_GROWTH * (inner * h.abs() + e.bulk() * k.abs());
-                }
-                arithmetic::fused(simd, operands, [signs[0], h, k], numerator, vectors, result);
-            }
+            Work::Fused(_) | Work::Action(Action::WeightedSum { .. }) => unreachable!("these have a formula"),
             Work::Action(Action::Primitive(primitive)) => {
-                let operands = [operand(0), operand(1), operand(2), operand(3)];
-                if primitive == Primitive::Multiply && (operands[0].is_uniform() || operands[1].is_uniform())
-                {
-                    bulk = BULK_GROWTH * operands[0].bulk() * operands[1].bulk();
-                }
-                arithmetic::run(simd, primitive, &operands, vectors, result);
+                arithmetic::run(simd, primitive, [operand(0), operand(1)], vectors, result)
             }
             Work::Spread(_) if is_uniform => result.lines()[0] = [operand(0).first(); WIDTH],
             Work::Spread(from) => {
@@ -200,7 +154,7 @@ impl Machine {
             Work::Branch(_, count) => {
                 for (_, register) in &step.results {
                     let register = &mut self.registers[*register as usize];
-                    (register.block.lines()[0], register.shape) = ([0.0; WIDTH], BlockShape::UNIFORM);
+                    register.set(0.0);
                 }
                 return count;
             }
@@ -208,14 +162,16 @@ impl Machine {
         let result: &mut Block = &mut self.scratch.results[0];
         for index in 0..if step.saturates { vectors } else { 0 } {
             let value = result.view(BlockShape::ANY).load(simd, index);
-            result.store::<S>(index, value.max(-MAGNITUDE).min(MAGNITUDE));
+            result.store::<S>(index, value.guarded());
         }
-        // A value that reaches the limit may have been clamped by a guard, and would then no longer be linear.
-        let shape = BlockShape { is_uniform, bulk: if bulk < MAGNITUDE { bulk } else { f32::INFINITY } };
+        let shape = BlockShape { is_uniform, bulk };
         for &(result, register) in &step.results {
             let register = &mut self.registers[register as usize];
             std::mem::swap(&mut self.scratch.results[result as usize], &mut register.block);
             register.shape = shape;
+            if is_uniform {
+                register.set(register.block.view(shape).first());
+            }
         }
         0
     }

@@ -3,6 +3,7 @@
 pub mod arithmetic;
 mod copy;
 pub mod feed;
+pub mod fused;
 pub mod interpolate;
 pub mod machine;
 pub mod single;

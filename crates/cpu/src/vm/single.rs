@@ -290,7 +290,7 @@ fn by_vector<S: Simd>(
             }
             let [a, b] =
                 [registers[0].block.view(BlockShape::UNIFORM), registers[1].block.view(BlockShape::UNIFORM)];
-            arithmetic::run(simd, primitive, &[a, b, b, b], 1, &mut scratch.results[0]);
+            arithmetic::run(simd, primitive, [a, b], 1, &mut scratch.results[0]);
             scratch.results[0].lines()[0][0]
         },
     )

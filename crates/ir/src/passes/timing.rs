@@ -25,9 +25,9 @@ pub fn by_node(function: &Function) -> IndexMap<u32, f32> {
 fn of_primitive(primitive: Primitive) -> f32 {
     use Primitive::*;
     match primitive {
-        Exp2 | Log2 | SinTurns | DeviceSin | SrgbToLinear | LinearToSrgb => 0.28,
-        Divide | Sqrt => 0.13,
-        _ => 0.044,
+        Exp2 | Log2 | SinTurns | DeviceSin | SrgbToLinear | LinearToSrgb => 0.22,
+        Divide | Sqrt => 0.11,
+        _ => 0.036,
     }
 }
 
@@ -36,10 +36,11 @@ fn of_kernel(kernel: Kernel) -> f32 {
     let each = match kernel.noise {
         Noise::Bicubic(_) => 0.038,
         Noise::Texel(_) => 0.016,
-        Noise::Hash | Noise::ExactHash | Noise::Point | Noise::Gabor => 0.01,
+        Noise::Hash | Noise::ExactHash | Noise::Point => 0.01,
+        Noise::Gabor => 0.004,
         Noise::Value(_) | Noise::Perlin(_) | Noise::Simplex => 0.0053,
         Noise::Cells(_, Search::Site) => 0.0028,
-        Noise::Cells(_, Search::Border | Search::Smooth) => 0.0015,
+        Noise::Cells(_, Search::Border | Search::Smooth) => 0.0011,
         Noise::Cells(_, Search::Nearest | Search::Second) => 0.0004,
     };
     each * kernel.work() as f32

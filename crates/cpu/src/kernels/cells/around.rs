@@ -34,9 +34,9 @@ impl<S: Simd> Around<S> {
                 (home[0] + (at as f32 - 1.0) - q[0], home[1] + (at as f32 - 1.0) - q[1]);
         }
         // In the first arm the compiler knows that nothing wraps, so it computes each row's and column's key only once.
-        let keys = match points.lattice.wrap {
-            None => Self::keys(Hasher { wrap: None, ..points.lattice }, x, y),
-            Some(_) => Self::keys(points.lattice, x, y),
+        let keys = match points.lattice.unwrapped([x, y], 1.0) {
+            Some((open, [x, y])) => Self::keys(open, x, y),
+            None => Self::keys(points.lattice, x, y),
         };
         Self {
             keys,

@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::simd::{F, Fma, I, Sloped, dot, exp2, log2, splat};
+use crate::simd::{F, Fma, I, Mask, Sloped, dot, exp2, log2, splat};
 
 /// A feature point for each lane.
 #[derive(Clone, Copy)]
@@ -31,8 +31,18 @@ impl<S: Simd, const D: usize> Candidate<S, D> {
 
 /// The state of a search for one vector of samples.
 pub trait Collector<S: Simd, const D: usize>: Copy {
+    /// Whether it often needs points beyond a shortlist, which holds for certain only the nearest ones.
+    const LOOKS_BEYOND: bool = false;
+
     /// Updates the result with one more point.
     fn visit(&mut self, point: Candidate<S, D>);
+
+    /// The same, for a point in a higher cell than all before it, which so loses any tie.
+    #[inline(always)]
+    fn visit_in_order(&mut self, point: Candidate<S, D>) {
+        self.visit(point);
+    }
+
     /// The squared distance past which no point can change the result.
     fn reach(&self) -> F<S>;
 }
@@ -80,12 +90,22 @@ impl<S: Simd, const D: usize> NearestSite<S, D> {
             squared: splat(simd, FAR),
         })
     }
+
+    #[inline(always)]
+    fn replace(&mut self, wins: Mask<S>, point: Candidate<S, D>) {
+        let best = &mut self.0;
+        best.squared = best.squared.min(point.squared);
+        for axis in 0..D {
+            best.cell[axis] = wins.select(point.cell[axis], best.cell[axis]);
+            best.place[axis] = wins.select(point.place[axis], best.place[axis]);
+        }
+    }
 }
 
 impl<S: Simd, const D: usize> Collector<S, D> for NearestSite<S, D> {
     #[inline(always)]
     fn visit(&mut self, point: Candidate<S, D>) {
-        let best = &mut self.0;
+        let best = &self.0;
         let (mut wins, ties) = (point.squared.simd_lt(best.squared), point.squared.simd_eq(best.squared));
         if ties.any_true() {
             // The differences between the cells are digits in base 32, so the last axis that differs sets the sign.
@@ -95,11 +115,12 @@ impl<S: Simd, const D: usize> Collector<S, D> for NearestSite<S, D> {
             }
             wins |= ties & order.simd_lt(0.0);
         }
-        best.squared = best.squared.min(point.squared);
-        for axis in 0..D {
-            best.cell[axis] = wins.select(point.cell[axis], best.cell[axis]);
-            best.place[axis] = wins.select(point.place[axis], best.place[axis]);
-        }
+        self.replace(wins, point);
+    }
+
+    #[inline(always)]
+    fn visit_in_order(&mut self, point: Candidate<S, D>) {
+        self.replace(point.squared.simd_lt(self.0.squared), point);
     }
 
     #[inline(always)]
@@ -142,6 +163,8 @@ impl<S: Simd, const D: usize> Border<S, D> {
 }
 
 impl<S: Simd, const D: usize> Collector<S, D> for Border<S, D> {
+    const LOOKS_BEYOND: bool = true;
+
     #[inline(always)]
     fn visit(&mut self, point: Candidate<S, D>) {
         self.distance = self.distance.min(self.plane(point).value);
@@ -187,6 +210,8 @@ impl<S: Simd, const D: usize> Rival<S, D> {
 }
 
 impl<S: Simd, const D: usize> Collector<S, D> for Rival<S, D> {
+    const LOOKS_BEYOND: bool = true;
+
     #[inline(always)]
     fn visit(&mut self, mut point: Candidate<S, D>) {
         if self.is_by_border {

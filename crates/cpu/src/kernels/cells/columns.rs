@@ -59,7 +59,7 @@ pub fn run<S: Simd>(
                 None if !is_sloped => from_layers(&points, &input, columns, depths, &mut results[0]),
                 list => {
                     // A sloped search without a list gets an empty one, which makes its samples fall back to a walk.
-                    let list = list.unwrap_or(CandidateList { length: 0, covers: 0.0 });
+                    let list = list.unwrap_or(CandidateList::default());
                     from_list(
                         &points,
                         &input,

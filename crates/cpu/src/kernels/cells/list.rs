@@ -3,14 +3,18 @@
 //! A list holds every point within the squared distance `covers` of any sample in the block. If a collector's reach is
 //! no greater than that after it has seen the list, its result is exact. Otherwise the search falls back to a walk, so
 //! a list never changes a result.
+//!
+//! A long list is narrowed again for each few lines of the block, to a *shortlist* that those samples check first.
+
+use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use noiseloom_ir::{Metric, Search};
 
 use super::collectors::{Candidate, Collector, Nearest};
 use super::points::FeaturePoints;
-use crate::kernels::input::{Extent, box_cells};
-use crate::simd::{F, splat};
+use crate::kernels::input::{Extent, KernelInput, box_cells};
+use crate::simd::{F, SetBits, splat};
 
 /// The greatest number of cells that are examined for one list.
 pub const CAPACITY: usize = 768;
@@ -21,8 +25,10 @@ pub struct CandidatePool {
     cells: [[f32; CAPACITY]; 4],
     /// For each axis, the position of each point within its cell.
     places: [[f32; CAPACITY]; 4],
-    /// While the list is built, each point's least squared distance to the block. A search over columns then reuses it
-    /// for each point's least distance along z to a batch of samples.
+    /// The cell and the position of each point on the shortlist.
+    shortlist: Vec<[[f32; 4]; 2]>,
+    /// Each point's least squared distance to the box that the list or the shortlist is for. A search over columns reuses
+    /// it for each point's least distance along z to a batch of samples.
     pub gaps: [f32; CAPACITY],
     /// For a sloped search over columns: the indices of the points that may be nearest to a sample of the batch.
     pub picks: [u16; CAPACITY],
@@ -36,6 +42,7 @@ impl Default for CandidatePool {
         Self {
             cells: [[0.0; CAPACITY]; 4],
             places: [[0.0; CAPACITY]; 4],
+            shortlist: Vec::new(),
             gaps: [0.0; CAPACITY],
             picks: [0; CAPACITY],
             rises: [[0.0; 8]; CAPACITY],
@@ -55,33 +62,50 @@ impl CandidatePool {
         (cell, place)
     }
 
-    /// Of the first `filled` points, moves those within the squared distance `covers` of the block to the front, in
-    /// order. Returns how many there are.
+    /// Returns a bit for each of a vector of points from `first` on, which is set if its gap is within `covers`.
     #[inline(always)]
-    fn keep_within<S: Simd, const D: usize>(&mut self, simd: S, filled: usize, covers: f32) -> usize {
-        let (mut length, lanes) = (0, F::<S>::LEN);
-        for first in (0..filled).step_by(lanes) {
-            let mut kept =
-                F::<S>::from_slice(simd, &self.gaps[first..][..lanes]).simd_le(covers * 1.001).to_bitmask();
-            while kept != 0 {
-                let index = first + kept.trailing_zeros() as usize;
+    fn within<S: Simd>(&self, simd: S, first: usize, covers: f32) -> u64 {
+        F::<S>::from_slice(simd, &self.gaps[first..][..F::<S>::LEN]).simd_le(covers * 1.001).to_bitmask()
+    }
+
+    /// Puts those of the first `count` points on the shortlist whose gap is within `covers`, in order.
+    #[inline(always)]
+    fn pick<S: Simd, const D: usize>(&mut self, simd: S, count: usize, covers: f32) {
+        self.shortlist.clear();
+        for first in (0..count).step_by(F::<S>::LEN) {
+            for index in SetBits(self.within(simd, first, covers)).map(|lane| first + lane) {
+                let mut point = [[0.0; 4]; 2];
                 for axis in 0..D {
-                    (self.cells[axis][length], self.places[axis][length]) =
-                        (self.cells[axis][index], self.places[axis][index]);
+                    (point[0][axis], point[1][axis]) = (self.cells[axis][index], self.places[axis][index]);
                 }
-                (length, kept) = (length + 1, kept & (kept - 1));
+                self.shortlist.push(point);
             }
         }
+    }
+
+    /// Makes the shortlist the whole list, and returns its length.
+    #[inline(always)]
+    fn keep_picked<S: Simd, const D: usize>(&mut self) -> usize {
+        for (index, [cell, place]) in self.shortlist.iter().enumerate().take(CAPACITY) {
+            for axis in 0..D {
+                (self.cells[axis][index], self.places[axis][index]) = (cell[axis], place[axis]);
+            }
+        }
+        // The spare lanes of the last vector are moved out of any sample's reach.
+        let length = self.shortlist.len();
+        self.places[0][length..length.next_multiple_of(F::<S>::LEN)].fill(1e4);
         length
     }
 }
 
 /// A list, which is the first `length` points of a [`CandidatePool`]. It includes every point within the squared
 /// distance `covers` of any sample.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct CandidateList {
     pub length: usize,
     pub covers: f32,
+    /// The same distance for the pool's shortlist, which is at first the whole list.
+    pub shortlist_covers: f32,
 }
 
 /// Returns a distance, in cells, within which nearly all samples find the points that their search needs.
@@ -99,14 +123,14 @@ fn usual_reach(metric: Metric, search: Search, smoothness: f32) -> f32 {
 /// Returns a squared distance beyond which no sample of the block needs a point. `firsts` and `seconds` come from
 /// `FeaturePoints::fill`.
 ///
-/// If some point is within a distance of every sample, then so is each sample's nearest point.
+/// If some point is within a distance of every sample, then so is each sample's nearest point. A search for a border may
+/// need more, but this much bounds how far it must look.
 #[inline(always)]
 fn certain_reach<S: Simd>([firsts, seconds]: [F<S>; 2], search: Search, smoothness: f32) -> f32 {
     let first = firsts.reduce_min();
     match search {
         Search::Nearest | Search::Site => first,
-        Search::Second => firsts.simd_eq(first).select(seconds, firsts).reduce_min(),
-        Search::Border => f32::MAX,
+        Search::Second | Search::Border => firsts.simd_eq(first).select(seconds, firsts).reduce_min(),
         Search::Smooth => (first.sqrt() + smoothness + 0.002).powi(2),
     }
 }
@@ -138,50 +162,80 @@ impl<S: Simd> FeaturePoints<'_, S> {
                 }
                 // Only whole vectors are filled. Spare lanes get cells beyond the box, whose points are valid too.
                 let filled = (count as usize).next_multiple_of(F::<S>::LEN);
-                let farthest = self.fill(pool, filled, [corner, sides], extent);
-                let covers =
-                    certain_reach::<S>(farthest, search, smoothness).min((usual - 0.02) * (usual - 0.02));
-                Some(CandidateList {
-                    length: pool.keep_within::<S, D>(self.jitter.token(), filled, covers),
-                    covers,
-                })
+                for first in (0..filled).step_by(F::<S>::LEN) {
+                    let cell = box_cells::<S, D>(self.jitter.token(), first, corner, sides);
+                    let place = self.place(cell);
+                    for axis in 0..D {
+                        cell[axis].store_slice(&mut pool.cells[axis][first..][..F::<S>::LEN]);
+                        place[axis].store_slice(&mut pool.places[axis][first..][..F::<S>::LEN]);
+                    }
+                }
+                let certain = certain_reach::<S>(self.measure(pool, filled, extent), search, smoothness);
+                let usual = (usual - 0.02) * (usual - 0.02);
+                let covers = if search == Search::Border { usual } else { certain.min(usual) };
+                pool.pick::<S, D>(self.jitter.token(), filled, covers);
+                Some(CandidateList { length: pool.keep_picked::<S, D>(), covers, shortlist_covers: covers })
             },
         )
     }
 
-    /// Hashes the first `filled` cells of a box, and stores their points in the pool.
+    /// Stores the gaps of the pool's first `count` points to a box.
     ///
-    /// It also measures each point's squared distance to the farthest corner of `extent`, and returns the least two of
+    /// It also measures each point's squared distance to the farthest corner of the box, and returns the least two of
     /// those distances that each lane has seen.
     #[inline(always)]
-    fn fill<const D: usize>(
+    fn measure<const D: usize>(
         &self,
         pool: &mut CandidatePool,
-        filled: usize,
-        [corner, sides]: [[f32; D]; 2],
+        count: usize,
         extent: &Extent<D>,
     ) -> [F<S>; 2] {
         let (simd, lanes) = (self.jitter.token(), F::<S>::LEN);
         let mut farthest = Nearest::<S, 2>::new(simd);
-        for first in (0..filled).step_by(lanes) {
-            let cell = box_cells::<S, D>(simd, first, corner, sides);
-            let place = self.place(cell);
-            let (mut least, mut most) = (cell, cell);
+        for first in (0..count).step_by(lanes) {
+            let (mut least, mut most) = ([self.jitter; D], [self.jitter; D]);
             for axis in 0..D {
-                let from_low = (cell[axis] - extent.low[axis]) + place[axis];
-                let from_high = (cell[axis] - extent.high[axis]) + place[axis];
+                let cell = F::<S>::from_slice(simd, &pool.cells[axis][first..][..lanes]);
+                let place = F::<S>::from_slice(simd, &pool.places[axis][first..][..lanes]);
+                let (from_low, from_high) =
+                    ((cell - extent.low[axis]) + place, (cell - extent.high[axis]) + place);
                 (least[axis], most[axis]) = (from_high.max(-from_low).max(0.0), from_low.max(-from_high));
-                cell[axis].store_slice(&mut pool.cells[axis][first..][..lanes]);
-                place[axis].store_slice(&mut pool.places[axis][first..][..lanes]);
             }
             self.squared(least).store_slice(&mut pool.gaps[first..][..lanes]);
-            farthest.visit(Candidate { cell, place, squared: self.squared(most) });
+            farthest.visit(Candidate { cell: most, place: most, squared: self.squared(most) });
         }
         farthest.0
     }
 
-    /// Runs a search with the empty collector `fresh`, and returns the finished collector. It tries the list first, and
-    /// starts again with a walk if any lane may need a point that the list lacks.
+    /// Narrows the pool's shortlist to the samples in `vectors`, and returns its length.
+    #[inline(always)]
+    pub fn shortlist<const D: usize>(
+        &self,
+        list: &mut CandidateList,
+        (input, vectors): (&KernelInput, Range<usize>),
+        (search, smoothness): (Search, f32),
+        pool: &mut CandidatePool,
+    ) -> usize {
+        let simd = self.jitter.token();
+        let (mut lows, mut highs) = ([splat(simd, f32::MAX); D], [splat(simd, f32::MIN); D]);
+        for index in vectors {
+            let q = input.near::<S, D>(simd, index);
+            for axis in 0..D {
+                (lows[axis], highs[axis]) = (lows[axis].min(q[axis]), highs[axis].max(q[axis]));
+            }
+        }
+        let mut extent = Extent { low: [0.0; D], high: [0.0; D] };
+        for axis in 0..D {
+            (extent.low[axis], extent.high[axis]) = (lows[axis].reduce_min(), highs[axis].reduce_max());
+        }
+        let certain = certain_reach::<S>(self.measure(pool, list.length, &extent), search, smoothness);
+        list.shortlist_covers = certain.min(list.covers);
+        pool.pick::<S, D>(simd, list.length, list.shortlist_covers);
+        pool.shortlist.len()
+    }
+
+    /// Runs a search with the empty collector `fresh`, and returns the finished collector. It tries the shortlist, and then
+    /// the other listed points within reach. It starts again with a walk if any lane may need a point that the list lacks.
     #[inline(always)]
     pub fn seek<const D: usize, K: Collector<S, D>>(
         &self,
@@ -194,12 +248,28 @@ impl<S: Simd> FeaturePoints<'_, S> {
             && let Some(list) = list
         {
             let (simd, mut collector) = (q[0].token(), fresh);
-            for index in 0..list.length.min(CAPACITY) {
-                let (cell, place) = pool.point::<S, D>(simd, index);
-                collector.visit(self.visit(q, cell, place));
+            for [cells, places] in &pool.shortlist {
+                let (mut cell, mut place) = (q, q);
+                for axis in 0..D {
+                    (cell[axis], place[axis]) = (splat(simd, cells[axis]), splat(simd, places[axis]));
+                }
+                collector.visit_in_order(self.visit(q, cell, place));
             }
-            if collector.reach().simd_le(list.covers).all_true() {
+            if collector.reach().simd_le(list.shortlist_covers).all_true() {
                 return collector;
+            }
+            if K::LOOKS_BEYOND && list.shortlist_covers < list.covers {
+                let reach = collector.reach().min(1e6).reduce_max();
+                for first in (0..list.length).step_by(F::<S>::LEN) {
+                    let seen = pool.within(simd, first, list.shortlist_covers);
+                    for lane in SetBits(pool.within(simd, first, reach) & !seen) {
+                        let (cell, place) = pool.point::<S, D>(simd, first + lane);
+                        collector.visit(self.visit(q, cell, place));
+                    }
+                }
+                if collector.reach().simd_le(list.covers).all_true() {
+                    return collector;
+                }
             }
         }
         self.walk(q, fresh)

@@ -37,7 +37,12 @@ pub use self::list::CandidatePool;
 const BATCH: usize = 4;
 /// The same for a sloped search, which needs more registers for each vector.
 const SLOPED_BATCH: usize = 2;
-/// A block is halved if the length of its list times its number of vectors is greater than this. Halving saves about a
+/// The other searches narrow a list of more than `SHORT` points to a shortlist for each `SHORTLISTED` samples. They halve
+/// a block whose list has more than `LONG`.
+const SHORTLISTED: usize = 64;
+const SHORT: usize = 6;
+const LONG: usize = 96;
+/// In the usual search, a block is halved if the length of its list times its number of vectors is greater than this. Halving saves about a
 /// third of those visits, which then outweighs the cost of building a second list.
 const VISITS_WORTH_A_LIST: usize = 600;
 
@@ -141,7 +146,7 @@ pub fn run<S: Simd, const D: usize>(
     results: &mut Results,
     pool: &mut CandidatePool,
 ) {
-    // The most common search gets a specialised copy of the code, with no branches on its variant left in the loops.
+    // The most common searches get specialised copies of the code, with no branches on their metric left in the loops.
     let is_done = match (cell_search.metric, cell_search.search) {
         (Metric::Euclidean, Search::Nearest) if const { D == 2 || D == 3 } => simd.vectorize(
             #[inline(always)]
@@ -149,6 +154,19 @@ pub fn run<S: Simd, const D: usize>(
                 run_whole::<S, D, true>(
                     simd,
                     CellSearch { metric: Metric::Euclidean, search: Search::Nearest, ..cell_search },
+                    input,
+                    vectors.clone(),
+                    results,
+                    pool,
+                )
+            },
+        ),
+        (Metric::Euclidean, _) if const { D == 2 && F::<S>::LEN > 4 } => simd.vectorize(
+            #[inline(always)]
+            || {
+                run_whole::<S, D, false>(
+                    simd,
+                    CellSearch { metric: Metric::Euclidean, ..cell_search },
                     input,
                     vectors.clone(),
                     results,
@@ -190,33 +208,34 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
     };
     // The number of cells that a sample visits at least, if there is no list.
     let cube = 3_usize.pow(D as u32);
-    let mut list = None;
+    let (mut list, widest) = (None, if smoothness.is_uniform() { smoothness.first() } else { 1.0 });
+    // The most points to check that are still faster than no list. A listed point costs about a quarter as much as a point
+    // on a walk, and a third as much as a point in `nearest_around`.
+    let longest = cube
+        * match search {
+            _ if IS_USUAL => 3 + usize::from(is_sloped),
+            Search::Nearest | Search::Site => 5,
+            _ => 8,
+        };
     if const { D > 1 }
         && let Some(extent) = input
             .extent::<S, D>(simd, vectors.clone())
             .filter(|_| jitter.is_uniform() && exponent.is_uniform())
     {
-        let smoothness = if smoothness.is_uniform() { smoothness.first() } else { 1.0 };
-        // The longest list that is still faster than no list. A listed point costs about a quarter as much as a point
-        // on a walk, and a third as much as a point in `nearest_around`.
-        let longest = cube
-            * if IS_USUAL && !is_sloped {
-                3
-            } else if matches!(search, Search::Nearest | Search::Site) {
-                4
-            } else {
-                8
-            };
         // The most cells to examine for a list. About half of them add a point to it, and a list that is too long may
         // still be useful once the block is halved, which happens up to four times.
         let most_cells = (cube * vectors.len() * F::<S>::LEN / 4)
             .min(2 * longest * (vectors.len() * F::<S>::LEN / 128).max(2));
-        list = points.list(&extent, search, smoothness, most_cells, pool);
+        list = points.list(&extent, search, widest, most_cells, pool);
         let length = list.map_or(0, |list| list.length);
-        if vectors.len() >= 8 && (length > longest || length * vectors.len() > VISITS_WORTH_A_LIST) {
+        let is_long = match IS_USUAL {
+            true => length > longest || length * vectors.len() > VISITS_WORTH_A_LIST,
+            false => length > LONG,
+        };
+        if vectors.len() >= 8 && is_long {
             return false;
         }
-        list = list.filter(|list| list.length <= longest);
+        list = list.filter(|_| !IS_USUAL || length <= longest);
     }
     let mut rest = vectors;
     if const { IS_USUAL }
@@ -233,7 +252,21 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
     }
     // The remaining vectors are searched one at a time. Some searches take two passes: the first finds the nearest
     // point, and the second measures something relative to it.
-    for index in rest {
+    for index in rest.clone() {
+        let share = SHORTLISTED / F::<S>::LEN;
+        if const { D > 1 && !IS_USUAL }
+            && (index - rest.start).is_multiple_of(share)
+            && let Some(long) = list.as_mut().filter(|list| list.length > SHORT)
+            && points.shortlist::<D>(
+                long,
+                (input, index..rest.end.min(index + share)),
+                (search, widest),
+                pool,
+            ) > longest
+        {
+            // The rest of the block is much like this part, so the list would not pay off there either.
+            list = None;
+        }
         let q = input.confined::<S, D>(simd, index);
         points.lattice = input.hasher::<S, D>(simd, index);
         (points.jitter, points.exponent) = (jitter.load(simd, index), exponent.load(simd, index));

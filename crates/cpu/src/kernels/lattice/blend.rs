@@ -20,7 +20,7 @@ use super::{corners, fade};
 use crate::kernels::input::{KernelInput, halves};
 use crate::kernels::lookup::hashed::Hashed;
 use crate::kernels::lookup::memory::MemoryTable;
-use crate::kernels::lookup::registers::RegisterTable;
+use crate::kernels::lookup::registers::{RegisterTable, SliceTables};
 use crate::kernels::lookup::traits::{LatticeData, Lookup};
 use crate::kernels::scratch::Scratch;
 use crate::layout::block::{Outputs, Results};
@@ -28,6 +28,9 @@ use crate::simd::{F, Sloped, splat};
 
 /// A noise that computes each sample from the data at the corners of its cell. Only [`Self::blend`] is required.
 pub trait LatticeNoise: LatticeData {
+    /// Whether the noise never calls [`Lookup::step_where`], and so can read [`SliceTables`].
+    const STEPS_TOGETHER: bool = false;
+
     /// Computes the noise for one vector of samples, one in each lane.
     ///
     /// - `home` is the lattice point at the lowest corner of each sample's cell. `lookup.read(home)` returns its data,
@@ -69,6 +72,8 @@ pub trait LatticeNoise: LatticeData {
 
 /// Value and Perlin noise implement [`SquareLatticeNoise`], and get this trait from that.
 impl<N: SquareLatticeNoise> LatticeNoise for N {
+    const STEPS_TOGETHER: bool = true;
+
     #[inline(always)]
     fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
@@ -168,7 +173,22 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
         && vectors.len() > 1
         && let Some(cell_box) = find_cell_box::<S, D>(simd, input, vectors.clone(), N::FLAT_AXES)
     {
-        let capacity = RegisterTable::<S, D>::CAPACITY as f32;
+        let can_slice = const { RegisterTable::<S, D>::CAPACITY > 0 && D == 3 && N::STEPS_TOGETHER };
+        let is_slice = can_slice && input.coordinates[D - 1].is_uniform() && cell_box.sides[D - 1] == 2.0;
+        let capacity = RegisterTable::<S, D>::CAPACITY as f32 * if is_slice { 2.0 } else { 1.0 };
+        if const { RegisterTable::<S, D>::CAPACITY > 0 && D == 3 && N::STEPS_TOGETHER }
+            && is_slice
+            && cell_box.points <= capacity
+        {
+            return from_slice_tables::<S, D, N, IS_SLOPED>(
+                simd,
+                noise,
+                input,
+                vectors,
+                cell_box,
+                &mut scratch.results,
+            );
+        }
         if const { RegisterTable::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) } && cell_box.points <= capacity
         {
             return from_register_table::<S, D, N, IS_SLOPED>(
@@ -185,6 +205,8 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
             N::MOST_TABLES.max(4.0)
         } else if D == 2 {
             N::MOST_TABLES
+        } else if is_slice {
+            3.0
         } else {
             1.0
         };
@@ -226,6 +248,7 @@ fn from_memory_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: 
     simd.vectorize(
         #[inline(always)]
         || {
+            let input = *input;
             let table_memory = MemoryTable::<S, D>::new::<N>(
                 &mut scratch.table_memory,
                 simd,
@@ -234,10 +257,10 @@ fn from_memory_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: 
                 cell_box.sides,
             );
             look_up::<S, D, N, IS_SLOPED>(
-                simd,
                 noise,
                 &table_memory,
-                &{ *input },
+                #[inline(always)]
+                |index| input.near::<S, D>(simd, index),
                 vectors,
                 &mut Outputs::new(&mut scratch.results),
             );
@@ -284,13 +307,20 @@ fn from_register_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED
                 }
             } else if const { D != 2 } || table.is_long {
                 // Only 2D gets a second copy of the loop, for tables that fit one vector.
-                look_up::<S, D, N, IS_SLOPED>(simd, noise, &table.known_to_be(true), &input, vectors, result);
+                look_up::<S, D, N, IS_SLOPED>(
+                    noise,
+                    &table.known_to_be(true),
+                    #[inline(always)]
+                    |index| input.near::<S, D>(simd, index),
+                    vectors,
+                    result,
+                );
             } else {
                 look_up::<S, D, N, IS_SLOPED>(
-                    simd,
                     noise,
                     &table.known_to_be(false),
-                    &input,
+                    #[inline(always)]
+                    |index| input.near::<S, D>(simd, index),
                     vectors,
                     result,
                 );
@@ -299,22 +329,56 @@ fn from_register_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED
     );
 }
 
+/// The same, for samples that all have the same last coordinate. The work on that coordinate is done only once.
+#[inline(never)]
+fn from_slice_tables<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
+    simd: S,
+    noise: N,
+    input: &KernelInput,
+    vectors: Range<usize>,
+    CellBox { mut corner, mut sides, .. }: CellBox<D>,
+    results: &mut Results,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let (input, result) = (*input, &mut Outputs::new(results));
+            sides[D - 1] = 1.0;
+            let below = RegisterTable::<S, D>::new::<N>(simd, input.lattice, corner, sides);
+            corner[D - 1] += 1.0;
+            let above = RegisterTable::<S, D>::new::<N>(simd, input.lattice, corner, sides);
+            let depth = input.near::<S, D>(simd, 0)[D - 1];
+            let position = |index: usize| {
+                let mut q = input.near::<S, D>(simd, index);
+                q[D - 1] = depth;
+                q
+            };
+            if below.is_long {
+                let tables = SliceTables([below.known_to_be(true), above.known_to_be(true)]);
+                look_up::<S, D, N, IS_SLOPED>(noise, &tables, position, vectors, result);
+            } else {
+                let tables = SliceTables([below.known_to_be(false), above.known_to_be(false)]);
+                look_up::<S, D, N, IS_SLOPED>(noise, &tables, position, vectors, result);
+            }
+        },
+    );
+}
+
 /// Computes and stores each of `vectors`, with its lattice points read from `table`.
 #[inline(always)]
 fn look_up<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
-    simd: S,
     noise: N,
     table: &impl Lookup<S, D>,
-    input: &KernelInput,
+    position: impl Fn(usize) -> [F<S>; D],
     vectors: Range<usize>,
     result: &mut Outputs,
 ) {
     // Each vector is located one iteration early, so that this work overlaps with the blend of the previous vector. The
     // last iteration locates a vector past the end, which is harmless because its points are never read.
-    let mut next = locate(table, input.near::<S, D>(simd, vectors.start));
+    let mut next = locate(table, position(vectors.start));
     for index in vectors {
         let (home, local) = next;
-        next = locate(table, input.near::<S, D>(simd, index + 1));
+        next = locate(table, position(index + 1));
         result.store(index, noise.blend::<S, D, _, IS_SLOPED>(table, home, local), IS_SLOPED);
     }
 }

@@ -80,6 +80,35 @@ impl<S: Simd, const D: usize> RegisterTable<S, D> {
     }
 }
 
+/// Two tables, for samples that all have the same last coordinate: one for the lattice layer below them, and one for that
+/// above. So a slice through a volume, such as a noise that changes with time, can cover twice as many cells.
+#[derive(Clone, Copy)]
+pub struct SliceTables<S: Simd, const D: usize>(pub [RegisterTable<S, D>; 2]);
+
+impl<S: Simd, const D: usize> Lookup<S, D> for SliceTables<S, D> {
+    /// The handle in either table, and the index of the table.
+    type Spot = (U<S>, usize);
+
+    #[inline(always)]
+    fn locate(&self, point: [F<S>; D]) -> Self::Spot {
+        (self.0[0].locate(point), 0)
+    }
+
+    #[inline(always)]
+    fn step(&self, (spot, layer): Self::Spot, axis: usize) -> Self::Spot {
+        if axis == D - 1 { (spot, 1) } else { (self.0[0].step(spot, axis), layer) }
+    }
+
+    fn step_where(&self, _: Self::Spot, _: usize, _: Mask<S>) -> Self::Spot {
+        unreachable!("all lanes read the same corners")
+    }
+
+    #[inline(always)]
+    fn read(&self, (spot, layer): Self::Spot) -> PointData<S> {
+        self.0[layer].read(spot)
+    }
+}
+
 impl<S: Simd, const D: usize> Lookup<S, D> for RegisterTable<S, D> {
     /// Each lane's index in the table is in the low bits. The permute ignores the others.
     type Spot = U<S>;

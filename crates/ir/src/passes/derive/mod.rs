@@ -4,11 +4,12 @@
 //! primitives, and `kernels` differentiates noises. A loop also carries the derivatives of its state, and a call goes
 //! to a derived copy of its callee, which takes and returns derivatives too. The `activity` module finds the
 //! derivatives that are always 0, so that they are neither carried nor passed. The result is plain IR, so it can be
-//! differentiated again.
+//! differentiated again. The [`reverse`] module applies the same rules backward, to a function that has been unrolled.
 
 mod activity;
 mod dual;
 mod kernels;
+pub mod reverse;
 mod rules;
 
 use std::collections::BTreeMap;

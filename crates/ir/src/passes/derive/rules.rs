@@ -6,7 +6,23 @@ use std::array::from_fn;
 use std::f32::consts::{LN_2, TAU};
 
 use super::dual::Dual;
-use crate::{Primitive, Scalar};
+use crate::builder::{emitted, instruction};
+use crate::{Op, Primitive, Scalar};
+
+/// The derivative of the sine of an angle in turns. A formula that computes both a sine and a cosine already has most of it.
+fn slope_of_sine(turns: Scalar) -> Scalar {
+    let (quarter, [add, sine]) =
+        (Scalar::from(0.25).0, [Primitive::Add, Primitive::SinTurns].map(Op::Primitive));
+    let (op, operands) = instruction(turns.0);
+    if op == add
+        && operands[1] == quarter
+        && let Some(known) = emitted(sine, &operands[..1])
+    {
+        return Scalar(known) * -TAU;
+    }
+    let known = emitted(add, &[turns.0, quarter]).and_then(|ahead| emitted(sine, &[ahead]));
+    known.map_or_else(|| turns.cos_turns(), Scalar) * TAU
+}
 
 /// Applies the chain rule to a primitive whose result, `value`, has already been emitted.
 pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual {
@@ -24,7 +40,7 @@ pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual
             Primitive::Sqrt => slope(0) * (0.5 / value),
             Primitive::Exp2 => slope(0) * (value * LN_2),
             Primitive::Log2 => slope(0) / (a * LN_2),
-            Primitive::SinTurns => slope(0) * (a.cos_turns() * TAU),
+            Primitive::SinTurns => slope(0) * slope_of_sine(a),
             Primitive::DeviceSin => slope(0) * a.cos(),
             Primitive::SrgbToLinear => slope(0) * a.if_less(0.04045, 1.0 / 12.92, value * 2.4 / (a + 0.055)),
             Primitive::LinearToSrgb => slope(0) * a.if_less(0.003_130_8, 12.92, (value + 0.055) / (a * 2.4)),
