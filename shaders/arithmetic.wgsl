@@ -26,6 +26,29 @@ fn choose_nd(otherwise: Point, then: Point, condition: bool) -> Point {
     return select(otherwise, then, Point(f32(condition)) > Point(0.0));
 }
 
+fn if_less(a: f32, b: f32, then: f32, otherwise: f32) -> f32 {
+    return choose(otherwise, then, a < b);
+}
+
+// Keeps a value so small that the product of two is still finite.
+fn guard(value: f32) -> f32 {
+    return clamp(value, -1e18, 1e18);
+}
+
+fn in_tile(position: f32, side: f32) -> f32 {
+    return position - side * floor(position / side);
+}
+
+// As `length`, for a vector whose square may need a guard.
+fn safe_length_nd(v: Point) -> f32 {
+    return sqrt(min(dot(v, v), 1e18));
+}
+
+// As `mix`, and exact where the ends are equal.
+fn lerp(a: f32, b: f32, amount: f32) -> f32 {
+    return a + (b - a) * amount;
+}
+
 // As `mix`, and exact at both ends.
 fn mix_exactly(a: f32, b: f32, amount: f32) -> f32 {
     return choose(a + (b - a) * amount, b, amount == 1.0);

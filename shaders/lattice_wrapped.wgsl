@@ -1,4 +1,4 @@
-// A lattice that repeats. `src/nodes/support/lattice.rs` works out its numbers.
+// A lattice that repeats. `src/nodes/support/lattice/` works out its numbers.
 
 // Cells that are whole periods apart hash alike. A period of 0 is none.
 struct Lattice {
@@ -10,6 +10,14 @@ struct Lattice {
     leads: vec2f,
     // The period along z.
     layers: f32,
+}
+
+fn repeating_lattice(seed: u32, periods: vec4f, duals: vec4f, leads: vec2f, layers: f32) -> Lattice {
+    return Lattice(seed, periods, duals, leads, layers);
+}
+
+fn open_lattice(seed: u32) -> Lattice {
+    return repeating_lattice(seed, vec4f(0.0), vec4f(0.0), vec2f(0.0), 0.0);
 }
 
 fn wrap_plane(cell: vec2i, lattice: Lattice) -> vec2i {

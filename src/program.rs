@@ -5,7 +5,7 @@ use std::sync::Arc;
 use noiseloom_cpu::Compiled;
 use noiseloom_ir::passes::cost::Cost;
 use noiseloom_ir::passes::derive::reverse;
-use noiseloom_ir::passes::expand::{Loops, expand};
+use noiseloom_ir::passes::expand::{Loops, expand, expand_some};
 use noiseloom_ir::passes::guards;
 use noiseloom_ir::passes::share::share_sloped_kernels;
 use noiseloom_ir::{ENTRY_ARGUMENTS, Function, Id, Scalar, call, trace};
@@ -13,14 +13,23 @@ use noiseloom_ir::{ENTRY_ARGUMENTS, Function, Id, Scalar, call, trace};
 use crate::limits::OPERATIONS;
 use crate::{Diagnostic, Error, Pixels, Type};
 
+/// What an entry returns.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Value,
+    /// The named output's value, followed by its derivatives along x, y and z.
+    Gradient,
+    /// The channels of every entry that returns a value.
+    Combined,
+}
+
 /// One compiled output of a graph.
 #[derive(Clone)]
 pub struct Entry {
     pub name: String,
     /// The type of the value that the entry returns.
     pub carries: Type,
-    /// Whether the entry returns the named output's value followed by its derivatives along x, y and z.
-    pub is_gradient: bool,
+    pub role: Role,
     /// An index into [`Program::functions`].
     pub function: usize,
     pub cost: Cost,
@@ -29,6 +38,18 @@ pub struct Entry {
     /// The side lengths of the tile, if the output is known to repeat. Engines wrap each position into the tile, so
     /// that opposite borders are equal to the last bit.
     pub tile: Option<[f32; 3]>,
+}
+
+impl Entry {
+    /// Returns the arguments with the position wrapped into the entry's tile, unless the caller has done so for `tile`.
+    fn wrapped(&self, arguments: &[Id], tile: Option<[f32; 3]>) -> Vec<Id> {
+        let mut arguments = arguments.to_vec();
+        for (at, side) in arguments.iter_mut().zip(self.tile.filter(|_| tile.is_none()).into_iter().flatten())
+        {
+            *at = Scalar(*at).modulo(side.into()).0;
+        }
+        arguments
+    }
 }
 
 /// An image or a raster that a program reads.
@@ -118,22 +139,44 @@ impl Program {
     pub fn all_for_cpu(&self) -> Result<Arc<Compiled>, Error> {
         if let [only] = &self.entries[..] {
             let function = self.unrolled(0)?;
-            return Ok(
-                self.on_cpu(if only.is_gradient { quicker_gradient(function) } else { function }, only.tile)
-            );
+            return Ok(self.on_cpu(
+                if only.role == Role::Gradient { quicker_gradient(function) } else { function },
+                only.tile,
+            ));
         }
-        // If only some entries tile, the engine cannot wrap the position for them.
-        let tile = self.entries[0].tile.filter(|_| self.entries.iter().all(|entry| entry.tile.is_some()));
-        let wrapped = |entry: &Entry, arguments: &[Id]| {
-            let mut arguments = arguments.to_vec();
-            for (at, side) in
-                arguments.iter_mut().zip(entry.tile.filter(|_| tile.is_none()).into_iter().flatten())
-            {
-                *at = Scalar(*at).modulo(side.into()).0;
-            }
-            arguments
-        };
-        Ok(self.on_cpu(self.joined(&wrapped, &<[_]>::concat)?, tile))
+        let tile = self.shared_tile();
+        Ok(self
+            .on_cpu(self.joined(&|entry, arguments| entry.wrapped(arguments, tile), &<[_]>::concat)?, tile))
+    }
+
+    /// The tile, if all entries have it. If only some do, each of those must wrap the position itself.
+    fn shared_tile(&self) -> Option<[f32; 3]> {
+        self.entries[0].tile.filter(|_| self.entries.iter().all(|entry| entry.tile.is_some()))
+    }
+
+    /// Adds an entry that returns the values of all the others. The calls that they share are made once.
+    pub fn add_combined(&mut self) -> Result<(), Error> {
+        let (tile, first) = (self.shared_tile(), self.entries[0].function as u32);
+        let values = || self.entries.iter().filter(|entry| entry.role == Role::Value);
+        let calls = trace("all", &ENTRY_ARGUMENTS, |arguments| {
+            let results = |entry: &Entry| {
+                call(
+                    &self.functions,
+                    entry.function,
+                    &entry.wrapped(arguments, tile),
+                    0..entry.carries.channels(),
+                )
+            };
+            values().flat_map(results).map(|result| result.0).collect()
+        });
+        let (timed, function) = (values().any(|entry| entry.timed), self.functions.len());
+        self.functions.push(calls);
+        self.functions[function] =
+            expand_some(&self.functions, function, Loops::Keep, &|callee| callee >= first, 16 * OPERATIONS)
+                .ok_or_else(too_many_operations)?;
+        let (name, role) = ("all".to_owned(), Role::Combined);
+        self.entries.push(Entry { name, role, function, timed, tile, ..self.entries[0].clone() });
+        Ok(())
     }
 
     /// Compiles an unrolled function of this program for the CPU engine.

@@ -170,6 +170,15 @@ pub struct ExportArguments {
     /// Add PREFIX_OUTPUT_gradient for each Float output: its value, and its slopes along x, y and z
     #[arg(long)]
     pub gradients: bool,
+    /// Add PREFIX_all, which returns every output and computes what they share once
+    #[arg(long)]
+    pub combined: bool,
+    /// Add the member `seed` to PREFIX_Params, so that a game can choose it
+    #[arg(long)]
+    pub live_seed: bool,
+    /// Add a far origin to PREFIX_Params, which p is measured from, so that a large world keeps its precision
+    #[arg(long)]
+    pub origin: bool,
     /// The time at which rasters are frozen
     #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = flags::number, allow_hyphen_values = true)]
     pub time: f64,

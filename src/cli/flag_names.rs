@@ -1,4 +1,4 @@
-//! Rewrites the library's messages about a bake for the command line.
+//! Rewrites the library's messages about a bake or an export for the command line.
 //!
 //! The library names a setting as a preset does, in backticks: `` `legacy_dds` `` or `` `compress: Bc1` ``. Someone who
 //! typed a command needs `--legacy-dds` and `--compress=bc1` instead.
@@ -8,15 +8,16 @@ use clap::CommandFactory;
 use super::arguments::Arguments;
 use crate::{Diagnostic, Error};
 
-/// Returns the flag for a piece of text that was in backticks, if that text names a bake setting.
+/// Returns the flag for a piece of text that was in backticks, if that text names a setting.
 fn flag_for(quoted: &str) -> Option<String> {
     if quoted == "slices: 1" {
         return Some("--size WxHx1".to_owned());
     }
     let (setting, value) = quoted.split_once(": ").unwrap_or((quoted, ""));
     let program = Arguments::command();
+    let commands = ["bake", "export"].into_iter().filter_map(|name| program.find_subcommand(name));
     let argument =
-        program.find_subcommand("bake")?.get_arguments().find(|argument| argument.get_id() == setting)?;
+        commands.flat_map(clap::Command::get_arguments).find(|argument| argument.get_id() == setting)?;
     // In messages, `tile_height` means the field in the graph's file, and not the flag of the same name.
     let flag = argument.get_long().filter(|_| setting != "tile_height")?;
     let value = value.replace(['(', ')', ' '], "").to_lowercase();

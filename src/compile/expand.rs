@@ -99,6 +99,7 @@ impl Expander<'_, '_> {
             if crate::IS_WHOLE && node.is_import() && !network.readers_of(&node.name).is_empty() {
                 self.doubt_stand_ins(node, at, network, &sources);
             }
+            self.flat.notes.extend((!node.note.is_empty()).then(|| (path.clone(), node.note.clone())));
             self.flat.ends.insert(path, sources.clone());
             ends.insert(&node.name, sources);
         }

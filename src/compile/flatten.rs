@@ -138,6 +138,8 @@ pub struct FlatGraph<'a> {
     /// Maps the path of each original node to the sources of its outputs. It includes the nodes that flattening
     /// removed.
     pub ends: FxHashMap<String, Vec<Source>>,
+    /// The note of each original node that has one, by its path.
+    pub notes: FxHashMap<String, String>,
     /// The distribution of each input that has been measured, keyed by node and field.
     pub(super) spreads: RefCell<FxHashMap<(usize, usize), Spread>>,
     /// Set once a program has needed [thrifty mode](crate::nodes::Context::is_thrifty) to stay within the limits. Later
@@ -219,6 +221,7 @@ impl<'a> FlatGraph<'a> {
             settings: vec![Settings::of(graph)],
             imported_images: FxHashMap::default(),
             ends: FxHashMap::default(),
+            notes: FxHashMap::default(),
             spreads: RefCell::default(),
             is_thrifty: Cell::new(false),
             images: RefCell::default(),

@@ -1,7 +1,8 @@
 //! Inlines calls and unrolls loops, only where that makes a program cheaper, or where a shader compiler needs it.
 
 use noiseloom_ir::passes::expand::{Loops, expand, expand_some};
-use noiseloom_ir::passes::outline::{is_too_long, outline};
+use noiseloom_ir::passes::outline::outline;
+use noiseloom_ir::passes::specialize::specialize;
 use noiseloom_ir::passes::{bicubic, cost, guards};
 use noiseloom_ir::{Function, Op};
 
@@ -129,20 +130,23 @@ impl Program {
         }
     }
 
-    /// Returns an equivalent program whose kernels, call depth and function lengths suit shader compilers, or `None` if this
-    /// program can be used as it is.
-    pub fn for_shader(&self) -> Option<Self> {
-        let shallow = self.without_deep_calls();
+    /// Returns an equivalent program whose kernels, call depth and function lengths suit shader compilers. `bound` returns the
+    /// magnitude that the shader clamps a node's `Param` to.
+    pub fn for_shader(&self, bound: &dyn Fn(u32) -> Option<f32>) -> Self {
+        let shallow = self.without_deep_calls().unwrap_or_else(|| self.functions.clone());
         let name = |texture: usize| format!("{}_raster", self.textures[texture].stem());
-        let functions = bicubic::spell_out(shallow.as_ref().unwrap_or(&self.functions), &name)
-            .or(shallow)
-            .or_else(|| self.functions.iter().any(is_too_long).then(|| self.functions.clone()))?;
-        let mut functions = outline(functions, self.entries.len());
+        let functions = bicubic::spell_out(&shallow, &name).unwrap_or(shallow);
+        let mut functions = outline(specialize(functions, self.entries.len()), self.entries.len());
+        for instruction in functions.iter_mut().flat_map(|function| &mut function.instructions) {
+            if let Op::Param(node, _) = instruction.op {
+                instruction.promise = bound(node).map(|bound| [-bound, bound]);
+            }
+        }
         let first = functions.len() - self.entries.len();
         let operations =
             self.entries.iter().fold(0, |sum: u64, entry| sum.saturating_add(entry.cost.operations));
         guards::mark(&mut functions, self.entries.len(), operations <= OPERATIONS);
-        Some(Self {
+        Self {
             functions,
             entries: (first..)
                 .zip(&self.entries)
@@ -151,7 +155,7 @@ impl Program {
             uniforms: self.uniforms.clone(),
             textures: self.textures.clone(),
             ..Self::default()
-        })
+        }
     }
 }
 

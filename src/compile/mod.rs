@@ -68,16 +68,17 @@ impl FlatGraph<'_> {
         Ok(self.compile_within_limits(outputs, Options { convert, ..self.options(numbers) })?.0)
     }
 
-    /// Compiles the `plain` outputs, followed by the `sloped` outputs. A sloped output must be a Float, and its entry
-    /// returns the value followed by the derivatives along x, y and z.
-    pub fn compile_with_gradients(
+    /// Compiles all the outputs, followed by the `sloped` ones again. A sloped output must be a Float, and its entry returns
+    /// the value followed by the derivatives along x, y and z.
+    pub fn compile_for_export(
         &self,
-        plain: &[(String, Source)],
         sloped: &[(String, Source)],
         numbers: NumberMode,
+        [is_combined, has_live_seed]: [bool; 2],
     ) -> Result<Program, Error> {
-        let options = Options { gradients: sloped.len(), ..self.options(numbers) };
-        Ok(self.compile_within_limits(&[plain, sloped].concat(), options)?.0)
+        let options =
+            Options { gradients: sloped.len(), is_combined, has_live_seed, ..self.options(numbers) };
+        Ok(self.compile_within_limits(&[&self.outputs, sloped].concat(), options)?.0)
     }
 
     /// Compiles outputs for a sampler, all plain or all with their gradients.
@@ -88,7 +89,7 @@ impl FlatGraph<'_> {
         [has_gradient, has_detail]: [bool; 2],
     ) -> Result<Program, Error> {
         let gradients = if has_gradient { outputs.len() } else { 0 };
-        let options = Options { gradients, is_for_sampler: true, has_detail, ..self.options(numbers) };
+        let options = Options { gradients, has_live_seed: true, has_detail, ..self.options(numbers) };
         Ok(self.compile_within_limits(outputs, options)?.0)
     }
 
@@ -134,7 +135,8 @@ impl FlatGraph<'_> {
             samples_per_pixel: self.samples_per_pixel,
             uses_stand_ins: self.raster_mode.get() == RasterMode::StandIns,
             seed: self.graph.seed,
-            is_for_sampler: false,
+            has_live_seed: false,
+            is_combined: false,
             has_detail: false,
         }
     }
@@ -173,9 +175,15 @@ impl FlatGraph<'_> {
         self.measure(&survey, options);
         let (mut program, records) = lower::lower(self, &plan, &survey, outputs, options)?;
         program.warnings.splice(..0, survey.warnings(self));
+        if options.is_combined {
+            program.add_combined()?;
+        }
         // Inlining hides which node calls what, so an error needs the functions as they were before it.
-        let uninlined =
-            if plan.may_repeat_work() { inline::inline_where_cheaper(&mut program) } else { Vec::new() };
+        let uninlined = if plan.may_repeat_work() || options.is_combined {
+            inline::inline_where_cheaper(&mut program)
+        } else {
+            Vec::new()
+        };
         let costs = cost::measure(&program.functions);
         for entry in &mut program.entries {
             entry.cost = costs[entry.function].0;

@@ -39,8 +39,10 @@ pub struct Options {
     /// Whether every raster is left unknown, even if it has been computed.
     pub uses_stand_ins: bool,
     pub seed: u32,
-    /// Whether the program is for a [`Sampler`](crate::Sampler), which can change its seed and its `Attribute`s.
-    pub is_for_sampler: bool,
+    /// Whether the seed and the `Attribute`s can change without compiling again.
+    pub has_live_seed: bool,
+    /// Whether a last entry returns the values of all the others.
+    pub is_combined: bool,
     /// Whether the program reads a level of detail, as the `Param` of the node [`DETAIL`].
     pub has_detail: bool,
 }

@@ -36,10 +36,12 @@ impl Formula for ColorRamp {
             .map(|part| context.number(part));
         for ends in stops.windows(2) {
             let (from, to) = (context.number(ends[0].0), context.number(ends[1].0));
-            let progress = blend.progress(value, from, to);
+            let progress = blend.progress(value, from, to).named("progress");
             let (before, after) = (in_space(ends[0].1, space), in_space(ends[1].1, space));
-            channels =
-                [0, 1, 2, 3].map(|at| channels[at] + progress * context.number(after[at] - before[at]));
+            channels = named(
+                "mixed",
+                [0, 1, 2, 3].map(|at| channels[at] + progress * context.number(after[at] - before[at])),
+            );
         }
         for (at, channel) in channels.iter_mut().enumerate().filter(|_| !stops.is_empty()) {
             let parts = stops.iter().map(|stop| in_space(stop.1, space)[at] as f32);
@@ -51,7 +53,7 @@ impl Formula for ColorRamp {
             ColorSpace::Srgb => mixed.map(Scalar::srgb_to_linear),
             ColorSpace::Linear => mixed,
             ColorSpace::Oklab => {
-                let cones = mixed.xyz().map(|root| root * root * root);
+                let cones = named("cones", mixed.xyz().map(|root| root * root * root));
                 mixed.map_indexed(|at, _| Scalar::dot(&cones, &FROM_CONES[at].map(Scalar::from)))
             }
         }]
@@ -87,20 +89,25 @@ impl Formula for Blend {
         if lower.carries != Type::Color {
             return vec![lower.map_indexed(|at, a| a.switch(layer_mode(mode, a, upper.channels[at]), mask))];
         }
-        let [lower, upper] = [lower, upper].map(|layer| layer.to(Type::Packed).channels);
-        let cover = upper[3] * mask;
-        let alpha = lower[3].mix(1.0, cover);
+        let [lower, upper] = [(lower, "lower"), (upper, "upper")]
+            .map(|(layer, name)| named(name, layer.to(Type::Packed).channels));
+        let cover = (upper[3] * mask).named("cover");
+        let alpha = lower[3].mix(1.0, cover).named("alpha");
         let channel = |at: usize| match at {
             3 => alpha,
-            _ => lower[at]
-                .switch(upper[at].switch(layer_mode(mode, lower[at], upper[at]), lower[3]), cover / alpha),
+            _ => lower[at].switch(
+                upper[at].switch(layer_mode(mode, lower[at], upper[at]), lower[3]),
+                (cover / alpha).named("share"),
+            ),
         };
         // With a mask of 0 the formula still reads the upper layer's alpha. This explicit choice lets an engine skip
         // that layer entirely where it is masked out.
         let masked = |at: usize| {
             if upper[3].known().is_some() { channel(at) } else { mask.if_zero(lower[at], channel(at)) }
         };
-        vec![Signal::from_fn(Type::Packed, masked).to(Type::Color)]
+        let blended = Signal::from_fn(Type::Packed, masked);
+        named("blended", blended.channels);
+        vec![blended.to(Type::Color)]
     }
 
     fn survey(self, probe: &mut Probe) -> Traits {

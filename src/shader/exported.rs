@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::target::Target;
-use crate::Pixels;
+use crate::{Error, Pixels};
 
 /// How to export a graph. Start from [`ExportSettings::new`], and change what you need.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,12 +17,43 @@ pub struct ExportSettings {
     pub gradients: bool,
     /// The time in seconds at which rasters are frozen. The rest of the shader still follows its `time` argument.
     pub time: f64,
+    /// Whether to add `PREFIX_all`, which returns every output and computes what they share once.
+    pub combined: bool,
+    /// Whether the seed is a member of the struct of `Param`s, and so can change without a new export.
+    pub live_seed: bool,
+    /// Whether that struct also has a far origin that `p` is measured from, as with
+    /// [`Sampler::with_origin`](crate::Sampler::with_origin).
+    pub origin: bool,
 }
 
 impl ExportSettings {
     /// The settings that [`Graph::export`](crate::Graph::export) uses.
     pub fn new(target: Target, prefix: &str) -> Self {
-        Self { target, prefix: prefix.to_owned(), gradients: false, time: 0.0 }
+        Self {
+            target,
+            prefix: prefix.to_owned(),
+            gradients: false,
+            time: 0.0,
+            combined: false,
+            live_seed: false,
+            origin: false,
+        }
+    }
+
+    /// Refuses settings that the target cannot hold.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        if !self.time.is_finite() {
+            return Err(Error::Argument("`time` must be finite".to_owned()));
+        }
+        let asked = [("combined", self.combined), ("origin", self.origin)]
+            .into_iter()
+            .find(|(_, is_asked)| *is_asked);
+        match (asked, self.target.lacks_structs()) {
+            (Some((name, _)), Some(remedy)) => {
+                Err(Error::Unsupported(format!("`{name}` does not suit this target, because {remedy}")))
+            }
+            _ => Ok(()),
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
+use super::body::code::type_of;
 use super::names::{Namer, identifier, replace_identifiers};
 use crate::program::Texture;
 
@@ -21,21 +22,35 @@ const COMMON: &[&str] = &[
     include_str!("../../shaders/neighbours.wgsl"),
     include_str!("../../shaders/gabor.wgsl"),
     include_str!("../../shaders/sloped.wgsl"),
+    include_str!("../../shaders/origin.wgsl"),
 ];
-const LATTICES: [&str; 2] =
-    [include_str!("../../shaders/lattice_open.wgsl"), include_str!("../../shaders/lattice_wrapped.wgsl")];
+const WRAPPED: &str = include_str!("../../shaders/lattice_wrapped.wgsl");
+/// The files for each kind of [`Lattices`]. A later item replaces an earlier one of the same name.
+const LATTICES: [&[&str]; 3] = [
+    &[include_str!("../../shaders/lattice_open.wgsl")],
+    &[WRAPPED],
+    &[WRAPPED, include_str!("../../shaders/lattice_far.wgsl")],
+];
+
+/// What the lattices of a module can do. All of its kernels take the same type for theirs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lattices {
+    Open,
+    Wrapped,
+    Far,
+}
 
 /// The source of each item, by its name.
 type LibraryItems = FxHashMap<&'static str, &'static str>;
 
-/// The items for a module in which no noise repeats, and those for a module in which some noise does.
-static ITEMS: LazyLock<[LibraryItems; 2]> = LazyLock::new(|| {
+/// The items for each kind of [`Lattices`].
+static ITEMS: LazyLock<[LibraryItems; 3]> = LazyLock::new(|| {
     let named = |item: &'static str| {
         let declaration = item.lines().find(|line| !line.starts_with("//"))?;
         Some((declaration.split([' ', '(']).nth(1)?, item.trim_end()))
     };
     LATTICES.map(|lattice| {
-        COMMON.iter().chain([&lattice]).flat_map(|file| file.split("\n\n")).filter_map(named).collect()
+        COMMON.iter().chain(lattice).flat_map(|file| file.split("\n\n")).filter_map(named).collect()
     })
 });
 
@@ -56,12 +71,16 @@ impl Variant {
 pub struct ShaderLibrary {
     items: &'static LibraryItems,
     pub prefix: String,
+    /// Whether a lattice is a struct with periods. Otherwise it is just a seed.
+    pub has_periods: bool,
     /// Whether the module will be translated to GLSL or to Godot's language.
     is_for_glsl: bool,
     /// Every name at the module's top level.
     pub namer: Namer,
     /// For each included specialization, its name in the module and whether it depends on [`Variant::choice`].
     included: FxHashMap<(&'static str, Variant), (String, bool)>,
+    /// The name of each function that applies an item to the components of vectors, by the widths of its arguments.
+    lanewise: FxHashMap<(&'static str, Vec<usize>), String>,
     /// The WGSL of the included items that has not been moved into the module's text yet.
     pub text: String,
     /// The name of each of the program's textures.
@@ -69,12 +88,14 @@ pub struct ShaderLibrary {
 }
 
 impl ShaderLibrary {
-    pub fn new(prefix: &str, wraps: bool, is_for_glsl: bool) -> Self {
-        let (items, prefix) = (&ITEMS[usize::from(wraps)], prefix.to_owned());
+    pub fn new(prefix: &str, lattices: Lattices, is_for_glsl: bool) -> Self {
+        let (items, prefix) = (&ITEMS[lattices as usize], prefix.to_owned());
         Self {
             items,
             prefix,
+            has_periods: lattices != Lattices::Open,
             is_for_glsl,
+            lanewise: FxHashMap::default(),
             namer: Namer::default(),
             included: FxHashMap::default(),
             text: String::new(),
@@ -86,6 +107,35 @@ impl ShaderLibrary {
     /// WGSL built-in, is returned unchanged.
     pub fn name(&mut self, item: &str, variant: Variant) -> String {
         self.include(item, variant).map_or_else(|| item.to_owned(), |(name, _)| name)
+    }
+
+    /// Like [`ShaderLibrary::name`], for an item that takes scalars. If any of `widths` is above 1, it returns a function
+    /// that takes vectors there, and applies the item to each component.
+    pub fn lanewise(&mut self, item: &'static str, widths: &[usize]) -> String {
+        let (scalar, width) = (self.name(item, Variant::PLAIN), widths.iter().copied().max().unwrap_or(1));
+        let key = (item, widths.to_vec());
+        if let Some(known) = self.lanewise.get(&key).or((width == 1).then_some(&scalar)) {
+            return known.clone();
+        }
+        let signature = self.items[item].lines().find(|line| line.starts_with("fn ")).unwrap_or_default();
+        let names = signature.split(['(', ',']).filter_map(|part| Some(part.split_once(':')?.0.trim()));
+        let parameters: Vec<(&str, usize)> = names.zip(widths.iter().copied()).collect();
+        let listed = |spell: &dyn Fn(&str, usize) -> String| {
+            parameters.iter().map(|(name, width)| spell(name, *width)).collect::<Vec<_>>().join(", ")
+        };
+        let component = |letter: char| {
+            let argument =
+                |name: &str, width| if width == 1 { name.to_owned() } else { format!("{name}.{letter}") };
+            format!("{scalar}({})", listed(&argument))
+        };
+        let (name, returns) = (self.namer.claim(&format!("{scalar}_{width}d")), type_of(width));
+        self.text += &format!(
+            "\nfn {name}({}) -> {returns} {{\n    return {returns}({});\n}}\n",
+            listed(&|name, width| format!("{name}: {}", type_of(width))),
+            "xyzw".chars().take(width).map(component).collect::<Vec<_>>().join(", ")
+        );
+        self.lanewise.insert(key, name.clone());
+        name
     }
 
     /// Includes the item named `word`, and recursively the items that it mentions. Returns its name in the module and
@@ -147,7 +197,7 @@ pub fn declare_textures(library: &mut ShaderLibrary, textures: &[Texture]) -> St
     let mut text = String::new();
     for (binding, texture) in textures.iter().enumerate() {
         let stem = identifier(texture.stem(), if texture.is_raster { "raster" } else { "image" });
-        // naga would rename an identifier that ends in a digit.
+        // Bevy's shader importer rejects a name that ends in a digit.
         let mut name = library.namer.claim(&format!("{}_{stem}_texture", library.prefix));
         while name.ends_with(|last: char| last.is_ascii_digit()) {
             name = library.namer.claim(&format!("{name}_texture"));

@@ -3,17 +3,23 @@
 mod body;
 mod export;
 mod exported;
-mod expression;
+mod functions;
 pub mod library;
 mod module;
 mod names;
+mod origin;
+mod params;
 #[cfg(feature = "gpu")]
 pub mod render;
 mod scope;
 mod target;
+mod wrap;
 
 use self::export::{godot, targets, textures};
 pub use self::exported::{ExportSettings, Exported, ExportedRaster};
+use self::module::Module;
+use self::origin::Far;
+use self::params::Inputs;
 pub use self::target::Target;
 use crate::compile::{FlatGraph, NumberMode};
 use crate::program::Program;
@@ -77,7 +83,7 @@ impl Graph {
     #[cfg(feature = "editor")]
     pub(crate) fn unvalidated_wgsl(&self) -> Result<String, Error> {
         let flat = FlatGraph::new(self)?;
-        Ok(module::write(&flat, &flat.for_export(false)?, "noise", flat.has_params(), false).text)
+        Ok(flat.module(&ExportSettings::new(Target::Wgsl, "noise"))?.0.text)
     }
 }
 
@@ -85,40 +91,43 @@ impl FlatGraph<'_> {
     /// The names of the rasters' files start with `stem`, or else with the prefix.
     #[inline]
     pub(crate) fn export(&self, settings: &ExportSettings, stem: Option<&str>) -> Result<Exported, Error> {
-        let ExportSettings { target, ref prefix, gradients, time } = *settings;
-        if !time.is_finite() {
-            return Err(Error::Argument("`time` must be finite".to_owned()));
-        }
+        let ExportSettings { target, time, .. } = *settings;
+        settings.check()?;
         self.set_time(Some(time));
-        let is_for_glsl =
-            matches!(target, Target::Glsl | Target::Shadertoy | Target::Html) || target.is_godot();
-        let prefix = &if target.is_godot() { godot::safe_prefix(prefix) } else { prefix.to_owned() };
-        let program = self.for_export(gradients)?;
-        let module = module::write(self, &program, prefix, self.has_params(), is_for_glsl);
+        let prefix =
+            if target.is_godot() { godot::safe_prefix(&settings.prefix) } else { settings.prefix.clone() };
+        let (module, program) = self.module(&ExportSettings { prefix, ..*settings })?;
         let rasters = if target == Target::Html { Vec::new() } else { textures::rasters(&module, stem) };
         let bindings =
-            textures::usage(&module, &rasters, target) + &textures::frozen(&self.graph, &program, time);
+            textures::usage(&module, &rasters, target) + &textures::frozen(&self.graph, &program, settings);
         Ok(Exported { code: targets::export(&self.graph, module, target, &bindings)?, rasters })
     }
 
-    /// Whether an exported shader has a struct of `Param`s.
-    fn has_params(&self) -> bool {
-        self.graph.params().next().is_some() || self.attributes().next().is_some()
-    }
-
-    /// Compiles every output, with the `Param`s adjustable.
-    fn for_export(&self, has_gradients: bool) -> Result<Program, Error> {
+    /// Compiles every output with the `Param`s adjustable, and writes the module.
+    fn module(&self, settings: &ExportSettings) -> Result<(Module, Program), Error> {
+        if settings.live_seed && self.imports_a_seed() {
+            return Err(Error::Unsupported(
+                "`live_seed` cannot follow an imported file that has a `seed` of its own; take that out of the file, and \
+                 give it to the Import node instead"
+                    .to_owned(),
+            ));
+        }
         self.output(None)?;
         let mut program = self.compile(&self.outputs, NumberMode::Folded)?;
         let floats =
             self.outputs.iter().zip(&program.entries).filter(|(_, entry)| entry.carries == Type::Float);
-        let sloped: Vec<_> = floats.filter(|_| has_gradients).map(|(output, _)| output.clone()).collect();
+        let sloped: Vec<_> =
+            floats.filter(|_| settings.gradients).map(|(output, _)| output.clone()).collect();
+        let inputs = Inputs::new(self, settings);
+        let compile = |numbers, additions| self.compile_for_export(&sloped, numbers, additions);
+        // The limits on cost are checked while all numbers are folded.
         if !sloped.is_empty() {
-            program = self.compile_with_gradients(&self.outputs, &sloped, NumberMode::Folded)?;
+            program = compile(NumberMode::Folded, [false; 2])?;
         }
-        if self.has_params() {
-            program = self.compile_with_gradients(&self.outputs, &sloped, NumberMode::Params)?;
+        if settings.combined || !inputs.params.is_empty() || !inputs.attributes.is_empty() {
+            program = compile(NumberMode::Params, [settings.combined, settings.live_seed])?;
         }
-        Ok(program)
+        let far = if settings.origin { Far::new(&mut program, &inputs)? } else { None };
+        Ok((module::write(self, &program, settings, inputs, far.as_ref()), program))
     }
 }

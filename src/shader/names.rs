@@ -57,17 +57,55 @@ pub fn is_type_alias(name: &str) -> bool {
     )
 }
 
-/// Reduces text to one line of plain ASCII that is safe in a comment. It cannot end or continue the comment, or close a
-/// `script` element around it.
+/// Returns an identifier for a name that callers of the shader write.
+pub fn public_name(text: &str, fallback: &str, is_for_glsl: bool) -> String {
+    let name = identifier(text, fallback);
+    if is_for_glsl { unreserved_in_glsl(name, fallback) } else { name }
+}
+
+/// Writes a number in letters, for the end of a member's name. See [`Namer::claim_member`].
+pub fn in_letters(number: usize) -> String {
+    number.to_string().bytes().map(|digit| char::from(digit - b'0' + b'a')).collect()
+}
+
+/// Reduces text to one line that is safe in a comment in every target. It cannot end or continue the comment, start another,
+/// look like a directive to a preprocessor, or close a `script` element around it.
 pub fn comment_safe(text: &str) -> String {
-    let is_plain =
-        |character: char| character.is_ascii_alphanumeric() || " .,:;!'\"()[]+-=_%&".contains(character);
-    text.chars()
-        .take(200)
-        .map(|character| if is_plain(character) { character } else { ' ' })
-        .collect::<String>()
-        .trim()
-        .to_owned()
+    let mut safe = String::new();
+    for character in text.chars().take(2_000) {
+        let is_plain = match character {
+            // These are invisible, and some reorder the text around them.
+            '\u{200b}'
+            | '\u{200e}'
+            | '\u{200f}'
+            | '\u{202a}'..='\u{202e}'
+            | '\u{2066}'..='\u{2069}'
+            | '\u{feff}' => false,
+            _ if character.is_ascii() => {
+                character.is_ascii_alphanumeric() || ".,:;!?'\"()[]<>+-*/=_%&".contains(character)
+            }
+            _ => !character.is_control() && !character.is_whitespace(),
+        };
+        if matches!(
+            (safe.chars().last(), character),
+            (Some('*' | '<' | '?'), '/') | (Some('/'), '*') | (Some('<'), '!')
+        ) {
+            safe.push(' ');
+        }
+        safe.push(if is_plain {
+            character
+        } else if character == '`' {
+            '\''
+        } else {
+            ' '
+        });
+    }
+    safe.trim().to_owned()
+}
+
+/// Returns a note as lines of comment.
+pub fn comment_lines(note: &str) -> Vec<String> {
+    note.lines().map(comment_safe).filter(|line| !line.is_empty()).map(|line| format!("// {line}")).collect()
 }
 
 /// Replaces each identifier in `code` for which `rename` returns `Some`. Comments, and member names after a `.`, are
@@ -106,6 +144,15 @@ impl Namer {
     pub fn allow_local(&mut self, name: &str) -> bool {
         self.locals.insert(name.to_owned());
         !self.taken.contains(name)
+    }
+
+    /// Like [`Namer::claim`], but the name never ends in a digit, because Bevy's shader importer rejects such members.
+    pub fn claim_member(&mut self, hint: &str) -> String {
+        let mut member = self.claim(hint);
+        while member.ends_with(|last: char| last.is_ascii_digit()) {
+            member = self.claim(&format!("{member}_value"));
+        }
+        member
     }
 
     /// Reserves and returns `hint`, or `hint` with a numeric suffix if that name is taken or is a keyword.

@@ -2,9 +2,9 @@
 
 use super::export::targets::COVERING_TRIANGLE;
 use super::module;
-use crate::Type;
 use crate::compile::FlatGraph;
 use crate::program::Program;
+use crate::{ExportSettings, Target, Type};
 
 /// The largest width or height of a rendered tile, in samples.
 pub const TILE_SIDE: usize = 1024;
@@ -16,7 +16,8 @@ pub const CUT_SHORT: u32 = u32::MAX;
 /// pixel width and the constant 2.0, followed by each column's x and each row's y. With `checks_loops`, the shader
 /// writes [`CUT_SHORT`] if the device ended its loops early.
 pub fn wgsl(flat: &FlatGraph, program: &Program, checks_loops: bool) -> String {
-    let module = module::write(flat, program, "graph", false, false);
+    let module =
+        module::write(flat, program, &ExportSettings::new(Target::Wgsl, "graph"), Default::default(), None);
     let (function, table) = (&module.outputs[0].function, TILE_SIDE / 4);
     let channels = match module.outputs[0].carries {
         Type::Float => "vec4f(value)",

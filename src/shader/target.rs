@@ -47,6 +47,22 @@ impl Target {
         }
     }
 
+    /// If the target cannot have combined outputs or a far origin, says why, and what to use instead.
+    pub(crate) fn lacks_structs(self) -> Option<&'static str> {
+        match self {
+            Self::Html => Some("a page draws one output at a fixed place; export to glsl instead"),
+            Self::Godot | Self::Godot3 => {
+                Some("Godot 3.2 has no structs; export to godot4 or godot-include instead")
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the code ends up as GLSL, as Godot's does too.
+    pub(super) fn is_for_glsl(self) -> bool {
+        matches!(self, Self::Glsl | Self::Shadertoy | Self::Html) || self.is_godot()
+    }
+
     pub(super) fn is_godot(self) -> bool {
         matches!(self, Self::Godot | Self::Godot3 | Self::Godot4 | Self::GodotInclude)
     }

@@ -81,12 +81,14 @@ pub fn set_origin(origin: u32) -> u32 {
     with_builder(|builder| std::mem::replace(&mut builder.origin, origin))
 }
 
-/// Marks a value as an output of the current node, unless another node emitted it first.
+/// Names a value of the current node, unless another node emitted it first. Only an output's name replaces an earlier one.
 pub fn label(id: Id, label: Label) {
     with_builder(|builder| {
         let instruction = &mut builder.function.instructions[id.index()];
-        if instruction.origin == builder.origin {
-            instruction.label.get_or_insert(label);
+        if instruction.origin == builder.origin
+            && instruction.label.is_none_or(|old| label.is_output && !old.is_output)
+        {
+            instruction.label = Some(label);
         }
     });
 }
@@ -179,8 +181,8 @@ impl Builder {
     /// Folds constants, and applies the identities that hold because every value is finite.
     fn simplify(&mut self, primitive: Primitive, operands: &[Id]) -> Option<Id> {
         use Primitive::{
-            Add, Divide, IfLess, LinearToSrgb, Max, Min, Mix, Multiply, Negate, SrgbToLinear, Subtract,
-            XorSeeds,
+            Add, Clamp, Divide, IfLess, LinearToSrgb, Max, Min, Mix, Multiply, Negate, SrgbToLinear,
+            Subtract, XorSeeds,
         };
         let mut bits = [Some(0); 4];
         for (bits, id) in bits.iter_mut().zip(operands) {
@@ -207,6 +209,9 @@ impl Builder {
             (Mix, ..) if bits[2] == Some(1.0_f32.to_bits()) => Some(operands[1]),
             (IfLess, Some(a), Some(b)) => Some(operands[if a < b { 2 } else { 3 }]),
             (IfLess, ..) if operands[2] == operands[3] => Some(operands[2]),
+            (Clamp, ..) if inner.op == Op::Primitive(Clamp) && inner.operands[1..] == operands[1..] => {
+                Some(operands[0])
+            }
             (LinearToSrgb, ..) if inner.op == Op::Primitive(SrgbToLinear) => Some(inner.operands[0]),
             (SrgbToLinear, ..) if inner.op == Op::Primitive(LinearToSrgb) => Some(inner.operands[0]),
             (XorSeeds, ..) if inner.op == Op::Primitive(XorSeeds) && inner.operands[1] == operands[1] => {

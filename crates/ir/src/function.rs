@@ -56,7 +56,7 @@ pub struct Instruction {
     pub operands: Operands,
     /// The index of the graph node whose formula first emitted this instruction, or `u32::MAX` for none.
     pub origin: u32,
-    /// Set if the value is an output of that node, so that a shader can name its variable after the node.
+    /// What a shader calls the value, after the name of that node.
     pub label: Option<Label>,
     /// Bounds that the value is known to stay within, apart from rounding, and that interval arithmetic alone would not
     /// find. [`Scalar::known_within`](crate::Scalar::known_within) sets them.
@@ -65,12 +65,14 @@ pub struct Instruction {
     pub saturates: bool,
 }
 
-/// Says which output of a node, and which channel of that output, a value is.
+/// Says what a value is to the node that computes it.
 #[derive(Clone, Copy, Debug)]
 pub struct Label {
-    pub output: u8,
-    /// The channel's letter, or `None` if the output is a Float.
+    /// The name of the output, or of the step in the node's formula. It is empty for the node's first output.
+    pub name: &'static str,
+    /// The channel's letter, if the value is one of a vector.
     pub channel: Option<char>,
+    pub is_output: bool,
 }
 
 /// A loop-carried variable: a value that each iteration passes to the next.
@@ -139,6 +141,8 @@ pub struct Function {
     /// The instructions to run outside any loop, in order. Dead instructions are not listed.
     pub body: Vec<Id>,
     pub results: Vec<Id>,
+    /// What a shader calls each result. It may be empty.
+    pub result_names: Vec<String>,
     /// The indices of the arguments that the function reads. A call passes only these.
     pub used_arguments: Vec<u32>,
 }

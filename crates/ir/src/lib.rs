@@ -33,7 +33,7 @@ pub use crate::function::{
 pub use crate::kernel::{Bicubic, Fade, Kernel, Metric, Noise, Search, Wrap};
 pub use crate::kernel_spec::{Continuity, KERNEL_ERROR, KernelSpec, ResultRange, Settings};
 pub use crate::primitive::{Primitive, representable};
-pub use crate::scalar::{Scalar, Seed};
+pub use crate::scalar::{Scalar, Seed, named};
 
 /// Sorts `items` by a number, and keeps equal ones in order.
 ///

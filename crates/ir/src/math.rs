@@ -57,7 +57,7 @@ impl Scalar {
 
     /// Rises from 0 at `low` to 1 at `high`, and is a step where the two are equal.
     pub fn ramp(self, low: Self, high: Self) -> Self {
-        (high - low).if_zero(self.step(low), ((self - low) / (high - low)).saturate())
+        (high - low).named("ramp_width").if_zero(self.step(low), ((self - low) / (high - low)).saturate())
     }
 
     pub fn cos_turns(self) -> Self {
@@ -105,19 +105,19 @@ impl Scalar {
     pub fn atan2(self, x: Self) -> Self {
         const ODD_POWERS: [f32; 6] =
             [0.999_977_2, -0.332_622_8, 0.193_540_4, -0.116_426_5, 0.052_647_34, -0.011_719_13];
-        let (across, up) = (x.abs(), self.abs());
-        let slope = (across.min(up) / across.max(up)).known_within(0.0, 1.0);
+        let (across, up) = (x.abs().named("across"), self.abs().named("up"));
+        let slope = (across.min(up) / across.max(up)).known_within(0.0, 1.0).named("tangent");
         let octant =
             slope * ODD_POWERS.iter().rev().fold(Self::from(0.0), |sum, term| sum * (slope * slope) + *term);
-        let octant = octant.known_within(0.0, FRAC_PI_4);
-        let quadrant = across.if_less(up, FRAC_PI_2 - octant, octant);
-        let half = x.if_less(0.0, PI - quadrant, quadrant);
+        let octant = octant.known_within(0.0, FRAC_PI_4).named("in_octant");
+        let quadrant = across.if_less(up, FRAC_PI_2 - octant, octant).named("in_quadrant");
+        let half = x.if_less(0.0, PI - quadrant, quadrant).named("in_half");
         self.if_less(0.0, -half, half)
     }
 
     /// A minimum whose crease is rounded off where the two values are within `width` of each other.
     pub fn smooth_min(self, other: Self, width: Self) -> Self {
-        let overlap = (width - (self - other).abs()).max(0.0);
+        let overlap = (width - (self - other).abs()).max(0.0).named("overlap");
         self.min(other) - overlap * overlap / (4.0 * width)
     }
 

@@ -2,9 +2,9 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::builder::{emit, known, promise};
+use crate::builder::{emit, known, label, promise};
 use crate::primitive::representable;
-use crate::{Id, Op, Primitive};
+use crate::{Id, Label, Op, Primitive};
 
 /// An `f32` value in the function that is being traced. It is valid only inside that [`trace`](crate::trace).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,6 +90,12 @@ impl Scalar {
         self
     }
 
+    /// Returns `self`, and gives it the name that its variable has in a shader, if it needs one.
+    pub fn named(self, name: &'static str) -> Self {
+        label(self.0, Label { name, channel: None, is_output: false });
+        self
+    }
+
     pub fn abs(self) -> Self {
         apply(Primitive::Abs, [self])
     }
@@ -163,6 +169,14 @@ impl Scalar {
     pub fn if_less(self, than: impl Into<Self>, then: impl Into<Self>, otherwise: impl Into<Self>) -> Self {
         apply(Primitive::IfLess, [self, than.into(), then.into(), otherwise.into()])
     }
+}
+
+/// Like [`Scalar::named`], for the components of a vector.
+pub fn named<V: AsRef<[Scalar]>>(name: &'static str, vector: V) -> V {
+    for (part, letter) in vector.as_ref().iter().zip("xyzw".chars()) {
+        label(part.0, Label { name, channel: Some(letter), is_output: false });
+    }
+    vector
 }
 
 impl Seed {

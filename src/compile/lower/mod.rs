@@ -11,13 +11,14 @@ use rustc_hash::FxHashMap;
 
 use self::state::Lowering;
 use self::visit::NodeContext;
+use super::flatten::FlatNode;
 use super::options::{Options, Recorded};
 use super::plan::{KnownPeriod, ScopePlan};
 use super::survey::Survey;
 use super::{DETAIL, FlatGraph, NumberMode, Source, cube};
 use crate::limits::OPERATIONS;
 use crate::nodes::{Along, Context, Period, Repeats, SamplePoint, Signal};
-use crate::program::{Entry, Program, too_many_operations};
+use crate::program::{Entry, Program, Role, too_many_operations};
 use crate::{Error, Type};
 use noiseloom_ir::Bundle;
 
@@ -58,12 +59,16 @@ pub fn lower(
     }
     let mut program = lowering.program;
     for ((function, carries), (name, source)) in entries.into_iter().zip(outputs) {
-        let is_gradient = options.is_gradient(program.entries.len(), outputs.len());
+        let role = if options.is_gradient(program.entries.len(), outputs.len()) {
+            Role::Gradient
+        } else {
+            Role::Value
+        };
         let (name, traits) = (name.clone(), survey.of(source, 0));
         program.entries.push(Entry {
             name,
             carries,
-            is_gradient,
+            role,
             function: program.functions.len(),
             cost: Cost::default(),
             timed: traits.timed,
@@ -91,7 +96,7 @@ impl Lowering<'_> {
     fn function(&mut self, scope: usize) {
         let results = &self.plan.scopes[scope].results;
         let name = results.last().map_or("", |(node, _)| &self.flat.nodes[*node].path);
-        let function = trace(name, SamplePoint::arguments(), |arguments| {
+        let mut function = trace(name, SamplePoint::arguments(), |arguments| {
             let mut sample = SamplePoint::from_ids(arguments);
             // If no node downstream can change the period, use the tile's constants instead of the arguments. The code
             // that fits lattices to the period then folds away.
@@ -123,6 +128,15 @@ impl Lowering<'_> {
             let carries = self.signals[node][output].carries;
             self.results.insert((node, output), (self.program.functions.len(), first, carries));
             first += carries.channels();
+            let FlatNode { path, kind, .. } = &self.flat.nodes[node];
+            let own = kind.outputs[output].name;
+            let stem = if path == name { own.to_owned() } else { format!("{path}_{own}") };
+            let axes = if carries == Type::Float {
+                &[""][..]
+            } else {
+                &["_x", "_y", "_z", "_w"][..carries.channels()]
+            };
+            function.result_names.extend(axes.iter().map(|axis| format!("{stem}{axis}")));
         }
         self.size += function.instructions.len();
         self.program.functions.push(function);
@@ -138,7 +152,7 @@ impl Lowering<'_> {
         let mut carries = Type::Float;
         let function = trace(name, &ENTRY_ARGUMENTS, |arguments| {
             let [x, y, z, time, pixel] = [0, 1, 2, 3, 4].map(|index| Scalar(arguments[index]));
-            let (Options { seed, is_for_sampler, has_detail, .. }, zero) = (self.options, Scalar::from(0.0));
+            let (Options { seed, has_live_seed, has_detail, .. }, zero) = (self.options, Scalar::from(0.0));
             let sample = SamplePoint {
                 position: [x, y, z],
                 time: self.options.loop_seconds.map_or(time, |seconds| time.modulo(self.number(seconds))),
@@ -148,7 +162,7 @@ impl Lowering<'_> {
                 nesting: zero,
                 cell_shift: zero,
                 detail: if has_detail { Scalar(emit(Op::Param(DETAIL, 0), &[])).max(0.0) } else { zero },
-                seed: if is_for_sampler { Seed(emit(Op::UniformSeed(0), &[])) } else { self.seed(seed) },
+                seed: if has_live_seed { Seed(emit(Op::UniformSeed(0), &[])) } else { self.seed(seed) },
             };
             let sample = if self.options.is_cube { cube::direction(sample) } else { sample };
             if has_gradient {
@@ -227,10 +241,15 @@ impl Lowering<'_> {
             (0..).zip(&signals).filter(|(output, _)| self.plan.wanted[node] >> output & 1 == 1)
         {
             let letters = if signal.carries == Type::Color { "rgba" } else { "xyzw" };
+            let name = if output == 0 { "" } else { kind.outputs[output].name };
             for (part, letter) in signal.parts().iter().zip(letters.chars()) {
                 ir::label(
                     part.0,
-                    Label { output, channel: (signal.carries != Type::Float).then_some(letter) },
+                    Label {
+                        name,
+                        channel: (signal.carries != Type::Float).then_some(letter),
+                        is_output: true,
+                    },
                 );
             }
         }

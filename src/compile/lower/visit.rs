@@ -135,7 +135,7 @@ impl Context for NodeContext<'_, '_> {
     }
 
     fn attribute(&mut self, default: f64) -> Scalar {
-        match self.lowering.options.is_for_sampler || self.lowering.options.numbers == NumberMode::Params {
+        match self.lowering.options.has_live_seed || self.lowering.options.numbers == NumberMode::Params {
             true => Scalar(emit(Op::Param(self.node as u32, 0), &[])),
             false => self.number(default),
         }
@@ -182,19 +182,23 @@ impl Context for NodeContext<'_, '_> {
         &mut self,
         name: &'static str,
         arguments: &[(&'static str, Scalar)],
-        formula: &dyn Fn(Vec<Scalar>) -> Vec<Scalar>,
+        formula: &dyn Fn(Vec<Scalar>) -> Vec<(&'static str, Scalar)>,
     ) -> Vec<Scalar> {
         let values: Vec<Scalar> = arguments.iter().map(|(_, value)| *value).collect();
         if values.iter().all(|value| value.known().is_some()) {
-            return formula(values);
+            return formula(values).into_iter().map(|(_, result)| result).collect();
         }
         let functions = &mut self.lowering.program.functions;
         let index = *self.lowering.helpers.entry(name).or_insert_with(|| {
             let arguments: Vec<Argument> = arguments.iter().map(|(name, _)| Argument::number(name)).collect();
-            functions.push(trace(name, &arguments, |ids| {
+            let mut result_names = Vec::new();
+            let function = trace(name, &arguments, |ids| {
                 ir::set_origin(u32::MAX);
-                formula(ids.iter().map(|id| Scalar(*id)).collect()).iter().map(|result| result.0).collect()
-            }));
+                let results = formula(ids.iter().map(|id| Scalar(*id)).collect());
+                result_names.extend(results.iter().map(|(name, _)| (*name).to_owned()));
+                results.iter().map(|(_, result)| result.0).collect()
+            });
+            functions.push(ir::Function { result_names, ..function });
             functions.len() - 1
         });
         let ids: Vec<Id> = values.iter().map(|value| value.0).collect();

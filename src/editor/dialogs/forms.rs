@@ -261,7 +261,7 @@ pub fn bake_form(
     });
 }
 
-pub fn export_form(ui: &mut Ui, path: &mut String, target: &mut Target) {
+pub fn export_form(ui: &mut Ui, path: &mut String, target: &mut Target, additions: &mut [bool; 4]) {
     for other in Target::value_variants() {
         let Some(named) = other.to_possible_value() else { continue };
         ui.horizontal(|ui| {
@@ -271,4 +271,28 @@ pub fn export_form(ui: &mut Ui, path: &mut String, target: &mut Target) {
             ui.weak(named.get_help().map(ToString::to_string).unwrap_or_default().replace('`', ""));
         });
     }
+    ui.separator();
+    let choices = [
+        ("Gradients", "Adds a function for the slopes of each Float output.", false),
+        ("All outputs in one call", "Adds a function that computes what the outputs share only once.", true),
+        (
+            "Live seed",
+            "Makes the seed a parameter, so that a game can choose it. Rasters keep today's seed.",
+            false,
+        ),
+        (
+            "Far origin",
+            "Adds an origin that positions are measured from, so that a large world stays precise.",
+            true,
+        ),
+    ];
+    ui.horizontal_wrapped(|ui| {
+        for ((name, help, needs_structs), is_on) in choices.into_iter().zip(additions) {
+            let refusal = target.lacks_structs().filter(|_| needs_structs);
+            let (mut off, why) =
+                (false, format!("This does not suit the target, because {}.", refusal.unwrap_or_default()));
+            let checkbox = egui::Checkbox::new(if refusal.is_some() { &mut off } else { is_on }, name);
+            ui.add_enabled(refusal.is_none(), checkbox).on_hover_text(help).on_disabled_hover_text(why);
+        }
+    });
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bake_job::BakeJob;
 use crate::editor::platform;
-use crate::{BakeSettings, Target};
+use crate::{BakeSettings, ExportSettings, Target};
 
 const FILE: &str = "preferences.ron";
 const MOST_RECENT: usize = 8;
@@ -26,11 +26,21 @@ pub struct Preferences {
     bakes: Vec<(PathBuf, BakeJob)>,
     pub target: Target,
     pub export_path: String,
+    /// Whether an export has gradients, combined outputs, a live seed and a far origin.
+    pub export_additions: [bool; 4],
 }
 
 impl Preferences {
     pub fn load(folder: &Path) -> Self {
         platform::read_kept(&folder.join(FILE)).and_then(|text| ron::from_str(&text).ok()).unwrap_or_default()
+    }
+
+    /// The settings in the export dialog, without those that its target cannot hold.
+    pub fn export_settings(&self, prefix: &str) -> ExportSettings {
+        let [gradients, combined, live_seed, origin] = self.export_additions;
+        let [combined, origin] =
+            [combined, origin].map(|is_on| is_on && self.target.lacks_structs().is_none());
+        ExportSettings { gradients, combined, live_seed, origin, ..ExportSettings::new(self.target, prefix) }
     }
 
     /// Saves the preferences. A failure is ignored, since they are only a convenience.

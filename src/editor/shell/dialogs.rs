@@ -97,7 +97,7 @@ impl Editor {
     /// Copies the graph's shader code to the clipboard, in the language last chosen in the export dialog.
     pub(super) fn copy_shader(&mut self, context: &egui::Context) {
         let target = self.files.preferences.target;
-        match self.document.graph().export_with(&ExportSettings::new(target, &self.files.name())) {
+        match self.document.graph().export_with(&self.files.preferences.export_settings(&self.files.name())) {
             Ok(exported) => {
                 let rest = if exported.rasters.is_empty() {
                     ""
@@ -172,7 +172,7 @@ impl Editor {
     /// Returns the number of rasters that were written too. They are frozen at the preview's time.
     fn export(&self, path: &Path) -> Result<usize, Error> {
         let prefix = path.file_stem().unwrap_or_default().to_string_lossy();
-        let settings = ExportSettings::new(self.files.preferences.target, &prefix);
+        let settings = self.files.preferences.export_settings(&prefix);
         platform::export(
             &self.graph_for_output(),
             path,
@@ -239,7 +239,7 @@ impl Editor {
             Dialog::Export(path_field) => modal(context, "Export a shader", |ui| {
                 let (path, target) = (&mut files.preferences.export_path, &mut files.preferences.target);
                 let is_entered = path_field.show(ui, path, target.extension(), &mut files.has_system_dialogs);
-                forms::export_form(ui, path, target);
+                forms::export_form(ui, path, target, &mut files.preferences.export_additions);
                 confirm(ui, is_entered, &["Export", "Copy instead", "Cancel"])
             }),
             Dialog::Replace(existing, _) => modal(context, "Replace what is there?", |ui| {

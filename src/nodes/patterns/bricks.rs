@@ -65,14 +65,15 @@ impl LaidBrick {
     /// `shift` is how far the sample's row is shifted. `joint` returns how far the joint at the start of a column has
     /// moved, which must be less than half a cell. Without it, the joints are even.
     fn running([x, y]: Pair, shift: Scalar, joint: Option<&dyn Fn(Scalar) -> Scalar>) -> Self {
-        let (along, row, one) = (x - shift, y.floor(), Scalar::from(1.0));
-        let (column, middle, length) = joint.map_or((along.floor(), 0.5.into(), one), |joint| {
-            let nearest = (along + 0.5).floor();
-            let near = joint(nearest);
-            let side = |before: Scalar, after: Scalar| along.if_less(nearest + near, before, after);
-            let far = joint(side(nearest - 1.0, nearest + 1.0));
-            (side(nearest - 1.0, nearest), (near + far) * 0.5 + 0.5, one + side(near - far, far - near))
-        });
+        let (along, row, one) = ((x - shift).named("along_row"), y.floor().named("row"), Scalar::from(1.0));
+        let (column, middle, length) =
+            joint.map_or((along.floor().named("column"), 0.5.into(), one), |joint| {
+                let nearest = (along + 0.5).floor();
+                let near = joint(nearest);
+                let side = |before: Scalar, after: Scalar| along.if_less(nearest + near, before, after);
+                let far = joint(side(nearest - 1.0, nearest + 1.0));
+                (side(nearest - 1.0, nearest), (near + far) * 0.5 + 0.5, one + side(near - far, far - near))
+            });
         Self {
             cell: [column, row],
             center: [column + shift + middle, row + 0.5],
@@ -128,9 +129,10 @@ impl Bricks {
     fn in_row(self, context: &mut dyn Context, lattice: &Lattice, group: Pair, at: Pair) -> LaidBrick {
         /// The farthest that a joint moves, in cells. It keeps the shortest brick from vanishing.
         const FARTHEST: f32 = 0.4;
-        let (row, seed) = (at[1].floor(), context.seed(self.seed));
+        let (row, seed) = (at[1].floor().named("row"), context.seed(self.seed));
         let of_row = lattice.random_of_line(1, group[1], row, channel_seed(seed, 1));
-        let shift = row * context.get(self.offset).fract() + of_row * context.get(self.offset_jitter);
+        let shift = (row * context.get(self.offset).fract() + of_row * context.get(self.offset_jitter))
+            .named("shift");
         let jitter = context.get(self.length_jitter);
         let joint = |column: Scalar| {
             let key = [group[0] + column, group[1], row];
@@ -173,8 +175,8 @@ impl Formula for Bricks {
             LatticeLayout { remedy, ..LatticeLayout::REGULAR },
             fitted,
         );
-        let group = [0, 1].map(|axis| lattice.coordinates[axis].floor());
-        let at = [0, 1].map(|axis| lattice.coordinates[axis].fract() * cells[axis]);
+        let group = named("group", [0, 1].map(|axis| lattice.coordinates[axis].floor()));
+        let at = named("in_group", [0, 1].map(|axis| lattice.coordinates[axis].fract() * cells[axis]));
         let brick = match bond {
             Bond::Running => self.in_row(context, &lattice, group, at),
             Bond::Herringbone => LaidBrick::herringbone(at, length),
@@ -183,34 +185,37 @@ impl Formula for Bricks {
         };
 
         // A brick may start in a neighbouring group. Hash it by that group, so that all of it gets one random value.
-        let carry = [0, 1].map(|axis| ((brick.cell[axis] + 0.5) / cells[axis]).floor());
+        let carry = named("carry", [0, 1].map(|axis| ((brick.cell[axis] + 0.5) / cells[axis]).floor()));
         let [column, row] = [0, 1].map(|axis| brick.cell[axis] - carry[axis] * cells[axis]);
         let key = [group[0] + carry[0], group[1] + carry[1], column + row * cells[0]];
         let random = run_kernel(Noise::Hash, &key, &[], context.seed(self.seed), lattice.wrap)[0];
         let center = lattice.position_of(&[0, 1].map(|axis| group[axis] + brick.center[axis] / cells[axis]));
-        let away = [0, 1].map(|axis| at[axis] - brick.center[axis]);
+        let away = named("from_center", [0, 1].map(|axis| at[axis] - brick.center[axis]));
         let [u, v] = [0, 1].map(|axis| (away[axis] / brick.size[axis] + 0.5).known_within(0.0, 1.0));
         let local = [brick.is_upright.if_zero(u, v), brick.is_upright.if_zero(v, 1.0 - u), 0.0.into()];
 
         // From here on, lengths are in units of a brick's short side. A scale of 0 makes bricks endlessly long.
-        let sides =
-            [0, 1].map(|axis| lattice.sides()[axis] / cells[axis]).map(|side| side.if_zero(1e6, side));
+        let sides = [0, 1]
+            .map(|axis| lattice.sides()[axis] / cells[axis])
+            .map(|side| side.named("cell_side").if_zero(1e6, side).named("side"));
         let [wide, tall] = [0, 1].map(|axis| sides[axis] * brick.size[axis]);
         let extent = [brick.is_upright.if_zero(wide, tall), brick.is_upright.if_zero(tall, wide), 0.0.into()];
         // Planks of any length have joints of one width.
-        let short = tall.min(if bond == Bond::Running { sides[0] } else { wide });
-        let [away, size] =
-            [away, brick.size].map(|cells| [0, 1].map(|axis| cells[axis] * (sides[axis] / short)));
+        let short = tall.min(if bond == Bond::Running { sides[0] } else { wide }).named("short_side");
+        let [away, size] = [away, brick.size]
+            .map(|cells| [0, 1].map(|axis| cells[axis] * (sides[axis] / short).named("aspect")));
         let [mortar, bevel, roundness] =
             [self.mortar, self.bevel, self.roundness].map(|key| context.get(key));
         let inside = match bond {
             Bond::Hexagon => inside_hexagon(away, size, roundness * 0.25) - mortar * 0.5,
             _ => -box_distance(away, size.map(|side| (side - mortar) * 0.5), roundness),
-        };
+        }
+        .named("inside");
         // The brick across the joint covers part of the pixel too, so a thin joint fades and does not flicker.
-        let half_pixel = context.sample().pixel() / short * 0.5;
-        let [own, other] = [inside, -mortar - inside.max(mortar * -0.5)]
-            .map(|depth| depth.ramp(-half_pixel, bevel + half_pixel));
+        let half_pixel = (context.sample().pixel() / short * 0.5).named("half_pixel");
+        let [own, other] = [inside, -mortar - inside.max(mortar * -0.5)].map(|depth| {
+            depth.named("depth").ramp((-half_pixel).named("foot"), bevel + half_pixel).named("cover")
+        });
         vec![
             (own + other).min(1.0).into(),
             random.into(),

@@ -167,7 +167,8 @@ fn survey(probe: &mut Probe, position: Key<Vector>, axes: u8) -> Traits {
 /// fraction of the smallest half-extent.
 pub fn box_distance<const N: usize>(at: [Scalar; N], halves: [Scalar; N], roundness: Scalar) -> Scalar {
     let rim = halves[1..].iter().fold(halves[0], |least, half| least.min(*half)).max(0.0) * roundness;
-    let past: [Scalar; N] = from_fn(|axis| at[axis].abs() - (halves[axis] - rim));
+    let past: [Scalar; N] =
+        named("past_side", from_fn(|axis| at[axis].abs() - (halves[axis] - rim.named("rim"))));
     let inside = past[1..].iter().fold(past[0], |most, side| most.max(*side)).min(0.0);
     Scalar::length(&past.map(|side| side.max(0.0))) + inside - rim
 }

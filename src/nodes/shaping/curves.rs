@@ -42,8 +42,9 @@ impl Formula for Easing {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (power, curve) = (context.get(self.power), context.option(self.curve));
         vec![context.get(self.value).map(|value| {
-            let t = value.saturate();
-            let (ease_in, ease_out) = (t.pow_of_magnitude(power), 1.0 - (1.0 - t).pow_of_magnitude(power));
+            let t = value.saturate().named("progress");
+            let (ease_in, ease_out) =
+                (t.pow_of_magnitude(power), 1.0 - (1.0 - t).named("rest").pow_of_magnitude(power));
             match curve {
                 EasingCurve::InOut => ease_in.mix(ease_out, t),
                 EasingCurve::In => ease_in,
@@ -112,7 +113,7 @@ impl Formula for Terrace {
     fn lower(self, context: &mut dyn Context) -> Vec<Signal> {
         let (steps, smoothness) = (context.get(self.steps), context.get(self.smoothness));
         vec![context.get(self.value).map(|value| {
-            let rise = (value * steps).fract().ramp(1.0 - smoothness, 1.0.into()).smoothstep();
+            let rise = (value * steps).named("steps").fract().ramp(1.0 - smoothness, 1.0.into()).smoothstep();
             ((value * steps).floor() + rise) / steps
         })]
     }
@@ -157,7 +158,7 @@ impl Formula for Curve {
             .map(|end| points.iter().map(|point| point[1]).reduce(end).unwrap_or(0.0) as f32);
         vec![context.get(self.value).map(|value| {
             let sum = segments.iter().fold(start, |sum, &[from, to, rise, linear, square, cube]| {
-                let t = value.ramp(from, to);
+                let t = value.ramp(from, to).named("progress");
                 sum + match blend {
                     Transition::Smooth => (t * (linear + t * (square + t * cube))).known_within(0.0, rise),
                     Transition::Linear => t * rise,

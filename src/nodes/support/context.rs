@@ -63,7 +63,7 @@ pub trait Context {
         &mut self,
         name: &'static str,
         arguments: &[(&'static str, Scalar)],
-        formula: &dyn Fn(Vec<Scalar>) -> Vec<Scalar>,
+        formula: &dyn Fn(Vec<Scalar>) -> Vec<(&'static str, Scalar)>,
     ) -> Vec<Scalar>;
     /// Evaluates `formula` at `sample`, and returns its results with their derivatives.
     ///
@@ -149,7 +149,7 @@ impl dyn Context + '_ {
         formula: fn(In) -> Out,
     ) -> Out {
         let results =
-            self.call_shared(name, &given.named(), &|values| formula(given.with_values(values)).values());
+            self.call_shared(name, &given.named(), &|values| formula(given.with_values(values)).named());
         Out::default().with_values(results)
     }
 

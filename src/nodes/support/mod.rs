@@ -14,7 +14,7 @@ pub mod tiling;
 
 /// The imports that nearly every node needs.
 pub mod prelude {
-    pub use noiseloom_ir::{Scalar, Seed};
+    pub use noiseloom_ir::{Scalar, Seed, named};
 
     pub use super::context::Context;
     pub(crate) use super::declare::builder::{GivenFields, Handle, NodeBuilder, Wire, setter};

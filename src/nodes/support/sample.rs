@@ -222,6 +222,6 @@ impl SamplePoint {
 
     /// The width of a pixel, in this sample's units.
     pub fn pixel(&self) -> Scalar {
-        Scalar::length(&self.footprint[0]).max(Scalar::length(&self.footprint[1]))
+        Scalar::length(&self.footprint[0]).max(Scalar::length(&self.footprint[1])).named("pixel")
     }
 }

@@ -119,16 +119,16 @@ impl Bundle for OctaveState {
     }
 }
 
-/// Rises from 0 with a slope of 2, and levels off at 1.
+/// Rises from 0 with a slope of 2, and levels off at 1. `value` must not be negative.
 fn ease_out(value: Scalar) -> Scalar {
-    let rest = 1.0 - value.min(1.0);
+    let rest = (1.0 - value.min(1.0)).known_within(0.0, 1.0).named("rest");
     (1.0 - rest * rest).known_within(0.0, 1.0)
 }
 
-/// A ramp with a rounded foot: a parabola from 0 up to `width`, and then `value - width / 2`.
+/// A ramp with a rounded foot: a parabola from 0 up to `width`, and then `value - width / 2`. `width` is at most 1.
 fn rounded(value: Scalar, width: Scalar) -> Scalar {
-    let within = value.min(width);
-    within * within * (0.5 / width) + (value - within)
+    let within = value.min(width.named("rounding")).named("within_rounding");
+    (within * within * (0.5 / width)).known_within(0.0, 0.5) + (value - within)
 }
 
 /// The same wrapping, for a lattice whose cells are `zoom` times smaller.
@@ -146,22 +146,26 @@ fn finer(wrap: Wrap<Scalar>, zoom: Scalar) -> Wrap<Scalar> {
 /// Each corner of the cell has its own wave with a random phase, and the waves are interpolated. Where they cancel, the
 /// result is a short vector, so it is partly normalized to keep the gullies deep.
 fn stripes(cells: &[Scalar], side: &[Scalar], seed: Seed, wrap: Option<Wrap<Scalar>>) -> Pair {
-    let local: Vec<Scalar> = cells.iter().map(|axis| *axis - axis.floor()).collect();
-    let phase = Scalar::dot(&local, side) * STRIPES;
+    let home: Vec<Scalar> = named("cell", cells.iter().map(|axis| axis.floor()).collect());
+    let local: Vec<Scalar> =
+        cells.iter().zip(&home).map(|(axis, home)| (*axis - *home).known_within(0.0, 1.0)).collect();
+    let phase = (Scalar::dot(named("in_cell", &local), side) * STRIPES).named("phase");
     let corner = |index: usize| {
         let steps: Vec<Scalar> = (0..cells.len()).map(|axis| ((index >> axis & 1) as f32).into()).collect();
-        let point: Vec<Scalar> = cells.iter().zip(&steps).map(|(axis, step)| axis.floor() + *step).collect();
+        let point: Vec<Scalar> =
+            home.iter().zip(&steps).map(|(home, step)| (*home + *step).named("next_cell")).collect();
         let turns =
             phase + run_kernel(Noise::Hash, &point, &[], seed, wrap)[0] - Scalar::dot(side, &steps) * STRIPES;
-        [(turns + 0.25).sin_turns(), turns.sin_turns()]
+        named("corner_wave", [(turns.named("corner_phase") + 0.25).sin_turns(), turns.sin_turns()])
     };
     let mut waves: Vec<Pair> = (0..1 << cells.len()).map(corner).collect();
-    for share in local.iter().map(|axis| axis.smoothstep()) {
-        waves =
-            waves.chunks(2).map(|ends| [0, 1].map(|part| ends[0][part].mix(ends[1][part], share))).collect();
+    for share in named("blend", local.iter().map(|axis| axis.smoothstep()).collect::<Vec<_>>()) {
+        let blended =
+            |ends: &[Pair]| named("blended_wave", [0, 1].map(|part| ends[0][part].mix(ends[1][part], share)));
+        waves = waves.chunks(2).map(blended).collect();
     }
-    let stretch = 1.0 / Scalar::length(&waves[0]).max(0.5);
-    waves[0].map(|part| (part * stretch).clamp(-1.0, 1.0))
+    let stretch = (1.0 / Scalar::length(&waves[0]).max(0.5)).named("stretch");
+    named("wave", waves[0].map(|part| (part * stretch).clamp(-1.0, 1.0)))
 }
 
 /// Where a sample lies among the stripes' cells, and how the land slopes there.
@@ -222,10 +226,11 @@ impl Erosion {
             [self.octaves, self.persistence, self.gullies, self.branching, self.detail, self.softness]
                 .map(|key| context.get(key));
         let (dims, seed) = (lattice.coordinates.len(), context.seed(self.seed));
-        let steepness = Scalar::length(&gradient);
-        let steep = steepness / context.get(self.flat).max(1e-9);
-        let stand =
-            ((height - context.get(self.level)) / context.get(self.relief).max(1e-9)).clamp(-1.0, 1.0);
+        let steepness = Scalar::length(&gradient).named("steepness");
+        let steep = (steepness / context.get(self.flat).max(1e-9)).named("steep");
+        let stand = ((height - context.get(self.level)) / context.get(self.relief).max(1e-9))
+            .clamp(-1.0, 1.0)
+            .named("stand");
         // Only hollows are rounded.
         let onset =
             |slope: Scalar, stand: Scalar| ease_out(rounded(slope, softness * (0.5 - stand).saturate()));
@@ -234,7 +239,8 @@ impl Erosion {
             zoom: 1.0.into(),
             weight: 1.0.into(),
             sum: 0.0.into(),
-            uphill: gradient.map(|part| part / steepness),
+            // A length saturates at 10⁹, so only a steeper slope than that gives more than a unit vector.
+            uphill: gradient.map(|part| (part / steepness).known_within(-1e9, 1e9)),
             ground: GullyField { value: stand, mask: onset(steep, stand) },
             ridges: GullyField { value: stand, mask: ease_out(steep * 2.0) },
         };
@@ -254,30 +260,38 @@ impl Erosion {
         let last = repeat("octave", count, most, first, |octave, state| {
             let OctaveState { cells, zoom, weight, sum, uphill, ground, ridges } = state;
             let kept = sample.share_of_octave(largest / zoom);
-            let (share, per_length) =
-                ((octaves - octave).min(1.0) * kept, 1.0 / Scalar::length(&uphill[..dims]));
-            let side = cross(normal, uphill).map(|part| part * per_length);
+            let (share, per_length) = (
+                ((octaves - octave).min(1.0) * kept).named("share"),
+                (1.0 / Scalar::length(&uphill[..dims])).named("per_length"),
+            );
+            let side = named(
+                "side",
+                cross(normal, uphill).map(|part| (part * per_length).known_within(-1.01, 1.01)),
+            );
             let [crest, sine] = stripes(
                 &cells[..dims],
                 &side[..dims],
                 seed.for_octave(octave),
                 lattice.wrap.map(|wrap| finer(wrap, zoom)),
             );
-            let value = ground.value.mix(crest * gullies, ground.mask);
+            let value = ground.value.mix(crest * gullies, ground.mask).named("value");
             // The sides of a gully are treated as having a constant slope, so that all its branches meet it at one
             // angle.
-            let turn = sine.if_less(0.0, 1.0, -1.0) * (branching * weight * zoom);
-            let open = 1.0 - (1.0 - ground.mask).pow_of_magnitude(detail);
+            let turn = (sine.if_less(0.0, 1.0, -1.0) * (branching * weight * zoom)).named("turn");
+            let open = (1.0 - (1.0 - ground.mask).named("closed").pow_of_magnitude(detail))
+                .known_within(0.0, 1.0)
+                .named("open");
+            let flank = sine.abs().named("flank");
             OctaveState {
                 cells: [0, 1, 2].map(|axis| cells[axis] * 2.0 + STAGGER[axis]),
                 zoom: zoom * 2.0,
                 weight: weight * persistence,
                 sum: sum + value * (weight * share),
                 uphill: [0, 1, 2].map(|axis| uphill[axis] + side[axis] * turn),
-                ground: GullyField { value, mask: open * onset(sine.abs() * 1.25, crest) },
+                ground: GullyField { value, mask: open * onset((flank * 1.25).named("flank_slope"), crest) },
                 ridges: GullyField {
                     value: ridges.value.mix(crest, ridges.mask * share),
-                    mask: ridges.mask * Scalar::from(1.0).mix(ease_out(sine.abs() * 1.5), kept),
+                    mask: ridges.mask * Scalar::from(1.0).mix(ease_out(flank * 1.5), kept),
                 },
             }
         });

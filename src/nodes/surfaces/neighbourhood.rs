@@ -76,7 +76,7 @@ impl Formula for Blur {
         let mut carries = Type::Float;
         let Sums(sums) =
             repeat_rolled("tap", count.into(), taps.into(), Sums([0.0.into(); 4]), |tap, Sums(sums)| {
-                let pair = (tap * 0.5).floor();
+                let pair = (tap * 0.5).named("half").floor().named("pair");
                 // Invert the Gaussian's radial distribution, so that every pair has the same weight.
                 let distance = ((1.0 - (pair + 0.5) * (2.0 / count)).ln() * -2.0).sqrt() * sigma;
                 let [x, y] =
@@ -138,16 +138,18 @@ impl Formula for Occlusion {
         let (here, count) = (context.at(self.height, &surface.sample), f32::from(pairs));
         let (_, hidden) =
             repeat_rolled("pair", count.into(), pairs.into(), ("hidden", 0.0.into()), |pair, (name, sum)| {
-                let (distance, heading) =
-                    (radius * ((pair + 0.5) / count), Rotation::turns(pair * TURNS_PER_PAIR).0);
+                let (distance, heading) = (
+                    (radius * ((pair + 0.5) / count)).named("distance"),
+                    named("heading", Rotation::turns((pair * TURNS_PER_PAIR).named("turns")).0),
+                );
                 // The sine of the elevation angle to the ground is the fraction of the sky that is hidden on that side.
                 let [ahead, behind] = [distance, -distance].map(|reach| {
                     let rise = (context.at(self.height, &surface.stepped(heading.map(|part| part * reach)))
                         - here)
                         * strength;
-                    rise / Scalar::length(&[rise, distance])
+                    (rise.named("rise") / Scalar::length(&[rise, distance])).named("hidden_side")
                 });
-                let hollow = ahead + behind;
+                let hollow = (ahead + behind).named("hollow");
                 (name, sum + hollow.min((hollow - ROUNDING_ON_A_PLANE) * 2.0).max(0.0))
             });
         vec![(1.0 - hidden * (0.5 / count)).saturate().into()]

@@ -226,15 +226,20 @@ fn up_to_vector(value: Signal) -> Signal {
 /// The slope of each channel along an axis, by a central difference over `step`. The step is lengthened where rounding
 /// would swamp it.
 fn difference<T>(context: &mut dyn Context, field: Key<T>, axis: usize, step: Scalar) -> Signal {
-    let step = step.max(context.shortest_step(field, axis));
-    let ends = [-0.5, 0.5].map(|side: f32| context.sample().position[axis] + step * side);
+    let step = step.max(context.shortest_step(field, axis)).named("step");
+    let [back, ahead] =
+        [(-0.5, "step_back"), (0.5, "step_ahead")].map(|(side, name): (f32, _)| (step * side).named(name));
+    let [before, after] = [["left", "right"], ["above", "below"], ["front", "back"]][axis];
+    let ends = [(back, before), (ahead, after)]
+        .map(|(offset, name)| (context.sample().position[axis] + offset).named(name));
     let [before, after] = ends.map(|end| {
         let mut sample = context.sample();
         sample.position[axis] = end;
         up_to_vector(context.signal_of(field.index, &sample))
     });
     // The ends are rounded, so they are not quite `step` apart.
-    after.map_indexed(|channel, value| (value - before.channels[channel]) / (ends[1] - ends[0]))
+    let name = ["slope_across", "slope_down", "slope_deep"][axis];
+    after.map_indexed(|channel, value| ((value - before.channels[channel]) / (ends[1] - ends[0])).named(name))
 }
 
 /// The slopes of `height` across and down the surface, multiplied by `strength`.
@@ -249,7 +254,7 @@ fn tilt(
         SlopeMethod::Exact => TangentFrame::under(context, height).height(context, height).1,
         SlopeMethod::Difference => slopes_by_difference(context, height),
     };
-    slopes.map(|slope| slope * strength)
+    named("tilt", slopes.map(|slope| slope * strength))
 }
 
 /// The slopes of `height` across and down the surface, by central differences over a pixel.
@@ -264,8 +269,8 @@ pub fn slopes_by_difference(context: &mut dyn Context, height: Key<Float>) -> [S
 
 /// Scales the normal (x, y, 1) to a length of 1, and stores it as 0.5 + 0.5 n.
 pub fn encoded_normal(x: Scalar, y: Scalar) -> Signal {
-    let normal = [x, y, 1.0.into()];
-    let scale = 0.5 / Scalar::length(&normal);
+    let normal = named("unscaled", [x, y, 1.0.into()]);
+    let scale = (0.5 / Scalar::length(&normal)).named("scale");
     normal.map(|part| (part * scale).clamp(-0.5, 0.5) + 0.5).into()
 }
 

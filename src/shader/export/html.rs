@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::program::Texture;
 use crate::shader::module::Module;
-use crate::shader::scope::ShaderParam;
+use crate::shader::params::ShaderParam;
 use crate::{Error, Graph, Type, Value};
 
 /// Returns a JavaScript string literal, escaped so that its content cannot end the script or open a tag.
@@ -22,10 +22,11 @@ fn describe(param: &ShaderParam) -> String {
         Value::Color(bytes) => bytes.map(|byte| f32::from(byte) / 255.0).to_vec(),
         _ => param.numbers(),
     };
+    let seed = param.seed.map_or_else(String::new, |seed| format!(", seed: {seed}"));
     let ([min, max], is_color) = (param.slider, param.carries() == Type::Color);
     let (name, member) = (quoted(&param.name), quoted(&param.member));
     format!(
-        "{{ name: {name}, member: {member}, isColor: {is_color}, value: {value:?}, min: {min:?}, max: {max:?} }}"
+        "{{ name: {name}, member: {member}, isColor: {is_color}, value: {value:?}, min: {min:?}, max: {max:?}{seed} }}"
     )
 }
 
@@ -63,7 +64,7 @@ pub fn page(graph: &Graph, module: &Module, glsl: &str, picture: &str) -> Result
         "{glsl}\nuniform vec2 uSize;\nuniform float uTime;\n{declaration}out vec4 oColor;\n\nvoid main() {{\n    \
          oColor = {picture}(vec2(gl_FragCoord.x, uSize.y - gl_FragCoord.y), uSize, uTime{argument});\n}}\n"
     );
-    // The shader holds only identifiers and numbers from the graph, so it cannot contain an `@` placeholder.
+    // The shader holds only identifiers, numbers and safe comments from the graph, so it cannot contain an `@` placeholder.
     let template = include_str!("page.html").replace("@SHADER@", &shader);
     let (start, end) = template.split_once("@GRAPH@").unwrap_or_default();
     let mut page = format!(

@@ -1,13 +1,14 @@
 //! Builds each export target from the WGSL module: its header comment, its translated code and any entry points.
 
-use super::preamble::{add_picture, c_type, periods_usage};
-use super::{godot, html, textures, translate};
-use crate::shader::expression::type_of;
+use super::preamble::{add_picture, additions_usage, c_type, meaning, outputs_usage, periods_usage};
+use super::translate::{Language, translate, validate};
+use super::{godot, html, textures};
+use crate::program::Role;
+use crate::shader::body::code::type_of;
 use crate::shader::module::{ExportedOutput, Module};
 use crate::shader::names::comment_safe;
-use crate::shader::scope::ShaderParam;
 use crate::shader::target::Target;
-use crate::{Error, Graph, Type};
+use crate::{Error, Graph};
 
 /// `bindings` is the end of the header comment, which is about textures.
 #[inline]
@@ -16,15 +17,15 @@ pub fn export(graph: &Graph, mut module: Module, target: Target, bindings: &str)
         graph.description().lines().take(4).map(comment_safe).filter(|line| !line.is_empty()).collect();
     let (usage, code) = match target {
         Target::Wgsl => {
-            translate::validate(&module.text)?;
+            validate(&module.text)?;
             (function_usage(graph, &module, "vec3f", type_of), module.text)
         }
         Target::Glsl => {
-            let code = translate::glsl(&mut module)?;
+            let code = translate(&mut module, Language::Glsl, &[])?;
             (function_usage(graph, &module, "vec3", |channels| c_type("vec", channels)), code)
         }
         Target::Hlsl => {
-            let code = translate::hlsl(&mut module)?;
+            let code = translate(&mut module, Language::Hlsl, &[])?;
             // Unreal includes a file once for each Custom node, so the code needs an include guard. The guard has a
             // checksum, so that two different graphs with the same prefix cause an error, instead of one being silently
             // skipped.
@@ -42,7 +43,7 @@ pub fn export(graph: &Graph, mut module: Module, target: Target, bindings: &str)
         }
         Target::Html => {
             let picture = add_picture(graph, &mut module);
-            let code = translate::glsl(&mut module)?;
+            let code = translate(&mut module, Language::Glsl, &[])?;
             return html::page(graph, &module, &code, &picture);
         }
     };
@@ -55,47 +56,23 @@ pub fn export(graph: &Graph, mut module: Module, target: Target, bindings: &str)
     Ok(lines.map(|line| format!("{}\n", format!("// {line}").trim_end())).collect::<String>() + &code)
 }
 
-fn meaning(carries: Type) -> &'static str {
-    if carries == Type::Color { ", linear-light RGBA" } else { "" }
-}
-
-impl ExportedOutput {
-    /// Returns the words that follow the function's return type in the header comment.
-    pub fn meaning(&self) -> &'static str {
-        if self.is_gradient { ": the value, and its slopes along x, y and z" } else { meaning(self.carries) }
-    }
-}
-
-/// Formats the saved value of a `Param` as a list of numbers.
-fn saved(param: &ShaderParam) -> String {
-    param.numbers().iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(", ")
-}
-
 /// Returns the header comment for a target that exports plain functions.
 fn function_usage(graph: &Graph, module: &Module, position: &str, type_name: fn(usize) -> String) -> String {
-    let mut usage = String::new();
-    for output @ ExportedOutput { function, carries, .. } in &module.outputs {
-        usage += &format!(
-            "  {function}(p, time, pixel) gives a {}{}\n",
-            type_name(carries.channels()),
-            output.meaning()
-        );
-    }
-    usage += &periods_usage(graph, position);
+    let mut usage = outputs_usage(module, &type_name) + &periods_usage(graph, position);
     if let (Some(output), [_, ..]) = (module.outputs.first(), &module.params[..]) {
         let Module { params_type, params_function, .. } = module;
         usage += &format!(
             "\nTo adjust it, take the {params_type} from {params_function}(), change it, and call\n"
         );
-        usage += &format!("{}(p, time, pixel, params). Its members:\n", output.function_with);
+        let more = if module.attributes.is_empty() { "" } else { ", ..." };
+        usage += &format!("{}(p, time, pixel, params{more}). Its members:\n", output.function_with);
         usage.extend(
-            module
-                .params
-                .iter()
-                .map(|param| format!("  {} = {}{}\n", param.member, saved(param), meaning(param.carries()))),
+            module.params.iter().map(|param| {
+                format!("  {} = {}{}\n", param.member, param.listed(), meaning(param.carries()))
+            }),
         );
     }
-    usage
+    usage + &additions_usage(module, "params")
 }
 
 /// Returns the usage text and the code of a complete WGSL shader.
@@ -111,10 +88,12 @@ fn fragment(graph: &Graph, mut module: Module) -> Result<(String, String), Error
     for param in &module.params {
         let channels = param.carries().channels();
         offset = offset.next_multiple_of(4 * channels.next_power_of_two());
-        usage += &format!("  {offset}: {}, saved as {}\n", param.member, saved(param));
+        let kind = if param.seed.is_some() { ", which is a u32" } else { "" };
+        usage += &format!("  {offset}: {}{kind}, saved as {}\n", param.member, param.listed());
         offset += 4 * channels;
     }
-    usage += &format!("It is {} bytes long.\n", offset.next_multiple_of(16));
+    usage +=
+        &format!("It is {} bytes long.\n{}", offset.next_multiple_of(16), additions_usage(&module, "params"));
     let (member, argument) = match module.params.is_empty() {
         true => Default::default(),
         false => {
@@ -129,7 +108,7 @@ fn fragment(graph: &Graph, mut module: Module) -> Result<(String, String), Error
          return {picture}(position.xy, {uniforms}.size, {uniforms}.time{argument});\n}}\n",
         module.text
     );
-    translate::validate(&code)?;
+    validate(&code)?;
     Ok((usage, code))
 }
 
@@ -140,7 +119,7 @@ pub const COVERING_TRIANGLE: &str = "(@builtin(vertex_index) index: u32) -> @bui
 #[inline]
 fn shadertoy(graph: &Graph, mut module: Module) -> Result<(String, String), Error> {
     let picture = add_picture(graph, &mut module);
-    let mut code = textures::use_channels(translate::glsl(&mut module)?, &module)?
+    let mut code = textures::use_channels(translate(&mut module, Language::Glsl, &[])?, &module)?
         + "\nvoid mainImage(out vec4 fragColor, in vec2 fragCoord) {\n";
     let mut usage = "Paste all of this into Shadertoy's Image tab.\n".to_owned();
     if !module.params.is_empty() {
@@ -148,56 +127,80 @@ fn shadertoy(graph: &Graph, mut module: Module) -> Result<(String, String), Erro
         code += &format!("    {} params;\n", module.params_type);
     }
     for param in &module.params {
-        code += &format!(
-            "    params.{} = {}({});\n",
-            param.member,
-            c_type("vec", param.carries().channels()),
-            saved(param)
-        );
+        code += &format!("    params.{} = {}({});\n", param.member, param.c_type("vec"), param.listed());
     }
     let argument = if module.params.is_empty() { "" } else { ", params" };
     code += &format!(
         "    fragColor = {picture}(vec2(fragCoord.x, iResolution.y - fragCoord.y), iResolution.xy, iTime{argument});\n}}\n"
     );
-    Ok((usage, code))
+    Ok((usage + &additions_usage(&module, "params"), code))
 }
 
 #[inline]
 fn unity(mut module: Module) -> Result<(String, String), Error> {
     let guard = format!("NOISELOOM_{}_INCLUDED", module.library.prefix);
-    let mut code = format!("\n#ifndef {guard}\n#define {guard}\n{}", translate::hlsl(&mut module)?);
+    let mut code =
+        format!("\n#ifndef {guard}\n#define {guard}\n{}", translate(&mut module, Language::Hlsl, &[])?);
     let mut usage =
         "In Shader Graph, add a Custom Function node of Type File and Precision Single, with this file as\n\
         its Source. Unity's v runs up, so give it (u, 1 - v, 0) as Position. Its Name, and its output Out:\n"
             .to_owned();
-    let port = |param: &ShaderParam| {
-        format!(", {} In_{}", c_type("float", param.carries().channels()), param.member)
-    };
-    let ports: String = module.params.iter().map(port).collect();
-    for output @ ExportedOutput { function, function_with, carries, .. } in &module.outputs {
-        let (name, returns) =
-            (module.library.namer.claim(&format!("{function}_float")), c_type("float", carries.channels()));
-        usage +=
-            &format!("  {}: {returns}{}\n", name.strip_suffix("_float").unwrap_or(&name), output.meaning());
+    let (mut ports, mut inputs, mut passing) = (String::new(), String::new(), String::new());
+    for (at, param) in module.params.iter().chain(&module.attributes).enumerate() {
+        // An attribute's name may be that of a member too.
+        let name = format!("{}_{}", if at < module.params.len() { "In" } else { "Attribute" }, param.member);
+        let (of, value, saved) = match param.seed {
+            // Shader Graph has no port for an integer, and one float holds only 24 bits.
+            Some(seed) => (
+                "float2".to_owned(),
+                format!("uint({name}.x) + (uint({name}.y) << 16)"),
+                format!("{}, {}: its low and its high 16 bits", seed & 0xffff, seed >> 16),
+            ),
+            None => (param.c_type("float"), name.clone(), param.listed()),
+        };
+        ports += &format!(", {of} {name}");
+        inputs += &format!("  {}: {of}, saved as {saved}\n", param.member);
+        passing
+            .extend((at < module.params.len()).then(|| format!("    params.{} = {value};\n", param.member)));
+    }
+    let mut arguments = "Position, Time, Pixel".to_owned();
+    if !module.params.is_empty() {
+        passing
+            .insert_str(0, &format!("    {} params = {}();\n", module.params_type, module.params_function));
+        arguments += ", params";
+    }
+    arguments.extend(module.attributes.iter().map(|attribute| format!(", Attribute_{}", attribute.member)));
+    for output @ ExportedOutput { function, function_with, carries, role, .. } in &module.outputs {
+        let name = module.library.namer.claim(&format!("{function}_float"));
+        let call = format!("{}({arguments})", if ports.is_empty() { function } else { function_with });
+        let returns = c_type("float", carries.channels());
+        let (about, outs, body) = match module.combined.as_ref().filter(|_| *role == Role::Combined) {
+            None => (
+                format!("{returns}{}", output.meaning()),
+                format!(", out {returns} Out"),
+                format!("    Out = {call};\n"),
+            ),
+            Some(all) => {
+                let members = || {
+                    all.members.iter().map(|(member, carries)| (member, c_type("float", carries.channels())))
+                };
+                let listed: Vec<String> = members().map(|(member, of)| format!("{of} {member}")).collect();
+                let copies: String =
+                    members().map(|(member, _)| format!("    Out_{member} = outputs.{member};\n")).collect();
+                (
+                    format!("an output for each of {}", listed.join(", ")),
+                    members().map(|(member, of)| format!(", out {of} Out_{member}")).collect(),
+                    format!("    {} outputs = {call};\n{copies}", all.type_name),
+                )
+            }
+        };
+        usage += &format!("  {}: {about}\n", name.strip_suffix("_float").unwrap_or(&name));
         code += &format!(
-            "\nvoid {name}(float3 Position, float Time, float Pixel{ports}, out {returns} Out)\n{{\n"
+            "\nvoid {name}(float3 Position, float Time, float Pixel{ports}{outs})\n{{\n{passing}{body}}}\n"
         );
-        if module.params.is_empty() {
-            code += &format!("    Out = {function}(Position, Time, Pixel);\n}}\n");
-            continue;
-        }
-        code += &format!("    {} params = {}();\n", module.params_type, module.params_function);
-        code.extend(module.params.iter().map(|param| format!("    params.{0} = In_{0};\n", param.member)));
-        code += &format!("    Out = {function_with}(Position, Time, Pixel, params);\n}}\n");
     }
     usage += "Its inputs, in order:\n  Position: float3\n  Time: float, in seconds\n  Pixel: float, a pixel's width in position units\n";
-    for param in &module.params {
-        usage += &format!(
-            "  {}: {}, saved as {}\n",
-            param.member,
-            c_type("float", param.carries().channels()),
-            saved(param)
-        );
-    }
+    usage += &inputs;
+    usage += &additions_usage(&module, "params");
     Ok((usage, code + "\n#endif\n"))
 }

@@ -4,29 +4,12 @@ use crate::program::{Program, Texture};
 use crate::shader::exported::ExportedRaster;
 use crate::shader::library::TEXTURE_GROUP;
 use crate::shader::module::Module;
-use crate::shader::names::{comment_safe, replace_identifiers};
+use crate::shader::names::comment_safe;
 use crate::shader::target::Target;
 use crate::value::format_number;
-use crate::{Error, Graph};
+use crate::{Error, ExportSettings, Graph};
 
 const SHADERTOY_CHANNELS: usize = 4;
-
-/// Renames each GLSL sampler after its texture. naga names samplers after their bindings.
-pub fn name_in_glsl(code: &str, module: &Module) -> String {
-    let prefix = format!("_group_{TEXTURE_GROUP}_binding_");
-    replace_identifiers(code, |word| {
-        let binding: usize = word.strip_prefix(&prefix)?.strip_suffix("_fs")?.parse().ok()?;
-        module.library.textures.get(binding).cloned()
-    })
-}
-
-/// Removes the `register` annotations from HLSL textures. Game engines bind textures by name, and some do not support
-/// register spaces.
-pub fn unbind_in_hlsl(code: String, module: &Module) -> String {
-    let unbind =
-        |code: String, binding| code.replace(&format!(" : register(t{binding}, space{TEXTURE_GROUP})"), "");
-    (0..module.textures.len()).fold(code, unbind)
-}
 
 /// Replaces each sampler's declaration with a `#define` for one of Shadertoy's `iChannel` inputs.
 pub fn use_channels(mut code: String, module: &Module) -> Result<String, Error> {
@@ -121,7 +104,7 @@ pub fn usage(module: &Module, rasters: &[ExportedRaster], target: Target) -> Str
 }
 
 /// Returns the lines of the header comment that say what is frozen into the program's rasters.
-pub fn frozen(graph: &Graph, program: &Program, time: f64) -> String {
+pub fn frozen(graph: &Graph, program: &Program, settings: &ExportSettings) -> String {
     if program.rasters.is_empty() {
         return String::new();
     }
@@ -130,7 +113,8 @@ pub fn frozen(graph: &Graph, program: &Program, time: f64) -> String {
     let params = graph.params().filter(|(name, _)| is_frozen(name));
     let mut values: Vec<String> =
         params.map(|(name, value)| comment_safe(&format!("{name} = {value}"))).collect();
-    values.extend(program.is_for_one_time().then(|| format!("time = {}", format_number(time))));
+    values.extend(program.is_for_one_time().then(|| format!("time = {}", format_number(settings.time))));
+    values.extend(settings.live_seed.then(|| format!("seed = {}", graph.seed)));
     match values.is_empty() {
         true => "\nNo Param and no time is frozen into its raster nodes.\n".to_owned(),
         false => format!(

@@ -20,6 +20,17 @@ pub enum Condition {
     NotLess(Id, Id),
 }
 
+impl Condition {
+    /// The values that it reads.
+    pub fn tested(self) -> impl Iterator<Item = Id> {
+        let (first, second) = match self {
+            Self::NotZero(id) | Self::NotOne(id) => (id, None),
+            Self::Less(a, b) | Self::NotLess(a, b) => (a, Some(b)),
+        };
+        std::iter::once(first).chain(second)
+    }
+}
+
 /// An item of a reordered block: an instruction, or a list of items that are needed only under a condition.
 #[derive(Debug)]
 pub enum Scheduled {

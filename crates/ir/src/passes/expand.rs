@@ -64,7 +64,8 @@ fn expand_with(
         }
         Vec::new()
     });
-    (!expanded.results.is_empty()).then_some(expanded)
+    (!expanded.results.is_empty())
+        .then(|| Function { result_names: function.result_names.clone(), ..expanded })
 }
 
 /// A call that is being inlined. The stack is explicit, because a long graph nests calls too deep for recursion.

@@ -17,20 +17,25 @@ const LIMIT: f64 = MAGNITUDE as f64;
 /// sample. Without it, a loop-carried variable is assumed to take any value.
 pub fn mark(functions: &mut [Function], entries: usize, follow_rounds: bool) {
     let first_entry = functions.len() - entries;
-    let arguments =
-        functions.iter().map(|function| vec![Interval::EMPTY; function.used_arguments.len()]).collect();
-    let mut summary = Summary { arguments, results: Vec::new(), follow_rounds };
-    // First find what each callee can return for any arguments. Then go from callers to callees, and analyse each
-    // function again with the intervals of the arguments that it really receives.
-    for function in &mut functions[..first_entry] {
-        let results = summary.walk(function, &vec![Interval::ANY; function.used_arguments.len()]);
-        summary.results.push(results);
-    }
-    for (index, arguments) in summary.arguments.iter_mut().enumerate() {
-        arguments.fill(Interval::within(if index < first_entry { 0.0 } else { COORDINATE.into() }));
-    }
-    for (index, function) in functions.iter_mut().enumerate().rev() {
-        summary.walk(function, &summary.arguments[index].clone());
+    let all =
+        |interval| functions.iter().map(|function| vec![interval; function.used_arguments.len()]).collect();
+    let (mut given, mut none): (Vec<Vec<Interval>>, Vec<Vec<Interval>>) =
+        (all(Interval::ANY), all(Interval::EMPTY));
+    none[first_entry..].iter_mut().for_each(|arguments| arguments.fill(Interval::within(COORDINATE.into())));
+    none[..first_entry].iter_mut().for_each(|arguments| arguments.fill(Interval::within(0.0)));
+    let mut summary =
+        Summary { arguments: none.clone(), results: vec![Vec::new(); functions.len()], follow_rounds };
+    // First find what each callee can return for any arguments. Then go from callers to callees, and analyse each function
+    // again with the intervals of the arguments that it really receives. A second round starts from those.
+    for _ in 0..if first_entry == 0 { 1 } else { 2 } {
+        for (index, function) in functions[..first_entry].iter_mut().enumerate() {
+            summary.results[index] = summary.walk(function, &given[index]);
+        }
+        summary.arguments.clone_from(&none);
+        for (index, function) in functions.iter_mut().enumerate().rev() {
+            summary.walk(function, &summary.arguments[index].clone());
+        }
+        given.clone_from(&summary.arguments);
     }
 }
 
@@ -38,8 +43,8 @@ pub fn mark(functions: &mut [Function], entries: usize, follow_rounds: bool) {
 struct Summary {
     /// For each function and each argument that it reads, the union of the intervals that its callers pass.
     arguments: Vec<Vec<Interval>>,
-    /// For each function, a single interval that covers all of its results.
-    results: Vec<Interval>,
+    /// For each function, the interval of each result.
+    results: Vec<Vec<Interval>>,
     follow_rounds: bool,
 }
 
@@ -56,8 +61,8 @@ fn read_unclamped(function: &Function) -> Vec<bool> {
 }
 
 impl Summary {
-    /// Marks the instructions of one function for these arguments, and returns an interval that covers all its results.
-    fn walk(&mut self, function: &mut Function, arguments: &[Interval]) -> Interval {
+    /// Marks the instructions of one function for these arguments, and returns the interval of each result.
+    fn walk(&mut self, function: &mut Function, arguments: &[Interval]) -> Vec<Interval> {
         let mut ranges = vec![Interval::EMPTY; function.instructions.len()];
         for (index, range) in function.used_arguments.iter().zip(arguments) {
             ranges[*index as usize] = *range;
@@ -67,10 +72,7 @@ impl Summary {
         for ((instruction, range), is_read) in function.instructions.iter_mut().zip(&ranges).zip(is_read) {
             instruction.saturates = is_read && range.magnitude() > LIMIT;
         }
-        function
-            .results
-            .iter()
-            .fold(Interval::EMPTY, |all, id| all.union(ranges[id.index()].cut(Interval::ANY)))
+        function.results.iter().map(|id| ranges[id.index()].cut(Interval::ANY)).collect()
     }
 
     fn block(&mut self, function: &Function, block: &[Id], ranges: &mut [Interval]) {
@@ -90,9 +92,12 @@ impl Summary {
                     for (given, operand) in self.arguments[callee as usize].iter_mut().zip(operands) {
                         *given = given.union(read(ranges, *operand));
                     }
-                    self.results[callee as usize]
+                    self.results[callee as usize].first().copied().unwrap_or(Interval::ANY)
                 }
-                Op::Result(_) => read(ranges, operands[0]),
+                Op::Result(at) => match function[operands[0]].op {
+                    Op::Call(callee) => self.results[callee as usize][at as usize],
+                    _ => read(ranges, operands[0]),
+                },
                 Op::Round(index) => Interval(0.0, function.loops[index as usize].rounds.most.into()),
                 Op::Loop(index) => {
                     let repeated = &function.loops[index as usize];

@@ -9,5 +9,6 @@ pub mod far;
 pub mod guards;
 pub mod outline;
 pub mod share;
+pub mod specialize;
 pub mod steps;
 pub mod timing;

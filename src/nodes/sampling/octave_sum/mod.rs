@@ -118,7 +118,9 @@ impl OctaveSum {
         octave: Scalar,
         state: &Octaves,
     ) -> (SamplePoint, Vec<Scalar>) {
-        let own_seed = base.seed.for_octave(octave + octave.min(1.0) * (base.nesting * MOST_OCTAVES as f32));
+        let own_seed = base
+            .seed
+            .for_octave(octave + octave.min(1.0) * (base.nesting * MOST_OCTAVES as f32).named("seed_offset"));
         let seed = if context.option(self.reseed) { own_seed } else { base.seed };
         let mut sample = SamplePoint {
             time: base.time,
@@ -204,9 +206,11 @@ impl Formula for OctaveSum {
             };
             carries = source.carries;
             let is_whole = octaves.known().is_some_and(|octaves| octaves.fract() == 0.0);
-            let share = if is_whole { 1.0.into() } else { (octaves - octave).min(1.0) };
-            let (weight, keep) =
-                (state.weight * share, keep.known().map_or_else(|| share.if_zero(1.0, keep), Scalar::from));
+            let share = if is_whole { 1.0.into() } else { (octaves - octave).min(1.0).named("share") };
+            let (weight, keep) = (
+                (state.weight * share).named("own_weight"),
+                keep.known().map_or_else(|| share.if_zero(1.0, keep), Scalar::from),
+            );
             let mut next = Octaves {
                 sample: SamplePoint { detail: 0.0.into(), ..sample }
                     .mapped(|step| turn.apply(step), lacunarity),
@@ -232,7 +236,7 @@ impl Formula for OctaveSum {
                     None => formula(value),
                     Some((blur, sharpness)) => blur.mean(channel, formula).mix(formula(value), sharpness),
                 };
-                let layer = blurred(&|value| mode.layer(value, mask));
+                let layer = blurred(&|value| mode.layer(value, mask)).named("layer");
                 next.sums[channel] = match mode.multiplies() {
                     true => sum * Scalar::from(1.0).mix(layer * 2.0, weight),
                     false => sum * keep + layer * weight,

@@ -21,8 +21,8 @@ pub struct SlopeDamping {
 impl OctaveMode {
     /// An octave's contribution, before it is weighted.
     pub(crate) fn layer(self, value: Scalar, mask: Scalar) -> Scalar {
-        let billow = (value * 2.0 - 1.0).abs();
-        let ridge = 1.0 - billow;
+        let billow = (value * 2.0 - 1.0).abs().named("billow");
+        let ridge = (1.0 - billow).named("ridge");
         match self {
             Self::Plain | Self::Multifractal => value,
             Self::Billow => billow,

@@ -1,7 +1,7 @@
 //! Maps a position to the cell coordinates of a lattice. If the sample has a period, the map is adjusted so that the
 //! period spans whole cells.
 
-use noiseloom_ir::{Kernel, Noise, Op, Scalar, Seed, Wrap, emit};
+use noiseloom_ir::{Kernel, Noise, Op, Scalar, Seed, Wrap, emit, named};
 
 use super::whole_cells::{Unfitted, fit_line, fit_plane};
 use crate::nodes::support::context::Context;
@@ -147,7 +147,8 @@ impl Lattice {
             lattice.report(context, field, asked, wrap, layout);
         }
         let [x, y] = lattice.in_cells([position[0], position[1]]);
-        lattice.coordinates = [x, y + lattice.shift, position[2] * lattice.depth_scale][..dims].to_vec();
+        lattice.coordinates =
+            named("cells", [x, y + lattice.shift, position[2] * lattice.depth_scale][..dims].to_vec());
         lattice
     }
 
@@ -244,8 +245,8 @@ impl Lattice {
             let [mut period, mut rest] = wrap.periods.map(|edge| edge[axis].round().abs());
             for _ in 0..STEPS {
                 (period, rest) = (
-                    rest.if_zero(period, rest),
-                    rest.if_zero(0.0, (period - rest * (period / rest).round()).abs()),
+                    rest.if_zero(period, rest).named("divisor"),
+                    rest.if_zero(0.0, (period - rest * (period / rest).round()).abs()).named("remainder"),
                 );
             }
             period.if_zero(line, remainder(line, period))

@@ -10,7 +10,7 @@
 //! 3. Add a correction to the map, so that it takes each edge to its rounded vector.
 //! 4. Compute the `Wrap`, with which a kernel counts the whole periods in a cell's coordinates.
 
-use noiseloom_ir::{Bundle, Scalar, Wrap};
+use noiseloom_ir::{Bundle, Scalar, Wrap, named};
 
 use crate::nodes::support::tiling::period::{Pair, dual, round_away_from_origin};
 
@@ -70,14 +70,17 @@ pub fn fit_line(given: Unfitted) -> Fitted {
 }
 
 fn fit(Unfitted { columns, edges }: Unfitted, round: fn([Pair; 2]) -> Whole) -> Fitted {
-    let exact = edges.map(|edge| [0, 1].map(|axis| columns[0][axis] * edge[0] + columns[1][axis] * edge[1]));
+    let exact = edges.map(|edge| {
+        named("exact_span", [0, 1].map(|axis| columns[0][axis] * edge[0] + columns[1][axis] * edge[1]))
+    });
     let Whole { spans, periods } = round(exact);
     // `counts` expresses a unit step along x or y in edges. The step takes that share of each edge's correction.
     let counts = dual(edges);
     let columns = [0, 1].map(|column| {
         [0, 1].map(|axis| {
-            let [first, second] =
-                [0, 1].map(|edge| (spans[edge][axis] - exact[edge][axis]) * counts[edge][column]);
+            let [first, second] = [0, 1].map(|edge| {
+                (spans[edge][axis] - exact[edge][axis]).named("correction") * counts[edge][column]
+            });
             columns[column][axis] + (first + second)
         })
     });
@@ -85,7 +88,7 @@ fn fit(Unfitted { columns, edges }: Unfitted, round: fn([Pair; 2]) -> Whole) -> 
 }
 
 fn signed_area([first, second]: [Pair; 2]) -> Scalar {
-    first[0] * second[1] - first[1] * second[0]
+    (first[0] * second[1] - first[1] * second[0]).named("area")
 }
 
 /// Rounds both edges to integer vectors. Rounding can make them parallel, which would leave the tile with no area, so
@@ -94,10 +97,10 @@ fn whole_in_plane(exact: [Pair; 2]) -> Whole {
     let [first, second] = exact.map(round_away_from_origin);
     // `side` is 0 unless the rounded edges are parallel and nonzero. Its sign keeps the lattice from being mirrored.
     let side = signed_area(exact).if_less(0.0, -1.0, 1.0) * signed_area([first, second]).if_zero(1.0, 0.0);
-    let side = side * Scalar::dot(&second, &second).if_zero(0.0, 1.0);
-    let (wide, tall) = (first[0].abs(), first[1].abs());
+    let side = (side * Scalar::dot(&second, &second).if_zero(0.0, 1.0)).named("side");
+    let [wide, tall] = named("size", first.map(Scalar::abs));
     let aside = [wide.if_less(tall, -first[1].sign(), 0.0), wide.if_less(tall, 0.0, first[0].sign())];
-    let spans = [first, [0, 1].map(|axis| second[axis] + side * aside[axis])];
+    let spans = [first, named("moved_span", [0, 1].map(|axis| second[axis] + side * aside[axis]))];
     Whole { spans, periods: spans }
 }
 
@@ -121,8 +124,9 @@ fn whole_on_line(exact: [Pair; 2]) -> Whole {
 /// along an edge, so that rounding errors cannot wrap a point differently.
 fn wrap(periods @ [first, second]: [Pair; 2]) -> Wrap<Scalar> {
     let area = signed_area(periods);
-    let shares = periods.map(|period| 1.0 / area.if_zero(Scalar::dot(&period, &period), area));
-    let across = [[second[1], -second[0]], [-first[1], first[0]]];
+    let shares =
+        periods.map(|period| (1.0 / area.if_zero(Scalar::dot(&period, &period), area)).named("per_area"));
+    let across = [[second[1], -second[0]], [-first[1], first[0]]].map(|it| named("normal", it));
     let duals = [0, 1]
         .map(|edge| [0, 1].map(|axis| area.if_zero(periods[edge][axis], across[edge][axis]) * shares[edge]));
     let offsets = [0, 1].map(|edge| {

@@ -1,6 +1,6 @@
 //! The period of a sample: the translations under which a value must repeat. It is passed upstream with the position.
 
-use noiseloom_ir::Scalar;
+use noiseloom_ir::{Scalar, named};
 
 pub type Pair = [Scalar; 2];
 
@@ -45,15 +45,19 @@ impl Period {
 
 /// The rows of the inverse of the matrix with these columns. If one column is zero, so is its row.
 pub fn dual([first, second]: [Pair; 2]) -> [Pair; 2] {
-    let area = first[0] * second[1] - first[1] * second[0];
+    let area = (first[0] * second[1] - first[1] * second[0]).named("area");
     [(first, [second[1], -second[0]]), (second, [-first[1], first[0]])].map(|(column, across)| {
-        [0, 1].map(|axis| area.if_zero(column[axis] / Scalar::dot(&column, &column), across[axis] / area))
+        let squared = Scalar::dot(&column, &column).named("squared");
+        named("dual", [0, 1].map(|axis| area.if_zero(column[axis] / squared, across[axis] / area)))
     })
 }
 
 /// Rounds to the nearest integer vector, except that a nonzero vector never rounds to zero.
 pub fn round_away_from_origin([x, y]: Pair) -> Pair {
-    let (wide, tall) = (x.abs(), y.abs());
+    let [wide, tall] = named("size", [x.abs(), y.abs()]);
     let at_least_one = |value: Scalar| value.sign() * value.abs().round().max(1.0);
-    [wide.if_less(tall, x.round(), at_least_one(x)), wide.if_less(tall, at_least_one(y), y.round())]
+    named(
+        "whole",
+        [wide.if_less(tall, x.round(), at_least_one(x)), wide.if_less(tall, at_least_one(y), y.round())],
+    )
 }

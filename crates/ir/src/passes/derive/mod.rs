@@ -12,7 +12,8 @@ mod kernels;
 pub mod reverse;
 mod rules;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -20,11 +21,23 @@ pub use self::activity::DIRECTIONS;
 use self::activity::DirectionMask;
 use self::activity::directions_in;
 use crate::builder::{begin_loop, end_loop, inherit};
-use crate::{Argument, Function, Id, Loop, Op, Operands, Scalar, call, emit, set_origin, trace};
+use crate::{
+    Argument, Function, Id, Label, Loop, Op, Operands, Scalar, call, emit, label, set_origin, trace,
+};
 
 pub use self::dual::Dual;
 
-const SLOPE_NAMES: [&str; DIRECTIONS] = ["by_x", "by_y", "by_z", "by_time"];
+/// The letter of each direction, as a component of a vector of slopes.
+const LETTERS: [char; DIRECTIONS] = ['x', 'y', 'z', 'w'];
+
+/// Returns a name that lives as long as the program. Only a few thousand can be made from the names in formulas.
+fn interned(name: String) -> &'static str {
+    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+    let name = names.get(name.as_str()).copied().unwrap_or_else(|| name.leak());
+    names.insert(name);
+    name
+}
 
 /// Flattens dual numbers into one list: first all the values, then the derivatives that `masks` selects.
 fn packed(duals: &[Dual], masks: &[DirectionMask]) -> Vec<Id> {
@@ -44,8 +57,12 @@ fn unpacked(ids: &[Id], masks: &[DirectionMask]) -> Vec<Dual> {
     values.iter().zip(masks).map(dual).collect()
 }
 
-fn slope_names(masks: &[DirectionMask]) -> impl Iterator<Item = &'static str> {
-    masks.iter().flat_map(|mask| directions_in(*mask)).map(|at| SLOPE_NAMES[at])
+/// Names the derivatives that [`packed`] appends to values of these names.
+fn slope_names<'a>(names: impl IntoIterator<Item = &'a str>, masks: &[DirectionMask]) -> Vec<String> {
+    let slopes = |(name, mask): (&'a str, &DirectionMask)| {
+        directions_in(*mask).map(move |at| format!("{name}_slope_{}", LETTERS[at]))
+    };
+    names.into_iter().zip(masks).flat_map(slopes).collect()
 }
 
 /// A derived copy of a function. It has the original's arguments and results, [`packed`] with their derivatives.
@@ -87,11 +104,15 @@ impl DerivedFunctions {
                 let results: Vec<DirectionMask> =
                     original.results.iter().map(|id| masks[id.index()]).collect();
                 let used = original.used_arguments.iter().map(|at| original.arguments[*at as usize]);
+                let slopes = slope_names(used.clone().map(|argument| argument.name), &arguments);
                 let signature: Vec<Argument> =
-                    used.chain(slope_names(&arguments).map(Argument::number)).collect();
-                let derived_function = trace(&format!("{} sloped", original.name), &signature, |ids| {
+                    used.chain(slopes.into_iter().map(interned).map(Argument::number)).collect();
+                let mut derived_function = trace(&format!("{} sloped", original.name), &signature, |ids| {
                     packed(&walk(original, &masks, functions, &derived, &unpacked(ids, &arguments)), &results)
                 });
+                let names = &original.result_names;
+                derived_function.result_names =
+                    [&names[..], &slope_names(names.iter().map(String::as_str), &results)].concat();
                 functions.push(derived_function);
                 DerivedFunction { index: functions.len() - 1, arguments, results }
             });
@@ -173,6 +194,14 @@ impl Differentiator<'_> {
                 op => Dual::constant(Scalar(emit(op, &values))),
             };
             inherit(dual.value.0, instruction);
+            if let Some(Label { name, channel, .. }) = instruction.label.filter(|_| mask != 0) {
+                let name = interned(
+                    channel.map_or(format!("{name}_slope"), |letter| format!("{name}_{letter}_slope")),
+                );
+                for at in directions_in(mask) {
+                    label(dual.slopes[at].0, Label { name, channel: Some(LETTERS[at]), is_output: false });
+                }
+            }
             self.duals[id.index()] = dual;
         }
     }
@@ -188,7 +217,8 @@ impl Differentiator<'_> {
         let masks: Vec<DirectionMask> = carries().map(|carry| self.masks[carry.current.index()]).collect();
         let [first, next]: [Vec<Id>; 2] =
             [carries().map(|carry| carry.first).collect(), carries().map(|carry| carry.next).collect()];
-        let names = carries().map(|carry| carry.name).chain(slope_names(&masks));
+        let names = carries().map(|carry| carry.name);
+        let names = names.clone().chain(slope_names(names, &masks).into_iter().map(interned));
         let first: Vec<_> = names.zip(packed(&self.read(&first), &masks)).collect();
         let carry = |walk: &mut Self, ids: &[Id]| {
             carries()

@@ -12,7 +12,8 @@ mod terms;
 
 use rustc_hash::FxHashSet;
 
-use self::terms::{Base, Term, Terms};
+pub use self::terms::Term;
+use self::terms::{Base, Terms};
 use crate::builder::inherit;
 use crate::{Function, Id, Kernel, Noise, Op, Operands, Primitive, Scalar, Search, emit, set_origin, trace};
 
@@ -98,6 +99,11 @@ impl SplitFunction {
     /// Computes every base for this origin. `uniform` returns the value of a uniform of the original function.
     pub fn bases(&self, origin: [f64; 3], uniform: impl Fn(Id) -> f32) -> Vec<f64> {
         self.terms.values(origin, uniform)
+    }
+
+    /// The formula of each base, in order.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        self.terms.0.iter().copied()
     }
 
     fn join(&mut self, base: Base, rest: Scalar) -> Scalar {

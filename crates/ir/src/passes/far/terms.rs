@@ -40,9 +40,26 @@ pub enum Term {
     Squarable(Base),
 }
 
+impl Term {
+    /// Returns the bases that the formula reads, and its uniform if it has one.
+    pub fn reads(self) -> (Vec<Base>, Option<Id>) {
+        match self {
+            Self::Zero | Self::Origin(_) => (Vec::new(), None),
+            Self::Uniform(id) => (Vec::new(), Some(id)),
+            Self::Negated(at) | Self::Whole(at, _) | Self::Distance(at) | Self::Squarable(at) => {
+                (vec![at], None)
+            }
+            Self::Times(at, id) | Self::Over(at, id) => (vec![at], Some(id)),
+            Self::Sum(first, second) | Self::Hypot(first, second) => (vec![first, second], None),
+            Self::Mixed(from, to, id) => (vec![from, to], Some(id)),
+            Self::IfNegative(test, then, otherwise) => (vec![test, then, otherwise], None),
+        }
+    }
+}
+
 /// A list of terms without duplicates. Each term comes after the terms that it reads.
 #[derive(Debug, Default)]
-pub struct Terms(IndexSet<Term>);
+pub struct Terms(pub IndexSet<Term>);
 
 impl Terms {
     pub fn add(&mut self, term: Term) -> Base {

@@ -1,26 +1,28 @@
 //! Exports to Godot's shading language, in the subset that Godot 3.2 and 4 both accept.
-//!
-//! The language looks like GLSL, but Godot 3.2 has no structs and no unsigned literals. So naga's GLSL writer cannot be
-//! used, and this module writes the code itself from naga's parsed form of the WGSL.
-
-mod function;
-mod spelling;
 
 use rustc_hash::FxHashSet;
 
-use self::function::FunctionWriter;
-use self::spelling::float;
-use super::preamble::{add_picture, c_type, periods_usage};
-use super::translate;
+use super::preamble::{add_picture, additions_usage, c_type, outputs_usage, periods_usage};
+use super::translate::literals::float;
+use super::translate::{Language, translate};
 use crate::shader::library::Variant;
 use crate::shader::module::Module;
-use crate::shader::scope::ShaderParam;
+use crate::shader::names::comment_lines;
+use crate::shader::params::ShaderParam;
 use crate::shader::target::Target;
 use crate::{Error, Graph, Type, Value};
 
 /// The first words of Godot keywords such as `hint_color`. A prefix must not start with one of these.
 const KEYWORD_STARTS: [&str; 9] =
     ["filter", "group", "hint", "instance", "render", "repeat", "shader", "source", "stencil"];
+
+/// Whether Godot may reserve a name that GLSL does not.
+pub fn is_godot_keyword(name: &str) -> bool {
+    let first = name.split('_').next().unwrap_or_default();
+    KEYWORD_STARTS.contains(&first)
+        || first == "global"
+        || (first.len() > 1 && first.bytes().all(|it| it.is_ascii_uppercase()))
+}
 
 /// Returns a prefix that cannot form a Godot keyword, or the name of a built-in variable. Those names are in capitals.
 pub fn safe_prefix(prefix: &str) -> String {
@@ -51,6 +53,11 @@ const TO_ALBEDO: &str = "(vec3 light, bool output_is_srgb) {
 /// Returns the uniform declaration for a `Param`. A colour is in sRGB for a canvas shader, as a colour picker sets it,
 /// and in linear light for an include file.
 fn declare(param: &ShaderParam, name: &str, target: Target) -> String {
+    let notes: String = comment_lines(&param.note).iter().map(|line| format!("{line}\n")).collect();
+    if let Some(seed) = param.seed {
+        // The inspector shows only signed integers. Any 32 bits can be set from a script.
+        return format!("{notes}uniform int {name} = {};\n", seed.cast_signed());
+    }
     let numbers = match param.value {
         Value::Color(bytes) if target != Target::GodotInclude => {
             bytes.map(|byte| f32::from(byte) / 255.0).to_vec()
@@ -69,7 +76,7 @@ fn declare(param: &ShaderParam, name: &str, target: Target) -> String {
     let (type_name, parts) =
         (c_type("vec", numbers.len()), numbers.iter().copied().map(float).collect::<Vec<_>>().join(", "));
     let value = if numbers.len() == 1 { parts } else { format!("{type_name}({parts})") };
-    format!("uniform {type_name} {name}{hint} = {value};\n")
+    format!("{notes}uniform {type_name} {name}{hint} = {value};\n")
 }
 
 /// Returns the usage text for the header comment, and the code.
@@ -99,6 +106,7 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(Stri
     };
     for (param, name) in module.params.iter().zip(names) {
         reads.push(match &grey {
+            _ if param.seed.is_some() => format!("uint({name})"),
             _ if !is_whole || param.carries() != Type::Color => name,
             Some(grey) => format!("({grey}.r < 0.4 ? {name} : {})", decoded(&name)),
             None => decoded(&name),
@@ -111,24 +119,19 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(Stri
     // Put the newly included library functions first, because Godot needs a function to be defined before its callers.
     module.text.insert_str(0, &std::mem::take(&mut module.library.text));
     let picture = is_whole.then(|| add_picture(graph, &mut module));
-    let (parsed, info) = translate::validate(&module.text)?;
-    let functions = FunctionWriter::write_all(&parsed, &info, &module, &reads)?;
+    let is_for_4 = target == Target::Godot4 || !module.public_structs.is_empty();
+    let functions =
+        translate(&mut module, if is_for_4 { Language::Godot4 } else { Language::Godot }, &reads)?;
 
     let mut usage = match picture {
         Some(_) => "A canvas_item shader for a ColorRect. For a spatial shader, export to godot-include instead.\n",
         None => "In Godot 4, #include this file. In Godot 3, paste it after shader_type. Colours are in linear light.\n",
     }
     .to_owned();
-    usage += "Godot 3 needs GLES3. Its functions read the uniforms:\n";
-    usage.extend(module.outputs.iter().map(|output| {
-        format!(
-            "  {}(p, time, pixel) gives a {}{}\n",
-            output.function,
-            c_type("vec", output.carries.channels()),
-            output.meaning()
-        )
-    }));
-    usage += &periods_usage(graph, "vec3");
+    usage += if module.public_structs.is_empty() { "Godot 3 needs GLES3." } else { "It needs Godot 4." };
+    usage += " Its functions read the uniforms:\n";
+    usage += &outputs_usage(&module, &|channels| c_type("vec", channels));
+    usage += &(periods_usage(graph, "vec3") + &additions_usage(&module, ""));
     let Some(picture) = picture else {
         let helper = module.library.namer.claim(&format!("{prefix}_to_albedo"));
         usage += &format!(
