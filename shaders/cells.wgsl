@@ -77,7 +77,7 @@ fn search_nd(q: Point, wants_second: bool, points: Points, lattice: Lattice) -> 
         if nearest_possible * nearest_possible >= limit {
             break;
         }
-        var offset = Cell(0 - ring);
+        var offset = Cell(-ring);
         for (var index = 0; index < cube_size_nd(ring); index++) {
             if is_candidate_nd(q, offset, ring, limit, points) {
                 found = visit_nd(found, q, home + offset, lattice_bits_nd(home + offset, lattice), points);
@@ -120,7 +120,7 @@ fn smooth_nearest_nd(unconfined: Point, points: Points, lattice: Lattice) -> f32
         if ring > 1 && ring_distance_nd(q, ring, points) >= reach {
             break;
         }
-        var offset = Cell(0 - ring);
+        var offset = Cell(-ring);
         for (var index = 0; index < cube_size_nd(ring); index++) {
             let cell = Cell(floor(q)) + offset;
             if is_candidate_nd(q, offset, ring, reach * reach, points) {

@@ -33,20 +33,20 @@ fn next_offset_1d(offset: i32, ring: i32) -> i32 {
 
 // Counts through a cube like an odometer, x first.
 fn next_offset_2d(offset: vec2i, ring: i32) -> vec2i {
-    return select(offset + vec2i(1, 0), vec2i(0 - ring, offset.y + 1), offset.x == ring);
+    return select(offset + vec2i(1, 0), vec2i(-ring, offset.y + 1), offset.x == ring);
 }
 
 // Counts through a cube like an odometer, x first.
 fn next_offset_3d(offset: vec3i, ring: i32) -> vec3i {
-    let carry = select(offset.yz + vec2i(1, 0), vec2i(0 - ring, offset.z + 1), offset.y == ring);
-    return select(offset + vec3i(1, 0, 0), vec3i(0 - ring, carry), offset.x == ring);
+    let carry = select(offset.yz + vec2i(1, 0), vec2i(-ring, offset.z + 1), offset.y == ring);
+    return select(offset + vec3i(1, 0, 0), vec3i(-ring, carry), offset.x == ring);
 }
 
 // Counts through a cube like an odometer, x first.
 fn next_offset_4d(offset: vec4i, ring: i32) -> vec4i {
-    let far_carry = select(offset.zw + vec2i(1, 0), vec2i(0 - ring, offset.w + 1), offset.z == ring);
-    let carry = select(offset.yzw + vec3i(1, 0, 0), vec3i(0 - ring, far_carry), offset.y == ring);
-    return select(offset + vec4i(1, 0, 0, 0), vec4i(0 - ring, carry), offset.x == ring);
+    let far_carry = select(offset.zw + vec2i(1, 0), vec2i(-ring, offset.w + 1), offset.z == ring);
+    let carry = select(offset.yzw + vec3i(1, 0, 0), vec3i(-ring, far_carry), offset.y == ring);
+    return select(offset + vec4i(1, 0, 0, 0), vec4i(-ring, carry), offset.x == ring);
 }
 
 // Where the point of q's cell lies within it, at full jitter.

@@ -153,12 +153,10 @@ fn add_wave_nd(sum: Sloped_nd, to_cell: Point, bits: u32, waves: Waves) -> Slope
 fn sloped_gabor_nd(unconfined: Point, waves: Waves, lattice: Lattice) -> Sloped_nd {
     let q = confine_nd(unconfined);
     var sum = Sloped_nd(0.0, Point(0.0));
-    var offset = Cell(-1);
-    for (var index = 0; index < cube_size_nd(1); index++) {
+    for (var offset = Cell(-1); largest_nd(Point(offset)) < 2.0; offset = next_offset_nd(offset, 1)) {
         let cell = Cell(floor(q)) + offset;
         let bits = lattice_bits_nd(cell, lattice);
         sum = add_wave_nd(add_wave_nd(sum, Point(cell) - q, bits, waves), Point(cell) - q, mix_bits(bits + 1u), waves);
-        offset = next_offset_nd(offset, 1);
     }
     return Sloped_nd(saturate(0.5 + 0.22 * sum.value), sum.along * choose(0.0, 0.22, abs(0.22 * sum.value) < 0.5));
 }
@@ -180,7 +178,7 @@ fn sloped_nearest_two_nd(unconfined: Point, points: Points, lattice: Lattice) ->
         if ring > 1 && ring_distance_nd(q, ring, points) >= sqrt(found.first) {
             break;
         }
-        var offset = Cell(0 - ring);
+        var offset = Cell(-ring);
         for (var index = 0; index < cube_size_nd(ring); index++) {
             let cell = Cell(floor(q)) + offset;
             if is_candidate_nd(q, offset, ring, found.first, points) & (is_blurred | (largest_nd(abs(Point(cell) - nearest)) > 0.0)) {
@@ -205,7 +203,7 @@ fn sloped_border_nd(unconfined: Point, points: Points, lattice: Lattice) -> Slop
         if ring > 1 && ring_distance_nd(q, ring, points) >= reach {
             break;
         }
-        var offset = Cell(0 - ring);
+        var offset = Cell(-ring);
         for (var index = 0; index < cube_size_nd(ring); index++) {
             let cell = Cell(floor(q)) + offset;
             if is_candidate_nd(q, offset, ring, reach * reach, points) {

@@ -7,6 +7,7 @@ mod calculus;
 mod compile;
 mod cpu;
 mod editor;
+mod exports;
 mod gallery;
 mod games;
 mod gpu;
@@ -16,6 +17,7 @@ mod jobs;
 mod libraries;
 mod peer;
 mod rasters;
+mod release;
 mod savings;
 mod water;
 
@@ -38,6 +40,7 @@ const PARTS: &[(&str, fn())] = &[
     ("rasters", rasters::run),
     ("water", water::run),
     ("gpu", gpu::run),
+    ("exports", exports::run),
     ("engines", gpu::compare_engines),
     ("compile", compile::run),
     ("bake", bake::run),

@@ -14,6 +14,12 @@ export interface ExportOptions {
   prefix?: string;
   /** Whether each Float output also gets a function that returns its derivatives. */
   gradients?: boolean;
+  /** Whether to add `PREFIX_all`, which returns every output and computes what they share once. */
+  combined?: boolean;
+  /** Whether the seed is a member of `PREFIX_Params`. */
+  liveSeed?: boolean;
+  /** Whether `PREFIX_Params` has a far origin that `p` is measured from. */
+  origin?: boolean;
   /** The time in seconds at which rasters are frozen. The default is 0. */
   time?: number;
 }
@@ -256,11 +262,13 @@ export class Graph {
     });
   }
 
-  #export<T>(target: Target, { prefix = "noise", gradients = false, time = 0 }: ExportOptions, read: (raw: exporting.RawExport) => T): T {
+  #export<T>(target: Target, options: ExportOptions, read: (raw: exporting.RawExport) => T): T {
+    const { prefix = "noise", time = 0, gradients, combined, liveSeed, origin } = options;
+    const additions = (gradients ? 1 : 0) | (combined ? 2 : 0) | (liveSeed ? 4 : 0) | (origin ? 8 : 0);
     const copy = this.#inFullModule();
     let raw: exporting.RawExport | undefined;
     try {
-      raw = attempt(() => copy.shader(text(target, "target"), text(prefix, "prefix"), Boolean(gradients), number(time, "time")));
+      raw = attempt(() => copy.shader(text(target, "target"), text(prefix, "prefix"), additions, number(time, "time")));
       return read(raw);
     } finally {
       raw?.free();

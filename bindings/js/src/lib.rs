@@ -133,9 +133,12 @@ impl RawGraph {
     }
 
     #[cfg(feature = "export")]
-    pub fn shader(&self, target: &str, prefix: &str, has_gradients: bool, time: f64) -> Outcome<RawExport> {
+    /// `additions` has a bit each for `gradients`, `combined`, `live_seed` and `origin`, from the lowest.
+    pub fn shader(&self, target: &str, prefix: &str, additions: u8, time: f64) -> Outcome<RawExport> {
         let mut settings = noiseloom::ExportSettings::new(target.parse()?, prefix);
-        (settings.gradients, settings.time) = (has_gradients, time);
+        [settings.gradients, settings.combined, settings.live_seed, settings.origin] =
+            [1, 2, 4, 8].map(|bit| additions & bit != 0);
+        settings.time = time;
         Ok(RawExport(self.0.export_with(&settings)?))
     }
 }

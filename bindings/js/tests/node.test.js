@@ -165,3 +165,11 @@ test("rasters follow the extent, the time and the Params, and come with an expor
   assert.deepEqual([width, height, channels, data.length, graph.extent], [32, 16, 1, 512, [2, 0, 4, 2]]);
   assert.ok(code.includes(`sampler2D ${name};`) && Math.abs(data[0] - 1.9375) < 1e-4);
 });
+
+test("each addition to a shader is its own option", () => {
+  const parts = { gradients: "_gradient(", combined: "noise_all(", liveSeed: "seed: u32,", origin: "origin_low" };
+  for (const option of Object.keys(parts)) {
+    const code = plane().export("wgsl", { [option]: true });
+    assert.deepEqual(Object.keys(parts).filter((other) => code.includes(parts[other])), [option]);
+  }
+});

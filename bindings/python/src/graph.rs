@@ -335,17 +335,30 @@ impl Graph {
     }
 
     /// Exports the graph as shader code. Targets are named as on the command line.
-    #[pyo3(signature = (target="wgsl", prefix="noise", *, gradients=false))]
-    fn export(&self, py: Python, target: &str, prefix: &str, gradients: bool) -> PyResult<String> {
-        let export =
-            if gradients { noiseloom::Graph::export_with_gradients } else { noiseloom::Graph::export };
-        let (target, prefix) = (target.parse().map_err(raise)?, prefix.to_owned());
-        self.work(py, move |graph| export(graph, target, &prefix))
+    #[pyo3(signature = (
+        target="wgsl", prefix="noise", *, gradients=false, combined=false, live_seed=false, origin=false
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn export(
+        &self,
+        py: Python,
+        target: &str,
+        prefix: &str,
+        gradients: bool,
+        combined: bool,
+        live_seed: bool,
+        origin: bool,
+    ) -> PyResult<String> {
+        let settings = export_settings(target, prefix, [gradients, combined, live_seed, origin])?;
+        self.work(py, move |graph| Ok(graph.export_with(&settings)?.code))
     }
 
     /// Writes a shader to a file, and each raster that it reads beside that as a float EXR file. The rasters are frozen
     /// at `time`. Returns the paths of the files.
-    #[pyo3(signature = (path, target="wgsl", prefix="noise", *, gradients=false, time=0.0))]
+    #[pyo3(signature = (
+        path, target="wgsl", prefix="noise", *, gradients=false, time=0.0, combined=false, live_seed=false, origin=false
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn export_to(
         &self,
         py: Python,
@@ -354,9 +367,13 @@ impl Graph {
         prefix: &str,
         gradients: bool,
         time: f64,
+        combined: bool,
+        live_seed: bool,
+        origin: bool,
     ) -> PyResult<Vec<PathBuf>> {
-        let (mut settings, graph) = (ExportSettings::new(target.parse().map_err(raise)?, prefix), self.now());
-        (settings.gradients, settings.time) = (gradients, time);
+        let mut settings = export_settings(target, prefix, [gradients, combined, live_seed, origin])?;
+        settings.time = time;
+        let graph = self.now();
         threads::owned(py, move |stop| {
             graph.compute_rasters(&graph.outputs().collect::<Vec<_>>(), time, |_| unless(stop))?;
             graph.export_to(path, &settings)
@@ -450,4 +467,10 @@ impl Graph {
         folder.call_method0("cleanup")?;
         Ok(Some(PyBytes::new(py, &picture?)))
     }
+}
+
+fn export_settings(target: &str, prefix: &str, additions: [bool; 4]) -> PyResult<ExportSettings> {
+    let mut settings = ExportSettings::new(target.parse().map_err(raise)?, prefix);
+    [settings.gradients, settings.combined, settings.live_seed, settings.origin] = additions;
+    Ok(settings)
 }

@@ -108,6 +108,8 @@ def test_it_bakes_exports_and_shows_itself(plane, tmp_path):
     maps = Graph.example("pebbles").bake(str(tmp_path / "p.png"), 8, material="unity-hdrp")
     assert [path.name for path in maps] == ["p_BaseMap.png", "p_Normal.png", "p_Height.png", "p_MaskMap.png"]
     assert Graph.example("island").export("glsl", prefix="island") == (EXPECTED / "island.glsl").read_text()
+    added = plane.export(combined=True, live_seed=True, origin=True)
+    assert all(part in added and part not in plane.export() for part in ["noise_all(", "seed: u32,", "origin_low"])
     (tmp_path / "shown.png").write_bytes(Graph.example("island")._repr_png_())
     assert Image.open(tmp_path / "shown.png").size == (256, 256) and Graph()._repr_png_() is None
     plane.tile = True

@@ -29,7 +29,8 @@ impl Code {
     }
 
     pub fn number(number: f32) -> Self {
-        Self { number: Some(number), ..Self::atom(format!("{number:?}"), 1) }
+        let text = if number.abs() < 1e7 { format!("{number:?}") } else { format!("{number:e}") };
+        Self { number: Some(number), ..Self::atom(text, 1) }
     }
 
     pub fn call(function: &str, arguments: &[Self], width: usize) -> Self {

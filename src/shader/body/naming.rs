@@ -6,6 +6,15 @@ use super::FunctionBody;
 use super::forms::Form;
 use crate::shader::names::{comment_lines, identifier, is_type_alias, unreserved_in_glsl};
 
+/// The words that all these names start with, or else all the names.
+fn shortest_name(names: &[&str]) -> String {
+    let is_shared =
+        |(at, word): &(usize, &str)| names.iter().all(|name| name.split('_').nth(*at) == Some(word));
+    let shared: Vec<&str> =
+        names[0].split('_').enumerate().take_while(is_shared).map(|(_, word)| word).collect();
+    if shared.is_empty() { names.join("_") } else { shared.join("_") }
+}
+
 impl FunctionBody<'_, '_> {
     /// Returns a new name for a local variable, based on `hint`. It is not a keyword, and shadows no type or top-level
     /// name.
@@ -31,11 +40,20 @@ impl FunctionBody<'_, '_> {
     /// Returns a new name for the variable that holds `lanes`.
     pub(super) fn name_for(&mut self, lanes: &[Id]) -> String {
         let (id, instruction) = (lanes[0], &self.function[lanes[0]]);
+        let named = |id: Id| self.function[id].label.map(|label| label.name);
         let what = match (instruction.label, instruction.op) {
             (Some(Label { name, channel: Some(letter), .. }), _) if lanes.len() == 1 => {
                 format!("{name}_{letter}")
             }
-            (Some(Label { name, .. }), _) => name.to_owned(),
+            (Some(Label { name, .. }), _) if lanes.iter().all(|id| named(*id) == Some(name)) => {
+                name.to_owned()
+            }
+            // Values that are only computed together have names of their own, as the two slopes of a surface do.
+            (Some(_), _) => {
+                let mut names: Vec<&str> = lanes.iter().filter_map(|id| named(*id)).collect();
+                names.dedup();
+                shortest_name(&names)
+            }
             (None, _) if self.carried_names.contains_key(&id) => format!("next_{}", self.carried_names[&id]),
             (None, Op::Call(callee)) => {
                 return self.local(&self.module.program.functions[callee as usize].name);

@@ -123,7 +123,7 @@ impl<'a> Planner<'a> {
 
     /// `kept` lists the values that are read after the block.
     fn block(&mut self, block: &[Id], kept: &[Id], scope: usize) -> Vec<Statement> {
-        let items = self.branches.arrange(block, kept, LEAST_WORK);
+        let items = self.branches.merged(self.branches.arrange(block, kept, LEAST_WORK));
         self.items(&items, scope)
     }
 
@@ -170,11 +170,11 @@ impl<'a> Planner<'a> {
     /// Returns, for each value that is one channel of a name, all the channels that can be computed with it.
     fn channels(&self, ids: &[Id]) -> FxHashMap<Id, Lanes> {
         let (mut groups, mut latest) = (Vec::<Lanes>::new(), FxHashMap::<_, usize>::default());
-        let letter = |id: &Id| self.function[*id].label.and_then(|label| label.channel);
+        let letter = |id: &Id| "xyzwrgba".find(self.function[*id].label?.channel?);
         for id in ids.iter().filter(|id| letter(id).is_some()) {
             let key = (self.function[*id].origin, self.function[*id].label.map(|label| label.name));
             let fits = |group: &Lanes| {
-                self.can_join(group[0], *id) && group.iter().all(|it| letter(it) != letter(id))
+                self.can_join(group[0], *id) && group.iter().all(|it| letter(it) < letter(id))
             };
             match latest.get(&key).filter(|at| groups[**at].len() < 4 && fits(&groups[**at])) {
                 Some(at) => groups[*at].push(*id),
@@ -184,9 +184,6 @@ impl<'a> Planner<'a> {
                 }
             }
         }
-        groups
-            .iter_mut()
-            .for_each(|group| group.sort_by_key(|id| letter(id).and_then(|it| "xyzwrgba".find(it))));
         groups.iter().flat_map(|group| group.iter().map(|id| (*id, group.clone()))).collect()
     }
 

@@ -199,3 +199,23 @@ fn a_uniform_sets_its_param_with_and_without_hdr_2d() {
         expect_to_draw(godot, &cases);
     }
 }
+
+#[test]
+fn uniforms_set_the_seed_and_the_origin() {
+    let nodes = r#""a": Simplex, "b": OctaveSum(source: "a", octaves: 3), "out": Transform(source: "b", offset: OFFSET)"#;
+    let placed = |offset| graph(&nodes.replace("OFFSET", offset));
+    let case = |target, has_origin, setting, offset| {
+        let mut settings = ExportSettings::new(target, "a");
+        (settings.live_seed, settings.combined, settings.origin) = (true, has_origin, has_origin);
+        let shader = placed("(0, 0, 0)").export_with(&settings).unwrap().code;
+        Case { shader, setting, ..Case::new(placed(offset).set_seed(0xdead_beef).clone(), target, "a") }
+    };
+    let seed = "material.set_shader_parameter(\"a_seed\", 0xdeadbeef)";
+    let both = "material.set_shader_parameter(\"a_seed\", 0xdeadbeef)\n\
+        material.set_shader_parameter(\"a_origin\", Vector3(12, -7, 0))\n\
+        material.set_shader_parameter(\"a_origin_low\", Vector3(0.25, 0, 0))";
+    expect_to_draw(Three, &[case(Target::Godot3, false, seed, "(0, 0, 0)")]);
+    for godot in [Compatibility, ForwardPlus] {
+        expect_to_draw(godot, &[case(Target::Godot4, true, both, "(12.25, -7, 0)")]);
+    }
+}

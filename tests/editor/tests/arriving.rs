@@ -102,7 +102,8 @@ fn a_dot_in_a_name_is_no_extension() {
     window.press(CTRL, Key::E);
     window.press(CTRL, Key::A);
     window.send([Event::Text(home.path().join("rock v1.2").display().to_string())]);
-    ["glsl", "Export"].iter().for_each(|label| window.click(label));
+    ["glsl", "Live seed", "Export"].iter().for_each(|label| window.click(label));
+    assert!(std::fs::read_to_string(home.path().join("rock v1.2.glsl")).unwrap().contains("uint seed;"));
     assert!(["rock v1.2.glsl", "rock v1.2.ron"].iter().all(|name| home.path().join(name).exists()));
 }
 

@@ -62,7 +62,16 @@ class Graph:
     @overload
     def sampler(self, output: list[str] | tuple[str, ...]) -> _SamplerOfList: ...
     def gradient_sampler(self, output: str | None = None) -> Sampler: ...
-    def export(self, target: str = "wgsl", prefix: str = "noise", *, gradients: bool = False) -> str: ...
+    def export(
+        self,
+        target: str = "wgsl",
+        prefix: str = "noise",
+        *,
+        gradients: bool = False,
+        combined: bool = False,
+        live_seed: bool = False,
+        origin: bool = False,
+    ) -> str: ...
     def export_to(
         self,
         path: _Path,
@@ -71,6 +80,9 @@ class Graph:
         *,
         gradients: bool = False,
         time: float = 0.0,
+        combined: bool = False,
+        live_seed: bool = False,
+        origin: bool = False,
     ) -> list[Path]: ...
     def bake(
         self,

@@ -83,13 +83,14 @@ fn work(function: &Function, id: Id) -> u64 {
 
 impl<'a> Branches<'a> {
     pub fn new(function: &'a Function) -> Self {
-        use Primitive::{Clamp, Floor, IfLess, Max, Min, Round};
+        use Primitive::{Clamp, Divide, Floor, IfLess, Max, Min, Round};
         let count = function.instructions.len();
         let (mut has_plateaus, mut cones) = (vec![false; count], vec![0_u64; count]);
         for id in function.live_in_order() {
             let operands = || function[id].operands.iter().map(|operand| operand.index());
             has_plateaus[id.index()] = match function[id].op {
                 Op::Primitive(Clamp | Floor | IfLess | Max | Min | Round) => true,
+                Op::Primitive(Divide) => has_plateaus[function[id].operands[0].index()],
                 Op::Primitive(_) | Op::Result(_) => operands().any(|operand| has_plateaus[operand]),
                 Op::Kernel(kernel) => kernel.texture().is_some(),
                 op => matches!(op, Op::Param(..) | Op::Uniform(_) | Op::Call(_) | Op::Final(..)),
@@ -164,6 +165,35 @@ impl<'a> Branches<'a> {
                 .extend([id].into_iter().chain(parts.remove(&id).unwrap_or_default()).map(Scheduled::Run));
         }
         waiting.swap_remove(0)
+    }
+
+    /// Moves each branch into the last one before it that has the same condition, unless it reads something in between. A
+    /// masked vector then has one `if`, and not one for each component.
+    pub fn merged(&self, items: Vec<Scheduled>) -> Vec<Scheduled> {
+        let (mut merged, mut places, mut latest) = (Vec::new(), FxHashMap::default(), FxHashMap::default());
+        for item in items {
+            let (mut ids, mut place) = (Vec::new(), merged.len());
+            Scheduled::for_each_id(std::slice::from_ref(&item), &mut |id| ids.push(id));
+            if let Scheduled::Branch(condition, _) = &item {
+                let last_read =
+                    ids.iter().flat_map(|id| self.reads(*id)).filter_map(|id| places.get(&id)).max();
+                // A nested branch tests values that its own instructions may not read.
+                let is_flat = matches!(&item, Scheduled::Branch(_, inside) if inside.iter().all(|it| matches!(it, Scheduled::Run(_))));
+                let earlier = latest.get(condition).filter(|at| is_flat && Some(*at) >= last_read);
+                place = earlier.copied().unwrap_or(place);
+                latest.insert(*condition, place);
+            }
+            places.extend(ids.into_iter().map(|id| (id, place)));
+            match (merged.get_mut(place), item) {
+                (Some(Scheduled::Branch(_, earlier)), Scheduled::Branch(_, inside)) => earlier.extend(inside),
+                (_, item) => merged.push(item),
+            }
+        }
+        let within = |item| match item {
+            Scheduled::Branch(condition, inside) => Scheduled::Branch(condition, self.merged(inside)),
+            item => item,
+        };
+        merged.into_iter().map(within).collect()
     }
 
     /// Builds the tree of gates. Also returns the home of each instruction that costs work: the innermost gate that

@@ -98,7 +98,9 @@ impl Summary {
                     Op::Call(callee) => self.results[callee as usize][at as usize],
                     _ => read(ranges, operands[0]),
                 },
-                Op::Round(index) => Interval(0.0, function.loops[index as usize].rounds.most.into()),
+                Op::Round(index) => {
+                    Interval(0.0, function.loops[index as usize].rounds.most.saturating_sub(1).into())
+                }
                 Op::Loop(index) => {
                     let repeated = &function.loops[index as usize];
                     for round in 0..if self.follow_rounds { repeated.rounds.most } else { 1 } {

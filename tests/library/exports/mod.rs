@@ -1,5 +1,9 @@
 //! Exported shaders: compiled by other people's compilers, run, and compared with the bake.
 
+mod additions;
+mod compute;
+mod reading;
+
 use std::process::Command;
 
 use noiseloom::{Graph, Target};
