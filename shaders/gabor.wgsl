@@ -20,12 +20,15 @@ fn gabor_wave_nd(to_cell: Point, bits: u32, waves: Waves) -> f32 {
 fn gabor_nd(unconfined: Point, waves: Waves, lattice: Lattice) -> f32 {
     let q = confine_nd(unconfined);
     var sum = 0.0;
-    // With a counter, drivers would unroll this at every call, and take minutes over a few dozen calls.
-    for (var offset = Cell(-1); largest_nd(Point(offset)) < 2.0; offset = next_offset_nd(offset, 1)) {
-        let cell = Cell(floor(q)) + offset;
-        let bits = lattice_bits_nd(cell, lattice);
-        sum += gabor_wave_nd(Point(cell) - q, bits, waves);
-        sum += gabor_wave_nd(Point(cell) - q, mix_bits(bits + 1u), waves);
+    // The loops are nested and have no counter, so that they stay nested. With one loop, each further call doubles the time
+    // that Mesa's software driver takes to compile.
+    for (var row = Cell(-1); largest_nd(Point(row)) < 2.0; row = next_offset_nd(row + 2 * axis_nd(0), 1)) {
+        for (var offset = row; largest_nd(Point(offset)) < 2.0; offset += axis_nd(0)) {
+            let cell = Cell(floor(q)) + offset;
+            let bits = lattice_bits_nd(cell, lattice);
+            sum += gabor_wave_nd(Point(cell) - q, bits, waves);
+            sum += gabor_wave_nd(Point(cell) - q, mix_bits(bits + 1u), waves);
+        }
     }
     return saturate(0.5 + 0.22 * sum);
 }

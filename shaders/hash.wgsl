@@ -67,7 +67,7 @@ fn hash_nd(q: Point, lattice: Lattice) -> f32 {
 // White noise in 0..1, one value per exact position. The shift brings a float's high bits down.
 fn exact_hash_nd(q: Point, lattice: Lattice) -> f32 {
     let signed = bitcast<Cell>(q);
-    // Clears the sign of a zero. HLSL 2021 would refuse a `select` by a vector, which becomes `?:`.
+    // Clears the sign of a zero. HLSL 2021 would refuse a `select` by a vector.
     let bits = signed * min(signed & Cell(0x7fffffff), Cell(1));
     return unit_value(lattice_bits_nd(bits ^ (bits >> Bits(15u)), lattice));
 }

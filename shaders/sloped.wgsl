@@ -153,10 +153,12 @@ fn add_wave_nd(sum: Sloped_nd, to_cell: Point, bits: u32, waves: Waves) -> Slope
 fn sloped_gabor_nd(unconfined: Point, waves: Waves, lattice: Lattice) -> Sloped_nd {
     let q = confine_nd(unconfined);
     var sum = Sloped_nd(0.0, Point(0.0));
-    for (var offset = Cell(-1); largest_nd(Point(offset)) < 2.0; offset = next_offset_nd(offset, 1)) {
-        let cell = Cell(floor(q)) + offset;
-        let bits = lattice_bits_nd(cell, lattice);
-        sum = add_wave_nd(add_wave_nd(sum, Point(cell) - q, bits, waves), Point(cell) - q, mix_bits(bits + 1u), waves);
+    for (var row = Cell(-1); largest_nd(Point(row)) < 2.0; row = next_offset_nd(row + 2 * axis_nd(0), 1)) {
+        for (var offset = row; largest_nd(Point(offset)) < 2.0; offset += axis_nd(0)) {
+            let cell = Cell(floor(q)) + offset;
+            let bits = lattice_bits_nd(cell, lattice);
+            sum = add_wave_nd(add_wave_nd(sum, Point(cell) - q, bits, waves), Point(cell) - q, mix_bits(bits + 1u), waves);
+        }
     }
     return Sloped_nd(saturate(0.5 + 0.22 * sum.value), sum.along * choose(0.0, 0.22, abs(0.22 * sum.value) < 0.5));
 }

@@ -82,9 +82,9 @@ fn a_live_seed_gives_the_picture_of_that_seed_for_each_of_its_bits() {
     for seed in (0..32).map(|bit| 1_u32 << bit).chain([0, u32::MAX, 0xdead_beef]) {
         let mut uniform = [0.0; 16];
         uniform[..5].copy_from_slice(&[32.0, 32.0, 1.25, 0.0, 0.6]);
-        uniform[8..13].copy_from_slice(&[1.0, 128.0 / 255.0, 64.0 / 255.0, 1.0, f32::from_bits(seed)]);
+        uniform[8..13].copy_from_slice(&[0.0, 1.0, 0.0, 1.0, f32::from_bits(seed)]);
         let found = Drawing::new(GPU.handles(), &code, 32, &uniform).pixels();
-        assert_close(&found, &super::shown(everything().set_seed(seed)), 1e-4, 0.0, &format!("seed {seed}"));
+        assert_close(&found, &super::shown(everything().set_param("tint2", "#00ff00").unwrap().set_seed(seed)), 1e-4, 0.0, &format!("seed {seed}"));
         assert!(!pictures.contains(&found), "seed {seed} repeats another's picture");
         pictures.push(found);
     }
@@ -208,7 +208,7 @@ fn a_target_that_cannot_hold_one_says_what_to_use() {
 
 #[test]
 fn many_slopes_of_gabor_noise_compile() {
-    // Unrolled at each of its 21 calls, the kernel would keep a software driver busy for over ten minutes.
+    // As one flat loop at each of its 21 calls, the kernel would keep a software driver busy for over ten minutes.
     let graph = graph(r#""a": Gabor(dims: 3), "b": Erosion(height: "a"), "out": Curvature(height: "b")"#);
     let found = drawn(&export(&graph, Target::Wgsl, ""), "return vec4f(a_out(p, time, pixel));");
     assert!(found.iter().all(|value| value.is_finite()) && test_support::deviation(&found) > 0.0);

@@ -149,7 +149,12 @@ impl Expander<'_> {
                 frame.begin_block(&function.loops[index as usize], Scalar(operands[0]), self.loops);
                 return None;
             }
-            Op::Argument(_) | Op::Round(_) | Op::Carried(..) => frame.values[id.index()],
+            // An argument that has replaced a Param is not at the index of its number.
+            Op::Argument(index) => {
+                let place = function.used_arguments.iter().position(|used| *used == index);
+                place.map_or(id, |place| frame.key.1[place])
+            }
+            Op::Round(_) | Op::Carried(..) => frame.values[id.index()],
             op => emit(op, &operands),
         };
         inherit(value, instruction);
