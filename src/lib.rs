@@ -111,6 +111,7 @@ pub use error::Error;
 pub use graph::{Graph, NodeInfo, ParamInfo};
 pub use image::Pixels;
 pub use noiseloom_ir::passes::cost::Cost;
+pub use sampler::mesh::{Mesh, Mesher};
 pub use sampler::{Grid, PerSample, Sample, Sampler, ScatteredPoint};
 #[cfg(any(feature = "gpu", not(noiseloom_sampling_only)))]
 pub use shader::{ExportSettings, Exported, ExportedRaster, Target};

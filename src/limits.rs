@@ -39,6 +39,14 @@ pub const RASTER_BYTES: u64 = if cfg!(target_family = "wasm") { 1 << 30 } else {
 pub const SAMPLER_CHANNELS: usize = 32;
 /// The most squares, each as wide as the spacing, in the rectangle of one call that scatters points.
 pub const SCATTERED_POINTS: u64 = 1 << 24;
+/// The most samples for the mesh of a height field, and for that of a volume.
+pub const MESH_PLANE_SAMPLES: usize = 4_097 * 4_097;
+pub const MESH_VOLUME_SAMPLES: usize = 513 * 513 * 513;
+/// The most triangles in the surface of a volume.
+pub const MESH_TRIANGLES: usize = 1 << 25;
+/// The most tiles that one bake writes, and the most along a side of a tile set.
+#[cfg(feature = "bake")]
+pub const TILES: u32 = 65_536;
 pub const PATH_BYTES: usize = 4_096;
 pub const EXPRESSION_BYTES: usize = 1_000;
 /// The most operators in an expression. This bounds how deep the expression parser recurses.

@@ -102,6 +102,12 @@ impl Replacement {
         Ok((replacement, file))
     }
 
+    /// The file that holds the new content, unless that is written in place.
+    #[cfg(feature = "bake")]
+    pub fn temporary(&self) -> Option<&Path> {
+        self.temporary.as_deref()
+    }
+
     /// Syncs the new content to the disk, and then renames it over the target.
     pub fn commit(mut self) -> io::Result<()> {
         let Some(temporary) = &self.temporary else { return Ok(()) };

@@ -15,6 +15,7 @@ mod gpu;
 mod jobs;
 #[cfg(target_arch = "x86_64")]
 mod libraries;
+mod meshes;
 mod peer;
 mod rasters;
 mod release;
@@ -39,6 +40,7 @@ const PARTS: &[(&str, fn())] = &[
     ("calculus", calculus::run),
     ("rasters", rasters::run),
     ("water", water::run),
+    ("meshes", meshes::run),
     ("gpu", gpu::run),
     ("exports", exports::run),
     ("engines", gpu::compare_engines),

@@ -28,9 +28,9 @@ impl Peer {
         Self { process, answers }
     }
 
-    pub fn run(&mut self, job: &str) {
+    pub fn run(&mut self, job: &str) -> String {
         writeln!(self.process.stdin.as_mut().unwrap(), "{job}").unwrap();
-        self.answers.next().unwrap().unwrap();
+        self.answers.next().unwrap().unwrap()
     }
 }
 

@@ -58,7 +58,7 @@ pub fn run() {
         for (title, node, job) in JOBS {
             let [ours, theirs, shared] = race(
                 7,
-                [&mut || compute(node, &image, &one), &mut || peer.run(job), &mut || {
+                [&mut || compute(node, &image, &one), &mut || _ = peer.run(job), &mut || {
                     compute(node, &image, &all)
                 }],
             );

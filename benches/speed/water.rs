@@ -45,7 +45,7 @@ pub fn run() {
         let [theirs, step, whole] = race(
             5,
             [
-                &mut || peer.run("step"),
+                &mut || _ = peer.run("step"),
                 &mut || drop(Job::new(false, async |work| erode_once(work, &land, settings).await).finish()),
                 &mut || compute(on_land(persistence, "HydraulicErosion", SIDE as u32), &one),
             ],

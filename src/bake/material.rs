@@ -10,8 +10,8 @@ use crate::nodes::{Kind, WHOLE, roles};
 use crate::{Error, Graph};
 
 /// What one channel of a packed texture holds.
-#[derive(Clone, Copy)]
-enum Channel {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Channel {
     Of(Map),
     /// One minus roughness.
     Smoothness,
@@ -20,13 +20,13 @@ enum Channel {
 
 /// What one file holds: a single map, or several maps packed into its channels.
 #[derive(Clone, Copy)]
-enum MapContent {
+pub enum MapContent {
     Whole(Map),
     Packed(&'static [Channel]),
 }
 
 /// Returns the name suffix and the content of each file that a game engine expects.
-fn files(material: Material) -> Vec<(&'static str, MapContent)> {
+pub fn files(material: Material) -> Vec<(&'static str, MapContent)> {
     use Channel::{Of, Smoothness, Zero};
     use Map::{Color, Emission, Height, Metallic, Normal, Occlusion, Roughness};
     use MapContent::{Packed, Whole};

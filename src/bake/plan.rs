@@ -17,7 +17,7 @@ use crate::{Diagnostic, Error, Graph, Type};
 
 /// At this many pixel steps from 0, rounding to `f32` can misplace a sample by 1/256 of a step. A region that starts
 /// farther out is sampled relative to a 64-bit origin.
-const FARTHEST_STEPS: f64 = 65_536.0;
+pub const FARTHEST_STEPS: f64 = 65_536.0;
 
 /// A raster whose texels span more pixels than this looks soft.
 const COARSEST_TEXEL: f64 = 2.01;
@@ -45,6 +45,8 @@ pub struct BakePlan<'a> {
     pub settings: &'a BakeSettings,
     pub format: Format,
     pub is_color: bool,
+    /// Whether the output has no alpha, or an alpha that is the constant 1.
+    pub is_opaque: bool,
     /// How texels are stored. `texels.carries` is the type to sample, which for a Color output is Vector or Packed if
     /// the compiled program can do the sRGB encoding itself.
     pub texels: TexelFormat,
@@ -184,12 +186,7 @@ impl<'a> BakePlan<'a> {
 
         let (step_counts, tile) = (settings.step_counts(), graph.tile_sides().filter(|_| !settings.cube));
         let slices = settings.layer_count().unwrap_or(1);
-        let [x, y, width, height] = settings.region.unwrap_or([
-            0.0,
-            0.0,
-            1.0,
-            tile.map_or(step_counts[1] / step_counts[0], |sides| sides[1]),
-        ]);
+        let [x, y, width, height] = settings.region_for(graph);
         let (steps, inset) =
             ([width / step_counts[0], height / step_counts[1]], if settings.edges { 0.0 } else { 0.5 });
 
@@ -220,6 +217,7 @@ impl<'a> BakePlan<'a> {
             settings,
             format,
             is_color: carries == Type::Color,
+            is_opaque,
             texels,
             averaging: Averaging::new(carries, traits, texels.number.range()),
             takes_range,

@@ -78,8 +78,7 @@ impl Preset {
             return Err(format!("its file {:?} would lie outside the chosen folder", shorten(&file)));
         }
         let settings = settings_of(&texts)?;
-        crate::bake::formats::format::format_of(Path::new(&file)).map_err(|error| error.to_string())?;
-        crate::bake::plan::check_numbers(&settings).map_err(|error| error.to_string())?;
+        super::check(Path::new(&file), &settings).map_err(|error| error.to_string())?;
         Ok(Self { file, settings })
     }
 

@@ -1,6 +1,7 @@
 //! The settings of a bake. The same struct is the library's API, the flags of `noiseloom bake`, and a saved preset.
 
 use crate::choice::named;
+use crate::{Error, Graph};
 
 /// The engine that takes the samples. Both give the same picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -206,12 +207,95 @@ pub struct BakeSettings {
         )
     )]
     pub tolerance: f64,
+    /// Cuts the region into this many columns and rows of tiles, each of `size`, and named `FILE_x0_y0` and so on.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMNSxROWS", value_parser = flags::tiles, help = "Cut the region into tiles, each of --size, as FILE_x0_y0 and so on"))]
+    pub tiles: Option<[u32; 2]>,
+    /// The column and the row of the only tile to bake, counted from 0.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "X,Y", value_parser = flags::tile, help = "Bake only this tile, counted from 0,0"))]
+    pub only_tile: Option<[u32; 2]>,
+    /// Simplifies the mesh of a height field, to within this many metres of every sample.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", value_parser = flags::number, allow_hyphen_values = true, help = "Simplify a .glb height field, to within this height of every sample"))]
+    pub mesh_error: Option<f64>,
+    /// The mesh of a volume lies around what is above this value. By default 0.
+    #[cfg_attr(feature = "cli", arg(long, default_value_t = 0.0, value_parser = flags::number, allow_hyphen_values = true, help = "The .glb surface of a volume lies around what is above this value"))]
+    pub level: f64,
+    /// The output or the node that colours a mesh's vertices, instead of the output named `color`.
+    #[cfg_attr(
+        feature = "cli",
+        arg(
+            long,
+            value_name = "NAME",
+            help = "The output or node that colours a mesh's vertices [default: the output named color]"
+        )
+    )]
+    pub mesh_color: Option<String>,
+    /// Writes a list of [scattered points](crate::Sampler::scatter) at least this far apart, as `.csv`, `.json` or `.npy`.
+    #[cfg_attr(feature = "cli", arg(long, value_parser = flags::number, allow_hyphen_values = true, help = "Write a list of points this far apart, as `noiseloom points` does"))]
+    pub spacing: Option<f64>,
+    /// The outputs whose values are listed with each point.
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_name = "OUTPUT", help = "List this output's value with each point. Repeatable")
+    )]
+    pub with: Vec<String>,
     /// Whether to sample on the CPU or the GPU.
     #[cfg_attr(feature = "cli", arg(long, default_value = "auto", help = "The engine"))]
     pub backend: Backend,
 }
 
 impl BakeSettings {
+    /// The settings that only images have.
+    pub(super) const FOR_IMAGES: [&str; 11] = [
+        "all_outputs",
+        "depth",
+        "half",
+        "range",
+        "fit_range",
+        "frames",
+        "columns",
+        "mips",
+        "compress",
+        "legacy_dds",
+        "cube",
+    ];
+
+    /// Fails if one of the settings with these names is given. The message is its name and then `reason`.
+    pub(super) fn refuse(&self, names: &[&str], reason: &str) -> Result<(), Error> {
+        let given = [
+            ("all_outputs", self.all_outputs),
+            ("material", self.material.is_some()),
+            ("depth", self.depth.is_some()),
+            ("half", self.half),
+            ("range", self.range.is_some()),
+            ("fit_range", self.fit_range),
+            ("frames", self.frames.is_some()),
+            ("columns", self.columns.is_some()),
+            ("mips", self.mips),
+            ("compress", self.compress.is_some()),
+            ("legacy_dds", self.legacy_dds),
+            ("cube", self.cube),
+            ("mesh_error", self.mesh_error.is_some()),
+            ("level", self.level != 0.0),
+            ("mesh_color", self.mesh_color.is_some()),
+            ("with", !self.with.is_empty()),
+        ];
+        let found = given.into_iter().find(|(name, is_given)| *is_given && names.contains(name));
+        found.map_or(Ok(()), |(name, _)| Err(Error::Unsupported(format!("`{name}` {reason}"))))
+    }
+
+    /// Returns `region`, or else one unit across, with the shape of the graph's tile or of the whole picture.
+    pub(super) fn region_for(&self, graph: &Graph) -> [f64; 4] {
+        let tile = graph.tile_sides().filter(|_| !self.cube);
+        self.region.unwrap_or([0.0, 0.0, 1.0, tile.map_or(self.shape(), |sides| sides[1])])
+    }
+
+    /// Returns the height of the whole picture over its width.
+    pub(super) fn shape(&self) -> f64 {
+        let ([across, down], [columns, rows]) =
+            (self.step_counts(), self.tiles.unwrap_or([1; 2]).map(f64::from));
+        down * rows / (across * columns)
+    }
+
     /// Returns the number of slices or cube faces in each frame, or `None` if a frame is a single 2D image.
     pub(super) fn layer_count(&self) -> Option<u32> {
         if self.cube { Some(6) } else { self.slices }
@@ -262,6 +346,13 @@ impl Default for BakeSettings {
             fit_tile: false,
             cube: false,
             tolerance: 0.0,
+            tiles: None,
+            only_tile: None,
+            mesh_error: None,
+            level: 0.0,
+            mesh_color: None,
+            spacing: None,
+            with: Vec::new(),
             backend: Backend::Auto,
         }
     }
@@ -274,6 +365,22 @@ pub mod flags {
         let ends: Option<Vec<f64>> = text.split(',').map(|end| end.trim().parse().ok()).collect();
         ends.and_then(|ends| ends.try_into().ok())
             .ok_or("expected two numbers with decimal points, as in -50,600.5")
+    }
+
+    fn pair(text: &str) -> Option<[u32; 2]> {
+        let numbers: Option<Vec<u32>> =
+            text.split(['x', 'X', '×', ',']).map(|it| it.trim().parse().ok()).collect();
+        numbers?.try_into().ok()
+    }
+
+    pub fn tiles(text: &str) -> Result<[u32; 2], &'static str> {
+        pair(text)
+            .or_else(|| Some([text.trim().parse().ok()?; 2]))
+            .ok_or("expected columns and rows, as in 2x3")
+    }
+
+    pub fn tile(text: &str) -> Result<[u32; 2], &'static str> {
+        pair(text).ok_or("expected a column and a row, counted from 0, as in 1,0")
     }
 
     pub fn world(text: &str) -> Result<[f64; 2], &'static str> {

@@ -26,6 +26,7 @@ Examples:
   noiseloom bake cloud_volume -o volume.ktx2 --size 64x64x64 --mips
   noiseloom bake planet -o planet.ktx2 --output globe --cube --size 512
   noiseloom bake brick_wall -o wall.png --material unreal --size 2048
+  noiseloom bake mountains -o land.glb --world 4000,600 --size 513 --mesh-error 1 --tiles 2x2
   noiseloom bake stone.ron --preset game -o textures/";
 
 const RENDER_EXAMPLES: &str = "\
@@ -46,9 +47,14 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum CliCommand {
-    /// Bake a graph to an image, a volume or an animation
+    /// Bake a graph to an image, a volume, an animation or a mesh
     #[command(after_help = BAKE_EXAMPLES)]
     Bake(Box<BakeArguments>),
+    /// List scattered points, such as the places of trees
+    #[command(
+        after_help = "Example:\n  noiseloom points island --output height --spacing 0.01 --with color -o trees.csv"
+    )]
+    Points(PointsArguments),
     /// Export a graph as a shader
     #[command(after_help = "Example:\n  noiseloom export marble --target unity -o Marble.hlsl")]
     Export(ExportArguments),
@@ -127,7 +133,7 @@ pub struct Overrides {
 pub struct BakeArguments {
     /// A path, `-` for standard input, or an example's name
     pub graph: PathBuf,
-    /// The file: .png .exr .r16 .raw .r32 .npy .dds .ktx2 .apng or .gif; ### in its name numbers frames
+    /// The file: .png .exr .r16 .raw .r32 .npy .dds .ktx2 .apng .gif or .glb; ### in its name numbers frames
     #[arg(short = 'o', value_name = "FILE", required_unless_present = "preset")]
     pub file: Option<PathBuf>,
     /// Use settings that are saved in the graph. Its files go beside the graph, or in the folder that -o names
@@ -147,6 +153,32 @@ pub struct BakeArguments {
     /// Bake again whenever the graph's file, or one of its imports or images, changes
     #[arg(long)]
     pub watch: bool,
+    #[command(flatten)]
+    pub overrides: Overrides,
+}
+
+#[derive(Args)]
+pub struct PointsArguments {
+    /// A path, `-` for standard input, or an example's name
+    pub graph: PathBuf,
+    /// The file: .csv, .json or .npy
+    #[arg(short = 'o', value_name = "FILE")]
+    pub file: PathBuf,
+    /// The Float output that is each point's chance to be kept, instead of the first output
+    #[arg(long, value_name = "NAME")]
+    pub output: Option<String>,
+    /// The least distance between two points, in position units
+    #[arg(long, value_parser = flags::number, allow_hyphen_values = true)]
+    pub spacing: f64,
+    /// The area to fill, in position units [default: 0,0,1,1]
+    #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = region)]
+    pub region: Option<Region>,
+    /// List this output's value with each point. Repeatable
+    #[arg(long, value_name = "OUTPUT")]
+    pub with: Vec<String>,
+    /// The moment to sample
+    #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = flags::number, allow_hyphen_values = true)]
+    pub time: f64,
     #[command(flatten)]
     pub overrides: Overrides,
 }

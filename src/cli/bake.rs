@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::arguments::BakeArguments;
+use super::arguments::{BakeArguments, PointsArguments};
 use super::terminal::{report, say};
 use super::{flag_names, input, progress};
 use crate::bake::Preset;
 use crate::image::{Stamp, stamp};
 use crate::{Backend, BakeSettings, Diagnostic, Error, Graph};
+
+const NO_WORLD: &str = "The graph has no `world`, so a position unit and a unit of height each count as 1 m.";
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -104,7 +106,6 @@ fn resolve(
 
 fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(), Error> {
     let (file, settings, folder) = resolve(graph, arguments, is_given)?;
-    let BakeSettings { size, slices, frames, .. } = settings;
     if let Some(name) = settings.node.as_ref().or(settings.output.as_ref()).filter(|_| is_given("material"))
         && crate::bake::chosen_material(graph, &settings)?.is_none()
     {
@@ -113,7 +114,29 @@ fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(
             .with_help("name a Material, a Layer or an Import, or leave it out to bake the graph's own maps")
             .into());
     }
-    let allow = |files: &[&Path]| folder.map_or(Ok(()), |folder| Preset::confine(&folder, files));
+    write(graph, &file, &settings, folder)
+}
+
+/// `noiseloom points`, which is a bake with a spacing.
+pub fn points(arguments: &PointsArguments) -> Result<(), Error> {
+    let PointsArguments { graph, file, output, spacing, region, with, time, overrides } = arguments;
+    let settings = BakeSettings {
+        output: output.clone(),
+        spacing: Some(*spacing),
+        region: region.map(|it| it.plane),
+        region_z: region.and_then(|it| it.along_z),
+        slices: region.and_then(|it| it.along_z).map(|_| 1),
+        with: with.clone(),
+        time: *time,
+        ..BakeSettings::default()
+    };
+    write(&input::load(graph, overrides)?, file, &settings, None)
+}
+
+/// Bakes with a progress bar, and says what was written. The files must stay inside `folder`, if there is one.
+fn write(graph: &Graph, file: &Path, settings: &BakeSettings, folder: Option<PathBuf>) -> Result<(), Error> {
+    let BakeSettings { size, slices, frames, .. } = *settings;
+    let allow = |files: &[&Path]| folder.iter().try_for_each(|folder| Preset::confine(folder, files));
     let wait_message = match settings.backend {
         Backend::Gpu => {
             "the driver is compiling the shader, which can take minutes on a software GPU; `--backend cpu` needs no shader"
@@ -122,7 +145,7 @@ fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(
     };
     let start = Instant::now();
     let baked = progress::shown(wait_message, |show| {
-        graph.bake_if_allowed(&file, &settings, allow, |fraction| {
+        graph.bake_if_allowed(file, settings, allow, |fraction| {
             show(fraction);
             if INTERRUPTED.load(Ordering::Relaxed) {
                 ControlFlow::Break(())
@@ -142,6 +165,14 @@ fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(
         [first, _, _, _, .., last] => format!("{} files, {first} to {last}", names.len()),
         _ => names.join(", "),
     };
+    let counts = [(baked.triangles, "triangles"), (baked.points, "points")];
+    if let Some((count, what)) = counts.into_iter().find_map(|(count, what)| Some((count?, what))) {
+        say(format_args!("wrote {written} ({count} {what}) in {seconds:.2} s"));
+        if baked.triangles.is_some() && graph.world.is_none() {
+            say(format_args!("{NO_WORLD} `--world` sets them."));
+        }
+        return Ok(());
+    }
     let sides: Vec<String> = size.into_iter().chain(slices).map(|side| side.to_string()).collect();
     let faces = if settings.cube { ", 6 faces" } else { "" };
     let (frames, rate) = (
@@ -154,9 +185,7 @@ fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(
         baked.engine
     ));
     match (baked.terrain, baked.range) {
-        (Some(terrain), _) if graph.world.is_none() => say(format_args!(
-            "{terrain}\nThe graph has no `world`, so a position unit and a unit of height each count as 1 m."
-        )),
+        (Some(terrain), _) if graph.world.is_none() => say(format_args!("{terrain}\n{NO_WORLD}")),
         (Some(terrain), _) => say(format_args!("{terrain}")),
         (None, Some([low, high])) => {
             say(format_args!("The values are stored from {} to {}.", low as f32, high as f32))

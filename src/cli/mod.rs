@@ -37,6 +37,7 @@ pub fn main() -> ExitCode {
     let outcome = match arguments.command {
         None => edit(arguments.graph.as_deref()),
         Some(CliCommand::Bake(bake)) => bake::run(&bake, &is_given),
+        Some(CliCommand::Points(arguments)) => bake::points(&arguments),
         Some(CliCommand::Export(arguments)) => export::run(&arguments),
         Some(CliCommand::Render(flags)) => render::run(&flags),
         Some(CliCommand::Check(check)) => match check::run(&check) {

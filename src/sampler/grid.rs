@@ -7,9 +7,9 @@ use crate::slab::finite;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Grid {
-    size: [usize; 3],
+    pub(super) size: [usize; 3],
     origin: [f64; 3],
-    steps: [f64; 3],
+    pub(super) steps: [f64; 3],
 }
 
 impl Grid {

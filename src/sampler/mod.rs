@@ -2,6 +2,7 @@
 
 mod create;
 mod grid;
+pub(crate) mod mesh;
 mod params;
 mod per_sample;
 mod scatter;

@@ -3,6 +3,7 @@
 mod browser;
 #[cfg(target_os = "linux")]
 mod godot;
+mod models;
 mod recipes;
 #[cfg(target_os = "linux")]
 mod vkd3d;

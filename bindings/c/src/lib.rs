@@ -3,4 +3,5 @@
 
 mod boundary;
 mod graph;
+mod mesher;
 mod sampler;

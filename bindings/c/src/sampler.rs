@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use noiseloom::{Error, Graph, Grid, PerSample, Pixels, Sampler};
+use noiseloom::{Error, Graph, PerSample, Pixels, Sampler};
 
 use crate::boundary::{
     Outcome, Status, bad_length, give_numbers, given, guard, make, numbers, room, text, three, value,
@@ -379,10 +379,7 @@ pub unsafe extern "C" fn noiseloom_sampler_grid_with(
 ) -> Status {
     // SAFETY: the caller keeps the rules for pointers.
     guard(|| unsafe {
-        let optional =
-            |pointer: *const f64, name| numbers(pointer, if pointer.is_null() { 0 } else { 3 }, name);
-        let grid =
-            Grid::from_lists(&[width, height, depth], optional(origin, "origin")?, optional(step, "step")?)?;
+        let grid = crate::mesher::grid([width, height, depth], origin, step)?;
         if grid.samples() > isize::MAX as usize / size_of::<f32>() {
             return Err(Error::too_large(grid.samples()).into());
         }

@@ -218,6 +218,30 @@ static void a_game_gets_its_outputs_numbers_and_points(void) {
     noiseloom_graph_free(graph);
 }
 
+static void a_mesh_follows_the_formula(void) {
+    noiseloom_graph *graph;
+    noiseloom_mesher *mesher, *moved;
+    noiseloom_mesh *mesh;
+    noiseloom_mesh_arrays arrays;
+    const double origin[3] = {1, 0, 0}, step[3] = {0.25, 0.25, 0.25}, error = 1e-4;
+    OK(noiseloom_graph_parse("Graph(version: 1, nodes: { \"h\": Expression(code: \"2.0 * p.x + 3.0 * p.y\") }, "
+                             "outputs: { \"height\": \"h\" })", &graph));
+    OK(noiseloom_graph_mesher(graph, "height", NULL, &mesher));
+    OK(noiseloom_mesher_with_origin(mesher, origin, &moved));
+    FAILS(noiseloom_mesher_heights(moved, 5000, 5000, NULL, step, NULL, &mesh), TOO_LARGE, "limit");
+    OK(noiseloom_mesher_heights(moved, 5, 5, NULL, step, &error, &mesh));
+    OK(noiseloom_mesh_read(mesh, &arrays));
+    CHECK(arrays.vertex_count == 4 && arrays.index_count == 6 && !arrays.colors && arrays.positions[7] == 7);
+    noiseloom_mesh_free(mesh);
+    OK(noiseloom_mesher_surface(mesher, 2, 2, 2, NULL, step, 0.25, &mesh));
+    OK(noiseloom_mesh_read(mesh, &arrays));
+    CHECK(arrays.vertex_count == 4 && arrays.normals[0] < 0 && arrays.normals[2] == 0);
+    noiseloom_mesh_free(mesh);
+    noiseloom_mesher_free(moved);
+    noiseloom_mesher_free(mesher);
+    noiseloom_graph_free(graph);
+}
+
 int main(int count, char **arguments) {
     noiseloom_graph *graph;
     CHECK(count > 2);
@@ -228,6 +252,7 @@ int main(int count, char **arguments) {
     threads_share_a_sampler();
     a_game_gets_its_outputs_numbers_and_points();
     a_pack_keeps_a_set_and_an_image();
+    a_mesh_follows_the_formula();
     noiseloom_graph_free(graph);
     printf("C: the calls and %d examples are right\n", count - 2);
     return 0;

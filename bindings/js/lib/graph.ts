@@ -3,6 +3,7 @@
 import * as exporting from "../wasm/exporting.js";
 import { RawGraph } from "../wasm/sampling.js";
 import { type ParamValue, type Pixels, attempt, number, paramValue, pixels, text, whole } from "./checks.js";
+import { Mesher } from "./mesher.js";
 import { Sampler } from "./sampler.js";
 
 export type Target =
@@ -218,13 +219,25 @@ export class Graph {
     return this.#compile([output], true, options);
   }
 
+  /**
+   * Compiles a Float output for meshing. The vertices get their colours from the output `color`, if one is given. It needs the
+   * same download as `export`.
+   */
+  mesher(output: string, color?: string): Mesher {
+    const raw = this.#moved();
+    return attempt(() => new Mesher(raw.mesher(text(output, "output"), color === undefined ? color : text(color, "color"))));
+  }
+
+  /** Moves the graph into the larger module for good, because it keeps the rasters that it has computed. */
+  #moved(): exporting.RawGraph {
+    if (this.#raw instanceof exporting.RawGraph) return this.#raw;
+    const moved = this.#inFullModule();
+    this.#raw.free();
+    return (this.#raw = moved);
+  }
+
   #compile(outputs: readonly unknown[], hasGradient: boolean, { deterministic = false }: SamplerOptions): Sampler {
-    if (!(this.#raw instanceof exporting.RawGraph) && (deterministic || this.#raw.needs_full_module())) {
-      // The graph moves for good, because it keeps the rasters that it has computed.
-      const moved = this.#inFullModule();
-      this.#raw.free();
-      this.#raw = moved;
-    }
+    if (deterministic || this.#raw.needs_full_module()) this.#moved();
     const names = outputs.map((name) => (name === undefined ? (this.outputs[0] ?? "") : text(name, "output")));
     const raw = attempt(() => this.#raw.sampler(names, hasGradient));
     if (!deterministic) return new Sampler(raw);

@@ -1,5 +1,7 @@
 //! The WebAssembly part of the JavaScript package. The TypeScript in `lib/` wraps it in the public API.
 
+#[cfg(feature = "export")]
+mod mesher;
 mod sampler;
 
 use noiseloom::{ParamInfo, Pixels, Value};

@@ -173,3 +173,14 @@ test("each addition to a shader is its own option", () => {
     assert.deepEqual(Object.keys(parts).filter((other) => code.includes(parts[other])), [option]);
   }
 });
+
+test("a mesh follows the formula", () => {
+  const mesher = plane().setParam("tint", "#ff0000").mesher("height", "tint");
+  const { positions, normals, colors, indices } = mesher.withOrigin([1, 0]).heights([5, 5], { step: 0.25, error: 1e-4 });
+  assert.deepEqual([...positions], [0, 2, 0, 1, 4, 0, 1, 7, 1, 0, 5, 1]);
+  assert.deepEqual([indices.length, ...colors.subarray(0, 4)], [6, 1, 0, 0, 1]);
+  assert.ok(Math.abs(normals[0] + 2 / Math.sqrt(14)) < 1e-6);
+  const cut = mesher.surface([2, 2, 2], { step: 1, level: 1 });
+  assert.deepEqual([...cut.positions].filter(Boolean).sort(), [0.2, 1 / 3, 0.5].map(Math.fround));
+  assert.throws(() => mesher.heights([1, 5]), /2 or more/);
+});

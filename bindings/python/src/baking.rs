@@ -31,6 +31,8 @@ pub fn settings(size: Option<&Bound<PyAny>>, keywords: Option<&Bound<PyDict>>) -
             ($($plain:ident)*) => {
                 match &*name {
                     $(stringify!($plain) => settings.$plain = take(&value, &name)?,)*
+                    // `with` is a keyword of Python.
+                    "with_" => settings.with = take(&value, &name)?,
                     "material" => settings.material = named(&value, &name)?,
                     "compress" => settings.compress = named(&value, &name)?,
                     _ => return Err(refuse(format!("a bake has no setting `{name}`"))),
@@ -38,7 +40,7 @@ pub fn settings(size: Option<&Bound<PyAny>>, keywords: Option<&Bound<PyDict>>) -
             };
         }
         set!(output node all_outputs depth half range fit_range region region_z edges time frames duration columns samples dither mips
-            legacy_dds fit_tile cube tolerance);
+            legacy_dds fit_tile cube tolerance tiles only_tile mesh_error level mesh_color spacing);
     }
     Ok(settings)
 }

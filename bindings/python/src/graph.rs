@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 
 use crate::convert::{from_value, raise, take, to_pixels, to_seed, to_value};
+use crate::mesher::Mesher;
 use crate::sampler::Sampler;
 use crate::{baking, threads};
 
@@ -332,6 +333,17 @@ impl Graph {
         let sampler =
             self.compile(py, output.map(|name| vec![name]), |graph, names| graph.gradient_sampler(names[0]))?;
         Ok(Sampler::new(sampler, false))
+    }
+
+    /// Compiles a Float output for meshing. The vertices get their colours from the output `color`, if one is given.
+    #[pyo3(signature = (output, color=None))]
+    fn mesher(&self, py: Python, output: String, color: Option<String>) -> PyResult<Mesher> {
+        let graph = self.now();
+        threads::owned(py, move |stop| {
+            let outputs: Vec<&str> = std::iter::once(&*output).chain(color.as_deref()).collect();
+            graph.compute_rasters(&outputs, 0.0, |_| unless(stop))?;
+            graph.mesher(&output, color.as_deref()).map(Mesher)
+        })
     }
 
     /// Exports the graph as shader code. Targets are named as on the command line.

@@ -106,7 +106,7 @@ def test_it_bakes_exports_and_shows_itself(plane, tmp_path):
     assert plane.bake(tmp_path / "a.npy", (4, 2), region=(0, 0, 3, 1), edges=True, time=1) == [tmp_path / "a.npy"]
     assert np.load(tmp_path / "a.npy").tolist() == [[1, 3, 5, 7], [4, 6, 8, 10]]
     maps = Graph.example("pebbles").bake(str(tmp_path / "p.png"), 8, material="unity-hdrp")
-    assert [path.name for path in maps] == ["p_BaseMap.png", "p_Normal.png", "p_Height.png", "p_MaskMap.png"]
+    assert [path.name for path in maps] == ["p_BaseMap.png", "p_Normal.png", "p_Height.png", "p_MaskMap.png", "p.mtlx"]
     assert Graph.example("island").export("glsl", prefix="island") == (EXPECTED / "island.glsl").read_text()
     added = plane.export(combined=True, live_seed=True, origin=True)
     assert all(part in added and part not in plane.export() for part in ["noise_all(", "seed: u32,", "origin_low"])

@@ -50,7 +50,7 @@ pub fn format_of(path: &Path) -> Result<(&'static str, Format), Error> {
     EXTENSIONS.into_iter().find(|(name, _)| extension.eq_ignore_ascii_case(name)).ok_or_else(|| {
         let known = EXTENSIONS.map(|(name, _)| format!(".{name}")).join(", ");
         Error::Unsupported(format!(
-            "unknown extension {:?} in {}; use one of {known}",
+            "unknown extension {:?} in {}; use one of {known}, or .glb for a mesh",
             spelling::shorten(&extension),
             path.display()
         ))

@@ -85,9 +85,8 @@ pub fn to_disk(group: &mut Group, index: usize, progress: Progress) -> Result<Ve
         .map_or(Ok(replacements), Err)
 }
 
-/// Returns the content of file number `index` of each output, for the web build. This needs no second thread, but it holds all
-/// of their texels in memory at once.
-#[cfg(feature = "editor")]
+/// Returns the content of file number `index` of each output, for the web build or a mesh's maps. This needs no second
+/// thread, but it holds all of their texels in memory at once.
 pub fn to_memory(group: &mut Group, index: usize, progress: Progress) -> Result<Vec<Vec<u8>>, Error> {
     let (mut jobs, mut writings, mut done) = (Vec::new(), Vec::new(), 0.0);
     for (engine, plan) in group {
@@ -95,7 +94,7 @@ pub fn to_memory(group: &mut Group, index: usize, progress: Progress) -> Result<
         let bytes = plan.bytes();
         crate::bake::formats::format::require(bytes <= MOST_IN_MEMORY, || {
             format!(
-                "a browser can bake {} MiB at most, and this is {}; the desktop program has no such limit",
+                "a browser or a bake in memory holds {} MiB at most, and this is {}; the desktop program has no such limit",
                 MOST_IN_MEMORY >> 20,
                 bytes >> 20
             )

@@ -5,6 +5,7 @@ use std::path::Path;
 use clap::ValueEnum;
 use eframe::egui::{self, ComboBox, Ui};
 
+use super::products::{self, Product};
 use crate::bake::EXTENSIONS;
 use crate::editor::model::Document;
 use crate::editor::widgets::entry;
@@ -12,7 +13,7 @@ use crate::editor::widgets::named::Named;
 use crate::editor::widgets::words::words;
 use crate::{BakeSettings, Compression, Material, Target};
 
-fn row(ui: &mut Ui, label: &str, help: &str, widgets: impl FnOnce(&mut Ui)) {
+pub fn row(ui: &mut Ui, label: &str, help: &str, widgets: impl FnOnce(&mut Ui)) {
     ui.label(label).on_hover_text(help);
     ui.horizontal(widgets);
     ui.end_row();
@@ -28,7 +29,7 @@ fn choice<T: ValueEnum + PartialEq>(ui: &mut Ui, id: &str, chosen: &mut T) {
 }
 
 /// Draws a checkbox that switches `value` between `None` and `default`, followed by `widgets` while it is set.
-fn optional<T>(
+pub fn optional<T>(
     ui: &mut Ui,
     label: &str,
     value: &mut Option<T>,
@@ -153,16 +154,18 @@ pub fn bake_form(
     settings.mips &= is_texture;
     settings.half &= is_texture || extension == "exr";
     settings.dither &= has_depth || extension == "gif";
+    let product = Product::of(&extension, settings);
+    product.clear_others(settings);
     egui::Grid::new("bake").num_columns(2).spacing([14.0, 6.0]).show(ui, |ui| {
         row(ui, "Format", "It follows the file's extension", |ui| {
             ComboBox::from_id_salt("format")
                 .selected_text(&extension)
                 .height(400.0)
                 .show_ui(ui, |ui| {
-                    EXTENSIONS
-                        .iter()
-                        .filter(|(name, _)| ui.selectable_label(*name == extension, *name).clicked())
-                        .for_each(|(name, _)| set_extension(path, name));
+                    let names = EXTENSIONS.map(|(name, _)| name).into_iter().chain(["glb", "csv", "json"]);
+                    names
+                        .filter(|name| ui.selectable_label(*name == extension, *name).clicked())
+                        .for_each(|name| set_extension(path, name));
                 })
                 .response
                 .named("File format");
@@ -178,6 +181,9 @@ pub fn bake_form(
                     .on_hover_text("The older header, for three.js and Godot 3");
             }
         });
+        if product == Product::Points {
+            return products::point_rows(ui, document, settings);
+        }
         subject_rows(ui, document, settings, previewed);
         row(ui, "Size", "Width and height in pixels, and the slices of a volume", |ui| {
             sides(ui, &mut settings.size, is_linked);
@@ -188,8 +194,10 @@ pub fn bake_form(
             }
         });
         row(ui, "Area", "x, y, width and height in position units", |ui| {
-            ui.checkbox(&mut settings.edges, "Edges")
-                .on_hover_text("Put the outer samples on the borders, so that terrain tiles share them");
+            if product == Product::Image {
+                ui.checkbox(&mut settings.edges, "Edges")
+                    .on_hover_text("Put the outer samples on the borders, so that terrain tiles share them");
+            }
             optional(ui, "Region", &mut settings.region, [0.0, 0.0, 1.0, 1.0], |ui, region| {
                 region.iter_mut().for_each(|part| _ = ui.add(entry::number(part).speed(0.01)))
             });
@@ -201,6 +209,10 @@ pub fn bake_form(
                 });
             }
         });
+        products::tile_row(ui, settings);
+        if product == Product::Mesh {
+            return products::mesh_row(ui, settings);
+        }
         settings.range.take_if(|_| settings.all_outputs || settings.fit_range);
         row(
             ui,

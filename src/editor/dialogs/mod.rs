@@ -6,6 +6,7 @@ pub mod forms;
 pub mod graph_picture;
 pub mod library;
 pub mod path_field;
+mod products;
 pub mod start;
 pub mod stored;
 pub mod variations;

@@ -184,3 +184,19 @@ fn a_shader_with_imported_rasters_is_the_bake() {
         assert_close(&project.read_picture("a.rgba"), &expected, TWO_BYTES, 0.01, "the pavement");
     }
 }
+
+#[test]
+fn a_baked_mesh_is_the_island_from_above() {
+    let project = Project::new(ForwardPlus);
+    command("bake island --size 201 --world 2,0.5 -o island.glb", project.folder());
+    project.import();
+    let setting = r#"ground.mesh = null
+var land = load("res://island.glb").instantiate()
+land.position = Vector3(-1, 0, -1)
+var material = land.get_child(0).mesh.surface_get_material(0)
+material.shading_mode = BaseMaterial3D.SHADING_MODE_UNSHADED
+material.vertex_color_use_as_albedo = true
+ground.add_child(land)"#;
+    let expected = picture(Graph::example("island").unwrap().set_world(Some([2.0, 0.5])).unwrap(), SIDE);
+    expect_picture(&from_above(&project, setting), &expected, true, "the island");
+}

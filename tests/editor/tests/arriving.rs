@@ -154,3 +154,19 @@ fn all_abandoned_work_is_offered_at_once_with_its_time_and_its_picture() {
     window.click("Recover");
     assert!(window.editor().graph().seed() == 50 && home.path().join("recovery/new/graph.ron").exists());
 }
+
+#[test]
+fn the_bake_dialog_writes_tiles_of_a_mesh_and_of_a_list_of_points() {
+    let (home, mut window) = window_on(r#""a": Perlin"#, r#""height": "a""#);
+    for (name, clicks) in
+        [("land.glb", &["Cut into tiles", "Simplify", "Bake"][..]), ("trees.csv", &["Only one", "Bake"])]
+    {
+        window.press(CTRL, Key::B);
+        window.press(CTRL, Key::A);
+        window.send([Event::Text(home.path().join(name).display().to_string())]);
+        clicks.iter().for_each(|label| window.click(label));
+        window.wait("it is baked", |window| window.shows(&name[..4]) && window.shows("Baked"));
+    }
+    assert!(std::fs::read(home.path().join("land_x1_y1.glb")).unwrap().starts_with(b"glTF"));
+    assert!(std::fs::read_to_string(home.path().join("trees_x0_y0.csv")).unwrap().starts_with("x,y,id\n0."));
+}

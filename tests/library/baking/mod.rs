@@ -8,3 +8,4 @@ mod cubes;
 mod formats;
 mod image_formats;
 mod materials;
+mod worlds;

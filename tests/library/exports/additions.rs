@@ -84,7 +84,13 @@ fn a_live_seed_gives_the_picture_of_that_seed_for_each_of_its_bits() {
         uniform[..5].copy_from_slice(&[32.0, 32.0, 1.25, 0.0, 0.6]);
         uniform[8..13].copy_from_slice(&[0.0, 1.0, 0.0, 1.0, f32::from_bits(seed)]);
         let found = Drawing::new(GPU.handles(), &code, 32, &uniform).pixels();
-        assert_close(&found, &super::shown(everything().set_param("tint2", "#00ff00").unwrap().set_seed(seed)), 1e-4, 0.0, &format!("seed {seed}"));
+        assert_close(
+            &found,
+            &super::shown(everything().set_param("tint2", "#00ff00").unwrap().set_seed(seed)),
+            1e-4,
+            0.0,
+            &format!("seed {seed}"),
+        );
         assert!(!pictures.contains(&found), "seed {seed} repeats another's picture");
         pictures.push(found);
     }

@@ -20,10 +20,7 @@ fn mountains_has_few_nameless_values_and_guards_in_each_language() {
         let nameless: std::collections::HashSet<&str> = words(&code).filter(is_nameless).collect();
         let guards = words(&code).filter(|word| word.starts_with("land_guard")).count();
         assert!(nameless.len() + guards <= 25, "{target:?}: {guards} guards, and {nameless:?}");
-        assert!(
-            words(&code).any(|word| word == "for")
-                && words(&code).all(|word| word != "while")
-        );
+        assert!(words(&code).any(|word| word == "for") && words(&code).all(|word| word != "while"));
         assert!(!code.contains("loop {"));
         assert!(code.contains("// A two-round mixer"), "{target:?} keeps the comments of kernels");
     }
@@ -39,7 +36,11 @@ fn a_node_is_a_statement_under_its_note() {
     assert!(wgsl.contains("    // Flat above half.\n    let out"), "{wgsl}");
     for target in LANGUAGES {
         let code = noted.export(target, "a").unwrap();
-        assert!(code.contains("// Flat above half.\n") && code.replace("ground_", "ground").contains("min(ground, 0.5);"), "{code}");
+        assert!(
+            code.contains("// Flat above half.\n")
+                && code.replace("ground_", "ground").contains("min(ground, 0.5);"),
+            "{code}"
+        );
     }
 }
 

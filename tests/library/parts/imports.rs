@@ -162,7 +162,7 @@ fn paths_start_from_each_graphs_own_folder_and_follow_a_save_and_a_change() {
     let graph = folder.main(r#""part": Import(path: "PARTS\\outer.ron"), "own": Image(path: "maps/a.png"), "out": Math(a: "part", b: "own.value")"#);
     assert_eq!(value(&graph), 1.2);
     let shader = graph.export(Target::Wgsl, "a").unwrap();
-    assert!(shader.contains("parts maps a.png"), "{shader}");
+    assert!(shader.contains("parts/maps/a.png"), "{shader}");
     folder.write("elsewhere/copy.ron", "");
     graph.save(folder.path("elsewhere/copy.ron")).unwrap();
     assert_eq!(value(&folder.load("elsewhere/copy.ron")), 1.2);

@@ -245,8 +245,8 @@ fn an_attribute_is_the_callers_number_wherever_it_is_read() {
     assert!(matches!(refusal(PerSample::new().attribute("wet", &[0.0; 2])), Error::Argument(_)));
     let shader = graph.export(Target::Wgsl, "a").unwrap();
     assert!(
-        shader.contains("struct a_Params {\n    wet: f32,\n    dry: f32,\n}")
-            || shader.contains("struct a_Params {\n    dry: f32,\n    wet: f32,\n}")
+        ["wet: f32, dry: f32) ->", "dry: f32, wet: f32) ->"].iter().any(|end| shader.contains(end)),
+        "{shader}"
     );
 }
 

@@ -6,6 +6,7 @@ mod combinations;
 mod detail;
 mod far_positions;
 mod games;
+mod meshes;
 mod numbers;
 mod ranges;
 mod scattering;

@@ -138,7 +138,7 @@ fn a_hidden_branch_is_behind_an_if_and_changes_nothing() {
     ] {
         let mut graph = graph(&format!(r#"{nodes}, "out": {node}"#));
         let code = graph.export(Target::Wgsl, "a").unwrap();
-        assert!(code.contains(" != 0.0 {\n        var sum_x"), "{code}");
+        assert!(code.contains(" != 0.0 {\n        var sum_p "), "{code}");
         let [a, b, t] =
             ["a", "sum", "mask"].map(|name| on_cpu(graph.set_output(name, name).unwrap(), name, &patch));
         let expected: Vec<f32> = (0..a.len()).map(|at| formula(a[at], b[at], t[at])).collect();

@@ -6,7 +6,7 @@ from typing import TypeAlias, TypedDict, final, overload, type_check_only
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["Graph", "Sampler", "__version__"]
+__all__ = ["Graph", "Mesher", "Sampler", "__version__"]
 __version__: str
 
 _Path: TypeAlias = str | PathLike[str]
@@ -61,6 +61,7 @@ class Graph:
     def sampler(self, output: str | None = None) -> Sampler: ...
     @overload
     def sampler(self, output: list[str] | tuple[str, ...]) -> _SamplerOfList: ...
+    def mesher(self, output: str, color: str | None = None) -> Mesher: ...
     def gradient_sampler(self, output: str | None = None) -> Sampler: ...
     def export(
         self,
@@ -112,6 +113,13 @@ class Graph:
         fit_tile: bool = ...,
         cube: bool = ...,
         tolerance: float = ...,
+        tiles: Sequence[int] | None = ...,
+        only_tile: Sequence[int] | None = ...,
+        mesh_error: float | None = ...,
+        level: float = ...,
+        mesh_color: str | None = ...,
+        spacing: float | None = ...,
+        with_: Sequence[str] = ...,
     ) -> list[Path]: ...
     def save(self, path: _Path) -> None: ...
     def to_ron(self) -> str: ...
@@ -186,3 +194,30 @@ class _SamplerOfList:
         detail: ArrayLike | None = None,
     ) -> dict[str, NDArray[np.float32]]: ...
     def range(self, low: ArrayLike, high: ArrayLike) -> dict[str, NDArray[np.float32]]: ...
+
+class _Mesh(TypedDict):
+    positions: NDArray[np.float32]
+    normals: NDArray[np.float32]
+    uvs: NDArray[np.float32]
+    colors: NDArray[np.float32]
+    indices: NDArray[np.uint32]
+
+@final
+class Mesher:
+    def with_origin(self, origin: Sequence[float]) -> Mesher: ...
+    def heights(
+        self,
+        size: Sequence[int],
+        origin: Sequence[float] | None = None,
+        step: float | Sequence[float] | None = None,
+        *,
+        error: float | None = None,
+    ) -> _Mesh: ...
+    def surface(
+        self,
+        size: Sequence[int],
+        origin: Sequence[float] | None = None,
+        step: float | Sequence[float] | None = None,
+        *,
+        level: float = 0.0,
+    ) -> _Mesh: ...
