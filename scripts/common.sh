@@ -57,6 +57,16 @@ need_chromium() {
     export CHROMIUM=chromium
 }
 
+# Puts godot4 and vkd3d-compiler on the path.
+need_godot4() {
+    if command -v apt-get >/dev/null && ! { command -v godot4 && command -v vkd3d-compiler; } >/dev/null; then
+        local tools=${XDG_CACHE_HOME:-${HOME:-/tmp}/.cache}/noiseloom-tools
+        [ -d "$tools/bin" ] || apt_get update
+        scripts/unstable_tools.sh "$tools"
+        export PATH=$tools/bin:$PATH
+    fi
+}
+
 npm_install() {
     [ "$1/node_modules/.package-lock.json" -nt "$1/package-lock.json" ] || npm ci --silent --no-audit --no-fund --prefix "$1"
 }

@@ -8,12 +8,7 @@ need_graphics
 need_node
 need_chromium
 need godot3
-if command -v apt-get >/dev/null && ! { command -v godot4 && command -v vkd3d-compiler; } >/dev/null; then
-    tools=${XDG_CACHE_HOME:-${HOME:-/tmp}/.cache}/noiseloom-tools
-    [ -d "$tools/bin" ] || apt_get update
-    scripts/unstable_tools.sh "$tools"
-    export PATH=$tools/bin:$PATH
-fi
+need_godot4
 npm_install tests/web
 cargo_test --test consumers "$@"
 [ $# = 0 ] || exit 0

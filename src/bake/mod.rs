@@ -173,6 +173,9 @@ fn check(path: &Path, settings: &BakeSettings) -> Result<(), Error> {
     if extension == "glb" {
         return mesh::check(settings);
     }
+    format::require(!["tres", "mtlx"].contains(&&*extension), || {
+        format!("name a .png file for the maps, and `material` writes the .{extension} file beside them")
+    })?;
     format::format_of(path)?;
     settings.refuse(&["mesh_error", "level", "mesh_color"], "is for a mesh; use .glb")
 }

@@ -122,7 +122,12 @@ pub fn bake<T: Finished>(
     graph.compute_rasters(&outputs, settings.time, |fraction| progress(0.8 * fraction))?;
     let [x, y, width, height] = request.region();
     let (low, high) = ([x.min(x + width), y.min(y + height)], [x.max(x + width), y.max(y + height)]);
-    let points = graph.sampler(&output)?.with_time(settings.time).scatter(low, high, spacing)?;
+    let chance = graph.sampler(&output)?.with_time(settings.time);
+    require(chance.value_type() == Type::Float, || {
+        let (output, carries) = (crate::spelling::shorten(&output), chance.value_type());
+        format!("a point's chance must be a Float, and {output:?} is a {carries:?}; choose another `output`")
+    })?;
+    let points = chance.scatter(low, high, spacing)?;
     let mut table = Table { points, columns: IndexMap::new() };
     settings.with.iter().try_for_each(|output| table.add(&graph, output, settings.time))?;
     if progress(0.9).is_break() {

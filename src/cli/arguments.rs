@@ -176,6 +176,12 @@ pub struct PointsArguments {
     /// List this output's value with each point. Repeatable
     #[arg(long, value_name = "OUTPUT")]
     pub with: Vec<String>,
+    /// Cut the region into tiles, as FILE_x0_y0 and so on
+    #[arg(long, value_name = "COLUMNSxROWS", value_parser = flags::tiles)]
+    pub tiles: Option<[u32; 2]>,
+    /// List only this tile, counted from 0,0
+    #[arg(long, value_name = "X,Y", value_parser = flags::tile)]
+    pub only_tile: Option<[u32; 2]>,
     /// The moment to sample
     #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = flags::number, allow_hyphen_values = true)]
     pub time: f64,
@@ -208,7 +214,7 @@ pub struct ExportArguments {
     /// Add the member `seed` to PREFIX_Params, so that a game can choose it
     #[arg(long)]
     pub live_seed: bool,
-    /// Add a far origin to PREFIX_Params, which p is measured from, so that a large world keeps its precision
+    /// Add a far origin to PREFIX_Params, for a game to set at run time, so that a large world keeps its precision
     #[arg(long)]
     pub origin: bool,
     /// The time at which rasters are frozen

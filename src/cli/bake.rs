@@ -119,7 +119,8 @@ fn bake(graph: &Graph, arguments: &BakeArguments, is_given: IsGiven) -> Result<(
 
 /// `noiseloom points`, which is a bake with a spacing.
 pub fn points(arguments: &PointsArguments) -> Result<(), Error> {
-    let PointsArguments { graph, file, output, spacing, region, with, time, overrides } = arguments;
+    let PointsArguments { graph, file, output, spacing, region, with, tiles, only_tile, time, overrides } =
+        arguments;
     let settings = BakeSettings {
         output: output.clone(),
         spacing: Some(*spacing),
@@ -127,6 +128,8 @@ pub fn points(arguments: &PointsArguments) -> Result<(), Error> {
         region_z: region.and_then(|it| it.along_z),
         slices: region.and_then(|it| it.along_z).map(|_| 1),
         with: with.clone(),
+        tiles: *tiles,
+        only_tile: *only_tile,
         time: *time,
         ..BakeSettings::default()
     };
@@ -162,14 +165,23 @@ fn write(graph: &Graph, file: &Path, settings: &BakeSettings, folder: Option<Pat
         .for_each(|warning| say(format_args!("{warning}\n")));
     let names: Vec<String> = baked.files.iter().map(|file| file.display().to_string()).collect();
     let written = match &names[..] {
-        [first, _, _, _, .., last] => format!("{} files, {first} to {last}", names.len()),
+        [first, .., last] if names.len() > 4 && (settings.material.is_none() || names.len() > 8) => {
+            format!("{} files, {first} to {last}", names.len())
+        }
         _ => names.join(", "),
     };
     let counts = [(baked.triangles, "triangles"), (baked.points, "points")];
     if let Some((count, what)) = counts.into_iter().find_map(|(count, what)| Some((count?, what))) {
         say(format_args!("wrote {written} ({count} {what}) in {seconds:.2} s"));
-        if baked.triangles.is_some() && graph.world.is_none() {
-            say(format_args!("{NO_WORLD} `--world` sets them."));
+        match (baked.triangles, graph.world) {
+            (Some(_), None) if settings.material.is_some() => {
+                say(format_args!("{NO_WORLD} For the material on a flat square, bake to a .png file."))
+            }
+            (Some(_), None) => say(format_args!("{NO_WORLD} `--world` sets them.")),
+            (None, Some([across, up])) => say(format_args!(
+                "The spacing and the list are in the graph's units: {across} m for x and y, and {up} m for a height."
+            )),
+            _ => {}
         }
         return Ok(());
     }

@@ -8,7 +8,7 @@ use super::{flag_names, input, progress};
 use crate::compile::FlatGraph;
 use crate::{Diagnostic, Error, ExportSettings};
 
-pub fn run(arguments: &ExportArguments) -> Result<(), Error> {
+pub fn run(arguments: &ExportArguments, has_target: bool) -> Result<(), Error> {
     let mut graph = input::load(&arguments.graph, &arguments.overrides)?;
     if let Some(output) = &arguments.output {
         graph.keep_output(output)?;
@@ -20,6 +20,14 @@ pub fn run(arguments: &ExportArguments) -> Result<(), Error> {
         (arguments.combined, arguments.live_seed, arguments.origin);
     settings.check().map_err(flag_names::in_error)?;
     let mut warnings = graph.shader_warnings()?;
+    let extension = arguments.file.as_deref().and_then(Path::extension).unwrap_or_default().to_string_lossy();
+    if !has_target
+        && ["glsl", "frag", "hlsl", "ush", "html", "gdshader", "gdshaderinc", "shader"].contains(&&*extension)
+    {
+        let warning =
+            Diagnostic::warning(format!("this .{extension} file holds WGSL, which is the default target"));
+        warnings.push(warning.with_help("choose its language with --target"));
+    }
     // `flat` holds the rasters, so the cache keeps them until they are exported.
     let flat = FlatGraph::new(&graph)?;
     flat.set_time(Some(settings.time));

@@ -38,7 +38,7 @@ pub fn main() -> ExitCode {
         None => edit(arguments.graph.as_deref()),
         Some(CliCommand::Bake(bake)) => bake::run(&bake, &is_given),
         Some(CliCommand::Points(arguments)) => bake::points(&arguments),
-        Some(CliCommand::Export(arguments)) => export::run(&arguments),
+        Some(CliCommand::Export(arguments)) => export::run(&arguments, is_given("target")),
         Some(CliCommand::Render(flags)) => render::run(&flags),
         Some(CliCommand::Check(check)) => match check::run(&check) {
             Ok(false) => return ExitCode::FAILURE,

@@ -227,3 +227,20 @@ fn an_export_writes_its_rasters_beside_it_or_says_that_it_did_not() {
     assert_eq!(file_names(folder.path()), ["badge.wgsl", "badge_out.exr", "dot.ron"]);
     assert!(run(&mut program(folder.path(), "check dot.ron --resolution 9")).2.contains("from 16 to 8192"));
 }
+
+#[test]
+fn points_lists_trees_and_a_shader_named_for_another_language_gets_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let said = |arguments: &str| run(&mut program(folder.path(), arguments)).2;
+    assert!(said("points island --spacing 0.1 -o a.csv").contains("choose another `--output`"));
+    assert!(
+        said("points island --output height --spacing 0.1 --with color --tiles 2x1 --world 9,2 -o a.csv")
+            .contains("9 m")
+    );
+    let list = std::fs::read_to_string(folder.path().join("a_x1_y0.csv")).unwrap();
+    assert!(list.starts_with("x,y,id,color_r,color_g,color_b,color_a\n0."), "{list}");
+    assert!(
+        said("export island -o a.glsl").contains("holds WGSL")
+            && said("export island --target wgsl -o a.glsl").is_empty()
+    );
+}

@@ -60,9 +60,47 @@ typedef enum noiseloom_status {
 typedef struct noiseloom_graph noiseloom_graph;
 
 /**
+ * Triangles in metres, with y up. Seen from outside, or from above, their corners run anticlockwise.
+ */
+typedef struct noiseloom_mesh noiseloom_mesh;
+
+/**
+ * An output of a graph, compiled to make meshes. A mesher is immutable, and threads can share it.
+ */
+typedef struct noiseloom_mesher noiseloom_mesher;
+
+/**
  * One or more outputs of a graph, compiled for this processor. A sampler is immutable.
  */
 typedef struct noiseloom_sampler noiseloom_sampler;
+
+/**
+ * The arrays of a mesh. They belong to the mesh, and last until it is freed.
+ */
+typedef struct noiseloom_mesh_arrays {
+  size_t vertex_count;
+  /**
+   * Three numbers for each vertex.
+   */
+  const float *positions;
+  /**
+   * Three numbers for each vertex.
+   */
+  const float *normals;
+  /**
+   * Two numbers for each vertex.
+   */
+  const float *uvs;
+  /**
+   * Four numbers for each vertex, in linear light. NULL if the mesher has no colour.
+   */
+  const float *colors;
+  /**
+   * Three times the number of triangles.
+   */
+  size_t index_count;
+  const uint32_t *indices;
+} noiseloom_mesh_arrays;
 
 /**
  * The caller's own number for each sample of a call.
@@ -296,6 +334,62 @@ enum noiseloom_status noiseloom_graph_export_to(const struct noiseloom_graph *gr
                                                 const char *prefix,
                                                 bool gradients,
                                                 double seconds);
+
+/**
+ * Compiles a Float output for meshing, with the graph's current seed and Params. The vertices get their colours from the
+ * output `color`, unless that is NULL.
+ */
+enum noiseloom_status noiseloom_graph_mesher(const struct noiseloom_graph *graph,
+                                             const char *output,
+                                             const char *color,
+                                             struct noiseloom_mesher **result);
+
+/**
+ * Makes a mesher whose grids and vertices are measured from `origin`, which has three numbers.
+ */
+enum noiseloom_status noiseloom_mesher_with_origin(const struct noiseloom_mesher *mesher,
+                                                   const double *origin,
+                                                   struct noiseloom_mesher **result);
+
+/**
+ * Makes the mesh of a height field, on a grid that is given as for `noiseloom_sampler_grid`. If `error` is NULL, each sample
+ * is a vertex. Otherwise the mesh has few triangles, and passes within that many metres of each sample.
+ */
+enum noiseloom_status noiseloom_mesher_heights(const struct noiseloom_mesher *mesher,
+                                               size_t width,
+                                               size_t height,
+                                               const double *origin,
+                                               const double *step,
+                                               const double *error,
+                                               struct noiseloom_mesh **result);
+
+/**
+ * Makes the surface around the part of a volume that is above `level`. The mesh is empty if there is none.
+ */
+enum noiseloom_status noiseloom_mesher_surface(const struct noiseloom_mesher *mesher,
+                                               size_t width,
+                                               size_t height,
+                                               size_t depth,
+                                               const double *origin,
+                                               const double *step,
+                                               double level,
+                                               struct noiseloom_mesh **result);
+
+/**
+ * Stores the counts of a mesh, and pointers to its arrays.
+ */
+enum noiseloom_status noiseloom_mesh_read(const struct noiseloom_mesh *mesh,
+                                          struct noiseloom_mesh_arrays *arrays);
+
+/**
+ * Frees a mesher. NULL is allowed.
+ */
+void noiseloom_mesher_free(struct noiseloom_mesher *mesher);
+
+/**
+ * Frees a mesh and its arrays. NULL is allowed.
+ */
+void noiseloom_mesh_free(struct noiseloom_mesh *mesh);
 
 /**
  * Compiles an output, with the graph's current seed and Params. If `output` is NULL, the default output is used.

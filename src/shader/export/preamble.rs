@@ -54,6 +54,9 @@ pub fn outputs_usage(module: &Module, type_name: &dyn Fn(usize) -> String) -> St
             combined.type_name,
             members.join(", ")
         );
+        if !module.params.is_empty() {
+            usage += "  It has the same variants as each output, such as _with.\n";
+        }
     }
     usage
 }

@@ -117,7 +117,7 @@ fn bake_settings_stay_with_their_graph() {
     window.press(CTRL, Key::B);
     window.type_into("Width", "8");
     ["File format", "exr", "Blender"].iter().for_each(|label| window.click(label));
-    bake(&mut window, "3 files");
+    bake(&mut window, "4 files");
     let other = home.path().join("other.ron");
     std::fs::copy(home.path().join("graph.ron"), &other).unwrap();
     window.drop_files(&[&other]);
@@ -126,11 +126,11 @@ fn bake_settings_stay_with_their_graph() {
     assert_eq!(image::image_dimensions(home.path().join("other.png")).unwrap(), (1024, 1024));
     file_names(home.path())
         .iter()
-        .filter(|name| name.ends_with(".exr"))
+        .filter(|name| name.ends_with(".exr") || name.ends_with(".mtlx"))
         .for_each(|name| std::fs::remove_file(home.path().join(name)).unwrap());
     window.drop_files(&[&home.path().join("graph.ron")]);
     window.press(CTRL, Key::B);
-    bake(&mut window, "3 files");
+    bake(&mut window, "4 files");
     assert_eq!(image::image_dimensions(home.path().join("graph_height.exr")).unwrap(), (8, 8));
 }
 
@@ -158,14 +158,15 @@ fn all_abandoned_work_is_offered_at_once_with_its_time_and_its_picture() {
 #[test]
 fn the_bake_dialog_writes_tiles_of_a_mesh_and_of_a_list_of_points() {
     let (home, mut window) = window_on(r#""a": Perlin"#, r#""height": "a""#);
-    for (name, clicks) in
-        [("land.glb", &["Cut into tiles", "Simplify", "Bake"][..]), ("trees.csv", &["Only one", "Bake"])]
-    {
+    for (name, shown, clicks) in [
+        ("land.glb", "4 files", &["Cut into tiles", "Simplify", "Bake"][..]),
+        ("trees.csv", "trees_x0_y0", &["Only one", "Bake"]),
+    ] {
         window.press(CTRL, Key::B);
         window.press(CTRL, Key::A);
         window.send([Event::Text(home.path().join(name).display().to_string())]);
         clicks.iter().for_each(|label| window.click(label));
-        window.wait("it is baked", |window| window.shows(&name[..4]) && window.shows("Baked"));
+        window.wait("it is baked", |window| window.shows(shown) && window.shows("Baked"));
     }
     assert!(std::fs::read(home.path().join("land_x1_y1.glb")).unwrap().starts_with(b"glTF"));
     assert!(std::fs::read_to_string(home.path().join("trees_x0_y0.csv")).unwrap().starts_with("x,y,id\n0."));

@@ -43,7 +43,7 @@ fn a_material_takes_three_actions_and_then_one_even_in_the_next_window() {
         window.type_into("Seed", seed);
         window.press(PLAIN, Key::F5);
         window.finish_bake();
-        assert!(read() != before && window.shows("Baked 4 files"));
+        assert!(read() != before && window.shows("Baked 5 files"));
     }
 }
 

@@ -24,6 +24,7 @@ fn maps(graph: &Graph, material: Material) -> Vec<(String, [u8; 4])> {
     };
     file_names(folder.path())
         .into_iter()
+        .filter(|name| name.ends_with(".png"))
         .map(read)
         .filter(|(name, _)| !name.eq_ignore_ascii_case("height"))
         .collect()

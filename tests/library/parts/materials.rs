@@ -96,7 +96,7 @@ fn a_material_output_is_its_maps_everywhere() {
         )
     };
     let expected = baked(&apart, None, None);
-    assert_eq!(expected.len(), 4);
+    assert_eq!(expected.len(), 5);
     for found in
         [baked(&whole, None, None), baked(&two, Some("second"), None), baked(&two, None, Some("layer"))]
     {
