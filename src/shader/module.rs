@@ -35,6 +35,8 @@ pub struct Combined {
 /// A module's text, and the names that callers use.
 pub struct Module {
     pub text: String,
+    /// The place in `text` where the items of the library end, and the graph's own functions begin.
+    pub library_end: usize,
     pub outputs: Vec<ExportedOutput>,
     pub combined: Option<Combined>,
     pub params: Vec<ShaderParam>,
@@ -203,10 +205,10 @@ pub fn write(
     }
     let anchor_items = scope.anchor_items();
     let ModuleScope { inputs: Inputs { params, attributes, .. }, params_type, mut library, .. } = scope;
-    text.extend([std::mem::take(&mut library.text), anchor_items, functions]);
-    let (text, textures) = (wrapped(&text), program.textures.clone());
+    let (head, textures) = (wrapped(&(text + &std::mem::take(&mut library.text))), program.textures.clone());
     Module {
-        text,
+        library_end: head.len(),
+        text: head + &wrapped(&(anchor_items + &functions)),
         outputs,
         combined,
         params,

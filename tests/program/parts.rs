@@ -108,7 +108,10 @@ fn the_standard_library_is_listed_described_baked_and_in_the_manual() {
     );
     assert_eq!(with("nodes --library-markdown").1, include_str!("../../docs/library.md"));
     assert_eq!(with("bake std:wood --set walnut --material gltf --size 8 --backend cpu -o a.png").0, 0);
-    assert_eq!(file_names(folder.path()), ["a_baseColor.png", "a_height.png", "a_normal.png", "a_orm.png"]);
+    assert_eq!(
+        file_names(folder.path()),
+        ["a.glb", "a_baseColor.png", "a_height.png", "a_normal.png", "a_orm.png"]
+    );
     assert!(with("bake std:wood --material gltf --node knot -o b.png").2.contains("is not one"));
     assert!(with("export std:wood").1.contains("fn wood_roughness("));
 }

@@ -36,7 +36,7 @@ fn a_preset_writes_beside_the_graph_or_where_it_is_told_and_flags_override_it() 
         assert_eq!(bake(folder.path(), flags).0, 0, "{flags}");
     }
     let read = |name: &str| std::fs::read(path(name)).unwrap();
-    assert_eq!(file_names(&path("art/maps")), ["rock_Height.png", "rock_Normal.png"]);
+    assert_eq!(file_names(&path("art/maps")), ["rock.mtlx", "rock_Height.png", "rock_Normal.png"]);
     assert!(
         read("art/maps/rock_Normal.png") == read("by_flags_Normal.png")
             && read("one.png") == read("plain.png")

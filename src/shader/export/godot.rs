@@ -116,8 +116,8 @@ pub fn export(graph: &Graph, mut module: Module, target: Target) -> Result<(Stri
         format!("// Leave this as it is. It shows whether the viewport has HDR 2D.\nuniform vec4 {grey} : source_color = vec4(0.5, 0.5, 0.5, 1.0);\n")
     }));
     uniforms.extend(module.library.textures.iter().map(|name| format!("uniform sampler2D {name};\n")));
-    // Put the newly included library functions first, because Godot needs a function to be defined before its callers.
-    module.text.insert_str(0, &std::mem::take(&mut module.library.text));
+    // Godot needs a function to be defined after its callees and before its callers.
+    module.text.insert_str(module.library_end, &std::mem::take(&mut module.library.text));
     let picture = is_whole.then(|| add_picture(graph, &mut module));
     let is_for_4 = target == Target::Godot4 || !module.public_structs.is_empty();
     let functions =

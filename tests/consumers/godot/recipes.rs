@@ -188,7 +188,11 @@ fn a_shader_with_imported_rasters_is_the_bake() {
 #[test]
 fn a_baked_mesh_is_the_island_from_above() {
     let project = Project::new(ForwardPlus);
-    command("bake island --size 201 --world 2,0.5 -o island.glb", project.folder());
+    // Each vertex is at the centre of a pixel.
+    command(
+        "bake island --size 52 --region -0.01,-0.01,1.02,1.02 --world 2,0.5 -o island.glb",
+        project.folder(),
+    );
     project.import();
     let setting = r#"ground.mesh = null
 var land = load("res://island.glb").instantiate()
