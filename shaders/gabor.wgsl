@@ -16,19 +16,35 @@ fn gabor_wave_nd(to_cell: Point, bits: u32, waves: Waves) -> f32 {
     return window * window * window * sin_turns(along * waves.frequency + random.y);
 }
 
-// In 0..1. The gain puts the clamp more than three standard deviations out.
-fn gabor_nd(unconfined: Point, waves: Waves, lattice: Lattice) -> f32 {
-    let q = confine_nd(unconfined);
+fn add_gabor_cell_nd(sum: f32, q: Point, offset: Cell, waves: Waves, lattice: Lattice) -> f32 {
+    let cell = Cell(floor(q)) + offset;
+    let bits = lattice_bits_nd(cell, lattice);
+    return sum + gabor_wave_nd(Point(cell) - q, bits, waves) + gabor_wave_nd(Point(cell) - q, mix_bits(bits + 1u), waves);
+}
+
+fn gabor_sum_2d(q: vec2f, waves: Waves, lattice: Lattice) -> f32 {
     var sum = 0.0;
-    // The loops are nested and have no counter, so that they stay nested. With one loop, each further call doubles the time
-    // that Mesa's software driver takes to compile.
+    var offset = vec2i(-1);
+    for (var index = 0; index < 9; index++) {
+        sum = add_gabor_cell_nd(sum, q, offset, waves, lattice);
+        offset = next_offset_nd(offset, 1);
+    }
+    return sum;
+}
+
+// This is too long for a driver to unroll. As one flat loop, each further call of it would double the time that Mesa's
+// software driver takes to compile. So the loops are nested, and have no counter, which keeps them so.
+fn gabor_sum_nd(q: Point, waves: Waves, lattice: Lattice) -> f32 {
+    var sum = 0.0;
     for (var row = Cell(-1); largest_nd(Point(row)) < 2.0; row = next_offset_nd(row + 2 * axis_nd(0), 1)) {
         for (var offset = row; largest_nd(Point(offset)) < 2.0; offset += axis_nd(0)) {
-            let cell = Cell(floor(q)) + offset;
-            let bits = lattice_bits_nd(cell, lattice);
-            sum += gabor_wave_nd(Point(cell) - q, bits, waves);
-            sum += gabor_wave_nd(Point(cell) - q, mix_bits(bits + 1u), waves);
+            sum = add_gabor_cell_nd(sum, q, offset, waves, lattice);
         }
     }
-    return saturate(0.5 + 0.22 * sum);
+    return sum;
+}
+
+// In 0..1. The gain puts the clamp more than three standard deviations out.
+fn gabor_nd(q: Point, waves: Waves, lattice: Lattice) -> f32 {
+    return saturate(0.5 + 0.22 * gabor_sum_nd(confine_nd(q), waves, lattice));
 }

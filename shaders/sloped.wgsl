@@ -150,16 +150,35 @@ fn add_wave_nd(sum: Sloped_nd, to_cell: Point, bits: u32, waves: Waves) -> Slope
     return Sloped_nd(sum.value + window * window * window * sin_turns(phase), sum.along + along);
 }
 
-fn sloped_gabor_nd(unconfined: Point, waves: Waves, lattice: Lattice) -> Sloped_nd {
-    let q = confine_nd(unconfined);
+fn add_waves_nd(sum: Sloped_nd, q: Point, offset: Cell, waves: Waves, lattice: Lattice) -> Sloped_nd {
+    let cell = Cell(floor(q)) + offset;
+    let bits = lattice_bits_nd(cell, lattice);
+    return add_wave_nd(add_wave_nd(sum, Point(cell) - q, bits, waves), Point(cell) - q, mix_bits(bits + 1u), waves);
+}
+
+fn sloped_waves_2d(q: vec2f, waves: Waves, lattice: Lattice) -> Sloped_nd {
+    var sum = Sloped_nd(0.0, vec2f(0.0));
+    var offset = vec2i(-1);
+    for (var index = 0; index < 9; index++) {
+        sum = add_waves_nd(sum, q, offset, waves, lattice);
+        offset = next_offset_nd(offset, 1);
+    }
+    return sum;
+}
+
+// Nested loops with no counter keep a software driver's compile time short.
+fn sloped_waves_nd(q: Point, waves: Waves, lattice: Lattice) -> Sloped_nd {
     var sum = Sloped_nd(0.0, Point(0.0));
     for (var row = Cell(-1); largest_nd(Point(row)) < 2.0; row = next_offset_nd(row + 2 * axis_nd(0), 1)) {
         for (var offset = row; largest_nd(Point(offset)) < 2.0; offset += axis_nd(0)) {
-            let cell = Cell(floor(q)) + offset;
-            let bits = lattice_bits_nd(cell, lattice);
-            sum = add_wave_nd(add_wave_nd(sum, Point(cell) - q, bits, waves), Point(cell) - q, mix_bits(bits + 1u), waves);
+            sum = add_waves_nd(sum, q, offset, waves, lattice);
         }
     }
+    return sum;
+}
+
+fn sloped_gabor_nd(q: Point, waves: Waves, lattice: Lattice) -> Sloped_nd {
+    let sum = sloped_waves_nd(confine_nd(q), waves, lattice);
     return Sloped_nd(saturate(0.5 + 0.22 * sum.value), sum.along * choose(0.0, 0.22, abs(0.22 * sum.value) < 0.5));
 }
 

@@ -20,7 +20,7 @@ fn drawing(code: &str, statements: &str) -> Drawing<'static> {
 }
 
 fn ratio(ours: &Drawing, other: &Drawing) -> f64 {
-    let [ours, other] = race(9, [&mut || ours.draw(), &mut || other.draw()]);
+    let [ours, other] = race(21, [&mut || ours.draw(), &mut || other.draw()]);
     ours / other
 }
 

@@ -19,12 +19,12 @@ pub fn run() {
         "Triangles",
         "÷ pydelatin",
         "ms, with sampling and normals",
-        "÷ pydelatin, without them",
+        "÷ sampling and pydelatin",
     ]);
     for name in ["mountains", "island", "dunes"] {
         let (graph, file) = (Graph::example(name).unwrap(), folder.path().join(name));
-        std::fs::write(&file, bytemuck::cast_slice(&on_grid(&graph.sampler("height").unwrap(), grid)))
-            .unwrap();
+        let sampler = graph.sampler("height").unwrap().single_threaded();
+        std::fs::write(&file, bytemuck::cast_slice(&on_grid(&sampler, grid))).unwrap();
         let (mesher, mut peer) =
             (mesher(&graph, "height"), Peer::start("pydelatin", include_str!("delatin.py"), &file, SIDE));
         for error in [0.01, 0.002] {
@@ -33,7 +33,9 @@ pub fn run() {
                 5,
                 [
                     &mut || ours = mesher.heights(&grid, Some(error)).unwrap().indices.len() as f64 / 3.0,
-                    &mut || theirs = peer.run(&error.to_string()).parse().unwrap(),
+                    &mut || {
+                        (_, theirs) = (on_grid(&sampler, grid), peer.run(&error.to_string()).parse().unwrap())
+                    },
                 ],
             );
             println!("| {name} | {error} | {ours} | {:.3} | {time:.0} | {:.2} |", ours / theirs, time / peer);

@@ -56,7 +56,9 @@ pub fn surface(
                 from_fn(|axis| along[axis][cells[axis].start..=cells[axis].end].to_vec());
             samples.resize(own.iter().map(Vec::len).product(), 0.0);
             sampler.fill_box(own, sampler.time, sampler.pixel.unwrap_or_default(), &mut samples);
-            marcher.brick(&cells, &samples);
+            if (1..samples.len()).contains(&samples.iter().filter(|value| **value > level).count()) {
+                marcher.brick(&cells, &samples);
+            }
         }
         if marcher.indices.len() > 3 * MESH_TRIANGLES {
             return Err(Error::TooLarge(format!(

@@ -24,6 +24,8 @@ struct Field<'a> {
     heights: &'a [f32],
     /// The last sample.
     last: Point,
+    /// The numbers from 0 to the width. Reading them is quicker than converting an index.
+    steps: Vec<f32>,
 }
 
 impl Field<'_> {
@@ -73,8 +75,9 @@ impl Field<'_> {
             let start =
                 (base + slopes[0] * f64::from(left - top[0]) + slopes[1] * f64::from(y - top[1])) as f32;
             let (row, slope) = (&self.heights[self.index([left, y])..][..count], slopes[0] as f32);
-            let miss = move |(at, height): (usize, &f32)| (height - (start + slope * at as i32 as f32)).abs();
-            row.iter().enumerate().map(move |sample| miss(sample).to_bits() as i32)
+            row.iter()
+                .zip(&self.steps)
+                .map(move |(height, step)| (height - (start + slope * step)).abs().to_bits() as i32)
         };
         let mut worst = (0, [0; 2], 0);
         for y in top[1].max(1)..=bottom[1].min(self.last[1] - 1) {
@@ -107,7 +110,8 @@ pub fn within(
     go_on: &mut dyn FnMut() -> Result<(), Error>,
 ) -> Result<Triangles, Error> {
     let last = size.map(|side| side as i32 - 1);
-    let (field, mut mesh, mut near) = (Field { heights, last }, Triangulation::new(last), 0);
+    let steps = (0..size[0]).map(|step| step as f32).collect();
+    let (field, mut mesh, mut near) = (Field { heights, last, steps }, Triangulation::new(last), 0);
     for (start, axis) in [([0, 0], 0), ([0, last[1]], 0), ([0, 0], 1), ([last[0], 0], 1)] {
         for point in field.border(start, axis, error) {
             near = mesh.find(near, point);
