@@ -118,5 +118,5 @@ pub use shader::{ExportSettings, Exported, ExportedRaster, Target};
 pub use value::{Type, Value};
 
 /// The smaller module of the JavaScript package leaves out imports, materials, the standard library and rasters. A graph that
-/// has any of those is handed to the larger module.
+/// has any of those is handed to the larger module. It also takes every gradient in forward mode.
 const IS_WHOLE: bool = option_env!("NOISELOOM_SMALL").is_none();

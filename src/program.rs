@@ -200,7 +200,7 @@ pub fn too_many_operations() -> Diagnostic {
 /// In a volume it stays as it is. Forward mode lets the engine differentiate a height map once for each column, while the
 /// adjoints of reverse mode would differ at every height.
 fn quicker_gradient(forward: Function) -> Function {
-    if forward.used_arguments.starts_with(&[0, 1, 2]) {
+    if !crate::IS_WHOLE || forward.used_arguments.starts_with(&[0, 1, 2]) {
         return forward;
     }
     let mut backward = share_sloped_kernels(reverse::gradient(&forward));

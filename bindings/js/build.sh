@@ -7,6 +7,9 @@ export NOISELOOM_WITHOUT_HELP=1
 NOISELOOM_SMALL=1 ../../scripts/build_wasm.sh noiseloom-js wasm sampling
 ../../scripts/build_wasm.sh noiseloom-js wasm exporting export
 for module in sampling exporting; do
+    # The glue's types are in a file of their own, so a page need not download its comments.
+    sed -i.old '/^ *\/\*\*$/,/^ *\*\/$/d' "wasm/$module.js"
+    rm "wasm/$module.js.old"
     echo "export default function bytes(): Uint8Array<ArrayBuffer>;" >"wasm/${module}_inline.d.ts"
     cat >"wasm/${module}_inline.js" <<END
 export default function bytes() {

@@ -34,8 +34,9 @@ impl FlatGraph<'_> {
         }
         self.check_stages(outputs)?;
         self.record(&self.with_stage_inputs(outputs), &mut fits)?;
-        fits.0.sort_by(|a, _, b, _| a.0.cmp(&b.0));
-        Ok(fits)
+        let mut fits = Vec::from_iter(fits.0);
+        noiseloom_ir::sort_by_number(&mut fits, |((node, _), _)| *node as f64);
+        Ok(Fits(fits.into_iter().collect()))
     }
 
     /// Adds the reports for these outputs to `fits`. The outputs are unrolled together, so that shared nodes are

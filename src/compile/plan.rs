@@ -114,7 +114,7 @@ pub fn plan(flat: &FlatGraph, outputs: &[(String, Source)]) -> ScopePlan {
     let mut functions = FxHashMap::default();
     for (index, node) in flat.nodes.iter().enumerate().rev() {
         let mut own_reads = std::mem::take(&mut reads[index]);
-        own_reads.sort_by(Ord::cmp);
+        noiseloom_ir::sort_by_number(&mut own_reads, |(scope, output)| (scope * 64 + output) as f64);
         plan.wanted[index] = own_reads.iter().fold(0, |wanted, (_, output)| wanted | 1 << output);
         let is_leaf = !node.fields.iter().any(|field| matches!(field, Source::Wire(..)));
         if own_reads.is_empty() || (is_leaf && node.kind.family == Family::Plumbing) {

@@ -81,9 +81,11 @@ pub fn graph(text: String, name: String) -> Result<Graph, Vec<Diagnostic>> {
             Ok(graph)
         }
         _ => {
-            reader
-                .errors
-                .sort_by_key(|error| error.location().map_or((usize::MAX, 0), |at| (at.line, at.column)));
+            let place =
+                |at: &crate::Location| at.line as f64 + at.column as f64 / crate::limits::PACK_BYTES as f64;
+            noiseloom_ir::sort_by_number(&mut reader.errors, |error| {
+                error.location().map_or(f64::MAX, place)
+            });
             Err(reader.errors)
         }
     }

@@ -38,7 +38,7 @@ fn snap(
 ) {
     // The pipelines compile over the first frames after loading.
     let is_ready = things.iter().all(|(mesh, material)| {
-        (assets.is_loaded(&mesh.0) || mesh.path().is_none()) && assets.is_loaded(&material.0)
+        (assets.is_loaded(&mesh.0) || mesh.0.path().is_none()) && assets.is_loaded(&material.0)
     });
     *frames += u32::from(is_ready);
     if let (60, Some(path)) = (*frames, std::env::args().nth(1)) {

@@ -1,5 +1,6 @@
 //! Writes a WebAssembly module and its JavaScript: `noiseloom-glue INPUT FOLDER NAME`.
 
+mod likeness;
 mod order;
 
 use std::error::Error;
@@ -17,6 +18,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         .omit_default_module_path(false)
         .generate(folder)?;
     let module = format!("{folder}/{name}_bg.wasm");
-    std::fs::write(&module, order::by_name(&std::fs::read(&module)?)?)?;
+    std::fs::write(&module, order::by_likeness(&std::fs::read(&module)?)?)?;
     Ok(())
 }

@@ -1,7 +1,6 @@
-//! Sorts a module's functions by their names, and then drops the names.
+//! Puts a module's similar functions next to each other, and then drops their names.
 //!
-//! wasm-bindgen sorts them by size. gzip looks back only 32 kB, so it finds more repeats when the copies of one generic
-//! function lie side by side.
+//! wasm-bindgen sorts them by size. gzip looks back only 32 kB, so it finds more repeats in this order.
 
 use std::collections::HashMap;
 use std::convert::Infallible;
@@ -46,8 +45,8 @@ impl Reencode for Order {
     }
 }
 
-pub fn by_name(module: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
-    let (mut imported, mut own, mut names) = (0, 0, HashMap::new());
+pub fn by_likeness(module: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
+    let (mut imported, mut bodies, mut names) = (0, Vec::new(), HashMap::new());
     for payload in Parser::new(0).parse_all(module) {
         match payload? {
             Payload::ImportSection(section) => {
@@ -55,7 +54,7 @@ pub fn by_name(module: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
                     imported += u32::from(matches!(import?.ty, TypeRef::Func(_)));
                 }
             }
-            Payload::FunctionSection(section) => own = section.count(),
+            Payload::CodeSectionEntry(body) => bodies.push(body.as_bytes()),
             Payload::CustomSection(section) => {
                 let KnownCustom::Name(parts) = section.as_known() else { continue };
                 for part in parts {
@@ -69,8 +68,14 @@ pub fn by_name(module: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
             _ => {}
         }
     }
-    let mut old = Vec::from_iter(imported..imported + own);
+    let mut old = Vec::from_iter(imported..imported + bodies.len() as u32);
     old.sort_by_key(|index| names.get(index));
+    // Names bring the copies of a generic function together, so a large module loses little by being ordered in parts.
+    for part in old.chunks_mut(4096) {
+        let pieces = Vec::from_iter(part.iter().map(|index| bodies[(index - imported) as usize]));
+        let ordered = Vec::from_iter(crate::likeness::order(&pieces).into_iter().map(|at| part[at]));
+        part.copy_from_slice(&ordered);
+    }
     let mut order = Order {
         places: old.iter().map(|index| (index - imported) as usize).collect(),
         indices: old.into_iter().zip(imported..).collect(),
