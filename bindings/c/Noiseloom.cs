@@ -79,6 +79,10 @@ namespace Noiseloom
         public Sampler Sampler(string output = null) =>
             Native.Made(Native.noiseloom_graph_sampler(this, Native.Text(output), out Sampler made), made);
 
+        /// <summary>The vertices get their colours from the output <c>color</c>, if one is given.</summary>
+        public Mesher Mesher(string output, string color = null) =>
+            Native.Made(Native.noiseloom_graph_mesher(this, Native.Text(output), Native.Text(color), out Mesher made), made);
+
         /// <summary>Several outputs from one pass. In a buffer, all the samples of each come before those of the next.</summary>
         public Sampler SamplerOf(params string[] outputs)
         {
@@ -144,6 +148,51 @@ namespace Noiseloom
         }
 
         public void Dispose() => handles.ForEach(handle => handle.Free());
+    }
+
+    /// <summary>Triangles in metres, with y up, in right-handed axes. Each vertex has 3, 3, 2 and 4 numbers in the float arrays.</summary>
+    public sealed class Mesh
+    {
+        public float[] Positions, Normals, Uvs, Colors;
+        public int[] Indices;
+    }
+
+    public sealed class Mesher : SafeHandle
+    {
+        Mesher() : base(IntPtr.Zero, true) { }
+        public override bool IsInvalid => handle == IntPtr.Zero;
+        protected override bool ReleaseHandle() { Native.noiseloom_mesher_free(handle); return true; }
+
+        public Mesher WithOrigin(double x, double y, double z) =>
+            Native.Made(Native.noiseloom_mesher_with_origin(this, new[] { x, y, z }, out Mesher made), made);
+
+        public Mesh Heights(uint width, uint height, double[] origin = null, double[] step = null, double? error = null) =>
+            Taken(Native.Made(Native.noiseloom_mesher_heights(this, (UIntPtr)width, (UIntPtr)height, Native.Three(origin),
+                Native.Three(step), error.HasValue ? new[] { error.Value } : null, out IntPtr made), made));
+
+        public Mesh Surface(uint width, uint height, uint depth, double[] origin = null, double[] step = null, double level = 0) =>
+            Taken(Native.Made(Native.noiseloom_mesher_surface(this, (UIntPtr)width, (UIntPtr)height, (UIntPtr)depth,
+                Native.Three(origin), Native.Three(step), level, out IntPtr made), made));
+
+        static Mesh Taken(IntPtr made)
+        {
+            try
+            {
+                // Each member of noiseloom_mesh_arrays is as wide as a pointer.
+                var arrays = new IntPtr[7];
+                Native.Check(Native.noiseloom_mesh_read(made, arrays));
+                Func<int, int, float[]> floats = (member, width) =>
+                {
+                    var copy = new float[arrays[member] == IntPtr.Zero ? 0 : width * (int)arrays[0]];
+                    if (copy.Length > 0) Marshal.Copy(arrays[member], copy, 0, copy.Length);
+                    return copy;
+                };
+                var indices = new int[(int)arrays[5]];
+                if (indices.Length > 0) Marshal.Copy(arrays[6], indices, 0, indices.Length);
+                return new Mesh { Positions = floats(1, 3), Normals = floats(2, 3), Uvs = floats(3, 2), Colors = floats(4, 4), Indices = indices };
+            }
+            finally { Native.noiseloom_mesh_free(made); }
+        }
     }
 
     public sealed class Sampler : SafeHandle
@@ -303,6 +352,13 @@ namespace Noiseloom
         [DllImport(Library)] internal static extern Status noiseloom_sampler_with_param(Sampler sampler, byte[] name, double[] values, UIntPtr count, out Sampler made);
         [DllImport(Library)] internal static extern Status noiseloom_sampler_grid(Sampler sampler, UIntPtr width, UIntPtr height, UIntPtr depth, double[] origin, double[] step, [Out] float[] samples, UIntPtr length);
         [DllImport(Library)] internal static extern Status noiseloom_sampler_points(Sampler sampler, float[] positions, UIntPtr count, UIntPtr dimensions, [Out] float[] samples, UIntPtr length);
+        [DllImport(Library)] internal static extern Status noiseloom_graph_mesher(Graph graph, byte[] output, byte[] color, out Mesher made);
+        [DllImport(Library)] internal static extern Status noiseloom_mesher_with_origin(Mesher mesher, double[] origin, out Mesher made);
+        [DllImport(Library)] internal static extern Status noiseloom_mesher_heights(Mesher mesher, UIntPtr width, UIntPtr height, double[] origin, double[] step, double[] error, out IntPtr made);
+        [DllImport(Library)] internal static extern Status noiseloom_mesher_surface(Mesher mesher, UIntPtr width, UIntPtr height, UIntPtr depth, double[] origin, double[] step, double level, out IntPtr made);
+        [DllImport(Library)] internal static extern Status noiseloom_mesh_read(IntPtr mesh, [Out] IntPtr[] arrays);
+        [DllImport(Library)] internal static extern void noiseloom_mesher_free(IntPtr mesher);
+        [DllImport(Library)] internal static extern void noiseloom_mesh_free(IntPtr mesh);
         [DllImport(Library)] internal static extern Status noiseloom_sampler_range(Sampler sampler, double[] low, double[] high, [Out] float[] ranges, UIntPtr length);
     }
 }

@@ -56,5 +56,5 @@ cd "$work/demo"
 unzip -qo "$addon"
 cp "$checkout/engines/godot/tests/demo.gd" .
 expect Godot --headless --import
-expect 'demo runs' -s demo.gd -- "$CARGO_TARGET_DIR/godot-demo.png"
+expect 'demo runs' --rendering-method forward_plus -s demo.gd -- "$CARGO_TARGET_DIR/godot-demo.png"
 echo "The add-on passed. The demo's picture is $CARGO_TARGET_DIR/godot-demo.png."

@@ -27,7 +27,8 @@ fn options() -> ron::Options {
 }
 
 fn to_texts(settings: &BakeSettings) -> SettingTexts {
-    let text = options().to_string_pretty(settings, ron::ser::PrettyConfig::new().compact_structs(true));
+    let text = options()
+        .to_string_pretty(settings, ron::ser::PrettyConfig::new().compact_structs(true).compact_arrays(true));
     let text = text.unwrap_or_default();
     fields(&text).unwrap_or_default().into_iter().map(|(name, value)| (name, value.to_owned())).collect()
 }

@@ -98,3 +98,25 @@ fn any_node_is_baked_by_its_name() {
     assert_eq!(image::open(folder.path().join("y.png")).unwrap().into_luma8().into_raw(), [51; 4]);
     assert!(bake(folder.path(), "-o y.png --node user.pars").1.contains("parts"));
 }
+
+#[test]
+fn a_preset_holds_tiles_of_a_mesh_or_of_points() {
+    let folder = with_presets(
+        r#""land": Preset(file: "out/land.glb", size: (9, 9), tiles: (2, 1), mesh_error: 0.1),
+        "trees": Preset(file: "out/trees.csv", spacing: 0.1, with: ["height"], tiles: (2, 2))"#,
+    );
+    assert!(
+        ["--preset land", "--preset trees --only-tile 1,1"]
+            .iter()
+            .all(|flags| bake(folder.path(), flags).0 == 0)
+    );
+    assert_eq!(
+        file_names(&folder.path().join("art/out")),
+        ["land_x0_y0.glb", "land_x1_y0.glb", "trees_x1_y1.csv"]
+    );
+    assert!(
+        std::fs::read_to_string(folder.path().join("art/out/trees_x1_y1.csv"))
+            .unwrap()
+            .starts_with("x,y,id,height\n")
+    );
+}

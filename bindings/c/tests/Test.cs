@@ -42,6 +42,14 @@ static class Test
             if (string.Join(" ", listed) != "5 6 1 1" || string.Join(" ", gridded) != "5 6 1 1" || both.OutputChannels(1) != 1 || ids.Length < 40 || trees.Length != 2 * ids.Length)
                 throw new Exception("the caller's own numbers, or the scattered points, are wrong");
         }
+        using (var plane = Graph.Parse(Plane))
+        using (var mesher = plane.Mesher("height", "tint"))
+        {
+            Mesh slope = mesher.WithOrigin(1, 0, 0).Heights(5, 5, null, new[] { 0.25, 0.25, 0.25 }, 1e-4);
+            if (string.Join(" ", slope.Positions) != "0 2 0 1 4 0 1 7 1 0 5 1" || slope.Indices.Length != 6 || slope.Colors.Length != 16
+                || mesher.Surface(2, 2, 2, level: 0.5).Uvs.Length != 8 || mesher.Surface(2, 2, 2, level: 9).Positions.Length != 0)
+                throw new Exception("the meshes are wrong");
+        }
         using (var wall = Graph.Example("mossy_wall"))
         {
             wall.ApplyParamSet(wall.ParamSets()[1]);
