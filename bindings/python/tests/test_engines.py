@@ -89,6 +89,6 @@ def test_the_manuals_bake_on_a_cluster_runs(tmp_path):
     page = (Path(__file__).parents[3] / "docs/worlds.md").read_text()
     (tmp_path / "bake.py").write_text(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0])
     subprocess.run([sys.executable, "bake.py"], cwd=tmp_path, check=True, timeout=300)
-    last = np.load(sorted((tmp_path / "world").glob("*.npy"))[-1])
+    last = np.load(max((tmp_path / "world").glob("*.npy")))
     expected = Graph.example("mountains").sampler("height").grid((4096, 1), (0, 4095 / 1024), 1 / 1024)
     assert np.allclose(last[-1], expected[0], rtol=0, atol=1e-6)

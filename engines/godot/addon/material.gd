@@ -28,7 +28,7 @@ var _is_due := false
 func bake() -> void:
 	_is_due = false
 	var maps: Dictionary = graph.bake_maps(size) if graph else {}
-	if maps.is_empty():
+	if graph and maps.is_empty():
 		return
 	if not maps.has("orm"):
 		maps["orm"] = Image.create_from_data(1, 1, false, Image.FORMAT_RGB8, [255, 204, 0])

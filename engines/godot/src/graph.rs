@@ -6,7 +6,7 @@ use std::path::Path;
 use godot::classes::{IResource, Image, ProjectSettings};
 use godot::prelude::*;
 use godot::register::info::{PropertyHint, PropertyHintInfo, PropertyInfo, PropertyUsageFlags};
-use noiseloom::{BakeSettings, Error, Graph, Material};
+use noiseloom::{BakeSettings, Error, Graph, Material, Value};
 
 use crate::convert::{to_value, to_variant};
 use crate::logged;
@@ -44,26 +44,21 @@ impl NoiseloomGraph {
 
     fn changed(&self) -> Option<Graph> {
         let mut graph = self.saved()?;
-        if let Some(seed) = self.changes.get("seed").and_then(|seed| seed.try_to::<i64>().ok()) {
-            graph.set_seed(seed as u32);
-        }
-        for name in graph.param_info().map(|param| param.name).collect::<Vec<_>>() {
-            if let Some(value) =
-                self.changes.get(&format!("{PARAMS}{name}").to_variant()).as_ref().and_then(to_value)
-            {
-                logged(graph.set_param(&name, value));
-            }
-        }
+        // A change that no longer fits the file is kept, in case its Param comes back. `using` warns of it.
+        self.changes
+            .iter_shared()
+            .for_each(|(property, value)| _ = apply(&mut graph, &property.to_string(), &value));
         Some(graph)
     }
 
     fn using<T>(&self, work: impl FnOnce(&Graph) -> Result<T, Error>) -> Option<T> {
-        let empty = || {
-            Error::Argument(
-                "this NoiseloomGraph is empty; set its `original` to an imported graph".to_owned(),
-            )
-        };
-        logged(self.changed().ok_or_else(empty).and_then(|graph| work(&graph)))
+        let mut graph = logged(self.saved().ok_or_else(empty))?;
+        for (property, value) in self.changes.iter_shared() {
+            if let Err(error) = apply(&mut graph, &property.to_string(), &value) {
+                godot_warn!("Noiseloom: the value of {property} no longer applies: {error}");
+            }
+        }
+        logged(work(&graph))
     }
 
     /// Bakes in memory, and returns each picture under the end of its file's name.
@@ -92,6 +87,38 @@ impl NoiseloomGraph {
             self.base_mut().call_deferred(method, &[]);
         }
     }
+}
+
+fn empty() -> Error {
+    Error::Argument("this NoiseloomGraph is empty; first set its `original` to an imported graph".to_owned())
+}
+
+/// Sets the seed or a Param, by its property's name.
+fn apply(graph: &mut Graph, property: &str, given: &Variant) -> Result<(), Error> {
+    let refusal = |takes: &str| Error::Argument(format!("{property} takes {takes}, and not {given}"));
+    let Some(name) = property.strip_prefix(PARAMS) else {
+        let is_seed =
+            |seed: f64| seed.fract() == 0.0 && (f64::from(i32::MIN)..=f64::from(u32::MAX)).contains(&seed);
+        return match to_value(given) {
+            Some(Value::Number(seed)) if is_seed(seed) => {
+                graph.set_seed(seed as i64 as u32);
+                Ok(())
+            }
+            _ => Err(refusal("a whole number of 32 bits")),
+        };
+    };
+    let value = match (graph.params().find(|(own, _)| *own == name).map(|(_, saved)| saved), to_value(given))
+    {
+        (Some(Value::Number(_)), Some(value @ Value::Number(_)))
+        | (Some(Value::Color(_)), Some(value @ Value::Color(_)))
+        | (Some(Value::Tuple(_)), Some(value @ Value::Tuple(_))) => value,
+        (Some(Value::Number(_)), _) => return Err(refusal("a number")),
+        (Some(Value::Color(_)), _) => return Err(refusal("a Color")),
+        (Some(_), _) => return Err(refusal("a Vector3")),
+        // The graph refuses an unknown name, and suggests another.
+        (None, _) => Value::Number(0.0),
+    };
+    graph.set_param(name, value).map(drop)
 }
 
 fn property_of(graph: &Graph, property: &str) -> Option<Variant> {
@@ -133,17 +160,19 @@ impl IResource for NoiseloomGraph {
 
     fn on_set(&mut self, property: StringName, value: Variant) -> bool {
         let property = property.to_string();
-        let is_own = property == "seed" || property.starts_with(PARAMS);
-        let Some(saved) = is_own.then(|| property_of(&self.saved()?, &property)).flatten() else {
+        if property != "seed" && !property.starts_with(PARAMS) {
             return false;
-        };
-        // A value that is set back follows the file again.
-        if value == saved {
-            self.changes.remove(&property.to_variant());
-        } else {
-            self.changes.set(&property.to_variant(), &value);
         }
-        self.base_mut().call_deferred("emit_changed", &[]);
+        let Some(mut graph) = logged(self.saved().ok_or_else(empty)) else { return true };
+        let saved = property_of(&graph, &property);
+        if logged(apply(&mut graph, &property, &value)).is_some() {
+            // A value that is set back follows the file again.
+            match property_of(&graph, &property).filter(|new| Some(new) != saved.as_ref()) {
+                Some(new) => self.changes.set(&property.to_variant(), &new),
+                None => _ = self.changes.remove(&property.to_variant()),
+            }
+            self.base_mut().call_deferred("emit_changed", &[]);
+        }
         true
     }
 

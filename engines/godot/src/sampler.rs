@@ -44,7 +44,9 @@ impl NoiseloomSampler {
     fn grid(&self, size: Vector3i, origin: Vector3, step: f64) -> PackedFloat32Array {
         let (grid, mut samples) = (grid(size, origin, step), PackedFloat32Array::new());
         let length = grid.samples().saturating_mul(self.inner.channels());
-        let outcome = if length > MOST_NUMBERS {
+        let outcome = if length == 0 {
+            Err(Error::Argument(format!("each side of a grid is 1 or more, and this is {size}")))
+        } else if length > MOST_NUMBERS {
             Err(Error::too_large(length))
         } else {
             samples.resize(length);

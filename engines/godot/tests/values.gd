@@ -19,7 +19,11 @@ func check() -> void:
 
 	var island := NoiseloomGraph.new()
 	island.original = load("res://island.ron")
-	island.seed = 7
+	island.set("seed", 7.0)
+	for wrong: Variant in ["lots", Color.RED, NAN]:
+		island.set("params/ruggedness", wrong)
+		island.set("seed", wrong)
+	assert(island.changes == {"seed": 7})
 	island.set("params/ruggedness", 0.6)
 	assert(ResourceSaver.save(island, "res://variation.tres") == OK)
 	island = ResourceLoader.load("res://variation.tres", "", ResourceLoader.CACHE_MODE_IGNORE)
