@@ -11,7 +11,7 @@ for folder in tests/web web; do
     (cd $folder && npx eslint .)
 done
 cargo fmt --all --check
-rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs tests/shims/*.rs benches/*/src/main.rs benches/peers/*.rs
+rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs tests/shims/*.rs benches/*/src/main.rs benches/peers/*.rs engines/*/*/*.rs
 for shim in tests/shims/*.rs; do
     clippy-driver --edition 2024 --crate-type cdylib --emit metadata --out-dir "$CARGO_TARGET_DIR" -D warnings "$shim"
 done

@@ -18,6 +18,7 @@ const REPEAT: u32 = 10497;
 
 pub struct Model<'a> {
     pub name: &'a str,
+    pub generator: &'a str,
     pub mesh: &'a Mesh,
     /// Where the vertices are measured from, in metres.
     pub origin: [f64; 3],
@@ -115,7 +116,7 @@ impl Model<'_> {
         let (material, images) = self.material(&mut buffer);
         let primitive = self.primitive(&mut buffer, material.get("normalTexture").is_some());
         let mut root = json!({
-            "asset": { "version": "2.0", "generator": "Noiseloom" },
+            "asset": { "version": "2.0", "generator": self.generator },
             "scene": 0,
             "scenes": [{ "nodes": [0] }],
             "nodes": [{ "name": self.name, "mesh": 0, "translation": self.origin }],

@@ -138,7 +138,10 @@ pub fn bake<T: Finished>(
     };
     let textures = &textures.iter().flatten().zip(contents).collect::<Vec<_>>();
     let name = &path.file_stem().unwrap_or_default().to_string_lossy();
-    let file = T::holding(path, Model { name, mesh: &mesh, origin, textures, repeats: false }.to_glb()?)?;
+    let file = T::holding(
+        path,
+        Model { name, generator: "Noiseloom", mesh: &mesh, origin, textures, repeats: false }.to_glb()?,
+    )?;
     let (files, triangles) = (vec![path.to_owned()], Some(mesh.indices.len() as u64 / 3));
     Ok((Baked { files, triangles, engine: "the CPU".to_owned(), terrain: None, ..baked }, vec![file]))
 }

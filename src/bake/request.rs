@@ -1,6 +1,6 @@
 //! What each stage of a bake is asked to do, and where its finished files wait until all are done.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::Path;
 
 use super::BakeSettings;
@@ -41,6 +41,11 @@ pub trait Finished: Sized {
     fn holding(path: &Path, content: Vec<u8>) -> Result<Self, Error>;
 
     fn content(&self) -> std::io::Result<Vec<u8>>;
+
+    /// Returns the start of the file that one at this path would replace, if there is one.
+    fn replaced(_path: &Path) -> Option<Vec<u8>> {
+        None
+    }
 }
 
 impl Finished for Replacement {
@@ -56,6 +61,14 @@ impl Finished for Replacement {
 
     fn content(&self) -> std::io::Result<Vec<u8>> {
         self.temporary().map_or(Err(std::io::Error::other("it is not a plain file")), std::fs::read)
+    }
+
+    fn replaced(path: &Path) -> Option<Vec<u8>> {
+        let mut start = Vec::new();
+        // A file that cannot be read has no start.
+        path.is_file()
+            .then(|| std::fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)))
+            .map(|_| start)
     }
 }
 

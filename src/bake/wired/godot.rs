@@ -1,6 +1,6 @@
 //! Writes a Godot 4 material, as a text resource.
 
-use super::Texture;
+use super::{MARK, Texture};
 use crate::graph::Map;
 
 pub fn resource(textures: &[Texture], repeats: bool) -> String {
@@ -10,7 +10,7 @@ pub fn resource(textures: &[Texture], repeats: bool) -> String {
         true => ("ORMMaterial3D", "metallic = 1.0\n".to_owned()),
         false => ("StandardMaterial3D", format!("roughness = {}\n", Map::Roughness.plain())),
     };
-    let mut text = format!("[gd_resource type=\"{kind}\" format=3]\n\n");
+    let mut text = format!("[gd_resource type=\"{kind}\" format=3]\n; {MARK}\n\n");
     for Texture { name, file, is_opaque, .. } in textures {
         let file = file.replace('\\', "\\\\").replace('"', "\\\"");
         text += &format!("[ext_resource type=\"Texture2D\" path=\"{file}\" id=\"{name}\"]\n");

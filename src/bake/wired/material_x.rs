@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use quick_xml::escape::escape;
 
-use super::Texture;
+use super::{MARK, Texture};
 use crate::bake::Material;
 use crate::bake::material::{Channel, MapContent, files};
 use crate::graph::Map;
@@ -129,6 +129,7 @@ pub fn document(name: &str, material: Material, textures: &[Texture]) -> String 
         (document, name.replace(|it: char| !it.is_ascii_alphanumeric(), "_"));
     format!(
         r#"<?xml version="1.0"?>
+<!-- {MARK} -->
 <materialx version="1.38" colorspace="lin_rec709">
   <nodegraph name="maps">
 {nodes}{outputs}  </nodegraph>

@@ -3,7 +3,7 @@
 mod godot;
 mod material_x;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::formats::texels::NumberFormat;
 use super::gltf::Model;
@@ -11,7 +11,10 @@ use super::pipeline::output::Progress;
 use super::plan::BakePlan;
 use super::request::{Allow, Finished, Request};
 use super::{Baked, Material, images};
-use crate::{Error, Mesh};
+use crate::{Diagnostic, Error, Mesh};
+
+/// Marks a file as one that a later bake may replace. Godot drops it when the user edits the material.
+const MARK: &str = "Wired by Noiseloom";
 
 /// A map that is baked as one plain picture.
 pub struct Texture {
@@ -62,24 +65,36 @@ pub fn bake<T: Finished>(
     allow: Allow,
     progress: Progress,
 ) -> Result<(Baked, Vec<T>), Error> {
-    let mut wiring = None;
+    let (mut wiring, path) = (None, extension(request, material).map(|it| request.path.with_extension(it)));
+    // The user did not name this file, and it may be their own model.
+    let is_foreign = |path: &PathBuf| {
+        T::replaced(path).is_some_and(|start| !String::from_utf8_lossy(&start).contains(MARK))
+    };
+    let foreign = path.clone().filter(is_foreign);
     let allow_all = |files: &[&Path], textures: Option<Vec<Texture>>| {
-        wiring = extension(request, material).map(|it| request.path.with_extension(it)).zip(textures);
+        wiring = path.filter(|_| foreign.is_none()).zip(textures);
         let own = wiring.iter().map(|(path, _)| path.as_path());
         own.clone().try_for_each(|path| request.graph.check_not_an_input(path))?;
         allow(&files.iter().copied().chain(own).collect::<Vec<_>>())
     };
     let (mut baked, mut finished) = images::bake::<T>(request, allow_all, progress)?;
+    if let Some(path) = foreign {
+        let warning = Diagnostic::warning(format!(
+            "{} was not written by a bake of maps, so it stays as it is",
+            path.display()
+        ));
+        baked.warn([&warning.with_help("delete it to get the wired material")]);
+    }
     let Some((path, textures)) = wiring else { return Ok((baked, finished)) };
     let name = &path.file_stem().unwrap_or_default().to_string_lossy();
     let content = match material {
         Material::Gltf => {
-            let read =
-                |(file, path): (&T, &std::path::PathBuf)| file.content().map_err(Error::io("read", path));
+            let read = |(file, path): (&T, &PathBuf)| file.content().map_err(Error::io("read", path));
             let contents = finished.iter().zip(&baked.files).map(read).collect::<Result<Vec<_>, _>>()?;
             let ((mesh, origin), textures) =
                 (flat_mesh(request), &textures.iter().zip(contents).collect::<Vec<_>>());
-            Model { name, mesh: &mesh, origin, textures, repeats: request.graph.tile }.to_glb()?
+            Model { name, generator: MARK, mesh: &mesh, origin, textures, repeats: request.graph.tile }
+                .to_glb()?
         }
         Material::Godot => godot::resource(&textures, request.graph.tile).into_bytes(),
         _ => material_x::document(name, material, &textures).into_bytes(),

@@ -11,6 +11,7 @@ use crate::editor::model::Document;
 use crate::editor::widgets::entry;
 use crate::editor::widgets::named::Named;
 use crate::editor::widgets::words::words;
+use crate::graph::Map;
 use crate::{BakeSettings, Compression, Material, Target};
 
 pub fn row(ui: &mut Ui, label: &str, help: &str, widgets: impl FnOnce(&mut Ui)) {
@@ -156,6 +157,11 @@ pub fn bake_form(
     settings.dither &= has_depth || extension == "gif";
     let product = Product::of(&extension, settings);
     product.clear_others(settings);
+    if product != Product::Image && settings.output.is_none() && settings.material.is_none() {
+        // The first output is often a colour, which gives neither a mesh nor a chance.
+        let is_height = |name: &&String| Map::named(name) == Some(Map::Height);
+        settings.output = document.materials().outputs.iter().find(is_height).cloned();
+    }
     egui::Grid::new("bake").num_columns(2).spacing([14.0, 6.0]).show(ui, |ui| {
         row(ui, "Format", "It follows the file's extension", |ui| {
             ComboBox::from_id_salt("format")

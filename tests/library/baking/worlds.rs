@@ -128,3 +128,19 @@ fn settings_that_do_not_suit_the_file_are_refused() {
     }
     assert!(file_names(folder.path()).is_empty());
 }
+
+#[test]
+fn a_wired_material_replaces_only_its_own_earlier_file() {
+    for (material, name) in
+        [(Material::Gltf, "a.glb"), (Material::Godot, "a.tres"), (Material::Unreal, "a.mtlx")]
+    {
+        let (wall, folder) = (example("brick_wall"), tempfile::tempdir().unwrap());
+        let (file, maps) = (folder.path().join(name), settings([8; 2], |it| it.material = Some(material)));
+        let writes = || wall.bake(folder.path().join("a.png"), &maps).unwrap().files.contains(&file);
+        assert!(writes() && writes());
+        wall.bake(folder.path().join("own.glb"), &settings([8; 2], |_| ())).unwrap();
+        let own = std::fs::read(folder.path().join("own.glb")).unwrap();
+        std::fs::write(&file, &own).unwrap();
+        assert!(!writes() && std::fs::read(&file).unwrap() == own);
+    }
+}
