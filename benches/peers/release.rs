@@ -12,7 +12,10 @@ fn main() {
     let (mut current, mut samplers) = (String::new(), Vec::new());
     for request in std::io::stdin().lines().map(Result::unwrap) {
         if let Some(name) = request.strip_prefix("wgsl ") {
-            println!("{}", Graph::example(name).unwrap().export(Target::Wgsl, "a").unwrap().replace('\n', "\0"));
+            println!(
+                "{}",
+                Graph::example(name).unwrap().export(Target::Wgsl, "a").unwrap().replace('\n', "\0")
+            );
             continue;
         }
         if request != current {

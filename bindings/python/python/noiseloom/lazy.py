@@ -3,7 +3,7 @@
 import importlib
 import pickle
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -17,11 +17,13 @@ from .errors import ArgumentError
 _compiling = threading.Lock()
 
 
-@lru_cache(maxsize=4)
-def _sampler(pickled: bytes, output: str | None, time: float) -> Sampler:
+def _compile(pickled: bytes, output: str | None, time: float) -> Sampler:
     graph: Graph = pickle.loads(pickled)
     # Dask already runs a task on each core.
     return graph.sampler(output).with_time(time).single_threaded()
+
+
+_sampler: Callable[[bytes, str | None, float], Sampler] = lru_cache(maxsize=4)(_compile)
 
 
 def _block(
