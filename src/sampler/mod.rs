@@ -144,7 +144,7 @@ impl Sampler {
     /// Returns a lower and an upper bound for each channel. They hold for every sample in the box from `low` to `high`,
     /// at the sampler's time.
     ///
-    /// A call takes about as long as 400 samples of a volume. If the graph uses the pixel size, setting it with
+    /// A call takes about as long as 2,000 samples of a volume. If the graph uses the pixel size, setting it with
     /// [`Sampler::with_pixel`] makes the bounds tighter.
     ///
     /// ```
