@@ -98,6 +98,8 @@ impl Editor {
 
     pub(super) fn show_status(&mut self, ui: &mut Ui) {
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            // The labels after it come and go, and must not move the cancel button away from a click.
+            self.show_bake_progress(ui);
             if let Some(picture) = self.preview.picture() {
                 let counted =
                     |count: u64, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
@@ -129,7 +131,6 @@ impl Editor {
             );
             let is_building = theme::staleness(ui.ctx(), "shader", self.preview.main.is_building()) > 0.0;
             ui.weak(if is_building { "Drawing on the CPU while the shader builds." } else { "" });
-            self.show_bake_progress(ui);
             self.rasters.show_progress(ui);
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 let text = match (&*self.status.text, self.status.severity) {
