@@ -3,7 +3,7 @@
 use super::formats::format::require;
 use super::gltf::Model;
 use super::pipeline::output::Progress;
-use super::plan::FARTHEST_STEPS;
+use super::plan::is_far;
 use super::request::{Allow, Finished, Request};
 use super::wired::flat_mesh;
 use super::{BakeSettings, Baked, Material, images, material};
@@ -88,7 +88,7 @@ fn sampled(
     let (corner, steps) =
         ([x, y, z], [0, 1, 2].map(|axis| [width, height, depth][axis] / (size[axis].max(2) - 1) as f64));
     // Far from 0, 32-bit vertices would be coarser than the samples.
-    let is_far = (0..3).any(|axis| corner[axis].abs() > steps[axis].abs() * FARTHEST_STEPS);
+    let is_far = is_far(corner, steps);
     let (origin, corner) = if is_far { (corner, [0.0; 3]) } else { ([0.0; 3], corner) };
     let outputs: Vec<&str> = std::iter::once(output).chain(color.as_deref()).collect();
     baked.warn(&graph.warnings_for(&outputs)?);

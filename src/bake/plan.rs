@@ -17,7 +17,12 @@ use crate::{Diagnostic, Error, Graph, Type};
 
 /// At this many pixel steps from 0, rounding to `f32` can misplace a sample by 1/256 of a step. A region that starts
 /// farther out is sampled relative to a 64-bit origin.
-pub const FARTHEST_STEPS: f64 = 65_536.0;
+const FARTHEST_STEPS: f64 = 65_536.0;
+
+/// Whether a region that starts at `corner`, with these steps between its samples, needs a 64-bit origin.
+pub fn is_far(corner: [f64; 3], steps: [f64; 3]) -> bool {
+    corner.iter().zip(steps).any(|(at, step)| at.abs() > step.abs() * FARTHEST_STEPS)
+}
 
 /// A raster whose texels span more pixels than this looks soft.
 const COARSEST_TEXEL: f64 = 2.01;
@@ -202,9 +207,7 @@ impl<'a> BakePlan<'a> {
             .slices
             .map_or(0.0, |slices| depth / f64::from(slices - u32::from(settings.edges)).max(1.0));
         let tile_in_use = entry.tile.and(tile);
-        let is_far = [(x, steps[0]), (y, steps[1]), (z, slice_step)]
-            .iter()
-            .any(|(at, step)| at.abs() > step.abs() * FARTHEST_STEPS);
+        let is_far = is_far([x, y, z], [steps[0], steps[1], slice_step]);
         let anchor = (is_far && tile_in_use.is_none()).then_some([x, y, z]);
         let layer = |frame: u32, slice: u32| ImageLayer {
             z: if settings.cube { slice.into() } else { z + (f64::from(slice) + inset) * slice_step },

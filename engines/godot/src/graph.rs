@@ -37,28 +37,27 @@ impl NoiseloomGraph {
     /// The graph without this resource's own changes.
     fn saved(&self) -> Option<Graph> {
         match self.original.clone().and_then(|original| original.try_cast::<Self>().ok()) {
-            Some(original) => original.bind().changed(),
+            Some(original) => original.bind().changed(|_, _| ()),
             None => self.parsed.clone(),
         }
     }
 
-    fn changed(&self) -> Option<Graph> {
+    /// The graph with those changes. One that no longer fits the file goes to `on_stale`, and is kept in case its Param
+    /// comes back.
+    fn changed(&self, on_stale: fn(&Variant, Error)) -> Option<Graph> {
         let mut graph = self.saved()?;
-        // A change that no longer fits the file is kept, in case its Param comes back. `using` warns of it.
-        self.changes
-            .iter_shared()
-            .for_each(|(property, value)| _ = apply(&mut graph, &property.to_string(), &value));
+        for (property, value) in self.changes.iter_shared() {
+            apply(&mut graph, &property.to_string(), &value)
+                .unwrap_or_else(|error| on_stale(&property, error));
+        }
         Some(graph)
     }
 
     fn using<T>(&self, work: impl FnOnce(&Graph) -> Result<T, Error>) -> Option<T> {
-        let mut graph = logged(self.saved().ok_or_else(empty))?;
-        for (property, value) in self.changes.iter_shared() {
-            if let Err(error) = apply(&mut graph, &property.to_string(), &value) {
-                godot_warn!("Noiseloom: the value of {property} no longer applies: {error}");
-            }
-        }
-        logged(work(&graph))
+        let graph = self.changed(|property, error| {
+            godot_warn!("Noiseloom: the value of {property} no longer applies: {error}")
+        });
+        logged(graph.ok_or_else(empty).and_then(|graph| work(&graph)))
     }
 
     /// Bakes in memory, and returns each picture under the end of its file's name.
@@ -155,7 +154,7 @@ impl IResource for NoiseloomGraph {
     fn on_get(&self, property: StringName) -> Option<Variant> {
         let property = property.to_string();
         (property == "seed" || property.starts_with(PARAMS))
-            .then(|| property_of(&self.changed()?, &property))?
+            .then(|| property_of(&self.changed(|_, _| ())?, &property))?
     }
 
     fn on_set(&mut self, property: StringName, value: Variant) -> bool {
