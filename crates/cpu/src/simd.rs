@@ -208,18 +208,20 @@ pub fn gather<S: Simd>(simd: S, numbers: &[f32; 1 << 16 | 4], indices: &[u32]) -
 pub fn transposed<'a, S: Simd>(simd: S, four: impl Fn(usize) -> &'a [f32; 4]) -> [F<S>; 4] {
     let mut channels = [splat(simd, 0.0); 4];
     #[cfg(target_arch = "x86_64")]
-    if let Some(wide) = simd.level().as_avx2() {
-        for first in (0..F::<S>::LEN).step_by(8) {
-            let low = [four(first), four(first + 1), four(first + 2), four(first + 3)];
-            let rows = x86::transpose(
-                wide,
-                low,
-                [four(first + 4), four(first + 5), four(first + 6), four(first + 7)],
-            );
-            for channel in 0..4 {
-                fearless_simd::f32x8::simd_from(wide, rows[channel])
-                    .store_slice(&mut channels[channel].as_mut_slice()[first..first + 8]);
-            }
+    if let Some(wide) = simd.level().as_avx512() {
+        let row = |at: usize| x86::join_16(wide, [four(at), four(at + 4), four(at + 8), four(at + 12)]);
+        let rows = x86::transpose_16(wide, [row(0), row(1), row(2), row(3)]);
+        for channel in 0..4 {
+            channels[channel] =
+                F::<S>::from_slice(simd, fearless_simd::f32x16::simd_from(wide, rows[channel]).as_slice());
+        }
+        return channels;
+    } else if let Some(wide) = simd.level().as_avx2() {
+        let rows =
+            x86::transpose(wide, [four(0), four(1), four(2), four(3)], [four(4), four(5), four(6), four(7)]);
+        for channel in 0..4 {
+            channels[channel] =
+                F::<S>::from_slice(simd, fearless_simd::f32x8::simd_from(wide, rows[channel]).as_slice());
         }
         return channels;
     }
@@ -268,6 +270,32 @@ mod x86 {
                 _mm256_shuffle_ps::<0xee>(near_low, far_low),
                 _mm256_shuffle_ps::<0x44>(near_high, far_high),
                 _mm256_shuffle_ps::<0xee>(near_high, far_high),
+            ]
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn join_16(_token: Avx512, quarters: [&[f32; 4]; 4]) -> __m512 {
+            let first = _mm512_broadcast_f32x4(bytemuck::cast(*quarters[0]));
+            let second = _mm512_mask_broadcast_f32x4(first, 0x00f0, bytemuck::cast(*quarters[1]));
+            let third = _mm512_mask_broadcast_f32x4(second, 0x0f00, bytemuck::cast(*quarters[2]));
+            _mm512_mask_broadcast_f32x4(third, 0xf000, bytemuck::cast(*quarters[3]))
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn transpose_16(_token: Avx512, rows: [__m512; 4]) -> [__m512; 4] {
+            let (near_low, near_high) =
+                (_mm512_unpacklo_ps(rows[0], rows[1]), _mm512_unpackhi_ps(rows[0], rows[1]));
+            let (far_low, far_high) =
+                (_mm512_unpacklo_ps(rows[2], rows[3]), _mm512_unpackhi_ps(rows[2], rows[3]));
+            [
+                _mm512_shuffle_ps::<0x44>(near_low, far_low),
+                _mm512_shuffle_ps::<0xee>(near_low, far_low),
+                _mm512_shuffle_ps::<0x44>(near_high, far_high),
+                _mm512_shuffle_ps::<0xee>(near_high, far_high),
             ]
         }
     );

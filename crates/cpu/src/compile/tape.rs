@@ -20,6 +20,8 @@ use crate::vm::fused::Fused;
 /// The greatest number of values that the outer list may pass to the inner list. Each needs a register of its own, so
 /// beyond this limit all steps go in the inner list.
 const MOST_KEPT: usize = 1_024;
+/// A tape with more registers than this gets bricks of half the size, so that its blocks still fit the second-level cache.
+const MOST_FULL_REGISTERS: u32 = 96;
 /// The least work that is worth a branch. Testing the condition and jumping cost about as much as this many steps.
 const LEAST_WORK: u64 = 8;
 
@@ -203,7 +205,7 @@ impl Tape {
             inner: inner_list,
             registers: builder.registers as usize,
             results,
-            brick,
+            brick: if builder.registers > MOST_FULL_REGISTERS { brick.halved() } else { brick },
         }
     }
 }

@@ -6,7 +6,7 @@
 use fearless_simd::prelude::*;
 use noiseloom_ir::{Kernel, Metric, Noise, Search};
 
-use super::cells::{self, CellSearch};
+use super::cells::{self, CellSearch, square};
 use super::gabor;
 use super::hash::{unit_point, unit_value, whole};
 use super::input::KernelInput;
@@ -94,13 +94,13 @@ fn run_in<S: Simd, const D: usize>(
     macro_rules! blend {
         ($noise:expr) => {
             match kernel.is_sloped {
-                true => blend::run::<S, D, _, true>(simd, $noise, input, 0..vectors, scratch),
-                false => blend::run::<S, D, _, false>(simd, $noise, input, 0..vectors, scratch),
+                true => blend::run::<S, D, _, true>(simd, $noise, input, vectors, scratch),
+                false => blend::run::<S, D, _, false>(simd, $noise, input, vectors, scratch),
             }
         };
     }
     match kernel.noise {
-        Noise::Hash => blend::run::<S, D, _, false>(simd, WhiteNoise, input, 0..vectors, scratch),
+        Noise::Hash => blend::run::<S, D, _, false>(simd, WhiteNoise, input, vectors, scratch),
         Noise::Value(fade) => blend!(ValueNoise(fade)),
         Noise::Perlin(fade) => blend!(PerlinNoise(fade)),
         // These `const` guards keep the compiler from generating code for dimensions that no node can ask for.
@@ -125,14 +125,13 @@ fn run_in<S: Simd, const D: usize>(
             unreachable!("no node asks for this noise in this number of dimensions")
         }
         Noise::Texel(_) | Noise::Bicubic(_) => unreachable!("the virtual machine reads textures itself"),
-        Noise::Cells(metric, search) => cells::run::<S, D>(
-            simd,
-            CellSearch { metric, search, is_sloped: kernel.is_sloped },
-            input,
-            0..vectors,
-            &mut scratch.results,
-            &mut scratch.pool,
-        ),
+        Noise::Cells(metric, search) => {
+            let search = CellSearch { metric, search, is_sloped: kernel.is_sloped };
+            if const { D == 2 } && square::suits::<S>(search, input, vectors) {
+                return square::run(simd, search, input, vectors, scratch);
+            }
+            cells::run::<S, D>(simd, search, input, 0..vectors, &mut scratch.results, &mut scratch.pool)
+        }
         // Hashes the bits of the coordinates themselves, so that each distinct position has a value of its own.
         Noise::ExactHash => simd.vectorize(
             #[inline(always)]

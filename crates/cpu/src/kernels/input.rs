@@ -12,7 +12,7 @@ use crate::simd::{F, Fma, splat};
 const FARTHEST: f32 = 536_870_912.0;
 /// Blocks beyond this many cells from 0 use no lookup table or list. Table indices are computed in floating point, and
 /// would not be exact there.
-const FARTHEST_SHARED: f32 = 65_536.0;
+pub const FARTHEST_SHARED: f32 = 32_768.0;
 /// The widest margin for rounding, in cells, that is accepted in an extent that comes from a brick's corners alone. If
 /// the margin would be wider, every sample is read instead.
 const WIDEST_MARGIN: f32 = 0.1;
@@ -90,23 +90,34 @@ impl<'a> KernelInput<'a> {
         depths
     }
 
-    /// Returns a box that contains the positions of all samples in `vectors`.
-    ///
-    /// Returns `None` if the samples cannot share lattice points: they are too few, too far apart or too far from 0, or
+    /// Whether the samples in `vectors` may share lattice points. They do not if they are too few or too far apart, or if
     /// they have different seeds.
     #[inline(always)]
-    pub fn extent<S: Simd, const D: usize>(&self, simd: S, vectors: Range<usize>) -> Option<Extent<D>> {
+    pub fn may_share<S: Simd, const D: usize>(&self, vectors: Range<usize>) -> bool {
         if vectors.len() < 2 || self.salts.is_some() {
-            return None;
+            return false;
         }
-        // Estimate the number of cells from just two samples, to give up early on scattered positions.
+        // The number of cells is estimated from just two samples, to give up early on scattered positions.
         let mut cells = 1.0;
         for axis in 0..D {
             let [first, last] =
                 [vectors.start, vectors.end - 1].map(|at| self.coordinates[axis].at(at * F::<S>::LEN));
             cells *= ((last - first) * self.factors[axis]).abs().max(1.0);
         }
-        if cells > SAMPLES as f32 {
+        cells <= SAMPLES as f32
+    }
+
+    /// Whether the corners of the brick tell its [`Self::extent`], so that no other sample need be read.
+    #[inline(always)]
+    pub fn is_linear<const D: usize>(&self) -> bool {
+        self.run.is_some() && (0..D).all(|axis| self.coordinates[axis].bulk() < f32::INFINITY)
+    }
+
+    /// Returns a box that contains the positions of all samples in `vectors`, or `None` if they are too far from 0 or
+    /// [may not share](Self::may_share) lattice points.
+    #[inline(always)]
+    pub fn extent<S: Simd, const D: usize>(&self, simd: S, vectors: Range<usize>) -> Option<Extent<D>> {
+        if !self.may_share::<S, D>(vectors.clone()) {
             return None;
         }
         let mut extent = Extent { low: [0.0; D], high: [0.0; D] };

@@ -18,6 +18,7 @@
 //! | `local` | The position within that cell, `q - home`, from 0 to 1 along each axis |
 //! | `key`, `bits` | The hash of a lattice point, before and after its final mixing |
 
+pub mod box_tree;
 pub mod cells;
 pub mod dispatch;
 pub mod gabor;

@@ -13,6 +13,12 @@ use crate::simd::{F, Fma, Sloped, U, mix, splat};
 pub struct PerlinNoise(pub Fade);
 
 impl LatticeData for PerlinNoise {
+    const IS_LAYERED: bool = true;
+
+    fn work(dims: usize) -> [f32; 2] {
+        [(1 << dims) as f32, 13.0 * dims as f32]
+    }
+
     #[inline(always)]
     fn from_hashes<S: Simd, const D: usize>(own: U<S>, _: U<S>) -> PointData<S> {
         gradient::<S, D>(own)

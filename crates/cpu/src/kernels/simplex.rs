@@ -16,7 +16,9 @@ use crate::simd::{F, Fma, I, Mask, Sloped, U, dot, splat};
 pub struct SimplexNoise;
 
 impl LatticeData for SimplexNoise {
-    const MOST_TABLES: f32 = 8.0;
+    fn work(dims: usize) -> [f32; 2] {
+        [dims as f32 + 1.0, 50.0 * (dims as f32 - 1.0)]
+    }
 
     #[inline(always)]
     fn from_hashes<S: Simd, const D: usize>(own: U<S>, _: U<S>) -> PointData<S> {

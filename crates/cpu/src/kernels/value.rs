@@ -18,7 +18,11 @@ impl LatticeData for ValueNoise {
     const FLAT_AXES: usize = 1;
     const MOST_CHANNELS: usize = 2;
     const MEMORY_TABLE_SHARE: f32 = 0.4;
-    const MOST_TABLES: f32 = 4.5;
+    const IS_LAYERED: bool = true;
+
+    fn work(dims: usize) -> [f32; 2] {
+        [(1 << (dims - 1)) as f32, 44.0]
+    }
 
     #[inline(always)]
     fn from_hashes<S: Simd, const D: usize>(own: U<S>, next: U<S>) -> PointData<S> {

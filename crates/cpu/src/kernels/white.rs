@@ -25,10 +25,13 @@ impl LatticeData for WhiteNoise {
     // `blend` reads only the home point, so a table needs no further points along any of the four axes.
     // Remove this line in a noise that calls `lookup.step`.
     const FLAT_AXES: usize = 4;
-    // These two only affect speed, and a new noise can leave them out. White noise needs just one hash for each sample,
-    // so it does without a table in memory, and splits a block to fit tables in registers instead.
+    // This only affects speed, and a new noise can leave it out. White noise needs just one hash for each sample, which
+    // is quicker than reading a table in memory.
     const MEMORY_TABLE_SHARE: f32 = 0.0;
-    const MOST_TABLES: f32 = 8.0;
+
+    fn work(dims: usize) -> [f32; 2] {
+        [1.0, 10.0 + 4.0 * dims as f32]
+    }
 
     /// Keeps one random number from 0 to 1 at each lattice point. Only channel 0 is read, and the rest are padding.
     #[inline(always)]

@@ -3,11 +3,8 @@
 //! A line of a brick holds 16 samples along x, so a row of 17 would leave half of its lanes idle. Such a grid is *folded*:
 //! the lines run on through the end of each row, and into the next along y or z. A brick then has only two axes.
 
-use super::block::{LINES, WIDTH};
+use super::block::{LINES, ROOM, WIDTH};
 use super::brick::{Axes, Brick, X, Y, Z};
-
-/// The most lines in a brick that is stretched to cover a side such as 17.
-const MOST_LINES: usize = LINES + LINES * 3 / 8;
 
 /// How the samples of a call are arranged. A function has a separate tape for each arrangement.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,25 +62,22 @@ impl SampleLayout {
     pub fn brick(self, preferred: Brick, size @ [width, height, depth]: [usize; 3]) -> Brick {
         // Equal parts leave no thin brick at the end, which would cost nearly as much as a full one.
         let equal_part = |count: usize, most: usize| count.div_ceil(count.div_ceil(most.max(1)));
+        // A brick may be stretched a little, to cover a side such as 17.
+        let usual = preferred.lines(X | Y | Z);
+        let most = (usual + usual * 3 / 8).min(ROOM / WIDTH);
         if self.fold().is_none() {
-            let Brick { columns, layers, .. } = preferred.within(size);
-            let layers = if depth % layers <= layers / 4 {
-                depth.div_ceil(depth / layers).min(LINES / columns)
+            let Brick { columns, layers: plain, .. } = preferred.within(size);
+            let layers = if depth % plain <= plain / 4 {
+                depth.div_ceil(depth / plain).min(usual / columns).min(LINES)
             } else {
-                layers
+                plain
             };
-            return Brick {
-                columns,
-                rows: equal_part(
-                    height,
-                    if layers > preferred.within(size).layers { MOST_LINES } else { LINES }
-                        / (columns * layers),
-                ),
-                layers,
-            };
+            let rows = if layers > plain { most } else { usual } / (columns * layers);
+            return Brick { columns, rows: equal_part(height, rows.min(LINES)), layers };
         }
         let columns = width.div_ceil(WIDTH);
-        let layers = equal_part(depth, (preferred.layers + preferred.layers / 3).max(LINES / columns));
-        Brick { columns: equal_part(columns, MOST_LINES / layers), rows: 1, layers }
+        let layers =
+            equal_part(depth, (preferred.layers + preferred.layers / 3).max(usual / columns).min(LINES));
+        Brick { columns: equal_part(columns, most / layers), rows: 1, layers }
     }
 }

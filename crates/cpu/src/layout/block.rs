@@ -52,7 +52,7 @@ pub type Results = [Box<Block>; 8];
 
 /// The result blocks for a kernel's value and for up to four slopes. They are borrowed out of their boxes, so that a
 /// loop need not load their addresses again after each store.
-pub struct Outputs<'a>([&'a mut Block; 5]);
+pub struct Outputs<'a>(pub [&'a mut Block; 5]);
 
 impl<'a> Outputs<'a> {
     #[inline(always)]

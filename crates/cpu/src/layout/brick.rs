@@ -27,22 +27,31 @@ pub struct Brick {
 }
 
 impl Brick {
-    /// 32 × 32 samples. A compact brick covers few lattice cells, so kernels can share the most hashes.
-    pub const SQUARE: Self = Self { columns: 2, rows: 32, layers: 1 };
-    /// 16 × 8 × 8 samples, the compact shape for a volume.
-    pub const CUBE: Self = Self { columns: 1, rows: 8, layers: 8 };
-    /// 16 × 4 × 16 samples, for kernels that share work along z.
-    pub const DEEP: Self = Self { columns: 1, rows: 4, layers: 16 };
-    /// 128 × 4 × 2 samples, for functions so cheap that writing the output rows takes most of the time.
-    pub const WIDE: Self = Self { columns: 8, rows: 4, layers: 2 };
+    /// 64 × 32 samples. A compact brick covers few lattice cells, so kernels can share the most hashes.
+    pub const SQUARE: Self = Self { columns: 4, rows: 32, layers: 1 };
+    /// 16 × 16 × 8 samples, the compact shape for a volume.
+    pub const CUBE: Self = Self { columns: 1, rows: 16, layers: 8 };
+    /// 16 × 8 × 16 samples, for kernels that share work along z.
+    pub const DEEP: Self = Self { columns: 1, rows: 8, layers: 16 };
+    /// 128 × 8 × 2 samples, for functions so cheap that writing the output rows takes most of the time.
+    pub const WIDE: Self = Self { columns: 8, rows: 8, layers: 2 };
+
+    /// Returns a brick of half as many samples.
+    pub fn halved(self) -> Self {
+        if self == Self::SQUARE {
+            Self { columns: self.columns / 2, ..self }
+        } else {
+            Self { rows: self.rows / 2, ..self }
+        }
+    }
 
     /// Adapts this shape to a box of samples. Where the box is too small along one axis, the brick grows along the
-    /// others, so that it fills as much of a block as it can.
+    /// others, so that it keeps as many of its lines as it can.
     pub fn within(self, [width, height, depth]: [usize; 3]) -> Self {
-        let columns = width.div_ceil(WIDTH);
-        let layers = depth.min(self.layers.max(LINES / (height * columns)));
-        let rows = height.min((LINES / (layers * columns.min(self.columns))).max(1));
-        Self { columns: columns.min(LINES / (rows * layers)), rows, layers }
+        let (columns, lines) = (width.div_ceil(WIDTH), self.lines(X | Y | Z));
+        let layers = depth.min(self.layers.max(lines / (height * columns))).min(LINES);
+        let rows = height.min((lines / (layers * columns.min(self.columns))).clamp(1, LINES));
+        Self { columns: columns.min(lines / (rows * layers)), rows, layers }
     }
 
     /// The part of the brick that is stored for a value that depends only on `axes`. Its size along the others is 1.

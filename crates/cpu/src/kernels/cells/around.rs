@@ -57,36 +57,25 @@ impl<S: Simd> Around<S> {
     }
 
     /// Returns the squared distance in the xy plane to one cell's point, and that point's position within its cell.
-    /// `key` is what z contributes to the hash key, or 0 in 2D.
+    /// `key` is what z contributes to the hash key.
     #[inline(always)]
-    fn point<const D: usize>(&self, row: usize, column: usize, key: U<S>) -> (F<S>, [F<S>; D]) {
-        let place = jittered_point::<S, D>(mix_bits::<S>(self.keys[row][column] ^ key), self.jitter);
+    fn point(&self, row: usize, column: usize, key: U<S>) -> (F<S>, [F<S>; 3]) {
+        let place = jittered_point::<S, 3>(mix_bits::<S>(self.keys[row][column] ^ key), self.jitter);
         let (x, y) = (self.steps[0][column] + place[0], self.steps[1][row] + place[1]);
         (y.fma(y, x * x), place)
     }
 
-    /// Returns the least squared distance to the nine points, in 2D.
+    /// Hashes one of the nine points in 2D, and returns its position within its cell.
     #[inline(always)]
-    fn nearest_in_plane(&self) -> F<S> {
-        let (mut nearest, key) =
-            (Nearest::<S, 1>::new(self.jitter.token()).0[0], U::<S>::splat(self.jitter.token(), 0));
-        for row in 0..3 {
-            nearest = nearest.min(
-                self.point::<2>(row, 0, key)
-                    .0
-                    .min(self.point::<2>(row, 1, key).0)
-                    .min(self.point::<2>(row, 2, key).0),
-            );
-        }
-        nearest
+    pub fn place(&self, row: usize, column: usize) -> [F<S>; 2] {
+        jittered_point::<S, 2>(mix_bits::<S>(self.keys[row][column]), self.jitter)
     }
 
     /// Hashes the nine points of one layer. `key` is what the layer's z contributes to their hash keys.
     #[inline(always)]
     pub fn fill(&self, layer: &mut LayerPoints<S>, key: U<S>) {
         for row in 0..3 {
-            let (a, b, c) =
-                (self.point::<3>(row, 0, key), self.point::<3>(row, 1, key), self.point::<3>(row, 2, key));
+            let (a, b, c) = (self.point(row, 0, key), self.point(row, 1, key), self.point(row, 2, key));
             (layer[3 * row], layer[3 * row + 1], layer[3 * row + 2]) =
                 ([a.0, a.1[2]], [b.0, b.1[2]], [c.0, c.1[2]]);
         }
@@ -113,26 +102,22 @@ pub fn nearest_in<S: Simd>(layer: &LayerPoints<S>, step: F<S>) -> F<S> {
 }
 
 impl<S: Simd> FeaturePoints<'_, S> {
-    /// Returns the squared distance to the nearest point, in 2D or 3D.
+    /// Returns the squared distance to the nearest point, in 3D.
     #[inline(always)]
-    pub fn nearest_around<const D: usize>(&self, q: [F<S>; D]) -> F<S> {
-        let (simd, around) = (q[0].token(), Around::new(self, [q[0], q[1 % D]]));
-        let (fresh, mut off_centre) = (Nearest::<S, 1>::new(simd), splat(simd, 0.0));
-        let mut nearest = if D == 2 { around.nearest_in_plane() } else { fresh.0[0] };
-        if D > 2 {
-            let (home, mut layer) = (q[D - 1].floor(), [[off_centre; 2]; 9]);
-            let toward = (q[D - 1] - home).simd_lt(0.5).select(splat(simd, -1.0), splat(simd, 1.0));
-            off_centre = (q[D - 1] - home - 0.5).abs();
-            // Each lane searches its own layer, then the nearer adjacent layer, and then the farther one. The last is
-            // seldom needed, because it is at least `off_centre` + 0.5 away.
-            for turn in 0..3 {
-                if turn == 2 && ((off_centre + 0.499) * (off_centre + 0.499)).simd_gt(nearest).all_true() {
-                    break;
-                }
-                let cell = toward.fma([0.0, 1.0, -1.0][turn], home);
-                around.fill(&mut layer, self.lattice.axis_key(2, cell.to_int()));
-                nearest = nearest.min(nearest_in::<S>(&layer, cell - q[D - 1]));
+    pub fn nearest_around(&self, q @ [x, y, z]: [F<S>; 3]) -> F<S> {
+        let (simd, around, home) = (x.token(), Around::new(self, [x, y]), z.floor());
+        let (fresh, off_centre) = (Nearest::<S, 1>::new(simd), (z - home - 0.5).abs());
+        let (mut nearest, mut layer) = (fresh.0[0], [[z; 2]; 9]);
+        let toward = (z - home).simd_lt(0.5).select(splat(simd, -1.0), splat(simd, 1.0));
+        // Each lane searches its own layer, then the nearer adjacent layer, and then the farther one. The last is seldom
+        // needed, because it is at least `off_centre` + 0.5 away.
+        for turn in 0..3 {
+            if turn == 2 && ((off_centre + 0.499) * (off_centre + 0.499)).simd_gt(nearest).all_true() {
+                break;
             }
+            let cell = toward.fma([0.0, 1.0, -1.0][turn], home);
+            around.fill(&mut layer, self.lattice.axis_key(2, cell.to_int()));
+            nearest = nearest.min(nearest_in::<S>(&layer, cell - z));
         }
         if around.is_conclusive(nearest, off_centre) { nearest } else { self.walk(q, fresh).0[0] }
     }

@@ -5,6 +5,7 @@
 
 use fearless_simd::prelude::*;
 
+use crate::layout::block::Results;
 use crate::simd::{F, Fma, I, Mask, Sloped, dot, exp2, log2, splat};
 
 /// A feature point for each lane.
@@ -26,6 +27,15 @@ impl<S: Simd, const D: usize> Candidate<S, D> {
             q[axis] = (self.cell[axis] - q[axis]) + self.place[axis];
         }
         Sloped { value: self.squared.sqrt(), along: q }
+    }
+
+    /// Stores the results of a search for the site: the point's cell, and then its place.
+    #[inline(always)]
+    pub fn store(&self, index: usize, results: &mut Results) {
+        for axis in 0..D {
+            results[axis].store::<S>(index, self.cell[axis]);
+            results[D + axis].store::<S>(index, self.place[axis]);
+        }
     }
 }
 

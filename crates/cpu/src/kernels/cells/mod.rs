@@ -17,6 +17,7 @@ mod collectors;
 mod columns;
 mod list;
 mod points;
+pub mod square;
 
 use std::ops::Range;
 
@@ -268,8 +269,7 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
             list = None;
         }
         let q = input.confined::<S, D>(simd, index);
-        points.lattice = input.hasher::<S, D>(simd, index);
-        (points.jitter, points.exponent) = (jitter.load(simd, index), exponent.load(simd, index));
+        points = FeaturePoints::at::<D>(simd, metric, input, index);
         if is_sloped || (!IS_USUAL && matches!(search, Search::Site | Search::Border)) {
             let NearestSite(site) = points.seek(q, NearestSite::new(simd), list, pool);
             if const { IS_USUAL } || search == Search::Nearest {
@@ -281,13 +281,10 @@ fn run_whole<S: Simd, const D: usize, const IS_USUAL: bool>(
                 results[0]
                     .store::<S>(index, points.seek(q, Border::new(site, q), list, pool).distance.max(0.0));
             } else {
-                for axis in 0..D {
-                    results[axis].store::<S>(index, site.cell[axis]);
-                    results[D + axis].store::<S>(index, site.place[axis]);
-                }
+                site.store(index, results);
             }
-        } else if const { IS_USUAL } && list.is_none() {
-            results[0].store::<S>(index, points.nearest_around(q).sqrt());
+        } else if const { IS_USUAL && D == 3 } && list.is_none() {
+            results[0].store::<S>(index, points.nearest_around([q[0], q[1 % D], q[2 % D]]).sqrt());
         } else if const { !IS_USUAL } && search == Search::Second {
             let [first, second] = points.seek(q, Nearest::<S, 2>::new(simd), list, pool).0;
             results[0].store::<S>(index, first.sqrt());

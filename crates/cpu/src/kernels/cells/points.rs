@@ -9,7 +9,7 @@ use noiseloom_ir::Metric;
 
 use super::collectors::{Candidate, Collector, FAR};
 use crate::kernels::hash::{Hasher, jittered_point, whole};
-use crate::kernels::input::next_offset;
+use crate::kernels::input::{KernelInput, next_offset};
 use crate::simd::{F, Fma, dot, exp2, log2, splat};
 
 /// The settings that determine where the feature points lie, and how distances to them are measured.
@@ -22,7 +22,19 @@ pub struct FeaturePoints<'a, S: Simd> {
     pub lattice: Hasher<'a, S>,
 }
 
-impl<S: Simd> FeaturePoints<'_, S> {
+impl<'a, S: Simd> FeaturePoints<'a, S> {
+    /// Returns the points that the vector of samples at `index` searches.
+    #[inline(always)]
+    pub fn at<const D: usize>(simd: S, metric: Metric, input: &KernelInput<'a>, index: usize) -> Self {
+        let [jitter, exponent, _] = input.settings;
+        Self {
+            metric,
+            jitter: jitter.load(simd, index),
+            exponent: exponent.load(simd, index),
+            lattice: input.hasher::<S, D>(simd, index),
+        }
+    }
+
     /// Returns the squared length of the vector `away`, by the metric.
     #[inline(always)]
     pub fn squared<const D: usize>(&self, away: [F<S>; D]) -> F<S> {
@@ -61,8 +73,19 @@ impl<S: Simd> FeaturePoints<'_, S> {
     }
 
     /// Passes the points around each sample to `collector`, ring by ring, until no further ring can change its result.
+    #[inline(always)]
+    pub fn walk<const D: usize, K: Collector<S, D>>(self, q: [F<S>; D], collector: K) -> K {
+        self.walk_from(1, q, collector)
+    }
+
+    /// The same, for a collector that has seen the rings before `first`.
     #[inline(never)]
-    pub fn walk<const D: usize, K: Collector<S, D>>(self, q: [F<S>; D], mut collector: K) -> K {
+    pub fn walk_from<const D: usize, K: Collector<S, D>>(
+        self,
+        first: i32,
+        q: [F<S>; D],
+        mut collector: K,
+    ) -> K {
         q[0].token().vectorize(
             #[inline(always)]
             move || {
@@ -75,7 +98,7 @@ impl<S: Simd> FeaturePoints<'_, S> {
                 }
                 // How far a point can lie from its cell's middle, with a margin for rounding.
                 let spread = self.jitter.fma(0.5, 0.001);
-                for ring in 1..8 {
+                for ring in first..8 {
                     let nearest_possible = -(off_centre + spread) + ring as f32;
                     if ring > 1 && (nearest_possible * nearest_possible).simd_gt(collector.reach()).all_true()
                     {

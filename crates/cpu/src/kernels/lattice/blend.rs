@@ -1,36 +1,34 @@
 //! Runs a lattice noise over a block, and chooses how the noise reads its lattice points.
 //!
 //! A noise implements [`LatticeNoise::blend`], which computes one vector of samples. [`run`] loops over the block and
-//! calls it. Nearby samples read the same lattice points, so `run` first finds the box of points that the block
-//! touches, and then takes the first of these options that applies:
+//! calls it. Nearby samples read the same lattice points, so `run` first cuts the block into [`parts`], and each part
+//! reads its points in one of these ways:
 //!
-//! 1. If the box fits a [`RegisterTable`], its points are hashed once into that table.
-//! 2. If the box is only a few times too large, the block is split, and `run` starts again on each part.
-//! 3. If the box has few enough points per sample, they are hashed once into a [`MemoryTable`].
-//! 4. Otherwise each sample hashes its own points, in [`LatticeNoise::unshared`].
+//! 1. They are hashed once into a [`RegisterTable`].
+//! 2. They are hashed once into a [`MemoryTable`].
+//! 3. Each sample hashes its own, in [`LatticeNoise::unshared`].
 //!
-//! All four produce the same values. A new noise needs no change in this file; see `kernels/white.rs`.
+//! All three produce the same values. A new noise needs no change in this file; see `kernels/white.rs`.
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
+use super::parts::{self, MOST_PARTS, Part, Parts, Way, has_memory_table};
 use super::square::SquareLatticeNoise;
 use super::{corners, fade};
-use crate::kernels::input::{KernelInput, halves};
+use crate::kernels::hash::whole;
+use crate::kernels::input::KernelInput;
 use crate::kernels::lookup::hashed::Hashed;
-use crate::kernels::lookup::memory::MemoryTable;
-use crate::kernels::lookup::registers::{RegisterTable, SliceTables};
-use crate::kernels::lookup::traits::{LatticeData, Lookup};
+use crate::kernels::lookup::memory::{Located, MemoryTable};
+use crate::kernels::lookup::registers::{RegisterTable, TableImage, longest_table};
+use crate::kernels::lookup::traits::{LatticeData, Lookup, Reading};
 use crate::kernels::scratch::Scratch;
-use crate::layout::block::{Outputs, Results};
+use crate::layout::block::Outputs;
 use crate::simd::{F, Sloped, splat};
 
 /// A noise that computes each sample from the data at the corners of its cell. Only [`Self::blend`] is required.
 pub trait LatticeNoise: LatticeData {
-    /// Whether the noise never calls [`Lookup::step_where`], and so can read [`SliceTables`].
-    const STEPS_TOGETHER: bool = false;
-
     /// Computes the noise for one vector of samples, one in each lane.
     ///
     /// - `home` is the lattice point at the lowest corner of each sample's cell. `lookup.read(home)` returns its data,
@@ -59,7 +57,8 @@ pub trait LatticeNoise: LatticeData {
         simd.vectorize(
             #[inline(always)]
             || {
-                let (input, result) = (*input, &mut Outputs::new(&mut scratch.results));
+                let input = KernelInput { lattice: &{ *input.lattice }, ..*input };
+                let result = &mut Outputs::new(&mut scratch.results);
                 for index in vectors {
                     let lookup = Hashed(self, input.hasher::<S, D>(simd, index));
                     let (home, local) = locate(&lookup, input.confined::<S, D>(simd, index));
@@ -72,8 +71,6 @@ pub trait LatticeNoise: LatticeData {
 
 /// Value and Perlin noise implement [`SquareLatticeNoise`], and get this trait from that.
 impl<N: SquareLatticeNoise> LatticeNoise for N {
-    const STEPS_TOGETHER: bool = true;
-
     #[inline(always)]
     fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
@@ -117,248 +114,183 @@ fn locate<S: Simd, const D: usize, L: Lookup<S, D>>(lookup: &L, q: [F<S>; D]) ->
     (lookup.locate(home), local)
 }
 
-/// The box of lattice points that some samples read.
-#[derive(Clone, Copy)]
-struct CellBox<const D: usize> {
-    /// The coordinates of the lowest point.
-    corner: [f32; D],
-    /// The number of points along each axis.
-    sides: [f32; D],
-    /// The number of points in all.
-    points: f32,
-    /// Whether all of the samples lie in the same cell.
-    is_one_cell: bool,
-}
-
-/// Returns the box of lattice points that the samples in `vectors` read, or `None` if they cannot share a table. For
-/// `flat_axes`, see [`LatticeData::FLAT_AXES`].
-#[inline(never)]
-fn find_cell_box<S: Simd, const D: usize>(
-    simd: S,
-    input: &KernelInput,
-    vectors: Range<usize>,
-    flat_axes: usize,
-) -> Option<CellBox<D>> {
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            let extent = input.extent::<S, D>(simd, vectors)?;
-            let mut cell_box = CellBox { corner: [0.0; D], sides: [0.0; D], points: 1.0, is_one_cell: true };
-            for axis in 0..D {
-                cell_box.corner[axis] = extent.low[axis].floor();
-                let crossings = extent.high[axis].floor() - cell_box.corner[axis];
-                // The samples cover `crossings` + 1 cells. The far corners of the last cell add one more point, unless
-                // the noise never steps along this axis.
-                cell_box.sides[axis] = crossings + if axis < flat_axes { 1.0 } else { 2.0 };
-                cell_box.points *= cell_box.sides[axis];
-                cell_box.is_one_cell &= crossings == 0.0;
-            }
-            Some(cell_box)
-        },
-    )
-}
-
-/// Computes `noise` for the samples in `vectors`, and writes its value to `scratch.results[0]`. If `IS_SLOPED`, the
-/// slopes go to the next `D` blocks. The top of this file lists the options that it chooses from.
+/// Computes `noise` for the first `vectors` vectors of samples, and writes its value to `scratch.results[0]`. If
+/// `IS_SLOPED`, the slopes go to the next `D` blocks.
 #[inline(never)]
 pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     input: &KernelInput,
-    vectors: Range<usize>,
+    vectors: usize,
     scratch: &mut Scratch,
 ) {
     // The compiler generates no code for a branch that an `if const` rules out, which saves much build time.
-    if const { D > 1 }
-        && vectors.len() > 1
-        && let Some(cell_box) = find_cell_box::<S, D>(simd, input, vectors.clone(), N::FLAT_AXES)
-    {
-        let can_slice = const { RegisterTable::<S, D>::CAPACITY > 0 && D == 3 && N::STEPS_TOGETHER };
-        let is_slice = can_slice && input.coordinates[D - 1].is_uniform() && cell_box.sides[D - 1] == 2.0;
-        let capacity = RegisterTable::<S, D>::CAPACITY as f32 * if is_slice { 2.0 } else { 1.0 };
-        if const { RegisterTable::<S, D>::CAPACITY > 0 && D == 3 && N::STEPS_TOGETHER }
-            && is_slice
-            && cell_box.points <= capacity
-        {
-            return from_slice_tables::<S, D, N, IS_SLOPED>(
-                simd,
-                noise,
-                input,
-                vectors,
-                cell_box,
-                &mut scratch.results,
-            );
+    if const { longest_table::<S>(D) > 0 || has_memory::<S, D, N, IS_SLOPED>() } && vectors > 1 {
+        let mut parts = Parts::new();
+        parts::cut::<S, D>(simd, input, vectors, &Reading::of::<N>(D), &mut parts);
+        if const { longest_table::<S>(D) > 0 } && parts.iter().any(Part::is_in_registers) {
+            fill_images::<S, D, N>(simd, input, &parts, &mut scratch.table_images);
+            from_register_tables::<S, D, N, IS_SLOPED>(simd, noise, input, &parts, scratch);
         }
-        if const { RegisterTable::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) } && cell_box.points <= capacity
-        {
-            return from_register_table::<S, D, N, IS_SLOPED>(
-                simd,
-                noise,
-                input,
-                vectors,
-                cell_box,
-                &mut scratch.results,
-            );
-        }
-        // With AVX-512, a permute is far faster than loads from memory, so splitting pays off for every noise.
-        let most_tables = if F::<S>::LEN == 16 {
-            N::MOST_TABLES.max(4.0)
-        } else if D == 2 {
-            N::MOST_TABLES
-        } else if is_slice {
-            3.0
-        } else {
-            1.0
-        };
-        // Each part must keep about four vectors of samples, or filling its table would cost more than it saves.
-        if const { RegisterTable::<S, D>::CAPACITY > 0 && (D == 2 || D == 3) }
-            && cell_box.points <= capacity * most_tables.min(vectors.len() as f32 / 4.0)
-        {
-            for half in halves(vectors) {
-                // Halving the samples removes only about a third of the points. If a half would still not fit, go
-                // straight to quarters.
-                match cell_box.points > 1.6 * capacity {
-                    true => halves(half)
-                        .into_iter()
-                        .for_each(|quarter| run::<S, D, N, IS_SLOPED>(simd, noise, input, quarter, scratch)),
-                    false => run::<S, D, N, IS_SLOPED>(simd, noise, input, half, scratch),
+        for part in &parts {
+            match part.way {
+                Way::Memory if const { has_memory::<S, D, N, IS_SLOPED>() } => {
+                    from_memory_table::<S, D, N, IS_SLOPED>(simd, noise, input, part, scratch)
                 }
+                Way::Unshared => {
+                    noise.unshared::<S, D, IS_SLOPED>(simd, input, part.vectors.clone(), scratch)
+                }
+                _ => {}
             }
-            return;
         }
-        if const { N::MEMORY_TABLE_SHARE > 0.0 && (D < 4 || !IS_SLOPED) }
-            && cell_box.points <= N::MEMORY_TABLE_SHARE * (vectors.len() * F::<S>::LEN) as f32
-        {
-            return from_memory_table::<S, D, N, IS_SLOPED>(simd, noise, input, vectors, cell_box, scratch);
-        }
+        return;
     }
-    noise.unshared::<S, D, IS_SLOPED>(simd, input, vectors, scratch);
+    noise.unshared::<S, D, IS_SLOPED>(simd, input, 0..vectors, scratch);
 }
 
-/// Hashes the points of `cell_box` into a table in memory, and computes the samples from that.
+/// Whether a noise may be given a table in memory. Sloped noise in 4D is too rare to be worth the code.
+const fn has_memory<S: Simd, const D: usize, N: LatticeData, const IS_SLOPED: bool>() -> bool {
+    has_memory_table::<S>(D) && D > 1 && N::MEMORY_TABLE_SHARE > 0.0 && (D < 4 || !IS_SLOPED)
+}
+
+/// Hashes the points of a part into a table in memory, and computes its samples from that.
 #[inline(never)]
 fn from_memory_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     input: &KernelInput,
-    vectors: Range<usize>,
-    cell_box: CellBox<D>,
-    scratch: &mut Scratch,
+    part: &Part<D>,
+    Scratch { results, table_memory, .. }: &mut Scratch,
 ) {
     simd.vectorize(
         #[inline(always)]
         || {
             let input = *input;
-            let table_memory = MemoryTable::<S, D>::new::<N>(
-                &mut scratch.table_memory,
-                simd,
-                input.lattice,
-                cell_box.corner,
-                cell_box.sides,
-            );
+            let table =
+                MemoryTable::<S, D>::new::<N>(table_memory, simd, input.lattice, part.corner, part.sides);
+            if const { N::IS_LAYERED } {
+                let [value, x, y, z, w, homes, ..] = results;
+                let mut result = Outputs([value, x, y, z, w]);
+                for index in part.vectors.clone() {
+                    homes.store::<S>(
+                        index,
+                        F::<S>::from_bits(locate(&table, input.near::<S, D>(simd, index)).0.0),
+                    );
+                }
+                let (table, homes) = (Located(table), homes.view(crate::layout::block::BlockShape::ANY));
+                for index in part.vectors.clone() {
+                    let (_, local) = locate(&table.0, input.near::<S, D>(simd, index));
+                    let home = (homes.run(index, F::<S>::LEN), 0);
+                    result.store(index, noise.blend::<S, D, _, IS_SLOPED>(&table, home, local), IS_SLOPED);
+                }
+                return;
+            }
             look_up::<S, D, N, IS_SLOPED>(
                 noise,
-                &table_memory,
+                &table,
                 #[inline(always)]
                 |index| input.near::<S, D>(simd, index),
-                vectors,
-                &mut Outputs::new(&mut scratch.results),
+                part.vectors.clone(),
+                &mut Outputs::new(results),
             );
         },
     );
 }
 
-/// Hashes the points of `cell_box` into a table in registers, and computes the samples from that.
+/// Hashes the points of the parts that have tables in registers. A hash is a long chain of dependent instructions, so it
+/// is much quicker for all parts in a row, where the chains overlap, than just before each is read.
 #[inline(never)]
-fn from_register_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
+fn fill_images<S: Simd, const D: usize, N: LatticeNoise>(
+    simd: S,
+    input: &KernelInput,
+    parts: &[Part<D>],
+    images: &mut [TableImage; MOST_PARTS],
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            for (part, image) in parts.iter().zip(images) {
+                if part.is_in_registers() {
+                    image.fill::<S, D>(
+                        simd,
+                        part.corner,
+                        part.sides,
+                        #[inline(always)]
+                        |point| N::at::<S, D>(whole::<S, D>(point), &input.lattice.hasher(simd)),
+                    );
+                }
+            }
+        },
+    );
+}
+
+/// Computes the samples of the parts that have tables in registers, once their images are filled.
+#[inline(never)]
+fn from_register_tables<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
     input: &KernelInput,
-    vectors: Range<usize>,
-    cell_box: CellBox<D>,
-    results: &mut Results,
+    parts: &[Part<D>],
+    Scratch { results, table_images, .. }: &mut Scratch,
 ) {
     simd.vectorize(
         #[inline(always)]
         || {
             // The compiler knows that a local copy of `input` cannot alias the results, so it keeps it in registers.
             let (input, result) = (*input, &mut Outputs::new(results));
-            let table = RegisterTable::<S, D>::new::<N>(simd, input.lattice, cell_box.corner, cell_box.sides);
-            if cell_box.is_one_cell {
-                // Every sample has the same home point, so the compiler can hoist the table reads out of the loop.
-                let mut home = [splat(simd, 0.0); D];
-                for axis in 0..D {
-                    home[axis] = splat(simd, cell_box.corner[axis]);
+            let (is_slice, depth) =
+                (input.coordinates[D - 1].is_uniform(), input.near::<S, D>(simd, 0)[D - 1]);
+            for (part, image) in parts.iter().zip(table_images.iter()) {
+                macro_rules! from_table {
+                    ($registers:literal) => {{
+                        let table = RegisterTable::<S, D, $registers>::new(simd, image, part, N::IS_LAYERED);
+                        // In a slice through a volume, the work on the last coordinate is done only once.
+                        if const { D == 3 && N::IS_LAYERED && !IS_SLOPED } && is_slice {
+                            from_table!(table, |index| {
+                                let mut q = input.near::<S, D>(simd, index);
+                                q[D - 1] = depth;
+                                q
+                            })
+                        } else {
+                            from_table!(table, |index| input.near::<S, D>(simd, index))
+                        }
+                    }};
+                    ($table:ident, $position:expr) => {
+                        look_up::<S, D, N, IS_SLOPED>(
+                            noise,
+                            &$table,
+                            #[inline(always)]
+                            $position,
+                            part.vectors.clone(),
+                            result,
+                        )
+                    };
                 }
-                for index in vectors {
-                    let mut local = input.near::<S, D>(simd, index);
-                    for axis in 0..D {
-                        local[axis] -= home[axis];
+                match part.way {
+                    Way::OneCell => {
+                        // Every sample has the same home point, so the compiler can hoist the table reads out of the loop.
+                        let (table, mut home) =
+                            (RegisterTable::<S, D, 1>::new(simd, image, part, N::IS_LAYERED), [depth; D]);
+                        for axis in 0..D {
+                            home[axis] = splat(simd, part.corner[axis]);
+                        }
+                        for index in part.vectors.clone() {
+                            let mut local = input.near::<S, D>(simd, index);
+                            for axis in 0..D {
+                                local[axis] -= home[axis];
+                            }
+                            result.store(
+                                index,
+                                noise.blend::<S, D, _, IS_SLOPED>(&table, table.locate(home), local),
+                                IS_SLOPED,
+                            );
+                        }
                     }
-                    result.store(
-                        index,
-                        noise.blend::<S, D, _, IS_SLOPED>(
-                            &table.known_to_be(true),
-                            table.locate(home),
-                            local,
-                        ),
-                        IS_SLOPED,
-                    );
+                    Way::Short => from_table!(1),
+                    Way::Long => from_table!(2),
+                    Way::Longest if const { longest_table::<S>(D) == 4 } => from_table!(4),
+                    _ => {}
                 }
-            } else if const { D != 2 } || table.is_long {
-                // Only 2D gets a second copy of the loop, for tables that fit one vector.
-                look_up::<S, D, N, IS_SLOPED>(
-                    noise,
-                    &table.known_to_be(true),
-                    #[inline(always)]
-                    |index| input.near::<S, D>(simd, index),
-                    vectors,
-                    result,
-                );
-            } else {
-                look_up::<S, D, N, IS_SLOPED>(
-                    noise,
-                    &table.known_to_be(false),
-                    #[inline(always)]
-                    |index| input.near::<S, D>(simd, index),
-                    vectors,
-                    result,
-                );
-            }
-        },
-    );
-}
-
-/// The same, for samples that all have the same last coordinate. The work on that coordinate is done only once.
-#[inline(never)]
-fn from_slice_tables<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
-    simd: S,
-    noise: N,
-    input: &KernelInput,
-    vectors: Range<usize>,
-    CellBox { mut corner, mut sides, .. }: CellBox<D>,
-    results: &mut Results,
-) {
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            let (input, result) = (*input, &mut Outputs::new(results));
-            sides[D - 1] = 1.0;
-            let below = RegisterTable::<S, D>::new::<N>(simd, input.lattice, corner, sides);
-            corner[D - 1] += 1.0;
-            let above = RegisterTable::<S, D>::new::<N>(simd, input.lattice, corner, sides);
-            let depth = input.near::<S, D>(simd, 0)[D - 1];
-            let position = |index: usize| {
-                let mut q = input.near::<S, D>(simd, index);
-                q[D - 1] = depth;
-                q
-            };
-            if below.is_long {
-                let tables = SliceTables([below.known_to_be(true), above.known_to_be(true)]);
-                look_up::<S, D, N, IS_SLOPED>(noise, &tables, position, vectors, result);
-            } else {
-                let tables = SliceTables([below.known_to_be(false), above.known_to_be(false)]);
-                look_up::<S, D, N, IS_SLOPED>(noise, &tables, position, vectors, result);
             }
         },
     );

@@ -123,6 +123,9 @@ impl CornerBatch {
                         ..*input
                     };
                     self.place::<S, D, false>(simd, &input, vectors.clone(), Fade::Quintic);
+                } else if const { D == 2 && F::<S>::LEN > 4 } && fade == Fade::Quintic && !is_sloped {
+                    let input = KernelInput { lattice: &{ *input.lattice }, ..*input };
+                    self.place::<S, D, false>(simd, &input, vectors.clone(), Fade::Quintic);
                 } else {
                     self.place::<S, D, true>(simd, &{ *input }, vectors.clone(), fade);
                 }

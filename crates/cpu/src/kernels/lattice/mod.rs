@@ -7,4 +7,5 @@ pub mod columns;
 pub mod corners;
 pub mod depths;
 pub mod fade;
+pub mod parts;
 pub mod square;

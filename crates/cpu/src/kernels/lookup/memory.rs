@@ -142,6 +142,40 @@ impl<S: Simd, const D: usize> Lookup<S, D> for MemoryTable<'_, S, D> {
     }
 }
 
+/// A [`MemoryTable`] for samples that were located beforehand. Each load then takes its address straight from memory, and
+/// need not wait for the arithmetic that finds it.
+pub struct Located<'a, S: Simd, const D: usize>(pub MemoryTable<'a, S, D>);
+
+impl<'a, S: Simd, const D: usize> Lookup<S, D> for Located<'a, S, D> {
+    /// The index of each lane's home point, stored as the bits of a float, and an offset that is added to all of them.
+    type Spot = (&'a [f32], usize);
+
+    fn locate(&self, _: [F<S>; D]) -> Self::Spot {
+        unreachable!("the samples are already located")
+    }
+
+    #[inline(always)]
+    fn step(&self, (indices, shared): Self::Spot, axis: usize) -> Self::Spot {
+        (indices, shared + self.0.steps[axis])
+    }
+
+    fn step_where(&self, _: Self::Spot, _: usize, _: Mask<S>) -> Self::Spot {
+        unreachable!("all lanes read the same corners")
+    }
+
+    #[inline(always)]
+    fn read(&self, (indices, shared): Self::Spot) -> PointData<S> {
+        let numbers = self.0.numbers[shared..].first_chunk().expect("the storage is padded");
+        gather(self.0.corner[0].token(), numbers, bytemuck::cast_slice(indices))
+    }
+
+    #[inline(always)]
+    fn read_pair(&self, spot: Self::Spot) -> [PointData<S>; 2] {
+        let own @ [.., x, y] = self.read(spot);
+        [own, if D == 2 { [x, y, x, y] } else { self.read((spot.0, spot.1 + 4)) }]
+    }
+}
+
 /// A [`MemoryTable`] for vectors whose lanes often all lie in the same cell. A point is then loaded once and broadcast.
 pub struct SharedCellTable<'a, S: Simd, const D: usize>(pub MemoryTable<'a, S, D>);
 

@@ -31,12 +31,13 @@ pub trait LatticeData: Copy {
     /// points per sample. Beyond that, filling the table costs more than it saves.
     ///
     /// This only affects speed. It must be from 0, which turns the table off, to 1.
-    const MEMORY_TABLE_SHARE: f32 = 1.0;
-    /// A block whose lattice points do not fit one [table in registers](crate::kernels::lookup::registers) is split
-    /// into smaller parts, if those points would fill at most this many tables.
-    ///
-    /// This only affects speed. It applies in 2D, and with AVX-512 also in 3D. AVX-512 raises it to at least 4.
-    const MOST_TABLES: f32 = 1.0;
+    const MEMORY_TABLE_SHARE: f32 = 0.45;
+    /// Whether the noise never calls [`Lookup::step_where`], so that all lanes step from layer to layer together.
+    const IS_LAYERED: bool = false;
+
+    /// The number of reads for each sample, and the number of vector operations that one takes without a table. They
+    /// only affect speed.
+    fn work(dims: usize) -> [f32; 2];
 
     /// Computes the data of a lattice point from `own`, which is the point's hash: 32 random bits for each lane, with
     /// the seed and the tiling already applied. `kernels/hash.rs` turns such bits into values and gradients.
@@ -50,6 +51,39 @@ pub trait LatticeData: Copy {
     fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> PointData<S> {
         let own = lattice.bits::<D>(point);
         Self::from_hashes::<S, D>(own, own)
+    }
+}
+
+/// The constants of a [`LatticeData`] as values, so that all noises can share the code that chooses their tables.
+pub struct Reading {
+    /// The number of points beside the samples' home points that a table needs along each axis.
+    pub reach: [f32; 4],
+    pub is_layered: bool,
+    pub channels: f32,
+    pub memory_share: f32,
+    /// See [`LatticeData::work`].
+    pub corners: f32,
+    pub hashing: f32,
+}
+
+impl Reading {
+    #[inline(always)]
+    pub fn of<C: LatticeData>(dims: usize) -> Self {
+        let ([corners, hashing], channels) = (C::work(dims), dims.min(C::MOST_CHANNELS) as f32);
+        Self {
+            reach: std::array::from_fn(|axis| if axis < C::FLAT_AXES { 0.0 } else { 1.0 }),
+            is_layered: C::IS_LAYERED,
+            channels,
+            memory_share: C::MEMORY_TABLE_SHARE,
+            corners,
+            hashing,
+        }
+    }
+
+    /// The part of [`Self::reach`] that the index of a [table in registers](super::registers) must reach.
+    #[inline(always)]
+    pub fn indexed_reach<const D: usize>(&self, axis: usize) -> f32 {
+        if self.is_layered && axis == D - 1 { 0.0 } else { self.reach[axis] }
     }
 }
 

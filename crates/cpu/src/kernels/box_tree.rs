@@ -1,0 +1,140 @@
+//! The bounding boxes of a block's samples, of its halves, of their halves, and so on down to sixteenths.
+//!
+//! The boxes form a binary tree, which is stored as a heap is: node 1 is the whole block, and the halves of node `n` are
+//! the nodes `2n` and `2n + 1`. So the inner nodes fill one row of 16 numbers and the leaves another, and a few SIMD
+//! operations can judge all of them at once.
+
+use std::ops::Range;
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+use super::input::KernelInput;
+use crate::layout::block::{BlockView, WIDTH};
+use crate::simd::{F, Fma};
+
+pub const LEAVES: usize = 16;
+/// The fewest samples in a leaf. A table for fewer would cost more to fill than it saves.
+const LEAST_LEAF: usize = 4 * WIDTH;
+
+/// A number for each inner node, and then for each leaf. Node 0 does not exist, and its number means nothing.
+pub type Nodes<S> = [f32x16<S>; 2];
+
+/// Which vectors of samples belong to each node.
+#[derive(Clone, Copy)]
+pub struct Spans {
+    /// The number of vectors in a leaf. The last leaves may have fewer, or none.
+    leaf: usize,
+    /// The index of the root's first vector, and the number of its vectors.
+    start: usize,
+    vectors: usize,
+}
+
+impl Spans {
+    /// The first leaf of each node, and the number of its leaves.
+    const TABLE: [[f32; 2 * LEAVES]; 2] = {
+        let (mut table, mut node) = ([[0.0; 2 * LEAVES]; 2], 1_usize);
+        while node < 2 * LEAVES {
+            let count = LEAVES >> node.ilog2();
+            (table[0][node], table[1][node]) = ((node * count - LEAVES) as f32, count as f32);
+            node += 1;
+        }
+        table
+    };
+
+    #[inline(always)]
+    pub fn new<S: Simd>(root: Range<usize>) -> Self {
+        Self {
+            leaf: root.len().div_ceil(LEAVES).max(LEAST_LEAF / F::<S>::LEN),
+            start: root.start,
+            vectors: root.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn of(self, node: usize) -> Range<usize> {
+        let count = LEAVES >> node.ilog2();
+        let first = (node * count - LEAVES) * self.leaf;
+        self.start + first.min(self.vectors)..self.start + (first + count * self.leaf).min(self.vectors)
+    }
+
+    /// The number of vectors in each node of one row of the tree.
+    #[inline(always)]
+    pub fn lengths<S: Simd>(self, simd: S, row: usize) -> f32x16<S> {
+        let first = f32x16::from_slice(simd, &Self::TABLE[0][row * LEAVES..][..LEAVES]) * self.leaf as f32;
+        let count = f32x16::from_slice(simd, &Self::TABLE[1][row * LEAVES..][..LEAVES]) * self.leaf as f32;
+        count.min(-first + self.vectors as f32).max(0.0)
+    }
+
+    /// Returns the least and the greatest position along one axis within each node, in cells.
+    #[inline(always)]
+    pub fn bounds<S: Simd>(self, simd: S, input: &KernelInput, axis: usize) -> [Nodes<S>; 2] {
+        let values = input.coordinates[axis];
+        let mut ends = match values.is_uniform() {
+            true => [[f32x16::splat(simd, values.first()); 2]; 2],
+            false => self.extremes(simd, values.unmasked()),
+        };
+        if input.factors[axis] < 0.0 {
+            ends.swap(0, 1);
+        }
+        // Samples are placed by the same monotonic operation, so the bounds need no margin for rounding.
+        for row in ends.as_flattened_mut() {
+            *row = row.fma(input.factors[axis], input.offsets[axis]);
+        }
+        ends
+    }
+
+    /// Finds the least and the greatest of `values` in each lane of each leaf.
+    #[inline(always)]
+    fn fold<S: Simd>(
+        self,
+        simd: S,
+        values: BlockView,
+        lows: &mut [F<S>; LEAVES],
+        highs: &mut [F<S>; LEAVES],
+    ) {
+        for leaf in 0..LEAVES {
+            let first = self.start + (leaf * self.leaf).min(self.vectors - 1);
+            let last = (first + self.leaf).min(self.start + self.vectors) - 1;
+            let [mut low, mut high] = [values.load(simd, last); 2];
+            // Each round takes four vectors, which is the whole of most leaves. Those past the end repeat the last.
+            for index in (first..last).step_by(4) {
+                let load = |at: usize| values.load(simd, last.min(index + at));
+                let [a, b, c, d] = [load(0), load(1), load(2), load(3)];
+                (low, high) = (low.min(a.min(b).min(c.min(d))), high.max(a.max(b).max(c.max(d))));
+            }
+            (lows[leaf], highs[leaf]) = (low, high);
+        }
+    }
+
+    /// Returns the least and the greatest of `values` within each node. An empty leaf gets those of the last vector.
+    #[inline(always)]
+    fn extremes<S: Simd>(self, simd: S, values: BlockView) -> [Nodes<S>; 2] {
+        let (lanes, zero) = (F::<S>::LEN, F::<S>::splat(simd, 0.0));
+        let (mut lows, mut highs) = ([zero; LEAVES], [zero; LEAVES]);
+        self.fold(simd, values, &mut lows, &mut highs);
+        // Each round merges neighbouring lanes, until one number is left of each leaf's vector.
+        for round in 1..lanes.ilog2() + 1 {
+            for at in 0..LEAVES >> round {
+                let (low, high) = (
+                    lows[2 * at].deinterleave(lows[2 * at + 1]),
+                    highs[2 * at].deinterleave(highs[2 * at + 1]),
+                );
+                (lows[at], highs[at]) = (low.0.min(low.1), high.0.max(high.1));
+            }
+        }
+        let mut leaves = [[0.0; LEAVES]; 2];
+        for at in 0..LEAVES / lanes {
+            lows[at].store_slice(&mut leaves[0][at * lanes..][..lanes]);
+            highs[at].store_slice(&mut leaves[1][at * lanes..][..lanes]);
+        }
+        let (mut low, mut high) =
+            ([f32x16::from_slice(simd, &leaves[0]); 2], [f32x16::from_slice(simd, &leaves[1]); 2]);
+        // Each round settles one more level of inner nodes, from the bottom up.
+        for _ in 0..LEAVES.ilog2() {
+            let (lows, highs) = (low[0].deinterleave(low[1]), high[0].deinterleave(high[1]));
+            (low[0], high[0]) = (lows.0.min(lows.1), highs.0.max(highs.1));
+        }
+        [low, high]
+    }
+}

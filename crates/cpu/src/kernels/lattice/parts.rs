@@ -1,0 +1,265 @@
+//! Cuts a block into parts, and chooses how each part reads its lattice points.
+//!
+//! A smaller part touches fewer points, which may then fit a faster kind of table. But each part must fill a table of its
+//! own. So every node of the [box tree](crate::kernels::box_tree) is priced, and the cheapest cut of the tree wins. All
+//! ways give the same values, so a wrong price costs only time.
+
+use std::ops::Range;
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+use smallvec::SmallVec;
+
+use crate::kernels::box_tree::{LEAVES, Spans};
+use crate::kernels::input::{FARTHEST_SHARED, KernelInput, halves};
+use crate::kernels::lookup::registers::longest_table;
+use crate::kernels::lookup::traits::Reading;
+use crate::layout::block::{SAMPLES, WIDTH};
+use crate::simd::F;
+
+/// How a part reads its lattice points.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Way {
+    /// All samples lie in one cell, whose corners are read once.
+    OneCell,
+    /// From a table of one, two or four registers for each channel.
+    Short,
+    Long,
+    Longest,
+    Memory,
+    /// Each sample hashes its own points.
+    Unshared,
+}
+
+pub struct Part<const D: usize> {
+    pub vectors: Range<usize>,
+    pub way: Way,
+    /// The coordinates of the lowest lattice point that the samples read.
+    pub corner: [f32; D],
+    /// The number of those points along each axis.
+    pub sides: [f32; D],
+}
+
+impl<const D: usize> Part<D> {
+    #[inline(always)]
+    pub fn unshared(vectors: usize) -> Self {
+        Self { vectors: 0..vectors, way: Way::Unshared, corner: [0.0; D], sides: [0.0; D] }
+    }
+
+    #[inline(always)]
+    pub fn is_in_registers(&self) -> bool {
+        !matches!(self.way, Way::Memory | Way::Unshared)
+    }
+}
+
+pub const MOST_PARTS: usize = 2 * LEAVES;
+pub type Parts<const D: usize> = SmallVec<[Part<D>; MOST_PARTS]>;
+
+const WAYS: [Way; 6] = [Way::OneCell, Way::Short, Way::Long, Way::Longest, Way::Memory, Way::Unshared];
+
+/// Prices, in vector operations: of starting a part, of starting one with a table in memory, and of finding a vector of
+/// points in a box.
+const PART: f32 = 100.0;
+const MEMORY_PART: f32 = 400.0;
+const ENUMERATING: f32 = 12.0;
+/// What wrapping adds to the hash of a point.
+const WRAPPING: f32 = 16.0;
+
+/// Whether a table in memory can pay off. With AVX-512, hashing a vector of points is quicker than loading it lane by lane.
+pub const fn has_memory_table<S: Simd>(dims: usize) -> bool {
+    longest_table::<S>(dims) < 4
+}
+
+/// Cuts the first `vectors` vectors of a block into `parts`.
+#[inline(never)]
+pub fn cut<S: Simd, const D: usize>(
+    simd: S,
+    input: &KernelInput,
+    vectors: usize,
+    reading: &Reading,
+    parts: &mut Parts<D>,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let (lanes, longest) = (F::<S>::LEN as f32, longest_table::<S>(D));
+            let mut whole = Part::unshared(vectors);
+            // A single hash for each sample is quicker than reading every position to find the box.
+            if !input.may_share::<S, D>(0..vectors) || reading.corners == 1.0 && !input.is_linear::<D>() {
+                return parts.push(whole);
+            }
+            // Building the tree takes some time, so it is skipped where even a leaf would not fit in registers, and where
+            // the corners of the brick show that all of it fits well.
+            let fullness = if longest == 0 {
+                1.0
+            } else {
+                points_in_a_leaf::<D>(input, reading) / (lanes * longest as f32)
+            };
+            let is_dense = fullness > 0.9;
+            if (if is_dense {
+                has_memory_table::<S>(D) && reading.memory_share > 0.0
+            } else {
+                input.is_linear::<D>()
+            }) && let Some(extent) = input.extent::<S, D>(simd, 0..vectors)
+            {
+                let (mut points, mut indexed, mut cells) = (1.0, 1.0, 1.0);
+                for axis in 0..D {
+                    whole.corner[axis] = extent.low[axis].floor();
+                    let homes = extent.high[axis].floor() - whole.corner[axis] + 1.0;
+                    whole.sides[axis] = homes + reading.reach[axis];
+                    (points, cells) = (points * whole.sides[axis], cells * homes);
+                    indexed *= homes + reading.indexed_reach::<D>(axis);
+                }
+                whole.way = match () {
+                    _ if is_dense && points <= reading.memory_share * lanes * vectors as f32 => Way::Memory,
+                    _ if is_dense => Way::Unshared,
+                    _ if cells == 1.0 => Way::OneCell,
+                    _ if indexed <= lanes => Way::Short,
+                    _ if indexed <= 2.0 * lanes => Way::Long,
+                    _ => Way::Unshared,
+                };
+            }
+            if const { longest_table::<S>(D) > 0 } && !is_dense && whole.way == Way::Unshared {
+                // Where only small parts will fit, a large block gets a tree for each half.
+                let roots = if fullness > 0.25 && vectors * F::<S>::LEN > 3 * SAMPLES / 2 {
+                    halves(0..vectors)
+                } else {
+                    [0..vectors, 0..0]
+                };
+                for root in roots.into_iter().filter(|root| !root.is_empty()) {
+                    cut_tree(simd, input, Spans::new::<S>(root), reading, parts);
+                }
+                return;
+            }
+            parts.push(whole);
+        },
+    );
+}
+
+/// Estimates how many points the index of a leaf's table must reach, from the ends of the first line and of the fourth.
+#[inline(always)]
+fn points_in_a_leaf<const D: usize>(input: &KernelInput, reading: &Reading) -> f32 {
+    let mut points = 1.0;
+    for axis in 0..D {
+        let [first, across, down] = [0, WIDTH - 1, 3 * WIDTH].map(|at| input.coordinates[axis].at(at));
+        let cells = ((across - first).abs() + (down - first).abs()) * input.factors[axis].abs();
+        points *= cells + 1.0 + reading.indexed_reach::<D>(axis);
+    }
+    points
+}
+
+/// The boxes of one row of the tree, and the cheapest way for each of them as a whole.
+struct Row<S: Simd, const D: usize> {
+    corner: [f32x16<S>; D],
+    sides: [f32x16<S>; D],
+    /// An index in [`WAYS`].
+    way: f32x16<S>,
+    price: f32x16<S>,
+}
+
+impl<S: Simd, const D: usize> Row<S, D> {
+    /// `bounds` has the least and the greatest position along each axis, and `lengths` the number of vectors.
+    #[inline(always)]
+    fn new(bounds: [[f32x16<S>; 2]; D], lengths: f32x16<S>, reading: &Reading, wraps: bool) -> Self {
+        let (simd, lanes) = (lengths.token(), F::<S>::LEN as f32);
+        let one = f32x16::splat(simd, 1.0);
+        let (mut points, mut indexed, mut cells, mut farthest) = (one, one, one, one);
+        let mut row = Self {
+            corner: [one; D],
+            sides: [one; D],
+            way: f32x16::splat(simd, Way::Unshared as u8 as f32),
+            price: lengths
+                * (reading.corners * (reading.hashing + if wraps { 0.25 * WRAPPING } else { 0.0 })),
+        };
+        for axis in 0..D {
+            let [low, high] = bounds[axis];
+            row.corner[axis] = low.floor();
+            let homes = high.floor() - row.corner[axis] + 1.0;
+            row.sides[axis] = homes + reading.reach[axis];
+            (points, cells) = (points * row.sides[axis], cells * homes);
+            indexed *= homes + reading.indexed_reach::<D>(axis);
+            farthest = farthest.max(high).max(-low);
+        }
+        let filling = (points * (1.0 / lanes)).ceil()
+            * (reading.hashing + ENUMERATING + if wraps { WRAPPING } else { 0.0 });
+        let filling = farthest.simd_lt(FARTHEST_SHARED).select(filling, f32x16::splat(simd, f32::MAX));
+        let (reads, is_wide) = (lengths * (reading.corners * reading.channels), lanes > 8.0);
+        if const { has_memory_table::<S>(D) } {
+            let loads = if reading.is_layered && D == 2 { 2.0 } else { reading.corners };
+            let fits = points.simd_le((lengths * (reading.memory_share * lanes)).min(SAMPLES as f32));
+            row.offer(Way::Memory, fits, filling + MEMORY_PART + lengths * (loads * lanes * 3.7));
+        } else {
+            row.offer(Way::Longest, indexed.simd_le(4.0 * lanes), filling + PART + reads * 5.0);
+        }
+        row.offer(
+            Way::Long,
+            indexed.simd_le(2.0 * lanes),
+            filling + PART + reads * if is_wide { 2.2 } else { 4.2 },
+        );
+        row.offer(Way::Short, indexed.simd_le(lanes), filling + PART + reads * 2.0);
+        row.offer(
+            Way::OneCell,
+            cells.simd_eq(1.0),
+            filling + PART + reads * if reading.is_layered { 0.0 } else { 1.8 },
+        );
+        row
+    }
+
+    /// Takes another way in the nodes where it fits and is cheaper.
+    #[inline(always)]
+    fn offer(&mut self, way: Way, fits: fearless_simd::mask32x16<S>, price: f32x16<S>) {
+        let wins = fits & price.simd_lt(self.price);
+        self.way = wins.select(f32x16::splat(price.token(), way as u8 as f32), self.way);
+        self.price = wins.select(price, self.price);
+    }
+}
+
+#[inline(always)]
+fn cut_tree<S: Simd, const D: usize>(
+    simd: S,
+    input: &KernelInput,
+    spans: Spans,
+    reading: &Reading,
+    parts: &mut Parts<D>,
+) {
+    let wraps = input.lattice.wrap.is_some();
+    let mut bounds = [[[f32x16::splat(simd, 0.0); 2]; D]; 2];
+    for axis in 0..D {
+        let [low, high] = spans.bounds(simd, input, axis);
+        (bounds[0][axis], bounds[1][axis]) = ([low[0], high[0]], [low[1], high[1]]);
+    }
+    let rows = [
+        Row::new(bounds[0], spans.lengths(simd, 0), reading, wraps),
+        Row::new(bounds[1], spans.lengths(simd, 1), reading, wraps),
+    ];
+    // Each round settles the least price of one more level of inner nodes, from the bottom up.
+    let mut least = rows[0].price;
+    for _ in 0..LEAVES.ilog2() {
+        let (first, second) = least.deinterleave(rows[1].price);
+        least = rows[0].price.min(first + second);
+    }
+    let (is_halved, mut node) = ((least * 1.001).simd_lt(rows[0].price).to_bitmask(), 1_usize);
+    loop {
+        while is_halved >> node & 1 == 1 {
+            node *= 2;
+        }
+        let (row, lane, vectors) = (&rows[node / LEAVES], node % LEAVES, spans.of(node));
+        let way = WAYS[row.way[lane] as usize];
+        match parts.last_mut() {
+            Some(last) if way == Way::Unshared && last.way == way || vectors.is_empty() => {
+                last.vectors.end = vectors.end
+            }
+            _ => parts.push(Part {
+                vectors,
+                way,
+                corner: std::array::from_fn(|axis| row.corner[axis][lane]),
+                sides: std::array::from_fn(|axis| row.sides[axis][lane]),
+            }),
+        }
+        // The next part starts at the second half of the nearest ancestor whose first half is now done.
+        node = (node + 1) >> (node + 1).trailing_zeros();
+        if node == 1 {
+            return;
+        }
+    }
+}
