@@ -24,8 +24,13 @@ fn far_from(number: f32) -> vec2u {
     return select(far, far_negated(far), number < 0.0);
 }
 
+// Keep the branch. Without it, Mesa traces every path from an anchor back to the uniforms, which can take hours.
 fn far_from_pair(high: f32, low: f32) -> vec2u {
-    return far_sum(far_from(high), far_from(low));
+    var far = far_from(high);
+    if low != 0.0 {
+        far = far_sum(far, far_from(low));
+    }
+    return far;
 }
 
 // The nearest float.
@@ -33,6 +38,10 @@ fn far_rounded(a: vec2u) -> f32 {
     let size = far_size(a);
     let number = f32(size.y) + f32(size.x) * (1.0 / 4294967296.0);
     return select(number, -number, i32(a.y) < 0);
+}
+
+fn far_fraction(a: vec2u) -> f32 {
+    return f32(a.x) * (1.0 / 4294967296.0);
 }
 
 // The low and the high word of a product. b must be below 2²⁴.

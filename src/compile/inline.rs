@@ -108,7 +108,7 @@ impl Program {
     ///
     /// WebGL rejects calls that nest 256 deep. Mesa inlines every function into every caller, which for a long chain
     /// takes minutes and gigabytes.
-    fn without_deep_calls(&self) -> Option<Vec<Function>> {
+    pub fn without_deep_calls(&self) -> Option<Vec<Function>> {
         const DEEPEST: usize = 32;
         /// Inlining an output fully copies all the code that it reads. With more deep outputs than this, `inline_bands`
         /// is used instead, so that they still share code.

@@ -120,12 +120,8 @@ impl ModuleScope<'_> {
             statements.push(("position", axes, position.text));
         }
         for &index in used.iter().filter(|index| **index >= 3) {
-            let (name, given, limit) = match index {
-                3 => ("seconds", "time", COORDINATE),
-                4 => ("pixel_width", "pixel", COORDINATE),
-                _ => ("attribute", &*self.inputs.attributes[index as usize - 5].member, COORDINATE),
-            };
-            statements.push((name, vec![index], bounded(Code::atom(given.to_owned(), 1), limit)));
+            let (name, given) = if index == 3 { ("seconds", "time") } else { ("pixel_width", "pixel") };
+            statements.push((name, vec![index], bounded(Code::atom(given.to_owned(), 1), COORDINATE)));
         }
         statements
     }

@@ -18,7 +18,6 @@ mod wrap;
 use self::export::{godot, targets, textures};
 pub use self::exported::{ExportSettings, Exported, ExportedRaster};
 use self::module::Module;
-use self::origin::Far;
 use self::params::Inputs;
 pub use self::target::Target;
 use crate::compile::{FlatGraph, NumberMode};
@@ -127,7 +126,7 @@ impl FlatGraph<'_> {
         if settings.combined || !inputs.params.is_empty() || !inputs.attributes.is_empty() {
             program = compile(NumberMode::Params, [settings.combined, settings.live_seed])?;
         }
-        let far = if settings.origin { Far::new(&mut program, &inputs)? } else { None };
+        let far = if settings.origin { origin::split(&mut program, &inputs) } else { None };
         Ok((module::write(self, &program, settings, inputs, far.as_ref()), program))
     }
 }

@@ -1,12 +1,13 @@
 //! Writes a compiled program as one WGSL module of plain functions.
 
 use noiseloom_ir::Op;
+use noiseloom_ir::passes::far::rolled::SplitProgram;
 
 use super::body::code::{list, type_of};
 use super::functions::structure;
 use super::library::{Lattices, ShaderLibrary, declare_textures};
 use super::names::{Namer, comment_lines, public_name, words};
-use super::origin::{Anchors, Far};
+use super::origin::Anchors;
 use super::params::{Inputs, ShaderParam};
 use super::scope::ModuleScope;
 use super::wrap::wrapped;
@@ -139,7 +140,7 @@ pub fn write(
     program: &Program,
     settings: &ExportSettings,
     mut inputs: Inputs,
-    far: Option<&Far>,
+    far: Option<&SplitProgram>,
 ) -> Module {
     let program = &program.for_shader(&|node| inputs.of_node(node).map(ShaderParam::bound));
     let (is_for_glsl, (is_called, wraps)) = (settings.target.is_for_glsl(), reached(program));

@@ -4,174 +4,101 @@
 //! in 64-bit floats, which shaders lack. So here one function computes them in fixed point, with `shaders/origin.wgsl`, and
 //! returns all that the outputs read of them as the *anchors*.
 
-use indexmap::IndexSet;
-use noiseloom_ir::passes::expand::{Loops, expand};
-use noiseloom_ir::passes::far::{SplitFunction, Term};
+use indexmap::IndexMap;
+use noiseloom_ir::passes::far::rolled::{SplitProgram, Table};
+use noiseloom_ir::passes::far::{Anchor, Term};
 use noiseloom_ir::passes::guards;
-use noiseloom_ir::{Function, Id, Kernel, Noise};
+use rustc_hash::FxHashMap;
 
 use super::body::FunctionBody;
-use super::body::code::{Code, type_of};
+use super::body::code::{Code, list, type_of};
+use super::functions::structure;
 use super::library::Variant;
-use super::names::in_letters;
+use super::names::{Namer, public_name};
 use super::params::{Input, Inputs};
 use super::scope::ModuleScope;
-use crate::Error;
-use crate::program::{Program, too_many_operations};
+use crate::program::Program;
 
-/// The outputs that do not tile, split as one function so that they share their anchors.
-pub struct Far {
-    split: SplitFunction,
-    /// The uniform values that the bases read, as a function's results and by their ids before the split.
-    uniforms: Function,
-    uniform_ids: IndexSet<Id>,
-}
+/// A base that is read once stays inside the expression that reads it, if its code is no longer than this.
+const LONGEST_INLINE: usize = 70;
 
-/// Returns `function` with only these of its values as results.
-fn returning(function: &Function, results: Vec<Id>) -> Result<Function, Error> {
-    let cut = Function { results, ..function.clone() };
-    Ok(expand(&[cut], 0, Loops::Keep, u64::MAX).ok_or_else(too_many_operations)?)
-}
-
-impl Far {
-    /// Replaces the function of each entry that does not tile with its split form. A tiling one only needs to know where
-    /// in its tile the origin lies.
-    pub fn new(program: &mut Program, inputs: &Inputs) -> Result<Option<Self>, Error> {
-        let open: Vec<usize> =
-            (0..program.entries.len()).filter(|at| program.entries[*at].tile.is_none()).collect();
-        if open.is_empty() {
-            return Ok(None);
-        }
-        let entries = open.iter().map(|at| program.entries[*at].clone()).collect();
-        let joined = Program { functions: program.functions.clone(), entries, ..Program::default() };
-        // An attribute differs between samples, so it must not count as a uniform.
-        let attribute = |node: u32| match inputs.of_nodes.get(&node) {
-            Some(Input::Attribute(index)) => Some(*index),
-            _ => None,
-        };
-        let near =
-            joined.combined(&<[_]>::concat)?.with_params_as_arguments(inputs.attributes.len(), &attribute);
-        let near = returning(&near, near.results.clone())?;
-        let split = SplitFunction::new(&near);
-        let mut results = &split.function.results[..];
-        for at in open {
-            let own = &mut program.functions[program.entries[at].function];
-            let cut = results.split_off(..own.results.len()).unwrap_or_default();
-            *own = Function { name: own.name.clone(), ..returning(&split.function, cut.to_vec())? };
-        }
-        let uniform_ids: IndexSet<Id> = split.terms().filter_map(|term| term.reads().1).collect();
-        let mut uniforms = match uniform_ids.is_empty() {
-            true => Function::default(),
-            false => returning(&near, uniform_ids.iter().copied().collect())?,
-        };
-        guards::mark(std::slice::from_mut(&mut uniforms), 1, false);
-        Ok(Some(Self { split, uniforms, uniform_ids }))
+/// Replaces the function of each entry that does not tile with its split form. A tiling one only needs to know where in its
+/// tile the origin lies. Returns `None` if all of them tile.
+pub fn split(program: &mut Program, inputs: &Inputs) -> Option<SplitProgram> {
+    let is_open: Vec<bool> = program.entries.iter().map(|entry| entry.tile.is_none()).collect();
+    if !is_open.contains(&true) {
+        return None;
     }
+    if let Some(shallow) = program.without_deep_calls() {
+        program.functions = shallow;
+    }
+    let is_attribute = |node: u32| matches!(inputs.of_nodes.get(&node), Some(Input::Attribute(_)));
+    let mut split = SplitProgram::new(&mut program.functions, &is_open, &is_attribute);
+    let first = program.functions.len() - program.entries.len();
+    program.entries.iter_mut().zip(first..).for_each(|(entry, function)| entry.function = function);
+    guards::mark(std::slice::from_mut(&mut split.uniforms), 1, false);
+    Some(split)
 }
 
 /// The struct of anchors, with the members that have been read so far.
 pub struct Anchors<'a> {
-    far: &'a Far,
+    split: &'a SplitProgram,
     pub type_name: String,
     pub function: String,
-    bases: IndexSet<u32>,
-    /// For each kernel's anchor: the whole cells and the fraction along each axis, and whether it is for 3D simplex noise.
-    cells: IndexSet<(Vec<Option<[u32; 2]>>, bool)>,
+    /// For each table that is read, the name of its member, or the start of the names of its two.
+    members: IndexMap<u32, String>,
+    /// Names that end differently cannot clash, so each ending has its own.
+    namers: FxHashMap<&'static str, Namer>,
 }
 
 impl<'a> Anchors<'a> {
-    pub fn new(far: &'a Far, type_name: String, function: String) -> Self {
-        Self { far, type_name, function, bases: IndexSet::new(), cells: IndexSet::new() }
+    pub fn new(split: &'a SplitProgram, type_name: String, function: String) -> Self {
+        Self { split, type_name, function, members: IndexMap::new(), namers: FxHashMap::default() }
     }
 
-    /// Returns the code that reads a base as a float.
-    pub fn base(&mut self, base: u32) -> String {
-        format!("anchors.base_{}", in_letters(self.bases.insert_full(base).0))
-    }
-
-    /// Returns the code that reads a kernel's cell, and that for the fraction.
-    pub fn anchor(&mut self, kernel: Kernel, anchor: u32) -> [Code; 2] {
-        let parts = self.far.split.anchors[anchor as usize].parts.clone();
-        let letters =
-            in_letters(self.cells.insert_full((parts, (kernel.noise, kernel.dims) == (Noise::Simplex, 3))).0);
-        [("cell", 4), ("fraction", kernel.dims)]
-            .map(|(name, width)| Code::atom(format!("anchors.{name}_{letters}"), width.into()))
-    }
-}
-
-impl ModuleScope<'_> {
-    /// Returns the WGSL of the struct of anchors, and of the function that computes it. Call it after all the readers.
-    pub fn anchor_items(&mut self) -> String {
-        let Some(Anchors { far, type_name, function, bases, cells }) = self.anchors.take() else {
-            return String::new();
+    /// Returns the code that reads one member for a table. `owner` is the node that reads it, and `index` the entry.
+    fn read(&mut self, table: u32, owner: &str, what: &'static str, index: Option<Code>) -> String {
+        let claim = || {
+            self.namers.entry(what).or_default().claim(&public_name(
+                &owner.to_ascii_lowercase(),
+                "node",
+                true,
+            ))
         };
-        let mut body = FunctionBody::new(self, &far.uniforms, false);
-        let uniforms = body.write(&vec![1; far.uniform_ids.len()]);
-        let terms: Vec<Term> = far.split.terms().collect();
-        let mut is_read = vec![false; terms.len()];
-        let in_cells = cells.iter().flat_map(|(parts, _)| parts.iter().flatten().flatten());
-        bases.iter().chain(in_cells).for_each(|base| is_read[*base as usize] = true);
-        for at in (0..terms.len()).rev() {
-            let reads = terms[at].reads().0.into_iter().filter(|_| is_read[at]).collect::<Vec<_>>();
-            reads.into_iter().for_each(|base| is_read[base as usize] = true);
-        }
-        let names: Vec<String> =
-            is_read.iter().map(|is_read| if *is_read { body.local("far") } else { String::new() }).collect();
-        let mut statements = body.text;
-        let mut call = |item: &str, arguments: &[&str]| {
-            format!("{}({})", self.library.name(item, Variant::PLAIN), arguments.join(", "))
-        };
-        for (term, name) in terms.iter().zip(&names).filter(|(_, name)| !name.is_empty()) {
-            let (reads, uniform) = term.reads();
-            let own = match *term {
-                Term::Origin(axis) => {
-                    let axis = char::from(b"xyz"[axis as usize]);
-                    format!("params.origin.{axis}, params.origin_low.{axis}")
-                }
-                Term::Whole(_, step) => format!("{step}u"),
-                Term::Zero => "0.0".to_owned(),
-                _ => uniform
-                    .and_then(|id| far.uniform_ids.get_index_of(&id))
-                    .map_or_else(String::new, |at| uniforms[at].text.clone()),
-            };
-            let arguments = reads.iter().map(|base| names[*base as usize].as_str()).chain([own.as_str()]);
-            let code = call(item_for(*term), &arguments.filter(|it| !it.is_empty()).collect::<Vec<_>>());
-            statements += &format!("    let {name} = {code};\n");
-        }
-        // A struct must have a member, even if no output depends on the position.
-        let mut members = vec![("unused".to_owned(), "f32".to_owned(), "0.0".to_owned())];
-        members.truncate(usize::from(bases.is_empty() && cells.is_empty()));
-        for (at, base) in bases.iter().enumerate() {
-            let value = call("far_rounded", &[&names[*base as usize]]);
-            members.push((format!("base_{}", in_letters(at)), "f32".to_owned(), value));
-        }
-        for (at, (parts, is_simplex)) in cells.iter().enumerate() {
-            let name = |axis: usize, part: usize| {
-                parts.get(axis).copied().flatten().map(|it| &names[it[part] as usize])
-            };
-            let wholes = [0, 1, 2, 3]
-                .map(|axis| name(axis, 0).map_or("0".to_owned(), |name| format!("i32({name}.y)")));
-            let cell = format!("vec4i({})", wholes.join(", "));
-            let cell = if *is_simplex { call("far_simplex_cell", &[&cell]) } else { cell };
-            let fraction =
-                |axis| Code::atom(name(axis, 1).map_or("0.0".to_owned(), |it| call("far_rounded", &[it])), 1);
-            let fractions = Code::joined(&(0..parts.len()).map(fraction).collect::<Vec<_>>());
-            members.push((format!("cell_{}", in_letters(at)), "vec4i".to_owned(), cell));
-            members.push((format!("fraction_{}", in_letters(at)), type_of(parts.len()), fractions.text));
-        }
-        let declarations: String =
-            members.iter().map(|(name, of, _)| format!("    {name}: {of},\n")).collect();
-        let values = members.iter().map(|(.., value)| value.as_str()).collect::<Vec<_>>().join(", ");
+        let stem = self.members.entry(table).or_insert_with(claim);
         format!(
-            "\n// What the outputs need to know of the origin. It is the same for all samples with the same params.\n\
-             struct {type_name} {{\n{declarations}}}\n\nfn {function}(params: {}) -> {type_name} {{\n{statements}    \
-             return {type_name}({values});\n}}\n",
-            self.params_type
+            "anchors.{stem}_{what}{}",
+            index.map_or_else(String::new, |index| format!("[i32({})]", index.text))
         )
     }
+
+    /// Returns the code that reads a base as a float, or the instance of a callee.
+    pub fn number(&mut self, table: u32, owner: &str, index: Option<Code>) -> String {
+        let is_instance = matches!(self.split.tables[table as usize], Table::Instances(_));
+        self.read(table, owner, if is_instance { "instance" } else { "base" }, index)
+    }
+
+    /// Moves a kernel's position, which is its first operand, by the fraction of a cell at its anchor. Returns the anchor's cell.
+    pub fn anchor(&mut self, table: u32, owner: &str, operands: &mut Vec<Code>) -> Code {
+        let Table::Anchors(all) = &self.split.tables[table as usize] else {
+            unreachable!("a kernel reads anchors")
+        };
+        let index = operands.pop_if(|_| all.len() > 1);
+        let cell = Code::atom(self.read(table, owner, "cell", index.clone()), 4);
+        if has_fractions(self.split, all) {
+            let fraction = Code::atom(self.read(table, owner, "fraction", index), operands[0].width);
+            operands[0] = operands[0].infix('+', &fraction);
+        }
+        cell
+    }
 }
 
-/// The function of `shaders/origin.wgsl` that computes a term.
+fn has_fractions(split: &SplitProgram, anchors: &[Anchor]) -> bool {
+    let mut parts = anchors.iter().flat_map(|anchor| anchor.parts.iter().flatten());
+    parts.any(|[_, fraction]| split.terms[*fraction as usize].0 != Term::Zero)
+}
+
+/// Returns the function of `shaders/origin.wgsl` that computes a term.
 fn item_for(term: Term) -> &'static str {
     match term {
         Term::Zero | Term::Uniform(_) => "far_from",
@@ -186,5 +113,191 @@ fn item_for(term: Term) -> &'static str {
         Term::Hypot(..) => "far_hypot",
         Term::Distance(_) => "far_distance",
         Term::Squarable(_) => "far_squarable",
+    }
+}
+
+/// Writes the body of the function that computes the anchors.
+struct AnchorWriter<'a, 'b, 'c> {
+    split: &'a SplitProgram,
+    body: FunctionBody<'b, 'c>,
+    /// The code for each base that has been written.
+    bases: Vec<Code>,
+}
+
+impl AnchorWriter<'_, '_, '_> {
+    fn term(&self, base: u32) -> Term {
+        self.split.terms[base as usize].0
+    }
+
+    fn call(&mut self, item: &str, arguments: &[Code]) -> Code {
+        Code::call(&self.body.module.library.name(item, Variant::PLAIN), arguments, 1)
+    }
+
+    /// The floor and the fraction of a fixed-point number are its two words. So for a base that is one of those, this returns
+    /// the number, which is all that needs computing.
+    fn source(&self, base: u32, is_cell: bool) -> Option<u32> {
+        match self.term(base) {
+            Term::Whole(number, 1) if is_cell => Some(number),
+            Term::Sum(number, less) if !is_cell => {
+                matches!(self.term(less), Term::Negated(whole) if self.term(whole) == Term::Whole(number, 1))
+                    .then_some(number)
+            }
+            _ => None,
+        }
+    }
+
+    /// Returns the code for a base as a float.
+    fn float(&mut self, base: u32) -> Code {
+        let (item, read) =
+            self.source(base, false).map_or(("far_rounded", base), |number| ("far_fraction", number));
+        if self.term(base) == Term::Zero {
+            Code::number(0.0)
+        } else {
+            self.call(item, &[self.bases[read as usize].clone()])
+        }
+    }
+
+    fn cell(&mut self, Anchor { parts, is_skewed }: &Anchor) -> Code {
+        let whole = |axis: usize| match parts.get(axis).copied().flatten() {
+            Some([base, _]) => {
+                format!("i32({}.y)", self.bases[self.source(base, true).unwrap_or(base) as usize].text)
+            }
+            None => "0".to_owned(),
+        };
+        let cell = Code::atom(format!("vec4i({})", [0, 1, 2, 3].map(whole).join(", ")), 4);
+        if *is_skewed { self.call("far_simplex_cell", &[cell]) } else { cell }
+    }
+
+    fn fraction(&mut self, Anchor { parts, .. }: &Anchor) -> Code {
+        Code::joined(
+            &parts
+                .iter()
+                .map(|part| part.map_or(Code::number(0.0), |[_, base]| self.float(base)))
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    /// Returns how often each base is read, by the tables or by other bases that they need.
+    fn readers(&self, tables: &[&Table]) -> Vec<u32> {
+        let mut readers = vec![0; self.split.terms.len()];
+        let mut read = |base: u32, is_cell: bool| {
+            readers[self.source(base, is_cell).unwrap_or(base) as usize] +=
+                u32::from(is_cell || self.term(base) != Term::Zero);
+        };
+        for table in tables {
+            match table {
+                Table::Bases(all) => all.iter().for_each(|base| read(*base, false)),
+                Table::Anchors(all) => {
+                    for [whole, fraction] in all.iter().flat_map(|anchor| anchor.parts.iter().flatten()) {
+                        (_, _) = (read(*whole, true), read(*fraction, false));
+                    }
+                }
+                Table::Instances(_) => {}
+            }
+        }
+        for at in (0..readers.len()).rev() {
+            let reads = if readers[at] > 0 { self.term(at as u32).reads().0 } else { Vec::new() };
+            reads.into_iter().for_each(|base| readers[base as usize] += 1);
+        }
+        readers
+    }
+
+    /// Writes the statements that compute the bases which `tables` read.
+    fn write_bases(&mut self, tables: &[&Table]) {
+        let (split, readers) = (self.split, self.readers(tables));
+        let uniforms = self.body.write(&vec![1; split.uniform_ids.len()]);
+        for (at, &(term, origin)) in split.terms.iter().enumerate().filter(|(at, _)| readers[*at] > 0) {
+            let ((reads, uniform), text) = (term.reads(), |text: String| Code::atom(text, 1));
+            let mut arguments: Vec<Code> =
+                reads.iter().map(|base| self.bases[*base as usize].clone()).collect();
+            let mut name = format!("{}_far", self.body.owner(origin));
+            match term {
+                Term::Origin(axis) => {
+                    let axis = char::from(b"xyz"[axis as usize]);
+                    arguments
+                        .extend(["origin", "origin_low"].map(|part| text(format!("params.{part}.{axis}"))));
+                    name = format!("origin_{axis}");
+                }
+                Term::Whole(_, step) => arguments.push(text(format!("{step}u"))),
+                Term::Zero => arguments.push(Code::number(0.0)),
+                _ => arguments.extend(
+                    uniform.and_then(|id| Some(uniforms[split.uniform_ids.get_index_of(&id)?].clone())),
+                ),
+            }
+            let code = self.call(item_for(term), &arguments);
+            self.bases[at] = if readers[at] > 1 || code.text.len() > LONGEST_INLINE {
+                self.stored(&name, &code)
+            } else {
+                code
+            };
+        }
+    }
+
+    fn stored(&mut self, hint: &str, code: &Code) -> Code {
+        let name = self.body.local(hint);
+        self.body.line(&format!("let {name} = {};", code.text));
+        Code::atom(name, code.width)
+    }
+
+    /// Returns the members for a table. Each has the end of its name, the type of its entries, and their code.
+    fn members(&mut self, table: &Table) -> Vec<(&'static str, String, Vec<Code>)> {
+        match table {
+            Table::Bases(all) => {
+                vec![("base", type_of(1), all.iter().map(|base| self.float(*base)).collect())]
+            }
+            Table::Instances(all) => {
+                vec![("instance", type_of(1), all.iter().map(|at| Code::number(*at as f32)).collect())]
+            }
+            Table::Anchors(all) => {
+                let mut members =
+                    vec![("cell", "vec4i".to_owned(), all.iter().map(|anchor| self.cell(anchor)).collect())];
+                if has_fractions(self.split, all) {
+                    members.push((
+                        "fraction",
+                        type_of(all[0].parts.len()),
+                        all.iter().map(|anchor| self.fraction(anchor)).collect(),
+                    ));
+                }
+                members
+            }
+        }
+    }
+}
+
+impl ModuleScope<'_> {
+    /// Returns the WGSL of the struct of anchors, and of the function that computes it. Call it after all the readers.
+    pub fn anchor_items(&mut self) -> String {
+        let Some(Anchors { split, type_name, function, members: stems, .. }) = self.anchors.take() else {
+            return String::new();
+        };
+        let tables: Vec<&Table> = stems.keys().map(|table| &split.tables[*table as usize]).collect();
+        let (body, bases) =
+            (FunctionBody::new(self, &split.uniforms, false), vec![Code::default(); split.terms.len()]);
+        let (mut writer, mut types, mut values) =
+            (AnchorWriter { split, body, bases }, Vec::new(), Vec::new());
+        writer.write_bases(&tables);
+        for (stem, table) in stems.values().zip(tables) {
+            for (what, of, entries) in writer.members(table) {
+                let (of, value) = match &entries[..] {
+                    [only] => (of, only.clone()),
+                    _ => (format!("array<{of}, {}>", entries.len()), Code::call("array", &entries, 1)),
+                };
+                values.push(writer.stored(&format!("{stem}_{what}"), &value));
+                types.push((format!("{stem}_{what}"), of));
+            }
+        }
+        // A struct must have a member, even if no output depends on the position.
+        if types.is_empty() {
+            (types, values) = (vec![("unused".to_owned(), type_of(1))], vec![Code::number(0.0)]);
+        }
+        let statements = writer.body.text;
+        format!(
+            "\n// What the outputs need to know of the origin. It is the same for all samples with the same params.\n\
+             // An array has an entry for each octave, or for each place that a node is read from.{}\n\
+             fn {function}(params: {}) -> {type_name} {{\n{statements}    return {type_name}({});\n}}\n",
+            structure(&type_name, types.iter().map(|(name, of)| (name.as_str(), of.clone()))),
+            self.params_type,
+            list(&values),
+        )
     }
 }

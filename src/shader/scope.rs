@@ -73,9 +73,10 @@ impl ModuleScope<'_> {
         )
     }
 
-    pub fn uniform(&mut self, slot: u32) -> String {
+    /// Returns the code that reads a uniform for the node `owner`. With a far origin, `index` is an entry of a table.
+    pub fn uniform(&mut self, slot: u32, owner: &str, index: Option<Code>) -> String {
         match &mut self.anchors {
-            Some(anchors) => anchors.base(slot),
+            Some(anchors) => anchors.number(slot, owner, index),
             None => format!("bitcast<f32>(numbers[{}][{}])", slot / 4, slot % 4),
         }
     }
@@ -86,14 +87,6 @@ impl ModuleScope<'_> {
         } else {
             format!("numbers[{}][{}]", slot / 4, slot % 4)
         }
-    }
-
-    /// Moves a far kernel's position by the fraction of a cell at its anchor, and returns the anchor's cell.
-    pub fn anchored(&mut self, kernel: Kernel, anchor: u32, position: &mut Code) -> Code {
-        let [cell, fraction] =
-            self.anchors.as_mut().map(|all| all.anchor(kernel, anchor)).unwrap_or_default();
-        *position = position.infix('+', &fraction);
-        cell
     }
 
     /// Returns the name and the type of each parameter that a function needs beside its arguments.

@@ -26,7 +26,7 @@ pub enum Op {
     /// One channel of a `Param` that stays adjustable. The fields are the node's index and the channel.
     Param(u32, u8),
     /// A slot in the uniform buffer from which the editor's shaders read a graph's numbers. In a
-    /// [far](crate::passes::far) function, it is the index of a base instead.
+    /// [far](crate::passes::far) function, it is the index of a base or of a table of bases instead.
     Uniform(u32),
     /// A slot in the same buffer that holds a seed. For the CPU engine, it is the graph's seed, which a sampler can change.
     UniformSeed(u32),

@@ -33,7 +33,7 @@ pub enum Form {
     Lanewise(Operation, bool),
     /// The length of the vector of its operands. The flag says whether their squares may overflow.
     Length(bool),
-    /// Anything else that has one statement: a kernel, a call, a `Param`, or a primitive on seeds.
+    /// Anything else that has one statement: a kernel, a call, a `Param`, an entry of a table, or a primitive on seeds.
     Single,
     Loop,
 }
@@ -72,6 +72,7 @@ impl Finder<'_> {
             | Op::Primitive(MixSeeds | XorSeeds | Reseed | SeedFraction) => {
                 return (Form::Single, operands.clone());
             }
+            Op::Uniform(_) if !operands.is_empty() => return (Form::Single, operands.clone()),
             Op::Result(_) => return (Form::Part, operands.clone()),
             Op::Final(..) => return (Form::Part, Operands::new()),
             Op::Loop(_) => return (Form::Loop, operands.clone()),

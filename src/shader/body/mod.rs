@@ -31,7 +31,7 @@ const DEEPEST_INLINE: usize = 10;
 const LONGEST_NAMED_INLINE: usize = 40;
 
 pub struct FunctionBody<'a, 'b> {
-    module: &'a mut ModuleScope<'b>,
+    pub module: &'a mut ModuleScope<'b>,
     function: &'a Function,
     forms: Vec<(Form, Operands)>,
     namer: Namer,
@@ -170,7 +170,9 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
             Op::Seed(seed) => {
                 scalar(if seed < 1_000 { format!("{seed}u") } else { format!("{seed:#010x}u") })
             }
-            Op::Uniform(slot) => scalar(self.module.uniform(slot)),
+            Op::Uniform(slot) if instruction.operands.is_empty() => {
+                scalar(self.module.uniform(slot, &self.owner(instruction.origin), None))
+            }
             Op::UniformSeed(slot) => scalar(self.module.uniform_seed(slot)),
             Op::Final(index, slot) => {
                 let carry = self.function.loops[index as usize].carries[slot as usize].as_ref()?;
@@ -185,7 +187,9 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
                     _ => return None,
                 }
             }
-            Op::Param(..) | Op::Primitive(_) | Op::Kernel(_) | Op::Call(_) | Op::Loop(_) => return None,
+            Op::Param(..) | Op::Uniform(_) | Op::Primitive(_) | Op::Kernel(_) | Op::Call(_) | Op::Loop(_) => {
+                return None;
+            }
         })
     }
 
@@ -207,9 +211,13 @@ impl<'a, 'b> FunctionBody<'a, 'b> {
             (Form::Length(is_guarded), _) => expression::length(library, operands.swap_remove(0), is_guarded),
             (_, Op::Primitive(primitive)) => expression::primitive(library, primitive, &operands),
             (_, Op::Param(node, channel)) => self.module.param(node, channel.into()),
+            (_, Op::Uniform(slot)) => {
+                Code::atom(self.module.uniform(slot, &self.owner(instruction.origin), operands.pop()), 1)
+            }
             (_, Op::Kernel(kernel)) => {
-                let origin =
-                    kernel.anchor.map(|anchor| self.module.anchored(kernel, anchor, &mut operands[0]));
+                let owner = self.owner(instruction.origin);
+                let anchor = self.module.anchors.as_mut().zip(kernel.anchor);
+                let origin = anchor.map(|(anchors, table)| anchors.anchor(table, &owner, &mut operands));
                 let code = expression::kernel(&mut self.module.library, kernel, &operands, origin);
                 return (code, kernel.results() > 1);
             }

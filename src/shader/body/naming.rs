@@ -30,11 +30,15 @@ impl FunctionBody<'_, '_> {
         }
     }
 
+    /// Returns the word that a shader has for the node with this index.
+    pub fn owner(&self, origin: u32) -> String {
+        let node = self.module.flat.nodes.get(origin as usize);
+        node.map_or_else(String::new, |node| identifier(&node.path, node.kind.name))
+    }
+
     /// Returns a new name for something that belongs to the node of the instruction `id`.
     pub(super) fn owned(&mut self, id: Id, what: &str) -> String {
-        let node = self.module.flat.nodes.get(self.function[id].origin as usize);
-        let owner = node.map_or_else(String::new, |node| identifier(&node.path, node.kind.name));
-        self.local(&format!("{owner}_{what}"))
+        self.local(&format!("{}_{what}", self.owner(self.function[id].origin)))
     }
 
     /// Returns a new name for the variable that holds `lanes`.
@@ -59,6 +63,7 @@ impl FunctionBody<'_, '_> {
                 return self.local(&self.module.program.functions[callee as usize].name);
             }
             (None, Op::Param(..)) => String::new(),
+            (None, Op::Uniform(_)) => "base".to_owned(),
             (None, Op::Kernel(kernel)) => kernel.spec().shader_name.to_owned(),
             (None, Op::Primitive(primitive)) if primitive.gives_seed() => "seed".to_owned(),
             (None, _) if matches!(self.forms[id.index()].0, Form::Length(_)) => "length".to_owned(),

@@ -36,11 +36,28 @@ fn first_channel(samples: Vec<f32>) -> Vec<f32> {
 
 /// Runs WGSL statements that have `p`, `time` and `pixel`, at the samples of [`on_cpu`].
 fn drawn(code: &str, statements: &str) -> Vec<f32> {
+    drawn_with(code, statements, &[])
+}
+
+fn drawn_with(code: &str, statements: &str, uniform: &[f32]) -> Vec<f32> {
     let main = format!(
         "@fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f {{
             let p = vec3f(at.xy * {PIXEL}, 0.3); let time = 1.25; let pixel = {PIXEL}; {statements} }}"
     );
-    first_channel(Drawing::new(GPU.handles(), &format!("{code}{main}"), 32, &[]).pixels())
+    first_channel(Drawing::new(GPU.handles(), &format!("{code}{main}"), 32, uniform).pixels())
+}
+
+/// Draws a value that reads `params`. Their origin comes from a uniform, as in a game, so the driver cannot fold it.
+fn drawn_from(origin: [f64; 3], code: &str, value: &str) -> Vec<f32> {
+    let ([x, y, z], [a, b, c]) =
+        (origin.map(|it| it as f32), origin.map(|it| (it - f64::from(it as f32)) as f32));
+    drawn_with(
+        &format!("{code}@group(0) @binding(0) var<uniform> given: array<vec4f, 2>;"),
+        &format!(
+            "var params = a_params(); params.origin = given[0].xyz; params.origin_low = given[1].xyz; return {value};"
+        ),
+        &[x, y, z, 0.0, a, b, c, 0.0],
+    )
 }
 
 /// The statements that set the origin of `params`, with this name for the type of a vector.
@@ -108,19 +125,22 @@ fn a_million_cells_out_a_shader_is_as_exact_as_the_cpu() {
         r#""a": Perlin, "t": Transform(source: "a", rotation: 31, scale: 1.3), "out": TimeScroll(source: "t", velocity: (0.3, 0, 0))"#,
         r#""a": Perlin, "out": Erosion(height: "a", octaves: 3)"#,
         r#""a": Voronoi, "out": Reroute(value: "a.edge")"#,
+        // Loops whose count is a uniform, and loops within loops.
+        r#""n": Param(value: 3.5, min: 1, max: 6), "a": Perlin, "out": OctaveSum(source: "a", octaves: "n")"#,
+        r#""a": Value, "b": OctaveSum(source: "a", octaves: 2, lacunarity: 1.3), "out": OctaveSum(source: "b", octaves: 3)"#,
+        // One function, read from several places, and from within a loop.
+        r#""a": Perlin, "b": Value, "w": Warp(source: "a", by: "b.vector", amount: 0.1), "t": Transform(source: "w", rotation: 20),
+        "u": Transform(source: "w", offset: (0.3, 7, 0)), "s": OctaveSum(source: "w", octaves: 2), "m": Math(a: "t", b: "u", op: Multiply),
+        "out": Math(a: "m", b: "s")"#,
+        r#""a": Perlin(scale: 1), "out": CellLookup(source: "a", scale: 8)"#,
+        r#""a": Perlin(scale: 1), "out": Scatter(source: "a", scale: 4, size: 1.5, blend: Add)"#,
     ];
     for nodes in noises.chain(composed.map(str::to_owned)) {
         for tile in [false, true] {
             let graph = graph(&nodes).set_tile(tile).clone();
             let (code, sampler) = (export(&graph, Target::Wgsl, "origin"), graph.sampler("out").unwrap());
             for origin in [[250_000.123_456, -249_999.654_321, 1_234.567], [-0.25, 3.5, 0.0]] {
-                let placed = placing(origin, "vec3f");
-                let found = drawn(
-                    &code,
-                    &format!(
-                        "var params = a_params(); {placed} return vec4f(a_out_with(p, time, pixel, params));"
-                    ),
-                );
+                let found = drawn_from(origin, &code, "vec4f(a_out_with(p, time, pixel, params))");
                 let expected = on_cpu(&sampler.with_origin(origin).unwrap());
                 assert!(test_support::deviation(&expected) > 0.01, "{nodes}");
                 assert_close(&found, &expected, 1e-4, 0.0, &format!("{nodes}, tile {tile}, {origin:?}"));
@@ -128,7 +148,30 @@ fn a_million_cells_out_a_shader_is_as_exact_as_the_cpu() {
             }
         }
     }
-    assert_eq!(checked, 60);
+    assert_eq!(checked, 80);
+}
+
+#[test]
+fn far_out_every_example_matches_the_cpu_in_code_of_about_its_usual_length() {
+    let (origin, mut checked) = ([20_000.123_456, -30_000.654_321, 0.0], 0);
+    for (name, _) in Graph::examples() {
+        let graph = test_support::example(name);
+        let [near, far] = ["seed", "origin"].map(|addition| export(&graph, Target::Wgsl, addition));
+        let [usual, length] = [&near, &far].map(|code| code.lines().count());
+        assert!(length < 2 * usual + 200, "{name} grows from {usual} to {length} lines");
+        // Where the origin has no anchors to give, the graph tiles, and other tests have it.
+        let takes_attributes = !far.contains("pixel: f32, params: a_Params) ->");
+        if far.contains("textureLoad") || takes_attributes || !far.contains("fn a_anchors") {
+            continue;
+        }
+        let output = graph.outputs().next().unwrap();
+        let sampler = graph.sampler(output).unwrap();
+        let value = widened(&format!("a_{output}_with(p, time, pixel, params)"), sampler.channels());
+        let found = drawn_from(origin, &far, &value);
+        assert_close(&found, &on_cpu(&sampler.with_origin(origin).unwrap()), 2e-3, 0.01, name);
+        checked += 1;
+    }
+    assert!(checked >= 20, "{checked}");
 }
 
 #[test]

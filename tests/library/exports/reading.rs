@@ -1,6 +1,6 @@
 //! Exported shaders as text: what their values are called, and what becomes of notes.
 
-use noiseloom::{Graph, Target};
+use noiseloom::{ExportSettings, Graph, Target};
 use test_support::graph;
 
 use super::{HLSL, glslang};
@@ -14,8 +14,11 @@ fn words(code: &str) -> impl Iterator<Item = &str> {
 
 #[test]
 fn mountains_has_few_nameless_values_and_guards_in_each_language() {
-    for target in LANGUAGES {
-        let code = Graph::example("mountains").unwrap().export(target, "land").unwrap();
+    let far = [Target::Wgsl, Target::Glsl, Target::Hlsl, Target::Godot4].map(|target| (target, true));
+    for (target, origin) in LANGUAGES.map(|target| (target, false)).into_iter().chain(far) {
+        let mut settings = ExportSettings::new(target, "land");
+        settings.origin = origin;
+        let code = Graph::example("mountains").unwrap().export_with(&settings).unwrap().code;
         let is_nameless = |word: &&str| word.split('_').any(|part| part == "part") || word.starts_with("_e");
         let nameless: std::collections::HashSet<&str> = words(&code).filter(is_nameless).collect();
         let guards = words(&code).filter(|word| word.starts_with("land_guard")).count();

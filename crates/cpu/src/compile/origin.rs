@@ -5,7 +5,7 @@
 //! kernels.
 
 use noiseloom_ir::passes::far::SplitFunction;
-use noiseloom_ir::{Id, Noise, representable};
+use noiseloom_ir::{Id, representable};
 
 use super::call::KernelCall;
 
@@ -38,7 +38,7 @@ impl<'a> SplitOrigin<'a> {
         }
         // 3D simplex noise hashes a point by its layer and its position within that layer, so the origin's cell must be
         // converted to those coordinates too. See `SimplexNoise::at`.
-        if (call.kernel.noise, call.kernel.dims) == (Noise::Simplex, 3) {
+        if anchor.is_skewed {
             let stack = (cell[0] + cell[1] + cell[2]) / 3;
             cell = [cell[0] - stack, stack - cell[2], 3 * stack, 0];
         }

@@ -51,8 +51,9 @@ pub fn outline(functions: Vec<Function>, entries: usize) -> Vec<Function> {
 }
 
 /// Whether an instruction is free to repeat. A new function emits its own copy instead of taking it as an argument.
-fn is_constant(op: Op) -> bool {
-    matches!(op, Op::Number(_) | Op::Seed(_) | Op::Param(..) | Op::Uniform(_) | Op::UniformSeed(_))
+fn is_constant(Instruction { op, operands, .. }: &Instruction) -> bool {
+    operands.is_empty()
+        && matches!(op, Op::Number(_) | Op::Seed(_) | Op::Param(..) | Op::Uniform(_) | Op::UniformSeed(_))
 }
 
 /// The state for cutting up one function.
@@ -105,6 +106,7 @@ impl<'a> Cutter<'a> {
             let Instruction { op, operands, .. } = self.function[id].clone();
             // A function cannot return a seed, so instructions that compute seeds stay in the caller.
             let can_move = matches!(op, Op::Kernel(_) | Op::Call(_))
+                || matches!(op, Op::Uniform(_)) && !operands.is_empty()
                 || matches!(op, Op::Primitive(it) if !it.gives_seed());
             let is_needed = !can_move
                 && loop_reads.get(&id).unwrap_or(&operands).iter().any(|read| self.run.contains(read));
@@ -114,7 +116,7 @@ impl<'a> Cutter<'a> {
             }
             let whole = [id].into_iter().chain(self.results.remove(&id).unwrap_or_default());
             if can_move {
-                let is_input = |read: &Id| !self.run.contains(read) && !is_constant(self.function[*read].op);
+                let is_input = |read: &Id| !self.run.contains(read) && !is_constant(&self.function[*read]);
                 let inputs: Operands = operands.into_iter().filter(is_input).collect();
                 self.inputs.extend(inputs);
                 self.run.extend(whole);

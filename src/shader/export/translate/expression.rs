@@ -89,7 +89,14 @@ impl<'a> Translator<'a> {
                 None => self.call(name)?,
             },
         };
-        Ok(self.members(value))
+        let value = self.members(value);
+        let Type::Array(kind, count, _) = value.of else { return Ok(value) };
+        if !self.tokens.skip("[") {
+            return Ok(value);
+        }
+        let entry = format!("{}[{}]", value.code(), list(&[self.expression()?]));
+        self.tokens.expect("]")?;
+        Ok(self.members(Value::new(Type::Numbers(kind, count), entry)))
     }
 
     /// Applies any swizzles and accesses to members that follow a value.
@@ -155,6 +162,16 @@ impl<'a> Translator<'a> {
                 _ => self.type_name(of),
             };
             return Ok(call(of, &function, &arguments));
+        }
+        if name == "array" {
+            let entries = self.arguments()?;
+            let (kind, count) = entries[0].shape();
+            let of = Type::Array(kind, count, entries.len());
+            // An array is only ever made as the value of a new variable, where an initializer will do.
+            return Ok(match self.language {
+                Language::Glsl => call(of, &self.type_name(of), &entries),
+                _ => Value::new(of, format!("{{ {} }}", list(&entries))),
+            });
         }
         let (made, arguments) = (self.type_named(name)?, self.arguments()?);
         Ok(match (made, self.functions.get(name).copied()) {

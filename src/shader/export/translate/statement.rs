@@ -69,7 +69,7 @@ impl<'a> Translator<'a> {
             self.comments();
             let (member, of) = self.typed_name()?;
             self.tokens.expect(",")?;
-            self.line(&format!("{} {};", self.type_name(of), spelled(&self.keywords, member)));
+            self.line(&format!("{};", self.declared(of, &spelled(&self.keywords, member))));
             members.push((member, of));
             let padding = padded.iter().skip(1).take_while(|name| name.starts_with('_')).count();
             for name in padded.drain(..padded.len().min(1 + padding)).skip(1) {
@@ -206,8 +206,7 @@ impl<'a> Translator<'a> {
             self.tokens.expect("=")?;
             let (value, is_own) = self.expression_named(name)?;
             let parts = if is_own { Vec::new() } else { self.parts_of(name, value.of) };
-            let declared: Vec<_> =
-                parts.iter().map(|(of, name)| format!("{} {name}", self.type_name(*of))).collect();
+            let declared: Vec<_> = parts.iter().map(|(of, name)| self.declared(*of, name)).collect();
             let statements = assigned(&declared, "=", &value);
             self.variables.insert(name, if is_own { value } else { self.variable(value.of, &parts) });
             statements

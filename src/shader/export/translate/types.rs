@@ -18,6 +18,8 @@ pub enum Kind {
 pub enum Type {
     /// A scalar or a vector, with its number of components.
     Numbers(Kind, usize),
+    /// The same for the entries of an array, and then its length.
+    Array(Kind, usize, usize),
     /// An index into the translator's structs.
     Struct(usize),
     Texture,
@@ -81,6 +83,13 @@ impl Translator<'_> {
             [b'v', b'e', b'c', count @ b'2'..=b'4'] => {
                 Type::Numbers(self.in_angles()?.0, (count - b'0').into())
             }
+            _ if name == "array" => {
+                self.tokens.expect("<")?;
+                let (kind, count) = Value::new(self.read_type()?, String::new()).shape();
+                self.tokens.expect(",")?;
+                let length = self.tokens.take().parse().map_err(fault)?;
+                self.tokens.expect(">").map(|()| Type::Array(kind, count, length))?
+            }
             _ if name == "texture_2d" => self.in_angles().map(|_| Type::Texture)?,
             _ => return Ok(self.structs.iter().position(|known| known.name == name).map(Type::Struct)),
         }))
@@ -102,6 +111,9 @@ impl Translator<'_> {
         let is_hlsl = self.language == Language::Hlsl;
         match of {
             Type::Struct(index) => self.structs[index].name.to_owned(),
+            Type::Array(kind, count, length) => {
+                format!("{}[{length}]", self.type_name(Type::Numbers(kind, count)))
+            }
             Type::Texture => if is_hlsl { "Texture2D<float4>" } else { "uniform highp sampler2D" }.to_owned(),
             Type::Numbers(kind, count) => {
                 let (scalar, letter) =
@@ -112,6 +124,16 @@ impl Translator<'_> {
                     _ => format!("{letter}vec{count}"),
                 }
             }
+        }
+    }
+
+    /// Returns the declaration of a variable or a member, in which the length of an array follows the name.
+    pub(super) fn declared(&self, of: Type, name: &str) -> String {
+        match of {
+            Type::Array(kind, count, length) => {
+                format!("{} {name}[{length}]", self.type_name(Type::Numbers(kind, count)))
+            }
+            _ => format!("{} {name}", self.type_name(of)),
         }
     }
 

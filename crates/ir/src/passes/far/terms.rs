@@ -17,7 +17,7 @@ const LARGEST_NEAR: f64 = 2.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
     Zero,
-    /// The origin's coordinate along this axis.
+    /// The origin's coordinate along this axis. In a [shape](super::shapes), it is a base that is given from outside.
     Origin(u32),
     /// A [uniform](crate::Function::uniform_instructions) value of the function that was split.
     Uniform(Id),
@@ -41,6 +41,26 @@ pub enum Term {
 }
 
 impl Term {
+    /// Returns the same formula of other bases, and of another uniform.
+    pub fn renamed(self, base: impl Fn(Base) -> Base, uniform: impl Fn(Id) -> Id) -> Self {
+        match self {
+            Self::Zero | Self::Origin(_) => self,
+            Self::Uniform(id) => Self::Uniform(uniform(id)),
+            Self::Negated(at) => Self::Negated(base(at)),
+            Self::Times(at, id) => Self::Times(base(at), uniform(id)),
+            Self::Over(at, id) => Self::Over(base(at), uniform(id)),
+            Self::Sum(first, second) => Self::Sum(base(first), base(second)),
+            Self::Mixed(from, to, id) => Self::Mixed(base(from), base(to), uniform(id)),
+            Self::Whole(at, step) => Self::Whole(base(at), step),
+            Self::IfNegative(test, then, otherwise) => {
+                Self::IfNegative(base(test), base(then), base(otherwise))
+            }
+            Self::Hypot(first, second) => Self::Hypot(base(first), base(second)),
+            Self::Distance(at) => Self::Distance(base(at)),
+            Self::Squarable(at) => Self::Squarable(base(at)),
+        }
+    }
+
     /// Returns the bases that the formula reads, and its uniform if it has one.
     pub fn reads(self) -> (Vec<Base>, Option<Id>) {
         match self {
@@ -79,8 +99,15 @@ impl Terms {
         self.add(Term::Sum(first, less))
     }
 
+    pub fn is_whole(&self, base: Base) -> bool {
+        matches!(self.0[base as usize], Term::Whole(..))
+    }
+
     /// Splits a base into a multiple of `step` and the remainder.
     pub fn parted(&mut self, base: Base, step: u8) -> [Base; 2] {
+        if step == 1 && self.is_whole(base) {
+            return [base, self.add(Term::Zero)];
+        }
         let whole = self.add(Term::Whole(base, step));
         [whole, self.difference(base, whole)]
     }
