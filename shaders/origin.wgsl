@@ -54,13 +54,15 @@ fn wide_product(a: u32, b: u32) -> vec2u {
 // Multiplies by the factor's 24 bits into three words, and shifts those by its exponent.
 fn far_times(a: vec2u, factor: f32) -> vec2u {
     let bits = bitcast<u32>(factor);
-    let size = far_size(a);
-    let low = wide_product(size.x, (bits & 0x7fffffu) | 0x800000u);
-    let high = far_sum(wide_product(size.y, (bits & 0x7fffffu) | 0x800000u), vec2u(low.y, 0u));
+    let digits = (bits & 0x7fffffu) | 0x800000u;
+    let turned = select(a, far_negated(a), factor < 0.0);
+    // Read without its sign, a negative number is too large by 2⁶⁴. Taking that out leaves the sign of the product on top.
+    let minus = 0u - (turned.y >> 31u);
+    let low = wide_product(turned.x, digits);
+    let high = far_sum(wide_product(turned.y, digits), vec2u(low.y, (0u - digits) & minus));
     let shift = u32(clamp(150 - i32((bits >> 23u) & 0xffu), 0, 95));
-    let words = select(select(vec3u(high.y, 0u, 0u), vec3u(high, 0u), shift < 64u), vec3u(low.x, high), shift < 32u);
-    let product = (words.xy >> vec2u(shift & 31u)) | ((words.yz << vec2u(1u)) << vec2u(31u - (shift & 31u)));
-    return select(product, far_negated(product), i32(a.y ^ bits) < 0);
+    let words = select(select(vec3u(high.y, minus, minus), vec3u(high, minus), shift < 64u), vec3u(low.x, high), shift < 32u);
+    return (words.xy >> vec2u(shift & 31u)) | ((words.yz << vec2u(1u)) << vec2u(31u - (shift & 31u)));
 }
 
 // A second step makes up for the rounding of the reciprocal.

@@ -4,7 +4,7 @@ use noiseloom_ir::passes::expand::{Loops, expand, expand_some};
 use noiseloom_ir::passes::outline::outline;
 use noiseloom_ir::passes::specialize::specialize;
 use noiseloom_ir::passes::{bicubic, cost, guards};
-use noiseloom_ir::{Function, Op};
+use noiseloom_ir::{Function, Op, depths};
 
 use crate::limits::OPERATIONS;
 use crate::program::{Entry, Program};
@@ -63,21 +63,6 @@ pub fn unroll_where_cheaper(program: &mut Program, has_params: bool) {
     }
 }
 
-/// Returns the call depth of each function. A function that makes no calls has a depth of 1.
-fn depths(functions: &[Function]) -> Vec<usize> {
-    let mut depths: Vec<usize> = Vec::new();
-    for function in functions {
-        depths.push(1 + callees(function).map(|callee| depths[callee]).max().unwrap_or(0));
-    }
-    depths
-}
-
-fn callees(function: &Function) -> impl Iterator<Item = usize> {
-    function
-        .live()
-        .filter_map(|id| if let Op::Call(callee) = function[id].op { Some(callee as usize) } else { None })
-}
-
 /// Reduces the call depth from d to about 2√d, and roughly doubles the size of the code.
 ///
 /// The functions are grouped by depth into bands that are √d deep. A function that is called from a higher band has all
@@ -87,7 +72,7 @@ fn inline_bands(functions: &[Function], depths: &[usize]) -> Option<Vec<Function
     let band = |index: usize| depths[index] / width;
     let mut is_top = vec![false; functions.len()];
     for (index, function) in functions.iter().enumerate() {
-        callees(function).for_each(|callee| is_top[callee] |= band(callee) < band(index));
+        function.callees().for_each(|callee| is_top[callee] |= band(callee) < band(index));
     }
     let function = |index: usize| match is_top[index] {
         true => expand_some(

@@ -126,7 +126,7 @@ impl FlatGraph<'_> {
         if settings.combined || !inputs.params.is_empty() || !inputs.attributes.is_empty() {
             program = compile(NumberMode::Params, [settings.combined, settings.live_seed])?;
         }
-        let far = if settings.origin { origin::split(&mut program, &inputs) } else { None };
+        let far = if settings.origin { origin::split(self, &mut program, &inputs) } else { None };
         Ok((module::write(self, &program, settings, inputs, far.as_ref()), program))
     }
 }

@@ -17,6 +17,7 @@ use super::library::Variant;
 use super::names::{Namer, public_name};
 use super::params::{Input, Inputs};
 use super::scope::ModuleScope;
+use crate::compile::FlatGraph;
 use crate::program::Program;
 
 /// A base that is read once stays inside the expression that reads it, if its code is no longer than this.
@@ -24,7 +25,7 @@ const LONGEST_INLINE: usize = 70;
 
 /// Replaces the function of each entry that does not tile with its split form. A tiling one only needs to know where in its
 /// tile the origin lies. Returns `None` if all of them tile.
-pub fn split(program: &mut Program, inputs: &Inputs) -> Option<SplitProgram> {
+pub fn split(flat: &FlatGraph, program: &mut Program, inputs: &Inputs) -> Option<SplitProgram> {
     let is_open: Vec<bool> = program.entries.iter().map(|entry| entry.tile.is_none()).collect();
     if !is_open.contains(&true) {
         return None;
@@ -33,7 +34,8 @@ pub fn split(program: &mut Program, inputs: &Inputs) -> Option<SplitProgram> {
         program.functions = shallow;
     }
     let is_attribute = |node: u32| matches!(inputs.of_nodes.get(&node), Some(Input::Attribute(_)));
-    let mut split = SplitProgram::new(&mut program.functions, &is_open, &is_attribute);
+    let name = |node: u32| flat.nodes.get(node as usize).map_or_else(String::new, |node| node.path.clone());
+    let mut split = SplitProgram::new(&mut program.functions, &is_open, &is_attribute, &name);
     let first = program.functions.len() - program.entries.len();
     program.entries.iter_mut().zip(first..).for_each(|(entry, function)| entry.function = function);
     guards::mark(std::slice::from_mut(&mut split.uniforms), 1, false);

@@ -177,6 +177,12 @@ impl Function {
         self.body.iter().chain(self.loops.iter().flat_map(|repeated| &repeated.body)).copied()
     }
 
+    /// Returns the index of the function that each call goes to.
+    pub fn callees(&self) -> impl Iterator<Item = usize> {
+        self.live()
+            .filter_map(|id| if let Op::Call(callee) = self[id].op { Some(callee as usize) } else { None })
+    }
+
     /// Like [`Function::live`], but sorted so that each instruction comes after its operands.
     pub fn live_in_order(&self) -> Vec<Id> {
         let mut live: Vec<Id> = self.live().collect();
@@ -212,4 +218,13 @@ impl Function {
     pub fn number(&self, id: Id) -> Option<f32> {
         if let Op::Number(bits) = self[id].op { Some(f32::from_bits(bits)) } else { None }
     }
+}
+
+/// Returns the call depth of each function, given callees before their callers. One that makes no calls has a depth of 1.
+pub fn depths(functions: &[Function]) -> Vec<usize> {
+    let mut depths: Vec<usize> = Vec::new();
+    for function in functions {
+        depths.push(1 + function.callees().map(|callee| depths[callee]).max().unwrap_or(0));
+    }
+    depths
 }

@@ -28,7 +28,7 @@ pub use crate::builder::{emit, label, set_origin, trace, traced_length};
 pub use crate::bundle::call;
 pub use crate::bundle::{Bundle, repeat, repeat_rolled};
 pub use crate::function::{
-    Argument, Carry, ENTRY_ARGUMENTS, Function, Id, Instruction, Label, Loop, Op, Operands, Rounds,
+    Argument, Carry, ENTRY_ARGUMENTS, Function, Id, Instruction, Label, Loop, Op, Operands, Rounds, depths,
 };
 pub use crate::kernel::{Bicubic, Fade, Kernel, Metric, Noise, Search, Wrap};
 pub use crate::kernel_spec::{Continuity, KERNEL_ERROR, KernelSpec, ResultRange, Settings};

@@ -23,7 +23,9 @@ fn mountains_has_few_nameless_values_and_guards_in_each_language() {
         let nameless: std::collections::HashSet<&str> = words(&code).filter(is_nameless).collect();
         let guards = words(&code).filter(|word| word.starts_with("land_guard")).count();
         assert!(nameless.len() + guards <= 25, "{target:?}: {guards} guards, and {nameless:?}");
-        assert!(words(&code).any(|word| word == "for") && words(&code).all(|word| word != "while"));
+        // With an origin, a loop's body is a function instead.
+        assert!(words(&code).any(|word| word == if origin { "land_at_height_octave" } else { "for" }));
+        assert!(words(&code).all(|word| word != "while"));
         assert!(!code.contains("loop {"));
         assert!(code.contains("// A two-round mixer"), "{target:?} keeps the comments of kernels");
     }

@@ -4,48 +4,44 @@
 //! would double the cost of a shader. This pass instead tracks an interval for each value, and marks only the values
 //! that could exceed the limit.
 
+use rustc_hash::FxHashMap;
+
 use crate::interval::{self, Interval};
 use crate::limits::{COORDINATE, MAGNITUDE};
-use crate::{Function, Id, Op, Primitive};
+use crate::{Function, Id, Op, Primitive, depths};
 
 const LIMIT: f64 = MAGNITUDE as f64;
+/// Calls are followed by recursion, so they must not nest deeper than this.
+const DEEPEST_FOLLOWED: usize = 256;
 
 /// Sets `saturates` on each instruction. Callees must come before their callers, and the last `entries` functions are
 /// the graph's outputs.
 ///
-/// With `follow_rounds`, each loop is analysed one iteration at a time, which takes as many steps as computing one
-/// sample. Without it, a loop-carried variable is assumed to take any value.
-pub fn mark(functions: &mut [Function], entries: usize, follow_rounds: bool) {
+/// With `follows`, each call is analysed with its own arguments and each loop one iteration at a time, which takes as many steps
+/// as computing one sample. Without it, an argument or a loop-carried variable is assumed to take any value.
+pub fn mark(functions: &mut [Function], entries: usize, follows: bool) {
     let first_entry = functions.len() - entries;
-    let all =
-        |interval| functions.iter().map(|function| vec![interval; function.used_arguments.len()]).collect();
-    let (mut given, mut none): (Vec<Vec<Interval>>, Vec<Vec<Interval>>) =
-        (all(Interval::ANY), all(Interval::EMPTY));
-    none[first_entry..].iter_mut().for_each(|arguments| arguments.fill(Interval::within(COORDINATE.into())));
-    none[..first_entry].iter_mut().for_each(|arguments| arguments.fill(Interval::within(0.0)));
-    let mut summary =
-        Summary { arguments: none.clone(), results: vec![Vec::new(); functions.len()], follow_rounds };
-    // First find what each callee can return for any arguments. Then go from callers to callees, and analyse each function
-    // again with the intervals of the arguments that it really receives. A second round starts from those.
-    for _ in 0..if first_entry == 0 { 1 } else { 2 } {
-        for (index, function) in functions[..first_entry].iter_mut().enumerate() {
-            summary.results[index] = summary.walk(function, &given[index]);
+    let follows = follows && depths(functions).into_iter().all(|depth| depth <= DEEPEST_FOLLOWED);
+    let ranges =
+        functions.iter().map(|function| vec![Interval::EMPTY; function.instructions.len()]).collect();
+    let mut analysis = Analysis { functions, ranges, follows };
+    for index in if follows { first_entry } else { 0 }..functions.len() {
+        let argument = if index < first_entry { Interval::ANY } else { Interval::within(COORDINATE.into()) };
+        analysis.walk(index, &vec![argument; functions[index].used_arguments.len()]);
+    }
+    for (ranges, function) in analysis.ranges.into_iter().zip(functions) {
+        let is_read = read_unclamped(function);
+        for ((instruction, range), is_read) in function.instructions.iter_mut().zip(ranges).zip(is_read) {
+            instruction.saturates = is_read && range.magnitude() > LIMIT;
         }
-        summary.arguments.clone_from(&none);
-        for (index, function) in functions.iter_mut().enumerate().rev() {
-            summary.walk(function, &summary.arguments[index].clone());
-        }
-        given.clone_from(&summary.arguments);
     }
 }
 
-/// What the analysis knows about the arguments and results of each function.
-struct Summary {
-    /// For each function and each argument that it reads, the union of the intervals that its callers pass.
-    arguments: Vec<Vec<Interval>>,
-    /// For each function, the interval of each result.
-    results: Vec<Vec<Interval>>,
-    follow_rounds: bool,
+struct Analysis<'a> {
+    functions: &'a [Function],
+    /// For each instruction of each function, the union of its intervals in all calls so far.
+    ranges: Vec<Vec<Interval>>,
+    follows: bool,
 }
 
 /// Returns, for each value, whether anything other than a clamp reads it. A value that only clamps read needs no guard.
@@ -60,23 +56,27 @@ fn read_unclamped(function: &Function) -> Vec<bool> {
     is_read
 }
 
-impl Summary {
-    /// Marks the instructions of one function for these arguments, and returns the interval of each result.
-    fn walk(&mut self, function: &mut Function, arguments: &[Interval]) -> Vec<Interval> {
+fn results(function: &Function, ranges: &[Interval]) -> Vec<Interval> {
+    function.results.iter().map(|id| ranges[id.index()].cut(Interval::ANY)).collect()
+}
+
+impl Analysis<'_> {
+    /// Analyses one call of a function, and returns the interval of each result.
+    fn walk(&mut self, index: usize, arguments: &[Interval]) -> Vec<Interval> {
+        let function = &self.functions[index];
         let mut ranges = vec![Interval::EMPTY; function.instructions.len()];
         for (index, range) in function.used_arguments.iter().zip(arguments) {
             ranges[*index as usize] = *range;
         }
         self.block(function, &function.body, &mut ranges);
-        let is_read = read_unclamped(function);
-        for ((instruction, range), is_read) in function.instructions.iter_mut().zip(&ranges).zip(is_read) {
-            instruction.saturates = is_read && range.magnitude() > LIMIT;
-        }
-        function.results.iter().map(|id| ranges[id.index()].cut(Interval::ANY)).collect()
+        self.ranges[index].iter_mut().zip(&ranges).for_each(|(all, range)| *all = all.union(*range));
+        results(function, &ranges)
     }
 
     fn block(&mut self, function: &Function, block: &[Id], ranges: &mut [Interval]) {
         let read = |ranges: &[Interval], id: Id| ranges[id.index()].cut(Interval::ANY);
+        // The results of a call are always in the same block as the call.
+        let mut returned = FxHashMap::<Id, Vec<Interval>>::default();
         for &id in block {
             let operands = &function[id].operands;
             let range = match function[id].op {
@@ -89,26 +89,26 @@ impl Summary {
                 Op::Primitive(primitive) => unsaturated(primitive, |index| read(ranges, operands[index])),
                 Op::Kernel(kernel) => Interval::within(kernel.spec().magnitude.into()),
                 Op::Call(callee) => {
-                    for (given, operand) in self.arguments[callee as usize].iter_mut().zip(operands) {
-                        *given = given.union(read(ranges, *operand));
-                    }
-                    self.results[callee as usize].first().copied().unwrap_or(Interval::ANY)
+                    let found = match (self.follows, callee as usize) {
+                        (true, callee) => self
+                            .walk(callee, &operands.iter().map(|id| read(ranges, *id)).collect::<Vec<_>>()),
+                        (false, callee) => results(&self.functions[callee], &self.ranges[callee]),
+                    };
+                    returned.entry(id).or_insert(found).first().copied().unwrap_or(Interval::ANY)
                 }
-                Op::Result(at) => match function[operands[0]].op {
-                    Op::Call(callee) => self.results[callee as usize][at as usize],
-                    _ => read(ranges, operands[0]),
-                },
+                Op::Result(at) => returned
+                    .get(&operands[0])
+                    .map_or_else(|| read(ranges, operands[0]), |all| all[at as usize]),
                 Op::Round(index) => {
                     Interval(0.0, function.loops[index as usize].rounds.most.saturating_sub(1).into())
                 }
                 Op::Loop(index) => {
                     let repeated = &function.loops[index as usize];
-                    for round in 0..if self.follow_rounds { repeated.rounds.most } else { 1 } {
+                    for round in 0..if self.follows { repeated.rounds.most } else { 1 } {
                         for carry in repeated.carries.iter().flatten() {
                             let incoming = read(ranges, if round == 0 { carry.first } else { carry.next });
                             let current = &mut ranges[carry.current.index()];
-                            *current =
-                                if self.follow_rounds { current.union(incoming) } else { Interval::ANY };
+                            *current = if self.follows { current.union(incoming) } else { Interval::ANY };
                         }
                         self.block(function, &repeated.body, ranges);
                     }

@@ -12,6 +12,7 @@
 //! as a shader does.
 
 mod instances;
+mod loops;
 pub mod rolled;
 mod rules;
 mod shapes;

@@ -8,6 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Anchor;
 use super::instances::{Fixed, Follower, Formulas, Instance, Reading};
+use super::loops::has_gabor;
 use super::shapes::{Kind, Pattern, Shapes, Sites};
 use super::terms::{Base, Term};
 use crate::{ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Operands, Scalar, call, emit, trace};
@@ -38,10 +39,19 @@ pub struct SplitProgram {
 
 impl SplitProgram {
     /// Splits the entries in `functions` for which `is_split` is true. They are the last `is_split.len()` functions, and stay
-    /// last. `is_varying` says whether a node's `Param` differs between samples. Calls must not nest more than a few hundred deep.
-    pub fn new(functions: &mut Vec<Function>, is_split: &[bool], is_varying: &dyn Fn(u32) -> bool) -> Self {
+    /// last. Calls must not nest more than a few hundred deep. Given a node, `is_varying` says whether its `Param` differs
+    /// between samples, and `name` returns its name.
+    pub fn new(
+        functions: &mut Vec<Function>,
+        is_split: &[bool],
+        is_varying: &dyn Fn(u32) -> bool,
+        name: &dyn Fn(u32) -> String,
+    ) -> Self {
         let first_entry = functions.len() - is_split.len();
-        let mut shapes = Shapes { functions, is_varying, all: IndexMap::new() };
+        let mut shapes = Shapes { functions, is_varying, has_gabor: Vec::new(), all: IndexMap::new() };
+        functions.iter().for_each(|function| {
+            shapes.has_gabor.push(has_gabor(function, &function.body, &shapes.has_gabor))
+        });
         let arguments: Vec<Kind> = (0..ENTRY_ARGUMENTS.len() as Base)
             .map(|at| Kind { base: (at < 3).then_some(at), is_uniform: false })
             .collect();
@@ -74,17 +84,20 @@ impl SplitProgram {
                 indices.push(function);
                 continue;
             }
-            let rounds = |loops: &[u32]| {
-                loops.iter().map(|at| functions[function].loops[*at as usize].rounds.most as usize).collect()
-            };
-            let rounds = shapes.all[index].sites.iter().map(|(loops, _)| rounds(loops)).collect();
+            let counted = |at: &u32| (*at, functions[function].loops[*at as usize].rounds.most as usize);
+            let loops = shapes.all[index]
+                .sites
+                .iter()
+                .map(|(loops, _)| loops.iter().map(counted).collect())
+                .collect();
             let mut sites = TableReader {
                 instances,
-                rounds,
+                loops,
                 formulas: &formulas,
                 tables: &mut tables,
-                functions: &all,
+                functions: &mut all,
                 indices: &indices,
+                name,
             };
             let rests = shapes.emit(index, &mut sites);
             indices.push(all.len());
@@ -100,31 +113,45 @@ impl SplitProgram {
 /// Emits the reads of one shape's sites.
 struct TableReader<'a> {
     instances: &'a IndexSet<Instance>,
-    /// For each site, the most rounds of each loop around it.
-    rounds: Vec<Vec<usize>>,
+    /// For each site, the index and the most rounds of each loop around it.
+    loops: Vec<Vec<(u32, usize)>>,
     formulas: &'a Formulas,
     tables: &'a mut IndexSet<Table>,
     /// The functions so far, and the index among them for each earlier shape.
-    functions: &'a [Function],
+    functions: &'a mut Vec<Function>,
     indices: &'a [usize],
+    name: &'a dyn Fn(u32) -> String,
 }
 
 impl<'a> TableReader<'a> {
-    /// Returns what a site reads, without the repeats along counters that it does not depend on, and the index into that.
-    fn readings(&self, site: usize, counters: &[Scalar]) -> (Vec<&'a Reading>, Scalar) {
+    /// Returns what a site reads, without the repeats along counters that it does not depend on. Also returns how many values
+    /// of each counter are left.
+    fn squeezed(&self, site: usize) -> (Vec<&'a Reading>, Vec<usize>) {
         let mut readings: Vec<&Reading> =
             self.instances.iter().flat_map(|instance| &instance[site]).collect();
-        let (mut index, mut stride) = (Scalar::from(0.0), readings.len());
-        for (count, counter) in [self.instances.len()].iter().chain(&self.rounds[site]).zip(counters) {
-            stride /= count;
-            let runs = || readings.chunks(stride * count);
+        let mut counts: Vec<usize> = [self.instances.len()]
+            .into_iter()
+            .chain(self.loops[site].iter().map(|(_, most)| *most))
+            .collect();
+        let mut stride = readings.len();
+        for count in &mut counts {
+            stride /= *count;
+            let runs = || readings.chunks(stride * *count);
             if runs().all(|run| run.chunks(stride).all(|part| *part == run[..stride])) {
-                readings = runs().flat_map(|run| &run[..stride]).copied().collect();
-            } else {
-                index = index * *count as f32 + *counter;
+                (readings, *count) = (runs().flat_map(|run| &run[..stride]).copied().collect(), 1);
             }
         }
-        (readings, index)
+        (readings, counts)
+    }
+
+    /// Returns the distinct readings of a site, and the index into them.
+    fn readings(&self, site: usize, counters: &[Scalar]) -> (Vec<&'a Reading>, Scalar) {
+        let (readings, counts) = self.squeezed(site);
+        let varying = counts.into_iter().zip(counters).filter(|(count, _)| *count > 1);
+        (
+            readings,
+            varying.fold(0.0.into(), |index: Scalar, (count, counter)| index * count as f32 + *counter),
+        )
     }
 
     /// Returns the number of a table, and appends the index to `operands` if it has several entries.
@@ -135,6 +162,17 @@ impl<'a> TableReader<'a> {
 }
 
 impl Sites for TableReader<'_> {
+    fn vary_in(&self, repeated: u32) -> bool {
+        let depth = |site: usize| self.loops[site].iter().position(|(index, _)| *index == repeated);
+        (0..self.loops.len())
+            .any(|site| depth(site).is_some_and(|depth| self.squeezed(site).1[1 + depth] > 1))
+    }
+
+    fn add(&mut self, round: Function, node: u32) -> &[Function] {
+        self.functions.push(Function { name: format!("{} {}", (self.name)(node), round.name), ..round });
+        self.functions
+    }
+
     fn base(&mut self, site: usize, counters: &[Scalar]) -> Scalar {
         let ((readings, index), mut operands) = (self.readings(site, counters), Operands::new());
         let bases: Vec<Base> = readings

@@ -35,8 +35,11 @@ impl SplitValue {
     }
 }
 
+/// How far to look for the components of a length.
+pub const DEEPEST_SQUARES: usize = 5;
+
 /// If `id` is a sum of squares, returns the values that are squared. `most` limits the depth of the search.
-fn squared_parts(function: &Function, id: Id, most: usize) -> Option<Vec<Id>> {
+pub fn squared_parts(function: &Function, id: Id, most: usize) -> Option<Vec<Id>> {
     match (function[id].op, &function[id].operands[..]) {
         (Op::Primitive(Primitive::Multiply), [a, b]) if a == b => Some(vec![*a]),
         (Op::Primitive(Primitive::Add), [a, b]) if most > 1 => {
@@ -112,7 +115,7 @@ impl<R: Reader> Rules<R> {
         let kept = match instruction.op {
             Op::Result(at) => Some(self.result(function, instruction.operands[0], given[0].rest, at, splits)),
             Op::Primitive(Primitive::Sqrt) => {
-                squared_parts(function, instruction.operands[0], 5).and_then(|parts| {
+                squared_parts(function, instruction.operands[0], DEEPEST_SQUARES).and_then(|parts| {
                     let parts: Vec<SplitValue> = parts.iter().map(|id| splits[id.index()]).collect();
                     self.length(&parts, Scalar(emit(instruction.op, &[given[0].rest.0])))
                 })

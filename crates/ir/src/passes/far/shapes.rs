@@ -7,9 +7,10 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::Anchor;
+use super::loops::Carrying;
 use super::rules::{Reader, Rules, SplitValue};
 use super::terms::{Base, Term, Terms};
-use crate::builder::{begin_loop, end_loop, inherit};
+use crate::builder::inherit;
 use crate::{Argument, Function, Id, Kernel, Op, Operands, Scalar, label, set_origin, trace};
 
 /// What is known of a value before any origin is.
@@ -25,19 +26,6 @@ pub struct Pattern {
     pub function: usize,
     pub arguments: Vec<Kind>,
     pub is_entry: bool,
-}
-
-/// How a loop carries a variable. Each is first assumed to be the earliest of these that fits its first value, and the
-/// function is split again whenever a round proves that wrong.
-#[derive(Clone, Copy, PartialEq)]
-enum Carrying {
-    Uniform,
-    /// It keeps the base of its first value, or has none.
-    SameBase,
-    /// Each round gives it another base.
-    NewBase,
-    /// Its base is added to its rest, since samples differ in which round they take it from.
-    Joined,
 }
 
 /// Something that the rests read, and that may differ between calls and rounds.
@@ -59,7 +47,7 @@ pub struct Shape {
     pub sites: IndexSet<(Vec<u32>, Site)>,
     /// The index of the shape that each call goes to.
     pub callees: FxHashMap<Id, usize>,
-    carrying: FxHashMap<Id, Carrying>,
+    pub carrying: FxHashMap<Id, Carrying>,
 }
 
 /// Emits the reads of a shape's sites, once it is known how they vary. `counters` are the function's instance, and then the
@@ -67,6 +55,10 @@ pub struct Shape {
 pub trait Sites {
     fn base(&mut self, site: usize, counters: &[Scalar]) -> Scalar;
     fn kernel(&mut self, site: usize, counters: &[Scalar], kernel: Kernel, operands: Operands) -> Scalar;
+    /// Whether any site reads something else from round to round of this loop.
+    fn vary_in(&self, repeated: u32) -> bool;
+    /// Adds the function for one round of a node's loop. Returns all functions, of which it is the last.
+    fn add(&mut self, round: Function, node: u32) -> &[Function];
     /// Calls the function of a shape, and returns its results. `arguments` has one for each that the original declares.
     fn call(&mut self, site: usize, counters: &[Scalar], shape: usize, arguments: &[Id]) -> Vec<Scalar>;
 }
@@ -76,6 +68,8 @@ pub struct Shapes<'a> {
     pub functions: &'a [Function],
     /// Whether the `Param` of a node differs between samples.
     pub is_varying: &'a dyn Fn(u32) -> bool,
+    /// For each function, whether it evaluates Gabor noise.
+    pub has_gabor: Vec<bool>,
     pub all: IndexMap<Pattern, Shape>,
 }
 
@@ -153,11 +147,11 @@ impl Shapes<'_> {
 }
 
 /// Numbers the sites of a function as they are read.
-struct SiteReader<'a, 'b> {
+pub struct SiteReader<'a, 'b> {
     found: IndexSet<(Vec<u32>, Site)>,
-    loops: Vec<u32>,
-    counters: Vec<Scalar>,
-    sites: Option<&'a mut (dyn Sites + 'b)>,
+    pub loops: Vec<u32>,
+    pub counters: Vec<Scalar>,
+    pub sites: Option<&'a mut (dyn Sites + 'b)>,
 }
 
 impl SiteReader<'_, '_> {
@@ -180,24 +174,24 @@ impl Reader for SiteReader<'_, '_> {
     }
 }
 
-struct Splitter<'a, 'b, 'c, 'd> {
-    shapes: &'a mut Shapes<'b>,
-    function: &'b Function,
-    rules: Rules<SiteReader<'c, 'd>>,
-    splits: Vec<SplitValue>,
+pub struct Splitter<'a, 'b, 'c, 'd> {
+    pub shapes: &'a mut Shapes<'b>,
+    pub function: &'b Function,
+    pub rules: Rules<SiteReader<'c, 'd>>,
+    pub splits: Vec<SplitValue>,
     /// The results of each call, and the last values of each loop's variables.
-    returned: FxHashMap<Id, Vec<SplitValue>>,
-    shape: Shape,
-    is_settled: bool,
+    pub returned: FxHashMap<Id, Vec<SplitValue>>,
+    pub shape: Shape,
+    pub is_settled: bool,
 }
 
 impl Splitter<'_, '_, '_, '_> {
     /// Returns a base that is given from outside. No argument has its number, since it is at least their count.
-    fn given(&mut self) -> Base {
+    pub fn given(&mut self) -> Base {
         self.rules.terms.add(Term::Origin((self.function.arguments.len() + self.rules.terms.0.len()) as u32))
     }
 
-    fn block(&mut self, block: &[Id]) {
+    pub fn block(&mut self, block: &[Id]) {
         let function = self.function;
         for &id in block {
             let instruction = &function[id];
@@ -263,71 +257,5 @@ impl Splitter<'_, '_, '_, '_> {
             results.push(SplitValue { base, rest, uniform: is_uniform.then_some(id) });
         }
         self.returned.entry(id).or_insert(results)[0]
-    }
-
-    /// Returns the rest that a loop carries for a value.
-    fn carried(&mut self, id: Id, carrying: Carrying) -> Id {
-        match carrying {
-            Carrying::Joined => self.rules.joined(self.function, id, &self.splits).0,
-            _ => self.splits[id.index()].rest.0,
-        }
-    }
-
-    /// Splits a loop, and keeps the last values of its variables. The loop itself has no value.
-    fn repeat(&mut self, id: Id, index: u32) -> SplitValue {
-        let (function, count) = (self.function, self.function[id].operands[0]);
-        let (repeated, is_count_uniform) =
-            (&function.loops[index as usize], self.splits[count.index()].uniform.is_some());
-        let (origin, mut first, mut carries) = (function[id].origin, Vec::new(), Vec::new());
-        for carry in repeated.carries.iter().flatten() {
-            let likely = if self.splits[carry.first.index()].uniform.is_some() {
-                Carrying::Uniform
-            } else {
-                Carrying::SameBase
-            };
-            let carrying = self.shape.carrying.get(&carry.current).copied().unwrap_or(likely);
-            first.push((carry.name, self.carried(carry.first, carrying)));
-            carries.push((carry, carrying));
-        }
-        let count = self.rules.joined(function, count, &self.splits);
-        let (round, current) = begin_loop(repeated.rounds, &first);
-        self.splits[repeated.round.index()] =
-            SplitValue { base: None, rest: Scalar(round), uniform: Some(repeated.round) };
-        for ((carry, carrying), rest) in carries.iter().zip(current) {
-            let base = match carrying {
-                Carrying::SameBase => self.splits[carry.first.index()].base,
-                Carrying::NewBase => Some(self.given()),
-                Carrying::Uniform | Carrying::Joined => None,
-            };
-            let uniform = (*carrying == Carrying::Uniform).then_some(carry.current);
-            self.splits[carry.current.index()] = SplitValue { base, rest: Scalar(rest), uniform };
-        }
-        self.rules.reader.loops.push(index);
-        self.rules.reader.counters.push(Scalar(round));
-        self.block(&repeated.body);
-        set_origin(origin);
-        let next: Vec<Id> =
-            carries.iter().map(|(carry, carrying)| self.carried(carry.next, *carrying)).collect();
-        (_, _) = (self.rules.reader.loops.pop(), self.rules.reader.counters.pop());
-        for (carry, carrying) in &carries {
-            let [current, next] = [carry.current, carry.next].map(|id| self.splits[id.index()]);
-            let needed = match carrying {
-                Carrying::Uniform if next.uniform.is_none() => Carrying::SameBase,
-                Carrying::SameBase if next.base != current.base => Carrying::NewBase,
-                Carrying::NewBase if carry.is_result && !is_count_uniform => Carrying::Joined,
-                _ => continue,
-            };
-            self.shape.carrying.insert(carry.current, needed);
-            self.is_settled = false;
-        }
-        let mut last = vec![SplitValue::new(None, Scalar::default()); repeated.carries.len()];
-        let places = last.iter_mut().zip(&repeated.carries).filter(|(_, carry)| carry.is_some());
-        for (((last, _), (carry, carrying)), rest) in places.zip(&carries).zip(end_loop(count.0, &next)) {
-            let SplitValue { base, uniform, .. } = self.splits[carry.current.index()];
-            let base = if *carrying == Carrying::NewBase { Some(self.given()) } else { base };
-            *last = SplitValue { base, rest: Scalar(rest), uniform: uniform.filter(|_| is_count_uniform) };
-        }
-        self.returned.insert(id, last);
-        SplitValue::new(None, Scalar::default())
     }
 }
