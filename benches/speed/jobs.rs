@@ -14,14 +14,14 @@ use crate::{fractal, graph, race, table};
 struct Peer(Child);
 
 impl Peer {
-    fn start(folder: &str, processor: &str) -> Self {
+    fn start(folder: &str, processor: &str, first_job: &str) -> Self {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.current_dir(format!("{}/benches/{folder}", env!("CARGO_MANIFEST_DIR")));
         cargo.env("RUSTFLAGS", format!("-C target-cpu={processor}"));
         cargo.args(["run", "--quiet", "--release", "--target-dir"]);
         cargo.arg(format!("{}/{processor}", env!("CARGO_TARGET_TMPDIR")));
         let mut peer = Self(cargo.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
-        peer.run("Value plane 256");
+        peer.run(first_job);
         peer
     }
 
@@ -85,8 +85,10 @@ pub fn run() {
     let points: Vec<[f32; 3]> = (0..SAMPLES).map(|_| [(); 3].map(|()| random.f32() * 12.5)).collect();
     let (lite, only) = (lite(NoiseType::Perlin), std::env::var("ONLY").unwrap_or_default());
     for (rank, instructions) in wide_instruction_sets().enumerate() {
-        let (mut peer, mut ratios) =
-            (Peer::start("native_peer", if rank == 0 { "native" } else { "x86-64-v3" }), Vec::new());
+        let (mut peer, mut ratios) = (
+            Peer::start("native_peer", if rank == 0 { "native" } else { "x86-64-v3" }, "Value plane 256"),
+            Vec::new(),
+        );
         table(&[&format!("With {instructions}"), "Noiseloom, ms", "÷ the peer"]);
         for job @ (noise, layout, width) in jobs() {
             let (name, sampler) = (format!("{noise} {layout} {width}"), sampler(job, instructions));
@@ -112,21 +114,43 @@ pub fn run() {
     }
 }
 
-/// A whole graph beside FastNoise2, which picks its own instruction set. Building that needs CMake and libclang.
-pub fn beside_fastnoise2() {
-    let world = graph(
+/// Warped voxel worlds, in the order of those in `benches/fastnoise2_peer`. Each may read the nodes of [`PARTS`].
+const WORLDS: [(&str, &str); 3] = [
+    (
+        "A warped height map, with 3D crags and caves",
+        r#""bend": Value(scale: 2), "bent": Warp(source: "hills", by: "bend.vector", amount: 0.2), "map": Project(source: "bent", onto: Ground),
+        "crag": Perlin(scale: 2, dims: 3), "crags": OctaveSum(source: "crag", octaves: 3, rotation: 0),
+        "out": Expression(code: "min(2.0 * a + 0.6 * b - 1.3 - p.y, 2.0 * c - 0.5)", a: "map", b: "crags", c: "caves")"#,
+    ),
+    (
+        "A height map warped in 3D, with caves",
+        r#""map": Project(source: "hills", onto: Ground), "warped": Warp(source: "map", by: "push.vector", amount: 0.2),
+        "out": Expression(code: "min(2.0 * a - 1.0 - p.y, 2.0 * b - 0.5)", a: "warped", b: "caves")"#,
+    ),
+    (
+        "3D noise warped in 3D",
         r#""rock": Perlin(scale: 1, dims: 3), "sum": OctaveSum(source: "rock", octaves: 5, rotation: 0),
-        "push": Value(scale: 2, dims: 3), "warped": Warp(source: "sum", by: "push.vector", amount: 0.2),
-        "out": Expression(code: "2.0 * a - 1.0 - p.y", a: "warped")"#,
-    );
-    let (sampler, mut samples) = (crate::cpu::sampler(&world), vec![0.0; 33 * 33 * 33]);
-    let mut fill = || {
-        for index in 0..256 {
-            let corner = [index % 8, index / 8 % 4 - 2, index / 32].map(|at| f64::from(at) / 4.0);
-            sampler.grid(&Grid::volume(33, 33, 33).origin(corner).step(1.0 / 128.0), &mut samples).unwrap();
-        }
-    };
-    let mut peer = Peer::start("fastnoise2_peer", "native");
-    let [ours, theirs] = race(15, [&mut fill, &mut || peer.run("")]);
-    println!("256 chunks of 33³ take {ours:.1} ms, which is {:.2}× FastNoise2's time.", ours / theirs);
+        "warped": Warp(source: "sum", by: "push.vector", amount: 0.2), "out": Expression(code: "2.0 * a - 1.0 - p.y", a: "warped")"#,
+    ),
+];
+const PARTS: &str = r#""hill": Perlin(scale: 1), "hills": OctaveSum(source: "hill", octaves: 6, rotation: 0), "push": Value(scale: 2, dims: 3),
+    "cave": Perlin(scale: 4, dims: 3, seed: 1), "caves": OctaveSum(source: "cave", octaves: 2, rotation: 0)"#;
+
+/// Whole graphs beside FastNoise2, which picks its own instruction set. Building that needs CMake and libclang.
+pub fn beside_fastnoise2() {
+    let (mut peer, mut samples) = (Peer::start("fastnoise2_peer", "native", "0"), vec![0.0; 33 * 33 * 33]);
+    table(&["256 chunks of 33³", "Noiseloom, ms", "÷ FastNoise2"]);
+    for (number, (name, nodes)) in WORLDS.into_iter().enumerate() {
+        let sampler = crate::cpu::sampler(&graph(&format!("{PARTS}, {nodes}")));
+        let mut fill = || {
+            for index in 0..256 {
+                let corner = [index % 8, index / 8 % 4 - 2, index / 32].map(|at| f64::from(at) / 4.0);
+                sampler
+                    .grid(&Grid::volume(33, 33, 33).origin(corner).step(1.0 / 128.0), &mut samples)
+                    .unwrap();
+            }
+        };
+        let [ours, theirs] = race(15, [&mut fill, &mut || peer.run(&number.to_string())]);
+        println!("| {name} | {ours:.1} | {:.2} |", ours / theirs);
+    }
 }

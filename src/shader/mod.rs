@@ -97,8 +97,9 @@ impl FlatGraph<'_> {
             if target.is_godot() { godot::safe_prefix(&settings.prefix) } else { settings.prefix.clone() };
         let (module, program) = self.module(&ExportSettings { prefix, ..*settings })?;
         let rasters = if target == Target::Html { Vec::new() } else { textures::rasters(&module, stem) };
-        let bindings =
-            textures::usage(&module, &rasters, target) + &textures::frozen(&self.graph, &program, settings);
+        let bindings = textures::usage(&module, &rasters, target)
+            + &textures::frozen(&self.graph, &program, settings)
+            + &module.anchors_note;
         Ok(Exported { code: targets::export(&self.graph, module, target, &bindings)?, rasters })
     }
 

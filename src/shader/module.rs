@@ -7,7 +7,7 @@ use super::body::code::{list, type_of};
 use super::functions::structure;
 use super::library::{Lattices, ShaderLibrary, declare_textures};
 use super::names::{Namer, comment_lines, public_name, words};
-use super::origin::Anchors;
+use super::origin::{Anchors, rounding_note};
 use super::params::{Inputs, ShaderParam};
 use super::scope::ModuleScope;
 use super::wrap::wrapped;
@@ -48,6 +48,8 @@ pub struct Module {
     pub params_function: String,
     /// The name of the function that computes the anchors of a far origin, if any output reads them.
     pub anchors_function: Option<String>,
+    /// What the opening comment must say about the precision of those anchors. It is mostly empty.
+    pub anchors_note: String,
     /// The other structs that callers see.
     pub public_structs: Vec<String>,
     pub textures: Vec<Texture>,
@@ -217,6 +219,7 @@ pub fn write(
         params_type,
         params_function,
         anchors_function,
+        anchors_note: far.map_or_else(String::new, |far| rounding_note(flat, far)),
         public_structs,
         textures,
         library,

@@ -4,17 +4,20 @@
 //! in 64-bit floats, which shaders lack. So here one function computes them in fixed point, with `shaders/origin.wgsl`, and
 //! returns all that the outputs read of them as the *anchors*.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use noiseloom_ir::passes::far::rolled::{SplitProgram, Table};
 use noiseloom_ir::passes::far::{Anchor, Term};
 use noiseloom_ir::passes::guards;
+use noiseloom_ir::{Instruction, Op, Primitive};
 use rustc_hash::FxHashMap;
 
 use super::body::FunctionBody;
 use super::body::code::{Code, list, type_of};
 use super::functions::structure;
 use super::library::Variant;
-use super::names::{Namer, public_name};
+use super::names::{Namer, comment_safe, public_name};
 use super::params::{Input, Inputs};
 use super::scope::ModuleScope;
 use crate::compile::FlatGraph;
@@ -40,6 +43,34 @@ pub fn split(flat: &FlatGraph, program: &mut Program, inputs: &Inputs) -> Option
     program.entries.iter_mut().zip(first..).for_each(|(entry, function)| entry.function = function);
     guards::mark(std::slice::from_mut(&mut split.uniforms), 1, false);
     Some(split)
+}
+
+/// Returns a paragraph for the opening comment, if the anchors depend on the sine, root or power of a `Param` or of the seed. A GPU
+/// rounds those in its own way, and a far origin multiplies the difference.
+pub fn rounding_note(flat: &FlatGraph, SplitProgram { uniforms, .. }: &SplitProgram) -> String {
+    use Primitive::{DeviceSin, Exp2, Log2, SinTurns, Sqrt};
+    let (mut is_rounded, mut names) = (vec![false; uniforms.instructions.len()], BTreeSet::new());
+    for id in uniforms.body.iter().rev() {
+        let Instruction { op, operands, .. } = &uniforms[*id];
+        if is_rounded[id.index()] || matches!(op, Op::Primitive(SinTurns | DeviceSin | Exp2 | Log2 | Sqrt)) {
+            operands.iter().for_each(|operand| is_rounded[operand.index()] = true);
+            match *op {
+                Op::Param(node, _) => {
+                    names.extend(flat.nodes.get(node as usize).map(|node| comment_safe(&node.path)))
+                }
+                Op::UniformSeed(_) => _ = names.insert("the seed".to_owned()),
+                _ => {}
+            }
+        }
+    }
+    if names.is_empty() {
+        return String::new();
+    }
+    format!(
+        "\nThe GPU computes an angle or a scale from these, and may round it unlike the CPU. Its chunks still meet, but far out\n\
+         they may lie a millionth of their distance away from the CPU's. To avoid that, export with plain numbers for them:\n  {}\n",
+        Vec::from_iter(names).join("\n  ")
+    )
 }
 
 /// The struct of anchors, with the members that have been read so far.

@@ -195,6 +195,21 @@ pub fn permute<S: Simd>(simd: S, table: &[F<S>], indices: U<S>) -> Option<F<S>> 
     None
 }
 
+/// Clamps to ±`limit`, which must not be negative. AVX-512 does that in one instruction.
+#[inline(always)]
+pub fn limited<S: Simd, V: SimdFloat<S, Element = f32>>(value: V, limit: V) -> V {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(wide) = value.token().level().as_avx512().filter(|_| V::LEN == 16) {
+        let [number, limit] =
+            [value, limit].map(|it| fearless_simd::f32x16::from_slice(wide, it.as_slice()).into());
+        return V::from_slice(
+            value.token(),
+            fearless_simd::f32x16::simd_from(wide, x86::limited(wide, number, limit)).as_slice(),
+        );
+    }
+    value.max(-limit).min(limit)
+}
+
 /// Loads four consecutive numbers for each lane, starting at the low 16 bits of that lane's index. Returns them as
 /// [`transposed`] does. `numbers` is long enough for any such index, so the loads need no bounds check.
 #[inline(always)]
@@ -297,6 +312,14 @@ mod x86 {
                 _mm512_shuffle_ps::<0x44>(near_high, far_high),
                 _mm512_shuffle_ps::<0xee>(near_high, far_high),
             ]
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn limited(_token: Avx512, value: __m512, limit: __m512) -> __m512 {
+            // These bits ask for the lesser magnitude, with the sign of the first operand.
+            _mm512_range_ps::<0b0010>(value, limit)
         }
     );
 

@@ -2,6 +2,7 @@
 
 use noiseloom::{Error, ExportSettings, Graph, Grid, PerSample, Sampler, Target};
 use test_support::draw::Drawing;
+use test_support::random::{self, Style};
 use test_support::{GPU, assert_close, everything, graph, on_grid};
 
 use super::{HLSL, glslang, run_spirv};
@@ -149,6 +150,38 @@ fn a_million_cells_out_a_shader_is_as_exact_as_the_cpu() {
         }
     }
     assert_eq!(checked, 80);
+}
+
+#[test]
+fn a_param_that_the_gpu_turns_into_an_angle_is_named() {
+    let code = |nodes: &str| {
+        export(&graph(&format!(r#""turn": Param(value: 30), "a": Perlin, {nodes}"#)), Target::Glsl, "origin")
+    };
+    let turned = code(r#""out": Transform(source: "a", rotation: "turn")"#);
+    assert!(turned.contains("plain numbers for them:\n//   turn\n"), "{turned}");
+    assert!(!code(r#""out": Transform(source: "a", scale: "turn", rotation: 30)"#).contains("plain numbers"));
+}
+
+#[test]
+fn far_out_a_random_graph_matches_the_cpu() {
+    let (origin, mut checked) = ([3_000.123_456, -2_000.654_321, 70.7], 0);
+    for seed in 0..50 {
+        let graph = random::with_float(random::graph(seed, Style::Gentle));
+        let graph = if seed % 2 == 0 { random::with_params(graph, seed) } else { graph };
+        // Two kinds of graph round differently on each engine. `check` names the one, and the shader's comment the other.
+        let code = export(&graph, Target::Wgsl, "origin");
+        if code.contains("may round it unlike the CPU")
+            || graph.check().unwrap().warnings.iter().any(|warning| warning.message().contains("64 bits"))
+        {
+            continue;
+        }
+        let found = drawn_from(origin, &code, "vec4f(a_float_with(p, time, pixel, params))");
+        let expected = on_cpu(&graph.sampler("float").unwrap().with_origin(origin).unwrap());
+        let size = expected.iter().fold(1.0, |most: f32, value| most.max(value.abs()));
+        assert_close(&found, &expected, 1e-4 * size, 0.01, &graph.to_ron());
+        checked += 1;
+    }
+    assert!(checked >= 30, "{checked}");
 }
 
 #[test]

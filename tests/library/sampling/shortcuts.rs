@@ -61,6 +61,92 @@ fn every_noise_is_the_same_in_any_brick_at_any_width_of_cell() {
 }
 
 #[test]
+fn a_block_is_the_same_however_it_is_cut_into_parts() {
+    let noises = [
+        ("Value(", "a"),
+        ("Perlin(", "a"),
+        ("Simplex(", "a"),
+        ("Hash(", "a"),
+        ("Worley(", "a"),
+        ("Worley(jitter: 0.4, ", "a.gap"),
+        ("Worley(metric: Chebyshev, ", "a.second"),
+        ("Voronoi(", "a"),
+        ("Voronoi(metric: Manhattan, ", "a"),
+        ("Voronoi(jitter: 0, ", "a"),
+    ];
+    let mut checked = 0;
+    for (index, (noise, wire)) in noises.into_iter().enumerate() {
+        for (dims, size) in [(2, [130, 40, 1]), (3, [70, 33, 1]), (3, [33, 17, 9])] {
+            // The warp squeezes some parts of a block and stretches others, so they get different tables.
+            let mut graph = graph(&format!(
+                r#""a": {noise}dims: {dims}, scale: 64), "push": Value(scale: 9, dims: 3), "reach": Param(value: 0),
+                "turned": Transform(source: "{wire}", rotation: 143), "out": Warp(source: "turned", by: "push.vector", amount: "reach")"#
+            ));
+            graph.set_tile(index % 3 == 1);
+            for (sampler, reach) in [
+                (graph.sampler("out"), 0.0),
+                (graph.sampler("out"), 0.1),
+                (graph.gradient_sampler("out"), 0.1),
+            ] {
+                let sampler = sampler.unwrap().with_param("reach", reach).unwrap();
+                for (name, sampler) in test_support::on_each_instruction_set(&sampler).into_iter().take(3) {
+                    for width in [90.0, 23.0, 9.0, 4.5, 2.0] {
+                        assert_calls_agree(
+                            &sampler,
+                            size,
+                            [-0.13, 0.21, -0.07],
+                            1.0 / (64.0 * width),
+                            &format!("{name} {}", graph.to_ron()),
+                        );
+                        checked += 1;
+                    }
+                }
+            }
+        }
+    }
+    assert!(checked >= 450, "{checked}");
+}
+
+#[test]
+fn cells_are_the_same_in_any_call_where_floats_cannot_tell_them_apart() {
+    for wire in ["w", "w.gap", "v"] {
+        let graph = graph(&format!(
+            r#""w": Worley(scale: 1), "v": Voronoi(scale: 1), "out": Reroute(value: "{wire}")"#
+        ));
+        for (name, sampler) in test_support::on_each_instruction_set(&graph.sampler("out").unwrap()) {
+            for (corner, step) in [(16_777_000.0, 9.0), (4e7, 0.01), (-1e8, 16.0)] {
+                assert_calls_agree(
+                    &sampler,
+                    [37, 41, 1],
+                    [corner, 0.3, 0.0],
+                    step,
+                    &format!("{name} {wire}"),
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_branch_that_few_samples_need_gives_them_the_same() {
+    for share in [0.02, 0.2, 0.45, 0.9] {
+        // The inner mask nests one branch in another, and `across` is read both inside them and after.
+        let graph = graph(&format!(
+            r#""dice": Hash(scale: 300), "coin": Hash(scale: 170, seed: 1), "across": Perlin(scale: 7), "cell": Worley(scale: 20),
+            "cells": OctaveSum(source: "cell"), "bent": Warp(source: "cells", by: "across", amount: 0.1),
+            "grain": Simplex, "grains": OctaveSum(source: "grain"), "rough": Warp(source: "grains", by: "bent", amount: 0.1),
+            "some": Expression(code: "select(0.0, c + select(0.0, d, b < 0.3), a < {share})", a: "dice", b: "coin", c: "bent", d: "rough"),
+            "out": Math(a: "some", b: "across")"#
+        ));
+        for (name, sampler) in test_support::on_each_instruction_set(&graph.sampler("out").unwrap()) {
+            SIZES.into_iter().for_each(|size| {
+                assert_calls_agree(&sampler, size, [0.1; 3], 0.004, &format!("{name} {share}"))
+            });
+        }
+    }
+}
+
+#[test]
 fn a_volume_of_worley_noise_has_the_slopes_of_its_points_even_at_ties() {
     for (jitter, step) in [0.0, 1.0]
         .into_iter()

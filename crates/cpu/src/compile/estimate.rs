@@ -1,6 +1,6 @@
 //! Estimates how long a tape takes over a grid, in order to choose among the layouts of a small one.
 
-use super::tape::{StepList, Tape, Work};
+use super::tape::{Step, Tape, Work};
 use super::uniforms::{Action, Uniforms};
 use crate::layout::block::WIDTH;
 use crate::layout::brick::{Axes, Brick};
@@ -23,10 +23,10 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    pub fn of(list: &StepList, uniforms: &Uniforms) -> Self {
+    pub fn of(steps: &[Step], uniforms: &Uniforms) -> Self {
         let mut estimate = Self::default();
         let work = |call: u32| uniforms.calls[call as usize].kernel.work() / SHARED;
-        for step in &list.steps {
+        for step in steps {
             let (fixed, per_line) = match step.work {
                 Work::Action(Action::Kernel(call)) => (KERNEL, work(call)),
                 Work::Columns(call, axis) => {
@@ -39,6 +39,10 @@ impl Estimate {
             estimate.per_line[usize::from(step.axes)] += per_line;
         }
         estimate
+    }
+
+    pub fn per_line(&self, axes: Axes) -> u64 {
+        self.per_line[usize::from(axes)]
     }
 
     fn of_brick(&self, brick: Brick) -> u64 {

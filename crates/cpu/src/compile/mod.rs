@@ -4,6 +4,7 @@ pub mod call;
 pub mod estimate;
 pub mod fuse;
 pub mod origin;
+pub mod packing;
 pub mod pattern;
 pub mod tape;
 pub mod uniforms;

@@ -4,6 +4,7 @@
 //! axis form the outer list, which runs once for each row of bricks. The other steps form the inner list, which runs
 //! for every brick. So a height map under a volume is not computed again at each height.
 
+use indexmap::IndexSet;
 use noiseloom_ir::passes::branches::{Branches, Condition, Scheduled};
 use noiseloom_ir::{Function, Id, Noise, Op};
 use rustc_hash::FxHashMap;
@@ -11,6 +12,7 @@ use smallvec::SmallVec;
 
 use super::estimate::Estimate;
 use super::fuse::Fuser;
+use super::packing::Packing;
 use super::uniforms::{Action, Slot, Uniforms};
 use crate::kernels::dispatch::can_share_columns;
 use crate::layout::arrangement::SampleLayout;
@@ -20,8 +22,6 @@ use crate::vm::fused::Fused;
 /// The greatest number of values that the outer list may pass to the inner list. Each needs a register of its own, so
 /// beyond this limit all steps go in the inner list.
 const MOST_KEPT: usize = 1_024;
-/// A tape with more registers than this gets bricks of half the size, so that its blocks still fit the second-level cache.
-const MOST_FULL_REGISTERS: u32 = 96;
 /// The least work that is worth a branch. Testing the condition and jumping cost about as much as this many steps.
 const LEAST_WORK: u64 = 8;
 
@@ -57,12 +57,16 @@ pub struct Step {
     pub results: SmallVec<[(u32, u32); 2]>,
     /// Whether the result needs a guard, which clamps it to ±10¹⁸.
     pub saturates: bool,
+    /// For a kernel call, a number that is the same for the calls that read the same coordinates. Otherwise it is 0.
+    pub coordinates: u32,
+    /// For a branch that can run on only the samples that need it.
+    pub packing: Option<Box<Packing>>,
 }
 
 impl Step {
     fn new(work: Work, axes: Axes, operands: &[Operand], results: &[(u32, u32)]) -> Self {
         let (operands, results) = (operands.into(), results.into());
-        Self { work, axes, operands, results, saturates: false }
+        Self { work, axes, operands, results, saturates: false, coordinates: 0, packing: None }
     }
 }
 
@@ -101,6 +105,8 @@ struct TapeBuilder<'a> {
     readers: Vec<u32>,
     /// For each instruction, the axes that it depends on.
     axes: Vec<Axes>,
+    /// The axes of a brick.
+    all_axes: Axes,
     /// For each instruction, whether it belongs in the inner list.
     is_inner: Vec<bool>,
     is_recording_inner: bool,
@@ -109,6 +115,8 @@ struct TapeBuilder<'a> {
     value_registers: FxHashMap<(Id, Axes), u32>,
     /// For each kernel with several results, the index and the instruction of each `Op::Result` that reads it.
     parts: FxHashMap<Id, Vec<(u32, Id)>>,
+    /// The distinct coordinates that kernel calls read, with the axes that they are read along.
+    coordinates: IndexSet<(SmallVec<[Id; 4]>, Axes)>,
     /// The registers that can be reused.
     free: Vec<u32>,
     /// The number of registers allocated so far.
@@ -168,10 +176,12 @@ impl Tape {
             uniforms,
             readers,
             axes,
+            all_axes: layout.axes(),
             is_inner,
             is_recording_inner: true,
             value_registers: FxHashMap::default(),
             parts,
+            coordinates: IndexSet::new(),
             free: Vec::new(),
             registers: 0,
             list: StepList::default(),
@@ -200,12 +210,12 @@ impl Tape {
         Self {
             layout,
             inner_axis,
-            estimates: [&outer, &inner_list].map(|list| Estimate::of(list, uniforms)),
+            estimates: [&outer, &inner_list].map(|list| Estimate::of(&list.steps, uniforms)),
             outer,
             inner: inner_list,
             registers: builder.registers as usize,
             results,
-            brick: if builder.registers > MOST_FULL_REGISTERS { brick.halved() } else { brick },
+            brick,
         }
     }
 }
@@ -264,7 +274,12 @@ impl TapeBuilder<'_> {
         let axes = self.axes[tested[0].index()] | self.axes[tested[1].index()];
         let (work, operands) =
             (Work::Branch(condition, self.list.steps.len() - after), tested.map(|id| self.operand(id, axes)));
-        self.list.steps.push(Step::new(work, axes, &operands, &results));
+        let packing = (axes == self.all_axes)
+            .then(|| Packing::of(&self.list.steps[after..], axes, results.len(), self.uniforms));
+        self.list.steps.push(Step {
+            packing: packing.flatten().map(Box::new),
+            ..Step::new(work, axes, &operands, &results)
+        });
     }
 
     /// Records a `Spread` for each larger set of axes along which `id` is read. These run directly after the step that
@@ -338,8 +353,16 @@ impl TapeBuilder<'_> {
             operands.collect(),
             column_call.map_or(Work::Action(action), |(call, axis)| Work::Columns(call, axis)),
         );
-        self.list
-            .steps
-            .push(Step { saturates: function[id].saturates, ..Step::new(work, axes, &operands, &results) });
+        let coordinates = match function[id].op {
+            Op::Kernel(kernel) => {
+                1 + self.coordinates.insert_full((ids[..kernel.dims.into()].into(), axes)).0 as u32
+            }
+            _ => 0,
+        };
+        self.list.steps.push(Step {
+            saturates: function[id].saturates,
+            coordinates,
+            ..Step::new(work, axes, &operands, &results)
+        });
     }
 }

@@ -12,7 +12,7 @@ use super::call::KernelCall;
 use super::origin::SplitOrigin;
 use crate::Bindings;
 use crate::kernels::hash::{LatticeHash, WrapPeriods};
-use crate::layout::block::{BlockShape, BlockView, ROOM, UNIFORM_LINES, WIDTH};
+use crate::layout::block::{BlockShape, BlockView, SAMPLES, UNIFORM_LINES, WIDTH};
 
 /// The index of a uniform in [`UniformValues::values`].
 pub type Slot = u32;
@@ -38,7 +38,8 @@ pub enum Action {
 #[derive(Debug)]
 pub struct CallSlots {
     pub kernel: Kernel,
-    factors: [Slot; 4],
+    /// Each factor is a uniform times a constant.
+    factors: [(Slot, f32); 4],
     /// `None` if the seed is not uniform.
     pub seed: Option<Slot>,
     /// The operands of an [`ir::Wrap`]. `None` if the kernel does not wrap, or if any of them is not uniform.
@@ -92,7 +93,11 @@ impl Uniforms {
                 uniforms.formulas.push(formula);
             } else if let Op::Kernel(kernel) = op {
                 let factor = |axis: usize| {
-                    if axis < kernel.dims.into() { uniforms.scaled(function, operands[axis]).1 } else { ONE }
+                    if axis < kernel.dims.into() {
+                        uniforms.coordinate(function, operands[axis]).1
+                    } else {
+                        (ONE, 1.0)
+                    }
                 };
                 let wrap: Option<Vec<Slot>> = (kernel.seed_operand() + 1..operands.len()).map(slot).collect();
                 let (factors, seed) = ([0, 1, 2, 3].map(factor), slot(kernel.seed_operand()));
@@ -134,6 +139,19 @@ impl Uniforms {
         }
     }
 
+    /// Like [`Self::scaled`], for a kernel's coordinate. It also absorbs earlier doublings, which round nothing. So the octaves of
+    /// a sum that does not turn all read the same values.
+    fn coordinate(&self, function: &Function, id: Id) -> (Id, (Slot, f32)) {
+        let ((mut id, slot), mut constant) = (self.scaled(function, id), 1.0);
+        while let (inner, factor) = self.scaled(function, id)
+            && self.formulas[factor as usize].0 == Op::Number(2.0_f32.to_bits())
+            && constant < 65_536.0
+        {
+            (id, constant) = (inner, 2.0 * constant);
+        }
+        (id, (slot, constant))
+    }
+
     /// Returns the operation that computes `id`, and the values that it reads. Uniform factors are absorbed into sums
     /// and kernel calls. Returns `None` for an instruction that needs no step, such as a uniform or an argument.
     pub fn action(&self, function: &Function, id: Id) -> Option<(Action, Operands)> {
@@ -153,7 +171,7 @@ impl Uniforms {
                 let (slots, seed) = (&self.calls[self.call(id)], operands.remove(kernel.seed_operand()));
                 operands[..kernel.dims.into()]
                     .iter_mut()
-                    .for_each(|axis| *axis = self.scaled(function, *axis).0);
+                    .for_each(|axis| *axis = self.coordinate(function, *axis).0);
                 if slots.wrap.is_some() {
                     operands.truncate(kernel.seed_operand());
                 }
@@ -194,13 +212,14 @@ impl Uniforms {
                 .map(|wrap| WrapPeriods::new(ir::Wrap::from_operands(|at| value(wrap[at]))));
             let lattice =
                 LatticeHash { seeds: [slots.seed.map_or(0, |seed| value(seed).to_bits()); 4], wrap };
-            let (kernel, factors) = (slots.kernel, slots.factors.map(value));
+            let (kernel, factors) =
+                (slots.kernel, slots.factors.map(|(slot, constant)| value(slot) * constant));
             let call =
                 KernelCall { kernel, factors, offsets: [0.0; 4], lattice, is_salted: slots.seed.is_none() };
             origin.zip(kernel.anchor).map_or(call, |(origin, anchor)| origin.anchored(call, anchor))
         };
         let calls = self.calls.iter().map(call).collect();
-        let mut lines = vec![0.0; values.len() * UNIFORM_LINES * WIDTH + ROOM];
+        let mut lines = vec![0.0; values.len() * UNIFORM_LINES * WIDTH + SAMPLES];
         let start = lines.as_ptr().align_offset(size_of::<[f32; WIDTH]>()) % WIDTH;
         lines[start..]
             .chunks_mut(UNIFORM_LINES * WIDTH)

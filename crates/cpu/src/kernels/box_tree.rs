@@ -21,13 +21,65 @@ const LEAST_LEAF: usize = 4 * WIDTH;
 pub type Nodes<S> = [f32x16<S>; 2];
 
 /// Which vectors of samples belong to each node.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Spans {
     /// The number of vectors in a leaf. The last leaves may have fewer, or none.
     leaf: usize,
     /// The index of the root's first vector, and the number of its vectors.
     start: usize,
     vectors: usize,
+}
+
+/// The extremes of the coordinates in the latest trees. The channels of a vector noise read the same ones, and so do the octaves of
+/// a sum that does not turn.
+#[derive(Default)]
+pub struct KnownExtremes {
+    /// For a tree at the start of the block and for a later one: the identity of the coordinates, and the tree's spans.
+    keys: [(u32, Spans); 2],
+    /// For each of those trees and each axis, the least and the greatest value in the nodes of each row.
+    extremes: [[[[[f32; LEAVES]; 2]; 2]; 3]; 2],
+}
+
+impl KnownExtremes {
+    /// Call this whenever the same identity may stand for other samples.
+    #[inline(always)]
+    pub fn forget(&mut self) {
+        self.keys.iter_mut().for_each(|(identity, _)| *identity = 0);
+    }
+
+    /// Returns the least and the greatest position along each axis, in cells, for the nodes in each row of a tree.
+    #[inline(always)]
+    pub fn bounds<S: Simd, const D: usize>(
+        &mut self,
+        simd: S,
+        input: &KernelInput,
+        spans: Spans,
+    ) -> [[[f32x16<S>; 2]; D]; 2] {
+        let (tree, key) = (spans.start.min(1), (input.identity, spans));
+        let is_known = std::mem::replace(&mut self.keys[tree], key) == key && input.identity != 0;
+        let mut bounds = [[[f32x16::splat(simd, 0.0); 2]; D]; 2];
+        for axis in 0..D {
+            let (values, known) = (input.coordinates[axis], &mut self.extremes[tree][axis]);
+            if values.is_uniform() {
+                *known = [[[values.first(); LEAVES]; 2]; 2];
+            } else if !is_known {
+                let found = spans.extremes(simd, values);
+                found
+                    .as_flattened()
+                    .iter()
+                    .zip(known.as_flattened_mut())
+                    .for_each(|(row, room)| row.store_slice(room));
+            }
+            // Samples are placed by the same monotonic operation, so the bounds need no margin for rounding.
+            let (factor, offset) = (input.factors[axis], input.offsets[axis]);
+            for (row, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                bounds[row][axis][end] =
+                    f32x16::from_slice(simd, &known[end ^ usize::from(factor < 0.0)][row])
+                        .fma(factor, offset);
+            }
+        }
+        bounds
+    }
 }
 
 impl Spans {
@@ -64,24 +116,6 @@ impl Spans {
         let first = f32x16::from_slice(simd, &Self::TABLE[0][row * LEAVES..][..LEAVES]) * self.leaf as f32;
         let count = f32x16::from_slice(simd, &Self::TABLE[1][row * LEAVES..][..LEAVES]) * self.leaf as f32;
         count.min(-first + self.vectors as f32).max(0.0)
-    }
-
-    /// Returns the least and the greatest position along one axis within each node, in cells.
-    #[inline(always)]
-    pub fn bounds<S: Simd>(self, simd: S, input: &KernelInput, axis: usize) -> [Nodes<S>; 2] {
-        let values = input.coordinates[axis];
-        let mut ends = match values.is_uniform() {
-            true => [[f32x16::splat(simd, values.first()); 2]; 2],
-            false => self.extremes(simd, values.unmasked()),
-        };
-        if input.factors[axis] < 0.0 {
-            ends.swap(0, 1);
-        }
-        // Samples are placed by the same monotonic operation, so the bounds need no margin for rounding.
-        for row in ends.as_flattened_mut() {
-            *row = row.fma(input.factors[axis], input.offsets[axis]);
-        }
-        ends
     }
 
     /// Finds the least and the greatest of `values` in each lane of each leaf.

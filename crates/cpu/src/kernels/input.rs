@@ -5,8 +5,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::hash::{Hasher, LatticeHash};
-use crate::layout::block::{BlockView, LINES, ROUNDING, SAMPLES, WIDTH};
-use crate::simd::{F, Fma, splat};
+use crate::layout::block::{BlockView, LONGEST_SIDE, ROUNDING, SAMPLES, WIDTH};
+use crate::simd::{F, Fma, limited, splat};
 
 /// Coordinates are clamped to ±2²⁹, which keeps cell indices within the range of an `i32`.
 const FARTHEST: f32 = 536_870_912.0;
@@ -35,6 +35,8 @@ pub struct KernelInput<'a> {
     pub salts: Option<[BlockView<'a>; 4]>,
     /// See [`Brick::run`](crate::layout::brick::Brick::run).
     pub run: Option<usize>,
+    /// Within a brick, calls with the same number have the same `coordinates`, unless that number is 0.
+    pub identity: u32,
 }
 
 /// The bounding box of some samples of a block, in cells.
@@ -72,7 +74,7 @@ impl<'a> KernelInput<'a> {
     pub fn confined<S: Simd, const D: usize>(&self, simd: S, index: usize) -> [F<S>; D] {
         let mut q = self.near::<S, D>(simd, index);
         for axis in 0..D {
-            q[axis] = q[axis].max(-FARTHEST).min(FARTHEST);
+            q[axis] = limited(q[axis], splat(simd, FARTHEST));
         }
         q
     }
@@ -80,8 +82,8 @@ impl<'a> KernelInput<'a> {
     /// Returns the last of the `D` coordinates for each of the `count` samples of a column. See
     /// [`Columns`](crate::layout::brick::Columns).
     #[inline(always)]
-    pub fn depths<S: Simd, const D: usize>(&self, simd: S, count: usize) -> [f32; LINES] {
-        let mut depths = [0.0; LINES];
+    pub fn depths<S: Simd, const D: usize>(&self, simd: S, count: usize) -> [f32; LONGEST_SIDE] {
+        let mut depths = [0.0; LONGEST_SIDE];
         for (index, part) in
             depths.chunks_exact_mut(F::<S>::LEN).take(count.div_ceil(F::<S>::LEN)).enumerate()
         {
@@ -104,7 +106,7 @@ impl<'a> KernelInput<'a> {
                 [vectors.start, vectors.end - 1].map(|at| self.coordinates[axis].at(at * F::<S>::LEN));
             cells *= ((last - first) * self.factors[axis]).abs().max(1.0);
         }
-        cells <= SAMPLES as f32
+        cells <= (SAMPLES / 2) as f32
     }
 
     /// Whether the corners of the brick tell its [`Self::extent`], so that no other sample need be read.
@@ -180,7 +182,7 @@ fn ends<S: Simd>(simd: S, values: BlockView, vectors: Range<usize>) -> [f32; 2] 
     simd.vectorize(
         #[inline(always)]
         || {
-            let (values, last) = (values.unmasked(), vectors.end - 1);
+            let last = vectors.end - 1;
             let (mut lows, mut highs) = ([values.load(simd, last); 4], [values.load(simd, last); 4]);
             // Four independent accumulators hide the latency of each comparison.
             let mut index = vectors.start;

@@ -1,5 +1,6 @@
 //! The working memory of the kernels.
 
+use super::box_tree::KnownExtremes;
 use super::cells::CandidatePool;
 use super::lattice::corners;
 use super::lattice::depths::Depths;
@@ -16,6 +17,7 @@ pub struct Scratch {
     pub pool: Box<CandidatePool>,
     /// The storage of the lookup table in memory.
     pub table_memory: TableMemory,
+    pub extremes: Box<KnownExtremes>,
     /// The tables in registers, one for each part of a block.
     pub table_images: Box<[TableImage; MOST_PARTS]>,
     /// For value and Perlin noise over columns of samples.

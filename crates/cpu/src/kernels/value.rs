@@ -17,7 +17,7 @@ pub struct ValueNoise(pub Fade);
 impl LatticeData for ValueNoise {
     const FLAT_AXES: usize = 1;
     const MOST_CHANNELS: usize = 2;
-    const MEMORY_TABLE_SHARE: f32 = 0.4;
+    const MEMORY_TABLE_SHARE: f32 = 0.3;
     const IS_LAYERED: bool = true;
 
     fn work(dims: usize) -> [f32; 2] {

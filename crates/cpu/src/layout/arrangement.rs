@@ -3,7 +3,7 @@
 //! A line of a brick holds 16 samples along x, so a row of 17 would leave half of its lanes idle. Such a grid is *folded*:
 //! the lines run on through the end of each row, and into the next along y or z. A brick then has only two axes.
 
-use super::block::{LINES, ROOM, WIDTH};
+use super::block::{LINES, LONGEST_SIDE, WIDTH};
 use super::brick::{Axes, Brick, X, Y, Z};
 
 /// How the samples of a call are arranged. A function has a separate tape for each arrangement.
@@ -62,22 +62,25 @@ impl SampleLayout {
     pub fn brick(self, preferred: Brick, size @ [width, height, depth]: [usize; 3]) -> Brick {
         // Equal parts leave no thin brick at the end, which would cost nearly as much as a full one.
         let equal_part = |count: usize, most: usize| count.div_ceil(count.div_ceil(most.max(1)));
-        // A brick may be stretched a little, to cover a side such as 17.
-        let usual = preferred.lines(X | Y | Z);
-        let most = (usual + usual * 3 / 8).min(ROOM / WIDTH);
         if self.fold().is_none() {
-            let Brick { columns, layers: plain, .. } = preferred.within(size);
-            let layers = if depth % plain <= plain / 4 {
-                depth.div_ceil(depth / plain).min(usual / columns).min(LINES)
+            let Brick { columns, layers, .. } = preferred.within(size);
+            // The layers are stretched a little where that covers a side such as 17.
+            let layers = if depth % layers <= layers / 4 {
+                depth.div_ceil(depth / layers).min(LINES / columns).min(LONGEST_SIDE)
             } else {
-                plain
+                layers
             };
-            let rows = if layers > plain { most } else { usual } / (columns * layers);
-            return Brick { columns, rows: equal_part(height, rows.min(LINES)), layers };
+            return Brick {
+                columns,
+                rows: equal_part(height, (LINES / (columns * layers)).min(LONGEST_SIDE)),
+                layers,
+            };
         }
         let columns = width.div_ceil(WIDTH);
-        let layers =
-            equal_part(depth, (preferred.layers + preferred.layers / 3).max(usual / columns).min(LINES));
-        Brick { columns: equal_part(columns, most / layers), rows: 1, layers }
+        let layers = equal_part(
+            depth,
+            (preferred.layers + preferred.layers / 3).max(LINES / columns).min(LONGEST_SIDE),
+        );
+        Brick { columns: equal_part(columns, LINES / layers), rows: 1, layers }
     }
 }

@@ -6,13 +6,13 @@ use crate::simd::{F, Sloped};
 
 /// The number of samples in a line. It equals the number of lanes in the widest SIMD vector.
 pub const WIDTH: usize = 16;
-/// The usual number of lines in a brick. With more, the set-up of each step would be shared by more samples, but the blocks
-/// would no longer fit the first-level cache.
-pub const LINES: usize = 64;
+/// The most lines in a brick. With more, the set-up of each step would be shared by more samples, but the blocks that a step
+/// reads would no longer be in the first-level cache.
+pub const LINES: usize = 128;
+/// The number of samples that a block has room for. It is a power of two, so that an index can wrap around by a mask.
 pub const SAMPLES: usize = LINES * WIDTH;
-/// The number of samples that a block has room for. A brick of a small grid may pass [`LINES`] a little, where that saves
-/// cutting another brick. The rest is never touched, and is there so that an index can wrap around by a mask.
-pub const ROOM: usize = 2 * SAMPLES;
+/// The most samples of a brick along y or z.
+pub const LONGEST_SIDE: usize = 64;
 
 /// The number of lines that a uniform value fills. Unrolled loops read that many at a time.
 pub const UNIFORM_LINES: usize = 4;
@@ -20,11 +20,11 @@ pub const UNIFORM_LINES: usize = 4;
 pub type Line = [f32; WIDTH];
 
 #[repr(align(64))]
-pub struct Block([f32; ROOM]);
+pub struct Block([f32; SAMPLES]);
 
 impl Default for Block {
     fn default() -> Self {
-        Self([0.0; ROOM])
+        Self([0.0; SAMPLES])
     }
 }
 
@@ -38,7 +38,7 @@ impl Block {
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, index: usize, value: F<S>) {
         let lanes = F::<S>::LEN;
-        value.store_slice(&mut self.0[(index * lanes) & (ROOM - lanes)..][..lanes]);
+        value.store_slice(&mut self.0[(index * lanes) & (SAMPLES - lanes)..][..lanes]);
     }
 
     #[inline(always)]
@@ -52,12 +52,18 @@ pub type Results = [Box<Block>; 8];
 
 /// The result blocks for a kernel's value and for up to four slopes. They are borrowed out of their boxes, so that a
 /// loop need not load their addresses again after each store.
-pub struct Outputs<'a>(pub [&'a mut Block; 5]);
+pub struct Outputs<'a>([&'a mut Block; 5]);
 
 impl<'a> Outputs<'a> {
     #[inline(always)]
     pub fn new([value, x, y, z, w, ..]: &'a mut Results) -> Self {
         Self([value, x, y, z, w])
+    }
+
+    /// Also returns a block that holds no result, for the kernel's own use.
+    #[inline(always)]
+    pub fn with_spare([value, x, y, z, w, spare, ..]: &'a mut Results) -> (Self, &'a mut Block) {
+        (Self([value, x, y, z, w]), spare)
     }
 
     /// Stores the value of the vector of samples at `index`, and also its slopes if `is_sloped`.
@@ -85,8 +91,9 @@ impl<'a> Outputs<'a> {
 /// What is known about a block's values without reading them.
 #[derive(Clone, Copy)]
 pub struct BlockShape {
-    /// Whether all samples of the brick have the same value. Only the first [`UNIFORM_LINES`] are then valid.
-    pub is_uniform: bool,
+    /// The bits of a sample's index that its value depends on. Only the samples whose index has no other bits are valid, so a
+    /// value that repeats is stored once. If it is 0, the value is *uniform*, and the first [`UNIFORM_LINES`] are valid.
+    pub mask: u32,
     /// A bound on the magnitude of the values, if they are a linear function of the brick's sorted x, y and z
     /// coordinates. Otherwise it is infinite.
     ///
@@ -97,8 +104,18 @@ pub struct BlockShape {
 
 impl BlockShape {
     /// Nothing is known about the values.
-    pub const ANY: Self = Self { is_uniform: false, bulk: f32::INFINITY };
-    pub const UNIFORM: Self = Self { is_uniform: true, ..Self::ANY };
+    pub const ANY: Self = Self { mask: u32::MAX, bulk: f32::INFINITY };
+    pub const UNIFORM: Self = Self { mask: 0, ..Self::ANY };
+
+    #[inline(always)]
+    pub fn new(is_uniform: bool, bulk: f32) -> Self {
+        Self { mask: if is_uniform { 0 } else { u32::MAX }, bulk }
+    }
+
+    #[inline(always)]
+    pub fn is_uniform(self) -> bool {
+        self.mask == 0
+    }
 }
 
 /// The greatest rounding error in a linear value, as a fraction of its [`BlockShape::bulk`].
@@ -129,32 +146,26 @@ impl Default for Register {
     }
 }
 
-/// Read access to a block. If the block is uniform, every index reads from its start, so callers need no special case.
+/// Read access to a block. An index past what is stored reads the value that it repeats, so callers need no special case.
 #[derive(Clone, Copy)]
 pub struct BlockView<'a> {
-    values: &'a [f32; ROOM],
-    /// Each offset is ANDed with this mask. It is 0 for a uniform block, and all ones otherwise.
+    values: &'a [f32; SAMPLES],
+    /// Each offset is ANDed with this. See [`BlockShape::mask`].
     mask: u32,
     bulk: f32,
 }
 
 impl<'a> BlockView<'a> {
     #[inline(always)]
-    pub fn new(values: &'a [f32; ROOM], shape: BlockShape) -> Self {
-        Self { values, mask: if shape.is_uniform { 0 } else { u32::MAX }, bulk: shape.bulk }
-    }
-
-    /// The same view with a constant mask, which the compiler can optimise away. The view must not be uniform.
-    #[inline(always)]
-    pub fn unmasked(self) -> Self {
-        Self { mask: u32::MAX, ..self }
+    pub fn new(values: &'a [f32; SAMPLES], shape: BlockShape) -> Self {
+        Self { values, mask: shape.mask, bulk: shape.bulk }
     }
 
     /// Returns chunk number `index`, where each chunk has `length` values. `length` is a power of two. An index past
     /// the end wraps around, so no bounds check is needed.
     #[inline(always)]
     pub fn run(self, index: usize, length: usize) -> &'a [f32] {
-        &self.values[(index * length) & (self.mask as usize & (ROOM - length))..][..length]
+        &self.values[(index * length) & (self.mask as usize & (SAMPLES - length))..][..length]
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::block::{Block, BlockView, LINES, WIDTH};
+use super::block::{Block, BlockView, LINES, LONGEST_SIDE, UNIFORM_LINES, WIDTH};
 
 /// A set of axes, with a bit for each of x, y and z.
 pub type Axes = u8;
@@ -36,22 +36,13 @@ impl Brick {
     /// 128 × 8 × 2 samples, for functions so cheap that writing the output rows takes most of the time.
     pub const WIDE: Self = Self { columns: 8, rows: 8, layers: 2 };
 
-    /// Returns a brick of half as many samples.
-    pub fn halved(self) -> Self {
-        if self == Self::SQUARE {
-            Self { columns: self.columns / 2, ..self }
-        } else {
-            Self { rows: self.rows / 2, ..self }
-        }
-    }
-
     /// Adapts this shape to a box of samples. Where the box is too small along one axis, the brick grows along the
-    /// others, so that it keeps as many of its lines as it can.
+    /// others, so that it fills as much of a block as it can.
     pub fn within(self, [width, height, depth]: [usize; 3]) -> Self {
-        let (columns, lines) = (width.div_ceil(WIDTH), self.lines(X | Y | Z));
-        let layers = depth.min(self.layers.max(lines / (height * columns))).min(LINES);
-        let rows = height.min((lines / (layers * columns.min(self.columns))).clamp(1, LINES));
-        Self { columns: columns.min(lines / (rows * layers)), rows, layers }
+        let columns = width.div_ceil(WIDTH);
+        let layers = depth.min(self.layers.max(LINES / (height * columns))).min(LONGEST_SIDE);
+        let rows = height.min((LINES / (layers * columns.min(self.columns))).clamp(1, LONGEST_SIDE));
+        Self { columns: columns.min(LINES / (rows * layers)), rows, layers }
     }
 
     /// The part of the brick that is stored for a value that depends only on `axes`. Its size along the others is 1.
@@ -82,9 +73,29 @@ impl Brick {
         }
     }
 
-    /// Broadcasts a value that is stored along the axes `from` to the larger set of axes `to`.
+    /// Returns the bits of a line's index that a value along `axes` depends on, or may depend on. An axis has bits of its own only
+    /// if the sides before it are powers of two. The lowest bits always count, because loops read a few lines at a time.
     #[inline(always)]
-    pub fn spread<S: Simd>(self, simd: S, source: BlockView, [from, to]: [Axes; 2], result: &mut Block) {
+    fn line_mask(self, axes: Axes) -> usize {
+        let (run, slab) = (self.rows, self.rows * self.layers);
+        let unused =
+            |axis: Axes, is_apart: bool, bits: usize| if is_apart && axes & axis == 0 { bits } else { 0 };
+        let repeats = unused(Y, run.is_power_of_two(), run - 1)
+            | unused(Z, slab.is_power_of_two(), slab - run)
+            | unused(X, slab.is_power_of_two(), !(slab - 1));
+        !repeats | (UNIFORM_LINES - 1)
+    }
+
+    /// Broadcasts a value that is stored along the axes `from` to the larger set of axes `to`. Returns its
+    /// [mask](super::block::BlockShape::mask).
+    #[inline(always)]
+    pub fn spread<S: Simd>(
+        self,
+        simd: S,
+        source: BlockView,
+        [from, to]: [Axes; 2],
+        result: &mut Block,
+    ) -> u32 {
         let (own, Self { columns, rows, layers }) = (self.along(from), self.along(to));
         // The strides in the source along y, z and x. A stride of 0 repeats the source along an axis that it lacks.
         let stride = |axis: Axes, stride: usize| if from & axis == 0 { 0 } else { stride };
@@ -95,12 +106,20 @@ impl Brick {
                 let at = at.min(rows * layers - 1);
                 *value = source.at(at % rows * down + at / rows * deep);
             }
-            return;
+            return u32::MAX;
         }
+        let mask = self.along(to).line_mask(from);
+        // With a single row, the layers are consecutive lines, and so take its place in the inner loop.
+        let (rows, layers, down, deep) =
+            if rows == 1 { (layers, 1, deep, 0) } else { (rows, layers, down, deep) };
+        let stored = if rows.is_power_of_two() { (mask & (rows - 1)) + 1 } else { rows };
         for column in 0..columns {
             for layer in 0..layers {
-                let (first, run) =
-                    (column * across + layer * deep, &mut lines[(column * layers + layer) * rows..][..rows]);
+                let (first, start) = (column * across + layer * deep, (column * layers + layer) * rows);
+                let (run, rows) = (&mut lines[start..][..stored], stored);
+                if start & !mask != 0 {
+                    continue;
+                }
                 if from & X == 0 {
                     for row in 0..rows {
                         f32x16::splat(simd, source.at(first + row * down)).store_slice(&mut run[row]);
@@ -115,6 +134,7 @@ impl Brick {
                 }
             }
         }
+        (mask % LINES * WIDTH + WIDTH - 1) as u32
     }
 }
 

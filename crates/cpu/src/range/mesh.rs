@@ -158,6 +158,7 @@ impl Probe<'_> {
             lattice: &self.call.lattice,
             salts: None,
             run: None,
+            identity: 0,
         };
         dispatch::run(simd, self.call.kernel, &input, vectors, scratch);
 

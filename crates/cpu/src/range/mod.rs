@@ -38,7 +38,7 @@ pub struct Domain<'a> {
 
 thread_local! {
     /// The buffer of the last computation, kept for reuse. Allocating it each time would take a tenth of the time.
-    static ROOM: Cell<Vec<AffineBound>> = const { Cell::new(Vec::new()) };
+    static SAMPLES: Cell<Vec<AffineBound>> = const { Cell::new(Vec::new()) };
 }
 
 /// The interval of each instruction on a route. The entries of other instructions are meaningless.
@@ -46,7 +46,7 @@ pub struct Intervals(Vec<AffineBound>);
 
 impl Drop for Intervals {
     fn drop(&mut self) {
-        ROOM.set(std::mem::take(&mut self.0));
+        SAMPLES.set(std::mem::take(&mut self.0));
     }
 }
 
@@ -60,7 +60,7 @@ impl std::ops::Index<Id> for Intervals {
 
 /// Bounds each instruction on the domain's route. `function` must have no calls or loops.
 pub fn intervals(function: &Function, domain: &Domain) -> Intervals {
-    let mut walk = RangeWalk { function, domain, bounds: ROOM.take() };
+    let mut walk = RangeWalk { function, domain, bounds: SAMPLES.take() };
     walk.bounds.resize(function.instructions.len(), AffineBound::ZERO);
     let number = |slot: Slot| domain.numbers.values[slot as usize];
     for &(id, step) in &domain.route.0 {

@@ -6,30 +6,58 @@ use noiseloom_ir::passes::branches::Condition;
 
 use super::fused::Primitives;
 use crate::kernels::hash::{mix_seeds, unit_value};
-use crate::layout::block::{Block, BlockView};
-use crate::simd::{F, Fma, I, exp2, log2, polynomial, splat};
+use crate::layout::block::{Block, BlockView, WIDTH};
+use crate::simd::{F, Fma, I, Mask, exp2, log2, polynomial, splat};
+
+/// Returns where the condition of a branch is true, in the vector of samples at `index`.
+#[inline(always)]
+fn holds<S: Simd>(simd: S, condition: Condition, [a, b]: [BlockView; 2], index: usize) -> Mask<S> {
+    let (a, b) = (a.load(simd, index), b.load(simd, index));
+    match condition {
+        Condition::NotZero(_) => a.simd_ne(0.0),
+        Condition::NotOne(_) => a.simd_ne(1.0),
+        Condition::Less(..) => a.simd_lt(b),
+        Condition::NotLess(..) => a.simd_ge(b),
+    }
+}
 
 /// Whether the condition of a branch is true for at least one sample.
 #[inline(always)]
 pub fn holds_anywhere<S: Simd>(
     simd: S,
     condition: Condition,
-    [a, b]: [BlockView; 2],
+    tested: [BlockView; 2],
     vectors: usize,
 ) -> bool {
     for index in 0..vectors {
-        let (a, b) = (a.load(simd, index), b.load(simd, index));
-        let holds = match condition {
-            Condition::NotZero(_) => a.simd_ne(0.0),
-            Condition::NotOne(_) => a.simd_ne(1.0),
-            Condition::Less(..) => a.simd_lt(b),
-            Condition::NotLess(..) => a.simd_ge(b),
-        };
-        if holds.any_true() {
+        if holds(simd, condition, tested, index).any_true() {
             return true;
         }
     }
     false
+}
+
+/// Counts the samples for which a condition is true, and sets their bits in `lines`. It stops once there are more than `most`.
+#[inline(always)]
+pub fn count_holding<S: Simd>(
+    simd: S,
+    condition: Condition,
+    tested: [BlockView; 2],
+    lines: &mut [u16],
+    most: usize,
+) -> usize {
+    let (parts, mut count) = (WIDTH / F::<S>::LEN, 0);
+    for (line, bits) in lines.iter_mut().enumerate() {
+        for part in 0..parts {
+            *bits |= (holds(simd, condition, tested, line * parts + part).to_bitmask() as u16)
+                << (part * F::<S>::LEN);
+        }
+        count += bits.count_ones() as usize;
+        if count > most {
+            break;
+        }
+    }
+    count
 }
 
 /// Decodes an sRGB value. From 0 to 1 the power comes from a polynomial, with a relative error below 10⁻⁶.

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::feed::Feed;
 use super::machine::view;
-use crate::layout::block::{BlockView, ROOM, WIDTH};
+use crate::layout::block::{BlockView, SAMPLES, WIDTH};
 use crate::layout::subgrid::BrickPlace;
 use crate::simd;
 
@@ -20,7 +20,7 @@ impl Feed<'_> {
         place: BrickPlace,
     ) {
         let (mut results, fold) = (&self.tape.results[..], self.tape.layout.fold());
-        self.machine.staged.resize(4 * ROOM, 0.0);
+        self.machine.staged.resize(4 * SAMPLES, 0.0);
         for (&width, rows) in self.widths.iter().zip(rows.chunks_mut(size[1] * size[2])) {
             let (registers, staged) = (&self.machine.registers, &mut self.machine.staged[..]);
             let result = |channel: usize| view(registers, self.inputs.numbers, results[channel]);

@@ -10,8 +10,7 @@ use super::machine::{Inputs, Machine};
 use crate::compile::tape::{StepList, Tape};
 use crate::coordinates::finite;
 use crate::kernels::scratch::Scratch;
-use crate::layout::block::{Block, BlockShape, ROOM, Results, WIDTH};
-use crate::layout::brick::{X, Y, Z};
+use crate::layout::block::{Block, BlockShape, Results, SAMPLES, WIDTH};
 use crate::layout::subgrid::{BrickPlace, Subgrid};
 use crate::simd::{F, prefetch, splat, transposed};
 
@@ -149,7 +148,7 @@ impl Feed<'_> {
             }
             let bulk =
                 if index < 3 && is_monotone[index] { values[0].abs().max(last.abs()) } else { f32::INFINITY };
-            register.shape = BlockShape { is_uniform: false, bulk };
+            register.shape = BlockShape::new(false, bulk);
         }
     }
 
@@ -164,8 +163,7 @@ impl Feed<'_> {
         rows: &mut [&mut [f32]],
     ) {
         let (tape, count) = (self.tape, positions.len());
-        let length = tape.brick.lines(X | Y | Z) * WIDTH;
-        for (positions, first) in positions.chunks(length).zip((0..).step_by(length)) {
+        for (positions, first) in positions.chunks(SAMPLES).zip((0..).step_by(SAMPLES)) {
             if self.stop.load(Ordering::Relaxed) {
                 return;
             }
@@ -253,7 +251,7 @@ fn take_axes<S: Simd>(
             None => pad_positions(positions, lanes * index, spare),
         };
         for line in 0..(3 * lanes).div_ceil(WIDTH) {
-            prefetch(simd, numbers.as_ptr().wrapping_add(3 * ROOM + line * WIDTH));
+            prefetch(simd, numbers.as_ptr().wrapping_add(3 * SAMPLES + line * WIDTH));
         }
         let sorted = transposed(simd, |lane| numbers[3 * lane..].first_chunk().unwrap_or(&[0.0; 4]));
         for axis in 0..3 {

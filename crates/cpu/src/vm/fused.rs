@@ -10,7 +10,7 @@ use super::machine::view;
 use crate::compile::pattern::{Part, Pattern};
 use crate::compile::tape::Operand;
 use crate::compile::uniforms::{Slot, UniformValues};
-use crate::layout::block::{BULK_GROWTH, Block, BlockShape, ROOM, Register, UNIFORM_LINES, WIDTH};
+use crate::layout::block::{BULK_GROWTH, Block, BlockShape, Register, SAMPLES, UNIFORM_LINES, WIDTH};
 use crate::simd::{self, F, splat};
 
 pub const MOST_OPERANDS: usize = 5;
@@ -61,7 +61,7 @@ pub trait Primitives<S: Simd>: SimdFloat<S, Element = f32> {
 
     #[inline(always)]
     fn guarded(self) -> Self {
-        self.max(-MAGNITUDE).min(MAGNITUDE)
+        simd::limited(self, Self::splat(self.token(), MAGNITUDE))
     }
 
     #[inline(always)]
@@ -103,11 +103,12 @@ impl Fused {
                     if self.is_bounded { [number(0), number(1)] } else { [-MAGNITUDE, MAGNITUDE] };
                 // The loop is unrolled, because addressing a vector would cost more than most formulas do.
                 let length = if lanes > 4 { UNIFORM_LINES * WIDTH } else { WIDTH };
-                let count =
-                    (if is_uniform { UNIFORM_LINES } else { work.lines } * WIDTH).min(ROOM).div_ceil(length);
+                let count = (if is_uniform { UNIFORM_LINES } else { work.lines } * WIDTH)
+                    .min(SAMPLES)
+                    .div_ceil(length);
                 let result = work.result.lines().as_flattened_mut();
                 macro_rules! run {
-                    ($is_bounded:expr) => {
+                    (|$value:ident| $bounded:expr) => {
                         for index in 0..count {
                             let (mut runs, room) = ([&[][..]; N], &mut result[index * length..][..length]);
                             for at in 0..N {
@@ -118,24 +119,25 @@ impl Fused {
                                 for at in 0..N {
                                     vectors[at] = F::<S>::from_slice(simd, &runs[at][first..][..lanes]);
                                 }
-                                let value = formula(vectors, numbers);
-                                let value = if $is_bounded { value.max(low).min(high) } else { value };
-                                value.store_slice(&mut room[first..][..lanes]);
+                                let $value = formula(vectors, numbers);
+                                $bounded.store_slice(&mut room[first..][..lanes]);
                             }
                         }
                     };
                 }
                 // Narrow vectors are used where the size of the code matters more, so they share one loop.
                 if const { F::<S>::LEN == 4 } {
-                    run!(self.is_bounded)
-                } else if self.is_bounded {
-                    run!(true)
+                    run!(|value| if self.is_bounded { value.max(low).min(high) } else { value })
+                } else if !self.is_bounded {
+                    run!(|value| value)
+                } else if const { F::<S>::LEN == 16 } && low == -high && high > 0.0 {
+                    run!(|value| simd::limited(value, splat(simd, high)))
                 } else {
-                    run!(false)
+                    run!(|value| value.max(low).min(high))
                 }
                 // A value that may reach a bound may have been clamped, and would then no longer be linear.
                 let bulk = BULK_GROWTH * bulk(bulks, sizes);
-                BlockShape { is_uniform, bulk: if -bulk > low && bulk < high { bulk } else { f32::INFINITY } }
+                BlockShape::new(is_uniform, if -bulk > low && bulk < high { bulk } else { f32::INFINITY })
             },
         )
     }
@@ -190,7 +192,7 @@ formulas! {
     others {
         Product(a, b;) => a * b,
         Abs(a;) => a.abs(),
-        Quotient(a, b;) => a.over(b),
+        Quotient(a, b; h) => (a * h).over(b),
         Ratio(a; h, k, l) => (a * h + k).over(l),
         LineOfProduct(a, b; h, k) => a * b * h + k,
         ScaledProduct(a, b; h) => a * h * b,
@@ -202,8 +204,13 @@ formulas! {
         Smoothstep(a; h, k) => (a * a) * (a * h + k),
         Dot(a, b, c, d; h) => a * b + c * d * h,
         GuardedProducts(a, b, c;) => (a * b).guarded() * c,
-        GuardedSum(a, b, c; h, k) => (a * b).guarded() * h + c * k,
-        GuardedDot(a, b, c, d; h) => (a * b).guarded() + (c * d).guarded() * h,
+        GuardedSum(a, b, c; h, k, l) => (a * (b * l)).guarded() * h + c * k,
+        GuardedDot(a, b, c, d; h, k, l) => (a * (b * k)).guarded() + (c * (d * l)).guarded() * h,
+        GuardedRatio(a, b, c; h) => ((a * b).guarded() * h).over(c),
+        GuardedSums(a, b, c; h, k, l) => (a * h + b * k).guarded() + c * l,
+        ProductOfSum(a, b, c; h, k) => (a * h + b * k).guarded() * c,
+        GuardedChain(a, b, c, d, e; h, k, l, m) => ((a * b).guarded() * h + c * k).guarded() + (d * (e * m)).guarded() * l,
+        ProductOfRatio(a, b; h) => a * h.over(b),
         SumOfDot(a, b, c, d, e; h, k, l) => (a * b + c * d * h) * k + e * l,
         Falloff(a, b; h, k, l) => l.over((a * a + b * b) * h + k),
         RatioOfSum(a, b, c; h, k) => (a * h + b * k).over(c),

@@ -18,7 +18,7 @@ use crate::kernels::hash::WrapPeriods;
 use crate::kernels::image;
 use crate::kernels::input::KernelInput;
 use crate::kernels::scratch::Scratch;
-use crate::layout::block::{Block, BlockShape, BlockView, Register, WIDTH};
+use crate::layout::block::{Block, BlockShape, BlockView, LINES, Register, WIDTH};
 use crate::layout::brick::{Axes, Brick, Columns};
 use crate::simd::F;
 use crate::texture::Texture;
@@ -32,6 +32,8 @@ pub struct Machine {
     pub values: Vec<f32>,
     /// One layer of a folded brick, on its way to the caller's rows.
     pub staged: Vec<f32>,
+    /// Blocks for the inputs of a packed branch.
+    pub spare: Vec<Box<Block>>,
 }
 
 /// What steps read, apart from registers.
@@ -89,6 +91,7 @@ impl Machine {
     /// Runs `steps` over one brick. It is not inlined, so that the library holds only one copy per instruction set.
     #[inline(never)]
     pub fn run<S: Simd>(&mut self, simd: S, inputs: Inputs, steps: &[Step], brick: Brick) {
+        self.scratch.extremes.forget();
         simd.vectorize(
             #[inline(always)]
             || {
@@ -97,7 +100,7 @@ impl Machine {
                     next += 1;
                     let lines = lines[usize::from(step.axes) % 8];
                     let Work::Fused(fused) = &step.work else {
-                        next += self.step(simd, inputs, step, (brick, lines));
+                        next += self.step(simd, inputs, (step, &steps[next..]), (brick, lines));
                         continue;
                     };
                     let Self { registers, scratch: Scratch { results: [result, ..], .. }, .. } = self;
@@ -118,21 +121,21 @@ impl Machine {
         &mut self,
         simd: S,
         inputs: Inputs,
-        step: &Step,
+        (step, following): (&Step, &[Step]),
         (brick, lines): (Brick, usize),
     ) -> usize {
         // If every operand is the same across the brick, so is the result, and only its first line is computed.
         let mut is_uniform = !matches!(step.work, Work::Columns(..));
         for operand in &step.operands {
             if let Operand::Register(index) = operand {
-                is_uniform &= self.registers[*index as usize].shape.is_uniform;
+                is_uniform &= self.registers[*index as usize].shape.is_uniform();
             }
         }
         let vectors = if is_uniform { 1 } else { lines } * (WIDTH / F::<S>::LEN);
         let operand =
             |at: usize| view(&self.registers, inputs.numbers, step.operands[at.min(step.operands.len() - 1)]);
         let result: &mut Block = &mut self.scratch.results[0];
-        let mut bulk = f32::INFINITY;
+        let mut shape = BlockShape::new(is_uniform, f32::INFINITY);
         match step.work {
             Work::Fused(_) | Work::Action(Action::WeightedSum { .. }) => unreachable!("these have a formula"),
             Work::Action(Action::Primitive(primitive)) => {
@@ -140,11 +143,30 @@ impl Machine {
             }
             Work::Spread(_) if is_uniform => result.lines()[0] = [operand(0).first(); WIDTH],
             Work::Spread(from) => {
-                bulk = operand(0).bulk();
-                brick.spread(simd, operand(0), [from, step.axes], result);
+                shape = BlockShape {
+                    mask: brick.spread(simd, operand(0), [from, step.axes], result),
+                    bulk: operand(0).bulk(),
+                };
             }
             Work::Action(Action::Kernel(call)) | Work::Columns(call, _) => {
                 self.call(simd, inputs, &inputs.numbers.calls[call as usize], step, (brick, vectors));
+            }
+            Work::Branch(condition, count) if !is_uniform && let Some(packing) = &step.packing => {
+                let (mut needed, most) = ([0; LINES], packing.most_lines(lines) * WIDTH);
+                match arithmetic::count_holding(
+                    simd,
+                    condition,
+                    [operand(0), operand(1)],
+                    &mut needed[..lines],
+                    most,
+                ) {
+                    0 => self.skip(step),
+                    held if held <= most => {
+                        self.run_packed(simd, inputs, (step, packing), &following[..count], &needed[..lines])
+                    }
+                    _ => return 0,
+                }
+                return count;
             }
             Work::Branch(condition, _)
                 if arithmetic::holds_anywhere(simd, condition, [operand(0), operand(1)], vectors) =>
@@ -152,10 +174,7 @@ impl Machine {
                 return 0;
             }
             Work::Branch(_, count) => {
-                for (_, register) in &step.results {
-                    let register = &mut self.registers[*register as usize];
-                    register.set(0.0);
-                }
+                self.skip(step);
                 return count;
             }
         }
@@ -164,7 +183,6 @@ impl Machine {
             let value = result.view(BlockShape::ANY).load(simd, index);
             result.store::<S>(index, value.guarded());
         }
-        let shape = BlockShape { is_uniform, bulk };
         for &(result, register) in &step.results {
             let register = &mut self.registers[register as usize];
             std::mem::swap(&mut self.scratch.results[result as usize], &mut register.block);
@@ -174,6 +192,14 @@ impl Machine {
             }
         }
         0
+    }
+
+    /// Sets the results of a branch to 0.
+    #[inline(always)]
+    fn skip(&mut self, branch: &Step) {
+        for (_, register) in &branch.results {
+            self.registers[*register as usize].set(0.0);
+        }
     }
 
     /// Collects the operands of a kernel call, and runs the kernel. It is not inlined, because the loops of the other
@@ -220,6 +246,7 @@ impl Machine {
             lattice: &lattice,
             salts,
             run,
+            identity: step.coordinates,
         };
         match step.work {
             Work::Columns(_, axis) => dispatch::run_columns(

@@ -6,4 +6,5 @@ pub mod feed;
 pub mod fused;
 pub mod interpolate;
 pub mod machine;
+mod pack;
 pub mod single;

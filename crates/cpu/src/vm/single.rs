@@ -217,8 +217,11 @@ impl Single {
                     }
                     Action::Kernel(_) => 0.0,
                 };
-                values[step.result as usize] =
-                    if step.saturates { result.clamp(-MAGNITUDE, MAGNITUDE) } else { result };
+                values[step.result as usize] = result;
+                // Few steps saturate. A branch keeps the clamp out of the chain of the others' latencies.
+                if step.saturates {
+                    saturate(&mut values[step.result as usize]);
+                }
             }
             for together in batches.iter().zip(&mut axes) {
                 batch(simd, together, inputs, values, registers, scratch);
@@ -226,6 +229,12 @@ impl Single {
         }
         channels.iter_mut().zip(&self.results).for_each(|(channel, at)| *channel = values[*at as usize]);
     }
+}
+
+#[cold]
+#[inline(never)]
+fn saturate(value: &mut f32) {
+    *value = value.clamp(-MAGNITUDE, MAGNITUDE);
 }
 
 /// Computes one primitive on scalars, with the same result as in a block.
@@ -348,6 +357,7 @@ fn batch<S: Simd>(
         lattice: &lattice,
         salts: Some([view(4), view(5), view(6), view(7)]),
         run: None,
+        identity: 0,
     };
     inputs.run(simd, kernel, &input, vectors, scratch);
     for result in 0..kernel.results() {

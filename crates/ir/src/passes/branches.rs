@@ -61,6 +61,87 @@ struct Gate {
     work: u64,
 }
 
+struct GateTree {
+    gates: Vec<Gate>,
+    children: FxHashMap<(usize, Condition), usize>,
+}
+
+/// Returns the lowest common ancestor of two gates.
+fn ancestor(gates: &[Gate], mut one: usize, mut other: usize) -> usize {
+    while one != other {
+        let deeper = if gates[one].depth > gates[other].depth { &mut one } else { &mut other };
+        *deeper = gates[*deeper].parent;
+    }
+    one
+}
+
+impl GateTree {
+    /// Returns the gate that adds a condition to `parent`, or `parent` itself if that is not worth a gate.
+    fn child(&mut self, parent: usize, condition: Condition) -> usize {
+        let Gate { depth, condition: own, .. } = self.gates[parent];
+        if depth >= DEEPEST || own == Some(condition) {
+            return parent;
+        }
+        *self.children.entry((parent, condition)).or_insert_with(|| {
+            self.gates.push(Gate { parent, depth: depth + 1, condition: Some(condition), work: 0 });
+            self.gates.len() - 1
+        })
+    }
+
+    /// Returns a gate that is open whenever either of two is, for the value `read`.
+    ///
+    /// That is their common ancestor, unless both add the same condition on their way down from it, as when one mask selects
+    /// the value for two readers. The condition is kept only if it is known before the value is computed.
+    fn covering(&mut self, one: usize, other: usize, read: Id) -> usize {
+        let (gates, top) = (&self.gates, ancestor(&self.gates, one, other));
+        let below_top = |gate: usize| {
+            let path = std::iter::successors(Some(gate), |gate| Some(gates[*gate].parent));
+            path.take_while(move |gate| *gate != top).filter_map(|gate| gates[gate].condition)
+        };
+        let is_early = |condition: &Condition| condition.tested().all(|id| id.index() < read.index());
+        let shared =
+            below_top(one).filter(is_early).find(|condition| below_top(other).any(|it| it == *condition));
+        shared.map_or(top, |condition| self.child(top, condition))
+    }
+}
+
+/// Whether an instruction only selects a result of another, and so goes wherever that one does.
+fn is_part(function: &Function, id: Id) -> bool {
+    matches!(function[id].op, Op::Result(_) | Op::Final(..))
+}
+
+/// Puts a block in order. A branch's instructions are held back until something outside the branch reads one of them. By then,
+/// the operands of its condition have been computed.
+struct Order<'a> {
+    function: &'a Function,
+    gates: Vec<Gate>,
+    homes: FxHashMap<Id, usize>,
+    /// The items of each gate that have not yet been passed to its parent.
+    waiting: Vec<Vec<Scheduled>>,
+}
+
+impl Order<'_> {
+    fn home(&self, id: Id) -> usize {
+        let whole = if is_part(self.function, id) { self.function[id].operands[0] } else { id };
+        self.homes.get(&whole).copied().unwrap_or(0)
+    }
+
+    /// Closes each branch that holds the value `read` but not the gate `reader`.
+    fn release(&mut self, read: Id, reader: usize) {
+        let mut gate = self.home(read);
+        let top = ancestor(&self.gates, gate, reader);
+        while gate != top {
+            let Gate { parent, condition, .. } = self.gates[gate];
+            let items = std::mem::take(&mut self.waiting[gate]);
+            if let Some(condition) = condition.filter(|_| !items.is_empty()) {
+                condition.tested().for_each(|id| self.release(id, parent));
+                self.waiting[parent].push(Scheduled::Branch(condition, items));
+            }
+            gate = parent;
+        }
+    }
+}
+
 /// Facts about each value of a function, from which [`Branches::arrange`] finds the branches in any of its blocks.
 pub struct Branches<'a> {
     function: &'a Function,
@@ -135,36 +216,31 @@ impl<'a> Branches<'a> {
     /// Reorders `block`, and groups its instructions into branches that each save more than `least_work`. `kept` lists
     /// the values that are read after the block, and so must always be computed.
     pub fn arrange(&self, block: &[Id], kept: &[Id], least_work: u64) -> Vec<Scheduled> {
-        let (gates, mut homes) = self.gate(block, kept);
+        let (mut gates, mut homes) = self.gate(block, kept);
         // If a gate saves too little work, its values move up to the nearest ancestor that saves enough.
         let mut standing = vec![0; gates.len()];
         for (index, gate) in gates.iter().enumerate().skip(1) {
             standing[index] = if gate.work > least_work { index } else { standing[gate.parent] };
         }
         homes.values_mut().for_each(|home| *home = standing[*home]);
-        let is_part = |id: &Id| matches!(self.function[*id].op, Op::Result(_) | Op::Final(..));
         let mut parts: FxHashMap<Id, Vec<Id>> = FxHashMap::default();
-        for part in block.iter().filter(|id| is_part(id)) {
+        for part in block.iter().filter(|id| is_part(self.function, **id)) {
             parts.entry(self.function[*part].operands[0]).or_default().push(*part);
         }
-        // A branch's instructions are held back until something outside the branch reads one of them. By then, the
-        // operands of its condition have been computed.
-        let mut waiting: Vec<Vec<Scheduled>> = gates.iter().map(|_| Vec::new()).collect();
-        for &id in block.iter().filter(|id| !is_part(id)) {
-            let home = homes.get(&id).copied().unwrap_or(0);
-            for read in &self.function[id].operands {
-                let read = if is_part(read) { self.function[*read].operands[0] } else { *read };
-                let inner = homes.get(&read).copied().filter(|inner| gates[*inner].depth > gates[home].depth);
-                if let Some(inner) = inner.filter(|inner| !waiting[*inner].is_empty()) {
-                    let items = std::mem::take(&mut waiting[inner]);
-                    waiting[home]
-                        .extend(gates[inner].condition.map(|condition| Scheduled::Branch(condition, items)));
-                }
-            }
-            waiting[home]
+        gates.iter_mut().for_each(|gate| gate.parent = standing[gate.parent]);
+        let mut order = Order {
+            function: self.function,
+            waiting: gates.iter().map(|_| Vec::new()).collect(),
+            gates,
+            homes,
+        };
+        for &id in block.iter().filter(|id| !is_part(self.function, **id)) {
+            let home = order.home(id);
+            self.function[id].operands.iter().for_each(|read| order.release(*read, home));
+            order.waiting[home]
                 .extend([id].into_iter().chain(parts.remove(&id).unwrap_or_default()).map(Scheduled::Run));
         }
-        waiting.swap_remove(0)
+        order.waiting.swap_remove(0)
     }
 
     /// Moves each branch into the last one before it that has the same condition, unless it reads something in between. A
@@ -199,41 +275,24 @@ impl<'a> Branches<'a> {
     /// Builds the tree of gates. Also returns the home of each instruction that costs work: the innermost gate that
     /// covers all of its uses.
     fn gate(&self, block: &[Id], kept: &[Id]) -> (Vec<Gate>, FxHashMap<Id, usize>) {
-        let mut gates = vec![Gate { parent: 0, depth: 0, condition: None, work: 0 }];
-        let mut children: FxHashMap<(usize, Condition), usize> = FxHashMap::default();
+        let root = Gate { parent: 0, depth: 0, condition: None, work: 0 };
+        let mut tree = GateTree { gates: vec![root], children: FxHashMap::default() };
         let mut uses: FxHashMap<Id, usize> = kept.iter().map(|id| (*id, 0)).collect();
         let mut homes = FxHashMap::default();
         for &id in block.iter().rev() {
             let home = uses.get(&id).copied().unwrap_or(0);
             if let work @ 1.. = work(self.function, id) {
-                gates[home].work += work;
+                tree.gates[home].work += work;
                 homes.insert(id, home);
             }
             for (place, read) in self.reads(id).into_iter().enumerate() {
-                let is_new = |condition: &Condition| {
-                    gates[home].depth < DEEPEST && gates[home].condition != Some(*condition)
-                };
-                let condition = self.condition(id, place).filter(is_new);
-                let mut own = condition.map_or(home, |condition| {
-                    *children.entry((home, condition)).or_insert_with(|| {
-                        gates.push(Gate {
-                            parent: home,
-                            depth: gates[home].depth + 1,
-                            condition: Some(condition),
-                            work: 0,
-                        });
-                        gates.len() - 1
-                    })
-                });
-                // Find the lowest common ancestor of this use's gate and the gate of the uses seen so far.
-                let shared = uses.entry(read).or_insert(own);
-                while *shared != own {
-                    let deeper =
-                        if gates[*shared].depth > gates[own].depth { &mut *shared } else { &mut own };
-                    *deeper = gates[*deeper].parent;
-                }
+                let own = self.condition(id, place).map_or(home, |condition| tree.child(home, condition));
+                uses.entry(read)
+                    .and_modify(|shared| *shared = tree.covering(*shared, own, read))
+                    .or_insert(own);
             }
         }
+        let mut gates = tree.gates;
         for index in (1..gates.len()).rev() {
             let Gate { parent, work, .. } = gates[index];
             gates[parent].work += work;

@@ -162,7 +162,9 @@ impl Scatter {
         let [u, v] = turn(away).map(|part| part + 0.5);
         let within = |along: Scalar| along.if_less(0.0, 0.0, along.if_less(1.0, 1.0, 0.0));
         let is_there = chances[0].if_less(context.at(self.density, &at_point), size.if_zero(0.0, 1.0), 0.0);
-        let shows = is_there * within(u) * within(v);
+        // The test comes before the source, so that an engine can skip the source where the copy does not show.
+        let shows = (is_there * within(u) * within(v)).named("shows");
+        let shown = |value: Scalar| Scalar::from(0.0).if_less(shows, value, 0.0);
         let inside = sample.sent([u, v, 0.0.into()], |[x, y, _]| {
             let [u, v] = turn(lattice.in_cells([x, y]));
             [u, v, 0.0.into()]
@@ -173,7 +175,7 @@ impl Scatter {
             Type::Color => source.channels[3].saturate(),
             _ => source.parts().iter().fold(Scalar::from(0.0), |most, part| most.max(part.abs())),
         };
-        let strength = shows.if_zero(0.0, strength);
+        let strength = shown(strength);
         let cover = if source.carries == Type::Color { strength } else { strength.if_zero(0.0, 1.0) };
         let rank = if context.option(self.blend) == Overlap::Over {
             strength.if_zero(0.0, chances[1])
@@ -181,12 +183,7 @@ impl Scatter {
             strength
         };
         (
-            ScatteredCopy {
-                channels: source.premultiplied().channels.map(|part| shows.if_zero(0.0, part)),
-                cover,
-                rank,
-                random,
-            },
+            ScatteredCopy { channels: source.premultiplied().channels.map(shown), cover, rank, random },
             source.carries,
         )
     }

@@ -1,7 +1,7 @@
-//! The Euclidean distance to the nearest feature point, for samples that are too far apart to share a list.
+//! The feature points of the cells adjacent to each sample, for samples that are too far apart to share a list.
 //!
-//! The 3 × 3 cells around a sample are hashed together, so that they share parts of their keys. In 3D, that is repeated
-//! for up to three layers along z. If a nearer point could lie beyond those cells, the search falls back to a walk.
+//! The 3 × 3 cells around a sample are hashed together, so that they share parts of their keys. The search for the nearest point
+//! in 3D repeats that for up to three layers along z. If a nearer point could lie beyond those cells, it falls back to a walk.
 
 use fearless_simd::prelude::*;
 

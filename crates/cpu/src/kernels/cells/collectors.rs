@@ -190,7 +190,7 @@ impl<S: Simd, const D: usize> Collector<S, D> for Border<S, D> {
 }
 
 /// From here on a float cannot tell a cell from its neighbours, so leaving out the site would leave them out too.
-const LAST_DISTINCT_CELL: f32 = 16_777_216.0;
+pub const LAST_DISTINCT_CELL: f32 = 16_777_216.0;
 
 /// Collects a point other than the nearest, for a sloped search. That is the point across the nearest border if
 /// `is_by_border`, and otherwise the second nearest point.

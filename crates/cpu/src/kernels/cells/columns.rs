@@ -12,7 +12,7 @@ use super::collectors::{Nearest, NearestSite};
 use super::list::{CAPACITY, CandidateList, CandidatePool};
 use super::points::FeaturePoints;
 use crate::kernels::input::{Extent, KernelInput};
-use crate::layout::block::{Block, LINES, Outputs, Results, WIDTH};
+use crate::layout::block::{Block, LONGEST_SIDE, Outputs, Results, WIDTH};
 use crate::layout::brick::Columns;
 use crate::simd::{F, Fma, I, Sloped, splat};
 
@@ -196,7 +196,7 @@ fn from_layers<S: Simd>(
     for vector in 0..columns.lines * (WIDTH / F::<S>::LEN) {
         let (q, (first, step)) = (input.confined::<S, 2>(simd, vector), columns.place(vector, F::<S>::LEN));
         let (around, mut held) = (Around::new(points, q), [i32::MIN; 4]);
-        for (at, &z) in depths.iter().enumerate().take(LINES) {
+        for (at, &z) in depths.iter().enumerate().take(LONGEST_SIDE) {
             let (home, mut nearest) = (z.floor(), fresh.0[0]);
             let (toward, off_centre) = (if z - home < 0.5 { -1 } else { 1 }, (z - home - 0.5).abs());
             for turn in [0, toward, -toward] {

@@ -1,11 +1,12 @@
 //! Worley and Voronoi noise: exact searches among one feature point per cell. They mirror `shaders/cells.wgsl`.
 //!
 //! A search passes feature points to a [`Collector`], which keeps what it needs, such as the least distance. There are
-//! three ways to find those points, and all have the same result:
+//! four ways to find those points, and all have the same result:
 //!
 //! - [`mod@list`] hashes the few points near a block once, and every sample checks that list.
-//! - [`around`] hashes the cells adjacent to each sample. It serves the most common search when there is no list.
-//! - [`points`] walks outward from each sample, ring by ring, as the shader does. It is the fallback for the other two.
+//! - [`square`] checks the nine cells around each sample. It serves the common searches in 2D, where the cells are small.
+//! - [`around`] hashes the cells adjacent to each sample. It serves the most common search in 3D when there is no list.
+//! - [`points`] walks outward from each sample, ring by ring, as the shader does. It is the fallback for the others.
 //!
 //! [`columns`] is a faster form of the most common search, for samples that differ only in z.
 //!

@@ -8,7 +8,7 @@ use noiseloom_ir::{Metric, Search};
 
 use super::CellSearch;
 use super::around::Around;
-use super::collectors::{Collector, Nearest, NearestSite};
+use super::collectors::{Collector, LAST_DISTINCT_CELL, Nearest, NearestSite};
 use super::points::FeaturePoints;
 use crate::kernels::input::KernelInput;
 use crate::kernels::lattice::parts::{self, MOST_PARTS, Part, Parts, Way};
@@ -16,7 +16,7 @@ use crate::kernels::lookup::registers::{RegisterTable, TableImage, longest_table
 use crate::kernels::lookup::traits::{Lookup, Reading};
 use crate::kernels::scratch::Scratch;
 use crate::layout::block::{Outputs, WIDTH};
-use crate::simd::{F, Fma};
+use crate::simd::{F, Fma, Mask};
 
 const READING: Reading = Reading {
     reach: [2.0; 4],
@@ -35,6 +35,7 @@ pub fn suits<S: Simd>(
     vectors: usize,
 ) -> bool {
     let is_usual = metric == Metric::Euclidean && search == Search::Nearest && !is_sloped;
+    // Narrow vectors are used where the size of the code matters more, so they have only the usual search.
     let is_built = is_usual
         || F::<S>::LEN > 4
             && metric != Metric::Minkowski
@@ -60,7 +61,7 @@ pub fn run<S: Simd>(
 ) {
     let mut parts = Parts::<2>::new();
     if const { longest_table::<S>(2) > 0 } && input.settings[0].is_uniform() {
-        parts::cut(simd, input, vectors, &READING, &mut parts);
+        parts::cut(simd, input, vectors, &READING, (&mut parts, &mut scratch.extremes));
     } else {
         parts.push(Part::unshared(vectors));
     }
@@ -172,7 +173,7 @@ impl Block<'_> {
                                 let ($points, $q) = (FeaturePoints::at::<2>(simd, metric, &input, index), input.confined(simd, index));
                                 let (source, mut collector) = ($source, fresh(simd));
                                 if !$points.visit_square($q, #[inline(always)] |row, column| $place(&source, row, column), &mut collector) {
-                                    collector = self.walk_on(index, $q, collector);
+                                    collector = self.walk_on(index, $q, [collector, fresh(simd)]);
                                 }
                                 store(index, $q, collector);
                             }
@@ -196,13 +197,31 @@ impl Block<'_> {
     /// Searches beyond the nine cells. It is apart, so that the loop need not keep the operands of a walk at hand.
     #[cold]
     #[inline(never)]
-    fn walk_on<S: Simd, K: Collector<S, 2>>(&self, index: usize, q: [F<S>; 2], collector: K) -> K {
+    fn walk_on<S: Simd, K: Collector<S, 2>>(
+        &self,
+        index: usize,
+        q: [F<S>; 2],
+        [collector, fresh]: [K; 2],
+    ) -> K {
         let simd = q[0].token();
         simd.vectorize(
             #[inline(always)]
-            || FeaturePoints::at::<2>(simd, self.metric, self.input, index).walk_from(2, q, collector),
+            || {
+                let points = FeaturePoints::at::<2>(simd, self.metric, self.input, index);
+                if is_distinct::<S>(q).all_true() {
+                    points.walk_from(2, q, collector)
+                } else {
+                    points.walk(q, fresh)
+                }
+            },
         )
     }
+}
+
+/// Whether a float can tell a sample's cell from its neighbours. Where it cannot, only a whole walk defines the result.
+#[inline(always)]
+fn is_distinct<S: Simd>([x, y]: [F<S>; 2]) -> Mask<S> {
+    x.abs().max(y.abs()).simd_lt(LAST_DISTINCT_CELL)
 }
 
 /// Reads the place of one of nine points, given the handle of the lowest.
@@ -241,6 +260,6 @@ impl<S: Simd> FeaturePoints<'_, S> {
         visit!(0 0, 0 1, 0 2, 1 0, 1 1, 1 2, 2 0, 2 1, 2 2);
         let off_centre = (q[0] - home[0] - 0.5).abs().max((q[1] - home[1] - 0.5).abs());
         let nearest_possible = self.jitter.fma(-0.5, 1.999) - off_centre;
-        (nearest_possible * nearest_possible).simd_gt(collector.reach()).all_true()
+        ((nearest_possible * nearest_possible).simd_gt(collector.reach()) & is_distinct::<S>(q)).all_true()
     }
 }

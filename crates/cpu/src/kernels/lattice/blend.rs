@@ -24,7 +24,7 @@ use crate::kernels::lookup::memory::{Located, MemoryTable};
 use crate::kernels::lookup::registers::{RegisterTable, TableImage, longest_table};
 use crate::kernels::lookup::traits::{LatticeData, Lookup, Reading};
 use crate::kernels::scratch::Scratch;
-use crate::layout::block::Outputs;
+use crate::layout::block::{BlockShape, Outputs};
 use crate::simd::{F, Sloped, splat};
 
 /// A noise that computes each sample from the data at the corners of its cell. Only [`Self::blend`] is required.
@@ -127,7 +127,7 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     // The compiler generates no code for a branch that an `if const` rules out, which saves much build time.
     if const { longest_table::<S>(D) > 0 || has_memory::<S, D, N, IS_SLOPED>() } && vectors > 1 {
         let mut parts = Parts::new();
-        parts::cut::<S, D>(simd, input, vectors, &Reading::of::<N>(D), &mut parts);
+        parts::cut::<S, D>(simd, input, vectors, &Reading::of::<N>(D), (&mut parts, &mut scratch.extremes));
         if const { longest_table::<S>(D) > 0 } && parts.iter().any(Part::is_in_registers) {
             fill_images::<S, D, N>(simd, input, &parts, &mut scratch.table_images);
             from_register_tables::<S, D, N, IS_SLOPED>(simd, noise, input, &parts, scratch);
@@ -169,15 +169,14 @@ fn from_memory_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: 
             let table =
                 MemoryTable::<S, D>::new::<N>(table_memory, simd, input.lattice, part.corner, part.sides);
             if const { N::IS_LAYERED } {
-                let [value, x, y, z, w, homes, ..] = results;
-                let mut result = Outputs([value, x, y, z, w]);
+                let (mut result, homes) = Outputs::with_spare(results);
                 for index in part.vectors.clone() {
                     homes.store::<S>(
                         index,
                         F::<S>::from_bits(locate(&table, input.near::<S, D>(simd, index)).0.0),
                     );
                 }
-                let (table, homes) = (Located(table), homes.view(crate::layout::block::BlockShape::ANY));
+                let (table, homes) = (Located(table), homes.view(BlockShape::ANY));
                 for index in part.vectors.clone() {
                     let (_, local) = locate(&table.0, input.near::<S, D>(simd, index));
                     let home = (homes.run(index, F::<S>::LEN), 0);

@@ -12,10 +12,10 @@ use super::square::SquareLatticeNoise;
 use crate::kernels::hash::{mix_bits, whole};
 use crate::kernels::input::KernelInput;
 use crate::kernels::lookup::hashed::Hashed;
-use crate::kernels::lookup::memory::{MemoryTable, SharedCellTable};
+use crate::kernels::lookup::memory::{MOST_POINTS, MemoryTable, SharedCellTable};
 use crate::kernels::lookup::traits::{LatticeData, Layers, Lookup, PointData};
 use crate::kernels::scratch::Scratch;
-use crate::layout::block::{LINES, Outputs, SAMPLES, WIDTH};
+use crate::layout::block::{LONGEST_SIDE, Outputs, WIDTH};
 use crate::layout::brick::Columns;
 use crate::simd::{F, I, Mask, U, splat};
 
@@ -139,7 +139,7 @@ fn memory_table_box<S: Simd, const D: usize, N: SquareLatticeNoise>(
     }
     let is_shared = sides[0] * sides[1] <= N::MEMORY_TABLE_SHARE * (layout.lines * WIDTH) as f32
         && sides[D - 1] <= cells.len() as f32 + 1.0;
-    (is_shared && sides[0] * sides[1] * sides[D - 1] <= SAMPLES as f32 && corner[D - 1].abs() < 65_536.0)
+    (is_shared && sides[0] * sides[1] * sides[D - 1] <= MOST_POINTS as f32 && corner[D - 1].abs() < 65_536.0)
         .then_some([corner, sides])
 }
 
@@ -168,7 +168,8 @@ fn columns<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool
             ([N::no_layer(simd); 2], i32::MIN, 0, depths.lasts);
         while lasts != 0 {
             // The samples from `start` to `end` lie in one cell.
-            let (cell, end) = (depths.cells[start % LINES] as i32, lasts.trailing_zeros() as usize + 1);
+            let (cell, end) =
+                (depths.cells[start % LONGEST_SIDE] as i32, lasts.trailing_zeros() as usize + 1);
             // If this cell is directly above the previous one, its lower layer has already been blended.
             for layer in cell + i32::from(last == cell)..cell + 2 {
                 layers = [
@@ -176,7 +177,7 @@ fn columns<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool
                     N::layer::<S, D, _, IS_SLOPED>(lookup, lookup.raised(foot, layer), local, fades),
                 ];
             }
-            for at in start..end.min(LINES) {
+            for at in start..end.min(LONGEST_SIDE) {
                 let fade = [splat(simd, depths.fades[0][at]), splat(simd, depths.fades[1][at])];
                 outputs.store(
                     index,

@@ -22,9 +22,11 @@ use super::square::SquareLatticeNoise;
 use crate::kernels::hash::{LatticeHash, mix_bits, whole};
 use crate::kernels::input::KernelInput;
 use crate::kernels::lookup::traits::{LatticeData, Lookup, PointData};
-use crate::layout::block::{Block, Outputs, Results, SAMPLES};
+use crate::layout::block::{Block, Outputs, Results};
 use crate::simd::{F, Mask};
 
+/// The number of hashes in a batch.
+const BATCH: usize = 1024;
 /// The number of vectors by which mixing runs ahead of blending.
 const LOOKAHEAD: usize = 2;
 
@@ -39,7 +41,7 @@ pub struct CornerBatch {
 
 /// Room for three numbers per axis and sample. 1D and 2D need the most, because their batches have the most samples.
 #[repr(align(64))]
-struct Places([f32; 3 * SAMPLES / 2]);
+struct Places([f32; 3 * BATCH / 2]);
 
 impl Default for Places {
     fn default() -> Self {
@@ -81,14 +83,14 @@ impl CornerBatch {
     #[inline(always)]
     fn corners<S: Simd, const D: usize>(&mut self, at: usize) -> &mut [f32] {
         let length = F::<S>::LEN << D;
-        &mut self.hashes.lines().as_flattened_mut()[(at * length) % SAMPLES..][..length]
+        &mut self.hashes.lines().as_flattened_mut()[(at * length) % BATCH..][..length]
     }
 
     /// The positions, fades and derivatives of the batch's vector number `at`.
     #[inline(always)]
     fn places<S: Simd, const D: usize>(&mut self, at: usize) -> &mut [f32] {
         let length = 3 * D * F::<S>::LEN;
-        &mut self.places.0[at % (SAMPLES / (F::<S>::LEN << D)) * length..][..length]
+        &mut self.places.0[at % (BATCH / (F::<S>::LEN << D)) * length..][..length]
     }
 
     /// Stage 2: replaces the keys of one vector with their hashes.
@@ -190,7 +192,7 @@ pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool
     simd.vectorize(
         #[inline(always)]
         || {
-            let (outputs, most) = (&mut Outputs::new(results), SAMPLES / (F::<S>::LEN << D));
+            let (outputs, most) = (&mut Outputs::new(results), BATCH / (F::<S>::LEN << D));
             for first in vectors.clone().step_by(most) {
                 let count = most.min(vectors.end - first);
                 batch.fill::<S, D>(simd, input, first..first + count, (noise.fade(), IS_SLOPED));

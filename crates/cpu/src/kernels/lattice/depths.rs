@@ -5,24 +5,29 @@ use noiseloom_ir::Fade;
 
 use super::fade;
 use crate::kernels::input::KernelInput;
-use crate::layout::block::LINES;
+use crate::layout::block::LONGEST_SIDE;
 use crate::simd::F;
 
 /// Where each sample of a column lies along the last axis of the lattice.
 pub struct Depths {
     /// The coordinate of each sample's cell.
-    pub cells: [f32; LINES],
+    pub cells: [f32; LONGEST_SIDE],
     /// Each sample's position within its cell, from 0 to 1.
-    pub locals: [f32; LINES],
+    pub locals: [f32; LONGEST_SIDE],
     /// The fade curve at each of those positions, and then its derivative.
-    pub fades: [[f32; LINES]; 2],
+    pub fades: [[f32; LONGEST_SIDE]; 2],
     /// A bit for each sample, which is set if the next sample lies in a different cell or the column ends there.
     pub lasts: u64,
 }
 
 impl Default for Depths {
     fn default() -> Self {
-        Self { cells: [0.0; LINES], locals: [0.0; LINES], fades: [[0.0; LINES]; 2], lasts: 0 }
+        Self {
+            cells: [0.0; LONGEST_SIDE],
+            locals: [0.0; LONGEST_SIDE],
+            fades: [[0.0; LONGEST_SIDE]; 2],
+            lasts: 0,
+        }
     }
 }
 
@@ -40,7 +45,7 @@ impl Depths {
             #[inline(always)]
             || {
                 let lanes = F::<S>::LEN;
-                for index in 0..count.min(LINES).div_ceil(lanes) {
+                for index in 0..count.min(LONGEST_SIDE).div_ceil(lanes) {
                     let (depth, first) = (input.confined::<S, D>(simd, index)[D - 1], index * lanes);
                     let (cell, local) = (depth.floor(), depth - depth.floor());
                     let [[curve, slope]] = fade::curves::<S, 1, true>(fade, [local]);
@@ -50,7 +55,7 @@ impl Depths {
                     slope.store_slice(&mut self.fades[1][first..][..lanes]);
                 }
                 self.lasts = 1 << (count - 1);
-                for at in 1..count.min(LINES) {
+                for at in 1..count.min(LONGEST_SIDE) {
                     self.lasts |= u64::from(self.cells[at - 1] != self.cells[at]) << (at - 1);
                 }
             },

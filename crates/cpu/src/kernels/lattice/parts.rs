@@ -10,8 +10,9 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use smallvec::SmallVec;
 
-use crate::kernels::box_tree::{LEAVES, Spans};
+use crate::kernels::box_tree::{KnownExtremes, LEAVES, Spans};
 use crate::kernels::input::{FARTHEST_SHARED, KernelInput, halves};
+use crate::kernels::lookup::memory::MOST_POINTS;
 use crate::kernels::lookup::registers::longest_table;
 use crate::kernels::lookup::traits::Reading;
 use crate::layout::block::{SAMPLES, WIDTH};
@@ -57,13 +58,18 @@ pub type Parts<const D: usize> = SmallVec<[Part<D>; MOST_PARTS]>;
 
 const WAYS: [Way; 6] = [Way::OneCell, Way::Short, Way::Long, Way::Longest, Way::Memory, Way::Unshared];
 
-/// Prices, in vector operations: of starting a part, of starting one with a table in memory, and of finding a vector of
-/// points in a box.
+/// The prices are in vector operations, and were measured on a Zen 5. These are those of starting a part, of starting one with
+/// a table in memory, and of finding a vector of points in a box.
 const PART: f32 = 100.0;
 const MEMORY_PART: f32 = 400.0;
 const ENUMERATING: f32 = 12.0;
-/// What wrapping adds to the hash of a point.
+/// What wrapping adds to the hash of a point. The corners of a cell share most of that.
 const WRAPPING: f32 = 16.0;
+/// The price of reading a channel with one permute, and with two that must be blended.
+const PERMUTE: f32 = 2.0;
+const TWO_PERMUTES: f32 = 4.6;
+/// The price of loading one lane's point from memory.
+const LOAD: f32 = 3.7;
 
 /// Whether a table in memory can pay off. With AVX-512, hashing a vector of points is quicker than loading it lane by lane.
 pub const fn has_memory_table<S: Simd>(dims: usize) -> bool {
@@ -77,63 +83,76 @@ pub fn cut<S: Simd, const D: usize>(
     input: &KernelInput,
     vectors: usize,
     reading: &Reading,
-    parts: &mut Parts<D>,
+    (parts, known): (&mut Parts<D>, &mut KnownExtremes),
 ) {
     simd.vectorize(
         #[inline(always)]
         || {
-            let (lanes, longest) = (F::<S>::LEN as f32, longest_table::<S>(D));
-            let mut whole = Part::unshared(vectors);
             // A single hash for each sample is quicker than reading every position to find the box.
             if !input.may_share::<S, D>(0..vectors) || reading.corners == 1.0 && !input.is_linear::<D>() {
+                return parts.push(Part::unshared(vectors));
+            }
+            // Building the tree takes some time, so it is skipped where even a leaf would not fit in registers, and where the
+            // corners of the brick show that all of it fits well.
+            let capacity = (F::<S>::LEN * longest_table::<S>(D)) as f32;
+            let fullness =
+                if capacity > 0.0 { points_in_a_leaf::<D>(input, reading) / capacity } else { 1.0 };
+            if const { longest_table::<S>(D) == 0 } || fullness > 0.9 {
+                let whole = (has_memory_table::<S>(D) && reading.memory_share > 0.0).then(
+                    #[inline(always)]
+                    || as_a_whole(simd, input, vectors, reading, true),
+                );
+                return parts.push(whole.flatten().unwrap_or(Part::unshared(vectors)));
+            }
+            if input.is_linear::<D>()
+                && let Some(whole) = as_a_whole(simd, input, vectors, reading, false)
+            {
                 return parts.push(whole);
             }
-            // Building the tree takes some time, so it is skipped where even a leaf would not fit in registers, and where
-            // the corners of the brick show that all of it fits well.
-            let fullness = if longest == 0 {
-                1.0
-            } else {
-                points_in_a_leaf::<D>(input, reading) / (lanes * longest as f32)
-            };
-            let is_dense = fullness > 0.9;
-            if (if is_dense {
-                has_memory_table::<S>(D) && reading.memory_share > 0.0
-            } else {
-                input.is_linear::<D>()
-            }) && let Some(extent) = input.extent::<S, D>(simd, 0..vectors)
-            {
-                let (mut points, mut indexed, mut cells) = (1.0, 1.0, 1.0);
-                for axis in 0..D {
-                    whole.corner[axis] = extent.low[axis].floor();
-                    let homes = extent.high[axis].floor() - whole.corner[axis] + 1.0;
-                    whole.sides[axis] = homes + reading.reach[axis];
-                    (points, cells) = (points * whole.sides[axis], cells * homes);
-                    indexed *= homes + reading.indexed_reach::<D>(axis);
-                }
-                whole.way = match () {
-                    _ if is_dense && points <= reading.memory_share * lanes * vectors as f32 => Way::Memory,
-                    _ if is_dense => Way::Unshared,
-                    _ if cells == 1.0 => Way::OneCell,
-                    _ if indexed <= lanes => Way::Short,
-                    _ if indexed <= 2.0 * lanes => Way::Long,
-                    _ => Way::Unshared,
-                };
+            // Where only small parts will fit, a large block gets a tree for each half.
+            let is_halved = fullness > 0.25 && vectors * F::<S>::LEN > 3 * SAMPLES / 4;
+            let roots = if is_halved { halves(0..vectors) } else { [0..vectors, 0..0] };
+            for root in roots.into_iter().filter(|root| !root.is_empty()) {
+                cut_tree(simd, input, Spans::new::<S>(root), reading, (parts, known));
             }
-            if const { longest_table::<S>(D) > 0 } && !is_dense && whole.way == Way::Unshared {
-                // Where only small parts will fit, a large block gets a tree for each half.
-                let roots = if fullness > 0.25 && vectors * F::<S>::LEN > 3 * SAMPLES / 2 {
-                    halves(0..vectors)
-                } else {
-                    [0..vectors, 0..0]
-                };
-                for root in roots.into_iter().filter(|root| !root.is_empty()) {
-                    cut_tree(simd, input, Spans::new::<S>(root), reading, parts);
-                }
-                return;
-            }
-            parts.push(whole);
         },
     );
+}
+
+/// The most points in a table in memory for each vector of samples. The fewer lanes there are, the cheaper it is to load each.
+#[inline(always)]
+fn most_in_memory(reading: &Reading) -> f32 {
+    reading.memory_share * 8.0
+}
+
+/// Returns the whole block as one part, if it fits a table in memory, or else a table of up to two registers.
+#[inline(always)]
+fn as_a_whole<S: Simd, const D: usize>(
+    simd: S,
+    input: &KernelInput,
+    vectors: usize,
+    reading: &Reading,
+    is_in_memory: bool,
+) -> Option<Part<D>> {
+    let (extent, mut whole) = (input.extent::<S, D>(simd, 0..vectors)?, Part::unshared(vectors));
+    let (mut points, mut indexed, mut cells) = (1.0, 1.0, 1.0);
+    for axis in 0..D {
+        whole.corner[axis] = extent.low[axis].floor();
+        let homes = extent.high[axis].floor() - whole.corner[axis] + 1.0;
+        whole.sides[axis] = homes + reading.reach[axis];
+        (points, cells) = (points * whole.sides[axis], cells * homes);
+        indexed *= homes + reading.indexed_reach::<D>(axis);
+    }
+    let way = if is_in_memory {
+        (points <= (most_in_memory(reading) * vectors as f32).min(MOST_POINTS as f32)).then_some(Way::Memory)
+    } else if cells == 1.0 {
+        Some(Way::OneCell)
+    } else if indexed <= F::<S>::LEN as f32 {
+        Some(Way::Short)
+    } else {
+        (indexed <= 2.0 * F::<S>::LEN as f32).then_some(Way::Long)
+    };
+    Some(Part { way: way?, ..whole })
 }
 
 /// Estimates how many points the index of a leaf's table must reach, from the ends of the first line and of the fourth.
@@ -183,24 +202,24 @@ impl<S: Simd, const D: usize> Row<S, D> {
         let filling = (points * (1.0 / lanes)).ceil()
             * (reading.hashing + ENUMERATING + if wraps { WRAPPING } else { 0.0 });
         let filling = farthest.simd_lt(FARTHEST_SHARED).select(filling, f32x16::splat(simd, f32::MAX));
-        let (reads, is_wide) = (lengths * (reading.corners * reading.channels), lanes > 8.0);
+        let (reads, start) = (lengths * (reading.corners * reading.channels), filling + PART);
         if const { has_memory_table::<S>(D) } {
+            // In 2D, one load fetches two corners.
             let loads = if reading.is_layered && D == 2 { 2.0 } else { reading.corners };
-            let fits = points.simd_le((lengths * (reading.memory_share * lanes)).min(SAMPLES as f32));
-            row.offer(Way::Memory, fits, filling + MEMORY_PART + lengths * (loads * lanes * 3.7));
+            let fits = points.simd_le((lengths * most_in_memory(reading)).min(MOST_POINTS as f32));
+            row.offer(Way::Memory, fits, filling + MEMORY_PART + lengths * (loads * lanes * LOAD));
+            row.offer(Way::Long, indexed.simd_le(2.0 * lanes), start + reads * TWO_PERMUTES);
         } else {
-            row.offer(Way::Longest, indexed.simd_le(4.0 * lanes), filling + PART + reads * 5.0);
+            // One permute of AVX-512 reads two registers.
+            row.offer(Way::Longest, indexed.simd_le(4.0 * lanes), start + reads * TWO_PERMUTES);
+            row.offer(Way::Long, indexed.simd_le(2.0 * lanes), start + reads * (1.1 * PERMUTE));
         }
-        row.offer(
-            Way::Long,
-            indexed.simd_le(2.0 * lanes),
-            filling + PART + reads * if is_wide { 2.2 } else { 4.2 },
-        );
-        row.offer(Way::Short, indexed.simd_le(lanes), filling + PART + reads * 2.0);
+        row.offer(Way::Short, indexed.simd_le(lanes), start + reads * PERMUTE);
+        // Even within one cell, the lanes of a noise that is not layered read different corners.
         row.offer(
             Way::OneCell,
             cells.simd_eq(1.0),
-            filling + PART + reads * if reading.is_layered { 0.0 } else { 1.8 },
+            start + reads * if reading.is_layered { 0.0 } else { 0.9 * PERMUTE },
         );
         row
     }
@@ -220,14 +239,9 @@ fn cut_tree<S: Simd, const D: usize>(
     input: &KernelInput,
     spans: Spans,
     reading: &Reading,
-    parts: &mut Parts<D>,
+    (parts, known): (&mut Parts<D>, &mut KnownExtremes),
 ) {
-    let wraps = input.lattice.wrap.is_some();
-    let mut bounds = [[[f32x16::splat(simd, 0.0); 2]; D]; 2];
-    for axis in 0..D {
-        let [low, high] = spans.bounds(simd, input, axis);
-        (bounds[0][axis], bounds[1][axis]) = ([low[0], high[0]], [low[1], high[1]]);
-    }
+    let (wraps, bounds) = (input.lattice.wrap.is_some(), known.bounds::<S, D>(simd, input, spans));
     let rows = [
         Row::new(bounds[0], spans.lengths(simd, 0), reading, wraps),
         Row::new(bounds[1], spans.lengths(simd, 1), reading, wraps),

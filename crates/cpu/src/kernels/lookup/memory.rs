@@ -10,8 +10,10 @@ use fearless_simd::prelude::*;
 use super::traits::{LatticeData, Layers, Lookup, PointData};
 use crate::kernels::hash::{LatticeHash, whole};
 use crate::kernels::input::box_cells;
-use crate::layout::block::SAMPLES;
 use crate::simd::{F, I, Mask, U, gather, interleaved, splat};
+
+/// The most lattice points in a table.
+pub const MOST_POINTS: usize = 1024;
 
 /// The storage of a [`MemoryTable`], which is reused from block to block.
 ///
@@ -21,7 +23,7 @@ pub struct TableMemory(Vec<f32>);
 
 impl Default for TableMemory {
     fn default() -> Self {
-        Self(vec![0.0; (1 << 16) + 16 * SAMPLES])
+        Self(vec![0.0; (1 << 16) + 16 * MOST_POINTS])
     }
 }
 
@@ -75,7 +77,7 @@ const fn pitch<C: LatticeData>(dims: usize) -> usize {
 
 impl<'a, S: Simd, const D: usize> MemoryTable<'a, S, D> {
     /// Fills a table with the box that starts at `corner` and has `sides` points along each axis. The box must have no
-    /// more than [`SAMPLES`] points.
+    /// more than [`MOST_POINTS`] points.
     #[inline(always)]
     pub fn new<C: LatticeData>(
         storage: &'a mut TableMemory,

@@ -21,8 +21,9 @@ pub const fn longest_table<S: Simd>(dims: usize) -> usize {
 }
 
 /// The points of a table before they are loaded into registers: for each channel, a box with x changing fastest.
+/// Two layers take at most 128 numbers.
 #[repr(align(64))]
-pub struct TableImage([[f32; 144]; 3]);
+pub struct TableImage([[f32; 128]; 3]);
 
 impl Default for TableImage {
     fn default() -> Self {

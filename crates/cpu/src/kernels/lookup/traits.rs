@@ -18,7 +18,7 @@ use crate::simd::{F, I, Mask, U};
 /// others. Fill the others with anything: the compiler removes the work for channels that are never read.
 pub type PointData<S> = [F<S>; 4];
 
-/// Defines what a noise keeps at its lattice points. Only [`Self::from_hashes`] is required, and the default constants
+/// Defines what a noise keeps at its lattice points. Only [`Self::work`] and [`Self::from_hashes`] are required, and the default constants
 /// are correct for any noise.
 pub trait LatticeData: Copy {
     /// The number of axes, starting from x, along which the noise never calls [`Lookup::step`].
@@ -28,7 +28,7 @@ pub trait LatticeData: Copy {
     /// The number of [`PointData`] channels that the noise reads, at most. A lower number makes tables smaller.
     const MOST_CHANNELS: usize = 4;
     /// A [table in memory](crate::kernels::lookup::memory) is used only if it would hold at most this many lattice
-    /// points per sample. Beyond that, filling the table costs more than it saves.
+    /// points per sample, or twice as many with four lanes. Beyond that, filling the table costs more than it saves.
     ///
     /// This only affects speed. It must be from 0, which turns the table off, to 1.
     const MEMORY_TABLE_SHARE: f32 = 0.45;

@@ -15,21 +15,60 @@ fn without_sign(value: Scalar) -> (Scalar, bool) {
     }
 }
 
+/// Adds `gain` to an adjoint, or subtracts it. A negation is kept outermost, where the next rule can take it off again.
+fn add(sum: &mut Scalar, gain: Scalar, is_negated: bool) {
+    let ((gain, is_loss), (old, was_negated)) = (without_sign(gain), without_sign(*sum));
+    *sum = match (was_negated, is_loss != is_negated) {
+        (false, false) => old + gain,
+        (false, true) => old - gain,
+        (true, false) => gain - old,
+        (true, true) => -(old + gain),
+    };
+}
+
 /// Returns a function whose results are the first result of `function`, and then its derivatives along x, y and z.
 /// `function` must be an entry with no calls or loops.
 pub fn gradient(function: &Function) -> Function {
-    let is_position = |at: &u32| u8::from(*at < 3);
-    let masks =
-        activity::masks(function, &function.used_arguments.iter().map(is_position).collect::<Vec<_>>());
+    let axis = |at: &u32| if *at < 3 { 1 << at } else { 0 };
+    let masks = activity::masks(function, &function.used_arguments.iter().map(axis).collect::<Vec<_>>());
+    // Only what the result needs is emitted ahead of the sweep. Any slopes among the other results would merge with the sweep's
+    // own, which would then be computed early and kept in memory all along.
+    let mut is_needed = vec![false; function.instructions.len()];
+    is_needed[function.results[0].index()] = true;
+    for id in function.body.iter().rev() {
+        let reads = if is_needed[id.index()] { &function[*id].operands[..] } else { &[] };
+        reads.iter().for_each(|read| is_needed[read.index()] = true);
+    }
     trace(&function.name, &function.arguments, |arguments| {
         // The arguments are the first instructions of both functions.
         let mut values = arguments.to_vec();
         values.resize(function.instructions.len(), arguments[0]);
-        for &id in function.body.iter().filter(|id| id.index() >= arguments.len()) {
+        for &id in function.body.iter().filter(|id| id.index() >= arguments.len() && is_needed[id.index()]) {
             let operands: Operands = function[id].operands.iter().map(|id| values[id.index()]).collect();
             set_origin(function[id].origin);
             values[id.index()] = emit(function[id].op, &operands);
             inherit(values[id.index()], &function[id]);
+        }
+        // A formula of one coordinate is computed only once for each row or column of a grid, and so is its slope in forward mode.
+        // The sweep stops at such a value, and goes straight to the coordinate.
+        let mut slopes: Vec<Option<Scalar>> = vec![None; values.len()];
+        for &id in
+            function.body.iter().filter(|id| is_needed[id.index()] && masks[id.index()].count_ones() <= 1)
+        {
+            let dual = |id: &Id| {
+                Some(Dual { slopes: [slopes[id.index()]?; DIRECTIONS], value: Scalar(values[id.index()]) })
+            };
+            set_origin(function[id].origin);
+            slopes[id.index()] = match function[id].op {
+                _ if masks[id.index()] == 0 => Some(0.0.into()),
+                Op::Argument(_) => Some(1.0.into()),
+                Op::Primitive(primitive) => {
+                    (function[id].operands.iter().map(dual).collect::<Option<Vec<_>>>()).map(|operands| {
+                        rules::primitive(primitive, Scalar(values[id.index()]), &operands).slopes[0]
+                    })
+                }
+                _ => None,
+            };
         }
         // An adjoint is the derivative of the result with respect to a value.
         let (result, zero) = (function.results[0], Scalar::from(0.0));
@@ -44,6 +83,10 @@ pub fn gradient(function: &Function) -> Function {
             set_origin(function[id].origin);
             // A negation is moved past each rule, so that it ends up in a subtraction and costs nothing.
             let (adjoint, is_negated) = without_sign(adjoint);
+            if let Some(slope) = slopes[id.index()].filter(|_| id.index() >= arguments.len()) {
+                add(&mut adjoints[masks[id.index()].trailing_zeros() as usize], adjoint * slope, is_negated);
+                continue;
+            }
             let operands = &function[source].operands;
             let varying: Vec<usize> =
                 (0..operands.len()).filter(|at| masks[operands[*at].index()] != 0).collect();
@@ -61,14 +104,7 @@ pub fn gradient(function: &Function) -> Function {
                     _ => continue,
                 };
                 for (at, gain) in some.iter().zip(gains.slopes) {
-                    let sum = &mut adjoints[operands[*at].index()];
-                    let ((gain, is_loss), (old, was_negated)) = (without_sign(gain), without_sign(*sum));
-                    *sum = match (was_negated, is_loss != is_negated) {
-                        (false, false) => old + gain,
-                        (false, true) => old - gain,
-                        (true, false) => gain - old,
-                        (true, true) => -(old + gain),
-                    };
+                    add(&mut adjoints[operands[*at].index()], gain, is_negated);
                 }
             }
         }

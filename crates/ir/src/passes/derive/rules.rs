@@ -7,7 +7,7 @@ use std::f32::consts::{LN_2, TAU};
 
 use super::dual::Dual;
 use crate::builder::{emitted, instruction};
-use crate::{Op, Primitive, Scalar};
+use crate::{Id, Op, Primitive, Scalar};
 
 /// The derivative of the sine of an angle in turns. A formula that computes both a sine and a cosine already has most of it.
 fn slope_of_sine(turns: Scalar) -> Scalar {
@@ -22,6 +22,18 @@ fn slope_of_sine(turns: Scalar) -> Scalar {
     }
     let known = emitted(add, &[turns.0, quarter]).and_then(|ahead| emitted(sine, &[ahead]));
     known.map_or_else(|| turns.cos_turns(), Scalar) * TAU
+}
+
+/// Whether a value is a sum of up to `most` squares, as under the root of a length, and so is never negative.
+fn is_sum_of_squares(id: Id, most: usize) -> bool {
+    let (op, operands) = instruction(id);
+    match (op, &operands[..]) {
+        (Op::Primitive(Primitive::Multiply), [a, b]) => a == b,
+        (Op::Primitive(Primitive::Add), terms) => {
+            most > 1 && terms.iter().all(|term| is_sum_of_squares(*term, most - 1))
+        }
+        _ => false,
+    }
 }
 
 /// Applies the chain rule to a primitive whose result, `value`, has already been emitted.
@@ -50,6 +62,7 @@ pub fn primitive(primitive: Primitive, value: Scalar, operands: &[Dual]) -> Dual
             Primitive::Multiply => slope(0) * given(1) + slope(1) * a,
             Primitive::Divide if given(1).known().is_some() => slope(0) * (1.0 / given(1)),
             Primitive::Divide => (slope(0) - slope(1) * value) / given(1),
+            Primitive::Max if given(1).known() == Some(0.0) && is_sum_of_squares(a.0, 4) => slope(0),
             // At a tie, `Min` and `Max` choose different operands, so that the slopes of min + max still add up to a + b.
             Primitive::Min => a.if_less(given(1), slope(0), slope(1)),
             Primitive::Max => a.if_less(given(1), slope(1), slope(0)),

@@ -11,7 +11,8 @@ use super::rules::{DEEPEST_SQUARES, SplitValue, squared_parts};
 use super::shapes::Splitter;
 use crate::builder::{begin_loop, end_loop, instruction};
 use crate::{
-    Argument, Carry, Function, Id, Label, Loop, Noise, Op, Primitive, Scalar, call, emit, label, set_origin, trace,
+    Argument, Carry, Function, Id, Label, Loop, Noise, Op, Primitive, Scalar, call, emit, label, set_origin,
+    trace,
 };
 
 /// How a loop carries a variable. Each is first assumed to be the earliest of these that fits its first value, and the
