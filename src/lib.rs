@@ -117,6 +117,4 @@ pub use sampler::{Grid, PerSample, Sample, Sampler, ScatteredPoint};
 pub use shader::{ExportSettings, Exported, ExportedRaster, Target};
 pub use value::{Type, Value};
 
-/// The smaller module of the JavaScript package leaves out imports, materials, the standard library and rasters. A graph that
-/// has any of those is handed to the larger module. It also takes every gradient in forward mode.
-const IS_WHOLE: bool = option_env!("NOISELOOM_SMALL").is_none();
+use noiseloom_cpu::IS_WHOLE;

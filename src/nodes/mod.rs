@@ -105,7 +105,7 @@ pub use self::terrain::splat::public::*;
 pub use self::terrain::water::public::*;
 // A group and its inputs have no builder. `Graph::set_group` and `Graph::add_group_node` make them.
 pub use self::info::{FieldInfo, KindInfo};
-pub use self::plumbing::public::{Combine, Import, Param, Position, Reroute, Split, Time};
+pub use self::plumbing::public::{Attribute, Combine, Import, Param, Position, Reroute, Split, Time};
 pub use self::support::declare::builder::{Handle, Input, NodeBuilder, Wire};
 
 use crate::spelling;

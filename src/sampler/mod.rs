@@ -135,7 +135,8 @@ impl Sampler {
         self.source.outputs.iter().map(String::as_str).zip(self.types.iter().copied())
     }
 
-    /// Cuts a buffer that this sampler has filled into the part for each output.
+    /// Cuts a buffer that this sampler has filled into the part for each output. Pass exactly the numbers that it filled, since the
+    /// parts are found from their count.
     pub fn split<'a>(&self, mut samples: &'a [f32]) -> Vec<&'a [f32]> {
         let count = samples.len() / self.channels();
         self.widths.iter().filter_map(|width| samples.split_off(..width * count)).collect()

@@ -106,13 +106,13 @@ impl Sampler {
         let squares: f64 = (0..2).map(|axis| ((high[axis] - low[axis]) / spacing).max(4.0)).product();
         if squares.is_nan() || squares > SCATTERED_POINTS as f64 {
             return Err(Error::TooLarge(format!(
-                "a spacing of {spacing} could give {squares:.0} points, past the limit of {SCATTERED_POINTS}; ask for smaller rectangles"
+                "a spacing of {spacing} could give {squares:.1e} points, past the limit of {SCATTERED_POINTS}; use a wider spacing, or ask for smaller rectangles"
             )));
         }
         if low.iter().chain(&high).any(|at| (at / side).abs() > FARTHEST) {
             return Err(Error::Argument(format!(
-                "points can be scattered only within {} spacings of 0",
-                FARTHEST / CELLS as f64
+                "with a spacing of {spacing}, points can be scattered only within {:.1e} of 0; use a wider spacing",
+                FARTHEST * side
             )));
         }
         // A cell more on each side covers the rounding of these quotients.

@@ -327,6 +327,7 @@ impl ModuleScope<'_> {
         format!(
             "\n// What the outputs need to know of the origin. It is the same for all samples with the same params.\n\
              // An array has an entry for each octave, or for each place that a node is read from.{}\n\
+             // A far number is in fixed point, with its whole part in y and its fraction in x.\n\
              fn {function}(params: {}) -> {type_name} {{\n{statements}    return {type_name}({});\n}}\n",
             structure(&type_name, types.iter().map(|(name, of)| (name.as_str(), of.clone()))),
             self.params_type,

@@ -43,3 +43,7 @@ pub use crate::sampling::precision::narrowing_nodes;
 pub use crate::simd::{deterministic_level, instruction_sets, unfused_level};
 pub use crate::texture::{Extremes, TexelData, Texture};
 pub use crate::tolerance::Tolerance;
+
+/// The smaller module of the JavaScript package leaves out imports, materials, the standard library and rasters. A graph that
+/// has any of those is handed to the larger module. It also takes every gradient in forward mode.
+pub const IS_WHOLE: bool = option_env!("NOISELOOM_SMALL").is_none();

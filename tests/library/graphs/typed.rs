@@ -202,3 +202,11 @@ fn pixels_come_from_the_bytes_of_a_file() {
     }
     assert!(Pixels::from_bytes(b"not an image").unwrap_err().to_string().contains("unsupported"));
 }
+
+#[test]
+fn an_attribute_has_a_builder() {
+    let mut built = Graph::new();
+    let wet = built.insert("out", noiseloom::nodes::Attribute::new().value(0.25)).unwrap();
+    built.set_output("out", &wet).unwrap();
+    assert_eq!(*built.sampler("out").unwrap().point([0.0; 3]), [0.25]);
+}

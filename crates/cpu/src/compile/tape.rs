@@ -274,7 +274,7 @@ impl TapeBuilder<'_> {
         let axes = self.axes[tested[0].index()] | self.axes[tested[1].index()];
         let (work, operands) =
             (Work::Branch(condition, self.list.steps.len() - after), tested.map(|id| self.operand(id, axes)));
-        let packing = (axes == self.all_axes)
+        let packing = (crate::IS_WHOLE && axes == self.all_axes)
             .then(|| Packing::of(&self.list.steps[after..], axes, results.len(), self.uniforms));
         self.list.steps.push(Step {
             packing: packing.flatten().map(Box::new),

@@ -153,29 +153,34 @@ macro_rules! formulas {
         pub fn patterns() -> Vec<(Formula, Pattern)> {
             let operands: [Pattern; MOST_OPERANDS] = std::array::from_fn(|at| Part::Varying(at).kept());
             let numbers: [Pattern; MOST_NUMBERS] = std::array::from_fn(|at| Part::Uniform(at).kept());
-            vec![$($({
+            let mut patterns = Vec::new();
+            $($(if formulas!(@has $kind) {
                 let ([$($operand,)* ..], [_, _, $($number,)* ..]) = (operands, numbers);
-                (Formula::$name, $formula)
-            },)*)*]
+                patterns.push((Formula::$name, $formula));
+            })*)*
+            patterns
         }
 
         impl Fused {
             #[inline(always)]
             pub fn run<S: Simd>(&self, simd: S, work: &mut Work) -> BlockShape {
                 match self.formula {
-                    $($(Formula::$name => self.each_vector(
+                    $($(Formula::$name if const { formulas!(@has $kind) } => self.each_vector(
                         simd,
                         work,
                         #[inline(always)]
                         |[$($operand),*], [$($number),*]| $formula,
                         formulas!(@$kind |[$($operand),*], [$($number),*]| $formula),
                     ),)*)*
+                    _ => unreachable!("this build has no pattern for the formula"),
                 }
             }
         }
     };
     (@linear $bulk:expr) => { $bulk };
-    (@others $bulk:expr) => { |_, _| f32::INFINITY };
+    (@has guarded) => { crate::IS_WHOLE };
+    (@has $kind:ident) => { true };
+    (@$kind:ident $bulk:expr) => { |_, _| f32::INFINITY };
 }
 
 formulas! {
@@ -203,14 +208,6 @@ formulas! {
         Lerp(a, b, c, d; h, k, l) => (a * h + b * k) * c + d * l,
         Smoothstep(a; h, k) => (a * a) * (a * h + k),
         Dot(a, b, c, d; h) => a * b + c * d * h,
-        GuardedProducts(a, b, c;) => (a * b).guarded() * c,
-        GuardedSum(a, b, c; h, k, l) => (a * (b * l)).guarded() * h + c * k,
-        GuardedDot(a, b, c, d; h, k, l) => (a * (b * k)).guarded() + (c * (d * l)).guarded() * h,
-        GuardedRatio(a, b, c; h) => ((a * b).guarded() * h).over(c),
-        GuardedSums(a, b, c; h, k, l) => (a * h + b * k).guarded() + c * l,
-        ProductOfSum(a, b, c; h, k) => (a * h + b * k).guarded() * c,
-        GuardedChain(a, b, c, d, e; h, k, l, m) => ((a * b).guarded() * h + c * k).guarded() + (d * (e * m)).guarded() * l,
-        ProductOfRatio(a, b; h) => a * h.over(b),
         SumOfDot(a, b, c, d, e; h, k, l) => (a * b + c * d * h) * k + e * l,
         Falloff(a, b; h, k, l) => l.over((a * a + b * b) * h + k),
         RatioOfSum(a, b, c; h, k) => (a * h + b * k).over(c),
@@ -232,5 +229,16 @@ formulas! {
         Choice(a, b, c, d;) => a.if_less(b, c, d),
         ChoiceBySize(a, b, c; h) => h.if_less(a.abs(), b, c),
         Band(a, b, c, d; h, k) => a.if_less(h, b, a.if_less(k, c, d)),
+    }
+    // These mostly serve gradients, so the small module does without them.
+    guarded {
+        GuardedProducts(a, b, c;) => (a * b).guarded() * c,
+        GuardedSum(a, b, c; h, k, l) => (a * (b * l)).guarded() * h + c * k,
+        GuardedDot(a, b, c, d; h, k, l) => (a * (b * k)).guarded() + (c * (d * l)).guarded() * h,
+        GuardedRatio(a, b, c; h) => ((a * b).guarded() * h).over(c),
+        GuardedSums(a, b, c; h, k, l) => (a * h + b * k).guarded() + c * l,
+        ProductOfSum(a, b, c; h, k) => (a * h + b * k).guarded() * c,
+        GuardedChain(a, b, c, d, e; h, k, l, m) => ((a * b).guarded() * h + c * k).guarded() + (d * (e * m)).guarded() * l,
+        ProductOfRatio(a, b; h) => a * h.over(b),
     }
 }

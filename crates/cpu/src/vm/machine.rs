@@ -151,7 +151,11 @@ impl Machine {
             Work::Action(Action::Kernel(call)) | Work::Columns(call, _) => {
                 self.call(simd, inputs, &inputs.numbers.calls[call as usize], step, (brick, vectors));
             }
-            Work::Branch(condition, count) if !is_uniform && let Some(packing) = &step.packing => {
+            Work::Branch(condition, count)
+                if crate::IS_WHOLE
+                    && !is_uniform
+                    && let Some(packing) = &step.packing =>
+            {
                 let (mut needed, most) = ([0; LINES], packing.most_lines(lines) * WIDTH);
                 match arithmetic::count_holding(
                     simd,
