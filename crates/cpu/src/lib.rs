@@ -45,5 +45,6 @@ pub use crate::texture::{Extremes, TexelData, Texture};
 pub use crate::tolerance::Tolerance;
 
 /// The smaller module of the JavaScript package leaves out imports, materials, the standard library and rasters. A graph that
-/// has any of those is handed to the larger module. It also takes every gradient in forward mode.
+/// has any of those is handed to the larger module. It also takes every gradient in forward mode, and lacks a few of
+/// the virtual machine's shortcuts.
 pub const IS_WHOLE: bool = option_env!("NOISELOOM_SMALL").is_none();

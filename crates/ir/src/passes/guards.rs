@@ -25,9 +25,9 @@ pub fn mark(functions: &mut [Function], entries: usize, follows: bool) {
     let ranges =
         functions.iter().map(|function| vec![Interval::EMPTY; function.instructions.len()]).collect();
     let mut analysis = Analysis { functions, ranges, follows };
-    for index in if follows { first_entry } else { 0 }..functions.len() {
+    for (index, function) in functions.iter().enumerate().skip(if follows { first_entry } else { 0 }) {
         let argument = if index < first_entry { Interval::ANY } else { Interval::within(COORDINATE.into()) };
-        analysis.walk(index, &vec![argument; functions[index].used_arguments.len()]);
+        analysis.walk(index, &vec![argument; function.used_arguments.len()]);
     }
     for (ranges, function) in analysis.ranges.into_iter().zip(functions) {
         let is_read = read_unclamped(function);
