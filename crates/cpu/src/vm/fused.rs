@@ -178,7 +178,7 @@ macro_rules! formulas {
         }
     };
     (@linear $bulk:expr) => { $bulk };
-    (@has guarded) => { crate::IS_WHOLE };
+    (@has rare) => { crate::IS_WHOLE };
     (@has $kind:ident) => { true };
     (@$kind:ident $bulk:expr) => { |_, _| f32::INFINITY };
 }
@@ -202,36 +202,36 @@ formulas! {
         LineOfProduct(a, b; h, k) => a * b * h + k,
         ScaledProduct(a, b; h) => a * h * b,
         Cube(a;) => a * a * a,
-        ProductOfThree(a, b, c;) => a * b * c,
         Horner(a, b; h, k, l) => (a * h + k) * b + l,
         SumOfProduct(a, b, c; h, k) => a * b * h + c * k,
         Lerp(a, b, c, d; h, k, l) => (a * h + b * k) * c + d * l,
         Smoothstep(a; h, k) => (a * a) * (a * h + k),
         Dot(a, b, c, d; h) => a * b + c * d * h,
+        SizeOfLine(a; h, k, l, m) => (a * h + k).abs() * l + m,
+        Floor(a; h, k) => (a * h + k).floor(),
+        Fraction(a, b; h, k) => a * h + b.floor() * k,
+        Root(a; h, k) => a.within(h, k).sqrt(),
+        Wave(a; h, k) => (a * h + k).sin_turns(),
+        Min(a, b;) => a.min(b),
+        Max(a, b;) => a.max(b),
+        Switch(a, b, c;) => a.switch(b, c),
+        Step(a, b, c; h) => a.if_less(h, b, c),
+        Choice(a, b, c, d;) => a.if_less(b, c, d),
+    }
+    // These are rare, or mostly serve gradients, so the small module takes several steps for each.
+    rare {
+        ProductOfThree(a, b, c;) => a * b * c,
         SumOfDot(a, b, c, d, e; h, k, l) => (a * b + c * d * h) * k + e * l,
         Falloff(a, b; h, k, l) => l.over((a * a + b * b) * h + k),
         RatioOfSum(a, b, c; h, k) => (a * h + b * k).over(c),
         RatioOfThree(a, b, c; h, k, l, m) => ((a * h + b * k) + c * l).over(m),
         LineOfRatio(a, b; h, k) => a.over(b) * h + k,
         Rescaled(a; h, k, l, m) => (a.over(h) * k + l).over(m),
-        SizeOfLine(a; h, k, l, m) => (a * h + k).abs() * l + m,
         Size(a, b; h, k, l, m) => (a * h + b * k).abs() * l + m,
-        Floor(a; h, k) => (a * h + k).floor(),
-        Fraction(a, b; h, k) => a * h + b.floor() * k,
         Length(a, b; h, k) => ((a * a).guarded() + (b * b).guarded()).within(h, k).sqrt(),
-        Root(a; h, k) => a.within(h, k).sqrt(),
-        Wave(a; h, k) => (a * h + k).sin_turns(),
         Sine(a, b; h, k) => (a * h + b * k).sin_turns(),
-        Min(a, b;) => a.min(b),
-        Max(a, b;) => a.max(b),
-        Switch(a, b, c;) => a.switch(b, c),
-        Step(a, b, c; h) => a.if_less(h, b, c),
-        Choice(a, b, c, d;) => a.if_less(b, c, d),
         ChoiceBySize(a, b, c; h) => h.if_less(a.abs(), b, c),
         Band(a, b, c, d; h, k) => a.if_less(h, b, a.if_less(k, c, d)),
-    }
-    // These mostly serve gradients, so the small module does without them.
-    guarded {
         GuardedProducts(a, b, c;) => (a * b).guarded() * c,
         GuardedSum(a, b, c; h, k, l) => (a * (b * l)).guarded() * h + c * k,
         GuardedDot(a, b, c, d; h, k, l) => (a * (b * k)).guarded() + (c * (d * l)).guarded() * h,
