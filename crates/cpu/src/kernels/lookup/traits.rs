@@ -18,8 +18,8 @@ use crate::simd::{F, I, Mask, U};
 /// others. Fill the others with anything: the compiler removes the work for channels that are never read.
 pub type PointData<S> = [F<S>; 4];
 
-/// Defines what a noise keeps at its lattice points. Only [`Self::work`] and [`Self::from_hashes`] are required, and the default constants
-/// are correct for any noise.
+/// Defines what a noise keeps at its lattice points. Only [`Self::work`] and [`Self::from_hashes`] are required, and
+/// the default constants are correct for any noise.
 pub trait LatticeData: Copy {
     /// The number of axes, starting from x, along which the noise never calls [`Lookup::step`].
     ///

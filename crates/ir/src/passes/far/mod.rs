@@ -35,8 +35,8 @@ pub struct Anchor {
     pub is_skewed: bool,
 }
 
-/// A split function without loops or calls. In `function`, an [`Op::Uniform`] reads the base with that index, and [`Kernel::anchor`] is
-/// an index into `anchors`.
+/// A split function without loops or calls. In `function`, an [`Op::Uniform`] reads the base with that index, and
+/// [`Kernel::anchor`] is an index into `anchors`.
 #[derive(Debug, Default)]
 pub struct SplitFunction {
     pub function: Function,
