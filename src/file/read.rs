@@ -81,6 +81,7 @@ pub fn graph(text: String, name: String) -> Result<Graph, Vec<Diagnostic>> {
             Ok(graph)
         }
         _ => {
+            // No line is as long as a pack, so this one number orders by line and then by column.
             let place =
                 |at: &crate::Location| at.line as f64 + at.column as f64 / crate::limits::PACK_BYTES as f64;
             noiseloom_ir::sort_by_number(&mut reader.errors, |error| {

@@ -222,7 +222,8 @@ impl AnchorWriter<'_, '_, '_> {
                 Table::Bases(all) => all.iter().for_each(|base| read(*base, false)),
                 Table::Anchors(all) => {
                     for [whole, fraction] in all.iter().flat_map(|anchor| anchor.parts.iter().flatten()) {
-                        (_, _) = (read(*whole, true), read(*fraction, false));
+                        read(*whole, true);
+                        read(*fraction, false);
                     }
                 }
                 Table::Instances(_) => {}

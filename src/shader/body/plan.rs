@@ -221,7 +221,8 @@ impl<'a> Planner<'a> {
                 continue;
             }
             for id in &lanes {
-                (_, _) = (waiting.remove(id), planned.insert(*id));
+                waiting.remove(id);
+                planned.insert(*id);
                 for read in &forms[id.index()].1 {
                     if let Some((at, readers)) = waiting.get_mut(read) {
                         *readers -= 1;

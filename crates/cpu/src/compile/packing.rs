@@ -47,7 +47,8 @@ impl Packing {
             }
             // The results of a nested branch are those of its steps, which follow.
             for (_, register) in step.results.iter().filter(|_| !matches!(step.work, Work::Branch(..))) {
-                (_, _) = (seen.insert(*register), written.insert(*register));
+                seen.insert(*register);
+                written.insert(*register);
             }
         }
         let (work, moving) = (

@@ -159,7 +159,8 @@ impl Splitter<'_, '_, '_, '_> {
         self.block(&repeated.body);
         set_origin(self.function[id].origin);
         let next = carries.iter().map(|(carry, carrying)| self.carried(carry.next, *carrying)).collect();
-        (_, _) = (self.rules.reader.loops.pop(), self.rules.reader.counters.pop());
+        self.rules.reader.loops.pop();
+        self.rules.reader.counters.pop();
         next
     }
 
