@@ -72,6 +72,9 @@ fn the_preview_is_resized_and_maximised_and_compares_two_nodes() {
     window.press(PLAIN, Key::C);
     window.select("pale");
     window.press(PLAIN, Key::M);
+    // The pointer would now rest on the picture, whose label then gains the value under it.
+    window.hover(egui::Pos2::ZERO);
+    window.picture();
     let view = window.find("Preview");
     assert!(view.width() > 800.0);
     let greys = |window: &mut Window| {
