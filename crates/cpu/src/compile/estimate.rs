@@ -2,6 +2,7 @@
 
 use super::tape::{Step, Tape, Work};
 use super::uniforms::{Action, Uniforms};
+use crate::layout::arrangement::SampleLayout;
 use crate::layout::block::WIDTH;
 use crate::layout::brick::{Axes, Brick};
 
@@ -23,11 +24,13 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    pub fn of(steps: &[Step], uniforms: &Uniforms) -> Self {
+    pub fn of(steps: &[Step], uniforms: &Uniforms, layout: SampleLayout) -> Self {
         let mut estimate = Self::default();
         let work = |call: u32| uniforms.calls[call as usize].kernel.work() / SHARED;
         for step in steps {
             let (fixed, per_line) = match step.work {
+                // A folded brick is long and thin, so it covers more cells and its tables are slower.
+                Work::Action(Action::Kernel(call)) if layout.fold().is_some() => (KERNEL, work(call) * 9 / 8),
                 Work::Action(Action::Kernel(call)) => (KERNEL, work(call)),
                 Work::Columns(call, axis) => {
                     estimate.per_line[usize::from(step.axes & !axis)] += work(call);

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::estimate::Estimate;
 use super::tape::{Operand, Step, Work};
 use super::uniforms::{Action, Uniforms};
+use crate::layout::arrangement::SampleLayout;
 use crate::layout::block::WIDTH;
 use crate::layout::brick::Axes;
 
@@ -52,7 +53,7 @@ impl Packing {
             }
         }
         let (work, moving) = (
-            Estimate::of(backward, uniforms).per_line(axes),
+            Estimate::of(backward, uniforms, SampleLayout::Points).per_line(axes),
             MOVE * (WIDTH * (1 + inputs.len() + results)) as u64,
         );
         let inputs = inputs.into_iter().map(|register| (register, !written.contains(&register))).collect();

@@ -210,7 +210,7 @@ impl Tape {
         Self {
             layout,
             inner_axis,
-            estimates: [&outer, &inner_list].map(|list| Estimate::of(&list.steps, uniforms)),
+            estimates: [&outer, &inner_list].map(|list| Estimate::of(&list.steps, uniforms, layout)),
             outer,
             inner: inner_list,
             registers: builder.registers as usize,

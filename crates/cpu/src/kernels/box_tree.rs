@@ -9,7 +9,7 @@ use std::ops::Range;
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::input::KernelInput;
+use super::input::{Extent, KernelInput, ends};
 use crate::layout::block::{BlockView, WIDTH};
 use crate::simd::{F, Fma};
 
@@ -38,6 +38,8 @@ pub struct KnownExtremes {
     keys: [(u32, Spans); 2],
     /// For each of those trees and each axis, the least and the greatest value in the nodes of each row.
     extremes: [[[[[f32; LEAVES]; 2]; 2]; 3]; 2],
+    /// For the latest whole block: the identity of its coordinates and their number of vectors, and the extremes of each.
+    whole: ((u32, usize), [[f32; 2]; 4]),
 }
 
 impl KnownExtremes {
@@ -45,6 +47,31 @@ impl KnownExtremes {
     #[inline(always)]
     pub fn forget(&mut self) {
         self.keys.iter_mut().for_each(|(identity, _)| *identity = 0);
+        self.whole.0 = (0, 0);
+    }
+
+    /// Returns the [extent](KernelInput::extent) of the first `vectors` vectors, which are the whole block.
+    #[inline(always)]
+    pub fn extent<S: Simd, const D: usize>(
+        &mut self,
+        simd: S,
+        input: &KernelInput,
+        vectors: usize,
+    ) -> Option<Extent<D>> {
+        let (key, (last_key, known)) = ((input.identity, vectors), &mut self.whole);
+        if std::mem::replace(last_key, key) != key || input.identity == 0 {
+            *known = [[f32::NAN; 2]; 4];
+        }
+        input.extent_with::<S, D>(
+            0..vectors,
+            #[inline(always)]
+            |axis| {
+                if known[axis][0].is_nan() {
+                    known[axis] = ends(simd, input.coordinates[axis], 0..vectors);
+                }
+                known[axis]
+            },
+        )
     }
 
     /// Returns the least and the greatest position along each axis, in cells, for the nodes in each row of a tree.
@@ -131,11 +158,9 @@ impl Spans {
             let first = self.start + (leaf * self.leaf).min(self.vectors - 1);
             let last = (first + self.leaf).min(self.start + self.vectors) - 1;
             let [mut low, mut high] = [values.load(simd, last); 2];
-            // Each round takes four vectors, which is the whole of most leaves. Those past the end repeat the last.
-            for index in (first..last).step_by(4) {
-                let load = |at: usize| values.load(simd, last.min(index + at));
-                let [a, b, c, d] = [load(0), load(1), load(2), load(3)];
-                (low, high) = (low.min(a.min(b).min(c.min(d))), high.max(a.max(b).max(c.max(d))));
+            for index in first..last {
+                let value = values.load(simd, index);
+                (low, high) = (low.min(value), high.max(value));
             }
             (lows[leaf], highs[leaf]) = (low, high);
         }

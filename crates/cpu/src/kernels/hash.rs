@@ -227,6 +227,21 @@ impl<S: Simd> Hasher<'_, S> {
         if const { D == 1 } { [x, next_x, x, x] } else { [x ^ y, next_x ^ y, x ^ next_y, next_x ^ next_y] }
     }
 
+    /// Returns the keys of a cell's corners. Bit `n` of a corner's index is its offset along axis `n`.
+    #[inline(always)]
+    pub fn corner_keys<const D: usize>(&self, home: [I<S>; D]) -> [U<S>; 16] {
+        let mut keys = [self.seeds[0]; 16];
+        keys[..4].copy_from_slice(&self.square_keys(home));
+        for axis in 2..D {
+            let [near, far] = [self.axis_key(axis, home[axis]), self.axis_key(axis, home[axis] + 1)];
+            for corner in 0..1 << axis {
+                keys[corner + (1 << axis)] = keys[corner] ^ far;
+                keys[corner] ^= near;
+            }
+        }
+        keys
+    }
+
     /// Returns the key of a lattice point, which is its hash before [`mix_bits`].
     #[inline(always)]
     pub fn key<const D: usize>(&self, mut cell: [I<S>; D]) -> U<S> {

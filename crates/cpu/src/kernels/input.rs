@@ -119,6 +119,20 @@ impl<'a> KernelInput<'a> {
     /// [may not share](Self::may_share) lattice points.
     #[inline(always)]
     pub fn extent<S: Simd, const D: usize>(&self, simd: S, vectors: Range<usize>) -> Option<Extent<D>> {
+        self.extent_with::<S, D>(
+            vectors.clone(),
+            #[inline(always)]
+            |axis| ends(simd, self.coordinates[axis], vectors.clone()),
+        )
+    }
+
+    /// Like [`Self::extent`], with a function that returns the [`ends`] along an axis.
+    #[inline(always)]
+    pub fn extent_with<S: Simd, const D: usize>(
+        &self,
+        vectors: Range<usize>,
+        mut ends: impl FnMut(usize) -> [f32; 2],
+    ) -> Option<Extent<D>> {
         if !self.may_share::<S, D>(vectors.clone()) {
             return None;
         }
@@ -146,7 +160,7 @@ impl<'a> KernelInput<'a> {
                 let [low, high] = ends_of_corners(values, lines);
                 [low - margin, high + margin]
             } else {
-                ends(simd, values, vectors.clone())
+                ends(axis)
             };
             (extent.low[axis], extent.high[axis]) =
                 if factor < 0.0 { (high * factor, low * factor) } else { (low * factor, high * factor) };
@@ -178,7 +192,7 @@ fn ends_of_corners(values: BlockView, lines: [usize; 4]) -> [f32; 2] {
 
 /// Returns the least and the greatest value in `vectors`, which must not be empty.
 #[inline(never)]
-fn ends<S: Simd>(simd: S, values: BlockView, vectors: Range<usize>) -> [f32; 2] {
+pub fn ends<S: Simd>(simd: S, values: BlockView, vectors: Range<usize>) -> [f32; 2] {
     simd.vectorize(
         #[inline(always)]
         || {

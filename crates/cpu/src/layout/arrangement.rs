@@ -62,25 +62,20 @@ impl SampleLayout {
     pub fn brick(self, preferred: Brick, size @ [width, height, depth]: [usize; 3]) -> Brick {
         // Equal parts leave no thin brick at the end, which would cost nearly as much as a full one.
         let equal_part = |count: usize, most: usize| count.div_ceil(count.div_ceil(most.max(1)));
-        if self.fold().is_none() {
-            let Brick { columns, layers, .. } = preferred.within(size);
-            // The layers are stretched a little where that covers a side such as 17.
-            let layers = if depth % layers <= layers / 4 {
-                depth.div_ceil(depth / layers).min(LINES / columns).min(LONGEST_SIDE)
-            } else {
-                layers
-            };
-            return Brick {
+        let across = width.div_ceil(WIDTH);
+        let Brick { columns, layers, .. } = preferred.within(size);
+        let with_layers = |layers: usize| match (self.fold(), equal_part(depth, layers)) {
+            (None, layers) => Brick {
                 columns,
                 rows: equal_part(height, (LINES / (columns * layers)).min(LONGEST_SIDE)),
                 layers,
-            };
-        }
-        let columns = width.div_ceil(WIDTH);
-        let layers = equal_part(
-            depth,
-            (preferred.layers + preferred.layers / 3).max(LINES / columns).min(LONGEST_SIDE),
-        );
-        Brick { columns: equal_part(columns, LINES / layers), rows: 1, layers }
+            },
+            (_, layers) => Brick { columns: equal_part(across, LINES / layers), rows: 1, layers },
+        };
+        // The layers are stretched by up to a half where that takes fewer bricks, as it does for a side such as 17 or 33.
+        let most = (layers + layers / 2).min(if self.fold().is_none() { LINES / columns } else { LINES });
+        let count =
+            |it: &Brick| across.div_ceil(it.columns) * height.div_ceil(it.rows) * depth.div_ceil(it.layers);
+        (layers..=most.min(depth).min(LONGEST_SIDE)).map(with_layers).min_by_key(count).unwrap_or(preferred)
     }
 }

@@ -67,6 +67,11 @@ fn copy_folded<S: Simd, const N: usize>(
         }
         let (mut rest, mut row, mut x) =
             (&staged[..N * count], first_row * next_row + (front + layer) * next_layer, first_x);
+        // The rim of a mesher's chunk has one sample in each row.
+        if const { N == 1 } && width == 1 {
+            rest.iter().enumerate().for_each(|(at, sample)| rows[row + at * next_row][0] = *sample);
+            continue;
+        }
         while !rest.is_empty() {
             let room = &mut rows[row][N * x..];
             let (part, after) = rest.split_at(room.len().min(rest.len()));
@@ -93,7 +98,15 @@ fn copy_rows<S: Simd, const N: usize>(
     BrickPlace { start: [x, y, z], size: [width, count, layers] }: BrickPlace,
 ) {
     for layer in 0..layers {
-        for (mut line, row) in (layer * count..).zip(&mut rows[(z + layer) * height + y..][..count]) {
+        let rows = (layer * count..).zip(&mut rows[(z + layer) * height + y..][..count]);
+        // The bricks of a volume are one line wide, and a loop over that one line would take longer than its copy.
+        if const { N == 1 } && width == WIDTH {
+            for (line, row) in rows {
+                f32x16::from_slice(simd, channels[0].line(line)).store_slice(&mut row[x..][..WIDTH]);
+            }
+            continue;
+        }
+        for (mut line, row) in rows {
             let mut parts = row[N * x..][..N * width].chunks_exact_mut(N * WIDTH);
             for part in &mut parts {
                 let vectors = interleaved(simd, channels, line);

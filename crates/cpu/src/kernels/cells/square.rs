@@ -180,7 +180,7 @@ impl Block<'_> {
                         };
                         ($registers:literal) => {{
                             // The image starts one cell lower than the part, so a home cell locates the lowest of its nine.
-                            let table = RegisterTable::<S, 2, $registers>::new(simd, image, part, false);
+                            let table = RegisterTable::<S, 2, $registers>::new(simd, image, part);
                             from!(|points, q| (&table, table.locate([q[0].floor(), q[1].floor()])), read)
                         }};
                     }

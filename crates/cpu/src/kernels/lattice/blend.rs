@@ -4,7 +4,7 @@
 //! calls it. Nearby samples read the same lattice points, so `run` first cuts the block into [`parts`], and each part
 //! reads its points in one of these ways:
 //!
-//! 1. They are hashed once into a [`RegisterTable`].
+//! 1. They are hashed once into a [`RegisterTable`], or for value and Perlin noise into a table by cell.
 //! 2. They are hashed once into a [`MemoryTable`].
 //! 3. Each sample hashes its own, in [`LatticeNoise::unshared`].
 //!
@@ -16,7 +16,7 @@ use fearless_simd::prelude::*;
 
 use super::parts::{self, MOST_PARTS, Part, Parts, Way, has_memory_table};
 use super::square::SquareLatticeNoise;
-use super::{corners, fade};
+use super::{cell_tables, corners, fade};
 use crate::kernels::hash::whole;
 use crate::kernels::input::KernelInput;
 use crate::kernels::lookup::hashed::Hashed;
@@ -25,7 +25,7 @@ use crate::kernels::lookup::registers::{RegisterTable, TableImage, longest_table
 use crate::kernels::lookup::traits::{LatticeData, Lookup, Reading};
 use crate::kernels::scratch::Scratch;
 use crate::layout::block::{BlockShape, Outputs};
-use crate::simd::{F, Sloped, splat};
+use crate::simd::{F, Sloped};
 
 /// A noise that computes each sample from the data at the corners of its cell. Only [`Self::blend`] is required.
 pub trait LatticeNoise: LatticeData {
@@ -43,6 +43,19 @@ pub trait LatticeNoise: LatticeData {
         home: L::Spot,
         local: [F<S>; D],
     ) -> Sloped<S, D>;
+
+    /// Computes those `parts` that have a table in registers.
+    #[inline(always)]
+    fn in_registers<S: Simd, const D: usize, const IS_SLOPED: bool>(
+        self,
+        simd: S,
+        input: &KernelInput,
+        parts: &[Part<D>],
+        scratch: &mut Scratch,
+    ) {
+        fill_images::<S, D, Self>(simd, input, parts, &mut scratch.table_images);
+        from_register_tables::<S, D, Self, IS_SLOPED>(simd, self, input, parts, scratch);
+    }
 
     /// Computes `vectors` without a lookup table, so each sample hashes its own lattice points. A noise may override
     /// this with a faster loop that has the same results.
@@ -84,6 +97,17 @@ impl<N: SquareLatticeNoise> LatticeNoise for N {
             local,
             fade::curves::<S, D, IS_SLOPED>(self.fade(), local),
         )
+    }
+
+    #[inline(always)]
+    fn in_registers<S: Simd, const D: usize, const IS_SLOPED: bool>(
+        self,
+        simd: S,
+        input: &KernelInput,
+        parts: &[Part<D>],
+        scratch: &mut Scratch,
+    ) {
+        cell_tables::run::<S, D, N, IS_SLOPED>(simd, self, input, parts, scratch);
     }
 
     fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(
@@ -129,8 +153,7 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
         let mut parts = Parts::new();
         parts::cut::<S, D>(simd, input, vectors, &Reading::of::<N>(D), (&mut parts, &mut scratch.extremes));
         if const { longest_table::<S>(D) > 0 } && parts.iter().any(Part::is_in_registers) {
-            fill_images::<S, D, N>(simd, input, &parts, &mut scratch.table_images);
-            from_register_tables::<S, D, N, IS_SLOPED>(simd, noise, input, &parts, scratch);
+            noise.in_registers::<S, D, IS_SLOPED>(simd, input, &parts, scratch);
         }
         for part in &parts {
             match part.way {
@@ -191,10 +214,9 @@ fn from_memory_table<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: 
             look_up::<S, D, N, IS_SLOPED>(
                 noise,
                 &table,
-                #[inline(always)]
-                |index| input.near::<S, D>(simd, index),
+                &input,
                 part.vectors.clone(),
-                &mut Outputs::new(results),
+                (simd, &mut Outputs::new(results)),
             );
         },
     );
@@ -212,16 +234,15 @@ fn fill_images<S: Simd, const D: usize, N: LatticeNoise>(
     simd.vectorize(
         #[inline(always)]
         || {
-            for (part, image) in parts.iter().zip(images) {
-                if part.is_in_registers() {
-                    image.fill::<S, D>(
-                        simd,
-                        part.corner,
-                        part.sides,
-                        #[inline(always)]
-                        |point| N::at::<S, D>(whole::<S, D>(point), &input.lattice.hasher(simd)),
-                    );
-                }
+            let lattice = input.lattice.hasher(simd);
+            for (part, image) in parts.iter().zip(images).filter(|(part, _)| part.is_in_registers()) {
+                image.fill::<S, D>(
+                    simd,
+                    part.corner,
+                    part.sides,
+                    #[inline(always)]
+                    |point| N::at::<S, D>(whole::<S, D>(point), &lattice),
+                );
             }
         },
     );
@@ -241,55 +262,20 @@ fn from_register_tables<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPE
         || {
             // The compiler knows that a local copy of `input` cannot alias the results, so it keeps it in registers.
             let (input, result) = (*input, &mut Outputs::new(results));
-            let (is_slice, depth) =
-                (input.coordinates[D - 1].is_uniform(), input.near::<S, D>(simd, 0)[D - 1]);
             for (part, image) in parts.iter().zip(table_images.iter()) {
                 macro_rules! from_table {
-                    ($registers:literal) => {{
-                        let table = RegisterTable::<S, D, $registers>::new(simd, image, part, N::IS_LAYERED);
-                        // In a slice through a volume, the work on the last coordinate is done only once.
-                        if const { D == 3 && N::IS_LAYERED && !IS_SLOPED } && is_slice {
-                            from_table!(table, |index| {
-                                let mut q = input.near::<S, D>(simd, index);
-                                q[D - 1] = depth;
-                                q
-                            })
-                        } else {
-                            from_table!(table, |index| input.near::<S, D>(simd, index))
-                        }
-                    }};
-                    ($table:ident, $position:expr) => {
+                    ($registers:literal) => {
                         look_up::<S, D, N, IS_SLOPED>(
                             noise,
-                            &$table,
-                            #[inline(always)]
-                            $position,
+                            &RegisterTable::<S, D, $registers>::new(simd, image, part),
+                            &input,
                             part.vectors.clone(),
-                            result,
+                            (simd, result),
                         )
                     };
                 }
                 match part.way {
-                    Way::OneCell => {
-                        // Every sample has the same home point, so the compiler can hoist the table reads out of the loop.
-                        let (table, mut home) =
-                            (RegisterTable::<S, D, 1>::new(simd, image, part, N::IS_LAYERED), [depth; D]);
-                        for axis in 0..D {
-                            home[axis] = splat(simd, part.corner[axis]);
-                        }
-                        for index in part.vectors.clone() {
-                            let mut local = input.near::<S, D>(simd, index);
-                            for axis in 0..D {
-                                local[axis] -= home[axis];
-                            }
-                            result.store(
-                                index,
-                                noise.blend::<S, D, _, IS_SLOPED>(&table, table.locate(home), local),
-                                IS_SLOPED,
-                            );
-                        }
-                    }
-                    Way::Short => from_table!(1),
+                    Way::OneCell | Way::Short => from_table!(1),
                     Way::Long => from_table!(2),
                     Way::Longest if const { longest_table::<S>(D) == 4 } => from_table!(4),
                     _ => {}
@@ -304,16 +290,16 @@ fn from_register_tables<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPE
 fn look_up<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     noise: N,
     table: &impl Lookup<S, D>,
-    position: impl Fn(usize) -> [F<S>; D],
+    input: &KernelInput,
     vectors: Range<usize>,
-    result: &mut Outputs,
+    (simd, result): (S, &mut Outputs),
 ) {
     // Each vector is located one iteration early, so that this work overlaps with the blend of the previous vector. The
     // last iteration locates a vector past the end, which is harmless because its points are never read.
-    let mut next = locate(table, position(vectors.start));
+    let mut next = locate(table, input.near::<S, D>(simd, vectors.start));
     for index in vectors {
         let (home, local) = next;
-        next = locate(table, position(index + 1));
+        next = locate(table, input.near::<S, D>(simd, index + 1));
         result.store(index, noise.blend::<S, D, _, IS_SLOPED>(table, home, local), IS_SLOPED);
     }
 }

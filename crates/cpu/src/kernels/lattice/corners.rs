@@ -163,18 +163,9 @@ impl CornerBatch {
                     parts[part].store_slice(&mut places[(part * D + axis) * lanes..][..lanes]);
                 }
             }
-            let home = whole::<S, D>(home);
-            let (square, mut others) = (lattice.square_keys(home), [[lattice.seeds[0]; 2]; D]);
-            for axis in 2..D {
-                others[axis] = [lattice.axis_key(axis, home[axis]), lattice.axis_key(axis, home[axis] + 1)];
-            }
-            let keys = self.corners::<S, D>(at);
+            let (keys, room) = (lattice.corner_keys(whole::<S, D>(home)), self.corners::<S, D>(at));
             for corner in 0..1 << D {
-                let mut key = square[corner % 4];
-                for axis in 2..D {
-                    key ^= others[axis][corner >> axis & 1];
-                }
-                F::<S>::from_bits(key).store_slice(&mut keys[corner * lanes..][..lanes]);
+                F::<S>::from_bits(keys[corner]).store_slice(&mut room[corner * lanes..][..lanes]);
             }
         }
     }

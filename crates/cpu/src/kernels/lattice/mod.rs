@@ -3,6 +3,7 @@
 //! [`blend`] runs any of them over a block, which [`parts`] cuts up. The other modules serve only value and Perlin noise.
 
 pub mod blend;
+pub mod cell_tables;
 pub mod columns;
 pub mod corners;
 pub mod depths;

@@ -4,7 +4,8 @@
 //! own. So every node of the [box tree](crate::kernels::box_tree) is priced, and the cheapest cut of the tree wins. All
 //! ways give the same values, so a wrong price costs only time.
 
-use std::ops::Range;
+use std::array::from_fn;
+use std::ops::{Add, Mul, Range};
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -12,6 +13,7 @@ use smallvec::SmallVec;
 
 use crate::kernels::box_tree::{KnownExtremes, LEAVES, Spans};
 use crate::kernels::input::{FARTHEST_SHARED, KernelInput, halves};
+use crate::kernels::lookup::by_cell::MOST_REGISTERS;
 use crate::kernels::lookup::memory::MOST_POINTS;
 use crate::kernels::lookup::registers::longest_table;
 use crate::kernels::lookup::traits::Reading;
@@ -37,7 +39,7 @@ pub struct Part<const D: usize> {
     pub way: Way,
     /// The coordinates of the lowest lattice point that the samples read.
     pub corner: [f32; D],
-    /// The number of those points along each axis.
+    /// The number of those points along each axis, or that of the cells for a table by cell.
     pub sides: [f32; D],
 }
 
@@ -45,6 +47,16 @@ impl<const D: usize> Part<D> {
     #[inline(always)]
     pub fn unshared(vectors: usize) -> Self {
         Self { vectors: 0..vectors, way: Way::Unshared, corner: [0.0; D], sides: [0.0; D] }
+    }
+
+    /// Returns a part that spans `homes` cells from `corner` along each axis.
+    #[inline(always)]
+    fn new(vectors: Range<usize>, way: Way, [corner, homes]: [[f32; D]; 2], reading: &Reading) -> Self {
+        let mut part = Self { vectors, way, corner, sides: homes };
+        if !(reading.is_layered && part.is_in_registers()) {
+            part.sides = from_fn(|axis| homes[axis] + reading.reach[axis]);
+        }
+        part
     }
 
     #[inline(always)]
@@ -63,6 +75,8 @@ const WAYS: [Way; 6] = [Way::OneCell, Way::Short, Way::Long, Way::Longest, Way::
 const PART: f32 = 100.0;
 const MEMORY_PART: f32 = 400.0;
 const ENUMERATING: f32 = 12.0;
+/// The corners of a cell share some of their work, so a table by cell pays this share of the price for each.
+const BY_CELL: f32 = 0.8;
 /// What wrapping adds to the hash of a point. The corners of a cell share most of that.
 const WRAPPING: f32 = 16.0;
 /// The price of reading a channel with one permute, and with two that must be blended.
@@ -94,18 +108,18 @@ pub fn cut<S: Simd, const D: usize>(
             }
             // Building the tree takes some time, so it is skipped where even a leaf would not fit in registers, and where the
             // corners of the brick show that all of it fits well.
-            let capacity = (F::<S>::LEN * longest_table::<S>(D)) as f32;
+            let registers = if reading.is_layered { MOST_REGISTERS } else { longest_table::<S>(D) };
             let fullness =
-                if capacity > 0.0 { points_in_a_leaf::<D>(input, reading) / capacity } else { 1.0 };
+                Counts::new(homes_of_a_leaf::<D>(input), reading).indexed / (registers * F::<S>::LEN) as f32;
             if const { longest_table::<S>(D) == 0 } || fullness > 0.9 {
                 let whole = (has_memory_table::<S>(D) && reading.memory_share > 0.0).then(
                     #[inline(always)]
-                    || as_a_whole(simd, input, vectors, reading, true),
+                    || as_a_whole(simd, input, vectors, (reading, known), true),
                 );
                 return parts.push(whole.flatten().unwrap_or(Part::unshared(vectors)));
             }
-            if input.is_linear::<D>()
-                && let Some(whole) = as_a_whole(simd, input, vectors, reading, false)
+            if (input.is_linear::<D>() || fullness < 0.25)
+                && let Some(whole) = as_a_whole(simd, input, vectors, (reading, known), false)
             {
                 return parts.push(whole);
             }
@@ -131,46 +145,59 @@ fn as_a_whole<S: Simd, const D: usize>(
     simd: S,
     input: &KernelInput,
     vectors: usize,
-    reading: &Reading,
+    (reading, known): (&Reading, &mut KnownExtremes),
     is_in_memory: bool,
 ) -> Option<Part<D>> {
-    let (extent, mut whole) = (input.extent::<S, D>(simd, 0..vectors)?, Part::unshared(vectors));
-    let (mut points, mut indexed, mut cells) = (1.0, 1.0, 1.0);
-    for axis in 0..D {
-        whole.corner[axis] = extent.low[axis].floor();
-        let homes = extent.high[axis].floor() - whole.corner[axis] + 1.0;
-        whole.sides[axis] = homes + reading.reach[axis];
-        (points, cells) = (points * whole.sides[axis], cells * homes);
-        indexed *= homes + reading.indexed_reach::<D>(axis);
-    }
+    let (extent, lanes) = (known.extent::<S, D>(simd, input, vectors)?, F::<S>::LEN as f32);
+    let corner = extent.low.map(f32::floor);
+    let homes = from_fn(|axis| extent.high[axis].floor() - corner[axis] + 1.0);
+    let Counts { cells, points, indexed } = Counts::new(homes, reading);
     let way = if is_in_memory {
         (points <= (most_in_memory(reading) * vectors as f32).min(MOST_POINTS as f32)).then_some(Way::Memory)
     } else if cells == 1.0 {
         Some(Way::OneCell)
-    } else if indexed <= F::<S>::LEN as f32 {
+    } else if indexed <= lanes {
         Some(Way::Short)
     } else {
-        (indexed <= 2.0 * F::<S>::LEN as f32).then_some(Way::Long)
+        // With AVX2, two registers take so much longer to read than one that smaller parts may be quicker.
+        (indexed <= 2.0 * lanes && lanes == 16.0).then_some(Way::Long)
     };
-    Some(Part { way: way?, ..whole })
+    Some(Part::new(0..vectors, way?, [corner, homes], reading))
 }
 
-/// Estimates how many points the index of a leaf's table must reach, from the ends of the first line and of the fourth.
+/// Estimates how many cells a leaf spans along each axis, from the ends of the first line and of the fourth.
 #[inline(always)]
-fn points_in_a_leaf<const D: usize>(input: &KernelInput, reading: &Reading) -> f32 {
-    let mut points = 1.0;
-    for axis in 0..D {
+fn homes_of_a_leaf<const D: usize>(input: &KernelInput) -> [f32; D] {
+    from_fn(|axis| {
         let [first, across, down] = [0, WIDTH - 1, 3 * WIDTH].map(|at| input.coordinates[axis].at(at));
-        let cells = ((across - first).abs() + (down - first).abs()) * input.factors[axis].abs();
-        points *= cells + 1.0 + reading.indexed_reach::<D>(axis);
+        ((across - first).abs() + (down - first).abs()) * input.factors[axis].abs() + 1.0
+    })
+}
+
+/// The size of one box, or that of a box in each lane.
+struct Counts<T> {
+    cells: T,
+    /// The lattice points that the samples read.
+    points: T,
+    /// What the index of a table in registers must reach, which is one of those two.
+    indexed: T,
+}
+
+impl<T: Copy + Add<f32, Output = T> + Mul<Output = T>> Counts<T> {
+    #[inline(always)]
+    fn new<const D: usize>(homes: [T; D], reading: &Reading) -> Self {
+        let (mut cells, mut points) = (homes[0], homes[0] + reading.reach[0]);
+        for axis in 1..D {
+            (cells, points) = (cells * homes[axis], points * (homes[axis] + reading.reach[axis]));
+        }
+        Self { cells, points, indexed: if reading.is_layered { cells } else { points } }
     }
-    points
 }
 
 /// The boxes of one row of the tree, and the cheapest way for each of them as a whole.
 struct Row<S: Simd, const D: usize> {
     corner: [f32x16<S>; D],
-    sides: [f32x16<S>; D],
+    homes: [f32x16<S>; D],
     /// An index in [`WAYS`].
     way: f32x16<S>,
     price: f32x16<S>,
@@ -182,10 +209,10 @@ impl<S: Simd, const D: usize> Row<S, D> {
     fn new(bounds: [[f32x16<S>; 2]; D], lengths: f32x16<S>, reading: &Reading, wraps: bool) -> Self {
         let (simd, lanes) = (lengths.token(), F::<S>::LEN as f32);
         let one = f32x16::splat(simd, 1.0);
-        let (mut points, mut indexed, mut cells, mut farthest) = (one, one, one, one);
+        let mut farthest = one;
         let mut row = Self {
             corner: [one; D],
-            sides: [one; D],
+            homes: [one; D],
             way: f32x16::splat(simd, Way::Unshared as u8 as f32),
             price: lengths
                 * (reading.corners * (reading.hashing + if wraps { 0.25 * WRAPPING } else { 0.0 })),
@@ -193,16 +220,18 @@ impl<S: Simd, const D: usize> Row<S, D> {
         for axis in 0..D {
             let [low, high] = bounds[axis];
             row.corner[axis] = low.floor();
-            let homes = high.floor() - row.corner[axis] + 1.0;
-            row.sides[axis] = homes + reading.reach[axis];
-            (points, cells) = (points * row.sides[axis], cells * homes);
-            indexed *= homes + reading.indexed_reach::<D>(axis);
+            row.homes[axis] = high.floor() - row.corner[axis] + 1.0;
             farthest = farthest.max(high).max(-low);
         }
-        let filling = (points * (1.0 / lanes)).ceil()
-            * (reading.hashing + ENUMERATING + if wraps { WRAPPING } else { 0.0 });
-        let filling = farthest.simd_lt(FARTHEST_SHARED).select(filling, f32x16::splat(simd, f32::MAX));
-        let (reads, start) = (lengths * (reading.corners * reading.channels), filling + PART);
+        let Counts { cells, points, indexed } = Counts::new(row.homes, reading);
+        let per_vector = reading.hashing + ENUMERATING + if wraps { WRAPPING } else { 0.0 };
+        let per_vector = farthest.simd_lt(FARTHEST_SHARED).select(one * per_vector, one * 1e30);
+        let filling = (points * (1.0 / lanes)).ceil() * per_vector;
+        let reads = lengths * (reading.corners * reading.channels);
+        let start = match reading.is_layered {
+            true => (cells * (1.0 / lanes)).ceil() * per_vector * (BY_CELL * reading.corners),
+            false => filling,
+        } + PART;
         if const { has_memory_table::<S>(D) } {
             // In 2D, one load fetches two corners.
             let loads = if reading.is_layered && D == 2 { 2.0 } else { reading.corners };
@@ -211,8 +240,10 @@ impl<S: Simd, const D: usize> Row<S, D> {
             row.offer(Way::Long, indexed.simd_le(2.0 * lanes), start + reads * TWO_PERMUTES);
         } else {
             // One permute of AVX-512 reads two registers.
-            row.offer(Way::Longest, indexed.simd_le(4.0 * lanes), start + reads * TWO_PERMUTES);
-            row.offer(Way::Long, indexed.simd_le(2.0 * lanes), start + reads * (1.1 * PERMUTE));
+            if !reading.is_layered {
+                row.offer(Way::Longest, indexed.simd_le(4.0 * lanes), start + reads * TWO_PERMUTES);
+            }
+            row.offer(Way::Long, indexed.simd_le(2.0 * lanes), start + reads * (1.2 * PERMUTE));
         }
         row.offer(Way::Short, indexed.simd_le(lanes), start + reads * PERMUTE);
         // Even within one cell, the lanes of a noise that is not layered read different corners.
@@ -263,12 +294,10 @@ fn cut_tree<S: Simd, const D: usize>(
             Some(last) if way == Way::Unshared && last.way == way || vectors.is_empty() => {
                 last.vectors.end = vectors.end
             }
-            _ => parts.push(Part {
-                vectors,
-                way,
-                corner: std::array::from_fn(|axis| row.corner[axis][lane]),
-                sides: std::array::from_fn(|axis| row.sides[axis][lane]),
-            }),
+            _ => {
+                let cells = [from_fn(|axis| row.corner[axis][lane]), from_fn(|axis| row.homes[axis][lane])];
+                parts.push(Part::new(vectors, way, cells, reading))
+            }
         }
         // The next part starts at the second half of the nearest ancestor whose first half is now done.
         node = (node + 1) >> (node + 1).trailing_zeros();

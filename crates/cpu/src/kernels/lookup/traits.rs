@@ -32,7 +32,7 @@ pub trait LatticeData: Copy {
     ///
     /// This only affects speed. It must be from 0, which turns the table off, to 1.
     const MEMORY_TABLE_SHARE: f32 = 0.45;
-    /// Whether the noise never calls [`Lookup::step_where`], so that all lanes step from layer to layer together.
+    /// Whether the noise never calls [`Lookup::step_where`], so that all lanes read the same corners.
     const IS_LAYERED: bool = false;
 
     /// The number of reads for each sample, and the number of vector operations that one takes without a table. They
@@ -78,12 +78,6 @@ impl Reading {
             corners,
             hashing,
         }
-    }
-
-    /// The part of [`Self::reach`] that the index of a [table in registers](super::registers) must reach.
-    #[inline(always)]
-    pub fn indexed_reach<const D: usize>(&self, axis: usize) -> f32 {
-        if self.is_layered && axis == D - 1 { 0.0 } else { self.reach[axis] }
     }
 }
 
