@@ -95,6 +95,17 @@ impl Iterator for SetBits {
     }
 }
 
+/// The lesser of two numbers that are not NaN. It is faster than `f32::min`, which must test for that.
+#[inline(always)]
+pub fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
 /// Returns a vector with `number` in every lane.
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, number: f32) -> F<S> {

@@ -6,5 +6,6 @@ pub mod fuse;
 pub mod origin;
 pub mod packing;
 pub mod pattern;
+pub mod scalar;
 pub mod tape;
 pub mod uniforms;

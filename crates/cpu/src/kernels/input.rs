@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::hash::{Hasher, LatticeHash};
 use crate::layout::block::{BlockView, LONGEST_SIDE, ROUNDING, SAMPLES, WIDTH};
-use crate::simd::{F, Fma, limited, splat};
+use crate::simd::{F, Fma, greater, lesser, limited, splat};
 
 /// Coordinates are clamped to ±2²⁹, which keeps cell indices within the range of an `i32`.
 const FARTHEST: f32 = 536_870_912.0;
@@ -179,9 +179,6 @@ impl<'a> KernelInput<'a> {
 /// Returns the least and the greatest value among the first and last samples of `lines`.
 #[inline(always)]
 fn ends_of_corners(values: BlockView, lines: [usize; 4]) -> [f32; 2] {
-    // No value is NaN, so plain comparisons will do. They are faster than `f32::min` and `f32::max`.
-    let lesser = |a: f32, b: f32| if a < b { a } else { b };
-    let greater = |a: f32, b: f32| if a > b { a } else { b };
     let (mut low, mut high) = (f32::MAX, f32::MIN);
     for line in lines {
         let (start, end) = (values.line(line)[0], values.line(line)[WIDTH - 1]);
@@ -217,6 +214,17 @@ pub fn ends<S: Simd>(simd: S, values: BlockView, vectors: Range<usize>) -> [f32;
             ]
         },
     )
+}
+
+/// Splits the position `q` into its home point and its position within the cell.
+#[inline(always)]
+pub fn split<S: Simd, const D: usize>(q: [F<S>; D]) -> ([F<S>; D], [F<S>; D]) {
+    let (mut home, mut local) = (q, q);
+    for axis in 0..D {
+        home[axis] = q[axis].floor();
+        local[axis] -= home[axis];
+    }
+    (home, local)
 }
 
 /// Returns the coordinates of consecutive cells of a box, one in each lane, starting at cell number `first`.

@@ -32,7 +32,7 @@ impl Brick {
     /// 16 × 16 × 8 samples, the compact shape for a volume.
     pub const CUBE: Self = Self { columns: 1, rows: 16, layers: 8 };
     /// 16 × 8 × 16 samples, for kernels that share work along z.
-    pub const DEEP: Self = Self { columns: 1, rows: 8, layers: 16 };
+    pub const DEEP: Self = Self { columns: 1, rows: 4, layers: 32 };
     /// 128 × 8 × 2 samples, for functions so cheap that writing the output rows takes most of the time.
     pub const WIDE: Self = Self { columns: 8, rows: 8, layers: 2 };
 

@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::cut::Cut;
 use crate::compile::origin::SplitOrigin;
+use crate::compile::scalar::Single;
 use crate::compile::tape::Tape;
 use crate::compile::uniforms::{UniformValues, Uniforms};
 use crate::coordinates::{finite, within_tile};
@@ -19,7 +20,7 @@ use crate::layout::arrangement::SampleLayout;
 use crate::range::{self, Domain, Intervals, Route};
 use crate::texture::Texture;
 use crate::vm::machine::{Inputs, Machine};
-use crate::vm::single::{self, Constants, Single};
+use crate::vm::single::{self, BatchOperands};
 
 /// A function, with its compiled form for each way to run it. Each form is built when it is first needed.
 #[derive(Debug)]
@@ -89,7 +90,7 @@ pub struct Instance {
     is_far: bool,
     pub numbers: UniformValues,
     textures: Arc<[Arc<Texture>]>,
-    constants: OnceLock<Constants>,
+    constants: OnceLock<Vec<BatchOperands>>,
 }
 
 /// The positions, times and pixel sizes that a range must cover.
@@ -191,7 +192,7 @@ impl Instance {
     }
 
     #[inline(always)]
-    pub fn single(&self) -> (&Single, &Constants) {
+    pub fn single(&self) -> (&Single, &[BatchOperands]) {
         let Executable { function, uniforms, single, .. } = self.executable();
         let single = single.get_or_init(|| Single::new(function, uniforms));
         (single, self.constants.get_or_init(|| single.constants(&self.numbers)))

@@ -1,60 +1,26 @@
-//! Evaluates a function at a single point.
-//!
-//! One sample cannot fill a SIMD vector, so arithmetic is scalar. Instead, calls of the same kernel that do not depend
-//! on each other, such as the octaves of a fractal, share a vector with one call in each lane.
-//!
-//! The function is scheduled in rounds. Each round runs the arithmetic whose operands are ready, and then the kernels.
+//! Evaluates a function at a single point, once [`compile::scalar`](crate::compile::scalar) has scheduled it.
 
 use std::array::from_fn;
 
+use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
-use indexmap::IndexMap;
 use noiseloom_ir as ir;
+use noiseloom_ir::Primitive;
 use noiseloom_ir::limits::MAGNITUDE;
-use noiseloom_ir::{ENTRY_ARGUMENTS, Function, Id, Kernel, Op, Primitive};
-use rustc_hash::FxHashMap;
+use noiseloom_ir::passes::branches::Condition;
 
 use super::arithmetic;
 use super::machine::{Inputs, Machine};
-use crate::compile::uniforms::{Action, Slot, UniformValues, Uniforms};
+use crate::compile::scalar::{Code, KernelBatch, LANES, Lane, Single};
+use crate::compile::uniforms::UniformValues;
 use crate::kernels::hash::{LatticeHash, WrapPeriods};
 use crate::kernels::input::KernelInput;
 use crate::kernels::scratch::Scratch;
 use crate::layout::block::{BlockShape, Line, Register};
-use crate::simd::{F, Fma};
+use crate::simd::{F, Fma, greater, lesser, sin_turns};
 
-/// The greatest number of kernel calls in a batch. They fill one AVX2 vector.
-const LANES: usize = 8;
 /// The registers that a batch needs: 0 to 3 for the coordinates, 4 to 7 for their seeds, and 8 to 10 for the settings.
 pub const REGISTERS: usize = 11;
-
-/// One arithmetic operation. Its operands and its result are indices into [`Machine::values`], which holds the
-/// uniforms, then the arguments, and then the computed values.
-#[derive(Debug)]
-struct ScalarStep {
-    action: Action,
-    operands: [u32; 4],
-    result: u32,
-    saturates: bool,
-}
-
-/// One kernel call in a batch.
-#[derive(Debug)]
-struct Lane {
-    /// The index of the call in [`UniformValues::calls`].
-    call: usize,
-    operands: Vec<u32>,
-    /// The index of the value that receives its first result. Any other results follow that.
-    first_result: usize,
-}
-
-/// Calls of the same kernel that run together, one in each lane.
-#[derive(Debug)]
-struct KernelBatch {
-    lanes: Vec<Lane>,
-    /// For each axis, the index of the value that is each lane's coordinate. Spare lanes repeat the last call's index.
-    coordinates: [[u32; LANES]; 4],
-}
 
 /// The uniform operands of a [`KernelBatch`] for one axis, with a lane for each call. Spare lanes hold 0.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,129 +30,31 @@ struct AxisOperands {
     seeds: Line,
 }
 
-/// The uniform values that a [`Single`] needs, copied out in the order in which it reads them.
+/// The uniform operands of a [`KernelBatch`].
 #[derive(Debug)]
-pub struct Constants {
-    /// Two factors for each step. Only weighted sums read them.
-    weights: Vec<[f32; 2]>,
-    /// The operands of each batch.
-    axes: Vec<[AxisOperands; 4]>,
+pub struct BatchOperands {
+    axes: [AxisOperands; 4],
+    /// The periods that all lanes share. Its seeds are 0.
+    lattice: LatticeHash,
 }
-
-/// Some arithmetic, and then the batches of kernel calls whose operands are ready after it.
-#[derive(Debug, Default)]
-struct Round {
-    steps: Vec<ScalarStep>,
-    batches: Vec<KernelBatch>,
-}
-
-/// A function, compiled to be evaluated at one point at a time.
-#[derive(Debug)]
-pub struct Single {
-    rounds: Vec<Round>,
-    /// The number of values, not counting the uniforms.
-    length: usize,
-    /// The index of the value for each channel of the output.
-    results: Vec<u32>,
-}
-
-/// Calls can share a batch only if they have the same key: the round, the kernel, whether the seed varies, and the
-/// slots of the periods. The last field is set for a call whose periods cannot be shared, which so gets its own batch.
-type BatchKey<'a> = (usize, Kernel, bool, Option<&'a Vec<Slot>>, Option<Id>);
 
 impl Single {
-    pub fn new(function: &Function, uniforms: &Uniforms) -> Self {
-        // A backward pass finds the instructions that are still read once uniform factors have been absorbed.
-        let (mut actions, mut is_read) = (FxHashMap::default(), vec![false; function.instructions.len()]);
-        function.results.iter().for_each(|id| is_read[id.index()] = true);
-        for &id in function.body.iter().rev() {
-            let action = uniforms.action(function, id).filter(|_| is_read[id.index()]);
-            let reads = if let Op::Result(_) = function[id].op {
-                Some(&function[id].operands)
-            } else {
-                action.as_ref().map(|it| &it.1)
-            };
-            reads.into_iter().flatten().for_each(|read| is_read[read.index()] = true);
-            actions.extend(action.map(|action| (id, action)));
-        }
-        // For each instruction, `places` has the index of its value, and the first round that can read that value.
-        let (mut places, mut next) = (vec![(0, 0); is_read.len()], uniforms.length() + ENTRY_ARGUMENTS.len());
-        let (mut rounds, mut kernels) = (Vec::<Round>::new(), IndexMap::<BatchKey, Vec<Lane>>::new());
-        for &id in &function.body {
-            let round =
-                function[id].operands.iter().map(|operand| places[operand.index()].1).max().unwrap_or(0);
-            rounds.resize_with(rounds.len().max(round + 1), Round::default);
-            let indices =
-                |ids: &[Id]| -> Vec<u32> { ids.iter().map(|id| places[id.index()].0 as u32).collect() };
-            places[id.index()] = match (function[id].op, actions.remove(&id)) {
-                (Op::Kernel(kernel), Some((_, operands))) => {
-                    let (call, first_result) = (uniforms.call(id), next);
-                    let (wrap, is_salted) =
-                        (uniforms.calls[call].wrap.as_ref(), uniforms.calls[call].seed.is_none());
-                    let alone = (kernel.wraps && (wrap.is_none() || kernel.anchor.is_some())).then_some(id);
-                    let key =
-                        (round, Kernel { anchor: None, differences: 0, ..kernel }, is_salted, wrap, alone);
-                    kernels.entry(key).or_default().push(Lane {
-                        call,
-                        operands: indices(&operands),
-                        first_result,
-                    });
-                    next += kernel.results();
-                    (first_result, round + 1)
+    /// Copies out the uniform operands of each batch.
+    pub fn constants(&self, numbers: &UniformValues) -> Vec<BatchOperands> {
+        let operands = |batch: &KernelBatch| {
+            let mut axes = [AxisOperands::default(); 4];
+            for (at, call) in batch.lanes.iter().map(|lane| &numbers.calls[lane.call]).enumerate() {
+                for (axis, AxisOperands { factors, offsets, seeds }) in axes.iter_mut().enumerate() {
+                    (factors[at], offsets[at]) = (call.factors[axis], call.offsets[axis]);
+                    seeds[at] = f32::from_bits(call.lattice.seeds[axis]);
                 }
-                (_, Some((action, operands))) => {
-                    let operands = indices(&operands);
-                    let operands = [0, 1, 2, 3].map(|at| operands.get(at).copied().unwrap_or(0));
-                    rounds[round].steps.push(ScalarStep {
-                        action,
-                        operands,
-                        result: next as u32,
-                        saturates: function[id].saturates,
-                    });
-                    next += 1;
-                    (next - 1, round)
-                }
-                (Op::Argument(index), _) => (uniforms.length() + index as usize, 0),
-                (Op::Result(index), _) => {
-                    (places[function[id].operands[0].index()].0 + index as usize, round)
-                }
-                _ => (uniforms.slot(id).unwrap_or(0) as usize, round),
-            };
-        }
-        for ((round, ..), mut lanes) in kernels {
-            while !lanes.is_empty() {
-                let lanes = lanes.split_off(lanes.len().saturating_sub(LANES));
-                let operand =
-                    |axis: usize, at: usize| *lanes[at.min(lanes.len() - 1)].operands.get(axis).unwrap_or(&0);
-                let coordinates = from_fn(|axis| from_fn(|at| operand(axis, at)));
-                rounds[round].batches.push(KernelBatch { lanes, coordinates });
             }
-        }
-        let results = function.results.iter().map(|id| places[id.index()].0 as u32).collect();
-        Self { rounds, length: next - uniforms.length(), results }
-    }
-
-    pub fn constants(&self, numbers: &UniformValues) -> Constants {
-        let mut constants = Constants { weights: Vec::new(), axes: Vec::new() };
-        for Round { steps, batches } in &self.rounds {
-            constants.weights.extend(steps.iter().map(|step| match step.action {
-                Action::WeightedSum { factors: [first, second], sign } => {
-                    [numbers.values[first as usize], numbers.values[second as usize] * sign]
-                }
-                _ => [0.0; 2],
-            }));
-            for batch in batches {
-                let mut axes = [AxisOperands::default(); 4];
-                for (at, call) in batch.lanes.iter().map(|lane| &numbers.calls[lane.call]).enumerate() {
-                    for (axis, AxisOperands { factors, offsets, seeds }) in axes.iter_mut().enumerate() {
-                        (factors[at], offsets[at]) = (call.factors[axis], call.offsets[axis]);
-                        seeds[at] = f32::from_bits(call.lattice.seeds[axis]);
-                    }
-                }
-                constants.axes.push(axes);
+            BatchOperands {
+                axes,
+                lattice: LatticeHash { seeds: [0; 4], ..numbers.calls[batch.lanes[0].call].lattice },
             }
-        }
-        constants
+        };
+        self.batches.iter().map(operands).collect()
     }
 
     /// Evaluates the function, and writes its channels. `machine` must have at least [`REGISTERS`] registers.
@@ -195,46 +63,77 @@ impl Single {
         &self,
         simd: S,
         machine: &mut Machine,
-        (inputs, constants): (Inputs, &Constants),
+        (inputs, constants): (Inputs, &[BatchOperands]),
         arguments: [f32; 5],
         channels: &mut [f32],
     ) {
         let (Machine { registers, scratch, values, .. }, uniforms) = (machine, &inputs.numbers.values[..]);
-        if values.len() < uniforms.len() + self.length {
-            values.resize(uniforms.len() + self.length, 0.0);
+        // Masking an index with this changes nothing, but saves its bounds check.
+        let mask = self.length.next_power_of_two() as u32 - 1;
+        if values.len() <= mask as usize {
+            values.resize(mask as usize + 1, 0.0);
         }
-        let values = &mut values[..];
+        let values = &mut values[..mask as usize + 1];
         values[..uniforms.len()].copy_from_slice(uniforms);
         values[uniforms.len()..][..5].copy_from_slice(&arguments);
-        let (mut weights, mut axes) = (constants.weights.iter(), constants.axes.iter());
-        for Round { steps, batches } in &self.rounds {
-            for (step, [first, second]) in steps.iter().zip(&mut weights) {
-                let value = |at: usize| values[step.operands[at] as usize];
-                let result = match step.action {
-                    Action::WeightedSum { .. } => value(0) * first + value(1) * second,
-                    Action::Primitive(primitive) => {
-                        scalar(simd, primitive, [value(0), value(1), value(2), value(3)], registers, scratch)
+        // `last` is the latest result, and `second` the second result of the latest turn.
+        let (mut steps, mut last, mut second) = (self.steps.iter(), 0.0_f32, 0.0_f32);
+        while let Some(step) = steps.next() {
+            let value = |at: usize| values[(step.operands[at] & mask) as usize];
+            let sum = |a: f32, b: f32, sign: f32| a * value(2) + b * (value(3) * sign);
+            match step.code {
+                Code::Primitive(primitive) => last = scalar(simd, primitive, value, registers, scratch),
+                Code::Sum => last = sum(value(0), value(1), step.sign),
+                Code::NextSum => last = sum(last, value(1), step.sign),
+                Code::Turn | Code::NextTurn => {
+                    if step.code == Code::Turn {
+                        (last, second) = (value(0), value(1));
                     }
-                    Action::Kernel(_) => 0.0,
-                };
-                values[step.result as usize] = result;
-                // Few steps saturate. A branch keeps the clamp out of the chain of the others' latencies.
-                if step.saturates {
-                    saturate(&mut values[step.result as usize]);
+                    (last, second) = (sum(last, second, step.sign), sum(second, last, -step.sign));
+                    second = saturated(second, step.saturates);
+                    values[((step.result + 1) & mask) as usize] = second;
+                }
+                Code::Batch => {
+                    let at = step.operands[0] as usize;
+                    batch(simd, (&self.batches[at], &constants[at]), inputs, values, registers, scratch);
+                    (last, second) = (0.0, 0.0);
+                    continue;
+                }
+                Code::Skip => {
+                    let skip = &self.skips[step.operands[2] as usize];
+                    if !holds(skip.condition, value(0), value(1)) {
+                        values[skip.values.clone()].fill(0.0);
+                        steps = steps.as_slice()[skip.steps..].iter();
+                    }
+                    (last, second) = (0.0, 0.0);
+                    continue;
                 }
             }
-            for together in batches.iter().zip(&mut axes) {
-                batch(simd, together, inputs, values, registers, scratch);
-            }
+            last = saturated(last, step.saturates);
+            values[(step.result & mask) as usize] = last;
         }
         channels.iter_mut().zip(&self.results).for_each(|(channel, at)| *channel = values[*at as usize]);
     }
 }
 
-#[cold]
-#[inline(never)]
-fn saturate(value: &mut f32) {
-    *value = value.clamp(-MAGNITUDE, MAGNITUDE);
+/// Few steps saturate, and a branch keeps the clamp out of the chain of the others' latencies.
+#[inline(always)]
+fn saturated(value: f32, saturates: bool) -> f32 {
+    if saturates && value.abs() > MAGNITUDE {
+        std::hint::cold_path();
+        return MAGNITUDE.copysign(value);
+    }
+    value
+}
+
+#[inline(always)]
+fn holds(condition: Condition, a: f32, b: f32) -> bool {
+    match condition {
+        Condition::NotZero(_) => a != 0.0,
+        Condition::NotOne(_) => a != 1.0,
+        Condition::Less(..) => a < b,
+        Condition::NotLess(..) => a >= b,
+    }
 }
 
 /// Computes one primitive on scalars, with the same result as in a block.
@@ -242,42 +141,27 @@ fn saturate(value: &mut f32) {
 fn scalar<S: Simd>(
     simd: S,
     primitive: Primitive,
-    operands: [f32; 4],
+    operand: impl Fn(usize) -> f32,
     registers: &mut [Register],
     scratch: &mut Scratch,
 ) -> f32 {
-    let [a, b, c, d] = operands;
+    let [a, b] = [operand(0), operand(1)];
     match primitive {
         Primitive::Negate => -a,
         Primitive::Abs => a.abs(),
         Primitive::Floor => a.floor(),
         Primitive::Sqrt => a.sqrt(),
+        Primitive::SinTurns if crate::IS_WHOLE => sin_turns(f32x4::splat(simd, a))[0],
         Primitive::Multiply => a * b,
-        Primitive::Divide => {
-            if b.abs() < 1.0 / MAGNITUDE {
-                0.0
-            } else {
-                a / b
-            }
-        }
-        Primitive::Min => a.min(b),
-        Primitive::Max => a.max(b),
-        Primitive::Clamp => a.max(b).min(c),
-        Primitive::IfLess => {
-            if a < b {
-                c
-            } else {
-                d
-            }
-        }
-        Primitive::Mix => {
-            if c == 1.0 {
-                b
-            } else {
-                a + (b - a) * c
-            }
-        }
-        _ => by_vector(simd, primitive, operands, registers, scratch),
+        Primitive::Divide if b.abs() < 1.0 / MAGNITUDE => 0.0,
+        Primitive::Divide => a / b,
+        Primitive::Min => lesser(a, b),
+        Primitive::Max => greater(a, b),
+        Primitive::Clamp => lesser(greater(a, b), operand(2)),
+        Primitive::IfLess => operand(if a < b { 2 } else { 3 }),
+        Primitive::Mix if operand(2) == 1.0 => b,
+        Primitive::Mix => a + (b - a) * operand(2),
+        _ => by_vector(simd, primitive, [a, b], registers, scratch),
     }
 }
 
@@ -287,7 +171,7 @@ fn scalar<S: Simd>(
 fn by_vector<S: Simd>(
     simd: S,
     primitive: Primitive,
-    operands: [f32; 4],
+    operands: [f32; 2],
     registers: &mut [Register],
     scratch: &mut Scratch,
 ) -> f32 {
@@ -310,7 +194,7 @@ fn by_vector<S: Simd>(
 #[inline(always)]
 fn batch<S: Simd>(
     simd: S,
-    (KernelBatch { lanes, coordinates }, axes): (&KernelBatch, &[AxisOperands; 4]),
+    (KernelBatch { lanes, coordinates }, BatchOperands { axes, lattice }): (&KernelBatch, &BatchOperands),
     inputs: Inputs,
     values: &mut [f32],
     registers: &mut [Register],
@@ -344,9 +228,10 @@ fn batch<S: Simd>(
         registers[8 + at - dims].block.lines()[0] =
             from_fn(|lane| value(&lanes[lane.min(lanes.len() - 1)], at));
     }
-    let mut lattice = LatticeHash { seeds: [0; 4], wrap: calls[lanes[0].call].lattice.wrap };
+    let (mut lattice, own) = (lattice, &mut None);
     if kernel.wraps && lattice.wrap.is_none() {
-        lattice.wrap = Some(WrapPeriods::new(ir::Wrap::from_operands(|at| value(&lanes[0], settings + at))));
+        let wrap = WrapPeriods::new(ir::Wrap::from_operands(|at| value(&lanes[0], settings + at)));
+        lattice = own.insert(LatticeHash { wrap: Some(wrap), ..*lattice });
     }
     let view = |at: usize| registers[at].block.view(BlockShape::ANY);
     let input = KernelInput {
@@ -354,7 +239,7 @@ fn batch<S: Simd>(
         factors: [1.0; 4],
         offsets: [0.0; 4],
         settings: [view(8), view(9), view(10)],
-        lattice: &lattice,
+        lattice,
         salts: Some([view(4), view(5), view(6), view(7)]),
         run: None,
         identity: 0,

@@ -18,7 +18,7 @@ use super::parts::{self, MOST_PARTS, Part, Parts, Way, has_memory_table};
 use super::square::SquareLatticeNoise;
 use super::{cell_tables, corners, fade};
 use crate::kernels::hash::whole;
-use crate::kernels::input::KernelInput;
+use crate::kernels::input::{KernelInput, split};
 use crate::kernels::lookup::hashed::Hashed;
 use crate::kernels::lookup::memory::{Located, MemoryTable};
 use crate::kernels::lookup::registers::{RegisterTable, TableImage, longest_table};
@@ -130,11 +130,7 @@ impl<N: SquareLatticeNoise> LatticeNoise for N {
 /// Splits the position `q` into the handle of its home point and its position within the cell.
 #[inline(always)]
 fn locate<S: Simd, const D: usize, L: Lookup<S, D>>(lookup: &L, q: [F<S>; D]) -> (L::Spot, [F<S>; D]) {
-    let (mut home, mut local) = (q, q);
-    for axis in 0..D {
-        home[axis] = q[axis].floor();
-        local[axis] = q[axis] - home[axis];
-    }
+    let (home, local) = split::<S, D>(q);
     (lookup.locate(home), local)
 }
 

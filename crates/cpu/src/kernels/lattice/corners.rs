@@ -20,10 +20,10 @@ use noiseloom_ir::Fade;
 use super::fade::{self, Fades};
 use super::square::SquareLatticeNoise;
 use crate::kernels::hash::{LatticeHash, mix_bits, whole};
-use crate::kernels::input::KernelInput;
+use crate::kernels::input::{KernelInput, split};
 use crate::kernels::lookup::traits::{LatticeData, Lookup, PointData};
-use crate::layout::block::{Block, Outputs, Results};
-use crate::simd::{F, Mask};
+use crate::layout::block::{Block, Outputs, Results, WIDTH};
+use crate::simd::{F, Mask, Sloped};
 
 /// The number of hashes in a batch.
 const BATCH: usize = 1024;
@@ -149,13 +149,8 @@ impl CornerBatch {
     ) {
         let lanes = F::<S>::LEN;
         for (at, index) in vectors.enumerate() {
-            let (mut local, lattice) =
-                (input.confined::<S, D>(simd, index), input.hasher::<S, D>(simd, index));
-            let mut home = local;
-            for axis in 0..D {
-                home[axis] = local[axis].floor();
-                local[axis] -= home[axis];
-            }
+            let ((home, local), lattice) =
+                (split::<S, D>(input.confined::<S, D>(simd, index)), input.hasher::<S, D>(simd, index));
             let (fades, places) = (fade::curves::<S, D, IS_SLOPED>(fade, local), self.places::<S, D>(at));
             for axis in 0..D {
                 let parts = [local[axis], fades[axis][0], fades[axis][1]];
@@ -171,6 +166,24 @@ impl CornerBatch {
     }
 }
 
+/// Computes the vector at `index`, with all stages in registers.
+#[inline(always)]
+fn at_once<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool>(
+    simd: S,
+    noise: N,
+    input: &KernelInput,
+    index: usize,
+) -> Sloped<S, D> {
+    let ((home, local), lanes) = (split::<S, D>(input.confined::<S, D>(simd, index)), F::<S>::LEN);
+    let (keys, mut hashes) =
+        (input.hasher::<S, D>(simd, index).corner_keys(whole::<S, D>(home)), [0.0; 8 * WIDTH]);
+    for corner in 0..1 << D {
+        F::<S>::from_bits(mix_bits::<S>(keys[corner])).store_slice(&mut hashes[corner * lanes..][..lanes]);
+    }
+    let fades = fade::curves::<S, D, IS_SLOPED>(noise.fade(), local);
+    N::cell::<S, D, _, IS_SLOPED>(&Corners::<S, N>(simd, &hashes, PhantomData), 0, local, fades)
+}
+
 /// Computes `noise` for the samples in `vectors`, one batch at a time.
 #[inline(never)]
 pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool>(
@@ -184,6 +197,14 @@ pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool
         #[inline(always)]
         || {
             let (outputs, most) = (&mut Outputs::new(results), BATCH / (F::<S>::LEN << D));
+            // A single point fills one vector, and would only wait longer for each stage.
+            if const { (D == 2 || D == 3) && F::<S>::LEN > 4 } && vectors.len() == 1 {
+                return outputs.store(
+                    vectors.start,
+                    at_once::<S, D, N, IS_SLOPED>(simd, noise, input, vectors.start),
+                    IS_SLOPED,
+                );
+            }
             for first in vectors.clone().step_by(most) {
                 let count = most.min(vectors.end - first);
                 batch.fill::<S, D>(simd, input, first..first + count, (noise.fade(), IS_SLOPED));

@@ -10,8 +10,8 @@ use crate::simd::F;
 
 /// Where each sample of a column lies along the last axis of the lattice.
 pub struct Depths {
-    /// The coordinate of each sample's cell.
-    pub cells: [f32; LONGEST_SIDE],
+    /// The coordinate of each sample's cell, and a spare number for the last to be compared with.
+    pub cells: [f32; LONGEST_SIDE + 1],
     /// Each sample's position within its cell, from 0 to 1.
     pub locals: [f32; LONGEST_SIDE],
     /// The fade curve at each of those positions, and then its derivative.
@@ -22,12 +22,7 @@ pub struct Depths {
 
 impl Default for Depths {
     fn default() -> Self {
-        Self {
-            cells: [0.0; LONGEST_SIDE],
-            locals: [0.0; LONGEST_SIDE],
-            fades: [[0.0; LONGEST_SIDE]; 2],
-            lasts: 0,
-        }
+        Self { cells: [0.0; _], locals: [0.0; LONGEST_SIDE], fades: [[0.0; LONGEST_SIDE]; 2], lasts: 0 }
     }
 }
 
@@ -54,10 +49,12 @@ impl Depths {
                     curve.store_slice(&mut self.fades[0][first..][..lanes]);
                     slope.store_slice(&mut self.fades[1][first..][..lanes]);
                 }
-                self.lasts = 1 << (count - 1);
-                for at in 1..count.min(LONGEST_SIDE) {
-                    self.lasts |= u64::from(self.cells[at - 1] != self.cells[at]) << (at - 1);
+                self.lasts = 0;
+                for first in (0..count.min(LONGEST_SIDE)).step_by(lanes) {
+                    let cells = |first: usize| F::<S>::from_slice(simd, &self.cells[first..][..lanes]);
+                    self.lasts |= cells(first).simd_ne(cells(first + 1)).to_bitmask() << first;
                 }
+                self.lasts = self.lasts & ((1 << (count - 1)) - 1) | 1 << (count - 1);
             },
         );
     }

@@ -10,3 +10,4 @@ pub mod depths;
 pub mod fade;
 pub mod parts;
 pub mod square;
+pub mod staged;

@@ -111,12 +111,19 @@ pub fn cut<S: Simd, const D: usize>(
             let registers = if reading.is_layered { MOST_REGISTERS } else { longest_table::<S>(D) };
             let fullness =
                 Counts::new(homes_of_a_leaf::<D>(input), reading).indexed / (registers * F::<S>::LEN) as f32;
-            if const { longest_table::<S>(D) == 0 } || fullness > 0.9 {
-                let whole = (has_memory_table::<S>(D) && reading.memory_share > 0.0).then(
-                    #[inline(always)]
-                    || as_a_whole(simd, input, vectors, (reading, known), true),
-                );
-                return parts.push(whole.flatten().unwrap_or(Part::unshared(vectors)));
+            let is_crowded = const { longest_table::<S>(D) == 0 } || fullness > 0.9;
+            // A table by cell takes several hashes for each cell, so it pays only for parts that are larger than a leaf.
+            let is_tight =
+                is_crowded || reading.is_layered && fullness > if F::<S>::LEN == 16 { 0.5 } else { 0.33 };
+            if has_memory_table::<S>(D)
+                && reading.memory_share > 0.0
+                && is_tight
+                && let Some(whole) = as_a_whole(simd, input, vectors, (reading, known), true)
+            {
+                return parts.push(whole);
+            }
+            if is_crowded || is_tight && !has_memory_table::<S>(D) {
+                return parts.push(Part::unshared(vectors));
             }
             if (input.is_linear::<D>() || fullness < 0.25)
                 && let Some(whole) = as_a_whole(simd, input, vectors, (reading, known), false)
