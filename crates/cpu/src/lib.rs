@@ -5,7 +5,7 @@
 //! | Folder | Its job |
 //! |---|---|
 //! | `sampling` | The entry points, which split one call among threads |
-//! | `layout` | Cuts a grid into bricks of up to 2,048 samples |
+//! | `layout` | Cuts a grid into bricks of about 2,048 samples |
 //! | `compile` | Separates the uniform values of a function from the rest, and turns the rest into a tape of steps |
 //! | `vm` | Runs each step of a tape over a whole brick, so that interpreting it costs little |
 //! | `kernels` | The noises. Nearby samples share lattice points, which are hashed once per brick |

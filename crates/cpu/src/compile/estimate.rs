@@ -30,7 +30,11 @@ impl Estimate {
         for step in steps {
             let (fixed, per_line) = match step.work {
                 // A folded brick is long and thin, so it covers more cells and its tables are slower.
-                Work::Action(Action::Kernel(call)) if layout.fold().is_some() => (KERNEL, work(call) * 9 / 8),
+                Work::Action(Action::Kernel(call))
+                    if layout.fold().is_some() && step.axes == layout.axes() =>
+                {
+                    (KERNEL, work(call) * 9 / 8)
+                }
                 Work::Action(Action::Kernel(call)) => (KERNEL, work(call)),
                 Work::Columns(call, axis) => {
                     estimate.per_line[usize::from(step.axes & !axis)] += work(call);

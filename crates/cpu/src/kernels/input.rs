@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::hash::{Hasher, LatticeHash};
-use crate::layout::block::{BlockView, LONGEST_SIDE, ROUNDING, SAMPLES, WIDTH};
+use crate::layout::block::{BlockView, LONGEST_SIDE, ROUNDING, USUAL_LINES, WIDTH};
 use crate::simd::{F, Fma, greater, lesser, limited, splat};
 
 /// Coordinates are clamped to ±2²⁹, which keeps cell indices within the range of an `i32`.
@@ -106,7 +106,7 @@ impl<'a> KernelInput<'a> {
                 [vectors.start, vectors.end - 1].map(|at| self.coordinates[axis].at(at * F::<S>::LEN));
             cells *= ((last - first) * self.factors[axis]).abs().max(1.0);
         }
-        cells <= (SAMPLES / 2) as f32
+        cells <= (USUAL_LINES * WIDTH / 2) as f32
     }
 
     /// Whether the corners of the brick tell its [`Self::extent`], so that no other sample need be read.

@@ -3,7 +3,7 @@
 //! A line of a brick holds 16 samples along x, so a row of 17 would leave half of its lanes idle. Such a grid is *folded*:
 //! the lines run on through the end of each row, and into the next along y or z. A brick then has only two axes.
 
-use super::block::{LINES, LONGEST_SIDE, WIDTH};
+use super::block::{LONGEST_SIDE, USUAL_LINES, WIDTH};
 use super::brick::{Axes, Brick, X, Y, Z};
 
 /// How the samples of a call are arranged. A function has a separate tape for each arrangement.
@@ -61,21 +61,20 @@ impl SampleLayout {
     /// The brick to cut an arranged grid into. `preferred` is the shape that suits the tape.
     pub fn brick(self, preferred: Brick, size @ [width, height, depth]: [usize; 3]) -> Brick {
         // Equal parts leave no thin brick at the end, which would cost nearly as much as a full one.
-        let equal_part = |count: usize, most: usize| count.div_ceil(count.div_ceil(most.max(1)));
-        let across = width.div_ceil(WIDTH);
+        let equal_part = |count: usize, most: usize| count.div_ceil(count.div_ceil(most));
         let Brick { columns, layers, .. } = preferred.within(size);
-        let with_layers = |layers: usize| match (self.fold(), equal_part(depth, layers)) {
-            (None, layers) => Brick {
+        let columns = if self.fold().is_none() { columns } else { 1 };
+        // A brick is stretched where the usual one does not fit evenly, to cover a side such as 17 or 33 with fewer.
+        let most = if depth % layers == 0 { layers } else { layers + layers / 2 };
+        let layers = equal_part(depth, most.min(USUAL_LINES / columns).min(LONGEST_SIDE));
+        let lines = if layers.is_power_of_two() { USUAL_LINES } else { USUAL_LINES * 7 / 5 };
+        match self.fold() {
+            None => Brick {
                 columns,
-                rows: equal_part(height, (LINES / (columns * layers)).min(LONGEST_SIDE)),
+                rows: equal_part(height, (lines / (columns * layers)).min(LONGEST_SIDE)),
                 layers,
             },
-            (_, layers) => Brick { columns: equal_part(across, LINES / layers), rows: 1, layers },
-        };
-        // The layers are stretched by up to a half where that takes fewer bricks, as it does for a side such as 17 or 33.
-        let most = (layers + layers / 2).min(if self.fold().is_none() { LINES / columns } else { LINES });
-        let count =
-            |it: &Brick| across.div_ceil(it.columns) * height.div_ceil(it.rows) * depth.div_ceil(it.layers);
-        (layers..=most.min(depth).min(LONGEST_SIDE)).map(with_layers).min_by_key(count).unwrap_or(preferred)
+            _ => Brick { columns: equal_part(width.div_ceil(WIDTH), lines / layers), rows: 1, layers },
+        }
     }
 }

@@ -6,9 +6,11 @@ use crate::simd::{F, Sloped};
 
 /// The number of samples in a line. It equals the number of lanes in the widest SIMD vector.
 pub const WIDTH: usize = 16;
-/// The most lines in a brick. With more, the set-up of each step would be shared by more samples, but the blocks that a step
-/// reads would no longer be in the first-level cache.
-pub const LINES: usize = 128;
+/// The usual number of lines in a brick. With more, the set-up of each step would be shared by more samples, but the blocks that
+/// a step reads would no longer be in the first-level cache.
+pub const USUAL_LINES: usize = 128;
+/// The number of lines that a block has room for. A brick may be stretched, to cover a size such as 17³ or 33³ with fewer.
+pub const LINES: usize = 2 * USUAL_LINES;
 /// The number of samples that a block has room for. It is a power of two, so that an index can wrap around by a mask.
 pub const SAMPLES: usize = LINES * WIDTH;
 /// The most samples of a brick along y or z.

@@ -7,7 +7,7 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::block::{Block, BlockView, LINES, LONGEST_SIDE, UNIFORM_LINES, WIDTH};
+use super::block::{Block, BlockView, LINES, LONGEST_SIDE, UNIFORM_LINES, USUAL_LINES, WIDTH};
 
 /// A set of axes, with a bit for each of x, y and z.
 pub type Axes = u8;
@@ -31,7 +31,7 @@ impl Brick {
     pub const SQUARE: Self = Self { columns: 4, rows: 32, layers: 1 };
     /// 16 × 16 × 8 samples, the compact shape for a volume.
     pub const CUBE: Self = Self { columns: 1, rows: 16, layers: 8 };
-    /// 16 × 8 × 16 samples, for kernels that share work along z.
+    /// 16 × 4 × 32 samples, for kernels that share work along z.
     pub const DEEP: Self = Self { columns: 1, rows: 4, layers: 32 };
     /// 128 × 8 × 2 samples, for functions so cheap that writing the output rows takes most of the time.
     pub const WIDE: Self = Self { columns: 8, rows: 8, layers: 2 };
@@ -40,9 +40,9 @@ impl Brick {
     /// others, so that it fills as much of a block as it can.
     pub fn within(self, [width, height, depth]: [usize; 3]) -> Self {
         let columns = width.div_ceil(WIDTH);
-        let layers = depth.min(self.layers.max(LINES / (height * columns))).min(LONGEST_SIDE);
-        let rows = height.min((LINES / (layers * columns.min(self.columns))).clamp(1, LONGEST_SIDE));
-        Self { columns: columns.min(LINES / (rows * layers)), rows, layers }
+        let layers = depth.min(self.layers.max(USUAL_LINES / (height * columns))).min(LONGEST_SIDE);
+        let rows = height.min((USUAL_LINES / (layers * columns.min(self.columns))).clamp(1, LONGEST_SIDE));
+        Self { columns: columns.min(USUAL_LINES / (rows * layers)), rows, layers }
     }
 
     /// The part of the brick that is stored for a value that depends only on `axes`. Its size along the others is 1.
@@ -109,27 +109,33 @@ impl Brick {
             return u32::MAX;
         }
         let mask = self.along(to).line_mask(from);
-        // With a single row, the layers are consecutive lines, and so take its place in the inner loop.
-        let (rows, layers, down, deep) =
-            if rows == 1 { (layers, 1, deep, 0) } else { (rows, layers, down, deep) };
-        let stored = if rows.is_power_of_two() { (mask & (rows - 1)) + 1 } else { rows };
-        for column in 0..columns {
-            for layer in 0..layers {
-                let (first, start) = (column * across + layer * deep, (column * layers + layer) * rows);
-                let (run, rows) = (&mut lines[start..][..stored], stored);
-                if start & !mask != 0 {
-                    continue;
-                }
-                if from & X == 0 {
-                    for row in 0..rows {
-                        f32x16::splat(simd, source.at(first + row * down)).store_slice(&mut run[row]);
+        // Each axis has its number of stored lines, and its strides in the result and in the source.
+        let axis = |count: usize, stride: usize, source: usize| match ((count - 1) * stride) & !mask {
+            0 => (count, stride, source),
+            _ => ((UNIFORM_LINES / stride).max(1), stride, source),
+        };
+        let (mut inner, mut outer) = (axis(rows, 1, down), axis(layers, rows, deep));
+        if inner.0 < outer.0 {
+            (inner, outer) = (outer, inner);
+        }
+        for column in 0..axis(columns, rows * layers, across).0 {
+            for at in 0..outer.0 {
+                let (first, start) = (column * across + at * outer.2, column * layers * rows + at * outer.1);
+                let mut store = |step: usize, line: f32x16<S>| {
+                    line.store_slice(&mut lines[(start + step * inner.1) % LINES])
+                };
+                let read = |at: usize| match from & X {
+                    0 => f32x16::splat(simd, source.at(at)),
+                    _ => f32x16::from_slice(simd, source.line(at)),
+                };
+                if inner.2 == 0 {
+                    let line = read(first);
+                    for step in 0..inner.0 {
+                        store(step, line);
                     }
-                } else if down == 0 {
-                    let line = f32x16::from_slice(simd, source.line(first));
-                    run.iter_mut().for_each(|room| line.store_slice(room));
                 } else {
-                    for row in 0..rows {
-                        f32x16::from_slice(simd, source.line(first + row * down)).store_slice(&mut run[row]);
+                    for step in 0..inner.0 {
+                        store(step, read(first + step * inner.2));
                     }
                 }
             }

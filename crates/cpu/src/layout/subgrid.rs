@@ -12,6 +12,8 @@ pub struct Subgrid<'a> {
     /// The parts of the caller's buffer to fill, one for each row along x. The rows of the first z layer come first.
     /// With several outputs, all the rows of each come before those of the next.
     pub rows: Vec<&'a mut [f32]>,
+    /// Whether the rows of each z layer are joined into one, as they lie in the caller's buffer.
+    pub is_joined: bool,
 }
 
 /// The largest subgrid, in samples. It limits the memory that [`Subgrid::rows`] takes.
@@ -35,11 +37,12 @@ pub fn sides(size: [usize; 3], wanted: usize, inner_axis: usize) -> [usize; 3] {
 }
 
 impl<'a> Subgrid<'a> {
-    /// Splits a grid into subgrids of at most `sides`, each of which borrows its own part of `samples`.
+    /// Splits a grid into subgrids of at most `sides`, each of which borrows its own part of `samples`. Rows can be
+    /// joined only if `sides` spans the width of the grid.
     pub fn cut(
         [xs, ys, zs]: [&'a [f32]; 3],
         sides: [usize; 3],
-        channels: usize,
+        (channels, is_joined): (usize, bool),
         samples: &'a mut [f32],
     ) -> impl Iterator<Item = Self> {
         let (row, slice) = (xs.len() * channels, xs.len() * channels * ys.len());
@@ -49,18 +52,19 @@ impl<'a> Subgrid<'a> {
             let mut bands: Vec<_> =
                 slices.chunks_mut(slice).map(|slice| slice.chunks_mut(row * sides[1])).collect();
             parts(ys, 1).flat_map(move |(ys, y)| {
-                let mut rest = Vec::with_capacity(ys.len() * zs.len());
+                let joined = if is_joined { ys.len() } else { 1 };
+                let mut rest = Vec::with_capacity(ys.len() / joined * zs.len());
                 bands
                     .iter_mut()
                     .filter_map(Iterator::next)
-                    .for_each(|band| rest.extend(band.chunks_exact_mut(row)));
+                    .for_each(|band| rest.extend(band.chunks_exact_mut(row * joined)));
                 parts(xs, 0).map(move |(xs, x)| {
-                    let length = xs.len() * channels;
+                    let length = xs.len() * channels * joined;
                     let rows = match rest[0].len() == length {
                         true => std::mem::take(&mut rest),
                         false => rest.iter_mut().filter_map(|row| row.split_off_mut(..length)).collect(),
                     };
-                    Self { along: [xs, ys, zs], corner: [x, y, z], rows }
+                    Self { along: [xs, ys, zs], corner: [x, y, z], rows, is_joined }
                 })
             })
         })

@@ -9,6 +9,9 @@ use crate::layout::block::WIDTH;
 /// A wider grid is never folded, because few of its lanes are idle.
 const WIDEST_FOLDED: usize = 160;
 
+/// The cost of cutting a row in two and writing its rim apart, in vector operations.
+const RIM_ROW: u64 = 16;
+
 /// The first layout fills `width` samples of each row. The second fills the rim that is left, if there is one.
 #[derive(Clone, Copy, Debug)]
 pub struct Cut {
@@ -45,7 +48,7 @@ impl Executable {
         if width > WIDTH && rim > 0 {
             let [(first, own), (second, more)] =
                 [width - rim, rim].map(|width| self.quickest([width, height, depth]));
-            if own + more < cost {
+            if own + more + RIM_ROW * ((height * depth) as u64) < cost {
                 cut = Cut { layouts: [first, second], width: width - rim };
             }
         }

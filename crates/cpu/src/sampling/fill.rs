@@ -18,7 +18,7 @@ use crate::vm::machine::Machine;
 const FEWEST_IN_PARALLEL: usize = 8192;
 /// A tape with more registers than this runs on one thread. Each thread has its own registers, and this many take 64
 /// MiB.
-const MOST_REGISTERS_IN_PARALLEL: usize = 8_192;
+const MOST_REGISTERS_IN_PARALLEL: usize = 4_096;
 /// With several subgrids for each thread, a thread that finishes early finds more work to take.
 const SUBGRIDS_PER_THREAD: usize = 8;
 
@@ -124,8 +124,9 @@ impl Fill<'_> {
         let fill = |subgrid: &mut Subgrid| {
             self.subgrid(tapes[usize::from(subgrid.corner[0] >= width)], size, subgrid)
         };
+        let is_joined = tape.layout.fold() == Some(1) && sides[0] == size[0];
         let mut cuts: SmallVec<[_; 1]> = outputs(self.widths, count, samples)
-            .map(|(width, samples)| Subgrid::cut(along, sides, width, samples))
+            .map(|(width, samples)| Subgrid::cut(along, sides, (width, is_joined), samples))
             .collect();
         let subgrids = std::iter::from_fn(|| {
             cuts.iter_mut().filter_map(Iterator::next).reduce(|mut first, next| {

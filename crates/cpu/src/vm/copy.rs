@@ -10,16 +10,17 @@ use crate::layout::subgrid::BrickPlace;
 use crate::simd;
 
 impl Feed<'_> {
-    /// Copies a brick's results to their place in `rows`, which are those of a subgrid of this size.
+    /// Copies a brick's results to their place in `rows`, which are those of a subgrid of this size. `fold` is the axis along
+    /// which the brick runs through several of them.
     #[inline(never)]
     pub(super) fn copy_out<S: Simd>(
         &mut self,
         simd: S,
         rows: &mut [&mut [f32]],
-        size: [usize; 3],
+        (size, fold): ([usize; 3], Option<usize>),
         place: BrickPlace,
     ) {
-        let (mut results, fold) = (&self.tape.results[..], self.tape.layout.fold());
+        let mut results = &self.tape.results[..];
         self.machine.staged.resize(4 * SAMPLES, 0.0);
         for (&width, rows) in self.widths.iter().zip(rows.chunks_mut(size[1] * size[2])) {
             let (registers, staged) = (&self.machine.registers, &mut self.machine.staged[..]);

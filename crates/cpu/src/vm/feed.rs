@@ -10,9 +10,12 @@ use super::machine::{Inputs, Machine};
 use crate::compile::tape::{StepList, Tape};
 use crate::coordinates::finite;
 use crate::kernels::scratch::Scratch;
-use crate::layout::block::{Block, BlockShape, Results, SAMPLES, WIDTH};
+use crate::layout::block::{Block, BlockShape, Results, USUAL_LINES, WIDTH};
 use crate::layout::subgrid::{BrickPlace, Subgrid};
 use crate::simd::{F, prefetch, splat, transposed};
+
+/// The number of listed positions in a brick.
+const POINTS: usize = USUAL_LINES * WIDTH;
 
 /// Everything that one thread needs to run a tape over its share of the samples.
 pub struct Feed<'a> {
@@ -76,8 +79,8 @@ impl Feed<'_> {
                         self.load_arguments(simd, list, (along, is_monotone), (extra, subgrid), place);
                         self.machine.run(simd, self.inputs, &list.steps, place.brick());
                     }
-                    let size = subgrid.size();
-                    self.copy_out(simd, &mut subgrid.rows, size, place);
+                    let shape = if subgrid.is_joined { (size, None) } else { (subgrid.size(), fold) };
+                    self.copy_out(simd, &mut subgrid.rows, shape, place);
                 }
             }
         }
@@ -163,7 +166,7 @@ impl Feed<'_> {
         rows: &mut [&mut [f32]],
     ) {
         let (tape, count) = (self.tape, positions.len());
-        for (positions, first) in positions.chunks(SAMPLES).zip((0..).step_by(SAMPLES)) {
+        for (positions, first) in positions.chunks(POINTS).zip((0..).step_by(POINTS)) {
             if self.stop.load(Ordering::Relaxed) {
                 return;
             }
@@ -193,7 +196,7 @@ impl Feed<'_> {
                 }
                 self.machine.run(simd, self.inputs, &list.steps, place.brick());
             }
-            self.copy_out(simd, rows, [count, 1, 1], place);
+            self.copy_out(simd, rows, ([count, 1, 1], None), place);
         }
     }
 }
@@ -251,7 +254,7 @@ fn take_axes<S: Simd>(
             None => pad_positions(positions, lanes * index, spare),
         };
         for line in 0..(3 * lanes).div_ceil(WIDTH) {
-            prefetch(simd, numbers.as_ptr().wrapping_add(3 * SAMPLES + line * WIDTH));
+            prefetch(simd, numbers.as_ptr().wrapping_add(3 * POINTS + line * WIDTH));
         }
         let sorted = transposed(simd, |lane| numbers[3 * lane..].first_chunk().unwrap_or(&[0.0; 4]));
         for axis in 0..3 {

@@ -8,11 +8,14 @@ use fearless_simd::prelude::*;
 
 use super::depths::Depths;
 use super::fade;
+use super::parts::has_memory_table;
 use super::square::SquareLatticeNoise;
 use crate::kernels::hash::{mix_bits, whole};
 use crate::kernels::input::KernelInput;
+use crate::kernels::lookup::by_layer::{self, LayerTable};
 use crate::kernels::lookup::hashed::Hashed;
 use crate::kernels::lookup::memory::{MOST_POINTS, MemoryTable, SharedCellTable};
+use crate::kernels::lookup::registers::longest_table;
 use crate::kernels::lookup::traits::{LatticeData, Layers, Lookup, PointData};
 use crate::kernels::scratch::Scratch;
 use crate::layout::block::{LONGEST_SIDE, Outputs, WIDTH};
@@ -71,7 +74,7 @@ impl<S: Simd, const D: usize, C: LatticeData> Layers<S, D> for HashedColumns<'_,
     }
 }
 
-/// Computes `noise` for every sample of the columns. In 3D it uses a table in memory if that pays off.
+/// Computes `noise` for every sample of the columns. In 3D it uses a table if that pays off.
 #[inline(never)]
 pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool>(
     simd: S,
@@ -86,59 +89,56 @@ pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool
         || {
             let (input, outputs) = (&{ *input }, &mut Outputs::new(results));
             let hashed = Hashed(noise, input.lattice.hasher(simd));
+            macro_rules! from {
+                ($lookup:expr) => {
+                    columns::<S, D, N, IS_SLOPED>(simd, noise, &$lookup, input, layout, depths, outputs)
+                };
+            }
             if const { D == 2 } {
-                columns::<S, D, N, IS_SLOPED>(simd, noise, &hashed, input, layout, depths, outputs);
-            } else if let Some([corner, sides]) =
-                memory_table_box::<S, D, N>(simd, input, layout, &depths.cells[..layout.count])
-            {
-                let table_memory = SharedCellTable(MemoryTable::<S, D>::new::<N>(
+                return from!(hashed);
+            }
+            let Some(table @ [corner, sides]) = table_box::<S, D, N>(simd, input, layout, depths.ends) else {
+                return from!(HashedColumns(hashed));
+            };
+            let (in_layer, lanes) = (sides[0] * sides[1], F::<S>::LEN as f32);
+            if const { longest_table::<S>(D) > 0 } && in_layer <= 2.0 * lanes {
+                by_layer::fill::<S, D, N>(simd, table_memory, input.lattice, table);
+                match in_layer <= lanes {
+                    true => from!(LayerTable::<S, 1>::new(simd, table_memory, table)),
+                    false => from!(LayerTable::<S, 2>::new(simd, table_memory, table)),
+                }
+            } else if const { has_memory_table::<S>(D) } {
+                from!(SharedCellTable(MemoryTable::<S, D>::new::<N>(
                     table_memory,
                     simd,
                     input.lattice,
                     corner,
-                    sides,
-                ));
-                columns::<S, D, N, IS_SLOPED>(simd, noise, &table_memory, input, layout, depths, outputs);
+                    sides
+                )))
             } else {
-                columns::<S, D, N, IS_SLOPED>(
-                    simd,
-                    noise,
-                    &HashedColumns(hashed),
-                    input,
-                    layout,
-                    depths,
-                    outputs,
-                );
+                from!(HashedColumns(hashed))
             }
         },
     );
 }
 
 /// Returns the lowest corner and the sides of the box of lattice points that the columns read in 3D, or `None` if a
-/// table in memory would not pay off. `cells` has the cell along z of each sample of a column.
+/// table would not pay off. The last argument has the lowest and the highest cell along z.
 #[inline(always)]
-fn memory_table_box<S: Simd, const D: usize, N: SquareLatticeNoise>(
+fn table_box<S: Simd, const D: usize, N: SquareLatticeNoise>(
     simd: S,
     input: &KernelInput,
     layout: Columns,
-    cells: &[f32],
+    [lowest, highest]: [f32; 2],
 ) -> Option<[[f32; D]; 2]> {
     let extent = input.extent::<S, 2>(simd, 0..layout.lines * (WIDTH / F::<S>::LEN))?;
-    // Along z, `sides` first holds the highest cell, and is then converted to a number of points.
-    let (mut corner, mut sides) = ([cells[0]; D], [cells[0]; D]);
-    for cell in cells {
-        (corner[D - 1], sides[D - 1]) = (
-            if *cell < corner[D - 1] { *cell } else { corner[D - 1] },
-            if *cell > sides[D - 1] { *cell } else { sides[D - 1] },
-        );
-    }
-    sides[D - 1] += 2.0 - corner[D - 1];
+    let (mut corner, mut sides) = ([lowest; D], [highest - lowest + 2.0; D]);
     for axis in 0..2 {
         corner[axis] = extent.low[axis].floor();
         sides[axis] = extent.high[axis].floor() - corner[axis] + if axis < N::FLAT_AXES { 1.0 } else { 2.0 };
     }
     let is_shared = sides[0] * sides[1] <= N::MEMORY_TABLE_SHARE * (layout.lines * WIDTH) as f32
-        && sides[D - 1] <= cells.len() as f32 + 1.0;
+        && sides[D - 1] <= layout.count as f32 + 1.0;
     (is_shared && sides[0] * sides[1] * sides[D - 1] <= MOST_POINTS as f32 && corner[D - 1].abs() < 65_536.0)
         .then_some([corner, sides])
 }

@@ -10,19 +10,27 @@ use crate::simd::F;
 
 /// Where each sample of a column lies along the last axis of the lattice.
 pub struct Depths {
-    /// The coordinate of each sample's cell, and a spare number for the last to be compared with.
-    pub cells: [f32; LONGEST_SIDE + 1],
+    /// The coordinate of each sample's cell.
+    pub cells: [f32; LONGEST_SIDE],
     /// Each sample's position within its cell, from 0 to 1.
     pub locals: [f32; LONGEST_SIDE],
     /// The fade curve at each of those positions, and then its derivative.
     pub fades: [[f32; LONGEST_SIDE]; 2],
     /// A bit for each sample, which is set if the next sample lies in a different cell or the column ends there.
     pub lasts: u64,
+    /// The lowest and the highest of the cells.
+    pub ends: [f32; 2],
 }
 
 impl Default for Depths {
     fn default() -> Self {
-        Self { cells: [0.0; _], locals: [0.0; LONGEST_SIDE], fades: [[0.0; LONGEST_SIDE]; 2], lasts: 0 }
+        Self {
+            cells: [0.0; LONGEST_SIDE],
+            locals: [0.0; LONGEST_SIDE],
+            fades: [[0.0; LONGEST_SIDE]; 2],
+            lasts: 0,
+            ends: [0.0; 2],
+        }
     }
 }
 
@@ -39,8 +47,9 @@ impl Depths {
         simd.vectorize(
             #[inline(always)]
             || {
-                let lanes = F::<S>::LEN;
-                for index in 0..count.min(LONGEST_SIDE).div_ceil(lanes) {
+                let (lanes, start) = (F::<S>::LEN, input.confined::<S, D>(simd, 0)[D - 1].floor());
+                let (mut lasts, mut following, mut low, mut high) = (0, start, start, start);
+                for index in (0..count.min(LONGEST_SIDE).div_ceil(lanes)).rev() {
                     let (depth, first) = (input.confined::<S, D>(simd, index)[D - 1], index * lanes);
                     let (cell, local) = (depth.floor(), depth - depth.floor());
                     let [[curve, slope]] = fade::curves::<S, 1, true>(fade, [local]);
@@ -48,13 +57,11 @@ impl Depths {
                     local.store_slice(&mut self.locals[first..][..lanes]);
                     curve.store_slice(&mut self.fades[0][first..][..lanes]);
                     slope.store_slice(&mut self.fades[1][first..][..lanes]);
+                    lasts |= cell.simd_ne(cell.slide::<1>(following)).to_bitmask() << first;
+                    (following, low, high) = (cell, low.min(cell), high.max(cell));
                 }
-                self.lasts = 0;
-                for first in (0..count.min(LONGEST_SIDE)).step_by(lanes) {
-                    let cells = |first: usize| F::<S>::from_slice(simd, &self.cells[first..][..lanes]);
-                    self.lasts |= cells(first).simd_ne(cells(first + 1)).to_bitmask() << first;
-                }
-                self.lasts = self.lasts & ((1 << (count - 1)) - 1) | 1 << (count - 1);
+                self.lasts = lasts & ((1 << (count - 1)) - 1) | 1 << (count - 1);
+                self.ends = [low.reduce_min(), high.reduce_max()];
             },
         );
     }

@@ -17,7 +17,7 @@ use crate::kernels::lookup::by_cell::MOST_REGISTERS;
 use crate::kernels::lookup::memory::MOST_POINTS;
 use crate::kernels::lookup::registers::longest_table;
 use crate::kernels::lookup::traits::Reading;
-use crate::layout::block::{SAMPLES, WIDTH};
+use crate::layout::block::{USUAL_LINES, WIDTH};
 use crate::simd::F;
 
 /// How a part reads its lattice points.
@@ -131,7 +131,7 @@ pub fn cut<S: Simd, const D: usize>(
                 return parts.push(whole);
             }
             // Where only small parts will fit, a large block gets a tree for each half.
-            let is_halved = fullness > 0.25 && vectors * F::<S>::LEN > 3 * SAMPLES / 4;
+            let is_halved = fullness > 0.25 && vectors * F::<S>::LEN > 3 * USUAL_LINES * WIDTH / 4;
             let roots = if is_halved { halves(0..vectors) } else { [0..vectors, 0..0] };
             for root in roots.into_iter().filter(|root| !root.is_empty()) {
                 cut_tree(simd, input, Spans::new::<S>(root), reading, (parts, known));

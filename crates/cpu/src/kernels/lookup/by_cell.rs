@@ -66,7 +66,7 @@ pub struct CellTable<'a, S: Simd, const D: usize, const N: usize> {
 impl<'a, S: Simd, const D: usize, const N: usize> CellTable<'a, S, D, N> {
     #[inline(always)]
     pub fn new(simd: S, image: &'a TableImage, part: &Part<D>) -> Self {
-        Self { image, indexer: Indexer::new(simd, part), corner: part.corner }
+        Self { image, indexer: Indexer::new(simd, part.corner, part.sides), corner: part.corner }
     }
 
     /// Splits the position `q` into the handle of its home point and its position within the cell.

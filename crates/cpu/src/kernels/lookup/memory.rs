@@ -10,6 +10,7 @@ use fearless_simd::prelude::*;
 use super::traits::{LatticeData, Layers, Lookup, PointData};
 use crate::kernels::hash::{LatticeHash, whole};
 use crate::kernels::input::box_cells;
+use crate::layout::block::{Line, WIDTH};
 use crate::simd::{F, I, Mask, U, gather, interleaved, splat};
 
 /// The most lattice points in a table.
@@ -28,6 +29,13 @@ impl Default for TableMemory {
 }
 
 impl TableMemory {
+    /// The storage from the start of a cache line on, for a table that is read in whole vectors.
+    #[inline(always)]
+    pub fn aligned(&mut self) -> &mut [f32] {
+        let start = self.0.as_ptr().align_offset(size_of::<Line>()) % WIDTH;
+        &mut self.0[start..]
+    }
+
     /// Hashes the lattice points of a box into the storage. `count` is the size of the table in floats, not in points.
     #[inline(never)]
     fn fill<S: Simd, const D: usize, C: LatticeData>(

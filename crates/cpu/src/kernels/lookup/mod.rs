@@ -2,6 +2,7 @@
 //! or in memory. [`traits`] has the interface that they share.
 
 pub mod by_cell;
+pub mod by_layer;
 pub mod hashed;
 pub mod memory;
 pub mod registers;

@@ -58,7 +58,7 @@ impl TableImage {
     }
 }
 
-/// Turns coordinates into an index in a part's box.
+/// Turns coordinates into an index in a box.
 #[derive(Clone, Copy)]
 pub struct Indexer<S: Simd, const D: usize> {
     /// The difference in index from one point to the next along each axis.
@@ -70,7 +70,7 @@ pub struct Indexer<S: Simd, const D: usize> {
 
 impl<S: Simd, const D: usize> Indexer<S, D> {
     #[inline(always)]
-    pub fn new(simd: S, Part { corner, sides, .. }: &Part<D>) -> Self {
+    pub fn new(simd: S, corner: [f32; D], sides: [f32; D]) -> Self {
         let (mut strides, mut stride, mut bias) = ([splat(simd, 1.0); D], 1.0, 12_582_912.0 - corner[0]);
         for axis in 1..D {
             stride *= sides[axis - 1];
@@ -116,7 +116,7 @@ impl<S: Simd, const D: usize, const N: usize> RegisterTable<S, D, N> {
     /// Loads the image of a part's points.
     #[inline(always)]
     pub fn new(simd: S, image: &TableImage, part: &Part<D>) -> Self {
-        let (indexer, zero) = (Indexer::new(simd, part), splat(simd, 0.0));
+        let (indexer, zero) = (Indexer::new(simd, part.corner, part.sides), splat(simd, 0.0));
         let mut table = Self { channels: [[zero; N]; D], indexer, steps: [zero.to_bits(); D] };
         for axis in 0..D {
             for at in 0..N {
