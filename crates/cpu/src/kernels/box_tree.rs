@@ -154,15 +154,21 @@ impl Spans {
         lows: &mut [F<S>; LEAVES],
         highs: &mut [F<S>; LEAVES],
     ) {
-        for leaf in 0..LEAVES {
-            let first = self.start + (leaf * self.leaf).min(self.vectors - 1);
-            let last = (first + self.leaf).min(self.start + self.vectors) - 1;
-            let [mut low, mut high] = [values.load(simd, last); 2];
-            for index in first..last {
-                let value = values.load(simd, index);
-                (low, high) = (low.min(value), high.max(value));
+        // A leaf is too short for a loop of its own to pay, so each loop takes four. Vectors past the end repeat the last.
+        let load = |leaf: usize, at: usize| {
+            values.load(simd, self.start + (leaf * self.leaf + at).min(self.vectors - 1))
+        };
+        for first in (0..LEAVES).step_by(4) {
+            let mut low = [load(first, 0), load(first + 1, 0), load(first + 2, 0), load(first + 3, 0)];
+            let mut high = low;
+            for at in 1..self.leaf {
+                for next in 0..4 {
+                    let value = load(first + next, at);
+                    (low[next], high[next]) = (low[next].min(value), high[next].max(value));
+                }
             }
-            (lows[leaf], highs[leaf]) = (low, high);
+            lows[first..][..4].copy_from_slice(&low);
+            highs[first..][..4].copy_from_slice(&high);
         }
     }
 

@@ -27,6 +27,7 @@ impl LatticeData for PerlinNoise {
 
 impl SquareLatticeNoise for PerlinNoise {
     const HAS_GRADIENTS: bool = true;
+    const USUAL_FADE: Fade = Fade::Quintic;
 
     #[inline(always)]
     fn fade(self) -> Fade {

@@ -40,6 +40,7 @@ impl LatticeData for ValueNoise {
 
 impl SquareLatticeNoise for ValueNoise {
     const HAS_GRADIENTS: bool = false;
+    const USUAL_FADE: Fade = Fade::Cubic;
 
     #[inline(always)]
     fn fade(self) -> Fade {

@@ -55,19 +55,18 @@ pub fn run<S: Simd, const D: usize, N: SquareLatticeNoise, const IS_SLOPED: bool
                     }
                 };
             }
-            // The usual fade gets loops of its own, with no branch in them.
-            if IS_SLOPED || noise.fade() != Fade::Quintic {
+            if IS_SLOPED || noise.fade() != N::USUAL_FADE {
                 each_part!(noise.fade(), |index| input.near::<S, D>(simd, index))
             } else if const { D == 3 } && input.coordinates[D - 1].is_uniform() {
                 // In a slice through a volume, the work on the last coordinate is done only once.
                 let depth = input.near::<S, D>(simd, 0)[D - 1];
-                each_part!(Fade::Quintic, |index| {
+                each_part!(N::USUAL_FADE, |index| {
                     let mut q = input.near::<S, D>(simd, index);
                     q[D - 1] = depth;
                     q
                 })
             } else {
-                each_part!(Fade::Quintic, |index| input.near::<S, D>(simd, index))
+                each_part!(N::USUAL_FADE, |index| input.near::<S, D>(simd, index))
             }
         },
     );

@@ -113,18 +113,22 @@ impl CornerBatch {
         simd.vectorize(
             #[inline(always)]
             || {
-                let is_usual = fade == Fade::Quintic
-                    && !is_sloped
-                    && input.salts.is_none()
-                    && input.lattice.wrap.is_none();
+                let is_open = input.salts.is_none() && input.lattice.wrap.is_none();
                 // The most common settings get a specialised copy of the loop, with no branches left in it.
-                if const { (D == 2 || D == 3) && F::<S>::LEN > 4 } && is_usual {
+                if const { (D == 2 || D == 3) && F::<S>::LEN > 4 }
+                    && is_open
+                    && !is_sloped
+                    && matches!(fade, Fade::Cubic | Fade::Quintic)
+                {
                     let input = KernelInput {
                         salts: None,
                         lattice: &LatticeHash { wrap: None, ..*input.lattice },
                         ..*input
                     };
-                    self.place::<S, D, false>(simd, &input, vectors.clone(), Fade::Quintic);
+                    match fade {
+                        Fade::Cubic => self.place::<S, D, false>(simd, &input, vectors.clone(), Fade::Cubic),
+                        _ => self.place::<S, D, false>(simd, &input, vectors.clone(), Fade::Quintic),
+                    }
                 } else if const { D == 2 && F::<S>::LEN > 4 } && fade == Fade::Quintic && !is_sloped {
                     let input = KernelInput { lattice: &{ *input.lattice }, ..*input };
                     self.place::<S, D, false>(simd, &input, vectors.clone(), Fade::Quintic);

@@ -70,6 +70,8 @@ pub trait SquareLatticeNoise: LatticeData {
     /// Whether each corner has a gradient, as in Perlin noise. If not, a partial blend has a slope of 0 along each axis
     /// that has not been blended yet.
     const HAS_GRADIENTS: bool;
+    /// The default fade of the noise's node. It gets loops of its own, with no branch in them.
+    const USUAL_FADE: Fade;
 
     fn fade(self) -> Fade;
 
