@@ -147,6 +147,48 @@ fn a_branch_that_few_samples_need_gives_them_the_same() {
 }
 
 #[test]
+fn a_point_leaves_out_the_same_octaves_as_a_grid() {
+    for name in ["mountains", "canyon", "dunes", "island"] {
+        let graph = Graph::example(name).unwrap();
+        for sampler in [graph.sampler("height"), graph.gradient_sampler("height")].map(Result::unwrap) {
+            for size in [0.002, 1.0 / 30.0, 0.4] {
+                let coarse = sampler.with_detail(size).unwrap();
+                assert_calls_agree(&coarse, [19, 11, 1], [0.1; 3], 0.04, &format!("{name} at {size}"));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_meshers_chunks_are_the_same_at_any_width_of_cell() {
+    let mut checked = 0;
+    for noise in ["Value(", "Value(fade: Steep, ", "Perlin(", "Perlin(fade: Linear, ", "Simplex("] {
+        for (side, tile) in [(17, false), (33, true), (34, false)] {
+            // The first noise is read along columns, and the second is warped out of them.
+            let mut graph = graph(&format!(
+                r#""a": {noise}dims: 3, scale: 16), "turned": Transform(source: "a", rotation: 20),
+                "out": Warp(source: "a", by: "turned", amount: 0.02)"#
+            ));
+            let sampler = graph.set_tile(tile).sampler("out").unwrap();
+            for (name, sampler) in test_support::on_each_instruction_set(&sampler).into_iter().take(2) {
+                for width in [40.0, 11.0, -5.0, 2.5] {
+                    let what = format!("{name} {}", graph.to_ron());
+                    assert_calls_agree(
+                        &sampler,
+                        [side; 3],
+                        [-0.13, 0.21, -0.07],
+                        1.0 / (16.0 * width),
+                        &what,
+                    );
+                    checked += 1;
+                }
+            }
+        }
+    }
+    assert!(checked >= 60, "{checked}");
+}
+
+#[test]
 fn a_volume_of_worley_noise_has_the_slopes_of_its_points_even_at_ties() {
     for (jitter, step) in [0.0, 1.0]
         .into_iter()

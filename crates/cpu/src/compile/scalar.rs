@@ -308,3 +308,35 @@ fn join_last(steps: &mut Vec<ScalarStep>, fence: usize) {
         };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use noiseloom_ir::Scalar;
+    use noiseloom_ir::testing::traced;
+
+    use super::{Code, Single, Uniforms};
+
+    fn compiled(formula: impl FnOnce(Scalar, Scalar) -> Scalar) -> Single {
+        let function = traced(formula);
+        Single::new(&function, &Uniforms::new(&function))
+    }
+
+    #[test]
+    fn turns_and_sums_in_a_row_stay_in_registers() {
+        let turned = |(x, y): (Scalar, Scalar)| (x * 1.6 + y * 1.2, y * 1.6 - x * 1.2);
+        let single = compiled(|x, y| {
+            let (u, v) = turned(turned((x, y)));
+            u * 3.0 + v
+        });
+        let codes: Vec<Code> = single.steps.iter().map(|step| step.code).collect();
+        assert_eq!(codes, [Code::Turn, Code::NextTurn, Code::NextSum]);
+    }
+
+    #[test]
+    fn only_a_large_branch_is_skipped() {
+        for (length, skipped) in [(5, vec![]), (40, vec![40])] {
+            let single = compiled(|x, y| (0..length).fold(x, |x, _| x.sin_turns()) * y.saturate());
+            assert_eq!(Vec::from_iter(single.skips.iter().map(|skip| skip.steps)), skipped);
+        }
+    }
+}

@@ -5,16 +5,11 @@
 //! That path takes one step along each axis, in order of decreasing `local`. Each corner adds a radial bump times the
 //! dot product of its gradient and its offset to the sample.
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
 
-use super::hash::{Hasher, gradient, gradient_length, mix_bits};
-use super::input::KernelInput;
+use super::hash::{Hasher, gradient, gradient_length};
 use super::lattice::blend::LatticeNoise;
-use super::lattice::staged;
 use super::lookup::traits::{LatticeData, Lookup, PointData};
-use super::scratch::Scratch;
 use crate::simd::{F, Fma, I, Mask, Sloped, U, dot, splat};
 
 #[derive(Clone, Copy)]
@@ -30,13 +25,6 @@ impl LatticeData for SimplexNoise {
         gradient::<S, D>(own)
     }
 
-    #[inline(always)]
-    fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> PointData<S> {
-        gradient::<S, D>(mix_bits::<S>(Self::key::<S, D>(point, lattice)))
-    }
-}
-
-impl SimplexNoise {
     /// In 3D, a point is hashed by its layer, x + y + z, and by its position within that layer. Those are the axes
     /// along which a tiling lattice repeats. This mirrors `simplex_key_3d`.
     #[inline(always)]
@@ -48,7 +36,9 @@ impl SimplexNoise {
         }
         lattice.key::<D>(point)
     }
+}
 
+impl SimplexNoise {
     /// Adds to `sum` the contribution of the corner that is `steps` steps along the path. `spot` is the home point, and
     /// `away` is the unskewed offset from that point to the sample.
     #[inline(always)]
@@ -103,6 +93,8 @@ impl SimplexNoise {
 }
 
 impl LatticeNoise for SimplexNoise {
+    const IS_STAGED: bool = true;
+
     #[inline(always)]
     fn blend<S: Simd, const D: usize, L: Lookup<S, D>, const IS_SLOPED: bool>(
         self,
@@ -148,24 +140,5 @@ impl LatticeNoise for SimplexNoise {
         }
         // These gains keep the noise within 0..1.
         sum.about_half::<IS_SLOPED>([0.0, 49.6, 53.8, 54.2][D - 1] / gradient_length(D))
-    }
-
-    #[inline(always)]
-    fn unshared<S: Simd, const D: usize, const IS_SLOPED: bool>(
-        self,
-        simd: S,
-        input: &KernelInput,
-        vectors: Range<usize>,
-        scratch: &mut Scratch,
-    ) {
-        staged::run::<S, D, Self, IS_SLOPED>(
-            simd,
-            self,
-            #[inline(always)]
-            |point, lattice| Self::key::<S, D>(point, lattice),
-            input,
-            vectors,
-            scratch,
-        );
     }
 }

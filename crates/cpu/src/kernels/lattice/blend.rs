@@ -16,7 +16,7 @@ use fearless_simd::prelude::*;
 
 use super::parts::{self, MOST_PARTS, Part, Parts, Way, has_memory_table};
 use super::square::SquareLatticeNoise;
-use super::{cell_tables, corners, fade};
+use super::{cell_tables, corners, fade, staged};
 use crate::kernels::hash::whole;
 use crate::kernels::input::{KernelInput, split};
 use crate::kernels::lookup::hashed::Hashed;
@@ -29,6 +29,9 @@ use crate::simd::{F, Sloped};
 
 /// A noise that computes each sample from the data at the corners of its cell. Only [`Self::blend`] is required.
 pub trait LatticeNoise: LatticeData {
+    /// Whether the noise is [`staged`] where it has no table. It must then read `D` + 1 points. This only affects speed.
+    const IS_STAGED: bool = false;
+
     /// Computes the noise for one vector of samples, one in each lane.
     ///
     /// - `home` is the lattice point at the lowest corner of each sample's cell. `lookup.read(home)` returns its data,
@@ -67,6 +70,9 @@ pub trait LatticeNoise: LatticeData {
         vectors: Range<usize>,
         scratch: &mut Scratch,
     ) {
+        if const { Self::IS_STAGED && crate::IS_WHOLE } && vectors.len() > 1 {
+            return staged::run::<S, D, Self, IS_SLOPED>(simd, self, input, vectors, scratch);
+        }
         simd.vectorize(
             #[inline(always)]
             || {

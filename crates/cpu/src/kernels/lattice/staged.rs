@@ -1,7 +1,9 @@
-//! A lattice noise without a lookup table, in two loops: one hashes the points of a few vectors, and the next blends them.
+//! A lattice noise without a lookup table, in three loops over a few vectors: one finds the keys of their points, the next mixes
+//! those into hashes, and the last blends the points.
 //!
 //! In one loop, the path from a position to its noise would be a longer chain of dependent instructions than a processor can look
-//! ahead over. Both loops call the noise's own [`blend`](LatticeNoise::blend), and the compiler removes what each does not use.
+//! ahead over. The first loop and the last both call the noise's own [`blend`](LatticeNoise::blend), and the compiler removes what
+//! each does not use.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -9,7 +11,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::blend::LatticeNoise;
-use crate::kernels::hash::{Hasher, LatticeHash, mix_bits};
+use crate::kernels::hash::{LatticeHash, mix_bits};
 use crate::kernels::input::{KernelInput, split};
 use crate::kernels::lookup::hashed::Hashed;
 use crate::kernels::lookup::traits::{LatticeData, Lookup, PointData};
@@ -21,11 +23,11 @@ use crate::simd::{F, I, Mask, U};
 const BATCH: usize = 8;
 const MOST_READS: usize = 5;
 
-/// What the first loop leaves for the second.
+/// What one loop leaves for the next.
 #[derive(Clone, Copy)]
 struct Stage<S: Simd, const D: usize> {
     local: [F<S>; D],
-    /// The hash of each point, in the order of the reads.
+    /// The key and then the hash of each point, in the order of the reads.
     hashes: [U<S>; MOST_READS],
 }
 
@@ -59,12 +61,11 @@ impl<S: Simd, const D: usize, C: LatticeData, H: Fn(usize, [I<S>; D]) -> U<S>> L
     }
 }
 
-/// Computes `noise` for the samples in `vectors`. `hash` returns the hash of one of its lattice points.
+/// Computes `noise` for the samples in `vectors`.
 #[inline(never)]
 pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     simd: S,
     noise: N,
-    key: impl Fn([I<S>; D], &Hasher<S>) -> U<S>,
     input: &KernelInput,
     vectors: Range<usize>,
     scratch: &mut Scratch,
@@ -77,7 +78,7 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
                 [Stage::<S, D> { local: [zero; D], hashes: [zero.to_bits(); MOST_READS] }; BATCH];
             for first in vectors.clone().step_by(BATCH) {
                 let batch = first..vectors.end.min(first + BATCH);
-                macro_rules! hash_all {
+                macro_rules! find_keys {
                     ($input:expr) => {{
                         let input = $input;
                         for (index, stage) in batch.clone().zip(&mut stages) {
@@ -91,7 +92,7 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
                                 Cell::new(0),
                                 #[inline(always)]
                                 |read: usize, point| {
-                                    hashes[read].set(key(point, &lattice));
+                                    hashes[read].set(N::key::<S, D>(point, &lattice));
                                     zero.to_bits()
                                 },
                             );
@@ -100,15 +101,16 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
                         }
                     }};
                 }
+                // The most common settings get a copy of the loop with no branches left in it.
                 if const { D < 4 && F::<S>::LEN > 4 } && input.salts.is_none() && input.lattice.wrap.is_none()
                 {
-                    hash_all!(KernelInput {
+                    find_keys!(KernelInput {
                         salts: None,
                         lattice: &LatticeHash { wrap: None, ..*input.lattice },
                         ..*input
                     })
                 } else {
-                    hash_all!(KernelInput { lattice: &{ *input.lattice }, ..*input })
+                    find_keys!(KernelInput { lattice: &{ *input.lattice }, ..*input })
                 }
                 for Stage { hashes, .. } in &mut stages[..batch.len()] {
                     for read in 0..=D {

@@ -8,7 +8,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernels::hash::Hasher;
+use crate::kernels::hash::{Hasher, mix_bits};
 use crate::simd::{F, I, Mask, U};
 
 /// The numbers that a noise keeps at a lattice point, such as a value or the components of a gradient. Each of the four
@@ -46,10 +46,16 @@ pub trait LatticeData: Copy {
     /// override [`Self::at`] to pass it here.
     fn from_hashes<S: Simd, const D: usize>(own: U<S>, next: U<S>) -> PointData<S>;
 
+    /// Returns the key of the lattice point at the coordinates `point`, which is its hash before mixing.
+    #[inline(always)]
+    fn key<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> U<S> {
+        lattice.key::<D>(point)
+    }
+
     /// Hashes the lattice point at the coordinates `point`, and returns its data.
     #[inline(always)]
     fn at<S: Simd, const D: usize>(point: [I<S>; D], lattice: &Hasher<S>) -> PointData<S> {
-        let own = lattice.bits::<D>(point);
+        let own = mix_bits::<S>(Self::key::<S, D>(point, lattice));
         Self::from_hashes::<S, D>(own, own)
     }
 }
