@@ -186,13 +186,7 @@ impl<'a> Builder<'a> {
         // For each instruction among `items`, the first round that can read its value.
         let (mut ready, mut rounds) = (FxHashMap::<Id, usize>::default(), Vec::<Round>::new());
         for item in without_small_branches(items) {
-            let (mut ids, mut reads) = (Vec::new(), Vec::new());
-            Scheduled::for_each_id(std::slice::from_ref(item), &mut |id| ids.push(id));
-            reads.extend(ids.iter().flat_map(|id| &self.function[*id].operands));
-            if crate::IS_WHOLE {
-                tested_within(item, &mut reads);
-            }
-            let mut round = reads.iter().filter_map(|id| ready.get(id).copied()).max().unwrap_or(0);
+            let mut round = self.first_round(item, &ready);
             rounds.resize_with(rounds.len().max(round + 1), Round::default);
             if let Scheduled::Run(id) = item
                 && let Some(key) = self.batch_key(*id)
@@ -202,7 +196,7 @@ impl<'a> Builder<'a> {
             } else {
                 rounds[round].items.push(item);
             }
-            ready.extend(ids.into_iter().map(|id| (id, round)));
+            Scheduled::for_each_id(std::slice::from_ref(item), &mut |id| _ = ready.insert(id, round));
         }
         for Round { items, calls } in rounds {
             for item in items {
@@ -215,6 +209,19 @@ impl<'a> Builder<'a> {
                 }
             }
             calls.values().flat_map(|ids| ids.chunks(LANES)).for_each(|ids| self.batch(ids));
+        }
+    }
+
+    /// Returns the first round in which all that an item reads is `ready`.
+    fn first_round(&self, item: &Scheduled, ready: &FxHashMap<Id, usize>) -> usize {
+        let round = |id: Id| ready.get(&id).copied().unwrap_or(0);
+        match item {
+            Scheduled::Branch(condition, inside) if crate::IS_WHOLE => {
+                let inner = inside.iter().map(|item| self.first_round(item, ready));
+                condition.tested().map(round).chain(inner).fold(0, usize::max)
+            }
+            Scheduled::Branch(..) => 0,
+            Scheduled::Run(id) => self.function[*id].operands.iter().copied().map(round).fold(0, usize::max),
         }
     }
 
@@ -272,14 +279,6 @@ impl<'a> Builder<'a> {
         if crate::IS_WHOLE {
             join_last(&mut self.single.steps, self.fence);
         }
-    }
-}
-
-/// Appends the values that the conditions of an item and of its inner branches read.
-fn tested_within(item: &Scheduled, reads: &mut Vec<Id>) {
-    if let Scheduled::Branch(condition, inside) = item {
-        reads.extend(condition.tested());
-        inside.iter().for_each(|item| tested_within(item, reads));
     }
 }
 

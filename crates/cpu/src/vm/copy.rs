@@ -69,7 +69,7 @@ fn copy_folded<S: Simd, const N: usize>(
         let (mut rest, mut row, mut x) =
             (&staged[..N * count], first_row * next_row + (front + layer) * next_layer, first_x);
         // The rim of a mesher's chunk has one sample in each row.
-        if const { N == 1 } && width == 1 {
+        if const { N == 1 && crate::IS_WHOLE } && width == 1 {
             rest.iter().enumerate().for_each(|(at, sample)| rows[row + at * next_row][0] = *sample);
             continue;
         }
@@ -101,7 +101,7 @@ fn copy_rows<S: Simd, const N: usize>(
     for layer in 0..layers {
         let rows = (layer * count..).zip(&mut rows[(z + layer) * height + y..][..count]);
         // The bricks of a volume are one line wide, and a loop over that one line would take longer than its copy.
-        if const { N == 1 } && width == WIDTH {
+        if const { N == 1 && crate::IS_WHOLE } && width == WIDTH {
             for (line, row) in rows {
                 f32x16::from_slice(simd, channels[0].line(line)).store_slice(&mut row[x..][..WIDTH]);
             }

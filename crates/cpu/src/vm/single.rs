@@ -84,6 +84,8 @@ impl Single {
             match step.code {
                 Code::Primitive(primitive) => last = scalar(simd, primitive, value, registers, scratch),
                 Code::Sum => last = sum(value(0), value(1), step.sign),
+                // The small module compiles none of these.
+                Code::NextSum | Code::Turn | Code::NextTurn | Code::Skip if !crate::IS_WHOLE => {}
                 Code::NextSum => last = sum(last, value(1), step.sign),
                 Code::Turn | Code::NextTurn => {
                     if step.code == Code::Turn {
