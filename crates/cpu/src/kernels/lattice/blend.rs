@@ -47,7 +47,7 @@ pub trait LatticeNoise: LatticeData {
         local: [F<S>; D],
     ) -> Sloped<S, D>;
 
-    /// Computes those `parts` that have a table in registers.
+    /// Computes those `parts` that have a table in registers. A new noise need not override this.
     #[inline(always)]
     fn in_registers<S: Simd, const D: usize, const IS_SLOPED: bool>(
         self,

@@ -85,6 +85,15 @@ const TWO_PERMUTES: f32 = 4.6;
 /// The price of loading one lane's point from memory.
 const LOAD: f32 = 3.7;
 
+/// If a leaf fills less than this share of the registers, the whole block may fit. If it fills more than the second, no part will.
+const ROOMY: f32 = 0.25;
+const CROWDED: f32 = 0.9;
+
+/// The share beyond which a table by cell, with its several hashes for each cell, is slower than the next best way.
+const fn tight<S: Simd>(dims: usize) -> f32 {
+    if has_memory_table::<S>(dims) { 0.33 } else { 0.5 }
+}
+
 /// Whether a table in memory can pay off. With AVX-512, hashing a vector of points is quicker than loading it lane by lane.
 pub const fn has_memory_table<S: Simd>(dims: usize) -> bool {
     longest_table::<S>(dims) < 4
@@ -106,15 +115,12 @@ pub fn cut<S: Simd, const D: usize>(
             if !input.may_share::<S, D>(0..vectors) || reading.corners == 1.0 && !input.is_linear::<D>() {
                 return parts.push(Part::unshared(vectors));
             }
-            // Building the tree takes some time, so it is skipped where even a leaf would not fit in registers, and where the
-            // corners of the brick show that all of it fits well.
+            // Building the tree takes some time, so an estimate of how far a leaf would fill the registers says whether to try.
             let registers = if reading.is_layered { MOST_REGISTERS } else { longest_table::<S>(D) };
             let fullness =
                 Counts::new(homes_of_a_leaf::<D>(input), reading).indexed / (registers * F::<S>::LEN) as f32;
-            let is_crowded = const { longest_table::<S>(D) == 0 } || fullness > 0.9;
-            // A table by cell takes several hashes for each cell, so it pays only for parts that are larger than a leaf.
-            let is_tight =
-                is_crowded || reading.is_layered && fullness > if F::<S>::LEN == 16 { 0.5 } else { 0.33 };
+            let is_crowded = const { longest_table::<S>(D) == 0 } || fullness > CROWDED;
+            let is_tight = is_crowded || reading.is_layered && fullness > tight::<S>(D);
             if has_memory_table::<S>(D)
                 && reading.memory_share > 0.0
                 && is_tight
@@ -125,13 +131,13 @@ pub fn cut<S: Simd, const D: usize>(
             if is_crowded || is_tight && !has_memory_table::<S>(D) {
                 return parts.push(Part::unshared(vectors));
             }
-            if (input.is_linear::<D>() || fullness < 0.25)
+            if (input.is_linear::<D>() || fullness < ROOMY)
                 && let Some(whole) = as_a_whole(simd, input, vectors, (reading, known), false)
             {
                 return parts.push(whole);
             }
             // Where only small parts will fit, a large block gets a tree for each half.
-            let is_halved = fullness > 0.25 && vectors * F::<S>::LEN > 3 * USUAL_LINES * WIDTH / 4;
+            let is_halved = fullness > ROOMY && vectors * F::<S>::LEN > 3 * USUAL_LINES * WIDTH / 4;
             let roots = if is_halved { halves(0..vectors) } else { [0..vectors, 0..0] };
             for root in roots.into_iter().filter(|root| !root.is_empty()) {
                 cut_tree(simd, input, Spans::new::<S>(root), reading, (parts, known));
@@ -146,7 +152,7 @@ fn most_in_memory(reading: &Reading) -> f32 {
     reading.memory_share * 8.0
 }
 
-/// Returns the whole block as one part, if it fits a table in memory, or else a table of up to two registers.
+/// Returns the whole block as one part, if it fits a table in memory or, unless `is_in_memory`, a short one in registers.
 #[inline(always)]
 fn as_a_whole<S: Simd, const D: usize>(
     simd: S,
@@ -232,6 +238,7 @@ impl<S: Simd, const D: usize> Row<S, D> {
         }
         let Counts { cells, points, indexed } = Counts::new(row.homes, reading);
         let per_vector = reading.hashing + ENUMERATING + if wraps { WRAPPING } else { 0.0 };
+        // No price is too high for a box that is too far out for a table.
         let per_vector = farthest.simd_lt(FARTHEST_SHARED).select(one * per_vector, one * 1e30);
         let filling = (points * (1.0 / lanes)).ceil() * per_vector;
         let reads = lengths * (reading.corners * reading.channels);

@@ -32,7 +32,8 @@ pub trait LatticeData: Copy {
     ///
     /// This only affects speed. It must be from 0, which turns the table off, to 1.
     const MEMORY_TABLE_SHARE: f32 = 0.45;
-    /// Whether the noise never calls [`Lookup::step_where`], so that all lanes read the same corners.
+    /// Whether the noise is a `SquareLatticeNoise`, whose lanes all read the same corners. Its tables in registers are then
+    /// [by cell](super::by_cell).
     const IS_LAYERED: bool = false;
 
     /// The number of reads for each sample, and the number of vector operations that one takes without a table. They
