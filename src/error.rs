@@ -78,7 +78,8 @@ pub enum Error {
 
 fn unknown(what: &str, name: &str, known: &[String]) -> String {
     if known.is_empty() {
-        return format!("the graph has no {what}s");
+        let nor = if name.is_empty() { String::new() } else { format!(", and so no {name:?}") };
+        return format!("the graph has no {what}s{nor}");
     }
     let advice = crate::spelling::advice(name, known.iter().map(String::as_str));
     format!("the graph has no {what} {name:?}; {advice}")

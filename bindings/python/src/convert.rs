@@ -19,7 +19,8 @@ pub fn raise(error: Error) -> PyErr {
         Error::Argument(_)
         | Error::BufferLength { .. }
         | Error::UnknownOutput { .. }
-        | Error::UnknownParam { .. } => refuse(message),
+        | Error::UnknownParam { .. }
+        | Error::UnknownAttribute { .. } => refuse(message),
         Error::Io { .. } => errors::FileError::new_err(message),
         Error::TooLarge(_) => errors::TooLargeError::new_err(message),
         _ => errors::Error::new_err(message),
@@ -111,7 +112,17 @@ pub fn from_value(py: Python, value: Value) -> PyResult<Bound<PyAny>> {
 
 /// Converts a seed. A negative one wraps around, as it does in a file.
 pub fn to_seed(seed: &Bound<PyAny>) -> PyResult<u32> {
-    seed.extract::<i32>().map(i32::cast_unsigned).or_else(|_| take(seed, "seed"))
+    let wrong = |_| refuse(format!("`seed` must be a whole number of at most 32 bits, not {seed:?}"));
+    seed.extract::<i32>().map(i32::cast_unsigned).or_else(|_| seed.extract()).map_err(wrong)
+}
+
+/// Converts the size of a grid. The library checks its number of sides.
+pub fn to_size(size: &Bound<PyAny>) -> PyResult<Vec<usize>> {
+    size.extract().map_err(|_| {
+        refuse(format!(
+            "`size` must be (width, height) or (width, height, depth) in whole numbers, not {size:?}"
+        ))
+    })
 }
 
 /// Converts an array shaped (height, width) or (height, width, channels).

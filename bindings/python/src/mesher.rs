@@ -8,7 +8,7 @@ use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::convert::{list, position, raise, take};
+use crate::convert::{list, position, raise, to_size};
 use crate::threads;
 
 /// An output of a graph, compiled to make meshes. A mesher is immutable, and threads can share it.
@@ -16,8 +16,7 @@ use crate::threads;
 pub struct Mesher(pub noiseloom::Mesher);
 
 fn grid(size: &Bound<PyAny>, origin: Option<&Bound<PyAny>>, step: Option<&Bound<PyAny>>) -> PyResult<Grid> {
-    let size: Vec<usize> = take(size, "size")?;
-    Grid::from_lists(&size, &list(origin, "origin")?, &list(step, "step")?).map_err(raise)
+    Grid::from_lists(&to_size(size)?, &list(origin, "origin")?, &list(step, "step")?).map_err(raise)
 }
 
 fn rows<const N: usize>(py: Python, rows: Vec<[f32; N]>) -> PyResult<Bound<PyAny>> {

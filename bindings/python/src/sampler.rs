@@ -8,7 +8,7 @@ use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedA
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PySlice};
 
-use crate::convert::{array, list, position, raise, refuse, take, to_pixels, to_seed, to_value};
+use crate::convert::{array, list, position, raise, refuse, take, to_pixels, to_seed, to_size, to_value};
 use crate::threads;
 
 /// An array, or a dict with an array for each output.
@@ -235,7 +235,7 @@ impl Sampler {
         attributes: Option<&Bound<'py, PyAny>>,
         detail: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Samples<'py>> {
-        let mut shape: Vec<usize> = take(size, "size")?;
+        let mut shape = to_size(size)?;
         let grid = Grid::from_lists(&shape, &list(origin, "origin")?, &list(step, "step")?).map_err(raise)?;
         shape.reverse();
         let given = Given::new(&shape, attributes, detail)?;

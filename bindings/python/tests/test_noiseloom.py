@@ -129,6 +129,9 @@ def test_it_bakes_exports_and_shows_itself(plane, tmp_path):
         (lambda graph: graph.set_param("rise", float("nan")), Exception, "rise"),
         (lambda graph: graph.set_param("rise", {}), TypeError, "rise"),
         (lambda graph: setattr(graph, "seed", 1.5), TypeError, "seed"),
+        (lambda graph: graph.sampler().with_seed(2**40), ValueError, "32 bits"),
+        (lambda graph: graph.sampler().grid(33), TypeError, "width, height"),
+        (lambda graph: graph.sampler().grid((1, 1), attributes={"dug": [1]}), ValueError, '"dug"'),
         (lambda graph: graph.sampler("hight"), ValueError, "height"),
         (lambda graph: graph.export("glsk"), ValueError, "glsl"),
         (lambda graph: graph.bake("a.png", mip=True), TypeError, "mip"),
@@ -313,7 +316,7 @@ def test_points_take_attributes_a_detail_and_64_bits():
         (lambda: sampler.with_detail(-1), "-1"),
         (lambda: sampler.scatter((0, 0), (1e6, 1e6), 1), "limit"),
     ]:
-        with pytest.raises(noiseloom.Error, match=cause):
+        with pytest.raises(noiseloom.ArgumentError, match=cause):
             call()
 
 
