@@ -109,39 +109,49 @@ impl Brick {
             return u32::MAX;
         }
         let mask = self.along(to).line_mask(from);
-        // Each axis has its number of stored lines, and its strides in the result and in the source.
-        let axis = |count: usize, stride: usize, source: usize| match ((count - 1) * stride) & !mask {
-            0 => (count, stride, source),
-            _ => ((UNIFORM_LINES / stride).max(1), stride, source),
+        // Along an axis that the mask leaves out, only the lines that every loop reads are stored.
+        let walk = |count: usize, stride: usize, source_stride: usize| {
+            let is_stored = ((count - 1) * stride) & !mask == 0;
+            Walk {
+                count: if is_stored { count } else { (UNIFORM_LINES / stride).max(1) },
+                stride,
+                source_stride,
+            }
         };
-        let (mut inner, mut outer) = (axis(rows, 1, down), axis(layers, rows, deep));
-        if inner.0 < outer.0 {
-            (inner, outer) = (outer, inner);
+        let (mut inner, mut outer) = (walk(rows, 1, down), walk(layers, rows, deep));
+        if inner.count < outer.count {
+            std::mem::swap(&mut inner, &mut outer);
         }
-        for column in 0..axis(columns, rows * layers, across).0 {
-            for at in 0..outer.0 {
-                let (first, start) = (column * across + at * outer.2, column * layers * rows + at * outer.1);
-                let mut store = |step: usize, line: f32x16<S>| {
-                    line.store_slice(&mut lines[(start + step * inner.1) % LINES])
-                };
-                let read = |at: usize| match from & X {
-                    0 => f32x16::splat(simd, source.at(at)),
-                    _ => f32x16::from_slice(simd, source.line(at)),
-                };
-                if inner.2 == 0 {
+        let read = |at: usize| match from & X {
+            0 => f32x16::splat(simd, source.at(at)),
+            _ => f32x16::from_slice(simd, source.line(at)),
+        };
+        for column in 0..walk(columns, rows * layers, across).count {
+            for at in 0..outer.count {
+                let (first, start) =
+                    (column * across + at * outer.source_stride, column * layers * rows + at * outer.stride);
+                let place = |step: usize| (start + step * inner.stride) % LINES;
+                if inner.source_stride == 0 {
                     let line = read(first);
-                    for step in 0..inner.0 {
-                        store(step, line);
+                    for step in 0..inner.count {
+                        line.store_slice(&mut lines[place(step)]);
                     }
                 } else {
-                    for step in 0..inner.0 {
-                        store(step, read(first + step * inner.2));
+                    for step in 0..inner.count {
+                        read(first + step * inner.source_stride).store_slice(&mut lines[place(step)]);
                     }
                 }
             }
         }
         (mask % LINES * WIDTH + WIDTH - 1) as u32
     }
+}
+
+/// One loop of [`Brick::spread`]: its number of lines, and the distance between them in the result and in the source.
+struct Walk {
+    count: usize,
+    stride: usize,
+    source_stride: usize,
 }
 
 /// The layout of a kernel call whose last coordinate depends only on one axis of the brick, y or z, and whose other
