@@ -314,10 +314,11 @@ def test_points_take_attributes_a_detail_and_64_bits():
         (lambda: sampler.points(far, attributes={"wet": [1, 2, 3]}), "3 numbers"),
         (lambda: sampler.grid((3, 2), detail=np.zeros((3, 2))), "shaped"),
         (lambda: sampler.with_detail(-1), "-1"),
-        (lambda: sampler.scatter((0, 0), (1e6, 1e6), 1), "limit"),
     ]:
         with pytest.raises(noiseloom.ArgumentError, match=cause):
             call()
+    with pytest.raises(noiseloom.TooLargeError, match="limit"):
+        sampler.scatter((0, 0), (1e6, 1e6), 1)
 
 
 def test_scattered_points_follow_a_swapped_image():
