@@ -58,6 +58,9 @@ impl KnownExtremes {
         input: &KernelInput,
         vectors: usize,
     ) -> Option<Extent<D>> {
+        if !crate::IS_WHOLE {
+            return input.extent::<S, D>(simd, 0..vectors);
+        }
         let (key, (last_key, known)) = ((input.identity, vectors), &mut self.whole);
         if std::mem::replace(last_key, key) != key || input.identity == 0 {
             *known = [[f32::NAN; 2]; 4];

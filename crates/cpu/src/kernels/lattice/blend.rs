@@ -173,13 +173,14 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
     noise.unshared::<S, D, IS_SLOPED>(simd, input, 0..vectors, scratch);
 }
 
-/// Whether a noise may be given a table in memory. Sloped noise in 4D is too rare to be worth the code, and so is
-/// any noise in 4D in the small module.
+/// Whether a noise may be given a table in memory. Sloped noise in 4D is too rare to be worth the code. In the small
+/// module, so are any noise in 4D and sloped simplex noise in 3D.
 const fn has_memory<S: Simd, const D: usize, N: LatticeData, const IS_SLOPED: bool>() -> bool {
     has_memory_table::<S>(D)
         && D > 1
         && N::MEMORY_TABLE_SHARE > 0.0
         && (D < 4 || (!IS_SLOPED && crate::IS_WHOLE))
+        && (D < 3 || !IS_SLOPED || N::IS_LAYERED || crate::IS_WHOLE)
 }
 
 /// Hashes the points of a part into a table in memory, and computes its samples from that.
