@@ -162,7 +162,7 @@ pub fn run<S: Simd, const D: usize, N: LatticeNoise, const IS_SLOPED: bool>(
                 Way::Memory if const { has_memory::<S, D, N, IS_SLOPED>() } => {
                     from_memory_table::<S, D, N, IS_SLOPED>(simd, noise, input, part, scratch)
                 }
-                Way::Unshared => {
+                Way::Memory | Way::Unshared => {
                     noise.unshared::<S, D, IS_SLOPED>(simd, input, part.vectors.clone(), scratch)
                 }
                 _ => {}
