@@ -98,6 +98,7 @@ impl Single {
                 Code::Batch => {
                     let at = step.operands[0] as usize;
                     batch(simd, (&self.batches[at], &constants[at]), inputs, values, registers, scratch);
+                    // No later step reads these, and clearing them spares the compiler from saving them across the call.
                     (last, second) = (0.0, 0.0);
                     continue;
                 }

@@ -23,7 +23,7 @@ use crate::simd::F;
 /// How a part reads its lattice points.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Way {
-    /// All samples lie in one cell, whose corners are read once.
+    /// All samples lie in one cell. A table by cell then broadcasts its corners, and any other is read as a short one.
     OneCell,
     /// From a table of one, two or four registers for each channel.
     Short,
